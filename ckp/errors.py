@@ -1,0 +1,31 @@
+"""The errors that ckp raises on purpose."""
+
+import importlib
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, row or field, and the cause."""
+
+
+class InfeasibleError(Exception):
+    """A proof was found that the job has no plan. The message says what would help."""
+
+
+class TimeLimitError(TimeoutError):
+    """The search ended with nothing to return and no proof that nothing exists."""
+
+
+class DependencyError(ImportError):
+    """A library that the feature needs is missing or cannot be loaded."""
+
+
+def import_extra(module: str, extra: str, feature: str) -> ModuleType:
+    """Import an optional library, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise DependencyError(
+            f"{feature} needs the '{extra}' extra ({error}). "
+            f'In a clone of ckp, run: pip install ".[{extra}]"'
+        ) from error

@@ -1,0 +1,23 @@
+"""An instance as the kernels take it: flat arrays, with every width a whole number of steps."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+NO_LIMIT = 2**62
+FREE = -1
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+
+class Grid(NamedTuple):
+    """All arrays are C-contiguous and already valid: the kernels check nothing in them."""
+
+    capacity: int
+    max_pieces: int
+    items: Ints  # a row an item: width, limit, group (FREE for none)
+    groups: Ints  # a row a group: loss, min_width, max_width, pad, max_items
+    values: Floats
+    costs: Floats

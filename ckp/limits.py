@@ -1,0 +1,19 @@
+"""The largest input that ckp accepts. docs/formats.md lists the same figures."""
+
+MAX_FILE_BYTES = 64 * 2**20
+MAX_NESTING = 32
+MAX_ITEMS = 100_000
+MAX_GROUPS = 10_000
+MAX_STOCK = 1_000
+MAX_NAME = 1_000
+# A width in millionths, and the sum of a few, must fit in 64 bits.
+MAX_WIDTH = 10**12
+MAX_VALUE = 1e30
+MAX_COUNT = 10**18
+# The master LP holds demands as doubles, with room to spare for its tolerances.
+MAX_DEMAND = 10**12
+MAX_Z = 100_000
+# z × items: the counts that a z-best search retains.
+MAX_RETAINED = 20_000_000
+# A compartment that repeats is listed each time, so a listing has to end somewhere.
+MAX_LISTED = 1_000_000

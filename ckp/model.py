@@ -1,0 +1,215 @@
+"""The compartmentalized knapsack: items, groups and instances, validated once and immutable."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ckp import fields
+from ckp.errors import InputError
+from ckp.fields import shown, to_micro
+from ckp.grid import FREE, NO_LIMIT, Grid
+from ckp.limits import MAX_GROUPS, MAX_ITEMS
+
+
+@dataclass(frozen=True)
+class Group:
+    """The rules for the compartments of one group.
+
+    A compartment's width is its items' widths plus `loss`, and lies between `min_width` and
+    `max_width` (None: the capacity). With `pad`, a narrower one is allowed and takes `min_width`.
+    Each compartment is charged `cost` and holds at most `max_items` items.
+    """
+
+    name: str
+    cost: float = 0
+    min_width: float = 0
+    max_width: float | None = None
+    loss: float = 0
+    pad: bool = False
+    max_items: int | None = None
+
+    def __post_init__(self) -> None:
+        name = fields.name(self.name, "a group's name")
+        where = f"group {shown(name)}:"
+        low = fields.width(self.min_width, f"{where} min_width", zero=True)
+        high = self.max_width
+        if high is not None:
+            high = fields.width(high, f"{where} max_width")
+            if low > high:
+                raise InputError(f"{where} min_width {low} is greater than max_width {high}")
+        fields.store(
+            self,
+            name=name,
+            cost=fields.number(self.cost, f"{where} cost", low=0),
+            min_width=low,
+            max_width=high,
+            loss=fields.width(self.loss, f"{where} loss", zero=True),
+            pad=fields.flag(self.pad, f"{where} pad"),
+            max_items=fields.limit(self.max_items, f"{where} max_items"),
+        )
+
+
+@dataclass(frozen=True)
+class Item:
+    """An item. `limit` counts over the whole knapsack. With no `group`, the item is free."""
+
+    name: str
+    width: float
+    value: float
+    limit: int | None = None
+    group: str | None = None
+
+    def __post_init__(self) -> None:
+        name = fields.name(self.name, "an item's name")
+        where = f"item {shown(name)}:"
+        fields.store(
+            self,
+            name=name,
+            width=fields.width(self.width, f"{where} width"),
+            value=fields.number(self.value, f"{where} value"),
+            limit=fields.limit(self.limit, f"{where} limit"),
+            group=None if self.group is None else fields.name(self.group, f"{where} group"),
+        )
+
+
+def require_groups(groups: Iterable[Group], uses: Iterable[tuple[str, str, str | None]]) -> None:
+    """Refuse any (kind, name, group) in `uses` whose group is not among `groups`."""
+    known = {group.name: None for group in groups}
+    for kind, name, group in uses:
+        if group is not None and group not in known:
+            hint = fields.suggestion(group, known)
+            raise InputError(f"{kind} {shown(name)}: unknown group {shown(group)}{hint}")
+
+
+@dataclass(frozen=True)
+class Instance:
+    """One knapsack. `max_pieces` is the most compartments plus free items that it may hold."""
+
+    capacity: float
+    groups: Sequence[Group] = ()
+    items: Sequence[Item] = ()
+    max_pieces: int | None = None
+    _grid: Grid = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        fields.store(
+            self,
+            capacity=fields.width(self.capacity, "capacity"),
+            groups=fields.named(self.groups, Group, "groups", MAX_GROUPS),
+            items=fields.named(self.items, Item, "items", MAX_ITEMS),
+            max_pieces=fields.limit(self.max_pieces, "max_pieces"),
+        )
+        require_groups(self.groups, (("item", item.name, item.group) for item in self.items))
+        fields.store(self, _grid=_onto_grid(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Instance, (self.capacity, self.groups, self.items, self.max_pieces)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
+        """The instance that a JSON object describes."""
+        given = fields.document(cls, data, "the instance")
+        given["groups"] = fields.records(Group, given.get("groups", ()), "groups", MAX_GROUPS)
+        given["items"] = fields.records(Item, given.get("items", ()), "items", MAX_ITEMS)
+        return cls(**given)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        capacity: float,
+        widths: ArrayLike,
+        values: ArrayLike,
+        limits: ArrayLike | None = None,
+        *,
+        groups: Sequence[Group] = (),
+        group_index: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+        max_pieces: int | None = None,
+    ) -> "Instance":
+        """An instance from one array a field.
+
+        `group_index` points into `groups`, with -1 for a free item. A limit of None or infinity
+        is no limit. Items are named "0", "1", ... unless `names` is given.
+        """
+        groups = fields.named(groups, Group, "groups", MAX_GROUPS)
+        width_list = fields.sequence(widths, "widths", MAX_ITEMS)
+        size = len(width_list)
+
+        def column(given: Any, where: str, default: Iterable[Any] | None = None) -> list[Any]:
+            rows = fields.sequence(default if given is None else given, where, MAX_ITEMS)
+            if len(rows) != size:
+                raise InputError(f"{where} has {len(rows)} entries, but widths has {size}")
+            return rows
+
+        labels = [group.name for group in groups] + [None]
+        rows = zip(
+            column(names, "names", map(str, range(size))),
+            width_list,
+            column(values, "values"),
+            column(limits, "limits", [None] * size),
+            column(group_index, "group_index", [FREE] * size),
+            strict=True,
+        )
+        items = []
+        for place, (name, width, value, limit, index) in enumerate(rows):
+            index = fields.count(index, f"group_index[{place}]", FREE, len(groups) - 1)
+            unlimited = isinstance(limit, float | np.floating) and limit == math.inf
+            items.append(Item(name, width, value, None if unlimited else limit, labels[index]))
+        return cls(capacity, groups, items, max_pieces)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance as a JSON object."""
+        return {
+            "format": fields.FORMAT,
+            "capacity": self.capacity,
+            "max_pieces": self.max_pieces,
+            "groups": [fields.plain(group) for group in self.groups],
+            "items": [fields.plain(item) for item in self.items],
+        }
+
+
+def _onto_grid(instance: Instance) -> Grid:
+    """Divide all widths by the largest step that keeps every fit exact.
+
+    Only the widths that add up to something need to be multiples of the step. The capacity and
+    the ends of a range are rounded inwards, which changes no comparison.
+    """
+    capacity = to_micro(instance.capacity)
+    widths = [to_micro(item.width) for item in instance.items]
+    step = math.gcd(
+        *(width for width in widths if width <= capacity),
+        *(to_micro(group.loss) for group in instance.groups),
+        *(to_micro(group.min_width) for group in instance.groups if group.pad),
+    )
+    step = step or capacity
+
+    def most(limit: int | None) -> int:
+        return NO_LIMIT if limit is None else limit
+
+    index = {group.name: place for place, group in enumerate(instance.groups)}
+    items = [
+        (-(-width // step), most(item.limit), FREE if item.group is None else index[item.group])
+        for width, item in zip(widths, instance.items, strict=True)
+    ]
+    groups = [
+        (
+            to_micro(group.loss) // step,
+            -(-to_micro(group.min_width) // step),
+            min(capacity, to_micro(group.max_width or instance.capacity)) // step,
+            group.pad,
+            most(group.max_items),
+        )
+        for group in instance.groups
+    ]
+    return Grid(
+        capacity // step,
+        most(instance.max_pieces),
+        np.array(items, dtype=np.int64).reshape(-1, 3),
+        np.array(groups, dtype=np.int64).reshape(-1, 5),
+        np.array([item.value for item in instance.items], dtype=np.float64),
+        np.array([group.cost for group in instance.groups], dtype=np.float64),
+    )

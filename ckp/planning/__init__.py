@@ -1,0 +1,1 @@
+"""Cutting plans: the cheapest way to meet all demand from stock."""

@@ -1,0 +1,175 @@
+"""A filled knapsack, and how good it is known to be."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ckp.errors import InputError
+from ckp.fields import FORMAT, from_micro, to_micro
+from ckp.grid import FREE, Ints
+from ckp.limits import MAX_LISTED
+from ckp.model import Instance
+
+# What a kernel returns: value, cost, bound, optimal, and the pieces packed as `unpack` reads them.
+Answer = tuple[float, float, float, bool, bytes]
+
+
+class Piece(NamedTuple):
+    """`repeat` equal compartments of a group, or the free items, as (item, count) pairs."""
+
+    group: int
+    repeat: int
+    contents: tuple[tuple[int, int], ...]
+
+
+def unpack(packed: bytes) -> Iterator[Piece]:
+    """Read a run of 64-bit integers: group, repeat, number of pairs, the pairs, and so on."""
+    numbers = memoryview(packed).cast("q").tolist()
+    start = 0
+    while start < len(numbers):
+        group, repeat, pairs = numbers[start : start + 3]
+        start += 3 + 2 * pairs
+        flat = numbers[start - 2 * pairs : start]
+        yield Piece(group, repeat, tuple(sorted(zip(flat[::2], flat[1::2], strict=True))))
+
+
+@dataclass(frozen=True)
+class Compartment:
+    """One compartment. `width` includes loss and padding; `items` maps a name to its count."""
+
+    group: str
+    width: float
+    items: dict[str, int]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"group": self.group, "width": self.width, "items": dict(self.items)}
+
+
+def name_pieces(
+    instance: Instance, pieces: Iterable[Piece]
+) -> tuple[list[tuple[Compartment, int]], dict[str, int]]:
+    """The distinct compartments with their repeats, and the free items, by name."""
+    repeats: dict[tuple[int, tuple[tuple[int, int], ...]], int] = {}
+    free: dict[int, int] = {}
+    for index, repeat, contents in pieces:
+        if index == FREE:
+            for item, count in contents:
+                free[item] = free.get(item, 0) + repeat * count
+        else:
+            repeats[index, contents] = repeats.get((index, contents), 0) + repeat
+    items = instance.items
+    runs = []
+    for (index, contents), repeat in sorted(repeats.items()):
+        group = instance.groups[index]
+        filled = to_micro(group.loss) + sum(n * to_micro(items[i].width) for i, n in contents)
+        width = from_micro(max(filled, to_micro(group.min_width)))
+        runs.append(
+            (Compartment(group.name, width, {items[i].name: n for i, n in contents}), repeat)
+        )
+    return runs, {items[item].name: count for item, count in sorted(free.items())}
+
+
+def list_each(runs: list[tuple[Compartment, int]]) -> tuple[Compartment, ...]:
+    """The compartments, one that repeats listed each time."""
+    total = sum(repeat for _, repeat in runs)
+    if total > MAX_LISTED:
+        raise InputError(
+            f"the capacity holds {total:,} compartments, and ckp lists at most {MAX_LISTED:,}"
+        )
+    return tuple(compartment for compartment, repeat in runs for _ in range(repeat))
+
+
+class Solution:
+    """A valid way to fill a knapsack. Everything but the numbers is built when asked for."""
+
+    __slots__ = ("_answer", "_instance", "_interrupted")
+
+    def __init__(self, instance: Instance, answer: Answer, interrupted: bool = False) -> None:
+        self._instance = instance
+        self._answer = answer
+        self._interrupted = interrupted
+
+    @property
+    def value(self) -> float:
+        """The items' values less the compartments' costs."""
+        return self._answer[0]
+
+    @property
+    def cost(self) -> float:
+        """The compartments' costs."""
+        return self._answer[1]
+
+    @property
+    def bound(self) -> float:
+        """A proven upper bound on the value of every solution."""
+        return self._answer[2]
+
+    @property
+    def optimal(self) -> bool:
+        """Whether it is proven that nothing is better by more than 1e-9 × max(1, |value|)."""
+        return self._answer[3]
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C ended the search."""
+        return self._interrupted
+
+    @property
+    def counts(self) -> Ints:
+        """How many of each item the knapsack holds, in the order of the instance's items."""
+        counts = np.zeros(len(self._instance.items), dtype=np.int64)
+        for _, repeat, contents in unpack(self._answer[4]):
+            for item, count in contents:
+                counts[item] += repeat * count
+        return counts
+
+    @property
+    def compartments(self) -> tuple[Compartment, ...]:
+        """Every compartment. One that repeats is listed each time."""
+        return list_each(self._named()[0])
+
+    @property
+    def free_items(self) -> dict[str, int]:
+        """The count of each free item that is used, by name."""
+        return self._named()[1]
+
+    @property
+    def waste(self) -> float:
+        """The width that no item takes: losses, padding and unused capacity."""
+        pairs = zip(self._instance.items, self.counts.tolist(), strict=True)
+        filled = sum(count * to_micro(item.width) for item, count in pairs if count)
+        return from_micro(to_micro(self._instance.capacity) - filled)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The solution as a JSON object."""
+        return {
+            "format": FORMAT,
+            "value": self.value,
+            "bound": self.bound,
+            "optimal": self.optimal,
+            "cost": self.cost,
+            "waste": self.waste,
+            "compartments": [compartment.to_dict() for compartment in self.compartments],
+            "free_items": self.free_items,
+        }
+
+    def _named(self) -> tuple[list[tuple[Compartment, int]], dict[str, int]]:
+        return name_pieces(self._instance, unpack(self._answer[4]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solution, (self._instance, self._answer, self._interrupted)
+
+    def __repr__(self) -> str:
+        return f"Solution(value={self.value!r}, bound={self.bound!r}, optimal={self.optimal})"
+
+    def __str__(self) -> str:
+        from ckp.report.text import solution_text
+
+        return solution_text(self)
+
+    def _repr_html_(self) -> str:
+        from ckp.report.html import solution_html
+
+        return solution_html(self)
