@@ -24,11 +24,11 @@ def write_file(path: PathLike, content: str | bytes) -> None:
     """Write atomically: a reader finds the old file or the whole new one. Text is UTF-8."""
     data = content.encode() if isinstance(content, str) else content
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
+        if _is_special(path):
             Path(path).write_bytes(data)  # a pipe or a device must not be replaced
             return
         target = Path(os.path.realpath(path))
-        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+        draft = _draft(target)
         try:
             with open(draft, "wb") as file:
                 file.write(data)
@@ -38,7 +38,36 @@ def write_file(path: PathLike, content: str | bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot write the file: {_cause(error)}") from None
+        raise _unwritable(path, error) from None
+
+
+def require_writable(path: PathLike | None) -> None:
+    """Refuse an output path before the long work that it is for. None is no output."""
+    if path is None:
+        return
+    try:
+        if os.path.isdir(path or ".") or os.fspath(path).endswith(("/", os.sep)):
+            raise ValueError("it names a folder")
+        if os.path.exists(path) and not os.access(path, os.W_OK):
+            raise ValueError("it is read-only")
+        if not _is_special(path):
+            draft = _draft(Path(os.path.realpath(path)))
+            draft.touch()
+            draft.unlink()
+    except (OSError, ValueError) as error:
+        raise _unwritable(path, error) from None
+
+
+def _is_special(path: PathLike) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _draft(target: Path) -> Path:
+    return target.with_name(f".{target.name}.{os.getpid()}.tmp")
+
+
+def _unwritable(path: PathLike, error: Exception) -> InputError:
+    return InputError(f"{path}: cannot write the file: {_cause(error)}")
 
 
 def _cause(error: Exception) -> str:

@@ -1,0 +1,31 @@
+"""A live line on standard error while a plan is searched for."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+from ckp.planning.result import Progress
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[Progress], None]]:
+    """A `progress` callback. It shows only on a terminal, and its line is erased at the end."""
+    with tqdm(desc="planning", bar_format="{desc}", disable=None, leave=False, miniters=0) as line:
+
+        def show(progress: Progress) -> None:
+            line.set_description_str(_describe(progress), refresh=False)
+            line.update()
+
+        yield show
+
+
+def _describe(progress: Progress) -> str:
+    cost, bound = progress.cost, progress.bound
+    if cost is None:
+        return f"{progress.seconds:.1f} s  no plan yet  bound {bound:,.2f}"
+    gap = (cost - bound) / cost if cost else 0.0
+    return (
+        f"{progress.seconds:.1f} s  cost {cost:,.2f}  bound {bound:,.2f}  gap {gap:.2%}"
+        "  (Ctrl-C keeps this plan)"
+    )

@@ -1,0 +1,100 @@
+"""Text for a terminal: users' names made harmless, numbers, and aligned tables."""
+
+import codecs
+import sys
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+Cell = str | float | None
+
+# Controls, line separators, lone surrogates and the marks that reorder or hide text.
+_UNSAFE = {"Cc", "Cf", "Cs", "Zl", "Zp"}
+_JOINERS = "\u200c\u200d"
+_PLAIN = dict(zip("×–−…µ─│┌┐▒░█·", "x--~u-|++#:X.", strict=True)) | {"≤": "<=", "≥": ">="}
+
+# An `errors=` name for any text stream: drawings fall back to ASCII, and names to escapes.
+FALLBACK = "ckp-fallback"
+
+
+def _fall_back(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    missing = error.object[error.start : error.end]
+    return "".join(_PLAIN.get(char) or ascii(char)[1:-1] for char in missing), error.end
+
+
+codecs.register_error(FALLBACK, _fall_back)
+
+
+def printable(text: str) -> str:
+    """The text with only characters that standard output can encode."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, FALLBACK).decode(encoding)
+
+
+def safe(text: str) -> str:
+    """One line of text, with anything that a terminal would act on written as an escape."""
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(char)[1:-1]
+        if unicodedata.category(char) in _UNSAFE and char not in _JOINERS
+        else char
+        for char in text
+    )
+
+
+def columns(text: str) -> int:
+    """How many terminal columns safe text takes."""
+    if text.isascii():
+        return len(text)
+    visible = (char for char in text if unicodedata.category(char) not in ("Mn", "Me", "Cf"))
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in visible)
+
+
+def shorten(text: str, most: int) -> str:
+    """Safe text of at most `most` columns, ending in an ellipsis if it was cut."""
+    text = safe(text)
+    if columns(text) <= most:
+        return text
+    text = text[:most]
+    while text and columns(text) >= most:
+        text = text[:-1]
+    return text + "…" if text else ""
+
+
+def number(value: float) -> str:
+    """A number with thousands separators, and without float noise or trailing zeros."""
+    if isinstance(value, int):
+        return f"{value:,}"
+    if 1e-3 <= abs(value) < 1e15:
+        return f"{float(f'{value:.13g}' if abs(value) < 1e7 else value):,.6f}".rstrip("0").rstrip(
+            "."
+        )
+    return f"{value + 0.0:.6g}"
+
+
+def cell(value: Cell) -> str:
+    return "" if value is None else safe(value) if isinstance(value, str) else number(value)
+
+
+def alignment(rows: Sequence[Sequence[Cell]], size: int, align: str = "") -> str:
+    """A "<" or ">" for each column: as in `align`, and else right wherever there are numbers."""
+    return align + "".join(
+        ">" if any(isinstance(row[index], int | float) for row in rows) else "<"
+        for index in range(len(align), size)
+    )
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Cell]], align: str = "") -> str:
+    """Aligned columns of safe text. An empty `header` gives a table without one."""
+    body = list(rows)
+    lines = [[cell(value) for value in row] for row in ([header, *body] if header else body)]
+    widths = [max(map(columns, column)) for column in zip(*lines, strict=True)]
+    sides = alignment(body, len(widths), align)
+
+    def padded(text: str, width: int, side: str) -> str:
+        space = " " * (width - columns(text))
+        return space + text if side == ">" else text + space
+
+    return "\n".join("  ".join(map(padded, line, widths, sides)).rstrip() for line in lines)
