@@ -17,3 +17,7 @@ MAX_Z = 100_000
 MAX_RETAINED = 20_000_000
 # A compartment that repeats is listed each time, so a listing has to end somewhere.
 MAX_LISTED = 1_000_000
+# Cells of one table file, the empty ones inside its rows included.
+MAX_CELLS = 2_000_000
+# The rows of an Excel sheet.
+MAX_ROWS = 2**20

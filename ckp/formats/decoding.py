@@ -1,0 +1,58 @@
+"""The bytes of a text file as text, in whichever encoding a spreadsheet saved it."""
+
+import codecs
+from collections.abc import Callable
+
+from ckp.errors import InputError
+from ckp.fields import shown
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_WIDE = ["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
+
+
+def decode(data: bytes, path: str, encoding: str | None, note: Callable[[str], None]) -> str:
+    """A byte-order mark decides, then `encoding`, then what the bytes allow."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = marked or encoding or _detect(data, path, note)
+    try:
+        text = data.decode(encoding)
+        text.encode()
+    except UnicodeError as error:
+        row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{path}, row {row}: the text is not valid {encoding}. "
+            "Save the file as CSV UTF-8, or name its encoding with --encoding"
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"--encoding: {shown(encoding)} is not a known text encoding") from None
+    if "\0" in text:
+        raise InputError(f"{path}: this is neither a text table (CSV) nor an .xlsx workbook")
+    # Joined files have marks inside, and DOS programs end a file with Ctrl-Z.
+    return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def _detect(data: bytes, path: str, note: Callable[[str], None]) -> str:
+    if b"\0" in data:
+        from charset_normalizer import from_bytes
+
+        # The threshold is off because a table's punctuation would count as noise.
+        matches = from_bytes(data[: 2**16], cp_isolation=_WIDE, threshold=100)
+        return next((match.encoding for match in matches if _is_table(str(match))), "utf-8")
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        # A few accents are too little to tell code pages apart, so detection would only guess.
+        note(f"{path}: read as Windows-1252. If names look wrong, give --encoding")
+        return "windows-1252"
+    return "utf-8"
+
+
+def _is_table(text: str) -> bool:
+    return "\0" not in text and ("\n" in text or "\r" in text)
