@@ -1,7 +1,11 @@
 """The compartmentalized knapsack problem: exact solver, pricing hook and cutting plans."""
 
 from ckp.errors import DependencyError, InfeasibleError, InputError, TimeLimitError
+from ckp.knapsacks import Packing, best_knapsacks, knapsack
 from ckp.model import Group, Instance, Item
+from ckp.planning.job import Job, JobItem, Stock
+from ckp.planning.result import Pattern, Plan, Progress
+from ckp.pricing import Pricer, solve
 from ckp.solution import Compartment, Solution
 
 __version__ = "0.1.0"

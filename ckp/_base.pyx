@@ -1,0 +1,121 @@
+"""What every kernel needs: a clock that also hears Ctrl-C, owned memory, and a sort."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.time cimport monotonic
+from libc.math cimport INFINITY
+from libc.stdlib cimport free, malloc, qsort, realloc
+
+cdef i64 WORK_BETWEEN_LOOKS = 20_000
+cdef double SECONDS_BETWEEN_SIGNALS = 0.05
+cdef i64 MOST_ELASTIC_BYTES = 256 << 20
+
+
+@cython.final
+cdef class Clock:
+    """Stops a search at a deadline, or when a signal handler raises. `error` is what it raised."""
+
+    cpdef void start(self, double seconds) noexcept:
+        self.deadline = INFINITY if seconds == INFINITY else monotonic() + seconds
+        self.next_look = 0
+        self.credit = WORK_BETWEEN_LOOKS
+        self.stopped = False
+        self.error = None
+
+    cdef bint look(self) noexcept nogil:
+        if self.stopped:
+            return True
+        cdef double now = monotonic()
+        self.stopped = now >= self.deadline
+        if self.next_look == 0:
+            self.next_look = now + SECONDS_BETWEEN_SIGNALS
+        elif now >= self.next_look:
+            self.next_look = now + SECONDS_BETWEEN_SIGNALS
+            with gil:
+                try:
+                    PyErr_CheckSignals()
+                except BaseException as error:
+                    self.error = error
+                    self.stopped = True
+        if not self.stopped:
+            self.credit = WORK_BETWEEN_LOOKS
+        return self.stopped
+
+
+@cython.final
+cdef class Memory:
+    """Owns the buffers of one solver.
+
+    `take` gives a buffer of fixed size. `handle` names an elastic one, which `stretch` grows
+    between searches. Together the elastic buffers stay under MOST_ELASTIC_BYTES.
+    """
+
+    def __dealloc__(self):
+        cdef i64 i
+        for i in range(self.count):
+            free(self.blocks[i].data)
+        free(self.blocks)
+
+    cdef Block* enlist(self) noexcept nogil:
+        cdef Block* grown
+        if self.count == self.room:
+            grown = <Block*>realloc(self.blocks, (2 * self.room + 32) * sizeof(Block))
+            if grown == NULL:
+                return NULL
+            self.blocks = grown
+            self.room = 2 * self.room + 32
+        self.blocks[self.count] = Block(NULL, 0)
+        self.count += 1
+        return &self.blocks[self.count - 1]
+
+    cdef void* take(self, i64 count, size_t size) except NULL:
+        cdef i64 handle = self.handle()
+        self.blocks[handle].data = malloc(max(count, 1) * size)
+        if self.blocks[handle].data == NULL:
+            raise MemoryError()
+        return self.blocks[handle].data
+
+    cdef i64 handle(self) except -1:
+        if self.enlist() == NULL:
+            raise MemoryError()
+        return self.count - 1
+
+    cdef void* stretch(self, i64 handle, double size) noexcept nogil:
+        """The buffer, with its contents and at least `size` bytes, or NULL if that is too much."""
+        cdef Block* block = &self.blocks[handle]
+        cdef double spare = MOST_ELASTIC_BYTES - self.elastic + block.size
+        cdef void* grown
+        if size > block.size or block.data == NULL:
+            if size + 8 > spare:
+                return NULL
+            size = min(max(size + 8, 1.5 * block.size), spare)
+            grown = realloc(block.data, <size_t>size)
+            if grown == NULL:
+                return NULL
+            self.elastic += <i64>size - block.size
+            block[0] = Block(grown, <i64>size)
+        return block.data
+
+
+cdef int _compare(const void* first, const void* second) noexcept nogil:
+    cdef const Ranked* a = <const Ranked*>first
+    cdef const Ranked* b = <const Ranked*>second
+    if a.key != b.key:
+        return -1 if a.key > b.key else 1
+    return (a.index > b.index) - (a.index < b.index)
+
+
+cdef void rank(Ranked* entries, i64 count) noexcept nogil:
+    """Sort by falling key. Entries come by rising index, and ties keep that order."""
+    cdef i64 i, j
+    cdef Ranked entry
+    if count > 100:
+        qsort(entries, count, sizeof(Ranked), _compare)
+        return
+    for i in range(1, count):
+        entry = entries[i]
+        j = i
+        while j > 0 and entries[j - 1].key < entry.key:
+            entries[j] = entries[j - 1]
+            j -= 1
+        entries[j] = entry

@@ -1,0 +1,1 @@
+"""The paper's heuristics. Each fills an empty `Knapsack` through the compiled search."""

@@ -1,0 +1,14 @@
+"""One piece at a time, always the one with the highest net value per width."""
+
+from ckp._superitems import Knapsack
+
+
+def best_compartment(knapsack: Knapsack) -> None:
+    while knapsack.room >= knapsack.narrowest:
+        for group in range(knapsack.groups):
+            knapsack.add_compartments(group, 1)
+        knapsack.add_free_items()
+        if not knapsack.place_densest():
+            return
+    knapsack.add_free_items()
+    knapsack.place_best_combination()

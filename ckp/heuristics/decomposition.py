@@ -1,0 +1,8 @@
+"""The best compartment of each group, combined exactly."""
+
+from ckp._superitems import Knapsack
+from ckp.heuristics.z_best import z_best
+
+
+def decomposition(knapsack: Knapsack) -> None:
+    z_best(knapsack, 1)

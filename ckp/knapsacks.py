@@ -1,0 +1,81 @@
+"""The search on its own: plain bounded knapsacks, given as arrays."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ckp import fields
+from ckp._base import Clock
+from ckp._enum import Search
+from ckp.errors import InfeasibleError, TimeLimitError
+from ckp.grid import Ints
+from ckp.limits import MAX_Z
+from ckp.model import Group, Instance
+
+
+class Packing(NamedTuple):
+    """A count for each item. `optimal` is False if the search was stopped before its end."""
+
+    value: float
+    counts: Ints
+    optimal: bool
+
+
+def best_knapsacks(
+    widths: ArrayLike,
+    values: ArrayLike,
+    capacity: float,
+    z: int,
+    limits: ArrayLike | None = None,
+    *,
+    min_width: float = 0,
+    max_items: int | None = None,
+    time_limit: float | None = None,
+) -> list[Packing]:
+    """The z best distinct packings, best first, or all of them if there are fewer.
+
+    A packing is from `min_width` to `capacity` wide. With `min_width` 0 the empty one counts.
+    A search that is stopped before it finds any raises TimeLimitError.
+    """
+    z = fields.count(z, "z", 1, MAX_Z)
+    window = Group("knapsack", min_width=min_width, max_items=max_items)
+    grid = Instance.from_arrays(capacity, widths, values, limits, groups=[window])._grid
+    _, least, most, _, max_count = grid.groups[0].tolist()
+    clock = Clock()
+    search = Search(clock, np.empty(0, dtype=np.int64))
+    for (width, limit, _), value in zip(grid.items.tolist(), grid.values.tolist(), strict=True):
+        search.add(width, value, limit)
+    clock.start(fields.seconds(time_limit))
+    found = search.run(least, most, max_count, z, -math.inf)
+    if clock.error and not (found and isinstance(clock.error, KeyboardInterrupt)):
+        raise clock.error
+    if clock.stopped and not found:
+        raise TimeLimitError("the time limit passed before any packing reached min_width")
+    packings = []
+    for place in range(found):
+        value, pairs = search.solution(place)
+        counts = np.zeros(len(grid.values), dtype=np.int64)
+        for item, count in pairs:
+            counts[item] = count
+        packings.append(Packing(value, counts, not clock.stopped))
+    return packings
+
+
+def knapsack(
+    widths: ArrayLike,
+    values: ArrayLike,
+    capacity: float,
+    limits: ArrayLike | None = None,
+    *,
+    min_width: float = 0,
+    max_items: int | None = None,
+    time_limit: float | None = None,
+) -> Packing:
+    """The best packing. Raises InfeasibleError if none reaches `min_width`."""
+    options = {"min_width": min_width, "max_items": max_items, "time_limit": time_limit}
+    packings = best_knapsacks(widths, values, capacity, 1, limits, **options)  # type: ignore[arg-type]
+    if not packings:
+        raise InfeasibleError(f"no packing is from {min_width} to {capacity} wide")
+    return packings[0]
