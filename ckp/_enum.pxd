@@ -13,11 +13,13 @@ cdef class Search:
     cdef i64 size, pairs, z
     cdef readonly i64 found, nodes
     cdef double cut
+    cdef bint any_z
 
     cpdef void clear(self) noexcept
     cpdef i64 add(self, i64 width, double value, i64 cap) except -1
     cpdef int use(self, i64 item, i64 count) except -1
-    cpdef i64 run(self, i64 least, i64 most, i64 max_count, i64 z, double floor) except -1
+    cpdef i64 run(
+        self, i64 least, i64 most, i64 max_count, i64 z, double floor, bint any_z) except -1
     cdef void arrange(self, i64 most, i64 max_count) noexcept nogil
     cdef void explore(self, i64 least, i64 most, i64 max_count) noexcept nogil
     cdef void keep(self, i64 depth, double value) noexcept nogil

@@ -6,6 +6,7 @@ a node is a distinct solution, and nothing is allocated between the start and th
 """
 
 cimport cython
+from libc.math cimport INFINITY
 
 from ckp._base cimport NO_LIMIT, Ranked, beyond, plus, rank, spend
 
@@ -60,10 +61,13 @@ cdef class Search:
         self.ints[LAST_USE, self.size - 1] = self.pairs
         return 0
 
-    cpdef i64 run(self, i64 least, i64 most, i64 max_count, i64 z, double floor) except -1:
+    cpdef i64 run(
+        self, i64 least, i64 most, i64 max_count, i64 z, double floor, bint any_z
+    ) except -1:
         """Retain the z best solutions worth more than `floor`. Returns how many there are.
 
         A solution is from `least` to `most` wide, and holds at most `max_count` candidates.
+        With `any_z` the search ends as soon as it has z solutions, whether the best or not.
         """
         cdef i64 j, last, narrowest = NO_LIMIT
         for j in range(self.size):
@@ -75,6 +79,7 @@ cdef class Search:
             self.worth = np.empty(z, np.float64)
             self.heap = np.empty(z, np.int64)
         self.z = z
+        self.any_z = any_z
         self.cut = floor
         self.found = self.nodes = 0
         if least > most:
@@ -262,7 +267,7 @@ cdef class Search:
             self.heap[place] = row
             self.found += 1
         if self.found == self.z:
-            self.cut = beyond(self.worth[self.heap[0]])
+            self.cut = INFINITY if self.any_z else beyond(self.worth[self.heap[0]])
 
     cdef void sink(self, i64 row, i64 size) noexcept nogil:
         """Put `row` at the root of a heap of `size`, and let it sink to its place."""

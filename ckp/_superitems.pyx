@@ -19,6 +19,7 @@ cdef class Knapsack:
     cdef i64[::1] slack
     cdef i64 pieces
     cdef readonly i64 room, groups
+    cdef readonly i64 added         # by the last `add_compartments`
     cdef readonly i64 narrowest     # the least `min_width` of any group
 
     def __init__(self, Problem problem):
@@ -55,6 +56,7 @@ cdef class Knapsack:
         cdef Item* item
         cdef i64 i, d, place, row, content, best = 0
         widest = min(widest, self.room)
+        self.added = 0
         if widest < rules.min_width or self.pieces == 0 or self.problem.clock.stopped:
             return 0
         inner.clear()
@@ -62,7 +64,8 @@ cdef class Knapsack:
             item = &self.problem.items[members[i]]
             inner.add(item.width, item.value, self.slack[members[i]])
         inner.run(shortest(rules), min(rules.most, widest - rules.loss), rules.max_items, z,
-                  floor + rules.cost)
+                  floor + rules.cost, floor == -INFINITY)
+        self.added = inner.found
         for place in range(inner.found):
             row = inner.heap[place]
             content = 0
@@ -88,9 +91,28 @@ cdef class Knapsack:
 
     def place_best_combination(self):
         """Fill the room with the best combination of the candidates, and forget them."""
-        if self.outer.run(0, self.room, self.pieces, 1, 0):
-            self.place_retained(0)
+        cdef i64 d
+        if self.outer.run(0, self.room, self.pieces, 1, 0, False):
+            for d in range(self.outer.kept[0, 0]):
+                self.place(self.outer.kept[0, 2 * d + 1], self.outer.kept[0, 2 * d + 2])
         self.outer.clear()
+
+    def list_combinations(self, i64 most, double floor):
+        """Every combination of the candidates worth more than `floor`, each as a packed record.
+
+        Returns None if there are `most` or more.
+        """
+        cdef i64 place, d, row
+        if self.outer.run(0, self.room, self.pieces, most, floor, True) == most:
+            return None
+        listed = []
+        for place in range(self.outer.found):
+            self.problem.begin()
+            row = self.outer.heap[place]
+            for d in range(self.outer.kept[row, 0]):
+                self.write(self.outer.kept[row, 2 * d + 1], self.outer.kept[row, 2 * d + 2])
+            listed.append(self.problem.answer()[4])
+        return listed
 
     def place_densest(self):
         """Place the candidate with the highest value per width, and forget the candidates.
@@ -115,17 +137,15 @@ cdef class Knapsack:
         outer.clear()
         return best >= 0 and not (self.problem.clock.credit < 0 and self.problem.clock.look())
 
-    cdef void place_retained(self, i64 place) noexcept:
-        cdef i64 d, row = self.outer.heap[place]
-        for d in range(self.outer.kept[row, 0]):
-            self.place(self.outer.kept[row, 2 * d + 1], self.outer.kept[row, 2 * d + 2])
-
     cdef void place(self, i64 candidate, i64 count) noexcept:
+        self.write(candidate, count)
+        self.outer.draw(candidate, count)
+        self.room -= count * self.outer.ints[GIVEN_WIDTH, candidate]
+        self.pieces -= count
+
+    cdef void write(self, i64 candidate, i64 count) noexcept:
         cdef Search outer = self.outer
         cdef i64 pair, first = outer.ints[FIRST_USE, candidate]
         self.problem.open(self.problem.items[outer.uses[first, 0]].group, count)
         for pair in range(first, outer.ints[LAST_USE, candidate]):
             self.problem.put(outer.uses[pair, 0], outer.uses[pair, 1])
-        outer.draw(candidate, count)
-        self.room -= count * outer.ints[GIVEN_WIDTH, candidate]
-        self.pieces -= count

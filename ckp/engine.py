@@ -29,7 +29,7 @@ class Engine:
     def knapsack(self) -> Knapsack:
         return Knapsack(self.problem)
 
-    def search(self, method: str, z: int, w: int, threshold: float = 0.0) -> Answer:
+    def search(self, method: str, z: int = 2, w: int = 5, threshold: float = 0.0) -> Answer:
         """Solve the problem as it was last loaded."""
         if method == "exact":
             self.exact.solve(threshold)
@@ -51,6 +51,10 @@ class Engine:
         """Solve the instance with its own values."""
         self.problem.load(None, None, None, seconds)
         answer = self.search(method, z, w)
+        self.raise_signal()
+        return answer
+
+    def raise_signal(self) -> None:
+        """Raise what a signal handler raised during the search, as Ctrl-C's does."""
         if self.problem.clock.error:
             raise self.problem.clock.error
-        return answer

@@ -31,8 +31,7 @@ def solve(
     engine.problem.load(None, None, None, seconds)
     try:
         answer = engine.search(method, z, w)
-        if engine.problem.clock.error:
-            raise engine.problem.clock.error
+        engine.raise_signal()
     except KeyboardInterrupt:
         engine.envelope.bound()
         return Solution(instance, engine.problem.answer(), interrupted=True)
@@ -134,8 +133,7 @@ class Pricer:
 
     def _search(self, threshold: float) -> Answer:
         answer = self._engine.search(self._method, self._z, self._w, threshold)
-        if self._engine.problem.clock.error:
-            raise self._engine.problem.clock.error
+        self._engine.raise_signal()
         return answer
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -147,7 +145,9 @@ def _settings(instance: Any, method: Any, z: Any, w: Any, seconds: Any) -> tuple
     if not isinstance(instance, Instance):
         raise InputError(f"instance must be a ckp.Instance, not {type(instance).__name__}")
     if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"unknown method {fields.shown(method)}{fields.suggestion(method, METHODS)}")
+        raise InputError(
+            f"unknown method {fields.shown(method)}{fields.suggestion(method, METHODS)}"
+        )
     return fields.count(z, "z", 1, MAX_Z), fields.count(w, "w", 1, MAX_Z), fields.seconds(seconds)
 
 

@@ -1,0 +1,95 @@
+"""Why a job has no plan, and what would help. Every claim comes from solving a changed job."""
+
+import dataclasses
+import time
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ckp.fields import shown
+from ckp.planning.job import Job, JobItem, Stock
+from ckp.planning.problem import Problem
+from ckp.planning.search import Search
+from ckp.planning.translate import job_problem
+
+SECONDS_A_TRIAL = 0.5
+
+
+def unplaceable(job: Job, problem: Problem) -> str | None:
+    """A message about the items in demand that are too wide for all the stock, if there are any."""
+    fits = np.zeros(problem.size, dtype=np.bool_)
+    for source in problem.sources:
+        grid = source.instance._grid
+        rules = np.vstack([grid.groups, [[0, 0, grid.capacity, 0, 1]]])[grid.items[:, 2]]
+        loss, min_width, max_width, _, max_items = rules.T
+        wide_enough = np.maximum(grid.items[:, 0] + loss, min_width) <= max_width
+        fits |= wide_enough & (max_items > 0) & (grid.max_pieces > 0)
+    items = [item for item, fit in zip(job.items, fits, strict=True) if item.demand and not fit]
+    if not items:
+        return None
+    return (
+        f"no plan exists: {_listed('item', items)} cannot be cut from any stock, once the trim, "
+        "the group's loss and width range, and the knife limits are counted. "
+        "Wider stock or a wider range for the group would help"
+    )
+
+
+def impossible_group(job: Job, deadline: float) -> str | None:
+    """A message about a group whose demand no amount of stock could meet, if one is found."""
+    for group in job.groups:
+        if group.pad or not group.min_width or time.monotonic() > deadline:
+            continue
+        items = [item for item in job.items if item.group == group.name]
+        alone = Job(_unlimited(job.stock), job.groups, items)
+        if _has_plan(alone, deadline) is False:
+            return (
+                f"no plan exists: the demand for {_listed('item', items)} cannot be split into "
+                f"compartments of group {shown(group.name)} that reach its min_width of "
+                f"{group.min_width}{_remedies(alone, deadline)}"
+            )
+    return None
+
+
+def short_stock(job: Job, deadline: float) -> str:
+    """The message for a job that is proven to have no plan, when no one group is at fault."""
+    limited = [stock for stock in job.stock if stock.available is not None]
+    items = _listed("item", [item for item in job.items if item.demand])
+    cause = f"what is available of {_listed('stock', limited)} cannot" if limited else "no patterns"
+    return f"no plan exists: {cause} meet the demand for {items}{_remedies(job, deadline)}"
+
+
+def _remedies(job: Job, deadline: float) -> str:
+    helpful = [advice for advice, changed in _changes(job) if _has_plan(changed, deadline)]
+    if helpful:
+        return f". There is a plan with {', or with '.join(helpful)}"
+    return ". More stock, padding (pad) or surplus, perhaps together, would help"
+
+
+def _changes(job: Job) -> Iterator[tuple[str, Job]]:
+    replace = dataclasses.replace
+    if any(stock.available is not None for stock in job.stock):
+        yield "more stock (available)", replace(job, stock=_unlimited(job.stock))
+    if any(group.min_width and not group.pad for group in job.groups):
+        yield "padding (pad)", replace(job, groups=[replace(g, pad=True) for g in job.groups])
+        yield "surplus", replace(job, items=[replace(item, surplus=None) for item in job.items])
+
+
+def _has_plan(job: Job, deadline: float) -> bool | None:
+    """None if a short search cannot tell."""
+    if time.monotonic() > deadline:
+        return None
+    search = Search(job_problem(job))
+    search.run(min(deadline, time.monotonic() + SECONDS_A_TRIAL), any_plan=True)
+    if search.control.best is not None:
+        return True
+    return False if search.finished else None
+
+
+def _unlimited(stock: Sequence[Stock]) -> list[Stock]:
+    return [dataclasses.replace(one, available=None) for one in stock]
+
+
+def _listed(kind: str, things: Sequence[JobItem] | Sequence[Stock]) -> str:
+    names = ", ".join(shown(thing.name) for thing in things[:8])
+    more = f" and {len(things) - 8} more" if len(things) > 8 else ""
+    return f"{kind}{'s' if len(things) > 1 and kind == 'item' else ''} {names}{more}"

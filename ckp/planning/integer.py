@@ -1,0 +1,94 @@
+"""The integer program over a given list of patterns."""
+
+import math
+import threading
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ckp.planning.control import Control
+from ckp.planning.highs import Matrix, library, new_model
+from ckp.planning.problem import Column, Cuts, Ranges
+
+# Beyond this, HiGHS's absolute tolerances no longer tell one repeat from the next.
+LARGEST_DEMAND = 1e6
+
+
+class Verdict(NamedTuple):
+    cuts: Cuts | None
+    final: bool  # no plan of these patterns is better than `cuts`, or under the cutoff if None
+
+
+def solve_integer(
+    control: Control,
+    columns: Sequence[Column],
+    ranges: Ranges,
+    *,
+    cutoff: float,
+    setup: float,
+    seconds: float,
+) -> Verdict:
+    """The cheapest plan of these patterns that costs at most `cutoff`, set-ups aside."""
+    problem = control.problem
+    if not columns or ranges.low.max() > LARGEST_DEMAND:
+        return Verdict(None, not columns and bool(ranges.low.any()))
+    count, matrix = len(columns), Matrix.of(columns)
+    each = np.arange(count, dtype=np.int32)
+    unit = problem.step or 1e-3 * problem.unit
+    # No plan needs more repeats of a pattern than would meet each of its rows alone.
+    upper = np.maximum.reduceat(ranges.low[matrix.rows] / matrix.amounts, matrix.starts)
+    highs = new_model(*ranges)
+    matrix.add_to(highs, matrix.costs / unit, np.ceil(upper))
+    integer = library().HighsVarType.kInteger.value
+    if not problem.continuous:
+        highs.changeColsIntegrality(count, each, np.full(count, integer, dtype=np.uint8))
+    if math.isfinite(cutoff):
+        highs.addRow(-math.inf, cutoff / unit, count, each, matrix.costs / unit)
+    if setup:
+        _charge_setups(highs, setup / unit, np.ceil(upper), integer)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("time_limit", min(seconds, control.left()))
+    _run(highs, control)
+
+    status = library().HighsModelStatus
+    final = highs.getModelStatus() in (status.kOptimal, status.kInfeasible)
+    if highs.getInfo().primal_solution_status != library().kSolutionStatusFeasible:
+        return Verdict(None, highs.getModelStatus() == status.kInfeasible)
+    values = highs.getSolution().col_value[:count]
+    times = values if problem.continuous else [float(round(x)) for x in values]
+    return Verdict({c: x for c, x in zip(columns, times, strict=True) if x > 1e-9}, final)
+
+
+def _charge_setups(highs: Any, setup: float, upper: Any, integer: int) -> None:
+    """Add a switch for each pattern, which must be on for the pattern to be cut."""
+    count = len(upper)
+    each = np.arange(count, dtype=np.int32)
+    highs.addVars(count, np.zeros(count), np.ones(count))
+    highs.changeColsCost(count, each + count, np.full(count, setup))
+    highs.changeColsIntegrality(count, each + count, np.full(count, integer, dtype=np.uint8))
+    entries = np.column_stack([each, each + count]).ravel()
+    amounts = np.column_stack([np.ones(count), -upper]).ravel()
+    highs.addRows(
+        count, np.full(count, -math.inf), np.zeros(count), 2 * count, 2 * each, entries, amounts
+    )
+
+
+def _run(highs: Any, control: Control) -> None:
+    """Solve in a thread, so that this one still hears Ctrl-C, reports, and keeps the deadline."""
+    stop, done = threading.Event(), threading.Event()
+
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            done.set()
+
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    threading.Thread(target=work, name="ckp-integer").start()
+    try:
+        while not done.wait(0.05):
+            control.left()
+    finally:
+        stop.set()
+        done.wait(0.2)

@@ -1,0 +1,137 @@
+"""Column generation: the LP bound of a subproblem, and its fractional plan."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ckp.grid import Floats
+from ckp.planning.master import Master, Optimum
+from ckp.planning.patterns import Patterns, Scope
+from ckp.planning.problem import Column, Cuts, Ranges
+
+SMOOTHING = 0.8
+COLUMNS_A_ROUND = 30
+# Pricing that takes longer is cut short, and only gets more time if it has found nothing.
+PRICING_SECONDS = 0.02
+# The share of the value by which the pricer's `optimal` may fall short.
+PRICING_TOLERANCE = 2.1e-10
+TINY_RUN = 1e-6
+LARGEST_PENALTY = 1e9
+
+
+class Relaxation(NamedTuple):
+    bound: float  # proven; infinite if the subproblem has no solution
+    value: float  # of `cuts`
+    cuts: Cuts | None  # None if the search ended before the ranges were met
+    duals: Floats  # that prove the bound, or the best known
+
+
+class Relaxer:
+    """Prices at a point between the LP's duals and the best duals so far (Wentges' smoothing)."""
+
+    def __init__(self, patterns: Patterns, master: Master) -> None:
+        self.patterns = patterns
+        self.master = master
+        self.problem = patterns.problem
+
+    def scope(self, ranges: Ranges) -> Scope:
+        return self.patterns.scope(ranges, TINY_RUN if self.problem.continuous else 1.0)
+
+    def relax(
+        self,
+        ranges: Ranges,
+        centre: Floats,
+        *,
+        cutoff: float = math.inf,
+        enough: float = -math.inf,
+        root: bool = False,
+    ) -> Relaxation:
+        """Solve until the bound reaches `cutoff` or cannot rise, or the value falls to `enough`.
+
+        The bound of the `root` is the whole search's, and is published as it rises.
+        """
+        scope = self.scope(ranges)
+        if (scope.ranges.low > scope.ranges.high).any():
+            return Relaxation(math.inf, math.inf, None, centre)
+        master = self.master
+        master.restrict(scope.ranges, scope.most)
+        while True:
+            bound, centre, optimum = self._generate(scope, centre, cutoff, enough, root)
+            cuts = None if optimum.short else master.cuts(optimum)
+            penalty = master.penalty
+            if cuts is not None or self.problem.round_up(bound) >= cutoff:
+                return Relaxation(bound, optimum.value, cuts, centre)
+            master.reweigh(0.0, 1.0)
+            try:
+                shortfall, ray, _ = self._generate(scope, 0 * centre, math.inf, 0.0, False)
+            finally:
+                master.reweigh(1.0, penalty)
+            if shortfall > 1e-7 * self.problem.unit:
+                return Relaxation(math.inf, math.inf, None, ray)
+            if penalty >= LARGEST_PENALTY:
+                return Relaxation(bound, optimum.value, None, centre)
+            if master.solve().short:
+                master.reweigh(1.0, 30 * penalty)
+
+    def _generate(
+        self, scope: Scope, centre: Floats, cutoff: float, enough: float, root: bool
+    ) -> tuple[float, Floats, Optimum]:
+        master, problem = self.master, self.problem
+        round_up = problem.round_up if master.weight else float
+        unbounded = np.isinf(scope.ranges.high)
+        centre = np.where(unbounded, np.maximum(centre, 0), centre)
+        bound, seconds = -math.inf, PRICING_SECONDS
+        shares = [1.0, SMOOTHING, 0.0]
+        while True:
+            optimum = master.solve()
+            duals = np.where(unbounded, np.maximum(optimum.duals, 0), optimum.duals)
+            prices = duals.tolist()
+            settled = optimum.value - 1e-9 * abs(optimum.value)
+            if not optimum.short and max(enough, round_up(bound)) >= settled:
+                return bound, centre, optimum
+            added = 0
+            for share in shares:
+                point = share * centre + (1 - share) * duals
+                columns, proven, complete = self._price(scope, point, prices, seconds)
+                if proven > bound:
+                    bound, centre = proven, point
+                    if root:
+                        master.control.raise_bound(bound)
+                if round_up(bound) >= cutoff or (not optimum.short and round_up(bound) >= settled):
+                    return bound, centre, optimum
+                added += master.add(columns)
+                if added and share < 1:
+                    break
+            if not added:
+                if complete:
+                    return bound, centre, optimum
+                seconds *= 4
+            shares = [SMOOTHING, 0.0]
+
+    def _price(
+        self, scope: Scope, point: Floats, prices: list[float], seconds: float
+    ) -> tuple[list[Column], float, bool]:
+        """The columns found at `point` that pay at `prices`, the bound, and whether it is exact."""
+        patterns, weight = self.patterns, self.master.weight
+        least = -2e-9 * self.problem.unit
+        lowest = np.zeros(len(scope.limits))
+        columns, complete = [], True
+        each = max(COLUMNS_A_ROUND // len(scope.limits), 2)
+        for index, limits in enumerate(scope.limits):
+            if limits is None:
+                continue
+            empty = patterns.load(index, limits, point, seconds, weight)
+            answer = patterns.best(index)
+            complete &= answer[3]
+            lowest[index] = empty - answer[2] * (1 + PRICING_TOLERANCE)
+            floor = min(empty, answer[0]) - SLACKNESS * self.problem.unit
+            for column in itertools.islice(patterns.disjoint(index, answer, floor), each):
+                gain = sum(prices[r] * n for r, n in zip(column.rows, column.amounts, strict=True))
+                if weight * column.cost - gain < least:
+                    columns.append(column)
+        return columns, patterns.bound(scope, point, lowest, weight), complete
+
+
+SLACKNESS = 1e-6
