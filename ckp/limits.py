@@ -21,3 +21,16 @@ MAX_LISTED = 1_000_000
 MAX_CELLS = 2_000_000
 # The rows of an Excel sheet.
 MAX_ROWS = 2**20
+MAX_ORDERS = 5_000
+# In millimetres. Together they bound the knives that a pattern lists.
+MIN_STRIP_WIDTH = 1
+MAX_COIL_WIDTH = 10_000
+# The kg of an order or a coil, and a cost.
+MAX_AMOUNT = 10**9
+# The strips of an order, and the coils of a type.
+MAX_PIECES = 10**6
+# An end of a generator's range. In millionths it is still exact as a double.
+MAX_DRAWN = 10**9
+# The sets, or the values of z or w, in one sweep.
+MAX_SWEPT = 1_000
+MAX_WORKERS = 1_024

@@ -70,6 +70,10 @@ def _run(args: argparse.Namespace) -> int:
         return _no_result(args, "infeasible", str(error), FAILED)
     except TimeLimitError as error:
         return _no_result(args, "time_limit", str(error), FAILED)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        return _no_result(args, "system", f"error: {error}", FAILED)
     except KeyboardInterrupt:
         return _no_result(args, "interrupted", "interrupted", INTERRUPTED)
 

@@ -2,10 +2,13 @@
 
 import argparse
 import json
+import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from ckp.errors import InputError
+from ckp.formats.files import require_writable, write_file
 from ckp.report.terminal import safe
 
 DONE = 0
@@ -34,6 +37,38 @@ def add_time_limit(parser: argparse.ArgumentParser, default: float | None) -> No
         metavar="S",
         help=f"stop after S seconds with the best result so far (default: {default or 'no limit'})",
     )
+
+
+def require_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
+    """Refuse, before any long work, an output that cannot be written or would replace a file."""
+    taken = [path for path in inputs if path is not None]
+    for output in outputs:
+        if output is not None:
+            require_writable(output)
+            if any(_same_file(output, path) for path in taken):
+                raise InputError(f"{output}: this command uses that file already. Give a new name")
+            taken.append(output)
+
+
+def _same_file(one: str, other: str) -> bool:
+    if os.path.exists(one) and os.path.exists(other):
+        return os.path.samefile(one, other)
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
+def deliver(args: argparse.Namespace, result: Any, page: Callable[[Any], str]) -> int:
+    """Write the report of a solution or a plan, and print it."""
+    if result.interrupted:
+        note("interrupted: this is the best result so far")
+    try:
+        if args.report is not None:
+            write_file(args.report, page(result))
+    finally:  # a full disk must not cost the user the result
+        if args.json:
+            print_json(result.to_dict())
+        else:
+            print(result)
+    return DONE
 
 
 def json_text(document: Mapping[str, Any]) -> str:

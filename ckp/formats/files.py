@@ -1,6 +1,9 @@
 """Reading and writing whole files, with errors that name the file."""
 
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from ckp.errors import InputError
@@ -9,15 +12,40 @@ from ckp.limits import MAX_FILE_BYTES
 PathLike = str | os.PathLike[str]
 
 
-def read_bytes(path: PathLike) -> bytes:
+@contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Put the file's name in front of any InputError."""
     try:
-        with open(Path(path), "rb") as file:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """The whole file. The name "-" stands for standard input."""
+    try:
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(Path(path), "rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
+    except (OSError, TypeError, ValueError) as error:
         raise InputError(f"{path}: cannot read the file: {_cause(error)}") from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path}: the file is larger than {MAX_FILE_BYTES >> 20} MiB")
     return data
+
+
+def read_text(path: PathLike) -> str:
+    """A file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    import json
+
+    data = read_bytes(path)
+    encoding = json.detect_encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"{path}: line {line} is not valid {error.encoding.upper()}; save the file as UTF-8"
+        ) from None
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:

@@ -1,6 +1,6 @@
 """What a drawing of one cut width shows, and where each part falls at a given resolution."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -56,11 +56,11 @@ def total_width(parts: Iterable[Part]) -> float:
     return sum(part.width * part.count for part in parts)
 
 
-def place(parts: Sequence[Part], size: int, narrowest: int) -> list[Span]:
+def place(parts: Sequence[Part], size: int, narrowest: Callable[[Part], int]) -> list[Span]:
     """Lay the parts out from left to right over the whole positions 0 to `size`.
 
-    Copies narrower than `narrowest` are drawn as one, and what rounds to no width is left out,
-    so there are at most 2 × `size` spans whatever the counts.
+    Copies narrower than `narrowest(part)` are drawn as one, and what rounds to no width is left
+    out, so there are at most 2 × `size` spans whatever the counts.
     """
     scale = size / (total_width(parts) or 1)
     spans: list[Span] = []
@@ -68,15 +68,14 @@ def place(parts: Sequence[Part], size: int, narrowest: int) -> list[Span]:
     def lay(row: Iterable[Part], start: float, times: int) -> None:
         for part in row:
             width, count = part.width * scale, part.count * times
-            least = narrowest * (2 * len(part.segments) if isinstance(part, Bracket) else 1)
-            apart = width >= least > 0 and times == 1
+            inner = part.segments if isinstance(part, Bracket) else ()
+            apart = times == 1 and width >= max(narrowest(part), sum(map(narrowest, inner)))
             copies, each = (count, 1) if apart else (1, count)
             for _ in range(copies):
                 end = start + width * each
                 if round(end) > round(start):
                     spans.append(Span(round(start), round(end), replace(part, count=each)))
-                    if isinstance(part, Bracket):
-                        lay(part.segments, start, each)
+                    lay(inner, start, each)
                 start = end
 
     lay(parts, 0.0, 1)

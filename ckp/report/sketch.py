@@ -12,7 +12,7 @@ _FILLS = {"loss": "▒", "padding": "░", "trim": "█", "leftover": "·"}
 def sketch(parts: Sequence[Part]) -> str:
     """Brackets over the compartments, a bar of the segments, and a legend, to fit the terminal."""
     size = max(40, min(shutil.get_terminal_size().columns, 120)) - 3
-    spans = place(parts, size, narrowest=2)
+    spans = place(parts, size, lambda part: 1 + min(columns(part.label), 10))
     above = ""
     for span in spans:
         if isinstance(span.part, Bracket):
@@ -39,5 +39,6 @@ def _bracket(span: Span) -> str:
 def _segment(span: Span, segment: Segment) -> str:
     room = span.end - span.start
     if segment.kind == "item":
-        return "│" + _centred(span.label, room - 1, " ")
+        label = span.label if columns(span.label) < room else segment.label
+        return "│" + _centred(label, room - 1, " ")
     return _FILLS[segment.kind] * room

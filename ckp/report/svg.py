@@ -9,7 +9,7 @@ from ckp.report.terminal import columns, number, shorten
 _WIDTH = 960
 _BAR = 76
 _STEPS = 2  # positions a pixel
-_LETTER = 7.2  # a generous mean width of a letter, in pixels
+_LETTER = 7.6  # a generous mean width of a letter, in pixels
 _INK = "#1f2933"
 # Light enough for dark text, so that in grey every item is lighter than every loss.
 _PALETTE = [
@@ -29,7 +29,7 @@ _FILLS = {"loss": "#6b7684", "trim": _INK, "padding": "#fff", "leftover": "#fff"
 
 def draw(parts: Sequence[Part], title: str = "Cutting pattern") -> str:
     """The parts from left to right, with brackets above the compartments and a legend below."""
-    spans = place(parts, _WIDTH * _STEPS, narrowest=5 * _STEPS)
+    spans = place(parts, _WIDTH * _STEPS, lambda part: 11 * _STEPS)
     top = 30 if any(isinstance(span.part, Bracket) for span in spans) else 2
     base = top + _BAR
     shapes = [
@@ -87,17 +87,17 @@ def _segment(span: Span, segment: Segment, top: int) -> str:
 def _labels(name: str, size: str, x: float, y: float, width: float) -> str:
     """The name over the size: across where they fit, else upright, else left to the tooltip."""
     across, upright = int((width - 4) / _LETTER), int((_BAR - 4) / _LETTER)
-    bold = ' font-weight="600"'
     if across >= max(len(size), min(columns(name), upright)):
-        return _text(x, y - 2, shorten(name, across), extra=bold) + _text(x, y + 14, size)
+        return _text(x, y - 2, shorten(name, across), extra=' font-weight="600"') + _text(
+            x, y + 14, size
+        )
     if width < 11:
         return ""
     turn = f' transform="rotate(-90 {x:g} {y:g})"'
+    name = shorten(name, upright)
     if width < 27 or len(size) > upright:
-        return _text(x, y + 4, shorten(name, upright), extra=turn + bold)
-    return _text(x, y - 2, shorten(name, upright), extra=turn + bold) + _text(
-        x, y + 11, size, extra=turn
-    )
+        return _text(x, y + 4, name, extra=turn)
+    return _text(x, y - 2, name, extra=turn) + _text(x, y + 11, size, extra=turn)
 
 
 def _bracket(span: Span, top: int) -> str:

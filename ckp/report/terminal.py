@@ -53,25 +53,26 @@ def columns(text: str) -> int:
 
 
 def shorten(text: str, most: int) -> str:
-    """Safe text of at most `most` columns, ending in an ellipsis if it was cut."""
+    """Safe text of at most `most` columns. The middle goes first: names differ at their ends."""
     text = safe(text)
     if columns(text) <= most:
         return text
-    text = text[:most]
-    while text and columns(text) >= most:
-        text = text[:-1]
-    return text + "…" if text else ""
+    for kept in range(min(most, len(text)) - 1, 0, -1):
+        short = f"{text[: kept - kept // 2]}…{text[len(text) - kept // 2 :]}"
+        if columns(short) <= most:
+            return short
+    return ""
 
 
 def number(value: float) -> str:
     """A number with thousands separators, and without float noise or trailing zeros."""
     if isinstance(value, int):
         return f"{value:,}"
-    if 1e-3 <= abs(value) < 1e15:
-        return f"{float(f'{value:.13g}' if abs(value) < 1e7 else value):,.6f}".rstrip("0").rstrip(
-            "."
-        )
-    return f"{value + 0.0:.6g}"
+    if not 1e-3 <= abs(value) < 1e15:
+        return f"{value + 0.0:.6g}"
+    decimals = max(0, min(6, 13 - len(f"{abs(value):.0f}")))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
 
 
 def cell(value: Cell) -> str:

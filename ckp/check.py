@@ -1,0 +1,276 @@
+"""An independent check of a solution or a plan, from the names and counts that it lists.
+
+Nothing here comes from the solvers or their grid, so a fault there cannot hide itself.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from ckp import fields
+from ckp.errors import InputError
+from ckp.fields import shown
+from ckp.limits import MAX_LISTED
+from ckp.model import Instance
+from ckp.planning.job import Job
+from ckp.planning.result import Plan
+from ckp.solution import Solution
+
+_TOLERANCE = 1e-9
+_MILLION = 10**6
+_HUGE = 1e100
+
+
+def check(problem: Instance | Job, answer: Solution | Plan | Mapping[str, Any]) -> list[str]:
+    """One message for each rule that the answer breaks: an empty list means that it is valid.
+
+    The answer is a solution of an instance or a plan for a job, or the JSON object of one. Its
+    stated figures are recomputed. Its bound is only compared with them, not proven.
+    """
+    if not isinstance(problem, Instance | Job):
+        raise InputError(f"the problem must be a ckp.Instance or a ckp.Job, not {shown(problem)}")
+    checker = _Checker(problem)
+    with checker.reading():
+        if isinstance(problem, Instance):
+            checker.solution(problem, answer)
+        else:
+            checker.plan(problem, answer)
+    return checker.faults
+
+
+@lru_cache(maxsize=4096)
+def _millionths(width: float) -> int:
+    return round(Fraction(str(width)) * _MILLION)
+
+
+def _decimal(millionths: int) -> str:
+    return f"{Decimal(f'{millionths}e-6'):f}".rstrip("0").rstrip(".")
+
+
+def _object(value: Any, where: str, *required: str) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{where} must be an object, not {shown(value)}")
+    for key in required:
+        if key not in value:
+            raise InputError(f"{where}: the field {key!r} is missing")
+    return value
+
+
+def _known(name: Any, known: Mapping[str, Any], kind: str, where: str) -> Any:
+    if not isinstance(name, str) or name not in known:
+        raise InputError(f"{where}: unknown {kind} {shown(name)}")
+    return known[name]
+
+
+def _listed(cut: Mapping[str, Any], where: str) -> Iterator[tuple[Any, int]]:
+    for entry in fields.sequence(cut.get("compartments", ()), f"{where}compartments", MAX_LISTED):
+        yield entry, 1
+
+
+class _Checker:
+    """Collects faults, and adds up the items and the compartments that an answer uses."""
+
+    def __init__(self, problem: Instance | Job) -> None:
+        self.groups = {group.name: group for group in problem.groups}
+        self.items: dict[str, Any] = {item.name: item for item in problem.items}
+        self.made: Counter[str] = Counter()
+        self.faults: list[str] = []
+        self.complete = True
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Record an entry that cannot be read. Totals that it would be part of mean nothing."""
+        try:
+            yield
+        except InputError as error:
+            self.faults.append(str(error))
+            self.complete = False
+
+    def solution(self, instance: Instance, answer: Any) -> None:
+        runs: Iterable[tuple[Any, int]]
+        if isinstance(answer, Solution):
+            # There may be too many compartments to list each one.
+            runs = [(compartment.to_dict(), n) for compartment, n in answer._named()[0]]
+            keys = ("value", "bound", "optimal", "cost", "waste", "free_items")
+            answer = {key: getattr(answer, key) for key in keys}
+        else:
+            runs = _listed(self.document(answer, "the solution", "value"), "")
+        opened = self.cut(answer, runs, "", instance.capacity, 0, instance.max_pieces, 1)
+        for name, count in self.made.items():
+            limit = self.items[name].limit
+            if limit is not None and count > limit:
+                self.faults.append(f"item {shown(name)}: {count} used, over its limit of {limit}")
+        costs = [n * Fraction(self.groups[name].cost) for name, n in opened.items()]
+        values = [n * Fraction(self.items[name].value) for name, n in self.made.items()]
+        self.total(answer, "cost", costs)
+        self.total(answer, "value", values + [-cost for cost in costs])
+        self.bound(answer, "value", 1)
+
+    def plan(self, job: Job, answer: Any) -> None:
+        answer = answer.to_dict() if isinstance(answer, Plan) else answer
+        self.document(answer, "the plan", "cost", "patterns")
+        kinds = {stock.name: stock for stock in job.stock}
+        used: Counter[str] = Counter()
+        costs: list[Fraction] = []
+        for place, entry in enumerate(fields.sequence(answer["patterns"], "patterns", MAX_LISTED)):
+            with self.reading():
+                where = f"patterns[{place}]"
+                pattern = _object(entry, where, "stock", "repeat")
+                stock = _known(pattern["stock"], kinds, "stock", where)
+                repeat = fields.count(pattern["repeat"], f"{where}: repeat", low=1)
+                where += ": "
+                runs = _listed(pattern, where)
+                opened = self.cut(
+                    pattern, runs, where, stock.width, stock.trim, stock.max_pieces, repeat
+                )
+                used[stock.name] += repeat
+                costs.append(repeat * Fraction(stock.cost))
+                for name, count in opened.items():
+                    cost = stock.group_costs.get(name, self.groups[name].cost)
+                    costs.append(repeat * count * Fraction(cost))
+        self.supply_and_demand(job, used)
+        self.total(answer, "cost", costs)
+        cut = sum(count * _millionths(kinds[name].width) for name, count in used.items())
+        self.width(answer, "waste", cut - self.filled(self.made), "")
+        self.bound(answer, "cost", -1)
+
+    def document(self, answer: Any, where: str, *required: str) -> Mapping[str, Any]:
+        document = _object(answer, where, *required)
+        if fields.count(document.get("format", fields.FORMAT), "format") != fields.FORMAT:
+            raise InputError(f"format is {document['format']}, not {fields.FORMAT}")
+        return document
+
+    def supply_and_demand(self, job: Job, used: Counter[str]) -> None:
+        for stock in job.stock:
+            if stock.available is not None and used[stock.name] > stock.available:
+                self.faults.append(
+                    f"stock {shown(stock.name)}: {used[stock.name]} used, "
+                    f"but only {stock.available} available"
+                )
+        for item in job.items:
+            made = self.made[item.name]
+            start = f"item {shown(item.name)}: {made} made,"
+            if made < item.demand and self.complete:
+                self.faults.append(f"{start} under its demand of {item.demand}")
+            if item.surplus is not None and made > item.demand + item.surplus:
+                self.faults.append(
+                    f"{start} over its demand of {item.demand} plus surplus of {item.surplus}"
+                )
+
+    def cut(
+        self,
+        cut: Mapping[str, Any],
+        runs: Iterable[tuple[Any, int]],
+        where: str,
+        width: float,
+        trim: float,
+        max_pieces: int | None,
+        repeat: int,
+    ) -> Counter[str]:
+        """Check one knapsack that is cut `repeat` times. Returns its compartments by group."""
+        held = self.contents(cut.get("free_items", {}), None, f"{where}free_items")
+        taken, pieces = self.filled(held), held.total()
+        opened: Counter[str] = Counter()
+        for place, (entry, times) in enumerate(runs):
+            with self.reading():
+                group, inside, takes = self.compartment(entry, f"{where}compartments[{place}]")
+                opened[group] += times
+                held.update({name: times * count for name, count in inside.items()})
+                taken += times * takes
+        room = _millionths(width) - _millionths(trim)
+        if taken > room:
+            self.faults.append(
+                f"{where}the widths add up to {_decimal(taken)}, "
+                f"over the capacity of {_decimal(room)}"
+            )
+        pieces += opened.total()
+        if max_pieces is not None and pieces > max_pieces:
+            self.faults.append(f"{where}{pieces} pieces, over max_pieces of {max_pieces}")
+        self.width(cut, "waste", _millionths(width) - self.filled(held), where)
+        self.made.update({name: repeat * count for name, count in held.items()})
+        return opened
+
+    def compartment(self, entry: Any, where: str) -> tuple[str, Counter[str], int]:
+        """Check one compartment. Returns its group, its items and the width that it takes."""
+        compartment = _object(entry, where, "group", "items")
+        group = _known(compartment["group"], self.groups, "group", where)
+        inside = self.contents(compartment["items"], group.name, f"{where}: items")
+        width = self.filled(inside) + _millionths(group.loss)
+        least, count = _millionths(group.min_width), inside.total()
+        if group.pad:
+            width = max(width, least)
+        start = f"{where}: width {_decimal(width)} is"
+        if width < least and self.complete:
+            self.faults.append(f"{start} under min_width of {group.min_width}")
+        if group.max_width is not None and width > _millionths(group.max_width):
+            self.faults.append(f"{start} over max_width of {group.max_width}")
+        if not count and self.complete:
+            self.faults.append(f"{where}: holds no item")
+        if group.max_items is not None and count > group.max_items:
+            self.faults.append(f"{where}: {count} items, over max_items of {group.max_items}")
+        self.width(compartment, "width", width, f"{where}: ")
+        return group.name, inside, width
+
+    def contents(self, entries: Any, group: str | None, where: str) -> Counter[str]:
+        held: Counter[str] = Counter()
+        for name, count in _object(entries, where).items():
+            with self.reading():
+                item = _known(name, self.items, "item", where)
+                held[name] = fields.count(count, f"{where}: the count of {shown(name)}")
+                if item.group != group and held[name]:
+                    home = "is free" if item.group is None else f"is of group {shown(item.group)}"
+                    place = "a compartment" if group is None else f"group {shown(group)}"
+                    side = "outside" if group is None else "in a compartment of"
+                    self.faults.append(
+                        f"{where}: item {shown(name)} {home}, but lies {side} {place}"
+                    )
+        return held
+
+    def filled(self, held: Mapping[str, int]) -> int:
+        return sum(count * _millionths(self.items[name].width) for name, count in held.items())
+
+    def stated(self, entry: Mapping[str, Any], key: str, where: str = "") -> float | None:
+        if key in entry:
+            try:
+                return fields.number(entry[key], f"{where}{key}", -_HUGE, _HUGE)
+            except InputError as error:
+                self.faults.append(str(error))
+        return None
+
+    def width(self, entry: Mapping[str, Any], key: str, true: int, where: str) -> None:
+        stated = self.stated(entry, key, where)
+        # A double holds only 15 digits of a large width.
+        if (
+            stated is not None
+            and self.complete
+            and abs(_millionths(stated) - true) > abs(true) / 1e15
+        ):
+            self.faults.append(f"{where}{key} is stated as {stated}, but is {_decimal(true)}")
+
+    def total(self, answer: Mapping[str, Any], key: str, terms: list[Fraction]) -> None:
+        stated, true = self.stated(answer, key), float(sum(terms))
+        # Rounding in a sum grows with its terms, however much they cancel.
+        slack = _TOLERANCE * max(1, sum(map(abs, terms)))
+        if stated is not None and self.complete and abs(stated - true) > slack:
+            self.faults.append(f"{key} is stated as {stated}, but is {true:.15g}")
+
+    def bound(self, answer: Mapping[str, Any], key: str, sign: int) -> None:
+        """The bound lies above a value (sign 1) or below a cost (-1), and on it when optimal."""
+        bound = self.stated(answer, "bound")
+        optimal = fields.flag(answer.get("optimal", False), "optimal")
+        if bound is None:
+            return
+        try:
+            figure = fields.number(answer[key], key, -_HUGE, _HUGE)
+        except InputError:
+            return  # reported with the total
+        gap, slack = sign * (bound - figure), 2 * _TOLERANCE * max(1, abs(figure))
+        if gap < -slack:
+            side = "below" if sign > 0 else "above"
+            self.faults.append(f"bound {bound} is {side} the {key} {figure}")
+        elif optimal and gap > slack:
+            self.faults.append(f"optimal is true, but bound {bound} is not the {key} {figure}")

@@ -1,0 +1,31 @@
+"""`ckp check`: check a solution or a plan against every rule."""
+
+import argparse
+
+from ckp.check import check
+from ckp.cli.common import DONE, FAILED, add_json, print_json
+from ckp.cli.problem import add_order_list, read_problem
+from ckp.fields import FORMAT
+from ckp.formats.strict_json import read_json
+from ckp.model import Instance
+from ckp.report.terminal import safe
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problem", metavar="PROBLEM", help="the file that was solved or planned")
+    parser.add_argument("answer", metavar="ANSWER", help="the result in JSON; - for standard input")
+    add_json(parser)
+    add_order_list(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    problem = read_problem(args.problem, args)
+    faults = check(problem, read_json(args.answer))
+    if args.json:
+        print_json({"format": FORMAT, "valid": not faults, "faults": faults})
+    else:
+        kind = "solution" if isinstance(problem, Instance) else "plan"
+        print(f"The {kind} is not valid:" if faults else f"The {kind} is valid.")
+        for fault in faults:
+            print(f"  {safe(fault)}")
+    return FAILED if faults else DONE

@@ -1,0 +1,31 @@
+"""An instance or a job from a file, told apart by content."""
+
+from ckp.errors import InputError
+from ckp.formats.files import PathLike, naming, read_text
+from ckp.model import Instance
+from ckp.planning.job import Job
+
+
+def read(path: PathLike) -> Instance | Job:
+    """The instance or the job in a JSON file, or the job in a BPPLIB text file."""
+    from ckp.formats.bpplib import parse_bpplib
+    from ckp.formats.strict_json import parse_json
+
+    text = read_text(path)
+    with naming(path):
+        first = text.lstrip()[:1]
+        if not first:
+            raise InputError("the file is empty")
+        if first in "0123456789":
+            return parse_bpplib(text)
+        data = parse_json(text)
+        return Job.from_dict(data) if _is_job(data) else Instance.from_dict(data)
+
+
+def _is_job(data: object) -> bool:
+    """A demand marks a job too, so that a misspelt `stock` gets the right suggestion."""
+    if not isinstance(data, dict) or "capacity" in data:
+        return False
+    items = data.get("items")
+    first = items[0] if isinstance(items, list) and items else None
+    return "stock" in data or (isinstance(first, dict) and "demand" in first)

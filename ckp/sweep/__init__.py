@@ -1,0 +1,1 @@
+"""Random instances, and sweeps of the methods over many of them."""

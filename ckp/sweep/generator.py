@@ -1,0 +1,129 @@
+"""Seeded random instances, drawn many at once.
+
+Every number is a hash (SplitMix64) of the seed, the set's name, the instance's index and the
+number's place in the instance. So no instance depends on which others are drawn with it, or on
+the version of NumPy.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ckp import fields
+from ckp.grid import FREE, NO_LIMIT, Grid, Ints
+from ckp.model import Group, Instance, Item
+from ckp.sweep.ranges import Range, Ranges, ranges_of
+
+Keys = NDArray[np.uint64]
+
+_GOLDEN = 0x9E3779B97F4A7C15
+
+
+def generate(set_name: str = "A", index: int = 0, *, seed: int = 0, **ranges: Any) -> Instance:
+    """Instance number `index` of a set: the same one that a sweep with this seed solves.
+
+    Sets "A" to "P" are the paper's. Each keyword replaces one range, with a number or a pair,
+    as in `widths=(20, 80)`. docs/sweeps.md lists them.
+    """
+    chosen = ranges_of(set_name, ranges)
+    index, seed = fields.count(index, "index"), fields.count(seed, "seed")
+    return _named(next(draw_grids(chosen, set_name, seed, range(index, index + 1))))
+
+
+def draw_grids(ranges: Ranges, name: str, seed: int, indices: range) -> Iterator[Grid]:
+    """The instances with these indices, as slices of a few shared arrays."""
+    import hashlib
+
+    digest = hashlib.blake2b(f"{seed} {name}".encode(), digest_size=8).digest()
+    root = np.frombuffer(digest, "<u8")
+    keys = _hash(root, np.arange(indices.start, indices.stop, dtype=np.int64))
+    capacity = _draw(keys, 0, ranges.capacity)
+    max_pieces = _draw(keys, 1, ranges.max_pieces)
+    group_counts = _draw(keys, 2, ranges.groups)
+
+    # Each instance has a family of items for each group, after one for its free items.
+    owner, place = _spread(group_counts + 1)
+    family_keys, group = _hash(_hash(keys, 3)[owner], place), place + FREE
+    grouped = group != FREE
+    groups, costs = _groups(ranges, family_keys[grouped], capacity[owner[grouped]])
+    sizes = np.where(
+        grouped, _draw(family_keys, 5, ranges.group_items), _draw(family_keys, 5, ranges.free_items)
+    )
+    family, place = _spread(sizes)
+    items, values = _items(ranges, _hash(_hash(family_keys, 6)[family], place), group[family])
+
+    group_ends = np.cumsum(group_counts).tolist()
+    item_ends = np.cumsum(sizes)[np.cumsum(group_counts + 1) - 1].tolist()
+    i = g = 0
+    for room, most, j, h in zip(
+        capacity.tolist(), max_pieces.tolist(), item_ends, group_ends, strict=True
+    ):
+        yield Grid(room, most, items[i:j], groups[g:h], values[i:j], costs[g:h])
+        i, g = j, h
+
+
+def _groups(ranges: Ranges, keys: Keys, capacity: Ints) -> tuple[Ints, NDArray[np.float64]]:
+    columns = (
+        _draw(keys, 0, ranges.loss),
+        _draw(keys, 1, ranges.min_width),
+        np.minimum(_draw(keys, 2, ranges.max_width), capacity),
+        np.full(len(keys), ranges.pad, dtype=np.int64),
+        _draw(keys, 3, ranges.max_items),
+    )
+    return np.column_stack(columns), _draw(keys, 4, ranges.costs).astype(np.float64)
+
+
+def _items(ranges: Ranges, keys: Keys, group: Ints) -> tuple[Ints, NDArray[np.float64]]:
+    widths = _draw(keys, 0, ranges.widths)
+    limits = np.where(
+        group == FREE, _draw(keys, 1, ranges.free_limits), _draw(keys, 1, ranges.group_limits)
+    )
+    low, high = ranges.margins
+    margins = _draw(keys, 2, (low * fields.MICRO, high * fields.MICRO))
+    return np.column_stack((widths, limits, group)), (
+        widths * fields.MICRO + margins
+    ) / fields.MICRO
+
+
+def _hash(keys: Keys, counter: Ints | int) -> Keys:
+    """Output number `counter` of the SplitMix64 stream that starts at each key."""
+    state = keys + (np.atleast_1d(counter) + 1).astype(np.uint64) * np.uint64(_GOLDEN)
+    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    mixed: Keys = state ^ (state >> np.uint64(31))
+    return mixed
+
+
+def _draw(keys: Keys, counter: int, bounds: Range | None) -> Ints:
+    low, high = bounds or (NO_LIMIT, NO_LIMIT)
+    if low == high:
+        return np.full(len(keys), low, dtype=np.int64)
+    return (_hash(keys, counter) % np.uint64(high - low + 1)).astype(np.int64) + low
+
+
+def _spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For `counts[i]` children of each parent i: every child's parent, and its place there."""
+    parent = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
+    return parent, np.arange(len(parent), dtype=np.int64) - (np.cumsum(counts) - counts)[parent]
+
+
+def _named(grid: Grid) -> Instance:
+    def most(limit: int) -> int | None:
+        return None if limit == NO_LIMIT else limit
+
+    groups = [
+        # The grid cuts max_width down to the capacity, which may be under min_width.
+        Group(f"g{place}", int(cost), low, max(low, high), loss, bool(pad), most(max_items))
+        for place, ((loss, low, high, pad, max_items), cost) in enumerate(
+            zip(grid.groups.tolist(), grid.costs.tolist(), strict=True)
+        )
+    ]
+    items = [
+        Item(f"i{place}", width, value, most(limit), None if group == FREE else groups[group].name)
+        for place, ((width, limit, group), value) in enumerate(
+            zip(grid.items.tolist(), grid.values.tolist(), strict=True)
+        )
+    ]
+    return Instance(grid.capacity, groups, items, most(grid.max_pieces))

@@ -1,0 +1,110 @@
+"""The ranges that a set of random instances is drawn from, and the paper's sets A–P."""
+
+import itertools
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from ckp import fields
+from ckp.errors import InputError
+from ckp.fields import shown
+from ckp.formats.files import PathLike, naming, read_text
+from ckp.formats.toml import parse_toml
+from ckp.limits import MAX_DRAWN, MAX_GROUPS, MAX_ITEMS
+
+Range = tuple[int, int]
+
+# A name is written into CSV files as it is.
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.-]{0,39}")
+_LEAST = {"capacity": 1, "widths": 1, "max_width": 1, "margins": -MAX_DRAWN}
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """Closed ranges of whole numbers. The defaults are set A.
+
+    An item's value is its width plus a margin, which is drawn to six decimals so that no method
+    meets a tie. None is no limit.
+    """
+
+    capacity: Range = (1200, 1200)
+    max_pieces: Range | None = None
+    groups: Range = (2, 7)
+    costs: Range = (1, 100)
+    min_width: Range = (154, 154)
+    max_width: Range = (456, 456)
+    loss: Range = (12, 12)
+    pad: bool = False
+    max_items: Range | None = None
+    group_items: Range = (2, 6)
+    free_items: Range = (1, 3)
+    widths: Range = (36, 105)
+    margins: Range = (1, 100)
+    group_limits: Range | None = (1, 3)
+    free_limits: Range | None = (1, 3)
+
+    @property
+    def most_items(self) -> int:
+        return self.groups[1] * self.group_items[1] + self.free_items[1]
+
+
+_FACTORS = itertools.product(
+    [(1, 3), (4, 10)], [(36, 105), (36, 444)], [(1, 3), (4, 15)], [(1, 3), (4, 15)]
+)
+PAPER_SETS = {
+    name: Ranges(free_items=free, widths=widths, group_limits=grouped, free_limits=limits)
+    for name, (free, widths, grouped, limits) in zip("ABCDEFGHIJKLMNOP", _FACTORS, strict=True)
+}
+
+
+def ranges_of(name: Any, changes: Any) -> Ranges:
+    """A set with some ranges changed. A new name starts from its `base` set, or else from A."""
+    if not isinstance(name, str) or not _NAME.fullmatch(name):
+        raise InputError(
+            "a set's name is a letter and up to 39 more letters, digits, '_', '.' or '-', "
+            f"not {shown(name)}"
+        )
+    if not isinstance(changes, Mapping):
+        raise InputError(f"set {name} must be a table of ranges, not {shown(changes)}")
+    if not changes and name not in PAPER_SETS:
+        raise InputError(f"unknown set {shown(name)}: use A to P, or give ranges for it")
+    changes = dict(changes)
+    base = changes.pop("base", name if name in PAPER_SETS else "A")
+    if not isinstance(base, str) or base not in PAPER_SETS:
+        raise InputError(f"set {name}: base must be one of the sets A to P, not {shown(base)}")
+    given = fields.arguments(Ranges, changes, f"set {name}")
+    clean = {key: _field(key, value, f"set {name}: {key}") for key, value in given.items()}
+    ranges = replace(PAPER_SETS[base], **clean)
+    if ranges.min_width[1] > ranges.max_width[0]:
+        raise InputError(f"set {name}: min_width can be drawn greater than max_width")
+    if ranges.groups[1] > MAX_GROUPS or ranges.most_items > MAX_ITEMS:
+        raise InputError(
+            f"set {name}: over {MAX_GROUPS:,} groups or {MAX_ITEMS:,} items can be drawn"
+        )
+    return ranges
+
+
+def read_ranges(path: PathLike) -> dict[str, dict[str, Any]]:
+    """The sets of a TOML file, a table each, with every range filled in."""
+    text = read_text(path)
+    with naming(path):
+        tables = parse_toml(text)
+        if not tables or not all(isinstance(table, dict) for table in tables.values()):
+            raise InputError("put each set's ranges under a heading with its name, such as [wide]")
+        return {name: asdict(ranges_of(name, table)) for name, table in tables.items()}
+
+
+def _field(key: str, value: Any, where: str) -> Any:
+    if key == "pad":
+        return fields.flag(value, where)
+    unlimited = value is None or (isinstance(value, float) and value == float("inf"))
+    if unlimited and key in ("max_pieces", "max_items", "group_limits", "free_limits"):
+        return None
+    ends = value if isinstance(value, list | tuple) else [value, value]
+    if len(ends) != 2:
+        raise InputError(f"{where} must be a number or [lowest, highest], not {shown(value)}")
+    low, high = (fields.count(end, where, _LEAST.get(key, 0), MAX_DRAWN) for end in ends)
+    if low > high:
+        raise InputError(f"{where} starts at {low}, above its end {high}")
+    return low, high
