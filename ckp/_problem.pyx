@@ -9,7 +9,6 @@ from cpython.buffer cimport (
     PyBUF_C_CONTIGUOUS,
     PyBUF_RECORDS_RO,
     PyBuffer_Release,
-    PyObject_CheckBuffer,
     PyObject_GetBuffer,
 )
 from cpython.bytes cimport PyBytes_FromStringAndSize
@@ -17,6 +16,8 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, strcmp
 
 from ckp._base cimport FREE, NO_LIMIT, beyond, plus, rank, times
+
+from numpy import ndarray
 
 from ckp.limits import MAX_VALUE
 
@@ -143,7 +144,7 @@ cdef class Problem:
         cdef Py_buffer view
         cdef i64 i
         cdef double value
-        if not PyObject_CheckBuffer(values):
+        if type(values) is not ndarray:  # a subclass may hide entries behind a mask
             return False
         try:
             PyObject_GetBuffer(values, &view, PyBUF_RECORDS_RO)

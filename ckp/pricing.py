@@ -99,6 +99,7 @@ class Pricer:
             best = self._search(threshold)
             if best[0] > threshold:
                 found = [best, *self._others(best, threshold, count - 1)]
+                found.sort(key=lambda answer: -answer[0])
                 return [Solution(self._instance, answer) for answer in found]
             if self._engine.problem.clock.stopped and best[2] > threshold:
                 raise TimeLimitError("the time limit passed with no column and no proof of none")
@@ -119,7 +120,7 @@ class Pricer:
                 banned = _items_by_count(found[-1])
             else:
                 problem.limit(item, limit)
-        return sorted(found, key=lambda answer: -answer[0])
+        return found
 
     def _load(self, values: Any, limits: Any, costs: Any) -> None:
         size = len(self._instance.items)

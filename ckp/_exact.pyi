@@ -1,0 +1,10 @@
+from ckp._envelope import Envelope
+from ckp._problem import Problem
+
+def has_vector_loops() -> bool: ...
+
+class Exact:
+    def __init__(
+        self, problem: Problem, envelope: Envelope, vector: bool, patience: float
+    ) -> None: ...
+    def solve(self, threshold: float = 0) -> None: ...
