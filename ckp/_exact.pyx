@@ -6,14 +6,16 @@ tables do not fit in memory, the first search runs to the end.
 """
 
 cimport cython
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 
 from ckp._base cimport NO_LIMIT, beyond, i64
 from ckp._branch cimport Branch
-from ckp._chain cimport FOUND, GAVE_UP, Chain
+from ckp._chain cimport FOUND, GAVE_UP, NOTHING, Chain
 from ckp._contents cimport Contents
 from ckp._envelope cimport Envelope
 from ckp._loops cimport choose_loops, layer
+from ckp._greedy cimport fill_greedily
+from ckp._mix cimport Mix
 from ckp._problem cimport Problem
 from ckp._split cimport Splitter
 from ckp._tables cimport Tables
@@ -33,7 +35,8 @@ cdef class Exact:
     cdef readonly Contents contents
     cdef Tables tables
     cdef readonly Chain chain
-    cdef public double patience, first, grow
+    cdef readonly Mix mix
+    cdef public double crowd, patience, first, grow
     cdef readonly int path
 
     def __init__(self, Problem problem, Envelope envelope, bint vector, double patience):
@@ -49,6 +52,8 @@ cdef class Exact:
         self.contents.loops = self.tables.loops = self.chain.loops = choose_loops(vector)
         self.first = 1 / 32.
         self.grow = 4
+        self.crowd = 8
+        self.mix = Mix(problem)
 
     def solve(self, double threshold=0):
         """Find the optimum if it is worth more than `threshold`, and bound it in any case."""
@@ -64,17 +69,36 @@ cdef class Exact:
         if self.envelope.build() <= self.problem.cut:
             return True
         cdef double budget = self.patience * self.tables.effort() / 100
-        if budget < 1e9:
-            if self.branch.search(<i64>budget):
+        cdef bint crowded = self.most_compartments() > self.crowd
+        if crowded and self.patience < INFINITY:
+            budget = min(budget, 20_000)
+        if self.most_compartments() <= 1000 and self.branch.search(<i64>min(budget, 1e7)):
+            return True
+        self.problem.swap()
+        fill_greedily(self.problem, self.tables.used)
+        self.adopt(True)
+        if self.problem.clock.stopped:
+            return False
+        self.envelope.reduce()
+        crowded = self.most_compartments() > self.crowd
+        if self.patience < INFINITY and self.tables.effort() < 1e9 and not crowded and self.consult_tables():
+            return True
+        if crowded:
+            self.path = 4
+            self.problem.swap()
+            crowded = self.mix.solve()
+            self.adopt(True)
+            if crowded:
                 return True
-            if self.problem.clock.stopped:
-                return False
-            self.envelope.reduce()
-            if self.consult_tables():
-                return True
-            self.path = 3
-            self.envelope.build()
+        self.path = 3
+        self.envelope.build()
         return self.branch.search(NO_LIMIT)
+
+    cdef i64 most_compartments(self) noexcept nogil:
+        cdef i64 g, most = 0
+        for g in range(self.problem.free):
+            most = max(most, self.problem.groups[g].count)
+        return most
 
     cdef bint consult_tables(self) noexcept nogil:
         """True if the tables prove an optimum."""
@@ -94,7 +118,9 @@ cdef class Exact:
                 return True
             self.problem.bound = min(self.problem.bound, max(upper, self.problem.cut))
             self.problem.swap()
-            if self.adopt(self.tables.trace()):
+            outcome = self.tables.trace()
+            self.adopt(outcome)
+            if outcome:
                 return True
 
         # Aiming high first keeps the options few, and the optimum is usually near the bound.
@@ -104,17 +130,15 @@ cdef class Exact:
             cut = max(upper - step, self.problem.cut)
             self.problem.swap()
             outcome = self.chain.solve(cut)
-            if self.adopt(outcome == FOUND):
-                return True
-            if outcome == GAVE_UP or cut == self.problem.cut:
+            self.adopt(outcome == FOUND)
+            if outcome != NOTHING or cut == self.problem.cut:
                 return outcome != GAVE_UP
             step *= self.grow
 
-    cdef bint adopt(self, bint optimal) noexcept nogil:
-        """Keep the record just tried if it is optimal, or else bring back the one set aside."""
-        cdef double cost
-        if optimal and not self.problem.lost:
-            self.problem.cut = beyond(self.problem.worth(&cost))
-            return True
-        self.problem.swap()
-        return False
+    cdef void adopt(self, bint valid) noexcept nogil:
+        """Keep the record just tried if it is better, or else bring back the one set aside."""
+        cdef double cost, value = self.problem.worth(&cost) if valid else 0
+        if value > self.problem.cut:
+            self.problem.cut = beyond(value)
+        else:
+            self.problem.swap()

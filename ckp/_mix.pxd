@@ -1,0 +1,43 @@
+from ckp._base cimport i64
+from ckp._problem cimport Group, Problem
+from ckp._simplex cimport Simplex
+
+
+cdef struct Kind:
+    # A compartment, or a free item. Its variable's entries after the first three are its items.
+    i64 group, width
+    double value
+    i64 count, best     # in the solution being rounded, and in the best one
+
+
+cdef struct Choice:
+    i64 variable, low, high     # and its bounds before the choice
+    i64 split                   # the lower branch ends here
+    bint upper, second          # the branch being searched
+    double bound
+
+
+cdef class Mix:
+    cdef Problem problem
+    cdef Simplex simplex
+    cdef Kind* kinds        # indexed as the variables are
+    cdef i64* row_items
+    cdef i64* slack
+    cdef i64* counts
+    cdef i64 first_item_row
+    cdef double cut, best
+    cdef i64 kind_handle, row_handle, choice_handle, order_handle
+    cdef readonly i64 nodes
+
+    cdef bint separable(self) noexcept nogil
+    cdef bint solve(self) noexcept nogil
+    cdef bint build(self, i64 first, i64 end) noexcept nogil
+    cdef bint list_kinds(self, i64 g, i64 group_row, i64 item_row) noexcept nogil
+    cdef bint add_kind(
+        self, i64 g, i64 group_row, i64 item_row, i64 first, i64 end, i64 content) noexcept nogil
+    cdef bint search(self) noexcept nogil
+    cdef bint round(self) noexcept nogil
+    cdef i64 take(self, i64 j, i64 count) noexcept nogil
+    cdef bint choose(self, Choice* choice) noexcept nogil
+    cdef void fix(self, double bound) noexcept nogil
+    cdef void write(self) noexcept nogil
