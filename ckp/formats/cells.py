@@ -9,8 +9,6 @@ from ckp.formats import numerals
 from ckp.formats.headers import PER_CENT, Heading, unit_of
 from ckp.formats.sheet import Cell, Line, Percentage, Sheet, Unusable
 
-_PLACEHOLDERS = ("-", "–", "\u2014")
-
 
 class CellReader:
     """Reads one table's cells. The numbers that leave no doubt settle those like 12.500."""
@@ -31,7 +29,7 @@ class CellReader:
         """The cell's value, or None if it is empty."""
         row, cells = line
         cell = cells.get(heading.place)
-        if cell is None or (heading.column.units and cell in _PLACEHOLDERS):
+        if cell is None or (heading.column.units and is_blank(cell)):
             return None
         try:
             if isinstance(cell, Unusable):
@@ -93,6 +91,11 @@ class CellReader:
             f"{shown(cell)} is ambiguous. Give --decimal point to read it as {point}, "
             f"or --decimal comma to read it as {comma}"
         )
+
+
+def is_blank(cell: Cell | None) -> bool:
+    """Whether a cell is empty, or holds only the dashes that stand for nothing."""
+    return cell is None or (isinstance(cell, str) and not cell.strip("-–\u2014"))
 
 
 def place(sheet: Sheet, row: int, heading: Heading) -> str:

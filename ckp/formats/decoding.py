@@ -33,7 +33,10 @@ def decode(data: bytes, path: str, encoding: str | None, note: Callable[[str], N
     except (LookupError, ValueError):
         raise InputError(f"--encoding: {shown(encoding)} is not a known text encoding") from None
     if "\0" in text:
-        raise InputError(f"{path}: this is neither a text table (CSV) nor an .xlsx workbook")
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{path}, row {row}: a NUL character. The file is damaged, or is neither CSV nor .xlsx"
+        )
     # Joined files have marks inside, and DOS programs end a file with Ctrl-Z.
     return text.replace("\ufeff", "").rstrip("\x1a")
 
@@ -45,9 +48,13 @@ def _detect(data: bytes, path: str, note: Callable[[str], None]) -> str:
         # The threshold is off because a table's punctuation would count as noise.
         matches = from_bytes(data[: 2**16], cp_isolation=_WIDE, threshold=100)
         return next((match.encoding for match in matches if _is_table(str(match))), "utf-8")
-    try:
-        data.decode()
-    except UnicodeDecodeError:
+    # Text that is mostly UTF-8 is damaged, and not in some code page.
+    text = data.decode(errors="ignore")
+    invalid, accented = (
+        len(data) - len(text.encode()),
+        len(text) - len(text.encode("ascii", "ignore")),
+    )
+    if invalid > accented:
         # A few accents are too little to tell code pages apart, so detection would only guess.
         note(f"{path}: read as Windows-1252. If names look wrong, give --encoding")
         return "windows-1252"

@@ -33,7 +33,7 @@ KILOGRAMS = _units(
 )
 PER_KILOGRAM = {name: 1 / factor for name, factor in KILOGRAMS.items()}
 PER_CENT = _units({"% percent pct": "1"})
-PIECES = _units({"pc pcs pieces pecas un und unid units unidades x": "1"})
+PIECES = _units({"pc pcs pieces pecas un und unid units unidades": "1"})
 
 # Words that a header may hold without changing what it names.
 _FILLERS = frozenset(
@@ -72,7 +72,7 @@ NAME = Column(
     "numero, product, produto, description, descricao",
 )
 WIDTH = "width, largura, larg"
-QUANTITY = "quantity, qty, quantidade, qtd, qtde, quant"
+QUANTITY = "quantity, qty, quantidade, qtd, qtde, quant, pcs, pieces, pecas"
 
 
 class Heading(NamedTuple):
@@ -109,10 +109,18 @@ def headings(cells: Mapping[int, Cell], columns: Sequence[Column]) -> list[Headi
     return sorted(found, key=lambda match: match[:2])
 
 
+def _spelt_out(text: str) -> str:
+    """StripWidth as two words, and the lone sign of "Tolerance +" as a word."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
+    if "tol" not in text.lower() or ("+" in text and "-" in text):
+        return text
+    return re.sub(r"[-−–](?![ _]*[^\W_])", " minus ", text.replace("+", " plus "))
+
+
 def _match(place: int, text: str, column: Column) -> Heading | None:
     units = column.units or {}
     names, vague = column.names.split(", "), column.vague.split(", ")
-    said = words(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text))
+    said = words(_spelt_out(text))
     given = [word for word in said if word in units]
     if len(given) > 1 and given[0] == "in":
         del given[0]  # as in "width in mm"
@@ -122,8 +130,8 @@ def _match(place: int, text: str, column: Column) -> Heading | None:
     for rank, (label, known) in enumerate(
         [(named, names), (core, names), (named, vague), (core, vague)]
     ):
-        phrase = " ".join(label)
-        if (phrase and phrase in known) or (unit and f"{phrase} *".strip() in known):
+        phrase = " ".join(label or said)
+        if (phrase and phrase in known) or (unit and " ".join([*label, "*"]) in known):
             return Heading(rank, place, text, column, unit)
     # A unit that is not known has to be reported, so the header still counts, as a last resort.
     before, *bracketed = re.split(r"[(\[]", text, maxsplit=1)

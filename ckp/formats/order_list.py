@@ -16,7 +16,7 @@ _ORDER_LIST = Layout(
         NAME,
         # The stock's width comes with no unit, so the list's widths have to stay as they are.
         Column("width", WIDTH, MILLIMETRES, vague="length, size, comprimento", convert=False),
-        Column("demand", "demand, demanda", PIECES, vague=f"{QUANTITY}, count, *", thousands=True),
+        Column("demand", "demand, demanda", PIECES, vague=f"{QUANTITY}, count", thousands=True),
         Column("group", "group, grupo"),
         Column("surplus", "surplus, excedente", PIECES, thousands=True),
     ),

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from ckp.errors import InputError
 from ckp.fields import shown
 from ckp.formats import delimited, numerals
-from ckp.formats.cells import CellReader, place
+from ckp.formats.cells import CellReader, is_blank, place
 from ckp.formats.decoding import decode
 from ckp.formats.files import PathLike, read_bytes
 from ckp.formats.headers import Heading, unit_of, words
@@ -104,15 +104,19 @@ def read_table(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> Tab
     places = {heading.place for heading in columns.values()}
     if ignored := [shown(title) for column, title in titles.items() if column not in places]:
         reading.note(f"{sheet.where()}: columns not used: {', '.join(ignored[:20])}")
-    lines = [line for line in lines if line[1] != titles and not places.isdisjoint(line[1])]
+    lines = [
+        (row, cells)
+        for row, cells in lines
+        if cells != titles and not all(is_blank(cells.get(column)) for column in places)
+    ]
     while lines and _is_remark(lines[-1]):
         reading.note(f"{sheet.where(lines.pop()[0])}: skipped, as a remark below the table")
     if len(lines) > layout.most_rows:
         raise InputError(f"{sheet.where()}: the table has more than {layout.most_rows:,} rows")
     if sheet.delimiter:
         _refuse_overflow(sheet, lines, max(titles))
-    cells = CellReader(sheet, columns.values(), lines, reading.decimal)
-    rows = list(_rows(sheet, lines, columns, cells, reading))
+    reader = CellReader(sheet, columns.values(), lines, reading.decimal)
+    rows = list(_rows(sheet, lines, columns, reader, reading))
     if not rows:
         raise InputError(f"{sheet.where()}: there are no {layout.titles[0]} below the header")
     return Table(sheet, columns, rows)
@@ -122,7 +126,7 @@ def _units_row(line: Line, columns: dict[str, Heading]) -> dict[str, Heading] | 
     """The columns with their units, if the line below the header holds nothing else."""
     given = {}
     for key, heading in columns.items():
-        if (cell := line[1].get(heading.place)) is not None:
+        if not is_blank(cell := line[1].get(heading.place)):
             if not isinstance(cell, str) or unit_of(cell) not in (heading.column.units or {}):
                 return None
             given[key] = heading._replace(unit=unit_of(cell))
