@@ -1,0 +1,74 @@
+"""Tables written as CSV or as a workbook, with all text kept as text."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from types import ModuleType
+
+from ckp.errors import InputError, import_extra
+from ckp.formats.files import PathLike
+from ckp.report.terminal import Cell, safe
+
+# The header, and then the rows.
+Rows = Sequence[Sequence[Cell]]
+
+_WIDEST_COLUMN = 60
+
+
+def wants_workbook(path: PathLike) -> bool:
+    """Whether the name asks for a workbook and not for CSV. Refuses what cannot be written."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".xlsx", ".csv"):
+        raise InputError(f"{path}: the name of a table file must end in .xlsx or .csv")
+    if suffix == ".xlsx":
+        _openpyxl()
+    return suffix == ".xlsx"
+
+
+def csv_bytes(rows: Rows) -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel garbles accents."""
+    text = io.StringIO()
+    # Text is always quoted, so a reader that splits at semicolons starts no cell inside a name.
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerows([_inert(cell) for cell in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def workbook_bytes(tables: Mapping[str, Rows]) -> bytes:
+    openpyxl = _openpyxl()
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in tables.items():
+        sheet = book.create_sheet(title)
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row, 1):
+                if isinstance(value, str):
+                    # openpyxl would store =1+1 as a formula, and #N/A as an error.
+                    sheet.cell(number, column, _for_xml(value)).data_type = "s"
+                else:
+                    sheet.cell(number, column, value)
+        for cells in sheet.columns:
+            cells[0].font = openpyxl.styles.Font(bold=True)
+            longest = max(len(str(cell.value or "")) for cell in cells)
+            sheet.column_dimensions[cells[0].column_letter].width = min(longest + 3, _WIDEST_COLUMN)
+        sheet.freeze_panes = "A2"
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def _openpyxl() -> ModuleType:
+    return import_extra("openpyxl", "excel", "Writing a workbook")
+
+
+def _for_xml(text: str) -> str:
+    return safe(text).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
+
+
+def _inert(cell: Cell) -> Cell:
+    """A spreadsheet runs a CSV cell that starts like a formula, quoted or not."""
+    if not isinstance(cell, str):
+        return cell
+    text = safe(cell)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,88 @@
+"""Orders and coils. Widths and thicknesses are in millimetres, and weights in kilograms."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from ckp import fields
+from ckp.errors import InputError
+from ckp.fields import shown
+from ckp.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PIECES, MIN_STRIP_WIDTH
+
+
+@dataclass(frozen=True)
+class Order:
+    """Strips of one width, thickness and grade, ordered by `kg` or as a number of `strips`.
+
+    The plan may make up to `under` per cent less, and up to `over` per cent more.
+    """
+
+    name: str
+    _: KW_ONLY
+    width: float
+    thickness: float | None = None
+    grade: str | None = None
+    kg: float | None = None
+    strips: int | None = None
+    under: float = 0
+    over: float = 10
+
+    def __post_init__(self) -> None:
+        where = _check_steel(self, "order", MAX_AMOUNT)
+        if self.kg is None and self.strips is None:
+            raise InputError(f"{where} kg is missing. Give kg or strips")
+        if self.kg is not None and self.strips is not None:
+            raise InputError(f"{where} strips and kg are both given. Give only one of them")
+        if self.strips is None:
+            fields.store(self, kg=_weight(self.kg, where))
+        else:
+            fields.store(self, strips=fields.count(self.strips, f"{where} strips", 1, MAX_PIECES))
+        fields.store(
+            self,
+            under=fields.number(self.under, f"{where} under (in per cent)", 0, 99),
+            over=fields.number(self.over, f"{where} over (in per cent)", 0, MAX_PIECES),
+        )
+
+
+@dataclass(frozen=True)
+class Coil:
+    """`count` master coils in stock, each of which weighs `kg`."""
+
+    name: str
+    _: KW_ONLY
+    width: float
+    thickness: float | None = None
+    grade: str | None = None
+    kg: float
+    count: int = 1
+    cost_per_kg: float = 1
+
+    def __post_init__(self) -> None:
+        where = _check_steel(self, "coil", MAX_COIL_WIDTH)
+        fields.store(
+            self,
+            kg=_weight(self.kg, where),
+            count=fields.count(self.count, f"{where} count", high=MAX_PIECES),
+            cost_per_kg=fields.number(self.cost_per_kg, f"{where} cost_per_kg", 0, MAX_AMOUNT),
+        )
+
+
+def millimetres(value: Any, where: str, low: float, high: float = MAX_COIL_WIDTH) -> float:
+    """A length rounded to six decimals, which a conversion from inches can exceed."""
+    return fields.from_micro(fields.to_micro(fields.number(value, f"{where} (in mm)", low, high)))
+
+
+def _weight(value: Any, where: str) -> float:
+    return fields.number(value, f"{where} kg", 0.001, MAX_AMOUNT)
+
+
+def _check_steel(record: Order | Coil, kind: str, widest: float) -> str:
+    """Check the fields that orders and coils share, and return how messages name the record."""
+    name = fields.name(record.name, f"the {kind}'s name")
+    where = f"{kind} {shown(name)}:"
+    width = millimetres(record.width, f"{where} width", MIN_STRIP_WIDTH, widest)
+    fields.store(record, name=name, width=width)
+    if record.thickness is not None:
+        fields.store(record, thickness=millimetres(record.thickness, f"{where} thickness", 0.001))
+    if record.grade is not None:
+        fields.store(record, grade=fields.name(record.grade, f"{where} grade"))
+    return where

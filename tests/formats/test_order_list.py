@@ -1,0 +1,51 @@
+import pytest
+
+import ckp
+from ckp.formats.order_list import read_order_list
+from ckp.formats.tables import Reading
+
+STOCK = ckp.Stock("roll", 100)
+CYRILLIC = "Лента"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **options):
+        path = tmp_path / "list.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_order_list(path, STOCK, **options)
+
+    return read
+
+
+def test_groups_take_the_given_rules_and_rows_the_given_surplus(read):
+    rules = ckp.Group("any", cost=3, loss=2)
+    job = read(
+        "Name,Width,Qty,Group,Surplus\nA,12.125,4,thin,\nB,20,1,,0\n", rules=rules, surplus=2
+    )
+    assert job.stock == (STOCK,)
+    assert job.groups == (ckp.Group("thin", cost=3, loss=2),)
+    assert job.items == (ckp.JobItem("A", 12.125, 4, "thin", 2), ckp.JobItem("B", 20, 1, None, 0))
+
+
+def test_widths_stay_in_the_unit_of_the_list(read):
+    assert read("Width (in),Demand\n12.75,3\n").items[0].width == 12.75
+    with pytest.raises(ckp.InputError, match=r"row 3, column A .* another unit"):
+        read("Width (in),Demand\n12.75,3\n30 cm,1\n")
+
+
+def test_a_demand_must_be_whole(read):
+    with pytest.raises(ckp.InputError, match=r"row 2, column B .* whole number"):
+        read("width,demand\n10,2.5\n")
+
+
+def test_a_named_encoding_is_used(read):
+    content = f"name,width,demand\n{CYRILLIC},10,2\n".encode("cp1251")
+    assert read(content, reading=Reading(encoding="cp1251")).items[0].name == CYRILLIC
+    with pytest.raises(ckp.InputError, match="'rot13' is not a known text encoding"):
+        read(content, reading=Reading(encoding="rot13"))
+
+
+def test_damaged_utf8_is_not_taken_for_a_code_page(read):
+    with pytest.raises(ckp.InputError, match="row 3: the text is not valid utf-8"):
+        read("name,width,demand\nAção,10,2\n".encode() + b"\xe9,10,2\n")

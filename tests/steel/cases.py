@@ -1,0 +1,50 @@
+"""Plants that several test files share."""
+
+import random
+
+from ckp.steel import Coil, Order, Plant
+
+GRADE = "SAE 1008"
+COIL = Coil("C", width=1212, thickness=2.0, grade=GRADE, kg=12120)
+ROLLED = Order("A", width=148, thickness=1.5, grade=GRADE, kg=8880)
+FREE = Order("B", width=144, thickness=2.0, grade=GRADE, kg=2880)
+ORDERS_CSV = "name,width,thickness,grade,kg\nA,148,1.5,SAE 1008,8880\nB,144,2.0,SAE 1008,2880\n"
+COILS_CSV = "name,width,thickness,grade,kg\nC,1212,2.0,SAE 1008,12120\n"
+
+
+def random_plant(seed):
+    """Small, awkward orders, coils and settings. Some orders cannot be met."""
+    rng = random.Random(seed)
+    grades = ["SAE 1008", "sae1008", "SAE 1010"]
+    coils = [
+        Coil(
+            f"C{index}",
+            width=rng.choice([400, 1000.5, 1100, 1200]),
+            thickness=rng.choice([2.0, 2.65, 3]),
+            grade=rng.choice(grades),
+            kg=rng.choice([4000, 12000, 13333.3]),
+            count=rng.randint(0, 5),
+            cost_per_kg=rng.choice([1, 1, 0, 4.35]),
+        )
+        for index in range(rng.randint(1, 4))
+    ]
+    orders = [
+        Order(
+            f"O{index}",
+            width=rng.choice([36, 96.35, 148, 210, 444, 500]),
+            thickness=rng.choice([0.8, 1.2, 1.6, 2.0, 2.65]),
+            grade=rng.choice(grades),
+            under=rng.choice([0, 0, 5, 50]),
+            over=rng.choice([0, 10, 10, 100]),
+            **rng.choice([{"kg": rng.randint(300, 20000)}] * 3 + [{"strips": rng.randint(1, 9)}]),
+        )
+        for index in range(rng.randint(1, 6))
+    ]
+    plant = Plant(
+        mill_min=rng.choice([0, 154, 300]),
+        intermediate_loss=rng.choice([0, 12, 12.5]),
+        edge_trim=rng.choice([0, 6, 8]),
+        max_pieces=rng.choice([None, None, 3]),
+        max_strips=rng.choice([None, None, 2]),
+    )
+    return orders, coils, plant

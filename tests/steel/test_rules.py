@@ -1,0 +1,79 @@
+import itertools
+import random
+from dataclasses import replace
+
+import pytest
+
+from ckp.steel import Plant, reasons, rules
+from ckp.steel.greedy import greedy
+from ckp.steel.runs import produced
+from tests.steel.cases import COIL, FREE, ROLLED, random_plant
+
+
+@pytest.mark.parametrize(
+    ("thickness", "passes"),
+    [(2, 0), (1.6, 1), (1.599999, 2), (1.28, 2), (1.024, 3), (0.8, 5), (0.799999, None), (3, None)],
+)
+def test_passes_are_exact_at_their_limits(thickness, passes):
+    assert rules.passes(COIL, replace(FREE, thickness=thickness), Plant()) == passes
+
+
+def test_a_window_in_strips_holds_whole_strips():
+    assert rules.window(replace(FREE, kg=None, strips=10, under=15)) == (9, 11)
+    assert rules.window(replace(FREE, kg=1000, under=5)) == (950, 1100)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_most_strips_matches_a_table_over_widths(seed):
+    rng = random.Random(seed)
+    plant = Plant(
+        mill_min=rng.randint(0, 400),
+        intermediate_loss=rng.randint(0, 30),
+        max_pieces=rng.choice([None, 2, 4]),
+        max_strips=rng.choice([None, 1, 3]),
+    )
+    width, room = rng.randint(30, 460), rng.randint(100, 1200)
+    sizes = [
+        (max(count * width + plant.intermediate_loss, plant.mill_min), count)
+        for count in range(1, (plant.max_strips or 20) + 1)
+        if count * width + plant.intermediate_loss <= plant.mill_max
+    ]
+    reached = {(0, 0)}
+    for _ in range(plant.max_pieces or 40):
+        reached |= {(w + dw, n + dn) for w, n in reached for dw, dn in sizes if w + dw <= room}
+    found = rules.most_strips(replace(COIL, width=room + 12), replace(ROLLED, width=width), plant)
+    assert found == max(count for _, count in reached)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_the_nearest_quantities_match_brute_force(seed):
+    rng = random.Random(seed)
+    coils = [replace(COIL, name=name, kg=1212 * rng.randint(5, 14)) for name in "XYZ"]
+    order = replace(FREE, width=300, kg=rng.randint(100, 18000), over=rng.choice([0, 2, 10]))
+    sums = {
+        sum(count * coil.kg * 300 // 1212 for count, coil in zip(counts, coils, strict=True))
+        for counts in itertools.product(range(5), repeat=3)
+    }
+    least, most = rules.window(order)
+    reason = reasons.no_whole_strips(order, coils, Plant())
+    if any(least <= kg <= most for kg in sums):
+        assert reason is None
+    else:
+        below, above = max(kg for kg in sums if kg < least), min(kg for kg in sums if kg > most)
+        assert (f": {below:,} kg or {above:,} kg." if below else f": {above:,} kg.") in reason
+
+
+@pytest.mark.parametrize("partial", [False, True])
+def test_greedy_stays_within_stock_and_tolerances(partial):
+    for seed in range(200):
+        orders, coils, plant = random_plant(seed)
+        runs = list(greedy(orders, coils, plant, partial=partial))
+        for order, made in zip(orders, produced(runs, orders, coils), strict=True):
+            assert made <= rules.window(order)[1] * (1 + 1e-9)
+        for place, coil in enumerate(coils):
+            assert sum(run.coils for run in runs if run.coil == place) <= coil.count + 1e-9
+
+
+def test_greedy_takes_few_steps_for_huge_orders():
+    orders = [replace(order, kg=order.kg * 10**5) for order in (ROLLED, FREE)]
+    assert len(list(greedy(orders, [replace(COIL, count=10**6)], Plant(), partial=False))) < 10
