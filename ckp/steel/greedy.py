@@ -64,9 +64,9 @@ class _Book:
 
     def next_run(self, c: int, lead: int) -> Run | None:
         """The run on coil type `c` that serves `lead` first, if it can serve it at all."""
-        if self._stock[c] <= _NOISE:
-            return None
         coil = self.coils[c]
+        if self._stock[c] <= _NOISE or (not self.partial and self._strips(coil, lead)[1] < 1):
+            return None
         if c not in self._suited:
             self._suited[c] = [place for place in self.by_size if self.suits(coil, place)]
         queue = [lead, *(p for p in self._suited[c] if p != lead and self.need(p))]
@@ -76,8 +76,6 @@ class _Book:
             wanted, allowed = self._strips(coil, place)
             count = math.ceil(wanted / length * (1 - _NOISE))
             cut.add(place, self.orders[place], count if self.partial else min(count, int(allowed)))
-            if not cut.pieces:
-                return None
             if cut.room < self._narrowest:
                 break
         run = cut.run(c)
@@ -136,7 +134,7 @@ class _Cut:
         self.room = rules.usable_width(coil, plant)
         self._free: Counter[int] = Counter()
         self._intermediates: list[_Intermediate] = []
-        self.pieces = 0
+        self._pieces = 0
 
     def add(self, place: int, order: Order, count: int) -> None:
         """Add as many of `count` strips as fit."""
@@ -150,10 +148,10 @@ class _Cut:
         return Run(c, 1, intermediates, tuple(self._free.items()))
 
     def _take_piece(self, width: int) -> bool:
-        if width > self.room or self.pieces == self._plant.max_pieces:
+        if width > self.room or self._pieces == self._plant.max_pieces:
             return False
         self.room -= width
-        self.pieces += 1
+        self._pieces += 1
         return True
 
     def _add_free(self, place: int, width: int, thickness: float | None) -> bool:
