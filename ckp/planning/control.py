@@ -50,7 +50,7 @@ class Control:
         """A cost, set-ups aside, that a plan must stay under to be worth finding."""
         if self.best is None:
             return math.inf
-        return self.cost - self.problem.least_setup - 4e-10 * self.cost
+        return self.cost - self.problem.least_setup - 9e-10 * self.cost
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, self.problem.round_up(bound))

@@ -56,6 +56,10 @@ def dive(
         if not choice:
             hold = 0
             fitting = [c for c in cuts if problem.most_times(c, step.ranges) >= 1]
+            if problem.inexact:
+                fitting = [
+                    c for c in fitting if not problem.is_stuck(problem.after(step.ranges, {c: 1}))
+                ]
             if not fitting:
                 patience -= 1
                 continue
@@ -86,6 +90,7 @@ def _whole_repeats(relaxer: Relaxer, ranges: Ranges, cuts: Cuts, hold: int) -> C
     for column, times in cuts.items():
         whole = math.floor(times + WHOLE) - hold
         if whole >= 1 and (whole := min(whole, problem.most_times(column, ranges))) >= 1:
-            choice[column] = whole
-            ranges = problem.after(ranges, {column: whole})
+            rest = problem.after(ranges, {column: whole})
+            if not problem.is_stuck(rest):
+                choice[column], ranges = whole, rest
     return choice

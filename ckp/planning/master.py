@@ -49,7 +49,7 @@ class Master:
         self._ranges = Ranges(np.zeros(height), np.full(height, math.inf))
         self._highs = new_model(*self._ranges)
         self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        self._highs.setOptionValue("dual_feasibility_tolerance", 1e-10)
         self._highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
         self._strategy = DUAL_SIMPLEX
         each = np.arange(height, dtype=np.int32)

@@ -33,6 +33,7 @@ class Patterns:
         """The subproblem of these ranges, for patterns that can be cut so many times."""
         problem = self.problem
         low = ranges.low.copy()
+        low[: problem.size] = problem.least_reachable(ranges)
         for row, rows, shares in self._groups:
             needed = float(low[rows] @ shares)
             if not problem.continuous:

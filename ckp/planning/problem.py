@@ -18,7 +18,7 @@ from ckp.model import Instance
 from ckp.solution import Piece
 
 # The share by which an amount may miss its range, where yields or lengths are not whole.
-SLACK = 1e-9
+SLACK = 1e-8
 
 
 @dataclass(frozen=True)
@@ -164,6 +164,18 @@ class Problem:
         times = min(high[row] / n for row, n in zip(column.rows, column.amounts, strict=True))
         return float(times if self.continuous else np.floor(times + min(SLACK * times, 1e-4)))
 
+    def least_reachable(self, ranges: Ranges) -> Floats:
+        """The demands, raised to what whole items can add up to, going by their yields' range."""
+        low = ranges.low[: self.size]
+        if self.continuous or not self.inexact:
+            return low
+        items = np.ceil(low / self.most_yield * (1 - SLACK))
+        return np.maximum(low, items * self.least_yield * (1 - SLACK))
+
+    def is_stuck(self, ranges: Ranges) -> bool:
+        """Whether some row has a range that whole items cannot land in."""
+        return bool((self.least_reachable(ranges) > ranges.high[: self.size] * (1 + SLACK)).any())
+
     def round_up(self, bound: float) -> float:
         """The least cost, set-ups aside, that a plan can have at or above a bound."""
         if not self.step or not math.isfinite(bound):
@@ -183,6 +195,9 @@ def _needed_as_filler(instance: Instance) -> NDArray[np.bool_]:
 def _common_step(costs: Sequence[float]) -> float:
     """The largest number that divides every cost, or 0 if they are not short decimals."""
     micros = [round(cost * MICRO) for cost in costs]
-    if any(m / MICRO != cost or m > 2**53 for m, cost in zip(micros, costs, strict=True)):
+    if any(
+        abs(m / MICRO - cost) > 1e-15 * cost or m > 2**53
+        for m, cost in zip(micros, costs, strict=True)
+    ):
         return 0.0
     return math.gcd(*micros) / MICRO

@@ -53,7 +53,7 @@ class Relaxer:
         The bound of the `root` is the whole search's, and is published as it rises.
         """
         scope = self.scope(ranges)
-        if (scope.ranges.low > scope.ranges.high).any():
+        if (scope.ranges.low > scope.ranges.high).any() or self.problem.is_stuck(ranges):
             return Relaxation(math.inf, math.inf, None, centre)
         master = self.master
         master.restrict(scope.ranges, scope.most)
@@ -88,7 +88,7 @@ class Relaxer:
             optimum = master.solve()
             duals = np.where(unbounded, np.maximum(optimum.duals, 0), optimum.duals)
             prices = duals.tolist()
-            settled = optimum.value - 1e-9 * abs(optimum.value)
+            settled = optimum.value - 5e-10 * abs(optimum.value)
             if not optimum.short and max(enough, round_up(bound)) >= settled:
                 return bound, centre, optimum
             added = 0
@@ -115,7 +115,7 @@ class Relaxer:
     ) -> tuple[list[Column], float, bool]:
         """The columns found at `point` that pay at `prices`, the bound, and whether it is exact."""
         patterns, weight = self.patterns, self.master.weight
-        least = -2e-9 * self.problem.unit
+        least = -2e-10 * self.problem.unit
         lowest = np.zeros(len(scope.limits))
         columns, complete = [], True
         each = max(COLUMNS_A_ROUND // len(scope.limits), 2)

@@ -59,6 +59,8 @@ class Search:
 
     @property
     def finished(self) -> bool:
+        if self.problem.continuous and self.root is not None and not self.problem.setup:
+            return True
         return self.control.bound >= self.control.cutoff
 
     def run(self, deadline: float, *, any_plan: bool = False) -> None:
@@ -70,6 +72,11 @@ class Search:
                 control.left()
                 with contextlib.suppress(NumericalTrouble):
                     self._move()
+
+    def offer(self, cuts: Cuts) -> None:
+        """Learn these patterns, and take them as the plan if they make a better one."""
+        self.relaxer.master.add(cuts)
+        self.control.offer(cuts)
 
     def tidy(self, deadline: float) -> None:
         """Look for a plan that costs no more and has fewer patterns."""
@@ -83,8 +90,7 @@ class Search:
         if not self.greedy and not self.started:
             self.started = True
             greedy(self.patterns, self.duals, self.greedy)
-            self.relaxer.master.add(self.greedy)
-            self.control.offer(self.greedy)
+            self.offer(self.greedy)
             return
         if self.root is None:
             self._solve_root()

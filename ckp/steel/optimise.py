@@ -1,15 +1,22 @@
-"""The search for the cheapest runs that meet the orders."""
+"""The search for the cheapest runs that meet the orders, one grade at a time."""
 
+import dataclasses
 import time
 from collections.abc import Callable, Sequence
 
-from ckp.fields import to_micro
 from ckp.planning.result import Progress
 from ckp.steel import rules
+from ckp.steel.batch import Batch
 from ckp.steel.greedy import greedy
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
-from ckp.steel.runs import Outcome, merged, produced, run_cost
+from ckp.steel.runs import Outcome, Run, produced
+from ckp.steel.top_up import topped_up
+
+# The shares of the time for finding which orders can be met together, and for fewer patterns.
+CHOOSING_SHARE = 0.4
+TIDY_SHARE = 0.05
+SECONDS_A_TURN = 1.0
 
 
 def optimise(
@@ -23,31 +30,121 @@ def optimise(
     progress: Callable[[Progress], None] | None,
 ) -> Outcome:
     """The best runs found in time. Every order can be made from some coil that is in stock."""
-    start = time.monotonic()
-    runs, interrupted = [], False
-    try:
-        for run in greedy(orders, coils, plant, partial=partial):
-            runs.append(run)
-            if time.monotonic() - start > time_limit:
+    return _Optimiser(orders, coils, plant, partial, setup_cost, progress).run(time_limit)
+
+
+@dataclasses.dataclass
+class _Optimiser:
+    orders: Sequence[Order]
+    coils: Sequence[Coil]
+    plant: Plant
+    partial: bool
+    setup_cost: float
+    progress: Callable[[Progress], None] | None
+
+    def __post_init__(self) -> None:
+        self.start = time.monotonic()
+        self.grades: dict[str, list[int]] = {}
+        for place, order in enumerate(self.orders):
+            self.grades.setdefault(rules.grade_key(order.grade), []).append(place)
+        # For each grade, the batch whose plan stands. Each one has a plan.
+        self.batches: dict[str, Batch] = {}
+        self.impossible: set[int] = set()
+
+    def run(self, seconds: float) -> Outcome:
+        deadline, interrupted = self.start + seconds, False
+        try:
+            for grade, places in self.grades.items():
+                self.batches[grade] = self.extended([], {}, places, deadline)
+            short = [g for g, places in self.grades.items() if self.unmet(self.batches[g], places)]
+            for done, grade in enumerate(short):
+                left = self.start + CHOOSING_SHARE * seconds - time.monotonic()
+                self.meet_more(grade, time.monotonic() + left / (len(short) - done))
+            self.improve(deadline - min(TIDY_SHARE * seconds, 1.0))
+            for done, batch in enumerate(self.batches.values()):
+                left = min(deadline - time.monotonic(), 1.0)
+                batch.search.tidy(time.monotonic() + left / (len(self.batches) - done))
+        except KeyboardInterrupt:
+            interrupted = True
+        runs = [run for batch in self.batches.values() for run in batch.runs()]
+        bound = sum(batch.search.control.proven for batch in self.batches.values())
+        runs = topped_up(runs, self.orders, self.coils, self.plant)
+        return Outcome(runs, bound, interrupted, frozenset(self.impossible))
+
+    def batch(self, least: dict[int, float], runs: Sequence[Run] = ()) -> Batch:
+        batch = Batch(
+            self.orders, self.coils, self.plant, least, self.partial, self.setup_cost, self.report
+        )
+        batch.offer(runs)
+        return batch
+
+    def full(self, places: Sequence[int]) -> dict[int, float]:
+        return {place: rules.window(self.orders[place])[0] for place in places}
+
+    def unmet(self, batch: Batch, places: Sequence[int]) -> list[int]:
+        return [p for p in places if not rules.is_met(self.orders[p], batch.least.get(p, 0))]
+
+    def extended(
+        self, runs: list[Run], least: dict[int, float], places: Sequence[int], deadline: float
+    ) -> Batch:
+        """A batch of these runs, and of all that the rest of the stock gives the other orders."""
+        stock = [float(coil.count) for coil in self.coils]
+        for run in runs:
+            stock[run.coil] -= run.coils
+        coils = [
+            dataclasses.replace(coil, count=max(int(count), 0))
+            for coil, count in zip(self.coils, stock, strict=True)
+        ]
+        runs = list(runs)
+        for run in greedy(
+            [self.orders[p] for p in places], coils, self.plant, partial=self.partial
+        ):
+            runs.append(run.renumbered(places))
+            if time.monotonic() > max(deadline, self.start + 0.2):
                 break
-    except KeyboardInterrupt:
-        interrupted = True
-    made = produced(runs, orders, coils)
-    met = [order for order, amount in zip(orders, made, strict=True) if rules.is_met(order, amount)]
-    bound = sum(_least_cost(order, coils, plant) for order in met) + setup_cost * bool(met)
-    if progress:
-        cost = sum(run_cost(run, orders, coils, plant) + setup_cost for run in merged(runs))
-        progress(Progress(time.monotonic() - start, cost, bound))
-    return Outcome(runs, bound, interrupted)
+        made = produced(runs, self.orders, self.coils)
+        for place, amount in self.full(places).items():
+            if made[place]:
+                least = least | {place: min(amount, made[place])}
+        return self.batch(least, runs)
 
+    def meet_more(self, grade: str, deadline: float) -> None:
+        """Meet all the orders of a grade, or else as many as can be added, the smallest first."""
+        places, standing = self.grades[grade], self.batches[grade]
+        whole = self.batch(self.full(places), standing.runs())
+        if whole.find((time.monotonic() + deadline) / 2):
+            self.batches[grade] = whole
+            return
+        waiting = sorted(self.unmet(standing, places), key=whole.least_cost)
+        met = [place for place in places if place not in waiting]
+        best = self.batch(self.full(met), standing.runs())
+        for done, place in enumerate(waiting):
+            if (now := time.monotonic()) > deadline:
+                break
+            trial = self.batch(self.full([*met, place]), best.runs())
+            if trial.find(now + (deadline - now) / min(len(waiting) - done, 4)):
+                met, best = [*met, place], trial
+            elif trial.search.finished:
+                self.impossible.add(place)
+        best.search.run(min(deadline, time.monotonic() + SECONDS_A_TURN))
+        others = [place for place in places if place not in met]
+        self.batches[grade] = self.extended(best.runs(), best.least, others, deadline)
 
-def _least_cost(order: Order, coils: Sequence[Coil], plant: Plant) -> float:
-    """Every strip takes at least its share of the usable width of its cheapest coil."""
-    return rules.window(order)[0] * min(
-        coil.kg
-        * coil.cost_per_kg
-        * (to_micro(order.width) / rules.usable_width(coil, plant))
-        / rules.strip_yield(coil, order)
-        for coil in coils
-        if coil.count and rules.passes(coil, order, plant) is not None
-    )
+    def improve(self, deadline: float) -> None:
+        """Give the grades that are not yet proven optimal a turn each, round after round."""
+        turn = SECONDS_A_TURN / 2
+        while time.monotonic() < deadline:
+            turn *= 2
+            searches = [b.search for b in self.batches.values() if not b.search.finished]
+            if not searches:
+                return
+            for done, search in enumerate(searches):
+                share = (deadline - time.monotonic()) / (len(searches) - done)
+                search.run(time.monotonic() + min(share, turn))
+
+    def report(self, _: Progress) -> None:
+        if self.progress:
+            controls = [batch.search.control for batch in self.batches.values()]
+            cost = sum(c.cost for c in controls) if len(controls) == len(self.grades) else None
+            bound = sum(control.proven for control in controls)
+            self.progress(Progress(time.monotonic() - self.start, cost, bound))

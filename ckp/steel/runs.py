@@ -23,10 +23,18 @@ class Run(NamedTuple):
     intermediates: tuple[Strips, ...]
     free: Strips
 
+    def renumbered(self, places: Sequence[int]) -> "Run":
+        """The run in a longer list of orders, where order i stands at `places[i]`."""
+        *held, free = (
+            tuple((places[i], n) for i, n in s) for s in (*self.intermediates, self.free)
+        )
+        return self._replace(intermediates=tuple(held), free=free)
+
 
 @dataclass(frozen=True)
 class Outcome:
-    """The runs, and a lower bound on the cost of any plan that meets the orders that they meet.
+    """The runs, and a lower bound on the cost of any plan that meets the orders that they meet
+    and makes as much of the others.
 
     `impossible` holds those orders left short that are proven not to fit beside the ones that
     are met. Any other order left short was only not achieved.
