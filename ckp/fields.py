@@ -4,8 +4,8 @@ import dataclasses
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Collection, Iterable, Mapping
-from decimal import Decimal
+from collections.abc import Callable, Collection, Mapping
+from decimal import Context, Decimal
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +15,8 @@ from ckp.limits import MAX_COUNT, MAX_NAME, MAX_VALUE, MAX_WIDTH
 
 FORMAT = 1
 MICRO = 10**6
+# The caller's own decimal context may have any precision.
+_DIGITS = Context(prec=40)
 
 T = TypeVar("T")
 
@@ -23,9 +25,10 @@ def shown(value: object) -> str:
     """A short, escaped form of a user's value for a message."""
     if isinstance(value, np.generic):
         value = value.item()
-    if isinstance(value, int) and value.bit_length() > 256:
+    try:
+        return repr(value[:80]) if isinstance(value, str) else reprlib.repr(value)
+    except ValueError:  # Python refuses to write out a huge integer
         return "a number too long to show"
-    return repr(value[:80]) if isinstance(value, str) else reprlib.repr(value)
 
 
 def number(value: Any, where: str, low: float = -MAX_VALUE, high: float = MAX_VALUE) -> float:
@@ -55,7 +58,9 @@ def number(value: Any, where: str, low: float = -MAX_VALUE, high: float = MAX_VA
 
 def to_micro(value: float) -> int:
     """A width as a whole number of millionths."""
-    return value * MICRO if isinstance(value, int) else round(Decimal(repr(value)).scaleb(6))
+    return (
+        value * MICRO if isinstance(value, int) else round(Decimal(repr(value)).scaleb(6, _DIGITS))
+    )
 
 
 def from_micro(micro: int) -> float:
@@ -124,7 +129,8 @@ def suggestion(word: object, known: Collection[str]) -> str:
 
 
 def sequence(values: Any, where: str, most: int) -> list[Any]:
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+    # A set has no order, and NumPy's 0-d array only claims to be iterable.
+    if isinstance(values, str | bytes | Mapping | set | frozenset) or not np.iterable(values):
         raise InputError(f"{where} must be a list, not {shown(values)}")
     rows = [row for _, row in zip(range(most + 1), values, strict=False)]
     if len(rows) > most:

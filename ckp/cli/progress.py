@@ -12,9 +12,13 @@ from ckp.planning.result import Progress
 def progress_line() -> Iterator[Callable[[Progress], None]]:
     """A `progress` callback. It shows only on a terminal, and its line is erased at the end."""
     with tqdm(desc="planning", bar_format="{desc}", disable=None, leave=False, miniters=0) as line:
+        shown = None
 
         def show(progress: Progress) -> None:
-            line.set_description_str(_describe(progress), refresh=False)
+            nonlocal shown
+            # A better plan shows at once. Anything else waits for tqdm's next turn.
+            line.set_description_str(_describe(progress), refresh=progress.cost != shown)
+            shown = progress.cost
             line.update()
 
         yield show

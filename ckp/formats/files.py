@@ -59,6 +59,8 @@ def write_file(path: PathLike, content: str | bytes) -> None:
         draft = _draft(target)
         try:
             with open(draft, "wb") as file:
+                if target.exists():
+                    draft.chmod(target.stat().st_mode & 0o777)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
@@ -91,7 +93,7 @@ def _is_special(path: PathLike) -> bool:
 
 
 def _draft(target: Path) -> Path:
-    return target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    return target.with_name(f".{target.name[:40]}.{os.getpid()}.tmp")
 
 
 def _unwritable(path: PathLike, error: Exception) -> InputError:

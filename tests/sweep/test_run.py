@@ -1,0 +1,178 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+
+import pandas as pd
+import pytest
+
+import ckp
+
+LONG = {"sets": ["A", "G"], "count": 12_000, "methods": ["z-best", "exact"], "pictures": False}
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+
+
+def untimed(folder):
+    tables = (pd.read_csv(folder / name) for name in ("results.csv", "summary.csv"))
+    return [table.filter(regex="^(?!.*seconds)").to_csv().splitlines() for table in tables]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def has_rows(folder):
+    return (folder / "results.csv").exists() and (folder / "results.csv").stat().st_size > 10**5
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("expected")
+    ckp.run_sweep(folder, workers=1, **LONG)
+    return untimed(folder)
+
+
+@contextmanager
+def under_way(folder):
+    """The long sweep in a process of its own, which saves a checkpoint after every chunk."""
+    program = (
+        "import ckp, ckp.sweep.folder; ckp.sweep.folder._CHECKPOINT_SECONDS = 0;"
+        f"ckp.run_sweep({str(folder)!r}, workers=2, **{LONG})"
+    )
+    with subprocess.Popen([sys.executable, "-c", program], stderr=subprocess.PIPE) as process:
+        try:
+            wait_for(lambda: has_rows(folder) and (folder / "checkpoint.json").exists())
+            yield process
+        finally:
+            process.kill()
+
+
+def test_the_default_is_the_papers_experiment_and_the_summary_follows_from_the_rows(tmp_path):
+    returned = ckp.run_sweep(tmp_path)
+    rows, summary = pd.read_csv(tmp_path / "results.csv"), pd.read_csv(tmp_path / "summary.csv")
+    assert (len(rows), len(summary)) == (16 * 20 * 5, 16 * 5)
+    pd.testing.assert_frame_equal(pd.DataFrame(returned), summary)
+    values = rows.pivot(index=["set", "index"], columns="method", values="value")
+    for row in summary.itertuples():
+        own = values.loc[row.set]
+        gaps = 100 * (1 - own[row.method] / own["exact"])
+        assert row.mean_value == pytest.approx(own[row.method].mean())
+        assert row.percent_of_z_best == pytest.approx(100 * row.mean_value / own["z-best"].mean())
+        assert row.gap_percent == pytest.approx(gaps.mean())
+        assert row.gap_percent_high - row.gap_percent == pytest.approx(2.093 * gaps.sem(), rel=1e-3)
+        assert row.share_optimal == (gaps == 0).mean()
+    assert json.loads((tmp_path / "settings.json").read_text())["version"] == ckp.__version__
+    for name in ("comparison.png", "quality-time.png"):
+        assert (tmp_path / name).read_bytes().startswith(b"\x89PNG")
+
+
+def test_every_row_is_what_solve_gives_on_the_generated_instance(tmp_path):
+    own = {"capacity": (100, 900), "pad": True, "max_items": (1, 4), "max_pieces": (2, 6)}
+    sets = {"H": {}, "own": own}
+    ckp.run_sweep(tmp_path, sets=sets, count=15, seed=9, z=[1, 4], w=[2, 3], pictures=False)
+    rows = pd.read_csv(tmp_path / "results.csv").to_dict("records")
+    assert len(rows) == 2 * 15 * 7
+    for row in rows:
+        method, _, parameter = row["method"].partition(":")
+        instance = ckp.generate(row["set"], row["index"], seed=9, **sets[row["set"]])
+        solution = ckp.solve(instance, method, z=int(parameter or 1), w=int(parameter or 1))
+        assert row["value"] == pytest.approx(solution.value, abs=1e-6)
+
+
+def test_figures_without_their_reference_method_are_empty(tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    (row,) = ckp.run_sweep(tmp_path, sets="A", count=1, methods="decomposition", workers=1)
+    assert row["percent_of_z_best"] is row["gap_percent"] is row["share_optimal"] is None
+    assert "needs the 'plot' extra" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"seed": 1}, "different settings .seed: 0 there, 1 now"),
+        ({"count": 3}, "different settings .count"),
+        ({"sets": {"A": {"loss": 3}}}, "different settings .ranges"),
+        ({"sets": ["A", "A"]}, "sets lists 'A' twice"),
+        ({"methods": []}, "methods must not be empty"),
+        ({"methods": ["best"]}, "unknown method"),
+        ({"workers": 0}, "workers must be at least 1"),
+        ({"scheduler": "unused"}, "not both"),
+    ],
+)
+def test_other_or_bad_settings_leave_the_folder_alone(tmp_path, options, message):
+    usual = {"sets": ["A"], "count": 2, "workers": 1, "pictures": False}
+    ckp.run_sweep(tmp_path, **usual)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(ckp.InputError, match=message):
+        ckp.run_sweep(tmp_path, **usual | options)
+    ckp.run_sweep(tmp_path, **usual)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_foreign_or_shortened_results_are_refused(tmp_path):
+    usual = {"sets": ["A"], "workers": 1, "pictures": False}
+    ckp.run_sweep(tmp_path, **usual)
+    os.truncate(tmp_path / "results.csv", 100)
+    with pytest.raises(ckp.InputError, match="has lost rows"):
+        ckp.run_sweep(tmp_path, **usual)
+    (tmp_path / "settings.json").unlink()
+    with pytest.raises(ckp.InputError, match="Use a new folder"):
+        ckp.run_sweep(tmp_path, **usual)
+
+
+@posix
+@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
+def test_a_stopped_sweep_resumes_with_no_row_lost_or_doubled(tmp_path, expected, stop):
+    with under_way(tmp_path) as process:
+        with pytest.raises(ckp.InputError, match="another sweep is running"):
+            ckp.run_sweep(tmp_path, **LONG)
+        process.send_signal(getattr(signal, stop))
+        process.communicate(timeout=20)  # the pipe closes only when the workers have gone too
+    state = json.loads((tmp_path / "checkpoint.json").read_text())
+    assert 0 < state["done"] < 24_000
+    kept = (tmp_path / "results.csv").read_bytes()[: state["bytes"]]
+    with open(tmp_path / "results.csv", "ab") as file:
+        file.write(b"A,99,half a ro")
+    ckp.run_sweep(tmp_path, workers=2, **LONG)
+    assert (tmp_path / "results.csv").read_bytes().startswith(kept)
+    assert untimed(tmp_path) == expected
+
+
+@posix
+def test_dask_gives_the_same_results_though_a_worker_is_killed(tmp_path, expected):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
+    with (
+        distributed.LocalCluster(n_workers=0, **local) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        address, folder = cluster.scheduler_address, tmp_path / "out"
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
+        command += ["--nthreads=1", "--host=127.0.0.1", "--no-dashboard"]
+        workers = [subprocess.Popen([*command, f"--local-directory={tmp_path}"]) for _ in range(2)]
+        midway = []
+
+        def kill_one():
+            wait_for(lambda: has_rows(folder))
+            workers[0].kill()
+            midway.append(not (folder / "summary.csv").exists())
+
+        try:
+            client.wait_for_workers(2, timeout=60)
+            killer = threading.Thread(target=kill_one)
+            killer.start()
+            ckp.run_sweep(folder, scheduler=address, **LONG)
+            killer.join()
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    assert midway == [True]
+    assert untimed(folder) == expected
