@@ -1,6 +1,7 @@
 """`ckp sweep`: compare the methods over many random instances."""
 
 import argparse
+import logging
 
 from ckp.cli.common import DONE, add_json, note, print_json
 from ckp.cli.generate import add_drawing
@@ -41,6 +42,8 @@ def numbers(text: str) -> list[int]:
 
 def run(args: argparse.Namespace) -> int:
     own = {} if args.ranges is None else read_ranges(args.ranges)
+    # Dask logs a traceback for a lost scheduler, which the sweep reports in one line.
+    logging.getLogger("distributed.client").disabled = True
     try:
         rows = run_sweep(
             args.out,
