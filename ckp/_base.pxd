@@ -26,11 +26,14 @@ cdef struct Block:
 
 cdef class Clock:
     cdef double deadline, next_look
-    cdef i64 credit
+    cdef i64 credit         # work until the next look
+    cdef double allowance   # work until the current search must give way to another
+    cdef bint halted        # by the allowance, or because the clock has stopped
     cdef readonly bint stopped
     cdef readonly object error
 
     cpdef void start(self, double seconds) noexcept
+    cdef void allow(self, double work) noexcept nogil
     cdef bint look(self) noexcept nogil
 
 

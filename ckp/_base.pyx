@@ -21,9 +21,14 @@ cdef class Clock:
         self.credit = WORK_BETWEEN_LOOKS
         self.stopped = False
         self.error = None
+        self.allow(INFINITY)
+
+    cdef void allow(self, double work) noexcept nogil:
+        self.allowance = work
+        self.halted = self.stopped
 
     cdef bint look(self) noexcept nogil:
-        if self.stopped:
+        if self.halted:
             return True
         cdef double now = monotonic()
         self.stopped = now >= self.deadline
@@ -37,9 +42,10 @@ cdef class Clock:
                 except BaseException as error:
                     self.error = error
                     self.stopped = True
-        if not self.stopped:
-            self.credit = WORK_BETWEEN_LOOKS
-        return self.stopped
+        self.allowance -= WORK_BETWEEN_LOOKS - self.credit
+        self.halted = self.stopped or self.allowance < 0
+        self.credit = -1 if self.halted else WORK_BETWEEN_LOOKS
+        return self.halted
 
 
 @cython.final

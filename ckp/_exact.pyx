@@ -1,8 +1,8 @@
 """The exact method: which search runs when.
 
 The search without tables goes first, for about as long as tables would take. If that is not
-enough, its best solution removes items, the upper table is tried, and then the chain. Where the
-tables do not fit in memory, the first search runs to the end.
+enough, its best solution rules out items, and the upper table is tried. On what is still open, the
+chain, the LP and the first search take turns. One that has no memory for the problem drops out.
 """
 
 cimport cython
@@ -10,15 +10,24 @@ from libc.math cimport INFINITY, fabs
 
 from ckp._base cimport NO_LIMIT, beyond, i64
 from ckp._branch cimport Branch
-from ckp._chain cimport FOUND, GAVE_UP, NOTHING, Chain
+from ckp._chain cimport FOUND, NOTHING, Chain
 from ckp._contents cimport Contents
 from ckp._envelope cimport Envelope
-from ckp._loops cimport choose_loops, layer
 from ckp._greedy cimport fill_greedily
+from ckp._loops cimport choose_loops, layer
 from ckp._mix cimport Mix
 from ckp._problem cimport Problem
 from ckp._split cimport Splitter
 from ckp._tables cimport Tables
+
+# A step of the first search takes about as long as raising so many cells.
+cdef double CELLS_A_STEP = 100
+cdef double MOST_CELLS = 2e9
+cdef double FIRST_TURN = 2e6
+# With more compartments of one group than this, the LP goes before the chain,
+cdef i64 CROWDED = 8
+# and with more than this, the first search is not even tried.
+cdef i64 OVERCROWDED = 1000
 
 
 def has_vector_loops():
@@ -32,28 +41,35 @@ cdef class Exact:
     cdef Envelope envelope
     cdef Splitter splitter
     cdef readonly Branch branch
-    cdef readonly Contents contents
+    cdef Contents contents
     cdef Tables tables
-    cdef readonly Chain chain
+    cdef Chain chain
     cdef readonly Mix mix
-    cdef public double crowd, patience, first, grow
+    cdef double trust   # scales the first search's budget, by how it did in the last calls
+    cdef object only
+    cdef bint use_branch, use_tables, use_mix
     cdef readonly int path
+    cdef public double first, grow, low, high
 
-    def __init__(self, Problem problem, Envelope envelope, bint vector, double patience):
-        """`patience` scales the first search's budget: 0 goes straight to tables, inf never."""
+    def __init__(self, Problem problem, Envelope envelope, bint vector, only):
+        """For tests and benchmarks, `only` may name one search: "branch", "tables" or "mix"."""
         self.problem = problem
         self.envelope = envelope
-        self.patience = patience
         self.splitter = Splitter(problem)
         self.branch = Branch(problem, envelope, self.splitter)
         self.contents = Contents(problem, self.splitter)
-        self.tables = Tables(problem, self.contents)
+        self.tables = Tables(problem, envelope, self.contents)
         self.chain = Chain(problem, self.tables, self.contents)
+        self.mix = Mix(problem)
         self.contents.loops = self.tables.loops = self.chain.loops = choose_loops(vector)
+        self.trust = 4
+        self.use_branch = only is None or only == "branch"
+        self.use_tables = only is None or only == "tables"
+        self.use_mix = only is None or only == "mix"
         self.first = 1 / 32.
         self.grow = 4
-        self.crowd = 8
-        self.mix = Mix(problem)
+        self.low = 0.1
+        self.high = 4
 
     def solve(self, double threshold=0):
         """Find the optimum if it is worth more than `threshold`, and bound it in any case."""
@@ -62,37 +78,66 @@ cdef class Exact:
         with nogil:
             if self.search():
                 self.problem.bound = self.problem.cut
+            # What was ruled out on the way may be worth as much as the cut.
+            self.problem.bound = max(self.problem.bound, self.problem.cut)
+            self.problem.clock.allow(INFINITY)
 
     cdef bint search(self) noexcept nogil:
         self.path = 0
         self.problem.prepare()
         if self.envelope.build() <= self.problem.cut:
             return True
-        cdef double budget = self.patience * self.tables.effort() / 100
-        cdef bint crowded = self.most_compartments() > self.crowd
-        if crowded and self.patience < INFINITY:
-            budget = min(budget, 20_000)
-        if self.most_compartments() <= 1000 and self.branch.search(<i64>min(budget, 1e7)):
-            return True
-        self.problem.swap()
-        fill_greedily(self.problem, self.tables.used)
-        self.adopt(True)
+        cdef i64 most = self.most_compartments()
+        cdef double budget = min(self.trust * self.tables.effort() / CELLS_A_STEP,
+                                 2e4 if most > CROWDED else 1e7)
+        if self.use_branch and most <= OVERCROWDED:
+            if self.branch.search(<i64>budget):
+                self.trust = min(self.trust * 1.5, self.high)
+                return True
+            self.trust = max(self.trust / 2, self.low)
+        if self.problem.length == 0:
+            self.problem.swap()
+            fill_greedily(self.problem, self.tables.used)
+            self.adopt(True)
         if self.problem.clock.stopped:
             return False
+
         self.envelope.reduce()
-        crowded = self.most_compartments() > self.crowd
-        if self.patience < INFINITY and self.tables.effort() < 1e9 and not crowded and self.consult_tables():
-            return True
-        if crowded:
-            self.path = 4
-            self.problem.swap()
-            crowded = self.mix.solve()
-            self.adopt(True)
-            if crowded:
-                return True
-        self.path = 3
-        self.envelope.build()
-        return self.branch.search(NO_LIMIT)
+        return self.take_turns()
+
+    cdef bint take_turns(self) noexcept nogil:
+        """Give each search a turn, with four times the work in each round, until one ends.
+
+        No search is best everywhere, and this costs a few times the best one's work at the most.
+        """
+        cdef double effort = self.tables.effort(), work = FIRST_TURN
+        cdef bint tables = self.use_tables and effort < MOST_CELLS, mix = self.use_mix, proven
+        cdef bint branch = True, crowded = self.most_compartments() > CROWDED
+        cdef int turn
+        while (tables or mix or branch) and not self.problem.clock.stopped:
+            for turn in range(3):
+                proven = False
+                if turn == crowded and tables:
+                    self.problem.clock.allow(work + effort / 8)
+                    proven = self.consult_tables()
+                    tables = self.problem.clock.halted
+                elif turn == 1 - crowded and mix:
+                    self.path = 4
+                    self.problem.clock.allow(work)
+                    self.problem.swap()
+                    proven = self.mix.solve()
+                    self.adopt(True)
+                    mix = self.problem.clock.halted
+                elif turn == 2 and branch and (self.use_branch or not (tables or mix)):
+                    self.path = 3
+                    self.problem.clock.allow(work / 4 if tables or mix else INFINITY)
+                    self.envelope.build()
+                    proven = self.branch.search(NO_LIMIT)
+                    branch = self.problem.clock.halted
+                if proven:
+                    return True
+            work *= 4
+        return False
 
     cdef i64 most_compartments(self) noexcept nogil:
         cdef i64 g, most = 0
@@ -102,21 +147,20 @@ cdef class Exact:
 
     cdef bint consult_tables(self) noexcept nogil:
         """True if the tables prove an optimum."""
-        cdef bint limited = self.problem.max_pieces != NO_LIMIT
-        cdef double upper, step, cut
+        cdef double upper = 0, step, cut
         cdef int count_pieces, outcome
         self.path = 1
         self.splitter.patience = NO_LIMIT
         self.splitter.gave_up = False
         self.contents.forget()
-        # Counting pieces multiplies the work, so it waits until a solution has had too many.
-        for count_pieces in range(1 + limited):
+        # Counting pieces multiplies the work, so it waits until the tables have failed without.
+        for count_pieces in range(1 + (self.problem.max_pieces != NO_LIMIT)):
             if not self.tables.build(count_pieces):
                 return False
             upper = layer(self.tables.upper, NO_LIMIT)[self.problem.capacity]
             if upper <= self.problem.cut:
                 return True
-            self.problem.bound = min(self.problem.bound, max(upper, self.problem.cut))
+            self.problem.bound = min(self.problem.bound, upper)
             self.problem.swap()
             outcome = self.tables.trace()
             self.adopt(outcome)
@@ -128,11 +172,13 @@ cdef class Exact:
         step = (upper - self.problem.cut) * self.first
         while True:
             cut = max(upper - step, self.problem.cut)
+            if not self.tables.admit(cut):
+                return False
             self.problem.swap()
             outcome = self.chain.solve(cut)
             self.adopt(outcome == FOUND)
             if outcome != NOTHING or cut == self.problem.cut:
-                return outcome != GAVE_UP
+                return outcome == NOTHING or outcome == FOUND
             step *= self.grow
 
     cdef void adopt(self, bint valid) noexcept nogil:

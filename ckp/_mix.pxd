@@ -7,6 +7,7 @@ cdef struct Kind:
     # A compartment, or a free item. Its variable's entries after the first three are its items.
     i64 group, width
     double value
+    i64 high            # as the branches have it
     i64 count, best     # in the solution being rounded, and in the best one
 
 
@@ -14,7 +15,7 @@ cdef struct Choice:
     i64 variable, low, high     # and its bounds before the choice
     i64 split                   # the lower branch ends here
     bint upper, second          # the branch being searched
-    double bound
+    double bound                # of the second branch
 
 
 cdef class Mix:
@@ -25,8 +26,8 @@ cdef class Mix:
     cdef i64* slack
     cdef i64* counts
     cdef i64 first_item_row
-    cdef double cut, best
-    cdef i64 kind_handle, row_handle, choice_handle, order_handle
+    cdef double cut
+    cdef i64 kind_handle, row_handle, choice_handle, basis_handle
     cdef readonly i64 nodes
 
     cdef bint separable(self) noexcept nogil
@@ -36,8 +37,12 @@ cdef class Mix:
     cdef bint add_kind(
         self, i64 g, i64 group_row, i64 item_row, i64 first, i64 end, i64 content) noexcept nogil
     cdef bint search(self) noexcept nogil
-    cdef bint round(self) noexcept nogil
-    cdef i64 take(self, i64 j, i64 count) noexcept nogil
+    cdef void compare(self, Choice* choice, const i64* basis) noexcept nogil
+    cdef void set_range(self, i64 j, i64 low, i64 high) noexcept nogil
+    cdef void follow(self, Choice* choice, bint upper, const i64* basis) noexcept nogil
+    cdef double relax(self) noexcept nogil
+    cdef void round(self) noexcept nogil
+    cdef i64 fitting(self, i64 j) noexcept nogil
+    cdef void take(self, i64 j, i64 count) noexcept nogil
     cdef bint choose(self, Choice* choice) noexcept nogil
-    cdef void fix(self, double bound) noexcept nogil
     cdef void write(self) noexcept nogil

@@ -6,10 +6,11 @@ each item's total, and only then single compartments. Solutions are built in int
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, floor
+from libc.math cimport INFINITY, floor
+from libc.string cimport memcpy
 
-from ckp._base cimport NO_LIMIT, Ranked, beyond, plus, rank, spend, times
-from ckp._problem cimport Slot, occupied, shortest
+from ckp._base cimport NO_LIMIT, beyond, plus, spend, times
+from ckp._problem cimport occupied, shortest
 from ckp._simplex cimport Entry, Variable
 
 cdef i64 MOST_ROWS = 250
@@ -23,11 +24,11 @@ cdef enum:  # then a row for each group, and one for each item
 cdef class Mix:
     def __init__(self, Problem problem):
         self.problem = problem
-        self.simplex = Simplex(problem.memory)
+        self.simplex = Simplex(problem.memory, problem.clock)
         self.kind_handle = problem.memory.handle()
         self.row_handle = problem.memory.handle()
         self.choice_handle = problem.memory.handle()
-        self.order_handle = problem.memory.handle()
+        self.basis_handle = problem.memory.handle()
 
     cdef bint separable(self) noexcept nogil:
         """Whether everything fits at once, so that the groups have nothing to do with each other."""
@@ -151,23 +152,21 @@ cdef class Mix:
     ) noexcept nogil:
         cdef Group* group = &self.problem.groups[g]
         cdef i64 i, j = self.simplex.count, width = occupied(group, content)
-        cdef i64 most = self.problem.capacity // width
         cdef double value = -group.cost
         for i in range(first, end):
             if self.counts[i]:
                 value += self.counts[i] * group.slots[i].value
-                most = min(most, group.slots[i].cap // self.counts[i])
         if value <= 0:
             return True
         self.kinds = <Kind*>self.problem.memory.stretch(self.kind_handle, (j + 1.0) * sizeof(Kind))
         # Compartments tie in great numbers. Raising each profit by a different speck breaks the
         # ties, and keeps every bound valid.
-        cdef double speck = 1e-11 * (1 + (j * 7919 % 1009) / 1009.0)
+        cdef double speck = 1e-11 * (1 + j * j % 10007 / 10007.0)
         if self.kinds == NULL or j > MOST_KINDS or not self.simplex.add(
-            value * (1 + speck), most, 3 + end - first
+            value * (1 + speck), 3 + end - first
         ):
             return False
-        self.kinds[j] = Kind(g, width, value, 0, 0)
+        self.kinds[j] = Kind(g, width, value, NO_LIMIT, 0, 0)
         self.simplex.put(WIDTH_ROW, width)
         self.simplex.put(PIECES_ROW, 1)
         self.simplex.put(group_row, 1)
@@ -177,96 +176,131 @@ cdef class Mix:
         return True
 
     cdef bint search(self) noexcept nogil:
-        cdef Choice* stack = NULL
+        cdef Choice* stack
         cdef Choice* choice
-        cdef Variable* variable
-        cdef i64 depth = 0
+        cdef i64* bases
+        cdef i64 depth = 0, height = self.simplex.height
         cdef double bound
         while True:
             self.nodes += 1
-            self.simplex.work = 0
-            bound = self.simplex.solve()
+            bound = self.relax()
             if depth == 0 and not self.separable():
                 self.problem.bound = min(self.problem.bound, max(bound, self.cut))
             stack = <Choice*>self.problem.memory.stretch(
                 self.choice_handle, (depth + 1.0) * sizeof(Choice))
-            if stack == NULL:
+            bases = <i64*>self.problem.memory.stretch(
+                self.basis_handle, 8.0 * (depth + 1) * height)
+            if stack == NULL or bases == NULL:
                 return False
             choice = &stack[depth]
-            if bound > self.cut and self.round() and bound > self.cut and self.choose(choice):
+            if bound > self.cut:
+                self.round()
+            if bound > self.cut and self.choose(choice):
                 choice.bound = bound
+                memcpy(bases + depth * height, self.simplex.basis, height * sizeof(i64))
+                if choice.variable < height:
+                    self.compare(choice, bases + depth * height)
                 depth += 1
             else:
                 while True:
                     if depth == 0:
                         return True
                     choice = &stack[depth - 1]
-                    variable = &self.simplex.variables[choice.variable]
-                    variable.low, variable.high = choice.low, choice.high
                     if not choice.second and choice.bound > self.cut:
                         choice.second = True
                         choice.upper = not choice.upper
                         break
+                    self.set_range(choice.variable, choice.low, choice.high)
                     depth -= 1
-            if spend(self.problem.clock, self.simplex.work + 4 * self.simplex.count):
+            if spend(self.problem.clock, 4 * self.simplex.count):
                 return False
-            variable = &self.simplex.variables[choice.variable]
-            if choice.upper:
-                variable.low = choice.split + 1
-            else:
-                variable.high = choice.split
+            self.follow(choice, choice.upper, bases + (depth - 1) * height)
 
-    cdef bint round(self) noexcept nogil:
-        """Round the LP's solution down and fill up. False if the lower bounds already overflow."""
+    cdef void set_range(self, i64 j, i64 low, i64 high) noexcept nogil:
+        self.simplex.variables[j].low = low
+        self.simplex.variables[j].high = high
+        if j >= self.simplex.height:
+            self.kinds[j].high = high
+
+    cdef void follow(self, Choice* choice, bint upper, const i64* basis) noexcept nogil:
+        """Enter a branch from its parent's basis, which stays dual feasible as ranges narrow."""
+        self.simplex.restore(basis)
+        if upper:
+            self.set_range(choice.variable, choice.split + 1, choice.high)
+        else:
+            self.set_range(choice.variable, choice.low, choice.split)
+
+    cdef void compare(self, Choice* choice, const i64* basis) noexcept nogil:
+        """Solve both branches, so that the better one goes first."""
+        self.follow(choice, False, basis)
+        cdef double lower = self.relax()
+        self.follow(choice, True, basis)
+        cdef double upper = self.relax()
+        choice.upper = upper >= lower
+        choice.bound = min(lower, upper)
+
+    cdef double relax(self) noexcept nogil:
+        """Take what the branches demand, cap each kind by what is left, and solve the LP."""
+        cdef i64 i, j, height = self.simplex.height
+        cdef Variable* variables = self.simplex.variables
+        for i in range(height):
+            self.slack[i] = variables[i].high
+        for j in range(height, self.simplex.count):
+            self.kinds[j].count = 0
+            if variables[j].low:
+                if self.fitting(j) < variables[j].low:
+                    return -INFINITY
+                self.take(j, variables[j].low)
+        for j in range(height, self.simplex.count):
+            variables[j].high = min(self.kinds[j].high, variables[j].low + self.fitting(j))
+            variables[j].loose = variables[j].low < variables[j].high < self.kinds[j].high
+        return self.simplex.solve()
+
+    cdef void round(self) noexcept nogil:
+        """Round the LP's solution down and fill up."""
         cdef i64 i, j, best, height = self.simplex.height, count = self.simplex.count
         cdef Variable* variables = self.simplex.variables
         cdef double value = 0, score, highest
-        for i in range(height):
-            self.slack[i] = variables[i].high
-        for j in range(height, count):
-            self.kinds[j].count = 0
-            if variables[j].low and self.take(j, variables[j].low) < variables[j].low:
-                return False
         for j in range(height, count):
             if variables[j].x > variables[j].low + 0.5:
-                self.take(j, <i64>min(variables[j].x + 1e-6, 2e18) - variables[j].low)
+                self.take(j, min(<i64>min(variables[j].x + 1e-6, 2e18) - variables[j].low,
+                                 self.fitting(j)))
         for i in range(height):
             best, highest = -1, 0
             for j in range(height, count):
                 score = self.kinds[j].value / self.kinds[j].width
-                if score > highest and self.take(j, 0):
+                if score > highest and self.fitting(j):
                     best, highest = j, score
             if best < 0:
                 break
-            self.take(best, NO_LIMIT)
+            self.take(best, self.fitting(best))
         for j in range(height, count):
             value += self.kinds[j].count * self.kinds[j].value
         if value > self.cut:
             self.cut = beyond(value)
             for j in range(height, count):
                 self.kinds[j].best = self.kinds[j].count
-        return True
 
-    cdef i64 take(self, i64 j, i64 count) noexcept nogil:
-        """Add as many of a kind as fit, up to `count`. With 0, only say whether one would."""
+    cdef i64 fitting(self, i64 j) noexcept nogil:
+        """How many more of a kind the slack has room for."""
         cdef Variable* variable = &self.simplex.variables[j]
-        cdef i64 e, amount
-        if self.slack[WIDTH_ROW] < self.kinds[j].width:
-            return 0
-        for e in range(variable.end - 1, variable.first, -1):
-            if self.slack[self.simplex.entries[e].row] < self.simplex.entries[e].amount:
+        cdef Entry* entries = self.simplex.entries
+        cdef i64 e, amount, count = NO_LIMIT
+        for e in range(variable.end - 1, variable.first - 1, -1):
+            amount = self.kinds[j].width if e == variable.first else <i64>entries[e].amount
+            if self.slack[entries[e].row] < amount:
                 return 0
-        if count == 0:
-            return 1
-        count = min(count, self.slack[WIDTH_ROW] // self.kinds[j].width)
-        for e in range(variable.first + 1, variable.end):
-            count = min(count, self.slack[self.simplex.entries[e].row]
-                        // <i64>self.simplex.entries[e].amount)
-        self.slack[WIDTH_ROW] -= count * self.kinds[j].width
-        for e in range(variable.first + 1, variable.end):
-            self.slack[self.simplex.entries[e].row] -= count * <i64>self.simplex.entries[e].amount
-        self.kinds[j].count += count
+            if times(count, amount) > self.slack[entries[e].row]:
+                count = self.slack[entries[e].row] // amount
         return count
+
+    cdef void take(self, i64 j, i64 count) noexcept nogil:
+        cdef Entry* entries = self.simplex.entries
+        cdef i64 e
+        self.slack[WIDTH_ROW] -= count * self.kinds[j].width
+        for e in range(self.simplex.variables[j].first + 1, self.simplex.variables[j].end):
+            self.slack[entries[e].row] -= count * <i64>entries[e].amount
+        self.kinds[j].count += count
 
     cdef bint choose(self, Choice* choice) noexcept nogil:
         """Pick a variable to branch on. False if all are fixed."""
@@ -293,12 +327,10 @@ cdef class Mix:
         x = variable.x - 1e-6 if variable.x == variable.x else 0
         cdef i64 split = <i64>min(max(x, 0), 2e18)
         split = min(max(split, variable.low), variable.high - 1)
-        choice[0] = Choice(best, variable.low, variable.high, split,
-                           best >= height or x - split > 0.5, False, 0)
+        choice[0] = Choice(best, variable.low,
+                           variable.high if best < height else self.kinds[best].high,
+                           split, True, False, 0)
         return True
-
-    cdef void fix(self, double bound) noexcept nogil:
-        pass
 
     cdef void write(self) noexcept nogil:
         cdef i64 j, e

@@ -10,11 +10,13 @@ an LP infeasible only if one combination of the rows shows it with room to spare
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.string cimport memset
+from libc.string cimport memcmp, memset
 
-cdef double SMALLEST_PIVOT = 1e-8
+from ckp._base cimport spend
+
+# A sum that is a smaller share than this of its terms is taken for rounding noise.
+cdef double NOISE = 1e-10
 cdef i64 UPDATES_BETWEEN_FACTORS = 200
-cdef i64 MOST_WORK_A_SOLVE = 50_000_000  # so that the caller can look at the clock
 
 
 cdef inline double product(
@@ -27,9 +29,23 @@ cdef inline double product(
     return total
 
 
+cdef inline double pivot(
+    const Entry* entries, const Variable* variable, const double* vector
+) noexcept nogil:
+    """The product, or 0 if it is noise. Widths differ too much in size for a fixed tolerance."""
+    cdef double term, total = 0, size = 0
+    cdef i64 e
+    for e in range(variable.first, variable.end):
+        term = entries[e].amount * vector[entries[e].row]
+        total += term
+        size += fabs(term)
+    return total if fabs(total) > 10 * NOISE * size else 0
+
+
 @cython.final
 cdef class Simplex:
-    def __init__(self, Memory memory):
+    def __init__(self, Memory memory, Clock clock):
+        self.clock = clock
         self.memory = memory
         self.variable_handle = memory.handle()
         self.entry_handle = memory.handle()
@@ -48,12 +64,12 @@ cdef class Simplex:
         self.height = height
         self.count = self.entry_count = 0
         for row in range(height):
-            if not self.add(0, 0, 1):
+            if not self.add(0, 1):
                 return False
             self.put(row, -1)
         return True
 
-    cdef bint add(self, double profit, i64 high, i64 entries) noexcept nogil:
+    cdef bint add(self, double profit, i64 entries) noexcept nogil:
         """Add a variable, with room to `put` so many entries."""
         self.variables = <Variable*>self.memory.stretch(
             self.variable_handle, (self.count + 1.0) * sizeof(Variable))
@@ -62,7 +78,7 @@ cdef class Simplex:
         if self.variables == NULL or self.entries == NULL:
             return False
         self.variables[self.count] = Variable(
-            self.entry_count, self.entry_count, 0, high, -1, 1, profit, 0, 0, 0)
+            self.entry_count, self.entry_count, 0, 0, False, -1, 1, profit, 0, 0, 0)
         self.count += 1
         return True
 
@@ -70,6 +86,16 @@ cdef class Simplex:
         self.entries[self.entry_count] = Entry(row, amount)
         self.entry_count += 1
         self.variables[self.count - 1].end = self.entry_count
+
+    cdef void restore(self, const i64* basis) noexcept nogil:
+        cdef i64 i
+        if memcmp(basis, self.basis, self.height * sizeof(i64)) == 0:
+            return
+        for i in range(self.height):
+            self.variables[self.basis[i]].place = -1
+        for i in range(self.height):
+            self.variables[basis[i]].place = i
+        self.refactor()
 
     cdef void refactor(self) noexcept nogil:
         """Invert the basis afresh. A variable that would make it singular leaves it."""
@@ -86,10 +112,10 @@ cdef class Simplex:
             variable = &self.variables[j]
             if variable.place < 0:
                 continue
-            row, largest = -1, SMALLEST_PIVOT
+            row, largest = -1, 0
             for i in range(m):
                 if self.basis[i] < m and not self.variables[i].pivot:
-                    size = fabs(product(self.entries, variable, self.inverse + i * m))
+                    size = fabs(pivot(self.entries, variable, self.inverse + i * m))
                     if size > largest:
                         row, largest = i, size
             variable.place = -1
@@ -100,9 +126,9 @@ cdef class Simplex:
     cdef void exchange(self, i64 row, i64 entering) noexcept nogil:
         cdef i64 i, k, m = self.height
         cdef double* pivot_row = self.inverse + row * m
-        cdef double factor
+        cdef double factor, old, new
         for i in range(m):
-            self.column[i] = product(self.entries, &self.variables[entering], self.inverse + i * m)
+            self.column[i] = pivot(self.entries, &self.variables[entering], self.inverse + i * m)
         factor = 1 / self.column[row]
         for k in range(m):
             pivot_row[k] *= factor
@@ -110,25 +136,26 @@ cdef class Simplex:
             factor = self.column[i]
             if i != row and factor != 0:
                 for k in range(m):
-                    self.inverse[i * m + k] -= factor * pivot_row[k]
+                    old = self.inverse[i * m + k]
+                    new = old - factor * pivot_row[k]
+                    self.inverse[i * m + k] = new if fabs(new) > NOISE * fabs(old) else 0
         self.variables[self.basis[row]].place = -1
         self.variables[entering].place = row
         self.basis[row] = entering
         self.updates += 1
-        self.work += m * m >> 2
 
     cdef void price(self) noexcept nogil:
         """Move each variable outside the basis to its better bound."""
         cdef i64 j
+        cdef bint rises
         cdef Variable* variable
         self.bound()
         memset(self.right, 0, self.height * sizeof(double))
         for j in range(self.count):
             variable = &self.variables[j]
             if variable.place < 0:
-                self.shift(variable,
-                           variable.unit * (variable.high if variable.reduced > 0 else variable.low))
-        self.work += self.entry_count
+                rises = variable.reduced > 0 and not variable.loose
+                self.shift(variable, variable.unit * (variable.high if rises else variable.low))
 
     cdef void shift(self, Variable* variable, double x) noexcept nogil:
         """Add `x` of a variable to those outside the basis."""
@@ -151,8 +178,10 @@ cdef class Simplex:
                 norm += self.inverse[i * m + k] * self.inverse[i * m + k]
             variable = &self.variables[self.basis[i]]
             variable.x = x
-            excess = max(variable.unit * variable.low - x, x - variable.unit * variable.high)
-            if excess > 1e-9 + 1e-14 * size and excess * excess > worst * norm:
+            excess = variable.unit * variable.low - x
+            if not variable.loose:
+                excess = max(excess, x - variable.unit * variable.high)
+            if excess > 1e-11 + 1e-14 * size and excess * excess > worst * norm:
                 row, worst = i, excess * excess / norm
         return row
 
@@ -167,7 +196,7 @@ cdef class Simplex:
         self.price()
         for _ in range(20 * self.height):
             row = self.most_violated()
-            if row < 0 or self.work > MOST_WORK_A_SOLVE:
+            if row < 0 or spend(self.clock, self.entry_count + self.height * self.height):
                 break
             leaving = &self.variables[self.basis[row]]
             sign = 1 if leaving.x > leaving.unit * leaving.high else -1
@@ -177,14 +206,13 @@ cdef class Simplex:
                 variable.pivot = 0
                 if variable.place >= 0 or variable.low == variable.high:
                     continue
-                variable.pivot = product(self.entries, variable, self.inverse + row * self.height)
+                variable.pivot = pivot(self.entries, variable, self.inverse + row * self.height)
                 slope = sign * variable.pivot
                 if variable.x > variable.unit * variable.low:
                     slope = -slope
-                if slope > SMALLEST_PIVOT and fabs(variable.reduced) <= step * slope:
+                if slope > 0 and fabs(variable.reduced) <= step * slope:
                     if fabs(variable.reduced) < step * slope or slope > best:
                         entering, step, best = j, fabs(variable.reduced) / slope, slope
-            self.work += self.entry_count
             if entering < 0:
                 if self.refutes(row):
                     return -INFINITY

@@ -2,6 +2,7 @@ from libc.stdint cimport uint8_t
 
 from ckp._base cimport i64
 from ckp._contents cimport Contents
+from ckp._envelope cimport Envelope
 from ckp._loops cimport Loops, Table
 from ckp._problem cimport Group, Problem
 
@@ -17,14 +18,18 @@ cdef struct Pass:
 cdef struct Piece:
     i64 width
     double value
+    double promise      # a bound on any solution that holds it
+    bint added          # to the upper table
 
 
 cdef class Tables:
     cdef Problem problem
+    cdef Envelope envelope
     cdef Contents contents
     cdef const Loops* loops
     cdef Table base         # the exact optimum of the free items and the groups of one compartment
     cdef Table upper        # of everything, as if each compartment had the limits to itself
+    cdef Table narrow       # of the compartments added so far, up to the widest
     cdef double** singles   # for a group outside the base, its best compartment of each width
     cdef i64 widest         # of any such compartment
     cdef Pass* passes
@@ -41,6 +46,7 @@ cdef class Tables:
     cdef void mark(self, Table target, Table source, Pass step, double value) noexcept nogil
     cdef void build_singles(self, Group* group, double* singles, double* spare) noexcept nogil
     cdef bint build_upper(self, double* best, double* spare) noexcept nogil
+    cdef bint admit(self, double cut) noexcept nogil
     cdef bint trace(self) noexcept nogil
     cdef bint within_limits(self) noexcept nogil
     cdef void write_base(self, i64 pieces, i64 room) noexcept nogil

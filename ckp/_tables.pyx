@@ -11,6 +11,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
 from ckp._base cimport FREE, NO_LIMIT, spend
+from ckp._envelope cimport height
 from ckp._loops cimport add_item, add_unlimited, fill, layer
 from ckp._problem cimport Slot
 
@@ -35,8 +36,9 @@ cdef inline i64 knife_layers(const Group* group) noexcept nogil:
 
 @cython.final
 cdef class Tables:
-    def __init__(self, Problem problem, Contents contents):
+    def __init__(self, Problem problem, Envelope envelope, Contents contents):
         self.problem = problem
+        self.envelope = envelope
         self.contents = contents
         self.singles = <double**>problem.memory.take(problem.free + 1, sizeof(double*))
         self.used = <i64*>problem.memory.take(problem.size, sizeof(i64))
@@ -47,7 +49,7 @@ cdef class Tables:
 
     cdef double effort(self) noexcept nogil:
         """Roughly how many cells `build` will raise."""
-        cdef double cells = 0, length = self.problem.capacity, widest = 0
+        cdef double cells = 0, base = 0, length = self.problem.capacity, widest = 0
         cdef Group* group
         cdef i64 g
         for g in range(self.problem.free + 1):
@@ -55,11 +57,12 @@ cdef class Tables:
             if not group.count:
                 continue
             if g == self.problem.free or in_base(group, self.problem.capacity):
-                cells += 2 * length * group.live
+                base += 2 * length * group.live
             else:
                 cells += <double>group.most * knife_layers(group) * (group.live + 8)
                 widest = max(widest, group.most)
-        return cells + length * (8 + widest / 16)
+        cdef double layers = 1 if self.problem.max_pieces == NO_LIMIT else self.problem.max_pieces
+        return cells + layers * (base + length * (8 + widest / 16))
 
     cdef bint build(self, bint count_pieces) noexcept nogil:
         """Fill the tables. False if there is no memory or time for them."""
@@ -96,7 +99,7 @@ cdef class Tables:
                 self.singles[g] = cells
                 self.build_singles(group, cells, scratch)
                 self.loops.rising(best, cells, length, 0)
-                if self.problem.clock.stopped:
+                if self.problem.clock.halted:
                     return False
         return self.build_upper(best, scratch)
 
@@ -189,27 +192,51 @@ cdef class Tables:
             singles[group.least + group.loss] = padded - group.cost
 
     cdef bint build_upper(self, double* best, double* spare) noexcept nogil:
-        """Add each width's best compartment, unless narrower ones do as well."""
-        cdef Table narrow = Table(spare, 1, self.widest + 1)
-        cdef i64 width, size = self.upper.layers * self.upper.length
-        cdef double highest = 0
-        self.pieces = <Piece*>self.problem.memory.stretch(
-            self.piece_handle, <double>narrow.length * sizeof(Piece))
-        if self.pieces == NULL:
+        """Add the compartments that could be in the upper table's own optimum."""
+        cdef i64 width, capacity = self.problem.capacity
+        cdef double highest = 0, promise = 0, share, floor
+        cdef Piece* piece = <Piece*>self.problem.memory.stretch(
+            self.piece_handle, (self.widest + 1.0) * sizeof(Piece))
+        if piece == NULL:
             return False
-        self.piece_count = 0
-        memcpy(self.upper.cells, self.base.cells, size * sizeof(double))
-        fill(spare, narrow.length, 0)
-        for width in range(1, narrow.length):
-            if best[width] > highest and best[width] > spare[width]:
+        self.pieces = piece
+        for width in range(1, self.widest + 1):
+            if best[width] > highest:
                 highest = best[width]
-                self.pieces[self.piece_count] = Piece(width, highest)
-                self.piece_count += 1
-                if self.upper.layers == 1:  # or two pieces would use up one more than a wide one
-                    add_unlimited(self.loops, narrow, width, highest)
-                add_unlimited(self.loops, self.upper, width, highest)
-                if spend(self.problem.clock, size >> 3):
-                    return False
+                piece[0] = Piece(
+                    width, highest,
+                    highest + height(self.envelope.stages.onward, capacity - width), False)
+                promise = max(promise, piece.promise)
+                piece += 1
+        self.piece_count = piece - self.pieces
+        self.narrow = Table(spare, 1, self.widest + 1)
+        fill(spare, self.narrow.length, 0)
+        memcpy(self.upper.cells, self.base.cells,
+               self.upper.layers * self.upper.length * sizeof(double))
+        # The most promising go first, and the value that they reach rules out many others.
+        for share in (0.02, 0.1, 0.4, 1.0):
+            floor = max(self.problem.cut, layer(self.upper, NO_LIMIT)[capacity])
+            if not self.admit(floor + (1 - share) * max(promise - floor, 0)):
+                return False
+        return True
+
+    cdef bint admit(self, double cut) noexcept nogil:
+        """Make the upper table hold for every part of a solution worth more than `cut`."""
+        cdef i64 i
+        cdef Piece* piece
+        for i in range(self.piece_count):
+            piece = &self.pieces[i]
+            if piece.added or piece.promise * (1 + 1e-13) <= cut:
+                continue
+            # Narrower compartments may do as well, unless they would use up more pieces.
+            if self.upper.layers == 1:
+                if piece.value <= self.narrow.cells[piece.width]:
+                    continue
+                add_unlimited(self.loops, self.narrow, piece.width, piece.value)
+            add_unlimited(self.loops, self.upper, piece.width, piece.value)
+            piece.added = True
+            if spend(self.problem.clock, self.upper.layers * self.upper.length >> 3):
+                return False
         return True
 
     cdef bint trace(self) noexcept nogil:
@@ -227,7 +254,7 @@ cdef class Tables:
                 if self.pieces[i].width > room:
                     break
                 total = self.pieces[i].value + before[room - self.pieces[i].width]
-                if total > highest:
+                if total > highest and self.pieces[i].added:
                     highest = total
                     piece = &self.pieces[i]
             g = 0

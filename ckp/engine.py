@@ -20,10 +20,10 @@ METHODS = ("exact", "decomposition", "best-compartment", "z-best", "w-capacities
 class Engine:
     """Buffers for any number of calls, by one thread at a time. Nothing here is validated."""
 
-    def __init__(self, grid: Grid, *, vector: bool = True, patience: float = 1.0) -> None:
+    def __init__(self, grid: Grid, *, vector: bool = True, only: str | None = None) -> None:
         self.problem = Problem(grid)
         self.envelope = Envelope(self.problem)
-        self.exact = Exact(self.problem, self.envelope, vector, patience)
+        self.exact = Exact(self.problem, self.envelope, vector, only)
 
     @cached_property
     def knapsack(self) -> Knapsack:

@@ -111,7 +111,9 @@ def awkward(seed):
                 f"g{g}",
                 cost=scale * rng.choice([0, rng.randint(0, 12)]),
                 min_width=low,
-                max_width=rng.choice([None, low + rng.randint(1, 4), *[low + rng.randint(5, 30)] * 3]),
+                max_width=rng.choice(
+                    [None, low + rng.randint(1, 4), *[low + rng.randint(5, 30)] * 3]
+                ),
                 loss=rng.choice([0, 1, 3]),
                 pad=rng.random() < 0.4,
                 max_items=rng.choice([None, None, None, rng.randint(0, 4)]),

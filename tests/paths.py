@@ -1,15 +1,14 @@
 """The ways through the exact method, which a user's call picks among by itself."""
 
-import math
-
 import ckp
 from ckp.engine import Engine
 
 PATHS = {
     "automatic": {},
-    "vector tables": {"patience": 0},
-    "portable tables": {"patience": 0, "vector": False},
-    "no tables": {"patience": math.inf},
+    "vector tables": {"only": "tables"},
+    "portable tables": {"only": "tables", "vector": False},
+    "no tables": {"only": "branch"},
+    "linear program": {"only": "mix"},
 }
 
 
