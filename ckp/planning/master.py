@@ -57,6 +57,11 @@ class Master:
         artificials.add_to(self._highs, artificials.costs, np.full(height, math.inf))
         self.add(columns)
 
+    @property
+    def closed(self) -> int:
+        """How many columns only slow the LP down."""
+        return int((~self._open).sum())
+
     def add(self, columns: Iterable[Column]) -> int:
         """Add the columns that are new. Returns how many there were."""
         new = [column for column in dict.fromkeys(columns) if column not in self._known]

@@ -86,20 +86,29 @@ class Patterns:
         engine.raise_signal()
         return answer
 
-    def disjoint(self, index: int, first: Answer, threshold: float) -> Iterator[Column]:
-        """The pattern found, and then the best ones that share no item with an earlier one."""
+    def varied(self, index: int, first: Answer, threshold: float, least: int) -> Iterator[Column]:
+        """The pattern found, then the best ones that share no item with an earlier one.
+
+        If those are fewer than `least`, more follow that each lack one item of the one before.
+        """
         problem = self.engines[index].problem
-        answer = first
-        while answer[0] > threshold:
-            pieces = list(unpack(answer[4]))
-            yield self.problem.column(index, pieces)
-            if not pieces or problem.clock.stopped:
-                return
-            for piece in pieces:
-                for item, _ in piece.contents:
-                    problem.limit(item, 0)
-            problem.restart()
-            answer = self.best(index, threshold)
+        count = 0
+        for disjoint in (True, False):
+            answer, limits = first, {}
+            while answer[0] > threshold and (disjoint or count < least):
+                pieces = list(unpack(answer[4]))
+                if disjoint or answer is not first:
+                    count += 1
+                    yield self.problem.column(index, pieces)
+                if not pieces or problem.clock.stopped:
+                    break
+                items = [item for piece in pieces for item, _ in piece.contents]
+                for item in items if disjoint else [items[count % len(items)]]:
+                    limits.setdefault(item, problem.limit(item, 0))
+                problem.restart()
+                answer = self.best(index, threshold)
+            for item, limit in limits.items():
+                problem.limit(item, limit)
 
     def lagrangian(self, scope: Scope, duals: Floats, lowest: Floats) -> float:
         """The bound that the duals prove, given each source's lowest reduced cost or less."""

@@ -12,9 +12,13 @@ from ckp.planning.patterns import Patterns, Scope
 from ckp.planning.problem import Column, Cuts, Ranges
 
 SMOOTHING = 0.8
-COLUMNS_A_ROUND = 30
+MOST_COLUMNS_A_ROUND = 30
+LEAST_COLUMNS_A_ROUND = 8
+COLUMNS_KEPT = 600
+# A rough LP ends this near its bound, in units of the dearest stock.
+ROUGH = 5e-4
 # Pricing that takes longer is cut short, and only gets more time if it has found nothing.
-PRICING_SECONDS = 0.02
+PRICING_SECONDS = 0.003
 # The share of the value by which the pricer's `optimal` may fall short.
 PRICING_TOLERANCE = 2.1e-10
 TINY_RUN = 1e-6
@@ -31,13 +35,22 @@ class Relaxation(NamedTuple):
 class Relaxer:
     """Prices at a point between the LP's duals and the best duals so far (Wentges' smoothing)."""
 
-    def __init__(self, patterns: Patterns, master: Master) -> None:
+    def __init__(self, patterns: Patterns, master: Master, rough: bool = False) -> None:
+        self.rough = rough
         self.patterns = patterns
         self.master = master
         self.problem = patterns.problem
 
     def scope(self, ranges: Ranges) -> Scope:
         return self.patterns.scope(ranges, TINY_RUN if self.problem.continuous else 1.0)
+
+    def narrowed(self, ranges: Ranges, duals: Floats, rough: bool = False) -> "Relaxer":
+        """An LP of its own for a small subproblem, with the best known patterns that suit it."""
+        master = self.master
+        suited = np.flatnonzero(master.matrix.within(self.scope(ranges).most))
+        cheapest = suited[np.argsort(master.matrix.reduced_costs(duals)[suited])[:COLUMNS_KEPT]]
+        known = [master.columns[j] for j in cheapest.tolist()]
+        return Relaxer(self.patterns, Master(master.control, known), rough or self.rough)
 
     def relax(
         self,
@@ -88,7 +101,9 @@ class Relaxer:
             optimum = master.solve()
             duals = np.where(unbounded, np.maximum(optimum.duals, 0), optimum.duals)
             prices = duals.tolist()
-            settled = optimum.value - 5e-10 * abs(optimum.value)
+            settled = optimum.value - max(
+                5e-10 * abs(optimum.value), ROUGH * problem.unit * self.rough * master.weight
+            )
             if not optimum.short and max(enough, round_up(bound)) >= settled:
                 return bound, centre, optimum
             added = 0
@@ -118,7 +133,7 @@ class Relaxer:
         least = -2e-10 * self.problem.unit
         lowest = np.zeros(len(scope.limits))
         columns, complete = [], True
-        each = max(COLUMNS_A_ROUND // len(scope.limits), 2)
+        each = max(MOST_COLUMNS_A_ROUND // len(scope.limits), 2)
         for index, limits in enumerate(scope.limits):
             if limits is None:
                 continue
@@ -126,12 +141,11 @@ class Relaxer:
             answer = patterns.best(index)
             complete &= answer[3]
             lowest[index] = empty - answer[2] * (1 + PRICING_TOLERANCE)
-            floor = min(empty, answer[0]) - SLACKNESS * self.problem.unit
-            for column in itertools.islice(patterns.disjoint(index, answer, floor), each):
+            floor = min(empty, answer[0]) - 1e-6 * self.problem.unit
+            for column in itertools.islice(
+                patterns.varied(index, answer, floor, LEAST_COLUMNS_A_ROUND), each
+            ):
                 gain = sum(prices[r] * n for r, n in zip(column.rows, column.amounts, strict=True))
                 if weight * column.cost - gain < least:
                     columns.append(column)
         return columns, patterns.bound(scope, point, lowest, weight), complete
-
-
-SLACKNESS = 1e-6

@@ -48,7 +48,8 @@ def plan(
             raise InfeasibleError(message)
         search.run(deadline, any_plan=True)
         search.run(deadline - min(TIDY_SHARE * seconds, TIDY_SECONDS))
-        search.tidy(min(deadline, time.monotonic() + TIDY_SECONDS))
+        now = time.monotonic()
+        search.tidy(min(deadline, now + TIDY_SECONDS, now + 0.2 + (now - start) / 4))
     except KeyboardInterrupt:
         if control.best is None:
             raise

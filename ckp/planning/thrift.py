@@ -14,7 +14,7 @@ LENGTHS_TRIED = 6
 
 
 def thrifty_dive(
-    relaxer: Relaxer, fixed: Cuts, centre: Floats, rng: random.Random, setup: float, most: int
+    relaxer: Relaxer, fixed: Cuts, centre: Floats, rng: random.Random, setup: float, most: float
 ) -> Cuts | None:
     """Complete `fixed` to a plan of at most `most` patterns that costs no more than the best.
 

@@ -1,0 +1,139 @@
+"""The moves that look for a better plan. Each makes one attempt and offers what it finds."""
+
+import math
+import random
+
+import numpy as np
+
+from ckp.grid import Floats
+from ckp.planning.dive import Dive
+from ckp.planning.integer import solve_integer
+from ckp.planning.listing import list_patterns
+from ckp.planning.problem import Column, Cuts, Ranges
+from ckp.planning.relaxation import Relaxer
+from ckp.planning.thrift import thrifty_dive
+from ckp.planning.tree import Tree
+
+
+class Moves:
+    """`turn` counts a move's earlier attempts, and `seconds` is what they took together."""
+
+    def __init__(self, tree: Tree, duals: Floats) -> None:
+        self.tree = tree
+        self.relaxer = tree.relaxer
+        self.problem = tree.problem
+        self.control = tree.control
+        self.duals = duals
+        self.rng = random.Random(0)
+        self._current: Cuts = {}  # where `recut` stands, which may be worse than the best plan
+        self._seen: Cuts | None = None
+
+    def dive(self, turn: int, seconds: float) -> None:
+        """Dive in one node of the tree. A dead end is finished outside the node."""
+        node = self.tree.promising()
+        node.dives += 1
+        start, complete = Dive(
+            self.relaxer,
+            self.rng,
+            self.control.cutoff,
+            target=node.bound if turn % 3 != 2 else -math.inf,
+            detours=min(1 + node.dives, 4),
+            patience=min(node.dives, 4),
+            noise=0.3 * (node.dives > 1),
+            hold=self.rng.choice((0, 0, 1, 2)) if turn else 0,
+            mixed=0.3 * (turn % 2),
+            haste=0.1 if turn % 2 == 0 else 0.0,
+        ).run(node.ranges, {}, node.duals)
+        if not complete and start:
+            start, complete = self._finish(start, math.inf)
+        if complete:
+            self._seen, self._current = self.control.best, start
+
+    def recut(self, turn: int, seconds: float) -> None:
+        """Undo some repeats of a plan, wasteful ones above all, and cut their items again."""
+        problem, rng = self.problem, self.rng
+        if self._seen is not self.control.best or turn % 50 == 0:
+            self._seen, self._current = self.control.best, self.control.best or {}
+        kept = dict(self._current)
+        losses = {c: max(self._reduced_cost(c), 0) + 0.01 * problem.unit for c in kept}
+        rows: set[int] = set()
+        size = rng.choice((12, 20, 30, 45, 60))
+        for _ in range(size // 2):
+            if kept and len(rows) < size:
+                column = rng.choices(list(kept), [losses[c] for c in kept])[0]
+                rows.update(row for row in column.rows if row < problem.size)
+                kept[column] -= 1
+                if not kept[column]:
+                    del kept[column]
+        cost = sum(column.cost * times for column, times in self._current.items())
+        # Every other turn may end at the same cost, which moves the search along a plateau.
+        found, complete = self._finish(kept, cost * (1 + 1e-9 if turn % 2 else 1 - 1e-9))
+        if complete:
+            self._seen, self._current = self.control.best, found
+
+    def thrift(self, turn: int, seconds: float) -> bool:
+        """Undo a few whole patterns of the best plan, and cut them again with fewer set-ups."""
+        problem, rng = self.problem, self.rng
+        best = self.control.best or {}
+        count = min(rng.choice((2, 3, 3, 4, 6, 10, len(best))), len(best))
+        undone = dict(rng.sample(list(best.items()), count))
+        kept = {column: times for column, times in best.items() if column not in undone}
+        setup = problem.setup * rng.uniform(0.5, 3) or problem.unit * rng.uniform(0.01, 1)
+        most = (len(best) + 2 if problem.setup else len(best) - 1) if best else math.inf
+        found = thrifty_dive(self._small_relaxer(kept), kept, self.duals, rng, setup, most)
+        return found is not None and self.control.offer(found)
+
+    def combine(self, turn: int, seconds: float) -> None:
+        """Solve the integer program over the known patterns with the lowest reduced costs."""
+        master, control = self.relaxer.master, self.control
+        node = self.tree.promising()
+        order = np.argsort(master.matrix.reduced_costs(node.duals))[: 300 * (turn + 1)]
+        columns = dict.fromkeys(master.columns[j] for j in order.tolist()) | (control.best or {})
+        # Too much of a row can be trimmed away, unless its items are too large for its range.
+        ranges = node.ranges if self.problem.inexact else self.relaxer.scope(node.ranges).ranges
+        verdict = solve_integer(
+            control,
+            list(columns),
+            ranges,
+            cutoff=self._worthwhile(),
+            setup=0,
+            seconds=0.1 + seconds,
+        )
+        if verdict.cuts is not None:
+            control.offer(verdict.cuts)
+
+    def settle(self, turn: int, seconds: float) -> None:
+        """Close the whole tree, or its lowest leaf, by listing every pattern that it could use."""
+        problem, control = self.problem, self.control
+        leaf = min(self.tree.leaves, default=None) if turn % 2 else None
+        ranges, duals = (leaf.ranges, leaf.duals) if leaf else (problem.ranges, self.duals)
+        scope, cutoff = self.relaxer.scope(ranges), self._worthwhile()
+        seconds += 0.05
+        most = min(int(40_000 * seconds), 50_000)
+        columns = list_patterns(self.relaxer.patterns, scope, duals, cutoff, most, seconds)
+        if columns is None:
+            return
+        ranges = Ranges(scope.ranges.low, ranges.high)
+        cuts, final = solve_integer(
+            control, columns, ranges, cutoff=cutoff, setup=problem.setup, seconds=4 * seconds
+        )
+        if cuts is not None:
+            control.offer(cuts)
+        if final and (cuts is None or problem.is_met(cuts)):
+            self.tree.close(leaf)
+
+    def _finish(self, kept: Cuts, cutoff: float) -> tuple[Cuts, bool]:
+        dive = Dive(self._small_relaxer(kept), self.rng, cutoff)
+        return dive.run(self.problem.ranges, kept, self.duals)
+
+    def _small_relaxer(self, kept: Cuts) -> Relaxer:
+        return self.relaxer.narrowed(
+            self.problem.after(self.problem.ranges, kept), self.duals, rough=True
+        )
+
+    def _reduced_cost(self, column: Column) -> float:
+        return column.cost - float(self.duals[list(column.rows)] @ column.amounts)
+
+    def _worthwhile(self) -> float:
+        """The highest cost that is worth finding, with room for the solver's tolerance."""
+        return self.problem.round_up(self.control.cutoff) - self.problem.step / 2
