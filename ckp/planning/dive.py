@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ckp.grid import Floats
-from ckp.planning.problem import Column, Cuts, Ranges
+from ckp.planning.problem import Column, Cuts, Ranges, joined
 from ckp.planning.relaxation import Relaxer
 
 WHOLE = 1e-6
@@ -98,7 +98,7 @@ class Dive:
             relaxer=relaxer.narrowed(rest, step.centre)
             if relaxer.master.closed > MOST_CLOSED
             else relaxer,
-            fixed=step.fixed | {c: step.fixed.get(c, 0) + n for c, n in choice.items()},
+            fixed=joined(step.fixed, choice),
             ranges=rest,
             cost=step.cost + sum(column.cost * n for column, n in choice.items()),
         )

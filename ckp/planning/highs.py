@@ -1,6 +1,7 @@
-"""Loading HiGHS, and handing it patterns."""
+"""Loading HiGHS, handing it patterns, and solving LPs with it."""
 
 import itertools
+import math
 import sys
 from collections.abc import Sequence
 from types import ModuleType
@@ -11,7 +12,15 @@ from numpy.typing import NDArray
 
 from ckp.errors import DependencyError
 from ckp.grid import Floats
+from ckp.planning.control import Control
 from ckp.planning.problem import Column
+
+PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
+SLICE_SECONDS = 0.3
+
+
+class NumericalTrouble(Exception):
+    """HiGHS could not solve an LP that always has an optimum."""
 
 
 def library() -> ModuleType:
@@ -37,6 +46,35 @@ def new_model(low: Floats, high: Floats) -> Any:
     nothing = np.empty(0, dtype=np.int32)
     highs.addRows(len(low), low, high, 0, np.zeros(len(low), np.int32), nothing, np.empty(0))
     return highs
+
+
+def new_lp(low: Floats, high: Floats, penalty: float) -> Any:
+    """An LP that is always feasible: each row starts with an artificial column at this price."""
+    highs = new_model(low, high)
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("dual_feasibility_tolerance", 1e-10)
+    highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+    each = np.arange(len(low), dtype=np.int32)
+    artificials = Matrix(each, each, np.ones(len(low)), np.full(len(low), penalty))
+    artificials.add_to(highs, artificials.costs, np.full(len(low), math.inf))
+    return highs
+
+
+def solve_lp(highs: Any, control: Control) -> None:
+    """Solve to optimality. A run cannot hear Ctrl-C, so a long one is made in slices."""
+    status, retried = library().HighsModelStatus, False
+    while True:
+        # The limit is compared with the time of all the model's runs together.
+        highs.setOptionValue("time_limit", highs.getRunTime() + min(SLICE_SECONDS, control.left()))
+        highs.run()
+        if highs.getModelStatus() == status.kOptimal:
+            return
+        if highs.getModelStatus() != status.kTimeLimit:
+            if retried:
+                raise NumericalTrouble(highs.modelStatusToString(highs.getModelStatus()))
+            retried = True
+            highs.clearSolver()
+            highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
 
 
 class Matrix(NamedTuple):

@@ -1,5 +1,6 @@
 """The master LP: one HiGHS model that keeps its basis while columns and ranges change."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,17 +9,10 @@ import numpy as np
 
 from ckp.grid import Floats
 from ckp.planning.control import Control
-from ckp.planning.highs import Matrix, library, new_model
-from ckp.planning.problem import Column, Cuts, Ranges
+from ckp.planning.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, Matrix, new_lp, solve_lp
+from ckp.planning.problem import Column, Cuts, Problem, Ranges
 
-PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
-# A run cannot hear Ctrl-C, so a long one is made in slices.
-SLICE_SECONDS = 0.2
 LARGEST_DEMAND = 2.0**14
-
-
-class NumericalTrouble(Exception):
-    """HiGHS could not solve an LP that always has an optimum."""
 
 
 class Optimum(NamedTuple):
@@ -35,26 +29,19 @@ class Master:
     two, because its tolerances are absolute.
     """
 
-    def __init__(self, control: Control, columns: Iterable[Column] = ()) -> None:
+    def __init__(self, control: Control, problem: Problem, columns: Iterable[Column] = ()) -> None:
         self.control = control
-        self.problem = control.problem
+        self.problem = problem
         self.columns: list[Column] = []
         self.matrix = Matrix.of([])
         self.weight = 1.0
         self.penalty = 20.0
-        self._known: set[Column] = set()
+        self._places: dict[Column, int] = {}
         self._open = np.empty(0, dtype=np.bool_)
         self._scale = 1.0
         self._height = height = len(self.problem.ranges.low)
         self._ranges = Ranges(np.zeros(height), np.full(height, math.inf))
-        self._highs = new_model(*self._ranges)
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("dual_feasibility_tolerance", 1e-10)
-        self._highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
-        self._strategy = DUAL_SIMPLEX
-        each = np.arange(height, dtype=np.int32)
-        artificials = Matrix(each, each, np.ones(height), np.full(height, self.penalty))
-        artificials.add_to(self._highs, artificials.costs, np.full(height, math.inf))
+        self._highs = new_lp(*self._ranges, self.penalty)
         self.add(columns)
 
     @property
@@ -64,19 +51,19 @@ class Master:
 
     def add(self, columns: Iterable[Column]) -> int:
         """Add the columns that are new. Returns how many there were."""
-        new = [column for column in dict.fromkeys(columns) if column not in self._known]
+        new = [column for column in dict.fromkeys(columns) if column not in self._places]
         if new:
             matrix = Matrix.of(new)
             costs = matrix.costs * (self.weight / self.problem.unit)
             matrix.add_to(self._highs, costs, np.full(len(new), math.inf))
-            self._known.update(new)
+            self._places.update(zip(new, itertools.count(len(self.columns))))
             self.columns += new
             self.matrix = self.matrix.joined(matrix)
             self._open = np.concatenate([self._open, np.ones(len(new), dtype=np.bool_)])
         return len(new)
 
-    def restrict(self, ranges: Ranges, most: Floats) -> None:
-        """Set the rows' ranges, and close the columns with an entry above the one in `most`."""
+    def restrict(self, ranges: Ranges, most: Floats, barred: Iterable[Column] = ()) -> None:
+        """Set the rows' ranges, and close the barred columns and those with an entry above `most`."""
         self._scale = 2.0 ** max(math.frexp(ranges.low.max() / LARGEST_DEMAND)[1], 0)
         low, high = ranges.low / self._scale, ranges.high / self._scale
         for row in np.flatnonzero((low != self._ranges.low) | (high != self._ranges.high)).tolist():
@@ -84,13 +71,14 @@ class Master:
         self._ranges = Ranges(low, high)
         if self.columns:
             wanted = self.matrix.within(most)
+            wanted[[self._places[column] for column in barred if column in self._places]] = False
             changed = np.flatnonzero(wanted != self._open).astype(np.int32)
             upper = np.where(wanted[changed], math.inf, 0.0)
             self._highs.changeColsBounds(
                 len(changed), changed + self._height, np.zeros(len(changed)), upper
             )
             self._open = wanted
-        self._use(DUAL_SIMPLEX)
+        self._highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
 
     def reweigh(self, weight: float, penalty: float) -> None:
         """Scale the patterns' costs, and price the artificial columns. Weight 0 is phase one."""
@@ -101,25 +89,9 @@ class Master:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def solve(self) -> Optimum:
-        status = library().HighsModelStatus
-        highs, retried, seconds = self._highs, False, SLICE_SECONDS
-        while True:
-            # The limit is compared with the time of all the model's runs together.
-            highs.setOptionValue(
-                "time_limit", highs.getRunTime() + min(seconds, self.control.left())
-            )
-            highs.run()
-            if highs.getModelStatus() == status.kOptimal:
-                break
-            if highs.getModelStatus() == status.kTimeLimit:
-                seconds *= 1.1
-            elif retried:
-                raise NumericalTrouble(highs.modelStatusToString(highs.getModelStatus()))
-            else:
-                retried = True
-                highs.clearSolver()
-                self._use(DUAL_SIMPLEX + PRIMAL_SIMPLEX - self._strategy)
-        self._use(PRIMAL_SIMPLEX)  # new columns leave the basis primal feasible
+        highs = self._highs
+        solve_lp(highs, self.control)
+        highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)  # new columns keep it feasible
         solution = highs.getSolution()
         values = np.array(solution.col_value)
         return Optimum(
@@ -132,8 +104,3 @@ class Master:
     def cuts(self, optimum: Optimum) -> Cuts:
         used = np.flatnonzero(optimum.times > 1e-9).tolist()
         return {self.columns[j]: float(optimum.times[j]) for j in used}
-
-    def _use(self, strategy: int) -> None:
-        if strategy != self._strategy:
-            self._strategy = strategy
-            self._highs.setOptionValue("simplex_strategy", strategy)

@@ -11,16 +11,16 @@ from ckp.planning.integer import solve_integer
 from ckp.planning.listing import list_patterns
 from ckp.planning.problem import Column, Cuts, Ranges
 from ckp.planning.relaxation import Relaxer
-from ckp.planning.thrift import thrifty_dive
+from ckp.planning.thrift import ThriftyDive
 from ckp.planning.tree import Tree
 
 
 class Moves:
     """`turn` counts a move's earlier attempts, and `seconds` is what they took together."""
 
-    def __init__(self, tree: Tree, duals: Floats) -> None:
+    def __init__(self, relaxer: Relaxer, tree: Tree, duals: Floats) -> None:
         self.tree = tree
-        self.relaxer = tree.relaxer
+        self.relaxer = relaxer
         self.problem = tree.problem
         self.control = tree.control
         self.duals = duals
@@ -33,7 +33,7 @@ class Moves:
         node = self.tree.promising()
         node.dives += 1
         start, complete = Dive(
-            self.relaxer,
+            self.tree.relaxer,
             self.rng,
             self.control.cutoff,
             target=node.bound if turn % 3 != 2 else -math.inf,
@@ -50,21 +50,11 @@ class Moves:
             self._seen, self._current = self.control.best, start
 
     def recut(self, turn: int, seconds: float) -> None:
-        """Undo some repeats of a plan, wasteful ones above all, and cut their items again."""
-        problem, rng = self.problem, self.rng
+        """Undo some repeats of a plan, and cut their items again."""
         if self._seen is not self.control.best or turn % 50 == 0:
             self._seen, self._current = self.control.best, self.control.best or {}
-        kept = dict(self._current)
-        losses = {c: max(self._reduced_cost(c), 0) + 0.01 * problem.unit for c in kept}
-        rows: set[int] = set()
-        size = rng.choice((12, 20, 30, 45, 60))
-        for _ in range(size // 2):
-            if kept and len(rows) < size:
-                column = rng.choices(list(kept), [losses[c] for c in kept])[0]
-                rows.update(row for row in column.rows if row < problem.size)
-                kept[column] -= 1
-                if not kept[column]:
-                    del kept[column]
+        rows = self.rng.choice((12, 20, 30, 45, 60))
+        kept = self.without_some(self._current, rows // 2, rows)
         cost = sum(column.cost * times for column, times in self._current.items())
         # Every other turn may end at the same cost, which moves the search along a plateau.
         found, complete = self._finish(kept, cost * (1 + 1e-9 if turn % 2 else 1 - 1e-9))
@@ -75,12 +65,15 @@ class Moves:
         """Undo a few whole patterns of the best plan, and cut them again with fewer set-ups."""
         problem, rng = self.problem, self.rng
         best = self.control.best or {}
-        count = min(rng.choice((2, 3, 3, 4, 6, 10, len(best))), len(best))
+        count = min(rng.choice((2, 3, 3, 4, 6, 10)), len(best)) if turn % 15 else len(best)
         undone = dict(rng.sample(list(best.items()), count))
         kept = {column: times for column, times in best.items() if column not in undone}
         setup = problem.setup * rng.uniform(0.5, 3) or problem.unit * rng.uniform(0.01, 1)
         most = (len(best) + 2 if problem.setup else len(best) - 1) if best else math.inf
-        found = thrifty_dive(self._small_relaxer(kept), kept, self.duals, rng, setup, most)
+        dive = ThriftyDive(
+            self._narrowed(self.relaxer, kept), rng, setup, setup * rng.uniform(0.3, 1)
+        )
+        found = dive.run(kept, self.duals, most)
         return found is not None and self.control.offer(found)
 
     def combine(self, turn: int, seconds: float) -> None:
@@ -122,13 +115,27 @@ class Moves:
         if final and (cuts is None or problem.is_met(cuts)):
             self.tree.close(leaf)
 
+    def without_some(self, cuts: Cuts, repeats: int, most_rows: float = math.inf) -> Cuts:
+        """The plan less some repeats drawn at random, wasteful ones above all."""
+        kept = dict(cuts)
+        losses = {c: max(self._reduced_cost(c), 0) + 0.01 * self.problem.unit for c in kept}
+        rows: set[int] = set()
+        for _ in range(repeats):
+            if kept and len(rows) < most_rows:
+                column = self.rng.choices(list(kept), [losses[c] for c in kept])[0]
+                rows.update(row for row in column.rows if row < self.problem.size)
+                kept[column] -= 1
+                if not kept[column]:
+                    del kept[column]
+        return kept
+
     def _finish(self, kept: Cuts, cutoff: float) -> tuple[Cuts, bool]:
-        dive = Dive(self._small_relaxer(kept), self.rng, cutoff)
+        dive = Dive(self._narrowed(self.tree.relaxer, kept), self.rng, cutoff)
         return dive.run(self.problem.ranges, kept, self.duals)
 
-    def _small_relaxer(self, kept: Cuts) -> Relaxer:
-        return self.relaxer.narrowed(
-            self.problem.after(self.problem.ranges, kept), self.duals, rough=True
+    def _narrowed(self, relaxer: Relaxer, kept: Cuts) -> Relaxer:
+        return relaxer.narrowed(
+            self.problem.after(self.problem.ranges, kept), self.duals, accuracy=5e-4
         )
 
     def _reduced_cost(self, column: Column) -> float:

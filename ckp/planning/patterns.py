@@ -23,9 +23,9 @@ class Scope(NamedTuple):
 
 
 class Patterns:
-    def __init__(self, control: Control) -> None:
+    def __init__(self, control: Control, problem: Problem) -> None:
         self.control = control
-        self.problem = problem = control.problem
+        self.problem = problem
         self.engines = [Engine(source.instance._grid) for source in problem.sources]
         self._groups = _group_demands(problem)
 
@@ -58,15 +58,10 @@ class Patterns:
         return Scope(Ranges(low, high), most, limits)
 
     def estimate(self) -> Floats:
-        """Duals by width alone: what an item would cost if all stock were used to the full."""
+        """Duals by width alone."""
         duals = np.full(len(self.problem.ranges.low), math.inf)
         for source in self.problem.sources:
-            grid = source.instance._grid
-            rate = source.cost / max(grid.capacity, 1)
-            loss, most = grid.groups[:, 0], grid.groups[:, 2]
-            rates = (rate * most + grid.costs) / np.maximum(most - loss, 1)
-            widths = grid.items[:, 0] * np.append(rates, rate)[grid.items[:, 2]]
-            np.minimum.at(duals, source.rows, widths / source.yields)
+            np.minimum.at(duals, source.rows, source.item_costs(source.cost) / source.yields)
         duals[np.isinf(duals)] = 0
         return duals
 

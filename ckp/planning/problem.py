@@ -31,6 +31,15 @@ class Source:
     rows: Ints  # the demand that each of the instance's items serves, no two the same
     yields: Floats  # and what one item counts for there
 
+    def item_costs(self, cost: float) -> Floats:
+        """What each item would cost if a piece at this cost could be used to the full."""
+        grid = self.instance._grid
+        rate = cost / max(grid.capacity, 1)
+        loss, most = grid.groups[:, 0], grid.groups[:, 2]
+        rates = (rate * most + grid.costs) / np.maximum(most - loss, 1)
+        costs: Floats = grid.items[:, 0] * np.append(rates, rate)[grid.items[:, 2]]
+        return costs
+
 
 class Column(NamedTuple):
     """A pattern, with its cost and its entries in the rows."""
@@ -43,6 +52,10 @@ class Column(NamedTuple):
 
 
 Cuts = dict[Column, float]  # how many times each pattern is cut
+
+
+def joined(first: Cuts, second: Cuts) -> Cuts:
+    return first | {column: first.get(column, 0) + times for column, times in second.items()}
 
 
 class Ranges(NamedTuple):
@@ -95,6 +108,8 @@ class Problem:
             self.removable[source.rows[_needed_as_filler(source.instance)]] = False
             np.minimum.at(self.least_yield, source.rows, source.yields)
             np.maximum.at(self.most_yield, source.rows, source.yields)
+        unserved = self.most_yield == 0
+        self.least_yield[unserved] = self.most_yield[unserved] = 1
         self.inexact = any((s.yields != 1).any() for s in sources)
         costs = [c for s in sources for c in (s.cost, *s.instance._grid.costs.tolist())]
         self.step = 0.0 if continuous else _common_step(costs)
@@ -134,6 +149,10 @@ class Problem:
         if free:
             ordered.append(Piece(FREE, 1, tuple(sorted(free.items()))))
         return Column(source, tuple(ordered), cost, *zip(*sorted(entries.items()), strict=True))
+
+    def adopt(self, cuts: Cuts) -> Cuts:
+        """The same cuts from a problem with the same sources, but other rows."""
+        return {self.column(column.source, column.pieces): times for column, times in cuts.items()}
 
     def activity(self, cuts: Cuts) -> Floats:
         total = [0.0] * len(self.ranges.low)

@@ -15,8 +15,6 @@ SMOOTHING = 0.8
 MOST_COLUMNS_A_ROUND = 30
 LEAST_COLUMNS_A_ROUND = 8
 COLUMNS_KEPT = 600
-# A rough LP ends this near its bound, in units of the dearest stock.
-ROUGH = 5e-4
 # Pricing that takes longer is cut short, and only gets more time if it has found nothing.
 PRICING_SECONDS = 0.003
 # The share of the value by which the pricer's `optimal` may fall short.
@@ -35,8 +33,8 @@ class Relaxation(NamedTuple):
 class Relaxer:
     """Prices at a point between the LP's duals and the best duals so far (Wentges' smoothing)."""
 
-    def __init__(self, patterns: Patterns, master: Master, rough: bool = False) -> None:
-        self.rough = rough
+    def __init__(self, patterns: Patterns, master: Master, accuracy: float = 0.0) -> None:
+        self.accuracy = accuracy  # an LP ends this near its bound, in units of the dearest stock
         self.patterns = patterns
         self.master = master
         self.problem = patterns.problem
@@ -44,13 +42,17 @@ class Relaxer:
     def scope(self, ranges: Ranges) -> Scope:
         return self.patterns.scope(ranges, TINY_RUN if self.problem.continuous else 1.0)
 
-    def narrowed(self, ranges: Ranges, duals: Floats, rough: bool = False) -> "Relaxer":
-        """An LP of its own for a small subproblem, with the best known patterns that suit it."""
-        master = self.master
-        suited = np.flatnonzero(master.matrix.within(self.scope(ranges).most))
-        cheapest = suited[np.argsort(master.matrix.reduced_costs(duals)[suited])[:COLUMNS_KEPT]]
-        known = [master.columns[j] for j in cheapest.tolist()]
-        return Relaxer(self.patterns, Master(master.control, known), rough or self.rough)
+    def suited(self, ranges: Ranges, duals: Floats) -> list[Column]:
+        """The known patterns that fit a subproblem and have the lowest reduced costs."""
+        matrix = self.master.matrix
+        fitting = np.flatnonzero(matrix.within(self.scope(ranges).most))
+        cheapest = fitting[np.argsort(matrix.reduced_costs(duals)[fitting])[:COLUMNS_KEPT]]
+        return [self.master.columns[j] for j in cheapest.tolist()]
+
+    def narrowed(self, ranges: Ranges, duals: Floats, accuracy: float = 0.0) -> "Relaxer":
+        """An LP of its own for a small subproblem."""
+        master = Master(self.master.control, self.problem, self.suited(ranges, duals))
+        return Relaxer(self.patterns, master, max(accuracy, self.accuracy))
 
     def relax(
         self,
@@ -69,7 +71,7 @@ class Relaxer:
         if (scope.ranges.low > scope.ranges.high).any() or self.problem.is_stuck(ranges):
             return Relaxation(math.inf, math.inf, None, centre)
         master = self.master
-        master.restrict(scope.ranges, scope.most)
+        self._restrict(scope)
         while True:
             bound, centre, optimum = self._generate(scope, centre, cutoff, enough, root)
             cuts = None if optimum.short else master.cuts(optimum)
@@ -88,6 +90,13 @@ class Relaxer:
             if master.solve().short:
                 master.reweigh(1.0, 30 * penalty)
 
+    def _restrict(self, scope: Scope) -> None:
+        self.master.restrict(scope.ranges, scope.most)
+
+    def _pays(self, column: Column, prices: list[float]) -> bool:
+        gain = sum(prices[row] * n for row, n in zip(column.rows, column.amounts, strict=True))
+        return self.master.weight * column.cost - gain < -2e-10 * self.problem.unit
+
     def _generate(
         self, scope: Scope, centre: Floats, cutoff: float, enough: float, root: bool
     ) -> tuple[float, Floats, Optimum]:
@@ -102,7 +111,7 @@ class Relaxer:
             duals = np.where(unbounded, np.maximum(optimum.duals, 0), optimum.duals)
             prices = duals.tolist()
             settled = optimum.value - max(
-                5e-10 * abs(optimum.value), ROUGH * problem.unit * self.rough * master.weight
+                5e-10 * abs(optimum.value), problem.unit * self.accuracy * master.weight
             )
             if not optimum.short and max(enough, round_up(bound)) >= settled:
                 return bound, centre, optimum
@@ -130,7 +139,6 @@ class Relaxer:
     ) -> tuple[list[Column], float, bool]:
         """The columns found at `point` that pay at `prices`, the bound, and whether it is exact."""
         patterns, weight = self.patterns, self.master.weight
-        least = -2e-10 * self.problem.unit
         lowest = np.zeros(len(scope.limits))
         columns, complete = [], True
         each = max(MOST_COLUMNS_A_ROUND // len(scope.limits), 2)
@@ -145,7 +153,6 @@ class Relaxer:
             for column in itertools.islice(
                 patterns.varied(index, answer, floor, LEAST_COLUMNS_A_ROUND), each
             ):
-                gain = sum(prices[r] * n for r, n in zip(column.rows, column.amounts, strict=True))
-                if weight * column.cost - gain < least:
+                if self._pays(column, prices):
                     columns.append(column)
         return columns, patterns.bound(scope, point, lowest, weight), complete

@@ -5,10 +5,12 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable
 
+from ckp.planning.mixes import MixRelaxer, mixes_pay
 from ckp.grid import Floats
 from ckp.planning.control import Control, OutOfTime
 from ckp.planning.greedy import greedy
-from ckp.planning.master import Master, NumericalTrouble
+from ckp.planning.master import Master
+from ckp.planning.highs import NumericalTrouble
 from ckp.planning.moves import Moves
 from ckp.planning.patterns import Patterns
 from ckp.planning.problem import Cuts, Problem
@@ -17,7 +19,9 @@ from ckp.planning.result import Progress
 from ckp.planning.tree import Tree
 
 # Each move's share of the time.
-SHARES = {"branch": 1.0, "dive": 1.0, "recut": 1.0, "thrift": 3.0, "settle": 0.15, "combine": 0.15}
+SHARES = {"branch": 1.0, "dive": 1.0, "recut": 1.0, "settle": 0.15, "combine": 0.15}
+# With mixes the tree lifts the bound by little, and the plan is what needs the time.
+MIX_SHARES = {"branch": 0.2, "dive": 2.0, "settle": 0.05, "combine": 0.05}
 FAILURES_THAT_END_TIDYING = 20
 
 
@@ -27,13 +31,15 @@ class Search:
     def __init__(self, problem: Problem, report: Callable[[Progress], None] | None = None) -> None:
         self.problem = problem
         self.control = Control(problem, report)
-        self.patterns = Patterns(self.control)
-        self.relaxer = Relaxer(self.patterns, Master(self.control))
+        self.patterns = Patterns(self.control, problem)
+        self.relaxer = Relaxer(self.patterns, Master(self.control, problem))
         self.moves: Moves | None = None
         self._greedy: Cuts | None = {}
         self._spent: defaultdict[str, float] = defaultdict(float)
         self._turns: Counter[str] = Counter()
         self._lead = 0.0
+        self._shares = SHARES | (MIX_SHARES if mixes_pay(problem) else {})
+        self._shares["thrift"] = min(0.5 + 100 * problem.setup / problem.unit, 10.0)
 
     @property
     def finished(self) -> bool:
@@ -49,32 +55,42 @@ class Search:
 
     def run(self, deadline: float, *, any_plan: bool = False) -> None:
         """Search until it is `finished`, or with `any_plan` until there is a plan."""
-        control = self.control
-        control.deadline = deadline
-        with contextlib.suppress(OutOfTime):
-            while not self.finished and not (any_plan and control.best is not None):
-                control.left()
-                with contextlib.suppress(NumericalTrouble):
-                    if self._greedy is not None:
-                        greedy(self.patterns, self.patterns.estimate(), self._greedy)
-                        self.offer(self._greedy)
-                        self._greedy = None
-                    elif self.moves is None:
-                        self._solve_root()
-                    else:
-                        self._move(self.moves)
+        while not self.finished and not (any_plan and self.control.best is not None):
+            if not self.step(deadline):
+                return
+
+    def step(self, deadline: float) -> bool:
+        """Do the next thing. False if the deadline cut it short."""
+        self.control.deadline = deadline
+        try:
+            self.control.left()
+            if self._greedy is not None:
+                greedy(self.patterns, self.patterns.estimate(), self._greedy)
+                self.offer(self._greedy)
+                self._greedy = None
+            elif self.moves is None:
+                self._solve_root()
+            else:
+                self._move(self.moves)
+        except NumericalTrouble:
+            pass
+        except OutOfTime:
+            return False
+        return True
 
     def tidy(self, deadline: float) -> None:
         """Look for a plan that costs no more and has fewer patterns."""
         self.control.deadline = deadline
         moves = self.moves or self._new_moves(self.patterns.estimate())
-        failures = 0
+        turn = failures = 0
         with contextlib.suppress(OutOfTime, NumericalTrouble):
             while failures < FAILURES_THAT_END_TIDYING and len(self.control.best or ()) > 1:
-                failures = 0 if moves.thrift(0, 0) else failures + 1
+                turn += 1
+                failures = 0 if moves.thrift(turn, 0) else failures + 1
 
     def _new_moves(self, duals: Floats) -> Moves:
-        return Moves(Tree(self.relaxer, duals), duals)
+        finest = MixRelaxer.over(self.relaxer, duals) if mixes_pay(self.problem) else self.relaxer
+        return Moves(self.relaxer, Tree(finest, duals), duals)
 
     def _solve_root(self) -> None:
         start = time.monotonic()
@@ -96,11 +112,11 @@ class Search:
             if planned:
                 options["recut"] = moves.recut
         if self.problem.continuous or (planned and self.problem.setup):
-            options["thrift"] = moves.thrift
+            options = {"thrift": moves.thrift} | options
         # A dive aims better from a leaf, so branching has a lead until there is one.
         lead = 0.0 if tree.leaves else self._lead
         delays = {"branch": -lead, "recut": 0.02, "settle": 0.01, "combine": 0.05}
-        name = min(options, key=lambda n: (self._spent[n] + delays.get(n, 0)) / SHARES[n])
+        name = min(options, key=lambda n: (self._spent[n] + delays.get(n, 0)) / self._shares[n])
         start = time.monotonic()
         self._turns[name] += 1
         try:

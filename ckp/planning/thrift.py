@@ -2,81 +2,89 @@
 
 import math
 import random
+from dataclasses import dataclass
 
 import numpy as np
 
 from ckp.grid import Floats
-from ckp.planning.problem import Column, Cuts, Ranges
+from ckp.planning.problem import SLACK, Column, Cuts, Ranges, joined
 from ckp.planning.relaxation import PRICING_SECONDS, Relaxer
 from ckp.solution import unpack
 
-LENGTHS_TRIED = 6
+LENGTHS_TRIED = 8
 
 
-def thrifty_dive(
-    relaxer: Relaxer, fixed: Cuts, centre: Floats, rng: random.Random, setup: float, most: float
-) -> Cuts | None:
-    """Complete `fixed` to a plan of at most `most` patterns that costs no more than the best.
+@dataclass
+class ThriftyDive:
+    """Each step fixes the pattern and the repeat that cost least for the work that they do."""
 
-    Each step fixes the pattern and the repeat with the least loss for the work that they do,
-    where the loss is the reduced cost of all the repeats plus one `setup`.
-    """
-    problem, control = relaxer.problem, relaxer.master.control
-    fixed = dict(fixed)
-    while (ranges := problem.after(problem.ranges, fixed)).low[: problem.size].any():
-        allowance = control.cost * (1 + 1e-9) - problem.cost(fixed) - problem.setup
-        if len(fixed) >= most:
-            return None
-        relaxed = relaxer.relax(ranges, centre, cutoff=allowance)
-        if relaxed.cuts is None or relaxed.bound > allowance:
-            return None
-        if problem.continuous:
-            control.offer(
-                {c: fixed.get(c, 0) + relaxed.cuts.get(c, 0) for c in fixed | relaxed.cuts}
-            )
-        centre = relaxed.duals
-        runs = [
-            (column, times if problem.continuous else max(math.floor(times + 1e-6), 1))
-            for column, times in relaxed.cuts.items()
-        ]
-        for times in _lengths(relaxer, ranges, sum(relaxed.cuts.values()), rng):
-            runs += [(column, times) for column in _fullest(relaxer, ranges, centre, times)]
-        scored = []
-        for column, times in runs:
-            times = min(times, problem.most_times(column, ranges))
-            entries = zip(column.rows, column.amounts, strict=True)
-            work = sum(
-                centre[row] * min(times * n, ranges.low[row])
-                for row, n in entries
-                if row < problem.size
-            )
-            if times > 0 and work > 0:
-                scored.append(((times * column.cost + setup) / work, times, column))
-        if not scored:
-            return None
-        _, times, column = min(scored)
-        fixed[column] = fixed.get(column, 0) + times
-    return fixed
+    relaxer: Relaxer
+    rng: random.Random
+    setup: float  # charged for the pattern
+    reward: float  # for each row that it finishes, which then needs no pattern of its own
 
+    def run(self, fixed: Cuts, duals: Floats, most: float) -> Cuts | None:
+        """Complete `fixed` to a plan of at most `most` patterns that costs no more than the best."""
+        problem, control = self.relaxer.problem, self.relaxer.master.control
+        while (ranges := problem.after(problem.ranges, fixed)).low[: problem.size].any():
+            if len(fixed) >= most:
+                return None
+            allowance = control.cost * (1 + 1e-9) - problem.cost(fixed) - problem.setup
+            relaxed = self.relaxer.relax(ranges, duals, cutoff=allowance)
+            if relaxed.cuts is None or relaxed.bound > allowance:
+                return None
+            if problem.continuous:
+                control.offer(joined(fixed, relaxed.cuts))
+            duals = relaxed.duals
+            runs = [
+                (column, times if problem.continuous else max(math.floor(times + 1e-6), 1))
+                for column, times in relaxed.cuts.items()
+            ]
+            for times in self._lengths(ranges, sum(relaxed.cuts.values())):
+                runs += [(column, times) for column in self._fullest(ranges, duals, times)]
+            runs = [(c, min(times, problem.most_times(c, ranges))) for c, times in runs]
+            for score, column, times in sorted((self._score(ranges, duals, *r), *r) for r in runs):
+                if score < math.inf and not problem.is_stuck(
+                    problem.after(ranges, {column: times})
+                ):
+                    fixed = joined(fixed, {column: times})
+                    break
+            else:
+                return None
+        return fixed
 
-def _lengths(relaxer: Relaxer, ranges: Ranges, total: float, rng: random.Random) -> set[float]:
-    """Repeats that are worth a try: all the stock at once, and ones that finish a row."""
-    problem = relaxer.problem
-    lengths = {total}
-    rows = np.flatnonzero(ranges.low[: problem.size]).tolist()
-    for _ in range(LENGTHS_TRIED):
-        row = rng.choice(rows)
-        each = rng.choice((problem.least_yield[row], problem.most_yield[row])) * rng.randint(1, 4)
-        lengths.add(min(float(ranges.low[row] / each), total))
-    return lengths if problem.continuous else {max(math.ceil(x - 1e-6), 1) for x in lengths}
+    def _lengths(self, ranges: Ranges, total: float) -> set[float]:
+        """Repeats that are worth a try: all the stock at once, and ones that finish a row."""
+        problem, rng = self.relaxer.problem, self.rng
+        lengths = {total}
+        rows = np.flatnonzero(ranges.low[: problem.size]).tolist()
+        for row in rng.choices(rows, k=LENGTHS_TRIED):
+            each = rng.choice((problem.least_yield[row], problem.most_yield[row]))
+            lengths.add(min(float(ranges.low[row] / each) / rng.randint(1, 4), total))
+        return lengths if problem.continuous else {max(math.ceil(x - 1e-6), 1) for x in lengths}
 
+    def _fullest(self, ranges: Ranges, duals: Floats, times: float) -> list[Column]:
+        """Each source's best pattern among those that can be cut so many times."""
+        problem, patterns = self.relaxer.problem, self.relaxer.patterns
+        found = []
+        for index, limits in enumerate(patterns.scope(ranges, times).limits):
+            if limits is None:
+                continue
+            source, prices = problem.sources[index], duals.copy()
+            low, most = ranges.low[source.rows], limits * source.yields * times
+            # An item that finishes its row at its limit shares out the row's worth and the reward.
+            finishing = (most >= low * (1 - SLACK)) & (low > 0)
+            rows = source.rows[finishing]
+            prices[rows] = (duals[rows] * low[finishing] + self.reward) / most[finishing]
+            patterns.load(index, limits, prices, PRICING_SECONDS)
+            found.append(problem.column(index, unpack(patterns.best(index)[4])))
+        return found
 
-def _fullest(relaxer: Relaxer, ranges: Ranges, duals: Floats, times: float) -> list[Column]:
-    """Each source's best pattern among those that can be cut so many times."""
-    patterns = relaxer.patterns
-    found = []
-    for index, limits in enumerate(patterns.scope(ranges, times).limits):
-        if limits is not None:
-            patterns.load(index, limits, duals, PRICING_SECONDS)
-            found.append(relaxer.problem.column(index, unpack(patterns.best(index)[4])))
-    return found
+    def _score(self, ranges: Ranges, duals: Floats, column: Column, times: float) -> float:
+        problem = self.relaxer.problem
+        cost, work = times * column.cost + self.setup, 0.0
+        for row, amount in zip(column.rows, column.amounts, strict=True):
+            if row < problem.size and (low := ranges.low[row]) > 0:
+                work += max(duals[row], 1e-6 * problem.unit) * min(times * amount, low)
+                cost -= self.reward * (times * amount >= low * (1 - SLACK))
+        return float(cost / work) if work > 0 else math.inf

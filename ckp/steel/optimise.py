@@ -16,7 +16,7 @@ from ckp.steel.top_up import topped_up
 # The shares of the time for finding which orders can be met together, and for fewer patterns.
 CHOOSING_SHARE = 0.4
 TIDY_SHARE = 0.05
-SECONDS_A_TURN = 1.0
+SECONDS_TO_FREE_STOCK = 1.0
 
 
 def optimise(
@@ -126,21 +126,22 @@ class _Optimiser:
                 met, best = [*met, place], trial
             elif trial.search.finished:
                 self.impossible.add(place)
-        best.search.run(min(deadline, time.monotonic() + SECONDS_A_TURN))
+        best.search.run(min(deadline, time.monotonic() + SECONDS_TO_FREE_STOCK))
         others = [place for place in places if place not in met]
         self.batches[grade] = self.extended(best.runs(), best.least, others, deadline)
 
     def improve(self, deadline: float) -> None:
-        """Give the grades that are not yet proven optimal a turn each, round after round."""
-        turn = SECONDS_A_TURN / 2
-        while time.monotonic() < deadline:
-            turn *= 2
-            searches = [b.search for b in self.batches.values() if not b.search.finished]
-            if not searches:
+        """Let the grades that are not yet proven optimal share the time, by their orders."""
+        spent = dict.fromkeys(self.batches.values(), 0.0)
+        while (now := time.monotonic()) < deadline:
+            waiting = [batch for batch in spent if not batch.search.finished]
+            if not waiting:
                 return
-            for done, search in enumerate(searches):
-                share = (deadline - time.monotonic()) / (len(searches) - done)
-                search.run(time.monotonic() + min(share, turn))
+            batch = min(waiting, key=lambda batch: spent[batch] / len(batch.least))
+            # No one step may take the time of the grades that have not had their LP solved.
+            unsolved = sum(other.search.moves is None for other in waiting)
+            batch.search.step(now + (deadline - now) / max(unsolved, 1))
+            spent[batch] += time.monotonic() - now
 
     def report(self, _: Progress) -> None:
         if self.progress:
