@@ -23,7 +23,7 @@ class Model:
     upper: list = field(default_factory=list)
     rows: list = field(default_factory=list)
     counts: list = field(default_factory=list)  # for each item, {variable: how many it holds}
-    costs: dict = field(default_factory=dict)  # of the variables that stand for compartments
+    groups: dict = field(default_factory=dict)  # of the variables that stand for compartments
 
     def variable(self, value, upper):
         self.objective.append(value)
@@ -43,7 +43,7 @@ def build(grid, add_group):
         x = model.variable(value, cap)
         widths[x], pieces[x], model.counts[i][x] = width, 1, 1
     for group, items in members.items():
-        rules = (*grid.groups[group].tolist(), float(grid.costs[group]), grid.capacity)
+        rules = (*grid.groups[group].tolist(), float(grid.costs[group]), grid.capacity, group)
         if items and not add_group(model, items, rules, widths, pieces):
             return None
     model.rows.append((-math.inf, grid.capacity, widths))
@@ -56,12 +56,12 @@ def build(grid, add_group):
 
 
 def add_slots(model, items, rules, widths, pieces):
-    loss, low, high, pad, max_items, cost, capacity = rules
+    loss, low, high, pad, max_items, cost, capacity, group = rules
     narrowest = max(low, loss + min(width for _, width, _, _ in items))
     previous = None
     for _ in range(min(capacity // narrowest, sum(cap for _, _, cap, _ in items))):
         on = model.variable(-cost, 1)
-        model.costs[on] = cost
+        model.groups[on] = group
         width, held = {on: loss}, {}
         for i, size, cap, value in items:
             x = model.variable(value, min(cap, max(high - loss, 0) // size))
@@ -81,7 +81,7 @@ def add_slots(model, items, rules, widths, pieces):
 
 
 def add_patterns(model, items, rules, widths, pieces):
-    loss, low, high, pad, max_items, cost, capacity = rules
+    loss, low, high, pad, max_items, cost, capacity, group = rules
     partial = [(loss, 0, -cost, ())]
     for i, size, cap, value in items:
         partial += [
@@ -94,7 +94,7 @@ def add_patterns(model, items, rules, widths, pieces):
     for width, _, value, held in partial[1:]:
         if (pad or width >= low) and low <= high:
             x = model.variable(value, capacity // max(width, low))
-            widths[x], pieces[x], model.costs[x] = max(width, low), 1, cost
+            widths[x], pieces[x], model.groups[x] = max(width, low), 1, group
             for i, n in held:
                 model.counts[i][x] = n
     return True

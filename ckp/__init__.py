@@ -1,32 +1,69 @@
 """The compartmentalized knapsack problem: exact solver, pricing hook and cutting plans."""
 
-from ckp.check import check
+import importlib
 from typing import TYPE_CHECKING
 
+from ckp.check import check
 from ckp.errors import DependencyError, InfeasibleError, InputError, TimeLimitError
-from ckp.formats.problems import read
 from ckp.knapsacks import Packing, best_knapsacks, knapsack
 from ckp.model import Group, Instance, Item
 from ckp.planning.job import Job, JobItem, Stock
 from ckp.planning.result import Pattern, Plan, Progress
-from ckp.planning.solve import plan
 from ckp.pricing import Pricer, solve
 from ckp.solution import Compartment, Solution
 
-if TYPE_CHECKING:
-    from ckp.steel.slitting import slit as slit
-from ckp.sweep.generator import generate
-from ckp.sweep.run import run_sweep
-
 __version__ = "0.1.0"
 
+__all__ = [
+    "Compartment",
+    "DependencyError",
+    "Group",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Item",
+    "Job",
+    "JobItem",
+    "Packing",
+    "Pattern",
+    "Plan",
+    "Pricer",
+    "Progress",
+    "Solution",
+    "Stock",
+    "TimeLimitError",
+    "best_knapsacks",
+    "check",
+    "generate",
+    "knapsack",
+    "plan",
+    "read",
+    "run_sweep",
+    "slit",
+    "solve",
+]
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from ckp.formats.problems import read
+    from ckp.planning.solve import plan
+    from ckp.steel.slitting import slit
+    from ckp.sweep.generator import generate
+    from ckp.sweep.run import run_sweep
+else:
+    _LOADED_ON_USE = {
+        "generate": "ckp.sweep.generator",
+        "plan": "ckp.planning.solve",
+        "read": "ckp.formats.problems",
+        "run_sweep": "ckp.sweep.run",
+        "slit": "ckp.steel.slitting",
+    }
 
     def __getattr__(name: str) -> object:
-        """The steel package loads on first use, which keeps `import ckp` quick."""
-        if name not in ("slit", "steel"):
+        if name == "steel":
+            return importlib.import_module("ckp.steel")
+        if name not in _LOADED_ON_USE:
             raise AttributeError(f"module 'ckp' has no attribute {name!r}")
-        import ckp.steel.slitting
+        return getattr(importlib.import_module(_LOADED_ON_USE[name]), name)
 
-        return ckp.steel.slitting.slit if name == "slit" else ckp.steel
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__", "steel"]

@@ -34,7 +34,7 @@ cdef class Branch:
     cdef Frame* best
     cdef i64 best_depth
     cdef i64 bounds_handle
-    cdef readonly i64 work
+    cdef i64 work
 
     cdef bint search(self, i64 budget) noexcept nogil
     cdef Frame* enter_stage(self, Frame* top, Stage* stage, State* state) noexcept nogil

@@ -71,7 +71,9 @@ cdef class Branch:
         cdef State state
         cdef Slot* slot
         cdef i64 s, n, k, polled = 0
-        cdef double bound, choices = 0
+        # A bound may walk all the items.
+        cdef i64 weight = 1 + (self.problem.size >> 9)
+        cdef double choices = 0
         cdef bint falling
         for s in range(self.envelope.count):
             choices += self.envelope.stages[s].group.count + 1
@@ -89,8 +91,8 @@ cdef class Branch:
         while top > root:
             self.work += 1
             if self.work > polled + 64:
-                if (self.work + self.splitter.work > budget or self.splitter.gave_up
-                        or spend(self.problem.clock, 4 * (self.work - polled))):
+                if (weight * self.work + self.splitter.work > budget or self.splitter.gave_up
+                        or spend(self.problem.clock, 4 * weight * (self.work - polled))):
                     break
                 polled = self.work
             state = top.state

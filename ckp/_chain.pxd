@@ -31,7 +31,6 @@ cdef class Chain:
     cdef i64 option_count
     cdef double cut
     cdef i64 option_handle, cell_handle, scratch_handle
-    cdef readonly i64 steps
 
     cdef int solve(self, double cut) noexcept nogil
     cdef bint list_options(self, i64 g) noexcept nogil

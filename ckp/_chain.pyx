@@ -55,7 +55,6 @@ cdef class Chain:
         if link == last and not layer(link.onward, link.pieces)[link.room] > cut:
             return NOTHING
         while link < last:
-            self.steps += 1
             if self.contents.splitter.gave_up or spend(self.problem.clock, link.end - link.first):
                 return GAVE_UP
             value = self.choose(link)

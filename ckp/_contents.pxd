@@ -29,7 +29,6 @@ cdef class Contents:
     cdef double value       # of the items found
     cdef i64 width          # that their compartments take
     cdef i64 padding
-    cdef readonly i64 work
 
     cdef void forget(self) noexcept nogil
     cdef double* table(self, i64 g, i64 n, i64 reserve) noexcept nogil

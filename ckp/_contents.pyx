@@ -164,7 +164,6 @@ cdef class Contents:
                 self.need = need = value + margin
                 if need >= ceiling:
                     break
-        self.work += work
         spend(self.problem.clock, work & 1023)
 
     cdef bint write(self, i64 g, i64 n, i64 room, double value) noexcept nogil:

@@ -5,7 +5,7 @@ cdef class Search:
     cdef Clock clock
     cdef i64[:, ::1] ints       # a column a candidate, a row a field
     cdef double[:, ::1] reals
-    cdef i64[:, ::1] uses       # a row a pair: a shared item, and how many of it one candidate takes
+    cdef i64[:, ::1] uses       # a row a pair: a shared item, and how many a candidate takes
     cdef i64[::1] slack         # of each shared item
     cdef i64[:, ::1] kept       # a row a retained solution: its length, then (candidate, count)s
     cdef double[::1] worth      # of each row of `kept`

@@ -150,11 +150,11 @@ cdef class Search:
         while True:
             # Forward: extend the solution with candidates from j on.
             while narrowest[j] <= room and left > 0 and room - reach[j] <= spare and not stopped:
-                work += 1
-                if width[j] > room:
+                k = j
+                while width[j] > room:
                     j += 1
-                    unchanged = False
-                    continue
+                work += 1 + j - k
+                unchanged &= j == k
                 if not unchanged and total + fractional(span, ratio, j, room, &work) <= cut:
                     break
                 if total + left * peak[j] <= cut:

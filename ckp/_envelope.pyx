@@ -37,7 +37,7 @@ cdef Segment* trace(const Group* group, i64 capacity, Segment* first) noexcept n
     cdef const Slot* slot = group.slots
     cdef const Slot* end = slot + group.live
     cdef double cost = max(group.cost, 0), share, y
-    cdef i64 n, x = 0, space, take, left = slot.cap * slot.width
+    cdef i64 _, x = 0, space, take, left = slot.cap * slot.width
     # A negative cost is granted in full, for no width.
     y = (cost - group.cost) * group.count
     first[0] = Segment(0, y, 0)
@@ -49,7 +49,7 @@ cdef Segment* trace(const Group* group, i64 capacity, Segment* first) noexcept n
                           last.base + slot.cap * slot.value - share * cost)
             slot += 1
     else:
-        for n in range(group.count):
+        for _ in range(group.count):
             x += group.loss
             y -= cost
             space = min(group.most, capacity - x)

@@ -1,8 +1,6 @@
 from ckp._envelope import Envelope
 from ckp._problem import Problem
 
-def has_vector_loops() -> bool: ...
-
 class Exact:
     def __init__(
         self, problem: Problem, envelope: Envelope, vector: bool, only: str | None

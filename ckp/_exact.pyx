@@ -22,6 +22,7 @@ from ckp._tables cimport Tables
 
 # A step of the first search takes about as long as raising so many cells.
 cdef double CELLS_A_STEP = 100
+cdef double LEAST_TRUST = 0.1, MOST_TRUST = 4
 cdef double MOST_CELLS = 2e9
 cdef double FIRST_TURN = 2e6
 # With more compartments of one group than this, the LP goes before the chain,
@@ -30,26 +31,18 @@ cdef i64 CROWDED = 8
 cdef i64 OVERCROWDED = 1000
 
 
-def has_vector_loops():
-    """Whether this build and this processor have vector loops for the tables."""
-    return choose_loops(True) != choose_loops(False)
-
-
 @cython.final
 cdef class Exact:
     cdef Problem problem
     cdef Envelope envelope
     cdef Splitter splitter
-    cdef readonly Branch branch
+    cdef Branch branch
     cdef Contents contents
     cdef Tables tables
     cdef Chain chain
-    cdef readonly Mix mix
+    cdef Mix mix
     cdef double trust   # scales the first search's budget, by how it did in the last calls
-    cdef object only
     cdef bint use_branch, use_tables, use_mix
-    cdef readonly int path
-    cdef public double first, grow, low, high
 
     def __init__(self, Problem problem, Envelope envelope, bint vector, only):
         """For tests and benchmarks, `only` may name one search: "branch", "tables" or "mix"."""
@@ -62,14 +55,10 @@ cdef class Exact:
         self.chain = Chain(problem, self.tables, self.contents)
         self.mix = Mix(problem)
         self.contents.loops = self.tables.loops = self.chain.loops = choose_loops(vector)
-        self.trust = 4
+        self.trust = MOST_TRUST
         self.use_branch = only is None or only == "branch"
         self.use_tables = only is None or only == "tables"
         self.use_mix = only is None or only == "mix"
-        self.first = 1 / 32.
-        self.grow = 4
-        self.low = 0.1
-        self.high = 4
 
     def solve(self, double threshold=0):
         """Find the optimum if it is worth more than `threshold`, and bound it in any case."""
@@ -83,7 +72,6 @@ cdef class Exact:
             self.problem.clock.allow(INFINITY)
 
     cdef bint search(self) noexcept nogil:
-        self.path = 0
         self.problem.prepare()
         if self.envelope.build() <= self.problem.cut:
             return True
@@ -92,9 +80,9 @@ cdef class Exact:
                                  2e4 if most > CROWDED else 1e7)
         if self.use_branch and most <= OVERCROWDED:
             if self.branch.search(<i64>budget):
-                self.trust = min(self.trust * 1.5, self.high)
+                self.trust = min(self.trust * 1.5, MOST_TRUST)
                 return True
-            self.trust = max(self.trust / 2, self.low)
+            self.trust = max(self.trust / 2, LEAST_TRUST)
         if self.problem.length == 0:
             self.problem.swap()
             fill_greedily(self.problem, self.tables.used)
@@ -122,14 +110,12 @@ cdef class Exact:
                     proven = self.consult_tables()
                     tables = self.problem.clock.halted
                 elif turn == 1 - crowded and mix:
-                    self.path = 4
                     self.problem.clock.allow(work)
                     self.problem.swap()
                     proven = self.mix.solve()
                     self.adopt(True)
                     mix = self.problem.clock.halted
                 elif turn == 2 and branch and (self.use_branch or not (tables or mix)):
-                    self.path = 3
                     self.problem.clock.allow(work / 4 if tables or mix else INFINITY)
                     self.envelope.build()
                     proven = self.branch.search(NO_LIMIT)
@@ -149,7 +135,6 @@ cdef class Exact:
         """True if the tables prove an optimum."""
         cdef double upper = 0, step, cut
         cdef int count_pieces, outcome
-        self.path = 1
         self.splitter.patience = NO_LIMIT
         self.splitter.gave_up = False
         self.contents.forget()
@@ -168,8 +153,7 @@ cdef class Exact:
                 return True
 
         # Aiming high first keeps the options few, and the optimum is usually near the bound.
-        self.path = 2
-        step = (upper - self.problem.cut) * self.first
+        step = (upper - self.problem.cut) / 32
         while True:
             cut = max(upper - step, self.problem.cut)
             if not self.tables.admit(cut):
@@ -179,7 +163,7 @@ cdef class Exact:
             self.adopt(outcome == FOUND)
             if outcome != NOTHING or cut == self.problem.cut:
                 return outcome == NOTHING or outcome == FOUND
-            step *= self.grow
+            step *= 4
 
     cdef void adopt(self, bint valid) noexcept nogil:
         """Keep the record just tried if it is better, or else bring back the one set aside."""

@@ -41,7 +41,7 @@ cdef Piece first_fit(Problem problem, i64 g, i64 room, i64* used, i64 repeat) no
 
 cdef void fill_greedily(Problem problem, i64* used) noexcept nogil:
     """Write a record: the densest piece as often as it fits, and so on."""
-    cdef i64 g, chosen, room = problem.capacity, pieces = problem.max_pieces, work = 0
+    cdef i64 g, chosen, room = problem.capacity, pieces = problem.max_pieces
     cdef Piece piece, best
     problem.begin()
     memset(used, 0, problem.size * sizeof(i64))

@@ -28,7 +28,6 @@ cdef class Mix:
     cdef i64 first_item_row
     cdef double cut
     cdef i64 kind_handle, row_handle, choice_handle, basis_handle
-    cdef readonly i64 nodes
 
     cdef bint separable(self) noexcept nogil
     cdef bint solve(self) noexcept nogil

@@ -31,8 +31,8 @@ cdef class Mix:
         self.basis_handle = problem.memory.handle()
 
     cdef bint separable(self) noexcept nogil:
-        """Whether everything fits at once, so that the groups have nothing to do with each other."""
-        cdef i64 g, i, width = 0
+        """Whether everything fits at once, so that each group can be solved alone."""
+        cdef i64 g, width = 0
         cdef Group* group
         for g in range(self.problem.free + 1):
             group = &self.problem.groups[g]
@@ -182,7 +182,6 @@ cdef class Mix:
         cdef i64 depth = 0, height = self.simplex.height
         cdef double bound
         while True:
-            self.nodes += 1
             bound = self.relax()
             if depth == 0 and not self.separable():
                 self.problem.bound = min(self.problem.bound, max(bound, self.cut))
@@ -258,14 +257,14 @@ cdef class Mix:
 
     cdef void round(self) noexcept nogil:
         """Round the LP's solution down and fill up."""
-        cdef i64 i, j, best, height = self.simplex.height, count = self.simplex.count
+        cdef i64 _, j, best, height = self.simplex.height, count = self.simplex.count
         cdef Variable* variables = self.simplex.variables
         cdef double value = 0, score, highest
         for j in range(height, count):
             if variables[j].x > variables[j].low + 0.5:
                 self.take(j, min(<i64>min(variables[j].x + 1e-6, 2e18) - variables[j].low,
                                  self.fitting(j)))
-        for i in range(height):
+        for _ in range(height):
             best, highest = -1, 0
             for j in range(height, count):
                 score = self.kinds[j].value / self.kinds[j].width

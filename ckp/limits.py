@@ -5,6 +5,8 @@ MAX_NESTING = 32
 MAX_ITEMS = 100_000
 MAX_GROUPS = 10_000
 MAX_STOCK = 1_000
+# Each type of stock has a pricer over all the items and groups.
+MAX_JOB_SIZE = 200_000
 MAX_NAME = 1_000
 # A width in millionths, and the sum of a few, must fit in 64 bits.
 MAX_WIDTH = 10**12

@@ -138,7 +138,7 @@ class Pricer:
         return answer
 
     def __reduce__(self) -> tuple[Any, ...]:
-        settings = {"z": self._z, "w": self._w, "time_limit": self._seconds}
+        settings: dict[str, Any] = {"z": self._z, "w": self._w, "time_limit": self._seconds}
         return functools.partial(Pricer, **settings), (self._instance, self._method)
 
 

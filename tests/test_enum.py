@@ -24,7 +24,9 @@ def all_packings(rows, least, most, max_items):
 
 
 @settings(max_examples=500)
-@given(items, st.integers(1, 25), st.integers(0, 20), st.integers(1, 40), st.none() | st.integers(0, 5))
+@given(
+    items, st.integers(1, 25), st.integers(0, 20), st.integers(1, 40), st.none() | st.integers(0, 5)
+)
 def test_the_z_best_are_distinct_ordered_and_complete(rows, capacity, least, z, max_items):
     valid = dict(all_packings(rows, least, capacity, max_items))
     widths, values, caps = ([row[i] for row in rows] for i in range(3))

@@ -50,7 +50,9 @@ def test_paths_agree_where_values_nearly_follow_widths():
         rates = {None: 1} | {g.name: (456 + g.cost) / 444 for g in instance.groups}
         values = [i.width * rates[i.group] + rng.uniform(-0.5, 0.5) for i in instance.items]
         changed = with_values(instance, values)
-        found = [solve_by(path, changed) for path in ("automatic", "vector tables", "portable tables")]
+        found = [
+            solve_by(path, changed) for path in ("automatic", "vector tables", "portable tables")
+        ]
         assert all(s.optimal and brute.close(s.value, found[0].value) for s in found), name
         assert ckp.check(changed, found[0]) == [], name
 
@@ -61,7 +63,9 @@ def test_negative_costs_lose_nothing_against_one_compartment_a_group(path):
     for seed in range(400):
         instance = dataclasses.replace(brute.awkward(seed * len(brute.VALUES)), max_pieces=1)
         costs = np.array([-1.0 - 3 * g for g in range(len(instance.groups))])
-        best = brute.optimum(dataclasses.replace(instance, items=[i for i in instance.items if not i.group]))
+        best = brute.optimum(
+            dataclasses.replace(instance, items=[i for i in instance.items if not i.group])
+        )
         for group, cost in zip(instance.groups, costs, strict=True):
             for _, value, _ in brute.compartments(instance, group):
                 best = max(best, value + group.cost - cost)
@@ -80,7 +84,9 @@ def test_a_filler_of_negative_value_reaches_the_least_width():
 
 
 def test_items_that_fit_in_total_but_do_not_split():
-    instance = ckp.Instance(20, [ckp.Group("g", max_width=10, loss=1)], [ckp.Item("a", 6, 1, 3, "g")])
+    instance = ckp.Instance(
+        20, [ckp.Group("g", max_width=10, loss=1)], [ckp.Item("a", 6, 1, 3, "g")]
+    )
     assert ckp.solve(instance).value == 2
 
 

@@ -29,8 +29,12 @@ def test_overrides_hold_for_one_call(method):
         plain = with_values(instance, values)
         changed = dataclasses.replace(
             plain,
-            items=[dataclasses.replace(i, limit=n) for i, n in zip(plain.items, limits, strict=True)],
-            groups=[dataclasses.replace(g, cost=c) for g, c in zip(plain.groups, costs, strict=True)],
+            items=[
+                dataclasses.replace(i, limit=n) for i, n in zip(plain.items, limits, strict=True)
+            ],
+            groups=[
+                dataclasses.replace(g, cost=c) for g, c in zip(plain.groups, costs, strict=True)
+            ],
         )
         pricer = ckp.Pricer(instance, method)
         first = pricer.price(values, limits=limits, costs=costs)

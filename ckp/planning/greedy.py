@@ -7,7 +7,7 @@ from ckp.planning.patterns import Patterns
 from ckp.planning.problem import Column, Cuts
 from ckp.solution import unpack
 
-# Each pattern draws on so many rows, the widest first, which keeps a large job's steps short.
+# Each pattern draws on about so many rows, which keeps a large job's steps short.
 WINDOW = 100
 SECONDS_A_PATTERN = 0.002
 
@@ -19,7 +19,10 @@ def greedy(patterns: Patterns, duals: Floats, cuts: Cuts) -> None:
     worth = np.zeros(len(duals))
     worth[: problem.size] = np.maximum(duals[: problem.size], 1e-6 * problem.unit)
     order = np.argsort(-worth[: problem.size] * problem.most_yield, kind="stable")
-    while len(rows := order[ranges.low[order] > 0][:WINDOW]):
+    while len(waiting := order[ranges.low[order] > 0]):
+        rows = waiting[:: 1 + len(waiting) // WINDOW]
+        seconds = min(patterns.control.left() / (10 * len(waiting)), SECONDS_A_PATTERN)
+        seconds /= len(problem.sources)
         values = np.zeros(len(duals))
         values[rows] = worth[rows]
         # The widest row goes first, so that narrow items are left to fill the gaps.
@@ -27,7 +30,7 @@ def greedy(patterns: Patterns, duals: Floats, cuts: Cuts) -> None:
         found: list[tuple[float, Column]] = []
         for index, limits in enumerate(patterns.scope(ranges).limits):
             if limits is not None:
-                patterns.load(index, limits, values, SECONDS_A_PATTERN, weight=0.0)
+                patterns.load(index, limits, values, seconds, weight=0.0)
                 value, _, _, _, packed = patterns.best(index)
                 if value > 0:
                     column = problem.column(index, unpack(packed))

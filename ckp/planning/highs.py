@@ -97,8 +97,12 @@ class Matrix(NamedTuple):
         )
 
     def joined(self, other: "Matrix") -> "Matrix":
-        shifted = other._replace(starts=other.starts + np.int32(len(self.rows)))
-        return Matrix(*(np.concatenate(pair) for pair in zip(self, shifted, strict=True)))
+        return Matrix(
+            np.concatenate([self.starts, other.starts + np.int32(len(self.rows))]),
+            np.concatenate([self.rows, other.rows]),
+            np.concatenate([self.amounts, other.amounts]),
+            np.concatenate([self.costs, other.costs]),
+        )
 
     def reduced_costs(self, duals: Floats) -> Floats:
         return self.costs - np.add.reduceat(self.amounts * duals[self.rows], self.starts)

@@ -8,7 +8,7 @@ from typing import Any
 from ckp import fields
 from ckp.errors import InputError
 from ckp.fields import shown
-from ckp.limits import MAX_DEMAND, MAX_GROUPS, MAX_ITEMS, MAX_STOCK
+from ckp.limits import MAX_DEMAND, MAX_GROUPS, MAX_ITEMS, MAX_JOB_SIZE, MAX_STOCK
 from ckp.model import Group, require_groups
 
 
@@ -102,6 +102,8 @@ class Job:
         )
         if not self.stock:
             raise InputError("stock must list at least one type of stock")
+        if len(self.stock) * (len(self.items) + len(self.groups)) > MAX_JOB_SIZE:
+            raise InputError(f"stock × (items + groups) is more than {MAX_JOB_SIZE:,}")
         uses = [("item", item.name, item.group) for item in self.items]
         uses += [("group_costs of stock", s.name, g) for s in self.stock for g in s.group_costs]
         require_groups(self.groups, uses)

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from ckp._superitems import Knapsack
+from ckp.errors import InputError
 from ckp.grid import Floats
 from ckp.planning.patterns import Patterns, Scope
 from ckp.planning.problem import Column
@@ -31,14 +33,7 @@ def list_patterns(
     for index, limits in in_stock:
         floor = patterns.load(index, limits, duals, seconds) - gap
         engine = patterns.engines[index]
-        knapsack = engine.knapsack
-        knapsack.empty()
-        complete = True
-        for group in range(knapsack.groups):
-            knapsack.add_compartments(group, most, floor=-math.inf)
-            complete &= knapsack.added < most
-        knapsack.add_free_items(-math.inf)
-        listed = knapsack.list_combinations(most, floor) if complete else None
+        listed = _combinations(engine.knapsack, most, floor)
         engine.raise_signal()
         if listed is None or engine.problem.clock.stopped:
             return None
@@ -50,3 +45,16 @@ def list_patterns(
         if len(found) > most:
             return None
     return list(found.values())
+
+
+def _combinations(knapsack: Knapsack, most: int, floor: float) -> list[bytes] | None:
+    knapsack.empty()
+    try:
+        for group in range(knapsack.groups):
+            knapsack.add_compartments(group, most, floor=-math.inf)
+            if knapsack.added == most:
+                return None
+        knapsack.add_free_items(-math.inf)
+        return knapsack.list_combinations(most, floor)
+    except InputError:  # too much to retain
+        return None

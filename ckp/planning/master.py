@@ -63,7 +63,7 @@ class Master:
         return len(new)
 
     def restrict(self, ranges: Ranges, most: Floats, barred: Iterable[Column] = ()) -> None:
-        """Set the rows' ranges, and close the barred columns and those with an entry above `most`."""
+        """Set the rows' ranges. Close the barred columns and those with an entry above `most`."""
         self._scale = 2.0 ** max(math.frexp(ranges.low.max() / LARGEST_DEMAND)[1], 0)
         low, high = ranges.low / self._scale, ranges.high / self._scale
         for row in np.flatnonzero((low != self._ranges.low) | (high != self._ranges.high)).tolist():

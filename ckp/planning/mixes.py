@@ -8,6 +8,7 @@ makes the patterns give what the mixes ask for. Mixes are generated as columns, 
 
 import dataclasses
 import math
+from typing import Any
 
 import numpy as np
 
@@ -89,7 +90,7 @@ class MixRelaxer(Relaxer):
             limits,
         )
 
-    def relax(self, ranges: Ranges, centre: Floats, **goals: float) -> Relaxation:
+    def relax(self, ranges: Ranges, centre: Floats, **goals: Any) -> Relaxation:
         self._ranges = ranges
         relaxed = super().relax(ranges, self._start(centre), **goals)
         if relaxed.cuts is None:

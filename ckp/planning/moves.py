@@ -18,8 +18,9 @@ from ckp.planning.tree import Tree
 class Moves:
     """`turn` counts a move's earlier attempts, and `seconds` is what they took together."""
 
-    def __init__(self, relaxer: Relaxer, tree: Tree, duals: Floats) -> None:
-        self.tree = tree
+    def __init__(self, relaxer: Relaxer, finest: Relaxer, duals: Floats) -> None:
+        """`finest` serves the tree and the dives, and `relaxer` whatever needs plain duals."""
+        self.tree = tree = Tree(finest, duals)
         self.relaxer = relaxer
         self.problem = tree.problem
         self.control = tree.control

@@ -58,7 +58,7 @@ class Patterns:
         return Scope(Ranges(low, high), most, limits)
 
     def estimate(self) -> Floats:
-        """Duals by width alone."""
+        """Duals by width alone. No pattern is worth more than its cost under them."""
         duals = np.full(len(self.problem.ranges.low), math.inf)
         for source in self.problem.sources:
             np.minimum.at(duals, source.rows, source.item_costs(source.cost) / source.yields)
@@ -89,7 +89,8 @@ class Patterns:
         problem = self.engines[index].problem
         count = 0
         for disjoint in (True, False):
-            answer, limits = first, {}
+            answer = first
+            limits: dict[int, int] = {}
             while answer[0] > threshold and (disjoint or count < least):
                 pieces = list(unpack(answer[4]))
                 if disjoint or answer is not first:

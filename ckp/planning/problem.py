@@ -128,7 +128,7 @@ class Problem:
         for source in self.sources:
             grid = source.instance._grid
             np.minimum.at(shares, source.rows, grid.items[:, 0] / max(grid.capacity, 1))
-        return math.ceil(shares[self.ranges.low[: self.size] > 0].sum() - 1e-9)
+        return math.ceil(float(shares[self.ranges.low[: self.size] > 0].sum()) - 1e-9)
 
     def column(self, source: int, pieces: Iterable[Piece]) -> Column:
         rows, yields, group_rows, costs = self._entries[source]
@@ -189,7 +189,8 @@ class Problem:
         if self.continuous or not self.inexact:
             return low
         items = np.ceil(low / self.most_yield * (1 - SLACK))
-        return np.maximum(low, items * self.least_yield * (1 - SLACK))
+        raised: Floats = np.maximum(low, items * self.least_yield * (1 - SLACK))
+        return raised
 
     def is_stuck(self, ranges: Ranges) -> bool:
         """Whether some row has a range that whole items cannot land in."""

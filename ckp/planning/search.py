@@ -5,18 +5,16 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable
 
-from ckp.planning.mixes import MixRelaxer, mixes_pay
-from ckp.grid import Floats
 from ckp.planning.control import Control, OutOfTime
 from ckp.planning.greedy import greedy
-from ckp.planning.master import Master
 from ckp.planning.highs import NumericalTrouble
+from ckp.planning.master import Master
+from ckp.planning.mixes import MixRelaxer, mixes_pay
 from ckp.planning.moves import Moves
 from ckp.planning.patterns import Patterns
 from ckp.planning.problem import Cuts, Problem
 from ckp.planning.relaxation import Relaxer
 from ckp.planning.result import Progress
-from ckp.planning.tree import Tree
 
 # Each move's share of the time.
 SHARES = {"branch": 1.0, "dive": 1.0, "recut": 1.0, "settle": 0.15, "combine": 0.15}
@@ -34,10 +32,13 @@ class Search:
         self.patterns = Patterns(self.control, problem)
         self.relaxer = Relaxer(self.patterns, Master(self.control, problem))
         self.moves: Moves | None = None
+        self._estimate = self.patterns.estimate()
+        self.control.raise_bound(float(self._estimate @ problem.ranges.low) * (1 - 1e-12))
         self._greedy: Cuts | None = {}
         self._spent: defaultdict[str, float] = defaultdict(float)
         self._turns: Counter[str] = Counter()
         self._lead = 0.0
+        self._only_recut = False
         self._shares = SHARES | (MIX_SHARES if mixes_pay(problem) else {})
         self._shares["thrift"] = min(0.5 + 100 * problem.setup / problem.unit, 10.0)
 
@@ -65,7 +66,7 @@ class Search:
         try:
             self.control.left()
             if self._greedy is not None:
-                greedy(self.patterns, self.patterns.estimate(), self._greedy)
+                greedy(self.patterns, self._estimate, self._greedy)
                 self.offer(self._greedy)
                 self._greedy = None
             elif self.moves is None:
@@ -81,24 +82,37 @@ class Search:
     def tidy(self, deadline: float) -> None:
         """Look for a plan that costs no more and has fewer patterns."""
         self.control.deadline = deadline
-        moves = self.moves or self._new_moves(self.patterns.estimate())
+        moves = self.moves or Moves(self.relaxer, self.relaxer, self._estimate)
         turn = failures = 0
         with contextlib.suppress(OutOfTime, NumericalTrouble):
             while failures < FAILURES_THAT_END_TIDYING and len(self.control.best or ()) > 1:
                 turn += 1
                 failures = 0 if moves.thrift(turn, 0) else failures + 1
 
-    def _new_moves(self, duals: Floats) -> Moves:
-        finest = MixRelaxer.over(self.relaxer, duals) if mixes_pay(self.problem) else self.relaxer
-        return Moves(self.relaxer, Tree(finest, duals), duals)
-
     def _solve_root(self) -> None:
-        start = time.monotonic()
-        relaxed = self.relaxer.relax(self.problem.ranges, self.patterns.estimate(), root=True)
+        """An LP that takes over half the time is dropped: recutting the plan is then worth more."""
+        control = self.control
+        start, deadline = time.monotonic(), control.deadline
+        hurried = control.best is not None and not self.problem.continuous
+        try:
+            if hurried:
+                control.deadline = start + control.left() / 2
+            relaxed = self.relaxer.relax(self.problem.ranges, self._estimate, root=True)
+        except OutOfTime:
+            if not hurried:
+                raise
+            self.moves = Moves(self.relaxer, self.relaxer, self._estimate)
+            self._only_recut = True
+            return
+        finally:
+            control.deadline = deadline
         self.control.raise_bound(relaxed.bound)
         if self.problem.continuous and relaxed.cuts is not None:
             self.control.offer(relaxed.cuts)
-        self.moves = self._new_moves(relaxed.duals)
+        finest = self.relaxer
+        if mixes_pay(self.problem):
+            finest = MixRelaxer.over(self.relaxer, relaxed.duals)
+        self.moves = Moves(self.relaxer, finest, relaxed.duals)
         self._lead = min(3 * (time.monotonic() - start), 0.15 * self.control.left())
 
     def _move(self, moves: Moves) -> None:
@@ -113,6 +127,8 @@ class Search:
                 options["recut"] = moves.recut
         if self.problem.continuous or (planned and self.problem.setup):
             options = {"thrift": moves.thrift} | options
+        if self._only_recut:
+            options = {"recut": moves.recut}
         # A dive aims better from a leaf, so branching has a lead until there is one.
         lead = 0.0 if tree.leaves else self._lead
         delays = {"branch": -lead, "recut": 0.02, "settle": 0.01, "combine": 0.05}

@@ -24,7 +24,7 @@ class ThriftyDive:
     reward: float  # for each row that it finishes, which then needs no pattern of its own
 
     def run(self, fixed: Cuts, duals: Floats, most: float) -> Cuts | None:
-        """Complete `fixed` to a plan of at most `most` patterns that costs no more than the best."""
+        """Complete `fixed` to a plan of at most `most` patterns, and no dearer than the best."""
         problem, control = self.relaxer.problem, self.relaxer.master.control
         while (ranges := problem.after(problem.ranges, fixed)).low[: problem.size].any():
             if len(fixed) >= most:

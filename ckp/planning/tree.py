@@ -50,7 +50,10 @@ class Tree:
         self.leaves = [node for node in self.leaves if node.bound < cutoff]
         if self.waiting and self.waiting[0].bound >= cutoff:
             self.waiting.clear()
-        self.control.raise_bound(min((n.bound for n in self._front()), default=cutoff))
+        if nodes := self._front():
+            self.control.raise_bound(min(nodes).bound)
+        else:
+            self.control.bound = max(self.control.bound, cutoff, self.problem.round_up(cutoff))
 
     def close(self, leaf: Node | None) -> None:
         """Drop a leaf, or all nodes, as proven to hold nothing better than the best plan."""

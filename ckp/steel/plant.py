@@ -1,7 +1,6 @@
 """A plant's settings, and the TOML file that holds them."""
 
 import dataclasses
-import sys
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +8,7 @@ from ckp import fields
 from ckp.errors import InputError
 from ckp.formats.decoding import decode
 from ckp.formats.files import PathLike, read_bytes
+from ckp.formats.toml import parse_toml
 from ckp.limits import MAX_AMOUNT, MAX_PIECES, MIN_STRIP_WIDTH
 from ckp.steel.model import millimetres
 
@@ -59,15 +59,10 @@ def read_plant(path: PathLike | None, **overrides: float) -> Plant:
     """The settings of a TOML file, if there is one, with some of them replaced."""
     if path is None:
         return Plant(**fields.arguments(Plant, overrides, "the plant"))
-    if sys.version_info >= (3, 11):
-        import tomllib
-    else:
-        import tomli as tomllib
-
     text = decode(read_bytes(path), str(path), None, lambda note: None)
     try:
-        return Plant(**fields.arguments(Plant, tomllib.loads(text) | overrides, "the plant"))
-    except (ValueError, RecursionError) as error:
+        return Plant(**fields.arguments(Plant, parse_toml(text) | overrides, "the plant"))
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 

@@ -1,0 +1,24 @@
+"""Other people's benchmarks as jobs. Their files are not part of this project."""
+
+import csv
+
+import ckp
+
+
+def table(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def read_bpps(path):
+    """Bin packing with setups: a class is a group whose loss is its setup weight."""
+    numbers = iter(map(int, path.read_text().split()))
+    _, classes, capacity, bin_cost = (next(numbers) for _ in range(4))
+    rows = [[next(numbers) for _ in range(3)] for _ in range(classes)]
+    groups = [ckp.Group(f"c{c}", cost=-cost, loss=loss) for c, (cost, loss, _) in enumerate(rows)]
+    items = [
+        ckp.JobItem(f"c{c}i{i}", next(numbers), 1, f"c{c}")
+        for c, (_, _, size) in enumerate(rows)
+        for i in range(size)
+    ]
+    return ckp.Job([ckp.Stock("bin", capacity, bin_cost)], groups, items)

@@ -1,0 +1,147 @@
+"""Cutting plans. Every plan goes through the checker."""
+
+import dataclasses
+import json
+import math
+import multiprocessing
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import pytest
+
+import ckp
+from bench.outside import read_bpps, table
+from bench.peer_engine import OverBudget, PeerEngine
+from bench.timing import peak_kib, timed
+from ckp.planning.greedy import greedy
+from ckp.planning.search import Search
+from ckp.planning.translate import job_problem
+from tests.reference import cases
+
+SECONDS = 10
+PEER_BUDGET = 100  # times ckp's own
+
+
+def planned(job):
+    seconds, plan = timed(ckp.plan, job, time_limit=SECONDS)
+    assert ckp.check(job, plan) == []
+    assert seconds < SECONDS + 0.5
+    return seconds, plan
+
+
+def summary(seconds, plan):
+    return (
+        f"cost {plan.cost:,.0f}, bound {plan.bound:,.0f}{', optimal' * plan.optimal}, "
+        f"{len(plan.patterns)} patterns, {seconds:.1f} s"
+    )
+
+
+@pytest.mark.parametrize("case", cases("jobs"), ids=lambda case: case["id"])
+def test_job(benchmark, report, case):
+    seconds, plan = benchmark.pedantic(planned, [ckp.Job.from_dict(case["job"])])
+    report(f"{case['id']}: {summary(seconds, plan)}; reference {case['expected']}")
+    assert plan.bound >= case["expected"]["lp_bound"]
+    assert plan.cost <= case["expected"]["known_cost"]
+
+
+def first_columns(job):
+    search, cuts = Search(job_problem(job)), {}
+    greedy(search.patterns, search.patterns.estimate(), cuts)
+    search.offer(cuts)
+    return search
+
+
+@pytest.mark.parametrize("case", cases("jobs"), ids=lambda case: case["id"])
+def test_lp_against_a_general_solver_for_pricing(benchmark, report, peers, case):
+    """The peer is the fastest pair on the final duals. Only its solve time counts against it."""
+    job = ckp.Job.from_dict(case["job"])
+    search = first_columns(job)
+    problem, start = search.problem, search.patterns.estimate()
+    ours, relaxed = benchmark.pedantic(timed, [search.relaxer.relax, problem.ranges, start])
+
+    search = first_columns(job)
+    engine = PeerEngine(peers, problem.sources[0].instance._grid, None, PEER_BUDGET * ours)
+    search.patterns.engines = [engine]
+    search.patterns.load(
+        0, search.patterns.scope(problem.ranges).limits[0], relaxed.duals, math.inf
+    )
+    engine.pair = peers.fastest(engine.grid, 5)[2] or ("SCIP", "slots")
+    try:
+        value = search.relaxer.relax(problem.ranges, start).value
+        assert value == pytest.approx(relaxed.value, rel=1e-3)
+        ratio = f"{engine.seconds / ours:.0f}"
+    except OverBudget:
+        ratio = f"over {PEER_BUDGET}"
+    report(
+        f"{case['id']}: LP in {1e3 * ours:.0f} ms; {ratio} times with {' on '.join(engine.pair)}"
+    )
+    assert engine.seconds >= 10 * ours
+
+
+def measured(job):
+    return (*planned(job), peak_kib())
+
+
+@pytest.mark.parametrize("case", cases("jobs"), ids=lambda case: case["id"])
+def test_demands_a_million_times_larger(benchmark, report, case):
+    small = ckp.Job.from_dict(case["job"])
+    items = [dataclasses.replace(item, demand=item.demand * 10**6) for item in small.items]
+    context = multiprocessing.get_context("spawn")
+
+    def alone(job):
+        with ProcessPoolExecutor(1, context) as pool:
+            return pool.submit(measured, job).result()
+
+    seconds, _, kib = alone(small)
+    large = dataclasses.replace(small, items=items)
+    large_seconds, plan, large_kib = benchmark.pedantic(alone, [large])
+    report(
+        f"{case['id']}: {seconds:.1f} s and {kib >> 10} MiB; "
+        f"× 10^6: {large_seconds:.1f} s and {large_kib >> 10} MiB, gap {plan.gap:.0e}"
+    )
+    assert large_kib <= 1.1 * kib
+    assert large_seconds <= 2 * seconds + 1
+
+
+def test_order_books(benchmark, report, outside):
+    books = [json.loads(line) for line in (outside / "order-books.jsonl").read_text().splitlines()]
+    results = benchmark.pedantic(lambda: [planned(ckp.Job.from_dict(b["job"])) for b in books])
+    for book, (seconds, plan) in zip(books, results, strict=True):
+        report(f"{book['id']}: {summary(seconds, plan)}")
+        assert plan.cost == book["expected"]["cost"]
+
+
+def test_bpplib(benchmark, report, outside):
+    rows = table(outside / "bpplib" / "packingsolver.csv")
+    plans = benchmark.pedantic(
+        lambda: [planned(ckp.read(outside / "bpplib" / r["file"]))[1] for r in rows]
+    )
+    margins = [int(row["rolls"]) - plan.cost for row, plan in zip(rows, plans, strict=True)]
+    matched = sum(margin >= 0 for margin in margins)
+    report(
+        f"BPPLIB: as few rolls as PackingSolver on {matched} of {len(rows)}, fewer on "
+        f"{sum(margin > 0 for margin in margins)}; {sum(plan.optimal for plan in plans)} proven"
+    )
+    assert matched >= 0.8 * len(rows)
+
+
+def test_bin_packing_with_setups(benchmark, report, outside):
+    rows = table(outside / "bpps" / "best-known.csv")
+    start = time.perf_counter()
+    plans = benchmark.pedantic(
+        lambda: [planned(read_bpps(outside / "bpps" / row["file"]))[1] for row in rows]
+    )
+    margins = [float(row["best_known"]) - plan.cost for row, plan in zip(rows, plans, strict=True)]
+    for row, plan, margin in zip(rows, plans, margins, strict=True):
+        assert plan.bound <= float(row["best_known"]), row
+        assert margin <= 0 or row["proven_optimal"] != "yes", row
+        if margin < 0:
+            report(f"missed {row['file']}: {plan.cost:g} against {row['best_known']}")
+    matched, proven = sum(margin >= 0 for margin in margins), sum(plan.optimal for plan in plans)
+    report(
+        f"BPPS: the published value or better on {matched} of {len(rows)}, better on "
+        f"{sum(margin > 0 for margin in margins)}; {proven} proven; "
+        f"{(time.perf_counter() - start) / len(rows):.1f} s an instance"
+    )
+    assert matched >= 0.95 * len(rows)
+    assert proven > sum(row["proven_optimal"] == "yes" for row in rows)

@@ -1,0 +1,93 @@
+"""Small random jobs, and their optimum by dynamic programming over all patterns."""
+
+import functools
+import math
+import random
+
+import ckp
+from tests import brute
+
+
+def small_job(seed):
+    rng = random.Random(seed)
+    scale = rng.choice([1, 1, 0.25, math.pi])
+    groups = [
+        ckp.Group(
+            f"g{g}",
+            cost=scale * rng.randint(0, 9),
+            min_width=(low := rng.randint(0, 18)),
+            max_width=low + rng.randint(6, 25),
+            loss=rng.randint(0, 2),
+            pad=rng.random() < 0.5,
+            max_items=rng.choice([None, None, 2]),
+        )
+        for g in range(rng.randint(0, 2))
+    ]
+    names = [group.name for group in groups]
+    stock = [
+        ckp.Stock(
+            f"s{s}",
+            rng.randint(25, 50),
+            scale * rng.randint(0, 50),
+            rng.randint(0, 3),
+            rng.choice([None, None, rng.randint(0, 4)]),
+            rng.choice([None, None, 2, 3]),
+            {name: scale * rng.randint(0, 9) for name in names if rng.random() < 0.3},
+        )
+        for s in range(rng.randint(1, 2))
+    ]
+    items = [
+        ckp.JobItem(
+            f"i{i}",
+            rng.randint(6, 18),
+            rng.randint(0, 4),
+            rng.choice([None, *names, *names]),
+            rng.choice([0, 0, 1, None]),
+        )
+        for i in range(rng.randint(1, 4))
+    ]
+    return ckp.Job(stock, groups, items)
+
+
+def patterns(job, stock):
+    """The least cost of each vector of counts that one piece of this stock can give."""
+    items = [ckp.Item(item.name, item.width, 0, None, item.group) for item in job.items]
+    instance = ckp.Instance(stock.width - stock.trim, job.groups, items)
+    pieces = [(item.width, 0, {i: 1}) for i, item in enumerate(items) if item.group is None]
+    for group in job.groups:
+        places = [i for i, item in enumerate(items) if item.group == group.name]
+        cost = stock.group_costs.get(group.name, group.cost)
+        for width, _, counts in brute.compartments(instance, group):
+            pieces.append((width, cost, dict(zip(places, counts, strict=True))))
+    found = [(0, 0, stock.cost, (0,) * len(items))]
+    for width, cost, held in pieces:
+        for used, count, total, counts in found:
+            if used + width <= instance.capacity and count != stock.max_pieces:
+                more = tuple(n + held.get(i, 0) for i, n in enumerate(counts))
+                found.append((used + width, count + 1, total + cost, more))
+    return {counts: total for _, _, total, counts in sorted(found, key=lambda p: -p[2])}
+
+
+def cheapest(job):
+    """Infinite if there is no plan."""
+    listed = [patterns(job, stock) for stock in job.stock]
+
+    @functools.cache
+    def rest(made, left):
+        short = [i for i, item in enumerate(job.items) if made[i] < item.demand]
+        best = math.inf if short else 0
+        for s, options in enumerate(listed):
+            for counts, cost in options.items():
+                if not short or left[s] == 0 or not counts[short[0]]:
+                    continue
+                total = [
+                    min(a + b, item.demand) if item.surplus is None else a + b
+                    for a, b, item in zip(made, counts, job.items, strict=True)
+                ]
+                pairs = zip(total, job.items, strict=True)
+                if all(n <= item.demand + (item.surplus or 0) for n, item in pairs):
+                    stock = tuple(n - 1 if k == s and n else n for k, n in enumerate(left))
+                    best = min(best, cost + rest(tuple(total), stock))
+        return best
+
+    return rest((0,) * len(job.items), tuple(stock.available for stock in job.stock))
