@@ -1,4 +1,4 @@
-"""Huge capacities, time limits, Ctrl-C and memory. Times are generous: none of this is a benchmark."""
+"""Huge capacities, time limits, Ctrl-C and memory. The times are generous: this is no benchmark."""
 
 import dataclasses
 import functools

@@ -15,7 +15,7 @@ from ckp.steel.figures import build_plan
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
 from ckp.steel.result import SlittingPlan
-from ckp.steel.runs import Outcome, Run, Strips, produced
+from ckp.steel.runs import Outcome, produced
 
 
 def slit(
@@ -93,13 +93,6 @@ def _screen(
 
 def _renumbered(outcome: Outcome, places: Sequence[int]) -> Outcome:
     """The outcome with its orders counted among all orders, screened out or not."""
-
-    def strips(pairs: Strips) -> Strips:
-        return tuple((places[place], int(count)) for place, count in pairs)
-
-    runs = [
-        Run(run.coil, run.coils, tuple(map(strips, run.intermediates)), strips(run.free))
-        for run in outcome.runs
-    ]
+    runs = [run.renumbered(places) for run in outcome.runs]
     impossible = frozenset(places[place] for place in outcome.impossible)
     return dataclasses.replace(outcome, runs=runs, impossible=impossible)
