@@ -27,7 +27,7 @@ differential: .venv/built .venv/with-test
 	$(BIN)/python -m bench.differential
 
 # Builds a copy, so that the kernels in ckp/ stay the fast ones.
-sanitize: .venv/with-test .venv/with-kernels
+sanitize: .venv/built .venv/with-test .venv/with-kernels
 	rm -rf build/sanitize && mkdir -p build/sanitize
 	cp -R ckp tests bench docs examples *.md *.toml setup.py LICENSE build/sanitize
 	cd build/sanitize && rm -f ckp/*.so && CKP_SANITIZE=1 ../../$(BIN)/python setup.py -q build_ext -i

@@ -37,6 +37,7 @@ directives = {
     "wraparound": False,
     "cdivision": True,
     "auto_pickle": False,
+    "show_performance_hints": not SANITIZE,
 }
 setup(
     ext_modules=cythonize(kernels, compiler_directives=directives, build_dir="build/cython"),
