@@ -14,6 +14,7 @@ from bench.outside import read_bpps, table
 from bench.peer_engine import OverBudget, PeerEngine
 from bench.timing import peak_kib, timed
 from ckp.planning.greedy import greedy
+from ckp.planning.relaxation import Goal
 from ckp.planning.search import Search
 from ckp.planning.translate import job_problem
 from tests.reference import cases
@@ -57,7 +58,7 @@ def test_lp_against_a_general_solver_for_pricing(benchmark, report, peers, case)
     job = ckp.Job.from_dict(case["job"])
     search = first_columns(job)
     problem, start = search.problem, search.patterns.estimate()
-    ours, relaxed = benchmark.pedantic(timed, [search.relaxer.relax, problem.ranges, start])
+    ours, relaxed = benchmark.pedantic(timed, [search.relaxer.relax, problem.ranges, start, Goal()])
 
     search = first_columns(job)
     engine = PeerEngine(peers, problem.sources[0].instance._grid, None, PEER_BUDGET * ours)
@@ -67,7 +68,7 @@ def test_lp_against_a_general_solver_for_pricing(benchmark, report, peers, case)
     )
     engine.pair = peers.fastest(engine.grid, 5)[2] or ("SCIP", "slots")
     try:
-        value = search.relaxer.relax(problem.ranges, start).value
+        value = search.relaxer.relax(problem.ranges, start, Goal()).value
         assert value == pytest.approx(relaxed.value, rel=1e-3)
         ratio = f"{engine.seconds / ours:.0f}"
     except OverBudget:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ckp.grid import Floats
 from ckp.planning.problem import Column, Cuts, Ranges, joined
-from ckp.planning.relaxation import Relaxer
+from ckp.planning.relaxation import Goal, Relaxer
 
 WHOLE = 1e-6
 # With more columns closed than this, a new LP of the open ones is quicker.
@@ -84,7 +84,7 @@ class Dive:
         if step.bound >= self.cutoff:
             return []
         relaxed = relaxer.relax(
-            step.ranges, step.centre, cutoff=self.cutoff - step.cost, enough=self.target - step.cost
+            step.ranges, step.centre, Goal(self.cutoff - step.cost, self.target - step.cost)
         )
         bound = max(step.bound, problem.round_up(step.cost + relaxed.bound))
         if relaxed.cuts is None or bound >= self.cutoff:

@@ -8,7 +8,6 @@ makes the patterns give what the mixes ask for. Mixes are generated as columns, 
 
 import dataclasses
 import math
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from ckp.grid import NO_LIMIT, Floats
 from ckp.planning.master import Master
 from ckp.planning.patterns import Patterns, Scope
 from ckp.planning.problem import SLACK, Column, Problem, Ranges
-from ckp.planning.relaxation import Relaxation, Relaxer
+from ckp.planning.relaxation import Goal, Relaxation, Relaxer
 
 MIX = -1  # in place of a column's source
 # Yields are searched as whole numbers of this part of an item, which is well within SLACK.
@@ -90,9 +89,9 @@ class MixRelaxer(Relaxer):
             limits,
         )
 
-    def relax(self, ranges: Ranges, centre: Floats, **goals: Any) -> Relaxation:
+    def relax(self, ranges: Ranges, centre: Floats, goal: Goal) -> Relaxation:
         self._ranges = ranges
-        relaxed = super().relax(ranges, self._start(centre), **goals)
+        relaxed = super().relax(ranges, self._start(centre), goal)
         if relaxed.cuts is None:
             return relaxed._replace(duals=centre)
         self._centre = relaxed.duals

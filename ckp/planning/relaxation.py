@@ -23,6 +23,13 @@ TINY_RUN = 1e-6
 LARGEST_PENALTY = 1e9
 
 
+class Goal(NamedTuple):
+    cutoff: float = math.inf  # stop once the bound reaches this,
+    enough: float = -math.inf  # or the value falls to this
+    within: float = math.inf  # if less than the relaxer's accuracy, how near the two must come
+    root: bool = False  # the bound is the whole search's, and is published as it rises
+
+
 class Relaxation(NamedTuple):
     bound: float  # proven; infinite if the subproblem has no solution
     value: float  # of `cuts`
@@ -54,33 +61,22 @@ class Relaxer:
         master = Master(self.master.control, self.problem, self.suited(ranges, duals))
         return Relaxer(self.patterns, master, max(accuracy, self.accuracy))
 
-    def relax(
-        self,
-        ranges: Ranges,
-        centre: Floats,
-        *,
-        cutoff: float = math.inf,
-        enough: float = -math.inf,
-        root: bool = False,
-    ) -> Relaxation:
-        """Solve until the bound reaches `cutoff` or cannot rise, or the value falls to `enough`.
-
-        The bound of the `root` is the whole search's, and is published as it rises.
-        """
+    def relax(self, ranges: Ranges, centre: Floats, goal: Goal) -> Relaxation:
+        """Generate columns, starting from the duals `centre`, until the goal or the optimum."""
         scope = self.scope(ranges)
         if (scope.ranges.low > scope.ranges.high).any() or self.problem.is_stuck(ranges):
             return Relaxation(math.inf, math.inf, None, centre)
         master = self.master
         self._restrict(scope)
         while True:
-            bound, centre, optimum = self._generate(scope, centre, cutoff, enough, root)
+            bound, centre, optimum = self._generate(scope, centre, goal)
             cuts = None if optimum.short else master.cuts(optimum)
             penalty = master.penalty
-            if cuts is not None or self.problem.round_up(bound) >= cutoff:
+            if cuts is not None or self.problem.round_up(bound) >= goal.cutoff:
                 return Relaxation(bound, optimum.value, cuts, centre)
             master.reweigh(0.0, 1.0)
             try:
-                shortfall, ray, _ = self._generate(scope, 0 * centre, math.inf, 0.0, False)
+                shortfall, ray, _ = self._generate(scope, 0 * centre, Goal(enough=0, within=0))
             finally:
                 master.reweigh(1.0, penalty)
             if shortfall > 1e-7 * self.problem.unit:
@@ -97,23 +93,20 @@ class Relaxer:
         gain = sum(prices[row] * n for row, n in zip(column.rows, column.amounts, strict=True))
         return self.master.weight * column.cost - gain < -2e-10 * self.problem.unit
 
-    def _generate(
-        self, scope: Scope, centre: Floats, cutoff: float, enough: float, root: bool
-    ) -> tuple[float, Floats, Optimum]:
+    def _generate(self, scope: Scope, centre: Floats, goal: Goal) -> tuple[float, Floats, Optimum]:
         master, problem = self.master, self.problem
         round_up = problem.round_up if master.weight else float
         unbounded = np.isinf(scope.ranges.high)
         centre = np.where(unbounded, np.maximum(centre, 0), centre)
         bound, seconds = -math.inf, PRICING_SECONDS
+        within = min(goal.within, self.accuracy * problem.unit)
         shares = [1.0, SMOOTHING, 0.0]
         while True:
             optimum = master.solve()
             duals = np.where(unbounded, np.maximum(optimum.duals, 0), optimum.duals)
             prices = duals.tolist()
-            settled = optimum.value - max(
-                5e-10 * abs(optimum.value), problem.unit * self.accuracy * master.weight
-            )
-            if not optimum.short and max(enough, round_up(bound)) >= settled:
+            settled = optimum.value - max(5e-10 * abs(optimum.value), within)
+            if not optimum.short and max(goal.enough, round_up(bound)) >= settled:
                 return bound, centre, optimum
             added = 0
             for share in shares:
@@ -121,9 +114,11 @@ class Relaxer:
                 columns, proven, complete = self._price(scope, point, prices, seconds)
                 if proven > bound:
                     bound, centre = proven, point
-                    if root:
+                    if goal.root:
                         master.control.raise_bound(bound)
-                if round_up(bound) >= cutoff or (not optimum.short and round_up(bound) >= settled):
+                if round_up(bound) >= goal.cutoff or (
+                    not optimum.short and round_up(bound) >= settled
+                ):
                     return bound, centre, optimum
                 added += master.add(columns)
                 if added and share < 1:

@@ -13,7 +13,7 @@ from ckp.planning.mixes import MixRelaxer, mixes_pay
 from ckp.planning.moves import Moves
 from ckp.planning.patterns import Patterns
 from ckp.planning.problem import Cuts, Problem
-from ckp.planning.relaxation import Relaxer
+from ckp.planning.relaxation import Goal, Relaxer
 from ckp.planning.result import Progress
 
 # Each move's share of the time.
@@ -36,7 +36,9 @@ class Search:
         self.control.raise_bound(float(self._estimate @ problem.ranges.low) * (1 - 1e-12))
         self._greedy: Cuts | None = {}
         self._spent: defaultdict[str, float] = defaultdict(float)
+        self._used: defaultdict[str, float] = defaultdict(float)  # of each move's share
         self._turns: Counter[str] = Counter()
+        self._failures: Counter[str] = Counter()
         self._lead = 0.0
         self._only_recut = False
         self._shares = SHARES | (MIX_SHARES if mixes_pay(problem) else {})
@@ -97,7 +99,7 @@ class Search:
         try:
             if hurried:
                 control.deadline = start + control.left() / 2
-            relaxed = self.relaxer.relax(self.problem.ranges, self._estimate, root=True)
+            relaxed = self.relaxer.relax(self.problem.ranges, self._estimate, Goal(root=True))
         except OutOfTime:
             if not hurried:
                 raise
@@ -132,11 +134,16 @@ class Search:
         # A dive aims better from a leaf, so branching has a lead until there is one.
         lead = 0.0 if tree.leaves else self._lead
         delays = {"branch": -lead, "recut": 0.02, "settle": 0.01, "combine": 0.05}
-        name = min(options, key=lambda n: (self._spent[n] + delays.get(n, 0)) / self._shares[n])
-        start = time.monotonic()
+        name = min(options, key=lambda n: (self._used[n] + delays.get(n, 0)) / self._shares[n])
+        start, before = time.monotonic(), self.control.cost
         self._turns[name] += 1
         try:
             options[name](self._turns[name] - 1, self._spent[name])
         finally:
-            self._spent[name] += time.monotonic() - start
+            seconds = time.monotonic() - start
+            self._spent[name] += seconds
+            # A move that keeps failing gives way, as the plan may well be optimal by now.
+            self._failures[name] = 0 if self.control.cost < before else self._failures[name] + 1
+            fatigue = 1 + self._failures[name] / 10 if name in ("dive", "recut") else 1
+            self._used[name] += seconds * fatigue
         tree.prune()

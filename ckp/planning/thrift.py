@@ -8,7 +8,7 @@ import numpy as np
 
 from ckp.grid import Floats
 from ckp.planning.problem import SLACK, Column, Cuts, Ranges, joined
-from ckp.planning.relaxation import PRICING_SECONDS, Relaxer
+from ckp.planning.relaxation import PRICING_SECONDS, Goal, Relaxer
 from ckp.solution import unpack
 
 LENGTHS_TRIED = 8
@@ -30,7 +30,7 @@ class ThriftyDive:
             if len(fixed) >= most:
                 return None
             allowance = control.cost * (1 + 1e-9) - problem.cost(fixed) - problem.setup
-            relaxed = self.relaxer.relax(ranges, duals, cutoff=allowance)
+            relaxed = self.relaxer.relax(ranges, duals, Goal(allowance))
             if relaxed.cuts is None or relaxed.bound > allowance:
                 return None
             if problem.continuous:

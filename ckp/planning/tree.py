@@ -13,7 +13,7 @@ import numpy as np
 
 from ckp.grid import Floats
 from ckp.planning.problem import Ranges
-from ckp.planning.relaxation import Relaxer
+from ckp.planning.relaxation import Goal, Relaxer
 
 
 @dataclass(order=True)
@@ -77,7 +77,8 @@ class Tree:
     def branch(self) -> None:
         """Solve the lowest waiting node, and split it on a counter that is not whole."""
         problem, node, cutoff = self.problem, self.waiting[0], self.control.cutoff
-        relaxed = self.relaxer.relax(node.ranges, node.duals, cutoff=cutoff, enough=node.bound)
+        goal = Goal(cutoff, enough=node.bound, within=(cutoff - node.bound) / 200)
+        relaxed = self.relaxer.relax(node.ranges, node.duals, goal)
         heapq.heappop(self.waiting)
         node.bound = max(node.bound, problem.round_up(relaxed.bound))
         node.duals = relaxed.duals

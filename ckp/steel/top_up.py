@@ -15,7 +15,7 @@ def topped_up(
 ) -> list[Run]:
     """The same runs with more strips, widest first. No intermediate coil is added."""
     made = produced(runs, orders, coils)
-    spare = {p: rules.window(orders[p])[1] - amount for p, amount in enumerate(made) if amount}
+    spare = {p: rules.window(orders[p])[1] - amount for p, amount in enumerate(made)}
     widths = {place: to_micro(orders[place].width) for place in spare}
     widest_first = sorted(spare, key=widths.__getitem__, reverse=True)
     result = []
