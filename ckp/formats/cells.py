@@ -29,9 +29,13 @@ class CellReader:
         """The cell's value, or None if it is empty."""
         row, cells = line
         cell = cells.get(heading.place)
-        if cell is None or (heading.column.units and is_blank(cell)):
+        if cell is None:
             return None
         try:
+            if heading.column.units and is_blank(cell):
+                if heading.column.zero_matters:
+                    raise InputError(f"{shown(cell)} may mean 0 or the default. Write the number")
+                return None
             if isinstance(cell, Unusable):
                 raise InputError(cell.cause)
             return self._number(cell, heading) if heading.column.units else _text(cell)

@@ -41,10 +41,12 @@ _FILLERS = frozenset(
         r"\w+",
         "of de da do em per por each cada required requested ordered net nominal available "
         "strip coil item order fita bobina pedido solicitado solicitada necessario liquido "
-        "disponivel r us usd eur brl gbp",
+        "disponivel slit target final finished master metric r usd eur brl gbp",
     )
 )
 _LONGEST = 100
+# The "US" of US$ says nothing, unlike that of US tons.
+_DOLLARS = re.compile(r"\bus ?\$")
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,9 @@ class Column:
     `names` lists its headers, with commas between them; a * stands for a unit that must be
     there. A header from `vague` is taken only when none from `names` is found. With `thousands`,
     12.500 is likelier a large number than one with three decimals. Without `convert`, one unit
-    is allowed throughout and changes nothing.
+    is allowed throughout and changes nothing. A column with `zero_matters` reads an empty cell
+    as more than 0, so a dash, which is also how spreadsheets show 0, is refused. While the column
+    is not found, an unknown header that holds one of its `giveaways` is refused too.
     """
 
     key: str
@@ -63,6 +67,8 @@ class Column:
     vague: str = ""
     thousands: bool = False
     convert: bool = True
+    zero_matters: bool = False
+    giveaways: tuple[str, ...] = ()
 
 
 NAME = Column(
@@ -84,12 +90,17 @@ class Heading(NamedTuple):
     column: Column
     unit: str
 
+    @property
+    def vague(self) -> bool:
+        """Whether the header is one of the column's `vague` ones."""
+        return self.rank in (2, 3)
+
 
 def words(text: str) -> list[str]:
     """The words of a header or a unit, without case, accents or punctuation."""
     letters = unicodedata.normalize("NFKD", text[:_LONGEST])
     bare = "".join(sign for sign in letters if unicodedata.category(sign) not in ("Mn", "Cf"))
-    return re.findall(r'[^\W_]+|[%"]', bare.casefold())
+    return re.findall(r'[^\W_]+|[%"]', _DOLLARS.sub(" ", bare.casefold()))
 
 
 def unit_of(text: str) -> str:

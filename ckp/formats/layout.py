@@ -113,7 +113,7 @@ def choose_columns(sheet: Sheet, header: Header, layout: Layout) -> dict[str, He
                 f"{place(sheet, row, heading)}: {shown(heading.unit)} is not a unit of this "
                 f"column. Use one of {_unit_names(heading.column)}"
             )
-    absent = [column.key for column in layout.columns if column.key not in chosen]
+    absent = [column for column in layout.columns if column.key not in chosen]
     _refuse_misspelling(sheet, header, absent)
     return chosen
 
@@ -123,12 +123,15 @@ def _unit_names(column: Column) -> str:
     return ", ".join(reversed(firsts.values()))
 
 
-def _refuse_misspelling(sheet: Sheet, header: Header, absent: Collection[str]) -> None:
-    """An optional column that is passed over for a typing slip would change the plan unseen."""
+def _refuse_misspelling(sheet: Sheet, header: Header, absent: Collection[Column]) -> None:
+    """An optional column that is passed over for a slip or an extra word would change the plan."""
     row, cells = sheet.lines[header.position]
+    keys = [other.key for other in absent if other.key in other.names.split(", ")]
+    giveaways = {word: other.key for other in absent for word in other.giveaways}
     for column in cells.keys() - {heading.place for heading in header.found}:
         label = unit_of(str(cells[column]).partition("(")[0])
-        if near := difflib.get_close_matches(label, absent, n=1, cutoff=0.85):
+        near = [giveaways[word] for word in label.split() if word in giveaways]
+        if near := near or difflib.get_close_matches(label, keys, n=1, cutoff=0.85):
             raise InputError(
                 f"{sheet.where(row, column)}: {shown(cells[column])} is not a known header. "
                 f"Rename it to {near[0]!r}, or to something unlike that to have it ignored"

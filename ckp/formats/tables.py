@@ -3,6 +3,7 @@
 import contextlib
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -20,7 +21,7 @@ from ckp.formats.workbook import is_workbook, read_workbook
 
 T = TypeVar("T")
 
-_TOTAL = re.compile(r"((grand|sub) ?)?(totals?|totais|sum|soma)\b")
+_TOTAL = re.compile(r"\b(sub)?(totals?|totais|sum|soma)\b")
 
 
 @dataclass(frozen=True)
@@ -58,11 +59,18 @@ class Table:
                     raise InputError(f"{self.where(row, key)}: the cell is empty")
 
     def records(self, build: Callable[..., T]) -> list[T]:
-        """One record a row. A row with no name is named by its number."""
+        """One record a row. A row with no name is named by its number.
+
+        A column such as Order or Product only stands in for names, so its values may repeat.
+        """
         built = []
+        stand_in = "name" in self.headings and self.headings["name"].vague
+        uses = Counter(values.get("name") for _, values in self.rows)
         rows_named: dict[str, int] = {}
         for row, values in self.rows:
             name = values.get("name", str(row))
+            if stand_in and uses[name] > 1:
+                name = f"{name} (row {row})"
             if rows_named.setdefault(name, row) != row:
                 raise InputError(
                     f"{self.where(row, 'name')}: the name {shown(name)} is already "
@@ -109,7 +117,7 @@ def read_table(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> Tab
         for row, cells in lines
         if cells != titles and not all(is_blank(cells.get(column)) for column in places)
     ]
-    while lines and _is_remark(lines[-1]):
+    while lines and _is_remark(lines[-1], places):
         reading.note(f"{sheet.where(lines.pop()[0])}: skipped, as a remark below the table")
     if len(lines) > layout.most_rows:
         raise InputError(f"{sheet.where()}: the table has more than {layout.most_rows:,} rows")
@@ -133,9 +141,12 @@ def _units_row(line: Line, columns: dict[str, Heading]) -> dict[str, Heading] | 
     return columns | given if given else None
 
 
-def _is_remark(line: Line) -> bool:
-    cell, *others = line[1].values()
-    return not others and isinstance(cell, str) and numerals.parse(cell) is None
+def _is_remark(line: Line, places: set[int]) -> bool:
+    """Whether a line is a text or two, as in "Printed on, Monday", and too bare for a row."""
+    cells = line[1].values()
+    return len(cells) < min(3, len(places)) and all(
+        isinstance(cell, str) and numerals.parse(cell) is None for cell in cells
+    )
 
 
 def _refuse_overflow(sheet: Sheet, lines: Sequence[Line], last: int) -> None:
@@ -156,8 +167,10 @@ def _rows(
     reading: Reading,
 ) -> Iterator[tuple[int, dict[str, Any]]]:
     sums = {key: 0.0 for key, heading in columns.items() if heading.column.units}
+    at_last_total = dict(sums)
     for line in lines:
-        if _is_total(line, columns, cells, sums):
+        if _is_total(line, columns, cells, sums, at_last_total):
+            at_last_total = dict(sums)
             reading.note(f"{sheet.where(line[0])}: skipped, as a row of totals")
             continue
         read = {key: cells.read(line, heading) for key, heading in columns.items()}
@@ -168,9 +181,16 @@ def _rows(
 
 
 def _is_total(
-    line: Line, columns: dict[str, Heading], cells: CellReader, sums: dict[str, float]
+    line: Line,
+    columns: dict[str, Heading],
+    cells: CellReader,
+    sums: dict[str, float],
+    at_last_total: dict[str, float],
 ) -> bool:
-    """Whether a row sums up those above it. A real order may be named "Total", too."""
+    """Whether a row sums up those above it, or those since the last total.
+
+    A real order may be named "Total", too.
+    """
 
     def value(key: str) -> str | float | None:
         with contextlib.suppress(InputError):
@@ -181,12 +201,17 @@ def _is_total(
         amount = value(key)
         if isinstance(amount, str | None) or not 0 < amount < 1e100:
             return False
-        return math.isclose(amount, sums[key], rel_tol=1e-6)
+        totals = (sums[key], sums[key] - at_last_total[key])
+        return any(math.isclose(amount, total, rel_tol=1e-6) for total in totals)
 
     first = line[1][min(line[1])]
-    labelled = isinstance(first, str) and _TOTAL.match(" ".join(words(first)))
+    labelled = isinstance(first, str) and _TOTAL.search(" ".join(words(first)))
     if labelled:
-        return value("width") is None or adds_up("width")
+        width = line[1].get(columns["width"].place)
+        if is_blank(width) or width == first:
+            return True
+        amounts = [key for key in sums if columns[key].column.thousands and value(key) is not None]
+        return all(map(adds_up, amounts)) and (value("width") is None or adds_up("width"))
     filled = [key for key, heading in columns.items() if heading.place in line[1]]
     return "width" not in filled and all(
         key in sums and (adds_up(key) or isinstance(line[1][columns[key].place], Unusable))

@@ -37,6 +37,8 @@ def gather(
             if isinstance(coils, str | os.PathLike)
             else _objects(coils, Coil, "coils", MAX_STOCK)
         )
+    if min(order.width for order in order_rows) > max(coil.width for coil in coil_rows):
+        reading.note("every order is wider than every coil. Give the orders first, then the coils")
     order_source = _source(orders, "the orders")
     coil_source = _source(coils or orders, "the coils")
     for key in ("grade", "thickness"):

@@ -1,6 +1,7 @@
 """A plant's order sheet and coil sheet, read from CSV or Excel."""
 
 from ckp.errors import InputError
+from ckp.fields import shown
 from ckp.formats.files import PathLike
 from ckp.formats.headers import (
     KILOGRAMS,
@@ -23,15 +24,28 @@ from ckp.steel.model import Coil, Order
 _STEEL = (
     NAME,
     Column("width", WIDTH, MILLIMETRES, thousands=True),
-    Column("thickness", "thickness, thk, thick, espessura, esp", MILLIMETRES, "gauge, bitola"),
+    Column(
+        "thickness",
+        "thickness, thk, thick, espessura, esp",
+        MILLIMETRES,
+        vague="gauge, bitola",
+        giveaways=("thickness", "espessura"),
+    ),
     Column(
         "grade",
         "grade, steel grade, aco, tipo aco",
-        vague="steel, steel type, material, quality, qualidade, alloy, liga, grau, sae",
+        vague="steel, steel type, material, material grade, grade name, grade code, quality, "
+        "steel quality, qualidade, qualidade aco, alloy, liga, grau, grau aco, sae",
+        giveaways=("grade", "aco"),
     ),
 )
 _WEIGHT = "weight, peso, mass, massa, unit weight, peso unitario, *"
 _WEIGHED = ", ".join(f"{word} *" for word in [*QUANTITY.split(", "), "demand", "demanda", "amount"])
+_COUNTED = ", ".join(
+    f"{word} {what}"
+    for word in [*QUANTITY.split(", "), "number", "no", "numero", "n"]
+    for what in ("coils", "bobinas", "stock", "in stock", "on hand", "estoque")
+)
 
 _ORDERS = Layout(
     titles=("orders", "order", "pedidos", "pedido", "encomendas", "carteira"),
@@ -64,7 +78,10 @@ _ORDERS = Layout(
             "tolerance plus, tol plus, tolerancia plus, "
             "acima, tolerancia acima, tolerancia superior",
             PER_CENT,
+            zero_matters=True,
         ),
+        # Without the % sign, it could as well be a tolerance on the width.
+        Column("tolerance", "tolerance *, tol *, tolerancia *", PER_CENT, zero_matters=True),
     ),
     required=(("width",), ("kg", "strips")),
     most_rows=MAX_ORDERS,
@@ -79,10 +96,16 @@ _COILS = Layout(
             "count",
             PIECES,
             vague=f"{QUANTITY}, available, stock, in stock, estoque, disponivel, coils, bobinas, "
-            "number coils, no coils, quantidade bobinas, qtd bobinas",
+            f"on hand, {_COUNTED}",
             thousands=True,
+            zero_matters=True,
         ),
-        Column("cost_per_kg", "cost, custo", PER_KILOGRAM, vague="price, preco"),
+        Column(
+            "cost_per_kg",
+            "cost, custo",
+            PER_KILOGRAM,
+            vague="price, preco, unit cost *, unit price *, custo unitario *, preco unitario *",
+        ),
     ),
     required=(("width",), ("kg",)),
     most_rows=MAX_STOCK,
@@ -92,7 +115,8 @@ _COILS = Layout(
 
 def read_orders(path: PathLike, reading: Reading) -> list[Order]:
     sheets = read_sheets(path, _ORDERS, reading)
-    return _orders(read_table(_not_for(_COILS, _ORDERS, sheets) or sheets, _ORDERS, reading))
+    table = read_table(_not_for(_COILS, _ORDERS, sheets) or sheets, _ORDERS, reading)
+    return _orders(table, reading)
 
 
 def read_coils(path: PathLike, reading: Reading) -> list[Coil]:
@@ -114,7 +138,7 @@ def read_both(path: PathLike, reading: Reading) -> tuple[list[Order], list[Coil]
     orders = read_table(others, _ORDERS, reading)
     if not _COILS.titles_sheet(coils.sheet) and not _ORDERS.titles_sheet(orders.sheet):
         reading.note(f"{coils.sheet.where()}: taken as the coils. If it is not, name the sheets")
-    return _orders(orders), _coils(coils)
+    return _orders(orders, reading), _coils(coils)
 
 
 def _not_for(other: Layout, own: Layout, sheets: list[Sheet]) -> list[Sheet]:
@@ -122,9 +146,18 @@ def _not_for(other: Layout, own: Layout, sheets: list[Sheet]) -> list[Sheet]:
     return [sheet for sheet in sheets if own.titles_sheet(sheet) or not other.titles_sheet(sheet)]
 
 
-def _orders(table: Table) -> list[Order]:
+def _orders(table: Table, reading: Reading) -> list[Order]:
     table.require("width", "thickness", "grade")
+    strips = table.headings.get("strips")
+    if strips and strips.vague and not strips.unit and "kg" not in table.headings:
+        reading.note(
+            f"{table.sheet.where()}: {shown(strips.text)} is taken as a number of strips. "
+            "If it is a weight, add (kg) or (t) to the header"
+        )
     for _, values in table.rows:
+        if (either_way := values.pop("tolerance", None)) is not None:
+            values.setdefault("under", either_way)
+            values.setdefault("over", abs(either_way))
         if "under" in values:
             values["under"] = abs(values["under"])  # sheets often write it as -5%
     return table.records(Order)

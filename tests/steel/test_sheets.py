@@ -53,6 +53,12 @@ def test_a_portuguese_export_reads_as_the_clean_table(saved, encoding, delimiter
         ORDERS_CSV.replace("8880", "8\u00a0880 kg").replace("2880", "2.88 t"),
         ORDERS_CSV.replace("\nB", f"\n{HEADER}\nB"),
         ORDERS_CSV + ",,,,11760\nPrinted on Monday\n",
+        ORDERS_CSV + "Order total,,,,11760\nPrinted on,18/12/2026\nNote: urgent, call first\n",
+        ORDERS_CSV + ",,,SAE 1008 Total,11760\n",
+        ORDERS_CSV.replace("\nB", "\n,,,,8880\nB") + ",,,,2880\n,,,,11760\n",
+        ORDERS_CSV.replace(HEADER, "name,Slit Width,Target thickness (mm),Material Grade,kg"),
+        ORDERS_CSV.replace(HEADER, "Nome,Largura final,Espessura final,Qualidade do aço,Peso"),
+        ORDERS_CSV.replace("kg", "Weight (metric tons)").replace("880", ".88"),
         ORDERS_CSV + "TOTAL,292,3.5,-,11760\n",
         ORDERS_CSV.replace(HEADER, "NAME,Strip Width [mm],thickness_mm,Steel,Required Weight (kg)"),
         ORDERS_CSV.replace(HEADER, "Order No.,StripWidth,Thickness in mm,Grade,Quantidade (kg)"),
@@ -78,6 +84,55 @@ def test_coils_have_a_count_and_a_cost(saved):
     text = "Nome;Largura;Espessura;Aço;Peso;Quantidade;Preço (R$/t)\nC;1212;2;SAE 1008;12120;3;"
     coils = read_coils(saved(text + "R$ 4.350,00"), Reading())
     assert coils == [replace(COIL, count=3, cost_per_kg=4.35)]
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Qty (coils)", "Qty on hand", "Qtde. Bobinas", "Quantidade em estoque", "Nº de bobinas"],
+)
+def test_a_count_is_found_under_its_usual_headers(saved, header):
+    text = f"width,kg,{header},Unit cost (US$/t)\n1200,9000,3,850\n"
+    (coil,) = read_coils(saved(text), Reading())
+    assert (coil.count, coil.cost_per_kg) == (3, 0.85)
+
+
+def test_a_dash_is_not_a_coil_in_stock(saved):
+    with pytest.raises(ckp.InputError, match=r"row 2, column C .* may mean 0"):
+        read_coils(saved("width,kg,count\n1200,9000, -  \n"), Reading())
+
+
+@pytest.mark.parametrize("header", ["Tolerance (%)", "Tolerance ±%", "Tol. +/- (%)"])
+def test_one_tolerance_holds_either_way(saved, header):
+    orders = read_orders(saved(f"width,kg,{header},over\n100,900,5,\n100,900,5,8\n"), Reading())
+    assert [(order.under, order.over) for order in orders] == [(5, 5), (5, 8)]
+
+
+def test_a_tolerance_that_is_not_in_per_cent_is_another_column(saved):
+    (order,) = read_orders(saved("width,kg,Tolerance,Tolerance (mm)\n100,900,2,2\n"), Reading())
+    assert (order.under, order.over) == (0, 10)
+
+
+def test_a_column_that_stands_in_for_names_may_repeat(saved):
+    orders = read_orders(saved("Order,width,kg\n7,100,900\n7,120,900\n8,90,900\n"), Reading())
+    assert [order.name for order in orders] == ["7 (row 2)", "7 (row 3)", "8"]
+
+
+def test_a_bare_quantity_is_noted_as_strips(saved):
+    notes = []
+    assert read_orders(saved("Largura;Quantidade\n100;8880\n"), Reading(note=notes.append))
+    assert "'Quantidade' is taken as a number of strips" in notes[0]
+
+
+def test_swapped_tables_are_pointed_out(saved):
+    plan = ckp.slit(saved(COILS_CSV), [replace(COIL, width=148)])
+    assert "Give the orders first" in plan.notes[0]
+
+
+def test_an_order_with_total_in_its_name_is_not_dropped(saved):
+    text = "name,width,kg\nA,100,900\nTubos Total,100,500\n"
+    assert len(read_orders(saved(text), Reading())) == 2
+    with pytest.raises(ckp.InputError, match="'1OO' is not a number"):
+        read_orders(saved(text.replace("100,500", "1OO,500")), Reading())
 
 
 def test_an_order_may_be_named_total(saved):
@@ -114,6 +169,10 @@ def test_what_is_assumed_or_skipped_is_noted(saved):
         ("A,", '"A,', "row 2: cannot split the row"),
         ("kg", "price", "row 1: the orders have no 'kg' or 'strips' column"),
         ("kg", "Weight (stone)", "'stone' is not a unit of this column. Use one of kg, t, lb"),
+        ("kg", "Weight (US tons)", "'us tons' is not a unit of this column"),
+        ("thickness", "Wall thickness", "column C: .* Rename it to 'thickness'"),
+        ("grade", "Customer grade", "column D: .* Rename it to 'grade'"),
+        ("kg\nA,148,1.5,SAE 1008,8880", "kg,over\nA,148,1.5,x,1,-", "may mean 0 or the default"),
         ("kg", "kg,Weight", "both give the kg"),
         ("thickness", "thicknes", "column C: 'thicknes' is not a known header"),
         ("kg\nA,148,1.5,SAE 1008,8880", "kg,over\nA,148,1.5,x,1,0.1", "may mean 0.1% or 10%"),
