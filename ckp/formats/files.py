@@ -35,9 +35,13 @@ def read_bytes(path: PathLike) -> bytes:
 
 def read_text(path: PathLike) -> str:
     """A file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    return unicode_text(read_bytes(path), path)
+
+
+def unicode_text(data: bytes, path: PathLike) -> str:
+    """The same, for a file that has been read already."""
     import json
 
-    data = read_bytes(path)
     encoding = json.detect_encoding(data)
     try:
         return data.decode(encoding)

@@ -2,11 +2,12 @@
 
 import dataclasses
 
+from ckp.errors import InputError
 from ckp.formats.files import PathLike
 from ckp.formats.headers import MILLIMETRES, NAME, PIECES, QUANTITY, WIDTH, Column
 from ckp.formats.layout import Layout
 from ckp.formats.tables import Reading, read_sheets, read_table
-from ckp.limits import MAX_ITEMS
+from ckp.limits import MAX_COUNT, MAX_ITEMS
 from ckp.model import Group
 from ckp.planning.job import Job, JobItem, Stock
 
@@ -38,6 +39,8 @@ def read_order_list(
     Every group that the list names gets the fields of `rules`, under its own name. `surplus`
     holds for the rows that give none.
     """
+    if surplus is not None and not 0 <= surplus <= MAX_COUNT:  # or the first row is blamed
+        raise InputError(f"--surplus must be from 0 to {MAX_COUNT:,}, not {surplus}")
     reading = reading or Reading()
     table = read_table(read_sheets(path, _ORDER_LIST, reading), _ORDER_LIST, reading)
     table.require("width", "demand")

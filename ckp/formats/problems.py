@@ -1,17 +1,26 @@
 """An instance or a job from a file, told apart by content."""
 
 from ckp.errors import InputError
-from ckp.formats.files import PathLike, naming, read_text
+from ckp.formats.files import PathLike, naming, read_bytes, unicode_text
 from ckp.model import Instance
 from ckp.planning.job import Job
 
 
 def read(path: PathLike) -> Instance | Job:
     """The instance or the job in a JSON file, or the job in a BPPLIB text file."""
+    import json
+
     from ckp.formats.bpplib import parse_bpplib
     from ckp.formats.strict_json import parse_json
 
-    text = read_text(path)
+    content = read_bytes(path)
+    opening = content[:1000].decode(json.detect_encoding(content), "replace").lstrip()[:1]
+    if opening not in "{[0123456789" and not str(path).lower().endswith(".json"):
+        raise InputError(
+            f"{path}: this is neither JSON nor BPPLIB text. "
+            "For an order list, use: ckp plan FILE --stock-width N"
+        )
+    text = unicode_text(content, path)
     with naming(path):
         first = text.lstrip()[:1]
         if not first:

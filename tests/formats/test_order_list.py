@@ -49,3 +49,11 @@ def test_a_named_encoding_is_used(read):
 def test_damaged_utf8_is_not_taken_for_a_code_page(read):
     with pytest.raises(ckp.InputError, match="row 3: the text is not valid utf-8"):
         read("name,width,demand\nAção,10,2\n".encode() + b"\xe9,10,2\n")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_list_that_is_read_as_a_job_names_the_missing_flag(tmp_path, encoding):
+    path = tmp_path / "list.txt"
+    path.write_text("Descrição\tLargura\tQuantidade\nA\t10\t2\n", encoding)
+    with pytest.raises(ckp.InputError, match="--stock-width"):
+        ckp.read(path)

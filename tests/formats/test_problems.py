@@ -47,7 +47,7 @@ def test_both_bpplib_layouts_give_the_same_job(read):
         ('{"capacity": 1e999}', "capacity must be a finite number"),
         ('{"capacity": ' + "9" * 5000 + "}", ""),
         ("[" * 100_000, "line 1, column 33: invalid JSON: nested more than 32 deep"),
-        ('"' + '\\"' * 100_000, "invalid JSON: Unterminated string"),
+        ('["' + '\\"' * 100_000, "invalid JSON: Unterminated string"),
         ("[]", "must be an object"),
         ('{"stocks": [], "items": [{"demand": 1}]}', "did you mean 'stock'?"),
         (b'{\n"a\xe7o": 1}', "line 2 is not valid UTF-8"),
