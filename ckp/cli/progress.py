@@ -31,5 +31,5 @@ def _describe(progress: Progress) -> str:
     gap = (cost - bound) / cost if cost else 0.0
     return (
         f"{progress.seconds:.1f} s  cost {cost:,.2f}  bound {bound:,.2f}  gap {gap:.2%}"
-        "  (Ctrl-C keeps this plan)"
+        "  (Ctrl-C keeps it)"
     )

@@ -37,7 +37,7 @@ def sweep_text(rows: Sequence[Row]) -> str:
     ]
     return "\n".join(
         [
-            f"Mean value of {rows[0]['instances']:,} instances",
+            f"Mean value (instances a set: {rows[0]['instances']:,})",
             table(["set", *methods], by_set.values(), "<" + ">" * len(methods)),
             "\nOver all sets",
             table(("method", "value", "of z-best", "gap", "optimal", "time"), totals, "<>>>>>"),
