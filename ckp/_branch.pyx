@@ -5,7 +5,7 @@ together, bounded by the envelopes. Only a set that could beat the best solution
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, ceil
 from libc.string cimport memcpy
 
 from ckp._base cimport NO_LIMIT, beyond, spend, times
@@ -17,20 +17,20 @@ cdef inline double relaxed(const Stage* stage, const Slot* slot, const State* st
     """The linear bound on what the slots from `slot` on and the later stages can add."""
     cdef const Slot* end = stage.group.slots + stage.group.live
     cdef const Segment* segment = stage[1].onward
-    cdef double room = state.room, space = state.space, total = 0, take
+    cdef double room = state.room, space = state.space, total = 0, take, span
     while slot < end and slot.ratio > 0:
         while segment.slope > slot.ratio:
             segment += 1
         take = min(space, room - segment.start)
-        if take <= slot.cap * slot.width:
-            take = max(take, 0)
-            total += take * slot.ratio
-            room -= take
+        if take <= 0:
             break
-        take = slot.cap * slot.width
-        total += take * slot.ratio
-        room -= take
-        space -= take
+        span = slot.cap * slot.width
+        total += min(take, span) * slot.ratio
+        # Beyond 2^53 steps, rounding must not eat into the room of the steeper segments.
+        room = max(room - min(take, span), segment.start)
+        if take <= span:
+            break
+        space -= span
         slot += 1
     return total + height(stage[1].onward, room)
 
@@ -174,6 +174,9 @@ cdef class Branch:
                 open_group(&opened, group, n, stage.index == self.problem.free)
                 frame.bounds[n] = opened.value + relaxed(stage, group.slots, &opened)
                 self.work += 1
+                if n & 63 == 0 and spend(self.problem.clock, 64 * (4 + group.live)):
+                    self.splitter.gave_up = True
+                    return top
                 # The bound is concave in n as well.
                 if frame.bounds[n] <= self.problem.cut and frame.bounds[n] <= highest:
                     break
@@ -198,8 +201,8 @@ cdef class Branch:
         cdef Group* group = stage.group
         cdef Slot* end = group.slots + group.live
         cdef Segment* segment = stage[1].onward
-        cdef double cut = self.problem.cut - state.value, wanted
-        cdef i64 most, padding
+        cdef double cut = self.problem.cut - state.value
+        cdef i64 most, padding, wanted
         if slot < end and slot.narrowest <= state.space and state.knives > 0:
             while slot.width > state.space:
                 slot += 1
@@ -212,9 +215,9 @@ cdef class Branch:
             while segment.slope > slot.ratio and segment[1].start < state.room:
                 segment += 1
             # The relaxation gives this item the room that steeper segments leave.
-            wanted = 0 if segment.slope > slot.ratio else state.room - segment.start
+            wanted = 0 if segment.slope > slot.ratio else state.room - <i64>ceil(segment.start)
             # If it gives none, any further item displaces something better.
-            if wanted > 0 or (
+            if segment.slope <= slot.ratio or (
                 slot.ratio * slot.narrowest
                 + height(stage[1].onward, state.room - slot.narrowest) > cut
             ):
@@ -224,7 +227,7 @@ cdef class Branch:
                 frame.fewest = 0
                 if state.short > slot.reach - slot.cap * slot.width and slot.reach < NO_LIMIT // 2:
                     frame.fewest = slot.cap - (slot.reach - state.short) // slot.width
-                frame.down = most if wanted >= most * slot.width else <i64>(wanted / slot.width)
+                frame.down = most if wanted >= most * slot.width else wanted // slot.width
                 frame.up = max(frame.down + 1, frame.fewest)
                 frame.most = most
                 frame.state = state[0]

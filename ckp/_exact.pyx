@@ -63,12 +63,16 @@ cdef class Exact:
     def solve(self, double threshold=0):
         """Find the optimum if it is worth more than `threshold`, and bound it in any case."""
         # Within rounding of the threshold is not above it.
-        self.problem.cut = max(threshold + 1e-13 * fabs(threshold), 0)
+        cdef double cut = max(threshold + 1e-13 * fabs(threshold), 0)
+        self.problem.cut = cut
         with nogil:
-            if self.search():
+            if not self.search():
+                # What was ruled out on the way may be worth as much as the cut.
+                self.problem.bound = max(self.problem.bound, self.problem.cut)
+            elif self.problem.cut > cut:
                 self.problem.bound = self.problem.cut
-            # What was ruled out on the way may be worth as much as the cut.
-            self.problem.bound = max(self.problem.bound, self.problem.cut)
+            else:
+                self.problem.bound = max(threshold, 0)
             self.problem.clock.allow(INFINITY)
 
     cdef bint search(self) noexcept nogil:

@@ -186,6 +186,10 @@ def _onto_grid(instance: Instance) -> Grid:
         *(to_micro(group.min_width) for group in instance.groups if group.pad),
     )
     step = step or capacity
+    # Rounding must not change whether the room left is under the least min_width either.
+    least = min((to_micro(group.min_width) for group in instance.groups), default=0)
+    if 0 < least % step <= capacity % step:
+        step = math.gcd(step, least)
 
     def most(limit: int | None) -> int:
         return NO_LIMIT if limit is None else limit

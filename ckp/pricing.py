@@ -101,8 +101,11 @@ class Pricer:
                 found = [best, *self._others(best, threshold, count - 1)]
                 found.sort(key=lambda answer: -answer[0])
                 return [Solution(self._instance, answer) for answer in found]
-            if self._engine.problem.clock.stopped and best[2] > threshold:
-                raise TimeLimitError("the time limit passed with no column and no proof of none")
+            unfinished = self._method == "exact" or self._engine.problem.clock.stopped
+            if unfinished and best[2] > threshold:
+                raise TimeLimitError(
+                    "the search ran out of time or memory with no column, and no proof of none"
+                )
             return []
 
     def _others(self, best: Answer, threshold: float, count: int) -> list[Answer]:

@@ -13,6 +13,8 @@ import pytest
 
 import ckp
 from ckp.pricing import METHODS
+from tests import brute
+from tests.paths import PATHS, solve_by
 from tests.reference import cases, instances
 
 GRACE = 1.0
@@ -78,6 +80,47 @@ def test_no_columns_in_time_is_no_proof():
     first = pricer.price(instance._grid.values)
     with pytest.raises(ckp.TimeLimitError):
         pricer.columns(instance._grid.values, (first.value + first.bound) / 2)
+
+
+def test_no_columns_for_lack_of_memory_is_no_proof():
+    widths = [1 + k / 100 for k in range(10)] + [51, 50]
+    values = [0.001] * 10 + [52, 50]
+    instance = ckp.Instance.from_arrays(
+        1e10, widths, values, groups=[ckp.Group("g", max_width=100)], group_index=[0] * 12
+    )
+    with pytest.raises(ckp.TimeLimitError):
+        ckp.Pricer(instance).columns(values, threshold=9e9)
+
+
+@pytest.mark.timed
+def test_time_limit_with_millions_of_compartments():
+    items = [ckp.Item(f"i{k}", 51 + k / 100, 60 + k % 7 / 7, 10_000, "g") for k in range(1000)]
+    instance, start = ckp.Instance(1e9, [ckp.Group("g", 1, max_width=100)], items), time.monotonic()
+    assert ckp.solve(instance, time_limit=0.1).value > 0
+    assert time.monotonic() - start < 0.1 + GRACE
+
+
+@pytest.mark.parametrize("path", PATHS)
+def test_a_millionth_beside_a_grid_beyond_the_precision_of_doubles(path):
+    """Precious specks fit wherever the wide items leave any room at all."""
+    scale = 10**10
+    for seed in range(0, 1600, len(brute.VALUES)):
+        small = dataclasses.replace(brute.awkward(seed), max_pieces=None)
+        groups = [
+            dataclasses.replace(
+                g,
+                min_width=g.min_width * scale,
+                max_width=g.max_width and g.max_width * scale,
+                loss=g.loss * scale,
+            )
+            for g in small.groups
+        ]
+        items = [dataclasses.replace(item, width=item.width * scale) for item in small.items]
+        items.append(ckp.Item("speck", 1e-6, 5, 2))
+        narrower = dataclasses.replace(small, capacity=small.capacity - 1)
+        best = max(brute.optimum(small), brute.optimum(narrower) + 10)
+        solution = solve_by(path, ckp.Instance(small.capacity * scale, groups, items))
+        assert (solution.value, solution.optimal) == (best, True), seed
 
 
 @pytest.fixture

@@ -31,20 +31,21 @@ def solve_integer(
 ) -> Verdict:
     """The cheapest plan of these patterns that costs at most `cutoff`, set-ups aside."""
     problem = control.problem
+    columns = [column for column in columns if column.cost <= cutoff]
     if not columns or ranges.low.max() > LARGEST_DEMAND:
         return Verdict(None, not columns and bool(ranges.low.any()))
     count, matrix = len(columns), Matrix.of(columns)
     each = np.arange(count, dtype=np.int32)
-    unit = problem.step or 1e-3 * problem.unit
+    # HiGHS's tolerances are absolute, so the costs that matter must be neither tiny nor huge.
+    unit = max(problem.step, 1e-6 * (cutoff if cutoff < math.inf else matrix.costs.max())) or 1.0
     # No plan needs more repeats of a pattern than would meet each of its rows alone.
     upper = np.maximum.reduceat(ranges.low[matrix.rows] / matrix.amounts, matrix.starts)
     highs = new_model(*ranges)
     matrix.add_to(highs, matrix.costs / unit, np.ceil(upper))
     integer = library().HighsVarType.kInteger.value
-    if not problem.continuous:
-        highs.changeColsIntegrality(count, each, np.full(count, integer, dtype=np.uint8))
+    highs.changeColsIntegrality(count, each, np.full(count, integer, dtype=np.uint8))
     if math.isfinite(cutoff):
-        highs.addRow(-math.inf, cutoff / unit, count, each, matrix.costs / unit)
+        highs.addRow(-math.inf, cutoff / unit + 0.1, count, each, matrix.costs / unit)
     if setup:
         _charge_setups(highs, setup / unit, np.ceil(upper), integer)
     highs.setOptionValue("mip_rel_gap", 0.0)
@@ -52,12 +53,15 @@ def solve_integer(
     _run(highs, control)
 
     status = library().HighsModelStatus
-    final = highs.getModelStatus() in (status.kOptimal, status.kInfeasible)
     if highs.getInfo().primal_solution_status != library().kSolutionStatusFeasible:
         return Verdict(None, highs.getModelStatus() == status.kInfeasible)
     values = highs.getSolution().col_value[:count]
-    times = values if problem.continuous else [float(round(x)) for x in values]
-    return Verdict({c: x for c, x in zip(columns, times, strict=True) if x > 1e-9}, final)
+    cuts = {c: float(round(x)) for c, x in zip(columns, values, strict=True) if x > 0.5}
+    # Rounding may make the plan dearer than the solver took it to be.
+    cost = sum(column.cost * times + setup for column, times in cuts.items())
+    slack = max(1e-10 * cost, 0 if setup else problem.step / 2)
+    proven = highs.getInfo().mip_dual_bound * unit >= cost - slack
+    return Verdict(cuts, highs.getModelStatus() == status.kOptimal and proven)
 
 
 def _charge_setups(highs: Any, setup: float, upper: Any, integer: int) -> None:

@@ -132,7 +132,7 @@ class Relaxer:
     def _price(
         self, scope: Scope, point: Floats, prices: list[float], seconds: float
     ) -> tuple[list[Column], float, bool]:
-        """The columns found at `point` that pay at `prices`, the bound, and whether it is exact."""
+        """The columns found at `point` that pay at `prices`, the bound, and whether time sufficed."""
         patterns, weight = self.patterns, self.master.weight
         lowest = np.zeros(len(scope.limits))
         columns, complete = [], True
@@ -142,7 +142,7 @@ class Relaxer:
                 continue
             empty = patterns.load(index, limits, point, seconds, weight)
             answer = patterns.best(index)
-            complete &= answer[3]
+            complete &= answer[3] or not patterns.engines[index].problem.clock.stopped
             lowest[index] = empty - answer[2] * (1 + PRICING_TOLERANCE)
             floor = min(empty, answer[0]) - 1e-6 * self.problem.unit
             for column in itertools.islice(

@@ -43,6 +43,13 @@ def test_against_brute_force(size):
         assert brute.close(ckp.solve(instance, "w-capacities", w=size).value, w_capacities), seed
 
 
+def test_best_compartment_compares_the_room_in_real_widths():
+    items = [ckp.Item("a", 8, 9), ckp.Item("b", 6, 6)]
+    for min_width, value in ((13, 9), (13.5, 12)):
+        instance = ckp.Instance(13, [ckp.Group("g", min_width=min_width)], items)
+        assert ckp.solve(instance, "best-compartment").value == value
+
+
 def test_z_of_a_thousand():
     for name, instance, expected in instances("paper")[::8]:
         solution = ckp.solve(instance, "z-best", z=1000)

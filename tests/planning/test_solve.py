@@ -68,6 +68,19 @@ def test_tiny_demands_beside_huge_ones():
     assert plan.gap < 1e-9
 
 
+@pytest.mark.parametrize("dear", [1e6, 1e10, 1e15])
+def test_one_stock_far_dearer_than_the_rest(dear):
+    for seed in range(12):
+        job = small_job(seed)
+        job = dataclasses.replace(job, stock=[*job.stock, ckp.Stock("dear", 20, dear / 3)])
+        if (best := cheapest(job)) < 1000:
+            plan = planned(job, time_limit=0.5)
+            assert plan.bound <= best * (1 + 1e-9), seed
+    stock = [ckp.Stock("a", 30, 25 / 3), ckp.Stock("b", 36, 29 / 3), ckp.Stock("dear", 20, dear)]
+    plan = planned(ckp.Job(stock, items=[ckp.JobItem("x", 9, 4), ckp.JobItem("y", 17, 1)]))
+    assert plan.cost == pytest.approx(50 / 3)
+
+
 def test_fewer_patterns_at_equal_cost():
     plan = planned(roll_job(100, (50, 10), (49, 10)))
     assert [(p.repeat, len(p.free_items)) for p in plan.patterns] == [(10, 2)]
