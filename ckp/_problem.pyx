@@ -144,6 +144,12 @@ cdef class Problem:
         cdef Py_buffer view
         cdef i64 i
         cdef double value
+        if type(values) is list and len(<list>values) == self.size:
+            for i, number in enumerate(<list>values):
+                if type(number) is not float or not fabs(number) <= LARGEST_VALUE:
+                    return False
+                self.items[i].value = number
+            return True
         if type(values) is not ndarray:  # a subclass may hide entries behind a mask
             return False
         try:

@@ -63,12 +63,14 @@ CKP_AVX2 static inline void ckp_eight(double *dst, const double *src, __m256d ad
 
 CKP_AVX2 static void ckp_rising_avx2(double *dst, const double *src, int64_t n, double value) {
     __m256d add = _mm256_set1_pd(value);
-    int64_t j = 0;
+    int64_t j;
     /* Eight cells at once must not depend on each other. */
     if (n >= 8 && (uintptr_t)dst - (uintptr_t)src >= 8 * sizeof(double)) {
-        for (; j + 8 <= n; j += 8)
+        /* Raising a cell twice does no harm here, so the ends overlap an aligned middle. */
+        ckp_eight(dst, src, add);
+        for (j = 8 - (int64_t)((uintptr_t)dst / sizeof(double) % 8); j + 8 <= n; j += 8)
             ckp_eight(dst + j, src + j, add);
-        if (j < n) /* Raising a cell twice does no harm here. */
+        if (j < n)
             ckp_eight(dst + n - 8, src + n - 8, add);
         return;
     }

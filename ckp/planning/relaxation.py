@@ -132,7 +132,7 @@ class Relaxer:
     def _price(
         self, scope: Scope, point: Floats, prices: list[float], seconds: float
     ) -> tuple[list[Column], float, bool]:
-        """The columns found at `point` that pay at `prices`, the bound, and whether time sufficed."""
+        """The columns at `point` that pay at `prices`, the bound, and whether time sufficed."""
         patterns, weight = self.patterns, self.master.weight
         lowest = np.zeros(len(scope.limits))
         columns, complete = [], True
