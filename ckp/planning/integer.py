@@ -11,7 +11,7 @@ from ckp.planning.control import Control
 from ckp.planning.highs import Matrix, library, new_model
 from ckp.planning.problem import Column, Cuts, Ranges
 
-# Beyond this, HiGHS's absolute tolerances no longer tell one repeat from the next.
+# With a demand beyond this, HiGHS's absolute tolerances no longer tell one repeat from the next.
 LARGEST_DEMAND = 1e6
 
 
@@ -32,8 +32,8 @@ def solve_integer(
     """The cheapest plan of these patterns that costs at most `cutoff`, set-ups aside."""
     problem = control.problem
     columns = [column for column in columns if column.cost <= cutoff]
-    if not columns or ranges.low.max() > LARGEST_DEMAND:
-        return Verdict(None, not columns and bool(ranges.low.any()))
+    if not columns:
+        return Verdict(None, bool(ranges.low.any()))
     count, matrix = len(columns), Matrix.of(columns)
     each = np.arange(count, dtype=np.int32)
     # HiGHS's tolerances are absolute, so the costs that matter must be neither tiny nor huge.

@@ -12,7 +12,7 @@ from ckp.planning.control import Control
 from ckp.planning.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, Matrix, new_lp, solve_lp
 from ckp.planning.problem import Column, Cuts, Problem, Ranges
 
-LARGEST_DEMAND = 2.0**14
+LARGEST_RANGE = 2.0**14
 
 
 class Optimum(NamedTuple):
@@ -64,7 +64,7 @@ class Master:
 
     def restrict(self, ranges: Ranges, most: Floats, barred: Iterable[Column] = ()) -> None:
         """Set the rows' ranges. Close the barred columns and those with an entry above `most`."""
-        self._scale = 2.0 ** max(math.frexp(ranges.low.max() / LARGEST_DEMAND)[1], 0)
+        self._scale = 2.0 ** max(math.frexp(ranges.low.max() / LARGEST_RANGE)[1], 0)
         low, high = ranges.low / self._scale, ranges.high / self._scale
         for row in np.flatnonzero((low != self._ranges.low) | (high != self._ranges.high)).tolist():
             self._highs.changeRowBounds(row, low[row], high[row])

@@ -105,7 +105,7 @@ class Relaxer:
             optimum = master.solve()
             duals = np.where(unbounded, np.maximum(optimum.duals, 0), optimum.duals)
             prices = duals.tolist()
-            settled = optimum.value - max(5e-10 * abs(optimum.value), within)
+            settled = optimum.value - max(2.5e-10 * abs(optimum.value), within)
             if not optimum.short and max(goal.enough, round_up(bound)) >= settled:
                 return bound, centre, optimum
             added = 0

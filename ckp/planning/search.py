@@ -8,6 +8,7 @@ from collections.abc import Callable
 from ckp.planning.control import Control, OutOfTime
 from ckp.planning.greedy import greedy
 from ckp.planning.highs import NumericalTrouble
+from ckp.planning.integer import LARGEST_DEMAND
 from ckp.planning.master import Master
 from ckp.planning.mixes import MixRelaxer, mixes_pay
 from ckp.planning.moves import Moves
@@ -21,6 +22,10 @@ SHARES = {"branch": 1.0, "dive": 1.0, "recut": 1.0, "settle": 0.15, "combine": 0
 # With mixes the tree lifts the bound by little, and the plan is what needs the time.
 MIX_SHARES = {"branch": 0.2, "dive": 2.0, "settle": 0.05, "combine": 0.05}
 FAILURES_THAT_END_TIDYING = 20
+# With so many pieces of stock, one more or less is lost in the LP's rounding. Branching is then
+# of no use, and the search ends as soon as a plan comes this near the bound.
+VAST = 1e7
+VAST_GAP = 1e-6
 
 
 class Search:
@@ -39,6 +44,7 @@ class Search:
         self._used: defaultdict[str, float] = defaultdict(float)  # of each move's share
         self._turns: Counter[str] = Counter()
         self._failures: Counter[str] = Counter()
+        self._vast = self.control.bound > VAST * problem.unit
         self._lead = 0.0
         self._only_recut = False
         self._shares = SHARES | (MIX_SHARES if mixes_pay(problem) else {})
@@ -58,8 +64,10 @@ class Search:
 
     def run(self, deadline: float, *, any_plan: bool = False) -> None:
         """Search until it is `finished`, or with `any_plan` until there is a plan."""
-        while not self.finished and not (any_plan and self.control.best is not None):
-            if not self.step(deadline):
+        control = self.control
+        while not self.finished and not (any_plan and control.best is not None):
+            near = control.best is not None and control.proven >= control.cost * (1 - VAST_GAP)
+            if (self._vast and near) or not self.step(deadline):
                 return
 
     def step(self, deadline: float) -> bool:
@@ -122,9 +130,11 @@ class Search:
         tree, planned = moves.tree, self.control.best is not None
         options: dict[str, Callable[[int, float], object]] = {}
         if not self.problem.continuous:
-            if tree.waiting:
+            if tree.waiting and not self._vast:
                 options["branch"] = lambda turn, seconds: tree.branch()
-            options |= {"dive": moves.dive, "settle": moves.settle, "combine": moves.combine}
+            options["dive"] = moves.dive
+            if self.problem.ranges.low.max(initial=0) <= LARGEST_DEMAND:
+                options |= {"settle": moves.settle, "combine": moves.combine}
             if planned:
                 options["recut"] = moves.recut
         if self.problem.continuous or (planned and self.problem.setup):

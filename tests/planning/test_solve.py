@@ -54,12 +54,12 @@ def test_the_bound_passes_the_lp_and_the_plan_a_plain_dive(case):
     assert case["expected"]["lp_bound"] < plan.bound <= plan.cost <= case["expected"]["known_cost"]
 
 
-def test_demands_a_million_times_larger():
-    case = cases("jobs")[0]
+@pytest.mark.parametrize("case", cases("jobs")[::5], ids=lambda case: case["id"])
+def test_demands_a_million_times_larger(case):
     job = ckp.Job.from_dict(case["job"])
     items = [dataclasses.replace(item, demand=item.demand * 10**6) for item in job.items]
     plan = planned(dataclasses.replace(job, items=items))
-    assert plan.optimal and len(plan.patterns) < 60
+    assert plan.gap < 1e-8 and len(plan.patterns) < 2 * len(items)
     assert plan.cost == pytest.approx(case["expected"]["lp_bound"] * 10**6, rel=1e-7)
 
 
