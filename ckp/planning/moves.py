@@ -55,7 +55,7 @@ class Moves:
         if self._seen is not self.control.best or turn % 50 == 0:
             self._seen, self._current = self.control.best, self.control.best or {}
         rows = self.rng.choice((12, 20, 30, 45, 60))
-        kept = self.without_some(self._current, rows // 2, rows)
+        kept = self._without_some(self._current, rows // 2, rows)
         cost = sum(column.cost * times for column, times in self._current.items())
         # Every other turn may end at the same cost, which moves the search along a plateau.
         found, complete = self._finish(kept, cost * (1 + 1e-9 if turn % 2 else 1 - 1e-9))
@@ -116,7 +116,7 @@ class Moves:
         if final and (cuts is None or problem.is_met(cuts)):
             self.tree.close(leaf)
 
-    def without_some(self, cuts: Cuts, repeats: int, most_rows: float = math.inf) -> Cuts:
+    def _without_some(self, cuts: Cuts, repeats: int, most_rows: int) -> Cuts:
         """The plan less some repeats drawn at random, wasteful ones above all."""
         kept = dict(cuts)
         losses = {c: max(self._reduced_cost(c), 0) + 0.01 * self.problem.unit for c in kept}

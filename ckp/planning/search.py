@@ -2,7 +2,6 @@
 
 import contextlib
 import time
-from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from ckp.planning.control import Control, OutOfTime
@@ -16,11 +15,8 @@ from ckp.planning.patterns import Patterns
 from ckp.planning.problem import Cuts, Problem
 from ckp.planning.relaxation import Goal, Relaxer
 from ckp.planning.result import Progress
+from ckp.planning.schedule import Move, Schedule
 
-# Each move's share of the time.
-SHARES = {"branch": 1.0, "dive": 1.0, "recut": 1.0, "settle": 0.15, "combine": 0.15}
-# With mixes the tree lifts the bound by little, and the plan is what needs the time.
-MIX_SHARES = {"branch": 0.2, "dive": 2.0, "settle": 0.05, "combine": 0.05}
 FAILURES_THAT_END_TIDYING = 20
 # With so many pieces of stock, one more or less is lost in the LP's rounding. Branching is then
 # of no use, and the search ends as soon as a plan comes this near the bound.
@@ -40,15 +36,10 @@ class Search:
         self._estimate = self.patterns.estimate()
         self.control.raise_bound(float(self._estimate @ problem.ranges.low) * (1 - 1e-12))
         self._greedy: Cuts | None = {}
-        self._spent: defaultdict[str, float] = defaultdict(float)
-        self._used: defaultdict[str, float] = defaultdict(float)  # of each move's share
-        self._turns: Counter[str] = Counter()
-        self._failures: Counter[str] = Counter()
+        self._schedule = Schedule(problem, mixes_pay(problem))
         self._vast = self.control.bound > VAST * problem.unit
         self._lead = 0.0
         self._only_recut = False
-        self._shares = SHARES | (MIX_SHARES if mixes_pay(problem) else {})
-        self._shares["thrift"] = min(0.5 + 100 * problem.setup / problem.unit, 10.0)
 
     @property
     def finished(self) -> bool:
@@ -126,9 +117,8 @@ class Search:
         self._lead = min(3 * (time.monotonic() - start), 0.15 * self.control.left())
 
     def _move(self, moves: Moves) -> None:
-        """Make the move that is furthest behind its share."""
         tree, planned = moves.tree, self.control.best is not None
-        options: dict[str, Callable[[int, float], object]] = {}
+        options: dict[str, Move] = {}
         if not self.problem.continuous:
             if tree.waiting and not self._vast:
                 options["branch"] = lambda turn, seconds: tree.branch()
@@ -142,18 +132,5 @@ class Search:
         if self._only_recut:
             options = {"recut": moves.recut}
         # A dive aims better from a leaf, so branching has a lead until there is one.
-        lead = 0.0 if tree.leaves else self._lead
-        delays = {"branch": -lead, "recut": 0.02, "settle": 0.01, "combine": 0.05}
-        name = min(options, key=lambda n: (self._used[n] + delays.get(n, 0)) / self._shares[n])
-        start, before = time.monotonic(), self.control.cost
-        self._turns[name] += 1
-        try:
-            options[name](self._turns[name] - 1, self._spent[name])
-        finally:
-            seconds = time.monotonic() - start
-            self._spent[name] += seconds
-            # A move that keeps failing gives way, as the plan may well be optimal by now.
-            self._failures[name] = 0 if self.control.cost < before else self._failures[name] + 1
-            fatigue = 1 + self._failures[name] / 10 if name in ("dive", "recut") else 1
-            self._used[name] += seconds * fatigue
+        self._schedule.play(options, self.control, 0.0 if tree.leaves else self._lead)
         tree.prune()
