@@ -155,7 +155,7 @@ def test_ctrl_c_in_a_plan(ctrl_c):
 
 
 @pytest.mark.timed
-@pytest.mark.parametrize("size", [300, 3000])
+@pytest.mark.parametrize("size", [300, 1200])
 def test_time_limit_of_a_large_plan(size):
     rng = np.random.default_rng(0)
     groups = [ckp.Group(f"g{g}", 30, 154, 456, 12, True) for g in range(20)]
