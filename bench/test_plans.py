@@ -47,7 +47,7 @@ def test_job(benchmark, report, case):
 
 def first_columns(job):
     search, cuts = Search(job_problem(job)), {}
-    greedy(search.patterns, search.patterns.estimate(), cuts)
+    greedy(search.patterns, search.estimate, cuts)
     search.offer(cuts)
     return search
 
@@ -57,7 +57,7 @@ def test_lp_against_a_general_solver_for_pricing(benchmark, report, peers, case)
     """The peer is the fastest pair on the final duals. Only its solve time counts against it."""
     job = ckp.Job.from_dict(case["job"])
     search = first_columns(job)
-    problem, start = search.problem, search.patterns.estimate()
+    problem, start = search.problem, search.estimate
     ours, relaxed = benchmark.pedantic(timed, [search.relaxer.relax, problem.ranges, start, Goal()])
 
     search = first_columns(job)

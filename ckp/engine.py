@@ -47,9 +47,9 @@ class Engine:
         self.envelope.bound()
         return self.problem.answer()
 
-    def run(self, method: str, z: int = 2, w: int = 5, seconds: float = math.inf) -> Answer:
-        """Solve the instance with its own values."""
-        self.problem.load(None, None, None, seconds)
+    def run(self, method: str, z: int = 2, w: int = 5) -> Answer:
+        """Solve the instance with its own values, and no time limit."""
+        self.problem.load(None, None, None, math.inf)
         answer = self.search(method, z, w)
         self.raise_signal()
         return answer

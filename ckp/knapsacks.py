@@ -74,8 +74,16 @@ def knapsack(
     time_limit: float | None = None,
 ) -> Packing:
     """The best packing. Raises InfeasibleError if none reaches `min_width`."""
-    options = {"min_width": min_width, "max_items": max_items, "time_limit": time_limit}
-    packings = best_knapsacks(widths, values, capacity, 1, limits, **options)  # type: ignore[arg-type]
+    packings = best_knapsacks(
+        widths,
+        values,
+        capacity,
+        1,
+        limits,
+        min_width=min_width,
+        max_items=max_items,
+        time_limit=time_limit,
+    )
     if not packings:
         raise InfeasibleError(f"no packing is from {min_width} to {capacity} wide")
     return packings[0]

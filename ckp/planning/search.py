@@ -33,8 +33,8 @@ class Search:
         self.patterns = Patterns(self.control, problem)
         self.relaxer = Relaxer(self.patterns, Master(self.control, problem))
         self.moves: Moves | None = None
-        self._estimate = self.patterns.estimate()
-        self.control.raise_bound(float(self._estimate @ problem.ranges.low) * (1 - 1e-12))
+        self.estimate = self.patterns.estimate()
+        self.control.raise_bound(float(self.estimate @ problem.ranges.low) * (1 - 1e-12))
         self._greedy: Cuts | None = {}
         self._schedule = Schedule(problem, mixes_pay(problem))
         self._vast = self.control.bound > VAST * problem.unit
@@ -67,7 +67,7 @@ class Search:
         try:
             self.control.left()
             if self._greedy is not None:
-                greedy(self.patterns, self._estimate, self._greedy)
+                greedy(self.patterns, self.estimate, self._greedy)
                 self.offer(self._greedy)
                 self._greedy = None
             elif self.moves is None:
@@ -83,7 +83,7 @@ class Search:
     def tidy(self, deadline: float) -> None:
         """Look for a plan that costs no more and has fewer patterns."""
         self.control.deadline = deadline
-        moves = self.moves or Moves(self.relaxer, self.relaxer, self._estimate)
+        moves = self.moves or Moves(self.relaxer, self.relaxer, self.estimate)
         turn = failures = 0
         with contextlib.suppress(OutOfTime, NumericalTrouble):
             while failures < FAILURES_THAT_END_TIDYING and len(self.control.best or ()) > 1:
@@ -98,11 +98,11 @@ class Search:
         try:
             if hurried:
                 control.deadline = start + control.left() / 2
-            relaxed = self.relaxer.relax(self.problem.ranges, self._estimate, Goal(root=True))
+            relaxed = self.relaxer.relax(self.problem.ranges, self.estimate, Goal(root=True))
         except OutOfTime:
             if not hurried:
                 raise
-            self.moves = Moves(self.relaxer, self.relaxer, self._estimate)
+            self.moves = Moves(self.relaxer, self.relaxer, self.estimate)
             self._only_recut = True
             return
         finally:

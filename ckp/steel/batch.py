@@ -71,7 +71,7 @@ class Batch:
     def least_cost(self, place: int) -> float:
         """Roughly what an order costs."""
         row = self._rows[place]
-        return float(self.search.patterns.estimate()[row] * self.search.problem.ranges.low[row])
+        return float(self.search.estimate[row] * self.search.problem.ranges.low[row])
 
     def offer(self, runs: Sequence[Run]) -> None:
         """Start from these runs, less their strips for other orders."""
