@@ -4,7 +4,8 @@ OUTSIDE ?=
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(abspath $(BIN)):$(PATH)
-KERNELS := $(wildcard ckp/*.pyx ckp/*.pxd ckp/*.h) setup.py
+CYTHON := $(shell find ckp -name '*.pyx' -o -name '*.pxd')
+KERNELS := $(CYTHON) $(wildcard ckp/kernels/*.h) setup.py
 
 .PHONY: demo test lint bench differential sanitize wheel clean
 
@@ -17,7 +18,8 @@ test: .venv/built .venv/with-test
 lint: .venv/built .venv/with-test .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint ckp/*.pyx ckp/*.pxd
+	$(BIN)/cython-lint $(CYTHON)
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 bench: .venv/built .venv/with-bench
@@ -30,7 +32,8 @@ differential: .venv/built .venv/with-test
 sanitize: .venv/built .venv/with-test .venv/with-kernels
 	rm -rf build/sanitize && mkdir -p build/sanitize
 	cp -R ckp tests bench docs examples *.md *.toml setup.py LICENSE build/sanitize
-	cd build/sanitize && rm -f ckp/*.so && CKP_SANITIZE=1 ../../$(BIN)/python setup.py -q build_ext -i
+	cd build/sanitize && find ckp -name '*.so' -delete
+	cd build/sanitize && CKP_SANITIZE=1 ../../$(BIN)/python setup.py -q build_ext -i
 	cd build/sanitize && PYTHONPATH=$$PWD PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		../../$(BIN)/pytest -m "not timed and not memory"
@@ -39,7 +42,8 @@ wheel: .venv/with-wheel
 	.ci/wheel $(abspath $(BIN))
 
 clean:
-	rm -rf .venv build dist wheelhouse ckp/*.so *.egg-info
+	rm -rf .venv build dist wheelhouse *.egg-info
+	find ckp -name '*.so' -delete
 
 .venv/ready:
 	$(PYTHON) -m venv .venv

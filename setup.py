@@ -27,8 +27,13 @@ class BuildKernels(build_ext):
 
 
 kernels = [
-    Extension(f"ckp.{path.stem}", [path.as_posix()], include_dirs=["ckp"], depends=["ckp/_simd.h"])
-    for path in sorted(Path("ckp").glob("*.pyx"))
+    Extension(
+        ".".join(path.with_suffix("").parts),
+        [path.as_posix()],
+        include_dirs=["ckp/kernels"],
+        depends=[header.as_posix() for header in Path("ckp/kernels").glob("*.h")],
+    )
+    for path in sorted(Path("ckp").rglob("*.pyx"))
 ]
 directives = {
     "language_level": 3,

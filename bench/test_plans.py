@@ -13,9 +13,9 @@ import ckp
 from bench.outside import read_bpps, table
 from bench.peer_engine import OverBudget, PeerEngine
 from bench.timing import peak_kib, timed
-from ckp.planning.greedy import greedy
-from ckp.planning.relaxation import Goal
-from ckp.planning.search import Search
+from ckp.planning.lp.relaxation import Goal
+from ckp.planning.moves.greedy import greedy
+from ckp.planning.search import PlanSearch
 from ckp.planning.translate import job_problem
 from tests.reference import cases
 
@@ -46,7 +46,7 @@ def test_job(benchmark, report, case):
 
 
 def first_columns(job):
-    search, cuts = Search(job_problem(job)), {}
+    search, cuts = PlanSearch(job_problem(job)), {}
     greedy(search.patterns, search.estimate, cuts)
     search.offer(cuts)
     return search

@@ -10,8 +10,8 @@ import ckp
 from bench import plain_search
 from bench.peers import Model, value_of
 from bench.timing import geometric_mean, spread, timed
-from ckp._base import Clock
-from ckp._enum import Search
+from ckp._enum import Enumeration
+from ckp.kernels.runtime import Clock
 from tests.reference import instances
 
 
@@ -35,7 +35,7 @@ def problem(kind, seed):
 
 def compiled(widths, values, caps, uses, slack, least, most, max_count, z):
     clock = Clock()
-    search = Search(clock, np.array(slack, dtype=np.int64))
+    search = Enumeration(clock, np.array(slack, dtype=np.int64))
     for *candidate, used in zip(widths, values, caps, uses, strict=True):
         search.add(*candidate)
         for pair in used:

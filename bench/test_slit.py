@@ -7,8 +7,8 @@ import pytest
 import ckp
 from bench.month import generated_month
 from ckp.steel import Plant, rules
-from ckp.steel.greedy import greedy
 from ckp.steel.runs import produced
+from ckp.steel.search.greedy import greedy
 from tests.steel.checker import check
 
 SECONDS = 30

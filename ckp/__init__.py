@@ -3,8 +3,9 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from ckp.base.errors import DependencyError, InfeasibleError, InputError, TimeLimitError
+from ckp.base.version import VERSION
 from ckp.check import check
-from ckp.errors import DependencyError, InfeasibleError, InputError, TimeLimitError
 from ckp.knapsacks import Packing, best_knapsacks, knapsack
 from ckp.model import Group, Instance, Item
 from ckp.planning.job import Job, JobItem, Stock
@@ -12,7 +13,7 @@ from ckp.planning.result import Pattern, Plan, Progress
 from ckp.pricing import Pricer, solve
 from ckp.solution import Compartment, Solution
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Compartment",
@@ -46,7 +47,7 @@ __all__ = [
 if TYPE_CHECKING:
     from ckp.formats.problems import read
     from ckp.planning.solve import plan
-    from ckp.steel.slitting import slit
+    from ckp.slitting import slit
     from ckp.sweep.generator import generate
     from ckp.sweep.run import run_sweep
 else:
@@ -55,7 +56,7 @@ else:
         "plan": "ckp.planning.solve",
         "read": "ckp.formats.problems",
         "run_sweep": "ckp.sweep.run",
-        "slit": "ckp.steel.slitting",
+        "slit": "ckp.slitting",
     }
 
     def __getattr__(name: str) -> object:

@@ -1,7 +1,7 @@
-from ckp._base cimport Clock, i64
+from ckp.kernels.runtime cimport Clock, i64
 
 
-cdef class Search:
+cdef class Enumeration:
     cdef Clock clock
     cdef i64[:, ::1] ints       # a column a candidate, a row a field
     cdef double[:, ::1] reals

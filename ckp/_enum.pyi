@@ -1,7 +1,7 @@
-from ckp._base import Clock
-from ckp.grid import Ints
+from ckp.base.grid import Ints
+from ckp.kernels.runtime import Clock
 
-class Search:
+class Enumeration:
     def __init__(self, clock: Clock, slack: Ints) -> None: ...
     @property
     def found(self) -> int: ...

@@ -8,12 +8,12 @@ a node is a distinct solution, and nothing is allocated between the start and th
 cimport cython
 from libc.math cimport INFINITY
 
-from ckp._base cimport NO_LIMIT, Ranked, beyond, plus, rank, spend
+from ckp.kernels.runtime cimport NO_LIMIT, Ranked, beyond, plus, rank, spend
 
 import numpy as np
 
-from ckp.errors import InputError
-from ckp.limits import MAX_RETAINED
+from ckp.base.errors import InputError
+from ckp.base.limits import MAX_RETAINED
 
 
 cdef object widened(array, i64 rows, i64 columns, dtype):
@@ -23,7 +23,7 @@ cdef object widened(array, i64 rows, i64 columns, dtype):
 
 
 @cython.final
-cdef class Search:
+cdef class Enumeration:
     """`add` candidates, each followed by the shared items that it must `use`, then `run`."""
 
     def __init__(self, Clock clock, i64[::1] slack):

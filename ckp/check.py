@@ -11,10 +11,10 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from ckp import fields
-from ckp.errors import InputError
-from ckp.fields import shown
-from ckp.limits import MAX_LISTED
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_LISTED
 from ckp.model import Instance
 from ckp.planning.job import Job
 from ckp.planning.result import Plan

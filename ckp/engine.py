@@ -3,15 +3,15 @@
 import math
 from functools import cached_property
 
-from ckp._envelope import Envelope
-from ckp._exact import Exact
-from ckp._problem import Problem
-from ckp._superitems import Knapsack
-from ckp.grid import Grid
+from ckp.base.grid import Grid
 from ckp.heuristics.best_compartment import best_compartment
 from ckp.heuristics.decomposition import decomposition
+from ckp.heuristics.superitems import Knapsack
 from ckp.heuristics.w_capacities import w_capacities
 from ckp.heuristics.z_best import z_best
+from ckp.kernels.exact.driver import Exact
+from ckp.kernels.exact.envelope import Envelope
+from ckp.kernels.problem import Problem
 from ckp.solution import Answer
 
 METHODS = ("exact", "decomposition", "best-compartment", "z-best", "w-capacities")

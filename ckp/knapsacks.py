@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ckp import fields
-from ckp._base import Clock
-from ckp._enum import Search
-from ckp.errors import InfeasibleError, TimeLimitError
-from ckp.grid import Ints
-from ckp.limits import MAX_Z
+from ckp._enum import Enumeration
+from ckp.base import fields
+from ckp.base.errors import InfeasibleError, TimeLimitError
+from ckp.base.grid import Ints
+from ckp.base.limits import MAX_Z
+from ckp.kernels.runtime import Clock
 from ckp.model import Group, Instance
 
 
@@ -44,7 +44,7 @@ def best_knapsacks(
     grid = Instance.from_arrays(capacity, widths, values, limits, groups=[window])._grid
     _, least, most, _, max_count = grid.groups[0].tolist()
     clock = Clock()
-    search = Search(clock, np.empty(0, dtype=np.int64))
+    search = Enumeration(clock, np.empty(0, dtype=np.int64))
     for (width, limit, _), value in zip(grid.items.tolist(), grid.values.tolist(), strict=True):
         search.add(width, value, limit)
     clock.start(fields.seconds(time_limit))

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ckp import fields
-from ckp.errors import InputError
-from ckp.fields import shown, to_micro
-from ckp.grid import FREE, NO_LIMIT, Grid
-from ckp.limits import MAX_GROUPS, MAX_ITEMS
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.fields import shown, to_micro
+from ckp.base.grid import FREE, NO_LIMIT, Grid
+from ckp.base.limits import MAX_GROUPS, MAX_ITEMS
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ckp import fields
+from ckp.base import fields
+from ckp.base.errors import InputError, TimeLimitError
+from ckp.base.grid import NO_LIMIT, Floats, Ints
+from ckp.base.limits import MAX_VALUE, MAX_Z
 from ckp.engine import METHODS, Engine
-from ckp.errors import InputError, TimeLimitError
-from ckp.grid import NO_LIMIT, Floats, Ints
-from ckp.limits import MAX_VALUE, MAX_Z
 from ckp.model import Instance
 from ckp.solution import Answer, Solution, unpack
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ckp.errors import InputError
-from ckp.fields import FORMAT, from_micro, to_micro
-from ckp.grid import FREE, Ints
-from ckp.limits import MAX_LISTED
+from ckp.base.errors import InputError
+from ckp.base.fields import FORMAT, from_micro, to_micro
+from ckp.base.grid import FREE, Ints
+from ckp.base.limits import MAX_LISTED
 from ckp.model import Instance
 
 # What a kernel returns: value, cost, bound, optimal, and the pieces packed as `unpack` reads them.

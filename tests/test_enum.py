@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ckp
-from ckp._base import Clock
-from ckp._enum import Search
+from ckp._enum import Enumeration
+from ckp.kernels.runtime import Clock
 
 # Few distinct values make ties common.
 items = st.lists(st.tuples(st.integers(1, 9), st.integers(-3, 6), st.integers(0, 3)), max_size=5)
@@ -50,7 +50,7 @@ def test_the_z_best_are_distinct_ordered_and_complete(rows, capacity, least, z, 
 )
 def test_superitems_share_the_slack_of_their_items(superitems, limits, capacity, z):
     slack, clock = np.array(limits, dtype=np.int64), Clock()
-    search = Search(clock, slack)
+    search = Enumeration(clock, slack)
     for width, value, uses in superitems:
         search.add(width, value, 3)
         for item, count in enumerate(uses):

@@ -8,10 +8,10 @@ import sys
 from collections.abc import Sequence
 
 import ckp
+from ckp.base.errors import DependencyError, InfeasibleError, InputError, TimeLimitError
+from ckp.base.fields import FORMAT
+from ckp.base.terminal import FALLBACK
 from ckp.cli.common import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED, note, print_json
-from ckp.errors import DependencyError, InfeasibleError, InputError, TimeLimitError
-from ckp.fields import FORMAT
-from ckp.report.terminal import FALLBACK
 
 _COMMANDS = {
     "demo": "solve a bundled steel example and compare the methods",

@@ -2,13 +2,13 @@
 
 import argparse
 
+from ckp.base.fields import FORMAT
+from ckp.base.terminal import safe
 from ckp.check import check
 from ckp.cli.common import DONE, FAILED, add_json, print_json
 from ckp.cli.problem import add_order_list, read_problem
-from ckp.fields import FORMAT
 from ckp.formats.strict_json import read_json
 from ckp.model import Instance
-from ckp.report.terminal import safe
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,9 +7,9 @@ import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from ckp.errors import InputError
+from ckp.base.errors import InputError
+from ckp.base.terminal import safe
 from ckp.formats.files import require_writable, write_file
-from ckp.report.terminal import safe
 
 DONE = 0
 FAILED = 1

@@ -2,10 +2,10 @@
 
 import argparse
 
+from ckp.base.errors import InputError
 from ckp.cli.common import add_json, add_report, add_time_limit, deliver, require_outputs
 from ckp.cli.problem import add_order_list, read_problem
 from ckp.cli.progress import progress_line
-from ckp.errors import InputError
 from ckp.planning.job import Job
 from ckp.planning.solve import plan
 from ckp.report.html import plan_page

@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
+from ckp.base.errors import InputError
 from ckp.cli.common import note
 from ckp.cli.reading import add_reading
-from ckp.errors import InputError
 from ckp.formats.order_list import read_order_list
 from ckp.formats.problems import read
 from ckp.formats.tables import Reading

@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import shlex
 
+from ckp.base.errors import InputError
 from ckp.cli.common import (
     DONE,
     FAILED,
@@ -16,15 +17,15 @@ from ckp.cli.common import (
 )
 from ckp.cli.progress import progress_line
 from ckp.cli.reading import add_reading
-from ckp.errors import InputError
 from ckp.formats.export import csv_bytes, wants_workbook, workbook_bytes
 from ckp.formats.files import write_file
+from ckp.formats.plant_file import read_plant
+from ckp.formats.plant_template import write_template
 from ckp.report.slitting_html import slitting_page
 from ckp.report.slitting_tables import CUTTING_LIST, all_tables
-from ckp.steel.plant import Plant, read_plant
+from ckp.slitting import slit
+from ckp.steel.plant import Plant
 from ckp.steel.result import SlittingPlan
-from ckp.steel.slitting import slit
-from ckp.steel.template import write_template
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,9 +2,9 @@
 
 import argparse
 
+from ckp.base.errors import InputError
 from ckp.cli.common import add_json, add_report, add_time_limit, deliver, require_outputs
 from ckp.engine import METHODS
-from ckp.errors import InputError
 from ckp.formats.problems import read
 from ckp.model import Instance
 from ckp.pricing import solve

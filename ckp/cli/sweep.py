@@ -3,9 +3,9 @@
 import argparse
 import logging
 
+from ckp.base.fields import FORMAT
 from ckp.cli.common import DONE, add_json, note, print_json
 from ckp.cli.generate import add_drawing
-from ckp.fields import FORMAT
 from ckp.report.methods import sweep_text
 from ckp.sweep.ranges import PAPER_SETS, read_ranges
 from ckp.sweep.run import PAPER_ORDER, run_sweep

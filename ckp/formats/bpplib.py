@@ -5,10 +5,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from ckp import fields
-from ckp.errors import InputError
-from ckp.fields import shown
-from ckp.limits import MAX_DEMAND, MAX_ITEMS
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_DEMAND, MAX_ITEMS
 from ckp.planning.job import Job, JobItem, Stock
 
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?")

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from ckp.errors import InputError
-from ckp.fields import shown
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
 from ckp.formats import numerals
 from ckp.formats.headers import PER_CENT, Heading, unit_of
 from ckp.formats.sheet import Cell, Line, Percentage, Sheet, Unusable

@@ -3,8 +3,8 @@
 import codecs
 from collections.abc import Callable
 
-from ckp.errors import InputError
-from ckp.fields import shown
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {

@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from ckp.errors import InputError
+from ckp.base.errors import InputError
+from ckp.base.limits import MAX_CELLS
 from ckp.formats.sheet import Cell, Line, Sheet
-from ckp.limits import MAX_CELLS
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)

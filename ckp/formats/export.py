@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
 
-from ckp.errors import InputError, import_extra
+from ckp.base.errors import InputError, import_extra
+from ckp.base.terminal import Cell, safe
 from ckp.formats.files import PathLike
-from ckp.report.terminal import Cell, safe
 
 # The header, and then the rows.
 Rows = Sequence[Sequence[Cell]]

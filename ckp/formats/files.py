@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from ckp.errors import InputError
-from ckp.limits import MAX_FILE_BYTES
+from ckp.base.errors import InputError
+from ckp.base.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 

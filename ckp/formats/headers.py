@@ -50,7 +50,7 @@ _DOLLARS = re.compile(r"\bus ?\$")
 
 
 @dataclass(frozen=True)
-class Column:
+class Field:
     """A column to look for. With no `units`, it holds text.
 
     `names` lists its headers, with commas between them; a * stands for a unit that must be
@@ -71,7 +71,7 @@ class Column:
     giveaways: tuple[str, ...] = ()
 
 
-NAME = Column(
+NAME = Field(
     "name",
     "name, nome",
     vague="id, order, item, coil, pedido, bobina, code, codigo, ref, reference, no, number, "
@@ -87,7 +87,7 @@ class Heading(NamedTuple):
     rank: int
     place: int
     text: str
-    column: Column
+    column: Field
     unit: str
 
     @property
@@ -109,7 +109,7 @@ def unit_of(text: str) -> str:
     return " ".join(named[1:] if len(named) > 1 and named[0] == "in" else named)
 
 
-def headings(cells: Mapping[int, Cell], columns: Sequence[Column]) -> list[Heading]:
+def headings(cells: Mapping[int, Cell], columns: Sequence[Field]) -> list[Heading]:
     """The cells of a row that name one of the columns, the surest first."""
     found = []
     for place, text in cells.items():
@@ -128,7 +128,7 @@ def _spelt_out(text: str) -> str:
     return re.sub(r"[-−–](?![ _]*[^\W_])", " minus ", text.replace("+", " plus "))
 
 
-def _match(place: int, text: str, column: Column) -> Heading | None:
+def _match(place: int, text: str, column: Field) -> Heading | None:
     units = column.units or {}
     names, vague = column.names.split(", "), column.vague.split(", ")
     said = words(_spelt_out(text))

@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ckp.errors import InputError
-from ckp.fields import shown
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
 from ckp.formats.cells import place
-from ckp.formats.headers import Column, Heading, headings, unit_of, words
+from ckp.formats.headers import Field, Heading, headings, unit_of, words
 from ckp.formats.sheet import Line, Sheet
 
 _HEADER_ROWS = 100
@@ -24,7 +24,7 @@ class Layout:
     """
 
     titles: tuple[str, ...]
-    columns: tuple[Column, ...]
+    columns: tuple[Field, ...]
     required: tuple[tuple[str, ...], ...]
     most_rows: int
     telltale: tuple[str, ...] = ()
@@ -118,12 +118,12 @@ def choose_columns(sheet: Sheet, header: Header, layout: Layout) -> dict[str, He
     return chosen
 
 
-def _unit_names(column: Column) -> str:
+def _unit_names(column: Field) -> str:
     firsts = {factor: name for name, factor in reversed(list((column.units or {}).items()))}
     return ", ".join(reversed(firsts.values()))
 
 
-def _refuse_misspelling(sheet: Sheet, header: Header, absent: Collection[Column]) -> None:
+def _refuse_misspelling(sheet: Sheet, header: Header, absent: Collection[Field]) -> None:
     """An optional column that is passed over for a slip or an extra word would change the plan."""
     row, cells = sheet.lines[header.position]
     keys = [other.key for other in absent if other.key in other.names.split(", ")]

@@ -2,12 +2,12 @@
 
 import dataclasses
 
-from ckp.errors import InputError
+from ckp.base.errors import InputError
+from ckp.base.limits import MAX_COUNT, MAX_ITEMS
 from ckp.formats.files import PathLike
-from ckp.formats.headers import MILLIMETRES, NAME, PIECES, QUANTITY, WIDTH, Column
+from ckp.formats.headers import MILLIMETRES, NAME, PIECES, QUANTITY, WIDTH, Field
 from ckp.formats.layout import Layout
 from ckp.formats.tables import Reading, read_sheets, read_table
-from ckp.limits import MAX_COUNT, MAX_ITEMS
 from ckp.model import Group
 from ckp.planning.job import Job, JobItem, Stock
 
@@ -16,10 +16,10 @@ _ORDER_LIST = Layout(
     columns=(
         NAME,
         # The stock's width comes with no unit, so the list's widths have to stay as they are.
-        Column("width", WIDTH, MILLIMETRES, vague="length, size, comprimento", convert=False),
-        Column("demand", "demand, demanda", PIECES, vague=f"{QUANTITY}, count", thousands=True),
-        Column("group", "group, grupo"),
-        Column("surplus", "surplus, excedente", PIECES, thousands=True),
+        Field("width", WIDTH, MILLIMETRES, vague="length, size, comprimento", convert=False),
+        Field("demand", "demand, demanda", PIECES, vague=f"{QUANTITY}, count", thousands=True),
+        Field("group", "group, grupo"),
+        Field("surplus", "surplus, excedente", PIECES, thousands=True),
     ),
     required=(("width",), ("demand",)),
     most_rows=MAX_ITEMS,

@@ -1,6 +1,6 @@
 """An instance or a job from a file, told apart by content."""
 
-from ckp.errors import InputError
+from ckp.base.errors import InputError
 from ckp.formats.files import PathLike, naming, read_bytes, unicode_text
 from ckp.model import Instance
 from ckp.planning.job import Job

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ckp.fields import shown
+from ckp.base.fields import shown
 
 
 class Percentage(NamedTuple):

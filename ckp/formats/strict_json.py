@@ -4,10 +4,10 @@ import json
 import re
 from typing import Any
 
-from ckp.errors import InputError
-from ckp.fields import shown
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_NESTING
 from ckp.formats.files import PathLike, naming, read_text
-from ckp.limits import MAX_NESTING
 
 # The closing quote is optional, so that a broken string cannot make the scan quadratic.
 _TOKEN = re.compile(r'("[^"]*"?)(\s*:)?|[\[\]{}]')

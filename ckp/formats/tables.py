@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from ckp.errors import InputError
-from ckp.fields import shown
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
 from ckp.formats import delimited, numerals
 from ckp.formats.cells import CellReader, is_blank, place
 from ckp.formats.decoding import decode

@@ -3,7 +3,7 @@
 import sys
 from typing import Any
 
-from ckp.errors import InputError
+from ckp.base.errors import InputError
 
 
 def parse_toml(text: str) -> dict[str, Any]:

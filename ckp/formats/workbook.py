@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from ckp.errors import InputError, import_extra
-from ckp.fields import shown
+from ckp.base.errors import InputError, import_extra
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS
 from ckp.formats.sheet import Cell, Percentage, Sheet, Unusable
-from ckp.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS
 
 _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"

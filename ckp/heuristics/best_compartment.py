@@ -1,6 +1,6 @@
 """One piece at a time, always the one with the highest net value per width."""
 
-from ckp._superitems import Knapsack
+from ckp.heuristics.superitems import Knapsack
 
 
 def best_compartment(knapsack: Knapsack) -> None:

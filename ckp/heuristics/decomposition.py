@@ -1,6 +1,6 @@
 """The best compartment of each group, combined exactly."""
 
-from ckp._superitems import Knapsack
+from ckp.heuristics.superitems import Knapsack
 from ckp.heuristics.z_best import z_best
 
 

@@ -1,6 +1,6 @@
 """The z best compartments of each group, combined exactly."""
 
-from ckp._superitems import Knapsack
+from ckp.heuristics.superitems import Knapsack
 
 
 def z_best(knapsack: Knapsack, z: int) -> None:

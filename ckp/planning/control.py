@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
-from ckp.planning.problem import Cuts, Problem
+from ckp.planning.problem import Cuts, CuttingProblem
 from ckp.planning.result import Progress
 from ckp.planning.trim import trimmed
 
@@ -16,7 +16,9 @@ class OutOfTime(Exception):
 
 
 class Control:
-    def __init__(self, problem: Problem, report: Callable[[Progress], None] | None = None) -> None:
+    def __init__(
+        self, problem: CuttingProblem, report: Callable[[Progress], None] | None = None
+    ) -> None:
         self.problem = problem
         self.deadline = math.inf
         self.best: Cuts | None = None

@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ckp.fields import shown
+from ckp.base.fields import shown
 from ckp.planning.job import Job, JobItem, Stock
-from ckp.planning.problem import Problem
-from ckp.planning.search import Search
+from ckp.planning.problem import CuttingProblem
+from ckp.planning.search import PlanSearch
 from ckp.planning.translate import job_problem
 
 SECONDS_A_TRIAL = 0.5
 
 
-def unplaceable(job: Job, problem: Problem) -> str | None:
+def unplaceable(job: Job, problem: CuttingProblem) -> str | None:
     """A message about the items in demand that are too wide for all the stock, if there are any."""
     fits = np.zeros(problem.size, dtype=np.bool_)
     for source in problem.sources:
@@ -78,7 +78,7 @@ def _has_plan(job: Job, deadline: float) -> bool | None:
     """None if a short search cannot tell."""
     if time.monotonic() > deadline:
         return None
-    search = Search(job_problem(job))
+    search = PlanSearch(job_problem(job))
     search.run(min(deadline, time.monotonic() + SECONDS_A_TRIAL), any_plan=True)
     if search.control.best is not None:
         return True

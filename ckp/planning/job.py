@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
-from ckp import fields
-from ckp.errors import InputError
-from ckp.fields import shown
-from ckp.limits import MAX_DEMAND, MAX_GROUPS, MAX_ITEMS, MAX_JOB_SIZE, MAX_STOCK
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_DEMAND, MAX_GROUPS, MAX_ITEMS, MAX_JOB_SIZE, MAX_STOCK
 from ckp.model import Group, require_groups
 
 

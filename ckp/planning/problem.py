@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ckp.fields import MICRO
-from ckp.grid import FREE, Floats, Ints
+from ckp.base.fields import MICRO
+from ckp.base.grid import FREE, Floats, Ints
 from ckp.model import Instance
 from ckp.solution import Piece
 
@@ -58,12 +58,12 @@ def joined(first: Cuts, second: Cuts) -> Cuts:
     return first | {column: first.get(column, 0) + times for column, times in second.items()}
 
 
-class Ranges(NamedTuple):
+class RowRanges(NamedTuple):
     low: Floats
     high: Floats
 
 
-class Problem:
+class CuttingProblem:
     """With `continuous`, a pattern may be cut a fractional number of times.
 
     `setup` is charged once for each distinct pattern.
@@ -95,7 +95,7 @@ class Problem:
             for s in sources
         ]
         stock = [math.inf if s.available is None else s.available for s in sources]
-        self.ranges = Ranges(
+        self.ranges = RowRanges(
             np.array([*low, *[0] * (len(sources) + 1 + len(names))], dtype=np.float64),
             np.array([*high, *stock, *[math.inf] * (1 + len(names))], dtype=np.float64),
         )
@@ -161,12 +161,12 @@ class Problem:
                 total[row] += times * amount
         return np.array(total)
 
-    def after(self, ranges: Ranges, cuts: Cuts) -> Ranges:
+    def after(self, ranges: RowRanges, cuts: Cuts) -> RowRanges:
         """What is left of the ranges once these patterns are cut."""
         made = self.activity(cuts)
         low = ranges.low - made
         low[low <= np.minimum(SLACK * self.ranges.low, 0.25)] = 0
-        return Ranges(low, np.maximum(ranges.high - made, 0))
+        return RowRanges(low, np.maximum(ranges.high - made, 0))
 
     def is_met(self, cuts: Cuts) -> bool:
         made = self.activity(cuts)
@@ -177,13 +177,13 @@ class Problem:
     def cost(self, cuts: Cuts) -> float:
         return math.fsum(column.cost * times + self.setup for column, times in cuts.items())
 
-    def most_times(self, column: Column, ranges: Ranges) -> float:
+    def most_times(self, column: Column, ranges: RowRanges) -> float:
         """How often a pattern can be cut before it passes the upper end of a row."""
         high = ranges.high
         times = min(high[row] / n for row, n in zip(column.rows, column.amounts, strict=True))
         return float(times if self.continuous else np.floor(times + min(SLACK * times, 1e-4)))
 
-    def least_reachable(self, ranges: Ranges) -> Floats:
+    def least_reachable(self, ranges: RowRanges) -> Floats:
         """The demands, raised to what whole items can add up to, going by their yields' range."""
         low = ranges.low[: self.size]
         if self.continuous or not self.inexact:
@@ -192,7 +192,7 @@ class Problem:
         raised: Floats = np.maximum(low, items * self.least_yield * (1 - SLACK))
         return raised
 
-    def is_stuck(self, ranges: Ranges) -> bool:
+    def is_stuck(self, ranges: RowRanges) -> bool:
         """Whether some row has a range that whole items cannot land in."""
         return bool((self.least_reachable(ranges) > ranges.high[: self.size] * (1 + SLACK)).any())
 

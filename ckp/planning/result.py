@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ckp.fields import FORMAT, from_micro, to_micro
+from ckp.base.fields import FORMAT, from_micro, to_micro
 from ckp.planning.job import Job
 from ckp.solution import Compartment
 

@@ -5,17 +5,17 @@ import time
 from collections.abc import Callable
 
 from ckp.planning.control import Control, OutOfTime
-from ckp.planning.greedy import greedy
-from ckp.planning.highs import NumericalTrouble
-from ckp.planning.integer import LARGEST_DEMAND
-from ckp.planning.master import Master
-from ckp.planning.mixes import MixRelaxer, mixes_pay
-from ckp.planning.moves import Moves
-from ckp.planning.patterns import Patterns
-from ckp.planning.problem import Cuts, Problem
-from ckp.planning.relaxation import Goal, Relaxer
+from ckp.planning.lp.highs import NumericalTrouble
+from ckp.planning.lp.master import Master
+from ckp.planning.lp.mixes import MixRelaxer, mixes_pay
+from ckp.planning.lp.patterns import Patterns
+from ckp.planning.lp.relaxation import Goal, Relaxer
+from ckp.planning.moves.greedy import greedy
+from ckp.planning.moves.integer import LARGEST_DEMAND
+from ckp.planning.moves.repertoire import Moves
+from ckp.planning.moves.schedule import Move, Schedule
+from ckp.planning.problem import Cuts, CuttingProblem
 from ckp.planning.result import Progress
-from ckp.planning.schedule import Move, Schedule
 
 FAILURES_THAT_END_TIDYING = 20
 # With so many pieces of stock, one more or less is lost in the LP's rounding. Branching is then
@@ -24,10 +24,12 @@ VAST = 1e7
 VAST_GAP = 1e-6
 
 
-class Search:
+class PlanSearch:
     """`run` may be called again to go on. The result is in `control`."""
 
-    def __init__(self, problem: Problem, report: Callable[[Progress], None] | None = None) -> None:
+    def __init__(
+        self, problem: CuttingProblem, report: Callable[[Progress], None] | None = None
+    ) -> None:
         self.problem = problem
         self.control = Control(problem, report)
         self.patterns = Patterns(self.control, problem)

@@ -3,12 +3,12 @@
 import time
 from collections.abc import Callable
 
-from ckp import fields
-from ckp.errors import InfeasibleError, InputError, TimeLimitError
+from ckp.base import fields
+from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
 from ckp.planning.diagnose import impossible_group, short_stock, unplaceable
 from ckp.planning.job import Job
 from ckp.planning.result import Plan, Progress
-from ckp.planning.search import Search
+from ckp.planning.search import PlanSearch
 from ckp.planning.translate import job_plan, job_problem
 
 # The share of the time that is kept for looking for fewer patterns, and the most it may take.
@@ -40,7 +40,7 @@ def plan(
     problem = job_problem(job)
     if message := unplaceable(job, problem):
         raise InfeasibleError(message)
-    search = Search(problem, progress)
+    search = PlanSearch(problem, progress)
     control = search.control
     try:
         search.run(min(deadline, time.monotonic() + DOUBT_SECONDS), any_plan=True)

@@ -5,16 +5,16 @@ import math
 
 import numpy as np
 
-from ckp.fields import from_micro, to_micro
+from ckp.base.fields import from_micro, to_micro
 from ckp.model import Instance, Item
 from ckp.planning.control import Control
 from ckp.planning.job import Job
-from ckp.planning.problem import Problem, Source
+from ckp.planning.problem import CuttingProblem, Source
 from ckp.planning.result import Pattern, Plan
 from ckp.solution import list_each, name_pieces
 
 
-def job_problem(job: Job) -> Problem:
+def job_problem(job: Job) -> CuttingProblem:
     items = [Item(item.name, item.width, 0, None, item.group) for item in job.items]
     rows, yields = np.arange(len(items), dtype=np.int64), np.ones(len(items))
     sources = []
@@ -28,7 +28,7 @@ def job_problem(job: Job) -> Problem:
         cost = stock.width if stock.cost is None else stock.cost
         sources.append(Source(instance, cost, stock.available, rows, yields))
     high = [math.inf if item.surplus is None else item.demand + item.surplus for item in job.items]
-    return Problem(sources, [item.demand for item in job.items], high)
+    return CuttingProblem(sources, [item.demand for item in job.items], high)
 
 
 def job_plan(job: Job, control: Control, interrupted: bool) -> Plan:

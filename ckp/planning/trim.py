@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ckp.grid import FREE
-from ckp.planning.problem import SLACK, Column, Cuts, Problem
+from ckp.base.grid import FREE
+from ckp.planning.problem import SLACK, Column, Cuts, CuttingProblem
 from ckp.solution import Piece
 
 
-def trimmed(problem: Problem, cuts: Cuts) -> Cuts:
+def trimmed(problem: CuttingProblem, cuts: Cuts) -> Cuts:
     """The plan without empty patterns, and with no removable row above its upper end."""
     cuts = {column: times for column, times in cuts.items() if times > 0}
     made = problem.activity(cuts)
@@ -34,7 +34,7 @@ def trimmed(problem: Problem, cuts: Cuts) -> Cuts:
     return {column: times for column, times in cuts.items() if column.pieces}
 
 
-def _without(problem: Problem, column: Column, item: int, most: int) -> tuple[Column, int]:
+def _without(problem: CuttingProblem, column: Column, item: int, most: int) -> tuple[Column, int]:
     """The pattern less some of an item, all from one piece, and how many were taken."""
     pieces = list(column.pieces)
     place = next(i for i, piece in enumerate(pieces) if item in dict(piece.contents))

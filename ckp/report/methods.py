@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ckp.report.terminal import table
+from ckp.base.terminal import table
 from ckp.solution import Solution
 from ckp.sweep.summary import Row, over_all_sets
 

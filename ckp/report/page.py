@@ -3,7 +3,7 @@
 import html
 from collections.abc import Iterable, Sequence
 
-from ckp.report.terminal import Cell, alignment, cell, safe
+from ckp.base.terminal import Cell, alignment, cell, safe
 
 # Every rule is scoped, because a notebook shares its page with us.
 _STYLE = """

@@ -3,8 +3,8 @@
 import shutil
 from collections.abc import Sequence
 
+from ckp.base.terminal import columns, safe, shorten
 from ckp.report.shapes import Bracket, Part, Segment, Span, legend, place
-from ckp.report.terminal import columns, safe, shorten
 
 _FILLS = {"loss": "▒", "padding": "░", "trim": "█", "leftover": "·"}
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
+from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
 from ckp.report import page
 from ckp.report import slitting_tables as tables
 from ckp.report.shapes import Bracket, Part, Segment
 from ckp.report.svg import draw
-from ckp.report.terminal import Cell, number
 from ckp.steel.result import CoilResult, SlitPattern, SlittingPlan
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
-from ckp.report.terminal import Cell, number
 from ckp.steel.result import CoilResult, Intermediate, SlitPattern, SlittingPlan
 
 CUTTING_LIST = "Cutting list"

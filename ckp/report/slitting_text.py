@@ -1,8 +1,8 @@
 """A slitting plan for the terminal."""
 
+from ckp.base.terminal import Cell, number, printable, safe, table
 from ckp.formats.export import Rows
 from ckp.report import slitting_tables as tables
-from ckp.report.terminal import Cell, number, printable, safe, table
 from ckp.steel.result import SlittingPlan
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 from typing import NamedTuple
 
-from ckp.fields import from_micro, to_micro
+from ckp.base.fields import from_micro, to_micro
+from ckp.base.terminal import Cell, number
 from ckp.model import Instance
 from ckp.planning.job import Job
 from ckp.planning.result import Pattern, Plan
 from ckp.report.shapes import Bracket, Part, Segment
-from ckp.report.terminal import Cell, number
 from ckp.solution import Compartment, Solution
 
 Figures = list[tuple[str, Cell]]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from ckp.base.terminal import columns, number, shorten
 from ckp.report.page import escape
 from ckp.report.shapes import Bracket, Kind, Part, Segment, Span, legend, place, total_width
-from ckp.report.terminal import columns, number, shorten
 
 _WIDTH = 960
 _BAR = 76

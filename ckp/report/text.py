@@ -1,9 +1,9 @@
 """Solutions and plans as text for a terminal."""
 
+from ckp.base.terminal import printable, safe, table
 from ckp.planning.result import Plan
 from ckp.report import summary
 from ckp.report.sketch import sketch
-from ckp.report.terminal import printable, safe, table
 from ckp.solution import Solution
 
 

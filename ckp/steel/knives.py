@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-from ckp.fields import from_micro, to_micro
+from ckp.base.fields import from_micro, to_micro
 from ckp.steel import rules
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant

@@ -3,10 +3,10 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from ckp import fields
-from ckp.errors import InputError
-from ckp.fields import shown
-from ckp.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PIECES, MIN_STRIP_WIDTH
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PIECES, MIN_STRIP_WIDTH
 
 
 @dataclass(frozen=True)

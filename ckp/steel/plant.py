@@ -1,15 +1,12 @@
-"""A plant's settings, and the TOML file that holds them."""
+"""A plant's settings."""
 
 import dataclasses
 from dataclasses import dataclass, field
 from typing import Any
 
-from ckp import fields
-from ckp.errors import InputError
-from ckp.formats.decoding import decode
-from ckp.formats.files import PathLike, read_bytes
-from ckp.formats.toml import parse_toml
-from ckp.limits import MAX_AMOUNT, MAX_PIECES, MIN_STRIP_WIDTH
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.limits import MAX_AMOUNT, MAX_PIECES, MIN_STRIP_WIDTH
 from ckp.steel.model import millimetres
 
 
@@ -53,24 +50,3 @@ class Plant:
             raise InputError("total_reduction is in per cent: write 60, not 0.6")
         if self.mill_min > self.mill_max:
             raise InputError(f"mill_min {self.mill_min} is greater than mill_max {self.mill_max}")
-
-
-def read_plant(path: PathLike | None, **overrides: float) -> Plant:
-    """The settings of a TOML file, if there is one, with some of them replaced."""
-    if path is None:
-        return Plant(**fields.arguments(Plant, overrides, "the plant"))
-    text = decode(read_bytes(path), str(path), None, lambda note: None)
-    try:
-        return Plant(**fields.arguments(Plant, parse_toml(text) | overrides, "the plant"))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def default_toml() -> str:
-    """A settings file that says what each setting means and changes none."""
-    lines = []
-    for setting in dataclasses.fields(Plant):
-        name, default = setting.name, setting.default
-        lines.append(f"# {setting.metadata['meaning']} ({setting.metadata['unit']})")
-        lines.append(f"# {name} = 10\n" if default is None else f"{name} = {default}\n")
-    return "\n".join(lines)

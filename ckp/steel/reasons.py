@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ckp.fields import from_micro, shown, to_micro
-from ckp.report.terminal import number
+from ckp.base.fields import from_micro, shown, to_micro
+from ckp.base.terminal import number
 from ckp.steel import rules
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant

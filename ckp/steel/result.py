@@ -4,7 +4,7 @@ import dataclasses
 from dataclasses import dataclass, field
 from typing import Any
 
-from ckp.fields import FORMAT
+from ckp.base.fields import FORMAT
 from ckp.steel.plant import Plant
 
 

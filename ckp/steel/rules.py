@@ -6,7 +6,7 @@ import unicodedata
 from fractions import Fraction
 from functools import lru_cache
 
-from ckp.fields import to_micro
+from ckp.base.fields import to_micro
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-import ckp
+from ckp.base.errors import InputError
+from ckp.base.grid import Floats
+from ckp.base.version import VERSION
 from ckp.engine import Engine
-from ckp.errors import InputError
-from ckp.grid import Floats
 from ckp.sweep.generator import draw_grids
 from ckp.sweep.settings import Chunk
 from ckp.sweep.summary import add_up
@@ -25,8 +25,8 @@ class Solved(NamedTuple):
 
 
 def solve_chunk(chunk: Chunk) -> Solved:
-    if chunk.version != ckp.__version__:
-        raise InputError(f"a worker has ckp {ckp.__version__}, but the sweep has {chunk.version}")
+    if chunk.version != VERSION:
+        raise InputError(f"a worker has ckp {VERSION}, but the sweep has {chunk.version}")
     calls = [(variant.method, variant.z, variant.w) for variant in chunk.variants]
     # The first method on an instance finds cold caches, so the methods take turns at being first.
     size = len(calls)

@@ -16,8 +16,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ckp import fields
-from ckp.errors import InputError
+from ckp.base import fields
+from ckp.base.errors import InputError
 from ckp.formats.files import write_file
 from ckp.formats.strict_json import read_json
 from ckp.sweep.chunk import HEADER, Solved

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ckp import fields
-from ckp.grid import FREE, NO_LIMIT, Grid, Ints
+from ckp.base import fields
+from ckp.base.grid import FREE, NO_LIMIT, Grid, Ints
 from ckp.model import Group, Instance, Item
 from ckp.sweep.ranges import Range, Ranges, ranges_of
 

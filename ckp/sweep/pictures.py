@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ckp.errors import import_extra
+from ckp.base.errors import import_extra
 from ckp.formats.files import write_file
 from ckp.sweep.summary import Row, over_all_sets
 

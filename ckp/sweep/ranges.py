@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from ckp import fields
-from ckp.errors import InputError
-from ckp.fields import shown
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_DRAWN, MAX_GROUPS, MAX_ITEMS
 from ckp.formats.files import PathLike, naming, read_text
 from ckp.formats.toml import parse_toml
-from ckp.limits import MAX_DRAWN, MAX_GROUPS, MAX_ITEMS
 
 Range = tuple[int, int]
 

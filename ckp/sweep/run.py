@@ -6,10 +6,10 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ckp import fields
-from ckp.errors import DependencyError, InputError
+from ckp.base import fields
+from ckp.base.errors import DependencyError, InputError
+from ckp.base.limits import MAX_WORKERS
 from ckp.formats.files import PathLike, write_file
-from ckp.limits import MAX_WORKERS
 from ckp.sweep.ranges import PAPER_SETS
 
 # The paper's three heuristics first, and the optimum last.

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-import ckp
-from ckp import fields
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_SWEPT, MAX_Z
+from ckp.base.version import VERSION
 from ckp.engine import METHODS
-from ckp.errors import InputError
-from ckp.fields import shown
-from ckp.limits import MAX_SWEPT, MAX_Z
 from ckp.sweep.ranges import Ranges, ranges_of
 
 # Long enough that sending a chunk costs little, short enough to share out and to hold in memory.
@@ -86,12 +86,12 @@ class Settings:
             size = max(1, min(_CHUNK_INSTANCES, _CHUNK_ITEMS // weight))
             for start in range(max(0, done - place * self.count), self.count, size):
                 indices = range(start, min(start + size, self.count))
-                yield Chunk(ckp.__version__, self.seed, name, ranges, indices, variants)
+                yield Chunk(VERSION, self.seed, name, ranges, indices, variants)
 
     def to_dict(self) -> dict[str, Any]:
         plain = asdict(self) | {"sets": list(self.sets)}
         ranges = {name: asdict(ranges) for name, ranges in self.sets.items()}
-        return {"format": fields.FORMAT, "version": ckp.__version__, **plain, "ranges": ranges}
+        return {"format": fields.FORMAT, "version": VERSION, **plain, "ranges": ranges}
 
 
 def _distinct(given: Any, where: str) -> list[Any]:

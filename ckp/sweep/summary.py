@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ckp.grid import Floats
+from ckp.base.grid import Floats
 from ckp.sweep.settings import Settings, Variant
 
 Row = dict[str, Any]

@@ -12,7 +12,7 @@ from functools import partial
 from multiprocessing.connection import wait
 from typing import Any
 
-from ckp.errors import InputError, import_extra
+from ckp.base.errors import InputError, import_extra
 from ckp.sweep.chunk import Solved, solve_chunk
 from ckp.sweep.settings import Chunk
 

@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 from ckp.cli import main
+from ckp.formats.plant_file import read_plant
 from ckp.steel import Plant
-from ckp.steel.plant import read_plant
 from tests.steel.cases import COILS_CSV, ORDERS_CSV
 
 FILES = ["orders.csv", "coils.csv"]

@@ -6,8 +6,8 @@ import sys
 import pytest
 
 import ckp
+from ckp.base.limits import MAX_FILE_BYTES
 from ckp.formats.order_list import read_order_list
-from ckp.limits import MAX_FILE_BYTES
 from tests.formats.workbooks import edit_first_sheet, save_workbook
 
 STOCK = ckp.Stock("roll", 100)

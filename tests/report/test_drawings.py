@@ -3,10 +3,10 @@ from xml.etree import ElementTree
 
 import pytest
 
+from ckp.base.terminal import columns
 from ckp.report.shapes import Bracket, Segment, place
 from ckp.report.sketch import sketch
 from ckp.report.svg import draw
-from ckp.report.terminal import columns
 
 
 def random_parts(draw):

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from ckp.steel import Plant, reasons, rules
-from ckp.steel.greedy import greedy
 from ckp.steel.runs import produced
+from ckp.steel.search.greedy import greedy
 from tests.steel.cases import COIL, FREE, ROLLED, random_plant
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ckp
-from ckp.grid import FREE
+from ckp.base.grid import FREE
 from ckp.sweep.generator import _hash, draw_grids
 from ckp.sweep.ranges import PAPER_SETS
 

@@ -1,0 +1,166 @@
+"""Seeded jobs, knapsacks and plants in the shapes of real data. None is a real plant's."""
+
+import math
+import random
+from collections import Counter
+from typing import NamedTuple
+
+import ckp
+from ckp.steel import Coil, Order
+
+
+class Trade(NamedTuple):
+    stock: int
+    min_width: int
+    max_width: int
+    loss: float
+    item_widths: list[tuple[int, int]]
+    decimals: list[int]
+
+
+TRADES = {
+    "steel": Trade(1200, 154, 456, 12, [(36, 444), (36, 200), (36, 105)], [0, 1, 1, 2, 2]),
+    "inches": Trade(60, 6, 18, 0.5, [(1, 14), (1, 5)], [2, 3, 3]),
+    "paper": Trade(8000, 1200, 1900, 50, [(300, 900), (200, 1400)], [0, 0, 1]),
+    "film": Trade(8700, 1000, 2500, 20, [(60, 700), (200, 1200)], [0, 0, 1]),
+}
+# groups, items in each, free items
+SHAPES = [(8, 8, 16), (8, 8, 0), (4, 20, 10), (3, 60, 0), (15, 5, 40)]
+DEMANDS = [(1, 3), (2, 30), (5, 200)]
+STOCK_COST = 1200
+
+
+def _groups(rng, count, trade, max_items=None):
+    return [
+        ckp.Group(
+            f"g{g}",
+            rng.randint(1, 100),
+            trade.min_width,
+            trade.max_width,
+            trade.loss,
+            True,
+            max_items,
+        )
+        for g in range(count)
+    ]
+
+
+def job(seed):
+    """The wide family: any trade, precision, shape and demand. Three in ten have knife limits."""
+    rng = random.Random(f"wide{seed}")
+    name = rng.choice(["steel", "steel", *TRADES])
+    trade = TRADES[name]
+    widths, decimals = rng.choice(trade.item_widths), rng.choice(trade.decimals)
+    count, size, free = rng.choice(SHAPES)
+    demands = rng.choice(DEMANDS)
+    max_items = max_pieces = None
+    if rng.random() < 0.3:
+        max_items, max_pieces = rng.randint(4, 8), rng.randint(5, 9)
+    groups = _groups(rng, count, trade, max_items)
+    places = [(f"{group.name}i{i}", group.name) for group in groups for i in range(size)]
+    places += [(f"f{i}", None) for i in range(free)]
+    items = [
+        ckp.JobItem(item, round(rng.uniform(*widths), decimals), rng.randint(*demands), group)
+        for item, group in places
+    ]
+    return ckp.Job([ckp.Stock(name, trade.stock, STOCK_COST, max_pieces=max_pieces)], groups, items)
+
+
+def big_job(seed):
+    """A steel job in whole millimetres: 40 groups of 20 items, and 200 free items."""
+    rng = random.Random(f"big{seed}")
+    groups = _groups(rng, 40, TRADES["steel"])
+    homes = [group.name for group in groups for _ in range(20)] + [None] * 200
+    items = [
+        ckp.JobItem(f"i{i}", rng.randint(36, 444), rng.randint(1, 50), home)
+        for i, home in enumerate(homes)
+    ]
+    return ckp.Job([ckp.Stock("steel", 1200, STOCK_COST)], groups, items)
+
+
+def setups(seed, size=10_000, count=30):
+    """A knapsack with set-ups: a group costs a fifth of its items. Odd seeds tie value to width."""
+    rng = random.Random(f"setups{seed}")
+    groups, items = [], []
+    for g in range(count):
+        widths = [rng.randint(10, 100) for _ in range(size // count)]
+        values = [width + 10 if seed % 2 else rng.randint(10, 100) for width in widths]
+        cost = int(rng.uniform(0.15, 0.25) * sum(values))
+        groups.append(ckp.Group(f"g{g}", cost, loss=int(rng.uniform(0.15, 0.25) * sum(widths))))
+        for i, (width, value) in enumerate(zip(widths, values, strict=True)):
+            items.append(ckp.Item(f"g{g}i{i}", width, value, 1, f"g{g}"))
+    return ckp.Instance(sum(item.width for item in items) // 2, groups, items)
+
+
+def tight(seed):
+    """Orders and coils with no spare steel: 97% of what a hidden plan makes of every coil.
+
+    Odd seeds have one thickness of coil and roll some strips. Even seeds have three and roll none.
+    """
+    rng = random.Random(f"tight{seed}")
+    rolling = seed % 2 == 1
+    coils, made = [], Counter()
+    for thickness in [2.0] if rolling else [1.0, 1.5, 2.0]:
+        count = rng.choice([6, 12, 25])
+        walls = [2.0, 1.5, 1.2] if rolling else [thickness]
+        sizes = 2 + count // len(walls)
+        widths = {wall: [rng.randint(80, 600) / 2 for _ in range(sizes)] for wall in walls}
+        for _ in range(count):
+            coil = Coil(
+                f"C{len(coils) + 1}",
+                width=rng.choice([1100, 1200, 1219]),
+                thickness=thickness,
+                kg=rng.randrange(3000, 13500, 5),
+            )
+            coils.append(coil)
+            for wall, width in _hidden_pattern(rng, widths, coil):
+                made[wall, width] += coil.kg * width / coil.width
+    return [
+        Order(f"{width:g}x{wall:g}", width=width, thickness=wall, kg=int(0.97 * kg))
+        for (wall, width), kg in sorted(made.items())
+    ], coils
+
+
+def _hidden_pattern(rng, widths, coil):
+    """Strips that leave at most 30 mm of the coil. A pattern that overruns is drawn again."""
+    steel = TRADES["steel"]
+    strips, room = [], coil.width - 12
+    while not 0 <= room <= 30:
+        if room < 0:
+            strips, room = [], coil.width - 12
+        wall = rng.choice(list(widths))
+        width, count = rng.choice(widths[wall]), rng.randint(1, 4)
+        rolled = wall != coil.thickness
+        takes = count * width + steel.loss * rolled
+        if not rolled or steel.min_width <= takes <= steel.max_width:
+            strips += [(wall, width)] * count
+            room -= takes
+    return strips
+
+
+WALLS = [0.9, 1.06, 1.2, 1.5, 1.9, 2.0, 2.0, 2.25, 2.65, 2.65, 3.0]
+DIAMETERS = [15.87, 19.05, 22.22, 25.4, 31.75, 38.1, 44.45, 50.8, 63.5, 76.2, 88.9, 101.6, 127]
+ORDERS_BY_GRADE = {"1008": 45, "1010": 35, "1012": 30, "1017": 20, "1021": 20}
+
+
+def month(seed):
+    """A tube maker's month of about 5,000 t, with a row and a weight of its own for each coil."""
+    rng = random.Random(f"month{seed}")
+    orders, coils = [], []
+    for grade, count in ORDERS_BY_GRADE.items():
+        first = len(orders)
+        for place in range(first, first + count):
+            wall = rng.choice(WALLS)
+            width = round(math.pi * (rng.choice(DIAMETERS) - wall), 1)
+            kg = round(125 * width + 8500 * rng.lognormvariate(0, 1), -1)
+            orders.append(Order(f"O{place + 1}", width=width, thickness=wall, grade=grade, kg=kg))
+        thinner = 0
+        for thickness in (2.0, 2.65, 3.0):
+            needed = sum(o.kg for o in orders[first:] if thinner < o.thickness <= thickness)
+            widths = rng.sample([1100, 1150, 1180, 1200], 2)
+            for _ in range(math.ceil(1.5 * needed / 12750) + 4):
+                name, width = f"C{len(coils) + 1}", rng.choice(widths)
+                kg = rng.randrange(12000, 13501, 5)
+                coils.append(Coil(name, width=width, thickness=thickness, grade=grade, kg=kg))
+            thinner = thickness
+    return orders, coils

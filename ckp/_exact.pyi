@@ -1,8 +1,0 @@
-from ckp._envelope import Envelope
-from ckp._problem import Problem
-
-class Exact:
-    def __init__(
-        self, problem: Problem, envelope: Envelope, vector: bool, only: str | None
-    ) -> None: ...
-    def solve(self, threshold: float = 0) -> None: ...

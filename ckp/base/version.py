@@ -1,0 +1,3 @@
+"""The version of ckp."""
+
+VERSION = "0.2.0"

@@ -1,0 +1,1 @@
+"""The exact method: a driver, and one file a search or bound."""

@@ -1,0 +1,41 @@
+from ckp.kernels.runtime cimport Clock, Memory, i64
+
+
+cdef struct Entry:
+    i64 row
+    double amount
+
+
+cdef struct Variable:
+    i64 first, end      # its entries
+    i64 low, high       # in units of `unit`
+    bint loose          # the rows nearly imply `high`, so only the bounds use it, not the pivots
+    i64 place           # its row in the basis, or -1
+    double unit, profit, reduced, pivot, x
+
+
+cdef class Simplex:
+    cdef Memory memory
+    cdef Clock clock
+    cdef Variable* variables
+    cdef Entry* entries
+    cdef i64 count, entry_count, height, updates
+    cdef double* inverse
+    cdef double* duals
+    cdef double* right
+    cdef double* column
+    cdef i64* basis
+    cdef i64 variable_handle, entry_handle, dense_handle
+
+    cdef bint reset(self, i64 height) noexcept nogil
+    cdef bint add(self, double profit, i64 entries) noexcept nogil
+    cdef void put(self, i64 row, double amount) noexcept nogil
+    cdef void restore(self, const i64* basis) noexcept nogil
+    cdef void refactor(self) noexcept nogil
+    cdef void exchange(self, i64 row, i64 entering) noexcept nogil
+    cdef void price(self) noexcept nogil
+    cdef void shift(self, Variable* variable, double x) noexcept nogil
+    cdef i64 most_violated(self) noexcept nogil
+    cdef double solve(self) noexcept nogil
+    cdef double bound(self) noexcept nogil
+    cdef bint refutes(self, i64 row) noexcept nogil

@@ -1,0 +1,77 @@
+from ckp.kernels.runtime cimport Clock, Memory, Ranked, i64
+
+
+cdef struct Item:
+    i64 width
+    i64 limit       # in this call, and no more than could fit
+    i64 fits        # how many could fit if there were no limit
+    i64 given       # the instance's limit
+    i64 group       # Problem.free for a free item
+    double value
+
+
+cdef struct Slot:
+    # An item that can be of use in this call. A group's slots come by falling ratio.
+    i64 item, width, cap
+    i64 narrowest   # the least width from this slot on
+    i64 reach       # the total width from this slot on
+    double value, ratio
+    double peak     # the highest value from this slot on, or 0
+
+
+cdef struct Group:
+    i64 loss, min_width
+    i64 least       # a compartment's items are at least this wide, or it is padded
+    i64 most        # and at most this wide
+    i64 max_items   # NO_LIMIT where the widths alone keep the count within it
+    bint pad
+    i64 first, size  # its items are members[first:first + size]
+    i64 ceiling     # `count` under any values and limits
+    double cost
+    # Set by `prepare`:
+    Slot* slots
+    i64 live        # the number of slots
+    i64 count       # some optimal solution has at most so many compartments
+
+
+cdef class Problem:
+    cdef Memory memory
+    cdef readonly Clock clock
+    cdef i64 capacity, size
+    cdef i64 max_pieces     # NO_LIMIT where the widths alone keep the count within it
+    cdef i64 free           # the number of groups, and the index of the free items' own
+    cdef Item* items
+    cdef Group* groups
+    cdef i64* members
+    cdef Slot* slots
+    cdef Ranked* ranked
+    cdef double* given      # the instance's values, then its costs
+    cdef bint overridden
+
+    cdef i64 record, length, piece  # the best solution: its buffer's handle, length, last piece
+    cdef i64 spare, spare_length
+    cdef i64* packed
+    cdef bint lost          # the record ran out of memory
+    cdef double cut         # only solutions worth more than this are of interest
+    cdef double bound
+
+    cdef int read(self, const i64* items, const i64* groups) except -1
+    cdef bint load_values(self, object values) except -1
+    cdef void prepare(self) noexcept nogil
+    cdef void tally(self, Group* group) noexcept nogil
+    cdef void begin(self) noexcept nogil
+    cdef void open(self, i64 group, i64 repeat) noexcept nogil
+    cdef void put(self, i64 item, i64 count) noexcept nogil
+    cdef void swap(self) noexcept nogil
+    cdef bint extend(self, i64 numbers) noexcept nogil
+    cdef double worth(self, double* cost) noexcept nogil
+
+
+cdef inline i64 occupied(const Group* group, i64 content) noexcept nogil:
+    """The width of a valid compartment whose items are `content` wide."""
+    return max(content, group.least) + group.loss
+
+
+cdef inline i64 shortest(const Group* group) noexcept nogil:
+    """The least total width of the items in a valid compartment."""
+    return 1 if group.pad else group.least

@@ -1,0 +1,326 @@
+"""One instance inside the kernels: its data, this call's values, and the best solution so far.
+
+The free items form a last group with no loss, no cost and one compartment as wide as the
+capacity, so that most loops need not tell them apart.
+"""
+
+cimport cython
+from cpython.buffer cimport (
+    PyBUF_C_CONTIGUOUS,
+    PyBUF_RECORDS_RO,
+    PyBuffer_Release,
+    PyObject_GetBuffer,
+)
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy, strcmp
+
+from ckp.kernels.runtime cimport FREE, NO_LIMIT, beyond, plus, rank, times
+
+from numpy import ndarray
+
+from ckp.base.limits import MAX_VALUE
+
+cdef double LARGEST_VALUE = MAX_VALUE
+
+
+cdef int copy_array(void* target, object array, i64 count) except -1:
+    """Copy a contiguous array of `count` eight-byte numbers."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    cdef bint right = view.itemsize == 8 and view.len == 8 * count
+    if right and count:
+        memcpy(target, view.buf, view.len)
+    PyBuffer_Release(&view)
+    if not right:
+        raise ValueError(f"expected {count} numbers of eight bytes")
+    return 0
+
+
+@cython.final
+cdef class Problem:
+    def __init__(self, grid):
+        capacity, max_pieces, items, groups, values, costs = grid
+        cdef Memory memory = Memory.__new__(Memory)
+        self.memory = memory
+        self.clock = Clock.__new__(Clock)
+        self.capacity = capacity
+        self.max_pieces = max_pieces
+        self.size = len(values)
+        self.free = len(costs)
+        self.items = <Item*>memory.take(self.size, sizeof(Item))
+        self.groups = <Group*>memory.take(self.free + 1, sizeof(Group))
+        self.members = <i64*>memory.take(self.size, sizeof(i64))
+        self.slots = <Slot*>memory.take(self.size, sizeof(Slot))
+        self.ranked = <Ranked*>memory.take(self.size + self.free + 1, sizeof(Ranked))
+        self.given = <double*>memory.take(self.size + self.free, sizeof(double))
+        self.record = memory.handle()
+        self.spare = memory.handle()
+        cdef i64* rows = <i64*>memory.take(3 * self.size + 5 * self.free, sizeof(i64))
+        copy_array(rows, items, 3 * self.size)
+        copy_array(rows + 3 * self.size, groups, 5 * self.free)
+        copy_array(self.given, values, self.size)
+        copy_array(self.given + self.size, costs, self.free)
+        self.read(rows, rows + 3 * self.size)
+        self.overridden = True
+
+    cdef int read(self, const i64* items, const i64* groups) except -1:
+        cdef i64 g, i, narrowest, widest, inside, thinnest = NO_LIMIT, first = 0
+        cdef const i64* row
+        cdef Group* group
+        cdef Item* item
+        for g in range(self.free + 1):
+            group = &self.groups[g]
+            if g == self.free:
+                group.loss = group.min_width = group.pad = 0
+                group.most = self.capacity
+                group.max_items = self.max_pieces
+                group.cost = 0
+            else:
+                row = groups + 5 * g
+                group.loss = row[0]
+                group.min_width = row[1]
+                group.most = row[2] - row[0] if row[1] <= row[2] else 0
+                group.pad = row[3] != 0
+                group.max_items = row[4]
+            group.least = max(group.min_width - group.loss, 1)
+            group.size = 0
+        for i in range(self.size):
+            row = items + 3 * i
+            g = self.free if row[2] == FREE else row[2]
+            self.items[i] = Item(row[0], 0, 0, row[1], g, 0)
+            self.groups[g].size += 1
+        for g in range(self.free + 1):
+            self.groups[g].first = first
+            first += self.groups[g].size
+            self.groups[g].size = 0
+        for i in range(self.size):
+            item = &self.items[i]
+            group = &self.groups[item.group]
+            if item.width <= group.most and group.max_items > 0 and self.max_pieces > 0:
+                self.members[group.first + group.size] = i
+                group.size += 1
+
+        for g in range(self.free + 1):
+            group = &self.groups[g]
+            group.slots = self.slots + group.first
+            group.ceiling = 0
+            if group.size == 0:
+                continue
+            narrowest, widest = NO_LIMIT, 0
+            for i in range(group.first, group.first + group.size):
+                narrowest = min(narrowest, self.items[self.members[i]].width)
+                widest = max(widest, self.items[self.members[i]].width)
+            if group.max_items >= group.most // narrowest:
+                group.max_items = NO_LIMIT
+            else:
+                group.most = min(group.most, times(group.max_items, widest))
+            if narrowest >= group.least:
+                group.pad = True  # nothing is ever padded, but no item is needed as a filler
+            if group.most < shortest(group):
+                group.size = 0
+                continue
+            thinnest = min(thinnest, occupied(group, narrowest))
+            group.ceiling = min(self.capacity // occupied(group, narrowest), self.max_pieces)
+            if g == self.free:
+                group.ceiling = 1
+            elif group.max_items == NO_LIMIT:
+                # Two compartments that fit in one may be merged at no loss, so in some optimal
+                # solution every two of them hold more than `most`.
+                inside = 2 * self.capacity // (group.most + 1 + 2 * group.loss)
+                group.ceiling = min(group.ceiling, max(inside, 1))
+            for i in range(group.first, group.first + group.size):
+                item = &self.items[self.members[i]]
+                inside = min(group.most // item.width, group.max_items)
+                item.fits = min(times(inside, self.capacity // occupied(group, item.width)),
+                                (self.capacity - group.loss) // item.width)
+                if g == self.free:
+                    item.fits = inside
+        if self.max_pieces >= self.capacity // thinnest:
+            self.max_pieces = NO_LIMIT
+        return 0
+
+    cdef bint load_values(self, object values) except -1:
+        cdef Py_buffer view
+        cdef i64 i
+        cdef double value
+        if type(values) is list and len(<list>values) == self.size:
+            for i, number in enumerate(<list>values):
+                if type(number) is not float or not fabs(number) <= LARGEST_VALUE:
+                    return False
+                self.items[i].value = number
+            return True
+        if type(values) is not ndarray:  # a subclass may hide entries behind a mask
+            return False
+        try:
+            PyObject_GetBuffer(values, &view, PyBUF_RECORDS_RO)
+        except (ValueError, BufferError):
+            return False
+        cdef bint right = (
+            view.ndim == 1 and view.shape[0] == self.size and strcmp(view.format, "d") == 0
+        )
+        cdef Py_ssize_t stride = view.strides[0] if right and view.strides != NULL else 8
+        if right:
+            for i in range(self.size):
+                memcpy(&value, <char*>view.buf + i * stride, sizeof(double))
+                self.items[i].value = value
+                right &= fabs(value) <= LARGEST_VALUE
+        PyBuffer_Release(&view)
+        return right
+
+    def load(self, values, limits, costs, double seconds):
+        """Start a call. None stands for the instance's own numbers.
+
+        Returns False unless `values` is a vector of finite doubles of the right length.
+        `limits` and `costs` are trusted. A negative cost is allowed, as branching needs it:
+        the exact method is then exact over the solutions with no two compartments that merge.
+        """
+        cdef i64 i
+        cdef i64* numbers = <i64*>self.ranked
+        if values is None:
+            for i in range(self.size):
+                self.items[i].value = self.given[i]
+        elif not self.load_values(values):
+            return False
+        if self.overridden:
+            for i in range(self.size):
+                self.items[i].limit = min(self.items[i].given, self.items[i].fits)
+            for i in range(self.free):
+                self.groups[i].cost = self.given[self.size + i]
+        self.overridden = limits is not None or costs is not None
+        if limits is not None:
+            copy_array(numbers, limits, self.size)
+            for i in range(self.size):
+                self.items[i].limit = min(numbers[i], self.items[i].fits)
+        if costs is not None:
+            copy_array(numbers, costs, self.free)
+            for i in range(self.free):
+                memcpy(&self.groups[i].cost, &numbers[i], sizeof(double))
+        self.clock.start(seconds)
+        self.restart()
+        return True
+
+    def restart(self):
+        """Forget the best solution, to search again within the same call."""
+        self.begin()
+        self.cut = 0
+        self.bound = INFINITY
+
+    def limit(self, i64 item, i64 limit):
+        """Set one item's limit for the rest of this call. Returns what it was."""
+        if not 0 <= item < self.size:
+            raise IndexError(item)
+        before = self.items[item].limit
+        self.items[item].limit = min(limit, self.items[item].fits)
+        self.overridden = True
+        return before
+
+    def answer(self):
+        """The best solution, as `ckp.solution.Answer`."""
+        if self.lost:
+            raise MemoryError()
+        cdef double cost
+        cdef double value = self.worth(&cost)
+        cdef bint optimal = self.bound <= beyond(beyond(value))
+        packed = PyBytes_FromStringAndSize(<char*>self.packed, self.length * sizeof(i64))
+        return value, cost, value if optimal else self.bound, optimal, packed
+
+    cdef void prepare(self) noexcept nogil:
+        """Fill every group's slots with the items that some optimal solution may need."""
+        cdef i64 g, i, live, cap
+        cdef bint fillers
+        cdef Group* group
+        cdef Item* item
+        cdef Slot* slot
+        for g in range(self.free + 1):
+            group = &self.groups[g]
+            fillers = not group.pad or group.cost < 0
+            live = 0
+            for i in range(group.first, group.first + group.size):
+                item = &self.items[self.members[i]]
+                self.ranked[live] = Ranked(item.value / item.width, self.members[i])
+                live += (item.limit > 0) & ((item.value > 0) | fillers)
+            rank(self.ranked, live)
+            for i in range(live):
+                item = &self.items[self.ranked[i].index]
+                cap = item.limit
+                if item.value <= 0 and group.cost >= 0:
+                    cap = min(cap, times(group.ceiling, (shortest(group) - 1) // item.width + 1))
+                slot = &group.slots[i]
+                slot.item = self.ranked[i].index
+                slot.width = item.width
+                slot.cap = cap
+                slot.value = item.value
+                slot.ratio = self.ranked[i].key
+            group.live = live
+            self.tally(group)
+
+    cdef void tally(self, Group* group) noexcept nogil:
+        """Work out what follows from a group's slots and their caps."""
+        cdef i64 i, narrowest = NO_LIMIT, reach = 0, pieces = 0
+        cdef double peak = 0
+        cdef Slot* slot
+        for i in range(group.live - 1, -1, -1):
+            slot = &group.slots[i]
+            slot.narrowest = narrowest = min(narrowest, slot.width)
+            slot.reach = reach = plus(reach, slot.cap * slot.width)
+            slot.peak = peak = max(peak, slot.value)
+            pieces = plus(pieces, slot.cap)
+        group.count = min(group.ceiling, pieces)
+        if group.count > 1 and group.max_items == NO_LIMIT:
+            group.count = min(group.count, max(2 * reach // (group.most + 1), 1))
+        if reach < shortest(group) or (peak == 0 and group.cost >= 0):
+            group.count = group.live = 0
+
+    cdef void begin(self) noexcept nogil:
+        """Start the record of a new best solution: `open` a piece, `put` its items, and so on."""
+        self.length = 0
+        self.lost = False
+
+    cdef void swap(self) noexcept nogil:
+        """Set the record aside while another is tried, or bring it back."""
+        self.record, self.spare = self.spare, self.record
+        self.length, self.spare_length = self.spare_length, self.length
+        self.lost = False
+        self.extend(0)
+
+    cdef bint extend(self, i64 numbers) noexcept nogil:
+        cdef void* grown = self.memory.stretch(self.record, 8.0 * max(self.length + numbers, 64))
+        if grown == NULL:
+            self.lost = True
+        else:
+            self.packed = <i64*>grown
+        return not self.lost
+
+    cdef void open(self, i64 group, i64 repeat) noexcept nogil:
+        if self.extend(3):
+            self.piece = self.length
+            self.packed[self.piece] = FREE if group == self.free else group
+            self.packed[self.piece + 1] = repeat
+            self.packed[self.piece + 2] = 0
+            self.length += 3
+
+    cdef void put(self, i64 item, i64 count) noexcept nogil:
+        if not self.lost and self.packed[self.piece + 2] and self.packed[self.length - 2] == item:
+            self.packed[self.length - 1] += count
+        elif self.extend(2):
+            self.packed[self.length] = item
+            self.packed[self.length + 1] = count
+            self.packed[self.piece + 2] += 1
+            self.length += 2
+
+    cdef double worth(self, double* cost) noexcept nogil:
+        """The value of the record, and in `cost` its compartments' costs."""
+        cdef i64 at = 0, pair, end
+        cdef double value = 0, piece, charge
+        cost[0] = 0
+        while at < self.length:
+            end = at + 3 + 2 * self.packed[at + 2]
+            charge = 0 if self.packed[at] == FREE else self.groups[self.packed[at]].cost
+            piece = 0
+            for pair in range(at + 3, end, 2):
+                piece += self.items[self.packed[pair]].value * self.packed[pair + 1]
+            value += (piece - charge) * self.packed[at + 1]
+            cost[0] += charge * self.packed[at + 1]
+            at = end
+        return value

@@ -1,0 +1,1 @@
+"""The master LP, column generation and the tree."""

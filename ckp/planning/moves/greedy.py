@@ -1,0 +1,47 @@
+"""A first plan without the LP: the fullest pattern, as often as it can be cut, and so on."""
+
+import numpy as np
+
+from ckp.base.grid import Floats
+from ckp.planning.lp.patterns import Patterns
+from ckp.planning.problem import Column, Cuts
+from ckp.solution import unpack
+
+# Each pattern draws on about so many rows, which keeps a large job's steps short.
+WINDOW = 100
+SECONDS_A_PATTERN = 0.002
+
+
+def greedy(patterns: Patterns, duals: Floats, cuts: Cuts) -> None:
+    """Extend `cuts` until all demand is met or no pattern helps."""
+    problem = patterns.problem
+    ranges = problem.after(problem.ranges, cuts)
+    worth = np.zeros(len(duals))
+    worth[: problem.size] = np.maximum(duals[: problem.size], 1e-6 * problem.unit)
+    order = np.argsort(-worth[: problem.size] * problem.most_yield, kind="stable")
+    while len(waiting := order[ranges.low[order] > 0]):
+        rows = waiting[:: 1 + len(waiting) // WINDOW]
+        seconds = min(patterns.control.left() / (10 * len(waiting)), SECONDS_A_PATTERN)
+        seconds /= len(problem.sources)
+        values = np.zeros(len(duals))
+        values[rows] = worth[rows]
+        # The widest row goes first, so that narrow items are left to fill the gaps.
+        values[rows[0]] *= 1.05
+        found: list[tuple[float, Column]] = []
+        for index, limits in enumerate(patterns.scope(ranges).limits):
+            if limits is not None:
+                patterns.load(index, limits, values, seconds, weight=0.0)
+                value, _, _, _, packed = patterns.best(index)
+                if value > 0:
+                    column = problem.column(index, unpack(packed))
+                    found.append((column.cost / value, column))
+        if not found:
+            return
+        column = min(found)[1]
+        entries = zip(column.rows, column.amounts, strict=True)
+        enough = min(ranges.low[row] / n for row, n in entries if values[row] > 0)
+        times = min(max(float(np.floor(enough)), 1.0), problem.most_times(column, ranges))
+        if times <= 0:
+            return
+        cuts[column] = cuts.get(column, 0) + times
+        ranges = problem.after(ranges, {column: times})
