@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from ckp.report import terminal
+from ckp.base import terminal
 
 
 def test_controls_become_escapes_and_letters_stay():
