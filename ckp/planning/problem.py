@@ -7,6 +7,7 @@ on: the pieces cut from each source, the pieces in all, and the compartments of 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -30,15 +31,36 @@ class Source:
     available: int | None
     rows: Ints  # the demand that each of the instance's items serves, no two the same
     yields: Floats  # and what one item counts for there
+    width_cost: float = 0.0  # for each unit of width that the pieces take, with loss and padding
+    twin: int | None = None  # another source, whose `available` counts this one's pieces too
+
+    @cached_property
+    def item_charges(self) -> Floats:
+        """What each item adds to the cost of a pattern."""
+        return self.width_cost * np.array([item.width for item in self.instance.items], dtype=float)
+
+    @cached_property
+    def group_charges(self) -> Floats:
+        """What each group's compartment adds to the cost of a pattern, padding aside."""
+        losses = np.array([group.loss for group in self.instance.groups], dtype=float)
+        return self.instance._grid.costs + self.width_cost * losses
+
+    def taken(self, piece: Piece) -> float:
+        """The width that all the repeats of a piece take."""
+        width = sum(count * self.instance.items[item].width for item, count in piece.contents)
+        if piece.group != FREE:
+            group = self.instance.groups[piece.group]
+            width = max(width + group.loss, group.min_width)
+        return piece.repeat * width
 
     def item_costs(self, cost: float) -> Floats:
         """What each item would cost if a piece at this cost could be used to the full."""
         grid = self.instance._grid
         rate = cost / max(grid.capacity, 1)
         loss, most = grid.groups[:, 0], grid.groups[:, 2]
-        rates = (rate * most + grid.costs) / np.maximum(most - loss, 1)
+        rates = (rate * most + self.group_charges) / np.maximum(most - loss, 1)
         costs: Floats = grid.items[:, 0] * np.append(rates, rate)[grid.items[:, 2]]
-        return costs
+        return costs + self.item_charges
 
 
 class Column(NamedTuple):
@@ -51,7 +73,8 @@ class Column(NamedTuple):
     amounts: tuple[float, ...]
 
 
-Cuts = dict[Column, float]  # how many times each pattern is cut
+Repeats = dict[Column, float]  # how many times each pattern is cut
+Cuts = Repeats
 
 
 def joined(first: Cuts, second: Cuts) -> Cuts:
@@ -112,6 +135,19 @@ class CuttingProblem:
         self.least_yield[unserved] = self.most_yield[unserved] = 1
         self.inexact = any((s.yields != 1).any() for s in sources)
         costs = [c for s in sources for c in (s.cost, *s.instance._grid.costs.tolist())]
+        for source in sources:
+            if source.width_cost:
+                costs += [*source.item_charges.tolist(), *source.group_charges.tolist()]
+                costs += [source.width_cost * group.min_width for group in source.instance.groups]
+                costs += [source.width_cost * group.loss for group in source.instance.groups]
+        # Pricing charges nothing for padding, so it may take a pattern to be cheaper than it is.
+        self.optimistic = any(
+            s.width_cost and g.pad and g.min_width for s in sources for g in s.instance.groups
+        )
+        self.stock_rows = [
+            [self.size + index, self.total_row, *([] if s.twin is None else [self.size + s.twin])]
+            for index, s in enumerate(sources)
+        ]
         self.step = 0.0 if continuous else _common_step(costs)
         self.unit = max(costs, default=0.0) or 1.0
         # If no piece of stock can be left out of a plan, each is needed by some row.
@@ -133,7 +169,7 @@ class CuttingProblem:
     def column(self, source: int, pieces: Iterable[Piece]) -> Column:
         rows, yields, group_rows, costs = self._entries[source]
         cost = self.sources[source].cost
-        entries = {self.size + source: 1.0, self.total_row: 1.0}
+        entries = dict.fromkeys(self.stock_rows[source], 1.0)
         free: dict[int, int] = {}
         compartments: dict[tuple[int, tuple[tuple[int, int], ...]], int] = {}
         for group, repeat, contents in pieces:
@@ -148,6 +184,8 @@ class CuttingProblem:
         ordered = [Piece(g, n, contents) for (g, contents), n in sorted(compartments.items())]
         if free:
             ordered.append(Piece(FREE, 1, tuple(sorted(free.items()))))
+        if width_cost := self.sources[source].width_cost:
+            cost += width_cost * sum(map(self.sources[source].taken, ordered))
         return Column(source, tuple(ordered), cost, *zip(*sorted(entries.items()), strict=True))
 
     def adopt(self, cuts: Cuts) -> Cuts:

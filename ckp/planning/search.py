@@ -17,6 +17,8 @@ from ckp.planning.moves.schedule import Move, Schedule
 from ckp.planning.problem import Cuts, CuttingProblem
 from ckp.planning.result import Progress
 
+# A search that has no plan after this long may be looking for one that does not exist.
+DOUBT_SECONDS = 1.0
 FAILURES_THAT_END_TIDYING = 20
 # With so many pieces of stock, one more or less is lost in the LP's rounding. Branching is then
 # of no use, and the search ends as soon as a plan comes this near the bound.
@@ -49,6 +51,33 @@ class PlanSearch:
         problem, control = self.problem, self.control
         solved = problem.continuous and not problem.setup and self.moves and control.best
         return bool(solved) or control.bound >= control.cutoff
+
+    @property
+    def best(self) -> Cuts | None:
+        return self.control.best
+
+    @property
+    def cost(self) -> float:
+        """Of the best plan; infinite while there is none."""
+        return self.control.cost
+
+    @property
+    def bound(self) -> float:
+        """No plan costs less than this."""
+        return self.control.proven
+
+    def minimise(
+        self, deadline: float, *, reserve: float = 0.0, on_doubt: Callable[[], None] | None = None
+    ) -> None:
+        """The whole search. Once it has a plan, it ends `reserve` seconds before the deadline.
+
+        `on_doubt` is called if no plan is found at once, and may raise to end the search.
+        """
+        self.run(min(deadline, time.monotonic() + DOUBT_SECONDS), any_plan=True)
+        if self.best is None and on_doubt:
+            on_doubt()
+        self.run(deadline, any_plan=True)
+        self.run(deadline - reserve)
 
     def offer(self, cuts: Cuts) -> None:
         """Learn these patterns, and take them as the plan if they make a better one."""

@@ -40,7 +40,9 @@ def list_patterns(
         for packed in listed:
             column = problem.column(index, unpack(packed))
             if column.pieces:
-                found.setdefault((column.rows, column.amounts), column)
+                known = found.setdefault((column.rows, column.amounts), column)
+                if column.cost < known.cost:
+                    found[column.rows, column.amounts] = column
         patterns.control.left()
         if len(found) > most:
             return None

@@ -43,7 +43,7 @@ class Patterns:
         most[: problem.size] = 0
         limits: list[Ints | None] = []
         for index, source in enumerate(problem.sources):
-            if min(ranges.high[problem.size + index], ranges.high[problem.total_row]) < times:
+            if ranges.high[problem.stock_rows[index]].min() < times:
                 limits.append(None)
                 continue
             each = source.yields * times
@@ -70,10 +70,10 @@ class Patterns:
     ) -> float:
         """Give a source's engine the duals. Returns the reduced cost of an empty pattern."""
         problem, source = self.problem, self.problem.sources[index]
-        costs = weight * source.instance._grid.costs - duals[problem.group_rows[index]]
-        values = duals[source.rows] * source.yields
+        costs = weight * source.group_charges - duals[problem.group_rows[index]]
+        values = duals[source.rows] * source.yields - weight * source.item_charges
         self.engines[index].problem.load(values, limits, costs, min(seconds, self.control.left()))
-        return float(weight * source.cost - duals[problem.size + index] - duals[problem.total_row])
+        return float(weight * source.cost - duals[problem.stock_rows[index]].sum())
 
     def best(self, index: int, threshold: float = 0.0) -> Answer:
         engine = self.engines[index]
