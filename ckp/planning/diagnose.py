@@ -23,7 +23,7 @@ def unplaceable(job: Job, problem: CuttingProblem) -> str | None:
         rules = np.vstack([grid.groups, [[0, 0, grid.capacity, 0, 1]]])[grid.items[:, 2]]
         loss, min_width, max_width, _, max_items = rules.T
         wide_enough = np.maximum(grid.items[:, 0] + loss, min_width) <= max_width
-        fits |= wide_enough & (max_items > 0) & (grid.max_pieces > 0)
+        fits[source.rows] |= wide_enough & (max_items > 0) & (grid.max_pieces > 0)
     items = [item for item, fit in zip(job.items, fits, strict=True) if item.demand and not fit]
     if not items:
         return None

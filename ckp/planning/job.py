@@ -11,13 +11,29 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_DEMAND, MAX_GROUPS, MAX_ITEMS, MAX_JOB_SIZE, MAX_STOCK
 from ckp.model import Group, require_groups
 
+# JSON leaves these out at their defaults, so that a job without them opens in every release.
+_OPTIONAL = ("kerf", "material", "setup_cost", "min_leftover", "leftover_share")
+
+
+def _written(record: Any) -> dict[str, Any]:
+    return {
+        key: value
+        for key, value in fields.plain(record).items()
+        if key not in _OPTIONAL or value != getattr(type(record), key)
+    }
+
+
+def _material(value: Any, where: str) -> str | None:
+    return None if value is None else fields.name(value, f"{where} material")
+
 
 @dataclass(frozen=True)
 class Stock:
     """One type of stock.
 
     `cost` is for one piece and defaults to the width. `trim` is lost at the two edges together.
-    `group_costs` replaces the cost of the named groups' compartments on this stock.
+    `group_costs` replaces the cost of the named groups' compartments on this stock. `kerf` is the
+    width that a cut takes between two neighbours, in a compartment or outside.
     """
 
     name: str
@@ -27,6 +43,8 @@ class Stock:
     available: int | None = None
     max_pieces: int | None = None
     group_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+    kerf: float = 0
+    material: str | None = None
 
     def __post_init__(self) -> None:
         name = fields.name(self.name, "a stock's name")
@@ -53,24 +71,27 @@ class Stock:
             available=fields.limit(self.available, f"{where} available"),
             max_pieces=fields.limit(self.max_pieces, f"{where} max_pieces"),
             group_costs=MappingProxyType(costs),
+            kerf=fields.width(self.kerf, f"{where} kerf", zero=True),
+            material=_material(self.material, where),
         )
 
-    def _plain(self) -> dict[str, Any]:
-        return fields.plain(self) | {"group_costs": dict(self.group_costs)}
-
     def __reduce__(self) -> tuple[Any, ...]:
-        return Stock, tuple(self._plain().values())
+        return Stock, tuple((fields.plain(self) | {"group_costs": dict(self.group_costs)}).values())
 
 
 @dataclass(frozen=True)
 class JobItem:
-    """An item to make `demand` of, and up to `surplus` more (None: any number more)."""
+    """An item to make `demand` of, and up to `surplus` more (None: any number more).
+
+    With a `material` it is cut only from stock of that material, and without one from any.
+    """
 
     name: str
     width: float
     demand: int
     group: str | None = None
     surplus: int | None = 0
+    material: str | None = None
 
     def __post_init__(self) -> None:
         name = fields.name(self.name, "an item's name")
@@ -82,16 +103,24 @@ class JobItem:
             demand=fields.count(self.demand, f"{where} demand", high=MAX_DEMAND),
             group=None if self.group is None else fields.name(self.group, f"{where} group"),
             surplus=fields.limit(self.surplus, f"{where} surplus"),
+            material=_material(self.material, where),
         )
 
 
 @dataclass(frozen=True)
 class Job:
-    """The question of how to meet all demand from stock at the least cost."""
+    """The question of how to meet all demand from stock at the least cost.
+
+    `setup_cost` is charged for each distinct pattern. A leftover of at least `min_leftover`
+    (None: none is kept) goes back to stock, and earns `leftover_share` of what its width cost.
+    """
 
     stock: Sequence[Stock]
     groups: Sequence[Group] = ()
     items: Sequence[JobItem] = ()
+    setup_cost: float = 0
+    min_leftover: float | None = None
+    leftover_share: float = 0.5
 
     def __post_init__(self) -> None:
         fields.store(
@@ -99,7 +128,11 @@ class Job:
             stock=fields.named(self.stock, Stock, "stock", MAX_STOCK),
             groups=fields.named(self.groups, Group, "groups", MAX_GROUPS),
             items=fields.named(self.items, JobItem, "items", MAX_ITEMS),
+            setup_cost=fields.number(self.setup_cost, "setup_cost", low=0),
+            leftover_share=fields.number(self.leftover_share, "leftover_share", low=0, high=1),
         )
+        if self.min_leftover is not None:
+            fields.store(self, min_leftover=fields.width(self.min_leftover, "min_leftover"))
         if not self.stock:
             raise InputError("stock must list at least one type of stock")
         if len(self.stock) * (len(self.items) + len(self.groups)) > MAX_JOB_SIZE:
@@ -112,17 +145,17 @@ class Job:
     def from_dict(cls, data: Mapping[str, Any]) -> "Job":
         """The job that a JSON object describes."""
         given = fields.document(cls, data, "the job")
-        return cls(
-            fields.records(Stock, given["stock"], "stock", MAX_STOCK),
-            fields.records(Group, given.get("groups", ()), "groups", MAX_GROUPS),
-            fields.records(JobItem, given.get("items", ()), "items", MAX_ITEMS),
-        )
+        given["stock"] = fields.records(Stock, given["stock"], "stock", MAX_STOCK)
+        given["groups"] = fields.records(Group, given.get("groups", ()), "groups", MAX_GROUPS)
+        given["items"] = fields.records(JobItem, given.get("items", ()), "items", MAX_ITEMS)
+        return cls(**given)
 
     def to_dict(self) -> dict[str, Any]:
         """The job as a JSON object."""
         return {
             "format": fields.FORMAT,
-            "stock": [stock._plain() for stock in self.stock],
+            **_written(self),
+            "stock": [_written(s) | {"group_costs": dict(s.group_costs)} for s in self.stock],
             "groups": [fields.plain(group) for group in self.groups],
-            "items": [fields.plain(item) for item in self.items],
+            "items": [_written(item) for item in self.items],
         }
