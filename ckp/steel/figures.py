@@ -69,6 +69,7 @@ def build_plan(
         patterns=tuple(patterns),
         plant=plant,
         notes=tuple(notes),
+        setup_cost=setup_cost,
     )
 
 
@@ -110,5 +111,6 @@ def _coil_results(coils: Sequence[Coil], runs: Sequence[Run]) -> tuple[CoilResul
         used = round(length) if whole else math.ceil(length)
         returned = 0.0 if whole else (used - length) * coil.kg
         steel = (coil.name, coil.width, coil.thickness, coil.grade, coil.kg)
-        results.append(CoilResult(*steel, count=coil.count, used=used, returned_kg=returned))
+        stock = (coil.count, used, returned, coil.cost_per_kg, coil.received)
+        results.append(CoilResult(*steel, *stock))
     return tuple(results)

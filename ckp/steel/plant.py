@@ -31,19 +31,29 @@ class Plant:
         None, "count", "most intermediate coils plus free strips in the first cut"
     )
     max_strips: int | None = _setting(None, "count", "most strips from one intermediate coil")
+    min_leftover: float | None = _setting(
+        None, "mm", "narrowest leftover that goes back to stock; without it, none does"
+    )
+    leftover_share: float = _setting(
+        0.5, "share", "part of its steel's cost, from 0 to 1, that such a leftover is worth"
+    )
 
     def __post_init__(self) -> None:
-        lowest = {"mill_max": MIN_STRIP_WIDTH, "pass_reduction": 1}
+        lowest = {"mill_max": MIN_STRIP_WIDTH, "pass_reduction": 1, "min_leftover": MIN_STRIP_WIDTH}
         for setting in dataclasses.fields(self):
             name, unit = setting.name, setting.metadata["unit"]
             value, low = getattr(self, name), lowest.get(name, 0)
+            if value is None and setting.default is None:
+                continue
             if unit == "mm":
                 value = millimetres(value, name, low)
             elif unit == "percent":
                 value = fields.number(value, f"{name} (in per cent)", low, 99)
+            elif unit == "share":
+                value = fields.number(value, f"{name} (from 0 to 1)", 0, 1)
             elif unit != "count":
                 value = fields.number(value, name, low, MAX_AMOUNT)
-            elif value is not None:
+            else:
                 value = fields.count(value, name, 1, MAX_PIECES)
             fields.store(self, **{name: value})
         if 0 < self.total_reduction < 1:

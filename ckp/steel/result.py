@@ -1,10 +1,13 @@
 """A slitting plan and its figures. Widths are in millimetres, and weights in kilograms."""
 
 import dataclasses
+import datetime
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from ckp.base.fields import FORMAT
+from ckp.steel.model import Coil
 from ckp.steel.plant import Plant
 
 
@@ -54,6 +57,14 @@ class OrderResult:
     met: bool
     reason: str | None
 
+    @property
+    def surplus_kg(self) -> float:
+        """What is made beyond the quantity ordered."""
+        if self.ordered_kg is not None:
+            return max(0.0, self.produced_kg - self.ordered_kg)
+        extra = self.produced_strips - (self.ordered_strips or 0)
+        return self.produced_kg * extra / self.produced_strips if extra > 0 else 0.0
+
 
 @dataclass(frozen=True)
 class CoilResult:
@@ -67,6 +78,24 @@ class CoilResult:
     count: int
     used: int
     returned_kg: float
+    cost_per_kg: float = 1
+    received: datetime.date | None = None
+
+
+@dataclass(frozen=True)
+class Setup:
+    """One setting of the first cut's knives, for `coils` coils of one grade and thickness.
+
+    `patterns` holds places in the plan's patterns. `knives_moved` counts the knives that do not
+    stand where the set-up before left one.
+    """
+
+    grade: str | None
+    thickness: float | None
+    knives: tuple[float, ...]
+    patterns: tuple[int, ...]
+    coils: float
+    knives_moved: int
 
 
 @dataclass(frozen=True)
@@ -76,7 +105,8 @@ class SlittingPlan:
     `strips_kg + scrap_kg + leftover_kg + returned_kg` is `coils_kg`. Scrap is lost at edges in
     any plan; leftover is the width that no strip took, padding included. `material_yield` is the
     strips' share of the steel that is not returned. `setups` and `machine_minutes` are those of
-    the first cut.
+    the first cut. `usable_leftover_kg` is the part of `leftover_kg` that goes back to stock, and
+    `cost` is net of its value. The patterns are in the order in which to run them.
     """
 
     cost: float
@@ -101,15 +131,45 @@ class SlittingPlan:
     patterns: tuple[SlitPattern, ...] = field(repr=False)
     plant: Plant = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
+    setup_cost: float = 0
+    usable_leftover_kg: float = 0
 
     @property
     def unmet(self) -> tuple[OrderResult, ...]:
         return tuple(order for order in self.orders if not order.met)
 
+    @property
+    def surplus_kg(self) -> float:
+        """The steel that is made beyond the orders, within their tolerances."""
+        return sum(order.surplus_kg for order in self.orders)
+
+    @cached_property
+    def run_list(self) -> tuple[Setup, ...]:
+        """The set-ups of the first cut, in the order in which to run them."""
+        from ckp.steel.run_list import setups_of
+
+        return setups_of(self)
+
+    @cached_property
+    def leftovers(self) -> tuple[Coil, ...]:
+        """The leftovers that are wide enough to go back to stock."""
+        from ckp.steel.stock import leftovers_of
+
+        return leftovers_of(self)
+
+    @cached_property
+    def remaining_stock(self) -> tuple[Coil, ...]:
+        """The coils for the next plan: those not used, the rests of partly used ones, leftovers."""
+        from ckp.steel.stock import untouched_and_rests
+
+        return untouched_and_rests(self) + self.leftovers
+
     def to_dict(self) -> dict[str, Any]:
         """The plan as a JSON object."""
         unmet = [{"name": order.name, "reason": order.reason} for order in self.unmet]
-        return {"format": FORMAT, "unmet": unmet} | dataclasses.asdict(self, dict_factory=_object)
+        derived = ("surplus_kg", "run_list", "leftovers", "remaining_stock")
+        figures = _plain(self) | {key: _plain(getattr(self, key)) for key in derived}
+        return {"format": FORMAT, "unmet": unmet, **figures}
 
     def __str__(self) -> str:
         from ckp.report.slitting_text import slitting_text
@@ -122,5 +182,13 @@ class SlittingPlan:
         return slitting_html(self)
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {key: list(value) if isinstance(value, tuple) else value for key, value in pairs}
+def _plain(value: Any) -> Any:
+    if isinstance(value, str | int | float | None):
+        return value
+    if isinstance(value, tuple):
+        return list(map(_plain, value))
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if isinstance(value, dict):
+        return dict(value)
+    return {each.name: _plain(getattr(value, each.name)) for each in dataclasses.fields(value)}

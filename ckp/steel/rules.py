@@ -97,7 +97,7 @@ def window(order: Order) -> tuple[float, float]:
     ordered = Fraction(str(order.kg or order.strips))
     least, most = ordered * (1 - _share(order.under)), ordered * (1 + _share(order.over))
     if order.strips is None:
-        return float(least), float(most)
+        return float(order.min_kg or least), float(order.max_kg or most)
     return math.ceil(least), math.floor(most)
 
 

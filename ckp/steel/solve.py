@@ -24,6 +24,7 @@ def plan_slitting(
     seconds: float,
     progress: Callable[[Progress], None] | None,
     notes: Sequence[str],
+    workers: int | None = None,
 ) -> SlittingPlan:
     """The cheapest plan found in time. The arguments are checked already."""
     start = time.monotonic()
@@ -51,6 +52,36 @@ def plan_slitting(
     return build_plan(
         orders, coils, plant, outcome, setup_cost=setup_cost, unmet=unmet, notes=notes
     )
+
+
+def compare_plans(
+    orders: Sequence[Order],
+    coils: Sequence[Coil],
+    plant: Plant,
+    *,
+    partial: bool,
+    seconds: float,
+    progress: Callable[[Progress], None] | None,
+    notes: Sequence[str],
+    workers: int | None = None,
+    setup_cost: float = 0,
+) -> list[SlittingPlan]:
+    """A few plans, from the least steel to the fewest set-ups. `seconds` is for them all."""
+    costs = sorted({0, 300, 3000, setup_cost})
+    return [
+        plan_slitting(
+            orders,
+            coils,
+            plant,
+            partial=partial,
+            setup_cost=cost,
+            seconds=seconds / len(costs),
+            progress=progress,
+            notes=notes,
+            workers=workers,
+        )
+        for cost in costs
+    ]
 
 
 def _screen(

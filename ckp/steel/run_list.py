@@ -1,0 +1,25 @@
+"""Set-ups as the shop counts them, and the order in which to run them."""
+
+from ckp.steel.result import CoilResult, Setup, SlitPattern, SlittingPlan
+from ckp.steel.rules import grade_key
+
+SetupKey = tuple[str, float | None, tuple[float, ...]]
+
+
+def setup_key(pattern: SlitPattern, coil: CoilResult) -> SetupKey:
+    """Coils of one grade and thickness that are cut at the same positions share a set-up."""
+    return grade_key(coil.grade), coil.thickness, pattern.knives
+
+
+def setups_of(plan: SlittingPlan) -> tuple[Setup, ...]:
+    coils = {coil.name: coil for coil in plan.coils}
+    shared: dict[SetupKey, list[int]] = {}
+    for place, pattern in enumerate(plan.patterns):
+        shared.setdefault(setup_key(pattern, coils[pattern.coil]), []).append(place)
+    setups: list[Setup] = []
+    for (_, thickness, knives), places in shared.items():
+        grade = coils[plan.patterns[places[0]].coil].grade
+        length = sum(plan.patterns[place].coils for place in places)
+        moved = len(set(knives).difference(setups[-1].knives if setups else ()))
+        setups.append(Setup(grade, thickness, knives, tuple(places), length, moved))
+    return tuple(setups)

@@ -1,0 +1,80 @@
+"""The stock that a plan leaves, as coils that the next plan can take."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from ckp.base.limits import MAX_NAME
+from ckp.steel.model import LEAST_KG, Coil
+from ckp.steel.result import CoilResult, SlittingPlan
+from ckp.steel.rules import SLACK
+
+# The room that a long name leaves for what is added to it.
+_STEM = MAX_NAME - 30
+
+
+def untouched_and_rests(plan: SlittingPlan) -> tuple[Coil, ...]:
+    names = {coil.name for coil in plan.coils}
+    stock = []
+    for coil in plan.coils:
+        if coil.used < coil.count:
+            stock.append(_like(coil, coil.name, coil.width, coil.kg, coil.count - coil.used))
+        if coil.returned_kg >= LEAST_KG:
+            name = _new_name(coil.name, "rest", names)
+            stock.append(_like(coil, name, coil.width, coil.returned_kg, 1))
+    return tuple(stock)
+
+
+def leftovers_of(plan: SlittingPlan) -> tuple[Coil, ...]:
+    """Each costs what this plan was credited for it, so that no value is made or lost."""
+    if plan.plant.min_leftover is None:
+        return ()
+    coils = {coil.name: coil for coil in plan.coils}
+    names, share = set(coils), plan.plant.leftover_share
+    done = dict.fromkeys(coils, 0.0)
+    counts: Counter[tuple[str, float, float]] = Counter()
+    for pattern in plan.patterns:
+        coil = coils[pattern.coil]
+        if pattern.leftover >= plan.plant.min_leftover:
+            for length, count in _lengths(done[coil.name], pattern.coils):
+                kg = length * coil.kg * pattern.leftover / coil.width
+                counts[coil.name, pattern.leftover, kg] += count
+        done[coil.name] += pattern.coils
+    return tuple(
+        _like(coils[name], _new_name(name, "leftover", names), width, kg, count, share)
+        for (name, width, kg), count in counts.items()
+        if kg >= LEAST_KG
+    )
+
+
+def _lengths(start: float, length: float) -> Iterator[tuple[float, int]]:
+    """A run that begins `start` coils into a row, as pieces that end where the coils do."""
+    first = min(length, max(0, math.ceil(start - SLACK) - start))
+    whole = math.floor(length - first + SLACK)
+    for piece, count in ((first, 1), (1, whole), (length - first - whole, 1)):
+        if piece > SLACK and count:
+            yield piece, count
+
+
+def _new_name(name: str, kind: str, taken: set[str]) -> str:
+    new, number = f"{name[:_STEM]} {kind}", 1
+    while new in taken:
+        number += 1
+        new = f"{name[:_STEM]} {kind} {number}"
+    taken.add(new)
+    return new
+
+
+def _like(
+    coil: CoilResult, name: str, width: float, kg: float, count: int, share: float = 1
+) -> Coil:
+    return Coil(
+        name,
+        width=width,
+        thickness=coil.thickness,
+        grade=coil.grade,
+        kg=kg if kg == coil.kg else round(kg, 6),
+        count=count,
+        cost_per_kg=coil.cost_per_kg * share,
+        received=coil.received,
+    )
