@@ -1,17 +1,10 @@
 """The compartmentalized knapsack problem: exact solver, pricing hook and cutting plans."""
 
 import importlib
-from typing import TYPE_CHECKING
+import sys
 
 from ckp.base.errors import DependencyError, InfeasibleError, InputError, TimeLimitError
 from ckp.base.version import VERSION
-from ckp.check import check
-from ckp.knapsacks import Packing, best_knapsacks, knapsack
-from ckp.model import Group, Instance, Item
-from ckp.planning.job import Job, JobItem, Stock
-from ckp.planning.result import Pattern, Plan, Progress
-from ckp.pricing import Pricer, solve
-from ckp.solution import Compartment, Solution
 
 __version__ = VERSION
 
@@ -44,27 +37,53 @@ __all__ = [
     "solve",
 ]
 
+# Names load on first use, so that the command is in charge of Ctrl-C before NumPy loads.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ckp.check import check
     from ckp.formats.problems import read
+    from ckp.knapsacks import Packing, best_knapsacks, knapsack
+    from ckp.model import Group, Instance, Item
+    from ckp.planning.job import Job, JobItem, Stock
+    from ckp.planning.result import Pattern, Plan, Progress
     from ckp.planning.solve import plan
+    from ckp.pricing import Pricer, solve
     from ckp.slitting import slit
+    from ckp.solution import Compartment, Solution
     from ckp.sweep.generator import generate
     from ckp.sweep.run import run_sweep
 else:
-    _LOADED_ON_USE = {
-        "generate": "ckp.sweep.generator",
-        "plan": "ckp.planning.solve",
-        "read": "ckp.formats.problems",
-        "run_sweep": "ckp.sweep.run",
-        "slit": "ckp.slitting",
+    _NAMES = {
+        "check": ("check",),
+        "formats.problems": ("read",),
+        "knapsacks": ("Packing", "best_knapsacks", "knapsack"),
+        "model": ("Group", "Instance", "Item"),
+        "planning.job": ("Job", "JobItem", "Stock"),
+        "planning.result": ("Pattern", "Plan", "Progress"),
+        "planning.solve": ("plan",),
+        "pricing": ("Pricer", "solve"),
+        "slitting": ("slit",),
+        "solution": ("Compartment", "Solution"),
+        "sweep.generator": ("generate",),
+        "sweep.run": ("run_sweep",),
     }
+
+    class _Package(type(sys)):
+        def __setattr__(self, name: str, value: object) -> None:
+            # Importing the module ckp.check must not hide the function of that name.
+            if name != "check" or not isinstance(value, type(sys)):
+                super().__setattr__(name, value)
+
+    sys.modules[__name__].__class__ = _Package
 
     def __getattr__(name: str) -> object:
         if name == "steel":
             return importlib.import_module("ckp.steel")
-        if name not in _LOADED_ON_USE:
-            raise AttributeError(f"module 'ckp' has no attribute {name!r}")
-        return getattr(importlib.import_module(_LOADED_ON_USE[name]), name)
+        for module, names in _NAMES.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"ckp.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'ckp' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__", "steel"]

@@ -28,6 +28,7 @@ def slit(
     progress: Callable[[Progress], None] | None = None,
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
+    workers: int | None = None,
 ) -> SlittingPlan:
     """The cheapest slitting plan found within `time_limit` seconds.
 
@@ -55,4 +56,5 @@ def slit(
         seconds=max(0, start + seconds - time.monotonic()),
         progress=progress,
         notes=notes,
+        workers=workers,
     )

@@ -48,8 +48,9 @@ def columns(text: str) -> int:
     """How many terminal columns safe text takes."""
     if text.isascii():
         return len(text)
-    visible = (char for char in text if unicodedata.category(char) not in ("Mn", "Me", "Cf"))
-    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in visible)
+    from wcwidth import wcswidth
+
+    return int(wcswidth(safe(text)))
 
 
 def shorten(text: str, most: int) -> str:

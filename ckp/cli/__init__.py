@@ -1,85 +1,41 @@
 """The `ckp` command. Each subcommand is a module with `add_arguments(parser)` and `run(args)`."""
 
-import argparse
-import importlib
-import io
-import os
-import sys
+import signal
 from collections.abc import Sequence
 
-import ckp
-from ckp.base.errors import DependencyError, InfeasibleError, InputError, TimeLimitError
-from ckp.base.fields import FORMAT
-from ckp.base.terminal import FALLBACK
-from ckp.cli.common import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED, note, print_json
 
-_COMMANDS = {
-    "demo": "solve a bundled steel example and compare the methods",
-    "solve": "fill one knapsack",
-    "plan": "meet every order from stock at the least cost",
-    "slit": "turn a steel plant's orders and coils into a slitting plan",
-    "check": "check a solution or a plan against every rule",
-    "generate": "write a random instance",
-    "sweep": "compare the methods over many random instances",
-}
+class _HeldInterrupt:
+    """Keeps Ctrl-C back while libraries load, since NumPy turns it into an ImportError."""
+
+    def __init__(self) -> None:
+        self._came = False
+        self._held = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        if self._held:
+            try:
+                signal.signal(signal.SIGINT, self._remember)
+            except ValueError:  # not the main thread, which alone is interrupted
+                self._held = False
+
+    def _remember(self, number: int, frame: object) -> None:
+        self._came = True
+
+    def release(self) -> None:
+        if self._held:
+            self._held = False
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def deliver(self) -> None:
+        self.release()
+        if self._came:
+            raise KeyboardInterrupt
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=FALLBACK)
+    interrupt = _HeldInterrupt()
     try:
-        code = _run(_parse(list(sys.argv[1:] if argv is None else argv)))
-        sys.stdout.flush()
-    except BrokenPipeError:
-        # Python flushes standard output again as it exits, and would report the same error.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BROKEN_PIPE
-    except KeyboardInterrupt:
-        note("interrupted")
-        return INTERRUPTED
-    return code
+        from ckp.cli.dispatch import dispatch
 
-
-def _parse(argv: list[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(prog="ckp", description=ckp.__doc__, allow_abbrev=False)
-    parser.add_argument("--version", action="version", version=f"ckp {ckp.__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, summary in _COMMANDS.items():
-        description = f"{summary[0].upper()}{summary[1:]}."
-        command = commands.add_parser(
-            name, help=summary, description=description, allow_abbrev=False
-        )
-        if argv[:1] == [name]:  # a command pays only for its own imports
-            module = importlib.import_module(f"ckp.cli.{name}")
-            module.add_arguments(command)
-            command.set_defaults(run=module.run)
-    if not argv:
-        parser.exit(BAD_INPUT, parser.format_help())
-    return parser.parse_args(argv)
-
-
-def _run(args: argparse.Namespace) -> int:
-    try:
-        return int(args.run(args))
-    except (InputError, DependencyError) as error:
-        note(f"error: {error}")
-        return BAD_INPUT
-    except InfeasibleError as error:
-        return _no_result(args, "infeasible", str(error), FAILED)
-    except TimeLimitError as error:
-        return _no_result(args, "time_limit", str(error), FAILED)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        return _no_result(args, "system", f"error: {error}", FAILED)
-    except KeyboardInterrupt:
-        return _no_result(args, "interrupted", "interrupted", INTERRUPTED)
-
-
-def _no_result(args: argparse.Namespace, error: str, message: str, code: int) -> int:
-    note(message)
-    if getattr(args, "json", False):
-        print_json({"format": FORMAT, "error": error, "message": message})
-    return code
+        return dispatch(argv, interrupt.deliver)
+    finally:
+        interrupt.release()

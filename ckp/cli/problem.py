@@ -1,6 +1,7 @@
 """The file that `plan` and `check` start from: JSON, BPPLIB, or an order list with its flags."""
 
 import argparse
+import dataclasses
 from typing import Any
 
 from ckp.base.errors import InputError
@@ -28,6 +29,7 @@ _GROUP = {
     "--loss": ("loss", float, "width that each compartment loses (default: 0)"),
     "--max-items": ("max_items", int, "most items in a compartment"),
 }
+_JOB = ("setup_cost", "min_leftover", "leftover_share")
 _OTHERS = ("--pad", "--surplus", "--decimal", "--encoding")
 
 
@@ -41,10 +43,23 @@ def add_order_list(parser: argparse.ArgumentParser) -> None:
     flags.add_argument(
         "--surplus", type=int, metavar="N", help="extra pieces allowed of each item (default: 0)"
     )
+    for flag in ("kerf", *_JOB):
+        parser.add_argument(f"--{flag.replace('_', '-')}", type=float, metavar="N")
     add_reading(parser)
 
 
 def read_problem(path: str, args: argparse.Namespace) -> Instance | Job:
+    args.unit = None
+    job = _read(path, args)
+    if not isinstance(job, Job):
+        return job
+    changes = {key: value for key in _JOB if (value := getattr(args, key)) is not None}
+    if args.kerf is not None:
+        changes["stock"] = [dataclasses.replace(each, kerf=args.kerf) for each in job.stock]
+    return dataclasses.replace(job, **changes)
+
+
+def _read(path: str, args: argparse.Namespace) -> Instance | Job:
     def value(flag: str) -> Any:
         return getattr(args, flag[2:].replace("-", "_"))
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.base.limits import MAX_ORDERS, MAX_STOCK
+from ckp.base.limits import MAX_COILS, MAX_ORDERS
 from ckp.formats import plant_sheets as sheets
 from ckp.formats.files import PathLike
 from ckp.formats.plant_file import read_plant
@@ -36,7 +36,7 @@ def gather(
         coil_rows = (
             sheets.read_coils(coils, reading)
             if isinstance(coils, str | os.PathLike)
-            else _objects(coils, Coil, "coils", MAX_STOCK)
+            else _objects(coils, Coil, "coils", MAX_COILS)
         )
     if min(order.width for order in order_rows) > max(coil.width for coil in coil_rows):
         reading.note("every order is wider than every coil. Give the orders first, then the coils")

@@ -2,7 +2,7 @@
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.base.limits import MAX_ORDERS, MAX_STOCK
+from ckp.base.limits import MAX_COILS, MAX_ORDERS
 from ckp.formats.files import PathLike
 from ckp.formats.headers import (
     KILOGRAMS,
@@ -108,7 +108,7 @@ _COILS = Layout(
         ),
     ),
     required=(("width",), ("kg",)),
-    most_rows=MAX_STOCK,
+    most_rows=MAX_COILS,
     telltale=("count", "cost_per_kg"),
 )
 

@@ -1,0 +1,86 @@
+"""From the arguments to a subcommand, and from its outcome to an exit code."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+
+import ckp
+from ckp.base.errors import DependencyError, InfeasibleError, InputError, TimeLimitError
+from ckp.base.fields import FORMAT
+from ckp.base.terminal import FALLBACK
+from ckp.cli.common import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED, note, print_json
+
+_COMMANDS = {
+    "demo": "solve a bundled steel example and compare the methods",
+    "solve": "fill one knapsack",
+    "plan": "meet every order from stock at the least cost",
+    "slit": "turn a steel plant's orders and coils into a slitting plan",
+    "check": "check a solution or a plan against every rule",
+    "generate": "write a random instance",
+    "sweep": "compare the methods over many random instances",
+}
+
+
+def dispatch(argv: Sequence[str] | None, loaded: Callable[[], None]) -> int:
+    """Run one command. `loaded` is called between its imports and its work."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=FALLBACK)
+    try:
+        code = _run(_parse(list(sys.argv[1:] if argv is None else argv)), loaded)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes standard output again as it exits, and would report the same error.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except KeyboardInterrupt:
+        note("interrupted")
+        return INTERRUPTED
+    return code
+
+
+def _parse(argv: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="ckp", description=ckp.__doc__, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"ckp {ckp.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(
+            name, help=summary, description=description, allow_abbrev=False
+        )
+        if argv[:1] == [name]:  # a command pays only for its own imports
+            module = importlib.import_module(f"ckp.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    if not argv:
+        parser.exit(BAD_INPUT, parser.format_help())
+    return parser.parse_args(argv)
+
+
+def _run(args: argparse.Namespace, loaded: Callable[[], None]) -> int:
+    try:
+        loaded()
+        return int(args.run(args))
+    except (InputError, DependencyError) as error:
+        note(f"error: {error}")
+        return BAD_INPUT
+    except InfeasibleError as error:
+        return _no_result(args, "infeasible", str(error), FAILED)
+    except TimeLimitError as error:
+        return _no_result(args, "time_limit", str(error), FAILED)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        return _no_result(args, "system", f"error: {error}", FAILED)
+    except KeyboardInterrupt:
+        return _no_result(args, "interrupted", "interrupted", INTERRUPTED)
+
+
+def _no_result(args: argparse.Namespace, error: str, message: str, code: int) -> int:
+    note(message)
+    if getattr(args, "json", False):
+        print_json({"format": FORMAT, "error": error, "message": message})
+    return code
