@@ -4,16 +4,15 @@ Rows are appended in a fixed order. The checkpoint names a length of the rows' f
 on disk, with the sums of exactly those rows. Resuming cuts off whatever lies beyond it.
 """
 
-import errno
 import json
 import os
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+import filelock
 import numpy as np
 
 from ckp.base import fields
@@ -28,6 +27,7 @@ SUMMARY = "summary.csv"
 _RESULTS = "results.csv"
 _SETTINGS = "settings.json"
 _CHECKPOINT = "checkpoint.json"
+_LOCK = ".lock"
 _CHECKPOINT_SECONDS = 1.0
 
 
@@ -82,13 +82,13 @@ def open_results(folder: Path, settings: Settings) -> Iterator[Results]:
         folder.mkdir(parents=True, exist_ok=True)
     except (OSError, ValueError) as error:
         raise InputError(f"{folder}: cannot make the folder: {error}") from None
-    _claim(folder, settings)
-    with open(folder / _RESULTS, "a+b") as file:
-        _lock(file, folder)
-        results = Results(folder, settings, file)
-        yield results
-        # Not after an error, which may have come between a chunk's rows and its sums.
-        results.save()
+    with _locked(folder):
+        _claim(folder, settings)
+        with open(folder / _RESULTS, "a+b") as file:
+            results = Results(folder, settings, file)
+            yield results
+            # Not after an error, which may have come between a chunk's rows and its sums.
+            results.save()
 
 
 def _claim(folder: Path, settings: Settings) -> None:
@@ -102,7 +102,7 @@ def _claim(folder: Path, settings: Settings) -> None:
     found = read_json(folder / _SETTINGS)
     for key, wanted in json.loads(text).items():
         there = found.get(key) if isinstance(found, dict) else None
-        if there != wanted:
+        if there != wanted and key != "version":
             detail = f": {fields.shown(there)} there, {fields.shown(wanted)} now"
             raise InputError(
                 f"{folder} holds a sweep with different settings "
@@ -110,13 +110,17 @@ def _claim(folder: Path, settings: Settings) -> None:
             )
 
 
-def _lock(file: BinaryIO, folder: Path) -> None:
-    """The lock ends with this process, however it dies, and workers do not inherit it."""
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:  # any other error is a file system without locks
-            if error.errno in (errno.EACCES, errno.EAGAIN):
-                raise InputError(f"{folder}: another sweep is running in this folder") from None
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Keep out other processes and threads. The lock ends with this process, however it dies."""
+    lock = filelock.FileLock(folder / _LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise InputError(f"{folder}: another sweep is running in this folder") from None
+    except (OSError, NotImplementedError):
+        pass  # a file system without locks, as on some clusters
+    try:
+        yield
+    finally:
+        lock.release()
