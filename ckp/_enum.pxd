@@ -1,42 +1,82 @@
 from ckp.kernels.runtime cimport Clock, i64
 
 
+cdef class Retained:
+    cdef i64 z, count
+    cdef bint any_z
+    cdef double cut             # what a solution must be worth to be retained
+    cdef i64[::1] heap          # rows, the worst at the root; after `sort`, the best first
+
+    # A row for each solution.
+    cdef double[::1] value
+    cdef i64[::1] length        # the number of candidates that it holds
+    cdef i64[:, ::1] candidate  # those candidates,
+    cdef i64[:, ::1] repeats    # and the count of each
+
+    cdef int reserve(self, i64 z, i64 longest) except -1
+    cdef int allocate(self, i64 z, i64 longest) except -1
+    cdef i64 admit(self, double value) noexcept nogil
+    cdef void sort(self) noexcept nogil
+    cdef void sink(self, i64 row, i64 size) noexcept nogil
+
+
 cdef class Enumeration:
     cdef Clock clock
-    cdef i64[:, ::1] ints       # a column a candidate, a row a field
-    cdef double[:, ::1] reals
-    cdef i64[:, ::1] uses       # a row a pair: a shared item, and how many a candidate takes
-    cdef i64[::1] slack         # of each shared item
-    cdef i64[:, ::1] kept       # a row a retained solution: its length, then (candidate, count)s
-    cdef double[::1] worth      # of each row of `kept`
-    cdef i64[::1] heap          # rows of `kept`, the worst first; after a run, the best first
-    cdef i64 size, pairs, z
-    cdef readonly i64 found, nodes
-    cdef double cut
-    cdef bint any_z
+    cdef Retained best
+    cdef readonly i64 nodes
+    cdef object integers, reals  # the memory behind the arrays for candidates and the stack
+
+    # For each of the `size` candidates, in the order added.
+    cdef i64 size, least_width
+    cdef i64[::1] given_width, given_cap
+    cdef double[::1] given_value
+    cdef i64[::1] first_use     # its uses run from here to the next candidate's first
+
+    # For each of the `uses`: a shared item, and how many of it the candidate takes.
+    cdef i64 uses
+    cdef i64[::1] used_item, used_count
+    cdef i64[::1] slack         # what is left of each shared item
+
+    # For each candidate that fits, by falling value per width, and for one last that never fits.
+    cdef i64[::1] origin        # its place in the order added
+    cdef i64[::1] width, cap
+    cdef double[::1] value
+    cdef double[::1] ratio      # value per width, or 0 if that is more
+    cdef i64[::1] span          # cap × width, or NO_LIMIT where the ratio is 0
+    cdef i64[::1] narrowest     # the least width from here on
+    cdef i64[::1] reach         # the total width from here on
+    cdef double[::1] peak       # the highest value from here on, or 0
+    cdef i64[:, ::1] ranking    # room for the sort: two numbers an entry
+
+    # For each level of the stack.
+    cdef i64[::1] chosen, count
+    cdef i64[::1] most_count    # the highest count that fits
+    cdef double[::1] below      # the value of the levels below
 
     cpdef void clear(self) noexcept
     cpdef i64 add(self, i64 width, double value, i64 cap) except -1
     cpdef int use(self, i64 item, i64 count) except -1
     cpdef i64 run(
         self, i64 least, i64 most, i64 max_count, i64 z, double floor, bint any_z) except -1
-    cdef void arrange(self, i64 most, i64 max_count) noexcept nogil
-    cdef void explore(self, i64 least, i64 most, i64 max_count) noexcept nogil
-    cdef void keep(self, i64 depth, double value) noexcept nogil
-    cdef void sink(self, i64 row, i64 size) noexcept nogil
-    cdef i64 allowed(self, i64 candidate, i64 count) noexcept nogil
-    cdef void draw(self, i64 candidate, i64 count) noexcept nogil
+    cdef int reserve(self, i64 candidates) except -1
+    cdef int reserve_uses(self, i64 uses) except -1
 
 
-cdef enum:  # rows of `ints`
-    GIVEN_WIDTH, GIVEN_CAP, FIRST_USE, LAST_USE  # in the order added
-    ORIGIN, WIDTH, CAP, SPAN, NARROWEST, REACH   # by falling ratio
-    CHOSEN, COUNT, MOST_COUNT                    # the stack
-    RANKED                                       # two rows of room for the sort
-    INT_ROWS = RANKED + 2
+cdef inline i64 allowed(Enumeration search, i64 candidate, i64 count) noexcept nogil:
+    """`count`, lowered to what the slack of every item in the candidate allows."""
+    cdef i64 use, slack, need
+    for use in range(search.first_use[candidate], search.first_use[candidate + 1]):
+        slack = search.slack[search.used_item[use]]
+        need = search.used_count[use]
+        if slack < need:
+            return 0
+        if count > 1:
+            count = min(count, slack // need)
+    return count
 
-cdef enum:  # rows of `reals`
-    GIVEN_VALUE
-    VALUE, RATIO, PEAK
-    TOTAL
-    REAL_ROWS
+
+cdef inline void draw(Enumeration search, i64 candidate, i64 count) noexcept nogil:
+    """Take the items of `count` such candidates from the slack. A negative count gives back."""
+    cdef i64 use
+    for use in range(search.first_use[candidate], search.first_use[candidate + 1]):
+        search.slack[search.used_item[use]] -= count * search.used_count[use]

@@ -3,6 +3,7 @@
 A candidate is an item or a superitem. The search goes depth first through the candidates by
 falling value per width, the largest count first. Its stack holds only the candidates in use, so
 a node is a distinct solution, and nothing is allocated between the start and the end of a run.
+_enum.pxd gives the meaning of each array.
 """
 
 cimport cython
@@ -15,11 +16,25 @@ import numpy as np
 from ckp.base.errors import InputError
 from ckp.base.limits import MAX_RETAINED
 
+cdef enum:
+    # The work between two reports to the clock.
+    STINT = 2048
+    # A descent is finished unless it takes this much, so that a stopped search has a solution.
+    LONGEST_DESCENT = 1 << 22
+    # A search of so few candidates mostly ends in one stint, too soon to release the GIL for.
+    FEW = 64
 
-cdef object widened(array, i64 rows, i64 columns, dtype):
-    grown = np.empty((rows, columns), dtype)
-    grown[:array.shape[0], :array.shape[1]] = array
-    return grown
+
+cdef struct Node:
+    # The solution on the stack, and where the search goes on from it.
+    i64 depth
+    i64 next        # the first candidate that may still be added
+    i64 room, left  # the width, and the number of candidates, that may still be added
+    i64 spare       # the most room that a valid solution leaves
+    double value
+    bint promising  # the fractional bound is known to be above the cut
+    bint shared     # some candidates share items
+    i64 visited, work
 
 
 @cython.final
@@ -29,36 +44,33 @@ cdef class Enumeration:
     def __init__(self, Clock clock, i64[::1] slack):
         self.clock = clock
         self.slack = slack
-        self.ints = np.empty((INT_ROWS, 64), np.int64)
-        self.reals = np.empty((REAL_ROWS, 64), np.float64)
-        self.uses = np.empty((256, 2), np.int64)
-        self.kept = np.empty((8, 33), np.int64)
-        self.worth = np.empty(8, np.float64)
-        self.heap = np.empty(8, np.int64)
+        self.best = Retained.__new__(Retained)
+        self.reserve(FEW)
+        self.clear()
 
     cpdef void clear(self) noexcept:
-        self.size = self.pairs = 0
+        self.size = self.uses = self.first_use[0] = 0
+        self.least_width = NO_LIMIT
 
     cpdef i64 add(self, i64 width, double value, i64 cap) except -1:
         cdef i64 j = self.size
-        if j + 2 > self.ints.shape[1]:
-            self.ints = widened(self.ints.base, INT_ROWS, 2 * j + 2, np.int64)
-            self.reals = widened(self.reals.base, REAL_ROWS, 2 * j + 2, np.float64)
-        self.ints[GIVEN_WIDTH, j] = width
-        self.ints[GIVEN_CAP, j] = cap
-        self.ints[FIRST_USE, j] = self.ints[LAST_USE, j] = self.pairs
-        self.reals[GIVEN_VALUE, j] = value
+        if j + 2 > self.width.shape[0]:
+            self.reserve(2 * j + 2)
+        self.given_width[j] = width
+        self.given_value[j] = value
+        self.given_cap[j] = cap
+        self.first_use[j + 1] = self.uses
+        self.least_width = min(self.least_width, width)
         self.size += 1
         return j
 
     cpdef int use(self, i64 item, i64 count) except -1:
-        if self.pairs == self.uses.shape[0]:
-            refuse_beyond_limit(self.pairs)
-            self.uses = widened(self.uses.base, 2 * self.pairs, 2, np.int64)
-        self.uses[self.pairs, 0] = item
-        self.uses[self.pairs, 1] = count
-        self.pairs += 1
-        self.ints[LAST_USE, self.size - 1] = self.pairs
+        if self.uses == self.used_item.shape[0]:
+            self.reserve_uses(max(2 * self.uses, 4 * FEW))
+        self.used_item[self.uses] = item
+        self.used_count[self.uses] = count
+        self.uses += 1
+        self.first_use[self.size] = self.uses
         return 0
 
     cpdef i64 run(
@@ -69,213 +81,279 @@ cdef class Enumeration:
         A solution is from `least` to `most` wide, and holds at most `max_count` candidates.
         With `any_z` the search ends as soon as it has z solutions, whether the best or not.
         """
-        cdef i64 j, last, narrowest = NO_LIMIT
-        for j in range(self.size):
-            narrowest = min(narrowest, self.ints[GIVEN_WIDTH, j])
-        cdef i64 deepest = min(self.size, max_count, max(most, 0) // narrowest)
-        if z > self.kept.shape[0] or 2 * deepest >= self.kept.shape[1]:
-            refuse_beyond_limit(z * deepest)
-            self.kept = np.empty((z, 2 * deepest + 1), np.int64)
-            self.worth = np.empty(z, np.float64)
-            self.heap = np.empty(z, np.int64)
-        self.z = z
-        self.any_z = any_z
-        self.cut = floor
-        self.found = self.nodes = 0
-        if least > most:
-            return 0
-        with nogil:
-            self.arrange(most, max_count)
-            self.explore(least, most, max_count)
-            for last in range(self.found - 1, 0, -1):
-                j = self.heap[last]
-                self.heap[last] = self.heap[0]
-                self.sink(j, last)
-        return self.found
+        cdef Node node = Node(0, 0, most, max_count, most - least, 0, False, self.uses > 0, 0, 0)
+        cdef bint few = self.size <= FEW
+        self.best.reserve(z, min(self.size, max_count, max(most, 0) // self.least_width))
+        self.best.any_z = any_z
+        self.best.cut = floor
+        if least <= most:
+            if few:
+                arrange(self, most, max_count)
+            if not (few and explore(self, &node)):
+                with nogil:
+                    if not few:
+                        arrange(self, most, max_count)
+                    finish(self, &node)
+            spend(self.clock, node.work + 8 * self.size)
+            self.best.sort()
+        self.nodes = node.visited
+        return self.best.count
 
     def solution(self, i64 place):
         """The value and the (candidate, count) pairs of a retained solution. 0 is the best."""
-        if not 0 <= place < self.found:
+        cdef Retained best = self.best
+        if not 0 <= place < best.count:
             raise IndexError(place)
-        cdef i64 d, row = self.heap[place]
-        pairs = [(self.kept[row, 2 * d + 1], self.kept[row, 2 * d + 2])
-                 for d in range(self.kept[row, 0])]
-        return self.worth[row], pairs
+        cdef i64 d, row = best.heap[place]
+        pairs = [(best.candidate[row, d], best.repeats[row, d]) for d in range(best.length[row])]
+        return best.value[row], pairs
 
-    cdef void arrange(self, i64 most, i64 max_count) noexcept nogil:
-        """Sort the candidates that fit by ratio, and end them with one that never fits."""
-        cdef Ranked* ranked = <Ranked*>&self.ints[RANKED, 0]
-        cdef i64 i, j, width, cap, count = 0, narrowest = NO_LIMIT, reach = 0
-        cdef double peak = 0
-        for j in range(self.size):
-            width = self.ints[GIVEN_WIDTH, j]
-            if width <= most and self.allowed(j, min(self.ints[GIVEN_CAP, j], max_count)):
-                ranked[count] = Ranked(self.reals[GIVEN_VALUE, j] / width, j)
-                count += 1
-        rank(ranked, count)
-        self.ints[WIDTH, count] = self.ints[NARROWEST, count] = self.ints[SPAN, count] = NO_LIMIT
-        self.ints[REACH, count] = 0
-        self.reals[RATIO, count] = self.reals[PEAK, count] = 0
-        for i in range(count - 1, -1, -1):
-            j = ranked[i].index
-            width = self.ints[GIVEN_WIDTH, j]
-            cap = self.allowed(j, min(self.ints[GIVEN_CAP, j], max_count, most // width))
-            narrowest = min(narrowest, width)
-            reach = plus(reach, cap * width)
-            peak = max(peak, self.reals[GIVEN_VALUE, j])
-            self.ints[ORIGIN, i] = j
-            self.ints[WIDTH, i] = width
-            self.ints[CAP, i] = cap
-            self.ints[SPAN, i] = cap * width if ranked[i].key > 0 else NO_LIMIT
-            self.ints[NARROWEST, i] = narrowest
-            self.ints[REACH, i] = reach
-            self.reals[VALUE, i] = self.reals[GIVEN_VALUE, j]
-            self.reals[RATIO, i] = max(ranked[i].key, 0)
-            self.reals[PEAK, i] = peak
-        spend(self.clock, 8 * self.size)
+    cdef int reserve(self, i64 candidates) except -1:
+        """Make every array for candidates or the stack so long, and keep its contents."""
+        self.integers = widened(self.integers, 14, candidates, np.int64)
+        self.reals = widened(self.reals, 5, candidates, np.float64)
+        cdef i64[:, ::1] i = self.integers
+        cdef double[:, ::1] r = self.reals
+        self.given_width, self.given_cap, self.first_use = i[0], i[1], i[2]
+        self.origin, self.width, self.cap = i[3], i[4], i[5]
+        self.span, self.narrowest, self.reach = i[6], i[7], i[8]
+        self.chosen, self.count, self.most_count = i[9], i[10], i[11]
+        self.ranking = i[12:]
+        self.given_value, self.value, self.ratio = r[0], r[1], r[2]
+        self.peak, self.below = r[3], r[4]
+        return 0
 
-    cdef void explore(self, i64 least, i64 most, i64 max_count) noexcept nogil:
-        cdef:
-            i64[::1] width = self.ints[WIDTH], cap = self.ints[CAP], span = self.ints[SPAN]
-            i64[::1] narrowest = self.ints[NARROWEST], reach = self.ints[REACH]
-            i64[::1] origin = self.ints[ORIGIN], chosen = self.ints[CHOSEN]
-            i64[::1] count = self.ints[COUNT], most_count = self.ints[MOST_COUNT]
-            double[::1] value = self.reals[VALUE], ratio = self.reals[RATIO]
-            double[::1] peak = self.reals[PEAK], totals = self.reals[TOTAL]
-            i64 depth = 0, j = 0, room = most, left = max_count, spare = most - least
-            i64 k, top, step, nodes = 0, work = 0
-            double total = 0, cut = self.cut
-            bint shared = self.pairs > 0, stopped = False, unchanged = False
+    cdef int reserve_uses(self, i64 uses) except -1:
+        refuse_beyond_limit(self.uses)
+        cdef i64[:, ::1] grown = np.empty((2, uses), np.int64)
+        cdef i64 use
+        for use in range(self.uses):
+            grown[0, use], grown[1, use] = self.used_item[use], self.used_count[use]
+        self.used_item, self.used_count = grown[0], grown[1]
+        return 0
 
-        while True:
-            # Forward: extend the solution with candidates from j on.
-            while narrowest[j] <= room and left > 0 and room - reach[j] <= spare and not stopped:
-                k = j
-                while width[j] > room:
-                    j += 1
-                work += 1 + j - k
-                unchanged &= j == k
-                if not unchanged and total + fractional(span, ratio, j, room, &work) <= cut:
-                    break
-                if total + left * peak[j] <= cut:
-                    break
-                top = min(cap[j], left)
-                if top * width[j] > room:
-                    top = room // width[j]
-                if shared:
-                    top = self.allowed(origin[j], top)
-                k = top
-                if value[j] <= 0:
-                    # A filler only serves to reach the least width, so fewer of it come first.
-                    k = max(1, (room - spare - reach[j + 1] + width[j] - 1) // width[j])
-                # Taking a candidate to its cap follows the bound, which then need not be redone.
-                unchanged = k == cap[j] and value[j] > 0
-                if 0 < k <= top:
-                    nodes += 1
-                    chosen[depth] = j
-                    count[depth] = k
-                    most_count[depth] = top
-                    totals[depth] = total
-                    depth += 1
-                    room -= k * width[j]
-                    left -= k
-                    total += k * value[j]
-                    if shared:
-                        self.draw(origin[j], k)
-                j += 1
-                if work > 1 << 22:
-                    stopped = spend(self.clock, work)
-                    work = 0
 
-            if total > cut and room <= spare:
-                self.keep(depth, total)
-                cut = self.cut
-                work += depth
-            if depth == 0:
-                break
-            work += 1
-            if work > 1024:
-                stopped = spend(self.clock, work)
-                work = 0
+cdef void arrange(Enumeration search, i64 most, i64 max_count) noexcept nogil:
+    """Sort the candidates that fit by ratio, and end them with one that never fits."""
+    cdef Ranked* ranked = <Ranked*>&search.ranking[0, 0]
+    cdef i64 i, j, width, cap, count = 0, narrowest = NO_LIMIT, reach = 0
+    cdef double peak = 0
+    cdef bint shared = search.uses > 0
+    for j in range(search.size):
+        width, cap = search.given_width[j], min(search.given_cap[j], max_count)
+        if width <= most and cap > 0 and (not shared or allowed(search, j, 1)):
+            ranked[count] = Ranked(search.given_value[j] / width, j)
+            count += 1
+    rank(ranked, count)
+    search.width[count] = search.narrowest[count] = search.span[count] = NO_LIMIT
+    search.reach[count] = 0
+    search.ratio[count] = search.peak[count] = 0
+    for i in range(count - 1, -1, -1):
+        search.origin[i] = j = ranked[i].index
+        search.width[i] = width = search.given_width[j]
+        cap = min(search.given_cap[j], max_count, most // width)
+        search.cap[i] = cap = allowed(search, j, cap) if shared else cap
+        search.value[i] = search.given_value[j]
+        search.ratio[i] = max(ranked[i].key, 0)
+        search.span[i] = cap * width if ranked[i].key > 0 else NO_LIMIT
+        search.narrowest[i] = narrowest = min(narrowest, width)
+        search.reach[i] = reach = plus(reach, cap * width)
+        search.peak[i] = peak = max(peak, search.value[i])
 
-            # Back: change the count of the last candidate, or drop it.
-            j = chosen[depth - 1]
-            k = count[depth - 1]
-            total = totals[depth - 1]
-            if value[j] > 0:
-                # Width given up earns less elsewhere, so once a count fails, all lower ones do.
-                step = -1
-                unchanged = (
-                    k > 1 and not stopped and room + width[j] - reach[j + 1] <= spare
-                    and total + (k - 1) * value[j]
-                    + fractional(span, ratio, j + 1, room + width[j], &work) > cut
-                )
-                if not unchanged:
-                    step = -k
-            else:
-                step = 1
-                unchanged = False
-                if k == most_count[depth - 1] or stopped or total + (k + 1) * value[j] <= cut:
-                    step = -k
-            room -= step * width[j]
-            left -= step
-            if shared:
-                self.draw(origin[j], step)
-            k += step
-            if k:
-                nodes += 1
-                count[depth - 1] = k
-                total += k * value[j]
-            else:
-                depth -= 1
-            j += 1
-        self.nodes = nodes
-        spend(self.clock, work)
 
-    cdef inline i64 allowed(self, i64 candidate, i64 count) noexcept nogil:
-        """`count`, lowered to what the slack of every item in the candidate allows."""
-        cdef i64 pair, slack, need
-        for pair in range(self.ints[FIRST_USE, candidate], self.ints[LAST_USE, candidate]):
-            slack = self.slack[self.uses[pair, 0]]
-            need = self.uses[pair, 1]
-            if slack < need:
-                return 0
-            if count > 1:
-                count = min(count, slack // need)
-        return count
+cdef void finish(Enumeration search, Node* node) noexcept nogil:
+    """Explore to the end. If the clock stops first, unwind the stack, which restores the slack."""
+    while not spend(search.clock, node.work):
+        if explore(search, node):
+            return
+    node.work = 0
+    retain(search, node)
+    while node.depth:
+        recount(search, node, 0)
+        retain(search, node)
 
-    cdef inline void draw(self, i64 candidate, i64 count) noexcept nogil:
-        cdef i64 pair
-        for pair in range(self.ints[FIRST_USE, candidate], self.ints[LAST_USE, candidate]):
-            self.slack[self.uses[pair, 0]] -= count * self.uses[pair, 1]
 
-    cdef void keep(self, i64 depth, double value) noexcept nogil:
-        """Retain the solution on the stack, in place of the worst if z are held already."""
-        cdef bint full = self.found == self.z
-        cdef i64 d, place = self.found, row = self.heap[0] if full else self.found
-        self.worth[row] = value
-        self.kept[row, 0] = depth
-        for d in range(depth):
-            self.kept[row, 2 * d + 1] = self.ints[ORIGIN, self.ints[CHOSEN, d]]
-            self.kept[row, 2 * d + 2] = self.ints[COUNT, d]
-        if full:
+cdef bint explore(Enumeration search, Node* saved) noexcept nogil:
+    """Go on from a node for one stint. True if that ends the search."""
+    cdef Node node = saved[0]
+    cdef bint ended = False
+    node.work = 0
+    while node.work < STINT and descend(search, &node):
+        retain(search, &node)
+        ended = node.depth == 0
+        if ended:
+            break
+        recount(search, &node, next_count(search, &node))
+    saved[0] = node
+    return ended
+
+
+cdef inline bint descend(Enumeration search, Node* node) noexcept nogil:
+    """Add candidates for as long as a better solution may follow. False if that takes too long."""
+    while may_improve(search, node):
+        push(search, node)
+        if node.work > LONGEST_DESCENT:
+            return False
+    return True
+
+
+cdef inline bint may_improve(Enumeration search, Node* node) noexcept nogil:
+    """Move on to the next candidate that fits. False if nothing from there on can pass the cut."""
+    cdef i64 j = node.next
+    if search.narrowest[j] > node.room or node.left == 0:
+        return False
+    if node.room - search.reach[j] > node.spare:  # the least width is out of reach
+        return False
+    while search.width[j] > node.room:
+        j += 1
+        node.promising = False
+    node.work += 1 + j - node.next
+    node.next = j
+    return (
+        (node.promising or node.value + fractional(search, node, j, node.room) > search.best.cut)
+        and node.value + node.left * search.peak[j] > search.best.cut
+    )
+
+
+cdef inline void push(Enumeration search, Node* node) noexcept nogil:
+    """Put the next candidate on the stack with its first count, if it has one."""
+    cdef i64 j = node.next, width = search.width[j], most = min(search.cap[j], node.left)
+    if most * width > node.room:
+        most = node.room // width
+    if node.shared:
+        most = allowed(search, search.origin[j], most)
+    cdef i64 count = most
+    if search.value[j] <= 0:
+        # A filler only serves to reach the least width, so fewer of it come first.
+        count = max(1, (node.room - node.spare - search.reach[j + 1] + width - 1) // width)
+    # Taking a candidate to its cap follows the bound, which then need not be redone.
+    node.promising = count == search.cap[j] and search.value[j] > 0
+    node.next = j + 1
+    if 0 < count <= most:
+        search.chosen[node.depth] = j
+        search.count[node.depth] = count
+        search.most_count[node.depth] = most
+        search.below[node.depth] = node.value
+        node.depth += 1
+        node.value += count * search.value[j]
+        node.visited += 1
+        take(search, node, j, count)
+
+
+cdef inline i64 next_count(Enumeration search, Node* node) noexcept nogil:
+    """The count to try next for the top of the stack, or 0 if no other can pass the cut."""
+    cdef i64 top = node.depth - 1, j = search.chosen[top], count = search.count[top]
+    cdef i64 room = node.room + search.width[j]
+    cdef double below = search.below[top], value = search.value[j], cut = search.best.cut
+    node.work += 1
+    if value <= 0:
+        node.promising = False
+        return (count + 1) * (count < search.most_count[top] and below + (count + 1) * value > cut)
+    # Width given up earns less elsewhere, so once a count fails, all lower ones do.
+    node.promising = (
+        count > 1
+        and room - search.reach[j + 1] <= node.spare
+        and below + (count - 1) * value + fractional(search, node, j + 1, room) > cut
+    )
+    return count - 1 if node.promising else 0
+
+
+cdef inline void recount(Enumeration search, Node* node, i64 count) noexcept nogil:
+    """Give the top of the stack another count. With 0 it leaves the stack."""
+    cdef i64 top = node.depth - 1, j = search.chosen[top]
+    take(search, node, j, count - search.count[top])
+    node.next = j + 1
+    node.value = search.below[top]
+    if count:
+        search.count[top] = count
+        node.value += count * search.value[j]
+        node.visited += 1
+    else:
+        node.depth = top
+
+
+cdef inline void take(Enumeration search, Node* node, i64 j, i64 count) noexcept nogil:
+    node.room -= count * search.width[j]
+    node.left -= count
+    if node.shared:
+        draw(search, search.origin[j], count)
+
+
+cdef inline double fractional(Enumeration search, Node* node, i64 j, i64 room) noexcept nogil:
+    """The most that the candidates from j on can earn in `room`, within their caps."""
+    cdef double total = 0
+    cdef i64 first = j
+    while search.span[j] < room:
+        total += search.span[j] * search.ratio[j]
+        room -= search.span[j]
+        j += 1
+    node.work += j - first
+    return total + room * search.ratio[j]
+
+
+cdef inline void retain(Enumeration search, Node* node) noexcept nogil:
+    """Keep the solution on the stack, if it is valid and among the z best so far."""
+    cdef i64 d, row
+    if node.value > search.best.cut and node.room <= node.spare:
+        row = search.best.admit(node.value)
+        search.best.length[row] = node.depth
+        for d in range(node.depth):
+            search.best.candidate[row, d] = search.origin[search.chosen[d]]
+            search.best.repeats[row, d] = search.count[d]
+        node.work += node.depth
+
+
+@cython.final
+cdef class Retained:
+    """The z best solutions so far, in a heap."""
+
+    cdef int reserve(self, i64 z, i64 longest) except -1:
+        """Start afresh, with room for z solutions of `longest` candidates."""
+        if z > self.candidate.shape[0] or longest > self.candidate.shape[1]:
+            refuse_beyond_limit(z * longest)
+            self.allocate(max(z, 8), max(longest, 16) if z <= FEW else max(longest, 1))
+        self.z = z
+        self.count = 0
+        return 0
+
+    cdef int allocate(self, i64 z, i64 longest) except -1:
+        cdef i64[:, :, ::1] contents = np.empty((2, z, longest), np.int64)
+        cdef i64[:, ::1] rows = np.empty((2, z), np.int64)
+        self.value = np.empty(z, np.float64)
+        self.heap, self.length = rows[0], rows[1]
+        self.candidate, self.repeats = contents[0], contents[1]
+        return 0
+
+    cdef i64 admit(self, double value) noexcept nogil:
+        """The row for a new solution: that of the worst, if z are held already."""
+        cdef i64 place = self.count, row = self.heap[0] if self.count == self.z else self.count
+        self.value[row] = value
+        if self.count == self.z:
             self.sink(row, self.z)
         else:
-            while place > 0 and self.worth[self.heap[(place - 1) // 2]] > value:
+            while place > 0 and self.value[self.heap[(place - 1) // 2]] > value:
                 self.heap[place] = self.heap[(place - 1) // 2]
                 place = (place - 1) // 2
             self.heap[place] = row
-            self.found += 1
-        if self.found == self.z:
-            self.cut = INFINITY if self.any_z else beyond(self.worth[self.heap[0]])
+            self.count += 1
+        if self.count == self.z:
+            self.cut = INFINITY if self.any_z else beyond(self.value[self.heap[0]])
+        return row
+
+    cdef void sort(self) noexcept nogil:
+        cdef i64 last, row
+        for last in range(self.count - 1, 0, -1):
+            row = self.heap[last]
+            self.heap[last] = self.heap[0]
+            self.sink(row, last)
 
     cdef void sink(self, i64 row, i64 size) noexcept nogil:
         """Put `row` at the root of a heap of `size`, and let it sink to its place."""
         cdef i64 place = 0, child = 1
         while child < size:
-            if child + 1 < size and self.worth[self.heap[child + 1]] < self.worth[self.heap[child]]:
+            if child + 1 < size and self.value[self.heap[child + 1]] < self.value[self.heap[child]]:
                 child += 1
-            if self.worth[self.heap[child]] >= self.worth[row]:
+            if self.value[self.heap[child]] >= self.value[row]:
                 break
             self.heap[place] = self.heap[child]
             place = child
@@ -283,17 +361,11 @@ cdef class Enumeration:
         self.heap[place] = row
 
 
-cdef inline double fractional(
-    const i64[::1] span, const double[::1] ratio, i64 j, i64 room, i64* work
-) noexcept nogil:
-    """The most that the candidates from j on can earn in `room`, within their caps."""
-    cdef double total = 0
-    while span[j] < room:
-        total += span[j] * ratio[j]
-        room -= span[j]
-        j += 1
-        work[0] += 1
-    return total + room * ratio[j]
+cdef object widened(array, i64 rows, i64 columns, dtype):
+    grown = np.empty((rows, columns), dtype)
+    if array is not None:
+        grown[:, :array.shape[1]] = array
+    return grown
 
 
 cdef int refuse_beyond_limit(i64 retained) except -1:

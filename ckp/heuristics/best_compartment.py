@@ -5,8 +5,7 @@ from ckp.heuristics.superitems import Knapsack
 
 def best_compartment(knapsack: Knapsack) -> None:
     while knapsack.room >= knapsack.narrowest:
-        for group in range(knapsack.groups):
-            knapsack.add_compartments(group, 1)
+        knapsack.add_best_compartments(1)
         knapsack.add_free_items()
         if not knapsack.place_densest():
             return

@@ -3,11 +3,14 @@
 cimport cython
 from libc.math cimport INFINITY
 
-from ckp.kernels.runtime cimport NO_LIMIT, i64
-from ckp._enum cimport FIRST_USE, GIVEN_VALUE, GIVEN_WIDTH, LAST_USE, Enumeration
+from ckp.kernels.runtime cimport NO_LIMIT, i64, spend
+from ckp._enum cimport Enumeration, Retained, allowed, draw
 from ckp.kernels.problem cimport Group, Item, Problem, occupied, shortest
 
 import numpy as np
+
+cdef enum:
+    UNKNOWN = -1
 
 
 @cython.final
@@ -15,68 +18,80 @@ cdef class Knapsack:
     """A knapsack being filled, and a list of candidates for the room that is left."""
 
     cdef Problem problem
-    cdef Enumeration inner, outer    # over one group's items; over the candidates
-    cdef i64[::1] slack
+    cdef Enumeration inner, outer   # over one group's items; over the candidates
     cdef i64 pieces
     cdef readonly i64 room, groups
     cdef readonly i64 added         # by the last `add_compartments`
     cdef readonly i64 narrowest     # the least `min_width` of any group
 
+    cdef i64[::1] slack             # of each item
+    cdef i64[::1] widest            # that a compartment of each group may be
+    # Each group's best compartment when it was last searched. The room, the slack and `widest`
+    # only shrink, so it stays the best for as long as it fits.
+    cdef i64[::1] best_width        # 0 if there was none, or UNKNOWN
+    cdef double[::1] best_value
+    cdef i64[::1] best_count        # of each item
+
     def __init__(self, Problem problem):
+        self.allocate(max(problem.size, problem.free))
+        self.inner = Enumeration(problem.clock, None)
+        self.outer = Enumeration(problem.clock, None)
+        self.reuse(problem)
+
+    def reuse(self, Problem problem):
+        """This knapsack, turned to another problem, which is cheaper than making a new one."""
         cdef i64 g
+        if max(problem.size, problem.free) > self.slack.shape[0]:
+            self.allocate(max(problem.size, problem.free))
+        self.inner.slack = self.outer.slack = self.slack
+        self.inner.clock = self.outer.clock = problem.clock
         self.problem = problem
-        self.slack = np.empty(problem.size, np.int64)
-        self.inner = Enumeration(problem.clock, self.slack)
-        self.outer = Enumeration(problem.clock, self.slack)
         self.groups = problem.free
         self.narrowest = NO_LIMIT
         for g in range(problem.free):
             self.narrowest = min(self.narrowest, problem.groups[g].min_width)
+        return self
 
     def empty(self):
         """Start again, with the problem's current values and limits."""
         cdef i64 i
         for i in range(self.problem.size):
             self.slack[i] = self.problem.items[i].limit
+        for i in range(self.groups):
+            self.widest[i] = NO_LIMIT
+            self.best_width[i] = UNKNOWN
         self.room = self.problem.capacity
         self.pieces = self.problem.max_pieces
         self.outer.clear()
 
-    def add_compartments(self, i64 group, i64 z, i64 widest=NO_LIMIT, double floor=0):
-        """Make superitems of a group's z best compartments that are no wider than `widest`.
+    def add_best_compartments(self, i64 z):
+        """Make superitems of each group's z best compartments. False if there are none.
 
-        Those with a net value of `floor` or less are left out: by default, those that no
-        solution gains from. Returns the width of the best, or 0 if there is none.
+        Those with no positive net value are left out, since no solution gains from them.
+        """
+        cdef i64 group, before = self.outer.size
+        for group in range(self.groups):
+            if z > 1 or not self.best_still_fits(group):
+                self.search(group, z, 0)
+            elif self.best_width[group]:
+                self.add_best_again(group)
+        return self.outer.size > before
+
+    def require_narrower(self):
+        """From now on, each group's compartments must be narrower than its last best."""
+        cdef i64 group
+        for group in range(self.groups):
+            self.widest[group] = self.best_width[group] - 1
+
+    def add_compartments(self, i64 group, i64 z, double floor=0):
+        """Make superitems of one group's z best compartments with a net value above `floor`.
+
+        With no floor (minus infinity) any z will do.
         """
         if not 0 <= group < self.groups:
             raise IndexError(group)
-        cdef Group* rules = &self.problem.groups[group]
-        cdef i64* members = self.problem.members + rules.first
-        cdef Enumeration inner = self.inner
-        cdef Item* item
-        cdef i64 i, d, place, row, content, best = 0
-        widest = min(widest, self.room)
-        self.added = 0
-        if widest < rules.min_width or self.pieces == 0 or self.problem.clock.stopped:
-            return 0
-        inner.clear()
-        for i in range(rules.size):
-            item = &self.problem.items[members[i]]
-            inner.add(item.width, item.value, self.slack[members[i]])
-        inner.run(shortest(rules), min(rules.most, widest - rules.loss), rules.max_items, z,
-                  floor + rules.cost, floor == -INFINITY)
-        self.added = inner.found
-        for place in range(inner.found):
-            row = inner.heap[place]
-            content = 0
-            for d in range(inner.kept[row, 0]):
-                i = inner.kept[row, 2 * d + 1]
-                content += inner.ints[GIVEN_WIDTH, i] * inner.kept[row, 2 * d + 2]
-            best = best or occupied(rules, content)
-            self.outer.add(occupied(rules, content), inner.worth[row] - rules.cost, NO_LIMIT)
-            for d in range(inner.kept[row, 0]):
-                self.outer.use(members[inner.kept[row, 2 * d + 1]], inner.kept[row, 2 * d + 2])
-        return best
+        self.added = self.search(group, z, floor)
+        self.best_width[group] = UNKNOWN
 
     def add_free_items(self, double floor=0):
         """Make a candidate of each free item that is worth more than `floor`."""
@@ -91,10 +106,11 @@ cdef class Knapsack:
 
     def place_best_combination(self):
         """Fill the room with the best combination of the candidates, and forget them."""
+        cdef Retained best = self.outer.best
         cdef i64 d
         if self.outer.run(0, self.room, self.pieces, 1, 0, False):
-            for d in range(self.outer.kept[0, 0]):
-                self.place(self.outer.kept[0, 2 * d + 1], self.outer.kept[0, 2 * d + 2])
+            for d in range(best.length[0]):
+                self.place(best.candidate[0, d], best.repeats[0, d])
         self.outer.clear()
 
     def list_combinations(self, i64 most, double floor):
@@ -102,15 +118,16 @@ cdef class Knapsack:
 
         Returns None if there are `most` or more.
         """
+        cdef Retained best = self.outer.best
         cdef i64 place, d, row
         if self.outer.run(0, self.room, self.pieces, most, floor, True) == most:
             return None
         listed = []
-        for place in range(self.outer.found):
+        for place in range(best.count):
             self.problem.begin()
-            row = self.outer.heap[place]
-            for d in range(self.outer.kept[row, 0]):
-                self.write(self.outer.kept[row, 2 * d + 1], self.outer.kept[row, 2 * d + 2])
+            row = best.heap[place]
+            for d in range(best.length[row]):
+                self.write(best.candidate[row, d], best.repeats[row, d])
             listed.append(self.problem.answer()[4])
         return listed
 
@@ -121,31 +138,97 @@ cdef class Knapsack:
         the choice cannot change while every candidate still fits.
         """
         cdef Enumeration outer = self.outer
-        cdef i64 j, width, best = -1, needed = self.narrowest
+        cdef i64 j, width, times, best = -1, needed = self.narrowest
         cdef double ratio = -INFINITY
         for j in range(outer.size):
-            width = outer.ints[GIVEN_WIDTH, j]
-            if width <= self.room and outer.allowed(j, min(self.pieces, 1)):
+            width = outer.given_width[j]
+            if width <= self.room and allowed(outer, j, min(self.pieces, 1)):
                 needed = max(needed, width)
-                if outer.reals[GIVEN_VALUE, j] / width > ratio:
-                    ratio = outer.reals[GIVEN_VALUE, j] / width
+                if outer.given_value[j] / width > ratio:
+                    ratio = outer.given_value[j] / width
                     best = j
         if best >= 0:
-            j = max(self.room - needed, 0) // outer.ints[GIVEN_WIDTH, best] + 1
-            self.place(best, outer.allowed(best, min(j, self.pieces)))
-        self.problem.clock.credit -= 100 + 4 * outer.size
+            times = max(self.room - needed, 0) // outer.given_width[best] + 1
+            self.place(best, allowed(outer, best, min(times, self.pieces)))
         outer.clear()
-        return best >= 0 and not (self.problem.clock.credit < 0 and self.problem.clock.look())
+        return best >= 0 and not spend(self.problem.clock, 100 + 4 * self.problem.size)
+
+    cdef int allocate(self, i64 length) except -1:
+        cdef i64[:, ::1] rows = np.empty((4, length), np.int64)
+        self.best_value = np.empty(length, np.float64)
+        self.slack, self.widest = rows[0], rows[1]
+        self.best_width, self.best_count = rows[2], rows[3]
+        return 0
+
+    cdef i64 search(self, i64 group, i64 z, double floor) except -1:
+        """Add the group's z best compartments, and remember the first. Returns how many."""
+        cdef Group* rules = &self.problem.groups[group]
+        cdef i64* members = self.problem.members + rules.first
+        cdef i64 i, place, found, widest = min(self.widest[group], self.room)
+        cdef Item* item
+        self.best_width[group] = 0
+        if widest < rules.min_width or self.pieces == 0 or self.problem.clock.stopped:
+            return 0
+        self.inner.clear()
+        for i in range(rules.size):
+            item = &self.problem.items[members[i]]
+            self.inner.add(item.width, item.value, self.slack[members[i]])
+            self.best_count[members[i]] = 0
+        found = self.inner.run(shortest(rules), min(rules.most, widest - rules.loss),
+                               rules.max_items, z, floor + rules.cost, floor == -INFINITY)
+        for place in range(found):
+            self.add_found(rules, self.inner.best, self.inner.best.heap[place])
+        if found:
+            self.remember(group, self.outer.size - found)
+        return found
+
+    cdef inline int add_found(self, Group* rules, Retained found, i64 row) except -1:
+        cdef i64* members = self.problem.members + rules.first
+        cdef i64 d, content = 0
+        for d in range(found.length[row]):
+            content += self.inner.given_width[found.candidate[row, d]] * found.repeats[row, d]
+        self.outer.add(occupied(rules, content), found.value[row] - rules.cost, NO_LIMIT)
+        for d in range(found.length[row]):
+            self.outer.use(members[found.candidate[row, d]], found.repeats[row, d])
+        return 0
+
+    cdef inline void remember(self, i64 group, i64 candidate) noexcept:
+        cdef i64 use
+        self.best_width[group] = self.outer.given_width[candidate]
+        self.best_value[group] = self.outer.given_value[candidate]
+        for use in range(self.outer.first_use[candidate], self.outer.first_use[candidate + 1]):
+            self.best_count[self.outer.used_item[use]] = self.outer.used_count[use]
+
+    cdef inline bint best_still_fits(self, i64 group) noexcept:
+        cdef Group* rules = &self.problem.groups[group]
+        cdef i64 item, width = self.best_width[group]
+        if width == 0:
+            return True
+        if width == UNKNOWN or width > min(self.widest[group], self.room):
+            return False
+        for item in self.problem.members[rules.first:rules.first + rules.size]:
+            if self.best_count[item] > self.slack[item]:
+                return False
+        return True
+
+    cdef inline int add_best_again(self, i64 group) except -1:
+        cdef Group* rules = &self.problem.groups[group]
+        cdef i64 item
+        self.outer.add(self.best_width[group], self.best_value[group], NO_LIMIT)
+        for item in self.problem.members[rules.first:rules.first + rules.size]:
+            if self.best_count[item]:
+                self.outer.use(item, self.best_count[item])
+        return 0
 
     cdef void place(self, i64 candidate, i64 count) noexcept:
         self.write(candidate, count)
-        self.outer.draw(candidate, count)
-        self.room -= count * self.outer.ints[GIVEN_WIDTH, candidate]
+        draw(self.outer, candidate, count)
+        self.room -= count * self.outer.given_width[candidate]
         self.pieces -= count
 
     cdef void write(self, i64 candidate, i64 count) noexcept:
         cdef Enumeration outer = self.outer
-        cdef i64 pair, first = outer.ints[FIRST_USE, candidate]
-        self.problem.open(self.problem.items[outer.uses[first, 0]].group, count)
-        for pair in range(first, outer.ints[LAST_USE, candidate]):
-            self.problem.put(outer.uses[pair, 0], outer.uses[pair, 1])
+        cdef i64 use, first = outer.first_use[candidate]
+        self.problem.open(self.problem.items[outer.used_item[first]].group, count)
+        for use in range(first, outer.first_use[candidate + 1]):
+            self.problem.put(outer.used_item[use], outer.used_count[use])

@@ -4,12 +4,9 @@ from ckp.heuristics.superitems import Knapsack
 
 
 def w_capacities(knapsack: Knapsack, w: int) -> None:
-    for group in range(knapsack.groups):
-        widest = knapsack.room
-        for _ in range(w):
-            width = knapsack.add_compartments(group, 1, widest)
-            if not width:
-                break
-            widest = width - 1
+    for _ in range(w):
+        if not knapsack.add_best_compartments(1):
+            break
+        knapsack.require_narrower()
     knapsack.add_free_items()
     knapsack.place_best_combination()
