@@ -1,11 +1,12 @@
 """`ckp generate`: write a random instance."""
 
 import argparse
+from typing import Any
 
 from ckp.cli.common import DONE, json_text, print_json
 from ckp.formats.files import write_file
 from ckp.sweep.generator import generate
-from ckp.sweep.ranges import read_ranges
+from ckp.sweep.ranges import CORRELATIONS, PAPER_SETS, ranges_of, read_ranges
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,12 +20,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def add_drawing(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
     parser.add_argument("--ranges", metavar="FILE.toml", help="your own sets, a table each")
+    parser.add_argument(
+        "--decimals",
+        type=int,
+        metavar="N",
+        help="draw the items' widths to N decimals (default: 0)",
+    )
+    parser.add_argument(
+        "--correlation", choices=CORRELATIONS, help="how value follows width (default: margin)"
+    )
+
+
+def chosen_sets(args: argparse.Namespace, names: list[str] | None) -> dict[str, dict[str, Any]]:
+    """The changed ranges of the named sets, or else of those in --ranges or of the paper's."""
+    own = {} if args.ranges is None else read_ranges(args.ranges)
+    flags = {"decimals": args.decimals, "correlation": args.correlation}
+    sets = {name: own.get(name, {}) for name in names or own or PAPER_SETS}
+    for name, changes in sets.items():
+        ranges_of(name, changes)  # the flags alone make no set of an unknown name
+        changes.update((key, value) for key, value in flags.items() if value is not None)
+    return sets
 
 
 def run(args: argparse.Namespace) -> int:
-    own = {} if args.ranges is None else read_ranges(args.ranges)
-    name = next(iter(own), "A") if args.set is None else args.set
-    document = generate(name, args.index, seed=args.seed, **own.get(name, {})).to_dict()
+    name, changes = next(iter(chosen_sets(args, None if args.set is None else [args.set]).items()))
+    document = generate(name, args.index, seed=args.seed, **changes).to_dict()
     if args.out is None:
         print_json(document)
     else:

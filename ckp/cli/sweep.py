@@ -1,31 +1,44 @@
-"""`ckp sweep`: compare the methods over many random instances."""
+"""`ckp sweep`: compare the methods over many instances."""
 
 import argparse
 import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
 
 from ckp.base.fields import FORMAT
 from ckp.cli.common import DONE, add_json, note, print_json
-from ckp.cli.generate import add_drawing
+from ckp.cli.generate import add_drawing, chosen_sets
 from ckp.report.methods import sweep_text
-from ckp.sweep.ranges import PAPER_SETS, read_ranges
-from ckp.sweep.run import PAPER_ORDER, run_sweep
+from ckp.sweep.run import sweep
+from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", required=True, metavar="DIR", help="the folder to write to, or to resume in")
     add("--sets", type=names, metavar="A,B,...", help="default: A to P, or those of --ranges")
-    add("--count", type=int, default=20, metavar="N", help="instances a set (default: 20)")
+    add(
+        "--count",
+        type=int,
+        default=PAPER_COUNT,
+        metavar="N",
+        help="instances a set (default: %(default)s)",
+    )
     add_drawing(parser)
+    add("--instances", metavar="DIR", help="solve the JSON files of this folder, not drawn sets")
     add(
         "--methods",
         type=names,
         default=PAPER_ORDER,
         metavar="M,...",
-        help=f"default: {', '.join(PAPER_ORDER)}",
+        help=f"any of {', '.join(PAPER_ORDER)} (default: all), and your own as module:function",
     )
     add("--z", type=numbers, default=2, metavar="N,...", help="for z-best (default: 2)")
     add("--w", type=numbers, default=5, metavar="N,...", help="for w-capacities (default: 5)")
+    add("--time-limit", type=float, metavar="S", help="for each call (default: no limit)")
     add("--workers", type=int, metavar="N", help="local processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
     add("--no-pictures", action="store_true", help="do not draw the charts")
@@ -41,29 +54,36 @@ def numbers(text: str) -> list[int]:
 
 
 def run(args: argparse.Namespace) -> int:
-    own = {} if args.ranges is None else read_ranges(args.ranges)
     # Dask logs a traceback for a lost scheduler, which the sweep reports in one line.
     logging.getLogger("distributed.client").disabled = True
+    drawn = chosen_sets(args, args.sets), args.count, args.seed
     try:
-        rows = run_sweep(
-            args.out,
-            sets={name: own.get(name, {}) for name in args.sets or own or PAPER_SETS},
-            count=args.count,
-            seed=args.seed,
-            methods=args.methods,
-            z=args.z,
-            w=args.w,
-            workers=args.workers,
-            scheduler=args.scheduler,
-            pictures=not args.no_pictures,
-            progress=True,
-        )
+        with _printing_to_stderr():
+            settings = Settings.checked(
+                *drawn, args.methods, args.z, args.w, args.time_limit, args.instances
+            )
+            findings = sweep(
+                Path(args.out), settings, args.workers, args.scheduler, not args.no_pictures, True
+            )
     except KeyboardInterrupt:
         note("the same command resumes this sweep")
         raise
     if args.json:
-        print_json({"format": FORMAT, "summary": rows})
+        print_json({"format": FORMAT, "summary": findings.rows, "pairs": findings.pairs})
     else:
-        print(sweep_text(rows))
+        print(sweep_text(findings))
     note(f"the results are in {args.out}")
     return DONE
+
+
+@contextmanager
+def _printing_to_stderr() -> Iterator[None]:
+    """Keep what a user's method prints, in any process or library, out of the result."""
+    usual = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(usual, 1)
+        os.close(usual)

@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from ckp.base.terminal import table
 from ckp.solution import Solution
-from ckp.sweep.summary import Row, over_all_sets
+from ckp.sweep.summary import Findings, Row
+
+_MOST_PAIRS_SHOWN = 28
 
 
 def comparison_text(results: Mapping[str, tuple[Solution, float]]) -> str:
@@ -17,32 +19,53 @@ def comparison_text(results: Mapping[str, tuple[Solution, float]]) -> str:
     return table(("method", "value", "of the best", "waste", "time"), rows, "<>>>>")
 
 
-def sweep_text(rows: Sequence[Row]) -> str:
-    """The paper's table of mean values, and then each method over all sets."""
-    overall = over_all_sets(rows)
+def sweep_text(findings: Findings) -> str:
+    """The paper's table of mean values, each method over all sets, and each pair of methods."""
+    parts = [
+        f"Mean value (instances a set: {findings.rows[0]['instances']:,})",
+        _values_table(findings),
+        "\nOver all sets",
+        _totals_table(findings.overall),
+    ]
+    exact = next((row for row in findings.overall if row["method"] == "exact"), None)
+    if exact and exact["with_optimum"] < exact["instances"]:
+        parts.append(
+            f"'gap' and 'optimal' cover the {exact['with_optimum']:,} of {exact['instances']:,} "
+            "instances with a proven optimum."
+        )
+    if len(findings.pairs) > _MOST_PAIRS_SHOWN:
+        parts.append("\nEach pair's wins, ties and losses are in pairs.csv.")
+    elif findings.pairs:
+        rows = [list(pair.values()) for pair in findings.pairs]
+        parts += ["\nInstance by instance", table(list(findings.pairs[0]), rows, "<<>>>")]
+    return "\n".join(parts)
+
+
+def _values_table(findings: Findings) -> str:
     by_set: dict[str, list[str]] = {}
-    for row in rows:
-        by_set.setdefault(row["set"], [row["set"]]).append(f"{row['mean_value']:,.1f}")
-    methods = [row["method"] for row in overall]
-    totals = [
+    for row in findings.rows:
+        by_set.setdefault(row["set"], [row["set"]]).append(_figure(row["mean_value"], "{:,.1f}"))
+    methods = [row["method"] for row in findings.overall]
+    return table(["set", *methods], by_set.values(), "<" + ">" * len(methods))
+
+
+def _totals_table(overall: Sequence[Row]) -> str:
+    counted = [key for key in ("failed", "timed_out") if any(row[key] for row in overall)]
+    rows = [
         (
             row["method"],
-            f"{row['mean_value']:,.1f}",
+            _figure(row["mean_value"], "{:,.1f}"),
             _figure(row["percent_of_z_best"], "{:.1f}%"),
             _figure(row["gap_percent"], "{:.2f}%"),
             _figure(row["share_optimal"], "{:.1%}"),
-            _time(row["mean_seconds"]),
+            "-" if row["mean_seconds"] is None else _time(row["mean_seconds"]),
+            *(f"{row[key]:,}" for key in counted),
         )
         for row in overall
     ]
-    return "\n".join(
-        [
-            f"Mean value (instances a set: {rows[0]['instances']:,})",
-            table(["set", *methods], by_set.values(), "<" + ">" * len(methods)),
-            "\nOver all sets",
-            table(("method", "value", "of z-best", "gap", "optimal", "time"), totals, "<>>>>>"),
-        ]
-    )
+    heads = ["method", "value", "of z-best", "gap", "optimal", "time"]
+    heads += [key.replace("_", " ") for key in counted]
+    return table(heads, rows, "<" + ">" * (len(heads) - 1))
 
 
 def _figure(value: float | None, style: str) -> str:

@@ -1,6 +1,7 @@
-"""A worker's whole job: draw a chunk, solve it, and return finished rows and their sums."""
+"""A worker's whole job: solve a chunk, and return finished rows with their sums."""
 
 import itertools
+import math
 from time import perf_counter
 from typing import NamedTuple
 
@@ -10,11 +11,15 @@ from ckp.base.errors import InputError
 from ckp.base.grid import Floats
 from ckp.base.version import VERSION
 from ckp.engine import Engine
-from ckp.sweep.generator import draw_grids
+from ckp.solution import Answer
+from ckp.sweep.answers import Answers
+from ckp.sweep.attempt import attempt
+from ckp.sweep.own_method import OwnMethod
+from ckp.sweep.rows import result_rows
+from ckp.sweep.runner import attempt_apart
 from ckp.sweep.settings import Chunk
+from ckp.sweep.standings import Standings
 from ckp.sweep.summary import add_up
-
-HEADER = b"set,index,method,value,bound,optimal,seconds\n"
 
 
 class Solved(NamedTuple):
@@ -22,39 +27,82 @@ class Solved(NamedTuple):
     instances: int
     rows: bytes
     sums: Floats
+    standings: Standings
 
 
 def solve_chunk(chunk: Chunk) -> Solved:
     if chunk.version != VERSION:
         raise InputError(f"a worker has ckp {VERSION}, but the sweep has {chunk.version}")
-    calls = [(variant.method, variant.z, variant.w) for variant in chunk.variants]
-    # The first method on an instance finds cold caches, so the methods take turns at being first.
-    size = len(calls)
-    turns = [calls[first:] + calls[:first] for first in range(size)]
-    answers, times = [], []
-    grids = list(draw_grids(chunk.ranges, chunk.name, chunk.seed, chunk.indices))
-    times.append(perf_counter())
-    for turn, grid in zip(itertools.cycle(turns), grids):
-        run = Engine(grid).run
-        times.append(perf_counter())
-        for method, z, w in turn:
-            answers.append(run(method, z, w))
-            times.append(perf_counter())
+    count = len(chunk.batch.indices)
+    answers = Answers.blank(count, len(chunk.variants))
+    _run_built_in(chunk, answers)
+    _run_own(chunk, answers)
+    rows, sums = result_rows(chunk, answers), add_up(chunk.variants, answers)
+    return Solved(chunk.batch.name, count, rows, sums, Standings.of(answers))
 
-    row = np.arange(len(grids))[:, None]
-    order = (row * size + (np.arange(size) - row) % size).ravel()
-    answers = [answers[place] for place in order.tolist()]
+
+def _run_built_in(chunk: Chunk, answers: Answers) -> None:
+    calls = {
+        c: (v.method, v.z, v.w) for c, v in enumerate(chunk.variants) if isinstance(v.method, str)
+    }
+    if not calls:
+        return
+    # The first method on an instance finds cold caches, so the methods take turns at being first.
+    size, indices = len(calls), chunk.batch.indices
+    turns = (np.array(indices)[:, None] + np.arange(size)) % size
+    results, stopped, steps = _timed_calls(chunk, list(calls.values()), turns[:size].tolist())
+    rows, columns = np.arange(len(indices)).repeat(size), np.array(list(calls))[turns].ravel()
+    figures = list(zip(*results, strict=True))
+    answers.values[rows, columns] = figures[0]
+    answers.bounds[rows, columns] = figures[2]
+    answers.optimal[rows, columns] = figures[3]
+    answers.timed_out[rows[stopped], columns[stopped]] = True
     # The methods share one preparation of the instance, and each is charged an equal part of it.
-    steps = np.diff(times).reshape(len(grids), -1)
-    seconds = (steps[:, 1:] + steps[:, :1] / size).ravel()[order].reshape(-1, size)
-    values = np.array([answer[0] for answer in answers]).reshape(seconds.shape)
-    starts = (f"{chunk.name},{i},{v.label}" for i in chunk.indices for v in chunk.variants)
-    rows = [
-        # Drawn values have six decimals, so more would only be rounding noise.
-        f"{start},{value:.6f},{bound:.6f},{optimal},{time:.2e}\n"
-        for start, (value, _, bound, optimal, _), time in zip(
-            starts, answers, seconds.ravel().tolist(), strict=True
-        )
-    ]
-    sums = add_up(chunk.variants, values, seconds)
-    return Solved(chunk.name, len(grids), "".join(rows).encode(), sums)
+    steps = steps.reshape(len(indices), 1 + size)
+    answers.seconds[rows, columns] = (steps[:, 1:] + steps[:, :1] / size).ravel()
+
+
+def _timed_calls(
+    chunk: Chunk, calls: list[tuple[str, int, int]], turns: list[list[int]]
+) -> tuple[list[Answer], list[int], Floats]:
+    """Every answer, the places of those that ran out of time, and the time of each step.
+
+    An instance's steps are its preparation and then the calls, in the order of its turn.
+    """
+    orders = itertools.cycle([[calls[place] for place in turn] for turn in turns])
+    grids, seconds = chunk.batch.grids(), chunk.seconds
+    knapsack = Engine(grids[0]).knapsack
+    results, stopped, times = [], [], [perf_counter()]
+    for grid, order in zip(grids, orders, strict=False):
+        engine = Engine(grid)
+        problem = engine.problem
+        engine.knapsack = knapsack.reuse(problem)
+        load, search, clock = problem.load, engine.search, problem.clock
+        times.append(perf_counter())
+        for method, z, w in order:
+            load(None, None, None, seconds)
+            results.append(search(method, z, w))
+            times.append(perf_counter())
+            if clock.stopped:
+                engine.raise_signal()
+                stopped.append(len(results) - 1)
+    return results, stopped, np.diff(times)
+
+
+def _run_own(chunk: Chunk, answers: Answers) -> None:
+    own = {c: v.method for c, v in enumerate(chunk.variants) if isinstance(v.method, OwnMethod)}
+    if not own:
+        return
+    for row, instance in enumerate(chunk.batch.instances()):
+        for column, method in own.items():
+            if chunk.seconds == math.inf:
+                result = attempt(method.function, instance, chunk.seconds)
+            else:
+                result = attempt_apart(chunk.sweep_id, method, instance, chunk.seconds)
+            cell = row, column
+            answers.values[cell], answers.bounds[cell] = result.value, result.bound
+            answers.optimal[cell], answers.seconds[cell] = result.optimal, result.seconds
+            answers.timed_out[cell] = result.seconds >= chunk.seconds
+            if result.error:
+                answers.errors[cell] = result.error
+    answers.drop_refuted_claims()

@@ -4,13 +4,15 @@ Rows are appended in a fixed order. The checkpoint names a length of the rows' f
 on disk, with the sums of exactly those rows. Resuming cuts off whatever lies beyond it.
 """
 
+import itertools
 import json
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import filelock
 import numpy as np
@@ -19,65 +21,109 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.formats.files import write_file
 from ckp.formats.strict_json import read_json
-from ckp.sweep.chunk import HEADER, Solved
+from ckp.sweep.chunk import Solved
+from ckp.sweep.ranges import Ranges
+from ckp.sweep.rows import csv_lines, read_answers, table_csv
 from ckp.sweep.settings import Settings
-from ckp.sweep.summary import SUMS
+from ckp.sweep.standings import Standings
+from ckp.sweep.summary import Findings, Sums, summarise
 
-SUMMARY = "summary.csv"
 _RESULTS = "results.csv"
+_SUMMARY = "summary.csv"
+_PAIRS = "pairs.csv"
 _SETTINGS = "settings.json"
 _CHECKPOINT = "checkpoint.json"
 _LOCK = ".lock"
 _CHECKPOINT_SECONDS = 1.0
 
+# Settings that are too long to show, and what a difference in each means.
+_CHANGES = {
+    "ranges": "ranges",
+    "instances": "the instance files differ",
+    "code": "the code of a method has changed",
+}
+
 
 class Results:
-    """The rows so far: `done` instances, and their `sums` by set."""
+    """The rows so far: `done` instances, their `sums` by set, and their `standings`."""
 
     def __init__(self, folder: Path, settings: Settings, file: BinaryIO) -> None:
-        self._checkpoint, self._file = folder / _CHECKPOINT, file
-        self.done = size = 0
-        self.sums = {name: np.zeros((len(settings.variants), SUMS)) for name in settings.sets}
-        if self._checkpoint.exists():
-            size = self._restore(settings.total)
+        self._folder, self._settings, self._file = folder, settings, file
+        variants = len(settings.variants)
+        self.done = 0
+        self.sums = {name: np.zeros((variants, len(Sums._fields))) for name in settings.sets}
+        self.standings = Standings.blank(variants)
+        size = self._restore() if (folder / _CHECKPOINT).exists() else 0
         file.truncate(size)
         file.seek(size)
         if not size:
-            file.write(HEADER)
+            file.write(csv_lines([settings.columns]))
         self._saved = time.monotonic()
 
     def add(self, solved: Solved) -> None:
         self._file.write(solved.rows)
         self.done += solved.instances
         self.sums[solved.name] += solved.sums
+        self.standings.add(solved.standings)
         if time.monotonic() - self._saved >= _CHECKPOINT_SECONDS:
-            self.save()
+            self._save()
 
-    def save(self) -> None:
+    def finish(self) -> Findings:
+        self._save()
+        findings = summarise(self._settings, self.sums, self.standings)
+        pair_columns = ("method", "against", "wins", "ties", "losses")
+        write_file(self._folder / _PAIRS, table_csv(findings.pairs, pair_columns))
+        write_file(self._folder / _SUMMARY, table_csv(findings.rows, findings.rows[0]))
+        return findings
+
+    def _save(self) -> None:
         self._file.flush()
         os.fsync(self._file.fileno())
-        sums = {name: sums.tolist() for name, sums in self.sums.items()}
-        state = {"format": fields.FORMAT, "done": self.done, "bytes": self._file.tell()}
-        write_file(self._checkpoint, json.dumps(state | {"sums": sums}))
+        state = {
+            "format": fields.FORMAT,
+            "done": self.done,
+            "bytes": self._file.tell(),
+            "sums": {name: sums.tolist() for name, sums in self.sums.items()},
+            "standings": [counts.tolist() for counts in self.standings],
+        }
+        write_file(self._folder / _CHECKPOINT, json.dumps(state))
         self._saved = time.monotonic()
 
-    def _restore(self, total: int) -> int:
+    def _restore(self) -> int:
+        """Take up the checkpoint. Returns the length of the rows that it covers."""
         try:
-            state = read_json(self._checkpoint)
-            self.done = fields.count(state["done"], "done", high=total)
+            state = read_json(self._folder / _CHECKPOINT)
+            self.done = fields.count(state["done"], "done", high=self._settings.total)
+            size = fields.count(state["bytes"], "bytes", high=self._file.seek(0, os.SEEK_END))
             for name, sums in self.sums.items():
-                sums += np.array(state["sums"][name], dtype=float).reshape(sums.shape)
-            return fields.count(state["bytes"], "bytes", high=self._file.seek(0, os.SEEK_END))
-        except (ValueError, KeyError, TypeError):
+                sums += np.array([Sums(*row) for row in state["sums"][name]], float).reshape(
+                    sums.shape
+                )
+            if "standings" in state:
+                self.standings.add(state["standings"])
+            else:
+                self._recount_standings()
+            return size
+        except (ValueError, LookupError, TypeError):
             raise InputError(
-                f"{self._checkpoint} is damaged, or {_RESULTS} has lost rows. "
+                f"{self._folder / _CHECKPOINT} is damaged, or {_RESULTS} has lost rows. "
                 f"Delete {_CHECKPOINT} to run the sweep from its start"
             ) from None
+
+    def _recount_standings(self) -> None:
+        """A checkpoint of release 0.1.0 has none."""
+        variants = len(self._settings.variants)
+        self._file.seek(0)
+        lines = itertools.islice(self._file, 1, 1 + self.done * variants)
+        for answers in read_answers(lines, variants):
+            self.standings.add(Standings.of(answers))
 
 
 @contextmanager
 def open_results(folder: Path, settings: Settings) -> Iterator[Results]:
     """Start or resume a sweep. A folder with other results, or one in use, is refused."""
+    if settings.files and folder.resolve() == settings.files.folder:
+        raise InputError(f"{folder} holds the instances. Write the results to another folder")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (OSError, ValueError) as error:
@@ -85,29 +131,37 @@ def open_results(folder: Path, settings: Settings) -> Iterator[Results]:
     with _locked(folder):
         _claim(folder, settings)
         with open(folder / _RESULTS, "a+b") as file:
-            results = Results(folder, settings, file)
-            yield results
-            # Not after an error, which may have come between a chunk's rows and its sums.
-            results.save()
+            yield Results(folder, settings, file)
 
 
 def _claim(folder: Path, settings: Settings) -> None:
     text = json.dumps(settings.to_dict(), indent=2) + "\n"
     if not (folder / _SETTINGS).exists():
-        for name in (_RESULTS, SUMMARY, _CHECKPOINT):
+        for name in (_RESULTS, _SUMMARY, _PAIRS, _CHECKPOINT):
             if (folder / name).exists():
                 raise InputError(f"{folder} holds a {name} but no {_SETTINGS}. Use a new folder")
         write_file(folder / _SETTINGS, text)
         return
-    found = read_json(folder / _SETTINGS)
+    found = _with_later_settings(read_json(folder / _SETTINGS))
     for key, wanted in json.loads(text).items():
-        there = found.get(key) if isinstance(found, dict) else None
+        there = found.get(key)
         if there != wanted and key != "version":
-            detail = f": {fields.shown(there)} there, {fields.shown(wanted)} now"
-            raise InputError(
-                f"{folder} holds a sweep with different settings "
-                f"({key}{'' if key == 'ranges' else detail}). Use a new folder"
+            change = _CHANGES.get(
+                key, f"{key}: {fields.shown(there)} there, {fields.shown(wanted)} now"
             )
+            raise InputError(
+                f"{folder} holds a sweep with different settings ({change}). Use a new folder"
+            )
+
+
+def _with_later_settings(found: Any) -> dict[str, Any]:
+    """Saved settings, with the default of each range that their release did not have."""
+    if not isinstance(found, dict):
+        return {}
+    defaults = json.loads(json.dumps(asdict(Ranges())))
+    with suppress(LookupError, AttributeError, TypeError):  # damaged ones just do not match
+        found["ranges"] = {name: defaults | ranges for name, ranges in found["ranges"].items()}
+    return found
 
 
 @contextmanager

@@ -5,6 +5,7 @@ number's place in the instance. So no instance depends on which others are drawn
 the version of NumPy.
 """
 
+import hashlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -29,17 +30,18 @@ def generate(set_name: str = "A", index: int = 0, *, seed: int = 0, **ranges: An
     """
     chosen = ranges_of(set_name, ranges)
     index, seed = fields.count(index, "index"), fields.count(seed, "seed")
-    return _named(next(draw_grids(chosen, set_name, seed, range(index, index + 1))))
+    return named(next(draw_grids(chosen, set_name, seed, range(index, index + 1))), chosen)
 
 
 def draw_grids(ranges: Ranges, name: str, seed: int, indices: range) -> Iterator[Grid]:
-    """The instances with these indices, as slices of a few shared arrays."""
-    import hashlib
+    """The instances with these indices, as slices of a few shared arrays.
 
+    A step of their grid is one unit of the widths' last decimal.
+    """
     digest = hashlib.blake2b(f"{seed} {name}".encode(), digest_size=8).digest()
     root = np.frombuffer(digest, "<u8")
     keys = _hash(root, np.arange(indices.start, indices.stop, dtype=np.int64))
-    capacity = _draw(keys, 0, ranges.capacity)
+    capacity = _draw(keys, 0, ranges.capacity) * ranges.steps
     max_pieces = _draw(keys, 1, ranges.max_pieces)
     group_counts = _draw(keys, 2, ranges.groups)
 
@@ -66,9 +68,9 @@ def draw_grids(ranges: Ranges, name: str, seed: int, indices: range) -> Iterator
 
 def _groups(ranges: Ranges, keys: Keys, capacity: Ints) -> tuple[Ints, NDArray[np.float64]]:
     columns = (
-        _draw(keys, 0, ranges.loss),
-        _draw(keys, 1, ranges.min_width),
-        np.minimum(_draw(keys, 2, ranges.max_width), capacity),
+        _draw(keys, 0, ranges.loss) * ranges.steps,
+        _draw(keys, 1, ranges.min_width) * ranges.steps,
+        np.minimum(_draw(keys, 2, ranges.max_width) * ranges.steps, capacity),
         np.full(len(keys), ranges.pad, dtype=np.int64),
         _draw(keys, 3, ranges.max_items),
     )
@@ -76,15 +78,32 @@ def _groups(ranges: Ranges, keys: Keys, capacity: Ints) -> tuple[Ints, NDArray[n
 
 
 def _items(ranges: Ranges, keys: Keys, group: Ints) -> tuple[Ints, NDArray[np.float64]]:
-    widths = _draw(keys, 0, ranges.widths)
+    widths = _draw(keys, 0, _scaled(ranges.widths, ranges.steps))
     limits = np.where(
         group == FREE, _draw(keys, 1, ranges.free_limits), _draw(keys, 1, ranges.group_limits)
     )
-    low, high = ranges.margins
-    margins = _draw(keys, 2, (low * fields.MICRO, high * fields.MICRO))
-    return np.column_stack((widths, limits, group)), (
-        widths * fields.MICRO + margins
-    ) / fields.MICRO
+    values = _values(ranges, keys, widths * (fields.MICRO // ranges.steps))
+    return np.column_stack((widths, limits, group)), values / fields.MICRO
+
+
+def _values(ranges: Ranges, keys: Keys, widths: Ints) -> Ints:
+    """The items' values, from their widths. Both are in millionths."""
+    one, widest = fields.MICRO, ranges.widths[1] * fields.MICRO
+    tenth = widest // 10
+    match ranges.correlation:
+        case "uncorrelated":
+            return _draw(keys, 2, (one, widest))
+        case "weak":
+            return (widths + _draw(keys, 2, (-tenth, tenth))).clip(min=one)
+        case "strong":
+            return widths + tenth
+        case "equal":
+            return widths
+    return widths + _draw(keys, 2, _scaled(ranges.margins, one))
+
+
+def _scaled(bounds: Range, factor: int) -> Range:
+    return bounds[0] * factor, bounds[1] * factor
 
 
 def _hash(keys: Keys, counter: Ints | int) -> Keys:
@@ -109,21 +128,26 @@ def _spread(counts: Ints) -> tuple[Ints, Ints]:
     return parent, np.arange(len(parent), dtype=np.int64) - (np.cumsum(counts) - counts)[parent]
 
 
-def _named(grid: Grid) -> Instance:
+def named(grid: Grid, ranges: Ranges) -> Instance:
+    """A grid that was drawn from these ranges, as an instance."""
+
     def most(limit: int) -> int | None:
         return None if limit == NO_LIMIT else limit
 
+    def real(steps: int) -> float:
+        return fields.from_micro(steps * (fields.MICRO // ranges.steps))
+
     groups = [
         # The grid cuts max_width down to the capacity, which may be under min_width.
-        Group(f"g{place}", int(cost), low, max(low, high), loss, bool(pad), most(max_items))
-        for place, ((loss, low, high, pad, max_items), cost) in enumerate(
+        Group(f"g{g}", int(cost), real(low), real(max(low, high)), real(loss), bool(pad), most(n))
+        for g, ((loss, low, high, pad, n), cost) in enumerate(
             zip(grid.groups.tolist(), grid.costs.tolist(), strict=True)
         )
     ]
     items = [
-        Item(f"i{place}", width, value, most(limit), None if group == FREE else groups[group].name)
-        for place, ((width, limit, group), value) in enumerate(
+        Item(f"i{i}", real(width), value, most(limit), None if g == FREE else groups[g].name)
+        for i, ((width, limit, g), value) in enumerate(
             zip(grid.items.tolist(), grid.values.tolist(), strict=True)
         )
     ]
-    return Instance(grid.capacity, groups, items, most(grid.max_pieces))
+    return Instance(real(grid.capacity), groups, items, most(grid.max_pieces))

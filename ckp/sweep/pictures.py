@@ -1,67 +1,124 @@
-"""The paper's comparison chart, and quality against time."""
+"""A sweep's charts: the paper's comparison, quality against time, and performance profiles."""
 
 import io
 import itertools
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ckp.base.errors import import_extra
+from ckp.base.grid import Floats, Ints
 from ckp.formats.files import write_file
-from ckp.sweep.summary import Row, over_all_sets
+from ckp.sweep.standings import GAPS, RATIOS
+from ckp.sweep.summary import Findings, Row
+
+_MOST_IN_LEGEND = 20
 
 
-def draw_pictures(rows: Sequence[Row], folder: Path) -> None:
+def draw_pictures(findings: Findings, folder: Path) -> None:
     # A bare Figure needs no screen, and leaves a caller's pyplot state alone.
     figures = import_extra("matplotlib.figure", "plot", "Drawing a sweep's pictures")
-    for name, draw in (("comparison.png", _comparison), ("quality-time.png", _quality_time)):
-        figure = figures.Figure(figsize=(9, 4.5), dpi=110)
-        axes = figure.add_axes((0.09, 0.14, 0.68, 0.78))
-        draw(axes, rows)
-        axes.grid(color="#e4e7eb")
-        axes.set_axisbelow(True)
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    for name, panels in {
+        "comparison.png": [_comparison],
+        "quality-time.png": [_quality_time],
+        "profile.png": [_value_profile, _time_profile],
+    }.items():
+        figure = figures.Figure(figsize=(6 + 3 * len(panels), 4.5), dpi=110, layout="constrained")
+        for draw, axes in zip(
+            panels, figure.subplots(1, len(panels), squeeze=False)[0], strict=True
+        ):
+            marks = draw(axes, findings)
+            axes.grid(color="#e4e7eb")
+            axes.set_axisbelow(True)
+            axes.spines[["top", "right"]].set_visible(False)
+        # Matplotlib leaves out a label that starts with an underscore.
+        labels = [f" {row['method']}" for row in findings.overall[:_MOST_IN_LEGEND]]
+        figure.legend(marks[: len(labels)], labels, loc="outside right upper", frameon=False)
         picture = io.BytesIO()
         figure.savefig(picture, format="png")
         write_file(folder / name, picture.getvalue())
 
 
-def _series(rows: Sequence[Row]) -> Iterator[tuple[Row, list[Row], dict[str, str]]]:
+def _series(findings: Findings) -> Iterator[tuple[Row, list[Row], dict[str, str]]]:
     """Each method's overall row, its rows by set, and a style that also differs in grey."""
     markers = itertools.cycle("os^DvP*")
-    for place, overall in enumerate(over_all_sets(rows)):
-        own = [row for row in rows if row["method"] == overall["method"]]
+    for place, overall in enumerate(findings.overall):
+        own = findings.rows[place :: len(findings.overall)]
         yield overall, own, {"color": f"C{place % 10}", "marker": next(markers)}
 
 
-def _comparison(axes: Any, rows: Sequence[Row]) -> None:
-    relative = all(row["percent_of_z_best"] is not None for row in rows)
+def _column(rows: list[Row], key: str) -> Floats:
+    """NaN, which is not drawn, where a row has no figure."""
+    return np.array([math.nan if row[key] is None else row[key] for row in rows])
+
+
+def _everywhere(rows: list[Row], key: str) -> bool:
+    """Whether each row with a valid answer has this figure."""
+    return all(row[key] is not None for row in rows if row["mean_value"] is not None)
+
+
+def _comparison(axes: Any, findings: Findings) -> list[Any]:
+    relative = _everywhere(findings.rows, "percent_of_z_best")
     key = "percent_of_z_best" if relative else "mean_value"
-    for overall, own, style in _series(rows):
+    marks = []
+    for _, own, style in _series(findings):
         names = [row["set"] for row in own]
-        axes.plot(names, [row[key] for row in own], label=overall["method"], lw=1.2, **style)
+        marks += axes.plot(names, _column(own, key), lw=1.2, **style)
     if sum(map(len, names)) > 60:
         axes.tick_params(axis="x", labelrotation=30, labelsize=7)
     axes.set(
-        title=f"The methods on each set, {rows[0]['instances']:,} instances a set",
+        title=f"The methods on each set, {findings.rows[0]['instances']:,} instances a set",
         xlabel="set",
         ylabel="mean value, % of z-best" if relative else "mean value",
     )
+    return marks
 
 
-def _quality_time(axes: Any, rows: Sequence[Row]) -> None:
-    gaps = rows[0]["gap_percent"] is not None
+def _quality_time(axes: Any, findings: Findings) -> list[Any]:
+    gaps = _everywhere(findings.overall, "gap_percent")
     key = "gap_percent" if gaps else "mean_value"
-    for overall, own, style in _series(rows):
-        times = [1e6 * row["mean_seconds"] for row in own]
-        axes.scatter(times, [row[key] for row in own], s=16, alpha=0.4, lw=0, **style)
-        point = 1e6 * overall["mean_seconds"], overall[key]
-        axes.scatter(*point, s=110, edgecolors="black", zorder=3, label=overall["method"], **style)
-    times = [row["mean_seconds"] for row in rows]
+    marks = []
+    for overall, own, style in _series(findings):
+        axes.scatter(
+            1e6 * _column(own, "mean_seconds"), _column(own, key), 16, alpha=0.4, lw=0, **style
+        )
+        point = 1e6 * _column([overall], "mean_seconds"), _column([overall], key)
+        marks.append(axes.scatter(*point, 110, edgecolors="black", zorder=3, **style))
+    times = [row["mean_seconds"] for row in findings.rows if row["mean_seconds"]] or [1]
     axes.set(
         title="Quality against time: each set, and all sets in large",
         xlabel="mean time, µs",
         xscale="log" if max(times) > 100 * min(times) else "linear",
         ylabel="mean gap to the optimum, %" if gaps else "mean value",
     )
+    return marks
+
+
+def _value_profile(axes: Any, findings: Findings) -> list[Any]:
+    axes.set_xscale("symlog", linthresh=0.1, linscale=0.5)
+    axes.set(title="Within a gap of the best value found", xlabel="gap, %")
+    return _profile(axes, findings, GAPS, findings.standings.by_gap, shortest=1)
+
+
+def _time_profile(axes: Any, findings: Findings) -> list[Any]:
+    axes.set_xscale("log")
+    axes.set(title="Found that value within a time", xlabel="time, as a multiple of the fastest")
+    return _profile(axes, findings, RATIOS, findings.standings.by_ratio, shortest=10)
+
+
+def _profile(
+    axes: Any, findings: Findings, points: Floats, counts: Ints, shortest: float
+) -> list[Any]:
+    """Each method's share of all instances up to each point. A failed one never counts."""
+    end = 1.2 * points[counts.any(axis=0)].max(initial=shortest)
+    marks = []
+    for place, (overall, _, style) in enumerate(_series(findings)):
+        shares = 100 * counts[place].cumsum() / overall["instances"]
+        spacing = (0.03 * (place % 7), 0.21)
+        marks += axes.step(points, shares, where="post", lw=1.4, markevery=spacing, **style)
+    axes.set(xlim=(points[0], end), ylim=(-2, 102), ylabel="instances, %")
+    axes.xaxis.set_major_formatter("{x:,g}")
+    return marks

@@ -17,6 +17,8 @@ Range = tuple[int, int]
 
 # A name is written into CSV files as it is.
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.-]{0,39}")
+CORRELATIONS = ("margin", "uncorrelated", "weak", "strong", "equal")
+_MOST_DECIMALS = 6
 _LEAST = {"capacity": 1, "widths": 1, "max_width": 1, "margins": -MAX_DRAWN}
 
 
@@ -24,8 +26,9 @@ _LEAST = {"capacity": 1, "widths": 1, "max_width": 1, "margins": -MAX_DRAWN}
 class Ranges:
     """Closed ranges of whole numbers. The defaults are set A.
 
-    An item's value is its width plus a margin, which is drawn to six decimals so that no method
-    meets a tie. None is no limit.
+    An item's width is drawn to so many `decimals`, and `correlation` says how its value follows
+    from it. In the paper that is the width plus a margin, which is drawn to six decimals so that
+    no method meets a tie. None is no limit.
     """
 
     capacity: Range = (1200, 1200)
@@ -43,6 +46,13 @@ class Ranges:
     margins: Range = (1, 100)
     group_limits: Range | None = (1, 3)
     free_limits: Range | None = (1, 3)
+    decimals: int = 0
+    correlation: str = "margin"
+
+    @property
+    def steps(self) -> int:
+        """The steps of the grid in one unit of width."""
+        return int(10**self.decimals)
 
     @property
     def most_items(self) -> int:
@@ -78,6 +88,8 @@ def ranges_of(name: Any, changes: Any) -> Ranges:
     ranges = replace(PAPER_SETS[base], **clean)
     if ranges.min_width[1] > ranges.max_width[0]:
         raise InputError(f"set {name}: min_width can be drawn greater than max_width")
+    if ranges.correlation != "margin" and ranges.margins != Ranges.margins:
+        raise InputError(f"set {name}: margins have no part in correlation {ranges.correlation!r}")
     if ranges.groups[1] > MAX_GROUPS or ranges.most_items > MAX_ITEMS:
         raise InputError(
             f"set {name}: over {MAX_GROUPS:,} groups or {MAX_ITEMS:,} items can be drawn"
@@ -98,6 +110,13 @@ def read_ranges(path: PathLike) -> dict[str, dict[str, Any]]:
 def _field(key: str, value: Any, where: str) -> Any:
     if key == "pad":
         return fields.flag(value, where)
+    if key == "decimals":
+        return fields.count(value, where, high=_MOST_DECIMALS)
+    if key == "correlation":
+        if not isinstance(value, str) or value not in CORRELATIONS:
+            hint = fields.suggestion(value, CORRELATIONS)
+            raise InputError(f"{where} cannot be {shown(value)}{hint}")
+        return value
     unlimited = value is None or (isinstance(value, float) and value == float("inf"))
     if unlimited and key in ("max_pieces", "max_items", "group_limits", "free_limits"):
         return None

@@ -1,7 +1,10 @@
 """Everything that decides a sweep's results, and its division into chunks."""
 
+import math
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ckp.base import fields
@@ -10,18 +13,27 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_SWEPT, MAX_Z
 from ckp.base.version import VERSION
 from ckp.engine import METHODS
-from ckp.sweep.ranges import Ranges, ranges_of
+from ckp.sweep.own_method import OwnMethod
+from ckp.sweep.ranges import PAPER_SETS, Ranges, ranges_of
+from ckp.sweep.sources import Batch, DrawnBatch, InstanceFiles
+
+# The paper's experiment: its three heuristics come first, and the optimum last.
+PAPER_ORDER = ("decomposition", "best-compartment", "z-best", "w-capacities", "exact")
+PAPER_COUNT = 20
 
 # Long enough that sending a chunk costs little, short enough to share out and to hold in memory.
 _CHUNK_INSTANCES = 1000
 _CHUNK_ITEMS = 50_000
+# Slow calls need shorter chunks still, since a stopped sweep loses those under way.
+_CHUNK_SECONDS = 10
+_CHUNK_INSTANCES_OWN = 10
 
 
 class Variant(NamedTuple):
     """A method with its parameters. The label names z or w where the sweep has several."""
 
     label: str
-    method: str
+    method: str | OwnMethod
     z: int = 1
     w: int = 1
 
@@ -30,38 +42,54 @@ class Chunk(NamedTuple):
     """One worker's task: some instances of one set, by every variant."""
 
     version: str
-    seed: int
-    name: str
-    ranges: Ranges
-    indices: range
+    sweep_id: str
+    batch: Batch
     variants: tuple[Variant, ...]
+    seconds: float  # for each call
+    columns: tuple[str, ...]  # of its rows
 
 
 @dataclass(frozen=True)
 class Settings:
-    sets: dict[str, Ranges]
+    sets: dict[str, Ranges | InstanceFiles]
     count: int
     seed: int
-    methods: list[str]
+    methods: list[str | OwnMethod]
     z: list[int]
     w: list[int]
+    seconds: float
 
     @classmethod
-    def checked(cls, sets: Any, count: Any, seed: Any, methods: Any, z: Any, w: Any) -> "Settings":
+    def checked(
+        cls,
+        sets: Any,
+        count: Any,
+        seed: Any,
+        methods: Any,
+        z: Any,
+        w: Any,
+        time_limit: Any = None,
+        instances: Any = None,
+    ) -> "Settings":
         changes = sets if isinstance(sets, Mapping) else {}
         names = _distinct(list(sets) if isinstance(sets, Mapping) else sets, "sets")
-        methods = _distinct(methods, "methods")
-        for method in methods:
-            if method not in METHODS:
-                hint = fields.suggestion(method, METHODS)
-                raise InputError(f"unknown method {shown(method)}{hint}")
+        sources: dict[str, Ranges | InstanceFiles] = {
+            name: ranges_of(name, changes[name] if changes else {}) for name in names
+        }
+        count, seed = fields.count(count, "count", low=1), fields.count(seed, "seed")
+        if instances is not None:
+            if (sources, count, seed) != (PAPER_SETS, PAPER_COUNT, 0):
+                raise InputError("a sweep over instance files takes no sets, ranges, count or seed")
+            files = InstanceFiles(instances)
+            sources, count = {files.name: files}, len(files.files)
         return cls(
-            {name: ranges_of(name, changes[name] if changes else {}) for name in names},
-            fields.count(count, "count", low=1),
-            fields.count(seed, "seed"),
-            methods,
+            sources,
+            count,
+            seed,
+            _methods(_distinct(methods, "methods")),
             [fields.count(value, "z", 1, MAX_Z) for value in _distinct(z, "z")],
             [fields.count(value, "w", 1, MAX_Z) for value in _distinct(w, "w")],
+            fields.seconds(time_limit),
         )
 
     @property
@@ -69,29 +97,91 @@ class Settings:
         return self.count * len(self.sets)
 
     @property
+    def own_methods(self) -> list[OwnMethod]:
+        return [method for method in self.methods if isinstance(method, OwnMethod)]
+
+    @property
+    def files(self) -> InstanceFiles | None:
+        return next((s for s in self.sets.values() if isinstance(s, InstanceFiles)), None)
+
+    @cached_property
     def variants(self) -> tuple[Variant, ...]:
         found = []
         for method in self.methods:
+            if isinstance(method, OwnMethod):
+                found.append(Variant(method.label, method))
+                continue
             values = {"z-best": self.z, "w-capacities": self.w}.get(method, [1])
             for value in values:
                 label = f"{method}:{value}" if len(values) > 1 else method
                 found.append(Variant(label, method, z=value, w=value))
         return tuple(found)
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those of results.csv. A sweep that release 0.1.0 could run keeps its columns."""
+        columns = ["set", "index", "method", "value", "bound", "optimal", "seconds"]
+        if self.files:
+            columns += ["file"]
+        if self.own_methods or self.seconds < math.inf:
+            columns += ["status", "error"]
+        return tuple(columns)
+
     def chunks(self, done: int) -> Iterator[Chunk]:
         """The work after the first `done` instances. Its division never depends on the workers."""
-        variants = self.variants
-        for place, (name, ranges) in enumerate(self.sets.items()):
-            weight = max(1, ranges.most_items, ranges.groups[1], len(variants))
-            size = max(1, min(_CHUNK_INSTANCES, _CHUNK_ITEMS // weight))
+        sweep_id, columns = uuid.uuid4().hex, self.columns
+        for place, (name, source) in enumerate(self.sets.items()):
+            size = self._chunk_size(source) if isinstance(source, Ranges) else 1
             for start in range(max(0, done - place * self.count), self.count, size):
                 indices = range(start, min(start + size, self.count))
-                yield Chunk(VERSION, self.seed, name, ranges, indices, variants)
+                batch: Batch = (
+                    DrawnBatch(name, indices, source, self.seed)
+                    if isinstance(source, Ranges)
+                    else source.batch(indices)
+                )
+                yield Chunk(VERSION, sweep_id, batch, self.variants, self.seconds, columns)
+
+    def _chunk_size(self, ranges: Ranges) -> int:
+        calls = len(self.variants)
+        size = min(_CHUNK_INSTANCES, _CHUNK_ITEMS / max(ranges.most_items, ranges.groups[1], calls))
+        if self.own_methods:
+            size = min(size, _CHUNK_INSTANCES_OWN)
+        if 0 < self.seconds < math.inf:
+            size = min(size, _CHUNK_SECONDS / (self.seconds * calls))
+        return max(1, int(size))
 
     def to_dict(self) -> dict[str, Any]:
-        plain = asdict(self) | {"sets": list(self.sets)}
-        ranges = {name: asdict(ranges) for name, ranges in self.sets.items()}
-        return {"format": fields.FORMAT, "version": VERSION, **plain, "ranges": ranges}
+        return {
+            "format": fields.FORMAT,
+            "version": VERSION,
+            "sets": list(self.sets),
+            "count": self.count,
+            "seed": self.seed,
+            "methods": [m.label if isinstance(m, OwnMethod) else m for m in self.methods],
+            "z": self.z,
+            "w": self.w,
+            "time_limit": self.seconds if self.seconds < math.inf else None,
+            "ranges": {name: asdict(s) for name, s in self.sets.items() if isinstance(s, Ranges)},
+            "instances": self.files and self.files.fingerprint,
+            "code": {method.label: method.fingerprint for method in self.own_methods} or None,
+        }
+
+
+def _methods(given: list[Any]) -> list[str | OwnMethod]:
+    """Own methods get labels that no other method has."""
+    methods: list[str | OwnMethod] = []
+    taken = set(METHODS)
+    for method in given:
+        own = OwnMethod.given(method)
+        if own is None and method not in METHODS:
+            hint = fields.suggestion(method, METHODS)
+            raise InputError(f"unknown method {shown(method)}{hint} (your own is module:function)")
+        if own is not None:
+            labels = [own.label, *(f"{own.label}-{n}" for n in range(2, len(taken) + 2))]
+            own.label = next(label for label in labels if label not in taken)
+            taken.add(own.label)
+        methods.append(own or method)
+    return methods
 
 
 def _distinct(given: Any, where: str) -> list[Any]:

@@ -2,95 +2,115 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ckp.base.grid import Floats
+from ckp.sweep.answers import Answers, gaps
 from ckp.sweep.settings import Settings, Variant
+from ckp.sweep.standings import Standings
 
 Row = dict[str, Any]
 
-# The sums kept for each variant: value, seconds, gap, squared gap, optima reached.
-SUMS = 5
+
+class Sums(NamedTuple):
+    """One variant's sums over some instances. Release 0.1.0 kept only the first five."""
+
+    value: float
+    seconds: float
+    gap: float
+    squared_gap: float
+    optima: float
+    failed: float = 0  # instances with no valid answer, which no other sum includes
+    timed_out: float = 0
+    unrated: float = 0  # instances with no gap: those that failed or have no proven optimum
+    z_best_missed: float = 0  # the value of z-best on those that failed
 
 
-def add_up(variants: Sequence[Variant], values: Floats, seconds: Floats) -> Floats:
-    """A row of sums for each variant, from a row of results for each instance."""
-    sums = np.zeros((len(variants), SUMS))
-    sums[:, 0], sums[:, 1] = values.sum(axis=0), seconds.sum(axis=0)
-    exact = _first(variants, "exact")
+class Findings(NamedTuple):
+    """All that a finished sweep reports."""
+
+    rows: list[Row]  # for each set and variant
+    overall: list[Row]  # for each variant, over all sets
+    pairs: list[Row]
+    standings: Standings
+
+
+def add_up(variants: Sequence[Variant], answers: Answers) -> Floats:
+    """A row of `Sums` for each variant."""
+    values, valid = answers.values, answers.valid
+    exact, z_best = _first(variants, "exact"), _first(variants, "z-best")
+    rated, gap = np.zeros_like(valid), np.zeros_like(values)
     if exact is not None:
-        best = values[:, [exact]]
-        reached = best - values <= 1e-9 * np.maximum(1, best)
-        gaps = np.divide(100 * (best - values), best, out=np.zeros_like(values), where=~reached)
-        sums[:, 2:] = np.column_stack([part.sum(axis=0) for part in (gaps, gaps**2, reached)])
-    return sums
+        rated = valid & answers.optimal[:, [exact]]
+        gap = rated * gaps(values[:, [exact]], values)
+    parts = (
+        np.where(valid, values, 0),
+        valid * answers.seconds,
+        gap,
+        gap**2,
+        rated & (gap == 0),
+        ~valid,
+        answers.timed_out,
+        ~rated,
+        ~valid * (0 if z_best is None else values[:, [z_best]]),
+    )
+    return np.column_stack([part.sum(axis=0, dtype=float) for part in parts])
 
 
-def summarise(settings: Settings, sums: Mapping[str, Floats]) -> list[Row]:
-    """A row for each set and variant. A figure is None where its reference method did not run."""
-    variants, count = settings.variants, settings.count
-    z_best, exact = _first(variants, "z-best"), _first(variants, "exact") is not None
+def summarise(settings: Settings, sums: Mapping[str, Floats], standings: Standings) -> Findings:
+    variants = settings.variants
+    rows = [
+        {"set": name} | row
+        for name in settings.sets
+        for row in _rows(variants, sums[name], settings.count)
+    ]
+    overall = _rows(variants, np.sum(list(sums.values()), axis=0), settings.total)
+    return Findings(rows, overall, standings.pairs([v.label for v in variants]), standings)
+
+
+def _rows(variants: Sequence[Variant], table: Floats, count: int) -> list[Row]:
+    """A figure is None where no instance has it, as when its reference method did not run."""
+    sums = [Sums(*row) for row in table.tolist()]
+    z_best, exact = _first(variants, "z-best"), _first(variants, "exact")
     rows = []
-    for name in settings.sets:
-        means = (sums[name] / count).tolist()
-        base = 0 if z_best is None else means[z_best][0]
-        for variant, (value, seconds, gap, square, share) in zip(variants, means, strict=True):
-            margin = _margin(square - gap**2, count) if exact and count > 1 else None
-            rows.append(
-                {
-                    "set": name,
-                    "method": variant.label,
-                    "instances": count,
-                    "mean_value": value,
-                    "percent_of_z_best": 100 * (value / base) if base else None,
-                    "gap_percent": gap if exact else None,
-                    "gap_percent_low": None if margin is None else max(0.0, gap - margin),
-                    "gap_percent_high": None if margin is None else min(100.0, gap + margin),
-                    "share_optimal": share if exact else None,
-                    "mean_seconds": seconds,
-                }
-            )
+    for variant, own in zip(variants, sums, strict=True):
+        valid = count - int(own.failed)
+        rated = 0 if exact is None else count - int(own.unrated)
+        base = sums[z_best].value - own.z_best_missed if z_best is not None and valid else 0
+        low, high = _interval(own, rated)
+        rows.append(
+            {
+                "method": variant.label,
+                "instances": count,
+                "mean_value": own.value / valid if valid else None,
+                "percent_of_z_best": 100 * (own.value / base) if base > 0 else None,
+                "gap_percent": own.gap / rated if rated else None,
+                "gap_percent_low": low,
+                "gap_percent_high": high,
+                "share_optimal": own.optima / rated if rated else None,
+                "mean_seconds": own.seconds / valid if valid else None,
+                "failed": int(own.failed),
+                "timed_out": int(own.timed_out),
+                "with_optimum": rated,
+            }
+        )
     return rows
 
 
-def over_all_sets(rows: Sequence[Row]) -> list[Row]:
-    """A row for each method. The sets are equally large, so a mean of their means is the mean."""
-    overall = []
-    for method in dict.fromkeys(row["method"] for row in rows):
-        own = [row for row in rows if row["method"] == method]
-        overall.append(
-            {"method": method}
-            | {
-                key: None if own[0][key] is None else fmean(row[key] for row in own)
-                for key in ("mean_value", "gap_percent", "share_optimal", "mean_seconds")
-            }
-        )
-    base = next((row["mean_value"] for row in overall if row["method"].startswith("z-best")), 0)
-    for row in overall:
-        row["percent_of_z_best"] = 100 * (row["mean_value"] / base) if base else None
-    return overall
-
-
-def summary_csv(rows: Sequence[Row]) -> str:
-    """No cell needs quotes: names of sets and methods hold no commas."""
-
-    def cell(value: object) -> str:
-        return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
-
-    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
-    return "".join(",".join(map(cell, line)) + "\n" for line in lines)
+def _interval(sums: Sums, count: int) -> tuple[float, float] | tuple[None, None]:
+    """The 95% confidence interval of the mean gap."""
+    if count < 2:
+        return None, None
+    mean = sums.gap / count
+    variance = max(0.0, sums.squared_gap / count - mean**2)
+    margin = _student(count - 1) * math.sqrt(variance / (count - 1))
+    return max(0.0, mean - margin), min(max(100.0, mean), mean + margin)
 
 
 def _first(variants: Sequence[Variant], method: str) -> int | None:
     return next((place for place, v in enumerate(variants) if v.method == method), None)
-
-
-def _margin(variance: float, count: int) -> float:
-    """Half the width of the 95% confidence interval of a mean."""
-    return _student(count - 1) * math.sqrt(max(0.0, variance) / (count - 1))
 
 
 def _student(freedom: int) -> float:

@@ -4,6 +4,7 @@ import _thread
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -14,12 +15,15 @@ from typing import Any
 
 from ckp.base.errors import InputError, import_extra
 from ckp.sweep.chunk import Solved, solve_chunk
+from ckp.sweep.runner import close_runner
 from ckp.sweep.settings import Chunk
 
 Stream = Generator[Solved, None, None]
 
 # Chunks under way for each worker: enough that one slow chunk leaves nobody idle.
 _AHEAD = 4
+# ProcessPoolExecutor refuses more there.
+_MOST_WORKERS_ON_WINDOWS = 61
 _RESUME = "Run the sweep again to resume it"
 
 _stopped = threading.Event()
@@ -33,8 +37,13 @@ def cores() -> int:
 
 def on_cores(chunks: Iterable[Chunk], workers: int) -> Stream:
     if workers == 1:
-        yield from map(solve_chunk, chunks)
+        try:
+            yield from map(solve_chunk, chunks)
+        finally:
+            close_runner()
         return
+    if sys.platform == "win32":
+        workers = min(workers, _MOST_WORKERS_ON_WINDOWS)
     listen, stop = multiprocessing.Pipe(duplex=False)
     with listen, stop, ProcessPoolExecutor(workers, None, _start_worker, (listen,)) as pool:
         try:

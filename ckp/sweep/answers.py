@@ -1,0 +1,62 @@
+"""What the methods gave on some instances."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ckp.base.grid import Floats
+
+Flags = NDArray[np.bool_]
+
+# Values that differ by less than this share are the same, as they are for `Solution.optimal`.
+_SAME_VALUE = 1e-9
+
+
+@dataclass
+class Answers:
+    """Arrays with a row for each instance and a column for each variant."""
+
+    values: Floats  # NaN where there is no valid answer
+    bounds: Floats  # NaN where none was given
+    optimal: Flags
+    seconds: Floats
+    timed_out: Flags
+    errors: dict[tuple[int, int], str] = field(default_factory=dict)
+
+    @classmethod
+    def blank(cls, instances: int, variants: int) -> "Answers":
+        values, flags = (
+            np.full((instances, variants), np.nan),
+            np.zeros((instances, variants), bool),
+        )
+        return cls(values, values.copy(), flags, np.zeros_like(values), flags.copy())
+
+    @property
+    def valid(self) -> Flags:
+        return ~np.isnan(self.values)
+
+    @property
+    def best(self) -> Floats:
+        """One column: the best value that any method found on each instance."""
+        best: Floats = np.fmax.reduce(self.values, axis=1, keepdims=True)
+        return best
+
+    def drop_refuted_claims(self) -> None:
+        """The checker cannot prove a bound, but another method's valid answer can disprove it."""
+        best = self.best
+        self.optimal &= ~beats(best, self.values)
+        self.bounds[beats(best, self.bounds)] = np.nan
+
+
+def beats(one: Floats, other: Floats) -> Flags:
+    """Where `one` is better by more than rounding. Never where either is NaN."""
+    return one - other > _SAME_VALUE * np.maximum(1, one)
+
+
+def gaps(best: Floats, values: Floats) -> Floats:
+    """How far each value is below the best, in per cent of it. NaN counts as no gap."""
+    base = np.where(best > 0, best, -values)  # an own method's answer may be worth less than 0
+    found = np.zeros_like(values)
+    np.divide(100 * (best - values), base, out=found, where=beats(best, values))
+    return found

@@ -1,0 +1,119 @@
+"""The rows of a sweep's CSV files."""
+
+import csv
+import io
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ckp.base.grid import Floats
+from ckp.base.terminal import safe
+from ckp.sweep.answers import Answers
+from ckp.sweep.settings import Chunk
+from ckp.sweep.sources import FileBatch
+
+Characters = NDArray[np.uint8]  # a row of bytes for each row of the file; zeros are left out
+
+# Drawn values have six decimals, so more would only be rounding noise.
+_VALUE_DECIMALS = 6
+_TIME_DECIMALS = 8
+# Below this, a value in millionths is exact as a double.
+_LARGEST_PLAIN = 1e9
+_INSTANCES_READ_AT_ONCE = 1000
+
+
+def result_rows(chunk: Chunk, answers: Answers) -> bytes:
+    if chunk.columns[-1] == "seconds" and answers.bounds.max() < _LARGEST_PLAIN:
+        return _plain_rows(chunk, answers)
+    return csv_lines([row[column] for column in chunk.columns] for row in _rows(chunk, answers))
+
+
+def table_csv(rows: Sequence[Mapping[str, Any]], columns: Iterable[str]) -> bytes:
+    cells = ([f"{x:.10g}" if isinstance(x, float) else x for x in row.values()] for row in rows)
+    return csv_lines([columns, *cells])
+
+
+def csv_lines(rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+def read_answers(lines: Iterable[bytes], variants: int) -> Iterator[Answers]:
+    """The values and times in rows that all have a valid answer, some instances at a time."""
+    rows = (line.split(b",") for line in lines)
+    while part := list(itertools.islice(rows, _INSTANCES_READ_AT_ONCE * variants)):
+        answers = Answers.blank(len(part) // variants, variants)
+        answers.values.flat[:] = [float(row[3]) for row in part]
+        answers.seconds.flat[:] = [float(row[6]) for row in part]
+        yield answers
+
+
+def _rows(chunk: Chunk, answers: Answers) -> Iterator[dict[str, Any]]:
+    batch = chunk.batch
+    files = list(batch.contents) if isinstance(batch, FileBatch) else None
+
+    def figure(value: float) -> str:
+        return "" if math.isnan(value) else repr(value) if files else f"{value:.{_VALUE_DECIMALS}f}"
+
+    for cell in np.ndindex(answers.values.shape):
+        row, column = cell
+        error = answers.errors.get((row, column), "")
+        yield {
+            "set": batch.name,
+            "index": batch.indices[row],
+            "method": chunk.variants[column].label,
+            "value": figure(answers.values.item(cell)),
+            "bound": figure(answers.bounds.item(cell)),
+            "optimal": answers.optimal.item(cell),
+            "seconds": f"{answers.seconds[cell]:.{_TIME_DECIMALS}f}",
+            "file": files and _as_text(files[row]),
+            "status": "time_limit" if answers.timed_out[cell] else "failed" if error else "ok",
+            "error": safe(error),
+        }
+
+
+def _as_text(file: str) -> str:
+    """The same path, which no spreadsheet takes for a formula."""
+    return file if file[0].isalnum() else f"./{file}"
+
+
+def _plain_rows(chunk: Chunk, answers: Answers) -> bytes:
+    """The same bytes as from `_rows`, made for all rows at once.
+
+    Formatting each number in Python would take as long as solving does.
+    """
+    instances, variants = answers.values.shape
+    labels = _characters([f",{variant.label}," for variant in chunk.variants])
+    starts = _characters([f"{chunk.batch.name},{index}" for index in chunk.batch.indices])
+    parts = (
+        starts.repeat(variants, axis=0),
+        np.tile(labels, (instances, 1)),
+        _decimals(answers.values, _VALUE_DECIMALS, ","),
+        _decimals(answers.bounds, _VALUE_DECIMALS, ","),
+        _characters(["False,", "True,"])[answers.optimal.ravel().astype(np.intp)],
+        _decimals(answers.seconds, _TIME_DECIMALS, "\n"),
+    )
+    return np.hstack(parts).tobytes().replace(b"\0", b"")
+
+
+def _characters(texts: list[str]) -> Characters:
+    return np.array(texts, dtype=bytes).view(np.uint8).reshape(len(texts), -1)
+
+
+def _decimals(numbers: Floats, decimals: int, end: str) -> Characters:
+    """Numbers from 0 up, each with so many decimals and then `end`."""
+    rest = np.rint(numbers.ravel() * 10**decimals).astype(np.int64)
+    columns = [np.full(len(rest), ord(end))]
+    for place in range(max(len(str(rest.max())), decimals + 1)):
+        if place == decimals:
+            columns.append(np.full(len(rest), ord(".")))
+        higher = rest // 10
+        digits = rest - 10 * higher + ord("0")
+        columns.append(digits * (rest > 0) if place > decimals else digits)
+        rest = higher
+    return np.array(columns[::-1], np.uint8).T

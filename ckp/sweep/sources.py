@@ -1,0 +1,97 @@
+"""Where a sweep's instances come from: the generator, or a folder of files."""
+
+import hashlib
+import json
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from ckp.base.errors import InputError
+from ckp.base.grid import Grid
+from ckp.formats.files import PathLike
+from ckp.formats.problems import read
+from ckp.model import Instance
+from ckp.sweep.generator import draw_grids, named
+from ckp.sweep.ranges import Ranges
+
+
+class DrawnBatch(NamedTuple):
+    """Instances that the worker draws for itself."""
+
+    name: str
+    indices: range
+    ranges: Ranges
+    seed: int
+
+    def grids(self) -> list[Grid]:
+        return list(draw_grids(self.ranges, self.name, self.seed, self.indices))
+
+    def instances(self) -> list[Instance]:
+        return [named(grid, self.ranges) for grid in self.grids()]
+
+
+class FileBatch(NamedTuple):
+    """Instances that are sent to the worker, which may have no access to their files."""
+
+    name: str
+    indices: range
+    contents: dict[str, Instance]  # by the name of the file
+
+    def grids(self) -> list[Grid]:
+        return [instance._grid for instance in self.contents.values()]
+
+    def instances(self) -> list[Instance]:
+        return list(self.contents.values())
+
+
+Batch = DrawnBatch | FileBatch
+
+
+class InstanceFiles:
+    """The JSON files of a folder, in the order of their names. They form one set."""
+
+    def __init__(self, folder: PathLike) -> None:
+        """Reads them all, so that a bad one is refused before the sweep starts."""
+        try:
+            self.folder = Path(folder).resolve()
+            names = os.listdir(self.folder)
+        except (OSError, TypeError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"{folder}: cannot read the folder of instances: {cause}") from None
+        # The set's name goes into tables and charts, so it is kept to plain characters.
+        self.name = re.sub(r"[^\w.-]", "_", self.folder.name).lstrip("-")[:40] or "files"
+        self.files = sorted(
+            (name for name in names if name.lower().endswith(".json") and name[0] != "."),
+            key=_naturally,
+        )
+        if not self.files:
+            raise InputError(f"{folder}: the folder holds no .json file")
+        self._digests = [_digest(self._read(name)) for name in self.files]
+
+    @property
+    def fingerprint(self) -> str:
+        """It changes with any file's name or instance."""
+        return hashlib.sha256(json.dumps([self.files, self._digests]).encode()).hexdigest()
+
+    def batch(self, indices: range) -> FileBatch:
+        contents = {self.files[index]: self._read(self.files[index]) for index in indices}
+        for index, (name, instance) in zip(indices, contents.items(), strict=True):
+            if _digest(instance) != self._digests[index]:
+                raise InputError(f"{self.folder / name}: the file changed during the sweep")
+        return FileBatch(self.name, indices, contents)
+
+    def _read(self, name: str) -> Instance:
+        problem = read(self.folder / name)
+        if not isinstance(problem, Instance):
+            raise InputError(f"{self.folder / name}: this is a job, but a sweep solves instances")
+        return problem
+
+
+def _naturally(name: str) -> tuple[list[str], str]:
+    """Sorts 2.json before 10.json."""
+    return [part.zfill(30) if part.isdigit() else part for part in re.split(r"(\d+)", name)], name
+
+
+def _digest(instance: Instance) -> str:
+    return hashlib.sha256(json.dumps(instance.to_dict()).encode()).hexdigest()
