@@ -74,6 +74,10 @@ else:
             if name != "check" or not isinstance(value, type(sys)):
                 super().__setattr__(name, value)
 
+        def __reduce__(self) -> tuple[object, ...]:
+            # cloudpickle knows modules only by their exact type.
+            return importlib.import_module, (self.__name__,)
+
     sys.modules[__name__].__class__ = _Package
 
     def __getattr__(name: str) -> object:
