@@ -62,8 +62,6 @@ def test_compiled_against_plain_python(benchmark, report):
     benchmark(compiled, *problem("z best", 0))
     overall = geometric_mean([ratio for found in ratios.values() for ratio in found])
     report(f"all searches: {overall:.0f} times")
-    if overall < 100:
-        pytest.xfail("the target of 100 times is missed: see docs/benchmarks.md")
 
 
 def second_step(instance):

@@ -1,4 +1,4 @@
-"""A sweep's scaling, overhead and memory, measured on the whole command."""
+"""A sweep's speed, scaling, overhead and memory, measured on the whole command."""
 
 import os
 import subprocess
@@ -21,7 +21,7 @@ class Run(NamedTuple):
     peak_megabytes: float
 
 
-def sweep(folder, count, workers):
+def sweep(folder, count, workers, python=sys.executable):
     """Pictures are left out: matplotlib's fixed time and memory would hide the sweep's own."""
     options = [f"--out={folder}", f"--count={count}", f"--workers={workers}", "--no-pictures"]
     start = time.perf_counter()
@@ -31,13 +31,27 @@ def sweep(folder, count, workers):
         "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    command = [sys.executable, "-S", "-c", launcher, sys.executable, "-m", "ckp", "sweep", *options]
+    # With -I, neither interpreter takes its ckp from the current folder.
+    command = [sys.executable, "-S", "-c", launcher, python, "-I", "-m", "ckp", "sweep", *options]
     peak = int(subprocess.check_output(command))
     return Run(time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3))
 
 
 def untimed(folder):
     return pd.read_csv(folder / "results.csv").drop(columns="seconds")
+
+
+def test_twice_as_fast_as_the_released_build_with_the_same_values(benchmark, tmp_path, released):
+    before, now = [], []
+    for turn in range(2):
+        before.append(sweep(tmp_path / f"before{turn}", COUNT, 1, released).seconds)
+        now.append(sweep(tmp_path / f"now{turn}", COUNT, 1).seconds)
+    benchmark.pedantic(sweep, (tmp_path / "default", 20, 1))
+    speedup = min(before) / min(now)
+    print(f"\nreleased {min(before):.1f} s, now {min(now):.1f} s: {speedup:.2f} times as fast")
+    rows = ["set", "index", "method", "value"]
+    assert untimed(tmp_path / "now0")[rows].equals(untimed(tmp_path / "before0")[rows])
+    assert speedup >= 2
 
 
 @pytest.mark.skipif(cores() < 2, reason="needs two cores")

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from operator import itemgetter
 from time import perf_counter
 from typing import NamedTuple
 
@@ -49,13 +50,11 @@ def _run_built_in(chunk: Chunk, answers: Answers) -> None:
         return
     # The first method on an instance finds cold caches, so the methods take turns at being first.
     size, indices = len(calls), chunk.batch.indices
-    turns = (np.array(indices)[:, None] + np.arange(size)) % size
+    turns = (np.arange(indices.start, indices.stop)[:, None] + np.arange(size)) % size
     results, stopped, steps = _timed_calls(chunk, list(calls.values()), turns[:size].tolist())
     rows, columns = np.arange(len(indices)).repeat(size), np.array(list(calls))[turns].ravel()
-    figures = list(zip(*results, strict=True))
-    answers.values[rows, columns] = figures[0]
-    answers.bounds[rows, columns] = figures[2]
-    answers.optimal[rows, columns] = figures[3]
+    for place, figures in ((0, answers.values), (2, answers.bounds), (3, answers.optimal)):
+        figures[rows, columns] = np.fromiter(map(itemgetter(place), results), figures.dtype)
     answers.timed_out[rows[stopped], columns[stopped]] = True
     # The methods share one preparation of the instance, and each is charged an equal part of it.
     steps = steps.reshape(len(indices), 1 + size)
@@ -86,7 +85,7 @@ def _timed_calls(
             if clock.stopped:
                 engine.raise_signal()
                 stopped.append(len(results) - 1)
-    return results, stopped, np.diff(times)
+    return results, stopped, np.diff(np.fromiter(times, float))
 
 
 def _run_own(chunk: Chunk, answers: Answers) -> None:

@@ -30,10 +30,10 @@ def generate(set_name: str = "A", index: int = 0, *, seed: int = 0, **ranges: An
     """
     chosen = ranges_of(set_name, ranges)
     index, seed = fields.count(index, "index"), fields.count(seed, "seed")
-    return named(next(draw_grids(chosen, set_name, seed, range(index, index + 1))), chosen)
+    return named(draw_grids(chosen, set_name, seed, range(index, index + 1))[0], chosen)
 
 
-def draw_grids(ranges: Ranges, name: str, seed: int, indices: range) -> Iterator[Grid]:
+def draw_grids(ranges: Ranges, name: str, seed: int, indices: range) -> list[Grid]:
     """The instances with these indices, as slices of a few shared arrays.
 
     A step of their grid is one unit of the widths' last decimal.
@@ -56,14 +56,18 @@ def draw_grids(ranges: Ranges, name: str, seed: int, indices: range) -> Iterator
     family, place = _spread(sizes)
     items, values = _items(ranges, _hash(_hash(family_keys, 6)[family], place), group[family])
 
-    group_ends = np.cumsum(group_counts).tolist()
-    item_ends = np.cumsum(sizes)[np.cumsum(group_counts + 1) - 1].tolist()
-    i = g = 0
-    for room, most, j, h in zip(
-        capacity.tolist(), max_pieces.tolist(), item_ends, group_ends, strict=True
-    ):
-        yield Grid(room, most, items[i:j], groups[g:h], values[i:j], costs[g:h])
-        i, g = j, h
+    of_items = _runs(np.cumsum(sizes)[np.cumsum(group_counts + 1) - 1])
+    of_groups = _runs(np.cumsum(group_counts))
+    return [
+        Grid(room, most, items[i], groups[g], values[i], costs[g])
+        for room, most, i, g in zip(
+            capacity.tolist(), max_pieces.tolist(), of_items, of_groups, strict=True
+        )
+    ]
+
+
+def _runs(ends: Ints) -> Iterator[slice]:
+    return map(slice, [0, *ends.tolist()], ends.tolist())
 
 
 def _groups(ranges: Ranges, keys: Keys, capacity: Ints) -> tuple[Ints, NDArray[np.float64]]:
@@ -108,18 +112,22 @@ def _scaled(bounds: Range, factor: int) -> Range:
 
 def _hash(keys: Keys, counter: Ints | int) -> Keys:
     """Output number `counter` of the SplitMix64 stream that starts at each key."""
-    state = keys + (np.atleast_1d(counter) + 1).astype(np.uint64) * np.uint64(_GOLDEN)
-    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    mixed: Keys = state ^ (state >> np.uint64(31))
-    return mixed
+    state: Keys = keys + (np.atleast_1d(counter) + 1).astype(np.uint64) * np.uint64(_GOLDEN)
+    state ^= state >> np.uint64(30)
+    state *= np.uint64(0xBF58476D1CE4E5B9)
+    state ^= state >> np.uint64(27)
+    state *= np.uint64(0x94D049BB133111EB)
+    state ^= state >> np.uint64(31)
+    return state
 
 
 def _draw(keys: Keys, counter: int, bounds: Range | None) -> Ints:
     low, high = bounds or (NO_LIMIT, NO_LIMIT)
     if low == high:
         return np.full(len(keys), low, dtype=np.int64)
-    return (_hash(keys, counter) % np.uint64(high - low + 1)).astype(np.int64) + low
+    drawn, choices = _hash(keys, counter), np.uint64(high - low + 1)
+    drawn -= drawn // choices * choices  # NumPy divides far faster than it takes a remainder
+    return drawn.view(np.int64) + low
 
 
 def _spread(counts: Ints) -> tuple[Ints, Ints]:

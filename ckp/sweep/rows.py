@@ -98,7 +98,7 @@ def _plain_rows(chunk: Chunk, answers: Answers) -> bytes:
         _characters(["False,", "True,"])[answers.optimal.ravel().astype(np.intp)],
         _decimals(answers.seconds, _TIME_DECIMALS, "\n"),
     )
-    return np.hstack(parts).tobytes().replace(b"\0", b"")
+    return np.hstack(parts).tobytes().translate(None, b"\0")
 
 
 def _characters(texts: list[str]) -> Characters:

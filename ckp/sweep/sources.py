@@ -25,7 +25,7 @@ class DrawnBatch(NamedTuple):
     seed: int
 
     def grids(self) -> list[Grid]:
-        return list(draw_grids(self.ranges, self.name, self.seed, self.indices))
+        return draw_grids(self.ranges, self.name, self.seed, self.indices)
 
     def instances(self) -> list[Instance]:
         return [named(grid, self.ranges) for grid in self.grids()]

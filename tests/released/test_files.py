@@ -115,3 +115,5 @@ def test_a_sweep_resumes_with_no_row_lost_and_the_same_values(tmp_path, name):
         "summary.csv": ("set", "method", "instances", "mean_value", "gap_percent", "share_optimal"),
     }.items():
         assert table(folder / file, *columns) == table(finished / file, *columns)
+    ckp.run_sweep(tmp_path / "fresh", workers=1, pictures=False, **SWEEP)
+    assert (folder / "pairs.csv").read_text() == (tmp_path / "fresh" / "pairs.csv").read_text()

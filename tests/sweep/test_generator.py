@@ -57,6 +57,33 @@ def test_every_range_is_a_parameter():
     assert ckp.generate(groups=0, free_items=0) == ckp.Instance(1200)
 
 
+def widths_and_values(**ranges):
+    items = ckp.generate("E", groups=0, free_items=3000, **ranges).items
+    return np.array([(item.width, item.value) for item in items]).T
+
+
+@pytest.mark.parametrize("decimals", [1, 2, 6])
+def test_only_the_items_widths_get_decimals(decimals):
+    widths, values = widths_and_values(decimals=decimals)
+    assert max(len(f"{width}".partition(".")[2]) for width in widths) == decimals
+    assert (widths.min(), widths.max()) == pytest.approx((36, 444), abs=1)
+    assert (min(values - widths), max(values - widths)) == pytest.approx((1, 100), abs=0.5)
+    fine, whole = ckp.generate("E", decimals=decimals), ckp.generate("E")
+    assert (fine.capacity, fine.groups) == (whole.capacity, whole.groups)
+
+
+def test_value_follows_width_in_the_classic_ways():
+    widths, values = widths_and_values(correlation="uncorrelated")
+    assert (values.min(), values.max()) == pytest.approx((1, 444), abs=1)
+    assert abs(np.corrcoef(widths, values)[0, 1]) < 0.06
+    widths, values = widths_and_values(correlation="weak")
+    assert (min(values - widths), max(values - widths)) == pytest.approx((-44.4, 44.4), abs=0.5)
+    assert values.min() == 1
+    widths, values = widths_and_values(correlation="strong", decimals=2)
+    assert values - widths == pytest.approx(44.4)
+    assert np.array_equal(*widths_and_values(correlation="equal", decimals=2))
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -69,6 +96,9 @@ def test_every_range_is_a_parameter():
         ({"widths": None}, "widths must be a number"),
         ({"min_width": 500}, "min_width can be drawn greater than max_width"),
         ({"group_items": 10**6}, "100,000 items"),
+        ({"decimals": 7}, "decimals must be at most 6"),
+        ({"correlation": "weakly"}, "did you mean 'weak'?"),
+        ({"correlation": "equal", "margins": 5}, "margins have no part"),
         ({"base": "Z"}, "base must be one of"),
     ],
 )

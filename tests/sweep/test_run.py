@@ -5,19 +5,22 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from unittest import mock
 
 import pandas as pd
 import pytest
 
 import ckp
+from ckp.sweep import workers
 
 LONG = {"sets": ["A", "G"], "count": 12_000, "methods": ["z-best", "exact"], "pictures": False}
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
 def untimed(folder):
-    tables = (pd.read_csv(folder / name) for name in ("results.csv", "summary.csv"))
+    tables = (pd.read_csv(folder / name) for name in ("results.csv", "summary.csv", "pairs.csv"))
     return [table.filter(regex="^(?!.*seconds)").to_csv().splitlines() for table in tables]
 
 
@@ -69,16 +72,17 @@ def test_the_default_is_the_papers_experiment_and_the_summary_follows_from_the_r
         assert row.gap_percent_high - row.gap_percent == pytest.approx(2.093 * gaps.sem(), rel=1e-3)
         assert row.share_optimal == (gaps == 0).mean()
     assert json.loads((tmp_path / "settings.json").read_text())["version"] == ckp.__version__
-    for name in ("comparison.png", "quality-time.png"):
+    for name in ("comparison.png", "quality-time.png", "profile.png"):
         assert (tmp_path / name).read_bytes().startswith(b"\x89PNG")
 
 
 def test_every_row_is_what_solve_gives_on_the_generated_instance(tmp_path):
     own = {"capacity": (100, 900), "pad": True, "max_items": (1, 4), "max_pieces": (2, 6)}
-    sets = {"H": {}, "own": own}
+    hard = {"decimals": 2, "correlation": "strong", "pad": True}
+    sets = {"H": {}, "own": own, "hard": hard}
     ckp.run_sweep(tmp_path, sets=sets, count=15, seed=9, z=[1, 4], w=[2, 3], pictures=False)
     rows = pd.read_csv(tmp_path / "results.csv").to_dict("records")
-    assert len(rows) == 2 * 15 * 7
+    assert len(rows) == 3 * 15 * 7
     for row in rows:
         method, _, parameter = row["method"].partition(":")
         instance = ckp.generate(row["set"], row["index"], seed=9, **sets[row["set"]])
@@ -99,6 +103,8 @@ def test_figures_without_their_reference_method_are_empty(tmp_path, monkeypatch,
         ({"seed": 1}, "different settings .seed: 0 there, 1 now"),
         ({"count": 3}, "different settings .count"),
         ({"sets": {"A": {"loss": 3}}}, "different settings .ranges"),
+        ({"time_limit": 3}, "different settings .time_limit"),
+        ({"time_limit": -1}, "time_limit must be at least 0"),
         ({"sets": ["A", "A"]}, "sets lists 'A' twice"),
         ({"methods": []}, "methods must not be empty"),
         ({"methods": ["best"]}, "unknown method"),
@@ -114,6 +120,39 @@ def test_other_or_bad_settings_leave_the_folder_alone(tmp_path, options, message
         ckp.run_sweep(tmp_path, **usual | options)
     ckp.run_sweep(tmp_path, **usual)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.timed
+def test_rows_that_hit_the_time_limit_are_marked_and_give_no_optimum(tmp_path):
+    hard = {"groups": 40, "group_items": 60, "capacity": 10**5, "correlation": "strong"}
+    sets = {"A": {}, "hard": hard | {"decimals": 6, "widths": (3, 40)}}
+    options = {"count": 2, "methods": ["z-best", "exact"], "workers": 1, "pictures": False}
+    summary = ckp.run_sweep(tmp_path, sets=sets, time_limit=0.1, **options)
+    rows = pd.read_csv(tmp_path / "results.csv")
+    assert list(rows["status"]) == ["ok"] * 4 + ["time_limit"] * 4
+    assert (rows["value"] <= rows["bound"]).all() and not rows["optimal"][4:].any()
+    assert [(row["timed_out"], row["with_optimum"]) for row in summary[1::2]] == [(0, 2), (2, 0)]
+    assert summary[-1]["share_optimal"] is summary[-1]["gap_percent"] is None
+
+
+def test_two_threads_cannot_sweep_into_one_folder(tmp_path):
+    def intrude(instance):
+        refusals.append(pool.submit(ckp.run_sweep, tmp_path, **options).exception())
+        return {"value": 0}
+
+    refusals, options = [], {"sets": "A", "count": 1, "methods": intrude, "workers": 1}
+    with ThreadPoolExecutor(1) as pool:
+        ckp.run_sweep(tmp_path, pictures=False, **options)
+    assert ["another sweep is running" in str(error) for error in refusals] == [True]
+    assert len(pd.read_csv(tmp_path / "results.csv")) == 1
+
+
+def test_windows_gets_no_more_workers_than_its_process_pool_takes(monkeypatch):
+    pool = mock.MagicMock()
+    monkeypatch.setattr(workers, "ProcessPoolExecutor", pool)
+    monkeypatch.setattr(workers, "sys", mock.Mock(platform="win32"))
+    assert list(workers.on_cores([], 128)) == []
+    assert pool.call_args.args[0] == 61
 
 
 def test_foreign_or_shortened_results_are_refused(tmp_path):
@@ -146,7 +185,7 @@ def test_a_stopped_sweep_resumes_with_no_row_lost_or_doubled(tmp_path, expected,
 
 
 @posix
-def test_dask_gives_the_same_results_though_a_worker_is_killed(tmp_path, expected):
+def test_dask_survives_a_killed_worker_and_runs_an_own_method(tmp_path, expected):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
     with (
@@ -156,12 +195,12 @@ def test_dask_gives_the_same_results_though_a_worker_is_killed(tmp_path, expecte
         address, folder = cluster.scheduler_address, tmp_path / "out"
         command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
         command += ["--nthreads=1", "--host=127.0.0.1", "--no-dashboard"]
-        workers = [subprocess.Popen([*command, f"--local-directory={tmp_path}"]) for _ in range(2)]
+        nodes = [subprocess.Popen([*command, f"--local-directory={tmp_path}"]) for _ in range(2)]
         midway = []
 
         def kill_one():
             wait_for(lambda: has_rows(folder))
-            workers[0].kill()
+            nodes[0].kill()
             midway.append(not (folder / "summary.csv").exists())
 
         try:
@@ -170,9 +209,14 @@ def test_dask_gives_the_same_results_though_a_worker_is_killed(tmp_path, expecte
             killer.start()
             ckp.run_sweep(folder, scheduler=address, **LONG)
             killer.join()
+            # The workers do not have this module.
+            (tmp_path / "unshared.py").write_text("import ckp\ndef mine(i): return ckp.solve(i)")
+            own = {"sets": "A", "methods": ["exact", f"{tmp_path / 'unshared.py'}:mine"]}
+            ckp.run_sweep(tmp_path / "own", scheduler=address, pictures=False, **own)
         finally:
-            for worker in workers:
+            for worker in nodes:
                 worker.kill()
                 worker.wait()
     assert midway == [True]
+    assert "mine,0,20,0" in (tmp_path / "own" / "pairs.csv").read_text()
     assert untimed(folder) == expected

@@ -1,0 +1,169 @@
+import functools
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import ckp
+from tests.sweep import methods
+
+SMALL = {"sets": ["G"], "count": 24, "workers": 1, "pictures": False}
+KINDS = pd.Series([methods.kind(ckp.generate("G", index)) for index in range(SMALL["count"])])
+
+
+def sweep(folder, *chosen, **options):
+    """The summary by method, and the rows by method and index."""
+    summary = ckp.run_sweep(folder, methods=chosen, **SMALL | options)
+    rows = pd.read_csv(folder / "results.csv", index_col=["method", "index"])
+    return {row["method"]: row for row in summary}, rows.sort_index()
+
+
+def test_a_function_or_its_name_gives_a_solution_or_its_json(tmp_path):
+    partial = functools.partial(ckp.solve, method="z-best", z=2)
+    own = [methods.document, "tests.sweep.methods:document", partial]
+    summary, rows = sweep(tmp_path, "z-best", *own, lambda i: partial(i), lambda i: partial(i))
+    assert list(summary)[1:] == [own[0].__name__, own[1], "solve:z-best:2", "lambda", "lambda-2"]
+    assert set(rows["status"]) == {"ok"}
+    for method in summary:
+        assert rows.loc[method, "value"].equals(rows.loc["z-best", "value"])
+
+
+def test_failures_are_recorded_and_counted_and_never_averaged_in(tmp_path):
+    summary, rows = sweep(tmp_path, "exact", "z-best", methods.flaky, pictures=True)
+    own, good = rows.loc["flaky"], KINDS > 1
+    assert list(own["status"]) == ["ok" if ok else "failed" for ok in good]
+    assert own["value"][~good].isna().all() and not own["optimal"][~good].any()
+    assert (
+        own["error"][KINDS == 0].str.match('RuntimeError at methods.py:.*=no, "luck" today').all()
+    )
+    assert own["error"][KINDS == 1].str.startswith("invalid answer: value is stated").all()
+    best, z_best = (rows.loc[method, "value"][good] for method in ("exact", "z-best"))
+    figures = summary["flaky"]
+    assert (figures["failed"], figures["with_optimum"]) == (sum(~good), sum(good))
+    assert figures["mean_value"] == pytest.approx(best.mean())
+    assert figures["mean_seconds"] == pytest.approx(own["seconds"][good].mean(), rel=0.01)
+    assert figures["percent_of_z_best"] == pytest.approx(100 * best.sum() / z_best.sum())
+    assert (figures["gap_percent"], figures["share_optimal"]) == (0, 1)
+    assert f"exact,flaky,0,{sum(good)},0" in (tmp_path / "pairs.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        lambda instance: None,
+        lambda instance: "not JSON",
+        lambda instance: {"value": float("nan")},
+        lambda instance: {"value": 0, "free_items": {"i0": 10**6}},
+        lambda instance: ckp.solve(ckp.generate("A")),
+        lambda instance: sys.exit(1),
+    ],
+)
+def test_a_method_that_always_fails_has_no_figures(tmp_path, capsys, method):
+    summary, _ = sweep(tmp_path, method, count=3)
+    assert (summary["lambda"]["failed"], summary["lambda"]["mean_value"]) == (3, None)
+    assert "lambda failed on 3 of 3" in capsys.readouterr().err
+
+
+def test_a_claim_that_another_answer_disproves_is_dropped(tmp_path):
+    summary, rows = sweep(tmp_path, "exact", lambda _: {"value": 0, "bound": 0, "optimal": True})
+    assert summary["lambda"]["gap_percent"] == pytest.approx(100)
+    assert not rows.loc["lambda", "optimal"].any() and rows.loc["lambda", "bound"].isna().all()
+
+
+@pytest.mark.timed
+def test_under_a_time_limit_a_method_may_hang_or_crash(tmp_path):
+    (tmp_path / "in").mkdir()
+    for kind in range(4):
+        instance = ckp.generate("G", int((kind == KINDS).idxmax()))
+        (tmp_path / "in" / f"{kind}.json").write_text(json.dumps(instance.to_dict()))
+    options = {"instances": tmp_path / "in", "time_limit": 0.3, "workers": 1, "pictures": False}
+    (row,) = ckp.run_sweep(tmp_path, methods=methods.slow, **options)
+    rows = pd.read_csv(tmp_path / "results.csv")
+    assert list(rows["status"]) == ["time_limit", "failed", "time_limit", "ok"]
+    assert list(rows["value"].isna()) == [True, True, False, False]
+    assert "no answer" in rows["error"][0] and "died with code 3" in rows["error"][1]
+    assert (row["failed"], row["timed_out"]) == (2, 2)
+
+
+def test_ctrl_c_ends_the_sweep_though_the_method_catches_it(tmp_path):
+    def stubborn(instance):
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            return {"value": 0}
+
+    with pytest.raises(KeyboardInterrupt):
+        sweep(tmp_path, stubborn)
+    assert len(pd.read_csv(tmp_path / "results.csv")) == 0
+
+
+def test_a_method_with_other_code_does_not_resume_the_sweep(tmp_path):
+    def other(instance):
+        return ckp.solve(instance)
+
+    other.__name__ = "document"
+    assert sweep(tmp_path, methods.document)[0] == sweep(tmp_path, methods.document)[0]
+    with pytest.raises(ckp.InputError, match="the code of a method has changed"):
+        sweep(tmp_path, other)
+
+
+@pytest.mark.parametrize(
+    ("method", "message"),
+    [
+        ("absent_module:solve", "cannot import it: ModuleNotFoundError"),
+        ("ckp:solv", "has no 'solv'; did you mean 'solve'"),
+        ("ckp:__version__", "this is no function"),
+        ("z-best:2", "unknown method"),
+        (ckp.check, "must take an instance alone"),
+        (lambda instance, lock=threading.Lock(): None, "cannot be sent to another process"),  # noqa: B008
+    ],
+)
+def test_a_method_that_cannot_run_is_refused_before_the_sweep(tmp_path, method, message):
+    with pytest.raises(ckp.InputError, match=message):
+        sweep(tmp_path / "out", method, workers=2)
+    assert not (tmp_path / "out").exists()
+
+
+def python(folder, *arguments):
+    path = os.pathsep.join([str(Path(ckp.__file__).parents[1]), os.environ.get("PYTHONPATH", "")])
+    run = subprocess.run(
+        [sys.executable, *arguments],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == 0, run.stderr
+    return run.stdout
+
+
+def test_the_command_finds_a_module_in_the_current_folder_and_keeps_its_output_apart(tmp_path):
+    (tmp_path / "mine.py").write_text(Path(methods.__file__).read_text())
+    # Like the installed command, this has no current folder on its path.
+    program = "import sys; del sys.path[0]; from ckp.cli import main; sys.exit(main())"
+    flags = "--out=out --sets=G --workers=2 --no-pictures --json --methods=z-best,mine:solution"
+    printed = json.loads(python(tmp_path, "-c", program, "sweep", *flags.split()))
+    assert printed["pairs"] == [
+        {"method": "z-best", "against": "mine:solution", "wins": 0, "ties": 20, "losses": 0}
+    ]
+
+
+@pytest.mark.parametrize("start", ["forkserver", "spawn"])
+def test_workers_start_by_any_method_and_run_a_function_of_the_script(tmp_path, start):
+    if start == "forkserver" and sys.platform == "win32":
+        pytest.skip("Windows has no fork")
+    (tmp_path / "script.py").write_text(f"""
+import multiprocessing, ckp
+if __name__ == "__main__":
+    multiprocessing.set_start_method({start!r})
+    own = lambda instance: ckp.solve(instance)
+    ckp.run_sweep("out", sets="G", methods=["exact", own], workers=2, pictures=False)
+""")
+    python(tmp_path, "script.py")
+    assert "exact,lambda,0,20,0" in (tmp_path / "out" / "pairs.csv").read_text()
