@@ -21,7 +21,7 @@ class Run(NamedTuple):
     peak_megabytes: float
 
 
-def sweep(folder, count, workers, python=sys.executable):
+def sweep(folder, count, workers, python=(sys.executable,)):
     """Pictures are left out: matplotlib's fixed time and memory would hide the sweep's own."""
     options = [f"--out={folder}", f"--count={count}", f"--workers={workers}", "--no-pictures"]
     start = time.perf_counter()
@@ -31,8 +31,7 @@ def sweep(folder, count, workers, python=sys.executable):
         "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    # With -I, neither interpreter takes its ckp from the current folder.
-    command = [sys.executable, "-S", "-c", launcher, python, "-I", "-m", "ckp", "sweep", *options]
+    command = [sys.executable, "-S", "-c", launcher, *python, "-m", "ckp", "sweep", *options]
     peak = int(subprocess.check_output(command))
     return Run(time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3))
 
@@ -44,7 +43,8 @@ def untimed(folder):
 def test_twice_as_fast_as_the_released_build_with_the_same_values(benchmark, tmp_path, released):
     before, now = [], []
     for turn in range(2):
-        before.append(sweep(tmp_path / f"before{turn}", COUNT, 1, released).seconds)
+        # With -I, it takes no ckp from the current folder or from PYTHONPATH.
+        before.append(sweep(tmp_path / f"before{turn}", COUNT, 1, (released, "-I")).seconds)
         now.append(sweep(tmp_path / f"now{turn}", COUNT, 1).seconds)
     benchmark.pedantic(sweep, (tmp_path / "default", 20, 1))
     speedup = min(before) / min(now)

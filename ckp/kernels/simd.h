@@ -1,4 +1,4 @@
-/* The inner loops of the tables: a portable version, and one for AVX2 chosen at run time.
+/* The inner loops of the tables: a portable version, and one on vectors (AVX2 or NEON).
  *
  * Each sets dst[j] = max(dst[j], src[j] + value) for 0 <= j < n. The two versions add and compare
  * the same doubles, so their results are equal bit for bit.
@@ -47,69 +47,116 @@ static void ckp_marking(double *dst, const double *src, int64_t n, double value,
 
 static const ckp_loops ckp_portable = {ckp_rising, ckp_falling, ckp_marking};
 
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
+/* Each processor supplies these, and the vector loops below are made of them:
+ *
+ *   ckp_eight         raises eight cells. It loads all before it stores any, which keeps an
+ *                     overlap of any size right.
+ *   ckp_eight_marked  does the same, and returns a bit for each cell that rose.
+ *   ckp_has_vectors   says whether this machine can run them.
+ *
+ * On Windows only MSVC gets AVX2: GCC does not align its stack for it there, and Clang hides its
+ * types.
+ */
+#if (defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)) \
+    || (defined(_MSC_VER) && !defined(__clang__) && defined(_M_X64) && !defined(_M_ARM64EC))
 #include <immintrin.h>
 
+#ifdef _WIN32
+#define CKP_AVX2 /* MSVC takes the intrinsics anywhere */
+__declspec(dllimport) int __stdcall IsProcessorFeaturePresent(unsigned long feature);
+#define CKP_PF_AVX2 40 /* PF_AVX2_INSTRUCTIONS_AVAILABLE: an older Windows answers no to it */
+static inline int ckp_has_vectors(void) { return IsProcessorFeaturePresent(CKP_PF_AVX2); }
+#else
 #define CKP_AVX2 __attribute__((target("avx2")))
-#define CKP_SUM(j) _mm256_add_pd(_mm256_loadu_pd(src + (j)), add)
+static inline int ckp_has_vectors(void) { return __builtin_cpu_supports("avx2"); }
+#endif
 
-/* Both halves are loaded before either is stored, which keeps an overlap of any size right. */
-CKP_AVX2 static inline void ckp_eight(double *dst, const double *src, __m256d add) {
+#define CKP_VECTOR CKP_AVX2
+#define CKP_SUM(j) _mm256_add_pd(_mm256_loadu_pd(src + (j)), _mm256_set1_pd(value))
+
+CKP_VECTOR static inline void ckp_eight(double *dst, const double *src, double value) {
     __m256d low = _mm256_max_pd(CKP_SUM(0), _mm256_loadu_pd(dst));
     __m256d high = _mm256_max_pd(CKP_SUM(4), _mm256_loadu_pd(dst + 4));
     _mm256_storeu_pd(dst, low);
     _mm256_storeu_pd(dst + 4, high);
 }
 
-CKP_AVX2 static void ckp_rising_avx2(double *dst, const double *src, int64_t n, double value) {
-    __m256d add = _mm256_set1_pd(value);
+CKP_VECTOR static inline uint8_t ckp_eight_marked(double *dst, const double *src, double value) {
+    int low = _mm256_movemask_pd(_mm256_cmp_pd(CKP_SUM(0), _mm256_loadu_pd(dst), _CMP_GT_OQ));
+    int high = _mm256_movemask_pd(_mm256_cmp_pd(CKP_SUM(4), _mm256_loadu_pd(dst + 4), _CMP_GT_OQ));
+    ckp_eight(dst, src, value);
+    return (uint8_t)(low | high << 4);
+}
+
+#elif defined(__aarch64__) && defined(__ARM_NEON)
+#include <arm_neon.h>
+
+#define CKP_VECTOR
+
+static inline int ckp_has_vectors(void) { return 1; }
+
+/* It compares and selects, since NEON's own maximum would put 0.0 in the place of -0.0. */
+static inline uint8_t ckp_eight_marked(double *dst, const double *src, double value) {
+    float64x2_t raised[4];
+    uint64x2_t marks = vdupq_n_u64(0);
+    for (int k = 0; k < 4; k++) {
+        const uint64_t bits[2] = {1u << 2 * k, 2u << 2 * k};
+        float64x2_t sum = vaddq_f64(vld1q_f64(src + 2 * k), vdupq_n_f64(value));
+        float64x2_t old = vld1q_f64(dst + 2 * k);
+        uint64x2_t rose = vcgtq_f64(sum, old);
+        raised[k] = vbslq_f64(rose, sum, old);
+        marks = vorrq_u64(marks, vandq_u64(rose, vld1q_u64(bits)));
+    }
+    for (int k = 0; k < 4; k++)
+        vst1q_f64(dst + 2 * k, raised[k]);
+    return (uint8_t)vaddvq_u64(marks);
+}
+
+static inline void ckp_eight(double *dst, const double *src, double value) {
+    (void)ckp_eight_marked(dst, src, value); /* the compiler drops the marks */
+}
+#endif
+
+#ifdef CKP_VECTOR
+CKP_VECTOR static void ckp_rising_vector(double *dst, const double *src, int64_t n, double value) {
     int64_t j;
     /* Eight cells at once must not depend on each other. */
     if (n >= 8 && (uintptr_t)dst - (uintptr_t)src >= 8 * sizeof(double)) {
         /* Raising a cell twice does no harm here, so the ends overlap an aligned middle. */
-        ckp_eight(dst, src, add);
+        ckp_eight(dst, src, value);
         for (j = 8 - (int64_t)((uintptr_t)dst / sizeof(double) % 8); j + 8 <= n; j += 8)
-            ckp_eight(dst + j, src + j, add);
+            ckp_eight(dst + j, src + j, value);
         if (j < n)
-            ckp_eight(dst + n - 8, src + n - 8, add);
+            ckp_eight(dst + n - 8, src + n - 8, value);
         return;
     }
     ckp_rising(dst, src, n, value);
 }
 
-CKP_AVX2 static void ckp_falling_avx2(double *dst, const double *src, int64_t n, double value) {
-    __m256d add = _mm256_set1_pd(value);
+CKP_VECTOR static void ckp_falling_vector(double *dst, const double *src, int64_t n, double value) {
     for (; n >= 8; n -= 8)
-        ckp_eight(dst + n - 8, src + n - 8, add);
+        ckp_eight(dst + n - 8, src + n - 8, value);
     ckp_falling(dst, src, n, value);
 }
 
-CKP_AVX2 static void ckp_marking_avx2(double *dst, const double *src, int64_t n, double value,
-                                      uint8_t *marks) {
-    __m256d add = _mm256_set1_pd(value);
+CKP_VECTOR static void ckp_marking_vector(double *dst, const double *src, int64_t n, double value,
+                                          uint8_t *marks) {
     int64_t whole = n & ~(int64_t)7;
     ckp_marking(dst + whole, src + whole, n - whole, value, marks + (whole >> 3));
-    for (int64_t j = whole - 8; j >= 0; j -= 8) {
-        __m256d low = CKP_SUM(j), high = CKP_SUM(j + 4);
-        __m256d old_low = _mm256_loadu_pd(dst + j), old_high = _mm256_loadu_pd(dst + j + 4);
-        marks[j >> 3] = (uint8_t)(
-            _mm256_movemask_pd(_mm256_cmp_pd(low, old_low, _CMP_GT_OQ))
-            | _mm256_movemask_pd(_mm256_cmp_pd(high, old_high, _CMP_GT_OQ)) << 4);
-        _mm256_storeu_pd(dst + j, _mm256_max_pd(low, old_low));
-        _mm256_storeu_pd(dst + j + 4, _mm256_max_pd(high, old_high));
-    }
+    for (int64_t j = whole - 8; j >= 0; j -= 8)
+        marks[j >> 3] = ckp_eight_marked(dst + j, src + j, value);
 }
 
-static const ckp_loops ckp_avx2 = {ckp_rising_avx2, ckp_falling_avx2, ckp_marking_avx2};
+static const ckp_loops ckp_vector = {ckp_rising_vector, ckp_falling_vector, ckp_marking_vector};
+#endif
 
 static inline const ckp_loops *ckp_choose_loops(int vector) {
-    return vector && __builtin_cpu_supports("avx2") ? &ckp_avx2 : &ckp_portable;
-}
-#else
-static inline const ckp_loops *ckp_choose_loops(int vector) {
+#ifdef CKP_VECTOR
+    if (vector && ckp_has_vectors())
+        return &ckp_vector;
+#endif
     (void)vector;
     return &ckp_portable;
 }
-#endif
 
 #endif

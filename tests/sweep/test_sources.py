@@ -23,7 +23,7 @@ def files(tmp_path):
 def test_each_file_is_solved_and_named_in_its_rows(tmp_path, files):
     summary = ckp.run_sweep(tmp_path, instances=files, workers=2, pictures=False)
     assert {(row["set"], row["instances"]) for row in summary} == {("my_cases", 4)}
-    rows = pd.read_csv(tmp_path / "results.csv", float_precision="round_trip")
+    rows = pd.read_csv(tmp_path / "results.csv", converters={"value": float})
     assert list(rows["file"].unique()) == ["9.json", "10.json", "./=1,1.json", "ação.JSON"]
     for row in rows.itertuples():
         assert row.value == ckp.solve(ckp.read(files / row.file), row.method).value
