@@ -1,0 +1,372 @@
+"""A beam search for a plan of few patterns. Each level adds one pattern with its repeat.
+
+The repeats tried are those that finish a row, and the largest that fits. A level keeps the rests
+that have the most ways to be finished, as ways.pyx estimates them.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, ceil, floor
+from libc.string cimport memset
+
+from ckp.kernels.runtime cimport Clock, Memory, Ranked, i64, rank, spend
+from ckp.kernels.setups.pool cimport (
+    MOST_ROWS,
+    Entry,
+    Pattern,
+    PatternPool,
+    identity,
+    scrambled,
+    u64,
+)
+from ckp.kernels.setups.ways cimport Candidate, Rest, WayCounter
+
+cdef enum:
+    MOVES_A_NODE = 6      # kept for each place in the beam, since many are duplicates or dead
+    SEEN_KEYS = 1 << 15
+    ROOT_STEPS = 60       # of Newton's method; any other node starts from its parent's tilts
+    NODE_STEPS = 3
+    LISTED_A_CANDIDATE = 40
+
+# Prices come from an LP, so an excess that should be 0 is off by this share of the budget.
+cdef double PRICE_NOISE = 1e-7
+
+
+cdef struct Node:
+    Rest rest
+    u64 key
+    i64 trail         # its last step
+    i64 first, end    # its patterns, in the list of its level
+    bint novel        # whether it has left the plan that is being improved
+
+
+cdef struct Move:
+    double score
+    i64 origin        # a node of the level; in the trail, the step before
+    i64 pattern
+    double repeat
+
+
+@cython.final
+cdef class SetupBeam:
+    """`width` nodes a level, each with about `breadth` patterns to choose from."""
+
+    cdef PatternPool pool
+    cdef WayCounter counter
+    cdef Clock clock
+    cdef Memory memory
+    cdef i64 width, breadth, most_candidates
+    cdef double rarity, noise, piece_cost, setup
+
+    cdef Node* nodes        # of the last level
+    cdef Node* children
+    cdef int* lists
+    cdef int* child_lists
+    cdef i64 child_count, child_listed
+    cdef Move* heap         # the best moves from the children, worst on top
+    cdef Move* moves        # the same from the nodes, best first
+    cdef i64 heap_size
+    cdef Move* trail
+    cdef i64 trail_size
+    cdef u64* seen
+
+    # The listed patterns by rising excess. Those from `shown` to `showing` are new to this level.
+    cdef Ranked* listed
+    cdef i64 listed_count, shown, showing
+    cdef bint complete
+
+    cdef Candidate* candidates
+    cdef i64 candidate_count
+    cdef double best
+    cdef Move last
+
+    def __init__(self, PatternPool pool, i64 width, i64 breadth, double rarity):
+        cdef Memory memory = Memory()
+        self.pool, self.clock, self.memory = pool, pool.clock, memory
+        self.width, self.breadth, self.rarity = width, breadth, rarity
+        self.most_candidates = 2 * breadth + pool.seed_count
+        self.nodes = <Node*>memory.take(width, sizeof(Node))
+        self.children = <Node*>memory.take(width, sizeof(Node))
+        self.lists = <int*>memory.take(width * self.most_candidates, sizeof(int))
+        self.child_lists = <int*>memory.take(width * self.most_candidates, sizeof(int))
+        self.heap = <Move*>memory.take(MOVES_A_NODE * width, sizeof(Move))
+        self.moves = <Move*>memory.take(MOVES_A_NODE * width, sizeof(Move))
+        self.candidates = <Candidate*>memory.take(self.most_candidates, sizeof(Candidate))
+        self.listed = <Ranked*>memory.take(LISTED_A_CANDIDATE * breadth + pool.seed_count,
+                                           sizeof(Ranked))
+        self.seen = <u64*>memory.take(SEEN_KEYS, sizeof(u64))
+        memset(self.seen, 0, SEEN_KEYS * sizeof(u64))
+
+    def search(self, const double[::1] need, const double[::1] room, double budget,
+               double piece_cost, i64 levels, double setup, double seconds):
+        """A plan other than the pool's own, as (recipe, repeat) pairs, or None.
+
+        It has at most `levels` patterns, and costs at most `budget` before the `setup` of each.
+        With no `setup` it has the fewest patterns found. `piece_cost` is that of a typical piece.
+        """
+        cdef Node* root = &self.children[0]
+        cdef i64 row
+        cdef Move step
+        memset(root, 0, sizeof(Node))
+        for row in range(self.pool.rows):
+            root.rest.need[row], root.rest.room[row] = need[row], room[row]
+        root.rest.budget, root.trail = budget, -1
+        self.noise, self.piece_cost, self.setup = PRICE_NOISE * budget, piece_cost, setup
+        self.counter = WayCounter(self.pool, self.rarity,
+                                  max(self.spare(&root.rest), self.noise) / self.pieces(&root.rest))
+        self.trail = <Move*>self.memory.take(self.width * levels, sizeof(Move))
+        self.best = INFINITY
+        self.clock.start(seconds)
+        with nogil:
+            self.list_patterns(&root.rest)
+            self.run(levels)
+        if self.clock.error is not None:
+            raise self.clock.error
+        if self.best == INFINITY:
+            return None
+        step = self.last
+        found = [(self.pool.recipe(step.pattern), step.repeat)]
+        while step.origin >= 0:
+            step = self.trail[step.origin]
+            found.append((self.pool.recipe(step.pattern), step.repeat))
+        return found
+
+    cdef double spare(self, Rest* rest) noexcept nogil:
+        """The excess that the rest may still spend."""
+        cdef double spare = rest.budget + self.noise, price
+        cdef i64 row
+        for row in range(self.pool.rows):
+            price = self.pool.prices[row]
+            spare -= price * (rest.need[row] if price > 0 else rest.room[row])
+        return spare
+
+    cdef double pieces(self, Rest* rest) noexcept nogil:
+        return max(floor(rest.budget / self.piece_cost + 0.5), 1.0)
+
+    cdef void list_patterns(self, Rest* rest) noexcept nogil:
+        """List all patterns up to the highest excess at which they are few enough, if any."""
+        cdef i64 p, steps = (200 + 40 * self.width) * self.breadth
+        cdef i64 most = LISTED_A_CANDIDATE * self.breadth + self.pool.seed_count
+        cdef double spare = self.spare(rest), cap = spare
+        cdef double excess
+        self.complete = True
+        while not self.pool.list_all(rest.room, cap, most, steps):
+            self.complete = False
+            cap /= 6
+            if self.pool.count < most or cap * self.pieces(rest) < spare or spare <= 0:
+                self.pool.count = self.pool.seed_count
+                break
+        self.listed_count = self.pool.count
+        for p in range(self.listed_count):
+            # Chance breaks the ties, or the first patterns shown would all hold the widest part.
+            excess = self.pool.patterns[p].excess + self.noise * self.pool.uniform()
+            self.listed[p] = Ranked(INFINITY if p < self.pool.seed_count else -excess, p)
+        rank(self.listed, self.listed_count)
+        self.showing = min(self.listed_count, self.breadth + self.pool.seed_count)
+
+    cdef void run(self, i64 levels) noexcept nogil:
+        cdef i64 level, m, count
+        self.expand(&self.children[0], ROOT_STEPS)
+        for level in range(1, levels + 1):
+            count = self.next_level()
+            for m in range(count):
+                if self.child_count == self.width or self.clock.halted:
+                    break
+                self.follow(&self.moves[m], level, level < levels)
+            if self.child_count == 0 or (self.best < INFINITY and self.setup == 0):
+                return
+
+    cdef i64 next_level(self) noexcept nogil:
+        """Make the children the nodes, show more patterns if they have few, and sort the moves."""
+        cdef i64 count = self.heap_size, m
+        cdef double wanted = self.wanted(&self.children[0].rest) if self.child_count else 0
+        cdef double growth = wanted * self.child_count / (self.child_listed + 1.0)
+        self.shown = self.showing
+        self.showing = min(self.listed_count, <i64>(self.shown * max(1.0, min(growth, 2.0))))
+        self.nodes, self.children = self.children, self.nodes
+        self.lists, self.child_lists = self.child_lists, self.lists
+        self.child_count = self.child_listed = 0
+        for m in range(count - 1, -1, -1):
+            self.moves[m] = self.heap[0]
+            self.heap_size -= 1
+            self.sink(self.heap[m])
+        return count
+
+    cdef double wanted(self, Rest* rest) noexcept nogil:
+        """The patterns that a node should have: fewer as rows are finished."""
+        cdef i64 row, left = 0
+        for row in range(self.pool.rows):
+            left += rest.need[row] > 0
+        return <double>self.breadth * left / self.pool.rows
+
+    cdef void follow(self, Move* move, i64 level, bint deeper) noexcept nogil:
+        """Make a move. Keep the result if it is a best plan, or as a child if it is alive."""
+        cdef Node* node = &self.children[self.child_count]
+        cdef Pattern* pattern = &self.pool.patterns[move.pattern]
+        cdef Entry* entry
+        cdef i64 e
+        cdef u64 key
+        node[0] = self.nodes[move.origin]
+        cdef Move step = Move(0, node.trail, move.pattern, move.repeat)
+        for e in range(pattern.first, pattern.end):
+            entry = &self.pool.entries[e]
+            node.rest.room[entry.row] -= move.repeat * entry.amount
+            node.rest.need[entry.row] = max(node.rest.need[entry.row] - move.repeat * entry.amount,
+                                            0.0)
+        node.rest.budget -= move.repeat * pattern.cost
+        node.novel = node.novel or move.repeat != pattern.was
+        node.key += pattern.key * <u64>move.repeat + 1
+        if node.rest.budget < 0:
+            return
+        if self.wanted(&node.rest) == 0:
+            if node.novel and level * self.setup - node.rest.budget < self.best:
+                self.best, self.last = level * self.setup - node.rest.budget, step
+            return
+        key = scrambled(node.key + 0x5555ULL * node.novel) ^ <u64>(node.rest.budget * 1e3 + 0.3)
+        if not deeper or self.seen[key % SEEN_KEYS] == key:
+            return
+        self.seen[key % SEEN_KEYS] = key
+        self.trail[self.trail_size], node.trail = step, self.trail_size
+        self.trail_size += self.expand(node, NODE_STEPS)
+
+    cdef bint expand(self, Node* node, i64 steps) noexcept nogil:
+        """Take the node as the next child, and offer its moves. False if it is a dead end."""
+        cdef i64 c, only
+        cdef double ways
+        self.gather(node)
+        only = self.forced(&node.rest)
+        if spend(self.clock, 20 * self.candidate_count + self.showing - self.shown) or only == -2:
+            return False
+        ways = self.counter.estimate(&node.rest, self.candidates, self.candidate_count, steps)
+        if not -INFINITY < ways < INFINITY:
+            return False
+        node.first = self.child_listed
+        for c in range(self.candidate_count):
+            self.child_lists[node.first + c] = <int>self.candidates[c].pattern
+            if only == -1 or only == c:
+                self.offer_moves(&node.rest, &self.candidates[c], ways, only == c)
+        node.end = self.child_listed = node.first + self.candidate_count
+        self.child_count += 1
+        return True
+
+    cdef void gather(self, Node* node) noexcept nogil:
+        """The candidates: what fits of the parent's patterns, the new ones and a sample."""
+        cdef i64 p, row, before = self.pool.count
+        cdef double spare = self.spare(&node.rest)
+        cdef u64 closed[2]
+        closed[0] = closed[1] = self.candidate_count = 0
+        if spare < 0:
+            return
+        for row in range(self.pool.rows):
+            if node.rest.room[row] <= 0:
+                closed[row >> 6] |= 1ULL << (row & 63)
+        for p in range(node.first, node.end):
+            self.consider(self.lists[p], &node.rest, closed, spare)
+        for p in range(self.shown, self.showing):
+            self.consider(self.listed[p].index, &node.rest, closed, spare)
+        if self.complete or self.showing < self.listed_count:
+            return
+        self.pool.forget()
+        for p in range(self.candidate_count):
+            self.pool.learn(identity(&self.pool.patterns[self.candidates[p].pattern]))
+        self.pool.sample(node.rest.need, node.rest.room, spare, self.pieces(&node.rest),
+                         max(<i64>(self.wanted(&node.rest) / 2) - self.candidate_count, 10))
+        for p in range(before, self.pool.count):
+            self.consider(p, &node.rest, closed, spare)
+
+    cdef inline void consider(self, i64 index, Rest* rest, u64* closed,
+                              double spare) noexcept nogil:
+        cdef Pattern* pattern = &self.pool.patterns[index]
+        cdef double most = INFINITY
+        cdef bint useful = False
+        cdef Entry* entry
+        cdef i64 e
+        if pattern.rows[0] & closed[0] or pattern.rows[1] & closed[1] or pattern.excess > spare:
+            return
+        for e in range(pattern.first, pattern.end):
+            entry = &self.pool.entries[e]
+            most = min(most, rest.room[entry.row] / entry.amount)
+            useful = useful or rest.need[entry.row] > 0
+        if pattern.excess * most > spare:
+            most = spare / pattern.excess
+        if useful and most >= 1 and self.candidate_count < self.most_candidates:
+            self.candidates[self.candidate_count] = Candidate(index, <double><i64>most, 0)
+            self.candidate_count += 1
+
+    cdef i64 forced(self, Rest* rest) noexcept nogil:
+        """The only candidate for some row; -1 if there is a choice, -2 if a row cannot be met."""
+        cdef double reach[MOST_ROWS]
+        cdef i64 server[MOST_ROWS]
+        cdef i64 c, e, row, only = -1
+        cdef Pattern* pattern
+        memset(reach, 0, self.pool.rows * sizeof(double))
+        for c in range(self.candidate_count):
+            pattern = &self.pool.patterns[self.candidates[c].pattern]
+            for e in range(pattern.first, pattern.end):
+                row = self.pool.entries[e].row
+                server[row] = c if reach[row] == 0 else -1
+                reach[row] += self.candidates[c].most * self.pool.entries[e].amount
+        for row in range(self.pool.rows):
+            if reach[row] < rest.need[row]:
+                return -2
+            if rest.need[row] > 0:
+                only = max(only, server[row])
+        return only
+
+    cdef void offer_moves(self, Rest* rest, Candidate* candidate, double ways,
+                          bint certain) noexcept nogil:
+        cdef Pattern* pattern = &self.pool.patterns[candidate.pattern]
+        cdef Entry* entry
+        cdef double repeat, longest = 0
+        cdef bint wanting = False
+        cdef i64 e
+        for e in range(pattern.first, pattern.end):
+            entry = &self.pool.entries[e]
+            if rest.need[entry.row] > candidate.most * entry.amount:
+                wanting = True
+            elif rest.need[entry.row] > 0:
+                repeat = ceil(rest.need[entry.row] / entry.amount)
+                if repeat != longest:
+                    self.offer(rest, candidate, repeat, ways, certain)
+                longest = max(longest, repeat)
+        if wanting and longest < candidate.most:
+            self.offer(rest, candidate, candidate.most, ways, certain)
+
+    cdef void offer(self, Rest* rest, Candidate* candidate, double repeat, double ways,
+                    bint certain) noexcept nogil:
+        """Score a move by the share of the node's ways that hold it, and keep it if it is good."""
+        cdef Pattern* pattern = &self.pool.patterns[candidate.pattern]
+        cdef Move move = Move(ways + candidate.tilt * repeat, self.child_count, candidate.pattern,
+                              repeat)
+        cdef double over, need
+        cdef i64 e, row, place
+        for e in range(pattern.first, pattern.end):
+            row = self.pool.entries[e].row
+            need = rest.need[row]
+            over = repeat * self.pool.entries[e].amount - need
+            if over >= 0:
+                move.score += self.counter.finishing[row] if need > 0 else 0
+                move.score -= over * (rest.tilt[row]
+                                      + rest.thrift * self.pool.prices[row] / self.counter.scale)
+        if certain:
+            move.score = ways - self.counter.log_rarity
+        if self.heap_size < MOVES_A_NODE * self.width:
+            place = self.heap_size
+            self.heap_size += 1
+            while place and self.heap[(place - 1) // 2].score > move.score:
+                self.heap[place] = self.heap[(place - 1) // 2]
+                place = (place - 1) // 2
+            self.heap[place] = move
+        elif move.score > self.heap[0].score:
+            self.sink(move)
+
+    cdef void sink(self, Move move) noexcept nogil:
+        """Put a move in place of the heap's top."""
+        cdef i64 place = 0, child = 1
+        while child < self.heap_size:
+            if child + 1 < self.heap_size and self.heap[child + 1].score < self.heap[child].score:
+                child += 1
+            if move.score <= self.heap[child].score:
+                break
+            self.heap[place] = self.heap[child]
+            place, child = child, 2 * child + 1
+        self.heap[place] = move

@@ -1,0 +1,119 @@
+"""One attempt at fewer set-ups: undo some patterns of a plan, and cut their rows again."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ckp.base.grid import Floats
+from ckp.kernels.setups.beam import SetupBeam
+from ckp.kernels.setups.pool import ROW_LIMIT
+from ckp.planning.problem import CuttingProblem, Repeats, joined
+from ckp.planning.setups.parts import PartList
+
+# Sums of costs that are equal on paper differ by less than this share.
+COST_NOISE = 1e-12
+# The weight of a pattern in the count of ways, times the mean repeat. Less looks for fewer
+# patterns, and runs into more dead ends.
+RARITY = 0.012
+CANDIDATES_A_ROW = 20
+SOURCES_ADDED = 4
+
+
+class Terms(NamedTuple):
+    """What the new patterns may take, and how hard to look for them."""
+
+    budget: float
+    patterns: int
+    setup: float
+    width: int
+    seconds: float
+
+
+def related(
+    problem: CuttingProblem, plan: Repeats, count: int, rng: np.random.Generator
+) -> Repeats:
+    """Up to `count` patterns of the plan, drawn so that they tend to share rows."""
+    columns = list(plan)
+    sharing, shortness = rng.random() * 4, rng.random() < 0.3
+    holders: dict[int, list[int]] = {}
+    for index, column in enumerate(columns):
+        for row in column.rows:
+            if row < problem.size or math.isfinite(problem.ranges.high[row]):
+                holders.setdefault(row, []).append(index)
+    sizes = np.bincount(np.concatenate(list(holders.values())), minlength=len(columns))
+    # Adding Gumbel noise and taking the largest is a draw with weights exp(merit).
+    merit = rng.gumbel(size=len(columns)) - shortness * np.log(list(plan.values())) / 2
+    pull = (sharing + math.log(max(len(columns) / 30, 1)) * 3) / sizes
+    new, chosen, rows = sizes.copy(), {}, 0
+    for _ in range(min(count, len(columns))):
+        index = int(np.argmax(merit - pull * new))
+        rows += new[index]
+        if rows > ROW_LIMIT - 2 * SOURCES_ADDED:
+            break
+        chosen[columns[index]], merit[index] = plan[columns[index]], -math.inf
+        for row in columns[index].rows:
+            new[holders.pop(row, [])] -= 1
+    return chosen
+
+
+def recut(
+    problem: CuttingProblem,
+    plan: Repeats,
+    undone: Repeats,
+    prices: Floats,
+    terms: Terms,
+    rng: np.random.Generator,
+) -> Repeats | None:
+    """The plan with other patterns in place of the undone ones, if some are found."""
+    kept = {column: times for column, times in plan.items() if column not in undone}
+    need, room = problem.after(problem.ranges, kept)
+    rows = sorted({row for column in undone for row in column.rows if row < problem.size})
+    sources = _sources(problem, undone, rows, room, rng)
+    limited = {row for s in sources for row in problem.stock_rows[s] if math.isfinite(room[row])}
+    pieces = sum(undone.values())
+    # Any number of surplus items is, for a guess at the ways, a few for each piece of stock.
+    room[rows] = np.minimum(room[rows], 2 * need[rows] + 3 * pieces * problem.most_yield[rows])
+    rows += sorted(limited)
+    parts = PartList(problem, rows, room[rows], sources, undone, rng)
+    breadth = CANDIDATES_A_ROW * max(len(rows), 10)
+    beam = SetupBeam(parts.pool(prices[rows]), terms.width, breadth, RARITY * len(undone) / pieces)
+    budget = terms.budget / problem.unit
+    found = beam.search(
+        need[rows],
+        room[rows],
+        budget + COST_NOISE * max(budget, 1),
+        (spent(undone) / problem.unit or 1) / pieces,
+        terms.patterns,
+        terms.setup / problem.unit,
+        terms.seconds,
+    )
+    for recipe, times in found or ():
+        kept = joined(kept, {parts.column(recipe): times})
+    return kept if found and problem.is_met(kept) else None
+
+
+def spent(plan: Repeats) -> float:
+    """The cost of a plan without its set-ups."""
+    return math.fsum(column.cost * times for column, times in plan.items())
+
+
+def _sources(
+    problem: CuttingProblem,
+    undone: Repeats,
+    rows: list[int],
+    room: Floats,
+    rng: np.random.Generator,
+) -> list[int]:
+    """Those of the undone patterns, and a few more that have stock left and serve the rows."""
+    used, wanted = {column.source for column in undone}, np.zeros(problem.size, dtype=np.bool_)
+    wanted[rows] = True
+    others = [
+        index
+        for index, source in enumerate(problem.sources)
+        if index not in used
+        and room[problem.stock_rows[index]].min() >= 1
+        and wanted[source.rows].any()
+    ]
+    rng.shuffle(others)
+    return sorted(used) + others[:SOURCES_ADDED]

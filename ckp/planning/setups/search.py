@@ -1,0 +1,151 @@
+"""The search for few set-ups: recut a plan again and again, and prove what can be proven."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ckp.base.grid import Floats
+from ckp.planning.problem import CuttingProblem, Repeats
+from ckp.planning.setups.proof import SOLVER_NOISE, WholeModel, least_patterns
+from ckp.planning.setups.recut import COST_NOISE, Terms, recut, related, spent
+
+# The kernel and HiGHS say nothing while they run, so no turn is longer than this.
+LONGEST_TURN = 4.0
+BOUND_SECONDS = 0.5
+WIDEST_BEAM = 400
+TURNS_BEFORE_PROOF = 10
+PROOF_SHARE = 0.3
+
+
+class SetupSearch:
+    """Improves `start`, a valid plan with whole repeats. The result is in `best`.
+
+    With a `setup` cost it seeks the least total. With none it seeks the fewest patterns that cost
+    no more. `least_cost` is a proven bound on the cost without set-ups, and `prices` are the
+    LP's duals, or a guess at them. `report` is called after each turn.
+    """
+
+    def __init__(
+        self,
+        problem: CuttingProblem,
+        start: Repeats,
+        prices: Floats,
+        *,
+        setup: float = 0.0,
+        least_cost: float = 0.0,
+        report: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.problem, self.best, self.prices = problem, start, prices
+        self.setup, self.least_cost, self.report = setup, least_cost, report
+        self.least_patterns = min(len(start), 1)
+        self._least_total = 0.0
+        self._rng = np.random.default_rng(0)
+        self._turns = self._improved = 0
+        self._proof_seconds = 0.0
+
+    @property
+    def cost(self) -> float:
+        """Of the best plan, with its set-ups."""
+        return self._rank(self.best)[0]
+
+    @property
+    def bound(self) -> float:
+        """No plan costs less than this, with its set-ups."""
+        apart = self.least_cost + self.setup * self.least_patterns
+        bound = max(apart, self._least_total)
+        return self.cost if bound >= self.cost * (1 - COST_NOISE) else bound
+
+    @property
+    def finished(self) -> bool:
+        return self.bound == self.cost if self.setup else len(self.best) <= self.least_patterns
+
+    def tidy(self, deadline: float, patience: int) -> None:
+        """Recut until `patience` turns in a row gain nothing. Nothing is proven."""
+        while self._busy(deadline) and self._turns - self._improved < patience:
+            self._recut(deadline)
+
+    def run(self, deadline: float) -> None:
+        """Search until the best plan is proven, or the deadline."""
+        start = time.monotonic()
+        if self._busy(deadline):
+            seconds = min(BOUND_SECONDS, (deadline - start) / 10)
+            self.least_patterns = least_patterns(self.problem, start + seconds)
+        while self._busy(deadline):
+            due = self._proof_seconds <= PROOF_SHARE * (time.monotonic() - start)
+            if due and self._turns >= TURNS_BEFORE_PROOF and self._whole:
+                self._prove(self._whole, deadline)
+            else:
+                self._recut(deadline)
+
+    def _busy(self, deadline: float) -> bool:
+        self.report()
+        return not self.finished and time.monotonic() < deadline
+
+    def _rank(self, plan: Repeats) -> tuple[float, int]:
+        return spent(plan) + self.setup * len(plan), len(plan)
+
+    def offer(self, plan: Repeats | None) -> None:
+        """A plan that is as good replaces the best one too, which moves the search along."""
+        if plan is None:
+            return
+        (cost, count), (best, fewest) = self._rank(plan), self._rank(self.best)
+        tied = abs(cost - best) <= COST_NOISE * best
+        if count <= fewest if tied else cost < best:
+            self.best = plan
+            if count < fewest or not tied:
+                self._improved = self._turns
+
+    def _recut(self, deadline: float) -> None:
+        """The beam widens as turns go by, so that a short search is of use and a long one too."""
+        self._turns += 1
+        rng, most = self._rng, min(len(self.best), 80, 4 + 2 * self._turns)
+        count = 2 + int(1.2 * most * rng.random())
+        undone = related(self.problem, self.best, min(count, most), rng)
+        if not undone:
+            return
+        extra = self._extra(undone)
+        patterns = len(undone) - (math.ceil(extra / self.setup) if extra else 0)
+        terms = Terms(
+            budget=spent(undone) + extra,
+            patterns=max(1, min(patterns, 2 * len(undone))),
+            setup=self.setup,
+            width=min(3 + int(self._turns * rng.random()), WIDEST_BEAM),
+            seconds=min(deadline - time.monotonic(), LONGEST_TURN),
+        )
+        self.offer(recut(self.problem, self.best, undone, self.prices, terms, rng))
+
+    def _extra(self, undone: Repeats) -> float:
+        """What a turn may spend to save set-ups or, if it is negative, must save in stock."""
+        step, draw, size = self.problem.step, self._rng.random(), self._rng.random() ** 2
+        if not self.setup or draw < 0.25:
+            return 0.0
+        if draw < 0.6:
+            extra = size * self.setup * len(undone) / 2
+        else:
+            gap = spent(self.best) - self.least_cost
+            extra = -size * min(gap * len(undone) / len(self.best), spent(undone) / 2)
+        return step * math.floor(extra / step) if step else extra
+
+    @cached_property
+    def _whole(self) -> WholeModel | None:
+        return WholeModel.of(self.problem)
+
+    def _prove(self, model: WholeModel, deadline: float) -> None:
+        start = time.monotonic()
+        # HiGHS starts anew each time, so each run is as long as all before it.
+        seconds = max(min(self._proof_seconds + 0.5, deadline - start), 0.0)
+        plan, bound, final = model.solve(self.setup, self.cost * (1 + COST_NOISE), seconds)
+        self._proof_seconds += time.monotonic() - start
+        if self.problem.is_met(plan):
+            self.offer(plan)
+        if not self.setup:
+            self.least_patterns = max(self.least_patterns, math.ceil(max(bound, 0)))
+        elif final and bound >= self.cost * (1 - 2 * SOLVER_NOISE):
+            self._least_total = self.cost
+        else:
+            self._least_total = max(self._least_total, bound)
+        if final:
+            self._whole = None
