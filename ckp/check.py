@@ -4,22 +4,23 @@ Nothing here comes from the solvers or their grid, so a fault there cannot hide 
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_LISTED
 from ckp.model import Instance
-from ckp.planning.job import Job
+from ckp.planning.job import Job, Stock
 from ckp.planning.result import Plan
 from ckp.solution import Solution
 
+# The share by which a stated cost or value may differ from its exact sum: the promise of `optimal`.
 _TOLERANCE = 1e-9
 _MILLION = 10**6
 _HUGE = 1e100
@@ -71,6 +72,43 @@ def _listed(cut: Mapping[str, Any], where: str) -> Iterator[tuple[Any, int]]:
         yield entry, 1
 
 
+def _way(pattern: Mapping[str, Any]) -> Hashable:
+    """What two entries of a plan have in common if they are one pattern, and so one set-up."""
+
+    def contents(items: Mapping[str, int]) -> Hashable:
+        return frozenset((name, count) for name, count in items.items() if count)
+
+    compartments = Counter(contents(entry["items"]) for entry, _ in _listed(pattern, ""))
+    return (
+        pattern["stock"],
+        frozenset(compartments.items()),
+        contents(pattern.get("free_items", {})),
+    )
+
+
+def _credit(job: Job, stock: Stock, leftover: int) -> Fraction:
+    share = Fraction(job.leftover_share) * Fraction(leftover, _millionths(stock.width))
+    return share * Fraction(stock.cost or 0)
+
+
+class _Frame(NamedTuple):
+    """What one knapsack is cut from. `min_leftover` is None where none is kept."""
+
+    width: float
+    max_pieces: int | None
+    trim: float = 0
+    kerf: float = 0
+    min_leftover: float | None = None
+
+
+class _Tally(NamedTuple):
+    """What one knapsack holds: compartments by group, items by name, and millionths kept."""
+
+    opened: Counter[str]
+    held: Counter[str]
+    leftover: int
+
+
 class _Checker:
     """Collects faults, and adds up the items and the compartments that an answer uses."""
 
@@ -99,7 +137,9 @@ class _Checker:
             answer = {key: getattr(answer, key) for key in keys}
         else:
             runs = _listed(self.document(answer, "the solution", "value"), "")
-        opened = self.cut(answer, runs, "", instance.capacity, 0, instance.max_pieces, 1)
+        opened, self.made, _ = self.cut(
+            answer, runs, "", _Frame(instance.capacity, instance.max_pieces)
+        )
         for name, count in self.made.items():
             limit = self.items[name].limit
             if limit is not None and count > limit:
@@ -115,28 +155,70 @@ class _Checker:
         self.document(answer, "the plan", "cost", "patterns")
         kinds = {stock.name: stock for stock in job.stock}
         used: Counter[str] = Counter()
+        kept: Counter[tuple[str, int]] = Counter()
         costs: list[Fraction] = []
+        ways = set()
         for place, entry in enumerate(fields.sequence(answer["patterns"], "patterns", MAX_LISTED)):
             with self.reading():
                 where = f"patterns[{place}]"
                 pattern = _object(entry, where, "stock", "repeat")
                 stock = _known(pattern["stock"], kinds, "stock", where)
                 repeat = fields.count(pattern["repeat"], f"{where}: repeat", low=1)
-                where += ": "
-                runs = _listed(pattern, where)
-                opened = self.cut(
-                    pattern, runs, where, stock.width, stock.trim, stock.max_pieces, repeat
-                )
+                tally = self.pattern(job, stock, pattern, f"{where}: ")
                 used[stock.name] += repeat
-                costs.append(repeat * Fraction(stock.cost))
-                for name, count in opened.items():
-                    cost = stock.group_costs.get(name, self.groups[name].cost)
-                    costs.append(repeat * count * Fraction(cost))
-        self.supply_and_demand(job, used)
-        self.total(answer, "cost", costs)
-        cut = sum(count * _millionths(kinds[name].width) for name, count in used.items())
+                kept[stock.name, tally.leftover] += repeat
+                self.made.update({name: repeat * count for name, count in tally.held.items()})
+                costs += [repeat * cost for cost in self.costs(job, stock, tally)]
+                if self.complete:
+                    ways.add(_way(pattern))
+        self.supply(job, used)
+        self.demand(job, _object(answer.get("unmet", {}), "unmet"))
+        self.leftovers(job, answer, kept)
+        self.total(answer, "cost", [*costs, len(ways) * Fraction(job.setup_cost)])
+        cut = sum(n * (_millionths(kinds[name].width) - left) for (name, left), n in kept.items())
         self.width(answer, "waste", cut - self.filled(self.made), "")
         self.bound(answer, "cost", -1)
+
+    def pattern(self, job: Job, stock: Stock, pattern: Mapping[str, Any], where: str) -> _Tally:
+        frame = _Frame(stock.width, stock.max_pieces, stock.trim, stock.kerf, job.min_leftover)
+        tally = self.cut(pattern, _listed(pattern, where), where, frame)
+        for name in +tally.held:
+            if (material := self.items[name].material) not in (None, stock.material):
+                self.faults.append(
+                    f"{where}item {shown(name)} is of material {shown(material)}, "
+                    f"but stock {shown(stock.name)} is not"
+                )
+        return tally
+
+    def costs(self, job: Job, stock: Stock, tally: _Tally) -> Iterator[Fraction]:
+        yield Fraction(stock.cost or 0)
+        yield -_credit(job, stock, tally.leftover)
+        for name, count in tally.opened.items():
+            yield count * Fraction(stock.group_costs.get(name, self.groups[name].cost))
+
+    def leftovers(
+        self, job: Job, answer: Mapping[str, Any], kept: Counter[tuple[str, int]]
+    ) -> None:
+        """The list of leftovers, where there is one, says the same as the patterns."""
+        if "leftovers" not in answer:
+            return
+        kinds = {stock.name: stock for stock in job.stock}
+        listed: Counter[tuple[str, int]] = Counter()
+        for place, entry in enumerate(
+            fields.sequence(answer["leftovers"], "leftovers", MAX_LISTED)
+        ):
+            where = f"leftovers[{place}]"
+            leftover = _object(entry, where, "stock", "width", "count")
+            stock = _known(leftover["stock"], kinds, "stock", where)
+            width = _millionths(fields.width(leftover["width"], f"{where}: width"))
+            listed[stock.name, width] += fields.count(leftover["count"], f"{where}: count")
+            self.total(leftover, "value", [_credit(job, stock, width)], f"{where}: ")
+        for name, width in listed | kept:
+            if width and self.complete and listed[name, width] != kept[name, width]:
+                self.faults.append(
+                    f"leftovers: {listed[name, width]} of width {_decimal(width)} are listed for "
+                    f"stock {shown(name)}, but the patterns leave {kept[name, width]}"
+                )
 
     def document(self, answer: Any, where: str, *required: str) -> Mapping[str, Any]:
         document = _object(answer, where, *required)
@@ -144,63 +226,81 @@ class _Checker:
             raise InputError(f"format is {document['format']}, not {fields.FORMAT}")
         return document
 
-    def supply_and_demand(self, job: Job, used: Counter[str]) -> None:
+    def supply(self, job: Job, used: Counter[str]) -> None:
         for stock in job.stock:
             if stock.available is not None and used[stock.name] > stock.available:
                 self.faults.append(
                     f"stock {shown(stock.name)}: {used[stock.name]} used, "
                     f"but only {stock.available} available"
                 )
+
+    def demand(self, job: Job, unmet: Mapping[str, Any]) -> None:
+        """A partial plan may fall short by exactly what it states."""
+        for name in unmet:
+            _known(name, self.items, "item", "unmet")
         for item in job.items:
             made = self.made[item.name]
+            stated = fields.count(unmet.get(item.name, 0), f"unmet: {shown(item.name)}")
             start = f"item {shown(item.name)}: {made} made,"
-            if made < item.demand and self.complete:
-                self.faults.append(f"{start} under its demand of {item.demand}")
+            if stated != max(item.demand - made, 0) and self.complete:
+                self.faults.append(
+                    f"{start} but {stated} of its demand of {item.demand} stated as unmet"
+                    if stated
+                    else f"{start} under its demand of {item.demand}"
+                )
             if item.surplus is not None and made > item.demand + item.surplus:
                 self.faults.append(
                     f"{start} over its demand of {item.demand} plus surplus of {item.surplus}"
                 )
 
     def cut(
-        self,
-        cut: Mapping[str, Any],
-        runs: Iterable[tuple[Any, int]],
-        where: str,
-        width: float,
-        trim: float,
-        max_pieces: int | None,
-        repeat: int,
-    ) -> Counter[str]:
-        """Check one knapsack that is cut `repeat` times. Returns its compartments by group."""
+        self, cut: Mapping[str, Any], runs: Iterable[tuple[Any, int]], where: str, frame: _Frame
+    ) -> _Tally:
+        """Check one knapsack."""
+        kerf = _millionths(frame.kerf)
         held = self.contents(cut.get("free_items", {}), None, f"{where}free_items")
         taken, pieces = self.filled(held), held.total()
         opened: Counter[str] = Counter()
         for place, (entry, times) in enumerate(runs):
             with self.reading():
-                group, inside, takes = self.compartment(entry, f"{where}compartments[{place}]")
+                group, inside, takes = self.compartment(
+                    entry, f"{where}compartments[{place}]", kerf
+                )
                 opened[group] += times
                 held.update({name: times * count for name, count in inside.items()})
                 taken += times * takes
-        room = _millionths(width) - _millionths(trim)
+        pieces += opened.total()
+        taken += max(pieces - 1, 0) * kerf
+        room = _millionths(frame.width) - _millionths(frame.trim)
         if taken > room:
             self.faults.append(
-                f"{where}the widths add up to {_decimal(taken)}, "
+                f"{where}the widths{' and cuts' if kerf else ''} add up to {_decimal(taken)}, "
                 f"over the capacity of {_decimal(room)}"
             )
-        pieces += opened.total()
-        if max_pieces is not None and pieces > max_pieces:
-            self.faults.append(f"{where}{pieces} pieces, over max_pieces of {max_pieces}")
-        self.width(cut, "waste", _millionths(width) - self.filled(held), where)
-        self.made.update({name: repeat * count for name, count in held.items()})
-        return opened
+        if frame.max_pieces is not None and pieces > frame.max_pieces:
+            self.faults.append(f"{where}{pieces} pieces, over max_pieces of {frame.max_pieces}")
+        leftover = self.leftover(cut, room - taken - (kerf if pieces else 0), frame, where)
+        self.width(cut, "waste", _millionths(frame.width) - self.filled(held) - leftover, where)
+        return _Tally(opened, held, leftover)
 
-    def compartment(self, entry: Any, where: str) -> tuple[str, Counter[str], int]:
+    def leftover(self, cut: Mapping[str, Any], spare: int, frame: _Frame, where: str) -> int:
+        """The width that goes back to stock: all that is spare, if the pattern says so."""
+        if not self.stated(cut, "leftover", where):
+            return 0
+        self.width(cut, "leftover", max(spare, 0), where)
+        if frame.min_leftover is None:
+            self.faults.append(f"{where}has a leftover, but there is no min_leftover")
+        elif spare < _millionths(frame.min_leftover) and self.complete:
+            self.faults.append(f"{where}the leftover is under min_leftover of {frame.min_leftover}")
+        return max(spare, 0)
+
+    def compartment(self, entry: Any, where: str, kerf: int) -> tuple[str, Counter[str], int]:
         """Check one compartment. Returns its group, its items and the width that it takes."""
         compartment = _object(entry, where, "group", "items")
         group = _known(compartment["group"], self.groups, "group", where)
         inside = self.contents(compartment["items"], group.name, f"{where}: items")
-        width = self.filled(inside) + _millionths(group.loss)
         least, count = _millionths(group.min_width), inside.total()
+        width = self.filled(inside) + max(count - 1, 0) * kerf + _millionths(group.loss)
         if group.pad:
             width = max(width, least)
         start = f"{where}: width {_decimal(width)} is"
@@ -251,12 +351,14 @@ class _Checker:
         ):
             self.faults.append(f"{where}{key} is stated as {stated}, but is {_decimal(true)}")
 
-    def total(self, answer: Mapping[str, Any], key: str, terms: list[Fraction]) -> None:
-        stated, true = self.stated(answer, key), float(sum(terms))
+    def total(
+        self, answer: Mapping[str, Any], key: str, terms: list[Fraction], where: str = ""
+    ) -> None:
+        stated, true = self.stated(answer, key, where), float(sum(terms))
         # Rounding in a sum grows with its terms, however much they cancel.
         slack = _TOLERANCE * max(1, sum(map(abs, terms)))
         if stated is not None and self.complete and abs(stated - true) > slack:
-            self.faults.append(f"{key} is stated as {stated}, but is {true:.15g}")
+            self.faults.append(f"{where}{key} is stated as {stated}, but is {true:.15g}")
 
     def bound(self, answer: Mapping[str, Any], key: str, sign: int) -> None:
         """The bound lies above a value (sign 1) or below a cost (-1), and on it when optimal."""

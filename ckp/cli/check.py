@@ -13,6 +13,7 @@ from ckp.model import Instance
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", metavar="PROBLEM", help="the file that was solved or planned")
+    parser.add_argument("stock", metavar="STOCK", nargs="?", help="an order list's stock sheet")
     parser.add_argument("answer", metavar="ANSWER", help="the result in JSON; - for standard input")
     add_json(parser)
     add_order_list(parser)
@@ -20,12 +21,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     problem = read_problem(args.problem, args)
-    faults = check(problem, read_json(args.answer))
+    answer = read_json(args.answer)
+    faults = check(problem, answer)
     if args.json:
         print_json({"format": FORMAT, "valid": not faults, "faults": faults})
     else:
         kind = "solution" if isinstance(problem, Instance) else "plan"
-        print(f"The {kind} is not valid:" if faults else f"The {kind} is valid.")
+        short = not faults and kind == "plan" and answer.get("unmet")
+        verdict = "valid, and leaves the demand unmet that it lists." if short else "valid."
+        print(f"The {kind} is {'not valid:' if faults else verdict}")
         for fault in faults:
             print(f"  {safe(fault)}")
     return FAILED if faults else DONE

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ckp.base.fields import shown
+from ckp.base.fields import shown, suggestion
 from ckp.planning.job import Job, JobItem, Stock
 from ckp.planning.problem import CuttingProblem
 from ckp.planning.search import PlanSearch
@@ -16,7 +16,15 @@ SECONDS_A_TRIAL = 0.5
 
 
 def unplaceable(job: Job, problem: CuttingProblem) -> str | None:
-    """A message about the items in demand that are too wide for all the stock, if there are any."""
+    """A message about the items in demand that are of no stock's material or width, if any."""
+    materials = {None, *(stock.material for stock in job.stock)}
+    if items := [item for item in job.items if item.demand and item.material not in materials]:
+        material = items[0].material
+        same = [item for item in items if item.material == material]
+        return (
+            f"no plan exists: no stock is of the material {shown(material)} of "
+            f"{_listed('item', same)}{suggestion(material, sorted(filter(None, materials)))}"
+        )
     fits = np.zeros(problem.size, dtype=np.bool_)
     for source in problem.sources:
         grid = source.instance._grid
@@ -55,7 +63,8 @@ def short_stock(job: Job, deadline: float) -> str:
     limited = [stock for stock in job.stock if stock.available is not None]
     items = _listed("item", [item for item in job.items if item.demand])
     cause = f"what is available of {_listed('stock', limited)} cannot" if limited else "no patterns"
-    return f"no plan exists: {cause} meet the demand for {items}{_remedies(job, deadline)}"
+    advice = ". To plan as much as can be made, use --partial" if limited else ""
+    return f"no plan exists: {cause} meet the demand for {items}{_remedies(job, deadline)}{advice}"
 
 
 def _remedies(job: Job, deadline: float) -> str:
@@ -80,7 +89,7 @@ def _has_plan(job: Job, deadline: float) -> bool | None:
         return None
     search = PlanSearch(job_problem(job))
     search.run(min(deadline, time.monotonic() + SECONDS_A_TRIAL), any_plan=True)
-    if search.control.best is not None:
+    if search.best is not None:
         return True
     return False if search.finished else None
 

@@ -141,6 +141,10 @@ class Job:
         uses += [("group_costs of stock", s.name, g) for s in self.stock for g in s.group_costs]
         require_groups(self.groups, uses)
 
+    def leftover_rate(self, stock: Stock) -> float:
+        """What each unit of a leftover's width earns."""
+        return self.leftover_share * (stock.cost or 0) / stock.width
+
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Job":
         """The job that a JSON object describes."""

@@ -1,10 +1,13 @@
 """A cutting plan, and the progress of the search for one."""
 
-from dataclasses import dataclass, field
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ckp.base.fields import FORMAT, from_micro, to_micro
-from ckp.planning.job import Job
+from ckp.base.fields import FORMAT, from_micro, plain, to_micro
+from ckp.base.limits import MAX_NAME
+from ckp.planning.job import Job, Stock
 from ckp.solution import Compartment
 
 
@@ -19,22 +22,61 @@ class Progress:
 
 @dataclass(frozen=True)
 class Pattern:
-    """One way to cut a piece of stock, used `repeat` times. `waste` is that of one piece."""
+    """One way to cut a piece of stock, used `repeat` times.
+
+    One piece's width is that of its items, its `waste`, and the `leftover` that goes back to stock.
+    """
 
     stock: str
     repeat: int
     compartments: tuple[Compartment, ...]
     free_items: dict[str, int]
     waste: float
+    leftover: float = 0
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "stock": self.stock,
             "repeat": self.repeat,
             "waste": self.waste,
+            **({"leftover": self.leftover} if self.leftover else {}),
             "compartments": [compartment.to_dict() for compartment in self.compartments],
             "free_items": dict(self.free_items),
         }
+
+
+@dataclass(frozen=True)
+class Leftover:
+    """`count` equal leftovers of one stock. `value` is what one of them earns."""
+
+    stock: str
+    width: float
+    count: int
+    value: float
+
+
+def tidy_cost(cost: float) -> float:
+    """A leftover's credit is a quotient, which leaves noise in the last digits."""
+    return float(f"{cost:.13g}")
+
+
+def _as_stock(leftover: Leftover, kinds: dict[str, Stock]) -> Stock:
+    """Under a name that is new, or that of the same stock, whose count it then includes."""
+    parent = kinds[leftover.stock]
+    trim = parent.trim if parent.trim < leftover.width else 0
+    stock = replace(parent, width=leftover.width, cost=leftover.value, trim=trim)
+    family = re.sub(r" leftover [\d.]+( \(\d+\))?$", "", parent.name)[: MAX_NAME - 50]
+    name = first = f"{family} leftover {leftover.width}"
+    number = 1
+    while name in kinds:
+        same = kinds[name]
+        if same.available is not None and same == replace(
+            stock, name=name, available=same.available
+        ):
+            return replace(same, available=same.available + leftover.count)
+        number += 1
+        name = f"{first} ({number})"
+    return replace(stock, name=name, available=leftover.count)
 
 
 @dataclass(frozen=True)
@@ -47,6 +89,7 @@ class Plan:
     patterns: tuple[Pattern, ...] = field(repr=False)
     job: Job = field(repr=False)
     interrupted: bool = False
+    partial: bool = field(default=False, repr=False)
 
     @property
     def gap(self) -> float:
@@ -55,11 +98,56 @@ class Plan:
 
     @property
     def waste(self) -> float:
-        """The width of all the stock used that no item takes."""
+        """The width of all the stock used that no item takes, and that is not kept."""
         return from_micro(sum(p.repeat * to_micro(p.waste) for p in self.patterns))
+
+    @property
+    def made(self) -> dict[str, int]:
+        """How many of each item the plan makes, by name."""
+        made = {item.name: 0 for item in self.job.items}
+        for pattern in self.patterns:
+            for items in (pattern.free_items, *(c.items for c in pattern.compartments)):
+                for name, count in items.items():
+                    made[name] += count * pattern.repeat
+        return made
+
+    @property
+    def unmet(self) -> dict[str, int]:
+        """How many of each item are missing. Only a `partial` plan has any."""
+        if not self.partial:
+            return {}
+        made = self.made
+        return {i.name: i.demand - made[i.name] for i in self.job.items if made[i.name] < i.demand}
+
+    @property
+    def leftovers(self) -> tuple[Leftover, ...]:
+        """What goes back to stock, widest first within each stock."""
+        counts: dict[str, Counter[float]] = {stock.name: Counter() for stock in self.job.stock}
+        for pattern in self.patterns:
+            if pattern.leftover:
+                counts[pattern.stock][pattern.leftover] += pattern.repeat
+        return tuple(
+            Leftover(stock.name, width, count, tidy_cost(width * self.job.leftover_rate(stock)))
+            for stock in self.job.stock
+            for width, count in sorted(counts[stock.name].items(), reverse=True)
+        )
+
+    def remaining_stock(self) -> tuple[Stock, ...]:
+        """The stock for the next job: what is not used, and the leftovers at what they earned."""
+        kinds = {stock.name: stock for stock in self.job.stock}
+        for pattern in self.patterns:
+            stock = kinds[pattern.stock]
+            if stock.available is not None:
+                kinds[stock.name] = replace(stock, available=stock.available - pattern.repeat)
+        for leftover in self.leftovers:
+            stock = _as_stock(leftover, kinds)
+            kinds[stock.name] = stock
+        # A job needs some stock, even if none of it is available.
+        return tuple(s for s in kinds.values() if s.available != 0) or tuple(kinds.values())
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as a JSON object."""
+        extras = {"unmet": self.unmet, "leftovers": [plain(each) for each in self.leftovers]}
         return {
             "format": FORMAT,
             "cost": self.cost,
@@ -67,6 +155,7 @@ class Plan:
             "optimal": self.optimal,
             "gap": self.gap,
             "waste": self.waste,
+            **{key: value for key, value in extras.items() if value},
             "patterns": [pattern.to_dict() for pattern in self.patterns],
         }
 

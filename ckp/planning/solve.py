@@ -1,5 +1,6 @@
 """`plan`: the cheapest way to meet a job's demand."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -7,15 +8,19 @@ from ckp.base import fields
 from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
 from ckp.planning.diagnose import impossible_group, short_stock, unplaceable
 from ckp.planning.job import Job
-from ckp.planning.result import Plan, Progress
+from ckp.planning.result import Plan, Progress, tidy_cost
 from ckp.planning.search import PlanSearch
-from ckp.planning.translate import job_plan, job_problem
+from ckp.planning.setups.search import SetupSearch
+from ckp.planning.shortfall import reachable
+from ckp.planning.translate import job_patterns, job_problem, polished
 
-# The share of the time that is kept for looking for fewer patterns, and the most it may take.
+# The shares of the time that the least cost leaves to set-ups, unless it is proven sooner.
+SETUP_COST_SHARE = 0.7
+FEWEST_PATTERNS_SHARE = 0.4
+# A plan that asks for neither still gets a short look for fewer patterns at the same cost.
 TIDY_SHARE = 0.05
 TIDY_SECONDS = 1.0
-# A search with no plan after this long first checks whether some one group makes it impossible.
-DOUBT_SECONDS = 1.0
+TIDY_PATIENCE = 15
 
 
 def plan(
@@ -23,43 +28,122 @@ def plan(
     *,
     time_limit: float | None = 30,
     progress: Callable[[Progress], None] | None = None,
+    fewest_patterns: bool = False,
+    partial: bool = False,
 ) -> Plan:
     """The cheapest plan found within `time_limit` seconds, with a proven bound.
+
+    With `fewest_patterns`, the time that the least cost leaves goes to fewer patterns at that
+    cost. With `partial`, a job that cannot be met gets the plan that makes the most width of it.
 
     `progress` is called with each better plan, and a few times a second. On Ctrl-C the best plan
     so far is returned. Raises InfeasibleError if it is proven that there is no plan, and
     TimeLimitError if time runs out before either a plan or that proof is found.
     """
-    start = time.monotonic()
     seconds = fields.seconds(time_limit)
+    fewest_patterns = fields.flag(fewest_patterns, "fewest_patterns")
     if not isinstance(job, Job):
         raise InputError(f"job must be a ckp.Job, not {type(job).__name__}")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {fields.shown(progress)}")
-    deadline = start + seconds
-    problem = job_problem(job)
-    if message := unplaceable(job, problem):
-        raise InfeasibleError(message)
-    search = PlanSearch(problem, progress)
-    control = search.control
+    run = _PlanRun(job, seconds, progress, fewest_patterns)
     try:
-        search.run(min(deadline, time.monotonic() + DOUBT_SECONDS), any_plan=True)
-        if control.best is None and (message := impossible_group(job, deadline)):
-            raise InfeasibleError(message)
-        search.run(deadline, any_plan=True)
-        search.run(deadline - min(TIDY_SHARE * seconds, TIDY_SECONDS))
-        now = time.monotonic()
-        search.tidy(min(deadline, now + TIDY_SECONDS, now + 0.2 + (now - start) / 4))
+        if fields.flag(partial, "partial"):
+            run.lower_demands()
+        run.minimise_cost()
+        run.reduce_setups()
     except KeyboardInterrupt:
-        if control.best is None:
+        if run.least_cost.best is None:
             raise
-        return job_plan(job, control, interrupted=True)
-    if control.best is None:
-        if search.finished:
-            raise InfeasibleError(short_stock(job, deadline))
-        raise TimeLimitError(
-            f"no plan was found in {seconds:g} s, and it is not proven that none exists. "
-            "A longer time limit may find one"
+        return run.result(interrupted=True)
+    return run.result(interrupted=False)
+
+
+class _PlanRun:
+    """The steps of `plan`, and the clock and the searches that they share."""
+
+    def __init__(
+        self, job: Job, seconds: float, progress: Callable[[Progress], None] | None, fewest: bool
+    ) -> None:
+        self.start, self.seconds, self.progress = time.monotonic(), seconds, progress
+        self.deadline = self.start + seconds
+        self.job = self.asked = job
+        self.thorough = fewest or job.setup_cost > 0
+        self.least_cost = PlanSearch(job_problem(job), self._report if progress else None)
+        self.setups: SetupSearch | None = None
+        self.makes_most = True
+
+    def lower_demands(self) -> None:
+        most = reachable(self.asked, self.start + self.seconds / 2)
+        self.job, self.makes_most = most.job, most.proven
+        problem = job_problem(most.job)
+        self.least_cost = PlanSearch(problem, self._report if self.progress else None)
+        self.least_cost.offer({problem.column(c.source, c.pieces): n for c, n in most.plan.items()})
+        if most.interrupted:
+            raise KeyboardInterrupt
+
+    def minimise_cost(self) -> None:
+        search = self.least_cost
+        _refuse(unplaceable(self.job, search.problem))
+        search.minimise(
+            self.deadline,
+            reserve=self._reserve(),
+            on_doubt=lambda: _refuse(impossible_group(self.job, self.deadline)),
         )
-    control.report()
-    return job_plan(job, control, interrupted=False)
+        if search.best is None:
+            _refuse(short_stock(self.job, self.deadline) if search.finished else None)
+            raise TimeLimitError(
+                f"no plan was found in {self.seconds:g} s, and it is not proven that none exists. "
+                "A longer time limit may find one"
+            )
+
+    def reduce_setups(self) -> None:
+        self.setups, now = self._setup_search(), time.monotonic()
+        if self.thorough:
+            self.setups.run(self.deadline)
+        else:
+            seconds = min(TIDY_SECONDS, 0.2 + (now - self.start) / 4)
+            self.setups.tidy(min(self.deadline, now + seconds), TIDY_PATIENCE)
+        self._report()
+
+    def result(self, interrupted: bool) -> Plan:
+        search = self.setups or self._setup_search()
+        search.offer(polished(self.job, search.problem, search.best))
+        patterns = job_patterns(self.job, search.problem, search.best)
+        cost = search.cost if self.job.min_leftover is None else tidy_cost(search.cost)
+        proven = search.bound == search.cost
+        bound = cost if proven else min(search.bound, cost)
+        optimal, partial = proven and self.makes_most, self.job != self.asked
+        return Plan(cost, bound, optimal, patterns, self.asked, interrupted, partial)
+
+    def _reserve(self) -> float:
+        if not self.thorough or self.seconds == math.inf:
+            return min(TIDY_SHARE * self.seconds, TIDY_SECONDS)
+        share = SETUP_COST_SHARE if self.job.setup_cost else FEWEST_PATTERNS_SHARE
+        return share * (self.deadline - time.monotonic())
+
+    def _setup_search(self) -> SetupSearch:
+        search = self.least_cost
+        return SetupSearch(
+            search.problem,
+            polished(self.job, search.problem, search.best or {}),
+            search.moves.duals if search.moves else search.estimate,
+            setup=self.job.setup_cost,
+            least_cost=search.cost if search.finished else search.bound,
+            report=self._report,
+        )
+
+    def _report(self, _: Progress | None = None) -> None:
+        search, cost = self.least_cost, None
+        if self.setups:
+            cost = self.setups.cost
+        elif search.best is not None:
+            cost = search.cost + self.job.setup_cost * len(search.best)
+        if self.progress:
+            bound = (self.setups or search).bound
+            self.progress(Progress(time.monotonic() - self.start, cost, bound))
+
+
+def _refuse(reason: str | None) -> None:
+    if reason:
+        raise InfeasibleError(reason)

@@ -30,15 +30,22 @@ def solution_page(solution: Solution) -> str:
     return page("Cutting pattern", _solution(solution))
 
 
-def plan_page(plan: Plan) -> str:
+def plan_page(plan: Plan, unit: str | None = None) -> str:
     return page(
         "Cutting plan",
         figures(summary.plan_figures(plan)),
+        tag("p", f"Widths are in {unit}.") if unit else "",
         table(*summary.stock_table(plan)),
+        _listing("Not made", summary.unmet_table(plan)),
         *_patterns(plan),
+        _listing("Leftovers, back to stock", summary.leftover_table(plan)),
         tag("h2", "Items"),
         table(*summary.item_table(plan)),
     )
+
+
+def _listing(heading: str, content: summary.Table) -> str:
+    return section(heading, table(*content)) if content.rows else ""
 
 
 def _solution(solution: Solution) -> str:

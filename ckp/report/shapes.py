@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-Kind = Literal["item", "loss", "padding", "trim", "leftover"]
+Kind = Literal["item", "loss", "padding", "trim", "leftover", "kerf", "kept"]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ckp.base.terminal import columns, safe, shorten
 from ckp.report.shapes import Bracket, Part, Segment, Span, legend, place
 
-_FILLS = {"loss": "▒", "padding": "░", "trim": "█", "leftover": "·"}
+_FILLS = {"loss": "▒", "padding": "░", "trim": "█", "leftover": "·", "kerf": "┃", "kept": "▭"}
 
 
 def sketch(parts: Sequence[Part]) -> str:

@@ -2,18 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
 from ckp.base.fields import from_micro, to_micro
 from ckp.base.terminal import Cell, number
 from ckp.model import Instance
-from ckp.planning.job import Job
+from ckp.planning.job import Job, Stock
 from ckp.planning.result import Pattern, Plan
 from ckp.report.shapes import Bracket, Part, Segment
 from ckp.solution import Compartment, Solution
 
 Figures = list[tuple[str, Cell]]
+
+# About this many labels fit across a drawing.
+_MOST_LABELS = 40
 
 
 class Table(NamedTuple):
@@ -42,19 +46,37 @@ def solution_figures(solution: Solution) -> Figures:
 
 def solution_cut(solution: Solution) -> Cut:
     instance = solution._instance
-    return _Cutter(instance).cut("Solution", instance.capacity, 0, *solution._named())
+    return _Cutter(instance).cut("Solution", Stock("all", instance.capacity), *solution._named())
 
 
 def plan_figures(plan: Plan) -> Figures:
-    widths = {stock.name: stock.width for stock in plan.job.stock}
+    """The stock used is as wide as the items, the waste and the leftovers together."""
+    kinds, leftovers = {stock.name: stock for stock in plan.job.stock}, plan.leftovers
+    whole = sum(p.repeat * kinds[p.stock].width for p in plan.patterns)
+    kerf = sum(p.repeat * _cuts(p) * to_micro(kinds[p.stock].kerf) for p in plan.patterns)
+    kept = sum(leftover.count * to_micro(leftover.width) for leftover in leftovers)
+    optional: Figures = [
+        ("of which kerf", kerf and _share(from_micro(kerf), whole)),
+        ("leftovers", kept and _share(from_micro(kept), whole)),
+        ("leftover credit", sum(leftover.count * leftover.value for leftover in leftovers)),
+        ("set-up cost", len(plan.patterns) * plan.job.setup_cost),
+        ("pieces not made", sum(plan.unmet.values())),
+    ]
     return [
         ("cost", plan.cost),
         ("bound", plan.bound),
         ("gap", _gap(plan.gap, plan)),
         ("stock used", sum(pattern.repeat for pattern in plan.patterns)),
         ("patterns", len(plan.patterns)),
-        ("waste", _share(plan.waste, sum(p.repeat * widths[p.stock] for p in plan.patterns))),
+        ("waste", _share(plan.waste, whole)),
+        *(figure for figure in optional if figure[1]),
     ]
+
+
+def _cuts(pattern: Pattern) -> int:
+    """There is one between each two neighbours, whichever level they are on."""
+    inside = sum(sum(compartment.items.values()) for compartment in pattern.compartments)
+    return inside + sum(pattern.free_items.values()) + bool(pattern.leftover) - 1
 
 
 def plan_cuts(plan: Plan) -> Iterable[Cut]:
@@ -66,42 +88,66 @@ def plan_cuts(plan: Plan) -> Iterable[Cut]:
             f"Pattern {place}: {pattern.repeat:,} × {stock.name}, width {number(stock.width)}, "
             f"waste {_share(pattern.waste, stock.width)}"
         )
+        if pattern.leftover:
+            title += f", leftover {number(pattern.leftover)}"
         runs = [(same, len(list(run))) for same, run in groupby(pattern.compartments)]
-        yield cutter.cut(title, stock.width, stock.trim, runs, pattern.free_items)
+        yield cutter.cut(title, stock, runs, pattern.free_items, kept=pattern.leftover > 0)
 
 
 def stock_table(plan: Plan) -> Table:
     used: Counter[str] = Counter()
     for pattern in plan.patterns:
         used[pattern.stock] += pattern.repeat
-    return Table(
-        ("stock", "width", "used", "available"),
-        [
-            (s.name, s.width, used[s.name], "no limit" if s.available is None else s.available)
-            for s in plan.job.stock
-        ],
-    )
+    rows: list[tuple[Cell, ...]] = [
+        (
+            s.name,
+            s.material,
+            s.width,
+            s.kerf or None,
+            used[s.name],
+            "no limit" if s.available is None else s.available,
+        )
+        for s in plan.job.stock
+    ]
+    return _pruned(Table(("stock", "material", "width", "kerf", "used", "available"), rows))
 
 
 def item_table(plan: Plan, *, surplus_only: bool = False) -> Table:
-    made: Counter[str] = Counter()
-    for pattern in plan.patterns:
-        made.update(_made(pattern))
+    made = plan.made
+    rows: list[tuple[Cell, ...]] = [
+        (item.name, item.material, item.group, item.width, item.demand, made[item.name])
+        for item in plan.job.items
+        if not surplus_only or made[item.name] > item.demand
+    ]
+    return _pruned(Table(("item", "material", "group", "width", "demand", "made"), rows))
+
+
+def unmet_table(plan: Plan) -> Table:
+    unmet = plan.unmet
+    rows: list[tuple[Cell, ...]] = [
+        (item.name, item.material, item.width, item.demand, unmet[item.name])
+        for item in plan.job.items
+        if item.name in unmet
+    ]
+    return _pruned(Table(("item", "material", "width", "demand", "missing"), rows))
+
+
+def leftover_table(plan: Plan) -> Table:
     return Table(
-        ("item", "group", "width", "demand", "made"),
-        [
-            (item.name, item.group, item.width, item.demand, made[item.name])
-            for item in plan.job.items
-            if not surplus_only or made[item.name] > item.demand
-        ],
+        ("stock", "width", "count", "value each"),
+        [(each.stock, each.width, each.count, each.value) for each in plan.leftovers],
     )
 
 
-def _made(pattern: Pattern) -> dict[str, int]:
-    once = Counter(pattern.free_items)
-    for compartment in pattern.compartments:
-        once.update(compartment.items)
-    return {name: count * pattern.repeat for name, count in once.items()}
+def _pruned(table: Table) -> Table:
+    """Without the columns for material and kerf, where they are empty."""
+    kept = [
+        place
+        for place, name in enumerate(table.header)
+        if name not in ("material", "kerf") or any(row[place] for row in table.rows)
+    ]
+    header = tuple(table.header[place] for place in kept)
+    return Table(header, [tuple(row[place] for place in kept) for row in table.rows])
 
 
 def _gap(gap: float, result: Solution | Plan) -> str:
@@ -115,6 +161,19 @@ def _share(part: float, whole: float) -> str:
     return f"{number(part)} ({part / (whole or 1):.1%})"
 
 
+def _parted(parts: list[Part], stock: Stock) -> list[Part]:
+    """The parts with a kerf between each two. Copies too narrow to label stay together."""
+    if not stock.kerf:
+        return parts
+    row: list[Part] = []
+    for part in parts:
+        if part.width * _MOST_LABELS >= stock.width:
+            row += [replace(part, count=1), Segment("kerf", stock.kerf)] * part.count
+        else:
+            row += [part, Segment("kerf", stock.kerf, count=part.count)]
+    return [*row[:-1], replace(row[-1], count=row[-1].count - 1)] if row else row
+
+
 class _Cutter:
     """Turns names and counts into segments. An item has one colour in all of a plan's drawings."""
 
@@ -122,36 +181,51 @@ class _Cutter:
         self.losses = {group.name: group.loss for group in problem.groups}
         self.widths = {item.name: item.width for item in problem.items}
         self.colours = {name: place for place, name in enumerate(self.widths)}
+        # Beside leftovers that are kept, one that is not needs another name.
+        self.unused = "scrap" if isinstance(problem, Job) and problem.min_leftover else ""
 
     def cut(
         self,
         title: str,
-        width: float,
-        trim: float,
+        stock: Stock,
         runs: list[tuple[Compartment, int]],
         free: Mapping[str, int],
+        kept: bool = False,
     ) -> Cut:
         parts: list[Part] = []
         rows: list[tuple[Cell, ...]] = []
-        left = to_micro(width) - to_micro(trim) - self.filled(free)
+        kerf, pieces = to_micro(stock.kerf), sum(free.values()) + sum(n for _, n in runs)
+        left = to_micro(stock.width) - to_micro(stock.trim) - self.filled(free)
+        left -= kerf * (pieces + kept - 1)
         for compartment, repeat in runs:
-            loss = self.losses[compartment.group]
-            padding = to_micro(compartment.width) - to_micro(loss) - self.filled(compartment.items)
-            segments = [
-                Segment("loss", loss),
-                *self.segments(compartment.items),
-                Segment("padding", from_micro(padding)),
-            ]
-            parts.append(Bracket(compartment.group, [s for s in segments if s.width], repeat))
-            listing = self.listing(compartment.items)
-            listing += f", padding {number(from_micro(padding))}" if padding else ""
+            segments, listing = self.inside(compartment, stock)
+            parts.append(Bracket(compartment.group, segments, repeat))
             rows.append((repeat, compartment.group, compartment.width, listing))
             left -= repeat * to_micro(compartment.width)
         if free:
             rows.append((None, "free items", from_micro(self.filled(free)), self.listing(free)))
-        edge = Segment("trim", trim / 2)
-        parts = [edge, *parts, *self.segments(free), Segment("leftover", from_micro(left)), edge]
-        return Cut(title, parts, Table(("count", "group", "width", "items"), rows))
+        parts += self.segments(free)
+        if kept:
+            parts = _parted([*parts, Segment("kept", from_micro(left), "to stock")], stock)
+        else:
+            parts = [*_parted(parts, stock), Segment("leftover", from_micro(left), self.unused)]
+        edge = Segment("trim", stock.trim / 2)
+        return Cut(title, [edge, *parts, edge], Table(("count", "group", "width", "items"), rows))
+
+    def inside(self, compartment: Compartment, stock: Stock) -> tuple[list[Segment], str]:
+        """A compartment's segments, and the same in words."""
+        items, loss = compartment.items, self.losses[compartment.group]
+        cuts = to_micro(stock.kerf) * (sum(items.values()) - 1)
+        padding = from_micro(
+            to_micro(compartment.width) - to_micro(loss) - self.filled(items) - cuts
+        )
+        row = [
+            Segment("loss", loss),
+            *_parted(list(self.segments(items)), stock),
+            Segment("padding", padding),
+        ]
+        listing = self.listing(items) + (f", padding {number(padding)}" if padding else "")
+        return [part for part in row if isinstance(part, Segment) and part.width], listing
 
     def filled(self, items: Mapping[str, int]) -> int:
         return sum(count * to_micro(self.widths[name]) for name, count in items.items())

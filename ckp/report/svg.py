@@ -1,5 +1,6 @@
 """A to-scale drawing of one cut width, as an SVG that needs no style sheet and prints in grey."""
 
+import colorsys
 from collections.abc import Iterator, Sequence
 
 from ckp.base.terminal import columns, number, shorten
@@ -24,7 +25,15 @@ _PALETTE = [
     "#d9c7ae",
     "#c3cff7",
 ]
-_FILLS = {"loss": "#6b7684", "trim": _INK, "padding": "#fff", "leftover": "#fff"}
+_FILLS = {
+    "loss": "#6b7684",
+    "trim": _INK,
+    "padding": "#fff",
+    "leftover": "#fff",
+    "kerf": "#b3261e",
+    "kept": "#eef7ee",
+}
+_GOLDEN_TURN = 0.381966
 
 
 def draw(parts: Sequence[Part], title: str = "Cutting pattern") -> str:
@@ -44,6 +53,14 @@ def draw(parts: Sequence[Part], title: str = "Cutting pattern") -> str:
         f'font-size="12" fill="{_INK}" style="width:100%;background:#fff">'
         f"{''.join(shapes)}</svg>"
     )
+
+
+def _colour(number: int) -> str:
+    """Past the palette, hues a golden angle apart at three lightnesses, so that none recurs."""
+    if number < len(_PALETTE):
+        return _PALETTE[number]
+    rgb = colorsys.hls_to_rgb(number * _GOLDEN_TURN % 1, 0.72 + 0.08 * (number % 3), 0.6)
+    return "#" + bytes(round(255 * part) for part in rgb).hex()
 
 
 def _width(width: float) -> str:
@@ -74,12 +91,12 @@ def _segment(span: Span, segment: Segment, top: int) -> str:
     x, width = span.start / _STEPS, (span.end - span.start) / _STEPS
     if segment.kind == "item":
         name, size = span.label, _width(segment.width)
-        fill = _PALETTE[segment.colour % len(_PALETTE)]
+        fill = _colour(segment.colour)
     else:
         name, size = segment.label or segment.kind, _width(segment.width * segment.count)
         fill = _FILLS[segment.kind]
     body = _box(segment.kind, fill, x, top, width, _BAR)
-    if segment.kind in ("item", "leftover"):
+    if segment.kind in ("item", "leftover", "kept"):
         body += _labels(name, size, x + width / 2, top + _BAR / 2, width)
     return f"<g><title>{escape(shorten(name, 200))}: {size}</title>{body}</g>"
 

@@ -23,9 +23,12 @@ def plan_text(plan: Plan) -> str:
         for cut in summary.plan_cuts(plan)
     )
     surplus = _table(summary.item_table(plan, surplus_only=True))
+    leftovers, unmet = _table(summary.leftover_table(plan)), _table(summary.unmet_table(plan))
     return _join(
         *patterns,
         surplus and f"Made beyond demand:\n{surplus}",
+        leftovers and f"Leftovers, back to stock:\n{leftovers}",
+        unmet and f"Not made:\n{unmet}",
         _table(summary.stock_table(plan)),
         table((), summary.plan_figures(plan), "<<"),
     )

@@ -1,0 +1,52 @@
+"""As much of a job as its stock can make, measured in the width of the items."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+
+from ckp.model import Instance, Item
+from ckp.planning.job import Job
+from ckp.planning.problem import Repeats, Source
+from ckp.planning.search import PlanSearch
+from ckp.planning.translate import demand_problem, stock_source
+
+
+class Reachable(NamedTuple):
+    """A job with lower demands, a plan that meets them, and whether no plan makes more."""
+
+    job: Job
+    plan: Repeats
+    proven: bool
+    interrupted: bool = False
+
+
+def reachable(job: Job, deadline: float) -> Reachable:
+    """Plan with free stock, beside a source of missing pieces that cost their width."""
+    if not job.items:
+        return Reachable(job, {}, True)
+    free = [dataclasses.replace(stock, cost=0, group_costs={}) for stock in job.stock]
+    costless = Job(free, [dataclasses.replace(group, cost=0) for group in job.groups], job.items)
+    problem = demand_problem(job, [*(stock_source(costless, s) for s in free), _missing(job)])
+    search, interrupted = PlanSearch(problem), False
+    try:
+        search.minimise(deadline)
+    except KeyboardInterrupt:
+        if search.best is None:
+            raise
+        interrupted = True
+    plan = {column: n for column, n in (search.best or {}).items() if column.source < len(free)}
+    items = []
+    for item, made in zip(job.items, problem.activity(plan).tolist(), strict=False):
+        short = max(item.demand - round(made), 0)
+        surplus = None if item.surplus is None else item.surplus + short
+        items.append(dataclasses.replace(item, demand=item.demand - short, surplus=surplus))
+    lowered = dataclasses.replace(job, items=items)
+    return Reachable(lowered, plan, search.finished or lowered == job, interrupted)
+
+
+def _missing(job: Job) -> Source:
+    items = [Item(item.name, item.width, 0) for item in job.items]
+    instance = Instance(max(item.width for item in items), (), items, max_pieces=1)
+    rows = np.arange(len(items), dtype=np.int64)
+    return Source(instance, 0, None, rows, np.ones(len(items)), width_cost=1)
