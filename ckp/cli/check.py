@@ -13,15 +13,20 @@ from ckp.model import Instance
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", metavar="PROBLEM", help="the file that was solved or planned")
-    parser.add_argument("stock", metavar="STOCK", nargs="?", help="an order list's stock sheet")
-    parser.add_argument("answer", metavar="ANSWER", help="the result in JSON; - for standard input")
+    parser.add_argument(
+        "answer",
+        metavar="[STOCK] ANSWER",
+        help="the stock sheet, if there was one, and the result in JSON (- for standard input)",
+    )
+    parser.add_argument("last", nargs="?", help=argparse.SUPPRESS)
     add_json(parser)
     add_order_list(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    args.stock, path = (None, args.answer) if args.last is None else (args.answer, args.last)
     problem = read_problem(args.problem, args)
-    answer = read_json(args.answer)
+    answer = read_json(path)
     faults = check(problem, answer)
     if args.json:
         print_json({"format": FORMAT, "valid": not faults, "faults": faults})
