@@ -23,6 +23,8 @@ cdef enum:
     LONGEST_DESCENT = 1 << 22
     # A search of so few candidates mostly ends in one stint, too soon to release the GIL for.
     FEW = 64
+    # Room for so many solutions of so many candidates serves most runs without growing.
+    USUAL = 32
 
 
 cdef struct Node:
@@ -311,7 +313,10 @@ cdef class Retained:
         """Start afresh, with room for z solutions of `longest` candidates."""
         if z > self.candidate.shape[0] or longest > self.candidate.shape[1]:
             refuse_beyond_limit(z * longest)
-            self.allocate(max(z, 8), max(longest, 16) if z <= FEW else max(longest, 1))
+            if max(z, longest) <= USUAL:
+                self.allocate(USUAL, USUAL)
+            else:
+                self.allocate(z, max(longest, 1))
         self.z = z
         self.count = 0
         return 0

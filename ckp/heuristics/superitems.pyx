@@ -33,9 +33,10 @@ cdef class Knapsack:
     cdef i64[::1] best_count        # of each item
 
     def __init__(self, Problem problem):
-        self.allocate(max(problem.size, problem.free))
+        self.allocate(max(problem.size, problem.free, 1))
         self.inner = Enumeration(problem.clock, None)
         self.outer = Enumeration(problem.clock, None)
+        self.outer.best = self.inner.best  # each run's solutions are read before the next run
         self.reuse(problem)
 
     def reuse(self, Problem problem):
