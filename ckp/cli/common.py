@@ -2,14 +2,13 @@
 
 import argparse
 import json
-import os
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from ckp.base.errors import InputError
 from ckp.base.terminal import safe
-from ckp.formats.files import require_writable, write_file
+from ckp.formats.files import require_outputs as require_outputs
+from ckp.formats.files import write_file
 
 DONE = 0
 FAILED = 1
@@ -37,23 +36,6 @@ def add_time_limit(parser: argparse.ArgumentParser, default: float | None) -> No
         metavar="S",
         help=f"stop after S seconds with the best result so far (default: {default or 'no limit'})",
     )
-
-
-def require_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
-    """Refuse, before any long work, an output that cannot be written or would replace a file."""
-    taken = [path for path in inputs if path is not None]
-    for output in outputs:
-        if output is not None:
-            require_writable(output)
-            if any(_same_file(output, path) for path in taken):
-                raise InputError(f"{output}: this command uses that file already. Give a new name")
-            taken.append(output)
-
-
-def _same_file(one: str, other: str) -> bool:
-    if os.path.exists(one) and os.path.exists(other):
-        return os.path.samefile(one, other)
-    return os.path.realpath(one) == os.path.realpath(other)
 
 
 def deliver(args: argparse.Namespace, result: Any, page: Callable[[Any], str]) -> int:

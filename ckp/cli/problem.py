@@ -1,85 +1,137 @@
-"""The file that `plan` and `check` start from: JSON, BPPLIB, or an order list with its flags."""
+"""The file that `plan` and `check` start from: JSON, BPPLIB, or an order list with its stock."""
 
 import argparse
 import dataclasses
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.cli.common import note
-from ckp.cli.reading import add_reading
-from ckp.formats.order_list import read_order_list
+from ckp.cli.reading import add_reading, length, reading_options, show_preview
+from ckp.formats.lists.job import in_unit, read_order_list
+from ckp.formats.lists.tables import list_tables
 from ckp.formats.problems import read
-from ckp.formats.tables import Reading
-from ckp.model import Group, Instance
-from ckp.planning.job import Job, Stock
+from ckp.formats.tables.preview import Preview, previewing
+from ckp.formats.tables.reading import Reading, reading_from
+from ckp.formats.tables.table import Table
+from ckp.model import Instance
+from ckp.planning.job import Job
+
+# Each flag's field, its type and its help.
+Flags = Mapping[str, tuple[str, Callable[[str], Any], str]]
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
-# Each flag's field, its type and its help.
-_STOCK = {
-    "--stock-width": ("width", float, "the stock's width, which an order list needs"),
+_STOCK: Flags = {
+    "--stock-width": ("width", length, "the stock's width, where there is no stock sheet"),
     "--stock-cost": ("cost", float, "the cost of one piece of stock (default: its width)"),
-    "--trim": ("trim", float, "width lost at the two edges together (default: 0)"),
-    "--available": ("available", int, "pieces of stock (default: no limit)"),
+    "--trim": ("trim", length, "width lost at the two edges together (default: 0)"),
+    "--available": ("available", int, "pieces of each type of stock (default: no limit)"),
     "--max-pieces": ("max_pieces", int, "most compartments plus free items in a pattern"),
 }
-_GROUP = {
+_GROUP: Flags = {
     "--compartment-cost": ("cost", float, "the cost of each compartment (default: 0)"),
-    "--min-width": ("min_width", float, "of a compartment, loss included (default: 0)"),
-    "--max-width": ("max_width", float, "of a compartment, loss included (default: the stock's)"),
-    "--loss": ("loss", float, "width that each compartment loses (default: 0)"),
+    "--min-width": ("min_width", length, "of a compartment, loss included (default: 0)"),
+    "--max-width": ("max_width", length, "of a compartment, loss included (default: the stock's)"),
+    "--loss": ("loss", length, "width that each compartment loses (default: 0)"),
     "--max-items": ("max_items", int, "most items in a compartment"),
 }
-_JOB = ("setup_cost", "min_leftover", "leftover_share")
-_OTHERS = ("--pad", "--surplus", "--decimal", "--encoding")
+_KERF: Flags = {"--kerf": ("kerf", length, "width that each cut takes (default: 0)")}
+_JOB: Flags = {
+    "--setup-cost": ("setup_cost", float, "the cost of each distinct pattern (default: 0)"),
+    "--min-leftover": ("min_leftover", length, "a leftover so wide goes back to stock"),
+    "--leftover-share": ("leftover_share", float, "of its cost that it is worth (default: 0.5)"),
+}
+_READING = ("--decimal", "--encoding", "--units", "--gauge", "--column", "--ignore-column")
 
 
 def add_order_list(parser: argparse.ArgumentParser) -> None:
-    flags = parser.add_argument_group("for an order list")
-    for flag, (_, kind, meaning) in (_STOCK | _GROUP).items():
-        flags.add_argument(flag, type=kind, metavar="N", help=meaning)
-    flags.add_argument(
+    for title, flags in (
+        ("for any job", {**_KERF, **_JOB}),
+        ("for an order list", {**_STOCK, **_GROUP}),
+    ):
+        group = parser.add_argument_group(title)
+        for flag, (_, kind, meaning) in flags.items():
+            group.add_argument(flag, type=kind, metavar="N", help=meaning)
+    group.add_argument(
         "--pad", action="store_true", default=None, help="pad a compartment up to --min-width"
     )
-    flags.add_argument(
+    group.add_argument(
         "--surplus", type=int, metavar="N", help="extra pieces allowed of each item (default: 0)"
     )
-    for flag in ("kerf", *_JOB):
-        parser.add_argument(f"--{flag.replace('_', '-')}", type=float, metavar="N")
     add_reading(parser)
 
 
 def read_problem(path: str, args: argparse.Namespace) -> Instance | Job:
+    """Sets `args.unit` to the unit of the widths, or to None if nothing names one."""
     args.unit = None
-    job = _read(path, args)
-    if not isinstance(job, Job):
-        return job
-    changes = {key: value for key in _JOB if (value := getattr(args, key)) is not None}
-    if args.kerf is not None:
-        changes["stock"] = [dataclasses.replace(each, kerf=args.kerf) for each in job.stock]
-    return dataclasses.replace(job, **changes)
+    if _is_list(path, args):
+        return _listed(path, args, reading_from(reading_options(args), note=note))
+    _refuse(args, (*_STOCK, *_GROUP, "--pad", "--surplus", *_READING), "an order list")
+    problem = read(path)
+    if not isinstance(problem, Job):
+        _refuse(args, (*_KERF, *_JOB), "a job")
+        return problem
+    kerf = in_unit(_given(args, _KERF), "")
+    stock = [dataclasses.replace(each, **kerf) for each in problem.stock]
+    return dataclasses.replace(problem, stock=stock, **in_unit(_given(args, _JOB), ""))
 
 
-def _read(path: str, args: argparse.Namespace) -> Instance | Job:
-    def value(flag: str) -> Any:
-        return getattr(args, flag[2:].replace("-", "_"))
+def show_problem(path: str, args: argparse.Namespace) -> int:
+    """Show how an order list and its stock sheet are read. The stock may still be missing."""
+    if path.lower().endswith(".json"):
+        raise InputError("--dry-run applies only to an order list")
+    notes: list[str] = []
+    tables: list[Table] = []
+    reading = reading_from(reading_options(args), note=notes.append, seen=tables.append)
+    with previewing(tables):
+        if args.stock_width is None and args.stock is None:
+            list_tables(path, None, reading, stocked=None)
+        else:
+            _listed(path, args, reading)
+    return show_preview(args, Preview(tables, notes))
 
-    def given(flags: dict[str, Any]) -> dict[str, Any]:
-        return {flags[flag][0]: value(flag) for flag in flags if value(flag) is not None}
 
-    if args.stock_width is None or path.lower().endswith(".json"):
-        if path.lower().endswith(_TABLES):
-            raise InputError(f"{path}: an order list needs its stock. Give --stock-width")
-        for flag in (*_STOCK, *_GROUP, *_OTHERS):
-            if value(flag) is not None:
-                raise InputError(f"{flag} applies only to an order list, with --stock-width")
-        return read(path)
-    job = read_order_list(
+def _is_list(path: str, args: argparse.Namespace) -> bool:
+    sheet = getattr(args, "stock", None)
+    if path.lower().endswith(".json"):
+        if sheet is not None:
+            raise InputError(
+                f"{sheet}: a stock sheet goes with an order list. {path} has its stock"
+            )
+        return False
+    return args.stock_width is not None or sheet is not None or path.lower().endswith(_TABLES)
+
+
+def _listed(path: str, args: argparse.Namespace, reading: Reading) -> Job:
+    sheet = getattr(args, "stock", None)
+    if sheet is not None and args.stock_width is not None:
+        raise InputError("give a stock sheet or --stock-width, not both")
+    rules = _given(args, _GROUP) | ({"pad": True} if args.pad else {})
+    job, unit = read_order_list(
         path,
-        Stock("stock", **given(_STOCK)),
-        rules=Group("every group", pad=bool(args.pad), **given(_GROUP)),
+        _given(args, {**_STOCK, **_KERF}),
+        stock_sheet=sheet,
+        rules=rules,
         surplus=args.surplus or 0,
-        reading=Reading(args.decimal, args.encoding, note),
+        reading=reading,
     )
-    if (given(_GROUP) or args.pad) and not job.groups:
-        note("no order has a group, so the flags for compartments change nothing")
-    return job
+    if rules and not job.groups:
+        reading.note("no order has a group, so the flags for compartments change nothing")
+    args.unit = unit or None
+    changes = in_unit(_given(args, _JOB), unit)
+    return dataclasses.replace(job, **changes) if changes else job
+
+
+def _value(args: argparse.Namespace, flag: str) -> Any:
+    return getattr(args, flag[2:].replace("-", "_"))
+
+
+def _given(args: argparse.Namespace, flags: Flags) -> dict[str, Any]:
+    values = {field: _value(args, flag) for flag, (field, _, _) in flags.items()}
+    return {field: value for field, value in values.items() if value is not None}
+
+
+def _refuse(args: argparse.Namespace, flags: tuple[str, ...], what: str) -> None:
+    for flag in flags:
+        if _value(args, flag) is not None:
+            raise InputError(f"{flag} applies only to {what}, with its stock")

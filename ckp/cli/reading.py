@@ -1,18 +1,101 @@
-"""The flags that settle what a table file leaves open."""
+"""The flags that settle what a table file leaves open, and --dry-run, which shows their effect."""
 
 import argparse
+from typing import Any
 
-from ckp.formats.numerals import MARKS
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.cli.common import DONE, note, print_json
+from ckp.formats.tables import dates, gauges
+from ckp.formats.tables.lengths import Length, parse_length
+from ckp.formats.tables.numerals import MARKS
+from ckp.formats.tables.preview import Preview
 
 
-def add_reading(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+def add_reading(parser: argparse.ArgumentParser, *, steel: bool = False) -> None:
+    add = parser.add_argument_group("reading the tables").add_argument
+    add(
+        "--column",
+        action="append",
+        metavar="FIELD=HEADER",
+        help="read the column under HEADER as FIELD, as in width=Desenvolvimento; "
+        "orders.FIELD or stock.FIELD holds for one table only (repeatable)",
+    )
+    add(
+        "--ignore-column",
+        action="append",
+        metavar="HEADER",
+        help="pass over a column that ckp would read or ask about (repeatable)",
+    )
+    add(
+        "--units",
+        metavar="UNITS",
+        help="the units of bare numbers, of the flags and of the output, such as in,lb or mm,t",
+    )
+    add(
+        "--gauge",
+        metavar="TABLE",
+        help=f"the table of gauge numbers: {', '.join(gauges.table_names())}; "
+        f"or {gauges.NO_TABLE}, if the numbers are thicknesses",
+    )
+    add(
         "--decimal",
         choices=list(MARKS),
         help="the tables' decimal mark, for numbers such as 12.500 that can be read both ways",
     )
-    parser.add_argument(
+    add(
         "--encoding",
         metavar="NAME",
         help="the encoding of text tables that are not Unicode or Windows-1252, such as cp850",
     )
+    if steel:
+        add("--dates", choices=list(dates.ORDERS), help="how to read dates such as 03/04/2025")
+        add(
+            "--density",
+            type=float,
+            metavar="KG/M3",
+            help="of the metal, to weigh orders that are given by length (default: 7850)",
+        )
+
+
+def add_dry_run(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--dry-run",
+        action="store_true",
+        help="show how each column and unit is read, with the first rows, and plan nothing",
+    )
+
+
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags as the keywords of `ckp.slit`."""
+    columns: dict[str, list[str]] = {}
+    for text in args.column or ():
+        field, _, header = text.partition("=")
+        if not field.strip() or not header.strip():
+            raise InputError(
+                f"--column takes FIELD=HEADER, as in width=Desenvolvimento, not {shown(text)}. "
+                "To pass over a column, give --ignore-column HEADER"
+            )
+        columns.setdefault(field.strip(), []).append(header)
+    plain = ("decimal", "encoding", "units", "gauge", "dates", "density")
+    options = {key: getattr(args, key, None) for key in plain}
+    return options | {"columns": columns or None, "ignore_columns": args.ignore_column}
+
+
+def length(text: str) -> Length:
+    """The type of a flag that takes a length."""
+    if (parsed := parse_length(text)) is None:
+        raise argparse.ArgumentTypeError(
+            f"{shown(text)} is not a length, such as 96, 12.5, 1/8 or 2.4m"
+        )
+    return parsed
+
+
+def show_preview(args: argparse.Namespace, preview: Preview) -> int:
+    for message in preview.notes:
+        note(message)
+    if args.json:
+        print_json(preview.to_dict())
+    else:
+        print(preview)
+    return DONE

@@ -2,13 +2,15 @@
 
 import csv
 import io
+import re
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
 from types import ModuleType
 
 from ckp.base.errors import InputError, import_extra
 from ckp.base.terminal import Cell, safe
-from ckp.formats.files import PathLike
+from ckp.formats.files import PathLike, write_file
 
 # The header, and then the rows.
 Rows = Sequence[Sequence[Cell]]
@@ -58,6 +60,11 @@ def workbook_bytes(tables: Mapping[str, Rows]) -> bytes:
     return file.getvalue()
 
 
+def write_tables(path: PathLike, tables: Mapping[str, Rows], main: str) -> None:
+    """All the tables as a workbook, or the `main` one as CSV, as the name's ending asks."""
+    write_file(path, workbook_bytes(tables) if wants_workbook(path) else csv_bytes(tables[main]))
+
+
 def _openpyxl() -> ModuleType:
     return import_extra("openpyxl", "excel", "Writing a workbook")
 
@@ -66,8 +73,10 @@ def _for_xml(text: str) -> str:
     return safe(text).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
 
 
-def _inert(cell: Cell) -> Cell:
+def _inert(cell: Cell) -> Cell | Decimal:
     """A spreadsheet runs a CSV cell that starts like a formula, quoted or not."""
+    if isinstance(cell, float) and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", repr(cell)):
+        return Decimal(f"{cell!r}0")  # 12.375 could be read as twelve thousand
     if not isinstance(cell, str):
         return cell
     text = safe(cell)

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
@@ -90,6 +90,23 @@ def require_writable(path: PathLike | None) -> None:
             draft.unlink()
     except (OSError, ValueError) as error:
         raise _unwritable(path, error) from None
+
+
+def require_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
+    """Refuse, before any long work, an output that cannot be written or would replace a file."""
+    taken = [path for path in inputs if path is not None]
+    for output in outputs:
+        if output is not None:
+            require_writable(output)
+            if any(_same_file(output, path) for path in taken):
+                raise InputError(f"{output}: this command uses that file already. Give a new name")
+            taken.append(output)
+
+
+def _same_file(one: PathLike, other: PathLike) -> bool:
+    if os.path.exists(one) and os.path.exists(other):
+        return os.path.samefile(one, other)
+    return os.path.realpath(one) == os.path.realpath(other)
 
 
 def _is_special(path: PathLike) -> bool:

@@ -16,14 +16,20 @@ break-after:avoid}
 .ckp section,.ckp tr,.ckp svg{break-inside:avoid}
 .ckp svg{display:block;margin:6px 0}
 .ckp table{border-collapse:collapse;margin:8px 0;font-variant-numeric:tabular-nums}
-.ckp th,.ckp td{padding:3px 10px;text-align:left;vertical-align:top;
-border-bottom:1px solid #e4e7eb}
-.ckp th{border-bottom-color:#1f2933;white-space:nowrap}
-.ckp .right{text-align:right;white-space:nowrap}
+.ckp th,.ckp td{padding:3px 10px;text-align:left;vertical-align:top;overflow-wrap:break-word;
+max-width:40em;border-bottom:1px solid #e4e7eb}
+.ckp th{border-bottom-color:#1f2933;vertical-align:bottom}
+.ckp .right{text-align:right}
+.ckp td.right{white-space:nowrap}
 .ckp dl{display:flex;flex-wrap:wrap;gap:8px 32px;margin:8px 0}
 .ckp dt{color:#52606d;font-size:12px;float:none;width:auto;padding:0}
 .ckp dd{margin:0;font-size:18px;font-weight:600;float:none;width:auto}
-@media print{.ckp{font-size:11px;padding:0}.ckp .sheet{break-before:page}}
+.ckp p{margin:6px 0}
+.ckp .stamp{color:#52606d}
+.ckp .alert{font-weight:600;border:2px solid #b42318;padding:6px 10px}
+.ckp .knives{font-size:16px;font-weight:600}
+@media print{.ckp{font-size:11px;padding:0}.ckp .sheet{break-before:page;break-inside:auto}
+.ckp th,.ckp td{padding:2px 7px}}
 """
 
 
@@ -32,9 +38,10 @@ def escape(text: str) -> str:
     return html.escape(safe(text))
 
 
-def tag(name: str, text: str) -> str:
-    """A heading, a paragraph or another element that holds only text."""
-    return f"<{name}>{escape(text)}</{name}>"
+def tag(name: str, text: str, style: str = "") -> str:
+    """A heading, a paragraph or another element that holds only text, in a class of the styles."""
+    opening = f'{name} class="{style}"' if style else name
+    return f"<{opening}>{escape(text)}</{name}>"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Cell]], align: str = "") -> str:
@@ -51,6 +58,16 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Cell]], align: str = ""
 
     lines = "".join(line("td", row) for row in body)
     return f"<table><thead>{line('th', header)}</thead><tbody>{lines}</tbody></table>"
+
+
+def rows(grid: Sequence[Sequence[Cell]]) -> str:
+    """A table whose first row is its header."""
+    return table(list(map(str, grid[0])), grid[1:])
+
+
+def together(*markup: str) -> str:
+    """Markup that print keeps on one page."""
+    return f"<section>{''.join(markup)}</section>"
 
 
 def figures(pairs: Iterable[tuple[str, Cell]]) -> str:

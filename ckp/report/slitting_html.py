@@ -1,103 +1,61 @@
-"""A slitting plan as a page: a summary, and then a printable sheet for each pattern."""
+"""A slitting plan as a page: the run list, a summary, and a printable sheet for each set-up."""
 
-from collections.abc import Iterator, Mapping
+import datetime
+from collections.abc import Iterator, Sequence
 
-from ckp.base.terminal import Cell, number
+from ckp.base.terminal import number
 from ckp.formats.export import Rows
 from ckp.report import page
-from ckp.report import slitting_tables as tables
-from ckp.report.shapes import Bracket, Part, Segment
-from ckp.report.svg import draw
-from ckp.steel.result import CoilResult, SlitPattern, SlittingPlan
+from ckp.report.slitting_compare import comparison_chart, comparison_rows, flag_of
+from ckp.report.slitting_sheets import setup_sheet
+from ckp.report.slitting_tables import PlanTables
+from ckp.steel.result import SlittingPlan
 
 
-def slitting_page(plan: SlittingPlan) -> str:
-    return page.page("Slitting plan", *_sections(plan))
+def slitting_page(plan: SlittingPlan, compared: Sequence[SlittingPlan] = ()) -> str:
+    return page.page("Slitting plan", *_sections(plan, compared))
 
 
 def slitting_html(plan: SlittingPlan) -> str:
-    return page.fragment(*_sections(plan))
+    return page.fragment(*_sections(plan, ()))
 
 
-def pattern_svg(plan: SlittingPlan, pattern: SlitPattern) -> str:
-    """The pattern to scale. An order keeps its colour throughout the plan."""
-    looks = {order.name: (order.width, colour) for colour, order in enumerate(plan.orders)}
-
-    def strips(counts: Mapping[str, int]) -> list[Segment]:
-        return [
-            Segment("item", looks[name][0], name, count, looks[name][1])
-            for name, count in counts.items()
-        ]
-
-    trim = Segment("trim", plan.plant.edge_trim, "edge trim")
-    loss = Segment("loss", plan.plant.intermediate_loss / 2, "second-cut scrap")
-    parts: list[Part] = [
-        Bracket(
-            f"{label} to {number(each.thicknesses[-1])} mm",
-            [loss, *strips(each.strips), Segment("padding", each.padding), loss],
-        )
-        for label, each in tables.labelled(pattern)
-    ]
-    parts += [*strips(pattern.free_strips), Segment("leftover", pattern.leftover)]
-    return draw([trim, *parts, trim], f"Slitting pattern for {pattern.coil}")
-
-
-def _sections(plan: SlittingPlan) -> Iterator[str]:
+def _sections(plan: SlittingPlan, compared: Sequence[SlittingPlan]) -> Iterator[str]:
+    tables = PlanTables(plan)
+    # Sheets leave the office one by one, so each says which plan it is from.
+    origin = ", ".join([datetime.date.today().isoformat(), *plan.sources])
+    stamp = page.tag("p", origin, "stamp")
+    yield stamp
     if plan.unmet:
-        yield page.section("Orders not met", _table(tables.unmet_rows(plan)))
-    figures = ((name, f"{number(value)} {unit}") for name, value, unit in tables.figures(plan))
-    yield page.section("Summary", page.figures(figures))
-    # A long table is not kept together, or it would leave the first page empty.
-    yield page.tag("h2", "Orders") + _table(tables.order_rows(plan))
+        count = f"{len(plan.unmet):,} of {len(plan.orders):,}"
+        yield page.tag("p", f"Not met: {count} orders. The reasons are below.", "alert")
     if plan.patterns:
-        yield page.section("Coils", _table(tables.coil_rows(plan)))
-    for index, pattern, coil in tables.numbered(plan):
-        heading = f"Pattern {index} of {len(plan.patterns)}: coil {coil.name}"
-        yield page.section(heading, *_sheet(plan, pattern, coil), sheet=True)
-
-
-def _sheet(plan: SlittingPlan, pattern: SlitPattern, coil: CoilResult) -> Iterator[str]:
-    facts: list[tuple[str, Cell]] = [
-        ("Coils to run", tables.run_length(pattern)),
-        ("Weight to run", f"{number(round(pattern.coils * coil.kg))} kg"),
-        ("Grade", coil.grade),
-        ("Width", f"{number(coil.width)} mm"),
-        ("Thickness", coil.thickness and f"{number(coil.thickness)} mm"),
-        ("Leftover", f"{number(pattern.leftover)} mm"),
-    ]
-    yield page.figures(fact for fact in facts if fact[1] is not None)
-    yield pattern_svg(plan, pattern)
-    yield page.tag("h3", "First cut")
-    yield page.tag("p", f"Knives, in mm from the left edge: {tables.knife_list(pattern.knives)}")
-    yield _table(_first_cut(plan, pattern))
-    if pattern.intermediates:
-        yield page.tag("h3", "Rolling and second cut")
-        yield page.table(
-            ["Piece", "Passes", "Thickness (mm)", "Knives (mm from its edge)", "Strips"],
-            (
-                [
-                    *(label, len(each.thicknesses), tables.rolling(coil, each)),
-                    *(tables.knife_list(each.knives), tables.strip_list(each.strips)),
-                ]
-                for label, each in tables.labelled(pattern)
-            ),
+        yield _long("Run list", tables.run_list())
+    if hint := None if compared else tables.hint():
+        yield page.tag("p", hint)
+    if plan.unmet:
+        yield _long("Orders not met", tables.unmet())
+    figures = ((name, f"{number(value)} {unit}") for name, value, unit in tables.figures())
+    yield page.section("Summary", page.figures(figures))
+    if compared:
+        yield page.section(
+            "Steel against set-ups",
+            comparison_chart(compared, plan),
+            page.rows(comparison_rows(compared)),
+            page.tag("p", f"This report is of the plan with {flag_of(plan)}."),
         )
+    if plan.notes:
+        yield page.section("Notes", *(page.tag("p", note) for note in plan.notes))
+    yield _long("Orders", tables.order_rows())
+    if plan.patterns:
+        yield _long("Coils", tables.coil_rows())
+    if plan.leftovers:
+        yield _long("Leftovers for stock", tables.leftover_rows())
+    for index, setup in enumerate(plan.run_list, 1):
+        heading = f"Set-up {index} of {len(plan.run_list)}"
+        yield page.section(heading, stamp, *setup_sheet(tables, setup), sheet=True)
 
 
-def _first_cut(plan: SlittingPlan, pattern: SlitPattern) -> Rows:
-    widths = {order.name: order.width for order in plan.orders}
-    pieces = [(label, 1, each.width, "the mill") for label, each in tables.labelled(pattern)]
-    pieces += [
-        (name, n, widths[name], "finished strips") for name, n in pattern.free_strips.items()
-    ]
-    rows: list[list[Cell]] = [["Piece", "Count", "Width (mm)", "From (mm)", "To (mm)", "Goes to"]]
-    start = plan.plant.edge_trim
-    for name, count, width, goes in pieces:
-        end = round(start + count * width, 6)
-        rows.append([name, count, width, start, end, goes])
-        start = end
-    return rows
-
-
-def _table(rows: Rows) -> str:
-    return page.table(list(map(str, rows[0])), rows[1:])
+def _long(heading: str, rows: Rows) -> str:
+    """A long table is not kept together, or it would leave the page before it empty."""
+    return page.tag("h2", heading) + page.rows(rows)

@@ -1,83 +1,248 @@
 """A slitting plan as tables, which the terminal, the page and the workbook share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
 
 from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
-from ckp.steel.result import CoilResult, Intermediate, SlitPattern, SlittingPlan
+from ckp.report.slitting_units import ShownUnits
+from ckp.steel.result import CoilResult, Intermediate, Setup, SlitPattern, SlittingPlan
 
 CUTTING_LIST = "Cutting list"
+# From so many on, set-ups that take most of the slitter's time are worth a hint.
+_MANY_SETUPS = 5
 
 
-def all_tables(plan: SlittingPlan) -> dict[str, Rows]:
-    return ({"Not met": unmet_rows(plan)} if plan.unmet else {}) | {
-        "Summary": [("Figure", "Value", "Unit"), *figures(plan)],
-        "Orders": order_rows(plan),
-        "Coils": coil_rows(plan),
-        CUTTING_LIST: _cutting_list(plan),
-        "Knives": _knife_rows(plan),
-    }
+class PlanTables:
+    """The tables of one plan, in its units. Each starts with its header."""
 
+    def __init__(self, plan: SlittingPlan) -> None:
+        self.plan, self.units = plan, ShownUnits(plan.units)
+        self.orders = {order.name: order for order in plan.orders}
+        self.coils = {coil.name: coil for coil in plan.coils}
 
-def figures(plan: SlittingPlan) -> list[tuple[str, float, str]]:
-    """Each figure's name, value and unit."""
+    def workbook(self) -> dict[str, Rows]:
+        plan = self.plan
+        tables = {"Not met": self.unmet()} if plan.unmet else {}
+        tables |= {
+            "Summary": [("Figure", "Value", "Unit"), *self.figures()],
+            "Orders": self.order_rows(),
+            "Coils": self.coil_rows(),
+            CUTTING_LIST: self._cutting_list(),
+            "Knives": self._knife_rows(),
+            "Run list": self.run_list(),
+        }
+        return tables | ({"Leftovers": self.leftover_rows()} if plan.leftovers else {})
 
-    def tonnes(name: str, kg: float) -> tuple[str, float, str]:
-        return name, round(kg / 1000, 3), "t"
+    def figures(self) -> list[tuple[str, float, str]]:
+        """Each figure's name, value and unit."""
+        plan = self.plan
 
-    return [
-        ("Coils used", plan.coils_used, ""),
-        ("Yield", round(100 * plan.material_yield, 2), "%"),
-        tonnes("Weight of coils used", plan.coils_kg),
-        tonnes("Strips", plan.strips_kg),
-        tonnes("Edge scrap (unavoidable)", plan.scrap_kg),
-        tonnes("Leftover width", plan.leftover_kg),
-        tonnes("Returned to stock", plan.returned_kg),
-        tonnes("To roll", plan.rolled_kg),
-        tonnes("To anneal", plan.annealed_kg),
-        ("Set-ups, first cut", plan.setups, ""),
-        ("Machine time, first cut", round(plan.machine_minutes), "min"),
-        ("Set-ups, second cut", plan.second_cut_setups, ""),
-        ("Machine time, second cut", round(plan.second_cut_minutes), "min"),
-        ("Cost", round(plan.cost, 2), ""),
-        ("Lower bound", round(plan.bound, 2), ""),
-        ("Gap to the bound", round(100 * plan.gap, 2), "%"),
-    ]
+        def weight(name: str, kg: float) -> tuple[str, float, str]:
+            return name, self.units.total(kg), self.units.bulk
 
-
-def unmet_rows(plan: SlittingPlan) -> Rows:
-    return [["Order", "Reason"], *([order.name, order.reason] for order in plan.unmet)]
-
-
-def order_rows(plan: SlittingPlan) -> Rows:
-    counted = any(order.ordered_strips for order in plan.orders)
-    header = ["Order", "Width", "Thickness", "Grade", "Ordered kg", "Produced kg"]
-    rows: list[list[Cell]] = [[*header, "Ordered strips", "Produced strips", "Met"]]
-    rows += (
-        [
-            *(order.name, order.width, order.thickness, order.grade),
-            *(_kg(order.ordered_kg), _kg(order.produced_kg), order.ordered_strips),
-            round(order.produced_strips, 3) if counted else None,
-            "yes" if order.met else "NO",
+        keeps_leftovers = plan.plant.min_leftover is not None
+        return [
+            ("Coils used", plan.coils_used, ""),
+            ("Yield", round(100 * plan.material_yield, 2), "%"),
+            weight("Weight of coils used", plan.coils_kg),
+            weight("Strips", plan.strips_kg),
+            weight("Strips beyond the orders", plan.surplus_kg),
+            weight("Edge scrap (unavoidable)", plan.scrap_kg),
+            weight("Leftover width", plan.leftover_kg),
+            *[weight("Leftovers kept for stock", plan.usable_leftover_kg)] * keeps_leftovers,
+            weight("Returned to stock", plan.returned_kg),
+            weight("To roll", plan.rolled_kg),
+            weight("To anneal", plan.annealed_kg),
+            ("Set-ups, first cut", plan.setups, ""),
+            ("Machine time, first cut", round(plan.machine_minutes), "min"),
+            ("Set-ups, second cut", plan.second_cut_setups, ""),
+            ("Machine time, second cut", round(plan.second_cut_minutes), "min"),
+            ("Cost", round(plan.cost, 2), ""),
+            ("Lower bound", round(plan.bound, 2), ""),
+            ("Gap to the bound", round(100 * plan.gap, 2), "%"),
         ]
-        for order in plan.orders
-    )
-    return without_empty_columns(rows)
 
+    def hint(self) -> str | None:
+        """What to do about a plan with many set-ups."""
+        plan = self.plan
+        minutes = plan.setups * plan.plant.setup_minutes
+        if plan.setups < _MANY_SETUPS or 2 * minutes <= plan.machine_minutes:
+            return None
+        flag = "A higher --setup-cost" if plan.setup_cost else "--setup-cost, such as 1000,"
+        return (
+            f"{plan.setups:,} set-ups take {minutes / 60:,.1f} of the slitter's "
+            f"{plan.machine_minutes / 60:,.1f} hours. {flag} trades steel for fewer of them, "
+            "and --compare shows the choices."
+        )
 
-def coil_rows(plan: SlittingPlan) -> Rows:
-    rows: list[list[Cell]] = [
-        ["Coil", "Width", "Thickness", "Grade", "kg each", "In stock", "Used", "Returned kg"]
-    ]
-    rows += (
-        [
-            *(coil.name, coil.width, coil.thickness, coil.grade, _kg(coil.kg)),
-            *(coil.count, coil.used, _kg(coil.returned_kg) or None),
+    def unmet(self) -> Rows:
+        reasons = ([each.name, self.units.sentence(each.reason or "")] for each in self.plan.unmet)
+        return [["Order", "Reason"], *reasons]
+
+    def order_rows(self) -> Rows:
+        units = self.units
+        counted = any(order.ordered_strips for order in self.plan.orders)
+        header = ["Order", *self._steel_header(), f"Ordered {units.weight}"]
+        rows: list[list[Cell]] = [
+            [*header, f"Produced {units.weight}", "Ordered strips", "Produced strips", "Met"]
         ]
-        for coil in plan.coils
-        if coil.used
-    )
-    return without_empty_columns(rows)
+        rows += (
+            [
+                *(order.name, units.size(order.width), units.thickness(order.thickness)),
+                *(order.grade, order.ordered_kg and units.mass(order.ordered_kg)),
+                *(units.mass(order.produced_kg), order.ordered_strips),
+                round(order.produced_strips, 3) if counted else None,
+                "yes" if order.met else "NO",
+            ]
+            for order in self.plan.orders
+        )
+        return without_empty_columns(rows)
+
+    def coil_rows(self) -> Rows:
+        units = self.units
+        header = ["Coil", *self._steel_header(), f"{units.weight} each", "In stock", "Used"]
+        rows: list[list[Cell]] = [[*header, f"Returned {units.weight}"]]
+        rows += (
+            [
+                *(coil.name, units.size(coil.width), units.thickness(coil.thickness), coil.grade),
+                *(units.mass(coil.kg), coil.count, coil.used, units.mass(coil.returned_kg) or None),
+            ]
+            for coil in self.plan.coils
+            if coil.used
+        )
+        return without_empty_columns(rows)
+
+    def leftover_rows(self) -> Rows:
+        units = self.units
+        rows: list[list[Cell]] = [
+            ["Leftover", *self._steel_header(), f"{units.weight} each", "Count"]
+        ]
+        rows += (
+            [
+                *(each.name, units.size(each.width), units.thickness(each.thickness), each.grade),
+                *(units.mass(each.kg), each.count),
+            ]
+            for each in self.plan.leftovers
+        )
+        return without_empty_columns(rows)
+
+    def run_list(self) -> Rows:
+        units, plant = self.units, self.plan.plant
+        header = ["Set-up", "Grade", units.titled("Thickness"), f"First cut ({units.length})"]
+        rows: list[list[Cell]] = [
+            [*header, "Coils", f"Weight ({units.bulk})", "Knives to move", "Minutes"]
+        ]
+        for index, setup in enumerate(self.plan.run_list, 1):
+            minutes = plant.setup_minutes + setup.coils * plant.coil_minutes
+            rows.append(
+                [
+                    *(index, setup.grade, units.thickness(setup.thickness)),
+                    *(self._piece_widths(setup.knives), self._coil_list(setup)),
+                    *(units.total(self.weight_of(setup)), setup.knives_moved, round(minutes)),
+                ]
+            )
+        return without_empty_columns(rows)
+
+    def patterns_of(self, setup: Setup) -> list[SlitPattern]:
+        return [self.plan.patterns[place] for place in setup.patterns]
+
+    def weight_of(self, setup: Setup) -> float:
+        return sum(each.coils * self.coils[each.coil].kg for each in self.patterns_of(setup))
+
+    def strip_list(self, strips: Mapping[str, int]) -> str:
+        """With their widths, which a name need not tell. A bare number would read as one."""
+
+        def strip(name: str) -> str:
+            width = self.units.size_text(self.orders[name].width)
+            return f"{width} (order {name})" if name.isdigit() else f"{name} ({width})"
+
+        return ", ".join(f"{count} × {strip(name)}" for name, count in strips.items())
+
+    def strip_kg(self, name: str, coil: CoilResult) -> float:
+        """What one strip of an order weighs over the coil's whole length."""
+        return coil.kg * self.orders[name].width / coil.width
+
+    def knife_list(self, knives: Sequence[float]) -> str:
+        """Positions without thousands separators, which would read as more positions."""
+        return " | ".join(str(self.units.size(knife)) for knife in knives)
+
+    def rolling(self, coil: CoilResult, intermediate: Intermediate) -> str:
+        *between, last = intermediate.thicknesses
+        steps = [coil.thickness or 0, *(round(thickness, 3) for thickness in between), last]
+        return " > ".join(number(self.units.size(step)) for step in steps)
+
+    def numbered(self) -> Iterator[tuple[int, int, SlitPattern, CoilResult]]:
+        """Each pattern in run order, with its set-up's number, its own and its coil."""
+        for index, setup in enumerate(self.plan.run_list, 1):
+            for place in setup.patterns:
+                pattern = self.plan.patterns[place]
+                yield index, place + 1, pattern, self.coils[pattern.coil]
+
+    def _steel_header(self) -> list[str]:
+        return [self.units.titled("Width"), self.units.titled("Thickness"), "Grade"]
+
+    def _piece_widths(self, knives: Sequence[float]) -> str:
+        widths = (self.units.size(right - left) for left, right in pairwise(knives))
+        runs = ((len(list(run)), width) for width, run in groupby(widths))
+        return " + ".join(f"{count}×{width}" if count > 1 else str(width) for count, width in runs)
+
+    def _coil_list(self, setup: Setup) -> str:
+        lengths: dict[str, float] = {}
+        for pattern in self.patterns_of(setup):
+            lengths[pattern.coil] = lengths.get(pattern.coil, 0) + pattern.coils
+        return ", ".join(
+            name if length == 1 else f"{number(run_length(length))} × {name}"
+            for name, length in lengths.items()
+        )
+
+    def _cutting_list(self) -> Rows:
+        """One flat table that says it all, because a CSV file holds only one."""
+        units = self.units
+        rows: list[list[Cell]] = [
+            [
+                *("Pattern", "Coil", "Coils", "Piece", units.titled("Piece width"), "Passes"),
+                *("Order", *self._steel_header()[:2], "Strips per coil", units.weight, "Note"),
+                "Set-up",
+            ]
+        ]
+
+        def order_cells(name: str) -> list[Cell]:
+            order = self.orders[name]
+            return [name, units.size(order.width), units.thickness(order.thickness)]
+
+        blank: list[Cell] = [None] * 6
+        for name, reason in self.unmet()[1:]:
+            rows.append([*blank, *order_cells(str(name)), None, None, reason, None])
+        for setup, index, pattern, coil in self.numbered():
+            pieces: list[tuple[str, float | None, int, Mapping[str, int]]] = [
+                (label, units.size(each.width), len(each.thicknesses), each.strips)
+                for label, each in labelled(pattern)
+            ]
+            for label, width, passes, strips in [*pieces, ("free", None, 0, pattern.free_strips)]:
+                piece: list[Cell] = [index, coil.name, run_length(pattern.coils), label, width]
+                for name, count in strips.items():
+                    mass = units.mass(pattern.coils * count * self.strip_kg(name, coil))
+                    rows.append([*piece, passes, *order_cells(name), count, mass, None, setup])
+        return rows
+
+    def _knife_rows(self) -> Rows:
+        units = self.units
+        knives = f"Knives ({units.length} from the edge)"
+        rows: list[list[Cell]] = [
+            ["Pattern", "Cut", units.titled("Width"), "Rolling", knives, "Set-up"]
+        ]
+        for setup, index, pattern, coil in self.numbered():
+            cuts = [("first", coil.width, "", pattern.knives)]
+            cuts += (
+                (f"second, {label}", each.width, self.rolling(coil, each), each.knives)
+                for label, each in labelled(pattern)
+            )
+            rows += (
+                [index, cut, units.size(width), rolling or None, self.knife_list(places), setup]
+                for cut, width, rolling, places in cuts
+            )
+        return rows
 
 
 def without_empty_columns(rows: Rows) -> Rows:
@@ -86,75 +251,11 @@ def without_empty_columns(rows: Rows) -> Rows:
     return [[row[index] for index in kept] for row in rows] if body else rows
 
 
-def numbered(plan: SlittingPlan) -> Iterator[tuple[int, SlitPattern, CoilResult]]:
-    """Each pattern with its number and its coil."""
-    coils = {coil.name: coil for coil in plan.coils}
-    for index, pattern in enumerate(plan.patterns, 1):
-        yield index, pattern, coils[pattern.coil]
-
-
 def labelled(pattern: SlitPattern) -> Iterator[tuple[str, Intermediate]]:
     for index, intermediate in enumerate(pattern.intermediates, 1):
         yield f"I{index}", intermediate
 
 
-def run_length(pattern: SlitPattern) -> float:
-    """The coils that a pattern runs over, to a ten-thousandth of a coil unless that is nothing."""
-    return round(pattern.coils, 4) or pattern.coils
-
-
-def strip_list(strips: Mapping[str, int]) -> str:
-    return ", ".join(f"{count} × {name}" for name, count in strips.items())
-
-
-def knife_list(knives: tuple[float, ...]) -> str:
-    """Positions without thousands separators, which would read as more positions."""
-    return " | ".join(map(str, knives))
-
-
-def rolling(coil: CoilResult, intermediate: Intermediate) -> str:
-    *between, last = intermediate.thicknesses
-    steps = [coil.thickness or 0, *(round(thickness, 3) for thickness in between), last]
-    return " > ".join(map(number, steps))
-
-
-def _cutting_list(plan: SlittingPlan) -> Rows:
-    """One flat table that says it all, because a CSV file holds only one."""
-    rows: list[list[Cell]] = [
-        [
-            *("Pattern", "Coil", "Coils", "Piece", "Piece width", "Passes", "Order"),
-            *("Width", "Thickness", "Strips per coil", "kg", "Note"),
-        ]
-    ]
-    for order in plan.unmet:
-        blank: list[Cell] = [None] * 6
-        rows.append([*blank, order.name, order.width, order.thickness, None, None, order.reason])
-    orders = {order.name: order for order in plan.orders}
-    for index, pattern, coil in numbered(plan):
-        pieces: list[tuple[str, float | None, int, Mapping[str, int]]] = [
-            (label, each.width, len(each.thicknesses), each.strips)
-            for label, each in labelled(pattern)
-        ]
-        for label, width, passes, strips in [*pieces, ("free", None, 0, pattern.free_strips)]:
-            for name, count in strips.items():
-                order = orders[name]
-                kg = _kg(pattern.coils * count * coil.kg * order.width / coil.width)
-                piece: list[Cell] = [index, coil.name, run_length(pattern), label, width, passes]
-                rows.append([*piece, name, order.width, order.thickness, count, kg, None])
-    return rows
-
-
-def _knife_rows(plan: SlittingPlan) -> Rows:
-    rows: list[list[Cell]] = [["Pattern", "Cut", "Width", "Rolling", "Knives (mm from the edge)"]]
-    for index, pattern, coil in numbered(plan):
-        rows.append([index, "first", coil.width, None, knife_list(pattern.knives)])
-        rows += (
-            [index, f"second, {label}", each.width, rolling(coil, each), knife_list(each.knives)]
-            for label, each in labelled(pattern)
-        )
-    return rows
-
-
-def _kg(kg: float | None) -> float | None:
-    """Whole kilograms, or grams for what weighs little."""
-    return None if kg is None else round(kg) if kg >= 100 else round(kg, 3)
+def run_length(coils: float) -> float:
+    """A number of coils, to a ten-thousandth of a coil unless that is nothing."""
+    return round(coils, 4) or coils

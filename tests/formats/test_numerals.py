@@ -3,11 +3,11 @@ from decimal import Decimal
 
 import pytest
 
-from ckp.formats.numerals import parse
+from ckp.formats.tables.numerals import parse
 
 
 @pytest.mark.parametrize(
-    "text", ["", "-", ".", "1.2.3", "1,2,3", "12 5", "10²", "1/2", "nan", "1-2"]
+    "text", ["", "-", ".", "1.2.3", "1,2,3", "12 5", "10²", "1200/1250", "nan", "1-2"]
 )
 def test_what_is_no_number(text):
     assert parse(text) is None
@@ -29,3 +29,17 @@ def test_a_number_reads_back_under_its_own_mark(mark, group):
         value = value.scaleb(-rng.randrange(5))
         text = f"{value:,f}".translate({ord("."): mark, ord(","): group})
         assert parse(text).readings[mark] == value
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "unit"),
+    [
+        ("3/4", 0.75, ""),
+        ("12-3/4 in", 12.75, "in"),
+        ('12¾"', 12.75, '"'),
+        ("8' 6 1/2", 102.5, "in"),
+    ],
+)
+def test_fractions_and_feet(text, value, unit):
+    numeral = parse(text)
+    assert (set(numeral.readings.values()), numeral.unit) == ({value}, unit)

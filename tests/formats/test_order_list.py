@@ -1,10 +1,11 @@
 import pytest
 
 import ckp
-from ckp.formats.order_list import read_order_list
-from ckp.formats.tables import Reading
+from ckp.formats.lists.job import read_order_list
+from ckp.formats.tables.lengths import Length
+from ckp.formats.tables.reading import Reading
 
-STOCK = ckp.Stock("roll", 100)
+STOCK = ckp.Stock("stock", 100)
 CYRILLIC = "Лента"
 
 
@@ -13,13 +14,13 @@ def read(tmp_path):
     def read(content, **options):
         path = tmp_path / "list.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_order_list(path, STOCK, **options)
+        return read_order_list(path, {"width": Length(100)}, **options).job
 
     return read
 
 
 def test_groups_take_the_given_rules_and_rows_the_given_surplus(read):
-    rules = ckp.Group("any", cost=3, loss=2)
+    rules = {"cost": 3, "loss": Length(2)}
     job = read(
         "Name,Width,Qty,Group,Surplus\nA,12.125,4,thin,\nB,20,1,,0\n", rules=rules, surplus=2
     )

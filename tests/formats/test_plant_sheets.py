@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 import ckp
-from ckp.formats.plant_sheets import read_both, read_coils, read_orders
-from ckp.formats.tables import Reading
+from ckp.formats.plant import records, sheets
+from ckp.formats.tables.reading import Reading
 from ckp.steel import Order
 from tests.formats.workbooks import save_workbook
 from tests.steel.cases import COIL, COILS_CSV, FREE, ORDERS_CSV, ROLLED
@@ -27,6 +27,19 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+def read_orders(path, reading):
+    return records.orders_of(sheets.order_table(path, reading), reading)
+
+
+def read_coils(path, reading):
+    return records.coils_of(sheets.coil_table(path, reading))
+
+
+def read_both(path, reading):
+    orders, coils = sheets.both_tables(path, reading)
+    return records.orders_of(orders, reading), records.coils_of(coils)
 
 
 def cells(text):
@@ -107,8 +120,8 @@ def test_one_tolerance_holds_either_way(saved, header):
     assert [(order.under, order.over) for order in orders] == [(5, 5), (5, 8)]
 
 
-def test_a_tolerance_that_is_not_in_per_cent_is_another_column(saved):
-    (order,) = read_orders(saved("width,kg,Tolerance,Tolerance (mm)\n100,900,2,2\n"), Reading())
+def test_a_tolerance_on_a_size_is_another_column(saved):
+    (order,) = read_orders(saved("width,kg,Width tol,Tolerance (mm)\n100,900,2,2\n"), Reading())
     assert (order.under, order.over) == (0, 10)
 
 
@@ -169,14 +182,14 @@ def test_what_is_assumed_or_skipped_is_noted(saved):
         ("A,", '"A,', "row 2: cannot split the row"),
         ("kg", "price", "row 1: the orders have no 'kg' or 'strips' column"),
         ("kg", "Weight (stone)", "'stone' is not a unit of this column. Use one of kg, t, lb"),
-        ("kg", "Weight (US tons)", "'us tons' is not a unit of this column"),
-        ("thickness", "Wall thickness", "column C: .* Rename it to 'thickness'"),
-        ("grade", "Customer grade", "column D: .* Rename it to 'grade'"),
+        ("kg", "Weight (big tons)", "'big tons' is not a unit of this column"),
+        ("thickness", "Wall thickness", "column C .* --column 'thickness=Wall thickness'"),
+        ("grade", "Customer grade", "column D .* --column 'grade=Customer grade'"),
         ("kg\nA,148,1.5,SAE 1008,8880", "kg,over\nA,148,1.5,x,1,-", "may mean 0 or the default"),
-        ("kg", "kg,Weight", "both give the kg"),
-        ("thickness", "thicknes", "column C: 'thicknes' is not a known header"),
+        ("grade,kg", "kg,Weight", "both give the kg"),
+        ("thickness", "thicknes", "column C .* not a known header"),
         ("kg\nA,148,1.5,SAE 1008,8880", "kg,over\nA,148,1.5,x,1,0.1", "may mean 0.1% or 10%"),
-        (HEADER, "", "found no header row"),
+        (ORDERS_CSV, "8880,148\n", "found no header row"),
         (ORDERS_CSV, HEADER, "there are no orders below the header"),
         (ORDERS_CSV, " \n", "the file is empty"),
     ],

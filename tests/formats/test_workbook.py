@@ -7,10 +7,11 @@ import pytest
 
 import ckp
 from ckp.base.limits import MAX_FILE_BYTES
-from ckp.formats.order_list import read_order_list
+from ckp.formats.lists.job import read_order_list
+from ckp.formats.tables.lengths import Length
 from tests.formats.workbooks import edit_first_sheet, save_workbook
 
-STOCK = ckp.Stock("roll", 100)
+STOCK = {"width": Length(100)}
 
 
 @pytest.fixture
@@ -22,11 +23,11 @@ def book(tmp_path):
 
 
 def demands(path):
-    return {item.name: item.demand for item in read_order_list(path, STOCK).items}
+    return {item.name: item.demand for item in read_order_list(path, STOCK).job.items}
 
 
 def test_numbers_may_be_text_and_names_may_be_numbers(book):
-    (item,) = read_order_list(book([1001, 0.1 + 0.2, " 12 "]), STOCK).items
+    (item,) = read_order_list(book([1001, 0.1 + 0.2, " 12 "]), STOCK).job.items
     assert (item.name, item.width, item.demand) == ("1001", 0.3, 12)
 
 
@@ -78,7 +79,7 @@ def test_a_small_file_that_spans_too_much_is_refused(book, extra, message):
         demands(path)
 
 
-def test_an_old_workbook_says_how_to_save_it(tmp_path):
+def test_a_locked_or_broken_workbook_says_how_to_save_it(tmp_path):
     (tmp_path / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(100))
     with pytest.raises(ckp.InputError, match=r"Save it as \.xlsx"):
         demands(tmp_path / "old.xls")

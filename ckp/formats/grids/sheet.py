@@ -1,0 +1,93 @@
+"""A grid of cells as a file holds it, before any meaning is given to them."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_CELLS, MAX_ROWS
+
+
+class Labelled(NamedTuple):
+    """A workbook's number as it is `displayed`, with its format's `label`, such as t."""
+
+    stored: float
+    displayed: float
+    label: str
+
+
+class Unusable(NamedTuple):
+    """A cell that holds no value. That is an error only in a column that is read."""
+
+    cause: str
+
+
+NO_RESULT = Unusable(
+    "the formula has no saved result. Open the workbook in a spreadsheet program and save it"
+)
+
+Cell = str | int | float | Labelled | Unusable
+# A row's number and its cells by column, both counted from 1. Empty cells are left out.
+Line = tuple[int, dict[int, Cell]]
+
+
+class Merge(NamedTuple):
+    """A block of merged cells, whose value is in the first."""
+
+    rows: range
+    columns: range
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One sheet of a workbook, or a text file split at `delimiter`.
+
+    `field_counts` holds the fields in each row of a text file, the empty ones included.
+    """
+
+    path: str
+    lines: list[Line]
+    title: str | None = None
+    hidden: bool = False
+    delimiter: str | None = None
+    merges: list[Merge] = field(default_factory=list)
+    field_counts: dict[int, int] = field(default_factory=dict)
+
+    def where(self, row: int | None = None, column: int | None = None) -> str:
+        """A place, as a message names it."""
+        parts = [self.path]
+        if self.title is not None:
+            parts.append(f"sheet {shown(self.title)}")
+        if row is not None:
+            parts.append(f"row {row}")
+        if column is not None:
+            parts.append(f"column {letters(column)}")
+        return ", ".join(parts)
+
+
+def letters(column: int) -> str:
+    before, last = divmod(column - 1, 26)
+    return (letters(before) if before else "") + chr(ord("A") + last)
+
+
+def is_blank(cell: Cell | None) -> bool:
+    """Whether a cell is empty, or holds only the dashes that stand for nothing."""
+    return cell is None or (isinstance(cell, str) and not cell.strip("-–\u2014"))
+
+
+def text_of(cell: Cell | None) -> str:
+    """The cell as one line of text. One that holds no value gives none."""
+    if cell is None or isinstance(cell, Unusable):
+        return ""
+    if isinstance(cell, Labelled):
+        return f"{cell.displayed:.15g}%" if cell.label == "%" else text_of(cell.stored)
+    return f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
+
+
+def refuse_span(path: str, title: str, cells: int, row: int) -> None:
+    """A small file may claim more cells than any memory holds."""
+    if cells > MAX_CELLS or row > MAX_ROWS:
+        raise InputError(
+            f"{path}, sheet {shown(title)}: the workbook spans more than "
+            f"{MAX_CELLS:,} cells or {MAX_ROWS:,} rows. Copy the tables into a new one"
+        )

@@ -1,0 +1,1 @@
+"""A cutting list and its stock sheet, as `ckp plan` reads them."""

@@ -1,0 +1,108 @@
+"""Unread columns that may be the grade or the thickness, or may tell one steel from another."""
+
+import re
+from collections.abc import Iterator
+
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.formats.grids.sheet import text_of
+from ckp.formats.tables.doubts import Spare, is_trait, spares, values_by_class
+from ckp.formats.tables.headers import heading_of
+from ckp.formats.tables.table import Table
+from ckp.formats.tables.vocabulary import mentions, words
+from ckp.steel.rules import grade_key
+
+# In millimetres, or as a gauge number.
+_THICKEST = 40
+
+
+def question_materials(orders: Table | None, coils: Table | None) -> None:
+    for table, other in ((orders, coils), (coils, orders)):
+        if table is None:
+            continue
+        theirs = list(spares(other.columns)) if other else []
+        for spare in spares(table.columns):
+            if key := _could_be(spare, table, other, theirs):
+                cause = f"the sheet has no {key}, and this column could well be it"
+                raise table.columns.doubt(spare.place, cause, key)
+        if other and "grade" in other.headings and "grade" not in table.headings:
+            _question_title(table, other)
+    if orders and coils:
+        for spare in _dividing(orders, coils):
+            cause = "both sheets have this column, and it tells their steel apart"
+            raise orders.columns.doubt(spare.place, cause, "grade")
+
+
+def _could_be(spare: Spare, table: Table, other: Table | None, theirs: list[Spare]) -> str | None:
+    """The field that the table lacks, if the column has the looks of it."""
+    unknown = [each for each in theirs if each.unknown]
+    shared = spare.unknown and any(each.key == spare.key for each in unknown)
+    if "thickness" not in table.headings:
+        known = other is None or "thickness" in other.headings
+        borne_out = shared or known or any(map(_like_thicknesses, unknown))
+        if _like_thicknesses(spare) and (borne_out or any(each % 1 for each in spare.numbers)):
+            return "thickness"
+        if spare.gives_sections and spare.unknown and known:
+            return "thickness"
+    if "grade" in table.headings:
+        return None
+    if spare.names_materials and (spare.unknown or len(_grades(other, theirs) | _keys(spare)) > 1):
+        return "grade"
+    known = other is None or "grade" in other.headings
+    if spare.unknown and not spare.numbers:
+        return "grade" if known or any(not each.numbers for each in unknown) else None
+    # A grade may be a number, such as 1008 or 350.
+    return "grade" if shared and not mentions(spare.title, "length", "weight") else None
+
+
+def _keys(spare: Spare) -> set[str]:
+    return set(map(grade_key, spare.texts))
+
+
+def _grades(table: Table | None, columns: list[Spare]) -> set[str]:
+    """The materials that a table names, in its grade column or elsewhere."""
+    named = {grade_key(values.get("grade")) for _, values in table.rows} if table else set()
+    return named.union(*(_keys(spare) for spare in columns if spare.names_materials)) - {""}
+
+
+def _like_thicknesses(spare: Spare) -> bool:
+    numbers = spare.numbers if spare.unknown and not spare.counts_rows else []
+    return bool(numbers) and min(numbers) > 0 and max(numbers) <= _THICKEST
+
+
+def _dividing(orders: Table, coils: Table) -> Iterator[Spare]:
+    """The columns of both sheets by which an order differs from a coil of its grade."""
+    theirs = {spare.key: spare for spare in spares(coils.columns)}
+    for spare in spares(orders.columns):
+        twin = theirs.get(spare.key)
+        if twin is None or not (is_trait(spare) or (spare.unknown and not spare.numbers)):
+            continue
+        named = heading_of(spare.title, orders.columns.layout.columns)
+        if named and (named.column.key != "grade" or (spare.numbers and not spare.names_materials)):
+            continue  # a gauge beside a thickness, or a material's number in the books
+        wanted, held = (
+            values_by_class(
+                table.columns,
+                column,
+                ((row, grade_key(values.get("grade"))) for row, values in table.rows),
+            )
+            for table, column in ((orders, spare), (coils, twin))
+        )
+        if any(held[grade] and len(values | held[grade]) > 1 for grade, values in wanted.items()):
+            yield spare
+
+
+def _question_title(table: Table, other: Table) -> None:
+    """A sheet with no grades takes the other's, which a title such as "Grade: S355" may belie."""
+    theirs = {grade_key(values.get("grade")) for _, values in other.rows}
+    for row, cells in table.asides:
+        label, *stated = re.split(r"\s*[:\t]\s*", "\t".join(map(text_of, cells.values())))
+        named = heading_of(label, table.columns.layout.columns)
+        grade = (
+            "".join(words(stated[0])) if named and named.column.key == "grade" and stated else ""
+        )
+        if re.search("[0-9]", grade) and not any(each in grade for each in theirs):
+            raise InputError(
+                f"{table.sheet.where(row)}: {shown(stated[0])} is not the other sheet's grade. "
+                "Give this sheet a grade column"
+            )

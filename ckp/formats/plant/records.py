@@ -1,0 +1,156 @@
+"""A plant's tables as orders and coils, however they state their amounts."""
+
+import math
+from typing import Any
+
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_PIECES
+from ckp.formats.plant.layouts import is_for_each
+from ckp.formats.tables.choices import column_flag
+from ckp.formats.tables.doubts import question_counts
+from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.stated_units import BY_FLAG
+from ckp.formats.tables.table import Table
+from ckp.formats.tables.vocabulary import mentions, words
+from ckp.steel.model import Coil, Order
+
+STEEL_DENSITY = 7850
+_MM3_IN_A_M3 = 1e9
+# A total and the unit weight beside it are each rounded.
+_ROUNDING = 0.01
+# Greater numbers beside a coil are likelier a strength or a diameter than a count.
+_MOST_IN_A_ROW = 99
+
+
+def orders_of(table: Table, reading: Reading, thickness: float | None = None) -> list[Order]:
+    """`thickness` is that of all the coils, which an order by length may need."""
+    table.require("width", "thickness", "grade")
+    strips = table.headings.get("strips")
+    if strips is None:
+        _question_counts(table)
+    counted = False
+    for row, values in table.rows:
+        _spread_tolerance(values)
+        if "length" in values:
+            _weigh_length(table, row, values, values.get("thickness", thickness), reading)
+        _settle_weight(table, row, values)
+        counted |= "strips" in values
+    if "length" in table.units and reading.density is None:
+        reading.note(
+            f"{table.sheet.where()}: lengths are weighed as steel, at {STEEL_DENSITY:,} kg/m³. "
+            "For another metal, give --density"
+        )
+    if (
+        strips
+        and counted
+        and strips.vague
+        and "" in table.units["strips"]
+        and "kg" not in table.headings
+    ):
+        reading.note(
+            f"{table.sheet.where()}: {shown(strips.text)} is taken as a number of strips. "
+            "If it is a weight, add (kg) or (t) to the header"
+        )
+    return table.records(Order)
+
+
+def _question_counts(table: Table) -> None:
+    """The weight of one piece is likely to come with their number, whatever that is called."""
+    kg = table.headings.get("kg")
+    each = is_for_each(kg.text) if kg else "unit_kg" in table.headings
+    if each and "total_kg" not in table.headings:
+        question_counts(table.columns, "strips", MAX_PIECES, "the unit weight has no quantity")
+
+
+def _spread_tolerance(values: dict[str, Any]) -> None:
+    if (either_way := values.pop("tolerance", None)) is not None:
+        values.setdefault("under", either_way)
+        values.setdefault("over", abs(either_way))
+    if "under" in values:
+        values["under"] = abs(values["under"])  # sheets often write it as -5%
+
+
+def _weigh_length(
+    table: Table, row: int, values: dict[str, Any], thickness: float | None, reading: Reading
+) -> None:
+    """Put a weight in the place of the length, unless the row has one."""
+    length, where = values.pop("length"), table.where(row, "length")
+    if values.keys() & {"kg", "total_kg", "unit_kg", "min_kg"}:
+        return
+    if thickness is None:
+        raise InputError(f"{where}: an order by length needs a thickness, to be weighed")
+    if reading.density is None and mentions(values.get("grade", ""), "other_metals"):
+        raise InputError(
+            f"{where}: {shown(values['grade'])} is not steel. Give its kg/m³ with --density"
+        )
+    kg = length * values["width"] * thickness * (reading.density or STEEL_DENSITY) / _MM3_IN_A_M3
+    heading = table.headings.get("length")
+    values["unit_kg" if heading and not heading.vague else "total_kg"] = _clean(kg)
+
+
+def _settle_weight(table: Table, row: int, values: dict[str, Any]) -> None:
+    """Leave either `kg` or `strips`, out of a weight, a unit weight, a total and a quantity."""
+    given = {key: values.pop(key) for key in ("total_kg", "kg", "unit_kg") if key in values}
+    if not given:
+        return
+    count = values.pop("strips", None)
+    if count is not None and (count < 1 or count % 1):
+        raise InputError(f"{table.where(row, 'strips')}: {count:g} is not a count of 1 or more")
+    if list(given) == ["kg"] and count not in (None, 1) and _is_for_each(table, row):
+        given = {"unit_kg": given["kg"]}
+    if list(given) == ["unit_kg"]:
+        if count is None and "strips" in table.headings:
+            raise InputError(f"{table.where(row, 'strips')}: the cell is empty")
+        values["kg"] = _clean(given["unit_kg"] * (count or 1))
+        return
+    (first, total), *others = given.items()
+    for key, kg in others:
+        # With no count, a unit weight is only the size of the pieces that the total comes in.
+        fitting = [kg * (count or 1), *([kg] if key == "kg" else [] if count else [total])]
+        if not any(math.isclose(total, each, rel_tol=_ROUNDING) for each in fitting):
+            raise InputError(
+                f"{table.where(row, first)}: this is {total:g} kg, but the other columns make "
+                f"{fitting[0]:g} kg. Mend it, or drop one of them with --ignore-column"
+            )
+    values["kg"] = total
+
+
+def _is_for_each(table: Table, row: int) -> bool:
+    """Whether a weight beside a count is that of one piece. The header has to say."""
+    heading = table.headings.get("kg")
+    if heading is None or heading.vague:
+        return False
+    if is_for_each(heading.text):
+        return True
+    one, whole = (column_flag(f"orders.{key}", heading.text) for key in ("unit_kg", "total_kg"))
+    raise InputError(
+        f"{table.where(row, 'kg')}: beside {shown(table.headings['strips'].text)}, this may be "
+        f"the weight of one or of all. Give {one}, or {whole}"
+    )
+
+
+def coils_of(table: Table) -> list[Coil]:
+    cost = table.headings.get("cost_per_kg")
+    per_coil = cost and not {"coil", "bobina", "bobine", "each", "cada"}.isdisjoint(
+        words(cost.text)
+    )
+    if cost and per_coil and (not cost.unit or cost.source == BY_FLAG):
+        raise InputError(
+            f"{table.where(table.rows[0][0], 'cost_per_kg')}: give the cost per kg or per t, "
+            "not per coil, and say which in the header"
+        )
+    if "count" not in table.headings:
+        question_counts(table.columns, "count", _MOST_IN_A_ROW, "the coils have no count")
+    # Beside real prices, a default of 1 would make a coil look nearly free.
+    priced = any("cost_per_kg" in values for _, values in table.rows)
+    table.require("width", "thickness", "grade", "kg", "total_kg", *["cost_per_kg"] * priced)
+    for _, values in table.rows:
+        if "total_kg" in values:
+            values["kg"] = _clean(values.pop("total_kg") / (values.get("count") or 1))
+    return table.records(Coil)
+
+
+def _clean(kg: float) -> float:
+    """Without the noise of the arithmetic."""
+    return float(f"{kg:.12g}")

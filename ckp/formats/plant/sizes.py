@@ -1,0 +1,125 @@
+"""Bare numbers that are not likely to be millimetres and kilograms, and so need their unit."""
+
+import statistics
+from collections.abc import Iterator, Sequence
+
+from ckp.base.errors import InputError
+from ckp.base.terminal import number
+from ckp.formats.tables.cells import FRACTION
+from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.table import Table
+from ckp.formats.tables.units import IMPERIAL
+
+# In millimetres. A master coil of fewer is one in inches or metres, or a remnant of little weight.
+_NARROWEST_COIL = 100
+_NARROW_COIL = 250
+# No strip in inches is wider, so a wider one is in millimetres even beside pounds.
+_WIDEST_IN_INCHES = 80
+_THICKEST_IN_INCHES = 0.75
+_THICKEST = 30
+_LEAST_GAUGE, _TELLING_GAUGE = 7, 14
+# In kilograms. The heaviest coils weigh some 45 t, and 35 kg for each millimetre of their width.
+_HEAVIEST_COIL = 50_000
+_MOST_KG_PER_MM = 50
+_MOST_TONNES = 60
+_LARGEST_ORDER_IN_TONNES = 150
+_REAL_COIL = 1000
+
+_WEIGHTS = ("kg", "total_kg", "unit_kg", "min_kg", "max_kg")
+_GIVE_UNITS = "Write the unit in the header, or give --units, as in --units in,lb or --units mm,t"
+
+
+def question_sizes(orders: Table | None, coils: Table | None, reading: Reading) -> None:
+    """Refuse what may be in another unit, and note a size that no mill has whatever its unit."""
+    tables = [table for table in (coils, orders) if table]
+    for table in tables:
+        _refuse_half_named_weights(table)
+        for key, cause in [*_odd_units(table, tables), *_odd_sizes(table, coils)]:
+            if "" in table.units.get(key, ()):
+                raise InputError(f"{_where(table, key, '')}: {cause}. {_GIVE_UNITS}")
+        for key, cause in _odd_sizes(table, coils):
+            if key in table.units and table is coils:
+                reading.note(f"{table.sheet.where()}: {cause}. Check the unit of the {key}")
+        _refuse_unclear(table, tables)
+
+
+def _refuse_half_named_weights(table: Table) -> None:
+    """A bare Min weight beside Weight (t) would be a thousand times too little."""
+    named = {unit for key in _WEIGHTS for unit in table.units.get(key, ())} - {"", "kg"}
+    for key in _WEIGHTS:
+        if named and "" in table.units.get(key, ()):
+            raise InputError(
+                f"{_where(table, key, '')}: this has no unit, while other weights are in "
+                f"{min(named)}. {_GIVE_UNITS}"
+            )
+
+
+def _where(table: Table, key: str, unit: str) -> str:
+    return table.where(table.units[key][unit], key)
+
+
+def _values(table: Table, key: str) -> list[float]:
+    return [values[key] for _, values in table.rows if key in values] or [float("nan")]
+
+
+def _imperial(tables: Sequence[Table], *keys: str) -> bool:
+    return any(unit in IMPERIAL for t in tables for key in keys for unit in t.units.get(key, ()))
+
+
+def _odd_units(table: Table, tables: Sequence[Table]) -> Iterator[tuple[str, str]]:
+    """The fields whose neighbours are in other units than a bare number would be taken in."""
+    inches = _imperial(tables, "width", "thickness")
+    pounds = _imperial(tables, *_WEIGHTS)
+    # One wide coil in mm shows that the narrow strips are in mm too, even beside pounds.
+    widest = max(max(_values(each, "width")) for each in ([table] if inches else tables))
+    if (inches or pounds) and widest <= _WIDEST_IN_INCHES:
+        yield "width", "beside inches or pounds, this may be in inches"
+    if inches and max(_values(table, "thickness")) <= _THICKEST_IN_INCHES:
+        yield "thickness", "beside inches, this may be in inches too"
+    if pounds or _imperial([table], "width"):
+        yield from ((key, "beside inches or pounds, this may be in lb") for key in _WEIGHTS)
+    for key in ("width", "thickness"):
+        if others := table.units.get(key, {}).keys() - {"", "mm", "ga"}:
+            yield key, f"this has no unit, while other cells are in {min(others)}"
+    yield "length", "a length may be in m, ft or mm (for ft, give --units in,lb,ft)"
+
+
+def _odd_sizes(table: Table, coils: Table | None) -> Iterator[tuple[str, str]]:
+    thicknesses = _values(table, "thickness")
+    if max(thicknesses) > _THICKEST:
+        yield "thickness", f"no mill slits a thickness of {number(max(thicknesses))} mm"
+    whole = all(each % 1 == 0 for each in thicknesses)
+    if whole and min(thicknesses) >= _LEAST_GAUGE and max(thicknesses) >= _TELLING_GAUGE:
+        yield "thickness", "these are thick for mm. If they are gauge numbers, give --gauge TABLE"
+    weights = {key: statistics.median(_values(table, key)) for key in _WEIGHTS}
+    if table is coils:
+        widest, kg = max(_values(table, "width")), weights["kg"]
+        dense = kg > _MOST_KG_PER_MM * widest
+        vouched = kg >= _MOST_TONNES and "" not in table.units.get("kg", ())
+        if (widest < _NARROW_COIL and dense) or (widest < _NARROWEST_COIL and not vouched):
+            yield (
+                "width",
+                f"no mill has coils of {number(round(kg))} kg that are {number(widest)} mm wide",
+            )
+        if kg > _HEAVIEST_COIL or (kg < _MOST_TONNES and widest >= _NARROWEST_COIL):
+            yield "kg", f"no mill has coils of {number(kg)} kg"
+    elif coils is None or statistics.median(_values(coils, "kg")) >= _REAL_COIL:
+        for key in ("kg", "total_kg", "min_kg"):
+            if weights[key] < _MOST_TONNES or max(_values(table, key)) < _LARGEST_ORDER_IN_TONNES:
+                yield (
+                    key,
+                    f"orders of {number(weights[key])} kg are very small, so these may be tonnes",
+                )
+
+
+def _refuse_unclear(table: Table, tables: Sequence[Table]) -> None:
+    for key, units in table.units.items():
+        if FRACTION in units and key in ("width", "thickness", "length"):
+            raise InputError(
+                f"{_where(table, key, FRACTION)}: a fraction may be of an inch. {_GIVE_UNITS}"
+            )
+        if "ton" in units and _imperial(tables, "width", "thickness", *_WEIGHTS):
+            raise InputError(
+                f"{_where(table, key, 'ton')}: beside inches or pounds, a ton may be 2,000 lb or "
+                "1,000 kg. Give --units in,short-ton or --units in,t"
+            )

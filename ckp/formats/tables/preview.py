@@ -1,0 +1,145 @@
+"""How each column and unit of the tables was read, with their first rows: what --dry-run shows."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from ckp.base import terminal
+from ckp.base.errors import InputError
+from ckp.base.fields import FORMAT
+from ckp.formats.grids.sheet import letters
+from ckp.formats.tables.cells import FRACTION
+from ckp.formats.tables.headers import Heading
+from ckp.formats.tables.table import Table
+from ckp.formats.tables.units import LENGTHS, PER_CENT, WEIGHTS
+
+_FIRST_ROWS = 5
+_DECIMALS = 6
+
+
+@contextmanager
+def previewing(tables: Sequence[Table]) -> Iterator[None]:
+    """Add what has been read so far to an error, since that is what explains it."""
+    try:
+        yield
+    except InputError as error:
+        if not tables:
+            raise
+        raise InputError(f"{error}\n\nRead so far:\n\n{Preview(tables, ())}") from None
+
+
+class Preview:
+    """The tables as they were read. It prints as text, and `to_dict()` gives it as JSON.
+
+    The text shows the rows in `units`, a length and a weight. The JSON keeps mm and kg for a plant.
+    """
+
+    def __init__(
+        self, tables: Sequence[Table], notes: Sequence[str], units: tuple[str, str] = ("mm", "kg")
+    ) -> None:
+        self._tables = sorted(tables, key=lambda table: table.columns.layout.side)
+        self._units = units
+        self.notes = tuple(notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        tables = [
+            {
+                "table": table.columns.layout.name,
+                "source": table.sheet.where(),
+                "columns": _columns(table),
+                "rows": len(table.rows),
+                "first_rows": _first_rows(table),
+            }
+            for table in self._tables
+        ]
+        return {"format": FORMAT, "tables": tables, "notes": list(self.notes)}
+
+    def __str__(self) -> str:
+        blocks = []
+        for table in self._tables:
+            count, name = len(table.rows), table.columns.layout.name
+            title = f"The {name}: {count:,} row{'s' * (count != 1)} of {table.sheet.where()}"
+            columns = (
+                [
+                    each["column"],
+                    each["header"],
+                    each["field"] or "(not used)",
+                    *list(each.values())[3:],
+                ]
+                for each in _columns(table)
+            )
+            header = ["Column", "Header", "Read as", "Unit", "Unit from"]
+            blocks += [terminal.safe(title), terminal.table(header, columns), self._rows(table)]
+        return terminal.printable("\n\n".join(blocks))
+
+    def _rows(self, table: Table) -> str:
+        rows = _first_rows(table)
+        keys = list(dict.fromkeys(key for row in rows for key in row))
+        units = {key: self._unit(table, key) for key in keys}
+        header = [
+            f"{key} ({unit})" if unit and unit != key else key for key, (unit, _) in units.items()
+        ]
+        body = (
+            [
+                round(row[key] / size, _DECIMALS) if key in row and size != 1 else row.get(key)
+                for key, (_, size) in units.items()
+            ]
+            for row in rows
+        )
+        return terminal.table(header, body)
+
+    def _unit(self, table: Table, key: str) -> tuple[str, float]:
+        """The unit to show a field in, and its size."""
+        column = next((each for each in table.columns.layout.columns if each.key == key), None)
+        if column is None or not column.convert or not column.units:
+            return "", 1
+        if column.units is WEIGHTS:
+            return self._units[1], float(WEIGHTS[self._units[1]].size)
+        if "mm" in column.units:
+            return self._units[0], float(LENGTHS[self._units[0]].size)
+        return "%" * (column.units is PER_CENT), 1
+
+
+def _columns(table: Table) -> list[dict[str, Any]]:
+    read: dict[int, tuple[str | None, ...]] = dict.fromkeys(table.columns.unread(), (None,) * 3)
+    for key, heading in table.headings.items():
+        read[heading.place] = (key, *_unit_and_source(table, heading))
+        read |= dict.fromkeys(heading.joined, (key, None, None))
+        if heading.unit_place:
+            read[heading.unit_place] = ("unit", None, None)
+    return [
+        {"column": letters(at), "header": table.columns.header.titles.get(at)}
+        | dict(zip(("field", "unit", "unit_from"), read[at], strict=True))
+        for at in sorted(read)
+    ]
+
+
+def _unit_and_source(table: Table, heading: Heading) -> tuple[str | None, str | None]:
+    column, units = heading.column, heading.column.units
+    if not units:
+        return None, None
+    keys = [column.key, *(other.key for other in column.or_else if other.key not in table.headings)]
+    seen = [unit for key in keys for unit in table.units.get(key, ()) if unit not in ("", FRACTION)]
+    per = "per " * (column.kind == "price")
+    if not seen:
+        return (per + next(iter(units)), "assumed") if column.convert else (None, None)
+    if heading.unit_place:
+        source = f"column {letters(heading.unit_place)}"
+    else:
+        source = (
+            heading.source if heading.unit and seen == [units[heading.unit].name] else "the cells"
+        )
+    return per + ", ".join(seen), source
+
+
+def _first_rows(table: Table) -> list[dict[str, Any]]:
+    def plain(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return value[0]
+        return value.isoformat() if isinstance(value, datetime.date) else value
+
+    return [
+        {"row": row} | {key: plain(value) for key, value in values.items()}
+        for row, values in table.rows[:_FIRST_ROWS]
+    ]

@@ -1,0 +1,205 @@
+"""The rows below a header: which of them hold records, and what their cells say."""
+
+import contextlib
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ckp.base.errors import InputError
+from ckp.formats.grids.sheet import Cell, Line, Unusable, is_blank, text_of
+from ckp.formats.tables import numerals
+from ckp.formats.tables.cells import CellReader, place
+from ckp.formats.tables.columns import Columns
+from ckp.formats.tables.headers import Heading
+from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.units import PER_CENT
+from ckp.formats.tables.vocabulary import mentions
+
+# A total that was saved as text is rounded.
+_ROUNDED_TOTAL = 1e-6
+# One amount in two columns, each in its own unit, is rounded further.
+_ROUNDED_AMOUNT = 0.01
+_SHARED = Unusable("the cell is merged over several rows, which cannot share an amount. Split it")
+
+Row = tuple[int, dict[str, Any]]
+
+
+def set_aside(columns: Columns, reading: Reading) -> list[Line]:
+    """Take out the lines that hold nothing to read. Returns the text above and below the table."""
+    places, every = columns.places, columns.lines
+    lines = [line for line in every if not all(is_blank(line[1].get(at)) for at in places)]
+    while lines and _is_remark(lines[-1], places):
+        reading.note(f"{columns.sheet.where(lines.pop()[0])}: skipped, as a remark below the table")
+    columns.lines = lines
+    below = [line for line in every if lines and line[0] > lines[-1][0]]
+    return columns.sheet.lines[: columns.header.start] + below
+
+
+def _is_remark(line: Line, places: set[int]) -> bool:
+    """Whether a line is a text or two, as in "Printed on, Monday", and too bare for a row."""
+    cells = line[1].values()
+    return len(cells) < min(3, len(places)) and all(
+        isinstance(cell, str) and numerals.parse(cell) is None for cell in cells
+    )
+
+
+def refuse_overflow(columns: Columns) -> None:
+    """An unquoted delimiter, such as a decimal comma, moves every later value one column on."""
+    sheet, header = columns.sheet, columns.header
+    if not sheet.delimiter or not columns.lines:
+        return
+    counts = [sheet.field_counts[row] for row, _ in columns.lines]
+    titled = [sheet.field_counts[row] for row, _ in sheet.lines[header.start : header.end]]
+    expected, fewest = max(titled, default=min(counts)), min(counts)
+    last = max({*header.titles, *columns.places, *columns.settled}) if titled else expected
+    advice = f"If a value holds a {sheet.delimiter!r}, put it in quotes"
+    for (row, cells), count in zip(columns.lines, counts, strict=True):
+        if max(cells) > last:
+            raise InputError(
+                f"{sheet.where(row, max(cells))}: this cell has no header, so the row has a field "
+                f"too many. {advice}. If not, give the column a header"
+            )
+        # Where the last column is never empty, a shift would have shown as a cell beyond it.
+        if (
+            count > expected
+            and not _always_filled(columns, last)
+            and (count > fewest or _splits_a_number(columns, cells, last))
+        ):
+            raise InputError(
+                f"{sheet.where(row)}: the row has one field too many: {count}, where the header "
+                f"has {expected}. {advice}. If not, take the last {sheet.delimiter!r} away"
+            )
+
+
+def _always_filled(columns: Columns, at: int) -> bool:
+    keys = [key for key, heading in columns.headings.items() if heading.place == at]
+    alone = [
+        present[0]
+        for either in columns.layout.required
+        if len(present := [key for key in either if key in columns.headings]) == 1
+    ]
+    return any(key in (*alone, "thickness", "grade") for key in keys)
+
+
+def _splits_a_number(columns: Columns, cells: dict[int, Cell], last: int) -> bool:
+    """Whether two neighbours could be one number, in a file whose rows all end in a comma."""
+    keys = {heading.place: key for key, heading in columns.headings.items()}
+    for at, key in keys.items():
+        pair = f"{text_of(cells.get(at))},{text_of(cells.get(at + 1))}"
+        decimals = key in ("thickness", "cost_per_kg") or (
+            key == "width" and last not in keys and text_of(cells.get(last)).isdigit()
+        )
+        shape = "[0-9]+,[0-9]{1,2}" if decimals else "[0-9]{1,3},[0-9]{3}" if key == "kg" else ""
+        if columns.sheet.delimiter == "," and re.fullmatch(shape, pair):
+            return True
+    return False
+
+
+def read_rows(columns: Columns, cells: CellReader, reading: Reading) -> Iterator[Row]:
+    """Each record's row and its values by field. Empty cells are left out."""
+    totals = _Totals(columns.headings, cells)
+    merged, width_place = _merged_cells(columns), columns.headings["width"].place
+    for row, own in columns.lines:
+        # Under a merged width, a row with only a weight is an order and no total.
+        width = {at: cell for at, cell in merged.get(row, {}).items() if at == width_place}
+        if totals.is_total((row, width | own)):
+            reading.note(f"{columns.sheet.where(row)}: skipped, as a row of totals")
+            continue
+        line = (row, merged.get(row, {}) | own)
+        values: dict[str, Any] = {}
+        for heading in columns.headings.values():
+            key, value = cells.read(line, heading)
+            if value is None:
+                continue
+            totals.add(heading.column.key, value)
+            first = values.setdefault(key, value)
+            if first != value and not math.isclose(first, value, rel_tol=_ROUNDED_AMOUNT):
+                raise InputError(
+                    f"{place(columns.sheet, row, heading)}: another column gives the {key} too, "
+                    "and they differ. Drop one with --ignore-column"
+                )
+        yield row, values
+
+
+def _merged_cells(columns: Columns) -> dict[int, dict[int, Cell]]:
+    """What the merged cells give to each row that they cover."""
+    sheet = columns.sheet
+    if not sheet.merges:
+        return {}
+    rows = dict(columns.lines)
+    fields = {heading.place: heading.column for heading in columns.headings.values()}
+    given: dict[int, dict[int, Cell]] = {}
+    for down, across in sheet.merges:
+        value = rows.get(down[0], {}).get(across[0])
+        column = fields.get(across[0])
+        if value is None or (column and column.key == "name"):
+            continue
+        # Only a tolerance holds for the columns beside it too.
+        wide = column is not None and column.units is PER_CENT
+        places = [at for at in fields if at in across] if wide else [across[0]]
+        for row in range(down[0], min(down[-1], columns.lines[-1][0]) + 1):
+            shared = column is not None and column.amount and row > down[0]
+            given.setdefault(row, {}).update(dict.fromkeys(places, _SHARED if shared else value))
+    return given
+
+
+class _Totals:
+    """Tells the rows that sum up those above them, or those since the last total."""
+
+    def __init__(self, headings: dict[str, Heading], cells: CellReader) -> None:
+        self._headings, self._cells = headings, cells
+        self._sums = {key: 0.0 for key, each in headings.items() if each.column.units is not None}
+        self._at_last_total = dict(self._sums)
+
+    def add(self, key: str, value: Any) -> None:
+        if key in self._sums:
+            self._sums[key] += min(max(_bare(value), -1e100), 1e100)
+
+    def is_total(self, line: Line) -> bool:
+        total = self._sums_up(line)
+        if total:
+            self._at_last_total = dict(self._sums)
+        return total
+
+    def _sums_up(self, line: Line) -> bool:
+        """A real order may be named "Total", too."""
+        cells, headings = line[1], self._headings
+        width = cells.get(headings["width"].place)
+        ends = [cells[min(cells)], *(cells.values() if is_blank(width) else [cells[max(cells)]])]
+        if label := next((t for t in ends if isinstance(t, str) and mentions(t, "total")), None):
+            if is_blank(width) or width == label:
+                return True
+            amounts = [
+                key
+                for key in self._sums
+                if headings[key].column.thousands and self._value(line, key) is not None
+            ]
+            return all(self._adds_up(line, key) for key in amounts) and (
+                self._adds_up(line, "width")
+                or (self._value(line, "width") is None and label is ends[0])
+            )
+        filled = [key for key, heading in headings.items() if heading.place in cells]
+        return width is None and all(
+            key in self._sums
+            and (self._adds_up(line, key) or isinstance(cells[headings[key].place], Unusable))
+            for key in filled
+        )
+
+    def _value(self, line: Line, key: str) -> float | None:
+        with contextlib.suppress(InputError):
+            value = self._cells.read(line, self._headings[key], record=False)[1]
+            return None if value is None else _bare(value)
+        return None
+
+    def _adds_up(self, line: Line, key: str) -> bool:
+        amount = self._value(line, key)
+        if amount is None or not 0 < amount < 1e100:
+            return False
+        totals = (self._sums[key], self._sums[key] - self._at_last_total[key])
+        return any(math.isclose(amount, total, rel_tol=_ROUNDED_TOTAL) for total in totals)
+
+
+def _bare(value: Any) -> float:
+    number: float = value[0] if isinstance(value, tuple) else value
+    return number
