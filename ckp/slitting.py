@@ -1,6 +1,5 @@
 """`slit`: a plant's files or objects in, a slitting plan out."""
 
-import dataclasses
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -106,7 +105,8 @@ def slit(  # type: ignore[misc]
         **search,
     )
     sources = tuple(dict.fromkeys(map(os.path.basename, paths)))
-    plans = [dataclasses.replace(plan, units=shown_in, sources=sources) for plan in plans]
+    for plan in plans:
+        fields.store(plan, units=shown_in, sources=sources)
     if remaining is not None:
         write_remaining(remaining, plan_for(plans, search["setup_cost"]))
     return plans if compare else plans[0]
