@@ -3,6 +3,7 @@
 import math
 import random
 
+from ckp.base.limits import MAX_COILS, MAX_ORDERS
 from ckp.steel import Coil, Order
 
 # The paper's five grades, with made-up shares of the month's 150 orders.
@@ -49,4 +50,21 @@ def generated_month(seed: int) -> tuple[list[Order], list[Coil]]:
                 coils.append(
                     Coil(name, width=width, thickness=thickness, grade=grade, kg=kg, count=count)
                 )
+    return orders, coils
+
+
+def largest_plant(grades: int) -> tuple[list[Order], list[Coil]]:
+    """As many orders and coils as ckp accepts. The orders need about two coils in three."""
+    rng = random.Random(grades)
+    orders, coils = [], []
+    for number in range(MAX_ORDERS):
+        wall = rng.choice(_WALLS)
+        width = round(math.pi * (rng.choice(_DIAMETERS) - wall), 1)
+        kg = round(125 * width + 8500 * rng.lognormvariate(0, 1), -1)
+        grade = f"G{number % grades}"
+        orders.append(Order(f"O{number}", width=width, thickness=wall, grade=grade, kg=kg))
+    for number in range(MAX_COILS):
+        width, kg = rng.choice([1100, 1150, 1180, 1200]), rng.randrange(12_000, 13_501)
+        thickness, grade = rng.choice([2.0, 2.0, *_COIL_THICKNESSES]), f"G{number % grades}"
+        coils.append(Coil(f"C{number}", width=width, thickness=thickness, grade=grade, kg=kg))
     return orders, coils

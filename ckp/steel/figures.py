@@ -1,14 +1,16 @@
-"""A planner's runs turned into a plan, with its weights, times and cost."""
+"""The search's runs turned into a plan, with its weights, times and cost."""
 
 import math
 from collections.abc import Mapping, Sequence
 
+from ckp.base.fields import MICRO, from_micro, to_micro
 from ckp.steel import rules
-from ckp.steel.knives import lay_out
+from ckp.steel.knives import KnifeSetter
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
-from ckp.steel.result import CoilResult, OrderResult, SlittingPlan
-from ckp.steel.runs import Outcome, Run, merged, run_cost, strip_counts
+from ckp.steel.result import CoilResult, OrderResult, SlitPattern, SlittingPlan
+from ckp.steel.run_list import SetupKey, in_run_order, setup_key
+from ckp.steel.runs import Cut, Outcome
 
 
 def build_plan(
@@ -18,30 +20,16 @@ def build_plan(
     outcome: Outcome,
     *,
     setup_cost: float,
-    unmet: Mapping[int, str],
     notes: Sequence[str],
 ) -> SlittingPlan:
-    """`unmet` maps the place of each order that is not met to the reason."""
-    runs = merged(outcome.runs)
-    patterns = [lay_out(run, orders, coils[run.coil], plant) for run in runs]
-    scrap = leftover = rolled = annealed = second_cuts = 0.0
-    second_setups = set()
-    for run, pattern in zip(runs, patterns, strict=True):
-        per_mm = run.coils * rules.band_kg(coils[run.coil], 1)
-        loss = len(pattern.intermediates) * plant.intermediate_loss
-        padding = sum(each.padding for each in pattern.intermediates)
-        to_roll = sum(each.width for each in pattern.intermediates)
-        scrap += per_mm * (2 * plant.edge_trim + loss)
-        leftover += per_mm * (pattern.leftover + padding)
-        rolled += per_mm * to_roll
-        annealed += per_mm * (to_roll - loss - padding)
-        second_cuts += run.coils * len(pattern.intermediates)
-        second_setups |= {(each.thicknesses[-1], each.knives) for each in pattern.intermediates}
-    order_results = _order_results(orders, coils, runs, unmet)
-    coil_results = _coil_results(coils, runs)
-    strips = sum(order.produced_kg for order in order_results)
-    cost = sum(run_cost(run, orders, coils, plant) + setup_cost for run in runs)
-    bound = cost if math.isclose(outcome.bound, cost) else float(outcome.bound)
+    books = _Books(orders, coils, plant)
+    for cut, lengths in outcome.runs.items():
+        books.enter(cut, lengths)
+    order_results = _order_results(orders, books, outcome.unmet)
+    coil_results = tuple(map(_coil_result, coils, books.lengths))
+    strips, setups = sum(order.produced_kg for order in order_results), len(books.setups)
+    cost = max(0.0, books.cost + setups * setup_cost)
+    bound = cost if outcome.bound >= cost * (1 - rules.SLACK) else float(outcome.bound)
 
     def minutes(setups: int, coils_cut: float) -> float:
         return setups * plant.setup_minutes + coils_cut * plant.coil_minutes
@@ -51,37 +39,87 @@ def build_plan(
         bound=bound,
         gap=(cost - bound) / cost if cost else 0.0,
         coils_used=sum(coil.used for coil in coil_results),
-        material_yield=strips / (strips + scrap + leftover) if runs else 0.0,
+        material_yield=strips / (strips + books.scrap + books.leftover) if setups else 0.0,
         coils_kg=sum(coil.used * coil.kg for coil in coil_results),
         strips_kg=strips,
-        scrap_kg=scrap,
-        leftover_kg=leftover,
+        scrap_kg=books.scrap,
+        leftover_kg=books.leftover,
         returned_kg=sum(coil.returned_kg for coil in coil_results),
-        rolled_kg=rolled,
-        annealed_kg=annealed,
-        setups=len(runs),
-        machine_minutes=minutes(len(runs), sum(run.coils for run in runs)),
-        second_cut_setups=len(second_setups),
-        second_cut_minutes=minutes(len(second_setups), second_cuts),
+        rolled_kg=books.rolled,
+        annealed_kg=books.annealed,
+        setups=setups,
+        machine_minutes=minutes(setups, sum(books.lengths)),
+        second_cut_setups=len(books.second_setups),
+        second_cut_minutes=minutes(len(books.second_setups), books.second_cuts),
         interrupted=outcome.interrupted,
         orders=order_results,
         coils=coil_results,
-        patterns=tuple(patterns),
+        patterns=tuple(each for key in in_run_order(books.setups) for each in books.setups[key]),
         plant=plant,
         notes=tuple(notes),
         setup_cost=setup_cost,
+        usable_leftover_kg=books.usable,
     )
 
 
+class _Books:
+    """The totals of the runs entered so far. Weights are in kg, and `cost` leaves set-ups out."""
+
+    def __init__(self, orders: Sequence[Order], coils: Sequence[Coil], plant: Plant) -> None:
+        self._orders, self._coils, self._plant = orders, coils, plant
+        self._setter, self._trims = KnifeSetter(orders, plant), 2 * to_micro(plant.edge_trim)
+        self.setups: dict[SetupKey, list[SlitPattern]] = {}
+        self.second_setups: set[tuple[float, tuple[float, ...]]] = set()
+        self.lengths: list[float] = [0] * len(coils)
+        self.strips: list[float] = [0] * len(orders)
+        self.kg = [0.0] * len(orders)
+        self.scrap = self.leftover = self.usable = self.rolled = self.annealed = 0.0
+        self.cost = self.second_cuts = 0.0
+
+    def enter(self, cut: Cut, lengths: Mapping[int, float]) -> None:
+        plant = self._plant
+        intermediates, free, widths = self._setter.pieces(cut)
+        used, per_mm, total = sum(widths), 0.0, 0.0
+        knives: dict[int, tuple[float, ...]] = {}
+        for place, length in sorted(lengths.items()):
+            coil = self._coils[place]
+            room = round(coil.width * MICRO) - self._trims
+            if room not in knives:
+                knives[room] = self._setter.first_cut(widths, room)
+            length = int(length) if length == int(length) else length
+            pattern = SlitPattern(
+                coil.name, length, intermediates, dict(free), from_micro(room - used), knives[room]
+            )
+            self.setups.setdefault(setup_key(pattern, coil), []).append(pattern)
+            self.lengths[place] += length
+            total += length
+            per_mm += self._take(coil, pattern)
+        for place, count in cut.strip_counts().items():
+            self.strips[place] += count * (int(total) if total == int(total) else total)
+            self.kg[place] += count * per_mm * self._orders[place].width
+        self.scrap += per_mm * (2 * plant.edge_trim + len(intermediates) * plant.intermediate_loss)
+        for each in intermediates:
+            self.leftover += per_mm * each.padding
+            self.rolled += per_mm * each.width
+            self.annealed += per_mm * (each.width - plant.intermediate_loss - each.padding)
+            self.cost += total * len(each.thicknesses) * plant.rolling_cost
+            self.second_cuts += total
+            self.second_setups.add((each.thicknesses[-1], each.knives))
+
+    def _take(self, coil: Coil, pattern: SlitPattern) -> float:
+        """Book a pattern's steel and its leftover, and return its kg per mm of width."""
+        plant, per_mm = self._plant, pattern.coils * coil.kg / coil.width
+        leftover = per_mm * pattern.leftover
+        usable = leftover if pattern.leftover >= (plant.min_leftover or math.inf) else 0
+        self.leftover += leftover
+        self.usable += usable
+        self.cost += (pattern.coils * coil.kg - plant.leftover_share * usable) * coil.cost_per_kg
+        return per_mm
+
+
 def _order_results(
-    orders: Sequence[Order], coils: Sequence[Coil], runs: Sequence[Run], unmet: Mapping[int, str]
+    orders: Sequence[Order], books: _Books, unmet: Mapping[int, str]
 ) -> tuple[OrderResult, ...]:
-    kg = [0.0] * len(orders)
-    strips: list[float] = [0] * len(orders)
-    for run in runs:
-        for place, count in strip_counts(run).items():
-            strips[place] += run.coils * count
-            kg[place] += run.coils * count * rules.band_kg(coils[run.coil], orders[place].width)
     return tuple(
         OrderResult(
             order.name,
@@ -90,9 +128,9 @@ def _order_results(
             order.grade,
             ordered_kg=order.kg,
             # Rounding takes away the noise that would leave 8,880 kg at 8,879.999999999998.
-            produced_kg=float(f"{kg[place]:.12g}"),
+            produced_kg=float(f"{books.kg[place]:.12g}"),
             ordered_strips=order.strips,
-            produced_strips=round(strips[place], 9),
+            produced_strips=round(books.strips[place], 9),
             met=place not in unmet,
             reason=unmet.get(place),
         )
@@ -100,17 +138,10 @@ def _order_results(
     )
 
 
-def _coil_results(coils: Sequence[Coil], runs: Sequence[Run]) -> tuple[CoilResult, ...]:
-    """The runs of one type follow each other, so only its last coil is partly returned."""
-    lengths = [0.0] * len(coils)
-    for run in runs:
-        lengths[run.coil] += run.coils
-    results = []
-    for coil, length in zip(coils, lengths, strict=True):
-        whole = math.isclose(length, round(length), rel_tol=rules.SLACK)
-        used = round(length) if whole else math.ceil(length)
-        returned = 0.0 if whole else (used - length) * coil.kg
-        steel = (coil.name, coil.width, coil.thickness, coil.grade, coil.kg)
-        stock = (coil.count, used, returned, coil.cost_per_kg, coil.received)
-        results.append(CoilResult(*steel, *stock))
-    return tuple(results)
+def _coil_result(coil: Coil, length: float) -> CoilResult:
+    """The runs of one row follow each other, so only its last coil is partly returned."""
+    whole = math.isclose(length, round(length), rel_tol=rules.SLACK)
+    used = round(length) if whole else math.ceil(length)
+    returned = 0.0 if whole else (used - length) * coil.kg
+    steel = (coil.name, coil.width, coil.thickness, coil.grade, coil.kg)
+    return CoilResult(*steel, coil.count, used, returned, coil.cost_per_kg, coil.received)

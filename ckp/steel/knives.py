@@ -1,59 +1,68 @@
-"""A run laid out across its coil: widths, knife positions and rolling passes."""
+"""A cut laid out across its coil: widths, knife positions and rolling passes.
+
+Pieces lie widest first, so that cuts with the same widths have the same knives.
+"""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import accumulate
 
-from ckp.base.fields import from_micro, to_micro
+from ckp.base.fields import MICRO, from_micro, to_micro
 from ckp.steel import rules
-from ckp.steel.model import Coil, Order
+from ckp.steel.model import Order
 from ckp.steel.plant import Plant
-from ckp.steel.result import Intermediate, SlitPattern
-from ckp.steel.runs import Run, Strips
+from ckp.steel.result import Intermediate
+from ckp.steel.runs import Cut, Strips
 
 
-def lay_out(run: Run, orders: Sequence[Order], coil: Coil, plant: Plant) -> SlitPattern:
-    intermediates = [_intermediate(strips, orders, coil, plant) for strips in run.intermediates]
-    intermediates.sort(key=lambda intermediate: -intermediate.thicknesses[-1])
-    widths = [to_micro(intermediate.width) for intermediate in intermediates]
-    widths += _widths(run.free, orders)
-    leftover = rules.usable_width(coil, plant) - sum(widths)
-    return SlitPattern(
-        coil=coil.name,
-        coils=int(run.coils) if run.coils == int(run.coils) else float(run.coils),
-        intermediates=tuple(intermediates),
-        free_strips=_named(run.free, orders),
-        leftover=from_micro(leftover),
-        knives=_knives(to_micro(plant.edge_trim), widths, to_micro(coil.width)),
-    )
+class KnifeSetter:
+    """Lays out the cuts of one list of orders, and remembers their intermediate coils."""
 
+    def __init__(self, orders: Sequence[Order], plant: Plant) -> None:
+        self._orders, self._plant = orders, plant
+        self._widths = [round(order.width * MICRO) for order in orders]
+        self._trim, self._loss = to_micro(plant.edge_trim), to_micro(plant.intermediate_loss)
+        self._narrowest = to_micro(plant.mill_min)
+        self._intermediate = lru_cache(None)(self._new_intermediate)
+        self._rolling = lru_cache(None)(self._thicknesses)
 
-def _intermediate(
-    strips: Strips, orders: Sequence[Order], coil: Coil, plant: Plant
-) -> Intermediate:
-    widths, loss = _widths(strips, orders), to_micro(plant.intermediate_loss)
-    width = rules.intermediate_width(sum(widths), plant)
-    order = orders[strips[0][0]]
-    start, end = coil.thickness or 1, order.thickness or 1
-    passes = rules.passes(coil, order, plant) or 1
-    # Equal reductions keep every pass as far from the mill's limit as it can be.
-    between = (round(start * (end / start) ** (done / passes), 6) for done in range(1, passes))
-    return Intermediate(
-        width=from_micro(width),
-        padding=from_micro(width - loss - sum(widths)),
-        thicknesses=(*between, end),
-        strips=_named(strips, orders),
-        knives=_knives(loss // 2, widths, width),
-    )
+    def pieces(self, cut: Cut) -> tuple[tuple[Intermediate, ...], dict[str, int], list[int]]:
+        """The intermediate coils, the free strips, and the widths of all, from left to right."""
+        held = [self._intermediate(strips, cut.thickness) for strips in cut.intermediates]
+        held.sort(key=lambda pair: -pair[0])
+        free, widths = self._in_order(cut.free)
+        return tuple([each for _, each in held]), free, [width for width, _ in held] + widths
 
+    def first_cut(self, widths: Sequence[int], room: int) -> tuple[float, ...]:
+        """The knives for these pieces on a coil with so much room between its trimmed edges."""
+        return _knives(self._trim, widths, room + 2 * self._trim)
 
-def _widths(strips: Strips, orders: Sequence[Order]) -> list[int]:
-    return [width for place, count in strips for width in [to_micro(orders[place].width)] * count]
+    def _in_order(self, strips: Strips) -> tuple[dict[str, int], list[int]]:
+        named, widths = {}, []
+        for width, place, count in sorted([(-self._widths[p], p, n) for p, n in strips]):
+            named[self._orders[place].name] = count
+            widths += [-width] * count
+        return named, widths
 
+    def _new_intermediate(self, strips: Strips, thickness: int) -> tuple[int, Intermediate]:
+        named, widths = self._in_order(strips)
+        filled = sum(widths) + self._loss
+        width = max(filled, self._narrowest)
+        return width, Intermediate(
+            width=from_micro(width),
+            padding=from_micro(width - filled),
+            thicknesses=self._rolling(thickness, self._orders[strips[0][0]].thickness),
+            strips=named,
+            knives=_knives(self._loss // 2, widths, width),
+        )
 
-def _named(strips: Strips, orders: Sequence[Order]) -> dict[str, int]:
-    return {orders[place].name: int(count) for place, count in strips}
+    def _thicknesses(self, thickness: int, end: float) -> tuple[float, ...]:
+        start, passes = from_micro(thickness), rules.passes(thickness, to_micro(end), self._plant)
+        # Equal reductions keep every pass as far from the mill's limit as it can be.
+        between = (round(start * (end / start) ** (done / passes), 6) for done in range(1, passes))
+        return (*between, end)
 
 
 def _knives(first: int, widths: Iterable[int], whole: int) -> tuple[float, ...]:
     """A knife at each side of each piece, except where that side is the coil's own edge."""
-    return tuple(from_micro(at) for at in accumulate(widths, initial=first) if 0 < at < whole)
+    return tuple([from_micro(at) for at in accumulate(widths, initial=first) if 0 < at < whole])

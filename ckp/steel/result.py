@@ -133,6 +133,9 @@ class SlittingPlan:
     notes: tuple[str, ...] = field(repr=False)
     setup_cost: float = 0
     usable_leftover_kg: float = 0
+    # What text, pages and tables are shown in, and the names of the input files.
+    units: tuple[str, str] = field(default=("mm", "kg"), repr=False)
+    sources: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def unmet(self) -> tuple[OrderResult, ...]:

@@ -1,17 +1,20 @@
-"""From orders and coils to a slitting plan."""
+"""From orders and coils to a slitting plan, or to a few that trade steel against set-ups."""
 
-import dataclasses
+import math
+import statistics
 import time
 from collections.abc import Callable, Sequence
 
 from ckp.planning.result import Progress
-from ckp.steel import reasons, rules
 from ckp.steel.figures import build_plan
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
 from ckp.steel.result import SlittingPlan
-from ckp.steel.runs import Outcome, produced
-from ckp.steel.search.optimise import optimise
+from ckp.steel.search.crew import cores
+from ckp.steel.search.plant_search import Division, PlantSearch
+
+# The set-up costs to compare, as multiples of about a twelfth of a coil's cost.
+COMPARED = (0, 0.2, 1, 5)
 
 
 def plan_slitting(
@@ -28,30 +31,9 @@ def plan_slitting(
 ) -> SlittingPlan:
     """The cheapest plan found in time. The arguments are checked already."""
     start = time.monotonic()
-    unmet = _screen(orders, coils, plant, partial, deadline=start + max(1, seconds / 2))
-    places = [place for place in range(len(orders)) if place not in unmet]
-    outcome = Outcome([], 0)
-    if places:
-        found = optimise(
-            [orders[place] for place in places],
-            coils,
-            plant,
-            partial=partial,
-            setup_cost=setup_cost,
-            time_limit=max(0, start + seconds - time.monotonic()),
-            progress=progress,
-        )
-        outcome = _renumbered(found, places)
-    made = produced(outcome.runs, orders, coils)
-    for place in places:
-        if not rules.is_met(orders[place], made[place]):
-            proven = place in outcome.impossible
-            unmet[place] = reasons.left_short(
-                orders[place], coils, plant, proven=proven, partial=partial
-            )
-    return build_plan(
-        orders, coils, plant, outcome, setup_cost=setup_cost, unmet=unmet, notes=notes
-    )
+    search = PlantSearch(Division(orders, coils, plant, partial), setup_cost, start, seconds)
+    search.run(workers or cores(), progress)
+    return build_plan(orders, coils, plant, search.outcome(), setup_cost=setup_cost, notes=notes)
 
 
 def compare_plans(
@@ -66,40 +48,34 @@ def compare_plans(
     workers: int | None = None,
     setup_cost: float = 0,
 ) -> list[SlittingPlan]:
-    """A few plans, from the least steel to the fewest set-ups. `seconds` is for them all."""
-    costs = sorted({0, 300, 3000, setup_cost})
-    return [
-        plan_slitting(
-            orders,
-            coils,
-            plant,
-            partial=partial,
-            setup_cost=cost,
-            seconds=seconds / len(costs),
-            progress=progress,
-            notes=notes,
-            workers=workers,
-        )
-        for cost in costs
-    ]
+    """A few plans, from the least steel to the fewest set-ups. `seconds` is for them all.
+
+    One of them is for `setup_cost`. Another with the same set-ups and unmet orders is left out.
+    """
+    end = time.monotonic() + seconds
+    division, unit = Division(orders, coils, plant, partial), _round_cost(coils)
+    costs = list(dict.fromkeys([setup_cost, *(float(f"{unit * times:.3g}") for times in COMPARED)]))
+    searches: list[PlantSearch] = []
+    for done, cost in enumerate(costs):
+        now = time.monotonic()
+        left = end - now - sum(search.reserved for search in searches)
+        if searches and (left <= 0 or searches[-1].interrupted):
+            break
+        search = PlantSearch(division, cost, now, left / (len(costs) - done))
+        search.run(workers or cores(), progress, searches[-1] if searches else None)
+        searches.append(search)
+    plans: dict[tuple[int, int], SlittingPlan] = {}
+    for search in searches:
+        for other in searches:
+            search.learn_from(other)
+        outcome = search.outcome()._replace(interrupted=searches[-1].interrupted)
+        plan = build_plan(orders, coils, plant, outcome, setup_cost=search.setup_cost, notes=notes)
+        plans.setdefault((plan.setups, len(plan.unmet)), plan)
+    return sorted(plans.values(), key=lambda plan: plan.setup_cost)
 
 
-def _screen(
-    orders: Sequence[Order], coils: Sequence[Coil], plant: Plant, partial: bool, deadline: float
-) -> dict[int, str]:
-    """The reasons of the orders that could not be met even with all the stock to themselves."""
-    unmet = {}
-    for place, order in enumerate(orders):
-        reason = reasons.unsuitable(order, coils, plant)
-        if reason is None and not partial and time.monotonic() < deadline:
-            reason = reasons.no_whole_strips(order, coils, plant)
-        if reason is not None:
-            unmet[place] = reason
-    return unmet
-
-
-def _renumbered(outcome: Outcome, places: Sequence[int]) -> Outcome:
-    """The outcome with its orders counted among all orders, screened out or not."""
-    runs = [run.renumbered(places) for run in outcome.runs]
-    impossible = frozenset(places[place] for place in outcome.impossible)
-    return dataclasses.replace(outcome, runs=runs, impossible=impossible)
+def _round_cost(coils: Sequence[Coil]) -> float:
+    """1, 2 or 5 times a power of ten, near a twelfth of what the median coil costs."""
+    near = (statistics.median(coil.kg * coil.cost_per_kg for coil in coils) or 12) / 12
+    power = 10.0 ** math.floor(math.log10(near))
+    return min((power * times for times in (1, 2, 5, 10)), key=lambda x: abs(math.log(x / near)))

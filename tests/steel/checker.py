@@ -17,6 +17,7 @@ def check(plan, orders, coils, plant, *, partial=False, setup_cost=0):
     order_of = {order.name: order for order in orders}
     coil_of = {coil.name: coil for coil in coils}
     lengths, kg, strips, sums = Counter(), Counter(), Counter(), Counter()
+    setups, second_setups = [], set()
     for pattern in plan["patterns"]:
         coil, length = coil_of[pattern["coil"]], exact(pattern["coils"])
         assert length > 0 and (partial or length.denominator == 1), "run length"
@@ -30,8 +31,17 @@ def check(plan, orders, coils, plant, *, partial=False, setup_cost=0):
                 strips[name] += length * count
                 kg[name] += per_mm * count * exact(order_of[name].width)
         steel = exact(coil.kg) * exact(coil.cost_per_kg)
-        sums["cost"] += length * (steel + passes * exact(plant.rolling_cost)) + exact(setup_cost)
-        sums["machine_minutes"] += exact(plant.setup_minutes) + length * exact(plant.coil_minutes)
+        sums["cost"] += length * (steel + passes * exact(plant.rolling_cost))
+        sums["machine_minutes"] += length * exact(plant.coil_minutes)
+        if plant.min_leftover and exact(pattern["leftover"]) >= exact(plant.min_leftover):
+            usable = per_mm * exact(pattern["leftover"])
+            sums["usable_leftover_kg"] += usable
+            sums["cost"] -= usable * exact(coil.cost_per_kg) * exact(plant.leftover_share)
+        setups.append((_grade(coil), coil.thickness, tuple(pattern["knives"])))
+        second_setups |= {(i["thicknesses"][-1], *i["knives"]) for i in pattern["intermediates"]}
+    sums["cost"] += len(set(setups)) * exact(setup_cost)
+    sums["machine_minutes"] += len(set(setups)) * exact(plant.setup_minutes)
+    assert plan["second_cut_setups"] == len(second_setups), "second_cut_setups"
     for coil, stated in zip(coils, plan["coils"], strict=True):
         used = math.ceil(lengths[coil.name] * (1 - TOLERANCE))
         assert stated["used"] == used <= coil.count, "stock"
@@ -41,6 +51,8 @@ def check(plan, orders, coils, plant, *, partial=False, setup_cost=0):
     sums["strips_kg"] = sum(kg.values())
     _check_orders(plan, orders, kg, strips)
     _check_figures(plan, sums)
+    _check_run_list(plan, setups)
+    _check_remaining_stock(plan, coils, sums)
 
 
 def _check_pattern(pattern, coil, order_of, plant):
@@ -102,6 +114,7 @@ def _check_orders(plan, orders, kg, strips):
         ordered = exact(order.strips or order.kg)
         least = ordered * (100 - exact(order.under)) / 100
         most = ordered * (100 + exact(order.over)) / 100
+        least, most = exact(order.min_kg or least), exact(order.max_kg or most)
         if order.strips:
             least, most = math.ceil(least), math.floor(most)
         assert (stated["name"], stated["ordered_kg"]) == (order.name, order.kg), "order"
@@ -118,13 +131,36 @@ def _check_orders(plan, orders, kg, strips):
 def _check_figures(plan, sums):
     allowance = TOLERANCE * sums["coils_kg"]
     parts = ["strips_kg", "scrap_kg", "leftover_kg", "returned_kg"]
-    for key in [*parts, "coils_kg", "rolled_kg", "annealed_kg"]:
+    for key in [*parts, "coils_kg", "rolled_kg", "annealed_kg", "usable_leftover_kg"]:
         assert abs(exact(plan[key]) - sums[key]) <= allowance, key
     assert sum(sums[key] for key in parts) == sums["coils_kg"], "mass balance"
     assert plan["coils_used"] == sums["coils_used"], "coils_used"
-    assert plan["setups"] == len(plan["patterns"]), "setups"
     for key in ("cost", "machine_minutes"):
-        assert math.isclose(plan[key], sums[key], rel_tol=TOLERANCE), key
+        assert math.isclose(plan[key], sums[key], rel_tol=TOLERANCE, abs_tol=1e-6), key
     consumed = sums["coils_kg"] - sums["returned_kg"]
     assert math.isclose(plan["material_yield"] * consumed, sums["strips_kg"], rel_tol=TOLERANCE)
     assert 0 <= plan["bound"] <= plan["cost"], "bound"
+
+
+def _check_run_list(plan, setups):
+    """Each set-up is listed once, with all its patterns, and these follow each other."""
+    listed = plan["run_list"]
+    assert plan["setups"] == len(listed) == len(set(setups)), "setups"
+    assert [p for setup in listed for p in setup["patterns"]] == list(range(len(setups))), "order"
+    standing = set()
+    for setup in listed:
+        ((_, thickness, knives),) = {setups[place] for place in setup["patterns"]}
+        assert (setup["thickness"], tuple(setup["knives"])) == (thickness, knives), "run list"
+        assert setup["knives_moved"] == len(set(knives) - standing), "knives moved"
+        standing = set(knives)
+
+
+def _check_remaining_stock(plan, coils, sums):
+    def weight(rows):
+        return sum(row["count"] * exact(row["kg"]) for row in rows)
+
+    remaining, before = plan["remaining_stock"], sum(c.count * exact(c.kg) for c in coils)
+    gone = sums["coils_kg"] - sums["returned_kg"] - sums["usable_leftover_kg"]
+    assert abs(weight(remaining) + gone - before) <= TOLERANCE * before, "remaining stock"
+    assert abs(weight(plan["leftovers"]) - sums["usable_leftover_kg"]) <= TOLERANCE * before
+    assert len({row["name"] for row in remaining}) == len(remaining), "names in stock"

@@ -2,12 +2,12 @@ import itertools
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+import ckp
 from ckp.steel import Plant, reasons, rules
-from ckp.steel.runs import produced
-from ckp.steel.search.greedy import greedy
-from tests.steel.cases import COIL, FREE, ROLLED, random_plant
+from tests.steel.cases import COIL, FREE
 
 
 @pytest.mark.parametrize(
@@ -15,7 +15,9 @@ from tests.steel.cases import COIL, FREE, ROLLED, random_plant
     [(2, 0), (1.6, 1), (1.599999, 2), (1.28, 2), (1.024, 3), (0.8, 5), (0.799999, None), (3, None)],
 )
 def test_passes_are_exact_at_their_limits(thickness, passes):
-    assert rules.passes(COIL, replace(FREE, thickness=thickness), Plant()) == passes
+    plan = ckp.slit([replace(FREE, thickness=thickness, kg=None, strips=1)], [COIL])
+    made = [sum(len(each.thicknesses) for each in p.intermediates) for p in plan.patterns]
+    assert made == ([] if passes is None else [passes])
 
 
 def test_a_window_in_strips_holds_whole_strips():
@@ -41,8 +43,8 @@ def test_most_strips_matches_a_table_over_widths(seed):
     reached = {(0, 0)}
     for _ in range(plant.max_pieces or 40):
         reached |= {(w + dw, n + dn) for w, n in reached for dw, dn in sizes if w + dw <= room}
-    found = rules.most_strips(replace(COIL, width=room + 12), replace(ROLLED, width=width), plant)
-    assert found == max(count for _, count in reached)
+    found = rules.most_rolled_strips(np.array([room * 10**6, 1]), width * 10**6, plant)
+    assert found.tolist() == [max(count for _, count in reached), 0]
 
 
 @pytest.mark.parametrize("seed", range(100))
@@ -55,25 +57,10 @@ def test_the_nearest_quantities_match_brute_force(seed):
         for counts in itertools.product(range(5), repeat=3)
     }
     least, most = rules.window(order)
-    reason = reasons.no_whole_strips(order, coils, Plant())
+    each = np.array([coil.kg * 300 / 1212 for coil in coils])
+    reason = reasons.no_whole_strips(order, each, np.full(3, 4))
     if any(least <= kg <= most for kg in sums):
         assert reason is None
     else:
         below, above = max(kg for kg in sums if kg < least), min(kg for kg in sums if kg > most)
         assert (f": {below:,} kg or {above:,} kg." if below else f": {above:,} kg.") in reason
-
-
-@pytest.mark.parametrize("partial", [False, True])
-def test_greedy_stays_within_stock_and_tolerances(partial):
-    for seed in range(200):
-        orders, coils, plant = random_plant(seed)
-        runs = list(greedy(orders, coils, plant, partial=partial))
-        for order, made in zip(orders, produced(runs, orders, coils), strict=True):
-            assert made <= rules.window(order)[1] * (1 + 1e-9)
-        for place, coil in enumerate(coils):
-            assert sum(run.coils for run in runs if run.coil == place) <= coil.count + 1e-9
-
-
-def test_greedy_takes_few_steps_for_huge_orders():
-    orders = [replace(order, kg=order.kg * 10**5) for order in (ROLLED, FREE)]
-    assert len(list(greedy(orders, [replace(COIL, count=10**6)], Plant(), partial=False))) < 10

@@ -12,7 +12,7 @@ from tests.steel.checker import check
 
 
 def checked(orders, coils, plant=None, **options):
-    plan = ckp.slit(orders, coils, plant=plant, time_limit=2, **options)
+    plan = ckp.slit(orders, coils, plant=plant, time_limit=0.3, **options)
     check(json.loads(json.dumps(plan.to_dict())), orders, coils, plant or Plant(), **options)
     return plan
 

@@ -1,0 +1,1 @@
+"""The compiled local search over single coils."""

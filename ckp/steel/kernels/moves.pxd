@@ -1,0 +1,4 @@
+from ckp.steel.kernels.floor cimport ShopFloor
+
+
+cdef bint propose(ShopFloor floor) noexcept nogil

@@ -1,0 +1,132 @@
+"""Lower bounds on a part's cost, and proofs that its stock is short.
+
+They all rest on one fact. Give each order's kg a price of 0 or more. Then no plan makes more value
+than its coils can hold, each cut in the best way. The prices may come from anywhere, so no rounding
+in an LP can make a bound false.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ckp.base.fields import MICRO
+from ckp.base.grid import Floats
+from ckp.steel.part import Part
+from ckp.steel.rules import SLACK
+from ckp.steel.search.program import Program
+
+MOST_KINDS_FOR_WHOLE_COILS = 150
+
+
+class Valuation(NamedTuple):
+    """Under `prices`, no pattern on a kind of coil is worth more than its entry in `values`.
+
+    A `gross` valuation counts the strips alone, and so holds at any scale. Otherwise the values are
+    net of rolling, and `with_leftover` holds those of the patterns that leave a usable leftover,
+    net also of the refund that their width forgoes. These hold for prices scaled down, but not up.
+    """
+
+    prices: Floats
+    values: Floats
+    gross: bool
+    with_leftover: Floats | None = None
+
+    def owed(self, demand: Floats) -> float:
+        return float(self.prices @ demand) * (1 - SLACK)
+
+    def spare(self, part: Part, demand: Floats) -> float:
+        """Of a gross valuation: a figure below 0 proves that the stock cannot make the demand."""
+        return float(self.values @ part.counts) - self.owed(demand)
+
+
+def by_weight(part: Part) -> Valuation:
+    """The valuation that needs no search: a coil holds no more than its width."""
+    bands = np.maximum(part.bands, part.band) if part.counted.any() else part.bands
+    return Valuation(np.ones(len(part.low)), bands * part.rooms / MICRO * (1 + SLACK / 100), True)
+
+
+def lagrangian(part: Part, valuation: Valuation, demand: Floats) -> float:
+    """The demand's value, less what each coil could gain, at the best scale of the prices."""
+    offers = _offers(part, valuation)
+    owed = valuation.owed(demand)
+    scale = _best_scale(part, offers, owed)
+    if not valuation.gross:
+        scale = min(scale, 1)
+    gains = np.max([scale * values - costs for values, costs in offers], axis=0)
+    return max(0.0, scale * owed - float(part.counts @ np.maximum(gains, 0)))
+
+
+def _offers(part: Part, valuation: Valuation) -> list[tuple[Floats, Floats]]:
+    """Each kind's value and cost: when cut up whole, and when it leaves a usable leftover."""
+    offers = [(valuation.values, part.costs)]
+    if part.refunding:
+        emptied = part.costs - part.refunds * part.rooms / MICRO
+        net = valuation.with_leftover
+        offers.append((valuation.values if net is None else net, emptied))
+    return offers
+
+
+def _best_scale(part: Part, offers: list[tuple[Floats, Floats]], owed: float) -> float:
+    """The scale at which the coils that gain from being cut just hold what is owed."""
+    (value, cost), (other_value, other_cost) = offers[0], offers[-1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        start, other_start = (np.where(v > 0, c / v, np.inf) for v, c in (offers[0], offers[-1]))
+        switch = (cost - other_cost) / (value - other_value)
+    first = np.where(other_start < start, other_value, value)
+    scales = np.concatenate([np.minimum(start, other_start), switch])
+    slopes = np.concatenate([first, np.maximum(value, other_value) - first])
+    slopes *= np.tile(part.counts, 2)
+    scales, slopes = scales[slopes > 0], slopes[slopes > 0]
+    rising = np.argsort(scales)
+    enough = int(np.cumsum(slopes[rising]).searchsorted(owed))
+    return max(0.0, float(scales[rising[min(enough, len(rising) - 1)]])) if len(rising) else 0.0
+
+
+def in_whole_coils(
+    part: Part, valuations: Sequence[Valuation], demand: Floats, program: Program, seconds: float
+) -> float:
+    """The cheapest whole coils that hold the demand's value under every valuation."""
+    kinds = len(part.counts)
+    if part.partial or part.refunding or kinds > MOST_KINDS_FOR_WHOLE_COILS:
+        return 0.0
+    owed = np.array([valuation.owed(demand) for valuation in valuations])
+    rows = program.add_rows(owed / part.price, np.full(len(owed), np.inf))
+    values = np.array([valuation.values for valuation in valuations]) / part.price
+    for kind in range(kinds):
+        cost = part.costs[kind] / part.price
+        program.add_column(cost, part.counts[kind], rows, values[:, kind], whole=True)
+    if part.rollable.any():
+        # What is paid for rolling makes up for the rolling that the net values leave out.
+        program.add_column(1, np.inf, rows, np.array([not v.gross for v in valuations], float))
+    program.solve(seconds)
+    return max(0.0, program.bound * part.price) if math.isfinite(program.bound) else 0.0
+
+
+def cost_step(part: Part) -> float:
+    """A figure of which every plan's steel and rolling is a multiple, or 0."""
+    if part.partial or part.refunding:
+        return 0.0
+    costs = np.append(part.costs, part.plant.rolling_cost * part.rollable.any()) * 1000
+    thousandths = np.rint(costs)
+    if costs.max() > 2**53 or not np.allclose(
+        costs, thousandths, rtol=4 * np.finfo(float).eps, atol=0
+    ):
+        return 0.0
+    return int(np.gcd.reduce(thousandths.astype(np.int64))) / 1000
+
+
+def least_setups(part: Part, demand: Floats) -> int:
+    """Each width that cannot be rolled must stand in some first cut of its own thickness."""
+    wanted = demand > 0
+    if not wanted.any() or not part.plant.edge_trim:
+        # With no trim the last strip needs no knife, so one setting can give many widths.
+        return int(wanted.any())
+    sizes: dict[int, set[int]] = {}
+    for order in np.flatnonzero(wanted & ~part.rollable).tolist():
+        sizes.setdefault(int(part.walls[order]), set()).add(int(part.widths[order]))
+    room = int(part.rooms.max())
+    needs = (max(Fraction(sum(s), room), Fraction(len(s), part.max_pieces)) for s in sizes.values())
+    return max(1, sum(map(math.ceil, needs)))

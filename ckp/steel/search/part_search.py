@@ -1,0 +1,218 @@
+"""The search of one part: meet the orders, make what it can of the rest, and then cut the cost.
+
+Every method is a generator that pauses often, so that parts can share a thread and stop on time.
+"""
+
+import itertools
+import math
+import time
+from collections.abc import Callable, Generator, Iterator
+
+import numpy as np
+
+from ckp.base.grid import Floats
+from ckp.steel import reasons
+from ckp.steel.part import Flags, Part
+from ckp.steel.search import schedule
+from ckp.steel.search.draft import Draft
+from ckp.steel.search.local import Goal, LocalSearch
+from ckp.steel.search.prover import Prover
+from ckp.steel.search.standing import Standing
+
+# The moves of the first round for each order, and how many times longer each later round is.
+FIRST_MOVES, GROWTH = 3000, 3
+LEAST_MOVES = 10_000
+# While an order may still be met, everything else gets this share of the moves.
+ASIDE = 1 / 8
+# The most of the time that is left for one pass over the orders that are not met.
+CHOOSING_SHARE = 0.4
+# Where in the schedule a round starts if it is to keep most of its plan.
+GENTLE = 0.65
+
+
+class PartSearch:
+    def __init__(
+        self, part: Part, setup_cost: float, most_lots: int, left: Callable[[], float]
+    ) -> None:
+        self.part, self.left = part, left
+        self.standing = Standing(part, setup_cost)
+        self.local = LocalSearch(part, setup_cost, most_lots, left)
+        self.prover = Prover(self.standing, left)
+        # Set once the search has met every order, or has first tried to.
+        self.settled = False
+        self._setup = setup_cost / part.price
+        self._round_seconds = 0.0
+
+    def steps(self) -> Iterator[None]:
+        """Ends when the plan is proven best."""
+        standing, moves = self.standing, FIRST_MOVES * len(self.part.low) + LEAST_MOVES
+        self.offer(standing.best.draft)
+        yield
+        yield from self._screen()
+        for turn in itertools.count():
+            if self._waiting():
+                yield from self._choose(moves, afresh=turn == 0)
+            aside = ASIDE if self._waiting() else 1
+            if not self.prover.served():
+                yield from self._serve(aside * moves)
+            self.settled = True
+            if not standing.proven:
+                yield from self._relax()
+            if not standing.proven:
+                yield from self._save(aside * moves)
+            if not standing.proven:
+                self.offer((yield from self.prover.cheapest()))
+            if standing.proven and self.prover.served() and not self._waiting():
+                yield from self._tidy()
+                return
+            moves *= GROWTH
+            yield
+
+    def offer(self, *drafts: Draft | None) -> None:
+        for draft in drafts:
+            if draft is not None:
+                goal = self._goal(np.where(self.standing.high > 0, self.part.low, 0))
+                self.standing.offer(self.local.judged(self.local.completed(draft, goal), goal.high))
+
+    def wrap_up(self) -> None:
+        """Take what a round that was cut short had found."""
+        for draft in self.local.unclaimed():
+            self.standing.offer(self.local.judged(draft, self.standing.high))
+
+    def _goal(self, low: Floats) -> Goal:
+        return Goal(low, self.standing.high, np.zeros(len(low)))
+
+    def _waiting(self) -> bool:
+        """Whether some order is not met, and not proven impossible either."""
+        return not (self.standing.met | self.standing.blocked(by_all=False)).all()
+
+    def _screen(self) -> Iterator[None]:
+        """Find the orders that could not be met even with all the stock to themselves."""
+        part, standing = self.part, self.standing
+        for order in np.flatnonzero(~standing.met).tolist():
+            supply = part.orders[order], *reasons.supply(part, order)
+            reason = reasons.too_little_stock(*supply)
+            if reason is None and not part.partial and (reason := reasons.no_whole_strips(*supply)):
+                standing.high[order] = 0
+            if reason is not None:
+                standing.reasons[order], standing.hopeful[order] = reason, False
+            yield
+        if standing.best.made[standing.high == 0].any():
+            standing.adopt(
+                self.local.judged(standing.best.draft.only(standing.high > 0), standing.high)
+            )
+
+    def _choose(self, moves: float, afresh: bool) -> Iterator[None]:
+        """Meet all the orders, or else add them one after another, in batches while they fit.
+
+        They come by priority, and then smallest first. Unless `afresh`, those that are met already
+        come before the others of their priority.
+        """
+        part, standing = self.part, self.standing
+        if (yield from self._meet(standing.hopeful, standing.best.draft, moves)):
+            return
+        end = time.monotonic() + CHOOSING_SHARE * self.left()
+        met, witness = standing.met, standing.best.draft
+        moves = max(LEAST_MOVES, moves / (2 + (standing.hopeful & ~met).sum()))
+        waiting = np.lexsort((part.low, ~met & (not afresh), part.levels))
+        waiting = waiting[standing.hopeful[waiting]]
+        kept, size = np.zeros_like(met), max(1, len(waiting) // 2)
+        while len(waiting) and time.monotonic() < end:
+            trial, size = kept.copy(), min(size, len(waiting))
+            trial[waiting[:size]] = True
+            found = yield from self._meet(trial, witness, moves)
+            if found:
+                kept, witness = trial, found
+            if found or size == 1:
+                waiting = waiting[size:]
+            size = 2 * size if found else max(1, size // 2)
+
+    def _meet(
+        self, required: Flags, start: Draft, moves: float
+    ) -> Generator[None, None, Draft | None]:
+        """A draft that meets these orders, if one is found."""
+        yield
+        if (required <= self.standing.met).all():
+            return self.standing.best.draft
+        goal = self._goal(self.part.low * required)
+        for draft in self._attempts(goal, start.only(required), moves):
+            if self.standing.disproved(required):
+                return None
+            if draft is not None:
+                plan = self.local.judged(draft, goal.high)
+                self.offer(draft)
+                if (required <= self.part.met(plan.made)).all():
+                    return draft
+            yield
+        return None
+
+    def _attempts(self, goal: Goal, start: Draft, moves: float) -> Iterator[Draft | None]:
+        """Drafts that may meet the goal, the cheap ones first, with None for a pause."""
+        yield None
+        local, climate = self.local, schedule.meeting(self.part)
+        yield (start := local.completed(start, goal))
+        if not self.part.partial:
+            seconds = CHOOSING_SHARE * self.left()
+            quick = min(moves, FIRST_MOVES * len(goal.low))
+            yield (
+                yield from local.anneal(start, goal, climate, quick, seconds=seconds, any_plan=True)
+            )[0]
+        rounded = yield from self.prover.relax(goal)
+        if rounded is not None:
+            start = local.completed(rounded, goal)
+        yield start
+        seconds = CHOOSING_SHARE * self.left()
+        found = yield from local.anneal(start, goal, climate, moves, seconds=seconds, any_plan=True)
+        yield self.prover.refit(found[0], goal)
+        yield self.prover.meet(goal)
+
+    def _serve(self, moves: float) -> Iterator[None]:
+        """Make as much as can be made of the orders that are not met."""
+        standing = self.standing
+        goal = self._goal(np.where(standing.high > 0, self.part.low, 0))
+        goal = goal._replace(rewards=standing.rewards * ~standing.met)
+        self.offer((yield from self.prover.relax(goal)))
+        seconds = CHOOSING_SHARE * self.left()
+        found = yield from self.local.anneal(
+            standing.best.draft, goal, schedule.serving(self.part), moves, seconds=seconds
+        )
+        self.offer(self.prover.refit(found[0], goal))
+        self.offer(self.prover.serve(goal))
+
+    def _relax(self) -> Iterator[None]:
+        """Raise the bound, and start from the LP's patterns if it has new ones."""
+        goal = self._goal(self.standing.demand)
+        rounded = yield from self.prover.bound(goal)
+        if rounded is not None:
+            self.local.prices = self.prover.prices(self.local.prices)
+            self.offer(rounded)
+            if not self.standing.proven:
+                moves = FIRST_MOVES * len(goal.low)
+                yield from self._anneal(self.local.completed(rounded, goal), GENTLE, moves)
+
+    def _save(self, moves: float) -> Iterator[None]:
+        """One round from hot to cold, and a gentle one. The last takes all the time there is."""
+        start = time.monotonic()
+        if self.left() < GROWTH * (GROWTH + 1) * self._round_seconds * 0.7 and not self._waiting():
+            moves = math.inf
+        yield from self._anneal(self.standing.best.draft, 0, moves, 0.9 * self.left())
+        if not self.standing.proven:
+            yield from self._anneal(self.standing.best.draft, GENTLE, moves / 8)
+        self._round_seconds = time.monotonic() - start
+
+    def _anneal(
+        self, draft: Draft, start: float, moves: float, seconds: float = math.inf
+    ) -> Iterator[None]:
+        goal = self._goal(self.standing.demand)
+        climate = schedule.saving(self.part, self._setup, start)
+        found = yield from self.local.anneal(draft, goal, climate, moves, seconds=seconds)
+        self.offer(*(self.prover.refit(draft, goal) for draft in found))
+
+    def _tidy(self) -> Iterator[None]:
+        """Among plans of the least cost, look for one with fewer set-ups."""
+        best = self.standing.best
+        if best.setups[0] > 1:
+            climate = schedule.saving(self.part, self._setup or 20 * self.part.band, 0)
+            moves = FIRST_MOVES * (len(self.part.low) + best.setups[0]) * 2
+            goal = self._goal(self.standing.demand)
+            self.offer((yield from self.local.anneal(best.draft, goal, climate, moves))[0])

@@ -1,0 +1,130 @@
+"""The search of a whole plant: its parts side by side, and their results put together."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial as bound_to
+
+import numpy as np
+
+from ckp.planning.result import Progress
+from ckp.steel import reasons
+from ckp.steel.model import Coil, Order
+from ckp.steel.part import Part, split
+from ckp.steel.plant import Plant
+from ckp.steel.runs import Outcome, Runs
+from ckp.steel.search.crew import Crew
+from ckp.steel.search.dealing import dealt
+from ckp.steel.search.part_search import PartSearch
+from ckp.steel.shelves import Shelves
+
+# What it takes to turn a search into a plan, in seconds, with room for a slower machine.
+SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 6e-6, 4e-5, 1.5e-4, 5e-4
+# Even with no time at all, the search gets this long for a first plan.
+LEAST_SECONDS = 0.25
+# A part that has not yet met its orders gets so many times its share of the time.
+URGENCY = 8
+
+
+class Division:
+    """A plant's orders in parts that share no coil, and the orders that no coil suits."""
+
+    def __init__(
+        self, orders: Sequence[Order], coils: Sequence[Coil], plant: Plant, partial: bool
+    ) -> None:
+        self.orders, self.partial = orders, partial
+        self.shelves = shelves = Shelves(coils, plant)
+        sources = dict(enumerate(map(shelves.sources, orders)))
+        why = reasons.Unsuitable(shelves)
+        self.unsuitable = {p: why.reason(orders[p]) for p, rows in sources.items() if not rows}
+        self.members = split({place: rows for place, rows in sources.items() if rows})
+        self._parts: dict[int, Part] = {}
+
+    def part(self, index: int) -> Part:
+        if index not in self._parts:
+            self._parts[index] = Part(self.members[index], self.orders, self.shelves, self.partial)
+        return self._parts[index]
+
+
+class PlantSearch:
+    def __init__(self, division: Division, setup_cost: float, start: float, seconds: float) -> None:
+        self.division, self.setup_cost, self._start = division, setup_cost, start
+        self.searches: dict[int, PartSearch] = {}
+        seconds = max(seconds, LEAST_SECONDS)
+        self._crew = Crew(start + seconds, lambda: self.reserved)
+        rows = len(division.orders) + len(division.shelves.coils)
+        self.reserved = min(rows * SECONDS_A_ROW, seconds / 4)
+        # A plan must not grow beyond what can be written out in time.
+        lots = min(0.7 * seconds / (SECONDS_A_LOT + SECONDS_A_RUN), 1e7)
+        self._lots_a_row = lots / max(1, sum(len(m.orders) + len(m.rows) for m in division.members))
+
+    @property
+    def interrupted(self) -> bool:
+        return self._crew.interrupted
+
+    def run(
+        self,
+        workers: int,
+        progress: Callable[[Progress], None] | None,
+        earlier: "PlantSearch | None" = None,
+    ) -> None:
+        """An `earlier` search of the same division lends its plans and its proofs."""
+
+        def report() -> None:
+            if progress:
+                progress(self._progress())
+
+        indices = range(len(self.division.members))
+        tasks = [(self._steps(index, earlier), bound_to(self._size, index)) for index in indices]
+        self._crew.run(tasks, workers, report)
+        for search in self.searches.values():
+            search.wrap_up()
+        if not self.interrupted:
+            report()
+
+    def _size(self, index: int) -> float:
+        urgency = 1 if self.searches[index].settled else URGENCY
+        return urgency * len(self.division.members[index].orders)
+
+    def _steps(self, index: int, earlier: "PlantSearch | None") -> Iterator[None]:
+        members = self.division.members[index]
+        lots = 2 + int(self._lots_a_row * (len(members.orders) + len(members.rows)))
+        search = PartSearch(self.division.part(index), self.setup_cost, lots, self._crew.left)
+        self.searches[index], reserved = search, 0.0
+        if earlier and index in earlier.searches:
+            search.standing.learn_from(earlier.searches[index].standing)
+        for _ in search.steps():
+            best = search.standing.best
+            needed = SECONDS_A_LOT * len(best.draft.lots) + SECONDS_A_RUN * best.setups[0]
+            if needed + SECONDS_A_PART > reserved:
+                self.reserved += needed + SECONDS_A_PART - reserved
+                reserved = needed + SECONDS_A_PART
+            yield
+
+    def _progress(self) -> Progress:
+        searches = list(self.searches.values())
+        settled = sum(search.settled for search in searches) == len(self.division.members)
+        cost = sum(search.standing.best.cost for search in searches)
+        bound = sum(min(search.standing.bound, search.standing.best.cost) for search in searches)
+        return Progress(time.monotonic() - self._start, cost if settled else None, bound)
+
+    def learn_from(self, other: "PlantSearch") -> None:
+        for index in self.searches.keys() & other.searches.keys():
+            self.searches[index].standing.learn_from(other.searches[index].standing)
+
+    def outcome(self) -> Outcome:
+        division = self.division
+        runs: Runs = {}
+        bound, unmet = 0.0, dict(division.unsuitable)
+        why = [reasons.left_short(proven=p, partial=division.partial) for p in (False, True)]
+        for index, members in enumerate(division.members):
+            if index not in self.searches:
+                unmet |= dict.fromkeys(members.orders, why[False])
+                continue
+            standing = self.searches[index].standing
+            part, met = standing.part, standing.met
+            runs |= dealt(part, standing.best, standing.high)
+            bound += standing.best.cost if standing.proven else standing.bound
+            blocked = [] if met.all() else standing.blocked(by_all=True).tolist()
+            for order in np.flatnonzero(~met).tolist():
+                unmet[part.places[order]] = standing.reasons.get(order, why[blocked[order]])
+        return Outcome(runs, bound, unmet, self.interrupted)

@@ -1,0 +1,158 @@
+"""The linear and integer programs of one part, and the proofs that they give its standing."""
+
+import math
+import time
+from collections.abc import Callable, Generator, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ckp.base.grid import Floats
+from ckp.steel.part import Flags
+from ckp.steel.rules import PROVEN, SLACK
+from ckp.steel.runs import Cut
+from ckp.steel.search.bounds import in_whole_coils
+from ckp.steel.search.draft import Draft
+from ckp.steel.search.local import Goal
+from ckp.steel.search.patterns import PatternProgram, all_patterns, refitted
+from ckp.steel.search.program import Program
+from ckp.steel.search.relaxation import SHORTAGE, ClassLP
+from ckp.steel.search.standing import Standing
+
+# The most of the time that is left for one go at the LP, and for one integer program.
+LP_SHARE, INTEGER_SHARE = 0.3, 0.3
+# An integer program gets this much time, and twice as much after each time that it runs out.
+FIRST_SECONDS = 0.25
+# A kg of an order that need not be met costs the LP this share of one that must, times its reward.
+OPTIONAL = 0.05
+
+
+def _penalties(goal: Goal) -> Floats:
+    return SHORTAGE * np.where(goal.rewards > 0, OPTIONAL * goal.rewards, 1)
+
+
+class Prover:
+    def __init__(self, standing: Standing, left: Callable[[], float]) -> None:
+        self._standing, self._part, self._left = standing, standing.part, left
+        self._seconds = FIRST_SECONDS
+        # What has been worked out to the end, so that it is not done again.
+        self._bounded: Floats | None = None
+        self._served: Flags | None = None
+        self._slow = False
+
+    @cached_property
+    def _lp(self) -> ClassLP:
+        return ClassLP(self._part, self._left)
+
+    @cached_property
+    def _columns(self) -> list[tuple[Cut, int]] | None:
+        return all_patterns(self._part, self._standing.high)
+
+    def relax(self, goal: Goal) -> Generator[None, None, Draft | None]:
+        """The LP's plan for a goal. If it lacks what is required, that may become a proof."""
+        if self._slow:
+            return None
+        yield from self._solve(goal)
+        lp = self._lp
+        if lp.prices is not None and lp.lacking.max() > SLACK:
+            valuation = yield from lp.valuation(lp.prices, gross=True)
+            if valuation.spare(self._part, goal.low * goal.required) < 0:
+                self._standing.add_valuation(valuation)
+        return self.refit(lp.draft(), goal)
+
+    def bound(self, goal: Goal) -> Generator[None, None, Draft | None]:
+        """Raise the bound for the standing demand. None if that has been done before."""
+        if self._bounded is not None and np.allclose(self._bounded, goal.low, PROVEN, 0):
+            return None
+        standing, lp = self._standing, self._lp
+        yield from self._solve(goal)
+        if lp.solved:
+            self._bounded = goal.low
+        for prices in lp.best_prices():
+            standing.add_valuation(
+                (
+                    yield from lp.valuation(
+                        prices, not self._part.rollable.any() and not self._part.refunding
+                    )
+                )
+            )
+        if not standing.proven:
+            bound = in_whole_coils(
+                self._part, standing.valuations, goal.low, Program(self._left), FIRST_SECONDS / 2
+            )
+            standing.add_bound(bound)
+        return self.refit(lp.draft(), goal)
+
+    def _solve(self, goal: Goal) -> Iterator[None]:
+        end = time.monotonic() + LP_SHARE * self._left()
+        for _ in self._lp.solve(goal.low, goal.high, _penalties(goal)):
+            if time.monotonic() > end:
+                break
+            yield
+        self._slow = not self._lp.solved
+
+    def prices(self, guess: Floats) -> Floats:
+        """The LP's prices in kg, kept near a guess, since a shortage can drive them anywhere."""
+        if self._lp.prices is None or not self._lp.solved:
+            return guess
+        return np.clip(self._lp.prices / self._part.price, 0, 1.5 * guess)
+
+    def refit(self, draft: Draft, goal: Goal) -> Draft:
+        if not self._part.partial or self._left() <= 0:
+            return draft
+        return refitted(self._part, draft, (goal.low, goal.high), _penalties(goal), self._left)
+
+    def meet(self, goal: Goal) -> Draft | None:
+        """For a small part: a draft that meets the goal, or else a proof that there is none."""
+        model = self._model(goal.low, goal.high * goal.required)
+        if model is None:
+            return None
+        model.add_patterns(priced=False)
+        self._run(model)
+        if model.program.infeasible:
+            self._standing.refuted.append(goal.required)
+        return model.draft()
+
+    def serve(self, goal: Goal) -> Draft | None:
+        """For a small part: the most that can be made of the orders that are not required."""
+        model = self._model(goal.low, goal.high)
+        if model is None:
+            return None
+        model.add_patterns(priced=False)
+        model.add_shortages(goal.rewards > 0, goal.rewards * goal.low)
+        if self._run(model):
+            self._served = goal.required
+        return model.draft()
+
+    def served(self) -> bool:
+        """Whether no more can be made of the orders that are not met."""
+        met = self._standing.met
+        return bool((met | (self._standing.high == 0)).all()) or (
+            self._served is not None and np.array_equal(met, self._served)
+        )
+
+    def cheapest(self) -> Generator[None, None, Draft | None]:
+        """For a small part: the cheapest draft for the standing demand, and its proof."""
+        yield
+        standing, demand = self._standing, self._standing.demand
+        model = self._model(demand, standing.high * (demand > 0))
+        if model is None:
+            return None
+        model.add_patterns(priced=True, setup_cost=standing.setup_cost)
+        self._run(model, standing.best.cost / self._part.price * (1 + 100 * PROVEN))
+        if math.isfinite(model.program.bound):
+            standing.add_bound(model.program.bound * self._part.price, setups=True)
+        return model.draft()
+
+    def _model(self, low: Floats, high: Floats) -> PatternProgram | None:
+        if self._left() <= 0 or not self._columns:
+            return None
+        wanted = high > 0
+        columns = [(c, k) for c, k in self._columns if all(wanted[o] for o in c.strip_counts())]
+        return PatternProgram(self._part, columns, low, high, self._left) if columns else None
+
+    def _run(self, model: PatternProgram, cutoff: float = math.inf) -> bool:
+        done = model.program.solve(min(self._seconds, INTEGER_SHARE * self._left()), cutoff)
+        if model.program.timed_out:
+            self._seconds *= 2
+        return done

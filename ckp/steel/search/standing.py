@@ -1,0 +1,132 @@
+"""What is known of a part: its best plan, and what has been proven."""
+
+import math
+
+import numpy as np
+
+from ckp.base.grid import Floats
+from ckp.steel.part import Flags, Part
+from ckp.steel.rules import PROVEN, SLACK
+from ckp.steel.search import bounds
+from ckp.steel.search.bounds import Valuation
+from ckp.steel.search.draft import drafted
+from ckp.steel.search.local import Judged
+
+# Of the orders that are made only in part, the first priority counts so many times the last.
+PRIORITY_RANGE = 4
+# Costs that differ by less than this share are equal, and the set-ups decide.
+SAME_COST = 1e-11
+
+
+class Standing:
+    def __init__(self, part: Part, setup_cost: float) -> None:
+        self.part, self.setup_cost = part, setup_cost
+        count = len(part.low)
+        self.best = Judged(drafted([]), np.zeros(count), 0.0, (0, 0))
+        self.bound = 0.0
+        # The most to make: 0 for an order that no whole strips can meet.
+        self.high = part.high.copy()
+        # For the orders that cannot be met even with all the stock to themselves.
+        self.reasons: dict[int, str] = {}
+        self.hopeful: Flags = np.ones(count, dtype=bool)
+        self.rewards = 0.5 / PRIORITY_RANGE ** (part.levels / max(1, part.levels.max()))
+        self.valuations = [bounds.by_weight(part)]
+        # Sets of orders that cannot all be met.
+        self.refuted: list[Flags] = []
+        # A demand, and a bound that holds for it and for any greater one.
+        self._proofs: list[tuple[Floats, float]] = []
+        self._step = bounds.cost_step(part)
+
+    @property
+    def met(self) -> Flags:
+        return self.part.met(self.best.made)
+
+    @property
+    def demand(self) -> Floats:
+        """What a plan must make to be as good to the orders as the best one."""
+        return np.where(self.met, self.part.low, self.best.made)
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self.best.cost * (1 - PROVEN)
+
+    def offer(self, plan: Judged) -> None:
+        """Keep a plan that meets more orders, or else makes more of the rest, or is cheaper."""
+        (unmet, lacking), (old_unmet, old_lacking) = self._service(plan), self._service(self.best)
+        if unmet != old_unmet:
+            better = unmet < old_unmet
+        elif not math.isclose(lacking, old_lacking, abs_tol=PROVEN * float(plan.made.sum())):
+            better = lacking < old_lacking
+        elif not math.isclose(plan.cost, self.best.cost, rel_tol=SAME_COST):
+            better = plan.cost < self.best.cost
+        else:
+            better = plan.setups < self.best.setups
+        if better:
+            self.adopt(plan)
+
+    def learn_from(self, other: "Standing") -> None:
+        """Take the plan and the proofs of a search of the same part at another set-up cost."""
+        self.valuations += [
+            v for v in other.valuations[1:] if all(v is not w for w in self.valuations)
+        ]
+        self.refuted += [r for r in other.refuted if all(r is not s for s in self.refuted)]
+        extra = (self.setup_cost - other.setup_cost) * other.best.setups[0]
+        self.offer(other.best._replace(cost=other.best.cost + extra))
+
+    def adopt(self, plan: Judged) -> None:
+        before, self.best = self.demand, plan
+        if not np.array_equal(before, self.demand):
+            self._rebound()
+
+    def _service(self, plan: Judged) -> tuple[list[int], float]:
+        part, short = self.part, ~self.part.met(plan.made)
+        unmet = np.bincount(part.levels, short).astype(int).tolist()
+        return unmet, float(self.rewards[short] @ (part.low - plan.made)[short])
+
+    def add_valuation(self, valuation: Valuation) -> None:
+        self.valuations.append(valuation)
+        self.add_bound(bounds.lagrangian(self.part, valuation, self.demand), remember=False)
+
+    def add_bound(self, bound: float, *, setups: bool = False, remember: bool = True) -> None:
+        """A bound for the present demand: on steel and rolling, or with `setups` on all."""
+        if not setups:
+            if self._step:
+                bound = math.ceil(bound / self._step * (1 - SLACK / 100)) * self._step
+            if self.setup_cost:
+                bound += self.setup_cost * bounds.least_setups(self.part, self.demand)
+        self.bound = max(self.bound, bound)
+        if remember:
+            self._proofs.append((self.demand, bound))
+
+    def _rebound(self) -> None:
+        demand = self.demand
+        held = [bound for old, bound in self._proofs if (demand >= old * (1 - SLACK)).all()]
+        self.bound = max(held, default=0.0)
+        for valuation in self.valuations:
+            self.add_bound(bounds.lagrangian(self.part, valuation, demand), remember=False)
+
+    def disproved(self, required: Flags) -> bool:
+        """Whether it is proven that no plan meets all of these orders."""
+        demand = self.part.low * required
+        return any(v.gross and v.spare(self.part, demand) < 0 for v in self.valuations) or any(
+            (orders <= required).all() for orders in self.refuted
+        )
+
+    def blocked(self, *, by_all: bool) -> Flags:
+        """The orders that are proven not to fit beside those that are met.
+
+        Unless `by_all`, only met orders of the same or a higher priority count.
+        """
+        part, met = self.part, self.met
+        levels = np.zeros_like(part.levels) if by_all else part.levels
+        blocked = ~self.hopeful
+        for valuation in self.valuations:
+            if valuation.gross:
+                owed = valuation.prices * part.low * (1 - SLACK)
+                ahead = np.cumsum(np.bincount(levels, owed * met))[levels]
+                blocked |= ahead + owed > valuation.values @ part.counts
+        for orders in self.refuted:
+            missing = orders & ~met
+            if missing.sum() == 1:
+                blocked |= missing & (levels >= levels[orders].max())
+        return blocked & ~met
