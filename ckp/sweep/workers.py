@@ -103,7 +103,10 @@ def _watch(listen: Any) -> None:
     assert parent is not None
     wait([listen, parent.sentinel])
     _stopped.set()
-    _thread.interrupt_main()
+    if sys.platform == "win32":
+        _thread.interrupt_main()
+    else:  # only a real signal ends a wait in a system call, as an own method's may be
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
     parent.join()
     os._exit(1)
 

@@ -3,6 +3,7 @@
 import json
 import os
 import time
+from pathlib import Path
 
 import ckp
 
@@ -27,6 +28,11 @@ def flaky(instance):
     if kind(instance) == 0:
         raise RuntimeError('=no, "luck"\ntoday')
     return answer | {"value": 1e6} if kind(instance) == 1 else answer
+
+
+def asleep(instance):
+    Path(os.environ["CKP_TEST_MARK"]).touch()
+    time.sleep(600)
 
 
 def slow(instance, time_limit):

@@ -1,3 +1,4 @@
+import json
 import re
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 import ckp
 from ckp.base.grid import FREE
+from ckp.cli import main
 from ckp.sweep.generator import _hash, draw_grids
 from ckp.sweep.ranges import PAPER_SETS
 
@@ -70,6 +72,14 @@ def test_only_the_items_widths_get_decimals(decimals):
     assert (min(values - widths), max(values - widths)) == pytest.approx((1, 100), abs=0.5)
     fine, whole = ckp.generate("E", decimals=decimals), ckp.generate("E")
     assert (fine.capacity, fine.groups) == (whole.capacity, whole.groups)
+
+
+def test_the_flags_make_any_known_set_harder(capsys):
+    flags = ["--decimals=2", "--correlation=weak"]
+    assert main(["generate", "--set=G", *flags]) == 0
+    expected = ckp.generate("G", decimals=2, correlation="weak")
+    assert json.loads(capsys.readouterr().out) == expected.to_dict()
+    assert main(["generate", "--set=Z", *flags]) == 2
 
 
 def test_value_follows_width_in_the_classic_ways():

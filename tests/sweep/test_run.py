@@ -14,6 +14,7 @@ import pytest
 
 import ckp
 from ckp.sweep import workers
+from tests.sweep import methods
 
 LONG = {"sets": ["A", "G"], "count": 12_000, "methods": ["z-best", "exact"], "pictures": False}
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -182,6 +183,22 @@ def test_a_stopped_sweep_resumes_with_no_row_lost_or_doubled(tmp_path, expected,
     ckp.run_sweep(tmp_path, workers=2, **LONG)
     assert (tmp_path / "results.csv").read_bytes().startswith(kept)
     assert untimed(tmp_path) == expected
+
+
+@posix
+@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
+def test_no_process_outlives_a_sweep_that_waits_for_an_own_method(tmp_path, monkeypatch, stop):
+    monkeypatch.setenv("CKP_TEST_MARK", str(tmp_path / "called"))
+    method = f"--methods={methods.__file__}:asleep"
+    command = [sys.executable, "-m", "ckp", "sweep", f"--out={tmp_path}", method, "--workers=2"]
+    with subprocess.Popen([*command, "--time-limit=500"], stderr=subprocess.PIPE) as process:
+        try:
+            wait_for((tmp_path / "called").exists)
+            process.send_signal(getattr(signal, stop))
+            process.communicate(timeout=30)  # the pipe closes only when all have gone
+        finally:
+            process.kill()
+    assert process.returncode == {"SIGKILL": -9, "SIGINT": 130}[stop]
 
 
 @posix
