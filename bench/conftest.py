@@ -6,7 +6,8 @@ from bench.peers import Peers
 
 
 def pytest_addoption(parser):
-    parser.addoption("--outside", type=Path, help="folder of bpps/, bpplib/ and order-books.jsonl")
+    parser.addoption("--outside", type=Path, help="the folder of other people's benchmarks")
+    parser.addoption("--released", help="a Python that has the released ckp installed")
 
 
 @pytest.fixture(scope="session")
@@ -31,3 +32,8 @@ def report(benchmark, capsys):
             print(f"\n  {line}", end="")
 
     return say
+
+
+@pytest.fixture(scope="session")
+def released(request):
+    return request.config.getoption("--released") or pytest.skip("needs --released PYTHON")

@@ -3,7 +3,8 @@
 import math
 from functools import cached_property
 
-from ckp.base.grid import Grid
+from ckp.base.errors import TimeLimitError
+from ckp.base.grid import Grid, Rules
 from ckp.heuristics.best_compartment import best_compartment
 from ckp.heuristics.decomposition import decomposition
 from ckp.heuristics.superitems import Knapsack
@@ -12,7 +13,7 @@ from ckp.heuristics.z_best import z_best
 from ckp.kernels.exact.driver import Exact
 from ckp.kernels.exact.envelope import Envelope
 from ckp.kernels.problem import Problem
-from ckp.solution import Answer
+from ckp.solution import Answer, unpack
 
 METHODS = ("exact", "decomposition", "best-compartment", "z-best", "w-capacities")
 
@@ -29,8 +30,21 @@ class Engine:
     def knapsack(self) -> Knapsack:
         return Knapsack(self.problem)
 
-    def search(self, method: str, z: int = 2, w: int = 5, threshold: float = 0.0) -> Answer:
-        """Solve the problem as it was last loaded."""
+    def search(
+        self,
+        method: str,
+        z: int = 2,
+        w: int = 5,
+        threshold: float = 0.0,
+        rules: Rules | None = None,
+    ) -> Answer:
+        """Solve the problem as it was last loaded. Only the exact method takes rules.
+
+        Under rules there may be no solution to give. The answer's value is then minus infinity.
+        """
+        if rules is not None:
+            self.exact.solve_under(rules, threshold)
+            return self.problem.answer()
         if method == "exact":
             self.exact.solve(threshold)
             return self.problem.answer()
@@ -47,6 +61,59 @@ class Engine:
         self.envelope.bound()
         return self.problem.answer()
 
+    def columns(
+        self,
+        threshold: float,
+        count: int,
+        rules: Rules | None = None,
+        method: str = "exact",
+        z: int = 2,
+        w: int = 5,
+    ) -> list[Answer]:
+        """The answer of `search`, and if it beats the threshold, up to `count - 1` more that do.
+
+        Each leaves out an item of every earlier one.
+        """
+        problem = self.problem
+        best = self.search(method, z, w, threshold, rules)
+        found = [best]
+        banned = _items_by_count(best) if best[0] > threshold else []
+        while banned and len(found) < count and not problem.clock.stopped:
+            item = banned.pop()
+            limit = problem.limit(item, 0)
+            problem.restart()
+            value, cost, _, _, packed = self.search(method, z, w, threshold, rules)
+            if value > threshold:
+                # This search's own bound holds only without the items left out.
+                found.append((value, cost, max(best[2], value), value >= best[2], packed))
+                banned = _items_by_count(found[-1])
+            else:
+                problem.limit(item, limit)
+        self.raise_signal()
+        return found
+
+    def all_columns(
+        self, threshold: float, most: int, rules: Rules | None = None, by_compartments: bool = False
+    ) -> list[Answer]:
+        """The best solution of every distinct vector of counts above the threshold, best first.
+
+        With `by_compartments`, each group's number of compartments is part of that vector, and
+        solutions with two compartments that could merge may be left out. Raises TimeLimitError
+        if time, memory or `most` runs out.
+        """
+        found = self.exact.gather(rules or Rules(), threshold, most, by_compartments)
+        self.raise_signal()
+        if found == "most":
+            raise TimeLimitError(
+                f"most ran out: more than {most:,} columns are worth more than {threshold:g}. "
+                "Raise the threshold, or most"
+            )
+        if isinstance(found, str):
+            raise TimeLimitError(
+                f"{found} ran out before all columns were listed. Raise the threshold"
+            )
+        return found
+
     def run(self, method: str, z: int = 2, w: int = 5) -> Answer:
         """Solve the instance with its own values, and no time limit."""
         self.problem.load(None, None, None, math.inf)
@@ -58,3 +125,8 @@ class Engine:
         """Raise what a signal handler raised during the search, as Ctrl-C's does."""
         if self.problem.clock.error:
             raise self.problem.clock.error
+
+
+def _items_by_count(answer: Answer) -> list[int]:
+    pairs = [(repeat * n, item) for _, repeat, held in unpack(answer[4]) for item, n in held]
+    return list(dict.fromkeys(item for _, item in sorted(pairs)))

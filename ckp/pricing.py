@@ -3,18 +3,24 @@
 import functools
 import math
 import threading
+from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from ckp import arguments
 from ckp.base import fields
-from ckp.base.errors import InputError, TimeLimitError
-from ckp.base.grid import NO_LIMIT, Floats, Ints
-from ckp.base.limits import MAX_VALUE, MAX_Z
+from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
+from ckp.base.grid import Rules
+from ckp.base.limits import MAX_Z
 from ckp.engine import METHODS, Engine
 from ckp.model import Instance
-from ckp.solution import Answer, Solution, unpack
+from ckp.solution import Solution
+
+Pairs = Iterable[tuple[int, int]]
+Penalties = Iterable[tuple[Iterable[int], float]]
+
+_UNPROVEN = "the search ran out of time or memory with no column, and no proof of none"
 
 
 def solve(
@@ -66,15 +72,37 @@ class Pricer:
         *,
         limits: ArrayLike | None = None,
         costs: ArrayLike | None = None,
+        at_least: ArrayLike | None = None,
+        apart: Pairs | None = None,
+        together: Pairs | None = None,
+        exclude: Iterable[ArrayLike] | None = None,
+        penalties: Penalties | None = None,
     ) -> Solution:
-        """The best solution under these values, one for each item.
+        """The best solution under these values, one for each item. Keywords hold for one call.
 
-        For this call only, `limits` replaces the items' limits (None or infinity in it: no limit)
-        and `costs` replaces the groups' costs.
+        `limits` replaces the items' limits (None or infinity in it: no limit), and `costs` the
+        groups' costs. The others are rules for branch-and-price, which name items by index:
+
+        - `at_least`: the least count of each item
+        - `apart`: pairs of which the knapsack does not hold both
+        - `together`: pairs of which it holds both or neither
+        - `exclude`: vectors that its counts must not equal
+        - `penalties`: (items, amount), which takes amount × (their total count // 2) off the value
+
+        Raises InfeasibleError if the rules leave no solution.
         """
+        rules = None
+        if not (at_least is apart is together is exclude is penalties is None):
+            rules = self._rules(at_least, apart, together, exclude, penalties)
         with self._lock:
             self._load(values, limits, costs)
-            return Solution(self._instance, self._search(0.0))
+            best = self._engine.search(self._method, self._z, self._w, -math.inf, rules)
+            self._engine.raise_signal()
+        if best[0] > -math.inf:
+            return Solution(self._instance, best)
+        if best[2] == -math.inf:
+            raise InfeasibleError("no solution obeys the rules of this call")
+        raise TimeLimitError(_UNPROVEN)
 
     def columns(
         self,
@@ -84,61 +112,82 @@ class Pricer:
         *,
         limits: ArrayLike | None = None,
         costs: ArrayLike | None = None,
+        at_least: ArrayLike | None = None,
+        apart: Pairs | None = None,
+        together: Pairs | None = None,
+        exclude: Iterable[ArrayLike] | None = None,
+        penalties: Penalties | None = None,
     ) -> list[Solution]:
         """Up to `count` solutions worth more than `threshold`, best first, no two alike in counts.
 
         Each leaves out an item of every earlier one. With the exact method the first is optimal,
         and an empty list proves that there is none: running out of time instead raises
-        TimeLimitError.
+        TimeLimitError. The keywords are those of `price`.
         """
-        if threshold != -math.inf:
-            threshold = fields.number(threshold, "threshold")
+        threshold = arguments.threshold(threshold)
         count = fields.count(count, "count", low=1)
+        rules = None
+        if not (at_least is apart is together is exclude is penalties is None):
+            rules = self._rules(at_least, apart, together, exclude, penalties)
         with self._lock:
             self._load(values, limits, costs)
-            best = self._search(threshold)
-            if best[0] > threshold:
-                found = [best, *self._others(best, threshold, count - 1)]
-                found.sort(key=lambda answer: -answer[0])
-                return [Solution(self._instance, answer) for answer in found]
-            unfinished = self._method == "exact" or self._engine.problem.clock.stopped
-            if unfinished and best[2] > threshold:
-                raise TimeLimitError(
-                    "the search ran out of time or memory with no column, and no proof of none"
-                )
-            return []
+            found = self._engine.columns(threshold, count, rules, self._method, self._z, self._w)
+            stopped = self._engine.problem.clock.stopped
+        if found[0][0] > threshold:
+            found.sort(key=lambda answer: -answer[0])
+            return [Solution(self._instance, answer) for answer in found]
+        if found[0][2] > threshold and (stopped or self._method == "exact"):
+            raise TimeLimitError(_UNPROVEN)
+        return []
 
-    def _others(self, best: Answer, threshold: float, count: int) -> list[Answer]:
-        problem = self._engine.problem
-        found: list[Answer] = []
-        banned = _items_by_count(best)
-        while banned and len(found) < count and not problem.clock.stopped:
-            item = banned.pop()
-            limit = problem.limit(item, 0)
-            problem.restart()
-            value, cost, _, _, packed = self._search(threshold)
-            if value > threshold:
-                # This search's own bound holds only without the items left out.
-                found.append((value, cost, max(best[2], value), value >= best[2], packed))
-                banned = _items_by_count(found[-1])
-            else:
-                problem.limit(item, limit)
-        return found
+    def all_columns(
+        self,
+        values: ArrayLike,
+        threshold: float,
+        most: int = 100_000,
+        *,
+        limits: ArrayLike | None = None,
+        costs: ArrayLike | None = None,
+        at_least: ArrayLike | None = None,
+        apart: Pairs | None = None,
+        together: Pairs | None = None,
+        exclude: Iterable[ArrayLike] | None = None,
+        penalties: Penalties | None = None,
+    ) -> list[Solution]:
+        """The best solution of every distinct `counts` worth more than `threshold`, best first.
+
+        The list is complete, or TimeLimitError says that time, memory or `most` ran out. The
+        keywords are those of `price`.
+        """
+        threshold = arguments.threshold(threshold)
+        most = fields.count(most, "most")
+        self._require_exact("list all columns")
+        rules = self._rules(at_least, apart, together, exclude, penalties)
+        with self._lock:
+            self._load(values, limits, costs)
+            found = self._engine.all_columns(threshold, most, rules)
+        return [Solution(self._instance, answer) for answer in found]
+
+    def _rules(self, *given: Any) -> Rules | None:
+        rules = arguments.rules(len(self._instance.items), *given)
+        if rules is not None and self._method != "exact":
+            names = (name for name, rule in zip(rules._fields, rules, strict=True) if rule)
+            self._require_exact(f"obey {' or '.join(names)}")
+        return rules
+
+    def _require_exact(self, task: str) -> None:
+        if self._method != "exact":
+            raise InputError(f"the method {self._method!r} cannot {task}. Use the exact method")
 
     def _load(self, values: Any, limits: Any, costs: Any) -> None:
         size = len(self._instance.items)
         if limits is not None:
-            limits = _limits(limits, size)
+            limits = arguments.limits(limits, size)
         if costs is not None:
-            costs = _vector(costs, "costs", len(self._instance.groups), low=0)
+            costs = arguments.vector(costs, "costs", len(self._instance.groups), low=0)
         load = self._engine.problem.load
         if values is None or not load(values, limits, costs, self._seconds):
-            load(_vector(values, "values", size), limits, costs, self._seconds)
-
-    def _search(self, threshold: float) -> Answer:
-        answer = self._engine.search(self._method, self._z, self._w, threshold)
-        self._engine.raise_signal()
-        return answer
+            load(arguments.vector(values, "values", size), limits, costs, self._seconds)
 
     def __reduce__(self) -> tuple[Any, ...]:
         settings: dict[str, Any] = {"z": self._z, "w": self._w, "time_limit": self._seconds}
@@ -153,44 +202,3 @@ def _settings(instance: Any, method: Any, z: Any, w: Any, seconds: Any) -> tuple
             f"unknown method {fields.shown(method)}{fields.suggestion(method, METHODS)}"
         )
     return fields.count(z, "z", 1, MAX_Z), fields.count(w, "w", 1, MAX_Z), fields.seconds(seconds)
-
-
-def _items_by_count(answer: Answer) -> list[int]:
-    pairs = [(repeat * n, item) for _, repeat, held in unpack(answer[4]) for item, n in held]
-    return list(dict.fromkeys(item for _, item in sorted(pairs)))
-
-
-def _array(given: Any, where: str, size: int) -> Any:
-    """The numbers as a flat array. It holds objects unless NumPy knows them all as numbers."""
-    if np.ma.is_masked(given):
-        raise InputError(f"{where} has masked entries")
-    try:
-        array = np.asarray(given)
-    except (TypeError, ValueError):
-        raise InputError(f"{where} must be a flat list of numbers") from None
-    if array.shape != (size,):
-        found = f"has {len(array)}" if array.ndim == 1 else f"has the shape {array.shape}"
-        raise InputError(f"{where} must be a flat list of {size} numbers, but {found}")
-    return array if array.dtype.kind in "fiu" else np.array(list(given), dtype=object)
-
-
-def _vector(given: Any, where: str, size: int, low: float = -MAX_VALUE) -> Floats:
-    array = _array(given, where, size)
-    if array.dtype != object:
-        floats: Floats = np.array(array, dtype=np.float64)
-        if ((floats >= low) & (floats <= MAX_VALUE)).all():
-            return floats
-    return np.array([fields.number(x, f"{where}[{i}]", low) for i, x in enumerate(array)], float)
-
-
-def _limits(given: Any, size: int) -> Ints:
-    array = _array(given, "limits", size)
-    if array.dtype.kind == "i" and (array >= 0).all():
-        return np.array(array, dtype=np.int64)
-    return np.array(
-        [
-            NO_LIMIT if x is None or x == math.inf else fields.count(x, f"limits[{i}]")
-            for i, x in enumerate(array.tolist())
-        ],
-        dtype=np.int64,
-    )

@@ -1,5 +1,6 @@
 """Reference answers by plain enumeration, for instances with whole widths."""
 
+import dataclasses
 import itertools
 import math
 import random
@@ -127,3 +128,20 @@ def awkward(seed):
 
 def close(found, expected):
     return abs(found - expected) <= 1e-9 * max(1, abs(expected))
+
+
+def refined(instance, rng, fineness=997):
+    """The instance on a finer grid, with every width moved a little, so that fits get close."""
+
+    def finer(width):
+        return width and width * fineness + rng.choice(
+            [0, 0, rng.randint(-3, 3), rng.randint(0, 300)]
+        )
+
+    groups = []
+    for group in instance.groups:
+        low, high = finer(group.min_width), finer(group.max_width)
+        ends = {"min_width": low, "max_width": high and max(low, high), "loss": finer(group.loss)}
+        groups.append(dataclasses.replace(group, **ends))
+    items = [dataclasses.replace(item, width=finer(item.width)) for item in instance.items]
+    return ckp.Instance(finer(instance.capacity), groups, items, instance.max_pieces)

@@ -5,10 +5,10 @@ from ckp.engine import Engine
 
 PATHS = {
     "automatic": {},
-    "vector tables": {"only": "tables"},
-    "portable tables": {"only": "tables", "vector": False},
+    "vector tables": {"only": "funnel"},
+    "portable tables": {"only": "funnel", "vector": False},
     "no tables": {"only": "branch"},
-    "linear program": {"only": "mix"},
+    "linear program": {"only": "listed"},
 }
 
 

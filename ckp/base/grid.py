@@ -1,5 +1,6 @@
 """An instance as the kernels take it: flat arrays, with every width a whole number of steps."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,3 +22,13 @@ class Grid(NamedTuple):
     groups: Ints  # a row a group: loss, min_width, max_width, pad, max_items
     values: Floats
     costs: Floats
+
+
+class Rules(NamedTuple):
+    """What a branch-and-price call asks beside the limits. Items are given by their places."""
+
+    at_least: Sequence[int] = ()  # a count for each item, or none at all
+    apart: Sequence[tuple[int, int]] = ()
+    together: Sequence[tuple[int, int]] = ()
+    exclude: Sequence[Sequence[int]] = ()
+    penalties: Sequence[tuple[Sequence[int], float]] = ()

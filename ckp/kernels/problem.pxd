@@ -1,4 +1,4 @@
-from ckp.kernels.runtime cimport Clock, Memory, Ranked, i64
+from ckp.kernels.runtime cimport Clock, Memory, Ranked, beyond, i64
 
 
 cdef struct Item:
@@ -8,6 +8,8 @@ cdef struct Item:
     i64 given       # the instance's limit
     i64 group       # Problem.free for a free item
     double value
+    i64 least       # the count that this call's rules demand
+    bint needed     # the rules may call for it whatever its value
 
 
 cdef struct Slot:
@@ -31,6 +33,7 @@ cdef struct Group:
     # Set by `prepare`:
     Slot* slots
     i64 live        # the number of slots
+    bint needed     # one of its items is
     i64 count       # some optimal solution has at most so many compartments
 
 
@@ -47,6 +50,7 @@ cdef class Problem:
     cdef Ranked* ranked
     cdef double* given      # the instance's values, then its costs
     cdef bint overridden
+    cdef bint as_given      # this call has the instance's own numbers
 
     cdef i64 record, length, piece  # the best solution: its buffer's handle, length, last piece
     cdef i64 spare, spare_length
@@ -54,10 +58,14 @@ cdef class Problem:
     cdef bint lost          # the record ran out of memory
     cdef double cut         # only solutions worth more than this are of interest
     cdef double bound
+    cdef double penalty     # that the rules charge the best solution
+    cdef double step        # every solution's value is a multiple of this, unless it is 0
 
     cdef int read(self, const i64* items, const i64* groups) except -1
     cdef bint load_values(self, object values) except -1
     cdef void prepare(self) noexcept nogil
+    cpdef void restart(self) noexcept
+    cdef void find_step(self) noexcept nogil
     cdef void tally(self, Group* group) noexcept nogil
     cdef void begin(self) noexcept nogil
     cdef void open(self, i64 group, i64 repeat) noexcept nogil
@@ -65,6 +73,14 @@ cdef class Problem:
     cdef void swap(self) noexcept nogil
     cdef bint extend(self, i64 numbers) noexcept nogil
     cdef double worth(self, double* cost) noexcept nogil
+
+
+cdef inline double above(Problem problem, double value) noexcept nogil:
+    """What a solution must exceed to be better than one of this value.
+
+    The last hundredth of a step is room for the rounding of bounds.
+    """
+    return max(beyond(value), value + 0.99 * problem.step)
 
 
 cdef inline i64 occupied(const Group* group, i64 content) noexcept nogil:

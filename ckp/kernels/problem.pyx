@@ -12,7 +12,7 @@ from cpython.buffer cimport (
     PyObject_GetBuffer,
 )
 from cpython.bytes cimport PyBytes_FromStringAndSize
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, floor
 from libc.string cimport memcpy, strcmp
 
 from ckp.kernels.runtime cimport FREE, NO_LIMIT, beyond, plus, rank, times
@@ -22,6 +22,8 @@ from numpy import ndarray
 from ckp.base.limits import MAX_VALUE
 
 cdef double LARGEST_VALUE = MAX_VALUE
+# Whole values up to this size add up exactly enough for a bound to be rounded down.
+cdef double LARGEST_WHOLE = 2.0**36
 
 
 cdef int copy_array(void* target, object array, i64 count) except -1:
@@ -88,7 +90,7 @@ cdef class Problem:
         for i in range(self.size):
             row = items + 3 * i
             g = self.free if row[2] == FREE else row[2]
-            self.items[i] = Item(row[0], 0, 0, row[1], g, 0)
+            self.items[i] = Item(row[0], 0, 0, row[1], g, 0, 0, False)
             self.groups[g].size += 1
         for g in range(self.free + 1):
             self.groups[g].first = first
@@ -188,6 +190,7 @@ cdef class Problem:
             for i in range(self.free):
                 self.groups[i].cost = self.given[self.size + i]
         self.overridden = limits is not None or costs is not None
+        self.as_given = values is None and not self.overridden
         if limits is not None:
             copy_array(numbers, limits, self.size)
             for i in range(self.size):
@@ -200,10 +203,10 @@ cdef class Problem:
         self.restart()
         return True
 
-    def restart(self):
+    cpdef void restart(self) noexcept:
         """Forget the best solution, to search again within the same call."""
         self.begin()
-        self.cut = 0
+        self.cut = self.penalty = 0
         self.bound = INFINITY
 
     def limit(self, i64 item, i64 limit):
@@ -212,7 +215,7 @@ cdef class Problem:
             raise IndexError(item)
         before = self.items[item].limit
         self.items[item].limit = min(limit, self.items[item].fits)
-        self.overridden = True
+        self.overridden, self.as_given = True, False
         return before
 
     def answer(self):
@@ -220,10 +223,12 @@ cdef class Problem:
         if self.lost:
             raise MemoryError()
         cdef double cost
-        cdef double value = self.worth(&cost)
-        cdef bint optimal = self.bound <= beyond(beyond(value))
+        cdef double value = self.worth(&cost) - self.penalty, bound = self.bound
+        if self.step:
+            bound = min(bound, self.step * floor(bound / self.step + 0.005))
+        cdef bint optimal = bound <= beyond(beyond(value))
         packed = PyBytes_FromStringAndSize(<char*>self.packed, self.length * sizeof(i64))
-        return value, cost, value if optimal else self.bound, optimal, packed
+        return value, cost, value if optimal else bound, optimal, packed
 
     cdef void prepare(self) noexcept nogil:
         """Fill every group's slots with the items that some optimal solution may need."""
@@ -235,16 +240,17 @@ cdef class Problem:
         for g in range(self.free + 1):
             group = &self.groups[g]
             fillers = not group.pad or group.cost < 0
-            live = 0
+            live = group.needed = 0
             for i in range(group.first, group.first + group.size):
                 item = &self.items[self.members[i]]
                 self.ranked[live] = Ranked(item.value / item.width, self.members[i])
-                live += (item.limit > 0) & ((item.value > 0) | fillers)
+                live += (item.limit > 0) & ((item.value > 0) | fillers | item.needed)
+                group.needed |= item.needed
             rank(self.ranked, live)
             for i in range(live):
                 item = &self.items[self.ranked[i].index]
                 cap = item.limit
-                if item.value <= 0 and group.cost >= 0:
+                if item.value <= 0 and group.cost >= 0 and not item.needed:
                     cap = min(cap, times(group.ceiling, (shortest(group) - 1) // item.width + 1))
                 slot = &group.slots[i]
                 slot.item = self.ranked[i].index
@@ -254,6 +260,21 @@ cdef class Problem:
                 slot.ratio = self.ranked[i].key
             group.live = live
             self.tally(group)
+        self.find_step()
+
+    cdef void find_step(self) noexcept nogil:
+        """The greatest common divisor of the values and costs, if they are all whole."""
+        cdef i64 i, whole, divisor = 0
+        cdef double number
+        self.step = 0
+        for i in range(self.size + self.free):
+            number = fabs(self.items[i].value if i < self.size else self.groups[i - self.size].cost)
+            if number > LARGEST_WHOLE or number != <i64>number:
+                return
+            whole = <i64>number
+            while whole and divisor != 1:
+                divisor, whole = whole, divisor % whole
+        self.step = divisor
 
     cdef void tally(self, Group* group) noexcept nogil:
         """Work out what follows from a group's slots and their caps."""
@@ -269,7 +290,7 @@ cdef class Problem:
         group.count = min(group.ceiling, pieces)
         if group.count > 1 and group.max_items == NO_LIMIT:
             group.count = min(group.count, max(2 * reach // (group.most + 1), 1))
-        if reach < shortest(group) or (peak == 0 and group.cost >= 0):
+        if reach < shortest(group) or (peak == 0 and group.cost >= 0 and not group.needed):
             group.count = group.live = 0
 
     cdef void begin(self) noexcept nogil:
@@ -301,9 +322,15 @@ cdef class Problem:
             self.length += 3
 
     cdef void put(self, i64 item, i64 count) noexcept nogil:
-        if not self.lost and self.packed[self.piece + 2] and self.packed[self.length - 2] == item:
-            self.packed[self.length - 1] += count
-        elif self.extend(2):
+        """An item's copies follow each other, but for those that the rules demand."""
+        cdef i64 at, first = self.piece + 3
+        if not self.items[item].least:
+            first = max(first, self.length - 2)
+        for at in range(first, 0 if self.lost else self.length, 2):
+            if self.packed[at] == item:
+                self.packed[at + 1] += count
+                return
+        if self.extend(2):
             self.packed[self.length] = item
             self.packed[self.length + 1] = count
             self.packed[self.piece + 2] += 1

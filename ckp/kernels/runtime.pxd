@@ -14,6 +14,10 @@ cdef extern from *:
     const double TOLERANCE "CKP_TOLERANCE"
 
 
+cdef enum:
+    WORK_BETWEEN_LOOKS = 20_000
+
+
 cdef struct Ranked:
     double key
     i64 index
@@ -30,6 +34,7 @@ cdef class Clock:
     cdef double allowance   # work until the current search must give way to another
     cdef bint halted        # by the allowance, or because the clock has stopped
     cdef readonly bint stopped
+    cdef double spent       # work up to the last look
     cdef readonly object error
 
     cpdef void start(self, double seconds) noexcept
@@ -54,6 +59,10 @@ cdef inline bint spend(Clock clock, i64 work) noexcept nogil:
     """Account for `work` steps of a few nanoseconds. True once the search must stop."""
     clock.credit -= work
     return clock.credit < 0 and clock.look()
+
+
+cdef inline double work_done(Clock clock) noexcept nogil:
+    return clock.spent + (0 if clock.halted else WORK_BETWEEN_LOOKS - clock.credit)
 
 
 cdef inline double beyond(double value) noexcept nogil:

@@ -6,7 +6,6 @@ from cpython.time cimport monotonic
 from libc.math cimport INFINITY
 from libc.stdlib cimport free, malloc, qsort, realloc
 
-cdef i64 WORK_BETWEEN_LOOKS = 20_000
 cdef double SECONDS_BETWEEN_SIGNALS = 0.05
 cdef i64 MOST_ELASTIC_BYTES = 256 << 20
 
@@ -17,13 +16,20 @@ cdef class Clock:
 
     cpdef void start(self, double seconds) noexcept:
         self.deadline = INFINITY if seconds == INFINITY else monotonic() + seconds
-        self.next_look = 0
+        self.next_look = self.spent = 0
         self.credit = WORK_BETWEEN_LOOKS
         self.stopped = False
         self.error = None
         self.allow(INFINITY)
 
+    @property
+    def work(self):
+        """The steps, each of a few nanoseconds, that the kernels have reported since the start."""
+        return work_done(self)
+
     cdef void allow(self, double work) noexcept nogil:
+        if self.halted and not self.stopped:
+            self.credit = WORK_BETWEEN_LOOKS
         self.allowance = work
         self.halted = self.stopped
 
@@ -42,6 +48,7 @@ cdef class Clock:
                 except BaseException as error:
                     self.error = error
                     self.stopped = True
+        self.spent += WORK_BETWEEN_LOOKS - self.credit
         self.allowance -= WORK_BETWEEN_LOOKS - self.credit
         self.halted = self.stopped or self.allowance < 0
         self.credit = -1 if self.halted else WORK_BETWEEN_LOOKS

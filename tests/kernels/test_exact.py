@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ckp
-from ckp.engine import Engine
+from ckp.engine import METHODS, Engine
 from tests import brute
 from tests.paths import PATHS, solve_by
 from tests.reference import cases, instances, with_values
@@ -96,7 +96,7 @@ def test_items_that_never_fit_are_left_out():
     assert solution.counts.tolist() == [0, 0, 3]
 
 
-@pytest.mark.parametrize("method", ckp.pricing.METHODS)
+@pytest.mark.parametrize("method", METHODS)
 def test_the_empty_instance(method):
     solution = ckp.solve(ckp.Instance(5), method)
     assert (solution.value, solution.bound, solution.optimal, solution.waste) == (0, 0, True, 5)

@@ -8,9 +8,9 @@ cimport cython
 from libc.math cimport INFINITY, ceil
 from libc.string cimport memcpy
 
-from ckp.kernels.runtime cimport NO_LIMIT, beyond, spend, times
+from ckp.kernels.runtime cimport NO_LIMIT, spend, times
 from ckp.kernels.exact.envelope cimport Segment, height
-from ckp.kernels.problem cimport Group, shortest
+from ckp.kernels.problem cimport Group, above, shortest
 
 
 cdef inline double relaxed(const Stage* stage, const Slot* slot, const State* state) noexcept nogil:
@@ -155,7 +155,7 @@ cdef class Branch:
         while True:
             if stage == end:
                 if state.value > self.problem.cut:
-                    self.problem.cut = beyond(state.value)
+                    self.problem.cut = above(self.problem, state.value)
                     self.best_depth = top - self.frames
                     memcpy(self.best, self.frames + 1, self.best_depth * sizeof(Frame))
                     self.work += self.best_depth >> 2

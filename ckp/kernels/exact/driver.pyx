@@ -1,34 +1,43 @@
 """The exact method: which search runs when.
 
-The search without tables goes first, for about as long as tables would take. If that is not
-enough, its best solution rules out items, and the upper table is tried. On what is still open, the
-chain, the LP and the first search take turns. One that has no memory for the problem drops out.
+The branching search goes first, briefly, for it needs no preparation and ends most easy calls. Its
+best solution then rules out items, and the other searches take turns on what is still open.
 """
 
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from ckp.kernels.runtime cimport NO_LIMIT, beyond, i64
 from ckp.kernels.exact.branch cimport Branch
 from ckp.kernels.exact.chain cimport FOUND, NOTHING, Chain
 from ckp.kernels.exact.contents cimport Contents
 from ckp.kernels.exact.envelope cimport Envelope
+from ckp.kernels.exact.funnel cimport Funnel
 from ckp.kernels.exact.greedy cimport fill_greedily
-from ckp.kernels.loops cimport choose_loops, layer
+from ckp.kernels.exact.harvest cimport Harvest
 from ckp.kernels.exact.listed cimport ListedSearch
-from ckp.kernels.problem cimport Problem
+from ckp.kernels.exact.rules cimport RuleBook
 from ckp.kernels.exact.split cimport Splitter
 from ckp.kernels.exact.tables cimport Tables
+from ckp.kernels.loops cimport choose_loops, layer
+from ckp.kernels.problem cimport Problem, above
+from ckp.kernels.runtime cimport NO_LIMIT, i64
 
-# A step of the first search takes about as long as raising so many cells.
-cdef double CELLS_A_STEP = 100
-cdef double LEAST_TRUST = 0.1, MOST_TRUST = 4
-cdef double MOST_CELLS = 2e9
+# The branching search's first budget, in its steps: so many, and so many more for each item.
+cdef double FIRST_STEPS = 300, STEPS_AN_ITEM = 12
+cdef double LEAST_TRUST = 0.05, MOST_TRUST = 4
 cdef double FIRST_TURN = 2e6
-# With more compartments of one group than this, the LP goes before the chain,
-cdef i64 CROWDED = 8
-# and with more than this, the first search is not even tried.
+# With more compartments of one group than this, the LP goes before the funnel,
+cdef i64 CROWDED = 12
+# and with more than this, the branching search does not go first.
 cdef i64 OVERCROWDED = 1000
+# A value within this share of a threshold is not above it, for sums round differently.
+cdef double THRESHOLD_NOISE = 1e-13
+cdef double MOST_CELLS = 2e9
+
+cdef enum Search:
+    FUNNEL, TABLES, LISTED, BRANCH, SEARCHES
+
+NAMES = {"funnel": FUNNEL, "tables": TABLES, "listed": LISTED, "branch": BRANCH}
 
 
 @cython.final
@@ -37,96 +46,219 @@ cdef class Exact:
     cdef Envelope envelope
     cdef Splitter splitter
     cdef Branch branch
+    # These are built when first needed:
+    cdef Funnel funnel
+    cdef ListedSearch listed
     cdef Contents contents
     cdef Tables tables
     cdef Chain chain
-    cdef ListedSearch mix
-    cdef double trust   # scales the first search's budget, by how it did in the last calls
-    cdef bint use_branch, use_tables, use_mix
+    cdef RuleBook book
+    cdef Harvest harvest
+    cdef bint vector
+    cdef int only           # the one search to try, or SEARCHES
+    cdef double trust       # scales the first budget, by how the branching search did of late
 
     def __init__(self, Problem problem, Envelope envelope, bint vector, only):
-        """For tests and benchmarks, `only` may name one search: "branch", "tables" or "mix"."""
+        """For tests and benchmarks, `only` may name one search. Branching remains the last resort."""
         self.problem = problem
         self.envelope = envelope
         self.splitter = Splitter(problem)
         self.branch = Branch(problem, envelope, self.splitter)
-        self.contents = Contents(problem, self.splitter)
-        self.tables = Tables(problem, envelope, self.contents)
-        self.chain = Chain(problem, self.tables, self.contents)
-        self.mix = ListedSearch(problem)
-        self.contents.loops = self.tables.loops = self.chain.loops = choose_loops(vector)
+        self.vector = vector
+        self.only = SEARCHES if only is None else NAMES[only]
         self.trust = MOST_TRUST
-        self.use_branch = only is None or only == "branch"
-        self.use_tables = only is None or only == "tables"
-        self.use_mix = only is None or only == "mix"
 
     def solve(self, double threshold=0):
         """Find the optimum if it is worth more than `threshold`, and bound it in any case."""
-        # Within rounding of the threshold is not above it.
-        cdef double cut = max(threshold + 1e-13 * fabs(threshold), 0)
+        cdef double cut = max(just_above(threshold), 0)
         self.problem.cut = cut
-        with nogil:
-            if not self.search():
-                # What was ruled out on the way may be worth as much as the cut.
-                self.problem.bound = max(self.problem.bound, self.problem.cut)
-            elif self.problem.cut > cut:
-                self.problem.bound = self.problem.cut
-            else:
-                self.problem.bound = max(threshold, 0)
-            self.problem.clock.allow(INFINITY)
+        self.conclude(self.search(), cut, max(threshold, 0))
 
-    cdef bint search(self) noexcept nogil:
+    def solve_under(self, rules, double threshold):
+        """The same under rules. Where there is no solution to give, its penalty is infinite."""
+        cdef double cut = just_above(threshold)
+        cdef bint proven
+        self.take(rules)
+        try:
+            proven = self.search_under_rules(cut)
+        finally:
+            self.release()
+        self.conclude(proven, cut, threshold)
+
+    def gather(self, rules, double threshold, i64 most, bint by_compartments):
+        """Every solution worth more than `threshold`, or the name of what ran out."""
+        cdef bint complete = True
+        self.take(rules)
+        try:
+            self.book.need_all()
+            self.harvest.start(most, by_compartments)
+            self.funnel.assembly.harvest = self.harvest
+            self.problem.cut = just_above(threshold)
+            with nogil:
+                if self.prepare_under_rules():
+                    complete = self.funnel.gather(self.problem.cut)
+        finally:
+            self.release()
+        if complete:
+            return self.harvest.answers(-INFINITY)
+        return "most" if self.harvest.overflowed else "time" if self.problem.clock.stopped else "memory"
+
+    cdef void conclude(self, bint proven, double cut, double threshold) noexcept:
+        if not proven:
+            # What was ruled out on the way may be worth as much as the cut.
+            self.problem.bound = max(self.problem.bound, self.problem.cut)
+        else:
+            self.problem.bound = self.problem.cut if self.problem.cut > cut else threshold
+        self.problem.clock.allow(INFINITY)
+
+    cdef int equip(self) except -1:
+        if self.funnel is None:
+            self.listed = ListedSearch(self.problem)
+            self.contents = Contents(self.problem, self.splitter)
+            self.tables = Tables(self.problem, self.envelope, self.contents)
+            self.chain = Chain(self.problem, self.tables, self.contents)
+            self.contents.loops = self.tables.loops = self.chain.loops = choose_loops(self.vector)
+            self.funnel = Funnel(self.problem, self.envelope, self.splitter, self.vector)
+        return 0
+
+    cdef int take(self, rules) except -1:
+        self.equip()
+        if self.book is None:
+            self.harvest = Harvest(self.problem)
+            self.book = RuleBook(self.problem)
+        self.book.load(*rules)
+        self.funnel.assembly.rules = self.book
+        return 0
+
+    cdef int release(self) except -1:
+        self.book.release()
+        self.funnel.assembly.rules = self.funnel.assembly.harvest = None
+        return 0
+
+    cdef bint search(self) except -1:
+        """True if the problem's solution, or its cut, is proven optimal."""
+        cdef bint proven
+        with nogil:
+            proven = self.branch_briefly()
+        if proven or self.problem.clock.stopped:
+            return proven
+        self.equip()
+        with nogil:
+            self.envelope.reduce()
+            proven = self.take_turns()
+        return proven
+
+    cdef bint branch_briefly(self) noexcept nogil:
+        """If this proves nothing, it still leaves a solution as good as the greedy one."""
+        cdef double budget = self.trust * (FIRST_STEPS + STEPS_AN_ITEM * self.problem.size)
         self.problem.prepare()
         if self.envelope.build() <= self.problem.cut:
             return True
-        cdef i64 most = self.most_compartments()
-        cdef double budget = min(self.trust * self.tables.effort() / CELLS_A_STEP,
-                                 2e4 if most > CROWDED else 1e7)
-        if self.use_branch and most <= OVERCROWDED:
+        if self.only >= BRANCH and self.most_compartments() <= OVERCROWDED:
             if self.branch.search(<i64>budget):
                 self.trust = min(self.trust * 1.5, MOST_TRUST)
                 return True
             self.trust = max(self.trust / 2, LEAST_TRUST)
-        if self.problem.length == 0:
-            self.problem.swap()
-            fill_greedily(self.problem, self.tables.used)
-            self.adopt(True)
-        if self.problem.clock.stopped:
-            return False
-
-        self.envelope.reduce()
-        return self.take_turns()
+        self.problem.swap()
+        fill_greedily(self.problem)
+        self.adopt(True)
+        return False
 
     cdef bint take_turns(self) noexcept nogil:
         """Give each search a turn, with four times the work in each round, until one ends.
 
         No search is best everywhere, and this costs a few times the best one's work at the most.
+        One that stops before its work is used up has no memory for the problem, and drops out.
         """
-        cdef double effort = self.tables.effort(), work = FIRST_TURN
-        cdef bint tables = self.use_tables and effort < MOST_CELLS, mix = self.use_mix, proven
-        cdef bint branch = True, crowded = self.most_compartments() > CROWDED
-        cdef int turn
-        while (tables or mix or branch) and not self.problem.clock.stopped:
-            for turn in range(3):
-                proven = False
-                if turn == crowded and tables:
-                    self.problem.clock.allow(work + effort / 8)
-                    proven = self.consult_tables()
-                    tables = self.problem.clock.halted
-                elif turn == 1 - crowded and mix:
-                    self.problem.clock.allow(work)
-                    self.problem.swap()
-                    proven = self.mix.solve()
-                    self.adopt(True)
-                    mix = self.problem.clock.halted
-                elif turn == 2 and branch and (self.use_branch or not (tables or mix)):
-                    self.problem.clock.allow(work / 4 if tables or mix else INFINITY)
-                    self.envelope.build()
-                    proven = self.branch.search(NO_LIMIT)
-                    branch = self.problem.clock.halted
-                if proven:
+        cdef double work = FIRST_TURN
+        cdef bint[<int>SEARCHES] able
+        cdef int turn, search, left = 0
+        cdef bint crowded = self.most_compartments() > CROWDED
+        for search in range(SEARCHES):
+            able[search] = self.only == SEARCHES or self.only == search or search == BRANCH
+            left += able[search]
+        self.funnel.choose_care()
+        while left and not self.problem.clock.stopped:
+            for turn in range(SEARCHES):
+                search = LISTED - turn if crowded and turn <= LISTED else turn
+                if not able[search] or (search == BRANCH and left > 1 and self.only < BRANCH):
+                    continue
+                self.problem.clock.allow(
+                    INFINITY if left == 1 else work / 4 if search == BRANCH else work)
+                if self.play(search):
                     return True
+                if not self.problem.clock.halted:
+                    able[search], left = False, left - 1
             work *= 4
+        return False
+
+    cdef bint play(self, int search) noexcept nogil:
+        cdef bint proven
+        if search == FUNNEL:
+            return self.funnel.solve()
+        self.envelope.build()
+        if search == TABLES:
+            self.problem.clock.allowance += self.tables.effort() / 8
+            return self.tables.effort() < MOST_CELLS and self.consult_tables()
+        if search == BRANCH:
+            return self.branch.search(NO_LIMIT)
+        self.problem.swap()
+        proven = self.listed.solve()
+        self.adopt(True)
+        return proven
+
+    cdef bint search_under_rules(self, double cut) except -1:
+        """Excluded counts call for every item, so they wait until the best solution is one."""
+        cdef i64 excluded = self.book.excluded_count
+        cdef bint proven
+        self.book.excluded_count = 0
+        with nogil:
+            proven = self.funnel_under_rules(cut)
+            self.book.excluded_count = excluded
+            if excluded and self.problem.penalty < INFINITY and self.book.judge() == INFINITY:
+                self.book.need_all()
+                self.problem.bound = self.problem.cut if proven else self.problem.bound
+                proven = self.funnel_under_rules(cut)
+        if proven or self.problem.clock.stopped:
+            return proven
+        return self.search_without_rules()
+
+    cdef bint funnel_under_rules(self, double cut) noexcept nogil:
+        self.problem.begin()
+        self.problem.cut = cut
+        self.problem.penalty = self.book.judge()
+        if self.problem.penalty == 0:
+            self.problem.cut = max(cut, 0)
+        return not self.prepare_under_rules() or self.funnel.solve()
+
+    cdef bint prepare_under_rules(self) noexcept nogil:
+        """False if an item that the rules demand cannot be had."""
+        cdef i64 i
+        self.problem.prepare()
+        if self.book.penalty_count:
+            self.problem.step = 0
+        for i in range(self.problem.size):
+            if self.problem.items[i].least and (
+                self.problem.items[i].least > self.problem.items[i].limit
+                or not self.problem.groups[self.problem.items[i].group].count
+            ):
+                return False
+        self.envelope.build()
+        self.funnel.choose_care()
+        return True
+
+    cdef bint search_without_rules(self) except -1:
+        """For a problem too large for the funnel: a bound, and a solution if it obeys the rules."""
+        cdef double bound = self.problem.bound
+        self.release()
+        self.problem.restart()
+        cdef bint proven = self.search()
+        self.problem.bound = min(bound, self.problem.cut if proven
+                                 else max(self.problem.bound, self.problem.cut))
+        self.problem.penalty = self.book.judge()
+        self.problem.cut = -INFINITY
+        if self.book.penalty_count:
+            self.problem.step = 0
         return False
 
     cdef i64 most_compartments(self) noexcept nogil:
@@ -173,6 +305,10 @@ cdef class Exact:
         """Keep the record just tried if it is better, or else bring back the one set aside."""
         cdef double cost, value = self.problem.worth(&cost) if valid else 0
         if value > self.problem.cut:
-            self.problem.cut = beyond(value)
+            self.problem.cut = above(self.problem, value)
         else:
             self.problem.swap()
+
+
+cdef inline double just_above(double threshold) noexcept nogil:
+    return threshold + THRESHOLD_NOISE * fabs(threshold) if threshold > -INFINITY else threshold

@@ -15,6 +15,8 @@ from ckp.kernels.problem cimport Slot
 
 # Beyond so many compartments of a group, their number is treated as a fraction too.
 cdef i64 MOST_COUNTED = 64
+# This share of a bound covers the rounding of its sums.
+cdef double ROUNDING = 1e-13
 
 
 cdef inline Segment* corner(Segment* first, Segment* last, double x, double y) noexcept nogil:
@@ -122,8 +124,14 @@ cdef class Envelope:
 
     def bound(self):
         """Give the problem its linear bound."""
+        if self.problem.as_given and self.known:
+            self.problem.bound = min(self.problem.bound, self.own_bound)
+            self.problem.step = self.own_step
+            return
         self.problem.prepare()
-        self.build()
+        cdef double bound = self.build() * (1 + ROUNDING)
+        if self.problem.as_given:
+            self.known, self.own_bound, self.own_step = True, bound, self.problem.step
 
     cdef double build(self) noexcept nogil:
         """Order the prepared groups into stages. Returns the bound, and tells the problem."""
@@ -161,9 +169,15 @@ cdef class Envelope:
         cdef double bound = height(stage.onward, capacity)
         if self.problem.max_pieces != NO_LIMIT:
             bound = min(bound, self.problem.max_pieces * stage.top)
-        # The margin covers the rounding of the sums above.
-        self.problem.bound = min(self.problem.bound, bound * (1 + 1e-13))
+        self.problem.bound = min(self.problem.bound, bound * (1 + ROUNDING))
         return bound
+
+    cdef double price(self) noexcept nogil:
+        """What the last of the capacity earns for each width."""
+        cdef const Segment* segment = self.stages.onward
+        while segment[1].start < self.problem.capacity:
+            segment += 1
+        return segment.slope
 
     cdef void reduce(self) noexcept nogil:
         """Lower the caps of items that cannot be in a solution worth more than the cut.
@@ -171,22 +185,18 @@ cdef class Envelope:
         At any price per width, a solution is worth at most the capacity's price plus each group's
         best profit. An item that costs more than it is worth takes its deficit from that total.
         """
-        cdef double capacity = self.problem.capacity, price, gap, profit, deficit
-        cdef const Segment* segment = self.stages.onward
+        cdef double price = self.price(), gap = price * self.problem.capacity, profit, deficit
+        cdef const Segment* segment
         cdef Group* group
         cdef Slot* slot
         cdef i64 s, i, live
-        while segment[1].start < capacity:
-            segment += 1
-        price = segment.slope
-        gap = price * capacity
         for s in range(self.count):
             segment = self.stages[s].own
             while segment.slope > price:
                 segment += 1
             profit = segment.base - price * segment.start
             gap += profit
-        gap = gap * (1 + 1e-13) - self.problem.cut
+        gap = gap * (1 + ROUNDING) - self.problem.cut
         for s in range(self.count):
             group = self.stages[s].group
             live = 0

@@ -2,7 +2,7 @@
 
 from libc.string cimport memset
 
-from ckp.kernels.runtime cimport NO_LIMIT, spend
+from ckp.kernels.runtime cimport NO_LIMIT, i64, spend
 from ckp.kernels.problem cimport Group, Slot, occupied, shortest
 
 
@@ -39,10 +39,11 @@ cdef Piece first_fit(Problem problem, i64 g, i64 room, i64* used, i64 repeat) no
     return Piece(width, min(most, room // width), value / width)
 
 
-cdef void fill_greedily(Problem problem, i64* used) noexcept nogil:
+cdef void fill_greedily(Problem problem) noexcept nogil:
     """Write a record: the densest piece as often as it fits, and so on."""
     cdef i64 g, chosen, room = problem.capacity, pieces = problem.max_pieces
     cdef Piece piece, best
+    cdef i64* used = <i64*>problem.ranked
     problem.begin()
     memset(used, 0, problem.size * sizeof(i64))
     while pieces:

@@ -9,8 +9,8 @@ cimport cython
 from libc.math cimport INFINITY, floor
 from libc.string cimport memcpy
 
-from ckp.kernels.runtime cimport NO_LIMIT, beyond, plus, spend, times
-from ckp.kernels.problem cimport occupied, shortest
+from ckp.kernels.runtime cimport NO_LIMIT, plus, spend, times
+from ckp.kernels.problem cimport above, occupied, shortest
 from ckp.kernels.exact.simplex cimport Entry, Variable
 
 cdef i64 MOST_ROWS = 250
@@ -276,7 +276,7 @@ cdef class ListedSearch:
         for j in range(height, count):
             value += self.kinds[j].count * self.kinds[j].value
         if value > self.cut:
-            self.cut = beyond(value)
+            self.cut = above(self.problem, value)
             for j in range(height, count):
                 self.kinds[j].best = self.kinds[j].count
 

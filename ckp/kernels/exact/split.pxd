@@ -30,6 +30,7 @@ cdef class Splitter:
     cdef i64 work           # steps taken, for callers with a budget
     cdef i64 patience       # give up once `work` passes this; -1: not even for the clock
     cdef bint gave_up
+    cdef i64 found          # the padding of the split that stands in `steps`, or -1
 
     cdef void clear(self) noexcept nogil
     cdef void add(self, i64 item, i64 count) noexcept nogil

@@ -66,6 +66,7 @@ cdef class Splitter:
         """The padding of the first split found within `budget`, or -1. It stays in `steps`."""
         cdef i64 size = self.size, b = 0, t = 0, filled, held, result = -1, i
         cdef Kind* kinds = self.kinds
+        self.found = -1
         cdef Step* step = <Step*>self.problem.memory.stretch(
             self.step_handle, <double>n * (size + 1) * sizeof(Step))
         cdef Window* window = <Window*>self.problem.memory.stretch(
@@ -138,6 +139,7 @@ cdef class Splitter:
 
         for i in range(step - self.steps):
             kinds[i % size].left += self.steps[i].take
+        self.found = result
         return result
 
     cdef void write(self, i64 group, i64 n, i64 budget) noexcept nogil:

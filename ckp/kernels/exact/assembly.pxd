@@ -1,0 +1,75 @@
+from ckp.kernels.exact.coarse cimport Coarse
+from ckp.kernels.exact.harvest cimport Harvest
+from ckp.kernels.exact.options cimport Option, Options
+from ckp.kernels.exact.outline cimport Outline
+from ckp.kernels.exact.rules cimport RuleBook
+from ckp.kernels.exact.split cimport Splitter
+from ckp.kernels.problem cimport Problem
+from ckp.kernels.runtime cimport i64
+
+
+cdef struct Shelf:
+    # Options of which a solution takes one at the most, unless they repeat.
+    i64 first, end      # by pieces, and then by width
+    bint repeats
+    bint demanded       # a solution must take one
+    i64 due             # the first demanded shelf from this one on, or the number of shelves
+    Coarse onward       # a bound on this shelf and all later ones
+
+
+cdef struct Pick:
+    # A solution, and where the search for its next option stands.
+    i64 room, pieces
+    double value, penalty
+    i64 taken           # its last option
+    i64 shelf, option   # options are tried from the end of a shelf
+    i64 due             # the last shelf that it may go on with
+
+
+cdef struct Memo:
+    i64 room, pieces
+    int shelf, stamp
+    double value
+
+
+cdef enum Ending:
+    COMPLETE, TIRED, STOPPED
+
+
+cdef class Assembly:
+    cdef Problem problem
+    cdef Outline outline
+    cdef Options store
+    cdef Splitter splitter
+    cdef RuleBook rules     # None in a call without rules
+    cdef Harvest harvest    # None unless all solutions are wanted
+    cdef Shelf* shelves
+    cdef i64 shelf_count
+    cdef i64* homes         # under rules, each item's shelf, or -1
+    cdef i64* used
+    cdef bint* blamed       # groups whose options made the best solution invalid
+    cdef double cut         # only solutions worth more are of interest, valid or not
+    cdef double mirage      # the best invalid solution's value, if it beats the valid ones
+    cdef Pick* picks
+    cdef Memo* memos
+    cdef i64 memo_count
+    cdef int stamp
+    cdef i64 table_work
+    cdef i64 patience       # the steps that searches may still take
+    cdef i64 table_handle, pick_handle, memo_handle
+
+    cdef void shelve(self, i64 first, bint repeats, bint demanded) noexcept nogil
+    cdef bint build(self, i64 cells) noexcept nogil
+    cdef void add_shelf(self, Shelf* shelf, double* gains) noexcept nogil
+    cdef i64 sift(self, double cut) noexcept nogil
+    cdef bint begin(self) noexcept nogil
+    cdef Ending search(self) noexcept nogil
+    cdef i64 advance(self, Pick* pick) noexcept nogil
+    cdef bint enter(self, Pick* pick) noexcept nogil
+    cdef bint is_known(self, const Pick* pick) noexcept nogil
+    cdef double place(self, i64 option, i64 sign) noexcept nogil
+    cdef i64 owed(self, const Pick* pick) noexcept nogil
+    cdef bint realise(self, Option* option) noexcept nogil
+    cdef bint is_valid(self, const Pick* last) noexcept nogil
+    cdef bint accept(self, const Pick* last) noexcept nogil
+    cdef void write(self, const Pick* last) noexcept nogil

@@ -1,0 +1,358 @@
+"""The depth-first search that puts options together, under coarse tables made of those options.
+
+Without rules, two kinds of option are optimistic: repeating ones ignore the limits that they share,
+and hoped ones may not split. The search finds the best solution as if they were all valid. If that
+one is not, it is a *mirage*, and the groups at fault are blamed.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy, memset
+
+from ckp.kernels.exact.coarse cimport add_lot, add_moves, extent, most, note_move, shape, start_empty
+from ckp.kernels.exact.options cimport BOUNDARY, DEAD, END, HOPED, POOLED, REAL, UNTRACED, Link, link, reserve
+from ckp.kernels.exact.outline cimport beside
+from ckp.kernels.exact.rules cimport place
+from ckp.kernels.loops cimport fill
+from ckp.kernels.problem cimport Group, above
+from ckp.kernels.runtime cimport NO_LIMIT, spend
+
+# Two orders of adding up the same values differ by about this share.
+cdef double TIE = 1e-15
+cdef i64 LEAST_MEMOS = 1024, MOST_MEMOS = 1 << 20
+# The tables of all shelves together have at most so many cells.
+cdef double MOST_CELLS = 8e6
+
+
+@cython.final
+cdef class Assembly:
+    def __init__(self, Problem problem, Outline outline, Options store, Splitter splitter):
+        self.problem = problem
+        self.outline = outline
+        self.store = store
+        self.splitter = splitter
+        self.shelves = <Shelf*>problem.memory.take(problem.size + problem.free + 2, sizeof(Shelf))
+        self.homes = <i64*>problem.memory.take(problem.size, sizeof(i64))
+        self.used = <i64*>problem.memory.take(problem.size, sizeof(i64))
+        self.blamed = <bint*>problem.memory.take(problem.free + 1, sizeof(bint))
+        self.table_handle = problem.memory.handle()
+        self.pick_handle = problem.memory.handle()
+        self.memo_handle = problem.memory.handle()
+
+    cdef void shelve(self, i64 first, bint repeats, bint demanded) noexcept nogil:
+        """Make a shelf of the store's options from `first` on, which are sorted."""
+        cdef Shelf* shelf = &self.shelves[self.shelf_count]
+        shelf.first, shelf.end = first, self.store.count
+        shelf.repeats, shelf.demanded = repeats, demanded
+        self.shelf_count += demanded or first < shelf.end
+
+    cdef bint build(self, i64 cells) noexcept nogil:
+        """Fill the shelves' tables, last first. False if time or memory ran out."""
+        cdef i64 s, count = self.shelf_count
+        cdef Coarse table = shape(self.outline.room, self.outline.pieces, cells, self.outline.whole.rate)
+        while table.length > 2 and <double>extent(&table) * count > MOST_CELLS:
+            table = shape(self.outline.room, self.outline.pieces, table.length - 1, table.rate)
+        if count and self.shelves.repeats:
+            # A repeating option must move at least one cell.
+            table.shift = min(table.shift, self.outline.whole.shift)
+            table.length = (self.outline.room >> table.shift) + 1
+        cdef double* gains = <double*>self.problem.memory.stretch(
+            self.table_handle, 8.0 * (table.length + (count + 1.0) * extent(&table)))
+        if gains == NULL:
+            return False
+        fill(gains, table.length, -INFINITY)
+        table.cells = gains + table.length
+        start_empty(&table)
+        self.shelves[count].onward = table
+        self.shelves[count].due = count
+        self.shelves[count].end = self.shelves[count].repeats = 0
+        self.table_work = 0
+        for s in range(count - 1, -1, -1):
+            table.cells += extent(&table)
+            self.shelves[s].onward = table
+            self.shelves[s].due = s if self.shelves[s].demanded else self.shelves[s + 1].due
+            self.add_shelf(&self.shelves[s], gains)
+            if self.problem.clock.halted:
+                return False
+        return True
+
+    cdef void add_shelf(self, Shelf* shelf, double* gains) noexcept nogil:
+        cdef Coarse table = shelf.onward
+        cdef double* source = shelf[1].onward.cells
+        cdef Option* option = self.store.options + shelf.first
+        cdef Option* end = self.store.options + shelf.end
+        cdef i64 work = extent(&table)
+        if option + 1 == end and not (shelf.repeats or shelf.demanded):
+            add_lot(self.outline.lot, &table, source, option.width, option.pieces, option.value)
+            option = end
+        elif shelf.demanded:
+            fill(table.cells, extent(&table), -INFINITY)
+        else:
+            memcpy(table.cells, source, extent(&table) * sizeof(double))
+        while option < end:
+            note_move(&table, gains, option.width, option.width,
+                      option.value - table.rate * option.width)
+            work += 8
+            if option + 1 == end or (table.layers > 1 and option[1].pieces != option.pieces):
+                work += 4 * table.length + add_moves(
+                    self.outline.loops, &table, table.cells if shelf.repeats else source, gains,
+                    option.pieces)
+            option += 1
+        self.table_work += work >> 3
+        spend(self.problem.clock, work >> 3)
+
+    cdef i64 sift(self, double cut) noexcept nogil:
+        """Drop the options that are in no solution worth more than `cut`. Returns how many stay."""
+        cdef Coarse* rest
+        cdef Shelf* shelf
+        cdef Option* options = self.store.options
+        cdef i64 s, i, kept, total = 0
+        for s in range(self.shelf_count):
+            shelf, rest = &self.shelves[s], &self.shelves.onward
+            kept = shelf.first
+            for i in range(shelf.first, shelf.end):
+                options[kept] = options[i]
+                kept += options[i].standing != DEAD and (shelf.demanded or options[i].value + beside(
+                    self.outline, rest, options[i].width, options[i].pieces) + self.outline.noise > cut)
+            spend(self.problem.clock, shelf.end - shelf.first)
+            shelf.end = kept
+            total += kept - shelf.first
+        return total
+
+    cdef bint begin(self) noexcept nogil:
+        """Set up the empty solution and the memos. False if there is no memory."""
+        cdef Group* free = &self.problem.groups[self.problem.free]
+        cdef i64 i, item, memos = LEAST_MEMOS, depth = self.shelf_count + 2
+        if self.shelves.repeats and self.shelves.end > self.shelves.first:
+            depth += self.outline.room // self.store.options[self.shelves.first].width
+        self.picks = <Pick*>self.problem.memory.stretch(self.pick_handle, <double>depth * sizeof(Pick))
+        while memos < min(self.table_work >> 2, MOST_MEMOS):
+            memos *= 2
+        self.memos = <Memo*>self.problem.memory.stretch(self.memo_handle, <double>memos * sizeof(Memo))
+        if self.picks == NULL or self.memos == NULL:
+            return False
+        self.stamp = (self.stamp + 1) & 0xFFFFFFF
+        if memos > self.memo_count or self.stamp == 0:
+            self.memo_count, self.stamp = max(memos, self.memo_count), 1
+            memset(self.memos, 0, self.memo_count * sizeof(Memo))
+        self.picks[0] = Pick(self.outline.room, self.outline.pieces, self.outline.held.value, 0, -1,
+                             0, self.shelves.end, self.shelves.due)
+        self.splitter.patience = NO_LIMIT
+        self.splitter.gave_up = False
+        if self.rules is not None:
+            self.rules.clear()
+            for i in range(free.live):
+                item = free.slots[i].item
+                if self.problem.items[item].least:
+                    self.picks.penalty += place(self.rules, item, self.problem.items[item].least)
+            self.picks.value -= self.picks.penalty
+            self.picks.due = self.owed(self.picks)
+        return True
+
+    cdef Ending search(self) noexcept nogil:
+        """Look for solutions worth more than the cut, for about so many steps."""
+        if not self.begin():
+            return STOPPED
+        cdef Pick* root = self.picks
+        cdef Pick* pick = root
+        cdef i64 steps
+        if root.due < 0 or root.value == -INFINITY:
+            return COMPLETE
+        if root.value > self.cut and root.due == self.shelf_count and not self.accept(root):
+            return STOPPED
+        while True:
+            steps = self.advance(pick)
+            self.patience -= steps
+            if spend(self.problem.clock, steps) or self.splitter.gave_up:
+                return STOPPED
+            if self.patience < 0:
+                return TIRED
+            if pick.option < 0:
+                if pick == root:
+                    return COMPLETE
+                self.place(pick.taken, -1)
+                pick -= 1
+            elif self.enter(pick):
+                pick += 1
+                if pick.value > self.cut and pick.due == self.shelf_count and not self.accept(pick):
+                    return STOPPED
+
+    cdef inline i64 advance(self, Pick* pick) noexcept nogil:
+        """Move on to the next option that has a chance, or to -1. Returns the steps taken."""
+        cdef const Option* options = self.store.options
+        cdef Shelf* shelf = &self.shelves[pick.shelf]
+        cdef i64 steps = 6, at = pick.option, room = pick.room, pieces = pick.pieces
+        cdef double need = self.cut - self.outline.noise - pick.value
+        cdef Coarse after
+        while pick.shelf < self.shelf_count and most(&shelf.onward, room, pieces) > need:
+            after = shelf[1 - shelf.repeats].onward
+            steps += 2 + ((at - shelf.first) >> 1)
+            while at > shelf.first:
+                at -= 1
+                if options[at].width <= room and options[at].pieces <= pieces and (
+                    options[at].value
+                    + most(&after, room - options[at].width, pieces - options[at].pieces) > need
+                ):
+                    pick.option = at
+                    return steps - ((at - shelf.first) >> 1)
+            if pick.shelf == pick.due:
+                break
+            pick.shelf, shelf = pick.shelf + 1, shelf + 1
+            at = shelf.end
+        pick.option = -1
+        return steps
+
+    cdef inline bint enter(self, Pick* pick) noexcept nogil:
+        """Make the next pick this one with its current option. False if that leads nowhere."""
+        cdef Option* option = &self.store.options[pick.option]
+        cdef Pick* next = pick + 1
+        cdef double penalty
+        if option.standing == DEAD or (option.standing == POOLED and not self.realise(option)):
+            return False
+        option = &self.store.options[pick.option]
+        next[0] = Pick(pick.room - option.width, pick.pieces - option.pieces,
+                       pick.value + option.value, pick.penalty, pick.option, pick.shelf,
+                       pick.option + 1, 0)
+        if not self.shelves[pick.shelf].repeats:
+            next.shelf += 1
+            next.option = self.shelves[next.shelf].end
+        next.due = self.shelves[next.shelf].due
+        if next.room < 0:   # splitting has shown that it needs more padding
+            return False
+        if self.rules is None:
+            return not self.is_known(next)
+        penalty = self.place(next.taken, 1)
+        next.value -= penalty
+        next.penalty += penalty
+        next.due = self.owed(next) if penalty < INFINITY else -1
+        if next.due < 0:
+            self.place(next.taken, -1)
+        return next.due >= 0
+
+    cdef inline bint is_known(self, const Pick* pick) noexcept nogil:
+        """Whether an earlier solution stood in the same place with as much value.
+
+        Whatever completes this one completes that one too, and the search has met the result.
+        """
+        cdef i64 pieces = pick.pieces if self.problem.max_pieces != NO_LIMIT else 0
+        cdef uint64_t key = <uint64_t>pick.room * 0x9E3779B97F4A7C15ULL
+        key += (<uint64_t>pieces * 1021 + pick.shelf) * 0xC2B2AE3D27D4EB4FULL
+        cdef Memo* memo = &self.memos[(key >> 40) & (self.memo_count - 1)]
+        if (memo.stamp == self.stamp and memo.room == pick.room and memo.shelf == pick.shelf
+                and memo.pieces == pieces and memo.value >= pick.value - TIE * fabs(pick.value)):
+            return True
+        memo[0] = Memo(pick.room, pieces, pick.shelf, self.stamp, pick.value)
+        return False
+
+    cdef inline double place(self, i64 option, i64 sign) noexcept nogil:
+        """Tell the rules of an option that is taken or given back. Returns its penalty."""
+        cdef double penalty = 0
+        cdef Link* links = self.store.links
+        cdef i64 at = END if self.rules is None else self.store.options[option].link
+        while at != END:
+            if links[at].item != BOUNDARY:
+                penalty += place(self.rules, links[at].item, sign * links[at].count)
+            at = links[at].next
+        return penalty
+
+    cdef i64 owed(self, const Pick* pick) noexcept nogil:
+        """The first shelf that the solution must still take from, or -1 if it has passed one."""
+        cdef const i64* pairs = self.rules.pairs
+        cdef const i64* counts = self.rules.counts
+        cdef i64 i, due = self.shelves[pick.shelf].due
+        for i in range(2 * self.rules.pair_count):
+            if counts[pairs[i]] and not counts[pairs[i ^ 1]]:
+                due = min(due, self.homes[pairs[i ^ 1]])
+        return due if due >= pick.shelf else -1
+
+    cdef bint realise(self, Option* option) noexcept nogil:
+        """Split a set of items. A hoped option must need no more padding than it has counted on."""
+        cdef Group* group = &self.problem.groups[option.group]
+        cdef i64 b, t, item, count, padding, n = option.pieces, at = option.link
+        cdef i64 index = option - self.store.options
+        self.splitter.clear()
+        while at != END:
+            item, count = self.store.links[at].item, 0
+            while at != END and self.store.links[at].item == item:
+                count += self.store.links[at].count
+                at = self.store.links[at].next
+            self.splitter.add(item, count)
+        cdef i64 bare = self.splitter.width + n * group.loss
+        padding = self.splitter.padding(
+            group, n, (option.width if option.standing == HOPED else self.outline.room) - bare)
+        option.standing = DEAD if option.standing == POOLED else HOPED
+        if padding < 0 or (self.splitter.found != padding and self.splitter.split(group, n, padding) < 0):
+            return False
+        if not reserve(self.store, 0, n * (self.splitter.size + 1)):
+            self.splitter.gave_up = True
+            return False
+        for b in range(n):
+            at = link(self.store, BOUNDARY, 0, at) if b else END
+            for t in range(self.splitter.size):
+                count = self.splitter.steps[b * self.splitter.size + t].take
+                if count:
+                    at = link(self.store, self.splitter.kinds[t].item, count, at)
+        option = &self.store.options[index]
+        option.link, option.width, option.standing = at, bare + padding, REAL
+        return True
+
+    cdef bint is_valid(self, const Pick* last) noexcept nogil:
+        """Whether the optimistic options of a solution hold. Groups that fail are blamed."""
+        cdef const Pick* pick = last
+        cdef Option* option
+        cdef Link* entry
+        cdef i64 at, group
+        cdef bint valid = True
+        memset(self.used, 0, self.problem.size * sizeof(i64))
+        memset(self.blamed, 0, (self.problem.free + 1) * sizeof(bint))
+        spend(self.problem.clock, 20 + (self.problem.size >> 3))
+        while pick > self.picks:
+            option = &self.store.options[pick.taken]
+            group = option.group
+            if option.standing == UNTRACED and not self.outline.singles.trace(pick.taken):
+                self.splitter.gave_up = True
+                return False
+            option = &self.store.options[pick.taken]
+            if option.standing == HOPED and not self.realise(option):
+                self.blamed[group], valid = True, False
+            at = self.store.options[pick.taken].link
+            while at != END:
+                entry = &self.store.links[at]
+                at = entry.next
+                if entry.item == BOUNDARY:
+                    continue
+                self.used[entry.item] += entry.count
+                if self.used[entry.item] > self.problem.items[entry.item].limit:
+                    self.blamed[group], valid = True, False
+            pick -= 1
+        return valid
+
+    cdef bint accept(self, const Pick* last) noexcept nogil:
+        """Deal with a solution worth more than the cut. False if the search cannot go on."""
+        if self.rules is not None and self.rules.is_excluded():
+            return True
+        if self.harvest is not None:
+            self.write(last)
+            return self.harvest.keep(last.penalty) and not spend(self.problem.clock, 50)
+        self.cut = above(self.problem, last.value)
+        if self.rules is None and not self.is_valid(last):
+            self.mirage = last.value
+            return not self.splitter.gave_up
+        self.write(last)
+        self.problem.cut = self.cut
+        self.problem.penalty = last.penalty
+        self.mirage = -INFINITY
+        return True
+
+    cdef void write(self, const Pick* last) noexcept nogil:
+        cdef Group* free = &self.problem.groups[self.problem.free]
+        cdef i64 i, item
+        self.problem.begin()
+        for i in range(last - self.picks):
+            self.store.write(&self.store.options[self.picks[i + 1].taken])
+        for i in range(free.live if self.outline.held.count else 0):
+            item = free.slots[i].item
+            if self.problem.items[item].least:
+                self.problem.open(self.problem.free, 1)
+                self.problem.put(item, self.problem.items[item].least)

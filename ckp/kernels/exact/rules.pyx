@@ -1,0 +1,96 @@
+"""The rules of a branch-and-price call, kept up to date as a search places items."""
+
+cimport cython
+from libc.string cimport memcmp, memset
+
+
+@cython.final
+cdef class RuleBook:
+    def __init__(self, Problem problem):
+        self.problem = problem
+        self.counts = <i64*>problem.memory.take(problem.size, sizeof(i64))
+        self.first_tie = <i64*>problem.memory.take(problem.size, sizeof(i64))
+        self.least = <i64*>problem.memory.take(problem.size, sizeof(i64))
+        self.handle = problem.memory.handle()
+
+    def load(self, at_least, apart, together, exclude, penalties):
+        """Take the fields of a `ckp.base.grid.Rules`, which are trusted. `release` ends them."""
+        cdef Problem problem = self.problem
+        cdef i64 i, j, row, ties = 2 * len(apart)
+        for items, _ in penalties:
+            ties += len(items)
+        self.pair_count, self.penalty_count = len(together), len(penalties)
+        self.excluded_count = len(exclude)
+        self.ties = <Tie*>problem.memory.stretch(
+            self.handle, <double>ties * sizeof(Tie) + 16.0 * (self.pair_count + self.penalty_count)
+            + 8.0 * self.excluded_count * problem.size)
+        if self.ties == NULL:
+            raise MemoryError()
+        self.pairs = <i64*>(self.ties + ties)
+        self.tallies = self.pairs + 2 * self.pair_count
+        self.amounts = <double*>(self.tallies + self.penalty_count)
+        self.excluded = <i64*>(self.amounts + self.penalty_count)
+        self.tie_count = 0
+        for i in range(problem.size):
+            self.first_tie[i], self.least[i] = -1, 0
+        for i, j in enumerate(at_least):
+            self.least[i] = problem.items[i].least = j
+            problem.items[i].needed = j > 0
+        for i, j in apart:
+            self.tie(i, j, -1)
+            self.tie(j, i, -1)
+        for row, (i, j) in enumerate(together):
+            self.pairs[2 * row], self.pairs[2 * row + 1] = i, j
+            problem.items[i].needed = problem.items[j].needed = True
+        for row, (items, amount) in enumerate(penalties):
+            self.amounts[row] = amount
+            for i in items:
+                self.tie(i, -1, row)
+        for row, counts in enumerate(exclude):
+            for i, j in enumerate(counts):
+                self.excluded[row * problem.size + i] = j
+
+    cdef void need_all(self) noexcept nogil:
+        cdef i64 i
+        for i in range(self.problem.size):
+            self.problem.items[i].needed = True
+
+    cdef void release(self) noexcept nogil:
+        cdef i64 i
+        for i in range(self.problem.size):
+            self.problem.items[i].least = self.problem.items[i].needed = 0
+
+    cdef void tie(self, i64 item, i64 other, i64 row) noexcept:
+        self.ties[self.tie_count] = Tie(other, row, self.first_tie[item])
+        self.first_tie[item] = self.tie_count
+        self.tie_count += 1
+
+    cdef void clear(self) noexcept nogil:
+        memset(self.counts, 0, self.problem.size * sizeof(i64))
+        memset(self.tallies, 0, self.penalty_count * sizeof(i64))
+
+    cdef bint is_excluded(self) noexcept nogil:
+        cdef i64 row, size = self.problem.size
+        for row in range(self.excluded_count):
+            if memcmp(self.counts, self.excluded + row * size, size * sizeof(i64)) == 0:
+                return True
+        return False
+
+    cdef double judge(self) noexcept nogil:
+        """The penalty of the problem's record, infinite if it breaks a rule."""
+        cdef const i64* packed = self.problem.packed
+        cdef i64 i, end, at = 0
+        cdef double penalty = 0
+        self.clear()
+        while at < self.problem.length:
+            end = at + 3 + 2 * packed[at + 2]
+            for i in range(at + 3, end, 2):
+                penalty += place(self, packed[i], packed[i + 1] * packed[at + 1])
+            at = end
+        for i in range(self.problem.size):
+            if self.counts[i] < self.least[i]:
+                return INFINITY
+        for i in range(self.pair_count):
+            if (self.counts[self.pairs[2 * i]] > 0) != (self.counts[self.pairs[2 * i + 1]] > 0):
+                return INFINITY
+        return INFINITY if self.is_excluded() else penalty
