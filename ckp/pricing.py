@@ -91,9 +91,7 @@ class Pricer:
 
         Raises InfeasibleError if the rules leave no solution.
         """
-        rules = None
-        if not (at_least is apart is together is exclude is penalties is None):
-            rules = self._rules(at_least, apart, together, exclude, penalties)
+        rules = self._rules(at_least, apart, together, exclude, penalties)
         with self._lock:
             self._load(values, limits, costs)
             best = self._engine.search(self._method, self._z, self._w, -math.inf, rules)
@@ -126,9 +124,7 @@ class Pricer:
         """
         threshold = arguments.threshold(threshold)
         count = fields.count(count, "count", low=1)
-        rules = None
-        if not (at_least is apart is together is exclude is penalties is None):
-            rules = self._rules(at_least, apart, together, exclude, penalties)
+        rules = self._rules(at_least, apart, together, exclude, penalties)
         with self._lock:
             self._load(values, limits, costs)
             found = self._engine.columns(threshold, count, rules, self._method, self._z, self._w)
@@ -168,8 +164,12 @@ class Pricer:
             found = self._engine.all_columns(threshold, most, rules)
         return [Solution(self._instance, answer) for answer in found]
 
-    def _rules(self, *given: Any) -> Rules | None:
-        rules = arguments.rules(len(self._instance.items), *given)
+    def _rules(
+        self, least: Any, apart: Any, together: Any, exclude: Any, fees: Any
+    ) -> Rules | None:
+        if least is apart is together is exclude is fees is None:
+            return None
+        rules = arguments.rules(len(self._instance.items), least, apart, together, exclude, fees)
         if rules is not None and self._method != "exact":
             names = (name for name, rule in zip(rules._fields, rules, strict=True) if rule)
             self._require_exact(f"obey {' or '.join(names)}")
