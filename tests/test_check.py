@@ -122,6 +122,59 @@ def test_junk_anywhere_in_an_answer_is_a_fault(check, answer):
             assert check(None, changed(answer(), path, junk)) or harmless, path
 
 
+def shop():
+    """A job with every setting, and a plan for it. The compartment is 20 + 2 + 20 + 1 wide."""
+    job = {
+        "stock": [{"name": "bar", "width": 100, "kerf": 2, "material": "oak"}],
+        "groups": [{"name": "g", "loss": 1, "max_width": 43}],
+        "items": [
+            {"name": "a", "width": 20, "demand": 4, "group": "g", "material": "oak"},
+            {"name": "b", "width": 23, "demand": 3},
+        ],
+        "setup_cost": 7,
+        "min_leftover": 30,
+    }
+    pattern = {"stock": "bar", "repeat": 2, "waste": 7, "leftover": 30, "free_items": {"b": 1}}
+    pattern["compartments"] = [{"group": "g", "width": 43, "items": {"a": 2}}]
+    leftovers = [{"stock": "bar", "width": 30, "count": 2, "value": 15}]
+    plan = {"cost": 177, "waste": 14, "unmet": {"b": 1}, "leftovers": leftovers}
+    return {"job": job, "plan": plan | {"patterns": [pattern]}}
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "message"),
+    [
+        ("job/stock/0/kerf", 2.5, "width 43.5 is over max_width"),
+        ("job/stock/0/trim", 33, "the widths and cuts add up to 68, over the capacity of 67"),
+        ("job/stock/0/material", "ash", "item 'a' is of material 'oak', but stock 'bar' is not"),
+        ("job/setup_cost", 8, "cost is stated as 177, but is 178"),
+        ("job/min_leftover", 30.5, "under min_leftover"),
+        ("job/min_leftover", None, "there is no min_leftover"),
+        ("plan/patterns/0/leftover", 32, "leftover is stated as 32, but is 30"),
+        ("plan/patterns/0/leftover", 0, "cost is stated as 177, but is 207"),
+        ("plan/patterns/0/waste", 37, "waste is stated as 37, but is 7"),
+        ("plan/leftovers/0/count", 3, "3 of width 30 are listed"),
+        ("plan/leftovers/0/value", 30, "value is stated as 30, but is 15"),
+        ("plan/unmet", {}, "2 made, under its demand of 3"),
+        ("plan/unmet/b", 2, "2 made, but 2 of its demand of 3 stated as unmet"),
+    ],
+)
+def test_kerf_materials_set_ups_leftovers_and_unmet_demand_are_checked(path, value, message):
+    assert check_plan(**shop()) == []
+    assert message in "\n".join(check_plan(**changed(shop(), path, value)))
+
+
+def test_a_pattern_that_is_listed_twice_is_one_set_up():
+    once = shop()["plan"]["patterns"][0] | {"repeat": 1}
+    assert check_plan(**changed(shop(), "plan/patterns", [once, once])) == []
+
+
+def test_junk_in_the_fields_for_leftovers_and_unmet_demand_is_a_fault():
+    for path in samples.paths(shop()["plan"]):
+        for junk in samples.JUNK:
+            assert check_plan(shop()["job"], changed(shop()["plan"], path, junk)), path
+
+
 def test_what_is_no_answer_is_a_fault_and_what_is_no_problem_is_an_error():
     instance = ckp.Instance.from_dict(samples.instance())
     for junk in (*samples.JUNK, samples.plan(), samples.plan().to_dict()):

@@ -14,8 +14,9 @@ from ckp.cli.common import (
     note,
     require_outputs,
 )
-from ckp.cli.problem import add_order_list, read_problem
+from ckp.cli.problem import add_order_list, read_problem, show_problem
 from ckp.cli.progress import progress_line
+from ckp.cli.reading import add_dry_run
 from ckp.formats.export import Rows, csv_bytes, wants_workbook, workbook_bytes
 from ckp.formats.files import write_file
 from ckp.planning.job import Job
@@ -51,10 +52,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write the stock that remains, leftovers included, for the next run (.xlsx or .csv)",
     )
+    add_dry_run(parser)
     add_order_list(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.dry_run:
+        return show_problem(args.file, args)
     for path in (args.out, args.remaining):
         if path is not None:
             wants_workbook(path)  # refuses a name that is of neither kind

@@ -8,6 +8,7 @@ from ckp.base import fields
 from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
 from ckp.planning.diagnose import impossible_group, short_stock, unplaceable
 from ckp.planning.job import Job
+from ckp.planning.problem import Repeats
 from ckp.planning.result import Plan, Progress, tidy_cost
 from ckp.planning.search import PlanSearch
 from ckp.planning.setups.search import SetupSearch
@@ -69,15 +70,17 @@ class _PlanRun:
         self.deadline = self.start + seconds
         self.job = self.asked = job
         self.thorough = fewest or job.setup_cost > 0
-        self.least_cost = PlanSearch(job_problem(job), self._report if progress else None)
+        self.least_cost = PlanSearch(job_problem(job), self._report)
         self.setups: SetupSearch | None = None
         self.makes_most = True
+        # The least-cost search ignores set-ups, so its last plan may not be its best with them.
+        self.cheapest: tuple[float, Repeats] | None = None
 
     def lower_demands(self) -> None:
         most = reachable(self.asked, self.start + self.seconds / 2)
         self.job, self.makes_most = most.job, most.proven
         problem = job_problem(most.job)
-        self.least_cost = PlanSearch(problem, self._report if self.progress else None)
+        self.least_cost = PlanSearch(problem, self._report)
         self.least_cost.offer({problem.column(c.source, c.pieces): n for c, n in most.plan.items()})
         if most.interrupted:
             raise KeyboardInterrupt
@@ -96,6 +99,8 @@ class _PlanRun:
                 f"no plan was found in {self.seconds:g} s, and it is not proven that none exists. "
                 "A longer time limit may find one"
             )
+        if 0 < self.job.setup_cost * len(search.best) < search.cost - search.bound:
+            search.run(self.deadline - self._reserve() / 3)  # there is more to gain in stock
 
     def reduce_setups(self) -> None:
         self.setups, now = self._setup_search(), time.monotonic()
@@ -124,7 +129,7 @@ class _PlanRun:
 
     def _setup_search(self) -> SetupSearch:
         search = self.least_cost
-        return SetupSearch(
+        setups = SetupSearch(
             search.problem,
             polished(self.job, search.problem, search.best or {}),
             search.moves.duals if search.moves else search.estimate,
@@ -132,14 +137,18 @@ class _PlanRun:
             least_cost=search.cost if search.finished else search.bound,
             report=self._report,
         )
+        if self.cheapest and self.job.setup_cost:
+            setups.offer(self.cheapest[1])
+        return setups
 
     def _report(self, _: Progress | None = None) -> None:
-        search, cost = self.least_cost, None
-        if self.setups:
-            cost = self.setups.cost
-        elif search.best is not None:
-            cost = search.cost + self.job.setup_cost * len(search.best)
+        search = self.least_cost
+        if search.best is not None:
+            total = search.cost + self.job.setup_cost * len(search.best)
+            if self.cheapest is None or total <= self.cheapest[0]:
+                self.cheapest = total, search.best
         if self.progress:
+            cost = self.setups.cost if self.setups else self.cheapest and self.cheapest[0]
             bound = (self.setups or search).bound
             self.progress(Progress(time.monotonic() - self.start, cost, bound))
 

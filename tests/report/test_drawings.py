@@ -43,6 +43,13 @@ def test_any_parts_fill_the_drawing_exactly(seed, monkeypatch):
     assert tags <= {"svg", "g", "title", "rect", "path", "text"}
 
 
+def test_items_of_different_colour_numbers_never_share_a_fill():
+    svg = draw([Segment("item", 1, colour=number) for number in range(80)])
+    assert (
+        len({box.get("fill") for box in ElementTree.fromstring(svg).findall("{*}g/{*}rect")}) == 80
+    )
+
+
 def test_a_drawing_stays_small_however_much_it_holds():
     assert len(draw([Bracket("g", [Segment("item", 1, "a", 10**6)], 10**12)])) < 2000
     assert len(draw([Segment("item", 1, str(name)) for name in range(20_000)])) < 400_000

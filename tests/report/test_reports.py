@@ -1,9 +1,13 @@
 import dataclasses
 import re
+from collections import Counter
 
 import ckp
+from ckp.report import summary
 from ckp.report.html import plan_page, solution_page
+from ckp.report.shapes import Bracket, total_width
 from tests import samples
+from tests.planning.shop import shop_job
 
 
 def squeezed(result):
@@ -30,6 +34,24 @@ def test_a_page_shows_every_kind_of_waste_and_loads_nothing():
     for tooltip in ("trim: 1", "loss: 1.2", "padding: 7", "leftover: 6.6", "A: 10.1"):
         assert f"<title>{tooltip}</title>" in page
     assert not re.search("<script|<link|src=|href=|url\\(", page)
+
+
+def test_drawings_and_figures_balance_with_kerf_and_leftovers():
+    for seed in range(20):
+        job = shop_job(seed, min_leftover=6)
+        plan = ckp.plan(job, partial=True)
+        widths, drawn = {stock.name: stock.width for stock in job.stock}, Counter()
+        for pattern, cut in zip(plan.patterns, summary.plan_cuts(plan), strict=True):
+            assert total_width(cut.parts) == widths[pattern.stock]
+            for part in cut.parts:
+                for each in part.segments if isinstance(part, Bracket) else [part]:
+                    copies = each.count if each is part else each.count * part.count
+                    assert each.width >= 0
+                    drawn[each.kind] += pattern.repeat * copies * each.width
+        figures = {k: float(str(v).split()[0].strip("%")) for k, v in summary.plan_figures(plan)}
+        assert drawn["kerf"] == figures.get("of which kerf", 0)
+        assert drawn["kept"] == figures.get("leftovers", 0)
+        assert drawn.total() - drawn["item"] - drawn["kept"] == figures["waste"]
 
 
 def test_a_notebook_gets_the_start_of_a_long_plan_and_a_page_all_of_it():

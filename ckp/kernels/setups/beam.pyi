@@ -1,3 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from ckp.base.grid import Floats
 from ckp.kernels.setups.pool import PatternPool
 
@@ -7,6 +10,7 @@ class SetupBeam:
         self,
         need: Floats,
         room: Floats,
+        filler: NDArray[np.uint8],
         budget: float,
         piece_cost: float,
         levels: int,

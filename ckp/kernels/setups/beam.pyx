@@ -73,6 +73,7 @@ cdef class SetupBeam:
     cdef Ranked* listed
     cdef i64 listed_count, shown, showing
     cdef bint complete
+    cdef bint filler[MOST_ROWS]  # whether a finished row may still be of use in a pattern
 
     cdef Candidate* candidates
     cdef i64 candidate_count
@@ -96,8 +97,9 @@ cdef class SetupBeam:
         self.seen = <u64*>memory.take(SEEN_KEYS, sizeof(u64))
         memset(self.seen, 0, SEEN_KEYS * sizeof(u64))
 
-    def search(self, const double[::1] need, const double[::1] room, double budget,
-               double piece_cost, i64 levels, double setup, double seconds):
+    def search(self, const double[::1] need, const double[::1] room,
+               const unsigned char[::1] filler, double budget, double piece_cost, i64 levels,
+               double setup, double seconds):
         """A plan other than the pool's own, as (recipe, repeat) pairs, or None.
 
         It has at most `levels` patterns, and costs at most `budget` before the `setup` of each.
@@ -109,6 +111,7 @@ cdef class SetupBeam:
         memset(root, 0, sizeof(Node))
         for row in range(self.pool.rows):
             root.rest.need[row], root.rest.room[row] = need[row], room[row]
+            self.filler[row] = filler[row]
         root.rest.budget, root.trail = budget, -1
         self.noise, self.piece_cost, self.setup = PRICE_NOISE * budget, piece_cost, setup
         self.counter = WayCounter(self.pool, self.rarity,
@@ -146,15 +149,17 @@ cdef class SetupBeam:
         """List all patterns up to the highest excess at which they are few enough, if any."""
         cdef i64 p, steps = (200 + 40 * self.width) * self.breadth
         cdef i64 most = LISTED_A_CANDIDATE * self.breadth + self.pool.seed_count
-        cdef double spare = self.spare(rest), cap = spare
-        cdef double excess
-        self.complete = True
-        while not self.pool.list_all(rest.room, cap, most, steps):
-            self.complete = False
-            cap /= 6
-            if self.pool.count < most or cap * self.pieces(rest) < spare or spare <= 0:
-                self.pool.count = self.pool.seed_count
+        cdef i64 before
+        cdef double spare = self.spare(rest), above = -INFINITY, excess
+        cdef double cap = spare / self.pieces(rest) / 2
+        while spare > 0 and not self.complete:
+            before = self.pool.count
+            if not self.pool.list_all(rest.room, above, cap, most, steps):
+                self.pool.count = before
                 break
+            self.complete = cap == spare
+            # While the patterns are few, long strides save going over the same ground again.
+            above, cap = cap, min(cap * (10 if self.pool.count < self.breadth else 3), spare)
         self.listed_count = self.pool.count
         for p in range(self.listed_count):
             # Chance breaks the ties, or the first patterns shown would all hold the widest part.
@@ -212,6 +217,8 @@ cdef class SetupBeam:
             node.rest.room[entry.row] -= move.repeat * entry.amount
             node.rest.need[entry.row] = max(node.rest.need[entry.row] - move.repeat * entry.amount,
                                             0.0)
+            if node.rest.need[entry.row] == 0 and not self.filler[entry.row]:
+                node.rest.room[entry.row] = 0
         node.rest.budget -= move.repeat * pattern.cost
         node.novel = node.novel or move.repeat != pattern.was
         node.key += pattern.key * <u64>move.repeat + 1
@@ -276,8 +283,7 @@ cdef class SetupBeam:
     cdef inline void consider(self, i64 index, Rest* rest, u64* closed,
                               double spare) noexcept nogil:
         cdef Pattern* pattern = &self.pool.patterns[index]
-        cdef double most = INFINITY
-        cdef bint useful = False
+        cdef double most = INFINITY, useful = 0
         cdef Entry* entry
         cdef i64 e
         if pattern.rows[0] & closed[0] or pattern.rows[1] & closed[1] or pattern.excess > spare:
@@ -285,10 +291,12 @@ cdef class SetupBeam:
         for e in range(pattern.first, pattern.end):
             entry = &self.pool.entries[e]
             most = min(most, rest.room[entry.row] / entry.amount)
-            useful = useful or rest.need[entry.row] > 0
+            useful = max(useful, rest.need[entry.row] / entry.amount)
         if pattern.excess * most > spare:
             most = spare / pattern.excess
-        if useful and most >= 1 and self.candidate_count < self.most_candidates:
+        if useful < most - 1:
+            most = ceil(useful)
+        if useful > 0 and most >= 1 and self.candidate_count < self.most_candidates:
             self.candidates[self.candidate_count] = Candidate(index, <double><i64>most, 0)
             self.candidate_count += 1
 

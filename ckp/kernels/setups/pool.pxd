@@ -23,6 +23,7 @@ cdef struct Part:
 cdef struct Holder:
     i64 first, end     # its parts; the first is the bare stock
     i64 capacity, knives
+    double rate        # its cost for each unit of capacity
 
 
 cdef struct Use:
@@ -87,11 +88,13 @@ cdef class PatternPool:
     cdef i64 fits(self, i64 part, double repeat, i64 most) noexcept nogil
     cdef void arrange(self, i64 count) noexcept nogil
     cdef bint advance(self, Frame* frame, double repeat, double cap) noexcept nogil
-    cdef bint fill(self, Holder* holder, i64 count, double repeat, double cap,
+    cdef bint fill(self, Holder* holder, i64 count, double repeat, double above, double cap,
                    i64 most) noexcept nogil
-    cdef bint list_all(self, const double* room, double cap, i64 most, i64 steps) noexcept nogil
+    cdef bint list_all(self, const double* room, double above, double cap, i64 most,
+                       i64 steps) noexcept nogil
     cdef double draw_repeat(self, Holder* holder, const double* need, double pieces) noexcept nogil
-    cdef i64 draw_choices(self, Holder* holder, const double* need, double repeat) noexcept nogil
+    cdef i64 draw_choices(self, Holder* holder, const double* need, double repeat,
+                          double cap) noexcept nogil
     cdef void sample(self, const double* need, const double* room, double spare, double pieces,
                      i64 wanted) noexcept nogil
     cdef list recipe(self, i64 pattern)

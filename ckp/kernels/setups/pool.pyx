@@ -55,8 +55,6 @@ cdef class PatternPool:
         memset(self.known, 0, KNOWN_KEYS * sizeof(u64))
         for row in range(self.rows):
             self.prices[row] = prices[row]
-        for p in range(self.holder_count):
-            self.holders[p] = Holder(holders[p, 0], holders[p, 1], holders[p, 2], holders[p, 3])
         filled = 0
         for p in range(size):
             self.parts[p] = Part(widths[p], costs[p], -costs[p], filled, filled)
@@ -66,6 +64,9 @@ cdef class PatternPool:
                     self.parts[p].worth += amounts[p, row] * prices[row]
                     filled += 1
             self.parts[p].end = filled
+        for p in range(self.holder_count):
+            self.holders[p] = Holder(holders[p, 0], holders[p, 1], holders[p, 2], holders[p, 3],
+                                     -self.parts[holders[p, 0]].worth / holders[p, 2])
         self.forget()
         for p in range(repeats.shape[0]):
             if self.add(p, 0):
@@ -77,7 +78,7 @@ cdef class PatternPool:
         cdef bint complete
         self.clock.start(INFINITY)
         with nogil:
-            complete = self.list_all(&room[0], INFINITY, most, steps)
+            complete = self.list_all(&room[0], -INFINITY, INFINITY, most, steps)
         if self.clock.error is not None:
             raise self.clock.error
         return [self.recipe(p) for p in range(self.count)] if complete else None
@@ -209,9 +210,9 @@ cdef class PatternPool:
             frame.place += 1
         return False
 
-    cdef bint fill(self, Holder* holder, i64 count, double repeat, double cap,
+    cdef bint fill(self, Holder* holder, i64 count, double repeat, double above, double cap,
                    i64 most) noexcept nogil:
-        """Add the patterns of the choices whose excess is within the cap, largest counts first.
+        """Add the patterns of the choices with an excess in (above, cap], fullest first.
 
         False if the pool reached `most` patterns, or the steps ran out, before the last of them.
         """
@@ -229,6 +230,8 @@ cdef class PatternPool:
             elif depth == 0:
                 return True
             else:
+                if above < frame.excess <= cap:
+                    self.add(holder.first, depth)
                 depth -= 1
                 frame = &self.frames[depth]
                 self.take(self.choices[frame.place].part, -repeat)
@@ -241,33 +244,28 @@ cdef class PatternPool:
             self.frames[depth] = Frame(frame.place + 1, 0, frame.space - frame.count * choice.width,
                                        frame.knives - frame.count,
                                        frame.excess - frame.count * choice.worth)
-            if self.frames[depth].excess <= cap:
-                self.add(holder.first, depth)
             if spend(self.clock, 5):
                 break
         return False
 
-    cdef bint list_all(self, const double* room, double cap, i64 most, i64 steps) noexcept nogil:
-        """Add every pattern whose excess is within the cap. False if that was cut short."""
+    cdef bint list_all(self, const double* room, double above, double cap, i64 most,
+                       i64 steps) noexcept nogil:
+        """Add every pattern with an excess in (above, cap]. False if that was cut short."""
         cdef i64 h, p, count
         cdef Holder* holder
         self.steps = steps
-        self.count = self.seed_count
-        self.forget()
-        for p in range(self.count):
-            self.learn(identity(&self.patterns[p]))
         memcpy(self.room, room, self.rows * sizeof(double))
         for h in range(self.holder_count):
             holder = &self.holders[h]
             count = holder.end - holder.first - 1
             for p in range(count):
-                self.order[p] = Ranked(<double>self.parts[holder.first + 1 + p].width,
+                self.order[p] = Ranked(_promise(holder, &self.parts[holder.first + 1 + p]),
                                        holder.first + 1 + p)
             rank(self.order, count)
             for p in range(count):
                 self.choices[p].part = self.order[p].index
                 self.choices[p].most = self.fits(self.order[p].index, 1, holder.knives)
-            if self.fits(holder.first, 1, 1) and not self.fill(holder, count, 1, cap, most):
+            if self.fits(holder.first, 1, 1) and not self.fill(holder, count, 1, above, cap, most):
                 return False
         return True
 
@@ -289,8 +287,9 @@ cdef class PatternPool:
                 return ceil(need[entry.row] / (entry.amount * count))
         return 1
 
-    cdef i64 draw_choices(self, Holder* holder, const double* need, double repeat) noexcept nogil:
-        """Some of the parts that fit, in a random order that favours those that finish rows."""
+    cdef i64 draw_choices(self, Holder* holder, const double* need, double repeat,
+                          double cap) noexcept nogil:
+        """Some parts that fit, in random order: first those that finish rows and pay their way."""
         cdef i64 p, e, most, count = 0
         cdef double times, merit, greed = 2 * self.uniform()
         cdef Entry* entry
@@ -307,7 +306,10 @@ cdef class PatternPool:
                     merit -= 1
                 elif times * repeat * entry.amount <= self.room[entry.row]:
                     merit += 1 / times
-            self.order[count] = Ranked(self.uniform() + greed * merit / (part.end - part.first), p)
+            merit *= greed / (part.end - part.first)
+            if cap > 0:
+                merit -= max(holder.rate * part.width - part.worth, 0.0) / (2 * cap)
+            self.order[count] = Ranked(self.uniform() + merit, p)
             count += 1
         _keep_first(self.order, count, DRAWN_PARTS)
         count = min(count, <i64>DRAWN_PARTS)
@@ -331,14 +333,20 @@ cdef class PatternPool:
             memcpy(self.room, room, self.rows * sizeof(double))
             repeat = self.draw_repeat(holder, need, pieces)
             if self.fits(holder.first, repeat, 1):
-                count = self.draw_choices(holder, need, repeat)
-                self.steps = DRAWN_STEPS
                 # Mostly near a pattern's even share of the excess, now and then far above it.
                 cap = spare / max(repeat, pieces * self.uniform() ** 2)
-                self.fill(holder, count, repeat, cap, before + DRAWN_PATTERNS)
+                count = self.draw_choices(holder, need, repeat, cap)
+                self.steps = DRAWN_STEPS
+                self.fill(holder, count, repeat, -INFINITY, cap, before + DRAWN_PATTERNS)
             in_vain = in_vain + 1 if self.count == before else 0
             if spend(self.clock, 5 * (holder.end - holder.first)):
                 return
+
+
+cdef double _promise(Holder* holder, Part* part) noexcept nogil:
+    """Orders parts by their worth for their width, to three digits, and then by width."""
+    cdef double digits = 1000 * part.worth / (part.width * holder.rate) if holder.rate > 0 else 0
+    return floor(digits + 0.5) + part.width / (holder.capacity + 1.0)
 
 
 cdef void _keep_first(Ranked* entries, i64 count, i64 kept) noexcept nogil:

@@ -46,10 +46,17 @@ def related(
     merit = rng.gumbel(size=len(columns)) - shortness * np.log(list(plan.values())) / 2
     pull = (sharing + math.log(max(len(columns) / 30, 1)) * 3) / sizes
     new, chosen, rows = sizes.copy(), {}, 0
+    # Patterns whose stock serves none of the first one's rows, as of another material, stay.
+    first = columns[int(np.argmax(merit - pull * new))]
+    wanted = np.isin(np.arange(problem.size), first.rows)
+    near = {
+        source: wanted[problem.sources[source].rows].any() for source in {c.source for c in columns}
+    }
+    merit[[not near[column.source] for column in columns]] = -math.inf
     for _ in range(min(count, len(columns))):
         index = int(np.argmax(merit - pull * new))
         rows += new[index]
-        if rows > ROW_LIMIT - 2 * SOURCES_ADDED:
+        if merit[index] == -math.inf or rows > ROW_LIMIT - 2 * SOURCES_ADDED:
             break
         chosen[columns[index]], merit[index] = plan[columns[index]], -math.inf
         for row in columns[index].rows:
@@ -72,8 +79,11 @@ def recut(
     sources = _sources(problem, undone, rows, room, rng)
     limited = {row for s in sources for row in problem.stock_rows[s] if math.isfinite(room[row])}
     pieces = sum(undone.values())
-    # Any number of surplus items is, for a guess at the ways, a few for each piece of stock.
-    room[rows] = np.minimum(room[rows], 2 * need[rows] + 3 * pieces * problem.most_yield[rows])
+    # A wide window has many ways and few good ones, so each turn tries a share of it.
+    surplus = np.ceil((need[rows] + 3 * pieces * problem.most_yield[rows]) * rng.random() ** 4)
+    made = problem.activity(undone)[rows]
+    room[rows] = np.minimum(room[rows], np.maximum(made, need[rows] + surplus))
+    room[problem.removable & (need == 0)] = 0
     rows += sorted(limited)
     parts = PartList(problem, rows, room[rows], sources, undone, rng)
     breadth = CANDIDATES_A_ROW * max(len(rows), 10)
@@ -82,6 +92,7 @@ def recut(
     found = beam.search(
         need[rows],
         room[rows],
+        (~problem.removable[rows]).astype(np.uint8),
         budget + COST_NOISE * max(budget, 1),
         (spent(undone) / problem.unit or 1) / pieces,
         terms.patterns,
