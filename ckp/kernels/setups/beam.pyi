@@ -12,7 +12,6 @@ class SetupBeam:
         room: Floats,
         filler: NDArray[np.uint8],
         budget: float,
-        piece_cost: float,
         levels: int,
         setup: float,
         seconds: float,

@@ -55,7 +55,7 @@ cdef class SetupBeam:
     cdef Clock clock
     cdef Memory memory
     cdef i64 width, breadth, most_candidates
-    cdef double rarity, noise, piece_cost, setup
+    cdef double rarity, noise, setup
 
     cdef Node* nodes        # of the last level
     cdef Node* children
@@ -98,12 +98,12 @@ cdef class SetupBeam:
         memset(self.seen, 0, SEEN_KEYS * sizeof(u64))
 
     def search(self, const double[::1] need, const double[::1] room,
-               const unsigned char[::1] filler, double budget, double piece_cost, i64 levels,
-               double setup, double seconds):
+               const unsigned char[::1] filler, double budget, i64 levels, double setup,
+               double seconds):
         """A plan other than the pool's own, as (recipe, repeat) pairs, or None.
 
         It has at most `levels` patterns, and costs at most `budget` before the `setup` of each.
-        With no `setup` it has the fewest patterns found. `piece_cost` is that of a typical piece.
+        With no `setup` it has the fewest patterns found. A typical piece of stock costs 1.
         """
         cdef Node* root = &self.children[0]
         cdef i64 row
@@ -113,7 +113,7 @@ cdef class SetupBeam:
             root.rest.need[row], root.rest.room[row] = need[row], room[row]
             self.filler[row] = filler[row]
         root.rest.budget, root.trail = budget, -1
-        self.noise, self.piece_cost, self.setup = PRICE_NOISE * budget, piece_cost, setup
+        self.noise, self.setup = PRICE_NOISE * budget, setup
         self.counter = WayCounter(self.pool, self.rarity,
                                   max(self.spare(&root.rest), self.noise) / self.pieces(&root.rest))
         self.trail = <Move*>self.memory.take(self.width * levels, sizeof(Move))
@@ -143,7 +143,7 @@ cdef class SetupBeam:
         return spare
 
     cdef double pieces(self, Rest* rest) noexcept nogil:
-        return max(floor(rest.budget / self.piece_cost + 0.5), 1.0)
+        return max(floor(rest.budget + 0.5), 1.0)
 
     cdef void list_patterns(self, Rest* rest) noexcept nogil:
         """List all patterns up to the highest excess at which they are few enough, if any."""

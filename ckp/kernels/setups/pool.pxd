@@ -1,4 +1,5 @@
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 
 from ckp.kernels.runtime cimport Clock, Memory, Ranked, i64
 
@@ -108,5 +109,7 @@ cdef inline u64 scrambled(u64 x) noexcept nogil:
 
 
 cdef inline u64 identity(Pattern* pattern) noexcept nogil:
-    """Patterns with the same amounts and cost are one. Costs come scaled to about 1."""
-    return pattern.key + scrambled(<u64>(pattern.cost * 1e12 + 0.5))
+    """Patterns are one if they have the same amounts, and the same cost to 40 bits."""
+    cdef u64 bits
+    memcpy(&bits, &pattern.cost, sizeof(u64))
+    return pattern.key + scrambled((bits + 2048) >> 12)

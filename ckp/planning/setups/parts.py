@@ -11,6 +11,8 @@ from ckp.solution import Piece
 
 # Beyond this many, the compartments of a group are a sample.
 MOST_COMPARTMENTS = 1500
+# Beyond this many parts, the remaining sources and groups are left out.
+MOST_PARTS = 20_000
 
 Recipe = Iterable[tuple[int, int]]
 
@@ -46,14 +48,14 @@ class PartList:
         for source in sources:
             self._add_source(source)
 
-    def pool(self, prices: Floats) -> PatternPool:
-        """The kernel's pool, with all costs and prices in the problem's `unit`."""
+    def pool(self, prices: Floats, unit: float) -> PatternPool:
+        """The kernel's pool, with all costs and prices divided by `unit`."""
         return PatternPool(
             np.concatenate(self._amounts),
             np.array(self._widths, dtype=np.int64),
-            np.array(self._costs) / self.problem.unit,
+            np.array(self._costs) / unit,
             np.array(self._holders, dtype=np.int64).reshape(-1, 4),
-            prices / self.problem.unit,
+            prices / unit,
             np.array(list(self.plan.values()), dtype=np.float64),
             int(self.rng.integers(2**62)),
         )
@@ -86,6 +88,9 @@ class PartList:
         limits = np.minimum(self.room[places] / source.yields, grid.capacity // grid.items[:, 0])
         usable = (places >= 0) & (limits >= 1)
         for group in np.unique(grid.items[usable, 2]).tolist():
+            if len(self._meanings) > MOST_PARTS:
+                self.complete = False
+                break
             items = np.flatnonzero(usable & (grid.items[:, 2] == group))
             widths = grid.items[items, 0]
             if group == FREE:

@@ -18,6 +18,10 @@ MOST_BANDS = 12
 LISTING_STEPS = 1_000_000
 # HiGHS takes a switch within 1e-6 of 0 to be off, so it must not carry a whole repeat there.
 LONGEST_RUN = 10**5
+# The best plan's cost in the model, far above HiGHS's absolute tolerances.
+SCALE = 1000.0
+# Stands in for a cost of 0, which no scale can bring there.
+NEAR_NOTHING = 1e-30
 # The share by which a figure from HiGHS may be too high.
 SOLVER_NOISE = 1e-7
 
@@ -81,7 +85,7 @@ class WholeModel:
         parts = PartList(problem, rows, high[rows], sources, {}, np.random.default_rng(0))
         if not parts.complete:
             return None
-        recipes = parts.pool(np.zeros(len(rows))).every_pattern(
+        recipes = parts.pool(np.zeros(len(rows)), 1).every_pattern(
             high[rows], MOST_PATTERNS, LISTING_STEPS
         )
         return None if recipes is None else cls(problem, [parts.column(r) for r in recipes])
@@ -91,8 +95,8 @@ class WholeModel:
 
         Only plans that cost at most `most` in all count, and there must be one.
         """
-        unit, known = self.problem.unit, library().HighsModelStatus
-        highs = self._model(setup / unit, most / unit)
+        unit, known = max(most, NEAR_NOTHING) / SCALE, library().HighsModelStatus
+        highs = self._model(setup / unit, unit)
         for option, value in (("time_limit", seconds), ("mip_rel_gap", 0.0), ("mip_abs_gap", 0.0)):
             highs.setOptionValue(option, value)
         highs.run()
@@ -107,7 +111,7 @@ class WholeModel:
         bound *= (1 - SOLVER_NOISE) * (unit if setup else 1)
         return SetupVerdict(plan, bound, status != known.kTimeLimit)
 
-    def _model(self, setup: float, most: float) -> Any:
+    def _model(self, setup: float, unit: float) -> Any:
         problem, count = self.problem, len(self.bands)
         low, high = problem.ranges
         # After the problem's rows: the cost; for each band, that its repeats need its switch;
@@ -115,13 +119,11 @@ class WholeModel:
         total, ties, covers = len(low), len(low) + 1, len(low) + 1 + count
         highs = new_model(
             np.concatenate([low, [-math.inf] * (1 + count), low[: problem.size]]),
-            np.concatenate([high, [most], np.zeros(count), [math.inf] * problem.size]),
+            np.concatenate([high, [SCALE], np.zeros(count), [math.inf] * problem.size]),
         )
         for index, (column, least, longest) in enumerate(self.bands):
-            cost, each = (
-                column.cost / problem.unit,
-                dict(zip(column.rows, column.amounts, strict=True)),
-            )
+            cost = min(column.cost / unit, 2 * SCALE)  # too dear either way
+            each = dict(zip(column.rows, column.amounts, strict=True))
             switch = {row: least * amount for row, amount in each.items()}
             switch |= {total: least * cost + setup, ties + index: least - longest}
             switch |= {covers + r: min(longest * n, low[r]) for r, n in each.items() if low[r] > 0}

@@ -86,17 +86,19 @@ def recut(
     room[problem.removable & (need == 0)] = 0
     rows += sorted(limited)
     parts = PartList(problem, rows, room[rows], sources, undone, rng)
+    unit = spent(undone) / pieces or problem.unit
     breadth = CANDIDATES_A_ROW * max(len(rows), 10)
-    beam = SetupBeam(parts.pool(prices[rows]), terms.width, breadth, RARITY * len(undone) / pieces)
-    budget = terms.budget / problem.unit
+    beam = SetupBeam(
+        parts.pool(prices[rows], unit), terms.width, breadth, RARITY * len(undone) / pieces
+    )
+    budget = terms.budget / unit
     found = beam.search(
         need[rows],
         room[rows],
         (~problem.removable[rows]).astype(np.uint8),
         budget + COST_NOISE * max(budget, 1),
-        (spent(undone) / problem.unit or 1) / pieces,
         terms.patterns,
-        terms.setup / problem.unit,
+        terms.setup / unit,
         terms.seconds,
     )
     for recipe, times in found or ():

@@ -15,9 +15,11 @@ from ckp.planning.setups.recut import COST_NOISE, Terms, recut, related, spent
 # The kernel and HiGHS say nothing while they run, so no turn is longer than this.
 LONGEST_TURN = 4.0
 BOUND_SECONDS = 0.5
+WIDENING = 0.3
 WIDEST_BEAM = 400
 TURNS_BEFORE_PROOF = 10
 PROOF_SHARE = 0.3
+LUCK_WEIGHT = 0.1
 
 
 class SetupSearch:
@@ -44,6 +46,7 @@ class SetupSearch:
         self._least_total = 0.0
         self._rng = np.random.default_rng(0)
         self._turns = self._improved = 0
+        self._luck = {-1: 0.0, 0: 0.2, 1: 0.5}  # a running share of the turns that gained
         self._proof_seconds = 0.0
 
     @property
@@ -106,27 +109,36 @@ class SetupSearch:
         undone = related(self.problem, self.best, min(count, most), rng)
         if not undone:
             return
-        extra = self._extra(undone)
+        direction = self._direction()
+        extra = self._extra(undone, direction)
         patterns = len(undone) - (math.ceil(extra / self.setup) if extra else 0)
         terms = Terms(
             budget=spent(undone) + extra,
             patterns=max(1, min(patterns, 2 * len(undone))),
             setup=self.setup,
-            width=min(3 + int(self._turns * rng.random()), WIDEST_BEAM),
+            width=min(3 + int(WIDENING * self._turns * rng.random()), WIDEST_BEAM),
             seconds=min(deadline - time.monotonic(), LONGEST_TURN),
         )
         self.offer(recut(self.problem, self.best, undone, self.prices, terms, rng))
+        self._luck[direction] += LUCK_WEIGHT * (
+            (self._improved == self._turns) - self._luck[direction]
+        )
 
-    def _extra(self, undone: Repeats) -> float:
+    def _direction(self) -> int:
+        """Whether to spend more on stock (1), the same or less, going by what has paid of late."""
+        if not self.setup:
+            return 0
+        directions = (-1, 0, 1) if spent(self.best) > self.least_cost else (0, 1)
+        return max(directions, key=lambda d: (self._luck[d] + LUCK_WEIGHT) * self._rng.random())
+
+    def _extra(self, undone: Repeats, direction: int) -> float:
         """What a turn may spend to save set-ups or, if it is negative, must save in stock."""
-        step, draw, size = self.problem.step, self._rng.random(), self._rng.random() ** 2
-        if not self.setup or draw < 0.25:
-            return 0.0
-        if draw < 0.6:
+        step, size = self.problem.step, direction * self._rng.random() ** 2
+        if direction >= 0:
             extra = size * self.setup * len(undone) / 2
         else:
             gap = spent(self.best) - self.least_cost
-            extra = -size * min(gap * len(undone) / len(self.best), spent(undone) / 2)
+            extra = size * min(gap * len(undone) / len(self.best), spent(undone) / 2)
         return step * math.floor(extra / step) if step else extra
 
     @cached_property

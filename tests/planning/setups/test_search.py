@@ -62,7 +62,7 @@ def test_the_proofs_hold_without_a_good_plan_to_start_from():
         job = shop_job(seed, setup_cost=30)
         if (best := optimum(job)) is not None and best[1]:
             problem = job_problem(job)
-            verdict = WholeModel.of(problem).solve(30, math.inf, math.inf)
+            verdict = WholeModel.of(problem).solve(30, 10 * best[0], math.inf)
             assert best[0] * (1 - 1e-6) <= verdict.bound <= best[0], seed
             fewest = optimum(dataclasses.replace(job, setup_cost=10**4))[1]
             assert 1 <= least_patterns(problem, math.inf) <= fewest, seed
@@ -94,12 +94,26 @@ def test_real_yields_land_in_their_windows():
     assert [(c.pieces[0].contents, n) for c, n in search.best.items()] == [(((0, 2), (1, 2)), 5)]
 
 
-def test_more_rows_than_the_kernel_takes_are_recut_piece_by_piece():
-    job = ckp.Job([ckp.Stock("s", 1000)], [], [ckp.JobItem(f"i{i}", 1, 1) for i in range(150)], 5)
-    search = scattered(job)
-    search.tidy(math.inf, patience=2)
-    assert search.problem.is_met(search.best)
-    assert 2 <= len(search.best) <= 5
+def test_a_pattern_of_more_rows_than_the_kernel_takes_stays_while_the_others_are_recut():
+    job = ckp.Job([ckp.Stock("s", 1000)], [], [ckp.JobItem(f"i{i}", 1, 1) for i in range(150)])
+    problem = job_problem(job)
+    wide, *rest = (
+        problem.column(0, [Piece(-1, 1, tuple((row, 1) for row in range(*ends)))])
+        for ends in ((0, 140), (140, 145), (145, 150))
+    )
+    search = SetupSearch(problem, dict.fromkeys([wide, *rest], 1.0), PlanSearch(problem).estimate)
+    search.tidy(math.inf, patience=20)
+    assert problem.is_met(search.best)
+    assert (len(search.best), search.best[wide]) == (2, 1)
+
+
+def test_a_stock_far_dearer_than_the_rest_does_not_blur_the_proof():
+    for seed in range(12):
+        job = shop_job(seed, setup_cost=9)
+        if best := optimum(job):
+            job = dataclasses.replace(job, stock=[*job.stock, ckp.Stock("gold", 30, 1e15)])
+            verdict = WholeModel.of(job_problem(job)).solve(9, 2 * best[0], math.inf)
+            assert verdict.bound == pytest.approx(best[0]), seed
 
 
 @pytest.mark.timed
