@@ -29,6 +29,8 @@ cdef enum:
 
 # Prices come from an LP, so an excess that should be 0 is off by this share of the budget.
 cdef double PRICE_NOISE = 1e-7
+# The score of a move that completes a plan, above any log of a number of ways.
+cdef double WHOLE_PLAN = 1e6
 
 
 cdef struct Node:
@@ -76,7 +78,7 @@ cdef class SetupBeam:
     cdef bint filler[MOST_ROWS]  # whether a finished row may still be of use in a pattern
 
     cdef Candidate* candidates
-    cdef i64 candidate_count
+    cdef i64 candidate_count, unfinished
     cdef double best
     cdef Move last
 
@@ -183,25 +185,15 @@ cdef class SetupBeam:
     cdef i64 next_level(self) noexcept nogil:
         """Make the children the nodes, show more patterns if they have few, and sort the moves."""
         cdef i64 count = self.heap_size, m
-        cdef double wanted = self.wanted(&self.children[0].rest) if self.child_count else 0
-        cdef double growth = wanted * self.child_count / (self.child_listed + 1.0)
-        self.shown = self.showing
-        self.showing = min(self.listed_count, <i64>(self.shown * max(1.0, min(growth, 2.0))))
-        self.nodes, self.children = self.children, self.nodes
-        self.lists, self.child_lists = self.child_lists, self.lists
-        self.child_count = self.child_listed = 0
-        for m in range(count - 1, -1, -1):
-            self.moves[m] = self.heap[0]
-            self.heap_size -= 1
-            self.sink(self.heap[m])
+        cdef i64 count_unfinished(self, Rest* rest) noexcept nogil:
+        cdef i64 row, count = 0
+        for row in range(self.pool.rows):
+            count += rest.need[row] > 0
         return count
 
     cdef double wanted(self, Rest* rest) noexcept nogil:
         """The patterns that a node should have: fewer as rows are finished."""
-        cdef i64 row, left = 0
-        for row in range(self.pool.rows):
-            left += rest.need[row] > 0
-        return <double>self.breadth * left / self.pool.rows
+        return <double>self.breadth * self.count_unfinished(rest) / self.pool.rows
 
     cdef void follow(self, Move* move, i64 level, bint deeper) noexcept nogil:
         """Make a move. Keep the result if it is a best plan, or as a child if it is alive."""
@@ -224,7 +216,7 @@ cdef class SetupBeam:
         node.key += pattern.key * <u64>move.repeat + 1
         if node.rest.budget < 0:
             return
-        if self.wanted(&node.rest) == 0:
+        if self.count_unfinished(&node.rest) == 0:
             if node.novel and level * self.setup - node.rest.budget < self.best:
                 self.best, self.last = level * self.setup - node.rest.budget, step
             return
@@ -239,6 +231,7 @@ cdef class SetupBeam:
         """Take the node as the next child, and offer its moves. False if it is a dead end."""
         cdef i64 c, only
         cdef double ways
+        self.unfinished = self.count_unfinished(&node.rest)
         self.gather(node)
         only = self.forced(&node.rest)
         if spend(self.clock, 20 * self.candidate_count + self.showing - self.shown) or only == -2:
@@ -346,16 +339,19 @@ cdef class SetupBeam:
         cdef Move move = Move(ways + candidate.tilt * repeat, self.child_count, candidate.pattern,
                               repeat)
         cdef double over, need
-        cdef i64 e, row, place
+        cdef i64 e, row, place, finished = 0
         for e in range(pattern.first, pattern.end):
             row = self.pool.entries[e].row
             need = rest.need[row]
             over = repeat * self.pool.entries[e].amount - need
             if over >= 0:
+                finished += need > 0
                 move.score += self.counter.finishing[row] if need > 0 else 0
                 move.score -= over * (rest.tilt[row]
                                       + rest.thrift * self.pool.prices[row] / self.counter.scale)
-        if certain:
+        if finished == self.unfinished:
+            move.score = WHOLE_PLAN + rest.budget - repeat * pattern.cost
+        elif certain:
             move.score = ways - self.counter.log_rarity
         if self.heap_size < MOVES_A_NODE * self.width:
             place = self.heap_size
