@@ -185,7 +185,20 @@ cdef class SetupBeam:
     cdef i64 next_level(self) noexcept nogil:
         """Make the children the nodes, show more patterns if they have few, and sort the moves."""
         cdef i64 count = self.heap_size, m
-        cdef i64 count_unfinished(self, Rest* rest) noexcept nogil:
+        cdef double wanted = self.wanted(&self.children[0].rest) if self.child_count else 0
+        cdef double growth = wanted * self.child_count / (self.child_listed + 1.0)
+        self.shown = self.showing
+        self.showing = min(self.listed_count, <i64>(self.shown * max(1.0, min(growth, 2.0))))
+        self.nodes, self.children = self.children, self.nodes
+        self.lists, self.child_lists = self.child_lists, self.lists
+        self.child_count = self.child_listed = 0
+        for m in range(count - 1, -1, -1):
+            self.moves[m] = self.heap[0]
+            self.heap_size -= 1
+            self.sink(self.heap[m])
+        return count
+
+    cdef i64 count_unfinished(self, Rest* rest) noexcept nogil:
         cdef i64 row, count = 0
         for row in range(self.pool.rows):
             count += rest.need[row] > 0
