@@ -1,5 +1,6 @@
 """`slit`: a plant's files or objects in, a slitting plan out."""
 
+import dataclasses
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -105,8 +106,7 @@ def slit(  # type: ignore[misc]
         **search,
     )
     sources = tuple(dict.fromkeys(map(os.path.basename, paths)))
-    for plan in plans:
-        fields.store(plan, units=shown_in, sources=sources)
+    plans = [dataclasses.replace(plan, units=shown_in, sources=sources) for plan in plans]
     if remaining is not None:
         write_remaining(remaining, plan_for(plans, search["setup_cost"]))
     return plans if compare else plans[0]

@@ -25,7 +25,7 @@ def steel_kg(plan: SlittingPlan) -> float:
 
 
 def comparison_rows(plans: Sequence[SlittingPlan]) -> Rows:
-    units = ShownUnits(getattr(plans[0], "units", ("mm", "kg")))
+    units = ShownUnits(plans[0].units)
     rolls = any(plan.second_cut_setups for plan in plans)
     short = any(plan.unmet for plan in plans)
     header = ["Flag", f"Steel ({units.bulk})", "Yield (%)", "Set-ups", "Hours"]
@@ -65,7 +65,7 @@ def comparison_json(plans: Sequence[SlittingPlan]) -> list[dict[str, Any]]:
 
 def comparison_chart(plans: Sequence[SlittingPlan], chosen: SlittingPlan) -> str:
     """Two bars for each plan. Steel is shown above the least, or all its bars would look alike."""
-    units = ShownUnits(getattr(chosen, "units", ("mm", "kg")))
+    units = ShownUnits(chosen.units)
     least = min(map(steel_kg, plans))
     extras = [steel_kg(plan) - least for plan in plans]
     shapes = [

@@ -23,7 +23,7 @@ def slitting_html(plan: SlittingPlan) -> str:
 def _sections(plan: SlittingPlan, compared: Sequence[SlittingPlan]) -> Iterator[str]:
     tables = PlanTables(plan)
     # Sheets leave the office one by one, so each says which plan it is from.
-    origin = ", ".join([datetime.date.today().isoformat(), *getattr(plan, "sources", ())])
+    origin = ", ".join([datetime.date.today().isoformat(), *plan.sources])
     stamp = page.tag("p", origin, "stamp")
     yield stamp
     if plan.unmet:

@@ -17,7 +17,7 @@ class PlanTables:
     """The tables of one plan, in its units. Each starts with its header."""
 
     def __init__(self, plan: SlittingPlan) -> None:
-        self.plan, self.units = plan, ShownUnits(getattr(plan, "units", ("mm", "kg")))
+        self.plan, self.units = plan, ShownUnits(plan.units)
         self.orders = {order.name: order for order in plan.orders}
         self.coils = {coil.name: coil for coil in plan.coils}
 

@@ -58,7 +58,7 @@ STOCK_SHEET = Layout(
     "stock",
     titles=phrases("stock_sheet"),
     columns=(
-        NAME,
+        replace(NAME, last_resort=NAME.last_resort | phrases("name_on_request")),
         _length(
             "width",
             phrases("width") | {"stock width"},

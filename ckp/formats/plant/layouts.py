@@ -14,6 +14,7 @@ _JUST_A_UNIT = frozenset({"*"})
 _WEIGHT = phrases("weight")
 _QUANTITY = phrases("quantity")
 _AMOUNT = _QUANTITY | phrases("demand") | {"amount"}
+_TOLERANCE = phrases("tolerance") | paired(phrases("tolerance"), _WEIGHT | _QUANTITY)
 _STEEL = (
     NAME,
     Field("width", phrases("width"), LENGTHS, thousands=True),
@@ -40,7 +41,7 @@ def _qualified(meaning: str) -> Phrases:
 
 
 def _tolerance(key: str, end: str) -> Field:
-    names = phrases(key) | paired(phrases("tolerance"), phrases(key, end))
+    names = phrases(key) | paired(_TOLERANCE, phrases(key, end))
     return Field(key, names, PER_CENT, zero_matters=key == "over")
 
 
@@ -103,7 +104,7 @@ ORDERS = Layout(
         # Without the % sign, it could as well be a tolerance on the width.
         Field(
             "tolerance",
-            with_unit(phrases("tolerance") | paired(phrases("tolerance"), _WEIGHT | _QUANTITY)),
+            with_unit(_TOLERANCE),
             PER_CENT,
             zero_matters=True,
         ),

@@ -20,7 +20,7 @@ _MM3_IN_A_M3 = 1e9
 # A total and the unit weight beside it are each rounded.
 _ROUNDING = 0.01
 # Greater numbers beside a coil are likelier a strength or a diameter than a count.
-_MOST_IN_A_ROW = 99
+_MOST_IN_A_ROW = 40
 
 
 def orders_of(table: Table, reading: Reading, thickness: float | None = None) -> list[Order]:

@@ -8,7 +8,7 @@ from ckp.steel.result import SlittingPlan
 
 def remaining_rows(plan: SlittingPlan) -> Rows:
     """In the plan's units, with all the digits that it takes to read the same sizes back."""
-    length, weight = getattr(plan, "units", ("mm", "kg"))
+    length, weight = plan.units
     mm, kg = float(LENGTHS[length].size), float(WEIGHTS[weight].size)
 
     def exact(value: float | None, size: float) -> Cell:

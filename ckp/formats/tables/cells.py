@@ -8,6 +8,7 @@ from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
+from ckp.base.limits import MAX_VALUE
 from ckp.formats.grids.sheet import Cell, Labelled, Line, Sheet, Unusable, is_blank, text_of
 from ckp.formats.tables import dates, gauges, numerals
 from ckp.formats.tables.columns import Columns
@@ -80,8 +81,7 @@ class CellReader:
             raise InputError(f"{place(self._sheet, row, heading)}: {error}") from None
         if record:
             self.units_seen[column.key].setdefault(unit, row)
-        whole = value.is_finite() and value == int(value)
-        number = int(value) if whole else float(value)
+        number = int(value) if value == int(value) else float(value)
         return column.key, number if column.convert else (number, unit.replace(FRACTION, ""))
 
     def _date_or_rank(self, text: str, heading: Heading) -> Any:
@@ -112,9 +112,11 @@ class CellReader:
             unit = (column.units or {})[self._reading.units.weight or ""]
         size = unit.size if column.convert else BARE.size
         value = self._settle(numeral, heading, size, cell) * size
+        if not value.is_finite() or abs(value) > MAX_VALUE:
+            raise InputError(f"the size of {shown(text_of(cell))} must be at most {MAX_VALUE:g}")
         if column.units is THICKNESSES and word in GAUGES:
             value = gauges.thickness(value, self._reading.gauge if word == "ga" else word)
-        if column.units is PER_CENT and not word and value.is_finite() and 0 < abs(value) < 1:
+        if column.units is PER_CENT and not word and 0 < abs(value) < 1:
             raise InputError(
                 f"{shown(cell)} may mean {value}% or {(value * 100).normalize():f}%. "
                 "Write the % sign in the cell or in the header"

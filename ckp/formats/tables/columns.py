@@ -100,6 +100,7 @@ def choose_columns(sheet: Sheet, layout: Layout, reading: Reading) -> Columns:
     columns = Columns(sheet, layout, header, placed, lines, settled={at for _, at in placed})
     found = [heading for each in header.found if (heading := _borne_out(each, columns))]
     found += _marked_by_cells(columns)
+    found = [each for heading in found for each in _by_signs(heading, columns)]
     found.sort(key=lambda heading: heading[:2])
     guessed = found and not header.titles and not placed
     if not guessed and (missing := layout.missing(found)):
@@ -165,6 +166,21 @@ def _borne_out(heading: Heading, columns: Columns) -> Heading | None:
     textual = tuple(column for column in columns.layout.columns if column.units is None)
     needed = columns.layout.missing([each for each in columns.header.found if each != heading])
     return heading_of(heading.text, textual, heading.place) or (heading if needed else None)
+
+
+def _by_signs(heading: Heading, columns: Columns) -> list[Heading]:
+    """One "Tolerance %" over a column of -10 and a column of +2 gives the two of them."""
+    pair = (heading.place, heading.place + 1)
+    if heading.column.key != "tolerance" or pair[1] in columns.header.titles:
+        return [heading]
+    numbers = [[number_in(text) or 0 for text in columns.texts(at)] or [0] for at in pair]
+    fields = {column.key: column for column in columns.layout.columns}
+    for under, over in ((0, 1), (1, 0)):
+        negative = min(numbers[under]) < 0 and max(numbers[under]) <= 0
+        if negative and columns.texts(pair[over]) and min(numbers[over]) >= 0:
+            sides = (("under", pair[under]), ("over", pair[over]))
+            return [heading._replace(column=fields[key], place=at) for key, at in sides]
+    return [heading]
 
 
 def _marked_by_cells(columns: Columns) -> list[Heading]:

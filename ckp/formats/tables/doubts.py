@@ -14,9 +14,10 @@ from ckp.formats.grids.sheet import text_of
 from ckp.formats.tables import numerals
 from ckp.formats.tables.choices import ignore_flag
 from ckp.formats.tables.columns import Columns
-from ckp.formats.tables.headers import CHOSEN, spelt_out
+from ckp.formats.tables.dates import parse_date
+from ckp.formats.tables.headers import CHOSEN, Heading, spelt_out
 from ckp.formats.tables.headless import number_in
-from ckp.formats.tables.units import LENGTHS, unit_of
+from ckp.formats.tables.units import LENGTHS, PER_CENT, unit_of
 from ckp.formats.tables.vocabulary import mentions, phrases, words
 
 # Designations of steel and other metals: S235JR, DC01, DX51D+Z, SUS409L, 304L, 1.4301, CS-B.
@@ -53,12 +54,16 @@ class Spare:
     @property
     def naming(self) -> bool:
         """Whether the header is one of a name, such as Part no or Description."""
-        names = phrases("name_vague", "name_last_resort", "fillers")
+        names = phrases("name_vague", "name_last_resort", "name_on_request", "fillers")
         return bool(self.title) and names.issuperset(words(self.title))
 
     @property
     def unknown(self) -> bool:
-        return not self.harmless and (not self.naming or mentions(self.title, "goods"))
+        """Whether neither its header nor its cells, as dates or as yes and no, say what it is."""
+        if self.harmless or (self.naming and not mentions(self.title, "goods")):
+            return False
+        answers = phrases("yes", "no")
+        return not all(" ".join(words(text)) in answers or _is_date(text) for text in self.texts)
 
     @property
     def gives_sections(self) -> bool:
@@ -88,6 +93,10 @@ class Spare:
         return 2 * named >= len(distinct)
 
 
+def _is_date(text: str) -> bool:
+    return not text.isdigit() and bool(parse_date(text))
+
+
 def spares(columns: Columns) -> Iterator[Spare]:
     """The unread columns, and the column of names if those are the names of materials."""
     for at in columns.unread():
@@ -97,12 +106,7 @@ def spares(columns: Columns) -> Iterator[Spare]:
     if name and name.rank != CHOSEN and (texts := columns.texts(name.place)):
         spare = Spare(name.place, name.text, texts)
         only_materials = all(" ".join(words(text)) in phrases("materials") for text in texts)
-        sections = mentions(name.text, "in_stock") and spare.gives_sections
-        if (
-            only_materials
-            or (sections and columns.layout.side == "orders")
-            or (mentions(name.text, "goods") and spare.names_materials)
-        ):
+        if only_materials or (mentions(name.text, "goods") and spare.names_materials):
             yield spare
 
 
@@ -110,8 +114,14 @@ def question_counts(columns: Columns, key: str, most: float, cause: str) -> None
     """Refuse an unknown column of whole numbers up to `most`, which may be the absent count."""
     for spare in spares(columns):
         numbers = spare.numbers
-        whole = numbers and all(0 <= number <= most and not number % 1 for number in numbers)
-        if whole and spare.unknown and not is_trait(spare) and not spare.counts_rows:
+        whole = numbers and all(1 <= number <= most and not number % 1 for number in numbers)
+        if (
+            whole
+            and spare.title
+            and spare.unknown
+            and not is_trait(spare)
+            and not spare.counts_rows
+        ):
             raise columns.doubt(spare.place, f"{cause}, and this column could well be it", key)
 
 
@@ -120,6 +130,11 @@ def question_unread(columns: Columns) -> None:
     for spare in spares(columns):
         if key := _nearly(spare, columns):
             raise columns.doubt(spare.place, f"not a known header, but it may be the {key}", key)
+        if owner := _header_over(spare, columns):
+            raise InputError(
+                f"{columns.where(spare.place)}: {shown(owner.text)} seems to head this column too. "
+                f"Give each its own header, or give {ignore_flag(columns.label(spare.place))}"
+            )
         if _is_limit(spare):
             keys = [column.key for column in columns.layout.columns]
             limits = [key for key in keys if re.match("min_|max_(kg|d)|under|over|tol", key)]
@@ -139,6 +154,23 @@ def question_unread(columns: Columns) -> None:
                 f"{columns.where(spare.place)}: rows marked {shown(withdrawn[0])} would be planned "
                 f"like the others. Take them out, or give {ignore_flag(columns.label(spare.place))}"
             )
+
+
+def _header_over(spare: Spare, columns: Columns) -> Heading | None:
+    """The heading that an untitled column shares: a merged one, or a tolerance just before it."""
+    lines = columns.sheet.lines[columns.header.start : columns.header.end]
+    if spare.title:
+        return None
+    for heading in columns.headings.values():
+        merged = any(
+            row in down and heading.place in across and spare.place in across
+            for down, across in columns.sheet.merges
+            for row, _ in lines
+        )
+        beside = heading.column.units is PER_CENT and spare.place == heading.place + 1
+        if heading.column.key != "name" and (merged or (beside and spare.numbers)):
+            return heading
+    return None
 
 
 def _nearly(spare: Spare, columns: Columns) -> str | None:

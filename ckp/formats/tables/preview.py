@@ -1,6 +1,7 @@
 """How each column and unit of the tables was read, with their first rows: what --dry-run shows."""
 
 import datetime
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -75,7 +76,9 @@ class Preview:
 
     def _rows(self, table: Table) -> str:
         rows = _first_rows(table)
+        places = {"row": 0} | {key: heading.place for key, heading in table.headings.items()}
         keys = list(dict.fromkeys(key for row in rows for key in row))
+        keys.sort(key=lambda key: places.get(key, math.inf))
         units = {key: self._unit(table, key) for key in keys}
         header = [
             f"{key} ({unit})" if unit and unit != key else key for key, (unit, _) in units.items()

@@ -154,7 +154,7 @@ class _Totals:
 
     def add(self, key: str, value: Any) -> None:
         if key in self._sums:
-            self._sums[key] += min(max(_bare(value), -1e100), 1e100)
+            self._sums[key] += _bare(value)
 
     def is_total(self, line: Line) -> bool:
         total = self._sums_up(line)
@@ -194,7 +194,7 @@ class _Totals:
 
     def _adds_up(self, line: Line, key: str) -> bool:
         amount = self._value(line, key)
-        if amount is None or not 0 < amount < 1e100:
+        if amount is None or amount <= 0:
             return False
         totals = (self._sums[key], self._sums[key] - self._at_last_total[key])
         return any(math.isclose(amount, total, rel_tol=_ROUNDED_TOTAL) for total in totals)

@@ -20,6 +20,7 @@ from ckp.formats.tables.headers import Heading
 from ckp.formats.tables.layout import Layout
 from ckp.formats.tables.reading import IGNORE, Reading
 from ckp.formats.tables.rows import Row, read_rows, refuse_overflow, set_aside
+from ckp.formats.tables.vocabulary import phrases, words
 
 T = TypeVar("T")
 
@@ -117,9 +118,7 @@ def read_table(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> Tab
     stated_units.apply_statements(columns, asides, reading)
     stated_units.apply_chosen_units(columns, reading)
     mark_gauges(columns, reading)
-    titles = columns.header.titles
-    if unread := [shown(titles[at]) if at in titles else letters(at) for at in columns.unread()]:
-        reading.note(f"{sheet.where()}: columns not used: {', '.join(unread[:20])}")
+    _note_unread(columns, reading)
     cells = CellReader(columns, reading)
     table = Table(columns, list(read_rows(columns, cells, reading)), cells.units_seen, asides)
     if not table.rows:
@@ -128,6 +127,19 @@ def read_table(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> Tab
     reading.seen(table)
     doubts.question_unread(columns)
     return table
+
+
+def _note_unread(columns: Columns, reading: Reading) -> None:
+    titles, unread = columns.header.titles, columns.unread()
+    if not unread:
+        return
+    listed = ", ".join(shown(titles[at]) if at in titles else letters(at) for at in unread[:20])
+    names = [
+        at for at in unread if " ".join(words(titles.get(at, ""))) in phrases("name_on_request")
+    ]
+    if names and "name" not in columns.headings:
+        listed += f". To name the rows, give {columns.flag_for('name', names[0])}"
+    reading.note(f"{columns.sheet.where()}: columns not used: {listed}")
 
 
 def refuse_idle_choices(tables: Sequence[Table], reading: Reading) -> None:
