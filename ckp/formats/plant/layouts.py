@@ -14,7 +14,7 @@ _JUST_A_UNIT = frozenset({"*"})
 _WEIGHT = phrases("weight")
 _QUANTITY = phrases("quantity")
 _AMOUNT = _QUANTITY | phrases("demand") | {"amount"}
-_TOLERANCE = phrases("tolerance") | paired(phrases("tolerance"), _WEIGHT | _QUANTITY)
+_TOLERANCE = phrases("tolerance", "amount_tolerance")
 _STEEL = (
     NAME,
     Field("width", phrases("width"), LENGTHS, thousands=True),

@@ -17,6 +17,7 @@ _NARROW_COIL = 250
 _WIDEST_IN_INCHES = 80
 _THICKEST_IN_INCHES = 0.75
 _THICKEST = 30
+_THINNEST_NARROW_COIL = 0.2
 _LEAST_GAUGE, _TELLING_GAUGE = 7, 14
 # In kilograms. The heaviest coils weigh some 45 t, and 35 kg for each millimetre of their width.
 _HEAVIEST_COIL = 50_000
@@ -59,6 +60,7 @@ def _where(table: Table, key: str, unit: str) -> str:
 
 
 def _values(table: Table, key: str) -> list[float]:
+    """An absent field gives NaN, with which every comparison is false."""
     return [values[key] for _, values in table.rows if key in values] or [float("nan")]
 
 
@@ -91,25 +93,25 @@ def _odd_sizes(table: Table, coils: Table | None) -> Iterator[tuple[str, str]]:
     whole = all(each % 1 == 0 for each in thicknesses)
     if whole and min(thicknesses) >= _LEAST_GAUGE and max(thicknesses) >= _TELLING_GAUGE:
         yield "thickness", "these are thick for mm. If they are gauge numbers, give --gauge TABLE"
-    weights = {key: statistics.median(_values(table, key)) for key in _WEIGHTS}
     if table is coils:
-        widest, kg = max(_values(table, "width")), weights["kg"]
-        dense = kg > _MOST_KG_PER_MM * widest
-        vouched = kg >= _MOST_TONNES and "" not in table.units.get("kg", ())
-        if (widest < _NARROW_COIL and dense) or (widest < _NARROWEST_COIL and not vouched):
-            yield (
-                "width",
-                f"no mill has coils of {number(round(kg))} kg that are {number(widest)} mm wide",
-            )
-        if kg > _HEAVIEST_COIL or (kg < _MOST_TONNES and widest >= _NARROWEST_COIL):
-            yield "kg", f"no mill has coils of {number(kg)} kg"
+        yield from _odd_coils(table)
     elif coils is None or statistics.median(_values(coils, "kg")) >= _REAL_COIL:
         for key in ("kg", "total_kg", "min_kg"):
-            if weights[key] < _MOST_TONNES or max(_values(table, key)) < _LARGEST_ORDER_IN_TONNES:
-                yield (
-                    key,
-                    f"orders of {number(weights[key])} kg are very small, so these may be tonnes",
-                )
+            weights = _values(table, key)
+            if statistics.median(weights) < _MOST_TONNES or max(weights) < _LARGEST_ORDER_IN_TONNES:
+                yield key, f"orders of {number(weights[0])} kg are very small, and may be tonnes"
+
+
+def _odd_coils(table: Table) -> Iterator[tuple[str, str]]:
+    key = "kg" if "kg" in table.units else "total_kg"
+    widest, kg = max(_values(table, "width")), statistics.median(_values(table, key))
+    dense = key == "kg" and kg > _MOST_KG_PER_MM * widest
+    foil = max(_values(table, "thickness")) < _THINNEST_NARROW_COIL
+    remnant = kg >= _MOST_TONNES and "" not in table.units.get(key, ()) and not foil
+    if (widest < _NARROW_COIL and dense) or (widest < _NARROWEST_COIL and not remnant):
+        yield "width", f"no mill has coils of {kg:,.0f} kg that are {number(widest)} mm wide"
+    if (key == "kg" and kg > _HEAVIEST_COIL) or (kg < _MOST_TONNES and widest >= _NARROWEST_COIL):
+        yield key, f"no mill has coils of {number(kg)} kg"
 
 
 def _refuse_unclear(table: Table, tables: Sequence[Table]) -> None:

@@ -185,6 +185,7 @@ def _nearly(spare: Spare, columns: Columns) -> str | None:
         for column in absent
         if column.giveaways or column.key in ("under", "over", "strips", "group", "surplus")
         for name in column.names
+        if " " not in name
     }
     near = difflib.get_close_matches(spare.key, known, n=1, cutoff=_NEARLY_THE_SAME)
     return (
