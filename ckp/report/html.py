@@ -5,6 +5,7 @@ from itertools import islice
 
 from ckp.planning.result import Plan
 from ckp.report import summary
+from ckp.report.cuts import Cut, Table
 from ckp.report.page import figures, fragment, page, section, table, tag
 from ckp.report.svg import draw
 from ckp.solution import Solution
@@ -44,7 +45,7 @@ def plan_page(plan: Plan, unit: str | None = None) -> str:
     )
 
 
-def _listing(heading: str, content: summary.Table) -> str:
+def _listing(heading: str, content: Table) -> str:
     return section(heading, table(*content)) if content.rows else ""
 
 
@@ -56,5 +57,5 @@ def _patterns(plan: Plan) -> Iterator[str]:
     return (section(cut.title, _cut(cut)) for cut in summary.plan_cuts(plan))
 
 
-def _cut(cut: summary.Cut) -> str:
+def _cut(cut: Cut) -> str:
     return draw(cut.parts, cut.title) + (table(*cut.table) if cut.table.rows else "")

@@ -6,7 +6,7 @@ from ckp.base.terminal import Cell
 from ckp.planning.job import Stock
 from ckp.planning.result import Pattern, Plan
 from ckp.report import summary
-from ckp.report.summary import Table
+from ckp.report.cuts import Table
 
 CUTTING_LIST = "cutting list"
 

@@ -12,9 +12,10 @@ from ckp.planning.problem import CuttingProblem, Repeats
 from ckp.planning.setups.proof import SOLVER_NOISE, WholeModel, least_patterns
 from ckp.planning.setups.recut import COST_NOISE, Terms, recut, related, spent
 
-# The kernel and HiGHS say nothing while they run, so no turn is longer than this.
+# The kernel reports no progress while it runs, so no turn is longer than this.
 LONGEST_TURN = 4.0
 BOUND_SECONDS = 0.5
+MOST_UNDONE = 80
 WIDENING = 0.3
 WIDEST_BEAM = 400
 TURNS_BEFORE_PROOF = 10
@@ -104,8 +105,8 @@ class SetupSearch:
     def _recut(self, deadline: float) -> None:
         """The beam widens as turns go by, so that a short search is of use and a long one too."""
         self._turns += 1
-        rng, most = self._rng, min(len(self.best), 80, 4 + 2 * self._turns)
-        count = 2 + int(1.2 * most * rng.random())
+        rng, most = self._rng, min(len(self.best), MOST_UNDONE, 4 + 2 * self._turns)
+        count = 2 + int(1.2 * most * rng.random())  # so that `most` itself is often drawn
         undone = related(self.problem, self.best, min(count, most), rng)
         if not undone:
             return
@@ -120,9 +121,8 @@ class SetupSearch:
             seconds=min(deadline - time.monotonic(), LONGEST_TURN),
         )
         self.offer(recut(self.problem, self.best, undone, self.prices, terms, rng))
-        self._luck[direction] += LUCK_WEIGHT * (
-            (self._improved == self._turns) - self._luck[direction]
-        )
+        gained = self._improved == self._turns
+        self._luck[direction] += LUCK_WEIGHT * (gained - self._luck[direction])
 
     def _direction(self) -> int:
         """Whether to spend more on stock (1), the same or less, going by what has paid of late."""
