@@ -8,6 +8,7 @@ cdef class Retained:
     cdef i64[::1] heap          # rows, the worst at the root; after `sort`, the best first
 
     # A row for each solution.
+    cdef i64 rows, longest      # the room in these arrays
     cdef double[::1] value
     cdef i64[::1] length        # the number of candidates that it holds
     cdef i64[:, ::1] candidate  # those candidates,
@@ -33,7 +34,7 @@ cdef class Enumeration:
     cdef i64[::1] first_use     # its uses run from here to the next candidate's first
 
     # For each of the `uses`: a shared item, and how many of it the candidate takes.
-    cdef i64 uses
+    cdef i64 uses, most_uses
     cdef i64[::1] used_item, used_count
     cdef i64[::1] slack         # what is left of each shared item
 

@@ -67,7 +67,7 @@ cdef class Enumeration:
         return j
 
     cpdef int use(self, i64 item, i64 count) except -1:
-        if self.uses == self.used_item.shape[0]:
+        if self.uses == self.most_uses:
             self.reserve_uses(max(2 * self.uses, 4 * FEW))
         self.used_item[self.uses] = item
         self.used_count[self.uses] = count
@@ -84,17 +84,18 @@ cdef class Enumeration:
         With `any_z` the search ends as soon as it has z solutions, whether the best or not.
         """
         cdef Node node = Node(0, 0, most, max_count, most - least, 0, False, self.uses > 0, 0, 0)
-        cdef bint few = self.size <= FEW
+        cdef bint ended
         self.best.reserve(z, min(self.size, max_count, max(most, 0) // self.least_width))
         self.best.any_z = any_z
         self.best.cut = floor
         if least <= most:
-            if few:
-                arrange(self, most, max_count)
-            if not (few and explore(self, &node)):
+            if self.size <= FEW:
+                ended = begin(self, &node)
+            else:
                 with nogil:
-                    if not few:
-                        arrange(self, most, max_count)
+                    ended = begin(self, &node)
+            if not ended:
+                with nogil:
                     finish(self, &node)
             spend(self.clock, node.work + 8 * self.size)
             self.best.sort()
@@ -131,7 +132,7 @@ cdef class Enumeration:
         cdef i64 use
         for use in range(self.uses):
             grown[0, use], grown[1, use] = self.used_item[use], self.used_count[use]
-        self.used_item, self.used_count = grown[0], grown[1]
+        self.used_item, self.used_count, self.most_uses = grown[0], grown[1], uses
         return 0
 
 
@@ -161,6 +162,12 @@ cdef void arrange(Enumeration search, i64 most, i64 max_count) noexcept nogil:
         search.narrowest[i] = narrowest = min(narrowest, width)
         search.reach[i] = reach = plus(reach, cap * width)
         search.peak[i] = peak = max(peak, search.value[i])
+
+
+cdef inline bint begin(Enumeration search, Node* root) noexcept nogil:
+    """The first stint, which even a stopped clock allows. True if that ends the search."""
+    arrange(search, root.room, root.left)
+    return explore(search, root)
 
 
 cdef void finish(Enumeration search, Node* node) noexcept nogil:
@@ -311,7 +318,7 @@ cdef class Retained:
 
     cdef int reserve(self, i64 z, i64 longest) except -1:
         """Start afresh, with room for z solutions of `longest` candidates."""
-        if z > self.candidate.shape[0] or longest > self.candidate.shape[1]:
+        if z > self.rows or longest > self.longest:
             refuse_beyond_limit(z * longest)
             if max(z, longest) <= USUAL:
                 self.allocate(USUAL, USUAL)
@@ -325,6 +332,7 @@ cdef class Retained:
         cdef i64[:, :, ::1] contents = np.empty((2, z, longest), np.int64)
         cdef i64[:, ::1] rows = np.empty((2, z), np.int64)
         self.value = np.empty(z, np.float64)
+        self.rows, self.longest = z, longest
         self.heap, self.length = rows[0], rows[1]
         self.candidate, self.repeats = contents[0], contents[1]
         return 0

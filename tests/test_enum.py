@@ -105,6 +105,20 @@ def test_a_stopped_search_gives_a_valid_packing():
     assert 0 < packing.counts @ widths <= capacity
 
 
+@pytest.mark.parametrize("size", [5, 500])
+def test_a_search_on_a_stopped_clock_still_finds_a_solution_and_restores_the_slack(size):
+    slack, clock = np.full(size, 2, dtype=np.int64), Clock()
+    search = Enumeration(clock, slack)
+    for item, width in enumerate(np.random.default_rng(0).integers(10**6, 10**7, size).tolist()):
+        search.add(width, width, 10)
+        search.use(item, 1)
+    clock.start(0)
+    while not clock.stopped:
+        search.run(0, size * 10**6, size, 1, 0, False)
+    assert search.run(0, size * 10**6, size, 1, 0, False) == 1
+    assert (slack == 2).all()
+
+
 def test_too_much_to_retain_is_refused():
     with pytest.raises(ckp.InputError, match="smaller z"):
         ckp.best_knapsacks(np.ones(1000), np.ones(1000), 1000, 100_000)
