@@ -26,7 +26,7 @@ def setup_sheet(tables: PlanTables, setup: Setup) -> Iterator[str]:
     # Numbered afresh on each sheet, so that no two of its orders share a colour.
     names = dict.fromkeys(name for pattern in patterns for name in _strips(pattern))
     colours = {name: colour for colour, name in enumerate(names)}
-    layouts = _layouts(tables, patterns)
+    layouts = tables.layouts_of(setup)
     for index, alike in enumerate(layouts, 1):
         heading = page.tag("h3", f"Layout {index} of {len(layouts)}") * (len(layouts) > 1)
         yield page.together(heading, pattern_svg(tables, alike[0], colours))
@@ -69,19 +69,12 @@ def _strips(pattern: SlitPattern) -> list[str]:
     return list(dict.fromkeys([*rolled, *pattern.free_strips]))
 
 
-def _layouts(tables: PlanTables, patterns: Sequence[SlitPattern]) -> list[list[SlitPattern]]:
-    """The patterns that one drawing shows. The same knives may serve other orders or widths."""
-    layouts: dict[str, list[SlitPattern]] = {}
-    for each in patterns:
-        key = repr((each.intermediates, each.free_strips, tables.coils[each.coil].width))
-        layouts.setdefault(key, []).append(each)
-    return list(layouts.values())
-
-
 def _coil_rows(tables: PlanTables, patterns: Sequence[SlitPattern]) -> Rows:
     units = tables.units
     header = ["Coil", f"Width ({units.length})", f"Weight ({units.weight})", "Coils to run"]
-    rows: list[list[Cell]] = [[*header, f"Each strip weighs ({units.weight})"]]
+    rows: list[list[Cell]] = [
+        [*header, f"Leftover ({units.length})", "To stock", f"Each strip weighs ({units.weight})"]
+    ]
     for pattern in patterns:
         coil, length = tables.coils[pattern.coil], min(1, pattern.coils)
         weights = "; ".join(
@@ -89,8 +82,9 @@ def _coil_rows(tables: PlanTables, patterns: Sequence[SlitPattern]) -> Rows:
             for name in _strips(pattern)
         )
         sizes = (units.size(coil.width), units.mass(coil.kg))
-        rows.append([coil.name, *sizes, run_length(pattern.coils), weights])
-    return rows
+        leftover = (units.size(pattern.leftover), "yes" if _is_kept(tables, pattern) else None)
+        rows.append([coil.name, *sizes, run_length(pattern.coils), *leftover, weights])
+    return without_empty_columns(rows)
 
 
 def _first_cut(tables: PlanTables, pattern: SlitPattern) -> Rows:
@@ -100,10 +94,6 @@ def _first_cut(tables: PlanTables, pattern: SlitPattern) -> Rows:
         (name, count, tables.orders[name].width, "finished strips")
         for name, count in pattern.free_strips.items()
     ]
-    if pattern.leftover:
-        pieces.append(
-            ("leftover", 1, pattern.leftover, "stock" if _is_kept(tables, pattern) else "scrap")
-        )
     rows: list[list[Cell]] = [
         ["First cut", "Count", f"Width ({unit})", f"From ({unit})", f"To ({unit})", "Goes to"]
     ]

@@ -147,6 +147,13 @@ class PlanTables:
     def patterns_of(self, setup: Setup) -> list[SlitPattern]:
         return [self.plan.patterns[place] for place in setup.patterns]
 
+    def layouts_of(self, setup: Setup) -> list[list[SlitPattern]]:
+        """The patterns that give the same strips. The same knives may serve other orders too."""
+        layouts: dict[str, list[SlitPattern]] = {}
+        for each in self.patterns_of(setup):
+            layouts.setdefault(repr((each.intermediates, each.free_strips)), []).append(each)
+        return list(layouts.values())
+
     def weight_of(self, setup: Setup) -> float:
         return sum(each.coils * self.coils[each.coil].kg for each in self.patterns_of(setup))
 

@@ -1,9 +1,11 @@
 """A slitting plan for the terminal."""
 
+from collections.abc import Iterator
+
 from ckp.base.terminal import Cell, number, printable, safe, table
 from ckp.formats.export import Rows
 from ckp.report.slitting_tables import PlanTables, run_length
-from ckp.steel.result import SlittingPlan
+from ckp.steel.result import SlitPattern, SlittingPlan
 
 
 def slitting_text(plan: SlittingPlan) -> str:
@@ -24,23 +26,31 @@ def slitting_text(plan: SlittingPlan) -> str:
 
 
 def _pattern_rows(tables: PlanTables) -> Rows:
-    units, previous = tables.units, 0
+    """Each layout once, under the first of its coils."""
     rows: list[list[Cell]] = [["Set-up", "Coil", "Coils", "Piece", "Strips"]]
-    for setup, _, pattern, coil in tables.numbered():
-        pieces: list[tuple[str, str | None]] = [
-            (
-                f"{units.size_text(each.width)}, "
-                f"rolled to {number(units.size(each.thicknesses[-1]))}",
-                tables.strip_list(each.strips),
-            )
-            for each in pattern.intermediates
-        ]
-        if pattern.free_strips:
-            pieces.append(("free", tables.strip_list(pattern.free_strips)))
-        if pattern.leftover:
-            pieces.append((f"{units.size_text(pattern.leftover)} left over", None))
-        label = setup if setup != previous else None
-        rows.append([label, coil.name, run_length(pattern.coils), *pieces[0]])
-        rows += ([None, None, None, *piece] for piece in pieces[1:])
-        previous = setup
+    for index, setup in enumerate(tables.plan.run_list, 1):
+        label: Cell = index
+        for alike in tables.layouts_of(setup):
+            first, *others = ((each.coil, run_length(each.coils)) for each in alike)
+            piece, *pieces = _pieces(tables, alike)
+            rows.append([label, *first, *piece])
+            rows += ([None, None, None, *piece] for piece in pieces)
+            rows += ([None, *coil, "the same", None] for coil in others)
+            label = None
     return rows
+
+
+def _pieces(tables: PlanTables, alike: list[SlitPattern]) -> Iterator[tuple[str, str | None]]:
+    units, pattern = tables.units, alike[0]
+    for each in pattern.intermediates:
+        thickness = number(units.size(each.thicknesses[-1]))
+        yield (
+            f"{units.size_text(each.width)}, rolled to {thickness}",
+            tables.strip_list(each.strips),
+        )
+    if pattern.free_strips:
+        yield "free", tables.strip_list(pattern.free_strips)
+    least, most = (end(each.leftover for each in alike) for end in (min, max))
+    if most:
+        start = f"{number(units.size(least))}–" * (least < most)
+        yield f"{start}{units.size_text(most)} left over", None

@@ -71,7 +71,7 @@ def _imperial(tables: Sequence[Table], *keys: str) -> bool:
 def _odd_units(table: Table, tables: Sequence[Table]) -> Iterator[tuple[str, str]]:
     """The fields whose neighbours are in other units than a bare number would be taken in."""
     inches = _imperial(tables, "width", "thickness")
-    pounds = _imperial(tables, *_WEIGHTS)
+    pounds = _imperial(tables, *_WEIGHTS, "cost_per_kg")
     # One wide coil in mm shows that the narrow strips are in mm too, even beside pounds.
     widest = max(max(_values(each, "width")) for each in ([table] if inches else tables))
     if (inches or pounds) and widest <= _WIDEST_IN_INCHES:

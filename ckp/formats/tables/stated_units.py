@@ -9,7 +9,7 @@ from ckp.formats.tables.choices import UNIT
 from ckp.formats.tables.columns import Columns
 from ckp.formats.tables.headers import Field, Heading, heading_of, spelt_out
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.units import LENGTHS, MEASURES, PIECES, unit_of
+from ckp.formats.tables.units import IMPERIAL, LENGTHS, MEASURES, PIECES, unit_of
 from ckp.formats.tables.vocabulary import mentions, phrases, words
 
 BY_FLAG = "--units"
@@ -27,15 +27,19 @@ def attach_unit_columns(columns: Columns) -> None:
         given = {unit_of(text) for text in set(columns.texts(at))} - {""}
         known = {unit for unit in given if unit in MEASURES or unit in PIECES}
         titled = at in chosen or _is_unit_title(title)
-        if not given or (at not in chosen and (at in columns.settled or _of_a_price(columns, at))):
+        if not given or (at in columns.settled and at not in chosen):
             continue
-        if titled or (known == given and _could_be_units(title, given)):
-            owners = _owners(columns, at, title, known)
+        if titled or (2 * len(known) > len(given) and _could_be_units(title, known)):
+            priced = at not in chosen and _of_a_price(columns, at)
+            owners = [] if priced else _owners(columns, at, title, known)
+            # A price per tonne says nothing of the weights, but one per pound raises a doubt.
+            if priced and not any(MEASURES[u].name in IMPERIAL for u in known - PIECES.keys()):
+                known = set(PIECES)
             if not owners and (known - PIECES.keys() or not known) and _matters(columns, at, known):
                 raise columns.doubt(
                     at,
                     f"cannot tell which numbers {shown(min(given))} is the unit of. "
-                    "Put it into their header. Then drop this column",
+                    "If it is a unit, write it in their header",
                 )
             for heading in owners:
                 columns.headings[heading.column.key] = heading._replace(unit_place=at)
@@ -73,19 +77,14 @@ def _owners(columns: Columns, at: int, title: str, given: set[str]) -> list[Head
     if named := heading_of(subject, columns.layout.columns):
         return [heading for heading in fitting if heading.column is named.column]
     fitting = [heading for heading in fitting if not heading.unit] or fitting
-    sizes = [
-        heading
-        for heading in fitting
-        if not heading.column.amount and heading.column.kind != "price"
-    ]
-    # One column of mm or in, after all the sizes, holds for them all.
-    if sizes and given.isdisjoint(_OF_RUNS) and all(heading.place < at for heading in sizes):
-        return sizes
+    amounts = [heading for heading in fitting if heading.column.amount]
+    sizes = [each for each in fitting if each not in amounts and each.column.kind != "price"]
     beside = [heading for heading in fitting if heading.place == at - 1]
-    own = [
-        h for h in fitting if h.column.amount and all(u in (h.column.units or {}) for u in given)
-    ]
-    return beside or own or [heading for heading in fitting if heading.column.amount] or sizes
+    # A column of mm or in holds for all the sizes before it, unless it follows a strip's length.
+    if sizes and given.isdisjoint(_OF_RUNS) and not (beside and beside[0].column.kind == "run"):
+        return [heading for heading in sizes if heading.place < at] or sizes
+    own = [heading for heading in amounts if given <= (heading.column.units or {}).keys()]
+    return beside or own or amounts or sizes
 
 
 def _of_a_price(columns: Columns, at: int) -> bool:
@@ -111,7 +110,8 @@ def _matters(columns: Columns, at: int, known: set[str]) -> bool:
 def apply_statements(columns: Columns, asides: Iterable[Line], reading: Reading) -> None:
     """Give bare columns the units of a title or a remark, as in "All weights in tonnes"."""
     sentences = [columns.sheet.title or ""]
-    sentences += (" ".join(map(text_of, cells.values())) for _, cells in asides)
+    for _, cells in asides:
+        sentences += re.split(r"[.;] ", " ".join(map(text_of, cells.values())))
     for sentence in sentences:
         for subjects, unit in _statements(sentence, columns):
             for key, heading in columns.headings.items():
