@@ -4,8 +4,9 @@ import math
 import time
 from collections.abc import Callable
 
-from ckp.planning.problem import Cuts, CuttingProblem
+from ckp.planning.problem import CuttingProblem, Repeats
 from ckp.planning.result import Progress
+from ckp.planning.tolerances import OPTIMAL_GAP, TERM_ROUNDING
 from ckp.planning.trim import trimmed
 
 SECONDS_BETWEEN_REPORTS = 0.25
@@ -21,8 +22,8 @@ class Control:
     ) -> None:
         self.problem = problem
         self.deadline = math.inf
-        self.best: Cuts | None = None
-        self.bound = 0.0  # on the cost without set-ups; infinite once no plan is proven to exist
+        self.best: Repeats | None = None
+        self.bound = 0.0  # infinite once no plan is proven to exist
         self.cost = math.inf
         self._report = report
         self._start = self._reported = time.monotonic()
@@ -45,28 +46,38 @@ class Control:
     @property
     def proven(self) -> float:
         """No plan costs less than this."""
-        return min(self.bound + self.problem.least_setup, self.cost)
+        return min(self.bound, self.cost)
 
     @property
     def cutoff(self) -> float:
-        """A cost, set-ups aside, that a plan must stay under to be worth finding."""
+        """A cost that a plan must stay under to be worth finding."""
         if self.best is None:
             return math.inf
-        return self.cost - self.problem.least_setup - 9e-10 * self.cost
+        return self.cost * (1 - OPTIMAL_GAP)
+
+    @property
+    def ceiling(self) -> float:
+        """The same as a limit that a plan may reach, clear of the rounding of sums of costs."""
+        return self.problem.round_up(self.cutoff) - self.problem.step / 2
+
+    @property
+    def finished(self) -> bool:
+        """Whether the best plan is optimal or, if there is none, whether none exists."""
+        return self.bound >= self.cutoff
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, self.problem.round_up(bound))
 
-    def offer(self, cuts: Cuts) -> bool:
+    def offer(self, plan: Repeats) -> bool:
         """Keep a plan if it is valid, and cheaper or as cheap with fewer patterns."""
-        cuts = trimmed(self.problem, cuts)
-        cost = self.problem.cost(cuts)
+        plan = trimmed(self.problem, plan, self.problem.ranges.high)
+        cost = self.problem.cost(plan)
         if self.best is not None:
-            tied = abs(cost - self.cost) <= 1e-14 * cost
-            if len(cuts) >= len(self.best) if tied else cost > self.cost:
+            tied = abs(cost - self.cost) <= TERM_ROUNDING * cost
+            if len(plan) >= len(self.best) if tied else cost > self.cost:
                 return False
-        if not self.problem.is_met(cuts):
+        if not self.problem.is_met(plan):
             return False
-        self.best, self.cost = cuts, cost
+        self.best, self.cost = plan, cost
         self.report()
         return True

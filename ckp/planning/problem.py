@@ -4,6 +4,7 @@ The first rows are the demands. The rest are counters, which start free and are 
 on: the pieces cut from each source, the pieces in all, and the compartments of each group.
 """
 
+import bisect
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -16,10 +17,8 @@ from numpy.typing import NDArray
 from ckp.base.fields import MICRO
 from ckp.base.grid import FREE, Floats, Ints
 from ckp.model import Instance
+from ckp.planning.tolerances import CLEAR_MARGIN, MOST_SLACK, ROUNDING, WHOLE, YIELD_SLACK
 from ckp.solution import Piece
-
-# The share by which an amount may miss its range, where yields or lengths are not whole.
-SLACK = 1e-8
 
 
 @dataclass(frozen=True)
@@ -53,10 +52,10 @@ class Source:
             width = max(width + group.loss, group.min_width)
         return piece.repeat * width
 
-    def item_costs(self, cost: float) -> Floats:
-        """What each item would cost if a piece at this cost could be used to the full."""
+    def item_costs(self) -> Floats:
+        """What each item would cost if stock and compartments could be used to the full."""
         grid = self.instance._grid
-        rate = cost / max(grid.capacity, 1)
+        rate = self.cost / max(grid.capacity, 1)
         loss, most = grid.groups[:, 0], grid.groups[:, 2]
         rates = (rate * most + self.group_charges) / np.maximum(most - loss, 1)
         costs: Floats = grid.items[:, 0] * np.append(rates, rate)[grid.items[:, 2]]
@@ -72,13 +71,28 @@ class Column(NamedTuple):
     rows: tuple[int, ...]
     amounts: tuple[float, ...]
 
+    def reduced_cost(self, duals: Floats) -> float:
+        entries = zip(self.rows, self.amounts, strict=True)
+        return float(self.cost - sum(duals[row] * amount for row, amount in entries))
+
+
+class Output(NamedTuple):
+    """What a pattern makes, however it is arranged in compartments."""
+
+    source: int
+    rows: tuple[int, ...]
+    amounts: tuple[float, ...]
+
 
 Repeats = dict[Column, float]  # how many times each pattern is cut
-Cuts = Repeats
 
 
-def joined(first: Cuts, second: Cuts) -> Cuts:
+def joined(first: Repeats, second: Repeats) -> Repeats:
     return first | {column: first.get(column, 0) + times for column, times in second.items()}
+
+
+def rounded_down(fractional: Repeats) -> Repeats:
+    return {c: float(times) for c, x in fractional.items() if (times := math.floor(x + WHOLE))}
 
 
 class RowRanges(NamedTuple):
@@ -87,84 +101,61 @@ class RowRanges(NamedTuple):
 
 
 class CuttingProblem:
-    """With `continuous`, a pattern may be cut a fractional number of times.
-
-    `setup` is charged once for each distinct pattern.
-    """
+    """Whole repeats of patterns that make between `low` and `high` of each demand."""
 
     def __init__(
-        self,
-        sources: Sequence[Source],
-        low: Sequence[float],
-        high: Sequence[float],
-        *,
-        continuous: bool = False,
-        setup: float = 0.0,
+        self, sources: Sequence[Source], low: Sequence[float], high: Sequence[float]
     ) -> None:
         self.sources = sources
-        self.continuous = continuous
-        self.setup = setup
         self.size = len(low)
-        self.total_row = self.size + len(sources)
-        names: dict[str, int] = {}
-        self.group_rows = [
-            np.array(
-                [
-                    names.setdefault(g.name, self.total_row + 1 + len(names))
-                    for g in s.instance.groups
-                ],
-                dtype=np.int64,
-            )
-            for s in sources
-        ]
-        stock = [math.inf if s.available is None else s.available for s in sources]
-        self.ranges = RowRanges(
-            np.array([*low, *[0] * (len(sources) + 1 + len(names))], dtype=np.float64),
-            np.array([*high, *stock, *[math.inf] * (1 + len(names))], dtype=np.float64),
-        )
-        # A row is removable if any of its items can be taken out of any pattern. Making too much
-        # of it is then no obstacle, and the LP need not know its upper end.
-        self.removable: NDArray[np.bool_] = np.arange(len(self.ranges.low)) < self.size
-        self.least_yield = np.full(self.size, math.inf)
-        self.most_yield = np.zeros(self.size)
-        for source in sources:
-            self.removable[source.rows[_needed_as_filler(source.instance)]] = False
-            np.minimum.at(self.least_yield, source.rows, source.yields)
-            np.maximum.at(self.most_yield, source.rows, source.yields)
-        unserved = self.most_yield == 0
-        self.least_yield[unserved] = self.most_yield[unserved] = 1
-        self.inexact = any((s.yields != 1).any() for s in sources)
-        costs = [c for s in sources for c in (s.cost, *s.instance._grid.costs.tolist())]
-        for source in sources:
-            if source.width_cost:
-                costs += [*source.item_charges.tolist(), *source.group_charges.tolist()]
-                costs += [source.width_cost * group.min_width for group in source.instance.groups]
-                costs += [source.width_cost * group.loss for group in source.instance.groups]
+        self._lay_out_counters(low, high)
+        self._read_yields()
+        costs = [cost for source in sources for cost in _cost_terms(source)]
+        self.step = _common_step(costs)
+        self.unit = max(costs, default=0.0) or 1.0
         # Pricing charges nothing for padding, so it may take a pattern to be cheaper than it is.
         self.optimistic = any(
             s.width_cost and g.pad and g.min_width for s in sources for g in s.instance.groups
         )
-        self.stock_rows = [
-            [self.size + index, self.total_row, *([] if s.twin is None else [self.size + s.twin])]
-            for index, s in enumerate(sources)
-        ]
-        self.step = 0.0 if continuous else _common_step(costs)
-        self.unit = max(costs, default=0.0) or 1.0
         # If no piece of stock can be left out of a plan, each is needed by some row.
         self.most_stock = float(np.ceil(self.ranges.low[: self.size] / self.least_yield).sum())
-        self.least_setup = setup * self._fewest_patterns()
         self._entries = [
             (s.rows.tolist(), s.yields.tolist(), rows.tolist(), s.instance._grid.costs.tolist())
             for s, rows in zip(sources, self.group_rows, strict=True)
         ]
 
-    def _fewest_patterns(self) -> int:
-        """Every row in demand takes the width of one item in some pattern."""
-        shares = np.full(self.size, 1.0)
+    def _lay_out_counters(self, low: Sequence[float], high: Sequence[float]) -> None:
+        sources = self.sources
+        self.total_row = total = self.size + len(sources)
+        self.stock_rows = [
+            [self.size + index, total, *([] if s.twin is None else [self.size + s.twin])]
+            for index, s in enumerate(sources)
+        ]
+        names = dict.fromkeys(group.name for s in sources for group in s.instance.groups)
+        rows = {name: total + 1 + place for place, name in enumerate(names)}
+        self.group_rows = [
+            np.array([rows[g.name] for g in s.instance.groups], dtype=np.int64) for s in sources
+        ]
+        stock = [math.inf if s.available is None else s.available for s in sources]
+        self.ranges = RowRanges(
+            np.array([*low, *[0] * (len(sources) + 1 + len(rows))], dtype=np.float64),
+            np.array([*high, *stock, *[math.inf] * (1 + len(rows))], dtype=np.float64),
+        )
+        self.height = len(self.ranges.low)
+
+    def _read_yields(self) -> None:
+        # A row is removable if any of its items can be taken out of any pattern. Making too much
+        # of it is then no obstacle, and the LP need not know its upper end.
+        self.removable: NDArray[np.bool_] = np.arange(self.height) < self.size
+        self.least_yield = np.full(self.size, math.inf)
+        self.most_yield = np.zeros(self.size)
         for source in self.sources:
-            grid = source.instance._grid
-            np.minimum.at(shares, source.rows, grid.items[:, 0] / max(grid.capacity, 1))
-        return math.ceil(float(shares[self.ranges.low[: self.size] > 0].sum()) - 1e-9)
+            self.removable[source.rows[_needed_as_filler(source.instance)]] = False
+            np.minimum.at(self.least_yield, source.rows, source.yields)
+            np.maximum.at(self.most_yield, source.rows, source.yields)
+        self.unserved: NDArray[np.bool_] = self.most_yield == 0
+        self.least_yield[self.unserved] = self.most_yield[self.unserved] = 1
+        self.inexact = any((source.yields != 1).any() for source in self.sources)
 
     def column(self, source: int, pieces: Iterable[Piece]) -> Column:
         rows, yields, group_rows, costs = self._entries[source]
@@ -188,58 +179,76 @@ class CuttingProblem:
             cost += width_cost * sum(map(self.sources[source].taken, ordered))
         return Column(source, tuple(ordered), cost, *zip(*sorted(entries.items()), strict=True))
 
-    def adopt(self, cuts: Cuts) -> Cuts:
-        """The same cuts from a problem with the same sources, but other rows."""
-        return {self.column(column.source, column.pieces): times for column, times in cuts.items()}
+    def output(self, column: Column) -> Output:
+        end = bisect.bisect_left(column.rows, self.size)
+        return Output(column.source, column.rows[:end], column.amounts[:end])
 
-    def activity(self, cuts: Cuts) -> Floats:
-        total = [0.0] * len(self.ranges.low)
-        for column, times in cuts.items():
+    def activity(self, repeats: Repeats) -> Floats:
+        total = [0.0] * self.height
+        for column, times in repeats.items():
             for row, amount in zip(column.rows, column.amounts, strict=True):
                 total[row] += times * amount
         return np.array(total)
 
-    def after(self, ranges: RowRanges, cuts: Cuts) -> RowRanges:
+    def after(self, ranges: RowRanges, repeats: Repeats) -> RowRanges:
         """What is left of the ranges once these patterns are cut."""
-        made = self.activity(cuts)
+        made = self.activity(repeats)
         low = ranges.low - made
-        low[low <= np.minimum(SLACK * self.ranges.low, 0.25)] = 0
+        low[low <= slack(self.ranges.low)] = 0
         return RowRanges(low, np.maximum(ranges.high - made, 0))
 
-    def is_met(self, cuts: Cuts) -> bool:
-        made = self.activity(cuts)
+    def is_met(self, repeats: Repeats) -> bool:
+        made = self.activity(repeats)
         low, high = self.ranges
-        slack = np.minimum(SLACK * made, 0.25)
-        return bool(((made + slack >= low) & (made - slack <= high)).all())
+        return bool(((made + slack(made) >= low) & (made - slack(made) <= high)).all())
 
-    def cost(self, cuts: Cuts) -> float:
-        return math.fsum(column.cost * times + self.setup for column, times in cuts.items())
+    def cost(self, repeats: Repeats) -> float:
+        return math.fsum(column.cost * times for column, times in repeats.items())
 
     def most_times(self, column: Column, ranges: RowRanges) -> float:
         """How often a pattern can be cut before it passes the upper end of a row."""
         high = ranges.high
         times = min(high[row] / n for row, n in zip(column.rows, column.amounts, strict=True))
-        return float(times if self.continuous else np.floor(times + min(SLACK * times, 1e-4)))
+        return float(np.floor(times + min(YIELD_SLACK * times, MOST_SLACK) * self.inexact))
 
     def least_reachable(self, ranges: RowRanges) -> Floats:
         """The demands, raised to what whole items can add up to, going by their yields' range."""
         low = ranges.low[: self.size]
-        if self.continuous or not self.inexact:
+        if not self.inexact:
             return low
-        items = np.ceil(low / self.most_yield * (1 - SLACK))
-        raised: Floats = np.maximum(low, items * self.least_yield * (1 - SLACK))
+        items = np.ceil(low / self.most_yield * (1 - YIELD_SLACK))
+        raised: Floats = np.maximum(low, items * self.least_yield * (1 - YIELD_SLACK))
         return raised
 
     def is_stuck(self, ranges: RowRanges) -> bool:
         """Whether some row has a range that whole items cannot land in."""
-        return bool((self.least_reachable(ranges) > ranges.high[: self.size] * (1 + SLACK)).any())
+        high = ranges.high[: self.size] * (1 + YIELD_SLACK)
+        return bool((self.least_reachable(ranges) > high).any())
 
     def round_up(self, bound: float) -> float:
-        """The least cost, set-ups aside, that a plan can have at or above a bound."""
+        """The least cost that a plan can have at or above a bound."""
         if not self.step or not math.isfinite(bound):
             return bound
-        steps = math.ceil(bound / self.step * (1 - 1e-12) - 1e-7)
-        return steps * round(self.step * MICRO) / MICRO
+        return whole_above(bound / self.step) * round(self.step * MICRO) / MICRO
+
+
+def slack(amounts: Floats) -> Floats:
+    """By how much each amount may miss its range."""
+    return np.minimum(YIELD_SLACK * amounts, MOST_SLACK)
+
+
+def whole_above(bound: float) -> int:
+    """The least whole number that a lower bound allows, in spite of its rounding errors."""
+    return math.ceil(bound * (1 - ROUNDING) - CLEAR_MARGIN)
+
+
+def _cost_terms(source: Source) -> list[float]:
+    """Numbers of which the cost of every pattern is a sum of whole multiples."""
+    terms = [source.cost, *source.instance._grid.costs.tolist()]
+    if source.width_cost:
+        ends = [end for group in source.instance.groups for end in (group.loss, group.min_width)]
+        terms += [*source.item_charges.tolist(), *(source.width_cost * end for end in ends)]
+    return terms
 
 
 def _needed_as_filler(instance: Instance) -> NDArray[np.bool_]:
@@ -254,7 +263,7 @@ def _common_step(costs: Sequence[float]) -> float:
     """The largest number that divides every cost, or 0 if they are not short decimals."""
     micros = [round(cost * MICRO) for cost in costs]
     if any(
-        abs(m / MICRO - cost) > 1e-15 * cost or m > 2**53
+        abs(m / MICRO - cost) > 4 * math.ulp(cost) or m > 2**53
         for m, cost in zip(micros, costs, strict=True)
     ):
         return 0.0

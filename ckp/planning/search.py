@@ -1,59 +1,44 @@
-"""The whole search: a first plan, the LP, and then moves that share the time."""
+"""The search for the least cost: the parts of a problem share the time, and their plans add up."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable
 
+import numpy as np
+
+from ckp.base.grid import Floats
 from ckp.planning.control import Control, OutOfTime
-from ckp.planning.lp.highs import NumericalTrouble
-from ckp.planning.lp.master import Master
-from ckp.planning.lp.mixes import MixRelaxer, mixes_pay
-from ckp.planning.lp.patterns import Patterns
-from ckp.planning.lp.relaxation import Goal, Relaxer
-from ckp.planning.moves.greedy import greedy
-from ckp.planning.moves.integer import LARGEST_DEMAND
-from ckp.planning.moves.repertoire import Moves
-from ckp.planning.moves.schedule import Move, Schedule
-from ckp.planning.problem import Cuts, CuttingProblem
+from ckp.planning.lp.groupwise import width_duals
+from ckp.planning.lp.highs import NumericalTrouble, release_scheduler
+from ckp.planning.part_search import PartSearch
+from ckp.planning.parts import split
+from ckp.planning.problem import CuttingProblem, Repeats
 from ckp.planning.result import Progress
 
 # A search that has no plan after this long may be looking for one that does not exist.
 DOUBT_SECONDS = 1.0
-FAILURES_THAT_END_TIDYING = 20
-# With so many pieces of stock, one more or less is lost in the LP's rounding. Branching is then
-# of no use, and the search ends as soon as a plan comes this near the bound.
-VAST = 1e7
-VAST_GAP = 1e-6
 
 
 class PlanSearch:
-    """`run` may be called again to go on. The result is in `control`."""
+    """`run` may be called again to go on. `control` holds the result whenever it has returned."""
 
     def __init__(
         self, problem: CuttingProblem, report: Callable[[Progress], None] | None = None
     ) -> None:
         self.problem = problem
-        self.control = Control(problem, report)
-        self.patterns = Patterns(self.control, problem)
-        self.relaxer = Relaxer(self.patterns, Master(self.control, problem))
-        self.moves: Moves | None = None
-        self.estimate = self.patterns.estimate()
-        self.control.raise_bound(float(self.estimate @ problem.ranges.low) * (1 - 1e-12))
-        self._greedy: Cuts | None = {}
-        self._schedule = Schedule(problem, mixes_pay(problem))
-        self._vast = self.control.bound > VAST * problem.unit
-        self._lead = 0.0
-        self._only_recut = False
+        self.control = Control(problem)
+        self._report, self._start = report, time.monotonic()
+        self._parts = split(problem)
+        self._searches = [PartSearch(Control(part.problem, self._tell)) for part in self._parts]
+        self._seconds = dict.fromkeys(self._searches, 0.0)
+        self._gathered: list[Repeats | None] | None = None
+        if (problem.unserved & (problem.ranges.low[: problem.size] > 0)).any():
+            self.control.raise_bound(math.inf)
+        self._gather()
 
     @property
-    def finished(self) -> bool:
-        """Whether the best plan is optimal or, if there is none, whether none exists."""
-        problem, control = self.problem, self.control
-        solved = problem.continuous and not problem.setup and self.moves and control.best
-        return bool(solved) or control.bound >= control.cutoff
-
-    @property
-    def best(self) -> Cuts | None:
+    def best(self) -> Repeats | None:
         return self.control.best
 
     @property
@@ -65,6 +50,27 @@ class PlanSearch:
     def bound(self) -> float:
         """No plan costs less than this."""
         return self.control.proven
+
+    @property
+    def finished(self) -> bool:
+        """Whether the best plan is optimal or, if there is none, whether none exists."""
+        return self.control.finished
+
+    @property
+    def estimate(self) -> Floats:
+        """Duals by width alone."""
+        return width_duals(self.problem)
+
+    @property
+    def duals(self) -> Floats:
+        """A guide to what each demand and each limited stock is worth. It proves nothing."""
+        duals = np.zeros(self.problem.height)
+        for part, search in zip(self._parts, self._searches, strict=True):
+            for row, members in enumerate(part.members):
+                duals[members] = search.duals[row]
+            stock = search.duals[part.problem.size : part.problem.total_row]
+            duals[self.problem.size + np.array(part.sources)] = stock
+        return duals
 
     def minimise(
         self, deadline: float, *, reserve: float = 0.0, on_doubt: Callable[[], None] | None = None
@@ -79,89 +85,49 @@ class PlanSearch:
         self.run(deadline, any_plan=True)
         self.run(deadline - reserve)
 
-    def offer(self, cuts: Cuts) -> None:
+    def offer(self, plan: Repeats) -> None:
         """Learn these patterns, and take them as the plan if they make a better one."""
-        self.relaxer.master.add(cuts)
-        self.control.offer(cuts)
+        self.control.offer(plan)
+        for part, search in zip(self._parts, self._searches, strict=True):
+            search.offer(part.inward(plan))
+        self._gather()
 
     def run(self, deadline: float, *, any_plan: bool = False) -> None:
         """Search until it is `finished`, or with `any_plan` until there is a plan."""
-        control = self.control
-        while not self.finished and not (any_plan and control.best is not None):
-            near = control.best is not None and control.proven >= control.cost * (1 - VAST_GAP)
-            if (self._vast and near) or not self.step(deadline):
-                return
-
-    def step(self, deadline: float) -> bool:
-        """Do the next thing. False if the deadline cut it short."""
-        self.control.deadline = deadline
+        release_scheduler()
         try:
-            self.control.left()
-            if self._greedy is not None:
-                greedy(self.patterns, self.estimate, self._greedy)
-                self.offer(self._greedy)
-                self._greedy = None
-            elif self.moves is None:
-                self._solve_root()
-            else:
-                self._move(self.moves)
-        except NumericalTrouble:
-            pass
-        except OutOfTime:
-            return False
-        return True
-
-    def tidy(self, deadline: float) -> None:
-        """Look for a plan that costs no more and has fewer patterns."""
-        self.control.deadline = deadline
-        moves = self.moves or Moves(self.relaxer, self.relaxer, self.estimate)
-        turn = failures = 0
-        with contextlib.suppress(OutOfTime, NumericalTrouble):
-            while failures < FAILURES_THAT_END_TIDYING and len(self.control.best or ()) > 1:
-                turn += 1
-                failures = 0 if moves.thrift(turn, 0) else failures + 1
-
-    def _solve_root(self) -> None:
-        """An LP that takes over half the time is dropped: recutting the plan is then worth more."""
-        control = self.control
-        start, deadline = time.monotonic(), control.deadline
-        hurried = control.best is not None and not self.problem.continuous
-        try:
-            if hurried:
-                control.deadline = start + control.left() / 2
-            relaxed = self.relaxer.relax(self.problem.ranges, self.estimate, Goal(root=True))
-        except OutOfTime:
-            if not hurried:
-                raise
-            self.moves = Moves(self.relaxer, self.relaxer, self.estimate)
-            self._only_recut = True
-            return
+            while (search := self._next(any_plan)) and (start := time.monotonic()) < deadline:
+                search.control.deadline = deadline
+                with contextlib.suppress(NumericalTrouble, OutOfTime):
+                    search.step()
+                self._seconds[search] += time.monotonic() - start
         finally:
-            control.deadline = deadline
-        self.control.raise_bound(relaxed.bound)
-        if self.problem.continuous and relaxed.cuts is not None:
-            self.control.offer(relaxed.cuts)
-        finest = self.relaxer
-        if mixes_pay(self.problem):
-            finest = MixRelaxer.over(self.relaxer, relaxed.duals)
-        self.moves = Moves(self.relaxer, finest, relaxed.duals)
-        self._lead = min(3 * (time.monotonic() - start), 0.15 * self.control.left())
+            release_scheduler()
+            self._gather()
 
-    def _move(self, moves: Moves) -> None:
-        tree, planned = moves.tree, self.control.best is not None
-        options: dict[str, Move] = {}
-        if not self.problem.continuous:
-            if tree.waiting and not self._vast:
-                options["branch"] = lambda turn, seconds: tree.branch()
-            options["dive"] = moves.dive
-            if self.problem.ranges.low.max(initial=0) <= LARGEST_DEMAND:
-                options |= {"settle": moves.settle, "combine": moves.combine}
-            if planned:
-                options["recut"] = moves.recut
-        if self.problem.continuous or (planned and self.problem.setup):
-            options = {"thrift": moves.thrift} | options
-        if self._only_recut:
-            options = {"recut": moves.recut}
-        # A dive aims better from a leaf, so branching has a lead until there is one.
-        self._schedule.play(options, self.control, 0.0 if tree.leaves else self._lead)
-        tree.prune()
+    def _next(self, any_plan: bool) -> PartSearch | None:
+        """Of the parts with no plan, or else of all that are open, the one with the least time."""
+        if self.finished or any(search.control.bound == math.inf for search in self._searches):
+            return None
+        waiting = [search for search in self._searches if search.control.best is None]
+        if not waiting and not any_plan:
+            waiting = [search for search in self._searches if not search.done]
+        return min(waiting, key=lambda s: self._seconds[s] / s.problem.size, default=None)
+
+    def _gather(self) -> None:
+        controls = [search.control for search in self._searches]
+        plans = [control.best for control in controls]
+        if None not in plans and plans != self._gathered:
+            shares = [part.outward(p or {}) for part, p in zip(self._parts, plans, strict=True)]
+            self.control.offer({column: n for share in shares for column, n in share.items()})
+            self._gathered = plans
+        self.control.raise_bound(math.fsum(control.proven for control in controls))
+        if self.best is not None and all(control.finished for control in controls):
+            self.control.bound = max(self.control.bound, self.control.cutoff)
+
+    def _tell(self, _: Progress) -> None:
+        if self._report:
+            cost = math.fsum(search.control.cost for search in self._searches)
+            bound = math.fsum(search.control.proven for search in self._searches)
+            seconds = time.monotonic() - self._start
+            self._report(Progress(seconds, None if cost == math.inf else cost, bound))

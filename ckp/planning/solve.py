@@ -132,7 +132,7 @@ class _PlanRun:
         setups = SetupSearch(
             search.problem,
             polished(self.job, search.problem, search.best or {}),
-            search.moves.duals if search.moves else search.estimate,
+            search.duals,
             setup=self.job.setup_cost,
             least_cost=search.cost if search.finished else search.bound,
             report=self._report,

@@ -4,34 +4,33 @@ import math
 
 import numpy as np
 
-from ckp.base.grid import FREE
-from ckp.planning.problem import SLACK, Column, Cuts, CuttingProblem
+from ckp.base.grid import FREE, Floats
+from ckp.planning.problem import Column, CuttingProblem, Repeats, slack
+from ckp.planning.tolerances import YIELD_SLACK
 from ckp.solution import Piece
 
 
-def trimmed(problem: CuttingProblem, cuts: Cuts) -> Cuts:
-    """The plan without empty patterns, and with no removable row above its upper end."""
-    cuts = {column: times for column, times in cuts.items() if times > 0}
-    made = problem.activity(cuts)
-    excess = made - np.minimum(SLACK * made, 0.25) - problem.ranges.high
+def trimmed(problem: CuttingProblem, plan: Repeats, high: Floats) -> Repeats:
+    """The plan without empty patterns, and with no removable row above `high`."""
+    plan = {column: times for column, times in plan.items() if times > 0}
+    made = problem.activity(plan)
+    excess = made - slack(made) - high
     for row in np.flatnonzero(problem.removable & (excess > 0)).tolist():
-        over = made[row] - problem.ranges.high[row]
-        while over > min(SLACK * made[row], 0.25):
+        over = made[row] - high[row]
+        while over > slack(made[row]):
             # Changing all the repeats of a rare pattern adds no pattern to the plan.
-            column = min((c for c in cuts if row in c.rows), key=cuts.__getitem__)
+            column = min((c for c in plan if row in c.rows), key=plan.__getitem__)
             source = problem.sources[column.source]
             item = int(np.flatnonzero(source.rows == row)[0])
-            needed = float(over / source.yields[item])
-            if not problem.continuous:
-                needed = math.ceil(needed - SLACK)
-            times = min(cuts[column], needed)
+            needed = math.ceil(over / source.yields[item] - YIELD_SLACK)
+            times = min(plan[column], needed)
             lighter, removed = _without(problem, column, item, max(int(needed // times), 1))
-            cuts[column] -= times
-            if cuts[column] <= 0:
-                del cuts[column]
-            cuts[lighter] = cuts.get(lighter, 0) + times
+            plan[column] -= times
+            if plan[column] <= 0:
+                del plan[column]
+            plan[lighter] = plan.get(lighter, 0) + times
             over -= times * removed * source.yields[item]
-    return {column: times for column, times in cuts.items() if column.pieces}
+    return {column: times for column, times in plan.items() if column.pieces}
 
 
 def _without(problem: CuttingProblem, column: Column, item: int, most: int) -> tuple[Column, int]:

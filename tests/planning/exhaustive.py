@@ -91,3 +91,23 @@ def cheapest(job):
         return best
 
     return rest((0,) * len(job.items), tuple(stock.available for stock in job.stock))
+
+
+def knotty_job(seed):
+    """Few items to a pattern and low demands, so that the LP is often not whole."""
+    rng = random.Random(f"knotty{seed}")
+    group = ckp.Group(
+        "g",
+        cost=rng.choice([0, 1, 3]),
+        min_width=rng.choice([0, 14]),
+        max_width=rng.choice([26, 60]),
+        loss=rng.randint(0, 1),
+        pad=rng.random() < 0.7,
+    )
+    stock = [ckp.Stock("a", 45, 20), ckp.Stock("b", 36, 17, available=rng.randint(1, 3))]
+    homes, most = rng.choice([[None], ["g"], ["g", "g", None]]), rng.choice([1, 1, 3])
+    items = [
+        ckp.JobItem(f"i{width}", width, rng.randint(1, most), rng.choice(homes))
+        for width in rng.sample(range(8, 25), 8 if most == 1 else 5)
+    ]
+    return ckp.Job(stock[: rng.randint(1, 2)], [group], items)

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ckp.base.errors import DependencyError
-from ckp.base.grid import Floats
+from ckp.base.grid import Floats, Ints
 from ckp.planning.control import Control
 from ckp.planning.problem import Column
+from ckp.planning.tolerances import DUAL_FEASIBILITY, PRIMAL_FEASIBILITY
 
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
 SLICE_SECONDS = 0.3
@@ -39,10 +40,22 @@ def library() -> ModuleType:
     return highspy
 
 
+def release_scheduler() -> None:
+    """Drop this thread's pool of HiGHS workers, which the next run makes anew.
+
+    HiGHS refuses a run whose `threads` differs from the pool's, so ours must neither meet the
+    caller's pool nor be left to it. On Windows, a thread that ends with a pool may hang.
+    """
+    if highspy := sys.modules.get("highspy"):
+        highspy.Highs.resetGlobalScheduler(False)
+
+
 def new_model(low: Floats, high: Floats) -> Any:
-    """A silent solver with these rows and no columns."""
+    """A silent solver on one thread, with these rows and no columns."""
     highs = library().Highs()
+    release_scheduler()
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
     nothing = np.empty(0, dtype=np.int32)
     highs.addRows(len(low), low, high, 0, np.zeros(len(low), np.int32), nothing, np.empty(0))
     return highs
@@ -52,8 +65,8 @@ def new_lp(low: Floats, high: Floats, penalty: float) -> Any:
     """An LP that is always feasible: each row starts with an artificial column at this price."""
     highs = new_model(low, high)
     highs.setOptionValue("presolve", "off")
-    highs.setOptionValue("dual_feasibility_tolerance", 1e-10)
-    highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+    highs.setOptionValue("dual_feasibility_tolerance", DUAL_FEASIBILITY)
+    highs.setOptionValue("primal_feasibility_tolerance", PRIMAL_FEASIBILITY)
     each = np.arange(len(low), dtype=np.int32)
     artificials = Matrix(each, each, np.ones(len(low)), np.full(len(low), penalty))
     artificials.add_to(highs, artificials.costs, np.full(len(low), math.inf))
@@ -73,6 +86,7 @@ def solve_lp(highs: Any, control: Control) -> None:
             if retried:
                 raise NumericalTrouble(highs.modelStatusToString(highs.getModelStatus()))
             retried = True
+            release_scheduler()
             highs.clearSolver()
             highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
 
@@ -102,6 +116,35 @@ class Matrix(NamedTuple):
             np.concatenate([self.rows, other.rows]),
             np.concatenate([self.amounts, other.amounts]),
             np.concatenate([self.costs, other.costs]),
+        )
+
+    def only(self, kept: NDArray[np.bool_]) -> "Matrix":
+        lengths = np.diff(self.starts, append=len(self.rows))
+        entries = np.repeat(kept, lengths)
+        starts = (np.cumsum(lengths[kept]) - lengths[kept]).astype(np.int32)
+        return Matrix(starts, self.rows[entries], self.amounts[entries], self.costs[kept])
+
+    def dense(self, rows: Ints) -> Floats:
+        """These rows, which may repeat, with a figure for each column."""
+        distinct, order = np.unique(rows, return_inverse=True)
+        places = np.full(max(self.rows.max(initial=0), distinct.max(initial=0)) + 1, len(distinct))
+        places[distinct] = np.arange(len(distinct))
+        lengths = np.diff(self.starts, append=len(self.rows))
+        table = np.zeros((len(distinct) + 1, len(self.starts)))
+        table[places[self.rows], np.repeat(np.arange(len(lengths)), lengths)] = self.amounts
+        return table[order.reshape(rows.shape)]
+
+    def stacked(self, table: Floats, first_row: int) -> "Matrix":
+        """With the rows of a dense table below, numbered from `first_row`."""
+        columns, rows = np.nonzero(table.T)
+        lengths = np.diff(self.starts, append=len(self.rows))
+        owners = np.concatenate([np.repeat(np.arange(len(lengths)), lengths), columns])
+        order = np.argsort(owners, kind="stable")
+        return Matrix(
+            np.searchsorted(owners[order], np.arange(len(lengths))).astype(np.int32),
+            np.concatenate([self.rows, rows + first_row])[order].astype(np.int32),
+            np.concatenate([self.amounts, table[rows, columns]])[order],
+            self.costs,
         )
 
     def reduced_costs(self, duals: Floats) -> Floats:

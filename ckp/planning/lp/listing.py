@@ -1,62 +1,49 @@
-"""Every pattern that a better plan could use, where there are few enough to list."""
-
-import math
+"""Fixing by reduced cost: every pattern that a better plan could use, if there are few enough."""
 
 import numpy as np
 
-from ckp.base.errors import InputError
+from ckp.base.errors import TimeLimitError
 from ckp.base.grid import Floats
-from ckp.heuristics.superitems import Knapsack
-from ckp.planning.lp.patterns import Patterns, Scope
-from ckp.planning.lp.relaxation import PRICING_TOLERANCE
+from ckp.planning.lp.arrangement import least_padded
+from ckp.planning.lp.pricing import least_reduced_cost
+from ckp.planning.lp.relaxation import Relaxer
+from ckp.planning.lp.subproblem import Scope
 from ckp.planning.problem import Column
-from ckp.solution import unpack
+from ckp.planning.tolerances import CLEAR_MARGIN
+from ckp.solution import Answer, unpack
 
 
 def list_patterns(
-    patterns: Patterns, scope: Scope, duals: Floats, cutoff: float, most: int, seconds: float
+    relaxer: Relaxer, scope: Scope, duals: Floats, ceiling: float, most: int, seconds: float
 ) -> list[Column] | None:
-    """All the patterns of any plan in scope that costs at most `cutoff`, or None if too many.
+    """All the patterns of any plan in scope that costs at most `ceiling`, or None if too many.
 
     A plan costs the Lagrangian bound plus its patterns' reduced costs, or more, so no pattern's
-    reduced cost exceeds the distance from that bound to the cutoff.
+    reduced cost exceeds the distance from that bound to the ceiling. The scope has no caps.
     """
-    problem = patterns.problem
+    problem, pricer, master = relaxer.problem, relaxer.pricer, relaxer.master
     in_stock = [(i, limits) for i, limits in enumerate(scope.limits) if limits is not None]
-    duals = np.where(np.isinf(scope.ranges.high), np.maximum(duals, 0), duals)
+    rules = {index: pricer.rules(index, master, scope, duals) for index, _ in in_stock}
     lowest = np.zeros(len(scope.limits))
     for index, limits in in_stock:
-        empty = patterns.load(index, limits, duals, seconds)
-        lowest[index] = empty - patterns.best(index)[2] * (1 + PRICING_TOLERANCE)
-    gap = cutoff - patterns.lagrangian(scope, duals, lowest) + 1e-7 * problem.unit
-    found: dict[tuple[object, ...], Column] = {}
+        empty = pricer.load(index, limits, duals, seconds)
+        lowest[index] = least_reduced_cost(empty, pricer.best(index, empty, rules[index]))
+    gap = ceiling - pricer.lagrangian(master, scope, duals, lowest) + CLEAR_MARGIN * problem.unit
+    found: list[tuple[int, Answer]] = []
     for index, limits in in_stock:
-        floor = patterns.load(index, limits, duals, seconds) - gap
-        engine = patterns.engines[index]
-        listed = _combinations(engine.knapsack, most, floor)
-        engine.raise_signal()
-        if listed is None or engine.problem.clock.stopped:
+        floor = pricer.load(index, limits, duals, seconds) - gap
+        try:
+            listed = pricer.engines[index].all_columns(floor, most - len(found), rules[index], True)
+        except TimeLimitError:
             return None
-        for packed in listed:
-            column = problem.column(index, unpack(packed))
-            if column.pieces:
-                known = found.setdefault((column.rows, column.amounts), column)
-                if column.cost < known.cost:
-                    found[column.rows, column.amounts] = column
-        patterns.control.left()
-        if len(found) > most:
+        found += [(index, answer) for answer in listed if answer[4]]
+    columns = []
+    for index, answer in found:
+        source, pieces = problem.sources[index], list(unpack(answer[4]))
+        # A listed pattern stands for all with its items and its numbers of compartments.
+        cheapest = least_padded(source.instance._grid, pieces) if source.width_cost else pieces
+        if cheapest is None:
             return None
-    return list(found.values())
-
-
-def _combinations(knapsack: Knapsack, most: int, floor: float) -> list[bytes] | None:
-    knapsack.empty()
-    try:
-        for group in range(knapsack.groups):
-            knapsack.add_compartments(group, most, floor=-math.inf)
-            if knapsack.added == most:
-                return None
-        knapsack.add_free_items(-math.inf)
-        return knapsack.list_combinations(most, floor)
-    except InputError:  # too much to retain
-        return None
+        columns.append(problem.column(index, cheapest))
+        pricer.control.left()
+    return columns

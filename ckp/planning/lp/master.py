@@ -1,23 +1,30 @@
-"""The master LP: one HiGHS model that keeps its basis while columns and ranges change."""
+"""The master LP: one HiGHS model that keeps its basis while columns, cuts and ranges change."""
 
-import itertools
 import math
 from collections.abc import Iterable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ckp.base.grid import Floats
+from ckp.base.grid import Floats, Ints
 from ckp.planning.control import Control
 from ckp.planning.lp.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, Matrix, new_lp, solve_lp
-from ckp.planning.problem import Column, Cuts, CuttingProblem, RowRanges
+from ckp.planning.lp.subproblem import Scope
+from ckp.planning.lp.subset_rows import NO_CUTS, most_pairs, pairs_held
+from ckp.planning.problem import Column, CuttingProblem, Repeats, RowRanges
+from ckp.planning.tolerances import CLEAR_MARGIN, LEAST_SHORTFALL, PRIMAL_FEASIBILITY
 
 LARGEST_RANGE = 2.0**14
+# Idle columns are dropped once there are this many, and so many more for each row.
+COLUMNS_HELD = 600
+COLUMNS_HELD_A_ROW = 4
 
 
 class Optimum(NamedTuple):
     value: float
-    duals: Floats
+    duals: Floats  # of the problem's rows, and then of the cuts
     times: Floats  # of each column
     short: bool  # some row is met only by its artificial column
 
@@ -35,74 +42,153 @@ class Master:
         self.control = control
         self.problem = problem
         self.columns: list[Column] = []
-        self.matrix = Matrix.of([])
+        self.matrix = Matrix.of([])  # without the cuts
+        self.cuts = NO_CUTS
         self.weight = 1.0
         self.penalty = 20.0
-        self._places: dict[Column, int] = {}
-        self._open = np.empty(0, dtype=np.bool_)
+        self._known: set[Column] = set()
+        self._upper = np.empty(0)  # of each column
+        self._idleness = np.empty(0)  # its reduced cost, averaged over the last solves
+        self._cut_idleness = np.empty(0)  # for how many solves each cut has been slack
+        self._room = COLUMNS_HELD + COLUMNS_HELD_A_ROW * problem.size
         self._scale = 1.0
-        self._height = height = len(self.problem.ranges.low)
-        self._ranges = RowRanges(np.zeros(height), np.full(height, math.inf))
+        self._ranges = RowRanges(np.zeros(problem.height), np.full(problem.height, math.inf))
         self._highs = new_lp(*self._ranges, self.penalty)
         self.add(columns)
 
     @property
     def closed(self) -> int:
         """How many columns only slow the LP down."""
-        return int((~self._open).sum())
+        return int((self._upper == 0).sum())
 
     def add(self, columns: Iterable[Column]) -> int:
         """Add the columns that are new. Returns how many there were."""
-        new = [column for column in dict.fromkeys(columns) if column not in self._places]
+        new = [column for column in dict.fromkeys(columns) if column not in self._known]
         if new:
-            matrix = Matrix.of(new)
+            matrix, upper = Matrix.of(new), np.full(len(new), math.inf)
             costs = matrix.costs * (self.weight / self.problem.unit)
-            matrix.add_to(self._highs, costs, np.full(len(new), math.inf))
-            self._places.update(zip(new, itertools.count(len(self.columns))))
+            self.with_cuts(matrix).add_to(self._highs, costs, upper)
+            self._known.update(new)
             self.columns += new
             self.matrix = self.matrix.joined(matrix)
-            self._open = np.concatenate([self._open, np.ones(len(new), dtype=np.bool_)])
+            self._upper = np.concatenate([self._upper, upper])
+            self._idleness = np.concatenate([self._idleness, np.zeros(len(new))])
         return len(new)
 
-    def restrict(self, ranges: RowRanges, most: Floats, barred: Iterable[Column] = ()) -> None:
-        """Set the rows' ranges. Close the barred columns and those with an entry above `most`."""
-        self._scale = 2.0 ** max(math.frexp(ranges.low.max() / LARGEST_RANGE)[1], 0)
-        low, high = ranges.low / self._scale, ranges.high / self._scale
+    def with_cuts(self, matrix: Matrix) -> Matrix:
+        if not len(self.cuts):
+            return matrix
+        return matrix.stacked(pairs_held(matrix, self.cuts), self.problem.height)
+
+    def add_cuts(self, cuts: Ints) -> None:
+        """They hold from the next `restrict` on."""
+        table, free = pairs_held(self.matrix, cuts), np.full(len(cuts), math.inf)
+        owners, columns = np.nonzero(table)
+        starts = np.searchsorted(owners, np.arange(len(cuts))).astype(np.int32)
+        places = (columns + self.problem.height).astype(np.int32)
+        self._highs.addRows(
+            len(cuts), -free, free, len(places), starts, places, table[owners, columns]
+        )
+        self.cuts = np.vstack([self.cuts, cuts])
+        self._cut_idleness = np.concatenate([self._cut_idleness, np.zeros(len(cuts))])
+        self._ranges = RowRanges(*map(np.append, self._ranges, (-free, free)))
+
+    def drop_cuts(self, idle_for: int) -> None:
+        """Drop the cuts that have been slack in so many solves running."""
+        if (idle := self._cut_idleness >= idle_for).any():
+            rows = (np.flatnonzero(idle) + self.problem.height).astype(np.int32)
+            self._highs.deleteRows(len(rows), rows)
+            self.cuts, self._cut_idleness = self.cuts[~idle], self._cut_idleness[~idle]
+            self._ranges = RowRanges(*(np.delete(ends, rows) for ends in self._ranges))
+
+    def ranges(self, scope: Scope) -> RowRanges:
+        """Of the problem's rows, and then of the cuts."""
+        if not len(self.cuts):
+            return scope.ranges
+        return RowRanges(
+            np.append(scope.ranges.low, np.zeros(len(self.cuts))),
+            np.append(scope.ranges.high, most_pairs(scope.made, self.cuts)),
+        )
+
+    def restrict(self, scope: Scope) -> None:
+        """Set the rows' ranges, and close the columns that are out of scope."""
+        self._scale = 2.0 ** max(math.frexp(scope.ranges.low.max() / LARGEST_RANGE)[1], 0)
+        low, high = (ends / self._scale for ends in self.ranges(scope))
+        low[self.problem.height :] = -math.inf
         for row in np.flatnonzero((low != self._ranges.low) | (high != self._ranges.high)).tolist():
             self._highs.changeRowBounds(row, low[row], high[row])
         self._ranges = RowRanges(low, high)
+        self.add(column for column, most in scope.rules.caps if most)
         if self.columns:
-            wanted = self.matrix.within(most)
-            wanted[[self._places[column] for column in barred if column in self._places]] = False
-            changed = np.flatnonzero(wanted != self._open).astype(np.int32)
-            upper = np.where(wanted[changed], math.inf, 0.0)
+            upper = self._most_repeats(scope) / self._scale
+            changed = np.flatnonzero(upper != self._upper).astype(np.int32)
             self._highs.changeColsBounds(
-                len(changed), changed + self._height, np.zeros(len(changed)), upper
+                len(changed), changed + self.problem.height, np.zeros(len(changed)), upper[changed]
             )
-            self._open = wanted
+            self._upper = upper
         self._highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
+
+    def _most_repeats(self, scope: Scope) -> Floats:
+        rules, upper = scope.rules, np.full(len(self.columns), math.inf)
+        if caps := dict(rules.caps):
+            outputs = set(map(self.problem.output, caps))
+            rows = np.array([column.rows[0] for column in caps])
+            for j in np.flatnonzero(np.isin(self.matrix.rows[self.matrix.starts], rows)).tolist():
+                if self.problem.output(self.columns[j]) in outputs:
+                    upper[j] = caps.get(self.columns[j], 0)
+        upper[~in_scope(self.matrix, scope)] = 0
+        return upper
 
     def reweigh(self, weight: float, penalty: float) -> None:
         """Scale the patterns' costs, and price the artificial columns. Weight 0 is phase one."""
         self.weight, self.penalty = weight, penalty
-        costs = np.concatenate(
-            [np.full(self._height, penalty), self.matrix.costs * (weight / self.problem.unit)]
-        )
+        patterns = self.matrix.costs * (weight / self.problem.unit)
+        costs = np.concatenate([np.full(self.problem.height, penalty), patterns])
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def solve(self) -> Optimum:
-        highs = self._highs
+        highs, height, unit = self._highs, self.problem.height, self.problem.unit
         solve_lp(highs, self.control)
         highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)  # new columns keep it feasible
-        solution = highs.getSolution()
-        values = np.array(solution.col_value)
-        return Optimum(
-            highs.getObjectiveValue() * self.problem.unit * self._scale,
-            np.array(solution.row_dual) * self.problem.unit,
-            values[self._height :] * self._scale,
-            bool(values[: self._height].max() > 1e-8),
-        )
+        solution, value = highs.getSolution(), highs.getObjectiveValue()
+        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        times = values[height:] * self._scale
+        self._idleness = np.where(times > 0, 0, self._idleness + 1)
+        self._cut_idleness = np.where(duals[height:] < 0, 0, self._cut_idleness + 1)
+        if len(self.columns) > self._room:
+            times = times[self._drop_idle(np.array(solution.col_dual)[height:])]
+        short = bool(values[:height].max() > LEAST_SHORTFALL)
+        return Optimum(value * unit * self._scale, duals * unit, times, short)
 
-    def cuts(self, optimum: Optimum) -> Cuts:
-        used = np.flatnonzero(optimum.times > 1e-9).tolist()
+    def _drop_idle(self, reduced_costs: Floats) -> NDArray[np.bool_]:
+        """Drop the third of the columns that has been of least use. Returns which are kept.
+
+        Those with a reduced cost are not basic, so the basis stays. The room grows a little each
+        time, so the same columns cannot come and go for ever.
+        """
+        score = self._idleness * np.where(self._upper > 0, np.abs(reduced_costs), 0.02)
+        capped = (self._upper > 0) & (self._upper < math.inf)
+        score[capped | (np.abs(reduced_costs) < CLEAR_MARGIN)] = 0
+        kept: NDArray[np.bool_] = score <= np.quantile(score, 2 / 3)
+        places = (np.flatnonzero(~kept) + self.problem.height).astype(np.int32)
+        self._highs.deleteCols(len(places), places)
+        self._known.difference_update(compress(self.columns, ~kept))
+        self.columns, self.matrix = list(compress(self.columns, kept)), self.matrix.only(kept)
+        self._upper, self._idleness = self._upper[kept], self._idleness[kept]
+        self._room = max(self._room + 5, len(self.columns) * 5 // 4)
+        return kept
+
+    def plan(self, optimum: Optimum) -> Repeats:
+        """The fractional plan of the last solve."""
+        used = np.flatnonzero(optimum.times > PRIMAL_FEASIBILITY).tolist()
         return {self.columns[j]: float(optimum.times[j]) for j in used}
+
+
+def in_scope(matrix: Matrix, scope: Scope) -> NDArray[np.bool_]:
+    """Which columns keep to a scope's limits and its rules on pairs."""
+    rules, allowed = scope.rules, matrix.within(scope.most)
+    if rules.apart or rules.together:
+        held = (matrix.dense(np.array(rules.apart + rules.together)) > 0).sum(axis=1)
+        apart, together = held[: len(rules.apart)], held[len(rules.apart) :]
+        allowed &= ~((apart == 2).any(axis=0) | (together == 1).any(axis=0))
+    return allowed

@@ -1,153 +1,152 @@
 """Column generation: the LP bound of a subproblem, and its fractional plan."""
 
-import itertools
 import math
+import time
 from typing import NamedTuple
 
 import numpy as np
 
 from ckp.base.grid import Floats
+from ckp.planning.lp.highs import Matrix
 from ckp.planning.lp.master import Master, Optimum
-from ckp.planning.lp.patterns import Patterns, Scope
-from ckp.planning.problem import Column, Cuts, RowRanges
+from ckp.planning.lp.pricing import PatternPricer
+from ckp.planning.lp.subproblem import Scope, Subproblem
+from ckp.planning.problem import Column, Repeats, RowRanges
+from ckp.planning.tolerances import CLEAR_MARGIN, LEAST_GAIN, LP_GAP
 
 SMOOTHING = 0.8
-MOST_COLUMNS_A_ROUND = 30
-LEAST_COLUMNS_A_ROUND = 8
-COLUMNS_KEPT = 600
+COLUMNS_KEPT = 400
 # Pricing that takes longer is cut short, and only gets more time if it has found nothing.
 PRICING_SECONDS = 0.003
-# The share of the value by which the pricer's `optimal` may fall short.
-PRICING_TOLERANCE = 2.1e-10
-TINY_RUN = 1e-6
 LARGEST_PENALTY = 1e9
 
 
 class Goal(NamedTuple):
     cutoff: float = math.inf  # stop once the bound reaches this,
-    enough: float = -math.inf  # or the value falls to this
-    within: float = math.inf  # if less than the relaxer's accuracy, how near the two must come
-    root: bool = False  # the bound is the whole search's, and is published as it rises
+    enough: float = -math.inf  # or the value falls to this,
+    within: float = 0.0  # or the two come this near,
+    pause: float = math.inf  # or at the first round after this time.
+    rounded: bool = True  # the bound counts as rounded up to the next cost that a plan can have
 
 
 class Relaxation(NamedTuple):
     bound: float  # proven; infinite if the subproblem has no solution
-    value: float  # of `cuts`
-    cuts: Cuts | None  # None if the search ended before the ranges were met
-    duals: Floats  # that prove the bound, or the best known
+    value: float  # of `plan`
+    plan: Repeats | None  # None if the search ended before the ranges were met
+    duals: Floats  # that prove the bound, or the best known; those of the cuts come last
+    paused: bool = False  # before the goal was reached
 
 
 class Relaxer:
-    """Prices at a point between the LP's duals and the best duals so far (Wentges' smoothing)."""
+    """A master LP with the pricer that feeds it."""
 
-    def __init__(self, patterns: Patterns, master: Master, accuracy: float = 0.0) -> None:
-        self.accuracy = accuracy  # an LP ends this near its bound, in units of the dearest stock
-        self.patterns = patterns
+    def __init__(self, pricer: PatternPricer, master: Master) -> None:
+        self.pricer = pricer
         self.master = master
-        self.problem = patterns.problem
+        self.problem = pricer.problem
+        self.control = master.control
 
-    def scope(self, ranges: RowRanges) -> Scope:
-        return self.patterns.scope(ranges, TINY_RUN if self.problem.continuous else 1.0)
+    def narrowed(self, ranges: RowRanges, duals: Floats) -> "Relaxer":
+        """An LP of its own for a small subproblem, with the cheapest known patterns that fit."""
+        master, known = self.master, []
+        if master.columns:
+            most = self.pricer.scopes.of(Subproblem(ranges)).most
+            fitting = np.flatnonzero(master.matrix.within(most))
+            count = COLUMNS_KEPT + 2 * np.count_nonzero(ranges.low)
+            order = np.argsort(master.matrix.reduced_costs(duals)[fitting])[:count]
+            known = [master.columns[j] for j in fitting[order].tolist()]
+        return Relaxer(self.pricer, Master(self.control, self.problem, known))
 
-    def suited(self, ranges: RowRanges, duals: Floats) -> list[Column]:
-        """The known patterns that fit a subproblem and have the lowest reduced costs."""
-        matrix = self.master.matrix
-        fitting = np.flatnonzero(matrix.within(self.scope(ranges).most))
-        cheapest = fitting[np.argsort(matrix.reduced_costs(duals)[fitting])[:COLUMNS_KEPT]]
-        return [self.master.columns[j] for j in cheapest.tolist()]
-
-    def narrowed(self, ranges: RowRanges, duals: Floats, accuracy: float = 0.0) -> "Relaxer":
-        """An LP of its own for a small subproblem."""
-        master = Master(self.master.control, self.problem, self.suited(ranges, duals))
-        return Relaxer(self.patterns, master, max(accuracy, self.accuracy))
-
-    def relax(self, ranges: RowRanges, centre: Floats, goal: Goal) -> Relaxation:
+    def relax(self, subproblem: Subproblem, centre: Floats, goal: Goal) -> Relaxation:
         """Generate columns, starting from the duals `centre`, until the goal or the optimum."""
-        scope = self.scope(ranges)
-        if (scope.ranges.low > scope.ranges.high).any() or self.problem.is_stuck(ranges):
+        scope, master = self.pricer.scopes.of(subproblem), self.master
+        if (scope.ranges.low > scope.ranges.high).any() or self.problem.is_stuck(subproblem.ranges):
             return Relaxation(math.inf, math.inf, None, centre)
-        master = self.master
-        self._restrict(scope)
+        master.restrict(scope)
         while True:
-            bound, centre, optimum = self._generate(scope, centre, goal)
-            cuts = None if optimum.short else master.cuts(optimum)
-            penalty = master.penalty
-            if cuts is not None or self.problem.round_up(bound) >= goal.cutoff:
-                return Relaxation(bound, optimum.value, cuts, centre)
-            master.reweigh(0.0, 1.0)
-            try:
-                shortfall, ray, _ = self._generate(scope, 0 * centre, Goal(enough=0, within=0))
-            finally:
-                master.reweigh(1.0, penalty)
-            if shortfall > 1e-7 * self.problem.unit:
-                return Relaxation(math.inf, math.inf, None, ray)
-            if penalty >= LARGEST_PENALTY:
-                return Relaxation(bound, optimum.value, None, centre)
+            relaxed = ColumnGeneration(self, scope, centre, goal).run()
+            cut_off = self.problem.round_up(relaxed.bound) >= goal.cutoff
+            if relaxed.plan is not None or relaxed.paused or cut_off:
+                return relaxed
+            if self._is_infeasible(scope):
+                return Relaxation(math.inf, math.inf, None, centre)
+            if master.penalty >= LARGEST_PENALTY:
+                return relaxed
             if master.solve().short:
-                master.reweigh(1.0, 30 * penalty)
+                master.reweigh(1.0, 30 * master.penalty)
+            centre = relaxed.duals
 
-    def _restrict(self, scope: Scope) -> None:
-        self.master.restrict(scope.ranges, scope.most)
+    def _is_infeasible(self, scope: Scope) -> bool:
+        """Phase one: whether even patterns that cost nothing are proven to leave a row short."""
+        master, penalty = self.master, self.master.penalty
+        master.reweigh(0.0, 1.0)
+        try:
+            start, goal = np.zeros(self.problem.height), Goal(enough=0, rounded=False)
+            shortfall = ColumnGeneration(self, scope, start, goal).run().bound
+        finally:
+            master.reweigh(1.0, penalty)
+        return shortfall > CLEAR_MARGIN * self.problem.unit
 
-    def _pays(self, column: Column, prices: list[float]) -> bool:
-        gain = sum(prices[row] * n for row, n in zip(column.rows, column.amounts, strict=True))
-        return self.master.weight * column.cost - gain < -2e-10 * self.problem.unit
 
-    def _generate(self, scope: Scope, centre: Floats, goal: Goal) -> tuple[float, Floats, Optimum]:
-        master, problem = self.master, self.problem
-        round_up = problem.round_up if master.weight else float
-        unbounded = np.isinf(scope.ranges.high)
-        centre = np.where(unbounded, np.maximum(centre, 0), centre)
-        bound, seconds = -math.inf, PRICING_SECONDS
-        within = min(goal.within, self.accuracy * problem.unit)
-        shares = [1.0, SMOOTHING, 0.0]
+class ColumnGeneration:
+    """One run of the loop. It prices at a point between the LP's duals and `centre`, the duals of
+    the best bound so far (Wentges' smoothing), and at the LP's own only if that finds nothing."""
+
+    def __init__(self, relaxer: Relaxer, scope: Scope, centre: Floats, goal: Goal) -> None:
+        self.master, self.pricer, self.problem = relaxer.master, relaxer.pricer, relaxer.problem
+        self.scope, self.goal = scope, goal
+        self.bound = -math.inf
+        self.seconds = PRICING_SECONDS
+        # A bound is finite only if no dual is negative on a row with no upper end.
+        high, height = self.master.ranges(scope).high, self.problem.height
+        self._least = np.where(np.isinf(high), 0, -math.inf)
+        self._most = np.where(np.arange(len(high)) < height, math.inf, 0)
+        self.centre = self._signed(np.append(centre[:height], np.zeros(len(high) - height)))
+
+    def run(self) -> Relaxation:
+        shares = [1.0, SMOOTHING, 0.0]  # the first round also finds the bound of the given centre
         while True:
-            optimum = master.solve()
-            duals = np.where(unbounded, np.maximum(optimum.duals, 0), optimum.duals)
-            prices = duals.tolist()
-            settled = optimum.value - max(2.5e-10 * abs(optimum.value), within)
-            if not optimum.short and max(goal.enough, round_up(bound)) >= settled:
-                return bound, centre, optimum
-            added = 0
-            for share in shares:
-                point = share * centre + (1 - share) * duals
-                columns, proven, complete = self._price(scope, point, prices, seconds)
-                if proven > bound:
-                    bound, centre = proven, point
-                    if goal.root:
-                        master.control.raise_bound(bound)
-                if round_up(bound) >= goal.cutoff or (
-                    not optimum.short and round_up(bound) >= settled
-                ):
-                    return bound, centre, optimum
-                added += master.add(columns)
-                if added and share < 1:
-                    break
-            if not added:
-                if complete:
-                    return bound, centre, optimum
-                seconds *= 4
+            optimum = self.master.solve()
+            if self._is_reached(optimum) or not self._extend(optimum, shares):
+                return self._result(optimum, paused=False)
+            if time.monotonic() > self.goal.pause:
+                return self._result(self.master.solve(), paused=True)
             shares = [SMOOTHING, 0.0]
 
-    def _price(
-        self, scope: Scope, point: Floats, prices: list[float], seconds: float
-    ) -> tuple[list[Column], float, bool]:
-        """The columns at `point` that pay at `prices`, the bound, and whether time sufficed."""
-        patterns, weight = self.patterns, self.master.weight
-        lowest = np.zeros(len(scope.limits))
-        columns, complete = [], True
-        each = max(MOST_COLUMNS_A_ROUND // len(scope.limits), 2)
-        for index, limits in enumerate(scope.limits):
-            if limits is None:
-                continue
-            empty = patterns.load(index, limits, point, seconds, weight)
-            answer = patterns.best(index)
-            complete &= answer[3] or not patterns.engines[index].problem.clock.stopped
-            lowest[index] = empty - answer[2] * (1 + PRICING_TOLERANCE)
-            floor = min(empty, answer[0]) - 1e-6 * self.problem.unit
-            for column in itertools.islice(
-                patterns.varied(index, answer, floor, LEAST_COLUMNS_A_ROUND), each
-            ):
-                if self._pays(column, prices):
-                    columns.append(column)
-        return columns, patterns.bound(scope, point, lowest, weight), complete
+    def _is_reached(self, optimum: Optimum) -> bool:
+        goal, rounded = self.goal, self.problem.round_up(self.bound)
+        reached = max(goal.enough, rounded if goal.rounded else self.bound)
+        near = optimum.value - max(LP_GAP * abs(optimum.value), goal.within)
+        return rounded >= goal.cutoff or (not optimum.short and reached >= near)
+
+    def _extend(self, optimum: Optimum, shares: list[float]) -> bool:
+        """Add columns that pay. False if there are none, or the bound has reached the goal."""
+        duals, paying = self._signed(optimum.duals), []
+        for share in shares:
+            point = share * self.centre + (1 - share) * duals
+            columns, bound, complete = self.pricer.price(
+                self.master, self.scope, point, self.seconds
+            )
+            if bound > self.bound:
+                self.bound, self.centre = bound, point
+            if self._is_reached(optimum):
+                return False
+            paying += self._paying(columns, duals)
+            if share < 1 and self.master.add(paying):
+                return True
+        self.seconds *= 4
+        return not complete
+
+    def _paying(self, columns: list[Column], duals: Floats) -> list[Column]:
+        if not columns:
+            return []
+        matrix = self.master.with_cuts(Matrix.of(columns))
+        reduced = matrix.reduced_costs(duals) - (1 - self.master.weight) * matrix.costs
+        return [columns[j] for j in np.flatnonzero(reduced < -LEAST_GAIN * self.problem.unit)]
+
+    def _signed(self, duals: Floats) -> Floats:
+        return np.minimum(np.maximum(duals, self._least), self._most)
+
+    def _result(self, optimum: Optimum, paused: bool) -> Relaxation:
+        plan = None if optimum.short else self.master.plan(optimum)
+        return Relaxation(self.bound, optimum.value, plan, self.centre, paused)

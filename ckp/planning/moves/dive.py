@@ -9,18 +9,19 @@ import numpy as np
 
 from ckp.base.grid import Floats
 from ckp.planning.lp.relaxation import Goal, Relaxer
-from ckp.planning.problem import Column, Cuts, RowRanges, joined
+from ckp.planning.lp.subproblem import Subproblem
+from ckp.planning.problem import Column, Repeats, RowRanges, joined
+from ckp.planning.tolerances import OPTIMAL_GAP, WHOLE
 
-WHOLE = 1e-6
 # With more columns closed than this, a new LP of the open ones is quicker.
 MOST_CLOSED = 400
 
 
 class _Step(NamedTuple):
     relaxer: Relaxer
-    fixed: Cuts
+    fixed: Repeats
     ranges: RowRanges  # that are left
-    cost: float  # of `fixed`, set-ups aside
+    cost: float  # of `fixed`
     bound: float  # on any plan that completes it
     centre: Floats
     barred: frozenset[Column]  # tried here or above, and not to be fixed again
@@ -33,8 +34,9 @@ class Dive:
 
     relaxer: Relaxer
     rng: random.Random
-    cutoff: float  # a plan must cost less, set-ups aside
+    cutoff: float  # a plan must cost less
     target: float = -math.inf  # pricing rests while the LP stays within this
+    within: float = 0.0  # an LP ends this near its bound
     detours: int = 2  # how often one descent may pass over its first choice
     patience: float = 1.0  # the work for backing up, as a multiple of the first descent's
     noise: float = 0.3  # in the choice of a fractional pattern
@@ -42,7 +44,7 @@ class Dive:
     mixed: float = 0.0  # the preference for patterns of many pieces, which are harder to place
     haste: float = 0.0  # the share of the LP's stock that one step may round up
 
-    def run(self, ranges: RowRanges, fixed: Cuts, centre: Floats) -> tuple[Cuts, bool]:
+    def run(self, ranges: RowRanges, fixed: Repeats, centre: Floats) -> tuple[Repeats, bool]:
         """Complete `fixed` within `ranges`. Returns a plan and True, or else the longest start."""
         problem = self.relaxer.problem
         cost = sum(column.cost * times for column, times in fixed.items())
@@ -72,8 +74,8 @@ class Dive:
             self.haste, self.target = 0, aim
             if not rows and step.cost < self.cutoff:
                 plan = step.fixed
-                self.relaxer.master.control.offer(plan)
-                self.cutoff = step.cost * (1 - 1e-9)
+                self.relaxer.control.offer(plan)
+                self.cutoff = step.cost * (1 - OPTIMAL_GAP)
                 if self.cutoff <= aim:
                     break
         return (deepest.fixed, False) if plan is None else (plan, True)
@@ -83,14 +85,13 @@ class Dive:
         problem, relaxer = self.relaxer.problem, step.relaxer
         if step.bound >= self.cutoff:
             return []
-        relaxed = relaxer.relax(
-            step.ranges, step.centre, Goal(self.cutoff - step.cost, self.target - step.cost)
-        )
+        goal = Goal(self.cutoff - step.cost, self.target - step.cost, self.within)
+        relaxed = relaxer.relax(Subproblem(step.ranges), step.centre, goal)
         bound = max(step.bound, problem.round_up(step.cost + relaxed.bound))
-        if relaxed.cuts is None or bound >= self.cutoff:
+        if relaxed.plan is None or bound >= self.cutoff:
             return []
         self.target = max(self.target, bound)
-        if not (choice := self._choose(step, relaxed.cuts)):
+        if not (choice := self._choose(step, relaxed.plan)):
             return []
         step = step._replace(bound=bound, centre=relaxed.duals)
         rest = problem.after(step.ranges, choice)
@@ -107,24 +108,24 @@ class Dive:
         barred = step.barred | {self.rng.choice(list(choice))}
         return [step._replace(barred=barred, detours=step.detours - 1), onward]
 
-    def _choose(self, step: _Step, cuts: Cuts) -> Cuts:
+    def _choose(self, step: _Step, plan: Repeats) -> Repeats:
         """The LP's plan rounded down or, if that leaves nothing, its largest fractions up."""
-        cuts = {c: x for c, x in cuts.items() if c.pieces and c not in step.barred}
-        whole = [(c, math.floor(x + WHOLE) - self.hold) for c, x in cuts.items()]
+        plan = {c: x for c, x in plan.items() if c.pieces and c not in step.barred}
+        whole = [(c, math.floor(x + WHOLE) - self.hold) for c, x in plan.items()]
         if choice := self._fitting(step.ranges, whole, len(whole)):
             return choice
         self.hold = 0
         ranked = sorted(
-            cuts,
-            key=lambda c: -cuts[c] - self.noise * self.rng.random() - self.mixed * len(c.pieces),
+            plan,
+            key=lambda c: -plan[c] - self.noise * self.rng.random() - self.mixed * len(c.pieces),
         )
-        count = max(int(self.haste * sum(cuts.values())), 1)
+        count = max(int(self.haste * sum(plan.values())), 1)
         return self._fitting(step.ranges, [(column, 1) for column in ranked], count)
 
-    def _fitting(self, ranges: RowRanges, wishes: list[tuple[Column, int]], count: int) -> Cuts:
+    def _fitting(self, ranges: RowRanges, wishes: list[tuple[Column, int]], count: int) -> Repeats:
         """The first `count` wishes that can be granted, in whole or in part, one after another."""
         problem = self.relaxer.problem
-        choice: Cuts = {}
+        choice: Repeats = {}
         for column, wish in wishes:
             if len(choice) == count:
                 break

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ckp.base.grid import Floats
-from ckp.planning.lp.patterns import Patterns
-from ckp.planning.problem import Column, Cuts
+from ckp.planning.lp.pricing import PatternPricer
+from ckp.planning.problem import Column, Repeats
+from ckp.planning.tolerances import LEAST_WORTH
 from ckp.solution import unpack
 
 # Each pattern draws on about so many rows, which keeps a large job's steps short.
@@ -12,26 +13,26 @@ WINDOW = 100
 SECONDS_A_PATTERN = 0.002
 
 
-def greedy(patterns: Patterns, duals: Floats, cuts: Cuts) -> None:
-    """Extend `cuts` until all demand is met or no pattern helps."""
-    problem = patterns.problem
-    ranges = problem.after(problem.ranges, cuts)
+def greedy(pricer: PatternPricer, duals: Floats, plan: Repeats) -> None:
+    """Extend `plan` until all demand is met or no pattern helps."""
+    problem = pricer.problem
+    ranges = problem.after(problem.ranges, plan)
     worth = np.zeros(len(duals))
-    worth[: problem.size] = np.maximum(duals[: problem.size], 1e-6 * problem.unit)
+    worth[: problem.size] = np.maximum(duals[: problem.size], LEAST_WORTH * problem.unit)
     order = np.argsort(-worth[: problem.size] * problem.most_yield, kind="stable")
     while len(waiting := order[ranges.low[order] > 0]):
         rows = waiting[:: 1 + len(waiting) // WINDOW]
-        seconds = min(patterns.control.left() / (10 * len(waiting)), SECONDS_A_PATTERN)
+        seconds = min(pricer.control.left() / (10 * len(waiting)), SECONDS_A_PATTERN)
         seconds /= len(problem.sources)
         values = np.zeros(len(duals))
         values[rows] = worth[rows]
         # The widest row goes first, so that narrow items are left to fill the gaps.
         values[rows[0]] *= 1.05
         found: list[tuple[float, Column]] = []
-        for index, limits in enumerate(patterns.scope(ranges).limits):
-            if limits is not None:
-                patterns.load(index, limits, values, seconds, weight=0.0)
-                value, _, _, _, packed = patterns.best(index)
+        for index in range(len(problem.sources)):
+            if (limits := pricer.scopes.limits(index, ranges)) is not None:
+                pricer.load(index, limits, values, seconds, weight=0.0)
+                value, _, _, _, packed = pricer.best(index)
                 if value > 0:
                     column = problem.column(index, unpack(packed))
                     found.append((column.cost / value, column))
@@ -43,5 +44,5 @@ def greedy(patterns: Patterns, duals: Floats, cuts: Cuts) -> None:
         times = min(max(float(np.floor(enough)), 1.0), problem.most_times(column, ranges))
         if times <= 0:
             return
-        cuts[column] = cuts.get(column, 0) + times
+        plan[column] = plan.get(column, 0) + times
         ranges = problem.after(ranges, {column: times})

@@ -7,75 +7,70 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ckp.base.grid import Floats
 from ckp.planning.control import Control
-from ckp.planning.lp.highs import Matrix, library, new_model
-from ckp.planning.problem import Column, Cuts, RowRanges
+from ckp.planning.lp.highs import Matrix, library, new_model, release_scheduler
+from ckp.planning.problem import Column, Repeats, RowRanges
+from ckp.planning.tolerances import OPTIMAL_GAP, WHOLE
 
 # With a demand beyond this, HiGHS's absolute tolerances no longer tell one repeat from the next.
-LARGEST_DEMAND = 1e6
+LARGEST_DEMAND = 1 / WHOLE
 
 
 class Verdict(NamedTuple):
-    cuts: Cuts | None
-    final: bool  # no plan of these patterns is better than `cuts`, or under the cutoff if None
+    plan: Repeats | None
+    final: bool  # no plan of these patterns is better than `plan`, or within the ceiling if None
 
 
 def solve_integer(
     control: Control,
     columns: Sequence[Column],
+    matrix: Matrix,
     ranges: RowRanges,
     *,
-    cutoff: float,
-    setup: float,
+    ceiling: float,
     seconds: float,
+    prove: bool,
 ) -> Verdict:
-    """The cheapest plan of these patterns that costs at most `cutoff`, set-ups aside."""
-    problem = control.problem
-    columns = [column for column in columns if column.cost <= cutoff]
+    """The cheapest plan of these patterns that costs at most `ceiling`.
+
+    HiGHS's presolve has called feasible programs infeasible, so a verdict is final only with
+    `prove`, which goes without it.
+    """
     if not columns:
-        return Verdict(None, bool(ranges.low.any()))
-    count, matrix = len(columns), Matrix.of(columns)
-    each = np.arange(count, dtype=np.int32)
+        return Verdict(None, prove and bool(ranges.low.any()))
+    step, highspy = control.problem.step, library()
     # HiGHS's tolerances are absolute, so the costs that matter must be neither tiny nor huge.
-    unit = max(problem.step, 1e-6 * (cutoff if cutoff < math.inf else matrix.costs.max())) or 1.0
-    # No plan needs more repeats of a pattern than would meet each of its rows alone.
-    upper = np.maximum.reduceat(ranges.low[matrix.rows] / matrix.amounts, matrix.starts)
-    highs = new_model(*ranges)
-    matrix.add_to(highs, matrix.costs / unit, np.ceil(upper))
-    integer = library().HighsVarType.kInteger.value
-    highs.changeColsIntegrality(count, each, np.full(count, integer, dtype=np.uint8))
-    if math.isfinite(cutoff):
-        highs.addRow(-math.inf, cutoff / unit + 0.1, count, each, matrix.costs / unit)
-    if setup:
-        _charge_setups(highs, setup / unit, np.ceil(upper), integer)
-    highs.setOptionValue("mip_rel_gap", 0.0)
+    unit = max(step, WHOLE * (ceiling if ceiling < math.inf else matrix.costs.max())) or 1.0
+    highs = _model(matrix, ranges, matrix.costs / unit, ceiling / unit)
+    highs.setOptionValue("presolve", "off" if prove else "on")
     highs.setOptionValue("time_limit", min(seconds, control.left()))
     _run(highs, control)
 
-    status = library().HighsModelStatus
-    if highs.getInfo().primal_solution_status != library().kSolutionStatusFeasible:
-        return Verdict(None, highs.getModelStatus() == status.kInfeasible)
-    values = highs.getSolution().col_value[:count]
-    cuts = {c: float(round(x)) for c, x in zip(columns, values, strict=True) if x > 0.5}
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return Verdict(None, prove and status == highspy.HighsModelStatus.kInfeasible)
+    values = highs.getSolution().col_value
+    plan = {c: float(round(x)) for c, x in zip(columns, values, strict=True) if x > 0.5}
     # Rounding may make the plan dearer than the solver took it to be.
-    cost = sum(column.cost * times + setup for column, times in cuts.items())
-    slack = max(1e-10 * cost, 0 if setup else problem.step / 2)
-    proven = highs.getInfo().mip_dual_bound * unit >= cost - slack
-    return Verdict(cuts, highs.getModelStatus() == status.kOptimal and proven)
+    cost = control.problem.cost(plan)
+    proven = info.mip_dual_bound * unit >= cost - max(OPTIMAL_GAP / 2 * cost, step / 2)
+    return Verdict(plan, prove and proven and status == highspy.HighsModelStatus.kOptimal)
 
 
-def _charge_setups(highs: Any, setup: float, upper: Any, integer: int) -> None:
-    """Add a switch for each pattern, which must be on for the pattern to be cut."""
-    count = len(upper)
+def _model(matrix: Matrix, ranges: RowRanges, costs: Floats, ceiling: float) -> Any:
+    count = len(costs)
     each = np.arange(count, dtype=np.int32)
-    highs.addVars(count, np.zeros(count), np.ones(count))
-    highs.changeColsCost(count, each + count, np.full(count, setup))
-    highs.changeColsIntegrality(count, each + count, np.full(count, integer, dtype=np.uint8))
-    entries = np.column_stack([each, each + count]).ravel()
-    amounts = np.column_stack([np.ones(count), -upper]).ravel()
-    highs.addRows(
-        count, np.full(count, -math.inf), np.zeros(count), 2 * count, 2 * each, entries, amounts
-    )
+    # No plan needs more repeats of a pattern than would meet each of its rows alone.
+    upper = np.maximum.reduceat(ranges.low[matrix.rows] / matrix.amounts, matrix.starts)
+    highs = new_model(*ranges)
+    matrix.add_to(highs, costs, np.ceil(upper) * (costs <= ceiling))
+    integer = library().HighsVarType.kInteger.value
+    highs.changeColsIntegrality(count, each, np.full(count, integer, dtype=np.uint8))
+    if math.isfinite(ceiling):
+        highs.addRow(-math.inf, ceiling + 0.1, count, each, costs)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    return highs
 
 
 def _run(highs: Any, control: Control) -> None:
@@ -86,6 +81,7 @@ def _run(highs: Any, control: Control) -> None:
         try:
             highs.run()
         finally:
+            release_scheduler()
             done.set()
 
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))

@@ -1,0 +1,446 @@
+"""Ruin and recreate: all the items into given pieces of stock, within a budget for compartments.
+
+Every state obeys the widths, the knives and the budget, but may leave items *waiting*. A step
+opens a few related compartments, and fills new ones from all that waits. It stands if about as
+little weight waits as before. An item gains weight while it waits, so the hard ones get placed.
+The free items form a last group, whose compartments cost nothing and lose nothing.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, log
+from libc.stdint cimport uint64_t
+
+from ckp.kernels.runtime cimport NO_LIMIT, Clock, Memory, Ranked, i64, rank, spend
+
+cdef enum:
+    MOST_OPENED = 9  # parcels in one step
+    ENOUGH_OPENED = 30  # items in one step
+    MOST_DISTINCT = 64  # items in one parcel
+    FILL_TRIES = 60  # sets of items that are tried for one parcel
+    REWEIGH_STEPS = 16
+
+cdef double TEMPERATURE = 0.05  # as a share of an item's mean worth
+cdef double WEIGHT_GAIN = 0.01  # of a waiting item, as a share of its worth
+cdef double WEIGHT_DECAY = 0.003  # of what an item has gained
+
+
+cdef struct Kind:  # of item
+    i64 width, group, waiting
+    double worth   # what its width costs
+    double weight  # its worth, and more for having waited
+
+
+cdef struct Family:  # a group and its items, which are kinds[first : first + size]
+    i64 loss, min_width, least, most, max_items, first, size
+    i64 waiting_width, waiting_count
+
+
+cdef struct Bin:  # a piece of stock
+    i64 room, pieces  # that are left
+    double* costs     # of a compartment of each group
+
+
+cdef struct Entry:
+    i64 kind, count
+
+
+cdef struct Parcel:  # a compartment, or some free items
+    i64 bin, group, fill, count, length
+    Entry* entries
+
+
+cdef struct Level:  # of the search for a parcel's contents
+    i64 place, count
+
+
+@cython.final
+cdef class Repacker:
+    """`parcels[:placed]` are in their bins. The rest of the array is spare."""
+
+    cdef Memory memory
+    cdef readonly Clock clock
+    cdef Kind* kinds
+    cdef Family* families
+    cdef Bin* bins
+    cdef Parcel* parcels
+    cdef Parcel* opened  # by this step, and kept until it stands
+    cdef Ranked* order
+    cdef Ranked* turns
+    cdef Level* levels
+    cdef i64 size, free, bin_count, placed, most_parcels, stride, opened_count, waiting, steps
+    cdef double cost, budget  # of the compartments
+    cdef double energy  # the weight that waits, and the cost and the width that compartments take
+    cdef double rate, mean_worth  # of a unit of width, and of an item
+    cdef uint64_t state
+
+    def __init__(
+        self,
+        const i64[:, ::1] items,
+        const double[::1] worths,
+        const i64[:, ::1] groups,
+        const i64[:, ::1] bins,
+        const double[:, ::1] costs,
+        i64 most_parcels,
+        uint64_t seed,
+    ):
+        """All the items start out waiting. Nothing is validated.
+
+        A row of `items` is width, count and group, by rising group. One of `groups` is loss,
+        min_width, least and most fill, and max_items. One of `bins` is capacity and max_pieces.
+        `costs` has a row for each bin, and a column for each group.
+        """
+        cdef i64 g, i
+        self.memory = Memory.__new__(Memory)
+        self.clock = Clock.__new__(Clock)
+        self.size, self.free, self.bin_count = items.shape[0], groups.shape[0] - 1, bins.shape[0]
+        self.most_parcels, self.state = most_parcels, seed
+        self.kinds = <Kind*>self.memory.take(self.size, sizeof(Kind))
+        self.families = <Family*>self.memory.take(self.free + 1, sizeof(Family))
+        self.order = <Ranked*>self.memory.take(self.size, sizeof(Ranked))
+        self.turns = <Ranked*>self.memory.take(self.free + 1, sizeof(Ranked))
+        for g in range(self.free + 1):
+            self.families[g] = Family(
+                groups[g, 0], groups[g, 1], groups[g, 2], groups[g, 3], groups[g, 4], 0, 0, 0, 0
+            )
+        self.rate = INFINITY
+        for i in range(self.size - 1, -1, -1):
+            g = items[i, 2]
+            self.kinds[i] = Kind(items[i, 0], g, 0, worths[i], worths[i])
+            self.families[g].first = i
+            self.families[g].size += 1
+            self.stride = max(self.stride, min(self.families[g].size, MOST_DISTINCT))
+            self.wait(i, items[i, 1])
+            self.rate = min(self.rate, worths[i] / items[i, 0])
+        self.mean_worth = self.energy / max(self.waiting, 1)
+        self.make_bins(bins, costs)
+        self.make_parcels()
+
+    cdef int make_bins(self, const i64[:, ::1] bins, const double[:, ::1] costs) except -1:
+        cdef i64 b, g, row = self.free + 1
+        cdef double* copied = <double*>self.memory.take(self.bin_count * row, sizeof(double))
+        self.bins = <Bin*>self.memory.take(self.bin_count, sizeof(Bin))
+        for b in range(self.bin_count):
+            self.bins[b] = Bin(bins[b, 0], bins[b, 1], copied + b * row)
+            for g in range(row):
+                self.bins[b].costs[g] = costs[b, g]
+        return 0
+
+    cdef int make_parcels(self) except -1:
+        cdef i64 p, count = self.most_parcels + MOST_OPENED
+        cdef Entry* entries = <Entry*>self.memory.take(count * self.stride, sizeof(Entry))
+        self.parcels = <Parcel*>self.memory.take(count, sizeof(Parcel))
+        self.opened = self.parcels + self.most_parcels
+        self.levels = <Level*>self.memory.take(self.stride, sizeof(Level))
+        for p in range(count):
+            self.parcels[p].entries = entries + p * self.stride
+        return 0
+
+    def place(self, i64 bin, i64 group, contents):
+        """Start with these (item, count) pairs in a bin. Too many distinct ones go on waiting."""
+        if len(contents) > self.stride or self.placed == self.most_parcels:
+            return
+        cdef Parcel* parcel = &self.parcels[self.placed]
+        parcel.bin, parcel.group, parcel.length = bin, group, 0
+        for kind, count in contents:
+            parcel.entries[parcel.length] = Entry(kind, count)
+            parcel.length += 1
+        self.close(parcel)
+
+    def packing(self):
+        """Each parcel as its bin, its group and its (item, count) pairs."""
+        cdef Parcel parcel
+        cdef Entry entry
+        found = []
+        for parcel in self.parcels[: self.placed]:
+            pairs = [(entry.kind, entry.count) for entry in parcel.entries[: parcel.length]]
+            found.append((parcel.bin, parcel.group, pairs))
+        return found
+
+    def run(self, double budget, i64 steps, double seconds):
+        """Search until nothing waits, and say whether that was reached. `budget` is at least 0."""
+        self.budget = budget
+        self.clock.start(seconds)
+        with nogil:
+            self.meet_budget()
+            while self.waiting and steps > 0 and not spend(self.clock, 500 + self.placed):
+                self.step()
+                steps -= 1
+        return self.waiting == 0
+
+    cdef void meet_budget(self) noexcept nogil:
+        """Open compartments, the emptier ones first, until the rest are within the budget."""
+        cdef i64 p, paid = 0
+        self.cost = 0  # summed afresh, so that rounding does not build up
+        for p in range(self.placed):
+            self.cost += self.price(p)
+            paid += self.price(p) > 0
+        while self.cost > self.budget and paid:
+            p = self.emptier(self.below(self.placed), self.below(self.placed))
+            if self.price(p) > 0:
+                self.opened_count = 0
+                self.open(p)
+                paid -= 1
+
+    cdef inline double price(self, i64 p) noexcept nogil:
+        return self.bins[self.parcels[p].bin].costs[self.parcels[p].group]
+
+    cdef inline i64 emptier(self, i64 first, i64 second) noexcept nogil:
+        return first if self.parcels[first].fill <= self.parcels[second].fill else second
+
+    cdef void step(self) noexcept nogil:
+        cdef i64 kept
+        cdef double cost = self.cost
+        self.energy, self.opened_count = 0, 0
+        self.ruin()
+        kept = self.placed
+        self.recreate()
+        if self.waiting and self.energy > -TEMPERATURE * self.mean_worth * log(self.uniform()):
+            self.undo(kept)
+            self.cost = cost
+        self.reweigh()
+
+    cdef void undo(self, i64 kept) noexcept nogil:
+        cdef i64 p
+        while self.placed > kept:
+            self.placed -= 1
+            self.account(&self.parcels[self.placed], -1)
+        for p in range(self.opened_count):
+            self.parcels[self.placed], self.opened[p] = self.opened[p], self.parcels[self.placed]
+            self.account(&self.parcels[self.placed], 1)
+            self.placed += 1
+
+    cdef void reweigh(self) noexcept nogil:
+        cdef i64 i
+        cdef Kind* kind
+        self.steps += 1
+        if self.steps % REWEIGH_STEPS:
+            return
+        for i in range(self.size):
+            kind = &self.kinds[i]
+            kind.weight += WEIGHT_GAIN * kind.worth * (kind.waiting > 0)
+            kind.weight -= (kind.weight - kind.worth) * WEIGHT_DECAY
+
+    # Ruin
+
+    cdef void ruin(self) noexcept nogil:
+        """Open parcels that share a group or a bin with an earlier one, or lie beside room."""
+        cdef i64 p, count = 2 + self.below(MOST_OPENED - 1), enough = self.waiting + ENOUGH_OPENED
+        cdef double draw
+        while self.placed and self.opened_count < count:
+            draw = self.uniform()
+            if self.opened_count == 0 and draw < 0.7:
+                p = self.of_group(self.waiting_group())
+            elif self.opened_count == 0 or draw < 0.2:
+                p = self.beside_room()
+            elif draw < 0.6:
+                p = self.of_group(self.opened[self.below(self.opened_count)].group)
+            else:
+                p = self.of_bin(self.opened[self.below(self.opened_count)].bin)
+            self.open(p)
+            if self.waiting > enough and self.opened_count >= 4:
+                return
+
+    cdef i64 waiting_group(self) noexcept nogil:
+        cdef i64 g = 0, place = self.below(self.waiting)
+        while place >= self.families[g].waiting_count and g < self.free:
+            place -= self.families[g].waiting_count
+            g += 1
+        return g
+
+    cdef i64 of_group(self, i64 group) noexcept nogil:
+        """A parcel of a group, more likely an emptier one. Any parcel if it has none."""
+        cdef i64 first = self.next_of_group(group)
+        return first if self.below(2) else self.emptier(first, self.next_of_group(group))
+
+    cdef i64 next_of_group(self, i64 group) noexcept nogil:
+        cdef i64 _, p = self.below(self.placed)
+        for _ in range(self.placed):
+            if self.parcels[p].group == group:
+                break
+            p = p + 1 if p + 1 < self.placed else 0
+        return p
+
+    cdef i64 of_bin(self, i64 bin) noexcept nogil:
+        cdef i64 _, p = self.below(self.placed)
+        for _ in range(self.placed):
+            if self.parcels[p].bin == bin:
+                break
+            p = p + 1 if p + 1 < self.placed else 0
+        return p
+
+    cdef i64 beside_room(self) noexcept nogil:
+        cdef i64 _, other, p = self.below(self.placed)
+        for _ in range(self.below(2 + self.bin_count // 2)):
+            other = self.below(self.placed)
+            if self.bins[self.parcels[other].bin].room > self.bins[self.parcels[p].bin].room:
+                p = other
+        return p
+
+    cdef void open(self, i64 p) noexcept nogil:
+        """Set a parcel aside. The places only trade their buffers, so none is lost."""
+        cdef Parcel parcel = self.parcels[p]
+        self.account(&parcel, -1)
+        self.placed -= 1
+        self.parcels[p] = self.parcels[self.placed]
+        self.parcels[self.placed] = self.opened[self.opened_count]
+        self.opened[self.opened_count] = parcel
+        self.opened_count += 1
+
+    # Recreate
+
+    cdef void recreate(self) noexcept nogil:
+        """Place one group after another, mostly the widest first and the free items last."""
+        cdef i64 g, turn, count = 0
+        cdef double key
+        for g in range(self.free + 1):
+            if self.families[g].waiting_count:
+                key = self.uniform() * min(self.families[g].waiting_width, self.families[g].most)
+                self.turns[count] = Ranked(0 if g == self.free and self.below(4) else key, g)
+                count += 1
+        rank(self.turns, count)
+        for turn in range(count):
+            g = self.turns[turn].index
+            while self.families[g].waiting_count and self.add_parcel(g):
+                pass
+
+    cdef bint add_parcel(self, i64 group) noexcept nogil:
+        cdef Family* family = &self.families[group]
+        cdef i64 count = self.list_waiting(family), narrowest = NO_LIMIT, i
+        for i in range(count):
+            narrowest = min(narrowest, self.kinds[self.order[i].index].width)
+        if narrowest > family.most:
+            return False
+        # With this much in it, the rest of the group needs one compartment fewer.
+        cdef i64 needed = narrowest
+        if group != self.free:
+            needed = max((family.waiting_width - 1) % family.most + 1, narrowest)
+        cdef i64 bin = self.choose_bin(group, max(narrowest, family.least), needed)
+        if bin < 0 or self.placed == self.most_parcels:
+            return False
+        cdef i64 room = min(self.bins[bin].room - family.loss, family.most)
+        cdef i64 unpadded = family.waiting_width - (family.min_width - family.loss)
+        if family.waiting_width > room > unpadded >= max(needed, family.least) and self.below(4):
+            room = unpadded  # which leaves enough for the next compartment to need no padding
+        cdef Parcel* parcel = &self.parcels[self.placed]
+        parcel.bin, parcel.group = bin, group
+        cdef i64 most_items = self.bins[bin].pieces if group == self.free else family.max_items
+        self.fill(parcel, count, room, most_items)
+        if parcel.length:
+            self.close(parcel)
+        return parcel.length > 0
+
+    cdef i64 list_waiting(self, Family* family) noexcept nogil:
+        """Put a group's waiting items in `order`, roughly by falling weight. Returns how many."""
+        cdef i64 i, count = 0
+        cdef double noise = 0.8 * self.uniform()
+        for i in range(family.first, family.first + family.size):
+            if self.kinds[i].waiting:
+                self.order[count] = Ranked(self.kinds[i].weight * (1 - noise * self.uniform()), i)
+                count += 1
+        rank(self.order, count)
+        spend(self.clock, family.size + 20 * count)
+        return count
+
+    cdef i64 choose_bin(self, i64 group, i64 least, i64 needed) noexcept nogil:
+        """A tight bin that has room for `needed`, or else a roomy one. -1 if none takes `least`."""
+        cdef Family* family = &self.families[group]
+        cdef i64 b, room, chosen = -1, smallest = max(least + family.loss, family.min_width)
+        cdef double score, best = -INFINITY
+        cdef bint at_random = self.uniform() < 0.3
+        if least > family.most:
+            return -1
+        spend(self.clock, self.bin_count)
+        for b in range(self.bin_count):
+            room = self.bins[b].room
+            if room < smallest or not self.bins[b].pieces:
+                continue
+            if self.cost + self.bins[b].costs[group] > self.budget:
+                continue
+            score = room * (1 + self.uniform() * (10 if at_random else 0.1))
+            score = 1 / score if room - family.loss >= needed else -1 / score
+            if score > best:
+                best, chosen = score, b
+        return chosen
+
+    cdef void fill(self, Parcel* parcel, i64 count, i64 room, i64 most_items) noexcept nogil:
+        """Give a parcel the heaviest contents that a short depth-first search finds in `order`."""
+        cdef i64 least = self.families[parcel.group].least
+        cdef i64 depth = 0, place = 0, fill = 0, taken, tries = FILL_TRIES
+        cdef i64 whole = min(self.families[parcel.group].waiting_width, room)
+        cdef double weight = 0, best = 0
+        cdef Kind* kind
+        parcel.length = 0
+        while True:
+            while place < count and depth < self.stride and most_items:
+                kind = &self.kinds[self.order[place].index]
+                if kind.width <= room - fill:
+                    taken = 1
+                    if kind.waiting > 1:
+                        taken = min((room - fill) // kind.width, kind.waiting, most_items)
+                    self.levels[depth] = Level(place, taken)
+                    depth += 1
+                    fill += taken * kind.width
+                    weight += taken * kind.weight
+                    most_items -= taken
+                place += 1
+            if weight > best and fill >= least:
+                best = weight
+                self.record(parcel, depth)
+                if fill == whole:
+                    return
+            tries -= 1
+            if depth == 0 or tries == 0:
+                return
+            place = self.levels[depth - 1].place + 1
+            kind = &self.kinds[self.order[place - 1].index]
+            fill -= kind.width
+            weight -= kind.weight
+            most_items += 1
+            self.levels[depth - 1].count -= 1
+            depth -= self.levels[depth - 1].count == 0
+
+    cdef void record(self, Parcel* parcel, i64 depth) noexcept nogil:
+        cdef i64 e
+        parcel.length = depth
+        for e in range(depth):
+            parcel.entries[e] = Entry(self.order[self.levels[e].place].index, self.levels[e].count)
+
+    # Accounts
+
+    cdef void close(self, Parcel* parcel) noexcept nogil:
+        """Put the first spare parcel, whose entries are set, into its bin."""
+        cdef i64 e
+        parcel.fill = parcel.count = 0
+        for e in range(parcel.length):
+            parcel.fill += parcel.entries[e].count * self.kinds[parcel.entries[e].kind].width
+            parcel.count += parcel.entries[e].count
+        self.account(parcel, 1)
+        self.placed += 1
+
+    cdef void account(self, Parcel* parcel, i64 sign) noexcept nogil:
+        """Book a parcel into its bin, or with a sign of -1 out of it."""
+        cdef Family* family = &self.families[parcel.group]
+        cdef Bin* bin = &self.bins[parcel.bin]
+        cdef i64 e, width = max(parcel.fill + family.loss, family.min_width)
+        bin.room -= sign * width
+        bin.pieces -= sign * (parcel.count if parcel.group == self.free else 1)
+        self.cost += sign * bin.costs[parcel.group]
+        self.energy += sign * (bin.costs[parcel.group] + self.rate * (width - parcel.fill))
+        for e in range(parcel.length):
+            self.wait(parcel.entries[e].kind, -sign * parcel.entries[e].count)
+
+    cdef inline void wait(self, i64 item, i64 count) noexcept nogil:
+        cdef Kind* kind = &self.kinds[item]
+        kind.waiting += count
+        self.families[kind.group].waiting_width += count * kind.width
+        self.families[kind.group].waiting_count += count
+        self.waiting += count
+        self.energy += count * kind.weight
+
+    cdef inline double uniform(self) noexcept nogil:
+        """In (0, 1], from the high bits of Knuth's linear congruential generator."""
+        self.state = self.state * 6364136223846793005ULL + 1442695040888963407ULL
+        return <double><i64>((self.state >> 11) + 1) / 9007199254740992.0
+
+    cdef inline i64 below(self, i64 count) noexcept nogil:
+        return min(<i64>(self.uniform() * count), count - 1)

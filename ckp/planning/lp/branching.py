@@ -1,0 +1,126 @@
+"""How a subproblem is split in two, so that neither part holds its fractional plan.
+
+The rules are tried in turn: a counter, a pair of items, a pattern. The last always applies, so the
+tree is complete. Only plans of one kind need to stay in it, since some optimal plan is of that
+kind: no item can be left out, no two compartments merge, and equal outputs are arranged alike.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ckp.planning.lp.highs import Matrix
+from ckp.planning.lp.pricing import PatternPricer
+from ckp.planning.lp.subproblem import Subproblem
+from ckp.planning.problem import Column, Output, Repeats, RowRanges
+from ckp.planning.tolerances import ROUNDING, WHOLE
+
+# A count this far from a whole number is as good to branch on as any.
+WELL_SPLIT = 0.2
+
+
+class Branch(NamedTuple):
+    subproblem: Subproblem  # that is left
+    fixed: Repeats  # once these are cut
+
+
+class Brancher:
+    """Each rule gives no branches if it does not apply, or else two, the likelier one last."""
+
+    def __init__(self, pricer: PatternPricer) -> None:
+        self.pricer = pricer
+        self.problem = problem = pricer.problem
+        self._arrangements: dict[Output, Column | None] = {}
+        self._weights = np.full(problem.height, problem.unit / 1000)
+        self._weights[: problem.size] = 0
+        for index, source in enumerate(problem.sources):
+            self._weights[problem.size + index] += source.cost
+            self._weights[problem.group_rows[index]] += source.group_charges / len(problem.sources)
+        if len(problem.sources) == 1 and problem.step == problem.sources[0].cost == problem.unit:
+            # Rounding the bound does all that branching on the stock would, and keeps the duals.
+            costless = not problem.sources[0].group_charges.any()
+            self._weights[problem.size : problem.total_row + 1] *= not costless
+        self._widths = np.zeros(problem.size)
+        for source in problem.sources:
+            grid = source.instance._grid
+            self._widths[source.rows] = grid.items[:, 0] / max(grid.capacity, 1)
+
+    def on_anything(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
+        rules = self.on_counter, self.on_pair, self.on_pattern
+        return next(filter(None, (rule(subproblem, plan) for rule in rules)), [])
+
+    def on_counter(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
+        """The pieces of stock in all, or else the dearest counter that is far from whole."""
+        counts = self.problem.activity(plan)
+        distance = np.abs(counts - np.round(counts))
+        distance[(distance < WHOLE + ROUNDING * counts) | (self._weights == 0)] = 0
+        if not distance.any():
+            return []
+        row = self.problem.total_row
+        if not distance[row]:
+            merit = np.minimum(distance, WELL_SPLIT) + distance / 100
+            row = int(np.argmax(merit * self._weights))
+        low, high = (ends.copy() for ends in subproblem.ranges)
+        low[row], high[row] = math.ceil(counts[row]), math.floor(counts[row])
+        halves = [RowRanges(subproblem.ranges.low, high), RowRanges(low, subproblem.ranges.high)]
+        branches = [Branch(subproblem._replace(ranges=ranges), {}) for ranges in halves]
+        return branches if counts[row] % 1 > 0.5 else branches[::-1]
+
+    def on_pair(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
+        """Ryan and Foster's rule, for two wide items of which one each is left to make."""
+        made = self.pricer.scopes.of(subproblem).made
+        single = np.flatnonzero((made == 1) & (subproblem.ranges.low[: len(made)] == 1))
+        if self.problem.inexact or len(single) < 2 or not plan:
+            return []
+        held = Matrix.of(list(plan)).dense(single)
+        shared = np.triu((held * list(plan.values())) @ held.T, 1)
+        for i, j in subproblem.together:
+            shared[np.ix_(np.isin(single, (i, j)), np.isin(single, (i, j)))] = 0
+        distance = np.minimum(np.minimum(shared, 1 - shared), WELL_SPLIT)
+        scores = distance * np.add.outer(self._widths[single], self._widths[single])
+        first, second = np.unravel_index(np.argmax(scores * (distance > WHOLE)), scores.shape)
+        if distance[first, second] <= WHOLE:
+            return []
+        pair = int(single[first]), int(single[second])
+        return [
+            Branch(subproblem._replace(apart=(*subproblem.apart, pair)), {}),
+            Branch(subproblem._replace(together=(*subproblem.together, pair)), {}),
+        ]
+
+    def on_pattern(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
+        """Cap the repeats of an output, or cut it more often than that."""
+        repeats = self._by_output(plan)
+        split = [c for c, x in repeats.items() if c.pieces and WHOLE < x % 1 < 1 - WHOLE]
+        if not split or self.problem.optimistic:
+            return []
+        chosen = max(split, key=lambda column: repeats[column] % 1)
+        most = math.floor(repeats[chosen])
+        if (column := self._arranged(chosen)) is None:
+            return []
+        caps = dict(subproblem.caps) | {column: most}
+        branches = [Branch(subproblem._replace(caps=tuple(caps.items())), {})]
+        if self.problem.most_times(column, subproblem.ranges) > most:
+            fixed: Repeats = {column: most + 1}
+            branches.append(Branch(subproblem.after(self.problem, fixed), fixed))
+        return branches
+
+    def rounded(self, plan: Repeats) -> Repeats:
+        """A plan that no rule splits, in whole repeats."""
+        return {column: round(times) for column, times in self._by_output(plan).items()}
+
+    def _by_output(self, plan: Repeats) -> Repeats:
+        """The plan with each output's repeats all on the cheapest of its patterns."""
+        cheapest: dict[Output, Column] = {}
+        repeats: Repeats = {}
+        for column in sorted(plan, key=lambda column: column.cost):
+            same = cheapest.setdefault(self.problem.output(column), column)
+            repeats[same] = repeats.get(same, 0) + plan[column]
+        return repeats
+
+    def _arranged(self, column: Column) -> Column | None:
+        """The one arrangement of a pattern's output that stands for all: a cheapest one."""
+        output = self.problem.output(column)
+        if output not in self._arrangements:
+            self._arrangements[output] = self.pricer.cheapest_arrangement(column)
+        return self._arrangements[output]

@@ -1,0 +1,79 @@
+"""A bound that takes items to be sand, and counts pieces of stock and compartments.
+
+Link each piece of stock to the groups that it holds. If k pieces and s groups form one connected
+cluster, they have at least k + s - 1 links, and each link is a compartment. So either the groups
+part into clusters that each leave width unused, or they need more compartments than their widths
+alone demand. The LP cannot see this, for it mixes the two.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ckp.base.grid import FREE, Floats
+from ckp.planning.problem import CuttingProblem
+from ckp.planning.tolerances import TERM_ROUNDING
+
+MOST_GROUPS_TO_PART = 10  # the work triples with each
+
+
+class GroupLoad(NamedTuple):
+    """A group in its fewest compartments, or the free items."""
+
+    width: int
+    pieces: int
+    cost: float  # of one compartment
+    loss: int
+
+
+def counting_bound(problem: CuttingProblem, low: Floats) -> float:
+    """No plan that meets `low` on the demands and the groups' counters costs less."""
+    capacity = problem.sources[0].instance._grid.capacity
+    if len(problem.sources) > 1 or problem.inexact or not capacity:
+        return 0.0
+    loads = [load for load in _loads(problem, low) if load.width]
+    if len(loads) > MOST_GROUPS_TO_PART:
+        return _cluster_cost(problem, loads, linked=False) * (1 - TERM_ROUNDING)
+    best = [0.0] * (1 << len(loads))
+    alone = [
+        _cluster_cost(problem, [x for g, x in enumerate(loads) if subset >> g & 1], linked=True)
+        for subset in range(len(best))
+    ]
+    for groups in range(1, len(best)):
+        best[groups], others = alone[groups], groups & (groups - 1)
+        rest = others
+        while rest:
+            best[groups] = min(best[groups], alone[groups ^ rest] + best[rest])
+            rest = (rest - 1) & others
+    return best[-1] * (1 - TERM_ROUNDING)
+
+
+def _loads(problem: CuttingProblem, low: Floats) -> list[GroupLoad]:
+    source = problem.sources[0]
+    grid, demands = source.instance._grid, low[source.rows]
+    widths, counts = [0] * (len(grid.groups) + 1), [0] * (len(grid.groups) + 1)
+    for (width, _, group), demand in zip(grid.items.tolist(), np.ceil(demands), strict=True):
+        widths[group] += width * int(demand)
+        counts[group] += int(demand)
+    loads = [GroupLoad(widths[FREE], counts[FREE], 0.0, 0)]
+    for group, (loss, min_width, *_) in enumerate(grid.groups.tolist()):
+        fewest = int(low[problem.group_rows[0][group]])
+        width = max(widths[group] + fewest * loss, fewest * min_width)
+        loads.append(GroupLoad(width, fewest, float(grid.costs[group]), loss))
+    return loads
+
+
+def _cluster_cost(problem: CuttingProblem, loads: list[GroupLoad], linked: bool) -> float:
+    """The least cost of stock that holds only these groups, if `linked` as one cluster."""
+    if not loads:
+        return 0.0
+    source = problem.sources[0]
+    grid = source.instance._grid
+    width, pieces = sum(load.width for load in loads), sum(load.pieces for load in loads)
+    stock = max(-(-width // grid.capacity), -(-pieces // max(grid.max_pieces, 1)))
+    extra = max(stock + len(loads) - 1 - pieces, 0) if linked else 0
+    if width + extra * min(load.loss for load in loads) > stock * grid.capacity:
+        stock, extra = stock + 1, extra + 1
+    compartments = math.fsum(load.pieces * load.cost for load in loads)
+    return stock * source.cost + compartments + extra * min(load.cost for load in loads)

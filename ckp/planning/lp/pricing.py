@@ -1,0 +1,162 @@
+"""The pricing step: the patterns that pay under some duals, and the bound that they prove."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ckp.base.grid import Floats, Ints, Rules
+from ckp.engine import Engine
+from ckp.planning.control import Control, OutOfTime
+from ckp.planning.lp.arrangement import merged
+from ckp.planning.lp.highs import Matrix
+from ckp.planning.lp.master import Master
+from ckp.planning.lp.subproblem import Scope, Scopes
+from ckp.planning.problem import Column, CuttingProblem
+from ckp.planning.tolerances import NEAR_TIE, PRICING_GAP, TERM_ROUNDING
+from ckp.solution import Answer, unpack
+
+# A round gives a few patterns near the best one, and then some that share no item with another.
+NEAR_COLUMNS = 6
+COLUMNS_A_ROUND = 30
+ROWS_A_COLUMN = 4  # where that makes more
+ABSENT = -1
+
+
+class Priced(NamedTuple):
+    columns: list[Column]
+    bound: float  # on the scope's cost, or in phase one on its shortfall
+    complete: bool  # no pricer ran out of time
+
+
+class PatternPricer:
+    """An engine for each source."""
+
+    def __init__(self, control: Control, problem: CuttingProblem) -> None:
+        self.control = control
+        self.problem = problem
+        self.engines = [Engine(source.instance._grid) for source in problem.sources]
+        self.scopes = Scopes(problem)
+        # Each source's item for each row. The last entry serves a cut's NO_ROW.
+        self._items = [np.full(problem.size + 1, ABSENT) for _ in problem.sources]
+        for items, source in zip(self._items, problem.sources, strict=True):
+            items[source.rows] = np.arange(len(source.rows))
+
+    def load(
+        self, index: int, limits: Ints, duals: Floats, seconds: float, weight: float = 1.0
+    ) -> float:
+        """Give a source's engine the duals. Returns the reduced cost of an empty pattern."""
+        problem, source = self.problem, self.problem.sources[index]
+        costs = weight * source.group_charges - duals[problem.group_rows[index]]
+        values = duals[source.rows] * source.yields - weight * source.item_charges
+        self.engines[index].problem.load(values, limits, costs, min(seconds, self.control.left()))
+        return float(weight * source.cost - sum(duals[row] for row in problem.stock_rows[index]))
+
+    def best(self, index: int, threshold: float = 0.0, rules: Rules | None = None) -> Answer:
+        engine = self.engines[index]
+        answer = engine.search("exact", threshold=threshold, rules=rules)
+        engine.raise_signal()
+        return answer
+
+    def rules(self, index: int, master: Master, scope: Scope, duals: Floats) -> Rules | None:
+        """A scope's rules and the cuts' duals, in a source's items."""
+        items, branches, amounts = self._items[index], scope.rules, -duals[self.problem.height :]
+        if not (branches.apart or branches.together or branches.caps or amounts.any()):
+            return None
+        apart, together = (
+            [(i, j) for i, j in items[np.array(pairs, int)].tolist() if ABSENT not in (i, j)]
+            for pairs in (branches.apart, branches.together)
+        )
+        exclude = [self._counts(c).tolist() for c, _ in branches.caps if c.source == index]
+        charged = zip(items[master.cuts[amounts > 0]].tolist(), amounts[amounts > 0], strict=True)
+        penalties = [([i for i in cut if i != ABSENT], float(amount)) for cut, amount in charged]
+        return Rules((), apart, together, exclude, penalties)
+
+    def price(self, master: Master, scope: Scope, duals: Floats, seconds: float) -> Priced:
+        """The best patterns of each source under these duals, and the bound that they prove."""
+        problem = self.problem
+        lowest, columns, complete = np.zeros(len(scope.limits)), [], True
+        count = max(max(COLUMNS_A_ROUND, problem.size // ROWS_A_COLUMN) // len(lowest), 2)
+        for index, limits in enumerate(scope.limits):
+            if limits is not None:
+                empty = self.load(index, limits, duals, seconds, master.weight)
+                rules = self.rules(index, master, scope, duals)
+                answers = self._varied(index, empty - NEAR_TIE * problem.unit, count, rules)
+                lowest[index] = least_reduced_cost(empty, answers[0])
+                complete &= answers[0][3] or not self.engines[index].problem.clock.stopped
+                found = [packed for value, *_, packed in answers if value > -math.inf]
+                columns += [problem.column(index, unpack(packed)) for packed in found]
+        return Priced(columns, self.bound(master, scope, duals, lowest), complete)
+
+    def _varied(
+        self, index: int, threshold: float, count: int, rules: Rules | None
+    ) -> list[Answer]:
+        """The best answer, and others that beat the threshold."""
+        knapsack = self.engines[index].problem
+        answers = self.engines[index].columns(threshold, min(NEAR_COLUMNS, count), rules)
+        last = answers[0]
+        while last[0] > threshold and last[4] and len(answers) < count:
+            if knapsack.clock.stopped:
+                break
+            for piece in unpack(last[4]):
+                for item, _ in piece.contents:
+                    knapsack.limit(item, 0)
+            knapsack.restart()
+            if (last := self.best(index, threshold, rules))[0] > threshold:
+                answers.append(last)
+        return answers
+
+    def cheapest_arrangement(self, column: Column) -> Column | None:
+        """A cheapest pattern with the same output, in which no two compartments merge.
+
+        None if that cannot be proven.
+        """
+        held = Counter(p.group for p in column.pieces for _ in range(min(p.repeat, 2)))
+        if all(number == 1 for number in held.values()):
+            return column
+        counts, duals = self._counts(column), np.zeros(self.problem.height)
+        self.load(column.source, counts, duals, math.inf)
+        _, _, _, optimal, packed = self.best(column.source, -math.inf, Rules(counts.tolist()))
+        if self.engines[column.source].problem.clock.stopped:
+            raise OutOfTime
+        grid = self.problem.sources[column.source].instance._grid
+        pieces = merged(grid, list(unpack(packed)))
+        return self.problem.column(column.source, pieces) if optimal and pieces else None
+
+    def _counts(self, column: Column) -> Ints:
+        counts = np.zeros(len(self.problem.sources[column.source].rows), dtype=np.int64)
+        for _, repeat, contents in column.pieces:
+            for item, count in contents:
+                counts[item] += repeat * count
+        return counts
+
+    def lagrangian(self, master: Master, scope: Scope, duals: Floats, lowest: Floats) -> float:
+        """The bound that the duals prove, given each source's lowest reduced cost or less."""
+        problem = self.problem
+        low, high = master.ranges(scope)
+        terms = duals * np.where(duals < 0, high, low)
+        if caps := dict(scope.rules.caps):
+            # Pricing leaves these patterns out, and each is cut at most as often as its cap.
+            matrix = master.with_cuts(Matrix.of(list(caps)))
+            reduced = matrix.reduced_costs(duals) - (1 - master.weight) * matrix.costs
+            terms = np.append(terms, np.minimum(reduced, 0) * list(caps.values()))
+        stock = high[problem.size : problem.total_row]
+        pieces = np.minimum(stock, min(high[problem.total_row], problem.most_stock))
+        rounding = TERM_ROUNDING * np.abs(terms).sum()
+        return float(terms.sum() - rounding + pieces @ np.minimum(lowest, 0))
+
+    def bound(self, master: Master, scope: Scope, duals: Floats, lowest: Floats) -> float:
+        """The better of the Lagrangian bound and Farley's, which scales the duals down until no
+        reduced cost is negative."""
+        bound = self.lagrangian(master, scope, duals, lowest)
+        if master.weight and (short := lowest < 0).any():
+            costs = np.array([source.cost for source in self.problem.sources])[short]
+            scale = float((costs / (costs - lowest[short])).min())
+            bound = max(bound, scale * self.lagrangian(master, scope, duals, 0 * lowest))
+        return bound
+
+
+def least_reduced_cost(empty: float, best: Answer) -> float:
+    """What a source's best answer proves, given the reduced cost of its empty pattern."""
+    return empty - best[2] - PRICING_GAP * abs(best[2]) if best[2] > -math.inf else 0.0

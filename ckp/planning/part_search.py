@@ -1,0 +1,147 @@
+"""The search for one part of a problem: a quick opening, and then moves that share the time."""
+
+import math
+import random
+import time
+from collections.abc import Callable
+
+from ckp.base.grid import Floats
+from ckp.planning.control import Control
+from ckp.planning.lp.counting import counting_bound
+from ckp.planning.lp.groupwise import GroupAlone, width_duals
+from ckp.planning.lp.master import Master
+from ckp.planning.lp.pricing import PatternPricer
+from ckp.planning.lp.relaxation import Relaxer
+from ckp.planning.lp.subproblem import Subproblem
+from ckp.planning.lp.tree import Tree
+from ckp.planning.moves.blocks import BlockDive
+from ckp.planning.moves.greedy import greedy
+from ckp.planning.moves.integer import LARGEST_DEMAND
+from ckp.planning.moves.repack import Repacking
+from ckp.planning.moves.repertoire import Moves
+from ckp.planning.moves.schedule import Move, Schedule
+from ckp.planning.problem import Repeats, RowRanges
+from ckp.planning.tolerances import ROUNDING
+
+# With so many pieces of stock, one more or less is lost in the LP's rounding. Branching is then
+# of no use, and the search ends as soon as a plan comes this near the bound.
+VAST = 1e7
+VAST_GAP = 1e-6
+# A first plan of at most so many pieces of stock is repacked before any LP is solved.
+FEW_PIECES = 100
+OPENING_STEPS = 1000
+SECONDS_A_GROUP = 0.2
+# With more rows than this, the whole LP is slow, and a plan is first made in blocks.
+LARGE = 300
+# The root LP has the search to itself until it has taken this share of the time that is left.
+ROOT_SHARE = 0.3
+
+
+class PartSearch:
+    """Each `step` does the next thing. One that runs out of time is done again by the next."""
+
+    def __init__(self, control: Control) -> None:
+        self.control = control
+        self.problem = problem = control.problem
+        self.pricer = PatternPricer(control, problem)
+        self.relaxer = Relaxer(self.pricer, Master(control, problem))
+        self.estimate = width_duals(problem)
+        control.raise_bound(float(self.estimate @ problem.ranges.low) * (1 - ROUNDING))
+        self._vast = control.bound > VAST * problem.unit
+        low = self.pricer.scopes.of(Subproblem(problem.ranges)).ranges.low
+        low[: problem.size] = problem.ranges.low[: problem.size]
+        self._whole = Subproblem(RowRanges(low, problem.ranges.high))  # its counters rise below
+        self._duals = self.estimate.copy()
+        self._repacking = Repacking(control, self.estimate, random.Random(0))
+        self._schedule = Schedule()
+        self._start: Repeats = {}
+        self._groups = list(self.pricer.scopes.groups)
+        self._moves: Moves | None = None
+        self._opening: list[Callable[[], None]] = [self._first_plan, self._tighten, self._by_group]
+        if problem.size > LARGE:
+            self._opening.append(self._by_blocks)
+        self._blocks: BlockDive | None = None
+
+    @property
+    def done(self) -> bool:
+        """Whether there is nothing more to gain."""
+        control = self.control
+        return control.finished or (self._vast and control.proven >= control.cost * (1 - VAST_GAP))
+
+    @property
+    def duals(self) -> Floats:
+        """Those of the root LP, or the nearest that is known."""
+        return self._moves.tree.root.duals if self._moves else self._duals
+
+    def offer(self, plan: Repeats) -> None:
+        """Learn these patterns, and take them as the plan if they make a better one."""
+        self.relaxer.master.add(plan)
+        self.control.offer(plan)
+
+    def step(self) -> None:
+        if self._opening:
+            self._opening[0]()
+            del self._opening[0]
+            return
+        if self._moves is None:
+            self.relaxer.master.add(self.control.best or {})
+            self._moves = Moves(Tree(self.relaxer, self._whole, self._duals), self._repacking)
+        self._schedule.play(self._options(self._moves), self.control, self._moves.tree.prune)
+
+    def _first_plan(self) -> None:
+        greedy(self.pricer, self.estimate, self._start)
+        self.offer(self._start)
+        self.control.raise_bound(counting_bound(self.problem, self._whole.ranges.low))
+
+    def _tighten(self) -> None:
+        """Many small jobs end here, at the counting bound."""
+        control = self.control
+        while control.best and not control.finished and sum(control.best.values()) <= FEW_PIECES:
+            changes = (-1, 0) if control.cost - control.bound > self.problem.unit / 2 else (0,)
+            if not any(self._repacking.improve(n, OPENING_STEPS, FEW_PIECES) for n in changes):
+                return
+
+    def _by_group(self) -> None:
+        """Raise each group's counter to what it needs alone, and find duals to start from."""
+        low = self._whole.ranges.low
+        while self._groups:
+            demand = self._groups[-1]
+            seconds = min(SECONDS_A_GROUP, self.control.left() / (4 * len(self._groups)))
+            alone = GroupAlone(self.control, demand, time.monotonic() + seconds)
+            if alone.is_narrow:
+                fewest = max(alone.fewest_compartments(), low[demand.counter])
+                if fewest == math.inf:
+                    self.control.raise_bound(math.inf)
+                    return
+                low[demand.counter] = fewest
+                alone.price(self._duals, fewest)
+            self._groups.pop()
+        self.control.raise_bound(counting_bound(self.problem, low))
+        scope = self.pricer.scopes.of(self._whole)
+        priced = self.pricer.price(self.relaxer.master, scope, self._duals, SECONDS_A_GROUP)
+        self.control.raise_bound(priced.bound)
+
+    def _by_blocks(self) -> None:
+        if self._blocks is None:
+            self._blocks = BlockDive(self.relaxer, {}, self._duals, self._repacking.rng)
+        while self._blocks.waiting:
+            self._blocks.step()
+
+    def _options(self, moves: Moves) -> dict[str, Move]:
+        """The moves that can be made now."""
+        tree, planned = moves.tree, self.control.best is not None
+        if not tree.rooted and self._schedule.seconds < ROOT_SHARE * self.control.left():
+            return {"branch": lambda *_: tree.branch()}
+        large = self.problem.size > LARGE
+        countable = self.problem.ranges.low.max() <= LARGEST_DEMAND
+        options: dict[str, tuple[object, Move]] = {
+            "branch": (tree.waiting and not (self._vast and tree.rooted), lambda *_: tree.branch()),
+            "round": (tree.root.plan and self._repacking.applies, moves.round),
+            "repack": (tree.root.plan and planned and self._repacking.applies, moves.repack),
+            "dive": (tree.rooted, moves.dive_in_blocks if large else moves.dive),
+            "recut": (tree.root.plan and planned, moves.recut),
+            "refine": (tree.refinable and countable and not large, lambda *_: tree.refine()),
+            "exhaust": (tree.rooted and countable, moves.exhaust),
+            "combine": (tree.rooted and countable, moves.combine),
+        }
+        return {name: move for name, (possible, move) in options.items() if possible}
