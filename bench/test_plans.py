@@ -10,23 +10,36 @@ from concurrent.futures import ProcessPoolExecutor
 import pytest
 
 import ckp
+from bench import families
 from bench.outside import read_bpps, table
 from bench.peer_engine import OverBudget, PeerEngine
 from bench.timing import peak_kib, timed
+from ckp.planning.control import Control
 from ckp.planning.lp.relaxation import Goal
+from ckp.planning.lp.subproblem import Subproblem
 from ckp.planning.moves.greedy import greedy
-from ckp.planning.search import PlanSearch
+from ckp.planning.part_search import PartSearch
 from ckp.planning.translate import job_problem
 from tests.reference import cases
 
 SECONDS = 10
 PEER_BUDGET = 100  # times ckp's own
+# Da Silva and Schouery, INFORMS Journal on Computing, doi 10.1287/ijoc.2023.0399
+PUBLISHED_OPTIMA = {
+    "Hard28_BPP14": 62,
+    "Hard28_BPP60": 63,
+    "Hard28_BPP119": 77,
+    "Hard28_BPP175": 84,
+    "Hard28_BPP181": 72,
+    "Waescher_TEST0022": 15,
+    "Waescher_TEST0065": 16,
+}
 
 
-def planned(job):
-    seconds, plan = timed(ckp.plan, job, time_limit=SECONDS)
+def planned(job, time_limit=SECONDS):
+    seconds, plan = timed(ckp.plan, job, time_limit=time_limit)
     assert ckp.check(job, plan) == []
-    assert seconds < SECONDS + 0.5
+    assert seconds < time_limit + 0.5
     return seconds, plan
 
 
@@ -46,9 +59,9 @@ def test_job(benchmark, report, case):
 
 
 def first_columns(job):
-    search, cuts = PlanSearch(job_problem(job)), {}
-    greedy(search.patterns, search.estimate, cuts)
-    search.offer(cuts)
+    search, plan = PartSearch(Control(job_problem(job))), {}
+    greedy(search.pricer, search.estimate, plan)
+    search.offer(plan)
     return search
 
 
@@ -58,17 +71,16 @@ def test_lp_against_a_general_solver_for_pricing(benchmark, report, peers, case)
     job = ckp.Job.from_dict(case["job"])
     search = first_columns(job)
     problem, start = search.problem, search.estimate
-    ours, relaxed = benchmark.pedantic(timed, [search.relaxer.relax, problem.ranges, start, Goal()])
+    whole = Subproblem(problem.ranges)
+    ours, relaxed = benchmark.pedantic(timed, [search.relaxer.relax, whole, start, Goal()])
 
     search = first_columns(job)
     engine = PeerEngine(peers, problem.sources[0].instance._grid, None, PEER_BUDGET * ours)
-    search.patterns.engines = [engine]
-    search.patterns.load(
-        0, search.patterns.scope(problem.ranges).limits[0], relaxed.duals, math.inf
-    )
+    search.pricer.engines = [engine]
+    search.pricer.load(0, search.pricer.scopes.limits(0, problem.ranges), relaxed.duals, math.inf)
     engine.pair = peers.fastest(engine.grid, 5)[2] or ("SCIP", "slots")
     try:
-        value = search.relaxer.relax(problem.ranges, start, Goal()).value
+        value = search.relaxer.relax(whole, start, Goal()).value
         assert value == pytest.approx(relaxed.value, rel=1e-3)
         ratio = f"{engine.seconds / ours:.0f}"
     except OverBudget:
@@ -112,18 +124,38 @@ def test_order_books(benchmark, report, outside):
         assert plan.cost == book["expected"]["cost"]
 
 
-def test_bpplib(benchmark, report, outside):
-    rows = table(outside / "bpplib" / "packingsolver.csv")
-    plans = benchmark.pedantic(
-        lambda: [planned(ckp.read(outside / "bpplib" / r["file"]))[1] for r in rows]
-    )
-    margins = [int(row["rolls"]) - plan.cost for row, plan in zip(rows, plans, strict=True)]
-    matched = sum(margin >= 0 for margin in margins)
+def test_wide_family(benchmark, report):
+    results = benchmark.pedantic(lambda: [planned(families.job(seed)) for seed in range(24)])
+    gaps = [plan.gap for _, plan in results]
     report(
-        f"BPPLIB: as few rolls as PackingSolver on {matched} of {len(rows)}, fewer on "
-        f"{sum(margin > 0 for margin in margins)}; {sum(plan.optimal for plan in plans)} proven"
+        f"families.job: a mean gap of {sum(gaps) / len(gaps):.3%}, and {max(gaps):.3%} at worst; "
+        f"{sum(plan.optimal for _, plan in results)} of {len(gaps)} proven"
     )
-    assert matched >= 0.8 * len(rows)
+    assert sum(gaps) / len(gaps) <= 0.002
+
+
+def test_big_job(benchmark, report):
+    seconds, plan = benchmark.pedantic(planned, [families.big_job(0), 30])
+    report(f"families.big_job: {summary(seconds, plan)}; gap {plan.gap:.3%}")
+    assert plan.gap <= 0.003
+
+
+def test_bpplib(benchmark, report, outside):
+    paths = sorted((outside / "bpplib").glob("*.txt"))
+    results = benchmark.pedantic(lambda: {p.name: planned(ckp.read(p), 60) for p in paths})
+    rows = table(outside / "bpplib" / "packingsolver.csv")
+    margins = [int(row["rolls"]) - results[row["file"]][1].cost for row in rows]
+    proven = sum(plan.optimal for _, plan in results.values())
+    slowest = max(results, key=lambda name: results[name][0])
+    report(
+        f"BPPLIB: {proven} of {len(paths)} proven, the slowest ({slowest}) in "
+        f"{results[slowest][0]:.1f} s; fewer rolls than PackingSolver on "
+        f"{sum(margin > 0 for margin in margins)} of {len(rows)}"
+    )
+    assert proven == len(paths) == 24
+    assert min(margins) >= 0
+    for name, rolls in PUBLISHED_OPTIMA.items():
+        assert results[f"{name}.txt"][1].cost == rolls
 
 
 def test_bin_packing_with_setups(benchmark, report, outside):
@@ -144,5 +176,5 @@ def test_bin_packing_with_setups(benchmark, report, outside):
         f"{sum(margin > 0 for margin in margins)}; {proven} proven; "
         f"{(time.perf_counter() - start) / len(rows):.1f} s an instance"
     )
-    assert matched >= 0.95 * len(rows)
-    assert proven > sum(row["proven_optimal"] == "yes" for row in rows)
+    assert matched == len(rows)
+    assert proven >= 220
