@@ -7,7 +7,7 @@ the version of NumPy.
 
 import hashlib
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +34,7 @@ def generate(set_name: str = "A", index: int = 0, *, seed: int = 0, **ranges: An
 
 
 def draw_grids(ranges: Ranges, name: str, seed: int, indices: range) -> list[Grid]:
-    """The instances with these indices, as slices of a few shared arrays.
+    """The instances with these indices, as memoryviews of a few shared arrays.
 
     A step of their grid is one unit of the widths' last decimal.
     """
@@ -58,6 +58,8 @@ def draw_grids(ranges: Ranges, name: str, seed: int, indices: range) -> list[Gri
 
     of_items = _runs(np.cumsum(sizes)[np.cumsum(group_counts + 1) - 1])
     of_groups = _runs(np.cumsum(group_counts))
+    # A memoryview is several times cheaper than an array to slice, and for the kernels to open.
+    items, groups, values, costs = (cast(Any, a.data) for a in (items, groups, values, costs))
     return [
         Grid(room, most, items[i], groups[g], values[i], costs[g])
         for room, most, i, g in zip(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import ckp
-from ckp.base.grid import FREE
+from ckp.base.grid import FREE, Grid
 from ckp.cli import main
 from ckp.sweep.generator import _hash, draw_grids
 from ckp.sweep.ranges import PAPER_SETS
@@ -20,7 +20,7 @@ def test_the_hash_is_splitmix64():
 
 @pytest.mark.parametrize(("place", "name"), list(enumerate("ABCDEFGHIJKLMNOP")))
 def test_each_set_fills_the_papers_ranges(place, name):
-    grids = list(draw_grids(PAPER_SETS[name], name, 0, range(500)))
+    grids = [Grid(*map(np.asarray, g)) for g in draw_grids(PAPER_SETS[name], name, 0, range(500))]
     items = np.concatenate([grid.items for grid in grids])
     free = items[:, 2] == FREE
     margins = np.concatenate([grid.values for grid in grids]) - items[:, 0]

@@ -91,6 +91,12 @@ def test_every_row_is_what_solve_gives_on_the_generated_instance(tmp_path):
         assert row["value"] == pytest.approx(solution.value, abs=1e-6)
 
 
+def test_sets_with_no_groups_or_no_items_are_swept(tmp_path):
+    sets = {"free": {"groups": (0, 1)}, "empty": {"groups": 0, "free_items": 0}}
+    rows = ckp.run_sweep(tmp_path, sets=sets, workers=1, pictures=False)
+    assert [row["mean_value"] > 0 for row in rows] == [True] * 5 + [False] * 5
+
+
 def test_figures_without_their_reference_method_are_empty(tmp_path, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     (row,) = ckp.run_sweep(tmp_path, sets="A", count=1, methods="decomposition", workers=1)
