@@ -2,12 +2,14 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ckp.kernels.setups.pool import ROW_LIMIT
+from ckp.planning.lp.background import run_integer
 from ckp.planning.lp.highs import library, new_model
 from ckp.planning.problem import Column, CuttingProblem, Repeats, Source, joined
 from ckp.planning.search import PlanSearch
@@ -90,7 +92,9 @@ class WholeModel:
         )
         return None if recipes is None else cls(problem, [parts.column(r) for r in recipes])
 
-    def solve(self, setup: float, most: float, seconds: float) -> SetupVerdict:
+    def solve(
+        self, setup: float, most: float, seconds: float, tick: Callable[[], None] = lambda: None
+    ) -> SetupVerdict:
         """The least cost with `setup` for each pattern or, if that is 0, the fewest patterns.
 
         Only plans that cost at most `most` in all count, and there must be one.
@@ -99,7 +103,7 @@ class WholeModel:
         highs = self._model(setup / unit, unit)
         for option, value in (("time_limit", seconds), ("mip_rel_gap", 0.0), ("mip_abs_gap", 0.0)):
             highs.setOptionValue(option, value)
-        highs.run()
+        run_integer(highs, tick)
         info, status = highs.getInfo(), highs.getModelStatus()
         plan: Repeats = {}
         if info.primal_solution_status == library().kSolutionStatusFeasible:

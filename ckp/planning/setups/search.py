@@ -149,7 +149,9 @@ class SetupSearch:
         start = time.monotonic()
         # HiGHS starts anew each time, so each run is as long as all before it.
         seconds = max(min(self._proof_seconds + 0.5, deadline - start), 0.0)
-        plan, bound, final = model.solve(self.setup, self.cost * (1 + COST_NOISE), seconds)
+        plan, bound, final = model.solve(
+            self.setup, self.cost * (1 + COST_NOISE), seconds, self.report
+        )
         self._proof_seconds += time.monotonic() - start
         if self.problem.is_met(plan):
             self.offer(plan)
