@@ -143,5 +143,7 @@ def _coil_result(coil: Coil, length: float) -> CoilResult:
     whole = math.isclose(length, round(length), rel_tol=rules.SLACK)
     used = round(length) if whole else math.ceil(length)
     returned = 0.0 if whole else (used - length) * coil.kg
-    steel = (coil.name, coil.width, coil.thickness, coil.grade, coil.kg)
-    return CoilResult(*steel, coil.count, used, returned, coil.cost_per_kg, coil.received)
+    # A frozen dataclass's own constructor would take longer than all else, for a long stock list.
+    result = object.__new__(CoilResult)
+    vars(result).update(vars(coil), used=used, returned_kg=returned)
+    return result

@@ -1,6 +1,7 @@
 """Orders that share no coil with any others, and their coils, as the arrays that searches take."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -140,6 +141,26 @@ class Part:
         allowed = self.high[orders] * (1 + 2 * rules.SLACK) / self.strip_kg(orders, band)
         most = np.minimum(most, allowed).astype(np.int64)
         return most
+
+    def in_whole_strips(self, demand: Floats) -> Floats:
+        """What any plan that makes the demand makes at least, since its strips are whole."""
+        if self.partial:
+            return demand
+        return np.maximum(demand, self.least_strips(demand) * self._strip_range[0])
+
+    def least_strips(self, demand: Floats) -> Floats:
+        """The fewest strips of whole coils that make the demand."""
+        return np.ceil(demand * (1 - 2 * rules.SLACK) / self._strip_range[1])
+
+    @cached_property
+    def _strip_range(self) -> tuple[Floats, Floats]:
+        distinct, which = np.unique(self.sources, axis=0, return_inverse=True)
+        bands, every = np.append(self.bands, 0), slice(None)
+        least, most = (
+            extreme.reduceat(bands, distinct.ravel())[::2][which.ravel()]
+            for extreme in (np.minimum, np.maximum)
+        )
+        return self.strip_kg(every, least), self.strip_kg(every, most)
 
     def met(self, made: Floats) -> Flags:
         return made >= self.low * (1 - rules.SLACK)

@@ -26,12 +26,11 @@ class Unsuitable:
         grades = sorted(shown(shelves.coil(rows.start).grade) for rows in shelves.grades.values())
         self._grades = ", ".join(grades[:_GRADES_LISTED] + ["…"] * (len(grades) > _GRADES_LISTED))
 
-    def reason(self, order: Order) -> str:
+    def reason(self, order: Order, reach: Reach) -> str:
         shelves = self._shelves
         rows = shelves.grades.get(rules.grade_key(order.grade))
         if rows is None:
             return f"no such grade: no coil is {shown(order.grade)}. The coils are {self._grades}"
-        reach = shelves.reach(order)
         if reach.free == rows.stop:
             thickest = number(shelves.coil(rows[-1]).thickness or 0)
             return f"too thick: the thickest coil of its grade has {thickest} mm"

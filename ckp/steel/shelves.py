@@ -12,6 +12,9 @@ from ckp.steel import rules
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
 
+# Above any thickness that rolls to an order's, so that grade and thickness make one sorted key.
+_GRADE = 2**41
+
 
 class Reach(NamedTuple):
     """Rows from `free` have a strip's thickness, and those from `rolled` to `end` roll to it."""
@@ -48,35 +51,31 @@ class Shelves:
         self.stocked_rooms = np.where(self.counts > 0, self.rooms, 0)
         ends = np.cumsum(np.bincount(grades)).tolist()
         self.grades = dict(zip(numbers, map(range, [0, *ends], ends), strict=True))
-        self._kept = rules.kept_by_all_passes(plant)
-        self._reaches: dict[tuple[str | None, float | None], tuple[Reach, int, int]] = {}
+        self._row_grades = grades[rows]
 
     def coil(self, row: int) -> Coil:
         return self.coils[int(self.places[row])]
 
-    def reach(self, order: Order) -> Reach:
-        return self._looked_up(order)[0]
+    def reaches(self, orders: Sequence[Order]) -> Ints:
+        """For each order, the three figures of its `Reach`."""
+        numbers = {key: number for number, key in enumerate(self.grades)}
+        grades = np.array([numbers.get(rules.grade_key(order.grade), -1) for order in orders])
+        walls = in_micro([order.thickness for order in orders])
+        kept = rules.kept_by_all_passes(self.plant)
+        top, bottom = kept.denominator, kept.numerator
+        thickest = np.array([wall * top // bottom for wall in walls.tolist()])
+        ends = np.column_stack([walls, walls + 1, thickest + 1]) + _GRADE * grades[:, None]
+        reaches: Ints = (self.thicknesses + _GRADE * self._row_grades).searchsorted(ends)
+        return reaches
 
-    def sources(self, order: Order) -> range:
-        """The rows of the thicknesses that can give the order. Empty if no coil in stock can."""
-        reach, free_room, rolled_room = self._looked_up(order)
-        width = to_micro(order.width)
-        rolled = rules.intermediate_width(width, self.plant) <= rolled_room
-        start = reach.free if width <= free_room else reach.rolled
-        return range(start, reach.end if rolled else reach.rolled)
-
-    def _looked_up(self, order: Order) -> tuple[Reach, int, int]:
-        """The reach, and the most room in stock for a free strip and for an intermediate coil."""
-        key = order.grade, order.thickness
-        if key not in self._reaches:
-            rows = self.grades.get(rules.grade_key(order.grade), range(0))
-            wall = to_micro(order.thickness or 1)
-            thickest = wall * self._kept.denominator // self._kept.numerator
-            ends = self.thicknesses[rows.start : rows.stop].searchsorted(
-                [wall, wall + 1, thickest + 1]
-            )
-            reach = Reach(*(rows.start + end for end in ends.tolist()))
-            free = int(self.stocked_rooms[reach.free : reach.rolled].max(initial=0))
-            rolled = int(self.stocked_rooms[reach.rolled : reach.end].max(initial=0))
-            self._reaches[key] = reach, free, min(rolled, to_micro(self.plant.mill_max))
-        return self._reaches[key]
+    def sources(self, orders: Sequence[Order], reaches: Ints) -> list[range]:
+        """The rows of the thicknesses that can give each order. Empty if no coil in stock can."""
+        plant, widths = self.plant, in_micro([order.width for order in orders])
+        spans = np.maximum(widths + to_micro(plant.intermediate_loss), to_micro(plant.mill_min))
+        distinct, which = np.unique(reaches, axis=0, return_inverse=True)
+        rooms = np.maximum.reduceat(np.append(self.stocked_rooms, 0), distinct.ravel())
+        rooms = (rooms.reshape(-1, 3)[:, :2] * (np.diff(distinct) > 0))[which.ravel()]
+        rolled = spans <= np.minimum(rooms[:, 1], to_micro(plant.mill_max))
+        starts = np.where(widths <= rooms[:, 0], reaches[:, 0], reaches[:, 1])
+        ends = np.where(rolled, reaches[:, 2], reaches[:, 1])
+        return list(map(range, starts.tolist(), ends.tolist()))

@@ -48,3 +48,34 @@ def random_plant(seed):
         max_strips=rng.choice([None, None, 2]),
     )
     return orders, coils, plant
+
+
+def tiny_plant(seed):
+    """So small that every plan can be tried. Light and heavy coils meet narrow windows."""
+    rng = random.Random(f"tiny{seed}")
+    coils = [
+        Coil(
+            f"C{index}",
+            width=rng.choice([800, 1000]),
+            thickness=rng.choice([2.0, 2.0, 2.5]),
+            kg=rng.choice([2000, 3000, 3100, 9000]),
+            count=rng.randint(1, 2),
+            cost_per_kg=rng.choice([1, 1, 1, 0.9, 0]),
+        )
+        for index in range(rng.randint(2, 3))
+    ]
+    orders = []
+    for index in range(rng.randint(2, 3)):
+        width = rng.choice([205, 220, 260, 310, 430])
+        kg = sum(width * coil.kg / coil.width for coil in rng.choices(coils, k=rng.randint(1, 3)))
+        amount = rng.choice([{"kg": kg}, {"kg": 0.97 * kg}, {"kg": kg}, {"strips": 2}])
+        thickness, over = rng.choice([2.0, 2.0, 1.5]), rng.choice([0, 10, 60])
+        orders.append(Order(f"O{index}", width=width, thickness=thickness, over=over, **amount))
+    plant = Plant(
+        mill_min=rng.choice([154, 300]),
+        max_pieces=rng.choice([None, None, 3]),
+        max_strips=rng.choice([None, None, 1]),
+        min_leftover=rng.choice([None, None, 200]),
+        leftover_share=rng.choice([0.5, 1]),
+    )
+    return orders, coils, plant

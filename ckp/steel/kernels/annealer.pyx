@@ -13,7 +13,7 @@ from ckp.steel.kernels.records cimport (
 import numpy as np
 
 cdef i64 WORK_OF_A_MOVE = 30
-cdef int COILS_COMPARED = 6
+cdef int COILS_COMPARED = 8, COILS_AT_A_GLANCE = 64
 # Weights are looked at once in so many moves for each order and each run.
 cdef i64 MOVES_BETWEEN_WEIGHINGS = 20
 cdef double HEAVIEST_WEIGHT = 10_000
@@ -273,10 +273,13 @@ cdef bint _extend(ShopFloor floor, int order) noexcept nogil:
     cdef int _try, kind, best_kind = NONE
     cdef u64 seed, best_seed = 0
     for _try in range(COILS_COMPARED):
-        kind = find_coil(floor, order, floor.kind_count, True)
-        spend(floor.clock, 20 * WORK_OF_A_MOVE + floor.kind_count // 8)
+        kind = find_coil(floor, order, COILS_AT_A_GLANCE, True)
+        spend(floor.clock, 20 * WORK_OF_A_MOVE)
+        if kind == NONE and best_kind == NONE and _try == COILS_COMPARED - 1:
+            kind = find_coil(floor, order, floor.kind_count, True)
+            spend(floor.clock, floor.kind_count)
         if kind == NONE:
-            break
+            continue
         seed = floor.seed
         worth = _worth(floor) if open_run(floor, order, kind) else 0
         if worth > best:

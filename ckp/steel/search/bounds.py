@@ -6,6 +6,7 @@ in an LP can make a bound false.
 """
 
 import math
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -16,9 +17,7 @@ from ckp.base.fields import MICRO
 from ckp.base.grid import Floats
 from ckp.steel.part import Part
 from ckp.steel.rules import SLACK
-from ckp.steel.search.program import Program
-
-MOST_KINDS_FOR_WHOLE_COILS = 150
+from ckp.steel.search.program import LEAST_ENTRY, Program
 
 
 class Valuation(NamedTuple):
@@ -34,12 +33,12 @@ class Valuation(NamedTuple):
     gross: bool
     with_leftover: Floats | None = None
 
-    def owed(self, demand: Floats) -> float:
-        return float(self.prices @ demand) * (1 - SLACK)
+    def owed(self, part: Part, demand: Floats) -> float:
+        return float(self.prices @ part.in_whole_strips(demand)) * (1 - SLACK)
 
     def spare(self, part: Part, demand: Floats) -> float:
         """Of a gross valuation: a figure below 0 proves that the stock cannot make the demand."""
-        return float(self.values @ part.counts) - self.owed(demand)
+        return float(self.values @ part.counts) - self.owed(part, demand)
 
 
 def by_weight(part: Part) -> Valuation:
@@ -51,12 +50,13 @@ def by_weight(part: Part) -> Valuation:
 def lagrangian(part: Part, valuation: Valuation, demand: Floats) -> float:
     """The demand's value, less what each coil could gain, at the best scale of the prices."""
     offers = _offers(part, valuation)
-    owed = valuation.owed(demand)
+    owed = valuation.owed(part, demand)
     scale = _best_scale(part, offers, owed)
-    if not valuation.gross:
-        scale = min(scale, 1)
-    gains = np.max([scale * values - costs for values, costs in offers], axis=0)
-    return max(0.0, scale * owed - float(part.counts @ np.maximum(gains, 0)))
+    bound = 0.0
+    for each in [scale] if valuation.gross else [min(scale, 1), 1]:
+        gains = np.max([each * values - costs for values, costs in offers], axis=0)
+        bound = max(bound, each * owed - float(part.counts @ np.maximum(gains, 0)))
+    return bound
 
 
 def _offers(part: Part, valuation: Valuation) -> list[tuple[Floats, Floats]]:
@@ -87,22 +87,40 @@ def _best_scale(part: Part, offers: list[tuple[Floats, Floats]], owed: float) ->
 
 def in_whole_coils(
     part: Part, valuations: Sequence[Valuation], demand: Floats, program: Program, seconds: float
-) -> float:
-    """The cheapest whole coils that hold the demand's value under every valuation."""
-    kinds = len(part.counts)
-    if part.partial or part.refunding or kinds > MOST_KINDS_FOR_WHOLE_COILS:
-        return 0.0
-    owed = np.array([valuation.owed(demand) for valuation in valuations])
-    rows = program.add_rows(owed / part.price, np.full(len(owed), np.inf))
-    values = np.array([valuation.values for valuation in valuations]) / part.price
-    for kind in range(kinds):
-        cost = part.costs[kind] / part.price
-        program.add_column(cost, part.counts[kind], rows, values[:, kind], whole=True)
-    if part.rollable.any():
-        # What is paid for rolling makes up for the rolling that the net values leave out.
-        program.add_column(1, np.inf, rows, np.array([not v.gross for v in valuations], float))
-    program.solve(seconds)
-    return max(0.0, program.bound * part.price) if math.isfinite(program.bound) else 0.0
+) -> tuple[float, Floats | None]:
+    """The cheapest whole coils that hold the demand's value under every valuation.
+
+    Returns a bound, and how many of each kind if the search for them ended. There are no refunds.
+    """
+    owed = np.array([valuation.owed(part, demand) for valuation in valuations])
+    values = np.array([valuation.values for valuation in valuations])
+    scales = np.maximum(owed, values.max(axis=1)) + part.price
+    rows = program.add_rows(owed / scales, np.full(len(owed), np.inf))
+    # Raising an entry only weakens the bound, whereas HiGHS would take a tiny one for 0.
+    entries = np.maximum(values / scales[:, None], LEAST_ENTRY)
+    for kind, count in enumerate(part.counts):
+        program.add_column(part.costs[kind] / part.price, count, rows, entries[:, kind], whole=True)
+    # What is paid for rolling makes up for the rolling that the net values leave out.
+    net = np.flatnonzero([not valuation.gross for valuation in valuations])
+    paid = np.maximum(part.price / scales[net], LEAST_ENTRY)
+    least = program.add_rows(np.array([_least_rolling(part, demand)]), np.array([np.inf]))
+    program.add_column(1, np.inf, np.append(rows[net], least), np.append(paid, part.price))
+    counts = program.values() if program.solve(seconds) else None
+    bound = max(0.0, program.bound * part.price) if math.isfinite(program.bound) else 0.0
+    return bound, None if counts is None else np.rint(counts[:-1])
+
+
+def _least_rolling(part: Part, demand: Floats) -> float:
+    """The strips of a wall that no coil has must fill a whole number of intermediate coils."""
+    strips, cost = part.least_strips(demand), 0.0
+    for wall in set(part.walls.tolist()).difference(part.thicknesses.tolist()):
+        orders = np.flatnonzero(part.walls == wall)
+        counts = list(map(int, strips[orders]))
+        width = sum(map(operator.mul, counts, part.widths[orders].tolist()))
+        coils = max(-(-width // (part.widest - part.loss)), -(-sum(counts) // part.max_strips))
+        nearest = int(part.thicknesses.searchsorted(wall))
+        cost += coils * part.passes(nearest, orders[:1])[0] * part.plant.rolling_cost
+    return cost
 
 
 def cost_step(part: Part) -> float:

@@ -69,7 +69,9 @@ class Crew:
                 steps, size = tasks[place]
                 start = time.monotonic()
                 for _ in steps:
-                    if (seconds := time.monotonic() - start) > SECONDS_A_TURN:
+                    # Every task takes its first step before any takes a second.
+                    seconds = time.monotonic() - start + SECONDS_A_TURN / 1000
+                    if seconds > SECONDS_A_TURN or not spent or self.left() <= 0:
                         with self._lock:
                             heapq.heappush(self._queue, (spent + seconds / size(), place))
                         break

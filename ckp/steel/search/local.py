@@ -18,7 +18,7 @@ from ckp.steel.search.schedule import Schedule
 SECONDS_A_SLICE = 0.03
 CLIMATES_A_ROUND = 100
 LEAST_MOVES_A_SLICE = 1000
-SECONDS_TO_BUILD = 0.25
+SECONDS_TO_BUILD = 0.4
 SECONDS_TO_TOP_UP = 0.05
 # Bundles over all runs, at 72 bytes each, unless that leaves a run fewer than the least.
 BUNDLES, LEAST_BUNDLES = 1_000_000, 32

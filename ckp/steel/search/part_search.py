@@ -22,6 +22,8 @@ from ckp.steel.search.standing import Standing
 # The moves of the first round for each order, and how many times longer each later round is.
 FIRST_MOVES, GROWTH = 3000, 3
 LEAST_MOVES = 10_000
+# The attempt to meet all the orders gets so many times the moves of those to meet some of them.
+ALL_AT_ONCE = 8
 # While an order may still be met, everything else gets this share of the moves.
 ASIDE = 1 / 8
 # The most of the time that is left for one pass over the orders that are not met.
@@ -60,6 +62,8 @@ class PartSearch:
                 yield from self._relax()
             if not standing.proven:
                 yield from self._save(aside * moves)
+            if not standing.proven:
+                yield from self.prover.count_coils(self._goal(standing.demand))
             if not standing.proven:
                 self.offer((yield from self.prover.cheapest()))
             if standing.proven and self.prover.served() and not self._waiting():
@@ -109,7 +113,7 @@ class PartSearch:
         come before the others of their priority.
         """
         part, standing = self.part, self.standing
-        if (yield from self._meet(standing.hopeful, standing.best.draft, moves)):
+        if (yield from self._meet(standing.hopeful, standing.best.draft, ALL_AT_ONCE * moves)):
             return
         end = time.monotonic() + CHOOSING_SHARE * self.left()
         met, witness = standing.met, standing.best.draft
@@ -153,7 +157,7 @@ class PartSearch:
         yield (start := local.completed(start, goal))
         if not self.part.partial:
             seconds = CHOOSING_SHARE * self.left()
-            quick = min(moves, FIRST_MOVES * len(goal.low))
+            quick = min(moves, 2 * FIRST_MOVES * len(goal.low))
             yield (
                 yield from local.anneal(start, goal, climate, quick, seconds=seconds, any_plan=True)
             )[0]

@@ -15,10 +15,11 @@ from ckp.steel.runs import Outcome, Runs
 from ckp.steel.search.crew import Crew
 from ckp.steel.search.dealing import dealt
 from ckp.steel.search.part_search import PartSearch
-from ckp.steel.shelves import Shelves
+from ckp.steel.shelves import Reach, Shelves
 
-# What it takes to turn a search into a plan, in seconds, with room for a slower machine.
+# What it takes to turn a search into a plan, in seconds, at the usual pace and with room to spare.
 SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 6e-6, 4e-5, 1.5e-4, 5e-4
+SECONDS_TO_SHELVE_A_ROW = 2.5e-6
 # Even with no time at all, the search gets this long for a first plan.
 LEAST_SECONDS = 0.25
 # A part that has not yet met its orders gets so many times its share of the time.
@@ -32,10 +33,19 @@ class Division:
         self, orders: Sequence[Order], coils: Sequence[Coil], plant: Plant, partial: bool
     ) -> None:
         self.orders, self.partial = orders, partial
+        start, self.rows = time.monotonic(), len(orders) + len(coils)
         self.shelves = shelves = Shelves(coils, plant)
-        sources = dict(enumerate(map(shelves.sources, orders)))
+        seconds = (time.monotonic() - start) / SECONDS_TO_SHELVE_A_ROW
+        # How many times slower than usual this machine is just now. A short list cannot tell.
+        self.pace = min(max(1, seconds / max(len(coils), 5000)), 5)
+        reaches = shelves.reaches(orders)
+        sources = dict(enumerate(shelves.sources(orders, reaches)))
         why = reasons.Unsuitable(shelves)
-        self.unsuitable = {p: why.reason(orders[p]) for p, rows in sources.items() if not rows}
+        self.unsuitable = {
+            place: why.reason(orders[place], Reach(*reaches[place].tolist()))
+            for place, rows in sources.items()
+            if not rows
+        }
         self.members = split({place: rows for place, rows in sources.items() if rows})
         self._parts: dict[int, Part] = {}
 
@@ -51,10 +61,9 @@ class PlantSearch:
         self.searches: dict[int, PartSearch] = {}
         seconds = max(seconds, LEAST_SECONDS)
         self._crew = Crew(start + seconds, lambda: self.reserved)
-        rows = len(division.orders) + len(division.shelves.coils)
-        self.reserved = min(rows * SECONDS_A_ROW, seconds / 4)
+        self.reserved = min(division.pace * division.rows * SECONDS_A_ROW, seconds / 2)
         # A plan must not grow beyond what can be written out in time.
-        lots = min(0.7 * seconds / (SECONDS_A_LOT + SECONDS_A_RUN), 1e7)
+        lots = min(seconds / division.pace / (SECONDS_A_LOT + SECONDS_A_RUN), 1e7)
         self._lots_a_row = lots / max(1, sum(len(m.orders) + len(m.rows) for m in division.members))
 
     @property
@@ -95,9 +104,9 @@ class PlantSearch:
         for _ in search.steps():
             best = search.standing.best
             needed = SECONDS_A_LOT * len(best.draft.lots) + SECONDS_A_RUN * best.setups[0]
-            if needed + SECONDS_A_PART > reserved:
-                self.reserved += needed + SECONDS_A_PART - reserved
-                reserved = needed + SECONDS_A_PART
+            needed = self.division.pace * (needed + SECONDS_A_PART)
+            self.reserved += needed - reserved
+            reserved = needed
             yield
 
     def _progress(self) -> Progress:

@@ -11,8 +11,10 @@ from ckp.planning.lp.highs import library, new_model
 
 # Far below rules.SLACK: rows are scaled to about 1, so a solution's quantities meet their windows.
 FEASIBLE = 1e-9
-# HiGHS refuses to ask more of an integer program.
+# How far from a whole number a count may be. With less, HiGHS meets numerical trouble.
 WHOLE = 1e-8
+# HiGHS drops the entries of a matrix that are not above 1e-9.
+LEAST_ENTRY = 2e-9
 
 
 class Program:

@@ -13,16 +13,22 @@ from ckp.steel.rules import PROVEN, SLACK
 from ckp.steel.runs import Cut
 from ckp.steel.search.bounds import in_whole_coils
 from ckp.steel.search.draft import Draft
+from ckp.steel.search.listing import all_patterns, without_dearer
 from ckp.steel.search.local import Goal
-from ckp.steel.search.patterns import PatternProgram, all_patterns, refitted
+from ckp.steel.search.patterns import PatternProgram, refitted
 from ckp.steel.search.program import Program
-from ckp.steel.search.relaxation import SHORTAGE, ClassLP
+from ckp.steel.search.relaxation import MOST_EXACT_KINDS, SHORTAGE, ClassLP
 from ckp.steel.search.standing import Standing
 
 # The most of the time that is left for one go at the LP, and for one integer program.
 LP_SHARE, INTEGER_SHARE = 0.3, 0.3
 # An integer program gets this much time, and twice as much after each time that it runs out.
 FIRST_SECONDS = 0.25
+MOST_KINDS_COUNTED = 100
+# The sizes of listing to try, one after another, for a part of few orders. Others get the first.
+LISTINGS, FEW_ORDERS, MOST_LISTED = (4000, 40_000), 8, 20_000
+# The time allowed for listing a pattern, and the time that must be left to make use of one.
+SECONDS_TO_LIST, SECONDS_A_COLUMN = 1e-4, 1e-4
 # A kg of an order that need not be met costs the LP this share of one that must, times its reward.
 OPTIONAL = 0.05
 
@@ -38,6 +44,10 @@ class Prover:
         # What has been worked out to the end, so that it is not done again.
         self._bounded: Floats | None = None
         self._served: Flags | None = None
+        self._counted: set[tuple[bytes, bytes]] = set()
+        self._columns: list[tuple[Cut, int]] | None = None
+        self._listings = iter(LISTINGS if len(self._part.low) <= FEW_ORDERS else LISTINGS[:1])
+        # Set while the LP is too slow to be of use in choosing orders.
         self._slow = False
 
     @cached_property
@@ -45,14 +55,14 @@ class Prover:
         return ClassLP(self._part, self._left)
 
     @cached_property
-    def _columns(self) -> list[tuple[Cut, int]] | None:
-        return all_patterns(self._part, self._standing.high)
+    def _paid_lp(self) -> ClassLP:
+        return ClassLP(self._part, self._left, paid=True)
 
     def relax(self, goal: Goal) -> Generator[None, None, Draft | None]:
         """The LP's plan for a goal. If it lacks what is required, that may become a proof."""
         if self._slow:
             return None
-        yield from self._solve(goal)
+        yield from self._solve(self._lp, goal)
         lp = self._lp
         if lp.prices is not None and lp.lacking.max() > SLACK:
             valuation = yield from lp.valuation(lp.prices, gross=True)
@@ -65,27 +75,45 @@ class Prover:
         if self._bounded is not None and np.allclose(self._bounded, goal.low, PROVEN, 0):
             return None
         standing, lp = self._standing, self._lp
-        yield from self._solve(goal)
+        yield from self._solve(lp, goal)
         if lp.solved:
             self._bounded = goal.low
+        gross = not (self._part.rollable.any() or self._part.refunding)
         for prices in lp.best_prices():
-            standing.add_valuation(
-                (
-                    yield from lp.valuation(
-                        prices, not self._part.rollable.any() and not self._part.refunding
-                    )
-                )
-            )
-        if not standing.proven:
-            bound = in_whole_coils(
-                self._part, standing.valuations, goal.low, Program(self._left), FIRST_SECONDS / 2
-            )
-            standing.add_bound(bound)
+            standing.add_valuation((yield from lp.valuation(prices, gross)))
         return self.refit(lp.draft(), goal)
 
-    def _solve(self, goal: Goal) -> Iterator[None]:
+    def count_coils(self, goal: Goal) -> Iterator[None]:
+        """Raise the bound by what it costs that coils are whole (Benders' decomposition).
+
+        Take the cheapest coils that no valuation rules out. If the LP cannot meet the demand from
+        them, or only with more rolling than was counted, its prices give a valuation that says so.
+        """
+        part, standing = self._part, self._standing
+        if part.partial or part.refunding or len(part.counts) > MOST_KINDS_COUNTED or self._slow:
+            return
+        end = time.monotonic() + self._seconds
+        while not standing.proven and time.monotonic() < end:
+            bound, counts = in_whole_coils(
+                part, standing.valuations, goal.low, Program(self._left), end - time.monotonic()
+            )
+            standing.add_bound(bound)
+            if counts is None or standing.proven or len(counts) > MOST_EXACT_KINDS:
+                return
+            if (tried := (counts.tobytes(), goal.low.tobytes())) in self._counted:
+                return
+            self._counted.add(tried)
+            lp = self._paid_lp
+            lp.restock(counts)
+            yield from self._solve(lp, goal)
+            if lp.solved and lp.prices is not None:
+                gross = bool(lp.lacking.max() > SLACK)
+                standing.add_valuation((yield from lp.valuation(lp.prices, gross)))
+
+    def _solve(self, lp: ClassLP, goal: Goal) -> Iterator[None]:
         end = time.monotonic() + LP_SHARE * self._left()
-        for _ in self._lp.solve(goal.low, goal.high, _penalties(goal)):
+        low = np.minimum(self._part.in_whole_strips(goal.low), goal.high)
+        for _ in lp.solve(low, goal.high, _penalties(goal)):
             if time.monotonic() > end:
                 break
             yield
@@ -145,11 +173,20 @@ class Prover:
         return model.draft()
 
     def _model(self, low: Floats, high: Floats) -> PatternProgram | None:
-        if self._left() <= 0 or not self._columns:
+        if self._columns is None and self._left() > 0:
+            self._columns = self._listed(next(self._listings, 0))
+        if not self._columns or self._left() < SECONDS_A_COLUMN * len(self._columns):
             return None
         wanted = high > 0
         columns = [(c, k) for c, k in self._columns if all(wanted[o] for o in c.strip_counts())]
         return PatternProgram(self._part, columns, low, high, self._left) if columns else None
+
+    def _listed(self, most: int) -> list[tuple[Cut, int]] | None:
+        part, seconds = self._part, min(SECONDS_TO_LIST * most, INTEGER_SHARE * self._left())
+        columns = all_patterns(part, self._standing.high, most, seconds) if most else None
+        if columns and not (self._standing.setup_cost or part.refunding):
+            columns = without_dearer(columns, part)
+        return columns if columns and len(columns) <= MOST_LISTED else None
 
     def _run(self, model: PatternProgram, cutoff: float = math.inf) -> bool:
         done = model.program.solve(min(self._seconds, INTEGER_SHARE * self._left()), cutoff)

@@ -66,10 +66,14 @@ def _summary(part: Part, kinds: Ints) -> CoilClass:
 
 
 class ClassLP:
-    """A row for each order, scaled by its least, and one for each class. Costs are in kg."""
+    """A row for each order, scaled by its least, and one for each class. Costs are in kg.
 
-    def __init__(self, part: Part, left: Callable[[], float]) -> None:
-        self._part, self._classes = part, classes_of(part)
+    If the coils are `paid` for already, only the rolling is left to minimise.
+    """
+
+    def __init__(self, part: Part, left: Callable[[], float], paid: bool = False) -> None:
+        self._part = part
+        self._classes = [each._replace(cost=0) if paid else each for each in classes_of(part)]
         self._pricer, self._program = CoilPricer(part, left), Program(left)
         counts = np.array([each.coils for each in self._classes])
         self._orders = self._program.add_rows(np.zeros(len(part.low)), part.high / part.low)
@@ -85,6 +89,11 @@ class ClassLP:
     def lacking(self) -> Floats:
         """The share of each order's least that the last solution does not make."""
         return self._values[: len(self._orders)]
+
+    def restock(self, counts: Floats) -> None:
+        """Allow only so many coils of each kind."""
+        coils = np.array([counts[each.kinds].sum() for each in self._classes])
+        self._program.set_rows(self._stock, np.zeros(len(coils)), coils)
 
     def solve(self, low: Floats, high: Floats, penalties: Floats) -> Iterator[None]:
         """Generate columns, pausing often. `penalties` are for a kg that is not made."""

@@ -122,7 +122,7 @@ class Standing:
         blocked = ~self.hopeful
         for valuation in self.valuations:
             if valuation.gross:
-                owed = valuation.prices * part.low * (1 - SLACK)
+                owed = valuation.prices * part.in_whole_strips(part.low) * (1 - SLACK)
                 ahead = np.cumsum(np.bincount(levels, owed * met))[levels]
                 blocked |= ahead + owed > valuation.values @ part.counts
         for orders in self.refuted:
