@@ -31,6 +31,7 @@ cdef class ShopFloor:
     cdef int replaced[2]    # the run that each side stands for, or NONE for a new one
     cdef Transfer transfers[MOST_TRANSFERS]
     cdef int side_count, transfer_count
+    cdef int new_lots       # less those that it empties
     cdef int* touched
     cdef int touched_count
 
@@ -54,6 +55,7 @@ cdef class ShopFloor:
     cdef void close(self, int run) noexcept nogil
     cdef void book(self, int order, double made) noexcept nogil
     cdef void enter(self, const KnifeRun* run, int sign) noexcept nogil
+    cdef int lot_of(self, const KnifeRun* run, int kind) noexcept nogil
     cdef void give(self, int run, int kind, double length) noexcept nogil
     cdef void drop_lot(self, int lot) noexcept nogil
     cdef void drop_run(self, int run) noexcept nogil

@@ -14,6 +14,8 @@ from ckp.steel.kernels.tally cimport Tallied, tally
 
 # The lots of a run to look through for one of the same kind.
 cdef int LOTS_SEARCHED = 16
+# What a lot of a partial run weighs, in temperatures. For free, coils would crumble into slivers.
+cdef double CRUMBLING = 2.5
 
 
 cdef inline double _eased(double kg, double softness) noexcept nogil:
@@ -136,7 +138,7 @@ cdef class ShopFloor:
         for i in range(self.touched_count):
             self.orders[self.touched[i]].change = 0
             self.orders[self.touched[i]].touched = False
-        self.side_count = self.transfer_count = self.touched_count = 0
+        self.side_count = self.transfer_count = self.touched_count = self.new_lots = 0
 
     cdef KnifeRun* edit(self, int run) noexcept nogil:
         cdef KnifeRun* side = &self.sides[self.side_count]
@@ -174,6 +176,7 @@ cdef class ShopFloor:
             _weigh(run, &self.kinds[kind], -length, self.mill.band)
             if length == self.lots[lot].length:
                 run.lots -= 1
+                self.new_lots -= 1
                 if self.kinds[kind].room == run.room:
                     run.room = self.narrowest(giver)
         if side == STOCK:
@@ -184,6 +187,7 @@ cdef class ShopFloor:
             return False
         _weigh(run, &self.kinds[kind], length, self.mill.band)
         run.lots += 1
+        self.new_lots += self.mill.partial and self.lot_of(run, kind) == NONE
         run.room = min(run.room, self.kinds[kind].room)
         return self.kinds[kind].gauge == run.gauge
 
@@ -306,6 +310,8 @@ cdef class ShopFloor:
                 lots -= run.lots
         if lots > self.most_lots:
             return INFINITY
+        if self.mill.partial:
+            total += CRUMBLING * self.climate.temperature * self.new_lots
         for i in range(self.touched_count):
             order = &self.orders[self.touched[i]]
             if order.change:
@@ -403,16 +409,20 @@ cdef class ShopFloor:
         self.cost += sign * run.cost
         self.faults += sign * (run.used > run.room)
 
+    cdef int lot_of(self, const KnifeRun* run, int kind) noexcept nogil:
+        cdef int _step, lot = run.first_lot
+        for _step in range(LOTS_SEARCHED):
+            if lot == NONE or self.lots[lot].kind == kind:
+                return lot
+            lot = self.lots[lot].after
+        return NONE
+
     cdef void give(self, int run, int kind, double length) noexcept nogil:
         """Add coils to a run's list. Its totals are the caller's."""
-        cdef int _step, first = self.runs[run].first_lot, lot = first
-        for _step in range(LOTS_SEARCHED):
-            if lot == NONE:
-                break
-            if self.lots[lot].kind == kind:
-                self.lots[lot].length += length
-                return
-            lot = self.lots[lot].after
+        cdef int first = self.runs[run].first_lot, lot = self.lot_of(&self.runs[run], kind)
+        if lot != NONE:
+            self.lots[lot].length += length
+            return
         self.lots[self.lot_count] = Lot(length, kind, run, NONE, first)
         if first != NONE:
             self.lots[first].before = self.lot_count

@@ -176,7 +176,7 @@ cdef bint _resize(ShopFloor floor, int lot) noexcept nogil:
     if _one_in(floor, 3) and not (_recut(floor, run) and run.size):
         return False
     if floor.mill.partial and not _one_in(floor, 8):
-        length = _landing(floor, run)
+        length = _landing(floor, run) * (1 if _one_in(floor, 2) else uniform(&floor.seed))
     if length < 0 or (length == 0 and _one_in(floor, 2)):
         length = min(-length, held.length) if length else _some(floor, held.length)
         if held.length - length < floor.mill.slack * held.length:
@@ -286,6 +286,8 @@ cdef bint propose(ShopFloor floor) noexcept nogil:
     if floor.run_count == 0 or choice < 1:
         return _new_run(floor)
     cdef int run = below(&floor.seed, floor.run_count), lot = below(&floor.seed, floor.lot_count)
+    if floor.mill.partial and _one_in(floor, 5):
+        return _resize(floor, lot)
     if choice < 21:
         return _recut(floor, floor.edit(run))
     if choice < 25:

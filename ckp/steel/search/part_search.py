@@ -13,6 +13,7 @@ import numpy as np
 from ckp.base.grid import Floats
 from ckp.steel import reasons
 from ckp.steel.part import Flags, Part
+from ckp.steel.rules import SLACK
 from ckp.steel.search import schedule
 from ckp.steel.search.draft import Draft
 from ckp.steel.search.local import Goal, LocalSearch
@@ -28,6 +29,10 @@ ALL_AT_ONCE = 8
 ASIDE = 1 / 8
 # The most of the time that is left for one pass over the orders that are not met.
 CHOOSING_SHARE = 0.4
+# The most of the time that is left for one round of saving.
+SAVING_SHARE = 0.85
+# A round is the last if less time is left than so many times the round before took.
+LAST_ROUND = 10
 # Where in the schedule a round starts if it is to keep most of its plan.
 GENTLE = 0.65
 
@@ -80,6 +85,8 @@ class PartSearch:
 
     def wrap_up(self) -> None:
         """Take what a round that was cut short had found."""
+        if self.part.partial and self.settled:
+            return  # it may have begun many coils, which only `refit` would gather up
         for draft in self.local.unclaimed():
             self.standing.offer(self.local.judged(draft, self.standing.high))
 
@@ -197,20 +204,26 @@ class PartSearch:
     def _save(self, moves: float) -> Iterator[None]:
         """One round from hot to cold, and a gentle one. The last takes all the time there is."""
         start = time.monotonic()
-        if self.left() < GROWTH * (GROWTH + 1) * self._round_seconds * 0.7 and not self._waiting():
+        if self.left() < LAST_ROUND * self._round_seconds and not self._waiting():
             moves = math.inf
-        yield from self._anneal(self.standing.best.draft, 0, moves, 0.9 * self.left())
+        yield from self._anneal(self.standing.best.draft, 0, moves)
         if not self.standing.proven:
             yield from self._anneal(self.standing.best.draft, GENTLE, moves / 8)
         self._round_seconds = time.monotonic() - start
 
-    def _anneal(
-        self, draft: Draft, start: float, moves: float, seconds: float = math.inf
-    ) -> Iterator[None]:
-        goal = self._goal(self.standing.demand)
-        climate = schedule.saving(self.part, self._setup, start)
-        found = yield from self.local.anneal(draft, goal, climate, moves, seconds=seconds)
-        self.offer(*(self.prover.refit(draft, goal) for draft in found))
+    def _anneal(self, draft: Draft, start: float, moves: float) -> Iterator[None]:
+        part, goal, before = self.part, self._goal(self.standing.demand), self.standing.best
+        climate = schedule.saving(part, self._setup, start)
+        *best, last = yield from self.local.anneal(
+            draft, goal, climate, moves, seconds=SAVING_SHARE * self.left()
+        )
+        self.offer(*(self.prover.refit(draft, goal) for draft in (*best, last)))
+        valid = (self.local.judged(last, goal.high).made >= goal.low * (1 - SLACK)).all()
+        if not valid and (self.standing.best is before or not best):
+            mended = yield from self.local.anneal(
+                last, goal, schedule.mending(part, self._setup), moves / 3, seconds=self.left() / 2
+            )
+            self.offer(self.prover.refit(mended[0], goal))
 
     def _tidy(self) -> Iterator[None]:
         """Among plans of the least cost, look for one with fewer set-ups."""

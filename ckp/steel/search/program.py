@@ -15,6 +15,12 @@ FEASIBLE = 1e-9
 WHOLE = 1e-8
 # HiGHS drops the entries of a matrix that are not above 1e-9.
 LEAST_ENTRY = 2e-9
+# On more columns, presolve can run far past the time limit.
+MOST_PRESOLVED = 300
+_HEURISTICS = [
+    f"mip_heuristic_run_{name}"
+    for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+]
 
 
 class Program:
@@ -59,7 +65,11 @@ class Program:
         # An LP's limit is compared with the time of all the model's runs together.
         self._options(time_limit=seconds + (0 if self._integer else highs.getRunTime()))
         if self._integer:
-            self._options(objective_bound=cutoff)
+            presolve = "on" if self.columns <= MOST_PRESOLVED else "off"
+            self._options(objective_bound=cutoff, presolve=presolve)
+        if cutoff < math.inf:
+            # The plan behind the cutoff is nearly always the best, so all time goes to the proof.
+            self._options(mip_heuristic_effort=0.0, **dict.fromkeys(_HEURISTICS, False))
         highs.run()
         status = highs.getModelStatus()
         self.timed_out = status in (statuses.kTimeLimit, statuses.kInterrupt)

@@ -25,7 +25,8 @@ LP_SHARE, INTEGER_SHARE = 0.3, 0.3
 # An integer program gets this much time, and twice as much after each time that it runs out.
 FIRST_SECONDS = 0.25
 MOST_KINDS_COUNTED = 100
-# The sizes of listing to try, one after another, for a part of few orders. Others get the first.
+# The sizes of listing to try, one after another, for a part of few orders and no set-up cost.
+# Any other part gets only the first.
 LISTINGS, FEW_ORDERS, MOST_LISTED = (4000, 40_000), 8, 20_000
 # The time allowed for listing a pattern, and the time that must be left to make use of one.
 SECONDS_TO_LIST, SECONDS_A_COLUMN = 1e-4, 1e-4
@@ -46,7 +47,8 @@ class Prover:
         self._served: Flags | None = None
         self._counted: set[tuple[bytes, bytes]] = set()
         self._columns: list[tuple[Cut, int]] | None = None
-        self._listings = iter(LISTINGS if len(self._part.low) <= FEW_ORDERS else LISTINGS[:1])
+        small = len(self._part.low) <= FEW_ORDERS and not standing.setup_cost
+        self._listings = iter(LISTINGS if small else LISTINGS[:1])
         # Set while the LP is too slow to be of use in choosing orders.
         self._slow = False
 

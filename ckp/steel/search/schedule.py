@@ -96,3 +96,15 @@ def saving(part: Part, setup: float, start: float) -> Schedule:
         )
 
     return climate
+
+
+def mending(part: Part, setup: float) -> Schedule:
+    """For a saving round that froze with faults, as narrow windows make it: warm again, and firm."""
+    end = saving(part, setup, 0)(1)
+
+    def climate(progress: float) -> Climate:
+        chosen = end.copy()
+        chosen["temperature"] = part.band * _between(3, 0.5, progress)
+        return chosen
+
+    return climate
