@@ -5,12 +5,12 @@ import statistics
 import time
 from collections.abc import Callable, Sequence
 
+from ckp.base.cores import cores
 from ckp.planning.result import Progress
 from ckp.steel.figures import build_plan
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
 from ckp.steel.result import SlittingPlan
-from ckp.steel.search.crew import cores
 from ckp.steel.search.plant_search import Division, PlantSearch
 
 # The set-up costs to compare, as multiples of about a twelfth of a coil's cost.

@@ -11,8 +11,8 @@ from tests.steel.cases import COIL, FREE, ROLLED, random_plant
 from tests.steel.checker import check
 
 
-def checked(orders, coils, plant=None, **options):
-    plan = ckp.slit(orders, coils, plant=plant, time_limit=0.3, **options)
+def checked(orders, coils, plant=None, seconds=60, **options):
+    plan = ckp.slit(orders, coils, plant=plant, time_limit=seconds, **options)
     check(json.loads(json.dumps(plan.to_dict())), orders, coils, plant or Plant(), **options)
     return plan
 
@@ -33,7 +33,7 @@ def test_known_answer_takes_one_coil_and_leaves_no_width():
 @pytest.mark.parametrize("partial", [False, True])
 @pytest.mark.parametrize("seed", range(60))
 def test_every_plan_keeps_the_rules_and_its_mass_balances(seed, partial):
-    plan = checked(*random_plant(seed), partial=partial, setup_cost=200 * (seed % 3))
+    plan = checked(*random_plant(seed), 0, partial=partial, setup_cost=200 * (seed % 3))
     parts = plan.strips_kg + plan.scrap_kg + plan.leftover_kg + plan.returned_kg
     assert parts == pytest.approx(plan.coils_kg)
 
@@ -120,6 +120,11 @@ def test_a_table_with_no_grade_takes_the_only_grade_of_the_other():
         (lambda: Order("A", width=100), "Give kg or strips"),
         (lambda: Order("A", width=100, kg=1, strips=1), "both given"),
         (lambda: Coil("C", width=float("nan"), kg=1), "width"),
+        (lambda: Order("A", width=100, min_kg=5, max_kg=4), "min_kg 5 is greater than max_kg 4"),
+        (lambda: Order("A", width=100, strips=1, max_kg=4), "max_kg and strips"),
+        (lambda: Order("A", width=100, kg=1, priority="high"), "priority must be a number"),
+        (lambda: Coil("C", width=100, kg=1, received="soon"), "received must be a date"),
+        (lambda: Plant(leftover_share=50), "from 0 to 1"),
         (lambda: Plant(mill_min=500), "greater than mill_max"),
         (lambda: Plant(pass_reduction=0.2), "per cent"),
         (lambda: Plant(total_reduction=0.6), "per cent"),
@@ -138,6 +143,8 @@ def test_bad_arguments_are_named(call, message):
         (lambda plan: plan["patterns"][0].update(coils=0.5), "run length"),
         (lambda plan: plan["patterns"][0]["intermediates"][0].update(thicknesses=[1.5]), "passes"),
         (lambda plan: plan.update(scrap_kg=359), "scrap_kg"),
+        (lambda plan: plan.update(setups=2), "setups"),
+        (lambda plan: plan["remaining_stock"].append({"count": 1, "kg": 1}), "remaining stock"),
         (lambda plan: plan.update(bound=1e9), "bound"),
     ],
 )

@@ -230,26 +230,32 @@ cdef void _read_pattern(
 
 
 cdef void _reweigh(ShopFloor floor) noexcept nogil:
-    """Faults that last grow dearer, and the other weights sink back towards 1."""
-    cdef double growth = floor.climate.growth
+    """Faults that last grow dearer, and the other weights sink back towards 1.
+
+    They balance where an order is at fault for the share of the time that the decay is of the
+    growth. That must be under one in all the orders, or no state would be without a fault.
+    """
+    cdef double growth = 1 + floor.climate.growth
+    cdef double decay = 1 - floor.climate.growth / (8 + floor.order_count)
+    cdef bint faulty
     cdef Demand* order
     cdef KnifeRun* run
     cdef int i
     for i in range(floor.order_count):
         order = &floor.orders[i]
-        order.weight = _next_weight(order.weight, growth, is_over(&floor.mill, order, order.made)
-                                    or (order.needy != NONE and not order.reward))
+        faulty = is_over(&floor.mill, order, order.made) or (
+            order.needy != NONE and not order.reward)
+        order.weight = _scaled(order.weight, growth if faulty else decay)
         order.penalty = floor.penalty(order, order.made)
     for i in range(floor.run_count):
         run = &floor.runs[i]
-        run.weight = _next_weight(run.weight, growth, run.used > run.room)
+        run.weight = _scaled(run.weight, growth if run.used > run.room else decay)
         if run.used > run.room:
             floor.measure(run)
 
 
-cdef inline double _next_weight(double weight, double growth, bint faulty) noexcept nogil:
-    return min(weight * (1 + growth), HEAVIEST_WEIGHT) if faulty else max(
-        weight * (1 - growth / 8), 1)
+cdef inline double _scaled(double weight, double factor) noexcept nogil:
+    return min(max(weight * factor, 1), HEAVIEST_WEIGHT)
 
 
 cdef double _worth(ShopFloor floor) noexcept nogil:

@@ -100,6 +100,7 @@ cdef class ShopFloor:
             self.orders[i].mark, self.orders[i].mm = mixed(widths[i]), in_mm(widths[i])
             self.orders[i].counted = counted[i]
             self.orders[i].first_kind, self.orders[i].end_kind = sources[i, 0], sources[i, 1]
+            self.orders[i].unrolled = floors[gauges[sources[i, 0]], 0] == walls[i]
         return 0
 
     cdef void clear(self) noexcept nogil:
@@ -210,7 +211,7 @@ cdef class ShopFloor:
 
     cdef bint measure(self, KnifeRun* run) noexcept nogil:
         """Work out a run's width, cost and penalty. False if it breaks a rule of the mill."""
-        cdef i64 pieces = 0, passes = 0, rolled = 0, width, spare
+        cdef i64 pieces = 0, passes = 0, rolled = 0, avoidable = 0, width, spare
         cdef const Bundle* bundle
         cdef int i
         run.used, run.mark = 0, mixed(~<u64>run.gauge)
@@ -222,6 +223,7 @@ cdef class ShopFloor:
                 if width > self.mill.widest or bundle.strips > self.mill.max_strips:
                     return False
                 rolled += 1
+                avoidable += self.orders[bundle.order[0]].unrolled
                 passes += bundle.passes
                 run.mark += mixed(-width)
             else:
@@ -231,7 +233,7 @@ cdef class ShopFloor:
         run.cost = run.steel + run.coils * passes * self.mill.rolling
         if self.mill.refunds and spare >= self.mill.min_leftover:
             run.cost -= run.refund * in_mm(spare)
-        run.penalty = self.climate.rolled * rolled * run.band[0]
+        run.penalty = self.climate.rolled * avoidable * run.band[0]
         if spare < 0:
             run.penalty += run.weight * self.climate.crowding * (
                 run.band[0] * in_mm(-spare) + self.climate.step)

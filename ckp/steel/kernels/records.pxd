@@ -38,6 +38,7 @@ cdef struct Demand:
     int first_kind, end_kind    # the coils of the thicknesses that can give it
     int needy               # its place in the list of orders that are short, or NONE
     bint touched
+    bint unrolled           # some coil has its thickness
 
 
 cdef struct Supply:

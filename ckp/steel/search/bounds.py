@@ -117,7 +117,9 @@ def _least_rolling(part: Part, demand: Floats) -> float:
         orders = np.flatnonzero(part.walls == wall)
         counts = list(map(int, strips[orders]))
         width = sum(map(operator.mul, counts, part.widths[orders].tolist()))
-        coils = max(-(-width // (part.widest - part.loss)), -(-sum(counts) // part.max_strips))
+        inside = part.widest - part.loss
+        most = min(part.max_strips, inside // int(part.widths[orders[0]]))
+        coils = max(-(-width // inside), -(-sum(counts) // most))
         nearest = int(part.thicknesses.searchsorted(wall))
         cost += coils * part.passes(nearest, orders[:1])[0] * part.plant.rolling_cost
     return cost

@@ -5,7 +5,6 @@ The kernels and HiGHS release the GIL, so the threads do run at once.
 
 import heapq
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -13,12 +12,6 @@ from collections.abc import Callable, Iterator, Sequence
 SECONDS_BETWEEN_REPORTS = 0.25
 # A thread stays with one task for this long, which keeps the switching cheap.
 SECONDS_A_TURN = 0.02
-
-
-def cores() -> int:
-    """The cores that this process may use."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 class Crew:
@@ -42,21 +35,23 @@ class Crew:
     ) -> None:
         """Each task comes with a function that gives its size. Ctrl-C ends the run early."""
         self._queue = [(0.0, place) for place in range(len(tasks))]
-        ended = [threading.Event() for _ in range(min(workers, len(tasks)))]
-        started = []
+        started = {}
         try:
-            for event in ended:
-                threading.Thread(target=self._work, args=(tasks, event), daemon=True).start()
-                started.append(event)
-            for event in started:
+            for _ in range(min(workers, len(tasks))):
+                event = threading.Event()
+                thread = threading.Thread(target=self._work, args=(tasks, event), daemon=True)
+                thread.start()
+                started[thread] = event
+            # An interrupted `join` can take a thread for ended, so this waits on events.
+            for event in started.values():
                 while not event.wait(SECONDS_BETWEEN_REPORTS):
                     report()
         except KeyboardInterrupt:
             self.interrupted = True
         finally:
             self._deadline = -math.inf
-            for event in started:
-                event.wait()
+            for thread in started:
+                thread.join()
         if self._error:
             raise self._error
 

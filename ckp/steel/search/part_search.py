@@ -23,6 +23,8 @@ from ckp.steel.search.standing import Standing
 # The moves of the first round for each order, and how many times longer each later round is.
 FIRST_MOVES, GROWTH = 3000, 3
 LEAST_MOVES = 10_000
+# The moves for each order that are tried before the LP is asked whether the orders can be met.
+QUICK = 6000
 # The attempt to meet all the orders gets so many times the moves of those to meet some of them.
 ALL_AT_ONCE = 8
 # While an order may still be met, everything else gets this share of the moves.
@@ -160,22 +162,27 @@ class PartSearch:
     def _attempts(self, goal: Goal, start: Draft, moves: float) -> Iterator[Draft | None]:
         """Drafts that may meet the goal, the cheap ones first, with None for a pause."""
         yield None
-        local, climate = self.local, schedule.meeting(self.part)
-        yield (start := local.completed(start, goal))
+        meeting, mending = schedule.meeting(self.part), schedule.mending(self.part, 0)
+        yield (start := self.local.completed(start, goal))
         if not self.part.partial:
-            seconds = CHOOSING_SHARE * self.left()
-            quick = min(moves, 2 * FIRST_MOVES * len(goal.low))
-            yield (
-                yield from local.anneal(start, goal, climate, quick, seconds=seconds, any_plan=True)
-            )[0]
+            yield (yield from self._seek(start, goal, meeting, min(moves, QUICK * len(goal.low))))
         rounded = yield from self.prover.relax(goal)
         if rounded is not None:
-            start = local.completed(rounded, goal)
+            start = self.local.completed(rounded, goal)
         yield start
-        seconds = CHOOSING_SHARE * self.left()
-        found = yield from local.anneal(start, goal, climate, moves, seconds=seconds, any_plan=True)
-        yield self.prover.refit(found[0], goal)
+        # The first does best where steel is scarce, and the second where windows are narrow.
+        yield (yield from self._seek(start, goal, meeting, moves))
+        yield (yield from self._seek(start, goal, mending, moves / 2))
         yield self.prover.meet(goal)
+
+    def _seek(
+        self, start: Draft, goal: Goal, climate: schedule.Schedule, moves: float
+    ) -> Generator[None, None, Draft]:
+        seconds = CHOOSING_SHARE * self.left()
+        found = yield from self.local.anneal(
+            start, goal, climate, moves, seconds=seconds, any_plan=True
+        )
+        return self.prover.refit(found[0], goal)
 
     def _serve(self, moves: float) -> Iterator[None]:
         """Make as much as can be made of the orders that are not met."""
@@ -232,4 +239,5 @@ class PartSearch:
             climate = schedule.saving(self.part, self._setup or 20 * self.part.band, 0)
             moves = FIRST_MOVES * (len(self.part.low) + best.setups[0]) * 2
             goal = self._goal(self.standing.demand)
-            self.offer((yield from self.local.anneal(best.draft, goal, climate, moves))[0])
+            found = yield from self.local.anneal(best.draft, goal, climate, moves)
+            self.offer(self.prover.refit(found[0], goal))

@@ -17,6 +17,9 @@ WHOLE = 1e-8
 LEAST_ENTRY = 2e-9
 # On more columns, presolve can run far past the time limit.
 MOST_PRESOLVED = 300
+# HiGHS steps through up to so many values of each integer column without a look at the clock. A
+# program with more such steps than the second figure is not solved.
+STEPS_A_COLUMN, MOST_STEPS = 1024, 120_000
 _HEURISTICS = [
     f"mip_heuristic_run_{name}"
     for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
@@ -31,7 +34,7 @@ class Program:
         self._highs: Any = new_model(np.empty(0), np.empty(0))
         self._options(threads=1, primal_feasibility_tolerance=FEASIBLE, presolve="off")
         self._waiting: list[tuple[float, float, Ints, Floats, bool]] = []
-        self._integer = False
+        self._integer, self._steps = False, 0.0
         self.rows = self.columns = 0
         self.bound = -math.inf
         self.timed_out = self.infeasible = False
@@ -47,6 +50,7 @@ class Program:
     ) -> int:
         self._waiting.append((cost, most, rows, entries, whole))
         self.columns += 1
+        self._steps += whole * min(most, STEPS_A_COLUMN)
         return self.columns - 1
 
     def set_rows(self, rows: Ints, low: Floats, high: Floats) -> None:
@@ -57,19 +61,26 @@ class Program:
         self._flush()
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs)
 
-    def solve(self, seconds: float, cutoff: float = math.inf) -> bool:
+    def start_from(self, values: Floats) -> None:
+        """A solution to beat. It is nearly always the best, so all the time goes to the proof."""
+        self._flush()
+        if self._integer:
+            solution = library().HighsSolution()
+            solution.col_value = values
+            self._highs.setSolution(solution)
+            self._options(mip_heuristic_effort=0.0, **dict.fromkeys(_HEURISTICS, False))
+
+    def solve(self, seconds: float) -> bool:
         """True if it was solved to the end. An integer program may have a `bound` even if not."""
+        if self._steps > MOST_STEPS:
+            return False
         self._flush()
         highs, statuses = self._highs, library().HighsModelStatus
         seconds = max(0, min(seconds, self._left()))
         # An LP's limit is compared with the time of all the model's runs together.
         self._options(time_limit=seconds + (0 if self._integer else highs.getRunTime()))
         if self._integer:
-            presolve = "on" if self.columns <= MOST_PRESOLVED else "off"
-            self._options(objective_bound=cutoff, presolve=presolve)
-        if cutoff < math.inf:
-            # The plan behind the cutoff is nearly always the best, so all time goes to the proof.
-            self._options(mip_heuristic_effort=0.0, **dict.fromkeys(_HEURISTICS, False))
+            self._options(presolve="on" if self.columns <= MOST_PRESOLVED else "off")
         highs.run()
         status = highs.getModelStatus()
         self.timed_out = status in (statuses.kTimeLimit, statuses.kInterrupt)
@@ -79,7 +90,7 @@ class Program:
             self.bound = highs.getInfo().objective_function_value if optimal else -math.inf
         else:
             trusted = self.timed_out or optimal
-            self.bound = min(highs.getInfo().mip_dual_bound, cutoff) if trusted else -math.inf
+            self.bound = highs.getInfo().mip_dual_bound if trusted else -math.inf
         return optimal
 
     def values(self) -> Floats | None:

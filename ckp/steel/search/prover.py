@@ -134,10 +134,10 @@ class Prover:
 
     def meet(self, goal: Goal) -> Draft | None:
         """For a small part: a draft that meets the goal, or else a proof that there is none."""
-        model = self._model(goal.low, goal.high * goal.required)
+        model = self._model(goal.low, goal.high * goal.required, priced=False)
         if model is None:
             return None
-        model.add_patterns(priced=False)
+        model.add_patterns()
         self._run(model)
         if model.program.infeasible:
             self._standing.refuted.append(goal.required)
@@ -145,10 +145,10 @@ class Prover:
 
     def serve(self, goal: Goal) -> Draft | None:
         """For a small part: the most that can be made of the orders that are not required."""
-        model = self._model(goal.low, goal.high)
+        model = self._model(goal.low, goal.high, priced=False)
         if model is None:
             return None
-        model.add_patterns(priced=False)
+        model.add_patterns()
         model.add_shortages(goal.rewards > 0, goal.rewards * goal.low)
         if self._run(model):
             self._served = goal.required
@@ -165,23 +165,26 @@ class Prover:
         """For a small part: the cheapest draft for the standing demand, and its proof."""
         yield
         standing, demand = self._standing, self._standing.demand
-        model = self._model(demand, standing.high * (demand > 0))
+        model = self._model(demand, standing.high * (demand > 0), priced=True)
         if model is None:
             return None
-        model.add_patterns(priced=True, setup_cost=standing.setup_cost)
-        self._run(model, standing.best.cost / self._part.price * (1 + 100 * PROVEN))
+        model.add_patterns(standing.setup_cost)
+        model.start_from(standing.best.draft)
+        self._run(model)
         if math.isfinite(model.program.bound):
             standing.add_bound(model.program.bound * self._part.price, setups=True)
         return model.draft()
 
-    def _model(self, low: Floats, high: Floats) -> PatternProgram | None:
+    def _model(self, low: Floats, high: Floats, priced: bool) -> PatternProgram | None:
         if self._columns is None and self._left() > 0:
             self._columns = self._listed(next(self._listings, 0))
         if not self._columns or self._left() < SECONDS_A_COLUMN * len(self._columns):
             return None
         wanted = high > 0
         columns = [(c, k) for c, k in self._columns if all(wanted[o] for o in c.strip_counts())]
-        return PatternProgram(self._part, columns, low, high, self._left) if columns else None
+        if not columns:
+            return None
+        return PatternProgram(self._part, columns, (low, high), self._left, priced)
 
     def _listed(self, most: int) -> list[tuple[Cut, int]] | None:
         part, seconds = self._part, min(SECONDS_TO_LIST * most, INTEGER_SHARE * self._left())
@@ -190,8 +193,8 @@ class Prover:
             columns = without_dearer(columns, part)
         return columns if columns and len(columns) <= MOST_LISTED else None
 
-    def _run(self, model: PatternProgram, cutoff: float = math.inf) -> bool:
-        done = model.program.solve(min(self._seconds, INTEGER_SHARE * self._left()), cutoff)
+    def _run(self, model: PatternProgram) -> bool:
+        done = model.program.solve(min(self._seconds, INTEGER_SHARE * self._left()))
         if model.program.timed_out:
             self._seconds *= 2
         return done

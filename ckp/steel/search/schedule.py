@@ -23,7 +23,7 @@ class Climate(TypedDict):
     thrift: float  # how much cost counts: 1, or 0 while any valid plan will do
     first_cut: float  # a set-up
     second_cut: float
-    rolled: float  # an intermediate coil, in mm
+    rolled: float  # in mm, an intermediate coil for a thickness that is in stock
     firmness: float  # how much of a miss of an order's window counts
     softness: float  # a miss much smaller than this counts for less still
     step: float  # added for any fault, however small
@@ -99,7 +99,7 @@ def saving(part: Part, setup: float, start: float) -> Schedule:
 
 
 def mending(part: Part, setup: float) -> Schedule:
-    """For a saving round that froze with faults, as narrow windows make it: warm again, and firm."""
+    """For a saving round that froze with faults, as narrow windows make it: warm and firm."""
     end = saving(part, setup, 0)(1)
 
     def climate(progress: float) -> Climate:
