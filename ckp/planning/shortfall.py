@@ -21,8 +21,11 @@ class Reachable(NamedTuple):
     interrupted: bool = False
 
 
-def reachable(job: Job, deadline: float) -> Reachable:
-    """Plan with free stock, beside a source of missing pieces that cost their width."""
+def reachable(job: Job, deadline: float, reserve: float) -> Reachable | None:
+    """Plan with free stock, beside a source of missing pieces that cost their width.
+
+    Once there is a plan, this ends `reserve` seconds early. None if the deadline comes first.
+    """
     if not job.items:
         return Reachable(job, {}, True)
     free = [dataclasses.replace(stock, cost=0, group_costs={}) for stock in job.stock]
@@ -30,12 +33,14 @@ def reachable(job: Job, deadline: float) -> Reachable:
     problem = demand_problem(job, [*(stock_source(costless, s) for s in free), _missing(job)])
     search, interrupted = PlanSearch(problem), False
     try:
-        search.minimise(deadline)
+        search.minimise(deadline, reserve=reserve)
     except KeyboardInterrupt:
         if search.best is None:
             raise
         interrupted = True
-    plan = {column: n for column, n in (search.best or {}).items() if column.source < len(free)}
+    if search.best is None:
+        return None
+    plan = {column: n for column, n in search.best.items() if column.source < len(free)}
     items = []
     for item, made in zip(job.items, problem.activity(plan).tolist(), strict=False):
         short = max(item.demand - round(made), 0)

@@ -77,7 +77,10 @@ class _PlanRun:
         self.cheapest: tuple[float, Repeats] | None = None
 
     def lower_demands(self) -> None:
-        most = reachable(self.asked, self.start + self.seconds / 2)
+        reserve = self.seconds / 2 if self.seconds < math.inf else 0
+        most = reachable(self.asked, self.deadline, reserve)
+        if most is None:
+            raise self._too_late()
         self.job, self.makes_most = most.job, most.proven
         problem = job_problem(most.job)
         self.least_cost = PlanSearch(problem, self._report)
@@ -95,10 +98,7 @@ class _PlanRun:
         )
         if search.best is None:
             _refuse(short_stock(self.job, self.deadline) if search.finished else None)
-            raise TimeLimitError(
-                f"no plan was found in {self.seconds:g} s, and it is not proven that none exists. "
-                "A longer time limit may find one"
-            )
+            raise self._too_late()
         if 0 < self.job.setup_cost * len(search.best) < search.cost - search.bound:
             search.run(self.deadline - self._reserve() / 3)  # there is more to gain in stock
 
@@ -120,6 +120,12 @@ class _PlanRun:
         bound = cost if proven else min(search.bound, cost)
         optimal, partial = proven and self.makes_most, self.job != self.asked
         return Plan(cost, bound, optimal, patterns, self.asked, interrupted, partial)
+
+    def _too_late(self) -> TimeLimitError:
+        return TimeLimitError(
+            f"no plan was found in {self.seconds:g} s, and it is not proven that none exists. "
+            "A longer time limit may find one"
+        )
 
     def _reserve(self) -> float:
         if not self.thorough or self.seconds == math.inf:

@@ -134,6 +134,8 @@ def _pruned(table: Table) -> Table:
 def _gap(gap: float, result: Solution | Plan) -> str:
     if result.optimal:
         return "0% (optimal)"
+    if isinstance(result, Plan) and result.partial:
+        return f"{gap:.2%} (not proven{'; interrupted' if result.interrupted else ''})"
     share = f"{gap:.2%}" if gap >= 0.0001 else "under 0.01%"
     return f"{share} (interrupted)" if result.interrupted else share
 

@@ -43,6 +43,12 @@ def test_with_no_stock_nothing_is_made_and_the_refusal_names_the_flag():
         ckp.plan(job)
 
 
+def test_no_time_is_not_taken_for_short_stock():
+    job = ckp.Job([ckp.Stock("bar", 100)], [], [ckp.JobItem("a", 50, 4)])
+    with pytest.raises(ckp.TimeLimitError):
+        ckp.plan(job, partial=True, time_limit=0)
+
+
 def test_a_whole_plan_that_loses_a_pattern_is_not_taken_for_a_partial_one():
     job = ckp.Job([ckp.Stock("bar", 100, 0)], [], [ckp.JobItem("a", 50, 4)])
     broken = dataclasses.replace(ckp.plan(job), patterns=())
