@@ -37,7 +37,11 @@ class PeerEngine:
         if self.seconds >= self.budget:
             raise OverBudget
 
-    def search(self, method, threshold):
+    def columns(self, threshold, count, rules):
+        """Only the best, for each further column would cost a general solver a whole solve."""
+        return [self.search("exact", threshold)]
+
+    def search(self, method, threshold, rules=None):
         solver, name = self.pair
         model = build(self.grid, MODELS[name])
         seconds, point = self.peers.solve(solver, model, self.budget - self.seconds + 0.01)

@@ -149,7 +149,10 @@ class CuttingProblem:
         self.removable: NDArray[np.bool_] = np.arange(self.height) < self.size
         self.least_yield = np.full(self.size, math.inf)
         self.most_yield = np.zeros(self.size)
+        self.shares = np.ones(self.size)  # of its roomiest stock's width, that one item takes
         for source in self.sources:
+            grid = source.instance._grid
+            np.minimum.at(self.shares, source.rows, grid.items[:, 0] / max(grid.capacity, 1))
             self.removable[source.rows[_needed_as_filler(source.instance)]] = False
             np.minimum.at(self.least_yield, source.rows, source.yields)
             np.maximum.at(self.most_yield, source.rows, source.yields)

@@ -41,10 +41,6 @@ class Brancher:
             # Rounding the bound does all that branching on the stock would, and keeps the duals.
             costless = not problem.sources[0].group_charges.any()
             self._weights[problem.size : problem.total_row + 1] *= not costless
-        self._widths = np.zeros(problem.size)
-        for source in problem.sources:
-            grid = source.instance._grid
-            self._widths[source.rows] = grid.items[:, 0] / max(grid.capacity, 1)
 
     def on_anything(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
         rules = self.on_counter, self.on_pair, self.on_pattern
@@ -68,7 +64,7 @@ class Brancher:
         return branches if counts[row] % 1 > 0.5 else branches[::-1]
 
     def on_pair(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
-        """Ryan and Foster's rule, for two wide items of which one each is left to make."""
+        """Ryan and Foster's rule, for two items of which one each is left to make."""
         made = self.pricer.scopes.of(subproblem).made
         single = np.flatnonzero((made == 1) & (subproblem.ranges.low[: len(made)] == 1))
         if self.problem.inexact or len(single) < 2 or not plan:
@@ -77,8 +73,11 @@ class Brancher:
         shared = np.triu((held * list(plan.values())) @ held.T, 1)
         for i, j in subproblem.together:
             shared[np.ix_(np.isin(single, (i, j)), np.isin(single, (i, j)))] = 0
-        distance = np.minimum(np.minimum(shared, 1 - shared), WELL_SPLIT)
-        scores = distance * np.add.outer(self._widths[single], self._widths[single])
+        distance, widths = np.minimum(shared, 1 - shared), self.problem.shares[single]
+        # The wider an item, the fewer its patterns, and the sooner both branches end.
+        scores = np.minimum(distance, WELL_SPLIT / 4) * (
+            np.maximum.outer(widths, widths) + distance / 10
+        )
         first, second = np.unravel_index(np.argmax(scores * (distance > WHOLE)), scores.shape)
         if distance[first, second] <= WHOLE:
             return []

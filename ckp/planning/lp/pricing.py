@@ -77,10 +77,11 @@ class PatternPricer:
         """The best patterns of each source under these duals, and the bound that they prove."""
         problem = self.problem
         lowest, columns, complete = np.zeros(len(scope.limits)), [], True
+        shared = self._shared_out(duals, scope)
         count = max(max(COLUMNS_A_ROUND, problem.size // ROWS_A_COLUMN) // len(lowest), 2)
         for index, limits in enumerate(scope.limits):
             if limits is not None:
-                empty = self.load(index, limits, duals, seconds, master.weight)
+                empty = self.load(index, limits, shared, seconds, master.weight)
                 rules = self.rules(index, master, scope, duals)
                 answers = self._varied(index, empty - NEAR_TIE * problem.unit, count, rules)
                 lowest[index] = least_reduced_cost(empty, answers[0])
@@ -88,6 +89,22 @@ class PatternPricer:
                 found = [packed for value, *_, packed in answers if value > -math.inf]
                 columns += [problem.column(index, unpack(packed)) for packed in found]
         return Priced(columns, self.bound(master, scope, duals, lowest), complete)
+
+    def _shared_out(self, duals: Floats, scope: Scope) -> Floats:
+        """The duals, with the worth of items that go together shared out by their widths.
+
+        There is one of each at most, so no pattern's worth changes. But the engine's bounds know
+        nothing of the rule, and would gain from the dearer item alone.
+        """
+        if not scope.rules.together:
+            return duals
+        labels = np.arange(self.problem.size)
+        for i, j in scope.rules.together:
+            labels[labels == labels[i]] = labels[j]
+        widths, shared = self.problem.shares, duals.copy()
+        worths = np.bincount(labels, duals[: len(labels)])[labels]
+        shared[: len(labels)] = worths * (widths / np.bincount(labels, widths)[labels])
+        return shared
 
     def _varied(
         self, index: int, threshold: float, count: int, rules: Rules | None

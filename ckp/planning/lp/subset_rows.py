@@ -15,7 +15,7 @@ from ckp.planning.tolerances import WHOLE
 
 NO_ROW = -1  # fills a cut of fewer than three rows
 NO_CUTS: Ints = np.empty((0, 3), dtype=np.int64)
-LEAST_VIOLATION = 0.05  # of the half that is possible
+LEAST_VIOLATION = 0.1  # of the half that is possible
 MOST_PAIRS = 3000
 CUTS_A_ROW = 2  # in one round, so that its cuts differ
 

@@ -24,7 +24,8 @@ ACCURACY = 0.005
 SECONDS_A_TURN = 0.3
 CUTS_A_ROUND = 20
 MOST_CUTS = 100
-CUT_ROUNDS = 12
+CUT_ROUNDS = 12  # at a leaf
+LATER_CUT_ROUNDS = 1  # at each node below it
 CUT_IDLE_SOLVES = 30
 
 
@@ -164,5 +165,5 @@ class Tree:
         """The last branch is the first to be solved."""
         for subproblem, fixed in branches:
             child = Node(node.bound, next(self._order), subproblem, node.duals)
-            child.fixed = joined(node.fixed, fixed)
+            child.fixed, child.cut_rounds = joined(node.fixed, fixed), LATER_CUT_ROUNDS
             heapq.heappush(heap, child)

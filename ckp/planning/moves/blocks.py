@@ -20,13 +20,12 @@ ACCURACY = 0.05
 
 def blocks(problem: CuttingProblem, waiting: Ints) -> list[Ints]:
     """The waiting rows in blocks, with the free items, wide and narrow, spread evenly over them."""
-    counters, widths = np.full(problem.size, FREE), np.zeros(problem.size)
+    counters = np.full(problem.size, FREE)
     for source, group_rows in zip(problem.sources, problem.group_rows, strict=True):
         items = source.instance._grid.items
         counters[source.rows] = np.append(group_rows, FREE)[items[:, 2]]
-        widths[source.rows] = [item.width for item in source.instance.items]
     found: list[list[int]] = [[] for _ in range(len(waiting) // BLOCK_ROWS + 1)]
-    waiting = waiting[np.argsort(widths[waiting], kind="stable")]
+    waiting = waiting[np.argsort(problem.shares[waiting], kind="stable")]
     for counter in np.unique(counters[waiting])[::-1]:
         rows = waiting[counters[waiting] == counter].tolist()
         shares = len(found) if counter == FREE else math.ceil(len(rows) / BLOCK_ROWS)

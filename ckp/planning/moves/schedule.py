@@ -13,6 +13,7 @@ Move = Callable[[int, float], object]
 class _Account:
     share: float
     used: float = 0.0  # of its share; what it starts with delays its first turn
+    fatigue: float = 8.0  # the most that failing multiplies the price of its time by
     seconds: float = 0.0
     turns: int = 0
     wins: int = 0
@@ -24,16 +25,17 @@ class _Account:
 
 
 class Schedule:
-    """A move gives way as it keeps failing to narrow the gap, and so do all in the end."""
+    """A move gives way as it keeps failing to narrow the gap. The tree's moves give way least,
+    for by then the plan may be optimal, and only they can prove it."""
 
     def __init__(self) -> None:
         self._accounts = {
-            "branch": _Account(2.0),
+            "branch": _Account(2.0, fatigue=3),
             "round": _Account(1.0),
             "repack": _Account(1.0),
             "dive": _Account(1.0),
             "recut": _Account(0.5, 0.02),
-            "refine": _Account(1.0, 0.02),
+            "refine": _Account(0.7, 0.02, fatigue=1.2),
             "exhaust": _Account(0.15, 0.01),
             "combine": _Account(0.1, 0.05),
         }
@@ -57,4 +59,4 @@ class Schedule:
             won = (control.cost, control.bound) != before
             account.wins += won
             account.idle = 0 if won else account.idle + seconds
-            account.used += seconds * (1 + min(2 * account.idle, 3))
+            account.used += seconds * min(1 + 3 * account.idle, account.fatigue)
