@@ -9,8 +9,8 @@ from typing import NamedTuple
 import pandas as pd
 import pytest
 
+from ckp.base.cores import cores
 from ckp.sweep.ranges import PAPER_SETS
-from ckp.sweep.workers import cores
 
 COUNT = 10_000
 FEW, MANY = 100_000, 1_000_000

@@ -10,6 +10,7 @@ from typing import Any
 from tqdm import tqdm
 
 from ckp.base import fields
+from ckp.base.cores import cores
 from ckp.base.errors import DependencyError, InputError
 from ckp.base.limits import MAX_WORKERS
 from ckp.formats.files import PathLike
@@ -19,7 +20,7 @@ from ckp.sweep.pictures import draw_pictures
 from ckp.sweep.ranges import PAPER_SETS
 from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, Settings
 from ckp.sweep.summary import Findings
-from ckp.sweep.workers import Stream, cores, on_cores, on_dask
+from ckp.sweep.workers import Stream, on_cores, on_dask
 
 Method = str | Callable[[Instance], Any]
 

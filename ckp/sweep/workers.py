@@ -29,12 +29,6 @@ _RESUME = "Run the sweep again to resume it"
 _stopped = threading.Event()
 
 
-def cores() -> int:
-    """The cores that this process may use."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
-
-
 def on_cores(chunks: Iterable[Chunk], workers: int) -> Stream:
     if workers == 1:
         try:
