@@ -185,13 +185,19 @@ class SlittingPlan:
         return slitting_html(self)
 
 
+_SCALARS = {str, int, float, bool, type(None)}
+
+
 def _plain(value: Any) -> Any:
-    if isinstance(value, str | int | float | None):
-        return value
     if isinstance(value, tuple):
-        return list(map(_plain, value))
-    if isinstance(value, datetime.date):
-        return value.isoformat()
+        return [each if type(each) in _SCALARS else _plain(each) for each in value]
     if isinstance(value, dict):
         return dict(value)
-    return {each.name: _plain(getattr(value, each.name)) for each in dataclasses.fields(value)}
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if not dataclasses.is_dataclass(value):
+        return value
+    return {
+        name: each if type(each := getattr(value, name)) in _SCALARS else _plain(each)
+        for name in value.__dataclass_fields__
+    }

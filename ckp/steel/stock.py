@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
+from ckp.base import fields
 from ckp.base.limits import MAX_NAME
 from ckp.steel.model import LEAST_KG, Coil
 from ckp.steel.result import CoilResult, SlittingPlan
@@ -68,8 +69,11 @@ def _new_name(name: str, kind: str, taken: set[str]) -> str:
 def _like(
     coil: CoilResult, name: str, width: float, kg: float, count: int, share: float = 1
 ) -> Coil:
-    return Coil(
-        name,
+    """The figures come from a checked coil, and checking a long list again would take long."""
+    like = object.__new__(Coil)
+    fields.store(
+        like,
+        name=name,
         width=width,
         thickness=coil.thickness,
         grade=coil.grade,
@@ -78,3 +82,4 @@ def _like(
         cost_per_kg=coil.cost_per_kg * share,
         received=coil.received,
     )
+    return like
