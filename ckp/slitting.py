@@ -103,6 +103,7 @@ def slit(  # type: ignore[misc]
         settings.plant,
         seconds=max(0, start + seconds - time.monotonic()),
         notes=notes,
+        printed=settings.printed,
         **search,
     )
     sources = tuple(dict.fromkeys(map(os.path.basename, paths)))

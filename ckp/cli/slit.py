@@ -103,7 +103,7 @@ def run(args: argparse.Namespace) -> int:
     require_outputs([args.out, args.report, args.remaining], [args.orders, args.coils, args.plant])
     flags = {setting.name: getattr(args, setting.name) for setting in dataclasses.fields(Plant)}
     overrides = {key: flag for key, flag in flags.items() if flag is not None}
-    settings = read_settings(args.plant, overrides, args.units)
+    settings = read_settings(args.plant, overrides, args.units)._replace(printed=True)
     options = reading_options(args) | {
         key: getattr(args, key) for key in ("partial", "setup_cost", "time_limit", "workers")
     }

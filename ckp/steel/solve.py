@@ -28,10 +28,15 @@ def plan_slitting(
     progress: Callable[[Progress], None] | None,
     notes: Sequence[str],
     workers: int | None = None,
+    printed: bool = False,
 ) -> SlittingPlan:
-    """The cheapest plan found in time. The arguments are checked already."""
+    """The cheapest plan found in time. The arguments are checked already.
+
+    If the plan is to be `printed`, the search leaves time for that as well.
+    """
     start = time.monotonic()
-    search = PlantSearch(Division(orders, coils, plant, partial), setup_cost, start, seconds)
+    division = Division(orders, coils, plant, partial)
+    search = PlantSearch(division, setup_cost, start, seconds, printed)
     search.run(workers or cores(), progress)
     return build_plan(orders, coils, plant, search.outcome(), setup_cost=setup_cost, notes=notes)
 
@@ -46,6 +51,7 @@ def compare_plans(
     progress: Callable[[Progress], None] | None,
     notes: Sequence[str],
     workers: int | None = None,
+    printed: bool = False,
     setup_cost: float = 0,
 ) -> list[SlittingPlan]:
     """A few plans, from the least steel to the fewest set-ups. `seconds` is for them all.
@@ -58,10 +64,10 @@ def compare_plans(
     searches: list[PlantSearch] = []
     for done, cost in enumerate(costs):
         now = time.monotonic()
-        left = end - now - sum(search.reserved for search in searches)
+        left = end - now - sum(search.reserved() for search in searches)
         if searches and (left <= 0 or searches[-1].interrupted):
             break
-        search = PlantSearch(division, cost, now, left / (len(costs) - done))
+        search = PlantSearch(division, cost, now, left / (len(costs) - done), printed and not done)
         search.run(workers or cores(), progress, searches[-1] if searches else None)
         searches.append(search)
     plans: dict[tuple[int, int], SlittingPlan] = {}

@@ -31,11 +31,15 @@ _TEMPLATE_TAIL = """\
 
 
 class PlantSettings(NamedTuple):
-    """What a plant file holds. `options` are those of reading the sheets."""
+    """What a plant file holds. `options` are those of reading the sheets.
+
+    The command sets `printed`, because its time limit covers the printing of the plan.
+    """
 
     plant: Plant
     setup_cost: float
     options: Mapping[str, Any]
+    printed: bool = False
 
 
 def read_settings(

@@ -6,6 +6,7 @@ from functools import partial as bound_to
 
 import numpy as np
 
+from ckp.base.limits import MAX_PIECES
 from ckp.planning.result import Progress
 from ckp.steel import reasons
 from ckp.steel.model import Coil, Order
@@ -18,8 +19,11 @@ from ckp.steel.search.part_search import PartSearch
 from ckp.steel.shelves import Reach, Shelves
 
 # What it takes to turn a search into a plan, in seconds, at the usual pace and with room to spare.
-SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 6e-6, 4e-5, 1.5e-4, 5e-4
+SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 5e-6, 3e-5, 1e-4, 4e-4
 SECONDS_TO_SHELVE_A_ROW = 2.5e-6
+SLOWEST_PACE = 5
+# How many times longer it takes to build a plan and print it than only to build it.
+PRINTING = 2.3
 # Even with no time at all, the search gets this long for a first plan.
 LEAST_SECONDS = 0.25
 # A part that has not yet met its orders gets so many times its share of the time.
@@ -37,7 +41,7 @@ class Division:
         self.shelves = shelves = Shelves(coils, plant)
         seconds = (time.monotonic() - start) / SECONDS_TO_SHELVE_A_ROW
         # How many times slower than usual this machine is just now. A short list cannot tell.
-        self.pace = min(max(1, seconds / max(len(coils), 5000)), 5)
+        self.pace = min(max(1, seconds / max(len(coils), 5000)), SLOWEST_PACE)
         reaches = shelves.reaches(orders)
         sources = dict(enumerate(shelves.sources(orders, reaches)))
         why = reasons.Unsuitable(shelves)
@@ -56,15 +60,26 @@ class Division:
 
 
 class PlantSearch:
-    def __init__(self, division: Division, setup_cost: float, start: float, seconds: float) -> None:
+    """Stops in time for its plan to be built, and if it is to be `printed`, for that too."""
+
+    def __init__(
+        self, division: Division, setup_cost: float, start: float, seconds: float, printed: bool
+    ) -> None:
         self.division, self.setup_cost, self._start = division, setup_cost, start
         self.searches: dict[int, PartSearch] = {}
         seconds = max(seconds, LEAST_SECONDS)
-        self._crew = Crew(start + seconds, lambda: self.reserved)
-        self.reserved = min(division.pace * division.rows * SECONDS_A_ROW, seconds / 2)
+        self._crew = Crew(start + seconds, self.reserved)
+        self._began, self._used = time.monotonic(), time.process_time()
+        self._pace, self._printing = division.pace, PRINTING if printed else 1
+        scale = self._pace * self._printing
+        self._work = min(division.rows * SECONDS_A_ROW, seconds / 2 / scale)
         # A plan must not grow beyond what can be written out in time.
-        lots = min(seconds / division.pace / (SECONDS_A_LOT + SECONDS_A_RUN), 1e7)
+        lots = min(1.25 * seconds / scale / (SECONDS_A_LOT + SECONDS_A_RUN), MAX_PIECES)
         self._lots_a_row = lots / max(1, sum(len(m.orders) + len(m.rows) for m in division.members))
+
+    def reserved(self) -> float:
+        """The seconds to keep back."""
+        return self._work * self._pace * self._printing
 
     @property
     def interrupted(self) -> bool:
@@ -79,6 +94,7 @@ class PlantSearch:
         """An `earlier` search of the same division lends its plans and its proofs."""
 
         def report() -> None:
+            self._measure_pace()
             if progress:
                 progress(self._progress())
 
@@ -89,6 +105,13 @@ class PlantSearch:
             search.wrap_up()
         if not self.interrupted:
             report()
+
+    def _measure_pace(self) -> None:
+        """Other programs may leave this one less than a whole core."""
+        waited = (time.monotonic() - self._began) / (
+            time.process_time() - self._used + LEAST_SECONDS
+        )
+        self._pace = min(max(self.division.pace, waited), SLOWEST_PACE)
 
     def _size(self, index: int) -> float:
         urgency = 1 if self.searches[index].settled else URGENCY
@@ -103,9 +126,10 @@ class PlantSearch:
             search.standing.learn_from(earlier.searches[index].standing)
         for _ in search.steps():
             best = search.standing.best
-            needed = SECONDS_A_LOT * len(best.draft.lots) + SECONDS_A_RUN * best.setups[0]
-            needed = self.division.pace * (needed + SECONDS_A_PART)
-            self.reserved += needed - reserved
+            # The round under way may give more of the lots a run of their own.
+            runs = (2 * best.setups[0] + len(best.draft.lots)) / 3
+            needed = SECONDS_A_LOT * len(best.draft.lots) + SECONDS_A_RUN * runs + SECONDS_A_PART
+            self._work += needed - reserved
             reserved = needed
             yield
 

@@ -22,6 +22,8 @@ from ckp.steel.search.standing import Standing
 
 # The most of the time that is left for one go at the LP, and for one integer program.
 LP_SHARE, INTEGER_SHARE = 0.3, 0.3
+# With more orders the LP is unlikely to end, and its share falls.
+ORDERS_OF_A_QUICK_LP = 150
 # An integer program gets this much time, and twice as much after each time that it runs out.
 FIRST_SECONDS = 0.25
 MOST_KINDS_COUNTED = 100
@@ -113,7 +115,8 @@ class Prover:
                 standing.add_valuation((yield from lp.valuation(lp.prices, gross)))
 
     def _solve(self, lp: ClassLP, goal: Goal) -> Iterator[None]:
-        end = time.monotonic() + LP_SHARE * self._left()
+        share = LP_SHARE * min(1, ORDERS_OF_A_QUICK_LP / len(goal.low))
+        end = time.monotonic() + share * self._left()
         low = np.minimum(self._part.in_whole_strips(goal.low), goal.high)
         for _ in lp.solve(low, goal.high, _penalties(goal)):
             if time.monotonic() > end:
