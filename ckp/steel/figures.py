@@ -10,7 +10,7 @@ from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
 from ckp.steel.result import CoilResult, OrderResult, SlitPattern, SlittingPlan
 from ckp.steel.run_list import SetupKey, in_run_order, setup_key
-from ckp.steel.runs import Cut, Outcome
+from ckp.steel.runs import CoilCut, Outcome
 
 
 def build_plan(
@@ -76,7 +76,7 @@ class _Books:
         self.scrap = self.leftover = self.usable = self.rolled = self.annealed = 0.0
         self.cost = self.second_cuts = 0.0
 
-    def enter(self, cut: Cut, lengths: Mapping[int, float]) -> None:
+    def enter(self, cut: CoilCut, lengths: Mapping[int, float]) -> None:
         plant = self._plant
         intermediates, free, widths = self._setter.pieces(cut)
         used, per_mm, total = sum(widths), 0.0, 0.0

@@ -12,7 +12,7 @@ from ckp.steel import rules
 from ckp.steel.model import Order
 from ckp.steel.plant import Plant
 from ckp.steel.result import Intermediate
-from ckp.steel.runs import Cut, Strips
+from ckp.steel.runs import CoilCut, Strips
 
 
 class KnifeSetter:
@@ -26,7 +26,7 @@ class KnifeSetter:
         self._intermediate = lru_cache(None)(self._new_intermediate)
         self._rolling = lru_cache(None)(self._thicknesses)
 
-    def pieces(self, cut: Cut) -> tuple[tuple[Intermediate, ...], dict[str, int], list[int]]:
+    def pieces(self, cut: CoilCut) -> tuple[tuple[Intermediate, ...], dict[str, int], list[int]]:
         """The intermediate coils, the free strips, and the widths of all, from left to right."""
         held = [self._intermediate(strips, cut.thickness) for strips in cut.intermediates]
         held.sort(key=lambda pair: -pair[0])

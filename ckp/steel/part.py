@@ -36,7 +36,7 @@ def split(sources: dict[int, range]) -> list[Members]:
     return parts
 
 
-class Part:
+class PlantPart:
     """Widths are in millionths of a millimetre.
 
     Orders are sorted by `walls` (their thickness) and `widths`. `low` and `high` are in kg. So are

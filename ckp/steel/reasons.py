@@ -9,7 +9,7 @@ from ckp.base.grid import Floats
 from ckp.base.terminal import number
 from ckp.steel import rules
 from ckp.steel.model import Order
-from ckp.steel.part import Part
+from ckp.steel.part import PlantPart
 from ckp.steel.shelves import Reach, Shelves
 
 # The sums of whole strips to try for one order before leaving the question to the search.
@@ -61,7 +61,7 @@ class Unsuitable:
         return int(widths.max()), reach.free + int(widths.argmax())
 
 
-def supply(part: Part, order: int) -> tuple[Floats, Floats]:
+def supply(part: PlantPart, order: int) -> tuple[Floats, Floats]:
     """If all the stock went to one order: what a strip of each kind counts for, and how many."""
     kinds = slice(*part.sources[order].tolist())
     width, rooms = int(part.widths[order]), part.rooms[kinds]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 Strips = tuple[tuple[int, int], ...]
 
 
-class Cut(NamedTuple):
+class CoilCut(NamedTuple):
     """A pattern for coils of one thickness. A repeated intermediate coil is listed each time."""
 
     thickness: int
@@ -22,18 +22,18 @@ class Cut(NamedTuple):
                 counts[place] = counts.get(place, 0) + count
         return counts
 
-    def renumbered(self, places: Sequence[int]) -> "Cut":
+    def renumbered(self, places: Sequence[int]) -> "CoilCut":
         """The cut in a longer list of orders, where order i stands at `places[i]`."""
         *held, free = (
             tuple([(places[i], n) for i, n in strips])
             for strips in (*self.intermediates, self.free)
         )
-        return Cut(self.thickness, tuple(held), free)
+        return CoilCut(self.thickness, tuple(held), free)
 
 
 # For each cut, the coils to run it over: a row's place and a length. Only a partial run has a
 # fraction.
-Runs = dict[Cut, dict[int, float]]
+Runs = dict[CoilCut, dict[int, float]]
 
 
 class Outcome(NamedTuple):

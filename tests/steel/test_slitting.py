@@ -153,3 +153,19 @@ def test_the_checker_catches_a_spoilt_plan(spoil, rule):
     spoil(plan)
     with pytest.raises(AssertionError, match=rule):
         check(plan, [ROLLED, FREE], [COIL], Plant())
+
+
+@pytest.mark.parametrize("partial", [False, True])
+def test_no_coil_stays_in_stock_that_could_serve_a_short_order(partial):
+    shortages = 0
+    for seed in range(100, 130):
+        orders, coils, plant = random_plant(seed)
+        orders = [replace(order, kg=order.kg and 5 * order.kg, over=100) for order in orders]
+        plan = checked(orders, coils[:2], plant, 0, partial=partial)
+        stock = plan.remaining_stock
+        for order, result in zip(orders, plan.orders, strict=True):
+            if stock and order.kg and not result.met and result.reason.startswith("stock"):
+                shortages += 1
+                more = replace(order, kg=2 * order.kg - result.produced_kg, under=99, over=0)
+                assert not ckp.slit([more], stock, plant=plant, partial=partial).patterns
+    assert shortages

@@ -1,11 +1,11 @@
 from collections.abc import Mapping
 
 from ckp.base.grid import Floats, Ints
-from ckp.steel.part import Part
+from ckp.steel.part import PlantPart
 
 class Annealer:
     def __init__(
-        self, part: Part, mill: Mapping[str, float], most_lots: int, most_bundles: int
+        self, part: PlantPart, mill: Mapping[str, float], most_lots: int, most_bundles: int
     ) -> None: ...
     @property
     def found(self) -> bool: ...

@@ -13,7 +13,7 @@ cdef int ORDERS_TRIED = 32
 cdef int MOST_STRIPS = 10_000
 
 
-cdef bint add_bundle(ShopFloor floor, KnifeRun* run, const Bundle* bundle) noexcept nogil:
+cdef bint add_bundle(ShopFloor floor, KnifeRun* run, const StripSet* bundle) noexcept nogil:
     if run.size == floor.most_bundles or not reaches(&floor.gauges[run.gauge], bundle.order[0]):
         return False
     run.bundles[run.size] = bundle[0]
@@ -24,7 +24,7 @@ cdef bint add_bundle(ShopFloor floor, KnifeRun* run, const Bundle* bundle) noexc
 
 
 cdef inline i64 _fitting(
-    const Mill* mill, const Bundle* bundle, i64 width, i64 count, i64 room
+    const Mill* mill, const StripSet* bundle, i64 width, i64 count, i64 room
 ) noexcept nogil:
     """How many of `count` strips an intermediate coil takes, if it may be `room` wide."""
     if room < mill.narrowest:
@@ -39,8 +39,8 @@ cdef int add_strips(ShopFloor floor, KnifeRun* run, int order, int count, i64 ro
     """Add as many of `count` strips as keep the run within `room`, and return how many."""
     cdef const Mill* mill = &floor.mill
     cdef const Demand* wanted = &floor.orders[order]
-    cdef Bundle* bundle
-    cdef Bundle fresh
+    cdef StripSet* bundle
+    cdef StripSet fresh
     cdef int i, left = count, start = below(&floor.seed, run.size)
     cdef i64 some, before
     if not reaches(&floor.gauges[run.gauge], order):

@@ -1,6 +1,6 @@
 from ckp.kernels.runtime cimport Clock, Memory, i64
 from ckp.steel.kernels.records cimport (
-    MOST_TRANSFERS, Climate, Demand, Gauge, KnifeRun, Lot, Mill, Supply, Transfer, u64)
+    MOST_TRANSFERS, Climate, Demand, Gauge, KnifeRun, CoilLot, Mill, Supply, Transfer, u64)
 from ckp.steel.kernels.tally cimport Tally
 
 
@@ -18,7 +18,7 @@ cdef class ShopFloor:
     cdef int order_count, kind_count
 
     cdef KnifeRun* runs     # the first `run_count` are in use, and so for lots and needy orders
-    cdef Lot* lots
+    cdef CoilLot* lots
     cdef int* needy
     cdef int run_count, lot_count, needy_count
     cdef int most_lots, most_bundles

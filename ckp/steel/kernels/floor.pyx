@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
 from ckp.kernels.runtime cimport NO_LIMIT
-from ckp.steel.kernels.records cimport NONE, STOCK, Bundle, in_mm, mixed, span
+from ckp.steel.kernels.records cimport NONE, STOCK, StripSet, in_mm, mixed, span
 from ckp.steel.kernels.tally cimport Tallied, tally
 
 # The lots of a run to look through for one of the same kind.
@@ -24,10 +24,10 @@ cdef inline double _eased(double kg, double softness) noexcept nogil:
 
 
 cdef inline void _copy(KnifeRun* target, const KnifeRun* source) noexcept nogil:
-    cdef Bundle* own = target.bundles
+    cdef StripSet* own = target.bundles
     target[0] = source[0]
     target.bundles = own
-    memcpy(own, source.bundles, source.size * sizeof(Bundle))
+    memcpy(own, source.bundles, source.size * sizeof(StripSet))
 
 
 cdef inline void _weigh(
@@ -67,9 +67,10 @@ cdef class ShopFloor:
         self.needy = <int*>memory.take(self.order_count, sizeof(int))
         self.touched = <int*>memory.take(self.order_count, sizeof(int))
         self.kinds = <Supply*>memory.take(self.kind_count, sizeof(Supply))
-        self.lots = <Lot*>memory.take(self.most_lots + MOST_TRANSFERS, sizeof(Lot))
+        self.lots = <CoilLot*>memory.take(self.most_lots + MOST_TRANSFERS, sizeof(CoilLot))
         self.runs = <KnifeRun*>memory.take(runs, sizeof(KnifeRun))
-        cdef Bundle* bundles = <Bundle*>memory.take((runs + 2) * self.most_bundles, sizeof(Bundle))
+        cdef StripSet* bundles = <StripSet*>memory.take(
+            (runs + 2) * self.most_bundles, sizeof(StripSet))
         for i in range(runs):
             self.runs[i].bundles = bundles + i * self.most_bundles
         for i in range(2):
@@ -150,7 +151,7 @@ cdef class ShopFloor:
 
     cdef KnifeRun* open(self, int gauge) noexcept nogil:
         cdef KnifeRun* side = &self.sides[self.side_count]
-        cdef Bundle* own = side.bundles
+        cdef StripSet* own = side.bundles
         memset(side, 0, sizeof(KnifeRun))
         side.bundles, side.gauge, side.first_lot = own, gauge, NONE
         side.room, side.weight = NO_LIMIT, 1
@@ -212,7 +213,7 @@ cdef class ShopFloor:
     cdef bint measure(self, KnifeRun* run) noexcept nogil:
         """Work out a run's width, cost and penalty. False if it breaks a rule of the mill."""
         cdef i64 pieces = 0, passes = 0, rolled = 0, avoidable = 0, width, spare
-        cdef const Bundle* bundle
+        cdef const StripSet* bundle
         cdef int i
         run.used, run.mark = 0, mixed(~<u64>run.gauge)
         for i in range(run.size):
@@ -269,7 +270,7 @@ cdef class ShopFloor:
 
     cdef void count_cuts(self, const KnifeRun* run, int change) noexcept nogil:
         cdef int i
-        cdef const Bundle* bundle
+        cdef const StripSet* bundle
         tally(&self.first_cuts, mixed(run.mark), change)
         for i in range(run.size):
             bundle = &run.bundles[i]
@@ -425,7 +426,7 @@ cdef class ShopFloor:
         if lot != NONE:
             self.lots[lot].length += length
             return
-        self.lots[self.lot_count] = Lot(length, kind, run, NONE, first)
+        self.lots[self.lot_count] = CoilLot(length, kind, run, NONE, first)
         if first != NONE:
             self.lots[first].before = self.lot_count
         self.runs[run].first_lot = self.lot_count
@@ -434,7 +435,7 @@ cdef class ShopFloor:
 
     cdef void drop_lot(self, int place) noexcept nogil:
         """Unlink a lot. The last one takes its place."""
-        cdef Lot* lot = &self.lots[place]
+        cdef CoilLot* lot = &self.lots[place]
         self.runs[lot.run].lots -= 1
         _link(self, lot, lot.after, lot.before)
         self.lot_count -= 1
@@ -454,7 +455,7 @@ cdef class ShopFloor:
             lot = self.lots[lot].after
 
 
-cdef inline void _link(ShopFloor floor, const Lot* lot, int after, int before) noexcept nogil:
+cdef inline void _link(ShopFloor floor, const CoilLot* lot, int after, int before) noexcept nogil:
     """Point a lot's two neighbours elsewhere."""
     if lot.before == NONE:
         floor.runs[lot.run].first_lot = after

@@ -8,7 +8,7 @@ from ckp.kernels.runtime cimport i64
 from ckp.steel.kernels.filling cimport add_bundle, add_strips, fill_run, find_coil, open_run
 from ckp.steel.kernels.floor cimport strip_kg
 from ckp.steel.kernels.records cimport (
-    NONE, STOCK, Bundle, Demand, Gauge, KnifeRun, Lot, below, reaches, remove_bundle,
+    NONE, STOCK, StripSet, Demand, Gauge, KnifeRun, CoilLot, below, reaches, remove_bundle,
     take, uniform, width_of)
 
 cdef int COILS_SEARCHED = 24
@@ -43,7 +43,7 @@ cdef inline int _other_run(ShopFloor floor, int run) noexcept nogil:
 
 cdef Strips _take_strips(ShopFloor floor, KnifeRun* run) noexcept nogil:
     cdef int place = below(&floor.seed, run.size)
-    cdef const Bundle* bundle = &run.bundles[place]
+    cdef const StripSet* bundle = &run.bundles[place]
     cdef int entry = below(&floor.seed, bundle.size)
     cdef Strips strips = Strips(bundle.order[entry], _few(floor, bundle.count[entry]))
     take(run, floor.orders, place, strips.order, strips.count)
@@ -117,7 +117,7 @@ cdef bint _swap_strips(ShopFloor floor, KnifeRun* first, KnifeRun* second) noexc
 cdef bint _swap_bundles(ShopFloor floor, KnifeRun* first, KnifeRun* second) noexcept nogil:
     """One bundle goes one way, and as many come back as it takes to make room for it."""
     cdef int place = below(&floor.seed, first.size), _step
-    cdef Bundle out = first.bundles[place], back
+    cdef StripSet out = first.bundles[place], back
     remove_bundle(first, place)
     if not add_bundle(floor, second, &out):
         return False
@@ -144,7 +144,7 @@ cdef double _some(ShopFloor floor, double most) noexcept nogil:
 
 cdef double _landing(ShopFloor floor, const KnifeRun* run) noexcept nogil:
     """The coils more or fewer that would bring one of a run's orders to its least."""
-    cdef const Bundle* bundle = &run.bundles[below(&floor.seed, run.size)]
+    cdef const StripSet* bundle = &run.bundles[below(&floor.seed, run.size)]
     cdef int entry = below(&floor.seed, bundle.size)
     cdef const Demand* order = &floor.orders[bundle.order[entry]]
     return (order.low - order.made) * run.coils / (bundle.count[entry] * strip_kg(order, run))
@@ -169,7 +169,7 @@ cdef int _like_coil(ShopFloor floor, int kind) noexcept nogil:
 
 cdef bint _resize(ShopFloor floor, int lot) noexcept nogil:
     """A run gets more coils from stock, or returns some."""
-    cdef const Lot* held = &floor.lots[lot]
+    cdef const CoilLot* held = &floor.lots[lot]
     cdef KnifeRun* run = floor.edit(held.run)
     cdef double length = 0
     cdef int kind = held.kind
@@ -192,7 +192,7 @@ cdef bint _resize(ShopFloor floor, int lot) noexcept nogil:
 
 cdef bint _change_coil(ShopFloor floor, int lot) noexcept nogil:
     """A run takes coils from stock in place of some of its own."""
-    cdef const Lot* held = &floor.lots[lot]
+    cdef const CoilLot* held = &floor.lots[lot]
     cdef int kind = _like_coil(floor, held.kind)
     if kind == NONE or kind == held.kind:
         return False
@@ -236,8 +236,8 @@ cdef bint _change_all_coils(ShopFloor floor, int place) noexcept nogil:
 
 cdef bint _trade_coils(ShopFloor floor, int lot, int other) noexcept nogil:
     """Coils go from one run to another, and mostly as many come back."""
-    cdef const Lot* held = &floor.lots[lot]
-    cdef const Lot* back = &floor.lots[other]
+    cdef const CoilLot* held = &floor.lots[lot]
+    cdef const CoilLot* back = &floor.lots[other]
     if held.run == back.run or floor.kinds[held.kind].gauge != floor.kinds[back.kind].gauge:
         return False
     floor.edit(held.run)
@@ -267,7 +267,7 @@ cdef bint _split(ShopFloor floor, int lot) noexcept nogil:
     cdef const KnifeRun* old = floor.edit(floor.lots[lot].run)
     cdef KnifeRun* run = floor.open(old.gauge)
     run.size = old.size
-    memcpy(run.bundles, old.bundles, old.size * sizeof(Bundle))
+    memcpy(run.bundles, old.bundles, old.size * sizeof(StripSet))
     return floor.transfer(lot, NONE, _some(floor, floor.lots[lot].length), 1) and _recut(floor, run)
 
 

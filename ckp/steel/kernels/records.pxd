@@ -56,8 +56,8 @@ cdef struct Gauge:
     int first_order, end_order, first_kind, end_kind
 
 
-cdef struct Bundle:
-    # Strips of one wall: an intermediate coil if they are rolled, and free strips if not.
+cdef struct StripSet:
+    # A bundle of strips of one wall: an intermediate coil if they are rolled, or else free strips.
     i64 content
     u64 mark
     int strips
@@ -66,7 +66,7 @@ cdef struct Bundle:
     short count[MOST_ORDERS_IN_BUNDLE]
 
 
-cdef struct Lot:
+cdef struct CoilLot:
     # Coils of one kind in a run, in that run's doubly linked list.
     double length
     int kind, run, before, after
@@ -74,7 +74,7 @@ cdef struct Lot:
 
 cdef struct KnifeRun:
     # One pattern and all the coils that are cut to it.
-    Bundle* bundles
+    StripSet* bundles
     int size, gauge, first_lot, lots
     double band[2]          # kg per mm of all its coils: as weighed, and as if all were typical
     double coils, steel, refund
@@ -135,7 +135,7 @@ cdef inline bint reaches(const Gauge* gauge, int order) noexcept nogil:
     return gauge.first_order <= order < gauge.end_order
 
 
-cdef inline int entry_of(const Bundle* bundle, int order) noexcept nogil:
+cdef inline int entry_of(const StripSet* bundle, int order) noexcept nogil:
     cdef int entry
     for entry in range(bundle.size):
         if bundle.order[entry] == order:
@@ -143,7 +143,7 @@ cdef inline int entry_of(const Bundle* bundle, int order) noexcept nogil:
     return NONE
 
 
-cdef inline bint put(Bundle* bundle, const Demand* orders, int order, int count) noexcept nogil:
+cdef inline bint put(StripSet* bundle, const Demand* orders, int order, int count) noexcept nogil:
     """Add strips, or take them out if `count` is negative. False if there is no entry to spare."""
     cdef int entry = entry_of(bundle, order)
     if entry == NONE:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ckp.base.fields import MICRO
 from ckp.base.grid import Floats
-from ckp.steel.part import Part
+from ckp.steel.part import PlantPart
 from ckp.steel.rules import SLACK
 from ckp.steel.search.program import LEAST_ENTRY, Program
 
@@ -33,21 +33,21 @@ class Valuation(NamedTuple):
     gross: bool
     with_leftover: Floats | None = None
 
-    def owed(self, part: Part, demand: Floats) -> float:
+    def owed(self, part: PlantPart, demand: Floats) -> float:
         return float(self.prices @ part.in_whole_strips(demand)) * (1 - SLACK)
 
-    def spare(self, part: Part, demand: Floats) -> float:
+    def spare(self, part: PlantPart, demand: Floats) -> float:
         """Of a gross valuation: a figure below 0 proves that the stock cannot make the demand."""
         return float(self.values @ part.counts) - self.owed(part, demand)
 
 
-def by_weight(part: Part) -> Valuation:
+def by_weight(part: PlantPart) -> Valuation:
     """The valuation that needs no search: a coil holds no more than its width."""
     bands = np.maximum(part.bands, part.band) if part.counted.any() else part.bands
     return Valuation(np.ones(len(part.low)), bands * part.rooms / MICRO * (1 + SLACK / 100), True)
 
 
-def lagrangian(part: Part, valuation: Valuation, demand: Floats) -> float:
+def lagrangian(part: PlantPart, valuation: Valuation, demand: Floats) -> float:
     """The demand's value, less what each coil could gain, at the best scale of the prices."""
     offers = _offers(part, valuation)
     owed = valuation.owed(part, demand)
@@ -59,7 +59,7 @@ def lagrangian(part: Part, valuation: Valuation, demand: Floats) -> float:
     return bound
 
 
-def _offers(part: Part, valuation: Valuation) -> list[tuple[Floats, Floats]]:
+def _offers(part: PlantPart, valuation: Valuation) -> list[tuple[Floats, Floats]]:
     """Each kind's value and cost: when cut up whole, and when it leaves a usable leftover."""
     offers = [(valuation.values, part.costs)]
     if part.refunding:
@@ -69,7 +69,7 @@ def _offers(part: Part, valuation: Valuation) -> list[tuple[Floats, Floats]]:
     return offers
 
 
-def _best_scale(part: Part, offers: list[tuple[Floats, Floats]], owed: float) -> float:
+def _best_scale(part: PlantPart, offers: list[tuple[Floats, Floats]], owed: float) -> float:
     """The scale at which the coils that gain from being cut just hold what is owed."""
     (value, cost), (other_value, other_cost) = offers[0], offers[-1]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -86,7 +86,11 @@ def _best_scale(part: Part, offers: list[tuple[Floats, Floats]], owed: float) ->
 
 
 def in_whole_coils(
-    part: Part, valuations: Sequence[Valuation], demand: Floats, program: Program, seconds: float
+    part: PlantPart,
+    valuations: Sequence[Valuation],
+    demand: Floats,
+    program: Program,
+    seconds: float,
 ) -> tuple[float, Floats | None]:
     """The cheapest whole coils that hold the demand's value under every valuation.
 
@@ -110,7 +114,7 @@ def in_whole_coils(
     return bound, None if counts is None else np.rint(counts[:-1])
 
 
-def _least_rolling(part: Part, demand: Floats) -> float:
+def _least_rolling(part: PlantPart, demand: Floats) -> float:
     """The strips of a wall that no coil has must fill a whole number of intermediate coils."""
     strips, cost = part.least_strips(demand), 0.0
     for wall in set(part.walls.tolist()).difference(part.thicknesses.tolist()):
@@ -125,7 +129,7 @@ def _least_rolling(part: Part, demand: Floats) -> float:
     return cost
 
 
-def cost_step(part: Part) -> float:
+def cost_step(part: PlantPart) -> float:
     """A figure of which every plan's steel and rolling is a multiple, or 0."""
     if part.partial or part.refunding:
         return 0.0
@@ -138,7 +142,7 @@ def cost_step(part: Part) -> float:
     return int(np.gcd.reduce(thousandths.astype(np.int64))) / 1000
 
 
-def least_setups(part: Part, demand: Floats) -> int:
+def least_setups(part: PlantPart, demand: Floats) -> int:
     """Each width that cannot be rolled must stand in some first cut of its own thickness."""
     wanted = demand > 0
     if not wanted.any() or not part.plant.edge_trim:

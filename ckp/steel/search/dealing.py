@@ -5,9 +5,9 @@ import time
 import numpy as np
 
 from ckp.base.grid import Floats
-from ckp.steel.part import Part
+from ckp.steel.part import PlantPart
 from ckp.steel.rules import SLACK
-from ckp.steel.runs import Cut, Runs
+from ckp.steel.runs import CoilCut, Runs
 from ckp.steel.search.draft import lots_of
 from ckp.steel.search.local import Judged
 
@@ -19,12 +19,12 @@ SECONDS_A_COIL = 3e-5
 DUST = SLACK / 100
 
 
-def dealt(part: Part, plan: Judged, high: Floats) -> Runs:
+def dealt(part: PlantPart, plan: Judged, high: Floats) -> Runs:
     """The plan's runs, with orders and coils given by their places in the user's lists."""
     shelves = part.shelves
     left = shelves.counts[part.rows].tolist()
     next_row, ends = part.row_starts[:-1].tolist(), part.row_starts[1:].tolist()
-    lots: dict[tuple[Cut, int], float] = {}
+    lots: dict[tuple[CoilCut, int], float] = {}
     for cut, kind, length in lots_of(part, plan.draft):
         while length > 0:
             row = next_row[kind]
@@ -47,7 +47,7 @@ def dealt(part: Part, plan: Judged, high: Floats) -> Runs:
 class _Ageing:
     """Swaps coils for older ones of a like weight, where no order is the worse for it."""
 
-    def __init__(self, part: Part, made: Floats, high: Floats, left: Floats) -> None:
+    def __init__(self, part: PlantPart, made: Floats, high: Floats, left: Floats) -> None:
         shelves, rows = part.shelves, part.rows
         self._part, self._left, self._made = part, left, made.copy()
         self._least, self._most = np.minimum(part.low, made), np.maximum(high, made)
@@ -60,7 +60,7 @@ class _Ageing:
         sizes = np.array([shelves.thicknesses[rows], shelves.widths[rows]])
         self._families = np.cumsum(np.append(False, np.diff(sizes).any(axis=0)))
 
-    def take_older(self, lots: dict[tuple[Cut, int], float]) -> None:
+    def take_older(self, lots: dict[tuple[CoilCut, int], float]) -> None:
         end = time.monotonic() + max(SECONDS_A_COIL * len(lots), 0.05)
         for (cut, row), length in sorted(lots.items(), key=lambda lot: -self._days[lot[0][1]]):
             if time.monotonic() > end:
@@ -82,7 +82,7 @@ class _Ageing:
         oldest: list[int] = like[np.argsort(self._days[like], kind="stable")].tolist()
         return oldest[:OLDER_COILS_TRIED]
 
-    def _swap(self, cut: Cut, row: int, older: int, length: float) -> tuple[float, float]:
+    def _swap(self, cut: CoilCut, row: int, older: int, length: float) -> tuple[float, float]:
         """The lengths given back and taken, which are 0 if the orders do not allow the swap."""
         part, counts = self._part, cut.strip_counts()
         orders, strips = np.fromiter(counts, np.int64), np.fromiter(counts.values(), np.float64)

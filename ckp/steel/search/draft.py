@@ -7,8 +7,8 @@ import numpy as np
 
 from ckp.base.fields import MICRO
 from ckp.base.grid import Floats, Ints
-from ckp.steel.part import Flags, Part
-from ckp.steel.runs import Cut, Strips
+from ckp.steel.part import Flags, PlantPart
+from ckp.steel.runs import CoilCut, Strips
 
 
 class Draft(NamedTuple):
@@ -23,9 +23,9 @@ class Draft(NamedTuple):
         return self._replace(strips=self.strips[orders[self.strips[:, 2]]])
 
 
-def drafted(lots: Iterable[tuple[Cut, int, float]]) -> Draft:
+def drafted(lots: Iterable[tuple[CoilCut, int, float]]) -> Draft:
     """The draft of these patterns, each given with a kind of coil and a length."""
-    runs: dict[Cut, list[tuple[int, float]]] = {}
+    runs: dict[CoilCut, list[tuple[int, float]]] = {}
     for cut, kind, length in lots:
         runs.setdefault(cut, []).append((kind, length))
     strips = [
@@ -42,13 +42,13 @@ def drafted(lots: Iterable[tuple[Cut, int, float]]) -> Draft:
     )
 
 
-def lots_of(part: Part, draft: Draft) -> Iterator[tuple[Cut, int, float]]:
+def lots_of(part: PlantPart, draft: Draft) -> Iterator[tuple[CoilCut, int, float]]:
     """The reverse of `drafted`. Equal patterns on one gauge come out as equal cuts."""
     bundles: dict[int, dict[int, list[tuple[int, int]]]] = {}
     for run, place, order, count in draft.strips.tolist():
         bundles.setdefault(run, {}).setdefault(place, []).append((order, count))
     walls, thicknesses = part.walls.tolist(), part.thicknesses[part.gauges].tolist()
-    last, cut = -1, Cut(0, (), ())
+    last, cut = -1, CoilCut(0, (), ())
     for (run, kind), length in zip(draft.lots.tolist(), draft.lengths.tolist(), strict=True):
         if run != last:
             intermediates: list[Strips] = []
@@ -60,7 +60,9 @@ def lots_of(part: Part, draft: Draft) -> Iterator[tuple[Cut, int, float]]:
                 for order, count in bundle:
                     free[order] = free.get(order, 0) + count
             last = run
-            cut = Cut(thicknesses[kind], tuple(sorted(intermediates)), tuple(sorted(free.items())))
+            cut = CoilCut(
+                thicknesses[kind], tuple(sorted(intermediates)), tuple(sorted(free.items()))
+            )
         yield cut, kind, length
 
 
@@ -73,7 +75,7 @@ class Shape(NamedTuple):
     rolling: float
 
 
-def shape_of(part: Part, cut: Cut) -> Shape:
+def shape_of(part: PlantPart, cut: CoilCut) -> Shape:
     counts = cut.strip_counts()
     width = sum(int(part.widths[order]) * count for order, count in cut.free)
     for strips in cut.intermediates:
@@ -89,6 +91,6 @@ def shape_of(part: Part, cut: Cut) -> Shape:
     )
 
 
-def refund(part: Part, spare: int, rate: float) -> float:
+def refund(part: PlantPart, spare: int, rate: float) -> float:
     """What this much spare width earns, at `rate` a mm if it is a usable leftover."""
     return rate * spare / MICRO if spare >= part.min_leftover else 0.0

@@ -4,8 +4,8 @@ import time
 from collections.abc import Iterator, Sequence
 
 from ckp.base.grid import Floats
-from ckp.steel.part import Part
-from ckp.steel.runs import Cut, Strips
+from ckp.steel.part import PlantPart
+from ckp.steel.runs import CoilCut, Strips
 
 # A piece of a first cut, or a choice of such pieces: what it holds, and its width.
 _Sized = tuple[Strips, int]
@@ -16,10 +16,10 @@ class _TooMany(Exception):
 
 
 def all_patterns(
-    part: Part, high: Floats, most: int, seconds: float
-) -> list[tuple[Cut, int]] | None:
+    part: PlantPart, high: Floats, most: int, seconds: float
+) -> list[tuple[CoilCut, int]] | None:
     """Every pattern with every kind that it fits, or None if they take more than is allowed."""
-    columns: list[tuple[Cut, int]] = []
+    columns: list[tuple[CoilCut, int]] = []
     end = time.monotonic() + seconds
     try:
         for kind in range(len(part.rooms)):
@@ -30,14 +30,16 @@ def all_patterns(
     return columns
 
 
-def without_dearer(columns: Sequence[tuple[Cut, int]], part: Part) -> list[tuple[Cut, int]]:
+def without_dearer(
+    columns: Sequence[tuple[CoilCut, int]], part: PlantPart
+) -> list[tuple[CoilCut, int]]:
     """Of the patterns with the same strips, one with the fewest passes.
 
     That is all that tells them apart where set-ups and leftovers count for nothing.
     """
     passes = [part.passes(gauge, slice(None)).tolist() for gauge in range(len(part.thicknesses))]
     gauges = part.gauges.tolist()
-    cheapest: dict[object, tuple[int, Cut, int]] = {}
+    cheapest: dict[object, tuple[int, CoilCut, int]] = {}
     for cut, kind in columns:
         entry = sum(passes[gauges[kind]][strips[0][0]] for strips in cut.intermediates), cut, kind
         key = kind, frozenset(cut.strip_counts().items())
@@ -46,7 +48,7 @@ def without_dearer(columns: Sequence[tuple[Cut, int]], part: Part) -> list[tuple
 
 
 class _Lister:
-    def __init__(self, part: Part, kind: int, high: Floats, most: int, end: float) -> None:
+    def __init__(self, part: PlantPart, kind: int, high: Floats, most: int, end: float) -> None:
         self._part, self._most, self._end = part, most, end
         gauge, self._room = int(part.gauges[kind]), int(part.rooms[kind])
         self._thickness = int(part.thicknesses[gauge])
@@ -54,7 +56,7 @@ class _Lister:
         allowed = part.most_strips(span, part.bands[kind]) * (high[span] > 0)
         self._caps = {span.start + i: cap for i, cap in enumerate(allowed.tolist()) if cap}
 
-    def cuts(self) -> Iterator[Cut]:
+    def cuts(self) -> Iterator[CoilCut]:
         part, walls = self._part, self._single_strips()
         pieces = walls.pop(self._thickness, [])
         free, inside = len(pieces), min(part.widest, self._room) - part.loss
@@ -65,7 +67,7 @@ class _Lister:
         for chosen, _ in self._choices(pieces, self._room, part.max_pieces):
             intermediates = [pieces[i][0] for i, count in chosen if i >= free for _ in range(count)]
             strips = tuple((pieces[i][0][0][0], count) for i, count in chosen if i < free)
-            yield Cut(self._thickness, tuple(sorted(intermediates)), strips)
+            yield CoilCut(self._thickness, tuple(sorted(intermediates)), strips)
 
     def _single_strips(self) -> dict[int, list[_Sized]]:
         walls: dict[int, list[_Sized]] = {}

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ckp.base.grid import Floats
+from ckp.base.grid import NO_LIMIT, Floats
 from ckp.steel.kernels.annealer import Annealer
-from ckp.steel.part import Flags, Part
+from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK
 from ckp.steel.search.draft import Draft
 from ckp.steel.search.relaxation import estimate
@@ -24,7 +24,7 @@ SECONDS_TO_TOP_UP = 0.05
 BUNDLES, LEAST_BUNDLES = 1_000_000, 32
 
 
-class Goal(NamedTuple):
+class OrderGoal(NamedTuple):
     """Windows for the orders. One with a reward need not be met, and earns that for each kg."""
 
     low: Floats
@@ -48,7 +48,7 @@ class Judged(NamedTuple):
 
 class LocalSearch:
     def __init__(
-        self, part: Part, setup_cost: float, most_lots: int, left: Callable[[], float]
+        self, part: PlantPart, setup_cost: float, most_lots: int, left: Callable[[], float]
     ) -> None:
         self._part, self._left = part, left
         self.prices = estimate(part)
@@ -72,7 +72,7 @@ class LocalSearch:
         self._sequence = np.lexsort((-part.widths, -part.walls, part.levels))
         self._widest_first = np.argsort(-part.widths, kind="stable")
 
-    def completed(self, draft: Draft, goal: Goal) -> Draft:
+    def completed(self, draft: Draft, goal: OrderGoal) -> Draft:
         """The draft made valid, with new runs from the stock for the orders that are short."""
         self._load(draft, goal)
         self._kernel.make_valid()
@@ -81,7 +81,7 @@ class LocalSearch:
 
     def judged(self, draft: Draft, high: Floats) -> Judged:
         """The draft made valid, with its spare width filled where that costs nothing."""
-        self._load(draft, Goal(np.minimum(self._part.low, high), high, np.zeros(len(high))))
+        self._load(draft, OrderGoal(np.minimum(self._part.low, high), high, np.zeros(len(high))))
         self._kernel.make_valid()
         self._kernel.top_up(self._widest_first, self._seconds(SECONDS_TO_TOP_UP))
         made, cost, *setups = self._kernel.figures()
@@ -91,7 +91,7 @@ class LocalSearch:
     def anneal(
         self,
         draft: Draft,
-        goal: Goal,
+        goal: OrderGoal,
         schedule: Schedule,
         moves: float,
         *,
@@ -104,7 +104,7 @@ class LocalSearch:
         """
         kernel, start, done = self._kernel, time.monotonic(), 0
         self._load(draft, goal)
-        some = int(min(max(moves / CLIMATES_A_ROUND, LEAST_MOVES_A_SLICE), 2**40))
+        some = int(min(max(moves / CLIMATES_A_ROUND, LEAST_MOVES_A_SLICE), NO_LIMIT))
         while not (any_plan and kernel.found):
             spent, left = time.monotonic() - start, self._left()
             seconds = min(seconds, spent + left)
@@ -120,7 +120,7 @@ class LocalSearch:
         """The best state of a round that has not been handed back yet, if there is one."""
         return [Draft(*self._kernel.draft(best=True))] if self._kernel.found else []
 
-    def _load(self, draft: Draft, goal: Goal) -> None:
+    def _load(self, draft: Draft, goal: OrderGoal) -> None:
         self._kernel.aim(goal.low, goal.high, self.prices, goal.rewards)
         self._kernel.load(*draft)
 

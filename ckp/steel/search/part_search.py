@@ -12,11 +12,11 @@ import numpy as np
 
 from ckp.base.grid import Floats
 from ckp.steel import reasons
-from ckp.steel.part import Flags, Part
+from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK
 from ckp.steel.search import schedule
 from ckp.steel.search.draft import Draft
-from ckp.steel.search.local import Goal, LocalSearch
+from ckp.steel.search.local import LocalSearch, OrderGoal
 from ckp.steel.search.prover import Prover
 from ckp.steel.search.standing import Standing
 
@@ -41,7 +41,7 @@ GENTLE = 0.65
 
 class PartSearch:
     def __init__(
-        self, part: Part, setup_cost: float, most_lots: int, left: Callable[[], float]
+        self, part: PlantPart, setup_cost: float, most_lots: int, left: Callable[[], float]
     ) -> None:
         self.part, self.left = part, left
         self.standing = Standing(part, setup_cost)
@@ -92,8 +92,8 @@ class PartSearch:
         for draft in self.local.unclaimed():
             self.standing.offer(self.local.judged(draft, self.standing.high))
 
-    def _goal(self, low: Floats) -> Goal:
-        return Goal(low, self.standing.high, np.zeros(len(low)))
+    def _goal(self, low: Floats) -> OrderGoal:
+        return OrderGoal(low, self.standing.high, np.zeros(len(low)))
 
     def _waiting(self) -> bool:
         """Whether some order is not met, and not proven impossible either."""
@@ -159,7 +159,7 @@ class PartSearch:
             yield
         return None
 
-    def _attempts(self, goal: Goal, start: Draft, moves: float) -> Iterator[Draft | None]:
+    def _attempts(self, goal: OrderGoal, start: Draft, moves: float) -> Iterator[Draft | None]:
         """Drafts that may meet the goal, the cheap ones first, with None for a pause."""
         yield None
         meeting, mending = schedule.meeting(self.part), schedule.mending(self.part, 0)
@@ -176,7 +176,7 @@ class PartSearch:
         yield self.prover.meet(goal)
 
     def _seek(
-        self, start: Draft, goal: Goal, climate: schedule.Schedule, moves: float
+        self, start: Draft, goal: OrderGoal, climate: schedule.Schedule, moves: float
     ) -> Generator[None, None, Draft]:
         seconds = CHOOSING_SHARE * self.left()
         found = yield from self.local.anneal(

@@ -6,9 +6,9 @@ import numpy as np
 
 from ckp.base.grid import Floats, Ints
 from ckp.steel.knives import KnifeSetter
-from ckp.steel.part import Flags, Part
+from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK
-from ckp.steel.runs import Cut
+from ckp.steel.runs import CoilCut
 from ckp.steel.search.draft import Draft, drafted, lots_of, refund, shape_of
 from ckp.steel.search.program import FEASIBLE, Program
 
@@ -25,8 +25,8 @@ class PatternProgram:
 
     def __init__(
         self,
-        part: Part,
-        columns: Iterable[tuple[Cut, int]],
+        part: PlantPart,
+        columns: Iterable[tuple[CoilCut, int]],
         windows: tuple[Floats, Floats],
         left: Callable[[], float],
         priced: bool,
@@ -59,7 +59,7 @@ class PatternProgram:
         if setup_cost:
             self._add_setups(links, limits, setup_cost / part.price)
 
-    def _add_pattern(self, cut: Cut, kind: int, link: Ints) -> float:
+    def _add_pattern(self, cut: CoilCut, kind: int, link: Ints) -> float:
         """Returns the most coils that it can run over."""
         part, shape = self._part, self._shapes[cut]
         kg = shape.strips * part.strip_kg(shape.orders, part.bands[kind])
@@ -128,7 +128,7 @@ class PatternProgram:
 
 
 def refitted(
-    part: Part,
+    part: PlantPart,
     draft: Draft,
     windows: tuple[Floats, Floats],
     penalties: Floats,

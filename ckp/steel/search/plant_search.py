@@ -10,7 +10,7 @@ from ckp.base.limits import MAX_PIECES
 from ckp.planning.result import Progress
 from ckp.steel import reasons
 from ckp.steel.model import Coil, Order
-from ckp.steel.part import Part, split
+from ckp.steel.part import PlantPart, split
 from ckp.steel.plant import Plant
 from ckp.steel.runs import Outcome, Runs
 from ckp.steel.search.crew import Crew
@@ -51,11 +51,13 @@ class Division:
             if not rows
         }
         self.members = split({place: rows for place, rows in sources.items() if rows})
-        self._parts: dict[int, Part] = {}
+        self._parts: dict[int, PlantPart] = {}
 
-    def part(self, index: int) -> Part:
+    def part(self, index: int) -> PlantPart:
         if index not in self._parts:
-            self._parts[index] = Part(self.members[index], self.orders, self.shelves, self.partial)
+            self._parts[index] = PlantPart(
+                self.members[index], self.orders, self.shelves, self.partial
+            )
         return self._parts[index]
 
 

@@ -10,8 +10,8 @@ from ckp.base.fields import MICRO
 from ckp.base.grid import FREE, NO_LIMIT, Floats, Grid, Ints
 from ckp.engine import Engine
 from ckp.solution import unpack
-from ckp.steel.part import Part
-from ckp.steel.runs import Cut, Strips
+from ckp.steel.part import PlantPart
+from ckp.steel.runs import CoilCut, Strips
 
 ENGINES_KEPT = 128
 # A knapsack that takes longer gives its best pattern so far, and a weaker bound.
@@ -34,11 +34,11 @@ class Blank(NamedTuple):
 
 
 class CoilPricer:
-    def __init__(self, part: Part, left: Callable[[], float]) -> None:
+    def __init__(self, part: PlantPart, left: Callable[[], float]) -> None:
         self._part, self._left = part, left
         self._engine = lru_cache(ENGINES_KEPT)(self._new_engine)
 
-    def best(self, blank: Blank, prices: Floats, rolling: float) -> tuple[Cut, float]:
+    def best(self, blank: Blank, prices: Floats, rolling: float) -> tuple[CoilCut, float]:
         """A pattern, and a value that none exceeds, net of `rolling` for each pass.
 
         Padding is not charged for, which can only raise the value.
@@ -46,7 +46,7 @@ class CoilPricer:
         part = self._part
         thickness = int(part.thicknesses[blank.gauge])
         if blank.room <= 0:
-            return Cut(thickness, (), ()), 0.0
+            return CoilCut(thickness, (), ()), 0.0
         orders = slice(*part.reach[blank.gauge].tolist())
         engine, passes = self._engine(blank.gauge, blank.room)
         values = prices[orders] * part.strip_kg(orders, blank.band) - blank.charge * part.mm[orders]
@@ -63,7 +63,7 @@ class CoilPricer:
                 continue
             for order, count in strips:
                 free[order] = free.get(order, 0) + repeat * count
-        cut = Cut(thickness, tuple(sorted(intermediates)), tuple(sorted(free.items())))
+        cut = CoilCut(thickness, tuple(sorted(intermediates)), tuple(sorted(free.items())))
         return cut, bound + MISSED * max(1, bound)
 
     def _new_engine(self, gauge: int, room: int) -> tuple[Engine, Ints]:

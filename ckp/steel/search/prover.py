@@ -10,11 +10,11 @@ import numpy as np
 from ckp.base.grid import Floats
 from ckp.steel.part import Flags
 from ckp.steel.rules import PROVEN, SLACK
-from ckp.steel.runs import Cut
+from ckp.steel.runs import CoilCut
 from ckp.steel.search.bounds import in_whole_coils
 from ckp.steel.search.draft import Draft
 from ckp.steel.search.listing import all_patterns, without_dearer
-from ckp.steel.search.local import Goal
+from ckp.steel.search.local import OrderGoal
 from ckp.steel.search.patterns import PatternProgram, refitted
 from ckp.steel.search.program import Program
 from ckp.steel.search.relaxation import MOST_EXACT_KINDS, SHORTAGE, ClassLP
@@ -26,6 +26,8 @@ LP_SHARE, INTEGER_SHARE = 0.3, 0.3
 ORDERS_OF_A_QUICK_LP = 150
 # An integer program gets this much time, and twice as much after each time that it runs out.
 FIRST_SECONDS = 0.25
+# The local search takes no price above so many times its guess.
+DEAREST = 1.5
 MOST_KINDS_COUNTED = 100
 # The sizes of listing to try, one after another, for a part of few orders and no set-up cost.
 # Any other part gets only the first.
@@ -36,7 +38,7 @@ SECONDS_TO_LIST, SECONDS_A_COLUMN = 1e-4, 1e-4
 OPTIONAL = 0.05
 
 
-def _penalties(goal: Goal) -> Floats:
+def _penalties(goal: OrderGoal) -> Floats:
     return SHORTAGE * np.where(goal.rewards > 0, OPTIONAL * goal.rewards, 1)
 
 
@@ -48,7 +50,7 @@ class Prover:
         self._bounded: Floats | None = None
         self._served: Flags | None = None
         self._counted: set[tuple[bytes, bytes]] = set()
-        self._columns: list[tuple[Cut, int]] | None = None
+        self._columns: list[tuple[CoilCut, int]] | None = None
         small = len(self._part.low) <= FEW_ORDERS and not standing.setup_cost
         self._listings = iter(LISTINGS if small else LISTINGS[:1])
         # Set while the LP is too slow to be of use in choosing orders.
@@ -62,7 +64,7 @@ class Prover:
     def _paid_lp(self) -> ClassLP:
         return ClassLP(self._part, self._left, paid=True)
 
-    def relax(self, goal: Goal) -> Generator[None, None, Draft | None]:
+    def relax(self, goal: OrderGoal) -> Generator[None, None, Draft | None]:
         """The LP's plan for a goal. If it lacks what is required, that may become a proof."""
         if self._slow:
             return None
@@ -74,7 +76,7 @@ class Prover:
                 self._standing.add_valuation(valuation)
         return self.refit(lp.draft(), goal)
 
-    def bound(self, goal: Goal) -> Generator[None, None, Draft | None]:
+    def bound(self, goal: OrderGoal) -> Generator[None, None, Draft | None]:
         """Raise the bound for the standing demand. None if that has been done before."""
         if self._bounded is not None and np.allclose(self._bounded, goal.low, PROVEN, 0):
             return None
@@ -87,7 +89,7 @@ class Prover:
             standing.add_valuation((yield from lp.valuation(prices, gross)))
         return self.refit(lp.draft(), goal)
 
-    def count_coils(self, goal: Goal) -> Iterator[None]:
+    def count_coils(self, goal: OrderGoal) -> Iterator[None]:
         """Raise the bound by what it costs that coils are whole (Benders' decomposition).
 
         Take the cheapest coils that no valuation rules out. If the LP cannot meet the demand from
@@ -114,7 +116,7 @@ class Prover:
                 gross = bool(lp.lacking.max() > SLACK)
                 standing.add_valuation((yield from lp.valuation(lp.prices, gross)))
 
-    def _solve(self, lp: ClassLP, goal: Goal) -> Iterator[None]:
+    def _solve(self, lp: ClassLP, goal: OrderGoal) -> Iterator[None]:
         share = LP_SHARE * min(1, ORDERS_OF_A_QUICK_LP / len(goal.low))
         end = time.monotonic() + share * self._left()
         low = np.minimum(self._part.in_whole_strips(goal.low), goal.high)
@@ -128,14 +130,14 @@ class Prover:
         """The LP's prices in kg, kept near a guess, since a shortage can drive them anywhere."""
         if self._lp.prices is None or not self._lp.solved:
             return guess
-        return np.clip(self._lp.prices / self._part.price, 0, 1.5 * guess)
+        return np.clip(self._lp.prices / self._part.price, 0, DEAREST * guess)
 
-    def refit(self, draft: Draft, goal: Goal) -> Draft:
+    def refit(self, draft: Draft, goal: OrderGoal) -> Draft:
         if not self._part.partial or self._left() <= 0:
             return draft
         return refitted(self._part, draft, (goal.low, goal.high), _penalties(goal), self._left)
 
-    def meet(self, goal: Goal) -> Draft | None:
+    def meet(self, goal: OrderGoal) -> Draft | None:
         """For a small part: a draft that meets the goal, or else a proof that there is none."""
         model = self._model(goal.low, goal.high * goal.required, priced=False)
         if model is None:
@@ -146,7 +148,7 @@ class Prover:
             self._standing.refuted.append(goal.required)
         return model.draft()
 
-    def serve(self, goal: Goal) -> Draft | None:
+    def serve(self, goal: OrderGoal) -> Draft | None:
         """For a small part: the most that can be made of the orders that are not required."""
         model = self._model(goal.low, goal.high, priced=False)
         if model is None:
@@ -189,7 +191,7 @@ class Prover:
             return None
         return PatternProgram(self._part, columns, (low, high), self._left, priced)
 
-    def _listed(self, most: int) -> list[tuple[Cut, int]] | None:
+    def _listed(self, most: int) -> list[tuple[CoilCut, int]] | None:
         part, seconds = self._part, min(SECONDS_TO_LIST * most, INTEGER_SHARE * self._left())
         columns = all_patterns(part, self._standing.high, most, seconds) if most else None
         if columns and not (self._standing.setup_cost or part.refunding):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ckp.base.grid import Floats, Ints
-from ckp.steel.part import Part
+from ckp.steel.part import PlantPart
 from ckp.steel.rules import SLACK
-from ckp.steel.runs import Cut
+from ckp.steel.runs import CoilCut
 from ckp.steel.search.bounds import Valuation
 from ckp.steel.search.draft import Draft, drafted, refund, shape_of
 from ckp.steel.search.pricing import Blank, CoilPricer
@@ -22,6 +22,8 @@ SECONDS_A_SOLVE = 0.1
 SHORTAGE = 10_000.0
 # A pattern enters the LP if it gains more than this share of its coil's weight.
 GAIN = 1e-8
+# A price is tame up to so many times its estimate.
+TAME = 1.02
 
 
 class CoilClass(NamedTuple):
@@ -37,11 +39,11 @@ class CoilClass(NamedTuple):
     lightest: float
 
 
-def classes_of(part: Part) -> list[CoilClass]:
+def classes_of(part: PlantPart) -> list[CoilClass]:
     return [_summary(part, kinds) for kinds in _like_kinds(part)]
 
 
-def _like_kinds(part: Part) -> Iterator[Ints]:
+def _like_kinds(part: PlantPart) -> Iterator[Ints]:
     every = np.arange(len(part.rooms))
     if len(every) <= MOST_EXACT_KINDS:
         yield from every[:, None]
@@ -57,7 +59,7 @@ def _like_kinds(part: Part) -> Iterator[Ints]:
         yield from np.array_split(ranked, min(len(kinds), max(1, CLASSES // len(families))))
 
 
-def _summary(part: Part, kinds: Ints) -> CoilClass:
+def _summary(part: PlantPart, kinds: Ints) -> CoilClass:
     count = float(part.counts[kinds].sum())
     shares = part.counts[kinds] / count
     band, cost, rate = (float(x[kinds] @ shares) for x in (part.bands, part.costs, part.refunds))
@@ -71,7 +73,7 @@ class ClassLP:
     If the coils are `paid` for already, only the rolling is left to minimise.
     """
 
-    def __init__(self, part: Part, left: Callable[[], float], paid: bool = False) -> None:
+    def __init__(self, part: PlantPart, left: Callable[[], float], paid: bool = False) -> None:
         self._part = part
         self._classes = [each._replace(cost=0) if paid else each for each in classes_of(part)]
         self._pricer, self._program = CoilPricer(part, left), Program(left)
@@ -80,7 +82,7 @@ class ClassLP:
         self._stock = self._program.add_rows(np.zeros(len(counts)), counts)
         for row in self._orders[:, None]:
             self._program.add_column(0, np.inf, row, np.ones(1))
-        self._columns: dict[tuple[Cut, int], None] = {}
+        self._columns: dict[tuple[CoilCut, int], None] = {}
         self._values = np.zeros(len(part.low))
         self.prices: Floats | None = None  # of a kg, in money
         self.solved = False
@@ -111,7 +113,7 @@ class ClassLP:
             self.prices = np.maximum(duals[self._orders] / part.low, 0)
             before = program.columns
             # Prices that shortages have driven up give poor patterns, so tame ones come first.
-            tame = np.minimum(self.prices, 1.02 * guess)
+            tame = np.minimum(self.prices, TAME * guess)
             for prices in [tame, self.prices] if self.lacking.any() else [self.prices]:
                 for place in range(len(self._classes)):
                     self._price(place, prices, -duals[self._stock[place]])
@@ -174,7 +176,7 @@ class ClassLP:
 
     def draft(self) -> Draft:
         """The last solution on real coils. Without partial runs, it is rounded down."""
-        used: dict[int, list[tuple[Cut, float]]] = {}
+        used: dict[int, list[tuple[CoilCut, float]]] = {}
         coils = self._values[len(self._orders) :].tolist()
         for (cut, place), length in zip(self._columns, coils, strict=False):
             if length > FEASIBLE:
@@ -184,8 +186,8 @@ class ClassLP:
         )
 
     def _deal(
-        self, each: CoilClass, runs: list[tuple[Cut, float]]
-    ) -> Iterator[tuple[Cut, int, float]]:
+        self, each: CoilClass, runs: list[tuple[CoilCut, float]]
+    ) -> Iterator[tuple[CoilCut, int, float]]:
         """Give each run about the weight that the LP gave it."""
         part = self._part
         kinds = np.random.default_rng(0).permutation(each.kinds).tolist()
@@ -202,7 +204,7 @@ class ClassLP:
                     left = part.counts[kinds[-1]] if kinds else 0
 
 
-def estimate(part: Part) -> Floats:
+def estimate(part: PlantPart) -> Floats:
     """Roughly what a kg of each order costs, in kg, from the thinnest coil that can give it."""
     gauges = part.gauges[part.sources[:, 0]]
     passes = (part.floors[gauges] > part.walls[:, None]).sum(axis=1)

@@ -7,7 +7,7 @@ tuned on the generated plants of bench/families.py.
 from collections.abc import Callable
 from typing import TypedDict
 
-from ckp.steel.part import Part
+from ckp.steel.part import PlantPart
 
 # The share of a saving round after which it only closes the last faults.
 COOLING = 0.78
@@ -39,7 +39,7 @@ def _between(start: float, end: float, progress: float) -> float:
     return float(start * (end / start) ** min(max(progress, 0), 1))
 
 
-def meeting(part: Part) -> Schedule:
+def meeting(part: PlantPart) -> Schedule:
     """For any plan that meets the orders. Rolling wastes width, so it is shunned."""
     return lambda progress: Climate(
         temperature=part.band * _between(6, 2, progress),
@@ -56,7 +56,7 @@ def meeting(part: Part) -> Schedule:
     )
 
 
-def serving(part: Part) -> Schedule:
+def serving(part: PlantPart) -> Schedule:
     """For the most of the orders that cannot be met."""
 
     def climate(progress: float) -> Climate:
@@ -67,7 +67,7 @@ def serving(part: Part) -> Schedule:
     return climate
 
 
-def saving(part: Part, setup: float, start: float) -> Schedule:
+def saving(part: PlantPart, setup: float, start: float) -> Schedule:
     """For a cheaper plan, where a set-up costs `setup` kg. A later `start` keeps more of a plan.
 
     At first the orders' windows hardly count, so a few very good patterns take over all the coils.
@@ -98,7 +98,7 @@ def saving(part: Part, setup: float, start: float) -> Schedule:
     return climate
 
 
-def mending(part: Part, setup: float) -> Schedule:
+def mending(part: PlantPart, setup: float) -> Schedule:
     """For a saving round that froze with faults, as narrow windows make it: warm and firm."""
     end = saving(part, setup, 0)(1)
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ckp.base.grid import Floats
-from ckp.steel.part import Flags, Part
+from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import PROVEN, SLACK
 from ckp.steel.search import bounds
 from ckp.steel.search.bounds import Valuation
@@ -19,7 +19,7 @@ SAME_COST = 1e-11
 
 
 class Standing:
-    def __init__(self, part: Part, setup_cost: float) -> None:
+    def __init__(self, part: PlantPart, setup_cost: float) -> None:
         self.part, self.setup_cost = part, setup_cost
         count = len(part.low)
         self.best = Judged(drafted([]), np.zeros(count), 0.0, (0, 0))
