@@ -30,7 +30,7 @@ def is_called_impossible(plan):
 
 
 @both_modes
-@pytest.mark.parametrize("seed", range(3, 33))
+@pytest.mark.parametrize("seed", [*range(3, 33), 101])
 def test_a_tiny_plant_ends_at_its_optimum_or_proven_short(seed, partial):
     options = {"partial": partial, "setup_cost": 500 * (seed % 3 == 2)}
     plan, best = planned(*tiny_plant(seed), **options), least_cost(*tiny_plant(seed), **options)

@@ -152,6 +152,15 @@ def test_coils_of_different_widths_share_a_setup_and_thicknesses_do_not():
     assert (plan.cost, plan.gap) == (46_200, 0)
 
 
+def test_an_intermediate_coil_and_a_free_strip_of_one_width_share_their_knives():
+    orders = [
+        Order("free", width=400, thickness=2, strips=3, over=0),
+        Order("rolled", width=388, thickness=1.5, strips=1, over=0),
+    ]
+    plan = planned(orders, [Coil("C", width=812, thickness=2, kg=8000, count=3)], setup_cost=900)
+    assert (plan.setups, plan.cost, plan.gap) == (1, 16_000 + 100 + 900, 0)
+
+
 def test_the_compared_plans_trade_steel_for_setups():
     orders = [Order("a", width=500, kg=60_000), Order("b", width=290, kg=34_800)]
     coils = [Coil("c", width=1200, kg=12_000, count=20)]

@@ -138,7 +138,8 @@ cdef class Annealer:
         cdef int run
         cdef i64 i
         floor.clock.start(seconds)
-        floor.climate = Climate(0, 1, 1, 1, 0, 1, 0, 0, 1, 0, 0)
+        # No number of set-ups saved in the second cut makes up for one more in the first.
+        floor.climate = Climate(0, 1, floor.most_bundles + 1, 1, 0, 1, 0, 0, 1, 0, 0)
         with nogil:
             floor.refresh()
             for run in range(floor.run_count):

@@ -213,8 +213,10 @@ cdef class ShopFloor:
     cdef bint measure(self, KnifeRun* run) noexcept nogil:
         """Work out a run's width, cost and penalty. False if it breaks a rule of the mill."""
         cdef i64 pieces = 0, passes = 0, rolled = 0, avoidable = 0, width, spare
+        cdef i64 least_rolled = NO_LIMIT, most_free = 0
+        cdef u64 rolled_mark = 0
         cdef const StripSet* bundle
-        cdef int i
+        cdef int i, entry
         run.used, run.mark = 0, mixed(~<u64>run.gauge)
         for i in range(run.size):
             bundle = &run.bundles[i]
@@ -226,10 +228,16 @@ cdef class ShopFloor:
                 rolled += 1
                 avoidable += self.orders[bundle.order[0]].unrolled
                 passes += bundle.passes
-                run.mark += mixed(-width)
+                rolled_mark += mixed(width)
+                least_rolled = min(least_rolled, width)
             else:
                 pieces += bundle.strips
                 run.mark += bundle.mark
+                for entry in range(bundle.size):
+                    most_free = max(most_free, self.orders[bundle.order[entry]].width)
+        # Intermediate coils lie before free strips. If they are no narrower, the knives do not
+        # tell the two apart.
+        run.mark += rolled_mark if least_rolled >= most_free else mixed(rolled_mark)
         spare = run.room - run.used
         run.cost = run.steel + run.coils * passes * self.mill.rolling
         if self.mill.refunds and spare >= self.mill.min_leftover:

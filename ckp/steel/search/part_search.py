@@ -73,7 +73,7 @@ class PartSearch:
                 yield from self.prover.count_coils(self._goal(standing.demand))
             if not standing.proven:
                 self.offer((yield from self.prover.cheapest()))
-            if standing.proven and self.prover.served() and not self._waiting():
+            if self.prover.finished() and self.prover.served() and not self._waiting():
                 yield from self._tidy()
                 return
             moves *= GROWTH

@@ -49,6 +49,7 @@ class Prover:
         # What has been worked out to the end, so that it is not done again.
         self._bounded: Floats | None = None
         self._served: Flags | None = None
+        self._optimised: Floats | None = None
         self._counted: set[tuple[bytes, bytes]] = set()
         self._columns: list[tuple[CoilCut, int]] | None = None
         small = len(self._part.low) <= FEW_ORDERS and not standing.setup_cost
@@ -175,10 +176,17 @@ class Prover:
             return None
         model.add_patterns(standing.setup_cost)
         model.start_from(standing.best.draft)
-        self._run(model)
+        if self._run(model):
+            self._optimised = demand
         if math.isfinite(model.program.bound):
             standing.add_bound(model.program.bound * self._part.price, setups=True)
         return model.draft()
+
+    def finished(self) -> bool:
+        """Whether the cost is proven, or the listed patterns have given all that they can."""
+        return self._standing.proven or (
+            self._optimised is not None and np.array_equal(self._optimised, self._standing.demand)
+        )
 
     def _model(self, low: Floats, high: Floats, priced: bool) -> PatternProgram | None:
         if self._columns is None and self._left() > 0:
