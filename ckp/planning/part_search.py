@@ -130,7 +130,8 @@ class PartSearch:
     def _options(self, moves: Moves) -> dict[str, Move]:
         """The moves that can be made now."""
         tree, planned = moves.tree, self.control.best is not None
-        if not tree.rooted and self._schedule.seconds < ROOT_SHARE * self.control.left():
+        self._schedule.root_seconds = tree.root_seconds
+        if not tree.rooted and tree.root_seconds < ROOT_SHARE * self.control.left():
             return {"branch": lambda *_: tree.branch()}
         large = self.problem.size > LARGE
         countable = self.problem.ranges.low.max() <= LARGEST_DEMAND

@@ -27,6 +27,7 @@ class Goal(NamedTuple):
     within: float = 0.0  # or the two come this near,
     pause: float = math.inf  # or at the first round after this time.
     rounded: bool = True  # the bound counts as rounded up to the next cost that a plan can have
+    proof: bool = True  # without it, a pricer that finds nothing in good time is taken at its word
 
 
 class Relaxation(NamedTuple):
@@ -68,7 +69,7 @@ class Relaxer:
             cut_off = self.problem.round_up(relaxed.bound) >= goal.cutoff
             if relaxed.plan is not None or relaxed.paused or cut_off:
                 return relaxed
-            if self._is_infeasible(scope):
+            if self._is_infeasible(scope, goal):
                 return Relaxation(math.inf, math.inf, None, centre)
             if master.penalty >= LARGEST_PENALTY:
                 return relaxed
@@ -76,12 +77,15 @@ class Relaxer:
                 master.reweigh(1.0, 30 * master.penalty)
             centre = relaxed.duals
 
-    def _is_infeasible(self, scope: Scope) -> bool:
+    def _is_infeasible(self, scope: Scope, goal: Goal) -> bool:
         """Phase one: whether even patterns that cost nothing are proven to leave a row short."""
         master, penalty = self.master, self.master.penalty
         master.reweigh(0.0, 1.0)
         try:
-            start, goal = np.zeros(self.problem.height), Goal(enough=0, rounded=False)
+            start, goal = (
+                np.zeros(self.problem.height),
+                Goal(enough=0, rounded=False, proof=goal.proof),
+            )
             shortfall = ColumnGeneration(self, scope, start, goal).run().bound
         finally:
             master.reweigh(1.0, penalty)
@@ -135,7 +139,7 @@ class ColumnGeneration:
             if share < 1 and self.master.add(paying):
                 return True
         self.seconds *= 4
-        return not complete
+        return not complete and (self.goal.proof or self.seconds < 5 * PRICING_SECONDS)
 
     def _paying(self, columns: list[Column], duals: Floats) -> list[Column]:
         if not columns:

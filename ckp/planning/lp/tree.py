@@ -64,6 +64,7 @@ class Tree:
         self.waiting = [self.root]
         self.leaves: list[Leaf] = []
         self.rooted = False  # the root's LP is solved
+        self.root_seconds = 0.0
         self._brancher = Brancher(relaxer.pricer)
         self._order = itertools.count(-1, -1)  # among equal bounds, the newest node goes first
 
@@ -109,7 +110,10 @@ class Tree:
 
     def branch(self) -> None:
         """Solve the lowest waiting node, and split it on a counter or make it a leaf."""
-        if (node := self._solve(self.waiting)) is None:
+        start = time.monotonic()
+        node = self._solve(self.waiting)
+        self.root_seconds += 0 if self.rooted else time.monotonic() - start
+        if node is None:
             return
         self.rooted = True
         if branches := self._brancher.on_counter(node.subproblem, node.plan or {}):

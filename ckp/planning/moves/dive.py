@@ -85,7 +85,7 @@ class Dive:
         problem, relaxer = self.relaxer.problem, step.relaxer
         if step.bound >= self.cutoff:
             return []
-        goal = Goal(self.cutoff - step.cost, self.target - step.cost, self.within)
+        goal = Goal(self.cutoff - step.cost, self.target - step.cost, self.within, proof=False)
         relaxed = relaxer.relax(Subproblem(step.ranges), step.centre, goal)
         bound = max(step.bound, problem.round_up(step.cost + relaxed.bound))
         if relaxed.plan is None or bound >= self.cutoff:

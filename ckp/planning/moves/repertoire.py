@@ -19,6 +19,7 @@ from ckp.planning.tolerances import OPTIMAL_GAP, WHOLE
 REPACKING_STEPS = 3000
 # The LP of a dive ends this near its bound, in units of the dearest stock.
 DIVE_ACCURACY = 5e-4
+GAP_ACCURACY = 0.02
 
 
 class Moves:
@@ -41,7 +42,7 @@ class Moves:
             self.rng,
             self.control.cutoff,
             target=node.bound if turn % 3 != 2 else -math.inf,
-            within=DIVE_ACCURACY * self.problem.unit,
+            within=self._accuracy(),
             detours=min(1 + turn // 2, 4),
             patience=min(turn / 2, 4),
             noise=0.3 * (turn > 0),
@@ -146,6 +147,12 @@ class Moves:
         if final and (plan is None or problem.is_met(plan)):
             self.tree.close(leaf)
 
+    def _accuracy(self) -> float:
+        """Where compartments give costs a fine grain, a share of the gap is near enough."""
+        unit, gap = self.problem.unit, self.control.cost - self.control.bound
+        share = GAP_ACCURACY * min(gap, unit) if self.problem.step < unit / 10 else 0
+        return max(DIVE_ACCURACY * unit, share)
+
     def _pieces(self, fractional: Repeats | None) -> int:
         """The pieces of stock of an LP's plan or, for want of one, of the root's."""
         return whole_above(sum((fractional or self.tree.root.plan or {}).values()) - WHOLE)
@@ -167,7 +174,7 @@ class Moves:
     def _finish(self, kept: Repeats, cutoff: float) -> tuple[Repeats, bool]:
         ranges, duals = self.problem.ranges, self.tree.root.duals
         relaxer = self.relaxer.narrowed(self.problem.after(ranges, kept), duals)
-        dive = Dive(relaxer, self.rng, cutoff, within=DIVE_ACCURACY * self.problem.unit)
+        dive = Dive(relaxer, self.rng, cutoff, within=self._accuracy())
         return dive.run(ranges, kept, duals)
 
 
