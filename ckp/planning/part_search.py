@@ -91,7 +91,7 @@ class PartSearch:
     def _first_plan(self) -> None:
         greedy(self.pricer, self.estimate, self._start)
         self.offer(self._start)
-        self.control.raise_bound(counting_bound(self.problem, self._whole.ranges.low))
+        self.control.raise_bound(counting_bound(self.problem, self._whole.ranges))
 
     def _tighten(self) -> None:
         """Many small jobs end here, at the counting bound."""
@@ -116,7 +116,7 @@ class PartSearch:
                 low[demand.counter] = fewest
                 alone.price(self._duals, fewest)
             self._groups.pop()
-        self.control.raise_bound(counting_bound(self.problem, low))
+        self.control.raise_bound(counting_bound(self.problem, self._whole.ranges))
         scope = self.pricer.scopes.of(self._whole)
         priced = self.pricer.price(self.relaxer.master, scope, self._duals, SECONDS_A_GROUP)
         self.control.raise_bound(priced.bound)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ckp.planning.lp.counting import counting_bound
 from ckp.planning.lp.highs import Matrix
 from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.lp.subproblem import Subproblem
@@ -57,11 +58,23 @@ class Brancher:
         if not distance[row]:
             merit = np.minimum(distance, WELL_SPLIT) + distance / 100
             row = int(np.argmax(merit * self._weights))
-        low, high = (ends.copy() for ends in subproblem.ranges)
-        low[row], high[row] = math.ceil(counts[row]), math.floor(counts[row])
-        halves = [RowRanges(subproblem.ranges.low, high), RowRanges(low, subproblem.ranges.high)]
-        branches = [Branch(subproblem._replace(ranges=ranges), {}) for ranges in halves]
+        branches = _halves(subproblem, row, math.floor(counts[row]))
         return branches if counts[row] % 1 > 0.5 else branches[::-1]
+
+    def on_clusters(self, subproblem: Subproblem, plan: Repeats, bound: float) -> list[Branch]:
+        """A group's counter that is whole, where counting shows that these counts cost more than
+        `bound`. Once they are all pinned, the node's own counting bound says so too."""
+        problem, (low, high) = self.problem, subproblem.ranges
+        counts, groups = (
+            np.round(problem.activity(plan)),
+            np.arange(problem.height) > problem.total_row,
+        )
+        pinned = RowRanges(np.where(groups, counts, low), np.where(groups, counts, high))
+        loose = np.flatnonzero(groups & (low < high))
+        if not plan or not len(loose) or counting_bound(problem, pinned) <= bound:
+            return []
+        row = int(loose[np.argmax((counts > low)[loose])])
+        return _halves(subproblem, row, counts[row] - (counts[row] > low[row]))
 
     def on_pair(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
         """Ryan and Foster's rule, for two items of which one each is left to make."""
@@ -123,3 +136,11 @@ class Brancher:
         if output not in self._arrangements:
             self._arrangements[output] = self.pricer.cheapest_arrangement(column)
         return self._arrangements[output]
+
+
+def _halves(subproblem: Subproblem, row: int, most: float) -> list[Branch]:
+    """The plans with a counter of at most `most`, and those with more."""
+    low, high = (ends.copy() for ends in subproblem.ranges)
+    low[row], high[row] = most + 1, most
+    halves = RowRanges(subproblem.ranges.low, high), RowRanges(low, subproblem.ranges.high)
+    return [Branch(subproblem._replace(ranges=ranges), {}) for ranges in halves]

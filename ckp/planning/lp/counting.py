@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ckp.base.grid import FREE, Floats
-from ckp.planning.problem import CuttingProblem
+from ckp.base.grid import FREE
+from ckp.planning.problem import CuttingProblem, RowRanges
 from ckp.planning.tolerances import TERM_ROUNDING
 
 MOST_GROUPS_TO_PART = 10  # the work triples with each
@@ -25,16 +25,23 @@ class GroupLoad(NamedTuple):
     pieces: int
     cost: float  # of one compartment
     loss: int
+    spare: float  # how many more compartments it may have
 
 
-def counting_bound(problem: CuttingProblem, low: Floats) -> float:
-    """No plan that meets `low` on the demands and the groups' counters costs less."""
+def counting_bound(problem: CuttingProblem, ranges: RowRanges) -> float:
+    """No plan within these ranges, which bound the groups' counters too, costs less."""
     capacity = problem.sources[0].instance._grid.capacity
     if len(problem.sources) > 1 or problem.inexact or not capacity:
         return 0.0
-    loads = [load for load in _loads(problem, low) if load.width]
-    if len(loads) > MOST_GROUPS_TO_PART:
-        return _cluster_cost(problem, loads, linked=False) * (1 - TERM_ROUNDING)
+    loads = [load for load in _loads(problem, ranges) if load.width]
+    bound = _cluster_cost(problem, loads, linked=False)
+    if len(loads) <= MOST_GROUPS_TO_PART and _cluster_cost(problem, loads, linked=True) > bound:
+        bound = _best_parting(problem, loads)
+    return bound * (1 - TERM_ROUNDING)
+
+
+def _best_parting(problem: CuttingProblem, loads: list[GroupLoad]) -> float:
+    """The least cost of any parting into clusters. A set of groups is a number, a bit each."""
     best = [0.0] * (1 << len(loads))
     alone = [
         _cluster_cost(problem, [x for g, x in enumerate(loads) if subset >> g & 1], linked=True)
@@ -46,21 +53,22 @@ def counting_bound(problem: CuttingProblem, low: Floats) -> float:
         while rest:
             best[groups] = min(best[groups], alone[groups ^ rest] + best[rest])
             rest = (rest - 1) & others
-    return best[-1] * (1 - TERM_ROUNDING)
+    return best[-1]
 
 
-def _loads(problem: CuttingProblem, low: Floats) -> list[GroupLoad]:
-    source = problem.sources[0]
+def _loads(problem: CuttingProblem, ranges: RowRanges) -> list[GroupLoad]:
+    source, (low, high) = problem.sources[0], ranges
     grid, demands = source.instance._grid, low[source.rows]
     widths, counts = [0] * (len(grid.groups) + 1), [0] * (len(grid.groups) + 1)
     for (width, _, group), demand in zip(grid.items.tolist(), np.ceil(demands), strict=True):
         widths[group] += width * int(demand)
         counts[group] += int(demand)
-    loads = [GroupLoad(widths[FREE], counts[FREE], 0.0, 0)]
+    loads = [GroupLoad(widths[FREE], counts[FREE], 0.0, 0, 0)]
     for group, (loss, min_width, *_) in enumerate(grid.groups.tolist()):
-        fewest = int(low[problem.group_rows[0][group]])
+        counter = problem.group_rows[0][group]
+        fewest, spare = int(low[counter]), float(high[counter] - low[counter])
         width = max(widths[group] + fewest * loss, fewest * min_width)
-        loads.append(GroupLoad(width, fewest, float(grid.costs[group]), loss))
+        loads.append(GroupLoad(width, fewest, float(grid.costs[group]), loss, spare))
     return loads
 
 
@@ -72,8 +80,19 @@ def _cluster_cost(problem: CuttingProblem, loads: list[GroupLoad], linked: bool)
     grid = source.instance._grid
     width, pieces = sum(load.width for load in loads), sum(load.pieces for load in loads)
     stock = max(-(-width // grid.capacity), -(-pieces // max(grid.max_pieces, 1)))
-    extra = max(stock + len(loads) - 1 - pieces, 0) if linked else 0
-    if width + extra * min(load.loss for load in loads) > stock * grid.capacity:
-        stock, extra = stock + 1, extra + 1
-    compartments = math.fsum(load.pieces * load.cost for load in loads)
-    return stock * source.cost + compartments + extra * min(load.cost for load in loads)
+    cost = stock * source.cost + math.fsum(load.pieces * load.cost for load in loads)
+    extra = stock + len(loads) - 1 - pieces
+    if not linked or extra <= 0:
+        return cost
+    if width + _least_sum([(x.loss, x.spare) for x in loads], extra) > stock * grid.capacity:
+        cost, extra = cost + source.cost, extra + 1
+    return cost + _least_sum([(x.cost, x.spare) for x in loads], extra)
+
+
+def _least_sum(offers: list[tuple[float, float]], count: float) -> float:
+    """The least that `count` things add up to, given each one's size and how many there are."""
+    total = 0.0
+    for size, supply in sorted(offers):
+        taken = min(supply, count)
+        total, count = total + size * taken, count - taken
+    return math.inf if count else total

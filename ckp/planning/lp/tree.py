@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 
 from ckp.base.grid import Floats
 from ckp.planning.lp.branching import Branch, Brancher
+from ckp.planning.lp.counting import counting_bound
 from ckp.planning.lp.relaxation import Goal, Relaxation, Relaxer
 from ckp.planning.lp.subproblem import Subproblem
 from ckp.planning.lp.subset_rows import violated_cuts
@@ -116,7 +117,9 @@ class Tree:
         if node is None:
             return
         self.rooted = True
-        if branches := self._brancher.on_counter(node.subproblem, node.plan or {}):
+        subproblem, plan = node.subproblem, node.plan or {}
+        branches = self._brancher.on_counter(subproblem, plan)
+        if branches := branches or self._brancher.on_clusters(subproblem, plan, node.bound):
             self._push(self.waiting, node, branches)
         else:
             self.leaves.append(Leaf(node, [dataclasses.replace(node, cut_rounds=CUT_ROUNDS)]))
@@ -170,4 +173,7 @@ class Tree:
         for subproblem, fixed in branches:
             child = Node(node.bound, next(self._order), subproblem, node.duals)
             child.fixed, child.cut_rounds = joined(node.fixed, fixed), LATER_CUT_ROUNDS
+            if heap is self.waiting:
+                counted = counting_bound(self.problem, subproblem.ranges)
+                child.bound = max(child.bound, self.problem.round_up(counted))
             heapq.heappush(heap, child)

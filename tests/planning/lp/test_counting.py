@@ -11,8 +11,8 @@ from tests.planning.exhaustive import cheapest, small_job
 
 def bound(job):
     problem = job_problem(job)
-    low = Scopes(problem).of(Subproblem(problem.ranges)).ranges.low
-    return problem.round_up(counting_bound(problem, low))
+    ranges = Scopes(problem).of(Subproblem(problem.ranges)).ranges
+    return problem.round_up(counting_bound(problem, ranges))
 
 
 def test_the_bound_never_passes_the_optimum_and_often_meets_it():
