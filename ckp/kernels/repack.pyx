@@ -16,11 +16,12 @@ cdef enum:
     MOST_OPENED = 9  # parcels in one step
     ENOUGH_OPENED = 30  # items in one step
     MOST_DISTINCT = 64  # items in one parcel
-    FILL_TRIES = 60  # sets of items that are tried for one parcel
+    FEWEST_TRIES = 120  # sets of items for one parcel; a search draws up to eight times that
     REWEIGH_STEPS = 16
 
-cdef double TEMPERATURE = 0.05  # as a share of an item's mean worth
-cdef double WEIGHT_GAIN = 0.01  # of a waiting item, as a share of its worth
+# As a share of an item's mean worth. Each search draws its own, for exact fits need a cold one.
+cdef double HOTTEST = 0.05
+cdef double WEIGHT_GAIN = 0.001  # of a waiting item, as a share of its worth
 cdef double WEIGHT_DECAY = 0.003  # of what an item has gained
 
 
@@ -70,7 +71,9 @@ cdef class Repacker:
     cdef i64 size, free, bin_count, placed, most_parcels, stride, opened_count, waiting, steps
     cdef double cost, budget  # of the compartments
     cdef double energy  # the weight that waits, and the cost and the width that compartments take
-    cdef double rate, mean_worth  # of a unit of width, and of an item
+    cdef double rate  # the worth of a unit of width
+    cdef double temperature
+    cdef i64 tries
     cdef uint64_t state
 
     def __init__(
@@ -111,7 +114,8 @@ cdef class Repacker:
             self.stride = max(self.stride, min(self.families[g].size, MOST_DISTINCT))
             self.wait(i, items[i, 1])
             self.rate = min(self.rate, worths[i] / items[i, 0])
-        self.mean_worth = self.energy / max(self.waiting, 1)
+        self.temperature = HOTTEST * self.uniform() ** 3 * self.energy / max(self.waiting, 1)
+        self.tries = FEWEST_TRIES << self.below(4)
         self.make_bins(bins, costs)
         self.make_parcels()
 
@@ -194,7 +198,7 @@ cdef class Repacker:
         self.ruin()
         kept = self.placed
         self.recreate()
-        if self.waiting and self.energy > -TEMPERATURE * self.mean_worth * log(self.uniform()):
+        if self.waiting and self.energy > -self.temperature * log(self.uniform()):
             self.undo(kept)
             self.cost = cost
         self.reweigh()
@@ -338,7 +342,7 @@ cdef class Repacker:
                 self.order[count] = Ranked(self.kinds[i].weight * (1 - noise * self.uniform()), i)
                 count += 1
         rank(self.order, count)
-        spend(self.clock, family.size + 20 * count)
+        spend(self.clock, family.size + 20 * count + self.tries)
         return count
 
     cdef i64 choose_bin(self, i64 group, i64 least, i64 needed) noexcept nogil:
@@ -365,7 +369,7 @@ cdef class Repacker:
     cdef void fill(self, Parcel* parcel, i64 count, i64 room, i64 most_items) noexcept nogil:
         """Give a parcel the heaviest contents that a short depth-first search finds in `order`."""
         cdef i64 least = self.families[parcel.group].least
-        cdef i64 depth = 0, place = 0, fill = 0, taken, tries = FILL_TRIES
+        cdef i64 depth = 0, place = 0, fill = 0, taken, tries = self.tries
         cdef i64 whole = min(self.families[parcel.group].waiting_width, room)
         cdef double weight = 0, best = 0
         cdef Kind* kind
