@@ -14,11 +14,11 @@ from bench import families
 from bench.outside import read_bpps, table
 from bench.peer_engine import OverBudget, PeerEngine
 from bench.timing import peak_kib, timed
-from ckp.planning.control import Control
 from ckp.planning.lp.relaxation import Goal
 from ckp.planning.lp.subproblem import Subproblem
 from ckp.planning.moves.greedy import greedy
 from ckp.planning.part_search import PartSearch
+from ckp.planning.state import SearchState
 from ckp.planning.translate import job_problem
 from tests.reference import cases
 
@@ -59,7 +59,7 @@ def test_job(benchmark, report, case):
 
 
 def first_columns(job):
-    search, plan = PartSearch(Control(job_problem(job))), {}
+    search, plan = PartSearch(SearchState(job_problem(job))), {}
     greedy(search.pricer, search.estimate, plan)
     search.offer(plan)
     return search

@@ -3,7 +3,6 @@ from ckp.kernels.runtime cimport Clock, i64
 
 cdef class Retained:
     cdef i64 z, count
-    cdef bint any_z
     cdef double cut             # what a solution must be worth to be retained
     cdef i64[::1] heap          # rows, the worst at the root; after `sort`, the best first
 
@@ -57,8 +56,7 @@ cdef class Enumeration:
     cpdef void clear(self) noexcept
     cpdef i64 add(self, i64 width, double value, i64 cap) except -1
     cpdef int use(self, i64 item, i64 count) except -1
-    cpdef i64 run(
-        self, i64 least, i64 most, i64 max_count, i64 z, double floor, bint any_z) except -1
+    cpdef i64 run(self, i64 least, i64 most, i64 max_count, i64 z, double floor) except -1
     cdef int reserve(self, i64 candidates) except -1
     cdef int reserve_uses(self, i64 uses) except -1
 

@@ -7,7 +7,6 @@ _enum.pxd gives the meaning of each array.
 """
 
 cimport cython
-from libc.math cimport INFINITY
 
 from ckp.kernels.runtime cimport NO_LIMIT, Ranked, beyond, plus, rank, spend
 
@@ -75,18 +74,14 @@ cdef class Enumeration:
         self.first_use[self.size] = self.uses
         return 0
 
-    cpdef i64 run(
-        self, i64 least, i64 most, i64 max_count, i64 z, double floor, bint any_z
-    ) except -1:
+    cpdef i64 run(self, i64 least, i64 most, i64 max_count, i64 z, double floor) except -1:
         """Retain the z best solutions worth more than `floor`. Returns how many there are.
 
         A solution is from `least` to `most` wide, and holds at most `max_count` candidates.
-        With `any_z` the search ends as soon as it has z solutions, whether the best or not.
         """
         cdef Node node = Node(0, 0, most, max_count, most - least, 0, False, self.uses > 0, 0, 0)
         cdef bint ended
         self.best.reserve(z, min(self.size, max_count, max(most, 0) // self.least_width))
-        self.best.any_z = any_z
         self.best.cut = floor
         if least <= most:
             if self.size <= FEW:
@@ -350,7 +345,7 @@ cdef class Retained:
             self.heap[place] = row
             self.count += 1
         if self.count == self.z:
-            self.cut = INFINITY if self.any_z else beyond(self.value[self.heap[0]])
+            self.cut = beyond(self.value[self.heap[0]])
         return row
 
     cdef void sort(self) noexcept nogil:

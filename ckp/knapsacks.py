@@ -48,7 +48,7 @@ def best_knapsacks(
     for (width, limit, _), value in zip(grid.items.tolist(), grid.values.tolist(), strict=True):
         search.add(width, value, limit)
     clock.start(fields.seconds(time_limit))
-    found = search.run(least, most, max_count, z, -math.inf, False)
+    found = search.run(least, most, max_count, z, -math.inf)
     if clock.error and not (found and isinstance(clock.error, KeyboardInterrupt)):
         raise clock.error
     if clock.stopped and not found:

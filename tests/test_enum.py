@@ -57,7 +57,7 @@ def test_superitems_share_the_slack_of_their_items(superitems, limits, capacity,
             if count:
                 search.use(item, count)
     clock.start(math.inf)
-    found = search.run(0, capacity, 100, z, -math.inf, False)
+    found = search.run(0, capacity, 100, z, -math.inf)
     uses = np.array([row[2] for row in superitems]).reshape(-1, 3)
     packings = all_packings([(w, v, 3) for w, v, _ in superitems], 0, capacity, None)
     valid = [value for counts, value in packings if (np.array(counts) @ uses <= limits).all()]
@@ -114,8 +114,8 @@ def test_a_search_on_a_stopped_clock_still_finds_a_solution_and_restores_the_sla
         search.use(item, 1)
     clock.start(0)
     while not clock.stopped:
-        search.run(0, size * 10**6, size, 1, 0, False)
-    assert search.run(0, size * 10**6, size, 1, 0, False) == 1
+        search.run(0, size * 10**6, size, 1, 0)
+    assert search.run(0, size * 10**6, size, 1, 0) == 1
     assert (slack == 2).all()
 
 

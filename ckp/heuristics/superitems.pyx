@@ -20,8 +20,8 @@ cdef class Knapsack:
     cdef Problem problem
     cdef Enumeration inner, outer   # over one group's items; over the candidates
     cdef i64 pieces
-    cdef readonly i64 room, groups
-    cdef readonly i64 added         # by the last `add_compartments`
+    cdef i64 groups
+    cdef readonly i64 room
     cdef readonly i64 narrowest     # the least `min_width` of any group
 
     cdef i64[::1] slack             # of each item
@@ -73,7 +73,7 @@ cdef class Knapsack:
         cdef i64 group, before = self.outer.size
         for group in range(self.groups):
             if z > 1 or not self.best_still_fits(group):
-                self.search(group, z, 0)
+                self.search(group, z)
             elif self.best_width[group]:
                 self.add_best_again(group)
         return self.outer.size > before
@@ -84,24 +84,14 @@ cdef class Knapsack:
         for group in range(self.groups):
             self.widest[group] = self.best_width[group] - 1
 
-    def add_compartments(self, i64 group, i64 z, double floor=0):
-        """Make superitems of one group's z best compartments with a net value above `floor`.
-
-        With no floor (minus infinity) any z will do.
-        """
-        if not 0 <= group < self.groups:
-            raise IndexError(group)
-        self.added = self.search(group, z, floor)
-        self.best_width[group] = UNKNOWN
-
-    def add_free_items(self, double floor=0):
-        """Make a candidate of each free item that is worth more than `floor`."""
+    def add_free_items(self):
+        """Make a candidate of each free item that has a positive value."""
         cdef Group* free = &self.problem.groups[self.groups]
         cdef Item* item
         cdef i64 i
         for i in range(free.first, free.first + free.size):
             item = &self.problem.items[self.problem.members[i]]
-            if item.value > floor:
+            if item.value > 0:
                 self.outer.add(item.width, item.value, NO_LIMIT)
                 self.outer.use(self.problem.members[i], 1)
 
@@ -109,28 +99,10 @@ cdef class Knapsack:
         """Fill the room with the best combination of the candidates, and forget them."""
         cdef Retained best = self.outer.best
         cdef i64 d
-        if self.outer.run(0, self.room, self.pieces, 1, 0, False):
+        if self.outer.run(0, self.room, self.pieces, 1, 0):
             for d in range(best.length[0]):
                 self.place(best.candidate[0, d], best.repeats[0, d])
         self.outer.clear()
-
-    def list_combinations(self, i64 most, double floor):
-        """Every combination of the candidates worth more than `floor`, each as a packed record.
-
-        Returns None if there are `most` or more.
-        """
-        cdef Retained best = self.outer.best
-        cdef i64 place, d, row
-        if self.outer.run(0, self.room, self.pieces, most, floor, True) == most:
-            return None
-        listed = []
-        for place in range(best.count):
-            self.problem.begin()
-            row = best.heap[place]
-            for d in range(best.length[row]):
-                self.write(best.candidate[row, d], best.repeats[row, d])
-            listed.append(self.problem.answer()[4])
-        return listed
 
     def place_densest(self):
         """Place the candidate with the highest value per width, and forget the candidates.
@@ -161,7 +133,7 @@ cdef class Knapsack:
         self.best_width, self.best_count = rows[2], rows[3]
         return 0
 
-    cdef i64 search(self, i64 group, i64 z, double floor) except -1:
+    cdef i64 search(self, i64 group, i64 z) except -1:
         """Add the group's z best compartments, and remember the first. Returns how many."""
         cdef Group* rules = &self.problem.groups[group]
         cdef i64* members = self.problem.members + rules.first
@@ -176,7 +148,7 @@ cdef class Knapsack:
             self.inner.add(item.width, item.value, self.slack[members[i]])
             self.best_count[members[i]] = 0
         found = self.inner.run(shortest(rules), min(rules.most, widest - rules.loss),
-                               rules.max_items, z, floor + rules.cost, floor == -INFINITY)
+                               rules.max_items, z, rules.cost)
         for place in range(found):
             self.add_found(rules, self.inner.best, self.inner.best.heap[place])
         if found:

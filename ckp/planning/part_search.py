@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable
 
 from ckp.base.grid import Floats
-from ckp.planning.control import Control
 from ckp.planning.lp.counting import counting_bound
 from ckp.planning.lp.groupwise import GroupAlone, width_duals
 from ckp.planning.lp.master import Master
@@ -21,6 +20,7 @@ from ckp.planning.moves.repack import Repacking
 from ckp.planning.moves.repertoire import Moves
 from ckp.planning.moves.schedule import Move, Schedule
 from ckp.planning.problem import Repeats, RowRanges
+from ckp.planning.state import SearchState
 from ckp.planning.tolerances import ROUNDING
 
 # With so many pieces of stock, one more or less is lost in the LP's rounding. Branching is then
@@ -40,19 +40,19 @@ ROOT_SHARE = 0.3
 class PartSearch:
     """Each `step` does the next thing. One that runs out of time is done again by the next."""
 
-    def __init__(self, control: Control) -> None:
-        self.control = control
-        self.problem = problem = control.problem
-        self.pricer = PatternPricer(control, problem)
-        self.relaxer = Relaxer(self.pricer, Master(control, problem))
+    def __init__(self, state: SearchState) -> None:
+        self.state = state
+        self.problem = problem = state.problem
+        self.pricer = PatternPricer(state, problem)
+        self.relaxer = Relaxer(self.pricer, Master(state, problem))
         self.estimate = width_duals(problem)
-        control.raise_bound(float(self.estimate @ problem.ranges.low) * (1 - ROUNDING))
-        self._vast = control.bound > VAST * problem.unit
+        state.raise_bound(float(self.estimate @ problem.ranges.low) * (1 - ROUNDING))
+        self._vast = state.bound > VAST * problem.unit
         low = self.pricer.scopes.of(Subproblem(problem.ranges)).ranges.low
         low[: problem.size] = problem.ranges.low[: problem.size]
         self._whole = Subproblem(RowRanges(low, problem.ranges.high))  # its counters rise below
         self._duals = self.estimate.copy()
-        self._repacking = Repacking(control, self.estimate, random.Random(0))
+        self._repacking = Repacking(state, self.estimate, random.Random(0))
         self._schedule = Schedule()
         self._start: Repeats = {}
         self._groups = list(self.pricer.scopes.groups)
@@ -65,8 +65,8 @@ class PartSearch:
     @property
     def done(self) -> bool:
         """Whether there is nothing more to gain."""
-        control = self.control
-        return control.finished or (self._vast and control.proven >= control.cost * (1 - VAST_GAP))
+        state = self.state
+        return state.finished or (self._vast and state.proven >= state.cost * (1 - VAST_GAP))
 
     @property
     def duals(self) -> Floats:
@@ -76,7 +76,7 @@ class PartSearch:
     def offer(self, plan: Repeats) -> None:
         """Learn these patterns, and take them as the plan if they make a better one."""
         self.relaxer.master.add(plan)
-        self.control.offer(plan)
+        self.state.offer(plan)
 
     def step(self) -> None:
         if self._opening:
@@ -84,20 +84,20 @@ class PartSearch:
             del self._opening[0]
             return
         if self._moves is None:
-            self.relaxer.master.add(self.control.best or {})
+            self.relaxer.master.add(self.state.best or {})
             self._moves = Moves(Tree(self.relaxer, self._whole, self._duals), self._repacking)
-        self._schedule.play(self._options(self._moves), self.control, self._moves.tree.prune)
+        self._schedule.play(self._options(self._moves), self.state, self._moves.tree.prune)
 
     def _first_plan(self) -> None:
         greedy(self.pricer, self.estimate, self._start)
         self.offer(self._start)
-        self.control.raise_bound(counting_bound(self.problem, self._whole.ranges))
+        self.state.raise_bound(counting_bound(self.problem, self._whole.ranges))
 
     def _tighten(self) -> None:
         """Many small jobs end here, at the counting bound."""
-        control = self.control
-        while control.best and not control.finished and sum(control.best.values()) <= FEW_PIECES:
-            changes = (-1, 0) if control.cost - control.bound > self.problem.unit / 2 else (0,)
+        state = self.state
+        while state.best and not state.finished and sum(state.best.values()) <= FEW_PIECES:
+            changes = (-1, 0) if state.cost - state.bound > self.problem.unit / 2 else (0,)
             if not any(self._repacking.improve(n, OPENING_STEPS, FEW_PIECES) for n in changes):
                 return
 
@@ -106,20 +106,20 @@ class PartSearch:
         low = self._whole.ranges.low
         while self._groups:
             demand = self._groups[-1]
-            seconds = min(SECONDS_A_GROUP, self.control.left() / (4 * len(self._groups)))
-            alone = GroupAlone(self.control, demand, time.monotonic() + seconds)
+            seconds = min(SECONDS_A_GROUP, self.state.left() / (4 * len(self._groups)))
+            alone = GroupAlone(self.state, demand, time.monotonic() + seconds)
             if alone.is_narrow:
                 fewest = max(alone.fewest_compartments(), low[demand.counter])
                 if fewest == math.inf:
-                    self.control.raise_bound(math.inf)
+                    self.state.raise_bound(math.inf)
                     return
                 low[demand.counter] = fewest
                 alone.price(self._duals, fewest)
             self._groups.pop()
-        self.control.raise_bound(counting_bound(self.problem, self._whole.ranges))
+        self.state.raise_bound(counting_bound(self.problem, self._whole.ranges))
         scope = self.pricer.scopes.of(self._whole)
         priced = self.pricer.price(self.relaxer.master, scope, self._duals, SECONDS_A_GROUP)
-        self.control.raise_bound(priced.bound)
+        self.state.raise_bound(priced.bound)
 
     def _by_blocks(self) -> None:
         if self._blocks is None:
@@ -129,9 +129,9 @@ class PartSearch:
 
     def _options(self, moves: Moves) -> dict[str, Move]:
         """The moves that can be made now."""
-        tree, planned = moves.tree, self.control.best is not None
+        tree, planned = moves.tree, self.state.best is not None
         self._schedule.root_seconds = tree.root_seconds
-        if not tree.rooted and tree.root_seconds < ROOT_SHARE * self.control.left():
+        if not tree.rooted and tree.root_seconds < ROOT_SHARE * self.state.left():
             return {"branch": lambda *_: tree.branch()}
         large = self.problem.size > LARGE
         countable = self.problem.ranges.low.max() <= LARGEST_DEMAND

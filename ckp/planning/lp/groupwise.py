@@ -7,12 +7,12 @@ import numpy as np
 
 from ckp.base.grid import Floats
 from ckp.model import Instance
-from ckp.planning.control import Control
 from ckp.planning.lp.master import Master
 from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.lp.relaxation import Goal, Relaxation, Relaxer
 from ckp.planning.lp.subproblem import GroupDemand, Subproblem
 from ckp.planning.problem import CuttingProblem, RowRanges, Source, whole_above
+from ckp.planning.state import SearchState
 
 # Duals to start from need only be this near the optimum, as a share of its value.
 ACCURACY = 1e-5
@@ -30,8 +30,8 @@ def width_duals(problem: CuttingProblem) -> Floats:
 class GroupAlone:
     """A group's demand, cut from compartments as if they were the stock."""
 
-    def __init__(self, control: Control, demand: GroupDemand, pause: float) -> None:
-        self.control, self.problem = control, control.problem
+    def __init__(self, state: SearchState, demand: GroupDemand, pause: float) -> None:
+        self.state, self.problem = state, state.problem
         self.demand = demand
         self.pause = pause
         self._hosts = [
@@ -90,7 +90,7 @@ class GroupAlone:
         alone = CuttingProblem(sources, low, high)
         ranges = RowRanges(alone.ranges.low.copy(), alone.ranges.high)
         ranges.low[alone.total_row] = fewest
-        relaxer = Relaxer(PatternPricer(self.control, alone), Master(self.control, alone))
+        relaxer = Relaxer(PatternPricer(self.state, alone), Master(self.state, alone))
         return relaxer.relax(Subproblem(ranges), width_duals(alone), goal)
 
 

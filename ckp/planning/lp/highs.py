@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from ckp.base.errors import DependencyError
 from ckp.base.grid import Floats, Ints
-from ckp.planning.control import Control
 from ckp.planning.problem import Column
+from ckp.planning.state import SearchState
 from ckp.planning.tolerances import DUAL_FEASIBILITY, PRIMAL_FEASIBILITY
 
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
@@ -73,12 +73,12 @@ def new_lp(low: Floats, high: Floats, penalty: float) -> Any:
     return highs
 
 
-def solve_lp(highs: Any, control: Control) -> None:
+def solve_lp(highs: Any, state: SearchState) -> None:
     """Solve to optimality. A run cannot hear Ctrl-C, so a long one is made in slices."""
     status, retried = library().HighsModelStatus, False
     while True:
         # The limit is compared with the time of all the model's runs together.
-        highs.setOptionValue("time_limit", highs.getRunTime() + min(SLICE_SECONDS, control.left()))
+        highs.setOptionValue("time_limit", highs.getRunTime() + min(SLICE_SECONDS, state.left()))
         highs.run()
         if highs.getModelStatus() == status.kOptimal:
             return

@@ -45,5 +45,5 @@ def list_patterns(
         if cheapest is None:
             return None
         columns.append(problem.column(index, cheapest))
-        pricer.control.left()
+        pricer.state.left()
     return columns

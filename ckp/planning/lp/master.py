@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ckp.base.grid import Floats, Ints
-from ckp.planning.control import Control
 from ckp.planning.lp.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, Matrix, new_lp, solve_lp
 from ckp.planning.lp.subproblem import Scope
 from ckp.planning.lp.subset_rows import NO_CUTS, most_pairs, pairs_held
 from ckp.planning.problem import Column, CuttingProblem, Repeats, RowRanges
+from ckp.planning.state import SearchState
 from ckp.planning.tolerances import CLEAR_MARGIN, LEAST_SHORTFALL, PRIMAL_FEASIBILITY
 
 LARGEST_RANGE = 2.0**14
@@ -37,9 +37,9 @@ class Master:
     """
 
     def __init__(
-        self, control: Control, problem: CuttingProblem, columns: Iterable[Column] = ()
+        self, state: SearchState, problem: CuttingProblem, columns: Iterable[Column] = ()
     ) -> None:
-        self.control = control
+        self.state = state
         self.problem = problem
         self.columns: list[Column] = []
         self.matrix = Matrix.of([])  # without the cuts
@@ -148,7 +148,7 @@ class Master:
 
     def solve(self) -> Optimum:
         highs, height, unit = self._highs, self.problem.height, self.problem.unit
-        solve_lp(highs, self.control)
+        solve_lp(highs, self.state)
         highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)  # new columns keep it feasible
         solution, value = highs.getSolution(), highs.getObjectiveValue()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual)

@@ -8,12 +8,12 @@ import numpy as np
 
 from ckp.base.grid import Floats, Ints, Rules
 from ckp.engine import Engine
-from ckp.planning.control import Control, OutOfTime
 from ckp.planning.lp.arrangement import merged
 from ckp.planning.lp.highs import Matrix
 from ckp.planning.lp.master import Master
 from ckp.planning.lp.subproblem import Scope, Scopes
 from ckp.planning.problem import Column, CuttingProblem
+from ckp.planning.state import OutOfTime, SearchState
 from ckp.planning.tolerances import NEAR_TIE, PRICING_GAP, TERM_ROUNDING
 from ckp.solution import Answer, unpack
 
@@ -33,8 +33,8 @@ class Priced(NamedTuple):
 class PatternPricer:
     """An engine for each source."""
 
-    def __init__(self, control: Control, problem: CuttingProblem) -> None:
-        self.control = control
+    def __init__(self, state: SearchState, problem: CuttingProblem) -> None:
+        self.state = state
         self.problem = problem
         self.engines = [Engine(source.instance._grid) for source in problem.sources]
         self.scopes = Scopes(problem)
@@ -50,7 +50,7 @@ class PatternPricer:
         problem, source = self.problem, self.problem.sources[index]
         costs = weight * source.group_charges - duals[problem.group_rows[index]]
         values = duals[source.rows] * source.yields - weight * source.item_charges
-        self.engines[index].problem.load(values, limits, costs, min(seconds, self.control.left()))
+        self.engines[index].problem.load(values, limits, costs, min(seconds, self.state.left()))
         return float(weight * source.cost - sum(duals[row] for row in problem.stock_rows[index]))
 
     def best(self, index: int, threshold: float = 0.0, rules: Rules | None = None) -> Answer:

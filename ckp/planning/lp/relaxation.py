@@ -45,7 +45,7 @@ class Relaxer:
         self.pricer = pricer
         self.master = master
         self.problem = pricer.problem
-        self.control = master.control
+        self.state = master.state
 
     def narrowed(self, ranges: RowRanges, duals: Floats) -> "Relaxer":
         """An LP of its own for a small subproblem, with the cheapest known patterns that fit."""
@@ -56,7 +56,7 @@ class Relaxer:
             count = COLUMNS_KEPT + 2 * np.count_nonzero(ranges.low)
             order = np.argsort(master.matrix.reduced_costs(duals)[fitting])[:count]
             known = [master.columns[j] for j in fitting[order].tolist()]
-        return Relaxer(self.pricer, Master(self.control, self.problem, known))
+        return Relaxer(self.pricer, Master(self.state, self.problem, known))
 
     def relax(self, subproblem: Subproblem, centre: Floats, goal: Goal) -> Relaxation:
         """Generate columns, starting from the duals `centre`, until the goal or the optimum."""

@@ -60,8 +60,8 @@ class Tree:
 
     def __init__(self, relaxer: Relaxer, whole: Subproblem, duals: Floats) -> None:
         self.relaxer = relaxer
-        self.problem, self.control = relaxer.problem, relaxer.control
-        self.root = Node(self.control.bound, 0, whole, duals)
+        self.problem, self.state = relaxer.problem, relaxer.state
+        self.root = Node(self.state.bound, 0, whole, duals)
         self.waiting = [self.root]
         self.leaves: list[Leaf] = []
         self.rooted = False  # the root's LP is solved
@@ -71,14 +71,14 @@ class Tree:
 
     def prune(self) -> None:
         """Drop the nodes that hold nothing better than the best plan, and publish the bound."""
-        cutoff = self.control.cutoff
+        cutoff = self.state.cutoff
         self.leaves = [leaf for leaf in self.leaves if leaf.bound < cutoff]
         if self.waiting and self.waiting[0].bound >= cutoff:
             self.waiting.clear()
         bounds = [leaf.bound for leaf in self.leaves] + [node.bound for node in self.waiting[:1]]
-        self.control.raise_bound(min(bounds, default=cutoff))
+        self.state.raise_bound(min(bounds, default=cutoff))
         if not bounds:
-            self.control.bound = max(self.control.bound, cutoff)
+            self.state.bound = max(self.state.bound, cutoff)
 
     def close(self, leaf: Leaf | None) -> None:
         """Drop a leaf, or all nodes, as proven to hold nothing better than the best plan."""
@@ -99,7 +99,7 @@ class Tree:
         options = [(leaf.bound, leaf.node) for leaf in self.leaves]
         options += [(node.bound, node) for node in self.waiting[:1]]
         lowest = min(options)[0]
-        span = min(self.control.cutoff - lowest, self.problem.unit) or 1.0
+        span = min(self.state.cutoff - lowest, self.problem.unit) or 1.0
 
         def penalty(option: tuple[float, Node]) -> float:
             bound, node = option
@@ -135,12 +135,12 @@ class Tree:
         elif branches := self._brancher.on_anything(node.subproblem, node.plan or {}):
             self._push(leaf.waiting, node, branches)
         else:
-            self.control.offer(joined(node.fixed, self._brancher.rounded(node.plan or {})))
+            self.state.offer(joined(node.fixed, self._brancher.rounded(node.plan or {})))
             leaf.stuck = min(leaf.stuck, node.bound)
 
     def _solve(self, heap: list[Node], exactly: bool = False) -> Node | None:
         """Take the lowest node from a heap, solved. None if it is cut off, or needs more time."""
-        node, cutoff = heap[0], self.control.cutoff
+        node, cutoff = heap[0], self.state.cutoff
         spent = self.problem.cost(node.fixed)
         within = 0 if exactly else ACCURACY * min(cutoff - node.bound, 20 * self.problem.unit)
         enough = -math.inf if node is self.root else node.bound - spent

@@ -63,4 +63,4 @@ class BlockDive:
                 found[column] -= 1
         self.plan = joined(self.plan, found)
         if not self.waiting:
-            self.relaxer.control.offer(self.plan)
+            self.relaxer.state.offer(self.plan)

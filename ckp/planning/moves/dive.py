@@ -74,7 +74,7 @@ class Dive:
             self.haste, self.target = 0, aim
             if not rows and step.cost < self.cutoff:
                 plan = step.fixed
-                self.relaxer.control.offer(plan)
+                self.relaxer.state.offer(plan)
                 self.cutoff = step.cost * (1 - OPTIMAL_GAP)
                 if self.cutoff <= aim:
                     break

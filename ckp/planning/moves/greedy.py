@@ -22,7 +22,7 @@ def greedy(pricer: PatternPricer, duals: Floats, plan: Repeats) -> None:
     order = np.argsort(-worth[: problem.size] * problem.most_yield, kind="stable")
     while len(waiting := order[ranges.low[order] > 0]):
         rows = waiting[:: 1 + len(waiting) // WINDOW]
-        seconds = min(pricer.control.left() / (10 * len(waiting)), SECONDS_A_PATTERN)
+        seconds = min(pricer.state.left() / (10 * len(waiting)), SECONDS_A_PATTERN)
         seconds /= len(problem.sources)
         values = np.zeros(len(duals))
         values[rows] = worth[rows]

@@ -1,16 +1,16 @@
 """The integer program over a given list of patterns."""
 
 import math
-import threading
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ckp.base.grid import Floats
-from ckp.planning.control import Control
-from ckp.planning.lp.highs import Matrix, library, new_model, release_scheduler
+from ckp.planning.lp.background import run_integer
+from ckp.planning.lp.highs import Matrix, library, new_model
 from ckp.planning.problem import Column, Repeats, RowRanges
+from ckp.planning.state import SearchState
 from ckp.planning.tolerances import OPTIMAL_GAP, WHOLE
 
 # With a demand beyond this, HiGHS's absolute tolerances no longer tell one repeat from the next.
@@ -23,7 +23,7 @@ class Verdict(NamedTuple):
 
 
 def solve_integer(
-    control: Control,
+    state: SearchState,
     columns: Sequence[Column],
     matrix: Matrix,
     ranges: RowRanges,
@@ -39,13 +39,13 @@ def solve_integer(
     """
     if not columns:
         return Verdict(None, prove and bool(ranges.low.any()))
-    step, highspy = control.problem.step, library()
+    step, highspy = state.problem.step, library()
     # HiGHS's tolerances are absolute, so the costs that matter must be neither tiny nor huge.
     unit = max(step, WHOLE * (ceiling if ceiling < math.inf else matrix.costs.max())) or 1.0
     highs = _model(matrix, ranges, matrix.costs / unit, ceiling / unit)
     highs.setOptionValue("presolve", "off" if prove else "on")
-    highs.setOptionValue("time_limit", min(seconds, control.left()))
-    _run(highs, control)
+    highs.setOptionValue("time_limit", min(seconds, state.left()))
+    run_integer(highs, state.left)
 
     status, info = highs.getModelStatus(), highs.getInfo()
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
@@ -53,7 +53,7 @@ def solve_integer(
     values = highs.getSolution().col_value
     plan = {c: float(round(x)) for c, x in zip(columns, values, strict=True) if x > 0.5}
     # Rounding may make the plan dearer than the solver took it to be.
-    cost = control.problem.cost(plan)
+    cost = state.problem.cost(plan)
     proven = info.mip_dual_bound * unit >= cost - max(OPTIMAL_GAP / 2 * cost, step / 2)
     return Verdict(plan, prove and proven and status == highspy.HighsModelStatus.kOptimal)
 
@@ -71,24 +71,3 @@ def _model(matrix: Matrix, ranges: RowRanges, costs: Floats, ceiling: float) -> 
         highs.addRow(-math.inf, ceiling + 0.1, count, each, costs)
     highs.setOptionValue("mip_rel_gap", 0.0)
     return highs
-
-
-def _run(highs: Any, control: Control) -> None:
-    """Solve in a thread, so that this one still hears Ctrl-C, reports, and keeps the deadline."""
-    stop, done = threading.Event(), threading.Event()
-
-    def work() -> None:
-        try:
-            highs.run()
-        finally:
-            release_scheduler()
-            done.set()
-
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-    threading.Thread(target=work, name="ckp-integer").start()
-    try:
-        while not done.wait(0.05):
-            control.left()
-    finally:
-        stop.set()
-        done.wait(0.2)

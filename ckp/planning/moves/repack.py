@@ -5,9 +5,9 @@ import random
 import numpy as np
 
 from ckp.base.grid import Floats
-from ckp.planning.control import Control
 from ckp.planning.moves.packing import Packing, may_fit, shape
 from ckp.planning.problem import Column, Repeats, joined, rounded_down, whole_above
+from ckp.planning.state import SearchState
 from ckp.planning.tolerances import WHOLE
 
 SIZES = (12, 30, 80, 250)  # pieces of stock that one attempt may change
@@ -16,8 +16,8 @@ SIZES = (12, 30, 80, 250)  # pieces of stock that one attempt may change
 class Repacking:
     """`duals` say which patterns are wasteful, and so are the first to be packed again."""
 
-    def __init__(self, control: Control, estimate: Floats, rng: random.Random) -> None:
-        self.control, self.problem = control, control.problem
+    def __init__(self, state: SearchState, estimate: Floats, rng: random.Random) -> None:
+        self.state, self.problem = state, state.problem
         self.estimate = self.duals = estimate
         self.rng = rng
         self._shapes = [shape(source) for source in self.problem.sources]
@@ -28,7 +28,7 @@ class Repacking:
 
     def improve(self, change: int, steps: int, size: int | None = None) -> bool:
         """Pack the best plan again, with one piece of stock fewer, as many, or one more."""
-        plan = dict(self.control.best or {})
+        plan = dict(self.state.best or {})
         if not (drawn := self._draw(plan, 1)):
             return False
         if change < 0:
@@ -54,7 +54,7 @@ class Repacking:
 
     def complete(self, start: Repeats, bins: list[Column], steps: int, size: int | None) -> bool:
         """Meet the demand from the stock of `start` and `bins`, and change `size` of the first."""
-        problem, control = self.problem, self.control
+        problem, state = self.problem, self.state
         kept = {column: times for column, times in start.items() if times > 0}
         drawn = self._draw(kept, size or self.rng.choice(SIZES), bins[0] if bins else None)
         for column in drawn:
@@ -65,12 +65,12 @@ class Repacking:
         if len(shapes) != 1 or 0 in shapes or not may_fit(problem, bins, demand):
             return False
         packing = Packing(problem, bins, demand, self.estimate, self.rng.getrandbits(64))
-        spent, cost = problem.cost(kept), control.cost
-        while not control.finished:
-            packed = packing.improve(control.ceiling - spent, steps, control.left())
-            if packed is None or not control.offer(joined(kept, packed)):
+        spent, cost = problem.cost(kept), state.cost
+        while not state.finished:
+            packed = packing.improve(state.ceiling - spent, steps, state.left())
+            if packed is None or not state.offer(joined(kept, packed)):
                 break
-        return control.cost < cost
+        return state.cost < cost
 
     def _draw(self, plan: Repeats, count: int, like: Column | None = None) -> list[Column]:
         """Up to `count` repeats of alike sources, at random but the wasteful ones above all."""

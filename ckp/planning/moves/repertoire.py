@@ -28,7 +28,7 @@ class Moves:
     def __init__(self, tree: Tree, repacking: Repacking) -> None:
         self.tree = tree
         self.repacking = repacking
-        self.relaxer, self.problem, self.control = tree.relaxer, tree.problem, tree.control
+        self.relaxer, self.problem, self.state = tree.relaxer, tree.problem, tree.state
         self.rng = repacking.rng
         self._current: Repeats = {}  # where `recut` stands, which may be worse than the best plan
         self._seen: Repeats | None = None
@@ -40,7 +40,7 @@ class Moves:
         start, complete = Dive(
             self.relaxer.narrowed(node.subproblem.ranges, node.duals),
             self.rng,
-            self.control.cutoff,
+            self.state.cutoff,
             target=node.bound if turn % 3 != 2 else -math.inf,
             within=self._accuracy(),
             detours=min(1 + turn // 2, 4),
@@ -57,7 +57,7 @@ class Moves:
                 return
             start, complete = self._finish(start, math.inf)
         if complete:
-            self._seen, self._current = self.control.best, start
+            self._seen, self._current = self.state.best, start
 
     def dive_in_blocks(self, turn: int, seconds: float) -> None:
         """Round a node's LP down, and dive for one block of the rest at each turn."""
@@ -71,7 +71,7 @@ class Moves:
         """Round a node's LP down, and repack the rest."""
         node = self.tree.promising()
         if plan := node.plan or self.tree.root.plan:
-            spare = min((self.control.cutoff - node.bound) / self.problem.unit, len(plan) / 10)
+            spare = min((self.state.cutoff - node.bound) / self.problem.unit, len(plan) / 10)
             extra = self.rng.randint(0, int(spare) // 2 + (spare > 1))
             self.repacking.round(plan, extra, _steps(turn) + 30 * len(plan))
 
@@ -79,77 +79,77 @@ class Moves:
         """Repack the best plan, mostly towards as many pieces of stock as a node has."""
         node = self.tree.promising()
         self.repacking.duals = self.tree.root.duals
-        pieces = round(sum((self.control.best or {}).values()))
+        pieces = round(sum((self.state.best or {}).values()))
         change = int(np.sign(self._pieces(node.plan) - pieces)) if turn % 3 else 0
         self.repacking.improve(change, _steps(turn))
 
     def recut(self, turn: int, seconds: float) -> None:
         """Undo some repeats of a plan, and cut their items again."""
-        if self._seen is not self.control.best or turn % 50 == 0:
-            self._seen, self._current = self.control.best, self.control.best or {}
+        if self._seen is not self.state.best or turn % 50 == 0:
+            self._seen, self._current = self.state.best, self.state.best or {}
         rows = self.rng.choice((12, 20, 30, 45, 60))
         kept = self._without_some(self._current, rows // 2, rows)
         # Every other turn may end at the same cost, which moves the search along a plateau.
         margin = OPTIMAL_GAP if turn % 2 else -OPTIMAL_GAP
         found, complete = self._finish(kept, self.problem.cost(self._current) * (1 + margin))
         if complete:
-            self._seen, self._current = self.control.best, found
+            self._seen, self._current = self.state.best, found
 
     def combine(self, turn: int, seconds: float) -> None:
         """Solve the integer program over the known patterns with the lowest reduced costs."""
-        master, control = self.relaxer.master, self.control
+        master, state = self.relaxer.master, self.state
         node = self.tree.promising()
         order = np.argsort(master.matrix.reduced_costs(node.duals))[: 300 * (turn + 1)]
-        known = dict.fromkeys(master.columns[j] for j in order.tolist()) | (control.best or {})
+        known = dict.fromkeys(master.columns[j] for j in order.tolist()) | (state.best or {})
         columns, ranges = list(known), node.subproblem.ranges
         if not self.problem.inexact:  # too much of a row can be trimmed away
             ranges = self.relaxer.pricer.scopes.of(node.subproblem).ranges
         verdict = solve_integer(
-            control,
+            state,
             columns,
             Matrix.of(columns),
             ranges,
-            ceiling=control.ceiling,
+            ceiling=state.ceiling,
             seconds=0.1 + seconds,
             prove=False,
         )
         if verdict.plan is not None:
-            control.offer(verdict.plan)
+            state.offer(verdict.plan)
 
     def exhaust(self, turn: int, seconds: float) -> None:
         """Close the whole tree, or its lowest leaf, by listing every pattern that it could use."""
-        problem, control, relaxer = self.problem, self.control, self.relaxer
+        problem, state, relaxer = self.problem, self.state, self.relaxer
         leaf = self.tree.lowest_leaf() if turn % 2 else None
         node, seconds = leaf.node if leaf else self.tree.root, seconds + 0.05
-        goal = Goal(control.cutoff, pause=time.monotonic() + seconds, rounded=False)
+        goal = Goal(state.cutoff, pause=time.monotonic() + seconds, rounded=False)
         relaxed = relaxer.relax(node.subproblem, node.duals, goal)
-        if problem.round_up(relaxed.bound) >= control.cutoff:
+        if problem.round_up(relaxed.bound) >= state.cutoff:
             self.tree.close(leaf)
             return
         scope, most = relaxer.pricer.scopes.of(node.subproblem), min(int(40_000 * seconds), 50_000)
-        columns = list_patterns(relaxer, scope, relaxed.duals, control.ceiling, most, seconds)
+        columns = list_patterns(relaxer, scope, relaxed.duals, state.ceiling, most, seconds)
         if columns is None:
             return
         low, high = relaxer.master.ranges(scope)
         high = np.append(node.subproblem.ranges.high, high[problem.height :])
         matrix = relaxer.master.with_cuts(Matrix.of(columns))
         plan, final = solve_integer(
-            control,
+            state,
             columns,
             matrix,
             RowRanges(low, high),
-            ceiling=control.ceiling,
+            ceiling=state.ceiling,
             seconds=4 * seconds,
             prove=True,
         )
         if plan is not None:
-            control.offer(plan)
+            state.offer(plan)
         if final and (plan is None or problem.is_met(plan)):
             self.tree.close(leaf)
 
     def _accuracy(self) -> float:
         """Where compartments give costs a fine grain, a share of the gap is near enough."""
-        unit, gap = self.problem.unit, self.control.cost - self.control.bound
+        unit, gap = self.problem.unit, self.state.cost - self.state.bound
         share = GAP_ACCURACY * min(gap, unit) if self.problem.step < unit / 10 else 0
         return max(DIVE_ACCURACY * unit, share)
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from ckp.planning.control import Control
+from ckp.planning.state import SearchState
 
 Move = Callable[[int, float], object]
 
@@ -37,11 +37,13 @@ class Schedule:
             "combine": _Account(0.1, wait=3),
         }
 
-    def play(self, moves: Mapping[str, Move], control: Control, after: Callable[[], None]) -> None:
+    def play(
+        self, moves: Mapping[str, Move], state: SearchState, after: Callable[[], None]
+    ) -> None:
         """Make the move that is furthest behind its share, and then call `after`."""
         name = min(moves, key=self._standing)
         account, start = self._accounts[name], time.monotonic()
-        before = control.cost, control.bound
+        before = state.cost, state.bound
         try:
             moves[name](account.turns, account.seconds)
         finally:
@@ -49,7 +51,7 @@ class Schedule:
             seconds = time.monotonic() - start
             account.turns += 1
             account.seconds += seconds
-            won = (control.cost, control.bound) != before
+            won = (state.cost, state.bound) != before
             account.idle = 0 if won else account.idle + seconds
             account.charged += seconds * min(0.5 if won else 1 + 3 * account.idle, account.fatigue)
 

@@ -4,9 +4,9 @@ import highspy
 import numpy as np
 
 import ckp
-from ckp.planning.control import Control
 from ckp.planning.lp.highs import Matrix, release_scheduler
 from ckp.planning.moves import integer
+from ckp.planning.state import SearchState
 from ckp.planning.translate import job_problem
 from ckp.solution import Piece
 
@@ -36,15 +36,15 @@ def test_a_caller_may_use_highs_with_other_threads_before_and_after():
 
 def test_only_a_verdict_without_presolve_is_a_proof(monkeypatch):
     problem, presolves = job_problem(JOB), []
-    run = integer._run
+    run = integer.run_integer
 
-    def spy(highs, control):
+    def spy(highs, tick):
         presolves.append(highs.getOptions().presolve)
-        run(highs, control)
+        run(highs, tick)
 
-    monkeypatch.setattr(integer, "_run", spy)
+    monkeypatch.setattr(integer, "run_integer", spy)
     columns = [problem.column(0, [Piece(-1, 1, (pair,))]) for pair in [(0, 1), (1, 2)]]
-    arguments = Control(problem), columns, Matrix.of(columns), problem.ranges
+    arguments = SearchState(problem), columns, Matrix.of(columns), problem.ranges
     verdicts = [
         integer.solve_integer(*arguments, ceiling=ceiling, seconds=math.inf, prove=prove)
         for ceiling, prove in [(3, False), (3, True), (4, True)]

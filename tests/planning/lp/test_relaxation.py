@@ -1,11 +1,11 @@
 import pytest
 
 import ckp
-from ckp.planning.control import Control
 from ckp.planning.lp import master
 from ckp.planning.lp.relaxation import Goal
 from ckp.planning.lp.subproblem import Subproblem
 from ckp.planning.part_search import PartSearch
+from ckp.planning.state import SearchState
 from ckp.planning.translate import job_problem
 from tests.reference import cases
 
@@ -14,7 +14,7 @@ JOB = ckp.Job.from_dict(cases("jobs")[1]["job"])
 
 def relaxed(*goals):
     problem = job_problem(JOB)
-    search = PartSearch(Control(problem))
+    search = PartSearch(SearchState(problem))
     whole, results = Subproblem(problem.ranges), []
     for goal in goals:
         centre = results[-1].duals if results else search.estimate

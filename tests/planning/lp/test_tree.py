@@ -7,12 +7,12 @@ from collections import Counter
 import pytest
 
 import ckp
-from ckp.planning.control import Control
 from ckp.planning.lp import tree as tree_module
 from ckp.planning.lp.branching import Brancher
 from ckp.planning.lp.subproblem import Subproblem
 from ckp.planning.lp.tree import Tree
 from ckp.planning.part_search import PartSearch
+from ckp.planning.state import SearchState
 from ckp.planning.translate import job_problem
 from tests.planning.exhaustive import cheapest, knotty_job, small_job
 
@@ -25,13 +25,13 @@ def solved_jobs():
 
 def exhausted(job):
     problem = job_problem(job)
-    control = Control(problem)
-    search = PartSearch(control)
+    state = SearchState(problem)
+    search = PartSearch(state)
     tree = Tree(search.relaxer, Subproblem(problem.ranges), search.estimate)
     while tree.waiting or tree.refinable:
         tree.branch() if tree.waiting else tree.refine()
         tree.prune()
-    return control
+    return state
 
 
 @pytest.fixture
@@ -60,8 +60,8 @@ def test_the_tree_alone_proves_the_optimum(device, uses, monkeypatch):
     if device == "on_pattern":
         monkeypatch.setattr(Brancher, "on_pair", lambda *_: [])
     for job, best in solved_jobs():
-        control = exhausted(job)
-        assert control.finished and control.cost == pytest.approx(best), job
+        state = exhausted(job)
+        assert state.finished and state.cost == pytest.approx(best), job
     assert uses[device] >= 5
 
 
@@ -69,5 +69,5 @@ def test_the_tree_proves_that_a_job_with_a_fractional_plan_has_no_whole_one():
     """Any two of three items make a compartment, but one or all three do not."""
     groups = [ckp.Group(name, min_width=20, max_width=25) for name in "gh"]
     items = [ckp.JobItem(f"{g.name}{w}", w, 1, g.name) for g in groups for w in (10, 11, 12)]
-    control = exhausted(ckp.Job([ckp.Stock("roll", 50)], groups, items))
-    assert control.best is None and control.bound == math.inf
+    state = exhausted(ckp.Job([ckp.Stock("roll", 50)], groups, items))
+    assert state.best is None and state.bound == math.inf

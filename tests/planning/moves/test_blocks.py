@@ -4,9 +4,9 @@ import random
 import numpy as np
 
 import ckp
-from ckp.planning.control import Control
 from ckp.planning.moves import blocks
 from ckp.planning.part_search import PartSearch
+from ckp.planning.state import SearchState
 from ckp.planning.translate import job_problem
 from tests.reference import cases
 
@@ -21,9 +21,9 @@ def test_blocks_keep_groups_whole_and_make_a_plan_near_the_bound(monkeypatch):
     for group in job.groups:
         assert sum(any(job.items[row].group == group.name for row in rows) for rows in parts) == 1
 
-    search = PartSearch(Control(problem))
+    search = PartSearch(SearchState(problem))
     dive = blocks.BlockDive(search.relaxer, {}, search.estimate, random.Random(0))
     while dive.waiting:
-        assert search.control.cost == math.inf
+        assert search.state.cost == math.inf
         dive.step()
-    assert search.control.cost < 1.01 * case["expected"]["lp_bound"]
+    assert search.state.cost < 1.01 * case["expected"]["lp_bound"]

@@ -16,7 +16,7 @@ class OutOfTime(Exception):
     """Unwinds the search to whoever set the deadline."""
 
 
-class Control:
+class SearchState:
     def __init__(
         self, problem: CuttingProblem, report: Callable[[Progress], None] | None = None
     ) -> None:
