@@ -122,10 +122,16 @@ class PartSearch:
         self.state.raise_bound(priced.bound)
 
     def _by_blocks(self) -> None:
+        """If time is too short for all the blocks, the rest is cut greedily."""
         if self._blocks is None:
             self._blocks = BlockDive(self.relaxer, {}, self._duals, self._repacking.rng)
         while self._blocks.waiting:
+            start = time.monotonic()
             self._blocks.step()
+            if self._blocks.waiting and self.state.left() < 2 * (time.monotonic() - start):
+                plan = dict(self._blocks.plan)
+                greedy(self.pricer, self._duals, plan)
+                self.state.offer(plan)
 
     def _options(self, moves: Moves) -> dict[str, Move]:
         """The moves that can be made now."""

@@ -111,3 +111,11 @@ def knotty_job(seed):
         for width in rng.sample(range(8, 25), 8 if most == 1 else 5)
     ]
     return ckp.Job(stock[: rng.randint(1, 2)], [group], items)
+
+
+def clustered_job(seed):
+    """Groups of small items that fill the stock tightly, so that it matters which ones share it."""
+    rng = random.Random(f"clustered{seed}")
+    groups = [ckp.Group(f"g{g}", rng.randint(0, 4), loss=rng.randint(0, 2)) for g in range(4)]
+    items = [ckp.JobItem(g.name, rng.randint(3, 7), rng.randint(2, 4), g.name) for g in groups]
+    return ckp.Job([ckp.Stock("bin", rng.randint(20, 28), 10)], groups, items)

@@ -14,12 +14,12 @@ from ckp.planning.lp.tree import Tree
 from ckp.planning.part_search import PartSearch
 from ckp.planning.state import SearchState
 from ckp.planning.translate import job_problem
-from tests.planning.exhaustive import cheapest, knotty_job, small_job
+from tests.planning.exhaustive import cheapest, clustered_job, knotty_job, small_job
 
 
 @functools.cache
 def solved_jobs():
-    jobs = [knotty_job(seed) for seed in range(40)] + [small_job(seed) for seed in range(40)]
+    jobs = [make(seed) for make in (knotty_job, small_job) for seed in range(40)]
     return [(job, cheapest(job)) for job in jobs if any(item.demand for item in job.items)]
 
 
@@ -49,6 +49,7 @@ def uses(monkeypatch):
 
     watch(Brancher, "on_pair")
     watch(Brancher, "on_pattern")
+    watch(Brancher, "on_clusters")
     watch(Tree, "_cut")
     return counts
 
@@ -63,6 +64,12 @@ def test_the_tree_alone_proves_the_optimum(device, uses, monkeypatch):
         state = exhausted(job)
         assert state.finished and state.cost == pytest.approx(best), job
     assert uses[device] >= 5
+
+
+def test_counting_clusters_at_every_node_cuts_off_no_optimum(uses):
+    for job in map(clustered_job, range(15)):
+        assert exhausted(job).cost == cheapest(job), job
+    assert uses["on_clusters"] >= 5
 
 
 def test_the_tree_proves_that_a_job_with_a_fractional_plan_has_no_whole_one():
