@@ -128,9 +128,9 @@ class PartSearch:
         while self._blocks.waiting:
             start = time.monotonic()
             self._blocks.step()
-            if self._blocks.waiting and self.state.left() < 2 * (time.monotonic() - start):
+            if self._blocks.waiting and self.state.left() < 3 * (time.monotonic() - start):
                 plan = dict(self._blocks.plan)
-                greedy(self.pricer, self._duals, plan)
+                greedy(self.pricer, self.estimate, plan)
                 self.state.offer(plan)
 
     def _options(self, moves: Moves) -> dict[str, Move]:

@@ -67,7 +67,7 @@ def test_the_tree_alone_proves_the_optimum(device, uses, monkeypatch):
 
 
 def test_counting_clusters_at_every_node_cuts_off_no_optimum(uses):
-    for job in map(clustered_job, range(15)):
+    for job in map(clustered_job, range(40)):
         assert exhausted(job).cost == cheapest(job), job
     assert uses["on_clusters"] >= 5
 
