@@ -18,6 +18,7 @@ cdef enum:
     MOST_DISTINCT = 64  # items in one parcel
     FEWEST_TRIES = 120  # sets of items for one parcel; a search draws up to eight times that
     REWEIGH_STEPS = 16
+    NOWHERE = -1
 
 # As a share of an item's mean worth. Each search draws its own, for exact fits need a cold one.
 cdef double HOTTEST = 0.05
@@ -239,7 +240,7 @@ cdef class Repacker:
             elif draw < 0.6:
                 p = self.of_group(self.opened[self.below(self.opened_count)].group)
             else:
-                p = self.of_bin(self.opened[self.below(self.opened_count)].bin)
+                p = self.find(NOWHERE, self.opened[self.below(self.opened_count)].bin)
             self.open(p)
             if self.waiting > enough and self.opened_count >= 4:
                 return
@@ -253,21 +254,14 @@ cdef class Repacker:
 
     cdef i64 of_group(self, i64 group) noexcept nogil:
         """A parcel of a group, more likely an emptier one. Any parcel if it has none."""
-        cdef i64 first = self.next_of_group(group)
-        return first if self.below(2) else self.emptier(first, self.next_of_group(group))
+        cdef i64 first = self.find(group, NOWHERE)
+        return first if self.below(2) else self.emptier(first, self.find(group, NOWHERE))
 
-    cdef i64 next_of_group(self, i64 group) noexcept nogil:
+    cdef i64 find(self, i64 group, i64 bin) noexcept nogil:
+        """Some parcel of this group or in this bin, or else any. One of the two is NOWHERE."""
         cdef i64 _, p = self.below(self.placed)
         for _ in range(self.placed):
-            if self.parcels[p].group == group:
-                break
-            p = p + 1 if p + 1 < self.placed else 0
-        return p
-
-    cdef i64 of_bin(self, i64 bin) noexcept nogil:
-        cdef i64 _, p = self.below(self.placed)
-        for _ in range(self.placed):
-            if self.parcels[p].bin == bin:
+            if self.parcels[p].group == group or self.parcels[p].bin == bin:
                 break
             p = p + 1 if p + 1 < self.placed else 0
         return p
