@@ -42,12 +42,8 @@ class Engine:
 
         Under rules there may be no solution to give. The answer's value is then minus infinity.
         """
-        if rules is not None:
-            self.exact.solve_under(rules, threshold)
-            return self.problem.answer()
         if method == "exact":
-            self.exact.solve(threshold)
-            return self.problem.answer()
+            return self.exact.solve(threshold, rules)[0]
         knapsack = self.knapsack
         knapsack.empty()
         if method == "z-best":
@@ -74,22 +70,31 @@ class Engine:
 
         Each leaves out an item of every earlier one.
         """
+        if method == "exact":
+            found = self.exact.solve(threshold, rules, count)
+        else:
+            found = self._heuristic_columns(threshold, count, method, z, w)
+        self.raise_signal()
+        return found
+
+    def _heuristic_columns(
+        self, threshold: float, count: int, method: str, z: int, w: int
+    ) -> list[Answer]:
         problem = self.problem
-        best = self.search(method, z, w, threshold, rules)
+        best = self.search(method, z, w)
         found = [best]
         banned = _items_by_count(best) if best[0] > threshold else []
         while banned and len(found) < count and not problem.clock.stopped:
             item = banned.pop()
             limit = problem.limit(item, 0)
             problem.restart()
-            value, cost, _, _, packed = self.search(method, z, w, threshold, rules)
+            value, cost, _, _, packed = self.search(method, z, w)
             if value > threshold:
                 # This search's own bound holds only without the items left out.
                 found.append((value, cost, max(best[2], value), value >= best[2], packed))
                 banned = _items_by_count(found[-1])
             else:
                 problem.limit(item, limit)
-        self.raise_signal()
         return found
 
     def all_columns(

@@ -7,6 +7,7 @@ PATHS = {
     "automatic": {},
     "vector tables": {"only": "funnel"},
     "portable tables": {"only": "funnel", "vector": False},
+    "core": {"only": "core"},
     "no tables": {"only": "branch"},
     "linear program": {"only": "listed"},
 }

@@ -5,11 +5,21 @@ from libc.stdint cimport uint8_t
 from ckp.kernels.runtime cimport i64
 
 cdef extern from "simd.h" nogil:
+    enum:
+        BLOCK "CKP_BLOCK"
+
+    ctypedef struct Move "ckp_move":
+        i64 cells
+        double gain
+
     ctypedef struct Loops "ckp_loops":
         void (*rising)(double* dst, const double* src, i64 n, double value) noexcept nogil
         void (*falling)(double* dst, const double* src, i64 n, double value) noexcept nogil
         void (*marking)(
             double* dst, const double* src, i64 n, double value, uint8_t* marks) noexcept nogil
+        void (*lot)(double* dst, const double* keep, const double* src, i64 n, i64 near, i64 far,
+                    double value) noexcept nogil
+        void (*block)(double* dst, const double* src, const Move* moves, i64 count) noexcept nogil
 
     const Loops* choose_loops "ckp_choose_loops"(bint vector)
 

@@ -65,6 +65,7 @@ cdef class Problem:
     cdef bint load_values(self, object values) except -1
     cdef void prepare(self) noexcept nogil
     cpdef void restart(self) noexcept
+    cdef void drop_dominated(self) noexcept nogil
     cdef void find_step(self) noexcept nogil
     cdef void tally(self, Group* group) noexcept nogil
     cdef void begin(self) noexcept nogil

@@ -15,7 +15,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport INFINITY, fabs, floor
 from libc.string cimport memcpy, strcmp
 
-from ckp.kernels.runtime cimport FREE, NO_LIMIT, beyond, plus, rank, times
+from ckp.kernels.runtime cimport FREE, NO_LIMIT, beyond, plus, rank, spend, times
 
 from numpy import ndarray
 
@@ -24,6 +24,7 @@ from ckp.base.limits import MAX_VALUE
 cdef double LARGEST_VALUE = MAX_VALUE
 # Whole values up to this size add up exactly enough for a bound to be rounded down.
 cdef double LARGEST_WHOLE = 2.0**36
+cdef i64 MOST_COMPARED = 64
 
 
 cdef int copy_array(void* target, object array, i64 count) except -1:
@@ -261,6 +262,30 @@ cdef class Problem:
             group.live = live
             self.tally(group)
         self.find_step()
+
+    cdef void drop_dominated(self) noexcept nogil:
+        """An item gives way to any that is no wider and worth as much, until there are no more.
+
+        So it is of no use if it does not fit beside all of those.
+        """
+        cdef i64 g, i, j, kept, width, room
+        cdef Group* group
+        cdef Slot* slots
+        for g in range(self.free):
+            group, slots, kept = &self.groups[g], self.groups[g].slots, 0
+            if not group.pad or not group.count or group.cost < 0:
+                continue
+            room = min(self.capacity, times(group.count, group.most))
+            for i in range(group.live):
+                width = slots[i].width
+                for j in range(min(kept, MOST_COMPARED)):
+                    if (slots[j].width <= slots[i].width) & (slots[j].value >= slots[i].value):
+                        width = plus(width, slots[j].cap * slots[j].width)
+                slots[kept] = slots[i]
+                kept += width <= room
+            spend(self.clock, group.live * min(kept, MOST_COMPARED) >> 2)
+            group.live = kept
+            self.tally(group)
 
     cdef void find_step(self) noexcept nogil:
         """The greatest common divisor of the values and costs, if they are all whole."""

@@ -7,11 +7,14 @@ cdef extern from *:
     #define CKP_NO_LIMIT ((int64_t) 1 << 62)
     #define CKP_FREE (-1)
     #define CKP_TOLERANCE 1e-10
+    #define CKP_ROUNDING 1e-14
     """
     const i64 NO_LIMIT "CKP_NO_LIMIT"
     const i64 FREE "CKP_FREE"
     # A tenth of the promised 1e-9, which leaves the rest for rounding.
     const double TOLERANCE "CKP_TOLERANCE"
+    # A sum of some dozens of doubles is off by less than this share of its terms' sizes.
+    const double ROUNDING "CKP_ROUNDING"
 
 
 cdef enum:

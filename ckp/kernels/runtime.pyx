@@ -4,9 +4,12 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport monotonic
 from libc.math cimport INFINITY
-from libc.stdlib cimport free, malloc, qsort, realloc
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport free, malloc, realloc
+from libc.string cimport memcpy, memset
 
 cdef double SECONDS_BETWEEN_SIGNALS = 0.05
+cdef i64 FEW_TO_RANK = 150
 cdef i64 MOST_ELASTIC_BYTES = 256 << 20
 
 
@@ -110,21 +113,21 @@ cdef class Memory:
         return block.data
 
 
-cdef int _compare(const void* first, const void* second) noexcept nogil:
-    cdef const Ranked* a = <const Ranked*>first
-    cdef const Ranked* b = <const Ranked*>second
-    if a.key != b.key:
-        return -1 if a.key > b.key else 1
-    return (a.index > b.index) - (a.index < b.index)
-
-
 cdef void rank(Ranked* entries, i64 count) noexcept nogil:
-    """Sort by falling key. Entries come by rising index, and ties keep that order."""
+    """Sort by falling key. Ties keep their order."""
+    cdef Ranked* spare = NULL
+    if count > FEW_TO_RANK:
+        spare = <Ranked*>malloc(count * sizeof(Ranked))
+    if spare == NULL:
+        insert(entries, count)
+    else:
+        distribute(entries, spare, count)
+        free(spare)
+
+
+cdef void insert(Ranked* entries, i64 count) noexcept nogil:
     cdef i64 i, j
     cdef Ranked entry
-    if count > 100:
-        qsort(entries, count, sizeof(Ranked), _compare)
-        return
     for i in range(1, count):
         entry = entries[i]
         j = i
@@ -132,3 +135,39 @@ cdef void rank(Ranked* entries, i64 count) noexcept nogil:
             entries[j] = entries[j - 1]
             j -= 1
         entries[j] = entry
+
+
+cdef inline uint64_t digits(double key) noexcept nogil:
+    """The bits of a key, changed so that they rise as it falls."""
+    cdef uint64_t bits
+    key += 0.0  # the two zeros tie
+    memcpy(&bits, &key, sizeof(bits))
+    return bits if bits >> 63 else bits ^ (~<uint64_t>0 >> 1)
+
+
+cdef void distribute(Ranked* entries, Ranked* spare, i64 count) noexcept nogil:
+    """A radix sort, in time linear in the count. It skips the bytes in which all keys agree."""
+    cdef int[8][256] places
+    cdef Ranked* source = entries
+    cdef Ranked* target = spare
+    cdef i64 i
+    cdef int byte, digit, place
+    cdef uint64_t bits = 0
+    memset(places, 0, sizeof(places))
+    for i in range(count):
+        bits = digits(entries[i].key)
+        for byte in range(8):
+            places[byte][bits >> 8 * byte & 255] += 1
+    for byte in range(8):
+        if places[byte][bits >> 8 * byte & 255] == count:
+            continue
+        place = 0
+        for digit in range(256):
+            place, places[byte][digit] = place + places[byte][digit], place
+        for i in range(count):
+            digit = digits(source[i].key) >> 8 * byte & 255
+            target[places[byte][digit]] = source[i]
+            places[byte][digit] += 1
+        source, target = target, source
+    if source != entries:
+        memcpy(entries, source, count * sizeof(Ranked))

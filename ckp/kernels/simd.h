@@ -1,21 +1,40 @@
-/* The inner loops of the tables: a portable version, and one on vectors (AVX2 or NEON).
+/* The inner loops of the tables: a portable version, and one on vectors (AVX2 or NEON). The two
+ * add and compare the same doubles in the same order, so their results are equal bit for bit.
  *
- * Each sets dst[j] = max(dst[j], src[j] + value) for 0 <= j < n. The two versions add and compare
- * the same doubles, so their results are equal bit for bit.
+ * These set dst[j] = max(dst[j], src[j] + value) for 0 <= j < n:
  *
  *   rising   goes up: with src below dst in one table, an item may be taken any number of times.
  *   falling  goes down: with src below dst in one table, it is taken at most once.
  *   marking  is falling, and sets bit j of `marks` exactly where dst[j] rose.
+ *
+ * And for the coarse tables:
+ *
+ *   lot      sets dst[j] = max(keep[j], max(src[j - near], src[j - far]) + value), where an index
+ *            below 0 stands for no solution. `far` is `near` or one more. dst may be keep, but
+ *            does not overlap src.
+ *   block    raises CKP_BLOCK cells by many moves at once: dst[j] to each src[j - cells] + gain.
+ *            It reads all before it writes any.
  */
 #ifndef CKP_SIMD_H
 #define CKP_SIMD_H
 
 #include <stdint.h>
+#include <string.h>
+
+#define CKP_BLOCK 32
+
+typedef struct {
+    int64_t cells;
+    double gain;
+} ckp_move;
 
 typedef struct {
     void (*rising)(double *dst, const double *src, int64_t n, double value);
     void (*falling)(double *dst, const double *src, int64_t n, double value);
     void (*marking)(double *dst, const double *src, int64_t n, double value, uint8_t *marks);
+    void (*lot)(double *dst, const double *keep, const double *src, int64_t n, int64_t near,
+                int64_t far, double value);
+    void (*block)(double *dst, const double *src, const ckp_move *moves, int64_t count);
 } ckp_loops;
 
 static void ckp_rising(double *dst, const double *src, int64_t n, double value) {
@@ -45,10 +64,32 @@ static void ckp_marking(double *dst, const double *src, int64_t n, double value,
     }
 }
 
-static const ckp_loops ckp_portable = {ckp_rising, ckp_falling, ckp_marking};
+static void ckp_lot(double *dst, const double *keep, const double *src, int64_t n, int64_t near,
+                    int64_t far, double value) {
+    int64_t j;
+    for (j = 0; j < far && j < n; j++)
+        dst[j] = keep[j];
+    if (near < far && near < n && src[0] + value > dst[near])
+        dst[near] = src[0] + value;
+    for (j = far; j < n; j++) {
+        double a = src[j - near], b = src[j - far], sum = (a > b ? a : b) + value;
+        dst[j] = sum > keep[j] ? sum : keep[j];
+    }
+}
+
+static void ckp_block(double *dst, const double *src, const ckp_move *moves, int64_t count) {
+    double best[CKP_BLOCK];
+    memcpy(best, dst, sizeof best);
+    for (int64_t m = 0; m < count; m++)
+        ckp_rising(best, src - moves[m].cells, CKP_BLOCK, moves[m].gain);
+    memcpy(dst, best, sizeof best);
+}
+
+static const ckp_loops ckp_portable = {ckp_rising, ckp_falling, ckp_marking, ckp_lot, ckp_block};
 
 /* Each processor supplies these, and the vector loops below are made of them:
  *
+ *   ckp_lanes         a vector of CKP_LANES doubles, with its load, store, splat, add and max.
  *   ckp_eight         raises eight cells. It loads all before it stores any, which keeps an
  *                     overlap of any size right.
  *   ckp_eight_marked  does the same, and returns a bit for each cell that rose.
@@ -72,6 +113,13 @@ static inline int ckp_has_vectors(void) { return __builtin_cpu_supports("avx2");
 #endif
 
 #define CKP_VECTOR CKP_AVX2
+typedef __m256d ckp_lanes;
+#define CKP_LANES 4
+#define ckp_load _mm256_loadu_pd
+#define ckp_store _mm256_storeu_pd
+#define ckp_splat _mm256_set1_pd
+#define ckp_add _mm256_add_pd
+#define ckp_max _mm256_max_pd
 #define CKP_SUM(j) _mm256_add_pd(_mm256_loadu_pd(src + (j)), _mm256_set1_pd(value))
 
 CKP_VECTOR static inline void ckp_eight(double *dst, const double *src, double value) {
@@ -92,10 +140,18 @@ CKP_VECTOR static inline uint8_t ckp_eight_marked(double *dst, const double *src
 #include <arm_neon.h>
 
 #define CKP_VECTOR
+typedef float64x2_t ckp_lanes;
+#define CKP_LANES 2
+#define ckp_load vld1q_f64
+#define ckp_store vst1q_f64
+#define ckp_splat vdupq_n_f64
+#define ckp_add vaddq_f64
 
 static inline int ckp_has_vectors(void) { return 1; }
 
 /* It compares and selects, since NEON's own maximum would put 0.0 in the place of -0.0. */
+static inline ckp_lanes ckp_max(ckp_lanes a, ckp_lanes b) { return vbslq_f64(vcgtq_f64(a, b), a, b); }
+
 static inline uint8_t ckp_eight_marked(double *dst, const double *src, double value) {
     float64x2_t raised[4];
     uint64x2_t marks = vdupq_n_u64(0);
@@ -147,7 +203,59 @@ CKP_VECTOR static void ckp_marking_vector(double *dst, const double *src, int64_
         marks[j >> 3] = ckp_eight_marked(dst + j, src + j, value);
 }
 
-static const ckp_loops ckp_vector = {ckp_rising_vector, ckp_falling_vector, ckp_marking_vector};
+#define CKP_LOT(j)                                                                                \
+    ckp_store(dst + (j),                                                                          \
+              ckp_max(ckp_add(ckp_max(ckp_load(src + ((j) - near)), ckp_load(src + ((j) - far))), \
+                              ckp_splat(value)),                                                  \
+                      ckp_load(keep + (j))))
+
+CKP_VECTOR static void ckp_lot_vector(double *dst, const double *keep, const double *src, int64_t n,
+                                      int64_t near, int64_t far, double value) {
+    int64_t j;
+    if (far + CKP_LANES > n) {
+        ckp_lot(dst, keep, src, n, near, far, value);
+        return;
+    }
+    /* A cell may be written twice, so both loops run in whole vectors. */
+    for (j = 0; j < far && dst != keep; j += CKP_LANES)
+        ckp_store(dst + j, ckp_load(keep + j));
+    if (near < far && src[0] + value > dst[near])
+        dst[near] = src[0] + value;
+    for (j = far; j + 2 * CKP_LANES <= n; j += 2 * CKP_LANES) {
+        CKP_LOT(j);
+        CKP_LOT(j + CKP_LANES);
+    }
+    if (j + CKP_LANES < n)
+        CKP_LOT(j);
+    CKP_LOT(n - CKP_LANES);
+}
+
+#define CKP_EIGHT_TIMES(step, k) \
+    step(k) step(k + 1) step(k + 2) step(k + 3) step(k + 4) step(k + 5) step(k + 6) step(k + 7)
+#if CKP_BLOCK == 8 * CKP_LANES
+#define CKP_EACH(step) CKP_EIGHT_TIMES(step, 0)
+#else
+#define CKP_EACH(step) CKP_EIGHT_TIMES(step, 0) CKP_EIGHT_TIMES(step, 8)
+#endif
+#define CKP_READ(k) best[k] = ckp_load(dst + (k) * CKP_LANES);
+#define CKP_RAISE(k) best[k] = ckp_max(ckp_add(ckp_load(from + (k) * CKP_LANES), gain), best[k]);
+#define CKP_WRITE(k) ckp_store(dst + (k) * CKP_LANES, best[k]);
+
+/* The block stays in registers, so a move costs a load, an addition and a maximum. */
+CKP_VECTOR static void ckp_block_vector(double *dst, const double *src, const ckp_move *moves,
+                                        int64_t count) {
+    ckp_lanes best[CKP_BLOCK / CKP_LANES];
+    CKP_EACH(CKP_READ)
+    for (int64_t m = 0; m < count; m++) {
+        const double *from = src - moves[m].cells;
+        ckp_lanes gain = ckp_splat(moves[m].gain);
+        CKP_EACH(CKP_RAISE)
+    }
+    CKP_EACH(CKP_WRITE)
+}
+
+static const ckp_loops ckp_vector = {
+    ckp_rising_vector, ckp_falling_vector, ckp_marking_vector, ckp_lot_vector, ckp_block_vector};
 #endif
 
 static inline const ckp_loops *ckp_choose_loops(int vector) {

@@ -20,7 +20,13 @@ static double draw(void) {
 }
 
 static void run(const ckp_loops *loops, int loop, table *t, int from, int to, int n, double value) {
-    if (loop == 2)
+    const ckp_move moves[] = {{1, value}, {from + 2, 0.5}, {to % 40, -0.0}};
+    double *upper = t->cells + CELLS / 2;
+    if (loop == 4)
+        loops->block(upper + from, upper + from % 2, moves, 1 + n % 3);
+    else if (loop == 3)
+        loops->lot(upper, from % 2 ? upper : t->cells + 1, t->cells, n, to / 2, (to + 1) / 2, value);
+    else if (loop == 2)
         loops->marking(t->cells + to, t->cells + from, n, value, t->marks);
     else
         (loop ? loops->falling : loops->rising)(t->cells + to, t->cells + from, n, value);
@@ -36,8 +42,8 @@ int main(void) {
         double value = draw();
         for (int j = 0; j < CELLS; j++)
             one.cells[j] = other.cells[j] = draw();
-        run(ckp_choose_loops(0), trial % 3, &one, from, to, n, value);
-        run(ckp_choose_loops(1), trial % 3, &other, from, to, n, value);
+        run(ckp_choose_loops(0), trial % 5, &one, from, to, n, value);
+        run(ckp_choose_loops(1), trial % 5, &other, from, to, n, value);
         differences += memcmp(&one, &other, sizeof(table)) != 0;
     }
     printf("%d\n", differences);

@@ -10,18 +10,29 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
-from ckp.kernels.exact.coarse cimport add_lot, add_moves, extent, most, note_move, shape, start_empty
+from ckp.kernels.exact.coarse cimport (
+    CELLS_A_STEP,
+    add_lot,
+    copy_cells,
+    extent,
+    most,
+    note_move,
+    shape,
+    start_empty,
+)
 from ckp.kernels.exact.options cimport BOUNDARY, DEAD, END, HOPED, POOLED, REAL, UNTRACED, Link, link, reserve
 from ckp.kernels.exact.outline cimport beside
 from ckp.kernels.exact.rules cimport place
+from ckp.kernels.exact.tolls cimport forfeit
 from ckp.kernels.loops cimport fill
 from ckp.kernels.problem cimport Group, above
-from ckp.kernels.runtime cimport NO_LIMIT, spend
+from ckp.kernels.runtime cimport NO_LIMIT, spend, work_done
 
 # Two orders of adding up the same values differ by about this share.
 cdef double TIE = 1e-15
-cdef i64 LEAST_MEMOS = 1024, MOST_MEMOS = 1 << 20
+cdef i64 LEAST_MEMOS = 256, MOST_MEMOS = 1 << 18
 # The tables of all shelves together have at most so many cells.
+cdef i64 FEW_OPTIONS = 3
 cdef double MOST_CELLS = 8e6
 
 
@@ -34,18 +45,20 @@ cdef class Assembly:
         self.splitter = splitter
         self.shelves = <Shelf*>problem.memory.take(problem.size + problem.free + 2, sizeof(Shelf))
         self.homes = <i64*>problem.memory.take(problem.size, sizeof(i64))
-        self.used = <i64*>problem.memory.take(problem.size, sizeof(i64))
+        self.used = <int*>problem.memory.take(problem.size, sizeof(int))
         self.blamed = <bint*>problem.memory.take(problem.free + 1, sizeof(bint))
+        memset(self.blamed, 0, (problem.free + 1) * sizeof(bint))
         self.table_handle = problem.memory.handle()
         self.pick_handle = problem.memory.handle()
         self.memo_handle = problem.memory.handle()
 
-    cdef void shelve(self, i64 first, bint repeats, bint demanded) noexcept nogil:
+    cdef void shelve(self, i64 first, i64 end, bint repeats, bint demanded, const Toll* toll) noexcept nogil:
         """Make a shelf of the store's options from `first` on, which are sorted."""
         cdef Shelf* shelf = &self.shelves[self.shelf_count]
-        shelf.first, shelf.end = first, self.store.count
+        shelf.first, shelf.active, shelf.end = first, end, end
+        shelf.toll = toll
         shelf.repeats, shelf.demanded = repeats, demanded
-        self.shelf_count += demanded or first < shelf.end
+        self.shelf_count += demanded or first < end or toll != NULL
 
     cdef bint build(self, i64 cells) noexcept nogil:
         """Fill the shelves' tables, last first. False if time or memory ran out."""
@@ -57,86 +70,121 @@ cdef class Assembly:
             # A repeating option must move at least one cell.
             table.shift = min(table.shift, self.outline.whole.shift)
             table.length = (self.outline.room >> table.shift) + 1
-        cdef double* gains = <double*>self.problem.memory.stretch(
-            self.table_handle, 8.0 * (table.length + (count + 1.0) * extent(&table)))
-        if gains == NULL:
+        table.cells = <double*>self.problem.memory.stretch(
+            self.table_handle, 8.0 * (count + 1.0) * extent(&table))
+        if table.cells == NULL or not self.outline.spreader.reserve(table.length):
             return False
-        fill(gains, table.length, -INFINITY)
-        table.cells = gains + table.length
+        cdef double start = work_done(self.problem.clock)
         start_empty(&table)
         self.shelves[count].onward = table
         self.shelves[count].due = count
         self.shelves[count].end = self.shelves[count].repeats = 0
-        self.table_work = 0
+        self.shelves[count].toll = NULL
         for s in range(count - 1, -1, -1):
             table.cells += extent(&table)
             self.shelves[s].onward = table
             self.shelves[s].due = s if self.shelves[s].demanded else self.shelves[s + 1].due
-            self.add_shelf(&self.shelves[s], gains)
+            self.add_shelf(&self.shelves[s])
             if self.problem.clock.halted:
                 return False
+        self.table_work = <i64>(work_done(self.problem.clock) - start)
+        for s in range(count):
+            self.appraise(&self.shelves[s])
+        self.built = True
         return True
 
-    cdef void add_shelf(self, Shelf* shelf, double* gains) noexcept nogil:
+    cdef void add_shelf(self, Shelf* shelf) noexcept nogil:
         cdef Coarse table = shelf.onward
         cdef double* source = shelf[1].onward.cells
-        cdef Option* option = self.store.options + shelf.first
-        cdef Option* end = self.store.options + shelf.end
-        cdef i64 work = extent(&table)
-        if option + 1 == end and not (shelf.repeats or shelf.demanded):
-            add_lot(self.outline.lot, &table, source, option.width, option.pieces, option.value)
-            option = end
-        elif shelf.demanded:
+        cdef double* keep = source
+        cdef Option* options = self.store.options
+        cdef i64 i, pieces = 0, next = 0
+        if 0 < shelf.end - shelf.first <= FEW_OPTIONS and not (shelf.repeats or shelf.demanded):
+            for i in range(shelf.first, shelf.end):
+                spend(self.problem.clock, add_lot(self.outline.spreader.loops, &table, keep, source,
+                                                  options[i].width, options[i].pieces,
+                                                  options[i].value))
+                keep = table.cells
+            return
+        if shelf.demanded:
             fill(table.cells, extent(&table), -INFINITY)
         else:
-            memcpy(table.cells, source, extent(&table) * sizeof(double))
-        while option < end:
-            note_move(&table, gains, option.width, option.width,
-                      option.value - table.rate * option.width)
-            work += 8
-            if option + 1 == end or (table.layers > 1 and option[1].pieces != option.pieces):
-                work += 4 * table.length + add_moves(
-                    self.outline.loops, &table, table.cells if shelf.repeats else source, gains,
-                    option.pieces)
-            option += 1
-        self.table_work += work >> 3
-        spend(self.problem.clock, work >> 3)
+            copy_cells(table.cells, &shelf[1].onward)
+        # Where pieces are counted, the options of each number are added together.
+        while next < NO_LIMIT and not spend(
+            self.problem.clock, 2 * (shelf.end - shelf.first) + extent(&table) // CELLS_A_STEP
+        ):
+            pieces, next = max(next, 1), NO_LIMIT
+            for i in range(shelf.first, shelf.end):
+                if options[i].pieces == pieces or table.layers == 1:
+                    note_move(&table, &self.outline.spreader.gains, options[i].width,
+                              options[i].width, options[i].value - table.rate * options[i].width)
+                elif options[i].pieces > pieces:
+                    next = min(next, options[i].pieces)
+            self.outline.spreader.take_gains(&table)
+            if shelf.repeats:
+                self.outline.spreader.add_freely(&table)
+            else:
+                self.outline.spreader.add_once(&table, source, pieces)
 
-    cdef i64 sift(self, double cut) noexcept nogil:
-        """Drop the options that are in no solution worth more than `cut`. Returns how many stay."""
-        cdef Coarse* rest
+    cdef void appraise(self, Shelf* shelf) noexcept nogil:
+        """Give the options their promises. The tables demand a demanded one a second time."""
+        cdef Coarse rest = self.shelves.onward
+        cdef Option* option
+        cdef i64 i
+        for i in range(shelf.first, shelf.end):
+            option = &self.store.options[i]
+            option.promise = INFINITY if shelf.demanded else (
+                option.value + beside(self.outline, &rest, option.width, option.pieces))
+        shelf.active = shelf.end
+        spend(self.problem.clock, shelf.end - shelf.first)
+
+    cdef i64 activate(self, double cut) noexcept nogil:
+        """Let searches see the options that promise more than `cut`, the earlier ones first.
+
+        Returns how many they see.
+        """
         cdef Shelf* shelf
         cdef Option* options = self.store.options
-        cdef i64 s, i, kept, total = 0
+        cdef i64 s, i, total = 0
+        cut -= self.outline.noise
         for s in range(self.shelf_count):
-            shelf, rest = &self.shelves[s], &self.shelves.onward
-            kept = shelf.first
-            for i in range(shelf.first, shelf.end):
-                options[kept] = options[i]
-                kept += options[i].standing != DEAD and (shelf.demanded or options[i].value + beside(
-                    self.outline, rest, options[i].width, options[i].pieces) + self.outline.noise > cut)
-            spend(self.problem.clock, shelf.end - shelf.first)
-            shelf.end = kept
-            total += kept - shelf.first
+            shelf = &self.shelves[s]
+            spend(self.problem.clock, 1 + ((shelf.active - shelf.first) >> 1))
+            for i in range(shelf.active - 1, shelf.first - 1, -1):
+                if options[i].promise > cut and options[i].standing != DEAD:
+                    shelf.active -= 1
+                    options[i], options[shelf.active] = options[shelf.active], options[i]
+            total += shelf.end - shelf.active
         return total
+
+    cdef void sift(self, double cut) noexcept nogil:
+        """Drop the options that are in no solution worth more than `cut`."""
+        cdef i64 s
+        for s in range(self.shelf_count):
+            self.shelves[s].active = self.shelves[s].end
+        self.activate(cut)
+        for s in range(self.shelf_count):
+            self.shelves[s].first = self.shelves[s].active
 
     cdef bint begin(self) noexcept nogil:
         """Set up the empty solution and the memos. False if there is no memory."""
         cdef Group* free = &self.problem.groups[self.problem.free]
         cdef i64 i, item, memos = LEAST_MEMOS, depth = self.shelf_count + 2
-        if self.shelves.repeats and self.shelves.end > self.shelves.first:
-            depth += self.outline.room // self.store.options[self.shelves.first].width
+        if self.shelves.repeats:
+            depth += self.outline.whole.length
         self.picks = <Pick*>self.problem.memory.stretch(self.pick_handle, <double>depth * sizeof(Pick))
-        while memos < min(self.table_work >> 2, MOST_MEMOS):
+        while memos < min(self.patience >> 4, MOST_MEMOS):
             memos *= 2
         self.memos = <Memo*>self.problem.memory.stretch(self.memo_handle, <double>memos * sizeof(Memo))
         if self.picks == NULL or self.memos == NULL:
             return False
+        self.memo_mask = memos - 1
         self.stamp = (self.stamp + 1) & 0xFFFFFFF
         if memos > self.memo_count or self.stamp == 0:
             self.memo_count, self.stamp = max(memos, self.memo_count), 1
             memset(self.memos, 0, self.memo_count * sizeof(Memo))
-        self.picks[0] = Pick(self.outline.room, self.outline.pieces, self.outline.held.value, 0, -1,
+        self.picks[0] = Pick(self.outline.room, self.outline.pieces, self.outline.fixed, 0, self.outline.tolls.allowance, -1,
                              0, self.shelves.end, self.shelves.due)
         self.splitter.patience = NO_LIMIT
         self.splitter.gave_up = False
@@ -152,6 +200,7 @@ cdef class Assembly:
 
     cdef Ending search(self) noexcept nogil:
         """Look for solutions worth more than the cut, for about so many steps."""
+        self.activate(self.cut)
         if not self.begin():
             return STOPPED
         cdef Pick* root = self.picks
@@ -183,21 +232,25 @@ cdef class Assembly:
         cdef const Option* options = self.store.options
         cdef Shelf* shelf = &self.shelves[pick.shelf]
         cdef i64 steps = 6, at = pick.option, room = pick.room, pieces = pick.pieces
-        cdef double need = self.cut - self.outline.noise - pick.value
+        cdef double lost, need = self.cut - self.outline.noise - pick.value
         cdef Coarse after
         while pick.shelf < self.shelf_count and most(&shelf.onward, room, pieces) > need:
             after = shelf[1 - shelf.repeats].onward
-            steps += 2 + ((at - shelf.first) >> 1)
-            while at > shelf.first:
+            steps += 2 + ((at - shelf.active) >> 1)
+            while at > shelf.active:
                 at -= 1
                 if options[at].width <= room and options[at].pieces <= pieces and (
                     options[at].value
                     + most(&after, room - options[at].width, pieces - options[at].pieces) > need
                 ):
                     pick.option = at
-                    return steps - ((at - shelf.first) >> 1)
+                    return steps - ((at - shelf.active) >> 1)
             if pick.shelf == pick.due:
                 break
+            if shelf.toll != NULL:
+                lost = forfeit(shelf.toll, pick.mark)
+                pick.value, need = pick.value - lost, need + lost
+                pick.mark &= ~shelf.toll.field
             pick.shelf, shelf = pick.shelf + 1, shelf + 1
             at = shelf.end
         pick.option = -1
@@ -208,11 +261,16 @@ cdef class Assembly:
         cdef Option* option = &self.store.options[pick.option]
         cdef Pick* next = pick + 1
         cdef double penalty
+        if ~(pick.mark - option.mark) & self.outline.tolls.guards:
+            return False
         if option.standing == DEAD or (option.standing == POOLED and not self.realise(option)):
+            return False
+        if self.hasty and not self.is_allowed(pick.option):
+            self.store.options[pick.option].standing = DEAD
             return False
         option = &self.store.options[pick.option]
         next[0] = Pick(pick.room - option.width, pick.pieces - option.pieces,
-                       pick.value + option.value, pick.penalty, pick.option, pick.shelf,
+                       pick.value + option.value, pick.penalty, pick.mark - option.mark, pick.option, pick.shelf,
                        pick.option + 1, 0)
         if not self.shelves[pick.shelf].repeats:
             next.shelf += 1
@@ -221,7 +279,7 @@ cdef class Assembly:
         if next.room < 0:   # splitting has shown that it needs more padding
             return False
         if self.rules is None:
-            return not self.is_known(next)
+            return (not self.hasty or self.is_valid(next)) and not self.is_known(next)
         penalty = self.place(next.taken, 1)
         next.value -= penalty
         next.penalty += penalty
@@ -230,6 +288,19 @@ cdef class Assembly:
             self.place(next.taken, -1)
         return next.due >= 0
 
+    cdef bint is_allowed(self, i64 index) noexcept nogil:
+        """Whether an option is real, and holds no item that has been barred since it was listed."""
+        cdef Option* option = &self.store.options[index]
+        if (option.standing == UNTRACED and not self.outline.singles.trace(index)) or (
+            option.standing == HOPED and not self.realise(option)
+        ):
+            return False
+        cdef Link* links = self.store.links
+        cdef i64 at = self.store.options[index].link
+        while at != END and (links[at].item == BOUNDARY or self.problem.items[links[at].item].limit):
+            at = links[at].next
+        return at == END
+
     cdef inline bint is_known(self, const Pick* pick) noexcept nogil:
         """Whether an earlier solution stood in the same place with as much value.
 
@@ -237,12 +308,12 @@ cdef class Assembly:
         """
         cdef i64 pieces = pick.pieces if self.problem.max_pieces != NO_LIMIT else 0
         cdef uint64_t key = <uint64_t>pick.room * 0x9E3779B97F4A7C15ULL
-        key += (<uint64_t>pieces * 1021 + pick.shelf) * 0xC2B2AE3D27D4EB4FULL
-        cdef Memo* memo = &self.memos[(key >> 40) & (self.memo_count - 1)]
+        key += (<uint64_t>pieces * 1021 + pick.shelf + pick.mark * 0x100000001B3ULL) * 0xC2B2AE3D27D4EB4FULL
+        cdef Memo* memo = &self.memos[(key >> 40) & self.memo_mask]
         if (memo.stamp == self.stamp and memo.room == pick.room and memo.shelf == pick.shelf
-                and memo.pieces == pieces and memo.value >= pick.value - TIE * fabs(pick.value)):
+                and memo.pieces == pieces and memo.mark == pick.mark and memo.value >= pick.value - TIE * fabs(pick.value)):
             return True
-        memo[0] = Memo(pick.room, pieces, pick.shelf, self.stamp, pick.value)
+        memo[0] = Memo(pick.room, pieces, pick.mark, pick.shelf, self.stamp, pick.value)
         return False
 
     cdef inline double place(self, i64 option, i64 sign) noexcept nogil:
@@ -304,16 +375,16 @@ cdef class Assembly:
         cdef Link* entry
         cdef i64 at, group
         cdef bint valid = True
-        memset(self.used, 0, self.problem.size * sizeof(i64))
+        memset(self.used, 0, self.problem.size * sizeof(int))
         memset(self.blamed, 0, (self.problem.free + 1) * sizeof(bint))
-        spend(self.problem.clock, 20 + (self.problem.size >> 3))
+        spend(self.problem.clock, 4 * (last - self.picks) + (self.problem.size >> 4))
         while pick > self.picks:
             option = &self.store.options[pick.taken]
-            group = option.group
             if option.standing == UNTRACED and not self.outline.singles.trace(pick.taken):
                 self.splitter.gave_up = True
                 return False
             option = &self.store.options[pick.taken]
+            group = option.group
             if option.standing == HOPED and not self.realise(option):
                 self.blamed[group], valid = True, False
             at = self.store.options[pick.taken].link
@@ -330,18 +401,24 @@ cdef class Assembly:
 
     cdef bint accept(self, const Pick* last) noexcept nogil:
         """Deal with a solution worth more than the cut. False if the search cannot go on."""
-        if self.rules is not None and self.rules.is_excluded():
+        cdef double value = last.value
+        cdef i64 t
+        for t in range(self.outline.tolls.count):
+            value -= forfeit(&self.outline.tolls.tolls[t], last.mark)
+        if value <= self.cut or (self.rules is not None and self.rules.is_excluded()):
             return True
         if self.harvest is not None:
             self.write(last)
             return self.harvest.keep(last.penalty) and not spend(self.problem.clock, 50)
-        self.cut = above(self.problem, last.value)
+        self.cut = above(self.problem, value)
         if self.rules is None and not self.is_valid(last):
-            self.mirage = last.value
+            self.mirage = value
             return not self.splitter.gave_up
         self.write(last)
         self.problem.cut = self.cut
         self.problem.penalty = last.penalty
+        if self.hasty:
+            self.patience = min(self.patience, 300)
         self.mirage = -INFINITY
         return True
 

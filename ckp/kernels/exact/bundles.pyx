@@ -45,10 +45,10 @@ cdef class Bundles:
             self.used[group.slots[i].item] = 0
         for i in range(outside.length):
             peak = max(peak, tier(&outside, self.outline.pieces)[i])
-        peak += self.outline.held.value + outside.rate * room
+        peak += self.outline.fixed + outside.rate * room
         cdef Bundle* root = <Bundle*>(order + count)
         cdef Bundle* top = root
-        root[0] = Bundle(Option(0, 0, 0, END, g, REAL), 0)
+        root[0] = Bundle(Option(0, 0, 0, 0, END, 0, g, REAL), 0)
 
         while True:
             steps += 1
@@ -65,8 +65,8 @@ cdef class Bundles:
                 top.place += 1
                 continue
             single = &self.store.options[order[top.place].index]
-            grown = Option(top.option.width + single.width, top.option.pieces + 1,
-                           top.option.value + single.value, single.link, g, REAL)
+            grown = Option(top.option.width + single.width, top.option.value + single.value, 0, 0,
+                           single.link, top.option.pieces + 1, g, REAL)
             if grown.width > room or not (
                 grown.value + beside(self.outline, &outside, grown.width, grown.pieces) > aim
             ):

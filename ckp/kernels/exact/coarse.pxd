@@ -8,17 +8,8 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from ckp.kernels.loops cimport Loops, fill
+from ckp.kernels.loops cimport Loops
 from ckp.kernels.runtime cimport i64
-
-cdef extern from "lot.h" nogil:
-    ctypedef void (*LotLoop "ckp_lot_loop")(
-        double* dst, const double* keep, const double* src, i64 n, i64 near, i64 far, double value
-    ) noexcept nogil
-
-    ctypedef double (*PeakLoop "ckp_peak_loop")(const double* cells, i64 n, double rate) noexcept nogil
-    PeakLoop choose_peak "ckp_choose_peak"(bint vector)
-    LotLoop choose_lot "ckp_choose_lot"(bint vector)
 
 
 cdef struct Coarse:
@@ -29,20 +20,31 @@ cdef struct Coarse:
     double rate
 
 
+cdef struct Gains:
+    # For each number of cells, the best value - rate × width of the pieces that may move so far.
+    double* cells
+    i64 low, high   # outside this range they are all minus infinity
+
+
 cdef enum:
     MOST_LAYERS = 65    # a higher knife limit is left out of the tables, which only relaxes them
+    CELLS_A_STEP = 16   # a step of work raises so many cells
 
 
 cdef inline Coarse shape(i64 width, i64 pieces, i64 cells, double rate) noexcept nogil:
     """A table, as yet without memory, of at most so many cells for the widths up to `width`."""
-    cdef i64 shift = 0
+    cdef i64 shift = 0, layers = pieces + 1 if pieces < MOST_LAYERS else 1
     while width >> shift >= cells:
         shift += 1
-    return Coarse(NULL, pieces + 1 if pieces < MOST_LAYERS else 1, (width >> shift) + 1, shift, rate)
+    return Coarse(NULL, layers, (width >> shift) + 1, shift, rate)
 
 
 cdef inline i64 extent(const Coarse* table) noexcept nogil:
     return table.layers * table.length
+
+
+cdef inline double cell_price(const Coarse* table) noexcept nogil:
+    return table.rate * <double>(<i64>1 << table.shift)
 
 
 cdef inline double* tier(const Coarse* table, i64 pieces) noexcept nogil:
@@ -54,58 +56,49 @@ cdef inline double most(const Coarse* table, i64 room, i64 pieces) noexcept nogi
     return tier(table, pieces)[room >> table.shift] + table.rate * room
 
 
+cdef inline void copy_cells(double* cells, const Coarse* table) noexcept nogil:
+    memcpy(cells, table.cells, extent(table) * sizeof(double))
+
+
 cdef inline void start_empty(const Coarse* table) noexcept nogil:
     """Bound what nothing at all is worth in any room."""
-    cdef i64 j
-    cdef double step = -table.rate * <double>(<i64>1 << table.shift)
+    cdef int j
+    cdef double step = -cell_price(table)
+    cdef double* cells = table.cells
     for j in range(table.length):
-        table.cells[j] = step * <int>j
+        cells[j] = step * j
     for j in range(1, table.layers):
-        memcpy(tier(table, j), table.cells, table.length * sizeof(double))
+        memcpy(tier(table, j), cells, table.length * sizeof(double))
 
 
-cdef inline void add_lot(
-    LotLoop loop, const Coarse* table, double* source, i64 width, i64 pieces, double value
+cdef inline i64 add_lot(
+    const Loops* loops, const Coarse* table, double* keep, double* source, i64 width, i64 pieces,
+    double value
 ) noexcept nogil:
-    """Fill the table from the cells of another, with or without one lot of items."""
+    """Fill the table with the better of `keep`, and `source` plus one lot. Returns the work."""
     cdef i64 k, n = table.length, near = width >> table.shift
     cdef i64 far = near + (near << table.shift != width)
     pieces = min(pieces, table.layers) if table.layers > 1 else 0
-    if pieces:
-        memcpy(table.cells, source, pieces * n * sizeof(double))
+    if pieces and keep != table.cells:
+        memcpy(table.cells, keep, pieces * n * sizeof(double))
     for k in range(pieces, table.layers):
-        loop(table.cells + k * n, source + k * n, source + (k - pieces) * n, n, near, far,
-             value - table.rate * width)
+        loops.lot(table.cells + k * n, keep + k * n, source + (k - pieces) * n, n, near, far,
+                  value - table.rate * width)
+    return table.layers * (4 + 2 * n // CELLS_A_STEP)
+
+
+cdef inline Gains no_gains(double* cells, const Coarse* table) noexcept nogil:
+    """The cells must be minus infinity already."""
+    return Gains(cells, table.length, -1)
 
 
 cdef inline void note_move(
-    const Coarse* table, double* gains, i64 narrowest, i64 widest, double gain
+    const Coarse* table, Gains* gains, i64 narrowest, i64 widest, double gain
 ) noexcept nogil:
-    """`gains` has the best value - rate × width of the pieces that may move by so many cells."""
-    cdef i64 move, last = min(((widest - 1) >> table.shift) + 1, table.length - 1)
-    for move in range(narrowest >> table.shift, last + 1):
-        gains[move] = gain if gain > gains[move] else gains[move]
-
-
-cdef inline i64 add_moves(
-    const Loops* loops, const Coarse* table, double* source, double* gains, i64 pieces
-) noexcept nogil:
-    """Let the table hold a solution of `source` plus one move, and clear `gains`.
-
-    If `source` is the table's own cells, moves may repeat. Returns the cells raised.
-    """
-    cdef i64 move, k, n = table.length, work = 0
-    # A longer move is of no use unless it beats a shorter one that leaves the rest empty.
-    cdef double useless = -INFINITY, step = table.rate * <double>(<i64>1 << table.shift)
-    if table.layers == 1:
-        pieces = 0
-    for move in range(n):
-        useless -= step
-        if gains[move] > useless:
-            useless = gains[move]
-            for k in range(pieces, table.layers):
-                loops.rising(table.cells + k * n + move, source + (k - pieces) * n, n - move,
-                             useless)
-                work += 32 + n - move
-    fill(gains, n, -INFINITY)
-    return work
+    cdef i64 move, first = narrowest >> table.shift
+    cdef i64 last = min(((widest - 1) >> table.shift) + 1, table.length - 1)
+    gains.low, gains.high = min(gains.low, first), max(gains.high, last)
+    gains.cells[first] = max(gains.cells[first], gain)
+    gains.cells[last] = max(gains.cells[last], gain)
+    for move in range(first + 1, last):
+        gains.cells[move] = max(gains.cells[move], gain)

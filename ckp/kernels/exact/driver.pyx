@@ -15,9 +15,11 @@ from ckp.kernels.exact.funnel cimport Funnel
 from ckp.kernels.exact.greedy cimport fill_greedily
 from ckp.kernels.exact.harvest cimport Harvest
 from ckp.kernels.exact.listed cimport ListedSearch
+from ckp.kernels.exact.openings cimport Openings
 from ckp.kernels.exact.rules cimport RuleBook
 from ckp.kernels.exact.split cimport Splitter
 from ckp.kernels.exact.tables cimport Tables
+from ckp.kernels.exact.variety cimport Variety
 from ckp.kernels.loops cimport choose_loops, layer
 from ckp.kernels.problem cimport Problem, above
 from ckp.kernels.runtime cimport NO_LIMIT, i64
@@ -30,14 +32,16 @@ cdef double FIRST_TURN = 2e6
 cdef i64 CROWDED = 12
 # and with more than this, the branching search does not go first.
 cdef i64 OVERCROWDED = 1000
+# With more items than this, the core goes first where it applies.
+cdef i64 MANY_ITEMS = 300
 # A value within this share of a threshold is not above it, for sums round differently.
 cdef double THRESHOLD_NOISE = 1e-13
 cdef double MOST_CELLS = 2e9
 
 cdef enum Search:
-    FUNNEL, TABLES, LISTED, BRANCH, SEARCHES
+    FUNNEL, CORE, TABLES, LISTED, BRANCH, SEARCHES
 
-NAMES = {"funnel": FUNNEL, "tables": TABLES, "listed": LISTED, "branch": BRANCH}
+NAMES = {"funnel": FUNNEL, "core": CORE, "tables": TABLES, "listed": LISTED, "branch": BRANCH}
 
 
 @cython.final
@@ -54,6 +58,9 @@ cdef class Exact:
     cdef Chain chain
     cdef RuleBook book
     cdef Harvest harvest
+    cdef Variety variety
+    cdef Openings openings
+    cdef i64 heap_handle
     cdef bint vector
     cdef int only           # the one search to try, or SEARCHES
     cdef double trust       # scales the first budget, by how the branching search did of late
@@ -64,26 +71,38 @@ cdef class Exact:
         self.envelope = envelope
         self.splitter = Splitter(problem)
         self.branch = Branch(problem, envelope, self.splitter)
+        self.heap_handle = problem.memory.handle()
         self.vector = vector
         self.only = SEARCHES if only is None else NAMES[only]
         self.trust = MOST_TRUST
 
-    def solve(self, double threshold=0):
-        """Find the optimum if it is worth more than `threshold`, and bound it in any case."""
-        cdef double cut = max(just_above(threshold), 0)
-        self.problem.cut = cut
-        self.conclude(self.search(), cut, max(threshold, 0))
+    def solve(self, double threshold=0, rules=None, i64 count=1):
+        """Answers: the optimum if it is worth more than `threshold`, and then up to `count` - 1 more.
 
-    def solve_under(self, rules, double threshold):
-        """The same under rules. Where there is no solution to give, its penalty is infinite."""
+        The first one bounds the optimum in any case. Under rules there may be no solution to give,
+        and its value is then minus infinity.
+        """
         cdef double cut = just_above(threshold)
-        cdef bint proven
-        self.take(rules)
         try:
-            proven = self.search_under_rules(cut)
+            if rules is None:
+                self.problem.cut = max(cut, 0)
+                self.conclude(self.search(), max(cut, 0), max(threshold, 0))
+            else:
+                self.take(rules)
+                self.conclude(self.search_under_rules(cut), cut, threshold)
+            best = self.problem.answer()
+            if count == 1 or not best[0] > threshold or self.problem.clock.stopped:
+                return [best]
+            return self.vary(best[2], cut, count) or [best]
         finally:
             self.release()
-        self.conclude(proven, cut, threshold)
+
+    cdef list vary(self, double bound, double cut, i64 count):
+        self.equip()
+        self.harvest.start(count, False)
+        with nogil:
+            self.variety.collect(cut)
+        return self.harvest.answers(bound)
 
     def gather(self, rules, double threshold, i64 most, bint by_compartments):
         """Every solution worth more than `threshold`, or the name of what ran out."""
@@ -114,25 +133,30 @@ cdef class Exact:
     cdef int equip(self) except -1:
         if self.funnel is None:
             self.listed = ListedSearch(self.problem)
+            self.openings = Openings(self.problem, self.envelope)
+            self.harvest = Harvest(self.problem)
+            self.book = RuleBook(self.problem)
             self.contents = Contents(self.problem, self.splitter)
             self.tables = Tables(self.problem, self.envelope, self.contents)
             self.chain = Chain(self.problem, self.tables, self.contents)
             self.contents.loops = self.tables.loops = self.chain.loops = choose_loops(self.vector)
-            self.funnel = Funnel(self.problem, self.envelope, self.splitter, self.vector)
+            funnel = Funnel(self.problem, self.envelope, self.splitter, self.vector)
+            self.variety = Variety(self.problem, self.harvest, funnel, self.branch)
+            self.funnel = funnel
         return 0
 
     cdef int take(self, rules) except -1:
         self.equip()
-        if self.book is None:
-            self.harvest = Harvest(self.problem)
-            self.book = RuleBook(self.problem)
-        self.book.load(*rules)
         self.funnel.assembly.rules = self.book
+        self.book.load(*rules)
         return 0
 
     cdef int release(self) except -1:
-        self.book.release()
-        self.funnel.assembly.rules = self.funnel.assembly.harvest = None
+        if self.funnel is not None:
+            self.funnel.end()
+            if self.funnel.assembly.rules is not None:
+                self.book.release()
+            self.funnel.assembly.rules = self.funnel.assembly.harvest = None
         return 0
 
     cdef bint search(self) except -1:
@@ -145,12 +169,13 @@ cdef class Exact:
         self.equip()
         with nogil:
             self.envelope.reduce()
+            self.problem.drop_dominated()
             proven = self.take_turns()
         return proven
 
     cdef bint branch_briefly(self) noexcept nogil:
         """If this proves nothing, it still leaves a solution as good as the greedy one."""
-        cdef double budget = self.trust * (FIRST_STEPS + STEPS_AN_ITEM * self.problem.size)
+        cdef double budget = self.trust * (FIRST_STEPS + STEPS_AN_ITEM * min(self.problem.size, 1000))
         self.problem.prepare()
         if self.envelope.build() <= self.problem.cut:
             return True
@@ -160,7 +185,7 @@ cdef class Exact:
                 return True
             self.trust = max(self.trust / 2, LEAST_TRUST)
         self.problem.swap()
-        fill_greedily(self.problem)
+        fill_greedily(self.problem, self.heap_handle)
         self.adopt(True)
         return False
 
@@ -173,14 +198,14 @@ cdef class Exact:
         cdef double work = FIRST_TURN
         cdef bint[<int>SEARCHES] able
         cdef int turn, search, left = 0
-        cdef bint crowded = self.most_compartments() > CROWDED
+        cdef int first = self.first_search()
         for search in range(SEARCHES):
             able[search] = self.only == SEARCHES or self.only == search or search == BRANCH
             left += able[search]
-        self.funnel.choose_care()
+        self.funnel.begin()
         while left and not self.problem.clock.stopped:
             for turn in range(SEARCHES):
-                search = LISTED - turn if crowded and turn <= LISTED else turn
+                search = first if turn == 0 else turn - (turn <= first)
                 if not able[search] or (search == BRANCH and left > 1 and self.only < BRANCH):
                     continue
                 self.problem.clock.allow(
@@ -192,11 +217,22 @@ cdef class Exact:
             work *= 4
         return False
 
+    cdef int first_search(self) noexcept nogil:
+        cdef double items = 0
+        cdef i64 g
+        for g in range(self.problem.free + 1):
+            items += self.problem.groups[g].live
+        if items > MANY_ITEMS and self.openings.applies():
+            return CORE
+        return LISTED if self.most_compartments() > CROWDED else FUNNEL
+
     cdef bint play(self, int search) noexcept nogil:
         cdef bint proven
         if search == FUNNEL:
             return self.funnel.solve()
         self.envelope.build()
+        if search == CORE:
+            return self.openings.applies() and self.openings.solve()
         if search == TABLES:
             self.problem.clock.allowance += self.tables.effort() / 8
             return self.tables.effort() < MOST_CELLS and self.consult_tables()
@@ -244,7 +280,7 @@ cdef class Exact:
             ):
                 return False
         self.envelope.build()
-        self.funnel.choose_care()
+        self.funnel.begin()
         return True
 
     cdef bint search_without_rules(self) except -1:
@@ -257,6 +293,7 @@ cdef class Exact:
                                  else max(self.problem.bound, self.problem.cut))
         self.problem.penalty = self.book.judge()
         self.problem.cut = -INFINITY
+        self.funnel.end()
         if self.book.penalty_count:
             self.problem.step = 0
         return False

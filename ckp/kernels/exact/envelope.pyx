@@ -16,7 +16,7 @@ from ckp.kernels.problem cimport Slot
 # Beyond so many compartments of a group, their number is treated as a fraction too.
 cdef i64 MOST_COUNTED = 64
 # This share of a bound covers the rounding of its sums.
-cdef double ROUNDING = 1e-13
+cdef double MARGIN = 1e-13
 
 
 cdef inline Segment* corner(Segment* first, Segment* last, double x, double y) noexcept nogil:
@@ -129,7 +129,7 @@ cdef class Envelope:
             self.problem.step = self.own_step
             return
         self.problem.prepare()
-        cdef double bound = self.build() * (1 + ROUNDING)
+        cdef double bound = self.build() * (1 + MARGIN)
         if self.problem.as_given:
             self.known, self.own_bound, self.own_step = True, bound, self.problem.step
 
@@ -169,7 +169,7 @@ cdef class Envelope:
         cdef double bound = height(stage.onward, capacity)
         if self.problem.max_pieces != NO_LIMIT:
             bound = min(bound, self.problem.max_pieces * stage.top)
-        self.problem.bound = min(self.problem.bound, bound * (1 + ROUNDING))
+        self.problem.bound = min(self.problem.bound, bound * (1 + MARGIN))
         return bound
 
     cdef double price(self) noexcept nogil:
@@ -196,7 +196,7 @@ cdef class Envelope:
                 segment += 1
             profit = segment.base - price * segment.start
             gap += profit
-        gap = gap * (1 + ROUNDING) - self.problem.cut
+        gap = gap * (1 + MARGIN) - self.problem.cut
         for s in range(self.count):
             group = self.stages[s].group
             live = 0

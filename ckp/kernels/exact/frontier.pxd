@@ -1,6 +1,8 @@
-# A frontier: sets of items, of which none is matched in value by a narrower one of the same count.
+# A frontier: sets of items, of which none is matched in value by a narrower one of the same count
+# and mark.
 
 from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
 
 from ckp.kernels.exact.options cimport Options, link
 from ckp.kernels.runtime cimport i64
@@ -11,9 +13,12 @@ cdef struct Pool:
     i64 count, width    # the count is left at 0 where no knife limit needs it
     double value
     i64 link
+    uint64_t mark
 
 
 cdef inline bint precedes(const Pool* a, const Pool* b) noexcept nogil:
+    if a.mark != b.mark:
+        return a.mark < b.mark
     if a.count != b.count:
         return a.count < b.count
     return a.width < b.width or (a.width == b.width and a.value >= b.value)
@@ -33,13 +38,14 @@ cdef inline i64 merge(
     cdef Pool* kept = end
     cdef i64 count = -1, last = -1
     cdef double best = -INFINITY
+    cdef uint64_t mark = 0
     cdef bint added
     while old < pools + size or new < end:
         added = old == pools + size or (new < end and not precedes(old, new))
         kept[0] = new[0] if added else old[0]
         old, new = old + (not added), new + added
-        if kept.count != count:
-            count, last, best = kept.count, -1, -INFINITY
+        if kept.count != count or kept.mark != mark:
+            count, mark, last, best = kept.count, kept.mark, -1, -INFINITY
         if kept.value > best and kept.width != last:
             last = kept.width
             if last >= sure:

@@ -8,17 +8,17 @@ lists grow fast as the aim falls, so the last round costs about as much as all t
 cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdio cimport printf
+from libc.string cimport memset
 
 from ckp.kernels.exact.assembly cimport COMPLETE, STOPPED, TIRED, Ending
-from ckp.kernels.exact.coarse cimport choose_lot, choose_peak, most
-from ckp.kernels.exact.options cimport END, REAL, Option, link, offer, reserve
-from ckp.kernels.exact.outline cimport Profile, beside
+from ckp.kernels.exact.spreader cimport Spreader
+from ckp.kernels.exact.options cimport Options
+from ckp.kernels.exact.outline cimport beside
 from ckp.kernels.exact.split cimport Splitter
-from ckp.kernels.loops cimport choose_loops
-from ckp.kernels.problem cimport Group, Slot, above
-from ckp.kernels.runtime cimport NO_LIMIT, plus, spend, times, work_done
+from ckp.kernels.problem cimport Group, above
+from ckp.kernels.runtime cimport NO_LIMIT, work_done
 
-cdef double[16] T = [0, 256, 20000, 2, 1, 0.5, 2, 3, 2000, 16, 8, 0, 16, 3, 0, 0]
+cdef double[32] T = [0, 160, 40000, 512, 1, 0.5, 2, 3, 2000, 16, 0, 6, 16, 3, 0.02, 12, 1, 1, 0.5, 0.02, 2400, 150, 5e5, 0.05, 2, 0.1, 128, 1, 5, 1, 0, 2]
 def tune(i, x):
     T[i] = x
 
@@ -29,137 +29,279 @@ cdef i64 MOST_POOLED = 64
 @cython.final
 cdef class Funnel:
     def __init__(self, Problem problem, Envelope envelope, Splitter splitter, bint vector):
-        cdef i64 g
+        cdef Options store = Options(problem)
         self.problem = problem
         self.envelope = envelope
-        self.store = Options(problem)
-        self.singles = Singles(problem, self.store)
-        self.singles.loops, self.singles.peak = choose_loops(vector), choose_peak(vector)
-        self.outline = Outline(problem, self.singles)
-        self.outline.loops, self.outline.lot = choose_loops(vector), choose_lot(vector)
-        self.pools = Pools(problem, self.outline, self.store)
-        self.bundles = Bundles(problem, self.outline, self.store)
-        self.assembly = Assembly(problem, self.outline, self.store, splitter)
-        self.habits = <Habit*>problem.memory.take(problem.free, sizeof(Habit))
-        for g in range(problem.free):
-            self.habits[g] = Habit(LOOSE, 0, 0, True)
-        self.fineness = <i64>T[3]
+        self.singles = Singles(problem, store, vector)
+        self.tolls = Tolls(problem)
+        self.outline = Outline(problem, self.singles, self.tolls, Spreader(problem, vector))
+        self.assembly = Assembly(problem, self.outline, store, splitter)
+        self.shelving = Shelving(problem, self.outline, self.assembly)
+        self.binding = <i64*>problem.memory.take(problem.free, sizeof(i64))
+        memset(self.binding, 0, problem.free * sizeof(i64))
 
-    cdef void choose_care(self) noexcept nogil:
-        """Start a call. A group gets the least care that has lately been enough."""
+    cdef void begin(self) noexcept nogil:
+        """Start a call. A group is loose unless its limits are low, or have bound of late."""
         cdef i64 g
         cdef Group* group
-        cdef Habit* habit
         self.level = 0
+        self.singles.with_free = self.assembly.rules is None and not T[30]
         for g in range(self.problem.free):
-            group, habit = &self.problem.groups[g], &self.habits[g]
-            habit.binding -= habit.binding > 0
-            habit.unsplit -= habit.unsplit > 0
-            if self.assembly.rules is not None:
-                habit.care = EXHAUSTIVE
-            elif group.count > MOST_POOLED:
-                habit.care = LOOSE
-            elif habit.unsplit:
-                habit.care = EXHAUSTIVE
-            elif habit.binding or group.slots.reach < <double>group.live * group.most:
-                habit.care = FRONTIER
-            else:
-                habit.care = LOOSE
+            group = &self.problem.groups[g]
+            self.binding[g] -= self.binding[g] > 0
+            self.shelving.habits[g].unsplit = False
+            self.outline.profiles[g].loose = self.assembly.rules is None and (
+                group.count > MOST_POOLED or not (
+                    self.binding[g] or (group.count and group.slots.reach < T[16] * group.live * group.most)))
 
     cdef bint solve(self) noexcept nogil:
         """Improve the prepared problem's solution. True if it, or the cut, is proven optimal."""
-        cdef i64 g
-        cdef double aim, step, before
+        self.upper = self.linear = self.problem.bound
+        self.deadline, self.quota, self.insist = INFINITY, T[22], False
+        cdef bint proven = self.singles.build() and self.sketch() and self.descend()
+        self.ready = proven and self.upper > -INFINITY
+        if not proven:
+            self.tolls.clear()
+        return proven
+
+    cdef void end(self) noexcept nogil:
+        self.ready = False
+        self.tolls.clear()
+
+    cdef bint descend(self) noexcept nogil:
+        cdef double aim, before, first = self.upper, step, hint = -INFINITY
         cdef bint complete
-        self.upper = self.problem.bound
-        if self.assembly.rules is None:
-            for g in range(self.problem.free):
-                self.drop_dominated(&self.problem.groups[g])
-        if not self.singles.build():
-            return False
-        if T[0]:
-            printf("  singles %ld work %.0f\n", self.store.count, work_done(self.problem.clock))
-        if not self.sketch():
-            return False
-        cdef double first = self.upper
         step = min(self.upper - self.problem.cut, fabs(self.upper) + 1) / T[9]
         if self.last_gap > 0:
-            step = min(T[5] * self.last_gap, 4 * step)
-        step = max(step, 1e-9 * fabs(self.upper), 0.5 * self.problem.step)
+            step = min(T[5] * self.last_gap, T[17] * step)
         while self.upper > self.problem.cut:
+            step = max(step, 1e-9 * fabs(self.upper), 0.5 * self.problem.step)
             before = work_done(self.problem.clock)
-            aim = self.upper - step
+            aim = max(self.upper - step, hint - 1e-9 * fabs(hint))
+            hint = -INFINITY
             if aim - 0.3 * step < self.problem.cut or (self.problem.cut == -INFINITY and aim < self.least_value()):
                 aim = self.problem.cut
-            complete = self.stock(aim)
+            complete = self.shelving.stock(aim)
             if T[0]:
-                printf("  L%ld rate %g first %.6f upper %.6f aim %.6f cut %.6f options %ld shelves %ld complete %d work %.0f+%.0f\n", self.level, self.outline.whole.rate, self.outline.upper, self.upper, aim, self.problem.cut, self.store.count, self.assembly.shelf_count, complete, before, work_done(self.problem.clock) - before)
+                printf("  L%ld rate %g first %.6f upper %.6f aim %.6f cut %.6f options %ld shelves %ld complete %d work %.0f+%.0f\n", self.level, self.outline.whole.rate, self.outline.upper, self.upper, aim, self.problem.cut, self.assembly.store.count - self.singles.count, self.assembly.shelf_count, complete, before, work_done(self.problem.clock) - before)
+            if not self.refined and not self.problem.clock.halted and (self.assembly.store.count - self.singles.count > T[21] or not complete):
+                before = self.outline.whole.length
+                if not self.refine():
+                    return False
+                if before != self.outline.whole.length:
+                    first, step = self.upper, min(step, (self.upper - self.problem.cut) / T[9], self.last_gap * T[5] if self.last_gap > 0 else INFINITY)
+                    continue
             if self.problem.clock.halted or not self.assemble(aim, complete):
                 return False
-            if not complete:
-                self.level += 1
+            if self.unfinished or (work_done(self.problem.clock) > self.deadline and not complete):
+                if not self.change_tack():
+                    return False
+                first, step = self.upper, step / 2
+            elif not complete:
                 step /= 2
-                if self.level > MOST_LEVEL or not self.sketch():
+                if not self.deepen():
                     return False
             elif self.assembly.mirage > aim:
                 self.upper = min(self.upper, above(self.problem, self.assembly.mirage))
-                if not self.take_more_care():
+                if not self.dispel_mirage():
                     return False
+                first, step = self.upper, step * T[18]
             else:
                 self.upper = min(self.upper, max(aim, self.problem.cut))
                 step = max(step, (first - aim) * (T[7] - 1 if work_done(self.problem.clock) - before < T[8] else T[6] - 1))
+                hint = self.assembly.mirage
             self.problem.bound = min(self.problem.bound, max(self.upper, self.problem.cut))
         if self.problem.cut > -INFINITY:
-            self.last_gap = first - self.problem.cut
+            self.last_gap = self.outline.upper - self.problem.cut
         return True
-
-    cdef void drop_dominated(self, Group* group) noexcept nogil:
-        """An item gives way to any that is no wider and worth as much, until there are no more."""
-        cdef i64 i, j, kept = 0, width
-        cdef Slot* slots = group.slots
-        if not group.pad or not group.count or group.cost < 0:
-            return
-        cdef i64 room = min(self.problem.capacity, times(group.count, group.most))
-        for i in range(group.live):
-            width = slots[i].width
-            for j in range(min(kept, 64)):
-                if slots[j].width <= slots[i].width and slots[j].value >= slots[i].value:
-                    width = plus(width, slots[j].cap * slots[j].width)
-            slots[kept] = slots[i]
-            kept += width <= room
-        spend(self.problem.clock, group.live * min(kept, 64) >> 2)
-        group.live = kept
-        self.problem.tally(group)
 
     cdef bint gather(self, double threshold) noexcept nogil:
         """Hand the harvest every solution worth more than `threshold`. False if that failed."""
-        cdef bint complete = False
-        if not self.singles.build():
+        cdef bint complete
+        self.upper = self.deadline = INFINITY
+        if not (self.singles.build() and self.sketch()):
             return False
-        while not complete:
-            self.upper = INFINITY
-            if self.level > MOST_LEVEL or not self.sketch():
-                return False
-            self.assembly.harvest.clear()
-            if self.upper <= threshold:
-                return True
-            complete = self.stock(threshold)
+        while self.upper > threshold:
+            complete = self.shelving.stock(threshold)
             if self.problem.clock.halted or not self.assemble(threshold, complete):
                 return False
-            self.level += 1
+            if complete:
+                break
+            self.assembly.harvest.clear()
+            if not self.deepen():
+                return False
         return True
 
     cdef bint sketch(self) noexcept nogil:
-        """Build the outline for the current level and care."""
-        cdef i64 g
-        for g in range(self.problem.free):
-            self.outline.profiles[g].loose = self.habits[g].care == LOOSE
-        self.pools.forget()
-        self.pools.patience = <i64>T[2] << 2 * self.level
-        if not self.outline.build(<i64>T[1] << min(2 * self.level, 6), self.envelope.price()):
-            return False
+        """Build the outline for the current level. False if time or memory ran out."""
+        while self.outline.build(<i64>T[1], self.envelope.price()):
+            if self.outline.upper == -INFINITY:
+                self.upper = -INFINITY
+                return True
+            if not self.correct_rate():
+                return False
+            if self.set_tolls():
+                self.refined = False
+                self.publish()
+                return True
+            if self.problem.clock.halted or not self.tighten():
+                break
+        return False
+
+    cdef bint correct_rate(self) noexcept nogil:
+        cdef double first = self.outline.upper, rate = self.outline.whole.rate, slope = self.outline.slope(<i64>T[24])
+        if fabs(slope - rate) <= T[19] * rate or first <= self.problem.cut:
+            return True
+        return self.outline.chain(slope) and (
+            self.outline.upper < first - T[25] * (first - max(self.problem.cut, 0)) or self.outline.chain(rate))
+
+    cdef void publish(self) noexcept nogil:
+        self.outline.promise()
+        self.assembly.built = False
+        self.shelving.pools.patience = <i64>T[2] << 2 * self.level
+        self.shelving.pools.cells = min(<i64>T[26] << (2 * self.level + 2 * self.refined), 8192)
+        self.shelving.pools.forget()
         self.upper = min(self.upper, self.outline.upper)
         self.problem.bound = min(self.problem.bound, max(self.upper, self.problem.cut))
+        self.sketched = work_done(self.problem.clock)
+        self.set_deadline()
+
+    cdef void set_deadline(self) noexcept nogil:
+        cdef i64 g
+        cdef bint limited = self.tolls.count
+        for g in range(self.problem.free):
+            limited |= self.outline.profiles[g].most > 1 and self.assembly.rules is None
+        if limited and self.deadline == INFINITY:
+            self.deadline = work_done(self.problem.clock) + self.quota
+
+    cdef bint refine(self) noexcept nogil:
+        cdef i64 g, cells = <i64>T[20]
+        cdef double weight = self.outline.whole.layers
+        self.refined = True
+        for g in range(self.problem.free):
+            weight += self.outline.whole.layers * self.outline.profiles[g].most * (not self.outline.profiles[g].loose)
+        while weight > 3:
+            cells, weight = cells >> 1, weight / 4
+        if cells < 2 * self.outline.whole.length or self.outline.whole.shift == 0:
+            return True
+        if not self.outline.build(cells, self.outline.whole.rate):
+            return False
+        if T[0]:
+            printf("  refined to %ld: %.6f\n", self.outline.whole.length, self.outline.upper)
+        self.publish()
+        return True
+
+    cdef bint change_tack(self) noexcept nogil:
+        cdef i64 g
+        self.quota *= 2
+        self.deadline = INFINITY
+        if T[0]:
+            printf("  change of tack from %ld tolls\n", self.tolls.count)
+        if self.tolls.count:
+            self.insist = False
+            self.tighten()
+        else:
+            self.insist = True
+            for g in range(self.problem.free):
+                self.outline.profiles[g].loose, self.binding[g] = True, 0
+        return self.singles.build() and self.sketch()
+
+    cdef bint deepen(self) noexcept nogil:
+        self.level += 1
+        if self.level > MOST_LEVEL:
+            return False
+        if self.outline.whole.shift and self.outline.whole.length < 4096 and not self.outline.build(2 * self.outline.whole.length, self.outline.whole.rate):
+            return False
+        self.publish()
+        return True
+
+    cdef bint set_tolls(self) noexcept nogil:
+        """Price the limits that the outline's own solution breaks. False if they are too many."""
+        cdef i64 trial, t
+        cdef double best = INFINITY, estimate
+        cdef int* counts
+        for trial in range(<i64>T[15] * (1 + 2 * self.insist) if self.assembly.rules is None else 0):
+            if self.outline.upper <= self.problem.cut:
+                return True
+            counts = self.tolls.begin_trial()
+            if not (self.outline.trace(counts) and self.toll_the_excess(counts)):
+                return False
+            if not self.tolls.count:
+                return True
+            self.tolls.end_trial(self.outline.upper)
+            if self.tolls.trials == 1 and not self.insist and self.outline.upper - self.linear > T[28] * (self.linear - self.problem.cut):
+                return False
+            if self.tolls.trials == 1:
+                self.tolls.try_record()
+            if self.outline.upper < best:
+                best = self.outline.upper
+                for t in range(self.tolls.count):
+                    self.tolls.tolls[t].best = self.tolls.tolls[t].amount
+            estimate = self.tolls.estimate()
+            if T[0]:
+                printf("  tolls %ld upper %.4f estimate %.4f cut %.4f work %.0f\n", self.tolls.count, self.outline.upper, estimate, self.problem.cut, work_done(self.problem.clock))
+            if not self.insist and estimate > self.linear - T[23] * (self.linear - self.problem.cut):
+                return False
+            if best - estimate <= T[14] * (best - self.problem.cut):
+                break
+            self.tolls.reach = T[27] * (best - self.problem.cut)
+            if not self.retoll(1):
+                return False
+        return self.outline.upper <= best or self.retoll(0)
+
+    cdef bint toll_the_excess(self, const int* counts) noexcept nogil:
+        cdef i64 g, i
+        cdef Group* group
+        for g in range(self.problem.free):
+            group = &self.problem.groups[g]
+            for i in range(group.live if self.outline.profiles[g].loose else 0):
+                if counts[group.slots[i].item] > group.slots[i].cap and not (
+                    self.tolls.add(group.slots[i].item) and (self.insist or self.tolls.count <= T[11])
+                ):
+                    self.assembly.blamed[g] = True
+                    return False
+        return True
+
+    cdef bint retoll(self, double share) noexcept nogil:
+        cdef i64 g
+        self.tolls.levy(share)
+        for g in range(self.problem.free):
+            if self.tolls.is_tolled(g) and not self.singles.add(g):
+                return False
+        return self.outline.chain(self.outline.whole.rate)
+
+    cdef bint tighten(self) noexcept nogil:
+        """Give up the tolls, and let their groups share their limits. False if none can."""
+        cdef i64 g
+        cdef bint tightened = False
+        for g in range(self.problem.free):
+            if self.outline.profiles[g].loose and self.problem.groups[g].count <= MOST_POOLED and (
+                self.tolls.is_tolled(g) or self.assembly.blamed[g] or self.problem.groups[g].count and self.problem.groups[g].slots.reach < T[29] * self.problem.groups[g].live * self.problem.groups[g].most
+            ):
+                self.outline.profiles[g].loose, tightened = False, True
+                self.binding[g] = <i64>T[10]
+        if T[0]:
+            printf("  tightened\n")
+        self.tolls.clear()
+        return tightened and self.singles.build()
+
+    cdef bint dispel_mirage(self) noexcept nogil:
+        """List the blamed groups in a safer way. False if one cannot be."""
+        cdef i64 g
+        cdef bint limits = False
+        for g in range(self.problem.free):
+            if self.assembly.blamed[g]:
+                limits |= self.outline.profiles[g].loose
+                self.shelving.habits[g].unsplit = not self.outline.profiles[g].loose
+        if T[0]:
+            printf("  mirage of limits %d\n", limits)
+        if not limits:
+            return True
+        if not self.toll_the_excess(self.assembly.used):
+            return self.tighten() and self.sketch()
+        if not self.outline.chain(self.outline.whole.rate):
+            return False
+        self.publish()
         return True
 
     cdef double least_value(self) noexcept nogil:
@@ -172,120 +314,16 @@ cdef class Funnel:
             value -= max(self.problem.groups[i].cost, 0) * self.problem.groups[i].count
         return value
 
-    cdef bint stock(self, double aim) noexcept nogil:
-        """Fill the shelves for solutions worth more than `aim`. False if a list was cut short."""
-        cdef i64 g
-        cdef bint complete = True
-        cdef Profile* profile
-        aim -= self.outline.noise
-        self.store.count, self.store.link_count = self.singles.count, self.singles.link_count
-        self.assembly.shelf_count = 0
-        for g in range(self.problem.free):
-            profile = &self.outline.profiles[g]
-            if profile.loose and profile.most and profile.promises[0] > aim:
-                complete &= self.stock_singles(g, aim)
-        self.store.keep_frontier(self.singles.count)
-        self.assembly.shelve(self.singles.count, True, False)
-        for g in range(self.problem.size if self.assembly.rules is not None else 0):
-            self.assembly.homes[g] = -1
-        for g in range(self.problem.free):
-            if not self.outline.profiles[g].loose:
-                complete &= self.stock_group(g, aim)
-        return self.stock_free_items(aim) and complete
-
-    cdef bint stock_singles(self, i64 g, double aim) noexcept nogil:
-        return self.singles.stock(g, &self.outline.whole, self.outline.profiles[g].gains, self.outline.room, self.outline.pieces, aim)
-
-    cdef bint stock_group(self, i64 g, double aim) noexcept nogil:
-        cdef Group* group = &self.problem.groups[g]
-        cdef Profile* profile = &self.outline.profiles[g]
-        cdef i64 i, n = profile.most, first = self.store.count
-        cdef bint complete
-        while n and not profile.promises[n - 1] > aim:
-            n -= 1
-        if n == 0:
-            complete = True
-        elif n == 1 and self.assembly.rules is None and self.singles.stretches[g].exact:
-            complete = self.stock_singles(g, aim)
-        elif self.assembly.rules is None and (n == 1 or (self.habits[g].care == FRONTIER and profile.pooling >> (n & 31) & 1)):
-            self.pools.doubtful = False
-            complete = self.pools.frontier(g, n, aim)
-            self.store.keep_frontier(first)
-            if self.pools.doubtful:
-                self.store.count = first
-                if self.list_exhaustively(g, n, aim):
-                    complete = True
-                else:
-                    self.store.count = first
-                    complete = self.pools.frontier(g, n, aim)
-                    self.store.keep_frontier(first)
-        else:
-            complete = self.list_exhaustively(g, n, aim)
-            if not complete and self.habits[g].care == FRONTIER:
-                self.store.count = first
-                complete = self.pools.frontier(g, n, aim)
-                self.store.keep_frontier(first)
-        if self.assembly.rules is not None and self.store.count > first:
-            for i in range(group.live):
-                self.assembly.homes[group.slots[i].item] = self.assembly.shelf_count
-        self.assembly.shelve(first, False, profile.demanded.count > 0)
-        return complete
-
-    cdef bint list_exhaustively(self, i64 g, i64 n, double aim) noexcept nogil:
-        """Try the way that worked last, and then the other."""
-        cdef Habit* habit = &self.habits[g]
-        cdef i64 attempt, first = self.store.count, links = self.store.link_count
-        cdef bint complete = False, bundled = False
-        cdef bint either = n > 1 and not self.outline.profiles[g].demanded.count
-        for attempt in range(1 + either):
-            self.store.count, self.store.link_count = first, links
-            bundled = either and habit.bundled != attempt
-            complete = self.pools.every(g, 1 if bundled else n, aim, not bundled and self.assembly.rules is None)
-            if bundled and (complete or attempt):
-                complete &= self.bundles.extend(g, first, n, aim, self.pools.patience)
-            if T[0]:
-                printf("    group %ld n %ld bundled %d complete %d count %ld\n", g, n, bundled, complete, self.store.count - first)
-            if complete:
-                habit.bundled = bundled if either else habit.bundled
-                break
-        if bundled and self.assembly.rules is None:
-            self.store.keep_frontier(first)
-        else:
-            self.store.sort(first)
-        return complete
-
-    cdef bint stock_free_items(self, double aim) noexcept nogil:
-        """A shelf for each free item. If some copies of it have no chance, more have none."""
-        cdef Group* group = &self.problem.groups[self.problem.free]
-        cdef Slot* slot
-        cdef i64 i, count, first, start = self.store.count
-        for i in range(group.live):
-            slot, first = &group.slots[i], self.store.count
-            for count in range(1, min(slot.cap - self.problem.items[slot.item].least, self.outline.pieces) + 1):
-                if count * slot.width > self.outline.room or not (
-                    count * slot.value + beside(self.outline, &self.outline.whole, count * slot.width, count)
-                    > aim
-                ):
-                    break
-                if self.store.count - start > self.pools.patience or not reserve(self.store, 1, 1):
-                    return False
-                offer(self.store, Option(count * slot.width, count, count * slot.value,
-                                         link(self.store, slot.item, count, END), self.problem.free, REAL))
-            if self.store.count > first:
-                self.assembly.homes[slot.item] = self.assembly.shelf_count
-                self.assembly.shelve(first, False, False)
-        spend(self.problem.clock, 2 * (group.live + self.store.count - start))
-        return True
-
     cdef bint assemble(self, double aim, bint complete) noexcept nogil:
         """Search the shelves, with finer tables whenever the search outgrows them.
 
         Lists that were cut short get one short search. False if time or memory ran out.
         """
-        cdef i64 cells = self.outline.cells * <i64>T[3], length = 0, patience
+        cdef i64 cells = max(self.outline.whole.length, <i64>T[3]), length = 0, patience
         cdef Ending ending
         cdef double before, upper = self.upper, step, floor
         cdef bint last
+        self.unfinished = False
         self.assembly.mirage, floor = -INFINITY, self.problem.cut
         while True:
             if not self.assembly.build(cells):
@@ -294,16 +332,15 @@ cdef class Funnel:
             last = self.assembly.shelves.onward.shift == 0 or self.assembly.shelves.onward.length <= length
             length = self.assembly.shelves.onward.length
             if self.assembly.harvest is not None:
-                self.assembly.cut, self.assembly.patience = aim, NO_LIMIT if complete else 4 * self.pools.patience
+                self.assembly.cut, self.assembly.patience = aim, NO_LIMIT if complete else 4 * self.shelving.pools.patience
                 return self.assembly.search() != STOPPED
             self.assembly.patience = <i64>(T[4] * self.assembly.table_work) + 500
-            self.assembly.sift(max(floor, aim) if upper > aim else floor)
             step = max((upper - max(floor, aim - (self.upper - aim))) / T[12], 0.5 * self.problem.step, 1e-9 * fabs(upper))
             before = work_done(self.problem.clock)
             ending = COMPLETE
             while upper > floor and ending == COMPLETE:
                 if last and complete and upper > aim:
-                    self.assembly.patience = NO_LIMIT
+                    self.assembly.patience = NO_LIMIT if self.deadline == INFINITY else <i64>max(self.deadline + T[31] * self.quota - work_done(self.problem.clock), 1e4)
                 self.assembly.cut = max(upper - step, floor)
                 if upper > aim and last:
                     self.assembly.cut = max(self.assembly.cut, aim)
@@ -315,29 +352,13 @@ cdef class Funnel:
                     if upper <= aim and last:
                         self.assembly.patience = min(self.assembly.patience, 500)
             if T[0]:
-                printf("    cells %ld ub %.6f tables %ld search %.0f ending %d upper %.6f cut %.6f mirage %.6f left %ld\n", length, beside(self.outline, &self.assembly.shelves.onward, 0, 0), self.assembly.table_work, work_done(self.problem.clock) - before, ending, upper, self.problem.cut, self.assembly.mirage, self.assembly.sift(-INFINITY))
+                printf("    cells %ld ub %.6f tables %ld search %.0f ending %d upper %.6f cut %.6f mirage %.6f left %ld\n", length, beside(self.outline, &self.assembly.shelves.onward, 0, 0), self.assembly.table_work, work_done(self.problem.clock) - before, ending, upper, self.problem.cut, self.assembly.mirage, self.assembly.activate(INFINITY))
             if ending == STOPPED:
                 return False
             if upper <= max(floor, aim) or not complete:
                 return True
+            if last or work_done(self.problem.clock) > self.deadline + T[31] * self.quota:
+                self.unfinished = True
+                return True
             self.assembly.sift(max(floor, aim))
             cells *= 4
-
-    cdef bint take_more_care(self) noexcept nogil:
-        """Move each blamed group on to a safer list. False if one cannot be."""
-        cdef i64 g
-        cdef bint tightened = False
-        cdef Habit* habit
-        for g in range(self.problem.free):
-            habit = &self.habits[g]
-            if not self.assembly.blamed[g]:
-                continue
-            if T[0]:
-                printf("    blamed %ld care %d\n", g, habit.care)
-            if habit.care == LOOSE:
-                if self.problem.groups[g].count > MOST_POOLED:
-                    return False
-                habit.care, habit.binding, tightened = FRONTIER, <i64>T[10], True
-            else:
-                habit.care, habit.unsplit = EXHAUSTIVE, <i64>T[11]
-        return not tightened or self.sketch()

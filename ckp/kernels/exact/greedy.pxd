@@ -1,4 +1,5 @@
 from ckp.kernels.problem cimport Problem
+from ckp.kernels.runtime cimport i64
 
 
-cdef void fill_greedily(Problem problem) noexcept nogil
+cdef void fill_greedily(Problem problem, i64 handle) noexcept nogil

@@ -1,3 +1,5 @@
+from libc.stdint cimport uint64_t
+
 from ckp.kernels.problem cimport Problem
 from ckp.kernels.runtime cimport i64
 
@@ -7,7 +9,7 @@ cdef enum Standing:
     POOLED  # its links list items that may or may not split into so many compartments
     HOPED   # the same, and it stands in for other sets that it would beat if it did split
     DEAD    # they do not split
-    UNTRACED  # one compartment from a table. In place of a link it has its items' width.
+    UNTRACED  # one compartment from a table, whose items are still to be found
 
 
 cdef struct Link:
@@ -23,10 +25,11 @@ cdef enum:
 
 cdef struct Option:
     # Compartments of one group, or copies of one free item.
-    i64 width, pieces
+    i64 width
     double value
-    i64 link
-    int group
+    double promise  # on a shelf, a bound on every solution that holds it
+    uint64_t mark   # its tolled items
+    int link, pieces, group
     Standing standing
 
 
@@ -41,12 +44,13 @@ cdef class Options:
     cdef bint grow(self, i64 options, i64 links) noexcept nogil
     cdef void sort(self, i64 first) noexcept nogil
     cdef void keep_frontier(self, i64 first) noexcept nogil
+    cdef bint merge_frontier(self, i64 first, i64 other, i64 other_end) noexcept nogil
     cdef void write(self, const Option* option) noexcept nogil
 
 
 cdef inline bint reserve(Options store, i64 options, i64 links) noexcept nogil:
     """Make room for so many more. That may move the arrays. False if there is no memory."""
-    return (2 * (store.count + options) <= store.room
+    return (2 * (store.count + options) < store.room
             and store.link_count + links <= store.link_room) or store.grow(options, links)
 
 

@@ -1,6 +1,7 @@
-from ckp.kernels.exact.coarse cimport Coarse, LotLoop, most
+from ckp.kernels.exact.coarse cimport Coarse, Gains, most
 from ckp.kernels.exact.singles cimport Singles
-from ckp.kernels.loops cimport Loops
+from ckp.kernels.exact.spreader cimport Spreader
+from ckp.kernels.exact.tolls cimport Tolls
 from ckp.kernels.problem cimport Group, Problem, shortest
 from ckp.kernels.runtime cimport NO_LIMIT, i64, times
 
@@ -11,16 +12,21 @@ cdef struct Load:
     double value
 
 
+cdef struct Share:
+    # So many compartments of a group.
+    Gains gains
+    double promise      # a bound on every solution that has them
+    bint pooled         # at their best, they are bounded more tightly as one set than one by one
+
+
 cdef struct Profile:
-    # What the outline knows of one group.
+    # What the outline knows of one group, or of the common frontier.
     bint loose          # each compartment is bounded as if it had the items' limits to itself
-    i64 most            # compartments that are bounded as one set of items; 0 if it is of no use
+    i64 most            # compartments that have a share; 1 if it is loose, and 0 if of no use
+    Share* shares       # from one compartment up
     Load demanded       # the items that the rules demand
     bint summed         # `sums` is in use
-    i64 pooling         # a bit for each number of compartments that `sums` bounds best
     Coarse sums         # the items' value by their total width
-    double* gains       # for each number of compartments from 1 up, its moves in the outline
-    double* promises    # and a bound on every solution that has so many
     Coarse outside      # a bound on all that can lie beside the group's compartments
 
 
@@ -33,47 +39,54 @@ cdef struct Span:
 cdef class Outline:
     cdef Problem problem
     cdef Singles singles
-    cdef const Loops* loops
-    cdef LotLoop lot
+    cdef Tolls tolls
+    cdef Spreader spreader
     cdef Profile* profiles
     cdef Load held          # the free items that the rules demand
-    cdef i64 room, pieces   # that those leave
-    cdef i64 cells          # that a table may have
+    cdef double fixed       # their value, and the tolls' refund
+    cdef i64 room, pieces   # that they leave
     cdef Coarse whole       # a bound on everything, by room
     cdef double upper       # on every solution
     cdef double noise       # more than rounding can take from a bound
     cdef double* spare
-    cdef double* moves
     cdef i64 handle
 
     cdef bint build(self, i64 cells, double rate) noexcept nogil
+    cdef bint choose_shapes(self, i64 cells) noexcept nogil
     cdef bint lay_out(self) noexcept nogil
     cdef bint add_up(self, i64 g) noexcept nogil
     cdef bint chain(self, double rate) noexcept nogil
+    cdef bint regroup(self) noexcept nogil
     cdef void list_moves(self, i64 g) noexcept nogil
-    cdef void list_pooled_moves(self, i64 g, i64 n) noexcept nogil
+    cdef void cap_by_pool(self, i64 g, i64 n) noexcept nogil
     cdef void add_group(self, i64 g, Coarse* table) noexcept nogil
+    cdef void add_loose_groups(self) noexcept nogil
     cdef void add_free_items(self) noexcept nogil
     cdef void add_demanded_groups(self) noexcept nogil
+    cdef bint trace(self, int* counts) noexcept nogil
     cdef void promise(self) noexcept nogil
-    cdef double slope(self) noexcept nogil
+    cdef double slope(self, i64 back) noexcept nogil
 
 
-cdef inline double beside(Outline outline, const Coarse* table, i64 width, i64 pieces) noexcept nogil:
+cdef inline double beside(
+    Outline outline, const Coarse* table, i64 width, i64 pieces
+) noexcept nogil:
     """A bound on the rest of a solution, a part of which takes so much. That part must fit."""
-    return outline.held.value + most(table, outline.room - width, outline.pieces - pieces)
+    return outline.fixed + most(table, outline.room - width, outline.pieces - pieces)
 
 
 cdef inline i64 least_width(
     Outline outline, i64 g, i64 n, i64 width, i64 widest, double value
 ) noexcept nogil:
     """From `width` to `widest`, the least in which n compartments may have this value, or -1."""
-    cdef double* gains = outline.profiles[g].gains + (n - 1) * outline.whole.length
+    cdef Gains* gains = &outline.profiles[g].shares[n - 1].gains
     cdef i64 last, shift = outline.whole.shift
     widest = min(widest, outline.room)
     while width <= widest:
         last = min(width | ((<i64>1 << shift) - 1), widest)
-        if value <= gains[width >> shift] + outline.whole.rate * last + outline.noise:
+        if gains.low <= width >> shift <= gains.high and (
+            value <= gains.cells[width >> shift] + outline.whole.rate * last + outline.noise
+        ):
             return width
         width = last + 1
     return -1
@@ -90,7 +103,7 @@ cdef inline bint span(
     Span* found, const Group* group, i64 n, i64 low, i64 high, double rate, Outline outline
 ) noexcept nogil:
     """n compartments whose items are `low` to `high` wide. False if they do not fit."""
-    cdef i64 padded = n * group.least, losses = n * group.loss
+    cdef i64 padded = times(n, group.least), losses = times(n, group.loss)
     high = min(high, outline.room - losses)
     if low > high or padded + losses > outline.room:
         return False

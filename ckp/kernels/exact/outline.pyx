@@ -7,25 +7,27 @@ count as one set of items that need not split.
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.string cimport memcpy
 
 from ckp.kernels.exact.coarse cimport (
     add_lot,
-    add_moves,
+    cell_price,
+    copy_cells,
     extent,
+    no_gains,
     note_move,
     shape,
     start_empty,
     tier,
 )
+from ckp.kernels.exact.options cimport END, Link
+from ckp.kernels.exact.singles cimport repeats_freely
 from ckp.kernels.loops cimport fill
-from ckp.kernels.problem cimport Slot, shortest
-from ckp.kernels.runtime cimport NO_LIMIT, plus, spend, times
+from ckp.kernels.problem cimport Slot
+from ckp.kernels.runtime cimport ROUNDING, plus, spend
 
-# A sum of doubles is off by far less than this share of its terms' sizes.
-cdef double ROUNDING = 2e-14
-# The outline is not tried if cells as narrow as a loose compartment are this many times too many.
-cdef i64 MOST_REFINEMENT = 64
+# The outline is not tried if cells as narrow as a loose compartment would be more than these.
+cdef i64 MOST_CELLS = 1 << 14
+cdef i64 LARGEST_COUNT = 1 << 16
 
 
 cdef double marginal_rate(const Group* group) noexcept nogil:
@@ -64,47 +66,37 @@ cdef Load demand(Problem problem, const Group* group) noexcept nogil:
 
 @cython.final
 cdef class Outline:
-    def __init__(self, Problem problem, Singles singles):
-        self.singles = singles
+    def __init__(self, Problem problem, Singles singles, Tolls tolls, Spreader spreader):
         self.problem = problem
+        self.singles = singles
+        self.tolls = tolls
+        self.spreader = spreader
         self.profiles = <Profile*>problem.memory.take(problem.free + 1, sizeof(Profile))
+        self.profiles[problem.free].loose = True
         self.handle = problem.memory.handle()
 
     cdef bint build(self, i64 cells, double rate) noexcept nogil:
-        """Bound the prepared problem, with `loose` as set. False if time or memory ran out.
-
-        `rate` is a guess at what width earns at the margin, which the first table then corrects.
-        """
+        """Bound the prepared problem, with `loose` as set. False if time or memory ran out."""
         cdef i64 g
-        cdef double first
-        self.cells = cells
         self.held = demand(self.problem, &self.problem.groups[self.problem.free])
         self.room = self.problem.capacity - self.held.width
         self.pieces = self.problem.max_pieces - self.held.count
-        self.upper = -INFINITY
         if self.room < 0 or self.pieces < 0:
+            self.upper = -INFINITY
             return True
-        if not self.lay_out():
+        if not (self.choose_shapes(cells) and self.lay_out()):
             return False
         for g in range(self.problem.free):
             if self.profiles[g].summed and not self.add_up(g):
                 return False
-        if not self.chain(rate):
-            return False
-        first, better = self.upper, self.slope()
-        if fabs(better - rate) > 0.02 * rate and self.upper > self.problem.cut:
-            if not self.chain(better) or (self.upper > first and not self.chain(rate)):
-                return False
-        self.promise()
-        return True
+        return self.chain(rate)
 
-    cdef bint lay_out(self) noexcept nogil:
-        """Give every table its shape and its memory."""
-        cdef i64 g, narrowest, top, largest = 0
-        cdef double size = 0, demanded = 0, rows = 0
+    cdef bint choose_shapes(self, i64 cells) noexcept nogil:
+        cdef i64 g, narrowest, top
         cdef Group* group
-        cdef Profile* profile
-        self.whole = shape(self.room, self.pieces, self.cells, 0)
+        cdef Profile* profile = &self.profiles[self.problem.free]
+        self.whole = shape(self.room, self.pieces, cells, 0)
+        profile.most, profile.summed, profile.demanded.count = min(self.pieces, 1), False, 0
         for g in range(self.problem.free):
             group, profile = &self.problem.groups[g], &self.profiles[g]
             profile.demanded = demand(self.problem, group)
@@ -117,33 +109,38 @@ cdef class Outline:
             while profile.loose and narrowest >> self.whole.shift == 0:
                 self.whole.shift -= 1
             top = min(times(profile.most, group.most), group.slots.reach, self.problem.capacity)
-            profile.sums = shape(top, times(profile.most, group.max_items),
-                                 self.cells >> (profile.most == 1), marginal_rate(group))
-            size += extent(&profile.sums)
-            largest = max(largest, extent(&profile.sums))
-            rows += profile.most
-            demanded += profile.demanded.count > 0
+            profile.sums = shape(top, times(profile.most, group.max_items), cells,
+                                 marginal_rate(group))
         self.whole.length = (self.room >> self.whole.shift) + 1
-        if self.whole.length > MOST_REFINEMENT * self.cells:
-            return False
-        largest = max(largest, extent(&self.whole))
-        size += (1 + demanded) * extent(&self.whole) + (rows + 1) * (self.whole.length + 1)
-        cdef double* cells = <double*>self.problem.memory.stretch(self.handle, 8 * (size + largest))
-        if cells == NULL:
-            return False
-        self.spare = cells
-        self.moves = self.spare + largest
-        self.whole.cells = self.moves + self.whole.length
-        cells = self.whole.cells + extent(&self.whole)
-        for g in range(self.problem.free):
+        return self.whole.length <= max(cells, MOST_CELLS)
+
+    cdef bint lay_out(self) noexcept nogil:
+        """Find memory for every table."""
+        cdef i64 g, n, length = self.whole.length, largest = extent(&self.whole)
+        cdef double size = extent(&self.whole)
+        cdef Profile* profile
+        for g in range(self.problem.free + 1):
             profile = &self.profiles[g]
-            if profile.most:
+            size += <double>profile.most * (length + sizeof(Share) // sizeof(double) + 1)
+            if profile.summed:
+                size += extent(&profile.sums) + extent(&self.whole) * (profile.demanded.count > 0)
+                largest = max(largest, extent(&profile.sums))
+        self.spare = <double*>self.problem.memory.stretch(self.handle, 8 * (size + largest))
+        if self.spare == NULL or not self.spreader.reserve(length):
+            return False
+        self.whole.cells = self.spare + largest
+        cdef double* cells = self.whole.cells + extent(&self.whole)
+        for g in range(self.problem.free + 1):
+            profile = &self.profiles[g]
+            profile.shares = <Share*>cells
+            cells += profile.most * (sizeof(Share) // sizeof(double) + 1)
+            for n in range(profile.most):
+                profile.shares[n].gains.cells = cells
+                cells += length
+            if profile.summed:
                 profile.sums.cells = cells
-                profile.gains = cells + extent(&profile.sums)
-                profile.promises = profile.gains + profile.most * self.whole.length
-                cells = profile.promises + profile.most
-                profile.outside.cells = cells
-                cells += extent(&self.whole) if profile.demanded.count else 0
+                profile.outside.cells = cells + extent(&profile.sums)
+                cells += extent(&profile.sums) + extent(&self.whole) * (profile.demanded.count > 0)
         return True
 
     cdef bint add_up(self, i64 g) noexcept nogil:
@@ -154,8 +151,8 @@ cdef class Outline:
         cdef Load demanded = profile.demanded
         cdef double* other = self.spare
         cdef Slot* slot
-        cdef i64 i, left, lot, size = extent(&sums), top = (sums.length << sums.shift) - 1
-        fill(sums.cells, size, -INFINITY)
+        cdef i64 i, left, lot, top = (sums.length << sums.shift) - 1
+        fill(sums.cells, extent(&sums), -INFINITY)
         if demanded.width <= top:
             for i in range(demanded.count if sums.layers > 1 else 0, sums.layers):
                 tier(&sums, i)[demanded.width >> sums.shift] = (
@@ -169,105 +166,128 @@ cdef class Outline:
             while left > 0:
                 lot = min(lot, left)
                 sums.cells, other = other, sums.cells
-                add_lot(self.lot, &sums, other, lot * slot.width, lot, lot * slot.value)
-                left, lot = left - lot, 2 * lot
-                if spend(self.problem.clock, 4 + (size >> 3)):
+                if spend(self.problem.clock, add_lot(self.spreader.loops, &sums, other, other,
+                                                     lot * slot.width, lot, lot * slot.value)):
                     return False
+                left, lot = left - lot, 2 * lot
         if other != self.spare:
-            memcpy(other, sums.cells, size * sizeof(double))
+            copy_cells(other, &sums)
         return True
 
     cdef bint chain(self, double rate) noexcept nogil:
         """Put the free items and all groups into one table, at this rate."""
-        cdef i64 g, length = self.whole.length
+        cdef i64 g
         cdef double sizes = rate * self.problem.capacity
         cdef Profile* profile
+        cdef Group* group
         self.whole.rate = rate
+        self.fixed = self.held.value + self.tolls.refund
+        if not self.regroup():
+            return False
         self.add_free_items()
-        fill(self.moves, length, -INFINITY)
         for g in range(self.problem.free):
-            profile = &self.profiles[g]
-            if profile.most:
+            group, profile = &self.problem.groups[g], &self.profiles[g]
+            if not profile.most:
+                continue
+            sizes = max(sizes,
+                        profile.sums.rate * self.problem.capacity + fabs(group.cost) * group.count)
+            if not profile.loose:
                 self.list_moves(g)
-                sizes = max(sizes, profile.sums.rate * self.problem.capacity
-                            + fabs(self.problem.groups[g].cost) * self.problem.groups[g].count)
-        for g in range(self.problem.free):
-            if self.profiles[g].most and self.profiles[g].loose:
-                self.loops.rising(self.moves, self.profiles[g].gains, length, 0)
-        spend(self.problem.clock, add_moves(self.loops, &self.whole, self.whole.cells, self.moves, 1) >> 3)
-        for g in range(self.problem.free):
-            profile = &self.profiles[g]
-            if profile.most and not profile.loose and not profile.demanded.count:
-                self.add_group(g, &self.whole)
+                if not profile.demanded.count:
+                    self.add_group(g, &self.whole)
+        self.add_loose_groups()
         self.add_demanded_groups()
         self.upper = beside(self, &self.whole, 0, 0)
-        self.noise = ROUNDING * (sizes + (fabs(self.upper) if self.upper > -INFINITY else 0))
+        sizes += fabs(self.fixed) + (fabs(self.upper) if self.upper > -INFINITY else 0)
+        self.noise = 2 * ROUNDING * sizes
         self.upper += self.noise
         return not self.problem.clock.halted
+
+    cdef bint regroup(self) noexcept nogil:
+        """Loose groups without tolls need not be told apart."""
+        cdef i64 g
+        for g in range(self.problem.free):
+            if not self.singles.arrange(g, self.profiles[g].loose and not self.tolls.is_tolled(g)):
+                return False
+        return self.singles.merge()
 
     cdef void list_moves(self, i64 g) noexcept nogil:
         """n compartments are worth no more than n - 1 and a single one, nor than their pool."""
         cdef Profile* profile = &self.profiles[g]
-        cdef Coarse whole = self.whole
-        cdef i64 i, n, length = whole.length, work = length * profile.most
-        cdef double step = whole.rate * <double>(<i64>1 << whole.shift), pooled, apart, excess
-        cdef double* gains = profile.gains
-        fill(gains, profile.most * length, -INFINITY)
-        self.singles.note_moves(g, &whole, gains, self.room)
-        profile.pooling = 0
-        whole.layers = 1
+        cdef Gains* single = &profile.shares.gains
+        cdef Gains* gains = single
+        cdef Gains* fewer
+        cdef i64 n, length = self.whole.length
+        fill(single.cells, profile.most * length, -INFINITY)
+        single[0] = no_gains(single.cells, &self.whole)
+        self.singles.note_moves(g, &self.whole, single, self.room)
+        if profile.most > 1:
+            self.spreader.choose(&self.whole, single)
         for n in range(1, profile.most):
-            whole.cells = gains + n * length
-            memcpy(self.moves, gains, length * sizeof(double))
-            if spend(self.problem.clock, add_moves(self.loops, &whole, whole.cells - length, self.moves, 0) >> 3):
-                return
+            fewer, gains = gains, &profile.shares[n].gains
+            gains.low, gains.high = fewer.low + single.low, min(fewer.high + single.high, length - 1)
+            if gains.low <= gains.high:
+                self.spreader.spread(gains.cells + fewer.low, gains.high + 1 - fewer.low,
+                                     fewer.cells + fewer.low, fewer.high + 1 - fewer.low)
         for n in range(1, profile.most + 1 if profile.summed else 0):
-            gains = profile.gains + (n - 1) * length
-            self.list_pooled_moves(g, n)
-            # A move also stands for the narrower ones, with the rest of its width left empty.
-            pooled = apart = excess = -INFINITY
-            for i in range(length):
-                pooled, apart = max(pooled - step, self.moves[i]), max(apart - step, gains[i])
-                gains[i] = min(pooled, apart)
-                self.moves[i] = -INFINITY
-                if gains[i] > excess:
-                    excess = gains[i]
-                    profile.pooling = profile.pooling & ~(1 << (n & 31)) | (pooled < apart) << (n & 31)
-            work += 8 * length
-            if spend(self.problem.clock, work >> 3):
-                return
-            work = 0
-        spend(self.problem.clock, work >> 3)
+            if not self.problem.clock.halted:
+                self.cap_by_pool(g, n)
 
-    cdef void list_pooled_moves(self, i64 g, i64 n) noexcept nogil:
+    cdef void cap_by_pool(self, i64 g, i64 n) noexcept nogil:
         cdef Group* group = &self.problem.groups[g]
-        cdef Coarse* sums = &self.profiles[g].sums
-        cdef i64 j, low = n * shortest(group), high = times(n, group.most), shift = sums.shift
-        cdef double* cells = tier(sums, times(n, group.max_items))
+        cdef Share* share = &self.profiles[g].shares[n - 1]
+        cdef Coarse sums = self.profiles[g].sums, whole = self.whole
+        cdef i64 j, low = lightest(group, n), high = times(n, group.most), shift = sums.shift
+        cdef double* cells = tier(&sums, times(n, group.max_items))
+        cdef Gains pool = self.spreader.gains
         cdef Span found
         for j in range(low >> shift, min(high >> shift, sums.length - 1) + 1):
             if cells[j] > -INFINITY and span(
-                &found, group, n, max(low, j << shift), min(high, ((j + 1) << shift) - 1), sums.rate,
-                self
+                &found, group, n, max(low, j << shift), min(high, ((j + 1) << shift) - 1),
+                sums.rate, self
             ):
-                note_move(&self.whole, self.moves, found.narrowest, found.widest, cells[j] + found.gain)
-        spend(self.problem.clock, sums.length)
+                note_move(&whole, &pool, found.narrowest, found.widest, cells[j] + found.gain)
+        # A move also stands for the narrower ones, with the rest of its width left empty.
+        cdef double pooled = -INFINITY, apart = -INFINITY, best = -INFINITY, net
+        cdef double step = cell_price(&whole)
+        cells = share.gains.cells
+        low = min(pool.low, share.gains.low)
+        high = (times(n, max(group.most, group.least) + group.loss) >> whole.shift) + 1
+        high = max(min(high, whole.length - 1), share.gains.high)
+        for j in range(low, high + 1):
+            net = step * j
+            pooled, apart = max(pooled, pool.cells[j] + net), max(apart, cells[j] + net)
+            cells[j], pool.cells[j] = min(pooled, apart) - net, -INFINITY
+            share.pooled = pooled < apart if cells[j] > best else share.pooled
+            best = max(best, cells[j])
+        share.gains.low, share.gains.high = max(pool.low, share.gains.low), high
+        spend(self.problem.clock, 10 + 2 * max(pool.high - pool.low, 0) + max(high - low, 0))
 
     cdef void add_group(self, i64 g, Coarse* table) noexcept nogil:
         """Add one number of a group's compartments, or none unless the rules demand some."""
         cdef Profile* profile = &self.profiles[g]
-        cdef i64 n, work
+        cdef i64 n
         if self.problem.clock.halted:
             return
-        memcpy(self.spare, table.cells, extent(table) * sizeof(double))
+        copy_cells(self.spare, table)
         if profile.demanded.count:
             fill(table.cells, extent(table), -INFINITY)
         for n in range(1, profile.most + 1):
-            self.loops.rising(self.moves, profile.gains + (n - 1) * table.length, table.length, 0)
+            gather(self.spreader, &profile.shares[n - 1].gains)
             if table.layers > 1 or n == profile.most:
-                work = add_moves(self.loops, table, self.spare, self.moves, n)
-                if spend(self.problem.clock, work >> 3):
-                    return
+                self.spreader.take_gains(table)
+                self.spreader.add_once(table, self.spare, n)
+
+    cdef void add_loose_groups(self) noexcept nogil:
+        """It leaves the table without them in `spare`."""
+        cdef i64 g
+        copy_cells(self.spare, &self.whole)
+        for g in range(self.problem.free + 1):
+            if is_listed_loose(self, g):
+                self.list_moves(g)
+                gather(self.spreader, &self.profiles[g].shares.gains)
+        self.spreader.take_gains(&self.whole)
+        self.spreader.add_freely(&self.whole)
 
     cdef void add_free_items(self) noexcept nogil:
         cdef Group* group = &self.problem.groups[self.problem.free]
@@ -279,15 +299,15 @@ cdef class Outline:
         for i in range(group.live):
             slot = &group.slots[i]
             left, lot = slot.cap - self.problem.items[slot.item].least, 1
-            while left > 0 and slot.value > 0:
+            while left > 0 and slot.value > 0 and not repeats_freely(self.singles, slot):
                 lot = min(lot, left)
                 table.cells, other = other, table.cells
-                add_lot(self.lot, &table, other, lot * slot.width, lot, lot * slot.value)
-                left, lot = left - lot, 2 * lot
-                if spend(self.problem.clock, 4 + (extent(&table) >> 3)):
+                if spend(self.problem.clock, add_lot(self.spreader.loops, &table, other, other,
+                                                     lot * slot.width, lot, lot * slot.value)):
                     return
+                left, lot = left - lot, 2 * lot
         if other != self.spare:
-            memcpy(other, table.cells, extent(&table) * sizeof(double))
+            copy_cells(other, &table)
 
     cdef void add_demanded_groups(self) noexcept nogil:
         """A demanded group is outside every group but itself. Any other is outside itself too."""
@@ -305,33 +325,75 @@ cdef class Outline:
             if profile.demanded.count and not profile.most:
                 fill(self.whole.cells, extent(&self.whole), -INFINITY)
             elif profile.demanded.count:
-                memcpy(profile.outside.cells, self.whole.cells, extent(&self.whole) * sizeof(double))
+                copy_cells(profile.outside.cells, &self.whole)
                 self.add_group(g, &self.whole)
                 for other in range(g):
                     if self.profiles[other].demanded.count and self.profiles[other].most:
                         self.add_group(g, &self.profiles[other].outside)
 
+    cdef bint trace(self, int* counts) noexcept nogil:
+        """Count the items of the loose compartments in the table's own best solution."""
+        cdef i64 g, move, at, best_group = 0, best_move = 0, cell = self.whole.length - 1
+        cdef i64 pieces = self.whole.layers - 1, step = pieces > 0, shift = self.whole.shift
+        cdef double best
+        cdef double* before
+        cdef Gains* gains
+        cdef Link* entry
+        self.singles.reopen()
+        while tier(&self.whole, pieces)[cell] > self.spare[pieces * self.whole.length + cell]:
+            before, best = tier(&self.whole, pieces - step) + cell, -INFINITY
+            for g in range(self.problem.free + 1):
+                if is_listed_loose(self, g):
+                    gains = &self.profiles[g].shares.gains
+                    for move in range(gains.low, min(cell, gains.high) + 1):
+                        if gains.cells[move] + before[-move] > best:
+                            best, best_group, best_move = gains.cells[move] + before[-move], g, move
+            at = self.singles.best_between(best_group, ((best_move - 1) << shift) + 1,
+                                           ((best_move + 1) << shift) - 1, self.whole.rate)
+            if spend(self.problem.clock, 20 + self.problem.free + (cell >> 2)):
+                return False
+            while at != END:
+                entry = &self.singles.store.links[at]
+                counts[entry.item] += min(entry.count, LARGEST_COUNT)
+                at = entry.next
+            cell, pieces = cell - best_move, pieces - step
+        return True
+
     cdef void promise(self) noexcept nogil:
         cdef i64 g, n, move, last = self.whole.length - 1
-        cdef double best, fixed = self.held.value + self.whole.rate * self.room
-        cdef double* gains
+        cdef double best
         cdef double* outside
-        cdef Profile* profile
+        cdef Share* share
         for g in range(self.problem.free):
-            profile = &self.profiles[g]
-            for n in range(1, profile.most + 1):
-                gains = profile.gains + (n - 1) * (last + 1)
-                outside = tier(&profile.outside, self.pieces - n) + last
+            for n in range(0 if self.singles.stretches[g].merged else self.profiles[g].most):
+                share = &self.profiles[g].shares[n]
+                outside = tier(&self.profiles[g].outside, self.pieces - n - 1) + last
                 best = -INFINITY
-                for move in range(last + 1):
-                    best = max(best, gains[move] + outside[-move])
-                profile.promises[n - 1] = best + fixed
+                for move in range(share.gains.low, share.gains.high + 1):
+                    best = max(best, share.gains.cells[move] + outside[-move])
+                share.promise = best + self.fixed + self.whole.rate * self.room
+                spend(self.problem.clock, last >> 3)
 
-    cdef double slope(self) noexcept nogil:
+    cdef double slope(self, i64 back) noexcept nogil:
         """What the last few cells of room earn for each width, going by the table."""
-        cdef i64 last = self.whole.length - 1, back = min(2, last)
+        cdef i64 last = self.whole.length - 1
+        back = min(back, last)
         cdef double* cells = tier(&self.whole, NO_LIMIT)
         if self.whole.shift == 0 or not cells[last - back] > -INFINITY:
             return self.whole.rate
         cdef double rise = (cells[last] - cells[last - back]) / (back << self.whole.shift)
         return min(max(self.whole.rate + rise, 0), fabs(self.upper) / self.room * 2)
+
+
+cdef inline bint is_listed_loose(Outline outline, i64 g) noexcept nogil:
+    """Whether g stands for loose compartments that have a frontier of their own."""
+    return (outline.profiles[g].loose and outline.profiles[g].most
+            and not outline.singles.stretches[g].merged)
+
+
+cdef inline void gather(Spreader spreader, const Gains* gains) noexcept nogil:
+    if gains.low <= gains.high:
+        spreader.loops.rising(spreader.gains.cells + gains.low, gains.cells + gains.low,
+                              gains.high + 1 - gains.low, 0)
+        spreader.gains.low = min(spreader.gains.low, gains.low)
+        spreader.gains.high = max(spreader.gains.high, gains.high)

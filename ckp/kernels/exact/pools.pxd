@@ -44,6 +44,7 @@ cdef class Pools:
     cdef Visit* visits
     cdef i64 state_handle
     cdef bint doubtful      # some set that was offered is known not to split as hoped
+    cdef i64 cells          # that a row may have
     cdef i64 patience       # the steps that a list may take
 
     cdef void forget(self) noexcept nogil

@@ -51,13 +51,14 @@ cdef class Pools:
         cdef Rows* rows = &self.rows[2 * g + (n > 1)]
         cdef Coarse table
         cdef Lot* lot
+        cdef double* source
         cdef i64 i
         if rows.n == n:
             return rows
         rows.n = 0
         rows.top = min(times(n, group.most), group.slots.reach, self.outline.room)
         rows.knives = times(n, group.max_items)
-        rows.first = shape(rows.top, rows.knives, self.outline.cells,
+        rows.first = shape(rows.top, rows.knives, self.cells,
                            self.outline.profiles[g].sums.rate)
         if not self.list_lots(g, rows):
             return NULL
@@ -66,16 +67,16 @@ cdef class Pools:
         for i in range(rows.lot_count - 1, -1, -1):
             lot = &rows.lots[i]
             table.cells -= extent(&table)
-            add_lot(self.outline.lot, &table, table.cells + extent(&table), lot.width, lot.count,
-                    lot.value)
-            if spend(self.problem.clock, 4 + (extent(&table) >> 3)):
+            source = table.cells + extent(&table)
+            if spend(self.problem.clock, add_lot(self.outline.spreader.loops, &table, source, source,
+                                                 lot.width, lot.count, lot.value)):
                 return NULL
         cdef Pool pool, start = Pool(self.outline.profiles[g].demanded.count,
                                      self.outline.profiles[g].demanded.width,
-                                     self.outline.profiles[g].demanded.value, END)
+                                     self.outline.profiles[g].demanded.value, END, 0)
         for i in range(rows.lot_count):
             lot = &rows.lots[i]
-            pool = Pool(start.count + lot.count, start.width + lot.width, start.value + lot.value, 0)
+            pool = Pool(start.count + lot.count, start.width + lot.width, start.value + lot.value, 0, 0)
             lot.promise = promise(rows, &table, &pool)
         rows.n = n
         return rows
@@ -118,7 +119,7 @@ cdef class Pools:
         cdef Group* group = &self.problem.groups[g]
         cdef Coarse outside = self.outline.profiles[g].outside
         cdef i64 k, j, cell, low, high, shift = table.shift, room = self.outline.room
-        cdef double best, fixed = (self.outline.held.value + outside.rate * room
+        cdef double best, fixed = (self.outline.fixed + outside.rate * room
                                    - table.rate * rows.top)
         cdef double* cells
         cdef double* rest
@@ -139,7 +140,7 @@ cdef class Pools:
                         best = max(best, rest[cell])
                     cells[j] = max(cells[j], best + found.gain + fixed)
         for k in range(1, table.layers):
-            self.outline.loops.rising(tier(table, k), tier(table, k - 1), table.length, 0)
+            self.outline.spreader.loops.rising(tier(table, k), tier(table, k - 1), table.length, 0)
         spend(self.problem.clock, n * table.length)
 
     cdef Pool demanded(self, i64 g) noexcept nogil:
@@ -151,7 +152,7 @@ cdef class Pools:
             item = group.slots[i].item
             if self.problem.items[item].least:
                 at = link(self.store, item, self.problem.items[item].least, at)
-        return Pool(profile.demanded.count, profile.demanded.width, profile.demanded.value, at)
+        return Pool(profile.demanded.count, profile.demanded.width, profile.demanded.value, at, 0)
 
     cdef bint frontier(self, i64 g, i64 n, double aim) noexcept nogil:
         """Offer the sets that no narrower set matches in value. False if the list is cut short.
@@ -166,11 +167,12 @@ cdef class Pools:
         cdef i64 i, a, grown, kept, size = 1, steps = 0, counted = group.max_items != NO_LIMIT
         cdef Coarse table
         cdef Lot lot
+        cdef uint64_t mark
         cdef Pool pool
         cdef Pool* pools = <Pool*>self.problem.memory.stretch(self.state_handle, sizeof(Pool))
         if pools == NULL:
             return False
-        pools[0] = Pool(0, 0, 0, END)
+        pools[0] = Pool(0, 0, 0, END, 0)
         for i in range(rows.lot_count):
             lot, table = rows.lots[i], row(rows, i + 1)
             if lot.promise <= aim:
@@ -179,9 +181,10 @@ cdef class Pools:
             if pools == NULL or not reserve(self.store, 0, size):
                 return False
             grown = kept = 0
+            mark = lot.count * self.outline.tolls.units[lot.item]
             for a in range(size):
                 pool = Pool(pools[a].count + counted * lot.count, pools[a].width + lot.width,
-                            pools[a].value + lot.value, pools[a].link)
+                            pools[a].value + lot.value, pools[a].link, pools[a].mark + mark)
                 if pool.width <= rows.top and pool.count <= rows.knives:
                     pools[size + grown] = pool
                     grown += promise(rows, &table, &pool) > aim
@@ -248,7 +251,7 @@ cdef class Pools:
             lot = &rows.lots[visit.lot]
             visit.copies += 1
             pool = Pool(visit.pool.count + visit.copies, visit.pool.width + visit.copies * lot.width,
-                        visit.pool.value + visit.copies * lot.value, visit.pool.link)
+                        visit.pool.value + visit.copies * lot.value, visit.pool.link, 0)
             if (lot.promise <= aim or visit.copies > lot.left or pool.width > rows.top
                     or pool.count > rows.knives or lot.betters & ~visit.spent):
                 visit.lot, visit.copies = lot.after, 0
@@ -292,7 +295,7 @@ cdef class Pools:
             if value + beside(self.outline, outside, width, n) > aim:
                 if not reserve(self.store, 1, 0):
                     return False
-                offer(self.store, Option(width, n, value, pool.link, g, REAL if n == 1 else many))
+                offer(self.store, Option(width, value, 0, pool.mark, pool.link, n, g, REAL if n == 1 else many))
             # No more compartments are of use unless these fail to split, which escalates the group.
             if many == HOPED and group.cost >= 0:
                 break

@@ -1,0 +1,176 @@
+"""A group's single compartments as a table over every width, for frontiers too long to list."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+
+from ckp.kernels.exact.coarse cimport CELLS_A_STEP
+from ckp.kernels.exact.options cimport END, link, reserve
+from ckp.kernels.exact.sprouts cimport binds
+from ckp.kernels.loops cimport BLOCK, add_item, choose_loops, fill, layer
+from ckp.kernels.problem cimport Slot
+from ckp.kernels.runtime cimport NO_LIMIT, ROUNDING, spend
+
+cdef i64 MOST_CELLS = 1 << 22
+
+
+@cython.final
+cdef class DenseSingles:
+    def __init__(self, Problem problem, Options store, bint vector):
+        self.problem = problem
+        self.store = store
+        self.loops = choose_loops(vector)
+        self.sums = <Sums*>problem.memory.take(problem.free, sizeof(Sums))
+        self.moves = <Move*>problem.memory.take(problem.size, sizeof(Move))
+        self.counts = <i64*>problem.memory.take(problem.size + 1, sizeof(i64))
+        for g in range(problem.free):
+            self.sums[g].handle = problem.memory.handle()
+
+    cdef double effort(self, i64 g) noexcept nogil:
+        """Roughly the work of a group's table. Infinite if it would be too large."""
+        cdef Group* group = &self.problem.groups[g]
+        cdef double passes = 6, length = min(group.most, group.slots.reach)
+        cdef double layers = 1 if group.max_items == NO_LIMIT else group.max_items
+        cdef i64 i
+        for i in range(group.live):
+            passes += (3 if binds(group, &group.slots[i]) else 0.4 if layers == 1 else 1.5) * max(
+                1 - group.slots[i].width / length, 0)
+        if max(length * layers, group.least + group.loss) > MOST_CELLS:
+            return INFINITY
+        return (length + 2 * BLOCK) * layers * passes / CELLS_A_STEP
+
+    cdef bint tabulate(self, i64 g) noexcept nogil:
+        """False if time or memory ran out."""
+        cdef Group* group = &self.problem.groups[g]
+        cdef Sums* sums = &self.sums[g]
+        cdef Slot* slot
+        cdef i64 i, size
+        cdef WidthTable table = WidthTable(
+            NULL, 1 if group.max_items == NO_LIMIT else group.max_items + 1,
+            min(group.most, group.slots.reach) + 1)
+        size = table.layers * table.length
+        table.cells = <double*>self.problem.memory.stretch(sums.handle, 8.0 * (size + BLOCK))
+        if table.cells == NULL:
+            return False
+        sums.table, sums.lowest = table, INFINITY
+        for i in range(group.live):
+            sums.lowest = min(sums.lowest, group.slots[i].value / group.slots[i].width)
+        sums.within = group.pad and sums.lowest > 0
+        cdef bint blocks = sums.within and table.layers == 1
+        if blocks:
+            self.add_unbounded(group, table.cells, table.length)
+        else:
+            fill(table.cells, size, 0 if sums.within else -INFINITY)
+            for i in range(table.layers):
+                layer(table, i)[0] = 0
+        for i in range(group.live):
+            slot = &group.slots[i]
+            if not blocks or slot.width < BLOCK or binds(group, slot):
+                add_item(self.loops, table, slot.width, slot.value, slot.cap)
+                if spend(self.problem.clock, (2 + 2 * binds(group, slot)) * size // CELLS_A_STEP):
+                    break
+        return not self.problem.clock.halted
+
+    cdef void add_unbounded(self, const Group* group, double* cells, i64 length) noexcept nogil:
+        """Start a table with the items that are a block wide or more, and whose caps cannot bind.
+
+        A set is one item, or its narrowest item and a set that is at least as wide. An item is of
+        no use if narrower ones earn as much in its width.
+        """
+        cdef Move* moves = self.moves
+        cdef i64 i, at, count = 0, kept = 0, work = 0
+        for i in range(group.live):
+            if group.slots[i].width >= BLOCK and not binds(group, &group.slots[i]):
+                at, count = count, count + 1
+                while at and moves[at - 1].cells > group.slots[i].width:
+                    moves[at] = moves[at - 1]
+                    at -= 1
+                moves[at] = Move(group.slots[i].width, group.slots[i].value)
+                work += 1 + count - at
+        cdef double best = 0
+        at = 0
+        for i in range(count):
+            fill(cells + at, moves[i].cells - at, best)
+            at, best = moves[i].cells, max(best, moves[i].gain)
+        fill(cells + at, length + BLOCK - at, best)
+        i, at = 0, 2 * moves.cells if count else length
+        while at < length:
+            while i < count and 2 * moves[i].cells < at + BLOCK:
+                moves[kept] = moves[i]
+                kept += moves[i].gain >= cells[moves[i].cells]
+                i += 1
+            self.loops.block(cells + at, cells + at, moves, kept)
+            at, work = at + BLOCK, work + 3 + kept
+            if work > 10_000:
+                if spend(self.problem.clock, work):
+                    return
+                work = 0
+        spend(self.problem.clock, work)
+
+    cdef i64 content(self, i64 g, i64 width) noexcept nogil:
+        """The cell with the best items for a compartment of this width, or -1 for none."""
+        cdef Group* group = &self.problem.groups[g]
+        cdef double* cells = layer(self.sums[g].table, NO_LIMIT)
+        cdef i64 i, best = width - group.loss, end = self.sums[g].table.length
+        if best == group.least and group.pad:
+            best = group.slots.narrowest
+            for i in range(best, min(group.least + 1, end)):
+                best = i if cells[i] > cells[best] else best
+            return best if best <= group.least else -1
+        return best if max(group.least, group.slots.narrowest) <= best < end else -1
+
+    cdef void raise_widths(self, i64 g, double* widths) noexcept nogil:
+        """Raise a table over compartments' widths to the net values of this group's."""
+        cdef Group* group = &self.problem.groups[g]
+        cdef double* cells = layer(self.sums[g].table, NO_LIMIT)
+        cdef i64 first = max(group.least, group.slots.narrowest), end = self.sums[g].table.length
+        cdef i64 padded = self.content(g, group.least + group.loss)
+        if first < end:
+            self.loops.rising(widths + first + group.loss, cells + first, end - first, -group.cost)
+        if padded >= 0:
+            widths += group.least + group.loss
+            widths[0] = max(widths[0], cells[padded] - group.cost)
+        spend(self.problem.clock, 2 * end // CELLS_A_STEP + (first >> 2))
+
+    cdef bint holds(self, i64 g, i64 width, double value) noexcept nogil:
+        cdef i64 cell = self.content(g, width)
+        return cell >= 0 and (
+            layer(self.sums[g].table, NO_LIMIT)[cell] - self.problem.groups[g].cost == value)
+
+    cdef i64 trace(self, i64 g, i64 width) noexcept nogil:
+        """A link to the items of the best compartment of this width, or END if the clock stops.
+
+        The search is depth first, and the table leaves it few dead ends.
+        """
+        cdef Group* group = &self.problem.groups[g]
+        cdef Sums* sums = &self.sums[g]
+        cdef i64 i = 0, left = self.content(g, width), knives = group.max_items, at = END
+        cdef i64* counts = self.counts
+        cdef double need = layer(sums.table, knives)[left]
+        cdef Slot* slot
+        need -= ROUNDING * (fabs(need) - 2 * min(sums.lowest, 0) * left)
+        counts[0] = 0
+        while need > 0 if sums.within else left > 0:
+            slot = &group.slots[i]
+            if i < group.live and counts[i] < slot.cap and slot.width <= left and knives > 0 and (
+                slot.value + layer(sums.table, knives - 1)[left - slot.width] >= need
+            ):
+                counts[i] += 1
+                left, knives, need = left - slot.width, knives - 1, need - slot.value
+                continue
+            if i == group.live:
+                while i >= 0 and not counts[i]:
+                    i -= 1
+                if i < 0 or spend(self.problem.clock, 4 * group.live):
+                    return END
+                slot = &group.slots[i]
+                counts[i] -= 1
+                left, knives, need = left + slot.width, knives + 1, need + slot.value
+            i += 1
+            counts[i] = 0
+        spend(self.problem.clock, 2 * i)
+        if not reserve(self.store, 0, i + 1):
+            return END
+        for left in range(i + 1):
+            if counts[left]:
+                at = link(self.store, group.slots[left].item, counts[left], at)
+        return at
