@@ -1,4 +1,4 @@
-"""The long check of the exact method: python -m bench.differential [--brute N] [--peer N]."""
+"""The exact method's long check: python -m bench.differential [--brute N] [--rules N] ...."""
 
 import argparse
 import dataclasses
@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 import ckp
 from bench.peers import MODELS, Peers, build, value_of
-from tests import brute
+from tests import brute, brute_rules
 from tests.paths import PATHS, solve_by
 from tests.reference import with_values
 
@@ -26,7 +26,10 @@ def faults(instance, best, tolerance):
 
 
 def against_brute_force(seed):
-    instance = brute.awkward(seed)
+    """Every other instance lies on a fine grid."""
+    instance = brute.awkward(seed // 2)
+    if seed % 2:
+        instance = brute.refined(instance, random.Random(seed))
     best = brute.optimum(instance)
     return faults(instance, best, 1e-9 * best)
 
@@ -47,6 +50,8 @@ def medium(seed):
     instance = ckp.Instance(
         rng.choice([700, 1200, 2000]), groups, instance.items, rng.choice([None, None, 3, 6])
     )
+    if seed % 3 == 0:
+        instance = brute.refined(instance, rng, fineness=10)
     kind = seed % 4
     values = [[i.value, i.value - 90, 100, i.width][kind] for i in instance.items]
     return with_values(instance, [round(value, 3) for value in values])
@@ -73,18 +78,21 @@ def count_faults(results, total, name):
         wrong += bool(found)
         for fault in found:
             print(f"{name}, seed {seed}: {fault}")
-    print(f"{name}: {total:,} instances on {len(PATHS)} paths, {wrong} wrong")
+    print(f"{name}: {total:,} instances, {wrong} wrong")
     return wrong
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--brute", type=int, default=200_000)
+    parser.add_argument("--rules", type=int, default=20_000)
     parser.add_argument("--peer", type=int, default=2000)
     args = parser.parse_args()
     with ProcessPoolExecutor() as pool:
         results = pool.map(against_brute_force, range(args.brute), chunksize=500)
         wrong = count_faults(results, args.brute, "brute force")
+        results = pool.map(brute_rules.faults, range(args.rules), chunksize=200)
+        wrong += count_faults(results, args.rules, "rules and listings")
     return wrong + count_faults(against_peers(args.peer), args.peer, "general solver")
 
 

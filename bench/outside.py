@@ -22,3 +22,9 @@ def read_bpps(path):
         for i in range(size)
     ]
     return ckp.Job([ckp.Stock("bin", capacity, bin_cost)], groups, items)
+
+
+def read_kplib(path):
+    """A 0-1 knapsack: the number of items, the capacity, and each item's value and width."""
+    size, capacity, *numbers = map(int, path.read_text().split())
+    return ckp.Instance.from_arrays(capacity, numbers[1::2], numbers[::2], [1] * size)

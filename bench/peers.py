@@ -7,6 +7,7 @@ Only the solve is timed, on one thread and to a gap of zero.
 import math
 import multiprocessing
 import time
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 
@@ -23,6 +24,7 @@ class Model:
     upper: list = field(default_factory=list)
     rows: list = field(default_factory=list)
     counts: list = field(default_factory=list)  # for each item, {variable: how many it holds}
+    most: list = field(default_factory=list)  # of each item that the knapsack can hold
     groups: dict = field(default_factory=dict)  # of the variables that stand for compartments
 
     def variable(self, value, upper):
@@ -37,7 +39,8 @@ def build(grid, add_group):
     widths, pieces = {}, {}
     members = {group: [] for group in range(-1, len(grid.groups))}
     for i, (width, limit, group) in enumerate(grid.items.tolist()):
-        if cap := min(limit, grid.capacity // width):
+        model.most.append(cap := min(limit, grid.capacity // width))
+        if cap:
             members[group].append((i, width, cap, float(grid.values[i])))
     for i, width, cap, value in members.pop(-1):
         x = model.variable(value, cap)
@@ -98,6 +101,25 @@ def add_patterns(model, items, rules, widths, pieces):
             for i, n in held:
                 model.counts[i][x] = n
     return True
+
+
+def add_rules(model, apart, together, penalties):
+    """The rules of a branch-and-price call, with a switch for each item that a pair names."""
+    present = {}
+    for item in {item for pair in (*apart, *together) for item in pair}:
+        present[item], held = model.variable(0, 1), model.counts[item]
+        model.rows.append((-math.inf, 0, held | {present[item]: -model.most[item]}))
+        model.rows.append((0, math.inf, held | {present[item]: -1}))
+    for i, j in apart:
+        model.rows.append((-math.inf, 1, {present[i]: 1, present[j]: 1}))
+    for i, j in together:
+        model.rows.append((-math.inf, 0, {present[i]: 1, present[j]: -1}))
+        model.rows.append((0, math.inf, {present[i]: 1, present[j]: -1}))
+    for items, amount in penalties:
+        total = Counter({model.variable(-amount, sum(model.most[i] for i in items) // 2): -2})
+        for item in items:
+            total.update(model.counts[item])
+        model.rows.append((-math.inf, 1, dict(total)))
 
 
 MODELS = {"slots": add_slots, "patterns": add_patterns}
@@ -181,13 +203,15 @@ class Peers:
         """The solve time, and the optimal point or None."""
         return self.pools[solver].submit(SOLVERS[solver], model, seconds).result()
 
-    def fastest(self, grid, seconds):
+    def fastest(self, grid, seconds, rules=None):
         """The least time of the six pairs, the optimum, and the pair.
 
         A pair is stopped once it is slower than the best so far. If none ends within `seconds`,
         that limit counts as their time, which favours them.
         """
         models = {name: build(grid, add_group) for name, add_group in MODELS.items()}
+        for model in filter(None, models.values() if rules else ()):
+            add_rules(model, **rules)
         best = (seconds, None, None)
         for solver, name in sorted(self.wins, key=self.wins.get, reverse=True):
             if models[name]:

@@ -16,6 +16,9 @@ from ckp.kernels.problem import Problem
 from ckp.solution import Answer, unpack
 
 METHODS = ("exact", "decomposition", "best-compartment", "z-best", "w-capacities")
+# An exact search that runs out of time is followed by these, each for at most so long.
+QUICK_METHODS = ("best-compartment", "z-best", "w-capacities")
+QUICK_SECONDS = 0.05
 
 
 class Engine:
@@ -56,6 +59,20 @@ class Engine:
             best_compartment(knapsack)
         self.envelope.bound()
         return self.problem.answer()
+
+    def outdo(self, answer: Answer, seconds: float) -> Answer:
+        """The exact method's answer, or a quick heuristic's if time ran out and that is better."""
+        problem = self.problem
+        if answer[3] or not problem.clock.stopped:
+            return answer
+        for method in QUICK_METHODS:
+            self.raise_signal()
+            problem.clock.start(min(seconds, QUICK_SECONDS))
+            problem.restart()
+            value, cost, bound, optimal, packed = self.search(method)
+            if value > answer[0]:
+                answer = value, cost, max(value, min(bound, answer[2])), optimal, packed
+        return answer
 
     def columns(
         self,

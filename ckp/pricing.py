@@ -37,6 +37,8 @@ def solve(
     engine.problem.load(None, None, None, seconds)
     try:
         answer = engine.search(method, z, w)
+        if not answer[3] and method == "exact":
+            answer = engine.outdo(answer, seconds)
         engine.raise_signal()
     except KeyboardInterrupt:
         engine.envelope.bound()
@@ -95,6 +97,8 @@ class Pricer:
         with self._lock:
             self._load(values, limits, costs)
             best = self._engine.search(self._method, self._z, self._w, -math.inf, rules)
+            if not best[3] and rules is None and self._method == "exact":
+                best = self._engine.outdo(best, self._seconds)
             self._engine.raise_signal()
         if best[0] > -math.inf:
             return Solution(self._instance, best)

@@ -135,7 +135,7 @@ def refined(instance, rng, fineness=997):
 
     def finer(width):
         return width and width * fineness + rng.choice(
-            [0, 0, rng.randint(-3, 3), rng.randint(0, 300)]
+            [0, 0, rng.randint(-3, 3), rng.randint(0, fineness // 3)]
         )
 
     groups = []

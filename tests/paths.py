@@ -5,8 +5,10 @@ from ckp.engine import Engine
 
 PATHS = {
     "automatic": {},
-    "vector tables": {"only": "funnel"},
-    "portable tables": {"only": "funnel", "vector": False},
+    "vector funnel": {"only": "funnel"},
+    "portable funnel": {"only": "funnel", "vector": False},
+    "vector tables": {"only": "tables"},
+    "portable tables": {"only": "tables", "vector": False},
     "core": {"only": "core"},
     "no tables": {"only": "branch"},
     "linear program": {"only": "listed"},

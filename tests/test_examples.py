@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 import ckp
-from tests import brute
+from tests import brute, brute_rules
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -42,3 +43,29 @@ def lp_bound():
 def test_example_reaches_the_lp_bound(name, lp_bound):
     printed = subprocess.check_output([sys.executable, EXAMPLES / name], text=True)
     assert printed == f"LP bound: {lp_bound:.2f}\n"
+
+
+def test_branch_and_price_proves_an_optimum_above_its_lp_bound():
+    printed = subprocess.check_output([sys.executable, EXAMPLES / "branch_and_price.py"], text=True)
+    found = re.fullmatch(r"LP bound: (.*)\noptimal: (.*), in (\d+) nodes\n", printed)
+    bound, optimum, nodes = map(float, found.groups())
+    sizes = {"min_width": 154, "max_width": 456, "loss": 12, "pad": True}
+    instance = ckp.Instance.from_arrays(
+        1200,
+        [96, 150, 188, 231, 270, 73, 204, 222, 301, 310, 415, 522],
+        [0] * 12,
+        [1] * 12,
+        groups=[ckp.Group("a", cost=40, **sizes), ckp.Group("b", cost=65, **sizes)],
+        group_index=[0] * 5 + [1] * 4 + [-1] * 3,
+    )
+    patterns = {
+        sum(n << item for item, n in enumerate(counts)): 1200 + cost
+        for counts, cost in brute_rules.least_costs(instance).items()
+    }
+    least = [0]
+    for items in range(1, 2**12):
+        first = items & -items
+        least.append(
+            min(c + least[items ^ p] for p, c in patterns.items() if p & first and p & items == p)
+        )
+    assert bound < optimum == least[-1] and nodes > 1

@@ -74,6 +74,14 @@ def test_time_limit(shape, method):
     assert solution.value > 0
 
 
+@pytest.mark.parametrize("shape", ["few items", "many items", "many groups", "tables"])
+def test_with_no_time_the_exact_method_is_as_good_as_the_heuristics(shape):
+    exact = ckp.solve(hard(shape), time_limit=0)
+    assert exact.bound >= exact.value
+    for method in METHODS:
+        assert exact.value >= ckp.solve(hard(shape), method, time_limit=0).value
+
+
 def test_no_columns_in_time_is_no_proof():
     instance = hard("many items")
     pricer = ckp.Pricer(instance, time_limit=0)

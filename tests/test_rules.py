@@ -98,3 +98,15 @@ def test_rules_may_come_as_arrays_and_sets():
         DUALS[30], apart=np.array([[3, 4], [5, 6]]), penalties={(frozenset({1, 2, 3}), np.int8(9))}
     )
     assert brute.close(other.value, plain.value)
+
+
+def test_a_penalty_on_an_item_that_fills_the_knapsack():
+    """The bounds must see it, or every mix of the other items is searched."""
+    _, instance, _ = instances("duals")[3]
+    values = cases("duals")[3]["values"][111]
+    pricer = ckp.Pricer(instance, time_limit=30)
+    most = int(pricer.price(values).counts.argmax())
+    charged = pricer.price(values, penalties=[([most], 1000)])
+    limits = [1 if i == most else item.limit for i, item in enumerate(instance.items)]
+    assert charged.optimal
+    assert charged.value == pytest.approx(pricer.price(values, limits=limits).value)

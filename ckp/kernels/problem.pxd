@@ -10,6 +10,7 @@ cdef struct Item:
     double value
     i64 least       # the count that this call's rules demand
     bint needed     # the rules may call for it whatever its value
+    double fee      # what this call's penalties take for every two of it
 
 
 cdef struct Slot:
@@ -72,6 +73,7 @@ cdef class Problem:
     cdef void open(self, i64 group, i64 repeat) noexcept nogil
     cdef void put(self, i64 item, i64 count) noexcept nogil
     cdef void swap(self) noexcept nogil
+    cdef void adopt(self, bint valid) noexcept nogil
     cdef bint extend(self, i64 numbers) noexcept nogil
     cdef double worth(self, double* cost) noexcept nogil
 
@@ -92,3 +94,8 @@ cdef inline i64 occupied(const Group* group, i64 content) noexcept nogil:
 cdef inline i64 shortest(const Group* group) noexcept nogil:
     """The least total width of the items in a valid compartment."""
     return 1 if group.pad else group.least
+
+
+cdef inline double net_value(const Item* item, i64 count) noexcept nogil:
+    """Of some copies, less their own penalties. Other items beside them can only add to those."""
+    return count * item.value - item.fee * (count >> 1)

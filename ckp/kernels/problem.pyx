@@ -91,7 +91,7 @@ cdef class Problem:
         for i in range(self.size):
             row = items + 3 * i
             g = self.free if row[2] == FREE else row[2]
-            self.items[i] = Item(row[0], 0, 0, row[1], g, 0, 0, False)
+            self.items[i] = Item(row[0], 0, 0, row[1], g, 0, 0, False, 0)
             self.groups[g].size += 1
         for g in range(self.free + 1):
             self.groups[g].first = first
@@ -329,6 +329,14 @@ cdef class Problem:
         self.length, self.spare_length = self.spare_length, self.length
         self.lost = False
         self.extend(0)
+
+    cdef void adopt(self, bint valid) noexcept nogil:
+        """Keep the record just tried if it is better, or else bring back the one set aside."""
+        cdef double cost, value = self.worth(&cost) if valid else 0
+        if value > self.cut:
+            self.cut = above(self, value)
+        else:
+            self.swap()
 
     cdef bint extend(self, i64 numbers) noexcept nogil:
         cdef void* grown = self.memory.stretch(self.record, 8.0 * max(self.length + numbers, 64))

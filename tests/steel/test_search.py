@@ -13,7 +13,7 @@ import pytest
 import ckp
 from ckp.steel import Coil, Order, Plant
 from ckp.steel.run_list import in_run_order
-from ckp.steel.search.part_search import PartSearch
+from ckp.steel.search.part_search import CoilSearch
 from ckp.steel.search.plant_search import Division
 from tests.steel.cases import COIL, FREE, ROLLED
 from tests.steel.checker import check
@@ -42,7 +42,7 @@ def listed_plant(seed, count=30):
 def searched(orders, coils, setup_cost, enough):
     """The standing once it is good enough. Only moves count, so a slow machine gets as far."""
     part = Division(orders, coils, Plant(), False).part(0)
-    search = PartSearch(part, setup_cost, 10_000, lambda: 1e6)
+    search = CoilSearch(part, setup_cost, 10_000, lambda: 1e6)
     for _ in itertools.islice(search.steps(), 20_000):
         if enough(search.standing):
             break

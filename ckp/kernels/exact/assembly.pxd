@@ -18,6 +18,7 @@ cdef struct Shelf:
     bint demanded       # a solution must take one
     const Toll* toll    # of the item that its options hold, and no later ones do; or NULL
     i64 due             # the first demanded shelf from this one on, or the number of shelves
+    uint64_t open_rules  # the bits of those that name an item on this shelf or a later one
     Coarse onward       # a bound on this shelf and all later ones
 
 
@@ -66,19 +67,27 @@ cdef class Assembly:
     cdef i64 patience       # the steps that searches may still take
     cdef i64 table_handle, pick_handle, memo_handle
 
-    cdef void shelve(self, i64 first, i64 end, bint repeats, bint demanded, const Toll* toll) noexcept nogil
+    cdef void shelve(self, i64 first, i64 end, bint repeats, bint demanded,
+                     const Toll* toll) noexcept nogil
+    cdef i64 stocked(self) noexcept nogil
+    cdef double reached(self) noexcept nogil
     cdef bint build(self, i64 cells) noexcept nogil
     cdef void add_shelf(self, Shelf* shelf) noexcept nogil
     cdef void appraise(self, Shelf* shelf) noexcept nogil
-    cdef i64 activate(self, double cut) noexcept nogil
+    cdef void activate(self, double cut) noexcept nogil
     cdef void sift(self, double cut) noexcept nogil
+    cdef void judge_alone(self, i64 index, i64 shelf) noexcept nogil
+    cdef void find_open_rules(self) noexcept nogil
     cdef bint begin(self) noexcept nogil
     cdef Ending search(self) noexcept nogil
+    cdef void search_hastily(
+        self, double floor, double upper, i64 patience, double aims) noexcept nogil
     cdef i64 advance(self, Pick* pick) noexcept nogil
     cdef bint enter(self, Pick* pick) noexcept nogil
     cdef bint is_allowed(self, i64 index) noexcept nogil
     cdef bint is_known(self, const Pick* pick) noexcept nogil
-    cdef double place(self, i64 option, i64 sign) noexcept nogil
+    cdef double tell_rules(self, i64 option, i64 sign) noexcept nogil
+    cdef inline double gross_value(self, const Option* option) noexcept nogil
     cdef i64 owed(self, const Pick* pick) noexcept nogil
     cdef bint realise(self, Option* option) noexcept nogil
     cdef bint is_valid(self, const Pick* last) noexcept nogil

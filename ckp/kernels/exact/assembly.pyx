@@ -6,9 +6,9 @@ one is not, it is a *mirage*, and the groups at fault are blamed.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, nextafter
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from ckp.kernels.exact.coarse cimport (
     CELLS_A_STEP,
@@ -20,7 +20,9 @@ from ckp.kernels.exact.coarse cimport (
     shape,
     start_empty,
 )
-from ckp.kernels.exact.options cimport BOUNDARY, DEAD, END, HOPED, POOLED, REAL, UNTRACED, Link, link, reserve
+from ckp.kernels.exact.options cimport (
+    BOUNDARY, DEAD, END, HOPED, POOLED, REAL, UNTRACED, Link, link, reserve,
+)
 from ckp.kernels.exact.outline cimport beside
 from ckp.kernels.exact.rules cimport place
 from ckp.kernels.exact.tolls cimport forfeit
@@ -31,8 +33,8 @@ from ckp.kernels.runtime cimport NO_LIMIT, spend, work_done
 # Two orders of adding up the same values differ by about this share.
 cdef double TIE = 1e-15
 cdef i64 LEAST_MEMOS = 256, MOST_MEMOS = 1 << 18
+cdef i64 FEW_OPTIONS = 3    # are quicker to add one by one
 # The tables of all shelves together have at most so many cells.
-cdef i64 FEW_OPTIONS = 3
 cdef double MOST_CELLS = 8e6
 
 
@@ -45,14 +47,14 @@ cdef class Assembly:
         self.splitter = splitter
         self.shelves = <Shelf*>problem.memory.take(problem.size + problem.free + 2, sizeof(Shelf))
         self.homes = <i64*>problem.memory.take(problem.size, sizeof(i64))
-        self.used = <int*>problem.memory.take(problem.size, sizeof(int))
-        self.blamed = <bint*>problem.memory.take(problem.free + 1, sizeof(bint))
-        memset(self.blamed, 0, (problem.free + 1) * sizeof(bint))
+        self.used = <int*>problem.memory.take(2 * problem.size, sizeof(int))
+        self.blamed = <bint*>problem.memory.take(2 * problem.free + 2, sizeof(bint))
         self.table_handle = problem.memory.handle()
         self.pick_handle = problem.memory.handle()
         self.memo_handle = problem.memory.handle()
 
-    cdef void shelve(self, i64 first, i64 end, bint repeats, bint demanded, const Toll* toll) noexcept nogil:
+    cdef void shelve(self, i64 first, i64 end, bint repeats, bint demanded,
+                     const Toll* toll) noexcept nogil:
         """Make a shelf of the store's options from `first` on, which are sorted."""
         cdef Shelf* shelf = &self.shelves[self.shelf_count]
         shelf.first, shelf.active, shelf.end = first, end, end
@@ -60,10 +62,20 @@ cdef class Assembly:
         shelf.repeats, shelf.demanded = repeats, demanded
         self.shelf_count += demanded or first < end or toll != NULL
 
+    cdef i64 stocked(self) noexcept nogil:
+        return self.store.count - self.outline.singles.count
+
+    cdef double reached(self) noexcept nogil:
+        """The cut that the solutions found so far have reached, valid or not."""
+        if self.mirage == -INFINITY:
+            return self.problem.cut
+        return max(self.problem.cut, above(self.problem, self.mirage))
+
     cdef bint build(self, i64 cells) noexcept nogil:
         """Fill the shelves' tables, last first. False if time or memory ran out."""
         cdef i64 s, count = self.shelf_count
-        cdef Coarse table = shape(self.outline.room, self.outline.pieces, cells, self.outline.whole.rate)
+        cdef Coarse table = shape(self.outline.room, self.outline.pieces, cells,
+                                  self.outline.whole.rate)
         while table.length > 2 and <double>extent(&table) * count > MOST_CELLS:
             table = shape(self.outline.room, self.outline.pieces, table.length - 1, table.rate)
         if count and self.shelves.repeats:
@@ -139,14 +151,11 @@ cdef class Assembly:
         shelf.active = shelf.end
         spend(self.problem.clock, shelf.end - shelf.first)
 
-    cdef i64 activate(self, double cut) noexcept nogil:
-        """Let searches see the options that promise more than `cut`, the earlier ones first.
-
-        Returns how many they see.
-        """
+    cdef void activate(self, double cut) noexcept nogil:
+        """Let searches see the options that promise more than `cut`, the earlier ones first."""
         cdef Shelf* shelf
         cdef Option* options = self.store.options
-        cdef i64 s, i, total = 0
+        cdef i64 s, i
         cut -= self.outline.noise
         for s in range(self.shelf_count):
             shelf = &self.shelves[s]
@@ -155,17 +164,49 @@ cdef class Assembly:
                 if options[i].promise > cut and options[i].standing != DEAD:
                     shelf.active -= 1
                     options[i], options[shelf.active] = options[shelf.active], options[i]
-            total += shelf.end - shelf.active
-        return total
 
     cdef void sift(self, double cut) noexcept nogil:
-        """Drop the options that are in no solution worth more than `cut`."""
-        cdef i64 s
+        """Drop the options that are in no solution worth more than `cut`.
+
+        Sets that do not split loosen the tables, so a while is spent on finding them out.
+        """
+        cdef i64 s, i
+        cdef double deadline = work_done(self.problem.clock) + 10 * self.table_work
+        cdef Shelf* shelf
+        cdef Option* option
+        if self.rules is not None:
+            self.rules.clear()
         for s in range(self.shelf_count):
-            self.shelves[s].active = self.shelves[s].end
+            shelf = &self.shelves[s]
+            shelf.active = shelf.end
+            for i in range(shelf.first, shelf.end):
+                option = &self.store.options[i]
+                if (option.standing == POOLED and option.promise > cut
+                        and work_done(self.problem.clock) < deadline):
+                    self.realise(option)
+                if self.rules is not None:
+                    self.judge_alone(i, s)
         self.activate(cut)
         for s in range(self.shelf_count):
             self.shelves[s].first = self.shelves[s].active
+
+    cdef void judge_alone(self, i64 index, i64 shelf) noexcept nogil:
+        """Charge an option its own penalties. It is dead if no other shelf can make it obey."""
+        cdef Option* option = &self.store.options[index]
+        cdef double penalty = self.tell_rules(index, 1)
+        cdef bint broken = penalty == INFINITY
+        cdef const i64* pairs = self.rules.pairs
+        cdef i64 i, other
+        for i in range(2 * self.rules.pair_count):
+            other = pairs[i ^ 1]
+            broken |= (self.rules.counts[pairs[i]] > 0 and not self.rules.counts[other]
+                       and not self.problem.items[other].least
+                       and (self.homes[other] == shelf or self.homes[other] < 0))
+        self.tell_rules(index, -1)
+        if broken:
+            option.standing = DEAD
+        else:
+            option.value = min(option.value, self.gross_value(option) - penalty)
 
     cdef bint begin(self) noexcept nogil:
         """Set up the empty solution and the memos. False if there is no memory."""
@@ -173,10 +214,12 @@ cdef class Assembly:
         cdef i64 i, item, memos = LEAST_MEMOS, depth = self.shelf_count + 2
         if self.shelves.repeats:
             depth += self.outline.whole.length
-        self.picks = <Pick*>self.problem.memory.stretch(self.pick_handle, <double>depth * sizeof(Pick))
+        self.picks = <Pick*>self.problem.memory.stretch(self.pick_handle,
+                                                        <double>depth * sizeof(Pick))
         while memos < min(self.patience >> 4, MOST_MEMOS):
             memos *= 2
-        self.memos = <Memo*>self.problem.memory.stretch(self.memo_handle, <double>memos * sizeof(Memo))
+        self.memos = <Memo*>self.problem.memory.stretch(self.memo_handle,
+                                                        <double>memos * sizeof(Memo))
         if self.picks == NULL or self.memos == NULL:
             return False
         self.memo_mask = memos - 1
@@ -184,12 +227,14 @@ cdef class Assembly:
         if memos > self.memo_count or self.stamp == 0:
             self.memo_count, self.stamp = max(memos, self.memo_count), 1
             memset(self.memos, 0, self.memo_count * sizeof(Memo))
-        self.picks[0] = Pick(self.outline.room, self.outline.pieces, self.outline.fixed, 0, self.outline.tolls.allowance, -1,
-                             0, self.shelves.end, self.shelves.due)
+        self.picks[0] = Pick(self.outline.room, self.outline.pieces, self.outline.fixed, 0,
+                             self.outline.tolls.allowance, -1, 0, self.shelves.end,
+                             self.shelves.due)
         self.splitter.patience = NO_LIMIT
         self.splitter.gave_up = False
         if self.rules is not None:
             self.rules.clear()
+            self.find_open_rules()
             for i in range(free.live):
                 item = free.slots[i].item
                 if self.problem.items[item].least:
@@ -197,6 +242,16 @@ cdef class Assembly:
             self.picks.value -= self.picks.penalty
             self.picks.due = self.owed(self.picks)
         return True
+
+    cdef void find_open_rules(self) noexcept nogil:
+        cdef i64 i
+        for i in range(self.shelf_count + 1):
+            self.shelves[i].open_rules = 0
+        for i in range(self.problem.size):
+            if self.homes[i] >= 0:
+                self.shelves[self.homes[i]].open_rules |= self.rules.bits_of(i)
+        for i in range(self.shelf_count, 0, -1):
+            self.shelves[i - 1].open_rules |= self.shelves[i].open_rules
 
     cdef Ending search(self) noexcept nogil:
         """Look for solutions worth more than the cut, for about so many steps."""
@@ -220,12 +275,25 @@ cdef class Assembly:
             if pick.option < 0:
                 if pick == root:
                     return COMPLETE
-                self.place(pick.taken, -1)
+                self.tell_rules(pick.taken, -1)
                 pick -= 1
             elif self.enter(pick):
                 pick += 1
                 if pick.value > self.cut and pick.due == self.shelf_count and not self.accept(pick):
                     return STOPPED
+
+    cdef void search_hastily(
+        self, double floor, double upper, i64 patience, double aims
+    ) noexcept nogil:
+        """Look for any good valid solution above `floor`, at about so many falling cuts."""
+        cdef double step = (upper - floor) / aims
+        self.hasty = True
+        while upper > max(floor, self.problem.cut):
+            upper = max(min(upper - step, nextafter(upper, -INFINITY)), floor)
+            self.cut, self.patience, step = upper, patience, 2 * step
+            if self.search() == STOPPED:
+                break
+        self.hasty = False
 
     cdef inline i64 advance(self, Pick* pick) noexcept nogil:
         """Move on to the next option that has a chance, or to -1. Returns the steps taken."""
@@ -270,8 +338,8 @@ cdef class Assembly:
             return False
         option = &self.store.options[pick.option]
         next[0] = Pick(pick.room - option.width, pick.pieces - option.pieces,
-                       pick.value + option.value, pick.penalty, pick.mark - option.mark, pick.option, pick.shelf,
-                       pick.option + 1, 0)
+                       pick.value + option.value, pick.penalty, pick.mark - option.mark,
+                       pick.option, pick.shelf, pick.option + 1, 0)
         if not self.shelves[pick.shelf].repeats:
             next.shelf += 1
             next.option = self.shelves[next.shelf].end
@@ -280,12 +348,17 @@ cdef class Assembly:
             return False
         if self.rules is None:
             return (not self.hasty or self.is_valid(next)) and not self.is_known(next)
-        penalty = self.place(next.taken, 1)
-        next.value -= penalty
+        penalty = self.tell_rules(next.taken, 1)
+        next.value = pick.value + self.gross_value(option) - penalty
         next.penalty += penalty
         next.due = self.owed(next) if penalty < INFINITY else -1
+        # Two solutions have the same future if the rules that are still open stand alike.
+        if (next.due >= 0 and self.harvest is None and not self.rules.excluded_count
+                and self.rules.rule_count <= 64):
+            next.mark = self.rules.signature & self.shelves[next.shelf].open_rules
+            next.due = -1 if self.is_known(next) else next.due
         if next.due < 0:
-            self.place(next.taken, -1)
+            self.tell_rules(next.taken, -1)
         return next.due >= 0
 
     cdef bint is_allowed(self, i64 index) noexcept nogil:
@@ -297,7 +370,8 @@ cdef class Assembly:
             return False
         cdef Link* links = self.store.links
         cdef i64 at = self.store.options[index].link
-        while at != END and (links[at].item == BOUNDARY or self.problem.items[links[at].item].limit):
+        while at != END and (links[at].item == BOUNDARY
+                             or self.problem.items[links[at].item].limit):
             at = links[at].next
         return at == END
 
@@ -308,15 +382,17 @@ cdef class Assembly:
         """
         cdef i64 pieces = pick.pieces if self.problem.max_pieces != NO_LIMIT else 0
         cdef uint64_t key = <uint64_t>pick.room * 0x9E3779B97F4A7C15ULL
-        key += (<uint64_t>pieces * 1021 + pick.shelf + pick.mark * 0x100000001B3ULL) * 0xC2B2AE3D27D4EB4FULL
+        key += (<uint64_t>pieces * 1021 + pick.shelf
+                + (pick.mark ^ pick.mark >> 32) * 0x100000001B3ULL) * 0xC2B2AE3D27D4EB4FULL
         cdef Memo* memo = &self.memos[(key >> 40) & self.memo_mask]
         if (memo.stamp == self.stamp and memo.room == pick.room and memo.shelf == pick.shelf
-                and memo.pieces == pieces and memo.mark == pick.mark and memo.value >= pick.value - TIE * fabs(pick.value)):
+                and memo.pieces == pieces and memo.mark == pick.mark
+                and memo.value >= pick.value - TIE * fabs(pick.value)):
             return True
         memo[0] = Memo(pick.room, pieces, pick.mark, pick.shelf, self.stamp, pick.value)
         return False
 
-    cdef inline double place(self, i64 option, i64 sign) noexcept nogil:
+    cdef inline double tell_rules(self, i64 option, i64 sign) noexcept nogil:
         """Tell the rules of an option that is taken or given back. Returns its penalty."""
         cdef double penalty = 0
         cdef Link* links = self.store.links
@@ -326,6 +402,17 @@ cdef class Assembly:
                 penalty += place(self.rules, links[at].item, sign * links[at].count)
             at = links[at].next
         return penalty
+
+    cdef inline double gross_value(self, const Option* option) noexcept nogil:
+        """Under rules, an option's own value is less some of its penalties."""
+        cdef double value = -option.pieces * self.problem.groups[option.group].cost
+        cdef const Link* links = self.store.links
+        cdef i64 at = option.link
+        while at != END:
+            if links[at].item != BOUNDARY:
+                value += links[at].count * self.problem.items[links[at].item].value
+            at = links[at].next
+        return value
 
     cdef i64 owed(self, const Pick* pick) noexcept nogil:
         """The first shelf that the solution must still take from, or -1 if it has passed one."""
@@ -352,8 +439,10 @@ cdef class Assembly:
         cdef i64 bare = self.splitter.width + n * group.loss
         padding = self.splitter.padding(
             group, n, (option.width if option.standing == HOPED else self.outline.room) - bare)
-        option.standing = DEAD if option.standing == POOLED else HOPED
-        if padding < 0 or (self.splitter.found != padding and self.splitter.split(group, n, padding) < 0):
+        if padding < 0 and option.standing == POOLED and not self.splitter.gave_up:
+            option.standing = DEAD
+        if padding < 0 or (self.splitter.found != padding
+                           and self.splitter.split(group, n, padding) < 0):
             return False
         if not reserve(self.store, 0, n * (self.splitter.size + 1)):
             self.splitter.gave_up = True
@@ -375,8 +464,11 @@ cdef class Assembly:
         cdef Link* entry
         cdef i64 at, group
         cdef bint valid = True
-        memset(self.used, 0, self.problem.size * sizeof(int))
-        memset(self.blamed, 0, (self.problem.free + 1) * sizeof(bint))
+        # A hasty search leaves what is known of the last mirage alone.
+        cdef int* used = self.used + self.hasty * self.problem.size
+        cdef bint* blamed = self.blamed + self.hasty * (self.problem.free + 1)
+        memset(used, 0, self.problem.size * sizeof(int))
+        memset(blamed, 0, (self.problem.free + 1) * sizeof(bint))
         spend(self.problem.clock, 4 * (last - self.picks) + (self.problem.size >> 4))
         while pick > self.picks:
             option = &self.store.options[pick.taken]
@@ -386,16 +478,16 @@ cdef class Assembly:
             option = &self.store.options[pick.taken]
             group = option.group
             if option.standing == HOPED and not self.realise(option):
-                self.blamed[group], valid = True, False
+                blamed[group], valid = True, False
             at = self.store.options[pick.taken].link
             while at != END:
                 entry = &self.store.links[at]
                 at = entry.next
                 if entry.item == BOUNDARY:
                     continue
-                self.used[entry.item] += entry.count
-                if self.used[entry.item] > self.problem.items[entry.item].limit:
-                    self.blamed[group], valid = True, False
+                used[entry.item] += entry.count
+                if used[entry.item] > self.problem.items[entry.item].limit:
+                    blamed[group], valid = True, False
             pick -= 1
         return valid
 

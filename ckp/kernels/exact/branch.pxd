@@ -39,5 +39,6 @@ cdef class Branch:
     cdef bint search(self, i64 budget) noexcept nogil
     cdef Frame* enter_stage(self, Frame* top, Stage* stage, State* state) noexcept nogil
     cdef Frame* enter_slot(self, Frame* top, Slot* slot, State* state) noexcept nogil
+    cdef inline Frame* close_group(self, Frame* top, State* state) noexcept nogil
     cdef void collect(self, Frame* head, Frame* top) noexcept nogil
     cdef void write(self) noexcept nogil

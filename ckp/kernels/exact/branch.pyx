@@ -53,6 +53,24 @@ cdef inline void open_group(State* state, const Group* group, i64 n, bint free) 
         state.pieces -= n
 
 
+cdef inline Frame* open_slot(Frame* top, Slot* slot, const State* state, i64 wanted) noexcept nogil:
+    """A frame that tries the item's counts, outwards from the one that fills the wanted width."""
+    cdef Frame* frame = top + 1
+    frame.most = min(slot.cap, state.knives)
+    if frame.most * slot.width > state.space:
+        frame.most = state.space // slot.width
+    frame.fewest = 0
+    if state.short > slot.reach - slot.cap * slot.width and slot.reach < NO_LIMIT // 2:
+        frame.fewest = slot.cap - (slot.reach - state.short) // slot.width
+    frame.down = frame.most if wanted >= frame.most * slot.width else wanted // slot.width
+    frame.up = max(frame.down + 1, frame.fewest)
+    frame.state = state[0]
+    frame.stage = top.head.stage
+    frame.slot = slot
+    frame.head = top.head
+    return frame
+
+
 @cython.final
 cdef class Branch:
     def __init__(self, Problem problem, Envelope envelope, Splitter splitter):
@@ -195,54 +213,41 @@ cdef class Branch:
 
     cdef Frame* enter_slot(self, Frame* top, Slot* slot, State* state) noexcept nogil:
         """Go on to the next item worth trying, or else close the group."""
+        cdef Stage* stage = top.head.stage
+        cdef Slot* end = stage.group.slots + stage.group.live
+        cdef double cut = self.problem.cut - state.value
+        if slot >= end or slot.narrowest > state.space or state.knives <= 0:
+            return self.close_group(top, state)
+        while slot.width > state.space:
+            slot += 1
+        if slot.reach < state.short or (
+            state.knives < NO_LIMIT // 4
+            and state.knives * slot.peak + onward(stage + 1, state) <= cut
+        ):
+            return top
+        # The relaxation gives this item the room that steeper segments leave.
+        cdef Segment* segment = stage[1].onward
+        while segment.slope > slot.ratio and segment[1].start < state.room:
+            segment += 1
+        if segment.slope <= slot.ratio:
+            return open_slot(top, slot, state, state.room - <i64>ceil(segment.start))
+        # If it gives none, any further item displaces something better.
+        if slot.ratio * slot.narrowest + height(stage[1].onward, state.room - slot.narrowest) > cut:
+            return open_slot(top, slot, state, 0)
+        return self.close_group(top, state)
+
+    cdef inline Frame* close_group(self, Frame* top, State* state) noexcept nogil:
+        """Go on to the next stage, if the group's items split into its compartments."""
         cdef Frame* head = top.head
-        cdef Frame* frame = top + 1
         cdef Stage* stage = head.stage
         cdef Group* group = stage.group
-        cdef Slot* end = group.slots + group.live
-        cdef Segment* segment = stage[1].onward
-        cdef double cut = self.problem.cut - state.value
-        cdef i64 most, padding, wanted
-        if slot < end and slot.narrowest <= state.space and state.knives > 0:
-            while slot.width > state.space:
-                slot += 1
-            if slot.reach < state.short:
-                return top
-            if state.knives < NO_LIMIT // 4 and (
-                state.knives * slot.peak + onward(stage + 1, state) <= cut
-            ):
-                return top
-            while segment.slope > slot.ratio and segment[1].start < state.room:
-                segment += 1
-            # The relaxation gives this item the room that steeper segments leave.
-            wanted = 0 if segment.slope > slot.ratio else state.room - <i64>ceil(segment.start)
-            # If it gives none, any further item displaces something better.
-            if segment.slope <= slot.ratio or (
-                slot.ratio * slot.narrowest
-                + height(stage[1].onward, state.room - slot.narrowest) > cut
-            ):
-                most = min(slot.cap, state.knives)
-                if most * slot.width > state.space:
-                    most = state.space // slot.width
-                frame.fewest = 0
-                if state.short > slot.reach - slot.cap * slot.width and slot.reach < NO_LIMIT // 2:
-                    frame.fewest = slot.cap - (slot.reach - state.short) // slot.width
-                frame.down = most if wanted >= most * slot.width else wanted // slot.width
-                frame.up = max(frame.down + 1, frame.fewest)
-                frame.most = most
-                frame.state = state[0]
-                frame.stage = stage
-                frame.slot = slot
-                frame.head = head
-                return frame
-
         if state.short > 0:
             return top
         if stage.index == self.problem.free:
             return self.enter_stage(top, stage + 1, state)
-        if onward(stage + 1, state) <= cut:
+        if onward(stage + 1, state) <= self.problem.cut - state.value:
             return top
-        cdef i64 n = head.count, width = n * shortest(group) - state.short
+        cdef i64 padding, n = head.count, width = n * shortest(group) - state.short
         if n == 1:
             padding = max(group.least - width, 0)
         elif group.max_items == NO_LIMIT and 2 * width <= n * group.most:

@@ -55,7 +55,8 @@ cdef class Bundles:
             if steps & 255 == 0 and (steps > patience or spend(self.problem.clock, 256)):
                 return False
             if top.place == count or top.option.pieces == most or not (
-                top.option.value - outside.rate * top.option.width + order[top.place].key + peak > aim
+                top.option.value - outside.rate * top.option.width + order[top.place].key
+                + peak > aim
             ):
                 if top == root:
                     spend(self.problem.clock, 10 * count + (steps & 255))

@@ -22,7 +22,7 @@ cdef class Chain:
         self.problem = problem
         self.tables = tables
         self.contents = contents
-        self.links = <Link*>problem.memory.take(problem.free + 1, sizeof(Link))
+        self.links = <Joint*>problem.memory.take(problem.free + 1, sizeof(Joint))
         self.option_handle = problem.memory.handle()
         self.cell_handle = problem.memory.handle()
         self.scratch_handle = problem.memory.handle()
@@ -30,9 +30,9 @@ cdef class Chain:
     cdef int solve(self, double cut) noexcept nogil:
         """Make the optimum the problem's record if it is worth more than `cut`."""
         cdef i64 g, first
-        cdef Link* link = self.links
-        cdef Link* last
-        cdef Option* option
+        cdef Joint* link = self.links
+        cdef Joint* last
+        cdef Grant* option
         cdef double value
         cdef double* known
         self.cut = cut
@@ -83,94 +83,110 @@ cdef class Chain:
     cdef bint list_options(self, i64 g) noexcept nogil:
         """List what a group could give to a solution worth more than the cut."""
         cdef Group* group = &self.problem.groups[g]
-        cdef i64 capacity = self.problem.capacity, pieces = self.problem.max_pieces
-        cdef i64 n, c, i, low, high, first = self.option_count, singles = 0, start, content, count
-        cdef i64 top = min(self.tables.widest, group.most + group.loss), heaviest
-        cdef double* apart = self.tables.singles[g]
-        cdef double* outside
-        cdef double* together
-        cdef double* before
-        cdef double value, highest, pooled
-        cdef Option* option
-        cdef double* scratch = <double*>self.problem.memory.stretch(
-            self.scratch_handle, 16.0 * (capacity + 1))
-        if scratch == NULL:
+        cdef i64 n, start, singles = 0, first = self.option_count
+        cdef i64 narrowest = group.least + group.loss
+        cdef i64 widest = max(min(self.tables.widest, group.most + group.loss), narrowest)
+        cdef Reach reach = Reach(self.tables.singles[g], narrowest, widest)
+        self.scratch = <double*>self.problem.memory.stretch(
+            self.scratch_handle, 16.0 * (self.problem.capacity + 1))
+        if self.scratch == NULL:
             return False
-        low = group.least + group.loss
-        high = max(top, low)
-        for n in range(1, min(group.count, pieces) + 1):
+        for n in range(1, min(group.count, self.problem.max_pieces) + 1):
             start = self.option_count
-            self.options = <Option*>self.problem.memory.stretch(
-                self.option_handle, <double>(start + high - low + 1) * sizeof(Option))
-            if self.options == NULL or spend(self.problem.clock, high - low):
+            self.options = <Grant*>self.problem.memory.stretch(
+                self.option_handle, <double>(start + reach.high - reach.low + 1) * sizeof(Grant))
+            if self.options == NULL or spend(self.problem.clock, reach.high - reach.low):
                 return False
-            outside = layer(self.tables.upper, NO_LIMIT)
-            if self.tables.upper.layers > 1:
-                outside = layer(self.tables.upper, pieces - n)
-            option = self.options + start
-            highest = 0
             if n == 1:
-                # These are exact, so a wider one that is no better can go.
-                for c in range(low, high + 1):
-                    if apart[c] + outside[capacity - c] > self.cut and apart[c] > highest:
-                        highest = apart[c]
-                        option[0] = Option(1, c, highest, True)
-                        option += 1
-                singles = option - self.options - start
-            else:
-                together = NULL
-                pooled = -INFINITY
-                content = n * shortest(group)
-                for c in range(low, high + 1):
-                    highest = max(highest, apart[c])
-                    if not highest + outside[capacity - c] > self.cut:
-                        continue
-                    if together == NULL:
-                        together = self.contents.table(g, n, min(2 * n - 1, group.count))
-                        if together == NULL:
-                            return False
-                        heaviest = min(times(n, group.most), self.contents.rows[g].first.length - 1)
-                    while content <= min(c - n * group.loss, heaviest):
-                        pooled = max(pooled, together[content])
-                        content += 1
-                    value = min(highest, pooled - n * group.cost)
-                    if value + outside[capacity - c] > self.cut and value > 0:
-                        option[0] = Option(n, c, value, False)
-                        option += 1
-            self.option_count = option - self.options
+                self.list_singles(reach)
+                singles = self.option_count - start
+            elif not self.list_several(g, n, reach):
+                return False
             # Part of a useful set of compartments is useful too, so if n give nothing, so do more.
             if self.option_count == start or n == group.count:
                 break
-
-            # One more compartment: every option of n beside every single one.
-            before = scratch
-            apart = scratch + capacity + 1
-            low = self.options[start].width
-            count = self.options[self.option_count - 1].width - low + 1
-            fill(before, count, -INFINITY)
-            for i in range(start, self.option_count):
-                before[self.options[i].width - low] = self.options[i].value
-            high = min(capacity, times(n + 1, max(top, group.least + group.loss)))
-            if low + self.options[first].width > high:
+            reach.low = self.options[start].width + self.options[first].width
+            reach.high = min(self.problem.capacity, times(n + 1, widest))
+            if reach.low > reach.high:
                 break
-            fill(apart + low, high - low + 1, -INFINITY)
-            for i in range(first, first + singles):
-                c = low + self.options[i].width
-                if c <= high:
-                    self.loops.rising(apart + c, before, min(count, high - c + 1),
-                                      self.options[i].value)
-                    if spend(self.problem.clock, count >> 3):
-                        return False
-            low += self.options[first].width
+            reach.values = self.add_single(start, self.options + first, singles, reach.high)
+            if reach.values == NULL:
+                return False
         return True
+
+    cdef double* outside(self, i64 n) noexcept nogil:
+        """By width, a bound on what lies beside so many compartments."""
+        cdef bint counted = self.tables.upper.layers > 1
+        return layer(self.tables.upper, self.problem.max_pieces - n if counted else NO_LIMIT)
+
+    cdef void list_singles(self, Reach reach) noexcept nogil:
+        """These are exact, so a wider one that is no better can go."""
+        cdef const double* outside = self.outside(1) + self.problem.capacity
+        cdef Grant* option = self.options + self.option_count
+        cdef double highest = 0
+        cdef i64 width
+        for width in range(reach.low, reach.high + 1):
+            if reach.values[width] + outside[-width] > self.cut and reach.values[width] > highest:
+                highest = reach.values[width]
+                option[0] = Grant(1, width, highest, True)
+                option += 1
+        self.option_count = option - self.options
+
+    cdef bint list_several(self, i64 g, i64 n, Reach reach) noexcept nogil:
+        """Each is worth the lesser of two bounds: without shared limits, and with pooled items."""
+        cdef Group* group = &self.problem.groups[g]
+        cdef const double* outside = self.outside(n) + self.problem.capacity
+        cdef Grant* option = self.options + self.option_count
+        cdef double* together = NULL
+        cdef double value, highest = 0, pooled = -INFINITY
+        cdef i64 width, heaviest = 0, content = n * shortest(group)
+        for width in range(reach.low, reach.high + 1):
+            highest = max(highest, reach.values[width])
+            if not highest + outside[-width] > self.cut:
+                continue
+            if together == NULL:
+                together = self.contents.table(g, n, min(2 * n - 1, group.count))
+                if together == NULL:
+                    return False
+                heaviest = min(times(n, group.most), self.contents.rows[g].first.length - 1)
+            while content <= min(width - n * group.loss, heaviest):
+                pooled = max(pooled, together[content])
+                content += 1
+            value = min(highest, pooled - n * group.cost)
+            if value + outside[-width] > self.cut and value > 0:
+                option[0] = Grant(n, width, value, False)
+                option += 1
+        self.option_count = option - self.options
+        return True
+
+    cdef double* add_single(
+        self, i64 start, const Grant* singles, i64 single_count, i64 high
+    ) noexcept nogil:
+        """By width up to `high`, the best of each option from `start` on beside each single one."""
+        cdef double* before = self.scratch
+        cdef double* after = self.scratch + self.problem.capacity + 1
+        cdef i64 i, width, low = self.options[start].width
+        cdef i64 count = self.options[self.option_count - 1].width - low + 1
+        fill(before, count, -INFINITY)
+        for i in range(start, self.option_count):
+            before[self.options[i].width - low] = self.options[i].value
+        fill(after + low, high - low + 1, -INFINITY)
+        for i in range(single_count):
+            width = low + singles[i].width
+            if width <= high:
+                self.loops.rising(after + width, before, min(count, high - width + 1),
+                                  singles[i].value)
+                if spend(self.problem.clock, count >> 3):
+                    return NULL
+        return after
 
     cdef bint build(self) noexcept nogil:
         """Chain the links' tables, last first. The first link has one state, and needs none."""
         cdef WidthTable base = self.tables.base
         cdef i64 s, i, n, size = base.layers * base.length
         cdef double highest = 0
-        cdef Link* link
-        cdef Option* option
+        cdef Joint* link
+        cdef Grant* option
         cdef double* cells = <double*>self.problem.memory.stretch(
             self.cell_handle, 8.0 * size * max(self.link_count - 1, 0))
         if cells == NULL:
@@ -190,14 +206,14 @@ cdef class Chain:
                         return False
         return True
 
-    cdef double choose(self, Link* link) noexcept nogil:
+    cdef double choose(self, Joint* link) noexcept nogil:
         """Choose the best option in the link's current state. Returns its bound."""
         cdef WidthTable onward = link[1].onward
         cdef double total, best = layer(onward, link.pieces)[link.room]
         cdef i64 i, step = onward.length if onward.layers > 1 else 0
         cdef i64 pieces = link.pieces if step else NO_LIMIT, room = link.room, choice = -1
         cdef double* here = layer(onward, link.pieces) + room
-        cdef Option* option
+        cdef Grant* option
         for i in range(link.first, link.end):
             option = &self.options[i]
             if option.width <= room and option.n <= pieces:
@@ -207,10 +223,10 @@ cdef class Chain:
         link.choice = choice
         return best
 
-    cdef void settle(self, Link* link) noexcept nogil:
+    cdef void settle(self, Joint* link) noexcept nogil:
         """Find the true value of the chosen option, which also caps the narrower ones."""
-        cdef Option* option = &self.options[link.choice]
-        cdef Option* first = &self.options[link.first]
+        cdef Grant* option = &self.options[link.choice]
+        cdef Grant* first = &self.options[link.first]
         cdef i64 n = option.n, width = NO_LIMIT
         cdef double charge = n * self.problem.groups[link.group].cost
         cdef double outside = layer(self.tables.upper, self.problem.max_pieces - n)[
@@ -230,8 +246,8 @@ cdef class Chain:
 
     cdef bint write(self) noexcept nogil:
         cdef i64 s
-        cdef Link* link
-        cdef Option* option
+        cdef Joint* link
+        cdef Grant* option
         self.problem.begin()
         for s in range(self.link_count):
             link = &self.links[s]

@@ -4,7 +4,7 @@ from ckp.kernels.problem cimport Group, Problem
 from ckp.kernels.exact.split cimport Splitter
 
 
-cdef struct Rows:
+cdef struct Contained:
     # For each slot and one past the last, a table: the most that the slots from it on can earn
     # in exactly each width.
     WidthTable first
@@ -12,7 +12,7 @@ cdef struct Rows:
     i64 n           # they are large enough for so many compartments; 0 if they are not built
 
 
-cdef struct Level:
+cdef struct Storey:
     i64 count
     i64 width, knives   # still to fill
     double value
@@ -22,8 +22,8 @@ cdef class Contents:
     cdef Problem problem
     cdef Splitter splitter
     cdef const Loops* loops
-    cdef Rows* rows
-    cdef Level* levels
+    cdef Contained* rows
+    cdef Storey* levels
     cdef i64* best
     cdef double need        # what a set must exceed to be of interest
     cdef double value       # of the items found

@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
-from ckp.kernels.runtime cimport NO_LIMIT, spend, times
+from ckp.kernels.runtime cimport NO_LIMIT, ROUNDING, spend, times
 from ckp.kernels.loops cimport add_item, fill, layer
 from ckp.kernels.problem cimport Slot, shortest
 
@@ -17,7 +17,7 @@ cdef inline double rounding(const Group* group, double value) noexcept nogil:
     """More than two orders of adding up the same items can differ by."""
     cdef double lowest = group.slots[group.live - 1].ratio
     cdef double charges = group.count * (fabs(group.cost) - 2 * min(lowest, 0) * group.most)
-    return 1e-14 * (fabs(value) + charges) + 1e-300
+    return ROUNDING * (fabs(value) + charges) + 1e-300
 
 
 @cython.final
@@ -26,8 +26,8 @@ cdef class Contents:
         cdef i64 g
         self.problem = problem
         self.splitter = splitter
-        self.rows = <Rows*>problem.memory.take(problem.free, sizeof(Rows))
-        self.levels = <Level*>problem.memory.take(problem.size + 1, sizeof(Level))
+        self.rows = <Contained*>problem.memory.take(problem.free, sizeof(Contained))
+        self.levels = <Storey*>problem.memory.take(problem.size + 1, sizeof(Storey))
         self.best = <i64*>problem.memory.take(problem.size, sizeof(i64))
         for g in range(problem.free):
             self.rows[g].handle = problem.memory.handle()
@@ -44,7 +44,7 @@ cdef class Contents:
         NULL if there is no memory or time for them.
         """
         cdef Group* group = &self.problem.groups[g]
-        cdef Rows* rows = &self.rows[g]
+        cdef Contained* rows = &self.rows[g]
         cdef WidthTable row
         cdef Slot* slot
         cdef i64 i, size
@@ -112,10 +112,10 @@ cdef class Contents:
         cdef Group* group = &self.problem.groups[g]
         cdef WidthTable rest = self.rows[g].first
         cdef i64 size = rest.layers * rest.length, depth = 0, k, left, knives, padding, work = 0
-        cdef Level* level = self.levels
+        cdef Storey* level = self.levels
         cdef Slot* slot = group.slots
         cdef double value, need = self.need
-        level[0] = Level(0, width, times(n, group.max_items), 0)
+        level[0] = Storey(0, width, times(n, group.max_items), 0)
         level.count = min(slot.cap, level.knives, width // slot.width) + 1
         rest.cells += size
         while True:
@@ -143,7 +143,8 @@ cdef class Contents:
                 level += 1
                 slot += 1
                 rest.cells += size
-                level[0] = Level(min(slot.cap, knives, left // slot.width) + 1, left, knives, value)
+                level[0] = Storey(min(slot.cap, knives, left // slot.width) + 1, left, knives,
+                                  value)
                 continue
             if value > ceiling + margin:
                 continue

@@ -16,7 +16,7 @@ cdef struct Flip:
     i64 sort, count
 
 
-cdef struct Variant:
+cdef struct Change:
     # The greedy solution with some flips. It may be too wide.
     i64 width, count
     double value
@@ -45,14 +45,14 @@ cdef class Core:
     cdef double last_net            # of the last item that `take_best` took, if it ran out of count
     cdef i64 removable, addable     # the next sorts on either side of the core
     cdef Line line
-    cdef Variant greedy
-    cdef Variant* variants
+    cdef Change greedy
+    cdef Change* variants
     cdef i64 variant_count
     cdef Flip* flips
     cdef i64 flip_count
     cdef Trail* trails
     cdef i64 trail_count
-    cdef Variant best
+    cdef Change best
     cdef i64 best_flips             # the number of flips when it was found, or -1
     cdef Flip best_extra            # one more, from outside the core
     cdef i64 variant_handle, flip_handle, trail_handle
@@ -62,7 +62,7 @@ cdef class Core:
     cdef bint expand(self, i64 s, i64 sign) noexcept nogil
     cdef bint flip(self, i64 s, i64 count) noexcept nogil
     cdef bint close_word(self) noexcept nogil
-    cdef void improve(self, const Variant* variant, Flip extra) noexcept nogil
+    cdef void improve(self, const Change* variant, Flip extra) noexcept nogil
     cdef void pair(self) noexcept nogil
     cdef void bound_by_count(self) noexcept nogil
     cdef double fill(self, double room, bint by_width) noexcept nogil

@@ -71,15 +71,15 @@ cdef class Core:
         self.addable, self.removable = broken, min(broken, self.size - 1)
         self.line = Line(self.sorts[broken].ratio, 0, 0, 0)
         # Variants carry only what they add to the greedy value, so their sums stay accurate.
-        self.greedy = Variant(self.capacity - room, count, value, 0, -1)
+        self.greedy = Change(self.capacity - room, count, value, 0, -1)
         self.noise = ROUNDING * value
         self.upper = value + self.line.rate * room + self.noise
         self.flip_count = self.trail_count = 0
         self.best_flips = -1
-        self.variants = <Variant*>self.problem.memory.stretch(self.variant_handle, sizeof(Variant))
+        self.variants = <Change*>self.problem.memory.stretch(self.variant_handle, sizeof(Change))
         if self.variants == NULL:
             return False
-        self.variants[0], self.variant_count = Variant(-room, 0, 0, 0, -1), 1
+        self.variants[0], self.variant_count = Change(-room, 0, 0, 0, -1), 1
         self.improve(self.variants, Flip(0, 0))
         return not spend(self.problem.clock, self.size)
 
@@ -103,8 +103,8 @@ cdef class Core:
     cdef bint flip(self, i64 s, i64 count) noexcept nogil:
         """Merge the variants with and without one lot. Their widths count from the capacity."""
         cdef i64 size = self.variant_count, width = count * self.sorts[s].width
-        self.variants = <Variant*>self.problem.memory.stretch(
-            self.variant_handle, (3.0 * size + 1) * sizeof(Variant))
+        self.variants = <Change*>self.problem.memory.stretch(
+            self.variant_handle, (3.0 * size + 1) * sizeof(Change))
         self.flips = <Flip*>self.problem.memory.stretch(
             self.flip_handle, (self.flip_count + 1.0) * sizeof(Flip))
         if self.variants == NULL or self.flips == NULL or not self.close_word():
@@ -118,11 +118,11 @@ cdef class Core:
         cdef double need = self.cut - self.greedy.value - self.noise
         cdef Line line = self.line
         cdef double spare = line.outside + line.fee * (line.count - self.greedy.count)
-        cdef Variant* plain = self.variants
-        cdef Variant* flipped = plain
-        cdef Variant* end = plain + size
-        cdef Variant* kept = end
-        cdef Variant* fitting = NULL
+        cdef Change* plain = self.variants
+        cdef Change* flipped = plain
+        cdef Change* end = plain + size
+        cdef Change* kept = end
+        cdef Change* fitting = NULL
         while plain < end or flipped < end:
             if flipped == end or (plain < end and (
                 plain.width < flipped.width + width
@@ -131,8 +131,8 @@ cdef class Core:
                 kept[0] = plain[0]
                 plain += 1
             else:
-                kept[0] = Variant(flipped.width + width, flipped.count + count,
-                                  flipped.value + value, flipped.flips | bit, flipped.earlier)
+                kept[0] = Change(flipped.width + width, flipped.count + count,
+                                 flipped.value + value, flipped.flips | bit, flipped.earlier)
                 flipped += 1
             if kept.value > best and kept.width <= self.greedy.width:
                 best = kept.value
@@ -163,7 +163,7 @@ cdef class Core:
             self.trail_count += 1
         return True
 
-    cdef inline void improve(self, const Variant* variant, Flip extra) noexcept nogil:
+    cdef inline void improve(self, const Change* variant, Flip extra) noexcept nogil:
         """Take a variant, which fits with one more flip, if that beats the cut."""
         cdef double value = self.greedy.value + variant.value
         if extra.count:
@@ -190,7 +190,7 @@ cdef class Core:
 
     cdef void bound_by_count(self) noexcept nogil:
         """If the greedy count is the most that fit, or too few to beat the cut, price that."""
-        cdef i64 s, step
+        cdef i64 s
         cdef double width, count, value, rate, low = 0, high = self.sorts[0].ratio
         cdef double low_value, high_value, low_width, high_width, fee = 0, outside = 0, net
         cdef bint forced
@@ -205,13 +205,13 @@ cdef class Core:
             return
         # The bound is convex in the rate, and each trial gives a line under it.
         low_value = self.take_best(low, count, forced, &low_width)
-        for step in range(MOST_LINES):
+        for _ in range(MOST_LINES):
             high_value = self.take_best(high, count, forced, &high_width)
             if high_width <= self.capacity:
                 break
             high *= 2
         rate = value = 0
-        for step in range(MOST_LINES):
+        for _ in range(MOST_LINES):
             if not low_width > self.capacity >= high_width:
                 return
             rate = max((low_value - high_value) / (low_width - high_width), 0)

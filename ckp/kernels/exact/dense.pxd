@@ -4,7 +4,7 @@ from ckp.kernels.problem cimport Group, Problem
 from ckp.kernels.runtime cimport i64
 
 
-cdef struct Sums:
+cdef struct Totals:
     # The best value of a group's items in one compartment.
     WidthTable table
     bint within     # by the width that they fit within. Otherwise by their exact width.
@@ -16,7 +16,7 @@ cdef class DenseSingles:
     cdef Problem problem
     cdef Options store
     cdef const Loops* loops
-    cdef Sums* sums
+    cdef Totals* sums
     cdef Move* moves
     cdef i64* counts
 

@@ -19,7 +19,7 @@ cdef class DenseSingles:
         self.problem = problem
         self.store = store
         self.loops = choose_loops(vector)
-        self.sums = <Sums*>problem.memory.take(problem.free, sizeof(Sums))
+        self.sums = <Totals*>problem.memory.take(problem.free, sizeof(Totals))
         self.moves = <Move*>problem.memory.take(problem.size, sizeof(Move))
         self.counts = <i64*>problem.memory.take(problem.size + 1, sizeof(i64))
         for g in range(problem.free):
@@ -41,7 +41,7 @@ cdef class DenseSingles:
     cdef bint tabulate(self, i64 g) noexcept nogil:
         """False if time or memory ran out."""
         cdef Group* group = &self.problem.groups[g]
-        cdef Sums* sums = &self.sums[g]
+        cdef Totals* sums = &self.sums[g]
         cdef Slot* slot
         cdef i64 i, size
         cdef WidthTable table = WidthTable(
@@ -142,7 +142,7 @@ cdef class DenseSingles:
         The search is depth first, and the table leaves it few dead ends.
         """
         cdef Group* group = &self.problem.groups[g]
-        cdef Sums* sums = &self.sums[g]
+        cdef Totals* sums = &self.sums[g]
         cdef i64 i = 0, left = self.content(g, width), knives = group.max_items, at = END
         cdef i64* counts = self.counts
         cdef double need = layer(sums.table, knives)[left]

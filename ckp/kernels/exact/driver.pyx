@@ -8,8 +8,6 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ckp.kernels.exact.branch cimport Branch
-from ckp.kernels.exact.chain cimport FOUND, NOTHING, Chain
-from ckp.kernels.exact.contents cimport Contents
 from ckp.kernels.exact.envelope cimport Envelope
 from ckp.kernels.exact.funnel cimport Funnel
 from ckp.kernels.exact.greedy cimport fill_greedily
@@ -18,16 +16,20 @@ from ckp.kernels.exact.listed cimport ListedSearch
 from ckp.kernels.exact.openings cimport Openings
 from ckp.kernels.exact.rules cimport RuleBook
 from ckp.kernels.exact.split cimport Splitter
-from ckp.kernels.exact.tables cimport Tables
+from ckp.kernels.exact.table_search cimport TableSearch
 from ckp.kernels.exact.variety cimport Variety
-from ckp.kernels.loops cimport choose_loops, layer
-from ckp.kernels.problem cimport Problem, above
+from ckp.kernels.problem cimport Problem
 from ckp.kernels.runtime cimport NO_LIMIT, i64
 
 # The branching search's first budget, in its steps: so many, and so many more for each item.
 cdef double FIRST_STEPS = 300, STEPS_AN_ITEM = 12
 cdef double LEAST_TRUST = 0.05, MOST_TRUST = 4
-cdef double FIRST_TURN = 2e6
+# The work of a first turn. The funnel's is what the tables would take, but within these ends.
+cdef double FIRST_TURN = 2e6, SHORTEST_LEAD = 2.5e5, LONGEST_LEAD = 1.6e7
+# Full tables take about as long as a step of the funnel for so many cells of their effort.
+cdef double CELLS_A_STEP = 4
+# With less effort than this they go first, and with more than this they are not tried.
+cdef double FEW_CELLS = 4e5, MOST_CELLS = 2e9
 # With more compartments of one group than this, the LP goes before the funnel,
 cdef i64 CROWDED = 12
 # and with more than this, the branching search does not go first.
@@ -36,12 +38,11 @@ cdef i64 OVERCROWDED = 1000
 cdef i64 MANY_ITEMS = 300
 # A value within this share of a threshold is not above it, for sums round differently.
 cdef double THRESHOLD_NOISE = 1e-13
-cdef double MOST_CELLS = 2e9
 
 cdef enum Search:
-    FUNNEL, CORE, TABLES, LISTED, BRANCH, SEARCHES
+    FUNNEL, TABLES, CORE, LISTED, BRANCH, SEARCHES
 
-NAMES = {"funnel": FUNNEL, "core": CORE, "tables": TABLES, "listed": LISTED, "branch": BRANCH}
+NAMES = {"funnel": FUNNEL, "tables": TABLES, "core": CORE, "listed": LISTED, "branch": BRANCH}
 
 
 @cython.final
@@ -50,23 +51,21 @@ cdef class Exact:
     cdef Envelope envelope
     cdef Splitter splitter
     cdef Branch branch
+    cdef i64 heap_handle
     # These are built when first needed:
     cdef Funnel funnel
+    cdef TableSearch tables
+    cdef Openings openings
     cdef ListedSearch listed
-    cdef Contents contents
-    cdef Tables tables
-    cdef Chain chain
     cdef RuleBook book
     cdef Harvest harvest
     cdef Variety variety
-    cdef Openings openings
-    cdef i64 heap_handle
     cdef bint vector
     cdef int only           # the one search to try, or SEARCHES
     cdef double trust       # scales the first budget, by how the branching search did of late
 
     def __init__(self, Problem problem, Envelope envelope, bint vector, only):
-        """For tests and benchmarks, `only` may name one search. Branching remains the last resort."""
+        """For tests and benchmarks, `only` may name one search. Branching is the last resort."""
         self.problem = problem
         self.envelope = envelope
         self.splitter = Splitter(problem)
@@ -77,7 +76,7 @@ cdef class Exact:
         self.trust = MOST_TRUST
 
     def solve(self, double threshold=0, rules=None, i64 count=1):
-        """Answers: the optimum if it is worth more than `threshold`, and then up to `count` - 1 more.
+        """Answers: the optimum if it is worth more than `threshold`, then up to `count` - 1 more.
 
         The first one bounds the optimum in any case. Under rules there may be no solution to give,
         and its value is then minus infinity.
@@ -120,7 +119,9 @@ cdef class Exact:
             self.release()
         if complete:
             return self.harvest.answers(-INFINITY)
-        return "most" if self.harvest.overflowed else "time" if self.problem.clock.stopped else "memory"
+        if self.harvest.overflowed:
+            return "most"
+        return "time" if self.problem.clock.stopped else "memory"
 
     cdef void conclude(self, bint proven, double cut, double threshold) noexcept:
         if not proven:
@@ -132,14 +133,11 @@ cdef class Exact:
 
     cdef int equip(self) except -1:
         if self.funnel is None:
+            self.tables = TableSearch(self.problem, self.envelope, self.splitter, self.vector)
             self.listed = ListedSearch(self.problem)
             self.openings = Openings(self.problem, self.envelope)
             self.harvest = Harvest(self.problem)
             self.book = RuleBook(self.problem)
-            self.contents = Contents(self.problem, self.splitter)
-            self.tables = Tables(self.problem, self.envelope, self.contents)
-            self.chain = Chain(self.problem, self.tables, self.contents)
-            self.contents.loops = self.tables.loops = self.chain.loops = choose_loops(self.vector)
             funnel = Funnel(self.problem, self.envelope, self.splitter, self.vector)
             self.variety = Variety(self.problem, self.harvest, funnel, self.branch)
             self.funnel = funnel
@@ -169,24 +167,23 @@ cdef class Exact:
         self.equip()
         with nogil:
             self.envelope.reduce()
-            self.problem.drop_dominated()
             proven = self.take_turns()
         return proven
 
     cdef bint branch_briefly(self) noexcept nogil:
         """If this proves nothing, it still leaves a solution as good as the greedy one."""
-        cdef double budget = self.trust * (FIRST_STEPS + STEPS_AN_ITEM * min(self.problem.size, 1000))
+        cdef double budget = FIRST_STEPS + STEPS_AN_ITEM * min(self.problem.size, 1000)
         self.problem.prepare()
         if self.envelope.build() <= self.problem.cut:
             return True
         if self.only >= BRANCH and self.most_compartments() <= OVERCROWDED:
-            if self.branch.search(<i64>budget):
+            if self.branch.search(<i64>(self.trust * budget)):
                 self.trust = min(self.trust * 1.5, MOST_TRUST)
                 return True
             self.trust = max(self.trust / 2, LEAST_TRUST)
         self.problem.swap()
         fill_greedily(self.problem, self.heap_handle)
-        self.adopt(True)
+        self.problem.adopt(True)
         return False
 
     cdef bint take_turns(self) noexcept nogil:
@@ -195,52 +192,60 @@ cdef class Exact:
         No search is best everywhere, and this costs a few times the best one's work at the most.
         One that stops before its work is used up has no memory for the problem, and drops out.
         """
-        cdef double work = FIRST_TURN
+        cdef double effort = self.tables.tables.effort(), scale = 1
+        cdef double[<int>SEARCHES] work
         cdef bint[<int>SEARCHES] able
-        cdef int turn, search, left = 0
-        cdef int first = self.first_search()
+        cdef int turn, search, left = 0, first = self.first_search(effort)
         for search in range(SEARCHES):
             able[search] = self.only == SEARCHES or self.only == search or search == BRANCH
-            left += able[search]
-        self.funnel.begin()
+            able[search] &= search != TABLES or effort < MOST_CELLS
+            left, work[search] = left + able[search], FIRST_TURN
+        work[<int>FUNNEL] = min(max(effort / CELLS_A_STEP, SHORTEST_LEAD), LONGEST_LEAD)
+        work[<int>TABLES] = max(effort, min(16 * effort, 2 * LONGEST_LEAD), FIRST_TURN)
+        work[<int>BRANCH] /= 4
+        work[<int>CORE] = LONGEST_LEAD if first == CORE else FIRST_TURN
         while left and not self.problem.clock.stopped:
             for turn in range(SEARCHES):
                 search = first if turn == 0 else turn - (turn <= first)
-                if not able[search] or (search == BRANCH and left > 1 and self.only < BRANCH):
+                if not able[search] or left > 1 and (
+                    (search == BRANCH and self.only < BRANCH)
+                    or (search == TABLES and effort / CELLS_A_STEP > 2 * scale * LONGEST_LEAD)
+                ):
                     continue
-                self.problem.clock.allow(
-                    INFINITY if left == 1 else work / 4 if search == BRANCH else work)
+                self.problem.clock.allow(INFINITY if left == 1 else scale * work[search])
                 if self.play(search):
                     return True
                 if not self.problem.clock.halted:
                     able[search], left = False, left - 1
-            work *= 4
+            scale *= 4
         return False
 
-    cdef int first_search(self) noexcept nogil:
+    cdef int first_search(self, double effort) noexcept nogil:
         cdef double items = 0
         cdef i64 g
         for g in range(self.problem.free + 1):
             items += self.problem.groups[g].live
         if items > MANY_ITEMS and self.openings.applies():
             return CORE
-        return LISTED if self.most_compartments() > CROWDED else FUNNEL
+        if self.most_compartments() > CROWDED:
+            return LISTED
+        return TABLES if effort < FEW_CELLS else FUNNEL
 
     cdef bint play(self, int search) noexcept nogil:
         cdef bint proven
         if search == FUNNEL:
+            self.problem.drop_dominated()
             return self.funnel.solve()
+        if search == TABLES:
+            return self.tables.solve()
         self.envelope.build()
         if search == CORE:
             return self.openings.applies() and self.openings.solve()
-        if search == TABLES:
-            self.problem.clock.allowance += self.tables.effort() / 8
-            return self.tables.effort() < MOST_CELLS and self.consult_tables()
         if search == BRANCH:
             return self.branch.search(NO_LIMIT)
         self.problem.swap()
         proven = self.listed.solve()
-        self.adopt(True)
+        self.problem.adopt(True)
         return proven
 
     cdef bint search_under_rules(self, double cut) except -1:
@@ -280,7 +285,6 @@ cdef class Exact:
             ):
                 return False
         self.envelope.build()
-        self.funnel.begin()
         return True
 
     cdef bint search_without_rules(self) except -1:
@@ -303,48 +307,6 @@ cdef class Exact:
         for g in range(self.problem.free):
             most = max(most, self.problem.groups[g].count)
         return most
-
-    cdef bint consult_tables(self) noexcept nogil:
-        """True if the tables prove an optimum."""
-        cdef double upper = 0, step, cut
-        cdef int count_pieces, outcome
-        self.splitter.patience = NO_LIMIT
-        self.splitter.gave_up = False
-        self.contents.forget()
-        # Counting pieces multiplies the work, so it waits until the tables have failed without.
-        for count_pieces in range(1 + (self.problem.max_pieces != NO_LIMIT)):
-            if not self.tables.build(count_pieces):
-                return False
-            upper = layer(self.tables.upper, NO_LIMIT)[self.problem.capacity]
-            if upper <= self.problem.cut:
-                return True
-            self.problem.bound = min(self.problem.bound, upper)
-            self.problem.swap()
-            outcome = self.tables.trace()
-            self.adopt(outcome)
-            if outcome:
-                return True
-
-        # Aiming high first keeps the options few, and the optimum is usually near the bound.
-        step = (upper - self.problem.cut) / 32
-        while True:
-            cut = max(upper - step, self.problem.cut)
-            if not self.tables.admit(cut):
-                return False
-            self.problem.swap()
-            outcome = self.chain.solve(cut)
-            self.adopt(outcome == FOUND)
-            if outcome != NOTHING or cut == self.problem.cut:
-                return outcome == NOTHING or outcome == FOUND
-            step *= 4
-
-    cdef void adopt(self, bint valid) noexcept nogil:
-        """Keep the record just tried if it is better, or else bring back the one set aside."""
-        cdef double cost, value = self.problem.worth(&cost) if valid else 0
-        if value > self.problem.cut:
-            self.problem.cut = above(self.problem, value)
-        else:
-            self.problem.swap()
 
 
 cdef inline double just_above(double threshold) noexcept nogil:

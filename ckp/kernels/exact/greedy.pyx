@@ -12,15 +12,16 @@ from ckp.kernels.runtime cimport NO_LIMIT, i64, spend
 cdef i64 LOOK_AHEAD = 2000
 
 
-cdef struct Piece:
+cdef struct Handful:
     # The next compartment of a group, or the next free item.
     double ratio
     i64 width, repeat
     i64 group, start    # no slot before this one is of use any more
 
 
-cdef void first_fit(Problem problem, Piece* piece, i64 room, i64* used, i64 repeat) noexcept nogil:
-    """Fill a piece by falling ratio. With a `repeat`, it is placed. Its ratio is 0 if it is void."""
+cdef void first_fit(Problem problem, Handful* piece, i64 room, i64* used,
+                    i64 repeat) noexcept nogil:
+    """Fill a piece by falling ratio, and place it if given a `repeat`. A void one has ratio 0."""
     cdef Group* group = &problem.groups[piece.group]
     cdef Slot* slot = group.slots + piece.start
     cdef Slot* end = group.slots + group.live
@@ -38,7 +39,8 @@ cdef void first_fit(Problem problem, Piece* piece, i64 room, i64* used, i64 repe
             slot, passed = slot + 1, passed + 1
             continue
         count = min(slot.cap - used[slot.item], knives, (space - content) // slot.width)
-        content, value, knives = content + count * slot.width, value + count * slot.value, knives - count
+        content, value = content + count * slot.width, value + count * slot.value
+        knives -= count
         most = min(most, (slot.cap - used[slot.item]) // count)
         if repeat:
             problem.put(slot.item, count)
@@ -51,8 +53,8 @@ cdef void first_fit(Problem problem, Piece* piece, i64 room, i64* used, i64 repe
         piece.ratio = max(value / piece.width, 0)
 
 
-cdef void sink(Piece* heap, i64 size, i64 place) noexcept nogil:
-    cdef Piece piece = heap[place]
+cdef void sink(Handful* heap, i64 size, i64 place) noexcept nogil:
+    cdef Handful piece = heap[place]
     cdef i64 child = 2 * place + 1
     while child < size:
         child += child + 1 < size and heap[child + 1].ratio > heap[child].ratio
@@ -66,13 +68,14 @@ cdef void fill_greedily(Problem problem, i64 handle) noexcept nogil:
     """Write a record: the densest piece as often as it fits, and so on."""
     cdef i64 g, size = 0, room = problem.capacity, pieces = problem.max_pieces, repeat
     cdef i64* used = <i64*>problem.ranked
-    cdef Piece* heap = <Piece*>problem.memory.stretch(handle, (problem.free + 1.0) * sizeof(Piece))
+    cdef Handful* heap = <Handful*>problem.memory.stretch(
+        handle, (problem.free + 1.0) * sizeof(Handful))
     cdef double before
     problem.begin()
     memset(used, 0, problem.size * sizeof(i64))
     for g in range(problem.free + 1 if heap != NULL else 0):
         if problem.groups[g].count:
-            heap[size] = Piece(0, 0, 0, g, 0)
+            heap[size] = Handful(0, 0, 0, g, 0)
             first_fit(problem, heap + size, room, used, 0)
             size += 1
     for g in range(size // 2, -1 if size else size // 2, -1):

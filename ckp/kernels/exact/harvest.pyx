@@ -93,14 +93,16 @@ cdef class Harvest:
             return True
         self.sheaves[at] = new
         if self.problem.length:
-            memcpy(self.records + self.length, self.problem.packed, self.problem.length * sizeof(i64))
+            memcpy(self.records + self.length, self.problem.packed,
+                   self.problem.length * sizeof(i64))
         self.length += self.problem.length
         return True
 
     cdef bint rehash(self) noexcept nogil:
         cdef i64 i, at
         self.bucket_count = max(4 * self.bucket_count, 64)
-        self.buckets = <i64*>self.problem.memory.stretch(self.bucket_handle, 8.0 * self.bucket_count)
+        self.buckets = <i64*>self.problem.memory.stretch(self.bucket_handle,
+                                                         8.0 * self.bucket_count)
         self.failed = self.buckets == NULL
         if self.failed:
             return False

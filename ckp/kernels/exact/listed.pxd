@@ -3,7 +3,7 @@ from ckp.kernels.problem cimport Group, Problem
 from ckp.kernels.exact.simplex cimport Simplex
 
 
-cdef struct Kind:
+cdef struct Recipe:
     # A compartment, or a free item. Its variable's entries after the first three are its items.
     i64 group, width
     double value
@@ -11,7 +11,7 @@ cdef struct Kind:
     i64 count, best     # in the solution being rounded, and in the best one
 
 
-cdef struct Choice:
+cdef struct Fork:
     i64 variable, low, high     # and its bounds before the choice
     i64 split                   # the lower branch ends here
     bint upper, second          # the branch being searched
@@ -21,7 +21,7 @@ cdef struct Choice:
 cdef class ListedSearch:
     cdef Problem problem
     cdef Simplex simplex
-    cdef Kind* kinds        # indexed as the variables are
+    cdef Recipe* kinds        # indexed as the variables are
     cdef i64* row_items
     cdef i64* slack
     cdef i64* counts
@@ -36,12 +36,12 @@ cdef class ListedSearch:
     cdef bint add_kind(
         self, i64 g, i64 group_row, i64 item_row, i64 first, i64 end, i64 content) noexcept nogil
     cdef bint search(self) noexcept nogil
-    cdef void compare(self, Choice* choice, const i64* basis) noexcept nogil
+    cdef void compare(self, Fork* choice, const i64* basis) noexcept nogil
     cdef void set_range(self, i64 j, i64 low, i64 high) noexcept nogil
-    cdef void follow(self, Choice* choice, bint upper, const i64* basis) noexcept nogil
+    cdef void follow(self, Fork* choice, bint upper, const i64* basis) noexcept nogil
     cdef double relax(self) noexcept nogil
     cdef void round(self) noexcept nogil
     cdef i64 fitting(self, i64 j) noexcept nogil
     cdef void take(self, i64 j, i64 count) noexcept nogil
-    cdef bint choose(self, Choice* choice) noexcept nogil
+    cdef bint choose(self, Fork* choice) noexcept nogil
     cdef void write(self) noexcept nogil

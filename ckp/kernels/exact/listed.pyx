@@ -15,6 +15,10 @@ from ckp.kernels.exact.simplex cimport Entry, Variable
 
 cdef i64 MOST_ROWS = 250
 cdef i64 MOST_KINDS = 200_000
+# The share by which profits are raised to break ties, which is far below the promised accuracy.
+cdef double SPECK = 1e-11
+# A variable this near a whole number is taken for whole. It only steers the search.
+cdef double WHOLE = 1e-6
 
 cdef enum:  # then a row for each group, and one for each item
     WIDTH_ROW, PIECES_ROW, FIRST_GROUP_ROW
@@ -158,15 +162,16 @@ cdef class ListedSearch:
                 value += self.counts[i] * group.slots[i].value
         if value <= 0:
             return True
-        self.kinds = <Kind*>self.problem.memory.stretch(self.kind_handle, (j + 1.0) * sizeof(Kind))
+        self.kinds = <Recipe*>self.problem.memory.stretch(
+            self.kind_handle, (j + 1.0) * sizeof(Recipe))
         # Compartments tie in great numbers. Raising each profit by a different speck breaks the
         # ties, and keeps every bound valid.
-        cdef double speck = 1e-11 * (1 + j * j % 10007 / 10007.0)
+        cdef double speck = SPECK * (1 + j * j % 10007 / 10007.0)
         if self.kinds == NULL or j > MOST_KINDS or not self.simplex.add(
             value * (1 + speck), 3 + end - first
         ):
             return False
-        self.kinds[j] = Kind(g, width, value, NO_LIMIT, 0, 0)
+        self.kinds[j] = Recipe(g, width, value, NO_LIMIT, 0, 0)
         self.simplex.put(WIDTH_ROW, width)
         self.simplex.put(PIECES_ROW, 1)
         self.simplex.put(group_row, 1)
@@ -176,8 +181,8 @@ cdef class ListedSearch:
         return True
 
     cdef bint search(self) noexcept nogil:
-        cdef Choice* stack
-        cdef Choice* choice
+        cdef Fork* stack
+        cdef Fork* choice
         cdef i64* bases
         cdef i64 depth = 0, height = self.simplex.height
         cdef double bound
@@ -185,8 +190,8 @@ cdef class ListedSearch:
             bound = self.relax()
             if depth == 0 and not self.separable():
                 self.problem.bound = min(self.problem.bound, max(bound, self.cut))
-            stack = <Choice*>self.problem.memory.stretch(
-                self.choice_handle, (depth + 1.0) * sizeof(Choice))
+            stack = <Fork*>self.problem.memory.stretch(
+                self.choice_handle, (depth + 1.0) * sizeof(Fork))
             bases = <i64*>self.problem.memory.stretch(
                 self.basis_handle, 8.0 * (depth + 1) * height)
             if stack == NULL or bases == NULL:
@@ -221,7 +226,7 @@ cdef class ListedSearch:
         if j >= self.simplex.height:
             self.kinds[j].high = high
 
-    cdef void follow(self, Choice* choice, bint upper, const i64* basis) noexcept nogil:
+    cdef void follow(self, Fork* choice, bint upper, const i64* basis) noexcept nogil:
         """Enter a branch from its parent's basis, which stays dual feasible as ranges narrow."""
         self.simplex.restore(basis)
         if upper:
@@ -229,7 +234,7 @@ cdef class ListedSearch:
         else:
             self.set_range(choice.variable, choice.low, choice.split)
 
-    cdef void compare(self, Choice* choice, const i64* basis) noexcept nogil:
+    cdef void compare(self, Fork* choice, const i64* basis) noexcept nogil:
         """Solve both branches, so that the better one goes first."""
         self.follow(choice, False, basis)
         cdef double lower = self.relax()
@@ -262,7 +267,7 @@ cdef class ListedSearch:
         cdef double value = 0, score, highest
         for j in range(height, count):
             if variables[j].x > variables[j].low + 0.5:
-                self.take(j, min(<i64>min(variables[j].x + 1e-6, 2e18) - variables[j].low,
+                self.take(j, min(<i64>min(variables[j].x + WHOLE, 2e18) - variables[j].low,
                                  self.fitting(j)))
         for _ in range(height):
             best, highest = -1, 0
@@ -301,34 +306,34 @@ cdef class ListedSearch:
             self.slack[entries[e].row] -= count * <i64>entries[e].amount
         self.kinds[j].count += count
 
-    cdef bint choose(self, Choice* choice) noexcept nogil:
+    cdef bint choose(self, Fork* choice) noexcept nogil:
         """Pick a variable to branch on. False if all are fixed."""
         cdef Variable* variables = self.simplex.variables
         cdef i64 j, best = -1, height = self.simplex.height
         cdef double x, score, highest = -1
         for j in range(FIRST_GROUP_ROW, self.simplex.count):
-            if highest > 1e-6 and (j == self.first_item_row or j == height):
+            if highest > WHOLE and (j == self.first_item_row or j == height):
                 break
             if variables[j].low == variables[j].high:
                 continue
             x = variables[j].x - floor(variables[j].x)
             score = min(x, 1 - x)
-            if score > 1e-6:
+            if score > WHOLE:
                 score = score if j < height else x
             else:
                 # Rounding can hide a violation, and then any variable in use will do.
-                score = 1e-7 * (j >= height and variables[j].x > variables[j].low)
+                score = WHOLE / 10 * (j >= height and variables[j].x > variables[j].low)
             if score > highest:
                 best, highest = j, score
         if best < 0:
             return False
         cdef Variable* variable = &variables[best]
-        x = variable.x - 1e-6 if variable.x == variable.x else 0
+        x = variable.x - WHOLE if variable.x == variable.x else 0
         cdef i64 split = <i64>min(max(x, 0), 2e18)
         split = min(max(split, variable.low), variable.high - 1)
-        choice[0] = Choice(best, variable.low,
-                           variable.high if best < height else self.kinds[best].high,
-                           split, True, False, 0)
+        choice[0] = Fork(best, variable.low,
+                         variable.high if best < height else self.kinds[best].high,
+                         split, True, False, 0)
         return True
 
     cdef void write(self) noexcept nogil:

@@ -54,7 +54,8 @@ cdef class Openings:
             bound = INFINITY
             for r in range(RATES):
                 bound = min(bound, top.earned[r] + top.onward[r])
-            if spend(self.problem.clock, RATES):
+            if spend(self.problem.clock,
+                     RATES):
                 return False
             if bound <= self.problem.cut or top.tried == 2:
                 top -= 1
@@ -101,7 +102,8 @@ cdef class Openings:
         cdef double[RATES] rates
         cdef Ranked* ranked = self.problem.ranked
         cdef Opening* opening
-        self.openings = <Opening*>self.problem.memory.stretch(self.handle, (free + 1.0) * sizeof(Opening))
+        self.openings = <Opening*>self.problem.memory.stretch(self.handle,
+                                                              (free + 1.0) * sizeof(Opening))
         if self.openings == NULL:
             return False
         for r in range(RATES):
@@ -121,7 +123,8 @@ cdef class Openings:
                 opening.profits[r] = profit(&self.problem.groups[opening.group], rates[r])
                 opening.onward[r] = max(opening.profits[r], 0) + (
                     opening[1].onward[r] if i < count else 0)
-            if spend(self.problem.clock, RATES * (2 + self.problem.groups[opening.group].live >> 1)):
+            if spend(self.problem.clock,
+                     RATES * (2 + self.problem.groups[opening.group].live >> 1)):
                 return False
         for r in range(RATES):
             away = rates[r] * self.problem.capacity

@@ -30,7 +30,7 @@ cdef struct Profile:
     Coarse outside      # a bound on all that can lie beside the group's compartments
 
 
-cdef struct Span:
+cdef struct Band:
     # Compartments whose items' total width lies in one cell.
     i64 narrowest, widest
     double gain         # at least rate × the items' width - the outline's rate × their own
@@ -65,7 +65,7 @@ cdef class Outline:
     cdef void add_demanded_groups(self) noexcept nogil
     cdef bint trace(self, int* counts) noexcept nogil
     cdef void promise(self) noexcept nogil
-    cdef double slope(self, i64 back) noexcept nogil
+    cdef double slope(self) noexcept nogil
 
 
 cdef inline double beside(
@@ -100,7 +100,7 @@ cdef inline i64 lightest(const Group* group, i64 n) noexcept nogil:
 
 
 cdef inline bint span(
-    Span* found, const Group* group, i64 n, i64 low, i64 high, double rate, Outline outline
+    Band* found, const Group* group, i64 n, i64 low, i64 high, double rate, Outline outline
 ) noexcept nogil:
     """n compartments whose items are `low` to `high` wide. False if they do not fit."""
     cdef i64 padded = times(n, group.least), losses = times(n, group.loss)

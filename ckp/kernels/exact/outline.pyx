@@ -22,7 +22,7 @@ from ckp.kernels.exact.coarse cimport (
 from ckp.kernels.exact.options cimport END, Link
 from ckp.kernels.exact.singles cimport repeats_freely
 from ckp.kernels.loops cimport fill
-from ckp.kernels.problem cimport Slot
+from ckp.kernels.problem cimport Slot, net_value
 from ckp.kernels.runtime cimport ROUNDING, plus, spend
 
 # The outline is not tried if cells as narrow as a loose compartment would be more than these.
@@ -64,6 +64,14 @@ cdef Load demand(Problem problem, const Group* group) noexcept nogil:
     return load
 
 
+cdef bint has_fees(Problem problem, const Group* group) noexcept nogil:
+    cdef i64 i
+    for i in range(group.live):
+        if problem.items[group.slots[i].item].fee > 0:
+            return True
+    return False
+
+
 @cython.final
 cdef class Outline:
     def __init__(self, Problem problem, Singles singles, Tolls tolls, Spreader spreader):
@@ -102,7 +110,8 @@ cdef class Outline:
             profile.demanded = demand(self.problem, group)
             profile.most = min(group.count, self.pieces, 1 if profile.loose else NO_LIMIT)
             profile.summed = profile.most and not profile.loose and (
-                profile.most > 1 or profile.demanded.count or not self.singles.stretches[g].exact)
+                profile.most > 1 or profile.demanded.count or not self.singles.stretches[g].exact
+                or has_fees(self.problem, group))
             if not profile.most:
                 continue
             narrowest = max(group.slots.narrowest, group.least) + group.loss
@@ -166,8 +175,9 @@ cdef class Outline:
             while left > 0:
                 lot = min(lot, left)
                 sums.cells, other = other, sums.cells
-                if spend(self.problem.clock, add_lot(self.spreader.loops, &sums, other, other,
-                                                     lot * slot.width, lot, lot * slot.value)):
+                if spend(self.problem.clock,
+                         add_lot(self.spreader.loops, &sums, other, other, lot * slot.width, lot,
+                                 net_value(&self.problem.items[slot.item], lot))):
                     return False
                 left, lot = left - lot, 2 * lot
         if other != self.spare:
@@ -225,7 +235,8 @@ cdef class Outline:
             self.spreader.choose(&self.whole, single)
         for n in range(1, profile.most):
             fewer, gains = gains, &profile.shares[n].gains
-            gains.low, gains.high = fewer.low + single.low, min(fewer.high + single.high, length - 1)
+            gains.low = fewer.low + single.low
+            gains.high = min(fewer.high + single.high, length - 1)
             if gains.low <= gains.high:
                 self.spreader.spread(gains.cells + fewer.low, gains.high + 1 - fewer.low,
                                      fewer.cells + fewer.low, fewer.high + 1 - fewer.low)
@@ -240,7 +251,7 @@ cdef class Outline:
         cdef i64 j, low = lightest(group, n), high = times(n, group.most), shift = sums.shift
         cdef double* cells = tier(&sums, times(n, group.max_items))
         cdef Gains pool = self.spreader.gains
-        cdef Span found
+        cdef Band found
         for j in range(low >> shift, min(high >> shift, sums.length - 1) + 1):
             if cells[j] > -INFINITY and span(
                 &found, group, n, max(low, j << shift), min(high, ((j + 1) << shift) - 1),
@@ -302,8 +313,9 @@ cdef class Outline:
             while left > 0 and slot.value > 0 and not repeats_freely(self.singles, slot):
                 lot = min(lot, left)
                 table.cells, other = other, table.cells
-                if spend(self.problem.clock, add_lot(self.spreader.loops, &table, other, other,
-                                                     lot * slot.width, lot, lot * slot.value)):
+                if spend(self.problem.clock,
+                         add_lot(self.spreader.loops, &table, other, other, lot * slot.width, lot,
+                                 net_value(&self.problem.items[slot.item], lot))):
                     return
                 left, lot = left - lot, 2 * lot
         if other != self.spare:
@@ -374,10 +386,9 @@ cdef class Outline:
                 share.promise = best + self.fixed + self.whole.rate * self.room
                 spend(self.problem.clock, last >> 3)
 
-    cdef double slope(self, i64 back) noexcept nogil:
+    cdef double slope(self) noexcept nogil:
         """What the last few cells of room earn for each width, going by the table."""
-        cdef i64 last = self.whole.length - 1
-        back = min(back, last)
+        cdef i64 last = self.whole.length - 1, back = min(2, last)
         cdef double* cells = tier(&self.whole, NO_LIMIT)
         if self.whole.shift == 0 or not cells[last - back] > -INFINITY:
             return self.whole.rate

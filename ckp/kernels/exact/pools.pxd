@@ -55,4 +55,5 @@ cdef class Pools:
     cdef bint frontier(self, i64 g, i64 n, double aim) noexcept nogil
     cdef void compare(self, i64 g, Rows* rows) noexcept nogil
     cdef bint every(self, i64 g, i64 n, double aim, bint undominated) noexcept nogil
-    cdef bint offer(self, i64 g, i64 most, const Pool* pool, double aim, Standing many) noexcept nogil
+    cdef bint propose(self, i64 g, i64 parts, const Pool* pool, double aim,
+                      Standing many) noexcept nogil

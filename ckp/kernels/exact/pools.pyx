@@ -10,9 +10,9 @@ from libc.math cimport INFINITY
 from ckp.kernels.exact.coarse cimport add_lot, extent, most, shape, tier
 from ckp.kernels.exact.frontier cimport merge
 from ckp.kernels.exact.options cimport END, HOPED, POOLED, REAL, Option, link, offer, reserve
-from ckp.kernels.exact.outline cimport Profile, Span, beside, least_width, lightest, span
+from ckp.kernels.exact.outline cimport Band, Profile, beside, least_width, lightest, span
 from ckp.kernels.loops cimport fill
-from ckp.kernels.problem cimport Slot, shortest
+from ckp.kernels.problem cimport Slot, shortest, net_value
 from ckp.kernels.runtime cimport NO_LIMIT, spend, times
 
 
@@ -68,15 +68,17 @@ cdef class Pools:
             lot = &rows.lots[i]
             table.cells -= extent(&table)
             source = table.cells + extent(&table)
-            if spend(self.problem.clock, add_lot(self.outline.spreader.loops, &table, source, source,
-                                                 lot.width, lot.count, lot.value)):
+            if spend(self.problem.clock,
+                     add_lot(self.outline.spreader.loops, &table, source, source,
+                             lot.width, lot.count, lot.value)):
                 return NULL
         cdef Pool pool, start = Pool(self.outline.profiles[g].demanded.count,
                                      self.outline.profiles[g].demanded.width,
                                      self.outline.profiles[g].demanded.value, END, 0)
         for i in range(rows.lot_count):
             lot = &rows.lots[i]
-            pool = Pool(start.count + lot.count, start.width + lot.width, start.value + lot.value, 0, 0)
+            pool = Pool(start.count + lot.count, start.width + lot.width, start.value + lot.value,
+                        0, 0)
             lot.promise = promise(rows, &table, &pool)
         rows.n = n
         return rows
@@ -106,7 +108,8 @@ cdef class Pools:
             j, size = count, 1
             while left > 0:
                 size = min(size, left)
-                rows.lots[count] = Lot(slot.item, size * slot.width, size, size * slot.value, left,
+                rows.lots[count] = Lot(slot.item, size * slot.width, size,
+                                       net_value(&self.problem.items[slot.item], size), left,
                                        0, 0, 0, 0)
                 left, size, count = left - size, 2 * size, count + 1
             if j < count:
@@ -123,7 +126,7 @@ cdef class Pools:
                                    - table.rate * rows.top)
         cdef double* cells
         cdef double* rest
-        cdef Span found
+        cdef Band found
         fill(table.cells, extent(table), -INFINITY)
         for k in range(1, n + 1):
             cells = tier(table, rows.knives - times(k, group.max_items))
@@ -199,9 +202,10 @@ cdef class Pools:
                     kept += promise(rows, &table, pools + kept) > aim
                 for a in range(grown):
                     pools[kept + a] = pools[size + a]
-                size = merge(self.store, pools, kept, grown, lot.item, lot.count, n * shortest(group))
+                size = merge(self.store, pools, kept, grown, lot.item, lot.count,
+                             n * shortest(group))
         for a in range(size):
-            if not self.offer(g, n, pools + a, aim, HOPED):
+            if not self.propose(g, n, pools + a, aim, HOPED):
                 return False
         spend(self.problem.clock, 2 * size)
         return steps != NO_LIMIT
@@ -237,7 +241,7 @@ cdef class Pools:
         if undominated:
             self.compare(g, rows)
         visit[0] = Visit(pool, 0 if undominated else ~<uint64_t>0, 0, 0)
-        if not self.offer(g, n, &pool, aim, POOLED):
+        if not self.propose(g, n, &pool, aim, POOLED):
             return False
         while visit >= self.visits:
             steps += 1
@@ -250,8 +254,10 @@ cdef class Pools:
                     continue
             lot = &rows.lots[visit.lot]
             visit.copies += 1
-            pool = Pool(visit.pool.count + visit.copies, visit.pool.width + visit.copies * lot.width,
-                        visit.pool.value + visit.copies * lot.value, visit.pool.link, 0)
+            pool = Pool(visit.pool.count + visit.copies,
+                        visit.pool.width + visit.copies * lot.width,
+                        visit.pool.value + net_value(&self.problem.items[lot.item], visit.copies),
+                        visit.pool.link, 0)
             if (lot.promise <= aim or visit.copies > lot.left or pool.width > rows.top
                     or pool.count > rows.knives or lot.betters & ~visit.spent):
                 visit.lot, visit.copies = lot.after, 0
@@ -261,14 +267,16 @@ cdef class Pools:
                 if not reserve(self.store, 0, 1):
                     return False
                 pool.link = link(self.store, lot.item, visit.copies, pool.link)
-                if not self.offer(g, n, &pool, aim, POOLED):
+                if not self.propose(g, n, &pool, aim, POOLED):
                     return False
                 visit += 1
-                visit[0] = Visit(pool, visit[-1].spent | (lot.bit if visit[-1].copies == lot.left else 0), lot.after, 0)
+                visit[0] = Visit(pool, visit[-1].spent | lot.bit * (visit[-1].copies == lot.left),
+                                 lot.after, 0)
         spend(self.problem.clock, 2 * (steps & 255))
         return True
 
-    cdef bint offer(self, i64 g, i64 most, const Pool* pool, double aim, Standing many) noexcept nogil:
+    cdef bint propose(self, i64 g, i64 parts, const Pool* pool, double aim,
+                      Standing many) noexcept nogil:
         """Make an option of the set in each number of compartments that could hold it.
 
         `many` is the standing of those with more than one. False if there is no memory.
@@ -277,7 +285,7 @@ cdef class Pools:
         cdef Coarse* outside = &self.outline.profiles[g].outside
         cdef i64 n, width, padded
         cdef double value
-        for n in range(1, most + 1):
+        for n in range(1, parts + 1):
             width = max(pool.width, n * group.least) + n * group.loss
             if width > self.outline.room or pool.width < lightest(group, n):
                 break
@@ -295,7 +303,8 @@ cdef class Pools:
             if value + beside(self.outline, outside, width, n) > aim:
                 if not reserve(self.store, 1, 0):
                     return False
-                offer(self.store, Option(width, value, 0, pool.mark, pool.link, n, g, REAL if n == 1 else many))
+                offer(self.store,
+                      Option(width, value, 0, pool.mark, pool.link, n, g, REAL if n == 1 else many))
             # No more compartments are of use unless these fail to split, which escalates the group.
             if many == HOPED and group.cost >= 0:
                 break

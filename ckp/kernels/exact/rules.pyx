@@ -1,6 +1,7 @@
 """The rules of a branch-and-price call, kept up to date as a search places items."""
 
 cimport cython
+from libc.stdint cimport uint64_t
 from libc.string cimport memcmp, memset
 
 
@@ -16,7 +17,7 @@ cdef class RuleBook:
     def load(self, at_least, apart, together, exclude, penalties):
         """Take the fields of a `ckp.base.grid.Rules`, which are trusted. `release` ends them."""
         cdef Problem problem = self.problem
-        cdef i64 i, j, row, ties = 2 * len(apart)
+        cdef i64 i, j, row, ties = 2 * (len(apart) + len(together))
         for items, _ in penalties:
             ties += len(items)
         self.pair_count, self.penalty_count = len(together), len(penalties)
@@ -30,7 +31,7 @@ cdef class RuleBook:
         self.tallies = self.pairs + 2 * self.pair_count
         self.amounts = <double*>(self.tallies + self.penalty_count)
         self.excluded = <i64*>(self.amounts + self.penalty_count)
-        self.tie_count = 0
+        self.tie_count = self.rule_count = 0
         for i in range(problem.size):
             self.first_tie[i], self.least[i] = -1, 0
         for i, j in enumerate(at_least):
@@ -39,13 +40,19 @@ cdef class RuleBook:
         for i, j in apart:
             self.tie(i, j, -1)
             self.tie(j, i, -1)
+            self.rule_count += 1
         for row, (i, j) in enumerate(together):
             self.pairs[2 * row], self.pairs[2 * row + 1] = i, j
             problem.items[i].needed = problem.items[j].needed = True
+            self.tie(i, -1, -1)
+            self.tie(j, -1, -1)
+            self.rule_count += 1
         for row, (items, amount) in enumerate(penalties):
             self.amounts[row] = amount
             for i in items:
                 self.tie(i, -1, row)
+                problem.items[i].fee += amount
+            self.rule_count += 1
         for row, counts in enumerate(exclude):
             for i, j in enumerate(counts):
                 self.excluded[row * problem.size + i] = j
@@ -59,13 +66,24 @@ cdef class RuleBook:
         cdef i64 i
         for i in range(self.problem.size):
             self.problem.items[i].least = self.problem.items[i].needed = 0
+            self.problem.items[i].fee = 0
 
     cdef void tie(self, i64 item, i64 other, i64 row) noexcept:
-        self.ties[self.tie_count] = Tie(other, row, self.first_tie[item])
+        self.ties[self.tie_count] = Tie(other, row, self.first_tie[item],
+                                        <uint64_t>1 << (self.rule_count & 63))
         self.first_tie[item] = self.tie_count
         self.tie_count += 1
 
+    cdef uint64_t bits_of(self, i64 item) noexcept nogil:
+        """Those of the rules that name an item."""
+        cdef uint64_t bits = 0
+        cdef i64 at = self.first_tie[item]
+        while at >= 0:
+            bits, at = bits | self.ties[at].bit, self.ties[at].next
+        return bits
+
     cdef void clear(self) noexcept nogil:
+        self.signature = 0
         memset(self.counts, 0, self.problem.size * sizeof(i64))
         memset(self.tallies, 0, self.penalty_count * sizeof(i64))
 

@@ -5,7 +5,7 @@ cimport cython
 from ckp.kernels.exact.options cimport END, REAL, Option, link, offer, reserve
 from ckp.kernels.exact.outline cimport Profile, beside
 from ckp.kernels.exact.singles cimport repeats_freely
-from ckp.kernels.problem cimport Group, Slot
+from ckp.kernels.problem cimport Group, Slot, net_value
 from ckp.kernels.runtime cimport spend
 
 cdef i64 CROWDED_LISTS = 6
@@ -56,7 +56,8 @@ cdef class Shelving:
         at = self.store.count
         for t in range(self.outline.tolls.count - 1, -1, -1):
             end = at
-            while at > first and self.store.options[at - 1].mark >> self.outline.tolls.tolls[t].shift:
+            while at > first and (self.store.options[at - 1].mark
+                                  >> self.outline.tolls.tolls[t].shift):
                 at -= 1
             self.assembly.shelve(at, end, True, False, &self.outline.tolls.tolls[t])
         while first < at and self.store.options[first].value <= 0:
@@ -66,7 +67,8 @@ cdef class Shelving:
 
     cdef bint stock_singles(self, i64 g, double aim) noexcept nogil:
         return self.outline.singles.stock(
-            g, &self.outline.whole, self.outline.room, self.outline.pieces, aim - self.outline.fixed)
+            g, &self.outline.whole, self.outline.room, self.outline.pieces,
+            aim - self.outline.fixed)
 
     cdef bint stock_group(self, i64 g, double aim) noexcept nogil:
         """Hoping is quick where the outline shows that limits matter more than splitting does."""
@@ -127,6 +129,7 @@ cdef class Shelving:
         """A shelf for each free item. If some copies of it have no chance, more have none."""
         cdef Group* group = &self.problem.groups[self.problem.free]
         cdef Slot* slot
+        cdef double value
         cdef i64 i, count, width, first, start = self.store.count
         for i in range(group.live):
             slot, first = &group.slots[i], self.store.count
@@ -134,14 +137,14 @@ cdef class Shelving:
                 continue
             for count in range(1, 1 + min(slot.cap - self.problem.items[slot.item].least,
                                           self.outline.pieces)):
-                width = count * slot.width
+                width, value = count * slot.width, net_value(&self.problem.items[slot.item], count)
                 if width > self.outline.room or not (
-                    count * slot.value + beside(self.outline, &self.outline.whole, width, count) > aim
+                    value + beside(self.outline, &self.outline.whole, width, count) > aim
                 ):
                     break
                 if self.store.count - start > self.pools.patience or not reserve(self.store, 1, 1):
                     return False
-                offer(self.store, Option(width, count * slot.value, 0, 0,
+                offer(self.store, Option(width, value, 0, 0,
                                          link(self.store, slot.item, count, END), count,
                                          self.problem.free, REAL))
             if self.store.count > first:

@@ -12,10 +12,12 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcmp, memset
 
-from ckp.kernels.runtime cimport spend
+from ckp.kernels.runtime cimport ROUNDING, spend
 
 # A sum that is a smaller share than this of its terms is taken for rounding noise.
 cdef double NOISE = 1e-10
+# A scaled row may pass its bound by this much. Ten times as much shows that an LP is infeasible.
+cdef double SLACK = 1e-11
 cdef i64 UPDATES_BETWEEN_FACTORS = 200
 
 
@@ -181,7 +183,7 @@ cdef class Simplex:
             excess = variable.unit * variable.low - x
             if not variable.loose:
                 excess = max(excess, x - variable.unit * variable.high)
-            if excess > 1e-11 + 1e-14 * size and excess * excess > worst * norm:
+            if excess > SLACK + ROUNDING * size and excess * excess > worst * norm:
                 row, worst = i, excess * excess / norm
         return row
 
@@ -245,7 +247,7 @@ cdef class Simplex:
                 variable.high if variable.reduced > 0 else variable.low)
             total += term
             size += fabs(term)
-        total += 1e-14 * size
+        total += ROUNDING * size
         return total if total == total else INFINITY
 
     cdef bint refutes(self, i64 row) noexcept nogil:
@@ -261,4 +263,4 @@ cdef class Simplex:
             least += min(a, b)
             most += max(a, b)
             size += fabs(a) + fabs(b) * (variable.x > variable.unit * variable.low)
-        return max(least, -most) > 1e-10 + 1e-13 * size
+        return max(least, -most) > 10 * (SLACK + ROUNDING * size)

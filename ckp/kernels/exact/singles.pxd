@@ -37,6 +37,7 @@ cdef class Singles:
     cdef void note_moves(self, i64 g, const Coarse* table, Gains* gains, i64 room) noexcept nogil
     cdef bint stock(
         self, i64 g, const Coarse* rest, i64 room, i64 pieces, double need) noexcept nogil
+    cdef void narrow(self, const Coarse* rest, i64 room, i64 pieces, double need) noexcept nogil
     cdef i64 best_between(self, i64 g, i64 narrowest, i64 widest, double rate) noexcept nogil
     cdef bint trace(self, i64 index) noexcept nogil
 

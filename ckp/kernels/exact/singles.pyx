@@ -125,7 +125,8 @@ cdef class Singles:
             slot = &group.slots[i]
             if repeats_freely(self, slot):
                 offer(self.store, Option(slot.width, slot.value, 0, 0,
-                                         link(self.store, slot.item, 1, END), 1, self.problem.free, REAL))
+                                         link(self.store, slot.item, 1,
+                                              END), 1, self.problem.free, REAL))
         if self.store.count == end:
             return True
         self.link_count = self.store.link_count
@@ -189,7 +190,7 @@ cdef class Singles:
     cdef bint stock(
         self, i64 g, const Coarse* rest, i64 room, i64 pieces, double need
     ) noexcept nogil:
-        """Offer the compartments that exceed `need` beside the rest. False if there is no memory."""
+        """Offer the compartments that exceed `need` beside the rest. False without memory."""
         cdef Stretch* stretch = &self.stretches[g]
         cdef const double* cells = tier(rest, pieces - 1)
         cdef i64 i, left, shift = rest.shift
@@ -203,6 +204,14 @@ cdef class Singles:
                 offer(self.store, options[i])
         spend(self.problem.clock, 1 + ((stretch.end - stretch.first) >> 1))
         return True
+
+    cdef void narrow(self, const Coarse* rest, i64 room, i64 pieces, double need) noexcept nogil:
+        """Keep only the part of the common frontier that exceeds `need` beside the rest."""
+        cdef Stretch* stretch = &self.stretches[self.problem.free]
+        self.reopen()
+        if self.stock(self.problem.free, rest, room, pieces, need):
+            stretch.first, stretch.end = self.count, self.store.count
+            self.count = self.store.count
 
     cdef i64 best_between(self, i64 g, i64 narrowest, i64 widest, double rate) noexcept nogil:
         """A link to the items of such a compartment with the best value - rate × width, or END."""

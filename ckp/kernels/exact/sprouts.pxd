@@ -16,7 +16,7 @@ cdef struct Sprout:
     int next            # in its bucket
 
 
-cdef struct Kind:
+cdef struct Seed:
     i64 width, item
     double value
 
@@ -25,7 +25,7 @@ cdef class Sprouts:
     cdef Problem problem
     cdef Options store
     cdef Group* group
-    cdef Kind* kinds        # the items whose limits cannot bind, by rising width
+    cdef Seed* kinds        # the items whose limits cannot bind, by rising width
     cdef i64 kind_count
     cdef Pool* seeds        # the frontier of the other items
     cdef i64 seed_count

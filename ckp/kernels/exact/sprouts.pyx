@@ -27,7 +27,7 @@ cdef class Sprouts:
     def __init__(self, Problem problem, Options store):
         self.problem = problem
         self.store = store
-        self.kinds = <Kind*>problem.memory.take(problem.size + 1, sizeof(Kind))
+        self.kinds = <Seed*>problem.memory.take(problem.size + 1, sizeof(Seed))
         self.seed_handle = problem.memory.handle()
         self.sprout_handle = problem.memory.handle()
         self.bucket_handle = problem.memory.handle()
@@ -47,7 +47,7 @@ cdef class Sprouts:
     cdef bint sow(self) noexcept nogil:
         """Sort the items into the seeds and the kinds."""
         cdef Slot* slot
-        cdef Kind* kinds = self.kinds
+        cdef Seed* kinds = self.kinds
         cdef i64 i, at, count = 0
         self.seeds = <Pool*>self.problem.memory.stretch(self.seed_handle, sizeof(Pool))
         if self.seeds == NULL:
@@ -64,7 +64,7 @@ cdef class Sprouts:
             while at and kinds[at - 1].width > slot.width:
                 kinds[at] = kinds[at - 1]
                 at -= 1
-            kinds[at] = Kind(slot.width, slot.item, slot.value)
+            kinds[at] = Seed(slot.width, slot.item, slot.value)
             if self.is_late(2 + ((count - at) >> 1)):
                 return False
         self.kind_count = count

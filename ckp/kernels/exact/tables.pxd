@@ -15,7 +15,7 @@ cdef struct Pass:
     bint from_base, to_base
 
 
-cdef struct Piece:
+cdef struct Stock:
     i64 width
     double value
     double promise      # a bound on any solution that holds it
@@ -27,7 +27,7 @@ cdef class Tables:
     cdef Envelope envelope
     cdef Contents contents
     cdef const Loops* loops
-    cdef WidthTable base         # the exact optimum of the free items and the groups of one compartment
+    cdef WidthTable base         # the optimum of the free items and the groups of one compartment
     cdef WidthTable upper        # of everything, as if each compartment had the limits to itself
     cdef WidthTable narrow       # of the compartments added so far, up to the widest
     cdef double** singles   # for a group outside the base, its best compartment of each width
@@ -35,7 +35,7 @@ cdef class Tables:
     cdef Pass* passes
     cdef i64 pass_count
     cdef uint8_t* marks
-    cdef Piece* pieces
+    cdef Stock* pieces
     cdef i64 piece_count
     cdef i64* used
     cdef i64 cell_handle, pass_handle, mark_handle, piece_handle
@@ -43,7 +43,8 @@ cdef class Tables:
     cdef double effort(self) noexcept nogil
     cdef bint build(self, bint count_pieces) noexcept nogil
     cdef bint build_base(self, WidthTable spare) noexcept nogil
-    cdef void mark(self, WidthTable target, WidthTable source, Pass step, double value) noexcept nogil
+    cdef void mark(self, WidthTable target, WidthTable source, Pass step,
+                   double value) noexcept nogil
     cdef void build_singles(self, Group* group, double* singles, double* spare) noexcept nogil
     cdef bint build_upper(self, double* best, double* spare) noexcept nogil
     cdef bint admit(self, double cut) noexcept nogil

@@ -10,7 +10,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
-from ckp.kernels.runtime cimport FREE, NO_LIMIT, spend
+from ckp.kernels.runtime cimport FREE, NO_LIMIT, ROUNDING, spend
 from ckp.kernels.exact.envelope cimport height
 from ckp.kernels.loops cimport add_item, add_unlimited, fill, layer
 from ckp.kernels.problem cimport Slot
@@ -155,7 +155,8 @@ cdef class Tables:
                 self.mark(self.base, spare, Pass(NULL, 0, 0, g, -1, 0, False, True), 0)
         return True
 
-    cdef void mark(self, WidthTable target, WidthTable source, Pass step, double value) noexcept nogil:
+    cdef void mark(self, WidthTable target, WidthTable source, Pass step,
+                   double value) noexcept nogil:
         """Make one pass, and keep a bit for each cell that it raises."""
         cdef i64 k, stride = target.length // 8 + 1
         if target.layers == 1:
@@ -195,15 +196,15 @@ cdef class Tables:
         """Add the compartments that could be in the upper table's own optimum."""
         cdef i64 width, capacity = self.problem.capacity
         cdef double highest = 0, promise = 0, share, floor
-        cdef Piece* piece = <Piece*>self.problem.memory.stretch(
-            self.piece_handle, (self.widest + 1.0) * sizeof(Piece))
+        cdef Stock* piece = <Stock*>self.problem.memory.stretch(
+            self.piece_handle, (self.widest + 1.0) * sizeof(Stock))
         if piece == NULL:
             return False
         self.pieces = piece
         for width in range(1, self.widest + 1):
             if best[width] > highest:
                 highest = best[width]
-                piece[0] = Piece(
+                piece[0] = Stock(
                     width, highest,
                     highest + height(self.envelope.stages.onward, capacity - width), False)
                 promise = max(promise, piece.promise)
@@ -223,10 +224,10 @@ cdef class Tables:
     cdef bint admit(self, double cut) noexcept nogil:
         """Make the upper table hold for every part of a solution worth more than `cut`."""
         cdef i64 i
-        cdef Piece* piece
+        cdef Stock* piece
         for i in range(self.piece_count):
             piece = &self.pieces[i]
-            if piece.added or piece.promise * (1 + 1e-13) <= cut:
+            if piece.added or piece.promise * (1 + 10 * ROUNDING) <= cut:
                 continue
             # Narrower compartments may do as well, unless they would use up more pieces.
             if self.upper.layers == 1:
@@ -245,7 +246,7 @@ cdef class Tables:
         cdef i64 step = pieces > 0, i, g
         cdef double* before
         cdef double total, highest
-        cdef Piece* piece = self.pieces
+        cdef Stock* piece = self.pieces
         self.problem.begin()
         while layer(self.upper, pieces)[room] > layer(self.base, pieces)[room]:
             before = layer(self.upper, pieces - step)

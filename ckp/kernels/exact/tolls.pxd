@@ -26,12 +26,11 @@ cdef class Tolls:
     cdef int bits
     cdef uint64_t* units    # for each item, the mark of one copy, or 0
     cdef uint64_t guards
-    cdef uint64_t allowance # the guards, and each item's cap
+    cdef uint64_t allowance  # the guards, and each item's cap
     cdef double refund      # the tolls on all those copies
     cdef double[MOST_TRIALS] values     # of the solutions tried, without tolls
     cdef int* counts                    # and a row of counts for each
     cdef i64 trials
-    cdef double reach       # the most that one step may change the refund of an item by
 
     cdef void clear(self) noexcept nogil
     cdef bint add(self, i64 item) noexcept nogil
@@ -40,7 +39,8 @@ cdef class Tolls:
     cdef void try_record(self) noexcept nogil
     cdef void end_trial(self, double tolled_value) noexcept nogil
     cdef double estimate(self) noexcept nogil
-    cdef void levy(self, double share) noexcept nogil
+    cdef void keep(self) noexcept nogil
+    cdef void levy(self, double reach) noexcept nogil
 
 
 cdef inline double forfeit(const Toll* toll, uint64_t mark) noexcept nogil:

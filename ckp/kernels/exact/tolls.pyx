@@ -6,7 +6,7 @@ small LP that mixes the solutions seen so far within the caps (Kelley's cutting 
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from ckp.kernels.problem cimport Group
@@ -77,17 +77,20 @@ cdef class Tolls:
         for t in range(self.count):
             self.values[self.trials] += self.tolls[t].amount * counts[self.tolls[t].slot.item]
         self.trials += 1
+        if self.trials == 1:
+            self.try_record()
 
     cdef void try_record(self) noexcept nogil:
         """Add the problem's solution, which keeps the first tolls from being far too high."""
         cdef int* counts = self.begin_trial()
         cdef const i64* packed = self.problem.packed
-        cdef i64 i, end, at = 0
+        cdef i64 i, end, count, at = 0
         cdef double cost
         while at < self.problem.length:
             end = at + 3 + 2 * packed[at + 2]
             for i in range(at + 3, end, 2):
-                counts[packed[i]] = min(counts[packed[i]] + packed[i + 1] * packed[at + 1], LARGEST_CAP)
+                count = counts[packed[i]] + packed[i + 1] * packed[at + 1]
+                counts[packed[i]] = min(count, LARGEST_CAP)
             at = end
         self.values[self.trials] = self.problem.worth(&cost)
         self.trials += 1
@@ -96,10 +99,7 @@ cdef class Tolls:
         """Solve the LP. No tolls can bring the bound under its value."""
         cdef i64 s, t
         cdef int* counts
-        cdef double scale = 0
-        for s in range(self.trials):
-            scale = max(scale, self.values[s])
-        if not (scale > 0 and self.simplex.reset(self.count + 1)):
+        if not self.simplex.reset(self.count + 1):
             return INFINITY
         self.simplex.variables[self.count].high = 1
         for t in range(self.count):
@@ -117,17 +117,22 @@ cdef class Tolls:
         spend(self.problem.clock, 10 * self.trials * self.count)
         return self.simplex.solve()
 
-    cdef void levy(self, double share) noexcept nogil:
-        """Set the tolls to the best ones, moved by this share towards the LP's duals."""
+    cdef void keep(self) noexcept nogil:
+        """Note the current tolls as the best so far."""
+        cdef i64 t
+        for t in range(self.count):
+            self.tolls[t].best = self.tolls[t].amount
+
+    cdef void levy(self, double reach) noexcept nogil:
+        """Move from the best tolls towards the LP's duals, changing no refund by over `reach`."""
         cdef i64 t
         cdef Toll* toll
-        cdef double value, step
+        cdef double step
         self.refund = 0
         for t in range(self.count):
             toll = &self.tolls[t]
-            value, toll.amount = self.problem.items[toll.slot.item].value, toll.best
-            if share and self.simplex.duals[t] == self.simplex.duals[t]:
-                step = self.reach / toll.slot.cap
-                toll.amount += share * min(max(self.simplex.duals[t] - toll.best, -step, -toll.best), step)
-            toll.slot.value = value - toll.amount
+            toll.amount, step = toll.best, reach / toll.slot.cap
+            if reach and fabs(self.simplex.duals[t]) < INFINITY:
+                toll.amount += min(max(self.simplex.duals[t] - toll.best, -step, -toll.best), step)
+            toll.slot.value = self.problem.items[toll.slot.item].value - toll.amount
             self.refund += toll.amount * toll.slot.cap

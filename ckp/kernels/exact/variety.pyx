@@ -6,9 +6,8 @@ is still missing comes from a few steps of the branching search.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, nextafter
+from libc.math cimport fabs
 
-from ckp.kernels.exact.assembly cimport STOPPED
 from ckp.kernels.exact.coarse cimport shape
 from ckp.kernels.exact.outline cimport beside
 from ckp.kernels.problem cimport Group, Item
@@ -41,7 +40,7 @@ cdef class Variety:
         self.problem = problem
         self.harvest = harvest
         self.funnel = funnel
-        self.envelope = funnel.envelope
+        self.envelope = funnel.sketcher.envelope
         self.branch = branch
 
     cdef void collect(self, double threshold) noexcept nogil:
@@ -97,38 +96,33 @@ cdef class Variety:
         cdef bint first = True, changed
         cdef bint* tolled = self.funnel.assembly.blamed
         for g in range(self.problem.free):
-            tolled[g], self.funnel.outline.profiles[g].loose = self.funnel.tolls.is_tolled(g), True
-        self.funnel.tolls.clear()
+            tolled[g] = self.funnel.outline.tolls.is_tolled(g)
+            self.funnel.outline.profiles[g].loose = True
+        self.funnel.outline.tolls.clear()
         while True:
-            self.funnel.singles.stale = True
+            self.funnel.outline.singles.stale = True
             drop_barred(self.problem, &self.problem.groups[self.problem.free])
             for g in range(self.problem.free):
-                changed = drop_barred(self.problem, &self.problem.groups[g]) or (first and tolled[g])
-                if changed and not self.funnel.singles.add(g):
+                changed = drop_barred(self.problem, &self.problem.groups[g]) or first and tolled[g]
+                if changed and not self.funnel.outline.singles.add(g):
                     return
-                if (first or changed) and not self.funnel.singles.thin(g, shift, rate):
+                if (first or changed) and not self.funnel.outline.singles.thin(g, shift, rate):
                     return
             first = False
             if not (self.funnel.outline.build(OUTLINE_CELLS, rate)
                     and self.funnel.outline.upper > self.threshold):
                 return
             self.funnel.shelving.stock(self.threshold)
-            if not (self.funnel.assembly.build(CELLS) and self.assemble(PATIENCE, 4) and self.keep()):
+            if not (self.funnel.assembly.build(CELLS) and self.assemble(PATIENCE, 4)
+                    and self.keep()):
                 return
 
     cdef bint assemble(self, i64 patience, double aims) noexcept nogil:
         """Search the shelves at falling aims. True if the problem has a new solution."""
         cdef double upper = min(
             self.best, beside(self.funnel.outline, &self.funnel.assembly.shelves.onward, 0, 0))
-        cdef double step = (upper - self.threshold) / aims
         self.problem.cut = self.threshold
-        self.funnel.assembly.hasty = True
-        while upper > self.problem.cut:
-            upper = max(min(upper - step, nextafter(upper, -INFINITY)), self.threshold)
-            self.funnel.assembly.cut, self.funnel.assembly.patience, step = upper, patience, 2 * step
-            if self.funnel.assembly.search() == STOPPED:
-                break
-        self.funnel.assembly.hasty = False
+        self.funnel.assembly.search_hastily(self.threshold, upper, patience, aims)
         return self.problem.cut > self.threshold
 
     cdef void by_branching(self) noexcept nogil:

@@ -21,7 +21,7 @@ from ckp.planning.tolerances import ROUNDING, WHOLE
 WELL_SPLIT = 0.2
 
 
-class Branch(NamedTuple):
+class Decision(NamedTuple):
     subproblem: Subproblem  # that is left
     fixed: Repeats  # once these are cut
 
@@ -43,11 +43,11 @@ class Brancher:
             costless = not problem.sources[0].group_charges.any()
             self._weights[problem.size : problem.total_row + 1] *= not costless
 
-    def on_anything(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
+    def on_anything(self, subproblem: Subproblem, plan: Repeats) -> list[Decision]:
         rules = self.on_counter, self.on_pair, self.on_pattern
         return next(filter(None, (rule(subproblem, plan) for rule in rules)), [])
 
-    def on_counter(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
+    def on_counter(self, subproblem: Subproblem, plan: Repeats) -> list[Decision]:
         """The pieces of stock in all, or else the dearest counter that is far from whole."""
         counts = self.problem.activity(plan)
         distance = np.abs(counts - np.round(counts))
@@ -61,7 +61,7 @@ class Brancher:
         branches = _halves(subproblem, row, math.floor(counts[row]))
         return branches if counts[row] % 1 > 0.5 else branches[::-1]
 
-    def on_clusters(self, subproblem: Subproblem, plan: Repeats, bound: float) -> list[Branch]:
+    def on_clusters(self, subproblem: Subproblem, plan: Repeats, bound: float) -> list[Decision]:
         """A group's counter that is whole, where counting shows that these counts cost more than
         `bound`. Once they are all pinned, the node's own counting bound says so too."""
         problem, (low, high) = self.problem, subproblem.ranges
@@ -76,7 +76,7 @@ class Brancher:
         row = int(loose[np.argmax((counts > low)[loose])])
         return _halves(subproblem, row, counts[row] - (counts[row] > low[row]))
 
-    def on_pair(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
+    def on_pair(self, subproblem: Subproblem, plan: Repeats) -> list[Decision]:
         """Ryan and Foster's rule, for two items of which one each is left to make."""
         made = self.pricer.scopes.of(subproblem).made
         single = np.flatnonzero((made == 1) & (subproblem.ranges.low[: len(made)] == 1))
@@ -96,11 +96,11 @@ class Brancher:
             return []
         pair = int(single[first]), int(single[second])
         return [
-            Branch(subproblem._replace(apart=(*subproblem.apart, pair)), {}),
-            Branch(subproblem._replace(together=(*subproblem.together, pair)), {}),
+            Decision(subproblem._replace(apart=(*subproblem.apart, pair)), {}),
+            Decision(subproblem._replace(together=(*subproblem.together, pair)), {}),
         ]
 
-    def on_pattern(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
+    def on_pattern(self, subproblem: Subproblem, plan: Repeats) -> list[Decision]:
         """Cap the repeats of an output, or cut it more often than that."""
         repeats = self._by_output(plan)
         split = [c for c, x in repeats.items() if c.pieces and WHOLE < x % 1 < 1 - WHOLE]
@@ -111,10 +111,10 @@ class Brancher:
         if (column := self._arranged(chosen)) is None:
             return []
         caps = dict(subproblem.caps) | {column: most}
-        branches = [Branch(subproblem._replace(caps=tuple(caps.items())), {})]
+        branches = [Decision(subproblem._replace(caps=tuple(caps.items())), {})]
         if self.problem.most_times(column, subproblem.ranges) > most:
             fixed: Repeats = {column: most + 1}
-            branches.append(Branch(subproblem.after(self.problem, fixed), fixed))
+            branches.append(Decision(subproblem.after(self.problem, fixed), fixed))
         return branches
 
     def rounded(self, plan: Repeats) -> Repeats:
@@ -138,9 +138,9 @@ class Brancher:
         return self._arrangements[output]
 
 
-def _halves(subproblem: Subproblem, row: int, most: float) -> list[Branch]:
+def _halves(subproblem: Subproblem, row: int, most: float) -> list[Decision]:
     """The plans with a counter of at most `most`, and those with more."""
     low, high = (ends.copy() for ends in subproblem.ranges)
     low[row], high[row] = most + 1, most
     halves = RowRanges(subproblem.ranges.low, high), RowRanges(low, subproblem.ranges.high)
-    return [Branch(subproblem._replace(ranges=ranges), {}) for ranges in halves]
+    return [Decision(subproblem._replace(ranges=ranges), {}) for ranges in halves]

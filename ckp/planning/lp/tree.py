@@ -13,7 +13,7 @@ import time
 from dataclasses import dataclass, field
 
 from ckp.base.grid import Floats
-from ckp.planning.lp.branching import Branch, Brancher
+from ckp.planning.lp.branching import Brancher, Decision
 from ckp.planning.lp.counting import counting_bound
 from ckp.planning.lp.relaxation import Goal, Relaxation, Relaxer
 from ckp.planning.lp.subproblem import Subproblem
@@ -168,7 +168,7 @@ class Tree:
             master.add_cuts(cuts)
         return len(cuts) > 0
 
-    def _push(self, heap: list[Node], node: Node, branches: list[Branch]) -> None:
+    def _push(self, heap: list[Node], node: Node, branches: list[Decision]) -> None:
         """The last branch is the first to be solved."""
         for subproblem, fixed in branches:
             child = Node(node.bound, next(self._order), subproblem, node.duals)

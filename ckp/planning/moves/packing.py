@@ -17,7 +17,7 @@ MOST_BINS = 400
 MOST_PARCELS = 4000
 
 
-class Packing:
+class Loading:
     """The items of `demand` on their way into one piece of stock for each entry of `bins`.
 
     The bins are columns of sources of one `shape`. They start with what they hold of `demand`.

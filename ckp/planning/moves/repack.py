@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 from ckp.base.grid import Floats
-from ckp.planning.moves.packing import Packing, may_fit, shape
+from ckp.planning.moves.packing import Loading, may_fit, shape
 from ckp.planning.problem import Column, Repeats, joined, rounded_down, whole_above
 from ckp.planning.state import SearchState
 from ckp.planning.tolerances import WHOLE
@@ -64,7 +64,7 @@ class Repacking:
         demand = problem.after(problem.ranges, kept).low[: problem.size]
         if len(shapes) != 1 or 0 in shapes or not may_fit(problem, bins, demand):
             return False
-        packing = Packing(problem, bins, demand, self.estimate, self.rng.getrandbits(64))
+        packing = Loading(problem, bins, demand, self.estimate, self.rng.getrandbits(64))
         spent, cost = problem.cost(kept), state.cost
         while not state.finished:
             packed = packing.improve(state.ceiling - spent, steps, state.left())

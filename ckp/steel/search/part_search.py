@@ -39,7 +39,7 @@ LAST_ROUND = 10
 GENTLE = 0.65
 
 
-class PartSearch:
+class CoilSearch:
     def __init__(
         self, part: PlantPart, setup_cost: float, most_lots: int, left: Callable[[], float]
     ) -> None:

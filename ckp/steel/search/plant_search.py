@@ -15,7 +15,7 @@ from ckp.steel.plant import Plant
 from ckp.steel.runs import Outcome, Runs
 from ckp.steel.search.crew import Crew
 from ckp.steel.search.dealing import dealt
-from ckp.steel.search.part_search import PartSearch
+from ckp.steel.search.part_search import CoilSearch
 from ckp.steel.shelves import Reach, Shelves
 
 # What it takes to turn a search into a plan, in seconds, at the usual pace and with room to spare.
@@ -68,7 +68,7 @@ class PlantSearch:
         self, division: Division, setup_cost: float, start: float, seconds: float, printed: bool
     ) -> None:
         self.division, self.setup_cost, self._start = division, setup_cost, start
-        self.searches: dict[int, PartSearch] = {}
+        self.searches: dict[int, CoilSearch] = {}
         seconds = max(seconds, LEAST_SECONDS)
         self._crew = Crew(start + seconds, self.reserved)
         self._began, self._used = time.monotonic(), time.process_time()
@@ -122,7 +122,7 @@ class PlantSearch:
     def _steps(self, index: int, earlier: "PlantSearch | None") -> Iterator[None]:
         members = self.division.members[index]
         lots = 2 + int(self._lots_a_row * (len(members.orders) + len(members.rows)))
-        search = PartSearch(self.division.part(index), self.setup_cost, lots, self._crew.left)
+        search = CoilSearch(self.division.part(index), self.setup_cost, lots, self._crew.left)
         self.searches[index], reserved = search, 0.0
         if earlier and index in earlier.searches:
             search.standing.learn_from(earlier.searches[index].standing)

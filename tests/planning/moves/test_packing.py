@@ -5,7 +5,7 @@ import pytest
 
 import ckp
 from ckp.planning.lp.groupwise import width_duals
-from ckp.planning.moves.packing import Packing, may_fit
+from ckp.planning.moves.packing import Loading, may_fit
 from ckp.planning.translate import job_patterns, job_problem
 from tests.planning.exhaustive import cheapest, small_job
 
@@ -14,7 +14,7 @@ def packing(problem, sources, seed=0):
     bins = [problem.column(source, []) for source in sources]
     demand = problem.ranges.low[: problem.size]
     if may_fit(problem, bins, demand):
-        return Packing(problem, bins, demand, width_duals(problem), seed)
+        return Loading(problem, bins, demand, width_duals(problem), seed)
     return None
 
 

@@ -1,0 +1,52 @@
+"""Knapsacks of thousands of items."""
+
+import numpy as np
+
+import ckp
+from bench import families
+from bench.outside import read_kplib, table
+from bench.timing import timed
+
+
+def test_kplib(benchmark, report, outside):
+    def solve_all():
+        for row in table(outside / "kplib" / "optima.csv"):
+            instance = read_kplib(outside / "kplib" / row["file"])
+            seconds, solution = timed(ckp.solve, instance, time_limit=2)
+            assert solution.value <= int(row["optimum"]) <= solution.bound
+            assert ckp.check(instance, solution) == []
+            yield seconds, solution.optimal
+
+    seconds, proven = zip(*benchmark.pedantic(lambda: list(solve_all())), strict=True)
+    report(f"kplib: {sum(proven)} of {len(proven)} proven, the slowest in {max(seconds):.2f} s")
+    assert sum(proven) >= 100
+
+
+def test_knapsacks_with_setups(benchmark, report):
+    instances = [families.setups(seed) for seed in range(12)]
+    results = benchmark.pedantic(lambda: [timed(ckp.solve, i, time_limit=1) for i in instances])
+    proven = sum(solution.optimal for _, solution in results)
+    slowest = max(seconds for seconds, _ in results)
+    report(f"set-ups: {proven} of {len(results)} proven, the slowest in {slowest:.2f} s")
+    assert proven == len(results)
+
+
+def uncorrelated(size):
+    """The median of five instances' times, each the best of three calls."""
+    seconds = []
+    for seed in range(5):
+        widths, values = np.random.default_rng(seed).integers(1, 10_001, (2, size))
+        instance = ckp.Instance.from_arrays(widths.sum() // 2, widths, values, np.ones(size))
+        calls = [timed(ckp.solve, instance) for _ in range(3)]
+        assert calls[0][1].optimal
+        seconds.append(min(spent for spent, _ in calls))
+    return np.median(seconds)
+
+
+def test_ten_times_the_items(benchmark, report):
+    small, medium, large = benchmark.pedantic(lambda: [uncorrelated(10**k) for k in (3, 4, 5)])
+    report(
+        f"uncorrelated: {1e3 * small:.2f}, {1e3 * medium:.2f} and {1e3 * large:.1f} ms for 1,000, "
+        f"10,000 and 100,000 items: {medium / small:.1f} and {large / medium:.1f} times"
+    )
+    assert max(medium / small, large / medium) <= 15

@@ -1,0 +1,143 @@
+"""Pricing on the wide family: whole column generation runs on widths as they really come."""
+
+import functools
+import pickle
+import subprocess
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+import pytest
+
+import ckp
+from bench import families
+from bench.timing import geometric_mean, replay, spread, timed
+
+SEEDS = range(40)
+THRESHOLD = families.STOCK_COST + 1e-6
+CALL_SECONDS = 1.0
+SAMPLED_CALLS = 10
+SLOW = 1e-3  # a run is slow if the released build's mean call takes so many seconds
+
+# Run by the released build: it reads (instance, vectors) pairs, and writes a row for each call.
+REPLAY = f"""
+import pickle, sys, time, ckp
+def rows(instance, vectors):
+    price = ckp.Pricer(ckp.Instance.from_dict(instance), time_limit={CALL_SECONDS}).price
+    for values in vectors:
+        start, best = time.perf_counter(), price(values)
+        yield time.perf_counter() - start, best.value, best.bound
+pickle.dump([list(rows(*run)) for run in pickle.load(sys.stdin.buffer)], sys.stdout.buffer)
+"""
+
+
+class Run(NamedTuple):
+    instance: ckp.Instance
+    vectors: np.ndarray
+    seconds: np.ndarray  # of each call of the pricer
+    best: list[ckp.Solution]
+    lp_bound: float
+
+    def sample(self, count):
+        return ((np.arange(count) + 0.5) * len(self.vectors) / count).astype(int)
+
+
+@functools.cache
+def generate_columns(seed, count=None):
+    """Plain column generation to its end, with `price` or else with `columns` of this count."""
+    job = families.job(seed)
+    items = [ckp.Item(item.name, item.width, 0, item.demand, item.group) for item in job.items]
+    instance = ckp.Instance(job.stock[0].width, job.groups, items, job.stock[0].max_pieces)
+    pricer, master = ckp.Pricer(instance, time_limit=CALL_SECONDS), highspy.Highs()
+    master.silent()
+    for row, item in enumerate(job.items):
+        master.addRow(item.demand, highspy.kHighsInf, 0, [], [])
+        master.addCol(1400, 0, highspy.kHighsInf, 1, [row], [1.0])
+    vectors, seconds, best = [], [], []
+    while True:
+        master.run()
+        vectors.append(np.array(master.getSolution().row_dual))
+        if count:
+            spent, found = timed(pricer.columns, vectors[-1], THRESHOLD, count)
+        else:
+            spent, *found = timed(pricer.price, vectors[-1])
+        seconds.append(spent)
+        best += found[:1]
+        if not found or found[0].value <= THRESHOLD:
+            bound = master.getObjectiveValue()
+            return Run(instance, np.array(vectors), np.array(seconds), best, bound)
+        for column in found:
+            rows = np.flatnonzero(column.counts)
+            cost = families.STOCK_COST + column.cost
+            master.addCol(cost, 0, highspy.kHighsInf, len(rows), rows, column.counts[rows])
+
+
+def test_every_call_is_proven(benchmark, report):
+    runs = benchmark.pedantic(lambda: [generate_columns(seed) for seed in SEEDS])
+    means, calls = [run.seconds.mean() for run in runs], np.concatenate([r.seconds for r in runs])
+    unproven = sum(not best.optimal for run in runs for best in run.best)
+    gains = [
+        replay(run.instance, run.vectors, False)[0].sum()
+        / replay(run.instance, run.vectors)[0].sum()
+        for run in runs[::5]
+    ]
+    report(
+        f"wide: a run's mean call {1e6 * geometric_mean(means):.0f} µs, "
+        f"from {1e6 * min(means):.0f} to {1e6 * max(means):.0f}; {len(calls):,} calls, "
+        f"{spread(calls)}, {(calls > 0.02).sum()} over 20 ms, {unproven} unproven; "
+        f"vector gain {geometric_mean(gains):.2f}"
+    )
+    assert unproven == 0
+
+
+def test_against_general_solvers(benchmark, report, peers):
+    """One call of each run, early, middle and late in turn."""
+    ours, theirs = [], []
+    for seed in benchmark.pedantic(lambda: SEEDS):
+        run = generate_columns(seed)
+        call = run.sample(3)[seed % 3]
+        grid = run.instance._grid._replace(values=run.vectors[call])
+        seconds, value, _ = peers.fastest(grid, CALL_SECONDS / 2)
+        assert value is None or value == pytest.approx(run.best[call].value, abs=1e-3)
+        ours.append(run.seconds[call])
+        theirs.append(seconds)
+    mine, peer = geometric_mean(ours), geometric_mean(theirs)
+    report(
+        f"wide: {1e6 * mine:.0f} µs against {1e3 * peer:.0f} ms, {peer / mine:,.0f} times; "
+        f"{sum(seconds == CALL_SECONDS / 2 for seconds in theirs)} of the peers' calls were stopped"
+    )
+    assert peer / mine >= 100
+
+
+def test_against_the_released_build(benchmark, report, released):
+    runs = benchmark.pedantic(lambda: [generate_columns(seed) for seed in SEEDS])
+    samples = [run.vectors[run.sample(SAMPLED_CALLS)] for run in runs]
+    given = [(r.instance.to_dict(), s.tolist()) for r, s in zip(runs, samples, strict=True)]
+    printed = subprocess.check_output([released, "-I", "-c", REPLAY], input=pickle.dumps(given))
+    gains, slow = [], []
+    for run, vectors, rows in zip(runs, samples, np.array(pickle.loads(printed)), strict=True):
+        seconds, solutions = replay(run.instance, vectors)
+        for solution, (_, value, bound) in zip(solutions, rows, strict=True):
+            assert value - 1e-5 <= solution.value <= bound + 1e-5
+        gains.append(rows[:, 0].mean() / seconds.mean())
+        slow += gains[-1:] if rows[:, 0].mean() >= SLOW else []
+    report(
+        f"wide, against the released build: {geometric_mean(slow):.1f} times on its {len(slow)} "
+        f"slow runs; least gain {min(gains):.2f}"
+    )
+    assert geometric_mean(slow) >= 15 and min(gains) >= 1
+
+
+def test_ten_columns_a_call_halve_the_pricing_of_a_run(benchmark, report):
+    runs = benchmark.pedantic(lambda: [generate_columns(seed, 10) for seed in SEEDS])
+    shares, calls = [], []
+    for seed, run in zip(SEEDS, runs, strict=True):
+        plain = generate_columns(seed)
+        assert run.lp_bound == pytest.approx(plain.lp_bound)
+        shares.append(run.seconds.sum() / plain.seconds.sum())
+        calls.append(len(run.seconds) / len(plain.seconds))
+    report(
+        f"columns(count=10): {geometric_mean(shares):.2f} of the time with price, from "
+        f"{min(shares):.2f} to {max(shares):.2f}, in {geometric_mean(calls):.2f} of the calls"
+    )
+    assert geometric_mean(shares) <= 0.5
