@@ -15,7 +15,7 @@ from ckp.solution import Compartment
 _MOST_LABELS = 40
 
 
-class SlitTable(NamedTuple):
+class Listing(NamedTuple):
     header: tuple[str, ...]
     rows: list[tuple[Cell, ...]]
 
@@ -25,7 +25,7 @@ class Cut(NamedTuple):
 
     title: str
     parts: list[Part]
-    table: SlitTable
+    table: Listing
 
 
 def _parted(parts: list[Part], stock: Stock) -> list[Part]:
@@ -77,9 +77,7 @@ class Cutter:
         else:
             parts = [*_parted(parts, stock), Segment("leftover", from_micro(left), self.unused)]
         edge = Segment("trim", stock.trim / 2)
-        return Cut(
-            title, [edge, *parts, edge], SlitTable(("count", "group", "width", "items"), rows)
-        )
+        return Cut(title, [edge, *parts, edge], Listing(("count", "group", "width", "items"), rows))
 
     def inside(self, compartment: Compartment, stock: Stock) -> tuple[list[Segment], str]:
         """A compartment's segments, and the same in words."""

@@ -5,7 +5,7 @@ from itertools import islice
 
 from ckp.planning.result import Plan
 from ckp.report import summary
-from ckp.report.cuts import Cut, SlitTable
+from ckp.report.cuts import Cut, Listing
 from ckp.report.page import figures, fragment, page, section, table, tag
 from ckp.report.svg import draw
 from ckp.solution import Solution
@@ -45,7 +45,7 @@ def plan_page(plan: Plan, unit: str | None = None) -> str:
     )
 
 
-def _listing(heading: str, content: SlitTable) -> str:
+def _listing(heading: str, content: Listing) -> str:
     return section(heading, table(*content)) if content.rows else ""
 
 

@@ -6,7 +6,7 @@ from ckp.base.terminal import Cell
 from ckp.planning.job import Stock
 from ckp.planning.result import Pattern, Plan
 from ckp.report import summary
-from ckp.report.cuts import SlitTable
+from ckp.report.cuts import Listing
 
 CUTTING_LIST = "cutting list"
 
@@ -19,7 +19,7 @@ def plan_tables(plan: Plan, unit: str | None = None) -> dict[str, list[Sequence[
         "stock used": summary.stock_table(plan),
         "leftovers": summary.leftover_table(plan),
         "unmet": summary.unmet_table(plan),
-        "summary": SlitTable(("figure", "value"), list(summary.plan_figures(plan))),
+        "summary": Listing(("figure", "value"), list(summary.plan_figures(plan))),
     }
     return {
         title: _rows(table, unit)
@@ -30,15 +30,15 @@ def plan_tables(plan: Plan, unit: str | None = None) -> dict[str, list[Sequence[
 
 def stock_sheet(stock: Sequence[Stock], unit: str | None = None) -> list[Sequence[Cell]]:
     header = ("name", "width", "cost", "available", "trim", "kerf", "max_pieces", "material")
-    return _rows(SlitTable(header, [tuple(getattr(s, key) for key in header) for s in stock]), unit)
+    return _rows(Listing(header, [tuple(getattr(s, key) for key in header) for s in stock]), unit)
 
 
-def _rows(table: SlitTable, unit: str | None) -> list[Sequence[Cell]]:
+def _rows(table: Listing, unit: str | None) -> list[Sequence[Cell]]:
     widths = ("width", "trim", "kerf") if unit else ()
     return [[f"{h} ({unit})" if h.endswith(widths) else h for h in table.header], *table.rows]
 
 
-def _cutting_list(plan: Plan) -> SlitTable:
+def _cutting_list(plan: Plan) -> Listing:
     """A row for each item of each piece, and for what is left, so a pattern's widths add up."""
     stock = {stock.name: stock.width for stock in plan.job.stock}
     widths = {item.name: item.width for item in plan.job.items}
@@ -52,7 +52,7 @@ def _cutting_list(plan: Plan) -> SlitTable:
             if width:
                 yield None, None, None, kind, None, width, 1, pattern.repeat
 
-    return SlitTable(
+    return Listing(
         (
             *("pattern", "repeat", "stock", "stock width"),
             *("compartment", "group", "compartment width"),

@@ -8,7 +8,7 @@ from ckp.base.fields import from_micro, to_micro
 from ckp.base.terminal import Cell, number
 from ckp.planning.job import Stock
 from ckp.planning.result import Pattern, Plan
-from ckp.report.cuts import Cut, Cutter, SlitTable
+from ckp.report.cuts import Cut, Cutter, Listing
 from ckp.solution import Solution
 
 Figures = list[tuple[str, Cell]]
@@ -75,7 +75,7 @@ def plan_cuts(plan: Plan) -> Iterable[Cut]:
         yield cutter.cut(title, stock, runs, pattern.free_items, kept=pattern.leftover > 0)
 
 
-def stock_table(plan: Plan) -> SlitTable:
+def stock_table(plan: Plan) -> Listing:
     used: Counter[str] = Counter()
     for pattern in plan.patterns:
         used[pattern.stock] += pattern.repeat
@@ -90,37 +90,37 @@ def stock_table(plan: Plan) -> SlitTable:
         )
         for s in plan.job.stock
     ]
-    return _pruned(SlitTable(("stock", "material", "width", "kerf", "used", "available"), rows))
+    return _pruned(Listing(("stock", "material", "width", "kerf", "used", "available"), rows))
 
 
-def item_table(plan: Plan, *, surplus_only: bool = False) -> SlitTable:
+def item_table(plan: Plan, *, surplus_only: bool = False) -> Listing:
     made = plan.made
     rows: list[tuple[Cell, ...]] = [
         (item.name, item.material, item.group, item.width, item.demand, made[item.name])
         for item in plan.job.items
         if not surplus_only or made[item.name] > item.demand
     ]
-    return _pruned(SlitTable(("item", "material", "group", "width", "demand", "made"), rows))
+    return _pruned(Listing(("item", "material", "group", "width", "demand", "made"), rows))
 
 
-def unmet_table(plan: Plan) -> SlitTable:
+def unmet_table(plan: Plan) -> Listing:
     unmet = plan.unmet
     rows: list[tuple[Cell, ...]] = [
         (item.name, item.material, item.width, item.demand, unmet[item.name])
         for item in plan.job.items
         if item.name in unmet
     ]
-    return _pruned(SlitTable(("item", "material", "width", "demand", "missing"), rows))
+    return _pruned(Listing(("item", "material", "width", "demand", "missing"), rows))
 
 
-def leftover_table(plan: Plan) -> SlitTable:
-    return SlitTable(
+def leftover_table(plan: Plan) -> Listing:
+    return Listing(
         ("stock", "width", "count", "value each"),
         [(each.stock, each.width, each.count, each.value) for each in plan.leftovers],
     )
 
 
-def _pruned(table: SlitTable) -> SlitTable:
+def _pruned(table: Listing) -> Listing:
     """Without the columns for material and kerf, where they are empty."""
     kept = [
         place
@@ -128,7 +128,7 @@ def _pruned(table: SlitTable) -> SlitTable:
         if name not in ("material", "kerf") or any(row[place] for row in table.rows)
     ]
     header = tuple(table.header[place] for place in kept)
-    return SlitTable(header, [tuple(row[place] for place in kept) for row in table.rows])
+    return Listing(header, [tuple(row[place] for place in kept) for row in table.rows])
 
 
 def _gap(gap: float, result: Solution | Plan) -> str:

@@ -3,7 +3,7 @@
 from ckp.base.terminal import printable, safe, table
 from ckp.planning.result import Plan
 from ckp.report import summary
-from ckp.report.cuts import SlitTable
+from ckp.report.cuts import Listing
 from ckp.report.sketch import sketch
 from ckp.solution import Solution
 
@@ -35,7 +35,7 @@ def plan_text(plan: Plan) -> str:
     )
 
 
-def _table(content: SlitTable) -> str:
+def _table(content: Listing) -> str:
     return table(*content) if content.rows else ""
 
 
