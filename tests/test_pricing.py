@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import ckp
+from bench.test_wide import generate_columns
+from ckp.engine import Engine
 from ckp.pricing import METHODS
 from tests import brute
 from tests.reference import cases, instances, with_values
@@ -151,8 +153,21 @@ def test_solving_loads_nothing_heavier_than_numpy():
 import sys, numpy
 before = set(sys.modules)
 import ckp
+from bench.test_wide import generate_columns
+from ckp.engine import Engine
 ckp.Pricer(ckp.Instance(5, items=[ckp.Item("a", 2, 1)])).price([1])
 loaded = {name.split(".")[0] for name in set(sys.modules) - before}
 print(sorted(n for n in loaded - sys.stdlib_module_names if "cython" not in n and n != "numpy"))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "['ckp']\n"
+
+
+@pytest.mark.parametrize("seed", [7, 25, 28])
+def test_a_whole_run_on_a_fine_grid_with_limits_that_bind(seed):
+    run = generate_columns(seed)
+    assert all(best.optimal for best in run.best)
+    tables = Engine(run.instance._grid, only="tables")
+    for call in run.sample(6):
+        tables.problem.load(run.vectors[call], None, None, 0.5)
+        value, _, bound, *_ = tables.search("exact")
+        assert value - 1e-6 <= run.best[call].value <= bound + 1e-6

@@ -96,6 +96,6 @@ cdef inline i64 shortest(const Group* group) noexcept nogil:
     return 1 if group.pad else group.least
 
 
-cdef inline double net_value(const Item* item, i64 count) noexcept nogil:
+cdef inline double net_value(Problem problem, const Slot* slot, i64 count) noexcept nogil:
     """Of some copies, less their own penalties. Other items beside them can only add to those."""
-    return count * item.value - item.fee * (count >> 1)
+    return count * slot.value - problem.items[slot.item].fee * (count >> 1)

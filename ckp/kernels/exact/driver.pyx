@@ -13,7 +13,7 @@ from ckp.kernels.exact.funnel cimport Funnel
 from ckp.kernels.exact.greedy cimport fill_greedily
 from ckp.kernels.exact.harvest cimport Harvest
 from ckp.kernels.exact.listed cimport ListedSearch
-from ckp.kernels.exact.openings cimport Openings
+from ckp.kernels.exact.openings cimport Openings, suits_core
 from ckp.kernels.exact.rules cimport RuleBook
 from ckp.kernels.exact.split cimport Splitter
 from ckp.kernels.exact.table_search cimport TableSearch
@@ -176,7 +176,9 @@ cdef class Exact:
         self.problem.prepare()
         if self.envelope.build() <= self.problem.cut:
             return True
-        if self.only >= BRANCH and self.most_compartments() <= OVERCROWDED:
+        if self.only >= BRANCH and self.most_compartments() <= OVERCROWDED and not (
+            self.problem.size > MANY_ITEMS and suits_core(self.problem)
+        ):
             if self.branch.search(<i64>(self.trust * budget)):
                 self.trust = min(self.trust * 1.5, MOST_TRUST)
                 return True
@@ -225,7 +227,7 @@ cdef class Exact:
         cdef i64 g
         for g in range(self.problem.free + 1):
             items += self.problem.groups[g].live
-        if items > MANY_ITEMS and self.openings.applies():
+        if items > MANY_ITEMS and suits_core(self.problem):
             return CORE
         if self.most_compartments() > CROWDED:
             return LISTED
@@ -240,7 +242,7 @@ cdef class Exact:
             return self.tables.solve()
         self.envelope.build()
         if search == CORE:
-            return self.openings.applies() and self.openings.solve()
+            return suits_core(self.problem) and self.openings.solve()
         if search == BRANCH:
             return self.branch.search(NO_LIMIT)
         self.problem.swap()

@@ -28,9 +28,11 @@ cdef class Openings:
     cdef i64* used
     cdef i64 handle
 
-    cdef bint applies(self) noexcept nogil
     cdef bint solve(self) noexcept nogil
     cdef void order_slots(self) noexcept nogil
     cdef bint list_openings(self) noexcept nogil
     cdef bint pack(self) noexcept nogil
     cdef void write(self, i64 sorts) noexcept nogil
+
+
+cdef bint suits_core(Problem problem) noexcept nogil

@@ -15,6 +15,21 @@ from ckp.kernels.runtime cimport NO_LIMIT, ROUNDING, Ranked, plus, rank, spend
 cdef double SPREAD = 0.5
 
 
+cdef bint suits_core(Problem problem) noexcept nogil:
+    """Whether any of a group's items may always lie in one compartment, with no other rule."""
+    cdef i64 g
+    cdef Group* group
+    for g in range(problem.free):
+        group = &problem.groups[g]
+        if group.count and not (
+            group.max_items == NO_LIMIT and group.slots.narrowest >= group.least
+            and group.most >= min(problem.capacity - group.loss, group.slots.reach)
+            and group.cost >= 0
+        ):
+            return False
+    return problem.max_pieces == NO_LIMIT
+
+
 @cython.final
 cdef class Openings:
     def __init__(self, Problem problem, Envelope envelope):
@@ -25,20 +40,6 @@ cdef class Openings:
         self.opened = <bint*>problem.memory.take(problem.free + 1, sizeof(bint))
         self.used = <i64*>problem.memory.take(problem.size, sizeof(i64))
         self.handle = problem.memory.handle()
-
-    cdef bint applies(self) noexcept nogil:
-        """Whether any of a group's items may always lie in one compartment, with no other rule."""
-        cdef i64 g
-        cdef Group* group
-        for g in range(self.problem.free):
-            group = &self.problem.groups[g]
-            if group.count and not (
-                group.max_items == NO_LIMIT and group.slots.narrowest >= group.least
-                and group.most >= min(self.problem.capacity - group.loss, group.slots.reach)
-                and group.cost >= 0
-            ):
-                return False
-        return self.problem.max_pieces == NO_LIMIT
 
     cdef bint solve(self) noexcept nogil:
         """Improve the problem's solution. True if it, or the cut, is proven optimal."""

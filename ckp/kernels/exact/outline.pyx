@@ -177,7 +177,7 @@ cdef class Outline:
                 sums.cells, other = other, sums.cells
                 if spend(self.problem.clock,
                          add_lot(self.spreader.loops, &sums, other, other, lot * slot.width, lot,
-                                 net_value(&self.problem.items[slot.item], lot))):
+                                 net_value(self.problem, slot, lot))):
                     return False
                 left, lot = left - lot, 2 * lot
         if other != self.spare:
@@ -315,7 +315,7 @@ cdef class Outline:
                 table.cells, other = other, table.cells
                 if spend(self.problem.clock,
                          add_lot(self.spreader.loops, &table, other, other, lot * slot.width, lot,
-                                 net_value(&self.problem.items[slot.item], lot))):
+                                 net_value(self.problem, slot, lot))):
                     return
                 left, lot = left - lot, 2 * lot
         if other != self.spare:

@@ -109,7 +109,7 @@ cdef class Pools:
             while left > 0:
                 size = min(size, left)
                 rows.lots[count] = Lot(slot.item, size * slot.width, size,
-                                       net_value(&self.problem.items[slot.item], size), left,
+                                       net_value(self.problem, slot, size), left,
                                        0, 0, 0, 0)
                 left, size, count = left - size, 2 * size, count + 1
             if j < count:
@@ -256,7 +256,8 @@ cdef class Pools:
             visit.copies += 1
             pool = Pool(visit.pool.count + visit.copies,
                         visit.pool.width + visit.copies * lot.width,
-                        visit.pool.value + net_value(&self.problem.items[lot.item], visit.copies),
+                        visit.pool.value + visit.copies * lot.value
+                        - self.problem.items[lot.item].fee * (visit.copies >> 1),
                         visit.pool.link, 0)
             if (lot.promise <= aim or visit.copies > lot.left or pool.width > rows.top
                     or pool.count > rows.knives or lot.betters & ~visit.spent):

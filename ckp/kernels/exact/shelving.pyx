@@ -137,7 +137,7 @@ cdef class Shelving:
                 continue
             for count in range(1, 1 + min(slot.cap - self.problem.items[slot.item].least,
                                           self.outline.pieces)):
-                width, value = count * slot.width, net_value(&self.problem.items[slot.item], count)
+                width, value = count * slot.width, net_value(self.problem, slot, count)
                 if width > self.outline.room or not (
                     value + beside(self.outline, &self.outline.whole, width, count) > aim
                 ):
