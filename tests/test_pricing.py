@@ -153,8 +153,6 @@ def test_solving_loads_nothing_heavier_than_numpy():
 import sys, numpy
 before = set(sys.modules)
 import ckp
-from bench.test_wide import generate_columns
-from ckp.engine import Engine
 ckp.Pricer(ckp.Instance(5, items=[ckp.Item("a", 2, 1)])).price([1])
 loaded = {name.split(".")[0] for name in set(sys.modules) - before}
 print(sorted(n for n in loaded - sys.stdlib_module_names if "cython" not in n and n != "numpy"))
