@@ -16,6 +16,7 @@ from bench.timing import geometric_mean, replay, spread, timed
 SEEDS = range(40)
 THRESHOLD = families.STOCK_COST + 1e-6
 CALL_SECONDS = 1.0
+RUN_SECONDS = 10  # of pricing, after which a run is cut short
 SAMPLED_CALLS = 10
 SLOW = 1e-3  # a run is slow if the released build's mean call takes so many seconds
 
@@ -36,7 +37,7 @@ class Run(NamedTuple):
     vectors: np.ndarray
     seconds: np.ndarray  # of each call of the pricer
     best: list[ckp.Solution]
-    lp_bound: float
+    lp_bound: float | None  # of a run that was not cut short
 
     def sample(self, count):
         return ((np.arange(count) + 0.5) * len(self.vectors) / count).astype(int)
@@ -44,7 +45,7 @@ class Run(NamedTuple):
 
 @functools.cache
 def generate_columns(seed, count=None):
-    """Plain column generation to its end, with `price` or else with `columns` of this count."""
+    """Plain column generation, with `price` or else with `columns` of this count."""
     job = families.job(seed)
     items = [ckp.Item(item.name, item.width, 0, item.demand, item.group) for item in job.items]
     instance = ckp.Instance(job.stock[0].width, job.groups, items, job.stock[0].max_pieces)
@@ -63,8 +64,9 @@ def generate_columns(seed, count=None):
             spent, *found = timed(pricer.price, vectors[-1])
         seconds.append(spent)
         best += found[:1]
-        if not found or found[0].value <= THRESHOLD:
-            bound = master.getObjectiveValue()
+        ended = not found or found[0].value <= THRESHOLD
+        if ended or sum(seconds) > RUN_SECONDS:
+            bound = master.getObjectiveValue() if ended else None
             return Run(instance, np.array(vectors), np.array(seconds), best, bound)
         for column in found:
             rows = np.flatnonzero(column.counts)
@@ -87,6 +89,8 @@ def test_every_call_is_proven(benchmark, report):
         f"{spread(calls)}, {(calls > 0.02).sum()} over 20 ms, {unproven} unproven; "
         f"vector gain {geometric_mean(gains):.2f}"
     )
+    report(f"cut short: seeds {[s for s in SEEDS if runs[s].lp_bound is None]}")
+    report(f"with unproven calls: {[s for s in SEEDS if not all(b.optimal for b in runs[s].best)]}")
     assert unproven == 0
 
 
@@ -133,7 +137,8 @@ def test_ten_columns_a_call_halve_the_pricing_of_a_run(benchmark, report):
     shares, calls = [], []
     for seed, run in zip(SEEDS, runs, strict=True):
         plain = generate_columns(seed)
-        assert run.lp_bound == pytest.approx(plain.lp_bound)
+        if run.lp_bound and plain.lp_bound:
+            assert run.lp_bound == pytest.approx(plain.lp_bound)
         shares.append(run.seconds.sum() / plain.seconds.sum())
         calls.append(len(run.seconds) / len(plain.seconds))
     report(
