@@ -19,8 +19,9 @@ FLAGS = {
     "sanitize": ["-O1", "-g", "-fno-wrapv", *SANITIZERS],
 }[BUILD]
 CHECKED = BUILD == "sanitize"
-# Cython's support code, which would otherwise be compiled again into every kernel.
-SHARED = "ckp.kernels._shared"
+# Cython's support code, which would otherwise be compiled again into every kernel. It also
+# enters sys.modules under the last part of its name, which must not be one that a user might take.
+SHARED = "ckp.kernels._ckp_cython"
 # A process pool on Windows takes no more than 61.
 JOBS = min(os.cpu_count() or 1, 16)
 

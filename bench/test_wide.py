@@ -59,7 +59,11 @@ def generate_columns(seed, count=None):
         master.run()
         vectors.append(np.array(master.getSolution().row_dual))
         if count:
-            spent, found = timed(pricer.columns, vectors[-1], THRESHOLD, count)
+            try:
+                spent, found = timed(pricer.columns, vectors[-1], THRESHOLD, count)
+            except ckp.TimeLimitError:
+                # The run cannot go on, so it is charged all the time that it might have had.
+                return Run(instance, np.array(vectors), np.array([RUN_SECONDS]), best, None)
         else:
             spent, *found = timed(pricer.price, vectors[-1])
         seconds.append(spent)
@@ -140,7 +144,7 @@ def test_ten_columns_a_call_halve_the_pricing_of_a_run(benchmark, report):
         if run.lp_bound and plain.lp_bound:
             assert run.lp_bound == pytest.approx(plain.lp_bound)
         shares.append(run.seconds.sum() / plain.seconds.sum())
-        calls.append(len(run.seconds) / len(plain.seconds))
+        calls.append(len(run.vectors) / len(plain.vectors))
     report(
         f"columns(count=10): {geometric_mean(shares):.2f} of the time with price, from "
         f"{min(shares):.2f} to {max(shares):.2f}, in {geometric_mean(calls):.2f} of the calls"
