@@ -1,4 +1,4 @@
-"""Prints the public interface of the installed ckp as JSON. It wrote files/interface.json."""
+"""Prints the public interface of the installed ckp as JSON. It wrote each interface.json."""
 
 import argparse
 import dataclasses
@@ -62,7 +62,7 @@ def interface():
             if found.__name__ not in RETURNED:
                 calls[name] = arguments(found)
             for own in classes[name]:
-                if own in vars(found) and inspect.isroutine(getattr(found, own)):
+                if own in vars(found) and callable(getattr(found, own)):
                     calls[f"{name}.{own}"] = arguments(getattr(found, own))
     commands = {command: flags(command) for command in COMMANDS}
     return {"calls": calls, "classes": classes, "errors": errors, "commands": commands}

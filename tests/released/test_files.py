@@ -1,4 +1,4 @@
-"""Each file that release 0.1.0 wrote still opens, whole."""
+"""Each file that a release wrote still opens, whole."""
 
 import csv
 import dataclasses
@@ -13,7 +13,8 @@ import ckp
 from ckp.cli import main
 from ckp.steel import Plant
 
-FILES = Path(__file__).parent / "files"
+RELEASES = sorted(Path(__file__).parent.glob("0.*"))
+SECOND = Path(__file__).parent / "0.2.0"
 WIDE = {
     "base": "G",
     "capacity": 2400,
@@ -24,12 +25,17 @@ WIDE = {
 SWEEP = {"sets": {"A": {}, "G": {}, "wide": WIDE, "P": {}}, "count": 6, "seed": 7, "z": [2, 5]}
 
 
-def written(name):
-    return json.loads((FILES / f"{name}.json").read_text())
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def files(request):
+    return request.param
 
 
-def unpickled(name):
-    return pickle.loads((FILES / f"{name}.pickle").read_bytes())
+def written(files, name):
+    return json.loads((files / f"{name}.json").read_text())
+
+
+def unpickled(files, name):
+    return pickle.loads((files / f"{name}.pickle").read_bytes())
 
 
 def known_part(now, before):
@@ -42,46 +48,48 @@ def known_part(now, before):
 
 
 @pytest.mark.parametrize("name", ["instance", "job"])
-def test_a_problem_reads_the_same_from_json_and_from_its_pickle(name):
-    problem = ckp.read(FILES / f"{name}.json")
-    assert known_part(problem.to_dict(), written(name)) == written(name)
-    assert unpickled(name) == problem
-    assert pickle.loads(pickle.dumps(unpickled(name))) == problem
+def test_a_problem_reads_the_same_from_json_and_from_its_pickle(files, name):
+    problem = ckp.read(files / f"{name}.json")
+    assert known_part(problem.to_dict(), written(files, name)) == written(files, name)
+    assert unpickled(files, name) == problem
+    assert pickle.loads(pickle.dumps(unpickled(files, name))) == problem
 
 
-def test_the_generator_still_gives_the_instance():
-    assert ckp.generate("G", 3, seed=1) == ckp.read(FILES / "instance.json")
+def test_the_generator_still_gives_the_instance(files):
+    assert ckp.generate("G", 3, seed=1) == ckp.read(files / "instance.json")
 
 
 @pytest.mark.parametrize(("problem", "answer"), [("instance", "solution"), ("job", "plan")])
-def test_an_answer_passes_the_checker(problem, answer):
-    assert main(["check", str(FILES / f"{problem}.json"), str(FILES / f"{answer}.json")]) == 0
-    assert ckp.check(unpickled(problem), unpickled(answer)) == []
+def test_an_answer_passes_the_checker(files, problem, answer):
+    assert main(["check", str(files / f"{problem}.json"), str(files / f"{answer}.json")]) == 0
+    assert ckp.check(unpickled(files, problem), unpickled(files, answer)) == []
 
 
 @pytest.mark.parametrize("name", ["solution", "plan", "slitting-plan"])
-def test_a_pickled_result_keeps_its_figures_and_can_be_shown(name):
-    result = unpickled(name)
-    assert known_part(result.to_dict(), written(name)) == written(name)
+def test_a_pickled_result_keeps_its_figures_and_can_be_shown(files, name):
+    result = unpickled(files, name)
+    assert known_part(result.to_dict(), written(files, name)) == written(files, name)
     assert str(result) and repr(result) and "<svg" in result._repr_html_()
 
 
-def test_pickled_problems_can_be_solved():
-    assert ckp.solve(unpickled("instance")).value == pytest.approx(written("solution")["value"])
-    assert ckp.plan(unpickled("job")).cost == written("plan")["cost"]
-    orders, coils, plant = unpickled("slitting-inputs")
-    assert ckp.slit(orders, coils, plant=plant).cost == written("slitting-plan")["cost"]
-    assert dataclasses.replace(plant) == Plant(max_pieces=8)
+def test_pickled_problems_can_be_solved(files):
+    assert ckp.solve(unpickled(files, "instance")).value == pytest.approx(
+        written(files, "solution")["value"]
+    )
+    assert ckp.plan(unpickled(files, "job")).cost == written(files, "plan")["cost"]
+    orders, coils, plant = unpickled(files, "slitting-inputs")
+    assert ckp.slit(orders, coils, plant=plant).cost == written(files, "slitting-plan")["cost"]
+    assert dataclasses.replace(plant) == Plant(**written(files, "slitting-plan")["plant"])
 
 
-def test_a_pickled_pricer_keeps_its_method():
-    values = [item.value for item in unpickled("instance").items]
-    assert unpickled("pricer").price(values).value == pytest.approx(1409.384724)
+def test_a_pickled_pricer_keeps_its_method(files):
+    values = [item.value for item in unpickled(files, "instance").items]
+    assert unpickled(files, "pricer").price(values).value == pytest.approx(1409.384724)
 
 
-def test_the_templates_give_the_same_orders_coils_and_plant():
+def test_the_templates_give_the_same_orders_coils_and_plant(files):
     def rows(name):
-        return list(csv.reader((FILES / name).read_text("utf-8-sig").splitlines()))[1:]
+        return list(csv.reader((files / name).read_text("utf-8-sig").splitlines()))[1:]
 
     def listed(records, *keys):
         return [
@@ -91,7 +99,7 @@ def test_the_templates_give_the_same_orders_coils_and_plant():
     steel = ("width", "thickness", "grade")
     for sheets in (["plant.xlsx"], ["plant.csv", "plant-coils.csv"]):
         plan = ckp.slit(
-            *(FILES / name for name in sheets), plant=FILES / "plant.toml", time_limit=0
+            *(files / name for name in sheets), plant=files / "plant.toml", time_limit=0
         )
         assert [order.name for order in plan.orders] == [row[0] for row in rows("plant.csv")]
         assert listed(plan.orders, *steel, "ordered_kg") == [row[1:5] for row in rows("plant.csv")]
@@ -105,9 +113,9 @@ def table(path, *columns):
 
 
 @pytest.mark.parametrize("name", ["sweep-killed", "sweep-finished"])
-def test_a_sweep_resumes_with_no_row_lost_and_the_same_values(tmp_path, name):
-    folder, finished = shutil.copytree(FILES / name, tmp_path / name), FILES / "sweep-finished"
-    kept = (folder / "results.csv").read_bytes()[: written(f"{name}/checkpoint")["bytes"]]
+def test_a_sweep_resumes_with_no_row_lost_and_the_same_values(files, tmp_path, name):
+    folder, finished = shutil.copytree(files / name, tmp_path / name), files / "sweep-finished"
+    kept = (folder / "results.csv").read_bytes()[: written(files, f"{name}/checkpoint")["bytes"]]
     ckp.run_sweep(folder, workers=1, pictures=False, **SWEEP)
     assert (folder / "results.csv").read_bytes().startswith(kept)
     for file, columns in {
@@ -117,3 +125,29 @@ def test_a_sweep_resumes_with_no_row_lost_and_the_same_values(tmp_path, name):
         assert table(folder / file, *columns) == table(finished / file, *columns)
     ckp.run_sweep(tmp_path / "fresh", workers=1, pictures=False, **SWEEP)
     assert (folder / "pairs.csv").read_text() == (tmp_path / "fresh" / "pairs.csv").read_text()
+
+
+def test_a_partial_plan_keeps_what_it_leaves_unmet():
+    plan = unpickled(SECOND, "partial-plan")
+    assert plan.unmet == written(SECOND, "partial-plan")["unmet"] != {}
+    assert plan.job == ckp.read(SECOND / "short-job.json") == unpickled(SECOND, "short-job")
+    assert ckp.check(plan.job, plan) == ckp.check(plan.job, written(SECOND, "partial-plan")) == []
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_a_plans_remaining_stock_is_the_next_jobs_stock(kind, tmp_path, capsys):
+    """Only a plan that takes the leftovers, with all their fields, costs this little."""
+    (tmp_path / "list.csv").write_text("name,width,demand,material\na,380,2,pine\nb,598,2,oak\n")
+    sheet = SECOND / f"remaining-stock.{kind}"
+    assert main(["plan", str(tmp_path / "list.csv"), str(sheet), "--json"]) == 0
+    plan = json.loads(capsys.readouterr().out)
+    assert plan["cost"] == pytest.approx(1200 + 2 * 106.4)
+    assert {pattern["stock"] for pattern in plan["patterns"]} == {"oak", "pine leftover 380"}
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_a_slitting_plans_remaining_coils_are_the_next_plans_coils(kind):
+    orders, _, plant = unpickled(SECOND, "slitting-inputs")
+    plan = ckp.slit(orders, SECOND / f"remaining-coils.{kind}", plant=plant, time_limit=0)
+    expected = written(SECOND, "slitting-plan")["remaining_stock"]
+    assert known_part(plan.to_dict()["coils"], expected) == expected

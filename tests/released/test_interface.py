@@ -1,4 +1,4 @@
-"""A program written against release 0.1.0 finds every name, argument and flag as it was."""
+"""A program written against any release finds every name, argument and flag as it was."""
 
 import builtins
 import json
@@ -9,15 +9,29 @@ import pytest
 import ckp
 from tests.released import describe
 
-RELEASED = json.loads((Path(__file__).parent / "files" / "interface.json").read_text())
+RELEASES = {
+    path.parent.name: json.loads(path.read_text())
+    for path in sorted(Path(__file__).parent.glob("0.*/interface.json"))
+}
 
 
-def test_every_name_is_still_exported():
-    names = {name for kind in ("calls", "classes", "errors") for name in RELEASED[kind]}
+def each(kind):
+    """A test for every entry of this kind in every release."""
+    entries = [
+        pytest.param(name, before, id=f"{release}-{name}")
+        for release, interface in RELEASES.items()
+        for name, before in interface[kind].items()
+    ]
+    return pytest.mark.parametrize(("name", "before"), entries)
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_every_name_is_still_exported(release):
+    names = {name for kind in ("calls", "classes", "errors") for name in RELEASES[release][kind]}
     assert {name for name in names if "." not in name} <= set(ckp.__all__)
 
 
-@pytest.mark.parametrize(("name", "before"), RELEASED["calls"].items(), ids=list(RELEASED["calls"]))
+@each("calls")
 def test_arguments_keep_their_names_places_and_defaults(name, before):
     now = describe.arguments(describe.find(name))
     by_name = {argument: (kind, default) for argument, kind, default in now}
@@ -30,24 +44,24 @@ def test_arguments_keep_their_names_places_and_defaults(name, before):
         assert default is not None or kind.startswith("VAR_"), f"{argument} is new and required"
 
 
-@pytest.mark.parametrize("name", RELEASED["classes"])
-def test_classes_keep_their_attributes(name):
-    assert set(RELEASED["classes"][name]) <= set(describe.attributes(describe.find(name)))
+@each("classes")
+def test_classes_keep_their_attributes(name, before):
+    assert set(before) <= set(describe.attributes(describe.find(name)))
 
 
-@pytest.mark.parametrize(("name", "base"), RELEASED["errors"].items())
-def test_errors_keep_their_bases(name, base):
-    assert issubclass(describe.find(name), getattr(builtins, base))
+@each("errors")
+def test_errors_keep_their_bases(name, before):
+    assert issubclass(describe.find(name), getattr(builtins, before))
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_commands_keep_their_flags(command):
-    now = describe.flags(command)
-    for name, before in RELEASED["commands"][command].items():
-        flag = now.pop(name)
-        assert flag["takes_value"] == before["takes_value"], name
-        assert flag["required"] <= before["required"], name
+@each("commands")
+def test_commands_keep_their_flags(name, before):
+    now = describe.flags(name)
+    for option, old in before.items():
+        flag = now.pop(option)
+        assert flag["takes_value"] == old["takes_value"], option
+        assert flag["required"] <= old["required"], option
         # With None, the command itself settles the value.
-        assert before["default"] in ("None", flag["default"]), name
-        assert flag["choices"] is None or set(before["choices"]) <= set(flag["choices"]), name
-    assert not [name for name, flag in now.items() if flag["required"]]
+        assert old["default"] in ("None", flag["default"]), option
+        assert flag["choices"] is None or set(old["choices"]) <= set(flag["choices"]), option
+    assert not [option for option, flag in now.items() if flag["required"]]
