@@ -3,6 +3,9 @@ PYTHON ?= python3
 # For `make bench`: the folder of other people's benchmarks, and a Python with release 0.1.0.
 OUTSIDE ?=
 RELEASED ?=
+# For `make soak`: how long it runs, and the arguments that choose its checks and seeds.
+SOAK_SECONDS ?= 600
+ONLY ?=
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(abspath $(BIN)):$(PATH)
@@ -11,8 +14,12 @@ KERNELS := $(CYTHON) $(shell find ckp -name '*.h') setup.py
 # These tests need the machine to themselves. The others run on all cores.
 ALONE := timed or memory
 TOGETHER := -n auto --maxprocesses 4 --dist worksteal -m "not ($(ALONE))"
+# Runs a program on the copy in build/sanitize, so that the kernels in ckp/ stay the fast ones.
+SANITIZED := cd build/sanitize && PYTHONPATH=$$PWD PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+	$(abspath $(BIN))/python
 
-.PHONY: demo test lint bench differential sanitize wheel aarch64 clean
+.PHONY: demo test lint bench differential soak soak-slice sanitize sanitized-copy wheel aarch64 clean
 
 demo: .venv/built
 	$(BIN)/ckp demo
@@ -35,15 +42,24 @@ bench: .venv/built .venv/with-bench
 differential: .venv/built .venv/with-test
 	$(BIN)/python -m bench.differential
 
-# Builds a copy, so that the kernels in ckp/ stay the fast ones.
-sanitize: .venv/built .venv/with-test .venv/with-kernels
-	rm -rf build/sanitize && mkdir -p build/sanitize
-	cp -R ckp tests bench docs examples *.md *.toml setup.py LICENSE build/sanitize
-	cd build/sanitize && find ckp -name '*.so' -delete
-	cd build/sanitize && CKP_BUILD=sanitize ../../$(BIN)/python setup.py -q build_ext -i
-	cd build/sanitize && PYTHONPATH=$$PWD PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
-		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		../../$(BIN)/pytest $(TOGETHER)
+# Half of the time goes to each build.
+soak: sanitized-copy
+	$(BIN)/python -m tests.soak --seconds $$(($(SOAK_SECONDS) / 2)) $(ONLY)
+	$(SANITIZED) -m tests.soak --seconds $$(($(SOAK_SECONDS) / 2)) $(ONLY)
+
+soak-slice: sanitized-copy
+	$(SANITIZED) -m tests.soak --slice
+
+sanitize: sanitized-copy
+	$(SANITIZED) -m pytest $(TOGETHER)
+
+# The copy keeps the files' times, so only the kernels that have changed are compiled again.
+sanitized-copy: .venv/built .venv/with-test .venv/with-kernels
+	mkdir -p build/sanitize
+	find build/sanitize -path build/sanitize/build -prune -o -type f ! -name '*.so' -exec rm {} +
+	tar -c --exclude='*.so' --exclude=__pycache__ \
+		ckp tests bench docs examples *.md *.toml setup.py LICENSE | tar -x -C build/sanitize
+	cd build/sanitize && CKP_BUILD=sanitize $(abspath $(BIN))/python setup.py -q build_ext -i
 
 wheel: .venv/with-wheel
 	.ci/wheel $(abspath $(BIN))

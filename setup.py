@@ -16,7 +16,8 @@ SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
 FLAGS = {
     "release": ["-O3", "-g0"],
     "quick": ["-O0", "-g0"],
-    "sanitize": ["-O1", "-g", "-fno-wrapv", *SANITIZERS],
+    # With any optimisation, GCC drops the check of a pointer that a method's call has freed.
+    "sanitize": ["-O0", "-g1", "-fno-wrapv", *SANITIZERS],
 }[BUILD]
 CHECKED = BUILD == "sanitize"
 # Cython's support code, which would otherwise be compiled again into every kernel. It also

@@ -66,6 +66,34 @@ def job(seed):
     return ckp.Job([ckp.Stock(name, trade.stock, STOCK_COST, max_pieces=max_pieces)], groups, items)
 
 
+def crowded(seed):
+    """Patterns of many compartments or of many narrow items, or else large groups."""
+    rng = random.Random(f"crowded{seed}")
+    shapes = [
+        (rng.randint(3000, 6000), 154, 456, 12, (36, 200), (8, 8)),
+        (rng.randint(6000, 9000), 300, 650, 10, (60, 320), rng.choice([(8, 8), (4, 15)])),
+        (1300, 100, 330, 6, (6, 50), rng.choice([(4, 15), (2, 30)])),
+        (rng.randint(5000, 9000), 1200, 1900, 50, (200, 1200), rng.choice([(1, 150), (3, 60)])),
+    ]
+    stock, least, most, loss, widths, (count, size) = rng.choice(shapes)
+    decimals, demands = rng.choice([0, 1, 1, 2]), rng.choice([(1, 5), (2, 30), (20, 200)])
+    knives, pad = rng.random() < 0.4, rng.random() < 0.8
+    max_items = round(rng.uniform(1.4, 2) * 2 * most / sum(widths)) if knives else None
+    max_pieces = stock // most + rng.randint(1, 3) if knives else None
+    items = [
+        ckp.JobItem(
+            f"g{g}i{i}", round(rng.uniform(*widths), decimals), rng.randint(*demands), f"g{g}"
+        )
+        for g in range(count)
+        for i in range(size)
+    ]
+    groups = [
+        ckp.Group(f"g{g}", rng.randint(1, 100), least, most, loss, pad, max_items)
+        for g in range(count)
+    ]
+    return ckp.Job([ckp.Stock("reel", stock, STOCK_COST, max_pieces=max_pieces)], groups, items)
+
+
 def big_job(seed):
     """A steel job in whole millimetres: 40 groups of 20 items, and 200 free items."""
     rng = random.Random(f"big{seed}")

@@ -18,10 +18,11 @@ class PeerEngine:
     def __init__(self, peers, grid, pair, budget):
         self.peers, self.grid, self.pair, self.budget = peers, grid, pair, budget
         self.problem = self
-        self.clock = types.SimpleNamespace(stopped=False)
+        self.clock = types.SimpleNamespace(stopped=False, work=0.0)
+        self.noise = 0.0
         self.seconds = 0.0
 
-    def load(self, values, limits, costs, seconds):
+    def load(self, values, limits, costs, seconds, work):
         items = self.grid.items.copy()
         items[:, 1] = limits
         self.grid = self.grid._replace(items=items, values=values, costs=costs)

@@ -41,12 +41,12 @@ __all__ = [
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ckp.check import check
+    from ckp.cutting import plan
     from ckp.formats.problems import read
     from ckp.knapsacks import Packing, best_knapsacks, knapsack
     from ckp.model import Group, Instance, Item
     from ckp.planning.job import Job, JobItem, Stock
     from ckp.planning.result import Pattern, Plan, Progress
-    from ckp.planning.solve import plan
     from ckp.pricing import Pricer, solve
     from ckp.slitting import slit
     from ckp.solution import Compartment, Solution
@@ -55,12 +55,12 @@ if TYPE_CHECKING:
 else:
     _NAMES = {
         "check": ("check",),
+        "cutting": ("plan",),
         "formats.problems": ("read",),
         "knapsacks": ("Packing", "best_knapsacks", "knapsack"),
         "model": ("Group", "Instance", "Item"),
         "planning.job": ("Job", "JobItem", "Stock"),
         "planning.result": ("Pattern", "Plan", "Progress"),
-        "planning.solve": ("plan",),
         "pricing": ("Pricer", "solve"),
         "slitting": ("slit",),
         "solution": ("Compartment", "Solution"),

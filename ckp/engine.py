@@ -16,9 +16,10 @@ from ckp.kernels.problem import Problem
 from ckp.solution import Answer, unpack
 
 METHODS = ("exact", "decomposition", "best-compartment", "z-best", "w-capacities")
-# An exact search that runs out of time is followed by these, each for at most so long.
+# An exact search that runs out of time or memory is followed by these, each for at most so much
+# work, and in a call with a time limit as many seconds.
 QUICK_METHODS = ("best-compartment", "z-best", "w-capacities")
-QUICK_SECONDS = 0.05
+QUICK_WORK = 0.05
 
 
 class Engine:
@@ -58,20 +59,22 @@ class Engine:
         else:
             best_compartment(knapsack)
         self.envelope.bound()
-        return self.problem.answer()
+        return self.problem.heuristic_answer(method)
 
     def outdo(self, answer: Answer, seconds: float) -> Answer:
-        """The exact method's answer, or a quick heuristic's if time ran out and that is better."""
+        """The exact method's answer, or a quick heuristic's if that is better."""
         problem = self.problem
-        if answer[3] or not problem.clock.stopped:
-            return answer
         for method in QUICK_METHODS:
-            self.raise_signal()
-            problem.clock.start(min(seconds, QUICK_SECONDS))
+            if answer[3] or problem.clock.error:
+                break
+            problem.clock.start(
+                min(seconds, QUICK_WORK) if seconds < math.inf else seconds, QUICK_WORK
+            )
             problem.restart()
             value, cost, bound, optimal, packed = self.search(method)
             if value > answer[0]:
-                answer = value, cost, max(value, min(bound, answer[2])), optimal, packed
+                optimal = optimal or value >= answer[2]
+                answer = value, cost, value if optimal else min(bound, answer[2]), optimal, packed
         return answer
 
     def columns(

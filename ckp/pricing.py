@@ -1,6 +1,7 @@
 """`solve` for one instance, and the `Pricer` for many calls on one."""
 
 import functools
+import logging
 import math
 import threading
 from collections.abc import Iterable
@@ -13,6 +14,7 @@ from ckp.base import fields
 from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
 from ckp.base.grid import Rules
 from ckp.base.limits import MAX_Z
+from ckp.base.log import LOG
 from ckp.engine import METHODS, Engine
 from ckp.model import Instance
 from ckp.solution import Solution
@@ -35,15 +37,20 @@ def solve(
     z, w, seconds = _settings(instance, method, z, w, time_limit)
     engine = Engine(instance._grid)
     engine.problem.load(None, None, None, seconds)
+    answer, interrupted = None, False
     try:
         answer = engine.search(method, z, w)
         if not answer[3] and method == "exact":
             answer = engine.outdo(answer, seconds)
         engine.raise_signal()
     except KeyboardInterrupt:
-        engine.envelope.bound()
-        return Solution(instance, engine.problem.answer(), interrupted=True)
-    return Solution(instance, answer)
+        if answer is None:
+            engine.envelope.bound()
+        answer, interrupted = answer or engine.problem.answer(), True
+    solution = Solution(instance, answer, interrupted, engine.problem.journal)
+    if LOG.isEnabledFor(logging.INFO):
+        _log(logging.INFO, f"solve: {solution!r}", solution.stats)
+    return solution
 
 
 class Pricer:
@@ -67,6 +74,11 @@ class Pricer:
         self._method = method
         self._engine = Engine(instance._grid)
         self._lock = threading.Lock()
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        """What the searches did in all calls so far. The keys are for diagnosis, and may change."""
+        return self._engine.problem.totals.of_all_calls()
 
     def price(
         self,
@@ -100,8 +112,11 @@ class Pricer:
             if not best[3] and rules is None and self._method == "exact":
                 best = self._engine.outdo(best, self._seconds)
             self._engine.raise_signal()
+            journal = self._engine.problem.journal
+        if LOG.isEnabledFor(logging.DEBUG):
+            _log(logging.DEBUG, f"price: value {best[0]}, bound {best[2]}", journal.of_one_call())
         if best[0] > -math.inf:
-            return Solution(self._instance, best)
+            return Solution(self._instance, best, False, journal)
         if best[2] == -math.inf:
             raise InfeasibleError("no solution obeys the rules of this call")
         raise TimeLimitError(_UNPROVEN)
@@ -132,10 +147,12 @@ class Pricer:
         with self._lock:
             self._load(values, limits, costs)
             found = self._engine.columns(threshold, count, rules, self._method, self._z, self._w)
-            stopped = self._engine.problem.clock.stopped
+            stopped, journal = self._engine.problem.clock.stopped, self._engine.problem.journal
+        if LOG.isEnabledFor(logging.DEBUG):
+            _log(logging.DEBUG, f"columns: bound {found[0][2]}", journal.of_one_call())
         if found[0][0] > threshold:
             found.sort(key=lambda answer: -answer[0])
-            return [Solution(self._instance, answer) for answer in found]
+            return [Solution(self._instance, answer, False, journal) for answer in found]
         if found[0][2] > threshold and (stopped or self._method == "exact"):
             raise TimeLimitError(_UNPROVEN)
         return []
@@ -166,7 +183,10 @@ class Pricer:
         with self._lock:
             self._load(values, limits, costs)
             found = self._engine.all_columns(threshold, most, rules)
-        return [Solution(self._instance, answer) for answer in found]
+            journal = self._engine.problem.journal
+        if LOG.isEnabledFor(logging.DEBUG):
+            _log(logging.DEBUG, f"all_columns: {len(found)} listed", journal.of_one_call())
+        return [Solution(self._instance, answer, False, journal) for answer in found]
 
     def _rules(
         self, least: Any, apart: Any, together: Any, exclude: Any, fees: Any
@@ -196,6 +216,12 @@ class Pricer:
     def __reduce__(self) -> tuple[Any, ...]:
         settings: dict[str, Any] = {"z": self._z, "w": self._w, "time_limit": self._seconds}
         return functools.partial(Pricer, **settings), (self._instance, self._method)
+
+
+def _log(level: int, result: str, stats: dict[str, Any]) -> None:
+    LOG.log(level, "%s; ended by %s", result, stats["ended_by"])
+    for name, turns in stats["searches"].items():
+        LOG.debug("  %s: %s", name, turns)
 
 
 def _settings(instance: Any, method: Any, z: Any, w: Any, seconds: Any) -> tuple[int, int, float]:

@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, TypedDict, overload
 
 from ckp.base import fields
-from ckp.base.errors import InputError
+from ckp.base.errors import InputError, InternalError
 from ckp.base.limits import MAX_AMOUNT, MAX_WORKERS
+from ckp.base.run_options import USUAL_SECONDS, RunOptions, Unstated
+from ckp.check.slitting import slitting_faults
 from ckp.formats.export import wants_workbook, write_tables
 from ckp.formats.files import PathLike, require_outputs
 from ckp.formats.plant.inputs import gather
@@ -23,12 +25,8 @@ from ckp.steel.plant import Plant
 from ckp.steel.result import SlittingPlan
 from ckp.steel.solve import compare_plans, plan_slitting
 
-
-class _Unstated(int):
-    """A default of 0 that gives way to the plant file, as a 0 from the caller does not."""
-
-
-UNSTATED = _Unstated(0)
+# The set-up cost gives way to the plant file's.
+UNSTATED = Unstated(0)
 Orders = PathLike | Iterable[Order]
 Coils = PathLike | Iterable[Coil] | None
 
@@ -48,7 +46,7 @@ def slit(  # type: ignore[misc]
     plant: Plant | PathLike | None = None,
     partial: bool = False,
     setup_cost: float = UNSTATED,
-    time_limit: float | None = 30,
+    time_limit: float | None = USUAL_SECONDS,
     progress: Callable[[Progress], None] | None = None,
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
@@ -62,6 +60,8 @@ def slit(  # type: ignore[misc]
     dry_run: bool = False,
     compare: bool = False,
     remaining: PathLike | None = None,
+    seed: int = 0,
+    work_limit: float | None = None,
 ) -> SlittingPlan | list[SlittingPlan] | Preview:
     """The cheapest slitting plan found within `time_limit` seconds, on `workers` cores.
 
@@ -74,9 +74,12 @@ def slit(  # type: ignore[misc]
     settle what the files leave open. `dry_run` plans nothing, and returns how they were read.
     `compare` returns a few plans, from the least steel to the fewest set-ups.
 
+    `work_limit` ends the search after so much counted work, a unit of which takes one core roughly
+    a second. Unless a `time_limit` is given too, the same input and `seed` then give the same plan.
+
     An order that cannot be met raises nothing: it is in the plan's `unmet`, with its reason.
     """
-    start, seconds = time.monotonic(), fields.seconds(time_limit)
+    start, limits = time.monotonic(), RunOptions.checked(time_limit, work_limit, seed)
     if not isinstance(plant, Plant | PlantSettings | str | os.PathLike | None):
         raise InputError(f"plant must be a ckp.steel.Plant or a path, not {fields.shown(plant)}")
     settings = plant if isinstance(plant, PlantSettings) else read_settings(plant)
@@ -101,13 +104,17 @@ def slit(  # type: ignore[misc]
         order_rows,
         coil_rows,
         settings.plant,
-        seconds=max(0, start + seconds - time.monotonic()),
+        options=limits._replace(seconds=max(0, start + limits.seconds - time.monotonic())),
         notes=notes,
         printed=settings.printed,
         **search,
     )
     sources = tuple(dict.fromkeys(map(os.path.basename, paths)))
     plans = [dataclasses.replace(plan, units=shown_in, sources=sources) for plan in plans]
+    for plan in plans:
+        inputs = plan, order_rows, coil_rows, settings.plant
+        if faults := slitting_faults(*inputs, partial=partial, setup_cost=plan.setup_cost):
+            raise InternalError(f"the plan fails its check: {'; '.join(faults[:3])}")
     if remaining is not None:
         write_remaining(remaining, plan_for(plans, search["setup_cost"]))
     return plans if compare else plans[0]

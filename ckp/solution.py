@@ -10,6 +10,7 @@ from ckp.base.errors import InputError
 from ckp.base.fields import FORMAT, from_micro, to_micro
 from ckp.base.grid import FREE, Ints
 from ckp.base.limits import MAX_LISTED
+from ckp.kernels.journal import Journal
 from ckp.model import Instance
 
 # What a kernel returns: value, cost, bound, optimal, and the pieces packed as `unpack` reads them.
@@ -84,12 +85,19 @@ def list_each(runs: list[tuple[Compartment, int]]) -> tuple[Compartment, ...]:
 class Solution:
     """A valid way to fill a knapsack. Everything but the numbers is built when asked for."""
 
-    __slots__ = ("_answer", "_instance", "_interrupted")
+    __slots__ = ("_answer", "_instance", "_interrupted", "_stats")
 
-    def __init__(self, instance: Instance, answer: Answer, interrupted: bool = False) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        answer: Answer,
+        interrupted: bool = False,
+        stats: Journal | dict[str, Any] | None = None,
+    ) -> None:
         self._instance = instance
         self._answer = answer
         self._interrupted = interrupted
+        self._stats = stats
 
     @property
     def value(self) -> float:
@@ -115,6 +123,13 @@ class Solution:
     def interrupted(self) -> bool:
         """Whether Ctrl-C ended the search."""
         return self._interrupted
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        """Which searches ran, and what ended them. The keys are for diagnosis, and may change."""
+        if isinstance(self._stats, Journal):
+            return self._stats.of_one_call()
+        return self._stats or {}
 
     @property
     def counts(self) -> Ints:
@@ -159,7 +174,7 @@ class Solution:
         return name_pieces(self._instance, unpack(self._answer[4]))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Solution, (self._instance, self._answer, self._interrupted)
+        return Solution, (self._instance, self._answer, self._interrupted, self.stats)
 
     def __repr__(self) -> str:
         return f"Solution(value={self.value!r}, bound={self.bound!r}, optimal={self.optimal})"

@@ -1,5 +1,7 @@
 """The ways through the exact method, which a user's call picks among by itself."""
 
+import math
+
 import ckp
 from ckp.engine import Engine
 
@@ -10,10 +12,34 @@ PATHS = {
     "vector tables": {"only": "tables"},
     "portable tables": {"only": "tables", "vector": False},
     "core": {"only": "core"},
-    "no tables": {"only": "branch"},
-    "linear program": {"only": "listed"},
+    "branch": {"only": "branch"},
+    "listed": {"only": "listed"},
 }
 
 
+class PathPricer(ckp.Pricer):
+    """A pricer that takes one path, and whose calls stop after so much work, not time."""
+
+    def __init__(self, instance, path="automatic", work=math.inf):
+        super().__init__(instance)
+        self._engine, self._work = Engine(instance._grid, **PATHS[path]), work
+        self.clock, self.memory = self._engine.problem.clock, self._engine.problem.memory
+
+    def _load(self, values, limits, costs):
+        super()._load(values, limits, costs)
+        self.clock.start(math.inf, self._work)
+
+
 def solve_by(path, instance):
-    return ckp.Solution(instance, Engine(instance._grid, **PATHS[path]).run("exact"))
+    """The solution that a path proves, or None if its search cannot take the instance.
+
+    Where the linear bound shows that nothing is worth packing, no search is asked.
+    """
+    engine = Engine(instance._grid, **PATHS[path])
+    solution = ckp.Solution(instance, engine.run("exact"), False, engine.problem.journal)
+    ended_by, only = solution.stats["ended_by"], PATHS[path].get("only")
+    if only and ended_by in ("no search applies", "memory"):
+        return None
+    assert only is None or ended_by in (only, "linear bound"), solution.stats
+    assert only is None or set(solution.stats["searches"]) <= {only, "greedy", "linear bound"}
+    return solution

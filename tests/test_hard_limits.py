@@ -14,7 +14,7 @@ import pytest
 import ckp
 from ckp.pricing import METHODS
 from tests import brute
-from tests.paths import PATHS, solve_by
+from tests.paths import solve_by
 from tests.reference import cases, instances
 
 GRACE = 1.0
@@ -108,7 +108,9 @@ def test_time_limit_with_millions_of_compartments():
     assert time.monotonic() - start < 0.1 + GRACE
 
 
-@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize(
+    "path", ["automatic", "vector funnel", "portable funnel", "branch", "listed"]
+)
 def test_a_millionth_beside_a_grid_beyond_the_precision_of_doubles(path):
     """Precious specks fit wherever the wide items leave any room at all."""
     scale = 10**10

@@ -20,6 +20,13 @@ class DependencyError(ImportError):
     """A library that the feature needs is missing or cannot be loaded."""
 
 
+class InternalError(RuntimeError):
+    """ckp has caught itself in a wrong result, and gives none."""
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}. This is a bug in ckp: please report it, with the input"
+
+
 def import_extra(module: str, extra: str, feature: str) -> ModuleType:
     """Import an optional library, or say which extra brings it."""
     try:

@@ -93,11 +93,11 @@ def limit(value: Any, where: str) -> int | None:
     return None if value is None else count(value, where)
 
 
-def seconds(value: Any) -> float:
-    """A time limit. None and infinity mean no limit."""
+def seconds(value: Any, where: str = "time_limit") -> float:
+    """A limit on time or work. None and infinity mean no limit."""
     if value is None or (isinstance(value, float) and value == math.inf):
         return math.inf
-    return number(value, "time_limit", low=0)
+    return number(value, where, low=0)
 
 
 def flag(value: Any, where: str) -> bool:

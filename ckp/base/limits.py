@@ -14,6 +14,8 @@ MAX_VALUE = 1e30
 MAX_COUNT = 10**18
 # The master LP holds demands as doubles, with room to spare for its tolerances.
 MAX_DEMAND = 10**12
+# What one solver's searches may allocate between them.
+MAX_SEARCH_BYTES = 256 * 2**20
 MAX_Z = 100_000
 # z × items: the counts that a z-best search retains.
 MAX_RETAINED = 20_000_000

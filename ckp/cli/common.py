@@ -2,10 +2,14 @@
 
 import argparse
 import json
+import logging
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
+from ckp.base.log import LOG
+from ckp.base.run_options import USUAL_SECONDS
 from ckp.base.terminal import safe
 from ckp.formats.files import require_outputs as require_outputs
 from ckp.formats.files import write_file
@@ -36,6 +40,54 @@ def add_time_limit(parser: argparse.ArgumentParser, default: float | None) -> No
         metavar="S",
         help=f"stop after S seconds with the best result so far (default: {default or 'no limit'})",
     )
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    """Of the two planners."""
+    add_time_limit(parser, USUAL_SECONDS)
+    parser.add_argument(
+        "--work-limit",
+        type=float,
+        metavar="W",
+        help="stop after W units of counted work, each roughly a second. Without --time-limit, "
+        "the plan is then the same in every run",
+    )
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="of the random choices (default: 0)"
+    )
+    add_verbose(parser)
+
+
+def run_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {key: getattr(args, key) for key in ("time_limit", "work_limit", "seed")}
+
+
+def add_verbose(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-v",
+        "--verbose",
+        action="count",
+        default=0,
+        help="say what the search does, on standard error; twice for every turn",
+    )
+
+
+@contextmanager
+def showing_log(verbosity: int) -> Iterator[None]:
+    level, handler = LOG.level, _NoteHandler()
+    if verbosity:
+        LOG.setLevel(logging.INFO if verbosity == 1 else logging.DEBUG)
+        LOG.addHandler(handler)
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)
+        LOG.setLevel(level)
+
+
+class _NoteHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
 
 
 def deliver(args: argparse.Namespace, result: Any, page: Callable[[Any], str]) -> int:

@@ -8,10 +8,24 @@ import sys
 from collections.abc import Callable, Sequence
 
 import ckp
-from ckp.base.errors import DependencyError, InfeasibleError, InputError, TimeLimitError
+from ckp.base.errors import (
+    DependencyError,
+    InfeasibleError,
+    InputError,
+    InternalError,
+    TimeLimitError,
+)
 from ckp.base.fields import FORMAT
 from ckp.base.terminal import FALLBACK
-from ckp.cli.common import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED, note, print_json
+from ckp.cli.common import (
+    BAD_INPUT,
+    BROKEN_PIPE,
+    FAILED,
+    INTERRUPTED,
+    note,
+    print_json,
+    showing_log,
+)
 
 _COMMANDS = {
     "demo": "solve a bundled steel example and compare the methods",
@@ -63,7 +77,8 @@ def _parse(argv: list[str]) -> argparse.Namespace:
 def _run(args: argparse.Namespace, loaded: Callable[[], None]) -> int:
     try:
         loaded()
-        return int(args.run(args))
+        with showing_log(getattr(args, "verbose", 0)):
+            return int(args.run(args))
     except (InputError, DependencyError) as error:
         note(f"error: {error}")
         return BAD_INPUT
@@ -71,6 +86,8 @@ def _run(args: argparse.Namespace, loaded: Callable[[], None]) -> int:
         return _no_result(args, "infeasible", str(error), FAILED)
     except TimeLimitError as error:
         return _no_result(args, "time_limit", str(error), FAILED)
+    except InternalError as error:
+        return _no_result(args, "internal", f"error: {error}", FAILED)
     except BrokenPipeError:
         raise
     except OSError as error:

@@ -9,19 +9,20 @@ from ckp.cli.common import (
     FAILED,
     add_json,
     add_report,
-    add_time_limit,
+    add_run_options,
     deliver,
     note,
     require_outputs,
+    run_options,
 )
 from ckp.cli.problem import add_order_list, read_problem, show_problem
 from ckp.cli.progress import progress_line
 from ckp.cli.reading import add_dry_run
+from ckp.cutting import plan
 from ckp.formats.export import Rows, csv_bytes, wants_workbook, workbook_bytes
 from ckp.formats.files import write_file
 from ckp.planning.job import Job
 from ckp.planning.result import Plan
-from ckp.planning.solve import plan
 from ckp.report.html import plan_page
 from ckp.report.plan_tables import plan_tables, stock_sheet
 
@@ -33,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a job in JSON or BPPLIB's format, or an order list in CSV or Excel",
     )
     parser.add_argument("stock", metavar="STOCK", nargs="?", help="an order list's stock sheet")
-    add_time_limit(parser, 30)
+    add_run_options(parser)
     parser.add_argument(
         "--fewest-patterns",
         action="store_true",
@@ -69,10 +70,10 @@ def run(args: argparse.Namespace) -> int:
     with progress_line() as progress:
         found = plan(
             job,
-            time_limit=args.time_limit,
             progress=progress,
             fewest_patterns=args.fewest_patterns,
             partial=args.partial,
+            **run_options(args),
         )
     try:
         _write_sheets(args, found)

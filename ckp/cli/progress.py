@@ -1,17 +1,20 @@
 """A live line on standard error while a plan is searched for."""
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from tqdm import tqdm
 
+from ckp.base.log import LOG
 from ckp.planning.result import Progress
 
 
 @contextmanager
 def progress_line() -> Iterator[Callable[[Progress], None]]:
     """A `progress` callback. It shows only on a terminal, and its line is erased at the end."""
-    with tqdm(desc="planning", bar_format="{desc}", disable=None, leave=False, miniters=0) as line:
+    off = LOG.isEnabledFor(logging.INFO) or None  # the log would run into it
+    with tqdm(desc="planning", bar_format="{desc}", disable=off, leave=False, miniters=0) as line:
         shown = None
 
         def show(progress: Progress) -> None:

@@ -12,10 +12,11 @@ from ckp.cli.common import (
     FAILED,
     add_json,
     add_report,
-    add_time_limit,
+    add_run_options,
     deliver,
     note,
     require_outputs,
+    run_options,
 )
 from ckp.cli.progress import progress_line
 from ckp.cli.reading import add_dry_run, add_reading, length, reading_options, show_preview
@@ -63,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
     add_dry_run(parser)
-    add_time_limit(parser, 30)
+    add_run_options(parser)
     add_json(parser)
     add_report(parser)
     parser.add_argument("--out", metavar="FILE", help="also write the plan as .xlsx or .csv tables")
@@ -104,9 +105,8 @@ def run(args: argparse.Namespace) -> int:
     flags = {setting.name: getattr(args, setting.name) for setting in dataclasses.fields(Plant)}
     overrides = {key: flag for key, flag in flags.items() if flag is not None}
     settings = read_settings(args.plant, overrides, args.units)._replace(printed=True)
-    options = reading_options(args) | {
-        key: getattr(args, key) for key in ("partial", "setup_cost", "time_limit", "workers")
-    }
+    options = {key: getattr(args, key) for key in ("partial", "setup_cost", "workers")}
+    options |= reading_options(args) | run_options(args)
     slit_files = functools.partial(slit, args.orders, args.coils, plant=settings, **options)
     if args.dry_run:
         return show_preview(args, slit_files(dry_run=True))

@@ -3,7 +3,14 @@
 import argparse
 
 from ckp.base.errors import InputError
-from ckp.cli.common import add_json, add_report, add_time_limit, deliver, require_outputs
+from ckp.cli.common import (
+    add_json,
+    add_report,
+    add_time_limit,
+    add_verbose,
+    deliver,
+    require_outputs,
+)
 from ckp.engine import METHODS
 from ckp.formats.problems import read
 from ckp.model import Instance
@@ -18,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--z", type=int, default=2, metavar="N", help="compartments a group in z-best (default: 2)")
     add("--w", type=int, default=5, metavar="N", help="the same in w-capacities (default: 5)")
     add_time_limit(parser, None)
+    add_verbose(parser)
     add_json(parser)
     add_report(parser)
 

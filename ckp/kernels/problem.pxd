@@ -1,3 +1,7 @@
+from libc.math cimport floor
+
+from ckp.kernels.journal cimport Journal
+from ckp.kernels.rounding cimport rounding
 from ckp.kernels.runtime cimport Clock, Memory, Ranked, beyond, i64
 
 
@@ -30,17 +34,22 @@ cdef struct Group:
     bint pad
     i64 first, size  # its items are members[first:first + size]
     i64 ceiling     # `count` under any values and limits
+    i64 fits        # no solution holds more of its items
     double cost
     # Set by `prepare`:
     Slot* slots
     i64 live        # the number of slots
     bint needed     # one of its items is
     i64 count       # some optimal solution has at most so many compartments
+    # No solution holds more of its items, or more of their positive or of their negative values.
+    double copies, gains, debts
 
 
 cdef class Problem:
-    cdef Memory memory
+    cdef readonly Memory memory
     cdef readonly Clock clock
+    cdef readonly Journal journal, totals   # of this call, and of all calls
+    cdef double turn_start  # the work that was done at the last restart
     cdef i64 capacity, size
     cdef i64 max_pieces     # NO_LIMIT where the widths alone keep the count within it
     cdef i64 free           # the number of groups, and the index of the free items' own
@@ -53,14 +62,24 @@ cdef class Problem:
     cdef bint overridden
     cdef bint as_given      # this call has the instance's own numbers
 
-    cdef i64 record, length, piece  # the best solution: its buffer's handle, length, last piece
-    cdef i64 spare, spare_length
+    # The record of the best solution: its buffer, the numbers in it and their room, its last piece.
     cdef i64* packed
-    cdef bint lost          # the record ran out of memory
+    cdef i64 record, length, room, piece
+    cdef i64* spare_packed  # the same for a record that is set aside
+    cdef i64 spare, spare_length, spare_room
+    cdef bint lost          # the record ran out of memory, and is not whole
     cdef double cut         # only solutions worth more than this are of interest
     cdef double bound
     cdef double penalty     # that the rules charge the best solution
     cdef double step        # every solution's value is a multiple of this, unless it is 0
+    cdef double step_margin  # more than rounding can take from a bound that is compared with steps
+
+    # Set by `prepare`, for rounding margins. No solution has more terms in any sum of its value,
+    # and its positive and its negative terms add up to no more.
+    cdef double terms, gains, debts
+    cdef double fees        # the most that this call's penalties take
+    cdef readonly double noise  # the most that rounding can have hidden from the last exact search
+    cdef i64 narrowest      # of all items that fit
 
     cdef int read(self, const i64* items, const i64* groups) except -1
     cdef bint load_values(self, object values) except -1
@@ -74,16 +93,38 @@ cdef class Problem:
     cdef void put(self, i64 item, i64 count) noexcept nogil
     cdef void swap(self) noexcept nogil
     cdef void adopt(self, bint valid) noexcept nogil
+    cdef void rewrite(self) noexcept nogil
+    cdef bint commit(self) noexcept nogil
     cdef bint extend(self, i64 numbers) noexcept nogil
     cdef double worth(self, double* cost) noexcept nogil
+    cdef void note_turn(self, int search, double start, bint improved) noexcept nogil
+    cdef void note_ending(self, int ending) noexcept
+    cdef int stopped_by(self) noexcept
 
 
 cdef inline double above(Problem problem, double value) noexcept nogil:
-    """What a solution must exceed to be better than one of this value.
+    """What a solution must exceed to be better than one of this value."""
+    return max(beyond(value), value + problem.step - 2 * problem.step_margin)
 
-    The last hundredth of a step is room for the rounding of bounds.
+
+cdef inline double in_steps(Problem problem, double bound) noexcept nogil:
+    """A bound, lowered to the nearest value that a solution can have."""
+    if not problem.step:
+        return bound
+    return min(bound, problem.step * floor((bound + problem.step_margin) / problem.step))
+
+
+cdef inline double gross(Problem problem, double upper) noexcept nogil:
+    """The most that the sizes of a solution's terms total, if it is worth from the cut to `upper`.
+
+    That is its value and twice its negative terms, which the positive ones must make up for.
     """
-    return max(beyond(value), value + 0.99 * problem.step)
+    return max(upper, 0) + 2 * min(problem.debts, max(problem.gains - problem.cut, 0))
+
+
+cdef inline double linear_rounding(Problem problem, double size) noexcept nogil:
+    """The margin of a sum with up to two terms for each item, and 64 for each group."""
+    return rounding(2 * problem.size + 64 * problem.free, size)
 
 
 cdef inline i64 occupied(const Group* group, i64 content) noexcept nogil:

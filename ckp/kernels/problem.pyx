@@ -12,18 +12,23 @@ from cpython.buffer cimport (
     PyObject_GetBuffer,
 )
 from cpython.bytes cimport PyBytes_FromStringAndSize
-from libc.math cimport INFINITY, fabs, floor
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, strcmp
 
-from ckp.kernels.runtime cimport FREE, NO_LIMIT, beyond, plus, rank, spend, times
+from ckp.kernels.journal cimport INTERRUPT, TIME_LIMIT, WORK_LIMIT, enter
+from ckp.kernels.runtime cimport FREE, NO_LIMIT, beyond, plus, rank, spend, times, work_done
 
 from numpy import ndarray
 
 from ckp.base.limits import MAX_VALUE
+from ckp.kernels.journal import NAMES
 
 cdef double LARGEST_VALUE = MAX_VALUE
-# Whole values up to this size add up exactly enough for a bound to be rounded down.
-cdef double LARGEST_WHOLE = 2.0**36
+# Beyond this, a double is whole whatever it stands for.
+cdef double LARGEST_WHOLE = 2.0**52
+# The least margin of a step, as a share of it. Any is valid, and a larger one costs nothing.
+cdef double LEAST_STEP_MARGIN = 0.005
+cdef dict PLACES = {name: place for place, name in enumerate(NAMES)}
 cdef i64 MOST_COMPARED = 64
 
 
@@ -46,7 +51,9 @@ cdef class Problem:
         capacity, max_pieces, items, groups, values, costs = grid
         cdef Memory memory = Memory.__new__(Memory)
         self.memory = memory
-        self.clock = Clock.__new__(Clock)
+        self.clock = memory.clock = Clock.__new__(Clock)
+        self.journal = Journal.__new__(Journal)
+        self.totals = Journal.__new__(Journal)
         self.capacity = capacity
         self.max_pieces = max_pieces
         self.size = len(values)
@@ -57,8 +64,8 @@ cdef class Problem:
         self.slots = <Slot*>memory.take(self.size, sizeof(Slot))
         self.ranked = <Ranked*>memory.take(self.size + self.free + 1, sizeof(Ranked))
         self.given = <double*>memory.take(self.size + self.free, sizeof(double))
-        self.record = memory.handle()
-        self.spare = memory.handle()
+        self.record = memory.uncapped_handle()
+        self.spare = memory.uncapped_handle()
         cdef i64* rows = <i64*>memory.take(3 * self.size + 5 * self.free, sizeof(i64))
         copy_array(rows, items, 3 * self.size)
         copy_array(rows + 3 * self.size, groups, 5 * self.free)
@@ -104,10 +111,11 @@ cdef class Problem:
                 self.members[group.first + group.size] = i
                 group.size += 1
 
+        self.narrowest = NO_LIMIT
         for g in range(self.free + 1):
             group = &self.groups[g]
             group.slots = self.slots + group.first
-            group.ceiling = 0
+            group.ceiling = group.fits = 0
             if group.size == 0:
                 continue
             narrowest, widest = NO_LIMIT, 0
@@ -124,6 +132,8 @@ cdef class Problem:
                 group.size = 0
                 continue
             thinnest = min(thinnest, occupied(group, narrowest))
+            self.narrowest = min(self.narrowest, narrowest)
+            group.fits = self.capacity // narrowest
             group.ceiling = min(self.capacity // occupied(group, narrowest), self.max_pieces)
             if g == self.free:
                 group.ceiling = 1
@@ -171,7 +181,7 @@ cdef class Problem:
         PyBuffer_Release(&view)
         return right
 
-    def load(self, values, limits, costs, double seconds):
+    def load(self, values, limits, costs, double seconds, double work=INFINITY):
         """Start a call. None stands for the instance's own numbers.
 
         Returns False unless `values` is a vector of finite doubles of the right length.
@@ -200,15 +210,16 @@ cdef class Problem:
             copy_array(numbers, costs, self.free)
             for i in range(self.free):
                 memcpy(&self.groups[i].cost, &numbers[i], sizeof(double))
-        self.clock.start(seconds)
+        self.clock.start(seconds, work)
+        self.journal = Journal.__new__(Journal)
         self.restart()
         return True
 
     cpdef void restart(self) noexcept:
         """Forget the best solution, to search again within the same call."""
         self.begin()
-        self.cut = self.penalty = 0
-        self.bound = INFINITY
+        self.cut = self.penalty = self.memory.short = 0
+        self.bound, self.turn_start = INFINITY, work_done(self.clock)
 
     def limit(self, i64 item, i64 limit):
         """Set one item's limit for the rest of this call. Returns what it was."""
@@ -221,23 +232,48 @@ cdef class Problem:
 
     def answer(self):
         """The best solution, as `ckp.solution.Answer`."""
-        if self.lost:
-            raise MemoryError()
         cdef double cost
-        cdef double value = self.worth(&cost) - self.penalty, bound = self.bound
-        if self.step:
-            bound = min(bound, self.step * floor(bound / self.step + 0.005))
+        cdef double value = self.worth(&cost) - self.penalty, bound = in_steps(self, self.bound)
         cdef bint optimal = bound <= beyond(beyond(value))
         packed = PyBytes_FromStringAndSize(<char*>self.packed, self.length * sizeof(i64))
         return value, cost, value if optimal else bound, optimal, packed
+
+    def heuristic_answer(self, str method):
+        """The same after a heuristic's turn. A record that is not whole gives way to none."""
+        cdef int search = PLACES[method]
+        if self.lost:
+            self.begin()
+        self.note_turn(search, self.turn_start, self.length > 0)
+        self.note_ending(self.stopped_by() if self.clock.stopped else search)
+        return self.answer()
+
+    cdef void note_turn(self, int search, double start, bint improved) noexcept nogil:
+        """Enter a search's turn, which began when the clock had counted `start` steps."""
+        cdef double steps = work_done(self.clock) - start
+        enter(self.journal, search, steps, improved, self.memory.short)
+        enter(self.totals, search, steps, improved, self.memory.short)
+
+    cdef void note_ending(self, int ending) noexcept:
+        """Enter what ended the call's first search, which is the one that answers it."""
+        if not self.journal.ended:
+            self.journal.ended = True
+            self.journal.endings[ending] += 1
+            self.totals.endings[ending] += 1
+
+    cdef int stopped_by(self) noexcept:
+        if self.clock.error is not None:
+            return INTERRUPT
+        return WORK_LIMIT if self.clock.spent >= self.clock.most_steps else TIME_LIMIT
 
     cdef void prepare(self) noexcept nogil:
         """Fill every group's slots with the items that some optimal solution may need."""
         cdef i64 g, i, live, cap
         cdef bint fillers
+        cdef double copies = 0, compartments = 0
         cdef Group* group
         cdef Item* item
         cdef Slot* slot
+        self.gains, self.debts = 0, self.fees
         for g in range(self.free + 1):
             group = &self.groups[g]
             fillers = not group.pad or group.cost < 0
@@ -261,6 +297,13 @@ cdef class Problem:
                 slot.ratio = self.ranked[i].key
             group.live = live
             self.tally(group)
+            if group.count:
+                copies, compartments = copies + group.copies, compartments + group.count
+                self.gains += group.gains + max(-group.cost, 0) * group.count
+                self.debts += group.debts + max(group.cost, 0) * group.count
+        # A table adds an item once. A compartment goes through a few tables.
+        copies = min(copies, <double>self.capacity / self.narrowest)
+        self.terms = copies + 3 * min(compartments, copies)
         self.find_step()
 
     cdef void drop_dominated(self) noexcept nogil:
@@ -291,7 +334,7 @@ cdef class Problem:
         """The greatest common divisor of the values and costs, if they are all whole."""
         cdef i64 i, whole, divisor = 0
         cdef double number
-        self.step = 0
+        self.step = self.step_margin = 0
         for i in range(self.size + self.free):
             number = fabs(self.items[i].value if i < self.size else self.groups[i - self.size].cost)
             if number > LARGEST_WHOLE or number != <i64>number:
@@ -299,12 +342,15 @@ cdef class Problem:
             whole = <i64>number
             while whole and divisor != 1:
                 divisor, whole = whole, divisor % whole
-        self.step = divisor
+        # Tables add whole values exactly, and the funnel's bounds bring their own margin.
+        number = max(LEAST_STEP_MARGIN * divisor, linear_rounding(self, gross(self, self.gains)))
+        if 2 * number < divisor:
+            self.step, self.step_margin = divisor, number
 
     cdef void tally(self, Group* group) noexcept nogil:
         """Work out what follows from a group's slots and their caps."""
         cdef i64 i, narrowest = NO_LIMIT, reach = 0, pieces = 0
-        cdef double peak = 0
+        cdef double peak = 0, gains = 0, debts = 0
         cdef Slot* slot
         for i in range(group.live - 1, -1, -1):
             slot = &group.slots[i]
@@ -312,6 +358,11 @@ cdef class Problem:
             slot.reach = reach = plus(reach, slot.cap * slot.width)
             slot.peak = peak = max(peak, slot.value)
             pieces = plus(pieces, slot.cap)
+            if slot.value > 0:
+                gains += slot.cap * slot.value
+            else:
+                debts -= slot.cap * slot.value
+        group.copies, group.gains, group.debts = min(pieces, group.fits), gains, debts
         group.count = min(group.ceiling, pieces)
         if group.count > 1 and group.max_items == NO_LIMIT:
             group.count = min(group.count, max(2 * reach // (group.most + 1), 1))
@@ -326,24 +377,38 @@ cdef class Problem:
     cdef void swap(self) noexcept nogil:
         """Set the record aside while another is tried, or bring it back."""
         self.record, self.spare = self.spare, self.record
+        self.packed, self.spare_packed = self.spare_packed, self.packed
         self.length, self.spare_length = self.spare_length, self.length
+        self.room, self.spare_room = self.spare_room, self.room
         self.lost = False
-        self.extend(0)
 
     cdef void adopt(self, bint valid) noexcept nogil:
         """Keep the record just tried if it is better, or else bring back the one set aside."""
-        cdef double cost, value = self.worth(&cost) if valid else 0
+        cdef double cost, value = self.worth(&cost) if valid and not self.lost else -INFINITY
         if value > self.cut:
             self.cut = above(self, value)
         else:
             self.swap()
 
+    cdef void rewrite(self) noexcept nogil:
+        """Start the record of a better solution. The old one waits until `commit`."""
+        self.swap()
+        self.begin()
+
+    cdef bint commit(self) noexcept nogil:
+        """False if the new record is not whole, and the old one is back."""
+        if self.lost:
+            self.swap()
+            return False
+        return True
+
     cdef bint extend(self, i64 numbers) noexcept nogil:
-        cdef void* grown = self.memory.stretch(self.record, 8.0 * max(self.length + numbers, 64))
-        if grown == NULL:
-            self.lost = True
-        else:
-            self.packed = <i64*>grown
+        cdef void* grown
+        if self.length + numbers > self.room and not self.lost:
+            grown = self.memory.stretch(self.record, 8.0 * (2 * self.room + 64))
+            self.lost = grown == NULL
+            if not self.lost:
+                self.packed, self.room = <i64*>grown, 2 * self.room + 64
         return not self.lost
 
     cdef void open(self, i64 group, i64 repeat) noexcept nogil:

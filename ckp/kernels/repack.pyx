@@ -161,10 +161,10 @@ cdef class Repacker:
             found.append((parcel.bin, parcel.group, pairs))
         return found
 
-    def run(self, double budget, i64 steps, double seconds):
+    def run(self, double budget, i64 steps, double seconds, double work):
         """Search until nothing waits, and say whether that was reached. `budget` is at least 0."""
         self.budget = budget
-        self.clock.start(seconds)
+        self.clock.start(seconds, work)
         with nogil:
             self.meet_budget()
             while self.waiting and steps > 0 and not spend(self.clock, 500 + self.placed):

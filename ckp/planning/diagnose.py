@@ -1,18 +1,18 @@
 """Why a job has no plan, and what would help. Every claim comes from solving a changed job."""
 
 import dataclasses
-import time
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.fields import shown, suggestion
 from ckp.planning.job import Job, JobItem, Stock
 from ckp.planning.problem import CuttingProblem
 from ckp.planning.search import PlanSearch
 from ckp.planning.translate import job_problem
 
-SECONDS_A_TRIAL = 0.5
+WORK_A_TRIAL = 0.5
 
 
 def unplaceable(job: Job, problem: CuttingProblem) -> str | None:
@@ -42,33 +42,33 @@ def unplaceable(job: Job, problem: CuttingProblem) -> str | None:
     )
 
 
-def impossible_group(job: Job, deadline: float) -> str | None:
+def impossible_group(job: Job, budget: Budget) -> str | None:
     """A message about a group whose demand no amount of stock could meet, if one is found."""
     for group in job.groups:
-        if group.pad or not group.min_width or time.monotonic() > deadline:
+        if group.pad or not group.min_width or budget.over:
             continue
         items = [item for item in job.items if item.group == group.name]
         alone = Job(_unlimited(job.stock), job.groups, items)
-        if _has_plan(alone, deadline) is False:
+        if _has_plan(alone, budget) is False:
             return (
                 f"no plan exists: the demand for {_listed('item', items)} cannot be split into "
                 f"compartments of group {shown(group.name)} that reach its min_width of "
-                f"{group.min_width}{_remedies(alone, deadline)}"
+                f"{group.min_width}{_remedies(alone, budget)}"
             )
     return None
 
 
-def short_stock(job: Job, deadline: float) -> str:
+def short_stock(job: Job, budget: Budget) -> str:
     """The message for a job that is proven to have no plan, when no one group is at fault."""
     limited = [stock for stock in job.stock if stock.available is not None]
     items = _listed("item", [item for item in job.items if item.demand])
     cause = f"what is available of {_listed('stock', limited)} cannot" if limited else "no patterns"
     advice = ". To plan as much as can be made, use --partial" if limited else ""
-    return f"no plan exists: {cause} meet the demand for {items}{_remedies(job, deadline)}{advice}"
+    return f"no plan exists: {cause} meet the demand for {items}{_remedies(job, budget)}{advice}"
 
 
-def _remedies(job: Job, deadline: float) -> str:
-    helpful = [advice for advice, changed in _changes(job) if _has_plan(changed, deadline)]
+def _remedies(job: Job, budget: Budget) -> str:
+    helpful = [advice for advice, changed in _changes(job) if _has_plan(changed, budget)]
     if helpful:
         return f". There is a plan with {', or with '.join(helpful)}"
     return ". More stock, padding (pad) or surplus, perhaps together, would help"
@@ -83,12 +83,13 @@ def _changes(job: Job) -> Iterator[tuple[str, Job]]:
         yield "surplus", replace(job, items=[replace(item, surplus=None) for item in job.items])
 
 
-def _has_plan(job: Job, deadline: float) -> bool | None:
+def _has_plan(job: Job, budget: Budget) -> bool | None:
     """None if a short search cannot tell."""
-    if time.monotonic() > deadline:
+    if budget.over:
         return None
     search = PlanSearch(job_problem(job))
-    search.run(min(deadline, time.monotonic() + SECONDS_A_TRIAL), any_plan=True)
+    with budget.meter.turn("diagnosis", dict):
+        search.run(budget.part(work=WORK_A_TRIAL), any_plan=True)
     if search.best is not None:
         return True
     return False if search.finished else None

@@ -1,8 +1,7 @@
-"""The search for one part of a problem: a quick opening, and then moves that share the time."""
+"""The search for one part of a problem: a quick opening, and then moves that share the work."""
 
 import math
 import random
-import time
 from collections.abc import Callable
 
 from ckp.base.grid import Floats
@@ -19,9 +18,8 @@ from ckp.planning.moves.integer import LARGEST_DEMAND
 from ckp.planning.moves.repack import Repacking
 from ckp.planning.moves.repertoire import Moves
 from ckp.planning.moves.schedule import Move, Schedule
-from ckp.planning.problem import Repeats, RowRanges
+from ckp.planning.problem import Repeats, RowRanges, lowered
 from ckp.planning.state import SearchState
-from ckp.planning.tolerances import ROUNDING
 
 # With so many pieces of stock, one more or less is lost in the LP's rounding. Branching is then
 # of no use, and the search ends as soon as a plan comes this near the bound.
@@ -30,36 +28,40 @@ VAST_GAP = 1e-6
 # A first plan of at most so many pieces of stock is repacked before any LP is solved.
 FEW_PIECES = 100
 OPENING_STEPS = 1000
-SECONDS_A_GROUP = 0.2
+WORK_A_GROUP = 0.2
 # With more rows than this, the whole LP is slow, and a plan is first made in blocks.
 LARGE = 300
-# The root LP has the search to itself until it has taken this share of the time that is left.
+# The root LP has the search to itself until it has taken this share of what is left.
 ROOT_SHARE = 0.3
 
 
 class PartSearch:
-    """Each `step` does the next thing. One that runs out of time is done again by the next."""
+    """Each `step` does the next thing. One that is cut short is done again by the next."""
 
-    def __init__(self, state: SearchState) -> None:
+    def __init__(self, state: SearchState, seed: int = 0) -> None:
         self.state = state
         self.problem = problem = state.problem
         self.pricer = PatternPricer(state, problem)
         self.relaxer = Relaxer(self.pricer, Master(state, problem))
         self.estimate = width_duals(problem)
-        state.raise_bound(float(self.estimate @ problem.ranges.low) * (1 - ROUNDING))
+        state.raise_bound(lowered(float(self.estimate @ problem.ranges.low), problem.size))
         self._vast = state.bound > VAST * problem.unit
         low = self.pricer.scopes.of(Subproblem(problem.ranges)).ranges.low
         low[: problem.size] = problem.ranges.low[: problem.size]
         self._whole = Subproblem(RowRanges(low, problem.ranges.high))  # its counters rise below
         self._duals = self.estimate.copy()
-        self._repacking = Repacking(state, self.estimate, random.Random(0))
+        self._repacking = Repacking(state, self.estimate, random.Random(seed))
         self._schedule = Schedule()
         self._start: Repeats = {}
         self._groups = list(self.pricer.scopes.groups)
         self._moves: Moves | None = None
-        self._opening: list[Callable[[], None]] = [self._first_plan, self._tighten, self._by_group]
+        self._opening: list[tuple[str, Callable[[], None]]] = [
+            ("greedy", self._first_plan),
+            ("first repacking", self._tighten),
+            ("groups alone", self._by_group),
+        ]
         if problem.size > LARGE:
-            self._opening.append(self._by_blocks)
+            self._opening.append(("blocks", self._by_blocks))
         self._blocks: BlockDive | None = None
 
     @property
@@ -80,7 +82,9 @@ class PartSearch:
 
     def step(self) -> None:
         if self._opening:
-            self._opening[0]()
+            name, step = self._opening[0]
+            with self.state.turn(name):
+                step()
             del self._opening[0]
             return
         if self._moves is None:
@@ -106,8 +110,8 @@ class PartSearch:
         low = self._whole.ranges.low
         while self._groups:
             demand = self._groups[-1]
-            seconds = min(SECONDS_A_GROUP, self.state.left() / (4 * len(self._groups)))
-            alone = GroupAlone(self.state, demand, time.monotonic() + seconds)
+            work = min(WORK_A_GROUP, self.state.left() / (4 * len(self._groups)))
+            alone = GroupAlone(self.state, demand, self.state.budget.part(work=work))
             if alone.is_narrow:
                 fewest = max(alone.fewest_compartments(), low[demand.counter])
                 if fewest == math.inf:
@@ -118,17 +122,18 @@ class PartSearch:
             self._groups.pop()
         self.state.raise_bound(counting_bound(self.problem, self._whole.ranges))
         scope = self.pricer.scopes.of(self._whole)
-        priced = self.pricer.price(self.relaxer.master, scope, self._duals, SECONDS_A_GROUP)
+        priced = self.pricer.price(self.relaxer.master, scope, self._duals, WORK_A_GROUP)
         self.state.raise_bound(priced.bound)
 
     def _by_blocks(self) -> None:
-        """If time is too short for all the blocks, the rest is cut greedily."""
+        """If the budget is too small for all the blocks, the rest is cut greedily."""
         if self._blocks is None:
             self._blocks = BlockDive(self.relaxer, {}, self._duals, self._repacking.rng)
         while self._blocks.waiting:
-            start = time.monotonic()
+            self.state.left()
+            rest = self.state.budget.part()
             self._blocks.step()
-            if self._blocks.waiting and self.state.left() < 3 * (time.monotonic() - start):
+            if self._blocks.waiting and rest.used > 1 / 4:
                 plan = dict(self._blocks.plan)
                 greedy(self.pricer, self.estimate, plan)
                 self.state.offer(plan)
@@ -136,8 +141,8 @@ class PartSearch:
     def _options(self, moves: Moves) -> dict[str, Move]:
         """The moves that can be made now."""
         tree, planned = moves.tree, self.state.best is not None
-        self._schedule.root_seconds = tree.root_seconds
-        if not tree.rooted and tree.root_seconds < ROOT_SHARE * self.state.left():
+        self._schedule.root_work = tree.root_work
+        if not tree.rooted and tree.root_work < ROOT_SHARE * self.state.left():
             return {"branch": lambda *_: tree.branch()}
         large = self.problem.size > LARGE
         countable = self.problem.ranges.low.max() <= LARGEST_DEMAND

@@ -16,8 +16,11 @@ from numpy.typing import NDArray
 
 from ckp.base.fields import MICRO
 from ckp.base.grid import FREE, Floats, Ints
+from ckp.base.work import charge
+from ckp.kernels.runtime import rounding_margin
 from ckp.model import Instance
-from ckp.planning.tolerances import CLEAR_MARGIN, MOST_SLACK, ROUNDING, WHOLE, YIELD_SLACK
+from ckp.planning import effort
+from ckp.planning.tolerances import CLEAR_MARGIN, MOST_SLACK, WHOLE, YIELD_SLACK
 from ckp.solution import Piece
 
 
@@ -36,12 +39,13 @@ class Source:
     @cached_property
     def item_charges(self) -> Floats:
         """What each item adds to the cost of a pattern."""
-        return self.width_cost * np.array([item.width for item in self.instance.items], dtype=float)
+        widths: Floats = np.array([item.width for item in self.instance.items], dtype=float)
+        return self.width_cost * widths
 
     @cached_property
     def group_charges(self) -> Floats:
         """What each group's compartment adds to the cost of a pattern, padding aside."""
-        losses = np.array([group.loss for group in self.instance.groups], dtype=float)
+        losses: Floats = np.array([group.loss for group in self.instance.groups], dtype=float)
         return self.instance._grid.costs + self.width_cost * losses
 
     def taken(self, piece: Piece) -> float:
@@ -106,6 +110,7 @@ class CuttingProblem:
     def __init__(
         self, sources: Sequence[Source], low: Sequence[float], high: Sequence[float]
     ) -> None:
+        charge(sum(effort.SOURCE + effort.SOURCE_ITEM * len(source.rows) for source in sources))
         self.sources = sources
         self.size = len(low)
         self._lay_out_counters(low, high)
@@ -180,6 +185,7 @@ class CuttingProblem:
             ordered.append(Piece(FREE, 1, tuple(sorted(free.items()))))
         if width_cost := self.sources[source].width_cost:
             cost += width_cost * sum(map(self.sources[source].taken, ordered))
+        charge(effort.PATTERN + effort.PATTERN_ENTRY * len(entries))
         return Column(source, tuple(ordered), cost, *zip(*sorted(entries.items()), strict=True))
 
     def output(self, column: Column) -> Output:
@@ -187,10 +193,12 @@ class CuttingProblem:
         return Output(column.source, column.rows[:end], column.amounts[:end])
 
     def activity(self, repeats: Repeats) -> Floats:
-        total = [0.0] * self.height
+        total, entries = [0.0] * self.height, 0
         for column, times in repeats.items():
+            entries += len(column.rows)
             for row, amount in zip(column.rows, column.amounts, strict=True):
                 total[row] += times * amount
+        charge(effort.SUM + effort.SUM_ENTRY * entries + effort.SUM_ROW * self.height)
         return np.array(total)
 
     def after(self, ranges: RowRanges, repeats: Repeats) -> RowRanges:
@@ -240,9 +248,14 @@ def slack(amounts: Floats) -> Floats:
     return np.minimum(YIELD_SLACK * amounts, MOST_SLACK)
 
 
-def whole_above(bound: float) -> int:
-    """The least whole number that a lower bound allows, in spite of its rounding errors."""
-    return math.ceil(bound * (1 - ROUNDING) - CLEAR_MARGIN)
+def lowered(bound: float, terms: int) -> float:
+    """A sum of so many terms, none negative, less what rounding may have added to it."""
+    return bound - rounding_margin(terms, abs(bound)) if math.isfinite(bound) else bound
+
+
+def whole_above(bound: float, terms: int = 0) -> int:
+    """The least whole number that a lower bound allows, which may be such a sum."""
+    return math.ceil(lowered(bound, terms) - CLEAR_MARGIN)
 
 
 def _cost_terms(source: Source) -> list[float]:

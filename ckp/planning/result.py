@@ -90,6 +90,12 @@ class Plan:
     job: Job = field(repr=False)
     interrupted: bool = False
     partial: bool = field(default=False, repr=False)
+    _stats: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        """Which searches ran, and what ended them. The keys are for diagnosis, and may change."""
+        return self._stats or {}
 
     @property
     def gap(self) -> float:

@@ -1,37 +1,44 @@
-"""The search for the least cost: the parts of a problem share the time, and their plans add up."""
+"""The search for the least cost: the parts of a problem share the work, and their plans add up."""
 
 import contextlib
 import math
-import time
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.grid import Floats
-from ckp.planning.lp.groupwise import width_duals
-from ckp.planning.lp.highs import NumericalTrouble, release_scheduler
+from ckp.mip.model import NumericalTrouble
 from ckp.planning.part_search import PartSearch
 from ckp.planning.parts import split
 from ckp.planning.problem import CuttingProblem, Repeats
-from ckp.planning.result import Progress
-from ckp.planning.state import OutOfTime, SearchState
+from ckp.planning.state import OutOfBudget, SearchState
 
-# A search that has no plan after this long may be looking for one that does not exist.
-DOUBT_SECONDS = 1.0
+# A search that has no plan after this much work may be looking for one that does not exist.
+DOUBT_WORK = 1.0
 
 
 class PlanSearch:
-    """`run` may be called again to go on. `state` holds the result whenever it has returned."""
+    """`run` may be called again to go on. `state` holds the result whenever it has returned.
+
+    `report` is called now and then with the cost, infinite while there is no plan, and the bound.
+    """
 
     def __init__(
-        self, problem: CuttingProblem, report: Callable[[Progress], None] | None = None
+        self,
+        problem: CuttingProblem,
+        seed: int = 0,
+        report: Callable[[float, float], None] | None = None,
     ) -> None:
         self.problem = problem
         self.state = SearchState(problem)
-        self._report, self._start = report, time.monotonic()
+        self._report = report
         self._parts = split(problem)
-        self._searches = [PartSearch(SearchState(part.problem, self._tell)) for part in self._parts]
-        self._seconds = dict.fromkeys(self._searches, 0.0)
+        self._searches = [
+            PartSearch(SearchState(part.problem, self._tell), seed) for part in self._parts
+        ]
+        self._work = dict.fromkeys(self._searches, 0.0)
         self._gathered: list[Repeats | None] | None = None
         if (problem.unserved & (problem.ranges.low[: problem.size] > 0)).any():
             self.state.raise_bound(math.inf)
@@ -57,9 +64,9 @@ class PlanSearch:
         return self.state.finished
 
     @property
-    def estimate(self) -> Floats:
-        """Duals by width alone."""
-        return width_duals(self.problem)
+    def is_open(self) -> bool:
+        """Whether more work could gain anything."""
+        return self._next(any_plan=False) is not None
 
     @property
     def duals(self) -> Floats:
@@ -72,18 +79,20 @@ class PlanSearch:
             duals[self.problem.size + np.array(part.sources)] = stock
         return duals
 
-    def minimise(
-        self, deadline: float, *, reserve: float = 0.0, on_doubt: Callable[[], None] | None = None
-    ) -> None:
-        """The whole search. Once it has a plan, it ends `reserve` seconds before the deadline.
+    def pricing_calls(self) -> Counter[str]:
+        """What ended each call of the exact method."""
+        calls: Counter[str] = Counter()
+        for search in self._searches:
+            for engine in search.pricer.engines:
+                calls.update(engine.problem.totals.of_all_calls()["ended_by"])
+        return calls
 
-        `on_doubt` is called if no plan is found at once, and may raise to end the search.
-        """
-        self.run(min(deadline, time.monotonic() + DOUBT_SECONDS), any_plan=True)
-        if self.best is None and on_doubt:
+    def find_any_plan(self, budget: Budget, on_doubt: Callable[[], None] = lambda: None) -> None:
+        """`on_doubt` is called if no plan is found at once, and may raise to end the search."""
+        self.run(budget.part(work=DOUBT_WORK), any_plan=True)
+        if self.best is None:
             on_doubt()
-        self.run(deadline, any_plan=True)
-        self.run(deadline - reserve)
+            self.run(budget, any_plan=True)
 
     def offer(self, plan: Repeats) -> None:
         """Learn these patterns, and take them as the plan if they make a better one."""
@@ -92,27 +101,25 @@ class PlanSearch:
             search.offer(part.inward(plan))
         self._gather()
 
-    def run(self, deadline: float, *, any_plan: bool = False) -> None:
+    def run(self, budget: Budget, *, any_plan: bool = False) -> None:
         """Search until it is `finished`, or with `any_plan` until there is a plan."""
-        release_scheduler()
         try:
-            while (search := self._next(any_plan)) and (start := time.monotonic()) < deadline:
-                search.state.deadline = deadline
-                with contextlib.suppress(NumericalTrouble, OutOfTime):
+            while (search := self._next(any_plan)) and not budget.over:
+                search.state.budget, start = budget, budget.meter.done
+                with contextlib.suppress(NumericalTrouble, OutOfBudget):
                     search.step()
-                self._seconds[search] += time.monotonic() - start
+                self._work[search] += budget.meter.done - start
         finally:
-            release_scheduler()
             self._gather()
 
     def _next(self, any_plan: bool) -> PartSearch | None:
-        """Of the parts with no plan, or else of all that are open, the one with the least time."""
+        """Of the parts with no plan, or else of all that are open, the one with the least work."""
         if self.finished or any(search.state.bound == math.inf for search in self._searches):
             return None
         waiting = [search for search in self._searches if search.state.best is None]
         if not waiting and not any_plan:
             waiting = [search for search in self._searches if not search.done]
-        return min(waiting, key=lambda s: self._seconds[s] / s.problem.size, default=None)
+        return min(waiting, key=lambda s: self._work[s] / s.problem.size, default=None)
 
     def _gather(self) -> None:
         states = [search.state for search in self._searches]
@@ -125,9 +132,7 @@ class PlanSearch:
         if self.best is not None and all(state.finished for state in states):
             self.state.bound = max(self.state.bound, self.state.cutoff)
 
-    def _tell(self, _: Progress) -> None:
+    def _tell(self) -> None:
         if self._report:
             cost = math.fsum(search.state.cost for search in self._searches)
-            bound = math.fsum(search.state.proven for search in self._searches)
-            seconds = time.monotonic() - self._start
-            self._report(Progress(seconds, None if cost == math.inf else cost, bound))
+            self._report(cost, math.fsum(search.state.proven for search in self._searches))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.model import Instance, Item
 from ckp.planning.job import Job
 from ckp.planning.problem import Repeats, Source
@@ -21,19 +22,21 @@ class Reachable(NamedTuple):
     interrupted: bool = False
 
 
-def reachable(job: Job, deadline: float, reserve: float) -> Reachable | None:
+def reachable(job: Job, budget: Budget, seed: int) -> Reachable | None:
     """Plan with free stock, beside a source of missing pieces that cost their width.
 
-    Once there is a plan, this ends `reserve` seconds early. None if the deadline comes first.
+    Once there is a plan, this takes half of the budget. None if all of it is not enough.
     """
     if not job.items:
         return Reachable(job, {}, True)
     free = [dataclasses.replace(stock, cost=0, group_costs={}) for stock in job.stock]
     costless = Job(free, [dataclasses.replace(group, cost=0) for group in job.groups], job.items)
     problem = demand_problem(job, [*(stock_source(costless, s) for s in free), _missing(job)])
-    search, interrupted = PlanSearch(problem), False
+    search, interrupted = PlanSearch(problem, seed), False
     try:
-        search.minimise(deadline, reserve=reserve)
+        half = budget.part(1 / 2)
+        search.find_any_plan(budget)
+        search.run(half)
     except KeyboardInterrupt:
         if search.best is None:
             raise

@@ -1,11 +1,15 @@
-"""`plan`: the cheapest way to meet a job's demand."""
+"""The steps from a job to its plan."""
 
 import math
 import time
 from collections.abc import Callable
 
-from ckp.base import fields
-from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
+from ckp.base.budget import Budget
+from ckp.base.errors import InfeasibleError, TimeLimitError
+from ckp.base.log import LOG
+from ckp.base.run_options import RunOptions
+from ckp.base.work import Meter
+from ckp.mip.library import own_pool
 from ckp.planning.diagnose import impossible_group, short_stock, unplaceable
 from ckp.planning.job import Job
 from ckp.planning.problem import Repeats
@@ -15,101 +19,101 @@ from ckp.planning.setups.search import SetupSearch
 from ckp.planning.shortfall import reachable
 from ckp.planning.translate import job_patterns, job_problem, polished
 
-# The shares of the time that the least cost leaves to set-ups, unless it is proven sooner.
+# The shares of the budget that the least cost leaves to set-ups, unless it is proven sooner.
 SETUP_COST_SHARE = 0.7
 FEWEST_PATTERNS_SHARE = 0.4
 # A plan that asks for neither still gets a short look for fewer patterns at the same cost.
 TIDY_SHARE = 0.05
-TIDY_SECONDS = 1.0
+TIDY_WORK = 1.0
 TIDY_PATIENCE = 15
 
 
-def plan(
+def plan_cutting(
     job: Job,
+    options: RunOptions,
+    progress: Callable[[Progress], None] | None,
     *,
-    time_limit: float | None = 30,
-    progress: Callable[[Progress], None] | None = None,
-    fewest_patterns: bool = False,
-    partial: bool = False,
+    fewest_patterns: bool,
+    partial: bool,
 ) -> Plan:
-    """The cheapest plan found within `time_limit` seconds, with a proven bound.
-
-    With `fewest_patterns`, the time that the least cost leaves goes to fewer patterns at that
-    cost. With `partial`, a job that cannot be met gets the plan that makes the most width of it.
-
-    `progress` is called with each better plan, and a few times a second. On Ctrl-C the best plan
-    so far is returned. Raises InfeasibleError if it is proven that there is no plan, and
-    TimeLimitError if time runs out before either a plan or that proof is found.
-    """
-    seconds = fields.seconds(time_limit)
-    fewest_patterns = fields.flag(fewest_patterns, "fewest_patterns")
-    if not isinstance(job, Job):
-        raise InputError(f"job must be a ckp.Job, not {type(job).__name__}")
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress must be a function, not {fields.shown(progress)}")
-    run = _PlanRun(job, seconds, progress, fewest_patterns)
-    try:
-        if fields.flag(partial, "partial"):
-            run.lower_demands()
-        run.minimise_cost()
-        run.reduce_setups()
-    except KeyboardInterrupt:
-        if run.least_cost.best is None:
-            raise
-        return run.result(interrupted=True)
-    return run.result(interrupted=False)
+    """The cheapest plan found within the limits. The arguments are checked already."""
+    with Meter().counting(), own_pool():
+        run = _PlanRun(job, options, progress, fewest_patterns)
+        try:
+            if partial:
+                run.lower_demands()
+            run.minimise_cost()
+            run.reduce_setups()
+        except KeyboardInterrupt:
+            if run.least_cost.best is None:
+                raise
+            return run.result(interrupted=True)
+        return run.result(interrupted=False)
 
 
 class _PlanRun:
-    """The steps of `plan`, and the clock and the searches that they share."""
+    """The steps of a plan, and the budget and the searches that they share."""
 
     def __init__(
-        self, job: Job, seconds: float, progress: Callable[[Progress], None] | None, fewest: bool
+        self,
+        job: Job,
+        options: RunOptions,
+        progress: Callable[[Progress], None] | None,
+        fewest: bool,
     ) -> None:
-        self.start, self.seconds, self.progress = time.monotonic(), seconds, progress
-        self.deadline = self.start + seconds
+        self.start, self.options, self.progress = time.monotonic(), options, progress
+        self.budget = Budget(options.seconds, options.work)
         self.job = self.asked = job
         self.thorough = fewest or job.setup_cost > 0
-        self.least_cost = PlanSearch(job_problem(job), self._report)
+        self.least_cost = PlanSearch(job_problem(job), options.seed, self._report_least_cost)
         self.setups: SetupSearch | None = None
         self.makes_most = True
+        self.ended_by = "interrupt"
         # The least-cost search ignores set-ups, so its last plan may not be its best with them.
         self.cheapest: tuple[float, Repeats] | None = None
 
     def lower_demands(self) -> None:
-        reserve = self.seconds / 2 if self.seconds < math.inf else 0
-        most = reachable(self.asked, self.deadline, reserve)
+        LOG.info("looking for the most that the stock can make")
+        most = reachable(self.asked, self.budget, self.options.seed)
         if most is None:
             raise self._too_late()
         self.job, self.makes_most = most.job, most.proven
         problem = job_problem(most.job)
-        self.least_cost = PlanSearch(problem, self._report)
+        self.least_cost = PlanSearch(problem, self.options.seed, self._report_least_cost)
         self.least_cost.offer({problem.column(c.source, c.pieces): n for c, n in most.plan.items()})
         if most.interrupted:
             raise KeyboardInterrupt
 
     def minimise_cost(self) -> None:
-        search = self.least_cost
+        LOG.info("looking for the least cost")
+        search, budget = self.least_cost, self.budget
         _refuse(unplaceable(self.job, search.problem))
-        search.minimise(
-            self.deadline,
-            reserve=self._reserve(),
-            on_doubt=lambda: _refuse(impossible_group(self.job, self.deadline)),
-        )
+        share = SETUP_COST_SHARE if self.job.setup_cost else FEWEST_PATTERNS_SHARE
+        reserve = min(TIDY_SHARE * min(self.options.seconds, self.options.work), TIDY_WORK)
+        own = budget.part(1 - share) if self.thorough else budget.less(reserve)
+        search.find_any_plan(budget, lambda: _refuse(impossible_group(self.job, budget)))
         if search.best is None:
-            _refuse(short_stock(self.job, self.deadline) if search.finished else None)
+            _refuse(short_stock(self.job, budget) if search.finished else None)
             raise self._too_late()
+        self._note_cheapest()
+        search.run(own)
+        self._note_cheapest()
         if 0 < self.job.setup_cost * len(search.best) < search.cost - search.bound:
-            search.run(self.deadline - self._reserve() / 3)  # there is more to gain in stock
+            search.run(own := budget.part(1 - share / 3))  # there is more to gain in stock
+            self._note_cheapest()
+        self._note_ending(own, not search.is_open)
 
     def reduce_setups(self) -> None:
-        self.setups, now = self._setup_search(), time.monotonic()
+        LOG.info("looking for fewer patterns")
+        self.setups, budget = self._setup_search(), self.budget
         if self.thorough:
-            self.setups.run(self.deadline)
+            self.setups.run(budget)
+            if not self.setups.finished or not self.least_cost.is_open:
+                self._note_ending(budget, self.setups.finished)
         else:
-            seconds = min(TIDY_SECONDS, 0.2 + (now - self.start) / 4)
-            self.setups.tidy(min(self.deadline, now + seconds), TIDY_PATIENCE)
-        self._report()
+            work = min(TIDY_WORK, 0.2 + budget.meter.done / 4)
+            self.setups.tidy(budget.part(work=work), TIDY_PATIENCE)
+        self._report_setups()
 
     def result(self, interrupted: bool) -> Plan:
         search = self.setups or self._setup_search()
@@ -117,21 +121,32 @@ class _PlanRun:
         patterns = job_patterns(self.job, search.problem, search.best)
         cost = search.cost if self.job.min_leftover is None else tidy_cost(search.cost)
         proven = search.bound == search.cost
-        bound = cost if proven else min(search.bound, cost)
-        optimal, partial = proven and self.makes_most, self.job != self.asked
-        return Plan(cost, bound, optimal, patterns, self.asked, interrupted, partial)
-
-    def _too_late(self) -> TimeLimitError:
-        return TimeLimitError(
-            f"no plan was found in {self.seconds:g} s, and it is not proven that none exists. "
-            "A longer time limit may find one"
+        stats = self.budget.meter.stats("interrupt" if interrupted else self.ended_by)
+        stats["pricing_calls"] = dict(self.least_cost.pricing_calls())
+        return Plan(
+            cost,
+            cost if proven else search.bound,
+            proven and self.makes_most,
+            patterns,
+            self.asked,
+            interrupted,
+            self.job != self.asked,
+            stats,
         )
 
-    def _reserve(self) -> float:
-        if not self.thorough or self.seconds == math.inf:
-            return min(TIDY_SHARE * self.seconds, TIDY_SECONDS)
-        share = SETUP_COST_SHARE if self.job.setup_cost else FEWEST_PATTERNS_SHARE
-        return share * (self.deadline - time.monotonic())
+    def _note_ending(self, budget: Budget, finished: bool) -> None:
+        """A run that needs no search at all is ended by the bound from the widths alone."""
+        self.ended_by = (budget.meter.last or "width bound") if finished else budget.limit_reached
+
+    def _too_late(self) -> TimeLimitError:
+        options = self.options
+        spent = (
+            f"{options.work:g} units of work" if self.budget.work <= 0 else f"{options.seconds:g} s"
+        )
+        return TimeLimitError(
+            f"no plan was found in {spent}, and it is not proven that none exists. "
+            f"A longer {self.budget.limit_reached} may find one"
+        )
 
     def _setup_search(self) -> SetupSearch:
         search = self.least_cost
@@ -140,23 +155,34 @@ class _PlanRun:
             polished(self.job, search.problem, search.best or {}),
             search.duals,
             setup=self.job.setup_cost,
-            least_cost=search.cost if search.finished else search.bound,
-            report=self._report,
+            least_cost=search.bound,
+            seed=self.options.seed,
+            report=self._report_setups,
         )
         if self.cheapest and self.job.setup_cost:
             setups.offer(self.cheapest[1])
         return setups
 
-    def _report(self, _: Progress | None = None) -> None:
-        search = self.least_cost
-        if search.best is not None:
-            total = search.cost + self.job.setup_cost * len(search.best)
+    def _note_cheapest(self) -> None:
+        if (plan := self.least_cost.best) is not None:
+            total = self.least_cost.cost + self.job.setup_cost * len(plan)
             if self.cheapest is None or total <= self.cheapest[0]:
-                self.cheapest = total, search.best
+                self.cheapest = total, plan
+
+    def _report_least_cost(self, cost: float, bound: float) -> None:
+        """A plan's set-ups are known only between two runs of the search."""
+        if self.job.setup_cost:
+            cost = self.cheapest[0] if self.cheapest else math.inf
+        self._report(cost, bound)
+
+    def _report_setups(self) -> None:
+        if self.setups and self.progress:
+            self._report(self.setups.cost, self.setups.bound)
+
+    def _report(self, cost: float, bound: float) -> None:
         if self.progress:
-            cost = self.setups.cost if self.setups else self.cheapest and self.cheapest[0]
-            bound = (self.setups or search).bound
-            self.progress(Progress(time.monotonic() - self.start, cost, bound))
+            seconds = time.monotonic() - self.start
+            self.progress(Progress(seconds, None if cost == math.inf else cost, bound))
 
 
 def _refuse(reason: str | None) -> None:

@@ -1,52 +1,71 @@
-"""The state that every part of the search shares: the clock, the best plan and the bound."""
+"""The state that every part of the search shares: the budget, the best plan and the bound."""
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
+from ckp.base.budget import Budget
+from ckp.base.errors import InternalError
+from ckp.base.work import charge
+from ckp.kernels.runtime import rounding_margin
+from ckp.planning import effort
 from ckp.planning.problem import CuttingProblem, Repeats
-from ckp.planning.result import Progress
-from ckp.planning.tolerances import OPTIMAL_GAP, TERM_ROUNDING
+from ckp.planning.tolerances import OPTIMAL_GAP, PROMISED_GAP
 from ckp.planning.trim import trimmed
 
 SECONDS_BETWEEN_REPORTS = 0.25
 
 
-class OutOfTime(Exception):
-    """Unwinds the search to whoever set the deadline."""
+class OutOfBudget(Exception):
+    """Unwinds the search to whoever set the budget."""
+
+
+def checked_bound(bound: float, cost: float) -> float:
+    """A bound beside a plan. It may pass the cost only by what `optimal` may miss."""
+    if bound > cost * (1 + PROMISED_GAP):
+        raise InternalError(f"a bound of {bound!r} was proven, but a plan costs {cost!r}")
+    return min(bound, cost)
 
 
 class SearchState:
-    def __init__(
-        self, problem: CuttingProblem, report: Callable[[Progress], None] | None = None
-    ) -> None:
+    """`report` is called at each better plan, and a few times a second."""
+
+    def __init__(self, problem: CuttingProblem, report: Callable[[], None] | None = None) -> None:
         self.problem = problem
-        self.deadline = math.inf
+        self.budget = Budget()
         self.best: Repeats | None = None
         self.bound = 0.0  # infinite once no plan is proven to exist
         self.cost = math.inf
         self._report = report
-        self._start = self._reported = time.monotonic()
+        self._reported = time.monotonic()
 
     def left(self) -> float:
-        """The seconds to the deadline. Raises OutOfTime if there are none."""
-        now = time.monotonic()
-        if now - self._reported > SECONDS_BETWEEN_REPORTS:
+        """About how much more work the budget allows. Raises OutOfBudget if it allows none."""
+        self.keep_reporting()
+        if (left := self.budget.left) <= 0:
+            raise OutOfBudget
+        return left
+
+    @contextmanager
+    def turn(self, name: str) -> Iterator[None]:
+        with self.budget.meter.turn(name, lambda: {"cost": self.cost, "bound": self.bound}):
+            charge(effort.STEP)
+            yield
+
+    def keep_reporting(self) -> None:
+        if time.monotonic() - self._reported > SECONDS_BETWEEN_REPORTS:
             self.report()
-        if now >= self.deadline:
-            raise OutOfTime
-        return self.deadline - now
 
     def report(self) -> None:
         self._reported = time.monotonic()
         if self._report and math.isfinite(self.proven):
-            cost = None if self.best is None else self.cost
-            self._report(Progress(self._reported - self._start, cost, self.proven))
+            self._report()
 
     @property
     def proven(self) -> float:
         """No plan costs less than this."""
-        return min(self.bound, self.cost)
+        return checked_bound(self.bound, self.cost)
 
     @property
     def cutoff(self) -> float:
@@ -73,7 +92,7 @@ class SearchState:
         plan = trimmed(self.problem, plan, self.problem.ranges.high)
         cost = self.problem.cost(plan)
         if self.best is not None:
-            tied = abs(cost - self.cost) <= TERM_ROUNDING * cost
+            tied = abs(cost - self.cost) <= rounding_margin(self.problem.height, cost)
             if len(plan) >= len(self.best) if tied else cost > self.cost:
                 return False
         if not self.problem.is_met(plan):

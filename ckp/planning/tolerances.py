@@ -1,9 +1,8 @@
-"""Every tolerance of the plan search, with its reason. Widths have none: they are integers."""
+"""Every tolerance of the plan search, with its reason. Widths have none: they are integers.
 
-# The share by which a sum of doubles may be off. A bound is lowered by this before it is rounded.
-ROUNDING = 1e-12
-# The same for each term of a sum whose terms cancel, as those of the Lagrangian bound do.
-TERM_ROUNDING = 1e-14
+The rounding of sums is not here. Each has its own margin, from `rounding_margin`.
+"""
+
 # The share by which an amount may miss its range where yields are not whole, for they are
 # quotients. It never exceeds MOST_SLACK, so that a huge demand cannot lose a whole item.
 YIELD_SLACK = 1e-8
@@ -15,6 +14,7 @@ MOST_SLACK = 0.25
 PRICING_GAP = 2.1e-10
 LP_GAP = 2.5e-10
 OPTIMAL_GAP = 9e-10
+PROMISED_GAP = 1e-9
 
 # HiGHS's tolerances are absolute, and it sees costs in units of the dearest stock. These are the
 # tightest that it takes. A column enters only if HiGHS is sure to see that it pays.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from ckp.base.errors import InternalError
 from ckp.base.fields import MICRO, from_micro, to_micro
 from ckp.steel import rules
 from ckp.steel.knives import KnifeSetter
@@ -29,6 +30,9 @@ def build_plan(
     coil_results = tuple(map(_coil_result, coils, books.lengths))
     strips, setups = sum(order.produced_kg for order in order_results), len(books.setups)
     cost = max(0.0, books.cost + setups * setup_cost)
+    # The search has added up the same plan in another order, and before like coils were swapped.
+    if outcome.bound > cost * (1 + 2 * rules.PROVEN):
+        raise InternalError(f"a bound of {outcome.bound!r} was proven, but a plan costs {cost!r}")
     bound = cost if outcome.bound >= cost * (1 - rules.SLACK) else float(outcome.bound)
 
     def minutes(setups: int, coils_cut: float) -> float:
@@ -59,6 +63,7 @@ def build_plan(
         notes=tuple(notes),
         setup_cost=setup_cost,
         usable_leftover_kg=books.usable,
+        _stats=outcome.stats,
     )
 
 

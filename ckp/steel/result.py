@@ -136,6 +136,12 @@ class SlittingPlan:
     # What text, pages and tables are shown in, and the names of the input files.
     units: tuple[str, str] = field(default=("mm", "kg"), repr=False)
     sources: tuple[str, ...] = field(default=(), repr=False)
+    _stats: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        """Which searches ran, and what ended them. The keys are for diagnosis, and may change."""
+        return self._stats or {}
 
     @property
     def unmet(self) -> tuple[OrderResult, ...]:
@@ -200,4 +206,5 @@ def _plain(value: Any) -> Any:
     return {
         name: each if type(each := getattr(value, name)) in _SCALARS else _plain(each)
         for name in value.__dataclass_fields__
+        if name != "_stats"
     }

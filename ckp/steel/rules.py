@@ -11,6 +11,7 @@ import numpy as np
 from ckp.base.fields import to_micro
 from ckp.base.grid import Ints
 from ckp.base.limits import MAX_PIECES
+from ckp.mip.model import Tolerances
 from ckp.steel.model import Order
 from ckp.steel.plant import Plant
 
@@ -19,6 +20,9 @@ SLACK = 1e-7
 # A bound within this share of a plan's cost proves it. The bound allows for SLACK, and the plan
 # need not have used it.
 PROVEN = 4 * SLACK
+# Rows are scaled to about 1, so HiGHS's quantities are well within SLACK of their windows. With a
+# smaller tolerance for counts, it meets numerical trouble.
+TOLERANCES = Tolerances(primal=1e-9, whole=1e-8)
 
 
 @lru_cache(maxsize=4096)

@@ -1,7 +1,7 @@
 """What the search hands back: runs of patterns, with orders and coils given by their places."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 # Pairs of an order's place and its number of strips.
 Strips = tuple[tuple[int, int], ...]
@@ -46,3 +46,4 @@ class Outcome(NamedTuple):
     bound: float
     unmet: dict[int, str]
     interrupted: bool = False
+    stats: dict[str, Any] | None = None

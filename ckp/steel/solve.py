@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from ckp.base.cores import cores
+from ckp.base.run_options import RunOptions
 from ckp.planning.result import Progress
 from ckp.steel.figures import build_plan
 from ckp.steel.model import Coil, Order
@@ -24,7 +25,7 @@ def plan_slitting(
     *,
     partial: bool,
     setup_cost: float,
-    seconds: float,
+    options: RunOptions,
     progress: Callable[[Progress], None] | None,
     notes: Sequence[str],
     workers: int | None = None,
@@ -36,7 +37,7 @@ def plan_slitting(
     """
     start = time.monotonic()
     division = Division(orders, coils, plant, partial)
-    search = PlantSearch(division, setup_cost, start, seconds, printed)
+    search = PlantSearch(division, setup_cost, start, options, printed)
     search.run(workers or cores(), progress)
     return build_plan(orders, coils, plant, search.outcome(), setup_cost=setup_cost, notes=notes)
 
@@ -47,27 +48,29 @@ def compare_plans(
     plant: Plant,
     *,
     partial: bool,
-    seconds: float,
+    options: RunOptions,
     progress: Callable[[Progress], None] | None,
     notes: Sequence[str],
     workers: int | None = None,
     printed: bool = False,
     setup_cost: float = 0,
 ) -> list[SlittingPlan]:
-    """A few plans, from the least steel to the fewest set-ups. `seconds` is for them all.
+    """A few plans, from the least steel to the fewest set-ups. The limits are for them all.
 
     One of them is for `setup_cost`. Another with the same set-ups and unmet orders is left out.
     """
-    end = time.monotonic() + seconds
+    end = time.monotonic() + options.seconds
     division, unit = Division(orders, coils, plant, partial), _round_cost(coils)
     costs = list(dict.fromkeys([setup_cost, *(float(f"{unit * times:.3g}") for times in COMPARED)]))
     searches: list[PlantSearch] = []
     for done, cost in enumerate(costs):
         now = time.monotonic()
         left = end - now - sum(search.reserved() for search in searches)
-        if searches and (left <= 0 or searches[-1].interrupted):
+        work = options.work - sum(search.meter.done for search in searches)
+        if searches and (min(left, work) <= 0 or searches[-1].interrupted):
             break
-        search = PlantSearch(division, cost, now, left / (len(costs) - done), printed and not done)
+        share = RunOptions(left / (len(costs) - done), work / (len(costs) - done), options.seed)
+        search = PlantSearch(division, cost, now, share, printed and not done)
         search.run(workers or cores(), progress, searches[-1] if searches else None)
         searches.append(search)
     plans: dict[tuple[int, int], SlittingPlan] = {}

@@ -1,5 +1,6 @@
 """Bounds and shortages against a model that lists every pattern."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 import ckp
+from ckp.base.budget import Budget
 from ckp.steel import Coil, Order, Plant
 from ckp.steel.search import prover, relaxation
 from ckp.steel.search.bounds import lagrangian
@@ -19,10 +21,17 @@ ROUNDING = 1e-6
 both_modes = pytest.mark.parametrize("partial", [False, True], ids=["whole", "partial"])
 
 
-def planned(orders, coils, plant, seconds=60, **options):
-    plan = ckp.slit(orders, coils, plant=plant, time_limit=seconds, **options)
+def planned(orders, coils, plant, work=60, **options):
+    plan = ckp.slit(orders, coils, plant=plant, work_limit=work, **options)
     check(plan.to_dict(), orders, coils, plant, **options)
     return plan
+
+
+def plant_with_a_plan(number, **options):
+    """A tiny plant whose orders can all be met, and its least cost."""
+    for seed in itertools.count(number, 1000):
+        if math.isfinite(best := least_cost(*tiny_plant(seed), **options)):
+            return tiny_plant(seed), best
 
 
 def is_called_impossible(plan):
@@ -50,10 +59,10 @@ def test_the_bounds_of_large_plants_hold_on_tiny_ones(seed, partial, monkeypatch
     monkeypatch.setattr(relaxation, "CLASSES", 1)
     monkeypatch.setattr(prover, "MOST_EXACT_KINDS", 1)
     options = {"partial": partial, "setup_cost": 500 * (seed % 2)}
-    plan, best = planned(*tiny_plant(seed), 0, **options), least_cost(*tiny_plant(seed), **options)
-    if math.isfinite(best):
-        assert not is_called_impossible(plan)
-        assert plan.unmet or plan.bound <= best * (1 + ROUNDING) + ROUNDING
+    plant, best = plant_with_a_plan(seed, **options)
+    plan = planned(*plant, 0.25, **options)
+    assert not plan.unmet
+    assert plan.bound <= best * (1 + ROUNDING) + ROUNDING
 
 
 def finished(steps):
@@ -77,7 +86,7 @@ def test_any_prices_give_a_true_bound(partial, merged, monkeypatch):
         if len(division.members) != 1 or not ROUNDING < best < math.inf:
             continue
         part = division.part(0)
-        lp = relaxation.ClassLP(part, lambda: math.inf)
+        lp = relaxation.ClassLP(part, Budget(), 0)
         for gross in [False, True] * 4:
             valuation = finished(lp.valuation(rng.uniform(0.5, 2, len(part.low)), gross))
             shares.append(lagrangian(part, valuation, part.low) / best)
@@ -88,12 +97,11 @@ def test_any_prices_give_a_true_bound(partial, merged, monkeypatch):
 @both_modes
 @pytest.mark.parametrize("seed", range(70, 82))
 def test_more_stock_never_raises_the_bound_or_makes_an_order_impossible(seed, partial):
-    orders, coils, plant = tiny_plant(seed)
+    (orders, coils, plant), _ = plant_with_a_plan(seed, partial=partial)
     heavy = replace(coils[0], name="heavy", kg=9 * coils[0].kg, count=1)
     less, more = (planned(orders, c, plant, partial=partial) for c in (coils, [*coils, heavy]))
-    if not less.unmet:
-        assert not more.unmet
-        assert more.bound <= less.bound * (1 + ROUNDING) + ROUNDING
+    assert not (less.unmet or more.unmet)
+    assert more.bound <= less.bound * (1 + ROUNDING) + ROUNDING
 
 
 def test_whole_strips_coils_and_intermediate_coils_prove_a_plant_too_large_to_list():

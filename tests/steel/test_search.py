@@ -11,6 +11,7 @@ from dataclasses import replace
 import pytest
 
 import ckp
+from ckp.base.budget import Budget
 from ckp.steel import Coil, Order, Plant
 from ckp.steel.run_list import in_run_order
 from ckp.steel.search.part_search import CoilSearch
@@ -42,7 +43,7 @@ def listed_plant(seed, count=30):
 def searched(orders, coils, setup_cost, enough):
     """The standing once it is good enough. Only moves count, so a slow machine gets as far."""
     part = Division(orders, coils, Plant(), False).part(0)
-    search = CoilSearch(part, setup_cost, 10_000, lambda: 1e6)
+    search = CoilSearch(part, setup_cost, 10_000, Budget(), 0)
     for _ in itertools.islice(search.steps(), 20_000):
         if enough(search.standing):
             break

@@ -138,13 +138,20 @@ def test_bad_arguments_are_named(call, message):
 @pytest.mark.parametrize(
     ("spoil", "rule"),
     [
-        (lambda plan: plan["patterns"][0]["free_strips"].update(B=3), "coil width"),
+        (lambda plan: plan["patterns"][0]["free_strips"].update(B=3), "wider than the coil"),
         (lambda plan: plan["patterns"][0].update(coils=2), "stock"),
         (lambda plan: plan["patterns"][0].update(coils=0.5), "run length"),
         (lambda plan: plan["patterns"][0]["intermediates"][0].update(thicknesses=[1.5]), "passes"),
         (lambda plan: plan.update(scrap_kg=359), "scrap_kg"),
         (lambda plan: plan.update(setups=2), "setups"),
-        (lambda plan: plan["remaining_stock"].append({"count": 1, "kg": 1}), "remaining stock"),
+        (lambda plan: plan["remaining_stock"].append({"count": 1, "kg": 1}), "remaining_stock"),
+        (lambda plan: plan["patterns"][0]["knives"].pop(), "knives"),
+        (lambda plan: plan["patterns"][0]["free_strips"].update(A=1), "another thickness"),
+        (lambda plan: plan["patterns"][0]["intermediates"][0]["strips"].update(A=4), "mill_max"),
+        (lambda plan: plan["patterns"][0]["free_strips"].update(B=1), "produced_kg"),
+        (lambda plan: plan["orders"][0].update(met=False), "stated as unmet"),
+        (lambda plan: plan["run_list"][0].update(knives_moved=1), "knives_moved"),
+        (lambda plan: plan.update(cost=plan["cost"] + 0.1), "cost"),
         (lambda plan: plan.update(bound=1e9), "bound"),
     ],
 )

@@ -3,6 +3,7 @@
 import dataclasses
 import unicodedata
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from ckp.base.errors import InputError
@@ -84,8 +85,9 @@ def _items(table: Table, unit: str, surplus: int) -> list[JobItem]:
         if (most := values.pop("max_demand", None)) is not None:
             if most < values["demand"]:
                 raise InputError(f"{table.where(row, 'max_demand')}: this is less than the demand")
-            values["surplus"] = min(most - values["demand"], values.get("surplus", most))
-    return table.records(lambda **row: JobItem(**{"surplus": surplus} | row))
+            spare = most - values["demand"]
+            values["surplus"] = min(spare, values["surplus"]) if "surplus" in values else spare
+    return table.records(partial(JobItem, surplus=surplus))
 
 
 def _stock_types(table: Table, given: Mapping[str, Any], unit: str) -> list[Stock]:

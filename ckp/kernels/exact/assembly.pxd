@@ -53,7 +53,7 @@ cdef class Assembly:
     cdef Shelf* shelves
     cdef i64 shelf_count
     cdef i64* homes         # under rules, each item's shelf, or -1
-    cdef int* used          # of each item in the last mirage
+    cdef i64* used          # of each item in the last mirage
     cdef bint* blamed       # groups whose options made the best solution invalid
     cdef bint built         # the tables are those of the shelves
     cdef bint hasty         # any good valid solution will do, so invalid ones are passed over
@@ -92,4 +92,4 @@ cdef class Assembly:
     cdef bint realise(self, Option* option) noexcept nogil
     cdef bint is_valid(self, const Pick* last) noexcept nogil
     cdef bint accept(self, const Pick* last) noexcept nogil
-    cdef void write(self, const Pick* last) noexcept nogil
+    cdef bint write(self, const Pick* last) noexcept nogil

@@ -21,17 +21,18 @@ from ckp.kernels.exact.coarse cimport (
     start_empty,
 )
 from ckp.kernels.exact.options cimport (
-    BOUNDARY, DEAD, END, HOPED, POOLED, REAL, UNTRACED, Link, link, reserve,
+    BOUNDARY, DEAD, END, HOPED, POOLED, REAL, UNTRACED, Link, Standing, link, reserve,
 )
 from ckp.kernels.exact.outline cimport beside
 from ckp.kernels.exact.rules cimport place
 from ckp.kernels.exact.tolls cimport forfeit
 from ckp.kernels.loops cimport fill
 from ckp.kernels.problem cimport Group, above
+from ckp.kernels.rounding cimport EPSILON
 from ckp.kernels.runtime cimport NO_LIMIT, spend, work_done
 
-# Two orders of adding up the same values differ by about this share.
-cdef double TIE = 1e-15
+# Values this near are a tie. What that can lose, at each option of a solution, is a few roundings.
+cdef double TIE = 4 * EPSILON
 cdef i64 LEAST_MEMOS = 256, MOST_MEMOS = 1 << 18
 cdef i64 FEW_OPTIONS = 3    # are quicker to add one by one
 # The tables of all shelves together have at most so many cells.
@@ -47,7 +48,7 @@ cdef class Assembly:
         self.splitter = splitter
         self.shelves = <Shelf*>problem.memory.take(problem.size + problem.free + 2, sizeof(Shelf))
         self.homes = <i64*>problem.memory.take(problem.size, sizeof(i64))
-        self.used = <int*>problem.memory.take(2 * problem.size, sizeof(int))
+        self.used = <i64*>problem.memory.take(2 * problem.size, sizeof(i64))
         self.blamed = <bint*>problem.memory.take(2 * problem.free + 2, sizeof(bint))
         self.table_handle = problem.memory.handle()
         self.pick_handle = problem.memory.handle()
@@ -363,9 +364,9 @@ cdef class Assembly:
 
     cdef bint is_allowed(self, i64 index) noexcept nogil:
         """Whether an option is real, and holds no item that has been barred since it was listed."""
-        cdef Option* option = &self.store.options[index]
-        if (option.standing == UNTRACED and not self.outline.singles.trace(index)) or (
-            option.standing == HOPED and not self.realise(option)
+        cdef Standing standing = self.store.options[index].standing
+        if (standing == UNTRACED and not self.outline.singles.trace(index)) or (
+            standing == HOPED and not self.realise(&self.store.options[index])
         ):
             return False
         cdef Link* links = self.store.links
@@ -427,15 +428,12 @@ cdef class Assembly:
     cdef bint realise(self, Option* option) noexcept nogil:
         """Split a set of items. A hoped option must need no more padding than it has counted on."""
         cdef Group* group = &self.problem.groups[option.group]
-        cdef i64 b, t, item, count, padding, n = option.pieces, at = option.link
+        cdef i64 b, t, count, padding, n = option.pieces, at = option.link
         cdef i64 index = option - self.store.options
         self.splitter.clear()
         while at != END:
-            item, count = self.store.links[at].item, 0
-            while at != END and self.store.links[at].item == item:
-                count += self.store.links[at].count
-                at = self.store.links[at].next
-            self.splitter.add(item, count)
+            self.splitter.add(self.store.links[at].item, self.store.links[at].count)
+            at = self.store.links[at].next
         cdef i64 bare = self.splitter.width + n * group.loss
         padding = self.splitter.padding(
             group, n, (option.width if option.standing == HOPED else self.outline.room) - bare)
@@ -465,9 +463,9 @@ cdef class Assembly:
         cdef i64 at, group
         cdef bint valid = True
         # A hasty search leaves what is known of the last mirage alone.
-        cdef int* used = self.used + self.hasty * self.problem.size
+        cdef i64* used = self.used + self.hasty * self.problem.size
         cdef bint* blamed = self.blamed + self.hasty * (self.problem.free + 1)
-        memset(used, 0, self.problem.size * sizeof(int))
+        memset(used, 0, self.problem.size * sizeof(i64))
         memset(blamed, 0, (self.problem.free + 1) * sizeof(bint))
         spend(self.problem.clock, 4 * (last - self.picks) + (self.problem.size >> 4))
         while pick > self.picks:
@@ -500,13 +498,14 @@ cdef class Assembly:
         if value <= self.cut or (self.rules is not None and self.rules.is_excluded()):
             return True
         if self.harvest is not None:
-            self.write(last)
-            return self.harvest.keep(last.penalty) and not spend(self.problem.clock, 50)
+            return (self.write(last) and self.harvest.keep(last.penalty)
+                    and not spend(self.problem.clock, 50))
         self.cut = above(self.problem, value)
         if self.rules is None and not self.is_valid(last):
             self.mirage = value
             return not self.splitter.gave_up
-        self.write(last)
+        if not self.write(last):
+            return False
         self.problem.cut = self.cut
         self.problem.penalty = last.penalty
         if self.hasty:
@@ -514,10 +513,11 @@ cdef class Assembly:
         self.mirage = -INFINITY
         return True
 
-    cdef void write(self, const Pick* last) noexcept nogil:
+    cdef bint write(self, const Pick* last) noexcept nogil:
+        """Make a solution the problem's record. False if there is no memory for it."""
         cdef Group* free = &self.problem.groups[self.problem.free]
         cdef i64 i, item
-        self.problem.begin()
+        self.problem.rewrite()
         for i in range(last - self.picks):
             self.store.write(&self.store.options[self.picks[i + 1].taken])
         for i in range(free.live if self.outline.held.count else 0):
@@ -525,3 +525,4 @@ cdef class Assembly:
             if self.problem.items[item].least:
                 self.problem.open(self.problem.free, 1)
                 self.problem.put(item, self.problem.items[item].least)
+        return self.problem.commit()

@@ -273,7 +273,7 @@ cdef class Branch:
         cdef Frame* last = self.best + self.best_depth - 1
         cdef Frame* frame
         cdef i64 depth
-        self.problem.begin()
+        self.problem.rewrite()
         for depth in range(self.best_depth):
             frame = self.best + depth
             if frame.slot != NULL:
@@ -284,3 +284,4 @@ cdef class Branch:
             elif frame.count:
                 self.collect(frame, last)
                 self.splitter.write(frame.stage.index, frame.count, frame.padding)
+        self.problem.commit()

@@ -8,16 +8,20 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
-from ckp.kernels.runtime cimport NO_LIMIT, ROUNDING, spend, times
+from ckp.kernels.rounding cimport rounding
+from ckp.kernels.runtime cimport NO_LIMIT, TOLERANCE, spend, times
 from ckp.kernels.loops cimport add_item, fill, layer
 from ckp.kernels.problem cimport Slot, shortest
 
 
-cdef inline double rounding(const Group* group, double value) noexcept nogil:
-    """More than two orders of adding up the same items can differ by."""
-    cdef double lowest = group.slots[group.live - 1].ratio
-    cdef double charges = group.count * (fabs(group.cost) - 2 * min(lowest, 0) * group.most)
-    return ROUNDING * (fabs(value) + charges) + 1e-300
+cdef inline double margin_of(const Group* group, double value) noexcept nogil:
+    """More than two sums of the same items can differ by, with or without their compartments.
+
+    Items are of interest only if they pay for those, which limits their negative values.
+    """
+    cdef double charges = group.count * fabs(group.cost)
+    cdef double debts = min(group.debts, group.gains + charges)
+    return rounding(group.copies + 3 * group.count, fabs(value) + 2 * (debts + charges)) + 1e-300
 
 
 @cython.final
@@ -86,7 +90,7 @@ cdef class Contents:
         cdef i64 width, lightest = n * shortest(group)
         cdef i64 heaviest = min(room - n * group.loss, times(n, group.most),
                                 self.rows[g].first.length - 1)
-        cdef double margin = rounding(group, ceiling)
+        cdef double margin = margin_of(group, ceiling)
         if n > 1 and group.max_items == NO_LIMIT:
             lightest = max(lightest, n * group.most // 2 + 1)  # or two compartments would merge
         self.width = 0
@@ -161,8 +165,9 @@ cdef class Contents:
                 self.value = value
                 self.padding = padding
                 self.width = width + n * group.loss + padding
-                # Without the margin, rounding would make every tie look like an improvement.
-                self.need = need = value + margin
+                # Rounding would make every tie look like an improvement. The margin itself may be
+                # far more than can be spared, where a few items have huge values.
+                self.need = need = value + min(margin, TOLERANCE / 4 * fabs(value - n * group.cost))
                 if need >= ceiling:
                     break
         spend(self.problem.clock, work & 1023)
@@ -171,7 +176,7 @@ cdef class Contents:
         """Add to the problem's record n compartments whose items are known to be worth `value`."""
         cdef Group* group = &self.problem.groups[g]
         cdef i64 i
-        if not self.find(g, n, room, value - 4 * rounding(group, value), value):
+        if not self.find(g, n, room, value - 2 * margin_of(group, value), value):
             return False
         if n == 1:
             self.problem.open(g, 1)

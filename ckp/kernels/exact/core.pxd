@@ -41,6 +41,7 @@ cdef class Core:
     cdef Ranked* ranked
     cdef i64 size, capacity
     cdef double cut, upper, noise
+    cdef double terms               # the most in any sum: one for each lot of each sort
     cdef double cost                # of the open compartments
     cdef double last_net            # of the last item that `take_best` took, if it ran out of count
     cdef i64 removable, addable     # the next sorts on either side of the core

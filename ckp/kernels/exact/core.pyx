@@ -10,16 +10,14 @@ cimport cython
 from libc.math cimport INFINITY, fabs, floor
 
 from ckp.kernels.problem cimport above
-from ckp.kernels.runtime cimport ROUNDING, rank, spend, times, work_done
+from ckp.kernels.rounding cimport rounding
+from ckp.kernels.runtime cimport rank, spend, times, work_done
 
 cdef enum:
     WORD = 64
     # A core that has taken so much work for each sort gets the dearer bound and the pairing.
     STEPS_A_SORT = 100
     MOST_LINES = 40
-
-# Counts of items are taken with this share to spare, which covers the rounding of long sums.
-cdef double MARGIN = 1e-11
 
 
 @cython.final
@@ -60,8 +58,10 @@ cdef class Core:
         cdef i64 s, room = self.capacity, count = 0, broken = self.size
         cdef double value = 0
         cdef Sort* sort
+        self.terms = 0
         for s in range(self.size):
             sort = &self.sorts[s]
+            self.terms += min(sort.count, 2 * WORD)
             sort.taken = sort.count if s < broken else 0
             if times(sort.taken, sort.width) > room:
                 sort.taken, broken = room // sort.width, s
@@ -72,8 +72,9 @@ cdef class Core:
         self.line = Line(self.sorts[broken].ratio, 0, 0, 0)
         # Variants carry only what they add to the greedy value, so their sums stay accurate.
         self.greedy = Change(self.capacity - room, count, value, 0, -1)
-        self.noise = ROUNDING * value
-        self.upper = value + self.line.rate * room + self.noise
+        self.upper = value + self.line.rate * room
+        self.noise = rounding(self.terms, 2 * self.upper)  # a variant is up to twice too wide
+        self.upper += self.noise
         self.flip_count = self.trail_count = 0
         self.best_flips = -1
         self.variants = <Change*>self.problem.memory.stretch(self.variant_handle, sizeof(Change))
@@ -103,11 +104,14 @@ cdef class Core:
     cdef bint flip(self, i64 s, i64 count) noexcept nogil:
         """Merge the variants with and without one lot. Their widths count from the capacity."""
         cdef i64 size = self.variant_count, width = count * self.sorts[s].width
+        cdef Flip* flips = <Flip*>self.problem.memory.stretch(
+            self.flip_handle, (self.flip_count + 1.0) * sizeof(Flip))
+        if flips == NULL:  # `settle` still reads those so far
+            return False
+        self.flips = flips
         self.variants = <Change*>self.problem.memory.stretch(
             self.variant_handle, (3.0 * size + 1) * sizeof(Change))
-        self.flips = <Flip*>self.problem.memory.stretch(
-            self.flip_handle, (self.flip_count + 1.0) * sizeof(Flip))
-        if self.variants == NULL or self.flips == NULL or not self.close_word():
+        if self.variants == NULL or not self.close_word():
             return False
         self.flips[self.flip_count] = Flip(s, count)
         cdef uint64_t bit = <uint64_t>1 << self.flip_count % WORD
@@ -193,15 +197,16 @@ cdef class Core:
         cdef i64 s
         cdef double width, count, value, rate, low = 0, high = self.sorts[0].ratio
         cdef double low_value, high_value, low_width, high_width, fee = 0, outside = 0, net
+        cdef double margin = rounding(self.size, 1)
         cdef bint forced
         cdef Sort* sort
         for s in range(self.size):
             self.ranked[s] = Ranked(-self.sorts[s].width, s)
-        forced = self.fill(self.capacity * (1 + MARGIN), True) > self.greedy.count
+        forced = self.fill(self.capacity * (1 + margin), True) > self.greedy.count
         for s in range(self.size if forced else 0):
             self.ranked[s] = Ranked(self.sorts[s].value, s)
         count = self.greedy.count + forced
-        if forced and self.fill(self.cut * (1 - MARGIN), False) < self.greedy.count:
+        if forced and self.fill(self.cut * (1 - margin), False) < self.greedy.count:
             return
         # The bound is convex in the rate, and each trial gives a line under it.
         low_value = self.take_best(low, count, forced, &low_width)
@@ -230,7 +235,7 @@ cdef class Core:
             net = net * (sort.count - sort.taken) if net > 0 else -net * sort.taken
             value += net
             outside += net if s >= self.addable or s <= self.removable else 0
-        net = ROUNDING * (self.greedy.value + rate * self.capacity + fabs(fee) * count)
+        net = rounding(self.terms, fabs(value) + 2 * (rate * self.capacity + fabs(fee) * count))
         if value + net < self.upper:
             self.noise, self.upper = max(self.noise, net), value + net
             self.line = Line(rate, fee, count, outside)

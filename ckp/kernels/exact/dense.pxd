@@ -8,7 +8,6 @@ cdef struct Totals:
     # The best value of a group's items in one compartment.
     WidthTable table
     bint within     # by the width that they fit within. Otherwise by their exact width.
-    double lowest   # value per width of any item
     i64 handle
 
 

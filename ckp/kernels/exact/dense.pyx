@@ -8,9 +8,10 @@ from ckp.kernels.exact.options cimport END, link, reserve
 from ckp.kernels.exact.sprouts cimport binds
 from ckp.kernels.loops cimport BLOCK, add_item, choose_loops, fill, layer
 from ckp.kernels.problem cimport Slot
-from ckp.kernels.runtime cimport NO_LIMIT, ROUNDING, spend
+from ckp.kernels.rounding cimport MOST_ADDITIONS, rounding
+from ckp.kernels.runtime cimport NO_LIMIT, spend
 
-cdef i64 MOST_CELLS = 1 << 22
+cdef i64 MOST_CELLS = MOST_ADDITIONS
 
 
 @cython.final
@@ -51,10 +52,9 @@ cdef class DenseSingles:
         table.cells = <double*>self.problem.memory.stretch(sums.handle, 8.0 * (size + BLOCK))
         if table.cells == NULL:
             return False
-        sums.table, sums.lowest = table, INFINITY
+        sums.table, sums.within = table, group.pad
         for i in range(group.live):
-            sums.lowest = min(sums.lowest, group.slots[i].value / group.slots[i].width)
-        sums.within = group.pad and sums.lowest > 0
+            sums.within &= group.slots[i].value > 0
         cdef bint blocks = sums.within and table.layers == 1
         if blocks:
             self.add_unbounded(group, table.cells, table.length)
@@ -147,7 +147,8 @@ cdef class DenseSingles:
         cdef i64* counts = self.counts
         cdef double need = layer(sums.table, knives)[left]
         cdef Slot* slot
-        need -= ROUNDING * (fabs(need) - 2 * min(sums.lowest, 0) * left)
+        cdef double debts = min(group.debts, max(group.gains - need, 0))
+        need -= rounding(min(left // group.slots.narrowest, group.copies), fabs(need) + 2 * debts)
         counts[0] = 0
         while need > 0 if sums.within else left > 0:
             slot = &group.slots[i]

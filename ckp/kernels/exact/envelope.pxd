@@ -20,11 +20,12 @@ cdef class Envelope:
     cdef Stage* stages      # the groups in use by falling slope, the free items, and an empty end
     cdef i64 count          # the number of stages before the empty end
     cdef i64 stride
-    cdef bint known         # these two, under the instance's own numbers:
-    cdef double own_bound, own_step
+    cdef bint known         # the bound under the instance's own numbers:
+    cdef double own_bound
     cdef Segment* own
     cdef Segment* onward
 
+    cdef double with_margin(self, double bound) noexcept nogil
     cdef double build(self) noexcept nogil
     cdef double price(self) noexcept nogil
     cdef void reduce(self) noexcept nogil

@@ -11,12 +11,10 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ckp.kernels.runtime cimport NO_LIMIT, Ranked, rank
-from ckp.kernels.problem cimport Slot
+from ckp.kernels.problem cimport Slot, gross, in_steps, linear_rounding
 
 # Beyond so many compartments of a group, their number is treated as a fraction too.
 cdef i64 MOST_COUNTED = 64
-# This share of a bound covers the rounding of its sums.
-cdef double MARGIN = 1e-13
 
 
 cdef inline Segment* corner(Segment* first, Segment* last, double x, double y) noexcept nogil:
@@ -126,12 +124,15 @@ cdef class Envelope:
         """Give the problem its linear bound."""
         if self.problem.as_given and self.known:
             self.problem.bound = min(self.problem.bound, self.own_bound)
-            self.problem.step = self.own_step
+            self.problem.step = 0
             return
         self.problem.prepare()
-        cdef double bound = self.build() * (1 + MARGIN)
+        cdef double bound = self.with_margin(self.build())
         if self.problem.as_given:
-            self.known, self.own_bound, self.own_step = True, bound, self.problem.step
+            self.known, self.own_bound = True, in_steps(self.problem, bound)
+
+    cdef double with_margin(self, double bound) noexcept nogil:
+        return bound + linear_rounding(self.problem, gross(self.problem, bound)) if bound else 0
 
     cdef double build(self) noexcept nogil:
         """Order the prepared groups into stages. Returns the bound, and tells the problem."""
@@ -169,7 +170,7 @@ cdef class Envelope:
         cdef double bound = height(stage.onward, capacity)
         if self.problem.max_pieces != NO_LIMIT:
             bound = min(bound, self.problem.max_pieces * stage.top)
-        self.problem.bound = min(self.problem.bound, bound * (1 + MARGIN))
+        self.problem.bound = min(self.problem.bound, self.with_margin(bound))
         return bound
 
     cdef double price(self) noexcept nogil:
@@ -196,7 +197,7 @@ cdef class Envelope:
                 segment += 1
             profit = segment.base - price * segment.start
             gap += profit
-        gap = gap * (1 + MARGIN) - self.problem.cut
+        gap = self.with_margin(gap) - self.problem.cut
         for s in range(self.count):
             group = self.stages[s].group
             live = 0

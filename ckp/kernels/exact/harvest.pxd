@@ -20,12 +20,14 @@ cdef class Harvest:
     cdef i64* balance       # of each item and group, between two records; 0 between uses
     cdef i64 count, length, bucket_count
     cdef i64 most
+    cdef double threshold
     cdef bint by_compartments
-    cdef readonly bint overflowed, failed
+    cdef bint overflowed
     cdef i64 sheaf_handle, record_handle, bucket_handle
 
     cdef void clear(self) noexcept nogil
     cdef bint keep(self, double penalty) noexcept nogil
+    cdef bint make_room(self) noexcept nogil
     cdef bint rehash(self) noexcept nogil
     cdef uint64_t weigh(self, const i64* record, i64 length, i64 sign) noexcept nogil
     cdef bint balanced(self, const i64* record, i64 length) noexcept nogil

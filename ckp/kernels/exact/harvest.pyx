@@ -1,6 +1,7 @@
 """Many solutions of one call: the best record of each distinct vector of counts."""
 
 cimport cython
+from cpython.bytearray cimport PyByteArray_AS_STRING
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.string cimport memcpy, memset
 
@@ -22,8 +23,9 @@ cdef class Harvest:
         self.record_handle = problem.memory.handle()
         self.bucket_handle = problem.memory.handle()
 
-    def start(self, i64 most, bint by_compartments):
+    def start(self, double threshold, i64 most, bint by_compartments):
         """With `by_compartments`, the groups' numbers of compartments tell solutions apart too."""
+        self.threshold = threshold
         self.most = most
         self.by_compartments = by_compartments
         self.clear()
@@ -33,10 +35,8 @@ cdef class Harvest:
         cdef i64 i
         cdef Sheaf* sheaf
         cdef bint optimal
-        cdef Ranked* order = <Ranked*>self.problem.memory.stretch(
-            self.bucket_handle, <double>self.count * sizeof(Ranked))
-        if order == NULL:
-            raise MemoryError()
+        buffer = bytearray((self.count + 1) * sizeof(Ranked))
+        cdef Ranked* order = <Ranked*>PyByteArray_AS_STRING(buffer)
         for i in range(self.count):
             order[i] = Ranked(self.sheaves[i].value, i)
         rank(order, self.count)
@@ -55,20 +55,17 @@ cdef class Harvest:
 
     cdef void clear(self) noexcept nogil:
         self.count = self.length = self.bucket_count = 0
-        self.overflowed = self.failed = False
+        self.overflowed = False
 
     cdef bint keep(self, double penalty) noexcept nogil:
         """Keep the problem's record unless its counts are known. False once no more can be kept."""
         cdef Sheaf new = Sheaf(self.length, self.problem.length, 0, 0, 0, -1)
         cdef Sheaf* old
-        self.sheaves = <Sheaf*>self.problem.memory.stretch(
-            self.sheaf_handle, (self.count + 1.0) * sizeof(Sheaf))
-        self.records = <i64*>self.problem.memory.stretch(
-            self.record_handle, 8.0 * (self.length + self.problem.length))
-        self.failed = self.sheaves == NULL or self.records == NULL or self.problem.lost
-        if self.failed or (self.count >= self.bucket_count and not self.rehash()):
-            return False
         new.value = self.problem.worth(&new.cost) - penalty
+        if not new.value > self.threshold:  # a search's own sum may round to more
+            return True
+        if not self.make_room():
+            return False
         new.key = self.weigh(self.problem.packed, self.problem.length, 0)
         cdef i64* bucket = &self.buckets[(new.key >> 32) & (self.bucket_count - 1)]
         cdef i64 at = bucket[0]
@@ -98,14 +95,26 @@ cdef class Harvest:
         self.length += self.problem.length
         return True
 
-    cdef bint rehash(self) noexcept nogil:
-        cdef i64 i, at
-        self.bucket_count = max(4 * self.bucket_count, 64)
-        self.buckets = <i64*>self.problem.memory.stretch(self.bucket_handle,
-                                                         8.0 * self.bucket_count)
-        self.failed = self.buckets == NULL
-        if self.failed:
+    cdef bint make_room(self) noexcept nogil:
+        """For the problem's record. Without it, what has been kept stays as it is."""
+        cdef void* grown = self.problem.memory.stretch(
+            self.sheaf_handle, (self.count + 1.0) * sizeof(Sheaf))
+        if grown == NULL:
             return False
+        self.sheaves = <Sheaf*>grown
+        grown = self.problem.memory.stretch(
+            self.record_handle, 8.0 * (self.length + self.problem.length))
+        if grown == NULL:
+            return False
+        self.records = <i64*>grown
+        return self.count < self.bucket_count or self.rehash()
+
+    cdef bint rehash(self) noexcept nogil:
+        cdef i64 i, at, count = max(4 * self.bucket_count, 64)
+        cdef void* grown = self.problem.memory.stretch(self.bucket_handle, 8.0 * count)
+        if grown == NULL:
+            return False
+        self.buckets, self.bucket_count = <i64*>grown, count
         memset(self.buckets, -1, self.bucket_count * sizeof(i64))
         for i in range(self.count):
             at = (self.sheaves[i].key >> 32) & (self.bucket_count - 1)

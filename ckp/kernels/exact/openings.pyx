@@ -8,8 +8,8 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ckp.kernels.exact.core cimport Sort
-from ckp.kernels.problem cimport Group, above
-from ckp.kernels.runtime cimport NO_LIMIT, ROUNDING, Ranked, plus, rank, spend
+from ckp.kernels.problem cimport Group, above, gross, linear_rounding
+from ckp.kernels.runtime cimport NO_LIMIT, Ranked, plus, rank, spend
 
 # The rates lie around the linear bound's price, closer together near it, and up to so far off.
 cdef double SPREAD = 0.5
@@ -55,8 +55,7 @@ cdef class Openings:
             bound = INFINITY
             for r in range(RATES):
                 bound = min(bound, top.earned[r] + top.onward[r])
-            if spend(self.problem.clock,
-                     RATES):
+            if spend(self.problem.clock, RATES):
                 return False
             if bound <= self.problem.cut or top.tried == 2:
                 top -= 1
@@ -129,7 +128,8 @@ cdef class Openings:
                 return False
         for r in range(RATES):
             away = rates[r] * self.problem.capacity
-            self.openings.earned[r] = away + 10 * ROUNDING * (away + self.openings.onward[r])
+            self.openings.earned[r] = away + linear_rounding(
+                self.problem, 2 * away + gross(self.problem, away + self.openings.onward[r]))
         return True
 
     cdef bint pack(self) noexcept nogil:
@@ -178,7 +178,7 @@ cdef class Openings:
             if slot.width == sort.width and slot.value == sort.value:
                 self.used[slot.item] = min(sort.taken, slot.cap)
                 sort.taken -= self.used[slot.item]
-        self.problem.begin()
+        self.problem.rewrite()
         for g in range(self.problem.free + 1):
             group, begun = &self.problem.groups[g], False
             for i in range(group.live):
@@ -188,7 +188,8 @@ cdef class Openings:
                         self.problem.open(g, 1)
                     self.problem.put(item, self.used[item])
                     begun = True
-        self.problem.cut = max(self.problem.cut, above(self.problem, self.problem.worth(&cost)))
+        if self.problem.commit():
+            self.problem.cut = max(self.problem.cut, above(self.problem, self.problem.worth(&cost)))
 
 
 cdef double profit(const Group* group, double rate) noexcept nogil:

@@ -35,6 +35,8 @@ cdef class Options:
         if grown == NULL:
             return False
         self.links, self.link_room = <Link*>grown, link_room
+        if self.problem.memory.always_move:
+            self.link_room = -1     # so that every `reserve` comes here
         return True
 
     cdef void sort(self, i64 first) noexcept nogil:

@@ -63,7 +63,7 @@ cdef class Outline:
     cdef void add_loose_groups(self) noexcept nogil
     cdef void add_free_items(self) noexcept nogil
     cdef void add_demanded_groups(self) noexcept nogil
-    cdef bint trace(self, int* counts) noexcept nogil
+    cdef bint trace(self, i64* counts) noexcept nogil
     cdef void promise(self) noexcept nogil
     cdef double slope(self) noexcept nogil
 

@@ -22,12 +22,12 @@ from ckp.kernels.exact.coarse cimport (
 from ckp.kernels.exact.options cimport END, Link
 from ckp.kernels.exact.singles cimport repeats_freely
 from ckp.kernels.loops cimport fill
-from ckp.kernels.problem cimport Slot, net_value
-from ckp.kernels.runtime cimport ROUNDING, plus, spend
+from ckp.kernels.problem cimport Slot, gross, net_value
+from ckp.kernels.rounding cimport rounding
+from ckp.kernels.runtime cimport plus, spend
 
 # The outline is not tried if cells as narrow as a loose compartment would be more than these.
 cdef i64 MOST_CELLS = 1 << 14
-cdef i64 LARGEST_COUNT = 1 << 16
 
 
 cdef double marginal_rate(const Group* group) noexcept nogil:
@@ -187,20 +187,18 @@ cdef class Outline:
     cdef bint chain(self, double rate) noexcept nogil:
         """Put the free items and all groups into one table, at this rate."""
         cdef i64 g
-        cdef double sizes = rate * self.problem.capacity
+        cdef double steepest = 0
         cdef Profile* profile
-        cdef Group* group
         self.whole.rate = rate
         self.fixed = self.held.value + self.tolls.refund
         if not self.regroup():
             return False
         self.add_free_items()
         for g in range(self.problem.free):
-            group, profile = &self.problem.groups[g], &self.profiles[g]
+            profile = &self.profiles[g]
             if not profile.most:
                 continue
-            sizes = max(sizes,
-                        profile.sums.rate * self.problem.capacity + fabs(group.cost) * group.count)
+            steepest = max(steepest, profile.sums.rate)
             if not profile.loose:
                 self.list_moves(g)
                 if not profile.demanded.count:
@@ -208,8 +206,10 @@ cdef class Outline:
         self.add_loose_groups()
         self.add_demanded_groups()
         self.upper = beside(self, &self.whole, 0, 0)
-        sizes += fabs(self.fixed) + (fabs(self.upper) if self.upper > -INFINITY else 0)
-        self.noise = 2 * ROUNDING * sizes
+        # Beside a solution's own terms, the tables add up tolls, their refund and priced widths.
+        self.noise = rounding(
+            self.problem.terms, gross(self.problem, self.upper) + 2 * self.tolls.refund
+            + (rate + steepest) * self.problem.capacity)
         self.upper += self.noise
         return not self.problem.clock.halted
 
@@ -343,7 +343,7 @@ cdef class Outline:
                     if self.profiles[other].demanded.count and self.profiles[other].most:
                         self.add_group(g, &self.profiles[other].outside)
 
-    cdef bint trace(self, int* counts) noexcept nogil:
+    cdef bint trace(self, i64* counts) noexcept nogil:
         """Count the items of the loose compartments in the table's own best solution."""
         cdef i64 g, move, at, best_group = 0, best_move = 0, cell = self.whole.length - 1
         cdef i64 pieces = self.whole.layers - 1, step = pieces > 0, shift = self.whole.shift
@@ -366,7 +366,7 @@ cdef class Outline:
                 return False
             while at != END:
                 entry = &self.singles.store.links[at]
-                counts[entry.item] += min(entry.count, LARGEST_COUNT)
+                counts[entry.item] = plus(counts[entry.item], entry.count)
                 at = entry.next
             cell, pieces = cell - best_move, pieces - step
         return True

@@ -27,7 +27,7 @@ cdef class RuleBook:
     cdef i64 penalty_count
     cdef i64* excluded      # a row of counts each
     cdef i64 excluded_count
-    cdef i64 handle
+    cdef object buffer      # behind the arrays whose length depends on the call
     # A bit for each rule: whether just one item of a pair is there, or a penalty's tally is odd.
     cdef uint64_t signature
     cdef i64 rule_count

@@ -1,6 +1,7 @@
 """The rules of a branch-and-price call, kept up to date as a search places items."""
 
 cimport cython
+from cpython.bytearray cimport PyByteArray_AS_STRING
 from libc.stdint cimport uint64_t
 from libc.string cimport memcmp, memset
 
@@ -12,7 +13,6 @@ cdef class RuleBook:
         self.counts = <i64*>problem.memory.take(problem.size, sizeof(i64))
         self.first_tie = <i64*>problem.memory.take(problem.size, sizeof(i64))
         self.least = <i64*>problem.memory.take(problem.size, sizeof(i64))
-        self.handle = problem.memory.handle()
 
     def load(self, at_least, apart, together, exclude, penalties):
         """Take the fields of a `ckp.base.grid.Rules`, which are trusted. `release` ends them."""
@@ -22,11 +22,9 @@ cdef class RuleBook:
             ties += len(items)
         self.pair_count, self.penalty_count = len(together), len(penalties)
         self.excluded_count = len(exclude)
-        self.ties = <Tie*>problem.memory.stretch(
-            self.handle, <double>ties * sizeof(Tie) + 16.0 * (self.pair_count + self.penalty_count)
-            + 8.0 * self.excluded_count * problem.size)
-        if self.ties == NULL:
-            raise MemoryError()
+        self.buffer = bytearray(ties * sizeof(Tie) + 16 * (self.pair_count + self.penalty_count)
+                                + 8 * self.excluded_count * problem.size + 8)
+        self.ties = <Tie*>PyByteArray_AS_STRING(self.buffer)
         self.pairs = <i64*>(self.ties + ties)
         self.tallies = self.pairs + 2 * self.pair_count
         self.amounts = <double*>(self.tallies + self.penalty_count)
@@ -52,6 +50,7 @@ cdef class RuleBook:
             for i in items:
                 self.tie(i, -1, row)
                 problem.items[i].fee += amount
+                problem.fees += self.amounts[row] * problem.items[i].limit
             self.rule_count += 1
         for row, counts in enumerate(exclude):
             for i, j in enumerate(counts):
@@ -67,6 +66,7 @@ cdef class RuleBook:
         for i in range(self.problem.size):
             self.problem.items[i].least = self.problem.items[i].needed = 0
             self.problem.items[i].fee = 0
+        self.problem.fees = 0
 
     cdef void tie(self, i64 item, i64 other, i64 row) noexcept:
         self.ties[self.tie_count] = Tie(other, row, self.first_tie[item],

@@ -38,4 +38,5 @@ cdef class Simplex:
     cdef i64 most_violated(self) noexcept nogil
     cdef double solve(self) noexcept nogil
     cdef double bound(self) noexcept nogil
+    cdef double products_margin(self, const double* multipliers) noexcept nogil
     cdef bint refutes(self, i64 row) noexcept nogil

@@ -12,11 +12,12 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcmp, memset
 
-from ckp.kernels.runtime cimport ROUNDING, spend
+from ckp.kernels.rounding cimport rounding
+from ckp.kernels.runtime cimport spend
 
 # A sum that is a smaller share than this of its terms is taken for rounding noise.
 cdef double NOISE = 1e-10
-# A scaled row may pass its bound by this much. Ten times as much shows that an LP is infeasible.
+# A scaled row may pass its bound by this much.
 cdef double SLACK = 1e-11
 cdef i64 UPDATES_BETWEEN_FACTORS = 200
 
@@ -183,7 +184,7 @@ cdef class Simplex:
             excess = variable.unit * variable.low - x
             if not variable.loose:
                 excess = max(excess, x - variable.unit * variable.high)
-            if excess > SLACK + ROUNDING * size and excess * excess > worst * norm:
+            if excess > SLACK + rounding(m, size) and excess * excess > worst * norm:
                 row, worst = i, excess * excess / norm
         return row
 
@@ -233,7 +234,7 @@ cdef class Simplex:
         """Whatever the duals, the objective equals the sum of reduced profit times value."""
         cdef i64 i, k, j, m = self.height
         cdef Variable* variable
-        cdef double term, total = 0, size = 0
+        cdef double term, total = 0, size = 0, terms = 0
         memset(self.duals, 0, m * sizeof(double))
         for i in range(m):
             for k in range(m):
@@ -246,21 +247,34 @@ cdef class Simplex:
             term = variable.reduced * variable.unit * (
                 variable.high if variable.reduced > 0 else variable.low)
             total += term
-            size += fabs(term)
-        total += ROUNDING * size
+            size, terms = size + fabs(term), terms + (term != 0)
+        total += rounding(terms + m, size) + self.products_margin(self.duals)
         return total if total == total else INFINITY
+
+    cdef double products_margin(self, const double* multipliers) noexcept nogil:
+        """For the products of all columns with the rows' multipliers, at any feasible point.
+
+        The columns' entries are not negative, so each row's add up to no more than its range.
+        """
+        cdef i64 i
+        cdef double size = 0
+        for i in range(self.height):
+            size += fabs(multipliers[i]) * self.variables[i].unit * self.variables[i].high
+        return rounding(self.height, size)
 
     cdef bint refutes(self, i64 row) noexcept nogil:
         """Whether a row of the inverse turns A x = 0 into an equation that the bounds rule out."""
         cdef i64 j
-        cdef double a, b, factor, least = 0, most = 0, size = 0
+        cdef const double* multipliers = self.inverse + row * self.height
+        cdef double a, b, factor, least = 0, most = 0, least_size = 0, most_size = 0, terms = 0
         cdef Variable* variable
         for j in range(self.count):
             variable = &self.variables[j]
-            factor = product(self.entries, variable, self.inverse + row * self.height)
+            factor = product(self.entries, variable, multipliers)
             a = factor * variable.unit * variable.low
             b = factor * variable.unit * variable.high
-            least += min(a, b)
-            most += max(a, b)
-            size += fabs(a) + fabs(b) * (variable.x > variable.unit * variable.low)
-        return max(least, -most) > 10 * (SLACK + ROUNDING * size)
+            least, least_size = least + min(a, b), least_size + fabs(min(a, b))
+            most, most_size = most + max(a, b), most_size + fabs(max(a, b))
+            terms += b != 0
+        return (max(least - rounding(terms, least_size), -most - rounding(terms, most_size))
+                > self.products_margin(multipliers))

@@ -234,6 +234,7 @@ cdef class Singles:
         """Find the group and the items of a compartment from a table. False if the clock stops."""
         cdef Option option = self.store.options[index]
         cdef i64 g = max(option.group, 0)
+        # The frontier's value is a copy of a table's, so the two are equal bit for bit.
         while option.group == UNKNOWN and not (
             self.stretches[g].tabled and self.stretches[g].merged
             and self.dense.holds(g, option.width, option.value)

@@ -36,7 +36,7 @@ cdef class Sketcher:
     cdef bint correct_rate(self) noexcept nogil
     cdef bint refine(self) noexcept nogil
     cdef bint set_tolls(self) noexcept nogil
-    cdef bint toll_the_excess(self, const int* counts) noexcept nogil
+    cdef bint toll_the_excess(self, const i64* counts) noexcept nogil
     cdef bint retoll(self, double reach) noexcept nogil
     cdef bint pool(self) noexcept nogil
-    cdef bint restrain(self, const int* counts) noexcept nogil
+    cdef bint restrain(self, const i64* counts) noexcept nogil

@@ -138,7 +138,7 @@ cdef class Sketcher:
         cdef i64 failures = 0
         cdef double best = INFINITY, estimate, cut = self.problem.cut
         cdef double margin = self.linear - cut
-        cdef int* counts
+        cdef i64* counts
         for _ in range(MOST_TRIALS * (1 + 2 * self.insisting)):
             if self.outline.upper <= cut:
                 return True
@@ -162,7 +162,7 @@ cdef class Sketcher:
                 return False
         return self.outline.upper <= best or self.retoll(0)
 
-    cdef bint toll_the_excess(self, const int* counts) noexcept nogil:
+    cdef bint toll_the_excess(self, const i64* counts) noexcept nogil:
         """Give a toll to each item that is over its cap. False if they are too many."""
         cdef i64 g, i
         cdef Group* group
@@ -199,7 +199,7 @@ cdef class Sketcher:
         self.tolls.clear()
         return pooled
 
-    cdef bint restrain(self, const int* counts) noexcept nogil:
+    cdef bint restrain(self, const i64* counts) noexcept nogil:
         """Rule out a solution that has these counts, of which some are over their limits."""
         if self.toll_the_excess(counts):
             return self.outline.chain(self.outline.whole.rate)

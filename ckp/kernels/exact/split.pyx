@@ -31,14 +31,22 @@ cdef class Splitter:
         self.size = self.width = self.count = 0
 
     cdef void add(self, i64 item, i64 count) noexcept nogil:
-        cdef i64 place = self.size, width = self.problem.items[item].width
-        while place > 0 and self.kinds[place - 1].width < width:
-            self.kinds[place] = self.kinds[place - 1]
-            place -= 1
-        self.kinds[place] = Kind(item, width, count)
-        self.size += 1
+        """An item may be added many times. It gets one kind, so `kinds` has room for all."""
+        cdef i64 i, place = self.size, width = self.problem.items[item].width
         self.width += count * width
         self.count += count
+        while place > 0 and self.kinds[place - 1].width < width:
+            place -= 1
+        i = place - 1
+        while i >= 0 and self.kinds[i].width == width:
+            if self.kinds[i].item == item:
+                self.kinds[i].left += count
+                return
+            i -= 1
+        for i in range(self.size, place, -1):
+            self.kinds[i] = self.kinds[i - 1]
+        self.kinds[place] = Kind(item, width, count)
+        self.size += 1
 
     cdef i64 padding(self, const Group* group, i64 n, i64 budget) noexcept nogil:
         """The least padding of any split that needs at most `budget`, or -1 if there is none."""

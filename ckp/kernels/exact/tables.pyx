@@ -10,10 +10,11 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
-from ckp.kernels.runtime cimport FREE, NO_LIMIT, ROUNDING, spend
+from ckp.kernels.rounding cimport MOST_ADDITIONS, rounding
+from ckp.kernels.runtime cimport FREE, NO_LIMIT, spend
 from ckp.kernels.exact.envelope cimport height
 from ckp.kernels.loops cimport add_item, add_unlimited, fill, layer
-from ckp.kernels.problem cimport Slot
+from ckp.kernels.problem cimport Slot, gross, linear_rounding
 
 
 cdef inline bint in_base(const Group* group, i64 capacity) noexcept nogil:
@@ -48,8 +49,8 @@ cdef class Tables:
         self.piece_handle = problem.memory.handle()
 
     cdef double effort(self) noexcept nogil:
-        """Roughly how many cells `build` will raise."""
-        cdef double cells = 0, base = 0, length = self.problem.capacity, widest = 0
+        """Roughly how many cells `build` will raise. Infinite if the sums would be too long."""
+        cdef double cells = 0, base = 0, length = self.problem.capacity, widest = 0, additions = 0
         cdef Group* group
         cdef i64 g
         for g in range(self.problem.free + 1):
@@ -60,7 +61,9 @@ cdef class Tables:
                 base += 2 * length * group.live
             else:
                 cells += <double>group.most * knife_layers(group) * (group.live + 8)
-                widest = max(widest, group.most)
+                widest, additions = max(widest, group.most), additions + group.copies
+        if min(additions, self.problem.terms) > MOST_ADDITIONS:
+            return INFINITY
         cdef double layers = 1 if self.problem.max_pieces == NO_LIMIT else self.problem.max_pieces
         return cells + layers * (base + length * (8 + widest / 16))
 
@@ -225,9 +228,11 @@ cdef class Tables:
         """Make the upper table hold for every part of a solution worth more than `cut`."""
         cdef i64 i
         cdef Stock* piece
+        cdef double size = gross(self.problem, cut)
+        cut -= rounding(self.problem.terms, size) + linear_rounding(self.problem, size)
         for i in range(self.piece_count):
             piece = &self.pieces[i]
-            if piece.added or piece.promise * (1 + 10 * ROUNDING) <= cut:
+            if piece.added or piece.promise <= cut:
                 continue
             # Narrower compartments may do as well, unless they would use up more pieces.
             if self.upper.layers == 1:
@@ -268,7 +273,7 @@ cdef class Tables:
             room -= piece.width
             pieces -= step
         self.write_base(pieces, room)
-        return self.within_limits()
+        return not self.problem.lost and self.within_limits()
 
     cdef bint within_limits(self) noexcept nogil:
         cdef const i64* packed = self.problem.packed
@@ -284,7 +289,7 @@ cdef class Tables:
                 if self.used[item] > self.problem.items[item].limit:
                     return False
             at = end
-        return pieces <= self.problem.max_pieces and not self.problem.lost
+        return pieces <= self.problem.max_pieces
 
     cdef void write_base(self, i64 pieces, i64 room) noexcept nogil:
         """Add to the record the solution in one cell of the base table."""

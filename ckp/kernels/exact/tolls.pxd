@@ -29,13 +29,13 @@ cdef class Tolls:
     cdef uint64_t allowance  # the guards, and each item's cap
     cdef double refund      # the tolls on all those copies
     cdef double[MOST_TRIALS] values     # of the solutions tried, without tolls
-    cdef int* counts                    # and a row of counts for each
+    cdef i64* counts                    # and a row of counts for each
     cdef i64 trials
 
     cdef void clear(self) noexcept nogil
     cdef bint add(self, i64 item) noexcept nogil
     cdef bint is_tolled(self, i64 g) noexcept nogil
-    cdef int* begin_trial(self) noexcept nogil
+    cdef i64* begin_trial(self) noexcept nogil
     cdef void try_record(self) noexcept nogil
     cdef void end_trial(self, double tolled_value) noexcept nogil
     cdef double estimate(self) noexcept nogil

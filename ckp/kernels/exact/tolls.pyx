@@ -21,7 +21,7 @@ cdef class Tolls:
         self.problem = problem
         self.simplex = Simplex(problem.memory, problem.clock)
         self.units = <uint64_t*>problem.memory.take(problem.size, sizeof(uint64_t))
-        self.counts = <int*>problem.memory.take(MOST_TRIALS * problem.size, sizeof(int))
+        self.counts = <i64*>problem.memory.take(MOST_TRIALS * problem.size, sizeof(i64))
         memset(self.units, 0, problem.size * sizeof(uint64_t))
 
     cdef void clear(self) noexcept nogil:
@@ -63,15 +63,15 @@ cdef class Tolls:
                 return True
         return False
 
-    cdef int* begin_trial(self) noexcept nogil:
+    cdef i64* begin_trial(self) noexcept nogil:
         """A cleared row for a solution's counts. Once all are taken, the last is reused."""
         self.trials = min(self.trials, MOST_TRIALS - 1)
-        cdef int* counts = self.counts + self.trials * self.problem.size
-        memset(counts, 0, self.problem.size * sizeof(int))
+        cdef i64* counts = self.counts + self.trials * self.problem.size
+        memset(counts, 0, self.problem.size * sizeof(i64))
         return counts
 
     cdef void end_trial(self, double tolled_value) noexcept nogil:
-        cdef int* counts = self.counts + self.trials * self.problem.size
+        cdef i64* counts = self.counts + self.trials * self.problem.size
         cdef i64 t
         self.values[self.trials] = tolled_value - self.refund
         for t in range(self.count):
@@ -82,15 +82,14 @@ cdef class Tolls:
 
     cdef void try_record(self) noexcept nogil:
         """Add the problem's solution, which keeps the first tolls from being far too high."""
-        cdef int* counts = self.begin_trial()
+        cdef i64* counts = self.begin_trial()
         cdef const i64* packed = self.problem.packed
-        cdef i64 i, end, count, at = 0
+        cdef i64 i, end, at = 0
         cdef double cost
         while at < self.problem.length:
             end = at + 3 + 2 * packed[at + 2]
             for i in range(at + 3, end, 2):
-                count = counts[packed[i]] + packed[i + 1] * packed[at + 1]
-                counts[packed[i]] = min(count, LARGEST_CAP)
+                counts[packed[i]] += packed[i + 1] * packed[at + 1]
             at = end
         self.values[self.trials] = self.problem.worth(&cost)
         self.trials += 1
@@ -98,7 +97,7 @@ cdef class Tolls:
     cdef double estimate(self) noexcept nogil:
         """Solve the LP. No tolls can bring the bound under its value."""
         cdef i64 s, t
-        cdef int* counts
+        cdef i64* counts
         if not self.simplex.reset(self.count + 1):
             return INFINITY
         self.simplex.variables[self.count].high = 1

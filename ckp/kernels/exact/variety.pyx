@@ -83,6 +83,8 @@ cdef class Variety:
             cells = max(cells, self.funnel.assembly.shelves.onward.length)
             while self.assemble(patience, 2) and self.keep():
                 pass
+        if self.problem.clock.halted:
+            return
         if self.wanted and 2 * self.harvest.count <= self.harvest.most:
             self.funnel.shelving.stock(
                 max(self.best - (self.funnel.outline.upper - self.best) / 2, self.threshold))
@@ -126,7 +128,7 @@ cdef class Variety:
         return self.problem.cut > self.threshold
 
     cdef void by_branching(self) noexcept nogil:
-        while self.wanted and not self.problem.clock.stopped:
+        while self.wanted and not self.problem.clock.halted:
             self.problem.prepare()
             self.problem.begin()
             self.problem.cut = max(self.threshold, 0)

@@ -2,9 +2,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ckp.base.grid import Floats
+from ckp.kernels.runtime import Clock
 from ckp.kernels.setups.pool import PatternPool
 
 class SetupBeam:
+    @property
+    def clock(self) -> Clock: ...
     def __init__(self, pool: PatternPool, width: int, breadth: int, rarity: float) -> None: ...
     def search(
         self,
@@ -15,4 +18,5 @@ class SetupBeam:
         levels: int,
         setup: float,
         seconds: float,
+        work: float,
     ) -> list[tuple[list[tuple[int, int]], float]] | None: ...

@@ -54,7 +54,7 @@ cdef class SetupBeam:
 
     cdef PatternPool pool
     cdef WayCounter counter
-    cdef Clock clock
+    cdef readonly Clock clock
     cdef Memory memory
     cdef i64 width, breadth, most_candidates
     cdef double rarity, noise, setup
@@ -101,7 +101,7 @@ cdef class SetupBeam:
 
     def search(self, const double[::1] need, const double[::1] room,
                const unsigned char[::1] filler, double budget, i64 levels, double setup,
-               double seconds):
+               double seconds, double work):
         """A plan other than the pool's own, as (recipe, repeat) pairs, or None.
 
         It has at most `levels` patterns, and costs at most `budget` before the `setup` of each.
@@ -120,7 +120,7 @@ cdef class SetupBeam:
                                   max(self.spare(&root.rest), self.noise) / self.pieces(&root.rest))
         self.trail = <Move*>self.memory.take(self.width * levels, sizeof(Move))
         self.best = INFINITY
-        self.clock.start(seconds)
+        self.clock.start(seconds, work)
         with nogil:
             self.list_patterns(&root.rest)
             self.run(levels)

@@ -6,6 +6,8 @@ import math
 from collections import Counter
 
 from ckp.base.grid import FREE, Grid
+from ckp.base.work import charge
+from ckp.planning import effort
 from ckp.solution import Piece
 
 Counts = tuple[int, ...]
@@ -64,6 +66,7 @@ def _evened(grid: Grid, group: int, pieces: list[Piece]) -> list[Piece] | None:
         if not number:
             return math.inf if any(left) else 0, ()
         best: tuple[float, tuple[Counts, ...]] = math.inf, ()
+        charge(effort.PATTERN_ENTRY * 2 * math.prod(count + 1 for count in left))
         for part in itertools.product(*(range(count + 1) for count in left)):
             width = loss + sum(n * w for n, w in zip(part, widths, strict=True))
             if width <= max_width and 0 < sum(part) <= max_items:

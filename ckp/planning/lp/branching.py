@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ckp.kernels.runtime import rounding_margin
 from ckp.planning.lp.counting import counting_bound
-from ckp.planning.lp.highs import Matrix
+from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.lp.subproblem import Subproblem
 from ckp.planning.problem import Column, Output, Repeats, RowRanges
-from ckp.planning.tolerances import ROUNDING, WHOLE
+from ckp.planning.tolerances import WHOLE
 
 # A count this far from a whole number is as good to branch on as any.
 WELL_SPLIT = 0.2
@@ -51,7 +52,8 @@ class Brancher:
         """The pieces of stock in all, or else the dearest counter that is far from whole."""
         counts = self.problem.activity(plan)
         distance = np.abs(counts - np.round(counts))
-        distance[(distance < WHOLE + ROUNDING * counts) | (self._weights == 0)] = 0
+        noise = rounding_margin(len(plan), 1) * counts
+        distance[(distance < WHOLE + noise) | (self._weights == 0)] = 0
         if not distance.any():
             return []
         row = self.problem.total_row

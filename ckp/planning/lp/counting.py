@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ckp.base.grid import FREE
-from ckp.planning.problem import CuttingProblem, RowRanges
-from ckp.planning.tolerances import TERM_ROUNDING
+from ckp.base.work import charge
+from ckp.planning import effort
+from ckp.planning.problem import CuttingProblem, RowRanges, lowered
 
 MOST_GROUPS_TO_PART = 10  # the work triples with each
 
@@ -37,11 +38,12 @@ def counting_bound(problem: CuttingProblem, ranges: RowRanges) -> float:
     bound = _cluster_cost(problem, loads, linked=False)
     if len(loads) <= MOST_GROUPS_TO_PART and _cluster_cost(problem, loads, linked=True) > bound:
         bound = _best_parting(problem, loads)
-    return bound * (1 - TERM_ROUNDING)
+    return lowered(bound, 4 * len(loads))
 
 
 def _best_parting(problem: CuttingProblem, loads: list[GroupLoad]) -> float:
     """The least cost of any parting into clusters. A set of groups is a number, a bit each."""
+    charge(effort.PARTING * 3 ** len(loads))
     best = [0.0] * (1 << len(loads))
     alone = [
         _cluster_cost(problem, [x for g, x in enumerate(loads) if subset >> g & 1], linked=True)
@@ -58,6 +60,7 @@ def _best_parting(problem: CuttingProblem, loads: list[GroupLoad]) -> float:
 
 def _loads(problem: CuttingProblem, ranges: RowRanges) -> list[GroupLoad]:
     source, (low, high) = problem.sources[0], ranges
+    charge(effort.PATTERN_ENTRY * len(source.rows))
     grid, demands = source.instance._grid, low[source.rows]
     widths, counts = [0] * (len(grid.groups) + 1), [0] * (len(grid.groups) + 1)
     for (width, _, group), demand in zip(grid.items.tolist(), np.ceil(demands), strict=True):
@@ -76,6 +79,7 @@ def _cluster_cost(problem: CuttingProblem, loads: list[GroupLoad], linked: bool)
     """The least cost of stock that holds only these groups, if `linked` as one cluster."""
     if not loads:
         return 0.0
+    charge(effort.CLUSTER)
     source = problem.sources[0]
     grid = source.instance._grid
     width, pieces = sum(load.width for load in loads), sum(load.pieces for load in loads)

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.model import Instance
 from ckp.planning.lp.master import Master
@@ -30,10 +31,10 @@ def width_duals(problem: CuttingProblem) -> Floats:
 class GroupAlone:
     """A group's demand, cut from compartments as if they were the stock."""
 
-    def __init__(self, state: SearchState, demand: GroupDemand, pause: float) -> None:
+    def __init__(self, state: SearchState, demand: GroupDemand, budget: Budget) -> None:
         self.state, self.problem = state, state.problem
         self.demand = demand
-        self.pause = pause
+        self.budget = budget
         self._hosts = [
             (source, int(places[0]))
             for source, rows in zip(self.problem.sources, self.problem.group_rows, strict=True)
@@ -55,7 +56,7 @@ class GroupAlone:
         for source, group in self._hosts:
             alone = self._compartment(source, group)
             kinds[alone.instance, alone.rows.tobytes(), alone.yields.tobytes()] = alone
-        bound = self._relax(list(kinds.values()), 0, Goal(pause=self.pause)).bound
+        bound = self._relax(list(kinds.values()), 0, Goal(pause=self.budget.work)).bound
         return bound if bound == math.inf else whole_above(max(bound, 0))
 
     def price(self, duals: Floats, fewest: float) -> None:
@@ -66,7 +67,7 @@ class GroupAlone:
         alone = dataclasses.replace(alone, cost=cost, width_cost=_rate(source))
         if len(alone.rows) == len(rows):
             within = ACCURACY * float(duals[rows] @ self.problem.ranges.low[rows])
-            relaxed = self._relax([alone], fewest, Goal(within=within, pause=self.pause))
+            relaxed = self._relax([alone], fewest, Goal(within=within, pause=self.budget.work))
             if relaxed.plan is not None:
                 duals[rows] = relaxed.duals[: len(rows)]
                 duals[self.demand.counter] = relaxed.duals[len(rows) :].sum()  # all three count it

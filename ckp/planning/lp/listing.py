@@ -1,11 +1,12 @@
 """Fixing by reduced cost: every pattern that a better plan could use, if there are few enough."""
 
+import math
+
 import numpy as np
 
-from ckp.base.errors import TimeLimitError
 from ckp.base.grid import Floats
+from ckp.kernels.runtime import rounding_margin
 from ckp.planning.lp.arrangement import least_padded
-from ckp.planning.lp.pricing import least_reduced_cost
 from ckp.planning.lp.relaxation import Relaxer
 from ckp.planning.lp.subproblem import Scope
 from ckp.planning.problem import Column
@@ -14,7 +15,7 @@ from ckp.solution import Answer, unpack
 
 
 def list_patterns(
-    relaxer: Relaxer, scope: Scope, duals: Floats, ceiling: float, most: int, seconds: float
+    relaxer: Relaxer, scope: Scope, duals: Floats, ceiling: float, most: int, work: float
 ) -> list[Column] | None:
     """All the patterns of any plan in scope that costs at most `ceiling`, or None if too many.
 
@@ -26,15 +27,18 @@ def list_patterns(
     rules = {index: pricer.rules(index, master, scope, duals) for index, _ in in_stock}
     lowest = np.zeros(len(scope.limits))
     for index, limits in in_stock:
-        empty = pricer.load(index, limits, duals, seconds)
-        lowest[index] = least_reduced_cost(empty, pricer.best(index, empty, rules[index]))
-    gap = ceiling - pricer.lagrangian(master, scope, duals, lowest) + CLEAR_MARGIN * problem.unit
+        empty = pricer.load(index, limits, duals, work)
+        best = pricer.best(index, empty, rules[index])
+        lowest[index] = pricer.least_reduced_cost(index, empty, best)
+    gap = ceiling - pricer.lagrangian(master, scope, duals, lowest)
+    gap += CLEAR_MARGIN * problem.unit + rounding_margin(0, ceiling + abs(gap))
     found: list[tuple[int, Answer]] = []
     for index, limits in in_stock:
-        floor = pricer.load(index, limits, duals, seconds) - gap
-        try:
-            listed = pricer.engines[index].all_columns(floor, most - len(found), rules[index], True)
-        except TimeLimitError:
+        floor = pricer.load(index, limits, duals, work) - gap
+        margin = 4 * pricer.missed(index, floor) if gap < math.inf else 0
+        listed = pricer.all_above(index, floor - margin, most - len(found), rules[index])
+        # How much rounding a listing has is known only once it is made.
+        if listed is None or (gap < math.inf and pricer.missed(index, floor) > margin):
             return None
         found += [(index, answer) for answer in listed if answer[4]]
     columns = []

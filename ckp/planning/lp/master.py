@@ -9,12 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ckp.base.grid import Floats, Ints
-from ckp.planning.lp.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, Matrix, new_lp, solve_lp
+from ckp.mip.model import Entries, Model, Tolerances
+from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.subproblem import Scope
 from ckp.planning.lp.subset_rows import NO_CUTS, most_pairs, pairs_held
 from ckp.planning.problem import Column, CuttingProblem, Repeats, RowRanges
 from ckp.planning.state import SearchState
-from ckp.planning.tolerances import CLEAR_MARGIN, LEAST_SHORTFALL, PRIMAL_FEASIBILITY
+from ckp.planning.tolerances import (
+    CLEAR_MARGIN,
+    DUAL_FEASIBILITY,
+    LEAST_SHORTFALL,
+    PRIMAL_FEASIBILITY,
+)
 
 LARGEST_RANGE = 2.0**14
 # Idle columns are dropped once there are this many, and so many more for each row.
@@ -53,7 +59,9 @@ class Master:
         self._room = COLUMNS_HELD + COLUMNS_HELD_A_ROW * problem.size
         self._scale = 1.0
         self._ranges = RowRanges(np.zeros(problem.height), np.full(problem.height, math.inf))
-        self._highs = new_lp(*self._ranges, self.penalty)
+        self._lp = Model(Tolerances(PRIMAL_FEASIBILITY, DUAL_FEASIBILITY))
+        rows, ones = self._lp.add_rows(*self._ranges), np.ones(problem.height)
+        self._lp.add_columns(self.penalty * ones, math.inf * ones, Entries(rows, rows, ones))
         self.add(columns)
 
     @property
@@ -67,7 +75,7 @@ class Master:
         if new:
             matrix, upper = Matrix.of(new), np.full(len(new), math.inf)
             costs = matrix.costs * (self.weight / self.problem.unit)
-            self.with_cuts(matrix).add_to(self._highs, costs, upper)
+            self._lp.add_columns(costs, upper, self.with_cuts(matrix).entries)
             self._known.update(new)
             self.columns += new
             self.matrix = self.matrix.joined(matrix)
@@ -84,11 +92,9 @@ class Master:
         """They hold from the next `restrict` on."""
         table, free = pairs_held(self.matrix, cuts), np.full(len(cuts), math.inf)
         owners, columns = np.nonzero(table)
-        starts = np.searchsorted(owners, np.arange(len(cuts))).astype(np.int32)
-        places = (columns + self.problem.height).astype(np.int32)
-        self._highs.addRows(
-            len(cuts), -free, free, len(places), starts, places, table[owners, columns]
-        )
+        starts = np.searchsorted(owners, np.arange(len(cuts)))
+        entries = Entries(starts, columns + self.problem.height, table[owners, columns])
+        self._lp.add_rows(-free, free, entries)
         self.cuts = np.vstack([self.cuts, cuts])
         self._cut_idleness = np.concatenate([self._cut_idleness, np.zeros(len(cuts))])
         self._ranges = RowRanges(*map(np.append, self._ranges, (-free, free)))
@@ -96,8 +102,8 @@ class Master:
     def drop_cuts(self, idle_for: int) -> None:
         """Drop the cuts that have been slack in so many solves running."""
         if (idle := self._cut_idleness >= idle_for).any():
-            rows = (np.flatnonzero(idle) + self.problem.height).astype(np.int32)
-            self._highs.deleteRows(len(rows), rows)
+            rows = np.flatnonzero(idle) + self.problem.height
+            self._lp.delete_rows(rows)
             self.cuts, self._cut_idleness = self.cuts[~idle], self._cut_idleness[~idle]
             self._ranges = RowRanges(*(np.delete(ends, rows) for ends in self._ranges))
 
@@ -115,18 +121,16 @@ class Master:
         self._scale = 2.0 ** max(math.frexp(scope.ranges.low.max() / LARGEST_RANGE)[1], 0)
         low, high = (ends / self._scale for ends in self.ranges(scope))
         low[self.problem.height :] = -math.inf
-        for row in np.flatnonzero((low != self._ranges.low) | (high != self._ranges.high)).tolist():
-            self._highs.changeRowBounds(row, low[row], high[row])
+        rows = np.flatnonzero((low != self._ranges.low) | (high != self._ranges.high))
+        self._lp.set_ranges(rows, low[rows], high[rows])
         self._ranges = RowRanges(low, high)
         self.add(column for column, most in scope.rules.caps if most)
         if self.columns:
             upper = self._most_repeats(scope) / self._scale
-            changed = np.flatnonzero(upper != self._upper).astype(np.int32)
-            self._highs.changeColsBounds(
-                len(changed), changed + self.problem.height, np.zeros(len(changed)), upper[changed]
-            )
+            changed = np.flatnonzero(upper != self._upper)
+            self._lp.set_most(changed + self.problem.height, upper[changed])
             self._upper = upper
-        self._highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
+        self._lp.use_primal_simplex(False)
 
     def _most_repeats(self, scope: Scope) -> Floats:
         rules, upper = scope.rules, np.full(len(self.columns), math.inf)
@@ -144,19 +148,20 @@ class Master:
         self.weight, self.penalty = weight, penalty
         patterns = self.matrix.costs * (weight / self.problem.unit)
         costs = np.concatenate([np.full(self.problem.height, penalty), patterns])
-        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        self._lp.set_costs(np.arange(len(costs)), costs)
 
     def solve(self) -> Optimum:
-        highs, height, unit = self._highs, self.problem.height, self.problem.unit
-        solve_lp(highs, self.state)
-        highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)  # new columns keep it feasible
-        solution, value = highs.getSolution(), highs.getObjectiveValue()
-        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        height, unit, solution = self.problem.height, self.problem.unit, None
+        while solution is None:
+            self.state.left()
+            solution = self._lp.advance(self.state.budget)
+        self._lp.use_primal_simplex(True)  # new columns keep it feasible
+        value, values, duals = solution
         times = values[height:] * self._scale
         self._idleness = np.where(times > 0, 0, self._idleness + 1)
         self._cut_idleness = np.where(duals[height:] < 0, 0, self._cut_idleness + 1)
         if len(self.columns) > self._room:
-            times = times[self._drop_idle(np.array(solution.col_dual)[height:])]
+            times = times[self._drop_idle(self._lp.reduced_costs()[height:])]
         short = bool(values[:height].max() > LEAST_SHORTFALL)
         return Optimum(value * unit * self._scale, duals * unit, times, short)
 
@@ -170,8 +175,7 @@ class Master:
         capped = (self._upper > 0) & (self._upper < math.inf)
         score[capped | (np.abs(reduced_costs) < CLEAR_MARGIN)] = 0
         kept: NDArray[np.bool_] = score <= np.quantile(score, 2 / 3)
-        places = (np.flatnonzero(~kept) + self.problem.height).astype(np.int32)
-        self._highs.deleteCols(len(places), places)
+        self._lp.delete_columns(np.flatnonzero(~kept) + self.problem.height)
         self._known.difference_update(compress(self.columns, ~kept))
         self.columns, self.matrix = list(compress(self.columns, kept)), self.matrix.only(kept)
         self._upper, self._idleness = self._upper[kept], self._idleness[kept]

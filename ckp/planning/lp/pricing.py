@@ -6,15 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.errors import TimeLimitError
 from ckp.base.grid import Floats, Ints, Rules
+from ckp.base.work import charge
 from ckp.engine import Engine
+from ckp.kernels.runtime import rounding_margin
+from ckp.planning import effort
 from ckp.planning.lp.arrangement import merged
-from ckp.planning.lp.highs import Matrix
 from ckp.planning.lp.master import Master
+from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.subproblem import Scope, Scopes
 from ckp.planning.problem import Column, CuttingProblem
-from ckp.planning.state import OutOfTime, SearchState
-from ckp.planning.tolerances import NEAR_TIE, PRICING_GAP, TERM_ROUNDING
+from ckp.planning.state import OutOfBudget, SearchState
+from ckp.planning.tolerances import NEAR_TIE, PRICING_GAP
 from ckp.solution import Answer, unpack
 
 # A round gives a few patterns near the best one, and then some that share no item with another.
@@ -38,26 +42,59 @@ class PatternPricer:
         self.problem = problem
         self.engines = [Engine(source.instance._grid) for source in problem.sources]
         self.scopes = Scopes(problem)
+        self._charged = 0.0  # of the work that the engine last loaded has done
+        self._noise = 0.0  # the most that rounding can have changed a reduced cost by
         # Each source's item for each row. The last entry serves a cut's NO_ROW.
         self._items = [np.full(problem.size + 1, ABSENT) for _ in problem.sources]
         for items, source in zip(self._items, problem.sources, strict=True):
             items[source.rows] = np.arange(len(source.rows))
 
     def load(
-        self, index: int, limits: Ints, duals: Floats, seconds: float, weight: float = 1.0
+        self, index: int, limits: Ints, duals: Floats, work: float, weight: float = 1.0
     ) -> float:
         """Give a source's engine the duals. Returns the reduced cost of an empty pattern."""
         problem, source = self.problem, self.problem.sources[index]
         costs = weight * source.group_charges - duals[problem.group_rows[index]]
         values = duals[source.rows] * source.yields - weight * source.item_charges
-        self.engines[index].problem.load(values, limits, costs, min(seconds, self.state.left()))
-        return float(weight * source.cost - sum(duals[row] for row in problem.stock_rows[index]))
+        self.state.left()
+        budget = self.state.budget
+        self.engines[index].problem.load(
+            values, limits, costs, budget.seconds, min(work, budget.work)
+        )
+        terms = [weight * source.cost, *(-duals[problem.stock_rows[index]]).tolist()]
+        self._charged, self._noise = 0.0, rounding_margin(0, sum(map(abs, terms)))
+        return math.fsum(terms)
 
     def best(self, index: int, threshold: float = 0.0, rules: Rules | None = None) -> Answer:
         engine = self.engines[index]
         answer = engine.search("exact", threshold=threshold, rules=rules)
+        self._count_work(index)
         engine.raise_signal()
         return answer
+
+    def all_above(
+        self, index: int, threshold: float, most: int, rules: Rules | None
+    ) -> list[Answer] | None:
+        """Every pattern of the loaded source that is worth more. None if they are too many."""
+        try:
+            return self.engines[index].all_columns(threshold, most, rules, True)
+        except TimeLimitError:
+            return None
+        finally:
+            self._count_work(index)
+
+    def missed(self, index: int, value: float) -> float:
+        """By how much a pattern near this value may have been undervalued in the last search."""
+        return PRICING_GAP * abs(value) + self.engines[index].problem.noise + self._noise
+
+    def least_reduced_cost(self, index: int, empty: float, best: Answer) -> float:
+        """What the last search's answer proves, given the reduced cost of an empty pattern."""
+        return empty - best[2] - self.missed(index, best[2]) if best[2] > -math.inf else 0.0
+
+    def _count_work(self, index: int) -> None:
+        work = self.engines[index].problem.clock.work
+        charge(effort.PRICING_CALL + work - self._charged)
+        self._charged = work
 
     def rules(self, index: int, master: Master, scope: Scope, duals: Floats) -> Rules | None:
         """A scope's rules and the cuts' duals, in a source's items."""
@@ -73,19 +110,23 @@ class PatternPricer:
         penalties = [([i for i in cut if i != ABSENT], float(amount)) for cut, amount in charged]
         return Rules((), apart, together, exclude, penalties)
 
-    def price(self, master: Master, scope: Scope, duals: Floats, seconds: float) -> Priced:
+    def price(self, master: Master, scope: Scope, duals: Floats, work: float) -> Priced:
         """The best patterns of each source under these duals, and the bound that they prove."""
         problem = self.problem
         lowest, columns, complete = np.zeros(len(scope.limits)), [], True
+        charge(effort.PRICING_ROUND)
         shared = self._shared_out(duals, scope)
         count = max(max(COLUMNS_A_ROUND, problem.size // ROWS_A_COLUMN) // len(lowest), 2)
         for index, limits in enumerate(scope.limits):
             if limits is not None:
-                empty = self.load(index, limits, shared, seconds, master.weight)
+                empty = self.load(index, limits, shared, work, master.weight)
                 rules = self.rules(index, master, scope, duals)
-                answers = self._varied(index, empty - NEAR_TIE * problem.unit, count, rules)
-                lowest[index] = least_reduced_cost(empty, answers[0])
-                complete &= answers[0][3] or not self.engines[index].problem.clock.stopped
+                threshold, engine = empty - NEAR_TIE * problem.unit, self.engines[index]
+                answers = engine.columns(threshold, min(NEAR_COLUMNS, count), rules)
+                self._count_work(index)
+                lowest[index] = self.least_reduced_cost(index, empty, answers[0])
+                answers += self._disjoint(index, answers[0], threshold, count - len(answers), rules)
+                complete &= answers[0][3] or not engine.problem.clock.stopped
                 found = [packed for value, *_, packed in answers if value > -math.inf]
                 columns += [problem.column(index, unpack(packed)) for packed in found]
         return Priced(columns, self.bound(master, scope, duals, lowest), complete)
@@ -106,13 +147,11 @@ class PatternPricer:
         shared[: len(labels)] = worths * (widths / np.bincount(labels, widths)[labels])
         return shared
 
-    def _varied(
-        self, index: int, threshold: float, count: int, rules: Rules | None
+    def _disjoint(
+        self, index: int, last: Answer, threshold: float, count: int, rules: Rules | None
     ) -> list[Answer]:
-        """The best answer, and others that beat the threshold."""
-        knapsack = self.engines[index].problem
-        answers = self.engines[index].columns(threshold, min(NEAR_COLUMNS, count), rules)
-        last = answers[0]
+        """Answers that beat the threshold, and share no item with `last` or each other."""
+        knapsack, answers = self.engines[index].problem, list[Answer]()
         while last[0] > threshold and last[4] and len(answers) < count:
             if knapsack.clock.stopped:
                 break
@@ -136,7 +175,7 @@ class PatternPricer:
         self.load(column.source, counts, duals, math.inf)
         _, _, _, optimal, packed = self.best(column.source, -math.inf, Rules(counts.tolist()))
         if self.engines[column.source].problem.clock.stopped:
-            raise OutOfTime
+            raise OutOfBudget
         grid = self.problem.sources[column.source].instance._grid
         pieces = merged(grid, list(unpack(packed)))
         return self.problem.column(column.source, pieces) if optimal and pieces else None
@@ -157,11 +196,13 @@ class PatternPricer:
             # Pricing leaves these patterns out, and each is cut at most as often as its cap.
             matrix = master.with_cuts(Matrix.of(list(caps)))
             reduced = matrix.reduced_costs(duals) - (1 - master.weight) * matrix.costs
+            sizes = 2 * matrix.costs - matrix.reduced_costs(np.abs(duals))
+            reduced -= rounding_margin(len(duals), 1) * sizes
             terms = np.append(terms, np.minimum(reduced, 0) * list(caps.values()))
         stock = high[problem.size : problem.total_row]
         pieces = np.minimum(stock, min(high[problem.total_row], problem.most_stock))
-        rounding = TERM_ROUNDING * np.abs(terms).sum()
-        return float(terms.sum() - rounding + pieces @ np.minimum(lowest, 0))
+        terms = np.append(terms, pieces * np.minimum(lowest, 0))
+        return float(terms.sum()) - rounding_margin(len(terms), float(np.abs(terms).sum()))
 
     def bound(self, master: Master, scope: Scope, duals: Floats, lowest: Floats) -> float:
         """The better of the Lagrangian bound and Farley's, which scales the duals down until no
@@ -172,8 +213,3 @@ class PatternPricer:
             scale = float((costs / (costs - lowest[short])).min())
             bound = max(bound, scale * self.lagrangian(master, scope, duals, 0 * lowest))
         return bound
-
-
-def least_reduced_cost(empty: float, best: Answer) -> float:
-    """What a source's best answer proves, given the reduced cost of its empty pattern."""
-    return empty - best[2] - PRICING_GAP * abs(best[2]) if best[2] > -math.inf else 0.0

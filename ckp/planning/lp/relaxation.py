@@ -1,14 +1,14 @@
 """Column generation: the LP bound of a subproblem, and its fractional plan."""
 
 import math
-import time
 from typing import NamedTuple
 
 import numpy as np
 
 from ckp.base.grid import Floats
-from ckp.planning.lp.highs import Matrix
+from ckp.base.work import current_meter
 from ckp.planning.lp.master import Master, Optimum
+from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.lp.subproblem import Scope, Subproblem
 from ckp.planning.problem import Column, Repeats, RowRanges
@@ -16,8 +16,8 @@ from ckp.planning.tolerances import CLEAR_MARGIN, LEAST_GAIN, LP_GAP
 
 SMOOTHING = 0.8
 COLUMNS_KEPT = 400
-# Pricing that takes longer is cut short, and only gets more time if it has found nothing.
-PRICING_SECONDS = 0.003
+# Pricing that takes more work is cut short, and only gets more if it has found nothing.
+PRICING_WORK = 0.003
 LARGEST_PENALTY = 1e9
 
 
@@ -25,7 +25,7 @@ class Goal(NamedTuple):
     cutoff: float = math.inf  # stop once the bound reaches this,
     enough: float = -math.inf  # or the value falls to this,
     within: float = 0.0  # or the two come this near,
-    pause: float = math.inf  # or at the first round after this time.
+    pause: float = math.inf  # or at the first round after so much work.
     rounded: bool = True  # the bound counts as rounded up to the next cost that a plan can have
     proof: bool = True  # without it, a pricer that finds nothing in good time is taken at its word
 
@@ -64,6 +64,7 @@ class Relaxer:
         if (scope.ranges.low > scope.ranges.high).any() or self.problem.is_stuck(subproblem.ranges):
             return Relaxation(math.inf, math.inf, None, centre)
         master.restrict(scope)
+        goal = goal._replace(pause=current_meter().done + goal.pause)
         while True:
             relaxed = ColumnGeneration(self, scope, centre, goal).run()
             cut_off = self.problem.round_up(relaxed.bound) >= goal.cutoff
@@ -94,13 +95,16 @@ class Relaxer:
 
 class ColumnGeneration:
     """One run of the loop. It prices at a point between the LP's duals and `centre`, the duals of
-    the best bound so far (Wentges' smoothing), and at the LP's own only if that finds nothing."""
+    the best bound so far (Wentges' smoothing), and at the LP's own only if that finds nothing.
+
+    Its goal's `pause` is a reading of the meter.
+    """
 
     def __init__(self, relaxer: Relaxer, scope: Scope, centre: Floats, goal: Goal) -> None:
         self.master, self.pricer, self.problem = relaxer.master, relaxer.pricer, relaxer.problem
         self.scope, self.goal = scope, goal
         self.bound = -math.inf
-        self.seconds = PRICING_SECONDS
+        self.work = PRICING_WORK
         # A bound is finite only if no dual is negative on a row with no upper end.
         high, height = self.master.ranges(scope).high, self.problem.height
         self._least = np.where(np.isinf(high), 0, -math.inf)
@@ -113,7 +117,7 @@ class ColumnGeneration:
             optimum = self.master.solve()
             if self._is_reached(optimum) or not self._extend(optimum, shares):
                 return self._result(optimum, paused=False)
-            if time.monotonic() > self.goal.pause:
+            if current_meter().done > self.goal.pause:
                 return self._result(self.master.solve(), paused=True)
             shares = [SMOOTHING, 0.0]
 
@@ -128,9 +132,7 @@ class ColumnGeneration:
         duals, paying = self._signed(optimum.duals), []
         for share in shares:
             point = share * self.centre + (1 - share) * duals
-            columns, bound, complete = self.pricer.price(
-                self.master, self.scope, point, self.seconds
-            )
+            columns, bound, complete = self.pricer.price(self.master, self.scope, point, self.work)
             if bound > self.bound:
                 self.bound, self.centre = bound, point
             if self._is_reached(optimum):
@@ -138,8 +140,8 @@ class ColumnGeneration:
             paying += self._paying(columns, duals)
             if share < 1 and self.master.add(paying):
                 return True
-        self.seconds *= 4
-        return not complete and (self.goal.proof or self.seconds < 5 * PRICING_SECONDS)
+        self.work *= 4
+        return not complete and (self.goal.proof or self.work < 5 * PRICING_WORK)
 
     def _paying(self, columns: list[Column], duals: Floats) -> list[Column]:
         if not columns:

@@ -7,6 +7,8 @@ import numpy as np
 
 from ckp.base.grid import FREE, Floats, Ints
 from ckp.base.limits import MAX_COUNT
+from ckp.base.work import charge
+from ckp.planning import effort
 from ckp.planning.problem import Column, CuttingProblem, Repeats, RowRanges, whole_above
 from ckp.planning.tolerances import YIELD_SLACK
 
@@ -56,10 +58,11 @@ class Scopes:
 
     def of(self, subproblem: Subproblem) -> Scope:
         problem, ranges, size = self.problem, subproblem.ranges, self.problem.size
+        charge(effort.SCOPE * len(problem.sources) + effort.SCOPE_GROUP * len(self.groups))
         low = ranges.low.copy()
         low[:size] = problem.least_reachable(ranges)
         for counter, rows, shares in self.groups:
-            low[counter] = max(low[counter], whole_above(float(low[rows] @ shares)))
+            low[counter] = max(low[counter], whole_above(float(low[rows] @ shares), len(rows)))
         high = np.where(problem.removable, math.inf, ranges.high)
         most = np.where(ranges.high > 0, math.inf, 0.0)
         most[:size] = 0

@@ -9,7 +9,9 @@ import math
 import numpy as np
 
 from ckp.base.grid import Floats, Ints
-from ckp.planning.lp.highs import Matrix
+from ckp.base.work import charge
+from ckp.planning import effort
+from ckp.planning.lp.matrix import Matrix
 from ckp.planning.problem import Repeats
 from ckp.planning.tolerances import WHOLE
 
@@ -63,6 +65,7 @@ def _odd_subsets(matrix: Matrix, times: Floats, made: Floats, count: int) -> Int
     first, second = np.nonzero(np.triu(shared, 1))
     strongest = np.argsort(-shared[first, second], kind="stable")[:MOST_PAIRS]
     first, second = first[strongest], second[strongest]
+    charge(effort.SEPARATION * len(first) * (len(rows) + len(times)))
     signs, parity = 1 - 2 * (counts % 2), np.append(made, 0)[rows] % 2
     wasted = (times.sum() - (signs[first] * signs[second] * times) @ signs.T) / 2
     wasted[((parity[first] + parity[second])[:, None] + parity) % 2 == 0] = math.inf

@@ -9,10 +9,10 @@ import dataclasses
 import heapq
 import itertools
 import math
-import time
 from dataclasses import dataclass, field
 
 from ckp.base.grid import Floats
+from ckp.base.work import current_meter
 from ckp.planning.lp.branching import Brancher, Decision
 from ckp.planning.lp.counting import counting_bound
 from ckp.planning.lp.relaxation import Goal, Relaxation, Relaxer
@@ -22,7 +22,7 @@ from ckp.planning.problem import Repeats, joined
 
 # A node's LP ends within this share of the distance from its bound to the best plan.
 ACCURACY = 0.005
-SECONDS_A_TURN = 0.3
+WORK_A_TURN = 0.3
 CUTS_A_ROUND = 20
 MOST_CUTS = 100
 CUT_ROUNDS = 12  # at a leaf
@@ -65,7 +65,7 @@ class Tree:
         self.waiting = [self.root]
         self.leaves: list[Leaf] = []
         self.rooted = False  # the root's LP is solved
-        self.root_seconds = 0.0
+        self.root_work = 0.0
         self._brancher = Brancher(relaxer.pricer)
         self._order = itertools.count(-1, -1)  # among equal bounds, the newest node goes first
 
@@ -111,9 +111,9 @@ class Tree:
 
     def branch(self) -> None:
         """Solve the lowest waiting node, and split it on a counter or make it a leaf."""
-        start = time.monotonic()
+        start = current_meter().done
         node = self._solve(self.waiting)
-        self.root_seconds += 0 if self.rooted else time.monotonic() - start
+        self.root_work += 0 if self.rooted else current_meter().done - start
         if node is None:
             return
         self.rooted = True
@@ -144,7 +144,7 @@ class Tree:
         spent = self.problem.cost(node.fixed)
         within = 0 if exactly else ACCURACY * min(cutoff - node.bound, 20 * self.problem.unit)
         enough = -math.inf if node is self.root else node.bound - spent
-        goal = Goal(cutoff - spent, enough, within, time.monotonic() + SECONDS_A_TURN)
+        goal = Goal(cutoff - spent, enough, within, WORK_A_TURN)
         relaxed = self.relaxer.relax(node.subproblem, node.duals, goal)
         heapq.heappop(heap)
         self._learn(node, relaxed, spent)

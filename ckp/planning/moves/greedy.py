@@ -3,6 +3,8 @@
 import numpy as np
 
 from ckp.base.grid import Floats
+from ckp.base.work import charge
+from ckp.planning import effort
 from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.problem import Column, Repeats
 from ckp.planning.tolerances import LEAST_WORTH
@@ -10,7 +12,7 @@ from ckp.solution import unpack
 
 # Each pattern draws on about so many rows, which keeps a large job's steps short.
 WINDOW = 100
-SECONDS_A_PATTERN = 0.002
+WORK_A_PATTERN = 0.002
 
 
 def greedy(pricer: PatternPricer, duals: Floats, plan: Repeats) -> None:
@@ -22,16 +24,16 @@ def greedy(pricer: PatternPricer, duals: Floats, plan: Repeats) -> None:
     order = np.argsort(-worth[: problem.size] * problem.most_yield, kind="stable")
     while len(waiting := order[ranges.low[order] > 0]):
         rows = waiting[:: 1 + len(waiting) // WINDOW]
-        seconds = min(pricer.state.left() / (10 * len(waiting)), SECONDS_A_PATTERN)
-        seconds /= len(problem.sources)
+        work = min(pricer.state.left() / (10 * len(waiting)), WORK_A_PATTERN) / len(problem.sources)
         values = np.zeros(len(duals))
         values[rows] = worth[rows]
         # The widest row goes first, so that narrow items are left to fill the gaps.
         values[rows[0]] *= 1.05
         found: list[tuple[float, Column]] = []
         for index in range(len(problem.sources)):
+            charge(effort.SCOPE)
             if (limits := pricer.scopes.limits(index, ranges)) is not None:
-                pricer.load(index, limits, values, seconds, weight=0.0)
+                pricer.load(index, limits, values, work, weight=0.0)
                 value, _, _, _, packed = pricer.best(index)
                 if value > 0:
                     column = problem.column(index, unpack(packed))

@@ -6,9 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.fields import to_micro
 from ckp.base.grid import FREE, NO_LIMIT, Floats
+from ckp.base.work import charge
 from ckp.kernels.repack import Repacker
+from ckp.planning import effort
 from ckp.planning.problem import Column, CuttingProblem, Repeats, Source
 from ckp.planning.tolerances import LEAST_WORTH
 from ckp.solution import Piece
@@ -54,6 +57,8 @@ class Loading:
             seed,
         )
         self._place(bins, counts)
+        placed = sum(piece.repeat for column in bins for piece in column.pieces)
+        charge(effort.PACKING + effort.PACKING_ITEM * (len(items) + placed))
 
     def _place(self, bins: Sequence[Column], left: dict[int, int]) -> None:
         kinds = {item: kind for kind, item in enumerate(self._items)}
@@ -65,10 +70,15 @@ class Loading:
                         pairs = [(kinds[item], count) for item, count in contents]
                         self._kernel.place(place, group % (self._free + 1), pairs)
 
-    def improve(self, ceiling: float, steps: int, seconds: float) -> Repeats | None:
+    def improve(self, ceiling: float, steps: int, budget: Budget) -> Repeats | None:
         """A packing that costs at most `ceiling`, if one is found."""
-        kernel, budget = self._kernel, ceiling - self.stock_cost
-        packed = budget >= 0 and kernel.run(budget, steps, seconds)
+        kernel = self._kernel
+        if ceiling < self.stock_cost:
+            return None
+        packed = kernel.run(
+            ceiling - self.stock_cost, steps, budget.seconds, budget.work / effort.REPACKING
+        )
+        charge(effort.REPACKING * kernel.clock.work)
         if kernel.clock.error:
             raise kernel.clock.error
         return self._patterns() if packed else None

@@ -5,6 +5,8 @@ import random
 import numpy as np
 
 from ckp.base.grid import Floats
+from ckp.base.work import charge
+from ckp.planning import effort
 from ckp.planning.moves.packing import Loading, may_fit, shape
 from ckp.planning.problem import Column, Repeats, joined, rounded_down, whole_above
 from ckp.planning.state import SearchState
@@ -67,7 +69,8 @@ class Repacking:
         packing = Loading(problem, bins, demand, self.estimate, self.rng.getrandbits(64))
         spent, cost = problem.cost(kept), state.cost
         while not state.finished:
-            packed = packing.improve(state.ceiling - spent, steps, state.left())
+            state.left()
+            packed = packing.improve(state.ceiling - spent, steps, state.budget)
             if packed is None or not state.offer(joined(kept, packed)):
                 break
         return state.cost < cost
@@ -82,6 +85,7 @@ class Repacking:
                     (self.rng.expovariate(weight) * (1 + copy), column)
                     for copy in range(int(min(times, count, 2 + 4 * count // len(plan))))
                 ]
+        charge(effort.DRAW * (len(plan) + len(keyed)))
         keyed.sort(key=lambda pair: pair[0])
         wanted = keyed and self._shapes[(like or keyed[0][1]).source]
         return [column for _, column in keyed if self._shapes[column.source] == wanted][:count]

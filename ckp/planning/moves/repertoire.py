@@ -1,12 +1,13 @@
 """The moves that look for a better plan. Each makes one attempt and offers what it finds."""
 
 import math
-import time
 
 import numpy as np
 
-from ckp.planning.lp.highs import Matrix
+from ckp.base.work import charge
+from ckp.planning import effort
 from ckp.planning.lp.listing import list_patterns
+from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.relaxation import Goal
 from ckp.planning.lp.tree import Tree
 from ckp.planning.moves.blocks import BlockDive
@@ -23,7 +24,7 @@ GAP_ACCURACY = 0.02
 
 
 class Moves:
-    """`turn` counts a move's earlier attempts, and `seconds` is what they took together."""
+    """`turn` counts a move's earlier attempts, and `work` is what they took together."""
 
     def __init__(self, tree: Tree, repacking: Repacking) -> None:
         self.tree = tree
@@ -34,7 +35,7 @@ class Moves:
         self._seen: Repeats | None = None
         self._blocks: BlockDive | None = None
 
-    def dive(self, turn: int, seconds: float) -> None:
+    def dive(self, turn: int, work: float) -> None:
         """Dive in one node of the tree. A dead end is finished outside the node."""
         node = self.tree.promising()
         start, complete = Dive(
@@ -59,7 +60,7 @@ class Moves:
         if complete:
             self._seen, self._current = self.state.best, start
 
-    def dive_in_blocks(self, turn: int, seconds: float) -> None:
+    def dive_in_blocks(self, turn: int, work: float) -> None:
         """Round a node's LP down, and dive for one block of the rest at each turn."""
         if self._blocks is None or not self._blocks.waiting:
             node = self.tree.promising()
@@ -67,7 +68,7 @@ class Moves:
             self._blocks = BlockDive(self.relaxer, start, self.tree.root.duals, self.rng)
         self._blocks.step()
 
-    def round(self, turn: int, seconds: float) -> None:
+    def round(self, turn: int, work: float) -> None:
         """Round a node's LP down, and repack the rest."""
         node = self.tree.promising()
         if plan := node.plan or self.tree.root.plan:
@@ -75,7 +76,7 @@ class Moves:
             extra = self.rng.randint(0, int(spare) // 2 + (spare > 1))
             self.repacking.round(plan, extra, _steps(turn) + 30 * len(plan))
 
-    def repack(self, turn: int, seconds: float) -> None:
+    def repack(self, turn: int, work: float) -> None:
         """Repack the best plan, mostly towards as many pieces of stock as a node has."""
         node = self.tree.promising()
         self.repacking.duals = self.tree.root.duals
@@ -83,7 +84,7 @@ class Moves:
         change = int(np.sign(self._pieces(node.plan) - pieces)) if turn % 3 else 0
         self.repacking.improve(change, _steps(turn))
 
-    def recut(self, turn: int, seconds: float) -> None:
+    def recut(self, turn: int, work: float) -> None:
         """Undo some repeats of a plan, and cut their items again."""
         if self._seen is not self.state.best or turn % 50 == 0:
             self._seen, self._current = self.state.best, self.state.best or {}
@@ -95,7 +96,7 @@ class Moves:
         if complete:
             self._seen, self._current = self.state.best, found
 
-    def combine(self, turn: int, seconds: float) -> None:
+    def combine(self, turn: int, work: float) -> None:
         """Solve the integer program over the known patterns with the lowest reduced costs."""
         master, state = self.relaxer.master, self.state
         node = self.tree.promising()
@@ -104,47 +105,31 @@ class Moves:
         columns, ranges = list(known), node.subproblem.ranges
         if not self.problem.inexact:  # too much of a row can be trimmed away
             ranges = self.relaxer.pricer.scopes.of(node.subproblem).ranges
-        verdict = solve_integer(
-            state,
-            columns,
-            Matrix.of(columns),
-            ranges,
-            ceiling=state.ceiling,
-            seconds=0.1 + seconds,
-            prove=False,
-        )
-        if verdict.plan is not None:
-            state.offer(verdict.plan)
+        plan, _ = solve_integer(state, columns, Matrix.of(columns), ranges, 0.1 + work)
+        if plan is not None:
+            state.offer(plan)
 
-    def exhaust(self, turn: int, seconds: float) -> None:
+    def exhaust(self, turn: int, work: float) -> None:
         """Close the whole tree, or its lowest leaf, by listing every pattern that it could use."""
         problem, state, relaxer = self.problem, self.state, self.relaxer
         leaf = self.tree.lowest_leaf() if turn % 2 else None
-        node, seconds = leaf.node if leaf else self.tree.root, seconds + 0.05
-        goal = Goal(state.cutoff, pause=time.monotonic() + seconds, rounded=False)
+        node, work = leaf.node if leaf else self.tree.root, work + 0.05
+        goal = Goal(state.cutoff, pause=work, rounded=False)
         relaxed = relaxer.relax(node.subproblem, node.duals, goal)
         if problem.round_up(relaxed.bound) >= state.cutoff:
             self.tree.close(leaf)
             return
-        scope, most = relaxer.pricer.scopes.of(node.subproblem), min(int(40_000 * seconds), 50_000)
-        columns = list_patterns(relaxer, scope, relaxed.duals, state.ceiling, most, seconds)
+        scope, most = relaxer.pricer.scopes.of(node.subproblem), min(int(40_000 * work), 50_000)
+        columns = list_patterns(relaxer, scope, relaxed.duals, state.ceiling, most, work)
         if columns is None:
             return
         low, high = relaxer.master.ranges(scope)
         high = np.append(node.subproblem.ranges.high, high[problem.height :])
         matrix = relaxer.master.with_cuts(Matrix.of(columns))
-        plan, final = solve_integer(
-            state,
-            columns,
-            matrix,
-            RowRanges(low, high),
-            ceiling=state.ceiling,
-            seconds=4 * seconds,
-            prove=True,
-        )
+        plan, proven = solve_integer(state, columns, matrix, RowRanges(low, high), 4 * work)
         if plan is not None:
             state.offer(plan)
-        if final and (plan is None or problem.is_met(plan)):
+        if proven and (plan is None or problem.is_met(plan)):
             self.tree.close(leaf)
 
     def _accuracy(self) -> float:
@@ -161,6 +146,7 @@ class Moves:
         """The plan less some repeats drawn at random, wasteful ones above all."""
         kept, duals = dict(plan), self.tree.root.duals
         losses = {c: max(c.reduced_cost(duals), 0) + 0.01 * self.problem.unit for c in kept}
+        charge(effort.DRAW * len(kept) * (1 + repeats / 10))
         rows: set[int] = set()
         for _ in range(repeats):
             if kept and len(rows) < most_rows:

@@ -1,6 +1,5 @@
-"""How the moves of a search share its time."""
+"""How the moves of a search share its work."""
 
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -12,12 +11,12 @@ Move = Callable[[int, float], object]
 @dataclass
 class _Account:
     share: float
-    wait: float = 0.0  # before its first turn, in multiples of the root LP's time
-    fatigue: float = 8.0  # the most that failing multiplies the price of its time by
+    wait: float = 0.0  # before its first turn, in multiples of the root LP's work
+    fatigue: float = 8.0  # the most that failing multiplies the price of its work by
     charged: float = 0.0
-    seconds: float = 0.0
+    work: float = 0.0
     turns: int = 0
-    idle: float = 0.0  # seconds since it last narrowed the gap
+    idle: float = 0.0  # work since it last narrowed the gap
 
 
 class Schedule:
@@ -25,7 +24,7 @@ class Schedule:
     for by then the plan may be optimal, and only they can prove it."""
 
     def __init__(self) -> None:
-        self.root_seconds = 0.0
+        self.root_work = 0.0
         self._accounts = {
             "branch": _Account(2.0, fatigue=3),
             "round": _Account(1.0),
@@ -42,19 +41,19 @@ class Schedule:
     ) -> None:
         """Make the move that is furthest behind its share, and then call `after`."""
         name = min(moves, key=self._standing)
-        account, start = self._accounts[name], time.monotonic()
-        before = state.cost, state.bound
-        try:
-            moves[name](account.turns, account.seconds)
-        finally:
-            after()
-            seconds = time.monotonic() - start
-            account.turns += 1
-            account.seconds += seconds
-            won = (state.cost, state.bound) != before
-            account.idle = 0 if won else account.idle + seconds
-            account.charged += seconds * min(0.5 if won else 1 + 3 * account.idle, account.fatigue)
+        account, meter = self._accounts[name], state.budget.meter
+        start, before = meter.done, (state.cost, state.bound)
+        with state.turn(name):
+            try:
+                moves[name](account.turns, account.work)
+            finally:
+                after()
+                work, won = meter.done - start, (state.cost, state.bound) != before
+                account.turns += 1
+                account.work += work
+                account.idle = 0 if won else account.idle + work
+                account.charged += work * min(0.5 if won else 1 + 3 * account.idle, account.fatigue)
 
     def _standing(self, name: str) -> float:
         account = self._accounts[name]
-        return account.charged / account.share + account.wait * self.root_seconds
+        return account.charged / account.share + account.wait * self.root_work

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ckp.base.grid import FREE, Floats, Ints
+from ckp.base.work import charge
 from ckp.kernels.setups.pool import PatternPool
+from ckp.planning import effort
 from ckp.planning.problem import Column, CuttingProblem, Repeats
 from ckp.solution import Piece
 
@@ -107,6 +109,9 @@ class PartList:
                 widths = np.maximum(counts @ widths + grid.groups[group, 0], grid.groups[group, 1])
             amounts = np.zeros((len(counts), len(self.room)))
             amounts[:, places[items]] = counts * source.yields[items]
+            charge(
+                effort.PARTS * (1 + (group != FREE) * len(items) / 5) + effort.PART * len(counts)
+            )
             self._amounts.append(amounts)
             self._widths += widths.tolist()
             self._costs += costs.tolist()

@@ -4,14 +4,15 @@ import dataclasses
 import math
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.kernels.setups.pool import ROW_LIMIT
-from ckp.planning.lp.background import run_integer
-from ckp.planning.lp.highs import library, new_model
-from ckp.planning.problem import Column, CuttingProblem, Repeats, Source, joined
+from ckp.mip.model import LEAST_ENTRY, Model, Tolerances
+from ckp.mip.verdict import decide
+from ckp.planning.problem import Column, CuttingProblem, Repeats, Source, joined, whole_above
 from ckp.planning.search import PlanSearch
 from ckp.planning.setups.parts import PartList
 
@@ -20,15 +21,13 @@ MOST_BANDS = 12
 LISTING_STEPS = 1_000_000
 # HiGHS takes a switch within 1e-6 of 0 to be off, so it must not carry a whole repeat there.
 LONGEST_RUN = 10**5
-# The best plan's cost in the model, far above HiGHS's absolute tolerances.
-SCALE = 1000.0
+# The best plan's cost in the model. HiGHS's absolute tolerances are then far under 1e-9 of it.
+SCALE = 1e4
 # Stands in for a cost of 0, which no scale can bring there.
 NEAR_NOTHING = 1e-30
-# The share by which a figure from HiGHS may be too high.
-SOLVER_NOISE = 1e-7
 
 
-def least_patterns(problem: CuttingProblem, deadline: float) -> int:
+def least_patterns(problem: CuttingProblem, budget: Budget) -> int:
     """A plan's patterns, cut once each, give an item of every row in demand.
 
     So they are at least as many as the pieces of stock that it takes to give one of each.
@@ -36,8 +35,8 @@ def least_patterns(problem: CuttingProblem, deadline: float) -> int:
     sources = [_counted(source) for source in problem.sources if source.available != 0]
     wanted = (problem.ranges.low[: problem.size] > 0).tolist()
     search = PlanSearch(CuttingProblem(sources, wanted, [math.inf] * problem.size))
-    search.run(deadline)
-    return math.ceil(search.bound * (1 - SOLVER_NOISE))
+    search.run(budget)
+    return whole_above(search.bound)
 
 
 def _counted(source: Source) -> Source:
@@ -93,35 +92,32 @@ class WholeModel:
         return None if recipes is None else cls(problem, [parts.column(r) for r in recipes])
 
     def solve(
-        self, setup: float, most: float, seconds: float, tick: Callable[[], None] = lambda: None
+        self, setup: float, most: float, budget: Budget, tick: Callable[[], None] = lambda: None
     ) -> SetupVerdict:
         """The least cost with `setup` for each pattern or, if that is 0, the fewest patterns.
 
         Only plans that cost at most `most` in all count, and there must be one.
         """
-        unit, known = max(most, NEAR_NOTHING) / SCALE, library().HighsModelStatus
-        highs = self._model(setup / unit, unit)
-        for option, value in (("time_limit", seconds), ("mip_rel_gap", 0.0), ("mip_abs_gap", 0.0)):
-            highs.setOptionValue(option, value)
-        run_integer(highs, tick)
-        info, status = highs.getInfo(), highs.getModelStatus()
+        unit = max(most, NEAR_NOTHING) / SCALE
+        values, bound, final = decide(self._model(setup / unit, unit), budget, tick=tick)
         plan: Repeats = {}
-        if info.primal_solution_status == library().kSolutionStatusFeasible:
-            values = np.round(highs.getSolution().col_value).reshape(-1, 2).tolist()
-            for band, (switch, beyond) in zip(self.bands, values, strict=True):
+        if values is not None:
+            pairs = np.round(values).reshape(-1, 2).tolist()
+            for band, (switch, beyond) in zip(self.bands, pairs, strict=True):
                 if switch:
                     plan = joined(plan, {band.column: band.least + beyond})
-        bound = info.mip_dual_bound if status in (known.kOptimal, known.kTimeLimit) else 0.0
-        bound *= (1 - SOLVER_NOISE) * (unit if setup else 1)
-        return SetupVerdict(plan, bound, status != known.kTimeLimit)
+        # There is a plan, so a verdict that there is none shows only that HiGHS is in trouble.
+        bound = max(bound, 0.0) if bound < math.inf else 0.0
+        return SetupVerdict(plan, bound * (unit if setup else 1), final)
 
-    def _model(self, setup: float, unit: float) -> Any:
+    def _model(self, setup: float, unit: float) -> Model:
         problem, count = self.problem, len(self.bands)
         low, high = problem.ranges
         # After the problem's rows: the cost; for each band, that its repeats need its switch;
         # and for each demand, that the bands that are on could meet it.
         total, ties, covers = len(low), len(low) + 1, len(low) + 1 + count
-        highs = new_model(
+        model = Model(Tolerances())
+        model.add_rows(
             np.concatenate([low, [-math.inf] * (1 + count), low[: problem.size]]),
             np.concatenate([high, [SCALE], np.zeros(count), [math.inf] * problem.size]),
         )
@@ -131,13 +127,11 @@ class WholeModel:
             switch = {row: least * amount for row, amount in each.items()}
             switch |= {total: least * cost + setup, ties + index: least - longest}
             switch |= {covers + r: min(longest * n, low[r]) for r, n in each.items() if low[r] > 0}
-            _add(highs, switch[total] if setup else 1, 1, switch)
+            _add(model, switch[total] if setup else 1, 1, switch)
             _add(
-                highs, cost if setup else 0, longest - least, each | {total: cost, ties + index: 1}
+                model, cost if setup else 0, longest - least, each | {total: cost, ties + index: 1}
             )
-        kinds = np.full(2 * count, library().HighsVarType.kInteger.value, dtype=np.uint8)
-        highs.changeColsIntegrality(2 * count, np.arange(2 * count, dtype=np.int32), kinds)
-        return highs
+        return model
 
     def _longest(self, column: Column) -> int:
         """Once a pattern has met all of its rows alone, cutting it again gains nothing."""
@@ -146,6 +140,8 @@ class WholeModel:
         return int(min(np.ceil(low[rows] / amounts).max(), np.floor(high[rows] / amounts).min()))
 
 
-def _add(highs: Any, cost: float, most: float, entries: dict[int, float]) -> None:
-    rows, amounts = np.fromiter(entries, np.int32), np.fromiter(entries.values(), np.float64)
-    highs.addCol(cost, 0, most, len(rows), rows, amounts)
+def _add(model: Model, cost: float, most: float, entries: dict[int, float]) -> None:
+    """Only a cost can be a tiny entry, and leaving it out of its row relaxes the model."""
+    rows, amounts = np.fromiter(entries, np.int64), np.fromiter(entries.values(), np.float64)
+    kept = np.abs(amounts) >= LEAST_ENTRY
+    model.add_column(cost, most, rows[kept], amounts[kept], whole=True)

@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.grid import Floats
+from ckp.base.work import charge
+from ckp.kernels.runtime import rounding_margin
 from ckp.kernels.setups.beam import SetupBeam
 from ckp.kernels.setups.pool import ROW_LIMIT
+from ckp.planning import effort
 from ckp.planning.problem import CuttingProblem, Repeats, joined
 from ckp.planning.setups.parts import PartList
 
-# Sums of costs that are equal on paper differ by less than this share.
-COST_NOISE = 1e-12
 # The weight of a pattern in the count of ways, times the mean repeat. Less looks for fewer
 # patterns, and runs into more dead ends.
 RARITY = 0.012
@@ -27,7 +29,7 @@ class Terms(NamedTuple):
     patterns: int
     setup: float
     width: int
-    seconds: float
+    allowance: Budget
 
 
 def related(
@@ -36,6 +38,7 @@ def related(
     """Up to `count` patterns of the plan, drawn so that they tend to share rows."""
     columns = list(plan)
     sharing, shortness = rng.random() * 4, rng.random() < 0.3
+    charge(effort.RELATED + effort.RELATED_PATTERN * (len(plan) + 3 * count))
     holders: dict[int, list[int]] = {}
     for index, column in enumerate(columns):
         for row in column.rows:
@@ -96,14 +99,21 @@ def recut(
         need[rows],
         room[rows],
         (~problem.removable[rows]).astype(np.uint8),
-        budget + COST_NOISE * max(budget, 1),
+        budget + cost_margin(problem, max(budget, 1)),
         terms.patterns,
         terms.setup / unit,
-        terms.seconds,
+        terms.allowance.seconds,
+        terms.allowance.work / effort.BEAM,
     )
+    charge(effort.BEAM * beam.clock.work)
     for recipe, times in found or ():
         kept = joined(kept, {parts.column(recipe): times})
     return kept if found and problem.is_met(kept) else None
+
+
+def cost_margin(problem: CuttingProblem, cost: float) -> float:
+    """More than two sums of costs differ by, if they are equal on paper."""
+    return rounding_margin(2 * problem.height, cost)
 
 
 def spent(plan: Repeats) -> float:

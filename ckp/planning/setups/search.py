@@ -1,20 +1,26 @@
 """The search for few set-ups: recut a plan again and again, and prove what can be proven."""
 
+import contextlib
 import math
-import time
 from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.grid import Floats
-from ckp.planning.problem import CuttingProblem, Repeats
-from ckp.planning.setups.proof import SOLVER_NOISE, WholeModel, least_patterns
-from ckp.planning.setups.recut import COST_NOISE, Terms, recut, related, spent
+from ckp.base.work import charge
+from ckp.mip.model import NumericalTrouble
+from ckp.planning import effort
+from ckp.planning.problem import CuttingProblem, Repeats, whole_above
+from ckp.planning.setups.proof import WholeModel, least_patterns
+from ckp.planning.setups.recut import Terms, cost_margin, recut, related, spent
+from ckp.planning.state import checked_bound
+from ckp.planning.tolerances import OPTIMAL_GAP
 
-# The kernel reports no progress while it runs, so no turn is longer than this.
+# The kernel reports no progress while it runs, so no turn takes more work than this.
 LONGEST_TURN = 4.0
-BOUND_SECONDS = 0.5
+BOUND_WORK = 0.5
 MOST_UNDONE = 80
 WIDENING = 0.3
 WIDEST_BEAM = 400
@@ -39,16 +45,17 @@ class SetupSearch:
         *,
         setup: float = 0.0,
         least_cost: float = 0.0,
+        seed: int = 0,
         report: Callable[[], None] = lambda: None,
     ) -> None:
         self.problem, self.best, self.prices = problem, start, prices
         self.setup, self.least_cost, self.report = setup, least_cost, report
         self.least_patterns = min(len(start), 1)
         self._least_total = 0.0
-        self._rng = np.random.default_rng(0)
+        self._rng = np.random.default_rng(seed)
         self._turns = self._improved = 0
         self._luck = {-1: 0.0, 0: 0.2, 1: 0.5}  # a running share of the turns that gained
-        self._proof_seconds = 0.0
+        self._proof_work = 0.0
 
     @property
     def cost(self) -> float:
@@ -59,34 +66,47 @@ class SetupSearch:
     def bound(self) -> float:
         """No plan costs less than this, with its set-ups."""
         apart = self.least_cost + self.setup * self.least_patterns
-        bound = max(apart, self._least_total)
-        return self.cost if bound >= self.cost * (1 - COST_NOISE) else bound
+        bound = checked_bound(max(apart, self._least_total), cost := self.cost)
+        return cost if bound >= cost * (1 - OPTIMAL_GAP) else bound
 
     @property
     def finished(self) -> bool:
-        return self.bound == self.cost if self.setup else len(self.best) <= self.least_patterns
+        if self.setup:
+            return self.bound == self.cost
+        return len(self.best) <= self.least_patterns
 
-    def tidy(self, deadline: float, patience: int) -> None:
+    def tidy(self, budget: Budget, patience: int) -> None:
         """Recut until `patience` turns in a row gain nothing. Nothing is proven."""
-        while self._busy(deadline) and self._turns - self._improved < patience:
-            self._recut(deadline)
+        while self._busy(budget) and self._turns - self._improved < patience:
+            self._play("fewer patterns", self._recut, budget)
 
-    def run(self, deadline: float) -> None:
-        """Search until the best plan is proven, or the deadline."""
-        start = time.monotonic()
-        if self._busy(deadline):
-            seconds = min(BOUND_SECONDS, (deadline - start) / 10)
-            self.least_patterns = least_patterns(self.problem, start + seconds)
-        while self._busy(deadline):
-            due = self._proof_seconds <= PROOF_SHARE * (time.monotonic() - start)
+    def run(self, budget: Budget) -> None:
+        """Search until the best plan is proven, or the budget is spent."""
+        start = budget.meter.done
+        if self._busy(budget):
+            self._play("pattern bound", self._count_patterns, budget)
+        while self._busy(budget):
+            due = self._proof_work <= PROOF_SHARE * (budget.meter.done - start)
             if due and self._turns >= TURNS_BEFORE_PROOF and self._whole:
-                self._prove(self._whole, deadline)
+                self._play("set-up model", self._prove, budget)
             else:
-                self._recut(deadline)
+                self._play("fewer patterns", self._recut, budget)
 
-    def _busy(self, deadline: float) -> bool:
+    def _busy(self, budget: Budget) -> bool:
         self.report()
-        return not self.finished and time.monotonic() < deadline
+        return not self.finished and not budget.over
+
+    def _play(self, name: str, move: Callable[[Budget], None], budget: Budget) -> None:
+        def standing() -> dict[str, float]:
+            patterns = {"patterns": len(self.best), "least patterns": self.least_patterns}
+            return {"cost": round(self.cost, 9), "bound": round(self.bound, 9), **patterns}
+
+        with budget.meter.turn(name, standing), contextlib.suppress(NumericalTrouble):
+            charge(effort.STEP)
+            move(budget)
+
+    def _count_patterns(self, budget: Budget) -> None:
+        self.least_patterns = least_patterns(self.problem, budget.part(1 / 10, BOUND_WORK))
 
     def _rank(self, plan: Repeats) -> tuple[float, int]:
         return spent(plan) + self.setup * len(plan), len(plan)
@@ -96,13 +116,13 @@ class SetupSearch:
         if plan is None:
             return
         (cost, count), (best, fewest) = self._rank(plan), self._rank(self.best)
-        tied = abs(cost - best) <= COST_NOISE * best
+        tied = abs(cost - best) <= cost_margin(self.problem, best)
         if count <= fewest if tied else cost < best:
             self.best = plan
             if count < fewest or not tied:
                 self._improved = self._turns
 
-    def _recut(self, deadline: float) -> None:
+    def _recut(self, budget: Budget) -> None:
         """The beam widens as turns go by, so that a short search is of use and a long one too."""
         self._turns += 1
         rng, most = self._rng, min(len(self.best), MOST_UNDONE, 4 + 2 * self._turns)
@@ -118,7 +138,7 @@ class SetupSearch:
             patterns=max(1, min(patterns, 2 * len(undone))),
             setup=self.setup,
             width=min(3 + int(WIDENING * self._turns * rng.random()), WIDEST_BEAM),
-            seconds=min(deadline - time.monotonic(), LONGEST_TURN),
+            allowance=budget.part(work=LONGEST_TURN),
         )
         self.offer(recut(self.problem, self.best, undone, self.prices, terms, rng))
         gained = self._improved == self._turns
@@ -145,21 +165,21 @@ class SetupSearch:
     def _whole(self) -> WholeModel | None:
         return WholeModel.of(self.problem)
 
-    def _prove(self, model: WholeModel, deadline: float) -> None:
-        start = time.monotonic()
+    def _prove(self, budget: Budget) -> None:
+        model, self._whole, start = self._whole, None, budget.meter.done
+        assert model is not None
         # HiGHS starts anew each time, so each run is as long as all before it.
-        seconds = max(min(self._proof_seconds + 0.5, deadline - start), 0.0)
         plan, bound, final = model.solve(
-            self.setup, self.cost * (1 + COST_NOISE), seconds, self.report
+            self.setup,
+            self.cost + cost_margin(self.problem, self.cost),
+            budget.part(work=self._proof_work + 0.5),
+            self.report,
         )
-        self._proof_seconds += time.monotonic() - start
+        self._proof_work += budget.meter.done - start
+        self._whole = None if final else model
         if self.problem.is_met(plan):
             self.offer(plan)
-        if not self.setup:
-            self.least_patterns = max(self.least_patterns, math.ceil(max(bound, 0)))
-        elif final and bound >= self.cost * (1 - 2 * SOLVER_NOISE):
-            self._least_total = self.cost
-        else:
+        if self.setup:
             self._least_total = max(self._least_total, bound)
-        if final:
-            self._whole = None
+        else:
+            self.least_patterns = max(self.least_patterns, whole_above(bound))

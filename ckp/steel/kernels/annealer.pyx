@@ -8,11 +8,11 @@ from ckp.steel.kernels.filling cimport add_bundle
 from ckp.steel.kernels.floor cimport ShopFloor, is_over
 from ckp.steel.kernels.greedy cimport add_spare_strip, drop_a_fault, extend
 from ckp.steel.kernels.moves cimport propose
-from ckp.steel.kernels.records cimport NONE, Climate, Demand, KnifeRun, StripSet, put, uniform
+from ckp.steel.kernels.records cimport NONE, Climate, Demand, KnifeRun, StripSet, put, u64, uniform
 
 import numpy as np
 
-cdef i64 WORK_OF_A_MOVE = 30
+cdef i64 WORK_OF_A_MOVE = 38
 # Weights are looked at once in so many moves for each order and each run.
 cdef i64 MOVES_BETWEEN_WEIGHINGS = 20
 cdef double HEAVIEST_WEIGHT = 10_000
@@ -35,11 +35,16 @@ cdef class Annealer:
     cdef i64 strips_handle, moves, next_save, next_weighing
     cdef readonly bint found
 
-    def __init__(self, part, mill, int most_lots, int most_bundles):
-        self.floor = ShopFloor(part, mill, most_lots, most_bundles)
-        self.strips_handle = self.floor.memory.handle()
+    def __init__(self, part, mill, int most_lots, int most_bundles, u64 seed):
+        self.floor = ShopFloor(part, mill, most_lots, most_bundles, seed)
+        self.strips_handle = self.floor.memory.uncapped_handle()
         self.best.lots = <i64*>self.floor.memory.take(2 * most_lots, sizeof(i64))
         self.best.lengths = <double*>self.floor.memory.take(most_lots, sizeof(double))
+
+    @property
+    def work(self):
+        """Of the last call that had a limit on it."""
+        return self.floor.clock.work
 
     def aim(self, const double[:] low, const double[:] high, const double[:] prices,
             const double[:] rewards):
@@ -80,11 +85,11 @@ cdef class Annealer:
                 lot = end
             floor.refresh()
 
-    def build(self, const i64[:] sequence, double seconds):
+    def build(self, const i64[:] sequence, double seconds, double work):
         """Open runs for each of these orders in turn, until it lacks nothing or has no coil."""
         cdef ShopFloor floor = self.floor
         cdef i64 i
-        floor.clock.start(seconds)
+        floor.clock.start(seconds, work)
         floor.climate = Climate(0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0)
         with nogil:
             floor.refresh()
@@ -93,12 +98,12 @@ cdef class Annealer:
                        and extend(floor, sequence[i])):
                     pass
 
-    def anneal(self, Climate climate, i64 moves, double seconds, bint until_found):
+    def anneal(self, Climate climate, i64 moves, double seconds, double work, bint until_found):
         """Try so many moves in one climate, and return how many were tried."""
         cdef ShopFloor floor = self.floor
         cdef i64 start = self.moves
         cdef double limit
-        floor.clock.start(seconds)
+        floor.clock.start(seconds, work)
         floor.climate = climate
         with nogil:
             floor.refresh()
@@ -132,12 +137,12 @@ cdef class Annealer:
                     pass
             floor.refresh()
 
-    def top_up(self, const i64[:] widest_first, double seconds):
+    def top_up(self, const i64[:] widest_first, double seconds, double work):
         """Fill spare width with what the windows allow, where that adds no cost and no set-up."""
         cdef ShopFloor floor = self.floor
         cdef int run
         cdef i64 i
-        floor.clock.start(seconds)
+        floor.clock.start(seconds, work)
         # No number of set-ups saved in the second cut makes up for one more in the first.
         floor.climate = Climate(0, 1, floor.most_bundles + 1, 1, 0, 1, 0, 0, 1, 0, 0)
         with nogil:

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
 from ckp.kernels.runtime cimport NO_LIMIT
-from ckp.steel.kernels.records cimport NONE, STOCK, StripSet, in_mm, mixed, span
+from ckp.steel.kernels.records cimport NONE, STOCK, StripSet, in_mm, mixed, span, u64
 from ckp.steel.kernels.tally cimport Tallied, tally
 
 # The lots of a run to look through for one of the same kind.
@@ -51,9 +51,9 @@ cdef int _new_tally(Tally* table, Memory memory, i64 keys) except -1:
 
 @cython.final
 cdef class ShopFloor:
-    def __init__(self, part, Mill mill, int most_lots, int most_bundles):
+    def __init__(self, part, Mill mill, int most_lots, int most_bundles, u64 seed):
         self.memory, self.clock = Memory(), Clock()
-        self.most_lots, self.most_bundles, self.seed = most_lots, most_bundles, mixed(0)
+        self.most_lots, self.most_bundles, self.seed = most_lots, most_bundles, mixed(seed)
         self.order_count, self.kind_count = len(part.widths), len(part.rooms)
         self.mill = mill
         self.allocate()

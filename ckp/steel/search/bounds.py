@@ -13,11 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.fields import MICRO
 from ckp.base.grid import Floats
+from ckp.kernels.runtime import rounding_margin
+from ckp.mip.model import LEAST_ENTRY, Model, NumericalTrouble
+from ckp.mip.verdict import decide
 from ckp.steel.part import PlantPart
-from ckp.steel.rules import SLACK
-from ckp.steel.search.program import LEAST_ENTRY, Program
+from ckp.steel.rules import SLACK, TOLERANCES
 
 
 class Valuation(NamedTuple):
@@ -33,8 +36,13 @@ class Valuation(NamedTuple):
     gross: bool
     with_leftover: Floats | None = None
 
+    def owed_to_each(self, part: PlantPart, demand: Floats) -> Floats:
+        """The least value of each order, less the rounding in sums over the orders and kinds."""
+        share = 1 - SLACK - rounding_margin(len(demand) + len(part.counts), 1)
+        return self.prices * part.in_whole_strips(demand) * share
+
     def owed(self, part: PlantPart, demand: Floats) -> float:
-        return float(self.prices @ part.in_whole_strips(demand)) * (1 - SLACK)
+        return float(self.owed_to_each(part, demand).sum())
 
     def spare(self, part: PlantPart, demand: Floats) -> float:
         """Of a gross valuation: a figure below 0 proves that the stock cannot make the demand."""
@@ -44,7 +52,8 @@ class Valuation(NamedTuple):
 def by_weight(part: PlantPart) -> Valuation:
     """The valuation that needs no search: a coil holds no more than its width."""
     bands = np.maximum(part.bands, part.band) if part.counted.any() else part.bands
-    return Valuation(np.ones(len(part.low)), bands * part.rooms / MICRO * (1 + SLACK / 100), True)
+    held = bands * part.rooms / MICRO
+    return Valuation(np.ones(len(part.low)), held * (1 + rounding_margin(len(part.low), 1)), True)
 
 
 def lagrangian(part: PlantPart, valuation: Valuation, demand: Floats) -> float:
@@ -86,16 +95,25 @@ def _best_scale(part: PlantPart, offers: list[tuple[Floats, Floats]], owed: floa
 
 
 def in_whole_coils(
-    part: PlantPart,
-    valuations: Sequence[Valuation],
-    demand: Floats,
-    program: Program,
-    seconds: float,
+    part: PlantPart, valuations: Sequence[Valuation], demand: Floats, budget: Budget
 ) -> tuple[float, Floats | None]:
     """The cheapest whole coils that hold the demand's value under every valuation.
 
     Returns a bound, and how many of each kind if the search for them ended. There are no refunds.
     """
+    try:
+        verdict = decide(_covering(part, valuations, demand), budget)
+    except NumericalTrouble:
+        return 0.0, None
+    bound = max(0.0, verdict.bound * part.price) if math.isfinite(verdict.bound) else 0.0
+    if verdict.values is None or not verdict.final:
+        return bound, None
+    return bound, np.rint(verdict.values[:-1])
+
+
+def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) -> Model:
+    """A row for each valuation, a column for each kind, and a last one for the rolling."""
+    program = Model(TOLERANCES)
     owed = np.array([valuation.owed(part, demand) for valuation in valuations])
     values = np.array([valuation.values for valuation in valuations])
     scales = np.maximum(owed, values.max(axis=1)) + part.price
@@ -109,9 +127,7 @@ def in_whole_coils(
     paid = np.maximum(part.price / scales[net], LEAST_ENTRY)
     least = program.add_rows(np.array([_least_rolling(part, demand)]), np.array([np.inf]))
     program.add_column(1, np.inf, np.append(rows[net], least), np.append(paid, part.price))
-    counts = program.values() if program.solve(seconds) else None
-    bound = max(0.0, program.bound * part.price) if math.isfinite(program.bound) else 0.0
-    return bound, None if counts is None else np.rint(counts[:-1])
+    return program
 
 
 def _least_rolling(part: PlantPart, demand: Floats) -> float:
@@ -135,9 +151,7 @@ def cost_step(part: PlantPart) -> float:
         return 0.0
     costs = np.append(part.costs, part.plant.rolling_cost * part.rollable.any()) * 1000
     thousandths = np.rint(costs)
-    if costs.max() > 2**53 or not np.allclose(
-        costs, thousandths, rtol=4 * np.finfo(float).eps, atol=0
-    ):
+    if costs.max() > 2**53 or not np.allclose(costs, thousandths, rounding_margin(0, 1), 0):
         return 0.0
     return int(np.gcd.reduce(thousandths.astype(np.int64))) / 1000
 

@@ -1,7 +1,5 @@
 """Giving each run its rows of the stock list, the oldest first."""
 
-import time
-
 import numpy as np
 
 from ckp.base.grid import Floats
@@ -14,13 +12,15 @@ from ckp.steel.search.local import Judged
 # Coils of one thickness, width and price are alike if their weights differ by this share at most.
 LIKE_WEIGHT = 0.02
 OLDER_COILS_TRIED = 8
-SECONDS_A_COIL = 3e-5
+# Looking for a lot's older coils is a step, and so is trying one. A plan gets a step for each of
+# its lots, and at least so many.
+LEAST_STEPS = 2000
 # A length of coil that is only rounding.
 DUST = SLACK / 100
 
 
-def dealt(part: PlantPart, plan: Judged, high: Floats) -> Runs:
-    """The plan's runs, with orders and coils given by their places in the user's lists."""
+def dealt(part: PlantPart, plan: Judged, high: Floats) -> tuple[Runs, Floats]:
+    """The runs, by the places of orders and coils in the user's lists, and what they make."""
     shelves = part.shelves
     left = shelves.counts[part.rows].tolist()
     next_row, ends = part.row_starts[:-1].tolist(), part.row_starts[1:].tolist()
@@ -33,23 +33,26 @@ def dealt(part: PlantPart, plan: Judged, high: Floats) -> Runs:
             lots[cut, row] = lots.get((cut, row), 0) + taken
             left[row], length = left[row] - taken, length - taken
             next_row[kind] += left[row] <= DUST and not last
-    days = shelves.days[part.rows]
+    days, made = shelves.days[part.rows], plan.made.copy()
     if days.min() < days.max():
-        _Ageing(part, plan.made, high, np.array(left, dtype=np.float64)).take_older(lots)
+        _Ageing(part, made, high, np.array(left, dtype=np.float64)).take_older(lots)
     runs: Runs = {}
     places = shelves.places[part.rows].tolist()
     for (cut, row), length in lots.items():
         if length > 0:
             runs.setdefault(cut, {})[places[row]] = length
-    return {cut.renumbered(part.places): coils for cut, coils in runs.items()}
+    return {cut.renumbered(part.places): coils for cut, coils in runs.items()}, made
 
 
 class _Ageing:
-    """Swaps coils for older ones of a like weight, where no order is the worse for it."""
+    """Swaps coils for older ones of a like weight, where no order is the worse for it.
+
+    `made` is kept up to date.
+    """
 
     def __init__(self, part: PlantPart, made: Floats, high: Floats, left: Floats) -> None:
         shelves, rows = part.shelves, part.rows
-        self._part, self._left, self._made = part, left, made.copy()
+        self._part, self._left, self._made = part, left, made
         self._least, self._most = np.minimum(part.low, made), np.maximum(high, made)
         self._kg, self._days, self._prices = (
             shelves.kg[rows],
@@ -61,11 +64,12 @@ class _Ageing:
         self._families = np.cumsum(np.append(False, np.diff(sizes).any(axis=0)))
 
     def take_older(self, lots: dict[tuple[CoilCut, int], float]) -> None:
-        end = time.monotonic() + max(SECONDS_A_COIL * len(lots), 0.05)
+        steps = max(len(lots), LEAST_STEPS)
         for (cut, row), length in sorted(lots.items(), key=lambda lot: -self._days[lot[0][1]]):
-            if time.monotonic() > end:
+            if (steps := steps - 1) < 0:
                 return
             for older in self._older(row):
+                steps -= 1
                 given, taken = self._swap(cut, row, older, length)
                 lots[cut, row] -= given
                 lots[cut, older] = lots.get((cut, older), 0) + taken

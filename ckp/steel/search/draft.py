@@ -7,8 +7,10 @@ import numpy as np
 
 from ckp.base.fields import MICRO
 from ckp.base.grid import Floats, Ints
+from ckp.base.work import charge
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.runs import CoilCut, Strips
+from ckp.steel.search import effort
 
 
 class Draft(NamedTuple):
@@ -35,6 +37,7 @@ def drafted(lots: Iterable[tuple[CoilCut, int, float]]) -> Draft:
         for order, count in bundle
     ]
     kinds = [(run, kind) for run, held in enumerate(runs.values()) for kind, _ in held]
+    charge(effort.LOT * (len(kinds) + len(runs)))
     return Draft(
         np.array(strips, dtype=np.int64).reshape(-1, 4),
         np.array(kinds, dtype=np.int64).reshape(-1, 2),
@@ -44,6 +47,7 @@ def drafted(lots: Iterable[tuple[CoilCut, int, float]]) -> Draft:
 
 def lots_of(part: PlantPart, draft: Draft) -> Iterator[tuple[CoilCut, int, float]]:
     """The reverse of `drafted`. Equal patterns on one gauge come out as equal cuts."""
+    charge(effort.LOT * (len(draft.lots) + len(draft.strips) / 2))
     bundles: dict[int, dict[int, list[tuple[int, int]]]] = {}
     for run, place, order, count in draft.strips.tolist():
         bundles.setdefault(run, {}).setdefault(place, []).append((order, count))
@@ -76,6 +80,7 @@ class Shape(NamedTuple):
 
 
 def shape_of(part: PlantPart, cut: CoilCut) -> Shape:
+    charge(effort.SHAPE)
     counts = cut.strip_counts()
     width = sum(int(part.widths[order]) * count for order, count in cut.free)
     for strips in cut.intermediates:

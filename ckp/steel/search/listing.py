@@ -1,29 +1,30 @@
 """Every pattern of a small part."""
 
-import time
 from collections.abc import Iterator, Sequence
 
+from ckp.base.budget import Budget
 from ckp.base.grid import Floats
+from ckp.base.work import charge
 from ckp.steel.part import PlantPart
 from ckp.steel.runs import CoilCut, Strips
+from ckp.steel.search import effort
 
 # A piece of a first cut, or a choice of such pieces: what it holds, and its width.
 _Sized = tuple[Strips, int]
 
 
 class _TooMany(Exception):
-    """The listing has outgrown its size or its time."""
+    """The listing has outgrown its size or its budget."""
 
 
 def all_patterns(
-    part: PlantPart, high: Floats, most: int, seconds: float
+    part: PlantPart, high: Floats, most: int, budget: Budget
 ) -> list[tuple[CoilCut, int]] | None:
     """Every pattern with every kind that it fits, or None if they take more than is allowed."""
     columns: list[tuple[CoilCut, int]] = []
-    end = time.monotonic() + seconds
     try:
         for kind in range(len(part.rooms)):
-            lister = _Lister(part, kind, high, most - len(columns), end)
+            lister = _Lister(part, kind, high, most - len(columns), budget)
             columns += [(cut, kind) for cut in lister.cuts()]
     except _TooMany:
         return None
@@ -39,6 +40,7 @@ def without_dearer(
     """
     passes = [part.passes(gauge, slice(None)).tolist() for gauge in range(len(part.thicknesses))]
     gauges = part.gauges.tolist()
+    charge(effort.LISTED * len(columns))
     cheapest: dict[object, tuple[int, CoilCut, int]] = {}
     for cut, kind in columns:
         entry = sum(passes[gauges[kind]][strips[0][0]] for strips in cut.intermediates), cut, kind
@@ -48,8 +50,8 @@ def without_dearer(
 
 
 class _Lister:
-    def __init__(self, part: PlantPart, kind: int, high: Floats, most: int, end: float) -> None:
-        self._part, self._most, self._end = part, most, end
+    def __init__(self, part: PlantPart, kind: int, high: Floats, most: int, budget: Budget) -> None:
+        self._part, self._most, self._budget = part, most, budget
         gauge, self._room = int(part.gauges[kind]), int(part.rooms[kind])
         self._thickness = int(part.thicknesses[gauge])
         span = slice(*part.reach[gauge].tolist())
@@ -80,12 +82,15 @@ class _Lister:
         """Each choice of 1 to `size` pieces within the room and the caps, by the pieces' places."""
         found: list[tuple[Strips, int, int, dict[int, int]]] = [((), 0, 0, {})]
         for place, (strips, width) in enumerate(pieces):
+            charge(effort.LISTED_SCAN * len(found))
             for chosen, used, taken, made in [each for each in found if each[1] + width <= room]:
+                before = len(found)
                 times = min((self._caps[order] - made.get(order, 0)) // n for order, n in strips)
                 for count in range(1, min(times, (room - used) // width, size - taken) + 1):
                     more = made | {order: made.get(order, 0) + count * n for order, n in strips}
                     longer = (*chosen, (place, count))
                     found.append((longer, used + count * width, taken + count, more))
-                if len(found) > self._most or time.monotonic() > self._end:
+                charge(effort.LISTED * (1 + 2 * (len(found) - before)))
+                if len(found) > self._most or self._budget.over:
                     raise _TooMany
         return [(chosen, used) for chosen, used, _, _ in found[1:]]

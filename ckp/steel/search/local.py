@@ -1,25 +1,26 @@
 """The compiled local search of one part, run in slices, and the judge of every draft."""
 
-import math
-import time
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.grid import NO_LIMIT, Floats
+from ckp.base.work import charge
 from ckp.steel.kernels.annealer import Annealer
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK
+from ckp.steel.search import effort
 from ckp.steel.search.draft import Draft
 from ckp.steel.search.relaxation import estimate
 from ckp.steel.search.schedule import Schedule
 
-SECONDS_A_SLICE = 0.03
+WORK_A_SLICE = 0.03
 CLIMATES_A_ROUND = 100
 LEAST_MOVES_A_SLICE = 1000
-SECONDS_TO_BUILD = 0.4
-SECONDS_TO_TOP_UP = 0.05
+WORK_TO_BUILD = 0.4
+WORK_TO_TOP_UP = 0.05
 # Bundles over all runs, at 72 bytes each, unless that leaves a run fewer than the least.
 BUNDLES, LEAST_BUNDLES = 1_000_000, 32
 
@@ -48,9 +49,10 @@ class Judged(NamedTuple):
 
 class LocalSearch:
     def __init__(
-        self, part: PlantPart, setup_cost: float, most_lots: int, left: Callable[[], float]
+        self, part: PlantPart, setup_cost: float, most_lots: int, budget: Budget, seed: int
     ) -> None:
-        self._part, self._left = part, left
+        self._part, self._budget = part, budget
+        self._rows = 0  # orders, kinds and strips: what the kernel goes over at each call
         self.prices = estimate(part)
         orders, kinds, room = len(part.low), len(part.rooms), int(part.rooms.max())
         lots = 2 * kinds + 6 * orders + 16
@@ -67,7 +69,7 @@ class LocalSearch:
             "slack": SLACK / 2,
             "refunds": part.refunding,
         }
-        self._kernel = Annealer(part, mill, lots, bundles)
+        self._kernel = Annealer(part, mill, lots, bundles, seed)
         # Thick strips go first because fewer coils can give them, and then wide ones.
         self._sequence = np.lexsort((-part.widths, -part.walls, part.levels))
         self._widest_first = np.argsort(-part.widths, kind="stable")
@@ -76,14 +78,16 @@ class LocalSearch:
         """The draft made valid, with new runs from the stock for the orders that are short."""
         self._load(draft, goal)
         self._kernel.make_valid()
-        self._kernel.build(self._sequence, self._seconds(SECONDS_TO_BUILD))
+        self._kernel.build(self._sequence, *self._limits(WORK_TO_BUILD))
+        self._count_work()
         return Draft(*self._kernel.draft(best=False))
 
     def judged(self, draft: Draft, high: Floats) -> Judged:
         """The draft made valid, with its spare width filled where that costs nothing."""
         self._load(draft, OrderGoal(np.minimum(self._part.low, high), high, np.zeros(len(high))))
         self._kernel.make_valid()
-        self._kernel.top_up(self._widest_first, self._seconds(SECONDS_TO_TOP_UP))
+        self._kernel.top_up(self._widest_first, *self._limits(WORK_TO_TOP_UP))
+        self._count_work()
         made, cost, *setups = self._kernel.figures()
         draft = Draft(*self._kernel.draft(best=False))
         return Judged(draft, made, cost * self._part.price, (setups[0], setups[1]))
@@ -95,24 +99,22 @@ class LocalSearch:
         schedule: Schedule,
         moves: float,
         *,
-        seconds: float = math.inf,
+        share: float = 1,
         any_plan: bool = False,
     ) -> Generator[None, None, list[Draft]]:
-        """One round, which ends with its moves or its seconds. Nothing else may use the kernel.
+        """One round, which ends with its moves or its share of the budget that is left.
 
-        Returns the best state that reached the goal, if one did, and then the last state.
+        Nothing else may use the kernel meanwhile. Returns the best state that reached the goal, if
+        one did, and then the last state.
         """
-        kernel, start, done = self._kernel, time.monotonic(), 0
+        kernel, budget, done = self._kernel, self._budget.part(share), 0
         self._load(draft, goal)
         some = int(min(max(moves / CLIMATES_A_ROUND, LEAST_MOVES_A_SLICE), NO_LIMIT))
-        while not (any_plan and kernel.found):
-            spent, left = time.monotonic() - start, self._left()
-            seconds = min(seconds, spent + left)
-            if done >= moves or spent >= seconds:
-                break
-            climate = schedule(max(done / moves, spent / seconds))
-            slice_ = min(SECONDS_A_SLICE, seconds / CLIMATES_A_ROUND, left)
-            done += kernel.anneal(climate, some, slice_, any_plan)
+        work = min(WORK_A_SLICE, budget.left / CLIMATES_A_ROUND)
+        while done < moves and not budget.over and not (any_plan and kernel.found):
+            climate = schedule(max(done / moves, budget.used))
+            done += kernel.anneal(climate, some, budget.seconds, work, any_plan)
+            self._count_work()
             yield
         return [*self.unclaimed(), Draft(*kernel.draft(best=False))]
 
@@ -123,7 +125,13 @@ class LocalSearch:
     def _load(self, draft: Draft, goal: OrderGoal) -> None:
         self._kernel.aim(goal.low, goal.high, self.prices, goal.rewards)
         self._kernel.load(*draft)
+        self._rows = len(goal.low) + len(self._part.rooms) + len(draft.strips) + len(draft.lots)
+        charge(3 * (effort.KERNEL_CALL + effort.KERNEL_ROW * self._rows))
 
-    def _seconds(self, most: float) -> float:
-        """Even a search whose time is up gets a moment, so that its work is not lost."""
-        return min(most, max(self._left(), most / 10))
+    def _count_work(self) -> None:
+        charge(self._kernel.work + effort.KERNEL_CALL + effort.KERNEL_ROW * self._rows)
+
+    def _limits(self, most: float) -> tuple[float, float]:
+        """Seconds and work. Even a search whose budget is over gets a moment, to keep its plan."""
+        budget = self._budget
+        return max(budget.seconds, most / 10), min(most, max(budget.work, most / 10))

@@ -6,15 +6,18 @@ Every method is a generator that pauses often, so that parts can share a thread 
 import itertools
 import math
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
+from contextlib import AbstractContextManager
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.grid import Floats
+from ckp.base.work import charge
 from ckp.steel import reasons
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK
-from ckp.steel.search import schedule
+from ckp.steel.search import effort, schedule
 from ckp.steel.search.draft import Draft
 from ckp.steel.search.local import LocalSearch, OrderGoal
 from ckp.steel.search.prover import Prover
@@ -29,11 +32,11 @@ QUICK = 6000
 ALL_AT_ONCE = 8
 # While an order may still be met, everything else gets this share of the moves.
 ASIDE = 1 / 8
-# The most of the time that is left for one pass over the orders that are not met.
+# The most of the budget that is left for one pass over the orders that are not met.
 CHOOSING_SHARE = 0.4
-# The most of the time that is left for one round of saving.
+# The most of the budget that is left for one round of saving.
 SAVING_SHARE = 0.85
-# A round is the last if less time is left than so many times the round before took.
+# A round is the last if less time or work is left than so many times the round before took.
 LAST_ROUND = 10
 # Where in the schedule a round starts if it is to keep most of its plan.
 GENTLE = 0.65
@@ -41,40 +44,48 @@ GENTLE = 0.65
 
 class CoilSearch:
     def __init__(
-        self, part: PlantPart, setup_cost: float, most_lots: int, left: Callable[[], float]
+        self, part: PlantPart, setup_cost: float, most_lots: int, budget: Budget, seed: int
     ) -> None:
-        self.part, self.left = part, left
+        self.part, self.budget = part, budget
         self.standing = Standing(part, setup_cost)
-        self.local = LocalSearch(part, setup_cost, most_lots, left)
-        self.prover = Prover(self.standing, left)
+        self.local = LocalSearch(part, setup_cost, most_lots, budget, seed)
+        self.prover = Prover(self.standing, budget, seed)
         # Set once the search has met every order, or has first tried to.
         self.settled = False
         self._setup = setup_cost / part.price
-        self._round_seconds = 0.0
+        self._round_seconds = self._round_work = 0.0
+        charge(effort.PART + effort.PART_ROW * (len(part.low) + len(part.rooms)))
 
     def steps(self) -> Iterator[None]:
         """Ends when the plan is proven best."""
         standing, moves = self.standing, FIRST_MOVES * len(self.part.low) + LEAST_MOVES
-        self.offer(standing.best.draft)
-        yield
-        yield from self._screen()
+        with self._turn("first plan"):
+            self.offer(standing.best.draft)
+            yield
+            yield from self._screen()
         for turn in itertools.count():
             if self._waiting():
-                yield from self._choose(moves, afresh=turn == 0)
+                with self._turn("meeting orders"):
+                    yield from self._choose(moves, afresh=turn == 0)
             aside = ASIDE if self._waiting() else 1
             if not self.prover.served():
-                yield from self._serve(aside * moves)
+                with self._turn("serving unmet orders"):
+                    yield from self._serve(aside * moves)
             self.settled = True
-            if not standing.proven:
-                yield from self._relax()
-            if not standing.proven:
-                yield from self._save(aside * moves)
-            if not standing.proven:
-                yield from self.prover.count_coils(self._goal(standing.demand))
-            if not standing.proven:
-                self.offer((yield from self.prover.cheapest()))
+            for name, search in (
+                ("column generation", self._relax()),
+                ("annealing", self._save(aside * moves)),
+                ("whole coils", self._count_coils()),
+                ("listed patterns", self._cheapest()),
+            ):
+                if not standing.proven:
+                    with self._turn(name):
+                        yield from search
             if self.prover.finished() and self.prover.served() and not self._waiting():
-                yield from self._tidy()
+                last = self.budget.meter.last
+                with self._turn("fewer set-ups"):
+                    yield from self._tidy()
+                self.budget.meter.last = last
                 return
             moves *= GROWTH
             yield
@@ -92,6 +103,9 @@ class CoilSearch:
         for draft in self.local.unclaimed():
             self.standing.offer(self.local.judged(draft, self.standing.high))
 
+    def _turn(self, name: str) -> AbstractContextManager[None]:
+        return self.budget.meter.turn(name, self.standing.summary)
+
     def _goal(self, low: Floats) -> OrderGoal:
         return OrderGoal(low, self.standing.high, np.zeros(len(low)))
 
@@ -103,6 +117,7 @@ class CoilSearch:
         """Find the orders that could not be met even with all the stock to themselves."""
         part, standing = self.part, self.standing
         for order in np.flatnonzero(~standing.met).tolist():
+            charge(effort.SUPPLY + effort.SUPPLY_KIND * len(part.rooms))
             supply = part.orders[order], *reasons.supply(part, order)
             reason = reasons.too_little_stock(*supply)
             if reason is None and not part.partial and (reason := reasons.no_whole_strips(*supply)):
@@ -124,13 +139,13 @@ class CoilSearch:
         part, standing = self.part, self.standing
         if (yield from self._meet(standing.hopeful, standing.best.draft, ALL_AT_ONCE * moves)):
             return
-        end = time.monotonic() + CHOOSING_SHARE * self.left()
+        budget = self.budget.part(CHOOSING_SHARE)
         met, witness = standing.met, standing.best.draft
         moves = max(LEAST_MOVES, moves / (2 + (standing.hopeful & ~met).sum()))
         waiting = np.lexsort((part.low, ~met & (not afresh), part.levels))
         waiting = waiting[standing.hopeful[waiting]]
         kept, size = np.zeros_like(met), max(1, len(waiting) // 2)
-        while len(waiting) and time.monotonic() < end:
+        while len(waiting) and not budget.over:
             trial, size = kept.copy(), min(size, len(waiting))
             trial[waiting[:size]] = True
             found = yield from self._meet(trial, witness, moves)
@@ -178,9 +193,8 @@ class CoilSearch:
     def _seek(
         self, start: Draft, goal: OrderGoal, climate: schedule.Schedule, moves: float
     ) -> Generator[None, None, Draft]:
-        seconds = CHOOSING_SHARE * self.left()
         found = yield from self.local.anneal(
-            start, goal, climate, moves, seconds=seconds, any_plan=True
+            start, goal, climate, moves, share=CHOOSING_SHARE, any_plan=True
         )
         return self.prover.refit(found[0], goal)
 
@@ -190,9 +204,8 @@ class CoilSearch:
         goal = self._goal(np.where(standing.high > 0, self.part.low, 0))
         goal = goal._replace(rewards=standing.rewards * ~standing.met)
         self.offer((yield from self.prover.relax(goal)))
-        seconds = CHOOSING_SHARE * self.left()
         found = yield from self.local.anneal(
-            standing.best.draft, goal, schedule.serving(self.part), moves, seconds=seconds
+            standing.best.draft, goal, schedule.serving(self.part), moves, share=CHOOSING_SHARE
         )
         self.offer(self.prover.refit(found[0], goal))
         self.offer(self.prover.serve(goal))
@@ -209,28 +222,36 @@ class CoilSearch:
                 yield from self._anneal(self.local.completed(rounded, goal), GENTLE, moves)
 
     def _save(self, moves: float) -> Iterator[None]:
-        """One round from hot to cold, and a gentle one. The last takes all the time there is."""
-        start = time.monotonic()
-        if self.left() < LAST_ROUND * self._round_seconds and not self._waiting():
+        """One round from hot to cold, and a gentle one. The last takes all that is left."""
+        budget = self.budget
+        start, done = time.monotonic(), budget.meter.done
+        if not self._waiting() and (
+            budget.seconds < LAST_ROUND * self._round_seconds
+            or budget.work < LAST_ROUND * self._round_work
+        ):
             moves = math.inf
         yield from self._anneal(self.standing.best.draft, 0, moves)
         if not self.standing.proven:
             yield from self._anneal(self.standing.best.draft, GENTLE, moves / 8)
-        self._round_seconds = time.monotonic() - start
+        self._round_seconds, self._round_work = time.monotonic() - start, budget.meter.done - done
 
     def _anneal(self, draft: Draft, start: float, moves: float) -> Iterator[None]:
         part, goal, before = self.part, self._goal(self.standing.demand), self.standing.best
         climate = schedule.saving(part, self._setup, start)
-        *best, last = yield from self.local.anneal(
-            draft, goal, climate, moves, seconds=SAVING_SHARE * self.left()
-        )
+        *best, last = yield from self.local.anneal(draft, goal, climate, moves, share=SAVING_SHARE)
         self.offer(*(self.prover.refit(draft, goal) for draft in (*best, last)))
         valid = (self.local.judged(last, goal.high).made >= goal.low * (1 - SLACK)).all()
         if not valid and (self.standing.best is before or not best):
             mended = yield from self.local.anneal(
-                last, goal, schedule.mending(part, self._setup), moves / 3, seconds=self.left() / 2
+                last, goal, schedule.mending(part, self._setup), moves / 3, share=1 / 2
             )
             self.offer(self.prover.refit(mended[0], goal))
+
+    def _count_coils(self) -> Iterator[None]:
+        yield from self.prover.count_coils(self._goal(self.standing.demand))
+
+    def _cheapest(self) -> Iterator[None]:
+        self.offer((yield from self.prover.cheapest()))
 
     def _tidy(self) -> Iterator[None]:
         """Among plans of the least cost, look for one with fewer set-ups."""

@@ -1,19 +1,23 @@
 """Programs over listed patterns and real coils: the best lengths, or a small part's optimum."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.grid import Floats, Ints
+from ckp.base.work import charge
+from ckp.mip.model import Model
+from ckp.mip.verdict import Verdict, decide
 from ckp.steel.knives import KnifeSetter
 from ckp.steel.part import Flags, PlantPart
-from ckp.steel.rules import SLACK
+from ckp.steel.rules import SLACK, TOLERANCES
 from ckp.steel.runs import CoilCut
+from ckp.steel.search import effort
 from ckp.steel.search.draft import Draft, drafted, lots_of, refund, shape_of
-from ckp.steel.search.program import FEASIBLE, Program
 
 MOST_REFITTED = 4000
-SECONDS_TO_REFIT = 0.2
+WORK_TO_REFIT = 0.2
 
 
 class PatternProgram:
@@ -28,14 +32,15 @@ class PatternProgram:
         part: PlantPart,
         columns: Iterable[tuple[CoilCut, int]],
         windows: tuple[Floats, Floats],
-        left: Callable[[], float],
         priced: bool,
     ) -> None:
         self._part, self._columns, self._priced = part, list(columns), priced
         self._low, self._high = windows
         self._shapes = {cut: shape_of(part, cut) for cut in {cut for cut, _ in self._columns}}
         self._setups: list[list[int]] = []
-        self.program = program = Program(left)
+        self._start: Floats | None = None
+        self._program = program = Model(TOLERANCES)
+        charge(effort.COLUMN * len(self._columns))
         slack = 0 if part.partial else SLACK / 2
         program.add_rows(self._low / part.low * (1 - slack), self._high / part.low * (1 + slack))
         self._stock_rows = program.add_rows(*np.zeros((2, len(part.counts))))
@@ -43,7 +48,7 @@ class PatternProgram:
 
     def add_patterns(self, setup_cost: float = 0) -> None:
         """Must come before any other column."""
-        part, program, whole = self._part, self.program, not self._part.partial
+        part, program, whole = self._part, self._program, not self._part.partial
         count = len(self._columns) if setup_cost else 0
         links = program.add_rows(np.full(count, -np.inf), np.zeros(count))
         limits = np.array(
@@ -69,7 +74,7 @@ class PatternProgram:
         most = most if part.partial else most // 1
         rows = [shape.orders, self._strip_rows[shape.orders], self._stock_rows[[kind]], link]
         entries = [kg / part.low[shape.orders], shape.strips, np.ones(1 + len(link))]
-        self.program.add_column(
+        self._program.add_column(
             self._priced * cost / part.price,
             most,
             np.concatenate(rows),
@@ -87,17 +92,17 @@ class PatternProgram:
             setups.setdefault((cut.thickness, knives), []).append(place)
         self._setups = list(setups.values())
         wanted = (self._low > 0).astype(np.float64)
-        covers = self.program.add_rows(wanted, np.full(len(wanted), np.inf))
+        covers = self._program.add_rows(wanted, np.full(len(wanted), np.inf))
         for users in self._setups:
             orders = list({order for p in users for order in self._columns[p][0].strip_counts()})
             rows = np.append(links[users], covers[orders])
             entries = np.append(-limits[users], np.ones(len(orders)))
-            self.program.add_column(cost, 1, rows, entries, whole=True)
+            self._program.add_column(cost, 1, rows, entries, whole=True)
 
     def add_shortages(self, orders: Flags, costs: Floats) -> None:
         """Let these orders go short, at a cost for all of an order's least."""
         for order in np.flatnonzero(orders)[:, None]:
-            self.program.add_column(costs[order[0]], 1, order, np.ones(1))
+            self._program.add_column(costs[order[0]], 1, order, np.ones(1))
 
     def start_from(self, draft: Draft) -> None:
         """Hand a program with no shortages a plan to beat, if it has columns for its strips."""
@@ -116,15 +121,16 @@ class PatternProgram:
             coils[kind] += length
             strips[list(counts)] += length * np.array(list(counts.values()))
         setups = [lengths[users].any() for users in self._setups]
-        self.program.start_from(np.concatenate([lengths, coils, strips, setups]))
+        self._start = np.concatenate([lengths, coils, strips, setups])
 
-    def draft(self) -> Draft | None:
-        values = self.program.values()
-        if values is None:
-            return None
+    def solve(self, budget: Budget) -> tuple[Verdict, Draft | None]:
+        verdict = decide(self._program, budget, start=self._start)
+        return verdict, None if verdict.values is None else self._draft(verdict.values)
+
+    def _draft(self, values: Floats) -> Draft:
         lengths = values if self._part.partial else np.rint(values)
         lots = zip(self._columns, lengths.tolist(), strict=False)
-        return drafted((cut, kind, length) for (cut, kind), length in lots if length > FEASIBLE)
+        return drafted((*column, length) for column, length in lots if length > TOLERANCES.primal)
 
 
 def refitted(
@@ -132,7 +138,7 @@ def refitted(
     draft: Draft,
     windows: tuple[Floats, Floats],
     penalties: Floats,
-    left: Callable[[], float],
+    budget: Budget,
 ) -> Draft:
     """The draft's patterns at their best partial lengths, on any coils that they fit if few."""
     if not 0 < len(draft.lots) <= MOST_REFITTED:
@@ -144,7 +150,7 @@ def refitted(
         for cut in cuts:
             fits = (thicknesses == cut.thickness) & (part.rooms >= shape_of(part, cut).width)
             columns |= dict.fromkeys((cut, kind) for kind in np.flatnonzero(fits).tolist())
-    model = PatternProgram(part, columns, windows, left, priced=True)
+    model = PatternProgram(part, columns, windows, priced=True)
     model.add_patterns()
     model.add_shortages(windows[0] > 0, penalties * part.low)
-    return (model.draft() if model.program.solve(SECONDS_TO_REFIT) else None) or draft
+    return model.solve(budget.part(work=WORK_TO_REFIT))[1] or draft

@@ -1,19 +1,23 @@
 """The search of a whole plant: its parts side by side, and their results put together."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from functools import partial as bound_to
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.limits import MAX_PIECES
+from ckp.base.run_options import RunOptions
+from ckp.base.work import Meter
 from ckp.planning.result import Progress
 from ckp.steel import reasons
 from ckp.steel.model import Coil, Order
 from ckp.steel.part import PlantPart, split
 from ckp.steel.plant import Plant
+from ckp.steel.rules import SLACK
 from ckp.steel.runs import Outcome, Runs
-from ckp.steel.search.crew import Crew
+from ckp.steel.search.crew import Crew, Task, TaskBudget
 from ckp.steel.search.dealing import dealt
 from ckp.steel.search.part_search import CoilSearch
 from ckp.steel.shelves import Reach, Shelves
@@ -24,9 +28,9 @@ SECONDS_TO_SHELVE_A_ROW = 2.5e-6
 SLOWEST_PACE = 5
 # How many times longer it takes to build a plan and print it than only to build it.
 PRINTING = 2.3
-# Even with no time at all, the search gets this long for a first plan.
+# Even with no time at all, the search gets this long for a first plan, and as much work.
 LEAST_SECONDS = 0.25
-# A part that has not yet met its orders gets so many times its share of the time.
+# A part that has not yet met its orders gets so many times its share of the work.
 URGENCY = 8
 
 
@@ -65,23 +69,30 @@ class PlantSearch:
     """Stops in time for its plan to be built, and if it is to be `printed`, for that too."""
 
     def __init__(
-        self, division: Division, setup_cost: float, start: float, seconds: float, printed: bool
+        self,
+        division: Division,
+        setup_cost: float,
+        start: float,
+        options: RunOptions,
+        printed: bool,
     ) -> None:
         self.division, self.setup_cost, self._start = division, setup_cost, start
         self.searches: dict[int, CoilSearch] = {}
-        seconds = max(seconds, LEAST_SECONDS)
-        self._crew = Crew(start + seconds, self.reserved)
+        self.meter, self._seed = Meter(), options.seed
+        seconds, work = max(options.seconds, LEAST_SECONDS), max(options.work, LEAST_SECONDS)
+        budget = Budget(start + seconds - time.monotonic(), work, self.meter)
+        self._crew = Crew(budget, self.reserved)
         self._began, self._used = time.monotonic(), time.process_time()
         self._pace, self._printing = division.pace, PRINTING if printed else 1
         scale = self._pace * self._printing
-        self._work = min(division.rows * SECONDS_A_ROW, seconds / 2 / scale)
+        self._finishing = min(division.rows * SECONDS_A_ROW, seconds / 2 / scale)
         # A plan must not grow beyond what can be written out in time.
         lots = min(1.25 * seconds / scale / (SECONDS_A_LOT + SECONDS_A_RUN), MAX_PIECES)
         self._lots_a_row = lots / max(1, sum(len(m.orders) + len(m.rows) for m in division.members))
 
     def reserved(self) -> float:
         """The seconds to keep back."""
-        return self._work * self._pace * self._printing
+        return self._finishing * self._pace * self._printing
 
     @property
     def interrupted(self) -> bool:
@@ -100,8 +111,11 @@ class PlantSearch:
             if progress:
                 progress(self._progress())
 
-        indices = range(len(self.division.members))
-        tasks = [(self._steps(index, earlier), bound_to(self._size, index)) for index in indices]
+        tasks = []
+        for index in range(len(self.division.members)):
+            budget = TaskBudget(self._crew.seconds)
+            steps = self._steps(index, budget, earlier)
+            tasks.append(Task(steps, budget, bound_to(self._size, index)))
         self._crew.run(tasks, workers, report)
         for search in self.searches.values():
             search.wrap_up()
@@ -116,13 +130,15 @@ class PlantSearch:
         self._pace = min(max(self.division.pace, waited), SLOWEST_PACE)
 
     def _size(self, index: int) -> float:
-        urgency = 1 if self.searches[index].settled else URGENCY
+        urgency = 1 if index in self.searches and self.searches[index].settled else URGENCY
         return urgency * len(self.division.members[index].orders)
 
-    def _steps(self, index: int, earlier: "PlantSearch | None") -> Iterator[None]:
+    def _steps(
+        self, index: int, budget: Budget, earlier: "PlantSearch | None"
+    ) -> Generator[None, None, None]:
         members = self.division.members[index]
         lots = 2 + int(self._lots_a_row * (len(members.orders) + len(members.rows)))
-        search = CoilSearch(self.division.part(index), self.setup_cost, lots, self._crew.left)
+        search = CoilSearch(self.division.part(index), self.setup_cost, lots, budget, self._seed)
         self.searches[index], reserved = search, 0.0
         if earlier and index in earlier.searches:
             search.standing.learn_from(earlier.searches[index].standing)
@@ -131,13 +147,14 @@ class PlantSearch:
             # The round under way may give more of the lots a run of their own.
             runs = (2 * best.setups[0] + len(best.draft.lots)) / 3
             needed = SECONDS_A_LOT * len(best.draft.lots) + SECONDS_A_RUN * runs + SECONDS_A_PART
-            self._work += needed - reserved
+            self._finishing += needed - reserved
             reserved = needed
             yield
 
     def _progress(self) -> Progress:
         searches = list(self.searches.values())
         settled = sum(search.settled for search in searches) == len(self.division.members)
+        # A thread may be between a new plan and its bound.
         cost = sum(search.standing.best.cost for search in searches)
         bound = sum(min(search.standing.bound, search.standing.best.cost) for search in searches)
         return Progress(time.monotonic() - self._start, cost if settled else None, bound)
@@ -156,10 +173,13 @@ class PlantSearch:
                 unmet |= dict.fromkeys(members.orders, why[False])
                 continue
             standing = self.searches[index].standing
-            part, met = standing.part, standing.met
-            runs |= dealt(part, standing.best, standing.high)
-            bound += standing.best.cost if standing.proven else standing.bound
+            part = standing.part
+            own, made = dealt(part, standing.best, standing.high)
+            runs |= own
+            met = standing.met | (made >= part.low * (1 - SLACK / 2))
+            bound += standing.checked_bound()
             blocked = [] if met.all() else standing.blocked(by_all=True).tolist()
             for order in np.flatnonzero(~met).tolist():
                 unmet[part.places[order]] = standing.reasons.get(order, why[blocked[order]])
-        return Outcome(runs, bound, unmet, self.interrupted)
+        stats = self.meter.stats(self._crew.ended_by) | {"parts": len(division.members)}
+        return Outcome(runs, bound, unmet, self.interrupted, stats)

@@ -1,22 +1,24 @@
 """The best pattern for a coil, under prices for the orders' kg."""
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.fields import MICRO
 from ckp.base.grid import FREE, NO_LIMIT, Floats, Grid, Ints
+from ckp.base.work import charge
 from ckp.engine import Engine
 from ckp.solution import unpack
 from ckp.steel.part import PlantPart
 from ckp.steel.runs import CoilCut, Strips
+from ckp.steel.search import effort
 
 ENGINES_KEPT = 128
 # A knapsack that takes longer gives its best pattern so far, and a weaker bound.
-SECONDS_A_CALL = 0.1
-# The exact search may miss a pattern that is better by a billionth.
+WORK_A_CALL = 0.1
+# The exact search may miss a pattern that is better by a billionth, beside the rounding of values.
 MISSED = 2e-9
 
 
@@ -34,8 +36,8 @@ class Blank(NamedTuple):
 
 
 class CoilPricer:
-    def __init__(self, part: PlantPart, left: Callable[[], float]) -> None:
-        self._part, self._left = part, left
+    def __init__(self, part: PlantPart, budget: Budget) -> None:
+        self._part, self._budget = part, budget
         self._engine = lru_cache(ENGINES_KEPT)(self._new_engine)
 
     def best(self, blank: Blank, prices: Floats, rolling: float) -> tuple[CoilCut, float]:
@@ -52,8 +54,10 @@ class CoilPricer:
         values = prices[orders] * part.strip_kg(orders, blank.band) - blank.charge * part.mm[orders]
         limits = np.where(values > 0, part.most_strips(orders, blank.lightest), 0)
         costs = passes.astype(np.float64) * rolling + blank.charge * part.loss / MICRO
-        engine.problem.load(values, limits, costs, max(0, min(SECONDS_A_CALL, self._left())))
+        problem, budget = engine.problem, self._budget
+        problem.load(values, limits, costs, budget.seconds, min(WORK_A_CALL, budget.work))
         _, _, bound, _, packed = engine.search("exact")
+        charge(effort.PRICING_CALL + problem.clock.work)
         intermediates: list[Strips] = []
         free: dict[int, int] = {}
         for group, repeat, contents in unpack(packed):
@@ -64,11 +68,12 @@ class CoilPricer:
             for order, count in strips:
                 free[order] = free.get(order, 0) + repeat * count
         cut = CoilCut(thickness, tuple(sorted(intermediates)), tuple(sorted(free.items())))
-        return cut, bound + MISSED * max(1, bound)
+        return cut, bound + MISSED * max(1, bound) + problem.noise
 
     def _new_engine(self, gauge: int, room: int) -> tuple[Engine, Ints]:
         """The coil as a knapsack with a group for each wall to roll to, and the groups' passes."""
         part = self._part
+        charge(effort.ENGINE)
         orders = slice(*part.reach[gauge].tolist())
         widths, walls = part.widths[orders], part.walls[orders]
         rolled = walls < part.thicknesses[gauge]

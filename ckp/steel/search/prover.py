@@ -1,39 +1,41 @@
 """The linear and integer programs of one part, and the proofs that they give its standing."""
 
 import math
-import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from functools import cached_property
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.grid import Floats
+from ckp.base.work import charge
+from ckp.mip.verdict import Verdict
 from ckp.steel.part import Flags
 from ckp.steel.rules import PROVEN, SLACK
 from ckp.steel.runs import CoilCut
+from ckp.steel.search import effort
 from ckp.steel.search.bounds import in_whole_coils
 from ckp.steel.search.draft import Draft
 from ckp.steel.search.listing import all_patterns, without_dearer
 from ckp.steel.search.local import OrderGoal
 from ckp.steel.search.patterns import PatternProgram, refitted
-from ckp.steel.search.program import Program
 from ckp.steel.search.relaxation import MOST_EXACT_KINDS, SHORTAGE, ClassLP
 from ckp.steel.search.standing import Standing
 
-# The most of the time that is left for one go at the LP, and for one integer program.
+# The most of the budget that is left for one go at the LP, and for one integer program.
 LP_SHARE, INTEGER_SHARE = 0.3, 0.3
 # With more orders the LP is unlikely to end, and its share falls.
 ORDERS_OF_A_QUICK_LP = 150
-# An integer program gets this much time, and twice as much after each time that it runs out.
-FIRST_SECONDS = 0.25
+# An integer program gets this much work, and twice as much after each time that it runs out.
+FIRST_WORK = 0.25
 # The local search takes no price above so many times its guess.
 DEAREST = 1.5
 MOST_KINDS_COUNTED = 100
 # The sizes of listing to try, one after another, for a part of few orders and no set-up cost.
 # Any other part gets only the first.
 LISTINGS, FEW_ORDERS, MOST_LISTED = (4000, 40_000), 8, 20_000
-# The time allowed for listing a pattern, and the time that must be left to make use of one.
-SECONDS_TO_LIST, SECONDS_A_COLUMN = 1e-4, 1e-4
+# The work allowed for listing a pattern, and the budget that must be left to make use of one.
+WORK_TO_LIST, WORK_A_COLUMN = 1e-4, 1e-4
 # A kg of an order that need not be met costs the LP this share of one that must, times its reward.
 OPTIONAL = 0.05
 
@@ -43,9 +45,9 @@ def _penalties(goal: OrderGoal) -> Floats:
 
 
 class Prover:
-    def __init__(self, standing: Standing, left: Callable[[], float]) -> None:
-        self._standing, self._part, self._left = standing, standing.part, left
-        self._seconds = FIRST_SECONDS
+    def __init__(self, standing: Standing, budget: Budget, seed: int) -> None:
+        self._standing, self._part, self._budget, self._seed = standing, standing.part, budget, seed
+        self._work = FIRST_WORK
         # What has been worked out to the end, so that it is not done again.
         self._bounded: Floats | None = None
         self._served: Flags | None = None
@@ -59,11 +61,11 @@ class Prover:
 
     @cached_property
     def _lp(self) -> ClassLP:
-        return ClassLP(self._part, self._left)
+        return ClassLP(self._part, self._budget, self._seed)
 
     @cached_property
     def _paid_lp(self) -> ClassLP:
-        return ClassLP(self._part, self._left, paid=True)
+        return ClassLP(self._part, self._budget, self._seed, paid=True)
 
     def relax(self, goal: OrderGoal) -> Generator[None, None, Draft | None]:
         """The LP's plan for a goal. If it lacks what is required, that may become a proof."""
@@ -99,11 +101,9 @@ class Prover:
         part, standing = self._part, self._standing
         if part.partial or part.refunding or len(part.counts) > MOST_KINDS_COUNTED or self._slow:
             return
-        end = time.monotonic() + self._seconds
-        while not standing.proven and time.monotonic() < end:
-            bound, counts = in_whole_coils(
-                part, standing.valuations, goal.low, Program(self._left), end - time.monotonic()
-            )
+        budget = self._budget.part(work=self._work)
+        while not standing.proven and not budget.over:
+            bound, counts = in_whole_coils(part, standing.valuations, goal.low, budget)
             standing.add_bound(bound)
             if counts is None or standing.proven or len(counts) > MOST_EXACT_KINDS:
                 return
@@ -119,10 +119,10 @@ class Prover:
 
     def _solve(self, lp: ClassLP, goal: OrderGoal) -> Iterator[None]:
         share = LP_SHARE * min(1, ORDERS_OF_A_QUICK_LP / len(goal.low))
-        end = time.monotonic() + share * self._left()
+        budget = self._budget.part(share)
         low = np.minimum(self._part.in_whole_strips(goal.low), goal.high)
         for _ in lp.solve(low, goal.high, _penalties(goal)):
-            if time.monotonic() > end:
+            if budget.over:
                 break
             yield
         self._slow = not self._lp.solved
@@ -134,9 +134,9 @@ class Prover:
         return np.clip(self._lp.prices / self._part.price, 0, DEAREST * guess)
 
     def refit(self, draft: Draft, goal: OrderGoal) -> Draft:
-        if not self._part.partial or self._left() <= 0:
+        if not self._part.partial or self._budget.over:
             return draft
-        return refitted(self._part, draft, (goal.low, goal.high), _penalties(goal), self._left)
+        return refitted(self._part, draft, (goal.low, goal.high), _penalties(goal), self._budget)
 
     def meet(self, goal: OrderGoal) -> Draft | None:
         """For a small part: a draft that meets the goal, or else a proof that there is none."""
@@ -144,10 +144,10 @@ class Prover:
         if model is None:
             return None
         model.add_patterns()
-        self._run(model)
-        if model.program.infeasible:
+        verdict, draft = self._run(model)
+        if verdict.bound == math.inf:
             self._standing.refuted.append(goal.required)
-        return model.draft()
+        return draft
 
     def serve(self, goal: OrderGoal) -> Draft | None:
         """For a small part: the most that can be made of the orders that are not required."""
@@ -156,9 +156,10 @@ class Prover:
             return None
         model.add_patterns()
         model.add_shortages(goal.rewards > 0, goal.rewards * goal.low)
-        if self._run(model):
+        verdict, draft = self._run(model)
+        if verdict.final and draft is not None:
             self._served = goal.required
-        return model.draft()
+        return draft
 
     def served(self) -> bool:
         """Whether no more can be made of the orders that are not met."""
@@ -171,16 +172,19 @@ class Prover:
         """For a small part: the cheapest draft for the standing demand, and its proof."""
         yield
         standing, demand = self._standing, self._standing.demand
-        model = self._model(demand, standing.high * (demand > 0), priced=True)
+        # A strip that no demand needs can save a set-up, though never steel or rolling.
+        allowed = (demand > 0) | (standing.setup_cost > 0)
+        model = self._model(demand, standing.high * allowed, priced=True)
         if model is None:
             return None
         model.add_patterns(standing.setup_cost)
         model.start_from(standing.best.draft)
-        if self._run(model):
+        verdict, draft = self._run(model)
+        if verdict.final and draft is not None:
             self._optimised = demand
-        if math.isfinite(model.program.bound):
-            standing.add_bound(model.program.bound * self._part.price, setups=True)
-        return model.draft()
+        if math.isfinite(verdict.bound):
+            standing.add_bound(verdict.bound * self._part.price, setups=True)
+        return draft
 
     def finished(self) -> bool:
         """Whether the cost is proven, or the listed patterns have given all that they can."""
@@ -189,25 +193,26 @@ class Prover:
         )
 
     def _model(self, low: Floats, high: Floats, priced: bool) -> PatternProgram | None:
-        if self._columns is None and self._left() > 0:
+        if self._columns is None and not self._budget.over:
             self._columns = self._listed(next(self._listings, 0))
-        if not self._columns or self._left() < SECONDS_A_COLUMN * len(self._columns):
+        if not self._columns or self._budget.left < WORK_A_COLUMN * len(self._columns):
             return None
         wanted = high > 0
+        charge(effort.LISTED * len(self._columns))
         columns = [(c, k) for c, k in self._columns if all(wanted[o] for o in c.strip_counts())]
         if not columns:
             return None
-        return PatternProgram(self._part, columns, (low, high), self._left, priced)
+        return PatternProgram(self._part, columns, (low, high), priced)
 
     def _listed(self, most: int) -> list[tuple[CoilCut, int]] | None:
-        part, seconds = self._part, min(SECONDS_TO_LIST * most, INTEGER_SHARE * self._left())
-        columns = all_patterns(part, self._standing.high, most, seconds) if most else None
+        part, budget = self._part, self._budget.part(INTEGER_SHARE, WORK_TO_LIST * most)
+        columns = all_patterns(part, self._standing.high, most, budget) if most else None
         if columns and not (self._standing.setup_cost or part.refunding):
             columns = without_dearer(columns, part)
         return columns if columns and len(columns) <= MOST_LISTED else None
 
-    def _run(self, model: PatternProgram) -> bool:
-        done = model.program.solve(min(self._seconds, INTEGER_SHARE * self._left()))
-        if model.program.timed_out:
-            self._seconds *= 2
-        return done
+    def _run(self, model: PatternProgram) -> tuple[Verdict, Draft | None]:
+        verdict, draft = model.solve(self._budget.part(INTEGER_SHARE, self._work))
+        if not verdict.final:
+            self._work *= 2
+        return verdict, draft

@@ -1,23 +1,24 @@
 """The LP over classes of like coils: it gives prices for the bounds, and patterns to start from."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.grid import Floats, Ints
+from ckp.mip.model import Model, NumericalTrouble
 from ckp.steel.part import PlantPart
-from ckp.steel.rules import SLACK
+from ckp.steel.rules import SLACK, TOLERANCES
 from ckp.steel.runs import CoilCut
 from ckp.steel.search.bounds import Valuation
 from ckp.steel.search.draft import Draft, drafted, refund, shape_of
 from ckp.steel.search.pricing import Blank, CoilPricer
-from ckp.steel.search.program import FEASIBLE, Program
 
 # Up to so many kinds, each is a class of its own, and the LP is exact.
 MOST_EXACT_KINDS = 40
 CLASSES = 24
-SECONDS_A_SOLVE = 0.1
 # What a kg that must be made and is not costs the LP, in kg of steel.
 SHORTAGE = 10_000.0
 # A pattern enters the LP if it gains more than this share of its coil's weight.
@@ -73,10 +74,10 @@ class ClassLP:
     If the coils are `paid` for already, only the rolling is left to minimise.
     """
 
-    def __init__(self, part: PlantPart, left: Callable[[], float], paid: bool = False) -> None:
-        self._part = part
+    def __init__(self, part: PlantPart, budget: Budget, seed: int, paid: bool = False) -> None:
+        self._part, self._budget, self._seed = part, budget, seed
         self._classes = [each._replace(cost=0) if paid else each for each in classes_of(part)]
-        self._pricer, self._program = CoilPricer(part, left), Program(left)
+        self._pricer, self._program = CoilPricer(part, budget), Model(TOLERANCES)
         counts = np.array([each.coils for each in self._classes])
         self._orders = self._program.add_rows(np.zeros(len(part.low)), part.high / part.low)
         self._stock = self._program.add_rows(np.zeros(len(counts)), counts)
@@ -95,21 +96,23 @@ class ClassLP:
     def restock(self, counts: Floats) -> None:
         """Allow only so many coils of each kind."""
         coils = np.array([counts[each.kinds].sum() for each in self._classes])
-        self._program.set_rows(self._stock, np.zeros(len(coils)), coils)
+        self._program.set_ranges(self._stock, np.zeros(len(coils)), coils)
 
     def solve(self, low: Floats, high: Floats, penalties: Floats) -> Iterator[None]:
         """Generate columns, pausing often. `penalties` are for a kg that is not made."""
+        self.solved = False
+        with suppress(NumericalTrouble):
+            yield from self._generate(low, high, penalties)
+
+    def _generate(self, low: Floats, high: Floats, penalties: Floats) -> Iterator[None]:
         part, program = self._part, self._program
-        program.set_rows(self._orders, low / part.low, high / part.low)
+        program.set_ranges(self._orders, low / part.low, high / part.low)
         program.set_costs(self._orders, penalties * part.low)
-        self.solved, guess = False, estimate(part) * part.price
+        guess = estimate(part) * part.price
         while True:
-            while not program.solve(SECONDS_A_SOLVE):
-                if not program.timed_out:
-                    return
+            while (solution := program.advance(self._budget)) is None:
                 yield
-            values, duals = program.values(), program.duals() * part.price
-            self._values = self._values if values is None else values
+            self._values, duals = solution.values, solution.duals * part.price
             self.prices = np.maximum(duals[self._orders] / part.low, 0)
             before = program.columns
             # Prices that shortages have driven up give poor patterns, so tame ones come first.
@@ -179,7 +182,7 @@ class ClassLP:
         used: dict[int, list[tuple[CoilCut, float]]] = {}
         coils = self._values[len(self._orders) :].tolist()
         for (cut, place), length in zip(self._columns, coils, strict=False):
-            if length > FEASIBLE:
+            if length > TOLERANCES.primal:
                 used.setdefault(place, []).append((cut, length))
         return drafted(
             lot for place, runs in used.items() for lot in self._deal(self._classes[place], runs)
@@ -190,16 +193,16 @@ class ClassLP:
     ) -> Iterator[tuple[CoilCut, int, float]]:
         """Give each run about the weight that the LP gave it."""
         part = self._part
-        kinds = np.random.default_rng(0).permutation(each.kinds).tolist()
+        kinds = np.random.default_rng(self._seed).permutation(each.kinds).tolist()
         left = part.counts[kinds[-1]]
         for cut, length in runs:
             wanted = length if part.partial else np.floor(length + SLACK)
-            while kinds and wanted > FEASIBLE:
+            while kinds and wanted > TOLERANCES.primal:
                 weight = part.bands[kinds[-1]] / each.band if part.partial else 1
                 taken = min(left, wanted / weight)
                 yield cut, kinds[-1], taken
                 wanted, left = wanted - taken * weight, left - taken
-                if left <= FEASIBLE:
+                if left <= TOLERANCES.primal:
                     kinds.pop()
                     left = part.counts[kinds[-1]] if kinds else 0
 

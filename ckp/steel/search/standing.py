@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from ckp.base.errors import InternalError
 from ckp.base.grid import Floats
+from ckp.base.work import charge
 from ckp.steel.part import Flags, PlantPart
-from ckp.steel.rules import PROVEN, SLACK
-from ckp.steel.search import bounds
+from ckp.steel.rules import PROVEN, SLACK, TOLERANCES
+from ckp.steel.search import bounds, effort
 from ckp.steel.search.bounds import Valuation
 from ckp.steel.search.draft import drafted
 from ckp.steel.search.local import Judged
@@ -50,8 +52,28 @@ class Standing:
     def proven(self) -> bool:
         return self.bound >= self.best.cost * (1 - PROVEN)
 
+    def summary(self) -> dict[str, object]:
+        """For the log. A part goes by its first order."""
+        name, unmet = self.part.orders[0].name, int((~self.met).sum())
+        return {"part": name, "unmet": unmet, "cost": self.best.cost, "bound": float(self.bound)}
+
+    def checked_bound(self) -> float:
+        """The bound beside the best plan, which is its cost if that is proven.
+
+        An integer program's bound holds for plans within the windows. One that meets its orders
+        only by SLACK may cost less.
+        """
+        made, cost, inside = self.best.made, self.best.cost, 1 + 2 * TOLERANCES.primal
+        held = [self._valued(valuation) for valuation in self.valuations]
+        if (made <= self.high * inside).all():
+            held += [bound for demand, bound in self._proofs if (made * inside >= demand).all()]
+        if (bound := max(held)) > cost * (1 + PROVEN):
+            raise InternalError(f"a bound of {bound!r} was proven, but a plan costs {cost!r}")
+        return cost if self.proven else self.bound
+
     def offer(self, plan: Judged) -> None:
         """Keep a plan that meets more orders, or else makes more of the rest, or is cheaper."""
+        self._count_work()
         (unmet, lacking), (old_unmet, old_lacking) = self._service(plan), self._service(self.best)
         if unmet != old_unmet:
             better = unmet < old_unmet
@@ -85,29 +107,39 @@ class Standing:
 
     def add_valuation(self, valuation: Valuation) -> None:
         self.valuations.append(valuation)
-        self.add_bound(bounds.lagrangian(self.part, valuation, self.demand), remember=False)
+        self.bound = max(self.bound, self._valued(valuation))
 
-    def add_bound(self, bound: float, *, setups: bool = False, remember: bool = True) -> None:
+    def add_bound(self, bound: float, *, setups: bool = False) -> None:
         """A bound for the present demand: on steel and rolling, or with `setups` on all."""
-        if not setups:
-            if self._step:
-                bound = math.ceil(bound / self._step * (1 - SLACK / 100)) * self._step
-            if self.setup_cost:
-                bound += self.setup_cost * bounds.least_setups(self.part, self.demand)
+        bound = bound if setups else self._with_setups(bound)
         self.bound = max(self.bound, bound)
-        if remember:
-            self._proofs.append((self.demand, bound))
+        self._proofs.append((self.demand, bound))
+
+    def _valued(self, valuation: Valuation) -> float:
+        self._count_work(3)
+        return self._with_setups(bounds.lagrangian(self.part, valuation, self.demand))
+
+    def _with_setups(self, bound: float) -> float:
+        """Rounded up to the step of costs, unless HiGHS's tolerance may have put it past one."""
+        if self._step:
+            bound = math.ceil(bound / self._step * (1 - TOLERANCES.primal)) * self._step
+        if self.setup_cost:
+            bound += self.setup_cost * bounds.least_setups(self.part, self.demand)
+        return bound
 
     def _rebound(self) -> None:
         demand = self.demand
         held = [bound for old, bound in self._proofs if (demand >= old * (1 - SLACK)).all()]
-        self.bound = max(held, default=0.0)
-        for valuation in self.valuations:
-            self.add_bound(bounds.lagrangian(self.part, valuation, demand), remember=False)
+        self.bound = max(held + [self._valued(valuation) for valuation in self.valuations])
+
+    def _count_work(self, times: int = 1) -> None:
+        rows = len(self.part.low) + len(self.part.rooms)
+        charge(times * (effort.STANDING + effort.STANDING_ROW * rows))
 
     def disproved(self, required: Flags) -> bool:
         """Whether it is proven that no plan meets all of these orders."""
         demand = self.part.low * required
+        self._count_work()
         return any(v.gross and v.spare(self.part, demand) < 0 for v in self.valuations) or any(
             (orders <= required).all() for orders in self.refuted
         )
@@ -122,7 +154,7 @@ class Standing:
         blocked = ~self.hopeful
         for valuation in self.valuations:
             if valuation.gross:
-                owed = valuation.prices * part.in_whole_strips(part.low) * (1 - SLACK)
+                owed = valuation.owed_to_each(part, part.low)
                 ahead = np.cumsum(np.bincount(levels, owed * met))[levels]
                 blocked |= ahead + owed > valuation.values @ part.counts
         for orders in self.refuted:

@@ -1,6 +1,7 @@
 import math
 
 import ckp
+from ckp.base.budget import Budget
 from ckp.planning.lp.counting import counting_bound
 from ckp.planning.lp.groupwise import GroupAlone
 from ckp.planning.lp.subproblem import Scopes, Subproblem
@@ -43,7 +44,7 @@ def test_a_group_alone_needs_no_more_compartments_than_any_plan_has():
         problem = job_problem(job)
         for demand in Scopes(problem).groups:
             if demand.counter == problem.total_row + 1 and (best := cheapest(job)) < math.inf:
-                fewest = GroupAlone(SearchState(problem), demand, math.inf).fewest_compartments()
+                fewest = GroupAlone(SearchState(problem), demand, Budget()).fewest_compartments()
                 assert best - 1 <= fewest <= best, seed
                 checked += 1
     assert checked > 30

@@ -3,7 +3,7 @@ import random
 
 import numpy as np
 
-from ckp.planning.lp.highs import Matrix
+from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.subset_rows import NO_ROW, violated_cuts
 from ckp.planning.problem import Column
 

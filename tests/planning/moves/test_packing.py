@@ -4,6 +4,7 @@ import random
 import pytest
 
 import ckp
+from ckp.base.budget import Budget
 from ckp.planning.lp.groupwise import width_duals
 from ckp.planning.moves.packing import Loading, may_fit
 from ckp.planning.translate import job_patterns, job_problem
@@ -35,7 +36,7 @@ def test_every_packing_is_valid_and_within_its_ceiling():
             continue
         ceiling = math.inf
         for _ in range(5):
-            if (plan := packer.improve(ceiling, 200, math.inf)) is None:
+            if (plan := packer.improve(ceiling, 200, Budget())) is None:
                 break
             assert checked_cost(job, problem, plan) <= ceiling, seed
             ceiling = packer.stock_cost + sum(
@@ -58,12 +59,12 @@ def test_a_hidden_packing_with_no_waste_is_found(seed):
                 items.append(ckp.JobItem(f"{group.name}-{k}", ends[k + 1] - ends[k], 2, group.name))
     job = ckp.Job([ckp.Stock("coil", 1000)], groups, items)
     problem = job_problem(job)
-    plan = packing(problem, [0] * 6).improve(6060, 50_000, math.inf)
+    plan = packing(problem, [0] * 6).improve(6060, 50_000, Budget())
     assert checked_cost(job, problem, plan) == 6060
 
 
 def test_no_packing_is_claimed_below_the_optimum():
     job = ckp.Job([ckp.Stock("roll", 100)], items=[ckp.JobItem("a", 51, 3), ckp.JobItem("b", 9, 2)])
     assert cheapest(job) == 300
-    assert packing(job_problem(job), [0, 0]).improve(math.inf, 1000, math.inf) is None
+    assert packing(job_problem(job), [0, 0]).improve(math.inf, 1000, Budget()) is None
     assert packing(job_problem(job), [0]) is None

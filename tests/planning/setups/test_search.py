@@ -1,5 +1,4 @@
 import dataclasses
-import math
 import os
 import random
 import signal
@@ -10,9 +9,10 @@ import numpy as np
 import pytest
 
 import ckp
+from ckp.base.budget import Budget
 from ckp.model import Instance, Item
+from ckp.planning.lp.groupwise import width_duals
 from ckp.planning.problem import CuttingProblem, Source
-from ckp.planning.search import PlanSearch
 from ckp.planning.setups.proof import WholeModel, least_patterns
 from ckp.planning.setups.search import SetupSearch
 from ckp.planning.translate import job_problem
@@ -42,7 +42,7 @@ def scattered(job):
         problem.column(0, [Piece(groups.get(item.group, -1), 1, ((row, 1),))]): float(item.demand)
         for row, item in enumerate(job.items)
     }
-    return SetupSearch(problem, start, PlanSearch(problem).estimate, setup=job.setup_cost)
+    return SetupSearch(problem, start, width_duals(problem), setup=job.setup_cost)
 
 
 @pytest.mark.parametrize(("setup", "least"), [(0, None), (2.5, 8), (40, None)])
@@ -62,10 +62,10 @@ def test_the_proofs_hold_without_a_good_plan_to_start_from():
         job = shop_job(seed, setup_cost=30)
         if (best := optimum(job)) is not None and best[1]:
             problem = job_problem(job)
-            verdict = WholeModel.of(problem).solve(30, 10 * best[0], math.inf)
+            verdict = WholeModel.of(problem).solve(30, 10 * best[0], Budget())
             assert best[0] * (1 - 1e-6) <= verdict.bound <= best[0], seed
             fewest = optimum(dataclasses.replace(job, setup_cost=10**4))[1]
-            assert 1 <= least_patterns(problem, math.inf) <= fewest, seed
+            assert 1 <= least_patterns(problem, Budget()) <= fewest, seed
 
 
 @pytest.mark.parametrize("shape", [{}, {"groups": True}, {"scale": 1000}], ids=str)
@@ -75,7 +75,7 @@ def test_recutting_finds_planted_patterns_that_waste_nothing(shape):
     goal = sum(item.demand for item in job.items) / 4 * (1000 + 7 * len(job.groups))
     for patience in range(1, 400):
         if search.cost > goal + 6 * search.setup:
-            search.tidy(math.inf, patience)
+            search.tidy(Budget(), patience)
     assert search.problem.is_met(search.best)
     assert sum(search.best.values()) == sum(item.demand for item in job.items) / 4
     assert len(search.best) <= 6
@@ -92,8 +92,8 @@ def test_real_yields_land_in_their_windows():
     source = Source(instance, 1, 12, np.arange(2), np.array([37.5, 25.25]))
     problem = CuttingProblem([source], [360, 240], [390, 260])
     start = {problem.column(0, [Piece(-1, 1, ((item, 2),))]): 5.0 for item in range(2)}
-    search = SetupSearch(problem, start, PlanSearch(problem).estimate)
-    search.tidy(math.inf, patience=10)
+    search = SetupSearch(problem, start, width_duals(problem))
+    search.tidy(Budget(), patience=10)
     assert [(c.pieces[0].contents, n) for c, n in search.best.items()] == [(((0, 2), (1, 2)), 5)]
 
 
@@ -104,8 +104,8 @@ def test_a_pattern_of_more_rows_than_the_kernel_takes_stays_while_the_others_are
         problem.column(0, [Piece(-1, 1, tuple((row, 1) for row in range(*ends)))])
         for ends in ((0, 140), (140, 145), (145, 150))
     )
-    search = SetupSearch(problem, dict.fromkeys([wide, *rest], 1.0), PlanSearch(problem).estimate)
-    search.tidy(math.inf, patience=20)
+    search = SetupSearch(problem, dict.fromkeys([wide, *rest], 1.0), width_duals(problem))
+    search.tidy(Budget(), patience=20)
     assert problem.is_met(search.best)
     assert (len(search.best), search.best[wide]) == (2, 1)
 
@@ -115,7 +115,7 @@ def test_a_stock_far_dearer_than_the_rest_does_not_blur_the_proof():
         job = shop_job(seed, setup_cost=9)
         if best := optimum(job):
             job = dataclasses.replace(job, stock=[*job.stock, ckp.Stock("gold", 30, 1e15)])
-            verdict = WholeModel.of(job_problem(job)).solve(9, 2 * best[0], math.inf)
+            verdict = WholeModel.of(job_problem(job)).solve(9, 2 * best[0], Budget())
             assert verdict.bound == pytest.approx(best[0]), seed
 
 

@@ -1,0 +1,26 @@
+"""What `plan` and `slit` are told of how long to search, and with which random choices."""
+
+import math
+from typing import Any, NamedTuple
+
+from ckp.base import fields
+
+
+class Unstated(int):
+    """A default that gives way to another setting, as the same number from a caller does not."""
+
+
+USUAL_SECONDS = Unstated(30)
+
+
+class RunOptions(NamedTuple):
+    seconds: float = math.inf
+    work: float = math.inf
+    seed: int = 0
+
+    @classmethod
+    def checked(cls, time_limit: Any, work_limit: Any, seed: Any) -> "RunOptions":
+        """A work limit lifts the usual time limit, since that would make the run unrepeatable."""
+        work = fields.seconds(work_limit, "work_limit")
+        lifted = time_limit is USUAL_SECONDS and work < math.inf
+        return cls(fields.seconds(None if lifted else time_limit), work, fields.count(seed, "seed"))

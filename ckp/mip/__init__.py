@@ -1,0 +1,1 @@
+"""The only user of highspy: its options, its deadlines, and what of its word counts as a proof."""

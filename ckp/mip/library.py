@@ -1,0 +1,45 @@
+"""Loading HiGHS, and its pool of threads."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import ModuleType
+
+from ckp.base.errors import DependencyError
+
+
+def library() -> ModuleType:
+    try:
+        import highspy
+    except ImportError as error:
+        advice = "Install it with: pip install highspy"
+        if "ortools" in sys.modules:
+            advice = (
+                "OR-Tools is loaded in this process, and its own copy of HiGHS clashes with "
+                "highspy's. Make plans in a process that does not import OR-Tools"
+            )
+        raise DependencyError(
+            f"plans need highspy, which failed to load ({error}). {advice}"
+        ) from error
+    return highspy
+
+
+def release_pool() -> None:
+    """Drop this thread's pool of HiGHS workers, which the next run makes anew."""
+    # Another thread may be half way through importing it.
+    if highs := getattr(sys.modules.get("highspy"), "Highs", None):
+        highs.resetGlobalScheduler(False)
+
+
+@contextmanager
+def own_pool() -> Iterator[None]:
+    """Every thread of ours that may run HiGHS does so within this.
+
+    HiGHS refuses a run whose `threads` differs from the pool's, so ours must neither meet the
+    caller's pool nor be left to it. On Windows, a thread that ends with a pool may hang.
+    """
+    release_pool()
+    try:
+        yield
+    finally:
+        release_pool()

@@ -1,0 +1,34 @@
+"""Every random check. Each takes a seed, and returns what went wrong."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from tests import brute_rules
+from tests.soak import cut_short, knapsacks, plans, plants
+
+
+class Check(NamedTuple):
+    run: Callable[[int], list[str]]
+    share: float  # of a soak's time
+    tested: int  # the seeds from 0 that `make test` runs
+
+
+CHECKS = {
+    "brute-force": Check(knapsacks.brute_force, 1, 500),
+    "rules": Check(brute_rules.faults, 1.5, 300),
+    "invariants": Check(knapsacks.invariants, 2, 60),
+    "planted-rules": Check(knapsacks.planted_rules, 2, 60),
+    "full-memory": Check(knapsacks.full_memory, 0.5, 1),
+    "clock": Check(cut_short.clock, 1, 30),
+    "memory-limit": Check(cut_short.memory_limit, 1, 30),
+    "moving-buffers": Check(cut_short.moving_buffers, 1, 100),
+    "allocation": Check(cut_short.allocation, 1, 30),
+    "small-plans": Check(plans.small_plans, 1.5, 60),
+    "plan-clock": Check(plans.plan_clock, 1, 4),
+    "planted-plans": Check(plans.planted_plans, 2, 12),
+    "trade-plans": Check(plans.trade_plans, 2, 2),
+    "plan-deadline": Check(plans.plan_deadline, 0.5, 0),
+    "tiny-plants": Check(plants.tiny_plants, 1.5, 10),
+    "plant-clock": Check(plants.plant_clock, 1, 2),
+    "planted-plants": Check(plants.planted_plants, 2, 6),
+}

@@ -1,0 +1,120 @@
+"""Checks of the exact method. Each takes a seed, and returns what went wrong."""
+
+import dataclasses
+import math
+
+import ckp
+from tests import brute, generators
+from tests.calls import Call, Known, counts_of
+from tests.paths import PATHS, PathPricer, solve_by
+from tests.reference import with_values
+
+# What a call on an instance of any size may take. An unproven answer still has a bound to check.
+WORK = 0.06
+
+
+def brute_force(seed):
+    """Every path against the optimum of a small instance."""
+    rng = generators.seeded("brute force", seed)
+    instance = generators.small(rng)
+    if rng.random() < 0.7:
+        instance = with_values(instance, generators.draw_values(rng, instance))
+    call = Call(instance, [item.value for item in instance.items], {})
+    best, faults = Known(brute.optimum(instance), 1e-13), []
+    for path in PATHS:
+        if solution := solve_by(path, instance):
+            found = call.faults_in(solution, best) + ["not proven"] * (not solution.optimal)
+            faults += [f"{path}: {fault}" for fault in found]
+    return faults
+
+
+def invariants(seed):
+    """No path, order of the items, harmless rule or earlier call changes an optimum.
+
+    Each solution that any of them finds, and a planted one, must be within every bound.
+    """
+    rng = generators.seeded("invariants", seed)
+    instance = generators.any_size(rng)
+    size, reused = len(instance.items), PathPricer(instance, work=WORK)
+    call = Call(instance, [item.value for item in instance.items], {})
+    known, answers, faults = [call.worth(*generators.planted(rng, instance))], {}, []
+
+    def ask(name, call, pricer):
+        solution, found = call.price(pricer, max(known), cut_short=True)
+        faults.extend(f"{name}: {fault}" for fault in found)
+        if solution and not found:
+            known.append(call.known(solution))
+            answers[name] = call, solution
+
+    for path in PATHS:
+        ask(path, call, PathPricer(instance, path, WORK))
+    if "automatic" not in answers:
+        return faults
+    shuffled = dataclasses.replace(
+        instance,
+        groups=rng.sample(instance.groups, len(instance.groups)),
+        items=rng.sample(instance.items, size),
+    )
+    values = [item.value for item in shuffled.items]
+    ask("shuffled", Call(shuffled, values, {}), PathPricer(shuffled, work=WORK))
+    reused.price(generators.draw_values(rng, instance))
+    ask("reused", call, reused)
+    if size:
+        ask("harmless rule", Call(instance, call.values, {"exclude": [(10**9,) * size]}), reused)
+    for name, (asked, solution) in answers.items():
+        faults += [f"{name}: {fault}" for fault in asked.faults_in(solution, max(known))]
+
+    solution = answers["automatic"][1]
+    listed = {counts_of(solution): call.known(solution)}
+    threshold = solution.value - abs(solution.value) * 10 ** rng.uniform(-7, -3)
+    faults += call.columns(reused, max(known), threshold, cut_short=True)
+    return faults + call.all_columns(reused, listed, threshold, cut_short=True, most=200)
+
+
+def planted_rules(seed):
+    """Rules that a planted solution, or the best one, obeys. Values may cancel under them."""
+    rng = generators.seeded("planted rules", seed)
+    instance = generators.any_size(rng)
+    values, pricer = [item.value for item in instance.items], PathPricer(instance, work=WORK)
+    best = pricer.price(values)
+    plants = [(counts_of(best), best.cost), generators.planted(rng, instance)]
+    rules = generators.rules_that_allow(rng, rng.choice(plants)[0], max([0, *values]))
+    faults = []
+    for _ in range(2):
+        call = Call(instance, values, rules)
+        known = {counts: k for counts, cost in plants if (k := call.worth(counts, cost))}
+        best = max(known.values())
+        solution, found = call.price(pricer, best, cut_short=True)
+        threshold = best.value - 1e-6 * abs(best.value) - 2 * best.noise
+        found += call.columns(pricer, best, threshold, cut_short=True)
+        found += call.all_columns(pricer, known, threshold, cut_short=True, most=200)
+        faults += [f"{call}: {fault}" for fault in found]
+        if not (solution and any(rules.get("at_least", ()))):
+            break
+        plants.append((counts_of(solution), solution.cost))
+        values = generators.cancelled(rng, values, plants[-1][0], solution.value, rules["at_least"])
+    return faults
+
+
+def full_memory(seed):
+    """Calls that fill all the memory that a pricer may have, each followed by easy ones."""
+    rng = generators.seeded("full memory", seed)
+    size, spread = rng.choice([150, 400]), 10 ** rng.uniform(-8, -6)
+    widths = [round(rng.uniform(40, 440), 6) for _ in range(size)]
+    groups = [ckp.Group("g", 0, 0, 1200)] * (rng.random() < 0.3)
+    instance = ckp.Instance.from_arrays(
+        1200, widths, widths, [1] * size, groups=groups, group_index=[len(groups) - 1] * size
+    )
+    hard = Call(instance, [width * (1 + spread * rng.uniform(-1, 1)) for width in widths], {})
+    some = hard.worth(*generators.planted(rng, instance))
+    pricer, faults = PathPricer(instance, work=3.5), []
+    for ask in rng.sample(range(3), 2):
+        if ask == 0:
+            faults += hard.price(pricer, some, cut_short=True)[1]
+        elif ask == 1:
+            faults += hard.columns(pricer, some, 0, cut_short=True)
+        else:
+            faults += hard.all_columns(pricer, {}, 1199, cut_short=True, most=10**9)
+        easy = Call(instance, [1.0] + [0.0] * (size - 1), rng.choice([{}, {"apart": [(0, 1)]}]))
+        faults += easy.price(pricer, Known(1, 0))[1] + easy.columns(pricer, Known(1, 0), -math.inf)
+    return faults

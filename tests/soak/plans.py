@@ -1,0 +1,125 @@
+"""Checks of `plan`, which itself checks that what it returns is valid."""
+
+import dataclasses
+import math
+import time
+
+import ckp
+from bench import families
+from tests import generators
+from tests.planning import exhaustive, shop
+from tests.soak.limits import SECONDS, at_every_look, memory_limit
+
+# How far a run may pass its time limit here, where the machine is busy and the kernels may be slow.
+OVERRUN_SECONDS = 3
+
+
+def planned(job, known, **options):
+    """The plan, if one is found, and its faults. Some plan costs `known`, if that is finite."""
+    try:
+        plan = ckp.plan(job, **options)
+    except ckp.InfeasibleError:
+        return None, [f"infeasible, but a plan costs {known}"] * (known < math.inf)
+    except ckp.TimeLimitError:
+        return None, []
+    return plan, [f"{plan!r}, but a plan costs {known}"] * (plan.bound > known * (1 + 2e-9) + 1e-9)
+
+
+def small_job(rng):
+    """A job, its least cost, and options."""
+    seed = rng.randrange(10**9)
+    if rng.random() < 0.5:
+        job = rng.choice([exhaustive.small_job, exhaustive.knotty_job, exhaustive.clustered_job])(
+            seed
+        )
+        return job, exhaustive.cheapest(job), {"seed": seed}
+    settings = {"setup_cost": rng.choice([0, 0, 2.5, 40]), "min_leftover": rng.choice([None, 8])}
+    job = shop.shop_job(seed, **settings)
+    best = shop.optimum(job)
+    return job, best[0] if best else math.inf, {"fewest_patterns": rng.random() < 0.3}
+
+
+def small_plans(seed):
+    """Against trying everything. With enough memory, the run ends with a proof."""
+    rng = generators.seeded("small plans", seed)
+    job, best, options = small_job(rng)
+    with memory_limit(rng) as limit:
+        plan, faults = planned(job, best, work_limit=0.2 if limit else 30, **options)
+    if not limit and best < math.inf and not (plan and plan.optimal):
+        faults.append(f"{plan!r} is not proven")
+    if plan and plan.cost < best * (1 - 1e-9) - 1e-9:
+        faults.append(f"{plan!r} is under the optimum of {best}")
+    return faults
+
+
+def plan_clock(seed):
+    rng = generators.seeded("plan clock", seed)
+    job, best, options = small_job(rng)
+    options |= {
+        "time_limit": SECONDS,
+        "work_limit": 0.3,
+        "partial": best < math.inf and seed % 2 > 0,
+    }
+    return at_every_look(lambda: planned(job, best, **options)[1], rng)
+
+
+def planted_job(rng):
+    """A job of any size and shape that some random patterns meet, and their cost."""
+    while True:
+        instance = generators.any_size(rng)
+        longest, patterns = rng.choice([1, 20, 10**6]), rng.choice([1, 3, 12])
+        runs = [
+            (*generators.planted(rng, instance), rng.randint(1, longest)) for _ in range(patterns)
+        ]
+        demands = [sum(n[i] * times for n, _, times in runs) for i in range(len(instance.items))]
+        if any(demands):
+            break
+    pieces, price = sum(times for *_, times in runs), rng.choice([1, 1200, 1000 / 3])
+    stock = ckp.Stock(
+        "s", instance.capacity, price, 0, rng.choice([None, pieces]), instance.max_pieces
+    )
+    items = [
+        ckp.JobItem(item.name, item.width, demand, item.group, rng.choice([0, 0, 0, 2, None]))
+        for item, demand in zip(instance.items, demands, strict=True)
+    ]
+    job = ckp.Job([stock], instance.groups, items, rng.choice([0, 0, 0, 50]))
+    return job, sum(times * (price + cost) for _, cost, times in runs) + patterns * job.setup_cost
+
+
+def planted_plans(seed):
+    """No bound is above any plan, whatever the order of the items. A run repeats exactly."""
+    rng = generators.seeded("planted plans", seed)
+    job, known = planted_job(rng)
+    options = {"work_limit": 10 ** rng.uniform(-2, -0.3), "fewest_patterns": rng.random() < 0.2}
+    with memory_limit(rng, 0.3):
+        (first, faults), (again, _) = (planned(job, known, **options) for _ in range(2))
+    if first != again or (first and first.stats != again.stats):
+        faults.append(f"{first!r} became {again!r}")
+    shuffled = dataclasses.replace(job, items=rng.sample(job.items, len(job.items)))
+    other, more = planned(shuffled, min(known, first.cost) if first else known, seed=1, **options)
+    if first and other and first.bound > other.cost * (1 + 2e-9):
+        more.append(f"{first!r}, but there is {other!r}")
+    return faults + more
+
+
+def trade_plans(seed):
+    """The benchmarks' jobs, whose pricing takes much memory."""
+    rng = generators.seeded("trade plans", seed)
+    job = rng.choice([families.job, families.crowded])(seed)
+    with memory_limit(rng):
+        return planned(job, math.inf, work_limit=1, seed=seed)[1]
+
+
+def plan_deadline(seed):
+    """Few items and set-ups to count make the integer programs that HiGHS finds hardest to stop."""
+    rng = generators.seeded("plan deadline", seed)
+    job = shop.shop_job(seed, setup_cost=rng.choice([0, 1]), min_leftover=rng.choice([None, 11]))
+    job = dataclasses.replace(
+        job,
+        stock=[dataclasses.replace(s, width=2 * s.width, available=None) for s in job.stock],
+        items=[dataclasses.replace(item, demand=rng.randint(5, 60)) for item in job.items],
+    )
+    start = time.monotonic()
+    faults = planned(job, math.inf, time_limit=0.7, fewest_patterns=True)[1]
+    late = time.monotonic() - start - 0.7
+    return faults + [f"{late:.1f} s over the time limit"] * (late > OVERRUN_SECONDS)

@@ -1,0 +1,36 @@
+"""The first seeds of every check that `make soak` runs, and the runner itself."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.soak.checks import CHECKS
+
+BATCHES = 2
+
+
+@pytest.mark.parametrize("batch", range(BATCHES))
+@pytest.mark.parametrize("name", [name for name, check in CHECKS.items() if check.tested])
+def test_check(name, batch):
+    for seed in range(batch, CHECKS[name].tested, BATCHES):
+        assert CHECKS[name].run(seed) == [], seed
+
+
+def test_a_crash_is_reported_with_the_command_that_replays_it(tmp_path):
+    program = tmp_path / "soak.py"
+    program.write_text(
+        "import os, sys\n"
+        "from tests.soak import checks, runner\n"
+        "checks.CHECKS['dies'] = checks.Check(lambda seed: seed == 8 and os._exit(9), 1, 0)\n"
+        "if __name__ == '__main__':\n"
+        "    sys.exit(runner.main())\n"
+    )
+    command = [sys.executable, program, "dies", "--first", "7", "--count", "3", "--workers", "1"]
+    root = {"PYTHONPATH": str(Path(__file__).parents[1])}
+    ended = subprocess.run(command, capture_output=True, text=True, env=os.environ | root)
+    assert ended.returncode == 1
+    assert 'replay: make soak ONLY="dies --first 8 --count 1"' in ended.stdout
+    assert ended.stdout.split()[-5:] == ["dies", "3", "run", "1", "failed"]
