@@ -18,6 +18,8 @@ CHECKS = {
     "rules": Check(brute_rules.faults, 1.5, 300),
     "invariants": Check(knapsacks.invariants, 2, 60),
     "planted-rules": Check(knapsacks.planted_rules, 2, 60),
+    "harmless-rule": Check(knapsacks.harmless_rule, 0.5, 40),
+    "cancelling": Check(knapsacks.cancelling, 0.5, 100),
     "full-memory": Check(knapsacks.full_memory, 0.5, 1),
     "clock": Check(cut_short.clock, 1, 30),
     "memory-limit": Check(cut_short.memory_limit, 1, 30),

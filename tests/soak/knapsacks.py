@@ -5,6 +5,7 @@ import math
 
 import ckp
 from tests import brute, generators
+from tests.brute_rules import least_costs
 from tests.calls import Call, Known, counts_of
 from tests.paths import PATHS, PathPricer, solve_by
 from tests.reference import with_values
@@ -93,6 +94,38 @@ def planted_rules(seed):
             break
         plants.append((counts_of(solution), solution.cost))
         values = generators.cancelled(rng, values, plants[-1][0], solution.value, rules["at_least"])
+    return faults
+
+
+def harmless_rule(seed):
+    """Under a rule, many copies of a few items are added up in another order than without one."""
+    rng = generators.seeded("harmless rule", seed)
+    instance = generators.many_copies(rng)
+    instance = dataclasses.replace(instance, items=instance.items[: rng.randint(1, 2)])
+    pricer, faults = PathPricer(instance, work=WORK), []
+    for _ in range(5):
+        values = generators.draw_values(rng, instance)
+        call = Call(instance, values, {"exclude": [(10**9,) * len(values)]})
+        found = call.price(pricer, call.known(pricer.price(values)), cut_short=True)[1]
+        faults += [f"{values}: {fault}" for fault in found]
+    return faults
+
+
+def cancelling(seed):
+    """A demanded item that costs just what the rest of the best solution earns."""
+    rng = generators.seeded("cancelling", seed)
+    instance = generators.one_group(rng)
+    costs, pricer, faults = least_costs(instance), ckp.Pricer(instance), []
+    solutions = [counts for counts in costs if any(counts)]
+    for counts in rng.sample(solutions, min(len(solutions), 10)):
+        item = rng.choice([i for i, count in enumerate(counts) if count])
+        rules = {"at_least": [count * (i == item) for i, count in enumerate(counts)]}
+        values = [round(rng.uniform(0, 100), 1) * (i != item) for i in range(len(counts))]
+        for _ in range(2):
+            call = Call(instance, values, rules)
+            best, held = max((k, c) for c in costs if (k := call.worth(c, costs[c])))
+            faults += [f"{values}, {call}: {fault}" for fault in call.price(pricer, best)[1]]
+            values = generators.cancelled(rng, values, held, best.value, rules["at_least"])
     return faults
 
 

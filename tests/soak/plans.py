@@ -113,12 +113,15 @@ def trade_plans(seed):
 def plan_deadline(seed):
     """Few items and set-ups to count make the integer programs that HiGHS finds hardest to stop."""
     rng = generators.seeded("plan deadline", seed)
-    job = shop.shop_job(seed, setup_cost=rng.choice([0, 1]), min_leftover=rng.choice([None, 11]))
-    job = dataclasses.replace(
-        job,
-        stock=[dataclasses.replace(s, width=2 * s.width, available=None) for s in job.stock],
-        items=[dataclasses.replace(item, demand=rng.randint(5, 60)) for item in job.items],
-    )
+    stock = [
+        ckp.Stock(f"s{place}", rng.randint(60, 130), rng.choice([70, 80, 1000 / 3]))
+        for place in range(rng.randint(1, 3))
+    ]
+    items = [
+        ckp.JobItem(f"i{place}", rng.randint(9, 30), rng.randint(5, 60), None, rng.randint(0, 2))
+        for place in range(rng.randint(3, 5))
+    ]
+    job = ckp.Job(stock, [], items, rng.choice([0, 1]), rng.choice([None, 22]), rng.random())
     start = time.monotonic()
     faults = planned(job, math.inf, time_limit=0.7, fewest_patterns=True)[1]
     late = time.monotonic() - start - 0.7
