@@ -9,12 +9,13 @@ from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.base.limits import MAX_LISTED
+from ckp.base.limits import MAX_COUNT, MAX_ITEMS, MAX_LISTED
 from ckp.model import Instance
 from ckp.planning.job import Job, Stock
 from ckp.planning.result import Plan
@@ -43,9 +44,9 @@ def check(problem: Instance | Job, answer: Solution | Plan | Mapping[str, Any]) 
     return checker.faults
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=MAX_ITEMS)
 def _millionths(width: float) -> int:
-    return round(Fraction(str(width)) * _MILLION)
+    return round((width if isinstance(width, int) else Fraction(str(width))) * _MILLION)
 
 
 def _decimal(millionths: int) -> str:
@@ -68,8 +69,25 @@ def _known(name: Any, known: Mapping[str, Any], kind: str, where: str) -> Any:
 
 
 def _listed(cut: Mapping[str, Any], where: str) -> Iterator[tuple[Any, int]]:
-    for entry in fields.sequence(cut.get("compartments", ()), f"{where}compartments", MAX_LISTED):
-        yield entry, 1
+    """Each entry, and how many times in a row that very object is listed."""
+    entries = fields.sequence(cut.get("compartments", ()), f"{where}compartments", MAX_LISTED)
+    for _, run in groupby(entries, id):
+        yield (same := list(run))[0], len(same)
+
+
+def _as_listed(plan: Plan) -> dict[str, Any]:
+    """Its JSON object, but a compartment that repeats is one object, and so is checked once."""
+    patterns = []
+    for pattern in plan.patterns:
+        runs = _listed({"compartments": pattern.compartments}, "")
+        compartments = [each for c, times in runs for each in [c.to_dict()] * times]
+        patterns.append(vars(pattern) | {"compartments": compartments})
+    keys = ("cost", "bound", "optimal", "waste", "unmet")
+    leftovers = [vars(leftover) for leftover in plan.leftovers]
+    return {key: getattr(plan, key) for key in keys} | {
+        "patterns": patterns,
+        "leftovers": leftovers,
+    }
 
 
 def _way(pattern: Mapping[str, Any]) -> Hashable:
@@ -78,7 +96,9 @@ def _way(pattern: Mapping[str, Any]) -> Hashable:
     def contents(items: Mapping[str, int]) -> Hashable:
         return frozenset((name, count) for name, count in items.items() if count)
 
-    compartments = Counter(contents(entry["items"]) for entry, _ in _listed(pattern, ""))
+    compartments: Counter[Hashable] = Counter()
+    for entry, times in _listed(pattern, ""):
+        compartments[contents(entry["items"])] += times
     return (
         pattern["stock"],
         frozenset(compartments.items()),
@@ -151,12 +171,12 @@ class _Checker:
         self.bound(answer, "value", 1)
 
     def plan(self, job: Job, answer: Any) -> None:
-        answer = answer.to_dict() if isinstance(answer, Plan) else answer
+        answer = _as_listed(answer) if isinstance(answer, Plan) else answer
         self.document(answer, "the plan", "cost", "patterns")
         kinds = {stock.name: stock for stock in job.stock}
         used: Counter[str] = Counter()
         kept: Counter[tuple[str, int]] = Counter()
-        costs: list[Fraction] = []
+        opened: Counter[tuple[str, str]] = Counter()
         ways = set()
         for place, entry in enumerate(fields.sequence(answer["patterns"], "patterns", MAX_LISTED)):
             with self.reading():
@@ -167,13 +187,19 @@ class _Checker:
                 tally = self.pattern(job, stock, pattern, f"{where}: ")
                 used[stock.name] += repeat
                 kept[stock.name, tally.leftover] += repeat
-                self.made.update({name: repeat * count for name, count in tally.held.items()})
-                costs += [repeat * cost for cost in self.costs(job, stock, tally)]
-                if self.complete:
+                for name, count in tally.held.items():
+                    self.made[name] += repeat * count
+                for name, count in tally.opened.items():
+                    opened[stock.name, name] += repeat * count
+                if self.complete and job.setup_cost:
                     ways.add(_way(pattern))
         self.supply(job, used)
         self.demand(job, _object(answer.get("unmet", {}), "unmet"))
         self.leftovers(job, answer, kept)
+        costs = [n * Fraction(kinds[name].cost or 0) for name, n in used.items()]
+        costs += [-n * _credit(job, kinds[name], left) for (name, left), n in kept.items()]
+        for (name, group), n in opened.items():
+            costs.append(n * Fraction(kinds[name].group_costs.get(group, self.groups[group].cost)))
         self.total(answer, "cost", [*costs, len(ways) * Fraction(job.setup_cost)])
         cut = sum(n * (_millionths(kinds[name].width) - left) for (name, left), n in kept.items())
         self.width(answer, "waste", cut - self.filled(self.made), "")
@@ -182,19 +208,13 @@ class _Checker:
     def pattern(self, job: Job, stock: Stock, pattern: Mapping[str, Any], where: str) -> _Tally:
         frame = _Frame(stock.width, stock.max_pieces, stock.trim, stock.kerf, job.min_leftover)
         tally = self.cut(pattern, _listed(pattern, where), where, frame)
-        for name in +tally.held:
-            if (material := self.items[name].material) not in (None, stock.material):
+        for name, count in tally.held.items():
+            if count and (material := self.items[name].material) not in (None, stock.material):
                 self.faults.append(
                     f"{where}item {shown(name)} is of material {shown(material)}, "
                     f"but stock {shown(stock.name)} is not"
                 )
         return tally
-
-    def costs(self, job: Job, stock: Stock, tally: _Tally) -> Iterator[Fraction]:
-        yield Fraction(stock.cost or 0)
-        yield -_credit(job, stock, tally.leftover)
-        for name, count in tally.opened.items():
-            yield count * Fraction(stock.group_costs.get(name, self.groups[name].cost))
 
     def leftovers(
         self, job: Job, answer: Mapping[str, Any], kept: Counter[tuple[str, int]]
@@ -240,6 +260,8 @@ class _Checker:
             _known(name, self.items, "item", "unmet")
         for item in job.items:
             made = self.made[item.name]
+            if made == item.demand and item.name not in unmet:
+                continue
             stated = fields.count(unmet.get(item.name, 0), f"unmet: {shown(item.name)}")
             start = f"item {shown(item.name)}: {made} made,"
             if stated != max(item.demand - made, 0) and self.complete:
@@ -261,14 +283,17 @@ class _Checker:
         held = self.contents(cut.get("free_items", {}), None, f"{where}free_items")
         taken, pieces = self.filled(held), held.total()
         opened: Counter[str] = Counter()
-        for place, (entry, times) in enumerate(runs):
+        place = 0
+        for entry, times in runs:
             with self.reading():
                 group, inside, takes = self.compartment(
                     entry, f"{where}compartments[{place}]", kerf
                 )
                 opened[group] += times
-                held.update({name: times * count for name, count in inside.items()})
+                for name, count in inside.items():
+                    held[name] += times * count
                 taken += times * takes
+            place += times
         pieces += opened.total()
         taken += max(pieces - 1, 0) * kerf
         room = _millionths(frame.width) - _millionths(frame.trim)
@@ -318,6 +343,10 @@ class _Checker:
     def contents(self, entries: Any, group: str | None, where: str) -> Counter[str]:
         held: Counter[str] = Counter()
         for name, count in _object(entries, where).items():
+            item = self.items.get(name)
+            if item and item.group == group and type(count) is int and 0 <= count <= MAX_COUNT:
+                held[name] = count  # the usual case, for which no message need be prepared
+                continue
             with self.reading():
                 item = _known(name, self.items, "item", where)
                 held[name] = fields.count(count, f"{where}: the count of {shown(name)}")

@@ -26,6 +26,8 @@ FEWEST_PATTERNS_SHARE = 0.4
 TIDY_SHARE = 0.05
 TIDY_WORK = 1.0
 TIDY_PATIENCE = 15
+# Kept back from the time limit, to build the plan and check it.
+SECONDS_AN_ITEM = 2e-4
 
 
 def plan_cutting(
@@ -62,7 +64,8 @@ class _PlanRun:
         fewest: bool,
     ) -> None:
         self.start, self.options, self.progress = time.monotonic(), options, progress
-        self.budget = Budget(options.seconds, options.work)
+        reserve = min(SECONDS_AN_ITEM * len(job.items), options.seconds / 3)
+        self.budget = Budget(options.seconds - reserve, options.work)
         self.job = self.asked = job
         self.thorough = fewest or job.setup_cost > 0
         self.least_cost = PlanSearch(job_problem(job), options.seed, self._report_least_cost)
