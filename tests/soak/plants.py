@@ -6,6 +6,7 @@ import math
 from collections import Counter
 
 import ckp
+from ckp.check.slitting import slitting_faults
 from ckp.steel import Coil, Order, Plant
 from tests import generators
 from tests.soak.limits import SECONDS, at_every_look, memory_limit
@@ -21,7 +22,9 @@ def slit(orders, coils, plant, known, **options):
     faults = [f"{o.reason}, but there is a plan" for o in plan.unmet if "may be" not in o.reason]
     if not plan.unmet and plan.bound > known * (1 + ROUNDING) + ROUNDING:
         faults.append(f"the bound is {plan.bound}, but a plan costs {known}")
-    return plan, faults * (known < math.inf)
+    rules = {key: options[key] for key in ("partial", "setup_cost")}
+    listed = slitting_faults(plan.to_dict(), orders, coils, plant, **rules)
+    return plan, listed + faults * (known < math.inf)
 
 
 def modes(rng):

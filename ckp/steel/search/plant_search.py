@@ -22,12 +22,13 @@ from ckp.steel.search.dealing import dealt
 from ckp.steel.search.part_search import CoilSearch
 from ckp.steel.shelves import Reach, Shelves
 
-# What it takes to turn a search into a plan, in seconds, at the usual pace and with room to spare.
-SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 5e-6, 3e-5, 1e-4, 4e-4
+# What it takes to turn a search into a checked plan, in seconds, at the usual pace and with room
+# to spare.
+SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 8e-6, 7e-5, 1.4e-4, 4e-4
 SECONDS_TO_SHELVE_A_ROW = 2.5e-6
 SLOWEST_PACE = 5
-# How many times longer it takes to build a plan and print it than only to build it.
-PRINTING = 2.3
+# How many times longer it takes to build a plan and print it than only to build and check it.
+PRINTING = 1.8
 # Even with no time at all, the search gets this long for a first plan, and as much work.
 LEAST_SECONDS = 0.25
 # A part that has not yet met its orders gets so many times its share of the work.
@@ -87,7 +88,7 @@ class PlantSearch:
         scale = self._pace * self._printing
         self._finishing = min(division.rows * SECONDS_A_ROW, seconds / 2 / scale)
         # A plan must not grow beyond what can be written out in time.
-        lots = min(1.25 * seconds / scale / (SECONDS_A_LOT + SECONDS_A_RUN), MAX_PIECES)
+        lots = min(1.4 * seconds / scale / (SECONDS_A_LOT + SECONDS_A_RUN), MAX_PIECES)
         self._lots_a_row = lots / max(1, sum(len(m.orders) + len(m.rows) for m in division.members))
 
     def reserved(self) -> float:
