@@ -42,7 +42,8 @@ def solve(
         answer = engine.search(method, z, w)
         if not answer[3] and method == "exact":
             answer = engine.outdo(answer, seconds)
-        engine.raise_signal()
+        if engine.problem.clock.stopped:
+            engine.raise_signal()
     except KeyboardInterrupt:
         if answer is None:
             engine.envelope.bound()
@@ -105,14 +106,21 @@ class Pricer:
 
         Raises InfeasibleError if the rules leave no solution.
         """
-        rules = self._rules(at_least, apart, together, exclude, penalties)
+        # A call may take only microseconds, so the usual one makes few calls of its own.
+        engine, problem, rules = self._engine, self._engine.problem, None
+        if not (at_least is apart is together is exclude is penalties is None):
+            rules = self._rules(at_least, apart, together, exclude, penalties)
         with self._lock:
             self._load(values, limits, costs)
-            best = self._engine.search(self._method, self._z, self._w, -math.inf, rules)
-            if not best[3] and rules is None and self._method == "exact":
-                best = self._engine.outdo(best, self._seconds)
-            self._engine.raise_signal()
-            journal = self._engine.problem.journal
+            if self._method != "exact":
+                best = engine.search(self._method, self._z, self._w)
+            else:
+                best = engine.exact.solve(-math.inf, rules)[0]
+                if not best[3] and rules is None:
+                    best = engine.outdo(best, self._seconds)
+            if problem.clock.stopped:
+                engine.raise_signal()
+            journal = problem.journal
         if LOG.isEnabledFor(logging.DEBUG):
             _log(logging.DEBUG, f"price: value {best[0]}, bound {best[2]}", journal.of_one_call())
         if best[0] > -math.inf:
