@@ -82,6 +82,8 @@ def width(value: Any, where: str, *, zero: bool = False) -> float:
 
 def count(value: Any, where: str, low: int = 0, high: int = MAX_COUNT) -> int:
     """A whole number within [low, high]."""
+    if type(value) is int and low <= value <= high:
+        return value
     clean = number(value, where, low, high)
     if clean != int(clean):
         raise InputError(f"{where} must be a whole number, not {shown(value)}")

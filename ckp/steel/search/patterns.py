@@ -130,7 +130,9 @@ class PatternProgram:
     def _draft(self, values: Floats) -> Draft:
         lengths = values if self._part.partial else np.rint(values)
         lots = zip(self._columns, lengths.tolist(), strict=False)
-        return drafted((*column, length) for column, length in lots if length > TOLERANCES.primal)
+        # Within its tolerance, an integer program may run a pattern without its set-up.
+        least = TOLERANCES.whole if self._setups else TOLERANCES.primal
+        return drafted((*column, length) for column, length in lots if length > least)
 
 
 def refitted(

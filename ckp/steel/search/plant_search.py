@@ -88,7 +88,7 @@ class PlantSearch:
         scale = self._pace * self._printing
         self._finishing = min(division.rows * SECONDS_A_ROW, seconds / 2 / scale)
         # A plan must not grow beyond what can be written out in time.
-        lots = min(1.4 * seconds / scale / (SECONDS_A_LOT + SECONDS_A_RUN), MAX_PIECES)
+        lots = min(1.2 * seconds / scale / (SECONDS_A_LOT + SECONDS_A_RUN), MAX_PIECES)
         self._lots_a_row = lots / max(1, sum(len(m.orders) + len(m.rows) for m in division.members))
 
     def reserved(self) -> float:
