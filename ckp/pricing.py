@@ -108,7 +108,7 @@ class Pricer:
         """
         # A call may take only microseconds, so the usual one makes few calls of its own.
         engine, problem, rules = self._engine, self._engine.problem, None
-        if not (at_least is apart is together is exclude is penalties is None):
+        if not (at_least is apart is together is exclude is penalties is None):  # type: ignore[comparison-overlap]
             rules = self._rules(at_least, apart, together, exclude, penalties)
         with self._lock:
             self._load(values, limits, costs)
