@@ -13,7 +13,7 @@ from ckp.base import limits
 from ckp.base.budget import Budget
 from ckp.mip.model import Model, Tolerances
 from tests.paths import PathPricer
-from tests.soak import cut_short
+from tests.soak import cut_short, plans
 
 FAULTS = Path(__file__).parent / "cases" / "faults"
 
@@ -100,6 +100,10 @@ def test_tracing_a_compartment_may_move_the_options():
     assert cut_short.moving_buffers(15) == []
     job = families.job(2)
     assert ckp.check(job, ckp.plan(job, work_limit=1.5)) == []
+
+
+def test_a_proof_survives_adding_up_the_cost_in_another_order():
+    assert plans.small_plans(17977173862052) == []
 
 
 def six_items():

@@ -14,6 +14,8 @@ MOST_SLACK = 0.25
 PRICING_GAP = 2.1e-10
 LP_GAP = 2.5e-10
 OPTIMAL_GAP = 9e-10
+# A tree's bound may lie right at that gap, and the plan's cost is then added up once more.
+REPORTED_GAP = 9.5e-10
 PROMISED_GAP = 1e-9
 
 # HiGHS's tolerances are absolute, and it sees costs in units of the dearest stock. These are the

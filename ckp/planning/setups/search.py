@@ -16,7 +16,7 @@ from ckp.planning.problem import CuttingProblem, Repeats, whole_above
 from ckp.planning.setups.proof import WholeModel, least_patterns
 from ckp.planning.setups.recut import Terms, cost_margin, recut, related, spent
 from ckp.planning.state import checked_bound
-from ckp.planning.tolerances import OPTIMAL_GAP
+from ckp.planning.tolerances import REPORTED_GAP
 
 # The kernel reports no progress while it runs, so no turn takes more work than this.
 LONGEST_TURN = 4.0
@@ -67,7 +67,7 @@ class SetupSearch:
         """No plan costs less than this, with its set-ups."""
         apart = self.least_cost + self.setup * self.least_patterns
         bound = checked_bound(max(apart, self._least_total), cost := self.cost)
-        return cost if bound >= cost * (1 - OPTIMAL_GAP) else bound
+        return cost if bound >= cost * (1 - REPORTED_GAP) else bound
 
     @property
     def finished(self) -> bool:
