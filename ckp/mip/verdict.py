@@ -25,12 +25,14 @@ from ckp.mip.model import Model, NumericalTrouble
 SECONDS_BETWEEN_TICKS = 0.02
 # How long a run that has been told to stop is waited for. After that it is left to end by itself.
 GRACE_SECONDS = 0.1
+# HiGHS's rounding heuristics can spend seconds between two looks at our limits, which count for
+# nothing. So a run that depends on the clock anyway also ends when it is this far behind its work.
+MOST_SECONDS_A_UNIT = 3
 # On a smaller program, the fixed effort of one heuristic is several times that of the whole search.
 FEW_ENTRIES = 1000
-_HEURISTICS = [
-    f"mip_heuristic_run_{name}"
-    for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
-]
+# These heuristics solve smaller integer programs, in which HiGHS looks at none of our limits. Their
+# work could be neither counted nor stopped, and has been many times that of all the rest.
+_SUB_MIPS = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")]
 
 
 class Verdict(NamedTuple):
@@ -110,20 +112,22 @@ class _IntegerRun:
         self._costs = np.array(lp.col_cost_)[model.whole]
         values = np.minimum(np.array(lp.col_upper_)[model.whole], effort.VALUES_A_COLUMN).sum()
         self._work = effort.mip_run(self._entries, float(values))
-        self._allowed = budget.work
+        self._allowed, seconds = budget.work, budget.seconds
+        if seconds < math.inf:
+            seconds = min(seconds, MOST_SECONDS_A_UNIT * self._allowed)
         model.set_options(
-            time_limit=max(budget.seconds, 0.0),
+            time_limit=max(seconds, 0.0),
             mip_rel_gap=0.0,
             mip_abs_gap=0.0,
             mip_feasibility_tolerance=model.tolerances.whole,
+            mip_heuristic_run_feasibility_jump=start is None and self._entries >= FEW_ENTRIES,
+            **dict.fromkeys(_SUB_MIPS, False),
         )
-        if self._entries < FEW_ENTRIES:
-            model.set_options(mip_heuristic_run_feasibility_jump=False)
         if start is not None:
             solution = library().HighsSolution()
             solution.col_value = start
             model.highs.setSolution(solution)
-            model.set_options(mip_heuristic_effort=0.0, **dict.fromkeys(_HEURISTICS, False))
+            model.set_options(mip_heuristic_effort=0.0)
 
     def verdict(self, tick: Callable[[], object]) -> Verdict:
         if self._work > self._budget.left:

@@ -51,10 +51,11 @@ def test_bounds_and_proofs_against_trying_everything():
     assert 20 < infeasible < 130
 
 
-def test_presolve_is_off():
+def test_presolve_and_searches_that_ignore_limits_are_off():
     model = model_of([1], [[2]], [3], [9], 5, True)
     assert decide(model, Budget()).values.tolist() == [2]
-    assert model.highs.getOptions().presolve == "off"
+    names = ["presolve", "mip_heuristic_run_rins", "mip_heuristic_run_rens"]
+    assert [model.highs.getOptionValue(name)[1] for name in names] == ["off", False, False]
 
 
 @pytest.mark.parametrize("whole", [False, True])

@@ -30,7 +30,7 @@ def test_reference_jobs(case):
         with pytest.raises(ckp.InfeasibleError):
             ckp.plan(job)
     else:
-        plan = planned(job)
+        plan = planned(job, work_limit=30)
         assert (plan.cost, plan.bound, plan.optimal) == (case["expected"]["cost"], plan.cost, True)
 
 
