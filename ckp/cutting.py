@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from ckp.base import fields
-from ckp.base.errors import InputError, InternalError
+from ckp.base.errors import InputError
 from ckp.base.run_options import USUAL_SECONDS, RunOptions
+from ckp.base.self_checks import require_no_faults
 from ckp.check import check
 from ckp.planning.job import Job
 from ckp.planning.result import Plan, Progress
@@ -41,6 +42,5 @@ def plan(
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {fields.shown(progress)}")
     found = plan_cutting(job, options, progress, fewest_patterns=fewest_patterns, partial=partial)
-    if faults := check(job, found):
-        raise InternalError(f"the plan fails its check: {'; '.join(faults[:3])}")
+    require_no_faults(check(job, found))
     return found

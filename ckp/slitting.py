@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, TypedDict, overload
 
 from ckp.base import fields
-from ckp.base.errors import InputError, InternalError
+from ckp.base.errors import InputError
 from ckp.base.limits import MAX_AMOUNT, MAX_WORKERS
 from ckp.base.run_options import USUAL_SECONDS, RunOptions, Unstated
+from ckp.base.self_checks import require_no_faults
 from ckp.check.slitting import slitting_faults
 from ckp.formats.export import wants_workbook, write_tables
 from ckp.formats.files import PathLike, require_outputs
@@ -113,8 +114,7 @@ def slit(  # type: ignore[misc]
     plans = [dataclasses.replace(plan, units=shown_in, sources=sources) for plan in plans]
     for plan in plans:
         inputs = plan, order_rows, coil_rows, settings.plant
-        if faults := slitting_faults(*inputs, partial=partial, setup_cost=plan.setup_cost):
-            raise InternalError(f"the plan fails its check: {'; '.join(faults[:3])}")
+        require_no_faults(slitting_faults(*inputs, partial=partial, setup_cost=plan.setup_cost))
     if remaining is not None:
         write_remaining(remaining, plan_for(plans, search["setup_cost"]))
     return plans if compare else plans[0]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ckp.base.budget import Budget
-from ckp.base.errors import InternalError
+from ckp.base.self_checks import checked_bound
 from ckp.base.work import charge
 from ckp.kernels.runtime import rounding_margin
 from ckp.planning import effort
@@ -19,13 +19,6 @@ SECONDS_BETWEEN_REPORTS = 0.25
 
 class OutOfBudget(Exception):
     """Unwinds the search to whoever set the budget."""
-
-
-def checked_bound(bound: float, cost: float) -> float:
-    """A bound beside a plan. It may pass the cost only by what `optimal` may miss."""
-    if bound > cost * (1 + PROMISED_GAP):
-        raise InternalError(f"a bound of {bound!r} was proven, but a plan costs {cost!r}")
-    return min(bound, cost)
 
 
 class SearchState:
@@ -65,7 +58,7 @@ class SearchState:
     @property
     def proven(self) -> float:
         """No plan costs less than this."""
-        return checked_bound(self.bound, self.cost)
+        return checked_bound(self.bound, self.cost, PROMISED_GAP)
 
     @property
     def cutoff(self) -> float:

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from ckp.base.errors import InternalError
 from ckp.base.fields import MICRO, from_micro, to_micro
+from ckp.base.self_checks import checked_bound
 from ckp.steel import rules
 from ckp.steel.knives import KnifeSetter
 from ckp.steel.model import Coil, Order
@@ -31,9 +31,8 @@ def build_plan(
     strips, setups = sum(order.produced_kg for order in order_results), len(books.setups)
     cost = max(0.0, books.cost + setups * setup_cost)
     # The search has added up the same plan in another order, and before like coils were swapped.
-    if outcome.bound > cost * (1 + 2 * rules.PROVEN):
-        raise InternalError(f"a bound of {outcome.bound!r} was proven, but a plan costs {cost!r}")
-    bound = cost if outcome.bound >= cost * (1 - rules.SLACK) else float(outcome.bound)
+    bound = checked_bound(float(outcome.bound), cost, 2 * rules.PROVEN)
+    bound = cost if bound >= cost * (1 - rules.SLACK) else bound
 
     def minutes(setups: int, coils_cut: float) -> float:
         return setups * plant.setup_minutes + coils_cut * plant.coil_minutes

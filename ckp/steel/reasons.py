@@ -117,7 +117,7 @@ def left_short(*, proven: bool, partial: bool) -> str:
         return f"stock short: the coils that suit it cannot meet it{how} beside the other orders"
     return (
         "stock may be short: no way was found to meet it beside the other orders. "
-        f"Try more coils{'' if partial else ', --partial'} or a longer --time-limit"
+        f"Try more coils{'' if partial else ', --partial'} or a higher --time-limit or --work-limit"
     )
 
 

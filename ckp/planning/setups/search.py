@@ -9,14 +9,14 @@ import numpy as np
 
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
+from ckp.base.self_checks import checked_bound
 from ckp.base.work import charge
 from ckp.mip.model import NumericalTrouble
 from ckp.planning import effort
 from ckp.planning.problem import CuttingProblem, Repeats, whole_above
 from ckp.planning.setups.proof import WholeModel, least_patterns
 from ckp.planning.setups.recut import Terms, cost_margin, recut, related, spent
-from ckp.planning.state import checked_bound
-from ckp.planning.tolerances import REPORTED_GAP
+from ckp.planning.tolerances import PROMISED_GAP, REPORTED_GAP
 
 # The kernel reports no progress while it runs, so no turn takes more work than this.
 LONGEST_TURN = 4.0
@@ -66,7 +66,7 @@ class SetupSearch:
     def bound(self) -> float:
         """No plan costs less than this, with its set-ups."""
         apart = self.least_cost + self.setup * self.least_patterns
-        bound = checked_bound(max(apart, self._least_total), cost := self.cost)
+        bound = checked_bound(max(apart, self._least_total), cost := self.cost, PROMISED_GAP)
         return cost if bound >= cost * (1 - REPORTED_GAP) else bound
 
     @property

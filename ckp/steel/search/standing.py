@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ckp.base.errors import InternalError
 from ckp.base.grid import Floats
+from ckp.base.self_checks import checked_bound
 from ckp.base.work import charge
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import PROVEN, SLACK, TOLERANCES
@@ -67,8 +67,7 @@ class Standing:
         held = [self._valued(valuation) for valuation in self.valuations]
         if (made <= self.high * inside).all():
             held += [bound for demand, bound in self._proofs if (made * inside >= demand).all()]
-        if (bound := max(held)) > cost * (1 + PROVEN):
-            raise InternalError(f"a bound of {bound!r} was proven, but a plan costs {cost!r}")
+        checked_bound(max(held), cost, PROVEN)
         return cost if self.proven else self.bound
 
     def offer(self, plan: Judged) -> None:
