@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from bench.peers import Peers
+from bench.peers.solvers import Peers
 
 
 def pytest_addoption(parser):

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from tqdm import tqdm
 
 import ckp
-from bench.peers import MODELS, Peers, build, value_of
+from bench.peers.solvers import MODELS, Peers, build, value_of
 from tests import brute, brute_rules
 from tests.paths import PATHS, solve_by
 from tests.reference import with_values

@@ -12,11 +12,11 @@ import pytest
 import ckp
 from bench import families
 from bench.outside import read_bpps, table
-from bench.peer_engine import OverBudget, PeerEngine
+from bench.peers.engine import OverBudget, PeerEngine
 from bench.timing import peak_kib, timed
+from ckp.planning.heuristics.greedy import greedy
 from ckp.planning.lp.relaxation import Goal
 from ckp.planning.lp.subproblem import Subproblem
-from ckp.planning.moves.greedy import greedy
 from ckp.planning.part_search import PartSearch
 from ckp.planning.state import SearchState
 from ckp.planning.translate import job_problem

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import ckp
-from bench import plain_search
-from bench.peers import Model, value_of
+from bench.peers import plain_search
+from bench.peers.solvers import Model, value_of
 from bench.timing import geometric_mean, spread, timed
 from ckp._enum import Enumeration
 from ckp.kernels.runtime import Clock
@@ -41,7 +41,7 @@ def compiled(widths, values, caps, uses, slack, least, most, max_count, z):
         for pair in used:
             search.use(*pair)
     clock.start(math.inf)
-    seconds, found = timed(search.run, least, most, max_count, z, -math.inf, False)
+    seconds, found = timed(search.run, least, most, max_count, z, -math.inf)
     return seconds, [search.solution(place)[0] for place in range(found)], search.nodes
 
 

@@ -180,11 +180,11 @@ class Solution:
         return f"Solution(value={self.value!r}, bound={self.bound!r}, optimal={self.optimal})"
 
     def __str__(self) -> str:
-        from ckp.report.text import solution_text
+        from ckp.report.cutting.text import solution_text
 
         return solution_text(self)
 
     def _repr_html_(self) -> str:
-        from ckp.report.html import solution_html
+        from ckp.report.cutting.html import solution_html
 
         return solution_html(self)

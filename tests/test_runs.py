@@ -17,7 +17,7 @@ from ckp.base.errors import InternalError
 from ckp.base.run_options import USUAL_SECONDS, RunOptions
 from ckp.cli import main
 from ckp.planning.state import SearchState
-from ckp.steel.search import bounds
+from ckp.steel.bounds import lagrangian
 from tests.steel.cases import COIL, COILS_CSV, FREE, ORDERS_CSV, ROLLED
 
 JOB = ckp.Job([ckp.Stock("roll", 100, 1)], items=[ckp.JobItem("a", 51, 3), ckp.JobItem("b", 9, 2)])
@@ -127,11 +127,11 @@ def test_every_turn_is_logged_at_the_lowest_level(caplog):
 
 
 def test_a_bound_above_the_cost_is_reported(monkeypatch, files, capsys):
-    raise_bound, lagrangian = SearchState.raise_bound, bounds.lagrangian
+    raise_bound, true_bound = SearchState.raise_bound, lagrangian.lagrangian
     monkeypatch.setattr(
         SearchState, "raise_bound", lambda state, bound: raise_bound(state, 9 * bound)
     )
-    monkeypatch.setattr(bounds, "lagrangian", lambda *given: 9 * lagrangian(*given))
+    monkeypatch.setattr(lagrangian, "lagrangian", lambda *given: 9 * true_bound(*given))
     with pytest.raises(InternalError, match="was proven, but a plan costs"):
         ckp.plan(JOB)
     with pytest.raises(InternalError, match="was proven, but a plan costs"):

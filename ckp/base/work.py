@@ -50,19 +50,19 @@ class Meter:
             own.improvements += theirs.improvements
 
     @contextmanager
-    def turn(self, name: str, standing: Callable[[], Mapping[str, object]]) -> Iterator[None]:
-        """Enter a search's turn, which improves if it changes the `standing` of the run.
+    def turn(self, name: str, summary: Callable[[], Mapping[str, object]]) -> Iterator[None]:
+        """Enter a search's turn, which improves if it changes the `summary` of the run.
 
         A turn within another belongs to that one.
         """
         if self._busy:
             yield
             return
-        self._busy, self.last, start, before = True, name, self.done, standing()
+        self._busy, self.last, start, before = True, name, self.done, summary()
         try:
             yield
         finally:
-            turns, after = self.searches.setdefault(name, Turns()), standing()
+            turns, after = self.searches.setdefault(name, Turns()), summary()
             turns.turns += 1
             turns.work += self.done - start
             turns.improvements += after != before

@@ -23,8 +23,8 @@ from ckp.formats.export import Rows, csv_bytes, wants_workbook, workbook_bytes
 from ckp.formats.files import write_file
 from ckp.planning.job import Job
 from ckp.planning.result import Plan
-from ckp.report.html import plan_page
-from ckp.report.plan_tables import plan_tables, stock_sheet
+from ckp.report.cutting.html import plan_page
+from ckp.report.cutting.plan_tables import plan_tables, stock_sheet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 from ckp.base.errors import InputError
 from ckp.cli.common import note
 from ckp.cli.reading import add_reading, length, reading_options, show_preview
-from ckp.formats.lists.job import in_unit, read_order_list
-from ckp.formats.lists.tables import list_tables
+from ckp.formats.cutting_list.job import in_unit, read_order_list
+from ckp.formats.cutting_list.tables import list_tables
 from ckp.formats.problems import read
 from ckp.formats.tables.preview import Preview, previewing
 from ckp.formats.tables.reading import Reading, reading_from

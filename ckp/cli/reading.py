@@ -6,10 +6,10 @@ from typing import Any
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.cli.common import DONE, note, print_json
-from ckp.formats.tables import dates, gauges
-from ckp.formats.tables.lengths import Length, parse_length
-from ckp.formats.tables.numerals import MARKS
 from ckp.formats.tables.preview import Preview
+from ckp.formats.tables.values import dates, gauges
+from ckp.formats.tables.values.lengths import Length, parse_length
+from ckp.formats.tables.values.numerals import MARKS
 
 
 def add_reading(parser: argparse.ArgumentParser, *, steel: bool = False) -> None:

@@ -23,9 +23,9 @@ from ckp.cli.reading import add_dry_run, add_reading, length, reading_options, s
 from ckp.formats.export import wants_workbook, write_tables
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.plant.template import write_template
-from ckp.report.slitting_compare import comparison_json, comparison_rows, comparison_text, flag_of
-from ckp.report.slitting_html import slitting_page
-from ckp.report.slitting_tables import CUTTING_LIST, PlanTables
+from ckp.report.slitting.compare import comparison_json, comparison_rows, comparison_text, flag_of
+from ckp.report.slitting.html import slitting_page
+from ckp.report.slitting.tables import CUTTING_LIST, PlanTables
 from ckp.slitting import UNSTATED, plan_for, slit, stated_cost, write_remaining
 from ckp.steel.plant import Plant
 from ckp.steel.result import SlittingPlan

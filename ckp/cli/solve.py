@@ -15,7 +15,7 @@ from ckp.engine import METHODS
 from ckp.formats.problems import read
 from ckp.model import Instance
 from ckp.pricing import solve
-from ckp.report.html import solution_page
+from ckp.report.cutting.html import solution_page
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

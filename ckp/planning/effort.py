@@ -14,7 +14,7 @@ SEPARATION = 0.02e-6  # of cuts, for each row, row and pattern
 PACKING, PACKING_ITEM = 300e-6, 8e-6  # handing items to the repacking kernel
 DRAW = 6e-6  # for each pattern, or each of its copies, that is drawn from
 SOURCE, SOURCE_ITEM = 600e-6, 10e-6  # translating one, or splitting it
-PARTS, PART = 300e-6, 2e-6  # for each group, and each of its compartments, in the set-up search
+COMPONENT_GROUP, COMPONENT = 300e-6, 2e-6  # each group and compartment in pattern reduction
 RELATED, RELATED_PATTERN = 500e-6, 5e-6  # choosing the patterns to cut anew
 # The steps that these two kernels count are quicker than those of the others.
 REPACKING, BEAM = 0.22, 0.65

@@ -3,23 +3,25 @@
 import math
 import random
 from collections.abc import Callable
+from functools import partial
 
 from ckp.base.grid import Floats
+from ckp.planning.heuristics.blocks import BlockDive
+from ckp.planning.heuristics.greedy import greedy
+from ckp.planning.heuristics.moves import Moves
+from ckp.planning.heuristics.repack import Repacking
 from ckp.planning.lp.counting import counting_bound
 from ckp.planning.lp.groupwise import GroupAlone, width_duals
+from ckp.planning.lp.integer import LARGEST_DEMAND
 from ckp.planning.lp.master import Master
 from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.lp.relaxation import Relaxer
 from ckp.planning.lp.subproblem import Subproblem
-from ckp.planning.lp.tree import Tree
-from ckp.planning.moves.blocks import BlockDive
-from ckp.planning.moves.greedy import greedy
-from ckp.planning.moves.integer import LARGEST_DEMAND
-from ckp.planning.moves.repack import Repacking
-from ckp.planning.moves.repertoire import Moves
-from ckp.planning.moves.schedule import Move, Schedule
 from ckp.planning.problem import Repeats, RowRanges, lowered
+from ckp.planning.schedule import Move, Schedule
 from ckp.planning.state import SearchState
+from ckp.planning.tree.enumeration import close_by_enumeration
+from ckp.planning.tree.search import Tree
 
 # With so many pieces of stock, one more or less is lost in the LP's rounding. Branching is then
 # of no use, and the search ends as soon as a plan comes this near the bound.
@@ -90,7 +92,7 @@ class PartSearch:
         if self._moves is None:
             self.relaxer.master.add(self.state.best or {})
             self._moves = Moves(Tree(self.relaxer, self._whole, self._duals), self._repacking)
-        self._schedule.play(self._options(self._moves), self.state, self._moves.tree.prune)
+        self._schedule.take_turn(self._options(self._moves), self.state, self._moves.tree.prune)
 
     def _first_plan(self) -> None:
         greedy(self.pricer, self.estimate, self._start)
@@ -143,17 +145,19 @@ class PartSearch:
         tree, planned = moves.tree, self.state.best is not None
         self._schedule.root_work = tree.root_work
         if not tree.rooted and tree.root_work < ROOT_SHARE * self.state.left():
-            return {"branch": lambda *_: tree.branch()}
+            return {"counter branching": lambda *_: tree.branch_on_counters()}
         large = self.problem.size > LARGE
         countable = self.problem.ranges.low.max() <= LARGEST_DEMAND
+        branchable = tree.waiting and not (self._vast and tree.rooted)
+        leaves_open = tree.has_open_leaf and countable and not large
         options: dict[str, tuple[object, Move]] = {
-            "branch": (tree.waiting and not (self._vast and tree.rooted), lambda *_: tree.branch()),
-            "round": (tree.root.plan and self._repacking.applies, moves.round),
-            "repack": (tree.root.plan and planned and self._repacking.applies, moves.repack),
-            "dive": (tree.rooted, moves.dive_in_blocks if large else moves.dive),
-            "recut": (tree.root.plan and planned, moves.recut),
-            "refine": (tree.refinable and countable and not large, lambda *_: tree.refine()),
-            "exhaust": (tree.rooted and countable, moves.exhaust),
-            "combine": (tree.rooted and countable, moves.combine),
+            "counter branching": (branchable, lambda *_: tree.branch_on_counters()),
+            "rounding": (tree.root.plan and self._repacking.applies, moves.round),
+            "repacking": (tree.root.plan and planned and self._repacking.applies, moves.repack),
+            "diving": (tree.rooted, moves.dive_in_blocks if large else moves.dive),
+            "neighbourhood search": (tree.root.plan and planned, moves.search_neighbourhood),
+            "leaf branching": (leaves_open, lambda *_: tree.branch_in_leaf()),
+            "enumeration": (tree.rooted and countable, partial(close_by_enumeration, tree)),
+            "restricted master": (tree.rooted and countable, moves.solve_restricted_master),
         }
         return {name: move for name, (possible, move) in options.items() if possible}

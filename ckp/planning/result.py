@@ -166,11 +166,11 @@ class Plan:
         }
 
     def __str__(self) -> str:
-        from ckp.report.text import plan_text
+        from ckp.report.cutting.text import plan_text
 
         return plan_text(self)
 
     def _repr_html_(self) -> str:
-        from ckp.report.html import plan_html
+        from ckp.report.cutting.html import plan_html
 
         return plan_html(self)

@@ -12,10 +12,10 @@ from ckp.base.work import Meter
 from ckp.mip.library import own_pool
 from ckp.planning.diagnose import impossible_group, short_stock, unplaceable
 from ckp.planning.job import Job
+from ckp.planning.pattern_reduction.search import SetupSearch
 from ckp.planning.problem import Repeats
 from ckp.planning.result import Plan, Progress, tidy_cost
 from ckp.planning.search import PlanSearch
-from ckp.planning.setups.search import SetupSearch
 from ckp.planning.shortfall import reachable
 from ckp.planning.translate import job_patterns, job_problem, polished
 
@@ -25,7 +25,7 @@ FEWEST_PATTERNS_SHARE = 0.4
 # A plan that asks for neither still gets a short look for fewer patterns at the same cost.
 TIDY_SHARE = 0.05
 TIDY_WORK = 1.0
-TIDY_PATIENCE = 15
+TIDY_STALL_LIMIT = 15
 # Kept back from the time limit, to build the plan and check it.
 SECONDS_AN_ITEM = 2e-4
 
@@ -115,7 +115,7 @@ class _PlanRun:
                 self._note_ending(budget, self.setups.finished)
         else:
             work = min(TIDY_WORK, 0.2 + budget.meter.done / 4)
-            self.setups.tidy(budget.part(work=work), TIDY_PATIENCE)
+            self.setups.tidy(budget.part(work=work), TIDY_STALL_LIMIT)
         self._report_setups()
 
     def result(self, interrupted: bool) -> Plan:

@@ -11,7 +11,7 @@ from ckp.base.fields import MICRO, to_micro
 from ckp.base.grid import NO_LIMIT, Floats, Ints
 from ckp.steel import rules
 from ckp.steel.model import Order
-from ckp.steel.shelves import Shelves, in_micro
+from ckp.steel.sorted_stock import Shelves, in_micro
 
 Flags = NDArray[np.bool_]
 

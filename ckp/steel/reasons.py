@@ -10,7 +10,7 @@ from ckp.base.terminal import number
 from ckp.steel import rules
 from ckp.steel.model import Order
 from ckp.steel.part import PlantPart
-from ckp.steel.shelves import Reach, Shelves
+from ckp.steel.sorted_stock import Reach, Shelves
 
 # The sums of whole strips to try for one order before leaving the question to the search.
 _MOST_SUMS = 300_000

@@ -181,12 +181,12 @@ class SlittingPlan:
         return {"format": FORMAT, "unmet": unmet, **figures}
 
     def __str__(self) -> str:
-        from ckp.report.slitting_text import slitting_text
+        from ckp.report.slitting.text import slitting_text
 
         return slitting_text(self)
 
     def _repr_html_(self) -> str:
-        from ckp.report.slitting_html import slitting_html
+        from ckp.report.slitting.html import slitting_html
 
         return slitting_html(self)
 

@@ -14,10 +14,10 @@ from ckp.base.version import VERSION
 from ckp.engine import Engine
 from ckp.solution import Answer
 from ckp.sweep.answers import Answers
-from ckp.sweep.attempt import attempt
-from ckp.sweep.own_method import OwnMethod
+from ckp.sweep.own.attempt import attempt
+from ckp.sweep.own.method import OwnMethod
+from ckp.sweep.own.runner import attempt_apart
 from ckp.sweep.rows import result_rows
-from ckp.sweep.runner import attempt_apart
 from ckp.sweep.settings import Chunk
 from ckp.sweep.standings import Standings
 from ckp.sweep.summary import add_up

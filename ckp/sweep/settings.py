@@ -13,7 +13,7 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_SWEPT, MAX_Z
 from ckp.base.version import VERSION
 from ckp.engine import METHODS
-from ckp.sweep.own_method import OwnMethod
+from ckp.sweep.own.method import OwnMethod
 from ckp.sweep.ranges import PAPER_SETS, Ranges, ranges_of
 from ckp.sweep.sources import Batch, DrawnBatch, InstanceFiles
 

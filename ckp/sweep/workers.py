@@ -15,7 +15,7 @@ from typing import Any
 
 from ckp.base.errors import InputError, import_extra
 from ckp.sweep.chunk import Solved, solve_chunk
-from ckp.sweep.runner import close_runner
+from ckp.sweep.own.runner import close_runner
 from ckp.sweep.settings import Chunk
 
 Stream = Generator[Solved, None, None]

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from ckp.formats.tables.numerals import parse
+from ckp.formats.tables.values.numerals import parse
 
 
 @pytest.mark.parametrize(

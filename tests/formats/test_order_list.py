@@ -1,9 +1,9 @@
 import pytest
 
 import ckp
-from ckp.formats.lists.job import read_order_list
-from ckp.formats.tables.lengths import Length
+from ckp.formats.cutting_list.job import read_order_list
 from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.values.lengths import Length
 
 STOCK = ckp.Stock("stock", 100)
 CYRILLIC = "Лента"

@@ -7,8 +7,8 @@ import pytest
 
 import ckp
 from ckp.base.limits import MAX_FILE_BYTES
-from ckp.formats.lists.job import read_order_list
-from ckp.formats.tables.lengths import Length
+from ckp.formats.cutting_list.job import read_order_list
+from ckp.formats.tables.values.lengths import Length
 from tests.formats.workbooks import edit_first_sheet, save_workbook
 
 STOCK = {"width": Length(100)}

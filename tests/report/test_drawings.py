@@ -4,9 +4,9 @@ from xml.etree import ElementTree
 import pytest
 
 from ckp.base.terminal import columns
-from ckp.report.shapes import Bracket, Segment, place
-from ckp.report.sketch import sketch
-from ckp.report.svg import draw
+from ckp.report.drawing.shapes import Bracket, Segment, place
+from ckp.report.drawing.sketch import sketch
+from ckp.report.drawing.svg import draw
 
 
 def random_parts(draw):

@@ -3,9 +3,9 @@ import re
 from collections import Counter
 
 import ckp
-from ckp.report import summary
-from ckp.report.html import plan_page, solution_page
-from ckp.report.shapes import Bracket, total_width
+from ckp.report.cutting import summary
+from ckp.report.cutting.html import plan_page, solution_page
+from ckp.report.drawing.shapes import Bracket, total_width
 from tests import samples
 from tests.planning.shop import shop_job
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import ckp
-from ckp.report.slitting_html import slitting_page
-from ckp.report.slitting_tables import CUTTING_LIST, PlanTables
+from ckp.report.slitting.html import slitting_page
+from ckp.report.slitting.tables import CUTTING_LIST, PlanTables
 from ckp.steel import Coil, Order, Plant
 from tests.steel.cases import COIL, FREE, ROLLED
 

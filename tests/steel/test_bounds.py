@@ -10,8 +10,9 @@ import pytest
 import ckp
 from ckp.base.budget import Budget
 from ckp.steel import Coil, Order, Plant
-from ckp.steel.search import prover, relaxation
-from ckp.steel.search.bounds import lagrangian
+from ckp.steel.bounds import relaxation
+from ckp.steel.bounds.lagrangian import lagrangian
+from ckp.steel.search import prover
 from ckp.steel.search.plant_search import Division
 from tests.steel.cases import tiny_plant
 from tests.steel.checker import check

@@ -15,7 +15,7 @@ from ckp.formats.plant.layouts import COILS, ORDERS
 from ckp.formats.plant.materials import question_materials
 from ckp.formats.plant.records import coils_of, orders_of
 from ckp.formats.plant.sizes import question_sizes
-from ckp.formats.tables.choices import refuse_unknown_fields
+from ckp.formats.tables.headers.choices import refuse_unknown_fields
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table, refuse_idle_choices
 from ckp.steel.model import Coil, Order

@@ -4,10 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ckp.base.limits import MAX_COILS, MAX_ORDERS
-from ckp.formats.grids.sheet import Line, is_blank
-from ckp.formats.tables.headers import LAST_RESORT, NAME, Field, Heading
-from ckp.formats.tables.layout import Layout
-from ckp.formats.tables.units import LENGTHS, PER_CENT, PER_WEIGHT, PIECES, THICKNESSES, WEIGHTS
+from ckp.formats.sheets.sheet import Line, is_blank
+from ckp.formats.tables.headers.layout import Layout
+from ckp.formats.tables.headers.titles import LAST_RESORT, NAME, Field, Heading
+from ckp.formats.tables.values.units import (
+    LENGTHS,
+    PER_CENT,
+    PER_WEIGHT,
+    PIECES,
+    THICKNESSES,
+    WEIGHTS,
+)
 from ckp.formats.tables.vocabulary import Phrases, mentions, paired, phrases, with_unit
 
 _JUST_A_UNIT = frozenset({"*"})

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.formats.grids.sheet import text_of
-from ckp.formats.tables.doubts import Spare, is_trait, spares, values_by_class
-from ckp.formats.tables.headers import heading_of
+from ckp.formats.sheets.sheet import text_of
+from ckp.formats.tables.headers.doubts import Spare, is_trait, spares, values_by_class
+from ckp.formats.tables.headers.titles import heading_of
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.vocabulary import mentions, words
 from ckp.steel.rules import grade_key

@@ -7,10 +7,10 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_PIECES
 from ckp.formats.plant.layouts import is_for_each
-from ckp.formats.tables.choices import column_flag
-from ckp.formats.tables.doubts import question_counts
+from ckp.formats.tables.headers.choices import column_flag
+from ckp.formats.tables.headers.doubts import question_counts
+from ckp.formats.tables.headers.stated_units import BY_FLAG
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.stated_units import BY_FLAG
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.vocabulary import mentions, words
 from ckp.steel.model import Coil, Order

@@ -2,7 +2,7 @@
 
 from ckp.base.terminal import Cell
 from ckp.formats.export import Rows
-from ckp.formats.tables.units import LENGTHS, WEIGHTS
+from ckp.formats.tables.values.units import LENGTHS, WEIGHTS
 from ckp.steel.result import SlittingPlan
 
 

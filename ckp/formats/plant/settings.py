@@ -9,9 +9,9 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT
 from ckp.formats.files import PathLike, naming, read_bytes
-from ckp.formats.grids.decoding import decode
-from ckp.formats.tables.lengths import Length, parse_length
+from ckp.formats.sheets.decoding import decode
 from ckp.formats.tables.reading import OPTIONS, reading_from
+from ckp.formats.tables.values.lengths import Length, parse_length
 from ckp.formats.toml import parse_toml
 from ckp.steel.plant import Plant
 

@@ -8,7 +8,7 @@ from ckp.base.terminal import number
 from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
-from ckp.formats.tables.units import IMPERIAL
+from ckp.formats.tables.values.units import IMPERIAL
 
 # In millimetres. A master coil of fewer is one in inches or metres, or a remnant of little weight.
 _NARROWEST_COIL = 100

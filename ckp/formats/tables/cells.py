@@ -9,14 +9,14 @@ from typing import Any
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_VALUE
-from ckp.formats.grids.sheet import Cell, Labelled, Line, Sheet, Unusable, is_blank, text_of
-from ckp.formats.tables import dates, gauges, numerals
-from ckp.formats.tables.columns import Columns
-from ckp.formats.tables.headers import Field, Heading
-from ckp.formats.tables.headless import number_in
-from ckp.formats.tables.ranks import rank_of
+from ckp.formats.sheets.sheet import Cell, Labelled, Line, Sheet, Unusable, is_blank, text_of
+from ckp.formats.tables.headers.columns import Columns
+from ckp.formats.tables.headers.headless import number_in
+from ckp.formats.tables.headers.titles import Field, Heading
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.units import GAUGES, MEASURES, PER_CENT, THICKNESSES, Unit, unit_of
+from ckp.formats.tables.values import dates, gauges, numerals
+from ckp.formats.tables.values.ranks import rank_of
+from ckp.formats.tables.values.units import GAUGES, MEASURES, PER_CENT, THICKNESSES, Unit, unit_of
 from ckp.formats.tables.vocabulary import mentions, phrases, words
 
 BARE = Unit("", Decimal(1))

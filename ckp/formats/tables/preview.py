@@ -9,11 +9,11 @@ from typing import Any
 from ckp.base import terminal
 from ckp.base.errors import InputError
 from ckp.base.fields import FORMAT
-from ckp.formats.grids.sheet import letters
+from ckp.formats.sheets.sheet import letters
 from ckp.formats.tables.cells import FRACTION
-from ckp.formats.tables.headers import Heading
+from ckp.formats.tables.headers.titles import Heading
 from ckp.formats.tables.table import Table
-from ckp.formats.tables.units import LENGTHS, PER_CENT, WEIGHTS
+from ckp.formats.tables.values.units import LENGTHS, PER_CENT, WEIGHTS
 
 _FIRST_ROWS = 5
 _DECIMALS = 6

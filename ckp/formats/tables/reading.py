@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.formats.tables import dates, gauges, numerals
-from ckp.formats.tables.units import ChosenUnits, choose_units
+from ckp.formats.tables.values import dates, gauges, numerals
+from ckp.formats.tables.values.units import ChosenUnits, choose_units
 
 IGNORE = "ignore"
 # The keywords of `ckp.slit`, which are also flags and keys of the plant file.

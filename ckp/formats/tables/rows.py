@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from ckp.base.errors import InputError
-from ckp.formats.grids.sheet import Cell, Line, Unusable, is_blank, text_of
-from ckp.formats.tables import numerals
+from ckp.formats.sheets.sheet import Cell, Line, Unusable, is_blank, text_of
 from ckp.formats.tables.cells import CellReader, place
-from ckp.formats.tables.columns import Columns
-from ckp.formats.tables.headers import Heading
+from ckp.formats.tables.headers.columns import Columns
+from ckp.formats.tables.headers.titles import Heading
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.units import PER_CENT
+from ckp.formats.tables.values import numerals
+from ckp.formats.tables.values.units import PER_CENT
 from ckp.formats.tables.vocabulary import mentions
 
 # A total that was saved as text is rounded.

@@ -8,16 +8,16 @@ from typing import TypeVar
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.formats.files import PathLike, read_bytes
-from ckp.formats.grids import delimited
-from ckp.formats.grids.decoding import decode
-from ckp.formats.grids.sheet import Line, Sheet, letters
-from ckp.formats.grids.workbook import is_workbook, read_workbook
-from ckp.formats.tables import doubts, stated_units
+from ckp.formats.sheets import delimited
+from ckp.formats.sheets.decoding import decode
+from ckp.formats.sheets.sheet import Line, Sheet, letters
+from ckp.formats.sheets.workbook import is_workbook, read_workbook
 from ckp.formats.tables.cells import CellReader, mark_gauges, place
-from ckp.formats.tables.columns import Columns, choose_columns
-from ckp.formats.tables.header_rows import choose_sheet, find_header
-from ckp.formats.tables.headers import Heading
-from ckp.formats.tables.layout import Layout
+from ckp.formats.tables.headers import doubts, stated_units
+from ckp.formats.tables.headers.columns import Columns, choose_columns
+from ckp.formats.tables.headers.header_rows import choose_sheet, find_header
+from ckp.formats.tables.headers.layout import Layout
+from ckp.formats.tables.headers.titles import Heading
 from ckp.formats.tables.reading import IGNORE, Reading
 from ckp.formats.tables.rows import Row, read_rows, refuse_overflow, set_aside
 from ckp.formats.tables.vocabulary import phrases, words

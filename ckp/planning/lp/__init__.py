@@ -1,1 +1,1 @@
-"""The master LP, column generation and the tree."""
+"""The master LP, column generation and the bounds that they give."""

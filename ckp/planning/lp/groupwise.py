@@ -56,7 +56,7 @@ class GroupAlone:
         for source, group in self._hosts:
             alone = self._compartment(source, group)
             kinds[alone.instance, alone.rows.tobytes(), alone.yields.tobytes()] = alone
-        bound = self._relax(list(kinds.values()), 0, Goal(pause=self.budget.work)).bound
+        bound = self._relax(list(kinds.values()), 0, Goal(work=self.budget.work)).bound
         return bound if bound == math.inf else whole_above(max(bound, 0))
 
     def price(self, duals: Floats, fewest: float) -> None:
@@ -67,7 +67,7 @@ class GroupAlone:
         alone = dataclasses.replace(alone, cost=cost, width_cost=_rate(source))
         if len(alone.rows) == len(rows):
             within = ACCURACY * float(duals[rows] @ self.problem.ranges.low[rows])
-            relaxed = self._relax([alone], fewest, Goal(within=within, pause=self.budget.work))
+            relaxed = self._relax([alone], fewest, Goal(within=within, work=self.budget.work))
             if relaxed.plan is not None:
                 duals[rows] = relaxed.duals[: len(rows)]
                 duals[self.demand.counter] = relaxed.duals[len(rows) :].sum()  # all three count it
@@ -75,15 +75,15 @@ class GroupAlone:
     def _compartment(self, source: Source, group: int) -> Source:
         """A source whose patterns are single compartments, at a cost of 1."""
         instance, rows = source.instance, self.demand.rows
-        rules = dataclasses.replace(instance.groups[group], cost=0)
+        unpaid = dataclasses.replace(instance.groups[group], cost=0)
         items = np.flatnonzero(instance._grid.items[:, 2] == group)
-        capacity = min(rules.max_width or math.inf, instance.capacity)
+        capacity = min(unpaid.max_width or math.inf, instance.capacity)
         # Rows that other groups serve too are left out. Padding stands in for them as fillers.
         owned = np.isin(source.rows[items], rows)
         places = np.where(owned, np.searchsorted(rows, source.rows[items]), -1)
-        alone = Instance(capacity, [rules], [instance.items[i] for i in items[owned]], 1)
+        alone = Instance(capacity, [unpaid], [instance.items[i] for i in items[owned]], 1)
         if not owned.all():
-            alone = dataclasses.replace(alone, groups=[dataclasses.replace(rules, pad=True)])
+            alone = dataclasses.replace(alone, groups=[dataclasses.replace(unpaid, pad=True)])
         return Source(alone, 1.0, None, places[owned], source.yields[items[owned]])
 
     def _relax(self, sources: list[Source], fewest: float, goal: Goal) -> Relaxation:

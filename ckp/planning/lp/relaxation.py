@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.budget import Budget
 from ckp.base.grid import Floats
-from ckp.base.work import current_meter
 from ckp.planning.lp.master import Master, Optimum
 from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.pricing import PatternPricer
@@ -25,7 +25,7 @@ class Goal(NamedTuple):
     cutoff: float = math.inf  # stop once the bound reaches this,
     enough: float = -math.inf  # or the value falls to this,
     within: float = 0.0  # or the two come this near,
-    pause: float = math.inf  # or at the first round after so much work.
+    work: float = math.inf  # or pause at the first round after so much work.
     rounded: bool = True  # the bound counts as rounded up to the next cost that a plan can have
     proof: bool = True  # without it, a pricer that finds nothing in good time is taken at its word
 
@@ -64,9 +64,9 @@ class Relaxer:
         if (scope.ranges.low > scope.ranges.high).any() or self.problem.is_stuck(subproblem.ranges):
             return Relaxation(math.inf, math.inf, None, centre)
         master.restrict(scope)
-        goal = goal._replace(pause=current_meter().done + goal.pause)
+        allowance = Budget(work=goal.work)
         while True:
-            relaxed = ColumnGeneration(self, scope, centre, goal).run()
+            relaxed = ColumnGeneration(self, scope, centre, goal).run(allowance)
             cut_off = self.problem.round_up(relaxed.bound) >= goal.cutoff
             if relaxed.plan is not None or relaxed.paused or cut_off:
                 return relaxed
@@ -83,11 +83,9 @@ class Relaxer:
         master, penalty = self.master, self.master.penalty
         master.reweigh(0.0, 1.0)
         try:
-            start, goal = (
-                np.zeros(self.problem.height),
-                Goal(enough=0, rounded=False, proof=goal.proof),
-            )
-            shortfall = ColumnGeneration(self, scope, start, goal).run().bound
+            start = np.zeros(self.problem.height)
+            goal = Goal(enough=0, rounded=False, proof=goal.proof)
+            shortfall = ColumnGeneration(self, scope, start, goal).run(Budget()).bound
         finally:
             master.reweigh(1.0, penalty)
         return shortfall > CLEAR_MARGIN * self.problem.unit
@@ -96,8 +94,6 @@ class Relaxer:
 class ColumnGeneration:
     """One run of the loop. It prices at a point between the LP's duals and `centre`, the duals of
     the best bound so far (Wentges' smoothing), and at the LP's own only if that finds nothing.
-
-    Its goal's `pause` is a reading of the meter.
     """
 
     def __init__(self, relaxer: Relaxer, scope: Scope, centre: Floats, goal: Goal) -> None:
@@ -111,13 +107,13 @@ class ColumnGeneration:
         self._most = np.where(np.arange(len(high)) < height, math.inf, 0)
         self.centre = self._signed(np.append(centre[:height], np.zeros(len(high) - height)))
 
-    def run(self) -> Relaxation:
+    def run(self, allowance: Budget) -> Relaxation:
         shares = [1.0, SMOOTHING, 0.0]  # the first round also finds the bound of the given centre
         while True:
             optimum = self.master.solve()
             if self._is_reached(optimum) or not self._extend(optimum, shares):
                 return self._result(optimum, paused=False)
-            if current_meter().done > self.goal.pause:
+            if allowance.over:
                 return self._result(self.master.solve(), paused=True)
             shares = [SMOOTHING, 0.0]
 

@@ -90,7 +90,7 @@ cdef struct Transfer:
 
 
 cdef struct Climate:
-    # How the search weighs a state. ckp.steel.search.schedule describes the fields.
+    # How the search weighs a state. ckp.steel.local_search.schedule describes the fields.
     double temperature, thrift, first_cut, second_cut, rolled
     double firmness, softness, step, crowding, overhang, growth
 

@@ -1,1 +1,1 @@
-"""The search for a slitting plan."""
+"""The search for a slitting plan, in which the local search and the programs take turns."""

@@ -14,14 +14,14 @@ import numpy as np
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.base.work import charge
-from ckp.steel import reasons
+from ckp.steel import effort, reasons
+from ckp.steel.local_search import schedule
+from ckp.steel.local_search.annealing import LocalSearch, OrderGoal
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK
-from ckp.steel.search import effort, schedule
-from ckp.steel.search.draft import Draft
-from ckp.steel.search.local import LocalSearch, OrderGoal
+from ckp.steel.search.incumbent import Standing
 from ckp.steel.search.prover import Prover
-from ckp.steel.search.standing import Standing
+from ckp.steel.working_solution import Draft
 
 # The moves of the first round for each order, and how many times longer each later round is.
 FIRST_MOVES, GROWTH = 3000, 3

@@ -17,10 +17,10 @@ from ckp.steel.part import PlantPart, split
 from ckp.steel.plant import Plant
 from ckp.steel.rules import SLACK
 from ckp.steel.runs import Outcome, Runs
-from ckp.steel.search.crew import Crew, Task, TaskBudget
-from ckp.steel.search.dealing import dealt
+from ckp.steel.search.assignment import dealt
 from ckp.steel.search.part_search import CoilSearch
-from ckp.steel.shelves import Reach, Shelves
+from ckp.steel.search.workers import Crew, Task, TaskBudget
+from ckp.steel.sorted_stock import Reach, Shelves
 
 # What it takes to turn a search into a checked plan, in seconds, at the usual pace and with room
 # to spare.

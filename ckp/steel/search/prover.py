@@ -10,17 +10,17 @@ from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.base.work import charge
 from ckp.mip.verdict import Verdict
+from ckp.steel import effort
+from ckp.steel.bounds.lagrangian import in_whole_coils
+from ckp.steel.bounds.listing import all_patterns, without_dearer
+from ckp.steel.bounds.patterns import PatternProgram, refitted
+from ckp.steel.bounds.relaxation import MOST_EXACT_KINDS, SHORTAGE, ClassLP
+from ckp.steel.local_search.annealing import OrderGoal
 from ckp.steel.part import Flags
 from ckp.steel.rules import PROVEN, SLACK
 from ckp.steel.runs import CoilCut
-from ckp.steel.search import effort
-from ckp.steel.search.bounds import in_whole_coils
-from ckp.steel.search.draft import Draft
-from ckp.steel.search.listing import all_patterns, without_dearer
-from ckp.steel.search.local import OrderGoal
-from ckp.steel.search.patterns import PatternProgram, refitted
-from ckp.steel.search.relaxation import MOST_EXACT_KINDS, SHORTAGE, ClassLP
-from ckp.steel.search.standing import Standing
+from ckp.steel.search.incumbent import Standing
+from ckp.steel.working_solution import Draft
 
 # The most of the budget that is left for one go at the LP, and for one integer program.
 LP_SHARE, INTEGER_SHARE = 0.3, 0.3

@@ -1,0 +1,94 @@
+"""The sheets of an OpenDocument spreadsheet (.ods)."""
+
+import io
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ckp.base.errors import import_extra
+from ckp.base.fields import shown
+from ckp.formats.sheets.sheet import (
+    NO_RESULT,
+    Cell,
+    Labelled,
+    Line,
+    Merge,
+    Sheet,
+    Unusable,
+    refuse_span,
+)
+
+_DISPLAYED = re.compile(r"(?P<before>[^0-9]*)(?P<digits>[0-9][0-9.,\s]*)(?P<after>[^0-9]*)")
+
+
+def read_ods(data: bytes, path: str) -> list[Sheet]:
+    odfdo = import_extra("odfdo", "excel", "Reading an .ods workbook")
+    document = odfdo.Document(io.BytesIO(data))
+    hidden_styles = document.content.xpath(
+        "//style:style[style:table-properties/@table:display='false']/@style:name"
+    )
+    sheets, seen = [], 0
+    for page in document.body.get_elements("table:table"):
+        title = page.name or ""
+        lines: list[Line] = []
+        merges: list[Merge] = []
+        for rows, row in _runs(page.get_elements("descendant::table:table-row"), "rows"):
+            cells: dict[int, Cell] = {}
+            for columns, cell, value in _filled(row):
+                seen += len(rows) * len(columns)
+                refuse_span(path, title, seen, rows[-1])
+                cells |= dict.fromkeys(columns, value)
+                down, across = (_count(cell, f"{way}-spanned") for way in ("rows", "columns"))
+                if down * across > 1:
+                    top, left = rows[0], columns[0]
+                    merges.append(Merge(range(top, top + down), range(left, left + across)))
+            if cells:
+                lines += ((number, dict(cells)) for number in rows)
+        sheets.append(Sheet(path, lines, title, page.style in hidden_styles, merges=merges))
+    return sheets
+
+
+def _count(element: Any, what: str) -> int:
+    return max(1, int(element.get_attribute_string(f"table:number-{what}") or 1))
+
+
+def _runs(elements: list[Any], way: str) -> Iterator[tuple[range, Any]]:
+    """Each element with the rows or columns that it stands for. Empty ones run into millions."""
+    start = 1
+    for element in elements:
+        end = start + _count(element, f"{way}-repeated")
+        yield range(start, end), element
+        start = end
+
+
+def _filled(row: Any) -> Iterator[tuple[range, Any, Cell]]:
+    for columns, cell in _runs(row.children, "columns"):
+        if cell.tag == "table:table-cell" and (value := _value(cell)) != "":
+            yield columns, cell, value
+
+
+def _value(cell: Any) -> Cell:
+    attribute = cell.get_attribute_string
+    kind = attribute("office:value-type")
+    text = "\n".join(part.inner_text for part in cell.get_elements("text:p")).strip()
+    if attribute("table:formula"):
+        if text.startswith(("#", "Err:")):
+            return Unusable(f"the cell holds the error {shown(text)}")
+        if kind is None and not cell.children:
+            return NO_RESULT
+    if kind not in ("float", "currency", "percentage"):
+        return str(attribute("office:date-value") or text or attribute("office:string-value") or "")
+    value = float(attribute("office:value"))
+    return Labelled(value, value * 100, "%") if kind == "percentage" else _labelled(value, text)
+
+
+def _labelled(value: float, text: str) -> Cell:
+    """The file keeps each number's text as displayed, with the label of its format."""
+    parts = _DISPLAYED.fullmatch(text)
+    if parts is None or not (label := (parts["before"] + parts["after"]).strip(" ()-")):
+        return value
+    # A number that is displayed in thousands has lost three of its whole digits.
+    in_thousands = re.fullmatch(r"[0-9]+([.,][0-9]{1,2})?|0[.,][0-9]+", parts["digits"].strip())
+    if in_thousands and 0 < float(in_thousands[0].replace(",", ".")) < value / 100:
+        return Labelled(value, value / 1000, label)
+    return Labelled(value, value, label)

@@ -1,0 +1,42 @@
+"""The sheets of an old Excel workbook (.xls)."""
+
+import io
+from typing import Any
+
+from ckp.base.errors import import_extra
+from ckp.formats.sheets.number_formats import formatted
+from ckp.formats.sheets.sheet import Cell, Line, Merge, Sheet, Unusable, refuse_span
+
+
+def read_xls(data: bytes, path: str) -> list[Sheet]:
+    xlrd = import_extra("xlrd", "excel", "Reading an .xls workbook")
+    # Its warnings would go to standard output.
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    sheets, seen = [], 0
+    for page in book.sheets():
+        lines: list[Line] = []
+        for row, cells in enumerate(page.get_rows(), 1):
+            seen += len(cells)
+            refuse_span(path, page.name, seen, row)
+            values = (_value(xlrd, book, cell) for cell in cells)
+            if filled := {column: value for column, value in enumerate(values, 1) if value != ""}:
+                lines.append((row, filled))
+        merges = [
+            Merge(range(top + 1, bottom + 1), range(left + 1, right + 1))
+            for top, bottom, left, right in page.merged_cells
+        ]
+        sheets.append(Sheet(path, lines, page.name, bool(page.visibility), merges=merges))
+    return sheets
+
+
+def _value(xlrd: Any, book: Any, cell: Any) -> Cell:
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
+        number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return formatted(cell.value, getattr(number_format, "format_str", None) or "")
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return Unusable(f"the cell holds the error {xlrd.error_text_from_code[cell.value]!r}")
+    return str(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value).strip()

@@ -1,0 +1,106 @@
+"""The user's --column and --ignore-column, applied to the titles of one table."""
+
+import re
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.formats.sheets.sheet import letters
+from ckp.formats.tables.headers.layout import Layout
+from ckp.formats.tables.headers.titles import CHOSEN, Heading, heading_of, headings, unit_in
+from ckp.formats.tables.reading import IGNORE, ColumnChoice
+from ckp.formats.tables.vocabulary import words
+
+# The field of a column that holds a unit for each row.
+UNIT = "unit"
+
+Placed = list[tuple[ColumnChoice, int]]
+
+
+def by_title(titles: Mapping[int, str], layout: Layout, choices: Sequence[ColumnChoice]) -> Placed:
+    """Each choice with the column that it names. The unit in a title may be left out."""
+    placed = []
+    for choice in _for(layout, choices):
+        wanted = words(choice.header) or choice.header
+        exact = [at for at, title in titles.items() if title.casefold() == choice.header.casefold()]
+        alike = [
+            at
+            for at, title in titles.items()
+            if wanted in (words(title), words(re.split(r"[(\[]", title)[0]))
+        ]
+        placed += [(choice, at) for at in exact or alike]
+    return placed
+
+
+def by_letter(
+    places: Sequence[int], layout: Layout, choices: Sequence[ColumnChoice], *, lost: bool
+) -> Placed:
+    """The choices that give a column's letter or number.
+
+    B may be a header of the other table, so they count only where they name this table, or where
+    it is `lost` without them.
+    """
+    return [
+        (choice, at)
+        for choice in _for(layout, choices)
+        for at in places
+        if (choice.table or lost) and choice.header.upper() in (letters(at), str(at))
+    ]
+
+
+def named_columns(titles: Mapping[int, str], layout: Layout, placed: Placed) -> list[Heading]:
+    """The headings that the user chose, and then those that the other titles name."""
+    chosen = []
+    for choice, at in placed:
+        if meant := field_meant(choice.field, layout):
+            title = titles.get(at, f"column {letters(at)}")
+            unit = meant.unit or unit_in(title, meant.column)
+            source = "--column" if meant.unit else meant.source
+            chosen.append(Heading(CHOSEN, at, title, meant.column, unit, source))
+    taken = {at for _, at in placed}
+    others = {at: title for at, title in titles.items() if at not in taken}
+    return chosen + headings(others, layout.columns)
+
+
+def field_meant(field: str, layout: Layout) -> Heading | None:
+    """A field goes by its key or by any of its headers, such as "weight (t)"."""
+    key, _, unit = field.partition("(")
+    for column in layout.columns:
+        if column.key == key.strip():
+            return Heading(CHOSEN, 0, field, column, unit_in(f"({unit}", column))
+    return heading_of(field, layout.columns)
+
+
+def refuse_unknown_fields(choices: Sequence[ColumnChoice], layouts: Sequence[Layout]) -> None:
+    for choice in choices:
+        own = [layout for layout in layouts if choice.table in (None, layout.side)]
+        if choice.field not in (IGNORE, UNIT) and not any(
+            field_meant(choice.field, layout) for layout in own
+        ):
+            keys = dict.fromkeys(column.key for layout in own for column in layout.columns)
+            raise InputError(
+                f"--column: no field is named {shown(choice.field)}"
+                f"{fields.suggestion(choice.field, keys)}. Write FIELD=HEADER"
+            )
+
+
+def column_flag(field: str, header: str) -> str:
+    return f"--column {_quoted(f'{field}={header}')}"
+
+
+def ignore_flag(header: str) -> str:
+    return f"--ignore-column {_quoted(header)}"
+
+
+def _quoted(text: str) -> str:
+    return text if re.fullmatch(r"[\w=.]+", text) else shlex.quote(text)
+
+
+def _for(layout: Layout, choices: Sequence[ColumnChoice]) -> Iterator[ColumnChoice]:
+    for choice in choices:
+        if choice.table in (None, layout.side) and (
+            choice.field in (IGNORE, UNIT) or field_meant(choice.field, layout)
+        ):
+            yield choice

@@ -1,0 +1,190 @@
+"""Finding a table's header: one row, or two, with units or groups above or below the names."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.formats.sheets.sheet import Line, Sheet, is_blank, text_of
+from ckp.formats.tables.headers.choices import by_title, named_columns
+from ckp.formats.tables.headers.layout import Header, Layout
+from ckp.formats.tables.headers.titles import ODD_UNIT, Heading, heading_of
+from ckp.formats.tables.reading import ColumnChoice
+from ckp.formats.tables.values.units import MEASURES, PER_CENT, PIECES, unit_of
+from ckp.formats.tables.vocabulary import mentions, words
+
+_HEADER_ROWS = 100
+_HEADER_COLUMNS = 500
+_UNITS = MEASURES | PER_CENT | PIECES
+
+Titles = dict[int, str]
+
+
+def choose_sheet(sheets: Sequence[Sheet], layout: Layout, choices: Sequence[ColumnChoice]) -> Sheet:
+    """The one sheet that holds the table, going by titles first and by headers after."""
+
+    def header(sheet: Sheet) -> Header:
+        return find_header(sheet, layout, choices)
+
+    tests: list[Callable[[Sheet], bool]] = [
+        lambda sheet: " ".join(words(sheet.title or "")) in layout.titles,
+        layout.titles_sheet,
+        lambda sheet: bool(sheet.lines),
+        lambda sheet: bool(header(sheet).found),
+        lambda sheet: not layout.missing(header(sheet).found),
+        lambda sheet: not sheet.hidden,
+        lambda sheet: not header(sheet).keys.isdisjoint(layout.telltale),
+    ]
+    for test in tests:
+        if len(sheets) > 1:
+            sheets = [sheet for sheet in sheets if test(sheet)] or sheets
+    if len(sheets) > 1 and (
+        not header(sheets[0]).found or not layout.missing(header(sheets[0]).found)
+    ):
+        titles = ", ".join(shown(sheet.title) for sheet in sheets[:10])
+        raise InputError(
+            f"{sheets[0].path}: the {layout.name} could be on any of the sheets {titles}. "
+            f"Name the right one {layout.name.title()!r}"
+        )
+    return sheets[0]
+
+
+def find_header(sheet: Sheet, layout: Layout, choices: Sequence[ColumnChoice]) -> Header:
+    """The first header that names all that the table needs, or else the one that names most."""
+    best = Header(0, 0, {}, [])
+    for start, (_, cells) in enumerate(sheet.lines[:_HEADER_ROWS]):
+        if len(cells) > _HEADER_COLUMNS:
+            continue
+        header = _HeaderAt(sheet, layout, choices).read(start)
+        if not layout.missing(header.found):
+            return header
+        best = max(best, header, key=lambda other: len(other.keys))
+    return best
+
+
+class _HeaderAt:
+    """Reads a row as a header, together with what belongs to it in the rows around it."""
+
+    def __init__(self, sheet: Sheet, layout: Layout, choices: Sequence[ColumnChoice]) -> None:
+        self._sheet, self._layout, self._choices = sheet, layout, choices
+
+    def read(self, start: int) -> Header:
+        lines, end = self._sheet.lines, start + 1
+        titles = _titles(lines[start])
+        found = self._found(titles)
+        # Above a row that is a whole header by itself, a part of one is only a title.
+        if not found or (self._layout.missing(found) and self._is_whole(lines[end : end + 1])):
+            return Header(start, end, titles, found)
+        while end < min(len(lines), start + 3) and (more := self._below(start, titles, lines[end])):
+            titles, end = more, end + 1
+        if start and (both := self._above(lines[start - 1], titles)) != titles:
+            titles, start = both, start - 1
+        return Header(start, end, titles, self._found(titles))
+
+    def _found(self, titles: Titles) -> list[Heading]:
+        return named_columns(titles, self._layout, by_title(titles, self._layout, self._choices))
+
+    def _is_whole(self, lines: Sequence[Line]) -> bool:
+        return any(not self._layout.missing(self._found(_titles(line))) for line in lines)
+
+    def _heading(self, title: str) -> Heading | None:
+        heading = heading_of(title, self._layout.columns)
+        return heading if heading and heading.rank < ODD_UNIT else None
+
+    def _below(self, start: int, titles: Titles, line: Line) -> Titles | None:
+        """The titles with the next row added, if that holds units or the rest of the names."""
+        lower = _titles(line)
+        if lower == titles or any(re.search("[0-9]", text) for text in lower.values()):
+            return None
+        upper = self._spread(self._sheet.lines[start][0], titles, lower)
+        both, telling = dict(titles), False
+        for at, text in lower.items():
+            top = upper.get(at, "")
+            shared = list(upper.values()).count(top) > 1
+            if is_blank(text) and not (shared and mentions(top, "tolerance")):
+                continue
+            both[at] = self._joined(top, text)
+            new, old = self._heading(both[at]), self._heading(top)
+            is_unit = unit_of(text) in _UNITS and not (old and old.column.units is None)
+            if is_unit or (new and new.column.units is not None):
+                telling = True
+            elif old and not shared and not (new and new.column is old.column) and at in titles:
+                if not mentions(text, "unit"):
+                    return None
+                both[at] = top
+        return both if telling else None
+
+    def _above(self, line: Line, titles: Titles) -> Titles:
+        """The titles with the units or the groups that the row above gives them."""
+        own = _titles(line)
+        if any(_is_sentence(text) for text in own.values()):
+            return titles
+        both = dict(titles)
+        # In a row of units, one that is not known has to be reported.
+        of_units = 2 * sum(unit_of(text) in MEASURES for text in own.values()) > len(own)
+        for at, top in self._spread(line[0], own, titles).items():
+            title = titles.get(at, "")
+            old, new = self._heading(title), self._heading(f"{top} {title}")
+            if re.search("[0-9]", top):
+                continue
+            if not title:
+                if len(own) > 1:
+                    both[at] = top
+            elif unit_of(top) in _UNITS:
+                # A unit that merely lies beside a column of another kind is not that column's.
+                if (at in own and not (old and old.column.units is None)) or (new and new.unit):
+                    both[at] = self._joined(title, top)
+            elif of_units and at in own and old and old.column.units and not old.unit and not new:
+                both[at] = title if is_blank(top) or mentions(top, "unit") else f"{title} ({top})"
+            elif new and not (old and old.column is new.column and not new.unit):
+                both[at] = f"{top} {title}"
+            elif len(own) > 1 or self._is_merged(line[0], at):
+                both[at] = self._with_unit_of(top, title)
+        return both
+
+    def _joined(self, top: str, text: str) -> str:
+        if not top:
+            return text
+        if (unit := unit_of(text)) in _UNITS:
+            same = any(_UNITS.get(word) == _UNITS[unit] for word in words(top))
+            return top if same else f"{top} ({unit})"
+        if self._heading(f"{top} {text}") or not self._heading(text):
+            return f"{top} {text}"
+        return self._with_unit_of(top, text)
+
+    def _with_unit_of(self, group: str, title: str) -> str:
+        """Width under "Size (in)" is in inches."""
+        heading = self._heading(title)
+        last = unit_of(re.split(r"[(\[,]|\b(?:in|em|en) ", group)[-1])
+        if heading and not heading.unit and last in (heading.column.units or {}):
+            return f"{title} ({last})"
+        return title
+
+    def _spread(self, row: int, upper: Titles, lower: Titles) -> Titles:
+        """Each upper title over all the columns that it spans.
+
+        A CSV file loses its merged cells, so there a title spans the untitled columns after it.
+        """
+        spread = dict(upper)
+        for merge in self._sheet.merges:
+            if row in merge.rows and (title := upper.get(merge.columns[0])):
+                spread |= {at: title for at in lower if at in merge.columns}
+        for at in sorted(lower):
+            if at not in spread and at - 1 in spread and at - 1 in lower and not self._sheet.merges:
+                before = spread[at - 1]
+                if len(upper) > 1 and unit_of(before) not in _UNITS:
+                    spread[at] = before
+        return spread
+
+    def _is_merged(self, row: int, at: int) -> bool:
+        return any(row in merge.rows and at in merge.columns for merge in self._sheet.merges)
+
+
+def _is_sentence(text: str) -> bool:
+    """Such as "All sizes in inches", which speaks of more than the column below it."""
+    long = ":" in text or len(words(text)) > (1 if mentions(text, "unit") else 2)
+    return long and not mentions(text, "tolerance") and not re.search(r"[(\[]", text)
+
+
+def _titles(line: Line) -> Titles:
+    return {at: text_of(cell) for at, cell in line[1].items()}

@@ -1,0 +1,136 @@
+"""Integer plans from the LP: fix patterns, price again for what is left, and back up a little."""
+
+import math
+import random
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ckp.base.grid import Floats
+from ckp.planning.lp.relaxation import Goal, Relaxer
+from ckp.planning.lp.subproblem import Subproblem
+from ckp.planning.problem import Column, Repeats, RowRanges, joined
+from ckp.planning.tolerances import OPTIMAL_GAP, WHOLE
+
+# With more columns closed than this, a new LP of the open ones is quicker.
+MOST_CLOSED = 400
+
+
+class _Step(NamedTuple):
+    relaxer: Relaxer
+    fixed: Repeats
+    ranges: RowRanges  # that are left
+    cost: float  # of `fixed`
+    bound: float  # on any plan that completes it
+    centre: Floats
+    barred: frozenset[Column]  # tried here or above, and not to be fixed again
+    discrepancies: int
+
+
+@dataclass
+class Dive:
+    """A limited discrepancy search."""
+
+    relaxer: Relaxer
+    rng: random.Random
+    cutoff: float  # a plan must cost less
+    target: float = -math.inf  # pricing rests while the LP stays within this
+    within: float = 0.0  # an LP ends this near its bound
+    discrepancies: int = 2  # how often one descent may pass over its first choice
+    backtracking: float = 1.0  # the work for backing up, as a multiple of the first descent's
+    noise: float = 0.3  # in the choice of a fractional pattern
+    withheld: int = 0  # repeats of each pattern that the first rounding leaves to the LP
+    piece_bias: float = 0.0  # the preference for patterns of many pieces, which are harder to place
+    batch_share: float = 0.0  # the share of the LP's stock that one step may round up
+
+    def run(self, ranges: RowRanges, fixed: Repeats, centre: Floats) -> tuple[Repeats, bool]:
+        """Complete `fixed` within `ranges`. Returns a plan and True, or else the longest start."""
+        problem = self.relaxer.problem
+        cost = sum(column.cost * times for column, times in fixed.items())
+        deepest = _Step(
+            self.relaxer,
+            fixed,
+            problem.after(ranges, fixed),
+            cost,
+            0.0,
+            centre,
+            frozenset(),
+            self.discrepancies,
+        )
+        stack, plan = [deepest], None
+        first_target, work, allowance = self.target, 0.0, math.inf
+        while stack and work <= allowance:
+            step = stack.pop()
+            rows = np.count_nonzero(step.ranges.low[: problem.size])
+            work += rows + 10
+            children = self._children(step) if rows else []
+            stack += children
+            if children:
+                deepest = max(deepest, step, key=lambda s: s.cost)
+                continue
+            # The first descent sets the scale for how long backing up may take.
+            allowance = min(allowance, work * (1 + self.backtracking))
+            self.batch_share, self.target = 0, first_target
+            if not rows and step.cost < self.cutoff:
+                plan = step.fixed
+                self.relaxer.state.offer(plan)
+                self.cutoff = step.cost * (1 - OPTIMAL_GAP)
+                if self.cutoff <= first_target:
+                    break
+        return (deepest.fixed, False) if plan is None else (plan, True)
+
+    def _children(self, step: _Step) -> list[_Step]:
+        """The discrepancy from a step, if one is left, and then the step that follows it."""
+        problem, relaxer = self.relaxer.problem, step.relaxer
+        if step.bound >= self.cutoff:
+            return []
+        goal = Goal(self.cutoff - step.cost, self.target - step.cost, self.within, proof=False)
+        relaxed = relaxer.relax(Subproblem(step.ranges), step.centre, goal)
+        bound = max(step.bound, problem.round_up(step.cost + relaxed.bound))
+        if relaxed.plan is None or bound >= self.cutoff:
+            return []
+        self.target = max(self.target, bound)
+        if not (choice := self._choose(step, relaxed.plan)):
+            return []
+        step = step._replace(bound=bound, centre=relaxed.duals)
+        rest = problem.after(step.ranges, choice)
+        onward = step._replace(
+            relaxer=relaxer.narrowed(rest, step.centre)
+            if relaxer.master.closed > MOST_CLOSED
+            else relaxer,
+            fixed=joined(step.fixed, choice),
+            ranges=rest,
+            cost=step.cost + sum(column.cost * n for column, n in choice.items()),
+        )
+        if not step.discrepancies:
+            return [onward]
+        barred = step.barred | {self.rng.choice(list(choice))}
+        return [step._replace(barred=barred, discrepancies=step.discrepancies - 1), onward]
+
+    def _choose(self, step: _Step, plan: Repeats) -> Repeats:
+        """The LP's plan rounded down or, if that leaves nothing, its largest fractions up."""
+        plan = {c: x for c, x in plan.items() if c.pieces and c not in step.barred}
+        whole = [(c, math.floor(x + WHOLE) - self.withheld) for c, x in plan.items()]
+        if choice := self._fitting(step.ranges, whole, len(whole)):
+            return choice
+        self.withheld = 0
+        noise, bias = self.noise, self.piece_bias
+        ranked = sorted(
+            plan, key=lambda c: -plan[c] - noise * self.rng.random() - bias * len(c.pieces)
+        )
+        count = max(int(self.batch_share * sum(plan.values())), 1)
+        return self._fitting(step.ranges, [(column, 1) for column in ranked], count)
+
+    def _fitting(self, ranges: RowRanges, wanted: list[tuple[Column, int]], count: int) -> Repeats:
+        """The first `count` of the wanted repeats that fit, in whole or in part, in turn."""
+        problem = self.relaxer.problem
+        choice: Repeats = {}
+        for column, repeats in wanted:
+            if len(choice) == count:
+                break
+            if repeats >= 1 and (times := min(repeats, problem.most_times(column, ranges))) >= 1:
+                rest = problem.after(ranges, {column: times})
+                if not (problem.inexact and problem.is_stuck(rest)):
+                    choice[column], ranges = times, rest
+        return choice

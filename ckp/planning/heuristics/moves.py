@@ -1,0 +1,144 @@
+"""The heuristics as moves of the search. Each makes one attempt and offers what it finds."""
+
+import math
+
+import numpy as np
+
+from ckp.base.work import charge
+from ckp.planning import effort
+from ckp.planning.heuristics.blocks import BlockDive
+from ckp.planning.heuristics.dive import Dive
+from ckp.planning.heuristics.repack import Repacking
+from ckp.planning.lp.integer import solve_integer
+from ckp.planning.lp.matrix import Matrix
+from ckp.planning.problem import Repeats, rounded_down, whole_above
+from ckp.planning.tolerances import OPTIMAL_GAP, WHOLE
+from ckp.planning.tree.search import Tree
+
+REPACKING_STEPS = 3000
+# The LP of a dive ends this near its bound, in units of the dearest stock.
+DIVE_ACCURACY = 5e-4
+GAP_ACCURACY = 0.02
+
+
+class Moves:
+    """`turn` counts a move's earlier attempts, and `work` is what they took together."""
+
+    def __init__(self, tree: Tree, repacking: Repacking) -> None:
+        self.tree = tree
+        self.repacking = repacking
+        self.relaxer, self.problem, self.state = tree.relaxer, tree.problem, tree.state
+        self.rng = repacking.rng
+        self._current: Repeats = {}  # of the neighbourhood search; it may be worse than the best
+        self._seen: Repeats | None = None
+        self._blocks: BlockDive | None = None
+
+    def dive(self, turn: int, work: float) -> None:
+        """Dive in one node of the tree. A dead end is finished outside the node."""
+        node = self.tree.promising()
+        start, complete = Dive(
+            self.relaxer.narrowed(node.subproblem.ranges, node.duals),
+            self.rng,
+            self.state.cutoff,
+            target=node.bound if turn % 3 != 2 else -math.inf,
+            within=self._accuracy(),
+            discrepancies=min(1 + turn // 2, 4),
+            backtracking=min(turn / 2, 4),
+            noise=0.3 * (turn > 0),
+            withheld=self.rng.choice((0, 0, 1, 2)) if turn else 0,
+            piece_bias=0.3 * (turn % 2),
+            batch_share=0.1 if turn % 2 == 0 else 0.0,
+        ).run(node.subproblem.ranges, {}, node.duals)
+        if not complete and start:
+            missing = self._pieces(node.plan) - round(sum(start.values()))
+            bins = [self.problem.column(next(reversed(start)).source, [])] * missing
+            if self.repacking.complete(start, bins, REPACKING_STEPS, None):
+                return
+            start, complete = self._finish(start, math.inf)
+        if complete:
+            self._seen, self._current = self.state.best, start
+
+    def dive_in_blocks(self, turn: int, work: float) -> None:
+        """Round a node's LP down, and dive for one block of the rest at each turn."""
+        if self._blocks is None or not self._blocks.waiting:
+            node = self.tree.promising()
+            start = rounded_down(node.plan or self.tree.root.plan or {})
+            self._blocks = BlockDive(self.relaxer, start, self.tree.root.duals, self.rng)
+        self._blocks.step()
+
+    def round(self, turn: int, work: float) -> None:
+        """Round a node's LP down, and repack the rest."""
+        node = self.tree.promising()
+        if plan := node.plan or self.tree.root.plan:
+            spare = min((self.state.cutoff - node.bound) / self.problem.unit, len(plan) / 10)
+            extra = self.rng.randint(0, int(spare) // 2 + (spare > 1))
+            self.repacking.round(plan, extra, _steps(turn) + 30 * len(plan))
+
+    def repack(self, turn: int, work: float) -> None:
+        """Repack the best plan, mostly towards as many pieces of stock as a node has."""
+        node = self.tree.promising()
+        self.repacking.duals = self.tree.root.duals
+        pieces = round(sum((self.state.best or {}).values()))
+        change = int(np.sign(self._pieces(node.plan) - pieces)) if turn % 3 else 0
+        self.repacking.improve(change, _steps(turn))
+
+    def search_neighbourhood(self, turn: int, work: float) -> None:
+        """Large neighbourhood search: undo some repeats of a plan, and dive for their items."""
+        if self._seen is not self.state.best or turn % 50 == 0:
+            self._seen, self._current = self.state.best, self.state.best or {}
+        rows = self.rng.choice((12, 20, 30, 45, 60))
+        kept = self._without_some(self._current, rows // 2, rows)
+        # Every other turn may end at the same cost, which moves the search along a plateau.
+        margin = OPTIMAL_GAP if turn % 2 else -OPTIMAL_GAP
+        found, complete = self._finish(kept, self.problem.cost(self._current) * (1 + margin))
+        if complete:
+            self._seen, self._current = self.state.best, found
+
+    def solve_restricted_master(self, turn: int, work: float) -> None:
+        """Solve the integer program over the known patterns with the lowest reduced costs."""
+        master, state = self.relaxer.master, self.state
+        node = self.tree.promising()
+        order = np.argsort(master.matrix.reduced_costs(node.duals))[: 300 * (turn + 1)]
+        known = dict.fromkeys(master.columns[j] for j in order.tolist()) | (state.best or {})
+        columns, ranges = list(known), node.subproblem.ranges
+        if not self.problem.inexact:  # too much of a row can be trimmed away
+            ranges = self.relaxer.pricer.scopes.of(node.subproblem).ranges
+        plan, _ = solve_integer(state, columns, Matrix.of(columns), ranges, 0.1 + work)
+        if plan is not None:
+            state.offer(plan)
+
+    def _accuracy(self) -> float:
+        """Where compartments give costs a fine grain, a share of the gap is near enough."""
+        unit, gap = self.problem.unit, self.state.cost - self.state.bound
+        share = GAP_ACCURACY * min(gap, unit) if self.problem.step < unit / 10 else 0
+        return max(DIVE_ACCURACY * unit, share)
+
+    def _pieces(self, fractional: Repeats | None) -> int:
+        """The pieces of stock of an LP's plan or, for want of one, of the root's."""
+        return whole_above(sum((fractional or self.tree.root.plan or {}).values()) - WHOLE)
+
+    def _without_some(self, plan: Repeats, repeats: int, most_rows: int) -> Repeats:
+        """The plan less some repeats drawn at random, wasteful ones above all."""
+        kept, duals = dict(plan), self.tree.root.duals
+        losses = {c: max(c.reduced_cost(duals), 0) + 0.01 * self.problem.unit for c in kept}
+        charge(effort.DRAW * len(kept) * (1 + repeats / 10))
+        rows: set[int] = set()
+        for _ in range(repeats):
+            if kept and len(rows) < most_rows:
+                column = self.rng.choices(list(kept), [losses[c] for c in kept])[0]
+                rows.update(row for row in column.rows if row < self.problem.size)
+                kept[column] -= 1
+                if not kept[column]:
+                    del kept[column]
+        return kept
+
+    def _finish(self, kept: Repeats, cutoff: float) -> tuple[Repeats, bool]:
+        ranges, duals = self.problem.ranges, self.tree.root.duals
+        relaxer = self.relaxer.narrowed(self.problem.after(ranges, kept), duals)
+        dive = Dive(relaxer, self.rng, cutoff, within=self._accuracy())
+        return dive.run(ranges, kept, duals)
+
+
+def _steps(turn: int) -> int:
+    """Most runs are short, and one in 4^k is 2^k times as long."""
+    return REPACKING_STEPS << ((turn + 1) & -(turn + 1)).bit_length() // 2

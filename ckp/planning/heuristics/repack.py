@@ -1,0 +1,91 @@
+"""Better plans from the repacking kernel, which starts from a plan, an LP's plan or a dead end."""
+
+import random
+
+import numpy as np
+
+from ckp.base.grid import Floats
+from ckp.base.work import charge
+from ckp.planning import effort
+from ckp.planning.heuristics.packing import PackingProblem, may_fit, shape
+from ckp.planning.problem import Column, Repeats, joined, rounded_down, whole_above
+from ckp.planning.state import SearchState
+from ckp.planning.tolerances import WHOLE
+
+SIZES = (12, 30, 80, 250)  # pieces of stock that one attempt may change
+
+
+class Repacking:
+    """`duals` say which patterns are wasteful, and so are the first to be packed again."""
+
+    def __init__(self, state: SearchState, estimate: Floats, rng: random.Random) -> None:
+        self.state, self.problem = state, state.problem
+        self.estimate = self.duals = estimate
+        self.rng = rng
+        self._shapes = [shape(source) for source in self.problem.sources]
+
+    @property
+    def applies(self) -> bool:
+        return any(self._shapes)
+
+    def improve(self, change: int, steps: int, size: int | None = None) -> bool:
+        """Pack the best plan again, with one piece of stock fewer, as many, or one more."""
+        plan = dict(self.state.best or {})
+        if not (drawn := self._draw(plan, 1)):
+            return False
+        if change < 0:
+            plan[drawn[0]] -= 1
+        return self.complete(plan, [drawn[0]] * (change > 0), steps, size)
+
+    def round(self, fractional: Repeats, extra: int, steps: int) -> bool:
+        """Round an LP's plan down, and pack the rest into the stock that it takes and `extra`."""
+        plan = rounded_down(fractional)
+        rests = {column: x - plan.get(column, 0) for column, x in fractional.items()}
+        shares = np.zeros(len(self.problem.sources))
+        np.add.at(shares, [column.source for column in rests], list(rests.values()))
+        ranked = sorted(rests, key=lambda column: rests[column] + 0.2 * self.rng.random())
+        bins = []
+        for _ in range(whole_above(shares.sum() - WHOLE) + extra):
+            source = int(np.argmax(shares))
+            shares[source] -= 1
+            column = next((c for c in reversed(ranked) if c.source == source), None)
+            if column is not None:
+                ranked.remove(column)
+            bins.append(column or self.problem.column(source, []))
+        return self.complete(plan, bins, steps, self.rng.choice(SIZES[:-1]))
+
+    def complete(self, start: Repeats, bins: list[Column], steps: int, size: int | None) -> bool:
+        """Meet the demand from the stock of `start` and `bins`, and change `size` of the first."""
+        problem, state = self.problem, self.state
+        kept = {column: times for column, times in start.items() if times > 0}
+        drawn = self._draw(kept, size or self.rng.choice(SIZES), bins[0] if bins else None)
+        for column in drawn:
+            kept[column] -= 1
+        bins = drawn + bins
+        shapes = {self._shapes[column.source] for column in bins}
+        demand = problem.after(problem.ranges, kept).low[: problem.size]
+        if len(shapes) != 1 or 0 in shapes or not may_fit(problem, bins, demand):
+            return False
+        packing = PackingProblem(problem, bins, demand, self.estimate, self.rng.getrandbits(64))
+        spent, cost = problem.cost(kept), state.cost
+        while not state.finished:
+            state.left()
+            packed = packing.improve(state.ceiling - spent, steps, state.budget)
+            if packed is None or not state.offer(joined(kept, packed)):
+                break
+        return state.cost < cost
+
+    def _draw(self, plan: Repeats, count: int, like: Column | None = None) -> list[Column]:
+        """Up to `count` repeats of alike sources, at random but the wasteful ones above all."""
+        keyed = []
+        for column, times in plan.items():
+            if self._shapes[column.source]:
+                weight = max(column.reduced_cost(self.duals) / self.problem.unit, 0) + 0.003
+                keyed += [
+                    (self.rng.expovariate(weight) * (1 + copy), column)
+                    for copy in range(int(min(times, count, 2 + 4 * count // len(plan))))
+                ]
+        charge(effort.DRAW * (len(plan) + len(keyed)))
+        keyed.sort(key=lambda pair: pair[0])
+        wanted = keyed and self._shapes[(like or keyed[0][1]).source]
+        return [column for _, column in keyed if self._shapes[column.source] == wanted][:count]

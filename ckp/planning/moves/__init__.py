@@ -1,1 +1,0 @@
-"""One file a way to find a better plan."""

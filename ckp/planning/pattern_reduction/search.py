@@ -1,0 +1,192 @@
+"""Pattern reduction: a large neighbourhood search for few set-ups, and what can be proven of it."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ckp.base.budget import Budget
+from ckp.base.grid import Floats
+from ckp.base.self_checks import checked_bound
+from ckp.base.work import charge
+from ckp.mip.model import NumericalTrouble
+from ckp.planning import effort
+from ckp.planning.pattern_reduction.neighbourhood import (
+    Terms,
+    cost_margin,
+    related,
+    repaired,
+    spent,
+)
+from ckp.planning.pattern_reduction.proof import WholeModel, least_patterns
+from ckp.planning.problem import CuttingProblem, Repeats, whole_above
+from ckp.planning.tolerances import PROMISED_GAP, REPORTED_GAP
+
+# The kernel reports no progress while it runs, so no turn takes more work than this.
+LONGEST_TURN = 4.0
+BOUND_WORK = 0.5
+MOST_UNDONE = 80
+WIDENING = 0.3
+WIDEST_BEAM = 400
+TURNS_BEFORE_PROOF = 10
+PROOF_SHARE = 0.3
+SMOOTHING = 0.1
+
+
+class SetupSearch:
+    """Improves `start`, a valid plan with whole repeats. The result is in `best`.
+
+    With a `setup` cost it seeks the least total. With none it seeks the fewest patterns that cost
+    no more. `least_cost` is a proven bound on the cost without set-ups, and `prices` are the
+    LP's duals, or a guess at them. `report` is called after each turn.
+    """
+
+    def __init__(
+        self,
+        problem: CuttingProblem,
+        start: Repeats,
+        prices: Floats,
+        *,
+        setup: float = 0.0,
+        least_cost: float = 0.0,
+        seed: int = 0,
+        report: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.problem, self.best, self.prices = problem, start, prices
+        self.setup, self.least_cost, self.report = setup, least_cost, report
+        self.least_patterns = min(len(start), 1)
+        self._least_total = 0.0
+        self._rng = np.random.default_rng(seed)
+        self._turns = self._improved = 0
+        self._success_rates = {-1: 0.0, 0: 0.2, 1: 0.5}  # a running share of the turns that gained
+        self._proof_work = 0.0
+
+    @property
+    def cost(self) -> float:
+        """Of the best plan, with its set-ups."""
+        return self._rank(self.best)[0]
+
+    @property
+    def bound(self) -> float:
+        """No plan costs less than this, with its set-ups."""
+        apart = self.least_cost + self.setup * self.least_patterns
+        bound = checked_bound(max(apart, self._least_total), cost := self.cost, PROMISED_GAP)
+        return cost if bound >= cost * (1 - REPORTED_GAP) else bound
+
+    @property
+    def finished(self) -> bool:
+        if self.setup:
+            return self.bound == self.cost
+        return len(self.best) <= self.least_patterns
+
+    def tidy(self, budget: Budget, stall_limit: int) -> None:
+        """Search until `stall_limit` turns in a row gain nothing. Nothing is proven."""
+        while self._busy(budget) and self._turns - self._improved < stall_limit:
+            self._take_turn("fewer patterns", self._search_neighbourhood, budget)
+
+    def run(self, budget: Budget) -> None:
+        """Search until the best plan is proven, or the budget is spent."""
+        start = budget.meter.done
+        if self._busy(budget):
+            self._take_turn("pattern bound", self._count_patterns, budget)
+        while self._busy(budget):
+            due = self._proof_work <= PROOF_SHARE * (budget.meter.done - start)
+            if due and self._turns >= TURNS_BEFORE_PROOF and self._whole:
+                self._take_turn("set-up model", self._prove, budget)
+            else:
+                self._take_turn("fewer patterns", self._search_neighbourhood, budget)
+
+    def _busy(self, budget: Budget) -> bool:
+        self.report()
+        return not self.finished and not budget.over
+
+    def _take_turn(self, name: str, move: Callable[[Budget], None], budget: Budget) -> None:
+        def summary() -> dict[str, float]:
+            patterns = {"patterns": len(self.best), "least patterns": self.least_patterns}
+            return {"cost": round(self.cost, 9), "bound": round(self.bound, 9), **patterns}
+
+        with budget.meter.turn(name, summary), contextlib.suppress(NumericalTrouble):
+            charge(effort.STEP)
+            move(budget)
+
+    def _count_patterns(self, budget: Budget) -> None:
+        self.least_patterns = least_patterns(self.problem, budget.part(1 / 10, BOUND_WORK))
+
+    def _rank(self, plan: Repeats) -> tuple[float, int]:
+        return spent(plan) + self.setup * len(plan), len(plan)
+
+    def offer(self, plan: Repeats | None) -> None:
+        """A plan that is as good replaces the best one too, which moves the search along."""
+        if plan is None:
+            return
+        (cost, count), (best, fewest) = self._rank(plan), self._rank(self.best)
+        tied = abs(cost - best) <= cost_margin(self.problem, best)
+        if count <= fewest if tied else cost < best:
+            self.best = plan
+            if count < fewest or not tied:
+                self._improved = self._turns
+
+    def _search_neighbourhood(self, budget: Budget) -> None:
+        """The beam widens as turns go by, so that a short search is of use and a long one too."""
+        self._turns += 1
+        rng, most = self._rng, min(len(self.best), MOST_UNDONE, 4 + 2 * self._turns)
+        count = 2 + int(1.2 * most * rng.random())  # so that `most` itself is often drawn
+        undone = related(self.problem, self.best, min(count, most), rng)
+        if not undone:
+            return
+        direction = self._direction()
+        extra = self._extra(undone, direction)
+        patterns = len(undone) - (math.ceil(extra / self.setup) if extra else 0)
+        terms = Terms(
+            budget=spent(undone) + extra,
+            patterns=max(1, min(patterns, 2 * len(undone))),
+            setup=self.setup,
+            width=min(3 + int(WIDENING * self._turns * rng.random()), WIDEST_BEAM),
+            allowance=budget.part(work=LONGEST_TURN),
+        )
+        self.offer(repaired(self.problem, self.best, undone, self.prices, terms, rng))
+        gained = self._improved == self._turns
+        self._success_rates[direction] += SMOOTHING * (gained - self._success_rates[direction])
+
+    def _direction(self) -> int:
+        """Whether to spend more on stock (1), the same or less, going by what has paid of late."""
+        if not self.setup:
+            return 0
+        directions = (-1, 0, 1) if spent(self.best) > self.least_cost else (0, 1)
+        rates = self._success_rates
+        return max(directions, key=lambda d: (rates[d] + SMOOTHING) * self._rng.random())
+
+    def _extra(self, undone: Repeats, direction: int) -> float:
+        """What a turn may spend to save set-ups or, if it is negative, must save in stock."""
+        step, size = self.problem.step, direction * self._rng.random() ** 2
+        if direction >= 0:
+            extra = size * self.setup * len(undone) / 2
+        else:
+            gap = spent(self.best) - self.least_cost
+            extra = size * min(gap * len(undone) / len(self.best), spent(undone) / 2)
+        return step * math.floor(extra / step) if step else extra
+
+    @cached_property
+    def _whole(self) -> WholeModel | None:
+        return WholeModel.of(self.problem)
+
+    def _prove(self, budget: Budget) -> None:
+        model, self._whole, start = self._whole, None, budget.meter.done
+        assert model is not None
+        # HiGHS starts anew each time, so each run is as long as all before it.
+        plan, bound, final = model.solve(
+            self.setup,
+            self.cost + cost_margin(self.problem, self.cost),
+            budget.part(work=self._proof_work + 0.5),
+            self.report,
+        )
+        self._proof_work += budget.meter.done - start
+        self._whole = None if final else model
+        if self.problem.is_met(plan):
+            self.offer(plan)
+        if self.setup:
+            self._least_total = max(self._least_total, bound)
+        else:
+            self.least_patterns = max(self.least_patterns, whole_above(bound))

@@ -1,0 +1,60 @@
+"""How the moves of a search share its work."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from ckp.planning.state import SearchState
+
+Move = Callable[[int, float], object]
+
+
+@dataclass
+class _Account:
+    share: float
+    wait: float = 0.0  # before its first turn, in multiples of the root LP's work
+    most_backoff: float = 8.0  # the most that failing multiplies the price of its work by
+    charged: float = 0.0
+    work: float = 0.0
+    turns: int = 0
+    idle: float = 0.0  # work since it last narrowed the gap
+
+
+class Schedule:
+    """A move gives way as it keeps failing to narrow the gap. The tree's moves give way least,
+    for by then the plan may be optimal, and only they can prove it."""
+
+    def __init__(self) -> None:
+        self.root_work = 0.0
+        self._accounts = {
+            "counter branching": _Account(2.0, most_backoff=3),
+            "rounding": _Account(1.0),
+            "repacking": _Account(1.0),
+            "diving": _Account(1.0, wait=0.5),
+            "neighbourhood search": _Account(0.5, wait=1.5),
+            "leaf branching": _Account(0.7, wait=1, most_backoff=1.2),
+            "enumeration": _Account(0.15, wait=1.5),
+            "restricted master": _Account(0.1, wait=3),
+        }
+
+    def take_turn(
+        self, moves: Mapping[str, Move], state: SearchState, after: Callable[[], None]
+    ) -> None:
+        """Make the move that is furthest behind its share, and then call `after`."""
+        name = min(moves, key=self._priority)
+        account, meter = self._accounts[name], state.budget.meter
+        start, before = meter.done, (state.cost, state.bound)
+        with state.turn(name):
+            try:
+                moves[name](account.turns, account.work)
+            finally:
+                after()
+                work, won = meter.done - start, (state.cost, state.bound) != before
+                account.turns += 1
+                account.work += work
+                account.idle = 0 if won else account.idle + work
+                backoff = min(1 + 3 * account.idle, account.most_backoff)
+                account.charged += work * (0.5 if won else backoff)
+
+    def _priority(self, name: str) -> float:
+        account = self._accounts[name]
+        return account.charged / account.share + account.wait * self.root_work

@@ -1,0 +1,179 @@
+"""The branch-and-price tree, in two tiers.
+
+The upper tier branches on the counters, which is what lifts the bound above the LP's. Once they
+are whole, so is the cost, and the node is a leaf: a place to look for a plan. Each leaf has a tree
+of its own, with cuts and finer branches, that ends in plans or proves that there are none.
+"""
+
+import dataclasses
+import heapq
+import itertools
+import math
+from dataclasses import dataclass, field
+
+from ckp.base.grid import Floats
+from ckp.base.work import current_meter
+from ckp.planning.lp.counting import counting_bound
+from ckp.planning.lp.relaxation import Goal, Relaxation, Relaxer
+from ckp.planning.lp.subproblem import Subproblem
+from ckp.planning.lp.subset_rows import violated_cuts
+from ckp.planning.problem import Repeats, joined
+from ckp.planning.tree.branching import Brancher, Decision
+
+# A node's LP ends within this share of the distance from its bound to the best plan.
+ACCURACY = 0.005
+WORK_A_TURN = 0.3
+CUTS_A_ROUND = 20
+MOST_CUTS = 100
+CUT_ROUNDS = 12  # at a leaf
+LATER_CUT_ROUNDS = 1  # at each node below it
+CUT_IDLE_SOLVES = 30
+
+
+@dataclass(order=True)
+class Node:
+    """The plans that cut `fixed`, and solve the subproblem with their other patterns."""
+
+    bound: float
+    order: int
+    subproblem: Subproblem = field(compare=False)
+    duals: Floats = field(compare=False)
+    fixed: Repeats = field(default_factory=dict, compare=False)
+    plan: Repeats | None = field(default=None, compare=False)  # of its LP, once that is solved
+    cut_rounds: int = field(default=0, compare=False)  # that it may still have
+    visits: int = field(default=0, compare=False)  # by the moves that look for a plan
+
+
+@dataclass(eq=False)
+class Leaf:
+    node: Node
+    waiting: list[Node]  # a heap
+    stuck: float = math.inf  # the lowest bound of its nodes that can be neither split nor closed
+
+    @property
+    def bound(self) -> float:
+        return min(self.stuck, self.waiting[0].bound if self.waiting else math.inf)
+
+
+class Tree:
+    """Every plan under the cutoff lies in one of the nodes `waiting` (a heap), or in a leaf."""
+
+    def __init__(self, relaxer: Relaxer, whole: Subproblem, duals: Floats) -> None:
+        self.relaxer = relaxer
+        self.problem, self.state = relaxer.problem, relaxer.state
+        self.root = Node(self.state.bound, 0, whole, duals)
+        self.waiting = [self.root]
+        self.leaves: list[Leaf] = []
+        self.rooted = False  # the root's LP is solved
+        self.root_work = 0.0
+        self._brancher = Brancher(relaxer.pricer)
+        self._order = itertools.count(-1, -1)  # among equal bounds, the newest node goes first
+
+    def prune(self) -> None:
+        """Drop the nodes that hold nothing better than the best plan, and publish the bound."""
+        cutoff = self.state.cutoff
+        self.leaves = [leaf for leaf in self.leaves if leaf.bound < cutoff]
+        if self.waiting and self.waiting[0].bound >= cutoff:
+            self.waiting.clear()
+        bounds = [leaf.bound for leaf in self.leaves] + [node.bound for node in self.waiting[:1]]
+        self.state.raise_bound(min(bounds, default=cutoff))
+        if not bounds:
+            self.state.bound = max(self.state.bound, cutoff)
+
+    def close(self, leaf: Leaf | None) -> None:
+        """Drop a leaf, or all nodes, as proven to hold nothing better than the best plan."""
+        if leaf is None:
+            self.waiting, self.leaves = [], []
+        else:
+            self.leaves.remove(leaf)
+
+    @property
+    def has_open_leaf(self) -> bool:
+        return any(leaf.waiting for leaf in self.leaves)
+
+    def lowest_leaf(self) -> Leaf | None:
+        return min(self.leaves, key=lambda leaf: leaf.bound, default=None)
+
+    def promising(self) -> Node:
+        """The node to look for a plan in: low in bound, and not yet tried often."""
+        options = [(leaf.bound, leaf.node) for leaf in self.leaves]
+        options += [(node.bound, node) for node in self.waiting[:1]]
+        lowest = min(options)[0]
+        span = min(self.state.cutoff - lowest, self.problem.unit) or 1.0
+
+        def penalty(option: tuple[float, Node]) -> float:
+            bound, node = option
+            return node.visits + 2 * (bound - lowest) / span + 0.5 * (node.plan is None)
+
+        node = min(options, key=penalty)[1]
+        node.visits += 1
+        return node
+
+    def branch_on_counters(self) -> None:
+        """Solve the lowest waiting node, and split it on a counter or make it a leaf."""
+        start = current_meter().done
+        node = self._solve(self.waiting)
+        self.root_work += 0 if self.rooted else current_meter().done - start
+        if node is None:
+            return
+        self.rooted = True
+        subproblem, plan = node.subproblem, node.plan or {}
+        branches = self._brancher.on_counter(subproblem, plan)
+        if branches := branches or self._brancher.on_clusters(subproblem, plan, node.bound):
+            self._push(self.waiting, node, branches)
+        else:
+            self.leaves.append(Leaf(node, [dataclasses.replace(node, cut_rounds=CUT_ROUNDS)]))
+
+    def branch_in_leaf(self) -> None:
+        """Solve the lowest node of the lowest leaf, and give it cuts or split it."""
+        leaf = min((leaf for leaf in self.leaves if leaf.waiting), key=lambda leaf: leaf.bound)
+        self.relaxer.master.drop_cuts(CUT_IDLE_SOLVES)
+        if (node := self._solve(leaf.waiting, exactly=True)) is None:
+            return
+        if self._cut(node):
+            heapq.heappush(leaf.waiting, node)
+        elif branches := self._brancher.on_anything(node.subproblem, node.plan or {}):
+            self._push(leaf.waiting, node, branches)
+        else:
+            self.state.offer(joined(node.fixed, self._brancher.rounded(node.plan or {})))
+            leaf.stuck = min(leaf.stuck, node.bound)
+
+    def _solve(self, heap: list[Node], exactly: bool = False) -> Node | None:
+        """Take the lowest node from a heap, solved. None if it is cut off, or needs more time."""
+        node, cutoff = heap[0], self.state.cutoff
+        spent = self.problem.cost(node.fixed)
+        within = 0 if exactly else ACCURACY * min(cutoff - node.bound, 20 * self.problem.unit)
+        enough = -math.inf if node is self.root else node.bound - spent
+        goal = Goal(cutoff - spent, enough, within, WORK_A_TURN)
+        relaxed = self.relaxer.relax(node.subproblem, node.duals, goal)
+        heapq.heappop(heap)
+        self._learn(node, relaxed, spent)
+        if relaxed.paused:
+            heapq.heappush(heap, node)
+        return None if relaxed.paused or node.bound >= cutoff else node
+
+    def _learn(self, node: Node, relaxed: Relaxation, spent: float) -> None:
+        node.bound = max(node.bound, self.problem.round_up(spent + relaxed.bound))
+        node.duals, node.plan = relaxed.duals[: self.problem.height], relaxed.plan
+
+    def _cut(self, node: Node) -> bool:
+        """Add cuts that the node's plan breaks. False if there are none, or it has had enough."""
+        master = self.relaxer.master
+        room = min(CUTS_A_ROUND, MOST_CUTS - len(master.cuts))
+        if not (node.cut_rounds and node.plan and room > 0) or self.problem.inexact:
+            return False
+        node.cut_rounds -= 1
+        cuts = violated_cuts(node.plan, self.relaxer.pricer.scopes.of(node.subproblem).made, room)
+        if len(cuts):
+            master.add_cuts(cuts)
+        return len(cuts) > 0
+
+    def _push(self, heap: list[Node], node: Node, branches: list[Decision]) -> None:
+        """The last branch is the first to be solved."""
+        for subproblem, fixed in branches:
+            child = Node(node.bound, next(self._order), subproblem, node.duals)
+            child.fixed, child.cut_rounds = joined(node.fixed, fixed), LATER_CUT_ROUNDS
+            if heap is self.waiting:
+                counted = counting_bound(self.problem, subproblem.ranges)
+                child.bound = max(child.bound, self.problem.round_up(counted))
+            heapq.heappush(heap, child)

@@ -1,0 +1,1 @@
+"""Solutions and cutting plans as text, pages and tables."""

@@ -1,0 +1,43 @@
+"""Solutions and plans as text for a terminal."""
+
+from ckp.base.terminal import printable, safe, table
+from ckp.planning.result import Plan
+from ckp.report.cutting import summary
+from ckp.report.cutting.cuts import Listing
+from ckp.report.drawing.sketch import sketch
+from ckp.solution import Solution
+
+
+def solution_text(solution: Solution) -> str:
+    cut = summary.solution_cut(solution)
+    return _join(
+        sketch(cut.parts),
+        _table(cut.table) or "The knapsack is empty.",
+        table((), summary.solution_figures(solution), "<<"),
+    )
+
+
+def plan_text(plan: Plan) -> str:
+    """The figures come last, where they stay on the screen after a long plan."""
+    patterns = (
+        f"{safe(cut.title)}\n{sketch(cut.parts)}\n{_table(cut.table)}"
+        for cut in summary.plan_cuts(plan)
+    )
+    surplus = _table(summary.item_table(plan, surplus_only=True))
+    leftovers, unmet = _table(summary.leftover_table(plan)), _table(summary.unmet_table(plan))
+    return _join(
+        *patterns,
+        surplus and f"Made beyond demand:\n{surplus}",
+        leftovers and f"Leftovers, back to stock:\n{leftovers}",
+        unmet and f"Not made:\n{unmet}",
+        _table(summary.stock_table(plan)),
+        table((), summary.plan_figures(plan), "<<"),
+    )
+
+
+def _table(content: Listing) -> str:
+    return table(*content) if content.rows else ""
+
+
+def _join(*blocks: str) -> str:
+    return printable("\n\n".join(block for block in blocks if block))

@@ -1,0 +1,139 @@
+"""A to-scale drawing of one cut width, as an SVG that needs no style sheet and prints in grey."""
+
+import colorsys
+from collections.abc import Iterator, Sequence
+
+from ckp.base.terminal import columns, number, shorten
+from ckp.report.drawing.shapes import Bracket, Kind, Part, Segment, Span, legend, place, total_width
+from ckp.report.page import escape
+
+_WIDTH = 960
+_BAR = 76
+_STEPS = 2  # positions a pixel
+_LETTER = 7.6  # a generous mean width of a letter, in pixels
+_INK = "#1f2933"
+# Light enough for dark text, so that in grey every item is lighter than every loss.
+_PALETTE = [
+    "#a8d0f0",
+    "#fbd38d",
+    "#b5e3b0",
+    "#f7b9b4",
+    "#d3c4ef",
+    "#a5e3dc",
+    "#f3e79b",
+    "#f2c1e0",
+    "#d9c7ae",
+    "#c3cff7",
+]
+_FILLS = {
+    "loss": "#6b7684",
+    "trim": _INK,
+    "padding": "#fff",
+    "leftover": "#fff",
+    "kerf": "#b3261e",
+    "kept": "#eef7ee",
+}
+_GOLDEN_TURN = 0.381966
+
+
+def draw(parts: Sequence[Part], title: str = "Cutting pattern") -> str:
+    """The parts from left to right, with brackets above the compartments and a legend below."""
+    spans = place(parts, _WIDTH * _STEPS, lambda part: 11 * _STEPS)
+    top = 30 if any(isinstance(span.part, Bracket) for span in spans) else 2
+    base = top + _BAR
+    shapes = [
+        _bracket(span, top) if isinstance(span.part, Bracket) else _segment(span, span.part, top)
+        for span in spans
+    ]
+    shapes += _legend(legend(spans), base + 10)
+    shapes.append(_text(_WIDTH, base + 20, f"width {_width(total_width(parts))}", "end"))
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="-2 0 {_WIDTH + 4} {base + 28}" '
+        f'role="img" aria-label="{escape(title)}" font-family="system-ui,sans-serif" '
+        f'font-size="12" fill="{_INK}" style="width:100%;background:#fff">'
+        f"{''.join(shapes)}</svg>"
+    )
+
+
+def _colour(number: int) -> str:
+    """Past the palette, hues a golden angle apart at three lightnesses, so that none recurs."""
+    if number < len(_PALETTE):
+        return _PALETTE[number]
+    rgb = colorsys.hls_to_rgb(number * _GOLDEN_TURN % 1, 0.72 + 0.08 * (number % 3), 0.6)
+    return "#" + bytes(round(255 * part) for part in rgb).hex()
+
+
+def _width(width: float) -> str:
+    return number(round(width, 6))
+
+
+def _text(x: float, y: float, text: str, anchor: str = "middle", extra: str = "") -> str:
+    return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}"{extra}>{escape(text)}</text>'
+
+
+def _box(kind: Kind, fill: str, x: float, y: float, width: float, height: float) -> str:
+    dashes = ' stroke-dasharray="3 3"' if kind == "leftover" else ""
+    box = (
+        f'<rect x="{x:g}" y="{y:g}" width="{width:g}" height="{height:g}" fill="{fill}" '
+        f'stroke="{_INK}" stroke-width="{min(0.8, width / 6):.2g}"{dashes}/>'
+    )
+    if kind == "padding":
+        # One wide dashed line makes the stripes. An SVG pattern would need an id, and ids clash
+        # between the drawings of one page.
+        box += (
+            f'<path d="M{x + width / 2:g} {y:g}v{height:g}" stroke="{_FILLS["loss"]}" '
+            f'stroke-width="{width:g}" stroke-dasharray="1 3"/>'
+        )
+    return box
+
+
+def _segment(span: Span, segment: Segment, top: int) -> str:
+    x, width = span.start / _STEPS, (span.end - span.start) / _STEPS
+    if segment.kind == "item":
+        name, size = span.label, _width(segment.width)
+        fill = _colour(segment.colour)
+    else:
+        name, size = segment.label or segment.kind, _width(segment.width * segment.count)
+        fill = _FILLS[segment.kind]
+    body = _box(segment.kind, fill, x, top, width, _BAR)
+    if segment.kind in ("item", "leftover", "kept"):
+        body += _labels(name, size, x + width / 2, top + _BAR / 2, width)
+    return f"<g><title>{escape(shorten(name, 200))}: {size}</title>{body}</g>"
+
+
+def _labels(name: str, size: str, x: float, y: float, width: float) -> str:
+    """The name over the size: across where they fit, else upright, else left to the tooltip."""
+    across, upright = int((width - 4) / _LETTER), int((_BAR - 4) / _LETTER)
+    if across >= max(len(size), min(columns(name), upright)):
+        return _text(x, y - 2, shorten(name, across), extra=' font-weight="600"') + _text(
+            x, y + 14, size
+        )
+    if width < 11:
+        return ""
+    turn = f' transform="rotate(-90 {x:g} {y:g})"'
+    name = shorten(name, upright)
+    if width < 27 or len(size) > upright:
+        return _text(x, y + 4, name, extra=turn)
+    return _text(x, y - 2, name, extra=turn) + _text(x, y + 11, size, extra=turn)
+
+
+def _bracket(span: Span, top: int) -> str:
+    x, width = span.start / _STEPS, (span.end - span.start) / _STEPS
+    if width < 4:
+        return ""
+    room = int(width / _LETTER)
+    whole = f"{span.label} · {_width(span.part.width)}"
+    label = whole if columns(whole) <= room else span.label
+    return (
+        f"<g><title>{escape(shorten(whole, 200))}</title>"
+        f'<path d="M{x + 1.5:g} {top - 3}v-7h{width - 3:g}v7" fill="none" stroke="{_INK}"/>'
+        f"{_text(x + width / 2, top - 15, shorten(label, room))}</g>"
+    )
+
+
+def _legend(names: dict[Kind, str], y: int) -> Iterator[str]:
+    x = 0.0
+    for kind, name in names.items():
+        label = shorten(name, 22)
+        yield _box(kind, _FILLS[kind], x, y, 12, 12) + _text(x + 17, y + 10, label, "start")
+        x += 30 + _LETTER * columns(label)

@@ -1,0 +1,1 @@
+"""Slitting plans as text, pages and tables."""

@@ -1,0 +1,61 @@
+"""A slitting plan as a page: the run list, a summary, and a printable sheet for each set-up."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+
+from ckp.base.terminal import number
+from ckp.formats.export import Rows
+from ckp.report import page
+from ckp.report.slitting.compare import comparison_chart, comparison_rows, flag_of
+from ckp.report.slitting.sheets import setup_sheet
+from ckp.report.slitting.tables import PlanTables
+from ckp.steel.result import SlittingPlan
+
+
+def slitting_page(plan: SlittingPlan, compared: Sequence[SlittingPlan] = ()) -> str:
+    return page.page("Slitting plan", *_sections(plan, compared))
+
+
+def slitting_html(plan: SlittingPlan) -> str:
+    return page.fragment(*_sections(plan, ()))
+
+
+def _sections(plan: SlittingPlan, compared: Sequence[SlittingPlan]) -> Iterator[str]:
+    tables = PlanTables(plan)
+    # Sheets leave the office one by one, so each says which plan it is from.
+    origin = ", ".join([datetime.date.today().isoformat(), *plan.sources])
+    stamp = page.tag("p", origin, "stamp")
+    yield stamp
+    if plan.unmet:
+        count = f"{len(plan.unmet):,} of {len(plan.orders):,}"
+        yield page.tag("p", f"Not met: {count} orders. The reasons are below.", "alert")
+    if plan.patterns:
+        yield _long("Run list", tables.run_list())
+    if hint := None if compared else tables.hint():
+        yield page.tag("p", hint)
+    if plan.unmet:
+        yield _long("Orders not met", tables.unmet())
+    figures = ((name, f"{number(value)} {unit}") for name, value, unit in tables.figures())
+    yield page.section("Summary", page.figures(figures))
+    if compared:
+        yield page.section(
+            "Steel against set-ups",
+            comparison_chart(compared, plan),
+            page.rows(comparison_rows(compared)),
+            page.tag("p", f"This report is of the plan with {flag_of(plan)}."),
+        )
+    if plan.notes:
+        yield page.section("Notes", *(page.tag("p", note) for note in plan.notes))
+    yield _long("Orders", tables.order_rows())
+    if plan.patterns:
+        yield _long("Coils", tables.coil_rows())
+    if plan.leftovers:
+        yield _long("Leftovers for stock", tables.leftover_rows())
+    for index, setup in enumerate(plan.run_list, 1):
+        heading = f"Set-up {index} of {len(plan.run_list)}"
+        yield page.section(heading, stamp, *setup_sheet(tables, setup), sheet=True)
+
+
+def _long(heading: str, rows: Rows) -> str:
+    """A long table is not kept together, or it would leave the page before it empty."""
+    return page.tag("h2", heading) + page.rows(rows)

@@ -1,0 +1,120 @@
+"""The printable sheet of one set-up: its knives, its coils, and what they become."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ckp.base.terminal import Cell, number
+from ckp.formats.export import Rows
+from ckp.report import page
+from ckp.report.drawing.shapes import Bracket, Part, Segment
+from ckp.report.drawing.svg import draw
+from ckp.report.slitting.tables import PlanTables, labelled, run_length, without_empty_columns
+from ckp.steel.result import Setup, SlitPattern
+
+
+def setup_sheet(tables: PlanTables, setup: Setup) -> Iterator[str]:
+    units, patterns = tables.units, tables.patterns_of(setup)
+    facts: list[tuple[str, Cell]] = [
+        ("Grade", setup.grade),
+        ("Thickness", setup.thickness and units.size_text(setup.thickness)),
+        ("Coils to run", run_length(setup.coils)),
+        ("Weight to run", units.mass_text(tables.weight_of(setup))),
+        ("Knives to move", f"{setup.knives_moved} of {len(setup.knives)}"),
+    ]
+    yield page.figures(fact for fact in facts if fact[1] is not None)
+    knives = tables.knife_list(setup.knives)
+    yield page.tag("p", f"Knives, in {units.length} from the left edge: {knives}", "knives")
+    # Numbered afresh on each sheet, so that no two of its orders share a colour.
+    names = dict.fromkeys(name for pattern in patterns for name in _strips(pattern))
+    colours = {name: colour for colour, name in enumerate(names)}
+    layouts = tables.layouts_of(setup)
+    for index, alike in enumerate(layouts, 1):
+        heading = page.tag("h3", f"Layout {index} of {len(layouts)}") * (len(layouts) > 1)
+        yield page.together(heading, pattern_svg(tables, alike[0], colours))
+        yield page.rows(_coil_rows(tables, alike))
+        yield page.rows(_first_cut(tables, alike[0]))
+        if alike[0].intermediates:
+            yield page.rows(_second_cut(tables, alike[0]))
+
+
+def pattern_svg(tables: PlanTables, pattern: SlitPattern, colours: Mapping[str, int]) -> str:
+    size, plant = tables.units.size, tables.plan.plant
+
+    def strips(counts: Mapping[str, int]) -> list[Segment]:
+        return [
+            Segment("item", size(tables.orders[name].width), name, count, colours[name])
+            for name, count in counts.items()
+        ]
+
+    trim = Segment("trim", size(plant.edge_trim), "edge trim")
+    loss = Segment("loss", size(plant.intermediate_loss / 2), "second-cut scrap")
+    parts: list[Part] = [
+        Bracket(
+            f"{label} to {tables.units.size_text(each.thicknesses[-1])}",
+            [loss, *strips(each.strips), Segment("padding", size(each.padding)), loss],
+        )
+        for label, each in labelled(pattern)
+    ]
+    label = "back to stock" * _is_kept(tables, pattern)
+    parts += [*strips(pattern.free_strips), Segment("leftover", size(pattern.leftover), label)]
+    return draw([trim, *parts, trim], f"Slitting pattern for {pattern.coil}")
+
+
+def _is_kept(tables: PlanTables, pattern: SlitPattern) -> bool:
+    least = tables.plan.plant.min_leftover
+    return least is not None and pattern.leftover >= least
+
+
+def _strips(pattern: SlitPattern) -> list[str]:
+    rolled = [name for each in pattern.intermediates for name in each.strips]
+    return list(dict.fromkeys([*rolled, *pattern.free_strips]))
+
+
+def _coil_rows(tables: PlanTables, patterns: Sequence[SlitPattern]) -> Rows:
+    units = tables.units
+    header = ["Coil", f"Width ({units.length})", f"Weight ({units.weight})", "Coils to run"]
+    rows: list[list[Cell]] = [
+        [*header, f"Leftover ({units.length})", "To stock", f"Each strip weighs ({units.weight})"]
+    ]
+    for pattern in patterns:
+        coil, length = tables.coils[pattern.coil], min(1, pattern.coils)
+        weights = "; ".join(
+            f"{name}: {number(units.mass(length * tables.strip_kg(name, coil)))}"
+            for name in _strips(pattern)
+        )
+        sizes = (units.size(coil.width), units.mass(coil.kg))
+        leftover = (units.size(pattern.leftover), "yes" if _is_kept(tables, pattern) else None)
+        rows.append([coil.name, *sizes, run_length(pattern.coils), *leftover, weights])
+    return without_empty_columns(rows)
+
+
+def _first_cut(tables: PlanTables, pattern: SlitPattern) -> Rows:
+    size, unit = tables.units.size, tables.units.length
+    pieces = [(label, 1, each.width, "the mill") for label, each in labelled(pattern)]
+    pieces += [
+        (name, count, tables.orders[name].width, "finished strips")
+        for name, count in pattern.free_strips.items()
+    ]
+    rows: list[list[Cell]] = [
+        ["First cut", "Count", f"Width ({unit})", f"From ({unit})", f"To ({unit})", "Goes to"]
+    ]
+    start = tables.plan.plant.edge_trim
+    for name, count, width, goes in pieces:
+        end = start + count * width
+        rows.append([name, count, size(width), size(start), size(end), goes])
+        start = end
+    return rows
+
+
+def _second_cut(tables: PlanTables, pattern: SlitPattern) -> Rows:
+    unit, coil = tables.units.length, tables.coils[pattern.coil]
+    rows: list[list[Cell]] = [
+        ["Second cut", "Passes", f"Thickness ({unit})", f"Knives ({unit} from its edge)", "Strips"]
+    ]
+    rows += (
+        [
+            *(label, len(each.thicknesses), tables.rolling(coil, each)),
+            *(tables.knife_list(each.knives), tables.strip_list(each.strips)),
+        ]
+        for label, each in labelled(pattern)
+    )
+    return without_empty_columns(rows)

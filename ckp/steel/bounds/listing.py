@@ -1,0 +1,96 @@
+"""Every pattern of a small part."""
+
+from collections.abc import Iterator, Sequence
+
+from ckp.base.budget import Budget
+from ckp.base.grid import Floats
+from ckp.base.work import charge
+from ckp.steel import effort
+from ckp.steel.part import PlantPart
+from ckp.steel.runs import CoilCut, Strips
+
+# A piece of a first cut, or a choice of such pieces: what it holds, and its width.
+_Sized = tuple[Strips, int]
+
+
+class _TooMany(Exception):
+    """The listing has outgrown its size or its budget."""
+
+
+def all_patterns(
+    part: PlantPart, high: Floats, most: int, budget: Budget
+) -> list[tuple[CoilCut, int]] | None:
+    """Every pattern with every kind that it fits, or None if they take more than is allowed."""
+    columns: list[tuple[CoilCut, int]] = []
+    try:
+        for kind in range(len(part.rooms)):
+            lister = _Lister(part, kind, high, most - len(columns), budget)
+            columns += [(cut, kind) for cut in lister.cuts()]
+    except _TooMany:
+        return None
+    return columns
+
+
+def without_dearer(
+    columns: Sequence[tuple[CoilCut, int]], part: PlantPart
+) -> list[tuple[CoilCut, int]]:
+    """Of the patterns with the same strips, one with the fewest passes.
+
+    That is all that tells them apart where set-ups and leftovers count for nothing.
+    """
+    passes = [part.passes(gauge, slice(None)).tolist() for gauge in range(len(part.thicknesses))]
+    gauges = part.gauges.tolist()
+    charge(effort.LISTED * len(columns))
+    cheapest: dict[object, tuple[int, CoilCut, int]] = {}
+    for cut, kind in columns:
+        entry = sum(passes[gauges[kind]][strips[0][0]] for strips in cut.intermediates), cut, kind
+        key = kind, frozenset(cut.strip_counts().items())
+        cheapest[key] = min(cheapest.get(key, entry), entry)
+    return [(cut, kind) for _, cut, kind in cheapest.values()]
+
+
+class _Lister:
+    def __init__(self, part: PlantPart, kind: int, high: Floats, most: int, budget: Budget) -> None:
+        self._part, self._most, self._budget = part, most, budget
+        gauge, self._room = int(part.gauges[kind]), int(part.rooms[kind])
+        self._thickness = int(part.thicknesses[gauge])
+        span = slice(*part.reach[gauge].tolist())
+        allowed = part.most_strips(span, part.bands[kind]) * (high[span] > 0)
+        self._caps = {span.start + i: cap for i, cap in enumerate(allowed.tolist()) if cap}
+
+    def cuts(self) -> Iterator[CoilCut]:
+        part, walls = self._part, self._single_strips()
+        pieces = walls.pop(self._thickness, [])
+        free, inside = len(pieces), min(part.widest, self._room) - part.loss
+        for singles in walls.values():
+            for chosen, content in self._choices(singles, inside, part.max_strips):
+                strips = tuple((singles[i][0][0][0], count) for i, count in chosen)
+                pieces.append((strips, max(content + part.loss, part.narrowest)))
+        for chosen, _ in self._choices(pieces, self._room, part.max_pieces):
+            intermediates = [pieces[i][0] for i, count in chosen if i >= free for _ in range(count)]
+            strips = tuple((pieces[i][0][0][0], count) for i, count in chosen if i < free)
+            yield CoilCut(self._thickness, tuple(sorted(intermediates)), strips)
+
+    def _single_strips(self) -> dict[int, list[_Sized]]:
+        walls: dict[int, list[_Sized]] = {}
+        for order in self._caps:
+            single = ((order, 1),), int(self._part.widths[order])
+            walls.setdefault(int(self._part.walls[order]), []).append(single)
+        return walls
+
+    def _choices(self, pieces: Sequence[_Sized], room: int, size: int) -> list[_Sized]:
+        """Each choice of 1 to `size` pieces within the room and the caps, by the pieces' places."""
+        found: list[tuple[Strips, int, int, dict[int, int]]] = [((), 0, 0, {})]
+        for place, (strips, width) in enumerate(pieces):
+            charge(effort.LISTED_SCAN * len(found))
+            for chosen, used, taken, made in [each for each in found if each[1] + width <= room]:
+                before = len(found)
+                times = min((self._caps[order] - made.get(order, 0)) // n for order, n in strips)
+                for count in range(1, min(times, (room - used) // width, size - taken) + 1):
+                    more = made | {order: made.get(order, 0) + count * n for order, n in strips}
+                    longer = (*chosen, (place, count))
+                    found.append((longer, used + count * width, taken + count, more))
+                charge(effort.LISTED * (1 + 2 * (len(found) - before)))
+                if len(found) > self._most or self._budget.over:
+                    raise _TooMany
+        return [(chosen, used) for chosen, used, _, _ in found[1:]]

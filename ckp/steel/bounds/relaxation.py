@@ -1,0 +1,220 @@
+"""The LP over classes of like coils: it gives prices for the bounds, and patterns to start from."""
+
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ckp.base.budget import Budget
+from ckp.base.grid import Floats, Ints
+from ckp.mip.model import Model, NumericalTrouble
+from ckp.steel.bounds.lagrangian import Valuation
+from ckp.steel.bounds.pricing import Blank, CoilPricer
+from ckp.steel.part import PlantPart
+from ckp.steel.rules import SLACK, TOLERANCES
+from ckp.steel.runs import CoilCut
+from ckp.steel.working_solution import Draft, drafted, refund, shape_of
+
+# Up to so many kinds, each is a class of its own, and the LP is exact.
+MOST_EXACT_KINDS = 40
+CLASSES = 24
+# What a kg that must be made and is not costs the LP, in kg of steel.
+SHORTAGE = 10_000.0
+# A pattern enters the LP if it gains more than this share of its coil's weight.
+GAIN = 1e-8
+# A price is tame up to so many times its estimate.
+TAME = 1.02
+
+
+class CoilClass(NamedTuple):
+    """Kinds of one gauge that the LP takes as so many `coils` of their mean weight and cost."""
+
+    kinds: Ints
+    gauge: int
+    room: int  # the least
+    coils: float
+    band: float
+    cost: float
+    refund: float
+    lightest: float
+
+
+def classes_of(part: PlantPart) -> list[CoilClass]:
+    return [_summary(part, kinds) for kinds in _like_kinds(part)]
+
+
+def _like_kinds(part: PlantPart) -> Iterator[Ints]:
+    every = np.arange(len(part.rooms))
+    if len(every) <= MOST_EXACT_KINDS:
+        yield from every[:, None]
+        return
+    families = []
+    for kinds in np.split(every, part.gauge_starts[1:-1]):
+        starts = np.flatnonzero(np.diff(part.rooms[kinds])) + 1
+        most = max(1, MOST_EXACT_KINDS // len(part.thicknesses))
+        families += np.split(kinds, starts) if len(starts) < most else np.array_split(kinds, most)
+    for kinds in families:
+        prices = np.round(part.costs[kinds] / part.kg[kinds] / part.price, 6)
+        ranked = kinds[np.lexsort((part.bands[kinds], prices))]
+        yield from np.array_split(ranked, min(len(kinds), max(1, CLASSES // len(families))))
+
+
+def _summary(part: PlantPart, kinds: Ints) -> CoilClass:
+    count = float(part.counts[kinds].sum())
+    shares = part.counts[kinds] / count
+    band, cost, rate = (float(x[kinds] @ shares) for x in (part.bands, part.costs, part.refunds))
+    gauge, room = int(part.gauges[kinds[0]]), int(part.rooms[kinds].min())
+    return CoilClass(kinds, gauge, room, count, band, cost, rate, float(part.bands[kinds].min()))
+
+
+class ClassLP:
+    """A row for each order, scaled by its least, and one for each class. Costs are in kg.
+
+    If the coils are `paid` for already, only the rolling is left to minimise.
+    """
+
+    def __init__(self, part: PlantPart, budget: Budget, seed: int, paid: bool = False) -> None:
+        self._part, self._budget, self._seed = part, budget, seed
+        self._classes = [each._replace(cost=0) if paid else each for each in classes_of(part)]
+        self._pricer, self._program = CoilPricer(part, budget), Model(TOLERANCES)
+        counts = np.array([each.coils for each in self._classes])
+        self._orders = self._program.add_rows(np.zeros(len(part.low)), part.high / part.low)
+        self._stock = self._program.add_rows(np.zeros(len(counts)), counts)
+        for row in self._orders[:, None]:
+            self._program.add_column(0, np.inf, row, np.ones(1))
+        self._columns: dict[tuple[CoilCut, int], None] = {}
+        self._values = np.zeros(len(part.low))
+        self.prices: Floats | None = None  # of a kg, in money
+        self.solved = False
+
+    @property
+    def lacking(self) -> Floats:
+        """The share of each order's least that the last solution does not make."""
+        return self._values[: len(self._orders)]
+
+    def restock(self, counts: Floats) -> None:
+        """Allow only so many coils of each kind."""
+        coils = np.array([counts[each.kinds].sum() for each in self._classes])
+        self._program.set_ranges(self._stock, np.zeros(len(coils)), coils)
+
+    def solve(self, low: Floats, high: Floats, penalties: Floats) -> Iterator[None]:
+        """Generate columns, pausing often. `penalties` are for a kg that is not made."""
+        self.solved = False
+        with suppress(NumericalTrouble):
+            yield from self._generate(low, high, penalties)
+
+    def _generate(self, low: Floats, high: Floats, penalties: Floats) -> Iterator[None]:
+        part, program = self._part, self._program
+        program.set_ranges(self._orders, low / part.low, high / part.low)
+        program.set_costs(self._orders, penalties * part.low)
+        guess = estimate(part) * part.price
+        while True:
+            while (solution := program.advance(self._budget)) is None:
+                yield
+            self._values, duals = solution.values, solution.duals * part.price
+            self.prices = np.maximum(duals[self._orders] / part.low, 0)
+            before = program.columns
+            # Prices that shortages have driven up give poor patterns, so tame ones come first.
+            tame = np.minimum(self.prices, TAME * guess)
+            for prices in [tame, self.prices] if self.lacking.any() else [self.prices]:
+                for place in range(len(self._classes)):
+                    self._price(place, prices, -duals[self._stock[place]])
+                    yield
+                if program.columns > before:
+                    break
+            else:
+                self.solved = True
+                return
+
+    def _price(self, place: int, prices: Floats, rent: float) -> None:
+        part, each = self._part, self._classes[place]
+        blanks = [Blank(each.gauge, each.room, each.band, each.lightest)]
+        if each.refund:
+            blanks.append(
+                blanks[0]._replace(room=each.room - part.min_leftover, charge=each.refund)
+            )
+        for blank in blanks:
+            cut, _ = self._pricer.best(blank, prices, part.plant.rolling_cost)
+            if (cut, place) in self._columns or not (cut.free or cut.intermediates):
+                continue
+            shape = shape_of(part, cut)
+            cost = each.cost + shape.rolling - refund(part, each.room - shape.width, each.refund)
+            kg = shape.strips * part.strip_kg(shape.orders, each.band)
+            assert self.prices is not None
+            if self.prices[shape.orders] @ kg - cost - rent > GAIN * kg.sum() * part.price:
+                self._columns[cut, place] = None
+                rows = np.append(shape.orders, self._stock[place])
+                entries = np.append(kg / part.low[shape.orders], 1)
+                self._program.add_column(cost / part.price, np.inf, rows, entries)
+
+    def best_prices(self) -> list[Floats]:
+        """Prices to try for a bound. Those of an LP that was cut short may be far off."""
+        last = [] if self.prices is None else [self.prices]
+        return last if self.solved else [estimate(self._part) * self._part.price, *last]
+
+    def valuation(self, prices: Floats, gross: bool) -> Generator[None, None, Valuation]:
+        """What each real coil can hold under these prices."""
+        part = self._part
+        rolling = 0 if gross else part.plant.rolling_cost
+        values, net = np.zeros(len(part.rooms)), np.zeros(len(part.rooms))
+        for each in self._classes:
+            room = int(part.rooms[each.kinds].max())
+            values[each.kinds] = self._chord(each, room, 0, prices, rolling)
+            if part.refunding and not gross:
+                rate = float((part.refunds / part.bands)[each.kinds].min())
+                net[each.kinds] = self._chord(each, room - part.min_leftover, rate, prices, rolling)
+            yield
+        return Valuation(prices, values, gross, None if gross else net)
+
+    def _chord(
+        self, each: CoilClass, room: int, rate: float, prices: Floats, rolling: float
+    ) -> Floats:
+        """A pattern's value is linear in the band, so the best value lies under its chord."""
+        bands = self._part.bands[each.kinds]
+        ends = sorted({float(bands.min()), float(bands.max())})
+        blanks = (Blank(each.gauge, room, band, each.lightest, rate * band) for band in ends)
+        values = [self._pricer.best(blank, prices, rolling)[1] for blank in blanks]
+        return np.interp(bands, ends, values)
+
+    def draft(self) -> Draft:
+        """The last solution on real coils. Without partial runs, it is rounded down."""
+        used: dict[int, list[tuple[CoilCut, float]]] = {}
+        coils = self._values[len(self._orders) :].tolist()
+        for (cut, place), length in zip(self._columns, coils, strict=False):
+            if length > TOLERANCES.primal:
+                used.setdefault(place, []).append((cut, length))
+        return drafted(
+            lot for place, runs in used.items() for lot in self._deal(self._classes[place], runs)
+        )
+
+    def _deal(
+        self, each: CoilClass, runs: list[tuple[CoilCut, float]]
+    ) -> Iterator[tuple[CoilCut, int, float]]:
+        """Give each run about the weight that the LP gave it."""
+        part = self._part
+        kinds = np.random.default_rng(self._seed).permutation(each.kinds).tolist()
+        left = part.counts[kinds[-1]]
+        for cut, length in runs:
+            wanted = length if part.partial else np.floor(length + SLACK)
+            while kinds and wanted > TOLERANCES.primal:
+                weight = part.bands[kinds[-1]] / each.band if part.partial else 1
+                taken = min(left, wanted / weight)
+                yield cut, kinds[-1], taken
+                wanted, left = wanted - taken * weight, left - taken
+                if left <= TOLERANCES.primal:
+                    kinds.pop()
+                    left = part.counts[kinds[-1]] if kinds else 0
+
+
+def estimate(part: PlantPart) -> Floats:
+    """Roughly what a kg of each order costs, in kg, from the thinnest coil that can give it."""
+    gauges = part.gauges[part.sources[:, 0]]
+    passes = (part.floors[gauges] > part.walls[:, None]).sum(axis=1)
+    held = np.clip((part.widest - part.loss) // part.widths, 1, part.max_strips) * part.widths
+    rolling = (
+        passes * part.plant.rolling_cost / part.price / (part.band * part.mm * held / part.widths)
+    )
+    trimmed = float(np.mean(part.shelves.widths[part.rows] / part.shelves.rooms[part.rows]))
+    estimates: Floats = min(trimmed, 2) * (1 + (passes > 0) * part.loss / held) + rolling
+    return estimates

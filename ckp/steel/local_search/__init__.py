@@ -1,0 +1,1 @@
+"""The annealing that finds slitting plans."""

@@ -1,0 +1,164 @@
+"""What is known of a part: its best plan, and what has been proven."""
+
+import math
+
+import numpy as np
+
+from ckp.base.grid import Floats
+from ckp.base.self_checks import checked_bound
+from ckp.base.work import charge
+from ckp.steel import effort
+from ckp.steel.bounds import lagrangian
+from ckp.steel.bounds.lagrangian import Valuation
+from ckp.steel.local_search.annealing import Judged
+from ckp.steel.part import Flags, PlantPart
+from ckp.steel.rules import PROVEN, SLACK, TOLERANCES
+from ckp.steel.working_solution import drafted
+
+# Of the orders that are made only in part, the first priority counts so many times the last.
+PRIORITY_RANGE = 4
+# Costs that differ by less than this share are equal, and the set-ups decide.
+SAME_COST = 1e-11
+
+
+class Standing:
+    def __init__(self, part: PlantPart, setup_cost: float) -> None:
+        self.part, self.setup_cost = part, setup_cost
+        count = len(part.low)
+        self.best = Judged(drafted([]), np.zeros(count), 0.0, (0, 0))
+        self.bound = 0.0
+        # The most to make: 0 for an order that no whole strips can meet.
+        self.high = part.high.copy()
+        # For the orders that cannot be met even with all the stock to themselves.
+        self.reasons: dict[int, str] = {}
+        self.hopeful: Flags = np.ones(count, dtype=bool)
+        self.rewards = 0.5 / PRIORITY_RANGE ** (part.levels / max(1, part.levels.max()))
+        self.valuations = [lagrangian.by_weight(part)]
+        # Sets of orders that cannot all be met.
+        self.refuted: list[Flags] = []
+        # A demand, and a bound that holds for it and for any greater one.
+        self._proofs: list[tuple[Floats, float]] = []
+        self._step = lagrangian.cost_step(part)
+
+    @property
+    def met(self) -> Flags:
+        return self.part.met(self.best.made)
+
+    @property
+    def demand(self) -> Floats:
+        """What a plan must make to be as good to the orders as the best one."""
+        return np.where(self.met, self.part.low, self.best.made)
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self.best.cost * (1 - PROVEN)
+
+    def summary(self) -> dict[str, object]:
+        """For the log. A part goes by its first order."""
+        name, unmet = self.part.orders[0].name, int((~self.met).sum())
+        return {"part": name, "unmet": unmet, "cost": self.best.cost, "bound": float(self.bound)}
+
+    def checked_bound(self) -> float:
+        """The bound beside the best plan, which is its cost if that is proven.
+
+        An integer program's bound holds for plans within the windows. One that meets its orders
+        only by SLACK may cost less.
+        """
+        made, cost, inside = self.best.made, self.best.cost, 1 + 2 * TOLERANCES.primal
+        held = [self._valued(valuation) for valuation in self.valuations]
+        if (made <= self.high * inside).all():
+            held += [bound for demand, bound in self._proofs if (made * inside >= demand).all()]
+        checked_bound(max(held), cost, PROVEN)
+        return cost if self.proven else self.bound
+
+    def offer(self, plan: Judged) -> None:
+        """Keep a plan that meets more orders, or else makes more of the rest, or is cheaper."""
+        self._count_work()
+        (unmet, lacking), (old_unmet, old_lacking) = self._service(plan), self._service(self.best)
+        if unmet != old_unmet:
+            better = unmet < old_unmet
+        elif not math.isclose(lacking, old_lacking, abs_tol=PROVEN * float(plan.made.sum())):
+            better = lacking < old_lacking
+        elif not math.isclose(plan.cost, self.best.cost, rel_tol=SAME_COST):
+            better = plan.cost < self.best.cost
+        else:
+            better = plan.setups < self.best.setups
+        if better:
+            self.adopt(plan)
+
+    def learn_from(self, other: "Standing") -> None:
+        """Take the plan and the proofs of a search of the same part at another set-up cost."""
+        self.valuations += [
+            v for v in other.valuations[1:] if all(v is not w for w in self.valuations)
+        ]
+        self.refuted += [r for r in other.refuted if all(r is not s for s in self.refuted)]
+        extra = (self.setup_cost - other.setup_cost) * other.best.setups[0]
+        self.offer(other.best._replace(cost=other.best.cost + extra))
+
+    def adopt(self, plan: Judged) -> None:
+        before, self.best = self.demand, plan
+        if not np.array_equal(before, self.demand):
+            self._rebound()
+
+    def _service(self, plan: Judged) -> tuple[list[int], float]:
+        part, short = self.part, ~self.part.met(plan.made)
+        unmet = np.bincount(part.levels, short).astype(int).tolist()
+        return unmet, float(self.rewards[short] @ (part.low - plan.made)[short])
+
+    def add_valuation(self, valuation: Valuation) -> None:
+        self.valuations.append(valuation)
+        self.bound = max(self.bound, self._valued(valuation))
+
+    def add_bound(self, bound: float, *, setups: bool = False) -> None:
+        """A bound for the present demand: on steel and rolling, or with `setups` on all."""
+        bound = bound if setups else self._with_setups(bound)
+        self.bound = max(self.bound, bound)
+        self._proofs.append((self.demand, bound))
+
+    def _valued(self, valuation: Valuation) -> float:
+        self._count_work(3)
+        return self._with_setups(lagrangian.lagrangian(self.part, valuation, self.demand))
+
+    def _with_setups(self, bound: float) -> float:
+        """Rounded up to the step of costs, unless HiGHS's tolerance may have put it past one."""
+        if self._step:
+            bound = math.ceil(bound / self._step * (1 - TOLERANCES.primal)) * self._step
+        if self.setup_cost:
+            bound += self.setup_cost * lagrangian.least_setups(self.part, self.demand)
+        return bound
+
+    def _rebound(self) -> None:
+        demand = self.demand
+        held = [bound for old, bound in self._proofs if (demand >= old * (1 - SLACK)).all()]
+        self.bound = max(held + [self._valued(valuation) for valuation in self.valuations])
+
+    def _count_work(self, times: int = 1) -> None:
+        rows = len(self.part.low) + len(self.part.rooms)
+        charge(times * (effort.STANDING + effort.STANDING_ROW * rows))
+
+    def disproved(self, required: Flags) -> bool:
+        """Whether it is proven that no plan meets all of these orders."""
+        demand = self.part.low * required
+        self._count_work()
+        return any(v.gross and v.spare(self.part, demand) < 0 for v in self.valuations) or any(
+            (orders <= required).all() for orders in self.refuted
+        )
+
+    def blocked(self, *, by_all: bool) -> Flags:
+        """The orders that are proven not to fit beside those that are met.
+
+        Unless `by_all`, only met orders of the same or a higher priority count.
+        """
+        part, met = self.part, self.met
+        levels = np.zeros_like(part.levels) if by_all else part.levels
+        blocked = ~self.hopeful
+        for valuation in self.valuations:
+            if valuation.gross:
+                owed = valuation.owed_to_each(part, part.low)
+                ahead = np.cumsum(np.bincount(levels, owed * met))[levels]
+                blocked |= ahead + owed > valuation.values @ part.counts
+        for orders in self.refuted:
+            missing = orders & ~met
+            if missing.sum() == 1:
+                blocked |= missing & (levels >= levels[orders].max())
+        return blocked & ~met

@@ -1,0 +1,101 @@
+"""A part's plan while it is being searched for: flat arrays that the kernel reads and writes."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ckp.base.fields import MICRO
+from ckp.base.grid import Floats, Ints
+from ckp.base.work import charge
+from ckp.steel import effort
+from ckp.steel.part import Flags, PlantPart
+from ckp.steel.runs import CoilCut, Strips
+
+
+class Draft(NamedTuple):
+    """Runs, each a pattern with its lots of coils. All rows are sorted by run."""
+
+    strips: Ints  # run, bundle, order, count
+    lots: Ints  # run, kind
+    lengths: Floats  # of each lot, in coils
+
+    def only(self, orders: Flags) -> "Draft":
+        """Without the strips of any other order."""
+        return self._replace(strips=self.strips[orders[self.strips[:, 2]]])
+
+
+def drafted(lots: Iterable[tuple[CoilCut, int, float]]) -> Draft:
+    """The draft of these patterns, each given with a kind of coil and a length."""
+    runs: dict[CoilCut, list[tuple[int, float]]] = {}
+    for cut, kind, length in lots:
+        runs.setdefault(cut, []).append((kind, length))
+    strips = [
+        (run, place, order, count)
+        for run, cut in enumerate(runs)
+        for place, bundle in enumerate([*cut.intermediates, *((each,) for each in cut.free)])
+        for order, count in bundle
+    ]
+    kinds = [(run, kind) for run, held in enumerate(runs.values()) for kind, _ in held]
+    charge(effort.LOT * (len(kinds) + len(runs)))
+    return Draft(
+        np.array(strips, dtype=np.int64).reshape(-1, 4),
+        np.array(kinds, dtype=np.int64).reshape(-1, 2),
+        np.array([length for held in runs.values() for _, length in held], dtype=np.float64),
+    )
+
+
+def lots_of(part: PlantPart, draft: Draft) -> Iterator[tuple[CoilCut, int, float]]:
+    """The reverse of `drafted`. Equal patterns on one gauge come out as equal cuts."""
+    charge(effort.LOT * (len(draft.lots) + len(draft.strips) / 2))
+    bundles: dict[int, dict[int, list[tuple[int, int]]]] = {}
+    for run, place, order, count in draft.strips.tolist():
+        bundles.setdefault(run, {}).setdefault(place, []).append((order, count))
+    walls, thicknesses = part.walls.tolist(), part.thicknesses[part.gauges].tolist()
+    last, cut = -1, CoilCut(0, (), ())
+    for (run, kind), length in zip(draft.lots.tolist(), draft.lengths.tolist(), strict=True):
+        if run != last:
+            intermediates: list[Strips] = []
+            free: dict[int, int] = {}
+            for bundle in bundles[run].values():
+                if walls[bundle[0][0]] != thicknesses[kind]:
+                    intermediates.append(tuple(sorted(bundle)))
+                    continue
+                for order, count in bundle:
+                    free[order] = free.get(order, 0) + count
+            last = run
+            cut = CoilCut(
+                thicknesses[kind], tuple(sorted(intermediates)), tuple(sorted(free.items()))
+            )
+        yield cut, kind, length
+
+
+class Shape(NamedTuple):
+    """What an LP needs to know of a cut."""
+
+    orders: Ints
+    strips: Floats
+    width: int
+    rolling: float
+
+
+def shape_of(part: PlantPart, cut: CoilCut) -> Shape:
+    charge(effort.SHAPE)
+    counts = cut.strip_counts()
+    width = sum(int(part.widths[order]) * count for order, count in cut.free)
+    for strips in cut.intermediates:
+        content = sum(int(part.widths[order]) * count for order, count in strips)
+        width += max(content + part.loss, part.narrowest)
+    firsts = np.array([strips[0][0] for strips in cut.intermediates], dtype=np.int64)
+    passes = part.passes(int(part.thicknesses.searchsorted(cut.thickness)), firsts).sum()
+    return Shape(
+        np.fromiter(counts, np.int64),
+        np.fromiter(counts.values(), np.float64),
+        width,
+        float(passes * part.plant.rolling_cost),
+    )
+
+
+def refund(part: PlantPart, spare: int, rate: float) -> float:
+    """What this much spare width earns, at `rate` a mm if it is a usable leftover."""
+    return rate * spare / MICRO if spare >= part.min_leftover else 0.0

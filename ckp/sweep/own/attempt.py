@@ -1,0 +1,101 @@
+"""One call of an own method, and the check of its answer."""
+
+import inspect
+import json
+import math
+import signal
+import threading
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from ckp.base.fields import shown
+from ckp.check import check
+from ckp.model import Instance
+from ckp.solution import Solution
+from ckp.sweep.own.method import Function
+
+_LONGEST_ERROR = 300
+
+
+class Attempt(NamedTuple):
+    """Without a valid answer, `error` says why, and the value is NaN."""
+
+    seconds: float
+    error: str = ""
+    value: float = math.nan
+    bound: float = math.nan
+    optimal: bool = False
+
+
+def attempt(function: Function, instance: Instance, limit: float) -> Attempt:
+    """Call the function, with the time limit if it takes one."""
+    options: dict[str, float | None] = {}
+    with suppress(TypeError, ValueError):
+        if parameter := inspect.signature(function).parameters.get("time_limit"):
+            if limit < math.inf:
+                options["time_limit"] = limit
+            elif parameter.default is parameter.empty:
+                options["time_limit"] = None
+    with _insisting_on_ctrl_c():
+        start = perf_counter()
+        try:
+            answer = function(instance, **options)
+        except (Exception, SystemExit) as error:
+            return _failed(perf_counter() - start, _described(error))
+        seconds = perf_counter() - start
+    try:
+        return _checked(instance, answer, seconds)
+    except Exception as error:  # the answer may be any object
+        return _failed(seconds, f"invalid answer: {type(error).__name__}: {error}")
+
+
+def _checked(instance: Instance, answer: Any, seconds: float) -> Attempt:
+    if isinstance(answer, str | bytes):
+        answer = json.loads(answer)
+    if not isinstance(answer, Solution | Mapping):
+        return _failed(seconds, f"invalid answer: {shown(answer)} is no Solution or its JSON")
+    if faults := check(instance, answer):
+        return _failed(seconds, f"invalid answer: {'; '.join(faults)}")
+    if isinstance(answer, Solution):
+        return Attempt(seconds, "", answer.value, answer.bound, answer.optimal)
+    value, bound = float(answer["value"]), float(answer.get("bound", math.nan))
+    return Attempt(seconds, "", value, bound, bool(answer.get("optimal", False)))
+
+
+def _failed(seconds: float, error: str) -> Attempt:
+    return Attempt(seconds, " ".join(error.split())[:_LONGEST_ERROR])
+
+
+def _described(error: BaseException) -> str:
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__} at {Path(place.filename).name}:{place.lineno}: {error}"
+
+
+@contextmanager
+def _insisting_on_ctrl_c() -> Iterator[None]:
+    """Ctrl-C ends the sweep even if the method catches it, as `solve` does.
+
+    Otherwise an answer that was cut short would be recorded as the method's own.
+    """
+    usual, pressed = signal.getsignal(signal.SIGINT), []
+    if usual is not signal.default_int_handler or (
+        threading.current_thread() is not threading.main_thread()
+    ):
+        yield
+        return
+
+    def notice(*_: object) -> None:
+        pressed.append(True)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, notice)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if pressed:
+        raise KeyboardInterrupt

@@ -1,0 +1,70 @@
+import math
+import random
+
+import pytest
+
+import ckp
+from ckp.base.budget import Budget
+from ckp.planning.heuristics.packing import PackingProblem, may_fit
+from ckp.planning.lp.groupwise import width_duals
+from ckp.planning.translate import job_patterns, job_problem
+from tests.planning.exhaustive import cheapest, small_job
+
+
+def packing(problem, sources, seed=0):
+    bins = [problem.column(source, []) for source in sources]
+    demand = problem.ranges.low[: problem.size]
+    if may_fit(problem, bins, demand):
+        return PackingProblem(problem, bins, demand, width_duals(problem), seed)
+    return None
+
+
+def checked_cost(job, problem, plan):
+    cost = problem.cost(plan)
+    assert ckp.check(job, ckp.Plan(cost, 0, False, job_patterns(job, problem, plan), job)) == []
+    return cost
+
+
+def test_every_packing_is_valid_and_within_its_ceiling():
+    found = 0
+    for seed in range(300):
+        job = small_job(seed)
+        problem, rng = job_problem(job), random.Random(seed)
+        stock = [(k, 4 if s.available is None else s.available) for k, s in enumerate(job.stock)]
+        sources = [k for k, most in stock for _ in range(rng.randint(min(most, 2), most))]
+        if not sources or not (packer := packing(problem, sources, seed)):
+            continue
+        ceiling = math.inf
+        for _ in range(5):
+            if (plan := packer.improve(ceiling, 200, Budget())) is None:
+                break
+            assert checked_cost(job, problem, plan) <= ceiling, seed
+            ceiling = packer.stock_cost + sum(
+                times * (column.cost - problem.sources[column.source].cost)
+                for column, times in plan.items()
+            )
+            ceiling, found = ceiling - 0.01, found + 1
+    assert found > 100
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_hidden_packing_with_no_waste_is_found(seed):
+    rng = random.Random(seed)
+    groups = [ckp.Group(f"g{g}", cost=5, max_width=500, loss=10) for g in range(6)]
+    items = []
+    for stock in range(3):
+        for group in groups[2 * stock : 2 * stock + 2]:
+            ends = [0, *sorted(rng.sample(range(1, 490), 4)), 490]
+            for k in range(5):
+                items.append(ckp.JobItem(f"{group.name}-{k}", ends[k + 1] - ends[k], 2, group.name))
+    job = ckp.Job([ckp.Stock("coil", 1000)], groups, items)
+    problem = job_problem(job)
+    plan = packing(problem, [0] * 6).improve(6060, 50_000, Budget())
+    assert checked_cost(job, problem, plan) == 6060
+
+
+def test_no_packing_is_claimed_below_the_optimum():
+    job = ckp.Job([ckp.Stock("roll", 100)], items=[ckp.JobItem("a", 51, 3), ckp.JobItem("b", 9, 2)])
+    assert cheapest(job) == 300
+    assert packing(job_problem(job), [0, 0]).improve(math.inf, 1000, Budget()) is None
+    assert packing(job_problem(job), [0]) is None

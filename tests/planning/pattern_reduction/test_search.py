@@ -1,0 +1,141 @@
+import dataclasses
+import os
+import random
+import signal
+import threading
+import time
+
+import numpy as np
+import pytest
+
+import ckp
+from ckp.base.budget import Budget
+from ckp.model import Instance, Item
+from ckp.planning.lp.groupwise import width_duals
+from ckp.planning.pattern_reduction.proof import WholeModel, least_patterns
+from ckp.planning.pattern_reduction.search import SetupSearch
+from ckp.planning.problem import CuttingProblem, Source
+from ckp.planning.translate import job_problem
+from ckp.solution import Piece
+from tests.planning.shop import optimum, shop_job
+
+
+def planted(seed, patterns, *, groups=False, scale=1):
+    """A job that these few patterns meet with no waste at all."""
+    rng, items = random.Random(seed), []
+    for _ in range(patterns):
+        repeat = scale * rng.randint(3, 25)
+        for half in range(2):
+            first = rng.randint(150, 340)
+            for width in (first, (490 if groups else 500) - first):
+                items.append(
+                    ckp.JobItem(f"i{len(items)}", width, repeat, f"g{half}" * groups or None)
+                )
+    rules = [ckp.Group(f"g{half}", 7, 200, 500, 10, pad=True) for half in range(2 * groups)]
+    return ckp.Job([ckp.Stock("reel", 1000)], rules, items)
+
+
+def scattered(job):
+    """A search that starts with each item on a piece of stock of its own."""
+    problem, groups = job_problem(job), {g.name: place for place, g in enumerate(job.groups)}
+    start = {
+        problem.column(0, [Piece(groups.get(item.group, -1), 1, ((row, 1),))]): float(item.demand)
+        for row, item in enumerate(job.items)
+    }
+    return SetupSearch(problem, start, width_duals(problem), setup=job.setup_cost)
+
+
+@pytest.mark.parametrize(("setup", "least"), [(0, None), (2.5, 8), (40, None)])
+def test_tiny_jobs_end_proven_at_what_trying_everything_gives(setup, least):
+    for seed in range(25):
+        job = shop_job(f"{seed} {setup}", setup_cost=setup, min_leftover=least)
+        if (best := optimum(job)) is not None:
+            plan = ckp.plan(job, fewest_patterns=True, time_limit=None)
+            assert ckp.check(job, plan) == [], seed
+            assert plan.optimal, seed
+            assert plan.cost == pytest.approx(best[0]), seed
+            assert setup or len(plan.patterns) == best[1], seed
+
+
+def test_the_proofs_hold_without_a_good_plan_to_start_from():
+    for seed in range(25):
+        job = shop_job(seed, setup_cost=30)
+        if (best := optimum(job)) is not None and best[1]:
+            problem = job_problem(job)
+            verdict = WholeModel.of(problem).solve(30, 10 * best[0], Budget())
+            assert best[0] * (1 - 1e-6) <= verdict.bound <= best[0], seed
+            fewest = optimum(dataclasses.replace(job, setup_cost=10**4))[1]
+            assert 1 <= least_patterns(problem, Budget()) <= fewest, seed
+
+
+@pytest.mark.parametrize("shape", [{}, {"groups": True}, {"scale": 1000}], ids=str)
+def test_it_finds_planted_patterns_that_waste_nothing(shape):
+    job = planted(1, 6, **shape)
+    search = scattered(dataclasses.replace(job, setup_cost=500 * shape.get("scale", 1)))
+    goal = sum(item.demand for item in job.items) / 4 * (1000 + 7 * len(job.groups))
+    for patience in range(1, 400):
+        if search.cost > goal + 6 * search.setup:
+            search.tidy(Budget(), patience)
+    assert search.problem.is_met(search.best)
+    assert sum(search.best.values()) == sum(item.demand for item in job.items) / 4
+    assert len(search.best) <= 6
+
+
+def test_a_set_up_cost_buys_fewer_patterns_with_more_stock():
+    items = [ckp.JobItem("a", 50, 5, surplus=None), ckp.JobItem("b", 50, 1, surplus=None)]
+    plans = [ckp.plan(ckp.Job([ckp.Stock("s", 100)], [], items, setup)) for setup in (199, 201)]
+    assert [(len(plan.patterns), plan.cost) for plan in plans] == [(2, 698), (1, 701)]
+
+
+def test_real_yields_land_in_their_windows():
+    instance = Instance(100, (), [Item("a", 30, 0), Item("b", 20, 0)])
+    source = Source(instance, 1, 12, np.arange(2), np.array([37.5, 25.25]))
+    problem = CuttingProblem([source], [360, 240], [390, 260])
+    start = {problem.column(0, [Piece(-1, 1, ((item, 2),))]): 5.0 for item in range(2)}
+    search = SetupSearch(problem, start, width_duals(problem))
+    search.tidy(Budget(), patience=10)
+    assert [(c.pieces[0].contents, n) for c, n in search.best.items()] == [(((0, 2), (1, 2)), 5)]
+
+
+def test_a_pattern_of_more_rows_than_the_kernel_takes_stays_while_the_others_change():
+    job = ckp.Job([ckp.Stock("s", 1000)], [], [ckp.JobItem(f"i{i}", 1, 1) for i in range(150)])
+    problem = job_problem(job)
+    wide, *rest = (
+        problem.column(0, [Piece(-1, 1, tuple((row, 1) for row in range(*ends)))])
+        for ends in ((0, 140), (140, 145), (145, 150))
+    )
+    search = SetupSearch(problem, dict.fromkeys([wide, *rest], 1.0), width_duals(problem))
+    search.tidy(Budget(), patience=20)
+    assert problem.is_met(search.best)
+    assert (len(search.best), search.best[wide]) == (2, 1)
+
+
+def test_a_stock_far_dearer_than_the_rest_does_not_blur_the_proof():
+    for seed in range(12):
+        job = shop_job(seed, setup_cost=9)
+        if best := optimum(job):
+            job = dataclasses.replace(job, stock=[*job.stock, ckp.Stock("gold", 30, 1e15)])
+            verdict = WholeModel.of(job_problem(job)).solve(9, 2 * best[0], Budget())
+            assert verdict.bound == pytest.approx(best[0]), seed
+
+
+@pytest.mark.timed
+def test_ctrl_c_gives_the_fewest_patterns_so_far():
+    draw = random.Random(0).randint
+    items = [ckp.JobItem(f"i{i}", draw(200, 450), draw(5, 25)) for i in range(40)]
+    job, costs = ckp.Job([ckp.Stock("s", 1200)], [], items, setup_cost=900), []
+    timer = threading.Timer(0.7, os.kill, [os.getpid(), signal.SIGINT])
+
+    def watch(progress):
+        if progress.cost is not None:
+            costs.append(progress.cost)
+            if len(costs) == 1:
+                timer.start()
+
+    start = time.monotonic()
+    plan = ckp.plan(job, time_limit=60, progress=watch)
+    assert time.monotonic() - start < 30
+    assert plan.interrupted
+    assert plan.bound < plan.cost <= min(costs)
+    assert costs == sorted(costs, reverse=True)
+    assert ckp.check(job, plan) == []

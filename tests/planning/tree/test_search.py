@@ -1,0 +1,80 @@
+"""The tree alone, with no move to find plans for it, against dynamic programming."""
+
+import functools
+import math
+from collections import Counter
+
+import pytest
+
+import ckp
+from ckp.planning.lp.subproblem import Subproblem
+from ckp.planning.part_search import PartSearch
+from ckp.planning.state import SearchState
+from ckp.planning.translate import job_problem
+from ckp.planning.tree import search as tree_module
+from ckp.planning.tree.branching import Brancher
+from ckp.planning.tree.search import Tree
+from tests.planning.exhaustive import cheapest, clustered_job, knotty_job, small_job
+
+
+@functools.cache
+def solved_jobs():
+    jobs = [make(seed) for make in (knotty_job, small_job) for seed in range(40)]
+    return [(job, cheapest(job)) for job in jobs if any(item.demand for item in job.items)]
+
+
+def exhausted(job):
+    problem = job_problem(job)
+    state = SearchState(problem)
+    search = PartSearch(state)
+    tree = Tree(search.relaxer, Subproblem(problem.ranges), search.estimate)
+    while tree.waiting or tree.refinable:
+        tree.branch_on_counters() if tree.waiting else tree.branch_in_leaf()
+        tree.prune()
+    return state
+
+
+@pytest.fixture
+def uses(monkeypatch):
+    """How often each device of the tree took effect."""
+    counts = Counter()
+
+    def watch(owner, name):
+        def spy(*arguments, real=getattr(owner, name)):  # noqa: B008
+            result = real(*arguments)
+            counts[name] += bool(result)
+            return result
+
+        monkeypatch.setattr(owner, name, spy)
+
+    watch(Brancher, "on_pair")
+    watch(Brancher, "on_pattern")
+    watch(Brancher, "on_clusters")
+    watch(Tree, "_cut")
+    return counts
+
+
+@pytest.mark.parametrize("device", ["_cut", "on_pair", "on_pattern"])
+def test_the_tree_alone_proves_the_optimum(device, uses, monkeypatch):
+    if device != "_cut":
+        monkeypatch.setattr(tree_module, "CUT_ROUNDS", 0)
+    if device == "on_pattern":
+        monkeypatch.setattr(Brancher, "on_pair", lambda *_: [])
+    for job, best in solved_jobs():
+        state = exhausted(job)
+        assert state.finished and state.cost == pytest.approx(best), job
+    assert uses[device] >= 5
+
+
+def test_counting_clusters_at_every_node_cuts_off_no_optimum(uses):
+    for job in map(clustered_job, range(40)):
+        assert exhausted(job).cost == cheapest(job), job
+    assert uses["on_clusters"] >= 5
+
+
+def test_the_tree_proves_that_a_job_with_a_fractional_plan_has_no_whole_one():
+    """Any two of three items make a compartment, but one or all three do not."""
+    groups = [ckp.Group(name, min_width=20, max_width=25) for name in "gh"]
+    items = [ckp.JobItem(f"{g.name}{w}", w, 1, g.name) for g in groups for w in (10, 11, 12)]
+    state = exhausted(ckp.Job([ckp.Stock("roll", 50)], groups, items))
+    assert state.best is None and state.bound == math.inf
