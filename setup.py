@@ -43,7 +43,7 @@ def extensions() -> list[Extension]:
         Extension(
             ".".join(path.with_suffix("").parts),
             [path.as_posix()],
-            include_dirs=["ckp/kernels", path.parent.as_posix()],
+            include_dirs=["ckp/kernels/support"],
             depends=[header.as_posix() for header in Path("ckp").rglob("*.h")],
         )
         for path in sorted(Path("ckp").rglob("*.pyx"))

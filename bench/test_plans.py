@@ -24,7 +24,7 @@ from tests.reference import cases
 
 SECONDS = 10
 PEER_BUDGET = 100  # times ckp's own
-# Da Silva and Schouery, INFORMS Journal on Computing, doi 10.1287/ijoc.2023.0399
+# Da Silva and Schouery, INFORMS SearchStats on Computing, doi 10.1287/ijoc.2023.0399
 PUBLISHED_OPTIMA = {
     "Hard28_BPP14": 62,
     "Hard28_BPP60": 63,

@@ -11,7 +11,7 @@ from bench.peers import plain_search
 from bench.peers.solvers import Model, value_of
 from bench.timing import geometric_mean, spread, timed
 from ckp._enum import Enumeration
-from ckp.kernels.runtime import Clock
+from ckp.kernels.support.clock import Clock
 from tests.reference import instances
 
 

@@ -1,14 +1,16 @@
-from ckp.kernels.runtime cimport Clock, i64
+from ckp.kernels.support.clock cimport Clock
+from ckp.kernels.support.numbers cimport i64
+from ckp.kernels.support.sort cimport Ranked
 
 
 cdef class Retained:
     cdef i64 z, count
-    cdef double cut             # what a solution must be worth to be retained
-    cdef i64[::1] heap          # rows, the worst at the root; after `sort`, the best first
+    cdef double cutoff          # what a solution must be worth to be retained
+    cdef Ranked* heap           # values and rows: the worst at the root, or after a run the best
+    cdef i64[:, ::1] entries    # its memory: two numbers an entry
 
     # A row for each solution.
     cdef i64 rows, longest      # the room in these arrays
-    cdef double[::1] value
     cdef i64[::1] length        # the number of candidates that it holds
     cdef i64[:, ::1] candidate  # those candidates,
     cdef i64[:, ::1] repeats    # and the count of each
@@ -16,8 +18,6 @@ cdef class Retained:
     cdef int reserve(self, i64 z, i64 longest) except -1
     cdef int allocate(self, i64 z, i64 longest) except -1
     cdef i64 admit(self, double value) noexcept nogil
-    cdef void sort(self) noexcept nogil
-    cdef void sink(self, i64 row, i64 size) noexcept nogil
 
 
 cdef class Enumeration:
@@ -56,7 +56,7 @@ cdef class Enumeration:
     cpdef void clear(self) noexcept
     cpdef i64 add(self, i64 width, double value, i64 cap) except -1
     cpdef int use(self, i64 item, i64 count) except -1
-    cpdef i64 run(self, i64 least, i64 most, i64 max_count, i64 z, double floor) except -1
+    cpdef i64 run(self, i64 least, i64 most, i64 max_count, i64 z, double threshold) except -1
     cdef int reserve(self, i64 candidates) except -1
     cdef int reserve_uses(self, i64 uses) except -1
 

@@ -8,7 +8,10 @@ _enum.pxd gives the meaning of each array.
 
 cimport cython
 
-from ckp.kernels.runtime cimport NO_LIMIT, Ranked, beyond, plus, rank, spend
+from ckp.kernels.support.clock cimport spend
+from ckp.kernels.support.heap cimport sift_down, sift_up, sort_heap
+from ckp.kernels.support.numbers cimport NO_LIMIT, beyond, plus
+from ckp.kernels.support.sort cimport rank
 
 import numpy as np
 
@@ -26,14 +29,14 @@ cdef enum:
     USUAL = 32
 
 
-cdef struct Node:
+cdef struct Position:
     # The solution on the stack, and where the search goes on from it.
     i64 depth
     i64 next        # the first candidate that may still be added
     i64 room, left  # the width, and the number of candidates, that may still be added
     i64 spare       # the most room that a valid solution leaves
     double value
-    bint promising  # the fractional bound is known to be above the cut
+    bint promising  # the fractional bound is known to be above the cutoff
     bint shared     # some candidates share items
     i64 visited, work
 
@@ -74,15 +77,16 @@ cdef class Enumeration:
         self.first_use[self.size] = self.uses
         return 0
 
-    cpdef i64 run(self, i64 least, i64 most, i64 max_count, i64 z, double floor) except -1:
-        """Retain the z best solutions worth more than `floor`. Returns how many there are.
+    cpdef i64 run(self, i64 least, i64 most, i64 max_count, i64 z, double threshold) except -1:
+        """Retain the z best solutions worth more than `threshold`. Returns how many there are.
 
         A solution is from `least` to `most` wide, and holds at most `max_count` candidates.
         """
-        cdef Node node = Node(0, 0, most, max_count, most - least, 0, False, self.uses > 0, 0, 0)
+        cdef Position node = Position(0, 0, most, max_count, most - least, 0, False, self.uses > 0,
+                                      0, 0)
         cdef bint ended
         self.best.reserve(z, min(self.size, max_count, max(most, 0) // self.least_width))
-        self.best.cut = floor
+        self.best.cutoff = threshold
         if least <= most:
             if self.size <= FEW:
                 ended = begin(self, &node)
@@ -93,7 +97,7 @@ cdef class Enumeration:
                 with nogil:
                     finish(self, &node)
             spend(self.clock, node.work + 8 * self.size)
-            self.best.sort()
+            sort_heap(self.best.heap, self.best.count)
         self.nodes = node.visited
         return self.best.count
 
@@ -102,9 +106,9 @@ cdef class Enumeration:
         cdef Retained best = self.best
         if not 0 <= place < best.count:
             raise IndexError(place)
-        cdef i64 d, row = best.heap[place]
+        cdef i64 d, row = best.heap[place].index
         pairs = [(best.candidate[row, d], best.repeats[row, d]) for d in range(best.length[row])]
-        return best.value[row], pairs
+        return best.heap[place].key, pairs
 
     cdef int reserve(self, i64 candidates) except -1:
         """Make every array for candidates or the stack so long, and keep its contents."""
@@ -159,13 +163,13 @@ cdef void arrange(Enumeration search, i64 most, i64 max_count) noexcept nogil:
         search.peak[i] = peak = max(peak, search.value[i])
 
 
-cdef inline bint begin(Enumeration search, Node* root) noexcept nogil:
+cdef inline bint begin(Enumeration search, Position* root) noexcept nogil:
     """The first stint, which even a stopped clock allows. True if that ends the search."""
     arrange(search, root.room, root.left)
     return explore(search, root)
 
 
-cdef void finish(Enumeration search, Node* node) noexcept nogil:
+cdef void finish(Enumeration search, Position* node) noexcept nogil:
     """Explore to the end. If the clock stops first, unwind the stack, which restores the slack."""
     while not spend(search.clock, node.work):
         if explore(search, node):
@@ -177,9 +181,9 @@ cdef void finish(Enumeration search, Node* node) noexcept nogil:
         retain(search, node)
 
 
-cdef bint explore(Enumeration search, Node* saved) noexcept nogil:
+cdef bint explore(Enumeration search, Position* saved) noexcept nogil:
     """Go on from a node for one stint. True if that ends the search."""
-    cdef Node node = saved[0]
+    cdef Position node = saved[0]
     cdef bint ended = False
     node.work = 0
     while node.work < STINT and descend(search, &node):
@@ -192,7 +196,7 @@ cdef bint explore(Enumeration search, Node* saved) noexcept nogil:
     return ended
 
 
-cdef inline bint descend(Enumeration search, Node* node) noexcept nogil:
+cdef inline bint descend(Enumeration search, Position* node) noexcept nogil:
     """Add candidates for as long as a better solution may follow. False if that takes too long."""
     while may_improve(search, node):
         push(search, node)
@@ -201,8 +205,8 @@ cdef inline bint descend(Enumeration search, Node* node) noexcept nogil:
     return True
 
 
-cdef inline bint may_improve(Enumeration search, Node* node) noexcept nogil:
-    """Move on to the next candidate that fits. False if nothing from there on can pass the cut."""
+cdef inline bint may_improve(Enumeration search, Position* node) noexcept nogil:
+    """Move on to the next candidate that fits. False if none from there on can pass the cutoff."""
     cdef i64 j = node.next
     if search.narrowest[j] > node.room or node.left == 0:
         return False
@@ -214,12 +218,12 @@ cdef inline bint may_improve(Enumeration search, Node* node) noexcept nogil:
     node.work += 1 + j - node.next
     node.next = j
     return (
-        (node.promising or node.value + fractional(search, node, j, node.room) > search.best.cut)
-        and node.value + node.left * search.peak[j] > search.best.cut
+        (node.promising or node.value + fractional(search, node, j, node.room) > search.best.cutoff)
+        and node.value + node.left * search.peak[j] > search.best.cutoff
     )
 
 
-cdef inline void push(Enumeration search, Node* node) noexcept nogil:
+cdef inline void push(Enumeration search, Position* node) noexcept nogil:
     """Put the next candidate on the stack with its first count, if it has one."""
     cdef i64 j = node.next, width = search.width[j], most = min(search.cap[j], node.left)
     if most * width > node.room:
@@ -244,25 +248,26 @@ cdef inline void push(Enumeration search, Node* node) noexcept nogil:
         take(search, node, j, count)
 
 
-cdef inline i64 next_count(Enumeration search, Node* node) noexcept nogil:
-    """The count to try next for the top of the stack, or 0 if no other can pass the cut."""
+cdef inline i64 next_count(Enumeration search, Position* node) noexcept nogil:
+    """The count to try next for the top of the stack, or 0 if no other can pass the cutoff."""
     cdef i64 top = node.depth - 1, j = search.chosen[top], count = search.count[top]
     cdef i64 room = node.room + search.width[j]
-    cdef double below = search.below[top], value = search.value[j], cut = search.best.cut
+    cdef double below = search.below[top], value = search.value[j], cutoff = search.best.cutoff
     node.work += 1
     if value <= 0:
         node.promising = False
-        return (count + 1) * (count < search.most_count[top] and below + (count + 1) * value > cut)
+        return (count + 1) * (count < search.most_count[top]
+                              and below + (count + 1) * value > cutoff)
     # Width given up earns less elsewhere, so once a count fails, all lower ones do.
     node.promising = (
         count > 1
         and room - search.reach[j + 1] <= node.spare
-        and below + (count - 1) * value + fractional(search, node, j + 1, room) > cut
+        and below + (count - 1) * value + fractional(search, node, j + 1, room) > cutoff
     )
     return count - 1 if node.promising else 0
 
 
-cdef inline void recount(Enumeration search, Node* node, i64 count) noexcept nogil:
+cdef inline void recount(Enumeration search, Position* node, i64 count) noexcept nogil:
     """Give the top of the stack another count. With 0 it leaves the stack."""
     cdef i64 top = node.depth - 1, j = search.chosen[top]
     take(search, node, j, count - search.count[top])
@@ -276,14 +281,14 @@ cdef inline void recount(Enumeration search, Node* node, i64 count) noexcept nog
         node.depth = top
 
 
-cdef inline void take(Enumeration search, Node* node, i64 j, i64 count) noexcept nogil:
+cdef inline void take(Enumeration search, Position* node, i64 j, i64 count) noexcept nogil:
     node.room -= count * search.width[j]
     node.left -= count
     if node.shared:
         draw(search, search.origin[j], count)
 
 
-cdef inline double fractional(Enumeration search, Node* node, i64 j, i64 room) noexcept nogil:
+cdef inline double fractional(Enumeration search, Position* node, i64 j, i64 room) noexcept nogil:
     """The most that the candidates from j on can earn in `room`, within their caps."""
     cdef double total = 0
     cdef i64 first = j
@@ -295,10 +300,10 @@ cdef inline double fractional(Enumeration search, Node* node, i64 j, i64 room) n
     return total + room * search.ratio[j]
 
 
-cdef inline void retain(Enumeration search, Node* node) noexcept nogil:
+cdef inline void retain(Enumeration search, Position* node) noexcept nogil:
     """Keep the solution on the stack, if it is valid and among the z best so far."""
     cdef i64 d, row
-    if node.value > search.best.cut and node.room <= node.spare:
+    if node.value > search.best.cutoff and node.room <= node.spare:
         row = search.best.admit(node.value)
         search.best.length[row] = node.depth
         for d in range(node.depth):
@@ -325,48 +330,24 @@ cdef class Retained:
 
     cdef int allocate(self, i64 z, i64 longest) except -1:
         cdef i64[:, :, ::1] contents = np.empty((2, z, longest), np.int64)
-        cdef i64[:, ::1] rows = np.empty((2, z), np.int64)
-        self.value = np.empty(z, np.float64)
+        cdef i64[:, ::1] rows = np.empty((3, z), np.int64)
         self.rows, self.longest = z, longest
-        self.heap, self.length = rows[0], rows[1]
+        self.length, self.entries = rows[0], rows[1:]
+        self.heap = <Ranked*>&self.entries[0, 0]
         self.candidate, self.repeats = contents[0], contents[1]
         return 0
 
     cdef i64 admit(self, double value) noexcept nogil:
         """The row for a new solution: that of the worst, if z are held already."""
-        cdef i64 place = self.count, row = self.heap[0] if self.count == self.z else self.count
-        self.value[row] = value
+        cdef i64 row = self.heap.index if self.count == self.z else self.count
         if self.count == self.z:
-            self.sink(row, self.z)
+            sift_down(self.heap, self.z, 0, Ranked(value, row))
         else:
-            while place > 0 and self.value[self.heap[(place - 1) // 2]] > value:
-                self.heap[place] = self.heap[(place - 1) // 2]
-                place = (place - 1) // 2
-            self.heap[place] = row
+            sift_up(self.heap, self.count, Ranked(value, row))
             self.count += 1
         if self.count == self.z:
-            self.cut = beyond(self.value[self.heap[0]])
+            self.cutoff = beyond(self.heap.key)
         return row
-
-    cdef void sort(self) noexcept nogil:
-        cdef i64 last, row
-        for last in range(self.count - 1, 0, -1):
-            row = self.heap[last]
-            self.heap[last] = self.heap[0]
-            self.sink(row, last)
-
-    cdef void sink(self, i64 row, i64 size) noexcept nogil:
-        """Put `row` at the root of a heap of `size`, and let it sink to its place."""
-        cdef i64 place = 0, child = 1
-        while child < size:
-            if child + 1 < size and self.value[self.heap[child + 1]] < self.value[self.heap[child]]:
-                child += 1
-            if self.value[self.heap[child]] >= self.value[row]:
-                break
-            self.heap[place] = self.heap[child]
-            place = child
-            child = 2 * place + 1
-        self.heap[place] = row
 
 
 cdef object widened(array, i64 rows, i64 columns, dtype):

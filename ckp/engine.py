@@ -1,19 +1,20 @@
 """The compiled solvers of one instance, and the choice between them."""
 
 import math
+from collections.abc import Collection
 from functools import cached_property
 
+from ckp.base.answer import Answer
 from ckp.base.errors import TimeLimitError
 from ckp.base.grid import Grid, Rules
 from ckp.heuristics.best_compartment import best_compartment
 from ckp.heuristics.decomposition import decomposition
-from ckp.heuristics.superitems import Knapsack
 from ckp.heuristics.w_capacities import w_capacities
 from ckp.heuristics.z_best import z_best
-from ckp.kernels.exact.driver import Exact
-from ckp.kernels.exact.envelope import Envelope
+from ckp.kernels.exact.driver import ExactMethod
+from ckp.kernels.exact.linear_bound import LinearBound
 from ckp.kernels.problem import Problem
-from ckp.solution import Answer, unpack
+from ckp.kernels.superitems import Knapsack
 
 METHODS = ("exact", "decomposition", "best-compartment", "z-best", "w-capacities")
 # An exact search that runs out of time or memory is followed by these, each for at most so much
@@ -25,10 +26,12 @@ QUICK_WORK = 0.05
 class Engine:
     """Buffers for any number of calls, by one thread at a time. Nothing here is validated."""
 
-    def __init__(self, grid: Grid, *, vector: bool = True, only: str | None = None) -> None:
-        self.problem = Problem(grid)
-        self.envelope = Envelope(self.problem)
-        self.exact = Exact(self.problem, self.envelope, vector, only)
+    def __init__(
+        self, grid: Grid, *, vector: bool = True, searches: Collection[str] | None = None
+    ) -> None:
+        self.problem = Problem(grid, vector)
+        self.linear = LinearBound(self.problem)
+        self.exact = ExactMethod(self.linear, searches)
 
     @cached_property
     def knapsack(self) -> Knapsack:
@@ -58,23 +61,22 @@ class Engine:
             decomposition(knapsack)
         else:
             best_compartment(knapsack)
-        self.envelope.bound()
+        self.linear.bound()
         return self.problem.heuristic_answer(method)
 
-    def outdo(self, answer: Answer, seconds: float) -> Answer:
+    def improve_by_heuristics(self, answer: Answer, seconds: float) -> Answer:
         """The exact method's answer, or a quick heuristic's if that is better."""
         problem = self.problem
         for method in QUICK_METHODS:
-            if answer[3] or problem.clock.error:
+            if answer.optimal or problem.clock.error:
                 break
             problem.clock.start(
                 min(seconds, QUICK_WORK) if seconds < math.inf else seconds, QUICK_WORK
             )
             problem.restart()
-            value, cost, bound, optimal, packed = self.search(method)
-            if value > answer[0]:
-                optimal = optimal or value >= answer[2]
-                answer = value, cost, value if optimal else min(bound, answer[2]), optimal, packed
+            other = self.search(method)
+            if other.value > answer.value:
+                answer = other.with_bound(min(other.bound, answer.bound))
         return answer
 
     def columns(
@@ -103,15 +105,15 @@ class Engine:
         problem = self.problem
         best = self.search(method, z, w)
         found = [best]
-        banned = _items_by_count(best) if best[0] > threshold else []
+        banned = _items_by_count(best) if best.value > threshold else []
         while banned and len(found) < count and not problem.clock.stopped:
             item = banned.pop()
             limit = problem.limit(item, 0)
             problem.restart()
-            value, cost, _, _, packed = self.search(method, z, w)
-            if value > threshold:
+            other = self.search(method, z, w)
+            if other.value > threshold:
                 # This search's own bound holds only without the items left out.
-                found.append((value, cost, max(best[2], value), value >= best[2], packed))
+                found.append(other.with_bound(best.bound))
                 banned = _items_by_count(found[-1])
             else:
                 problem.limit(item, limit)
@@ -126,7 +128,7 @@ class Engine:
         solutions with two compartments that could merge may be left out. Raises TimeLimitError
         if time, memory or `most` runs out.
         """
-        found = self.exact.gather(rules or Rules(), threshold, most, by_compartments)
+        found = self.exact.list_all(rules or Rules(), threshold, most, by_compartments)
         self.raise_signal()
         if found == "most":
             raise TimeLimitError(
@@ -153,5 +155,5 @@ class Engine:
 
 
 def _items_by_count(answer: Answer) -> list[int]:
-    pairs = [(repeat * n, item) for _, repeat, held in unpack(answer[4]) for item, n in held]
+    pairs = [(repeat * n, item) for _, repeat, held in answer.pieces() for item, n in held]
     return list(dict.fromkeys(item for _, item in sorted(pairs)))

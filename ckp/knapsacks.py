@@ -11,7 +11,7 @@ from ckp.base import fields
 from ckp.base.errors import InfeasibleError, TimeLimitError
 from ckp.base.grid import Ints
 from ckp.base.limits import MAX_Z
-from ckp.kernels.runtime import Clock
+from ckp.kernels.support.clock import Clock
 from ckp.model import Group, Instance
 
 

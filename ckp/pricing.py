@@ -40,15 +40,15 @@ def solve(
     answer, interrupted = None, False
     try:
         answer = engine.search(method, z, w)
-        if not answer[3] and method == "exact":
-            answer = engine.outdo(answer, seconds)
+        if not answer.optimal and method == "exact":
+            answer = engine.improve_by_heuristics(answer, seconds)
         if engine.problem.clock.stopped:
             engine.raise_signal()
     except KeyboardInterrupt:
         if answer is None:
-            engine.envelope.bound()
+            engine.linear.bound()
         answer, interrupted = answer or engine.problem.answer(), True
-    solution = Solution(instance, answer, interrupted, engine.problem.journal)
+    solution = Solution(instance, answer, interrupted, engine.problem.stats)
     if LOG.isEnabledFor(logging.INFO):
         _log(logging.INFO, f"solve: {solution!r}", solution.stats)
     return solution
@@ -116,16 +116,18 @@ class Pricer:
                 best = engine.search(self._method, self._z, self._w)
             else:
                 best = engine.exact.solve(-math.inf, rules)[0]
-                if not best[3] and rules is None:
-                    best = engine.outdo(best, self._seconds)
+                if not best.optimal and rules is None:
+                    best = engine.improve_by_heuristics(best, self._seconds)
             if problem.clock.stopped:
                 engine.raise_signal()
-            journal = problem.journal
+            stats = problem.stats
         if LOG.isEnabledFor(logging.DEBUG):
-            _log(logging.DEBUG, f"price: value {best[0]}, bound {best[2]}", journal.of_one_call())
-        if best[0] > -math.inf:
-            return Solution(self._instance, best, False, journal)
-        if best[2] == -math.inf:
+            _log(
+                logging.DEBUG, f"price: value {best.value}, bound {best.bound}", stats.of_one_call()
+            )
+        if best.value > -math.inf:
+            return Solution(self._instance, best, False, stats)
+        if best.bound == -math.inf:
             raise InfeasibleError("no solution obeys the rules of this call")
         raise TimeLimitError(_UNPROVEN)
 
@@ -155,13 +157,13 @@ class Pricer:
         with self._lock:
             self._load(values, limits, costs)
             found = self._engine.columns(threshold, count, rules, self._method, self._z, self._w)
-            stopped, journal = self._engine.problem.clock.stopped, self._engine.problem.journal
+            stopped, stats = self._engine.problem.clock.stopped, self._engine.problem.stats
         if LOG.isEnabledFor(logging.DEBUG):
-            _log(logging.DEBUG, f"columns: bound {found[0][2]}", journal.of_one_call())
-        if found[0][0] > threshold:
-            found.sort(key=lambda answer: -answer[0])
-            return [Solution(self._instance, answer, False, journal) for answer in found]
-        if found[0][2] > threshold and (stopped or self._method == "exact"):
+            _log(logging.DEBUG, f"columns: bound {found[0].bound}", stats.of_one_call())
+        if found[0].value > threshold:
+            found.sort(key=lambda answer: -answer.value)
+            return [Solution(self._instance, answer, False, stats) for answer in found]
+        if found[0].bound > threshold and (stopped or self._method == "exact"):
             raise TimeLimitError(_UNPROVEN)
         return []
 
@@ -191,17 +193,19 @@ class Pricer:
         with self._lock:
             self._load(values, limits, costs)
             found = self._engine.all_columns(threshold, most, rules)
-            journal = self._engine.problem.journal
+            stats = self._engine.problem.stats
         if LOG.isEnabledFor(logging.DEBUG):
-            _log(logging.DEBUG, f"all_columns: {len(found)} listed", journal.of_one_call())
-        return [Solution(self._instance, answer, False, journal) for answer in found]
+            _log(logging.DEBUG, f"all_columns: {len(found)} listed", stats.of_one_call())
+        return [Solution(self._instance, answer, False, stats) for answer in found]
 
     def _rules(
-        self, least: Any, apart: Any, together: Any, exclude: Any, fees: Any
+        self, least: Any, apart: Any, together: Any, exclude: Any, penalties: Any
     ) -> Rules | None:
-        if least is apart is together is exclude is fees is None:
+        if least is apart is together is exclude is penalties is None:
             return None
-        rules = arguments.rules(len(self._instance.items), least, apart, together, exclude, fees)
+        rules = arguments.rules(
+            len(self._instance.items), least, apart, together, exclude, penalties
+        )
         if rules is not None and self._method != "exact":
             names = (name for name, rule in zip(rules._fields, rules, strict=True) if rule)
             self._require_exact(f"obey {' or '.join(names)}")

@@ -1,39 +1,18 @@
 """A filled knapsack, and how good it is known to be."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from ckp.base.answer import Answer, Piece
 from ckp.base.errors import InputError
 from ckp.base.fields import FORMAT, from_micro, to_micro
 from ckp.base.grid import FREE, Ints
 from ckp.base.limits import MAX_LISTED
-from ckp.kernels.journal import Journal
+from ckp.kernels.stats import SearchStats
 from ckp.model import Instance
-
-# What a kernel returns: value, cost, bound, optimal, and the pieces packed as `unpack` reads them.
-Answer = tuple[float, float, float, bool, bytes]
-
-
-class Piece(NamedTuple):
-    """`repeat` equal compartments of a group, or the free items, as (item, count) pairs."""
-
-    group: int
-    repeat: int
-    contents: tuple[tuple[int, int], ...]
-
-
-def unpack(packed: bytes) -> Iterator[Piece]:
-    """Read a run of 64-bit integers: group, repeat, number of pairs, the pairs, and so on."""
-    numbers = memoryview(packed).cast("q").tolist()
-    start = 0
-    while start < len(numbers):
-        group, repeat, pairs = numbers[start : start + 3]
-        start += 3 + 2 * pairs
-        flat = numbers[start - 2 * pairs : start]
-        yield Piece(group, repeat, tuple(sorted(zip(flat[::2], flat[1::2], strict=True))))
 
 
 @dataclass(frozen=True)
@@ -92,32 +71,33 @@ class Solution:
         instance: Instance,
         answer: Answer,
         interrupted: bool = False,
-        stats: Journal | dict[str, Any] | None = None,
+        stats: SearchStats | dict[str, Any] | None = None,
     ) -> None:
         self._instance = instance
-        self._answer = answer
+        # A pickle holds a plain tuple.
+        self._answer = answer if type(answer) is Answer else Answer(*answer)
         self._interrupted = interrupted
         self._stats = stats
 
     @property
     def value(self) -> float:
         """The items' values less the compartments' costs."""
-        return self._answer[0]
+        return self._answer.value
 
     @property
     def cost(self) -> float:
         """The compartments' costs."""
-        return self._answer[1]
+        return self._answer.cost
 
     @property
     def bound(self) -> float:
         """A proven upper bound on the value of every solution."""
-        return self._answer[2]
+        return self._answer.bound
 
     @property
     def optimal(self) -> bool:
         """Whether it is proven that nothing is better by more than 1e-9 × max(1, |value|)."""
-        return self._answer[3]
+        return self._answer.optimal
 
     @property
     def interrupted(self) -> bool:
@@ -127,7 +107,7 @@ class Solution:
     @property
     def stats(self) -> dict[str, Any]:
         """Which searches ran, and what ended them. The keys are for diagnosis, and may change."""
-        if isinstance(self._stats, Journal):
+        if isinstance(self._stats, SearchStats):
             return self._stats.of_one_call()
         return self._stats or {}
 
@@ -135,7 +115,7 @@ class Solution:
     def counts(self) -> Ints:
         """How many of each item the knapsack holds, in the order of the instance's items."""
         counts = np.zeros(len(self._instance.items), dtype=np.int64)
-        for _, repeat, contents in unpack(self._answer[4]):
+        for _, repeat, contents in self._answer.pieces():
             for item, count in contents:
                 counts[item] += repeat * count
         return counts
@@ -171,10 +151,10 @@ class Solution:
         }
 
     def _named(self) -> tuple[list[tuple[Compartment, int]], dict[str, int]]:
-        return name_pieces(self._instance, unpack(self._answer[4]))
+        return name_pieces(self._instance, self._answer.pieces())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Solution, (self._instance, self._answer, self._interrupted, self.stats)
+        return Solution, (self._instance, tuple(self._answer), self._interrupted, self.stats)
 
     def __repr__(self) -> str:
         return f"Solution(value={self.value!r}, bound={self.bound!r}, optimal={self.optimal})"

@@ -7,13 +7,13 @@ from ckp.engine import Engine
 
 PATHS = {
     "automatic": {},
-    "vector funnel": {"only": "funnel"},
-    "portable funnel": {"only": "funnel", "vector": False},
-    "vector tables": {"only": "tables"},
-    "portable tables": {"only": "tables", "vector": False},
-    "core": {"only": "core"},
-    "branch": {"only": "branch"},
-    "listed": {"only": "listed"},
+    "vector aspiration": {"searches": ["aspiration"]},
+    "portable aspiration": {"searches": ["aspiration"], "vector": False},
+    "vector tables": {"searches": ["tables"]},
+    "portable tables": {"searches": ["tables"], "vector": False},
+    "core": {"searches": ["core"]},
+    "branch and bound": {"searches": ["branch and bound"]},
+    "pattern LP": {"searches": ["pattern LP"]},
 }
 
 
@@ -36,8 +36,8 @@ def solve_by(path, instance):
     Where the linear bound shows that nothing is worth packing, no search is asked.
     """
     engine = Engine(instance._grid, **PATHS[path])
-    solution = ckp.Solution(instance, engine.run("exact"), False, engine.problem.journal)
-    ended_by, only = solution.stats["ended_by"], PATHS[path].get("only")
+    solution = ckp.Solution(instance, engine.run("exact"), False, engine.problem.stats)
+    ended_by, (only,) = solution.stats["ended_by"], PATHS[path].get("searches", [None])
     if only and ended_by in ("no search applies", "memory"):
         return None
     assert only is None or ended_by in (only, "linear bound"), solution.stats

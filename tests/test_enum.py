@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import ckp
 from ckp._enum import Enumeration
-from ckp.kernels.runtime import Clock
+from ckp.kernels.support.clock import Clock
 
 # Few distinct values make ties common.
 items = st.lists(st.tuples(st.integers(1, 9), st.integers(-3, 6), st.integers(0, 3)), max_size=5)

@@ -6,6 +6,7 @@ import types
 import numpy as np
 
 from bench.peers.solvers import MODELS, build, value_of
+from ckp.base.answer import Answer
 
 
 class OverBudget(Exception):
@@ -56,4 +57,4 @@ class PeerEngine:
         for x, group in model.groups.items():
             packed += [group, round(point[x]), 0] if round(point[x]) else []
         value = value_of(model, point)
-        return value, 0.0, value, True, array.array("q", packed).tobytes()
+        return Answer(value, 0.0, value, True, array.array("q", packed).tobytes())

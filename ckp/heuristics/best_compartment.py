@@ -1,6 +1,6 @@
 """One piece at a time, always the one with the highest net value per width."""
 
-from ckp.heuristics.superitems import Knapsack
+from ckp.kernels.superitems import Knapsack
 
 
 def best_compartment(knapsack: Knapsack) -> None:

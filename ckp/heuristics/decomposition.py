@@ -1,7 +1,7 @@
 """The best compartment of each group, combined exactly."""
 
-from ckp.heuristics.superitems import Knapsack
 from ckp.heuristics.z_best import z_best
+from ckp.kernels.superitems import Knapsack
 
 
 def decomposition(knapsack: Knapsack) -> None:

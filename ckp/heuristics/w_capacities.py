@@ -1,6 +1,6 @@
 """The best compartments of w falling widths in each group, combined exactly."""
 
-from ckp.heuristics.superitems import Knapsack
+from ckp.kernels.superitems import Knapsack
 
 
 def w_capacities(knapsack: Knapsack, w: int) -> None:

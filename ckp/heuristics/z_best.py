@@ -1,6 +1,6 @@
 """The z best compartments of each group, combined exactly."""
 
-from ckp.heuristics.superitems import Knapsack
+from ckp.kernels.superitems import Knapsack
 
 
 def z_best(knapsack: Knapsack, z: int) -> None:

@@ -1,1 +1,1 @@
-"""The compiled code: its clock and memory, an instance inside it, and the searches."""
+"""The compiled searches. They take valid arrays, and check nothing."""

@@ -1,8 +1,12 @@
 from libc.math cimport floor
 
-from ckp.kernels.journal cimport Journal
-from ckp.kernels.rounding cimport rounding
-from ckp.kernels.runtime cimport Clock, Memory, Ranked, beyond, i64
+from ckp.kernels.stats cimport SearchStats
+from ckp.kernels.support.clock cimport Clock
+from ckp.kernels.support.loops cimport Loops
+from ckp.kernels.support.memory cimport Memory
+from ckp.kernels.support.numbers cimport beyond, i64
+from ckp.kernels.support.rounding cimport rounding
+from ckp.kernels.support.sort cimport Ranked
 
 
 cdef struct Item:
@@ -14,7 +18,7 @@ cdef struct Item:
     double value
     i64 least       # the count that this call's rules demand
     bint needed     # the rules may call for it whatever its value
-    double fee      # what this call's penalties take for every two of it
+    double penalty  # what this call's penalties take for every two of it
 
 
 cdef struct Slot:
@@ -33,7 +37,7 @@ cdef struct Group:
     i64 max_items   # NO_LIMIT where the widths alone keep the count within it
     bint pad
     i64 first, size  # its items are members[first:first + size]
-    i64 ceiling     # `count` under any values and limits
+    i64 most_count  # `count` under any values and limits
     i64 fits        # no solution holds more of its items
     double cost
     # Set by `prepare`:
@@ -42,13 +46,14 @@ cdef struct Group:
     bint needed     # one of its items is
     i64 count       # some optimal solution has at most so many compartments
     # No solution holds more of its items, or more of their positive or of their negative values.
-    double copies, gains, debts
+    double copies, positives, negatives
 
 
 cdef class Problem:
     cdef readonly Memory memory
     cdef readonly Clock clock
-    cdef readonly Journal journal, totals   # of this call, and of all calls
+    cdef readonly SearchStats stats, totals   # of this call, and of all calls
+    cdef const Loops* loops
     cdef double turn_start  # the work that was done at the last restart
     cdef i64 capacity, size
     cdef i64 max_pieces     # NO_LIMIT where the widths alone keep the count within it
@@ -62,13 +67,14 @@ cdef class Problem:
     cdef bint overridden
     cdef bint as_given      # this call has the instance's own numbers
 
-    # The record of the best solution: its buffer, the numbers in it and their room, its last piece.
+    # The record is the incumbent, packed as in ckp.base.answer. It has a buffer, so many numbers
+    # with room for so many, and a last piece.
     cdef i64* packed
     cdef i64 record, length, room, piece
     cdef i64* spare_packed  # the same for a record that is set aside
     cdef i64 spare, spare_length, spare_room
     cdef bint lost          # the record ran out of memory, and is not whole
-    cdef double cut         # only solutions worth more than this are of interest
+    cdef double cutoff      # only solutions worth more than this are of interest
     cdef double bound
     cdef double penalty     # that the rules charge the best solution
     cdef double step        # every solution's value is a multiple of this, unless it is 0
@@ -76,8 +82,8 @@ cdef class Problem:
 
     # Set by `prepare`, for rounding margins. No solution has more terms in any sum of its value,
     # and its positive and its negative terms add up to no more.
-    cdef double terms, gains, debts
-    cdef double fees        # the most that this call's penalties take
+    cdef double terms, positives, negatives
+    cdef double most_penalty    # that this call's rules can charge
     cdef readonly double noise  # the most that rounding can have hidden from the last exact search
     cdef i64 narrowest      # of all items that fit
 
@@ -86,8 +92,10 @@ cdef class Problem:
     cdef void prepare(self) noexcept nogil
     cpdef void restart(self) noexcept
     cdef void drop_dominated(self) noexcept nogil
+    cdef bint drop_barred(self, i64 g) noexcept nogil
+    cdef void set_limit(self, i64 item, i64 limit) noexcept nogil
     cdef void find_step(self) noexcept nogil
-    cdef void tally(self, Group* group) noexcept nogil
+    cdef void summarise(self, Group* group) noexcept nogil
     cdef void begin(self) noexcept nogil
     cdef void open(self, i64 group, i64 repeat) noexcept nogil
     cdef void put(self, i64 item, i64 count) noexcept nogil
@@ -97,9 +105,23 @@ cdef class Problem:
     cdef bint commit(self) noexcept nogil
     cdef bint extend(self, i64 numbers) noexcept nogil
     cdef double worth(self, double* cost) noexcept nogil
+    cdef void count_items(self, i64* counts) noexcept nogil
     cdef void note_turn(self, int search, double start, bint improved) noexcept nogil
     cdef void note_ending(self, int ending) noexcept
     cdef int stopped_by(self) noexcept
+
+
+cdef object new_answer(double value, double cost, double bound, const i64* record, i64 length)
+
+
+cdef inline void tighten_bound(Problem problem, double upper) noexcept nogil:
+    """No solution is worth more than `upper`, unless it is worth no more than the cutoff."""
+    problem.bound = min(problem.bound, max(upper, problem.cutoff))
+
+
+cdef inline void set_charge(Problem problem, Slot* slot, double charge) noexcept nogil:
+    """Let the searches see an item's value less a Lagrangian multiplier."""
+    slot.value = problem.items[slot.item].value - charge
 
 
 cdef inline double above(Problem problem, double value) noexcept nogil:
@@ -115,11 +137,11 @@ cdef inline double in_steps(Problem problem, double bound) noexcept nogil:
 
 
 cdef inline double gross(Problem problem, double upper) noexcept nogil:
-    """The most that the sizes of a solution's terms total, if it is worth from the cut to `upper`.
+    """The most that the sizes of the terms total in a solution worth from the cutoff up to `upper`.
 
     That is its value and twice its negative terms, which the positive ones must make up for.
     """
-    return max(upper, 0) + 2 * min(problem.debts, max(problem.gains - problem.cut, 0))
+    return max(upper, 0) + 2 * min(problem.negatives, max(problem.positives - problem.cutoff, 0))
 
 
 cdef inline double linear_rounding(Problem problem, double size) noexcept nogil:
@@ -139,4 +161,4 @@ cdef inline i64 shortest(const Group* group) noexcept nogil:
 
 cdef inline double net_value(Problem problem, const Slot* slot, i64 count) noexcept nogil:
     """Of some copies, less their own penalties. Other items beside them can only add to those."""
-    return count * slot.value - problem.items[slot.item].fee * (count >> 1)
+    return count * slot.value - problem.items[slot.item].penalty * (count >> 1)

@@ -1,4 +1,4 @@
-"""One instance inside the kernels: its data, this call's values, and the best solution so far.
+"""One instance inside the kernels: its data, this call's values, and the incumbent.
 
 The free items form a last group with no loss, no cost and one compartment as wide as the
 capacity, so that most loops need not tell them apart.
@@ -15,20 +15,28 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, strcmp
 
-from ckp.kernels.journal cimport INTERRUPT, TIME_LIMIT, WORK_LIMIT, enter
-from ckp.kernels.runtime cimport FREE, NO_LIMIT, beyond, plus, rank, spend, times, work_done
+from ckp.kernels.stats cimport INTERRUPT, TIME_LIMIT, WORK_LIMIT, add_turn
+from ckp.kernels.support.clock cimport spend, work_done
+from ckp.kernels.support.numbers cimport FREE, NO_LIMIT, plus, times
+from ckp.kernels.support.sort cimport rank
 
 from numpy import ndarray
 
+from ckp.base.answer import Answer
 from ckp.base.limits import MAX_VALUE
-from ckp.kernels.journal import NAMES
+from ckp.kernels.stats import NAMES
 
+cdef extern from "simd.h":
+    const Loops* choose_loops "ckp_choose_loops"(bint vector)
+
+cdef object new_tuple = tuple.__new__   # a named tuple's own constructor takes far longer
 cdef double LARGEST_VALUE = MAX_VALUE
 # Beyond this, a double is whole whatever it stands for.
 cdef double LARGEST_WHOLE = 2.0**52
 # The least margin of a step, as a share of it. Any is valid, and a larger one costs nothing.
 cdef double LEAST_STEP_MARGIN = 0.005
 cdef dict PLACES = {name: place for place, name in enumerate(NAMES)}
+# An item is compared with so many better ones, which keeps the test of dominance linear.
 cdef i64 MOST_COMPARED = 64
 
 
@@ -45,28 +53,37 @@ cdef int copy_array(void* target, object array, i64 count) except -1:
     return 0
 
 
+cdef object new_answer(double value, double cost, double bound, const i64* record, i64 length):
+    """A solution under a bound. It is optimal if no search would look for what lies between."""
+    cdef bint optimal = bound <= beyond(beyond(value))
+    packed = PyBytes_FromStringAndSize(<const char*>record, length * sizeof(i64))
+    return new_tuple(Answer, (value, cost, value if optimal else bound, optimal, packed))
+
+
 @cython.final
 cdef class Problem:
-    def __init__(self, grid):
+    def __init__(self, grid, bint vector=True):
+        """Without `vector`, the tables use the portable loops."""
         capacity, max_pieces, items, groups, values, costs = grid
         cdef Memory memory = Memory.__new__(Memory)
         self.memory = memory
         self.clock = memory.clock = Clock.__new__(Clock)
-        self.journal = Journal.__new__(Journal)
-        self.totals = Journal.__new__(Journal)
+        self.stats = SearchStats.__new__(SearchStats)
+        self.totals = SearchStats.__new__(SearchStats)
+        self.loops = choose_loops(vector)
         self.capacity = capacity
         self.max_pieces = max_pieces
         self.size = len(values)
         self.free = len(costs)
-        self.items = <Item*>memory.take(self.size, sizeof(Item))
-        self.groups = <Group*>memory.take(self.free + 1, sizeof(Group))
-        self.members = <i64*>memory.take(self.size, sizeof(i64))
-        self.slots = <Slot*>memory.take(self.size, sizeof(Slot))
-        self.ranked = <Ranked*>memory.take(self.size + self.free + 1, sizeof(Ranked))
-        self.given = <double*>memory.take(self.size + self.free, sizeof(double))
+        self.items = <Item*>memory.allocate(self.size, sizeof(Item))
+        self.groups = <Group*>memory.allocate(self.free + 1, sizeof(Group))
+        self.members = <i64*>memory.allocate(self.size, sizeof(i64))
+        self.slots = <Slot*>memory.allocate(self.size, sizeof(Slot))
+        self.ranked = <Ranked*>memory.allocate(self.size + self.free + 1, sizeof(Ranked))
+        self.given = <double*>memory.allocate(self.size + self.free, sizeof(double))
         self.record = memory.uncapped_handle()
         self.spare = memory.uncapped_handle()
-        cdef i64* rows = <i64*>memory.take(3 * self.size + 5 * self.free, sizeof(i64))
+        cdef i64* rows = <i64*>memory.allocate(3 * self.size + 5 * self.free, sizeof(i64))
         copy_array(rows, items, 3 * self.size)
         copy_array(rows + 3 * self.size, groups, 5 * self.free)
         copy_array(self.given, values, self.size)
@@ -115,7 +132,7 @@ cdef class Problem:
         for g in range(self.free + 1):
             group = &self.groups[g]
             group.slots = self.slots + group.first
-            group.ceiling = group.fits = 0
+            group.most_count = group.fits = 0
             if group.size == 0:
                 continue
             narrowest, widest = NO_LIMIT, 0
@@ -134,14 +151,14 @@ cdef class Problem:
             thinnest = min(thinnest, occupied(group, narrowest))
             self.narrowest = min(self.narrowest, narrowest)
             group.fits = self.capacity // narrowest
-            group.ceiling = min(self.capacity // occupied(group, narrowest), self.max_pieces)
+            group.most_count = min(self.capacity // occupied(group, narrowest), self.max_pieces)
             if g == self.free:
-                group.ceiling = 1
+                group.most_count = 1
             elif group.max_items == NO_LIMIT:
                 # Two compartments that fit in one may be merged at no loss, so in some optimal
                 # solution every two of them hold more than `most`.
                 inside = 2 * self.capacity // (group.most + 1 + 2 * group.loss)
-                group.ceiling = min(group.ceiling, max(inside, 1))
+                group.most_count = min(group.most_count, max(inside, 1))
             for i in range(group.first, group.first + group.size):
                 item = &self.items[self.members[i]]
                 inside = min(group.most // item.width, group.max_items)
@@ -211,14 +228,14 @@ cdef class Problem:
             for i in range(self.free):
                 memcpy(&self.groups[i].cost, &numbers[i], sizeof(double))
         self.clock.start(seconds, work)
-        self.journal = Journal.__new__(Journal)
+        self.stats = SearchStats.__new__(SearchStats)
         self.restart()
         return True
 
     cpdef void restart(self) noexcept:
         """Forget the best solution, to search again within the same call."""
         self.begin()
-        self.cut = self.penalty = self.memory.short = 0
+        self.cutoff = self.penalty = self.memory.exhausted = 0
         self.bound, self.turn_start = INFINITY, work_done(self.clock)
 
     def limit(self, i64 item, i64 limit):
@@ -226,17 +243,18 @@ cdef class Problem:
         if not 0 <= item < self.size:
             raise IndexError(item)
         before = self.items[item].limit
-        self.items[item].limit = min(limit, self.items[item].fits)
-        self.overridden, self.as_given = True, False
+        self.set_limit(item, limit)
         return before
 
+    cdef void set_limit(self, i64 item, i64 limit) noexcept nogil:
+        self.items[item].limit = min(limit, self.items[item].fits)
+        self.overridden, self.as_given = True, False
+
     def answer(self):
-        """The best solution, as `ckp.solution.Answer`."""
+        """The incumbent."""
         cdef double cost
-        cdef double value = self.worth(&cost) - self.penalty, bound = in_steps(self, self.bound)
-        cdef bint optimal = bound <= beyond(beyond(value))
-        packed = PyBytes_FromStringAndSize(<char*>self.packed, self.length * sizeof(i64))
-        return value, cost, value if optimal else bound, optimal, packed
+        cdef double value = self.worth(&cost) - self.penalty
+        return new_answer(value, cost, in_steps(self, self.bound), self.packed, self.length)
 
     def heuristic_answer(self, str method):
         """The same after a heuristic's turn. A record that is not whole gives way to none."""
@@ -250,14 +268,14 @@ cdef class Problem:
     cdef void note_turn(self, int search, double start, bint improved) noexcept nogil:
         """Enter a search's turn, which began when the clock had counted `start` steps."""
         cdef double steps = work_done(self.clock) - start
-        enter(self.journal, search, steps, improved, self.memory.short)
-        enter(self.totals, search, steps, improved, self.memory.short)
+        add_turn(self.stats, search, steps, improved, self.memory.exhausted)
+        add_turn(self.totals, search, steps, improved, self.memory.exhausted)
 
     cdef void note_ending(self, int ending) noexcept:
         """Enter what ended the call's first search, which is the one that answers it."""
-        if not self.journal.ended:
-            self.journal.ended = True
-            self.journal.endings[ending] += 1
+        if not self.stats.ended:
+            self.stats.ended = True
+            self.stats.endings[ending] += 1
             self.totals.endings[ending] += 1
 
     cdef int stopped_by(self) noexcept:
@@ -273,7 +291,7 @@ cdef class Problem:
         cdef Group* group
         cdef Item* item
         cdef Slot* slot
-        self.gains, self.debts = 0, self.fees
+        self.positives, self.negatives = 0, self.most_penalty
         for g in range(self.free + 1):
             group = &self.groups[g]
             fillers = not group.pad or group.cost < 0
@@ -288,7 +306,7 @@ cdef class Problem:
                 item = &self.items[self.ranked[i].index]
                 cap = item.limit
                 if item.value <= 0 and group.cost >= 0 and not item.needed:
-                    cap = min(cap, times(group.ceiling, (shortest(group) - 1) // item.width + 1))
+                    cap = min(cap, times(group.most_count, (shortest(group) - 1) // item.width + 1))
                 slot = &group.slots[i]
                 slot.item = self.ranked[i].index
                 slot.width = item.width
@@ -296,11 +314,11 @@ cdef class Problem:
                 slot.value = item.value
                 slot.ratio = self.ranked[i].key
             group.live = live
-            self.tally(group)
+            self.summarise(group)
             if group.count:
                 copies, compartments = copies + group.copies, compartments + group.count
-                self.gains += group.gains + max(-group.cost, 0) * group.count
-                self.debts += group.debts + max(group.cost, 0) * group.count
+                self.positives += group.positives + max(-group.cost, 0) * group.count
+                self.negatives += group.negatives + max(group.cost, 0) * group.count
         # A table adds an item once. A compartment goes through a few tables.
         copies = min(copies, <double>self.capacity / self.narrowest)
         self.terms = copies + 3 * min(compartments, copies)
@@ -328,7 +346,19 @@ cdef class Problem:
                 kept += width <= room
             spend(self.clock, group.live * min(kept, MOST_COMPARED) >> 2)
             group.live = kept
-            self.tally(group)
+            self.summarise(group)
+
+    cdef bint drop_barred(self, i64 g) noexcept nogil:
+        """Drop a group's items whose limits have been set to 0. True if it had any."""
+        cdef Group* group = &self.groups[g]
+        cdef i64 i, kept = 0, live = group.live
+        for i in range(live):
+            group.slots[kept] = group.slots[i]
+            kept += self.items[group.slots[i].item].limit > 0
+        if kept < live:
+            group.live = kept
+            self.summarise(group)
+        return kept < live
 
     cdef void find_step(self) noexcept nogil:
         """The greatest common divisor of the values and costs, if they are all whole."""
@@ -342,15 +372,16 @@ cdef class Problem:
             whole = <i64>number
             while whole and divisor != 1:
                 divisor, whole = whole, divisor % whole
-        # Tables add whole values exactly, and the funnel's bounds bring their own margin.
-        number = max(LEAST_STEP_MARGIN * divisor, linear_rounding(self, gross(self, self.gains)))
+        # Tables add whole values exactly, and scaled ones bring their own margin.
+        number = max(LEAST_STEP_MARGIN * divisor,
+                     linear_rounding(self, gross(self, self.positives)))
         if 2 * number < divisor:
             self.step, self.step_margin = divisor, number
 
-    cdef void tally(self, Group* group) noexcept nogil:
+    cdef void summarise(self, Group* group) noexcept nogil:
         """Work out what follows from a group's slots and their caps."""
         cdef i64 i, narrowest = NO_LIMIT, reach = 0, pieces = 0
-        cdef double peak = 0, gains = 0, debts = 0
+        cdef double peak = 0, positives = 0, negatives = 0
         cdef Slot* slot
         for i in range(group.live - 1, -1, -1):
             slot = &group.slots[i]
@@ -359,11 +390,12 @@ cdef class Problem:
             slot.peak = peak = max(peak, slot.value)
             pieces = plus(pieces, slot.cap)
             if slot.value > 0:
-                gains += slot.cap * slot.value
+                positives += slot.cap * slot.value
             else:
-                debts -= slot.cap * slot.value
-        group.copies, group.gains, group.debts = min(pieces, group.fits), gains, debts
-        group.count = min(group.ceiling, pieces)
+                negatives -= slot.cap * slot.value
+        group.copies, group.positives, group.negatives = min(pieces,
+                                                             group.fits), positives, negatives
+        group.count = min(group.most_count, pieces)
         if group.count > 1 and group.max_items == NO_LIMIT:
             group.count = min(group.count, max(2 * reach // (group.most + 1), 1))
         if reach < shortest(group) or (peak == 0 and group.cost >= 0 and not group.needed):
@@ -385,8 +417,8 @@ cdef class Problem:
     cdef void adopt(self, bint valid) noexcept nogil:
         """Keep the record just tried if it is better, or else bring back the one set aside."""
         cdef double cost, value = self.worth(&cost) if valid and not self.lost else -INFINITY
-        if value > self.cut:
-            self.cut = above(self, value)
+        if value > self.cutoff:
+            self.cutoff = above(self, value)
         else:
             self.swap()
 
@@ -405,7 +437,7 @@ cdef class Problem:
     cdef bint extend(self, i64 numbers) noexcept nogil:
         cdef void* grown
         if self.length + numbers > self.room and not self.lost:
-            grown = self.memory.stretch(self.record, 8.0 * (2 * self.room + 64))
+            grown = self.memory.grow(self.record, 8.0 * (2 * self.room + 64))
             self.lost = grown == NULL
             if not self.lost:
                 self.packed, self.room = <i64*>grown, 2 * self.room + 64
@@ -449,3 +481,12 @@ cdef class Problem:
             cost[0] += charge * self.packed[at + 1]
             at = end
         return value
+
+    cdef void count_items(self, i64* counts) noexcept nogil:
+        """Add the record's count of each item to `counts`."""
+        cdef i64 at = 0, pair, end
+        while at < self.length:
+            end = at + 3 + 2 * self.packed[at + 2]
+            for pair in range(at + 3, end, 2):
+                counts[self.packed[pair]] += self.packed[pair + 1] * self.packed[at + 1]
+            at = end

@@ -17,7 +17,7 @@ from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.base.log import LOG
 from ckp.base.work import charge
-from ckp.kernels.runtime import rounding_margin
+from ckp.kernels.support.rounding import rounding_margin
 from ckp.mip import effort
 from ckp.mip.library import library, own_pool
 from ckp.mip.model import Model, NumericalTrouble

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ckp.base.answer import Piece
 from ckp.planning.problem import CuttingProblem, Repeats, Source
-from ckp.solution import Piece
 
 
 def split(problem: CuttingProblem) -> list["Part"]:

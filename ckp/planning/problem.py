@@ -14,14 +14,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ckp.base.answer import Piece
 from ckp.base.fields import MICRO
 from ckp.base.grid import FREE, Floats, Ints
 from ckp.base.work import charge
-from ckp.kernels.runtime import rounding_margin
+from ckp.kernels.support.rounding import rounding_margin
 from ckp.model import Instance
 from ckp.planning import effort
 from ckp.planning.tolerances import CLEAR_MARGIN, MOST_SLACK, WHOLE, YIELD_SLACK
-from ckp.solution import Piece
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from ckp.base.budget import Budget
 from ckp.base.self_checks import checked_bound
 from ckp.base.work import charge
-from ckp.kernels.runtime import rounding_margin
+from ckp.kernels.support.rounding import rounding_margin
 from ckp.planning import effort
 from ckp.planning.problem import CuttingProblem, Repeats
 from ckp.planning.tolerances import OPTIMAL_GAP, PROMISED_GAP

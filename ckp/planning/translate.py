@@ -12,13 +12,14 @@ import math
 
 import numpy as np
 
+from ckp.base.answer import Piece
 from ckp.base.fields import from_micro, to_micro
 from ckp.base.grid import FREE
 from ckp.model import Instance, Item
 from ckp.planning.job import Job, Stock
 from ckp.planning.problem import Column, CuttingProblem, Repeats, Source
 from ckp.planning.result import Pattern
-from ckp.solution import Piece, list_each, name_pieces
+from ckp.solution import list_each, name_pieces
 
 
 def job_problem(job: Job) -> CuttingProblem:

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from ckp.base.answer import Piece
 from ckp.base.grid import FREE, Floats
 from ckp.planning.problem import Column, CuttingProblem, Repeats, slack
 from ckp.planning.tolerances import YIELD_SLACK
-from ckp.solution import Piece
 
 
 def trimmed(problem: CuttingProblem, plan: Repeats, high: Floats) -> Repeats:

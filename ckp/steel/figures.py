@@ -23,13 +23,13 @@ def build_plan(
     setup_cost: float,
     notes: Sequence[str],
 ) -> SlittingPlan:
-    books = _Books(orders, coils, plant)
+    totals = _Totals(orders, coils, plant)
     for cut, lengths in outcome.runs.items():
-        books.enter(cut, lengths)
-    order_results = _order_results(orders, books, outcome.unmet)
-    coil_results = tuple(map(_coil_result, coils, books.lengths))
-    strips, setups = sum(order.produced_kg for order in order_results), len(books.setups)
-    cost = max(0.0, books.cost + setups * setup_cost)
+        totals.enter(cut, lengths)
+    order_results = _order_results(orders, totals, outcome.unmet)
+    coil_results = tuple(map(_coil_result, coils, totals.lengths))
+    strips, setups = sum(order.produced_kg for order in order_results), len(totals.setups)
+    cost = max(0.0, totals.cost + setups * setup_cost)
     # The search has added up the same plan in another order, and before like coils were swapped.
     bound = checked_bound(float(outcome.bound), cost, 2 * rules.PROVEN)
     bound = cost if bound >= cost * (1 - rules.SLACK) else bound
@@ -42,31 +42,31 @@ def build_plan(
         bound=bound,
         gap=(cost - bound) / cost if cost else 0.0,
         coils_used=sum(coil.used for coil in coil_results),
-        material_yield=strips / (strips + books.scrap + books.leftover) if setups else 0.0,
+        material_yield=strips / (strips + totals.scrap + totals.leftover) if setups else 0.0,
         coils_kg=sum(coil.used * coil.kg for coil in coil_results),
         strips_kg=strips,
-        scrap_kg=books.scrap,
-        leftover_kg=books.leftover,
+        scrap_kg=totals.scrap,
+        leftover_kg=totals.leftover,
         returned_kg=sum(coil.returned_kg for coil in coil_results),
-        rolled_kg=books.rolled,
-        annealed_kg=books.annealed,
+        rolled_kg=totals.rolled,
+        annealed_kg=totals.annealed,
         setups=setups,
-        machine_minutes=minutes(setups, sum(books.lengths)),
-        second_cut_setups=len(books.second_setups),
-        second_cut_minutes=minutes(len(books.second_setups), books.second_cuts),
+        machine_minutes=minutes(setups, sum(totals.lengths)),
+        second_cut_setups=len(totals.second_setups),
+        second_cut_minutes=minutes(len(totals.second_setups), totals.second_cuts),
         interrupted=outcome.interrupted,
         orders=order_results,
         coils=coil_results,
-        patterns=tuple(each for key in in_run_order(books.setups) for each in books.setups[key]),
+        patterns=tuple(each for key in in_run_order(totals.setups) for each in totals.setups[key]),
         plant=plant,
         notes=tuple(notes),
         setup_cost=setup_cost,
-        usable_leftover_kg=books.usable,
+        usable_leftover_kg=totals.usable,
         _stats=outcome.stats,
     )
 
 
-class _Books:
+class _Totals:
     """The totals of the runs entered so far. Weights are in kg, and `cost` leaves set-ups out."""
 
     def __init__(self, orders: Sequence[Order], coils: Sequence[Coil], plant: Plant) -> None:
@@ -122,7 +122,7 @@ class _Books:
 
 
 def _order_results(
-    orders: Sequence[Order], books: _Books, unmet: Mapping[int, str]
+    orders: Sequence[Order], totals: _Totals, unmet: Mapping[int, str]
 ) -> tuple[OrderResult, ...]:
     return tuple(
         OrderResult(
@@ -132,9 +132,9 @@ def _order_results(
             order.grade,
             ordered_kg=order.kg,
             # Rounding takes away the noise that would leave 8,880 kg at 8,879.999999999998.
-            produced_kg=float(f"{books.kg[place]:.12g}"),
+            produced_kg=float(f"{totals.kg[place]:.12g}"),
             ordered_strips=order.strips,
-            produced_strips=round(books.strips[place], 9),
+            produced_strips=round(totals.strips[place], 9),
             met=place not in unmet,
             reason=unmet.get(place),
         )

@@ -21,8 +21,7 @@ class KnifeSetter:
     def __init__(self, orders: Sequence[Order], plant: Plant) -> None:
         self._orders, self._plant = orders, plant
         self._widths = [round(order.width * MICRO) for order in orders]
-        self._trim, self._loss = to_micro(plant.edge_trim), to_micro(plant.intermediate_loss)
-        self._narrowest = to_micro(plant.mill_min)
+        self._trim, self._rules = to_micro(plant.edge_trim), rules.CutRules.of(plant)
         self._intermediate = lru_cache(None)(self._new_intermediate)
         self._rolling = lru_cache(None)(self._thicknesses)
 
@@ -46,14 +45,14 @@ class KnifeSetter:
 
     def _new_intermediate(self, strips: Strips, thickness: int) -> tuple[int, Intermediate]:
         named, widths = self._in_order(strips)
-        filled = sum(widths) + self._loss
-        width = max(filled, self._narrowest)
+        content, loss = sum(widths), self._rules.loss
+        width = self._rules.intermediate_width(content)
         return width, Intermediate(
             width=from_micro(width),
-            padding=from_micro(width - filled),
+            padding=from_micro(width - content - loss),
             thicknesses=self._rolling(thickness, self._orders[strips[0][0]].thickness),
             strips=named,
-            knives=_knives(self._loss // 2, widths, width),
+            knives=_knives(loss // 2, widths, width),
         )
 
     def _thicknesses(self, thickness: int, end: float) -> tuple[float, ...]:

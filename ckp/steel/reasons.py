@@ -10,7 +10,7 @@ from ckp.base.terminal import number
 from ckp.steel import rules
 from ckp.steel.model import Order
 from ckp.steel.part import PlantPart
-from ckp.steel.sorted_stock import Reach, Shelves
+from ckp.steel.sorted_stock import Reach, SortedStock
 
 # The sums of whole strips to try for one order before leaving the question to the search.
 _MOST_SUMS = 300_000
@@ -20,22 +20,22 @@ _GRADES_LISTED = 8
 class Unsuitable:
     """Says why no coil in stock can give even one strip of an order."""
 
-    def __init__(self, shelves: Shelves) -> None:
-        self._shelves, self._plant = shelves, shelves.plant
+    def __init__(self, stock: SortedStock) -> None:
+        self._stock, self._plant = stock, stock.plant
         self._widest = lru_cache(None)(self._widest_strips)
-        grades = sorted(shown(shelves.coil(rows.start).grade) for rows in shelves.grades.values())
+        grades = sorted(shown(stock.coil(rows.start).grade) for rows in stock.grades.values())
         self._grades = ", ".join(grades[:_GRADES_LISTED] + ["…"] * (len(grades) > _GRADES_LISTED))
 
     def reason(self, order: Order, reach: Reach) -> str:
-        shelves = self._shelves
-        rows = shelves.grades.get(rules.grade_key(order.grade))
+        stock = self._stock
+        rows = stock.grades.get(rules.grade_key(order.grade))
         if rows is None:
             return f"no such grade: no coil is {shown(order.grade)}. The coils are {self._grades}"
         if reach.free == rows.stop:
-            thickest = number(shelves.coil(rows[-1]).thickness or 0)
+            thickest = number(stock.coil(rows[-1]).thickness or 0)
             return f"too thick: the thickest coil of its grade has {thickest} mm"
         if reach.free == reach.end:
-            nearest = shelves.coil(reach.end).thickness or 0
+            nearest = stock.coil(reach.end).thickness or 0
             thinnest = nearest * (1 - self._plant.total_reduction / 100)
             return (
                 f"too thin: the nearest coil of its grade has {number(nearest)} mm, "
@@ -43,7 +43,7 @@ class Unsuitable:
             )
         width, row = self._widest(reach)
         if to_micro(order.width) <= width:
-            name = shown(shelves.coil(row).name)
+            name = shown(stock.coil(row).name)
             return f"stock short: the coils that suit it, such as {name}, have count 0"
         widest = number(from_micro(max(0, width)))
         if row < reach.rolled:
@@ -52,12 +52,9 @@ class Unsuitable:
 
     def _widest_strips(self, reach: Reach) -> tuple[int, int]:
         """The widest strip that these rows give, in stock or not, and the row."""
-        plant, rooms = self._plant, self._shelves.rooms
-        rolled = rooms[reach.rolled : reach.end]
-        inside = np.minimum(rolled, to_micro(plant.mill_max)) - to_micro(plant.intermediate_loss)
-        widths = np.append(
-            rooms[reach.free : reach.rolled], inside * (rolled >= to_micro(plant.mill_min))
-        )
+        rooms = self._stock.rooms
+        rolled = self._stock.rules.most_content(rooms[reach.rolled : reach.end])
+        widths = np.append(rooms[reach.free : reach.rolled], rolled)
         return int(widths.max()), reach.free + int(widths.argmax())
 
 
@@ -65,10 +62,10 @@ def supply(part: PlantPart, order: int) -> tuple[Floats, Floats]:
     """If all the stock went to one order: what a strip of each kind counts for, and how many."""
     kinds = slice(*part.sources[order].tolist())
     width, rooms = int(part.widths[order]), part.rooms[kinds]
-    free = part.thicknesses[part.gauges[kinds]] == part.walls[order]
-    strips = np.minimum(rooms // width, part.max_pieces)
-    strips[~free] = rules.most_rolled_strips(rooms[~free], width, part.plant)
-    each = np.ones(len(rooms)) if part.counted[order] else part.mm[order] * part.bands[kinds]
+    free = part.thicknesses[part.gauges[kinds]] == part.strip_thicknesses[order]
+    strips = part.rules.most_free_strips(rooms, width)
+    strips[~free] = part.rules.most_rolled_strips(rooms[~free], width)
+    each = np.ones(len(rooms)) if part.counted[order] else part.mm[order] * part.kg_per_mm[kinds]
     return each, strips * part.counts[kinds]
 
 

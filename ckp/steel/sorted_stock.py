@@ -30,11 +30,11 @@ def in_micro(lengths: Sequence[float | None]) -> Ints:
     return np.rint(scaled).astype(np.int64)
 
 
-class Shelves:
+class SortedStock:
     """A row for each coil: by grade, thickness, width, weight and price, and then oldest first."""
 
     def __init__(self, coils: Sequence[Coil], plant: Plant) -> None:
-        self.coils, self.plant = coils, plant
+        self.coils, self.plant, self.rules = coils, plant, rules.CutRules.of(plant)
         numbers: dict[str, int] = {}
         keys = (rules.grade_key(coil.grade) for coil in coils)
         grades = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
@@ -60,22 +60,24 @@ class Shelves:
         """For each order, the three figures of its `Reach`."""
         numbers = {key: number for number, key in enumerate(self.grades)}
         grades = np.array([numbers.get(rules.grade_key(order.grade), -1) for order in orders])
-        walls = in_micro([order.thickness for order in orders])
+        strip_thicknesses = in_micro([order.thickness for order in orders])
         kept = rules.kept_by_all_passes(self.plant)
         top, bottom = kept.denominator, kept.numerator
-        thickest = np.array([wall * top // bottom for wall in walls.tolist()])
-        ends = np.column_stack([walls, walls + 1, thickest + 1]) + _GRADE * grades[:, None]
+        thickest = np.array([thickness * top // bottom for thickness in strip_thicknesses.tolist()])
+        ends = (
+            np.column_stack([strip_thicknesses, strip_thicknesses + 1, thickest + 1])
+            + _GRADE * grades[:, None]
+        )
         reaches: Ints = (self.thicknesses + _GRADE * self._row_grades).searchsorted(ends)
         return reaches
 
     def sources(self, orders: Sequence[Order], reaches: Ints) -> list[range]:
         """The rows of the thicknesses that can give each order. Empty if no coil in stock can."""
-        plant, widths = self.plant, in_micro([order.width for order in orders])
-        spans = np.maximum(widths + to_micro(plant.intermediate_loss), to_micro(plant.mill_min))
+        widths = in_micro([order.width for order in orders])
         distinct, which = np.unique(reaches, axis=0, return_inverse=True)
         rooms = np.maximum.reduceat(np.append(self.stocked_rooms, 0), distinct.ravel())
         rooms = (rooms.reshape(-1, 3)[:, :2] * (np.diff(distinct) > 0))[which.ravel()]
-        rolled = spans <= np.minimum(rooms[:, 1], to_micro(plant.mill_max))
+        rolled = widths <= self.rules.most_content(rooms[:, 1])
         starts = np.where(widths <= rooms[:, 0], reaches[:, 0], reaches[:, 1])
         ends = np.where(rolled, reaches[:, 2], reaches[:, 1])
         return list(map(range, starts.tolist(), ends.tolist()))

@@ -13,55 +13,58 @@ from ckp.steel.part import Flags, PlantPart
 from ckp.steel.runs import CoilCut, Strips
 
 
-class Draft(NamedTuple):
+class WorkingSolution(NamedTuple):
     """Runs, each a pattern with its lots of coils. All rows are sorted by run."""
 
-    strips: Ints  # run, bundle, order, count
+    strips: Ints  # run, strip set, order, count
     lots: Ints  # run, kind
     lengths: Floats  # of each lot, in coils
 
-    def only(self, orders: Flags) -> "Draft":
+    def only(self, orders: Flags) -> "WorkingSolution":
         """Without the strips of any other order."""
         return self._replace(strips=self.strips[orders[self.strips[:, 2]]])
 
 
-def drafted(lots: Iterable[tuple[CoilCut, int, float]]) -> Draft:
-    """The draft of these patterns, each given with a kind of coil and a length."""
+def solution_of(lots: Iterable[tuple[CoilCut, int, float]]) -> WorkingSolution:
+    """The solution of these patterns, each given with a kind of coil and a length."""
     runs: dict[CoilCut, list[tuple[int, float]]] = {}
     for cut, kind, length in lots:
         runs.setdefault(cut, []).append((kind, length))
     strips = [
         (run, place, order, count)
         for run, cut in enumerate(runs)
-        for place, bundle in enumerate([*cut.intermediates, *((each,) for each in cut.free)])
-        for order, count in bundle
+        for place, strip_set in enumerate([*cut.intermediates, *((each,) for each in cut.free)])
+        for order, count in strip_set
     ]
     kinds = [(run, kind) for run, held in enumerate(runs.values()) for kind, _ in held]
     charge(effort.LOT * (len(kinds) + len(runs)))
-    return Draft(
+    return WorkingSolution(
         np.array(strips, dtype=np.int64).reshape(-1, 4),
         np.array(kinds, dtype=np.int64).reshape(-1, 2),
         np.array([length for held in runs.values() for _, length in held], dtype=np.float64),
     )
 
 
-def lots_of(part: PlantPart, draft: Draft) -> Iterator[tuple[CoilCut, int, float]]:
-    """The reverse of `drafted`. Equal patterns on one gauge come out as equal cuts."""
-    charge(effort.LOT * (len(draft.lots) + len(draft.strips) / 2))
-    bundles: dict[int, dict[int, list[tuple[int, int]]]] = {}
-    for run, place, order, count in draft.strips.tolist():
-        bundles.setdefault(run, {}).setdefault(place, []).append((order, count))
-    walls, thicknesses = part.walls.tolist(), part.thicknesses[part.gauges].tolist()
+def lots_of(part: PlantPart, solution: WorkingSolution) -> Iterator[tuple[CoilCut, int, float]]:
+    """The reverse of `solution_of`. Equal patterns on one gauge come out as equal cuts."""
+    charge(effort.LOT * (len(solution.lots) + len(solution.strips) / 2))
+    strip_sets: dict[int, dict[int, list[tuple[int, int]]]] = {}
+    for run, place, order, count in solution.strips.tolist():
+        strip_sets.setdefault(run, {}).setdefault(place, []).append((order, count))
+    strip_thicknesses, thicknesses = (
+        part.strip_thicknesses.tolist(),
+        part.thicknesses[part.gauges].tolist(),
+    )
     last, cut = -1, CoilCut(0, (), ())
-    for (run, kind), length in zip(draft.lots.tolist(), draft.lengths.tolist(), strict=True):
+    for (run, kind), length in zip(solution.lots.tolist(), solution.lengths.tolist(), strict=True):
         if run != last:
             intermediates: list[Strips] = []
             free: dict[int, int] = {}
-            for bundle in bundles[run].values():
-                if walls[bundle[0][0]] != thicknesses[kind]:
-                    intermediates.append(tuple(sorted(bundle)))
+            for strip_set in strip_sets[run].values():
+                if strip_thicknesses[strip_set[0][0]] != thicknesses[kind]:
+                    intermediates.append(tuple(sorted(strip_set)))
                     continue
-                for order, count in bundle:
+                for order, count in strip_set:
                     free[order] = free.get(order, 0) + count
             last = run
             cut = CoilCut(
@@ -85,7 +88,7 @@ def shape_of(part: PlantPart, cut: CoilCut) -> Shape:
     width = sum(int(part.widths[order]) * count for order, count in cut.free)
     for strips in cut.intermediates:
         content = sum(int(part.widths[order]) * count for order, count in strips)
-        width += max(content + part.loss, part.narrowest)
+        width += part.rules.intermediate_width(content)
     firsts = np.array([strips[0][0] for strips in cut.intermediates], dtype=np.int64)
     passes = part.passes(int(part.thicknesses.searchsorted(cut.thickness)), firsts).sum()
     return Shape(

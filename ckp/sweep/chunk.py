@@ -2,17 +2,17 @@
 
 import itertools
 import math
-from operator import itemgetter
+from operator import attrgetter
 from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.answer import Answer
 from ckp.base.errors import InputError
 from ckp.base.grid import Floats
 from ckp.base.version import VERSION
 from ckp.engine import Engine
-from ckp.solution import Answer
 from ckp.sweep.answers import Answers
 from ckp.sweep.own.attempt import attempt
 from ckp.sweep.own.method import OwnMethod
@@ -53,8 +53,9 @@ def _run_built_in(chunk: Chunk, answers: Answers) -> None:
     turns = (np.arange(indices.start, indices.stop)[:, None] + np.arange(size)) % size
     results, stopped, steps = _timed_calls(chunk, list(calls.values()), turns[:size].tolist())
     rows, columns = np.arange(len(indices)).repeat(size), np.array(list(calls))[turns].ravel()
-    for place, figures in ((0, answers.values), (2, answers.bounds), (3, answers.optimal)):
-        figures[rows, columns] = np.fromiter(map(itemgetter(place), results), figures.dtype)
+    named = {"value": answers.values, "bound": answers.bounds, "optimal": answers.optimal}
+    for name, figures in named.items():
+        figures[rows, columns] = np.fromiter(map(attrgetter(name), results), figures.dtype)
     answers.timed_out[rows[stopped], columns[stopped]] = True
     # The methods share one preparation of the instance, and each is charged an equal part of it.
     steps = steps.reshape(len(indices), 1 + size)

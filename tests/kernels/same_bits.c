@@ -20,10 +20,10 @@ static double draw(void) {
 }
 
 static void run(const ckp_loops *loops, int loop, table *t, int from, int to, int n, double value) {
-    const ckp_move moves[] = {{1, value}, {from + 2, 0.5}, {to % 40, -0.0}};
+    const ckp_term terms[] = {{1, value}, {from + 2, 0.5}, {to % 40, -0.0}};
     double *upper = t->cells + CELLS / 2;
     if (loop == 4)
-        loops->block(upper + from, upper + from % 2, moves, 1 + n % 3);
+        loops->block(upper + from, upper + from % 2, terms, 1 + n % 3);
     else if (loop == 3)
         loops->lot(upper, from % 2 ? upper : t->cells + 1, t->cells, n, to / 2, (to + 1) / 2, value);
     else if (loop == 2)

@@ -12,7 +12,7 @@ from tests.paths import PATHS, solve_by
 from tests.reference import cases, instances, with_values
 
 # How many cases of a family a search cannot take. The core needs one compartment a group.
-DECLINED = {("core", "awkward"): 330, ("listed", "large"): 8}
+DECLINED = {("core", "awkward"): 330, ("pattern LP", "large"): 8}
 
 
 @pytest.mark.parametrize(
@@ -86,8 +86,8 @@ def test_negative_costs_lose_nothing_against_one_compartment_a_group(path):
                 best = max(best, value + group.cost - cost)
         engine = Engine(instance._grid, **PATHS[path])
         engine.problem.load(None, None, costs, math.inf)
-        value, _, _, optimal, _ = engine.search("exact")
-        assert (value, optimal) == (best, True), seed
+        found = engine.search("exact")
+        assert (found.value, found.optimal) == (best, True), seed
 
 
 def test_a_filler_of_negative_value_reaches_the_least_width():

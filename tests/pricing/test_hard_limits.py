@@ -109,7 +109,8 @@ def test_time_limit_with_millions_of_compartments():
 
 
 @pytest.mark.parametrize(
-    "path", ["automatic", "vector funnel", "portable funnel", "branch", "listed"]
+    "path",
+    ["automatic", "vector aspiration", "portable aspiration", "branch and bound", "pattern LP"],
 )
 def test_a_millionth_beside_a_grid_beyond_the_precision_of_doubles(path):
     """Precious specks fit wherever the wide items leave any room at all."""

@@ -164,8 +164,8 @@ print(sorted(n for n in loaded - sys.stdlib_module_names if "cython" not in n an
 def test_a_whole_run_on_a_fine_grid_with_limits_that_bind(seed):
     run = generate_columns(seed)
     assert all(best.optimal for best in run.best)
-    tables = Engine(run.instance._grid, only="tables")
+    tables = Engine(run.instance._grid, searches=["tables"])
     for call in run.sample(6):
         tables.problem.load(run.vectors[call], None, None, 0.5)
-        value, _, bound, *_ = tables.search("exact")
-        assert value - 1e-6 <= run.best[call].value <= bound + 1e-6
+        found = tables.search("exact")
+        assert found.value - 1e-6 <= run.best[call].value <= found.bound + 1e-6

@@ -14,7 +14,6 @@ from tests.paths import PATHS, PathPricer
 
 # A case is drawn again unless its calls are proven within this work.
 WORK = 0.005
-STEPS_A_UNIT = 1.25e8
 # The clock is looked at about so often in a call. In a shorter call, it is at every chance.
 LOOKS = 60
 
@@ -71,10 +70,11 @@ def clock(seed):
     """Stop, or only end the current search's turn, at the n-th look at the clock, for every n."""
     case = Case("clock", seed)
     pricer = case.pricer()
+    usual, steps = pricer.clock.interval, 0
     for _ in range(3):  # a pricer's searches differ a little from one call to the next
         case.ask(pricer)
+        steps += pricer.clock.steps / 3
         case.ask_next(pricer)
-    usual, steps = pricer.clock.interval, pricer.stats["work"] / 3 * STEPS_A_UNIT
     pricer.clock.only_pause = case.rng.random() < 0.3
     for look in itertools.count(1):
         pricer.clock.interval, pricer.clock.looks_left = int(steps // LOOKS), look
@@ -90,12 +90,14 @@ def memory_limit(seed):
     case = Case("memory limit", seed)
     pricer = case.pricer()
     case.ask(pricer)
-    usual, limit = pricer.memory.limit, pricer.memory.elastic
+    usual, limit = pricer.memory.limit, pricer.memory.capped_bytes
     while True:
         pricer = case.pricer()
         pricer.memory.limit = limit
         faults = case.ask(pricer) + case.ask(pricer)
-        faults += [f"{pricer.memory.elastic} bytes are held"] * (pricer.memory.elastic > limit)
+        faults += [f"{pricer.memory.capped_bytes} bytes are held"] * (
+            pricer.memory.capped_bytes > limit
+        )
         pricer.memory.limit = usual
         if (faults := faults + case.ask_next(pricer)) or not limit:
             return case.told(f"within {limit} bytes", faults)
@@ -117,7 +119,10 @@ def allocation(seed):
 def moving_buffers(seed):
     """Any request for memory may move a buffer. Here each one does, which changes no answer."""
     rng = generators.seeded("moving buffers", seed)
-    instance, path = generators.any_size(rng), rng.choice(["automatic", "vector funnel", *PATHS])
+    instance, path = (
+        generators.any_size(rng),
+        rng.choice(["automatic", "vector aspiration", *PATHS]),
+    )
     plain, moving = (PathPricer(instance, path, 2 * WORK) for _ in range(2))
     moving.memory.always_move, faults = True, []
     for _ in range(3):

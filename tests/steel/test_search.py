@@ -41,18 +41,18 @@ def listed_plant(seed, count=30):
 
 
 def searched(orders, coils, setup_cost, enough):
-    """The standing once it is good enough. Only moves count, so a slow machine gets as far."""
+    """The incumbent once it is good enough. Only moves count, so a slow machine gets as far."""
     part = Division(orders, coils, Plant(), False).part(0)
     search = CoilSearch(part, setup_cost, 10_000, Budget(), 0)
     for _ in itertools.islice(search.steps(), 20_000):
-        if enough(search.standing):
+        if enough(search.incumbent):
             break
-    return search.standing
+    return search.incumbent
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_orders_are_met_from_single_coils_with_no_steel_to_spare(seed):
-    assert searched(*listed_plant(seed), 0, lambda standing: standing.met.all()).met.all()
+    assert searched(*listed_plant(seed), 0, lambda incumbent: incumbent.met.all()).met.all()
 
 
 def test_single_coils_of_unlike_weights_come_to_share_few_setups():
@@ -61,10 +61,10 @@ def test_single_coils_of_unlike_weights_come_to_share_few_setups():
     coils = [Coil(f"C{n}", width=1200, kg=rng.randrange(12_000, 13_500)) for n in range(60)]
     steel = sum(order.kg for order in orders) * 1200 / 1188
 
-    def few(standing):
-        setups = standing.best.setups[0]
-        cheap = standing.best.cost - 1000 * setups <= 1.02 * steel
-        return standing.met.all() and setups <= 8 and cheap
+    def few(incumbent):
+        setups = incumbent.best.setups[0]
+        cheap = incumbent.best.cost - 1000 * setups <= 1.02 * steel
+        return incumbent.met.all() and setups <= 8 and cheap
 
     assert few(searched(orders, coils, 1000, few))
 

@@ -1,1 +1,1 @@
-"""The exact method: a driver, and one file a search or bound."""
+"""The exact method. `driver.pyx` says which search runs when."""

@@ -1,15 +1,16 @@
-from ckp.base.grid import Rules
-from ckp.kernels.exact.envelope import Envelope
-from ckp.kernels.problem import Problem
-from ckp.solution import Answer
+from collections.abc import Collection
 
-class Exact:
-    def __init__(
-        self, problem: Problem, envelope: Envelope, vector: bool, only: str | None
-    ) -> None: ...
+from ckp.base.answer import Answer
+from ckp.base.grid import Rules
+from ckp.kernels.exact.linear_bound import LinearBound
+
+SEARCH_NAMES: tuple[str, ...]
+
+class ExactMethod:
+    def __init__(self, linear: LinearBound, searches: Collection[str] | None) -> None: ...
     def solve(
         self, threshold: float = 0, rules: Rules | None = None, count: int = 1
     ) -> list[Answer]: ...
-    def gather(
+    def list_all(
         self, rules: Rules, threshold: float, most: int, by_compartments: bool
     ) -> list[Answer] | str: ...

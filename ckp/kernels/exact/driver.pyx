@@ -1,7 +1,7 @@
 """The exact method: which search runs when.
 
-The branching search goes first, briefly, for it needs no preparation and ends most easy calls. Its
-best solution then rules out items, and the other searches take turns on what is still open.
+Branch and bound goes first, briefly, for it needs no preparation and ends most easy calls. Its
+best solution then rules out items, and the other searches load_rules turns on what is still open.
 
 A search that runs out of memory halts as if its turn were over, and proves nothing. All the
 searches are then built anew, which gives their memory back. The best solution is not theirs, and
@@ -11,88 +11,81 @@ stays.
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from ckp.kernels.exact.branch cimport Branch
-from ckp.kernels.exact.envelope cimport Envelope
-from ckp.kernels.exact.funnel cimport Funnel
+from ckp.kernels.exact.aspiration.search cimport AspirationSearch
+from ckp.kernels.exact.branch_and_bound cimport BranchAndBound
+from ckp.kernels.exact.core.search cimport SetupBranching, suits_core
+from ckp.kernels.exact.diverse_columns cimport DiverseColumns
 from ckp.kernels.exact.greedy cimport fill_greedily
-from ckp.kernels.exact.harvest cimport Harvest
-from ckp.kernels.exact.listed cimport ListedSearch
-from ckp.kernels.exact.openings cimport Openings, suits_core
-from ckp.kernels.exact.rules cimport RuleBook
-from ckp.kernels.exact.split cimport Splitter
-from ckp.kernels.exact.table_search cimport TableSearch
-from ckp.kernels.exact.variety cimport Variety
-from ckp.kernels.journal cimport (
-    BRANCH, CORE, FUNNEL, GREEDY, LINEAR_BOUND, LISTED, MEMORY, MOST, NO_SEARCH, TABLES, VARIETY,
+from ckp.kernels.exact.linear_bound cimport LinearBound
+from ckp.kernels.exact.parameters cimport (
+    BRIEF_MOST_COMPARTMENTS, BRIEF_MOST_ITEMS, BRIEF_NODES, BRIEF_NODES_AN_ITEM, FEW_TABLE_CELLS,
+    FIRST_TURN, LEAST_BRIEF_SCALE, LITTLE_MEMORY, LONGEST_LEAD, MANY_COMPARTMENTS, MANY_ITEMS,
+    MOST_BRIEF_SCALE, MOST_TABLE_CELLS, SHORTEST_LEAD, TABLE_CELLS_A_STEP, THRESHOLD_MARGINS,
+    TURN_GROWTH,
 )
+from ckp.kernels.exact.pattern_lp cimport PatternLP
+from ckp.kernels.exact.rules cimport RuleTracker
+from ckp.kernels.exact.solution_pool cimport SolutionPool
+from ckp.kernels.exact.splitter cimport Splitter
+from ckp.kernels.exact.tables.search cimport TableSearch
 from ckp.kernels.problem cimport Problem, above, gross, linear_rounding
-from ckp.kernels.rounding cimport MOST_ADDITIONS, rounding
-from ckp.kernels.runtime cimport NO_LIMIT, TOLERANCE, Memory, beyond, i64, work_done
+from ckp.kernels.stats cimport (
+    ASPIRATION, BRANCH_AND_BOUND, CORE, DIVERSE_COLUMNS, GREEDY, LINEAR_BOUND, MEMORY, MOST,
+    NO_SEARCH, PATTERN_LP, TABLES,
+)
+from ckp.kernels.support.clock cimport work_done
+from ckp.kernels.support.memory cimport Memory
+from ckp.kernels.support.numbers cimport NO_LIMIT, TOLERANCE, beyond, i64
+from ckp.kernels.support.rounding cimport MOST_ADDITIONS, rounding
 
-from ckp.kernels.journal import NAMES
-
-# The branching search's first budget, in its steps: so many, and so many more for each item.
-cdef double FIRST_STEPS = 300, STEPS_AN_ITEM = 12
-cdef double LEAST_TRUST = 0.05, MOST_TRUST = 4
-# The work of a first turn. The funnel's is what the tables would take, but within these ends.
-cdef double FIRST_TURN = 2e6, SHORTEST_LEAD = 2.5e5, LONGEST_LEAD = 1.6e7
-# Full tables take about as long as a step of the funnel for so many cells of their effort.
-cdef double CELLS_A_STEP = 4
-# With less effort than this they go first, and with more than this they are not tried.
-cdef double FEW_CELLS = 4e5, MOST_CELLS = 2e9
-# With more compartments of one group than this, the LP goes before the funnel,
-cdef i64 CROWDED = 12
-# and with more than this, the branching search does not go first.
-cdef i64 OVERCROWDED = 1000
-# With more items than this, the core goes first where it applies.
-cdef i64 MANY_ITEMS = 300
-# A value is above a threshold only by so many margins, so that no bound of a tie seems to be.
-cdef double THRESHOLD_MARGINS = 8
-# Less than this share of the memory limit is not worth giving back.
-cdef double LITTLE_MEMORY = 1.0 / 8
+from ckp.kernels.stats import NAMES
 
 cdef enum:
-    TURN_TAKERS = 5     # the searches up to BRANCH
-    ANY = -1
+    TURN_TAKERS = 5     # the searches up to BRANCH_AND_BOUND
+
+SEARCH_NAMES = NAMES[:TURN_TAKERS]
 
 
 @cython.final
-cdef class Exact:
+cdef class ExactMethod:
     cdef Problem problem
     cdef Memory memory
-    cdef Envelope envelope
+    cdef LinearBound linear
     cdef Splitter splitter
-    cdef Branch branch
+    cdef BranchAndBound branching
     cdef i64 heap_handle
-    cdef RuleBook book
+    cdef RuleTracker rules
     # These are built when first needed, in the buffers after the first `lasting` ones:
     cdef i64 lasting
-    cdef Funnel funnel
+    cdef AspirationSearch aspiration
     cdef TableSearch tables
-    cdef Openings openings
-    cdef ListedSearch listed
-    cdef Harvest harvest
-    cdef Variety variety
-    cdef bint vector
-    cdef int only           # the one search to try, or ANY
-    cdef double trust       # scales the first budget, by how the branching search did of late
+    cdef SetupBranching core
+    cdef PatternLP pattern_lp
+    cdef SolutionPool pool
+    cdef DiverseColumns diverse
+    cdef bint[<int>TURN_TAKERS] allowed
+    cdef double brief_scale  # of the brief search's nodes, by how it did of late
     # Of the current call:
     cdef bint ruled
     cdef double threshold
-    cdef double floor       # the first cut, which is just above the threshold
+    cdef double first_cutoff  # just above the threshold
     cdef int ending         # the search that gave the proof, or else why none did
 
-    def __init__(self, Problem problem, Envelope envelope, bint vector, only):
-        """For tests and benchmarks, `only` may name one search, and no other stands in for it."""
+    def __init__(self, LinearBound linear, searches):
+        """For tests and benchmarks, `searches` may name some, and no other stands in for them."""
+        cdef Problem problem = linear.problem
+        cdef int search
         self.problem = problem
         self.memory = problem.memory
-        self.envelope = envelope
+        self.linear = linear
         self.splitter = Splitter(problem)
-        self.branch = Branch(problem, envelope, self.splitter)
+        self.branching = BranchAndBound(problem, linear, self.splitter)
         self.heap_handle = problem.memory.uncapped_handle()
-        self.vector = vector
-        self.only = ANY if only is None else NAMES.index(only, 0, TURN_TAKERS)
-        self.trust = MOST_TRUST
+        for search in range(TURN_TAKERS):
+            self.allowed[search] = searches is None
+        for name in searches or ():
+            self.allowed[<int>SEARCH_NAMES.index(name)] = True
+        self.brief_scale = MOST_BRIEF_SCALE
 
     def solve(self, double threshold=0, rules=None, i64 count=1):
         """Answers: the optimum if it is worth more than `threshold`, then up to `count` - 1 more.
@@ -105,55 +98,54 @@ cdef class Exact:
             if rules is None:
                 proven = self.search(max(threshold, 0))
             else:
-                self.take(rules)
+                self.load_rules(rules)
                 proven = self.search_under_rules(threshold)
             self.conclude(proven)
             best = self.problem.answer()
-            if self.ruled and not (proven or best[3] or self.problem.clock.stopped):
+            if self.ruled and not (proven or best.optimal or self.problem.clock.stopped):
                 best = self.without_rules(best)
-            elif count > 1 and best[0] > threshold and not self.problem.clock.stopped:
-                return self.vary(best[2], threshold, count) or [best]
+            elif count > 1 and best.value > threshold and not self.problem.clock.stopped:
+                return self.diversify(best.bound, threshold, count) or [best]
             return [best]
         finally:
             self.release()
 
-    cdef list vary(self, double bound, double threshold, i64 count):
+    cdef list diversify(self, double bound, double threshold, i64 count):
         cdef double start = work_done(self.problem.clock)
-        self.equip()
-        self.harvest.start(threshold, count, False)
+        self.build_searches()
+        self.pool.start(threshold, count, False)
         with nogil:
-            self.variety.collect(self.just_above(threshold))
-        self.problem.note_turn(VARIETY, start, self.harvest.count > 1)
-        return self.harvest.answers(bound)
+            self.diverse.collect(self.just_above(threshold))
+        self.problem.note_turn(DIVERSE_COLUMNS, start, self.pool.count > 1)
+        return self.pool.answers(bound)
 
-    def gather(self, rules, double threshold, i64 most, bint by_compartments):
+    def list_all(self, rules, double threshold, i64 most, bint by_compartments):
         """Every solution worth more than `threshold`, or the name of what ran out."""
-        cdef bint complete = True, crowded = True
+        cdef bint complete = True, retry = True
         cdef double start = work_done(self.problem.clock)
         try:
-            self.take(rules)
-            self.book.need_all()
-            while crowded:
-                crowded = self.holds_much()
-                self.harvest.start(threshold, most, by_compartments)
-                self.funnel.assembly.harvest = self.harvest
+            self.load_rules(rules)
+            self.rules.need_all()
+            while retry:
+                retry = self.holds_much()
+                self.pool.start(threshold, most, by_compartments)
                 with nogil:
                     complete = (not self.prepare_under_rules(threshold)
-                                or self.funnel.gather(self.floor))
-                    self.problem.note_turn(FUNNEL, start, self.harvest.count > 0)
-                if not self.memory.short:
+                                or self.aspiration.list_all(self.first_cutoff))
+                    self.problem.note_turn(ASPIRATION, start, self.pool.count > 0)
+                if not self.memory.exhausted:
                     break
                 complete, start = False, work_done(self.problem.clock)
                 self.recover()
             self.measure_noise()
             if complete:
-                self.problem.note_ending(FUNNEL)
-                return self.harvest.answers(-INFINITY)
+                self.problem.note_ending(ASPIRATION)
+                return self.pool.answers(-INFINITY)
             if self.problem.clock.stopped:
                 self.problem.note_ending(self.problem.stopped_by())
                 return "time"
-            self.problem.note_ending(MOST if self.harvest.overflowed else MEMORY)
-            return "most" if self.harvest.overflowed else "memory"
+            self.problem.note_ending(MOST if self.pool.overflowed else MEMORY)
+            return "most" if self.pool.overflowed else "memory"
         finally:
             self.release()
 
@@ -164,75 +156,73 @@ cdef class Exact:
         self.measure_noise()
         problem.clock.allow(INFINITY)
         if not proven:
-            # What was ruled out on the way may be worth as much as the cut.
-            problem.bound = max(problem.bound, problem.cut) + problem.noise
+            # What was ruled out on the way may be worth as much as the cutoff.
+            problem.bound = max(problem.bound, problem.cutoff) + problem.noise
             self.ending = problem.stopped_by() if problem.clock.stopped else self.ending
-        elif problem.cut == self.floor:
+        elif problem.cutoff == self.first_cutoff:
             problem.bound = self.threshold
         else:
-            # The cut comes from a search's own sum. The record must bear it out.
+            # The cutoff comes from a search's own sum. The record must bear it out.
             value = problem.worth(&cost) - problem.penalty
-            if problem.cut <= above(problem, value + problem.noise):
+            if problem.cutoff <= above(problem, value + problem.noise):
                 problem.bound = max(value, self.threshold)
             else:
-                problem.bound, self.ending = problem.cut, MEMORY
+                problem.bound, self.ending = problem.cutoff, MEMORY
         problem.note_ending(self.ending)
 
     cdef void measure_noise(self) noexcept:
-        cdef double size = gross(self.problem, self.problem.cut)
+        cdef double size = gross(self.problem, self.problem.cutoff)
         self.problem.noise = (rounding(min(self.problem.terms, MOST_ADDITIONS), size)
                               + linear_rounding(self.problem, size))
 
-    cdef int equip(self) except -1:
-        if self.book is None:
-            self.book = RuleBook(self.problem)
+    cdef int build_searches(self) except -1:
+        if self.rules is None:
+            self.rules = RuleTracker(self.problem)
             self.lasting = self.memory.count
-        if self.funnel is None:
-            self.tables = TableSearch(self.problem, self.envelope, self.splitter, self.vector)
-            self.listed = ListedSearch(self.problem)
-            self.openings = Openings(self.problem, self.envelope)
-            self.harvest = Harvest(self.problem)
-            funnel = Funnel(self.problem, self.envelope, self.splitter, self.vector)
-            self.variety = Variety(self.problem, self.harvest, funnel, self.branch)
-            self.funnel = funnel
-        self.funnel.assembly.rules = self.book if self.ruled else None
+        if self.aspiration is None:
+            self.tables = TableSearch(self.problem, self.linear, self.splitter)
+            self.pattern_lp = PatternLP(self.problem)
+            self.core = SetupBranching(self.problem, self.linear)
+            self.pool = SolutionPool(self.problem)
+            aspiration = AspirationSearch(self.linear, self.splitter, self.rules, self.pool)
+            self.diverse = DiverseColumns(self.pool, aspiration, self.branching)
+            self.aspiration = aspiration
         return 0
 
     cdef inline bint holds_much(self) noexcept nogil:
-        return self.memory.elastic > LITTLE_MEMORY * self.memory.limit
+        return self.memory.capped_bytes > LITTLE_MEMORY * self.memory.limit
 
     cdef int recover(self) except -1:
         """After a shortage of memory. No search keeps anything from one turn to the next."""
-        self.memory.short = False
+        self.memory.exhausted = False
         self.problem.clock.allow(INFINITY)
         if self.holds_much():
-            self.equip()
-            self.funnel.end()
-            self.funnel = self.tables = self.openings = self.listed = None
-            self.harvest = self.variety = None
+            self.build_searches()
+            self.aspiration.end()
+            self.aspiration = self.tables = self.core = self.pattern_lp = None
+            self.pool = self.diverse = None
             self.memory.give_back(self.lasting)
-            self.equip()
+            self.build_searches()
         return 0
 
-    cdef int take(self, rules) except -1:
+    cdef int load_rules(self, rules) except -1:
         self.ruled = True
-        self.equip()
-        self.book.load(*rules)
+        self.build_searches()
+        self.rules.load(*rules)
         return 0
 
     cdef int release(self) except -1:
-        if self.ruled and self.book is not None:
-            self.book.release()
+        if self.ruled and self.rules is not None:
+            self.rules.release()
         self.ruled = False
-        if self.funnel is not None:
-            self.funnel.end()
-            self.funnel.assembly.rules = self.funnel.assembly.harvest = None
-        return self.recover() if self.memory.short else 0
+        if self.aspiration is not None:
+            self.aspiration.end()
+        return self.recover() if self.memory.exhausted else 0
 
     cdef void prepare(self, double threshold) noexcept nogil:
-        self.problem.cut = self.threshold = threshold
+        self.problem.cutoff = self.threshold = threshold
         self.problem.prepare()
-        self.problem.cut = self.floor = self.just_above(threshold)
+        self.problem.cutoff = self.first_cutoff = self.just_above(threshold)
         self.ending = NO_SEARCH
 
     cdef double just_above(self, double threshold) noexcept nogil:
@@ -240,88 +230,95 @@ cdef class Exact:
         return threshold + share * fabs(threshold) if threshold > -INFINITY else threshold
 
     cdef bint search(self, double threshold) except -1:
-        """True if the problem's solution, or its cut, is proven optimal."""
+        """True if the problem's solution, or its cutoff, is proven optimal."""
         cdef bint proven
         with nogil:
             proven = self.branch_briefly(threshold)
         if proven or self.problem.clock.stopped:
             return proven
-        self.equip()
-        if self.memory.short:
+        self.build_searches()
+        if self.memory.exhausted:
             self.recover()
         with nogil:
-            self.envelope.reduce()
+            self.linear.reduce()
             proven = self.take_turns()
         return proven
 
     cdef bint branch_briefly(self, double threshold) noexcept nogil:
         """If this proves nothing, it still leaves a solution as good as the greedy one."""
-        cdef double budget = FIRST_STEPS + STEPS_AN_ITEM * min(self.problem.size, 1000)
-        cdef double start = work_done(self.problem.clock), cut
+        cdef double budget = BRIEF_NODES + BRIEF_NODES_AN_ITEM * min(self.problem.size,
+                                                                     BRIEF_MOST_ITEMS)
+        cdef double start = work_done(self.problem.clock), cutoff
         cdef bint proven
         self.prepare(threshold)
-        if self.envelope.build() <= self.problem.cut:
+        if self.linear.build() <= self.problem.cutoff:
             self.problem.note_turn(LINEAR_BOUND, start, False)
             self.ending = LINEAR_BOUND
             return True
-        if self.only in (ANY, BRANCH) and self.most_compartments() <= OVERCROWDED and not (
-            self.problem.size > MANY_ITEMS and suits_core(self.problem)
-        ):
-            proven = self.branch.search(<i64>(self.trust * budget)) and not self.memory.short
-            self.problem.note_turn(BRANCH, start, self.problem.cut > self.floor)
+        if self.is_brief_search_worthwhile():
+            proven = self.branching.search(<i64>(self.brief_scale * budget))
+            proven &= not self.memory.exhausted
+            self.problem.note_turn(BRANCH_AND_BOUND, start, self.problem.cutoff > self.first_cutoff)
             if proven:
-                self.trust, self.ending = min(self.trust * 1.5, MOST_TRUST), BRANCH
+                self.brief_scale = min(self.brief_scale * 1.5, MOST_BRIEF_SCALE)
+                self.ending = BRANCH_AND_BOUND
                 return True
-            self.trust = max(self.trust / 2, LEAST_TRUST)
-        start, cut = work_done(self.problem.clock), self.problem.cut
+            self.brief_scale = max(self.brief_scale / 2, LEAST_BRIEF_SCALE)
+        start, cutoff = work_done(self.problem.clock), self.problem.cutoff
         self.problem.swap()
         fill_greedily(self.problem, self.heap_handle)
         self.problem.adopt(True)
-        self.problem.note_turn(GREEDY, start, self.problem.cut > cut)
+        self.problem.note_turn(GREEDY, start, self.problem.cutoff > cutoff)
         return False
 
+    cdef bint is_brief_search_worthwhile(self) noexcept nogil:
+        return (self.allowed[<int>BRANCH_AND_BOUND]
+                and self.most_compartments() <= BRIEF_MOST_COMPARTMENTS
+                and not (self.problem.size > MANY_ITEMS and suits_core(self.problem)))
+
     cdef bint take_turns(self) except -1 nogil:
-        """Give each search a turn, with four times the work in each round, until one ends.
+        """Give each search a turn, with more work in each round, until one ends.
 
         No search is best everywhere, and this costs a few times the best one's work at the most.
-        One that stops before its work is used up cannot take the problem, and drops out.
+        One that stops before its work is used up cannot load_rules the problem, and drops out.
         """
         cdef double effort = self.tables.tables.effort(), scale = 1
         cdef double[<int>TURN_TAKERS] work
         cdef bint[<int>TURN_TAKERS] able
         cdef int turn, search, left = 0, first = self.first_search(effort)
         for search in range(TURN_TAKERS):
-            able[search] = self.only in (ANY, search) and (search != TABLES or effort < MOST_CELLS)
+            able[search] = self.allowed[search] and (search != TABLES or effort < MOST_TABLE_CELLS)
             left, work[search] = left + able[search], FIRST_TURN
-        work[<int>FUNNEL] = min(max(effort / CELLS_A_STEP, SHORTEST_LEAD), LONGEST_LEAD)
+        work[<int>ASPIRATION] = min(max(effort / TABLE_CELLS_A_STEP, SHORTEST_LEAD), LONGEST_LEAD)
         work[<int>TABLES] = max(effort, min(16 * effort, 2 * LONGEST_LEAD), FIRST_TURN)
-        work[<int>BRANCH] /= 4
+        work[<int>BRANCH_AND_BOUND] /= 4
         work[<int>CORE] = LONGEST_LEAD if first == CORE else FIRST_TURN
         while left and not self.problem.clock.stopped:
             for turn in range(TURN_TAKERS):
                 search = first if turn == 0 else turn - (turn <= first)
                 if not able[search] or self.problem.clock.stopped or (
                     left > 1 and search == TABLES
-                    and effort / CELLS_A_STEP > 2 * scale * LONGEST_LEAD
+                    and effort / TABLE_CELLS_A_STEP > 2 * scale * LONGEST_LEAD
                 ):
                     continue
                 if self.take_turn(search, INFINITY if left == 1 else scale * work[search]):
                     return True
                 if not self.problem.clock.halted:
                     able[search], left = False, left - 1
-            scale *= 4
+            scale *= TURN_GROWTH
         return False
 
     cdef bint take_turn(self, int search, double work) except -1 nogil:
         """True with a proof. A search that lacked the memory which others held tries again."""
-        cdef double start, cut
-        cdef bint proven, crowded = True
-        while crowded:
-            crowded, start, cut = self.holds_much(), work_done(self.problem.clock), self.problem.cut
+        cdef double start, cutoff
+        cdef bint proven, retry = True
+        while retry:
+            retry = self.holds_much()
+            start, cutoff = work_done(self.problem.clock), self.problem.cutoff
             self.problem.clock.allow(work)
-            proven = self.play(search)
-            self.problem.note_turn(search, start, self.problem.cut > cut)
-            if not self.memory.short:
+            proven = self.run(search)
+            self.problem.note_turn(search, start, self.problem.cutoff > cutoff)
+            if not self.memory.exhausted:
                 self.ending = search if proven else self.ending
                 return proven
             self.ending = MEMORY
@@ -336,58 +333,58 @@ cdef class Exact:
             items += self.problem.groups[g].live
         if items > MANY_ITEMS and suits_core(self.problem):
             return CORE
-        if self.most_compartments() > CROWDED:
-            return LISTED
-        return TABLES if effort < FEW_CELLS else FUNNEL
+        if self.most_compartments() > MANY_COMPARTMENTS:
+            return PATTERN_LP
+        return TABLES if effort < FEW_TABLE_CELLS else ASPIRATION
 
-    cdef bint play(self, int search) noexcept nogil:
+    cdef bint run(self, int search) noexcept nogil:
         cdef bint proven
-        if search == FUNNEL:
+        if search == ASPIRATION:
             if not self.ruled:
                 self.problem.drop_dominated()
-            return self.funnel.solve()
+            return self.aspiration.solve()
         if search == TABLES:
             return self.tables.solve()
-        self.envelope.build()
+        self.linear.build()
         if search == CORE:
-            return suits_core(self.problem) and self.openings.solve()
-        if search == BRANCH:
-            return self.branch.search(NO_LIMIT)
+            return suits_core(self.problem) and self.core.solve()
+        if search == BRANCH_AND_BOUND:
+            return self.branching.search(NO_LIMIT)
         self.problem.swap()
-        proven = self.listed.solve()
+        proven = self.pattern_lp.solve()
         self.problem.adopt(True)
         return proven
 
     cdef bint search_under_rules(self, double threshold) except -1:
         """Excluded counts call for every item, so they wait until the best solution is one."""
-        cdef i64 excluded = self.book.excluded_count
         cdef bint proven
-        self.book.excluded_count = 0
+        self.rules.enforce_excluded(False)
         with nogil:
-            proven = self.funnel_under_rules(threshold)
-            self.book.excluded_count = excluded
-            if excluded and self.problem.penalty < INFINITY and self.book.judge() == INFINITY:
-                self.book.need_all()
-                self.problem.bound = self.problem.cut if proven else self.problem.bound
-                proven = self.funnel_under_rules(threshold)
+            proven = self.solve_under_rules(threshold)
+            self.rules.enforce_excluded(True)
+            if (self.rules.excluded_count and self.problem.penalty < INFINITY
+                    and self.rules.penalty_of_record() == INFINITY):
+                self.rules.need_all()
+                self.problem.bound = self.problem.cutoff if proven else self.problem.bound
+                proven = self.solve_under_rules(threshold)
         return proven
 
-    cdef bint funnel_under_rules(self, double threshold) except -1 nogil:
+    cdef bint solve_under_rules(self, double threshold) except -1 nogil:
         self.problem.begin()
-        self.problem.penalty = self.book.judge()
+        self.problem.penalty = self.rules.penalty_of_record()
         if not self.prepare_under_rules(threshold):
             self.problem.note_turn(LINEAR_BOUND, work_done(self.problem.clock), False)
             self.ending = LINEAR_BOUND
             return True
         if self.problem.penalty == 0:
-            self.problem.cut = max(self.floor, 0)
-        return self.take_turn(FUNNEL, INFINITY)
+            self.problem.cutoff = max(self.first_cutoff, 0)
+        return self.take_turn(ASPIRATION, INFINITY)
 
     cdef bint prepare_under_rules(self, double threshold) noexcept nogil:
         """False if an item that the rules demand cannot be had."""
         cdef i64 i
         self.prepare(threshold)
-        if self.book.penalty_count:
+        if self.rules.penalty_count:
             self.problem.step = 0
         for i in range(self.problem.size):
             if self.problem.items[i].least and (
@@ -395,11 +392,11 @@ cdef class Exact:
                 or not self.problem.groups[self.problem.items[i].group].count
             ):
                 return False
-        self.envelope.build()
+        self.linear.build()
         return True
 
-    cdef tuple without_rules(self, tuple best):
-        """For a problem too large for the funnel: the answer, improved by a search without rules.
+    cdef object without_rules(self, best):
+        """Where the aspiration search declines: its answer, improved by a search without rules.
 
         That gives a bound, and a solution if it happens to obey them.
         """
@@ -408,12 +405,11 @@ cdef class Exact:
         self.problem.restart()
         self.conclude(self.search(0))
         self.problem.noise = max(self.problem.noise, noise)
-        self.problem.penalty = self.book.judge()
+        self.problem.penalty = self.rules.penalty_of_record()
         other = self.problem.answer()
-        cdef double bound = min(best[2], other[2])
-        value, cost, _, _, packed = other if other[0] > best[0] else best
-        cdef bint optimal = bound <= beyond(beyond(value))
-        return value, cost, value if optimal else bound, optimal, packed
+        cdef double bound = min(best.bound, other.bound)
+        best = other if other.value > best.value else best
+        return best.with_bound(best.value if bound <= beyond(beyond(best.value)) else bound)
 
     cdef i64 most_compartments(self) noexcept nogil:
         cdef i64 g, most = 0

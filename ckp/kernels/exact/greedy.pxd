@@ -1,5 +1,5 @@
 from ckp.kernels.problem cimport Problem
-from ckp.kernels.runtime cimport i64
+from ckp.kernels.support.numbers cimport i64
 
 
 cdef void fill_greedily(Problem problem, i64 handle) noexcept nogil

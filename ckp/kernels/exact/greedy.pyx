@@ -6,20 +6,23 @@ It takes time about linear in the items, and so does not ask the clock.
 from libc.string cimport memset
 
 from ckp.kernels.problem cimport Group, Slot, occupied, shortest
-from ckp.kernels.runtime cimport NO_LIMIT, i64, spend
+from ckp.kernels.support.clock cimport spend
+from ckp.kernels.support.heap cimport heapify, sift_down
+from ckp.kernels.support.numbers cimport NO_LIMIT
+from ckp.kernels.support.sort cimport Ranked
 
 # A compartment is closed once it has passed over so many items that are spent or do not fit.
 cdef i64 LOOK_AHEAD = 2000
 
 
-cdef struct Handful:
+cdef struct NextPiece:
     # The next compartment of a group, or the next free item.
     double ratio
     i64 width, repeat
     i64 group, start    # no slot before this one is of use any more
 
 
-cdef void first_fit(Problem problem, Handful* piece, i64 room, i64* used,
+cdef void first_fit(Problem problem, NextPiece* piece, i64 room, i64* used,
                     i64 repeat) noexcept nogil:
     """Fill a piece by falling ratio, and place it if given a `repeat`. A void one has ratio 0."""
     cdef Group* group = &problem.groups[piece.group]
@@ -53,40 +56,31 @@ cdef void first_fit(Problem problem, Handful* piece, i64 room, i64* used,
         piece.ratio = max(value / piece.width, 0)
 
 
-cdef void sink(Handful* heap, i64 size, i64 place) noexcept nogil:
-    cdef Handful piece = heap[place]
-    cdef i64 child = 2 * place + 1
-    while child < size:
-        child += child + 1 < size and heap[child + 1].ratio > heap[child].ratio
-        if heap[child].ratio <= piece.ratio:
-            break
-        heap[place], place, child = heap[child], child, 2 * child + 1
-    heap[place] = piece
-
-
 cdef void fill_greedily(Problem problem, i64 handle) noexcept nogil:
     """Write a record: the densest piece as often as it fits, and so on."""
-    cdef i64 g, size = 0, room = problem.capacity, pieces = problem.max_pieces, repeat
+    cdef i64 g, size = 0, room = problem.capacity, left = problem.max_pieces, repeat
     cdef i64* used = <i64*>problem.ranked
-    cdef Handful* heap = <Handful*>problem.memory.stretch(
-        handle, (problem.free + 1.0) * sizeof(Handful))
-    cdef double before
+    cdef Ranked* heap = <Ranked*>problem.memory.grow(
+        handle, (problem.free + 1.0) * (sizeof(Ranked) + sizeof(NextPiece)))
     problem.begin()
+    if heap == NULL:
+        return
+    cdef NextPiece* pieces = <NextPiece*>(heap + problem.free + 1)
+    cdef NextPiece* piece
     memset(used, 0, problem.size * sizeof(i64))
-    for g in range(problem.free + 1 if heap != NULL else 0):
+    for g in range(problem.free + 1):
         if problem.groups[g].count:
-            heap[size] = Handful(0, 0, 0, g, 0)
-            first_fit(problem, heap + size, room, used, 0)
-            size += 1
-    for g in range(size // 2, -1 if size else size // 2, -1):
-        sink(heap, size, g)
-    while size and pieces and heap.ratio > 0:
+            pieces[g] = NextPiece(0, 0, 0, g, 0)
+            first_fit(problem, pieces + g, room, used, 0)
+            heap[size], size = Ranked(-pieces[g].ratio, g), size + 1
+    heapify(heap, size)
+    while size and left and heap.key < 0:
         # The room may have shrunk since the piece was filled, so it is filled again first.
-        before = heap.ratio
-        first_fit(problem, heap, room, used, 0)
-        if heap.ratio >= before:
-            repeat = min(heap.repeat, pieces)
-            first_fit(problem, heap, room, used, repeat)
-            room, pieces = room - repeat * heap.width, pieces - repeat
-            first_fit(problem, heap, room, used, 0)
-        sink(heap, size, 0)
+        piece = pieces + heap.index
+        first_fit(problem, piece, room, used, 0)
+        if piece.ratio >= -heap.key:
+            repeat = min(piece.repeat, left)
+            first_fit(problem, piece, room, used, repeat)
+            room, left = room - repeat * piece.width, left - repeat
+            first_fit(problem, piece, room, used, 0)
+        sift_down(heap, size, 0, Ranked(-piece.ratio, heap.index))

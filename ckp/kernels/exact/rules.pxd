@@ -1,62 +1,63 @@
 from libc.math cimport INFINITY
-from libc.stdint cimport uint64_t
 
 from ckp.kernels.problem cimport Problem
-from ckp.kernels.runtime cimport i64
+from ckp.kernels.support.numbers cimport i64, u64
 
 
-cdef struct Tie:
+cdef struct Mention:
     # One entry in an item's list of the rules that name it.
     i64 other   # an item that it must lie apart from, or -1
     i64 row     # a penalty that counts it, or -1
     i64 next
-    uint64_t bit  # of the rule, in a signature
+    u64 bit  # of the rule, in a signature
 
 
-cdef class RuleBook:
+cdef class RuleTracker:
     cdef Problem problem
+    cdef bint active        # from `load` to `release`
     cdef i64* counts        # of each item in the solution being built
     cdef i64* least         # count of each item
-    cdef i64* first_tie     # of each item, or -1
-    cdef Tie* ties
-    cdef i64 tie_count
+    cdef i64* first_mention  # of each item, or -1
+    cdef Mention* mentions
+    cdef i64 mention_count
     cdef i64* pairs         # that lie together
     cdef i64 pair_count
     cdef double* amounts    # of each penalty
-    cdef i64* tallies       # the count of its items
+    cdef i64* totals        # the count of its items
     cdef i64 penalty_count
     cdef i64* excluded      # a row of counts each
-    cdef i64 excluded_count
+    cdef i64 excluded_count, given_excluded     # those in force, and all
     cdef object buffer      # behind the arrays whose length depends on the call
-    # A bit for each rule: whether just one item of a pair is there, or a penalty's tally is odd.
-    cdef uint64_t signature
+    # A bit for each rule: whether just one item of a pair is there, or a penalty's total is odd.
+    cdef u64 signature
     cdef i64 rule_count
 
-    cdef void tie(self, i64 item, i64 other, i64 row) noexcept
-    cdef uint64_t bits_of(self, i64 item) noexcept nogil
+    cdef void mention(self, i64 item, i64 other, i64 row) noexcept
+    cdef u64 bits_of(self, i64 item) noexcept nogil
+    cdef void enforce_excluded(self, bint enforced) noexcept nogil
     cdef void need_all(self) noexcept nogil
     cdef void release(self) noexcept nogil
     cdef void clear(self) noexcept nogil
     cdef bint is_excluded(self) noexcept nogil
-    cdef double judge(self) noexcept nogil
+    cdef double penalty_of_record(self) noexcept nogil
 
 
-cdef inline double place(RuleBook book, i64 item, i64 count) noexcept nogil:
+cdef inline double track(RuleTracker rules, i64 item, i64 count) noexcept nogil:
     """Add items, or take them out. Returns the penalty added, infinite if they may not be there."""
-    cdef i64 at = book.first_tie[item]
+    cdef i64 at = rules.first_mention[item]
     cdef double penalty = 0
     cdef bint clash = False
-    cdef Tie* tie
-    cdef bint turned = book.counts[item] == 0 or book.counts[item] == -count
-    book.counts[item] += count
+    cdef Mention* mention
+    cdef bint toggled = rules.counts[item] == 0 or rules.counts[item] == -count
+    rules.counts[item] += count
     while at >= 0:
-        tie = &book.ties[at]
-        if tie.row < 0:
-            clash |= tie.other >= 0 and book.counts[tie.other] > 0
-            book.signature ^= tie.bit * turned
+        mention = &rules.mentions[at]
+        if mention.row < 0:
+            clash |= mention.other >= 0 and rules.counts[mention.other] > 0
+            rules.signature ^= mention.bit * toggled
         else:
-            book.signature ^= tie.bit * (count & 1)
-            penalty += book.amounts[tie.row] * (((book.tallies[tie.row] & 1) + count) >> 1)
-            book.tallies[tie.row] += count
-        at = tie.next
+            rules.signature ^= mention.bit * (count & 1)
+            penalty += rules.amounts[mention.row] * (((rules.totals[mention.row] & 1) + count) >> 1)
+            rules.totals[mention.row] += count
+        at = mention.next
     return INFINITY if clash else penalty

@@ -2,59 +2,63 @@
 
 cimport cython
 from cpython.bytearray cimport PyByteArray_AS_STRING
-from libc.stdint cimport uint64_t
 from libc.string cimport memcmp, memset
 
 
 @cython.final
-cdef class RuleBook:
+cdef class RuleTracker:
     def __init__(self, Problem problem):
         self.problem = problem
-        self.counts = <i64*>problem.memory.take(problem.size, sizeof(i64))
-        self.first_tie = <i64*>problem.memory.take(problem.size, sizeof(i64))
-        self.least = <i64*>problem.memory.take(problem.size, sizeof(i64))
+        self.counts = <i64*>problem.memory.allocate(problem.size, sizeof(i64))
+        self.first_mention = <i64*>problem.memory.allocate(problem.size, sizeof(i64))
+        self.least = <i64*>problem.memory.allocate(problem.size, sizeof(i64))
 
     def load(self, at_least, apart, together, exclude, penalties):
         """Take the fields of a `ckp.base.grid.Rules`, which are trusted. `release` ends them."""
         cdef Problem problem = self.problem
-        cdef i64 i, j, row, ties = 2 * (len(apart) + len(together))
+        cdef i64 i, j, row, mentions = 2 * (len(apart) + len(together))
         for items, _ in penalties:
-            ties += len(items)
+            mentions += len(items)
         self.pair_count, self.penalty_count = len(together), len(penalties)
-        self.excluded_count = len(exclude)
-        self.buffer = bytearray(ties * sizeof(Tie) + 16 * (self.pair_count + self.penalty_count)
-                                + 8 * self.excluded_count * problem.size + 8)
-        self.ties = <Tie*>PyByteArray_AS_STRING(self.buffer)
-        self.pairs = <i64*>(self.ties + ties)
-        self.tallies = self.pairs + 2 * self.pair_count
-        self.amounts = <double*>(self.tallies + self.penalty_count)
+        self.excluded_count = self.given_excluded = len(exclude)
+        self.active = True
+        self.buffer = bytearray(mentions * sizeof(Mention) + 16
+                                * (self.pair_count + self.penalty_count) + 8 * self.excluded_count
+                                * problem.size + 8)
+        self.mentions = <Mention*>PyByteArray_AS_STRING(self.buffer)
+        self.pairs = <i64*>(self.mentions + mentions)
+        self.totals = self.pairs + 2 * self.pair_count
+        self.amounts = <double*>(self.totals + self.penalty_count)
         self.excluded = <i64*>(self.amounts + self.penalty_count)
-        self.tie_count = self.rule_count = 0
+        self.mention_count = self.rule_count = 0
         for i in range(problem.size):
-            self.first_tie[i], self.least[i] = -1, 0
+            self.first_mention[i], self.least[i] = -1, 0
         for i, j in enumerate(at_least):
             self.least[i] = problem.items[i].least = j
             problem.items[i].needed = j > 0
         for i, j in apart:
-            self.tie(i, j, -1)
-            self.tie(j, i, -1)
+            self.mention(i, j, -1)
+            self.mention(j, i, -1)
             self.rule_count += 1
         for row, (i, j) in enumerate(together):
             self.pairs[2 * row], self.pairs[2 * row + 1] = i, j
             problem.items[i].needed = problem.items[j].needed = True
-            self.tie(i, -1, -1)
-            self.tie(j, -1, -1)
+            self.mention(i, -1, -1)
+            self.mention(j, -1, -1)
             self.rule_count += 1
         for row, (items, amount) in enumerate(penalties):
             self.amounts[row] = amount
             for i in items:
-                self.tie(i, -1, row)
-                problem.items[i].fee += amount
-                problem.fees += self.amounts[row] * problem.items[i].limit
+                self.mention(i, -1, row)
+                problem.items[i].penalty += amount
+                problem.most_penalty += self.amounts[row] * problem.items[i].limit
             self.rule_count += 1
         for row, counts in enumerate(exclude):
             for i, j in enumerate(counts):
                 self.excluded[row * problem.size + i] = j
+
+    cdef void enforce_excluded(self, bint enforced) noexcept nogil:
+        self.excluded_count = self.given_excluded if enforced else 0
 
     cdef void need_all(self) noexcept nogil:
         cdef i64 i
@@ -65,27 +69,27 @@ cdef class RuleBook:
         cdef i64 i
         for i in range(self.problem.size):
             self.problem.items[i].least = self.problem.items[i].needed = 0
-            self.problem.items[i].fee = 0
-        self.problem.fees = 0
+            self.problem.items[i].penalty = 0
+        self.problem.most_penalty, self.active = 0, False
 
-    cdef void tie(self, i64 item, i64 other, i64 row) noexcept:
-        self.ties[self.tie_count] = Tie(other, row, self.first_tie[item],
-                                        <uint64_t>1 << (self.rule_count & 63))
-        self.first_tie[item] = self.tie_count
-        self.tie_count += 1
+    cdef void mention(self, i64 item, i64 other, i64 row) noexcept:
+        self.mentions[self.mention_count] = Mention(other, row, self.first_mention[item],
+                                                    <u64>1 << (self.rule_count & 63))
+        self.first_mention[item] = self.mention_count
+        self.mention_count += 1
 
-    cdef uint64_t bits_of(self, i64 item) noexcept nogil:
+    cdef u64 bits_of(self, i64 item) noexcept nogil:
         """Those of the rules that name an item."""
-        cdef uint64_t bits = 0
-        cdef i64 at = self.first_tie[item]
+        cdef u64 bits = 0
+        cdef i64 at = self.first_mention[item]
         while at >= 0:
-            bits, at = bits | self.ties[at].bit, self.ties[at].next
+            bits, at = bits | self.mentions[at].bit, self.mentions[at].next
         return bits
 
     cdef void clear(self) noexcept nogil:
         self.signature = 0
         memset(self.counts, 0, self.problem.size * sizeof(i64))
-        memset(self.tallies, 0, self.penalty_count * sizeof(i64))
+        memset(self.totals, 0, self.penalty_count * sizeof(i64))
 
     cdef bint is_excluded(self) noexcept nogil:
         cdef i64 row, size = self.problem.size
@@ -94,7 +98,7 @@ cdef class RuleBook:
                 return True
         return False
 
-    cdef double judge(self) noexcept nogil:
+    cdef double penalty_of_record(self) noexcept nogil:
         """The penalty of the problem's record, infinite if it breaks a rule."""
         cdef const i64* packed = self.problem.packed
         cdef i64 i, end, at = 0
@@ -103,7 +107,7 @@ cdef class RuleBook:
         while at < self.problem.length:
             end = at + 3 + 2 * packed[at + 2]
             for i in range(at + 3, end, 2):
-                penalty += place(self, packed[i], packed[i + 1] * packed[at + 1])
+                penalty += track(self, packed[i], packed[i + 1] * packed[at + 1])
             at = end
         for i in range(self.problem.size):
             if self.counts[i] < self.least[i]:

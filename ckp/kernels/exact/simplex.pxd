@@ -1,4 +1,6 @@
-from ckp.kernels.runtime cimport Clock, Memory, i64
+from ckp.kernels.support.clock cimport Clock
+from ckp.kernels.support.memory cimport Memory
+from ckp.kernels.support.numbers cimport i64
 
 
 cdef struct Entry:
@@ -9,7 +11,7 @@ cdef struct Entry:
 cdef struct Variable:
     i64 first, end      # its entries
     i64 low, high       # in units of `unit`
-    bint loose          # the rows nearly imply `high`, so only the bounds use it, not the pivots
+    bint implied        # the rows nearly imply `high`, so only the bounds use it, not the pivots
     i64 place           # its row in the basis, or -1
     double unit, profit, reduced, pivot, x
 
@@ -40,3 +42,7 @@ cdef class Simplex:
     cdef double bound(self) noexcept nogil
     cdef double products_margin(self, const double* multipliers) noexcept nogil
     cdef bint refutes(self, i64 row) noexcept nogil
+
+
+cdef inline void set_bounds(Simplex simplex, i64 variable, i64 low, i64 high) noexcept nogil:
+    simplex.variables[variable].low, simplex.variables[variable].high = low, high

@@ -12,13 +12,14 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcmp, memset
 
-from ckp.kernels.rounding cimport rounding
-from ckp.kernels.runtime cimport spend
+from ckp.kernels.support.clock cimport spend
+from ckp.kernels.support.rounding cimport rounding
 
 # A sum that is a smaller share than this of its terms is taken for rounding noise.
 cdef double NOISE = 1e-10
 # A scaled row may pass its bound by this much.
 cdef double SLACK = 1e-11
+# Rounding builds up in the inverse, so it is worked out afresh after so many pivots.
 cdef i64 UPDATES_BETWEEN_FACTORS = 200
 
 
@@ -57,7 +58,7 @@ cdef class Simplex:
     cdef bint reset(self, i64 height) noexcept nogil:
         """Start an LP with only the rows' own variables. False if there is no memory for it."""
         cdef i64 row
-        self.inverse = <double*>self.memory.stretch(self.dense_handle, 8.0 * height * (height + 4))
+        self.inverse = <double*>self.memory.grow(self.dense_handle, 8.0 * height * (height + 4))
         if self.inverse == NULL:
             return False
         self.duals = self.inverse + height * height
@@ -74,9 +75,9 @@ cdef class Simplex:
 
     cdef bint add(self, double profit, i64 entries) noexcept nogil:
         """Add a variable, with room to `put` so many entries."""
-        self.variables = <Variable*>self.memory.stretch(
+        self.variables = <Variable*>self.memory.grow(
             self.variable_handle, (self.count + 1.0) * sizeof(Variable))
-        self.entries = <Entry*>self.memory.stretch(
+        self.entries = <Entry*>self.memory.grow(
             self.entry_handle, <double>(self.entry_count + entries) * sizeof(Entry))
         if self.variables == NULL or self.entries == NULL:
             return False
@@ -157,7 +158,7 @@ cdef class Simplex:
         for j in range(self.count):
             variable = &self.variables[j]
             if variable.place < 0:
-                rises = variable.reduced > 0 and not variable.loose
+                rises = variable.reduced > 0 and not variable.implied
                 self.shift(variable, variable.unit * (variable.high if rises else variable.low))
 
     cdef void shift(self, Variable* variable, double x) noexcept nogil:
@@ -182,7 +183,7 @@ cdef class Simplex:
             variable = &self.variables[self.basis[i]]
             variable.x = x
             excess = variable.unit * variable.low - x
-            if not variable.loose:
+            if not variable.implied:
                 excess = max(excess, x - variable.unit * variable.high)
             if excess > SLACK + rounding(m, size) and excess * excess > worst * norm:
                 row, worst = i, excess * excess / norm

@@ -8,7 +8,6 @@ from ckp.planning import effort
 from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.problem import Column, Repeats
 from ckp.planning.tolerances import LEAST_WORTH
-from ckp.solution import unpack
 
 # Each pattern draws on about so many rows, which keeps a large job's steps short.
 WINDOW = 100
@@ -34,10 +33,10 @@ def greedy(pricer: PatternPricer, duals: Floats, plan: Repeats) -> None:
             charge(effort.SCOPE)
             if (limits := pricer.scopes.limits(index, ranges)) is not None:
                 pricer.load(index, limits, values, work, weight=0.0)
-                value, _, _, _, packed = pricer.best(index)
-                if value > 0:
-                    column = problem.column(index, unpack(packed))
-                    found.append((column.cost / value, column))
+                best = pricer.best(index)
+                if best.value > 0:
+                    column = problem.column(index, best.pieces())
+                    found.append((column.cost / best.value, column))
         if not found:
             return
         column = min(found)[1]

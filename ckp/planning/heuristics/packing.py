@@ -6,15 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ckp.base.answer import Piece
 from ckp.base.budget import Budget
 from ckp.base.fields import to_micro
 from ckp.base.grid import FREE, NO_LIMIT, Floats
 from ckp.base.work import charge
-from ckp.kernels.repack import Repacker
+from ckp.kernels.repacking import Repacker
 from ckp.planning import effort
 from ckp.planning.problem import Column, CuttingProblem, Repeats, Source
 from ckp.planning.tolerances import LEAST_WORTH
-from ckp.solution import Piece
 
 MOST_BINS = 400
 MOST_PACKED_PIECES = 4000

@@ -5,10 +5,10 @@ import itertools
 import math
 from collections import Counter
 
+from ckp.base.answer import Piece
 from ckp.base.grid import FREE, Grid
 from ckp.base.work import charge
 from ckp.planning import effort
-from ckp.solution import Piece
 
 Counts = tuple[int, ...]
 # Padding is minimised by trying every part of a group's items, if they are no more than this.

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.answer import Answer
 from ckp.base.errors import TimeLimitError
 from ckp.base.grid import Floats, Ints, Rules
 from ckp.base.work import charge
 from ckp.engine import Engine
-from ckp.kernels.runtime import rounding_margin
+from ckp.kernels.support.rounding import rounding_margin
 from ckp.planning import effort
 from ckp.planning.lp.arrangement import merged
 from ckp.planning.lp.master import Master
@@ -19,7 +20,6 @@ from ckp.planning.lp.subproblem import Scope, Scopes
 from ckp.planning.problem import Column, CuttingProblem
 from ckp.planning.state import OutOfBudget, SearchState
 from ckp.planning.tolerances import NEAR_TIE, PRICING_GAP
-from ckp.solution import Answer, unpack
 
 # A round gives a few patterns near the best one, and then some that share no item with another.
 NEAR_COLUMNS = 6
@@ -89,7 +89,9 @@ class PatternPricer:
 
     def least_reduced_cost(self, index: int, empty: float, best: Answer) -> float:
         """What the last search's answer proves, given the reduced cost of an empty pattern."""
-        return empty - best[2] - self.missed(index, best[2]) if best[2] > -math.inf else 0.0
+        return (
+            empty - best.bound - self.missed(index, best.bound) if best.bound > -math.inf else 0.0
+        )
 
     def _count_work(self, index: int) -> None:
         work = self.engines[index].problem.clock.work
@@ -126,9 +128,9 @@ class PatternPricer:
                 self._count_work(index)
                 lowest[index] = self.least_reduced_cost(index, empty, answers[0])
                 answers += self._disjoint(index, answers[0], threshold, count - len(answers), rules)
-                complete &= answers[0][3] or not engine.problem.clock.stopped
-                found = [packed for value, *_, packed in answers if value > -math.inf]
-                columns += [problem.column(index, unpack(packed)) for packed in found]
+                complete &= answers[0].optimal or not engine.problem.clock.stopped
+                found = [answer for answer in answers if answer.value > -math.inf]
+                columns += [problem.column(index, answer.pieces()) for answer in found]
         return Priced(columns, self.bound(master, scope, duals, lowest), complete)
 
     def _shared_out(self, duals: Floats, scope: Scope) -> Floats:
@@ -152,14 +154,14 @@ class PatternPricer:
     ) -> list[Answer]:
         """Answers that beat the threshold, and share no item with `last` or each other."""
         knapsack, answers = self.engines[index].problem, list[Answer]()
-        while last[0] > threshold and last[4] and len(answers) < count:
+        while last.value > threshold and last.packed and len(answers) < count:
             if knapsack.clock.stopped:
                 break
-            for piece in unpack(last[4]):
+            for piece in last.pieces():
                 for item, _ in piece.contents:
                     knapsack.limit(item, 0)
             knapsack.restart()
-            if (last := self.best(index, threshold, rules))[0] > threshold:
+            if (last := self.best(index, threshold, rules)).value > threshold:
                 answers.append(last)
         return answers
 
@@ -173,12 +175,12 @@ class PatternPricer:
             return column
         counts, duals = self._counts(column), np.zeros(self.problem.height)
         self.load(column.source, counts, duals, math.inf)
-        _, _, _, optimal, packed = self.best(column.source, -math.inf, Rules(counts.tolist()))
+        best = self.best(column.source, -math.inf, Rules(counts.tolist()))
         if self.engines[column.source].problem.clock.stopped:
             raise OutOfBudget
         grid = self.problem.sources[column.source].instance._grid
-        pieces = merged(grid, list(unpack(packed)))
-        return self.problem.column(column.source, pieces) if optimal and pieces else None
+        pieces = merged(grid, list(best.pieces()))
+        return self.problem.column(column.source, pieces) if best.optimal and pieces else None
 
     def _counts(self, column: Column) -> Ints:
         counts = np.zeros(len(self.problem.sources[column.source].rows), dtype=np.int64)

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ckp.base.answer import Piece
 from ckp.base.grid import FREE, Floats, Ints
 from ckp.base.work import charge
-from ckp.kernels.setups.pool import PatternPool
+from ckp.kernels.pattern_reduction.pool import PatternPool
 from ckp.planning import effort
 from ckp.planning.problem import Column, CuttingProblem, Repeats
-from ckp.solution import Piece
 
 # Beyond this many, the compartments of a group are a sample.
 MOST_COMPARTMENTS = 1500

@@ -8,9 +8,9 @@ import numpy as np
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.base.work import charge
-from ckp.kernels.runtime import rounding_margin
-from ckp.kernels.setups.beam import SetupBeam
-from ckp.kernels.setups.pool import ROW_LIMIT
+from ckp.kernels.pattern_reduction.beam import SetupBeam
+from ckp.kernels.pattern_reduction.pool import ROW_LIMIT
+from ckp.kernels.support.rounding import rounding_margin
 from ckp.planning import effort
 from ckp.planning.pattern_reduction.components import ComponentList
 from ckp.planning.problem import CuttingProblem, Repeats, joined

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ckp.base.budget import Budget
-from ckp.kernels.setups.pool import ROW_LIMIT
+from ckp.kernels.pattern_reduction.pool import ROW_LIMIT
 from ckp.mip.model import LEAST_ENTRY, Model, Tolerances
 from ckp.mip.verdict import decide
 from ckp.planning.pattern_reduction.components import ComponentList

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ckp.kernels.runtime import rounding_margin
+from ckp.kernels.support.rounding import rounding_margin
 from ckp.planning.lp.counting import counting_bound
 from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.pricing import PatternPricer

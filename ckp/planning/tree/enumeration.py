@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from ckp.base.answer import Answer
 from ckp.base.grid import Floats
-from ckp.kernels.runtime import rounding_margin
+from ckp.kernels.support.rounding import rounding_margin
 from ckp.planning.lp.arrangement import least_padded
 from ckp.planning.lp.integer import solve_integer
 from ckp.planning.lp.matrix import Matrix
@@ -14,7 +15,6 @@ from ckp.planning.lp.subproblem import Scope
 from ckp.planning.problem import Column, RowRanges
 from ckp.planning.tolerances import CLEAR_MARGIN
 from ckp.planning.tree.search import Tree
-from ckp.solution import Answer, unpack
 
 FIRST_WORK = 0.05
 PATTERNS_A_UNIT, MOST_PATTERNS = 40_000, 50_000
@@ -71,10 +71,10 @@ def list_patterns(
         # How much rounding a listing has is known only once it is made.
         if listed is None or (gap < math.inf and pricer.missed(index, threshold) > margin):
             return None
-        found += [(index, answer) for answer in listed if answer[4]]
+        found += [(index, answer) for answer in listed if answer.packed]
     columns = []
     for index, answer in found:
-        source, pieces = problem.sources[index], list(unpack(answer[4]))
+        source, pieces = problem.sources[index], list(answer.pieces())
         # A listed pattern stands for all with its items and its numbers of compartments.
         cheapest = least_padded(source.instance._grid, pieces) if source.width_cost else pieces
         if cheapest is None:

@@ -6,7 +6,6 @@ in an LP can make a bound false.
 """
 
 import math
-import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -16,7 +15,7 @@ import numpy as np
 from ckp.base.budget import Budget
 from ckp.base.fields import MICRO
 from ckp.base.grid import Floats
-from ckp.kernels.runtime import rounding_margin
+from ckp.kernels.support.rounding import rounding_margin
 from ckp.mip.model import LEAST_ENTRY, Model, NumericalTrouble
 from ckp.mip.verdict import decide
 from ckp.steel.part import PlantPart
@@ -51,8 +50,10 @@ class Valuation(NamedTuple):
 
 def by_weight(part: PlantPart) -> Valuation:
     """The valuation that needs no search: a coil holds no more than its width."""
-    bands = np.maximum(part.bands, part.band) if part.counted.any() else part.bands
-    held = bands * part.rooms / MICRO
+    kg_per_mm = (
+        np.maximum(part.kg_per_mm, part.typical_kg_per_mm) if part.counted.any() else part.kg_per_mm
+    )
+    held = kg_per_mm * part.rooms / MICRO
     return Valuation(np.ones(len(part.low)), held * (1 + rounding_margin(len(part.low), 1)), True)
 
 
@@ -131,16 +132,13 @@ def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) 
 
 
 def _least_rolling(part: PlantPart, demand: Floats) -> float:
-    """The strips of a wall that no coil has must fill a whole number of intermediate coils."""
+    """The strips of a thickness that no coil has must fill a whole number of intermediate coils."""
     strips, cost = part.least_strips(demand), 0.0
-    for wall in set(part.walls.tolist()).difference(part.thicknesses.tolist()):
-        orders = np.flatnonzero(part.walls == wall)
+    for thickness in set(part.strip_thicknesses.tolist()).difference(part.thicknesses.tolist()):
+        orders = np.flatnonzero(part.strip_thicknesses == thickness)
         counts = list(map(int, strips[orders]))
-        width = sum(map(operator.mul, counts, part.widths[orders].tolist()))
-        inside = part.widest - part.loss
-        most = min(part.max_strips, inside // int(part.widths[orders[0]]))
-        coils = max(-(-width // inside), -(-sum(counts) // most))
-        nearest = int(part.thicknesses.searchsorted(wall))
+        coils = part.rules.fewest_intermediates(part.widths[orders].tolist(), counts)
+        nearest = int(part.thicknesses.searchsorted(thickness))
         cost += coils * part.passes(nearest, orders[:1])[0] * part.plant.rolling_cost
     return cost
 
@@ -164,7 +162,7 @@ def least_setups(part: PlantPart, demand: Floats) -> int:
         return int(wanted.any())
     sizes: dict[int, set[int]] = {}
     for order in np.flatnonzero(wanted & ~part.rollable).tolist():
-        sizes.setdefault(int(part.walls[order]), set()).add(int(part.widths[order]))
-    room = int(part.rooms.max())
-    needs = (max(Fraction(sum(s), room), Fraction(len(s), part.max_pieces)) for s in sizes.values())
+        sizes.setdefault(int(part.strip_thicknesses[order]), set()).add(int(part.widths[order]))
+    room, pieces = int(part.rooms.max()), part.rules.max_pieces
+    needs = (max(Fraction(sum(s), room), Fraction(len(s), pieces)) for s in sizes.values())
     return max(1, sum(map(math.ceil, needs)))

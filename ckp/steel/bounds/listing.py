@@ -55,28 +55,30 @@ class _Lister:
         gauge, self._room = int(part.gauges[kind]), int(part.rooms[kind])
         self._thickness = int(part.thicknesses[gauge])
         span = slice(*part.reach[gauge].tolist())
-        allowed = part.most_strips(span, part.bands[kind]) * (high[span] > 0)
+        allowed = part.most_strips(span, part.kg_per_mm[kind]) * (high[span] > 0)
         self._caps = {span.start + i: cap for i, cap in enumerate(allowed.tolist()) if cap}
 
     def cuts(self) -> Iterator[CoilCut]:
-        part, walls = self._part, self._single_strips()
-        pieces = walls.pop(self._thickness, [])
-        free, inside = len(pieces), min(part.widest, self._room) - part.loss
-        for singles in walls.values():
-            for chosen, content in self._choices(singles, inside, part.max_strips):
+        rules, singles_of = self._part.rules, self._single_strips()
+        pieces = singles_of.pop(self._thickness, [])
+        free, inside = len(pieces), int(rules.most_content(self._room))
+        for singles in singles_of.values():
+            most = int(rules.strips_in_intermediate(min(width for _, width in singles)))
+            for chosen, content in self._choices(singles, inside, most):
                 strips = tuple((singles[i][0][0][0], count) for i, count in chosen)
-                pieces.append((strips, max(content + part.loss, part.narrowest)))
-        for chosen, _ in self._choices(pieces, self._room, part.max_pieces):
+                pieces.append((strips, rules.intermediate_width(content)))
+        for chosen, _ in self._choices(pieces, self._room, rules.max_pieces):
             intermediates = [pieces[i][0] for i, count in chosen if i >= free for _ in range(count)]
             strips = tuple((pieces[i][0][0][0], count) for i, count in chosen if i < free)
             yield CoilCut(self._thickness, tuple(sorted(intermediates)), strips)
 
     def _single_strips(self) -> dict[int, list[_Sized]]:
-        walls: dict[int, list[_Sized]] = {}
+        """A strip of each order, by thickness."""
+        singles_of: dict[int, list[_Sized]] = {}
         for order in self._caps:
             single = ((order, 1),), int(self._part.widths[order])
-            walls.setdefault(int(self._part.walls[order]), []).append(single)
-        return walls
+            singles_of.setdefault(int(self._part.strip_thicknesses[order]), []).append(single)
+        return singles_of
 
     def _choices(self, pieces: Sequence[_Sized], room: int, size: int) -> list[_Sized]:
         """Each choice of 1 to `size` pieces within the room and the caps, by the pieces' places."""

@@ -14,7 +14,7 @@ from ckp.steel.knives import KnifeSetter
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK, TOLERANCES
 from ckp.steel.runs import CoilCut
-from ckp.steel.working_solution import Draft, drafted, lots_of, refund, shape_of
+from ckp.steel.working_solution import WorkingSolution, lots_of, refund, shape_of, solution_of
 
 MOST_REFITTED = 4000
 WORK_TO_REFIT = 0.2
@@ -56,7 +56,7 @@ class PatternProgram:
         )
         # The totals of coils and of strips are better things to branch on than single patterns.
         # Each has a finite limit, without which HiGHS can overrun its time by far.
-        strips = np.ceil(self._high / part.strip_kg(slice(None), part.bands.min()))
+        strips = np.ceil(self._high / part.strip_kg(slice(None), part.kg_per_mm.min()))
         coils = np.minimum(part.counts, strips.sum() if whole else np.inf)
         totals = np.append(self._stock_rows, self._strip_rows)[:, None]
         for row, most in zip(totals, np.append(coils, strips), strict=True):
@@ -67,7 +67,7 @@ class PatternProgram:
     def _add_pattern(self, cut: CoilCut, kind: int, link: Ints) -> float:
         """Returns the most coils that it can run over."""
         part, shape = self._part, self._shapes[cut]
-        kg = shape.strips * part.strip_kg(shape.orders, part.bands[kind])
+        kg = shape.strips * part.strip_kg(shape.orders, part.kg_per_mm[kind])
         spare = int(part.rooms[kind]) - shape.width
         cost = part.costs[kind] + shape.rolling - refund(part, spare, part.refunds[kind])
         most = float(min(part.counts[kind], (self._high[shape.orders] / kg).min() * (1 + SLACK)))
@@ -104,7 +104,7 @@ class PatternProgram:
         for order in np.flatnonzero(orders)[:, None]:
             self._program.add_column(costs[order[0]], 1, order, np.ones(1))
 
-    def start_from(self, draft: Draft) -> None:
+    def start_from(self, solution: WorkingSolution) -> None:
         """Hand a program with no shortages a plan to beat, if it has columns for its strips."""
         part = self._part
         places: dict[object, int] = {}
@@ -112,7 +112,7 @@ class PatternProgram:
             places[cut, kind] = places[frozenset(cut.strip_counts().items()), kind] = place
         lengths, coils = np.zeros(len(self._columns)), np.zeros(len(part.counts))
         strips = np.zeros(len(part.low))
-        for cut, kind, length in lots_of(part, draft):
+        for cut, kind, length in lots_of(part, solution):
             counts = cut.strip_counts()
             column = places.get((cut, kind), places.get((frozenset(counts.items()), kind)))
             if column is None:
@@ -123,29 +123,29 @@ class PatternProgram:
         setups = [lengths[users].any() for users in self._setups]
         self._start = np.concatenate([lengths, coils, strips, setups])
 
-    def solve(self, budget: Budget) -> tuple[Verdict, Draft | None]:
+    def solve(self, budget: Budget) -> tuple[Verdict, WorkingSolution | None]:
         verdict = decide(self._program, budget, start=self._start)
-        return verdict, None if verdict.values is None else self._draft(verdict.values)
+        return verdict, None if verdict.values is None else self._solution(verdict.values)
 
-    def _draft(self, values: Floats) -> Draft:
+    def _solution(self, values: Floats) -> WorkingSolution:
         lengths = values if self._part.partial else np.rint(values)
         lots = zip(self._columns, lengths.tolist(), strict=False)
         # Within its tolerance, an integer program may run a pattern without its set-up.
         least = TOLERANCES.whole if self._setups else TOLERANCES.primal
-        return drafted((*column, length) for column, length in lots if length > least)
+        return solution_of((*column, length) for column, length in lots if length > least)
 
 
 def refitted(
     part: PlantPart,
-    draft: Draft,
+    solution: WorkingSolution,
     windows: tuple[Floats, Floats],
     penalties: Floats,
     budget: Budget,
-) -> Draft:
-    """The draft's patterns at their best partial lengths, on any coils that they fit if few."""
-    if not 0 < len(draft.lots) <= MOST_REFITTED:
-        return draft
-    columns = dict.fromkeys((cut, kind) for cut, kind, _ in lots_of(part, draft))
+) -> WorkingSolution:
+    """The solution's patterns at their best partial lengths, on any coils that they fit if few."""
+    if not 0 < len(solution.lots) <= MOST_REFITTED:
+        return solution
+    columns = dict.fromkeys((cut, kind) for cut, kind, _ in lots_of(part, solution))
     cuts = dict.fromkeys(cut for cut, _ in columns)
     if len(cuts) * len(part.rooms) <= MOST_REFITTED:
         thicknesses = part.thicknesses[part.gauges]
@@ -155,4 +155,4 @@ def refitted(
     model = PatternProgram(part, columns, windows, priced=True)
     model.add_patterns()
     model.add_shortages(windows[0] > 0, penalties * part.low)
-    return model.solve(budget.part(work=WORK_TO_REFIT))[1] or draft
+    return model.solve(budget.part(work=WORK_TO_REFIT))[1] or solution

@@ -10,11 +10,11 @@ from ckp.base.budget import Budget
 from ckp.base.grid import Floats, Ints
 from ckp.mip.model import Model, NumericalTrouble
 from ckp.steel.bounds.lagrangian import Valuation
-from ckp.steel.bounds.pricing import Blank, CoilPricer
+from ckp.steel.bounds.pricing import CoilPricer, PricedCoil
 from ckp.steel.part import PlantPart
 from ckp.steel.rules import SLACK, TOLERANCES
 from ckp.steel.runs import CoilCut
-from ckp.steel.working_solution import Draft, drafted, refund, shape_of
+from ckp.steel.working_solution import WorkingSolution, refund, shape_of, solution_of
 
 # Up to so many kinds, each is a class of its own, and the LP is exact.
 MOST_EXACT_KINDS = 40
@@ -23,8 +23,8 @@ CLASSES = 24
 SHORTAGE = 10_000.0
 # A pattern enters the LP if it gains more than this share of its coil's weight.
 GAIN = 1e-8
-# A price is tame up to so many times its estimate.
-TAME = 1.02
+# A capped price is at most so many times its estimate.
+PRICE_CAP = 1.02
 
 
 class CoilClass(NamedTuple):
@@ -34,7 +34,7 @@ class CoilClass(NamedTuple):
     gauge: int
     room: int  # the least
     coils: float
-    band: float
+    kg_per_mm: float
     cost: float
     refund: float
     lightest: float
@@ -56,16 +56,20 @@ def _like_kinds(part: PlantPart) -> Iterator[Ints]:
         families += np.split(kinds, starts) if len(starts) < most else np.array_split(kinds, most)
     for kinds in families:
         prices = np.round(part.costs[kinds] / part.kg[kinds] / part.price, 6)
-        ranked = kinds[np.lexsort((part.bands[kinds], prices))]
+        ranked = kinds[np.lexsort((part.kg_per_mm[kinds], prices))]
         yield from np.array_split(ranked, min(len(kinds), max(1, CLASSES // len(families))))
 
 
 def _summary(part: PlantPart, kinds: Ints) -> CoilClass:
     count = float(part.counts[kinds].sum())
     shares = part.counts[kinds] / count
-    band, cost, rate = (float(x[kinds] @ shares) for x in (part.bands, part.costs, part.refunds))
+    kg_per_mm, cost, rate = (
+        float(x[kinds] @ shares) for x in (part.kg_per_mm, part.costs, part.refunds)
+    )
     gauge, room = int(part.gauges[kinds[0]]), int(part.rooms[kinds].min())
-    return CoilClass(kinds, gauge, room, count, band, cost, rate, float(part.bands[kinds].min()))
+    return CoilClass(
+        kinds, gauge, room, count, kg_per_mm, cost, rate, float(part.kg_per_mm[kinds].min())
+    )
 
 
 class ClassLP:
@@ -108,16 +112,16 @@ class ClassLP:
         part, program = self._part, self._program
         program.set_ranges(self._orders, low / part.low, high / part.low)
         program.set_costs(self._orders, penalties * part.low)
-        guess = estimate(part) * part.price
+        guess = part.estimated_prices() * part.price
         while True:
             while (solution := program.advance(self._budget)) is None:
                 yield
             self._values, duals = solution.values, solution.duals * part.price
             self.prices = np.maximum(duals[self._orders] / part.low, 0)
             before = program.columns
-            # Prices that shortages have driven up give poor patterns, so tame ones come first.
-            tame = np.minimum(self.prices, TAME * guess)
-            for prices in [tame, self.prices] if self.lacking.any() else [self.prices]:
+            # Prices that shortages have driven up give poor patterns, so capped ones come first.
+            capped = np.minimum(self.prices, PRICE_CAP * guess)
+            for prices in [capped, self.prices] if self.lacking.any() else [self.prices]:
                 for place in range(len(self._classes)):
                     self._price(place, prices, -duals[self._stock[place]])
                     yield
@@ -127,22 +131,20 @@ class ClassLP:
                 self.solved = True
                 return
 
-    def _price(self, place: int, prices: Floats, rent: float) -> None:
+    def _price(self, place: int, prices: Floats, stock_dual: float) -> None:
         part, each = self._part, self._classes[place]
-        blanks = [Blank(each.gauge, each.room, each.band, each.lightest)]
+        coils = [PricedCoil(each.gauge, each.room, each.kg_per_mm, each.lightest)]
         if each.refund:
-            blanks.append(
-                blanks[0]._replace(room=each.room - part.min_leftover, charge=each.refund)
-            )
-        for blank in blanks:
-            cut, _ = self._pricer.best(blank, prices, part.plant.rolling_cost)
+            coils.append(coils[0]._replace(room=each.room - part.min_leftover, charge=each.refund))
+        for coil in coils:
+            cut, _ = self._pricer.best(coil, prices, part.plant.rolling_cost)
             if (cut, place) in self._columns or not (cut.free or cut.intermediates):
                 continue
             shape = shape_of(part, cut)
             cost = each.cost + shape.rolling - refund(part, each.room - shape.width, each.refund)
-            kg = shape.strips * part.strip_kg(shape.orders, each.band)
+            kg = shape.strips * part.strip_kg(shape.orders, each.kg_per_mm)
             assert self.prices is not None
-            if self.prices[shape.orders] @ kg - cost - rent > GAIN * kg.sum() * part.price:
+            if self.prices[shape.orders] @ kg - cost - stock_dual > GAIN * kg.sum() * part.price:
                 self._columns[cut, place] = None
                 rows = np.append(shape.orders, self._stock[place])
                 entries = np.append(kg / part.low[shape.orders], 1)
@@ -151,7 +153,7 @@ class ClassLP:
     def best_prices(self) -> list[Floats]:
         """Prices to try for a bound. Those of an LP that was cut short may be far off."""
         last = [] if self.prices is None else [self.prices]
-        return last if self.solved else [estimate(self._part) * self._part.price, *last]
+        return last if self.solved else [self._part.estimated_prices() * self._part.price, *last]
 
     def valuation(self, prices: Floats, gross: bool) -> Generator[None, None, Valuation]:
         """What each real coil can hold under these prices."""
@@ -162,7 +164,7 @@ class ClassLP:
             room = int(part.rooms[each.kinds].max())
             values[each.kinds] = self._chord(each, room, 0, prices, rolling)
             if part.refunding and not gross:
-                rate = float((part.refunds / part.bands)[each.kinds].min())
+                rate = float((part.refunds / part.kg_per_mm)[each.kinds].min())
                 net[each.kinds] = self._chord(each, room - part.min_leftover, rate, prices, rolling)
             yield
         return Valuation(prices, values, gross, None if gross else net)
@@ -170,25 +172,28 @@ class ClassLP:
     def _chord(
         self, each: CoilClass, room: int, rate: float, prices: Floats, rolling: float
     ) -> Floats:
-        """A pattern's value is linear in the band, so the best value lies under its chord."""
-        bands = self._part.bands[each.kinds]
-        ends = sorted({float(bands.min()), float(bands.max())})
-        blanks = (Blank(each.gauge, room, band, each.lightest, rate * band) for band in ends)
-        values = [self._pricer.best(blank, prices, rolling)[1] for blank in blanks]
-        return np.interp(bands, ends, values)
+        """A pattern's value is linear in the kg per mm, so the best value lies under its chord."""
+        kg_per_mm = self._part.kg_per_mm[each.kinds]
+        ends = sorted({float(kg_per_mm.min()), float(kg_per_mm.max())})
+        coils = (
+            PricedCoil(each.gauge, room, kg_per_mm, each.lightest, rate * kg_per_mm)
+            for kg_per_mm in ends
+        )
+        values = [self._pricer.best(coil, prices, rolling)[1] for coil in coils]
+        return np.interp(kg_per_mm, ends, values)
 
-    def draft(self) -> Draft:
+    def solution(self) -> WorkingSolution:
         """The last solution on real coils. Without partial runs, it is rounded down."""
         used: dict[int, list[tuple[CoilCut, float]]] = {}
         coils = self._values[len(self._orders) :].tolist()
         for (cut, place), length in zip(self._columns, coils, strict=False):
             if length > TOLERANCES.primal:
                 used.setdefault(place, []).append((cut, length))
-        return drafted(
-            lot for place, runs in used.items() for lot in self._deal(self._classes[place], runs)
+        return solution_of(
+            lot for place, runs in used.items() for lot in self._assign(self._classes[place], runs)
         )
 
-    def _deal(
+    def _assign(
         self, each: CoilClass, runs: list[tuple[CoilCut, float]]
     ) -> Iterator[tuple[CoilCut, int, float]]:
         """Give each run about the weight that the LP gave it."""
@@ -198,23 +203,10 @@ class ClassLP:
         for cut, length in runs:
             wanted = length if part.partial else np.floor(length + SLACK)
             while kinds and wanted > TOLERANCES.primal:
-                weight = part.bands[kinds[-1]] / each.band if part.partial else 1
+                weight = part.kg_per_mm[kinds[-1]] / each.kg_per_mm if part.partial else 1
                 taken = min(left, wanted / weight)
                 yield cut, kinds[-1], taken
                 wanted, left = wanted - taken * weight, left - taken
                 if left <= TOLERANCES.primal:
                     kinds.pop()
                     left = part.counts[kinds[-1]] if kinds else 0
-
-
-def estimate(part: PlantPart) -> Floats:
-    """Roughly what a kg of each order costs, in kg, from the thinnest coil that can give it."""
-    gauges = part.gauges[part.sources[:, 0]]
-    passes = (part.floors[gauges] > part.walls[:, None]).sum(axis=1)
-    held = np.clip((part.widest - part.loss) // part.widths, 1, part.max_strips) * part.widths
-    rolling = (
-        passes * part.plant.rolling_cost / part.price / (part.band * part.mm * held / part.widths)
-    )
-    trimmed = float(np.mean(part.shelves.widths[part.rows] / part.shelves.rooms[part.rows]))
-    estimates: Floats = min(trimmed, 2) * (1 + (passes > 0) * part.loss / held) + rolling
-    return estimates

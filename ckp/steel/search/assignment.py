@@ -3,7 +3,7 @@
 import numpy as np
 
 from ckp.base.grid import Floats
-from ckp.steel.local_search.annealing import Judged
+from ckp.steel.local_search.annealing import Evaluated
 from ckp.steel.part import PlantPart
 from ckp.steel.rules import SLACK
 from ckp.steel.runs import CoilCut, Runs
@@ -16,51 +16,51 @@ OLDER_COILS_TRIED = 8
 # its lots, and at least so many.
 LEAST_STEPS = 2000
 # A length of coil that is only rounding.
-DUST = SLACK / 100
+NEGLIGIBLE = SLACK / 100
 
 
-def dealt(part: PlantPart, plan: Judged, high: Floats) -> tuple[Runs, Floats]:
+def assigned(part: PlantPart, plan: Evaluated, high: Floats) -> tuple[Runs, Floats]:
     """The runs, by the places of orders and coils in the user's lists, and what they make."""
-    shelves = part.shelves
-    left = shelves.counts[part.rows].tolist()
+    stock = part.stock
+    left = stock.counts[part.rows].tolist()
     next_row, ends = part.row_starts[:-1].tolist(), part.row_starts[1:].tolist()
     lots: dict[tuple[CoilCut, int], float] = {}
-    for cut, kind, length in lots_of(part, plan.draft):
+    for cut, kind, length in lots_of(part, plan.solution):
         while length > 0:
             row = next_row[kind]
             last = row + 1 == ends[kind]
-            taken = length if last or length <= left[row] + DUST else left[row]
+            taken = length if last or length <= left[row] + NEGLIGIBLE else left[row]
             lots[cut, row] = lots.get((cut, row), 0) + taken
             left[row], length = left[row] - taken, length - taken
-            next_row[kind] += left[row] <= DUST and not last
-    days, made = shelves.days[part.rows], plan.made.copy()
+            next_row[kind] += left[row] <= NEGLIGIBLE and not last
+    days, made = stock.days[part.rows], plan.made.copy()
     if days.min() < days.max():
-        _Ageing(part, made, high, np.array(left, dtype=np.float64)).take_older(lots)
+        _OlderCoils(part, made, high, np.array(left, dtype=np.float64)).take_older(lots)
     runs: Runs = {}
-    places = shelves.places[part.rows].tolist()
+    places = stock.places[part.rows].tolist()
     for (cut, row), length in lots.items():
         if length > 0:
             runs.setdefault(cut, {})[places[row]] = length
     return {cut.renumbered(part.places): coils for cut, coils in runs.items()}, made
 
 
-class _Ageing:
+class _OlderCoils:
     """Swaps coils for older ones of a like weight, where no order is the worse for it.
 
     `made` is kept up to date.
     """
 
     def __init__(self, part: PlantPart, made: Floats, high: Floats, left: Floats) -> None:
-        shelves, rows = part.shelves, part.rows
+        stock, rows = part.stock, part.rows
         self._part, self._left, self._made = part, left, made
         self._least, self._most = np.minimum(part.low, made), np.maximum(high, made)
         self._kg, self._days, self._prices = (
-            shelves.kg[rows],
-            shelves.days[rows],
-            shelves.prices[rows],
+            stock.kg[rows],
+            stock.days[rows],
+            stock.prices[rows],
         )
-        self._bands = np.repeat(part.bands, np.diff(part.row_starts))
-        sizes = np.array([shelves.thicknesses[rows], shelves.widths[rows]])
+        self._kg_per_mm = np.repeat(part.kg_per_mm, np.diff(part.row_starts))
+        sizes = np.array([stock.thicknesses[rows], stock.widths[rows]])
         self._families = np.cumsum(np.append(False, np.diff(sizes).any(axis=0)))
 
     def take_older(self, lots: dict[tuple[CoilCut, int], float]) -> None:
@@ -81,7 +81,7 @@ class _Ageing:
         first, end = self._families.searchsorted([self._families[row], self._families[row] + 1])
         limits = self._kg[row] * np.array([1 - LIKE_WEIGHT, 1 + LIKE_WEIGHT])
         like = np.arange(*(first + self._kg[first:end].searchsorted(limits)))
-        older = (self._days[like] < self._days[row]) & (self._left[like] > DUST)
+        older = (self._days[like] < self._days[row]) & (self._left[like] > NEGLIGIBLE)
         like = like[older & (self._prices[like] == self._prices[row])]
         oldest: list[int] = like[np.argsort(self._days[like], kind="stable")].tolist()
         return oldest[:OLDER_COILS_TRIED]
@@ -93,10 +93,10 @@ class _Ageing:
         ratio = self._kg[row] / self._kg[older] if part.partial else 1
         given = min(length, self._left[older] / ratio)
         made = self._made[orders] + strips * given * (
-            ratio * part.strip_kg(orders, self._bands[older])
-            - part.strip_kg(orders, self._bands[row])
+            ratio * part.strip_kg(orders, self._kg_per_mm[older])
+            - part.strip_kg(orders, self._kg_per_mm[row])
         )
-        low, high = self._least[orders] * (1 - DUST), self._most[orders] * (1 + DUST)
+        low, high = self._least[orders] * (1 - NEGLIGIBLE), self._most[orders] * (1 + NEGLIGIBLE)
         if not ((low <= made) & (made <= high)).all():
             return 0, 0
         self._made[orders] = made

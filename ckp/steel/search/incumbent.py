@@ -10,10 +10,10 @@ from ckp.base.work import charge
 from ckp.steel import effort
 from ckp.steel.bounds import lagrangian
 from ckp.steel.bounds.lagrangian import Valuation
-from ckp.steel.local_search.annealing import Judged
+from ckp.steel.local_search.annealing import Evaluated
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import PROVEN, SLACK, TOLERANCES
-from ckp.steel.working_solution import drafted
+from ckp.steel.working_solution import solution_of
 
 # Of the orders that are made only in part, the first priority counts so many times the last.
 PRIORITY_RANGE = 4
@@ -21,17 +21,17 @@ PRIORITY_RANGE = 4
 SAME_COST = 1e-11
 
 
-class Standing:
+class Incumbent:
     def __init__(self, part: PlantPart, setup_cost: float) -> None:
         self.part, self.setup_cost = part, setup_cost
         count = len(part.low)
-        self.best = Judged(drafted([]), np.zeros(count), 0.0, (0, 0))
+        self.best = Evaluated(solution_of([]), np.zeros(count), 0.0, (0, 0))
         self.bound = 0.0
         # The most to make: 0 for an order that no whole strips can meet.
         self.high = part.high.copy()
         # For the orders that cannot be met even with all the stock to themselves.
         self.reasons: dict[int, str] = {}
-        self.hopeful: Flags = np.ones(count, dtype=bool)
+        self.possible: Flags = np.ones(count, dtype=bool)
         self.rewards = 0.5 / PRIORITY_RANGE ** (part.levels / max(1, part.levels.max()))
         self.valuations = [lagrangian.by_weight(part)]
         # Sets of orders that cannot all be met.
@@ -71,7 +71,7 @@ class Standing:
         checked_bound(max(held), cost, PROVEN)
         return cost if self.proven else self.bound
 
-    def offer(self, plan: Judged) -> None:
+    def offer(self, plan: Evaluated) -> None:
         """Keep a plan that meets more orders, or else makes more of the rest, or is cheaper."""
         self._count_work()
         (unmet, lacking), (old_unmet, old_lacking) = self._service(plan), self._service(self.best)
@@ -86,7 +86,7 @@ class Standing:
         if better:
             self.adopt(plan)
 
-    def learn_from(self, other: "Standing") -> None:
+    def learn_from(self, other: "Incumbent") -> None:
         """Take the plan and the proofs of a search of the same part at another set-up cost."""
         self.valuations += [
             v for v in other.valuations[1:] if all(v is not w for w in self.valuations)
@@ -95,12 +95,12 @@ class Standing:
         extra = (self.setup_cost - other.setup_cost) * other.best.setups[0]
         self.offer(other.best._replace(cost=other.best.cost + extra))
 
-    def adopt(self, plan: Judged) -> None:
+    def adopt(self, plan: Evaluated) -> None:
         before, self.best = self.demand, plan
         if not np.array_equal(before, self.demand):
             self._rebound()
 
-    def _service(self, plan: Judged) -> tuple[list[int], float]:
+    def _service(self, plan: Evaluated) -> tuple[list[int], float]:
         part, short = self.part, ~self.part.met(plan.made)
         unmet = np.bincount(part.levels, short).astype(int).tolist()
         return unmet, float(self.rewards[short] @ (part.low - plan.made)[short])
@@ -134,7 +134,7 @@ class Standing:
 
     def _count_work(self, times: int = 1) -> None:
         rows = len(self.part.low) + len(self.part.rooms)
-        charge(times * (effort.STANDING + effort.STANDING_ROW * rows))
+        charge(times * (effort.INCUMBENT + effort.INCUMBENT_ROW * rows))
 
     def disproved(self, required: Flags) -> bool:
         """Whether it is proven that no plan meets all of these orders."""
@@ -151,7 +151,7 @@ class Standing:
         """
         part, met = self.part, self.met
         levels = np.zeros_like(part.levels) if by_all else part.levels
-        blocked = ~self.hopeful
+        blocked = ~self.possible
         for valuation in self.valuations:
             if valuation.gross:
                 owed = valuation.owed_to_each(part, part.low)

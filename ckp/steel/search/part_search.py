@@ -19,9 +19,9 @@ from ckp.steel.local_search import schedule
 from ckp.steel.local_search.annealing import LocalSearch, OrderGoal
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK
-from ckp.steel.search.incumbent import Standing
+from ckp.steel.search.incumbent import Incumbent
 from ckp.steel.search.prover import Prover
-from ckp.steel.working_solution import Draft
+from ckp.steel.working_solution import WorkingSolution
 
 # The moves of the first round for each order, and how many times longer each later round is.
 FIRST_MOVES, GROWTH = 3000, 3
@@ -47,9 +47,9 @@ class CoilSearch:
         self, part: PlantPart, setup_cost: float, most_lots: int, budget: Budget, seed: int
     ) -> None:
         self.part, self.budget = part, budget
-        self.standing = Standing(part, setup_cost)
+        self.incumbent = Incumbent(part, setup_cost)
         self.local = LocalSearch(part, setup_cost, most_lots, budget, seed)
-        self.prover = Prover(self.standing, budget, seed)
+        self.prover = Prover(self.incumbent, budget, seed)
         # Set once the search has met every order, or has first tried to.
         self.settled = False
         self._setup = setup_cost / part.price
@@ -58,9 +58,9 @@ class CoilSearch:
 
     def steps(self) -> Iterator[None]:
         """Ends when the plan is proven best."""
-        standing, moves = self.standing, FIRST_MOVES * len(self.part.low) + LEAST_MOVES
+        incumbent, moves = self.incumbent, FIRST_MOVES * len(self.part.low) + LEAST_MOVES
         with self._turn("first plan"):
-            self.offer(standing.best.draft)
+            self.offer(incumbent.best.solution)
             yield
             yield from self._screen()
         for turn in itertools.count():
@@ -78,7 +78,7 @@ class CoilSearch:
                 ("whole coils", self._count_coils()),
                 ("listed patterns", self._cheapest()),
             ):
-                if not standing.proven:
+                if not incumbent.proven:
                     with self._turn(name):
                         yield from search
             if self.prover.finished() and self.prover.served() and not self._waiting():
@@ -90,44 +90,48 @@ class CoilSearch:
             moves *= GROWTH
             yield
 
-    def offer(self, *drafts: Draft | None) -> None:
-        for draft in drafts:
-            if draft is not None:
-                goal = self._goal(np.where(self.standing.high > 0, self.part.low, 0))
-                self.standing.offer(self.local.judged(self.local.completed(draft, goal), goal.high))
+    def offer(self, *solutions: WorkingSolution | None) -> None:
+        for solution in solutions:
+            if solution is not None:
+                goal = self._goal(np.where(self.incumbent.high > 0, self.part.low, 0))
+                self.incumbent.offer(
+                    self.local.evaluated(self.local.completed(solution, goal), goal.high)
+                )
 
     def wrap_up(self) -> None:
         """Take what a round that was cut short had found."""
         if self.part.partial and self.settled:
             return  # it may have begun many coils, which only `refit` would gather up
-        for draft in self.local.unclaimed():
-            self.standing.offer(self.local.judged(draft, self.standing.high))
+        for solution in self.local.unclaimed():
+            self.incumbent.offer(self.local.evaluated(solution, self.incumbent.high))
 
     def _turn(self, name: str) -> AbstractContextManager[None]:
-        return self.budget.meter.turn(name, self.standing.summary)
+        return self.budget.meter.turn(name, self.incumbent.summary)
 
     def _goal(self, low: Floats) -> OrderGoal:
-        return OrderGoal(low, self.standing.high, np.zeros(len(low)))
+        return OrderGoal(low, self.incumbent.high, np.zeros(len(low)))
 
     def _waiting(self) -> bool:
         """Whether some order is not met, and not proven impossible either."""
-        return not (self.standing.met | self.standing.blocked(by_all=False)).all()
+        return not (self.incumbent.met | self.incumbent.blocked(by_all=False)).all()
 
     def _screen(self) -> Iterator[None]:
         """Find the orders that could not be met even with all the stock to themselves."""
-        part, standing = self.part, self.standing
-        for order in np.flatnonzero(~standing.met).tolist():
+        part, incumbent = self.part, self.incumbent
+        for order in np.flatnonzero(~incumbent.met).tolist():
             charge(effort.SUPPLY + effort.SUPPLY_KIND * len(part.rooms))
             supply = part.orders[order], *reasons.supply(part, order)
             reason = reasons.too_little_stock(*supply)
             if reason is None and not part.partial and (reason := reasons.no_whole_strips(*supply)):
-                standing.high[order] = 0
+                incumbent.high[order] = 0
             if reason is not None:
-                standing.reasons[order], standing.hopeful[order] = reason, False
+                incumbent.reasons[order], incumbent.possible[order] = reason, False
             yield
-        if standing.best.made[standing.high == 0].any():
-            standing.adopt(
-                self.local.judged(standing.best.draft.only(standing.high > 0), standing.high)
+        if incumbent.best.made[incumbent.high == 0].any():
+            incumbent.adopt(
+                self.local.evaluated(
+                    incumbent.best.solution.only(incumbent.high > 0), incumbent.high
+                )
             )
 
     def _choose(self, moves: float, afresh: bool) -> Iterator[None]:
@@ -136,46 +140,50 @@ class CoilSearch:
         They come by priority, and then smallest first. Unless `afresh`, those that are met already
         come before the others of their priority.
         """
-        part, standing = self.part, self.standing
-        if (yield from self._meet(standing.hopeful, standing.best.draft, ALL_AT_ONCE * moves)):
+        part, incumbent = self.part, self.incumbent
+        if (
+            yield from self._meet(incumbent.possible, incumbent.best.solution, ALL_AT_ONCE * moves)
+        ):
             return
         budget = self.budget.part(CHOOSING_SHARE)
-        met, witness = standing.met, standing.best.draft
-        moves = max(LEAST_MOVES, moves / (2 + (standing.hopeful & ~met).sum()))
+        met, feasible = incumbent.met, incumbent.best.solution
+        moves = max(LEAST_MOVES, moves / (2 + (incumbent.possible & ~met).sum()))
         waiting = np.lexsort((part.low, ~met & (not afresh), part.levels))
-        waiting = waiting[standing.hopeful[waiting]]
+        waiting = waiting[incumbent.possible[waiting]]
         kept, size = np.zeros_like(met), max(1, len(waiting) // 2)
         while len(waiting) and not budget.over:
             trial, size = kept.copy(), min(size, len(waiting))
             trial[waiting[:size]] = True
-            found = yield from self._meet(trial, witness, moves)
+            found = yield from self._meet(trial, feasible, moves)
             if found:
-                kept, witness = trial, found
+                kept, feasible = trial, found
             if found or size == 1:
                 waiting = waiting[size:]
             size = 2 * size if found else max(1, size // 2)
 
     def _meet(
-        self, required: Flags, start: Draft, moves: float
-    ) -> Generator[None, None, Draft | None]:
-        """A draft that meets these orders, if one is found."""
+        self, required: Flags, start: WorkingSolution, moves: float
+    ) -> Generator[None, None, WorkingSolution | None]:
+        """A solution that meets these orders, if one is found."""
         yield
-        if (required <= self.standing.met).all():
-            return self.standing.best.draft
+        if (required <= self.incumbent.met).all():
+            return self.incumbent.best.solution
         goal = self._goal(self.part.low * required)
-        for draft in self._attempts(goal, start.only(required), moves):
-            if self.standing.disproved(required):
+        for solution in self._attempts(goal, start.only(required), moves):
+            if self.incumbent.disproved(required):
                 return None
-            if draft is not None:
-                plan = self.local.judged(draft, goal.high)
-                self.offer(draft)
+            if solution is not None:
+                plan = self.local.evaluated(solution, goal.high)
+                self.offer(solution)
                 if (required <= self.part.met(plan.made)).all():
-                    return draft
+                    return solution
             yield
         return None
 
-    def _attempts(self, goal: OrderGoal, start: Draft, moves: float) -> Iterator[Draft | None]:
-        """Drafts that may meet the goal, the cheap ones first, with None for a pause."""
+    def _attempts(
+        self, goal: OrderGoal, start: WorkingSolution, moves: float
+    ) -> Iterator[WorkingSolution | None]:
+        """Solutions that may meet the goal, the cheap ones first, with None for a pause."""
         yield None
         meeting, mending = schedule.meeting(self.part), schedule.mending(self.part, 0)
         yield (start := self.local.completed(start, goal))
@@ -191,33 +199,33 @@ class CoilSearch:
         yield self.prover.meet(goal)
 
     def _seek(
-        self, start: Draft, goal: OrderGoal, climate: schedule.Schedule, moves: float
-    ) -> Generator[None, None, Draft]:
+        self, start: WorkingSolution, goal: OrderGoal, parameters: schedule.Schedule, moves: float
+    ) -> Generator[None, None, WorkingSolution]:
         found = yield from self.local.anneal(
-            start, goal, climate, moves, share=CHOOSING_SHARE, any_plan=True
+            start, goal, parameters, moves, share=CHOOSING_SHARE, any_plan=True
         )
         return self.prover.refit(found[0], goal)
 
     def _serve(self, moves: float) -> Iterator[None]:
         """Make as much as can be made of the orders that are not met."""
-        standing = self.standing
-        goal = self._goal(np.where(standing.high > 0, self.part.low, 0))
-        goal = goal._replace(rewards=standing.rewards * ~standing.met)
+        incumbent = self.incumbent
+        goal = self._goal(np.where(incumbent.high > 0, self.part.low, 0))
+        goal = goal._replace(rewards=incumbent.rewards * ~incumbent.met)
         self.offer((yield from self.prover.relax(goal)))
         found = yield from self.local.anneal(
-            standing.best.draft, goal, schedule.serving(self.part), moves, share=CHOOSING_SHARE
+            incumbent.best.solution, goal, schedule.serving(self.part), moves, share=CHOOSING_SHARE
         )
         self.offer(self.prover.refit(found[0], goal))
         self.offer(self.prover.serve(goal))
 
     def _relax(self) -> Iterator[None]:
         """Raise the bound, and start from the LP's patterns if it has new ones."""
-        goal = self._goal(self.standing.demand)
+        goal = self._goal(self.incumbent.demand)
         rounded = yield from self.prover.bound(goal)
         if rounded is not None:
             self.local.prices = self.prover.prices(self.local.prices)
             self.offer(rounded)
-            if not self.standing.proven:
+            if not self.incumbent.proven:
                 moves = FIRST_MOVES * len(goal.low)
                 yield from self._anneal(self.local.completed(rounded, goal), GENTLE, moves)
 
@@ -230,35 +238,39 @@ class CoilSearch:
             or budget.work < LAST_ROUND * self._round_work
         ):
             moves = math.inf
-        yield from self._anneal(self.standing.best.draft, 0, moves)
-        if not self.standing.proven:
-            yield from self._anneal(self.standing.best.draft, GENTLE, moves / 8)
+        yield from self._anneal(self.incumbent.best.solution, 0, moves)
+        if not self.incumbent.proven:
+            yield from self._anneal(self.incumbent.best.solution, GENTLE, moves / 8)
         self._round_seconds, self._round_work = time.monotonic() - start, budget.meter.done - done
 
-    def _anneal(self, draft: Draft, start: float, moves: float) -> Iterator[None]:
-        part, goal, before = self.part, self._goal(self.standing.demand), self.standing.best
-        climate = schedule.saving(part, self._setup, start)
-        *best, last = yield from self.local.anneal(draft, goal, climate, moves, share=SAVING_SHARE)
-        self.offer(*(self.prover.refit(draft, goal) for draft in (*best, last)))
-        valid = (self.local.judged(last, goal.high).made >= goal.low * (1 - SLACK)).all()
-        if not valid and (self.standing.best is before or not best):
+    def _anneal(self, solution: WorkingSolution, start: float, moves: float) -> Iterator[None]:
+        part, goal, before = self.part, self._goal(self.incumbent.demand), self.incumbent.best
+        parameters = schedule.saving(part, self._setup, start)
+        *best, last = yield from self.local.anneal(
+            solution, goal, parameters, moves, share=SAVING_SHARE
+        )
+        self.offer(*(self.prover.refit(solution, goal) for solution in (*best, last)))
+        valid = (self.local.evaluated(last, goal.high).made >= goal.low * (1 - SLACK)).all()
+        if not valid and (self.incumbent.best is before or not best):
             mended = yield from self.local.anneal(
                 last, goal, schedule.mending(part, self._setup), moves / 3, share=1 / 2
             )
             self.offer(self.prover.refit(mended[0], goal))
 
     def _count_coils(self) -> Iterator[None]:
-        yield from self.prover.count_coils(self._goal(self.standing.demand))
+        yield from self.prover.count_coils(self._goal(self.incumbent.demand))
 
     def _cheapest(self) -> Iterator[None]:
         self.offer((yield from self.prover.cheapest()))
 
     def _tidy(self) -> Iterator[None]:
         """Among plans of the least cost, look for one with fewer set-ups."""
-        best = self.standing.best
+        best = self.incumbent.best
         if best.setups[0] > 1:
-            climate = schedule.saving(self.part, self._setup or 20 * self.part.band, 0)
+            parameters = schedule.saving(
+                self.part, self._setup or 20 * self.part.typical_kg_per_mm, 0
+            )
             moves = FIRST_MOVES * (len(self.part.low) + best.setups[0]) * 2
-            goal = self._goal(self.standing.demand)
-            found = yield from self.local.anneal(best.draft, goal, climate, moves)
+            goal = self._goal(self.incumbent.demand)
+            found = yield from self.local.anneal(best.solution, goal, parameters, moves)
             self.offer(self.prover.refit(found[0], goal))

@@ -17,15 +17,15 @@ from ckp.steel.part import PlantPart, split
 from ckp.steel.plant import Plant
 from ckp.steel.rules import SLACK
 from ckp.steel.runs import Outcome, Runs
-from ckp.steel.search.assignment import dealt
+from ckp.steel.search.assignment import assigned
 from ckp.steel.search.part_search import CoilSearch
-from ckp.steel.search.workers import Crew, Task, TaskBudget
-from ckp.steel.sorted_stock import Reach, Shelves
+from ckp.steel.search.workers import Task, TaskBudget, Workers
+from ckp.steel.sorted_stock import Reach, SortedStock
 
 # What it takes to turn a search into a checked plan, in seconds, at the usual pace and with room
 # to spare.
 SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 8e-6, 7e-5, 1.4e-4, 4e-4
-SECONDS_TO_SHELVE_A_ROW = 2.5e-6
+SECONDS_TO_SORT_A_ROW = 2.5e-6
 SLOWEST_PACE = 5
 # How many times longer it takes to build a plan and print it than only to build and check it.
 PRINTING = 1.8
@@ -43,13 +43,13 @@ class Division:
     ) -> None:
         self.orders, self.partial = orders, partial
         start, self.rows = time.monotonic(), len(orders) + len(coils)
-        self.shelves = shelves = Shelves(coils, plant)
-        seconds = (time.monotonic() - start) / SECONDS_TO_SHELVE_A_ROW
+        self.stock = stock = SortedStock(coils, plant)
+        seconds = (time.monotonic() - start) / SECONDS_TO_SORT_A_ROW
         # How many times slower than usual this machine is just now. A short list cannot tell.
         self.pace = min(max(1, seconds / max(len(coils), 5000)), SLOWEST_PACE)
-        reaches = shelves.reaches(orders)
-        sources = dict(enumerate(shelves.sources(orders, reaches)))
-        why = reasons.Unsuitable(shelves)
+        reaches = stock.reaches(orders)
+        sources = dict(enumerate(stock.sources(orders, reaches)))
+        why = reasons.Unsuitable(stock)
         self.unsuitable = {
             place: why.reason(orders[place], Reach(*reaches[place].tolist()))
             for place, rows in sources.items()
@@ -61,7 +61,7 @@ class Division:
     def part(self, index: int) -> PlantPart:
         if index not in self._parts:
             self._parts[index] = PlantPart(
-                self.members[index], self.orders, self.shelves, self.partial
+                self.members[index], self.orders, self.stock, self.partial
             )
         return self._parts[index]
 
@@ -82,7 +82,7 @@ class PlantSearch:
         self.meter, self._seed = Meter(), options.seed
         seconds, work = max(options.seconds, LEAST_SECONDS), max(options.work, LEAST_SECONDS)
         budget = Budget(start + seconds - time.monotonic(), work, self.meter)
-        self._crew = Crew(budget, self.reserved)
+        self._workers = Workers(budget, self.reserved)
         self._began, self._used = time.monotonic(), time.process_time()
         self._pace, self._printing = division.pace, PRINTING if printed else 1
         scale = self._pace * self._printing
@@ -97,7 +97,7 @@ class PlantSearch:
 
     @property
     def interrupted(self) -> bool:
-        return self._crew.interrupted
+        return self._workers.interrupted
 
     def run(
         self,
@@ -114,10 +114,10 @@ class PlantSearch:
 
         tasks = []
         for index in range(len(self.division.members)):
-            budget = TaskBudget(self._crew.seconds)
+            budget = TaskBudget(self._workers.seconds)
             steps = self._steps(index, budget, earlier)
             tasks.append(Task(steps, budget, bound_to(self._size, index)))
-        self._crew.run(tasks, workers, report)
+        self._workers.run(tasks, workers, report)
         for search in self.searches.values():
             search.wrap_up()
         if not self.interrupted:
@@ -142,12 +142,12 @@ class PlantSearch:
         search = CoilSearch(self.division.part(index), self.setup_cost, lots, budget, self._seed)
         self.searches[index], reserved = search, 0.0
         if earlier and index in earlier.searches:
-            search.standing.learn_from(earlier.searches[index].standing)
+            search.incumbent.learn_from(earlier.searches[index].incumbent)
         for _ in search.steps():
-            best = search.standing.best
+            best = search.incumbent.best
             # The round under way may give more of the lots a run of their own.
-            runs = (2 * best.setups[0] + len(best.draft.lots)) / 3
-            needed = SECONDS_A_LOT * len(best.draft.lots) + SECONDS_A_RUN * runs + SECONDS_A_PART
+            runs = (2 * best.setups[0] + len(best.solution.lots)) / 3
+            needed = SECONDS_A_LOT * len(best.solution.lots) + SECONDS_A_RUN * runs + SECONDS_A_PART
             self._finishing += needed - reserved
             reserved = needed
             yield
@@ -156,13 +156,13 @@ class PlantSearch:
         searches = list(self.searches.values())
         settled = sum(search.settled for search in searches) == len(self.division.members)
         # A thread may be between a new plan and its bound.
-        cost = sum(search.standing.best.cost for search in searches)
-        bound = sum(min(search.standing.bound, search.standing.best.cost) for search in searches)
+        cost = sum(search.incumbent.best.cost for search in searches)
+        bound = sum(min(search.incumbent.bound, search.incumbent.best.cost) for search in searches)
         return Progress(time.monotonic() - self._start, cost if settled else None, bound)
 
     def learn_from(self, other: "PlantSearch") -> None:
         for index in self.searches.keys() & other.searches.keys():
-            self.searches[index].standing.learn_from(other.searches[index].standing)
+            self.searches[index].incumbent.learn_from(other.searches[index].incumbent)
 
     def outcome(self) -> Outcome:
         division = self.division
@@ -173,14 +173,14 @@ class PlantSearch:
             if index not in self.searches:
                 unmet |= dict.fromkeys(members.orders, why[False])
                 continue
-            standing = self.searches[index].standing
-            part = standing.part
-            own, made = dealt(part, standing.best, standing.high)
+            incumbent = self.searches[index].incumbent
+            part = incumbent.part
+            own, made = assigned(part, incumbent.best, incumbent.high)
             runs |= own
-            met = standing.met | (made >= part.low * (1 - SLACK / 2))
-            bound += standing.checked_bound()
-            blocked = [] if met.all() else standing.blocked(by_all=True).tolist()
+            met = incumbent.met | (made >= part.low * (1 - SLACK / 2))
+            bound += incumbent.checked_bound()
+            blocked = [] if met.all() else incumbent.blocked(by_all=True).tolist()
             for order in np.flatnonzero(~met).tolist():
-                unmet[part.places[order]] = standing.reasons.get(order, why[blocked[order]])
-        stats = self.meter.stats(self._crew.ended_by) | {"parts": len(division.members)}
+                unmet[part.places[order]] = incumbent.reasons.get(order, why[blocked[order]])
+        stats = self.meter.stats(self._workers.ended_by) | {"parts": len(division.members)}
         return Outcome(runs, bound, unmet, self.interrupted, stats)

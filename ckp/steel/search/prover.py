@@ -1,4 +1,4 @@
-"""The linear and integer programs of one part, and the proofs that they give its standing."""
+"""The linear and integer programs of one part, and the proofs that they give its incumbent."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -19,8 +19,8 @@ from ckp.steel.local_search.annealing import OrderGoal
 from ckp.steel.part import Flags
 from ckp.steel.rules import PROVEN, SLACK
 from ckp.steel.runs import CoilCut
-from ckp.steel.search.incumbent import Standing
-from ckp.steel.working_solution import Draft
+from ckp.steel.search.incumbent import Incumbent
+from ckp.steel.working_solution import WorkingSolution
 
 # The most of the budget that is left for one go at the LP, and for one integer program.
 LP_SHARE, INTEGER_SHARE = 0.3, 0.3
@@ -45,8 +45,13 @@ def _penalties(goal: OrderGoal) -> Floats:
 
 
 class Prover:
-    def __init__(self, standing: Standing, budget: Budget, seed: int) -> None:
-        self._standing, self._part, self._budget, self._seed = standing, standing.part, budget, seed
+    def __init__(self, incumbent: Incumbent, budget: Budget, seed: int) -> None:
+        self._incumbent, self._part, self._budget, self._seed = (
+            incumbent,
+            incumbent.part,
+            budget,
+            seed,
+        )
         self._work = FIRST_WORK
         # What has been worked out to the end, so that it is not done again.
         self._bounded: Floats | None = None
@@ -54,7 +59,7 @@ class Prover:
         self._optimised: Floats | None = None
         self._counted: set[tuple[bytes, bytes]] = set()
         self._columns: list[tuple[CoilCut, int]] | None = None
-        small = len(self._part.low) <= FEW_ORDERS and not standing.setup_cost
+        small = len(self._part.low) <= FEW_ORDERS and not incumbent.setup_cost
         self._listings = iter(LISTINGS if small else LISTINGS[:1])
         # Set while the LP is too slow to be of use in choosing orders.
         self._slow = False
@@ -67,7 +72,7 @@ class Prover:
     def _paid_lp(self) -> ClassLP:
         return ClassLP(self._part, self._budget, self._seed, paid=True)
 
-    def relax(self, goal: OrderGoal) -> Generator[None, None, Draft | None]:
+    def relax(self, goal: OrderGoal) -> Generator[None, None, WorkingSolution | None]:
         """The LP's plan for a goal. If it lacks what is required, that may become a proof."""
         if self._slow:
             return None
@@ -76,21 +81,21 @@ class Prover:
         if lp.prices is not None and lp.lacking.max() > SLACK:
             valuation = yield from lp.valuation(lp.prices, gross=True)
             if valuation.spare(self._part, goal.low * goal.required) < 0:
-                self._standing.add_valuation(valuation)
-        return self.refit(lp.draft(), goal)
+                self._incumbent.add_valuation(valuation)
+        return self.refit(lp.solution(), goal)
 
-    def bound(self, goal: OrderGoal) -> Generator[None, None, Draft | None]:
-        """Raise the bound for the standing demand. None if that has been done before."""
+    def bound(self, goal: OrderGoal) -> Generator[None, None, WorkingSolution | None]:
+        """Raise the bound for the incumbent's demand. None if that has been done before."""
         if self._bounded is not None and np.allclose(self._bounded, goal.low, PROVEN, 0):
             return None
-        standing, lp = self._standing, self._lp
+        incumbent, lp = self._incumbent, self._lp
         yield from self._solve(lp, goal)
         if lp.solved:
             self._bounded = goal.low
         gross = not (self._part.rollable.any() or self._part.refunding)
         for prices in lp.best_prices():
-            standing.add_valuation((yield from lp.valuation(prices, gross)))
-        return self.refit(lp.draft(), goal)
+            incumbent.add_valuation((yield from lp.valuation(prices, gross)))
+        return self.refit(lp.solution(), goal)
 
     def count_coils(self, goal: OrderGoal) -> Iterator[None]:
         """Raise the bound by what it costs that coils are whole (Benders' decomposition).
@@ -98,14 +103,14 @@ class Prover:
         Take the cheapest coils that no valuation rules out. If the LP cannot meet the demand from
         them, or only with more rolling than was counted, its prices give a valuation that says so.
         """
-        part, standing = self._part, self._standing
+        part, incumbent = self._part, self._incumbent
         if part.partial or part.refunding or len(part.counts) > MOST_KINDS_COUNTED or self._slow:
             return
         budget = self._budget.part(work=self._work)
-        while not standing.proven and not budget.over:
-            bound, counts = in_whole_coils(part, standing.valuations, goal.low, budget)
-            standing.add_bound(bound)
-            if counts is None or standing.proven or len(counts) > MOST_EXACT_KINDS:
+        while not incumbent.proven and not budget.over:
+            bound, counts = in_whole_coils(part, incumbent.valuations, goal.low, budget)
+            incumbent.add_bound(bound)
+            if counts is None or incumbent.proven or len(counts) > MOST_EXACT_KINDS:
                 return
             if (tried := (counts.tobytes(), goal.low.tobytes())) in self._counted:
                 return
@@ -115,7 +120,7 @@ class Prover:
             yield from self._solve(lp, goal)
             if lp.solved and lp.prices is not None:
                 gross = bool(lp.lacking.max() > SLACK)
-                standing.add_valuation((yield from lp.valuation(lp.prices, gross)))
+                incumbent.add_valuation((yield from lp.valuation(lp.prices, gross)))
 
     def _solve(self, lp: ClassLP, goal: OrderGoal) -> Iterator[None]:
         share = LP_SHARE * min(1, ORDERS_OF_A_QUICK_LP / len(goal.low))
@@ -133,63 +138,63 @@ class Prover:
             return guess
         return np.clip(self._lp.prices / self._part.price, 0, DEAREST * guess)
 
-    def refit(self, draft: Draft, goal: OrderGoal) -> Draft:
+    def refit(self, solution: WorkingSolution, goal: OrderGoal) -> WorkingSolution:
         if not self._part.partial or self._budget.over:
-            return draft
-        return refitted(self._part, draft, (goal.low, goal.high), _penalties(goal), self._budget)
+            return solution
+        return refitted(self._part, solution, (goal.low, goal.high), _penalties(goal), self._budget)
 
-    def meet(self, goal: OrderGoal) -> Draft | None:
-        """For a small part: a draft that meets the goal, or else a proof that there is none."""
+    def meet(self, goal: OrderGoal) -> WorkingSolution | None:
+        """For a small part: a solution that meets the goal, or else a proof that there is none."""
         model = self._model(goal.low, goal.high * goal.required, priced=False)
         if model is None:
             return None
         model.add_patterns()
-        verdict, draft = self._run(model)
+        verdict, solution = self._run(model)
         if verdict.bound == math.inf:
-            self._standing.refuted.append(goal.required)
-        return draft
+            self._incumbent.refuted.append(goal.required)
+        return solution
 
-    def serve(self, goal: OrderGoal) -> Draft | None:
+    def serve(self, goal: OrderGoal) -> WorkingSolution | None:
         """For a small part: the most that can be made of the orders that are not required."""
         model = self._model(goal.low, goal.high, priced=False)
         if model is None:
             return None
         model.add_patterns()
         model.add_shortages(goal.rewards > 0, goal.rewards * goal.low)
-        verdict, draft = self._run(model)
-        if verdict.final and draft is not None:
+        verdict, solution = self._run(model)
+        if verdict.final and solution is not None:
             self._served = goal.required
-        return draft
+        return solution
 
     def served(self) -> bool:
         """Whether no more can be made of the orders that are not met."""
-        met = self._standing.met
-        return bool((met | (self._standing.high == 0)).all()) or (
+        met = self._incumbent.met
+        return bool((met | (self._incumbent.high == 0)).all()) or (
             self._served is not None and np.array_equal(met, self._served)
         )
 
-    def cheapest(self) -> Generator[None, None, Draft | None]:
-        """For a small part: the cheapest draft for the standing demand, and its proof."""
+    def cheapest(self) -> Generator[None, None, WorkingSolution | None]:
+        """For a small part: the cheapest solution for the incumbent's demand, and its proof."""
         yield
-        standing, demand = self._standing, self._standing.demand
+        incumbent, demand = self._incumbent, self._incumbent.demand
         # A strip that no demand needs can save a set-up, though never steel or rolling.
-        allowed = (demand > 0) | (standing.setup_cost > 0)
-        model = self._model(demand, standing.high * allowed, priced=True)
+        allowed = (demand > 0) | (incumbent.setup_cost > 0)
+        model = self._model(demand, incumbent.high * allowed, priced=True)
         if model is None:
             return None
-        model.add_patterns(standing.setup_cost)
-        model.start_from(standing.best.draft)
-        verdict, draft = self._run(model)
-        if verdict.final and draft is not None:
+        model.add_patterns(incumbent.setup_cost)
+        model.start_from(incumbent.best.solution)
+        verdict, solution = self._run(model)
+        if verdict.final and solution is not None:
             self._optimised = demand
         if math.isfinite(verdict.bound):
-            standing.add_bound(verdict.bound * self._part.price, setups=True)
-        return draft
+            incumbent.add_bound(verdict.bound * self._part.price, setups=True)
+        return solution
 
     def finished(self) -> bool:
         """Whether the cost is proven, or the listed patterns have given all that they can."""
-        return self._standing.proven or (
-            self._optimised is not None and np.array_equal(self._optimised, self._standing.demand)
+        return self._incumbent.proven or (
+            self._optimised is not None and np.array_equal(self._optimised, self._incumbent.demand)
         )
 
     def _model(self, low: Floats, high: Floats, priced: bool) -> PatternProgram | None:
@@ -206,13 +211,13 @@ class Prover:
 
     def _listed(self, most: int) -> list[tuple[CoilCut, int]] | None:
         part, budget = self._part, self._budget.part(INTEGER_SHARE, WORK_TO_LIST * most)
-        columns = all_patterns(part, self._standing.high, most, budget) if most else None
-        if columns and not (self._standing.setup_cost or part.refunding):
+        columns = all_patterns(part, self._incumbent.high, most, budget) if most else None
+        if columns and not (self._incumbent.setup_cost or part.refunding):
             columns = without_dearer(columns, part)
         return columns if columns and len(columns) <= MOST_LISTED else None
 
-    def _run(self, model: PatternProgram) -> tuple[Verdict, Draft | None]:
-        verdict, draft = model.solve(self._budget.part(INTEGER_SHARE, self._work))
+    def _run(self, model: PatternProgram) -> tuple[Verdict, WorkingSolution | None]:
+        verdict, solution = model.solve(self._budget.part(INTEGER_SHARE, self._work))
         if not verdict.final:
             self._work *= 2
-        return verdict, draft
+        return verdict, solution

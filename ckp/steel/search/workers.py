@@ -24,15 +24,15 @@ WORTH_SHARING = 0.02
 
 
 class TaskBudget(Budget):
-    """The crew's time, and a task's own work."""
+    """The time that all share, and a task's own work."""
 
     def __init__(self, seconds: Callable[[], float]) -> None:
         super().__init__(meter=Meter())
-        self._crew_seconds = seconds
+        self._shared_seconds = seconds
 
     @property
     def seconds(self) -> float:
-        return self._crew_seconds()
+        return self._shared_seconds()
 
 
 @dataclass
@@ -43,7 +43,7 @@ class Task:
     ended: bool = False
 
 
-class Crew:
+class Workers:
     """Runs tasks until they end or the budget does. `reserve` gives the seconds to keep back."""
 
     def __init__(self, budget: Budget, reserve: Callable[[], float]) -> None:

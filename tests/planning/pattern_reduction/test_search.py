@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import ckp
+from ckp.base.answer import Piece
 from ckp.base.budget import Budget
 from ckp.model import Instance, Item
 from ckp.planning.lp.groupwise import width_duals
@@ -16,7 +17,6 @@ from ckp.planning.pattern_reduction.proof import WholeModel, least_patterns
 from ckp.planning.pattern_reduction.search import SetupSearch
 from ckp.planning.problem import CuttingProblem, Source
 from ckp.planning.translate import job_problem
-from ckp.solution import Piece
 from tests.planning.shop import optimum, shop_job
 
 

@@ -1,0 +1,33 @@
+"""What a kernel gives back: a solution's figures, and its pieces as packed numbers."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+
+class Piece(NamedTuple):
+    """`repeat` equal compartments of a group, or the free items, as (item, count) pairs."""
+
+    group: int
+    repeat: int
+    contents: tuple[tuple[int, int], ...]
+
+
+class Answer(NamedTuple):
+    value: float  # minus infinity if rules leave no solution to give
+    cost: float
+    bound: float
+    optimal: bool
+    packed: bytes  # 64-bit integers: group, repeat, number of pairs, the pairs, and so on
+
+    def pieces(self) -> Iterator[Piece]:
+        numbers = memoryview(self.packed).cast("q").tolist()
+        start = 0
+        while start < len(numbers):
+            group, repeat, pairs = numbers[start : start + 3]
+            start += 3 + 2 * pairs
+            flat = numbers[start - 2 * pairs : start]
+            yield Piece(group, repeat, tuple(sorted(zip(flat[::2], flat[1::2], strict=True))))
+
+    def with_bound(self, bound: float) -> "Answer":
+        """The same solution under a bound that another search has proven."""
+        return self._replace(bound=max(bound, self.value), optimal=self.value >= bound)

@@ -1,0 +1,1 @@
+"""The completion bound of the aspiration search, and what it is built from."""

@@ -1,0 +1,1 @@
+"""The lists of candidates that could reach a target."""

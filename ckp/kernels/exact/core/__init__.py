@@ -1,0 +1,1 @@
+"""The search for many items: branching on set-ups, over an expanding core."""

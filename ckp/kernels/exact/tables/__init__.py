@@ -1,0 +1,1 @@
+"""The search on tables with a cell for every width."""

@@ -1,0 +1,1 @@
+"""The beam search for plans of few patterns."""

@@ -1,0 +1,1 @@
+"""The annealer of slitting plans."""

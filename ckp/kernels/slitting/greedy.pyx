@@ -1,0 +1,110 @@
+"""Greedy steps that keep a state valid, or make it so."""
+
+from libc.math cimport INFINITY
+
+from ckp.kernels.slitting.filling cimport add_strips, find_coil, open_run
+from ckp.kernels.slitting.parameters cimport (
+    COILS_AT_A_GLANCE, COILS_COMPARED, LEAST_COST, WORK_OF_A_RUN,
+)
+from ckp.kernels.slitting.records cimport NONE, STOCK, Demand, KnifeRun, take
+from ckp.kernels.slitting.state cimport is_over, strip_kg
+from ckp.kernels.support.clock cimport spend
+from ckp.kernels.support.numbers cimport u64
+
+
+cdef double _worth(SlittingState state) noexcept nogil:
+    """The kg lacking that a new run makes for its cost, or 0 if it is not valid."""
+    cdef const Demand* order
+    cdef double kg = 0
+    cdef int i
+    if state.rise(INFINITY) == INFINITY:
+        return 0
+    for i in range(state.touched_count):
+        order = &state.orders[state.touched[i]]
+        if is_over(&state.mill, order, order.made + order.change):
+            return 0
+        kg += min(order.change, order.low - order.made)
+    return kg / (state.sides[0].cost + LEAST_COST * state.sides[0].kg_per_mm[0])
+
+
+cdef bint extend(SlittingState state, int order) noexcept nogil:
+    """Commit the best of a few new runs for an order, and cut it from like coils as well."""
+    cdef double worth, best = 0
+    cdef int _try, kind, best_kind = NONE
+    cdef u64 seed, best_seed = 0
+    for _try in range(COILS_COMPARED):
+        kind = find_coil(state, order, COILS_AT_A_GLANCE, True)
+        spend(state.clock, WORK_OF_A_RUN)
+        if kind == NONE and best_kind == NONE and _try == COILS_COMPARED - 1:
+            kind = find_coil(state, order, state.kind_count, True)
+            spend(state.clock, state.kind_count)
+        if kind == NONE:
+            continue
+        seed = state.random
+        worth = _worth(state) if open_run(state, order, kind) else 0
+        if worth > best:
+            best, best_kind, best_seed = worth, kind, seed
+    if best_kind == NONE:
+        return False
+    state.random = best_seed
+    open_run(state, order, best_kind)
+    state.rise(INFINITY)
+    state.commit()
+    for kind in range(best_kind + 1, state.kind_count):
+        if state.kinds[kind].room != state.kinds[best_kind].room:
+            break
+        if state.kinds[kind].left >= 1 and not _repeat_on(state, state.run_count - 1, kind):
+            break
+    return True
+
+
+cdef bint _repeat_on(SlittingState state, int run, int kind) noexcept nogil:
+    """Add a coil to a run if every strip of it is still lacking."""
+    cdef const Demand* order
+    cdef int i
+    state.begin()
+    state.edit(run)
+    if not state.transfer(STOCK, kind, 1, 0) or state.rise(INFINITY) == INFINITY:
+        return False
+    for i in range(state.touched_count):
+        order = &state.orders[state.touched[i]]
+        if order.made + order.change > order.low:
+            return False
+    state.commit()
+    return True
+
+
+cdef bint drop_a_fault(SlittingState state, int run) noexcept nogil:
+    """Take a strip out of a run that has a fault. True if the run is still there afterwards."""
+    cdef const KnifeRun* old = &state.runs[run]
+    cdef int place, entry, order
+    for place in range(old.size):
+        for entry in range(old.sets[place].size):
+            order = old.sets[place].order[entry]
+            if old.used > old.room or is_over(
+                    &state.mill, &state.orders[order], state.orders[order].made):
+                state.begin()
+                take(state.edit(run), state.orders, place, order, 1)
+                if state.sides[0].size == 0:
+                    state.close(run)
+                    return False
+                state.rise(INFINITY)
+                state.commit()
+                return True
+    return False
+
+
+cdef bint add_spare_strip(SlittingState state, int run, int place) noexcept nogil:
+    cdef const KnifeRun* old = &state.runs[run]
+    cdef const Demand* order = &state.orders[place]
+    if order.width > old.room - old.used + state.mill.rules.narrowest or is_over(
+            &state.mill, order, order.made + strip_kg(order, old)):
+        return False
+    state.begin()
+    if not add_strips(state, state.edit(run), place, 1, old.room) or state.rise(0) == INFINITY:
+        return False
+    cdef double setups = state.recount(1)
+    if setups > state.recount(-1) or state.sides[0].cost > old.cost:
+        return False
+    state.commit()
+    return True

@@ -1,0 +1,31 @@
+# The annealer's constants, tuned on the generated plants of bench/families.py. Its temperatures and
+# weights come from ckp.steel.local_search.schedule.
+
+
+cdef enum:
+    # The steps that these count for, fitted to their times.
+    WORK_OF_A_MOVE = 38
+    WORK_OF_A_RUN = 600
+    # Weights are looked at once in so many moves for each order and each run, so that costs little.
+    MOVES_BETWEEN_WEIGHINGS = 20
+    # These keep a move's time the same on any size of plant: the short orders that fill a run, the
+    # kinds to look through for one in stock, and a run's lots for one of the same kind.
+    ORDERS_TRIED = 32
+    COILS_SEARCHED = 24
+    LOTS_SEARCHED = 16
+    # The first plan takes the best of so many coils for each run, each found within so many kinds.
+    COILS_COMPARED = 8
+    COILS_AT_A_GLANCE = 64
+    # A strip set holds its counts as shorts, and no coil has room for more strips than this.
+    MOST_STRIPS = 10_000
+
+# Each value is C text, and needs its decimal point.
+cdef extern from *:
+    # Beyond this a fault outweighs all else anyway, and its weight would take long to sink again.
+    const double HEAVIEST_WEIGHT "10000.0"
+    # Breaks ties between plans of one cost in favour of fewer set-ups. In kg.
+    const double TIE "0.00001"
+    # Lets coils that cost nothing be compared by their weight.
+    const double LEAST_COST "0.00001"
+    # What a lot of a partial run weighs, in temperatures. For free, lots would get ever shorter.
+    const double LOT_WEIGHT "2.5"

@@ -1,0 +1,167 @@
+# What the local search is made of. Widths are millionths of a millimetre. Quantities are kg, and
+# so are costs: the caller divides them by a typical price.
+
+from ckp.kernels.slitting.rules cimport CutRules, piece_width
+from ckp.kernels.support.numbers cimport i64, u64
+
+
+cdef enum:
+    MOST_ORDERS_IN_SET = 12
+    MOST_TRANSFERS = 48
+    STOCK = -1  # in place of a run or a lot
+    NONE = -1
+
+
+cdef struct Mill:
+    CutRules rules
+    i64 most_rolled                 # intermediate coils in one pattern
+    i64 min_leftover
+    double rolling, setup           # the costs of a pass and of a set-up
+    double typical_kg_per_mm
+    double slack                    # the share by which a quantity may miss its window
+    bint partial, refunds
+
+
+cdef struct Demand:
+    # An order. They are sorted by thickness and then by width.
+    i64 width, thickness
+    u64 key                # the same for all orders of one width
+    double mm, low, high
+    double price            # what one more kg would cost in a good plan
+    double weight           # of a kg outside the window; it grows while the order stays outside
+    double reward           # for a kg of an order that need not be met; 0 if it must be
+    double made, penalty, change
+    int counted             # 1 if it is ordered in strips
+    int first_kind, end_kind    # the coils of the thicknesses that can give it
+    int unmet               # its place in the list of orders that are short, or NONE
+    bint touched
+    bint unrolled           # some coil has its thickness
+
+
+cdef struct Supply:
+    # Coils that are alike in every way. They are sorted by gauge, width and weight.
+    i64 room                # between the trimmed edges
+    double kg_per_mm
+    double cost, refund     # of one coil, and for one mm of usable leftover
+    double count, left
+    int gauge
+
+
+cdef struct Gauge:
+    # A thickness of coil. `thinnest[k]` is the least that k passes reach.
+    const i64* thinnest
+    int first_order, end_order, first_kind, end_kind
+
+
+cdef struct StripSet:
+    # Strips of one thickness: an intermediate coil if they are rolled, or else free strips.
+    i64 content
+    u64 key
+    int strips
+    short size, passes
+    short order[MOST_ORDERS_IN_SET]
+    short count[MOST_ORDERS_IN_SET]
+
+
+cdef struct CoilLot:
+    # Coils of one kind in a run, in that run's doubly linked list.
+    double length
+    int kind, run, before, after
+
+
+cdef struct KnifeRun:
+    # One pattern and all the coils that are cut to it.
+    StripSet* sets
+    int size, gauge, first_lot, lots
+    double kg_per_mm[2]     # of all its coils: as weighed, and as if all were typical
+    double coils, steel, refund
+    i64 room, used          # the narrowest coil's width, and the pattern's
+    u64 key                # the same for runs that share a set-up
+    double cost, penalty, weight
+
+
+cdef struct Transfer:
+    # Coils go from a lot or the stock to a side of the trial or the stock.
+    double length
+    int kind, lot, side
+
+
+cdef struct AnnealingParameters:
+    # How the search weighs a state. ckp.steel.local_search.schedule describes the fields.
+    double temperature, cost_weight, first_cut, second_cut, rolled
+    double penalty_weight, smoothing, step, overhang_weight, overhang, growth
+
+
+cdef inline double in_mm(i64 width) noexcept nogil:
+    return width * 0.000001
+
+
+cdef inline int passes_to(const Gauge* gauge, i64 thickness) noexcept nogil:
+    """The thickness must be within the gauge's reach."""
+    cdef int passes = 0
+    while gauge.thinnest[passes] > thickness:
+        passes += 1
+    return passes
+
+
+cdef inline bint reaches(const Gauge* gauge, int order) noexcept nogil:
+    return gauge.first_order <= order < gauge.end_order
+
+
+cdef inline int entry_of(const StripSet* strip_set, int order) noexcept nogil:
+    cdef int entry
+    for entry in range(strip_set.size):
+        if strip_set.order[entry] == order:
+            return entry
+    return NONE
+
+
+cdef inline bint put(StripSet* strip_set, const Demand* orders, int order,
+                     int count) noexcept nogil:
+    """Add strips, or take them out if `count` is negative. False if there is no entry to spare."""
+    cdef int entry = entry_of(strip_set, order)
+    if entry == NONE:
+        if strip_set.size == MOST_ORDERS_IN_SET:
+            return False
+        entry = strip_set.size
+        strip_set.size += 1
+        strip_set.order[entry] = order
+        strip_set.count[entry] = 0
+    strip_set.count[entry] += count
+    strip_set.strips += count
+    strip_set.content += count * orders[order].width
+    strip_set.key += <u64>count * orders[order].key
+    if strip_set.count[entry] == 0:
+        strip_set.size -= 1
+        strip_set.order[entry] = strip_set.order[strip_set.size]
+        strip_set.count[entry] = strip_set.count[strip_set.size]
+    return True
+
+
+cdef inline void remove_set(KnifeRun* run, int place) noexcept nogil:
+    run.size -= 1
+    run.sets[place] = run.sets[run.size]
+
+
+cdef inline void take(
+    KnifeRun* run, const Demand* orders, int place, int order, int count
+) noexcept nogil:
+    put(&run.sets[place], orders, order, -count)
+    if run.sets[place].size == 0:
+        remove_set(run, place)
+
+
+cdef inline i64 width_of(const CutRules* rules, const KnifeRun* run) noexcept nogil:
+    cdef i64 used = 0
+    cdef int place
+    for place in range(run.size):
+        used += piece_width(rules, run.sets[place].content, run.sets[place].passes)
+    return used
+
+
+cdef inline i64 pieces_of(const KnifeRun* run) noexcept nogil:
+    cdef i64 pieces = 0
+    cdef int place
+    for place in range(run.size):
+        pieces += 1 if run.sets[place].passes else run.sets[place].strips
+    return pieces

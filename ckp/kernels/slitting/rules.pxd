@@ -1,0 +1,41 @@
+# What the slitter and the mill allow in one pattern: the compiled form of ckp.steel.rules.CutRules.
+# The moves ask these functions, and restate no rule. Strips are rolled if they have passes.
+
+from ckp.kernels.support.numbers cimport i64
+
+
+cdef struct CutRules:
+    i64 narrowest, widest, loss     # of an intermediate coil
+    i64 max_strips, max_pieces
+
+
+cdef inline i64 piece_width(const CutRules* rules, i64 content, int passes) noexcept nogil:
+    """The width that strips take in the first cut."""
+    return max(content + rules.loss, rules.narrowest) if passes else content
+
+
+cdef inline bint is_valid_intermediate(const CutRules* rules, i64 width, i64 strips) noexcept nogil:
+    return width <= rules.widest and strips <= rules.max_strips
+
+
+cdef inline bint can_give(const CutRules* rules, i64 room, i64 width, int passes) noexcept nogil:
+    """Whether a coil with so much room has a place for one strip."""
+    cdef i64 taken = piece_width(rules, width, passes)
+    return taken <= room and (not passes or is_valid_intermediate(rules, taken, 1))
+
+
+cdef inline i64 strips_that_fit(
+    const CutRules* rules, i64 content, i64 strips, i64 width, i64 count, i64 room
+) noexcept nogil:
+    """How many of `count` more strips an intermediate coil takes, if it may be `room` wide."""
+    if room < rules.narrowest:
+        return 0
+    room = min(room, rules.widest) - rules.loss - content
+    if room < width:
+        return 0
+    return min(count if count * width <= room else room // width, rules.max_strips - strips)
+
+
+cdef inline i64 pieces_left(const CutRules* rules, i64 pieces) noexcept nogil:
+    """How many more a first cut of so many pieces may have."""
+    return rules.max_pieces - pieces

@@ -1,0 +1,475 @@
+"""The state of the local search: runs, their coils, and what they make. It changes by trials.
+
+A move calls `begin`, takes sides with `edit` and `open`, changes their strip sets, and moves coils
+with `transfer`. `rise` then prices the trial, and `commit` makes it the state.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy, memset
+
+from ckp.kernels.slitting.multiset cimport KeyCount, count_key
+from ckp.kernels.slitting.parameters cimport LOTS_SEARCHED, LOT_WEIGHT
+from ckp.kernels.slitting.records cimport NONE, STOCK, StripSet, in_mm
+from ckp.kernels.slitting.rules cimport is_valid_intermediate, piece_width, pieces_left
+from ckp.kernels.support.numbers cimport NO_LIMIT
+from ckp.kernels.support.random cimport mixed
+
+
+cdef inline double _smoothed(double kg, double smoothing) noexcept nogil:
+    """Quadratic well below `smoothing`, and linear well above it."""
+    return kg * kg / (kg + smoothing) if smoothing > 0 else kg
+
+
+cdef inline void _copy(KnifeRun* target, const KnifeRun* source) noexcept nogil:
+    cdef StripSet* own = target.sets
+    target[0] = source[0]
+    target.sets = own
+    memcpy(own, source.sets, source.size * sizeof(StripSet))
+
+
+cdef inline void _add_coils(
+    KnifeRun* run, const Supply* kind, double length, double typical
+) noexcept nogil:
+    run.kg_per_mm[0] += length * kind.kg_per_mm
+    run.kg_per_mm[1] += length * typical
+    run.coils += length
+    run.steel += length * kind.cost
+    run.refund += length * kind.refund
+
+
+cdef int _new_multiset(Multiset* table, Memory memory, i64 keys) except -1:
+    cdef i64 size = 4
+    while size <= keys:
+        size *= 2
+    table[0] = Multiset(<KeyCount*>memory.allocate(size, sizeof(KeyCount)), size - 1, 0)
+    memset(table.cells, 0, size * sizeof(KeyCount))
+    return 0
+
+
+@cython.final
+cdef class SlittingState:
+    def __init__(self, part, Mill mill, int most_lots, int most_sets, u64 seed):
+        self.memory, self.clock = Memory(), Clock()
+        self.most_lots, self.most_sets, self.random = most_lots, most_sets, mixed(seed)
+        self.order_count, self.kind_count = len(part.widths), len(part.rooms)
+        self.mill = mill
+        self.allocate()
+        self.describe(part)
+        self.refresh()
+
+    cdef int allocate(self) except -1:
+        cdef Memory memory = self.memory
+        cdef i64 i, runs = self.most_lots + 2
+        self.orders = <Demand*>memory.allocate(self.order_count, sizeof(Demand))
+        self.unmet = <int*>memory.allocate(self.order_count, sizeof(int))
+        self.touched = <int*>memory.allocate(self.order_count, sizeof(int))
+        self.kinds = <Supply*>memory.allocate(self.kind_count, sizeof(Supply))
+        self.lots = <CoilLot*>memory.allocate(self.most_lots + MOST_TRANSFERS, sizeof(CoilLot))
+        self.runs = <KnifeRun*>memory.allocate(runs, sizeof(KnifeRun))
+        cdef StripSet* sets = <StripSet*>memory.allocate(
+            (runs + 2) * self.most_sets, sizeof(StripSet))
+        for i in range(runs):
+            self.runs[i].sets = sets + i * self.most_sets
+        for i in range(2):
+            self.sides[i].sets = sets + (runs + i) * self.most_sets
+        _new_multiset(&self.first_cuts, memory, 2 * runs)
+        _new_multiset(&self.second_cuts, memory, runs * self.mill.most_rolled)
+        return 0
+
+    cdef int describe(self, part) except -1:
+        cdef const i64[:] widths = part.widths, thicknesses = part.strip_thicknesses
+        cdef const i64[:] counted = part.counted, rooms = part.rooms, gauges = part.gauges
+        cdef const double[:] kg_per_mm = part.kg_per_mm, counts = part.counts
+        cdef const double[:] costs = part.costs / part.price, refunds = part.refunds / part.price
+        cdef const i64[:, ::1] thinnest = part.thinnest, reach = part.reach, sources = part.sources
+        cdef const i64[:] starts = part.gauge_starts
+        cdef i64 i
+        self.thinnest = thinnest
+        self.gauges = <Gauge*>self.memory.allocate(thinnest.shape[0], sizeof(Gauge))
+        for i in range(thinnest.shape[0]):
+            self.gauges[i] = Gauge(
+                &thinnest[i, 0], reach[i, 0], reach[i, 1], starts[i], starts[i + 1])
+        for i in range(self.kind_count):
+            self.kinds[i] = Supply(
+                rooms[i], kg_per_mm[i], costs[i], refunds[i], counts[i], counts[i], gauges[i])
+        memset(self.orders, 0, self.order_count * sizeof(Demand))
+        for i in range(self.order_count):
+            self.orders[i].width, self.orders[i].thickness = widths[i], thicknesses[i]
+            self.orders[i].key, self.orders[i].mm = mixed(widths[i]), in_mm(widths[i])
+            self.orders[i].counted = counted[i]
+            self.orders[i].first_kind, self.orders[i].end_kind = sources[i, 0], sources[i, 1]
+            self.orders[i].unrolled = thinnest[gauges[sources[i, 0]], 0] == thicknesses[i]
+        return 0
+
+    cdef void clear(self) noexcept nogil:
+        cdef int i
+        for i in range(self.run_count):
+            self.count_cuts(&self.runs[i], -1)
+        self.run_count = self.lot_count = 0
+        self.refresh()
+
+    cdef void refresh(self) noexcept nogil:
+        """Add everything up again: after a change of weights, and against drift."""
+        cdef int i, lot
+        cdef KnifeRun* run
+        self.begin()
+        self.cost = self.shortfall = self.faults = self.unmet_count = 0
+        for i in range(self.kind_count):
+            self.kinds[i].left = self.kinds[i].count
+        for i in range(self.run_count):
+            run = &self.runs[i]
+            run.kg_per_mm[0] = run.kg_per_mm[1] = run.coils = run.steel = run.refund = 0
+            lot = run.first_lot
+            while lot != NONE:
+                _add_coils(run, &self.kinds[self.lots[lot].kind], self.lots[lot].length,
+                           self.mill.typical_kg_per_mm)
+                self.kinds[self.lots[lot].kind].left -= self.lots[lot].length
+                lot = self.lots[lot].after
+            self.measure(run)
+            self.enter(run, 1)
+            self.touch(run, 1)
+        for i in range(self.order_count):
+            # At its least, an order adds nothing to the totals that `book` corrects.
+            self.orders[i].made, self.orders[i].unmet = self.orders[i].low, NONE
+            self.book(i, self.orders[i].change)
+
+    cdef void begin(self) noexcept nogil:
+        cdef int i
+        for i in range(self.touched_count):
+            self.orders[self.touched[i]].change = 0
+            self.orders[self.touched[i]].touched = False
+        self.side_count = self.transfer_count = self.touched_count = self.new_lots = 0
+
+    cdef KnifeRun* edit(self, int run) noexcept nogil:
+        cdef KnifeRun* side = &self.sides[self.side_count]
+        _copy(side, &self.runs[run])
+        self.replaced[self.side_count] = run
+        self.side_count += 1
+        return side
+
+    cdef KnifeRun* open(self, int gauge) noexcept nogil:
+        cdef KnifeRun* side = &self.sides[self.side_count]
+        cdef StripSet* own = side.sets
+        memset(side, 0, sizeof(KnifeRun))
+        side.sets, side.gauge, side.first_lot = own, gauge, NONE
+        side.room, side.weight = NO_LIMIT, 1
+        self.replaced[self.side_count] = NONE
+        self.side_count += 1
+        return side
+
+    cdef bint transfer(self, int lot, int kind, double length, int side) noexcept nogil:
+        """Move coils of a lot, whose run is a side, or of a kind in stock.
+
+        A trial takes from each lot and each kind once at the most. False means: drop the trial.
+        """
+        cdef KnifeRun* run
+        cdef int giver
+        if self.transfer_count == MOST_TRANSFERS or length <= 0:
+            return False
+        if lot != STOCK:
+            kind = self.lots[lot].kind
+        self.transfers[self.transfer_count] = Transfer(length, kind, lot, side)
+        self.transfer_count += 1
+        if lot != STOCK:
+            giver = self.replaced[0] != self.lots[lot].run
+            run = &self.sides[giver]
+            _add_coils(run, &self.kinds[kind], -length, self.mill.typical_kg_per_mm)
+            if length == self.lots[lot].length:
+                run.lots -= 1
+                self.new_lots -= 1
+                if self.kinds[kind].room == run.room:
+                    run.room = self.narrowest(giver)
+        if side == STOCK:
+            return True
+        run = &self.sides[side]
+        # One width to a run keeps the refund for its leftover exact.
+        if self.mill.refunds and run.lots and run.room != self.kinds[kind].room:
+            return False
+        _add_coils(run, &self.kinds[kind], length, self.mill.typical_kg_per_mm)
+        run.lots += 1
+        self.new_lots += self.mill.partial and self.lot_of(run, kind) == NONE
+        run.room = min(run.room, self.kinds[kind].room)
+        return self.kinds[kind].gauge == run.gauge
+
+    cdef i64 narrowest(self, int side) noexcept nogil:
+        """The least room among the coils that a side has after the transfers so far."""
+        cdef i64 room = NO_LIMIT
+        cdef int i, lot = self.sides[side].first_lot
+        for i in range(self.transfer_count):
+            if self.transfers[i].side == side:
+                room = min(room, self.kinds[self.transfers[i].kind].room)
+        while lot != NONE and room != self.sides[side].room:
+            for i in range(self.transfer_count):
+                if (self.transfers[i].lot == lot
+                        and self.transfers[i].length == self.lots[lot].length):
+                    break
+            else:
+                room = min(room, self.kinds[self.lots[lot].kind].room)
+            lot = self.lots[lot].after
+        return room
+
+    cdef bint measure(self, KnifeRun* run) noexcept nogil:
+        """Work out a run's width, cost and penalty. False if it breaks a rule of the mill."""
+        cdef i64 pieces = 0, passes = 0, rolled = 0, avoidable = 0, width, spare
+        cdef i64 least_rolled = NO_LIMIT, most_free = 0
+        cdef u64 rolled_key = 0
+        cdef const StripSet* strip_set
+        cdef int i, entry
+        run.used, run.key = 0, mixed(~<u64>run.gauge)
+        for i in range(run.size):
+            strip_set = &run.sets[i]
+            width = piece_width(&self.mill.rules, strip_set.content, strip_set.passes)
+            run.used += width
+            if strip_set.passes:
+                if not is_valid_intermediate(&self.mill.rules, width, strip_set.strips):
+                    return False
+                rolled += 1
+                avoidable += self.orders[strip_set.order[0]].unrolled
+                passes += strip_set.passes
+                rolled_key += mixed(width)
+                least_rolled = min(least_rolled, width)
+            else:
+                pieces += strip_set.strips
+                run.key += strip_set.key
+                for entry in range(strip_set.size):
+                    most_free = max(most_free, self.orders[strip_set.order[entry]].width)
+        # Intermediate coils lie before free strips. If they are no narrower, the knives do not
+        # tell the two apart.
+        run.key += rolled_key if least_rolled >= most_free else mixed(rolled_key)
+        spare = run.room - run.used
+        run.cost = run.steel + run.coils * passes * self.mill.rolling
+        if self.mill.refunds and spare >= self.mill.min_leftover:
+            run.cost -= run.refund * in_mm(spare)
+        run.penalty = self.parameters.rolled * avoidable * run.kg_per_mm[0]
+        if spare < 0:
+            run.penalty += run.weight * self.parameters.overhang_weight * (
+                run.kg_per_mm[0] * in_mm(-spare) + self.parameters.step)
+        return (run.size and pieces_left(&self.mill.rules, pieces + rolled) >= 0
+                and rolled <= self.mill.most_rolled)
+
+    cdef void touch(self, const KnifeRun* run, double sign) noexcept nogil:
+        cdef int i, entry
+        cdef Demand* order
+        for i in range(run.size):
+            for entry in range(run.sets[i].size):
+                order = &self.orders[run.sets[i].order[entry]]
+                order.change += sign * run.sets[i].count[entry] * strip_kg(order, run)
+                if not order.touched:
+                    order.touched = True
+                    self.touched[self.touched_count] = run.sets[i].order[entry]
+                    self.touched_count += 1
+
+    cdef double penalty(self, const Demand* order, double made) noexcept nogil:
+        """Every kg is credited at its price, which is taken back as the penalty weight grows."""
+        cdef const AnnealingParameters* parameters = &self.parameters
+        cdef double price = parameters.cost_weight * order.price, off = order.low - made, total
+        if is_short(&self.mill, order, made):
+            if order.reward:
+                return order.reward * off
+            return price * off + order.weight * (
+                parameters.penalty_weight * _smoothed(off, parameters.smoothing) + parameters.step)
+        total = price * (min(parameters.penalty_weight, 1)
+                         * _smoothed(max(-off, 0), parameters.smoothing) + off)
+        if is_over(&self.mill, order, made):
+            total += order.weight * (parameters.penalty_weight
+                                     * _smoothed(made - order.high, parameters.smoothing)
+                                     + parameters.step)
+        return total
+
+    cdef void count_cuts(self, const KnifeRun* run, int change) noexcept nogil:
+        cdef int i
+        cdef const StripSet* strip_set
+        count_key(&self.first_cuts, mixed(run.key), change)
+        for i in range(run.size):
+            strip_set = &run.sets[i]
+            if strip_set.passes:
+                count_key(&self.second_cuts,
+                          mixed(strip_set.key + self.orders[strip_set.order[0]].thickness), change)
+
+    cdef double recount(self, int change) noexcept nogil:
+        """Count the trial's set-ups in place of the state's, or the reverse, and weigh them."""
+        cdef int side
+        for side in range(self.side_count):
+            if self.replaced[side] != NONE:
+                self.count_cuts(&self.runs[self.replaced[side]], -change)
+            if self.sides[side].lots:
+                self.count_cuts(&self.sides[side], change)
+        return (self.parameters.first_cut * self.first_cuts.distinct
+                + self.parameters.second_cut * self.second_cuts.distinct)
+
+    cdef double rise(self, double limit) noexcept nogil:
+        """What the trial adds to the energy, or anything above `limit` if it adds more."""
+        cdef double total = 0, savings = 0, cost_weight = self.parameters.cost_weight
+        cdef int i, lots = self.lot_count
+        cdef KnifeRun* run
+        cdef Demand* order
+        for i in range(self.side_count):
+            run = &self.sides[i]
+            if run.lots:
+                if not self.measure(run) or in_mm(run.used - run.room) > self.parameters.overhang:
+                    return INFINITY
+                total += cost_weight * run.cost + run.penalty
+                lots += run.lots
+        for i in range(self.side_count):
+            if self.sides[i].lots:
+                self.touch(&self.sides[i], 1)
+            if self.replaced[i] != NONE:
+                run = &self.runs[self.replaced[i]]
+                self.touch(run, -1)
+                total -= cost_weight * run.cost + run.penalty
+                savings += self.parameters.first_cut + self.parameters.second_cut * run.size
+                lots -= run.lots
+        if lots > self.most_lots:
+            return INFINITY
+        if self.mill.partial:
+            total += LOT_WEIGHT * self.parameters.temperature * self.new_lots
+        for i in range(self.touched_count):
+            order = &self.orders[self.touched[i]]
+            if order.change:
+                total += self.penalty(order, order.made + order.change) - order.penalty
+        if total - savings > limit or self.parameters.first_cut == 0:
+            return total
+        total += self.recount(1)
+        return total - self.recount(-1)
+
+    cdef void commit(self) noexcept nogil:
+        """Adopt a trial whose rise was finite."""
+        cdef int i, j, lot
+        cdef KnifeRun* run
+        cdef Transfer* moved
+        self.recount(1)
+        for i in range(self.touched_count):
+            j = self.touched[i]
+            self.book(j, self.orders[j].made + self.orders[j].change)
+        for i in range(self.side_count):
+            if self.replaced[i] == NONE:
+                self.replaced[i] = self.run_count
+                self.run_count += 1
+                j = 0
+            else:
+                self.enter(&self.runs[self.replaced[i]], -1)
+                j = self.runs[self.replaced[i]].lots
+            run = &self.runs[self.replaced[i]]
+            _copy(run, &self.sides[i])
+            if run.lots:
+                self.enter(run, 1)
+            run.lots = j
+        for i in range(self.transfer_count):
+            moved = &self.transfers[i]
+            if moved.lot == STOCK:
+                self.kinds[moved.kind].left -= moved.length
+            else:
+                self.lots[moved.lot].length -= moved.length
+        for i in range(self.transfer_count):
+            lot = self.transfers[i].lot
+            if lot != STOCK and self.lots[lot].length == 0:
+                self.drop_lot(lot)
+                for j in range(i + 1, self.transfer_count):
+                    if self.transfers[j].lot == self.lot_count:
+                        self.transfers[j].lot = lot
+        for i in range(self.transfer_count):
+            moved = &self.transfers[i]
+            if moved.side == STOCK:
+                self.kinds[moved.kind].left += moved.length
+            else:
+                self.give(self.replaced[moved.side], moved.kind, moved.length)
+        # The later run goes first, because the last run takes the place of one that goes.
+        j = self.side_count == 2 and self.replaced[1] > self.replaced[0]
+        for i in range(self.side_count):
+            if self.runs[self.replaced[i ^ j]].lots == 0:
+                self.drop_run(self.replaced[i ^ j])
+
+    cdef void append(self, const KnifeRun* side) noexcept nogil:
+        """Add a measured run outside any trial. It still needs its lots, and then `refresh`."""
+        _copy(&self.runs[self.run_count], side)
+        self.count_cuts(side, 1)
+        self.run_count += 1
+
+    cdef void close(self, int run) noexcept nogil:
+        """Return all of a run's coils to stock, however many lots they are."""
+        cdef int lot
+        cdef bint last = False
+        while not last:
+            lot, last = self.runs[run].first_lot, self.runs[run].lots == 1
+            self.begin()
+            self.edit(run)
+            self.transfer(lot, NONE, self.lots[lot].length, STOCK)
+            self.rise(INFINITY)
+            self.commit()
+
+    cdef void book(self, int place, double made) noexcept nogil:
+        cdef Demand* order = &self.orders[place]
+        cdef bint lacking = is_short(&self.mill, order, made), was = order.unmet != NONE
+        self.faults += is_over(&self.mill, order, made) - is_over(&self.mill, order, order.made)
+        if order.reward:
+            self.shortfall += order.reward * (
+                lacking * (order.low - made) - was * (order.low - order.made))
+        else:
+            self.faults += lacking - was
+        if lacking and not was:
+            order.unmet, self.unmet[self.unmet_count] = self.unmet_count, place
+            self.unmet_count += 1
+        elif was and not lacking:
+            self.unmet_count -= 1
+            self.unmet[order.unmet] = self.unmet[self.unmet_count]
+            self.orders[self.unmet[order.unmet]].unmet = order.unmet
+            order.unmet = NONE
+        order.made, order.penalty = made, self.penalty(order, made)
+
+    cdef void enter(self, const KnifeRun* run, int sign) noexcept nogil:
+        self.cost += sign * run.cost
+        self.faults += sign * (run.used > run.room)
+
+    cdef int lot_of(self, const KnifeRun* run, int kind) noexcept nogil:
+        cdef int _step, lot = run.first_lot
+        for _step in range(LOTS_SEARCHED):
+            if lot == NONE or self.lots[lot].kind == kind:
+                return lot
+            lot = self.lots[lot].after
+        return NONE
+
+    cdef void give(self, int run, int kind, double length) noexcept nogil:
+        """Add coils to a run's list. Its totals are the caller's."""
+        cdef int first = self.runs[run].first_lot, lot = self.lot_of(&self.runs[run], kind)
+        if lot != NONE:
+            self.lots[lot].length += length
+            return
+        self.lots[self.lot_count] = CoilLot(length, kind, run, NONE, first)
+        if first != NONE:
+            self.lots[first].before = self.lot_count
+        self.runs[run].first_lot = self.lot_count
+        self.runs[run].lots += 1
+        self.lot_count += 1
+
+    cdef void drop_lot(self, int place) noexcept nogil:
+        """Unlink a lot. The last one takes its place."""
+        cdef CoilLot* lot = &self.lots[place]
+        self.runs[lot.run].lots -= 1
+        _link(self, lot, lot.after, lot.before)
+        self.lot_count -= 1
+        if place != self.lot_count:
+            lot[0] = self.lots[self.lot_count]
+            _link(self, lot, place, place)
+
+    cdef void drop_run(self, int place) noexcept nogil:
+        """Remove a run that has no lots. The last one takes its place."""
+        self.run_count -= 1
+        if place == self.run_count:
+            return
+        _copy(&self.runs[place], &self.runs[self.run_count])
+        cdef int lot = self.runs[place].first_lot
+        while lot != NONE:
+            self.lots[lot].run = place
+            lot = self.lots[lot].after
+
+
+cdef inline void _link(SlittingState state, const CoilLot* lot, int after,
+                       int before) noexcept nogil:
+    """Point a lot's two neighbours elsewhere."""
+    if lot.before == NONE:
+        state.runs[lot.run].first_lot = after
+    else:
+        state.lots[lot.before].after = after
+    if lot.after != NONE:
+        state.lots[lot.after].before = before

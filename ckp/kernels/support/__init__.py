@@ -1,0 +1,1 @@
+"""What every kernel may use: clock, memory, sort, heap, random numbers and vector loops."""

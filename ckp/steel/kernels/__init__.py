@@ -1,1 +1,0 @@
-"""The compiled local search over single coils."""

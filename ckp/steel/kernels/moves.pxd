@@ -1,4 +1,0 @@
-from ckp.steel.kernels.floor cimport ShopFloor
-
-
-cdef bint propose(ShopFloor floor) noexcept nogil
