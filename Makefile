@@ -32,7 +32,7 @@ lint: .venv/built .venv/with-test .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $(CYTHON)
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/python .ci/layers.py
 	$(BIN)/mypy
 
 bench: .venv/built .venv/with-bench

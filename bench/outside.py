@@ -28,3 +28,14 @@ def read_kplib(path):
     """A 0-1 knapsack: the number of items, the capacity, and each item's value and width."""
     size, capacity, *numbers = map(int, path.read_text().split())
     return ckp.Instance.from_arrays(capacity, numbers[1::2], numbers[::2], [1] * size)
+
+
+def read_record(path):
+    """Bin packing, in which a bin may be limited to so many classes of items."""
+    first, *rows = (list(map(int, line.split())) for line in path.read_text().splitlines() if line)
+    if len(first) == 1:
+        return ckp.read(path)
+    _, classes, capacity, most_classes = first
+    items = [ckp.JobItem(f"i{i}", width, 1, f"c{c}") for i, (width, c) in enumerate(rows)]
+    groups = [ckp.Group(f"c{c}") for c in range(classes + 1)]
+    return ckp.Job([ckp.Stock("bin", capacity, 1, max_pieces=most_classes)], groups, items)

@@ -44,9 +44,9 @@ class Run(NamedTuple):
 
 
 @functools.cache
-def generate_columns(seed, count=None):
+def generate_columns(seed, count=None, family=families.job, run_seconds=RUN_SECONDS):
     """Plain column generation, with `price` or else with `columns` of this count."""
-    job = families.job(seed)
+    job = family(seed)
     items = [ckp.Item(item.name, item.width, 0, item.demand, item.group) for item in job.items]
     instance = ckp.Instance(job.stock[0].width, job.groups, items, job.stock[0].max_pieces)
     pricer, master = ckp.Pricer(instance, time_limit=CALL_SECONDS), highspy.Highs()
@@ -63,13 +63,13 @@ def generate_columns(seed, count=None):
                 spent, found = timed(pricer.columns, vectors[-1], THRESHOLD, count)
             except ckp.TimeLimitError:
                 # The run cannot go on, so it is charged all the time that it might have had.
-                return Run(instance, np.array(vectors), np.array([RUN_SECONDS]), best, None)
+                return Run(instance, np.array(vectors), np.array([run_seconds]), best, None)
         else:
             spent, *found = timed(pricer.price, vectors[-1])
         seconds.append(spent)
         best += found[:1]
         ended = not found or found[0].value <= THRESHOLD
-        if ended or sum(seconds) > RUN_SECONDS:
+        if ended or sum(seconds) > run_seconds:
             bound = master.getObjectiveValue() if ended else None
             return Run(instance, np.array(vectors), np.array(seconds), best, bound)
         for column in found:

@@ -12,7 +12,7 @@ concurrency:
   cancel-in-progress: true
 
 jobs:
-  # The linting, the wheel and the tests, as before every change.
+  # The checks of every change, and the packaging.
   checks:
     runs-on: ubuntu-latest
     timeout-minutes: 30
@@ -24,6 +24,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: .ci/run
+      - run: make wheel
 
   platforms:
     runs-on: ${{ matrix.os }}

@@ -11,6 +11,7 @@ class Unstated(int):
 
 
 USUAL_SECONDS = Unstated(30)
+SECONDS_BETWEEN_REPORTS = 0.25  # to a caller's `progress`
 
 
 class RunOptions(NamedTuple):

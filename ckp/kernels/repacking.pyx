@@ -12,6 +12,7 @@ from libc.math cimport INFINITY, log
 from ckp.kernels.support.clock cimport Clock, spend
 from ckp.kernels.support.memory cimport Memory
 from ckp.kernels.support.numbers cimport NO_LIMIT, i64, u64
+from ckp.kernels.support.random cimport below, mixed, uniform
 from ckp.kernels.support.sort cimport Ranked, rank
 
 
@@ -78,7 +79,7 @@ cdef class Repacker:
     cdef double rate  # the worth of a unit of width
     cdef double temperature
     cdef i64 tries
-    cdef u64 state
+    cdef u64 random
 
     def __init__(
         self,
@@ -100,7 +101,7 @@ cdef class Repacker:
         self.memory = Memory.__new__(Memory)
         self.clock = Clock.__new__(Clock)
         self.size, self.free, self.bin_count = items.shape[0], groups.shape[0] - 1, bins.shape[0]
-        self.most_packed, self.state = most_packed, seed
+        self.most_packed, self.random = most_packed, mixed(seed)
         self.items = <PackingItem*>self.memory.allocate(self.size, sizeof(PackingItem))
         self.groups = <PackingGroup*>self.memory.allocate(self.free + 1, sizeof(PackingGroup))
         self.order = <Ranked*>self.memory.allocate(self.size, sizeof(Ranked))
@@ -118,8 +119,8 @@ cdef class Repacker:
             self.stride = max(self.stride, min(self.groups[g].size, MOST_DISTINCT))
             self.wait(i, items[i, 1])
             self.rate = min(self.rate, worths[i] / items[i, 0])
-        self.temperature = HOTTEST * self.uniform() ** 3 * self.energy / max(self.waiting, 1)
-        self.tries = FEWEST_TRIES << self.below(4)
+        self.temperature = HOTTEST * uniform(&self.random) ** 3 * self.energy / max(self.waiting, 1)
+        self.tries = FEWEST_TRIES << below(&self.random, 4)
         self.make_bins(bins, costs)
         self.make_pieces()
 
@@ -184,7 +185,7 @@ cdef class Repacker:
             self.cost += self.price(p)
             paid += self.price(p) > 0
         while self.cost > self.budget and paid:
-            p = self.emptier(self.below(self.placed), self.below(self.placed))
+            p = self.emptier(below(&self.random, self.placed), below(&self.random, self.placed))
             if self.price(p) > 0:
                 self.opened_count = 0
                 self.open(p)
@@ -203,7 +204,7 @@ cdef class Repacker:
         self.ruin()
         kept = self.placed
         self.recreate()
-        if self.waiting and self.energy > -self.temperature * log(self.uniform()):
+        if self.waiting and self.energy > -self.temperature * log(uniform(&self.random)):
             self.undo(kept)
             self.cost = cost
         self.reweigh()
@@ -233,24 +234,25 @@ cdef class Repacker:
 
     cdef void ruin(self) noexcept nogil:
         """Open pieces that share a group or a bin with an earlier one, or lie beside room."""
-        cdef i64 p, count = 2 + self.below(MOST_OPENED - 1), enough = self.waiting + ENOUGH_OPENED
+        cdef i64 p, count = 2 + below(&self.random,
+                                      MOST_OPENED - 1), enough = self.waiting + ENOUGH_OPENED
         cdef double draw
         while self.placed and self.opened_count < count:
-            draw = self.uniform()
+            draw = uniform(&self.random)
             if self.opened_count == 0 and draw < 0.7:
                 p = self.of_group(self.waiting_group())
             elif self.opened_count == 0 or draw < 0.2:
                 p = self.beside_room()
             elif draw < 0.6:
-                p = self.of_group(self.opened[self.below(self.opened_count)].group)
+                p = self.of_group(self.opened[below(&self.random, self.opened_count)].group)
             else:
-                p = self.find(NOWHERE, self.opened[self.below(self.opened_count)].bin)
+                p = self.find(NOWHERE, self.opened[below(&self.random, self.opened_count)].bin)
             self.open(p)
             if self.waiting > enough and self.opened_count >= 4:
                 return
 
     cdef i64 waiting_group(self) noexcept nogil:
-        cdef i64 g = 0, place = self.below(self.waiting)
+        cdef i64 g = 0, place = <i64>(uniform(&self.random) * self.waiting)
         while place >= self.groups[g].waiting_count and g < self.free:
             place -= self.groups[g].waiting_count
             g += 1
@@ -259,11 +261,11 @@ cdef class Repacker:
     cdef i64 of_group(self, i64 group) noexcept nogil:
         """A piece of a group, more likely an emptier one. Any piece if it has none."""
         cdef i64 first = self.find(group, NOWHERE)
-        return first if self.below(2) else self.emptier(first, self.find(group, NOWHERE))
+        return first if below(&self.random, 2) else self.emptier(first, self.find(group, NOWHERE))
 
     cdef i64 find(self, i64 group, i64 bin) noexcept nogil:
         """Some piece of this group or in this bin, or else any. One of the two is NOWHERE."""
-        cdef i64 _, p = self.below(self.placed)
+        cdef i64 _, p = below(&self.random, self.placed)
         for _ in range(self.placed):
             if self.packed[p].group == group or self.packed[p].bin == bin:
                 break
@@ -271,9 +273,9 @@ cdef class Repacker:
         return p
 
     cdef i64 beside_room(self) noexcept nogil:
-        cdef i64 _, other, p = self.below(self.placed)
-        for _ in range(self.below(2 + self.bin_count // 2)):
-            other = self.below(self.placed)
+        cdef i64 _, other, p = below(&self.random, self.placed)
+        for _ in range(below(&self.random, 2 + self.bin_count // 2)):
+            other = below(&self.random, self.placed)
             if self.bins[self.packed[other].bin].room > self.bins[self.packed[p].bin].room:
                 p = other
         return p
@@ -296,8 +298,9 @@ cdef class Repacker:
         cdef double key
         for g in range(self.free + 1):
             if self.groups[g].waiting_count:
-                key = self.uniform() * min(self.groups[g].waiting_width, self.groups[g].most)
-                self.turns[count] = Ranked(0 if g == self.free and self.below(4) else key, g)
+                key = uniform(&self.random) * min(self.groups[g].waiting_width, self.groups[g].most)
+                self.turns[count] = Ranked(0 if g == self.free and below(&self.random, 4) else key,
+                                           g)
                 count += 1
         rank(self.turns, count)
         for turn in range(count):
@@ -321,7 +324,7 @@ cdef class Repacker:
             return False
         cdef i64 room = min(self.bins[bin].room - own.loss, own.most)
         cdef i64 unpadded = own.waiting_width - (own.min_width - own.loss)
-        if own.waiting_width > room > unpadded >= max(needed, own.least) and self.below(4):
+        if own.waiting_width > room > unpadded >= max(needed, own.least) and below(&self.random, 4):
             room = unpadded  # which leaves enough for the next compartment to need no padding
         cdef PackedPiece* piece = &self.packed[self.placed]
         piece.bin, piece.group = bin, group
@@ -334,10 +337,11 @@ cdef class Repacker:
     cdef i64 list_waiting(self, PackingGroup* own) noexcept nogil:
         """Put a group's waiting items in `order`, roughly by falling weight. Returns how many."""
         cdef i64 i, count = 0
-        cdef double noise = 0.8 * self.uniform()
+        cdef double noise = 0.8 * uniform(&self.random)
         for i in range(own.first, own.first + own.size):
             if self.items[i].waiting:
-                self.order[count] = Ranked(self.items[i].weight * (1 - noise * self.uniform()), i)
+                self.order[count] = Ranked(self.items[i].weight
+                                           * (1 - noise * uniform(&self.random)), i)
                 count += 1
         rank(self.order, count)
         spend(self.clock, own.size + 20 * count + self.tries)
@@ -348,7 +352,7 @@ cdef class Repacker:
         cdef PackingGroup* own = &self.groups[group]
         cdef i64 b, room, chosen = -1, smallest = max(least + own.loss, own.min_width)
         cdef double score, best = -INFINITY
-        cdef bint at_random = self.uniform() < 0.3
+        cdef bint at_random = uniform(&self.random) < 0.3
         if least > own.most:
             return -1
         spend(self.clock, self.bin_count)
@@ -358,7 +362,7 @@ cdef class Repacker:
                 continue
             if self.cost + self.bins[b].costs[group] > self.budget:
                 continue
-            score = room * (1 + self.uniform() * (10 if at_random else 0.1))
+            score = room * (1 + uniform(&self.random) * (10 if at_random else 0.1))
             score = 1 / score if room - own.loss >= needed else -1 / score
             if score > best:
                 best, chosen = score, b
@@ -439,11 +443,3 @@ cdef class Repacker:
         self.groups[item.group].waiting_count += count
         self.waiting += count
         self.energy += count * item.weight
-
-    cdef inline double uniform(self) noexcept nogil:
-        """In (0, 1], from the high bits of Knuth's linear congruential generator."""
-        self.state = self.state * 6364136223846793005ULL + 1442695040888963407ULL
-        return <double><i64>((self.state >> 11) + 1) / 9007199254740992.0
-
-    cdef inline i64 below(self, i64 count) noexcept nogil:
-        return min(<i64>(self.uniform() * count), count - 1)

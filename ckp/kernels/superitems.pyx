@@ -69,7 +69,7 @@ cdef class Knapsack:
     def add_best_compartments(self, i64 z):
         """Make superitems of each group's z best compartments. False if there are none.
 
-        Those with no positive net value are left out, since no solution positives from them.
+        Those with no positive net value are left out, since no solution gains from them.
         """
         cdef i64 group, before = self.outer.size
         for group in range(self.groups):

@@ -2,17 +2,38 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ckp.planning.state import SearchState
 
 Move = Callable[[int, float], object]
 
 
-@dataclass
-class _Account:
+class _Share(NamedTuple):
     share: float
     wait: float = 0.0  # before its first turn, in multiples of the root LP's work
     most_backoff: float = 8.0  # the most that failing multiplies the price of its work by
+
+
+# Tuned on the jobs of bench/test_ablation.py. The tree's moves back off least, for by then the plan
+# may be optimal, and only they can prove it. Those that need many known patterns wait for them.
+_SHARES = {
+    "counter branching": _Share(2.0, most_backoff=3),
+    "rounding": _Share(1.0),
+    "repacking": _Share(1.0),
+    "diving": _Share(1.0, wait=0.5),
+    "neighbourhood search": _Share(0.5, wait=1.5),
+    "leaf branching": _Share(0.7, wait=1, most_backoff=1.2),
+    "enumeration": _Share(0.15, wait=1.5),
+    "restricted master": _Share(0.1, wait=3),
+}
+MOVES = tuple(_SHARES)
+# The price of a turn that narrows the gap, and what each unit of work in vain adds to the next.
+SUCCESS_PRICE, BACKOFF = 0.5, 3
+
+
+@dataclass
+class _Account:
     charged: float = 0.0
     work: float = 0.0
     turns: int = 0
@@ -20,21 +41,11 @@ class _Account:
 
 
 class Schedule:
-    """A move gives way as it keeps failing to narrow the gap. The tree's moves give way least,
-    for by then the plan may be optimal, and only they can prove it."""
+    """A move gives way as it keeps failing to narrow the gap."""
 
     def __init__(self) -> None:
         self.root_work = 0.0
-        self._accounts = {
-            "counter branching": _Account(2.0, most_backoff=3),
-            "rounding": _Account(1.0),
-            "repacking": _Account(1.0),
-            "diving": _Account(1.0, wait=0.5),
-            "neighbourhood search": _Account(0.5, wait=1.5),
-            "leaf branching": _Account(0.7, wait=1, most_backoff=1.2),
-            "enumeration": _Account(0.15, wait=1.5),
-            "restricted master": _Account(0.1, wait=3),
-        }
+        self._accounts = {name: _Account() for name in MOVES}
 
     def take_turn(
         self, moves: Mapping[str, Move], state: SearchState, after: Callable[[], None]
@@ -52,9 +63,9 @@ class Schedule:
                 account.turns += 1
                 account.work += work
                 account.idle = 0 if won else account.idle + work
-                backoff = min(1 + 3 * account.idle, account.most_backoff)
-                account.charged += work * (0.5 if won else backoff)
+                backoff = min(1 + BACKOFF * account.idle, _SHARES[name].most_backoff)
+                account.charged += work * (SUCCESS_PRICE if won else backoff)
 
     def _priority(self, name: str) -> float:
-        account = self._accounts[name]
-        return account.charged / account.share + account.wait * self.root_work
+        own = _SHARES[name]
+        return self._accounts[name].charged / own.share + own.wait * self.root_work

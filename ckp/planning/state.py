@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ckp.base.budget import Budget
+from ckp.base.run_options import SECONDS_BETWEEN_REPORTS
 from ckp.base.self_checks import checked_bound
 from ckp.base.work import charge
 from ckp.kernels.support.rounding import rounding_margin
@@ -13,8 +14,6 @@ from ckp.planning import effort
 from ckp.planning.problem import CuttingProblem, Repeats
 from ckp.planning.tolerances import OPTIMAL_GAP, PROMISED_GAP
 from ckp.planning.trim import trimmed
-
-SECONDS_BETWEEN_REPORTS = 0.25
 
 
 class OutOfBudget(Exception):

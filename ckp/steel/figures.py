@@ -23,7 +23,7 @@ def build_plan(
     setup_cost: float,
     notes: Sequence[str],
 ) -> SlittingPlan:
-    totals = _Totals(orders, coils, plant)
+    totals = _RunTotals(orders, coils, plant)
     for cut, lengths in outcome.runs.items():
         totals.enter(cut, lengths)
     order_results = _order_results(orders, totals, outcome.unmet)
@@ -66,7 +66,7 @@ def build_plan(
     )
 
 
-class _Totals:
+class _RunTotals:
     """The totals of the runs entered so far. Weights are in kg, and `cost` leaves set-ups out."""
 
     def __init__(self, orders: Sequence[Order], coils: Sequence[Coil], plant: Plant) -> None:
@@ -122,7 +122,7 @@ class _Totals:
 
 
 def _order_results(
-    orders: Sequence[Order], totals: _Totals, unmet: Mapping[int, str]
+    orders: Sequence[Order], totals: _RunTotals, unmet: Mapping[int, str]
 ) -> tuple[OrderResult, ...]:
     return tuple(
         OrderResult(

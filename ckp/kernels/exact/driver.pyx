@@ -1,7 +1,7 @@
 """The exact method: which search runs when.
 
 Branch and bound goes first, briefly, for it needs no preparation and ends most easy calls. Its
-best solution then rules out items, and the other searches load_rules turns on what is still open.
+best solution then rules out items, and the other searches take turns on what is still open.
 
 A search that runs out of memory halts as if its turn were over, and proves nothing. All the
 searches are then built anew, which gives their memory back. The best solution is not theirs, and
@@ -280,7 +280,7 @@ cdef class ExactMethod:
         """Give each search a turn, with more work in each round, until one ends.
 
         No search is best everywhere, and this costs a few times the best one's work at the most.
-        One that stops before its work is used up cannot load_rules the problem, and drops out.
+        One that stops before its work is used up cannot take the problem, and drops out.
         """
         cdef double effort = self.tables.tables.effort(), scale = 1
         cdef double[<int>TURN_TAKERS] work

@@ -16,7 +16,7 @@ from ckp.kernels.support.numbers cimport NO_LIMIT, plus, times
 
 # The simplex keeps a dense inverse and prices every column, which is too slow beyond these.
 cdef i64 MOST_LP_ROWS = 250
-cdef i64 MOST_LISTED = 200_000
+cdef i64 MOST_LP_COLUMNS = 200_000
 # The share by which profits are raised to break ties, which is far below the promised accuracy.
 cdef double PERTURBATION = 1e-11
 # A variable this near a whole number is taken for whole. It only steers the search.
@@ -140,7 +140,7 @@ cdef class PatternLP:
                 content += group.slots[i].width
                 i = 0
                 steps += 1
-                if steps > 10 * MOST_LISTED or spend(self.problem.clock, group.live):
+                if steps > 10 * MOST_LP_COLUMNS or spend(self.problem.clock, group.live):
                     return False
                 if content >= shortest(group) and not self.add_piece(
                     g, group_row, item_row, 0, group.live, content
@@ -169,7 +169,7 @@ cdef class PatternLP:
         # Compartments tie in great numbers. Raising each profit by a different share breaks the
         # ties, and keeps every bound valid.
         cdef double perturbation = PERTURBATION * (1 + j * j % 10007 / 10007.0)
-        if self.pieces == NULL or j > MOST_LISTED or not self.simplex.add(
+        if self.pieces == NULL or j > MOST_LP_COLUMNS or not self.simplex.add(
             value * (1 + perturbation), 3 + end - first
         ):
             return False

@@ -18,7 +18,7 @@ from ckp.kernels.support.rounding cimport rounding
 # A sum that is a smaller share than this of its terms is taken for rounding noise.
 cdef double NOISE = 1e-10
 # A scaled row may pass its bound by this much.
-cdef double SLACK = 1e-11
+cdef double FEASIBILITY = 1e-11
 # Rounding builds up in the inverse, so it is worked out afresh after so many pivots.
 cdef i64 UPDATES_BETWEEN_FACTORS = 200
 
@@ -185,7 +185,7 @@ cdef class Simplex:
             excess = variable.unit * variable.low - x
             if not variable.implied:
                 excess = max(excess, x - variable.unit * variable.high)
-            if excess > SLACK + rounding(m, size) and excess * excess > worst * norm:
+            if excess > FEASIBILITY + rounding(m, size) and excess * excess > worst * norm:
                 row, worst = i, excess * excess / norm
         return row
 

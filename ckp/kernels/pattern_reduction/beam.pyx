@@ -13,13 +13,12 @@ from ckp.kernels.pattern_reduction.parameters cimport (
     KNOWN_KEYS, LISTED_A_CANDIDATE, MOST_ROWS, MOVES_A_NODE, NODE_STEPS, PRICE_NOISE, ROOT_STEPS,
     WHOLE_PLAN,
 )
-from ckp.kernels.pattern_reduction.pool cimport (
-    PatternPool, PoolPattern, RowAmount, identity, scrambled,
-)
+from ckp.kernels.pattern_reduction.pool cimport PatternPool, PoolPattern, RowAmount, identity
 from ckp.kernels.support.clock cimport Clock, spend
 from ckp.kernels.support.heap cimport sift_down, sift_up, sort_heap
 from ckp.kernels.support.memory cimport Memory
 from ckp.kernels.support.numbers cimport i64, u64
+from ckp.kernels.support.random cimport mixed
 from ckp.kernels.support.sort cimport Ranked, rank
 
 
@@ -159,7 +158,7 @@ cdef class SetupBeam:
         self.listed_count = self.pool.count
         for p in range(self.listed_count):
             # Chance breaks the ties, or the first patterns shown would all hold the widest.
-            excess = self.pool.patterns[p].excess + self.noise * self.pool.uniform()
+            excess = self.pool.patterns[p].excess + self.noise * self.pool.draw()
             self.listed[p] = Ranked(INFINITY if p < self.pool.seed_count else -excess, p)
         rank(self.listed, self.listed_count)
         self.showing = min(self.listed_count, self.breadth + self.pool.seed_count)
@@ -227,7 +226,7 @@ cdef class SetupBeam:
             if node.novel and level * self.setup - node.rest.budget < self.best:
                 self.best, self.last = level * self.setup - node.rest.budget, step
             return
-        key = scrambled(node.key + 0x5555ULL * node.novel) ^ <u64>(node.rest.budget * 1e3 + 0.3)
+        key = mixed(node.key + 0x5555ULL * node.novel) ^ <u64>(node.rest.budget * 1e3 + 0.3)
         if not deeper or self.seen[key % KNOWN_KEYS] == key:
             return
         self.seen[key % KNOWN_KEYS] = key

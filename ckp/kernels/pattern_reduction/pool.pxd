@@ -4,6 +4,7 @@ from ckp.kernels.pattern_reduction.parameters cimport MOST_ROWS
 from ckp.kernels.support.clock cimport Clock
 from ckp.kernels.support.memory cimport Memory
 from ckp.kernels.support.numbers cimport i64, u64
+from ckp.kernels.support.random cimport mixed
 from ckp.kernels.support.sort cimport Ranked
 
 
@@ -78,7 +79,7 @@ cdef class PatternPool:
     cdef double room[MOST_ROWS]
     cdef double sums[MOST_ROWS]
 
-    cdef double uniform(self) noexcept nogil
+    cdef double draw(self) noexcept nogil
     cdef void forget(self) noexcept nogil
     cdef bint learn(self, u64 key) noexcept nogil
     cdef bint make_room(self, i64 uses) noexcept nogil
@@ -99,15 +100,8 @@ cdef class PatternPool:
     cdef list recipe(self, i64 pattern)
 
 
-cdef inline u64 scrambled(u64 x) noexcept nogil:
-    """The finaliser of SplitMix64."""
-    x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9ULL
-    x = (x ^ (x >> 27)) * 0x94D049BB133111EBULL
-    return x ^ (x >> 31)
-
-
 cdef inline u64 identity(PoolPattern* pattern) noexcept nogil:
     """Patterns are one if they have the same amounts, and the same cost to 40 bits."""
     cdef u64 bits
     memcpy(&bits, &pattern.cost, sizeof(u64))
-    return pattern.key + scrambled((bits + 2048) >> 12)
+    return pattern.key + mixed((bits + 2048) >> 12)

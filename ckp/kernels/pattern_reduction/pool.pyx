@@ -14,6 +14,7 @@ from ckp.kernels.pattern_reduction.parameters cimport (
 )
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.numbers cimport NO_LIMIT
+from ckp.kernels.support.random cimport uniform
 from ckp.kernels.support.sort cimport rank, select_first
 
 ROW_LIMIT = MOST_ROWS
@@ -31,7 +32,7 @@ cdef class PatternPool:
                  const double[::1] repeats, u64 seed):
         cdef i64 p, row, filled = 0, size = amounts.shape[0]
         cdef Memory memory = Memory()
-        self.memory, self.clock, self.random = memory, Clock(), scrambled(seed + 1)
+        self.memory, self.clock, self.random = memory, Clock(), mixed(seed)
         self.rows, self.stock_count = amounts.shape[1], stock.shape[0]
         if self.rows > MOST_ROWS:
             raise ValueError(f"a pool has at most {ROW_LIMIT} rows")
@@ -86,16 +87,15 @@ cdef class PatternPool:
         return [(self.uses[u].component, self.uses[u].count)
                 for u in range(made.first_use, made.end_use)]
 
-    cdef double uniform(self) noexcept nogil:
-        self.random += 0x9E3779B97F4A7C15ULL
-        return (scrambled(self.random) >> 11) / 9007199254740992.0
+    cdef double draw(self) noexcept nogil:
+        return uniform(&self.random)
 
     cdef void forget(self) noexcept nogil:
-        self.stamp = scrambled(self.stamp + 1)
+        self.stamp = mixed(self.stamp)
 
     cdef bint learn(self, u64 key) noexcept nogil:
         """False if the key is known. One may be forgotten, which only lets a duplicate in."""
-        key = scrambled(key ^ self.stamp)
+        key = mixed(key ^ self.stamp)
         if self.known[key % KNOWN_KEYS] == key:
             return False
         self.known[key % KNOWN_KEYS] = key
@@ -148,7 +148,7 @@ cdef class PatternPool:
                 self.entries[made.end] = RowAmount(row, self.sums[row])
                 made.end += 1
                 made.rows[row >> 6] |= 1ULL << (row & 63)
-                made.key += scrambled(row + 1) * <u64>(self.sums[row] * 1024)
+                made.key += mixed(row) * <u64>(self.sums[row] * 1024)
                 self.sums[row] = 0
         if not self.learn(identity(made)):
             return False
@@ -188,7 +188,7 @@ cdef class PatternPool:
             choice.total_worth = max(choice.worth, 0.0) * choice.most + later.total_worth
 
     cdef bint advance(self, ListingLevel* level, double repeat, double cap) noexcept nogil:
-        """BeamMove to the first choice from the level's place on that could lead within the cap."""
+        """Move to the first choice from the level's place on that could lead within the cap."""
         cdef Choice* choice
         cdef i64 space = level.space
         cdef double lack = level.excess - cap
@@ -274,16 +274,16 @@ cdef class PatternPool:
         cdef Component* component
         cdef RowAmount* entry
         cdef double count, most
-        if self.uniform() * pieces < 1 or self.uniform() < 0.05:
+        if self.draw() * pieces < 1 or self.draw() < 0.05:
             return pieces
         for _attempt in range(4 * self.rows):
-            component = &self.components[own.first + 1 + <i64>(self.uniform() * components)]
+            component = &self.components[own.first + 1 + <i64>(self.draw() * components)]
             entry = &self.amounts[component.first
-                                  + <i64>(self.uniform() * (component.end - component.first))]
+                                  + <i64>(self.draw() * (component.end - component.first))]
             if need[entry.row] > 0:
                 most = min(own.capacity // component.width, own.knives)
                 count = ceil(need[entry.row] / (entry.amount * pieces))
-                count += floor(max(most - count + 1, 0.0) * self.uniform() ** 4)
+                count += floor(max(most - count + 1, 0.0) * self.draw() ** 4)
                 return ceil(need[entry.row] / (entry.amount * count))
         return 1
 
@@ -291,7 +291,7 @@ cdef class PatternPool:
                           double cap) noexcept nogil:
         """Some that fit, in random order: first those that finish rows and pay their way."""
         cdef i64 p, e, most, count = 0
-        cdef double times, merit, greed = 2 * self.uniform()
+        cdef double times, merit, greed = 2 * self.draw()
         cdef RowAmount* entry
         cdef Component* component
         for p in range(own.first + 1, own.end):
@@ -309,7 +309,7 @@ cdef class PatternPool:
             merit *= greed / (component.end - component.first)
             if cap > 0:
                 merit -= max(own.rate * component.width - component.worth, 0.0) / (2 * cap)
-            self.order[count] = Ranked(self.uniform() + merit, p)
+            self.order[count] = Ranked(self.draw() + merit, p)
             count += 1
         select_first(self.order, count, DRAWN_COMPONENTS)
         count = min(count, <i64>DRAWN_COMPONENTS)
@@ -318,7 +318,7 @@ cdef class PatternPool:
             most = self.fits(self.order[p].index, repeat,
                              own.capacity // self.components[self.order[p].index].width)
             self.choices[p].component = self.order[p].index
-            self.choices[p].most = min(most, 1 + <i64>(2 * self.uniform() * most))
+            self.choices[p].most = min(most, 1 + <i64>(2 * self.draw() * most))
         return count
 
     cdef void sample(self, const double* need, const double* room, double spare, double pieces,
@@ -328,13 +328,13 @@ cdef class PatternPool:
         cdef double repeat, cap
         cdef StockType* own
         while self.stock_count and self.count < most and in_vain < DRAWS_IN_VAIN:
-            own = &self.stock[<i64>(self.uniform() * self.stock_count)]
+            own = &self.stock[<i64>(self.draw() * self.stock_count)]
             before = self.count
             memcpy(self.room, room, self.rows * sizeof(double))
             repeat = self.draw_repeat(own, need, pieces)
             if self.fits(own.first, repeat, 1):
                 # Mostly near a pattern's even share of the excess, now and then far above it.
-                cap = spare / max(repeat, pieces * self.uniform() ** 2)
+                cap = spare / max(repeat, pieces * self.draw() ** 2)
                 count = self.draw_choices(own, need, repeat, cap)
                 self.steps = DRAWN_STEPS
                 self.fill(own, count, repeat, -INFINITY, cap, before + DRAWN_PATTERNS)

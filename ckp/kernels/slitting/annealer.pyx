@@ -1,4 +1,4 @@
-"""Simulated annealing over a state, with the best valid state kept as a solution."""
+"""Simulated annealing of a slitting plan, which keeps the best valid state that it meets."""
 
 cimport cython
 from libc.math cimport INFINITY, log

@@ -15,7 +15,7 @@ BLOCK_ROWS = 120
 CARRIED_OVER = 4
 BATCH_SHARE = 0.25
 # A block's LP ends this near its bound, in units of the dearest stock.
-ACCURACY = 0.05
+BLOCK_ACCURACY = 0.05
 
 
 def blocks(problem: CuttingProblem, waiting: Ints) -> list[Ints]:
@@ -53,7 +53,7 @@ class BlockDive:
             low[later] = high[later] = 0
         ranges = RowRanges(low, high)
         relaxer = self.relaxer.narrowed(ranges, self.duals)
-        dive = Dive(relaxer, self.rng, math.inf, within=ACCURACY * problem.unit)
+        dive = Dive(relaxer, self.rng, math.inf, within=BLOCK_ACCURACY * problem.unit)
         dive.discrepancies, dive.noise, dive.batch_share = 0, 0.0, BATCH_SHARE
         found, _ = dive.run(ranges, {}, self.duals)
         self.relaxer.master.add(found)

@@ -16,7 +16,7 @@ from ckp.planning.problem import CuttingProblem, RowRanges, Source, whole_above
 from ckp.planning.state import SearchState
 
 # Duals to start from need only be this near the optimum, as a share of its value.
-ACCURACY = 1e-5
+GROUP_ACCURACY = 1e-5
 
 
 def width_duals(problem: CuttingProblem) -> Floats:
@@ -66,7 +66,7 @@ class GroupAlone:
         alone = self._compartment(source, group)
         alone = dataclasses.replace(alone, cost=cost, width_cost=_rate(source))
         if len(alone.rows) == len(rows):
-            within = ACCURACY * float(duals[rows] @ self.problem.ranges.low[rows])
+            within = GROUP_ACCURACY * float(duals[rows] @ self.problem.ranges.low[rows])
             relaxed = self._relax([alone], fewest, Goal(within=within, work=self.budget.work))
             if relaxed.plan is not None:
                 duals[rows] = relaxed.duals[: len(rows)]

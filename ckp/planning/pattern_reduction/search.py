@@ -32,7 +32,7 @@ WIDENING = 0.3
 WIDEST_BEAM = 400
 TURNS_BEFORE_PROOF = 10
 PROOF_SHARE = 0.3
-SMOOTHING = 0.1
+LATEST_WEIGHT = 0.1
 
 
 class SetupSearch:
@@ -148,7 +148,7 @@ class SetupSearch:
         )
         self.offer(repaired(self.problem, self.best, undone, self.prices, terms, rng))
         gained = self._improved == self._turns
-        self._success_rates[direction] += SMOOTHING * (gained - self._success_rates[direction])
+        self._success_rates[direction] += LATEST_WEIGHT * (gained - self._success_rates[direction])
 
     def _direction(self) -> int:
         """Whether to spend more on stock (1), the same or less, going by what has paid of late."""
@@ -156,7 +156,7 @@ class SetupSearch:
             return 0
         directions = (-1, 0, 1) if spent(self.best) > self.least_cost else (0, 1)
         rates = self._success_rates
-        return max(directions, key=lambda d: (rates[d] + SMOOTHING) * self._rng.random())
+        return max(directions, key=lambda d: (rates[d] + LATEST_WEIGHT) * self._rng.random())
 
     def _extra(self, undone: Repeats, direction: int) -> float:
         """What a turn may spend to save set-ups or, if it is negative, must save in stock."""

@@ -72,10 +72,10 @@ class Brancher:
             np.arange(problem.height) > problem.total_row,
         )
         pinned = RowRanges(np.where(groups, counts, low), np.where(groups, counts, high))
-        loose = np.flatnonzero(groups & (low < high))
-        if not plan or not len(loose) or counting_bound(problem, pinned) <= bound:
+        unfixed = np.flatnonzero(groups & (low < high))
+        if not plan or not len(unfixed) or counting_bound(problem, pinned) <= bound:
             return []
-        row = int(loose[np.argmax((counts > low)[loose])])
+        row = int(unfixed[np.argmax((counts > low)[unfixed])])
         return _halves(subproblem, row, counts[row] - (counts[row] > low[row]))
 
     def on_pair(self, subproblem: Subproblem, plan: Repeats) -> list[Decision]:

@@ -16,22 +16,22 @@ from ckp.planning.problem import Column, RowRanges
 from ckp.planning.tolerances import CLEAR_MARGIN
 from ckp.planning.tree.search import Tree
 
-FIRST_WORK = 0.05
-PATTERNS_A_UNIT, MOST_PATTERNS = 40_000, 50_000
+LEAST_WORK = 0.05
+PATTERNS_A_UNIT, MOST_ENUMERATED = 40_000, 50_000
 
 
 def close_by_enumeration(tree: Tree, turn: int, work: float) -> None:
     """Try the whole tree and its lowest leaf in turn, with the work of all earlier turns."""
     problem, state, relaxer = tree.problem, tree.state, tree.relaxer
     leaf = tree.lowest_leaf() if turn % 2 else None
-    node, work = leaf.node if leaf else tree.root, work + FIRST_WORK
+    node, work = leaf.node if leaf else tree.root, work + LEAST_WORK
     goal = Goal(state.cutoff, work=work, rounded=False)
     relaxed = relaxer.relax(node.subproblem, node.duals, goal)
     if problem.round_up(relaxed.bound) >= state.cutoff:
         tree.close(leaf)
         return
     scope = relaxer.pricer.scopes.of(node.subproblem)
-    most = min(int(PATTERNS_A_UNIT * work), MOST_PATTERNS)
+    most = min(int(PATTERNS_A_UNIT * work), MOST_ENUMERATED)
     columns = list_patterns(relaxer, scope, relaxed.duals, state.ceiling, most, work)
     if columns is None:
         return

@@ -21,8 +21,8 @@ from ckp.planning.problem import Repeats, joined
 from ckp.planning.tree.branching import Brancher, Decision
 
 # A node's LP ends within this share of the distance from its bound to the best plan.
-ACCURACY = 0.005
-WORK_A_TURN = 0.3
+NODE_ACCURACY = 0.005
+WORK_A_NODE = 0.3
 CUTS_A_ROUND = 20
 MOST_CUTS = 100
 CUT_ROUNDS = 12  # at a leaf
@@ -142,9 +142,9 @@ class Tree:
         """Take the lowest node from a heap, solved. None if it is cut off, or needs more time."""
         node, cutoff = heap[0], self.state.cutoff
         spent = self.problem.cost(node.fixed)
-        within = 0 if exactly else ACCURACY * min(cutoff - node.bound, 20 * self.problem.unit)
+        within = 0 if exactly else NODE_ACCURACY * min(cutoff - node.bound, 20 * self.problem.unit)
         enough = -math.inf if node is self.root else node.bound - spent
-        goal = Goal(cutoff - spent, enough, within, WORK_A_TURN)
+        goal = Goal(cutoff - spent, enough, within, WORK_A_NODE)
         relaxed = self.relaxer.relax(node.subproblem, node.duals, goal)
         heapq.heappop(heap)
         self._learn(node, relaxed, spent)

@@ -12,11 +12,11 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 
 from ckp.base.budget import Budget
+from ckp.base.run_options import SECONDS_BETWEEN_REPORTS
 from ckp.base.work import Meter, charge
 from ckp.mip.library import own_pool
 from ckp.steel import effort
 
-SECONDS_BETWEEN_REPORTS = 0.25
 # A thread stays with one task for so much work, which keeps the switching cheap.
 WORK_A_TURN = 0.02
 # What tasks leave of the work is shared out again, unless it is less than this share of it all.

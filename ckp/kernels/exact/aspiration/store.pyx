@@ -6,7 +6,7 @@ from libc.string cimport memcpy, memmove
 
 from ckp.kernels.support.clock cimport spend
 
-cdef i64 SHORT_RUN = 8  # of the merge sort, which is sorted by insertion
+cdef i64 SHORT_RUN = 8  # the merge sort starts from runs this long, sorted by insertion
 
 
 cdef inline bint precedes(const Candidate* a, const Candidate* b) noexcept nogil:

@@ -156,7 +156,7 @@ cdef class ExpandingCore:
         return not spend(self.problem.clock, 10 + 3 * (end - self.states))
 
     cdef bint close_word(self) noexcept nogil:
-        """Once the states' words of flips are full, move them to the words."""
+        """Once the states' bits of flips are all used, store them and start anew."""
         cdef i64 v
         if self.flip_count == 0 or self.flip_count % WORD:
             return True

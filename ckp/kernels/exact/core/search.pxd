@@ -5,7 +5,7 @@ from ckp.kernels.problem cimport Problem, Slot
 from ckp.kernels.support.numbers cimport i64
 
 
-cdef struct Setup:
+cdef struct SetupChoice:
     # A group that may get its one compartment. At each multiplier:
     double[MULTIPLIERS] profits   # what it earns beyond the price of its width
     double[MULTIPLIERS] onward    # what it and the later groups can earn
@@ -20,7 +20,7 @@ cdef class SetupBranching:
     cdef ExpandingCore core
     cdef Slot** slots       # of all groups, by falling ratio and then by width
     cdef i64 size
-    cdef Setup* setups
+    cdef SetupChoice* setups
     cdef i64 count
     cdef bint* opened       # for each group
     cdef i64* used

@@ -46,7 +46,7 @@ cdef class SetupBranching:
         self.order_slots()
         if not self.list_setups():
             return False
-        cdef Setup* top = self.setups
+        cdef SetupChoice* top = self.setups
         cdef i64 r
         cdef double bound
         cdef bint opened
@@ -101,8 +101,9 @@ cdef class SetupBranching:
         cdef double away, price = self.linear.multiplier()
         cdef double[MULTIPLIERS] multipliers
         cdef Ranked* ranked = self.problem.ranked
-        cdef Setup* setup
-        self.setups = <Setup*>self.problem.memory.grow(self.handle, (free + 1.0) * sizeof(Setup))
+        cdef SetupChoice* setup
+        self.setups = <SetupChoice*>self.problem.memory.grow(self.handle,
+                                                             (free + 1.0) * sizeof(SetupChoice))
         if self.setups == NULL:
             return False
         for r in range(MULTIPLIERS):

@@ -1,7 +1,7 @@
 """The exact search with tables, for when the upper table's solution breaks a limit.
 
 Each group offers choices: n compartments within some width, valued by the lower of two bounds
-(the items as one set; each compartment on its own). Options that the upper table rules out are
+(the items as one set; each compartment on its own). Choices that the upper table rules out are
 dropped, and the rest are chained into a table for each group. A descent follows the best choices
 and evaluates each one exactly as it meets it. Whatever turns out lower is corrected in the tables,
 so bounds only fall, and the first descent that meets no correction is optimal.
@@ -213,7 +213,7 @@ cdef class Refinement:
         return True
 
     cdef double choose(self, GroupStage* stage) noexcept nogil:
-        """Choose the best choice in the stage's current state. Returns its bound."""
+        """Make the best choice in the stage's current state. Returns its bound."""
         cdef WidthTable onward = stage[1].onward
         cdef double total, best = layer(onward, stage.pieces)[stage.room]
         cdef i64 i, step = onward.length if onward.layers > 1 else 0
@@ -230,7 +230,7 @@ cdef class Refinement:
         return best
 
     cdef void evaluate(self, GroupStage* stage) noexcept nogil:
-        """Find the true value of the chosen choice, which also caps the narrower ones."""
+        """Find the true value of the stage's choice, which also caps the narrower ones."""
         cdef GroupChoice* choice = &self.choices[stage.chosen]
         cdef GroupChoice* first = &self.choices[stage.first]
         cdef i64 n = choice.n, width = NO_LIMIT

@@ -220,7 +220,7 @@ cdef class RelaxedTables:
         fill(spare, self.narrow.length, 0)
         memcpy(self.upper.cells, self.base.cells,
                self.upper.layers * self.upper.length * sizeof(double))
-        # The most promising go first, and the value that they known rules out many others.
+        # The most promising go first, and the value that they reach rules out many others.
         for share in (0.02, 0.1, 0.4, 1.0):
             least = max(self.problem.cutoff, layer(self.upper, NO_LIMIT)[capacity])
             if not self.admit(least + (1 - share) * max(upper - least, 0)):

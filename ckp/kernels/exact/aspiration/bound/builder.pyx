@@ -173,7 +173,7 @@ cdef class BoundBuilder:
             group = &self.problem.groups[g]
             for i in range(group.live if self.bound.groups[g].limits_relaxed else 0):
                 if counts[group.slots[i].item] > group.slots[i].cap and (
-                    not self.multipliers.add(group.slots[i].item)
+                    not self.multipliers.add(group.slots[i].item, 0)
                     or few and self.multipliers.count > FEW_MULTIPLIERS
                 ):
                     self.unpriceable[g] = True

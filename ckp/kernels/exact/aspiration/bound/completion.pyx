@@ -16,7 +16,7 @@ from ckp.kernels.exact.aspiration.bound.scaled_table cimport (
 )
 from ckp.kernels.exact.aspiration.parameters cimport MOST_BOUND_CELLS
 from ckp.kernels.exact.aspiration.store cimport END, Link
-from ckp.kernels.problem cimport Slot, gross, net_value
+from ckp.kernels.problem cimport Slot, gross, net_value, occupied
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.loops cimport fill
 from ckp.kernels.support.numbers cimport plus
@@ -188,11 +188,15 @@ cdef class CompletionBound:
     # The steps of `build`
 
     cdef bint choose_shapes(self, i64 cells) noexcept nogil:
-        cdef i64 g, narrowest, top
-        cdef Group* group
+        """No cell is wider than a piece that repeats, so that adding one always moves on."""
+        cdef i64 g, i, top, narrowest = NO_LIMIT
+        cdef Group* group = &self.problem.groups[self.problem.free]
         cdef GroupBound* own = &self.groups[self.problem.free]
         self.table = table_shape(self.room, self.pieces, cells, 0)
         own.most, own.summed, own.demanded.count = min(self.pieces, 1), False, 0
+        for i in range(group.live):
+            if repeats_freely(self.frontiers, &group.slots[i]):
+                narrowest = min(narrowest, group.slots[i].width)
         for g in range(self.problem.free):
             group, own = &self.problem.groups[g], &self.groups[g]
             own.demanded = demanded_of(self.problem, group)
@@ -202,12 +206,13 @@ cdef class CompletionBound:
                 or has_penalties(self.problem, group))
             if not own.most:
                 continue
-            narrowest = max(group.slots.narrowest, group.least) + group.loss
-            while own.limits_relaxed and narrowest >> self.table.shift == 0:
-                self.table.shift -= 1
+            if own.limits_relaxed:
+                narrowest = min(narrowest, occupied(group, group.slots.narrowest))
             top = min(times(own.most, group.most), group.slots.reach, self.problem.capacity)
             own.sums = table_shape(top, times(own.most, group.max_items), cells,
                                    marginal_ratio(group))
+        while narrowest >> self.table.shift == 0:
+            self.table.shift -= 1
         self.table.length = (self.room >> self.table.shift) + 1
         return self.table.length <= max(cells, MOST_BOUND_CELLS)
 

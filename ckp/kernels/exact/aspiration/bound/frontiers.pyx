@@ -147,7 +147,7 @@ cdef class Frontiers:
             while each < end and each.width <= last:
                 best = max(best, each.value - multiplier * each.width)
                 each += 1
-            note_gain(table, gains, first, each[-1].width, best)
+            note_gain(table, gains, first, (each - 1).width, best)
 
     cdef bint copy_promising(
         self, i64 g, const ScaledTable* rest, i64 room, i64 pieces, double need

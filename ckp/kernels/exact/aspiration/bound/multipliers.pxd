@@ -30,7 +30,7 @@ cdef class LimitMultipliers:
     cdef i64 trials
 
     cdef void clear(self) noexcept nogil
-    cdef bint add(self, i64 item) noexcept nogil
+    cdef bint add(self, i64 item, double amount) noexcept nogil
     cdef bint has_any(self, i64 g) noexcept nogil
     cdef i64* begin_trial(self) noexcept nogil
     cdef void end_trial(self, double bound) noexcept nogil

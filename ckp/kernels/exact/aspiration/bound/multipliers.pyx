@@ -34,8 +34,8 @@ cdef class LimitMultipliers:
         self.count = self.bits = self.trials = self.guards = self.allowance = 0
         self.refund = 0
 
-    cdef bint add(self, i64 item) noexcept nogil:
-        """Give an item a multiplier of 0, unless it has one. False if the word has no room."""
+    cdef bint add(self, i64 item, double amount) noexcept nogil:
+        """Give an item a multiplier to `move` from, unless it has one. False if none fits."""
         cdef i64 g = self.problem.items[item].group
         cdef Slot* slot = self.problem.groups[g].slots
         cdef int bits = 1
@@ -49,7 +49,7 @@ cdef class LimitMultipliers:
                 or slot.cap > LARGEST_PRICED_CAP):
             return False
         self.units[item] = <u64>1 << self.bits
-        self.entries[self.count] = Multiplier(slot, g, 0, 0, self.bits,
+        self.entries[self.count] = Multiplier(slot, g, 0, amount, self.bits,
                                               ((<u64>1 << bits) - 1) << self.bits)
         self.guards |= <u64>1 << (self.bits + bits)
         self.allowance |= self.guards | <u64>slot.cap << self.bits

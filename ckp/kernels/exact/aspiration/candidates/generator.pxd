@@ -32,6 +32,7 @@ cdef class CandidateGenerator:
     cdef void begin(self) noexcept nogil
     cdef void reset(self, i64 node_limit, i64 cells) noexcept nogil
     cdef void allow_unverified(self, i64 g, bint allowed) noexcept nogil
+    cdef void prefer_item_sets(self, i64 g, bint preferred) noexcept nogil
     cdef bint generate(self, double target) noexcept nogil
 
     cdef void add_class(self, CandidateClass added) noexcept nogil

@@ -48,6 +48,10 @@ cdef class CandidateGenerator:
     cdef void allow_unverified(self, i64 g, bint allowed) noexcept nogil:
         self.choices[g].verified_only = not allowed
 
+    cdef void prefer_item_sets(self, i64 g, bint preferred) noexcept nogil:
+        """To combinations, in a group's next few lists."""
+        self.choices[g].item_set_lists = ITEM_SET_LISTS if preferred else 0
+
     cdef bint generate(self, double target) noexcept nogil:
         """List the classes for solutions worth more than `target`. False if one was cut short."""
         cdef i64 i
@@ -150,7 +154,7 @@ cdef class CandidateGenerator:
             if combined and (complete or attempt):
                 complete &= self.combinations.extend(g, first, n, target, self.node_limit)
             if combined:
-                choice.item_set_lists = 0 if complete else ITEM_SET_LISTS
+                self.prefer_item_sets(g, not complete)
             if complete:
                 break
         if combined and plain:

@@ -12,9 +12,9 @@ cdef struct Lot:
     double value
     i64 left            # of the item, in this lot and its later ones
     i64 after           # the first lot of the next item
-    u64 dominators    # a bit for each earlier item that is no wider and worth as much
-    u64 bit        # its own, if it has one and its table limit may fit
-    double upper        # a bound on list_all solution that holds the lot
+    u64 dominators      # a bit for each earlier item that is no wider and worth as much
+    u64 bit             # its own, if it has one and its whole limit may fit
+    double upper        # a bound on every solution that holds the lot
 
 
 cdef struct LotTables:
@@ -30,7 +30,7 @@ cdef struct LotTables:
 
 cdef struct SetNode:
     State state
-    u64 spent      # the bits of the items that it holds all of
+    u64 spent           # the bits of the items that it holds all of
     i64 lot, copies     # the item being tried, by its first lot, and how many were tried last
 
 
@@ -38,12 +38,12 @@ cdef class ItemSets:
     cdef Problem problem
     cdef CompletionBound bound
     cdef CandidateStore store
-    cdef LotTables* tables         # two for each group: of one compartment, and of more
+    cdef LotTables* tables  # two for each group: of one compartment, and of more
     cdef SetNode* stack
     cdef i64 state_handle
     cdef bint doubtful      # in the last frontier, some set is known to need more width
     cdef i64 cells          # that a table may have
-    cdef i64 node_limit       # the steps that a list may take
+    cdef i64 node_limit     # the steps that a list may take
 
     cdef void reset(self, i64 node_limit, i64 cells) noexcept nogil
     cdef LotTables* prepare(self, i64 g, i64 n) noexcept nogil

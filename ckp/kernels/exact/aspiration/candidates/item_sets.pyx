@@ -158,7 +158,7 @@ cdef class ItemSets:
         spend(self.problem.clock, n * table.length)
 
     cdef State demanded(self, i64 g) noexcept nogil:
-        """The set that list_all other one grows from. The store must have room for its links."""
+        """The set that every other one grows from. The store must have room for its links."""
         cdef Group* group = &self.problem.groups[g]
         cdef GroupBound* own = &self.bound.groups[g]
         cdef i64 i, item, at = END
@@ -261,8 +261,8 @@ cdef class ItemSets:
                 return False
             if node.copies == 0:
                 table = table_from(tables, node.lot)
-                if node.lot == tables.lot_count or not upper_of(tables, &table,
-                                                                &node.state) > target:
+                if (node.lot == tables.lot_count
+                        or not upper_of(tables, &table, &node.state) > target):
                     node -= 1
                     continue
             lot = &tables.lots[node.lot]
@@ -283,9 +283,9 @@ cdef class ItemSets:
                 state.link = new_link(self.store, lot.item, node.copies, state.link)
                 if not self.add_candidates(g, n, &state, target, UNSPLIT):
                     return False
-                node += 1
-                node[0] = SetNode(state, node[-1].spent | lot.bit * (node[-1].copies == lot.left),
+                node[1] = SetNode(state, node.spent | lot.bit * (node.copies == lot.left),
                                   lot.after, 0)
+                node += 1
         spend(self.problem.clock, 2 * (steps & 255))
         return True
 

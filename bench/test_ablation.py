@@ -1,0 +1,156 @@
+"""What each exact search and each of the planner's moves earns: by `stats`, and by going without.
+
+Every run ends by counted work, so only the times depend on the machine.
+"""
+
+import dataclasses
+import math
+import time
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import ckp
+from bench import families
+from bench.outside import read_bpps, read_kplib, read_record, table
+from bench.test_wide import generate_columns
+from bench.timing import geometric_mean
+from ckp.engine import Engine
+from ckp.kernels.exact.driver import SEARCH_NAMES
+from ckp.planning.part_search import PartSearch
+from ckp.planning.schedule import MOVES
+from tests.reference import cases, instances
+
+CALL_WORK = 0.2
+CALLS_A_RUN = 16
+PLAN_WORK = 10
+
+
+def single_calls(problems):
+    return [(instance, [instance._grid.values]) for instance in problems]
+
+
+def column_generation(family, seeds):
+    runs = [generate_columns(seed, None, family, 2) for seed in seeds]
+    return [(run.instance, run.vectors[run.sample(CALLS_A_RUN)]) for run in runs]
+
+
+def reference(family):
+    return lambda _: single_calls(instance for _, instance, _ in instances(family))
+
+
+def files(request, folder):
+    return sorted((request.getfixturevalue("outside") / folder).glob("*.txt"))
+
+
+def kplib(request):
+    folder = request.getfixturevalue("outside") / "kplib"
+    return single_calls(read_kplib(folder / row["file"]) for row in table(folder / "optima.csv"))
+
+
+def bpps(request):
+    folder = request.getfixturevalue("outside") / "bpps"
+    return [read_bpps(folder / row["file"]) for row in table(folder / "best-known.csv")[::7]]
+
+
+def with_leftovers(job):
+    """Patterns with a leftover are not repacked, so the other moves have more to do."""
+    return dataclasses.replace(job, min_leftover=job.stock[0].width / 10)
+
+
+KNAPSACKS = {
+    **{family: reference(family) for family in ("paper", "awkward", "knives", "fine", "large")},
+    "ten times the capacity": lambda _: single_calls(
+        ckp.generate(name, i, capacity=12_000) for name in "ABCDEFGHIJKLMNOP" for i in range(3)
+    ),
+    "duals": lambda _: [
+        (ckp.Instance.from_dict(c["instance"]), c["values"]) for c in cases("duals")
+    ],
+    "wide": lambda _: column_generation(families.job, range(16)),
+    "crowded": lambda _: column_generation(families.crowded, range(8)),
+    "set-ups": lambda _: single_calls(map(families.setups, range(4))),
+    "kplib": kplib,
+}
+JOBS = {
+    "reference": lambda _: [ckp.Job.from_dict(case["job"]) for case in cases("jobs")],
+    "wide": lambda _: map(families.job, range(16)),
+    "leftovers": lambda _: map(with_leftovers, map(families.job, range(16, 22))),
+    "crowded": lambda _: map(families.crowded, range(8)),
+    "bpps": bpps,
+    "bpplib": lambda request: map(ckp.read, files(request, "bpplib")),
+    "records": lambda request: map(read_record, files(request, "records")[::5]),
+}
+
+
+def priced(runs, searches):
+    """Each run's time, and what ended the calls."""
+    seconds, endings = [], Counter()
+    for instance, vectors in runs:
+        engine, vectors = Engine(instance._grid, searches=searches), np.array(vectors)
+        start = time.thread_time()
+        for values in vectors:
+            engine.problem.load(values, None, None, math.inf, CALL_WORK)
+            endings["unproven"] += not engine.search("exact").optimal
+        seconds.append(time.thread_time() - start)
+        endings.update(engine.problem.totals.of_all_calls()["ended_by"])
+    return np.array(seconds), endings
+
+
+@pytest.mark.parametrize("family", KNAPSACKS)
+def test_searches(benchmark, report, request, family):
+    runs = KNAPSACKS[family](request)
+    priced(runs, None)
+    seconds, endings = benchmark.pedantic(priced, [runs, None])
+    calls = sum(len(vectors) for _, vectors in runs)
+    report(f"{family}: {calls} calls, {endings['unproven']} unproven")
+    for search in SEARCH_NAMES:
+        without, others = priced(runs, set(SEARCH_NAMES) - {search})
+        report(
+            f"  {search}: ends {endings[search] / calls:.0%}. Without it, a run takes "
+            f"{geometric_mean(without / seconds):.2f} times as long, all take "
+            f"{without.sum() / seconds.sum():.2f} times, and {others['unproven']} are unproven"
+        )
+        assert others[search] == 0
+
+
+def planned(jobs):
+    return [ckp.plan(job, work_limit=PLAN_WORK) for job in jobs]
+
+
+def outcome(plans):
+    work = sum(plan.stats["work"] for plan in plans)
+    gap = np.mean([plan.gap for plan in plans])
+    return f"{sum(plan.optimal for plan in plans)} proven, mean gap {gap:.4%}, work {work:.0f}"
+
+
+@pytest.mark.parametrize("family", JOBS)
+def test_moves(benchmark, report, request, family):
+    plans = benchmark.pedantic(planned, [list(JOBS[family](request))])
+    work = sum(plan.stats["work"] for plan in plans)
+    pricing = sum((Counter(plan.stats["pricing_calls"]) for plan in plans), Counter())
+    report(f"{family}: {len(plans)} jobs, {outcome(plans)}; pricing calls {dict(pricing)}")
+    for move in MOVES:
+        turns = [plan.stats["searches"].get(move, Counter()) for plan in plans]
+        report(
+            f"  {move}: {sum(each['work'] for each in turns) / work:.0%} of the work, narrows "
+            f"{sum(each['improvements'] > 0 for each in turns)} gaps, "
+            f"ends {sum(plan.stats['ended_by'] == move for plan in plans)} runs"
+        )
+    assert all(plan.bound <= plan.cost for plan in plans)
+
+
+@pytest.mark.parametrize("family", JOBS)
+@pytest.mark.parametrize("move", MOVES[1:])
+def test_without_a_move(benchmark, report, request, monkeypatch, family, move):
+    """The first move solves the root's LP, and so must stay."""
+    options = PartSearch._options
+
+    def others(search, moves):
+        possible = options(search, moves)
+        return {name: each for name, each in possible.items() if name != move} or possible
+
+    monkeypatch.setattr(PartSearch, "_options", others)
+    plans = benchmark.pedantic(planned, [list(JOBS[family](request))])
+    report(f"{family}, without {move}: {outcome(plans)}")
+    assert all(plan.bound <= plan.cost for plan in plans)
