@@ -122,9 +122,8 @@ class Pricer:
                 engine.raise_signal()
             stats = problem.stats
         if LOG.isEnabledFor(logging.DEBUG):
-            _log(
-                logging.DEBUG, f"price: value {best.value}, bound {best.bound}", stats.of_one_call()
-            )
+            result = f"price: value {best.value}, bound {best.bound}"
+            _log(logging.DEBUG, result, stats.of_one_call())
         if best.value > -math.inf:
             return Solution(self._instance, best, False, stats)
         if best.bound == -math.inf:
@@ -203,9 +202,8 @@ class Pricer:
     ) -> Rules | None:
         if least is apart is together is exclude is penalties is None:
             return None
-        rules = arguments.rules(
-            len(self._instance.items), least, apart, together, exclude, penalties
-        )
+        size = len(self._instance.items)
+        rules = arguments.rules(size, least, apart, together, exclude, penalties)
         if rules is not None and self._method != "exact":
             names = (name for name, rule in zip(rules._fields, rules, strict=True) if rule)
             self._require_exact(f"obey {' or '.join(names)}")

@@ -4,7 +4,7 @@ from ckp.kernels.stats cimport SearchStats
 from ckp.kernels.support.clock cimport Clock
 from ckp.kernels.support.loops cimport Loops
 from ckp.kernels.support.memory cimport Memory
-from ckp.kernels.support.numbers cimport beyond, i64
+from ckp.kernels.support.numbers cimport NO_LIMIT, beyond, i64
 from ckp.kernels.support.rounding cimport rounding
 from ckp.kernels.support.sort cimport Ranked
 
@@ -32,19 +32,19 @@ cdef struct Slot:
 
 cdef struct Group:
     i64 loss, min_width
-    i64 least       # a compartment's items are at least this wide, or it is padded
-    i64 most        # and at most this wide
-    i64 max_items   # NO_LIMIT where the widths alone keep the count within it
+    i64 least           # a compartment's items are at least this wide, or it is padded
+    i64 most            # and at most this wide
+    i64 max_items       # NO_LIMIT where the widths alone keep the count within it
     bint pad
-    i64 first, size  # its items are members[first:first + size]
-    i64 most_count  # `count` under any values and limits
-    i64 fits        # no solution holds more of its items
+    i64 first, size     # its items are members[first:first + size]
+    i64 most_count      # `count` under any values and limits
+    i64 fits            # no solution holds more of its items
     double cost
     # Set by `prepare`:
     Slot* slots
-    i64 live        # the number of slots
-    bint needed     # one of its items is
-    i64 count       # some optimal solution has at most so many compartments
+    i64 live            # the number of slots
+    bint needed         # one of its items is
+    i64 count           # some optimal solution has at most so many compartments
     # No solution holds more of its items, or more of their positive or of their negative values.
     double copies, positives, negatives
 
@@ -52,20 +52,20 @@ cdef struct Group:
 cdef class Problem:
     cdef readonly Memory memory
     cdef readonly Clock clock
-    cdef readonly SearchStats stats, totals   # of this call, and of all calls
+    cdef readonly SearchStats stats, totals  # of this call, and of all calls
     cdef const Loops* loops
-    cdef double turn_start  # the work that was done at the last restart
+    cdef double turn_start              # the work that was done at the last restart
     cdef i64 capacity, size
-    cdef i64 max_pieces     # NO_LIMIT where the widths alone keep the count within it
-    cdef i64 free           # the number of groups, and the index of the free items' own
+    cdef i64 max_pieces                 # NO_LIMIT where the widths alone keep the count within it
+    cdef i64 free                       # the number of groups, and the index of the free items' own
     cdef Item* items
     cdef Group* groups
     cdef i64* members
     cdef Slot* slots
     cdef Ranked* ranked
-    cdef double* given      # the instance's values, then its costs
+    cdef double* given                  # the instance's values, then its costs
     cdef bint overridden
-    cdef bint as_given      # this call has the instance's own numbers
+    cdef bint as_given                  # this call has the instance's own numbers
 
     # The record is the incumbent, packed as in ckp.base.answer. It has a buffer, so many numbers
     # with room for so many, and a last piece.
@@ -85,7 +85,7 @@ cdef class Problem:
     cdef double terms, positives, negatives
     cdef double most_penalty    # that this call's rules can charge
     cdef readonly double noise  # the most that rounding can have hidden from the last exact search
-    cdef i64 narrowest      # of all items that fit
+    cdef i64 narrowest          # of all items that fit
 
     cdef int read(self, const i64* items, const i64* groups) except -1
     cdef bint load_values(self, object values) except -1
@@ -157,6 +157,12 @@ cdef inline i64 occupied(const Group* group, i64 content) noexcept nogil:
 cdef inline i64 shortest(const Group* group) noexcept nogil:
     """The least total width of the items in a valid compartment."""
     return 1 if group.pad else group.least
+
+
+cdef inline bint fits_one_compartment(const Group* group, i64 capacity) noexcept nogil:
+    """Whether any of a group's items can always lie in one compartment, with no other rule."""
+    return (group.max_items == NO_LIMIT and group.slots.narrowest >= group.least
+            and group.most >= min(capacity - group.loss, group.slots.reach))
 
 
 cdef inline double net_value(Problem problem, const Slot* slot, i64 count) noexcept nogil:

@@ -17,7 +17,7 @@ from libc.string cimport memcpy, strcmp
 
 from ckp.kernels.stats cimport INTERRUPT, TIME_LIMIT, WORK_LIMIT, add_turn
 from ckp.kernels.support.clock cimport spend, work_done
-from ckp.kernels.support.numbers cimport FREE, NO_LIMIT, plus, times
+from ckp.kernels.support.numbers cimport FREE, plus, times
 from ckp.kernels.support.sort cimport rank
 
 from numpy import ndarray

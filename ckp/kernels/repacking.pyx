@@ -76,7 +76,7 @@ cdef class Repacker:
     cdef i64 size, free, bin_count, placed, most_packed, stride, opened_count, waiting, steps
     cdef double cost, budget  # of the compartments
     cdef double energy  # the weight that waits, and the cost and the width that compartments take
-    cdef double rate  # the worth of a unit of width
+    cdef double rate    # the worth of a unit of width
     cdef double temperature
     cdef i64 tries
     cdef u64 random
@@ -308,62 +308,63 @@ cdef class Repacker:
             while self.groups[g].waiting_count and self.add_piece(g):
                 pass
 
-    cdef bint add_piece(self, i64 group) noexcept nogil:
-        cdef PackingGroup* own = &self.groups[group]
-        cdef i64 count = self.list_waiting(own), narrowest = NO_LIMIT, i
+    cdef bint add_piece(self, i64 g) noexcept nogil:
+        cdef PackingGroup* group = &self.groups[g]
+        cdef i64 count = self.list_waiting(group), narrowest = NO_LIMIT, i
         for i in range(count):
             narrowest = min(narrowest, self.items[self.order[i].index].width)
-        if narrowest > own.most:
+        if narrowest > group.most:
             return False
         # With this much in it, the rest of the group needs one compartment fewer.
         cdef i64 needed = narrowest
-        if group != self.free:
-            needed = max((own.waiting_width - 1) % own.most + 1, narrowest)
-        cdef i64 bin = self.choose_bin(group, max(narrowest, own.least), needed)
+        if g != self.free:
+            needed = max((group.waiting_width - 1) % group.most + 1, narrowest)
+        cdef i64 bin = self.choose_bin(g, max(narrowest, group.least), needed)
         if bin < 0 or self.placed == self.most_packed:
             return False
-        cdef i64 room = min(self.bins[bin].room - own.loss, own.most)
-        cdef i64 unpadded = own.waiting_width - (own.min_width - own.loss)
-        if own.waiting_width > room > unpadded >= max(needed, own.least) and below(&self.random, 4):
+        cdef i64 room = min(self.bins[bin].room - group.loss, group.most)
+        cdef i64 unpadded = group.waiting_width - (group.min_width - group.loss)
+        if group.waiting_width > room > unpadded >= max(needed,
+                                                        group.least) and below(&self.random, 4):
             room = unpadded  # which leaves enough for the next compartment to need no padding
         cdef PackedPiece* piece = &self.packed[self.placed]
-        piece.bin, piece.group = bin, group
-        cdef i64 most_items = self.bins[bin].pieces if group == self.free else own.max_items
+        piece.bin, piece.group = bin, g
+        cdef i64 most_items = self.bins[bin].pieces if g == self.free else group.max_items
         self.fill(piece, count, room, most_items)
         if piece.length:
             self.close(piece)
         return piece.length > 0
 
-    cdef i64 list_waiting(self, PackingGroup* own) noexcept nogil:
+    cdef i64 list_waiting(self, PackingGroup* group) noexcept nogil:
         """Put a group's waiting items in `order`, roughly by falling weight. Returns how many."""
         cdef i64 i, count = 0
         cdef double noise = 0.8 * uniform(&self.random)
-        for i in range(own.first, own.first + own.size):
+        for i in range(group.first, group.first + group.size):
             if self.items[i].waiting:
                 self.order[count] = Ranked(self.items[i].weight
                                            * (1 - noise * uniform(&self.random)), i)
                 count += 1
         rank(self.order, count)
-        spend(self.clock, own.size + 20 * count + self.tries)
+        spend(self.clock, group.size + 20 * count + self.tries)
         return count
 
-    cdef i64 choose_bin(self, i64 group, i64 least, i64 needed) noexcept nogil:
+    cdef i64 choose_bin(self, i64 g, i64 least, i64 needed) noexcept nogil:
         """A tight bin that has room for `needed`, or else a roomy one. -1 if none takes `least`."""
-        cdef PackingGroup* own = &self.groups[group]
-        cdef i64 b, room, chosen = -1, smallest = max(least + own.loss, own.min_width)
+        cdef PackingGroup* group = &self.groups[g]
+        cdef i64 b, room, chosen = -1, smallest = max(least + group.loss, group.min_width)
         cdef double score, best = -INFINITY
         cdef bint at_random = uniform(&self.random) < 0.3
-        if least > own.most:
+        if least > group.most:
             return -1
         spend(self.clock, self.bin_count)
         for b in range(self.bin_count):
             room = self.bins[b].room
             if room < smallest or not self.bins[b].pieces:
                 continue
-            if self.cost + self.bins[b].costs[group] > self.budget:
+            if self.cost + self.bins[b].costs[g] > self.budget:
                 continue
             score = room * (1 + uniform(&self.random) * (10 if at_random else 0.1))
-            score = 1 / score if room - own.loss >= needed else -1 / score
+            score = 1 / score if room - group.loss >= needed else -1 / score
             if score > best:
                 best, chosen = score, b
         return chosen
@@ -426,9 +427,9 @@ cdef class Repacker:
 
     cdef void account(self, PackedPiece* piece, i64 sign) noexcept nogil:
         """Book a piece into its bin, or with a sign of -1 out of it."""
-        cdef PackingGroup* own = &self.groups[piece.group]
+        cdef PackingGroup* group = &self.groups[piece.group]
         cdef Bin* bin = &self.bins[piece.bin]
-        cdef i64 e, width = max(piece.fill + own.loss, own.min_width)
+        cdef i64 e, width = max(piece.fill + group.loss, group.min_width)
         bin.room -= sign * width
         bin.pieces -= sign * (piece.count if piece.group == self.free else 1)
         self.cost += sign * bin.costs[piece.group]

@@ -134,34 +134,34 @@ cdef class Knapsack:
         self.best_width, self.best_count = rows[2], rows[3]
         return 0
 
-    cdef i64 search(self, i64 group, i64 z) except -1:
+    cdef i64 search(self, i64 g, i64 z) except -1:
         """Add the group's z best compartments, and remember the first. Returns how many."""
-        cdef Group* own = &self.problem.groups[group]
-        cdef i64* members = self.problem.members + own.first
-        cdef i64 i, place, found, widest = min(self.widest[group], self.room)
+        cdef Group* group = &self.problem.groups[g]
+        cdef i64* members = self.problem.members + group.first
+        cdef i64 i, place, found, widest = min(self.widest[g], self.room)
         cdef Item* item
-        self.best_width[group] = 0
-        if widest < own.min_width or self.pieces == 0 or self.problem.clock.stopped:
+        self.best_width[g] = 0
+        if widest < group.min_width or self.pieces == 0 or self.problem.clock.stopped:
             return 0
         self.inner.clear()
-        for i in range(own.size):
+        for i in range(group.size):
             item = &self.problem.items[members[i]]
             self.inner.add(item.width, item.value, self.slack[members[i]])
             self.best_count[members[i]] = 0
-        found = self.inner.run(shortest(own), min(own.most, widest - own.loss),
-                               own.max_items, z, own.cost)
+        found = self.inner.run(shortest(group), min(group.most, widest - group.loss),
+                               group.max_items, z, group.cost)
         for place in range(found):
-            self.add_found(own, self.inner.best, place)
+            self.add_found(group, self.inner.best, place)
         if found:
-            self.remember(group, self.outer.size - found)
+            self.remember(g, self.outer.size - found)
         return found
 
-    cdef inline int add_found(self, Group* own, Retained found, i64 place) except -1:
-        cdef i64* members = self.problem.members + own.first
+    cdef inline int add_found(self, Group* group, Retained found, i64 place) except -1:
+        cdef i64* members = self.problem.members + group.first
         cdef i64 d, content = 0, row = found.heap[place].index
         for d in range(found.length[row]):
             content += self.inner.given_width[found.candidate[row, d]] * found.repeats[row, d]
-        self.outer.add(occupied(own, content), found.heap[place].key - own.cost, NO_LIMIT)
+        self.outer.add(occupied(group, content), found.heap[place].key - group.cost, NO_LIMIT)
         for d in range(found.length[row]):
             self.outer.use(members[found.candidate[row, d]], found.repeats[row, d])
         return 0
@@ -173,23 +173,23 @@ cdef class Knapsack:
         for use in range(self.outer.first_use[candidate], self.outer.first_use[candidate + 1]):
             self.best_count[self.outer.used_item[use]] = self.outer.used_count[use]
 
-    cdef inline bint best_still_fits(self, i64 group) noexcept:
-        cdef Group* own = &self.problem.groups[group]
-        cdef i64 item, width = self.best_width[group]
+    cdef inline bint best_still_fits(self, i64 g) noexcept:
+        cdef Group* group = &self.problem.groups[g]
+        cdef i64 item, width = self.best_width[g]
         if width == 0:
             return True
-        if width == UNKNOWN or width > min(self.widest[group], self.room):
+        if width == UNKNOWN or width > min(self.widest[g], self.room):
             return False
-        for item in self.problem.members[own.first:own.first + own.size]:
+        for item in self.problem.members[group.first:group.first + group.size]:
             if self.best_count[item] > self.slack[item]:
                 return False
         return True
 
-    cdef inline int add_best_again(self, i64 group) except -1:
-        cdef Group* own = &self.problem.groups[group]
+    cdef inline int add_best_again(self, i64 g) except -1:
+        cdef Group* group = &self.problem.groups[g]
         cdef i64 item
-        self.outer.add(self.best_width[group], self.best_value[group], NO_LIMIT)
-        for item in self.problem.members[own.first:own.first + own.size]:
+        self.outer.add(self.best_width[g], self.best_value[g], NO_LIMIT)
+        for item in self.problem.members[group.first:group.first + group.size]:
             if self.best_count[item]:
                 self.outer.use(item, self.best_count[item])
         return 0

@@ -18,9 +18,10 @@ from ckp.kernels.exact.diverse_columns cimport DiverseColumns
 from ckp.kernels.exact.greedy cimport fill_greedily
 from ckp.kernels.exact.linear_bound cimport LinearBound
 from ckp.kernels.exact.parameters cimport (
-    BRIEF_MOST_COMPARTMENTS, BRIEF_MOST_ITEMS, BRIEF_NODES, BRIEF_NODES_AN_ITEM, FEW_TABLE_CELLS,
-    FIRST_TURN, LEAST_BRIEF_SCALE, LITTLE_MEMORY, LONGEST_LEAD, MANY_COMPARTMENTS, MANY_ITEMS,
-    MOST_BRIEF_SCALE, MOST_TABLE_CELLS, SHORTEST_LEAD, TABLE_CELLS_A_STEP, THRESHOLD_MARGINS,
+    BRANCHING_SHARE, BRIEF_DECAY, BRIEF_GROWTH, BRIEF_MOST_COMPARTMENTS, BRIEF_MOST_ITEMS,
+    BRIEF_NODES, BRIEF_NODES_AN_ITEM, FEW_TABLE_CELLS, FIRST_TURN, LEAST_BRIEF_SCALE, LITTLE_MEMORY,
+    LONGEST_LEAD, LONGEST_TABLE_TURN, MANY_COMPARTMENTS, MANY_ITEMS, MOST_BRIEF_SCALE,
+    MOST_TABLE_CELLS, SHORTEST_LEAD, TABLE_CELLS_A_STEP, TABLE_PASSES, THRESHOLD_MARGINS,
     TURN_GROWTH,
 )
 from ckp.kernels.exact.pattern_lp cimport PatternLP
@@ -64,12 +65,12 @@ cdef class ExactMethod:
     cdef SolutionPool pool
     cdef DiverseColumns diverse
     cdef bint[<int>TURN_TAKERS] allowed
-    cdef double brief_scale  # of the brief search's nodes, by how it did of late
+    cdef double brief_scale     # of the brief search's nodes, by how it did of late
     # Of the current call:
     cdef bint ruled
     cdef double threshold
-    cdef double first_cutoff  # just above the threshold
-    cdef int ending         # the search that gave the proof, or else why none did
+    cdef double first_cutoff    # just above the threshold
+    cdef int ending             # the search that gave the proof, or else why none did
 
     def __init__(self, LinearBound linear, searches):
         """For tests and benchmarks, `searches` may name some, and no other stands in for them."""
@@ -246,8 +247,8 @@ cdef class ExactMethod:
 
     cdef bint branch_briefly(self, double threshold) noexcept nogil:
         """If this proves nothing, it still leaves a solution as good as the greedy one."""
-        cdef double budget = BRIEF_NODES + BRIEF_NODES_AN_ITEM * min(self.problem.size,
-                                                                     BRIEF_MOST_ITEMS)
+        cdef i64 items = min(self.problem.size, BRIEF_MOST_ITEMS)
+        cdef double budget = BRIEF_NODES + BRIEF_NODES_AN_ITEM * items
         cdef double start = work_done(self.problem.clock), cutoff
         cdef bint proven
         self.prepare(threshold)
@@ -260,10 +261,10 @@ cdef class ExactMethod:
             proven &= not self.memory.exhausted
             self.problem.note_turn(BRANCH_AND_BOUND, start, self.problem.cutoff > self.first_cutoff)
             if proven:
-                self.brief_scale = min(self.brief_scale * 1.5, MOST_BRIEF_SCALE)
+                self.brief_scale = min(self.brief_scale * BRIEF_GROWTH, MOST_BRIEF_SCALE)
                 self.ending = BRANCH_AND_BOUND
                 return True
-            self.brief_scale = max(self.brief_scale / 2, LEAST_BRIEF_SCALE)
+            self.brief_scale = max(self.brief_scale * BRIEF_DECAY, LEAST_BRIEF_SCALE)
         start, cutoff = work_done(self.problem.clock), self.problem.cutoff
         self.problem.swap()
         fill_greedily(self.problem, self.heap_handle)
@@ -290,15 +291,15 @@ cdef class ExactMethod:
             able[search] = self.allowed[search] and (search != TABLES or effort < MOST_TABLE_CELLS)
             left, work[search] = left + able[search], FIRST_TURN
         work[<int>ASPIRATION] = min(max(effort / TABLE_CELLS_A_STEP, SHORTEST_LEAD), LONGEST_LEAD)
-        work[<int>TABLES] = max(effort, min(16 * effort, 2 * LONGEST_LEAD), FIRST_TURN)
-        work[<int>BRANCH_AND_BOUND] /= 4
+        work[<int>TABLES] = max(effort, min(TABLE_PASSES * effort, LONGEST_TABLE_TURN), FIRST_TURN)
+        work[<int>BRANCH_AND_BOUND] *= BRANCHING_SHARE
         work[<int>CORE] = LONGEST_LEAD if first == CORE else FIRST_TURN
         while left and not self.problem.clock.stopped:
             for turn in range(TURN_TAKERS):
                 search = first if turn == 0 else turn - (turn <= first)
                 if not able[search] or self.problem.clock.stopped or (
                     left > 1 and search == TABLES
-                    and effort / TABLE_CELLS_A_STEP > 2 * scale * LONGEST_LEAD
+                    and effort / TABLE_CELLS_A_STEP > scale * LONGEST_TABLE_TURN
                 ):
                     continue
                 if self.take_turn(search, INFINITY if left == 1 else scale * work[search]):

@@ -9,10 +9,10 @@ cdef struct HullSegment:
 
 cdef struct Stage:
     Group* group
-    i64 index           # of the group
+    i64 index               # of the group
     HullSegment* own        # the group's envelope
     HullSegment* onward     # the envelope of this stage and all later ones
-    double top          # no piece of this stage or a later one is worth more
+    double top              # no piece of this stage or a later one is worth more
 
 
 cdef class LinearBound:

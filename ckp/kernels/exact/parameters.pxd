@@ -12,9 +12,11 @@ cdef extern from *:
     const double BRIEF_NODES "300.0"
     const double BRIEF_NODES_AN_ITEM "12.0"
     const i64 BRIEF_MOST_ITEMS "1000"
-    # A pricer scales that within these ends, by how it did in the last calls.
+    # A pricer scales that within these ends, up after a proof and down after none.
     const double LEAST_BRIEF_SCALE "0.05"
     const double MOST_BRIEF_SCALE "4.0"
+    const double BRIEF_GROWTH "1.5"
+    const double BRIEF_DECAY "0.5"
     # It bounds each number of a group's compartments first, which is too slow beyond so many.
     const i64 BRIEF_MOST_COMPARTMENTS "1000"
 
@@ -22,10 +24,16 @@ cdef extern from *:
     # together cost a third of the last.
     const double FIRST_TURN "2e6"
     const double TURN_GROWTH "4.0"
+    # Branch and bound has failed once by then, and seldom does much better with more.
+    const double BRANCHING_SHARE "0.25"
     # The aspiration search's first turn is what the full tables would take, within these ends.
     const double SHORTEST_LEAD "2.5e5"
     const double LONGEST_LEAD "1.6e7"
     const double TABLE_CELLS_A_STEP "4.0"
+    # The tables get so many times their cells, for the refinement, unless that is longer than this.
+    # They sit out the rounds in which they could not even be filled.
+    const double TABLE_PASSES "16.0"
+    const double LONGEST_TABLE_TURN "3.2e7"
     # With fewer cells than this the tables are done before the aspiration search has its bound,
     const double FEW_TABLE_CELLS "4e5"
     # and with more than this they take seconds, and are not tried.

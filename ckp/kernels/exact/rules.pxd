@@ -9,25 +9,25 @@ cdef struct Mention:
     i64 other   # an item that it must lie apart from, or -1
     i64 row     # a penalty that counts it, or -1
     i64 next
-    u64 bit  # of the rule, in a signature
+    u64 bit     # of the rule, in a signature
 
 
 cdef class RuleTracker:
     cdef Problem problem
-    cdef bint active        # from `load` to `release`
-    cdef i64* counts        # of each item in the solution being built
-    cdef i64* least         # count of each item
-    cdef i64* first_mention  # of each item, or -1
+    cdef bint active                            # from `load` to `release`
+    cdef i64* counts                            # of each item in the solution being built
+    cdef i64* least                             # count of each item
+    cdef i64* first_mention                     # of each item, or -1
     cdef Mention* mentions
     cdef i64 mention_count
-    cdef i64* pairs         # that lie together
+    cdef i64* pairs                             # that lie together
     cdef i64 pair_count
-    cdef double* amounts    # of each penalty
-    cdef i64* totals        # the count of its items
+    cdef double* amounts                        # of each penalty
+    cdef i64* totals                            # the count of its items
     cdef i64 penalty_count
-    cdef i64* excluded      # a row of counts each
+    cdef i64* excluded                          # a row of counts each
     cdef i64 excluded_count, given_excluded     # those in force, and all
-    cdef object buffer      # behind the arrays whose length depends on the call
+    cdef object buffer                          # behind the arrays whose length depends on the call
     # A bit for each rule: whether just one item of a pair is there, or a penalty's total is odd.
     cdef u64 signature
     cdef i64 rule_count

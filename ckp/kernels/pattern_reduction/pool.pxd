@@ -88,12 +88,13 @@ cdef class PatternPool:
     cdef i64 fits(self, i64 component, double repeat, i64 most) noexcept nogil
     cdef void arrange(self, i64 count) noexcept nogil
     cdef bint advance(self, ListingLevel* level, double repeat, double cap) noexcept nogil
-    cdef bint fill(self, StockType* own, i64 count, double repeat, double above, double cap,
+    cdef bint fill(self, StockType* stock, i64 count, double repeat, double above, double cap,
                    i64 most) noexcept nogil
     cdef bint list_all(self, const double* room, double above, double cap, i64 most,
                        i64 steps) noexcept nogil
-    cdef double draw_repeat(self, StockType* own, const double* need, double pieces) noexcept nogil
-    cdef i64 draw_choices(self, StockType* own, const double* need, double repeat,
+    cdef double draw_repeat(self, StockType* stock, const double* need,
+                            double pieces) noexcept nogil
+    cdef i64 draw_choices(self, StockType* stock, const double* need, double repeat,
                           double cap) noexcept nogil
     cdef void sample(self, const double* need, const double* room, double spare, double pieces,
                      i64 wanted) noexcept nogil

@@ -208,7 +208,7 @@ cdef class PatternPool:
             level.place += 1
         return False
 
-    cdef bint fill(self, StockType* own, i64 count, double repeat, double above, double cap,
+    cdef bint fill(self, StockType* stock, i64 count, double repeat, double above, double cap,
                    i64 most) noexcept nogil:
         """Add the patterns of the choices with an excess in (above, cap], fullest first.
 
@@ -218,8 +218,8 @@ cdef class PatternPool:
         cdef ListingLevel* level
         cdef Choice* choice
         self.arrange(count)
-        self.levels[0] = ListingLevel(0, 0, own.capacity, own.knives,
-                                      -self.components[own.first].worth)
+        self.levels[0] = ListingLevel(0, 0, stock.capacity, stock.knives,
+                                      -self.components[stock.first].worth)
         while self.steps > 0 and self.count < most and not self.full:
             level = &self.levels[depth]
             self.steps -= 2
@@ -229,7 +229,7 @@ cdef class PatternPool:
                 return True
             else:
                 if above < level.excess <= cap:
-                    self.add(own.first, depth)
+                    self.add(stock.first, depth)
                 depth -= 1
                 level = &self.levels[depth]
                 self.take(self.choices[level.place].component, -repeat)
@@ -251,50 +251,51 @@ cdef class PatternPool:
                        i64 steps) noexcept nogil:
         """Add every pattern with an excess in (above, cap]. False if that was cut short."""
         cdef i64 h, p, count
-        cdef StockType* own
+        cdef StockType* stock
         self.steps = steps
         memcpy(self.room, room, self.rows * sizeof(double))
         for h in range(self.stock_count):
-            own = &self.stock[h]
-            count = own.end - own.first - 1
+            stock = &self.stock[h]
+            count = stock.end - stock.first - 1
             for p in range(count):
-                self.order[p] = Ranked(_rank_of(own, &self.components[own.first + 1 + p]),
-                                       own.first + 1 + p)
+                self.order[p] = Ranked(_rank_of(stock, &self.components[stock.first + 1 + p]),
+                                       stock.first + 1 + p)
             rank(self.order, count)
             for p in range(count):
                 self.choices[p].component = self.order[p].index
-                self.choices[p].most = self.fits(self.order[p].index, 1, own.knives)
-            if self.fits(own.first, 1, 1) and not self.fill(own, count, 1, above, cap, most):
+                self.choices[p].most = self.fits(self.order[p].index, 1, stock.knives)
+            if self.fits(stock.first, 1, 1) and not self.fill(stock, count, 1, above, cap, most):
                 return False
         return True
 
-    cdef double draw_repeat(self, StockType* own, const double* need, double pieces) noexcept nogil:
+    cdef double draw_repeat(self, StockType* stock, const double* need,
+                            double pieces) noexcept nogil:
         """A repeat at which some count of a component finishes a row, or else all `pieces`."""
-        cdef i64 _attempt, components = own.end - own.first - 1
+        cdef i64 _attempt, components = stock.end - stock.first - 1
         cdef Component* component
         cdef RowAmount* entry
         cdef double count, most
         if self.draw() * pieces < 1 or self.draw() < 0.05:
             return pieces
         for _attempt in range(4 * self.rows):
-            component = &self.components[own.first + 1 + <i64>(self.draw() * components)]
+            component = &self.components[stock.first + 1 + <i64>(self.draw() * components)]
             entry = &self.amounts[component.first
                                   + <i64>(self.draw() * (component.end - component.first))]
             if need[entry.row] > 0:
-                most = min(own.capacity // component.width, own.knives)
+                most = min(stock.capacity // component.width, stock.knives)
                 count = ceil(need[entry.row] / (entry.amount * pieces))
                 count += floor(max(most - count + 1, 0.0) * self.draw() ** 4)
                 return ceil(need[entry.row] / (entry.amount * count))
         return 1
 
-    cdef i64 draw_choices(self, StockType* own, const double* need, double repeat,
+    cdef i64 draw_choices(self, StockType* stock, const double* need, double repeat,
                           double cap) noexcept nogil:
         """Some that fit, in random order: first those that finish rows and pay their way."""
         cdef i64 p, e, most, count = 0
         cdef double times, merit, greed = 2 * self.draw()
         cdef RowAmount* entry
         cdef Component* component
-        for p in range(own.first + 1, own.end):
+        for p in range(stock.first + 1, stock.end):
             component = &self.components[p]
             if self.fits(p, repeat, 1) == 0:
                 continue
@@ -308,7 +309,7 @@ cdef class PatternPool:
                     merit += 1 / times
             merit *= greed / (component.end - component.first)
             if cap > 0:
-                merit -= max(own.rate * component.width - component.worth, 0.0) / (2 * cap)
+                merit -= max(stock.rate * component.width - component.worth, 0.0) / (2 * cap)
             self.order[count] = Ranked(self.draw() + merit, p)
             count += 1
         select_first(self.order, count, DRAWN_COMPONENTS)
@@ -316,7 +317,7 @@ cdef class PatternPool:
         rank(self.order, count)
         for p in range(count):
             most = self.fits(self.order[p].index, repeat,
-                             own.capacity // self.components[self.order[p].index].width)
+                             stock.capacity // self.components[self.order[p].index].width)
             self.choices[p].component = self.order[p].index
             self.choices[p].most = min(most, 1 + <i64>(2 * self.draw() * most))
         return count
@@ -326,25 +327,25 @@ cdef class PatternPool:
         """Add up to `wanted` patterns for a plan of about `pieces` with `spare` excess to spend."""
         cdef i64 before, count, in_vain = 0, most = self.count + wanted
         cdef double repeat, cap
-        cdef StockType* own
+        cdef StockType* stock
         while self.stock_count and self.count < most and in_vain < DRAWS_IN_VAIN:
-            own = &self.stock[<i64>(self.draw() * self.stock_count)]
+            stock = &self.stock[<i64>(self.draw() * self.stock_count)]
             before = self.count
             memcpy(self.room, room, self.rows * sizeof(double))
-            repeat = self.draw_repeat(own, need, pieces)
-            if self.fits(own.first, repeat, 1):
+            repeat = self.draw_repeat(stock, need, pieces)
+            if self.fits(stock.first, repeat, 1):
                 # Mostly near a pattern's even share of the excess, now and then far above it.
                 cap = spare / max(repeat, pieces * self.draw() ** 2)
-                count = self.draw_choices(own, need, repeat, cap)
+                count = self.draw_choices(stock, need, repeat, cap)
                 self.steps = DRAWN_STEPS
-                self.fill(own, count, repeat, -INFINITY, cap, before + DRAWN_PATTERNS)
+                self.fill(stock, count, repeat, -INFINITY, cap, before + DRAWN_PATTERNS)
             in_vain = in_vain + 1 if self.count == before else 0
-            if spend(self.clock, 5 * (own.end - own.first)):
+            if spend(self.clock, 5 * (stock.end - stock.first)):
                 return
 
 
-cdef double _rank_of(StockType* own, Component* component) noexcept nogil:
+cdef double _rank_of(StockType* stock, Component* component) noexcept nogil:
     """Orders components by their worth for their width, to three digits, and then by width."""
     cdef double digits = 1000 * component.worth / (component.width
-                                                   * own.rate) if own.rate > 0 else 0
-    return floor(digits + 0.5) + component.width / (own.capacity + 1.0)
+                                                   * stock.rate) if stock.rate > 0 else 0
+    return floor(digits + 0.5) + component.width / (stock.capacity + 1.0)

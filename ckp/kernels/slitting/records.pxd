@@ -25,17 +25,17 @@ cdef struct Mill:
 cdef struct Demand:
     # An order. They are sorted by thickness and then by width.
     i64 width, thickness
-    u64 key                # the same for all orders of one width
+    u64 key                     # the same for all orders of one width
     double mm, low, high
-    double price            # what one more kg would cost in a good plan
-    double weight           # of a kg outside the window; it grows while the order stays outside
-    double reward           # for a kg of an order that need not be met; 0 if it must be
+    double price                # what one more kg would cost in a good plan
+    double weight               # of a kg outside the window; it grows while the order stays outside
+    double reward               # for a kg of an order that need not be met; 0 if it must be
     double made, penalty, change
-    int counted             # 1 if it is ordered in strips
+    int counted                 # 1 if it is ordered in strips
     int first_kind, end_kind    # the coils of the thicknesses that can give it
-    int unmet               # its place in the list of orders that are short, or NONE
+    int unmet                   # its place in the list of orders that are short, or NONE
     bint touched
-    bint unrolled           # some coil has its thickness
+    bint unrolled               # some coil has its thickness
 
 
 cdef struct Supply:
@@ -76,7 +76,7 @@ cdef struct KnifeRun:
     double kg_per_mm[2]     # of all its coils: as weighed, and as if all were typical
     double coils, steel, refund
     i64 room, used          # the narrowest coil's width, and the pattern's
-    u64 key                # the same for runs that share a set-up
+    u64 key                 # the same for runs that share a set-up
     double cost, penalty, weight
 
 

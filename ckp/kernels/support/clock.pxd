@@ -8,11 +8,11 @@ cdef extern from *:
 cdef class Clock:
     cdef double deadline, next_look
     cdef double most_steps
-    cdef i64 credit         # work until the next look
-    cdef double allowance   # work until the current search must give way to another
-    cdef bint halted        # by the allowance, for lack of memory, or as the clock has stopped
+    cdef i64 credit             # work until the next look
+    cdef double allowance       # work until the current search must give way to another
+    cdef bint halted            # by the allowance, for lack of memory, or as the clock has stopped
     cdef readonly bint stopped
-    cdef double spent       # work up to the last look
+    cdef double spent           # work up to the last look
     cdef readonly object error
     cdef public i64 interval    # work between two looks
     # For tests: stop after so many more looks or, with `only_pause`, halt the current search.

@@ -13,8 +13,8 @@ cdef class Memory:
     cdef i64 count, room
     cdef readonly i64 capped_bytes  # in the buffers that count towards the limit
     cdef public i64 limit
-    cdef bint exhausted         # a buffer could not grow
-    cdef Clock clock            # which then halts, unless it is None
+    cdef bint exhausted             # a buffer could not grow
+    cdef Clock clock                # which then halts, unless it is None
     # For tests: refuse the last of so many more requests to grow.
     cdef public i64 growths_left
     # For tests: every request moves a small buffer, and spoils the old place.

@@ -14,10 +14,10 @@ cdef struct SearchClass:
     # A class of candidates, as the search sees it.
     i64 first, active, end  # it tries those from `active` on
     bint repeats, demanded
-    const Multiplier* multiplier    # or NULL
-    i64 due             # the first demanded class from this one on, or the number of classes
-    u64 open_rules      # the bits of those that name an item of this class or a later one
-    ScaledTable onward  # a bound on this class and all later ones
+    const Multiplier* multiplier  # or NULL
+    i64 due                 # the first demanded class from this one on, or the number of classes
+    u64 open_rules          # the bits of those that name an item of this class or a later one
+    ScaledTable onward      # a bound on this class and all later ones
 
 
 cdef struct SearchNode:

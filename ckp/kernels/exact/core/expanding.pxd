@@ -12,14 +12,14 @@ cdef struct ItemType:
 
 cdef struct Flip:
     # A lot of one type, added to the greedy solution or, if `count` is negative, taken out of it.
-    i64 own, count
+    i64 place, count
 
 
 cdef struct CoreState:
     # The greedy solution with some flips. It may be too wide.
     i64 width, count
     double value
-    u64 flips  # a bit for each of the latest flips
+    u64 flips       # a bit for each of the latest flips
     i64 earlier     # its FlipWord, or -1
 
 

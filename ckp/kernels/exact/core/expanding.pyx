@@ -58,16 +58,16 @@ cdef class ExpandingCore:
     cdef bint begin(self) noexcept nogil:
         cdef i64 s, room = self.capacity, count = 0, broken = self.size
         cdef double value = 0
-        cdef ItemType* own
+        cdef ItemType* item_type
         self.terms = 0
         for s in range(self.size):
-            own = &self.types[s]
-            self.terms += min(own.count, 2 * WORD)
-            own.taken = own.count if s < broken else 0
-            if times(own.taken, own.width) > room:
-                own.taken, broken = room // own.width, s
-            room, count = room - own.taken * own.width, count + own.taken
-            value += own.taken * own.value
+            item_type = &self.types[s]
+            self.terms += min(item_type.count, 2 * WORD)
+            item_type.taken = item_type.count if s < broken else 0
+            if times(item_type.taken, item_type.width) > room:
+                item_type.taken, broken = room // item_type.width, s
+            room, count = room - item_type.taken * item_type.width, count + item_type.taken
+            value += item_type.taken * item_type.value
         self.types[self.size].ratio = 0
         self.addable, self.removable = broken, min(broken, self.size - 1)
         self.lagrangian = LagrangianBound(self.types[broken].ratio, 0, 0, 0)
@@ -87,9 +87,9 @@ cdef class ExpandingCore:
 
     cdef bint expand(self, i64 s, i64 sign) noexcept nogil:
         """Flip as many of a type as the bound allows, in lots of 1, 2, 4 and so on."""
-        cdef ItemType* own = &self.types[s]
-        cdef i64 lot = 1, left = own.count - own.taken if sign > 0 else own.taken
-        cdef double gain = sign * (own.value - self.lagrangian.multiplier * own.width
+        cdef ItemType* item_type = &self.types[s]
+        cdef i64 lot = 1, left = item_type.count - item_type.taken if sign > 0 else item_type.taken
+        cdef double gain = sign * (item_type.value - self.lagrangian.multiplier * item_type.width
                                    - self.lagrangian.item_price)
         cdef double potential = max(gain, 0) * left
         cdef double gap = max(self.upper - self.cutoff, 0)
@@ -175,7 +175,7 @@ cdef class ExpandingCore:
         """Take a state, which fits with one more flip, if that beats the cutoff."""
         cdef double value = self.greedy.value + state.value
         if extra.count:
-            value += extra.count * self.types[extra.own].value
+            value += extra.count * self.types[extra.place].value
         if value > self.cutoff:
             self.cutoff = above(self.problem, value - self.cost) + self.cost
             self.best, self.best_flips, self.best_extra = state[0], self.flip_count, extra
@@ -203,7 +203,7 @@ cdef class ExpandingCore:
         cdef double low_value, high_value, low_width, high_width, item_price = 0, outside = 0, net
         cdef double margin = rounding(self.size, 1)
         cdef bint forced
-        cdef ItemType* own
+        cdef ItemType* item_type
         for s in range(self.size):
             self.ranked[s] = Ranked(-self.types[s].width, s)
         forced = self.fill(self.capacity * (1 + margin), True) > self.greedy.count
@@ -235,9 +235,9 @@ cdef class ExpandingCore:
         value = self.greedy.value + multiplier * (self.capacity
                                                   - self.greedy.width) + item_price * forced
         for s in range(self.size):
-            own = &self.types[s]
-            net = own.value - multiplier * own.width - item_price
-            net = net * (own.count - own.taken) if net > 0 else -net * own.taken
+            item_type = &self.types[s]
+            net = item_type.value - multiplier * item_type.width - item_price
+            net = net * (item_type.count - item_type.taken) if net > 0 else -net * item_type.taken
             value += net
             outside += net if s >= self.addable or s <= self.removable else 0
         net = rounding(self.terms,
@@ -250,15 +250,15 @@ cdef class ExpandingCore:
         """How many items, in the order of `ranked`, stay within so much width or value."""
         cdef i64 s
         cdef double size, taken, count = 0
-        cdef ItemType* own
+        cdef ItemType* item_type
         rank(self.ranked, self.size)
         for s in range(self.size):
-            own = &self.types[self.ranked[s].index]
-            size = own.width if by_width else own.value
+            item_type = &self.types[self.ranked[s].index]
+            size = item_type.width if by_width else item_type.value
             taken = floor(room / size)
-            if taken < own.count:
+            if taken < item_type.count:
                 return count + taken
-            room, count = room - own.count * size, count + own.count
+            room, count = room - item_type.count * size, count + item_type.count
         return count
 
     cdef double take_best(self, double multiplier, double count, bint all,
@@ -266,7 +266,7 @@ cdef class ExpandingCore:
         """The value of so many items of the highest reduced value: all, or those that gain."""
         cdef i64 s
         cdef double taken, value = 0
-        cdef ItemType* own
+        cdef ItemType* item_type
         for s in range(self.size):
             self.ranked[s] = Ranked(self.types[s].value - multiplier * self.types[s].width, s)
         rank(self.ranked, self.size)
@@ -275,10 +275,10 @@ cdef class ExpandingCore:
         for s in range(self.size):
             if count == 0 or not (all or self.ranked[s].key > 0):
                 break
-            own = &self.types[self.ranked[s].index]
-            taken = min(<double>own.count, count)
-            value, count = value + taken * own.value, count - taken
-            width[0] += taken * own.width
+            item_type = &self.types[self.ranked[s].index]
+            taken = min(<double>item_type.count, count)
+            value, count = value + taken * item_type.value, count - taken
+            width[0] += taken * item_type.width
             self.last_net = self.ranked[s].key if count == 0 else 0
         return value
 
@@ -288,9 +288,9 @@ cdef class ExpandingCore:
         cdef u64 word = self.best.flips
         if self.best_flips < 0:
             return
-        self.types[self.best_extra.own].taken += self.best_extra.count
+        self.types[self.best_extra.place].taken += self.best_extra.count
         for f in range(self.best_flips - 1, -1, -1):
             if word >> f % WORD & 1:
-                self.types[self.flips[f].own].taken += self.flips[f].count
+                self.types[self.flips[f].place].taken += self.flips[f].count
             if f % WORD == 0 and f:
                 word, earlier = self.words[earlier].flips, self.words[earlier].earlier

@@ -7,11 +7,11 @@ from ckp.kernels.support.numbers cimport i64
 
 cdef struct SetupChoice:
     # A group that may get its one compartment. At each multiplier:
-    double[MULTIPLIERS] profits   # what it earns beyond the price of its width
-    double[MULTIPLIERS] onward    # what it and the later groups can earn
-    double[MULTIPLIERS] earned    # by the earlier groups that are open, with the capacity's price
+    double[MULTIPLIERS] profits     # what it earns beyond the price of its width
+    double[MULTIPLIERS] onward      # what it and the later groups can earn
+    double[MULTIPLIERS] earned      # by the earlier groups that are open, with the capacity's price
     i64 group
-    int tried               # of its two choices
+    int tried                       # of its two choices
 
 
 cdef class SetupBranching:

@@ -9,23 +9,19 @@ from libc.math cimport INFINITY, fabs
 
 from ckp.kernels.exact.core.expanding cimport ItemType
 from ckp.kernels.exact.core.parameters cimport SPREAD
-from ckp.kernels.problem cimport Group, above, gross, linear_rounding
+from ckp.kernels.problem cimport Group, above, fits_one_compartment, gross, linear_rounding
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.numbers cimport NO_LIMIT, plus
 from ckp.kernels.support.sort cimport Ranked, rank
 
 
 cdef bint suits_core(Problem problem) noexcept nogil:
-    """Whether any of a group's items may always lie in one compartment, with no other rule."""
+    """Whether the problem is a plain knapsack once it is settled which groups are set up."""
     cdef i64 g
     cdef Group* group
     for g in range(problem.free):
         group = &problem.groups[g]
-        if group.count and not (
-            group.max_items == NO_LIMIT and group.slots.narrowest >= group.least
-            and group.most >= min(problem.capacity - group.loss, group.slots.reach)
-            and group.cost >= 0
-        ):
+        if group.count and not (fits_one_compartment(group, problem.capacity) and group.cost >= 0):
             return False
     return problem.max_pieces == NO_LIMIT
 
@@ -166,18 +162,19 @@ cdef class SetupBranching:
         cdef bint begun
         cdef Slot* slot
         cdef Group* group
-        cdef ItemType* own = self.core.types
-        cdef ItemType* end = own + types
+        cdef ItemType* item_type = self.core.types
+        cdef ItemType* end = item_type + types
         for i in range(self.size):
             slot = self.slots[i]
             self.used[slot.item] = 0
             if not self.opened[self.problem.items[slot.item].group]:
                 continue
-            if own + 1 < end and slot.width == own[1].width and slot.value == own[1].value:
-                own += 1
-            if slot.width == own.width and slot.value == own.value:
-                self.used[slot.item] = min(own.taken, slot.cap)
-                own.taken -= self.used[slot.item]
+            if (item_type + 1 < end and slot.width == item_type[1].width
+                    and slot.value == item_type[1].value):
+                item_type += 1
+            if slot.width == item_type.width and slot.value == item_type.value:
+                self.used[slot.item] = min(item_type.taken, slot.cap)
+                item_type.taken -= self.used[slot.item]
         self.problem.rewrite()
         for g in range(self.problem.free + 1):
             group, begun = &self.problem.groups[g], False

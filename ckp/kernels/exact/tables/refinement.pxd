@@ -21,7 +21,7 @@ cdef struct GroupChoice:
 cdef struct GroupStage:
     i64 group
     i64 first, end      # its choices, by n and then by width
-    WidthTable onward        # a bound for this stage, the later ones and the base
+    WidthTable onward   # a bound for this stage, the later ones and the base
     i64 pieces, room    # where the current descent stands
     i64 chosen          # the choice that it takes, or -1
 

@@ -18,17 +18,17 @@ cdef struct Pass:
 cdef struct SingleCompartment:
     i64 width
     double value
-    double upper      # a bound on any solution that holds it
-    bint added          # to the upper table
+    double upper    # a bound on any solution that holds it
+    bint added      # to the upper table
 
 
 cdef class RelaxedTables:
     cdef Problem problem
     cdef LinearBound linear
     cdef Contents contents
-    cdef WidthTable base         # the optimum of the free items and the groups of one compartment
-    cdef WidthTable upper        # of everything, as if each compartment had the limits to itself
-    cdef WidthTable narrow       # of the compartments added so far, up to the widest
+    cdef WidthTable base    # the optimum of the free items and the groups of one compartment
+    cdef WidthTable upper   # of everything, as if each compartment had the limits to itself
+    cdef WidthTable narrow  # of the compartments added so far, up to the widest
     cdef double** singles   # for a group outside the base, its best compartment of each width
     cdef i64 widest         # of any such compartment
     cdef Pass* passes

@@ -12,17 +12,11 @@ from libc.string cimport memcpy, memset
 
 from ckp.kernels.exact.linear_bound cimport height
 from ckp.kernels.exact.width_table cimport add_item, add_unlimited, layer
-from ckp.kernels.problem cimport Slot, gross, linear_rounding
+from ckp.kernels.problem cimport Slot, fits_one_compartment, gross, linear_rounding
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.loops cimport fill
 from ckp.kernels.support.numbers cimport FREE, NO_LIMIT
 from ckp.kernels.support.rounding cimport MOST_ADDITIONS, rounding
-
-
-cdef inline bint in_base(const Group* group, i64 capacity) noexcept nogil:
-    """Whether the items of a group can always lie in one compartment with no other rule."""
-    return (group.max_items == NO_LIMIT and group.slots.narrowest >= group.least
-            and group.most >= min(capacity - group.loss, group.slots.reach))
 
 
 cdef inline i64 lots(i64 cap) noexcept nogil:
@@ -59,7 +53,7 @@ cdef class RelaxedTables:
             group = &self.problem.groups[g]
             if not group.count:
                 continue
-            if g == self.problem.free or in_base(group, self.problem.capacity):
+            if g == self.problem.free or fits_one_compartment(group, self.problem.capacity):
                 base += 2 * length * group.live
             else:
                 cells += <double>group.most * knife_layers(group) * (group.live + 8)
@@ -78,7 +72,7 @@ cdef class RelaxedTables:
         self.widest = 0
         for g in range(free):
             group = &self.problem.groups[g]
-            if group.count and not in_base(group, capacity):
+            if group.count and not fits_one_compartment(group, capacity):
                 outside += 1
                 self.widest = max(self.widest, group.most + group.loss, group.min_width)
                 spare = max(spare, (group.most + 1.0) * knife_layers(group))
@@ -99,7 +93,7 @@ cdef class RelaxedTables:
         for g in range(free + 1):
             group = &self.problem.groups[g]
             self.singles[g] = NULL
-            if g < free and group.count and not in_base(group, capacity):
+            if g < free and group.count and not fits_one_compartment(group, capacity):
                 cells += length
                 self.singles[g] = cells
                 self.build_singles(group, cells, scratch)
@@ -116,7 +110,7 @@ cdef class RelaxedTables:
         cdef Pass step
         for g in range(free + 1):
             group = &self.problem.groups[g]
-            if group.count and (g == free or in_base(group, capacity)):
+            if group.count and (g == free or fits_one_compartment(group, capacity)):
                 count += 2
                 for i in range(group.live):
                     count += lots(group.slots[i].cap) * (1 + (group.cost < 0))
@@ -129,7 +123,7 @@ cdef class RelaxedTables:
         fill(self.base.cells, size, 0)
         for g in range(free + 1):
             group = &self.problem.groups[g]
-            if not group.count or not (g == free or in_base(group, capacity)):
+            if not group.count or not (g == free or fits_one_compartment(group, capacity)):
                 continue
             if g < free:
                 fill(spare.cells, size, -INFINITY)

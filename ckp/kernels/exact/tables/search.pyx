@@ -7,6 +7,7 @@ cimport cython
 
 from ckp.kernels.exact.linear_bound cimport LinearBound
 from ckp.kernels.exact.splitter cimport Splitter
+from ckp.kernels.exact.tables.parameters cimport FIRST_TABLE_TARGETS, TABLE_STEP_GROWTH
 from ckp.kernels.exact.tables.refinement cimport FOUND, NOTHING
 from ckp.kernels.exact.width_table cimport layer
 from ckp.kernels.support.numbers cimport NO_LIMIT
@@ -42,8 +43,8 @@ cdef class TableSearch:
         return self.descend(upper)
 
     cdef bint descend(self, double upper) noexcept nogil:
-        """A high target first keeps the choices few, and the optimum is usually near the bound."""
-        cdef double cutoff, step = (upper - self.problem.cutoff) / 32
+        """Refine at falling targets, until one has a solution or is the cutoff itself."""
+        cdef double cutoff, step = (upper - self.problem.cutoff) / FIRST_TABLE_TARGETS
         cdef int outcome
         while True:
             cutoff = max(upper - step, self.problem.cutoff)
@@ -54,4 +55,4 @@ cdef class TableSearch:
             self.problem.adopt(outcome == FOUND)
             if outcome != NOTHING or cutoff == self.problem.cutoff:
                 return outcome == NOTHING or outcome == FOUND
-            step *= 4
+            step *= TABLE_STEP_GROWTH

@@ -19,12 +19,12 @@ cdef class BoundBuilder:
     cdef Frontiers frontiers
     cdef LimitMultipliers multipliers
     cdef CompletionBound bound
-    cdef bint* unpriceable  # groups with a broken limit that could not get a multiplier
-    cdef bint ruled         # the call has rules, under which no limit is relaxed
-    cdef bint insisting     # on multipliers, however many it takes
-    cdef double first_upper  # the problem's bound before this one
-    cdef double[3] efforts  # the work that each kind has taken of late
-    cdef double since       # the work done when the current kind began
+    cdef bint* unpriceable      # groups with a broken limit that could not get a multiplier
+    cdef bint ruled             # the call has rules, under which no limit is relaxed
+    cdef bint insisting         # on multipliers, however many it takes
+    cdef double first_upper     # the problem's bound before this one
+    cdef double[3] efforts      # the work that each kind has taken of late
+    cdef double since           # the work done when the current kind began
 
     cdef bint begin(self, bint ruled) noexcept nogil
     cdef bint refine(self) noexcept nogil

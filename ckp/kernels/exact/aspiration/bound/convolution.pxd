@@ -14,9 +14,9 @@ cdef class Convolution:
     cdef Term* unsorted
     cdef i64 sweeps
     cdef i64[LANES + 1] starts  # of each sweep's terms, which come by rising length
-    cdef double* source     # with a block of minus infinity before it, and two after it
-    cdef double* tail       # a block for the end of a table
-    cdef Gains collected    # since they were last chosen
+    cdef double* source         # with a block of minus infinity before it, and two after it
+    cdef double* tail           # a block for the end of a table
+    cdef Gains collected        # since they were last chosen
     cdef i64 length, handle
 
     cdef bint reserve(self, i64 length) noexcept nogil

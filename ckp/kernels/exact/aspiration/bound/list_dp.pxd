@@ -27,9 +27,9 @@ cdef class ListProgram:
     cdef Problem problem
     cdef CandidateStore store
     cdef Group* group
-    cdef UnlimitedItem* unlimited   # the items whose limits cannot bind, by rising width
+    cdef UnlimitedItem* unlimited  # the items whose limits cannot bind, by rising width
     cdef i64 unlimited_count
-    cdef State* starts              # the states of the other items
+    cdef State* starts      # the states of the other items
     cdef i64 start_count
     cdef bint exact         # no limit was left out
     cdef double deadline    # in work

@@ -108,7 +108,7 @@ cdef class ListProgram:
 
     cdef bint fill_buckets(self) noexcept nogil:
         """Put the starts into buckets, which are so narrow that any item leads to a later one."""
-        cdef i64 i, b, top = self.group.most, tiers = self.knives + 1 if self.counted else 1
+        cdef i64 i, b, top = self.group.most, layers = self.knives + 1 if self.counted else 1
         cdef i64 wanted = BUCKETS_AN_ITEM * self.unlimited_count + self.start_count
         cdef State* start
         self.shift = 0
@@ -119,14 +119,14 @@ cdef class ListProgram:
             return False
         self.count = self.room = self.start_count
         self.peaks = <double*>self.problem.memory.grow(
-            self.bucket_handle, (4.0 + 8 * tiers) * self.bucket_count)
+            self.bucket_handle, (4.0 + 8 * layers) * self.bucket_count)
         self.pending = <PendingState*>self.problem.memory.grow(
             self.pending_handle, <double>self.room * sizeof(PendingState))
         if self.peaks == NULL or self.pending == NULL:
             return False
-        self.buckets = <int*>(self.peaks + tiers * self.bucket_count)
+        self.buckets = <int*>(self.peaks + layers * self.bucket_count)
         memset(self.buckets, NO_INDEX, self.bucket_count * sizeof(int))
-        fill(self.peaks, tiers * self.bucket_count, -INFINITY)
+        fill(self.peaks, layers * self.bucket_count, -INFINITY)
         fill(self.best, self.knives + 1, -INFINITY)
         for i in range(self.start_count):
             start = &self.starts[i]

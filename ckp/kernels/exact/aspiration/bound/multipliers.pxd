@@ -21,10 +21,10 @@ cdef class LimitMultipliers:
     cdef Multiplier[MOST_MULTIPLIERS] entries
     cdef i64 count
     cdef int bits
-    cdef u64* units         # for each item, the usage of one copy, or 0
+    cdef u64* units                     # for each item, the usage of one copy, or 0
     cdef u64 guards
-    cdef u64 allowance      # the guards, and each item's cap
-    cdef double refund      # the multipliers times the caps
+    cdef u64 allowance                  # the guards, and each item's cap
+    cdef double refund                  # the multipliers times the caps
     cdef double[MOST_TRIALS] values     # of the solutions tried, without multipliers
     cdef i64* counts                    # and a row of counts for each
     cdef i64 trials

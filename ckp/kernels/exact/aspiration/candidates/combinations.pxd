@@ -5,8 +5,8 @@ from ckp.kernels.support.numbers cimport i64
 
 
 cdef struct Combination:
-    Candidate candidate   # the compartments so far
-    i64 place       # of the one to try next
+    Candidate candidate     # the compartments so far
+    i64 place               # of the one to try next
 
 
 cdef class Combinations:
