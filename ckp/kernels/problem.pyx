@@ -393,8 +393,8 @@ cdef class Problem:
                 positives += slot.cap * slot.value
             else:
                 negatives -= slot.cap * slot.value
-        group.copies, group.positives, group.negatives = min(pieces,
-                                                             group.fits), positives, negatives
+        group.copies = min(pieces, group.fits)
+        group.positives, group.negatives = positives, negatives
         group.count = min(group.most_count, pieces)
         if group.count > 1 and group.max_items == NO_LIMIT:
             group.count = min(group.count, max(2 * reach // (group.most + 1), 1))

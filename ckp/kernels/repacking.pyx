@@ -28,6 +28,11 @@ cdef enum:
 cdef double HOTTEST = 0.05
 cdef double WEIGHT_GAIN = 0.001  # of a waiting item, as a share of its worth
 cdef double WEIGHT_DECAY = 0.003  # of what an item has gained
+# A ruin mostly starts in a waiting item's group. It goes on beside room, or else in the group or
+# the bin of a piece that it has opened, so that what it frees can be used together.
+cdef double START_IN_GROUP = 0.7, BESIDE_ROOM = 0.2, SAME_GROUP = 0.4
+# Without chance in the order of the items and the choice of a bin, a step would undo its ruin.
+cdef double MOST_NOISE = 0.8, RANDOM_BIN = 0.3
 
 
 cdef struct PackingItem:
@@ -136,8 +141,8 @@ cdef class Repacker:
 
     cdef int make_pieces(self) except -1:
         cdef i64 p, count = self.most_packed + MOST_OPENED
-        cdef ItemCount* entries = <ItemCount*>self.memory.allocate(count * self.stride,
-                                                                   sizeof(ItemCount))
+        cdef ItemCount* entries = <ItemCount*>self.memory.allocate(
+            count * self.stride, sizeof(ItemCount))
         self.packed = <PackedPiece*>self.memory.allocate(count, sizeof(PackedPiece))
         self.opened = self.packed + self.most_packed
         self.levels = <FillLevel*>self.memory.allocate(self.stride, sizeof(FillLevel))
@@ -234,16 +239,16 @@ cdef class Repacker:
 
     cdef void ruin(self) noexcept nogil:
         """Open pieces that share a group or a bin with an earlier one, or lie beside room."""
-        cdef i64 p, count = 2 + below(&self.random,
-                                      MOST_OPENED - 1), enough = self.waiting + ENOUGH_OPENED
+        cdef i64 p, count = 2 + below(&self.random, MOST_OPENED - 1)
+        cdef i64 enough = self.waiting + ENOUGH_OPENED
         cdef double draw
         while self.placed and self.opened_count < count:
             draw = uniform(&self.random)
-            if self.opened_count == 0 and draw < 0.7:
+            if self.opened_count == 0 and draw < START_IN_GROUP:
                 p = self.of_group(self.waiting_group())
-            elif self.opened_count == 0 or draw < 0.2:
+            elif self.opened_count == 0 or draw < BESIDE_ROOM:
                 p = self.beside_room()
-            elif draw < 0.6:
+            elif draw < BESIDE_ROOM + SAME_GROUP:
                 p = self.of_group(self.opened[below(&self.random, self.opened_count)].group)
             else:
                 p = self.find(NOWHERE, self.opened[below(&self.random, self.opened_count)].bin)
@@ -299,8 +304,8 @@ cdef class Repacker:
         for g in range(self.free + 1):
             if self.groups[g].waiting_count:
                 key = uniform(&self.random) * min(self.groups[g].waiting_width, self.groups[g].most)
-                self.turns[count] = Ranked(0 if g == self.free and below(&self.random, 4) else key,
-                                           g)
+                key = 0 if g == self.free and below(&self.random, 4) else key
+                self.turns[count] = Ranked(key, g)
                 count += 1
         rank(self.turns, count)
         for turn in range(count):
@@ -324,8 +329,8 @@ cdef class Repacker:
             return False
         cdef i64 room = min(self.bins[bin].room - group.loss, group.most)
         cdef i64 unpadded = group.waiting_width - (group.min_width - group.loss)
-        if group.waiting_width > room > unpadded >= max(needed,
-                                                        group.least) and below(&self.random, 4):
+        if (group.waiting_width > room > unpadded >= max(needed, group.least)
+                and below(&self.random, 4)):
             room = unpadded  # which leaves enough for the next compartment to need no padding
         cdef PackedPiece* piece = &self.packed[self.placed]
         piece.bin, piece.group = bin, g
@@ -338,7 +343,7 @@ cdef class Repacker:
     cdef i64 list_waiting(self, PackingGroup* group) noexcept nogil:
         """Put a group's waiting items in `order`, roughly by falling weight. Returns how many."""
         cdef i64 i, count = 0
-        cdef double noise = 0.8 * uniform(&self.random)
+        cdef double noise = MOST_NOISE * uniform(&self.random)
         for i in range(group.first, group.first + group.size):
             if self.items[i].waiting:
                 self.order[count] = Ranked(self.items[i].weight
@@ -353,7 +358,7 @@ cdef class Repacker:
         cdef PackingGroup* group = &self.groups[g]
         cdef i64 b, room, chosen = -1, smallest = max(least + group.loss, group.min_width)
         cdef double score, best = -INFINITY
-        cdef bint at_random = uniform(&self.random) < 0.3
+        cdef bint at_random = uniform(&self.random) < RANDOM_BIN
         if least > group.most:
             return -1
         spend(self.clock, self.bin_count)

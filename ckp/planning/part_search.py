@@ -155,7 +155,6 @@ class PartSearch:
             "rounding": (tree.root.plan and self._repacking.applies, moves.round),
             "repacking": (tree.root.plan and planned and self._repacking.applies, moves.repack),
             "diving": (tree.rooted, moves.dive_in_blocks if large else moves.dive),
-            "neighbourhood search": (tree.root.plan and planned, moves.search_neighbourhood),
             "leaf branching": (leaves_open, lambda *_: tree.branch_in_leaf()),
             "enumeration": (tree.rooted and countable, partial(close_by_enumeration, tree)),
             "restricted master": (tree.rooted and countable, moves.solve_restricted_master),

@@ -22,7 +22,6 @@ _SHARES = {
     "rounding": _Share(1.0),
     "repacking": _Share(1.0),
     "diving": _Share(1.0, wait=0.5),
-    "neighbourhood search": _Share(0.5, wait=1.5),
     "leaf branching": _Share(0.7, wait=1, most_backoff=1.2),
     "enumeration": _Share(0.15, wait=1.5),
     "restricted master": _Share(0.1, wait=3),

@@ -43,7 +43,7 @@ def test_most_strips_matches_a_table_over_widths(seed):
     reached = {(0, 0)}
     for _ in range(plant.max_pieces or 40):
         reached |= {(w + dw, n + dn) for w, n in reached for dw, dn in sizes if w + dw <= room}
-    found = rules.most_rolled_strips(np.array([room * 10**6, 1]), width * 10**6, plant)
+    found = rules.CutRules.of(plant).most_rolled_strips(np.array([room * 10**6, 1]), width * 10**6)
     assert found.tolist() == [max(count for _, count in reached), 0]
 
 

@@ -234,8 +234,8 @@ cdef class BranchAndBound:
         if segment.slope <= slot.ratio:
             return open_slot(top, slot, rest, rest.room - <i64>ceil(segment.start))
         # If it gives none, any further item displaces something better.
-        if slot.ratio * slot.narrowest + height(stage[1].onward,
-                                                rest.room - slot.narrowest) > cutoff:
+        if (slot.ratio * slot.narrowest
+                + height(stage[1].onward, rest.room - slot.narrowest) > cutoff):
             return open_slot(top, slot, rest, 0)
         return self.close_group(top, rest)
 

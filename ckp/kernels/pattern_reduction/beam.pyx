@@ -84,8 +84,8 @@ cdef class SetupBeam:
         self.heap = <Ranked*>memory.allocate(MOVES_A_NODE * width, sizeof(Ranked))
         self.offered = <BeamMove*>memory.allocate(MOVES_A_NODE * width, sizeof(BeamMove))
         self.moves = <BeamMove*>memory.allocate(MOVES_A_NODE * width, sizeof(BeamMove))
-        self.candidates = <UsablePattern*>memory.allocate(self.most_candidates,
-                                                          sizeof(UsablePattern))
+        self.candidates = <UsablePattern*>memory.allocate(
+            self.most_candidates, sizeof(UsablePattern))
         self.listed = <Ranked*>memory.allocate(LISTED_A_CANDIDATE * breadth + pool.seed_count,
                                                sizeof(Ranked))
         self.seen = <u64*>memory.allocate(KNOWN_KEYS, sizeof(u64))

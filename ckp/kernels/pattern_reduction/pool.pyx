@@ -346,6 +346,6 @@ cdef class PatternPool:
 
 cdef double _rank_of(StockType* stock, Component* component) noexcept nogil:
     """Orders components by their worth for their width, to three digits, and then by width."""
-    cdef double digits = 1000 * component.worth / (component.width
-                                                   * stock.rate) if stock.rate > 0 else 0
+    cdef double cost = component.width * stock.rate
+    cdef double digits = 1000 * component.worth / cost if stock.rate > 0 else 0
     return floor(digits + 0.5) + component.width / (stock.capacity + 1.0)

@@ -83,10 +83,11 @@ cdef int find_coil(SlittingState state, int order, int steps, bint light) noexce
         supply = &state.kinds[kind]
         if supply.left > state.mill.slack:
             passes = passes_to(&state.gauges[supply.gauge], wanted.thickness)
-            if can_give(&state.mill.rules, supply.room, wanted.width,
-                        passes) and (not light or state.mill.partial or wanted.counted
-                                     or wanted.mm * supply.kg_per_mm <= wanted.high
-                                     * (1 + state.mill.slack) - wanted.made):
+            if can_give(&state.mill.rules, supply.room, wanted.width, passes) and (
+                not light or state.mill.partial or wanted.counted
+                or wanted.mm * supply.kg_per_mm
+                <= wanted.high * (1 + state.mill.slack) - wanted.made
+            ):
                 return kind
         kind = kind + 1 if kind + 1 < wanted.end_kind else wanted.first_kind
     return NONE
@@ -133,8 +134,8 @@ cdef bint open_run(SlittingState state, int lead, int kind) noexcept nogil:
     cdef KnifeRun* run = state.open(supply.gauge)
     if state.mill.partial:
         length = (wanted.low - wanted.made) / wanted.mm / (1 + below(&state.random, 6))
-        length = min(length / (state.mill.typical_kg_per_mm if wanted.counted
-                               else supply.kg_per_mm), supply.left)
+        length /= state.mill.typical_kg_per_mm if wanted.counted else supply.kg_per_mm
+        length = min(length, supply.left)
     if not state.transfer(STOCK, kind, length, 0):
         return False
     _serve(state, run, lead, state.mill.partial)

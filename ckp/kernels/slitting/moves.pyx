@@ -268,8 +268,8 @@ cdef bint _split(SlittingState state, int lot) noexcept nogil:
     cdef KnifeRun* run = state.open(old.gauge)
     run.size = old.size
     memcpy(run.sets, old.sets, old.size * sizeof(StripSet))
-    return state.transfer(lot, NONE, _some(state, state.lots[lot].length),
-                          1) and _change_strips(state, run)
+    return (state.transfer(lot, NONE, _some(state, state.lots[lot].length), 1)
+            and _change_strips(state, run))
 
 
 cdef bint _new_run(SlittingState state) noexcept nogil:
@@ -286,8 +286,8 @@ cdef bint propose(SlittingState state) noexcept nogil:
     state.begin()
     if state.run_count == 0 or choice < 1:
         return _new_run(state)
-    cdef int run = below(&state.random, state.run_count), lot = below(&state.random,
-                                                                      state.lot_count)
+    cdef int run = below(&state.random, state.run_count)
+    cdef int lot = below(&state.random, state.lot_count)
     if state.mill.partial and _one_in(state, 5):
         return _resize(state, lot)
     if choice < 21:

@@ -70,8 +70,8 @@ cdef inline bint is_short(const Mill* mill, const Demand* order, double made) no
 
 cdef inline bint is_over(const Mill* mill, const Demand* order, double made) noexcept nogil:
     # Where nothing may be made, what is left of adding and taking away is only rounding.
-    return made > order.high + mill.slack * (order.high if order.high else order.mm
-                                             * mill.typical_kg_per_mm)
+    cdef double size = order.high if order.high else order.mm * mill.typical_kg_per_mm
+    return made > order.high + mill.slack * size
 
 
 cdef inline double strip_kg(const Demand* order, const KnifeRun* run) noexcept nogil:

@@ -4,21 +4,21 @@ import math
 
 import numpy as np
 
-from ckp.base.work import charge
-from ckp.planning import effort
 from ckp.planning.heuristics.blocks import BlockDive
 from ckp.planning.heuristics.dive import Dive
 from ckp.planning.heuristics.repack import Repacking
 from ckp.planning.lp.integer import solve_integer
 from ckp.planning.lp.matrix import Matrix
 from ckp.planning.problem import Repeats, rounded_down, whole_above
-from ckp.planning.tolerances import OPTIMAL_GAP, WHOLE
+from ckp.planning.tolerances import WHOLE
 from ckp.planning.tree.search import Tree
 
-REPACKING_STEPS = 3000
-# The LP of a dive ends this near its bound, in units of the dearest stock.
-DIVE_ACCURACY = 5e-4
-GAP_ACCURACY = 0.02
+# A short run of repacking, and what it gets on top for each pattern that rounding has left open.
+REPACKING_STEPS, STEPS_A_PATTERN = 3000, 30
+# A dive's LP ends this near its bound, in units of the dearest stock or as a share of the gap.
+DIVE_ACCURACY, GAP_ACCURACY = 5e-4, 0.02
+# A restricted master has so many more patterns, and so much more work than all before.
+MASTER_PATTERNS, MASTER_WORK = 300, 0.1
 
 
 class Moves:
@@ -29,12 +29,13 @@ class Moves:
         self.repacking = repacking
         self.relaxer, self.problem, self.state = tree.relaxer, tree.problem, tree.state
         self.rng = repacking.rng
-        self._current: Repeats = {}  # of the neighbourhood search; it may be worse than the best
-        self._seen: Repeats | None = None
         self._blocks: BlockDive | None = None
 
     def dive(self, turn: int, work: float) -> None:
-        """Dive in one node of the tree. A dead end is finished outside the node."""
+        """Dive in one node of the tree. A dead end is finished outside the node.
+
+        The settings change from turn to turn, so that the dives differ, and later ones search more.
+        """
         node = self.tree.promising()
         start, complete = Dive(
             self.relaxer.narrowed(node.subproblem.ranges, node.duals),
@@ -52,11 +53,8 @@ class Moves:
         if not complete and start:
             missing = self._pieces(node.plan) - round(sum(start.values()))
             bins = [self.problem.column(next(reversed(start)).source, [])] * missing
-            if self.repacking.complete(start, bins, REPACKING_STEPS, None):
-                return
-            start, complete = self._finish(start, math.inf)
-        if complete:
-            self._seen, self._current = self.state.best, start
+            if not self.repacking.complete(start, bins, REPACKING_STEPS, None):
+                self._finish(start)
 
     def dive_in_blocks(self, turn: int, work: float) -> None:
         """Round a node's LP down, and dive for one block of the rest at each turn."""
@@ -72,7 +70,7 @@ class Moves:
         if plan := node.plan or self.tree.root.plan:
             spare = min((self.state.cutoff - node.bound) / self.problem.unit, len(plan) / 10)
             extra = self.rng.randint(0, int(spare) // 2 + (spare > 1))
-            self.repacking.round(plan, extra, _steps(turn) + 30 * len(plan))
+            self.repacking.round(plan, extra, _steps(turn) + STEPS_A_PATTERN * len(plan))
 
     def repack(self, turn: int, work: float) -> None:
         """Repack the best plan, mostly towards as many pieces of stock as a node has."""
@@ -82,28 +80,16 @@ class Moves:
         change = int(np.sign(self._pieces(node.plan) - pieces)) if turn % 3 else 0
         self.repacking.improve(change, _steps(turn))
 
-    def search_neighbourhood(self, turn: int, work: float) -> None:
-        """Large neighbourhood search: undo some repeats of a plan, and dive for their items."""
-        if self._seen is not self.state.best or turn % 50 == 0:
-            self._seen, self._current = self.state.best, self.state.best or {}
-        rows = self.rng.choice((12, 20, 30, 45, 60))
-        kept = self._without_some(self._current, rows // 2, rows)
-        # Every other turn may end at the same cost, which moves the search along a plateau.
-        margin = OPTIMAL_GAP if turn % 2 else -OPTIMAL_GAP
-        found, complete = self._finish(kept, self.problem.cost(self._current) * (1 + margin))
-        if complete:
-            self._seen, self._current = self.state.best, found
-
     def solve_restricted_master(self, turn: int, work: float) -> None:
         """Solve the integer program over the known patterns with the lowest reduced costs."""
         master, state = self.relaxer.master, self.state
         node = self.tree.promising()
-        order = np.argsort(master.matrix.reduced_costs(node.duals))[: 300 * (turn + 1)]
+        order = np.argsort(master.matrix.reduced_costs(node.duals))[: MASTER_PATTERNS * (turn + 1)]
         known = dict.fromkeys(master.columns[j] for j in order.tolist()) | (state.best or {})
         columns, ranges = list(known), node.subproblem.ranges
         if not self.problem.inexact:  # too much of a row can be trimmed away
             ranges = self.relaxer.pricer.scopes.of(node.subproblem).ranges
-        plan, _ = solve_integer(state, columns, Matrix.of(columns), ranges, 0.1 + work)
+        plan, _ = solve_integer(state, columns, Matrix.of(columns), ranges, MASTER_WORK + work)
         if plan is not None:
             state.offer(plan)
 
@@ -117,26 +103,10 @@ class Moves:
         """The pieces of stock of an LP's plan or, for want of one, of the root's."""
         return whole_above(sum((fractional or self.tree.root.plan or {}).values()) - WHOLE)
 
-    def _without_some(self, plan: Repeats, repeats: int, most_rows: int) -> Repeats:
-        """The plan less some repeats drawn at random, wasteful ones above all."""
-        kept, duals = dict(plan), self.tree.root.duals
-        losses = {c: max(c.reduced_cost(duals), 0) + 0.01 * self.problem.unit for c in kept}
-        charge(effort.DRAW * len(kept) * (1 + repeats / 10))
-        rows: set[int] = set()
-        for _ in range(repeats):
-            if kept and len(rows) < most_rows:
-                column = self.rng.choices(list(kept), [losses[c] for c in kept])[0]
-                rows.update(row for row in column.rows if row < self.problem.size)
-                kept[column] -= 1
-                if not kept[column]:
-                    del kept[column]
-        return kept
-
-    def _finish(self, kept: Repeats, cutoff: float) -> tuple[Repeats, bool]:
+    def _finish(self, kept: Repeats) -> None:
         ranges, duals = self.problem.ranges, self.tree.root.duals
         relaxer = self.relaxer.narrowed(self.problem.after(ranges, kept), duals)
-        dive = Dive(relaxer, self.rng, cutoff, within=self._accuracy())
-        return dive.run(ranges, kept, duals)
+        Dive(relaxer, self.rng, math.inf, within=self._accuracy()).run(ranges, kept, duals)
 
 
 def _steps(turn: int) -> int:

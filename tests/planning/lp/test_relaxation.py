@@ -32,7 +32,7 @@ def test_dropping_idle_columns_leaves_the_optimum_as_it_is(monkeypatch):
 
 
 def test_a_paused_lp_has_a_true_bound_and_goes_on_to_the_optimum():
-    (paused, ended), _ = relaxed(Goal(pause=0), Goal(rounded=False))
+    (paused, ended), _ = relaxed(Goal(work=0), Goal(rounded=False))
     assert paused.paused and not ended.paused
     assert 0 < paused.bound < ended.bound == pytest.approx(ended.value)
     assert ended.value >= cases("jobs")[1]["expected"]["lp_bound"] * (1 - 1e-9)

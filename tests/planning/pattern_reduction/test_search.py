@@ -93,7 +93,7 @@ def test_real_yields_land_in_their_windows():
     problem = CuttingProblem([source], [360, 240], [390, 260])
     start = {problem.column(0, [Piece(-1, 1, ((item, 2),))]): 5.0 for item in range(2)}
     search = SetupSearch(problem, start, width_duals(problem))
-    search.tidy(Budget(), patience=10)
+    search.tidy(Budget(), stall_limit=10)
     assert [(c.pieces[0].contents, n) for c, n in search.best.items()] == [(((0, 2), (1, 2)), 5)]
 
 
@@ -105,7 +105,7 @@ def test_a_pattern_of_more_rows_than_the_kernel_takes_stays_while_the_others_cha
         for ends in ((0, 140), (140, 145), (145, 150))
     )
     search = SetupSearch(problem, dict.fromkeys([wide, *rest], 1.0), width_duals(problem))
-    search.tidy(Budget(), patience=20)
+    search.tidy(Budget(), stall_limit=20)
     assert problem.is_met(search.best)
     assert (len(search.best), search.best[wide]) == (2, 1)
 

@@ -28,7 +28,7 @@ def exhausted(job):
     state = SearchState(problem)
     search = PartSearch(state)
     tree = Tree(search.relaxer, Subproblem(problem.ranges), search.estimate)
-    while tree.waiting or tree.refinable:
+    while tree.waiting or tree.has_open_leaf:
         tree.branch_on_counters() if tree.waiting else tree.branch_in_leaf()
         tree.prune()
     return state

@@ -176,9 +176,10 @@ cdef class AspirationSearch:
         """A list was cut short, so the next ones get more nodes and finer tables."""
         cdef i64 cells = 2 * self.bound.table.length
         self.level += 1
-        if self.level > MOST_LEVEL or (self.bound.table.shift and cells < FINEST_CELLS
-                                       and not self.bound.build(cells,
-                                                                self.bound.table.multiplier)):
+        if self.level > MOST_LEVEL or (
+            self.bound.table.shift and cells < FINEST_CELLS
+            and not self.bound.build(cells, self.bound.table.multiplier)
+        ):
             return False
         self.take_new_bound()
         return True

@@ -123,8 +123,8 @@ cdef class ExpandingCore:
         cdef double falling = self.types[self.removable].ratio if self.removable >= 0 else INFINITY
         cdef double need = self.cutoff - self.greedy.value - self.noise
         cdef LagrangianBound lagrangian = self.lagrangian
-        cdef double spare = lagrangian.outside + lagrangian.item_price * (lagrangian.count
-                                                                          - self.greedy.count)
+        cdef double spare = (lagrangian.outside
+                             + lagrangian.item_price * (lagrangian.count - self.greedy.count))
         cdef CoreState* plain = self.states
         cdef CoreState* flipped = plain
         cdef CoreState* end = plain + size
@@ -232,8 +232,8 @@ cdef class ExpandingCore:
             else:
                 high_value, high_width = value, width
         item_price = min(self.last_net, 0) if forced else max(self.last_net, 0)
-        value = self.greedy.value + multiplier * (self.capacity
-                                                  - self.greedy.width) + item_price * forced
+        value = (self.greedy.value + multiplier * (self.capacity - self.greedy.width)
+                 + item_price * forced)
         for s in range(self.size):
             item_type = &self.types[s]
             net = item_type.value - multiplier * item_type.width - item_price

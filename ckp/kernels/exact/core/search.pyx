@@ -98,8 +98,8 @@ cdef class SetupBranching:
         cdef double[MULTIPLIERS] multipliers
         cdef Ranked* ranked = self.problem.ranked
         cdef SetupChoice* setup
-        self.setups = <SetupChoice*>self.problem.memory.grow(self.handle,
-                                                             (free + 1.0) * sizeof(SetupChoice))
+        self.setups = <SetupChoice*>self.problem.memory.grow(
+            self.handle, (free + 1.0) * sizeof(SetupChoice))
         if self.setups == NULL:
             return False
         for r in range(MULTIPLIERS):

@@ -95,10 +95,8 @@ cdef class Refinement:
             return False
         for n in range(1, min(group.count, self.problem.max_pieces) + 1):
             start = self.choice_count
-            self.choices = <GroupChoice*>self.problem.memory.grow(self.choice_handle,
-                                                                  <double>(start + known.high
-                                                                           - known.low + 1)
-                                                                  * sizeof(GroupChoice))
+            self.choices = <GroupChoice*>self.problem.memory.grow(
+                self.choice_handle, (start + known.high - known.low + 1.0) * sizeof(GroupChoice))
             if self.choices == NULL or spend(self.problem.clock, known.high - known.low):
                 return False
             if n == 1:

@@ -32,8 +32,8 @@ cdef class ListProgram:
         cdef Problem problem = store.problem
         self.problem = problem
         self.store = store
-        self.unlimited = <UnlimitedItem*>problem.memory.allocate(problem.size + 1,
-                                                                 sizeof(UnlimitedItem))
+        self.unlimited = <UnlimitedItem*>problem.memory.allocate(
+            problem.size + 1, sizeof(UnlimitedItem))
         self.start_handle = problem.memory.handle()
         self.pending_handle = problem.memory.handle()
         self.bucket_handle = problem.memory.handle()
@@ -78,8 +78,8 @@ cdef class ListProgram:
             self.unlimited_count = min(count, 1)
             for i in range(1, count):
                 unlimited[self.unlimited_count] = unlimited[i]
-                self.unlimited_count += unlimited[i].value > unlimited[self.unlimited_count
-                                                                       - 1].value
+                self.unlimited_count += (
+                    unlimited[i].value > unlimited[self.unlimited_count - 1].value)
         unlimited[self.unlimited_count].width = NO_LIMIT
         return True
 

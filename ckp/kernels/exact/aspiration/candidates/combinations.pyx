@@ -57,11 +57,10 @@ cdef class Combinations:
             steps += 1
             if steps & 255 == 0 and (steps > node_limit or spend(self.problem.clock, 256)):
                 return False
-            if top.place == count or top.candidate.pieces == most or not (top.candidate.value
-                                                                          - outside.multiplier
-                                                                          * top.candidate.width
-                                                                          + order[top.place].key
-                                                                          + peak > target):
+            if top.place == count or top.candidate.pieces == most or not (
+                top.candidate.value - outside.multiplier * top.candidate.width
+                + order[top.place].key + peak > target
+            ):
                 if top == root:
                     spend(self.problem.clock, 10 * count + (steps & 255))
                     return True
