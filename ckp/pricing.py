@@ -22,6 +22,7 @@ from ckp.solution import Solution
 Pairs = Iterable[tuple[int, int]]
 Penalties = Iterable[tuple[Iterable[int], float]]
 
+_MINUS_INFINITY = -math.inf
 _UNPROVEN = "the search ran out of time or memory with no column, and no proof of none"
 
 
@@ -71,7 +72,7 @@ class Pricer:
         time_limit: float | None = None,
     ) -> None:
         self._z, self._w, self._seconds = _settings(instance, method, z, w, time_limit)
-        self._instance = instance
+        self._instance, self._size = instance, len(instance.items)
         self._method = method
         self._engine = Engine(instance._grid)
         self._lock = threading.Lock()
@@ -115,7 +116,7 @@ class Pricer:
             if self._method != "exact":
                 best = engine.search(self._method, self._z, self._w)
             else:
-                best = engine.exact.solve(-math.inf, rules)[0]
+                best = engine.exact.solve(_MINUS_INFINITY, rules)[0]
                 if not best.optimal and rules is None:
                     best = engine.improve_by_heuristics(best, self._seconds)
             if problem.clock.stopped:
@@ -124,9 +125,9 @@ class Pricer:
         if LOG.isEnabledFor(logging.DEBUG):
             result = f"price: value {best.value}, bound {best.bound}"
             _log(logging.DEBUG, result, stats.of_one_call())
-        if best.value > -math.inf:
+        if best.value > _MINUS_INFINITY:
             return Solution(self._instance, best, False, stats)
-        if best.bound == -math.inf:
+        if best.bound == _MINUS_INFINITY:
             raise InfeasibleError("no solution obeys the rules of this call")
         raise TimeLimitError(_UNPROVEN)
 
@@ -202,8 +203,7 @@ class Pricer:
     ) -> Rules | None:
         if least is apart is together is exclude is penalties is None:
             return None
-        size = len(self._instance.items)
-        rules = arguments.rules(size, least, apart, together, exclude, penalties)
+        rules = arguments.rules(self._size, least, apart, together, exclude, penalties)
         if rules is not None and self._method != "exact":
             names = (name for name, rule in zip(rules._fields, rules, strict=True) if rule)
             self._require_exact(f"obey {' or '.join(names)}")
@@ -214,14 +214,13 @@ class Pricer:
             raise InputError(f"the method {self._method!r} cannot {task}. Use the exact method")
 
     def _load(self, values: Any, limits: Any, costs: Any) -> None:
-        size = len(self._instance.items)
         if limits is not None:
-            limits = arguments.limits(limits, size)
+            limits = arguments.limits(limits, self._size)
         if costs is not None:
             costs = arguments.vector(costs, "costs", len(self._instance.groups), low=0)
         load = self._engine.problem.load
         if values is None or not load(values, limits, costs, self._seconds):
-            load(arguments.vector(values, "values", size), limits, costs, self._seconds)
+            load(arguments.vector(values, "values", self._size), limits, costs, self._seconds)
 
     def __reduce__(self) -> tuple[Any, ...]:
         settings: dict[str, Any] = {"z": self._z, "w": self._w, "time_limit": self._seconds}
