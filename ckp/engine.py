@@ -59,8 +59,10 @@ class Engine:
             w_capacities(knapsack, w)
         elif method == "decomposition":
             decomposition(knapsack)
-        else:
+        elif method == "best-compartment":
             best_compartment(knapsack)
+        else:
+            raise NotImplementedError(method)
         self.linear.bound()
         return self.problem.heuristic_answer(method)
 

@@ -77,8 +77,8 @@ cdef class Problem:
     cdef double cutoff      # only solutions worth more than this are of interest
     cdef double bound
     cdef double penalty     # that the rules charge the best solution
-    cdef double step        # every solution's value is a multiple of this, unless it is 0
-    cdef double step_margin  # more than rounding can take from a bound that is compared with steps
+    cdef double value_unit      # every solution's value is a multiple of this, unless it is 0
+    cdef double unit_margin  # more than rounding can take from a bound that is compared with those
 
     # Set by `prepare`, for rounding margins. No solution has more terms in any sum of its value,
     # and its positive and its negative terms add up to no more.
@@ -94,7 +94,7 @@ cdef class Problem:
     cdef void drop_dominated(self) noexcept nogil
     cdef bint drop_barred(self, i64 g) noexcept nogil
     cdef void set_limit(self, i64 item, i64 limit) noexcept nogil
-    cdef void find_step(self) noexcept nogil
+    cdef void find_value_unit(self) noexcept nogil
     cdef void summarise(self, Group* group) noexcept nogil
     cdef void begin(self) noexcept nogil
     cdef void open(self, i64 group, i64 repeat) noexcept nogil
@@ -126,14 +126,15 @@ cdef inline void set_charge(Problem problem, Slot* slot, double charge) noexcept
 
 cdef inline double above(Problem problem, double value) noexcept nogil:
     """What a solution must exceed to be better than one of this value."""
-    return max(beyond(value), value + problem.step - 2 * problem.step_margin)
+    return max(beyond(value), value + problem.value_unit - 2 * problem.unit_margin)
 
 
-cdef inline double in_steps(Problem problem, double bound) noexcept nogil:
+cdef inline double in_units(Problem problem, double bound) noexcept nogil:
     """A bound, lowered to the nearest value that a solution can have."""
-    if not problem.step:
+    if not problem.value_unit:
         return bound
-    return min(bound, problem.step * floor((bound + problem.step_margin) / problem.step))
+    cdef double units = floor((bound + problem.unit_margin) / problem.value_unit)
+    return min(bound, problem.value_unit * units)
 
 
 cdef inline double gross(Problem problem, double upper) noexcept nogil:

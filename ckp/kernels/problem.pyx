@@ -33,8 +33,8 @@ cdef object new_tuple = tuple.__new__   # a named tuple's own constructor takes 
 cdef double LARGEST_VALUE = MAX_VALUE
 # Beyond this, a double is whole whatever it stands for.
 cdef double LARGEST_WHOLE = 2.0**52
-# The least margin of a step, as a share of it. Any is valid, and a larger one costs nothing.
-cdef double LEAST_STEP_MARGIN = 0.005
+# The least margin of the values' unit, as a share of it. Any is valid, and more costs nothing.
+cdef double LEAST_UNIT_MARGIN = 0.005
 cdef dict PLACES = {name: place for place, name in enumerate(NAMES)}
 # An item is compared with so many better ones, which keeps the test of dominance linear.
 cdef i64 MOST_COMPARED = 64
@@ -254,7 +254,7 @@ cdef class Problem:
         """The incumbent."""
         cdef double cost
         cdef double value = self.worth(&cost) - self.penalty
-        return new_answer(value, cost, in_steps(self, self.bound), self.packed, self.length)
+        return new_answer(value, cost, in_units(self, self.bound), self.packed, self.length)
 
     def heuristic_answer(self, str method):
         """The same after a heuristic's turn. A record that is not whole gives way to none."""
@@ -322,7 +322,7 @@ cdef class Problem:
         # A table adds an item once. A compartment goes through a few tables.
         copies = min(copies, <double>self.capacity / self.narrowest)
         self.terms = copies + 3 * min(compartments, copies)
-        self.find_step()
+        self.find_value_unit()
 
     cdef void drop_dominated(self) noexcept nogil:
         """An item gives way to any that is no wider and worth as much, until there are no more.
@@ -360,11 +360,11 @@ cdef class Problem:
             self.summarise(group)
         return kept < live
 
-    cdef void find_step(self) noexcept nogil:
+    cdef void find_value_unit(self) noexcept nogil:
         """The greatest common divisor of the values and costs, if they are all whole."""
         cdef i64 i, whole, divisor = 0
         cdef double number
-        self.step = self.step_margin = 0
+        self.value_unit = self.unit_margin = 0
         for i in range(self.size + self.free):
             number = fabs(self.items[i].value if i < self.size else self.groups[i - self.size].cost)
             if number > LARGEST_WHOLE or number != <i64>number:
@@ -373,10 +373,10 @@ cdef class Problem:
             while whole and divisor != 1:
                 divisor, whole = whole, divisor % whole
         # Tables add whole values exactly, and scaled ones bring their own margin.
-        number = max(LEAST_STEP_MARGIN * divisor,
+        number = max(LEAST_UNIT_MARGIN * divisor,
                      linear_rounding(self, gross(self, self.positives)))
         if 2 * number < divisor:
-            self.step, self.step_margin = divisor, number
+            self.value_unit, self.unit_margin = divisor, number
 
     cdef void summarise(self, Group* group) noexcept nogil:
         """Work out what follows from a group's slots and their caps."""

@@ -9,10 +9,8 @@ cdef enum Search:
     # and the heuristics.
     DECOMPOSITION, BEST_COMPARTMENT, Z_BEST, W_CAPACITIES,
     SEARCHES
-
-cdef enum CallEnding:
     # What ends a call that no search ends. The numbers go on from those of the searches.
-    TIME_LIMIT = 12
+    TIME_LIMIT = SEARCHES
     WORK_LIMIT, INTERRUPT, MEMORY, MOST, NO_SEARCH,
     CALL_ENDINGS
 

@@ -4,7 +4,7 @@ cimport cython
 
 from ckp.kernels.support.clock cimport STEPS_A_UNIT
 
-# In the order of Search, and then of CallEnding.
+# In the order of Search.
 NAMES = (
     "aspiration", "tables", "core", "pattern LP", "branch and bound",
     "linear bound", "greedy", "diverse columns",

@@ -12,7 +12,7 @@ cdef class DiverseColumns:
     cdef SolutionPool pool
     cdef AspirationSearch aspiration
     cdef CompletionBound bound
-    cdef MultipleChoiceSearch search
+    cdef MultipleChoiceSearch knapsack  # over the candidates
     cdef BranchAndBound branching
     cdef bint* outdated     # for each group, whether its frontier must be built again
     cdef double threshold, best

@@ -23,7 +23,7 @@ cdef class DiverseColumns:
         self.pool = pool
         self.aspiration = aspiration
         self.bound = aspiration.bound
-        self.search = aspiration.search
+        self.knapsack = aspiration.knapsack
         self.branching = branching
         self.outdated = <bint*>self.problem.memory.allocate(self.problem.free, sizeof(bint))
 
@@ -62,8 +62,8 @@ cdef class DiverseColumns:
         """If they give out early, they are listed once more for a lower target."""
         cdef i64 cells = SEARCH_CELLS
         cdef i64 nodes = COLUMN_NODES + <i64>(COLUMN_WORK_SHARE * work_done(self.problem.clock))
-        if self.search.built:
-            cells = max(cells, self.search.classes.onward.length)
+        if self.knapsack.built:
+            cells = max(cells, self.knapsack.classes.onward.length)
             while self.find_one(nodes, 2) and self.keep():
                 pass
         if self.problem.clock.halted:
@@ -71,7 +71,7 @@ cdef class DiverseColumns:
         if self.wanted and 2 * self.pool.count <= self.pool.most:
             self.aspiration.load_candidates(
                 max(self.best - (self.bound.upper - self.best) / 2, self.threshold))
-            if self.search.build(cells):
+            if self.knapsack.build(cells):
                 while self.find_one(nodes, 2) and self.keep():
                     pass
 
@@ -100,14 +100,14 @@ cdef class DiverseColumns:
                     and self.bound.upper > self.threshold):
                 return
             self.aspiration.load_candidates(self.threshold)
-            if not (self.search.build(SEARCH_CELLS) and self.find_one(COLUMN_NODES, 4)
+            if not (self.knapsack.build(SEARCH_CELLS) and self.find_one(COLUMN_NODES, 4)
                     and self.keep()):
                 return
 
     cdef bint find_one(self, i64 nodes, double tries) noexcept nogil:
         """Search the candidates at falling cutoffs. True if there is a new incumbent."""
         self.problem.cutoff = self.threshold
-        self.search.find_good(self.threshold, min(self.best, self.search.upper()), nodes, tries)
+        self.knapsack.find_good(self.threshold, min(self.best, self.knapsack.upper()), nodes, tries)
         return self.problem.cutoff > self.threshold
 
     cdef void by_branching(self) noexcept nogil:

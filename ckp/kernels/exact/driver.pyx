@@ -386,7 +386,7 @@ cdef class ExactMethod:
         cdef i64 i
         self.prepare(threshold)
         if self.rules.penalty_count:
-            self.problem.step = 0
+            self.problem.value_unit = 0
         for i in range(self.problem.size):
             if self.problem.items[i].least and (
                 self.problem.items[i].least > self.problem.items[i].limit

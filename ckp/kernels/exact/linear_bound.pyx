@@ -10,7 +10,7 @@ A function is an array of segments. The last has slope 0, and a sentinel starts 
 cimport cython
 from libc.math cimport INFINITY
 
-from ckp.kernels.problem cimport Slot, gross, in_steps, linear_rounding
+from ckp.kernels.problem cimport Slot, gross, in_units, linear_rounding
 from ckp.kernels.support.numbers cimport NO_LIMIT
 from ckp.kernels.support.sort cimport Ranked, rank
 
@@ -126,12 +126,12 @@ cdef class LinearBound:
         """Give the problem its linear bound."""
         if self.problem.as_given and self.known:
             self.problem.bound = min(self.problem.bound, self.own_bound)
-            self.problem.step = 0
+            self.problem.value_unit = 0
             return
         self.problem.prepare()
         cdef double bound = self.with_margin(self.build())
         if self.problem.as_given:
-            self.known, self.own_bound = True, in_steps(self.problem, bound)
+            self.known, self.own_bound = True, in_units(self.problem, bound)
 
     cdef double with_margin(self, double bound) noexcept nogil:
         return bound + linear_rounding(self.problem, gross(self.problem, bound)) if bound else 0

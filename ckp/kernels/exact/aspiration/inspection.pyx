@@ -91,13 +91,13 @@ cdef class Inspection:
     def search(self, double cutoff, i64 cells):
         """The best value above `cutoff` that the candidates make, and whether it is feasible."""
         cdef double cost
-        cdef MultipleChoiceSearch search = self.parts.search
+        cdef MultipleChoiceSearch search = self.parts.knapsack
         self.problem.restart()
         self.problem.cutoff = cutoff
         search.forget_infeasible()
         require(search.build(cells) and search.find_best(cutoff, NO_LIMIT) == COMPLETE)
-        if search.infeasible > -INFINITY:
-            return search.infeasible, False
+        if search.infeasible_value > -INFINITY:
+            return search.infeasible_value, False
         return (self.problem.worth(&cost), True) if self.problem.cutoff > cutoff else None
 
     cdef dict described(self, i64 index):

@@ -66,7 +66,7 @@ cdef class MultipleChoiceSearch:
     # Of the current search:
     cdef Wanted wanted
     cdef double cutoff          # only solutions worth more are of interest, valid or not
-    cdef double infeasible      # the value of the best invalid solution, if it beats the valid ones
+    cdef double infeasible_value  # of the best invalid solution, if it beats the valid ones
     cdef i64 nodes_left
     cdef SearchNode* stack
     cdef Memo* memos

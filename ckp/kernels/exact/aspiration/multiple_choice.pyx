@@ -70,10 +70,10 @@ cdef class MultipleChoiceSearch:
 
     cdef void forget_tables(self) noexcept nogil:
         """The completion bound has changed."""
-        self.built, self.infeasible = False, -INFINITY
+        self.built, self.infeasible_value = False, -INFINITY
 
     cdef void forget_infeasible(self) noexcept nogil:
-        self.infeasible = -INFINITY
+        self.infeasible_value = -INFINITY
 
     cdef bint build(self, i64 cells) noexcept nogil:
         """Fill the classes' tables, last first. False if time or memory ran out."""
@@ -111,9 +111,9 @@ cdef class MultipleChoiceSearch:
 
     cdef double reached(self) noexcept nogil:
         """The cutoff that the solutions found so far have reached, valid or not."""
-        if self.infeasible == -INFINITY:
+        if self.infeasible_value == -INFINITY:
             return self.problem.cutoff
-        return max(self.problem.cutoff, above(self.problem, self.infeasible))
+        return max(self.problem.cutoff, above(self.problem, self.infeasible_value))
 
     cdef void reduce(self, double cutoff) noexcept nogil:
         """Drop the candidates that are in no solution worth more than `cutoff`.
@@ -452,7 +452,7 @@ cdef class MultipleChoiceSearch:
                     and not spend(self.problem.clock, 50))
         self.cutoff = above(self.problem, value)
         if not self.ruled and not self.is_valid(last):
-            self.infeasible = value
+            self.infeasible_value = value
             self.verifier.keep_faults()
             return not self.verifier.failed
         if not self.write(last):
@@ -460,7 +460,7 @@ cdef class MultipleChoiceSearch:
         self.problem.cutoff, self.problem.penalty = self.cutoff, last.penalty
         if self.wanted == ANY_GOOD_ONE:
             self.nodes_left = min(self.nodes_left, NODES_AFTER_SUCCESS)
-        self.infeasible = -INFINITY
+        self.infeasible_value = -INFINITY
         return True
 
     cdef bint write(self, const SearchNode* last) noexcept nogil:

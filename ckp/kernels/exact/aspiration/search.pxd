@@ -15,9 +15,9 @@ cdef class AspirationSearch:
     cdef BoundBuilder builder
     cdef CandidateGenerator generator
     cdef Verifier verifier
-    cdef MultipleChoiceSearch search
+    cdef MultipleChoiceSearch knapsack  # over the candidates
     cdef bint ready         # the bound and its multipliers still stand, after a proof
-    cdef bint refined       # the bound has its full number of cells
+    cdef bint refined       # more cells for this bound have been tried
     cdef i64 level          # of the effort that a list may take
     cdef double upper       # no solution is worth more
     cdef double step        # from there to the next target

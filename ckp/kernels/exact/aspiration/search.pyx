@@ -29,7 +29,7 @@ from ckp.kernels.support.numbers cimport NO_LIMIT, TOLERANCE
 
 
 cdef inline double least_step(Problem problem, double value) noexcept nogil:
-    return max(10 * TOLERANCE * fabs(value), problem.step / 2, 1e-300)
+    return max(10 * TOLERANCE * fabs(value), problem.value_unit / 2, 1e-300)
 
 
 cdef double least_value(Problem problem) noexcept nogil:
@@ -52,7 +52,7 @@ cdef class AspirationSearch:
         self.builder = BoundBuilder(self.bound, linear)
         self.generator = CandidateGenerator(self.bound, rules)
         self.verifier = Verifier(self.bound, splitter)
-        self.search = MultipleChoiceSearch(self.bound, self.verifier, rules, pool)
+        self.knapsack = MultipleChoiceSearch(self.bound, self.verifier, rules, pool)
 
     cdef bint solve(self) noexcept nogil:
         """Improve the prepared problem's incumbent. True if it, or the cutoff, is optimal."""
@@ -76,15 +76,15 @@ cdef class AspirationSearch:
         cdef bint complete, going = self.begin()
         while going and self.bound.upper > threshold:
             complete = self.load_candidates(threshold)
-            if self.problem.clock.halted or not self.search.build(FINEST_CELLS >> 2):
+            if self.problem.clock.halted or not self.knapsack.build(FINEST_CELLS >> 2):
                 return False
-            if self.search.find_all(
+            if self.knapsack.find_all(
                 threshold, NO_LIMIT if complete else 4 * self.generator.node_limit
             ) == STOPPED:
                 return False
             if complete:
                 break
-            self.search.pool.clear()
+            self.knapsack.pool.clear()
             going = self.raise_level()
         return going
 
@@ -95,7 +95,7 @@ cdef class AspirationSearch:
     cdef bint load_candidates(self, double target) noexcept nogil:
         """Give the search the candidates for a target. False if a list was cut short."""
         cdef bint complete = self.generator.generate(target)
-        self.search.load(self.generator.classes, self.generator.class_count, self.generator.homes)
+        self.knapsack.load(self.generator.classes, self.generator.class_count, self.generator.homes)
         return complete
 
     cdef bint begin(self) noexcept nogil:
@@ -111,7 +111,7 @@ cdef class AspirationSearch:
     cdef void take_new_bound(self) noexcept nogil:
         self.upper = min(self.upper, self.bound.upper)
         tighten_bound(self.problem, self.upper)
-        self.search.forget_tables()
+        self.knapsack.forget_tables()
         if self.bound.upper > -INFINITY:
             self.bound.bound_counts()
         self.generator.reset(LIST_NODES << 2 * self.level,
@@ -124,11 +124,11 @@ cdef class AspirationSearch:
 
     cdef double choose_target(self) noexcept nogil:
         """A step under the upper bound, or the cutoff itself once that is near."""
-        cdef double cutoff = self.problem.cutoff, infeasible = self.search.infeasible
+        cdef double cutoff = self.problem.cutoff, infeasible = self.knapsack.infeasible_value
         self.step = max(self.step, (self.bound.upper - self.upper) * LEAST_STEP_SHARE,
                         least_step(self.problem, self.upper))
         cdef double target = self.upper - self.step
-        if target < infeasible < self.upper:
+        if target < infeasible < self.upper:    # just under it, this round will deal with it
             target = infeasible - least_step(self.problem, infeasible)
         if target - self.step / 3 < cutoff or (
             cutoff == -INFINITY and target < least_value(self.problem)
@@ -165,7 +165,7 @@ cdef class AspirationSearch:
         if not complete:
             self.step /= 2
             return self.raise_level()
-        if self.search.infeasible > target:
+        if self.knapsack.infeasible_value > target:
             return self.tighten_relaxation()
         self.upper = max(target, self.problem.cutoff)
         cdef bint cheap = work_done(self.problem.clock) - start < CHEAP_ROUND
@@ -188,18 +188,19 @@ cdef class AspirationSearch:
         """After an infeasible optimum, treat the groups at fault so that it cannot come again."""
         cdef i64 g, cells = self.bound.table.length
         cdef bint over_limits = False
-        self.upper = min(self.upper, above(self.problem, self.search.infeasible))
+        self.upper = min(self.upper, above(self.problem, self.knapsack.infeasible_value))
         self.step /= 2
         # A valid solution of the same value would end the search at once.
-        self.search.find_good(max(self.problem.cutoff, self.upper - 4 * self.step), self.upper,
-                              self.search.table_work // 2 + SEARCH_NODES, 4)
+        self.knapsack.find_good(max(self.problem.cutoff, self.upper - 4 * self.step), self.upper,
+                                self.knapsack.table_work // 2 + SEARCH_NODES, 4)
         if self.upper <= self.problem.cutoff:
             return True
         for g in range(self.problem.free):
             if self.verifier.faults.groups[g]:
+                # With relaxed limits it has broken one. Otherwise its items have failed to split.
                 over_limits |= self.bound.groups[g].limits_relaxed
                 self.generator.allow_unverified(g, self.bound.groups[g].limits_relaxed)
-        self.search.forget_infeasible()
+        self.knapsack.forget_infeasible()
         if not over_limits:
             return True
         if not self.builder.enforce_limits(self.verifier.faults.counts):
@@ -218,24 +219,24 @@ cdef class AspirationSearch:
         cdef double upper = self.upper, deadline = self.builder.deadline()
         cdef bint finest
         cdef Ending ending
-        deadline += deadline - self.builder.since
-        self.search.forget_infeasible()
-        while self.search.build(cells):
-            finest = (self.search.classes.onward.shift == 0
-                      or self.search.classes.onward.length <= length)
-            length = self.search.classes.onward.length
-            upper = min(upper, self.search.upper() + self.bound.noise)
-            nodes = self.search.table_work + SEARCH_NODES
+        deadline += deadline - self.builder.since   # a search under way gets twice the allowance
+        self.knapsack.forget_infeasible()
+        while self.knapsack.build(cells):
+            finest = (self.knapsack.classes.onward.shift == 0
+                      or self.knapsack.classes.onward.length <= length)
+            length = self.knapsack.classes.onward.length
+            upper = min(upper, self.knapsack.upper() + self.bound.noise)
+            nodes = self.knapsack.table_work + SEARCH_NODES
             if finest and complete:
                 nodes += <i64>min(max(deadline - work_done(self.problem.clock), 0), NO_LIMIT // 2)
             ending = self.search_downwards(&upper, target, nodes)
             if ending == STOPPED:
                 break
-            if not complete or upper <= max(target, self.search.reached()):
+            if not complete or upper <= max(target, self.knapsack.reached()):
                 return COMPLETE
             if finest or work_done(self.problem.clock) > deadline:
                 return NODE_LIMIT
-            self.search.reduce(max(target, self.search.reached()))
+            self.knapsack.reduce(max(target, self.knapsack.reached()))
             cells *= 4
         return STOPPED
 
@@ -244,19 +245,20 @@ cdef class AspirationSearch:
 
         They go on under the target for a while, for a solution there shortens the next round.
         """
-        cdef double cutoff, reached = self.search.reached()
-        cdef double step = (upper[0] - max(reached, 2 * target - self.upper)) / FIRST_CUTOFFS
+        cdef double cutoff, reached = self.knapsack.reached()
+        cdef double next_target = 2 * target - self.upper
+        cdef double step = (upper[0] - max(reached, next_target)) / FIRST_CUTOFFS
         cdef Ending ending = COMPLETE
         step = max(min(step, fabs(upper[0]) + 1), least_step(self.problem, upper[0]))
         while upper[0] > reached and ending == COMPLETE:
             cutoff = max(upper[0] - step, reached, target if upper[0] > target else reached)
             if upper[0] <= target:
-                nodes = min(nodes, self.search.table_work + SEARCH_NODES)
+                nodes = min(nodes, self.knapsack.table_work + SEARCH_NODES)
             elif reached == -INFINITY and cutoff < least_value(self.problem):
                 cutoff = target
-            ending = self.search.find_best(cutoff, nodes)
-            nodes, reached = self.search.nodes_left, self.search.reached()
+            ending = self.knapsack.find_best(cutoff, nodes)
+            nodes, reached = self.knapsack.nodes_left, self.knapsack.reached()
             step *= CUTOFF_GROWTH
             if ending == COMPLETE:
-                upper[0] = self.search.cutoff
+                upper[0] = self.knapsack.cutoff
         return ending
