@@ -24,11 +24,11 @@ from ckp.steel.sorted_stock import Reach, SortedStock
 
 # What it takes to turn a search into a checked plan, in seconds, at the usual pace and with room
 # to spare.
-SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 8e-6, 7e-5, 1.4e-4, 4e-4
+SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 8e-6, 5e-5, 1.2e-4, 3e-4
 SECONDS_TO_SORT_A_ROW = 2.5e-6
 SLOWEST_PACE = 5
 # How many times longer it takes to build a plan and print it than only to build and check it.
-PRINTING = 1.8
+PRINTING = 1.9
 # Even with no time at all, the search gets this long for a first plan, and as much work.
 LEAST_SECONDS = 0.25
 # A part that has not yet met its orders gets so many times its share of the work.
