@@ -15,8 +15,8 @@ class _Share(NamedTuple):
     most_backoff: float = 8.0  # the most that failing multiplies the price of its work by
 
 
-# Tuned on the jobs of bench/test_ablation.py. The tree's moves back off least, for by then the plan
-# may be optimal, and only they can prove it. Those that need many known patterns wait for them.
+# The tree's moves back off least, for by then the plan may be optimal, and only they can prove it.
+# Those that need many known patterns wait for them. bench/test_ablation.py says what each earns.
 _SHARES = {
     "counter branching": _Share(2.0, most_backoff=3),
     "rounding": _Share(1.0),

@@ -1,4 +1,4 @@
-# The constants of the beam search, tuned on Goulimis's instances and on generated jobs.
+# The constants of the beam search. bench/test_setups.py measures a change to them.
 
 
 cdef enum:

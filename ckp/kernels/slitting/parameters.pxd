@@ -1,4 +1,4 @@
-# The annealer's constants, tuned on the generated plants of bench/families.py. Its temperatures and
+# The annealer's constants. bench/test_slit.py measures a change to them. Its temperatures and
 # weights come from ckp.steel.local_search.schedule.
 
 

@@ -81,7 +81,7 @@ class Dive:
         return (deepest.fixed, False) if plan is None else (plan, True)
 
     def _children(self, step: _Step) -> list[_Step]:
-        """The discrepancy from a step, if one is left, and then the step that follows it."""
+        """The step again, if a discrepancy is left, and then the step that follows it."""
         problem, relaxer = self.relaxer.problem, step.relaxer
         if step.bound >= self.cutoff:
             return []

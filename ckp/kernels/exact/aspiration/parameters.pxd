@@ -1,5 +1,5 @@
 # The constants of the aspiration search. They steer its speed, and no answer depends on them.
-# They were tuned on whole column generation runs of the wide family in bench/families.py.
+# bench/test_wide.py measures a change to them, on whole runs of column generation.
 #
 # Each value is C text, so that it is folded into the code. A double needs its decimal point.
 # Work and node limits are in the clock's steps.
