@@ -27,11 +27,17 @@ class Engine:
     """Buffers for any number of calls, by one thread at a time. Nothing here is validated."""
 
     def __init__(
-        self, grid: Grid, *, vector: bool = True, searches: Collection[str] | None = None
+        self,
+        grid: Grid,
+        *,
+        gap: float = 0.0,
+        vector: bool = True,
+        searches: Collection[str] | None = None,
     ) -> None:
+        self.gap = gap
         self.problem = Problem(grid, vector)
         self.linear = LinearBound(self.problem)
-        self.exact = ExactMethod(self.linear, searches)
+        self.exact = ExactMethod(self.linear, searches, gap)
 
     @cached_property
     def knapsack(self) -> Knapsack:
@@ -70,7 +76,8 @@ class Engine:
         """The exact method's answer, or a quick heuristic's if that is better."""
         problem = self.problem
         for method in QUICK_METHODS:
-            if answer.optimal or problem.clock.error:
+            near = answer.bound - answer.value <= self.gap * abs(answer.bound)
+            if answer.optimal or near or problem.clock.error:
                 break
             problem.clock.start(
                 min(seconds, QUICK_WORK) if seconds < math.inf else seconds, QUICK_WORK

@@ -33,10 +33,14 @@ def solve(
     z: int = 2,
     w: int = 5,
     time_limit: float | None = None,
+    gap: float = 0.0,
 ) -> Solution:
-    """Fill the knapsack. At the time limit, or on Ctrl-C, return the best solution so far."""
+    """Fill the knapsack. At the time limit, or on Ctrl-C, return the best solution so far.
+
+    The exact method also stops once its value is within the share `gap` of its bound.
+    """
     z, w, seconds = _settings(instance, method, z, w, time_limit)
-    engine = Engine(instance._grid)
+    engine = Engine(instance._grid, gap=fields.gap(gap))
     engine.problem.load(None, None, None, seconds)
     answer, interrupted = None, False
     try:
@@ -58,8 +62,9 @@ def solve(
 class Pricer:
     """An instance prepared once, to be solved under many vectors of values.
 
-    `time_limit` applies to each call. Ctrl-C raises KeyboardInterrupt, so that it ends the
-    caller's loop. Threads that share a pricer take turns; separate pricers run in parallel.
+    `time_limit` and `gap` apply to each call, as in `solve`. Ctrl-C raises KeyboardInterrupt, so
+    that it ends the caller's loop. Threads that share a pricer take turns; separate pricers run in
+    parallel.
     """
 
     def __init__(
@@ -70,11 +75,12 @@ class Pricer:
         z: int = 2,
         w: int = 5,
         time_limit: float | None = None,
+        gap: float = 0.0,
     ) -> None:
         self._z, self._w, self._seconds = _settings(instance, method, z, w, time_limit)
         self._instance, self._size = instance, len(instance.items)
-        self._method = method
-        self._engine = Engine(instance._grid)
+        self._method, self._gap = method, fields.gap(gap)
+        self._engine = Engine(instance._grid, gap=self._gap)
         self._lock = threading.Lock()
 
     @property
@@ -148,8 +154,8 @@ class Pricer:
         """Up to `count` solutions worth more than `threshold`, best first, no two alike in counts.
 
         Each leaves out an item of every earlier one. With the exact method the first is optimal,
-        and an empty list proves that there is none: running out of time instead raises
-        TimeLimitError. The keywords are those of `price`.
+        and an empty list proves that there is none, both but for the pricer's `gap`. Running out
+        of time instead raises TimeLimitError. The keywords are those of `price`.
         """
         threshold = arguments.threshold(threshold)
         count = fields.count(count, "count", low=1)
@@ -163,7 +169,8 @@ class Pricer:
         if found[0].value > threshold:
             found.sort(key=lambda answer: -answer.value)
             return [Solution(self._instance, answer, False, stats) for answer in found]
-        if found[0].bound > threshold and (stopped or self._method == "exact"):
+        slack = self._gap * abs(threshold) if self._gap and threshold > _MINUS_INFINITY else 0.0
+        if found[0].bound > threshold + slack and (stopped or self._method == "exact"):
             raise TimeLimitError(_UNPROVEN)
         return []
 
@@ -224,6 +231,7 @@ class Pricer:
 
     def __reduce__(self) -> tuple[Any, ...]:
         settings: dict[str, Any] = {"z": self._z, "w": self._w, "time_limit": self._seconds}
+        settings["gap"] = self._gap
         return functools.partial(Pricer, **settings), (self._instance, self._method)
 
 

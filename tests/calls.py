@@ -22,14 +22,20 @@ class Known(NamedTuple):
 
 
 class Call:
-    """The values and the rules of a call on an instance."""
+    """The values and the rules of a call on an instance, by a pricer that has this gap."""
 
-    def __init__(self, instance, values, rules):
+    def __init__(self, instance, values, rules, gap=0.0):
+        self.gap = gap
         self.instance, self.values, self.rules = instance, list(values), rules
         self.valued = with_values(instance, values)
 
     def __repr__(self):
-        return f"rules {self.rules}"
+        return f"rules {self.rules}, gap {self.gap}"
+
+    def is_proven(self, solution):
+        return solution.optimal or solution.bound - solution.value <= self.gap * max(
+            abs(solution.value), abs(solution.bound)
+        ) + self.known(solution).noise * bool(self.gap)
 
     def worth(self, counts, cost):
         """A solution net of the penalties, or None if it breaks a rule."""
@@ -75,7 +81,7 @@ class Call:
         except ckp.TimeLimitError:
             return None, [] if cut_short and self.rules else ["price: no answer"]
         faults = self.faults_in(solution, best)
-        if not (solution.optimal or cut_short):
+        if not (cut_short or self.is_proven(solution)):
             faults.append(f"{solution!r} is not proven")
         return solution, [f"price: {fault}" for fault in faults]
 
@@ -85,9 +91,10 @@ class Call:
         except ckp.TimeLimitError:
             return [] if cut_short else ["columns: no answer"]
         faults = self._faults_in_list(listed, best, threshold)
-        if not listed and best and best.beats(threshold):
+        slack = self.gap * abs(threshold) if threshold > -math.inf else 0
+        if not listed and best and best.beats(threshold + slack):
             faults.append(f"none above {threshold}, but there is one of {best.value}")
-        if listed and not (listed[0].optimal or cut_short):
+        if listed and not (cut_short or self.is_proven(listed[0])):
             faults.append(f"the first, {listed[0]!r}, is not proven")
         return [f"columns: {fault}" for fault in faults]
 

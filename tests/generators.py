@@ -55,6 +55,29 @@ def crowded(rng):
     return _strips(rng, rng.randint(3000, 9000), rng.randint(1, 4), rng.choice([2, 4, 7]))
 
 
+def tapes(rng):
+    """A few compartments of a dozen items each, which only just cover the capacity."""
+    digits, knives = rng.choice([0, 1, 2]), rng.choice([None, rng.randint(6, 20)])
+    groups = [
+        ckp.Group(f"g{g}", rng.randint(0, 100), 100, 330, 6, rng.random() < 0.7, knives)
+        for g in range(rng.randint(1, 3))
+    ]
+    homes, most = [g.name for g in groups] * rng.choice([3, 6, 12]), rng.choice([5, 30])
+    items = [
+        ckp.Item(f"i{i}", round(rng.uniform(6, 50), digits), 0, rng.randint(1, most), home)
+        for i, home in enumerate(homes + [None] * rng.choice([0, 0, 1]))
+    ]
+    capacity = 330 * rng.randint(2, 5) - rng.randint(0, 150)
+    return ckp.Instance(capacity, groups, items, rng.choice([None, 4, 5]))
+
+
+def with_other_limits(rng, instance):
+    """And other costs, as a branch of a caller's tree has."""
+    items = [dataclasses.replace(i, limit=rng.randint(0, i.limit + 1)) for i in instance.items]
+    groups = [dataclasses.replace(g, cost=g.cost * rng.uniform(0.9, 1.1)) for g in instance.groups]
+    return dataclasses.replace(instance, groups=groups, items=items)
+
+
 def _strips(rng, capacity, count, size):
     digits, widest = rng.choice([0, 0, 1, 2, 6]), rng.choice([105, 200, 444])
     limits = rng.choice([(1, 3), (2, 30), (50, 200)])
@@ -102,13 +125,14 @@ def small(rng):
 
 
 def any_size(rng):
-    shape = rng.choice([small, many_copies, many_copies, coil, coil, crowded, many_items])
+    shape = rng.choice([small, many_copies, many_copies, coil, coil, crowded, tapes, many_items])
     instance = shape(rng)
     return with_values(instance, draw_values(rng, instance))
 
 
-def draw_values(rng, instance):
-    kind, rate = rng.choice(VALUE_KINDS), rng.choice([1.1, 0.78, 0.3, rng.uniform(0.1, 3)])
+def draw_values(rng, instance, kind=None):
+    kind = kind or rng.choice(VALUE_KINDS)
+    rate = rng.choice([1.1, 0.78, 0.3, rng.uniform(0.1, 3)])
     spread = 10 ** rng.uniform(-8, -2)
     loaded = {None: 1} | {
         g.name: 1 + (g.cost / rate + g.loss) / (g.max_width or instance.capacity)

@@ -20,9 +20,9 @@ PATHS = {
 class PathPricer(ckp.Pricer):
     """A pricer that takes one path, and whose calls stop after so much work, not time."""
 
-    def __init__(self, instance, path="automatic", work=math.inf):
-        super().__init__(instance)
-        self._engine, self._work = Engine(instance._grid, **PATHS[path]), work
+    def __init__(self, instance, path="automatic", work=math.inf, gap=0.0):
+        super().__init__(instance, gap=gap)
+        self._engine, self._work = Engine(instance._grid, gap=gap, **PATHS[path]), work
         self.clock, self.memory = self._engine.problem.clock, self._engine.problem.memory
 
     def _load(self, values, limits, costs):

@@ -102,6 +102,13 @@ def seconds(value: Any, where: str = "time_limit") -> float:
     return number(value, where, low=0)
 
 
+def gap(value: Any) -> float:
+    share = number(value, "gap", low=0)
+    if share >= 1:
+        raise InputError(f"gap must be less than 1, not {shown(value)}. It is a share: 0.01 is 1%")
+    return share
+
+
 def flag(value: Any, where: str) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{where} must be true or false, not {shown(value)}")

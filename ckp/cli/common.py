@@ -42,6 +42,16 @@ def add_time_limit(parser: argparse.ArgumentParser, default: float | None) -> No
     )
 
 
+def add_gap(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--gap",
+        type=float,
+        default=0.0,
+        metavar="G",
+        help="stop once the result is within this share of its bound: 0.01 is 1%% (default: 0)",
+    )
+
+
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     """Of the two planners."""
     add_time_limit(parser, USUAL_SECONDS)

@@ -4,6 +4,7 @@ import argparse
 
 from ckp.base.errors import InputError
 from ckp.cli.common import (
+    add_gap,
     add_json,
     add_report,
     add_time_limit,
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--z", type=int, default=2, metavar="N", help="compartments a group in z-best (default: 2)")
     add("--w", type=int, default=5, metavar="N", help="the same in w-capacities (default: 5)")
     add_time_limit(parser, None)
+    add_gap(parser)
     add_verbose(parser)
     add_json(parser)
     add_report(parser)
@@ -35,5 +37,7 @@ def run(args: argparse.Namespace) -> int:
     instance = read(args.file)
     if not isinstance(instance, Instance):
         raise InputError(f"{args.file}: this is a job, with stock and demand. Use: ckp plan")
-    solution = solve(instance, args.method, z=args.z, w=args.w, time_limit=args.time_limit)
+    solution = solve(
+        instance, args.method, z=args.z, w=args.w, time_limit=args.time_limit, gap=args.gap
+    )
     return deliver(args, solution, solution_page)

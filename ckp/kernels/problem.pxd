@@ -1,4 +1,4 @@
-from libc.math cimport floor
+from libc.math cimport fabs, floor
 
 from ckp.kernels.stats cimport SearchStats
 from ckp.kernels.support.clock cimport Clock
@@ -7,6 +7,10 @@ from ckp.kernels.support.memory cimport Memory
 from ckp.kernels.support.numbers cimport NO_LIMIT, beyond, i64
 from ckp.kernels.support.rounding cimport rounding
 from ckp.kernels.support.sort cimport Ranked
+
+
+cdef enum:
+    MOST_REMEMBERED = 384   # numbers of a record, enough for some thirty compartments
 
 
 cdef struct Item:
@@ -75,6 +79,9 @@ cdef class Problem:
     cdef i64 spare, spare_length, spare_room
     cdef bint lost          # the record ran out of memory, and is not whole
     cdef double cutoff      # only solutions worth more than this are of interest
+    cdef double gap         # a solution counts as better only by more than this share
+    cdef i64[MOST_REMEMBERED] earlier   # a copy of the last call's record
+    cdef i64 earlier_length
     cdef double bound
     cdef double penalty     # that the rules charge the best solution
     cdef double value_unit      # every solution's value is a multiple of this, unless it is 0
@@ -101,6 +108,8 @@ cdef class Problem:
     cdef void put(self, i64 item, i64 count) noexcept nogil
     cdef void swap(self) noexcept nogil
     cdef void adopt(self, bint valid) noexcept nogil
+    cdef void remember(self) noexcept nogil
+    cdef void recall(self) noexcept nogil
     cdef void rewrite(self) noexcept nogil
     cdef bint commit(self) noexcept nogil
     cdef bint extend(self, i64 numbers) noexcept nogil
@@ -126,7 +135,8 @@ cdef inline void set_charge(Problem problem, Slot* slot, double charge) noexcept
 
 cdef inline double above(Problem problem, double value) noexcept nogil:
     """What a solution must exceed to be better than one of this value."""
-    return max(beyond(value), value + problem.value_unit - 2 * problem.unit_margin)
+    return max(beyond(value), value + problem.gap * fabs(value),
+               value + problem.value_unit - 2 * problem.unit_margin)
 
 
 cdef inline double in_units(Problem problem, double bound) noexcept nogil:

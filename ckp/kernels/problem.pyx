@@ -12,8 +12,8 @@ from cpython.buffer cimport (
     PyObject_GetBuffer,
 )
 from cpython.bytes cimport PyBytes_FromStringAndSize
-from libc.math cimport INFINITY, fabs
-from libc.string cimport memcpy, strcmp
+from libc.math cimport INFINITY
+from libc.string cimport memcpy, memset, strcmp
 
 from ckp.kernels.stats cimport INTERRUPT, TIME_LIMIT, WORK_LIMIT, add_turn
 from ckp.kernels.support.clock cimport spend, work_done
@@ -422,6 +422,30 @@ cdef class Problem:
         else:
             self.swap()
 
+    cdef void remember(self) noexcept nogil:
+        """Keep a copy of the record for the next call, unless it is long."""
+        self.earlier_length = self.length if self.length <= MOST_REMEMBERED else 0
+        if self.earlier_length:
+            memcpy(self.earlier, self.packed, self.length * sizeof(i64))
+
+    cdef void recall(self) noexcept nogil:
+        """Try the last call's record. In column generation it is worth just the threshold."""
+        cdef i64 i
+        cdef i64* counts = <i64*>self.ranked
+        cdef bint valid = True
+        self.swap()
+        self.begin()
+        if self.earlier_length and self.extend(self.earlier_length):
+            self.length = self.earlier_length
+            memcpy(self.packed, self.earlier, self.length * sizeof(i64))
+        memset(counts, 0, self.size * sizeof(i64))
+        self.count_items(counts)
+        for i in range(self.size):
+            valid &= counts[i] <= self.items[i].limit
+        for i in range(self.free):
+            valid &= self.groups[i].cost >= 0
+        self.adopt(valid and self.length)
+
     cdef void rewrite(self) noexcept nogil:
         """Start the record of a better solution. The old one waits until `commit`."""
         self.swap()
@@ -436,11 +460,13 @@ cdef class Problem:
 
     cdef bint extend(self, i64 numbers) noexcept nogil:
         cdef void* grown
+        cdef i64 room
         if self.length + numbers > self.room and not self.lost:
-            grown = self.memory.grow(self.record, 8.0 * (2 * self.room + 64))
+            room = 2 * self.room + 64 + numbers
+            grown = self.memory.grow(self.record, 8.0 * room)
             self.lost = grown == NULL
             if not self.lost:
-                self.packed, self.room = <i64*>grown, 2 * self.room + 64
+                self.packed, self.room = <i64*>grown, room
         return not self.lost
 
     cdef void open(self, i64 group, i64 repeat) noexcept nogil:

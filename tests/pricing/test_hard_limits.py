@@ -14,7 +14,7 @@ import pytest
 import ckp
 from ckp.pricing import METHODS
 from tests import brute
-from tests.paths import solve_by
+from tests.paths import PathPricer, solve_by
 from tests.reference import cases, instances
 
 GRACE = 1.0
@@ -91,13 +91,13 @@ def test_no_columns_in_time_is_no_proof():
 
 
 def test_no_columns_for_lack_of_memory_is_no_proof():
-    widths = [1 + k / 100 for k in range(10)] + [51, 50]
-    values = [0.001] * 10 + [52, 50]
-    instance = ckp.Instance.from_arrays(
-        1e10, widths, values, groups=[ckp.Group("g", max_width=100)], group_index=[0] * 12
-    )
+    instance = hard("few items")
+    pricer = PathPricer(instance)
+    pricer.memory.limit = 0
+    first = pricer.price(instance._grid.values)
+    assert first.stats["ended_by"] == "memory"
     with pytest.raises(ckp.TimeLimitError):
-        ckp.Pricer(instance).columns(values, threshold=9e9)
+        pricer.columns(instance._grid.values, (first.value + first.bound) / 2)
 
 
 @pytest.mark.timed

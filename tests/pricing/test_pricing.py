@@ -169,3 +169,23 @@ def test_a_whole_run_on_a_fine_grid_with_limits_that_bind(seed):
         tables.problem.load(run.vectors[call], None, None, 0.5)
         found = tables.search("exact")
         assert found.value - 1e-6 <= run.best[call].value <= found.bound + 1e-6
+
+
+@pytest.mark.parametrize("gap", [-0.1, 1, 5, float("nan"), "1%", True, None])
+def test_a_gap_is_a_share(gap):
+    for make in (ckp.solve, ckp.Pricer):
+        with pytest.raises(ckp.InputError, match="gap"):
+            make(ckp.generate("A", 0), gap=gap)
+
+
+def test_a_gap_saves_work_and_keeps_the_bound_true():
+    _, instance, expected = instances("duals")[3]
+    exact, quick = ckp.Pricer(instance), pickle.loads(pickle.dumps(ckp.Pricer(instance, gap=0.01)))
+    for values, best in zip(cases("duals")[3]["values"], expected, strict=True):
+        exact.price(values)
+        solution = quick.price(values)
+        assert 0.99 * solution.bound <= solution.value <= best + 1e-5
+        assert solution.bound >= best - 1e-5
+    assert quick.stats["work"] < exact.stats["work"]
+    assert quick.columns(values, threshold=best / 1.02)
+    assert quick.columns(values, threshold=best) == []

@@ -16,6 +16,8 @@ class Check(NamedTuple):
 CHECKS = {
     "brute-force": Check(knapsacks.brute_force, 1, 500),
     "rules": Check(brute_rules.faults, 1.5, 300),
+    "gaps": Check(knapsacks.gaps, 1, 150),
+    "like-calls": Check(knapsacks.like_calls, 3, 25),
     "invariants": Check(knapsacks.invariants, 2, 60),
     "planted-rules": Check(knapsacks.planted_rules, 2, 60),
     "harmless-rule": Check(knapsacks.harmless_rule, 0.5, 40),

@@ -34,8 +34,10 @@ class Case:
         rules = generators.rules_that_allow(
             rng, generators.planted(rng, instance)[0], max([0, *values])
         )
-        self.call = Call(instance, values, rules if rng.random() < 0.3 else {})
-        self.next = Call(instance, generators.draw_values(rng, instance), rng.choice([{}, rules]))
+        gap = rng.choice([0, 0, 0, 10 ** rng.uniform(-6, -2)])
+        self.call = Call(instance, values, rules if rng.random() < 0.3 else {}, gap)
+        later = generators.draw_values(rng, instance)
+        self.next = Call(instance, later, rng.choice([{}, rules]), gap)
         pricer = PathPricer(instance, self.path, WORK)
         try:
             best, after = (pricer.price(c.values, **c.rules) for c in (self.call, self.next))
@@ -50,7 +52,7 @@ class Case:
         return best.optimal and after.optimal
 
     def pricer(self):
-        return PathPricer(self.instance, self.path, 200 * WORK)
+        return PathPricer(self.instance, self.path, 200 * WORK, self.call.gap)
 
     def ask(self, pricer):
         if self.kind == "price":

@@ -4,6 +4,7 @@ import dataclasses
 import math
 
 import ckp
+from ckp.kernels.exact.driver import SEARCH_NAMES
 from tests import brute, generators
 from tests.brute_rules import least_costs
 from tests.calls import Call, Known, counts_of
@@ -26,6 +27,58 @@ def brute_force(seed):
         if solution := solve_by(path, instance):
             found = call.faults_in(solution, best) + ["not proven"] * (not solution.optimal)
             faults += [f"{path}: {fault}" for fault in found]
+    return faults
+
+
+def gaps(seed):
+    """Within a gap, on every path and under rules, the bound is true and `all_columns` complete."""
+    rng = generators.seeded("gaps", seed)
+    instance, gap = generators.small(rng), rng.choice([1e-12, 1e-4, 0.02, 0.1, 0.5, 0.99])
+    values, costs, faults = generators.draw_values(rng, instance), least_costs(instance), []
+    some_rules = generators.rules_that_allow(rng, rng.choice(list(costs)), max([0, *values]))
+    for path, rules in [
+        *((path, {}) for path in PATHS if path != "core"),
+        ("automatic", some_rules),
+    ]:
+        call, pricer = Call(instance, values, rules, gap), PathPricer(instance, path, gap=gap)
+        known = {counts: k for counts, cost in costs.items() if (k := call.worth(counts, cost))}
+        best = max(known.values())
+        threshold = best.value - abs(best.value) * gap * rng.uniform(-1, 3)
+        found = call.price(pricer, best, cut_short="tables" in path)[1]
+        if path == "automatic":
+            found += call.columns(pricer, best, threshold) + call.all_columns(
+                pricer, known, threshold
+            )
+        faults += [f"{path}, {call}: {fault}" for fault in found]
+    return faults
+
+
+def like_calls(seed):
+    """Pricers learn from their calls, and keep compartments. Values drift as duals do.
+
+    Limits and costs change on the way. No answer may refute another's bound.
+    """
+    rng = generators.seeded("like calls", seed)
+    instance = rng.choice([generators.crowded, generators.crowded, generators.tapes])(rng)
+    ways = [("automatic", 0), ("vector aspiration", 0), ("vector tables", 0), ("pattern LP", 0)]
+    ways += [(path, 10 ** rng.uniform(-6, -2)) for path in ("automatic", "pattern LP")]
+    pricers = [PathPricer(instance, path, WORK / 3, gap) for path, gap in ways]
+    values, spread = generators.draw_values(rng, instance, "duals"), 10 ** rng.uniform(-4, -1)
+    faults = []
+    for _ in range(6):
+        values = [value * (1 + spread * rng.uniform(-1, 1)) for value in values]
+        changed = generators.with_other_limits(rng, instance) if rng.random() < 0.4 else instance
+        limits, costs = [i.limit for i in changed.items], [g.cost for g in changed.groups]
+        answers = [pricer.price(values, limits=limits, costs=costs) for pricer in pricers]
+        call = Call(changed, values, {})
+        best = max(map(call.known, answers))
+        for (path, gap), answer in zip(ways, answers, strict=True):
+            found = call.faults_in(answer, best)
+            if answer.stats["ended_by"] in SEARCH_NAMES and not (
+                Call(changed, values, {}, gap).is_proven(answer)
+            ):
+                found.append(f"{answer!r} is not within the gap")
+            faults += [f"{path}, gap {gap}: {fault}" for fault in found]
     return faults
 
 

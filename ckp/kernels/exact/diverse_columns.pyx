@@ -8,11 +8,11 @@ group. What is still missing comes from a few steps of branch and bound.
 cimport cython
 from libc.math cimport fabs
 
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport table_shape
 from ckp.kernels.exact.aspiration.parameters cimport FIRST_CELLS, SEARCH_CELLS
 from ckp.kernels.exact.parameters cimport (
     COLUMN_BRANCHING_NODES, COLUMN_NODES, COLUMN_WORK_SHARE, NEAR_THRESHOLD,
 )
+from ckp.kernels.exact.scaled_table cimport table_shape
 from ckp.kernels.support.clock cimport work_done
 
 

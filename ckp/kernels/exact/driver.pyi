@@ -7,7 +7,9 @@ from ckp.kernels.exact.linear_bound import LinearBound
 SEARCH_NAMES: tuple[str, ...]
 
 class ExactMethod:
-    def __init__(self, linear: LinearBound, searches: Collection[str] | None) -> None: ...
+    def __init__(
+        self, linear: LinearBound, searches: Collection[str] | None, gap: float
+    ) -> None: ...
     def solve(
         self, threshold: float = 0, rules: Rules | None = None, count: int = 1
     ) -> list[Answer]: ...

@@ -18,18 +18,19 @@ from ckp.kernels.exact.diverse_columns cimport DiverseColumns
 from ckp.kernels.exact.greedy cimport fill_greedily
 from ckp.kernels.exact.linear_bound cimport LinearBound
 from ckp.kernels.exact.parameters cimport (
-    BRANCHING_SHARE, BRIEF_DECAY, BRIEF_GROWTH, BRIEF_MOST_COMPARTMENTS, BRIEF_MOST_ITEMS,
-    BRIEF_NODES, BRIEF_NODES_AN_ITEM, FEW_TABLE_CELLS, FIRST_TURN, LEAST_BRIEF_SCALE, LITTLE_MEMORY,
-    LONGEST_LEAD, LONGEST_TABLE_TURN, MANY_COMPARTMENTS, MANY_ITEMS, MOST_BRIEF_SCALE,
-    MOST_TABLE_CELLS, SHORTEST_LEAD, TABLE_CELLS_A_STEP, TABLE_PASSES, THRESHOLD_MARGINS,
-    TURN_GROWTH,
+    ASPIRATION_GUESS, BRANCHING_GUESS, BRIEF_DECAY, BRIEF_GROWTH, BRIEF_MOST_COMPARTMENTS,
+    BRIEF_MOST_ITEMS, BRIEF_NODES, BRIEF_NODES_AN_ITEM, CORE_GUESS, FEW_ITEMS_A_COMPARTMENT,
+    GAP_PATTERN_LP_SHARE, GAP_SHARE, LEAST_BRIEF_SCALE, LEAST_GAP, LEAST_SHARE, LITTLE_MEMORY,
+    MANY_COMPARTMENTS, MANY_ITEMS, MOST_BRIEF_SCALE, MOST_TABLE_CELLS, PATTERN_LP_GUESS,
+    PATTERN_LP_GUESS_AN_ITEM, PATTERN_LP_SHARE, TABLE_CELLS_A_STEP, THRESHOLD_MARGINS,
 )
-from ckp.kernels.exact.pattern_lp cimport PatternLP
+from ckp.kernels.exact.pattern_lp.search cimport PatternLP
+from ckp.kernels.exact.portfolio cimport TURN_TAKERS, Forecast, Portfolio
 from ckp.kernels.exact.rules cimport RuleTracker
 from ckp.kernels.exact.solution_pool cimport SolutionPool
 from ckp.kernels.exact.splitter cimport Splitter
 from ckp.kernels.exact.tables.search cimport TableSearch
-from ckp.kernels.problem cimport Problem, above, gross, linear_rounding
+from ckp.kernels.problem cimport Group, Problem, above, gross, linear_rounding
 from ckp.kernels.stats cimport (
     ASPIRATION, BRANCH_AND_BOUND, CORE, DIVERSE_COLUMNS, GREEDY, LINEAR_BOUND, MEMORY, MOST,
     NO_SEARCH, PATTERN_LP, TABLES,
@@ -40,9 +41,6 @@ from ckp.kernels.support.numbers cimport NO_LIMIT, TOLERANCE, beyond, i64
 from ckp.kernels.support.rounding cimport MOST_ADDITIONS, rounding
 
 from ckp.kernels.stats import NAMES
-
-cdef enum:
-    TURN_TAKERS = 5     # the searches up to BRANCH_AND_BOUND
 
 SEARCH_NAMES = NAMES[:TURN_TAKERS]
 
@@ -56,6 +54,7 @@ cdef class ExactMethod:
     cdef BranchAndBound branching
     cdef i64 heap_handle
     cdef RuleTracker rules
+    cdef Portfolio portfolio
     # These are built when first needed, in the buffers after the first `lasting` ones:
     cdef i64 lasting
     cdef AspirationSearch aspiration
@@ -66,13 +65,14 @@ cdef class ExactMethod:
     cdef DiverseColumns diverse
     cdef bint[<int>TURN_TAKERS] allowed
     cdef double brief_scale     # of the brief search's nodes, by how it did of late
+    cdef double gap
     # Of the current call:
     cdef bint ruled
     cdef double threshold
     cdef double first_cutoff    # just above the threshold
     cdef int ending             # the search that gave the proof, or else why none did
 
-    def __init__(self, LinearBound linear, searches):
+    def __init__(self, LinearBound linear, searches, double gap):
         """For tests and benchmarks, `searches` may name some, and no other stands in for them."""
         cdef Problem problem = linear.problem
         cdef int search
@@ -87,6 +87,7 @@ cdef class ExactMethod:
         for name in searches or ():
             self.allowed[<int>SEARCH_NAMES.index(name)] = True
         self.brief_scale = MOST_BRIEF_SCALE
+        self.gap = GAP_SHARE * gap if gap >= LEAST_GAP else 0
 
     def solve(self, double threshold=0, rules=None, i64 count=1):
         """Answers: the optimum if it is worth more than `threshold`, then up to `count` - 1 more.
@@ -95,6 +96,7 @@ cdef class ExactMethod:
         and its value is then minus infinity.
         """
         cdef bint proven
+        self.problem.gap = self.gap
         try:
             if rules is None:
                 proven = self.search(max(threshold, 0))
@@ -103,6 +105,7 @@ cdef class ExactMethod:
                 proven = self.search_under_rules(threshold)
             self.conclude(proven)
             best = self.problem.answer()
+            self.problem.remember()
             if self.ruled and not (proven or best.optimal or self.problem.clock.stopped):
                 best = self.without_rules(best)
             elif count > 1 and best.value > threshold and not self.problem.clock.stopped:
@@ -115,6 +118,7 @@ cdef class ExactMethod:
         cdef double start = work_done(self.problem.clock)
         self.build_searches()
         self.pool.start(threshold, count, False)
+        self.problem.gap = 0
         with nogil:
             self.diverse.collect(self.just_above(threshold))
         self.problem.note_turn(DIVERSE_COLUMNS, start, self.pool.count > 1)
@@ -153,13 +157,16 @@ cdef class ExactMethod:
     cdef void conclude(self, bint proven) noexcept:
         """Set the problem's bound, and note what ended the search."""
         cdef Problem problem = self.problem
-        cdef double cost, value
+        cdef double cost, value, spare
         self.measure_noise()
         problem.clock.allow(INFINITY)
         if not proven:
             # What was ruled out on the way may be worth as much as the cutoff.
             problem.bound = max(problem.bound, problem.cutoff) + problem.noise
             self.ending = problem.stopped_by() if problem.clock.stopped else self.ending
+        elif problem.gap and problem.cutoff > -INFINITY:
+            spare = (1 - GAP_SHARE) / 4 * problem.gap * fabs(problem.cutoff)
+            problem.bound = problem.cutoff + min(problem.noise, spare)
         elif problem.cutoff == self.first_cutoff:
             problem.bound = self.threshold
         else:
@@ -178,6 +185,7 @@ cdef class ExactMethod:
 
     cdef int build_searches(self) except -1:
         if self.rules is None:
+            self.portfolio = Portfolio.__new__(Portfolio)
             self.rules = RuleTracker(self.problem)
             self.lasting = self.memory.count
         if self.aspiration is None:
@@ -194,7 +202,7 @@ cdef class ExactMethod:
         return self.memory.capped_bytes > LITTLE_MEMORY * self.memory.limit
 
     cdef int recover(self) except -1:
-        """After a shortage of memory. No search keeps anything from one turn to the next."""
+        """After a shortage of memory. A search that is built anew starts from the beginning."""
         self.memory.exhausted = False
         self.problem.clock.allow(INFINITY)
         if self.holds_much():
@@ -215,7 +223,7 @@ cdef class ExactMethod:
     cdef int release(self) except -1:
         if self.ruled and self.rules is not None:
             self.rules.release()
-        self.ruled = False
+        self.ruled, self.problem.gap = False, 0
         if self.aspiration is not None:
             self.aspiration.end()
         return self.recover() if self.memory.exhausted else 0
@@ -228,6 +236,7 @@ cdef class ExactMethod:
 
     cdef double just_above(self, double threshold) noexcept nogil:
         cdef double share = min(THRESHOLD_MARGINS * rounding(self.problem.terms, 1), TOLERANCE)
+        share = max(share, self.problem.gap)
         return threshold + share * fabs(threshold) if threshold > -INFINITY else threshold
 
     cdef bint search(self, double threshold) except -1:
@@ -269,6 +278,7 @@ cdef class ExactMethod:
         self.problem.swap()
         fill_greedily(self.problem, self.heap_handle)
         self.problem.adopt(True)
+        self.problem.recall()
         self.problem.note_turn(GREEDY, start, self.problem.cutoff > cutoff)
         return False
 
@@ -278,36 +288,72 @@ cdef class ExactMethod:
                 and not (self.problem.size > MANY_ITEMS and suits_core(self.problem)))
 
     cdef bint take_turns(self) except -1 nogil:
-        """Give each search a turn, with more work in each round, until one ends.
+        """Give the searches turns until one has a proof.
 
-        No search is best everywhere, and this costs a few times the best one's work at the most.
         One that stops before its work is used up cannot take the problem, and drops out.
         """
-        cdef double effort = self.tables.tables.effort(), scale = 1
-        cdef double[<int>TURN_TAKERS] work
-        cdef bint[<int>TURN_TAKERS] able
-        cdef int turn, search, left = 0, first = self.first_search(effort)
+        cdef double start, gap, work = 0
+        cdef bint proven = False
+        cdef int search, best = -1
+        self.pattern_lp.forget()
+        self.enter_searches()
+        while not (proven or self.problem.clock.stopped):
+            search, start = self.portfolio.next(&work), work_done(self.problem.clock)
+            if search < 0:
+                break
+            gap = self.problem.bound - self.problem.cutoff
+            proven = self.take_turn(search, work)
+            if proven or self.problem.bound - self.problem.cutoff < gap:
+                best = search
+            self.portfolio.note_turn(search, work_done(self.problem.clock) - start,
+                                     not (proven or self.problem.clock.halted))
+        self.portfolio.end(best, proven)
+        return proven
+
+    cdef void enter_searches(self) noexcept nogil:
+        """Give the portfolio a forecast for each search."""
+        cdef Forecast[<int>TURN_TAKERS] forecasts
+        cdef double fewest = 0, cells = self.tables.tables.effort(&fewest), items = 0
+        cdef i64 g
+        cdef int search
+        for g in range(self.problem.free + 1):
+            items += self.problem.groups[g].live
+        forecasts[<int>ASPIRATION] = Forecast(1, ASPIRATION_GUESS, 1, LEAST_SHARE)
+        forecasts[<int>TABLES] = Forecast(
+            1 + fewest / TABLE_CELLS_A_STEP if cells < MOST_TABLE_CELLS else INFINITY,
+            1 + min(cells, 8 * fewest) / TABLE_CELLS_A_STEP, 1, LEAST_SHARE)
+        forecasts[<int>PATTERN_LP] = Forecast(
+            1, PATTERN_LP_GUESS + PATTERN_LP_GUESS_AN_ITEM * items, PATTERN_LP_SHARE,
+            GAP_PATTERN_LP_SHARE if self.problem.gap else LEAST_SHARE)
+        forecasts[<int>BRANCH_AND_BOUND] = Forecast(1, BRANCHING_GUESS, LEAST_SHARE, LEAST_SHARE)
+        forecasts[<int>CORE] = Forecast(
+            1 if suits_core(self.problem) else INFINITY, CORE_GUESS, 1, LEAST_SHARE)
+        if items > MANY_ITEMS and suits_core(self.problem):
+            forecasts[<int>CORE].guess = ASPIRATION_GUESS
+            forecasts[<int>ASPIRATION].guess = 8 * CORE_GUESS
+        if self.most_compartments() > MANY_COMPARTMENTS:
+            forecasts[<int>ASPIRATION].guess = 1.1 * forecasts[<int>PATTERN_LP].guess
+            forecasts[<int>PATTERN_LP].share = 1
+        if self.items_a_compartment() > FEW_ITEMS_A_COMPARTMENT:
+            forecasts[<int>PATTERN_LP].share = LEAST_SHARE
         for search in range(TURN_TAKERS):
-            able[search] = self.allowed[search] and (search != TABLES or effort < MOST_TABLE_CELLS)
-            left, work[search] = left + able[search], FIRST_TURN
-        work[<int>ASPIRATION] = min(max(effort / TABLE_CELLS_A_STEP, SHORTEST_LEAD), LONGEST_LEAD)
-        work[<int>TABLES] = max(effort, min(TABLE_PASSES * effort, LONGEST_TABLE_TURN), FIRST_TURN)
-        work[<int>BRANCH_AND_BOUND] *= BRANCHING_SHARE
-        work[<int>CORE] = LONGEST_LEAD if first == CORE else FIRST_TURN
-        while left and not self.problem.clock.stopped:
-            for turn in range(TURN_TAKERS):
-                search = first if turn == 0 else turn - (turn <= first)
-                if not able[search] or self.problem.clock.stopped or (
-                    left > 1 and search == TABLES
-                    and effort / TABLE_CELLS_A_STEP > scale * LONGEST_TABLE_TURN
-                ):
-                    continue
-                if self.take_turn(search, INFINITY if left == 1 else scale * work[search]):
-                    return True
-                if not self.problem.clock.halted:
-                    able[search], left = False, left - 1
-            scale *= TURN_GROWTH
-        return False
+            if not self.allowed[search]:
+                forecasts[search].least = INFINITY
+        self.portfolio.begin(forecasts)
+
+    cdef double items_a_compartment(self) noexcept nogil:
+        """How many of average width fill one, in the average group."""
+        cdef i64 g, i, groups = 0
+        cdef double width, total = 0
+        cdef Group* group
+        for g in range(self.problem.free):
+            group, width = &self.problem.groups[g], 0
+            for i in range(group.live):
+                width += group.slots[i].width
+            if group.count:
+                total += min(<double>group.most * group.live / width, group.max_items)
+                groups += 1
+        return total / max(groups, 1)
 
     cdef bint take_turn(self, int search, double work) except -1 nogil:
         """True with a proof. A search that lacked the memory which others held tries again."""
@@ -317,7 +363,7 @@ cdef class ExactMethod:
             retry = self.holds_much()
             start, cutoff = work_done(self.problem.clock), self.problem.cutoff
             self.problem.clock.allow(work)
-            proven = self.run(search)
+            proven = self.run(search, work)
             self.problem.note_turn(search, start, self.problem.cutoff > cutoff)
             if not self.memory.exhausted:
                 self.ending = search if proven else self.ending
@@ -327,22 +373,11 @@ cdef class ExactMethod:
                 self.recover()
         return False
 
-    cdef int first_search(self, double effort) noexcept nogil:
-        cdef double items = 0
-        cdef i64 g
-        for g in range(self.problem.free + 1):
-            items += self.problem.groups[g].live
-        if items > MANY_ITEMS and suits_core(self.problem):
-            return CORE
-        if self.most_compartments() > MANY_COMPARTMENTS:
-            return PATTERN_LP
-        return TABLES if effort < FEW_TABLE_CELLS else ASPIRATION
-
-    cdef bint run(self, int search) noexcept nogil:
+    cdef bint run(self, int search, double work) noexcept nogil:
         cdef bint proven
+        if (search == ASPIRATION or search == PATTERN_LP) and not self.ruled:
+            self.problem.drop_dominated()
         if search == ASPIRATION:
-            if not self.ruled:
-                self.problem.drop_dominated()
             return self.aspiration.solve()
         if search == TABLES:
             return self.tables.solve()
@@ -352,8 +387,10 @@ cdef class ExactMethod:
         if search == BRANCH_AND_BOUND:
             return self.branching.search(NO_LIMIT)
         self.problem.swap()
-        proven = self.pattern_lp.solve()
+        proven = self.pattern_lp.solve(work)
         self.problem.adopt(True)
+        if self.problem.gap:    # by rounding, its solution may have raised its own cutoff alone
+            self.problem.cutoff = max(self.problem.cutoff, self.pattern_lp.model.cutoff)
         return proven
 
     cdef bint search_under_rules(self, double threshold) except -1:

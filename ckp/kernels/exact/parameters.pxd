@@ -20,31 +20,53 @@ cdef extern from *:
     # It bounds each number of a group's compartments first, which is too slow beyond so many.
     const i64 BRIEF_MOST_COMPARTMENTS "1000"
 
-    # The work of a search's first turn. Each round multiplies it, so that all the earlier rounds
-    # together cost a third of the last.
-    const double FIRST_TURN "2e6"
-    const double TURN_GROWTH "4.0"
-    # Branch and bound has failed once by then, and seldom does much better with more.
-    const double BRANCHING_SHARE "0.25"
-    # The aspiration search's first turn is what the full tables would take, within these ends.
-    const double SHORTEST_LEAD "2.5e5"
-    const double LONGEST_LEAD "1.6e7"
-    const double TABLE_CELLS_A_STEP "4.0"
-    # The tables get so many times their cells, for the refinement, unless that is longer than this.
-    # They sit out the rounds in which they could not even be filled.
-    const double TABLE_PASSES "16.0"
-    const double LONGEST_TABLE_TURN "3.2e7"
-    # With fewer cells than this the tables are done before the aspiration search has its bound,
-    const double FEW_TABLE_CELLS "4e5"
-    # and with more than this they take seconds, and are not tried.
+    # Turns (portfolio.pyx). The first lasts until another search is worth a try, or so many times
+    # what its own search is expected to need, up to so many times the former. One that is on trial
+    # gets so many times what its rival needs. Each round multiplies the turns.
+    const double FIRST_TURN_TO_OWN "2.0"
+    const double LONGEST_FIRST_TURN "3.0"
+    const double TRIAL_TO_RIVAL "1.5"
+    const double TURN_GROWTH "3.0"
+    # A search that loses to another keeps so much of its share of the rounds, down to the least.
+    const double SHARE_DECAY "0.45"
+    const double LEAST_SHARE "0.1"
+    # Under a gap the pattern LP keeps this much, for its first dive often ends the call.
+    const double GAP_PATTERN_LP_SHARE "0.5"
+    # The latest call has at least this weight in a search's record, and a failure counts as so
+    # many times its work.
+    const double LEAST_WEIGHT "0.15"
+    const double FAILURE_WEIGHT "4.0"
+    # Trust in a record falls by this share in each idle call. Under the second figure, the record
+    # gives way to the guess.
+    const double TRUST_DECAY "0.02"
+    const double FULL_TRUST "0.3"
+
+    # The work that an untried search is guessed to need. The aspiration search is best on most.
+    const double ASPIRATION_GUESS "1e5"
+    const double PATTERN_LP_GUESS "2e5"
+    const double PATTERN_LP_GUESS_AN_ITEM "4e3"
+    # Its share of the rounds, unless there are many compartments.
+    const double PATTERN_LP_SHARE "0.5"
+    # Branch and bound has failed once by then, and the core seldom applies to few items.
+    const double BRANCHING_GUESS "1e6"
+    const double CORE_GUESS "1e6"
+    # The tables fill so many cells in a step.
+    const double TABLE_CELLS_A_STEP "12.0"
+    # With more cells than this they take seconds, and are not tried.
     const double MOST_TABLE_CELLS "2e9"
     # With more compartments of one group the problem is bin packing, and the pattern LP goes first.
     const i64 MANY_COMPARTMENTS "12"
+    # With more items in each, they are too many to list.
+    const double FEW_ITEMS_A_COMPARTMENT "5.0"
     # With more items, any table has too many passes, and the core goes first where it applies.
     const i64 MANY_ITEMS "300"
 
     # A value is above a threshold only by so many margins, so that no bound of a tie seems to be.
     const double THRESHOLD_MARGINS "8.0"
+    # The searches get this share of a caller's gap. The rest is for the rounding of the bound.
+    const double GAP_SHARE "0.999"
+    # A smaller gap is too near the tolerance of `optimal` to save anything.
+    const double LEAST_GAP "1e-8"
     # Less than this share of the memory limit is not worth giving back.
     const double LITTLE_MEMORY "0.125"
 

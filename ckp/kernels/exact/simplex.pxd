@@ -22,7 +22,11 @@ cdef class Simplex:
     cdef Variable* variables
     cdef Entry* entries
     cdef i64 count, entry_count, height, updates
-    cdef double* inverse
+    cdef double* inverse    # a column for each row. Only those of the tight rows are kept.
+    cdef i64* tight         # the rows whose own variables are not in the basis
+    cdef i64 tight_count
+    cdef double* line       # a row of the inverse
+    cdef double* sizes
     cdef double* duals
     cdef double* right
     cdef double* column
@@ -33,15 +37,23 @@ cdef class Simplex:
     cdef bint add(self, double profit, i64 entries) noexcept nogil
     cdef void put(self, i64 row, double amount) noexcept nogil
     cdef void restore(self, const i64* basis) noexcept nogil
+    cdef void clear_basis(self) noexcept nogil
     cdef void refactor(self) noexcept nogil
-    cdef void exchange(self, i64 row, i64 entering) noexcept nogil
+    cdef void transform(self, i64 j) noexcept nogil
+    cdef void read_line(self, i64 place) noexcept nogil
+    cdef void exchange(self, i64 place, i64 entering) noexcept nogil
     cdef void price(self) noexcept nogil
     cdef void shift(self, Variable* variable, double x) noexcept nogil
+    cdef void find_duals(self) noexcept nogil
+    cdef void find_basics(self) noexcept nogil
+    cdef double value(self) noexcept nogil
+    cdef double improve(self, double tolerance) noexcept nogil
+    cdef i64 choose_leaving(self, double sign, double* step) noexcept nogil
     cdef i64 most_violated(self) noexcept nogil
     cdef double solve(self) noexcept nogil
     cdef double bound(self) noexcept nogil
     cdef double products_margin(self, const double* multipliers) noexcept nogil
-    cdef bint refutes(self, i64 row) noexcept nogil
+    cdef bint refutes(self) noexcept nogil
 
 
 cdef inline void set_bounds(Simplex simplex, i64 variable, i64 low, i64 high) noexcept nogil:

@@ -1,8 +1,8 @@
-"""A dual simplex for LPs with a few rows, in which every variable has two finite bounds.
+"""The simplex method for LPs with a few rows, in which every variable has two finite bounds.
 
 It maximises subject to A x = 0. The first variables are the rows' own, each with a single entry
 of -1, so their bounds are the rows' ranges. Boxed variables make every basis dual feasible, so
-bounds may change freely between solves.
+bounds may change freely between solves. Few rows are tight, and the work goes with their number.
 
 Nothing relies on its accuracy. `solve` returns a bound that holds for any duals at all, and calls
 an LP infeasible only if one combination of the rows shows it with room to spare.
@@ -12,13 +12,15 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcmp, memset
 
-from ckp.kernels.support.clock cimport spend
-from ckp.kernels.support.rounding cimport rounding
+from ckp.kernels.support.clock cimport count_steps, spend
+from ckp.kernels.support.rounding cimport EPSILON, rounding
 
 # A sum that is a smaller share than this of its terms is taken for rounding noise.
 cdef double NOISE = 1e-10
 # A scaled row may pass its bound by this much.
 cdef double FEASIBILITY = 1e-11
+# The primal simplex lets it pass by this much, to avoid a tiny pivot.
+cdef double OVERSTEP = 1e-9
 # Rounding builds up in the inverse, so it is worked out afresh after so many pivots.
 cdef i64 UPDATES_BETWEEN_FACTORS = 200
 
@@ -46,6 +48,11 @@ cdef inline double pivot(
     return total if fabs(total) > 10 * NOISE * size else 0
 
 
+cdef inline i64 pivot_work(Simplex simplex) noexcept nogil:
+    return (simplex.entry_count + 2 * simplex.count + 4 * simplex.height
+            + (simplex.tight_count * simplex.height >> 1)) >> 2
+
+
 @cython.final
 cdef class Simplex:
     def __init__(self, Memory memory, Clock clock):
@@ -58,13 +65,16 @@ cdef class Simplex:
     cdef bint reset(self, i64 height) noexcept nogil:
         """Start an LP with only the rows' own variables. False if there is no memory for it."""
         cdef i64 row
-        self.inverse = <double*>self.memory.grow(self.dense_handle, 8.0 * height * (height + 4))
+        self.inverse = <double*>self.memory.grow(self.dense_handle, 8.0 * height * (height + 7))
         if self.inverse == NULL:
             return False
         self.duals = self.inverse + height * height
         self.right = self.duals + height
         self.column = self.right + height
-        self.basis = <i64*>(self.column + height)
+        self.line = self.column + height
+        self.sizes = self.line + height
+        self.basis = <i64*>(self.sizes + height)
+        self.tight = self.basis + height
         self.height = height
         self.count = self.entry_count = 0
         for row in range(height):
@@ -101,52 +111,209 @@ cdef class Simplex:
             self.variables[basis[i]].place = i
         self.refactor()
 
+    cdef void clear_basis(self) noexcept nogil:
+        """Go back to the rows' own variables, with all others at 0."""
+        cdef i64 j
+        for j in range(self.count):
+            self.variables[j].place, self.variables[j].x = -1, 0
+        self.refactor()
+
     cdef void refactor(self) noexcept nogil:
         """Invert the basis afresh. A variable that would make it singular leaves it."""
-        cdef i64 i, j, row, m = self.height
-        cdef Variable* variable
-        cdef double size, largest
-        memset(self.inverse, 0, m * m * sizeof(double))
+        cdef i64 i, j, place, m = self.height
+        cdef double largest
+        self.tight_count = 0
         for i in range(m):
-            self.inverse[i * m + i] = -1
             self.basis[i] = i
             self.variables[i].pivot = self.variables[i].place >= 0
             self.variables[i].place = i
         for j in range(m, self.count):
-            variable = &self.variables[j]
-            if variable.place < 0:
+            if self.variables[j].place < 0:
                 continue
-            row, largest = -1, 0
+            self.variables[j].place, place, largest = -1, -1, 0
+            self.transform(j)
             for i in range(m):
-                if self.basis[i] < m and not self.variables[i].pivot:
-                    size = fabs(pivot(self.entries, variable, self.inverse + i * m))
-                    if size > largest:
-                        row, largest = i, size
-            variable.place = -1
-            if row >= 0:
-                self.exchange(row, j)
+                if (self.basis[i] < m and not self.variables[i].pivot
+                        and fabs(self.column[i]) > largest):
+                    place, largest = i, fabs(self.column[i])
+            if place >= 0:
+                self.exchange(place, j)
+        count_steps(self.clock, self.tight_count * (self.tight_count + 20) * m >> 5)
         self.updates = 0
 
-    cdef void exchange(self, i64 row, i64 entering) noexcept nogil:
-        cdef i64 i, k, m = self.height
-        cdef double* pivot_row = self.inverse + row * m
-        cdef double factor, old, new
+    cdef void transform(self, i64 j) noexcept nogil:
+        """Set `column` to the inverse times a variable's entries, without what is only noise."""
+        cdef i64 e, i, m = self.height
+        cdef double* column = self.column
+        cdef double* sizes = self.sizes
+        cdef const double* own
+        cdef Entry entry
+        memset(column, 0, m * sizeof(double))
+        memset(sizes, 0, m * sizeof(double))
+        for e in range(self.variables[j].first, self.variables[j].end):
+            entry = self.entries[e]
+            i = self.variables[entry.row].place
+            if i >= 0:
+                column[i], sizes[i] = column[i] - entry.amount, sizes[i] + fabs(entry.amount)
+                continue
+            own = self.inverse + entry.row * m
+            for i in range(m):
+                column[i] += entry.amount * own[i]
+                sizes[i] += fabs(entry.amount * own[i])
         for i in range(m):
-            self.column[i] = pivot(self.entries, &self.variables[entering], self.inverse + i * m)
-        factor = 1 / self.column[row]
-        for k in range(m):
-            pivot_row[k] *= factor
-        for i in range(m):
-            factor = self.column[i]
-            if i != row and factor != 0:
-                for k in range(m):
-                    old = self.inverse[i * m + k]
-                    new = old - factor * pivot_row[k]
-                    self.inverse[i * m + k] = new if fabs(new) > NOISE * fabs(old) else 0
-        self.variables[self.basis[row]].place = -1
-        self.variables[entering].place = row
-        self.basis[row] = entering
+            column[i] = column[i] if fabs(column[i]) > 10 * NOISE * sizes[i] else 0
+
+    cdef void read_line(self, i64 place) noexcept nogil:
+        cdef i64 t
+        memset(self.line, 0, self.height * sizeof(double))
+        for t in range(self.tight_count):
+            self.line[self.tight[t]] = self.inverse[self.tight[t] * self.height + place]
+        if self.basis[place] < self.height:
+            self.line[self.basis[place]] = -1
+
+    cdef void exchange(self, i64 place, i64 entering) noexcept nogil:
+        """`column` must be that of the entering variable."""
+        cdef i64 i, t, kept = 0, m = self.height, leaving = self.basis[place]
+        cdef const double* column = self.column
+        cdef double* own
+        cdef double factor, new
+        if leaving < m:
+            memset(self.inverse + leaving * m, 0, m * sizeof(double))
+            self.inverse[leaving * m + place] = -1
+            self.tight[self.tight_count] = leaving
+            self.tight_count += 1
+        for t in range(self.tight_count):
+            self.tight[kept] = self.tight[t]
+            own = self.inverse + self.tight[t] * m
+            kept += self.tight[t] != entering
+            if own[place] != 0:
+                factor = own[place] / column[place]
+                for i in range(m):
+                    new = own[i] - factor * column[i]
+                    own[i] = new if fabs(new) > NOISE * fabs(own[i]) else 0
+                own[place] = factor
+        self.tight_count = kept
+        self.variables[leaving].place = -1
+        self.variables[entering].place = place
+        self.basis[place] = entering
         self.updates += 1
+
+    cdef void find_duals(self) noexcept nogil:
+        cdef i64 i, t, m = self.height
+        cdef double profit
+        memset(self.duals, 0, m * sizeof(double))
+        for i in range(m):
+            profit = self.variables[self.basis[i]].profit
+            for t in range(self.tight_count if profit else 0):
+                self.duals[self.tight[t]] += profit * self.inverse[self.tight[t] * m + i]
+
+    cdef void find_basics(self) noexcept nogil:
+        """Work out the basic variables from `right`, with the `sizes` of their terms.
+
+        `line` gets the squared length of each one's line of the inverse.
+        """
+        cdef i64 i, t, m = self.height
+        cdef double* values = self.column
+        cdef double* sizes = self.sizes
+        cdef double* norms = self.line
+        cdef const double* own
+        cdef double right
+        for i in range(m):
+            norms[i] = self.basis[i] < m
+            values[i] = -self.right[self.basis[i]] if self.basis[i] < m else 0
+            sizes[i] = fabs(values[i])
+        for t in range(self.tight_count):
+            own, right = self.inverse + self.tight[t] * m, self.right[self.tight[t]]
+            for i in range(m):
+                values[i] += right * own[i]
+                sizes[i] += fabs(right * own[i])
+                norms[i] += own[i] * own[i]
+        for i in range(m):
+            self.variables[self.basis[i]].x = values[i]
+
+    cdef double value(self) noexcept nogil:
+        cdef double total = 0
+        cdef i64 i
+        for i in range(self.height):
+            total += self.variables[self.basis[i]].profit * self.variables[self.basis[i]].x
+        return total
+
+    cdef double improve(self, double tolerance) noexcept nogil:
+        """The primal simplex, for new columns. Returns the value reached, which is no bound.
+
+        The basis must be feasible, and the columns' upper bounds implied by the rows.
+        """
+        cdef i64 _, i, j, entering, place, m = self.height
+        cdef double best, sign, step, slope, reduced
+        cdef Variable* variable
+        cdef Variable* variables = self.variables
+        if self.updates > UPDATES_BETWEEN_FACTORS:
+            self.refactor()
+        memset(self.right, 0, m * sizeof(double))
+        for i in range(self.tight_count):
+            variable = &variables[self.tight[i]]
+            self.shift(variable, variable.x)
+        self.find_basics()
+        self.find_duals()
+        for _ in range(20 * m):
+            entering, best, sign = -1, max(tolerance, NOISE * NOISE), 1
+            for i in range(self.tight_count):
+                j = self.tight[i]
+                slope = -1 if variables[j].x > variables[j].unit * variables[j].low else 1
+                if slope * self.duals[j] > best and variables[j].low < variables[j].high:
+                    entering, best, sign = j, slope * self.duals[j], slope
+            for j in range(m, self.count):
+                if variables[j].place < 0:
+                    reduced = variables[j].profit - product(self.entries, variables + j, self.duals)
+                    if reduced > best and reduced > 100 * EPSILON * fabs(variables[j].profit):
+                        entering, best, sign = j, reduced, 1
+            if spend(self.clock, pivot_work(self)) or entering < 0:
+                break
+            self.transform(entering)
+            variable = &variables[entering]
+            step = variable.unit * (variable.high - variable.low) if entering < m else INFINITY
+            place = self.choose_leaving(sign, &step)
+            if step == INFINITY:
+                break
+            for i in range(m):
+                variables[self.basis[i]].x -= sign * step * self.column[i]
+            variables[entering].x += sign * step
+            variable = &variables[entering if place < 0 else self.basis[place]]
+            slope = -sign if place < 0 else sign * self.column[place]
+            variable.x = variable.unit * (variable.low if slope > 0 else variable.high)
+            if place >= 0:
+                self.exchange(place, entering)
+                if entering < m:
+                    self.duals[entering] = 0
+                for i in range(self.tight_count):
+                    j = self.tight[i]
+                    self.duals[j] += sign * best * self.inverse[j * m + place]
+        return self.value()
+
+    cdef i64 choose_leaving(self, double sign, double* step) noexcept nogil:
+        """Shorten the entering variable's step to where one in the basis stops it. Returns its row.
+
+        Of those that stop it at about the same place, the steepest is safest (Harris's rule).
+        """
+        cdef i64 i, place = -1
+        cdef double slope, steepest = 0, longest = step[0]
+        cdef double* rooms = self.sizes
+        cdef Variable* variable
+        for i in range(self.height):
+            slope, variable = sign * self.column[i], &self.variables[self.basis[i]]
+            rooms[i] = INFINITY
+            # A row cannot fall under 0 before its columns do.
+            if slope > 0 and (variable.low or self.basis[i] >= self.height):
+                rooms[i] = max(variable.x - variable.unit * variable.low, 0)
+            elif slope < 0 and self.basis[i] < self.height:
+                rooms[i] = max(variable.unit * variable.high - variable.x, 0)
+            if rooms[i] + OVERSTEP < longest * fabs(slope):
+                longest = (rooms[i] + OVERSTEP) / fabs(slope)
+        for i in range(self.height if longest < step[0] else 0):
+            slope = fabs(self.column[i])
+            if slope > steepest and rooms[i] <= longest * slope:
+                place, steepest, step[0] = i, slope, rooms[i] / slope
+        return place
 
     cdef void price(self) noexcept nogil:
         """Move each variable outside the basis to its better bound."""
@@ -171,22 +338,18 @@ cdef class Simplex:
 
     cdef i64 most_violated(self) noexcept nogil:
         """Work out the basic variables. Returns the row of the steepest violation, or -1."""
-        cdef i64 i, k, row = -1, m = self.height
-        cdef double x, size, norm, excess, worst = 0
+        cdef i64 i, row = -1, m = self.height
+        cdef double excess, worst = 0
         cdef Variable* variable
+        self.find_basics()
         for i in range(m):
-            x = size = norm = 0
-            for k in range(m):
-                x += self.inverse[i * m + k] * self.right[k]
-                size += fabs(self.inverse[i * m + k] * self.right[k])
-                norm += self.inverse[i * m + k] * self.inverse[i * m + k]
             variable = &self.variables[self.basis[i]]
-            variable.x = x
-            excess = variable.unit * variable.low - x
+            excess = variable.unit * variable.low - variable.x
             if not variable.implied:
-                excess = max(excess, x - variable.unit * variable.high)
-            if excess > FEASIBILITY + rounding(m, size) and excess * excess > worst * norm:
-                row, worst = i, excess * excess / norm
+                excess = max(excess, variable.x - variable.unit * variable.high)
+            if (excess > FEASIBILITY + rounding(m, self.sizes[i])
+                    and excess * excess > worst * self.line[i]):
+                row, worst = i, excess * excess / self.line[i]
         return row
 
     cdef double solve(self) noexcept nogil:
@@ -200,8 +363,9 @@ cdef class Simplex:
         self.price()
         for _ in range(20 * self.height):
             row = self.most_violated()
-            if row < 0 or spend(self.clock, self.entry_count + self.height * self.height):
+            if row < 0 or spend(self.clock, pivot_work(self)):
                 break
+            self.read_line(row)
             leaving = &self.variables[self.basis[row]]
             sign = 1 if leaving.x > leaving.unit * leaving.high else -1
             entering, step, best = -1, INFINITY, 0
@@ -210,7 +374,7 @@ cdef class Simplex:
                 variable.pivot = 0
                 if variable.place >= 0 or variable.low == variable.high:
                     continue
-                variable.pivot = pivot(self.entries, variable, self.inverse + row * self.height)
+                variable.pivot = pivot(self.entries, variable, self.line)
                 slope = sign * variable.pivot
                 if variable.x > variable.unit * variable.low:
                     slope = -slope
@@ -218,7 +382,7 @@ cdef class Simplex:
                     if fabs(variable.reduced) < step * slope or slope > best:
                         entering, step, best = j, fabs(variable.reduced) / slope, slope
             if entering < 0:
-                if self.refutes(row):
+                if self.refutes():
                     return -INFINITY
                 break
             step = self.variables[entering].reduced / self.variables[entering].pivot
@@ -226,6 +390,7 @@ cdef class Simplex:
                 self.variables[j].reduced -= step * self.variables[j].pivot
             leaving.reduced = -step
             self.shift(&self.variables[entering], -self.variables[entering].x)
+            self.transform(entering)
             self.exchange(row, entering)
             self.shift(leaving, leaving.unit * (leaving.high if sign > 0 else leaving.low))
         self.most_violated()
@@ -233,13 +398,10 @@ cdef class Simplex:
 
     cdef double bound(self) noexcept nogil:
         """Whatever the duals, the objective equals the sum of reduced profit times value."""
-        cdef i64 i, k, j, m = self.height
+        cdef i64 j, m = self.height
         cdef Variable* variable
         cdef double term, total = 0, size = 0, terms = 0
-        memset(self.duals, 0, m * sizeof(double))
-        for i in range(m):
-            for k in range(m):
-                self.duals[k] += self.variables[self.basis[i]].profit * self.inverse[i * m + k]
+        self.find_duals()
         for j in range(self.count):
             variable = &self.variables[j]
             if variable.high == 0:
@@ -263,10 +425,10 @@ cdef class Simplex:
             size += fabs(multipliers[i]) * self.variables[i].unit * self.variables[i].high
         return rounding(self.height, size)
 
-    cdef bint refutes(self, i64 row) noexcept nogil:
-        """Whether a row of the inverse turns A x = 0 into an equation that the bounds rule out."""
+    cdef bint refutes(self) noexcept nogil:
+        """Whether the line of the inverse makes of A x = 0 what the bounds rule out."""
         cdef i64 j
-        cdef const double* multipliers = self.inverse + row * self.height
+        cdef const double* multipliers = self.line
         cdef double a, b, factor, least = 0, most = 0, least_size = 0, most_size = 0, terms = 0
         cdef Variable* variable
         for j in range(self.count):

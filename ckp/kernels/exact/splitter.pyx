@@ -19,6 +19,27 @@ cdef inline bint complete_window(Window* window, const Group* group, i64 later) 
     return window.least <= window.most and window.fewest <= window.max_items
 
 
+cdef inline bint reaches(const SplitItem* item, const SplitItem* end, i64 count,
+                         i64 width) noexcept nogil:
+    """Whether the widest so many of these items are as wide as this."""
+    cdef i64 taken
+    while width > 0 and count > 0 and item < end:
+        taken = min(count, item.left)
+        count, width, item = count - taken, width - taken * item.width, item + 1
+    return width <= 0
+
+
+cdef inline bint holds(const SplitItem* first, const SplitItem* item, i64 count,
+                       i64 room) noexcept nogil:
+    """Whether so many of the items from `first` up to `item` fit in the room."""
+    cdef i64 taken
+    while count > 0 and room >= 0 and item > first:
+        item -= 1
+        taken = min(count, item.left)
+        count, room = count - taken, room - taken * item.width
+    return count <= 0 and room >= 0
+
+
 @cython.final
 cdef class Splitter:
     def __init__(self, Problem problem):
@@ -79,6 +100,7 @@ cdef class Splitter:
         """The padding of the first split found within `budget`, or -1. It stays in `steps`."""
         cdef i64 size = self.size, b = 0, t = 0, filled, held, result = -1, i
         cdef SplitItem* items = self.items
+        cdef bint counted = group.max_items != NO_LIMIT
         self.found = -1
         cdef SplitStep* step = <SplitStep*>self.problem.memory.grow(
             self.step_handle, <double>n * (size + 1) * sizeof(SplitStep))
@@ -113,15 +135,20 @@ cdef class Splitter:
             while True:
                 self.work += 1
                 if self.node_limit >= 0 and (
-                    self.work > self.node_limit or spend(self.problem.clock, 2)
+                    self.work > self.node_limit or spend(self.problem.clock, 2 + 2 * counted)
                 ):
                     self.gave_up = True
                     return -1
                 filled = step.filled + step.take * items[t].width
                 held = step.held + step.take
                 i = step.ahead - (items[t].left + step.take) * items[t].width
-                if step.take >= step.fewest and filled + i >= window.least:
-                    if t < size - 1:
+                if step.take >= step.fewest and filled + i >= window.least and (
+                    not counted or reaches(items + t + 1, items + size, window.max_items - held,
+                                           window.least - filled)
+                ):
+                    if t < size - 1 and (not counted or holds(
+                        items + t + 1, items + size, window.fewest - held, window.most - filled
+                    )):
                         step[1].filled, step[1].held, step[1].ahead = filled, held, i
                         step[1].tied = step.tied and step.take == step[-size].take
                         t += 1
@@ -129,7 +156,8 @@ cdef class Splitter:
                     window[1].width = window.width - filled
                     window[1].count = window.count - held
                     window[1].budget = window.budget - max(group.least - filled, 0)
-                    if held >= window.fewest and complete_window(window + 1, group, n - b - 2):
+                    if (t == size - 1 and held >= window.fewest
+                            and complete_window(window + 1, group, n - b - 2)):
                         window += 1
                         step[1].filled, step[1].held, step[1].ahead = 0, 0, window.width
                         step[1].tied = True

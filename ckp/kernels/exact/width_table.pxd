@@ -16,6 +16,11 @@ cdef inline double* layer(WidthTable table, i64 pieces) noexcept nogil:
     return table.cells + min(pieces, table.layers - 1) * table.length
 
 
+cdef inline i64 pass_steps(i64 cells) noexcept nogil:
+    """The work of one pass over a table, which is quicker while it stays in the nearer caches."""
+    return 4 + (cells >> (5 if cells < 1 << 16 else 4 if cells < 1 << 20 else 3))
+
+
 cdef inline void add_from(
     const Loops* loops, WidthTable target, WidthTable source, i64 width, i64 pieces, double value
 ) noexcept nogil:

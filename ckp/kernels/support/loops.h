@@ -35,4 +35,11 @@ typedef struct {
     void (*block)(double *dst, const double *src, const ckp_term *terms, int64_t count);
 } ckp_loops;
 
+/* A hint that this memory will soon be read. */
+#ifdef __GNUC__
+#define CKP_PREFETCH(address) __builtin_prefetch(address)
+#else
+#define CKP_PREFETCH(address) ((void)(address))
+#endif
+
 #endif

@@ -8,6 +8,8 @@ cdef extern from "loops.h" nogil:
     enum:
         BLOCK "CKP_BLOCK"
 
+    void prefetch "CKP_PREFETCH"(const void* address) noexcept nogil
+
     ctypedef struct Term "ckp_term":
         i64 cells
         double gain

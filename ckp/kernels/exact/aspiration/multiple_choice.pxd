@@ -1,10 +1,10 @@
 from ckp.kernels.exact.aspiration.bound.completion cimport CompletionBound
 from ckp.kernels.exact.aspiration.bound.convolution cimport Convolution
 from ckp.kernels.exact.aspiration.bound.multipliers cimport LimitMultipliers, Multiplier
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport ScaledTable
 from ckp.kernels.exact.aspiration.store cimport Candidate, CandidateClass, CandidateStore
 from ckp.kernels.exact.aspiration.verifier cimport Verifier
 from ckp.kernels.exact.rules cimport RuleTracker
+from ckp.kernels.exact.scaled_table cimport ScaledTable
 from ckp.kernels.exact.solution_pool cimport SolutionPool
 from ckp.kernels.problem cimport Problem
 from ckp.kernels.support.numbers cimport i64, u64
@@ -70,6 +70,7 @@ cdef class MultipleChoiceSearch:
     cdef i64 nodes_left
     cdef SearchNode* stack
     cdef Memo* memos
+    cdef i64 memo_credit    # nodes until there are more of them
     cdef i64 memo_count, memo_mask
     cdef int stamp
     cdef i64 table_handle, stack_handle, memo_handle
@@ -92,6 +93,7 @@ cdef class MultipleChoiceSearch:
     cdef void apply_rules(self, i64 index, i64 place) noexcept nogil
     cdef Ending search(self, Wanted wanted, double cutoff, i64 nodes) noexcept nogil
     cdef bint begin(self) noexcept nogil
+    cdef bint start_memos(self, i64 size) noexcept nogil
     cdef void find_open_rules(self) noexcept nogil
     cdef inline i64 advance(self, SearchNode* node) noexcept nogil
     cdef inline bint enter(self, SearchNode* node) noexcept nogil

@@ -15,14 +15,14 @@ from libc.string cimport memset
 from ckp.kernels.exact.aspiration.bound.completion cimport completion
 from ckp.kernels.exact.aspiration.bound.convolution cimport collect
 from ckp.kernels.exact.aspiration.bound.multipliers cimport unused_refund
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport (
-    add_lot, copy_cells, extent, start_empty, table_shape, value_within,
-)
 from ckp.kernels.exact.aspiration.parameters cimport (
-    CELLS_A_STEP, FEW_CANDIDATES, LEAST_MEMOS, MOST_CLASS_CELLS, MOST_MEMOS, NODES_AFTER_SUCCESS,
+    FEW_CANDIDATES, LEAST_MEMOS, MOST_CLASS_CELLS, MOST_MEMOS, NODES_AFTER_SUCCESS,
 )
 from ckp.kernels.exact.aspiration.store cimport BOUNDARY, END, INFEASIBLE, UNSPLIT, Link
 from ckp.kernels.exact.rules cimport track
+from ckp.kernels.exact.scaled_table cimport (
+    CELLS_A_STEP, add_lot, copy_cells, extent, start_empty, table_shape, value_within,
+)
 from ckp.kernels.problem cimport Group, above
 from ckp.kernels.support.clock cimport spend, work_done
 from ckp.kernels.support.loops cimport fill
@@ -264,7 +264,9 @@ cdef class MultipleChoiceSearch:
                 self.tell_rules(node.taken, -1)
                 node -= 1
             elif self.enter(node):
-                node += 1
+                node, self.memo_credit = node + 1, self.memo_credit - 1
+                if self.memo_credit < 0 and not self.start_memos(8 * (self.memo_mask + 1)):
+                    return STOPPED
                 if (node.value > self.cutoff and node.due == self.class_count
                         and not self.accept(node)):
                     return STOPPED
@@ -272,21 +274,13 @@ cdef class MultipleChoiceSearch:
     cdef bint begin(self) noexcept nogil:
         """Set up the empty solution and the memos. False if there is no memory."""
         cdef Group* free = &self.problem.groups[self.problem.free]
-        cdef i64 i, item, memos = LEAST_MEMOS, depth = self.class_count + 2
+        cdef i64 i, item, depth = self.class_count + 2
         if self.classes.repeats:
             depth += self.bound.table.length
         self.stack = <SearchNode*>self.problem.memory.grow(
             self.stack_handle, <double>depth * sizeof(SearchNode))
-        while memos < min(self.nodes_left >> 4, MOST_MEMOS):
-            memos *= 2
-        self.memos = <Memo*>self.problem.memory.grow(self.memo_handle, <double>memos * sizeof(Memo))
-        if self.stack == NULL or self.memos == NULL:
+        if self.stack == NULL or not self.start_memos(LEAST_MEMOS):
             return False
-        self.memo_mask = memos - 1
-        self.stamp = (self.stamp + 1) & 0xFFFFFFF
-        if memos > self.memo_count or self.stamp == 0:
-            self.memo_count, self.stamp = max(memos, self.memo_count), 1
-            memset(self.memos, 0, self.memo_count * sizeof(Memo))
         self.stack[0] = SearchNode(self.bound.room, self.bound.pieces, self.bound.fixed, 0,
                                    self.multipliers.allowance, -1, 0, self.classes.end,
                                    self.classes.due)
@@ -300,6 +294,20 @@ cdef class MultipleChoiceSearch:
                     self.stack.penalty += track(self.rules, item, self.problem.items[item].least)
             self.stack.value -= self.stack.penalty
             self.stack.due = self.first_due(self.stack)
+        return True
+
+    cdef bint start_memos(self, i64 size) noexcept nogil:
+        """Forget them all, and go on with so many. False if there is no memory."""
+        self.memos = <Memo*>self.problem.memory.grow(self.memo_handle, <double>size * sizeof(Memo))
+        if self.memos == NULL:
+            return False
+        self.memo_mask, self.stamp = size - 1, (self.stamp + 1) & 0xFFFFFFF
+        self.memo_credit = size // 2 if size < MOST_MEMOS else NO_LIMIT
+        if self.stamp == 0:
+            self.memo_count, self.stamp = 0, 1
+        if size > self.memo_count:
+            memset(self.memos + self.memo_count, 0, (size - self.memo_count) * sizeof(Memo))
+            self.memo_count = size
         return True
 
     cdef void find_open_rules(self) noexcept nogil:

@@ -8,15 +8,15 @@ from ckp.kernels.support.numbers cimport i64
 
 cdef extern from *:
     # Targets (search.pyx). Lists grow fast as the target falls, so the first one lies close under
-    # the bound: this part of the way to the incumbent, or this share of the last call's gap.
-    const double FIRST_TARGETS "16.0"
-    const double LAST_GAP_SHARE "0.5"
+    # the bound: this part of the way to the incumbent, or so many times the last call's gap.
+    const double FIRST_TARGETS "8.0"
+    const double LAST_GAP_SHARE "1.2"
     # Steps grow, so that the last round outweighs the others, and faster after a cheap round.
-    const double STEP_GROWTH "1.7"
+    const double STEP_GROWTH "2.2"
     const double FAST_STEP_GROWTH "3.0"
     const double CHEAP_ROUND "2000.0"
     # A list's length depends on the distance from the bound, so no step is a smaller share of that.
-    const double LEAST_STEP_SHARE "0.25"
+    const double LEAST_STEP_SHARE "0.5"
     # Within a round, cutoffs fall in the same way. A new cutoff needs no new lists.
     const double FIRST_CUTOFFS "16.0"
     const double CUTOFF_GROWTH "3.0"
@@ -38,17 +38,13 @@ cdef extern from *:
     const i64 FINE_CELLS "2400"
     # A compartment that may repeat must span a cell. If that takes more cells, the search declines.
     const i64 MOST_BOUND_CELLS "16384"
-    # A higher knife limit is left out of the tables and the frontiers, which only relaxes them.
-    const i64 MOST_LAYERS "65"
-    # The vector loops raise so many cells in a step.
-    const i64 CELLS_A_STEP "16"
     # With more terms than this, it pays to sort a convolution's terms for aligned loads.
     const i64 MANY_TERMS "60"
 
     # Frontiers (bound/). A list that lost to the array is not tried again for so many builds.
     const i64 ARRAY_BUILDS "16"
     # Beyond so many states, the limits of further items are left out, for each can double the list.
-    const i64 MOST_LIMITED_STATES "300"
+    const i64 MOST_LIMITED_STATES "600"
     # Buckets keep the insertion sort short. With more than the most, the array is better.
     const i64 BUCKETS_AN_ITEM "16"
     const i64 MOST_BUCKETS "65536"
@@ -68,7 +64,7 @@ cdef extern from *:
     # These four are shares of the gap between a bound and the incumbent. A new multiplier of the
     # capacity must close the first, and multipliers are done when no more than the second is left.
     const double WORTHWHILE_GAIN "0.1"
-    const double CONVERGED_GAIN "0.02"
+    const double CONVERGED_GAIN "0.007"
     # Multipliers must be able to beat the linear bound by the third, from within the fourth of it.
     const double LEAST_LEAD "0.05"
     const double MOST_LAG "5.0"
@@ -79,7 +75,7 @@ cdef extern from *:
     const i64 ITEM_SET_LISTS "6"
 
     # The multiple-choice search. Its table of states seen stays within the processor's caches.
-    const i64 LEAST_MEMOS "256"
+    const i64 LEAST_MEMOS "512"
     const i64 MOST_MEMOS "262144"
     # So few candidates are quicker to add one by one than by a convolution.
     const i64 FEW_CANDIDATES "3"

@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
-from ckp.kernels.exact.width_table cimport add_item, layer
+from ckp.kernels.exact.width_table cimport add_item, layer, pass_steps
 from ckp.kernels.problem cimport Group, Slot, shortest
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.loops cimport fill
@@ -80,7 +80,7 @@ cdef class Contents:
                 memcpy(row.cells - size, row.cells, size * sizeof(double))
                 row.cells -= size
                 add_item(self.problem.loops, row, slot.width, slot.value, slot.cap)
-                if spend(self.problem.clock, size >> 2):
+                if spend(self.problem.clock, 4 * pass_steps(size)):
                     return NULL
             rows.n = reserve
         return layer(rows.first, times(n, group.max_items))

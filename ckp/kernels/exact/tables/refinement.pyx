@@ -11,7 +11,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from ckp.kernels.exact.width_table cimport add_from, layer
+from ckp.kernels.exact.width_table cimport add_from, layer, pass_steps
 from ckp.kernels.problem cimport Group, shortest
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.loops cimport fill
@@ -179,7 +179,7 @@ cdef class Refinement:
             if width <= high:
                 self.problem.loops.rising(after + width, before, min(count, high - width + 1),
                                           singles[i].value)
-                if spend(self.problem.clock, count >> 3):
+                if spend(self.problem.clock, pass_steps(count)):
                     return NULL
         return after
 
@@ -206,7 +206,7 @@ cdef class Refinement:
                     n, highest = choice.n, choice.value
                     add_from(self.problem.loops, stage.onward, stage[1].onward, choice.width, n,
                              highest)
-                    if spend(self.problem.clock, size >> 3):
+                    if spend(self.problem.clock, pass_steps(size)):
                         return False
         return True
 

@@ -39,7 +39,7 @@ cdef class RelaxedTables:
     cdef i64* used
     cdef i64 cell_handle, pass_handle, mark_handle, piece_handle
 
-    cdef double effort(self) noexcept nogil
+    cdef double effort(self, double* fewest) noexcept nogil
     cdef bint build(self, bint count_pieces) noexcept nogil
     cdef bint build_base(self, WidthTable spare) noexcept nogil
     cdef void mark(self, WidthTable target, WidthTable source, Pass step,

@@ -11,10 +11,10 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
 from ckp.kernels.exact.linear_bound cimport height
-from ckp.kernels.exact.width_table cimport add_item, add_unlimited, layer
+from ckp.kernels.exact.width_table cimport add_item, add_unlimited, layer, pass_steps
 from ckp.kernels.problem cimport Slot, fits_one_compartment, gross, linear_rounding
 from ckp.kernels.support.clock cimport spend
-from ckp.kernels.support.loops cimport fill
+from ckp.kernels.support.loops cimport BLOCK, Term, fill
 from ckp.kernels.support.numbers cimport FREE, NO_LIMIT
 from ckp.kernels.support.rounding cimport MOST_ADDITIONS, rounding
 
@@ -44,8 +44,11 @@ cdef class RelaxedTables:
         self.mark_handle = problem.memory.handle()
         self.piece_handle = problem.memory.handle()
 
-    cdef double effort(self) noexcept nogil:
-        """Roughly how many cells `build` will raise. Infinite if the sums would be too long."""
+    cdef double effort(self, double* fewest) noexcept nogil:
+        """Roughly how many cells `build` will raise. Infinite if the sums would be too long.
+
+        It gets by with the `fewest` if the bounds rule out nearly all compartments.
+        """
         cdef double cells = 0, base = 0, length = self.problem.capacity, widest = 0, additions = 0
         cdef Group* group
         cdef i64 g
@@ -61,6 +64,7 @@ cdef class RelaxedTables:
         if min(additions, self.problem.terms) > MOST_ADDITIONS:
             return INFINITY
         cdef double layers = 1 if self.problem.max_pieces == NO_LIMIT else self.problem.max_pieces
+        fewest[0] = cells + base + 8 * length
         return cells + layers * (base + length * (8 + widest / 16))
 
     cdef bint build(self, bint count_pieces) noexcept nogil:
@@ -148,7 +152,7 @@ cdef class RelaxedTables:
                         self.mark(spare, self.base, step, lot * slot.value - group.cost)
                     cap -= lot
                     lot *= 2
-                    if spend(self.problem.clock, size >> 3):
+                    if spend(self.problem.clock, pass_steps(size)):
                         return False
             if g < free:
                 self.mark(self.base, spare, Pass(NULL, 0, 0, g, -1, 0, False, True), 0)
@@ -181,7 +185,7 @@ cdef class RelaxedTables:
         for i in range(group.live):
             add_item(self.problem.loops, table, group.slots[i].width, group.slots[i].value,
                      group.slots[i].cap)
-            if spend(self.problem.clock, size >> 3):
+            if spend(self.problem.clock, 2 * pass_steps(size)):
                 return
         fill(singles, self.widest + 1, -INFINITY)
         if group.most >= group.least:
@@ -197,7 +201,7 @@ cdef class RelaxedTables:
         cdef i64 width, capacity = self.problem.capacity
         cdef double highest = 0, upper = 0, share, least
         cdef SingleCompartment* piece = <SingleCompartment*>self.problem.memory.grow(
-            self.piece_handle, (self.widest + 1.0) * sizeof(SingleCompartment))
+            self.piece_handle, (self.widest + 1.0) * (sizeof(SingleCompartment) + sizeof(Term)))
         if piece == NULL:
             return False
         self.pieces = piece
@@ -223,8 +227,13 @@ cdef class RelaxedTables:
 
     cdef bint admit(self, double cutoff) noexcept nogil:
         """Make the upper table hold for every part of a solution worth more than `cutoff`."""
-        cdef i64 i
+        cdef i64 i, at, count = 0
         cdef SingleCompartment* piece
+        cdef Term* terms = <Term*>(self.pieces + self.piece_count)
+        # Beyond the widest compartment, a block of cells can take all the new ones at once.
+        cdef WidthTable start = WidthTable(self.upper.cells, 1, self.widest)
+        cdef bint blocks = self.upper.layers == 1 and self.upper.length >= self.widest + BLOCK
+        cdef WidthTable table
         cdef double size = gross(self.problem, cutoff)
         cutoff -= rounding(self.problem.terms, size) + linear_rounding(self.problem, size)
         for i in range(self.piece_count):
@@ -236,9 +245,16 @@ cdef class RelaxedTables:
                 if piece.value <= self.narrow.cells[piece.width]:
                     continue
                 add_unlimited(self.problem.loops, self.narrow, piece.width, piece.value)
-            add_unlimited(self.problem.loops, self.upper, piece.width, piece.value)
-            piece.added = True
-            if spend(self.problem.clock, self.upper.layers * self.upper.length >> 3):
+            table, piece.added = self.upper, True
+            if blocks and piece.width >= BLOCK:
+                table, terms[count], count = start, Term(piece.width, piece.value), count + 1
+            add_unlimited(self.problem.loops, table, piece.width, piece.value)
+            if spend(self.problem.clock, pass_steps(table.layers * table.length)):
+                return False
+        for i in range((self.upper.length - self.widest + BLOCK - 1) // BLOCK if count else 0):
+            at = min(self.widest + i * BLOCK, self.upper.length - BLOCK)
+            self.problem.loops.block(self.upper.cells + at, self.upper.cells + at, terms, count)
+            if spend(self.problem.clock, 3 + (count >> 1)):
                 return False
         return True
 

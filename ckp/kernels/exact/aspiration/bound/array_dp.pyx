@@ -4,8 +4,8 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ckp.kernels.exact.aspiration.bound.list_dp cimport binds
-from ckp.kernels.exact.aspiration.parameters cimport CELLS_A_STEP
 from ckp.kernels.exact.aspiration.store cimport END, new_link, reserve
+from ckp.kernels.exact.scaled_table cimport CELLS_A_STEP
 from ckp.kernels.exact.width_table cimport add_item, layer
 from ckp.kernels.problem cimport Slot
 from ckp.kernels.support.clock cimport spend

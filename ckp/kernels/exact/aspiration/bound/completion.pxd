@@ -1,7 +1,7 @@
 from ckp.kernels.exact.aspiration.bound.convolution cimport Convolution
 from ckp.kernels.exact.aspiration.bound.frontiers cimport Frontiers
 from ckp.kernels.exact.aspiration.bound.multipliers cimport LimitMultipliers
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport Gains, ScaledTable, value_within
+from ckp.kernels.exact.scaled_table cimport Gains, ScaledTable, value_within
 from ckp.kernels.problem cimport Group, Problem, shortest
 from ckp.kernels.support.numbers cimport NO_LIMIT, i64, times
 
@@ -61,6 +61,7 @@ cdef class CompletionBound:
     cdef bint choose_shapes(self, i64 cells) noexcept nogil
     cdef bint lay_out(self) noexcept nogil
     cdef bint sum_items(self, i64 g) noexcept nogil
+    cdef void cap_by_linear_bound(self, i64 g) noexcept nogil
     cdef bint merge_frontiers(self) noexcept nogil
     cdef void find_gains(self, i64 g) noexcept nogil
     cdef void cap_by_surrogate(self, i64 g, i64 n) noexcept nogil

@@ -10,14 +10,14 @@ from libc.math cimport INFINITY, fabs
 
 from ckp.kernels.exact.aspiration.bound.convolution cimport collect_gains
 from ckp.kernels.exact.aspiration.bound.frontiers cimport repeats_freely
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport (
+from ckp.kernels.exact.aspiration.parameters cimport MOST_BOUND_CELLS
+from ckp.kernels.exact.aspiration.store cimport END, Link
+from ckp.kernels.exact.scaled_table cimport (
     add_lot, cell_price, copy_cells, extent, layer_of, no_gains, note_gain, start_empty,
     table_shape,
 )
-from ckp.kernels.exact.aspiration.parameters cimport MOST_BOUND_CELLS
-from ckp.kernels.exact.aspiration.store cimport END, Link
 from ckp.kernels.problem cimport Slot, gross, net_value, occupied
-from ckp.kernels.support.clock cimport spend
+from ckp.kernels.support.clock cimport count_steps, spend
 from ckp.kernels.support.loops cimport fill
 from ckp.kernels.support.numbers cimport plus
 from ckp.kernels.support.rounding cimport rounding
@@ -277,7 +277,32 @@ cdef class CompletionBound:
                 left, lot = left - lot, 2 * lot
         if other != self.spare:
             copy_cells(other, &sums)
+        if sums.shift and not demanded.count:
+            self.cap_by_linear_bound(g)
         return True
+
+    cdef void cap_by_linear_bound(self, i64 g) noexcept nogil:
+        """Each lot may gain a cell by rounding, so with many the fractional knapsack is tighter."""
+        cdef Group* group = &self.problem.groups[g]
+        cdef ScaledTable sums = self.groups[g].sums
+        cdef const Slot* slot = group.slots
+        cdef const Slot* end = slot + group.live
+        cdef i64 j, k, start = 0, low, high, width
+        cdef double base = 0, best
+        for j in range(sums.length):
+            low, high, best = j << sums.shift, ((j + 1) << sums.shift) - 1, -INFINITY
+            # The fractional knapsack is concave, so less the multiplier it peaks at a corner.
+            while slot < end:
+                width = plus(start, slot.cap * slot.width)
+                if width >= low:
+                    k = min(width, high) if slot.ratio > sums.multiplier else max(start, low)
+                    best = max(best, base + slot.ratio * (k - start) - sums.multiplier * k)
+                if width >= high:
+                    break
+                start, base, slot = width, base + slot.cap * slot.value, slot + 1
+            for k in range(sums.layers):
+                layer_of(&sums, k)[j] = min(layer_of(&sums, k)[j], best)
+        count_steps(self.problem.clock, sums.length + (extent(&sums) >> 2))
 
     cdef bint merge_frontiers(self) noexcept nogil:
         """Groups with relaxed limits and no multipliers need not be told apart."""

@@ -1,4 +1,4 @@
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport Gains, ScaledTable, note_gain
+from ckp.kernels.exact.scaled_table cimport Gains, ScaledTable, note_gain
 from ckp.kernels.problem cimport Problem
 from ckp.kernels.support.loops cimport Term
 from ckp.kernels.support.numbers cimport i64

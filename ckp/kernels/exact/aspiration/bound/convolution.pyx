@@ -9,8 +9,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uintptr_t
 from libc.string cimport memcpy
 
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport cell_price
-from ckp.kernels.exact.aspiration.parameters cimport CELLS_A_STEP, MANY_TERMS
+from ckp.kernels.exact.aspiration.parameters cimport MANY_TERMS
+from ckp.kernels.exact.scaled_table cimport CELLS_A_STEP, cell_price
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.loops cimport BLOCK, fill
 

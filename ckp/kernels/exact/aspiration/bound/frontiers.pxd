@@ -1,7 +1,7 @@
 from ckp.kernels.exact.aspiration.bound.array_dp cimport ArrayProgram
 from ckp.kernels.exact.aspiration.bound.list_dp cimport ListProgram
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport Gains, ScaledTable
 from ckp.kernels.exact.aspiration.store cimport CandidateStore
+from ckp.kernels.exact.scaled_table cimport Gains, ScaledTable
 from ckp.kernels.problem cimport Problem, Slot
 from ckp.kernels.support.numbers cimport i64
 

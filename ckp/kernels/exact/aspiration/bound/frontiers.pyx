@@ -8,11 +8,11 @@ has the index of the free items. The frontiers take the start of the store.
 cimport cython
 from libc.math cimport INFINITY
 
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport layer_of, note_gain
 from ckp.kernels.exact.aspiration.parameters cimport ARRAY_BUILDS
 from ckp.kernels.exact.aspiration.store cimport (
     END, UNTRACED, VALID, Candidate, append, new_link, reserve, rewind, set_count,
 )
+from ckp.kernels.exact.scaled_table cimport layer_of, note_gain
 from ckp.kernels.problem cimport Group
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.loops cimport fill

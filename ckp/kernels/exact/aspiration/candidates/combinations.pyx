@@ -7,8 +7,8 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ckp.kernels.exact.aspiration.bound.completion cimport completion
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport ScaledTable, layer_of
 from ckp.kernels.exact.aspiration.store cimport BOUNDARY, END, VALID, append, new_link, reserve
+from ckp.kernels.exact.scaled_table cimport ScaledTable, layer_of
 from ckp.kernels.problem cimport Group
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.sort cimport Ranked, rank

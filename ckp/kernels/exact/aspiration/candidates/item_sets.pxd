@@ -1,7 +1,7 @@
 from ckp.kernels.exact.aspiration.bound.completion cimport CompletionBound
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport ScaledTable
 from ckp.kernels.exact.aspiration.states cimport State
 from ckp.kernels.exact.aspiration.store cimport CandidateStore, Status
+from ckp.kernels.exact.scaled_table cimport ScaledTable
 from ckp.kernels.problem cimport Problem
 from ckp.kernels.support.numbers cimport i64, u64
 

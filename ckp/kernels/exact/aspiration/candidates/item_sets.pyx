@@ -10,13 +10,11 @@ from libc.math cimport INFINITY
 from ckp.kernels.exact.aspiration.bound.completion cimport (
     GroupBound, WidthRange, completion, find_range, least_content, least_width,
 )
-from ckp.kernels.exact.aspiration.bound.scaled_table cimport (
-    add_lot, extent, layer_of, table_shape, value_within,
-)
 from ckp.kernels.exact.aspiration.states cimport merge_states
 from ckp.kernels.exact.aspiration.store cimport (
     END, UNSPLIT, UNVERIFIED, VALID, Candidate, append, new_link, reserve,
 )
+from ckp.kernels.exact.scaled_table cimport add_lot, extent, layer_of, table_shape, value_within
 from ckp.kernels.problem cimport Group, Slot, net_value, shortest
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.loops cimport fill

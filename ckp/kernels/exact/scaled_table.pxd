@@ -7,9 +7,14 @@
 
 from libc.string cimport memcpy
 
-from ckp.kernels.exact.aspiration.parameters cimport CELLS_A_STEP, MOST_LAYERS
 from ckp.kernels.support.loops cimport Loops
 from ckp.kernels.support.numbers cimport i64
+
+cdef extern from *:
+    # A higher knife limit is left out of the tables and the frontiers, which only relaxes them.
+    const i64 MOST_LAYERS "65"
+    # The vector loops raise so many cells in a step.
+    const i64 CELLS_A_STEP "16"
 
 
 cdef struct ScaledTable:

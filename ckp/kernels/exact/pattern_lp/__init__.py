@@ -1,0 +1,1 @@
+"""The pattern LP: the search over the LP whose columns are single compartments."""

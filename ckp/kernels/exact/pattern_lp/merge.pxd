@@ -1,0 +1,27 @@
+from ckp.kernels.exact.pattern_lp.compartments cimport CountRange
+from ckp.kernels.exact.pattern_lp.packings cimport PackingList, PackingStore
+from ckp.kernels.problem cimport Problem
+from ckp.kernels.support.numbers cimport i64
+
+
+cdef struct Reach:
+    # What some lists together can do with one count.
+    double deficit          # the least; infinite if they cannot
+    i64 narrowest, widest
+
+
+cdef class ListMerge:
+    cdef Problem problem
+    cdef PackingStore store
+    cdef Reach* reaches     # for the lists before each one, and then for those from it on
+    cdef i64 handle
+    cdef const CountRange* range
+    cdef double budget, steps
+    cdef double value       # of the best solution, or minus infinity
+    cdef int link
+
+    cdef bint run(self, const CountRange* own, PackingList* lists, i64 count, double budget,
+                  double steps) noexcept nogil
+    cdef void add_reach(self, Reach* grown, const Reach* given, PackingList added) noexcept nogil
+    cdef bint merge(self, PackingList* grown, PackingList added, const Reach* rest) noexcept nogil
+    cdef void join(self, PackingList left, PackingList right) noexcept nogil
