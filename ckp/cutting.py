@@ -21,6 +21,8 @@ def plan(
     partial: bool = False,
     seed: int = 0,
     work_limit: float | None = None,
+    gap: float = 0.0,
+    workers: int | None = None,
 ) -> Plan:
     """The cheapest plan found within `time_limit` seconds, with a proven bound.
 
@@ -29,12 +31,14 @@ def plan(
 
     `work_limit` ends the search after so much counted work, a unit of which takes roughly a
     second. Unless a `time_limit` is given too, the same job and `seed` then give the same plan.
+    `gap` ends it once the cost is within that share of the bound. Without a work limit, it runs on
+    `workers` cores, by default all.
 
     `progress` is called with each better plan, and a few times a second. On Ctrl-C the best plan
     so far is returned. Raises InfeasibleError if it is proven that there is no plan, and
     TimeLimitError if a limit is reached before either a plan or that proof is found.
     """
-    options = RunOptions.checked(time_limit, work_limit, seed)
+    options = RunOptions.checked(time_limit, work_limit, seed, gap, workers)
     fewest_patterns = fields.flag(fewest_patterns, "fewest_patterns")
     partial = fields.flag(partial, "partial")
     if not isinstance(job, Job):

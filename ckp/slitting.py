@@ -8,7 +8,7 @@ from typing import Any, Literal, TypedDict, overload
 
 from ckp.base import fields
 from ckp.base.errors import InputError
-from ckp.base.limits import MAX_AMOUNT, MAX_WORKERS
+from ckp.base.limits import MAX_AMOUNT
 from ckp.base.run_options import USUAL_SECONDS, RunOptions, Unstated
 from ckp.base.self_checks import require_no_faults
 from ckp.check.slitting import slitting_faults
@@ -63,6 +63,7 @@ def slit(  # type: ignore[misc]
     remaining: PathLike | None = None,
     seed: int = 0,
     work_limit: float | None = None,
+    gap: float = 0.0,
 ) -> SlittingPlan | list[SlittingPlan] | Preview:
     """The cheapest slitting plan found within `time_limit` seconds, on `workers` cores.
 
@@ -77,14 +78,15 @@ def slit(  # type: ignore[misc]
 
     `work_limit` ends the search after so much counted work, a unit of which takes one core roughly
     a second. Unless a `time_limit` is given too, the same input and `seed` then give the same plan.
+    `gap` ends it once the orders are settled, and the cost is within that share of the bound.
 
     An order that cannot be met raises nothing: it is in the plan's `unmet`, with its reason.
     """
-    start, limits = time.monotonic(), RunOptions.checked(time_limit, work_limit, seed)
+    start, limits = time.monotonic(), RunOptions.checked(time_limit, work_limit, seed, gap, workers)
     if not isinstance(plant, Plant | PlantSettings | str | os.PathLike | None):
         raise InputError(f"plant must be a ckp.steel.Plant or a path, not {fields.shown(plant)}")
     settings = plant if isinstance(plant, PlantSettings) else read_settings(plant)
-    search = _search_options(partial, stated_cost(setup_cost, settings), progress, workers)
+    search = _search_options(partial, stated_cost(setup_cost, settings), progress)
     paths = [os.fspath(each) for each in (orders, coils) if isinstance(each, str | os.PathLike)]
     if remaining is not None:
         wants_workbook(remaining)
@@ -137,17 +139,15 @@ class _SearchOptions(TypedDict):
     partial: bool
     setup_cost: float
     progress: Callable[[Progress], None] | None
-    workers: int | None
 
 
-def _search_options(partial: Any, setup_cost: Any, progress: Any, workers: Any) -> _SearchOptions:
+def _search_options(partial: Any, setup_cost: Any, progress: Any) -> _SearchOptions:
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {fields.shown(progress)}")
     return {
         "partial": fields.flag(partial, "partial"),
         "setup_cost": fields.number(setup_cost, "setup_cost", 0, MAX_AMOUNT),
         "progress": progress,
-        "workers": None if workers is None else fields.count(workers, "workers", 1, MAX_WORKERS),
     }
 
 

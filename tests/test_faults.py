@@ -130,3 +130,9 @@ def test_the_proof_of_set_ups_keeps_the_time_limit(fewest):
     start = time.monotonic()
     ckp.plan(job, time_limit=1, fewest_patterns=fewest)
     assert time.monotonic() - start < 2.5
+
+
+def test_the_slow_inputs_are_proven_in_little_work():
+    assert ckp.plan(ckp.read(FAULTS / "slow-leftover.json"), work_limit=2).optimal
+    instance = ckp.read(FAULTS / "slow-15-items.json")
+    assert PathPricer(instance, work=2).price([item.value for item in instance.items]).optimal

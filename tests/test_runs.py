@@ -7,6 +7,7 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 
 import pytest
 
@@ -16,6 +17,7 @@ from ckp import cutting, slitting
 from ckp.base.errors import InternalError
 from ckp.base.run_options import USUAL_SECONDS, RunOptions
 from ckp.cli import main
+from ckp.planning.primal_search import PrimalSearch
 from ckp.planning.state import SearchState
 from ckp.steel.bounds import lagrangian
 from tests.steel.cases import COIL, COILS_CSV, FREE, ORDERS_CSV, ROLLED
@@ -43,8 +45,9 @@ def test_the_seed_and_the_work_limit_settle_the_plan(planner):
 def test_another_process_with_other_hashes_and_workers_gives_the_same_plans():
     program = (
         "import sys, ckp; from bench import families\n"
-        "print(ckp.plan(families.job(3), work_limit=0.5, fewest_patterns=True).to_dict())\n"
         "workers = int(sys.argv[1])\n"
+        "job = families.job(3)\n"
+        "print(ckp.plan(job, work_limit=0.5, workers=workers, fewest_patterns=True).to_dict())\n"
         "plans = ckp.slit(*families.month(1), work_limit=1, compare=True, workers=workers)\n"
         "print([plan.to_dict() for plan in plans])"
     )
@@ -57,15 +60,56 @@ def test_another_process_with_other_hashes_and_workers_gives_the_same_plans():
     assert first == second
 
 
+@each_planner
+def test_a_gap_ends_the_run_as_soon_as_it_is_reached(planner):
+    plan = planner(gap=0.1, work_limit=60)
+    assert plan.stats["ended_by"] == "gap" and plan.stats["work"] < 20
+    assert 0 < plan.gap <= 0.1
+
+
+def test_a_gap_counts_the_set_ups():
+    plan = ckp.plan(dataclasses.replace(families.job(0), setup_cost=300), gap=0.05, work_limit=60)
+    assert plan.stats["ended_by"] == "gap" and 0 < plan.gap <= 0.05
+
+
+def one_part(**options):
+    orders, coils = families.month(0)[:2]
+    orders = [order for order in orders if order.grade == orders[0].grade]
+    return ckp.slit(orders, coils, setup_cost=100, **options)
+
+
+@pytest.mark.parametrize("planner", [PLANNERS["plan"], one_part], ids=PLANNERS)
+def test_one_part_is_searched_on_several_threads_and_reported_on_the_callers(planner, caplog):
+    callers, before = set(), threading.active_count()
+    with caplog.at_level(logging.DEBUG, "ckp"):
+        planner(time_limit=4, workers=3, progress=lambda _: callers.add(threading.get_ident()))
+    assert len({r.thread for r in caplog.records if ", after " in r.getMessage()}) > 1
+    assert callers == {threading.get_ident()} and threading.active_count() == before
+
+
+def test_an_error_in_another_thread_reaches_the_caller(monkeypatch):
+    monkeypatch.setattr(PrimalSearch, "step", lambda _: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        PLANNERS["plan"](time_limit=30, workers=2)
+
+
 def test_a_work_limit_lifts_only_the_usual_time_limit():
-    assert RunOptions.checked(USUAL_SECONDS, None, 0) == (30, float("inf"), 0)
-    assert RunOptions.checked(USUAL_SECONDS, 99, 0) == (float("inf"), 99, 0)
-    assert RunOptions.checked(30, 99, 7) == (30, 99, 7)
+    assert RunOptions.checked(USUAL_SECONDS, None, 0, 0, 1) == (30, float("inf"), 0, 0, 1)
+    assert RunOptions.checked(USUAL_SECONDS, 99, 0, 0, 1) == (float("inf"), 99, 0, 0, 1)
+    assert RunOptions.checked(30, 99, 7, 0.1, 3) == (30, 99, 7, 0.1, 3)
 
 
 @each_planner
 @pytest.mark.parametrize(
-    "bad", [{"seed": -1}, {"seed": 0.5}, {"work_limit": -1}, {"work_limit": "x"}]
+    "bad",
+    [
+        {"seed": -1},
+        {"seed": 0.5},
+        {"work_limit": -1},
+        {"work_limit": "x"},
+        {"gap": 1},
+        {"workers": 0},
+    ],
 )
 def test_bad_options_are_named(planner, bad):
     with pytest.raises(ckp.InputError, match=next(iter(bad))):

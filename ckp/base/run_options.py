@@ -1,9 +1,11 @@
-"""What `plan` and `slit` are told of how long to search, and with which random choices."""
+"""What `plan` and `slit` are told of their search: its limits, its cores and its seed."""
 
 import math
 from typing import Any, NamedTuple
 
 from ckp.base import fields
+from ckp.base.cores import cores
+from ckp.base.limits import MAX_WORKERS
 
 
 class Unstated(int):
@@ -18,10 +20,20 @@ class RunOptions(NamedTuple):
     seconds: float = math.inf
     work: float = math.inf
     seed: int = 0
+    gap: float = 0.0
+    workers: int = 1
 
     @classmethod
-    def checked(cls, time_limit: Any, work_limit: Any, seed: Any) -> "RunOptions":
+    def checked(
+        cls, time_limit: Any, work_limit: Any, seed: Any, gap: Any, workers: Any
+    ) -> "RunOptions":
         """A work limit lifts the usual time limit, since that would make the run unrepeatable."""
         work = fields.seconds(work_limit, "work_limit")
         lifted = time_limit is USUAL_SECONDS and work < math.inf
-        return cls(fields.seconds(None if lifted else time_limit), work, fields.count(seed, "seed"))
+        return cls(
+            fields.seconds(None if lifted else time_limit),
+            work,
+            fields.count(seed, "seed"),
+            fields.gap(gap),
+            cores() if workers is None else fields.count(workers, "workers", 1, MAX_WORKERS),
+        )

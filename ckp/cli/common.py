@@ -65,11 +65,15 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=int, default=0, metavar="N", help="of the random choices (default: 0)"
     )
+    add_gap(parser)
+    parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
     add_verbose(parser)
 
 
 def run_options(args: argparse.Namespace) -> dict[str, Any]:
-    return {key: getattr(args, key) for key in ("time_limit", "work_limit", "seed")}
+    return {
+        key: getattr(args, key) for key in ("time_limit", "work_limit", "seed", "gap", "workers")
+    }
 
 
 def add_verbose(parser: argparse.ArgumentParser) -> None:

@@ -62,7 +62,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="print a few plans side by side, from the least steel to the fewest set-ups",
     )
-    parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
     add_dry_run(parser)
     add_run_options(parser)
     add_json(parser)
@@ -105,7 +104,7 @@ def run(args: argparse.Namespace) -> int:
     flags = {setting.name: getattr(args, setting.name) for setting in dataclasses.fields(Plant)}
     overrides = {key: flag for key, flag in flags.items() if flag is not None}
     settings = read_settings(args.plant, overrides, args.units)._replace(printed=True)
-    options = {key: getattr(args, key) for key in ("partial", "setup_cost", "workers")}
+    options = {key: getattr(args, key) for key in ("partial", "setup_cost")}
     options |= reading_options(args) | run_options(args)
     slit_files = functools.partial(slit, args.orders, args.coils, plant=settings, **options)
     if args.dry_run:

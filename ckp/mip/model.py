@@ -18,6 +18,9 @@ DROPPED_ENTRY, TAKEN_FOR_INFINITE = 1e-9, 1e20
 LEAST_ENTRY = 2 * DROPPED_ENTRY
 # An LP's run cannot hear Ctrl-C, so it takes no more work than this, or this many iterations.
 SLICE_WORK, FEWEST_ITERATIONS = 0.2, 100
+# HiGHS perturbs a degenerate LP anew in each slice, and may never end it in short ones. So each
+# slice that does not end it doubles the next, up to so many times the first.
+LONGEST_SLICE = 16
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 
 
@@ -60,6 +63,7 @@ class Model:
         self.rows = self.columns = 0
         self.whole: Ints = np.empty(0, np.int64)  # the integer columns
         self.faithful = True  # HiGHS holds the program as it was given
+        self._slice = 1
         self._waiting: list[tuple[float, float, Ints, Floats, bool]] = []
         self.set_options(
             output_flag=False,
@@ -162,8 +166,9 @@ class Model:
         self.flush()
         highs = self.highs
         each = effort.iteration(self.rows, self.columns, highs.getNumNz())
+        work = min(self._slice * SLICE_WORK, max(budget.work, SLICE_WORK))
         self.set_options(
-            simplex_iteration_limit=FEWEST_ITERATIONS + int(SLICE_WORK / each),
+            simplex_iteration_limit=self._slice * FEWEST_ITERATIONS + int(work / each),
             # The limit is compared with the time of all the model's runs together.
             time_limit=highs.getRunTime() + max(budget.seconds, 0.0),
         )
@@ -172,7 +177,10 @@ class Model:
             highs.run()
         iterations = max(highs.getInfo().simplex_iteration_count, 0)
         charge(effort.lp_run(self.rows, self.columns, highs.getNumNz()) + iterations * each)
-        return highs.getModelStatus()
+        status = highs.getModelStatus()
+        paused = status == library().HighsModelStatus.kIterationLimit
+        self._slice = min(2 * self._slice, LONGEST_SLICE) if paused else 1
+        return status
 
     def _add_columns(self, costs: Floats, most: Floats, entries: Entries, whole: ArrayLike) -> None:
         count = len(costs)

@@ -39,6 +39,7 @@ class Verdict(NamedTuple):
     values: Floats | None = None  # of the columns, in the best solution found
     bound: float = -math.inf  # no solution costs less; infinite if there is none
     final: bool = False  # more time would add nothing
+    reduced_costs: Floats | None = None  # of an LP: each unit of a column adds so much to the bound
 
 
 def decide(
@@ -62,7 +63,7 @@ def decide(
         verdict = _IntegerRun(model, budget, start).verdict(tick)
     else:
         verdict = _linear_verdict(model, budget)
-    return verdict if model.faithful else verdict._replace(bound=-math.inf)
+    return verdict if model.faithful else verdict._replace(bound=-math.inf, reduced_costs=None)
 
 
 def _linear_verdict(model: Model, budget: Budget) -> Verdict:
@@ -72,16 +73,20 @@ def _linear_verdict(model: Model, budget: Budget) -> Verdict:
             return Verdict()
     if status == statuses.kOptimal:
         found = highs.getSolution()
-        return Verdict(np.array(found.col_value), _dual_bound(highs, found.row_dual, 1), True)
+        bound, reduced = _dual_bound(highs, found.row_dual, 1)
+        return Verdict(np.array(found.col_value), bound, True, np.maximum(reduced, 0))
     if status == statuses.kInfeasible:
         _, known, ray = highs.getDualRay()
-        if known and _dual_bound(highs, ray, 0) > 0:
+        if known and _dual_bound(highs, ray, 0)[0] > 0:
             return Verdict(None, math.inf, True)
     return Verdict(final=True)
 
 
-def _dual_bound(highs: Any, multipliers: Floats, weight: float) -> float:
-    """Weak duality, for any multipliers. With costs of weight 0, a bound above 0 is Farkas's."""
+def _dual_bound(highs: Any, multipliers: Floats, weight: float) -> tuple[float, Floats]:
+    """Weak duality, for any multipliers. With costs of weight 0, a bound above 0 is Farkas's.
+
+    The columns' reduced costs come with it.
+    """
     highs.ensureColwise()
     lp = highs.getLp()
     low, high, most = np.array(lp.row_lower_), np.array(lp.row_upper_), np.array(lp.col_upper_)
@@ -96,7 +101,7 @@ def _dual_bound(highs: Any, multipliers: Floats, weight: float) -> float:
     )
     terms = np.append(duals * ends, reduced[reduced < 0] * most[reduced < 0])
     charge(effort.lp_run(len(low), len(costs), 5 * len(products)))
-    return float(terms.sum()) - rounding_margin(len(terms), float(np.abs(terms).sum()))
+    return float(terms.sum()) - rounding_margin(len(terms), float(np.abs(terms).sum())), reduced
 
 
 class _IntegerRun:

@@ -2,8 +2,10 @@
 
 import math
 import random
+from collections import deque
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from ckp.base.grid import Floats
 from ckp.planning.heuristics.blocks import BlockDive
@@ -12,16 +14,16 @@ from ckp.planning.heuristics.moves import Moves
 from ckp.planning.heuristics.repack import Repacking
 from ckp.planning.lp.counting import counting_bound
 from ckp.planning.lp.groupwise import GroupAlone, width_duals
-from ckp.planning.lp.integer import LARGEST_DEMAND
+from ckp.planning.lp.integer import is_countable
 from ckp.planning.lp.master import Master
 from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.lp.relaxation import Relaxer
 from ckp.planning.lp.subproblem import Subproblem
-from ckp.planning.problem import Repeats, RowRanges, lowered
+from ckp.planning.problem import Column, Repeats, RowRanges, lowered
 from ckp.planning.schedule import Move, Schedule
 from ckp.planning.state import SearchState
 from ckp.planning.tree.enumeration import close_by_enumeration
-from ckp.planning.tree.search import Tree
+from ckp.planning.tree.search import LARGE, Leaf, Node, Tree
 
 # With so many pieces of stock, one more or less is lost in the LP's rounding. Branching is then
 # of no use, and the search ends as soon as a plan comes this near the bound.
@@ -31,10 +33,21 @@ VAST_GAP = 1e-6
 FEW_PIECES = 100
 OPENING_STEPS = 1000
 WORK_A_GROUP = 0.2
-# With more rows than this, the whole LP is slow, and a plan is first made in blocks.
-LARGE = 300
 # The root LP has the search to itself until it has taken this share of what is left.
 ROOT_SHARE = 0.3
+
+
+class Snapshot(NamedTuple):
+    """A search between two steps, for other threads. They may only count their visits to nodes."""
+
+    plan: Repeats | None
+    bound: float
+    root: Node
+    rooted: bool
+    root_work: float
+    waiting: list[Node]
+    leaves: list[Leaf]
+    columns: list[Column]
 
 
 class PartSearch:
@@ -65,6 +78,10 @@ class PartSearch:
         if problem.size > LARGE:
             self._opening.append(("blocks", self._by_blocks))
         self._blocks: BlockDive | None = None
+        self.is_shared = False  # with other threads, for which it then keeps the rest
+        self.snapshot: Snapshot | None = None
+        self.received_cost = math.inf
+        self._received: deque[Repeats] = deque()
 
     @property
     def done(self) -> bool:
@@ -82,7 +99,18 @@ class PartSearch:
         self.relaxer.master.add(plan)
         self.state.offer(plan)
 
-    def step(self) -> None:
+    def receive(self, plan: Repeats, cost: float) -> None:
+        """`offer` from another thread. The plan waits until `take_received`."""
+        self._received.append(plan)
+        self.received_cost = min(self.received_cost, cost)
+
+    def take_received(self) -> None:
+        while self._received:
+            self.offer(self._received.popleft())
+        self.received_cost = math.inf
+
+    def step(self, followed: bool = False) -> None:
+        """If it is `followed` by searches for plans, it leaves them most of that work."""
         if self._opening:
             name, step = self._opening[0]
             with self.state.turn(name):
@@ -92,7 +120,12 @@ class PartSearch:
         if self._moves is None:
             self.relaxer.master.add(self.state.best or {})
             self._moves = Moves(Tree(self.relaxer, self._whole, self._duals), self._repacking)
-        self._schedule.take_turn(self._options(self._moves), self.state, self._moves.tree.prune)
+        tree, self._schedule.followed = self._moves.tree, followed
+        tree.prune()  # a plan may have come from elsewhere
+        if not self.state.finished:
+            self._schedule.take_turn(self._options(self._moves), self.state, tree.prune)
+        if self.is_shared:
+            self._take_snapshot(tree)
 
     def _first_plan(self) -> None:
         greedy(self.pricer, self.estimate, self._start)
@@ -142,21 +175,24 @@ class PartSearch:
 
     def _options(self, moves: Moves) -> dict[str, Move]:
         """The moves that can be made now."""
-        tree, planned = moves.tree, self.state.best is not None
+        tree, countable = moves.tree, is_countable(self.problem)
         self._schedule.root_work = tree.root_work
         if not tree.rooted and tree.root_work < ROOT_SHARE * self.state.left():
             return {"counter branching": lambda *_: tree.branch_on_counters()}
-        large = self.problem.size > LARGE
-        countable = self.problem.ranges.low.max() <= LARGEST_DEMAND
         branchable = tree.waiting and not (self._vast and tree.rooted)
-        leaves_open = tree.has_open_leaf and countable and not large
+        leaves_open = tree.has_open_leaf and countable and tree.is_affordable
         options: dict[str, tuple[object, Move]] = {
             "counter branching": (branchable, lambda *_: tree.branch_on_counters()),
-            "rounding": (tree.root.plan and self._repacking.applies, moves.round),
-            "repacking": (tree.root.plan and planned and self._repacking.applies, moves.repack),
-            "diving": (tree.rooted, moves.dive_in_blocks if large else moves.dive),
             "leaf branching": (leaves_open, lambda *_: tree.branch_in_leaf()),
             "enumeration": (tree.rooted and countable, partial(close_by_enumeration, tree)),
-            "restricted master": (tree.rooted and countable, moves.solve_restricted_master),
         }
-        return {name: move for name, (possible, move) in options.items() if possible}
+        chosen = {name: move for name, (possible, move) in options.items() if possible}
+        return chosen | moves.options()
+
+    def _take_snapshot(self, tree: Tree) -> None:
+        state, leaves = self.state, [Leaf(leaf.node, [], leaf.bound) for leaf in tree.leaves]
+        columns = list(self.relaxer.master.columns)
+        self.snapshot = Snapshot(
+            state.best, state.bound, tree.root, tree.rooted, tree.root_work, tree.waiting[:1],
+            leaves, columns,
+        )  # fmt: skip

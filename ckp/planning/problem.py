@@ -242,6 +242,10 @@ class CuttingProblem:
             return bound
         return whole_above(bound / self.step) * round(self.step * MICRO) / MICRO
 
+    def dearest_under(self, cutoff: float) -> float:
+        """The most that a plan can cost under a cutoff, but for rounding."""
+        return self.round_up(cutoff) - self.step
+
 
 def slack(amounts: Floats) -> Floats:
     """By how much each amount may miss its range."""

@@ -22,11 +22,14 @@ _SHARES = {
     "rounding": _Share(1.0),
     "repacking": _Share(1.0),
     "diving": _Share(1.0, wait=0.5),
+    "block diving": _Share(0.7, wait=0.5),
     "leaf branching": _Share(0.7, wait=1, most_backoff=1.2),
     "enumeration": _Share(0.15, wait=1.5),
     "restricted master": _Share(0.1, wait=3),
 }
 MOVES = tuple(_SHARES)
+# While other threads look for plans, the price of all moves but these is so many times as high.
+_PROVING, FOLLOWED_PRICE = ("counter branching", "leaf branching", "enumeration"), 4
 # The price of a turn that narrows the gap, and what each unit of work in vain adds to the next.
 SUCCESS_PRICE, BACKOFF = 0.5, 3
 
@@ -43,7 +46,7 @@ class Schedule:
     """A move gives way as it keeps failing to narrow the gap."""
 
     def __init__(self) -> None:
-        self.root_work = 0.0
+        self.root_work, self.followed = 0.0, False
         self._accounts = {name: _Account() for name in MOVES}
 
     def take_turn(
@@ -67,4 +70,5 @@ class Schedule:
 
     def _priority(self, name: str) -> float:
         own = _SHARES[name]
-        return self._accounts[name].charged / own.share + own.wait * self.root_work
+        price = FOLLOWED_PRICE if self.followed and name not in _PROVING else 1
+        return price * (self._accounts[name].charged / own.share + own.wait * self.root_work)

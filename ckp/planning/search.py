@@ -1,9 +1,10 @@
 """The search for the least cost: the parts of a problem share the work, and their plans add up."""
 
-import contextlib
 import math
+import threading
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -12,17 +13,30 @@ from ckp.base.grid import Floats
 from ckp.mip.model import NumericalTrouble
 from ckp.planning.part_search import PartSearch
 from ckp.planning.parts import split
+from ckp.planning.primal_search import PrimalSearch
 from ckp.planning.problem import CuttingProblem, Repeats
 from ckp.planning.state import OutOfBudget, SearchState
+from ckp.planning.threads import further_threads
+from ckp.planning.tolerances import OPTIMAL_GAP
 
 # A search that has no plan after this much work may be looking for one that does not exist.
 DOUBT_WORK = 1.0
+# Most jobs end within so much work, and no thread is started for them.
+WORK_ALONE = 0.1
+# A thread with nothing to do looks again after so long.
+IDLE_SECONDS = 0.02
+
+Search = PartSearch | PrimalSearch
 
 
 class PlanSearch:
     """`run` may be called again to go on. `state` holds the result whenever it has returned.
 
     `report` is called now and then with the cost, infinite while there is no plan, and the bound.
+    The search ends once the cost is within the share `gap` of the bound.
+
+    Up to `workers` threads take a part each, and spare ones look for plans beside a part's own
+    search. Their pace decides who finds what, so under a work limit the caller's thread is alone.
     """
 
     def __init__(
@@ -30,15 +44,23 @@ class PlanSearch:
         problem: CuttingProblem,
         seed: int = 0,
         report: Callable[[float, float], None] | None = None,
+        *,
+        gap: float = 0.0,
+        workers: int = 1,
     ) -> None:
-        self.problem = problem
+        self.problem, self._seed, self._gap, self._workers = problem, seed, gap, workers
         self.state = SearchState(problem)
         self._report = report
+        self._clock = SearchState(problem, self._tell)  # reports while the caller's thread waits
         self._parts = split(problem)
         self._searches = [
             PartSearch(SearchState(part.problem, self._tell), seed) for part in self._parts
         ]
-        self._work = dict.fromkeys(self._searches, 0.0)
+        self._work: dict[Search, float] = dict.fromkeys(self._searches, 0.0)
+        self._busy: set[Search] = set()
+        self._change, self._thread = threading.Condition(), threading.get_ident()
+        for search in self._searches:
+            search.state.is_needless = partial(self._is_needless, search)
         self._gathered: list[Repeats | None] | None = None
         if (problem.unserved & (problem.ranges.low[: problem.size] > 0)).any():
             self.state.raise_bound(math.inf)
@@ -64,9 +86,17 @@ class PlanSearch:
         return self.state.finished
 
     @property
+    def within_gap(self) -> bool:
+        if not self._gap:
+            return False
+        cost = sum(min(search.state.cost, search.received_cost) for search in self._searches)
+        bound = sum(search.state.bound for search in self._searches)
+        return cost < math.inf and cost - bound <= self._gap * (1 - OPTIMAL_GAP) * cost
+
+    @property
     def is_open(self) -> bool:
         """Whether more work could gain anything."""
-        return self._next(any_plan=False) is not None
+        return bool(self._open(any_plan=False))
 
     @property
     def duals(self) -> Floats:
@@ -82,7 +112,7 @@ class PlanSearch:
     def pricing_calls(self) -> Counter[str]:
         """What ended each call of the exact method."""
         calls: Counter[str] = Counter()
-        for search in self._searches:
+        for search in self._work:
             for engine in search.pricer.engines:
                 calls.update(engine.problem.totals.of_all_calls()["ended_by"])
         return calls
@@ -104,22 +134,85 @@ class PlanSearch:
     def run(self, budget: Budget, *, any_plan: bool = False) -> None:
         """Search until it is `finished`, or with `any_plan` until there is a plan."""
         try:
-            while (search := self._next(any_plan)) and not budget.over:
-                search.state.budget, start = budget, budget.meter.done
-                with contextlib.suppress(NumericalTrouble, OutOfBudget):
-                    search.step()
-                self._work[search] += budget.meter.done - start
+            alone = self._workers == 1 or any_plan or budget.work < math.inf
+            self._take_steps(budget, any_plan, math.inf if alone else WORK_ALONE)
+            if not alone and self.is_open and not budget.over:
+                for search in self._searches:
+                    search.is_shared = True
+                with further_threads(
+                    self._workers - 1, budget, lambda _, own: self._take_steps(own)
+                ) as led:
+                    self._take_steps(led)
         finally:
+            for search in self._searches:
+                search.take_received()
             self._gather()
 
-    def _next(self, any_plan: bool) -> PartSearch | None:
-        """Of the parts with no plan, or else of all that are open, the one with the least work."""
+    def _take_steps(self, budget: Budget, any_plan: bool = False, work: float = math.inf) -> None:
+        """The loop of each thread."""
+        end = budget.meter.done + work
+        while budget.meter.done < end and not budget.over:
+            with self._change:
+                if not (parts := self._open(any_plan)):
+                    return
+                if search := self._choose(parts):
+                    self._busy.add(search)
+            if not (search and self._step(search, budget)):
+                with self._change:
+                    self._change.wait(IDLE_SECONDS)
+                self._clock.keep_reporting()
+
+    def _step(self, search: Search, budget: Budget) -> bool:
+        """False if there was nothing to do."""
+        search.state.budget, start = budget, budget.meter.done
+        try:
+            if isinstance(search, PrimalSearch):
+                return search.step()
+            search.take_received()
+            search.step(any(other in self._busy for other in self._followers(search)))
+        except (NumericalTrouble, OutOfBudget):
+            pass
+        finally:
+            with self._change:
+                self._busy.remove(search)
+                self._work[search] += budget.meter.done - start
+        return True
+
+    def _open(self, any_plan: bool) -> list[PartSearch]:
+        """The parts with no plan, or else all that can gain."""
         if self.finished or any(search.state.bound == math.inf for search in self._searches):
-            return None
+            return []
         waiting = [search for search in self._searches if search.state.best is None]
-        if not waiting and not any_plan:
-            waiting = [search for search in self._searches if not search.done]
-        return min(waiting, key=lambda s: self._work[s] / s.problem.size, default=None)
+        if waiting or any_plan or self.within_gap:
+            return waiting
+        return [search for search in self._searches if not search.done]
+
+    def _choose(self, parts: list[PartSearch]) -> Search | None:
+        """The idle part with the least work or, if all are busy, a search beside one."""
+
+        def share(search: Search) -> float:
+            return self._work[search] / search.problem.size
+
+        if idle := [part for part in parts if part not in self._busy]:
+            return min(idle, key=share)
+        if not (ready := [part for part in parts if part.snapshot]):
+            return None
+        leader = min(ready, key=lambda part: sum(map(share, self._followers(part))))
+        if spare := [other for other in self._followers(leader) if other not in self._busy]:
+            return spare[0]
+        follower = PrimalSearch(leader, self._seed + len(self._work))
+        self._work[follower] = 0.0
+        return follower
+
+    def _followers(self, leader: PartSearch) -> list[PrimalSearch]:
+        others = list(self._work)[len(self._searches) :]
+        return [s for s in others if isinstance(s, PrimalSearch) and s.leader is leader]
+
+    def _is_needless(self, search: PartSearch) -> bool:
+        """Whether a step of this part, or of a search beside it, may as well be given up."""
+        cost = min(search.state.cost, search.received_cost)
+        proven = search.is_shared and search.state.bound >= cost * (1 - OPTIMAL_GAP)
+        return proven or self.within_gap
 
     def _gather(self) -> None:
         states = [search.state for search in self._searches]
@@ -133,6 +226,6 @@ class PlanSearch:
             self.state.bound = max(self.state.bound, self.state.cutoff)
 
     def _tell(self) -> None:
-        if self._report:
+        if self._report and threading.get_ident() == self._thread:
             cost = math.fsum(search.state.cost for search in self._searches)
             self._report(cost, math.fsum(search.state.proven for search in self._searches))

@@ -13,7 +13,7 @@ from ckp.mip.library import own_pool
 from ckp.planning.diagnose import impossible_group, short_stock, unplaceable
 from ckp.planning.job import Job
 from ckp.planning.pattern_reduction.search import SetupSearch
-from ckp.planning.problem import Repeats
+from ckp.planning.problem import CuttingProblem, Repeats
 from ckp.planning.result import Plan, Progress, tidy_cost
 from ckp.planning.search import PlanSearch
 from ckp.planning.shortfall import reachable
@@ -68,7 +68,7 @@ class _PlanRun:
         self.budget = Budget(options.seconds - reserve, options.work)
         self.job = self.asked = job
         self.thorough = fewest or job.setup_cost > 0
-        self.least_cost = PlanSearch(job_problem(job), options.seed, self._report_least_cost)
+        self.least_cost = self._cost_search(job_problem(job))
         self.setups: SetupSearch | None = None
         self.makes_most = True
         self.ended_by = "interrupt"
@@ -82,7 +82,7 @@ class _PlanRun:
             raise self._too_late()
         self.job, self.makes_most = most.job, most.proven
         problem = job_problem(most.job)
-        self.least_cost = PlanSearch(problem, self.options.seed, self._report_least_cost)
+        self.least_cost = self._cost_search(problem)
         self.least_cost.offer({problem.column(c.source, c.pieces): n for c, n in most.plan.items()})
         if most.interrupted:
             raise KeyboardInterrupt
@@ -105,13 +105,17 @@ class _PlanRun:
             search.run(own := budget.part(1 - share / 3))  # there is more to gain in stock
             self._note_cheapest()
         self._note_ending(own, not search.is_open)
+        if search.within_gap and not search.finished:
+            self.ended_by = "gap"
 
     def reduce_setups(self) -> None:
         LOG.info("looking for fewer patterns")
         self.setups, budget = self._setup_search(), self.budget
         if self.thorough:
-            self.setups.run(budget)
-            if not self.setups.finished or not self.least_cost.is_open:
+            self.setups.run(budget, self.options.workers)
+            if self.setups.within_gap and not self.setups.finished:
+                self.ended_by = "gap"
+            elif not self.setups.finished or not self.least_cost.is_open:
                 self._note_ending(budget, self.setups.finished)
         else:
             work = min(TIDY_WORK, 0.2 + budget.meter.done / 4)
@@ -151,6 +155,13 @@ class _PlanRun:
             f"A longer {self.budget.limit_reached} may find one"
         )
 
+    def _cost_search(self, problem: CuttingProblem) -> PlanSearch:
+        """With a set-up cost, half of the gap is left for the set-ups."""
+        seed, gap = self.options.seed, self.options.gap / (2 if self.job.setup_cost else 1)
+        return PlanSearch(
+            problem, seed, self._report_least_cost, gap=gap, workers=self.options.workers
+        )
+
     def _setup_search(self) -> SetupSearch:
         search = self.least_cost
         setups = SetupSearch(
@@ -160,6 +171,7 @@ class _PlanRun:
             setup=self.job.setup_cost,
             least_cost=search.bound,
             seed=self.options.seed,
+            gap=self.options.gap,
             report=self._report_setups,
         )
         if self.cheapest and self.job.setup_cost:

@@ -29,13 +29,14 @@ class SearchState:
         self.best: Repeats | None = None
         self.bound = 0.0  # infinite once no plan is proven to exist
         self.cost = math.inf
+        self.is_needless: Callable[[], bool] = lambda: False  # any more work, as others know
         self._report = report
         self._reported = time.monotonic()
 
     def left(self) -> float:
         """About how much more work the budget allows. Raises OutOfBudget if it allows none."""
         self.keep_reporting()
-        if (left := self.budget.left) <= 0:
+        if (left := self.budget.left) <= 0 or self.is_needless():
             raise OutOfBudget
         return left
 

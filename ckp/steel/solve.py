@@ -5,7 +5,6 @@ import statistics
 import time
 from collections.abc import Callable, Sequence
 
-from ckp.base.cores import cores
 from ckp.base.run_options import RunOptions
 from ckp.planning.result import Progress
 from ckp.steel.figures import build_plan
@@ -28,7 +27,6 @@ def plan_slitting(
     options: RunOptions,
     progress: Callable[[Progress], None] | None,
     notes: Sequence[str],
-    workers: int | None = None,
     printed: bool = False,
 ) -> SlittingPlan:
     """The cheapest plan found in time. The arguments are checked already.
@@ -38,7 +36,7 @@ def plan_slitting(
     start = time.monotonic()
     division = Division(orders, coils, plant, partial)
     search = PlantSearch(division, setup_cost, start, options, printed)
-    search.run(workers or cores(), progress)
+    search.run(progress)
     return build_plan(orders, coils, plant, search.outcome(), setup_cost=setup_cost, notes=notes)
 
 
@@ -51,7 +49,6 @@ def compare_plans(
     options: RunOptions,
     progress: Callable[[Progress], None] | None,
     notes: Sequence[str],
-    workers: int | None = None,
     printed: bool = False,
     setup_cost: float = 0,
 ) -> list[SlittingPlan]:
@@ -69,9 +66,11 @@ def compare_plans(
         work = options.work - sum(search.meter.done for search in searches)
         if searches and (min(left, work) <= 0 or searches[-1].interrupted):
             break
-        share = RunOptions(left / (len(costs) - done), work / (len(costs) - done), options.seed)
+        share = options._replace(
+            seconds=left / (len(costs) - done), work=work / (len(costs) - done)
+        )
         search = PlantSearch(division, cost, now, share, printed and not done)
-        search.run(workers or cores(), progress, searches[-1] if searches else None)
+        search.run(progress, searches[-1] if searches else None)
         searches.append(search)
     plans: dict[tuple[int, int], SlittingPlan] = {}
     for search in searches:

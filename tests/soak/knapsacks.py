@@ -182,6 +182,29 @@ def cancelling(seed):
     return faults
 
 
+def many_columns(seed):
+    """Each column from one table is valid, obeys the rules and is worth what it says."""
+    rng = generators.seeded("many columns", seed)
+    instance = generators.any_size(rng)
+    items = [dataclasses.replace(item, group=None) for item in instance.items]
+    instance = dataclasses.replace(instance, groups=[], items=items)
+    values, pricer = [item.value for item in items], PathPricer(instance, work=WORK)
+    best = pricer.price(values)
+    rules = generators.rules_that_allow(rng, counts_of(best), max([0, *values]))
+    call = Call(instance, values, {key: rule for key, rule in rules.items() if key != "at_least"})
+    threshold = best.value * rng.choice([-1, 0.5, 0.999])
+    pricer.memory.limit = rng.choice([pricer.memory.limit, 10**4])
+    pricer._load(values, None, None)
+    checked = pricer._rules(
+        None, *map(call.rules.get, ("apart", "together", "exclude", "penalties"))
+    )
+    faults = []
+    for answer in pricer._engine.exact.many_columns(threshold, checked):
+        column = ckp.Solution(instance, answer, False, None)
+        faults += call.faults_in(column, None) + ["too little"] * (column.value <= threshold)
+    return faults + call.price(pricer, call.known(best), cut_short=True)[1]
+
+
 def full_memory(seed):
     """Calls that fill all the memory that a pricer may have, each followed by easy ones."""
     rng = generators.seeded("full memory", seed)

@@ -1,11 +1,15 @@
 """Checks of `plan`, which itself checks that what it returns is valid."""
 
 import dataclasses
+import itertools
 import math
+import threading
 import time
+from unittest import mock
 
 import ckp
 from bench import families
+from ckp.planning import search
 from tests import generators
 from tests.planning import exhaustive, shop
 from tests.soak.limits import SECONDS, at_every_look, memory_limit
@@ -100,6 +104,33 @@ def planted_plans(seed):
     if first and other and first.bound > other.cost * (1 + 2e-9):
         more.append(f"{first!r}, but there is {other!r}")
     return faults + more
+
+
+def full_bins(rng):
+    """Dozens of free items that fill some pieces of stock exactly, and the cost of those."""
+    capacity, widths = rng.choice([1000, 20_000, 10**6]), []
+    pieces = rng.randint(12, 25)
+    for _ in range(pieces):
+        cuts = sorted(rng.sample(range(1, capacity), rng.choice([2, 2, 3])))
+        widths += [high - low for low, high in itertools.pairwise([0, *cuts, capacity])]
+    repeats = rng.choice([1, 1, 7])
+    items = [ckp.JobItem(f"i{i}", width, repeats) for i, width in enumerate(widths)]
+    return ckp.Job([ckp.Stock("s", capacity, 1)], [], items), pieces * repeats
+
+
+def threaded_plans(seed):
+    """On several threads, or within a gap, no bound is above any plan."""
+    rng = generators.seeded("threaded plans", seed)
+    job, known = rng.choice([planted_job, full_bins, lambda rng: small_job(rng)[:2]])(rng)
+    gap, threads = rng.choice([0, 0, 0.001, 0.05]), set(threading.enumerate())
+    options = {"gap": gap, "workers": rng.choice([1, 2, 5]), "fewest_patterns": rng.random() < 0.2}
+    with mock.patch.object(search, "WORK_ALONE", 0), memory_limit(rng, 0.2):
+        plan, faults = planned(job, known, time_limit=rng.choice([0.3, 1]), seed=seed, **options)
+    if plan and plan.stats["ended_by"] == "gap" and plan.gap > gap:
+        faults.append(f"{plan!r} is not within {gap}")
+    return faults + ["a thread is left"] * any(
+        thread.daemon for thread in set(threading.enumerate()) - threads
+    )
 
 
 def trade_plans(seed):

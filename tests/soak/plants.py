@@ -4,10 +4,12 @@ import dataclasses
 import datetime
 import math
 from collections import Counter
+from unittest import mock
 
 import ckp
 from ckp.check.slitting import slitting_faults
 from ckp.steel import Coil, Order, Plant
+from ckp.steel.search import part_search
 from tests import generators
 from tests.soak.limits import SECONDS, at_every_look, memory_limit
 from tests.steel.cases import random_plant, tiny_plant
@@ -128,3 +130,16 @@ def planted_plants(seed):
     if not (first.unmet or other.unmet) and first.bound > other.cost * (1 + ROUNDING):
         more.append(f"{first!r}, but there is {other!r}")
     return faults + more
+
+
+def threaded_plants(seed):
+    """With spare threads beside its parts, or within a gap, no bound is above any plan."""
+    rng = generators.seeded("threaded plants", seed)
+    (orders, coils, plant, known), gap = planted_plant(rng), rng.choice([0, 0, 0.002, 0.05])
+    options = modes(rng) | {"time_limit": 1, "workers": rng.choice([2, 5]), "gap": gap}
+    known += len(coils) * options["setup_cost"]
+    with mock.patch.object(part_search, "WORK_ALONE", 0):
+        plan, faults = slit(orders, coils, plant, known, **options)
+    if plan.stats["ended_by"] == "gap" and plan.stats["parts"] == 1 and plan.gap > gap:
+        faults.append(f"{plan!r} is not within {gap}")
+    return faults

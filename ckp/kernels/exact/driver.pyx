@@ -17,6 +17,7 @@ from ckp.kernels.exact.core.search cimport SetupBranching, suits_core
 from ckp.kernels.exact.diverse_columns cimport DiverseColumns
 from ckp.kernels.exact.greedy cimport fill_greedily
 from ckp.kernels.exact.linear_bound cimport LinearBound
+from ckp.kernels.exact.many_columns cimport ManyColumns
 from ckp.kernels.exact.parameters cimport (
     ASPIRATION_GUESS, BRANCHING_GUESS, BRIEF_DECAY, BRIEF_GROWTH, BRIEF_MOST_COMPARTMENTS,
     BRIEF_MOST_ITEMS, BRIEF_NODES, BRIEF_NODES_AN_ITEM, CORE_GUESS, FEW_ITEMS_A_COMPARTMENT,
@@ -63,6 +64,7 @@ cdef class ExactMethod:
     cdef PatternLP pattern_lp
     cdef SolutionPool pool
     cdef DiverseColumns diverse
+    cdef ManyColumns many
     cdef bint[<int>TURN_TAKERS] allowed
     cdef double brief_scale     # of the brief search's nodes, by how it did of late
     cdef double gap
@@ -123,6 +125,19 @@ cdef class ExactMethod:
             self.diverse.collect(self.just_above(threshold))
         self.problem.note_turn(DIVERSE_COLUMNS, start, self.pool.count > 1)
         return self.pool.answers(bound)
+
+    def many_columns(self, double threshold, rules):
+        """Up to one answer of free items for each of them, worth more than `threshold`.
+
+        They have no bound, and the best solution may be missing. No rule may demand an item.
+        """
+        try:
+            self.build_searches()
+            if rules is not None:
+                self.load_rules(rules)
+            return self.many.find(threshold)
+        finally:
+            self.release()
 
     def list_all(self, rules, double threshold, i64 most, bint by_compartments):
         """Every solution worth more than `threshold`, or the name of what ran out."""
@@ -195,6 +210,7 @@ cdef class ExactMethod:
             self.pool = SolutionPool(self.problem)
             aspiration = AspirationSearch(self.linear, self.splitter, self.rules, self.pool)
             self.diverse = DiverseColumns(self.pool, aspiration, self.branching)
+            self.many = ManyColumns(self.rules)
             self.aspiration = aspiration
         return 0
 
@@ -209,7 +225,7 @@ cdef class ExactMethod:
             self.build_searches()
             self.aspiration.end()
             self.aspiration = self.tables = self.core = self.pattern_lp = None
-            self.pool = self.diverse = None
+            self.pool = self.diverse = self.many = None
             self.memory.give_back(self.lasting)
             self.build_searches()
         return 0

@@ -1,4 +1,4 @@
-# The constants of the driver and of the diverse columns. They steer speed, and no optimum depends
+# The constants of the driver and of its further columns. They steer speed, and no optimum depends
 # on them. Each search has its own at the top of its file, or in its folder's parameters.pxd.
 #
 # Each value is C text, so that it is folded into the code. A double needs its decimal point.
@@ -77,3 +77,10 @@ cdef extern from *:
     const i64 COLUMN_NODES "600"
     const double COLUMN_WORK_SHARE "0.04"
     const i64 COLUMN_BRANCHING_NODES "150"
+
+    # Many columns. An item is in so many at the most, and the search for one takes so many steps.
+    const i64 MOST_USES "3"
+    const i64 COLUMN_STEPS "3000"
+    # The cells of all the items' tables, which stay in the processor's caches, and of one.
+    const i64 COLUMN_TABLE_CELLS "1000000LL"
+    const i64 FINEST_COLUMN_CELLS "2048LL"

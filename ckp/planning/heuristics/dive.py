@@ -15,6 +15,8 @@ from ckp.planning.tolerances import OPTIMAL_GAP, WHOLE
 
 # With more columns closed than this, a new LP of the open ones is quicker.
 MOST_CLOSED = 400
+# What rounding up one pattern of a batch may add to the LP, in units of the dearest stock.
+BATCH_LOSS = 0.002
 
 
 class _Step(NamedTuple):
@@ -91,7 +93,7 @@ class Dive:
         if relaxed.plan is None or bound >= self.cutoff:
             return []
         self.target = max(self.target, bound)
-        if not (choice := self._choose(step, relaxed.plan)):
+        if not (choice := self._choose(step, relaxed.plan, step.cost + relaxed.value)):
             return []
         step = step._replace(bound=bound, centre=relaxed.duals)
         rest = problem.after(step.ranges, choice)
@@ -108,7 +110,7 @@ class Dive:
         barred = step.barred | {self.rng.choice(list(choice))}
         return [step._replace(barred=barred, discrepancies=step.discrepancies - 1), onward]
 
-    def _choose(self, step: _Step, plan: Repeats) -> Repeats:
+    def _choose(self, step: _Step, plan: Repeats, value: float) -> Repeats:
         """The LP's plan rounded down or, if that leaves nothing, its largest fractions up."""
         plan = {c: x for c, x in plan.items() if c.pieces and c not in step.barred}
         whole = [(c, math.floor(x + WHOLE) - self.withheld) for c, x in plan.items()]
@@ -119,7 +121,9 @@ class Dive:
         ranked = sorted(
             plan, key=lambda c: -plan[c] - noise * self.rng.random() - bias * len(c.pieces)
         )
-        count = max(int(self.batch_share * sum(plan.values())), 1)
+        problem = self.relaxer.problem
+        affordable = (problem.dearest_under(self.cutoff) - value) / (BATCH_LOSS * problem.unit)
+        count = int(max(min(self.batch_share * sum(plan.values()), affordable), 1))
         return self._fitting(step.ranges, [(column, 1) for column in ranked], count)
 
     def _fitting(self, ranges: RowRanges, wanted: list[tuple[Column, int]], count: int) -> Repeats:

@@ -7,11 +7,12 @@ import numpy as np
 from ckp.planning.heuristics.blocks import BlockDive
 from ckp.planning.heuristics.dive import Dive
 from ckp.planning.heuristics.repack import Repacking
-from ckp.planning.lp.integer import solve_integer
+from ckp.planning.lp.integer import is_countable, solve_integer
 from ckp.planning.lp.matrix import Matrix
 from ckp.planning.problem import Repeats, rounded_down, whole_above
+from ckp.planning.schedule import Move
 from ckp.planning.tolerances import WHOLE
-from ckp.planning.tree.search import Tree
+from ckp.planning.tree.search import LARGE, Tree
 
 # A short run of repacking, and what it gets on top for each pattern that rounding has left open.
 REPACKING_STEPS, STEPS_A_PATTERN = 3000, 30
@@ -30,6 +31,21 @@ class Moves:
         self.relaxer, self.problem, self.state = tree.relaxer, tree.problem, tree.state
         self.rng = repacking.rng
         self._blocks: BlockDive | None = None
+
+    def options(self) -> dict[str, Move]:
+        """The moves that can be made now."""
+        tree, repacks = self.tree, self.tree.root.plan and self.repacking.applies
+        options: dict[str, tuple[object, Move]] = {
+            "rounding": (repacks, self.round),
+            "repacking": (repacks and self.state.best is not None, self.repack),
+            "diving": (tree.rooted and tree.is_affordable, self.dive),
+            "block diving": (tree.rooted and self.problem.size > LARGE, self.dive_in_blocks),
+            "restricted master": (
+                tree.rooted and is_countable(self.problem),
+                self.solve_restricted_master,
+            ),
+        }
+        return {name: move for name, (possible, move) in options.items() if possible}
 
     def dive(self, turn: int, work: float) -> None:
         """Dive in one node of the tree. A dead end is finished outside the node.
@@ -89,7 +105,7 @@ class Moves:
         columns, ranges = list(known), node.subproblem.ranges
         if not self.problem.inexact:  # too much of a row can be trimmed away
             ranges = self.relaxer.pricer.scopes.of(node.subproblem).ranges
-        plan, _ = solve_integer(state, columns, Matrix.of(columns), ranges, MASTER_WORK + work)
+        plan = solve_integer(state, columns, Matrix.of(columns), ranges, MASTER_WORK + work).plan
         if plan is not None:
             state.offer(plan)
 

@@ -46,11 +46,12 @@ class PackingProblem:
         counts = {item: round(demand[source.rows[item]]) for item in self._items}
         items = [(to_micro(instance.items[i].width), n, groups[i]) for i, n in counts.items()]
         sizes = [(to_micro(s.instance.capacity), s.instance._grid.max_pieces) for s in stock]
-        least_worths = [LEAST_WORTH * problem.unit * w / max(sizes)[0] for w, _, _ in items]
+        widest = max(sizes)[0]
+        least_worths = [LEAST_WORTH * problem.unit * w / widest for w, _, _ in items]
         self._kernel = Repacker(
             np.array(items, dtype=np.int64).reshape(-1, 3),
             np.maximum(worths[source.rows[self._items]], least_worths),
-            np.array(_group_rows(source, max(sizes)[0]), dtype=np.int64),
+            np.array(_group_rows(source, widest), dtype=np.int64),
             np.array(sizes, dtype=np.int64),
             np.array([[*s.instance._grid.costs.tolist(), 0.0] for s in stock]),
             min(sum(counts.values()), MOST_PACKED_PIECES),

@@ -43,15 +43,14 @@ class Repacking:
         rests = {column: x - plan.get(column, 0) for column, x in fractional.items()}
         shares = np.zeros(len(self.problem.sources))
         np.add.at(shares, [column.source for column in rests], list(rests.values()))
-        ranked = sorted(rests, key=lambda column: rests[column] + 0.2 * self.rng.random())
+        ranked: list[list[Column]] = [[] for _ in shares]
+        for column in sorted(rests, key=lambda column: rests[column] + 0.2 * self.rng.random()):
+            ranked[column.source].append(column)
         bins = []
         for _ in range(whole_above(shares.sum() - WHOLE) + extra):
             source = int(np.argmax(shares))
             shares[source] -= 1
-            column = next((c for c in reversed(ranked) if c.source == source), None)
-            if column is not None:
-                ranked.remove(column)
-            bins.append(column or self.problem.column(source, []))
+            bins.append(ranked[source].pop() if ranked[source] else self.problem.column(source, []))
         return self.complete(plan, bins, steps, self.rng.choice(SIZES[:-1]))
 
     def complete(self, start: Repeats, bins: list[Column], steps: int, size: int | None) -> bool:

@@ -25,6 +25,8 @@ from ckp.planning.tolerances import NEAR_TIE, PRICING_GAP
 NEAR_COLUMNS = 6
 COLUMNS_A_ROUND = 30
 ROWS_A_COLUMN = 4  # where that makes more
+# With so many free items and no others, it first gives a pattern for each item.
+MANY_ITEMS = 30
 ABSENT = -1
 
 
@@ -121,17 +123,34 @@ class PatternPricer:
         count = max(max(COLUMNS_A_ROUND, problem.size // ROWS_A_COLUMN) // len(lowest), 2)
         for index, limits in enumerate(scope.limits):
             if limits is not None:
+                rules, engine = self.rules(index, master, scope, duals), self.engines[index]
+                many = self._many(index, limits, shared, master.weight, rules)
                 empty = self.load(index, limits, shared, work, master.weight)
-                rules = self.rules(index, master, scope, duals)
-                threshold, engine = empty - NEAR_TIE * problem.unit, self.engines[index]
-                answers = engine.columns(threshold, min(NEAR_COLUMNS, count), rules)
+                threshold, wanted = empty - NEAR_TIE * problem.unit, max(count - len(many), 1)
+                answers = engine.columns(threshold, min(NEAR_COLUMNS, wanted), rules)
                 self._count_work(index)
                 lowest[index] = self.least_reduced_cost(index, empty, answers[0])
-                answers += self._disjoint(index, answers[0], threshold, count - len(answers), rules)
+                if not many:
+                    answers += self._disjoint(
+                        index, answers[0], threshold, count - len(answers), rules
+                    )
                 complete &= answers[0].optimal or not engine.problem.clock.stopped
-                found = [answer for answer in answers if answer.value > -math.inf]
+                found = [answer for answer in answers + many if answer.value > -math.inf]
                 columns += [problem.column(index, answer.pieces()) for answer in found]
         return Priced(columns, self.bound(master, scope, duals, lowest), complete)
+
+    def _many(
+        self, index: int, limits: Ints, duals: Floats, weight: float, rules: Rules | None
+    ) -> list[Answer]:
+        """A paying pattern for each item, as far as they are found, if there are no groups."""
+        if self.problem.sources[index].instance.groups or np.count_nonzero(limits) < MANY_ITEMS:
+            return []
+        threshold = self.load(index, limits, duals, math.inf, weight)
+        engine = self.engines[index]
+        answers = engine.exact.many_columns(threshold + PRICING_GAP * abs(threshold), rules)
+        self._count_work(index)
+        engine.raise_signal()
+        return answers
 
     def _shared_out(self, duals: Floats, scope: Scope) -> Floats:
         """The duals, with the worth of items that go together shared out by their widths.

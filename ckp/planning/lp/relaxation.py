@@ -120,7 +120,9 @@ class ColumnGeneration:
     def _is_reached(self, optimum: Optimum) -> bool:
         goal, rounded = self.goal, self.problem.round_up(self.bound)
         reached = max(goal.enough, rounded if goal.rounded else self.bound)
-        near = optimum.value - max(LP_GAP * abs(optimum.value), goal.within)
+        # An LP that may still turn out too dear to be of interest is not near enough.
+        undecided = optimum.value > self.problem.dearest_under(goal.cutoff)
+        near = optimum.value - max(LP_GAP * abs(optimum.value), 0 if undecided else goal.within)
         return rounded >= goal.cutoff or (not optimum.short and reached >= near)
 
     def _extend(self, optimum: Optimum, shares: list[float]) -> bool:

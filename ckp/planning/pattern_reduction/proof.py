@@ -99,7 +99,7 @@ class WholeModel:
         Only plans that cost at most `most` in all count, and there must be one.
         """
         unit = max(most, NEAR_NOTHING) / SCALE
-        values, bound, final = decide(self._model(setup / unit, unit), budget, tick=tick)
+        values, bound, final, _ = decide(self._model(setup / unit, unit), budget, tick=tick)
         plan: Repeats = {}
         if values is not None:
             pairs = np.round(values).reshape(-1, 2).tolist()

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import threading
 from collections.abc import Callable
 from functools import cached_property
 
@@ -22,10 +23,13 @@ from ckp.planning.pattern_reduction.neighbourhood import (
 )
 from ckp.planning.pattern_reduction.proof import WholeModel, least_patterns
 from ckp.planning.problem import CuttingProblem, Repeats, whole_above
+from ckp.planning.threads import further_threads
 from ckp.planning.tolerances import PROMISED_GAP, REPORTED_GAP
 
 # The kernel reports no progress while it runs, so no turn takes more work than this.
 LONGEST_TURN = 4.0
+# Nor can it be told to stop, so a further thread, which the others may wait for, gets this much.
+BRIEF_TURN = 0.5
 BOUND_WORK = 0.5
 MOST_UNDONE = 80
 WIDENING = 0.3
@@ -52,16 +56,18 @@ class SetupSearch:
         setup: float = 0.0,
         least_cost: float = 0.0,
         seed: int = 0,
+        gap: float = 0.0,
         report: Callable[[], None] = lambda: None,
     ) -> None:
         self.problem, self.best, self.prices = problem, start, prices
         self.setup, self.least_cost, self.report = setup, least_cost, report
+        self._seed, self._gap = seed, gap
         self.least_patterns = min(len(start), 1)
         self._least_total = 0.0
         self._rng = np.random.default_rng(seed)
         self._turns = self._improved = 0
         self._success_rates = {-1: 0.0, 0: 0.2, 1: 0.5}  # a running share of the turns that gained
-        self._proof_work = 0.0
+        self._proof_work, self._lock = 0.0, threading.Lock()
 
     @property
     def cost(self) -> float:
@@ -81,26 +87,50 @@ class SetupSearch:
             return self.bound == self.cost
         return len(self.best) <= self.least_patterns
 
+    @property
+    def within_gap(self) -> bool:
+        return bool(self.setup and self._gap) and self.bound >= self.cost * (1 - self._gap)
+
     def tidy(self, budget: Budget, stall_limit: int) -> None:
         """Search until `stall_limit` turns in a row gain nothing. Nothing is proven."""
         while self._busy(budget) and self._turns - self._improved < stall_limit:
             self._take_turn("fewer patterns", self._search_neighbourhood, budget)
 
-    def run(self, budget: Budget) -> None:
-        """Search until the best plan is proven, or the budget is spent."""
+    def run(self, budget: Budget, workers: int = 1) -> None:
+        """Search until the best plan is proven, or the budget is spent.
+
+        Further threads search neighbourhoods too, unless a work limit asks for a repeatable run.
+        """
         start = budget.meter.done
         if self._busy(budget):
             self._take_turn("pattern bound", self._count_patterns, budget)
-        while self._busy(budget):
-            due = self._proof_work <= PROOF_SHARE * (budget.meter.done - start)
-            if due and self._turns >= TURNS_BEFORE_PROOF and self._whole:
-                self._take_turn("set-up model", self._prove, budget)
-            else:
-                self._take_turn("fewer patterns", self._search_neighbourhood, budget)
+        further = workers - 1 if budget.work == math.inf and self._busy(budget) else 0
+        with further_threads(further, budget, self._follow) as led:
+            own = led if further else budget
+            while self._busy(own):
+                due = self._proof_work <= PROOF_SHARE * (budget.meter.done - start)
+                if due and self._turns >= TURNS_BEFORE_PROOF and self._whole:
+                    self._take_turn("set-up model", self._prove, own)
+                else:
+                    self._take_turn("fewer patterns", self._search_neighbourhood, own)
+
+    def _follow(self, number: int, budget: Budget) -> None:
+        """Each turn starts from the best plan of all threads, and offers its result."""
+        own = SetupSearch(
+            self.problem, self.best, self.prices, setup=self.setup, least_cost=self.least_cost
+        )
+        own._rng = np.random.default_rng([self._seed, number])
+        while not budget.over:
+            own.best = start = self.best
+            own._take_turn(
+                "fewer patterns", own._search_neighbourhood, budget.part(work=BRIEF_TURN)
+            )
+            if own.best is not start:
+                self.offer(own.best)
 
     def _busy(self, budget: Budget) -> bool:
         self.report()
-        return not self.finished and not budget.over
+        return not (self.finished or self.within_gap or budget.over)
 
     def _take_turn(self, name: str, move: Callable[[Budget], None], budget: Budget) -> None:
         def summary() -> dict[str, float]:
@@ -121,19 +151,21 @@ class SetupSearch:
         """A plan that is as good replaces the best one too, which moves the search along."""
         if plan is None:
             return
-        (cost, count), (best, fewest) = self._rank(plan), self._rank(self.best)
-        tied = abs(cost - best) <= cost_margin(self.problem, best)
-        if count <= fewest if tied else cost < best:
-            self.best = plan
-            if count < fewest or not tied:
-                self._improved = self._turns
+        with self._lock:
+            (cost, count), (best, fewest) = self._rank(plan), self._rank(self.best)
+            tied = abs(cost - best) <= cost_margin(self.problem, best)
+            if count <= fewest if tied else cost < best:
+                self.best = plan
+                if count < fewest or not tied:
+                    self._improved = self._turns
 
     def _search_neighbourhood(self, budget: Budget) -> None:
         """The beam widens as turns go by, so that a short search is of use and a long one too."""
         self._turns += 1
-        rng, most = self._rng, min(len(self.best), MOST_UNDONE, 4 + 2 * self._turns)
+        rng, plan = self._rng, self.best  # which another thread may replace
+        most = min(len(plan), MOST_UNDONE, 4 + 2 * self._turns)
         count = 2 + int(1.2 * most * rng.random())  # so that `most` itself is often drawn
-        undone = related(self.problem, self.best, min(count, most), rng)
+        undone = related(self.problem, plan, min(count, most), rng)
         if not undone:
             return
         direction = self._direction()
@@ -146,7 +178,7 @@ class SetupSearch:
             width=min(3 + int(WIDENING * self._turns * rng.random()), WIDEST_BEAM),
             allowance=budget.part(work=LONGEST_TURN),
         )
-        self.offer(repaired(self.problem, self.best, undone, self.prices, terms, rng))
+        self.offer(repaired(self.problem, plan, undone, self.prices, terms, rng))
         gained = self._improved == self._turns
         self._success_rates[direction] += LATEST_WEIGHT * (gained - self._success_rates[direction])
 

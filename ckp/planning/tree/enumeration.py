@@ -32,17 +32,21 @@ def close_by_enumeration(tree: Tree, turn: int, work: float) -> None:
         return
     scope = relaxer.pricer.scopes.of(node.subproblem)
     most = min(int(PATTERNS_A_UNIT * work), MOST_ENUMERATED)
-    columns = list_patterns(relaxer, scope, relaxed.duals, state.ceiling, most, work)
+    dearest = problem.dearest_under(state.cutoff)
+    columns = list_patterns(relaxer, scope, relaxed.duals, dearest, most, work)
     if columns is None:
         return
     low, high = relaxer.master.ranges(scope)
     high = np.append(node.subproblem.ranges.high, high[problem.height :])
     matrix = relaxer.master.with_cuts(Matrix.of(columns))
-    plan, proven = solve_integer(state, columns, matrix, RowRanges(low, high), 4 * work)
+    cutoff = state.cutoff
+    plan, proven, bound = solve_integer(state, columns, matrix, RowRanges(low, high), 4 * work)
     if plan is not None:
         state.offer(plan)
     if proven and (plan is None or problem.is_met(plan)):
         tree.close(leaf)
+    else:
+        tree.raise_bound(leaf, min(bound, cutoff))
 
 
 def list_patterns(

@@ -18,6 +18,7 @@ from ckp.planning.lp.relaxation import Goal, Relaxation, Relaxer
 from ckp.planning.lp.subproblem import Subproblem
 from ckp.planning.lp.subset_rows import violated_cuts
 from ckp.planning.problem import Repeats, joined
+from ckp.planning.tolerances import LP_GAP
 from ckp.planning.tree.branching import Brancher, Decision
 
 # A node's LP ends within this share of the distance from its bound to the best plan.
@@ -28,6 +29,10 @@ MOST_CUTS = 100
 CUT_ROUNDS = 12  # at a leaf
 LATER_CUT_ROUNDS = 1  # at each node below it
 CUT_IDLE_SOLVES = 30
+# With more rows than this, the whole LP is slow. A move that solves it again and again is then made
+# only while the root has taken less than this share of the work that is left.
+LARGE = 300
+AFFORDABLE_ROOT = 0.5
 
 
 @dataclass(order=True)
@@ -42,6 +47,8 @@ class Node:
     plan: Repeats | None = field(default=None, compare=False)  # of its LP, once that is solved
     cut_rounds: int = field(default=0, compare=False)  # that it may still have
     visits: int = field(default=0, compare=False)  # by the moves that look for a plan
+    work: float = field(default=WORK_A_NODE, compare=False)  # for each turn at its LP
+    value: float = field(default=math.inf, compare=False)  # of its LP at the last pause
 
 
 @dataclass(eq=False)
@@ -87,9 +94,23 @@ class Tree:
         else:
             self.leaves.remove(leaf)
 
+    def raise_bound(self, leaf: Leaf | None, bound: float) -> None:
+        """No plan in a leaf, or in any node, costs less."""
+        bound, leaves = self.problem.round_up(bound), [leaf] if leaf else self.leaves
+        for heap in [each.waiting for each in leaves] + ([] if leaf else [self.waiting]):
+            for node in heap:
+                node.bound = max(node.bound, bound)
+            heapq.heapify(heap)
+        for each in leaves:
+            each.stuck = max(each.stuck, bound)
+
     @property
     def has_open_leaf(self) -> bool:
         return any(leaf.waiting for leaf in self.leaves)
+
+    @property
+    def is_affordable(self) -> bool:
+        return self.problem.size <= LARGE or self.root_work < AFFORDABLE_ROOT * self.state.left()
 
     def lowest_leaf(self) -> Leaf | None:
         return min(self.leaves, key=lambda leaf: leaf.bound, default=None)
@@ -144,11 +165,14 @@ class Tree:
         spent = self.problem.cost(node.fixed)
         within = 0 if exactly else NODE_ACCURACY * min(cutoff - node.bound, 20 * self.problem.unit)
         enough = -math.inf if node is self.root else node.bound - spent
-        goal = Goal(cutoff - spent, enough, within, WORK_A_NODE)
+        goal = Goal(cutoff - spent, enough, within, node.work)
         relaxed = self.relaxer.relax(node.subproblem, node.duals, goal)
         heapq.heappop(heap)
         self._learn(node, relaxed, spent)
         if relaxed.paused:
+            # A turn that found no pattern would only be repeated, so the next one is longer.
+            node.work *= 2 if relaxed.value >= node.value * (1 - LP_GAP / 100) else 1
+            node.value = relaxed.value
             heapq.heappush(heap, node)
         return None if relaxed.paused or node.bound >= cutoff else node
 

@@ -6,6 +6,7 @@ Every method is a generator that pauses often, so that parts can share a thread 
 import itertools
 import math
 import time
+from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import AbstractContextManager
 
@@ -16,7 +17,7 @@ from ckp.base.grid import Floats
 from ckp.base.work import charge
 from ckp.steel import effort, reasons
 from ckp.steel.local_search import schedule
-from ckp.steel.local_search.annealing import LocalSearch, OrderGoal
+from ckp.steel.local_search.annealing import Evaluated, LocalSearch, OrderGoal
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK
 from ckp.steel.search.incumbent import Incumbent
@@ -40,11 +41,19 @@ SAVING_SHARE = 0.85
 LAST_ROUND = 10
 # Where in the schedule a round starts if it is to keep most of its plan.
 GENTLE = 0.65
+# A search on a spare core joins after so much work, and its rounds grow by this factor.
+WORK_ALONE, FOLLOWER_GROWTH = 0.1, 2
 
 
 class CoilSearch:
     def __init__(
-        self, part: PlantPart, setup_cost: float, most_lots: int, budget: Budget, seed: int
+        self,
+        part: PlantPart,
+        setup_cost: float,
+        most_lots: int,
+        budget: Budget,
+        seed: int,
+        gap: float = 0.0,
     ) -> None:
         self.part, self.budget = part, budget
         self.incumbent = Incumbent(part, setup_cost)
@@ -52,6 +61,10 @@ class CoilSearch:
         self.prover = Prover(self.incumbent, budget, seed)
         # Set once the search has met every order, or has first tried to.
         self.settled = False
+        self.only_saves = False  # nothing more can be done for the orders
+        self._most_lots, self._gap = most_lots, gap
+        self._received: deque[Evaluated] = deque()  # plans from other threads
+        self._screened = False
         self._setup = setup_cost / part.price
         self._round_seconds = self._round_work = 0.0
         charge(effort.PART + effort.PART_ROW * (len(part.low) + len(part.rooms)))
@@ -63,7 +76,9 @@ class CoilSearch:
             self.offer(incumbent.best.solution)
             yield
             yield from self._screen()
+        self._screened = True
         for turn in itertools.count():
+            self._take_received()
             if self._waiting():
                 with self._turn("meeting orders"):
                     yield from self._choose(moves, afresh=turn == 0)
@@ -78,17 +93,56 @@ class CoilSearch:
                 ("whole coils", self._count_coils()),
                 ("listed patterns", self._cheapest()),
             ):
-                if not incumbent.proven:
+                self._take_received()
+                if not (incumbent.proven or self._is_near()):
                     with self._turn(name):
                         yield from search
+            self._take_received()
             if self.prover.finished() and self.prover.served() and not self._waiting():
                 last = self.budget.meter.last
                 with self._turn("fewer set-ups"):
                     yield from self._tidy()
                 self.budget.meter.last = last
                 return
+            if self._is_near():
+                self.budget.meter.last = "gap"
+                return
             moves *= GROWTH
             yield
+
+    @property
+    def can_be_followed(self) -> bool:
+        """Most parts end sooner."""
+        return self._screened and self.budget.meter.done > WORK_ALONE
+
+    def follower(self, budget: Budget, seed: int) -> "CoilSearch":
+        return CoilSearch(self.part, self.incumbent.setup_cost, self._most_lots, budget, seed)
+
+    def follow(self, leader: "CoilSearch") -> Iterator[None]:
+        """Search beside another thread, without its proofs, and hand over each better plan."""
+        incumbent, moves = self.incumbent, FIRST_MOVES * len(self.part.low) + LEAST_MOVES
+        incumbent.high, incumbent.possible = leader.incumbent.high, leader.incumbent.possible
+        while True:
+            incumbent.offer(start := leader.incumbent.best)
+            self.local.prices = leader.local.prices
+            meeting = not leader.only_saves and self._waiting()
+            with self._turn("meeting orders" if meeting else "annealing"):
+                for _ in self._choose(moves, afresh=False) if meeting else self._save(moves):
+                    if incumbent.best is not start:
+                        leader._received.append(start := incumbent.best)
+                    yield
+            leader._received.append(incumbent.best)
+            moves *= FOLLOWER_GROWTH
+            yield
+
+    def _take_received(self) -> None:
+        while self._received:
+            self.incumbent.offer(self._received.popleft())
+        self.only_saves = self.settled and not self._waiting() and self.prover.served()
+
+    def _is_near(self) -> bool:
+        cost, gap = self.incumbent.best.cost, self._gap * (1 - SLACK)
+        return bool(gap) and self.only_saves and self.incumbent.bound >= cost * (1 - gap)
 
     def offer(self, *solutions: WorkingSolution | None) -> None:
         for solution in solutions:
@@ -100,6 +154,7 @@ class CoilSearch:
 
     def wrap_up(self) -> None:
         """Take what a round that was cut short had found."""
+        self._take_received()
         if self.part.partial and self.settled:
             return  # it may have begun many coils, which only `refit` would gather up
         for solution in self.local.unclaimed():

@@ -1,6 +1,8 @@
 """The search of a whole plant: its parts side by side, and their results put together."""
 
+import math
 import time
+from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from functools import partial as bound_to
 
@@ -33,6 +35,8 @@ PRINTING = 1.9
 LEAST_SECONDS = 0.25
 # A part that has not yet met its orders gets so many times its share of the work.
 URGENCY = 8
+# A thread with no part to follow looks again after so long.
+IDLE_SECONDS = 0.005
 
 
 class Division:
@@ -79,7 +83,8 @@ class PlantSearch:
     ) -> None:
         self.division, self.setup_cost, self._start = division, setup_cost, start
         self.searches: dict[int, CoilSearch] = {}
-        self.meter, self._seed = Meter(), options.seed
+        self.meter, self._options = Meter(), options
+        self._followed: Counter[CoilSearch] = Counter()
         seconds, work = max(options.seconds, LEAST_SECONDS), max(options.work, LEAST_SECONDS)
         budget = Budget(start + seconds - time.monotonic(), work, self.meter)
         self._workers = Workers(budget, self.reserved)
@@ -101,14 +106,17 @@ class PlantSearch:
 
     def run(
         self,
-        workers: int,
         progress: Callable[[Progress], None] | None,
         earlier: "PlantSearch | None" = None,
     ) -> None:
         """An `earlier` search of the same division lends its plans and its proofs."""
 
+        workers, repeatable = self._options.workers, self._options.work < math.inf
+
         def report() -> None:
             self._measure_pace()
+            if not repeatable and self._is_within_gap():
+                self._workers.stop("gap")
             if progress:
                 progress(self._progress())
 
@@ -117,6 +125,10 @@ class PlantSearch:
             budget = TaskBudget(self._workers.seconds)
             steps = self._steps(index, budget, earlier)
             tasks.append(Task(steps, budget, bound_to(self._size, index)))
+        for number in range(1, 1 if repeatable else workers):
+            budget = TaskBudget(self._workers.seconds)
+            steps = self._follow(number, budget, tasks[: len(self.division.members)])
+            tasks.append(Task(steps, budget, lambda: 1, spare=True))
         self._workers.run(tasks, workers, report)
         for search in self.searches.values():
             search.wrap_up()
@@ -139,7 +151,8 @@ class PlantSearch:
     ) -> Generator[None, None, None]:
         members = self.division.members[index]
         lots = 2 + int(self._lots_a_row * (len(members.orders) + len(members.rows)))
-        search = CoilSearch(self.division.part(index), self.setup_cost, lots, budget, self._seed)
+        part, seed, gap = self.division.part(index), self._options.seed, self._options.gap
+        search = CoilSearch(part, self.setup_cost, lots, budget, seed, gap)
         self.searches[index], reserved = search, 0.0
         if earlier and index in earlier.searches:
             search.incumbent.learn_from(earlier.searches[index].incumbent)
@@ -151,6 +164,31 @@ class PlantSearch:
             self._finishing += needed - reserved
             reserved = needed
             yield
+
+    def _follow(
+        self, number: int, budget: Budget, tasks: Sequence[Task]
+    ) -> Generator[None, None, None]:
+        """On a core that no part needs, look for plans beside the search of a large part."""
+        while unended := [index for index, task in enumerate(tasks) if not task.ended]:
+            ready = [i for i in unended if i in self.searches and self.searches[i].can_be_followed]
+            if not ready:
+                time.sleep(IDLE_SECONDS)
+                yield
+                continue
+            index = max(ready, key=lambda i: self._size(i) / (1 + self._followed[self.searches[i]]))
+            self._followed[leader := self.searches[index]] += 1
+            for _ in leader.follower(budget, self._options.seed + number).follow(leader):
+                if tasks[index].ended:
+                    break
+                yield
+
+    def _is_within_gap(self) -> bool:
+        """Of all parts together, though some may not be within it alone."""
+        searches, gap = list(self.searches.values()), self._options.gap
+        if not gap or sum(s.only_saves for s in searches) < len(self.division.members):
+            return False
+        now = self._progress()
+        return now.cost is not None and now.bound >= now.cost * (1 - gap * (1 - SLACK))
 
     def _progress(self) -> Progress:
         searches = list(self.searches.values())

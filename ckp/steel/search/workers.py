@@ -1,8 +1,8 @@
 """Threads that share the parts of a plan, while the caller's thread watches.
 
 The kernels and HiGHS release the GIL, so the threads do run at once. Each task counts its own work,
-and learns nothing from another. Work is shared out only while no thread runs. So unless time runs
-out, the result does not depend on the number of threads, or on their pace.
+and only spare ones learn from another. Work is shared out only while no thread runs. So without
+those, and unless time runs out, the result does not depend on the number or the pace of threads.
 """
 
 import heapq
@@ -21,6 +21,8 @@ from ckp.steel import effort
 WORK_A_TURN = 0.02
 # What tasks leave of the work is shared out again, unless it is less than this share of it all.
 WORTH_SHARING = 0.02
+# A spare task counts as if it had had so much work already.
+SPARE = 1e9
 
 
 class TaskBudget(Budget):
@@ -40,6 +42,7 @@ class Task:
     steps: Generator[None, None, None]
     budget: TaskBudget
     size: Callable[[], float]  # its work is in proportion to this
+    spare: bool = False  # it gets only a thread that no other task waits for
     ended: bool = False
 
 
@@ -51,12 +54,15 @@ class Workers:
         self._queue: list[tuple[float, int, Task]] = []
         self._lock = threading.Lock()
         self._error: BaseException | None = None
-        self._stopped = False
+        self._stopped, self._reason = False, ""
         self.interrupted = False
         self.ended_by = "no search applies"
 
     def seconds(self) -> float:
         return -math.inf if self._stopped else self._budget.seconds - self._reserve()
+
+    def stop(self, reason: str) -> None:
+        self._stopped, self._reason = True, reason
 
     def run(self, tasks: Sequence[Task], workers: int, report: Callable[[], None]) -> None:
         """Ctrl-C ends the run early. The tasks' work is added to the budget's meter."""
@@ -78,11 +84,14 @@ class Workers:
         for task in tasks:
             task.steps.close()
             self._budget.meter.add(task.budget.meter)
-        if tasks and all(task.ended for task in tasks):
-            self.ended_by = max((task.budget.meter for task in tasks), key=lambda m: m.done).last
+        needed = [task for task in tasks if not task.spare]
+        if needed and all(task.ended for task in needed):
+            self.ended_by = max((task.budget.meter for task in needed), key=lambda m: m.done).last
+        elif self._reason:
+            self.ended_by = self._reason
 
     def _run_threads(self, tasks: Sequence[Task], workers: int, report: Callable[[], None]) -> None:
-        self._queue = [(0.0, place, task) for place, task in enumerate(tasks)]
+        self._queue = sorted((SPARE * task.spare, place, task) for place, task in enumerate(tasks))
         started = {}
         try:
             for _ in range(min(workers, len(tasks))):
@@ -107,7 +116,8 @@ class Workers:
                 while (entry := self._next()) is not None:
                     served, place, task = entry
                     # Every task takes its first step before any takes a second.
-                    served += self._turn(task, WORK_A_TURN if served else 0) / task.size()
+                    first = not served or task.spare
+                    served += self._turn(task, 0 if first else WORK_A_TURN) / task.size()
                     if not task.ended and task.budget.work > 0:
                         with self._lock:
                             heapq.heappush(self._queue, (served, place, task))

@@ -1,3 +1,4 @@
+from ckp.kernels.exact.aspiration.blocks cimport CandidateBlocks
 from ckp.kernels.exact.aspiration.bound.completion cimport CompletionBound
 from ckp.kernels.exact.aspiration.bound.convolution cimport Convolution
 from ckp.kernels.exact.aspiration.bound.multipliers cimport LimitMultipliers, Multiplier
@@ -18,6 +19,7 @@ cdef struct SearchClass:
     i64 due                 # the first demanded class from this one on, or the number of classes
     u64 open_rules          # the bits of those that name an item of this class or a later one
     ScaledTable onward      # a bound on this class and all later ones
+    i64 blocked             # its candidates from here on are in blocks, unless that is -1
 
 
 cdef struct SearchNode:
@@ -54,6 +56,7 @@ cdef class MultipleChoiceSearch:
     cdef RuleTracker rules
     cdef SolutionPool pool
     cdef Convolution convolution
+    cdef CandidateBlocks blocks
 
     # Set by `load` and `build`:
     cdef SearchClass* classes   # and an empty one after the last
@@ -95,6 +98,9 @@ cdef class MultipleChoiceSearch:
     cdef bint begin(self) noexcept nogil
     cdef bint start_memos(self, i64 size) noexcept nogil
     cdef void find_open_rules(self) noexcept nogil
+    cdef bint find_blocks(self) noexcept nogil
+    cdef i64 pass_over(self, const SearchClass* own, const SearchNode* node, i64 at, double need,
+                       i64* steps) noexcept nogil
     cdef inline i64 advance(self, SearchNode* node) noexcept nogil
     cdef inline bint enter(self, SearchNode* node) noexcept nogil
     cdef inline bint is_dominated(self, const SearchNode* node, u64 key) noexcept nogil

@@ -12,11 +12,12 @@ cimport cython
 from libc.math cimport INFINITY, fabs, nextafter
 from libc.string cimport memset
 
+from ckp.kernels.exact.aspiration.blocks cimport BLOCK_SHIFT, CandidateBlock, has_no_chance
 from ckp.kernels.exact.aspiration.bound.completion cimport completion
 from ckp.kernels.exact.aspiration.bound.convolution cimport collect
 from ckp.kernels.exact.aspiration.bound.multipliers cimport unused_refund
 from ckp.kernels.exact.aspiration.parameters cimport (
-    FEW_CANDIDATES, LEAST_MEMOS, MOST_CLASS_CELLS, MOST_MEMOS, NODES_AFTER_SUCCESS,
+    FEW_CANDIDATES, LEAST_MEMOS, LONG_CLASS, MOST_CLASS_CELLS, MOST_MEMOS, NODES_AFTER_SUCCESS,
 )
 from ckp.kernels.exact.aspiration.store cimport BOUNDARY, END, INFEASIBLE, UNSPLIT, Link
 from ckp.kernels.exact.rules cimport track
@@ -46,6 +47,7 @@ cdef class MultipleChoiceSearch:
         self.rules = rules
         self.pool = pool
         self.convolution = Convolution(problem)
+        self.blocks = CandidateBlocks(self.store)
         self.classes = <SearchClass*>problem.memory.allocate(
             problem.size + problem.free + 2, sizeof(SearchClass))
         self.table_handle = problem.memory.handle()
@@ -91,7 +93,7 @@ cdef class MultipleChoiceSearch:
             return False
         cdef double start = work_done(self.problem.clock)
         start_empty(&table)
-        self.classes[count] = SearchClass(0, 0, 0, False, False, NULL, count, 0, table)
+        self.classes[count] = SearchClass(0, 0, 0, False, False, NULL, count, 0, table, -1)
         for c in range(count - 1, -1, -1):
             table.cells += extent(&table)
             self.classes[c].onward = table
@@ -128,7 +130,7 @@ cdef class MultipleChoiceSearch:
             self.rules.clear()
         for c in range(self.class_count):
             own = &self.classes[c]
-            own.active = own.end
+            own.active, own.blocked = own.end, -1
             for i in range(own.first, own.end):
                 candidate = &self.store.candidates[i]
                 if (candidate.status == UNSPLIT and candidate.upper > cutoff
@@ -202,7 +204,7 @@ cdef class MultipleChoiceSearch:
             candidate = &self.store.candidates[i]
             candidate.upper = INFINITY if own.demanded else (
                 candidate.value + completion(self.bound, &rest, candidate.width, candidate.pieces))
-        own.active = own.end
+        own.active, own.blocked = own.end, -1
         spend(self.problem.clock, own.end - own.first)
 
     cdef void activate(self, double cutoff) noexcept nogil:
@@ -242,7 +244,7 @@ cdef class MultipleChoiceSearch:
     cdef Ending search(self, Wanted wanted, double cutoff, i64 nodes) noexcept nogil:
         self.wanted, self.cutoff, self.nodes_left = wanted, cutoff, nodes
         self.activate(cutoff)
-        if not self.begin():
+        if not (self.find_blocks() and self.begin()):
             return STOPPED
         cdef SearchNode* root = self.stack
         cdef SearchNode* node = root
@@ -320,6 +322,39 @@ cdef class MultipleChoiceSearch:
         for i in range(self.class_count, 0, -1):
             self.classes[i - 1].open_rules |= self.classes[i].open_rules
 
+    cdef bint find_blocks(self) noexcept nogil:
+        """For each long class that has new candidates. False if there is no memory."""
+        cdef i64 c
+        cdef SearchClass* own
+        for c in range(self.class_count):
+            own = &self.classes[c]
+            if own.end - own.active >= LONG_CLASS and own.blocked != own.active:
+                own.blocked = own.active
+                if not self.blocks.summarise(own.active, own.end, own.onward.multiplier):
+                    return False
+        return True
+
+    cdef i64 pass_over(self, const SearchClass* own, const SearchNode* node, i64 at, double need,
+                       i64* steps) noexcept nogil:
+        """From the end of a block, the end of the next one that has a chance."""
+        cdef const ScaledTable* after = &own[1 - own.repeats].onward
+        cdef const CandidateBlock* blocks = self.blocks.blocks
+        cdef i64 middle, first = ((own.active - 1) >> BLOCK_SHIFT) + 1, end = at >> BLOCK_SHIFT
+        cdef i64 low = first
+        if low < end and blocks[end - 1].narrowest > node.room:
+            while low < end:
+                middle = (low + end) // 2
+                if blocks[middle].narrowest > node.room:
+                    end = middle
+                else:
+                    low = middle + 1
+        low = end
+        while end > first and has_no_chance(blocks + end - 1, after, node.room, node.pieces,
+                                            need - self.bound.noise):
+            end -= 1
+        steps[0] += 3 + low - end - ((at - (end << BLOCK_SHIFT)) >> 1)
+        return end << BLOCK_SHIFT
+
     cdef inline i64 advance(self, SearchNode* node) noexcept nogil:
         """Move on to the next candidate that has a chance, or to -1. Returns the steps taken."""
         cdef const Candidate* candidates = self.store.candidates
@@ -332,6 +367,10 @@ cdef class MultipleChoiceSearch:
             after = own[1 - own.repeats].onward
             steps += 2 + ((at - own.active) >> 1)
             while at > own.active:
+                if own.blocked >= 0 and at >> BLOCK_SHIFT << BLOCK_SHIFT == at:
+                    at = self.pass_over(own, node, at, need, &steps)
+                    if at == own.active:
+                        break
                 at -= 1
                 each = candidates + at
                 if each.width <= room and each.pieces <= pieces and (

@@ -17,6 +17,8 @@ cdef extern from *:
     const double CHEAP_ROUND "2000.0"
     # A list's length depends on the distance from the bound, so no step is a smaller share of that.
     const double LEAST_STEP_SHARE "0.5"
+    # Nor is any a smaller share of the value than this, for that would only repeat the round.
+    const double LEAST_STEP "3e-8"
     # Within a round, cutoffs fall in the same way. A new cutoff needs no new lists.
     const double FIRST_CUTOFFS "16.0"
     const double CUTOFF_GROWTH "3.0"
@@ -27,6 +29,9 @@ cdef extern from *:
     const i64 LIST_CELLS "128LL"
     # The search over the candidates gets as much work as its tables took, and so much more.
     const i64 SEARCH_NODES "500"
+    # Once tables take so much work, it gets so many times that: about what finer ones would.
+    const i64 DEAR_TABLES "1000000LL"
+    const i64 FINER_TABLES_WORK "14"
     const i64 SEARCH_CELLS "512"
     # A convolution's work grows with the square of the cells, so finer tables seldom pay.
     const i64 FINEST_CELLS "8192"
@@ -77,6 +82,8 @@ cdef extern from *:
     # The multiple-choice search. Its table of states seen stays within the processor's caches.
     const i64 LEAST_MEMOS "512"
     const i64 MOST_MEMOS "262144"
+    # A class with so many candidates is searched in blocks.
+    const i64 LONG_CLASS "256"
     # So few candidates are quicker to add one by one than by a convolution.
     const i64 FEW_CANDIDATES "3"
     # The cells of all classes' tables together: a quarter of the memory limit.

@@ -15,9 +15,9 @@ from ckp.kernels.exact.aspiration.bound.frontiers cimport Frontiers
 from ckp.kernels.exact.aspiration.bound.multipliers cimport LimitMultipliers
 from ckp.kernels.exact.aspiration.multiple_choice cimport COMPLETE, NODE_LIMIT, STOPPED
 from ckp.kernels.exact.aspiration.parameters cimport (
-    CHEAP_ROUND, CUTOFF_GROWTH, FAST_STEP_GROWTH, FINEST_CELLS, FIRST_CUTOFFS, FIRST_TARGETS,
-    LAST_GAP_SHARE, LEAST_STEP_SHARE, LIST_CELLS, LIST_NODES, MANY_CANDIDATES, MOST_LEVEL,
-    SEARCH_CELLS, SEARCH_NODES, STEP_GROWTH,
+    CHEAP_ROUND, CUTOFF_GROWTH, DEAR_TABLES, FAST_STEP_GROWTH, FINER_TABLES_WORK, FINEST_CELLS,
+    FIRST_CUTOFFS, FIRST_TARGETS, LAST_GAP_SHARE, LEAST_STEP, LEAST_STEP_SHARE, LIST_CELLS,
+    LIST_NODES, MANY_CANDIDATES, MOST_LEVEL, SEARCH_CELLS, SEARCH_NODES, STEP_GROWTH,
 )
 from ckp.kernels.exact.aspiration.store cimport CandidateStore
 from ckp.kernels.exact.linear_bound cimport LinearBound
@@ -25,11 +25,11 @@ from ckp.kernels.exact.solution_pool cimport SolutionPool
 from ckp.kernels.exact.splitter cimport Splitter
 from ckp.kernels.problem cimport above, tighten_bound
 from ckp.kernels.support.clock cimport work_done
-from ckp.kernels.support.numbers cimport NO_LIMIT, TOLERANCE
+from ckp.kernels.support.numbers cimport NO_LIMIT
 
 
 cdef inline double least_step(Problem problem, double value) noexcept nogil:
-    return max(10 * TOLERANCE * fabs(value), problem.value_unit / 2, 1e-300)
+    return max(LEAST_STEP * fabs(value), problem.value_unit / 2, 1e-300)
 
 
 cdef double least_value(Problem problem) noexcept nogil:
@@ -227,6 +227,8 @@ cdef class AspirationSearch:
             length = self.knapsack.classes.onward.length
             upper = min(upper, self.knapsack.upper() + self.bound.noise)
             nodes = self.knapsack.table_work + SEARCH_NODES
+            if complete and nodes > DEAR_TABLES:
+                nodes *= FINER_TABLES_WORK
             if finest and complete:
                 nodes += <i64>min(max(deadline - work_done(self.problem.clock), 0), NO_LIMIT // 2)
             ending = self.search_downwards(&upper, target, nodes)

@@ -1,0 +1,64 @@
+"""Further threads for a search that the caller's thread leads."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ckp.base.budget import Budget
+from ckp.base.work import Meter
+from ckp.mip.library import own_pool
+
+
+class ThreadBudget(Budget):
+    """The time of another budget, until the threads are stopped."""
+
+    def __init__(self, leader: Budget, stopped: threading.Event, meter: Meter) -> None:
+        super().__init__(meter=meter)
+        self._leader, self._stopped = leader, stopped
+
+    @property
+    def seconds(self) -> float:
+        return -math.inf if self._stopped.is_set() else self._leader.seconds
+
+
+@contextmanager
+def further_threads(
+    count: int, budget: Budget, task: Callable[[int, Budget], None]
+) -> Iterator[Budget]:
+    """Run the task in so many threads, each with its number from 1 and a budget of its own.
+
+    The budgets end with the block, and a task must then return soon. Their work is added to the
+    budget's meter, and an error of any task is raised. The block gets a budget that ends at such
+    an error.
+    """
+    stopped, errors = threading.Event(), list[BaseException]()
+    started: dict[threading.Thread, ThreadBudget] = {}
+
+    led = ThreadBudget(budget, stopped, budget.meter)
+
+    def run(number: int, own: Budget) -> None:
+        try:
+            with own.meter.counting(), own_pool():
+                task(number, own)
+        except BaseException as error:
+            errors.append(error)
+            stopped.set()
+
+    try:
+        for number in range(1, count + 1):
+            own = ThreadBudget(budget, stopped, Meter())
+            thread = threading.Thread(target=run, args=(number, own), daemon=True)
+            try:
+                thread.start()
+            except RuntimeError:  # the system has no more threads
+                break
+            started[thread] = own
+        yield led
+    finally:
+        stopped.set()
+        for thread, own in started.items():
+            thread.join()
+            budget.meter.add(own.meter)
+    if errors:
+        raise errors[0]
