@@ -7,6 +7,7 @@ from ckp._enum cimport Enumeration, Retained, allowed, draw
 from ckp.kernels.problem cimport Group, Item, Problem, occupied, shortest
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.numbers cimport NO_LIMIT, i64
+from ckp.kernels.support.sort cimport Ranked, rank
 
 import numpy as np
 
@@ -26,6 +27,8 @@ cdef class Knapsack:
     cdef readonly i64 narrowest     # the least `min_width` of any group
 
     cdef i64[::1] slack             # of each item
+    cdef i64[::1] members           # the problem's, each group's by falling value per width
+    cdef bint sorted_as_given
     cdef i64[::1] widest            # that a compartment of each group may be
     # Each group's best compartment when it was last searched. The room, the slack and `widest`
     # only shrink, so it stays the best for as long as it fits.
@@ -47,7 +50,7 @@ cdef class Knapsack:
             self.allocate(max(problem.size, problem.free))
         self.inner.slack = self.outer.slack = self.slack
         self.inner.clock = self.outer.clock = problem.clock
-        self.problem = problem
+        self.problem, self.sorted_as_given = problem, False
         self.groups = problem.free
         self.narrowest = NO_LIMIT
         for g in range(problem.free):
@@ -65,6 +68,24 @@ cdef class Knapsack:
         self.room = self.problem.capacity
         self.pieces = self.problem.max_pieces
         self.outer.clear()
+        if not (self.sorted_as_given and self.problem.as_given):
+            self.sort_members()
+
+    cdef void sort_members(self) noexcept:
+        """Each search sorts its items again, which is quick once they are in order."""
+        cdef Ranked* ranked = self.problem.ranked
+        cdef Group* group
+        cdef i64 g, i, item
+        for g in range(self.groups):
+            group = &self.problem.groups[g]
+            for i in range(group.size):
+                item = self.problem.members[group.first + i]
+                ranked[i] = Ranked(self.problem.items[item].value / self.problem.items[item].width,
+                                   item)
+            rank(ranked, group.size)
+            for i in range(group.size):
+                self.members[group.first + i] = ranked[i].index
+        self.sorted_as_given = self.problem.as_given
 
     def add_best_compartments(self, i64 z):
         """Make superitems of each group's z best compartments. False if there are none.
@@ -128,16 +149,16 @@ cdef class Knapsack:
         return best >= 0 and not spend(self.problem.clock, 100 + 4 * self.problem.size)
 
     cdef int allocate(self, i64 length) except -1:
-        cdef i64[:, ::1] rows = np.empty((4, length), np.int64)
+        cdef i64[:, ::1] rows = np.empty((5, length), np.int64)
         self.best_value = np.empty(length, np.float64)
         self.slack, self.widest = rows[0], rows[1]
-        self.best_width, self.best_count = rows[2], rows[3]
+        self.best_width, self.best_count, self.members = rows[2], rows[3], rows[4]
         return 0
 
     cdef i64 search(self, i64 g, i64 z) except -1:
         """Add the group's z best compartments, and remember the first. Returns how many."""
         cdef Group* group = &self.problem.groups[g]
-        cdef i64* members = self.problem.members + group.first
+        cdef i64* members = &self.members[0] + group.first
         cdef i64 i, place, found, widest = min(self.widest[g], self.room)
         cdef Item* item
         self.best_width[g] = 0
@@ -157,7 +178,7 @@ cdef class Knapsack:
         return found
 
     cdef inline int add_found(self, Group* group, Retained found, i64 place) except -1:
-        cdef i64* members = self.problem.members + group.first
+        cdef i64* members = &self.members[0] + group.first
         cdef i64 d, content = 0, row = found.heap[place].index
         for d in range(found.length[row]):
             content += self.inner.given_width[found.candidate[row, d]] * found.repeats[row, d]
