@@ -11,7 +11,7 @@ import pytest
 
 import ckp
 from bench import families
-from bench.outside import read_bpps, table
+from bench.outside import read_bpps, read_record, table
 from bench.peers.engine import OverBudget, PeerEngine
 from bench.timing import peak_kib, timed
 from ckp.planning.heuristics.greedy import greedy
@@ -24,7 +24,7 @@ from tests.reference import cases
 
 SECONDS = 10
 PEER_BUDGET = 100  # times ckp's own
-# Da Silva and Schouery, INFORMS SearchStats on Computing, doi 10.1287/ijoc.2023.0399
+# Da Silva and Schouery, INFORMS Journal on Computing, doi 10.1287/ijoc.2023.0399
 PUBLISHED_OPTIMA = {
     "Hard28_BPP14": 62,
     "Hard28_BPP60": 63,
@@ -156,6 +156,24 @@ def test_bpplib(benchmark, report, outside):
     assert min(margins) >= 0
     for name, rolls in PUBLISHED_OPTIMA.items():
         assert results[f"{name}.txt"][1].cost == rolls
+
+
+@pytest.mark.parametrize(
+    ("classes", "seconds", "target"),
+    [(("AI", "ANI"), 60, 20), ("Irnich", 60, 4), ("CCBPP", 10, 19)],
+)
+def test_records(benchmark, report, outside, classes, seconds, target):
+    folder = outside / "records"
+    rows = [row for row in table(folder / "optima.csv") if row["class"].startswith(classes)]
+    results = benchmark.pedantic(
+        lambda: [planned(read_record(folder / row["file"]), seconds) for row in rows]
+    )
+    for row, (spent, plan) in zip(rows, results, strict=True):
+        report(f"{row['file']}: {summary(spent, plan)}; published {row['published_seconds']} s")
+        assert plan.bound <= int(row["optimum"]) <= plan.cost
+    proven = sum(plan.optimal for _, plan in results)
+    report(f"{classes}: {proven} of {len(rows)} proven in {seconds} s")
+    assert proven >= target
 
 
 def test_bin_packing_with_setups(benchmark, report, outside):

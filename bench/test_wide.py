@@ -1,4 +1,4 @@
-"""Pricing on the wide family: whole column generation runs on widths as they really come."""
+"""Pricing on the wide and crowded families: whole column generation runs on real widths."""
 
 import functools
 import pickle
@@ -13,10 +13,10 @@ import ckp
 from bench import families
 from bench.timing import geometric_mean, replay, spread, timed
 
-SEEDS = range(40)
+SEEDS, CROWDED_SEEDS = range(40), range(30)
 THRESHOLD = families.STOCK_COST + 1e-6
 CALL_SECONDS = 1.0
-RUN_SECONDS = 10  # of pricing, after which a run is cut short
+RUN_SECONDS = 20  # of pricing, after which a run is cut short
 SAMPLED_CALLS = 10
 SLOW = 1e-3  # a run is slow if the released build's mean call takes so many seconds
 
@@ -37,19 +37,19 @@ class Run(NamedTuple):
     vectors: np.ndarray
     seconds: np.ndarray  # of each call of the pricer
     best: list[ckp.Solution]
-    lp_bound: float | None  # of a run that was not cut short
+    lp_bound: float | None  # of a run that ended with a proof
 
     def sample(self, count):
         return ((np.arange(count) + 0.5) * len(self.vectors) / count).astype(int)
 
 
 @functools.cache
-def generate_columns(seed, count=None, family=families.job, run_seconds=RUN_SECONDS):
+def generate_columns(seed, count=None, family=families.job, run_seconds=RUN_SECONDS, gap=0):
     """Plain column generation, with `price` or else with `columns` of this count."""
     job = family(seed)
     items = [ckp.Item(item.name, item.width, 0, item.demand, item.group) for item in job.items]
     instance = ckp.Instance(job.stock[0].width, job.groups, items, job.stock[0].max_pieces)
-    pricer, master = ckp.Pricer(instance, time_limit=CALL_SECONDS), highspy.Highs()
+    pricer, master = ckp.Pricer(instance, time_limit=CALL_SECONDS, gap=gap), highspy.Highs()
     master.silent()
     for row, item in enumerate(job.items):
         master.addRow(item.demand, highspy.kHighsInf, 0, [], [])
@@ -70,7 +70,8 @@ def generate_columns(seed, count=None, family=families.job, run_seconds=RUN_SECO
         best += found[:1]
         ended = not found or found[0].value <= THRESHOLD
         if ended or sum(seconds) > run_seconds:
-            bound = master.getObjectiveValue() if ended else None
+            proven = not found or found[0].bound * (1 - gap) <= THRESHOLD + 1e-5
+            bound = master.getObjectiveValue() if ended and proven else None
             return Run(instance, np.array(vectors), np.array(seconds), best, bound)
         for column in found:
             rows = np.flatnonzero(column.counts)
@@ -98,20 +99,36 @@ def test_every_call_is_proven(benchmark, report):
     assert unproven == 0
 
 
-def test_against_general_solvers(benchmark, report, peers):
+@pytest.mark.parametrize(("gap", "target"), [(0, 27), (0.001, 30)])
+def test_crowded_runs_end(benchmark, report, gap, target):
+    runs = benchmark.pedantic(
+        lambda: [generate_columns(seed, family=families.crowded, gap=gap) for seed in CROWDED_SEEDS]
+    )
+    calls, ended = np.concatenate([r.seconds for r in runs]), sum(bool(r.lp_bound) for r in runs)
+    report(
+        f"crowded, gap {gap}: a run's mean call "
+        f"{1e3 * geometric_mean([run.seconds.mean() for run in runs]):.1f} ms; {len(calls):,} "
+        f"calls, {spread(calls)}, {(calls > 0.1).sum()} over 100 ms; {ended} of {len(runs)} end"
+    )
+    assert ended >= target
+
+
+@pytest.mark.parametrize("name", ["wide", "crowded"])
+def test_against_general_solvers(benchmark, report, peers, name):
     """One call of each run, early, middle and late in turn."""
     ours, theirs = [], []
-    for seed in benchmark.pedantic(lambda: SEEDS):
-        run = generate_columns(seed)
+    for seed in benchmark.pedantic(lambda: SEEDS if name == "wide" else CROWDED_SEEDS):
+        crowded = {"family": families.crowded, "gap": 0} if name == "crowded" else {}
+        run = generate_columns(seed, **crowded)
         call = run.sample(3)[seed % 3]
         grid = run.instance._grid._replace(values=run.vectors[call])
         seconds, value, _ = peers.fastest(grid, CALL_SECONDS / 2)
-        assert value is None or value == pytest.approx(run.best[call].value, abs=1e-3)
+        assert value is None or run.best[call].value - 1e-3 <= value <= run.best[call].bound + 1e-3
         ours.append(run.seconds[call])
         theirs.append(seconds)
     mine, peer = geometric_mean(ours), geometric_mean(theirs)
     report(
-        f"wide: {1e6 * mine:.0f} µs against {1e3 * peer:.0f} ms, {peer / mine:,.0f} times; "
+        f"{name}: {1e6 * mine:.0f} µs against {1e3 * peer:.0f} ms, {peer / mine:,.0f} times; "
         f"{sum(seconds == CALL_SECONDS / 2 for seconds in theirs)} of the peers' calls were stopped"
     )
     assert peer / mine >= 100

@@ -48,7 +48,7 @@ def solve_chunk(chunk: Chunk) -> Solved:
 
 @contextmanager
 def _no_collection() -> Iterator[None]:
-    """The answers have no cycles, and looking through them for some costs a twentieth of the time."""
+    """The answers have no cycles, and looking for some would cost a twentieth of the time."""
     enabled = gc.isenabled()
     gc.disable()
     try:
