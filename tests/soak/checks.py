@@ -30,6 +30,7 @@ CHECKS = {
     "allocation": Check(cut_short.allocation, 1, 30),
     "small-plans": Check(plans.small_plans, 1.5, 60),
     "plan-clock": Check(plans.plan_clock, 1, 4),
+    "plan-interrupt": Check(plans.plan_interrupt, 1.5, 16),
     "planted-plans": Check(plans.planted_plans, 2, 12),
     "threaded-plans": Check(plans.threaded_plans, 3, 10),
     "trade-plans": Check(plans.trade_plans, 2, 2),

@@ -1,8 +1,10 @@
 """Checks of `plan`, which itself checks that what it returns is valid."""
 
 import dataclasses
+import inspect
 import itertools
 import math
+import sys
 import threading
 import time
 from unittest import mock
@@ -10,6 +12,8 @@ from unittest import mock
 import ckp
 from bench import families
 from ckp.planning import search
+from ckp.planning.heuristics.repack import Repacking
+from ckp.planning.tree import search as tree
 from tests import generators
 from tests.planning import exhaustive, shop
 from tests.soak.limits import SECONDS, at_every_look, memory_limit
@@ -65,6 +69,39 @@ def plan_clock(seed):
         "partial": best < math.inf and seed % 2 > 0,
     }
     return at_every_look(lambda: planned(job, best, **options)[1], rng)
+
+
+def plan_interrupt(seed):
+    """Ctrl-C at the start of any function that a move of the tree calls leaves a true bound."""
+    rng = generators.seeded("plan interrupt", seed)
+    for _ in range(200):
+        job, best, options = small_job(rng)
+        if (calls := interrupted_at(math.inf, job, best, options)[0]) and best < math.inf:
+            break
+    places = rng.sample(range(calls), min(calls, 25))
+    return [f"at call {n}: {f}" for n in places for f in interrupted_at(n, job, best, options)[1]]
+
+
+def interrupted_at(place, job, best, options):
+    """How many calls the tree's moves made, and the plan's faults."""
+    calls = itertools.count()
+
+    def watch(frame, event, _):
+        # An exception in a generator that is being closed would be ignored.
+        called = event == "call" and not frame.f_code.co_flags & inspect.CO_GENERATOR
+        if called and frame.f_back.f_code.co_filename == tree.__file__ and next(calls) == place:
+            raise KeyboardInterrupt
+
+    # Good plans come late, so that a bound which is too high has something to refute.
+    with mock.patch.object(Repacking, "complete", lambda *_: False):
+        sys.setprofile(watch)
+        try:
+            faults = planned(job, best, work_limit=1, **options)[1]
+        except KeyboardInterrupt:  # before any plan
+            faults = []
+        finally:
+            sys.setprofile(None)
+    return next(calls), faults
 
 
 def planted_job(rng):

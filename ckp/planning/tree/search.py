@@ -9,6 +9,8 @@ import dataclasses
 import heapq
 import itertools
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from ckp.base.grid import Floats
@@ -60,6 +62,19 @@ class Leaf:
     @property
     def bound(self) -> float:
         return min(self.stuck, self.waiting[0].bound if self.waiting else math.inf)
+
+
+@contextmanager
+def _covering(heap: list[Node]) -> Iterator[None]:
+    """A step on the lowest node may be cut short anywhere. Its plans must then stay in the heap."""
+    node = heap[0]
+    try:
+        yield
+    except BaseException:
+        if all(other is not node for other in heap):
+            heap.append(node)
+        heapq.heapify(heap)
+        raise
 
 
 class Tree:
@@ -132,6 +147,16 @@ class Tree:
 
     def branch_on_counters(self) -> None:
         """Solve the lowest waiting node, and split it on a counter or make it a leaf."""
+        with _covering(self.waiting):
+            self._branch_on_counters()
+
+    def branch_in_leaf(self) -> None:
+        """Solve the lowest node of the lowest leaf, and give it cuts or split it."""
+        leaf = min((leaf for leaf in self.leaves if leaf.waiting), key=lambda leaf: leaf.bound)
+        with _covering(leaf.waiting):
+            self._branch_in(leaf)
+
+    def _branch_on_counters(self) -> None:
         start = current_meter().done
         node = self._solve(self.waiting)
         self.root_work += 0 if self.rooted else current_meter().done - start
@@ -145,9 +170,7 @@ class Tree:
         else:
             self.leaves.append(Leaf(node, [dataclasses.replace(node, cut_rounds=CUT_ROUNDS)]))
 
-    def branch_in_leaf(self) -> None:
-        """Solve the lowest node of the lowest leaf, and give it cuts or split it."""
-        leaf = min((leaf for leaf in self.leaves if leaf.waiting), key=lambda leaf: leaf.bound)
+    def _branch_in(self, leaf: Leaf) -> None:
         self.relaxer.master.drop_cuts(CUT_IDLE_SOLVES)
         if (node := self._solve(leaf.waiting, exactly=True)) is None:
             return
