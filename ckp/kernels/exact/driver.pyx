@@ -23,7 +23,7 @@ from ckp.kernels.exact.parameters cimport (
     BRIEF_MOST_ITEMS, BRIEF_NODES, BRIEF_NODES_AN_ITEM, CORE_GUESS, FEW_ITEMS_A_COMPARTMENT,
     GAP_PATTERN_LP_SHARE, GAP_SHARE, LEAST_BRIEF_SCALE, LEAST_GAP, LEAST_SHARE, LITTLE_MEMORY,
     MANY_COMPARTMENTS, MANY_ITEMS, MOST_BRIEF_SCALE, MOST_TABLE_CELLS, PATTERN_LP_GUESS,
-    PATTERN_LP_GUESS_AN_ITEM, PATTERN_LP_SHARE, TABLE_CELLS_A_STEP, THRESHOLD_MARGINS,
+    PATTERN_LP_GUESS_AN_ITEM, PATTERN_LP_SHARE, TABLE_CELLS_A_STEP, TABLE_PASSES, THRESHOLD_MARGINS,
 )
 from ckp.kernels.exact.pattern_lp.search cimport PatternLP
 from ckp.kernels.exact.portfolio cimport TURN_TAKERS, Forecast, Portfolio
@@ -329,29 +329,33 @@ cdef class ExactMethod:
     cdef void enter_searches(self) noexcept nogil:
         """Give the portfolio a forecast for each search."""
         cdef Forecast[<int>TURN_TAKERS] forecasts
+        cdef Forecast* tables = &forecasts[<int>TABLES]
+        cdef Forecast* lp = &forecasts[<int>PATTERN_LP]
         cdef double fewest = 0, cells = self.tables.tables.effort(&fewest), items = 0
         cdef i64 g
         cdef int search
         for g in range(self.problem.free + 1):
             items += self.problem.groups[g].live
-        forecasts[<int>ASPIRATION] = Forecast(1, ASPIRATION_GUESS, 1, LEAST_SHARE)
-        forecasts[<int>TABLES] = Forecast(
-            1 + fewest / TABLE_CELLS_A_STEP if cells < MOST_TABLE_CELLS else INFINITY,
-            1 + min(cells, 8 * fewest) / TABLE_CELLS_A_STEP, 1, LEAST_SHARE)
-        forecasts[<int>PATTERN_LP] = Forecast(
-            1, PATTERN_LP_GUESS + PATTERN_LP_GUESS_AN_ITEM * items, PATTERN_LP_SHARE,
-            GAP_PATTERN_LP_SHARE if self.problem.gap else LEAST_SHARE)
-        forecasts[<int>BRANCH_AND_BOUND] = Forecast(1, BRANCHING_GUESS, LEAST_SHARE, LEAST_SHARE)
-        forecasts[<int>CORE] = Forecast(
-            1 if suits_core(self.problem) else INFINITY, CORE_GUESS, 1, LEAST_SHARE)
+        for search in range(TURN_TAKERS):
+            forecasts[search] = Forecast(1, 1, 1, LEAST_SHARE)
+        forecasts[<int>ASPIRATION].guess = ASPIRATION_GUESS
+        forecasts[<int>BRANCH_AND_BOUND].guess = BRANCHING_GUESS
+        forecasts[<int>BRANCH_AND_BOUND].share = LEAST_SHARE
+        forecasts[<int>CORE].guess = CORE_GUESS
+        forecasts[<int>CORE].least = 1 if suits_core(self.problem) else INFINITY
+        tables.least += fewest / TABLE_CELLS_A_STEP if cells < MOST_TABLE_CELLS else INFINITY
+        tables.guess += min(cells, 8 * fewest) * TABLE_PASSES / TABLE_CELLS_A_STEP
+        lp.guess, lp.share = PATTERN_LP_GUESS + PATTERN_LP_GUESS_AN_ITEM * items, PATTERN_LP_SHARE
+        if self.problem.gap:
+            lp.least_share = GAP_PATTERN_LP_SHARE
         if items > MANY_ITEMS and suits_core(self.problem):
             forecasts[<int>CORE].guess = ASPIRATION_GUESS
             forecasts[<int>ASPIRATION].guess = 8 * CORE_GUESS
         if self.most_compartments() > MANY_COMPARTMENTS:
-            forecasts[<int>ASPIRATION].guess = 1.1 * forecasts[<int>PATTERN_LP].guess
-            forecasts[<int>PATTERN_LP].share = 1
+            forecasts[<int>ASPIRATION].guess = 1.1 * lp.guess
+            lp.share = 1
         if self.items_a_compartment() > FEW_ITEMS_A_COMPARTMENT:
-            forecasts[<int>PATTERN_LP].share = LEAST_SHARE
+            lp.share = LEAST_SHARE
         for search in range(TURN_TAKERS):
             if not self.allowed[search]:
                 forecasts[search].least = INFINITY

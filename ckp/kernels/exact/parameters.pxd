@@ -52,6 +52,9 @@ cdef extern from *:
     const double CORE_GUESS "1e6"
     # The tables fill so many cells in a step.
     const double TABLE_CELLS_A_STEP "12.0"
+    # With their refinement they are guessed to take so many times that, for a turn that is cut
+    # short is all lost.
+    const double TABLE_PASSES "6.0"
     # With more cells than this they take seconds, and are not tried.
     const double MOST_TABLE_CELLS "2e9"
     # With more compartments of one group the problem is bin packing, and the pattern LP goes first.
