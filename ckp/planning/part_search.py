@@ -1,5 +1,6 @@
 """The search for one part of a problem: a quick opening, and then moves that share the work."""
 
+import dataclasses
 import math
 import random
 from collections import deque
@@ -80,6 +81,7 @@ class PartSearch:
         self._blocks: BlockDive | None = None
         self.is_shared = False  # with other threads, for which it then keeps the rest
         self.snapshot: Snapshot | None = None
+        self._copies: dict[int, Node] = {}
         self.received_cost = math.inf
         self._received: deque[Repeats] = deque()
 
@@ -190,9 +192,21 @@ class PartSearch:
         return chosen | moves.options()
 
     def _take_snapshot(self, tree: Tree) -> None:
-        state, leaves = self.state, [Leaf(leaf.node, [], leaf.bound) for leaf in tree.leaves]
-        columns = list(self.relaxer.master.columns)
+        """Each node is copied, and keeps the visits that others paid to its last copy."""
+        earlier, self._copies = self._copies, {}
+
+        def copy(node: Node) -> Node:
+            if node.order in earlier:
+                node.visits = max(node.visits, earlier[node.order].visits)
+            return self._copies.setdefault(node.order, dataclasses.replace(node))
+
         self.snapshot = Snapshot(
-            state.best, state.bound, tree.root, tree.rooted, tree.root_work, tree.waiting[:1],
-            leaves, columns,
-        )  # fmt: skip
+            self.state.best,
+            self.state.bound,
+            copy(tree.root),
+            tree.rooted,
+            tree.root_work,
+            [copy(node) for node in tree.waiting[:1]],
+            [Leaf(copy(leaf.node), [], leaf.bound) for leaf in tree.leaves],
+            list(self.relaxer.master.columns),
+        )

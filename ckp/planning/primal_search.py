@@ -29,7 +29,7 @@ class PrimalSearch:
         self._followed: Snapshot | None = None
 
     def step(self) -> bool:
-        """False if no move can be made yet. The leader must have a snapshot."""
+        """False if no move can be made now. The leader must have a snapshot."""
         snapshot = self.leader.snapshot
         assert snapshot is not None
         if self._moves is None:
@@ -38,7 +38,10 @@ class PrimalSearch:
             self._moves = Moves(tree, self._repacking)
         if snapshot is not self._followed:
             self._follow(snapshot, self._moves.tree)
-        options = {} if self.state.finished else self._moves.options()
+        tree, cutoff = self._moves.tree, self.state.cutoff  # which may be under the leader's
+        tree.waiting = [node for node in snapshot.waiting if node.bound < cutoff]
+        tree.leaves = [leaf for leaf in snapshot.leaves if leaf.bound < cutoff]
+        options = self._moves.options() if tree.waiting or tree.leaves else {}
         if options:
             self._schedule.take_turn(options, self.state, lambda: None)
         return bool(options)
@@ -49,7 +52,6 @@ class PrimalSearch:
             self.state.offer(snapshot.plan)
         self.state.bound, tree.root_work = snapshot.bound, snapshot.root_work
         tree.root, tree.rooted = snapshot.root, snapshot.rooted
-        tree.waiting, tree.leaves = snapshot.waiting, snapshot.leaves
         # This LP is never solved, and so drops nothing. The moves only take its patterns.
         if len(tree.relaxer.master.columns) > 2 * len(snapshot.columns):
             tree.relaxer.master = Master(self.state, self.problem)
