@@ -11,6 +11,7 @@ import numpy as np
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.mip.model import NumericalTrouble
+from ckp.planning import effort
 from ckp.planning.part_search import PartSearch
 from ckp.planning.parts import split
 from ckp.planning.primal_search import PrimalSearch
@@ -58,6 +59,7 @@ class PlanSearch:
         ]
         self._work: dict[Search, float] = dict.fromkeys(self._searches, 0.0)
         self._busy: set[Search] = set()
+        self._ended_by = ""  # the last move of any thread that finished a part
         self._change, self._thread = threading.Condition(), threading.get_ident()
         for search in self._searches:
             search.state.is_needless = partial(self._is_needless, search)
@@ -143,6 +145,7 @@ class PlanSearch:
                     self._workers - 1, budget, lambda _, own: self._take_steps(own)
                 ) as led:
                     self._take_steps(led)
+                budget.meter.last = self._ended_by or budget.meter.last
         finally:
             for search in self._searches:
                 search.take_received()
@@ -176,6 +179,8 @@ class PlanSearch:
             with self._change:
                 self._busy.remove(search)
                 self._work[search] += budget.meter.done - start
+                if search.state.finished and budget.meter.done > start + effort.STEP:
+                    self._ended_by = budget.meter.last
         return True
 
     def _open(self, any_plan: bool) -> list[PartSearch]:

@@ -13,7 +13,7 @@ from ckp.kernels.exact.parameters cimport (
     COLUMN_STEPS, COLUMN_TABLE_CELLS, FINEST_COLUMN_CELLS, MOST_USES,
 )
 from ckp.kernels.exact.rules cimport track
-from ckp.kernels.exact.scaled_table cimport add_lot, start_empty, table_shape
+from ckp.kernels.exact.scaled_table cimport add_copies, start_empty, table_shape
 from ckp.kernels.problem cimport Group, Item, new_answer
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.numbers cimport NO_LIMIT, beyond
@@ -89,7 +89,8 @@ cdef class ManyColumns:
 
     cdef bint tabulate(self, double threshold) noexcept nogil:
         """A column is worth about the threshold, which says what width earns."""
-        cdef i64 i, left, lot, lots, capacity = self.problem.capacity
+        cdef i64 i, capacity = self.problem.capacity
+        cdef FreeItem* item
         cdef i64 cells = min(max(COLUMN_TABLE_CELLS // (self.size + 2), 2), FINEST_COLUMN_CELLS)
         cdef ScaledTable table = table_shape(capacity, NO_LIMIT, cells,
                                              max(threshold, 0) / max(capacity, 1))
@@ -103,17 +104,11 @@ cdef class ManyColumns:
         table.cells = source
         start_empty(&table)
         for i in range(self.size - 1, -1, -1):
-            left, lot, lots = self.items[i].cap, 1, 0
-            while left >> lots:
-                lots += 1
-            while left:
-                lot, lots = min(lot, left), lots - 1
-                table.cells = spare if lots & 1 else self.table.cells + i * table.length
-                if spend(self.problem.clock,
-                         add_lot(self.problem.loops, &table, source, source,
-                                 lot * self.items[i].width, lot, lot * self.items[i].value)):
-                    return False
-                source, left, lot = table.cells, left - lot, 2 * lot
+            table.cells, item = source - table.length, &self.items[i]
+            if spend(self.problem.clock, add_copies(self.problem.loops, table, source, spare,
+                                                    item.width, item.value, item.cap)):
+                return False
+            source = table.cells
         return True
 
     cdef i64 complete(self, i64 first, double need) noexcept nogil:

@@ -90,6 +90,21 @@ cdef inline i64 add_lot(
     return table.layers * (4 + 2 * n // CELLS_A_STEP)
 
 
+cdef inline i64 add_copies(const Loops* loops, ScaledTable table, double* source, double* spare,
+                           i64 width, double value, i64 cap) noexcept nogil:
+    """Fill a table of one layer from `source` and up to `cap` of an item. Returns the work."""
+    cdef double* cells = table.cells
+    cdef i64 lot = 1, lots = 0, work = 0
+    while cap >> lots:
+        lots += 1
+    while cap:
+        lot, lots = min(lot, cap), lots - 1
+        table.cells = spare if lots & 1 else cells
+        work += add_lot(loops, &table, source, source, lot * width, lot, lot * value)
+        source, cap, lot = table.cells, cap - lot, 2 * lot
+    return work
+
+
 cdef inline Gains no_gains(double* cells, const ScaledTable* table) noexcept nogil:
     """The cells must be minus infinity already."""
     return Gains(cells, table.length, -1)

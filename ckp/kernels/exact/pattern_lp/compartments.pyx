@@ -12,7 +12,7 @@ from ckp.kernels.exact.pattern_lp.parameters cimport (
     FINEST_TABLE_CELLS, FIRST_TABLE_CELLS, KNIFE_ROUNDS, SEARCH_TO_TABLES,
 )
 from ckp.kernels.exact.pattern_lp.pieces cimport ListedPiece
-from ckp.kernels.exact.scaled_table cimport add_lot, table_shape
+from ckp.kernels.exact.scaled_table cimport add_copies, table_shape
 from ckp.kernels.problem cimport Slot, occupied, shortest
 from ckp.kernels.support.clock cimport count_steps, spend, work_done
 from ckp.kernels.support.memory cimport Memory
@@ -158,7 +158,8 @@ cdef class CompartmentSearch:
         The last table charges the compartment's own width, by the room that is left.
         """
         cdef ScaledTable table = table_shape(self.top, NO_LIMIT, cells, self.ratio)
-        cdef i64 i, left, lot, low, lots, length = table.length
+        cdef i64 i, low, length = table.length
+        cdef ChargedItem* item
         cdef i64 most_room = self.top - shortest(self.group)
         cdef double* first = <double*>self.problem.memory.grow(
             self.handle, 8.0 * (self.size + 2) * length)
@@ -172,17 +173,11 @@ cdef class CompartmentSearch:
             source[i] = -INFINITY if low > most_room else (
                 -self.multiplier * taken(self, low) - self.ratio * low)
         for i in range(self.size - 1, -1, -1):
-            left, lot, lots = self.items[i].cap, 1, 0
-            while left >> lots:
-                lots += 1
-            while left:
-                lot, lots = min(lot, left), lots - 1
-                table.cells = spare if lots & 1 else first + i * length
-                if spend(self.problem.clock,
-                         add_lot(self.problem.loops, &table, source, source,
-                                 lot * self.items[i].width, lot, lot * self.items[i].profit)):
-                    return False
-                source, left, lot = table.cells, left - lot, 2 * lot
+            table.cells, item = source - length, &self.items[i]
+            if spend(self.problem.clock, add_copies(self.problem.loops, table, source, spare,
+                                                    item.width, item.profit, item.cap)):
+                return False
+            source = table.cells
         table.cells = first
         self.table = table
         return True
