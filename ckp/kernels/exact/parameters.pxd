@@ -30,6 +30,8 @@ cdef extern from *:
     # A search that loses to another keeps so much of its share of the rounds, down to the least.
     const double SHARE_DECAY "0.45"
     const double LEAST_SHARE "0.1"
+    # One that has lately needed no more work than the first keeps this much.
+    const double RIVAL_SHARE "0.7"
     # Under a gap the pattern LP keeps this much, for its first dive often ends the call.
     const double GAP_PATTERN_LP_SHARE "0.5"
     # The latest call has at least this weight in a search's record, and a failure counts as so

@@ -14,6 +14,7 @@ cdef struct TrackRecord:
     double usual        # the work that it takes for a proof, as a geometric mean of late calls
     double trust        # in that figure, from 0 to 1
     double share        # by how it did against the others of late, or 0 if it never met them
+    double proofs       # that it has given
     # In this call:
     double guess, expected, weight, spent
 

@@ -10,8 +10,8 @@ cimport cython
 from libc.math cimport INFINITY, pow
 
 from ckp.kernels.exact.parameters cimport (
-    FAILURE_WEIGHT, FIRST_TURN_TO_OWN, FULL_TRUST, LEAST_WEIGHT, LONGEST_FIRST_TURN, SHARE_DECAY,
-    TRIAL_TO_RIVAL, TRUST_DECAY, TURN_GROWTH,
+    FAILURE_WEIGHT, FIRST_TURN_TO_OWN, FULL_TRUST, LEAST_WEIGHT, LONGEST_FIRST_TURN, RIVAL_SHARE,
+    SHARE_DECAY, TRIAL_TO_RIVAL, TRUST_DECAY, TURN_GROWTH,
 )
 
 
@@ -29,6 +29,7 @@ cdef class Portfolio:
     cdef void begin(self, const Forecast* forecasts) noexcept nogil:
         cdef int search, at
         cdef TrackRecord* record
+        cdef TrackRecord* rival
         cdef const Forecast* forecast
         for search in range(TURN_TAKERS):
             record, forecast, at = &self.records[search], forecasts + search, search
@@ -46,7 +47,12 @@ cdef class Portfolio:
             self.trial, self.order[0], self.order[1] = self.order[0], self.order[1], self.order[0]
         record, self.allowance = &self.records[self.order[0]], INFINITY
         for at in range(1, TURN_TAKERS):
-            self.allowance = min(self.allowance, entry(&self.records[self.order[at]]))
+            rival = &self.records[self.order[at]]
+            # One that has had proofs in about as little work may well be quicker in this call.
+            if rival.proofs and rival.expected < INFINITY:
+                rival.weight = max(rival.weight,
+                                   RIVAL_SHARE * min(record.expected / rival.expected, 1))
+            self.allowance = min(self.allowance, entry(rival))
         record.weight = 1
         self.allowance = min(max(self.allowance, FIRST_TURN_TO_OWN * record.expected),
                              LONGEST_FIRST_TURN * self.allowance)
@@ -89,7 +95,7 @@ cdef class Portfolio:
                 continue
             if self.place > 0 and best >= 0:
                 record.share = 1 if search == best else record.weight * SHARE_DECAY
-            work = record.spent
+            work, record.proofs = record.spent, record.proofs + (proven and search == best)
             if record.expected == INFINITY:
                 work *= FAILURE_WEIGHT
             elif search != best or not proven:
