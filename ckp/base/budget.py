@@ -1,6 +1,7 @@
 """An allowance of time and of counted work, which ends when either runs out."""
 
 import math
+from collections.abc import Callable
 from time import monotonic
 
 from ckp.base.work import Meter, current_meter
@@ -67,3 +68,15 @@ class Budget:
         part = Budget(seconds, work, self.meter)
         part._whole = self
         return part
+
+
+class TaskBudget(Budget):
+    """The time that several threads share, and a task's own work."""
+
+    def __init__(self, seconds: Callable[[], float], meter: Meter | None = None) -> None:
+        super().__init__(meter=meter or Meter())
+        self._shared_seconds = seconds
+
+    @property
+    def seconds(self) -> float:
+        return self._shared_seconds()

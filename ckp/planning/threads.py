@@ -5,21 +5,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ckp.base.budget import Budget
-from ckp.base.work import Meter
+from ckp.base.budget import Budget, TaskBudget
 from ckp.mip.library import own_pool
-
-
-class ThreadBudget(Budget):
-    """The time of another budget, until the threads are stopped."""
-
-    def __init__(self, leader: Budget, stopped: threading.Event, meter: Meter) -> None:
-        super().__init__(meter=meter)
-        self._leader, self._stopped = leader, stopped
-
-    @property
-    def seconds(self) -> float:
-        return -math.inf if self._stopped.is_set() else self._leader.seconds
 
 
 @contextmanager
@@ -33,9 +20,12 @@ def further_threads(
     an error.
     """
     stopped, errors = threading.Event(), list[BaseException]()
-    started: dict[threading.Thread, ThreadBudget] = {}
+    started: dict[threading.Thread, TaskBudget] = {}
 
-    led = ThreadBudget(budget, stopped, budget.meter)
+    def seconds() -> float:
+        return -math.inf if stopped.is_set() else budget.seconds
+
+    led = TaskBudget(seconds, budget.meter)
 
     def run(number: int, own: Budget) -> None:
         try:
@@ -47,7 +37,7 @@ def further_threads(
 
     try:
         for number in range(1, count + 1):
-            own = ThreadBudget(budget, stopped, Meter())
+            own = TaskBudget(seconds)
             thread = threading.Thread(target=run, args=(number, own), daemon=True)
             try:
                 thread.start()

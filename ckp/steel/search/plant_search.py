@@ -8,7 +8,7 @@ from functools import partial as bound_to
 
 import numpy as np
 
-from ckp.base.budget import Budget
+from ckp.base.budget import Budget, TaskBudget
 from ckp.base.limits import MAX_PIECES
 from ckp.base.run_options import RunOptions
 from ckp.base.work import Meter
@@ -21,7 +21,7 @@ from ckp.steel.rules import SLACK
 from ckp.steel.runs import Outcome, Runs
 from ckp.steel.search.assignment import assigned
 from ckp.steel.search.part_search import CoilSearch
-from ckp.steel.search.workers import Task, TaskBudget, Workers
+from ckp.steel.search.workers import Task, Workers
 from ckp.steel.sorted_stock import Reach, SortedStock
 
 # What it takes to turn a search into a checked plan, in seconds, at the usual pace and with room

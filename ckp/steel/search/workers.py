@@ -11,9 +11,9 @@ import threading
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 
-from ckp.base.budget import Budget
+from ckp.base.budget import Budget, TaskBudget
 from ckp.base.run_options import SECONDS_BETWEEN_REPORTS
-from ckp.base.work import Meter, charge
+from ckp.base.work import charge
 from ckp.mip.library import own_pool
 from ckp.steel import effort
 
@@ -23,18 +23,6 @@ WORK_A_TURN = 0.02
 WORTH_SHARING = 0.02
 # A spare task counts as if it had had so much work already.
 SPARE = 1e9
-
-
-class TaskBudget(Budget):
-    """The time that all share, and a task's own work."""
-
-    def __init__(self, seconds: Callable[[], float]) -> None:
-        super().__init__(meter=Meter())
-        self._shared_seconds = seconds
-
-    @property
-    def seconds(self) -> float:
-        return self._shared_seconds()
 
 
 @dataclass
