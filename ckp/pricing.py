@@ -79,8 +79,7 @@ class Pricer:
     ) -> None:
         self._z, self._w, self._seconds = _settings(instance, method, z, w, time_limit)
         self._instance, self._size = instance, len(instance.items)
-        self._method, self._gap = method, fields.gap(gap)
-        self._engine = Engine(instance._grid, gap=self._gap)
+        self._method, self._engine = method, Engine(instance._grid, gap=fields.gap(gap))
         self._lock = threading.Lock()
 
     @property
@@ -169,7 +168,7 @@ class Pricer:
         if found[0].value > threshold:
             found.sort(key=lambda answer: -answer.value)
             return [Solution(self._instance, answer, False, stats) for answer in found]
-        slack = self._gap * abs(threshold) if self._gap and threshold > _MINUS_INFINITY else 0.0
+        slack = self._engine.gap * abs(threshold) if abs(threshold) < math.inf else 0.0
         if found[0].bound > threshold + slack and (stopped or self._method == "exact"):
             raise TimeLimitError(_UNPROVEN)
         return []
@@ -231,7 +230,7 @@ class Pricer:
 
     def __reduce__(self) -> tuple[Any, ...]:
         settings: dict[str, Any] = {"z": self._z, "w": self._w, "time_limit": self._seconds}
-        settings["gap"] = self._gap
+        settings["gap"] = self._engine.gap
         return functools.partial(Pricer, **settings), (self._instance, self._method)
 
 

@@ -14,6 +14,12 @@ class Unstated(int):
 
 USUAL_SECONDS = Unstated(30)
 SECONDS_BETWEEN_REPORTS = 0.25  # to a caller's `progress`
+_GAP_MARGIN = 1e-7
+
+
+def is_within_gap(gap: float, cost: float, bound: float) -> bool:
+    """With a margin, so that the gap which is printed later is no larger. A gap of 0 is none."""
+    return bool(gap) and cost < math.inf and cost - bound <= gap * (1 - _GAP_MARGIN) * cost
 
 
 class RunOptions(NamedTuple):

@@ -433,9 +433,10 @@ cdef class Problem:
         cdef i64 i
         cdef i64* counts = <i64*>self.ranked
         cdef bint valid = True
-        self.swap()
-        self.begin()
-        if self.earlier_length and self.extend(self.earlier_length):
+        if not self.earlier_length:
+            return
+        self.rewrite()
+        if self.extend(self.earlier_length):
             self.length = self.earlier_length
             memcpy(self.packed, self.earlier, self.length * sizeof(i64))
         memset(counts, 0, self.size * sizeof(i64))

@@ -21,7 +21,7 @@ from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.lp.relaxation import Relaxer
 from ckp.planning.lp.subproblem import Subproblem
 from ckp.planning.problem import Column, Repeats, RowRanges, lowered
-from ckp.planning.schedule import Move, Schedule
+from ckp.planning.schedule import Move, Schedule, possible
 from ckp.planning.state import SearchState
 from ckp.planning.tree.enumeration import close_by_enumeration
 from ckp.planning.tree.search import LARGE, Leaf, Node, Tree
@@ -188,8 +188,7 @@ class PartSearch:
             "leaf branching": (leaves_open, lambda *_: tree.branch_in_leaf()),
             "enumeration": (tree.rooted and countable, partial(close_by_enumeration, tree)),
         }
-        chosen = {name: move for name, (possible, move) in options.items() if possible}
-        return chosen | moves.options()
+        return possible(options) | moves.options()
 
     def _take_snapshot(self, tree: Tree) -> None:
         """Each node is copied, and keeps the visits that others paid to its last copy."""

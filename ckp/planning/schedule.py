@@ -34,6 +34,11 @@ _PROVING, FOLLOWED_PRICE = ("counter branching", "leaf branching", "enumeration"
 SUCCESS_PRICE, BACKOFF = 0.5, 3
 
 
+def possible(moves: Mapping[str, tuple[object, Move]]) -> dict[str, Move]:
+    """The moves whose condition holds."""
+    return {name: move for name, (condition, move) in moves.items() if condition}
+
+
 @dataclass
 class _Account:
     charged: float = 0.0

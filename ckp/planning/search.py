@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
@@ -10,6 +11,7 @@ import numpy as np
 
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
+from ckp.base.run_options import SECONDS_BETWEEN_REPORTS, is_within_gap
 from ckp.mip.model import NumericalTrouble
 from ckp.planning import effort
 from ckp.planning.part_search import PartSearch
@@ -51,16 +53,16 @@ class PlanSearch:
     ) -> None:
         self.problem, self._seed, self._gap, self._workers = problem, seed, gap, workers
         self.state = SearchState(problem)
-        self._report = report
-        self._clock = SearchState(problem, self._tell)  # reports while the caller's thread waits
+        self._report, self._reported = report, time.monotonic()
         self._parts = split(problem)
         self._searches = [
             PartSearch(SearchState(part.problem, self._tell), seed) for part in self._parts
         ]
         self._work: dict[Search, float] = dict.fromkeys(self._searches, 0.0)
+        self._followers: dict[PartSearch, list[PrimalSearch]] = {s: [] for s in self._searches}
         self._busy: set[Search] = set()
         self._ended_by = ""  # the last move of any thread that finished a part
-        self._change, self._thread = threading.Condition(), threading.get_ident()
+        self._lock, self._thread = threading.Lock(), threading.get_ident()
         for search in self._searches:
             search.state.is_needless = partial(self._is_needless, search)
         self._gathered: list[Repeats | None] | None = None
@@ -93,7 +95,7 @@ class PlanSearch:
             return False
         cost = sum(min(search.state.cost, search.received_cost) for search in self._searches)
         bound = sum(search.state.bound for search in self._searches)
-        return cost < math.inf and cost - bound <= self._gap * (1 - OPTIMAL_GAP) * cost
+        return is_within_gap(self._gap, cost, bound)
 
     @property
     def is_open(self) -> bool:
@@ -155,15 +157,15 @@ class PlanSearch:
         """The loop of each thread."""
         end = budget.meter.done + work
         while budget.meter.done < end and not budget.over:
-            with self._change:
+            with self._lock:
                 if not (parts := self._open(any_plan)):
                     return
                 if search := self._choose(parts):
                     self._busy.add(search)
             if not (search and self._step(search, budget)):
-                with self._change:
-                    self._change.wait(IDLE_SECONDS)
-                self._clock.keep_reporting()
+                time.sleep(IDLE_SECONDS)
+                if time.monotonic() - self._reported > SECONDS_BETWEEN_REPORTS:
+                    self._tell()
 
     def _step(self, search: Search, budget: Budget) -> bool:
         """False if there was nothing to do."""
@@ -172,11 +174,11 @@ class PlanSearch:
             if isinstance(search, PrimalSearch):
                 return search.step()
             search.take_received()
-            search.step(any(other in self._busy for other in self._followers(search)))
+            search.step(any(other in self._busy for other in self._followers[search]))
         except (NumericalTrouble, OutOfBudget):
             pass
         finally:
-            with self._change:
+            with self._lock:
                 self._busy.remove(search)
                 self._work[search] += budget.meter.done - start
                 if search.state.finished and budget.meter.done > start + effort.STEP:
@@ -202,16 +204,13 @@ class PlanSearch:
             return min(idle, key=share)
         if not (ready := [part for part in parts if part.snapshot]):
             return None
-        leader = min(ready, key=lambda part: sum(map(share, self._followers(part))))
-        if spare := [other for other in self._followers(leader) if other not in self._busy]:
+        leader = min(ready, key=lambda part: sum(map(share, self._followers[part])))
+        if spare := [other for other in self._followers[leader] if other not in self._busy]:
             return spare[0]
         follower = PrimalSearch(leader, self._seed + len(self._work))
         self._work[follower] = 0.0
+        self._followers[leader].append(follower)
         return follower
-
-    def _followers(self, leader: PartSearch) -> list[PrimalSearch]:
-        others = list(self._work)[len(self._searches) :]
-        return [s for s in others if isinstance(s, PrimalSearch) and s.leader is leader]
 
     def _is_needless(self, search: PartSearch) -> bool:
         """Whether a step of this part, or of a search beside it, may as well be given up."""
@@ -232,5 +231,7 @@ class PlanSearch:
 
     def _tell(self) -> None:
         if self._report and threading.get_ident() == self._thread:
+            self._reported = time.monotonic()
             cost = math.fsum(search.state.cost for search in self._searches)
-            self._report(cost, math.fsum(search.state.proven for search in self._searches))
+            if (bound := math.fsum(search.state.proven for search in self._searches)) < math.inf:
+                self._report(cost, bound)

@@ -17,8 +17,11 @@ def further_threads(
 
     The budgets end with the block, and a task must then return soon. Their work is added to the
     budget's meter, and an error of any task is raised. The block gets a budget that ends at such
-    an error.
+    an error. Under a work limit, which asks for a run that repeats, no thread is started.
     """
+    if budget.work < math.inf or not count:
+        yield budget
+        return
     stopped, errors = threading.Event(), list[BaseException]()
     started: dict[threading.Thread, TaskBudget] = {}
 

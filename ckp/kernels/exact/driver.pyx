@@ -22,8 +22,9 @@ from ckp.kernels.exact.parameters cimport (
     ASPIRATION_GUESS, BRANCHING_GUESS, BRIEF_DECAY, BRIEF_GROWTH, BRIEF_MOST_COMPARTMENTS,
     BRIEF_MOST_ITEMS, BRIEF_NODES, BRIEF_NODES_AN_ITEM, CORE_GUESS, FEW_ITEMS_A_COMPARTMENT,
     GAP_PATTERN_LP_SHARE, GAP_SHARE, LEAST_BRIEF_SCALE, LEAST_GAP, LEAST_SHARE, LITTLE_MEMORY,
-    MANY_COMPARTMENTS, MANY_ITEMS, MOST_BRIEF_SCALE, MOST_TABLE_CELLS, PATTERN_LP_GUESS,
-    PATTERN_LP_GUESS_AN_ITEM, PATTERN_LP_SHARE, TABLE_CELLS_A_STEP, TABLE_PASSES, THRESHOLD_MARGINS,
+    LONG_ASPIRATION_GUESS, MANY_COMPARTMENTS, MANY_ITEMS, MOST_BRIEF_SCALE, MOST_TABLE_CELLS,
+    PATTERN_LP_GUESS, PATTERN_LP_GUESS_AN_ITEM, PATTERN_LP_SHARE, RUNNER_UP, TABLE_CELLS_A_STEP,
+    TABLE_PASSES, TABLE_SPREAD, THRESHOLD_MARGINS,
 )
 from ckp.kernels.exact.pattern_lp.search cimport PatternLP
 from ckp.kernels.exact.portfolio cimport TURN_TAKERS, Forecast, Portfolio
@@ -344,15 +345,15 @@ cdef class ExactMethod:
         forecasts[<int>CORE].guess = CORE_GUESS
         forecasts[<int>CORE].least = 1 if suits_core(self.problem) else INFINITY
         tables.least += fewest / TABLE_CELLS_A_STEP if cells < MOST_TABLE_CELLS else INFINITY
-        tables.guess += min(cells, 8 * fewest) * TABLE_PASSES / TABLE_CELLS_A_STEP
+        tables.guess += min(cells, TABLE_SPREAD * fewest) * TABLE_PASSES / TABLE_CELLS_A_STEP
         lp.guess, lp.share = PATTERN_LP_GUESS + PATTERN_LP_GUESS_AN_ITEM * items, PATTERN_LP_SHARE
         if self.problem.gap:
             lp.least_share = GAP_PATTERN_LP_SHARE
         if items > MANY_ITEMS and suits_core(self.problem):
             forecasts[<int>CORE].guess = ASPIRATION_GUESS
-            forecasts[<int>ASPIRATION].guess = 8 * CORE_GUESS
+            forecasts[<int>ASPIRATION].guess = LONG_ASPIRATION_GUESS
         if self.most_compartments() > MANY_COMPARTMENTS:
-            forecasts[<int>ASPIRATION].guess = 1.1 * lp.guess
+            forecasts[<int>ASPIRATION].guess = RUNNER_UP * lp.guess
             lp.share = 1
         if self.items_a_compartment() > FEW_ITEMS_A_COMPARTMENT:
             lp.share = LEAST_SHARE
@@ -394,7 +395,6 @@ cdef class ExactMethod:
         return False
 
     cdef bint run(self, int search, double work) noexcept nogil:
-        cdef bint proven
         if (search == ASPIRATION or search == PATTERN_LP) and not self.ruled:
             self.problem.drop_dominated()
         if search == ASPIRATION:
@@ -406,12 +406,7 @@ cdef class ExactMethod:
             return suits_core(self.problem) and self.core.solve()
         if search == BRANCH_AND_BOUND:
             return self.branching.search(NO_LIMIT)
-        self.problem.swap()
-        proven = self.pattern_lp.solve(work)
-        self.problem.adopt(True)
-        if self.problem.gap:    # by rounding, its solution may have raised its own cutoff alone
-            self.problem.cutoff = max(self.problem.cutoff, self.pattern_lp.model.cutoff)
-        return proven
+        return self.pattern_lp.solve(work)
 
     cdef bint search_under_rules(self, double threshold) except -1:
         """Excluded counts call for every item, so they wait until the best solution is one."""

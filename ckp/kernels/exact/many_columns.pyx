@@ -54,6 +54,7 @@ cdef class ManyColumns:
         with nogil:
             self.select_items()
             ready = self.tabulate(threshold)
+        # Each search is too short to be worth giving up the GIL, which may take long to get back.
         for first in range(self.size if ready else 0):
             depth = self.complete(first, threshold)
             problem.begin()
@@ -149,16 +150,11 @@ cdef class ManyColumns:
 
     cdef double penalty(self, const PartialColumn* end) noexcept nogil:
         """Of the items on the stack, infinite if they break a rule."""
-        cdef const i64* pairs = self.rules.pairs
-        cdef const i64* counts = self.rules.counts
         cdef double total = 0
         cdef i64 i
         for i in range(end - self.stack):
             total += track(self.rules, self.items[self.stack[i].place].item, self.stack[i].copies)
-        for i in range(self.rules.pair_count):
-            if (counts[pairs[2 * i]] > 0) != (counts[pairs[2 * i + 1]] > 0):
-                total = INFINITY
-        if self.rules.is_excluded():
+        if self.rules.is_forbidden():
             total = INFINITY
         for i in range(end - self.stack):
             track(self.rules, self.items[self.stack[i].place].item, -self.stack[i].copies)

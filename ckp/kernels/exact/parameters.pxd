@@ -45,6 +45,9 @@ cdef extern from *:
 
     # The work that an untried search is guessed to need. The aspiration search is best on most.
     const double ASPIRATION_GUESS "1e5"
+    # With many items it needs far more. With many compartments it comes just after the pattern LP.
+    const double LONG_ASPIRATION_GUESS "8e6"
+    const double RUNNER_UP "1.1"
     const double PATTERN_LP_GUESS "2e5"
     const double PATTERN_LP_GUESS_AN_ITEM "4e3"
     # Its share of the rounds, unless there are many compartments.
@@ -57,6 +60,8 @@ cdef extern from *:
     # With their refinement they are guessed to take so many times that, for a turn that is cut
     # short is all lost.
     const double TABLE_PASSES "6.0"
+    # Their cells are guessed at no more than so many times the fewest that they can need.
+    const double TABLE_SPREAD "8.0"
     # With more cells than this they take seconds, and are not tried.
     const double MOST_TABLE_CELLS "2e9"
     # With more compartments of one group the problem is bin packing, and the pattern LP goes first.

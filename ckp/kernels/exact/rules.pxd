@@ -39,6 +39,7 @@ cdef class RuleTracker:
     cdef void release(self) noexcept nogil
     cdef void clear(self) noexcept nogil
     cdef bint is_excluded(self) noexcept nogil
+    cdef bint is_forbidden(self) noexcept nogil
     cdef double penalty_of_record(self) noexcept nogil
 
 

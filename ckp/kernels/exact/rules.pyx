@@ -98,6 +98,14 @@ cdef class RuleTracker:
                 return True
         return False
 
+    cdef bint is_forbidden(self) noexcept nogil:
+        """Whether the counts are excluded, or hold one item of a pair without the other."""
+        cdef i64 i
+        for i in range(self.pair_count):
+            if (self.counts[self.pairs[2 * i]] > 0) != (self.counts[self.pairs[2 * i + 1]] > 0):
+                return True
+        return self.is_excluded()
+
     cdef double penalty_of_record(self) noexcept nogil:
         """The penalty of the problem's record, infinite if it breaks a rule."""
         cdef const i64* packed = self.problem.packed
@@ -112,7 +120,4 @@ cdef class RuleTracker:
         for i in range(self.problem.size):
             if self.counts[i] < self.least[i]:
                 return INFINITY
-        for i in range(self.pair_count):
-            if (self.counts[self.pairs[2 * i]] > 0) != (self.counts[self.pairs[2 * i + 1]] > 0):
-                return INFINITY
-        return INFINITY if self.is_excluded() else penalty
+        return INFINITY if self.is_forbidden() else penalty

@@ -10,7 +10,7 @@ from ckp.planning.heuristics.repack import Repacking
 from ckp.planning.lp.integer import is_countable, solve_integer
 from ckp.planning.lp.matrix import Matrix
 from ckp.planning.problem import Repeats, rounded_down, whole_above
-from ckp.planning.schedule import Move
+from ckp.planning.schedule import Move, possible
 from ckp.planning.tolerances import WHOLE
 from ckp.planning.tree.search import LARGE, Tree
 
@@ -45,7 +45,7 @@ class Moves:
                 self.solve_restricted_master,
             ),
         }
-        return {name: move for name, (possible, move) in options.items() if possible}
+        return possible(options)
 
     def dive(self, turn: int, work: float) -> None:
         """Dive in one node of the tree. A dead end is finished outside the node.

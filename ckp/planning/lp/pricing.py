@@ -142,7 +142,10 @@ class PatternPricer:
     def _many(
         self, index: int, limits: Ints, duals: Floats, weight: float, rules: Rules | None
     ) -> list[Answer]:
-        """A paying pattern for each item, as far as they are found, if there are no groups."""
+        """A paying pattern for each item, as far as they are found, if there are no groups.
+
+        It has a load of its own, so that it takes none of the exact search's work.
+        """
         if self.problem.sources[index].instance.groups or np.count_nonzero(limits) < MANY_ITEMS:
             return []
         threshold = self.load(index, limits, duals, math.inf, weight)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
+from ckp.base.run_options import is_within_gap
 from ckp.base.self_checks import checked_bound
 from ckp.base.work import charge
 from ckp.mip.model import NumericalTrouble
@@ -89,7 +90,7 @@ class SetupSearch:
 
     @property
     def within_gap(self) -> bool:
-        return bool(self.setup and self._gap) and self.bound >= self.cost * (1 - self._gap)
+        return bool(self.setup) and is_within_gap(self._gap, self.cost, self.bound)
 
     def tidy(self, budget: Budget, stall_limit: int) -> None:
         """Search until `stall_limit` turns in a row gain nothing. Nothing is proven."""
@@ -104,9 +105,7 @@ class SetupSearch:
         start = budget.meter.done
         if self._busy(budget):
             self._take_turn("pattern bound", self._count_patterns, budget)
-        further = workers - 1 if budget.work == math.inf and self._busy(budget) else 0
-        with further_threads(further, budget, self._follow) as led:
-            own = led if further else budget
+        with further_threads(workers - 1 if self._busy(budget) else 0, budget, self._follow) as own:
             while self._busy(own):
                 due = self._proof_work <= PROOF_SHARE * (budget.meter.done - start)
                 if due and self._turns >= TURNS_BEFORE_PROOF and self._whole:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
+from ckp.base.run_options import is_within_gap
 from ckp.base.work import charge
 from ckp.steel import effort, reasons
 from ckp.steel.local_search import schedule
@@ -141,8 +142,8 @@ class CoilSearch:
         self.only_saves = self.settled and not self._waiting() and self.prover.served()
 
     def _is_near(self) -> bool:
-        cost, gap = self.incumbent.best.cost, self._gap * (1 - SLACK)
-        return bool(gap) and self.only_saves and self.incumbent.bound >= cost * (1 - gap)
+        incumbent = self.incumbent
+        return self.only_saves and is_within_gap(self._gap, incumbent.best.cost, incumbent.bound)
 
     def offer(self, *solutions: WorkingSolution | None) -> None:
         for solution in solutions:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ckp.base.budget import Budget, TaskBudget
 from ckp.base.limits import MAX_PIECES
-from ckp.base.run_options import RunOptions
+from ckp.base.run_options import RunOptions, is_within_gap
 from ckp.base.work import Meter
 from ckp.planning.result import Progress
 from ckp.steel import reasons
@@ -188,7 +188,7 @@ class PlantSearch:
         if not gap or sum(s.only_saves for s in searches) < len(self.division.members):
             return False
         now = self._progress()
-        return now.cost is not None and now.bound >= now.cost * (1 - gap * (1 - SLACK))
+        return now.cost is not None and is_within_gap(gap, now.cost, now.bound)
 
     def _progress(self) -> Progress:
         searches = list(self.searches.values())

@@ -8,7 +8,9 @@ cimport cython
 from libc.math cimport INFINITY, fabs, floor
 
 from ckp.kernels.exact.pattern_lp.model cimport COUNT_ROW, WIDTH_ROW
-from ckp.kernels.exact.pattern_lp.parameters cimport LEAST_PROFIT, MOST_COUNT, OLDEST_COLUMN
+from ckp.kernels.exact.pattern_lp.parameters cimport (
+    ENTERING, LEAST_PROFIT, MOST_COUNT, OLDEST_COLUMN, PLAIN_FRACTION, ROUGH_BOUND, ROUNDS_A_ROW,
+)
 from ckp.kernels.exact.pattern_lp.pieces cimport ListedPiece
 from ckp.kernels.exact.simplex cimport Entry, Variable, set_bounds
 from ckp.kernels.problem cimport Group, Slot
@@ -28,7 +30,6 @@ cdef class Master:
 
     cdef bint begin(self) noexcept nogil:
         """Set up the LP with the free items and the compartments of earlier calls."""
-        cdef Group* free = &self.problem.groups[self.problem.free]
         cdef i64 k
         if not self.model.lay_out():
             return False
@@ -36,10 +37,8 @@ cdef class Master:
         # The artificial variable has a piece that never fits, so that no solution holds it.
         if self.found.open(self.problem.free, NO_LIMIT, 0) == NULL:
             return False
-        for k in range(free.live if self.model.end > self.problem.free else 0):
-            if self.found.open(self.problem.free, free.slots[k].width, 1) == NULL:
-                return False
-            self.found.put(free.slots[k].item, 1)
+        if not self.model.list_free_items(self.found):
+            return False
         for k in range(self.found.count):
             if not self.model.add(self.found, k, 0):
                 return False
@@ -85,12 +84,14 @@ cdef class Master:
             rounds += 1
             part = own.count - floor(own.count)
             if (own.bound + own.noise <= self.model.cutoff or not self.found.count
-                    or own.bound <= beyond(value) or rounds > 20 * self.model.simplex.height
-                    or roughly and 0.01 < part < 0.99 and own.bound < 1.02 * value):
+                    or own.bound <= beyond(value)
+                    or rounds > ROUNDS_A_ROW * self.model.simplex.height
+                    or roughly and PLAIN_FRACTION < part < 1 - PLAIN_FRACTION
+                    and own.bound < ROUGH_BOUND * value):
                 break
             for k in range(self.found.count):
-                if (k + 3 >= self.found.count
-                        or self.found.pieces[k + 3].group != self.found.pieces[k].group):
+                if (k + ENTERING >= self.found.count
+                        or self.found.pieces[k + ENTERING].group != self.found.pieces[k].group):
                     if not self.model.add(self.found, k, 0):
                         return False
         for k in range(self.model.pieces.count):

@@ -42,6 +42,7 @@ cdef class PatternModel:
     cdef i64 most_count(self) noexcept nogil
     cdef i64 floor_for(self, i64 count) noexcept nogil
     cdef void lift(self, i64 floor) noexcept nogil
+    cdef bint list_free_items(self, PieceList target) noexcept nogil
     cdef bint admits(self, PieceList source, i64 index) noexcept nogil
     cdef bint add(self, PieceList source, i64 index, double perturbation) noexcept nogil
     cdef void clear_uses(self) noexcept nogil

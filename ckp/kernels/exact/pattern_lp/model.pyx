@@ -99,6 +99,16 @@ cdef class PatternModel:
                     max(self.pieces.pieces[k].width, floor) * variables[WIDTH_ROW].unit)
         count_steps(self.problem.clock, 2 * self.pieces.count)
 
+    cdef bint list_free_items(self, PieceList target) noexcept nogil:
+        """Add a piece for each of the model's free items. False without memory."""
+        cdef Group* free = &self.problem.groups[self.problem.free]
+        cdef i64 i
+        for i in range(free.live if self.end > self.problem.free else 0):
+            if target.open(self.problem.free, free.slots[i].width, 1) == NULL:
+                return False
+            target.put(free.slots[i].item, 1)
+        return True
+
     cdef bint admits(self, PieceList source, i64 index) noexcept nogil:
         """Whether a piece from an earlier call keeps within this call's caps."""
         cdef i64 i, row

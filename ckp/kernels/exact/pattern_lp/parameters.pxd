@@ -23,6 +23,12 @@ cdef extern from *:
     # Column generation (master.pyx). A compartment enters if its reduced profit is this share of
     # the value of an average one, which is well within the promised accuracy.
     const double LEAST_PROFIT "2e-11"
+    # A round adds the best so many of each group. After so many rounds a row, the LP is stalling.
+    const i64 ENTERING "3"
+    const i64 ROUNDS_A_ROW "20"
+    # A range is split early if its count is this far from whole, and its bound within this factor.
+    const double PLAIN_FRACTION "0.01"
+    const double ROUGH_BOUND "1.02"
     # A compartment that has been in no basis for so many calls is forgotten.
     const i64 OLDEST_COLUMN "10"
 
@@ -45,8 +51,9 @@ cdef extern from *:
     const double FIRST_SLACK "1e-5"
     # Far less than the groups' least deficits would cost the same, so it is this share of them.
     const double LEAST_DEFICIT_SHARE "0.1"
-    # It grows so that each round takes so many times the last one's work, within these factors,
-    # and faster after a round of under so many steps.
+    # It grows so that each round takes so many times the last one's work, by a factor between the
+    # least and the fast one. The middle one serves until two rounds are known, and the fast one
+    # after a round of under so many steps.
     const double ROUND_WORK_GROWTH "2.0"
     const double LEAST_SLACK_GROWTH "1.15"
     const double SLACK_GROWTH "1.8"

@@ -225,8 +225,7 @@ cdef class Rounds:
 
     cdef bint list_pieces(self, const OpenRange* own, double target, i64 most) noexcept nogil:
         """Give the store all that a solution above the target can hold, if they are so few."""
-        cdef i64 g, i
-        cdef Group* free = &self.problem.groups[self.problem.free]
+        cdef i64 g
         cdef const CountRange* counts = &own.counts
         cdef double slack = counts.bound + 2 * counts.noise - target - self.least_deficit(own)
         self.labelling.clear()
@@ -236,8 +235,4 @@ cdef class Rounds:
                 self.store.pieces
             ):
                 return False
-        for i in range(free.live if self.model.end > self.problem.free else 0):
-            if self.store.pieces.open(self.problem.free, free.slots[i].width, 1) == NULL:
-                return False
-            self.store.pieces.put(free.slots[i].item, 1)
-        return True
+        return self.model.list_free_items(self.store.pieces)

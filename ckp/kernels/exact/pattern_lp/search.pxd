@@ -25,6 +25,7 @@ cdef class PatternLP:
 
     cdef void forget(self) noexcept nogil
     cdef bint solve(self, double work) noexcept nogil
+    cdef bint solve_each_group(self) noexcept nogil
     cdef bint separable(self) noexcept nogil
     cdef bint begin(self, i64 first, i64 end, double cutoff) noexcept nogil
     cdef bint go_on(self, double work) noexcept nogil

@@ -36,23 +36,34 @@ cdef class PatternLP:
         self.begun = False
 
     cdef bint solve(self, double work) noexcept nogil:
-        """Write the best solution found as the record. True if it, or the cutoff, is optimal.
+        """Improve the problem's record. True if it, or the cutoff, is optimal.
 
         Once it has had so much work, it pauses after the round, and the next turn goes on there.
         """
-        cdef i64 g, end = self.problem.free + 1
-        cdef bint complete = True
-        cdef double gap
-        self.problem.begin()
+        cdef i64 end = self.problem.free + 1
+        cdef bint proven
+        self.problem.rewrite()
         if self.begun:
             self.model.start(0, end, self.problem.cutoff)
-            return self.go_on(work)
-        if not self.separable():
+        elif self.separable():
+            proven = self.solve_each_group()
+            self.problem.adopt(True)
+            return proven
+        else:
             self.begun = self.begin(0, end, self.problem.cutoff)
-            return self.begun and self.go_on(work)
-        # A total that is within the gap of the optimum might still not beat the cutoff.
-        gap, self.problem.gap = self.problem.gap, 0
-        for g in range(end):
+        proven = self.begun and self.go_on(work)
+        self.problem.adopt(True)
+        if self.problem.gap:    # by rounding, the solution may have raised the model's cutoff alone
+            self.problem.cutoff = max(self.problem.cutoff, self.model.cutoff)
+        return proven
+
+    cdef bint solve_each_group(self) noexcept nogil:
+        """Exactly, since a total within the gap of the optimum might still not beat the cutoff."""
+        cdef i64 g
+        cdef bint complete = True
+        cdef double gap = self.problem.gap
+        self.problem.gap = 0
+        for g in range(self.problem.free + 1):
             if self.problem.groups[g].count:
                 complete &= self.begin(g, g + 1, 0) and self.go_on(INFINITY)
         self.problem.gap = gap
