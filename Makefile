@@ -6,6 +6,8 @@ RELEASED ?=
 # For `make soak`: how long it runs, and the arguments that choose its checks and seeds.
 SOAK_SECONDS ?= 600
 ONLY ?=
+# For `make fuzz`: how long each reader gets.
+FUZZ_SECONDS ?= 600
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(abspath $(BIN)):$(PATH)
@@ -19,7 +21,7 @@ SANITIZED := cd build/sanitize && PYTHONPATH=$$PWD PYTHONMALLOC=malloc ASAN_OPTI
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	$(abspath $(BIN))/python
 
-.PHONY: demo test lint bench differential soak soak-slice sanitize sanitized-copy wheel aarch64 clean
+.PHONY: demo test lint bench differential fuzz soak soak-slice sanitize sanitized-copy wheel aarch64 clean
 
 demo: .venv/built
 	$(BIN)/ckp demo
@@ -41,6 +43,9 @@ bench: .venv/built .venv/with-bench
 
 differential: .venv/built .venv/with-test
 	$(BIN)/python -m bench.differential
+
+fuzz: .venv/built .venv/with-test
+	$(BIN)/python -m tests.fuzz --seconds $(FUZZ_SECONDS)
 
 # Half of the time goes to each build.
 soak: sanitized-copy

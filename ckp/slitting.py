@@ -1,6 +1,7 @@
 """`slit`: a plant's files or objects in, a slitting plan out."""
 
 import dataclasses
+import functools
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,22 +13,24 @@ from ckp.base.limits import MAX_AMOUNT
 from ckp.base.run_options import USUAL_SECONDS, RunOptions, Unstated
 from ckp.base.self_checks import require_no_faults
 from ckp.check.slitting import slitting_faults
-from ckp.formats.export import wants_workbook, write_tables
-from ckp.formats.files import PathLike, require_outputs
-from ckp.formats.plant.inputs import gather
+from ckp.formats.export import Rows, tables_bytes, wants_workbook
+from ckp.formats.files import PathLike, require_outputs, write_output
+from ckp.formats.plant.inputs import as_list, gather
 from ckp.formats.plant.remaining import remaining_rows
 from ckp.formats.plant.settings import PlantSettings, read_settings
-from ckp.formats.tables.preview import Preview, previewing
+from ckp.formats.tables.asking import read_asking
+from ckp.formats.tables.carried import details_of
+from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.reading import OPTIONS, reading_from
-from ckp.formats.tables.table import Table
 from ckp.planning.result import Progress
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
-from ckp.steel.result import SlittingPlan
+from ckp.steel.result import SlittingPlan, orders_in
 from ckp.steel.solve import compare_plans, plan_slitting
 
 # The set-up cost gives way to the plant file's.
 UNSTATED = Unstated(0)
+REMAINING = "Coils"
 Orders = PathLike | Iterable[Order]
 Coils = PathLike | Iterable[Coil] | None
 
@@ -64,6 +67,11 @@ def slit(  # type: ignore[misc]
     seed: int = 0,
     work_limit: float | None = None,
     gap: float = 0.0,
+    where: Sequence[str] | None = None,
+    sheets: Sequence[str] | None = None,
+    hidden_rows: Literal["keep", "skip"] | None = None,
+    struck_rows: Literal["keep", "skip"] | None = None,
+    strict: bool | None = None,
 ) -> SlittingPlan | list[SlittingPlan] | Preview:
     """The cheapest slitting plan found within `time_limit` seconds, on `workers` cores.
 
@@ -73,7 +81,9 @@ def slit(  # type: ignore[misc]
     that the plan leaves.
 
     `decimal`, `encoding`, `units`, `gauge`, `dates`, `density`, `columns` and `ignore_columns`
-    settle what the files leave open. `dry_run` plans nothing, and returns how they were read.
+    settle what the files leave open. `where`, as in ["Status=Open"], `sheets`, `hidden_rows` and
+    `struck_rows` choose what is planned. With `strict`, the plan's `warnings` are errors.
+    `dry_run` plans nothing, and returns how they were read.
     `compare` returns a few plans, from the least steel to the fewest set-ups.
 
     `work_limit` ends the search after so much counted work, a unit of which takes one core roughly
@@ -83,43 +93,92 @@ def slit(  # type: ignore[misc]
     An order that cannot be met raises nothing: it is in the plan's `unmet`, with its reason.
     """
     start, limits = time.monotonic(), RunOptions.checked(time_limit, work_limit, seed, gap, workers)
-    if not isinstance(plant, Plant | PlantSettings | str | os.PathLike | None):
+    if not isinstance(plant, Plant | str | os.PathLike | None):
         raise InputError(f"plant must be a ckp.steel.Plant or a path, not {fields.shown(plant)}")
-    settings = plant if isinstance(plant, PlantSettings) else read_settings(plant)
-    search = _search_options(partial, stated_cost(setup_cost, settings), progress)
-    paths = [os.fspath(each) for each in (orders, coils) if isinstance(each, str | os.PathLike)]
+    settings = read_settings(plant)
+    search = search_options(partial, stated_cost(setup_cost, settings), progress)
+    compare = fields.flag(compare, "compare")
     if remaining is not None:
         wants_workbook(remaining)
-        require_outputs([remaining], paths)
-    options = (decimal, encoding, units, gauge, dates, density, columns, ignore_columns)
-    notes: list[str] = []
-    tables: list[Table] = []
-    given = dict(zip(OPTIONS, options, strict=True))
-    reading = reading_from(given, settings.options, note=notes.append, seen=tables.append)
-    if fields.flag(dry_run, "dry_run"):
-        with previewing(tables):
-            shown_in = gather(orders, coils, reading).units
-        return Preview(tables, notes, shown_in)
-    order_rows, coil_rows, shown_in = gather(orders, coils, reading)
-    tables.clear()
-
-    plans = (compare_plans if fields.flag(compare, "compare") else _one_plan)(
-        order_rows,
-        coil_rows,
-        settings.plant,
-        options=limits._replace(seconds=max(0, start + limits.seconds - time.monotonic())),
-        notes=notes,
-        printed=settings.printed,
-        **search,
-    )
-    sources = tuple(dict.fromkeys(map(os.path.basename, paths)))
-    plans = [dataclasses.replace(plan, units=shown_in, sources=sources) for plan in plans]
-    for plan in plans:
-        inputs = plan, order_rows, coil_rows, settings.plant
-        require_no_faults(slitting_faults(*inputs, partial=partial, setup_cost=plan.setup_cost))
+        require_outputs([remaining], _paths(orders, coils))
+    single = (decimal, encoding, units, gauge, dates, density, hidden_rows, struck_rows, strict)
+    options = dict(zip(OPTIONS, (*single, columns, ignore_columns, where, sheets), strict=True))
+    run = SlitRun(orders, coils, settings, options, preview=fields.flag(dry_run, "dry_run"))
+    if dry_run:
+        return run.preview()
+    plans = run.plans(search, limits, start, compare=compare)
     if remaining is not None:
-        write_remaining(remaining, plan_for(plans, search["setup_cost"]))
+        rows = run.remaining(plan_for(plans, search["setup_cost"]))
+        if moved := write_output(remaining, tables_bytes(remaining, rows, REMAINING)):
+            plans = [dataclasses.replace(each, warnings=(moved, *each.warnings)) for each in plans]
     return plans if compare else plans[0]
+
+
+class SearchOptions(TypedDict):
+    partial: bool
+    setup_cost: float
+    progress: Callable[[Progress], None] | None
+
+
+class SlitRun:
+    """Orders and coils that have been read, and the plans for them."""
+
+    def __init__(
+        self,
+        orders: Orders,
+        coils: Coils,
+        settings: PlantSettings,
+        options: Mapping[str, Any],
+        *,
+        preview: bool = False,
+    ) -> None:
+        """`options` are those of reading the sheets."""
+        self._settings, reading = settings, reading_from(options, settings.options)
+        self._sources = tuple(dict.fromkeys(map(os.path.basename, _paths(orders, coils))))
+        read = functools.partial(gather, as_list(orders, "orders"), as_list(coils, "coils"))
+        self._inputs, self._findings = read_asking(read, reading, preview=preview)
+
+    def preview(self) -> Preview:
+        return self._findings.preview(self._inputs.units)
+
+    def plans(
+        self, search: SearchOptions, limits: RunOptions, start: float, *, compare: bool = False
+    ) -> list[SlittingPlan]:
+        """The time limit counts from `start`."""
+        problem = self._inputs.orders, self._inputs.coils, self._settings.plant
+        plans = (compare_plans if compare else _one_plan)(
+            *problem,
+            options=limits._replace(seconds=max(0, start + limits.seconds - time.monotonic())),
+            notes=list(dict.fromkeys(self._findings.notes)),
+            printed=self._settings.printed,
+            **search,
+        )
+        for plan in plans:
+            partial, cost = search["partial"], plan.setup_cost
+            require_no_faults(slitting_faults(plan, *problem, partial=partial, setup_cost=cost))
+        return list(map(self._with_sheets, plans))
+
+    def remaining(self, plan: SlittingPlan) -> dict[str, Rows]:
+        return {REMAINING: remaining_rows(plan, self._inputs.coil_tables)}
+
+    def _with_sheets(self, plan: SlittingPlan) -> SlittingPlan:
+        """The plan with what its files say besides the figures."""
+        for results, tables in (
+            (plan.orders, self._inputs.order_tables),
+            (plan.coils, self._inputs.coil_tables),
+        ):
+            details = details_of(tables)
+            for result in results if details else ():
+                fields.store(result, details=details.get(result.name))
+        patterns = [("coil", pattern.coil, orders_in(pattern)) for pattern in plan.patterns]
+        warnings = self._findings.warnings(patterns)
+        return dataclasses.replace(
+            plan, units=self._inputs.units, sources=self._sources, warnings=warnings
+        )
+
+
+def _paths(*given: object) -> list[str]:
+    return [os.fspath(each) for each in given if isinstance(each, str | os.PathLike)]
 
 
 def stated_cost(setup_cost: float, settings: PlantSettings) -> float:
@@ -131,17 +190,7 @@ def plan_for(plans: Sequence[SlittingPlan], setup_cost: float) -> SlittingPlan:
     return min(plans, key=lambda plan: abs(plan.setup_cost - setup_cost))
 
 
-def write_remaining(path: PathLike, plan: SlittingPlan) -> None:
-    write_tables(path, {"Coils": remaining_rows(plan)}, "Coils")
-
-
-class _SearchOptions(TypedDict):
-    partial: bool
-    setup_cost: float
-    progress: Callable[[Progress], None] | None
-
-
-def _search_options(partial: Any, setup_cost: Any, progress: Any) -> _SearchOptions:
+def search_options(partial: Any, setup_cost: Any, progress: Any) -> SearchOptions:
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {fields.shown(progress)}")
     return {

@@ -25,7 +25,7 @@ MAX_LISTED = 1_000_000
 MAX_CELLS = 2_000_000
 # The rows of an Excel sheet.
 MAX_ROWS = 2**20
-MAX_ORDERS = 5_000
+MAX_ORDERS = 20_000
 MAX_COILS = 20_000
 # In millimetres. Together they bound the knives that a pattern lists.
 MIN_STRIP_WIDTH = 1

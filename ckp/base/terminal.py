@@ -16,6 +16,17 @@ _PLAIN = dict(zip("×–−…µ─│┌┐▒░█·", "x--~u-|++#:X.", stric
 FALLBACK = "ckp-fallback"
 
 
+class Spelt(float):
+    """A number that a table aligns as one, and shows as its `text`."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str) -> "Spelt":
+        spelt = super().__new__(cls, value)
+        spelt.text = text
+        return spelt
+
+
 def _fall_back(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
@@ -42,6 +53,11 @@ def safe(text: str) -> str:
         else char
         for char in text
     )
+
+
+def warning_blocks(warnings: Iterable[str]) -> list[str]:
+    """To head a result."""
+    return [f"WARNING: {safe(warning)}" for warning in warnings]
 
 
 def columns(text: str) -> int:
@@ -77,6 +93,8 @@ def number(value: float) -> str:
 
 
 def cell(value: Cell) -> str:
+    if isinstance(value, Spelt):
+        return value.text
     return "" if value is None else safe(value) if isinstance(value, str) else number(value)
 
 

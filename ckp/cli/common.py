@@ -4,15 +4,16 @@ import argparse
 import json
 import logging
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from ckp.base.errors import InputError
 from ckp.base.log import LOG
 from ckp.base.run_options import USUAL_SECONDS
 from ckp.base.terminal import safe
 from ckp.formats.files import require_outputs as require_outputs
-from ckp.formats.files import write_file
+from ckp.formats.files import write_output
 
 DONE = 0
 FAILED = 1
@@ -104,19 +105,53 @@ class _NoteHandler(logging.Handler):
         note(record.getMessage())
 
 
-def deliver(args: argparse.Namespace, result: Any, page: Callable[[Any], str]) -> int:
-    """Write the report of a solution or a plan, and print it."""
-    if result.interrupted:
-        note("interrupted: this is the best result so far")
+def deliver(
+    args: argparse.Namespace,
+    result: Any,
+    page: Callable[[Any], str],
+    files: Mapping[str | None, Callable[[str], bytes]] | None = None,
+    text: Callable[[Any], str] = str,
+    notes: Sequence[str] = (),
+) -> int:
+    """Write the report of a solution or a plan and its other `files`, and print it.
+
+    One file that cannot be written must not cost the user the others, or the result.
+    """
+    failures, said = [], list(notes)
+    outputs: dict[str | None, Callable[[str], str | bytes]] = dict(files or {})
+    outputs[args.report] = lambda _: page(result)
     try:
-        if args.report is not None:
-            write_file(args.report, page(result))
-    finally:  # a full disk must not cost the user the result
+        for path, content in outputs.items():
+            try:
+                said += filter(None, [path and write_output(path, content(path))])
+            except InputError as error:
+                failures.append(str(error))
+    finally:
         if args.json:
             print_json(result.to_dict())
         else:
-            print(result)
+            print(text(result))
+    sys.stdout.flush()
+    for message in [*said, *_reminders(result, args.json)]:
+        note(message)
+    if failures:
+        raise InputError("\n".join(failures))
     return DONE
+
+
+def _reminders(result: Any, hidden: bool) -> Iterator[str]:
+    """A long plan pushes its warnings off the screen, and JSON goes to a program."""
+    warnings = getattr(result, "warnings", ())
+    if hidden:
+        yield from (f"warning: {warning}" for warning in warnings)
+    elif warnings:
+        yield (
+            f"see the {len(warnings)} warnings at the top"
+            if warnings[1:]
+            else "see the warning at the top"
+        )
+    if result.interrupted:
+        yield "interrupted: this is the best result so far"
 
 
 def json_text(document: Mapping[str, Any]) -> str:

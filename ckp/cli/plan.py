@@ -1,9 +1,10 @@
 """`ckp plan`: meet every order from stock at the least cost."""
 
 import argparse
-from collections.abc import Mapping
+import dataclasses
+import functools
 
-from ckp.base.errors import InputError
+from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
 from ckp.cli.common import (
     DONE,
     FAILED,
@@ -19,12 +20,15 @@ from ckp.cli.problem import add_order_list, read_problem, show_problem
 from ckp.cli.progress import progress_line
 from ckp.cli.reading import add_dry_run
 from ckp.cutting import plan
-from ckp.formats.export import Rows, csv_bytes, wants_workbook, workbook_bytes
-from ckp.formats.files import write_file
-from ckp.planning.job import Job
-from ckp.planning.result import Plan
+from ckp.formats.cutting_list.job import ListedJob
+from ckp.formats.cutting_list.remaining import remaining_rows
+from ckp.formats.export import tables_bytes, wants_workbook
+from ckp.formats.tables.carried import details_of
+from ckp.planning.result import Pattern, Plan
 from ckp.report.cutting.html import plan_page
-from ckp.report.cutting.plan_tables import plan_tables, stock_sheet
+from ckp.report.cutting.plan_tables import CUTTING_LIST, plan_tables
+from ckp.report.cutting.text import plan_text
+from ckp.report.cutting.wording import Wording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,36 +68,48 @@ def run(args: argparse.Namespace) -> int:
         if path is not None:
             wants_workbook(path)  # refuses a name that is of neither kind
     require_outputs([args.report, args.out, args.remaining], [args.file, args.stock])
-    job = read_problem(args.file, args)
-    if not isinstance(job, Job):
+    listed, findings = read_problem(args.file, args)
+    if not isinstance(listed, ListedJob):
         raise InputError(f"{args.file}: this is one knapsack, with no stock. Use: ckp solve")
-    with progress_line() as progress:
-        found = plan(
-            job,
-            progress=progress,
-            fewest_patterns=args.fewest_patterns,
-            partial=args.partial,
-            **run_options(args),
-        )
+    details = details_of(listed.order_tables)
+    wording = Wording(listed.unit, listed.by_length, listed.has_fractions, details)
+    notes = list(dict.fromkeys(findings.notes))
     try:
-        _write_sheets(args, found)
-    finally:  # a full disk must not cost the user the result
-        deliver(args, found, lambda result: plan_page(result, args.unit))
+        with progress_line() as progress:
+            found = plan(
+                listed.job,
+                progress=progress,
+                fewest_patterns=args.fewest_patterns,
+                partial=args.partial,
+                **run_options(args),
+            )
+    except (InfeasibleError, TimeLimitError):  # which a misread column may explain
+        for message in [*(f"warning: {each}" for each in findings.warnings()), *notes]:
+            note(message)
+        raise
+    patterns = [(wording.stock, each.stock, _items_in(each)) for each in found.patterns]
+    found = dataclasses.replace(found, warnings=findings.warnings(patterns))
+    if args.remaining is not None and any(stock.group_costs for stock in found.job.stock):
+        notes.append(
+            f"{args.remaining}: a stock sheet has no place for group_costs, which are left out"
+        )
+    files = {
+        args.out: lambda path: _plan_file(path, found, wording),
+        args.remaining: lambda path: tables_bytes(
+            path, {"stock": remaining_rows(found, listed)}, "stock"
+        ),
+    }
+    page, text = (functools.partial(each, wording=wording) for each in (plan_page, plan_text))
+    deliver(args, found, page, files, text, notes)
     return FAILED if found.unmet else DONE
 
 
-def _write_sheets(args: argparse.Namespace, found: Plan) -> None:
-    if args.out is not None:
-        _write(args.out, plan_tables(found, args.unit))
-    if args.remaining is not None:
-        _write(args.remaining, {"stock": stock_sheet(found.remaining_stock(), args.unit)})
-        if any(stock.group_costs for stock in found.job.stock):
-            note(
-                f"{args.remaining}: a stock sheet has no place for group_costs, which are left out"
-            )
+def _items_in(pattern: Pattern) -> list[str]:
+    return [*(name for each in pattern.compartments for name in each.items), *pattern.free_items]
 
 
-def _write(path: str, tables: Mapping[str, Rows]) -> None:
-    """CSV holds the first table alone."""
-    first = next(iter(tables.values()))
-    write_file(path, workbook_bytes(tables) if wants_workbook(path) else csv_bytes(first))
+def _plan_file(path: str, found: Plan, wording: Wording) -> bytes:
+    """A CSV file is for programs, so its headers are the same for every list."""
+    if not wants_workbook(path):
+        wording = dataclasses.replace(wording, by_length=False)
+    return tables_bytes(path, plan_tables(found, wording), CUTTING_LIST)

@@ -3,17 +3,17 @@
 import argparse
 import dataclasses
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from ckp.base.errors import InputError
-from ckp.cli.common import note
 from ckp.cli.reading import add_reading, length, reading_options, show_preview
-from ckp.formats.cutting_list.job import in_unit, read_order_list
+from ckp.formats.cutting_list.job import ListedJob, in_unit, read_order_list
+from ckp.formats.cutting_list.materials import settle_materials
 from ckp.formats.cutting_list.tables import list_tables
 from ckp.formats.problems import read
-from ckp.formats.tables.preview import Preview, previewing
-from ckp.formats.tables.reading import Reading, reading_from
-from ckp.formats.tables.table import Table
+from ckp.formats.tables.asking import Findings, read_asking
+from ckp.formats.tables.reading import LISTED, Reading, reading_from
 from ckp.model import Instance
 from ckp.planning.job import Job
 
@@ -41,7 +41,16 @@ _JOB: Flags = {
     "--min-leftover": ("min_leftover", length, "a leftover so wide goes back to stock"),
     "--leftover-share": ("leftover_share", float, "of its cost that it is worth (default: 0.5)"),
 }
-_READING = ("--decimal", "--encoding", "--units", "--gauge", "--column", "--ignore-column")
+_READING = (
+    "--decimal",
+    "--encoding",
+    "--units",
+    "--gauge",
+    "--column",
+    "--hidden-rows",
+    "--struck-rows",
+    *LISTED,
+)
 
 
 def add_order_list(parser: argparse.ArgumentParser) -> None:
@@ -61,34 +70,33 @@ def add_order_list(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
 
 
-def read_problem(path: str, args: argparse.Namespace) -> Instance | Job:
-    """Sets `args.unit` to the unit of the widths, or to None if nothing names one."""
-    args.unit = None
+def read_problem(path: str, args: argparse.Namespace) -> tuple[Instance | ListedJob, Findings]:
     if _is_list(path, args):
-        return _listed(path, args, reading_from(reading_options(args), note=note))
+        return read_asking(partial(_listed, path, args), reading_from(reading_options(args)))
     _refuse(args, (*_STOCK, *_GROUP, "--pad", "--surplus", *_READING), "an order list")
     problem = read(path)
     if not isinstance(problem, Job):
         _refuse(args, (*_KERF, *_JOB), "a job")
-        return problem
+        return problem, Findings()
     kerf = in_unit(_given(args, _KERF), "")
     stock = [dataclasses.replace(each, **kerf) for each in problem.stock]
-    return dataclasses.replace(problem, stock=stock, **in_unit(_given(args, _JOB), ""))
+    job = dataclasses.replace(problem, stock=stock, **in_unit(_given(args, _JOB), ""))
+    return ListedJob(job), Findings()
 
 
 def show_problem(path: str, args: argparse.Namespace) -> int:
     """Show how an order list and its stock sheet are read. The stock may still be missing."""
     if path.lower().endswith(".json"):
         raise InputError("--dry-run applies only to an order list")
-    notes: list[str] = []
-    tables: list[Table] = []
-    reading = reading_from(reading_options(args), note=notes.append, seen=tables.append)
-    with previewing(tables):
+
+    def read_as_far(reading: Reading) -> None:
         if args.stock_width is None and args.stock is None:
-            list_tables(path, None, reading, stocked=None)
+            settle_materials(*list_tables(path, None, reading, stocked=None), reading)
         else:
             _listed(path, args, reading)
-    return show_preview(args, Preview(tables, notes))
+
+    _, findings = read_asking(read_as_far, reading_from(reading_options(args)), preview=True)
+    return show_preview(args, findings.preview())
 
 
 def _is_list(path: str, args: argparse.Namespace) -> bool:
@@ -102,12 +110,12 @@ def _is_list(path: str, args: argparse.Namespace) -> bool:
     return args.stock_width is not None or sheet is not None or path.lower().endswith(_TABLES)
 
 
-def _listed(path: str, args: argparse.Namespace, reading: Reading) -> Job:
+def _listed(path: str, args: argparse.Namespace, reading: Reading) -> ListedJob:
     sheet = getattr(args, "stock", None)
     if sheet is not None and args.stock_width is not None:
         raise InputError("give a stock sheet or --stock-width, not both")
     rules = _given(args, _GROUP) | ({"pad": True} if args.pad else {})
-    job, unit = read_order_list(
+    listed = read_order_list(
         path,
         _given(args, {**_STOCK, **_KERF}),
         stock_sheet=sheet,
@@ -115,11 +123,10 @@ def _listed(path: str, args: argparse.Namespace, reading: Reading) -> Job:
         surplus=args.surplus or 0,
         reading=reading,
     )
-    if rules and not job.groups:
+    if rules and not listed.job.groups:
         reading.note("no order has a group, so the flags for compartments change nothing")
-    args.unit = unit or None
-    changes = in_unit(_given(args, _JOB), unit)
-    return dataclasses.replace(job, **changes) if changes else job
+    changes = in_unit(_given(args, _JOB), listed.unit)
+    return listed._replace(job=dataclasses.replace(listed.job, **changes)) if changes else listed
 
 
 def _value(args: argparse.Namespace, flag: str) -> Any:

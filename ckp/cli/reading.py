@@ -7,6 +7,7 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.cli.common import DONE, note, print_json
 from ckp.formats.tables.preview import Preview
+from ckp.formats.tables.reading import KEEP, LISTED, SINGLE, SKIP
 from ckp.formats.tables.values import dates, gauges
 from ckp.formats.tables.values.lengths import Length, parse_length
 from ckp.formats.tables.values.numerals import MARKS
@@ -27,6 +28,30 @@ def add_reading(parser: argparse.ArgumentParser, *, steel: bool = False) -> None
         metavar="HEADER",
         help="pass over a column that ckp would read or ask about (repeatable)",
     )
+    if not steel:
+        add(
+            "--material-column",
+            action="append",
+            metavar="HEADER",
+            help="make this column part of the material: rows that differ in it share no stock "
+            "(repeatable)",
+        )
+    add(
+        "--where",
+        action="append",
+        metavar="HEADER=VALUE",
+        help="plan only the rows with this value, as in Status=Open, or with != only the others "
+        "(repeatable)",
+    )
+    add(
+        "--sheet",
+        action="append",
+        metavar="TITLE",
+        help="read this sheet of a workbook; orders.TITLE or stock.TITLE says as what (repeatable)",
+    )
+    add("--hidden-rows", choices=[KEEP, SKIP], help="without it they are planned, with a warning")
+    add("--struck-rows", choices=[KEEP, SKIP], help="for rows that are struck through")
+    add("--strict", action="store_true", default=None, help="make every warning an error")
     add(
         "--units",
         metavar="UNITS",
@@ -46,7 +71,7 @@ def add_reading(parser: argparse.ArgumentParser, *, steel: bool = False) -> None
     add(
         "--encoding",
         metavar="NAME",
-        help="the encoding of text tables that are not Unicode or Windows-1252, such as cp850",
+        help="the encoding of text tables where it is not detected, such as cp852",
     )
     if steel:
         add("--dates", choices=list(dates.ORDERS), help="how to read dates such as 03/04/2025")
@@ -77,9 +102,9 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
                 "To pass over a column, give --ignore-column HEADER"
             )
         columns.setdefault(field.strip(), []).append(header)
-    plain = ("decimal", "encoding", "units", "gauge", "dates", "density")
-    options = {key: getattr(args, key, None) for key in plain}
-    return options | {"columns": columns or None, "ignore_columns": args.ignore_column}
+    options = {key: getattr(args, key, None) for key in SINGLE}
+    listed = {key: getattr(args, flag[2:].replace("-", "_"), None) for flag, key in LISTED.items()}
+    return options | listed | {"columns": columns or None}
 
 
 def length(text: str) -> Length:

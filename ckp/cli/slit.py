@@ -2,11 +2,13 @@
 
 import argparse
 import dataclasses
-import functools
 import shlex
+import time
 from typing import Any
 
 from ckp.base.errors import InputError
+from ckp.base.run_options import RunOptions
+from ckp.base.terminal import printable, warning_blocks
 from ckp.cli.common import (
     DONE,
     FAILED,
@@ -20,13 +22,13 @@ from ckp.cli.common import (
 )
 from ckp.cli.progress import progress_line
 from ckp.cli.reading import add_dry_run, add_reading, length, reading_options, show_preview
-from ckp.formats.export import wants_workbook, write_tables
+from ckp.formats.export import tables_bytes, wants_workbook
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.plant.template import write_template
 from ckp.report.slitting.compare import comparison_json, comparison_rows, comparison_text, flag_of
 from ckp.report.slitting.html import slitting_page
 from ckp.report.slitting.tables import CUTTING_LIST, PlanTables
-from ckp.slitting import UNSTATED, plan_for, slit, stated_cost, write_remaining
+from ckp.slitting import REMAINING, UNSTATED, SlitRun, plan_for, search_options, stated_cost
 from ckp.steel.plant import Plant
 from ckp.steel.result import SlittingPlan
 
@@ -104,34 +106,36 @@ def run(args: argparse.Namespace) -> int:
     flags = {setting.name: getattr(args, setting.name) for setting in dataclasses.fields(Plant)}
     overrides = {key: flag for key, flag in flags.items() if flag is not None}
     settings = read_settings(args.plant, overrides, args.units)._replace(printed=True)
-    options = {key: getattr(args, key) for key in ("partial", "setup_cost")}
-    options |= reading_options(args) | run_options(args)
-    slit_files = functools.partial(slit, args.orders, args.coils, plant=settings, **options)
+    start, limits = time.monotonic(), RunOptions.checked(**run_options(args))
+    cost = stated_cost(args.setup_cost, settings)
+    search = search_options(args.partial, cost, None)
+    sheets = SlitRun(args.orders, args.coils, settings, reading_options(args), preview=args.dry_run)
     if args.dry_run:
-        return show_preview(args, slit_files(dry_run=True))
-    with progress_line() as progress:
-        found: Any = slit_files(compare=args.compare, progress=progress)
-    compared = found if args.compare else []
-    plan = plan_for(compared, stated_cost(args.setup_cost, settings)) if compared else found
-    _deliver(args, plan, compared)
+        return show_preview(args, sheets.preview())
+    with progress_line() as search["progress"]:
+        plans = sheets.plans(search, limits, start, compare=args.compare)
+    plan = plan_for(plans, cost)
+    _deliver(args, sheets, plan, plans if args.compare else [])
     return FAILED if plan.unmet else DONE
 
 
-def _deliver(args: argparse.Namespace, plan: SlittingPlan, compared: list[SlittingPlan]) -> None:
-    for message in plan.notes:
-        note(message)
-    try:
-        if args.out is not None:
-            tables = PlanTables(plan).workbook()
-            tables |= {"Comparison": comparison_rows(compared)} if compared else {}
-            write_tables(args.out, tables, CUTTING_LIST)
-        if args.remaining is not None:
-            write_remaining(args.remaining, plan)
-    finally:
-        result = _Comparison(plan, compared) if compared else plan
-        deliver(args, result, lambda _: slitting_page(plan, compared))
+def _deliver(
+    args: argparse.Namespace, sheets: SlitRun, plan: SlittingPlan, compared: list[SlittingPlan]
+) -> None:
+    def plan_file(path: str) -> bytes:
+        tables = PlanTables(plan).workbook()
+        tables |= {"Comparison": comparison_rows(compared)} if compared else {}
+        return tables_bytes(path, tables, CUTTING_LIST)
+
+    files = {
+        args.out: plan_file,
+        args.remaining: lambda path: tables_bytes(path, sheets.remaining(plan), REMAINING),
+    }
+    notes = list(plan.notes)
     if compared and (args.out or args.report or args.remaining):
-        note(f"the files hold the plan with {flag_of(plan)}")
+        notes.append(f"the files hold the plan with {flag_of(plan)}")
+    result = _Comparison(plan, compared) if compared else plan
+    deliver(args, result, lambda _: slitting_page(plan, compared), files, notes=notes)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -145,11 +149,15 @@ class _Comparison:
     def interrupted(self) -> bool:
         return any(plan.interrupted for plan in self.plans)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.chosen.warnings
+
     def to_dict(self) -> dict[str, Any]:
         return self.chosen.to_dict() | {"compare": comparison_json(self.plans)}
 
     def __str__(self) -> str:
-        return comparison_text(self.plans)
+        return printable("\n\n".join([*warning_blocks(self.warnings), comparison_text(self.plans)]))
 
 
 def _template(args: argparse.Namespace) -> int:

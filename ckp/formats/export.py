@@ -10,7 +10,7 @@ from types import ModuleType
 
 from ckp.base.errors import InputError, import_extra
 from ckp.base.terminal import Cell, safe
-from ckp.formats.files import PathLike, write_file
+from ckp.formats.files import PathLike
 
 # The header, and then the rows.
 Rows = Sequence[Sequence[Cell]]
@@ -60,9 +60,9 @@ def workbook_bytes(tables: Mapping[str, Rows]) -> bytes:
     return file.getvalue()
 
 
-def write_tables(path: PathLike, tables: Mapping[str, Rows], main: str) -> None:
+def tables_bytes(path: PathLike, tables: Mapping[str, Rows], main: str) -> bytes:
     """All the tables as a workbook, or the `main` one as CSV, as the name's ending asks."""
-    write_file(path, workbook_bytes(tables) if wants_workbook(path) else csv_bytes(tables[main]))
+    return workbook_bytes(tables) if wants_workbook(path) else csv_bytes(tables[main])
 
 
 def _openpyxl() -> ModuleType:

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
+from itertools import count
 from pathlib import Path
 
 from ckp.base.errors import InputError
@@ -75,6 +76,33 @@ def write_file(path: PathLike, content: str | bytes) -> None:
         raise _unwritable(path, error) from None
 
 
+def write_output(path: PathLike, content: str | bytes) -> str | None:
+    """The result of a long search. If another program holds the file, it goes beside it.
+
+    Returns a sentence that says so.
+    """
+    if not _is_held(path):
+        write_file(path, content)
+        return None
+    names = (Path(path).with_stem(f"{Path(path).stem} ({number})") for number in count(2))
+    other = next(name for name in names if not os.path.lexists(name))
+    write_file(other, content)
+    return f"{path} is open in another program, so {other} was written in its place"
+
+
+def _is_held(path: PathLike) -> bool:
+    """On Windows, a workbook that is open in Excel can be neither written nor replaced."""
+    if not os.path.isfile(path) or not os.access(path, os.W_OK):
+        return False
+    try:
+        open(path, "r+b").close()
+    except PermissionError:
+        return True
+    except OSError:
+        pass  # the writing will say what is wrong
+    return False
+
+
 def require_writable(path: PathLike | None) -> None:
     """Refuse an output path before the long work that it is for. None is no output."""
     if path is None:
@@ -84,6 +112,8 @@ def require_writable(path: PathLike | None) -> None:
             raise ValueError("it names a folder")
         if os.path.exists(path) and not os.access(path, os.W_OK):
             raise ValueError("it is read-only")
+        if _is_held(path):
+            raise ValueError("it is open in another program. Close it there")
         if not _is_special(path):
             draft = _draft(Path(os.path.realpath(path)))
             draft.touch()

@@ -91,6 +91,7 @@ class Plan:
     interrupted: bool = False
     partial: bool = field(default=False, repr=False)
     _stats: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def stats(self) -> dict[str, Any]:
@@ -140,22 +141,14 @@ class Plan:
 
     def remaining_stock(self) -> tuple[Stock, ...]:
         """The stock for the next job: what is not used, and the leftovers at what they earned."""
-        kinds = {stock.name: stock for stock in self.job.stock}
-        for pattern in self.patterns:
-            stock = kinds[pattern.stock]
-            if stock.available is not None:
-                kinds[stock.name] = replace(stock, available=stock.available - pattern.repeat)
-        for leftover in self.leftovers:
-            stock = _as_stock(leftover, kinds)
-            kinds[stock.name] = stock
-        # A job needs some stock, even if none of it is available.
-        return tuple(s for s in kinds.values() if s.available != 0) or tuple(kinds.values())
+        return tuple(stock for _, stock in remaining_by_origin(self))
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as a JSON object."""
         extras = {"unmet": self.unmet, "leftovers": [plain(each) for each in self.leftovers]}
         return {
             "format": FORMAT,
+            "warnings": list(self.warnings),
             "cost": self.cost,
             "bound": self.bound,
             "optimal": self.optimal,
@@ -174,3 +167,20 @@ class Plan:
         from ckp.report.cutting.html import plan_html
 
         return plan_html(self)
+
+
+def remaining_by_origin(plan: Plan) -> list[tuple[str, Stock]]:
+    """Each stock that remains, with the name of the one that it is, or is cut from."""
+    kinds = {stock.name: stock for stock in plan.job.stock}
+    origins = {name: name for name in kinds}
+    for pattern in plan.patterns:
+        stock = kinds[pattern.stock]
+        if stock.available is not None:
+            kinds[stock.name] = replace(stock, available=stock.available - pattern.repeat)
+    for leftover in plan.leftovers:
+        stock = _as_stock(leftover, kinds)
+        kinds[stock.name] = stock
+        origins.setdefault(stock.name, leftover.stock)
+    every = [(origins[name], stock) for name, stock in kinds.items()]
+    # A job needs some stock, even if none of it is available.
+    return [pair for pair in every if pair[1].available != 0] or every

@@ -44,6 +44,10 @@ def tag(name: str, text: str, style: str = "") -> str:
     return f"<{opening}>{escape(text)}</{name}>"
 
 
+def warnings(sentences: Iterable[str]) -> str:
+    return "".join(tag("p", f"Warning: {sentence}", "alert") for sentence in sentences)
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[Cell]], align: str = "") -> str:
     """The same table as `terminal.table`, in HTML."""
     body = list(rows)

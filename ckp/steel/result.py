@@ -42,9 +42,18 @@ class SlitPattern:
     knives: tuple[float, ...]
 
 
+def orders_in(pattern: SlitPattern) -> list[str]:
+    """Their names, from left to right."""
+    rolled = [name for each in pattern.intermediates for name in each.strips]
+    return list(dict.fromkeys([*rolled, *pattern.free_strips]))
+
+
 @dataclass(frozen=True)
 class OrderResult:
-    """What the plan makes of an order. `reason` says why it is not `met`."""
+    """What the plan makes of an order. `reason` says why it is not `met`.
+
+    `details` holds the cells of its row that were not read, by their headers.
+    """
 
     name: str
     width: float
@@ -56,6 +65,7 @@ class OrderResult:
     produced_strips: float
     met: bool
     reason: str | None
+    details: dict[str, str] | None = field(default=None, compare=False)
 
     @property
     def surplus_kg(self) -> float:
@@ -80,6 +90,7 @@ class CoilResult:
     returned_kg: float
     cost_per_kg: float = 1
     received: datetime.date | None = None
+    details: dict[str, str] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -106,7 +117,8 @@ class SlittingPlan:
     any plan; leftover is the width that no strip took, padding included. `material_yield` is the
     strips' share of the steel that is not returned. `setups` and `machine_minutes` are those of
     the first cut. `usable_leftover_kg` is the part of `leftover_kg` that goes back to stock, and
-    `cost` is net of its value. The patterns are in the order in which to run them.
+    `cost` is net of its value. The patterns are in the order in which to run them. `warnings`
+    says what a person must look at before that.
     """
 
     cost: float
@@ -136,6 +148,7 @@ class SlittingPlan:
     # What text, pages and tables are shown in, and the names of the input files.
     units: tuple[str, str] = field(default=("mm", "kg"), repr=False)
     sources: tuple[str, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
     _stats: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -162,23 +175,23 @@ class SlittingPlan:
     @cached_property
     def leftovers(self) -> tuple[Coil, ...]:
         """The leftovers that are wide enough to go back to stock."""
-        from ckp.steel.stock import leftovers_of
+        from ckp.steel.stock import leftovers_by_origin
 
-        return leftovers_of(self)
+        return tuple(coil for _, coil in leftovers_by_origin(self))
 
     @cached_property
     def remaining_stock(self) -> tuple[Coil, ...]:
         """The coils for the next plan: those not used, the rests of partly used ones, leftovers."""
-        from ckp.steel.stock import untouched_and_rests
+        from ckp.steel.stock import remaining_by_origin
 
-        return untouched_and_rests(self) + self.leftovers
+        return tuple(coil for _, coil in remaining_by_origin(self))
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as a JSON object."""
         unmet = [{"name": order.name, "reason": order.reason} for order in self.unmet]
         derived = ("surplus_kg", "run_list", "leftovers", "remaining_stock")
         figures = _plain(self) | {key: _plain(getattr(self, key)) for key in derived}
-        return {"format": FORMAT, "unmet": unmet, **figures}
+        return {"format": FORMAT, "warnings": figures["warnings"], "unmet": unmet, **figures}
 
     def __str__(self) -> str:
         from ckp.report.slitting.text import slitting_text

@@ -14,22 +14,28 @@ from ckp.steel.rules import SLACK
 _STEM = MAX_NAME - 30
 
 
-def untouched_and_rests(plan: SlittingPlan) -> tuple[Coil, ...]:
+def remaining_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
+    """Each coil that remains, with the name of the one that it is, or is cut from."""
+    return _untouched_and_rests(plan) + leftovers_by_origin(plan)
+
+
+def _untouched_and_rests(plan: SlittingPlan) -> list[tuple[str, Coil]]:
     names = {coil.name for coil in plan.coils}
     stock = []
     for coil in plan.coils:
         if coil.used < coil.count:
-            stock.append(_like(coil, coil.name, coil.width, coil.kg, coil.count - coil.used))
+            left = coil.count - coil.used
+            stock.append((coil.name, _like(coil, coil.name, coil.width, coil.kg, left)))
         if coil.returned_kg >= LEAST_KG:
             name = _new_name(coil.name, "rest", names)
-            stock.append(_like(coil, name, coil.width, coil.returned_kg, 1))
-    return tuple(stock)
+            stock.append((coil.name, _like(coil, name, coil.width, coil.returned_kg, 1)))
+    return stock
 
 
-def leftovers_of(plan: SlittingPlan) -> tuple[Coil, ...]:
+def leftovers_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
     """Each costs what this plan was credited for it, so that no value is made or lost."""
     if plan.plant.min_leftover is None:
-        return ()
+        return []
     coils = {coil.name: coil for coil in plan.coils}
     names, share = set(coils), plan.plant.leftover_share
     done = dict.fromkeys(coils, 0.0)
@@ -41,11 +47,11 @@ def leftovers_of(plan: SlittingPlan) -> tuple[Coil, ...]:
                 kg = length * coil.kg * pattern.leftover / coil.width
                 counts[coil.name, pattern.leftover, kg] += count
         done[coil.name] += pattern.coils
-    return tuple(
-        _like(coils[name], _new_name(name, "leftover", names), width, kg, count, share)
+    return [
+        (name, _like(coils[name], _new_name(name, "leftover", names), width, kg, count, share))
         for (name, width, kg), count in counts.items()
         if kg >= LEAST_KG
-    )
+    ]
 
 
 def _lengths(start: float, length: float) -> Iterator[tuple[float, int]]:

@@ -56,3 +56,47 @@ def test_an_output_is_tried_without_leaving_a_trace(tmp_path):
         with pytest.raises(ckp.InputError, match="cannot write the file"):
             files.require_writable(path)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.fixture
+def hold(monkeypatch):
+    """Makes a file refuse to be opened for writing, as one that is open in Excel does."""
+
+    def hold(name):
+        def opened(path, mode):
+            if os.path.basename(path) == name:
+                raise PermissionError(13, "Permission denied")
+            return open(path, mode)
+
+        monkeypatch.setattr(files, "open", opened, raising=False)
+
+    return hold
+
+
+def test_an_open_output_is_refused_before_the_search(run, hold, tmp_path):
+    (tmp_path / "plan.csv").write_text("old")
+    hold("plan.csv")
+    code, out, err = run("plan o.csv --stock-width 9 --out plan.csv", o="length,qty|4,2")
+    assert (code, out) == (2, "") and "open in another program" in err
+
+
+def test_an_output_that_is_opened_during_the_search_is_written_beside_it(hold, write, tmp_path):
+    write(o="width,kg|200,11500", c="width,kg,count|1212,12000,2", r="old")
+    plan = ckp.slit("o.csv", "c.csv", remaining="r.csv", progress=lambda _: hold("r.csv"))
+    assert "r (2).csv" in plan.warnings[0] and "1212" in (tmp_path / "r (2).csv").read_text()
+    assert (tmp_path / "r.csv").read_text() == "old\n"
+
+
+def test_one_output_that_fails_costs_no_other(run, monkeypatch, tmp_path):
+    replace = os.replace
+
+    def failing(draft, target):
+        if target.name == "a.csv":
+            raise OSError(28, "No space left on device")
+        replace(draft, target)
+
+    monkeypatch.setattr(os, "replace", failing)
+    flags = "--out a.csv --remaining b.csv --report c.html"
+    code, out, err = run(f"plan o.csv --stock-width 9 {flags}", o="length,qty|4,2")
+    assert code == 2 and "Pattern 1" in out and "No space left" in err
+    assert (tmp_path / "b.csv").exists() and (tmp_path / "c.html").exists()

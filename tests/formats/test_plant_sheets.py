@@ -6,6 +6,7 @@ import pytest
 
 import ckp
 from ckp.formats.plant import records, sheets
+from ckp.formats.plant.layouts import COILS, ORDERS
 from ckp.formats.tables.reading import Reading
 from ckp.steel import Order
 from tests.formats.workbooks import save_workbook
@@ -30,11 +31,11 @@ def saved(tmp_path):
 
 
 def read_orders(path, reading):
-    return records.orders_of(sheets.order_table(path, reading), reading)
+    return records.orders_of(sheets.own_tables(path, ORDERS, reading), reading)
 
 
 def read_coils(path, reading):
-    return records.coils_of(sheets.coil_table(path, reading))
+    return records.coils_of(sheets.own_tables(path, COILS, reading))
 
 
 def read_both(path, reading):
@@ -224,7 +225,7 @@ def test_one_workbook_holds_both_sheets_in_any_order(tmp_path):
 
 def test_unnamed_sheets_are_told_apart_only_by_a_count(tmp_path):
     orders, coils = cells(ORDERS_CSV), cells(COILS_CSV)
-    with pytest.raises(ckp.InputError, match="Name the right one 'Coils'"):
+    with pytest.raises(ckp.InputError, match=r"--sheet coils\.S2"):
         read_both(save_workbook(tmp_path / "a.xlsx", S1=orders, S2=coils), Reading())
     coils[0].append("Count")
     path = save_workbook(tmp_path / "b.xlsx", S1=orders, S2=coils)

@@ -1,9 +1,11 @@
 """A cutting list, with its stock sheet or the flags in its place, as a job."""
 
 import dataclasses
+import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ckp.base.errors import InputError
@@ -12,18 +14,51 @@ from ckp.formats.cutting_list.materials import settle_materials
 from ckp.formats.cutting_list.measure import common_unit, convert
 from ckp.formats.cutting_list.tables import list_tables
 from ckp.formats.files import PathLike
+from ckp.formats.tables.headers.titles import FALLBACK
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.table import Table
+from ckp.formats.tables.table import Table, records
 from ckp.formats.tables.values.lengths import Length
+from ckp.formats.tables.vocabulary import mentions
 from ckp.model import Group
 from ckp.planning.job import Job, JobItem, Stock
 
+# The table and the row that a type of stock is from.
+Origin = tuple[Table, int]
+
 
 class ListedJob(NamedTuple):
-    """A job, and the unit of its widths, which is empty if nothing names one."""
+    """A job, the unit of its widths, which is empty if nothing names one, and its sheets."""
 
     job: Job
-    unit: str
+    unit: str = ""
+    order_tables: Sequence[Table] = ()
+    stock_tables: Sequence[Table] = ()
+    origins: Mapping[str, Origin] = MappingProxyType({})
+
+    @property
+    def by_length(self) -> bool:
+        titles = [table.headings["width"].text for table in self.order_tables]
+        return any(mentions(title, "length") for title in titles)
+
+    @property
+    def has_fractions(self) -> bool:
+        sizes = (table.columns.texts(table.headings["width"].place) for table in self.order_tables)
+        return any(
+            re.search("[0-9][/\u2044][0-9]|[¼-¾⅛-⅞]", text) for each in sizes for text in each
+        )
+
+    def named_by_rows(self) -> Job:
+        """As releases 0.1 and 0.2 named the items that a Mark or a Part column now names."""
+        rows = {
+            name: str(row)
+            for table in self.order_tables
+            if "name" in table.headings and table.headings["name"].rank >= FALLBACK
+            for row, name in table.names.items()
+        }
+        if len(self.order_tables) != 1 or not rows:
+            return self.job
+        items = [dataclasses.replace(item, name=rows[item.name]) for item in self.job.items]
+        return dataclasses.replace(self.job, items=items)
 
 
 def read_order_list(
@@ -44,25 +79,27 @@ def read_order_list(
     if not 0 <= surplus <= MAX_COUNT:  # or the first row is blamed
         raise InputError(f"--surplus must be from 0 to {MAX_COUNT:,}, not {surplus}")
     reading = reading or Reading()
-    orders, sheet = list_tables(path, stock_sheet, reading, stocked="width" in stock)
-    orders.require("width", "demand")
-    if sheet:
-        sheet.require("width")
-    sizes = [Length(*values["width"]) for _, values in sheet.rows] if sheet else [stock["width"]]
-    unit = common_unit(orders, sizes, reading)
-    materials = settle_materials(orders, sheet)
-    items = _items(orders, unit, surplus)
+    orders, sheets = list_tables(path, stock_sheet, reading, stocked="width" in stock)
+    for table in (*orders, *sheets):
+        table.require("width", "demand")
+    sizes = [Length(*values["width"]) for table in sheets for _, values in table.rows]
+    unit = common_unit(orders, sizes or [stock["width"]], reading)
+    served = settle_materials(orders, sheets, reading)
+    for table in orders:
+        _settle_items(table, unit)
+    items = records(orders, partial(JobItem, surplus=surplus), repeats=True)
     given = in_unit(stock, unit)
-    types = _stock_types(sheet, given, unit) if sheet else [Stock("stock", **given)]
-    if materials and not any(each.material for each in types):
-        reading.note(f"each of the {len(materials)} materials is cut from stock of its own")
-        types = [
-            _of_material(each, name, alone=sheet is None) for name in materials for each in types
-        ]
+    types = _stock_types(sheets, given, unit) if sheets else [Stock("stock", **given)]
+    if None in served:
+        reading.note(f"each of the {len(served[None])} materials is cut from stock of its own")
+    rows = {name: (table, row) for table in sheets for row, name in table.names.items()}
+    by_material = list(_by_material(types, served, alone=not sheets))
+    origins = {each.name: rows[source] for source, each in by_material if sheets}
     group = Group("every group", **in_unit(rules or {}, unit))
     names = dict.fromkeys(item.group for item in items if item.group)
+    groups = [dataclasses.replace(group, name=name) for name in names]
     return ListedJob(
-        Job(types, [dataclasses.replace(group, name=name) for name in names], items), unit
+        Job([each for _, each in by_material], groups, items), unit, orders, sheets, origins
     )
 
 
@@ -76,7 +113,7 @@ def in_unit(given: Mapping[str, Any], unit: str) -> dict[str, Any]:
     }
 
 
-def _items(table: Table, unit: str, surplus: int) -> list[JobItem]:
+def _settle_items(table: Table, unit: str) -> None:
     for row, values in table.rows:
         values["width"] = convert(Length(*values["width"]), unit)
         values.setdefault("demand", 1)  # a list of nothing but lengths
@@ -87,35 +124,49 @@ def _items(table: Table, unit: str, surplus: int) -> list[JobItem]:
                 raise InputError(f"{table.where(row, 'max_demand')}: this is less than the demand")
             spare = most - values["demand"]
             values["surplus"] = min(spare, values["surplus"]) if "surplus" in values else spare
-    return table.records(partial(JobItem, surplus=surplus))
 
 
-def _stock_types(table: Table, given: Mapping[str, Any], unit: str) -> list[Stock]:
+def _stock_types(tables: Sequence[Table], given: Mapping[str, Any], unit: str) -> list[Stock]:
     # Beside real prices, the default, which is the width, would be out of all proportion.
-    if "cost" not in given and any("cost" in values for _, values in table.rows):
-        table.require("cost")
-    for row, values in table.rows:
-        cost, per = values.pop("cost", (None, ""))
-        values.update(in_unit(values, unit))
-        if per and not unit:
-            raise InputError(
-                f"{table.where(row, 'cost')}: a cost per {per} needs the width's unit. Give --units"
-            )
-        if cost is not None:
-            values["cost"] = round(cost * Length(values["width"], unit).to(per), 9) if per else cost
-    if "name" not in table.headings:
-        _name_by_size(table)
-    return table.records(lambda **row: Stock(**{**given, **row}))
+    priced = "cost" not in given and any("cost" in v for table in tables for _, v in table.rows)
+    taken: set[str] = set()
+    for table in tables:
+        if priced and "cost" not in table.headings:
+            raise InputError(f"{table.sheet.where()}: this stock has no cost, and other stock has")
+        table.require(*["cost"] * priced)
+        for row, values in table.rows:
+            cost, per = values.pop("cost", (None, ""))
+            values.update(in_unit(values, unit))
+            if per and not unit:
+                raise InputError(
+                    f"{table.where(row, 'cost')}: a cost per {per} needs the width's unit. "
+                    "Give --units"
+                )
+            if cost is not None:
+                values["cost"] = cost, per
+            if "name" not in table.headings:
+                name = f"{values.get('material', '')} {values['width']:.15g}".strip()
+                sheet = f"{table.sheet.title}, " if len(tables) > 1 else ""
+                values["name"] = f"{name} ({sheet}row {row})" if name in taken else name
+                taken.add(name)
+
+    def build(**row: Any) -> Stock:
+        if "cost" in row:
+            cost, per = row["cost"]
+            row["cost"] = round(cost * Length(row["width"], unit).to(per), 9) if per else cost
+        return Stock(**{**given, **row})
+
+    return records(tables, build, repeats=True)
 
 
-def _name_by_size(table: Table) -> None:
-    taken = set()
-    for row, values in table.rows:
-        name = f"{values.get('material', '')} {values['width']:.15g}".strip()
-        values["name"] = f"{name} (row {row})" if name in taken else name
-        taken.add(name)
-
-
-def _of_material(stock: Stock, material: str, *, alone: bool) -> Stock:
-    name = material if alone else f"{material} {stock.name}"
-    return dataclasses.replace(stock, name=name, material=material)
+def _by_material(
+    types: list[Stock], served: Mapping[str | None, list[str]], *, alone: bool
+) -> Iterator[tuple[str, Stock]]:
+    """Each type for each material that it serves, with the name that it had."""
+    yield from ((stock.name, stock) for stock in types if stock.material not in served)
+    for own, materials in served.items():
+        for material in materials:
+            for stock in (stock for stock in types if stock.material == own):
+                size = stock.name.removeprefix(f"{own} ") if own else stock.name
+                name = material if alone else f"{material} {size}"
+                yield stock.name, dataclasses.replace(stock, name=name, material=material)

@@ -58,7 +58,7 @@ STOCK_SHEET = Layout(
     "stock",
     titles=phrases("stock_sheet"),
     columns=(
-        replace(NAME, last_resort=NAME.last_resort | phrases("name_on_request")),
+        replace(NAME, last_resort=NAME.last_resort | phrases("name_of_stock")),
         _length(
             "width",
             phrases("width") | {"stock width"},

@@ -1,94 +1,146 @@
-"""The materials of a cutting list and its stock, and unread columns that may tell more apart."""
+"""The materials of a cutting list and of its stock."""
 
 import unicodedata
 from collections.abc import Sequence
 
 from ckp.base.errors import InputError
-from ckp.formats.tables.headers.doubts import Spare, is_trait, spares, values_by_class
+from ckp.formats.cutting_list.sections import question_sections
+from ckp.formats.sheets.sheet import Cell, is_blank, plain_text
+from ckp.formats.tables.headers.headless import number_in
+from ckp.formats.tables.reading import MATERIAL_PART, Reading
 from ckp.formats.tables.table import Table
 
+BETWEEN = " / "
+_FOIL = 0.2  # mm
 
-def settle_materials(orders: Table, stock: Table | None) -> list[str]:
+
+def settle_materials(
+    orders: Sequence[Table], stock: Sequence[Table], reading: Reading
+) -> dict[str | None, list[str]]:
     """Give each material one spelling, and drop the column where it tells nothing apart.
 
-    Returns the materials of the list, if they have to be kept apart.
+    Returns the list's materials that each material of the stock is to be cut into, each from bars
+    of its own. Stock of no material is under None. One that is left out serves just its own.
     """
-    tables = [table for table in (stock, orders) if table]
-    spellings: dict[str, str] = {}
-    for table in tables:
+    for table in (*stock, *orders):
         _add_thickness(table)
+    _take_titles(stock, orders, reading)
+    _take_titles(orders, stock, reading)
+    added = {part for table in (*stock, *orders) for part in _add_parts(table)}
+    spellings: dict[str, str] = {}
+    for table in (*stock, *orders):
         for _, values in table.rows:
             if "material" in values:
-                values["material"] = spellings.setdefault(
-                    _key(values["material"]), values["material"]
-                )
-    _question_unread(orders, stock)
+                key = _key(values["material"])
+                values["material"] = spellings.setdefault(key, values["material"])
+    question_sections(orders, stock, reading)
     wanted, held = _materials(orders), _materials(stock)
     if len(spellings) <= 1:
         if not (wanted and held):
-            for _, values in orders.rows:
-                values.pop("material", None)
-        return []
-    if stock and not wanted and "material" not in orders.headings:
-        heading = stock.headings.get("material") or stock.headings["thickness"]
-        raise stock.columns.doubt(
-            heading.place, "the stock has several materials, and the orders name none"
-        )
+            for table in orders:
+                for _, values in table.rows:
+                    values.pop("material", None)
+        return {}
+    if held and not wanted and not any("material" in table.headings for table in orders):
+        raise _unnamed(stock)
     # The stock sheet that ckp writes leaves this empty only for stock of no material.
-    orders.require("material")
-    if stock and held:
-        stock.require("material")
-    elif stock and any("available" in values for _, values in stock.rows):
-        raise InputError(
-            f"{stock.sheet.where()}: the orders are of several materials, and the stock is counted "
-            "without any. Give it a material column"
-        )
-    return wanted
+    for table in (*orders, *(stock if held else ())):
+        table.require("material")
+        if wanted and table.rows and not _materials([table]):
+            raise InputError(f"{table.sheet.where()}: this sheet names no material, and others do")
+    served: dict[str | None, list[str]] = {} if held else {None: wanted}
+    for material in held if added else ():
+        own = _parts(material)
+        fitting = [each for each in wanted if own <= _parts(each) <= own | added]
+        if fitting and fitting != [material]:
+            served[material] = fitting
+    _refuse_counted(stock, served)
+    return served
+
+
+def parts_of(table: Table, cells: dict[int, Cell]) -> list[str]:
+    """What --material-column adds to a row's material. A bare number gets its header."""
+    parts = []
+    for choice, at in table.columns.placed:
+        if choice.field != MATERIAL_PART:
+            continue
+        text = "" if is_blank(cells.get(at)) else plain_text(cells[at])
+        number = number_in(text) if not text.strip("0123456789.,") else None
+        if number is not None:
+            parts.append(f"{choice.header} {number:.12g}")
+        elif text or table.columns.layout.side == "orders":
+            parts.append(text or f"no {choice.header}")
+    return list(dict.fromkeys(parts))
+
+
+def _add_parts(table: Table) -> set[str]:
+    added, cells = set(), dict(table.columns.lines)
+    for row, values in table.rows if table.columns.used_for(MATERIAL_PART) else ():
+        if parts := parts_of(table, cells[row]):
+            if "material" in table.headings and "material" not in values:
+                continue  # which is refused, if it matters
+            values["material"] = BETWEEN.join(filter(None, [values.get("material"), *parts]))
+            added |= _parts(BETWEEN.join(parts))
+    return added
 
 
 def _add_thickness(table: Table) -> None:
-    """To the hundredth of a millimetre, at which 18 gauge and 0.0478 in are the same."""
+    """To the hundredth of a millimetre, at which 18 gauge and 0.0478 in are the same.
+
+    Foil and film, which differ by less, are given to the digit.
+    """
     table.require("thickness")
     for _, values in table.rows:
         if "thickness" in values:
             unit = "" if "" in table.units["thickness"] else " mm"
-            size = f"{round(values.pop('thickness'), 2 if unit else 6):g}{unit}"
-            values["material"] = " / ".join(filter(None, [values.get("material"), size]))
+            size = values.pop("thickness")
+            fine = not unit or size < _FOIL
+            size = f"{round(size, 6 if fine else 2):g}{unit}"
+            values["material"] = BETWEEN.join(filter(None, [values.get("material"), size]))
+
+
+def _take_titles(tables: Sequence[Table], others: Sequence[Table], reading: Reading) -> None:
+    """A sheet with no materials is of one, its title, where that tells it from other sheets."""
+    bare = [table for table in tables if table.sheet.title and not _materials([table])]
+    known = set(map(_key, _materials(others)))
+    if len(others) > 1 and not known:
+        known = {_key(table.sheet.title or "") for table in others}
+    named = any(_key(table.sheet.title or "") in known for table in bare)
+    ordered = len(tables) > 1 and tables[0].columns.layout.side == "orders" and not known
+    for table in bare if named or ordered else ():
+        reading.note(f"{table.sheet.where()}: the sheet's title is taken as its material")
+        for _, values in table.rows:
+            values["material"] = table.sheet.title
 
 
 def _key(material: str) -> str:
     return "".join(unicodedata.normalize("NFKC", material).casefold().split()).rstrip(".")
 
 
-def _materials(table: Table | None) -> list[str]:
-    rows = table.rows if table else []
-    return list(dict.fromkeys(values["material"] for _, values in rows if "material" in values))
+def _parts(material: str) -> set[str]:
+    return set(map(_key, material.split(BETWEEN)))
 
 
-def _question_unread(orders: Table, stock: Table | None) -> None:
-    for table, other in ((orders, stock), (stock, orders)):
-        if table is None:
-            continue
-        theirs = {spare.key: spare for spare in spares(other.columns)} if other else {}
-        for spare in spares(table.columns):
-            twin = theirs.get(spare.key)
-            shared = twin is not None and spare.unknown and not spare.numbers
-            # Descriptions such as "Oak leg" all differ, and add nothing to a material column.
-            named = spare.names_materials and not (spare.naming and "material" in table.headings)
-            suspect = is_trait(spare) or spare.gives_sections or shared or named
-            if suspect and _divides([(table, spare), *([(other, twin)] if other and twin else [])]):
-                cause = "this differs between rows that would be cut from the same stock"
-                raise table.columns.doubt(spare.place, cause, "material")
+def _materials(tables: Sequence[Table]) -> list[str]:
+    rows = (values for table in tables for _, values in table.rows)
+    return list(dict.fromkeys(values["material"] for values in rows if "material" in values))
 
 
-def _divides(columns: Sequence[tuple[Table, Spare]]) -> bool:
-    """Whether rows of one material and group differ in the columns."""
-    together: dict[object, set[str]] = {}
-    for table, spare in columns:
-        classes = (
-            (row, (values.get("material"), values.get("group") if len(columns) == 1 else None))
-            for row, values in table.rows
-        )
-        for kind, texts in values_by_class(table.columns, spare, classes).items():
-            together.setdefault(kind, set()).update(texts)
-    return any(len(texts) > 1 for texts in together.values())
+def _unnamed(stock: Sequence[Table]) -> InputError:
+    cause = "the stock has several materials, and the orders name none"
+    for table in stock:
+        if heading := table.headings.get("material") or table.headings.get("thickness"):
+            first = table.columns.texts(heading.place)[:1]
+            ways = [table.columns.answer("--where", heading.place, after=f"={t}") for t in first]
+            return table.columns.doubt(heading.place, cause, *ways)
+    return InputError(f"{stock[0].sheet.where()}: {cause}")
+
+
+def _refuse_counted(stock: Sequence[Table], served: dict[str | None, list[str]]) -> None:
+    for table in stock:
+        for row, values in table.rows:
+            if "available" in values and len(served.get(values.get("material"), ())) > 1:
+                raise InputError(
+                    f"{table.sheet.where(row)}: the orders are of several materials, and this "
+                    "stock is counted without saying which it is. Give it a material column"
+                )

@@ -1,9 +1,10 @@
 """The one unit of a job's widths, out of those that the list, the stock and the flags name."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from ckp.base.errors import InputError
+from ckp.formats.questions import Answer, Question
 from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
@@ -16,11 +17,14 @@ _ODD_RATIO, _ODD_LENGTH = 100, 50_000
 _GIVE_UNITS = "Give --units with the unit of the bare numbers, which the plan is then in too"
 
 
-def common_unit(orders: Table, stock: Iterable[Length], reading: Reading) -> str:
+def common_unit(orders: Sequence[Table], stock: Iterable[Length], reading: Reading) -> str:
     """That of --units, or the list's own, or the stock's. Empty if none of them names one."""
     if reading.units.length:
         return reading.units.length
-    own, sizes = _list_unit(orders), list(stock)
+    units, sizes = [_list_unit(table) for table in orders if table.rows], list(stock)
+    if "" in units and any(units):
+        raise InputError(f"{orders[0].sheet.path}: only some sheets name a unit. {_GIVE_UNITS}")
+    own = units[0]
     named = {size.unit for size in sizes}
     if len(named) > 1 and not own:
         raise InputError(
@@ -28,13 +32,15 @@ def common_unit(orders: Table, stock: Iterable[Length], reading: Reading) -> str
         )
     unit = own or named.pop()
     if unit and (not own or "" in named):
-        longest = max(Length(*values["width"]).to(unit) for _, values in orders.rows)
+        longest = max(Length(*values["width"]).to(unit) for t in orders for _, values in t.rows)
         most = max(size.to(unit) for size in sizes)
         odd = most > _ODD_RATIO * longest and (not own or Length(most, unit).to("mm") > _ODD_LENGTH)
         if odd or (not own and longest > most):
-            raise InputError(
-                f"{orders.sheet.where()}: pieces of up to {longest:g} and stock of {most:g} are "
-                f"hardly both in {unit}. {_GIVE_UNITS}"
+            raise Question(
+                f"{orders[0].sheet.where()}: pieces of up to {longest:g} and stock of {most:g} are "
+                f"hardly both in {unit}. The plan is in the unit of the bare numbers",
+                Answer("--units", "in" if unit in _FEET_AND_INCHES else "mm"),
+                Answer("--units", unit),
             )
     return unit
 

@@ -4,49 +4,55 @@ from ckp.base.errors import InputError
 from ckp.base.limits import MAX_COUNT
 from ckp.formats.cutting_list.layouts import ORDER_LIST, STOCK_SHEET, with_gauges
 from ckp.formats.files import PathLike
+from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.headers.choices import refuse_unknown_fields
-from ckp.formats.tables.headers.doubts import is_trait, question_counts, spares
+from ckp.formats.tables.headers.layout import Layout
 from ckp.formats.tables.headers.titles import CHOSEN
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.table import (
-    Table,
-    not_titled,
-    read_sheets,
-    read_table,
-    refuse_idle_choices,
-)
+from ckp.formats.tables.sheet_choice import likeliest_sheet, named_sheets, not_titled, sheets_for
+from ckp.formats.tables.table import Table, read_sheets, read_tables, refuse_idle_choices
+from ckp.formats.tables.unread.fields import question_counts
+from ckp.formats.tables.unread.spare import is_trait, spares
 from ckp.formats.tables.values.units import LENGTHS
 from ckp.formats.tables.vocabulary import mentions
 
 
 def list_tables(
     path: PathLike, stock_path: PathLike | None, reading: Reading, *, stocked: bool | None
-) -> tuple[Table, Table | None]:
+) -> tuple[list[Table], list[Table]]:
     """Unless it is `stocked` by flags, the list's own workbook may hold the stock too.
 
     With None, a list that has no stock at all will do.
     """
     refuse_unknown_fields(reading.choices, [ORDER_LIST, STOCK_SHEET])
     sheets = read_sheets(path, ORDER_LIST, reading)
-    own = not_titled(STOCK_SHEET, ORDER_LIST, sheets)
+    layouts = [with_gauges(each) if reading.gauge else each for each in (ORDER_LIST, STOCK_SHEET)]
     if stock_path is not None and stock_path != path:
         others = read_sheets(stock_path, STOCK_SHEET, reading)
-        for_stock = not_titled(ORDER_LIST, STOCK_SHEET, others) or others
+        for_stock = sheets_for(others, layouts[1], layouts[0], reading)
     else:
-        for_stock = [sheet for sheet in sheets if own and sheet not in own and not stocked]
+        for_stock = [] if stocked else _stock_sheets(sheets, layouts, reading)
     if stocked is False and not for_stock:
         raise InputError(
             f"{path}: an order list needs its stock. Give --stock-width, or a stock sheet"
         )
-    layouts = [with_gauges(each) if reading.gauge else each for each in (ORDER_LIST, STOCK_SHEET)]
-    orders = read_table(own or sheets, layouts[0], reading)
-    stock = read_table(for_stock, layouts[1], reading) if for_stock else None
-    refuse_idle_choices([orders, *([stock] if stock else [])], reading)
-    for table in filter(None, (orders, stock)):
+    rest = [sheet for sheet in sheets if sheet not in for_stock] or sheets
+    orders = read_tables(sheets_for(rest, layouts[0], layouts[1], reading), layouts[0], reading)
+    stock = read_tables(for_stock, layouts[1], reading) if for_stock else []
+    refuse_idle_choices([*orders, *stock], reading)
+    for table in (*orders, *stock):
         _question_widths(table)
-    if stock:
-        _question_stock(stock)
+    for table in stock:
+        _question_stock(table)
     return orders, stock
+
+
+def _stock_sheets(sheets: list[Sheet], layouts: list[Layout], reading: Reading) -> list[Sheet]:
+    """Of the list's own workbook."""
+    own = not_titled(STOCK_SHEET, ORDER_LIST, sheets)
+    titled = [sheet for sheet in sheets if own and sheet not in own]
+    named = named_sheets(sheets, layouts[1], layouts[0], reading)
+    return named or ([likeliest_sheet(titled, layouts[1], reading)] if titled else [])
 
 
 def _question_widths(table: Table) -> None:
@@ -54,13 +60,14 @@ def _question_widths(table: Table) -> None:
     heading = table.headings["width"]
     if heading.rank == CHOSEN:
         return
-    widest = max(values.get("width", (0,))[0] for _, values in table.rows)
+    widest = max(values.get("width", (0,))[0] for _, values in table.rows) if table.rows else 0
     for spare in spares(table.columns):
         if not spare.numbers or not spare.unknown or mentions(spare.title, "total", "weight"):
             continue
         greater = not heading.vague and not is_trait(spare) and min(spare.numbers) > widest
         if greater or mentions(spare.title, "length") or spare.key in LENGTHS:
-            raise table.columns.doubt(spare.place, "this could well be the size to cut", "width")
+            way = table.columns.read_as("width", spare.place)
+            raise table.columns.doubt(spare.place, "this could well be the size to cut", way)
 
 
 def _question_stock(stock: Table) -> None:
@@ -68,7 +75,8 @@ def _question_stock(stock: Table) -> None:
     if "available" not in stock.headings:
         question_counts(stock.columns, "available", MAX_COUNT, "the stock has no count")
         if name and name.rank != CHOSEN and name.text.casefold() == "number":
-            raise stock.columns.doubt(name.place, "this may be a name or a count", "available")
+            way = stock.columns.read_as("available", name.place)
+            raise stock.columns.doubt(name.place, "this may be a name or a count", way)
     for spare in spares(stock.columns) if "cost" not in stock.headings else ():
         if (
             spare.numbers
@@ -76,4 +84,5 @@ def _question_stock(stock: Table) -> None:
             and not is_trait(spare)
             and not mentions(spare.title, "weight")
         ):
-            raise stock.columns.doubt(spare.place, "this could well be the cost", "cost")
+            way = stock.columns.read_as("cost", spare.place)
+            raise stock.columns.doubt(spare.place, "this could well be the cost", way)

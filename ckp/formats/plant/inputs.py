@@ -3,6 +3,7 @@
 import copy
 import os
 from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import Any, NamedTuple, TypeVar
 
 from ckp.base import fields
@@ -12,8 +13,9 @@ from ckp.base.limits import MAX_COILS, MAX_ORDERS
 from ckp.formats.files import PathLike
 from ckp.formats.plant import sheets
 from ckp.formats.plant.layouts import COILS, ORDERS
-from ckp.formats.plant.materials import question_materials
-from ckp.formats.plant.records import coils_of, orders_of
+from ckp.formats.plant.limits import question_finished_coils
+from ckp.formats.plant.materials import grades_from_titles, question_materials
+from ckp.formats.plant.records import coils_of, drop_empty_rows, orders_of
 from ckp.formats.plant.sizes import question_sizes
 from ckp.formats.tables.headers.choices import refuse_unknown_fields
 from ckp.formats.tables.reading import Reading
@@ -25,24 +27,33 @@ Record = TypeVar("Record", Order, Coil)
 
 
 class PlantInputs(NamedTuple):
-    """What is to be planned, and the length and the weight to show the plan in."""
+    """What is to be planned, the length and the weight to show the plan in, and the sheets."""
 
     orders: Sequence[Order]
     coils: Sequence[Coil]
     units: tuple[str, str]
+    order_tables: Sequence[Table]
+    coil_tables: Sequence[Table]
 
 
 def gather(
     orders: PathLike | Iterable[Order], coils: PathLike | Iterable[Coil] | None, reading: Reading
 ) -> PlantInputs:
-    order_table, coil_table = _tables(orders, coils, reading)
-    question_materials(order_table, coil_table)
-    question_sizes(order_table, coil_table, reading)
-    coil_rows = coils_of(coil_table) if coil_table else _objects(coils, Coil, "coils", MAX_COILS)
-    if order_table:
+    """Objects must be in a list if this is to be called twice."""
+    order_tables, coil_tables = _tables(orders, coils, reading)
+    for tables, others in ((order_tables, coil_tables), (coil_tables, order_tables)):
+        drop_empty_rows(tables, reading)
+        grades_from_titles(tables, others, reading)
+    for order_table, coil_table in product(_with_rows(order_tables), _with_rows(coil_tables)):
+        question_materials(order_table, coil_table)
+        question_sizes(order_table, coil_table, reading)
+    coil_rows = coils_of(coil_tables) if coil_tables else _objects(coils, Coil, "coils", MAX_COILS)
+    if order_tables:
+        for table in order_tables:
+            question_finished_coils(table, coil_rows)
         thicknesses = {coil.thickness for coil in coil_rows}
         only = thicknesses.pop() if len(thicknesses) == 1 else None
-        order_rows: Sequence[Order] = orders_of(order_table, reading, only)
+        order_rows: Sequence[Order] = orders_of(order_tables, reading, only)
     else:
         order_rows = _objects(orders, Order, "orders", MAX_ORDERS)
     if min(order.width for order in order_rows) > max(coil.width for coil in coil_rows):
@@ -52,32 +63,48 @@ def gather(
     for key in ("grade", "thickness"):
         order_rows = _filled(order_rows, coil_rows, key, order_source, reading)
         coil_rows = _filled(coil_rows, order_rows, key, coil_source, reading)
-    return PlantInputs(order_rows, coil_rows, _shown_units(order_table, reading))
+    units = _shown_units(order_tables, reading)
+    return PlantInputs(order_rows, coil_rows, units, order_tables, coil_tables)
 
 
-def _tables(orders: object, coils: object, reading: Reading) -> tuple[Table | None, Table | None]:
+def _with_rows(tables: Sequence[Table]) -> Sequence[Table | None]:
+    """None stands for objects."""
+    return [table for table in tables if table.rows] if tables else [None]
+
+
+def as_list(given: Any, where: str) -> Any:
+    """Objects in a list, which can be gone through again. A path or None stays as it is."""
+    if given is None or isinstance(given, str | os.PathLike):
+        return given
+    return fields.sequence(given, where, MAX_ORDERS if where == "orders" else MAX_COILS)
+
+
+def _tables(orders: object, coils: object, reading: Reading) -> tuple[list[Table], list[Table]]:
     """The tables of those that are files."""
     refuse_unknown_fields(reading.choices, [ORDERS, COILS])
-    tables: tuple[Table | None, Table | None]
     if isinstance(orders, str | os.PathLike) and (coils is None or _same_file(orders, coils)):
         tables = sheets.both_tables(orders, reading)
     else:
         tables = (
-            sheets.order_table(orders, reading) if isinstance(orders, str | os.PathLike) else None,
-            sheets.coil_table(coils, reading) if isinstance(coils, str | os.PathLike) else None,
+            sheets.own_tables(orders, ORDERS, reading)
+            if isinstance(orders, str | os.PathLike)
+            else [],
+            sheets.own_tables(coils, COILS, reading)
+            if isinstance(coils, str | os.PathLike)
+            else [],
         )
-    refuse_idle_choices([table for table in tables if table], reading)
+    refuse_idle_choices([*tables[0], *tables[1]], reading)
     return tables
 
 
-def _shown_units(orders: Table | None, reading: Reading) -> tuple[str, str]:
+def _shown_units(orders: Sequence[Table], reading: Reading) -> tuple[str, str]:
     """Where --units names only a length or only a weight, the other is the order sheet's."""
     length, weight, _ = reading.units
     if not (length or weight):
         return "mm", "kg"
 
     def own(key: str, usual: tuple[str, ...]) -> str:
-        named = orders.units.get(key, {}) if orders else {}
+        named = (unit for table in orders for unit in table.units.get(key, {}))
         return next((unit for unit in named if unit in usual), usual[0])
 
     return length or own("width", ("mm", "in")), weight or own("kg", ("kg", "lb", "t"))

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ckp.base.limits import MAX_COILS, MAX_ORDERS
+from ckp.formats.plant.limits import question_tolerances
 from ckp.formats.sheets.sheet import Line, is_blank
 from ckp.formats.tables.headers.layout import Layout
-from ckp.formats.tables.headers.titles import LAST_RESORT, NAME, Field, Heading
+from ckp.formats.tables.headers.titles import CHOSEN, LAST_RESORT, NAME, Field, Heading
 from ckp.formats.tables.values.units import (
     LENGTHS,
     PER_CENT,
@@ -61,13 +62,30 @@ def _needless_for_orders(headings: Mapping[str, Heading], lines: Sequence[Line])
         for _, cells in lines
     )
     count, kg = headings.get("strips"), headings.get("kg")
-    whole = kg is not None and not is_for_each(kg.text) and "unit_kg" not in headings
+    whole = kg and not (is_for_each(kg.text) or is_of_one_coil(kg.text) or "unit_kg" in headings)
     needless = {"length"} if weights and weighed else set()
     return needless | ({"strips"} if whole and count and count.rank >= LAST_RESORT else set())
 
 
 def is_for_each(header: str) -> bool:
     return mentions(header, "each") or "/" in header
+
+
+def is_of_one_coil(header: str) -> bool:
+    """In an order sheet, "Coil weight" is that of a finished coil."""
+    return mentions(header, "of_coils", "coil_weight")
+
+
+def _order_weights_first(found: list[Heading]) -> list[Heading]:
+    return [
+        each._replace(rank=LAST_RESORT)
+        if each.column is _KG
+        and each.rank != CHOSEN
+        and is_of_one_coil(each.text)
+        and any(other.column is _KG and not is_of_one_coil(other.text) for other in found)
+        else each
+        for each in found
+    ]
 
 
 _KG = _weight("kg", _WEIGHT | _JUST_A_UNIT, with_unit(_AMOUNT))
@@ -127,7 +145,9 @@ ORDERS = Layout(
         "nntn": "width thickness grade kg",
         "tnntn": "name width thickness grade kg",
     },
-    foreign=phrases("of_coils"),
+    foreign=phrases("of_coils", "coil_weight"),
+    reranked=_order_weights_first,
+    question=question_tolerances,
     needless=_needless_for_orders,
 )
 COILS = Layout(

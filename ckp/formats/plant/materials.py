@@ -1,14 +1,16 @@
 """Unread columns that may be the grade or the thickness, or may tell one steel from another."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
+from ckp.formats.questions import Question
 from ckp.formats.sheets.sheet import text_of
-from ckp.formats.tables.headers.doubts import Spare, is_trait, spares, values_by_class
 from ckp.formats.tables.headers.titles import heading_of
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
+from ckp.formats.tables.unread.spare import Spare, is_trait, spares, values_by_class
 from ckp.formats.tables.vocabulary import mentions, words
 from ckp.steel.rules import grade_key
 
@@ -21,16 +23,43 @@ def question_materials(orders: Table | None, coils: Table | None) -> None:
         if table is None:
             continue
         theirs = list(spares(other.columns)) if other else []
-        for spare in spares(table.columns):
-            if key := _could_be(spare, table, other, theirs):
-                cause = f"the sheet has no {key}, and this column could well be it"
-                raise table.columns.doubt(spare.place, cause, key)
+        keys = ((_could_be(spare, table, other, theirs), spare) for spare in spares(table.columns))
+        if candidates := [(key, spare) for key, spare in keys if key]:
+            key, spare = max(candidates, key=lambda pair: _likeness(pair[0], pair[1], other))
+            cause = f"the sheet has no {key}, and this column could well be it"
+            question = table.columns.doubt(
+                spare.place, cause, table.columns.read_as(key, spare.place)
+            )
+            if _likeness(key, spare, other)[:3] == (False, False, False):
+                question.ways.reverse()
+            raise question
         if other and "grade" in other.headings and "grade" not in table.headings:
             _question_title(table, other)
     if orders and coils:
-        for spare in _dividing(orders, coils):
+        for pair in _dividing(orders, coils):
+            way = tuple(
+                table.columns.read_as("grade", at)
+                for table, spare in zip((orders, coils), pair, strict=True)
+                for at in (*_grade_places(table), spare.place)
+            )
+            both = (orders.columns.ignore(pair[0].place), coils.columns.ignore(pair[1].place))
             cause = "both sheets have this column, and it tells their steel apart"
-            raise orders.columns.doubt(spare.place, cause, "grade")
+            raise Question(f"{orders.columns.where(pair[0].place)}: {cause}", way, both)
+
+
+def _grade_places(table: Table) -> tuple[int, ...]:
+    grade = table.headings.get("grade")
+    return (grade.place, *grade.joined) if grade else ()
+
+
+def _likeness(key: str, spare: Spare, other: Table | None) -> tuple[bool, bool, bool, int]:
+    """Whether it names materials, has the other table's values, and is no column of names."""
+    places = [*other.columns.places, *other.columns.unread()] if other else []
+    held = {text.casefold() for at in places if other for text in other.columns.texts(at)}
+    shared = any(text.casefold() in held for text in spare.values)
+    names = key == "grade" and len(spare.values) == len(spare.texts) > 2
+    typical = spare.names_materials if key == "grade" else any(each % 1 for each in spare.numbers)
+    return typical, shared, not names, -len(spare.values)
 
 
 def _could_be(spare: Spare, table: Table, other: Table | None, theirs: list[Spare]) -> str | None:
@@ -70,7 +99,7 @@ def _like_thicknesses(spare: Spare) -> bool:
     return bool(numbers) and min(numbers) > 0 and max(numbers) <= _THICKEST
 
 
-def _dividing(orders: Table, coils: Table) -> Iterator[Spare]:
+def _dividing(orders: Table, coils: Table) -> Iterator[tuple[Spare, Spare]]:
     """The columns of both sheets by which an order differs from a coil of its grade."""
     theirs = {spare.key: spare for spare in spares(coils.columns)}
     for spare in spares(orders.columns):
@@ -89,7 +118,18 @@ def _dividing(orders: Table, coils: Table) -> Iterator[Spare]:
             for table, column in ((orders, spare), (coils, twin))
         )
         if any(held[grade] and len(values | held[grade]) > 1 for grade, values in wanted.items()):
-            yield spare
+            yield spare, twin
+
+
+def grades_from_titles(tables: Sequence[Table], others: Sequence[Table], reading: Reading) -> None:
+    """Several sheets with no grades may each be titled with one."""
+    known = {grade_key(values.get("grade")) for table in others for _, values in table.rows}
+    bare = [table for table in tables if "grade" not in table.headings]
+    if len(tables) > 1 and any(grade_key(table.sheet.title) in known for table in bare):
+        for table in bare:
+            reading.note(f"{table.sheet.where()}: the sheet's title is taken as its grade")
+            for _, values in table.rows:
+                values["grade"] = table.sheet.title
 
 
 def _question_title(table: Table, other: Table) -> None:

@@ -1,17 +1,20 @@
 """A plant's tables as orders and coils, however they state their amounts."""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_PIECES
-from ckp.formats.plant.layouts import is_for_each
-from ckp.formats.tables.headers.choices import column_flag
-from ckp.formats.tables.headers.doubts import question_counts
+from ckp.formats.plant.layouts import is_for_each, is_of_one_coil
+from ckp.formats.questions import Question
+from ckp.formats.sheets.sheet import listed_rows
 from ckp.formats.tables.headers.stated_units import BY_FLAG
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.table import Table
+from ckp.formats.tables.table import Table, records
+from ckp.formats.tables.unread.fields import question_counts
 from ckp.formats.tables.vocabulary import mentions, words
 from ckp.steel.model import Coil, Order
 
@@ -21,10 +24,35 @@ _MM3_IN_A_M3 = 1e9
 _ROUNDING = 0.01
 # Greater numbers beside a coil are likelier a strength or a diameter than a count.
 _MOST_IN_A_ROW = 40
+_AMOUNTS = ("kg", "total_kg", "min_kg", "strips", "length")
 
 
-def orders_of(table: Table, reading: Reading, thickness: float | None = None) -> list[Order]:
+def orders_of(
+    tables: Sequence[Table], reading: Reading, thickness: float | None = None
+) -> list[Order]:
     """`thickness` is that of all the coils, which an order by length may need."""
+    for table in tables:
+        _settle_orders(table, reading, thickness)
+    return records(tables, Order)
+
+
+def drop_empty_rows(tables: Sequence[Table], reading: Reading) -> None:
+    """Orders that are delivered and coils that are used up often stay in a sheet, with 0 kg."""
+    for table in tables:
+        balance = any(mentions(each.text, "balance") for each in table.headings.values())
+        if rows := table.drop(partial(_is_empty, balance=balance)):
+            reading.note(f"{table.sheet.where()}, {listed_rows(rows)}: left out, with no weight")
+    if tables and not any(table.rows for table in tables):
+        raise InputError(f"{tables[0].sheet.where()}: every row's amount is 0")
+
+
+def _is_empty(values: dict[str, Any], balance: bool) -> bool:
+    """A balance falls below 0 when more was delivered than ordered."""
+    amounts = [values[key] for key in _AMOUNTS if key in values]
+    return bool(amounts) and all(each == 0 or (balance and each < 0) for each in amounts)
+
+
+def _settle_orders(table: Table, reading: Reading, thickness: float | None) -> None:
     table.require("width", "thickness", "grade")
     strips = table.headings.get("strips")
     if strips is None:
@@ -52,13 +80,12 @@ def orders_of(table: Table, reading: Reading, thickness: float | None = None) ->
             f"{table.sheet.where()}: {shown(strips.text)} is taken as a number of strips. "
             "If it is a weight, add (kg) or (t) to the header"
         )
-    return table.records(Order)
 
 
 def _question_counts(table: Table) -> None:
     """The weight of one piece is likely to come with their number, whatever that is called."""
     kg = table.headings.get("kg")
-    each = is_for_each(kg.text) if kg else "unit_kg" in table.headings
+    each = is_for_each(kg.text) or is_of_one_coil(kg.text) if kg else "unit_kg" in table.headings
     if each and "total_kg" not in table.headings:
         question_counts(table.columns, "strips", MAX_PIECES, "the unit weight has no quantity")
 
@@ -121,16 +148,26 @@ def _is_for_each(table: Table, row: int) -> bool:
     heading = table.headings.get("kg")
     if heading is None or heading.vague:
         return False
-    if is_for_each(heading.text):
+    count = table.headings["strips"].text
+    if is_for_each(heading.text) or (is_of_one_coil(heading.text) and mentions(count, "coils")):
         return True
-    one, whole = (column_flag(f"orders.{key}", heading.text) for key in ("unit_kg", "total_kg"))
-    raise InputError(
-        f"{table.where(row, 'kg')}: beside {shown(table.headings['strips'].text)}, this may be "
-        f"the weight of one or of all. Give {one}, or {whole}"
+    raise Question(
+        f"{table.where(row, 'kg')}: beside {shown(count)}, this may be the weight of one or of all",
+        *(table.columns.read_as(key, heading.place) for key in ("unit_kg", "total_kg")),
     )
 
 
-def coils_of(table: Table) -> list[Coil]:
+def coils_of(tables: Sequence[Table]) -> list[Coil]:
+    # Beside real prices, a default of 1 would make a coil look nearly free.
+    priced = any("cost_per_kg" in values for table in tables for _, values in table.rows)
+    for table in tables:
+        if priced and "cost_per_kg" not in table.headings:
+            raise InputError(f"{table.sheet.where()}: these coils have no cost, and others have")
+        _settle_coils(table, priced)
+    return records(tables, Coil)
+
+
+def _settle_coils(table: Table, priced: bool) -> None:
     cost = table.headings.get("cost_per_kg")
     per_coil = cost and not {"coil", "bobina", "bobine", "each", "cada"}.isdisjoint(
         words(cost.text)
@@ -142,13 +179,10 @@ def coils_of(table: Table) -> list[Coil]:
         )
     if "count" not in table.headings:
         question_counts(table.columns, "count", _MOST_IN_A_ROW, "the coils have no count")
-    # Beside real prices, a default of 1 would make a coil look nearly free.
-    priced = any("cost_per_kg" in values for _, values in table.rows)
     table.require("width", "thickness", "grade", "kg", "total_kg", *["cost_per_kg"] * priced)
     for _, values in table.rows:
         if "total_kg" in values:
             values["kg"] = _clean(values.pop("total_kg") / (values.get("count") or 1))
-    return table.records(Coil)
 
 
 def _clean(kg: float) -> float:

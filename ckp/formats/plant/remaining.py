@@ -1,21 +1,51 @@
 """The stock that a plan leaves, as a coil sheet that the next run reads."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from ckp.base.terminal import Cell
 from ckp.formats.export import Rows
+from ckp.formats.tables.carried import SheetCopy, as_rows, tidy
+from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS
+from ckp.steel.model import Coil
 from ckp.steel.result import SlittingPlan
+from ckp.steel.stock import remaining_by_origin
 
 
-def remaining_rows(plan: SlittingPlan) -> Rows:
-    """In the plan's units, with all the digits that it takes to read the same sizes back."""
+def remaining_rows(plan: SlittingPlan, tables: Sequence[Table]) -> Rows:
+    """In the columns of the coil sheets, with the rows that were left out. Else in ckp's own."""
+    if not tables:
+        return _own_columns(plan)
+    made: dict[str, list[Coil]] = {}
+    for origin, coil in remaining_by_origin(plan):
+        made.setdefault(origin, []).append(coil)
+    copies, rows = [SheetCopy(table) for table in tables], list[dict[str, Cell]]()
+    for table, copy in zip(tables, copies, strict=True):
+        own = table.in_stock_but_left_out()
+        for row, values in table.rows:
+            own += (
+                (row, values | _changes(table, row, each))
+                for each in made.get(table.names[row], ())
+            )
+        rows += (copy.row(row, values) for row, values in sorted(own, key=lambda pair: pair[0]))
+    return as_rows([title for copy in copies for title in copy.titles], rows)
+
+
+def _changes(table: Table, row: int, coil: Coil) -> dict[str, Any]:
+    """A name stays as the sheet has it, without the row's number that tells it from its like."""
+    values = {key: getattr(coil, key) for key in ("width", "kg", "count", "cost_per_kg")}
+    values["total_kg"] = coil.kg * coil.count
+    return values if coil.name == table.names[row] else values | {"name": coil.name}
+
+
+def _own_columns(plan: SlittingPlan) -> Rows:
+    """In the plan's units."""
     length, weight = plan.units
     mm, kg = float(LENGTHS[length].size), float(WEIGHTS[weight].size)
 
     def exact(value: float | None, size: float) -> Cell:
-        if value is None:
-            return None
-        shown = float(f"{value / size:.12g}")
-        return int(shown) if shown.is_integer() else shown
+        return None if value is None else tidy(value / size)
 
     coils = plan.remaining_stock
     columns: dict[str, list[Cell]] = {

@@ -25,7 +25,8 @@ _TEMPLATE_TAIL = """\
 # units = "in,lb"
 # gauge = "steel"
 # dates = "day-first"
-# ignore_columns = ["Status"]
+# ignore_columns = ["Buyer code"]
+# where = ["orders.Status=Open"]
 # columns = { width = "Developed width", "coils.count" = "On the floor" }
 """
 

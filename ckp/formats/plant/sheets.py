@@ -3,32 +3,35 @@
 from ckp.base.errors import InputError
 from ckp.formats.files import PathLike
 from ckp.formats.plant.layouts import COILS, ORDERS
+from ckp.formats.tables.headers.layout import Layout
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.table import Table, not_titled, read_sheets, read_table
+from ckp.formats.tables.sheet_choice import likeliest_sheet, named_sheets, not_titled, sheets_for
+from ckp.formats.tables.table import Table, read_sheets, read_tables
 
 
-def order_table(path: PathLike, reading: Reading) -> Table:
-    sheets = read_sheets(path, ORDERS, reading)
-    return read_table(not_titled(COILS, ORDERS, sheets) or sheets, ORDERS, reading)
+def own_tables(path: PathLike, layout: Layout, reading: Reading) -> list[Table]:
+    """Of a file that is given for one table alone."""
+    sheets, other = read_sheets(path, layout, reading), COILS if layout is ORDERS else ORDERS
+    return read_tables(sheets_for(sheets, layout, other, reading), layout, reading)
 
 
-def coil_table(path: PathLike, reading: Reading) -> Table:
-    sheets = read_sheets(path, COILS, reading)
-    return read_table(not_titled(ORDERS, COILS, sheets) or sheets, COILS, reading)
-
-
-def both_tables(path: PathLike, reading: Reading) -> tuple[Table, Table]:
+def both_tables(path: PathLike, reading: Reading) -> tuple[list[Table], list[Table]]:
     """The orders and the coils of one workbook."""
     sheets = read_sheets(path, ORDERS, reading)
-    for_coils = not_titled(ORDERS, COILS, sheets)
-    if len(sheets) < 2 or not for_coils:
+    for_orders = named_sheets(sheets, ORDERS, COILS, reading)
+    for_coils = named_sheets(sheets, COILS, ORDERS, reading)
+    possible = [sheet for sheet in not_titled(ORDERS, COILS, sheets) if sheet not in for_orders]
+    if len(sheets) < 2 or not (for_coils or possible):
         raise InputError(
             f"{path}: the coils are missing. Give a file of orders and a file of coils, "
             "or one workbook with the sheets 'Orders' and 'Coils'"
         )
-    coils = read_table(for_coils, COILS, reading)
-    others = [sheet for sheet in sheets if sheet is not coils.sheet]
-    orders = read_table(others, ORDERS, reading)
-    if not COILS.titles_sheet(coils.sheet) and not ORDERS.titles_sheet(orders.sheet):
-        reading.note(f"{coils.sheet.where()}: taken as the coils. If it is not, name the sheets")
-    return orders, coils
+    guessed = not (for_orders or for_coils)
+    for_coils = for_coils or [likeliest_sheet(possible, COILS, reading)]
+    if not (others := [sheet for sheet in sheets if sheet not in for_coils]):
+        raise InputError(f"{path}: --sheet leaves no sheet for the orders")
+    coils = read_tables(for_coils, COILS, reading)
+    for_orders = for_orders or [likeliest_sheet(others, ORDERS, reading)]
+    if guessed and not COILS.titles_sheet(for_coils[0]) and not ORDERS.titles_sheet(for_orders[0]):
+        reading.note(f"{for_coils[0].where()}: taken as the coils. If it is not, give --sheet")
+    return read_tables(for_orders, ORDERS, reading), coils

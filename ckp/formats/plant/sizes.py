@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ckp.base.errors import InputError
 from ckp.base.terminal import number
+from ckp.formats.questions import Answer, Question
 from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
@@ -37,11 +38,37 @@ def question_sizes(orders: Table | None, coils: Table | None, reading: Reading) 
         _refuse_half_named_weights(table)
         for key, cause in [*_odd_units(table, tables), *_odd_sizes(table, coils)]:
             if "" in table.units.get(key, ()):
-                raise InputError(f"{_where(table, key, '')}: {cause}. {_GIVE_UNITS}")
+                raise _unit_question(table, tables, key, cause)
         for key, cause in _odd_sizes(table, coils):
             if key in table.units and table is coils:
                 reading.note(f"{table.sheet.where()}: {cause}. Check the unit of the {key}")
         _refuse_unclear(table, tables)
+
+
+def _unit_question(table: Table, tables: Sequence[Table], key: str, cause: str) -> InputError:
+    """With the units that the figures suggest, where they suggest any."""
+    place, heading = _where(table, key, ""), table.headings.get(key)
+    largest = max(_values(table, key))
+    inches = all(max(_values(each, "width")) <= _WIDEST_IN_INCHES for each in tables)
+    imperial = inches or _imperial(tables, "width", "thickness", *_WEIGHTS)
+    units: tuple[str, ...] = ()
+    if key == "length":
+        units = ("ft", "m") if imperial else ("m", "ft")
+    elif key == "thickness" and largest > _THICKEST and not imperial:
+        units = ("micron",)
+    elif key in _WEIGHTS and largest < _LARGEST_ORDER_IN_TONNES and not imperial:
+        units = ("t", "kg")
+    ways = [table.columns.read_as(f"{key} ({unit})", heading.place) for unit in units if heading]
+    if "gauge" in cause:
+        ways = [Answer("--gauge", "steel")]
+    elif imperial and not ways:
+        bare_mm = any(
+            "" in t.units["width"] and max(_values(t, "width")) > _WIDEST_IN_INCHES for t in tables
+        )
+        ways = [] if bare_mm else [Answer("--units", "in,lb")]
+    if not ways:
+        return InputError(f"{place}: {cause}. {_GIVE_UNITS}")
+    return Question(f"{place}: {cause}. The header or --units can give the unit", *ways)
 
 
 def _refuse_half_named_weights(table: Table) -> None:
@@ -117,11 +144,12 @@ def _odd_coils(table: Table) -> Iterator[tuple[str, str]]:
 def _refuse_unclear(table: Table, tables: Sequence[Table]) -> None:
     for key, units in table.units.items():
         if FRACTION in units and key in ("width", "thickness", "length"):
-            raise InputError(
-                f"{_where(table, key, FRACTION)}: a fraction may be of an inch. {_GIVE_UNITS}"
-            )
+            cause = f"{_where(table, key, FRACTION)}: a fraction may be of an inch"
+            raise Question(cause, Answer("--units", "in"), Answer("--units", "mm"))
         if "ton" in units and _imperial(tables, "width", "thickness", *_WEIGHTS):
-            raise InputError(
+            raise Question(
                 f"{_where(table, key, 'ton')}: beside inches or pounds, a ton may be 2,000 lb or "
-                "1,000 kg. Give --units in,short-ton or --units in,t"
+                "1,000 kg",
+                Answer("--units", "in,short-ton"),
+                Answer("--units", "in,t"),
             )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
+from ckp.formats.sheets.code_pages import code_page
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -15,8 +16,6 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _WIDE = ["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
-# Western, Turkish, and simplified and traditional Chinese. The first wins a tie.
-_CODE_PAGES = ["Windows-1252", "Windows-1254", "GB18030", "Big5"]
 _SAMPLE_BYTES = 2**14
 
 # How much of a header can be recognised in a text.
@@ -61,9 +60,9 @@ def _detect(data: bytes, path: str, note: Callable[[str], None], score: Score) -
         len(text) - len(text.encode("ascii", "ignore")),
     )
     if invalid > accented:
-        # A few accents are too little to tell code pages apart. Only known headers can.
-        sample = data[:_SAMPLE_BYTES]
-        page = max(_CODE_PAGES, key=lambda name: score(sample.decode(name, "replace")))
+        page = code_page(
+            data, path, lambda name: score(data[:_SAMPLE_BYTES].decode(name, "replace"))
+        )
         note(f"{path}: read as {page}. If names look wrong, give --encoding")
         return page
     return "utf-8"

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 from ckp.base.errors import import_extra
@@ -18,6 +19,11 @@ from ckp.formats.sheets.sheet import (
     refuse_span,
 )
 
+_STRIKING = (
+    "//style:style[style:text-properties/@style:text-line-through-style!='none']/@style:name"
+)
+_DEFAULT_STYLE = "table:default-cell-style-name"
+_STYLED_COLUMNS = 1000
 _DISPLAYED = re.compile(r"(?P<before>[^0-9]*)(?P<digits>[0-9][0-9.,\s]*)(?P<after>[^0-9]*)")
 
 
@@ -27,25 +33,58 @@ def read_ods(data: bytes, path: str) -> list[Sheet]:
     hidden_styles = document.content.xpath(
         "//style:style[style:table-properties/@table:display='false']/@style:name"
     )
+    striking = set(document.content.xpath(_STRIKING))
     sheets, seen = [], 0
     for page in document.body.get_elements("table:table"):
         title = page.name or ""
         lines: list[Line] = []
         merges: list[Merge] = []
+        hidden: set[int] = set()
+        struck: set[tuple[int, int]] = set()
+        defaults = _column_styles(page) if striking else {}
         for rows, row in _runs(page.get_elements("descendant::table:table-row"), "rows"):
             cells: dict[int, Cell] = {}
             for columns, cell, value in _filled(row):
                 seen += len(rows) * len(columns)
                 refuse_span(path, title, seen, rows[-1])
                 cells |= dict.fromkeys(columns, value)
+                if striking and not striking.isdisjoint(_styles(cell, row, defaults, columns[0])):
+                    struck.update(product(rows, columns))
                 down, across = (_count(cell, f"{way}-spanned") for way in ("rows", "columns"))
                 if down * across > 1:
                     top, left = rows[0], columns[0]
                     merges.append(Merge(range(top, top + down), range(left, left + across)))
             if cells:
                 lines += ((number, dict(cells)) for number in rows)
-        sheets.append(Sheet(path, lines, title, page.style in hidden_styles, merges=merges))
+                if row.get_attribute_string("table:visibility") in ("collapse", "filter"):
+                    hidden.update(rows)
+        sheets.append(
+            Sheet(
+                path,
+                lines,
+                title,
+                page.style in hidden_styles,
+                merges=merges,
+                hidden_rows=hidden,
+                struck=struck,
+            )
+        )
     return sheets
+
+
+def _column_styles(page: Any) -> dict[int, str | None]:
+    runs = _runs(page.get_elements("descendant::table:table-column"), "columns")
+    return {
+        at: column.get_attribute_string(_DEFAULT_STYLE)
+        for places, column in runs
+        for at in range(places.start, min(places.stop, _STYLED_COLUMNS))
+    }
+
+
+def _styles(cell: Any, row: Any, defaults: dict[int, str | None], column: int) -> list[str | None]:
+    """The cell's style, which may be its row's or its column's, and those of its text."""
+    own = cell.get_attribute_string("table:style-name") or row.get_attribute_string(_DEFAULT_STYLE)
+    return [own or defaults.get(column), *cell.xpath("text:p/text:span/@text:style-name")]
 
 
 def _count(element: Any, what: str) -> int:

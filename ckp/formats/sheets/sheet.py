@@ -1,5 +1,6 @@
 """A grid of cells as a file holds it, before any meaning is given to them."""
 
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -38,11 +39,12 @@ class Merge(NamedTuple):
     columns: range
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
     """One sheet of a workbook, or a text file split at `delimiter`.
 
     `field_counts` holds the fields in each row of a text file, the empty ones included.
+    `struck` holds the row and the column of each cell whose text is struck through.
     """
 
     path: str
@@ -52,6 +54,8 @@ class Sheet:
     delimiter: str | None = None
     merges: list[Merge] = field(default_factory=list)
     field_counts: dict[int, int] = field(default_factory=dict)
+    hidden_rows: Set[int] = frozenset()
+    struck: Set[tuple[int, int]] = frozenset()
 
     def where(self, row: int | None = None, column: int | None = None) -> str:
         """A place, as a message names it."""
@@ -70,6 +74,11 @@ def letters(column: int) -> str:
     return (letters(before) if before else "") + chr(ord("A") + last)
 
 
+def listed_rows(rows: Sequence[int], most: int = 8) -> str:
+    more = f" and {len(rows) - most:,} more" * (len(rows) > most)
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:most]))}{more}"
+
+
 def is_blank(cell: Cell | None) -> bool:
     """Whether a cell is empty, or holds only the dashes that stand for nothing."""
     return cell is None or (isinstance(cell, str) and not cell.strip("-–\u2014"))
@@ -82,6 +91,11 @@ def text_of(cell: Cell | None) -> str:
     if isinstance(cell, Labelled):
         return f"{cell.displayed:.15g}%" if cell.label == "%" else text_of(cell.stored)
     return f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
+
+
+def plain_text(cell: Cell | None) -> str:
+    """The same, and a date without the midnight that a workbook adds to it."""
+    return text_of(cell).removesuffix(" 00:00:00").removesuffix("T00:00:00")
 
 
 def refuse_span(path: str, title: str, cells: int, row: int) -> None:

@@ -14,20 +14,35 @@ def read_xls(data: bytes, path: str) -> list[Sheet]:
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
+    fonts = {font.font_index for font in book.font_list if font.struck_out}
+    striking = {index for index, style in enumerate(book.xf_list) if style.font_index in fonts}
     sheets, seen = [], 0
     for page in book.sheets():
         lines: list[Line] = []
+        struck: set[tuple[int, int]] = set()
         for row, cells in enumerate(page.get_rows(), 1):
             seen += len(cells)
             refuse_span(path, page.name, seen, row)
             values = (_value(xlrd, book, cell) for cell in cells)
             if filled := {column: value for column, value in enumerate(values, 1) if value != ""}:
                 lines.append((row, filled))
+                struck.update((row, at) for at in filled if cells[at - 1].xf_index in striking)
         merges = [
             Merge(range(top + 1, bottom + 1), range(left + 1, right + 1))
             for top, bottom, left, right in page.merged_cells
         ]
-        sheets.append(Sheet(path, lines, page.name, bool(page.visibility), merges=merges))
+        hidden = {row + 1 for row, info in page.rowinfo_map.items() if info.hidden}
+        sheets.append(
+            Sheet(
+                path,
+                lines,
+                page.name,
+                bool(page.visibility),
+                merges=merges,
+                hidden_rows=hidden,
+                struck=struck,
+            )
+        )
     return sheets
 
 

@@ -1,9 +1,7 @@
 """The sheets of an .xlsx workbook."""
 
 import io
-import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
@@ -11,9 +9,8 @@ from typing import Any
 from ckp.base.errors import import_extra
 from ckp.base.fields import shown
 from ckp.formats.sheets.number_formats import formatted
-from ckp.formats.sheets.sheet import NO_RESULT, Cell, Merge, Sheet, Unusable, refuse_span
-
-_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
+from ckp.formats.sheets.sheet import NO_RESULT, Cell, Sheet, Unusable, refuse_span
+from ckp.formats.sheets.xlsx_layout import sheet_layouts
 
 
 def read_xlsx(data: bytes, path: str) -> list[Sheet]:
@@ -31,11 +28,13 @@ def _sheets(openpyxl: Any, data: bytes, path: str) -> list[Sheet]:
     with closing(load(results=True)) as book:
         grids: dict[str, dict[int, dict[int, Cell]]] = {page.title: {} for page in book.worksheets}
         hidden = {page.title for page in book.worksheets if page.sheet_state != "visible"}
-        merges = {page.title: _merges(data, page) for page in book.worksheets}
+        struck: dict[str, set[tuple[int, int]]] = {title: set() for title in grids}
         blanks = set()
         for title, row, column, cell in _cells(book, path):
             if (value := _value(cell)) != "":
                 grids[title].setdefault(row, {})[column] = value
+                if _is_struck(cell):
+                    struck[title].add((row, column))
             elif cell.data_type == "n":
                 blanks.add((title, row, column))
     if blanks:
@@ -44,16 +43,23 @@ def _sheets(openpyxl: Any, data: bytes, path: str) -> list[Sheet]:
             for title, row, column, cell in _cells(book, path):
                 if cell.data_type == "f" and (title, row, column) in blanks:
                     grids[title].setdefault(row, {})[column] = NO_RESULT
+    layouts = sheet_layouts(data)
     return [
-        Sheet(path, sorted(grid.items()), title, title in hidden, merges=merges[title])
+        Sheet(
+            path,
+            sorted(grid.items()),
+            title,
+            title in hidden,
+            merges=layouts[title].merges,
+            hidden_rows=layouts[title].hidden_rows,
+            struck=struck[title],
+        )
         for title, grid in grids.items()
     ]
 
 
 def _cells(book: Any, path: str) -> Iterator[tuple[str, int, int, Any]]:
     """The cells that the file stores, each with its sheet, row and column."""
-    from openpyxl.cell.read_only import EMPTY_CELL
-
     seen = 0
     for page in book.worksheets:
         page.reset_dimensions()  # a wrong declared size would cut rows off or invent millions
@@ -61,8 +67,15 @@ def _cells(book: Any, path: str) -> Iterator[tuple[str, int, int, Any]]:
             seen += len(cells) or 1
             refuse_span(path, page.title, seen, row)
             for column, cell in enumerate(cells, 1):
-                if cell is not EMPTY_CELL:
+                if hasattr(cell, "row"):  # the others only fill the gaps
                     yield page.title, row, column, cell
+
+
+def _is_struck(cell: Any) -> bool:
+    try:
+        return bool(cell.font.strike)
+    except IndexError:  # some programs write no fonts
+        return False
 
 
 def _value(cell: Any) -> Cell:
@@ -74,16 +87,3 @@ def _value(cell: Any) -> Cell:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).strip()
     return formatted(value, cell.number_format or "")
-
-
-def _merges(data: bytes, page: Any) -> list[Merge]:
-    """openpyxl lists merged cells only by making an object of each, however many they are."""
-    from openpyxl.utils import range_boundaries
-
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        blocks = _MERGED.findall(archive.read(page._worksheet_path))
-    corners: list[Any] = [range_boundaries(block.decode()) for block in blocks]
-    return [
-        Merge(range(top, bottom + 1), range(left, right + 1))
-        for left, top, right, bottom in corners
-    ]

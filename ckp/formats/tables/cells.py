@@ -2,19 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_VALUE
+from ckp.formats.questions import Answer, Question
 from ckp.formats.sheets.sheet import Cell, Labelled, Line, Sheet, Unusable, is_blank, text_of
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.headers.titles import Field, Heading
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.values import dates, gauges, numerals
+from ckp.formats.tables.values import dates, gauges, numerals, sections
 from ckp.formats.tables.values.ranks import rank_of
 from ckp.formats.tables.values.units import GAUGES, MEASURES, PER_CENT, THICKNESSES, Unit, unit_of
 from ckp.formats.tables.vocabulary import mentions, phrases, words
@@ -37,11 +38,11 @@ class CellReader:
     """
 
     def __init__(self, columns: Columns, reading: Reading) -> None:
-        self._sheet, self._reading = columns.sheet, reading
+        self._columns, self._sheet, self._reading = columns, columns.sheet, reading
         self._mark = numerals.MARKS[reading.decimal] if reading.decimal else None
         self._marks = {
-            heading.place: _marks_shown(cells.get(heading.place) for _, cells in columns.lines)
-            for heading in columns.headings.values()
+            key: _marks_shown(_cell(cells, heading) for _, cells in columns.lines)
+            for key, heading in columns.headings.items()
             if heading.column.units is not None
         }
         self._date_orders = {
@@ -55,7 +56,7 @@ class CellReader:
     def read(self, line: Line, heading: Heading, *, record: bool = True) -> tuple[str, Any]:
         """The field that the cell gives, and its value, which is None if it is empty."""
         row, cells = line
-        cell, column = cells.get(heading.place), heading.column
+        cell, column = _cell(cells, heading), heading.column
         try:
             if isinstance(cell, Unusable):
                 raise InputError(cell.cause)
@@ -77,6 +78,8 @@ class CellReader:
             if given not in self._numbers:
                 self._numbers[given] = self._number(cell, heading, given[2])
             column, unit, value = self._numbers[given]
+        except Question as question:
+            raise question.at(place(self._sheet, row, heading)) from None
         except InputError as error:
             raise InputError(f"{place(self._sheet, row, heading)}: {error}") from None
         if record:
@@ -91,7 +94,7 @@ class CellReader:
         else:
             value, wanted = rank_of(text), "a priority, such as 1 or high"
         if value is None:
-            raise InputError(f"{shown(text)} is not {wanted}. Mend it, or give --ignore-column")
+            raise Question(f"{shown(text)} is not {wanted}", self._columns.ignore(heading.place))
         return value
 
     def _number(
@@ -131,7 +134,7 @@ class CellReader:
             return next(iter(readings.values()))
         if self._mark:
             return readings[self._mark]
-        if len(own := self._marks[heading.place]) == 1:
+        if len(own := self._marks[heading.column.key]) == 1:
             return readings[min(own)]
         marks = set().union(*self._marks.values())
         if not marks and self._sheet.delimiter == "," and readings["."] < readings[","]:
@@ -142,14 +145,27 @@ class CellReader:
             if not (heading.column.thousands and factor <= 1 and value == min(readings.values())):
                 return value
         point, comma = (f"{readings[mark].normalize():f}" for mark in ".,")
-        raise InputError(
-            f"{shown(cell)} is ambiguous. Give --decimal point to read it as {point}, "
-            f"or --decimal comma to read it as {comma}"
+        # A weight or a count has thousands more often than three decimals.
+        large = heading.column.thousands and factor <= 1
+        ways = sorted(numerals.MARKS, key=lambda way: readings[numerals.MARKS[way]], reverse=large)
+        raise Question(
+            f"{shown(cell)} is ambiguous: it is {point} with a decimal point, and {comma} with a "
+            "decimal comma",
+            *(Answer("--decimal", way) for way in ways),
         )
 
 
 def place(sheet: Sheet, row: int, heading: Heading) -> str:
     return f"{sheet.where(row, heading.place)} ({shown(heading.text)})"
+
+
+def _cell(cells: Mapping[int, Cell], heading: Heading) -> Cell | None:
+    cell = cells.get(heading.place)
+    if not heading.section or is_blank(cell) or isinstance(cell, Unusable):
+        return cell
+    if (both := sections.parts(text_of(cell))) is None:
+        return Unusable(f"{shown(text_of(cell))} is not a thickness and a width, such as 1.5 x 200")
+    return both[heading.column.key == "width"]
 
 
 def _marks_shown(cells: Iterable[Cell | None]) -> set[str]:
@@ -199,7 +215,8 @@ def mark_gauges(columns: Columns, reading: Reading) -> None:
         return
     if heading.unit and heading.source in ("the header", "--column"):
         return
-    texts = (text for text in set(columns.texts(heading.place)) if not re.search("[^0-9.,]", text))
+    cells = {text_of(_cell(cells, heading)) for _, cells in columns.lines}
+    texts = (text for text in cells if not re.search("[^0-9.,]", text))
     numbers = [number for text in texts if (number := number_in(text)) and number >= 1]
     titled = mentions(heading.text, "gauge")
     width = columns.headings["width"].unit
@@ -230,10 +247,9 @@ def _date_order(columns: Columns, heading: Heading, reading: Reading) -> str:
         if readings and len({readings[order] for order in suiting}) > 1
     ]
     if len(orders) > 1:
-        flags = " or ".join(f"--dates {order}" for order in suiting)
-        raise InputError(
-            f"{columns.where(heading.place)}: the date {shown(unsure[0])} is ambiguous. "
-            f"Give {flags}"
+        raise Question(
+            f"{columns.where(heading.place)}: the date {shown(unsure[0])} is ambiguous",
+            *(Answer("--dates", order) for order in suiting),
         )
     if unsure:
         reading.note(

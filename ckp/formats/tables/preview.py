@@ -2,32 +2,20 @@
 
 import datetime
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 from ckp.base import terminal
-from ckp.base.errors import InputError
 from ckp.base.fields import FORMAT
 from ckp.formats.sheets.sheet import letters
 from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.headers.titles import Heading
+from ckp.formats.tables.reading import CONDITION, MATERIAL_PART
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.units import LENGTHS, PER_CENT, WEIGHTS
 
 _FIRST_ROWS = 5
 _DECIMALS = 6
-
-
-@contextmanager
-def previewing(tables: Sequence[Table]) -> Iterator[None]:
-    """Add what has been read so far to an error, since that is what explains it."""
-    try:
-        yield
-    except InputError as error:
-        if not tables:
-            raise
-        raise InputError(f"{error}\n\nRead so far:\n\n{Preview(tables, ())}") from None
 
 
 class Preview:
@@ -37,11 +25,15 @@ class Preview:
     """
 
     def __init__(
-        self, tables: Sequence[Table], notes: Sequence[str], units: tuple[str, str] = ("mm", "kg")
+        self,
+        tables: Sequence[Table],
+        notes: Sequence[str] = (),
+        warnings: Sequence[str] = (),
+        units: tuple[str, str] = ("mm", "kg"),
     ) -> None:
         self._tables = sorted(tables, key=lambda table: table.columns.layout.side)
         self._units = units
-        self.notes = tuple(notes)
+        self.notes, self.warnings = tuple(notes), tuple(warnings)
 
     def to_dict(self) -> dict[str, Any]:
         tables = [
@@ -54,10 +46,11 @@ class Preview:
             }
             for table in self._tables
         ]
-        return {"format": FORMAT, "tables": tables, "notes": list(self.notes)}
+        said = {"warnings": list(self.warnings), "tables": tables, "notes": list(self.notes)}
+        return {"format": FORMAT, **said}
 
     def __str__(self) -> str:
-        blocks = []
+        blocks = terminal.warning_blocks(self.warnings)
         for table in self._tables:
             count, name = len(table.rows), table.columns.layout.name
             title = f"The {name}: {count:,} row{'s' * (count != 1)} of {table.sheet.where()}"
@@ -106,8 +99,14 @@ class Preview:
 
 def _columns(table: Table) -> list[dict[str, Any]]:
     read: dict[int, tuple[str | None, ...]] = dict.fromkeys(table.columns.unread(), (None,) * 3)
+    for use in (CONDITION, MATERIAL_PART):
+        read |= dict.fromkeys(table.columns.used_for(use), (use, None, None))
     for key, heading in table.headings.items():
-        read[heading.place] = (key, *_unit_and_source(table, heading))
+        both = heading.section and len([h for h in table.headings.values() if h.section]) > 1
+        read[heading.place] = (
+            "thickness x width" if both else key,
+            *_unit_and_source(table, heading),
+        )
         read |= dict.fromkeys(heading.joined, (key, None, None))
         if heading.unit_place:
             read[heading.unit_place] = ("unit", None, None)

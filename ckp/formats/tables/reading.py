@@ -1,19 +1,35 @@
 """What the user says about the files: the flags that settle what a table leaves open."""
 
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
+from ckp.formats.questions import Answer, Question
+from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.values import dates, gauges, numerals
 from ckp.formats.tables.values.units import ChosenUnits, choose_units
 
-IGNORE = "ignore"
+# What a choice may make of a column, besides a field.
+IGNORE, UNIT, MATERIAL_PART, CONDITION = "ignore", "unit", "part of the material", "condition"
+KEEP, SKIP = "keep", "skip"
+SINGLE = (
+    *("decimal", "encoding", "units", "gauge", "dates", "density"),
+    *("hidden_rows", "struck_rows", "strict"),
+)
 # The keywords of `ckp.slit`, which are also flags and keys of the plant file.
-OPTIONS = ("decimal", "encoding", "units", "gauge", "dates", "density", "columns", "ignore_columns")
-# What may stand before a field or a header, and the table that it then holds for.
+OPTIONS = (*SINGLE, "columns", "ignore_columns", "where", "sheets")
+# The flags that may be repeated.
+LISTED = {
+    "--ignore-column": "ignore_columns",
+    "--material-column": "material_columns",
+    "--where": "where",
+    "--sheet": "sheets",
+}
+# What may stand before a field, a header or a sheet, and the table that it then holds for.
 _TABLES = {"orders": "orders", "coils": "stock", "stock": "stock"}
 
 
@@ -21,17 +37,29 @@ class ColumnChoice(NamedTuple):
     """The column under `header` holds `field`, or is to be ignored, in one table or in any.
 
     A `standing` choice comes from the plant file, so it need not apply to today's sheets.
+    A CONDITION chooses the rows whose cell is `value` or, if it `excludes`, is not.
     """
 
     table: str | None
     field: str
     header: str
     standing: bool = False
+    value: str = ""
+    excludes: bool = False
+
+
+class SheetChoice(NamedTuple):
+    table: str | None
+    title: str
+    standing: bool = False
 
 
 @dataclass(frozen=True)
 class Reading:
-    """The user's options, who is told of anything assumed or left out, and who sees each table."""
+    """The user's options, and who is told of each note, each warning and each table.
+
+    `files` keeps each file's bytes or sheets, since it is read again after every question.
+    """
 
     decimal: str | None = None
     encoding: str | None = None
@@ -40,8 +68,14 @@ class Reading:
     gauge: str | None = None
     dates: str | None = None
     density: float | None = None
+    hidden_rows: str | None = None
+    struck_rows: str | None = None
+    strict: bool | None = None
     choices: tuple[ColumnChoice, ...] = ()
+    sheets: tuple[SheetChoice, ...] = ()
+    warn: Callable[[Question | str], None] = lambda warning: None
     seen: Callable[[Any], None] = lambda table: None
+    files: dict[str, bytes | list[Sheet]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *numerals.MARKS):
@@ -50,19 +84,37 @@ class Reading:
             raise InputError(f"encoding must be a name, not {shown(self.encoding)}")
         if self.dates not in (None, *dates.ORDERS):
             raise InputError(f"dates must be {' or '.join(dates.ORDERS)}, not {shown(self.dates)}")
+        for key in ("hidden_rows", "struck_rows"):
+            if (given := getattr(self, key)) not in (None, KEEP, SKIP):
+                raise InputError(f"{key} must be {KEEP!r} or {SKIP!r}, not {shown(given)}")
+        if self.strict is not None:
+            fields.flag(self.strict, "strict")
         if self.gauge is not None:
             fields.store(self, gauge=gauges.table_named(self.gauge))
         if self.density is not None:
             fields.store(self, density=fields.number(self.density, "density (in kg/m³)", 100, 25e3))
 
+    def answered(self, answer: Answer) -> "Reading":
+        """As if this flag had been given too."""
+        text, given = answer.qualified, dict[str, Any]()
+        if answer.flag == "--column":
+            given["columns"] = dict([text.split("=", 1)])
+        elif answer.flag in LISTED:
+            given[LISTED[answer.flag]] = [text]
+        else:
+            given[answer.flag[2:].replace("-", "_")] = (
+                choose_units(text) if answer.flag == "--units" else text
+            )
+            return replace(self, **given)
+        choices = tuple(dict.fromkeys([*self.choices, *_choices(given)]))
+        return replace(self, choices=choices, sheets=(*self.sheets, *_sheets(given)))
 
-def reading_from(
-    given: Mapping[str, Any], standing: Mapping[str, Any] | None = None, **listeners: Any
-) -> Reading:
+
+def reading_from(given: Mapping[str, Any], standing: Mapping[str, Any] | None = None) -> Reading:
     """The `OPTIONS` that are given, over those that stand in a plant file."""
     standing = standing or {}
     options: dict[str, Any] = {
-        key: standing.get(key) if given.get(key) is None else given[key] for key in OPTIONS[:-2]
+        key: standing.get(key) if given.get(key) is None else given[key] for key in SINGLE
     }
     own = _choices(given)
     kept = [
@@ -70,21 +122,40 @@ def reading_from(
         for choice in _choices(standing)
         if not any(_overrides(other, choice) for other in own)
     ]
+    sheets = _sheets(given)
+    sides = {sheet.table for sheet in sheets}
+    sheets += [
+        sheet._replace(standing=True) for sheet in _sheets(standing) if sheet.table not in sides
+    ]
     options["units"] = choose_units(options["units"])
-    return Reading(**options, choices=(*own, *kept), **listeners)
+    return Reading(**options, choices=(*own, *kept), sheets=tuple(sheets))
 
 
 def _overrides(new: ColumnChoice, old: ColumnChoice) -> bool:
-    same = new.header == old.header or new.field == old.field != IGNORE
+    same = new.header == old.header or new.field == old.field not in (IGNORE, CONDITION)
     return same and new.table in (None, old.table)
 
 
 def _choices(options: Mapping[str, Any]) -> list[ColumnChoice]:
     choices = _mapped(options.get("columns") or {}, None)
-    for header in _texts(options.get("ignore_columns") or (), "ignore_columns"):
-        table, rest = _split(header)
-        choices.append(ColumnChoice(table, IGNORE, rest))
-    return choices
+    for key, use in (("ignore_columns", IGNORE), ("material_columns", MATERIAL_PART)):
+        for table, header in map(_split, _texts(options.get(key) or (), key)):
+            choices.append(ColumnChoice(table, use, header))
+    return choices + [_condition(text) for text in _texts(options.get("where") or (), "where")]
+
+
+def _condition(text: str) -> ColumnChoice:
+    table, rest = _split(text)
+    parts = re.fullmatch(r"([^=]*?[^=!\s])\s*(!?)==?\s*(.*)", rest, re.DOTALL)
+    if parts is None or parts[1].endswith(("<", ">")):
+        raise InputError(
+            f"--where takes HEADER=VALUE or HEADER!=VALUE, as in Status=Open, not {shown(text)}"
+        )
+    return ColumnChoice(table, CONDITION, parts[1], value=parts[3], excludes=bool(parts[2]))
+
+
+def _sheets(options: Mapping[str, Any]) -> list[SheetChoice]:
+    return [SheetChoice(*_split(text)) for text in _texts(options.get("sheets") or (), "sheets")]
 
 
 def _mapped(columns: object, table: str | None) -> list[ColumnChoice]:

@@ -3,16 +3,15 @@
 import contextlib
 import math
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from ckp.base.errors import InputError
+from ckp.formats.questions import Question
 from ckp.formats.sheets.sheet import Cell, Line, Unusable, is_blank, text_of
 from ckp.formats.tables.cells import CellReader, place
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.titles import Heading
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.values import numerals
 from ckp.formats.tables.values.units import PER_CENT
 from ckp.formats.tables.vocabulary import mentions
 
@@ -23,25 +22,6 @@ _ROUNDED_AMOUNT = 0.01
 _SHARED = Unusable("the cell is merged over several rows, which cannot share an amount. Split it")
 
 Row = tuple[int, dict[str, Any]]
-
-
-def set_aside(columns: Columns, reading: Reading) -> list[Line]:
-    """Take out the lines that hold nothing to read. Returns the text above and below the table."""
-    places, every = columns.places, columns.lines
-    lines = [line for line in every if not all(is_blank(line[1].get(at)) for at in places)]
-    while lines and _is_remark(lines[-1], places):
-        reading.note(f"{columns.sheet.where(lines.pop()[0])}: skipped, as a remark below the table")
-    columns.lines = lines
-    below = [line for line in every if lines and line[0] > lines[-1][0]]
-    return columns.sheet.lines[: columns.header.start] + below
-
-
-def _is_remark(line: Line, places: set[int]) -> bool:
-    """Whether a line is a text or two, as in "Printed on, Monday", and too bare for a row."""
-    cells = line[1].values()
-    return len(cells) < min(3, len(places)) and all(
-        isinstance(cell, str) and numerals.parse(cell) is None for cell in cells
-    )
 
 
 def refuse_overflow(columns: Columns) -> None:
@@ -96,38 +76,55 @@ def _splits_a_number(columns: Columns, cells: dict[int, Cell], last: int) -> boo
     return False
 
 
-def read_rows(columns: Columns, cells: CellReader, reading: Reading) -> Iterator[Row]:
-    """Each record's row and its values by field. Empty cells are left out."""
-    totals = _Totals(columns.headings, cells)
-    merged, width_place = _merged_cells(columns), columns.headings["width"].place
-    for row, own in columns.lines:
+def read_rows(
+    columns: Columns, lines: list[Line], cells: CellReader, reading: Reading
+) -> tuple[list[Row], list[Row]]:
+    """Each record's row and its values by field, without the empty cells.
+
+    Of all the `lines`, those that the table has kept come first. The second list has the others,
+    as far as they can be read.
+    """
+    totals, kept = _Totals(columns.headings, cells), {row for row, _ in columns.lines}
+    merged, width_place = merged_cells(columns, lines), columns.headings["width"].place
+    records, rows, others = list[Line](), list[Row](), list[Row]()
+    for row, own in lines:
         # Under a merged width, a row with only a weight is an order and no total.
         width = {at: cell for at, cell in merged.get(row, {}).items() if at == width_place}
         if totals.is_total((row, width | own)):
             reading.note(f"{columns.sheet.where(row)}: skipped, as a row of totals")
             continue
-        line = (row, merged.get(row, {}) | own)
+        line = (row, merged[row] | own if row in merged else own)
         values: dict[str, Any] = {}
         for heading in columns.headings.values():
-            key, value = cells.read(line, heading)
+            try:
+                key, value = cells.read(line, heading, record=row in kept)
+            except InputError:
+                if row in kept:
+                    raise
+                continue
             if value is None:
                 continue
             totals.add(heading.column.key, value)
             first = values.setdefault(key, value)
-            if first != value and not math.isclose(first, value, rel_tol=_ROUNDED_AMOUNT):
-                raise InputError(
+            differ = first != value and not math.isclose(first, value, rel_tol=_ROUNDED_AMOUNT)
+            if differ and row in kept:
+                raise Question(
                     f"{place(columns.sheet, row, heading)}: another column gives the {key} too, "
-                    "and they differ. Drop one with --ignore-column"
+                    "and they differ",
+                    columns.ignore(heading.place),
                 )
-        yield row, values
+        (rows if row in kept else others).append((row, values))
+        records += [line] * (row in kept)
+    columns.keep(records)
+    return rows, others
 
 
-def _merged_cells(columns: Columns) -> dict[int, dict[int, Cell]]:
+def merged_cells(columns: Columns, lines: list[Line]) -> dict[int, dict[int, Cell]]:
     """What the merged cells give to each row that they cover."""
     sheet = columns.sheet
-    if not sheet.merges:
+    if not sheet.merges or not lines:
         return {}
-    rows = dict(columns.lines)
+    rows = dict(lines)
     fields = {heading.place: heading.column for heading in columns.headings.values()}
     given: dict[int, dict[int, Cell]] = {}
     for down, across in sheet.merges:
@@ -138,7 +135,7 @@ def _merged_cells(columns: Columns) -> dict[int, dict[int, Cell]]:
         # Only a tolerance holds for the columns beside it too.
         wide = column is not None and column.units is PER_CENT
         places = [at for at in fields if at in across] if wide else [across[0]]
-        for row in range(down[0], min(down[-1], columns.lines[-1][0]) + 1):
+        for row in range(down[0], min(down[-1], lines[-1][0]) + 1):
             shared = column is not None and column.amount and row > down[0]
             given.setdefault(row, {}).update(dict.fromkeys(places, _SHARED if shared else value))
     return given

@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
@@ -13,26 +13,35 @@ from ckp.formats.sheets.decoding import decode
 from ckp.formats.sheets.sheet import Line, Sheet, letters
 from ckp.formats.sheets.workbook import is_workbook, read_workbook
 from ckp.formats.tables.cells import CellReader, mark_gauges, place
-from ckp.formats.tables.headers import doubts, stated_units
+from ckp.formats.tables.headers import stated_units
 from ckp.formats.tables.headers.columns import Columns, choose_columns
-from ckp.formats.tables.headers.header_rows import choose_sheet, find_header
+from ckp.formats.tables.headers.header_rows import find_header
 from ckp.formats.tables.headers.layout import Layout
 from ckp.formats.tables.headers.titles import Heading
-from ckp.formats.tables.reading import IGNORE, Reading
-from ckp.formats.tables.rows import Row, read_rows, refuse_overflow, set_aside
-from ckp.formats.tables.vocabulary import phrases, words
+from ckp.formats.tables.reading import CONDITION, IGNORE, MATERIAL_PART, Reading
+from ckp.formats.tables.rows import Row, read_rows, refuse_overflow
+from ckp.formats.tables.selection import choose_rows
+from ckp.formats.tables.skipped import set_aside
+from ckp.formats.tables.unread.amounts import question_amounts
+from ckp.formats.tables.unread.fields import question_fields
+from ckp.formats.tables.unread.states import question_states
 
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
-    """A table's columns, its rows, the units that each field came in, and the text around it."""
+    """One sheet's columns, its rows, the units that each field came in, and the text around it.
+
+    `left_out` holds the rows that are not to be planned. `records` fills in `names`.
+    """
 
     columns: Columns
     rows: list[Row]
+    left_out: list[Row]
     units: dict[str, dict[str, int]]
     asides: list[Line]
+    names: dict[int, str] = field(default_factory=dict)
 
     @property
     def sheet(self) -> Sheet:
@@ -53,32 +62,52 @@ class Table:
                 if key in self.headings and key not in values:
                     raise InputError(f"{self.where(row, key)}: the cell is empty")
 
-    def records(self, build: Callable[..., T]) -> list[T]:
-        """One record a row. A row with no name is named by its number.
+    def in_stock_but_left_out(self) -> list[Row]:
+        """A row that is struck through is gone for good."""
+        places = self.columns.places
+        struck = {row for row, at in self.sheet.struck if at in places}
+        return [(row, values) for row, values in self.left_out if row not in struck]
 
-        A column such as Order or Product only stands in for names, so its values may repeat.
-        """
-        built = []
-        stand_in = "name" in self.headings and self.headings["name"].vague
-        uses = Counter(values.get("name") for _, values in self.rows)
-        rows_named: dict[str, int] = {}
-        for row, values in self.rows:
-            name = values.get("name", str(row))
-            if stand_in and uses[name] > 1:
-                name = f"{name} (row {row})"
-            if rows_named.setdefault(name, row) != row:
+    def drop(self, unwanted: Callable[[dict[str, Any]], bool]) -> list[int]:
+        """Take out the rows with such values, and return their numbers."""
+        dropped = [row for row, values in self.rows if unwanted(values)]
+        gone = set(dropped)
+        self.rows[:] = [each for each in self.rows if each[0] not in gone]
+        self.columns.keep([line for line in self.columns.lines if line[0] not in gone])
+        return dropped
+
+
+def records(tables: Sequence[Table], build: Callable[..., T], *, repeats: bool = False) -> list[T]:
+    """One record a row, of all the sheets of a table. A row with no name is named by its number.
+
+    A column such as Order or Product only stands in for names, so its values may repeat. With
+    `repeats`, those of any column may.
+    """
+    built = []
+    uses = Counter(values.get("name") for table in tables for _, values in table.rows)
+    places: dict[str, str] = {}
+    for table in tables:
+        may_repeat = repeats or ("name" in table.headings and table.headings["name"].vague)
+        sheet = f"{table.sheet.title}, " if len(tables) > 1 else ""
+        for row, values in table.rows:
+            name = values.get("name", f"{sheet}{row}")
+            own = f"{sheet}row {row}"
+            if may_repeat and uses[name] > 1:
+                name = f"{name} ({own})"
+            if places.setdefault(name, own) != own:
                 raise InputError(
-                    f"{self.where(row, 'name')}: the name {shown(name)} is already "
-                    f"in row {rows_named[name]}. Give each row its own name"
+                    f"{table.where(row, 'name')}: the name {shown(name)} is already "
+                    f"in {places[name]}. Give each row its own name"
                 )
+            table.names[row] = name
             try:
                 built.append(build(**values | {"name": name}))
             except InputError as error:
                 # A record's message opens with its kind and name, and then the field at fault.
                 cause = str(error).partition(f" {shown(name)}: ")[2]
                 key = cause.partition(" ")[0] or "name"
-                raise InputError(f"{self.where(row, key)}: {cause or error}") from None
-        return built
+                raise InputError(f"{table.where(row, key)}: {cause or error}") from None
+    return built
 
 
 def read_sheets(path: PathLike, layout: Layout, reading: Reading) -> list[Sheet]:
@@ -90,64 +119,63 @@ def read_sheets(path: PathLike, layout: Layout, reading: Reading) -> list[Sheet]
     def text_score(text: str) -> int:
         return delimited.best_delimiter(text, score)[0]
 
-    data = read_bytes(path)
-    if is_workbook(data):
-        sheets = read_workbook(data, str(path))
-    else:
-        text = decode(data, str(path), reading.encoding, reading.note, text_score)
-        sheets = [delimited.split(text, str(path), score)]
+    if (name := str(path)) not in reading.files:
+        data = read_bytes(path)
+        reading.files[name] = read_workbook(data, name) if is_workbook(data) else data
+    if isinstance(sheets := reading.files[name], bytes):
+        text = decode(sheets, name, reading.encoding, reading.note, text_score)
+        sheets = [delimited.split(text, name, score)]
     if not any(sheet.lines for sheet in sheets):
         raise InputError(f"{path}: the file is empty")
     return sheets
 
 
-def not_titled(other: Layout, own: Layout, sheets: list[Sheet]) -> list[Sheet]:
-    """The sheets that are not named for the other table."""
-    return [sheet for sheet in sheets if own.titles_sheet(sheet) or not other.titles_sheet(sheet)]
+def read_tables(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> list[Table]:
+    """The table of that layout on each of the sheets. One with no rows is left out."""
+    every = [choose_columns(sheet, layout, reading) for sheet in sheets]
+    asides = [set_aside(columns, reading) for columns in every]
+    lines = [columns.lines for columns in every]
+    for columns in every:
+        refuse_overflow(columns)
+    choose_rows(every, reading)
+    for columns in every:
+        question_states(columns)
+    if sum(len(columns.lines) for columns in every) > layout.most_rows:
+        raise InputError(f"{sheets[0].where()}: the table has more than {layout.most_rows:,} rows")
+    tables = [_read_table(*parts, reading) for parts in zip(every, lines, asides, strict=True)]
+    if not any(table.rows for table in tables):
+        what = "rows" if layout.name == "stock" else layout.name
+        place = "among the chosen rows" if any(t.left_out for t in tables) else "below the header"
+        raise InputError(f"{sheets[0].where()}: there are no {what} {place}")
+    for table in tables:
+        reading.seen(table)
+    for table in tables:
+        question_amounts(table.columns)
+        question_fields(table.columns)
+    return tables
 
 
-def read_table(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> Table:
-    """The table of that layout, from whichever of the sheets holds it."""
-    sheet = choose_sheet(sheets, layout, reading.choices)
-    columns = choose_columns(sheet, layout, reading)
-    asides = set_aside(columns, reading)
-    if len(columns.lines) > layout.most_rows:
-        raise InputError(f"{sheet.where()}: the table has more than {layout.most_rows:,} rows")
-    refuse_overflow(columns)
+def _read_table(columns: Columns, lines: list[Line], asides: list[Line], reading: Reading) -> Table:
     stated_units.attach_unit_columns(columns)
     stated_units.apply_statements(columns, asides, reading)
     stated_units.apply_chosen_units(columns, reading)
     mark_gauges(columns, reading)
-    _note_unread(columns, reading)
-    cells = CellReader(columns, reading)
-    table = Table(columns, list(read_rows(columns, cells, reading)), cells.units_seen, asides)
-    if not table.rows:
-        what = "rows" if layout.name == "stock" else layout.name
-        raise InputError(f"{sheet.where()}: there are no {what} below the header")
-    reading.seen(table)
-    doubts.question_unread(columns)
-    return table
-
-
-def _note_unread(columns: Columns, reading: Reading) -> None:
+    columns.layout.question(columns, reading)
     titles, unread = columns.header.titles, columns.unread()
-    if not unread:
-        return
-    listed = ", ".join(shown(titles[at]) if at in titles else letters(at) for at in unread[:20])
-    names = [
-        at for at in unread if " ".join(words(titles.get(at, ""))) in phrases("name_on_request")
-    ]
-    if names and "name" not in columns.headings:
-        listed += f". To name the rows, give {columns.flag_for('name', names[0])}"
-    reading.note(f"{columns.sheet.where()}: columns not used: {listed}")
+    if unread := [at for at in unread if at not in columns.used_for(CONDITION, MATERIAL_PART)]:
+        listed = ", ".join(shown(titles[at]) if at in titles else letters(at) for at in unread[:20])
+        reading.note(f"{columns.sheet.where()}: columns not used: {listed}")
+    cells = CellReader(columns, reading)
+    return Table(columns, *read_rows(columns, lines, cells, reading), cells.units_seen, asides)
 
 
 def refuse_idle_choices(tables: Sequence[Table], reading: Reading) -> None:
     """A --column with a slip in it would leave the sheet to be read in another way."""
     applied = {choice for table in tables for choice, _ in table.columns.placed}
+    uses = {IGNORE: IGNORE, CONDITION: "choose rows by", MATERIAL_PART: "add to the material"}
     for choice in reading.choices:
         if choice not in applied and not choice.standing:
-            use = IGNORE if choice.field == IGNORE else f"read as {shown(choice.field)}"
+            use = uses.get(choice.field, f"read as {shown(choice.field)}")
             titles = [title for table in tables for title in table.columns.header.titles.values()]
             raise InputError(
                 f"no table has a column {shown(choice.header)} to {use}. "

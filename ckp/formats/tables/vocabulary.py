@@ -41,6 +41,11 @@ def words(text: str) -> tuple[str, ...]:
     return tuple(_word().findall(_TONS.sub(lambda m: "shortton" if m[1] else "longton", plain)))
 
 
+def phrase(text: str) -> str:
+    """The text as the lists of phrases hold it."""
+    return " ".join(words(text))
+
+
 def listed(text: str) -> list[str]:
     """The phrases between commas, each as its words with single spaces."""
     return [" ".join(words(part) + ("*",) * ("*" in part)) for part in text.split(",")]

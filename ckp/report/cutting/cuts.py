@@ -1,13 +1,15 @@
 """One cut knapsack as the parts of a drawing, and as a table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ckp.base.fields import from_micro, to_micro
 from ckp.base.terminal import Cell, number
+from ckp.formats.tables.carried import detail_columns
 from ckp.model import Instance
 from ckp.planning.job import Job, Stock
+from ckp.report.cutting.wording import PLAIN, Wording
 from ckp.report.drawing.shapes import Bracket, Part, Segment
 from ckp.solution import Compartment
 
@@ -28,6 +30,16 @@ class Cut(NamedTuple):
     table: Listing
 
 
+def with_details(
+    table: Listing, names: Sequence[str], wording: Wording, *, every: bool = False
+) -> Listing:
+    """With the unread cells of the item in each row: all of them, or those for the shop."""
+    details = [wording.details.get(name) for name in names]
+    header, *cells = detail_columns(details, table.header, "order", every=every)
+    rows = [(*row, *more) for row, more in zip(table.rows, cells, strict=True)]
+    return Listing((*table.header, *map(str, header)), rows)
+
+
 def _parted(parts: list[Part], stock: Stock) -> list[Part]:
     """The parts with a kerf between each two. Copies too narrow to label stay together."""
     if not stock.kerf:
@@ -44,7 +56,8 @@ def _parted(parts: list[Part], stock: Stock) -> list[Part]:
 class Cutter:
     """Turns names and counts into segments. An item has one colour in all of a plan's drawings."""
 
-    def __init__(self, problem: Instance | Job) -> None:
+    def __init__(self, problem: Instance | Job, wording: Wording = PLAIN) -> None:
+        self.wording = wording
         self.losses = {group.name: group.loss for group in problem.groups}
         self.widths = {item.name: item.width for item in problem.items}
         self.colours = {name: place for place, name in enumerate(self.widths)}
@@ -65,19 +78,30 @@ class Cutter:
         left = to_micro(stock.width) - to_micro(stock.trim) - self.filled(free)
         left -= kerf * (pieces + kept - 1)
         for compartment, repeat in runs:
-            segments, listing = self.inside(compartment, stock)
+            segments, inside = self.inside(compartment, stock)
             parts.append(Bracket(compartment.group, segments, repeat))
-            rows.append((repeat, compartment.group, compartment.width, listing))
+            rows.append((repeat, compartment.group, self.wording.cell(compartment.width), inside))
             left -= repeat * to_micro(compartment.width)
         if free:
-            rows.append((None, "free items", from_micro(self.filled(free)), self.listing(free)))
+            width = self.wording.cell(from_micro(self.filled(free)))
+            rows.append((None, "free items", width, self.listing(free)))
         parts += self.segments(free)
         if kept:
             parts = _parted([*parts, Segment("kept", from_micro(left), "to stock")], stock)
         else:
             parts = [*_parted(parts, stock), Segment("leftover", from_micro(left), self.unused)]
         edge = Segment("trim", stock.trim / 2)
-        return Cut(title, [edge, *parts, edge], Listing(("count", "group", "width", "items"), rows))
+        listing = Listing(("count", "group", self.wording.size, "items"), rows)
+        if self.wording.by_length and not self.losses:
+            listing = self.part_list(free)
+        return Cut(title, [edge, *parts, edge], listing)
+
+    def part_list(self, items: Mapping[str, int]) -> Listing:
+        """For a saw, with a row for each part."""
+        rows: list[tuple[Cell, ...]] = [
+            (count, name, self.wording.cell(self.widths[name])) for name, count in items.items()
+        ]
+        return with_details(Listing(("count", "part", "length"), rows), list(items), self.wording)
 
     def inside(self, compartment: Compartment, stock: Stock) -> tuple[list[Segment], str]:
         """A compartment's segments, and the same in words."""
@@ -108,4 +132,4 @@ class Cutter:
 
     def label(self, name: str) -> str:
         width = self.widths[name]
-        return name if name == str(width) else f"{name} ({number(width)})"
+        return name if name == str(width) else f"{name} ({self.wording.text(width)})"

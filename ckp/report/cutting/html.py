@@ -6,8 +6,9 @@ from itertools import islice
 from ckp.planning.result import Plan
 from ckp.report.cutting import summary
 from ckp.report.cutting.cuts import Cut, Listing
+from ckp.report.cutting.wording import PLAIN, Wording
 from ckp.report.drawing.svg import draw
-from ckp.report.page import figures, fragment, page, section, table, tag
+from ckp.report.page import figures, fragment, page, section, table, tag, warnings
 from ckp.solution import Solution
 
 # A notebook stores its output, so it gets only the start of a long plan.
@@ -31,17 +32,18 @@ def solution_page(solution: Solution) -> str:
     return page("Cutting pattern", _solution(solution))
 
 
-def plan_page(plan: Plan, unit: str | None = None) -> str:
+def plan_page(plan: Plan, wording: Wording = PLAIN) -> str:
     return page(
         "Cutting plan",
-        figures(summary.plan_figures(plan)),
-        tag("p", f"Widths are in {unit}.") if unit else "",
-        table(*summary.stock_table(plan)),
-        _listing("Not made", summary.unmet_table(plan)),
-        *_patterns(plan),
-        _listing("Leftovers, back to stock", summary.leftover_table(plan)),
-        tag("h2", "Items"),
-        table(*summary.item_table(plan)),
+        warnings(plan.warnings),
+        figures(summary.plan_figures(plan, wording)),
+        tag("p", f"{wording.size.title()}s are in {wording.unit}.") if wording.unit else "",
+        table(*summary.stock_table(plan, wording)),
+        _listing("Not made", summary.unmet_table(plan, wording)),
+        *_patterns(plan, wording),
+        _listing("Leftovers, back to stock", summary.leftover_table(plan, wording)),
+        tag("h2", f"{wording.item.title()}s"),
+        table(*summary.item_table(plan, wording)),
     )
 
 
@@ -53,9 +55,10 @@ def _solution(solution: Solution) -> str:
     return figures(summary.solution_figures(solution)) + _cut(summary.solution_cut(solution))
 
 
-def _patterns(plan: Plan) -> Iterator[str]:
-    return (section(cut.title, _cut(cut)) for cut in summary.plan_cuts(plan))
+def _patterns(plan: Plan, wording: Wording = PLAIN) -> Iterator[str]:
+    return (section(cut.title, _cut(cut, wording)) for cut in summary.plan_cuts(plan, wording))
 
 
-def _cut(cut: Cut) -> str:
-    return draw(cut.parts, cut.title) + (table(*cut.table) if cut.table.rows else "")
+def _cut(cut: Cut, wording: Wording = PLAIN) -> str:
+    drawing = draw(cut.parts, cut.title, wording.size, wording.text)
+    return drawing + (table(*cut.table) if cut.table.rows else "")

@@ -1,44 +1,43 @@
-"""A plan as the tables of a workbook, and the stock that it leaves as a stock sheet."""
+"""A plan as the tables of a workbook."""
 
+import dataclasses
 from collections.abc import Iterator, Sequence
 
-from ckp.base.terminal import Cell
-from ckp.planning.job import Stock
+from ckp.base.terminal import Cell, Spelt
 from ckp.planning.result import Pattern, Plan
 from ckp.report.cutting import summary
-from ckp.report.cutting.cuts import Listing
+from ckp.report.cutting.cuts import Listing, with_details
+from ckp.report.cutting.wording import PLAIN, Wording
 
 CUTTING_LIST = "cutting list"
 
 
-def plan_tables(plan: Plan, unit: str | None = None) -> dict[str, list[Sequence[Cell]]]:
-    """Each table with its header first. `unit` is that of the widths, if it is known."""
+def plan_tables(plan: Plan, wording: Wording = PLAIN) -> dict[str, list[Sequence[Cell]]]:
+    """Each table with its header first. Sizes are plain numbers, for a spreadsheet to add up."""
+    wording = dataclasses.replace(wording, fractions=False)
     tables = {
-        CUTTING_LIST: _cutting_list(plan),
-        "items": summary.item_table(plan),
-        "stock used": summary.stock_table(plan),
-        "leftovers": summary.leftover_table(plan),
-        "unmet": summary.unmet_table(plan),
-        "summary": Listing(("figure", "value"), list(summary.plan_figures(plan))),
+        "warnings": Listing(("warning",), [(warning,) for warning in plan.warnings]),
+        CUTTING_LIST: _cutting_list(plan, wording),
+        "items": summary.item_table(plan, wording, every=True),
+        "stock used": summary.stock_table(plan, wording),
+        "leftovers": summary.leftover_table(plan, wording),
+        "unmet": summary.unmet_table(plan, wording),
+        "summary": Listing(("figure", "value"), list(summary.plan_figures(plan, wording))),
     }
     return {
-        title: _rows(table, unit)
+        title: _rows(table, wording)
         for title, table in tables.items()
         if table.rows or title == CUTTING_LIST
     }
 
 
-def stock_sheet(stock: Sequence[Stock], unit: str | None = None) -> list[Sequence[Cell]]:
-    header = ("name", "width", "cost", "available", "trim", "kerf", "max_pieces", "material")
-    return _rows(Listing(header, [tuple(getattr(s, key) for key in header) for s in stock]), unit)
+def _rows(table: Listing, wording: Wording) -> list[Sequence[Cell]]:
+    sizes = {wording.size, f"stock {wording.size}", f"compartment {wording.size}", "kerf"}
+    header = [f"{h} ({wording.unit})" if wording.unit and h in sizes else h for h in table.header]
+    return [header, *([float(c) if isinstance(c, Spelt) else c for c in row] for row in table.rows)]
 
 
-def _rows(table: Listing, unit: str | None) -> list[Sequence[Cell]]:
-    widths = ("width", "trim", "kerf") if unit else ()
-    return [[f"{h} ({unit})" if h.endswith(widths) else h for h in table.header], *table.rows]
-
-
-def _cutting_list(plan: Plan) -> Listing:
+def _cutting_list(plan: Plan, wording: Wording) -> Listing:
     """A row for each item of each piece, and for what is left, so a pattern's widths add up."""
     stock = {stock.name: stock.width for stock in plan.job.stock}
     widths = {item.name: item.width for item in plan.job.items}
@@ -52,11 +51,12 @@ def _cutting_list(plan: Plan) -> Listing:
             if width:
                 yield None, None, None, kind, None, width, 1, pattern.repeat
 
-    return Listing(
+    size = wording.size
+    table = Listing(
         (
-            *("pattern", "repeat", "stock", "stock width"),
-            *("compartment", "group", "compartment width"),
-            *("kind", "item", "width", "count", "total"),
+            *("pattern", "repeat", "stock", f"stock {size}"),
+            *("compartment", "group", f"compartment {size}"),
+            *("kind", "item", size, "count", "total"),
         ),
         [
             (place, pattern.repeat, pattern.stock, stock[pattern.stock], *row)
@@ -64,3 +64,5 @@ def _cutting_list(plan: Plan) -> Listing:
             for row in contents(pattern)
         ],
     )
+    names = [str(row[table.header.index("item")] or "") for row in table.rows]
+    return with_details(table, names, wording, every=True)

@@ -1,7 +1,7 @@
 """A to-scale drawing of one cut width, as an SVG that needs no style sheet and prints in grey."""
 
 import colorsys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ckp.base.terminal import columns, number, shorten
 from ckp.report.drawing.shapes import Bracket, Kind, Part, Segment, Span, legend, place, total_width
@@ -35,18 +35,31 @@ _FILLS = {
 }
 _GOLDEN_TURN = 0.381966
 
+# How a size is written.
+Spell = Callable[[float], str]
 
-def draw(parts: Sequence[Part], title: str = "Cutting pattern") -> str:
-    """The parts from left to right, with brackets above the compartments and a legend below."""
+
+def draw(
+    parts: Sequence[Part],
+    title: str = "Cutting pattern",
+    size: str = "width",
+    spell: Spell = number,
+) -> str:
+    """The parts from left to right, with brackets above the compartments and a legend below.
+
+    `size` is the word for what is cut.
+    """
     spans = place(parts, _WIDTH * _STEPS, lambda part: 11 * _STEPS)
     top = 30 if any(isinstance(span.part, Bracket) for span in spans) else 2
     base = top + _BAR
     shapes = [
-        _bracket(span, top) if isinstance(span.part, Bracket) else _segment(span, span.part, top)
+        _bracket(span, top, spell)
+        if isinstance(span.part, Bracket)
+        else _segment(span, span.part, top, spell)
         for span in spans
     ]
     shapes += _legend(legend(spans), base + 10)
-    shapes.append(_text(_WIDTH, base + 20, f"width {_width(total_width(parts))}", "end"))
+    shapes.append(_text(_WIDTH, base + 20, f"{size} {spell(round(total_width(parts), 6))}", "end"))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="-2 0 {_WIDTH + 4} {base + 28}" '
         f'role="img" aria-label="{escape(title)}" font-family="system-ui,sans-serif" '
@@ -61,10 +74,6 @@ def _colour(number: int) -> str:
         return _PALETTE[number]
     rgb = colorsys.hls_to_rgb(number * _GOLDEN_TURN % 1, 0.72 + 0.08 * (number % 3), 0.6)
     return "#" + bytes(round(255 * part) for part in rgb).hex()
-
-
-def _width(width: float) -> str:
-    return number(round(width, 6))
 
 
 def _text(x: float, y: float, text: str, anchor: str = "middle", extra: str = "") -> str:
@@ -87,13 +96,13 @@ def _box(kind: Kind, fill: str, x: float, y: float, width: float, height: float)
     return box
 
 
-def _segment(span: Span, segment: Segment, top: int) -> str:
+def _segment(span: Span, segment: Segment, top: int, spell: Spell) -> str:
     x, width = span.start / _STEPS, (span.end - span.start) / _STEPS
     if segment.kind == "item":
-        name, size = span.label, _width(segment.width)
+        name, size = span.label, spell(round(segment.width, 6))
         fill = _colour(segment.colour)
     else:
-        name, size = segment.label or segment.kind, _width(segment.width * segment.count)
+        name, size = segment.label or segment.kind, spell(round(segment.width * segment.count, 6))
         fill = _FILLS[segment.kind]
     body = _box(segment.kind, fill, x, top, width, _BAR)
     if segment.kind in ("item", "leftover", "kept"):
@@ -117,12 +126,12 @@ def _labels(name: str, size: str, x: float, y: float, width: float) -> str:
     return _text(x, y - 2, name, extra=turn) + _text(x, y + 11, size, extra=turn)
 
 
-def _bracket(span: Span, top: int) -> str:
+def _bracket(span: Span, top: int, spell: Spell) -> str:
     x, width = span.start / _STEPS, (span.end - span.start) / _STEPS
     if width < 4:
         return ""
     room = int(width / _LETTER)
-    whole = f"{span.label} · {_width(span.part.width)}"
+    whole = f"{span.label} · {spell(round(span.part.width, 6))}"
     label = whole if columns(whole) <= room else span.label
     return (
         f"<g><title>{escape(shorten(whole, 200))}</title>"

@@ -26,6 +26,7 @@ def _sections(plan: SlittingPlan, compared: Sequence[SlittingPlan]) -> Iterator[
     origin = ", ".join([datetime.date.today().isoformat(), *plan.sources])
     stamp = page.tag("p", origin, "stamp")
     yield stamp
+    yield page.warnings(plan.warnings)
     if plan.unmet:
         count = f"{len(plan.unmet):,} of {len(plan.orders):,}"
         yield page.tag("p", f"Not met: {count} orders. The reasons are below.", "alert")

@@ -7,8 +7,14 @@ from ckp.formats.export import Rows
 from ckp.report import page
 from ckp.report.drawing.shapes import Bracket, Part, Segment
 from ckp.report.drawing.svg import draw
-from ckp.report.slitting.tables import PlanTables, labelled, run_length, without_empty_columns
-from ckp.steel.result import Setup, SlitPattern
+from ckp.report.slitting.tables import (
+    PlanTables,
+    labelled,
+    run_length,
+    with_details,
+    without_empty_columns,
+)
+from ckp.steel.result import Setup, SlitPattern, orders_in
 
 
 def setup_sheet(tables: PlanTables, setup: Setup) -> Iterator[str]:
@@ -24,7 +30,7 @@ def setup_sheet(tables: PlanTables, setup: Setup) -> Iterator[str]:
     knives = tables.knife_list(setup.knives)
     yield page.tag("p", f"Knives, in {units.length} from the left edge: {knives}", "knives")
     # Numbered afresh on each sheet, so that no two of its orders share a colour.
-    names = dict.fromkeys(name for pattern in patterns for name in _strips(pattern))
+    names = dict.fromkeys(name for pattern in patterns for name in orders_in(pattern))
     colours = {name: colour for colour, name in enumerate(names)}
     layouts = tables.layouts_of(setup)
     for index, alike in enumerate(layouts, 1):
@@ -34,6 +40,8 @@ def setup_sheet(tables: PlanTables, setup: Setup) -> Iterator[str]:
         yield page.rows(_first_cut(tables, alike[0]))
         if alike[0].intermediates:
             yield page.rows(_second_cut(tables, alike[0]))
+    if len((orders := _order_rows(tables, list(names)))[0]) > 1:
+        yield page.rows(orders)
 
 
 def pattern_svg(tables: PlanTables, pattern: SlitPattern, colours: Mapping[str, int]) -> str:
@@ -64,9 +72,9 @@ def _is_kept(tables: PlanTables, pattern: SlitPattern) -> bool:
     return least is not None and pattern.leftover >= least
 
 
-def _strips(pattern: SlitPattern) -> list[str]:
-    rolled = [name for each in pattern.intermediates for name in each.strips]
-    return list(dict.fromkeys([*rolled, *pattern.free_strips]))
+def _order_rows(tables: PlanTables, names: Sequence[str]) -> Rows:
+    orders = [tables.orders[name] for name in names]
+    return with_details([["Order"], *([name] for name in names)], orders)
 
 
 def _coil_rows(tables: PlanTables, patterns: Sequence[SlitPattern]) -> Rows:
@@ -79,12 +87,12 @@ def _coil_rows(tables: PlanTables, patterns: Sequence[SlitPattern]) -> Rows:
         coil, length = tables.coils[pattern.coil], min(1, pattern.coils)
         weights = "; ".join(
             f"{name}: {number(units.mass(length * tables.strip_kg(name, coil)))}"
-            for name in _strips(pattern)
+            for name in orders_in(pattern)
         )
         sizes = (units.size(coil.width), units.mass(coil.kg))
         leftover = (units.size(pattern.leftover), "yes" if _is_kept(tables, pattern) else None)
         rows.append([coil.name, *sizes, run_length(pattern.coils), *leftover, weights])
-    return without_empty_columns(rows)
+    return with_details(without_empty_columns(rows), [tables.coils[each.coil] for each in patterns])
 
 
 def _first_cut(tables: PlanTables, pattern: SlitPattern) -> Rows:

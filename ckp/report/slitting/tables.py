@@ -5,8 +5,9 @@ from itertools import groupby, pairwise
 
 from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
+from ckp.formats.tables.carried import detail_columns
 from ckp.report.slitting.units import ShownUnits
-from ckp.steel.result import CoilResult, Intermediate, Setup, SlitPattern, SlittingPlan
+from ckp.steel.result import CoilResult, Intermediate, OrderResult, Setup, SlitPattern, SlittingPlan
 
 CUTTING_LIST = "Cutting list"
 # From so many on, set-ups that take most of the slitter's time are worth a hint.
@@ -23,11 +24,14 @@ class PlanTables:
 
     def workbook(self) -> dict[str, Rows]:
         plan = self.plan
-        tables = {"Not met": self.unmet()} if plan.unmet else {}
+        tables: dict[str, Rows] = {}
+        if plan.warnings:
+            tables["Warnings"] = [["Warning"], *([warning] for warning in plan.warnings)]
+        tables |= {"Not met": self.unmet()} if plan.unmet else {}
         tables |= {
             "Summary": [("Figure", "Value", "Unit"), *self.figures()],
-            "Orders": self.order_rows(),
-            "Coils": self.coil_rows(),
+            "Orders": self.order_rows(every=True),
+            "Coils": self.coil_rows(every=True),
             CUTTING_LIST: self._cutting_list(),
             "Knives": self._knife_rows(),
             "Run list": self.run_list(),
@@ -80,7 +84,8 @@ class PlanTables:
         reasons = ([each.name, self.units.sentence(each.reason or "")] for each in self.plan.unmet)
         return [["Order", "Reason"], *reasons]
 
-    def order_rows(self) -> Rows:
+    def order_rows(self, *, every: bool = False) -> Rows:
+        """With the details for the shop, or with `every` one."""
         units = self.units
         counted = any(order.ordered_strips for order in self.plan.orders)
         header = ["Order", *self._steel_header(), f"Ordered {units.weight}"]
@@ -97,21 +102,21 @@ class PlanTables:
             ]
             for order in self.plan.orders
         )
-        return without_empty_columns(rows)
+        return with_details(without_empty_columns(rows), self.plan.orders, every=every)
 
-    def coil_rows(self) -> Rows:
+    def coil_rows(self, *, every: bool = False) -> Rows:
         units = self.units
         header = ["Coil", *self._steel_header(), f"{units.weight} each", "In stock", "Used"]
         rows: list[list[Cell]] = [[*header, f"Returned {units.weight}"]]
+        used = [coil for coil in self.plan.coils if coil.used]
         rows += (
             [
                 *(coil.name, units.size(coil.width), units.thickness(coil.thickness), coil.grade),
                 *(units.mass(coil.kg), coil.count, coil.used, units.mass(coil.returned_kg) or None),
             ]
-            for coil in self.plan.coils
-            if coil.used
+            for coil in used
         )
-        return without_empty_columns(rows)
+        return with_details(without_empty_columns(rows), used, every=every)
 
     def leftover_rows(self) -> Rows:
         units = self.units
@@ -231,7 +236,10 @@ class PlanTables:
                 for name, count in strips.items():
                     mass = units.mass(pattern.coils * count * self.strip_kg(name, coil))
                     rows.append([*piece, passes, *order_cells(name), count, mass, None, setup])
-        return rows
+        order, coil_name = rows[0].index("Order"), rows[0].index("Coil")
+        orders = [self.orders[str(row[order])] for row in rows[1:]]
+        coils = [self.coils.get(str(row[coil_name] or "")) for row in rows[1:]]
+        return with_details(with_details(rows, orders, every=True), coils, every=True)
 
     def _knife_rows(self) -> Rows:
         units = self.units
@@ -250,6 +258,16 @@ class PlanTables:
                 for cut, width, rolling, places in cuts
             )
         return rows
+
+
+def with_details(
+    rows: Rows, results: Sequence[OrderResult | CoilResult | None], *, every: bool = False
+) -> Rows:
+    """With the unread cells of the order or the coil that each row is of."""
+    owner = "coil" if any(isinstance(each, CoilResult) for each in results) else "order"
+    details = [each.details if each else None for each in results]
+    more = detail_columns(details, rows[0], owner, every=every)
+    return [[*row, *cells] for row, cells in zip(rows, more, strict=True)] if more[0] else rows
 
 
 def without_empty_columns(rows: Rows) -> Rows:

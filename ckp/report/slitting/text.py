@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from ckp.base.terminal import Cell, number, printable, safe, table
+from ckp.base.terminal import Cell, number, printable, safe, table, warning_blocks
 from ckp.formats.export import Rows
 from ckp.report.slitting.tables import PlanTables, run_length
 from ckp.steel.result import SlitPattern, SlittingPlan
 
 
 def slitting_text(plan: SlittingPlan) -> str:
-    tables, blocks = PlanTables(plan), []
+    tables, blocks = PlanTables(plan), warning_blocks(plan.warnings)
     if plan.unmet:
         lines = (safe(f"  {name}: {reason}") for name, reason in tables.unmet()[1:])
         blocks.append(

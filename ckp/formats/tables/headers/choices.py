@@ -1,7 +1,6 @@
-"""The user's --column and --ignore-column, applied to the titles of one table."""
+"""The user's flags that name a column, applied to the titles of one table."""
 
 import re
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 
 from ckp.base import fields
@@ -10,11 +9,10 @@ from ckp.base.fields import shown
 from ckp.formats.sheets.sheet import letters
 from ckp.formats.tables.headers.layout import Layout
 from ckp.formats.tables.headers.titles import CHOSEN, Heading, heading_of, headings, unit_in
-from ckp.formats.tables.reading import IGNORE, ColumnChoice
+from ckp.formats.tables.reading import CONDITION, IGNORE, MATERIAL_PART, UNIT, ColumnChoice
 from ckp.formats.tables.vocabulary import words
 
-# The field of a column that holds a unit for each row.
-UNIT = "unit"
+_USES = (IGNORE, UNIT, MATERIAL_PART, CONDITION)
 
 Placed = list[tuple[ColumnChoice, int]]
 
@@ -54,14 +52,21 @@ def named_columns(titles: Mapping[int, str], layout: Layout, placed: Placed) -> 
     """The headings that the user chose, and then those that the other titles name."""
     chosen = []
     for choice, at in placed:
-        if meant := field_meant(choice.field, layout):
+        if choice.field not in _USES and (meant := field_meant(choice.field, layout)):
             title = titles.get(at, f"column {letters(at)}")
             unit = meant.unit or unit_in(title, meant.column)
             source = "--column" if meant.unit else meant.source
             chosen.append(Heading(CHOSEN, at, title, meant.column, unit, source))
-    taken = {at for _, at in placed}
-    others = {at: title for at, title in titles.items() if at not in taken}
-    return chosen + headings(others, layout.columns)
+    others = {at: title for at, title in titles.items() if at not in taken(placed)}
+    # Where a column is given as one field twice, the choice with a unit counts.
+    chosen.sort(key=lambda heading: heading.source == "--column")
+    once = {(heading.place, heading.column): heading for heading in chosen}
+    return [*once.values(), *headings(others, layout.columns)]
+
+
+def taken(placed: Placed) -> set[int]:
+    """The columns that their titles no longer speak for. One that chooses rows is still read."""
+    return {at for choice, at in placed if choice.field != CONDITION}
 
 
 def field_meant(field: str, layout: Layout) -> Heading | None:
@@ -76,7 +81,7 @@ def field_meant(field: str, layout: Layout) -> Heading | None:
 def refuse_unknown_fields(choices: Sequence[ColumnChoice], layouts: Sequence[Layout]) -> None:
     for choice in choices:
         own = [layout for layout in layouts if choice.table in (None, layout.side)]
-        if choice.field not in (IGNORE, UNIT) and not any(
+        if choice.field not in _USES and not any(
             field_meant(choice.field, layout) for layout in own
         ):
             keys = dict.fromkeys(column.key for layout in own for column in layout.columns)
@@ -86,21 +91,9 @@ def refuse_unknown_fields(choices: Sequence[ColumnChoice], layouts: Sequence[Lay
             )
 
 
-def column_flag(field: str, header: str) -> str:
-    return f"--column {_quoted(f'{field}={header}')}"
-
-
-def ignore_flag(header: str) -> str:
-    return f"--ignore-column {_quoted(header)}"
-
-
-def _quoted(text: str) -> str:
-    return text if re.fullmatch(r"[\w=.]+", text) else shlex.quote(text)
-
-
 def _for(layout: Layout, choices: Sequence[ColumnChoice]) -> Iterator[ColumnChoice]:
     for choice in choices:
         if choice.table in (None, layout.side) and (
-            choice.field in (IGNORE, UNIT) or field_meant(choice.field, layout)
+            choice.field in _USES or field_meant(choice.field, layout)
         ):
             yield choice

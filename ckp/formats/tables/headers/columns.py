@@ -3,25 +3,39 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
+from ckp.formats.questions import Answer, Question, Way
 from ckp.formats.sheets.sheet import Labelled, Line, Sheet, is_blank, letters, text_of
 from ckp.formats.tables.headers import choices
-from ckp.formats.tables.headers.choices import Placed, column_flag, ignore_flag
+from ckp.formats.tables.headers.choices import Placed
 from ckp.formats.tables.headers.header_rows import find_header
-from ckp.formats.tables.headers.headless import guess_columns, number_in, unknown_header
+from ckp.formats.tables.headers.headless import (
+    guess_columns,
+    likeliest_columns,
+    number_in,
+    unknown_header,
+)
 from ckp.formats.tables.headers.layout import Header, Layout
-from ckp.formats.tables.headers.titles import CHOSEN, ODD_UNIT, Heading, heading_of
+from ckp.formats.tables.headers.titles import (
+    CHOSEN,
+    ODD_UNIT,
+    Heading,
+    heading_of,
+    headings,
+)
 from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.values import sections
 from ckp.formats.tables.values.dates import parse_date
 from ckp.formats.tables.values.ranks import rank_of
 from ckp.formats.tables.values.units import unit_names
-from ckp.formats.tables.vocabulary import words
+from ckp.formats.tables.vocabulary import mentions, phrases, words
 
 # Two columns that give one size in two units differ by their rounding.
 _ROUNDING = 0.01
+_SAMPLE = 200
 
 
 @dataclass
@@ -29,6 +43,9 @@ class Columns:
     """A table's header, its `lines` below that, and the heading of each field that it gives.
 
     `placed` holds the user's choices that apply. `settled` columns are known to need no reading.
+    `displaced` ones would have given a field, if another had not. No row meets the conditions on
+    `unmatched` ones. Once the rows are read, `lines`
+    holds only the records.
     """
 
     sheet: Sheet
@@ -38,7 +55,12 @@ class Columns:
     lines: list[Line]
     headings: dict[str, Heading] = field(default_factory=dict)
     settled: set[int] = field(default_factory=set)
-    _texts: dict[tuple[int, int], list[str]] = field(default_factory=dict)
+    displaced: dict[int, Heading] = field(default_factory=dict)
+    unmatched: set[int] = field(default_factory=set)
+    _texts: dict[int, list[str]] = field(default_factory=dict)
+
+    def keep(self, lines: list[Line]) -> None:
+        self.lines, self._texts = lines, {}
 
     @property
     def places(self) -> set[int]:
@@ -50,41 +72,40 @@ class Columns:
             if at is not None
         }
 
+    def used_for(self, *uses: str) -> list[int]:
+        """The columns that the user has chosen for one of these, in the order of the choices."""
+        return list(dict.fromkeys(at for choice, at in self.placed if choice.field in uses))
+
     def unread(self) -> list[int]:
         filled = {at for _, cells in self.lines for at in cells}
         return sorted((filled | self.header.titles.keys()) - self.places)
 
     def texts(self, at: int) -> list[str]:
         """What a column holds, without its empty cells."""
-        key = (at, len(self.lines))  # lines are only ever taken out
-        if key not in self._texts:
+        if at not in self._texts:
             cells = (cells.get(at) for _, cells in self.lines)
-            self._texts[key] = [text_of(cell) for cell in cells if not is_blank(cell)]
-        return self._texts[key]
+            self._texts[at] = [text_of(cell) for cell in cells if not is_blank(cell)]
+        return self._texts[at]
 
-    def label(self, at: int) -> str:
-        """What a flag has to call the column."""
-        title = self.header.titles.get(at)
-        if title and list(self.header.titles.values()).count(title) == 1:
-            return title
-        return f"{self.layout.name}.{letters(at)}"
+    def answer(self, flag: str, at: int, before: str = "", after: str = "") -> Answer:
+        """A flag that names the column by its title, or by its letter if that would not do."""
+        title = self.header.titles.get(at, "")
+        alike = [
+            each for each in self.header.titles.values() if each.casefold() == title.casefold()
+        ]
+        if len(alike) == 1 and title.isprintable() and not re.search(r"=|^-|[!<>]$", title):
+            return Answer(flag, f"{before}{title}{after}", self.layout.name, title)
+        return Answer(flag, f"{before}{letters(at)}{after}", self.layout.name)
 
-    def flag_for(self, key: str, at: int) -> str:
-        label = self.label(at)
-        if label == self.header.titles.get(at):
-            return column_flag(key, label)
-        return column_flag(f"{self.layout.name}.{key}", letters(at))
+    def read_as(self, key: str, at: int) -> Answer:
+        return self.answer("--column", at, f"{key}=")
 
-    def doubt(self, at: int, cause: str, key: str | None = None) -> InputError:
-        """The error for a column that may give the field, or may have to be ignored."""
-        ways = []
-        if key:
-            # Two columns for one text are joined, as a grade and its coating.
-            first = self.headings.get(key)
-            places = [first.place, at] if first and first.column.units is None else [at]
-            ways.append(" ".join(self.flag_for(key, each) for each in places))
-        ways.append(ignore_flag(self.label(at)))
-        return InputError(f"{self.where(at)}: {cause}. Give {', or '.join(ways)}")
+    def ignore(self, at: int) -> Answer:
+        return self.answer("--ignore-column", at)
+
+    def doubt(self, at: int, cause: str, *ways: Way | Answer) -> Question:
+        """About a column that the ways make use of, or that may have to be ignored."""
+        return Question(f"{self.where(at)}: {cause}", *ways, self.ignore(at))
 
     def where(self, at: int | None = None) -> str:
         titled = self.header.end > self.header.start
@@ -97,14 +118,16 @@ def choose_columns(sheet: Sheet, layout: Layout, reading: Reading) -> Columns:
     header, placed = _header(sheet, layout, reading)
     repeats = [cells for _, cells in sheet.lines[header.start : header.end]]
     lines = [line for line in sheet.lines[header.end :] if line[1] not in repeats]
-    columns = Columns(sheet, layout, header, placed, lines, settled={at for _, at in placed})
+    columns = Columns(sheet, layout, header, placed, lines, settled=choices.taken(placed))
     found = [heading for each in header.found if (heading := _borne_out(each, columns))]
     found += _marked_by_cells(columns)
     found = [each for heading in found for each in _by_signs(heading, columns)]
+    found = _with_sections(found, columns)
+    found = layout.reranked(found)
     found.sort(key=lambda heading: heading[:2])
     guessed = found and not header.titles and not placed
     if not guessed and (missing := layout.missing(found)):
-        raise _no_column(columns, missing[0])
+        raise _no_column(columns, found, missing)
     for heading in found:
         columns.headings.setdefault(heading.column.key, heading)
     needless = layout.needless(columns.headings, lines)
@@ -134,7 +157,7 @@ def _header(sheet: Sheet, layout: Layout, reading: Reading) -> tuple[Header, Pla
     placed += choices.by_letter(places, layout, others, lost=lost)
     found = choices.named_columns(header.titles, layout, placed)
     if not found and not header.titles:
-        taken = {at for _, at in placed}
+        taken = choices.taken(placed)
         lines = [
             (row, {at: cell for at, cell in cells.items() if at not in taken})
             for row, cells in sheet.lines[header.end :]
@@ -183,6 +206,29 @@ def _by_signs(heading: Heading, columns: Columns) -> list[Heading]:
     return [heading]
 
 
+def _with_sections(found: list[Heading], columns: Columns) -> list[Heading]:
+    """A size such as 1.5 x 200 gives whichever of the two fields no other column does."""
+    fields = {column.key: column for column in columns.layout.columns}
+    if not fields["width"].convert:
+        return found
+    sized = (replace(fields["width"], names=phrases("section")),)
+    titles = {at: title for at, title in columns.header.titles.items() if at not in columns.settled}
+    candidates = [each for each in found if each.column.key in ("width", "thickness")]
+    if not any(each.column.key == "width" for each in found):
+        candidates += headings(titles, sized)
+    for heading in candidates:
+        texts = [text for text in columns.texts(heading.place) if not mentions(text, "total")]
+        if 2 * sum(sections.parts(text) is not None for text in texts[:_SAMPLE]) > len(
+            texts[:_SAMPLE]
+        ):
+            others = [each for each in found if each.place != heading.place]
+            given = {each.column.key for each in others}
+            keys = [key for key in ("width", "thickness") if key not in given]
+            keys = keys or [heading.column.key]
+            return others + [heading._replace(column=fields[key], section=True) for key in keys]
+    return found
+
+
 def _marked_by_cells(columns: Columns) -> list[Heading]:
     """Headings such as "Tolerance", which count only with the % sign that their cells have."""
     found = []
@@ -196,22 +242,31 @@ def _marked_by_cells(columns: Columns) -> list[Heading]:
     return found
 
 
-def _no_column(columns: Columns, keys: tuple[str, ...]) -> InputError:
+def _no_column(
+    columns: Columns, found: list[Heading], missing: list[tuple[str, ...]]
+) -> InputError:
     name, titles = columns.layout.name, columns.header.titles
-    if not titles:
-        flags = " ".join(
-            column_flag(f"{name}.{either[0]}", letters(at))
-            for at, either in enumerate(columns.layout.required, 1)
+    used = columns.settled | {each.place for each in found if each.column.key != "name"}
+    places = sorted({at for _, cells in columns.lines for at in cells} - used)
+    keys = [either[0] for either in missing]
+    guess = likeliest_columns(keys, {at: (titles.get(at, ""), columns.texts(at)) for at in places})
+    if titles:
+        lacking = " and no ".join(" or ".join(map(repr, either[:2])) for either in missing)
+        cause = (
+            f"{columns.where()}: the {name} {'has' if name == 'stock' else 'have'} no {lacking} "
+            f"column. The header holds {', '.join(map(shown, list(titles.values())[:20]))}"
         )
-        return InputError(
+    else:
+        cause = (
             f"{columns.sheet.where()}: found no header row, and the figures leave open which "
-            f"column is which. Add a header, or give each column's letter, as in {flags}"
+            "column is which"
         )
-    return InputError(
-        f"{columns.where()}: the {name} {'has' if name == 'stock' else 'have'} no "
-        f"{' or '.join(map(repr, keys[:2]))} column. The header holds "
-        f"{', '.join(map(shown, list(titles.values())[:20]))}. "
-        f"Name the right one with --column {keys[0]}=HEADER"
+    if not guess:
+        flags = " ".join(f"--column {name}.{key}=HEADER" for key in keys)
+        return InputError(f"{cause}. Give {flags}, with a column's header or its letter")
+    return Question(
+        f"{cause}. What follows is a guess from the figures",
+        tuple(columns.read_as(key, at) for key, at in guess.items()),
     )
 
 
@@ -222,20 +277,24 @@ def _weigh_rival(columns: Columns, first: Heading, second: Heading) -> None:
         columns.headings[column.key] = first._replace(joined=(*first.joined, second.place))
         return
     foreign = second.rank > first.rank and not columns.layout.foreign.isdisjoint(words(second.text))
-    if second.rank != CHOSEN and (
-        first.rank == CHOSEN
-        or column.key == "name"  # any of several will do, since a name changes no plan
-        or foreign
-        or _agree(columns.lines, first, second)
-    ):
-        # A name may still turn out to be a material, and a "t" a thickness.
-        if column.key != "name" and len(second.text) > 1:
-            columns.settled.add(second.place)
-    elif second.rank < ODD_UNIT and (first.rank // 2 == second.rank // 2 or column.rivals):
-        ways = ", or ".join(columns.flag_for(column.key, each.place) for each in (second, first))
+    if second.rank == CHOSEN:
         raise InputError(
+            f"{columns.where(second.place)}: this column and {shown(first.text)} are both given "
+            f"as the {column.key}. Give only one"
+        )
+    # Any of several names will do. One may still turn out to be a material, and a "t" a thickness.
+    if column.key == "name":
+        return
+    if _agree(columns.lines, first, second):
+        columns.settled.update([second.place] * (len(second.text) > 1))
+    elif first.rank == CHOSEN or foreign:
+        if len(second.text) > 1:
+            columns.displaced[second.place] = second
+    elif second.rank < ODD_UNIT and (first.rank // 2 == second.rank // 2 or column.rivals):
+        raise Question(
             f"{columns.where(second.place)}: this column and {shown(first.text)} both give the "
-            f"{column.key}. Say which to read: {ways}"
+            f"{column.key}",
+            *(columns.read_as(column.key, each.place) for each in (second, first)),
         )
 
 

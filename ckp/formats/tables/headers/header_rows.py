@@ -1,10 +1,8 @@
 """Finding a table's header: one row, or two, with units or groups above or below the names."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from ckp.base.errors import InputError
-from ckp.base.fields import shown
 from ckp.formats.sheets.sheet import Line, Sheet, is_blank, text_of
 from ckp.formats.tables.headers.choices import by_title, named_columns
 from ckp.formats.tables.headers.layout import Header, Layout
@@ -18,35 +16,6 @@ _HEADER_COLUMNS = 500
 _UNITS = MEASURES | PER_CENT | PIECES
 
 Titles = dict[int, str]
-
-
-def choose_sheet(sheets: Sequence[Sheet], layout: Layout, choices: Sequence[ColumnChoice]) -> Sheet:
-    """The one sheet that holds the table, going by titles first and by headers after."""
-
-    def header(sheet: Sheet) -> Header:
-        return find_header(sheet, layout, choices)
-
-    tests: list[Callable[[Sheet], bool]] = [
-        lambda sheet: " ".join(words(sheet.title or "")) in layout.titles,
-        layout.titles_sheet,
-        lambda sheet: bool(sheet.lines),
-        lambda sheet: bool(header(sheet).found),
-        lambda sheet: not layout.missing(header(sheet).found),
-        lambda sheet: not sheet.hidden,
-        lambda sheet: not header(sheet).keys.isdisjoint(layout.telltale),
-    ]
-    for test in tests:
-        if len(sheets) > 1:
-            sheets = [sheet for sheet in sheets if test(sheet)] or sheets
-    if len(sheets) > 1 and (
-        not header(sheets[0]).found or not layout.missing(header(sheets[0]).found)
-    ):
-        titles = ", ".join(shown(sheet.title) for sheet in sheets[:10])
-        raise InputError(
-            f"{sheets[0].path}: the {layout.name} could be on any of the sheets {titles}. "
-            f"Name the right one {layout.name.title()!r}"
-        )
-    return sheets[0]
 
 
 def find_header(sheet: Sheet, layout: Layout, choices: Sequence[ColumnChoice]) -> Header:

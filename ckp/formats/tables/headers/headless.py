@@ -1,16 +1,20 @@
-"""A list with no header, read by the order and the kind of its columns."""
+"""A list with no known header, read by the order and the kind of its columns."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from ckp.formats.sheets.sheet import Cell, Line, Sheet, letters, text_of
 from ckp.formats.tables.headers.layout import Header, Layout
 from ckp.formats.tables.headers.titles import SURE, Heading
 from ckp.formats.tables.values import numerals
-from ckp.formats.tables.values.units import MEASURES, PIECES, unit_of
-from ckp.formats.tables.vocabulary import mentions
+from ckp.formats.tables.values.units import LENGTHS, MEASURES, PIECES, WEIGHTS, unit_of
+from ckp.formats.tables.vocabulary import mentions, words
 
 _THICKEST = 30
+# Greater numbers are those of orders or of articles.
+_LARGEST = 100_000
+_SAMPLE = 200
 
 
 def number_in(cell: Cell | None) -> float | None:
@@ -52,6 +56,40 @@ def guess_columns(lines: Sequence[Line], layout: Layout) -> list[Heading]:
     return [
         Heading(SURE, at, f"column {letters(at)}", columns[key], "") for key, at in keys.items()
     ]
+
+
+def likeliest_columns(
+    keys: Sequence[str], columns: Mapping[int, tuple[str, list[str]]]
+) -> dict[str, int]:
+    """A column for each of the fields, by its title and its cells. Empty if one has none."""
+    middles, units = {}, {}
+    for at, (title, texts) in columns.items():
+        numbers = [number for text in texts[:_SAMPLE] if (number := number_in(text)) is not None]
+        numbering = len(numbers) > 2 and {b - a for a, b in pairwise(numbers)} == {1}
+        if 2 * len(numbers) > len(texts[:_SAMPLE]) and not (
+            numbering or mentions(title, "harmless")
+        ):
+            middles[at] = statistics.median(numbers)
+            units[at] = {
+                *words(title),
+                *(unit_of(text.lstrip("0123456789.,")) for text in texts[:3]),
+            }
+    guess: dict[str, int] = {}
+    for key in sorted(keys, key=lambda key: key == "demand" or (key == "width" and "kg" in keys)):
+        own = WEIGHTS if key == "kg" else LENGTHS if key == "width" else PIECES
+        others = (WEIGHTS | LENGTHS | PIECES).keys() - own.keys()
+        free = [
+            at
+            for at in middles
+            if at not in guess.values() and 0 < middles[at] < _LARGEST and not units[at] & others
+        ]
+        if not free:
+            return {}
+        sign = -1 if key == "demand" else 1
+        guess[key] = max(
+            free, key=lambda at: (bool(units[at] & own.keys()), sign * middles[at], at)
+        )
+    return {key: guess[key] for key in keys}
 
 
 def _plausible(values: dict[str, list[float]]) -> bool:

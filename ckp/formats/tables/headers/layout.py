@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ckp.formats.sheets.sheet import Line, Sheet
 from ckp.formats.tables.headers.titles import Field, Heading
@@ -17,7 +17,8 @@ class Layout:
     be named with, and `telltale` columns mark it among unnamed sheets. `headless` lists the
     fields of a list with no header, by the kinds of its columns: t for text and n for numbers.
     A header with a word of `foreign` speaks of the other table. `needless` gives the fields that
-    others make it pointless to read.
+    others make it pointless to read, and `reranked` changes which of two rivals is read.
+    `question` gets the columns and the options before any cell is read, and may raise.
     """
 
     name: str
@@ -29,6 +30,8 @@ class Layout:
     telltale: tuple[str, ...] = ()
     foreign: Phrases = frozenset()
     needless: Callable[[Mapping[str, Heading], Sequence[Line]], set[str]] = lambda *_: set()
+    reranked: Callable[[list[Heading]], list[Heading]] = lambda found: found
+    question: Callable[[Any, Any], None] = lambda columns, reading: None
 
     @property
     def side(self) -> str:

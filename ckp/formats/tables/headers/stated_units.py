@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator
 
 from ckp.base.fields import shown
 from ckp.formats.sheets.sheet import Line, text_of
-from ckp.formats.tables.headers.choices import UNIT
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.titles import Field, Heading, heading_of, spelt_out
-from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.reading import UNIT, Reading
 from ckp.formats.tables.values.units import IMPERIAL, LENGTHS, MEASURES, PIECES, unit_of
 from ckp.formats.tables.vocabulary import mentions, phrases, words
 
@@ -24,10 +23,10 @@ def attach_unit_columns(columns: Columns) -> None:
     chosen = {at for choice, at in columns.placed if choice.field == UNIT}
     for at in columns.unread():
         title = columns.header.titles.get(at, "")
-        given = {unit_of(text) for text in set(columns.texts(at))} - {""}
+        given = {unit_of(text) for text in set(columns.texts(at)) if not text[:1].isdigit()} - {""}
         known = {unit for unit in given if unit in MEASURES or unit in PIECES}
         titled = at in chosen or _is_unit_title(title)
-        if not given or (at in columns.settled and at not in chosen):
+        if not given or at in columns.displaced or (at in columns.settled and at not in chosen):
             continue
         if titled or (2 * len(known) > len(given) and _could_be_units(title, known)):
             priced = at not in chosen and _of_a_price(columns, at)

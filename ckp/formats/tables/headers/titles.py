@@ -8,15 +8,15 @@ from typing import Literal, NamedTuple
 
 from ckp.formats.sheets.sheet import Cell
 from ckp.formats.tables.values.units import Units, unit_of
-from ckp.formats.tables.vocabulary import LONGEST_HEADER, Phrases, mentions, phrases, words
+from ckp.formats.tables.vocabulary import LONGEST_HEADER, Phrases, mentions, paired, phrases, words
 
-# The ranks of a match. Within the three in the middle, one that drops fillers is one more.
-CHOSEN, SURE, VAGUE, LAST_RESORT, ODD_UNIT = -1, 0, 2, 4, 9
+# The ranks of a match. Within the four in the middle, one that drops fillers is one more.
+CHOSEN, SURE, VAGUE, LAST_RESORT, FALLBACK, ODD_UNIT = -1, 0, 2, 4, 6, 9
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """A column to look for, by its `names`, or else by those in `vague` or `last_resort`.
+    """A column to look for, by its `names`, or else by `vague`, `last_resort` or `fallback`.
 
     A number has `units`, which may be none. With `thousands`, 12.500 is likelier a large number
     than one with three decimals. An `amount` adds up over rows, so rows cannot share one. Without
@@ -33,6 +33,7 @@ class Field:
     units: Units | None = None
     vague: Phrases = frozenset()
     last_resort: Phrases = frozenset()
+    fallback: Phrases = frozenset()
     kind: Literal["plain", "run", "price", "date", "rank"] = "plain"
     thousands: bool = False
     amount: bool = False
@@ -45,7 +46,11 @@ class Field:
 
 
 NAME = Field(
-    "name", phrases("name"), vague=phrases("name_vague"), last_resort=phrases("name_last_resort")
+    "name",
+    phrases("name"),
+    vague=phrases("name_vague"),
+    last_resort=phrases("name_last_resort"),
+    fallback=phrases("name_of_part") | paired(phrases("name_of_part"), phrases("numbered")),
 )
 
 
@@ -53,7 +58,8 @@ class Heading(NamedTuple):
     """A header that names a column. A lower `rank` is a surer match.
 
     `source` says where the `unit` was found. `unit_place` is a column with a unit for each row,
-    and `joined` holds further columns whose text is added to this one's.
+    and `joined` holds further columns whose text is added to this one's. A `section` such as
+    1.5 x 200 gives both a thickness and a width.
     """
 
     rank: int
@@ -64,6 +70,7 @@ class Heading(NamedTuple):
     source: str = "the header"
     unit_place: int | None = None
     joined: tuple[int, ...] = ()
+    section: bool = False
 
     @property
     def vague(self) -> bool:
@@ -97,6 +104,7 @@ def unit_in(text: str, column: Field) -> str:
 def spelt_out(text: str) -> str:
     """StripWidth as two words, and the lone sign of "Tolerance +" or "+ %" as a word."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).replace("(')", "(ft)")
+    text = re.sub(r"(?<=[(\[])um(?=[)\]])", "µm", text)
     if "+" in text and re.search("[-−–]", text):
         return text
     if not (mentions(text, "tolerance") or words(text) == ("%",)):
@@ -126,6 +134,7 @@ def _match(text: str, column: Field) -> Heading | None:
     named = [word for word in said if word not in units and not (word == "in" and unit)]
     core = [word for word in named if word not in phrases("fillers")]
     tiers = {SURE: column.names, VAGUE: column.vague, LAST_RESORT: column.last_resort}
+    tiers[FALLBACK] = column.fallback
     for tier, known in tiers.items():
         for rank, label in enumerate((named, core), tier):
             phrase = " ".join(label or said)

@@ -13,6 +13,7 @@ _PARTS = re.compile(
     r"(?P<exponent>[eE][-+]?[0-9]{1,3})? ?(?P<unit>[^0-9]*)"
 )
 _LONGEST = 60
+_ROUGHLY = re.compile(r"^(?:[~≈]|ca\.|approx\.?|aprox\.?) ?", re.IGNORECASE)
 _FRACTION = re.compile(r"(?:([0-9]+)[ -]+)?([0-9]{1,2})/(2|4|8|16|32|64)(?![0-9]) ?([^0-9]*)")
 _FEET_AND_INCHES = re.compile(
     r"""([0-9]+) ?(?:'|ft\.?|feet)[ -]*([0-9][0-9./ -]*?) ?(?:"|''|in\.?|inch|inches)?""", re.I
@@ -47,6 +48,7 @@ def parse(text: str) -> Numeral | None:
         text = unicodedata.normalize("NFKC", text.translate(_SIGNS))
     # Exports keep a number as text by writing '12 or ="12".
     text = re.sub(r"""^'|^="(.*)"$""", r"\1", text).strip()
+    text = _ROUGHLY.sub("", text)
     return _decimal(text) or _fraction(text) or _feet_and_inches(text)
 
 

@@ -54,6 +54,8 @@ def unit_of(text: str) -> str:
     """The unit that a text names, to be looked up in a column's units. Empty for none."""
     if text.strip() in ("'", "\u2032", "\u2019"):
         return "ft"
+    if text.strip(" )]") == "um":  # in a sentence or in capitals, it is another word
+        return "micron"
     named = [word for word in words(text) if word not in phrases("fillers")]
     return " ".join(named[1:] if len(named) > 1 and named[0] == "in" else named)
 

@@ -1,0 +1,66 @@
+"""The stock that a cutting plan leaves, as a stock sheet that the next run reads."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ckp.base.terminal import Cell
+from ckp.formats.cutting_list.job import ListedJob, Origin
+from ckp.formats.cutting_list.materials import BETWEEN, parts_of
+from ckp.formats.export import Rows
+from ckp.formats.tables.carried import SheetCopy, as_rows
+from ckp.formats.tables.table import Table
+from ckp.planning.job import Stock
+from ckp.planning.result import Plan, remaining_by_origin
+
+_FIELDS = ("name", "width", "cost", "available", "trim", "kerf", "max_pieces", "material")
+_LENGTHS = ("width", "trim", "kerf")
+
+
+def remaining_rows(plan: Plan, listed: ListedJob) -> Rows:
+    """In the columns of the stock sheets, with the rows that were left out. Else in ckp's own.
+
+    A column is added only where the next plan could not be cut without it: for a count, a material,
+    a trim, a kerf or a limit on the pieces.
+    """
+    unit, origins = listed.unit, listed.origins
+    if not (tables := listed.stock_tables):
+        rows = ([getattr(stock, key) for key in _FIELDS] for stock in plan.remaining_stock())
+        return [[_title(key, unit) for key in _FIELDS], *rows]
+    made: dict[Origin, list[Stock]] = {}
+    for name, stock in remaining_by_origin(plan):
+        made.setdefault(origins[name], []).append(stock)
+    copies, written = [SheetCopy(table, unit) for table in tables], list[dict[str, Cell]]()
+    for table, copy in zip(tables, copies, strict=True):
+        cells = dict(table.columns.lines)
+        own = [(row, copy.row(row, values)) for row, values in table.in_stock_but_left_out()]
+        for row, given in table.rows:
+            for stock in made.get((table, row), ()):
+                values = _values(stock, given, unit, parts_of(table, cells[row]))
+                if stock.name == table.names[row]:
+                    del values["name"]
+                own.append((row, copy.row(row, values) | _added(table, values, unit)))
+        written += (row for _, row in sorted(own, key=lambda pair: pair[0]))
+    return as_rows([title for copy in copies for title in copy.titles], written)
+
+
+def _title(key: str, unit: str) -> str:
+    return f"{key} ({unit})" if unit and key in _LENGTHS else key
+
+
+def _values(stock: Stock, given: Mapping[str, Any], unit: str, parts: list[str]) -> dict[str, Any]:
+    """A cost by length stays one, and what other columns say of the material is left out."""
+    values = {key: getattr(stock, key) for key in _FIELDS}
+    if given.get("cost", (0, ""))[1]:
+        values["cost"] = (values["cost"] / stock.width, unit)
+    if stock.material == given.get("material"):
+        del values["material"]
+    else:
+        every = (stock.material or "").split(BETWEEN)
+        values["material"] = BETWEEN.join(part for part in every if part not in parts)
+    return values
+
+
+def _added(table: Table, values: Mapping[str, Any], unit: str) -> dict[str, Cell]:
+    keys = [key for key in _FIELDS[3:] if key not in table.headings]
+    needed = (key for key in keys if values.get(key) or (key, values.get(key)) == ("available", 0))
+    return {_title(key, unit): values[key] for key in needed}

@@ -1,0 +1,131 @@
+"""Which rows are planned: --where, and rows that are hidden or struck through."""
+
+from collections.abc import Iterable, Sequence
+
+from ckp.base.errors import InputError
+from ckp.formats.questions import Answer, Question
+from ckp.formats.sheets.sheet import is_blank, listed_rows, plain_text
+from ckp.formats.tables.headers.columns import Columns
+from ckp.formats.tables.headers.headless import number_in
+from ckp.formats.tables.reading import CONDITION, IGNORE, KEEP, SKIP, ColumnChoice, Reading
+from ckp.formats.tables.rows import merged_cells
+from ckp.formats.tables.unread.spare import some
+from ckp.formats.tables.vocabulary import phrase, phrases
+
+_MOST_NAMED = 8
+
+
+def choose_rows(sheets: Sequence[Columns], reading: Reading) -> None:
+    """Leave only the chosen rows in the sheets of one table.
+
+    Orders and coils may both have a Status. So a condition that names no table, and that would
+    leave no row of this one, is taken to be meant for the other.
+    """
+    conditions = [_Condition(columns, at) for columns in sheets for at in _places(columns)]
+    met = {each.header for each in conditions if any(map(each.is_wanted, each.texts.values()))}
+    for condition in conditions:
+        if condition.header in met or not condition.wanted or condition.is_for_this_table:
+            condition.apply(reading)
+        else:
+            condition.columns.unmatched.add(condition.place)
+    for columns in sheets:
+        _leave_out_marked(columns, reading)
+
+
+def judge_unmatched(sheets: Sequence[Columns], reading: Reading) -> None:
+    """Once all tables are read: a condition must fit some row, and should fit each table."""
+    applied = {
+        choice
+        for columns in sheets
+        for choice, at in columns.placed
+        if choice.field == CONDITION and at not in columns.unmatched
+    }
+    for columns in sheets:
+        for choice, at in columns.placed:
+            if choice.field != CONDITION or at not in columns.unmatched or choice.excludes:
+                continue
+            values = list(dict.fromkeys(columns.texts(at)))
+            cause = f"no row has {choice.value!r}, which --where asks for. There are {some(values)}"
+            if choice not in applied:
+                raise InputError(f"{columns.where(at)}: {cause}")
+            if not all(phrase(text) in phrases("in_order") for text in values):
+                reading.warn(columns.doubt(at, f"{cause}, and all are planned"))
+
+
+def _places(columns: Columns) -> list[int]:
+    ignored = {at for choice, at in columns.placed if choice.field == IGNORE and choice.table}
+    named = {at: choice for choice, at in columns.placed if choice.field == CONDITION}
+    return [at for at, choice in named.items() if choice.table or at not in ignored]
+
+
+class _Condition:
+    """All that --where says of one column. A row needs one wanted value, and no excluded one."""
+
+    def __init__(self, columns: Columns, place: int) -> None:
+        self.columns, self.place = columns, place
+        merged = merged_cells(columns, columns.lines)
+        cells = (
+            (row, own.get(place, merged.get(row, {}).get(place))) for row, own in columns.lines
+        )
+        self.texts = {row: "" if is_blank(cell) else plain_text(cell) for row, cell in cells}
+        choices = [c for c, at in columns.placed if at == place and c.field == CONDITION]
+        self.header = choices[0].header.casefold()
+        self.is_for_this_table = any(choice.table for choice in choices)
+        self.wanted = self._keys(choice for choice in choices if not choice.excludes)
+        self.excluded = self._keys(choice for choice in choices if choice.excludes)
+
+    def _keys(self, choices: Iterable[ColumnChoice]) -> set[object]:
+        """Commas part several values, unless a cell has them too."""
+        held = set(map(_key, set(self.texts.values())))
+        values = (
+            [choice.value] if _key(choice.value) in held else choice.value.split(",")
+            for choice in choices
+        )
+        return {_key(value) for several in values for value in several}
+
+    def is_wanted(self, text: str) -> bool:
+        return not self.wanted or _key(text) in self.wanted
+
+    def apply(self, reading: Reading) -> None:
+        columns = self.columns
+        out = {
+            row: text
+            for row, _ in columns.lines
+            if not self.is_wanted(text := self.texts[row]) or _key(text) in self.excluded
+        }
+        columns.keep([line for line in columns.lines if line[0] not in out])
+        if self.wanted:
+            columns.settled.add(self.place)
+        if out:
+            reading.note(
+                f"{columns.where(self.place)}: left out {len(out):,} row{'s' * (len(out) > 1)}, "
+                f"with {some(list(dict.fromkeys(out.values())), _MOST_NAMED)}"
+            )
+
+
+def _key(text: str) -> object:
+    """Case does not count, and 1.50 is 1,5."""
+    number = number_in(text) if text.strip("0123456789.,") == "" else None
+    return " ".join(text.casefold().split()) if number is None else number
+
+
+def _leave_out_marked(columns: Columns, reading: Reading) -> None:
+    sheet, places = columns.sheet, columns.places
+    struck = {row for row, at in sheet.struck if at in places}
+    for kind, marked, choice in (
+        ("struck", struck, reading.struck_rows),
+        ("hidden", sheet.hidden_rows, reading.hidden_rows),
+    ):
+        rows = [row for row, _ in columns.lines if row in marked]
+        if not rows or choice == KEEP:
+            continue
+        where, ways = f"{sheet.where()}, {listed_rows(rows)}", (SKIP, KEEP)
+        if choice == SKIP:
+            columns.keep([line for line in columns.lines if line[0] not in marked])
+            reading.note(f"{where}: left out, as {kind}")
+        elif kind == "struck":
+            cause = f"{where}: struck through, and perhaps not to be planned"
+            raise Question(cause, *(Answer("--struck-rows", way) for way in ways))
+        else:
+            cause = f"{where}: hidden or filtered out, and planned all the same"
+            reading.warn(Question(cause, *(Answer("--hidden-rows", way) for way in ways[::-1])))

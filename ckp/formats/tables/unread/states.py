@@ -1,0 +1,63 @@
+"""Unread columns that say that some rows are closed, damaged or on hold."""
+
+from ckp.formats.questions import Way
+from ckp.formats.tables.headers.columns import Columns
+from ckp.formats.tables.unread.spare import Spare, is_trait, some, spares
+from ckp.formats.tables.vocabulary import mentions, phrase, phrases, words
+
+# What may stand beside the one word that counts, as in "On hold" or "Reserved for".
+_BESIDE = frozenset({"is", "on", "in", "for", "by", "date", "flag", "reason", "plan", "credit"})
+_FEW_VALUES = 3
+
+
+def question_states(columns: Columns) -> None:
+    for spare in spares(columns):
+        if not spare.is_name and (barred := _barred(spare, columns.layout.side)):
+            cause = f"rows marked {some(barred)} would be planned like the others"
+            if len(barred) == len(spare.values) and not spare.has_gaps:
+                raise columns.doubt(spare.place, f"{cause}, and there are no others")
+            raise columns.doubt(spare.place, cause, leaving_out(columns, spare, barred))
+
+
+def leaving_out(columns: Columns, spare: Spare, barred: list[str]) -> Way:
+    """The conditions that choose all the other rows."""
+    others = [text for text in spare.values if text not in barred] + [""] * spare.has_gaps
+    if len(others) <= max(_FEW_VALUES, len(barred)):
+        return tuple(columns.answer("--where", spare.place, after=f"={text}") for text in others)
+    return tuple(columns.answer("--where", spare.place, after=f"!={text}") for text in barred)
+
+
+def bars_row(text: str, side: str, longest: int = 100) -> bool:
+    """Whether a cell of at most so many words says that its row is not to be planned."""
+    said = mentions(text, *_barring(side))
+    return said and len(words(text)) <= longest and not mentions(text, "negation")
+
+
+def _barring(side: str) -> tuple[str, ...]:
+    """A coil that is delivered has arrived, and an order that is has left."""
+    return ("withdrawn", "unfit", "finished") if side == "orders" else ("withdrawn", "unfit")
+
+
+def _barred(spare: Spare, side: str) -> list[str]:
+    yes = [text for text in spare.values if phrase(text) in {*phrases("yes"), "1"} or text in "✓✔"]
+    no = [text for text in spare.values if phrase(text) in {*phrases("no"), "0"}]
+    answers = len(yes) + len(no) == len(spare.values)
+    if _says_only(spare.title, "enabled") and answers:
+        return no
+    if mentions(spare.title, "in_stock") and not spare.numbers:
+        return no
+    if _says_only(spare.title, *_barring(side)):
+        if answers:
+            return yes
+        if (spare.has_gaps or no) and not spare.numbers:
+            return [text for text in spare.values if text not in no]
+    if mentions(spare.title, "status", "condition"):
+        return [text for text in spare.values if bars_row(text, side)]
+    if spare.unknown and not is_trait(spare):
+        return [text for text in spare.values if bars_row(text, side, 2)]
+    return []
+
+
+def _says_only(title: str, *meanings: str) -> bool:
+    rest = set(words(title)) - _BESIDE - phrases("fillers", "condition", "owner", *meanings)
+    return mentions(title, *meanings) and not rest

@@ -1,0 +1,280 @@
+"""Columns, rows and sheets that are not read: a question, a warning, or known to be harmless."""
+
+import re
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import ckp
+from ckp.steel import Coil
+from tests.formats.workbooks import save_workbook
+
+COILS = "Coil,Width,Weight|K1,1212,12000|K2,1250,12000"
+ORDERS = "Order,Width,Weight|A,200,3900|B,400,7800"
+SLIT, PLAN = "slit o.csv c.csv", "plan o.csv --stock-width 6000"
+LIST = "Name,Length,Qty|A,1500,2|B,1400,2"
+
+
+def with_column(table, header, *cells):
+    return "|".join(
+        f"{row},{cell}" for row, cell in zip(table.split("|"), [header, *cells], strict=True)
+    )
+
+
+def files(side, header, *cells):
+    if side == "list":
+        return PLAN, {"o": with_column(LIST, header, *cells)}
+    given = {"o": ORDERS, "c": COILS}
+    return SLIT, given | {side: with_column(given[side], header, *cells)}
+
+
+@pytest.mark.parametrize(
+    ("side", "header", "cells", "line"),
+    [
+        ("o", "Order status", ["Invoiced", ""], "--where 'Order status='"),
+        ("o", "Stav", ["open", "Cancelled"], "--where Stav=open"),
+        ("o", "Erledigt", ["x", ""], "--where Erledigt="),
+        ("o", "Active", ["1", "0"], "--where Active=1"),
+        ("o", "Open qty (t)", ["1", "7.8"], "--column 'kg=Open qty (t)'"),
+        ("o", "Shipped kg", ["900", "0"], "--ignore-column 'Shipped kg'"),
+        ("o", "Bundle weight", ["900", "900"], "--ignore-column 'Bundle weight'"),
+        ("o", "Min weight", ["900", "900"], "--ignore-column 'Min weight'"),
+        ("o", "OD", ["1000", "0"], "--ignore-column OD"),
+        ("c", "Reserved for", ["Acme", ""], "--where 'Reserved for='"),
+        ("c", "Condition", ["rusty", "prime"], "--where Condition=prime"),
+        ("c", "Scale weight", ["4000", "12000"], "--column 'kg=Scale weight'"),
+        ("list", "Remaining", ["1", "2"], "--column demand=Remaining"),
+        ("list", "⌀", ["10", "12"], "--material-column '⌀'"),
+        ("list", "Description", ["IPE 200", "IPE 220"], "--material-column Description"),
+    ],
+)
+def test_what_very_likely_changes_the_plan_is_asked_about(answered, side, header, cells, line):
+    command, given = files(side, header, *cells)
+    questions, plan = answered(command, **given)
+    assert questions.splitlines()[-1] == line and not plan["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("side", "header", "cells"),
+    [
+        ("o", "Stav", ["Otevřeno", "Uzavřeno"]),
+        ("o", "Zbývá kg", ["900", "900"]),
+        ("o", "Status", ["Open", "Partly delivered"]),
+        ("o", "Coating", ["Z100", "Z275"]),
+        ("o", "Delivery qty", ["3", "4"]),
+        ("o", "Remark", ["", "on hold"]),
+        ("o", "Geannuleerd", ["", "2025-03-04"]),
+        ("c", "Blokada", ["T", "N"]),
+        ("c", "Customer", ["Acme", ""]),
+        ("c", "Actual weight", ["11950", "12010"]),
+        ("list", "Halkaisija", ["12", "16"]),
+        ("list", "Description", ["Tube", "Angle"]),
+    ],
+)
+def test_what_may_change_it_is_a_warning_that_a_flag_settles(answered, side, header, cells):
+    command, given = files(side, header, *cells)
+    questions, plan = answered(command, **given)
+    (warning,) = plan["warnings"]
+    assert not questions and header in warning and (cells[0] or cells[1]) in warning
+    questions, plan = answered(f"{command} --strict")
+    assert header in questions and not plan["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("side", "header", "cells"),
+    [
+        ("o", "Customer", ["Acme", "Bolt"]),
+        ("o", "Remarks", ["call first", "not cancelled"]),
+        ("o", "Termín", ["4.3.2025", "5.3.2025"]),
+        ("o", "Závod", ["Brno", "Brno"]),
+        ("o", "Status", ["Open", "Released"]),
+        ("o", "Delivered", ["0", "0"]),
+        ("o", "Balance", ["3900", "7800"]),
+        ("o", "Max OD", ["1800", "2000"]),
+        ("o", "Gross weight", ["3950", "7900"]),
+        ("c", "Heat no", ["H1", "H2"]),
+        ("c", "Status", ["Delivered", "Delivered"]),
+        ("list", "Left angle", ["45", "90"]),
+        ("list", "Wall", ["North", "North"]),
+        ("o", "OD", ["48.3", "60.3"]),
+        ("list", "Total length", ["3000", "2800"]),
+    ],
+)
+def test_what_changes_nothing_passes_even_when_strict(answered, side, header, cells):
+    command, given = files(side, header, *cells)
+    assert answered(f"{command} --strict", **given)[0] == ""
+
+
+def test_names_may_give_a_length_and_one_section(answered):
+    parts = "Name,Length,Qty|Shelf 1500 x 300,1500,2|Side 300x1400,1400,2"
+    assert answered(f"{PLAN} --strict", o=parts)[0] == ""
+
+
+@pytest.mark.parametrize(
+    ("side", "sentence"),
+    [
+        ("list", r"'[AB]' \(.\) and '[AB]' \(.\) share the bar"),
+        ("o", r"'[AB]' \(.\) and '[AB]' \(.\) share the coil 'K"),
+        ("c", r"The plan cuts 'K.' \(.\)"),
+    ],
+)
+def test_a_warning_names_the_rows_of_the_plan(answered, side, sentence):
+    command, given = files(side, "Xyz", "p", "q")
+    assert re.search(sentence, answered(command, **given)[1]["warnings"][0])
+
+
+@pytest.mark.parametrize("side", ["o", "list"])
+def test_warnings_head_every_output_as_text(run, side):
+    command, given = files(side, "<b>Xyz", "=p", "\x1b[2J")
+    code, out, _ = run(f"{command} --report p.html --out p.xlsx --work-limit 0.05", **given)
+    assert code == 0 and out.startswith("WARNING: o.csv") and "\x1b" not in out
+    page = Path("p.html").read_text("utf-8")
+    assert "<b>" not in page and page.index("Warning: o.csv") < page.index("<table")
+    book = openpyxl.load_workbook("p.xlsx")
+    assert "Xyz" in book.worksheets[0]["A2"].value
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{LIST}|plus 2 x 900 for the gate",
+        "C,900,2|" + LIST,
+        "Name,Length,Qty,Xyz|A,1500,2,|,,,in oak from here|B,1400,2,",
+    ],
+)
+def test_a_skipped_row_that_may_count_is_a_warning(answered, text):
+    (warning,) = answered(PLAN, o=text)[1]["warnings"]
+    assert "not read, as no part of the table" in warning
+
+
+@pytest.mark.parametrize("row", ["C\t900\t2", "C 900 2", "C;900,5;2"])
+def test_a_row_with_other_separators_is_refused(run, row):
+    code, _, err = run(PLAN, o=f"{LIST}|{row}")
+    assert code == 2 and "row 4" in err
+
+
+def test_every_question_is_asked_at_once(answered):
+    orders = (
+        "Zakázka;Jakost;Tloušťka;Šířka;Hmotnost;Status|"
+        "Z1;DC01;1,5;200;3900;Open|Z2;DC01;1,5;400;7800;Open|Z3;S235;2;100;900;Closed"
+    )
+    coils = (
+        "Svitek;Jakost;Tloušťka;Šířka;Hmotnost;Status|"
+        "K1;DC01;1,5;1212;12000;OK|K2;DC01;1,5;1212;12000;Damaged|K3;S235;2;1212;12000;OK"
+    )
+    questions, plan = answered(SLIT, o=orders, c=coils)
+    assert "--where orders.Status=Open" in questions and "--where coils.Status=OK" in questions
+    read = [(each["width"], each["thickness"], each["grade"]) for each in plan["orders"]]
+    assert read == [(200, 1.5, "DC01"), (400, 1.5, "DC01")] and len(plan["coils"]) == 2
+
+
+def test_an_error_behind_a_question_is_told_too(run):
+    _, _, err = run(SLIT, o=with_column(ORDERS, "Status", "Open", "Closed"), c="Width,kg|wide,9000")
+    assert "'Closed'" in err and "'wide'" in err and err.endswith("--where Status=Open\n")
+
+
+class TestWhere:
+    ORDERS = "Order,Width,Weight,Site|A,200,3900,North|B,400,3900,South|C,?,,|Total,,7800,"
+
+    @pytest.mark.parametrize(
+        ("flags", "names"),
+        [
+            ("--where site=north", "A"),
+            ("--where Site=North --where Site=South", "AB"),
+            ("--where Site=North,South --where Width=400.0", "B"),
+            ("--where Site!=South --where Site!=", "A"),
+            ("--where orders.D=South", "B"),
+        ],
+    )
+    def test_it_chooses_rows(self, answered, flags, names):
+        plan = answered(f"{SLIT} {flags}", o=self.ORDERS, c=COILS)[1]
+        assert [order["name"] for order in plan["orders"]] == list(names)
+
+    @pytest.mark.parametrize(
+        ("flags", "message"),
+        [
+            ("--where Site=East", "no row has 'East'.* 'North', 'South'"),
+            ("--where orders.Site=East", "no orders among the chosen rows"),
+            ("--where Seit=North", "no table has a column 'Seit'"),
+            ("--where Site", "HEADER=VALUE"),
+            ("--where 'Width>=300'", "HEADER=VALUE"),
+        ],
+    )
+    def test_a_slip_is_an_error(self, run, flags, message):
+        code, _, err = run(f"{SLIT} {flags}", o=self.ORDERS.partition("|C")[0], c=COILS)
+        assert code == 2 and re.search(message, err)
+
+    def test_it_does_not_settle_the_other_table(self, answered):
+        orders = with_column(ORDERS, "Status", "Open", "Closed")
+        coils = with_column(COILS, "Status", "Damaged", "OK")
+        questions, plan = answered(f"{SLIT} --where Status=Open", o=orders, c=coils)
+        assert "'Damaged'" in questions and not plan["warnings"]
+        assert [len(plan[key]) for key in ("orders", "coils")] == [1, 1]
+
+    def test_excluding_one_value_leaves_the_others_to_be_judged(self, run):
+        orders = with_column(ORDERS, "Status", "Open", "Closed")
+        assert "'Closed'" in run(f"{SLIT} --where Status!=Closd", o=orders, c=COILS)[2]
+
+    def test_it_may_stand_in_the_plant_file_or_be_a_keyword(self, write):
+        write(o=self.ORDERS)
+        Path("plant.toml").write_text('where = ["Site=North"]\nstrict = true')
+        for options, name in (({}, "A"), ({"where": ["Site=South"]}, "B")):
+            coils = iter([Coil("K", width=1212, kg=12000)])
+            plan = ckp.slit("o.csv", coils, plant="plant.toml", work_limit=0.01, **options)
+            assert [order.name for order in plan.orders] == [name]
+
+
+def cells(text):
+    return [line.split(",") for line in text.split("|")]
+
+
+class TestSheets:
+    MORE = "Order,Width,Weight|C,100,950"
+
+    @pytest.mark.parametrize("title", ["Old orders", "Spěšné", "Prices"])
+    def test_another_table_is_a_warning(self, answered, title):
+        sheets = {"Orders": cells(ORDERS), title: cells(self.MORE), "Coils": cells(COILS)}
+        save_workbook("b.xlsx", **sheets, Notes=[["Week", 12], ["Ask sales"]])
+        (warning,) = answered("slit b.xlsx")[1]["warnings"]
+        assert title in warning
+        plan = answered(f"slit b.xlsx --sheet Orders --sheet '{title}'")[1]
+        assert len(plan["orders"]) == 3 and not plan["warnings"]
+
+    def test_each_sheet_has_its_own_units_and_row_numbers(self, answered):
+        one, two = cells("Width,Weight|200,3900"), cells("Weight (t),Width (cm)|3.9,20")
+        save_workbook("b.xlsx", A=one, B=two, C=cells(COILS))
+        orders = answered("slit b.xlsx --sheet A --sheet B --sheet coils.C")[1]["orders"]
+        read = [(each["name"], each["width"], each["ordered_kg"]) for each in orders]
+        assert read == [("A, 2", 200, 3900), ("B, 2", 200, 3900)]
+
+    def test_titles_may_be_grades(self, answered):
+        coils = with_column(COILS, "Grade", "DC01", "DC01")
+        save_workbook("b.xlsx", DC01=cells(ORDERS), S235=cells(self.MORE), Coils=cells(coils))
+        assert [each["name"] for each in answered("slit b.xlsx")[1]["unmet"]] == ["C"]
+
+    def test_a_slip_is_an_error(self, run):
+        save_workbook("b.xlsx", Orders=cells(ORDERS), Coils=cells(COILS))
+        assert "'Ordres'. There are 'Orders', 'Coils'" in run("slit b.xlsx --sheet Ordres")[2]
+
+
+class TestMaterialColumns:
+    PIPES = "Name,Material,OD,Length,Qty|A,Steel,48.3,1500,2|B,Steel,60.3,1400,2|C,Brass,48.3,9,1"
+
+    @pytest.mark.parametrize(
+        "stock",
+        [
+            "Length|6000",
+            "Material,Length|steel,6000|brass,6000",
+            "Material;od;Length;Qty|Steel;48,30;6000;1|Steel;60,3;6000;1|Brass;48,3;6000;1",
+        ],
+    )
+    def test_stock_serves_each_section_apart(self, answered, stock):
+        plan = answered("plan o.csv s.csv --material-column OD", o=self.PIPES, s=stock)[1]
+        assert sorted(map(min, (each["free_items"] for each in plan["patterns"]))) == list("ABC")
+
+    def test_counted_stock_must_say_which_it_is(self, run):
+        stock = "Material,Length,Qty|Steel,6000,2|Brass,6000,1"
+        code, _, err = run("plan o.csv s.csv --material-column OD", o=self.PIPES, s=stock)
+        assert code == 2 and "s.csv, row 2" in err

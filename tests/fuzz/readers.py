@@ -1,0 +1,190 @@
+"""Each reader of users' files, with the samples and the pieces that its inputs are made from."""
+
+import contextlib
+import json
+import random
+from functools import partial
+from pathlib import Path
+
+import ckp
+from ckp.formats.cutting_list.job import read_order_list
+from ckp.formats.plant.inputs import gather
+from ckp.formats.strict_json import read_json
+from ckp.formats.tables.asking import read_asking
+from ckp.formats.tables.carried import SheetCopy, details_of
+from ckp.formats.tables.reading import reading_from
+from ckp.formats.tables.values import dates, lengths, numerals, ranks, sections, units
+from ckp.formats.tables.vocabulary import data_file
+from tests import samples
+
+TESTS = Path(__file__).parents[1]
+SHEETS = [path.read_bytes() for path in sorted(TESTS.glob("**/sheets/**/*.csv"))]
+COILS = (TESTS / "sheets" / "coils.csv").read_bytes()
+WORDS = sorted(
+    phrase.strip()
+    for table in data_file("headers.toml").values()
+    for text in table.values()
+    for phrase in text.split(",")
+)
+SIGNS = [*"\0\n\r\t\",;|.%-+±~()[]/*x×='e9 ²½\ufeff\u202e\u0663", "1e400", "9" * 400, "sep=", "nan"]
+NUMBERS = "0;-1;4;200;1200;12000;1,5;1.250;12 3/4;8' 6\";18 ga;4 t;5%;1.5 x 200;-;;9e-999;1e30"
+DATES = "2025-03-04 08:30;3/4/25;04.03.2025;4 de março de 2025;45720;20250304;2025年3月4日;0-0-0"
+UNITS = "in,lb;mm,t;imperial;in,lb,ft;2.4m;1/8in;8ft;96 1/2;6 mm;1e3;short tons;inf"
+CELLS = [*NUMBERS.split(";"), *DATES.split(";"), "DC01", "Oak", "2x4", "IPE 200", "=1+1", "#N/A"]
+OPTIONS = [
+    {},
+    {},
+    {"units": "in,lb,ft"},
+    {"gauge": "steel", "strict": True},
+    {"decimal": "comma", "where": ["orders.B!=1"]},
+    {"columns": {"orders.width": "A"}},
+    {"material_columns": ["orders.C"]},
+]
+
+
+def damaged(rng, data, pieces):
+    data = bytearray(data)
+    for _ in range(rng.choice([1, 1, 2, 3, 8])):
+        at, other = rng.randint(0, len(data)), rng.randint(0, len(data))
+        new = rng.choice(pieces).encode()
+        new = rng.choice(
+            [new, new, new, b"", rng.randbytes(1), data[other : other + 20], new * 300]
+        )
+        data[at : at + rng.choice([0, 0, 1, 2, 9])] = new
+    return bytes(data)
+
+
+def damaged_text(rng, examples, pieces=()):
+    text = rng.choice(examples.split(";")).encode()
+    return damaged(rng, text, [*SIGNS, *examples.split(";"), *pieces]).decode(errors="replace")
+
+
+def read_tables(rng, folder, orders, stock):
+    """As either command, and on to the sheets that are written from the tables."""
+    paths = folder / "orders.csv", folder / "stock.csv"
+    for path, content in zip(paths, (orders, stock), strict=True):
+        path.write_bytes(content)
+    flags, sheet = rng.choice([({}, paths[1]), ({"width": lengths.Length(6000)}, None)])
+
+    def read_list(reading):
+        return read_order_list(paths[0], flags, stock_sheet=sheet, reading=reading)
+
+    read = rng.choice([partial(gather, *paths), read_list])
+    _, findings = read_asking(read, reading_from(rng.choice(OPTIONS)), preview=True)
+    json.dumps(findings.preview().to_dict(), allow_nan=False)
+    details_of(findings.tables)
+    for table in findings.tables:
+        for row, values in table.left_out:
+            SheetCopy(table).row(row, values)
+    return str(findings.preview())
+
+
+def delimited(rng, folder):
+    text = rng.choice(SHEETS).decode() + rng.choice(["", "", "Żółć", "Стойка", "注文", "Ação"])
+    encoding = rng.choice(["utf-8"] * 6 + ["utf-16", "utf-32-be", "cp1250", "cp1251", "cp932"])
+    files = [damaged(rng, text.encode(encoding, "replace"), [*SIGNS, *CELLS]), COILS]
+    return read_tables(rng, folder, *rng.sample(files, 2) if rng.random() < 0.3 else files)
+
+
+def headers(rng, folder):
+    def title():
+        end = rng.choice(["", "", "", "", " (t)", " %", " (in)", " +", rng.choice(SIGNS[5:])])
+        return " ".join(rng.sample(WORDS, rng.randint(1, 2))) + end
+
+    def table(width):
+        extra = rng.randint(0, 4)
+        rows = [["Width", rng.choice(["Weight", "Qty"]), *(title() for _ in range(extra))]]
+        kinds = [rng.choice([CELLS, CELLS[:8], WORDS, ["", "x"]]) for _ in range(extra)]
+        rows += ([width, "4000", *map(rng.choice, kinds)] for _ in range(rng.randint(1, 4)))
+        for _ in range(rng.choice([0, 0, 0, 1, 2])):
+            odd = [rng.choice([title(), "", rng.choice(CELLS)]) for _ in range(extra + 2)]
+            rows.insert(rng.randrange(len(rows) + 1), odd)
+        order = rng.sample(range(extra + 2), extra + 2)
+        return "\n".join(";".join(row[at] for at in order) for row in rows).encode()
+
+    return read_tables(rng, folder, table("200"), table("1200"))
+
+
+def in_a_cell(rng, folder, header, text):
+    quoted = '"' + text.replace('"', '""') + '"'
+    orders = (
+        f"Width;Thickness;Weight\n200;1.5;4000\n200;1.5;{quoted if header == 'Weight' else 4000}"
+    )
+    coils = (
+        f"Width;Weight;{header}\n1200;9000;{quoted}"
+        if header != "Weight"
+        else "Width;kg\n1200;9000"
+    )
+    return read_tables(rng, folder, orders.encode(), coils.encode())
+
+
+def numeral(rng, folder):
+    text = damaged_text(rng, NUMBERS)
+    found = (
+        numerals.parse(text),
+        sections.parts(text),
+        sections.section_in(text, 4),
+        ranks.rank_of(text),
+    )
+    header = rng.choice(["Weight", "Thickness", "Count", "Price"])
+    return in_a_cell(rng, folder, header, text) if rng.random() < 0.1 else found
+
+
+def date(rng, folder):
+    text = damaged_text(rng, DATES, "0123456789")
+    return (
+        in_a_cell(rng, folder, "Received", text) if rng.random() < 0.1 else dates.parse_date(text)
+    )
+
+
+def unit(rng, folder):
+    text = damaged_text(rng, UNITS, list(units.MEASURES))
+    if length := lengths.parse_length(text):
+        length.to(rng.choice(["mm", "in", "ft"]), bare=rng.choice(["", "m"]))
+    if rng.random() < 0.1:
+        with contextlib.suppress(ckp.InputError):
+            in_a_cell(rng, folder, rng.choice(["Unit", f"Thickness ({text})"]), text)
+    return units.unit_of(text), units.choose_units(text)
+
+
+def json_file(rng, folder):
+    kind = rng.choice(["instance", "job", "solution", "plan"])
+    document = samples.plan().to_dict() if kind == "plan" else getattr(samples, kind)()
+    for _ in range(rng.randint(0, 2)):
+        junk = rng.choice([*samples.JUNK[:7], *samples.JUNK[8:], 10**30, 2**63, 1e-7])
+        samples.changed(document, rng.choice(samples.paths(document)), json.loads(json.dumps(junk)))
+    data = json.dumps(document).encode(rng.choice(["utf-8"] * 5 + ["utf-16"]))
+    pieces = [*SIGNS, *"{}:\\", "null", "\\ud800", '"format": 2', "-Infinity"]
+    (path := folder / "file.json").write_bytes(
+        damaged(rng, data, pieces) if rng.random() < 0.5 else data
+    )
+    if kind in ("instance", "job"):
+        return ckp.read(path)
+    problem = samples.plan().job if kind == "plan" else ckp.Instance.from_dict(samples.instance())
+    return ckp.check(problem, read_json(path))
+
+
+def bpplib(rng, folder):
+    text = rng.choice([b"3\n100\n60 2\n40 2\n25 4\n", b"2\r\n9.5\r\n3.25\r\n4\r\n"])
+    (path := folder / "bins.txt").write_bytes(damaged(rng, text, [*SIGNS, *"0123456789", "9" * 29]))
+    return ckp.read(path)
+
+
+READERS = {
+    "delimited": delimited,
+    "numerals": numeral,
+    "dates": date,
+    "units": unit,
+    "headers": headers,
+    "json": json_file,
+    "bpplib": bpplib,
+}
+
+
+def is_read(name, seed, folder):
+    """False if the case is refused, as bad input should be."""
+    try:
+        READERS[name](random.Random(f"{name} {seed}"), folder)
+    except ckp.InputError:
+        return False
+    return True
