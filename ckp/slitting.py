@@ -71,6 +71,7 @@ def slit(  # type: ignore[misc]
     sheets: Sequence[str] | None = None,
     hidden_rows: Literal["keep", "skip"] | None = None,
     struck_rows: Literal["keep", "skip"] | None = None,
+    coloured_rows: Literal["keep", "skip"] | None = None,
     strict: bool | None = None,
 ) -> SlittingPlan | list[SlittingPlan] | Preview:
     """The cheapest slitting plan found within `time_limit` seconds, on `workers` cores.
@@ -81,9 +82,9 @@ def slit(  # type: ignore[misc]
     that the plan leaves.
 
     `decimal`, `encoding`, `units`, `gauge`, `dates`, `density`, `columns` and `ignore_columns`
-    settle what the files leave open. `where`, as in ["Status=Open"], `sheets`, `hidden_rows` and
-    `struck_rows` choose what is planned. With `strict`, the plan's `warnings` are errors.
-    `dry_run` plans nothing, and returns how they were read.
+    settle what the files leave open. `where`, as in ["Status=Open"], `sheets`, `hidden_rows`,
+    `struck_rows` and `coloured_rows` choose what is planned. With `strict`, the plan's `warnings`
+    are errors. `dry_run` plans nothing, and returns how they were read.
     `compare` returns a few plans, from the least steel to the fewest set-ups.
 
     `work_limit` ends the search after so much counted work, a unit of which takes one core roughly
@@ -101,7 +102,8 @@ def slit(  # type: ignore[misc]
     if remaining is not None:
         wants_workbook(remaining)
         require_outputs([remaining], _paths(orders, coils))
-    single = (decimal, encoding, units, gauge, dates, density, hidden_rows, struck_rows, strict)
+    single: tuple[Any, ...] = (decimal, encoding, units, gauge, dates, density)
+    single += (hidden_rows, struck_rows, coloured_rows, strict)
     options = dict(zip(OPTIONS, (*single, columns, ignore_columns, where, sheets), strict=True))
     run = SlitRun(orders, coils, settings, options, preview=fields.flag(dry_run, "dry_run"))
     if dry_run:

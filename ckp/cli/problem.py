@@ -49,6 +49,7 @@ _READING = (
     "--column",
     "--hidden-rows",
     "--struck-rows",
+    "--coloured-rows",
     *LISTED,
 )
 

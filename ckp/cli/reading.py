@@ -50,6 +50,7 @@ def add_reading(parser: argparse.ArgumentParser, *, steel: bool = False) -> None
         help="read this sheet of a workbook; orders.TITLE or stock.TITLE says as what (repeatable)",
     )
     add("--hidden-rows", choices=[KEEP, SKIP], help="without it they are planned, with a warning")
+    add("--coloured-rows", choices=[KEEP, SKIP], help="the same")
     add("--struck-rows", choices=[KEEP, SKIP], help="for rows that are struck through")
     add("--strict", action="store_true", default=None, help="make every warning an error")
     add(

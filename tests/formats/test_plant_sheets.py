@@ -131,10 +131,10 @@ def test_a_column_that_stands_in_for_names_may_repeat(saved):
     assert [order.name for order in orders] == ["7 (row 2)", "7 (row 3)", "8"]
 
 
-def test_a_bare_quantity_is_noted_as_strips(saved):
+def test_a_bare_quantity_is_strips_with_a_warning(saved):
     notes = []
-    assert read_orders(saved("Largura;Quantidade\n100;8880\n"), Reading(note=notes.append))
-    assert "'Quantidade' is taken as a number of strips" in notes[0]
+    assert read_orders(saved("Largura;Quantidade\n100;8880\n"), Reading(warn=notes.append))
+    assert "('Quantidade'): this is taken as a number of strips" in str(notes[0])
 
 
 def test_swapped_tables_are_pointed_out(saved):

@@ -41,6 +41,7 @@ def files(side, header, *cells):
         ("o", "Bundle weight", ["900", "900"], "--ignore-column 'Bundle weight'"),
         ("o", "Min weight", ["900", "900"], "--ignore-column 'Min weight'"),
         ("o", "OD", ["1000", "0"], "--ignore-column OD"),
+        ("o", "Status", ["Open", "Hold"], "--where Status=Open"),
         ("c", "Reserved for", ["Acme", ""], "--where 'Reserved for='"),
         ("c", "Condition", ["rusty", "prime"], "--where Condition=prime"),
         ("c", "Scale weight", ["4000", "12000"], "--column 'kg=Scale weight'"),
@@ -68,6 +69,7 @@ def test_what_very_likely_changes_the_plan_is_asked_about(answered, side, header
         ("c", "Blokada", ["T", "N"]),
         ("c", "Customer", ["Acme", ""]),
         ("c", "Actual weight", ["11950", "12010"]),
+        ("list", "Sets", ["3", "3"]),
         ("list", "Halkaisija", ["12", "16"]),
         ("list", "Description", ["Tube", "Angle"]),
     ],
@@ -93,6 +95,7 @@ def test_what_may_change_it_is_a_warning_that_a_flag_settles(answered, side, hea
         ("o", "Balance", ["3900", "7800"]),
         ("o", "Max OD", ["1800", "2000"]),
         ("o", "Gross weight", ["3950", "7900"]),
+        ("c", "Xyz", ["01", "01"]),
         ("c", "Heat no", ["H1", "H2"]),
         ("c", "Status", ["Delivered", "Delivered"]),
         ("list", "Left angle", ["45", "90"]),
@@ -147,6 +150,39 @@ def test_warnings_head_every_output_as_text(run, side):
 def test_a_skipped_row_that_may_count_is_a_warning(answered, text):
     (warning,) = answered(PLAN, o=text)[1]["warnings"]
     assert "not read, as no part of the table" in warning
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (f"Frame 12/3 - build 6|{LIST}", "row 1: .* may multiply"),
+        (f"{LIST}|Yhteensä,5800,4", "row 4: planned as pieces"),
+    ],
+)
+def test_what_may_change_the_counts_is_a_warning(answered, text, warning):
+    assert re.search(warning, answered(PLAN, o=text)[1]["warnings"][0])
+
+
+def test_a_state_that_is_not_known_is_left_out_beside_one_that_bars(answered):
+    coils = with_column(f"{COILS}|K3,1212,12000", "Status", "Hold", "Claim", "Free")
+    questions, _ = answered(SLIT, o=ORDERS, c=coils)
+    assert "'Claim'" in questions and questions.endswith("\n--where Status=Free\n")
+
+
+@pytest.mark.parametrize(
+    ("orders", "coils"),
+    [
+        ("Width,Qty|200,3.9", COILS),
+        ("Werk;Lort;Xyz;Offene Menge;Breite|1000;0010;7.800;3.900;200,0", COILS),
+        ("Quy cách (dày x rộng),KL (kg),Còn (kg)|1.5 x 200,7800,3900", COILS),
+        ("Width,kg|200,3900", "Zzz, mm;Yyy, t|1212;12,0"),
+        ("Width,kg|200,3900", "Width,Weight,Qty|1212,12000,1|1212,36000,3|1212,24000,2"),
+    ],
+)
+def test_the_likeliest_answers_are_right(answered, orders, coils):
+    questions, plan = answered(SLIT, o=orders, c=coils)
+    (order,), coil = plan["orders"], plan["coils"][-1]
+    assert questions and (order["width"], order["ordered_kg"], coil["kg"]) == (200, 3900, 12000)
 
 
 @pytest.mark.parametrize("row", ["C\t900\t2", "C 900 2", "C;900,5;2"])

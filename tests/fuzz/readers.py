@@ -32,12 +32,12 @@ DATES = "2025-03-04 08:30;3/4/25;04.03.2025;4 de março de 2025;45720;20250304;2
 UNITS = "in,lb;mm,t;imperial;in,lb,ft;2.4m;1/8in;8ft;96 1/2;6 mm;1e3;short tons;inf"
 CELLS = [*NUMBERS.split(";"), *DATES.split(";"), "DC01", "Oak", "2x4", "IPE 200", "=1+1", "#N/A"]
 OPTIONS = [
-    {},
-    {},
+    *[{}] * 12,
     {"units": "in,lb,ft"},
     {"gauge": "steel", "strict": True},
     {"decimal": "comma", "where": ["orders.B!=1"]},
     {"columns": {"orders.width": "A"}},
+    {"where": ["orders.A=A,200"], "dates": "month-first"},
     {"material_columns": ["orders.C"]},
 ]
 
@@ -64,18 +64,20 @@ def read_tables(rng, folder, orders, stock):
     paths = folder / "orders.csv", folder / "stock.csv"
     for path, content in zip(paths, (orders, stock), strict=True):
         path.write_bytes(content)
-    flags, sheet = rng.choice([({}, paths[1]), ({"width": lengths.Length(6000)}, None)])
+    flags, sheet = ({"width": lengths.Length(6000)}, None) if stock == COILS else ({}, paths[1])
 
     def read_list(reading):
         return read_order_list(paths[0], flags, stock_sheet=sheet, reading=reading)
 
-    read = rng.choice([partial(gather, *paths), read_list])
+    is_list = (b"eight" not in orders) != (rng.random() < 0.1)
+    read = read_list if is_list else partial(gather, *paths)
     _, findings = read_asking(read, reading_from(rng.choice(OPTIONS)), preview=True)
     json.dumps(findings.preview().to_dict(), allow_nan=False)
     details_of(findings.tables)
     for table in findings.tables:
-        for row, values in table.left_out:
-            SheetCopy(table).row(row, values)
+        copy = SheetCopy(table, "mm")
+        for row, values in table.left_out + table.rows:
+            copy.row(row, values)
     return str(findings.preview())
 
 
@@ -91,9 +93,11 @@ def headers(rng, folder):
         end = rng.choice(["", "", "", "", " (t)", " %", " (in)", " +", rng.choice(SIGNS[5:])])
         return " ".join(rng.sample(WORDS, rng.randint(1, 2))) + end
 
+    amount = rng.choice(["Weight", "Qty"])
+
     def table(width):
-        extra = rng.randint(0, 4)
-        rows = [["Width", rng.choice(["Weight", "Qty"]), *(title() for _ in range(extra))]]
+        extra = rng.choice([0, 1, 1, 2, 4])
+        rows = [["Width", amount, *(title() for _ in range(extra))]]
         kinds = [rng.choice([CELLS, CELLS[:8], WORDS, ["", "x"]]) for _ in range(extra)]
         rows += ([width, "4000", *map(rng.choice, kinds)] for _ in range(rng.randint(1, 4)))
         for _ in range(rng.choice([0, 0, 0, 1, 2])):

@@ -2,6 +2,7 @@
 
 from ckp.base.errors import InputError
 from ckp.base.limits import MAX_COUNT
+from ckp.formats.cutting_list.counts import warn_of_multiples, warn_of_subtotals
 from ckp.formats.cutting_list.layouts import ORDER_LIST, STOCK_SHEET, with_gauges
 from ckp.formats.files import PathLike
 from ckp.formats.sheets.sheet import Sheet
@@ -42,6 +43,9 @@ def list_tables(
     refuse_idle_choices([*orders, *stock], reading)
     for table in (*orders, *stock):
         _question_widths(table)
+    for table in orders:
+        warn_of_multiples(table, reading)
+        warn_of_subtotals(table, reading)
     for table in stock:
         _question_stock(table)
     return orders, stock
@@ -85,4 +89,7 @@ def _question_stock(stock: Table) -> None:
             and not mentions(spare.title, "weight")
         ):
             way = stock.columns.read_as("cost", spare.place)
-            raise stock.columns.doubt(spare.place, "this could well be the cost", way)
+            question = stock.columns.doubt(spare.place, "this could well be the cost", way)
+            if 0 in spare.numbers and not any(each % 1 for each in spare.numbers):
+                question.ways.reverse()
+            raise question

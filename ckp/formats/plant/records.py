@@ -12,6 +12,7 @@ from ckp.formats.plant.layouts import is_for_each, is_of_one_coil
 from ckp.formats.questions import Question
 from ckp.formats.sheets.sheet import listed_rows
 from ckp.formats.tables.headers.stated_units import BY_FLAG
+from ckp.formats.tables.headers.titles import CHOSEN, Heading
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table, records
 from ckp.formats.tables.unread.fields import question_counts
@@ -24,6 +25,9 @@ _MM3_IN_A_M3 = 1e9
 _ROUNDING = 0.01
 # Greater numbers beside a coil are likelier a strength or a diameter than a count.
 _MOST_IN_A_ROW = 40
+_MOST_TONNES = 150
+# No coil has more kg for each millimetre. Totals differ so many times more than their shares do.
+_MOST_KG_PER_MM, _LEAST_SPREAD = 35, 1.8
 _AMOUNTS = ("kg", "total_kg", "min_kg", "strips", "length")
 
 
@@ -69,17 +73,22 @@ def _settle_orders(table: Table, reading: Reading, thickness: float | None) -> N
             f"{table.sheet.where()}: lengths are weighed as steel, at {STEEL_DENSITY:,} kg/m³. "
             "For another metal, give --density"
         )
-    if (
-        strips
-        and counted
-        and strips.vague
-        and "" in table.units["strips"]
-        and "kg" not in table.headings
-    ):
-        reading.note(
-            f"{table.sheet.where()}: {shown(strips.text)} is taken as a number of strips. "
-            "If it is a weight, add (kg) or (t) to the header"
-        )
+    if strips and counted and strips.vague and "" in table.units["strips"]:
+        _doubt_strips(table, strips, reading)
+
+
+def _doubt_strips(table: Table, strips: Heading, reading: Reading) -> None:
+    """A bare Qty is as often a weight."""
+    if "kg" in table.headings:
+        return
+    counts = [values["strips"] for _, values in table.rows if "strips" in values]
+    units = ("t", "kg") if max(counts) < _MOST_TONNES else ("kg", "lb")
+    weights = [table.columns.read_as(f"kg ({unit})", strips.place) for unit in units]
+    cause = f"{table.columns.where(strips.place)}: this is taken as a number of strips"
+    if any(count % 1 for count in counts):
+        raise Question(f"{cause}, but has decimals, as a weight may", *weights)
+    as_read = table.columns.read_as("strips", strips.place)
+    reading.warn(Question(f"{cause}, and may be a weight", as_read, *weights))
 
 
 def _question_counts(table: Table) -> None:
@@ -180,9 +189,32 @@ def _settle_coils(table: Table, priced: bool) -> None:
     if "count" not in table.headings:
         question_counts(table.columns, "count", _MOST_IN_A_ROW, "the coils have no count")
     table.require("width", "thickness", "grade", "kg", "total_kg", *["cost_per_kg"] * priced)
+    _question_totals(table)
     for _, values in table.rows:
         if "total_kg" in values:
             values["kg"] = _clean(values.pop("total_kg") / (values.get("count") or 1))
+
+
+def _question_totals(table: Table) -> None:
+    """Beside a count, a weight is that of one coil, unless the figures say that it is of all."""
+    kg = table.headings.get("kg")
+    if kg is None or kg.rank == CHOSEN or is_for_each(kg.text) or mentions(kg.text, "per_unit"):
+        return
+    rows = [values for _, values in table.rows if values.get("count") and values["width"] > 0]
+    each = [values["kg"] / values["width"] for values in rows]
+    shared = [one / values["count"] for one, values in zip(each, rows, strict=True)]
+    if not rows or min(shared) <= 0:
+        return
+    heavy = max(each) > _MOST_KG_PER_MM >= max(shared)
+    proportional = len(rows) > 2 and max(each) / min(each) > _LEAST_SPREAD * max(shared) / min(
+        shared
+    )
+    if heavy or proportional:
+        raise Question(
+            f"{table.columns.where(kg.place)}: beside {shown(table.headings['count'].text)}, this "
+            "looks like the weight of all the coils of a row, and not of one",
+            *(table.columns.read_as(key, kg.place) for key in ("total_kg", "kg")),
+        )
 
 
 def _clean(kg: float) -> float:

@@ -14,6 +14,8 @@ _LEAST_CONFIDENCE, _LEAD = 0.1, 2
 # The usual characters of each take a part of the next one's bytes. So many characters of a later
 # page hardly ever all fall into that part.
 _NESTED, _TELLING_CHARACTERS = ("CP949", "GB18030", "Big5"), 8
+# Those of the languages whose headers are known.
+_KNOWN = (WESTERN, "Windows-1254", "GB18030", "Big5")
 _MOST_WORDS = 2000
 # Signs that stand beside a word or a number in any language.
 _SIGNS = "\xa0°±×÷µ²³¼½¾€£¥§©®™«»“”„\u2018\u201a•…–\u2014·¿¡ºªØøΦφ№\u2019\xb4"
@@ -69,18 +71,22 @@ _PAGES: dict[str, Callable[[str], bool]] = {
 
 def code_page(data: bytes, path: str, score: Callable[[str], int]) -> str:
     """`score` says how many headers a page makes known, which is the surest sign."""
-    scores = {page: score(page) for page in _PAGES}
-    pages = [page for page in _PAGES if scores[page] == max(scores.values())]
     # No page has a comma, a tab, a quote or a line end inside a character.
     cells = dict.fromkeys(re.split(rb'[,;\t"\r\n]+', data))
     sample = b" ".join([cell for cell in cells if not cell.isascii()][:_MOST_WORDS])
-    texts = {page: sample.decode(page, "replace") for page in pages}
+    texts = {page: sample.decode(page, "replace") for page in _PAGES}
     misfits = {page: _misfits(page, text) for page, text in texts.items()}
-    usual = pages[0]
+    # A wrong page may leave nothing of a header but its unit, which is known.
+    scores = {page: score(page) for page in _PAGES if misfits[page] < 1 / 2 or page in _KNOWN}
+    proper = [page for page in scores if misfits[page] < 1 / 2]
+    known = [page for page in _KNOWN if scores[page] > scores[WESTERN]]
+    top = max(scores[page] for page in proper + known or [WESTERN])
+    pages = [page for page in scores if scores[page] >= top]
+    texts, usual = {page: texts[page] for page in pages}, pages[0]
     if not misfits[usual]:
         return _one_language(sample, texts) if usual == WESTERN else usual
     better = [page for page in pages if 2 * misfits[page] < misfits[usual]]
-    best = [page for page in better if misfits[page] == min(misfits.values())]
+    best = [page for page in better if misfits[page] == min(map(misfits.__getitem__, better))]
     if not best:
         return usual
     nested = [page for page in _NESTED if page in best]

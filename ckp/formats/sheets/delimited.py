@@ -28,7 +28,9 @@ def split(text: str, path: str, score: Score) -> Sheet:
         delimiter, text = declared[1], text[declared.end() :]
     else:
         points, delimiter = best_delimiter(text, score)
-        delimiter = delimiter if points else _in_every_row(text)
+        # One known header may be the unit after a comma, in "Weight, t".
+        if not points or (points == 1 and _in_every_row(text) in "\t;|"):
+            delimiter = _in_every_row(text)
     rows = list(_lines(text, path, delimiter))
     counts = {line[0]: count for line, count in rows}
     return Sheet(path, [line for line, _ in rows], delimiter=delimiter, field_counts=counts)

@@ -16,11 +16,16 @@ from ckp.formats.sheets.sheet import (
     Merge,
     Sheet,
     Unusable,
+    is_red,
     refuse_span,
 )
 
 _STRIKING = (
     "//style:style[style:text-properties/@style:text-line-through-style!='none']/@style:name"
+)
+_FILLING = (
+    "//style:style[style:table-cell-properties/@fo:background-color"
+    "[.!='transparent' and .!='#ffffff']]/@style:name"
 )
 _DEFAULT_STYLE = "table:default-cell-style-name"
 _STYLED_COLUMNS = 1000
@@ -34,6 +39,12 @@ def read_ods(data: bytes, path: str) -> list[Sheet]:
         "//style:style[style:table-properties/@table:display='false']/@style:name"
     )
     striking = set(document.content.xpath(_STRIKING))
+    colouring = set(document.content.xpath(_FILLING))
+    colouring.update(
+        style.get_attribute_string("style:name")
+        for style in document.content.get_elements("//style:style")
+        if any(map(is_red, style.xpath("style:text-properties/@fo:color")))
+    )
     sheets, seen = [], 0
     for page in document.body.get_elements("table:table"):
         title = page.name or ""
@@ -41,15 +52,18 @@ def read_ods(data: bytes, path: str) -> list[Sheet]:
         merges: list[Merge] = []
         hidden: set[int] = set()
         struck: set[tuple[int, int]] = set()
-        defaults = _column_styles(page) if striking else {}
+        coloured: set[tuple[int, int]] = set()
+        defaults = _column_styles(page) if striking or colouring else {}
         for rows, row in _runs(page.get_elements("descendant::table:table-row"), "rows"):
             cells: dict[int, Cell] = {}
             for columns, cell, value in _filled(row):
                 seen += len(rows) * len(columns)
                 refuse_span(path, title, seen, rows[-1])
                 cells |= dict.fromkeys(columns, value)
-                if striking and not striking.isdisjoint(_styles(cell, row, defaults, columns[0])):
-                    struck.update(product(rows, columns))
+                styles = _styles(cell, row, defaults, columns[0]) if striking or colouring else []
+                for marking, marked in ((striking, struck), (colouring, coloured)):
+                    if not marking.isdisjoint(styles):
+                        marked.update(product(rows, columns))
                 down, across = (_count(cell, f"{way}-spanned") for way in ("rows", "columns"))
                 if down * across > 1:
                     top, left = rows[0], columns[0]
@@ -67,6 +81,7 @@ def read_ods(data: bytes, path: str) -> list[Sheet]:
                 merges=merges,
                 hidden_rows=hidden,
                 struck=struck,
+                coloured=coloured,
             )
         )
     return sheets

@@ -1,5 +1,6 @@
 """A grid of cells as a file holds it, before any meaning is given to them."""
 
+import re
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -44,7 +45,8 @@ class Sheet:
     """One sheet of a workbook, or a text file split at `delimiter`.
 
     `field_counts` holds the fields in each row of a text file, the empty ones included.
-    `struck` holds the row and the column of each cell whose text is struck through.
+    `struck` holds the row and the column of each cell whose text is struck through, and `coloured`
+    of each with a fill or with red text.
     """
 
     path: str
@@ -56,6 +58,7 @@ class Sheet:
     field_counts: dict[int, int] = field(default_factory=dict)
     hidden_rows: Set[int] = frozenset()
     struck: Set[tuple[int, int]] = frozenset()
+    coloured: Set[tuple[int, int]] = frozenset()
 
     def where(self, row: int | None = None, column: int | None = None) -> str:
         """A place, as a message names it."""
@@ -72,6 +75,12 @@ class Sheet:
 def letters(column: int) -> str:
     before, last = divmod(column - 1, 26)
     return (letters(before) if before else "") + chr(ord("A") + last)
+
+
+def is_red(rgb: str) -> bool:
+    """Of a colour such as FF0000."""
+    red, green, blue = bytes.fromhex(rgb[-6:]) if re.search("[0-9A-Fa-f]{6}$", rgb) else bytes(3)
+    return red > 2 * max(green, blue, 60)
 
 
 def listed_rows(rows: Sequence[int], most: int = 8) -> str:

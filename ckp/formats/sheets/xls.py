@@ -5,7 +5,7 @@ from typing import Any
 
 from ckp.base.errors import import_extra
 from ckp.formats.sheets.number_formats import formatted
-from ckp.formats.sheets.sheet import Cell, Line, Merge, Sheet, Unusable, refuse_span
+from ckp.formats.sheets.sheet import Cell, Line, Merge, Sheet, Unusable, is_red, refuse_span
 
 
 def read_xls(data: bytes, path: str) -> list[Sheet]:
@@ -16,10 +16,12 @@ def read_xls(data: bytes, path: str) -> list[Sheet]:
     )
     fonts = {font.font_index for font in book.font_list if font.struck_out}
     striking = {index for index, style in enumerate(book.xf_list) if style.font_index in fonts}
+    colouring = {index for index, style in enumerate(book.xf_list) if _colours(book, style)}
     sheets, seen = [], 0
     for page in book.sheets():
         lines: list[Line] = []
         struck: set[tuple[int, int]] = set()
+        coloured: set[tuple[int, int]] = set()
         for row, cells in enumerate(page.get_rows(), 1):
             seen += len(cells)
             refuse_span(path, page.name, seen, row)
@@ -27,6 +29,7 @@ def read_xls(data: bytes, path: str) -> list[Sheet]:
             if filled := {column: value for column, value in enumerate(values, 1) if value != ""}:
                 lines.append((row, filled))
                 struck.update((row, at) for at in filled if cells[at - 1].xf_index in striking)
+                coloured.update((row, at) for at in filled if cells[at - 1].xf_index in colouring)
         merges = [
             Merge(range(top + 1, bottom + 1), range(left + 1, right + 1))
             for top, bottom, left, right in page.merged_cells
@@ -41,9 +44,17 @@ def read_xls(data: bytes, path: str) -> list[Sheet]:
                 merges=merges,
                 hidden_rows=hidden,
                 struck=struck,
+                coloured=coloured,
             )
         )
     return sheets
+
+
+def _colours(book: Any, style: Any) -> bool:
+    fill = book.colour_map.get(style.background.pattern_colour_index)
+    text = book.colour_map.get(book.font_list[style.font_index].colour_index)
+    filled = style.background.fill_pattern and fill not in (None, (255, 255, 255))
+    return bool(filled or (text and is_red(bytes(text).hex())))
 
 
 def _value(xlrd: Any, book: Any, cell: Any) -> Cell:

@@ -9,8 +9,11 @@ from typing import Any
 from ckp.base.errors import import_extra
 from ckp.base.fields import shown
 from ckp.formats.sheets.number_formats import formatted
-from ckp.formats.sheets.sheet import NO_RESULT, Cell, Sheet, Unusable, refuse_span
+from ckp.formats.sheets.sheet import NO_RESULT, Cell, Sheet, Unusable, is_red, refuse_span
 from ckp.formats.sheets.xlsx_layout import sheet_layouts
+
+# In red, green and blue, and as the first colour of a theme.
+_WHITE = ("FFFFFFFF", "00FFFFFF", 0)
 
 
 def read_xlsx(data: bytes, path: str) -> list[Sheet]:
@@ -29,12 +32,14 @@ def _sheets(openpyxl: Any, data: bytes, path: str) -> list[Sheet]:
         grids: dict[str, dict[int, dict[int, Cell]]] = {page.title: {} for page in book.worksheets}
         hidden = {page.title for page in book.worksheets if page.sheet_state != "visible"}
         struck: dict[str, set[tuple[int, int]]] = {title: set() for title in grids}
+        coloured: dict[str, set[tuple[int, int]]] = {title: set() for title in grids}
         blanks = set()
         for title, row, column, cell in _cells(book, path):
             if (value := _value(cell)) != "":
                 grids[title].setdefault(row, {})[column] = value
-                if _is_struck(cell):
-                    struck[title].add((row, column))
+                for marked, cells in zip(_marks(cell), (struck, coloured), strict=True):
+                    if marked:
+                        cells[title].add((row, column))
             elif cell.data_type == "n":
                 blanks.add((title, row, column))
     if blanks:
@@ -53,6 +58,7 @@ def _sheets(openpyxl: Any, data: bytes, path: str) -> list[Sheet]:
             merges=layouts[title].merges,
             hidden_rows=layouts[title].hidden_rows,
             struck=struck[title],
+            coloured=coloured[title],
         )
         for title, grid in grids.items()
     ]
@@ -71,11 +77,15 @@ def _cells(book: Any, path: str) -> Iterator[tuple[str, int, int, Any]]:
                     yield page.title, row, column, cell
 
 
-def _is_struck(cell: Any) -> bool:
+def _marks(cell: Any) -> tuple[bool, bool]:
+    """Whether it is struck through, and whether it is coloured."""
     try:
-        return bool(cell.font.strike)
-    except IndexError:  # some programs write no fonts
-        return False
+        font, fill = cell.font, cell.fill
+    except IndexError:  # some programs write no styles
+        return False, False
+    red = font.color is not None and font.color.type == "rgb" and is_red(font.color.rgb)
+    filled = getattr(fill, "patternType", None) is not None and fill.fgColor.value not in _WHITE
+    return bool(font.strike), red or filled
 
 
 def _value(cell: Any) -> Cell:

@@ -18,7 +18,7 @@ IGNORE, UNIT, MATERIAL_PART, CONDITION = "ignore", "unit", "part of the material
 KEEP, SKIP = "keep", "skip"
 SINGLE = (
     *("decimal", "encoding", "units", "gauge", "dates", "density"),
-    *("hidden_rows", "struck_rows", "strict"),
+    *("hidden_rows", "struck_rows", "coloured_rows", "strict"),
 )
 # The keywords of `ckp.slit`, which are also flags and keys of the plant file.
 OPTIONS = (*SINGLE, "columns", "ignore_columns", "where", "sheets")
@@ -70,6 +70,7 @@ class Reading:
     density: float | None = None
     hidden_rows: str | None = None
     struck_rows: str | None = None
+    coloured_rows: str | None = None
     strict: bool | None = None
     choices: tuple[ColumnChoice, ...] = ()
     sheets: tuple[SheetChoice, ...] = ()
@@ -84,7 +85,7 @@ class Reading:
             raise InputError(f"encoding must be a name, not {shown(self.encoding)}")
         if self.dates not in (None, *dates.ORDERS):
             raise InputError(f"dates must be {' or '.join(dates.ORDERS)}, not {shown(self.dates)}")
-        for key in ("hidden_rows", "struck_rows"):
+        for key in ("hidden_rows", "struck_rows", "coloured_rows"):
             if (given := getattr(self, key)) not in (None, KEEP, SKIP):
                 raise InputError(f"{key} must be {KEEP!r} or {SKIP!r}, not {shown(given)}")
         if self.strict is not None:

@@ -1,6 +1,7 @@
-"""Which rows are planned: --where, and rows that are hidden or struck through."""
+"""Which rows are planned: --where, and rows that are hidden, coloured or struck through."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from ckp.base.errors import InputError
 from ckp.formats.questions import Answer, Question
@@ -10,9 +11,11 @@ from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.reading import CONDITION, IGNORE, KEEP, SKIP, ColumnChoice, Reading
 from ckp.formats.tables.rows import merged_cells
 from ckp.formats.tables.unread.spare import some
-from ckp.formats.tables.vocabulary import phrase, phrases
+from ckp.formats.tables.unread.states import is_in_order
 
 _MOST_NAMED = 8
+# In fewer rows, colours may alternate by chance.
+_LEAST_STRIPED = 8
 
 
 def choose_rows(sheets: Sequence[Columns], reading: Reading) -> None:
@@ -48,7 +51,7 @@ def judge_unmatched(sheets: Sequence[Columns], reading: Reading) -> None:
             cause = f"no row has {choice.value!r}, which --where asks for. There are {some(values)}"
             if choice not in applied:
                 raise InputError(f"{columns.where(at)}: {cause}")
-            if not all(phrase(text) in phrases("in_order") for text in values):
+            if not all(map(is_in_order, values)):
                 reading.warn(columns.doubt(at, f"{cause}, and all are planned"))
 
 
@@ -115,6 +118,7 @@ def _leave_out_marked(columns: Columns, reading: Reading) -> None:
     for kind, marked, choice in (
         ("struck", struck, reading.struck_rows),
         ("hidden", sheet.hidden_rows, reading.hidden_rows),
+        ("coloured", _coloured_rows(columns), reading.coloured_rows),
     ):
         rows = [row for row, _ in columns.lines if row in marked]
         if not rows or choice == KEEP:
@@ -127,5 +131,19 @@ def _leave_out_marked(columns: Columns, reading: Reading) -> None:
             cause = f"{where}: struck through, and perhaps not to be planned"
             raise Question(cause, *(Answer("--struck-rows", way) for way in ways))
         else:
-            cause = f"{where}: hidden or filtered out, and planned all the same"
-            reading.warn(Question(cause, *(Answer("--hidden-rows", way) for way in ways[::-1])))
+            cause = f"{where}: {kind}, and planned like the others"
+            reading.warn(Question(cause, *(Answer(f"--{kind}-rows", way) for way in ways[::-1])))
+
+
+def _coloured_rows(columns: Columns) -> set[int]:
+    """In a column that is read. A colour of all rows, or of every other one, says nothing."""
+    rows, coloured = [row for row, _ in columns.lines], columns.sheet.coloured
+    found: set[int] = set()
+    for at in columns.places if coloured else ():
+        marks = [(row, at) in coloured for row, cells in columns.lines if at in cells]
+        striped = len(marks) >= _LEAST_STRIPED and all(
+            one != other for one, other in pairwise(marks)
+        )
+        if not (all(marks) or striped):
+            found.update(row for row in rows if (row, at) in coloured)
+    return found

@@ -78,17 +78,18 @@ def likeliest_sheet(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -
         lambda sheet: phrase(sheet.title or "") in layout.titles,
         layout.titles_sheet,
         lambda sheet: bool(sheet.lines),
-        lambda sheet: bool(header(sheet).found),
         lambda sheet: not layout.missing(header(sheet).found),
+        lambda sheet: _has_table(sheet) or not layout.missing(header(sheet).found),
         lambda sheet: not sheet.hidden,
-        lambda sheet: not header(sheet).keys.isdisjoint(layout.telltale),
+        lambda sheet: (
+            not layout.missing(header(sheet).found)
+            and not header(sheet).keys.isdisjoint(layout.telltale)
+        ),
     ]
     for test in tests:
         if len(sheets) > 1:
             sheets = [sheet for sheet in sheets if test(sheet)] or sheets
-    if len(sheets) > 1 and (
-        not header(sheets[0]).found or not layout.missing(header(sheets[0]).found)
-    ):
+    if len(sheets) > 1:
         tables = [sheet for sheet in sheets if _has_table(sheet)] or list(sheets)
         current = [sheet for sheet in tables if not _is_past(sheet)] or tables
         choices = [current, current[:1]] if layout.side == "orders" else [current[-1:], current]

@@ -30,7 +30,7 @@ from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values import sections
 from ckp.formats.tables.values.dates import parse_date
 from ckp.formats.tables.values.ranks import rank_of
-from ckp.formats.tables.values.units import unit_names
+from ckp.formats.tables.values.units import LENGTHS, unit_names
 from ckp.formats.tables.vocabulary import mentions, phrases, words
 
 # Two columns that give one size in two units differ by their rounding.
@@ -225,7 +225,9 @@ def _with_sections(found: list[Heading], columns: Columns) -> list[Heading]:
             given = {each.column.key for each in others}
             keys = [key for key in ("width", "thickness") if key not in given]
             keys = keys or [heading.column.key]
-            return others + [heading._replace(column=fields[key], section=True) for key in keys]
+            # Its brackets are as likely to hold the order of the two as a unit.
+            own = heading._replace(section=True, unit=heading.unit * (heading.unit in LENGTHS))
+            return others + [own._replace(column=fields[key]) for key in keys]
     return found
 
 

@@ -50,7 +50,8 @@ NAME = Field(
     phrases("name"),
     vague=phrases("name_vague"),
     last_resort=phrases("name_last_resort"),
-    fallback=phrases("name_of_part") | paired(phrases("name_of_part"), phrases("numbered")),
+    fallback=phrases("name_of_part")
+    | paired(phrases("name_of_part", "name_vague", "name_last_resort"), phrases("numbered")),
 )
 
 

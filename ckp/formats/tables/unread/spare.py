@@ -10,7 +10,7 @@ from itertools import takewhile
 from ckp.base.fields import shown
 from ckp.formats.sheets.sheet import text_of
 from ckp.formats.tables.headers.columns import Columns
-from ckp.formats.tables.headers.headless import number_in
+from ckp.formats.tables.headers.headless import is_code, number_in
 from ckp.formats.tables.headers.titles import CHOSEN, FALLBACK, spelt_out
 from ckp.formats.tables.values.dates import parse_date
 from ckp.formats.tables.values.units import unit_of
@@ -24,7 +24,7 @@ _DESIGNATION = re.compile(
     r"|a(36|653|100[08]|1011)\b|1\.[04][0-9]{3}\b|10(0[68]|1[0258]|20|45)$|(30[149]|31[06]|409|430)l?$"
     r"|[1356][0-9]{3}-[hto]).*"
 )
-_LONGEST_SHOWN = 40
+_LONGEST_SHOWN, _SAMPLE = 40, 200
 _SECTION = re.compile(r"[0-9] ?[x×*] ?[0-9]", re.IGNORECASE)
 
 
@@ -50,7 +50,8 @@ class Spare:
     def harmless(self) -> bool:
         """Customer is, and "Customer spec" is not."""
         material = mentions(self.title, "grade", "grade_vague", "material") and not self.numbers
-        return mentions(self.title, "harmless", "status") and not material
+        title = re.sub("(?<=[a-z])(?=[0-9])", " ", self.title.lower())
+        return mentions(title, "harmless", "status") and not material
 
     @property
     def naming(self) -> bool:
@@ -58,7 +59,8 @@ class Spare:
         names = phrases(
             "name_vague", "name_last_resort", "name_of_stock", "name_of_part", "fillers"
         )
-        return bool(self.title) and names.issuperset(words(self.title))
+        said = set(words(self.title))
+        return bool(self.title) and names.issuperset(said - {"n"} or said)
 
     @property
     def unknown(self) -> bool:
@@ -76,6 +78,8 @@ class Spare:
     @cached_property
     def numbers(self) -> list[float]:
         """Its numbers, if it holds nothing else."""
+        if any(map(is_code, self.texts[:_SAMPLE])):
+            return []
         parsed = takewhile(lambda number: number is not None, map(number_in, self.texts))
         numbers = [number or 0.0 for number in parsed]
         return numbers if len(numbers) == len(self.texts) else []

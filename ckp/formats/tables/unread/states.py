@@ -16,7 +16,18 @@ def question_states(columns: Columns) -> None:
             cause = f"rows marked {some(barred)} would be planned like the others"
             if len(barred) == len(spare.values) and not spare.has_gaps:
                 raise columns.doubt(spare.place, f"{cause}, and there are no others")
-            raise columns.doubt(spare.place, cause, leaving_out(columns, spare, barred))
+            ways = [leaving_out(columns, spare, barred)]
+            unknown = [
+                text for text in spare.values if text not in barred and not is_in_order(text)
+            ]
+            if unknown and len(barred) + len(unknown) < len(spare.values):
+                cause += f", and so would those marked {some(unknown)}"
+                ways.insert(0, leaving_out(columns, spare, barred + unknown))
+            raise columns.doubt(spare.place, cause, *ways)
+
+
+def is_in_order(text: str) -> bool:
+    return phrase(text) in phrases("in_order")
 
 
 def leaving_out(columns: Columns, spare: Spare, barred: list[str]) -> Way:

@@ -8,6 +8,7 @@ from ckp.base.fields import shown
 from ckp.formats.questions import Answer, Question, Way
 from ckp.formats.sheets.sheet import text_of
 from ckp.formats.tables.headers.columns import Columns
+from ckp.formats.tables.reading import MATERIAL_PART
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.unread.amounts import is_accounted_for, is_size_tolerance, is_weight
 from ckp.formats.tables.unread.spare import (
@@ -19,8 +20,8 @@ from ckp.formats.tables.unread.spare import (
     spares,
     values_by_class,
 )
-from ckp.formats.tables.unread.states import bars_row, leaving_out
-from ckp.formats.tables.vocabulary import mentions, phrase, phrases, words
+from ckp.formats.tables.unread.states import bars_row, is_in_order, leaving_out
+from ckp.formats.tables.vocabulary import mentions, words
 
 # One of these words in a header outweighs a harmless one, as in "Delivery status".
 _TELLING = (
@@ -98,7 +99,8 @@ def _warning(table: Table, spare: Spare) -> ColumnWarning | None:
     if _says_nothing_more(table, spare):
         return None
     differs = len(spare.values) > 1 or (spare.has_gaps and spare.numbers[:1] != [0])
-    if not (differs or len(columns.lines) == 1 or (spare.numbers and is_weight(spare.title))):
+    amount = is_weight(spare.title) or mentions(spare.title, "quantity", "multiplier")
+    if not (differs or len(columns.lines) == 1 or (amount and max(spare.numbers, default=0) > 1)):
         return None
     listed = some(spare.values) + " and empty cells" * spare.has_gaps
     cause = f"this column is not read, and {'its rows differ:' if differs else 'it holds'} {listed}"
@@ -119,12 +121,15 @@ def _says_nothing_more(table: Table, spare: Spare) -> bool:
     numbering = len(spare.numbers) > 2 and {b - a for a, b in pairwise(spare.numbers)} == {1}
     return (
         (not spare.has_gaps and (numbering or all(map(is_date, spare.values))))
-        or all(phrase(text) in phrases("in_order") for text in spare.values)
+        or all(map(is_in_order, spare.values))
         or (bool(spare.numbers) and mentions(spare.title, "total"))
         or is_accounted_for(spare, columns)
         or is_size_tolerance(spare)
         or _follows_from_the_rest(columns, spare)
-        or any(columns.texts(at) == spare.texts for at in columns.places)
+        or any(
+            columns.texts(at) == spare.texts
+            for at in (*columns.places, *columns.used_for(MATERIAL_PART))
+        )
         or (is_trait(spare) and not _divides(table, spare))
     )
 

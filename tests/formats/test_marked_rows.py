@@ -1,0 +1,85 @@
+"""Rows that are hidden, coloured or struck through, in each kind of workbook."""
+
+import odfdo
+import openpyxl
+import pytest
+import xlwt
+
+import ckp
+from ckp.steel import Coil
+from tests.formats.workbooks import save_workbook
+
+ROWS = [["Order", "Width", "Weight"], ["A", 200, 3900], ["B", 400, 3900], ["C", 100, 950]]
+
+
+def save_xlsx(path, mark):
+    book = openpyxl.load_workbook(save_workbook(path, Orders=ROWS))
+    book.active.row_dimensions[3].hidden = mark == "hidden"
+    for cell in book.active[3]:
+        cell.font = openpyxl.styles.Font(
+            strike=mark == "struck", color="FF0000" if mark == "red" else None
+        )
+        cell.fill = openpyxl.styles.PatternFill("solid", "FFFF00" if mark == "filled" else "FFFFFF")
+    book.save(path)
+
+
+def save_xls(path, mark):
+    styles = {
+        "struck": "font: struck_out on",
+        "red": "font: colour red",
+        "filled": "pattern: pattern solid, fore_colour yellow",
+    }
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Orders")
+    for r, row in enumerate(ROWS):
+        for c, cell in enumerate(row):
+            sheet.write(r, c, cell, xlwt.easyxf(styles.get(mark, "") * (r == 2)))
+    sheet.row(2).hidden = mark == "hidden"
+    book.save(str(path))
+
+
+def save_ods(path, mark):
+    properties = {
+        "struck": 'text-properties style:text-line-through-style="solid"',
+        "red": 'text-properties fo:color="#ff0000"',
+        "filled": 'table-cell-properties fo:background-color="#ffff00"',
+    }.get(mark, 'table-cell-properties fo:background-color="transparent"')
+    style = (
+        f'<style:style style:name="m" style:family="table-cell"><style:{properties}/></style:style>'
+    )
+    document, table = odfdo.Document("spreadsheet"), odfdo.Table("Orders")
+    document.insert_style(odfdo.Element.from_tag(style), automatic=True)
+    for r, values in enumerate(ROWS):
+        row = odfdo.Row()
+        row.set_values(values, style="m" if r == 2 else None)
+        if r == 2 and mark == "hidden":
+            row.set_attribute("table:visibility", "filter")
+        table.append_row(row)
+    document.body.clear()
+    document.body.append(table)
+    document.save(path)
+
+
+@pytest.fixture(params=[save_xlsx, save_xls, save_ods])
+def read(request, tmp_path):
+    def read(mark, **options):
+        request.param(path := tmp_path / "book.xlsx", mark)
+        shown = ckp.slit(path, [Coil("K", width=1212, kg=9000)], dry_run=True, **options).to_dict()
+        return "".join(row["name"] for row in shown["tables"][0]["first_rows"]), shown["warnings"]
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("mark", "kind"),
+    [("hidden", "hidden"), ("red", "coloured"), ("filled", "coloured"), ("struck", "struck")],
+)
+def test_a_marked_row_is_named_and_can_be_kept_or_skipped(read, mark, kind):
+    with pytest.raises(ckp.InputError, match=f"row 3: {kind}"):
+        read(mark, strict=kind != "struck")
+    assert read(mark, **{f"{kind}_rows": "keep"}) == ("ABC", [])
+    assert read(mark, **{f"{kind}_rows": "skip"}) == ("AC", [])
+
+
+def test_a_white_row_is_not_marked(read):
+    assert read("none") == ("ABC", [])
