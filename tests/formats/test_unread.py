@@ -2,11 +2,13 @@
 
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
 
 import ckp
+from ckp.formats.questions import Answer
 from ckp.steel import Coil
 from tests.formats.workbooks import save_workbook
 
@@ -217,7 +219,7 @@ class TestWhere:
     @pytest.mark.parametrize(
         ("flags", "names"),
         [
-            ("--where site=north", "A"),
+            ("--where site=north.", "A"),
             ("--where Site=North --where Site=South", "AB"),
             ("--where Site=North,South --where Width=400.0", "B"),
             ("--where Site!=South --where Site!=", "A"),
@@ -314,3 +316,10 @@ class TestMaterialColumns:
         stock = "Material,Length,Qty|Steel,6000,2|Brass,6000,1"
         code, _, err = run("plan o.csv s.csv --material-column OD", o=self.PIPES, s=stock)
         assert code == 2 and "s.csv, row 2" in err
+
+
+def test_flags_are_quoted_for_the_systems_shell(monkeypatch):
+    answer = Answer("--column", 'kg=Weight "t"')
+    assert answer.written() == """--column 'kg=Weight "t"'"""
+    monkeypatch.setattr("ckp.formats.questions.os", SimpleNamespace(name="nt"))
+    assert answer.written() == r'--column "kg=Weight \"t\""'

@@ -98,6 +98,7 @@ def code_page(data: bytes, path: str, score: Callable[[str], int]) -> str:
         not others or confidence >= max(_LEAST_CONFIDENCE, _LEAD * others[0][0])
     ):
         return page
+    ranked.sort(key=lambda pair: pair[1] == "Big5" and "GB18030" in best)  # as they are nested
     choices = [*(page for _, page in ranked[:3]), usual]
     readings = ", ".join(f"{shown(texts[page][:30])} in {page}" for page in choices)
     raise Question(

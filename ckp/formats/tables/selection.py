@@ -1,5 +1,6 @@
 """Which rows are planned: --where, and rows that are hidden, coloured or struck through."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
@@ -107,9 +108,10 @@ class _Condition:
 
 
 def _key(text: str) -> object:
-    """Case does not count, and 1.50 is 1,5."""
+    """Case and a last full stop do not count, and 1.50 is 1,5."""
     number = number_in(text) if text.strip("0123456789.,") == "" else None
-    return " ".join(text.casefold().split()) if number is None else number
+    plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+    return plain if number is None else number
 
 
 def _leave_out_marked(columns: Columns, reading: Reading) -> None:

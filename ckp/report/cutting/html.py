@@ -33,11 +33,12 @@ def solution_page(solution: Solution) -> str:
 
 
 def plan_page(plan: Plan, wording: Wording = PLAIN) -> str:
+    unit = "inches" if wording.unit == "in" else wording.unit
     return page(
         "Cutting plan",
         warnings(plan.warnings),
         figures(summary.plan_figures(plan, wording)),
-        tag("p", f"{wording.size.title()}s are in {wording.unit}.") if wording.unit else "",
+        tag("p", f"{wording.size.title()}s are in {unit}.") if unit else "",
         table(*summary.stock_table(plan, wording)),
         _listing("Not made", summary.unmet_table(plan, wording)),
         *_patterns(plan, wording),
