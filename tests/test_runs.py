@@ -80,10 +80,21 @@ def one_part(**options):
 
 @pytest.mark.parametrize("planner", [PLANNERS["plan"], one_part], ids=PLANNERS)
 def test_one_part_is_searched_on_several_threads_and_reported_on_the_callers(planner, caplog):
-    callers, before = set(), threading.active_count()
+    callers, reports, before = set(), [], threading.active_count()
+
+    def searching():
+        return {record.thread for record in caplog.records if ", after " in record.getMessage()}
+
+    def stop_once_shared(_):
+        callers.add(threading.get_ident())
+        reports.extend([True] * (len(searching()) > 1))
+        if len(reports) == 8:  # about two seconds later
+            reports.append(True)
+            raise KeyboardInterrupt
+
     with caplog.at_level(logging.DEBUG, "ckp"):
-        planner(time_limit=4, workers=3, progress=lambda _: callers.add(threading.get_ident()))
-    assert len({r.thread for r in caplog.records if ", after " in r.getMessage()}) > 1
+        planner(time_limit=120, workers=3, progress=stop_once_shared)
+    assert len(searching()) > 1
     assert callers == {threading.get_ident()} and threading.active_count() == before
 
 

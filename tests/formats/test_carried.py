@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 import ckp
+from tests.formats.workbooks import save_workbook
 
 WEEK = Path(__file__).parents[1] / "sheets" / "week"
 ORDER = "Order,Width,Thickness,Weight|A,200,1.5,5900"
@@ -80,6 +81,7 @@ def test_rows_that_were_left_out_stay_in_stock(answered):
 @pytest.mark.parametrize(
     ("stock", "flags", "left"),
     [
+        ("Length (in),Qty|250,3|96.1,1", "", "Length (in),Qty|250,2|96.1,1"),
         ("Rack,Length (m),Qty|R1,6,3", "", "Rack,Length (m),Qty|R1,6,2"),
         (
             "Length,Price (€/m)|6000,2",
@@ -100,3 +102,21 @@ def test_a_leftover_keeps_its_section(run):
     plan = json.loads(run(f"plan o.csv r.csv --json {flags}")[1])
     cut = {min(each["free_items"]): each["stock"] for each in plan["patterns"]}
     assert cut == {"A": "Steel / OD 48 3000", "B": "Steel / OD 60 3200"}
+    assert run(f"plan o.csv r.csv {flags}", o=pipes.replace("48", "76"))[0] == 0
+
+
+def test_stock_of_any_material_stays_so_beside_leftovers(run):
+    woods, stock = "Length,Qty,Material|2000,2,Oak|1500,2,Pine", "Length,Site|6000,N|5000,S"
+    run("plan o.csv s.csv --where Site=N --min-leftover 500 --remaining r.csv", o=woods, s=stock)
+    assert [row[2] for row in rows("r.csv")].count("any") == 2
+    for text, stock in (("2000,1,Ash", "Ash 5000"), ("2000,1,Oak", "Oak 2000")):
+        plan = json.loads(run("plan o.csv r.csv --json", o=f"Length,Qty,Material|{text}")[1])
+        assert [pattern["stock"] for pattern in plan["patterns"]] == [stock]
+
+
+def test_several_sheets_become_one_with_their_titles_and_in_one_unit(answered):
+    one, other = [["Width", "Weight (kg)"], [1212, 12000]], [["Breite (cm)", "t"], [125, 13.5]]
+    save_workbook("c.xlsx", DC01=[*one, one[1]], DC03=other)
+    answered("slit o.csv c.xlsx --remaining r.csv", o="Width,kg,Grade|200,5900,DC01")
+    left = "Width,Weight (kg),grade|1212,12000,DC01|1250,13500,DC03"
+    assert "|".join(map(",".join, rows("r.csv"))) == left

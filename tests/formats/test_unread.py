@@ -48,6 +48,8 @@ def files(side, header, *cells):
         ("c", "Condition", ["rusty", "prime"], "--where Condition=prime"),
         ("c", "Scale weight", ["4000", "12000"], "--column 'kg=Scale weight'"),
         ("list", "Remaining", ["1", "2"], "--column demand=Remaining"),
+        ("list", "Total qty", ["8", "8"], "--column 'demand=Total qty'"),
+        ("list", "Stock length", ["4000", "4000"], "--ignore-column 'Stock length'"),
         ("list", "⌀", ["10", "12"], "--material-column '⌀'"),
         ("list", "Description", ["IPE 200", "IPE 220"], "--material-column Description"),
     ],
@@ -88,7 +90,7 @@ def test_what_may_change_it_is_a_warning_that_a_flag_settles(answered, side, hea
 @pytest.mark.parametrize(
     ("side", "header", "cells"),
     [
-        ("o", "Customer", ["Acme", "Bolt"]),
+        ("o", "Customer", ["Acme", "Closed Loop"]),
         ("o", "Remarks", ["call first", "not cancelled"]),
         ("o", "Termín", ["4.3.2025", "5.3.2025"]),
         ("o", "Závod", ["Brno", "Brno"]),
@@ -98,6 +100,7 @@ def test_what_may_change_it_is_a_warning_that_a_flag_settles(answered, side, hea
         ("o", "Max OD", ["1800", "2000"]),
         ("o", "Gross weight", ["3950", "7900"]),
         ("c", "Xyz", ["01", "01"]),
+        ("o", "Due date", ["2025-03-04", ""]),
         ("c", "Heat no", ["H1", "H2"]),
         ("c", "Status", ["Delivered", "Delivered"]),
         ("list", "Left angle", ["45", "90"]),
@@ -109,6 +112,11 @@ def test_what_may_change_it_is_a_warning_that_a_flag_settles(answered, side, hea
 def test_what_changes_nothing_passes_even_when_strict(answered, side, header, cells):
     command, given = files(side, header, *cells)
     assert answered(f"{command} --strict", **given)[0] == ""
+
+
+def test_a_date_that_only_some_rows_have_is_a_warning(answered):
+    command, given = files("c", "Date used", "2025-03-04", "")
+    assert "--where 'Date used='" in answered(command, **given)[1]["warnings"][0]
 
 
 def test_names_may_give_a_length_and_one_section(answered):
@@ -243,6 +251,10 @@ class TestWhere:
     def test_a_slip_is_an_error(self, run, flags, message):
         code, _, err = run(f"{SLIT} {flags}", o=self.ORDERS.partition("|C")[0], c=COILS)
         assert code == 2 and re.search(message, err)
+
+    def test_a_misspelt_value_among_others_is_a_warning(self, answered):
+        plan = answered(f"{SLIT} --where Site=North,Sooth", o=self.ORDERS, c=COILS)[1]
+        assert "'South' are left out" in plan["warnings"][0]
 
     def test_it_does_not_settle_the_other_table(self, answered):
         orders = with_column(ORDERS, "Status", "Open", "Closed")

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Sequence
+from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.formats.cutting_list.sections import question_sections
@@ -11,6 +12,8 @@ from ckp.formats.tables.reading import MATERIAL_PART, Reading
 from ckp.formats.tables.table import Table
 
 BETWEEN = " / "
+# In a stock sheet, of stock that comes in every material.
+ANY = "any"
 _FOIL = 0.2  # mm
 
 
@@ -24,6 +27,9 @@ def settle_materials(
     """
     for table in (*stock, *orders):
         _add_thickness(table)
+    for_any = [values for table in stock for _, values in table.rows if _is_for_any(values)]
+    for values in for_any:
+        del values["material"]
     _take_titles(stock, orders, reading)
     _take_titles(orders, stock, reading)
     added = {part for table in (*stock, *orders) for part in _add_parts(table)}
@@ -40,15 +46,17 @@ def settle_materials(
             for table in orders:
                 for _, values in table.rows:
                     values.pop("material", None)
-        return {}
+        return {None: wanted} if for_any and wanted and held else {}
     if held and not wanted and not any("material" in table.headings for table in orders):
         raise _unnamed(stock)
-    # The stock sheet that ckp writes leaves this empty only for stock of no material.
+    # A stock sheet may leave this empty in all its rows.
+    stated = set(map(id, for_any))
     for table in (*orders, *(stock if held else ())):
-        table.require("material")
-        if wanted and table.rows and not _materials([table]):
-            raise InputError(f"{table.sheet.where()}: this sheet names no material, and others do")
-    served: dict[str | None, list[str]] = {} if held else {None: wanted}
+        for row, values in table.rows:
+            if "material" not in values and id(values) not in stated:
+                cause = "the cell is empty" if "material" in table.headings else "no material"
+                raise InputError(f"{table.where(row, 'material')}: {cause}, and others have one")
+    served: dict[str | None, list[str]] = {None: wanted} if for_any or not held else {}
     for material in held if added else ():
         own = _parts(material)
         fitting = [each for each in wanted if own <= _parts(each) <= own | added]
@@ -84,6 +92,10 @@ def _add_parts(table: Table) -> set[str]:
     return added
 
 
+def _is_for_any(values: dict[str, Any]) -> bool:
+    return str(values.get("material")).casefold() == ANY
+
+
 def _add_thickness(table: Table) -> None:
     """To the hundredth of a millimetre, at which 18 gauge and 0.0478 in are the same.
 
@@ -108,9 +120,7 @@ def _take_titles(tables: Sequence[Table], others: Sequence[Table], reading: Read
     named = any(_key(table.sheet.title or "") in known for table in bare)
     ordered = len(tables) > 1 and tables[0].columns.layout.side == "orders" and not known
     for table in bare if named or ordered else ():
-        reading.note(f"{table.sheet.where()}: the sheet's title is taken as its material")
-        for _, values in table.rows:
-            values["material"] = table.sheet.title
+        table.take_title_as("material", reading)
 
 
 def _key(material: str) -> str:

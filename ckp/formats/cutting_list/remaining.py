@@ -5,9 +5,9 @@ from typing import Any
 
 from ckp.base.terminal import Cell
 from ckp.formats.cutting_list.job import ListedJob, Origin
-from ckp.formats.cutting_list.materials import BETWEEN, parts_of
+from ckp.formats.cutting_list.materials import ANY, BETWEEN, parts_of
 from ckp.formats.export import Rows
-from ckp.formats.tables.carried import SheetCopy, as_rows
+from ckp.formats.tables.carried import as_rows, copies_of
 from ckp.formats.tables.table import Table
 from ckp.planning.job import Stock
 from ckp.planning.result import Plan, remaining_by_origin
@@ -28,18 +28,23 @@ def remaining_rows(plan: Plan, listed: ListedJob) -> Rows:
         return [[_title(key, unit) for key in _FIELDS], *rows]
     made: dict[Origin, list[Stock]] = {}
     for name, stock in remaining_by_origin(plan):
-        made.setdefault(origins[name], []).append(stock)
-    copies, written = [SheetCopy(table, unit) for table in tables], list[dict[str, Cell]]()
+        own = made.setdefault(origins[name], [])
+        # A row that was planned once for each material is one row again.
+        if stock.name not in origins or not any(each.name in origins for each in own):
+            own.append(stock)
+    copies, written = copies_of(tables, unit), list[dict[str, Cell]]()
     for table, copy in zip(tables, copies, strict=True):
         cells = dict(table.columns.lines)
-        own = [(row, copy.row(row, values)) for row, values in table.in_stock_but_left_out()]
+        every = [(row, copy.row(row, values)) for row, values in table.in_stock_but_left_out()]
         for row, given in table.rows:
             for stock in made.get((table, row), ()):
-                values = _values(stock, given, unit, parts_of(table, cells[row]))
-                if stock.name == table.names[row]:
-                    del values["name"]
-                own.append((row, copy.row(row, values) | _added(table, values, unit)))
-        written += (row for _, row in sorted(own, key=lambda pair: pair[0]))
+                values = _values(stock, given, unit, is_leftover=stock.name not in origins)
+                if "material" in values:
+                    values["material"] = _without(values["material"], parts_of(table, cells[row]))
+                every.append((row, copy.row(row, values) | _added(table, values, unit)))
+        written += (row for _, row in sorted(every, key=lambda pair: pair[0]))
+    if any("material" in row for row in written):
+        written = [row | {"material": row.get("material", ANY)} for row in written]
     return as_rows([title for copy in copies for title in copy.titles], written)
 
 
@@ -47,17 +52,23 @@ def _title(key: str, unit: str) -> str:
     return f"{key} ({unit})" if unit and key in _LENGTHS else key
 
 
-def _values(stock: Stock, given: Mapping[str, Any], unit: str, parts: list[str]) -> dict[str, Any]:
-    """A cost by length stays one, and what other columns say of the material is left out."""
+def _values(
+    stock: Stock, given: Mapping[str, Any], unit: str, *, is_leftover: bool
+) -> dict[str, Any]:
+    """Only a leftover has a new name, and perhaps a material. A cost by length stays one."""
     values = {key: getattr(stock, key) for key in _FIELDS}
     if given.get("cost", (0, ""))[1]:
         values["cost"] = (values["cost"] / stock.width, unit)
-    if stock.material == given.get("material"):
+    if not is_leftover:
+        del values["name"]
+    if not is_leftover or stock.material == given.get("material"):
         del values["material"]
-    else:
-        every = (stock.material or "").split(BETWEEN)
-        values["material"] = BETWEEN.join(part for part in every if part not in parts)
     return values
+
+
+def _without(material: str, parts: list[str]) -> str:
+    """Other columns give these."""
+    return BETWEEN.join(part for part in material.split(BETWEEN) if part not in parts)
 
 
 def _added(table: Table, values: Mapping[str, Any], unit: str) -> dict[str, Cell]:

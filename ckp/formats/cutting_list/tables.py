@@ -71,7 +71,10 @@ def _question_widths(table: Table) -> None:
         greater = not heading.vague and not is_trait(spare) and min(spare.numbers) > widest
         if greater or mentions(spare.title, "length") or spare.key in LENGTHS:
             way = table.columns.read_as("width", spare.place)
-            raise table.columns.doubt(spare.place, "this could well be the size to cut", way)
+            question = table.columns.doubt(spare.place, "this could well be the size to cut", way)
+            if table.columns.layout.side == "orders" and mentions(spare.title, "stock_sheet"):
+                question.ways.reverse()
+            raise question
 
 
 def _question_stock(stock: Table) -> None:

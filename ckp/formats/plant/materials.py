@@ -127,9 +127,7 @@ def grades_from_titles(tables: Sequence[Table], others: Sequence[Table], reading
     bare = [table for table in tables if "grade" not in table.headings]
     if len(tables) > 1 and any(grade_key(table.sheet.title) in known for table in bare):
         for table in bare:
-            reading.note(f"{table.sheet.where()}: the sheet's title is taken as its grade")
-            for _, values in table.rows:
-                values["grade"] = table.sheet.title
+            table.take_title_as("grade", reading)
 
 
 def _question_title(table: Table, other: Table) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ckp.base.terminal import Cell
 from ckp.formats.export import Rows
-from ckp.formats.tables.carried import SheetCopy, as_rows, tidy
+from ckp.formats.tables.carried import as_rows, copies_of, tidy
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS
 from ckp.steel.model import Coil
@@ -20,7 +20,7 @@ def remaining_rows(plan: SlittingPlan, tables: Sequence[Table]) -> Rows:
     made: dict[str, list[Coil]] = {}
     for origin, coil in remaining_by_origin(plan):
         made.setdefault(origin, []).append(coil)
-    copies, rows = [SheetCopy(table) for table in tables], list[dict[str, Cell]]()
+    copies, rows = copies_of(tables), list[dict[str, Cell]]()
     for table, copy in zip(tables, copies, strict=True):
         own = table.in_stock_but_left_out()
         for row, values in table.rows:

@@ -27,7 +27,8 @@ def both_tables(path: PathLike, reading: Reading) -> tuple[list[Table], list[Tab
             "or one workbook with the sheets 'Orders' and 'Coils'"
         )
     guessed = not (for_orders or for_coils)
-    for_coils = for_coils or [likeliest_sheet(possible, COILS, reading)]
+    unknown = len(possible) == len(sheets) and sum(map(COILS.titles_sheet, sheets)) < 2
+    for_coils = for_coils or [likeliest_sheet(possible, COILS, reading, among_orders=unknown)]
     if not (others := [sheet for sheet in sheets if sheet not in for_coils]):
         raise InputError(f"{path}: --sheet leaves no sheet for the orders")
     coils = read_tables(for_coils, COILS, reading)

@@ -71,8 +71,11 @@ class SheetCopy:
     to it, since the title or the flag that gave it is not written.
     """
 
-    def __init__(self, table: Table, unit: str = "") -> None:
-        """`unit` is that of the values which the table does not convert."""
+    def __init__(self, table: Table, unit: str = "", like: "SheetCopy | None" = None) -> None:
+        """`unit` is that of the values which the table does not convert.
+
+        The fields that another copy has too are written `like` that one's.
+        """
         self._table, self._unit = table, unit
         merged = merged_cells(table.columns, table.sheet.lines)
         self._cells = {row: merged.get(row, {}) | cells for row, cells in table.sheet.lines}
@@ -80,6 +83,9 @@ class SheetCopy:
         self._units = {key: self._unit_of(heading) for key, heading in table.headings.items()}
         for key, heading in table.headings.items():
             self._titles[heading.place] = self._title(heading, self._units[key])
+            if like and like._is_plain(key) and self._is_plain(key):
+                self._titles[heading.place] = like._titles[like._table.headings[key].place]
+                self._units[key] = like._units[key]
 
     @property
     def titles(self) -> list[str]:
@@ -98,7 +104,13 @@ class SheetCopy:
             written[width.place] = (
                 " x ".join(f"{tidy(size):.6f}".rstrip("0").rstrip(".") for size in sizes) + " mm"
             )
-        return {self._titles[at]: cell for at, cell in written.items()}
+        titled = dict.fromkeys(self._table.from_title, self._table.sheet.title)
+        return {self._titles[at]: cell for at, cell in written.items()} | titled
+
+    def _is_plain(self, key: str) -> bool:
+        heading = self._table.headings.get(key)
+        apart = heading is None or heading.section or heading.unit_place or heading.joined
+        return not apart and self._units[key] not in GAUGES
 
     def _unit_of(self, heading: Heading) -> str:
         """The header's, or else the first that a cell names."""
@@ -131,7 +143,21 @@ class SheetCopy:
             return tidy(number / size)
         if column.kind == "price":
             return tidy(number * size / float(LENGTHS[given].size) if given else number)
-        return tidy(number * float(LENGTHS[given].size) / size if given else number)
+        if not given:
+            return tidy(number)
+        # The plan's sizes were rounded to a millionth of their unit.
+        factor = float(LENGTHS[given].size) / size
+        near = (round(number * factor, digits) for digits in range(12))
+        exact = number * factor
+        return tidy(
+            next((x for x in near if factor != 1 and 0 <= exact - x < 1e-6 * factor), exact)
+        )
+
+
+def copies_of(tables: Sequence[Table], unit: str = "") -> list[SheetCopy]:
+    """Of several sheets that become one."""
+    first = SheetCopy(tables[0], unit)
+    return [first, *(SheetCopy(table, unit, first) for table in tables[1:])]
 
 
 def as_rows(titles: Sequence[str], rows: Sequence[Mapping[str, terminal.Cell]]) -> Rows:

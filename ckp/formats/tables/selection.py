@@ -1,10 +1,12 @@
 """Which rows are planned: --where, and rows that are hidden, coloured or struck through."""
 
+import difflib
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from ckp.base.errors import InputError
+from ckp.base.fields import shown
 from ckp.formats.questions import Answer, Question
 from ckp.formats.sheets.sheet import is_blank, listed_rows, plain_text
 from ckp.formats.tables.headers.columns import Columns
@@ -14,7 +16,7 @@ from ckp.formats.tables.rows import merged_cells
 from ckp.formats.tables.unread.spare import some
 from ckp.formats.tables.unread.states import is_in_order
 
-_MOST_NAMED = 8
+_MOST_NAMED, _MOST_COMPARED = 8, 100
 # In fewer rows, colours may alternate by chance.
 _LEAST_STRIPED = 8
 
@@ -49,7 +51,8 @@ def judge_unmatched(sheets: Sequence[Columns], reading: Reading) -> None:
             if choice.field != CONDITION or at not in columns.unmatched or choice.excludes:
                 continue
             values = list(dict.fromkeys(columns.texts(at)))
-            cause = f"no row has {choice.value!r}, which --where asks for. There are {some(values)}"
+            cause = f"no row has {shown(choice.value)}, which --where asks for. "
+            cause += f"There are {some(values)}"
             if choice not in applied:
                 raise InputError(f"{columns.where(at)}: {cause}")
             if not all(map(is_in_order, values)):
@@ -100,6 +103,15 @@ class _Condition:
         columns.keep([line for line in columns.lines if line[0] not in out])
         if self.wanted:
             columns.settled.add(self.place)
+        dropped = {text.casefold(): text for text in out.values()}
+        for value in self.wanted - set(map(_key, set(self.texts.values()))):
+            for near in difflib.get_close_matches(
+                str(value), list(dropped)[:_MOST_COMPARED], 1, 0.8
+            ):
+                reading.warn(
+                    f"{columns.where(self.place)}: no row has {shown(value)}, which --where asks "
+                    f"for, and those with {shown(dropped[near])} are left out"
+                )
         if out:
             reading.note(
                 f"{columns.where(self.place)}: left out {len(out):,} row{'s' * (len(out) > 1)}, "

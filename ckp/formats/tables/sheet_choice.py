@@ -68,8 +68,13 @@ def not_titled(other: Layout, own: Layout, sheets: Sequence[Sheet]) -> list[Shee
     return [sheet for sheet in sheets if own.titles_sheet(sheet) or not other.titles_sheet(sheet)]
 
 
-def likeliest_sheet(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> Sheet:
-    """The one sheet that holds the table, going by titles first and by headers after."""
+def likeliest_sheet(
+    sheets: Sequence[Sheet], layout: Layout, reading: Reading, *, among_orders: bool = False
+) -> Sheet:
+    """The one sheet that holds the table, going by titles first and by headers after.
+
+    If it is stock `among_orders`, the sheets are not likely all to be its own.
+    """
 
     def header(sheet: Sheet) -> Header:
         return find_header(sheet, layout, reading.choices)
@@ -92,7 +97,7 @@ def likeliest_sheet(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -
     if len(sheets) > 1:
         tables = [sheet for sheet in sheets if _has_table(sheet)] or list(sheets)
         current = [sheet for sheet in tables if not _is_past(sheet)] or tables
-        choices = [current, current[:1]] if layout.side == "orders" else [current[-1:], current]
+        choices = [current[-1:], current[:1]] if among_orders else [current, current[:1]]
         raise Question(
             f"{sheets[0].path}: the {layout.name} could be on any of the sheets "
             f"{some([sheet.title or '' for sheet in sheets], 10)}",

@@ -42,6 +42,7 @@ class Table:
     units: dict[str, dict[str, int]]
     asides: list[Line]
     names: dict[int, str] = field(default_factory=dict)
+    from_title: list[str] = field(default_factory=list)
 
     @property
     def sheet(self) -> Sheet:
@@ -61,6 +62,12 @@ class Table:
             for key in keys:
                 if key in self.headings and key not in values:
                     raise InputError(f"{self.where(row, key)}: the cell is empty")
+
+    def take_title_as(self, key: str, reading: Reading) -> None:
+        reading.note(f"{self.sheet.where()}: the sheet's title is taken as its {key}")
+        self.from_title.append(key)
+        for _, values in self.rows:
+            values[key] = self.sheet.title
 
     def in_stock_but_left_out(self) -> list[Row]:
         """A row that is struck through is gone for good."""

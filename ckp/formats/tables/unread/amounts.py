@@ -32,6 +32,9 @@ def question_amounts(columns: Columns) -> None:
             cause = f"this differs from {shown(amount.text)}, and may be what is left of it"
             ways = [columns.read_as(amount.column.key, spare.place)] * (amount.rank != CHOSEN)
             raise columns.doubt(spare.place, cause, *ways)
+        if amount and _is_greater_count(spare, amount, columns):
+            cause = f"this differs from {shown(amount.text)}, and may be the number to cut"
+            raise columns.doubt(spare.place, cause, columns.read_as(amount.column.key, spare.place))
         if _speaks_of(spare, "spent"):
             raise columns.doubt(
                 spare.place,
@@ -120,6 +123,14 @@ def _is_lesser_weight(spare: Spare, amount: Heading, columns: Columns) -> bool:
         return False
     shares = _shares(spare, amount, columns) or [1]
     return min(shares) < 1 - _SAME_AMOUNT and statistics.median(shares) > _LEAST_SHARE
+
+
+def _is_greater_count(spare: Spare, amount: Heading, columns: Columns) -> bool:
+    """A Total qty, beside the Qty of one assembly."""
+    total = mentions(spare.title, "total") and mentions(spare.title, "quantity", "demand")
+    if not (total and amount.column.key == "demand" and amount.rank != CHOSEN):
+        return False
+    return not is_weight(spare.title) and max(_shares(spare, amount, columns), default=1) > 1
 
 
 def is_size_tolerance(spare: Spare) -> bool:

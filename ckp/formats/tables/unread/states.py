@@ -27,7 +27,8 @@ def question_states(columns: Columns) -> None:
 
 
 def is_in_order(text: str) -> bool:
-    return phrase(text) in phrases("in_order")
+    """Such as "Open", or "Open, urgent"."""
+    return phrase(text.partition(",")[0]) in phrases("in_order")
 
 
 def leaving_out(columns: Columns, spare: Spare, barred: list[str]) -> Way:

@@ -21,7 +21,7 @@ from ckp.formats.tables.unread.spare import (
     values_by_class,
 )
 from ckp.formats.tables.unread.states import bars_row, is_in_order, leaving_out
-from ckp.formats.tables.vocabulary import mentions, words
+from ckp.formats.tables.vocabulary import mentions, phrases, words
 
 # One of these words in a header outweighs a harmless one, as in "Delivery status".
 _TELLING = (
@@ -89,11 +89,15 @@ def column_warnings(table: Table) -> Iterator[ColumnWarning]:
 def _warning(table: Table, spare: Spare) -> ColumnWarning | None:
     columns, side = table.columns, table.columns.layout.side
     if _is_harmless(spare):
-        if barred := [text for text in spare.values if bars_row(text, side, _SHORT_REMARK)]:
+        barred = [text for text in spare.values if bars_row(text, side, _SHORT_REMARK)]
+        if barred and not mentions(spare.title, "owner"):
             cause = f"rows with {some(barred)} are planned like the others"
             return ColumnWarning(table, spare, cause, leaving_out(columns, spare, barred))
         if side == "stock" and spare.has_gaps and mentions(spare.title, "owner"):
             cause = f"stock that may be set aside for {some(spare.values)} is planned for anybody"
+            return ColumnWarning(table, spare, cause, leaving_out(columns, spare, spare.values))
+        if _is_date_of_some_event(spare):
+            cause = "only some rows have this date, and they are planned like the others"
             return ColumnWarning(table, spare, cause, leaving_out(columns, spare, spare.values))
         return None
     if _says_nothing_more(table, spare):
@@ -116,13 +120,19 @@ def _is_harmless(spare: Spare) -> bool:
     return spare.harmless and (priced or not mentions(spare.title, *_TELLING))
 
 
+def _is_date_of_some_event(spare: Spare) -> bool:
+    """Such as "Date used", where "Due date" is none."""
+    other = set(words(spare.title)) - phrases("harmless", "name_vague", "name_last_resort")
+    return spare.has_gaps and bool(other) and all(map(is_date, spare.values))
+
+
 def _says_nothing_more(table: Table, spare: Spare) -> bool:
     columns = table.columns
     numbering = len(spare.numbers) > 2 and {b - a for a, b in pairwise(spare.numbers)} == {1}
     return (
         (not spare.has_gaps and (numbering or all(map(is_date, spare.values))))
         or all(map(is_in_order, spare.values))
-        or (bool(spare.numbers) and mentions(spare.title, "total"))
+        or (mentions(spare.title, "total") and mentions(spare.title, "length", "width"))
         or is_accounted_for(spare, columns)
         or is_size_tolerance(spare)
         or _follows_from_the_rest(columns, spare)
