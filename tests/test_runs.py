@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import itertools
 import logging
 import os
 import pickle
@@ -207,3 +208,10 @@ def test_a_plan_that_fails_its_check_is_not_returned(monkeypatch):
         ckp.plan(JOB)
     with pytest.raises(InternalError, match=r"fails its check: .* report it"):
         ckp.slit([ROLLED, FREE], [COIL])
+
+
+@pytest.mark.timed
+def test_progress_goes_on_while_the_callers_thread_follows_another():
+    seconds = [0.0]
+    PLANNERS["plan"](time_limit=5, workers=3, progress=lambda now: seconds.append(now.seconds))
+    assert max(later - earlier for earlier, later in itertools.pairwise(seconds)) < 2

@@ -5,6 +5,7 @@ nothing.
 """
 
 import random
+from collections.abc import Callable
 
 from ckp.planning.heuristics.moves import Moves
 from ckp.planning.heuristics.repack import Repacking
@@ -18,8 +19,8 @@ from ckp.planning.tree.search import Tree
 
 
 class PrimalSearch:
-    def __init__(self, leader: PartSearch, seed: int) -> None:
-        self.leader, self.problem = leader, leader.problem
+    def __init__(self, leader: PartSearch, seed: int, report: Callable[[], None]) -> None:
+        self.leader, self.problem, self._report = leader, leader.problem, report
         self.state = SearchState(self.problem, self._hand_over)
         self.state.is_needless = leader.state.is_needless
         self.pricer = PatternPricer(self.state, self.problem)
@@ -60,3 +61,4 @@ class PrimalSearch:
     def _hand_over(self) -> None:
         if self.state.best is not None and self.state.cost < self.leader.state.cost:
             self.leader.receive(self.state.best, self.state.cost)
+        self._report()  # since this may be the caller's thread

@@ -207,7 +207,7 @@ class PlanSearch:
         leader = min(ready, key=lambda part: sum(map(share, self._followers[part])))
         if spare := [other for other in self._followers[leader] if other not in self._busy]:
             return spare[0]
-        follower = PrimalSearch(leader, self._seed + len(self._work))
+        follower = PrimalSearch(leader, self._seed + len(self._work), self._tell)
         self._work[follower] = 0.0
         self._followers[leader].append(follower)
         return follower
