@@ -1,8 +1,8 @@
 """Repeating and watching a run: seeds, work limits, statistics, the log and the last check."""
 
 import dataclasses
-import json
 import itertools
+import json
 import logging
 import os
 import pickle

@@ -16,10 +16,8 @@ def question_states(columns: Columns) -> None:
             cause = f"rows marked {some(barred)} would be planned like the others"
             if len(barred) == len(spare.values) and not spare.has_gaps:
                 raise columns.doubt(spare.place, f"{cause}, and there are no others")
-            ways = [leaving_out(columns, spare, barred)]
-            unknown = [
-                text for text in spare.values if text not in barred and not is_in_order(text)
-            ]
+            ways, known = [leaving_out(columns, spare, barred)], set(barred)
+            unknown = [text for text in spare.values if text not in known and not is_in_order(text)]
             if unknown and len(barred) + len(unknown) < len(spare.values):
                 cause += f", and so would those marked {some(unknown)}"
                 ways.insert(0, leaving_out(columns, spare, barred + unknown))
@@ -33,7 +31,8 @@ def is_in_order(text: str) -> bool:
 
 def leaving_out(columns: Columns, spare: Spare, barred: list[str]) -> Way:
     """The conditions that choose all the other rows."""
-    others = [text for text in spare.values if text not in barred] + [""] * spare.has_gaps
+    unwanted = set(barred)
+    others = [text for text in spare.values if text not in unwanted] + [""] * spare.has_gaps
     if len(others) <= max(_FEW_VALUES, len(barred)):
         return tuple(columns.answer("--where", spare.place, after=f"={text}") for text in others)
     return tuple(columns.answer("--where", spare.place, after=f"!={text}") for text in barred)
