@@ -53,11 +53,11 @@ def generated_month(seed: int) -> tuple[list[Order], list[Coil]]:
     return orders, coils
 
 
-def largest_plant(grades: int) -> tuple[list[Order], list[Coil]]:
-    """As many orders and coils as ckp accepts. The orders need about two coils in three."""
+def largest_plant(grades: int, rows: int = MAX_ORDERS) -> tuple[list[Order], list[Coil]]:
+    """As many coils as ckp accepts. A quarter of the most orders need about two coils in three."""
     rng = random.Random(grades)
     orders, coils = [], []
-    for number in range(MAX_ORDERS):
+    for number in range(rows):
         wall = rng.choice(_WALLS)
         width = round(math.pi * (rng.choice(_DIAMETERS) - wall), 1)
         kg = round(125 * width + 8500 * rng.lognormvariate(0, 1), -1)

@@ -7,6 +7,7 @@ import pytest
 import ckp
 from bench import families
 from bench.month import generated_month, largest_plant
+from ckp.base.limits import MAX_ORDERS
 from ckp.steel import Plant
 from tests.steel.checker import check
 
@@ -60,5 +61,6 @@ def test_a_month_of_counted_coils_is_within_two_per_cent(benchmark, partial):
 
 @pytest.mark.parametrize("seconds", [1, 5])
 @pytest.mark.parametrize("grades", [1, 20, 2000])
-def test_the_time_limit_holds_at_the_largest_size(benchmark, grades, seconds):
-    planned(benchmark, f"largest, {grades} grades", *largest_plant(grades), seconds)
+@pytest.mark.parametrize("rows", [MAX_ORDERS // 4, MAX_ORDERS])
+def test_the_time_limit_holds_at_the_largest_size(benchmark, rows, grades, seconds):
+    planned(benchmark, f"{rows:,} orders, {grades} grades", *largest_plant(grades, rows), seconds)
