@@ -7,6 +7,7 @@ import pytest
 import ckp
 from ckp.steel import Coil, Order, Plant
 from tests.steel.checker import check
+from tests.steel.exhaustive import least_cost
 
 
 def planned(orders, coils, **options):
@@ -83,3 +84,19 @@ def test_short_stock_goes_to_the_orders_that_it_can_meet():
     plan = planned(orders, [Coil("c", width=1212, kg=12_120)])
     assert [order.name for order in plan.unmet] == ["large"]
     assert plan.strips_kg == pytest.approx(12_000)
+
+
+def test_the_set_up_programs_lengths_meet_exact_demands():
+    orders = [
+        Order("A", width=260, thickness=2, strips=2, over=60),
+        Order("B", width=220, thickness=1.5, kg=2970, over=0),
+        Order("C", width=310, thickness=2, kg=620, over=0),
+    ]
+    coils = [
+        Coil("K", width=800, thickness=2.5, kg=2000, count=2, cost_per_kg=0),
+        Coil("L", width=1000, thickness=2, kg=9000),
+        Coil("M", width=1000, thickness=2, kg=2000, count=2),
+    ]
+    plant, options = Plant(mill_min=300), {"partial": True, "setup_cost": 500}
+    plan = ckp.slit(orders, coils, plant=plant, work_limit=5, seed=17977525640025, **options)
+    assert plan.cost == pytest.approx(least_cost(orders, coils, plant, **options))

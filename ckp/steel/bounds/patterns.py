@@ -125,14 +125,23 @@ class PatternProgram:
 
     def solve(self, budget: Budget) -> tuple[Verdict, WorkingSolution | None]:
         verdict = decide(self._program, budget, start=self._start)
-        return verdict, None if verdict.values is None else self._solution(verdict.values)
+        if verdict.values is None:
+            return verdict, None
+        lots = self._lots(verdict.values)
+        if self._setups and self._part.partial and lots:
+            # An integer program's lengths may miss an exact demand, where an LP's do not.
+            windows = self._low, self._high
+            exact = PatternProgram(self._part, [lot[:2] for lot in lots], windows, self._priced)
+            exact.add_patterns()
+            return verdict, exact.solve(budget)[1] or solution_of(lots)
+        return verdict, solution_of(lots)
 
-    def _solution(self, values: Floats) -> WorkingSolution:
+    def _lots(self, values: Floats) -> list[tuple[CoilCut, int, float]]:
         lengths = values if self._part.partial else np.rint(values)
         lots = zip(self._columns, lengths.tolist(), strict=False)
         # Within its tolerance, an integer program may run a pattern without its set-up.
         least = TOLERANCES.whole if self._setups else TOLERANCES.primal
-        return solution_of((*column, length) for column, length in lots if length > least)
+        return [(*column, length) for column, length in lots if length > least]
 
 
 def refitted(
