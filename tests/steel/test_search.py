@@ -203,3 +203,11 @@ def test_the_time_limit_ends_a_search_of_many_coils():
     start = time.monotonic()
     plan = ckp.slit(orders, coils, time_limit=0.5)
     assert time.monotonic() - start < 5 and plan.gap > 0
+
+
+def test_a_first_plan_that_is_cut_short_is_built_on(monkeypatch):
+    monkeypatch.setattr("ckp.steel.search.part_search.WORK_TO_BUILD", 0.002)
+    orders = [Order(f"O{n}", width=100 + n / 2, kg=9000, over=100) for n in range(400)]
+    coils = [Coil(f"C{n}", width=1200, kg=12000 + n) for n in range(1500)]
+    plan = ckp.slit(orders, coils, work_limit=0.1)
+    assert not plan.unmet and "meeting orders" not in plan.stats["searches"]

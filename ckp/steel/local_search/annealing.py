@@ -77,11 +77,13 @@ class LocalSearch:
         self._sequence = np.lexsort((-part.widths, -part.strip_thicknesses, part.levels))
         self._widest_first = np.argsort(-part.widths, kind="stable")
 
-    def completed(self, solution: WorkingSolution, goal: OrderGoal) -> WorkingSolution:
+    def completed(
+        self, solution: WorkingSolution, goal: OrderGoal, work: float = WORK_TO_BUILD
+    ) -> WorkingSolution:
         """The solution made valid, with new runs from the stock for the orders that are short."""
         self._load(solution, goal)
         self._kernel.make_valid()
-        self._kernel.build(self._sequence, *self._limits(WORK_TO_BUILD))
+        self._kernel.build(self._sequence, *self._limits(work))
         self._count_work()
         return WorkingSolution(*self._kernel.solution(best=False))
 

@@ -18,7 +18,7 @@ from ckp.base.run_options import is_within_gap
 from ckp.base.work import charge
 from ckp.steel import effort, reasons
 from ckp.steel.local_search import schedule
-from ckp.steel.local_search.annealing import Evaluated, LocalSearch, OrderGoal
+from ckp.steel.local_search.annealing import WORK_TO_BUILD, Evaluated, LocalSearch, OrderGoal
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK
 from ckp.steel.search.incumbent import Incumbent
@@ -74,8 +74,7 @@ class CoilSearch:
         """Ends when the plan is proven best."""
         incumbent, moves = self.incumbent, FIRST_MOVES * len(self.part.low) + LEAST_MOVES
         with self._turn("first plan"):
-            self.offer(incumbent.best.solution)
-            yield
+            yield from self._build()
             yield from self._screen()
         self._screened = True
         for turn in itertools.count():
@@ -170,6 +169,19 @@ class CoilSearch:
     def _waiting(self) -> bool:
         """Whether some order is not met, and not proven impossible either."""
         return not (self.incumbent.met | self.incumbent.blocked(by_all=False)).all()
+
+    def _build(self) -> Iterator[None]:
+        """A large part takes several goes, which cost far less than to screen its unmet orders."""
+        goal, meter, work = self._goal(self.part.low), self.budget.meter, WORK_TO_BUILD
+        while True:
+            start = meter.done
+            solution = self.local.completed(self.incumbent.best.solution, goal, work)
+            cut_short = meter.done - start >= work
+            self.incumbent.offer(self.local.evaluated(solution, goal.high))
+            yield
+            if not cut_short:
+                return
+            work *= 2
 
     def _screen(self) -> Iterator[None]:
         """Find the orders that could not be met even with all the stock to themselves."""
