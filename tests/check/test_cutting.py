@@ -116,9 +116,10 @@ def test_each_false_statement_of_a_plan_gives_one_message(path, value, message):
     [(check_solution, samples.solution), (check_plan, lambda: samples.plan().to_dict())],
 )
 def test_junk_anywhere_in_an_answer_is_a_fault(check, answer):
+    """But for the fields that the manual says are not checked."""
     for path in samples.paths(answer()):
         for junk in samples.JUNK:
-            harmless = path == "gap" or (path == "bound" and junk in (-1, 0.5))
+            harmless = path in ("gap", "warnings") or (path == "bound" and junk in (-1, 0.5))
             assert check(None, changed(answer(), path, junk)) or harmless, path
 
 
