@@ -6,7 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 import ckp
-from ckp.steel import Coil, Order
+from ckp.steel import Coil, Order, Plant
 
 
 class Trade(NamedTuple):
@@ -191,4 +191,44 @@ def month(seed):
                 kg = rng.randrange(12000, 13501, 5)
                 coils.append(Coil(name, width=width, thickness=thickness, grade=grade, kg=kg))
             thinner = thickness
+    return orders, coils
+
+
+SHOP = Plant(mill=False, max_trim=20)
+
+
+def shop(seed):
+    """A service centre's week, which a hidden plan meets in `SHOP` from two thirds of the stock.
+
+    Most orders limit their finished coils to a little beyond that plan's. The rest are fillers.
+    """
+    rng = random.Random(f"shop{seed}")
+    orders, coils = [], []
+    for thickness in (0.8, 1.5, 2.5):
+        widths = [half / 2 for half in rng.sample(range(90, 700), rng.choice([8, 14]))]
+        made, finished = Counter(), {width: [] for width in widths}
+        for _ in range(rng.choice([5, 9])):
+            width, strips = rng.choice([1000, 1219, 1250]), []
+            while not 12 <= width - sum(strips) <= 32:
+                chosen = rng.sample(widths, rng.randint(2, 4))
+                strips = [each for each in chosen for _ in range(rng.randint(1, 5))]
+            parts = rng.choice([1, 1, 2, 3])
+            for used in (False, True, True):
+                kg = rng.randrange(7000, 14000, 5)
+                coils.append(Coil(f"C{len(coils) + 1}", width=width, thickness=thickness, kg=kg))
+                for strip in strips * used:
+                    made[strip] += kg * strip / width
+                    finished[strip].append(kg * strip / width / parts)
+        for strip, weights in finished.items():
+            limited = rng.random() < 0.6 and weights
+            order = Order(
+                f"{strip:g}x{thickness:g}",
+                width=strip,
+                thickness=thickness,
+                kg=int(0.97 * made[strip]) or 5000,
+                optional=not weights,
+                min_coil_kg=int(0.9 * min(weights)) if limited else None,
+                max_coil_kg=math.ceil(1.05 * max(weights)) if limited else None,
+            )
+            orders.append(order)
     return orders, coils

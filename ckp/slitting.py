@@ -5,26 +5,33 @@ import functools
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Literal, TypedDict, overload
+from itertools import chain
+from typing import Any, Literal, NamedTuple, TypedDict, overload
 
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.limits import MAX_AMOUNT
 from ckp.base.run_options import USUAL_SECONDS, RunOptions, Unstated
 from ckp.base.self_checks import require_no_faults
-from ckp.check.slitting import slitting_faults
+from ckp.check.slitting import PlanCheck, slitting_faults
 from ckp.formats.export import Rows, tables_bytes, wants_workbook
 from ckp.formats.files import PathLike, require_outputs, write_output
 from ckp.formats.plant.inputs import as_list, gather
+from ckp.formats.plant.plans import stated_plan
 from ckp.formats.plant.remaining import remaining_rows
 from ckp.formats.plant.settings import PlantSettings, read_settings
+from ckp.formats.plant.start import checked_lock, earlier_plan
 from ckp.formats.tables.asking import read_asking
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.reading import OPTIONS, reading_from
 from ckp.planning.result import Progress
+from ckp.report.slitting.text import checked_summary
+from ckp.report.slitting.units import ShownUnits
+from ckp.report.slitting.warnings import plan_warnings
+from ckp.steel.earlier import Earlier
 from ckp.steel.model import Coil, Order
-from ckp.steel.plant import Plant
+from ckp.steel.plant import STEEL_DENSITY, Plant
 from ckp.steel.result import SlittingPlan, orders_in
 from ckp.steel.solve import compare_plans, plan_slitting
 
@@ -73,6 +80,8 @@ def slit(  # type: ignore[misc]
     struck_rows: Literal["keep", "skip"] | None = None,
     coloured_rows: Literal["keep", "skip"] | None = None,
     strict: bool | None = None,
+    start: SlittingPlan | Mapping[str, Any] | PathLike | None = None,
+    lock: Iterable[int] | None = None,
 ) -> SlittingPlan | list[SlittingPlan] | Preview:
     """The cheapest slitting plan found within `time_limit` seconds, on `workers` cores.
 
@@ -91,9 +100,12 @@ def slit(  # type: ignore[misc]
     a second. Unless a `time_limit` is given too, the same input and `seed` then give the same plan.
     `gap` ends it once the orders are settled, and the cost is within that share of the bound.
 
+    `start` is an earlier plan to keep to: the object, its JSON, or a file with that or its tables.
+    The set-ups of `lock`, numbered as in its run list, stay as they are and come first.
+
     An order that cannot be met raises nothing: it is in the plan's `unmet`, with its reason.
     """
-    start, limits = time.monotonic(), RunOptions.checked(time_limit, work_limit, seed, gap, workers)
+    began, limits = time.monotonic(), RunOptions.checked(time_limit, work_limit, seed, gap, workers)
     if not isinstance(plant, Plant | str | os.PathLike | None):
         raise InputError(f"plant must be a ckp.steel.Plant or a path, not {fields.shown(plant)}")
     settings = read_settings(plant)
@@ -101,14 +113,15 @@ def slit(  # type: ignore[misc]
     compare = fields.flag(compare, "compare")
     if remaining is not None:
         wants_workbook(remaining)
-        require_outputs([remaining], _paths(orders, coils))
+        require_outputs([remaining], _paths(orders, coils, start))
     single: tuple[Any, ...] = (decimal, encoding, units, gauge, dates, density)
     single += (hidden_rows, struck_rows, coloured_rows, strict)
     options = dict(zip(OPTIONS, (*single, columns, ignore_columns, where, sheets), strict=True))
     run = SlitRun(orders, coils, settings, options, preview=fields.flag(dry_run, "dry_run"))
     if dry_run:
         return run.preview()
-    plans = run.plans(search, limits, start, compare=compare)
+    run.start_from(start, lock, search)
+    plans = run.plans(search, limits, began, compare=compare)
     if remaining is not None:
         rows = run.remaining(plan_for(plans, search["setup_cost"]))
         if moved := write_output(remaining, tables_bytes(remaining, rows, REMAINING)):
@@ -120,6 +133,14 @@ class SearchOptions(TypedDict):
     partial: bool
     setup_cost: float
     progress: Callable[[Progress], None] | None
+
+
+class SlittingVerdict(NamedTuple):
+    """Of a plan that was handed in. `summary` goes on from the word "valid"."""
+
+    faults: list[str]
+    summary: str
+    notes: list[str]
 
 
 class SlitRun:
@@ -135,35 +156,74 @@ class SlitRun:
         preview: bool = False,
     ) -> None:
         """`options` are those of reading the sheets."""
-        self._settings, reading = settings, reading_from(options, settings.options)
+        self._settings, reading, plant = (
+            settings,
+            reading_from(options, settings.options),
+            settings.plant,
+        )
+        if reading.density is not None:
+            plant = dataclasses.replace(plant, density=reading.density)
+        elif plant.density != STEEL_DENSITY:
+            reading = dataclasses.replace(reading, density=plant.density)
+        self._strict, self._earlier = reading.strict, Earlier()
         self._sources = tuple(dict.fromkeys(map(os.path.basename, _paths(orders, coils))))
         read = functools.partial(gather, as_list(orders, "orders"), as_list(coils, "coils"))
         self._inputs, self._findings = read_asking(read, reading, preview=preview)
+        self._problem = self._inputs.orders, self._inputs.coils, plant
 
     def preview(self) -> Preview:
         return self._findings.preview(self._inputs.units)
+
+    def start_from(self, start: Any, lock: Any, search: SearchOptions) -> None:
+        """The plans then keep to this earlier one, if there is one."""
+        locked = checked_lock(lock, start)
+        if start is not None:
+            stated = stated_plan(start, *self._problem[:2])
+            self._earlier = earlier_plan(stated, locked, *self._problem, search["partial"])
+            if not any(each.cut.strip_counts() for each in chain(*self._earlier)):
+                self._findings.doubts.append(f"{stated.source} has none of today's orders to keep")
+
+    def check(self, plan: Any, search: SearchOptions) -> SlittingVerdict:
+        stated, plant = stated_plan(plan, *self._problem[:2]), self._problem[2]
+        rules = search["partial"], search["setup_cost"]
+        found = PlanCheck(stated.document, *self._problem, *rules, locate=stated.locate)
+        notes = [*self._findings.notes, *(f"warning: {w}" for w in self._findings.warnings())]
+        other = [
+            f"{key} = {fields.shown(value)}"
+            for key, value in vars(plant).items()
+            for value in [stated.settings.get(key, value)]
+            if value != getattr(plant, key)
+        ]
+        if other:
+            notes.append(f"the plan was made with other settings: {', '.join(other)}")
+        if found.misstated and not found.broken:
+            notes.append("it keeps every rule. ckp slit --start works its figures out again")
+        units = ShownUnits(self._inputs.units)
+        faults = [*stated.faults, *map(units.sentence, found.faults)]
+        return SlittingVerdict(faults, checked_summary(found.sums, units), notes)
 
     def plans(
         self, search: SearchOptions, limits: RunOptions, start: float, *, compare: bool = False
     ) -> list[SlittingPlan]:
         """The time limit counts from `start`."""
-        problem = self._inputs.orders, self._inputs.coils, self._settings.plant
+        problem = self._problem
         plans = (compare_plans if compare else _one_plan)(
             *problem,
             options=limits._replace(seconds=max(0, start + limits.seconds - time.monotonic())),
             notes=list(dict.fromkeys(self._findings.notes)),
+            earlier=self._earlier,
             printed=self._settings.printed,
             **search,
         )
         for plan in plans:
             partial, cost = search["partial"], plan.setup_cost
             require_no_faults(slitting_faults(plan, *problem, partial=partial, setup_cost=cost))
-        return list(map(self._with_sheets, plans))
+        return [self._with_sheets(plan, search["partial"]) for plan in plans]
 
     def remaining(self, plan: SlittingPlan) -> dict[str, Rows]:
         return {REMAINING: remaining_rows(plan, self._inputs.coil_tables)}
 
-    def _with_sheets(self, plan: SlittingPlan) -> SlittingPlan:
+    def _with_sheets(self, plan: SlittingPlan, partial: bool) -> SlittingPlan:
         """The plan with what its files say besides the figures."""
         for results, tables in (
             (plan.orders, self._inputs.order_tables),
@@ -173,10 +233,11 @@ class SlitRun:
             for result in results if details else ():
                 fields.store(result, details=details.get(result.name))
         patterns = [("coil", pattern.coil, orders_in(pattern)) for pattern in plan.patterns]
-        warnings = self._findings.warnings(patterns)
-        return dataclasses.replace(
-            plan, units=self._inputs.units, sources=self._sources, warnings=warnings
-        )
+        plan = dataclasses.replace(plan, units=self._inputs.units, sources=self._sources)
+        warnings = (*self._findings.warnings(patterns), *plan_warnings(plan, partial))
+        if warnings and self._strict:
+            raise InputError("\n\n".join([*warnings, "With --strict, a warning is an error"]))
+        return dataclasses.replace(plan, warnings=warnings)
 
 
 def _paths(*given: object) -> list[str]:

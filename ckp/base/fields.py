@@ -180,13 +180,17 @@ def arguments(kind: Any, data: Any, where: str) -> dict[str, Any]:
     return dict(data)
 
 
+def require_format(data: Mapping[str, Any]) -> None:
+    version = data.get("format", FORMAT)
+    if isinstance(version, bool) or version != FORMAT:
+        raise InputError(f"format is {shown(version)}, but this ckp reads format {FORMAT}")
+
+
 def document(kind: Any, data: Any, where: str) -> dict[str, Any]:
     """Like `arguments`, for a top-level object, which may name its format."""
     if isinstance(data, Mapping) and "format" in data:
-        data = dict(data)
-        version = data.pop("format")
-        if isinstance(version, bool) or version != FORMAT:
-            raise InputError(f"format is {shown(version)}, but this ckp reads format {FORMAT}")
+        require_format(data)
+        data = {key: value for key, value in data.items() if key != "format"}
     return arguments(kind, data, where)
 
 

@@ -34,6 +34,8 @@ MAX_COIL_WIDTH = 10_000
 MAX_AMOUNT = 10**9
 # The strips of an order, and the coils of a type.
 MAX_PIECES = 10**6
+# The equal lengths that one coil is cut across into.
+MAX_PARTS = 1_000
 # An end of a generator's range. In millionths it is still exact as a double.
 MAX_DRAWN = 10**9
 # The sets, or the values of z or w, in one sweep.

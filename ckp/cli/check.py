@@ -1,17 +1,27 @@
-"""`ckp check`: check a solution or a plan against every rule."""
+"""`ckp check`: check a solution, a plan or a slitting plan against every rule."""
 
 import argparse
+from collections.abc import Sequence
 from typing import Any
 
+from ckp.base.errors import InputError
 from ckp.base.fields import FORMAT
 from ckp.base.terminal import safe
 from ckp.check import check
 from ckp.cli.common import DONE, FAILED, add_json, note, print_json
-from ckp.cli.problem import add_order_list, read_problem
+from ckp.cli.plant import add_partial, add_plant, plant_settings
+from ckp.cli.problem import ONLY_FOR_LISTS, add_order_list, read_problem
+from ckp.cli.reading import add_steel_reading, reading_options
 from ckp.formats.cutting_list.job import ListedJob
+from ckp.formats.plant.plans import TABLES, from_json, is_slitting_plan
 from ckp.formats.strict_json import read_json
 from ckp.model import Instance
 from ckp.planning.job import Job
+from ckp.slitting import UNSTATED, SlitRun, search_options, stated_cost
+
+_SHARED = ("kerf", "max_pieces", "min_leftover", "leftover_share")
+# They change no verdict, and are taken so that the flags of a `slit` can be repeated as they are.
+_OF_THE_SEARCH = ("--time-limit", "--work-limit", "--seed", "--gap", "--workers")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,31 +29,64 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "answer",
         metavar="[STOCK] ANSWER",
-        help="the stock sheet, if there was one, and the result in JSON (- for standard input)",
+        help="the stock or coil sheet, if there was one, and the result in JSON (- for standard "
+        "input). A slitting plan may also be its workbook or its cutting list",
     )
     parser.add_argument("last", nargs="?", help=argparse.SUPPRESS)
     add_json(parser)
     add_order_list(parser)
+    slitting = parser.add_argument_group("for a slitting plan")
+    add_partial(slitting)
+    add_steel_reading(slitting)
+    settings = add_plant(parser, but=_SHARED)
+    parser.set_defaults(only_for_slitting=("plant", "dates", "density", *settings))
+    for flag in _OF_THE_SEARCH:
+        parser.add_argument(flag, type=float, help=argparse.SUPPRESS)
 
 
 def run(args: argparse.Namespace) -> int:
     args.stock, path = (None, args.answer) if args.last is None else (args.answer, args.last)
+    if path.lower().endswith(TABLES):
+        return _check_slitting(args, path)
+    answer = read_json(path)
+    if is_slitting_plan(answer):
+        return _check_slitting(args, from_json(answer, path))
+    _refuse(args, args.only_for_slitting, "a slitting plan")
     given, findings = read_problem(args.problem, args)
     for message in [*findings.notes, *(f"warning: {each}" for each in findings.warnings())]:
         note(message)
-    answer = read_json(path)
     problem = given if isinstance(given, Instance) else _as_named_in(answer, given)
     faults = check(problem, answer)
+    kind = "solution" if isinstance(problem, Instance) else "plan"
+    short = not faults and kind == "plan" and answer.get("unmet")
+    return _verdict(args, kind, faults, ", and leaves the demand unmet that it lists" * bool(short))
+
+
+def _check_slitting(args: argparse.Namespace, plan: Any) -> int:
+    _refuse(args, [flag[2:].replace("-", "_") for flag in ONLY_FOR_LISTS], "a cutting list")
+    settings = plant_settings(args)
+    cost = stated_cost(UNSTATED if args.setup_cost is None else args.setup_cost, settings)
+    sheets = SlitRun(args.problem, args.stock, settings, reading_options(args))
+    verdict = sheets.check(plan, search_options(args.partial, cost, None))
+    for message in verdict.notes:
+        note(message)
+    return _verdict(args, "slitting plan", verdict.faults, verdict.summary)
+
+
+def _verdict(args: argparse.Namespace, kind: str, faults: Sequence[str], more: str) -> int:
     if args.json:
         print_json({"format": FORMAT, "valid": not faults, "faults": faults})
     else:
-        kind = "solution" if isinstance(problem, Instance) else "plan"
-        short = not faults and kind == "plan" and answer.get("unmet")
-        verdict = "valid, and leaves the demand unmet that it lists." if short else "valid."
-        print(f"The {kind} is {'not valid:' if faults else verdict}")
+        print(f"The {kind} is {'not valid:' if faults else f'valid{more}.'}")
         for fault in faults:
             print(f"  {safe(fault)}")
     return FAILED if faults else DONE
+
+
+def _refuse(args: argparse.Namespace, names: Sequence[str], what: str) -> None:
+    for name in names:
+        if getattr(args, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} applies only to {what}")
 
 
 def _as_named_in(answer: Any, listed: ListedJob) -> Job:

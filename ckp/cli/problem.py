@@ -41,6 +41,13 @@ _JOB: Flags = {
     "--min-leftover": ("min_leftover", length, "a leftover so wide goes back to stock"),
     "--leftover-share": ("leftover_share", float, "of its cost that it is worth (default: 0.5)"),
 }
+ONLY_FOR_LISTS = (
+    *(_STOCK.keys() - {"--max-pieces"}),
+    *_GROUP,
+    "--pad",
+    "--surplus",
+    "--material-column",
+)
 _READING = (
     "--decimal",
     "--encoding",

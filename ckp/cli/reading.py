@@ -14,7 +14,8 @@ from ckp.formats.tables.values.numerals import MARKS
 
 
 def add_reading(parser: argparse.ArgumentParser, *, steel: bool = False) -> None:
-    add = parser.add_argument_group("reading the tables").add_argument
+    group = parser.add_argument_group("reading the tables")
+    add = group.add_argument
     add(
         "--column",
         action="append",
@@ -75,13 +76,18 @@ def add_reading(parser: argparse.ArgumentParser, *, steel: bool = False) -> None
         help="the encoding of text tables where it is not detected, such as cp852",
     )
     if steel:
-        add("--dates", choices=list(dates.ORDERS), help="how to read dates such as 03/04/2025")
-        add(
-            "--density",
-            type=float,
-            metavar="KG/M3",
-            help="of the metal, to weigh orders that are given by length (default: 7850)",
-        )
+        add_steel_reading(group)
+
+
+def add_steel_reading(group: argparse._ActionsContainer) -> None:
+    add = group.add_argument
+    add("--dates", choices=list(dates.ORDERS), help="how to read dates such as 03/04/2025")
+    add(
+        "--density",
+        type=float,
+        metavar="KG/M3",
+        help="of the metal, for orders by length, diameters and metres to run (default: 7850)",
+    )
 
 
 def add_dry_run(parser: argparse.ArgumentParser) -> None:

@@ -2,11 +2,13 @@
 
 import argparse
 import dataclasses
+import re
 import shlex
 import time
 from typing import Any
 
 from ckp.base.errors import InputError
+from ckp.base.fields import shown
 from ckp.base.run_options import RunOptions
 from ckp.base.terminal import printable, warning_blocks
 from ckp.cli.common import (
@@ -20,16 +22,15 @@ from ckp.cli.common import (
     require_outputs,
     run_options,
 )
+from ckp.cli.plant import add_partial, add_plant, plant_settings
 from ckp.cli.progress import progress_line
-from ckp.cli.reading import add_dry_run, add_reading, length, reading_options, show_preview
+from ckp.cli.reading import add_dry_run, add_reading, reading_options, show_preview
 from ckp.formats.export import tables_bytes, wants_workbook
-from ckp.formats.plant.settings import read_settings
 from ckp.formats.plant.template import write_template
 from ckp.report.slitting.compare import comparison_json, comparison_rows, comparison_text, flag_of
 from ckp.report.slitting.html import slitting_page
-from ckp.report.slitting.tables import CUTTING_LIST, PlanTables
+from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
 from ckp.slitting import REMAINING, UNSTATED, SlitRun, plan_for, search_options, stated_cost
-from ckp.steel.plant import Plant
 from ckp.steel.result import SlittingPlan
 
 
@@ -46,11 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write an example to start from: sheets (.xlsx or .csv) or plant settings (.toml)",
     )
-    parser.add_argument(
-        "--partial",
-        action="store_true",
-        help="let a pattern run over part of a coil's length, and return the rest to stock",
-    )
+    add_partial(parser)
     parser.add_argument(
         "--setup-cost",
         type=float,
@@ -64,6 +61,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="print a few plans side by side, from the least steel to the fewest set-ups",
     )
+    parser.add_argument(
+        "--start",
+        metavar="FILE",
+        help="an earlier plan to keep to: its JSON, its workbook or its cutting list",
+    )
+    parser.add_argument(
+        "--lock",
+        type=_setups,
+        action="extend",
+        metavar="SET-UPS",
+        help="set-ups of that plan that stay as they are and come first, as in 1-3,7",
+    )
     add_dry_run(parser)
     add_run_options(parser)
     add_json(parser)
@@ -75,24 +84,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also write the stock that remains, as a coil sheet for the next run (.xlsx or .csv)",
     )
     add_reading(parser, steel=True)
-    _add_settings(parser)
+    add_plant(parser)
 
 
-def _add_settings(parser: argparse.ArgumentParser) -> None:
-    plant = parser.add_argument_group(
-        "plant settings", "Lengths are in mm, or in those of --units."
-    )
-    plant.add_argument("--plant", metavar="FILE.toml", help="settings, which these flags override")
-    for setting in dataclasses.fields(Plant):
-        unit = setting.metadata["unit"]
-        default = setting.default or ("no limit" if unit == "count" else "none")
-        default = f"{default} mm" if unit == "mm" and setting.default else default
-        plant.add_argument(
-            f"--{setting.name.replace('_', '-')}",
-            type=int if unit == "count" else length if unit == "mm" else float,
-            metavar="LENGTH" if unit == "mm" else unit.upper(),
-            help=f"{setting.metadata['meaning']} (default: {default})",
-        )
+def _setups(text: str) -> list[int]:
+    """Such as 1-3,7."""
+    numbers: list[int] = []
+    for part in text.split(","):
+        ends = re.fullmatch(r" *([0-9]{1,5}) *(?:[-–] *([0-9]{1,5}) *)?", part)
+        if ends is None or not 1 <= int(ends[1]) <= int(ends[2] or ends[1]):
+            raise argparse.ArgumentTypeError(f"{shown(text)} is no list of set-ups, such as 1-3,7")
+        numbers += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
+    return numbers
 
 
 def run(args: argparse.Namespace) -> int:
@@ -102,16 +105,18 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("give ORDERS and COILS, or start with: ckp slit --template plant.xlsx")
     for path in filter(None, (args.out, args.remaining)):
         wants_workbook(path)  # refuses a name that is of neither kind
-    require_outputs([args.out, args.report, args.remaining], [args.orders, args.coils, args.plant])
-    flags = {setting.name: getattr(args, setting.name) for setting in dataclasses.fields(Plant)}
-    overrides = {key: flag for key, flag in flags.items() if flag is not None}
-    settings = read_settings(args.plant, overrides, args.units)._replace(printed=True)
+    inputs = [args.orders, args.coils, args.plant, args.start]
+    require_outputs([args.out, args.report, args.remaining], inputs)
+    if args.lock and args.start is None:
+        raise InputError("--lock needs an earlier plan: give it with --start")
+    settings = plant_settings(args)._replace(printed=True)
     start, limits = time.monotonic(), RunOptions.checked(**run_options(args))
     cost = stated_cost(args.setup_cost, settings)
     search = search_options(args.partial, cost, None)
     sheets = SlitRun(args.orders, args.coils, settings, reading_options(args), preview=args.dry_run)
     if args.dry_run:
         return show_preview(args, sheets.preview())
+    sheets.start_from(args.start, args.lock, search)
     with progress_line() as search["progress"]:
         plans = sheets.plans(search, limits, start, compare=args.compare)
     plan = plan_for(plans, cost)
@@ -123,7 +128,7 @@ def _deliver(
     args: argparse.Namespace, sheets: SlitRun, plan: SlittingPlan, compared: list[SlittingPlan]
 ) -> None:
     def plan_file(path: str) -> bytes:
-        tables = PlanTables(plan).workbook()
+        tables = plan_workbook(plan)
         tables |= {"Comparison": comparison_rows(compared)} if compared else {}
         return tables_bytes(path, tables, CUTTING_LIST)
 

@@ -12,6 +12,7 @@ from ckp.base.work import Meter
 from ckp.mip.library import own_pool
 from ckp.planning.diagnose import impossible_group, short_stock, unplaceable
 from ckp.planning.job import Job
+from ckp.planning.offcuts import with_offcuts_first
 from ckp.planning.pattern_reduction.search import SetupSearch
 from ckp.planning.problem import CuttingProblem, Repeats
 from ckp.planning.result import Plan, Progress, tidy_cost
@@ -67,7 +68,7 @@ class _PlanRun:
         reserve = min(SECONDS_AN_ITEM * len(job.items), options.seconds / 3)
         self.budget = Budget(options.seconds - reserve, options.work)
         self.job = self.asked = job
-        self.thorough = fewest or job.setup_cost > 0
+        self.fewest, self.thorough = fewest, fewest or job.setup_cost > 0
         self.least_cost = self._cost_search(job_problem(job))
         self.setups: SetupSearch | None = None
         self.makes_most = True
@@ -125,6 +126,7 @@ class _PlanRun:
     def result(self, interrupted: bool) -> Plan:
         search = self.setups or self._setup_search()
         search.offer(polished(self.job, search.problem, search.best))
+        search.best = with_offcuts_first(self.job, search.problem, search.best, self.fewest)
         patterns = job_patterns(self.job, search.problem, search.best)
         cost = search.cost if self.job.min_leftover is None else tidy_cost(search.cost)
         proven = search.bound == search.cost

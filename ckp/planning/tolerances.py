@@ -17,6 +17,8 @@ OPTIMAL_GAP = 9e-10
 # A tree's bound may lie right at that gap, and the plan's cost is then added up once more.
 REPORTED_GAP = 9.5e-10
 PROMISED_GAP = 1e-9
+# Two plans whose costs differ by this share differ only in how those were added up.
+SAME_COST = 1e-13
 
 # HiGHS's tolerances are absolute, and it sees costs in units of the dearest stock. These are the
 # tightest that it takes. A column enters only if HiGHS is sure to see that it pays.

@@ -95,12 +95,12 @@ def polished(job: Job, problem: CuttingProblem, plan: Repeats) -> Repeats:
 
 
 def job_patterns(job: Job, problem: CuttingProblem, plan: Repeats) -> tuple[Pattern, ...]:
-    order = sorted(plan, key=lambda column: (_stock_index(problem, column), -plan[column]))
+    order = sorted(plan, key=lambda column: (stock_index(problem, column), -plan[column]))
     return tuple(_pattern(job, problem, column, round(plan[column])) for column in order)
 
 
 def _pattern(job: Job, problem: CuttingProblem, column: Column, repeat: int) -> Pattern:
-    stock, source = job.stock[_stock_index(problem, column)], problem.sources[column.source]
+    stock, source = job.stock[stock_index(problem, column)], problem.sources[column.source]
     runs, free = name_pieces(source.instance, column.pieces)
     runs = [
         (dataclasses.replace(c, width=from_micro(to_micro(c.width) - to_micro(stock.kerf))), n)
@@ -121,7 +121,7 @@ def _leftover(job: Job, problem: CuttingProblem, column: Column) -> int:
     if job.min_leftover is None:
         return 0
     instance = problem.sources[column.source].instance
-    left = _usable(job.stock[_stock_index(problem, column)])
+    left = _usable(job.stock[stock_index(problem, column)])
     for group, repeat, contents in column.pieces:
         width = sum(count * to_micro(instance.items[item].width) for item, count in contents)
         if group != FREE:
@@ -131,7 +131,7 @@ def _leftover(job: Job, problem: CuttingProblem, column: Column) -> int:
     return left if left >= to_micro(job.min_leftover) else 0
 
 
-def _stock_index(problem: CuttingProblem, column: Column) -> int:
+def stock_index(problem: CuttingProblem, column: Column) -> int:
     twin = problem.sources[column.source].twin
     return column.source if twin is None else twin
 

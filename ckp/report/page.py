@@ -29,8 +29,12 @@ max-width:40em;border-bottom:1px solid #e4e7eb}
 .ckp .alert{font-weight:600;border:2px solid #b42318;padding:6px 10px}
 .ckp .knives{font-size:16px;font-weight:600}
 @media print{.ckp{font-size:11px;padding:0}.ckp .sheet{break-before:page;break-inside:auto}
-.ckp th,.ckp td{padding:2px 7px}}
+.ckp th,.ckp td{padding:2px 7px}.ckp .new-page{break-before:page}}
 """
+# Only a whole document may say how its pages look.
+_PAGES = """<style>@page{margin:12mm 10mm 14mm;@bottom-right{font:9px system-ui,sans-serif;
+content:"Page " counter(page) " of " counter(pages)}}</style>"""
+NEW_PAGE = '<div class="new-page"></div>'
 
 
 def escape(text: str) -> str:
@@ -98,5 +102,6 @@ def page(title: str, *markup: str) -> str:
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
         '<meta http-equiv="Content-Security-Policy" '
         "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
-        f"{tag('title', title)}</head>\n<body>{fragment(tag('h1', title), *markup)}</body></html>\n"
+        f"{tag('title', title)}{_PAGES}</head>\n"
+        f"<body>{fragment(tag('h1', title), *markup)}</body></html>\n"
     )

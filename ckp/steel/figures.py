@@ -2,15 +2,20 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from ckp.base.fields import MICRO, from_micro, to_micro
+from ckp.base.errors import InternalError
+from ckp.base.fields import from_micro, to_micro
 from ckp.base.self_checks import checked_bound
 from ckp.steel import rules
+from ckp.steel.cross_cuts import ANY_WEIGHT, fewest_parts, in_common, weights_of
+from ckp.steel.earlier import Earlier, EarlierPattern
 from ckp.steel.knives import KnifeSetter
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
-from ckp.steel.result import CoilResult, OrderResult, SlitPattern, SlittingPlan
-from ckp.steel.run_list import SetupKey, in_run_order, setup_key
+from ckp.steel.result import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
+from ckp.steel.run_list import SetupKey, setup_key
+from ckp.steel.run_order import in_run_order
 from ckp.steel.runs import CoilCut, Outcome
 
 
@@ -19,11 +24,11 @@ def build_plan(
     coils: Sequence[Coil],
     plant: Plant,
     outcome: Outcome,
-    *,
     setup_cost: float,
     notes: Sequence[str],
+    earlier: Earlier,
 ) -> SlittingPlan:
-    totals = _RunTotals(orders, coils, plant)
+    totals = _RunTotals(orders, coils, plant, earlier.locked)
     for cut, lengths in outcome.runs.items():
         totals.enter(cut, lengths)
     order_results = _order_results(orders, totals, outcome.unmet)
@@ -34,8 +39,9 @@ def build_plan(
     bound = checked_bound(float(outcome.bound), cost, 2 * rules.PROVEN)
     bound = cost if bound >= cost * (1 - rules.SLACK) else bound
 
-    def minutes(setups: int, coils_cut: float) -> float:
-        return setups * plant.setup_minutes + coils_cut * plant.coil_minutes
+    def minutes(setups: int, coils_cut: float, across: int) -> float:
+        slitting = coils_cut * plant.coil_minutes + across * plant.part_minutes
+        return setups * plant.setup_minutes + slitting
 
     return SlittingPlan(
         cost=cost,
@@ -51,13 +57,15 @@ def build_plan(
         rolled_kg=totals.rolled,
         annealed_kg=totals.annealed,
         setups=setups,
-        machine_minutes=minutes(setups, sum(totals.lengths)),
+        machine_minutes=minutes(setups, sum(totals.lengths), totals.cuts_across[0]),
         second_cut_setups=len(totals.second_setups),
-        second_cut_minutes=minutes(len(totals.second_setups), totals.second_cuts),
+        second_cut_minutes=minutes(
+            len(totals.second_setups), totals.second_cuts, totals.cuts_across[1]
+        ),
         interrupted=outcome.interrupted,
         orders=order_results,
         coils=coil_results,
-        patterns=tuple(each for key in in_run_order(totals.setups) for each in totals.setups[key]),
+        patterns=in_run_order(totals.setups, orders, coils, plant, earlier.others),
         plant=plant,
         notes=tuple(notes),
         setup_cost=setup_cost,
@@ -66,12 +74,32 @@ def build_plan(
     )
 
 
+def locked_costs(
+    orders: Sequence[Order], coils: Sequence[Coil], plant: Plant, earlier: Earlier
+) -> tuple[float, int]:
+    """What the locked set-ups cost in steel and rolling, and how many they are."""
+    if not earlier.locked:
+        return 0.0, 0
+    totals = _RunTotals(orders, coils, plant, earlier.locked)
+    return totals.cost, len(totals.setups)
+
+
 class _RunTotals:
     """The totals of the runs entered so far. Weights are in kg, and `cost` leaves set-ups out."""
 
-    def __init__(self, orders: Sequence[Order], coils: Sequence[Coil], plant: Plant) -> None:
+    def __init__(
+        self,
+        orders: Sequence[Order],
+        coils: Sequence[Coil],
+        plant: Plant,
+        locked: Sequence[EarlierPattern],
+    ) -> None:
         self._orders, self._coils, self._plant = orders, coils, plant
-        self._setter, self._trims = KnifeSetter(orders, plant), 2 * to_micro(plant.edge_trim)
+        self._weights = {
+            order.name: weights
+            for order in orders
+            if (weights := weights_of(order, plant)) is not ANY_WEIGHT
+        }
         self.setups: dict[SetupKey, list[SlitPattern]] = {}
         self.second_setups: set[tuple[float, tuple[float, ...]]] = set()
         self.lengths: list[float] = [0] * len(coils)
@@ -79,43 +107,86 @@ class _RunTotals:
         self.kg = [0.0] * len(orders)
         self.scrap = self.leftover = self.usable = self.rolled = self.annealed = 0.0
         self.cost = self.second_cuts = 0.0
+        self.cuts_across = [0, 0]  # at the first cut, and at the second
+        self._setter = KnifeSetter(orders if locked else (), plant, sorting=False)
+        for _, cut, place, length, parts in locked:
+            assert place is not None
+            cut = cut._replace(steel=to_micro(coils[place].thickness or 1))
+            self.enter(cut, [(place, length)], locked_parts=parts)
+        self._setter = KnifeSetter(orders, plant)
 
-    def enter(self, cut: CoilCut, lengths: Mapping[int, float]) -> None:
+    def enter(
+        self,
+        cut: CoilCut,
+        lengths: Sequence[tuple[int, float]],
+        locked_parts: Sequence[int | None] = (),
+    ) -> None:
         plant = self._plant
         intermediates, free, widths = self._setter.pieces(cut)
-        used, per_mm, total = sum(widths), 0.0, 0.0
+        used, per_mm, per_mm_cost, total = sum(widths), 0.0, 0.0, 0.0
         knives: dict[int, tuple[float, ...]] = {}
-        for place, length in sorted(lengths.items()):
+        for place, length in sorted(lengths):
             coil = self._coils[place]
-            room = round(coil.width * MICRO) - self._trims
-            if room not in knives:
+            if (room := self._setter.room(coil.width)) not in knives:
                 knives[room] = self._setter.first_cut(widths, room)
             length = int(length) if length == int(length) else length
             pattern = SlitPattern(
                 coil.name, length, intermediates, dict(free), from_micro(room - used), knives[room]
             )
+            if self._weights or locked_parts:
+                pattern = self._parted(pattern, coil, locked_parts)
             self.setups.setdefault(setup_key(pattern, coil), []).append(pattern)
             self.lengths[place] += length
             total += length
-            per_mm += self._take(coil, pattern)
+            per_mm += (own := self._take(coil, pattern))
+            per_mm_cost += own * coil.cost_per_kg
         for place, count in cut.strip_counts().items():
+            order = self._orders[place]
             self.strips[place] += count * (int(total) if total == int(total) else total)
-            self.kg[place] += count * per_mm * self._orders[place].width
-        self.scrap += per_mm * (2 * plant.edge_trim + len(intermediates) * plant.intermediate_loss)
+            self.kg[place] += count * per_mm * order.width
+            if order.optional:
+                share = rules.own_or_plants(order, plant, "filler_share")
+                self.cost -= share * count * per_mm_cost * order.width
+        lost = len(intermediates) * plant.intermediate_loss + (len(widths) - 1) * plant.kerf
+        self.scrap += per_mm * (2 * plant.edge_trim + lost)
         for each in intermediates:
-            self.leftover += per_mm * each.padding
-            self.rolled += per_mm * each.width
-            self.annealed += per_mm * (each.width - plant.intermediate_loss - each.padding)
-            self.cost += total * len(each.thicknesses) * plant.rolling_cost
-            self.second_cuts += total
-            self.second_setups.add((each.thicknesses[-1], each.knives))
+            self._roll(each, per_mm, total)
+
+    def _roll(self, each: Intermediate, per_mm: float, length: float) -> None:
+        plant = self._plant
+        kerfs = (sum(each.strips.values()) - 1) * plant.kerf
+        self.scrap += per_mm * kerfs
+        self.leftover += per_mm * each.padding
+        self.rolled += per_mm * each.width
+        self.annealed += per_mm * (each.width - plant.intermediate_loss - each.padding - kerfs)
+        self.cost += length * len(each.thicknesses) * plant.rolling_cost
+        self.second_cuts += length
+        self.second_setups.add((each.thicknesses[-1], each.knives))
+
+    def _parted(
+        self, pattern: SlitPattern, coil: Coil, locked: Sequence[int | None]
+    ) -> SlitPattern:
+        """With the parts that it is locked with, or else the fewest that suit it."""
+        pieces = [pattern.free_strips, *(each.strips for each in pattern.intermediates)]
+        weights = [in_common(self._weights.get(n, ANY_WEIGHT) for n in names) for names in pieces]
+        kg_per_mm = min(pattern.coils, 1) * coil.kg / coil.width
+        stated = [each for each in locked if each is not None]
+        parts = (
+            stated if len(stated) == len(pieces) else fewest_parts(kg_per_mm, weights, self._plant)
+        )
+        if parts is None:
+            raise InternalError(f"no parts suit a pattern on {coil.name!r}")
+        self.cuts_across[0] += math.ceil(pattern.coils) * (parts[0] - 1)
+        self.cuts_across[1] += math.ceil(pattern.coils) * sum(own - parts[0] for own in parts[1:])
+        held = zip(pattern.intermediates, parts[1:], strict=True)
+        intermediates = tuple(each if own == 1 else replace(each, parts=own) for each, own in held)
+        return replace(pattern, intermediates=intermediates, parts=parts[0], locked=bool(locked))
 
     def _take(self, coil: Coil, pattern: SlitPattern) -> float:
         """Book a pattern's steel and its leftover, and return its kg per mm of width."""
         plant, per_mm = self._plant, pattern.coils * coil.kg / coil.width
-        leftover = per_mm * pattern.leftover
-        usable = leftover if pattern.leftover >= (plant.min_leftover or math.inf) else 0
-        self.leftover += leftover
+        usable = per_mm * rules.kept_width(pattern.leftover, plant)
+        self.leftover += per_mm * pattern.leftover
         self.usable += usable
         self.cost += (pattern.coils * coil.kg - plant.leftover_share * usable) * coil.cost_per_kg
         return per_mm
@@ -137,6 +208,9 @@ def _order_results(
             produced_strips=round(totals.strips[place], 9),
             met=place not in unmet,
             reason=unmet.get(place),
+            optional=order.optional,
+            priority=order.priority,
+            due=order.due,
         )
         for place, order in enumerate(orders)
     )

@@ -1,6 +1,7 @@
 """A cut laid out across its coil: widths, knife positions and rolling passes.
 
-Pieces lie widest first, so that cuts with the same widths have the same knives.
+Pieces lie widest first, so that cuts with the same widths have the same knives. A knife stands at
+the left edge of the first piece and at the right edge of each, with its kerf to the right.
 """
 
 from collections.abc import Iterable, Sequence
@@ -13,32 +14,46 @@ from ckp.steel.model import Order
 from ckp.steel.plant import Plant
 from ckp.steel.result import Intermediate
 from ckp.steel.runs import CoilCut, Strips
+from ckp.steel.sorted_stock import thickness_of
 
 
 class KnifeSetter:
-    """Lays out the cuts of one list of orders, and remembers their intermediate coils."""
+    """Lays out the cuts of one list of orders, and remembers their intermediate coils.
 
-    def __init__(self, orders: Sequence[Order], plant: Plant) -> None:
-        self._orders, self._plant = orders, plant
-        self._widths = [round(order.width * MICRO) for order in orders]
+    Widths and rooms include a kerf. Unless `sorting`, the pieces stay in the cut's own order.
+    """
+
+    def __init__(self, orders: Sequence[Order], plant: Plant, sorting: bool = True) -> None:
+        self._orders, self._plant, self._sorting = orders, plant, sorting
         self._trim, self._rules = to_micro(plant.edge_trim), rules.CutRules.of(plant)
+        self._widths = [round(order.width * MICRO) + self._rules.kerf for order in orders]
         self._intermediate = lru_cache(None)(self._new_intermediate)
         self._rolling = lru_cache(None)(self._thicknesses)
 
     def pieces(self, cut: CoilCut) -> tuple[tuple[Intermediate, ...], dict[str, int], list[int]]:
         """The intermediate coils, the free strips, and the widths of all, from left to right."""
-        held = [self._intermediate(strips, cut.thickness) for strips in cut.intermediates]
-        held.sort(key=lambda pair: -pair[0])
+        held = [self._intermediate(strips, thickness_of(cut.steel)) for strips in cut.intermediates]
+        held.sort(key=lambda pair: -pair[0] * self._sorting)
         free, widths = self._in_order(cut.free)
         return tuple([each for _, each in held]), free, [width for width, _ in held] + widths
 
     def first_cut(self, widths: Sequence[int], room: int) -> tuple[float, ...]:
         """The knives for these pieces on a coil with so much room between its trimmed edges."""
-        return _knives(self._trim, widths, room + 2 * self._trim)
+        return self._knives(self._trim, widths, room + 2 * self._trim)
+
+    def room(self, width: float) -> int:
+        return round(width * MICRO) - 2 * self._trim + self._rules.kerf
+
+    def _knives(self, first: int, widths: Iterable[int], whole: int) -> tuple[float, ...]:
+        """A knife at each side of each piece, except where that side is the coil's own edge."""
+        kerf, ends = self._rules.kerf, accumulate(widths, initial=first)
+        left = [from_micro(next(ends))]
+        return tuple(left * (first > 0) + [from_micro(at - kerf) for at in ends if at < whole])
 
     def _in_order(self, strips: Strips) -> tuple[dict[str, int], list[int]]:
         named, widths = {}, []
-        for width, place, count in sorted([(-self._widths[p], p, n) for p, n in strips]):
+        sized = [(-self._widths[place], place, count) for place, count in strips]
+        for width, place, count in sorted(sized) if self._sorting else sized:
             named[self._orders[place].name] = count
             widths += [-width] * count
         return named, widths
@@ -48,11 +63,11 @@ class KnifeSetter:
         content, loss = sum(widths), self._rules.loss
         width = self._rules.intermediate_width(content)
         return width, Intermediate(
-            width=from_micro(width),
+            width=from_micro(width - self._rules.kerf),
             padding=from_micro(width - content - loss),
             thicknesses=self._rolling(thickness, self._orders[strips[0][0]].thickness),
             strips=named,
-            knives=_knives(loss // 2, widths, width),
+            knives=self._knives(loss // 2, widths, width),
         )
 
     def _thicknesses(self, thickness: int, end: float) -> tuple[float, ...]:
@@ -60,8 +75,3 @@ class KnifeSetter:
         # Equal reductions keep every pass as far from the mill's limit as it can be.
         between = (round(start * (end / start) ** (done / passes), 6) for done in range(1, passes))
         return (*between, end)
-
-
-def _knives(first: int, widths: Iterable[int], whole: int) -> tuple[float, ...]:
-    """A knife at each side of each piece, except where that side is the coil's own edge."""
-    return tuple([from_micro(at) for at in accumulate(widths, initial=first) if 0 < at < whole])

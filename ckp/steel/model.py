@@ -1,8 +1,9 @@
 """Orders and coils. Widths and thicknesses are in millimetres, and weights in kilograms."""
 
 import datetime
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from itertools import combinations
+from functools import partial
 from typing import Any
 
 from ckp.base import fields
@@ -11,6 +12,11 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PIECES, MIN_STRIP_WIDTH
 
 LEAST_KG = 0.001
+# Of each pair of an order's fields, the first is no greater than the second.
+_RISING = (
+    *(("min_kg", "kg"), ("min_kg", "max_kg"), ("kg", "max_kg")),
+    *(("min_coil_kg", "max_coil_kg"), ("core_diameter", "max_diameter")),
+)
 
 
 @dataclass(frozen=True)
@@ -20,6 +26,13 @@ class Order:
     The plan may make up to `under` per cent less, and up to `over` per cent more. `min_kg` and
     `max_kg` take the place of these two, and `min_kg` stands in for a missing `kg`. Where not all
     orders can be met, the lowest `priority` number comes first, and an order with none comes last.
+    Within a priority, the earliest `due` date comes first.
+
+    One finished coil weighs from `min_coil_kg` to `max_coil_kg`, and on a core of `core_diameter`
+    it is at most `max_diameter` across. A coil within `thickness_tolerance` gives the strip without
+    rolling. An `optional` order is a filler: it is made up to its quantity where there is room, and
+    earns `filler_share` of its steel's cost. The plant has the core, the tolerance and the share
+    for orders that give none.
     """
 
     name: str
@@ -34,6 +47,14 @@ class Order:
     min_kg: float | None = None
     max_kg: float | None = None
     priority: float | None = None
+    due: datetime.date | None = None
+    min_coil_kg: float | None = None
+    max_coil_kg: float | None = None
+    max_diameter: float | None = None
+    core_diameter: float | None = None
+    thickness_tolerance: float | None = None
+    optional: bool = False
+    filler_share: float | None = None
 
     def __post_init__(self) -> None:
         where = _check_steel(self, "order", MAX_AMOUNT)
@@ -59,8 +80,12 @@ class Order:
             under=fields.number(self.under, f"{where} under (in per cent)", 0, 99),
             over=fields.number(self.over, f"{where} over (in per cent)", 0, MAX_PIECES),
         )
-        weights = [(key, getattr(self, key)) for key in ("min_kg", "kg", "max_kg")]
-        for (first, less), (second, more) in combinations(weights, 2):
+        fields.store(self, optional=fields.flag(self.optional, f"{where} optional"))
+        for key, checked in _SHOP_RULES.items():
+            if (value := getattr(self, key)) is not None:
+                fields.store(self, **{key: checked(value, f"{where} {key}")})
+        for first, second in _RISING:
+            less, more = getattr(self, first), getattr(self, second)
             if less is not None and more is not None and less > more:
                 raise InputError(f"{where} {first} {less:g} is greater than {second} {more:g}")
 
@@ -109,6 +134,17 @@ def _date(value: Any, where: str) -> datetime.date:
         return datetime.date(day.year, day.month, day.day)
     except (AttributeError, TypeError, ValueError):
         raise InputError(f"{where} must be a date such as 2025-03-31, not {shown(value)}") from None
+
+
+_SHOP_RULES: dict[str, Callable[[Any, str], Any]] = {
+    "due": _date,
+    "min_coil_kg": partial(fields.number, low=0, high=MAX_AMOUNT),
+    "max_coil_kg": _weight,
+    "max_diameter": partial(millimetres, low=1),
+    "core_diameter": partial(millimetres, low=0),
+    "thickness_tolerance": partial(millimetres, low=0),
+    "filler_share": partial(fields.number, low=0, high=1),
+}
 
 
 def _check_steel(record: Order | Coil, kind: str, widest: float) -> str:

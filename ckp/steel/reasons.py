@@ -1,27 +1,34 @@
 """Why an order cannot be met, in words for a planner."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
 
 from ckp.base.fields import from_micro, shown, to_micro
 from ckp.base.grid import Floats
+from ckp.base.limits import MAX_AMOUNT, MAX_PARTS
 from ckp.base.terminal import number
 from ckp.steel import rules
+from ckp.steel.cross_cuts import ANY_WEIGHT
 from ckp.steel.model import Order
 from ckp.steel.part import PlantPart
+from ckp.steel.plant import Plant
+from ckp.steel.rules import Window
 from ckp.steel.sorted_stock import Reach, SortedStock
 
 # The sums of whole strips to try for one order before leaving the question to the search.
 _MOST_SUMS = 300_000
 _GRADES_LISTED = 8
+# The settings that may be why the stock does not do.
+_NARROWING = ("max_trim", "min_run_kg", "max_parts", "max_anneal_kg")
 
 
 class Unsuitable:
     """Says why no coil in stock can give even one strip of an order."""
 
-    def __init__(self, stock: SortedStock) -> None:
-        self._stock, self._plant = stock, stock.plant
+    def __init__(self, stock: SortedStock, locked: bool) -> None:
+        self._stock, self._plant, self._locked = stock, stock.plant, locked
         self._widest = lru_cache(None)(self._widest_strips)
         grades = sorted(shown(stock.coil(rows.start).grade) for rows in stock.grades.values())
         self._grades = ", ".join(grades[:_GRADES_LISTED] + ["…"] * (len(grades) > _GRADES_LISTED))
@@ -36,15 +43,17 @@ class Unsuitable:
             return f"too thick: the thickest coil of its grade has {thickest} mm"
         if reach.free == reach.end:
             nearest = stock.coil(reach.end).thickness or 0
-            thinnest = nearest * (1 - self._plant.total_reduction / 100)
+            kept = float(rules.kept_by_all_passes(self._plant))
+            rolling = f"rolls down to {number(nearest * kept)} mm at the least"
             return (
                 f"too thin: the nearest coil of its grade has {number(nearest)} mm, "
-                f"and rolls down to {number(thinnest)} mm at the least"
+                f"and {rolling if kept < 1 else 'nothing is rolled'}"
             )
         width, row = self._widest(reach)
+        width -= stock.rules.kerf
         if to_micro(order.width) <= width:
-            name = shown(stock.coil(row).name)
-            return f"stock short: the coils that suit it, such as {name}, have count 0"
+            name, locked = shown(stock.coil(row).name), " or are locked" * self._locked
+            return f"stock short: the coils that suit it, such as {name}, have count 0{locked}"
         widest = number(from_micro(max(0, width)))
         if row < reach.rolled:
             return f"too wide: the widest coil that suits it leaves {widest} mm between its edges"
@@ -58,34 +67,84 @@ class Unsuitable:
         return int(widths.max()), reach.free + int(widths.argmax())
 
 
-def supply(part: PlantPart, order: int) -> tuple[Floats, Floats]:
+def impossible(part: PlantPart, order: int) -> tuple[str | None, bool]:
+    """Why an order cannot be met even with all the stock, and whether to make some of it anyway."""
+    window, counted = part.windows[order], bool(part.counted[order])
+    each, strips = _supply(part, order)
+    if reason := _no_finished_coil(part, order, strips):
+        return reason, False
+    if reason := _too_little_stock(window, counted, each, strips):
+        return reason, True
+    if part.partial:
+        reason = _under_least_run(part, window, counted, each[strips > 0].min())
+    elif not counted:
+        reason = no_whole_strips(window, each, strips)
+    return reason, not reason
+
+
+def _no_finished_coil(part: PlantPart, order: int, strips: Floats) -> str | None:
+    """Also clears the strips of the kinds that cannot be parted to suit the order."""
+    weights, plant = part.weights[order], part.plant
+    if weights is ANY_WEIGHT:
+        return None
+    kg_per_mm = part.kg_per_mm[slice(*part.sources[order].tolist())]
+    with np.errstate(divide="ignore"):
+        parts = np.maximum(1, np.ceil(kg_per_mm / weights.most * (1 - rules.SLACK)))
+    if part.partial:  # a run may be as short as it needs to be
+        parts[:] = 1 if 0 < weights.most >= weights.least * (1 - 2 * rules.SLACK) else np.inf
+    limit = plant.max_parts or MAX_PARTS
+    strips *= (parts <= limit) & (weights.least <= kg_per_mm / parts * (1 + rules.SLACK))
+    if strips.any():
+        return None
+    least, most = (_amount(min(end * part.mm[order], MAX_AMOUNT)) for end in weights)
+    wanted = f"{least}–{most}" if weights.most < math.inf else f"at least {least}"
+    lightest, heaviest = (_amount(f(kg_per_mm) * part.mm[order]) for f in (np.min, np.max))
+    whole = lightest if lightest == heaviest else f"{lightest}–{heaviest}"
+    cuts = f"in at most {limit:,} equal part{'s' * (limit > 1)}" if weights.most < math.inf else ""
+    return (
+        f"no finished coil of {wanted} kg: a strip of the coils that suit it weighs {whole} kg"
+        f"{', and is cut across ' * bool(cuts)}{cuts}"
+    )
+
+
+def _under_least_run(part: PlantPart, window: Window, counted: bool, each: float) -> str | None:
+    least = each * part.least_length
+    if counted or least <= window.most * (1 + 2 * rules.SLACK):
+        return None
+    return (
+        f"too small: one strip over the least run, a twentieth of a coil, weighs {_amount(least)} "
+        f"kg, and it allows {_amount(window.most)} kg. Change the order, or give --min-run-kg"
+    )
+
+
+def _supply(part: PlantPart, order: int) -> tuple[Floats, Floats]:
     """If all the stock went to one order: what a strip of each kind counts for, and how many."""
     kinds = slice(*part.sources[order].tolist())
     width, rooms = int(part.widths[order]), part.rooms[kinds]
-    free = part.thicknesses[part.gauges[kinds]] == part.strip_thicknesses[order]
+    free = part.gauges[kinds] < part.spans[order, 1]
     strips = part.rules.most_free_strips(rooms, width)
     strips[~free] = part.rules.most_rolled_strips(rooms[~free], width)
     each = np.ones(len(rooms)) if part.counted[order] else part.mm[order] * part.kg_per_mm[kinds]
     return each, strips * part.counts[kinds]
 
 
-def too_little_stock(order: Order, each: Floats, strips: Floats) -> str | None:
-    least, most = rules.window(order)[0], float(each @ strips)
+def _too_little_stock(window: Window, counted: bool, each: Floats, strips: Floats) -> str | None:
+    least, most = window.least, float(each @ strips)
     if most >= least * (1 - rules.SLACK):
         return None
-    unit = "kg" if order.strips is None else "strips"
+    unit = "strips" if counted else "kg"
     return (
         f"stock short: it needs {_amount(least)} {unit}, and all the coils that suit it "
         f"give {_amount(most)} at the most"
     )
 
 
-def no_whole_strips(order: Order, each: Floats, strips: Floats) -> str | None:
+def no_whole_strips(window: Window, each: Floats, strips: Floats) -> str | None:
     """The nearest quantities, if no whole strips add up to an order that has stock enough."""
-    least, most = rules.window(order)
+    least, _, most = window
     low, high = least * (1 - rules.SLACK), most * (1 + rules.SLACK)
     # Strips that are no heavier than the window is wide cannot step over it.
-    if order.strips is not None or (each * strips)[each <= high - low].sum() >= low:
+    if (each * strips)[each <= high - low].sum() >= low:
         return None
     heavy = each > high
     sums, above, tried = np.zeros(1), each[heavy & (strips > 0)].min(initial=np.inf), 0
@@ -107,14 +166,24 @@ def no_whole_strips(order: Order, each: Floats, strips: Floats) -> str | None:
     )
 
 
-def left_short(*, proven: bool, partial: bool) -> str:
+def left_short(plant: Plant, partial: bool, *, proven: bool = False) -> str:
     """Why the plan makes too little of an order that may have stock enough for itself."""
+    names = [name for name in _NARROWING if getattr(plant, name) is not None]
+    within = f", within {' and '.join(names)}" * bool(names)
     if proven:
         how = "" if partial else " in whole strips"
-        return f"stock short: the coils that suit it cannot meet it{how} beside the other orders"
+        how += f" beside the other orders{within}"
+        return f"stock short: the coils that suit it cannot meet it{how}"
     return (
-        "stock may be short: no way was found to meet it beside the other orders. "
+        f"stock may be short: no way was found to meet it beside the other orders{within}. "
         f"Try more coils{'' if partial else ', --partial'} or a higher --time-limit or --work-limit"
+    )
+
+
+def furnaces_full(plant: Plant) -> str:
+    return (
+        f"annealing cap: it has to be rolled, and what other orders leave of the "
+        f"{_amount(plant.max_anneal_kg or 0)} kg that may be annealed is too little"
     )
 
 

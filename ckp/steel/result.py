@@ -16,7 +16,8 @@ class Intermediate:
     """An intermediate coil. `strips` maps an order's name to its count, from left to right.
 
     `width` includes the loss and the `padding`. `thicknesses` holds the thickness after each
-    pass, and `knives` the second cut's positions, measured from this coil's own edge.
+    pass, and `knives` the second cut's positions, measured from this coil's own edge. Its strips
+    come in `parts` equal lengths in all, which is a multiple of the pattern's.
     """
 
     width: float
@@ -24,6 +25,7 @@ class Intermediate:
     thicknesses: tuple[float, ...]
     strips: dict[str, int]
     knives: tuple[float, ...]
+    parts: int = 1
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class SlitPattern:
     """One setting of the knives, run over `coils` coils of the type named `coil`.
 
     From the left edge come the trim, the intermediate coils, the free strips, the `leftover`
-    width and the trim. `knives` holds the first cut's positions, measured from that edge.
+    width and the trim. `knives` holds the first cut's positions, measured from that edge. Each
+    coil, or the piece of one, is cut across into `parts` equal lengths.
     """
 
     coil: str
@@ -40,6 +43,8 @@ class SlitPattern:
     free_strips: dict[str, int]
     leftover: float
     knives: tuple[float, ...]
+    parts: int = 1
+    locked: bool = False
 
 
 def orders_in(pattern: SlitPattern) -> list[str]:
@@ -66,6 +71,14 @@ class OrderResult:
     met: bool
     reason: str | None
     details: dict[str, str] | None = field(default=None, compare=False)
+    optional: bool = False
+    priority: float | None = None
+    due: datetime.date | None = None
+
+    @property
+    def missing_kg(self) -> float:
+        """What is not made of the weight ordered. Of a filler, nothing is missing."""
+        return 0.0 if self.optional else max(0.0, (self.ordered_kg or 0) - self.produced_kg)
 
     @property
     def surplus_kg(self) -> float:
@@ -107,18 +120,19 @@ class Setup:
     patterns: tuple[int, ...]
     coils: float
     knives_moved: int
+    locked: bool = False
 
 
 @dataclass(frozen=True)
 class SlittingPlan:
-    """Patterns for a plant's orders. No plan that meets the same orders costs less than `bound`.
+    """Patterns for a plant's orders. No plan that is as good to them costs less than `bound`.
 
     `strips_kg + scrap_kg + leftover_kg + returned_kg` is `coils_kg`. Scrap is lost at edges in
     any plan; leftover is the width that no strip took, padding included. `material_yield` is the
     strips' share of the steel that is not returned. `setups` and `machine_minutes` are those of
     the first cut. `usable_leftover_kg` is the part of `leftover_kg` that goes back to stock, and
-    `cost` is net of its value. The patterns are in the order in which to run them. `warnings`
-    says what a person must look at before that.
+    `cost` is net of its value and of the fillers'. The patterns are in the order in which to
+    run them. `warnings` says what a person must look at before that.
     """
 
     cost: float
@@ -165,6 +179,15 @@ class SlittingPlan:
         """The steel that is made beyond the orders, within their tolerances."""
         return sum(order.surplus_kg for order in self.orders)
 
+    @property
+    def missing_kg(self) -> float:
+        """What is not made of the weights ordered, within the tolerances or not."""
+        return sum(order.missing_kg for order in self.orders)
+
+    @property
+    def filler_kg(self) -> float:
+        return sum(order.produced_kg for order in self.orders if order.optional)
+
     @cached_property
     def run_list(self) -> tuple[Setup, ...]:
         """The set-ups of the first cut, in the order in which to run them."""
@@ -189,7 +212,14 @@ class SlittingPlan:
     def to_dict(self) -> dict[str, Any]:
         """The plan as a JSON object."""
         unmet = [{"name": order.name, "reason": order.reason} for order in self.unmet]
-        derived = ("surplus_kg", "run_list", "leftovers", "remaining_stock")
+        derived = (
+            "surplus_kg",
+            "missing_kg",
+            "filler_kg",
+            "run_list",
+            "leftovers",
+            "remaining_stock",
+        )
         figures = _plain(self) | {key: _plain(getattr(self, key)) for key in derived}
         return {"format": FORMAT, "warnings": figures["warnings"], "unmet": unmet, **figures}
 

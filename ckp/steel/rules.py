@@ -1,5 +1,6 @@
 """Which coil can give which strip, and how much of an order is enough."""
 
+import datetime
 import math
 import operator
 import re
@@ -11,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ckp.base.fields import to_micro
+from ckp.base.fields import from_micro, to_micro
 from ckp.base.grid import FREE, NO_LIMIT, Grid, Ints
 from ckp.mip.model import Tolerances
 from ckp.steel.model import Order
-from ckp.steel.plant import Plant
+from ckp.steel.plant import ORDERED, Plant, trim_share
 
 # Quantities are doubles. One that misses an end of its window by this share still meets it.
 SLACK = 1e-7
@@ -25,6 +26,10 @@ PROVEN = 4 * SLACK
 # Rows are scaled to about 1, so HiGHS's quantities are well within SLACK of their windows. With a
 # smaller tolerance for counts, it meets numerical trouble.
 TOLERANCES = Tolerances(primal=1e-9, whole=1e-8)
+# The least of a coil that a pattern runs over, unless the plant has a least run of its own.
+LEAST_LENGTH = 1 / 20
+# A kg that is missing of the ordered weight counts for so many times what it would cost to make.
+MISSING = 5
 
 
 @lru_cache(maxsize=4096)
@@ -36,7 +41,7 @@ def grade_key(grade: str | None) -> str:
 @lru_cache(maxsize=16)
 def kept_by_all_passes(plant: Plant) -> Fraction:
     """The least share of a coil's thickness that rolling can leave."""
-    return 1 - _share(plant.total_reduction)
+    return 1 - _share(plant.total_reduction) * plant.mill
 
 
 @lru_cache(maxsize=16)
@@ -56,6 +61,9 @@ def passes(start: int, end: int, plant: Plant) -> int:
 class CutRules(NamedTuple):
     """What the slitter and the mill allow in one pattern. Widths are in millionths.
 
+    There are n - 1 cuts between n neighbours. So every strip and intermediate coil is taken to be
+    one `kerf` wider than it is, and so is the room that holds them.
+
     The searches and the bounds ask these methods, and restate no rule. The annealer has them
     compiled in kernels/slitting/rules.pxd, and the checker states them anew on purpose.
     """
@@ -65,11 +73,14 @@ class CutRules(NamedTuple):
     loss: int
     max_strips: int
     max_pieces: int
+    kerf: int
 
     @classmethod
     def of(cls, plant: Plant) -> "CutRules":
-        widths = map(to_micro, (plant.mill_min, plant.mill_max, plant.intermediate_loss))
-        return cls._make([*widths, plant.max_strips or NO_LIMIT, plant.max_pieces or NO_LIMIT])
+        kerf, loss = to_micro(plant.kerf), to_micro(plant.intermediate_loss)
+        narrowest, widest = (to_micro(end) + kerf for end in (plant.mill_min, plant.mill_max))
+        knives = plant.max_strips or NO_LIMIT, plant.max_pieces or NO_LIMIT
+        return cls(narrowest, widest, loss, *knives, kerf)
 
     def intermediate_width(self, content: int) -> int:
         """The width, loss and padding included, that holds strips so wide in all."""
@@ -129,14 +140,59 @@ class CutRules(NamedTuple):
         )
 
 
-def window(order: Order) -> tuple[float, float]:
-    """The least and the most to make, in the order's own unit."""
+class Window(NamedTuple):
+    """What to make of an order, in its own unit. A filler aims at its most, and has no least."""
+
+    least: float
+    aim: float
+    most: float
+
+    def after(self, made: float) -> "Window":
+        """What is left to make."""
+        return Window(*(0 if made >= end * (1 - SLACK) else end - made for end in self))
+
+
+def window(order: Order, plant: Plant) -> Window:
     under, over = 1 - _share(order.under), 1 + _share(order.over)
+    ordered = order.strips or order.kg or 0
+    if order.optional:
+        return Window(0, ordered, ordered)
+    least: float
+    most: float
     if order.strips is not None:
-        return math.ceil(order.strips * under), math.floor(order.strips * over)
-    kg = order.kg or 0
-    least = order.min_kg or kg * under.numerator / under.denominator
-    return least, order.max_kg or kg * over.numerator / over.denominator
+        least, most = math.ceil(order.strips * under), math.floor(order.strips * over)
+    else:
+        least = order.min_kg or ordered * under.numerator / under.denominator
+        most = order.max_kg or ordered * over.numerator / over.denominator
+    return Window(least, ordered if plant.aim == ORDERED else least, most)
+
+
+def own_or_plants(order: Order, plant: Plant, setting: str) -> float:
+    own: float | None = getattr(order, setting)
+    return float(getattr(plant, setting)) if own is None else own
+
+
+def rank(order: Order) -> tuple[bool, float, int]:
+    """The lower comes first: firm orders before fillers, then by priority, then by due date."""
+    priority = math.inf if order.priority is None else order.priority
+    return order.optional, priority, (order.due or datetime.date.max).toordinal()
+
+
+def most_trim(plant: Plant, widths: Ints) -> Ints:
+    """The most leftover width that coils of these widths may scrap."""
+    if not isinstance(plant.max_trim, str):
+        most = NO_LIMIT if plant.max_trim is None else to_micro(plant.max_trim)
+        return np.full_like(widths, most)
+    share = trim_share(plant.max_trim)
+    return widths * share.numerator // share.denominator
+
+
+def kept_width(leftover: float, plant: Plant) -> float:
+    """What goes back to stock of a pattern's leftover, after the cut that parts it, or 0."""
+    if plant.min_leftover is None:
+        return 0
+    kept = to_micro(leftover) - to_micro(plant.kerf)
+    return from_micro(kept) if kept >= to_micro(plant.min_leftover) else 0
 
 
 @lru_cache(maxsize=4096)

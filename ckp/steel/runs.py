@@ -8,9 +8,9 @@ Strips = tuple[tuple[int, int], ...]
 
 
 class CoilCut(NamedTuple):
-    """A pattern for coils of one thickness. A repeated intermediate coil is listed each time."""
+    """A pattern for coils of one steel. A repeated intermediate coil is listed each time."""
 
-    thickness: int
+    steel: int  # a grade and a thickness, as `SortedStock` numbers them
     intermediates: tuple[Strips, ...]
     free: Strips
 
@@ -28,18 +28,18 @@ class CoilCut(NamedTuple):
             tuple([(places[i], n) for i, n in strips])
             for strips in (*self.intermediates, self.free)
         )
-        return CoilCut(self.thickness, tuple(held), free)
+        return CoilCut(self.steel, tuple(held), free)
 
 
 # For each cut, the coils to run it over: a row's place and a length. Only a partial run has a
 # fraction.
-Runs = dict[CoilCut, dict[int, float]]
+Runs = dict[CoilCut, list[tuple[int, float]]]
 
 
 class Outcome(NamedTuple):
     """The runs, and the reason for each order that they do not meet.
 
-    No plan that meets the same orders, and makes as much of the others, costs less than `bound`.
+    No plan that meets the same orders, and makes as much of each, costs less than `bound`.
     """
 
     runs: Runs

@@ -7,11 +7,13 @@ from collections.abc import Callable, Sequence
 
 from ckp.base.run_options import RunOptions
 from ckp.planning.result import Progress
-from ckp.steel.figures import build_plan
+from ckp.steel.earlier import Earlier
+from ckp.steel.figures import build_plan, locked_costs
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
 from ckp.steel.result import SlittingPlan
-from ckp.steel.search.plant_search import Division, PlantSearch
+from ckp.steel.search.division import Division
+from ckp.steel.search.plant_search import PlantSearch
 
 # The set-up costs to compare, as multiples of about a twelfth of a coil's cost.
 COMPARED = (0, 0.2, 1, 5)
@@ -27,6 +29,7 @@ def plan_slitting(
     options: RunOptions,
     progress: Callable[[Progress], None] | None,
     notes: Sequence[str],
+    earlier: Earlier,
     printed: bool = False,
 ) -> SlittingPlan:
     """The cheapest plan found in time. The arguments are checked already.
@@ -34,10 +37,13 @@ def plan_slitting(
     If the plan is to be `printed`, the search leaves time for that as well.
     """
     start = time.monotonic()
-    division = Division(orders, coils, plant, partial)
-    search = PlantSearch(division, setup_cost, start, options, printed)
+    division = Division(orders, coils, plant, partial, earlier)
+    locked, setups = locked_costs(orders, coils, plant, earlier)
+    search = PlantSearch(
+        division, setup_cost, start, options, printed, locked + setups * setup_cost
+    )
     search.run(progress)
-    return build_plan(orders, coils, plant, search.outcome(), setup_cost=setup_cost, notes=notes)
+    return build_plan(orders, coils, plant, search.outcome(), setup_cost, notes, earlier)
 
 
 def compare_plans(
@@ -49,6 +55,7 @@ def compare_plans(
     options: RunOptions,
     progress: Callable[[Progress], None] | None,
     notes: Sequence[str],
+    earlier: Earlier,
     printed: bool = False,
     setup_cost: float = 0,
 ) -> list[SlittingPlan]:
@@ -57,7 +64,8 @@ def compare_plans(
     One of them is for `setup_cost`. Another with the same set-ups and unmet orders is left out.
     """
     end = time.monotonic() + options.seconds
-    division, unit = Division(orders, coils, plant, partial), _round_cost(coils)
+    division, unit = Division(orders, coils, plant, partial, earlier), _round_cost(coils)
+    locked, setups = locked_costs(orders, coils, plant, earlier)
     costs = list(dict.fromkeys([setup_cost, *(float(f"{unit * times:.3g}") for times in COMPARED)]))
     searches: list[PlantSearch] = []
     for done, cost in enumerate(costs):
@@ -69,7 +77,9 @@ def compare_plans(
         share = options._replace(
             seconds=left / (len(costs) - done), work=work / (len(costs) - done)
         )
-        search = PlantSearch(division, cost, now, share, printed and not done)
+        search = PlantSearch(
+            division, cost, now, share, printed and not done, locked + setups * cost
+        )
         search.run(progress, searches[-1] if searches else None)
         searches.append(search)
     plans: dict[tuple[int, int], SlittingPlan] = {}
@@ -77,7 +87,7 @@ def compare_plans(
         for other in searches:
             search.learn_from(other)
         outcome = search.outcome()._replace(interrupted=searches[-1].interrupted)
-        plan = build_plan(orders, coils, plant, outcome, setup_cost=search.setup_cost, notes=notes)
+        plan = build_plan(orders, coils, plant, outcome, search.setup_cost, notes, earlier)
         plans.setdefault((plan.setups, len(plan.unmet)), plan)
     return sorted(plans.values(), key=lambda plan: plan.setup_cost)
 

@@ -1,7 +1,7 @@
 """The stock as arrays, sorted so that the coils that can give an order lie side by side."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +12,17 @@ from ckp.steel import rules
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
 
-# Above any thickness that rolls to an order's, so that grade and thickness make one sorted key.
+# Above any thickness that rolls to an order's, so that a grade and a thickness make one sorted
+# number: a steel.
 _GRADE = 2**41
 
 
+def thickness_of(steel: int) -> int:
+    return steel % _GRADE
+
+
 class Reach(NamedTuple):
-    """Rows from `free` have a strip's thickness, and those from `rolled` to `end` roll to it."""
+    """Rows from `free` give a strip as they are, and those from `rolled` to `end` roll to it."""
 
     free: int
     rolled: int
@@ -31,9 +36,12 @@ def in_micro(lengths: Sequence[float | None]) -> Ints:
 
 
 class SortedStock:
-    """A row for each coil: by grade, thickness, width, weight and price, and then oldest first."""
+    """A row for each coil: by grade, thickness, width, weight and price, and then oldest first.
 
-    def __init__(self, coils: Sequence[Coil], plant: Plant) -> None:
+    `taken` holds the lengths that are spoken for, by the places of their coils.
+    """
+
+    def __init__(self, coils: Sequence[Coil], plant: Plant, taken: Mapping[int, float]) -> None:
         self.coils, self.plant, self.rules = coils, plant, rules.CutRules.of(plant)
         numbers: dict[str, int] = {}
         keys = (rules.grade_key(coil.grade) for coil in coils)
@@ -44,36 +52,41 @@ class SortedStock:
         prices = np.array([coil.cost_per_kg for coil in coils], dtype=np.float64)
         days = np.array([(coil.received or datetime.date.max).toordinal() for coil in coils])
         self.places = rows = np.lexsort((days, prices, kg, widths, thicknesses, grades))
-        self.thicknesses, self.widths = thicknesses[rows], widths[rows]
+        self.steels, self.widths = (thicknesses + _GRADE * grades)[rows], widths[rows]
         self.kg, self.prices, self.days = kg[rows], prices[rows], days[rows]
-        self.counts = np.array([coil.count for coil in coils], dtype=np.int64)[rows]
-        self.rooms = self.widths - 2 * to_micro(plant.edge_trim)
+        counts = np.array([coil.count for coil in coils], dtype=np.float64)
+        counts[list(taken)] -= list(taken.values())
+        self.counts = np.where(counts > rules.SLACK, counts, 0)[rows]
+        self.rooms = self.widths - 2 * to_micro(plant.edge_trim) + self.rules.kerf
         self.stocked_rooms = np.where(self.counts > 0, self.rooms, 0)
         ends = np.cumsum(np.bincount(grades)).tolist()
         self.grades = dict(zip(numbers, map(range, [0, *ends], ends), strict=True))
-        self._row_grades = grades[rows]
+        self._numbers = numbers
 
     def coil(self, row: int) -> Coil:
         return self.coils[int(self.places[row])]
 
+    def steels_of(self, orders: Sequence[Order]) -> Ints:
+        """Each order's own steel, and then the steels at which the figures of its `Reach` lie."""
+        grades = np.array([self._numbers.get(rules.grade_key(o.grade), -1) for o in orders])
+        own = in_micro([order.thickness for order in orders])
+        either_way = [rules.own_or_plants(o, self.plant, "thickness_tolerance") for o in orders]
+        tolerances = np.rint(np.array(either_way) * MICRO).astype(np.int64)
+        kept = rules.kept_by_all_passes(self.plant)
+        thickest = [thickness * kept.denominator // kept.numerator for thickness in own.tolist()]
+        free, rolled = np.maximum(own - tolerances, 0), own + tolerances + 1
+        ends = np.column_stack([own, free, rolled, np.maximum(np.add(thickest, 1), rolled)])
+        steels: Ints = ends + _GRADE * grades[:, None]
+        return steels
+
     def reaches(self, orders: Sequence[Order]) -> Ints:
         """For each order, the three figures of its `Reach`."""
-        numbers = {key: number for number, key in enumerate(self.grades)}
-        grades = np.array([numbers.get(rules.grade_key(order.grade), -1) for order in orders])
-        strip_thicknesses = in_micro([order.thickness for order in orders])
-        kept = rules.kept_by_all_passes(self.plant)
-        top, bottom = kept.denominator, kept.numerator
-        thickest = np.array([thickness * top // bottom for thickness in strip_thicknesses.tolist()])
-        ends = (
-            np.column_stack([strip_thicknesses, strip_thicknesses + 1, thickest + 1])
-            + _GRADE * grades[:, None]
-        )
-        reaches: Ints = (self.thicknesses + _GRADE * self._row_grades).searchsorted(ends)
+        reaches: Ints = self.steels.searchsorted(self.steels_of(orders)[:, 1:])
         return reaches
 
     def sources(self, orders: Sequence[Order], reaches: Ints) -> list[range]:
         """The rows of the thicknesses that can give each order. Empty if no coil in stock can."""
-        widths = in_micro([order.width for order in orders])
+        widths = in_micro([order.width for order in orders]) + self.rules.kerf
         distinct, which = np.unique(reaches, axis=0, return_inverse=True)
         rooms = np.maximum.reduceat(np.append(self.stocked_rooms, 0), distinct.ravel())
         rooms = (rooms.reshape(-1, 3)[:, :2] * (np.diff(distinct) > 0))[which.ravel()]

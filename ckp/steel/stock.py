@@ -8,7 +8,7 @@ from ckp.base import fields
 from ckp.base.limits import MAX_NAME
 from ckp.steel.model import LEAST_KG, Coil
 from ckp.steel.result import CoilResult, SlittingPlan
-from ckp.steel.rules import SLACK
+from ckp.steel.rules import SLACK, kept_width
 
 # The room that a long name leaves for what is added to it.
 _STEM = MAX_NAME - 30
@@ -42,10 +42,11 @@ def leftovers_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
     counts: Counter[tuple[str, float, float]] = Counter()
     for pattern in plan.patterns:
         coil = coils[pattern.coil]
-        if pattern.leftover >= plan.plant.min_leftover:
+        if width := kept_width(pattern.leftover, plan.plant):
             for length, count in _lengths(done[coil.name], pattern.coils):
-                kg = length * coil.kg * pattern.leftover / coil.width
-                counts[coil.name, pattern.leftover, kg] += count
+                length, count = length / pattern.parts, count * pattern.parts
+                kg = length * coil.kg * width / coil.width
+                counts[coil.name, width, kg] += count
         done[coil.name] += pattern.coils
     return [
         (name, _like(coils[name], _new_name(name, "leftover", names), width, kg, count, share))

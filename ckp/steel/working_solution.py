@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ckp.base.fields import MICRO
 from ckp.base.grid import Floats, Ints
 from ckp.base.work import charge
 from ckp.steel import effort
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.runs import CoilCut, Strips
+
+Lot = tuple[CoilCut, int, float]  # a pattern, a kind of coil and a length
 
 
 class WorkingSolution(NamedTuple):
@@ -25,8 +26,7 @@ class WorkingSolution(NamedTuple):
         return self._replace(strips=self.strips[orders[self.strips[:, 2]]])
 
 
-def solution_of(lots: Iterable[tuple[CoilCut, int, float]]) -> WorkingSolution:
-    """The solution of these patterns, each given with a kind of coil and a length."""
+def solution_of(lots: Iterable[Lot]) -> WorkingSolution:
     runs: dict[CoilCut, list[tuple[int, float]]] = {}
     for cut, kind, length in lots:
         runs.setdefault(cut, []).append((kind, length))
@@ -45,60 +45,26 @@ def solution_of(lots: Iterable[tuple[CoilCut, int, float]]) -> WorkingSolution:
     )
 
 
-def lots_of(part: PlantPart, solution: WorkingSolution) -> Iterator[tuple[CoilCut, int, float]]:
+def lots_of(part: PlantPart, solution: WorkingSolution) -> Iterator[Lot]:
     """The reverse of `solution_of`. Equal patterns on one gauge come out as equal cuts."""
     charge(effort.LOT * (len(solution.lots) + len(solution.strips) / 2))
     strip_sets: dict[int, dict[int, list[tuple[int, int]]]] = {}
     for run, place, order, count in solution.strips.tolist():
         strip_sets.setdefault(run, {}).setdefault(place, []).append((order, count))
-    strip_thicknesses, thicknesses = (
-        part.strip_thicknesses.tolist(),
-        part.thicknesses[part.gauges].tolist(),
-    )
+    rolled_from, gauges, steels = (x.tolist() for x in (part.spans[:, 1], part.gauges, part.steels))
     last, cut = -1, CoilCut(0, (), ())
     for (run, kind), length in zip(solution.lots.tolist(), solution.lengths.tolist(), strict=True):
         if run != last:
             intermediates: list[Strips] = []
             free: dict[int, int] = {}
             for strip_set in strip_sets[run].values():
-                if strip_thicknesses[strip_set[0][0]] != thicknesses[kind]:
+                if gauges[kind] >= rolled_from[strip_set[0][0]]:
                     intermediates.append(tuple(sorted(strip_set)))
                     continue
                 for order, count in strip_set:
                     free[order] = free.get(order, 0) + count
             last = run
             cut = CoilCut(
-                thicknesses[kind], tuple(sorted(intermediates)), tuple(sorted(free.items()))
+                steels[gauges[kind]], tuple(sorted(intermediates)), tuple(sorted(free.items()))
             )
         yield cut, kind, length
-
-
-class Shape(NamedTuple):
-    """What an LP needs to know of a cut."""
-
-    orders: Ints
-    strips: Floats
-    width: int
-    rolling: float
-
-
-def shape_of(part: PlantPart, cut: CoilCut) -> Shape:
-    charge(effort.SHAPE)
-    counts = cut.strip_counts()
-    width = sum(int(part.widths[order]) * count for order, count in cut.free)
-    for strips in cut.intermediates:
-        content = sum(int(part.widths[order]) * count for order, count in strips)
-        width += part.rules.intermediate_width(content)
-    firsts = np.array([strips[0][0] for strips in cut.intermediates], dtype=np.int64)
-    passes = part.passes(int(part.thicknesses.searchsorted(cut.thickness)), firsts).sum()
-    return Shape(
-        np.fromiter(counts, np.int64),
-        np.fromiter(counts.values(), np.float64),
-        width,
-        float(passes * part.plant.rolling_cost),
-    )
-
-
-def refund(part: PlantPart, spare: int, rate: float) -> float:
-    """What this much spare width earns, at `rate` a mm if it is a usable leftover."""
-    return rate * spare / MICRO if spare >= part.min_leftover else 0.0

@@ -13,7 +13,7 @@ from ckp.steel import Coil, Order, Plant
 from ckp.steel.bounds import relaxation
 from ckp.steel.bounds.lagrangian import lagrangian
 from ckp.steel.search import prover
-from ckp.steel.search.plant_search import Division
+from ckp.steel.search.division import Division
 from tests.steel.cases import tiny_plant
 from tests.steel.checker import check
 from tests.steel.exhaustive import least_cost

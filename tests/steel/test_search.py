@@ -14,8 +14,8 @@ import ckp
 from ckp.base.budget import Budget
 from ckp.steel import Coil, Order, Plant
 from ckp.steel.run_list import in_run_order
+from ckp.steel.search.division import Division
 from ckp.steel.search.part_search import CoilSearch
-from ckp.steel.search.plant_search import Division
 from tests.steel.cases import COIL, FREE, ROLLED
 from tests.steel.checker import check
 

@@ -4,10 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ckp.base.limits import MAX_COILS, MAX_ORDERS
+from ckp.formats.plant import shop_rules
 from ckp.formats.plant.limits import question_tolerances
 from ckp.formats.sheets.sheet import Line, is_blank
+from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.layout import Layout
 from ckp.formats.tables.headers.titles import CHOSEN, LAST_RESORT, NAME, Field, Heading
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values.units import (
     LENGTHS,
     PER_CENT,
@@ -65,6 +68,11 @@ def _needless_for_orders(headings: Mapping[str, Heading], lines: Sequence[Line])
     whole = kg and not (is_for_each(kg.text) or is_of_one_coil(kg.text) or "unit_kg" in headings)
     needless = {"length"} if weights and weighed else set()
     return needless | ({"strips"} if whole and count and count.rank >= LAST_RESORT else set())
+
+
+def _question_orders(columns: Columns, reading: Reading) -> None:
+    question_tolerances(columns, reading)
+    shop_rules.settle_rule_columns(columns, reading)
 
 
 def is_for_each(header: str) -> bool:
@@ -134,6 +142,7 @@ ORDERS = Layout(
             zero_matters=True,
         ),
         Field("priority", phrases("priority"), kind="rank"),
+        *shop_rules.FIELDS,
     ),
     required=(("width",), ("kg", "strips", "total_kg", "unit_kg", "min_kg", "length")),
     most_rows=MAX_ORDERS,
@@ -147,7 +156,7 @@ ORDERS = Layout(
     },
     foreign=phrases("of_coils", "coil_weight"),
     reranked=_order_weights_first,
-    question=question_tolerances,
+    question=_question_orders,
     needless=_needless_for_orders,
 )
 COILS = Layout(

@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Sequence
 
 from ckp.base.fields import shown
+from ckp.formats.plant.shop_rules import LARGEST_IN_INCHES, LARGEST_TUBE
 from ckp.formats.questions import Question
 from ckp.formats.sheets.sheet import Labelled, text_of
 from ckp.formats.tables.headers.columns import Columns
@@ -20,9 +21,6 @@ from ckp.steel.model import Coil
 _WIDTH_TOLERANCE = 3
 # In millimetres, and kg in a cubic one.
 _CORE, _STEEL = 508, 7.85e-6
-_LARGEST_IN_INCHES = 100
-# A tube mill's orders give the diameter of the tube.
-_LARGEST_TUBE = 280
 # A least weight of a smaller share of the order is that of one of its coils.
 _LEAST_SHARE = 0.5
 
@@ -67,7 +65,7 @@ def _is_bare(heading: Heading, columns: Columns) -> bool:
 
 
 def question_finished_coils(orders: Table, coils: Sequence[Coil]) -> None:
-    """No plan keeps such limits, so the user has to say that it need not."""
+    """Columns that may limit a finished coil, though their headers do not say so."""
     columns = orders.columns
     _question_weights(orders)
     heaviest = max(coil.kg / coil.width for coil in coils)
@@ -76,12 +74,15 @@ def question_finished_coils(orders: Table, coils: Sequence[Coil]) -> None:
         if not spare.numbers or not mentions(spare.title, "diameter"):
             continue
         least = min((each for each in spare.numbers if each > 0), default=math.inf)
-        least *= 25.4 if "in" in orders.units["width"] and least < _LARGEST_IN_INCHES else 1
-        if _LARGEST_TUBE < least < largest and not mentions(spare.title, "inner", "least"):
+        inches = "in" in orders.units["width"] and least < LARGEST_IN_INCHES
+        least *= 25.4 if inches else 1
+        if LARGEST_TUBE < least < largest and not mentions(spare.title, "inner", "least"):
             raise columns.doubt(
                 spare.place,
-                f"this limits a finished coil's diameter to {some(spare.values, 2)}, and a plan "
+                f"this may limit a finished coil's diameter to {some(spare.values, 2)}, and a plan "
                 f"may make coils of {largest:,.0f} mm",
+                *[columns.read_as(f"max_diameter ({'in' if inches else 'mm'})", spare.place)]
+                * ("max_diameter" not in orders.headings),
             )
         columns.settled.add(spare.place)
 
@@ -94,20 +95,24 @@ def _question_weights(orders: Table) -> None:
     if not limits:
         return
     dropped = tuple(columns.ignore(heading.place) for heading in limits)
+    of_coils = tuple(
+        columns.read_as(heading.column.key.replace("_kg", "_coil_kg"), heading.place)
+        for heading in limits
+    )
     kept = tuple(columns.read_as(heading.column.key, heading.place) for heading in limits)
     cause = f"{columns.where(limits[0].place)}: this may limit one finished coil, and not the order"
     key = limits[-1].column.key
     rows = [values for _, values in orders.rows if key in values]
     if shares := [v[key] / total for v in rows if (total := v.get("kg", v.get("total_kg")))]:
         if statistics.median(shares) < (_LEAST_SHARE if key == "min_kg" else 1):
-            raise Question(cause, dropped, kept)
+            raise Question(cause, of_coils, dropped, kept)
         return
     cells = dict(columns.lines)
     own = [number_in(cells[row].get(limits[-1].place)) or 0 for row, _ in orders.rows]
     for spare in spares(columns):
         if _is_amount(spare) and statistics.median(spare.numbers) > statistics.median(own):
-            way = (columns.read_as("kg", spare.place), *dropped)
-            raise Question(f"{cause}, which {shown(spare.title)} may give", way, kept)
+            ways = [(columns.read_as("kg", spare.place), *rest) for rest in (of_coils, dropped)]
+            raise Question(f"{cause}, which {shown(spare.title)} may give", *ways, kept)
 
 
 def _is_amount(spare: Spare) -> bool:

@@ -17,10 +17,10 @@ from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table, records
 from ckp.formats.tables.unread.fields import question_counts
 from ckp.formats.tables.vocabulary import mentions, words
+from ckp.steel.cross_cuts import MM3_IN_A_M3
 from ckp.steel.model import Coil, Order
+from ckp.steel.plant import STEEL_DENSITY
 
-STEEL_DENSITY = 7850
-_MM3_IN_A_M3 = 1e9
 # A total and the unit weight beside it are each rounded.
 _ROUNDING = 0.01
 # Greater numbers beside a coil are likelier a strength or a diameter than a count.
@@ -28,6 +28,7 @@ _MOST_IN_A_ROW = 40
 _MOST_TONNES = 150
 # No coil has more kg for each millimetre. Totals differ so many times more than their shares do.
 _MOST_KG_PER_MM, _LEAST_SPREAD = 35, 1.8
+_NO_LIMIT_AT_ZERO = ("max_coil_kg", "max_diameter", "core_diameter")
 _AMOUNTS = ("kg", "total_kg", "min_kg", "strips", "length")
 
 
@@ -64,6 +65,9 @@ def _settle_orders(table: Table, reading: Reading, thickness: float | None) -> N
     counted = False
     for row, values in table.rows:
         _spread_tolerance(values)
+        for key in _NO_LIMIT_AT_ZERO:
+            if values.get(key) == 0:
+                del values[key]
         if "length" in values:
             _weigh_length(table, row, values, values.get("thickness", thickness), reading)
         _settle_weight(table, row, values)
@@ -120,7 +124,7 @@ def _weigh_length(
         raise InputError(
             f"{where}: {shown(values['grade'])} is not steel. Give its kg/m³ with --density"
         )
-    kg = length * values["width"] * thickness * (reading.density or STEEL_DENSITY) / _MM3_IN_A_M3
+    kg = length * values["width"] * thickness * (reading.density or STEEL_DENSITY) / MM3_IN_A_M3
     heading = table.headings.get("length")
     values["unit_kg" if heading and not heading.vague else "total_kg"] = _clean(kg)
 

@@ -1,6 +1,7 @@
 """The TOML file that holds a plant's settings, its set-up cost, and how its sheets are read."""
 
 import dataclasses
+import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -15,7 +16,8 @@ from ckp.formats.tables.values.lengths import Length, parse_length
 from ckp.formats.toml import parse_toml
 from ckp.steel.plant import Plant
 
-_LENGTHS = [each.name for each in dataclasses.fields(Plant) if each.metadata["unit"] == "mm"]
+_LENGTHS = [each.name for each in dataclasses.fields(Plant) if each.metadata["unit"][:2] == "mm"]
+_EXAMPLES = {"mm": 100, "mm or %": '"1.5%"', "count": 10, "kg": 20_000}
 _TEMPLATE_HEAD = """\
 # cost of each knife set-up: in kg of steel, unless the coils have costs. Without it, 0
 setup_cost = 1000
@@ -80,6 +82,8 @@ def _read(path: PathLike) -> tuple[dict[str, Any], float, dict[str, Any]]:
 
 
 def _millimetres(value: Any, key: str, unit: str) -> Any:
+    if isinstance(value, str) and "%" in value:
+        return value
     length = parse_length(value) if isinstance(value, str) else None
     if length and length.unit:
         return length.to("mm")
@@ -94,6 +98,7 @@ def default_toml() -> str:
     for setting in dataclasses.fields(Plant):
         name, default, unit = setting.name, setting.default, setting.metadata["unit"]
         lines.append(f"# {setting.metadata['meaning']} ({unit})")
-        example = 100 if unit == "mm" else 10
-        lines.append(f"# {name} = {example}\n" if default is None else f"{name} = {default}\n")
+        example = _EXAMPLES.get(unit, default)
+        stated = default is not None and name not in OPTIONS
+        lines.append(f"{name} = {json.dumps(default)}\n" if stated else f"# {name} = {example}\n")
     return "\n".join([*lines, _TEMPLATE_TAIL])

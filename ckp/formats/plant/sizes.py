@@ -27,7 +27,7 @@ _MOST_TONNES = 60
 _LARGEST_ORDER_IN_TONNES = 150
 _REAL_COIL = 1000
 
-_WEIGHTS = ("kg", "total_kg", "unit_kg", "min_kg", "max_kg")
+_WEIGHTS = ("kg", "total_kg", "unit_kg", "min_kg", "max_kg", "min_coil_kg", "max_coil_kg")
 _GIVE_UNITS = "Write the unit in the header, or give --units, as in --units in,lb or --units mm,t"
 
 

@@ -16,7 +16,7 @@ from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.headers.titles import Field, Heading
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values import dates, gauges, numerals, sections
-from ckp.formats.tables.values.ranks import rank_of
+from ckp.formats.tables.values.ranks import flag_of, rank_of
 from ckp.formats.tables.values.units import GAUGES, MEASURES, PER_CENT, THICKNESSES, Unit, unit_of
 from ckp.formats.tables.vocabulary import mentions, phrases, words
 
@@ -73,7 +73,7 @@ class CellReader:
             if column.key == "available" and " ".join(words(text_of(cell))) in phrases("endless"):
                 return column.key, None
             if column.units is None:
-                return column.key, self._date_or_rank(text_of(cell), heading)
+                return column.key, self._date_or_word(text_of(cell), heading)
             given = (heading.column.key, cell, cells.get(heading.unit_place or 0))
             if given not in self._numbers:
                 self._numbers[given] = self._number(cell, heading, given[2])
@@ -87,10 +87,12 @@ class CellReader:
         number = int(value) if value == int(value) else float(value)
         return column.key, number if column.convert else (number, unit.replace(FRACTION, ""))
 
-    def _date_or_rank(self, text: str, heading: Heading) -> Any:
+    def _date_or_word(self, text: str, heading: Heading) -> Any:
         if heading.column.kind == "date":
             value: Any = dates.parse_date(text).get(self._date_orders[heading.place])
             wanted = f"a date ({self._date_orders[heading.place]})"
+        elif heading.column.kind == "flag":
+            value, wanted = flag_of(text), "yes or no"
         else:
             value, wanted = rank_of(text), "a priority, such as 1 or high"
         if value is None:
@@ -177,7 +179,7 @@ def _numeral(cell: str | float | Labelled, column: Field) -> numerals.Numeral:
     if isinstance(cell, str):
         if column.units is THICKNESSES and (gauge := _GAUGE_CELL.fullmatch(cell)):
             return numerals.exact(Decimal(gauge[1] or gauge[2]), "ga")
-        either_way = column.key == "tolerance"
+        either_way = column.key in ("tolerance", "thickness_tolerance")
         numeral = numerals.parse(re.sub(r"^(±|\+/?-) ?", "", cell) if either_way else cell)
         if numeral is None:
             raise InputError(f"{shown(cell)} is not a number")

@@ -12,6 +12,7 @@ from ckp.formats.questions import Answer, Question
 from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.values import dates, gauges, numerals
 from ckp.formats.tables.values.units import ChosenUnits, choose_units
+from ckp.steel.plant import checked_density
 
 # What a choice may make of a column, besides a field.
 IGNORE, UNIT, MATERIAL_PART, CONDITION = "ignore", "unit", "part of the material", "condition"
@@ -93,7 +94,7 @@ class Reading:
         if self.gauge is not None:
             fields.store(self, gauge=gauges.table_named(self.gauge))
         if self.density is not None:
-            fields.store(self, density=fields.number(self.density, "density (in kg/m³)", 100, 25e3))
+            fields.store(self, density=checked_density(self.density))
 
     def answered(self, answer: Answer) -> "Reading":
         """As if this flag had been given too."""

@@ -1,19 +1,22 @@
 """Simulated annealing of a slitting plan, which keeps the best valid state that it meets."""
 
 cimport cython
-from libc.math cimport INFINITY, log
+from libc.math cimport log
 
+from ckp.kernels.slitting.coil_rules cimport layout_of
 from ckp.kernels.slitting.filling cimport add_set
-from ckp.kernels.slitting.greedy cimport add_spare_strip, drop_a_fault, extend
+from ckp.kernels.slitting.greedy cimport add_spare_strip, extend
 from ckp.kernels.slitting.moves cimport propose
+from ckp.kernels.slitting.multiset cimport count_key
 from ckp.kernels.slitting.parameters cimport (
     HEAVIEST_WEIGHT, MOVES_BETWEEN_WEIGHINGS, TIE, WORK_OF_A_MOVE,
 )
 from ckp.kernels.slitting.records cimport NONE, AnnealingParameters, Demand, KnifeRun, StripSet, put
-from ckp.kernels.slitting.state cimport SlittingState, is_over
+from ckp.kernels.slitting.repair cimport repair
+from ckp.kernels.slitting.state cimport SlittingState, is_over, is_short
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.numbers cimport i64, u64
-from ckp.kernels.support.random cimport uniform
+from ckp.kernels.support.random cimport mixed, uniform
 
 import numpy as np
 
@@ -44,16 +47,17 @@ cdef class Annealer:
         """Of the last call that had a limit on it."""
         return self.state.clock.work
 
-    def set_goal(self, const double[:] low, const double[:] high, const double[:] prices,
-                 const double[:] rewards):
+    def set_goal(self, const double[:] low, const double[:] targets, const double[:] high,
+                 const double[:] prices, const double[:] rewards):
         """Set the orders' windows, and forget the best state. A reward makes an order optional."""
         cdef Demand* order
         cdef int i
         for i in range(self.state.order_count):
             order = &self.state.orders[i]
             order.low, order.high, order.weight = low[i], high[i], 1
-            order.price, order.reward = prices[i], rewards[i]
+            order.target, order.price, order.reward = targets[i], prices[i], rewards[i]
         self.found = False
+        self.state.annealing_weight = self.state.short_run_weight = 1
         self.state.refresh()
 
     def load(self, const i64[:, :] strips, const i64[:, :] lots, const double[:] lengths):
@@ -68,7 +72,7 @@ cdef class Annealer:
                 state.begin()
                 side = state.open(state.kinds[lots[lot, 1]].gauge)
                 while end < lots.shape[0] and lots[end, 0] == run:
-                    if state.mill.refunds and (
+                    if state.mill.one_width and (
                             state.kinds[lots[end, 1]].room != state.kinds[lots[lot, 1]].room):
                         break
                     side.room = min(side.room, state.kinds[lots[end, 1]].room)
@@ -83,16 +87,28 @@ cdef class Annealer:
                 lot = end
             state.refresh()
 
+    def remember(self):
+        """Take the present state for an earlier plan, which is worth keeping to. Only once."""
+        cdef SlittingState state = self.state
+        cdef int i
+        for i in range(state.run_count):
+            count_key(&state.earlier_cuts, mixed(state.runs[i].key), 1)
+        for i in range(state.lot_count):
+            state.kinds[state.lots[i].kind].earlier = layout_of(&state.runs[state.lots[i].run])
+        state.refresh()
+
     def build(self, const i64[:] sequence, double seconds, double work):
         """Open runs for each of these orders in turn, until it lacks nothing or has no coil."""
         cdef SlittingState state = self.state
+        cdef const Demand* order
         cdef i64 i
         state.clock.start(seconds, work)
-        state.parameters = AnnealingParameters(0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0)
+        state.parameters = AnnealingParameters(0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0)
         with nogil:
             state.refresh()
             for i in range(sequence.shape[0]):
-                while (state.orders[sequence[i]].unmet != NONE and not state.clock.stopped
+                order = &state.orders[sequence[i]]
+                while (is_short(&state.mill, order, order.made) and not state.clock.stopped
                        and extend(state, sequence[i])):
                     pass
 
@@ -126,15 +142,8 @@ cdef class Annealer:
         return self.moves - start
 
     def make_valid(self):
-        """Drop strips until no run is overfull and no order is above its window."""
-        cdef SlittingState state = self.state
-        cdef int run
-        state.parameters.overhang = INFINITY
         with nogil:
-            for run in range(state.run_count - 1, -1, -1):
-                while drop_a_fault(state, run):
-                    pass
-            state.refresh()
+            repair(self.state)
 
     def top_up(self, const i64[:] widest_first, double seconds, double work):
         """Fill spare width with what the windows allow, where that adds no cost and no set-up."""
@@ -143,7 +152,7 @@ cdef class Annealer:
         cdef i64 i
         state.clock.start(seconds, work)
         # No number of set-ups saved in the second cut makes up for one more in the first.
-        state.parameters = AnnealingParameters(0, 1, state.most_sets + 1, 1, 0, 1, 0, 0, 1, 0, 0)
+        state.parameters = AnnealingParameters(0, 1, state.most_sets + 1, 1, 0, 1, 0, 0, 1, 0, 0, 0)
         with nogil:
             state.refresh()
             for run in range(state.run_count):
@@ -155,10 +164,11 @@ cdef class Annealer:
 
     cdef void keep(self, SlittingState state) noexcept nogil:
         """Save the state if it is the best. Saves are spaced, so that they cost little a move."""
-        if state.faults or (self.found and self.moves < self.next_save):
+        if not state.is_valid() or (self.found and self.moves < self.next_save):
             return
-        cdef double cost = state.cost + TIE * state.second_cuts.distinct + (
-            state.mill.setup + 2 * TIE) * state.first_cuts.distinct
+        cdef double cost = state.cost + state.missing - _kept_worth(state) + (
+            state.mill.setup + 2 * TIE) * state.first_cuts.distinct + (
+            TIE * state.second_cuts.distinct)
         cdef double noise = TIE + state.mill.slack * self.best.shortfall
         if self.found and (state.shortfall > self.best.shortfall + noise or (
                 state.shortfall > self.best.shortfall - noise and cost > self.best.cost - TIE / 2)):
@@ -209,14 +219,22 @@ cdef class Annealer:
         return strips, lots, lengths
 
     def figures(self):
-        """Of the present state: what it makes, its cost, and the set-ups of both cuts."""
+        """Of the present state: what it makes, its cost, both cuts' set-ups, the kg annealed, and
+        the worth and the set-ups of what it keeps of an earlier plan."""
         cdef SlittingState state = self.state
         cdef double[:] made = np.empty(state.order_count)
         cdef int i
         for i in range(state.order_count):
             made[i] = state.orders[i].made
         cost = state.cost + state.mill.setup * state.first_cuts.distinct
-        return np.asarray(made), cost, state.first_cuts.distinct, state.second_cuts.distinct
+        setups = state.first_cuts.distinct, state.second_cuts.distinct
+        kept = _kept_worth(state), state.kept_cuts.distinct
+        return np.asarray(made), cost, setups, state.annealed, *kept
+
+
+cdef inline double _kept_worth(SlittingState state) noexcept nogil:
+    return (state.mill.kept_setup * state.kept_cuts.distinct
+            + state.mill.kept_coil * state.kept_coils)
 
 
 cdef void _read_pattern(
@@ -248,14 +266,19 @@ cdef void _reweigh(SlittingState state) noexcept nogil:
     for i in range(state.order_count):
         order = &state.orders[i]
         faulty = is_over(&state.mill, order, order.made) or (
-            order.unmet != NONE and not order.reward)
+            is_short(&state.mill, order, order.made) and not order.reward)
         order.weight = _scaled(order.weight, growth if faulty else decay)
         order.penalty = state.penalty(order, order.made)
     for i in range(state.run_count):
         run = &state.runs[i]
-        run.weight = _scaled(run.weight, growth if run.used > run.room else decay)
-        if run.used > run.room:
+        faulty = run.used > run.room or run.misfit != 0
+        run.weight = _scaled(run.weight, growth if faulty else decay)
+        if faulty:
             state.measure(run)
+            state.inspect(run)
+    faulty = state.anneals_too_much(state.annealed)
+    state.annealing_weight = _scaled(state.annealing_weight, growth if faulty else decay)
+    state.short_run_weight = _scaled(state.short_run_weight, growth if state.short_runs else decay)
 
 
 cdef inline double _scaled(double weight, double factor) noexcept nogil:

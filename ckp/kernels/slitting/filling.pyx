@@ -2,23 +2,34 @@
 
 from libc.math cimport INFINITY, ceil, floor
 
-from ckp.kernels.slitting.parameters cimport MOST_STRIPS, ORDERS_TRIED
+from ckp.kernels.slitting.parameters cimport FILLING_STEPS, MOST_STRIPS, ORDERS_TRIED
 from ckp.kernels.slitting.records cimport (
-    NONE, STOCK, Demand, Supply, entry_of, passes_to, pieces_of, put, reaches, width_of,
+    NONE, STOCK, Demand, Gauge, Supply, entry_of, gives, passes_to, pieces_of, put, strips_of,
+    width_of,
 )
 from ckp.kernels.slitting.rules cimport (
     CutRules, can_give, piece_width, pieces_left, strips_that_fit,
 )
-from ckp.kernels.slitting.state cimport strip_kg
+from ckp.kernels.slitting.state cimport is_in_stock, strip_kg
+from ckp.kernels.support.clock cimport count_steps
 from ckp.kernels.support.random cimport below
 
 
 cdef bint add_set(SlittingState state, KnifeRun* run, const StripSet* strip_set) noexcept nogil:
-    if run.size == state.most_sets or not reaches(&state.gauges[run.gauge], strip_set.order[0]):
+    """False unless the run's coils give all of these strips free, or roll all to one thickness."""
+    cdef const Demand* first = &state.orders[strip_set.order[0]]
+    cdef const Demand* order
+    cdef bint rolled = run.gauge >= first.rolled_gauge
+    cdef int entry
+    if run.size == state.most_sets:
         return False
+    for entry in range(strip_set.size):
+        order = &state.orders[strip_set.order[entry]]
+        if not gives(run.gauge, order) or (run.gauge >= order.rolled_gauge) != rolled or (
+                rolled and order.steel != first.steel):
+            return False
     run.sets[run.size] = strip_set[0]
-    run.sets[run.size].passes = passes_to(
-        &state.gauges[run.gauge], state.orders[strip_set.order[0]].thickness)
+    run.sets[run.size].passes = passes_to(state.gauges, run.gauge, first)
     run.size += 1
     return True
 
@@ -32,11 +43,11 @@ cdef int add_strips(SlittingState state, KnifeRun* run, int order, int count,
     cdef StripSet fresh
     cdef int i, left = count, start = below(&state.random, run.size)
     cdef i64 some, before
-    if not reaches(&state.gauges[run.gauge], order):
+    if not gives(run.gauge, wanted):
         return 0
     room -= width_of(rules, run)
     fresh.content = fresh.key = fresh.strips = fresh.size = 0
-    fresh.passes = passes_to(&state.gauges[run.gauge], wanted.thickness)
+    fresh.passes = passes_to(state.gauges, run.gauge, wanted)
     if fresh.passes == 0:
         if room < wanted.width:
             return 0
@@ -50,7 +61,7 @@ cdef int add_strips(SlittingState state, KnifeRun* run, int order, int count,
         ) else 0
     for i in range(start, start + run.size):
         strip_set = &run.sets[i if i < run.size else i - run.size]
-        if left and state.orders[strip_set.order[0]].thickness == wanted.thickness:
+        if left and strip_set.passes and state.orders[strip_set.order[0]].steel == wanted.steel:
             before = piece_width(rules, strip_set.content, 1)
             some = strips_that_fit(rules, strip_set.content, strip_set.strips, wanted.width, left,
                                    room + before)
@@ -81,8 +92,8 @@ cdef int find_coil(SlittingState state, int order, int steps, bint light) noexce
     cdef int kind = wanted.first_kind + min(below(&state.random, size), below(&state.random, size))
     for _step in range(min(steps, size)):
         supply = &state.kinds[kind]
-        if supply.left > state.mill.slack:
-            passes = passes_to(&state.gauges[supply.gauge], wanted.thickness)
+        if is_in_stock(&state.mill, supply):
+            passes = passes_to(state.gauges, supply.gauge, wanted)
             if can_give(&state.mill.rules, supply.room, wanted.width, passes) and (
                 not light or state.mill.partial or wanted.counted
                 or wanted.mm * supply.kg_per_mm
@@ -97,7 +108,7 @@ cdef void _serve(SlittingState state, KnifeRun* run, int order, bint round_up) n
     """Add the strips that an order lacks."""
     cdef const Demand* wanted = &state.orders[order]
     cdef double each = strip_kg(wanted, run), slack = state.mill.slack
-    cdef double count = ceil((wanted.low * (1 - slack) - wanted.made) / each)
+    cdef double count = ceil((wanted.target * (1 - slack) - wanted.made) / each)
     if not round_up:
         count = min(count, floor((wanted.high * (1 + slack) - wanted.made) / each))
     if count >= 1:
@@ -109,8 +120,55 @@ cdef void fill_run(SlittingState state, KnifeRun* run, int lead, bint round_up) 
     cdef int i, order, start = below(&state.random, state.unmet_count)
     for i in range(start, start + min(state.unmet_count, ORDERS_TRIED)):
         order = state.unmet[i if i < state.unmet_count else i - state.unmet_count]
-        if order != lead and reaches(&state.gauges[run.gauge], order):
+        if order != lead and gives(run.gauge, &state.orders[order]):
             _serve(state, run, order, round_up)
+
+
+cdef double _strips_allowed(SlittingState state, const KnifeRun* side, int place) noexcept nogil:
+    """How many more of an order its window allows in a side, if the other side stays as it is."""
+    cdef const Demand* order = &state.orders[place]
+    cdef int old = state.replaced[side != &state.sides[0]]
+    cdef double left = order.high * (1 + state.mill.slack) - order.made
+    if old != NONE:
+        left += strips_of(&state.runs[old], place) * strip_kg(order, &state.runs[old])
+    return floor(left / strip_kg(order, side)) - strips_of(side, place)
+
+
+cdef void fill_trim(SlittingState state, KnifeRun* side) noexcept nogil:
+    """Add strips that the windows allow, until the side leaves no more trim than it may."""
+    cdef const Gauge* gauge = &state.gauges[side.gauge]
+    cdef int _step, i, order, start, chosen, orders = gauge.end_order - gauge.first_order
+    cdef i64 spare, room, width, count
+    for _step in range(FILLING_STEPS):
+        spare = side.room - width_of(&state.mill.rules, side)
+        if spare <= state.mill.most_trim or not side.lots:
+            return
+        start, chosen, count = below(&state.random, orders), NONE, 0
+        count_steps(state.clock, min(orders, ORDERS_TRIED))
+        for i in range(start, start + min(orders, ORDERS_TRIED)):
+            order = gauge.first_order + (i if i < orders else i - orders)
+            width, room = state.orders[order].width, spare
+            if side.gauge >= state.orders[order].rolled_gauge:
+                room -= state.mill.rules.loss
+            if width > room or not gives(side.gauge, &state.orders[order]):
+                continue
+            if room % width <= state.mill.most_trim and (
+                    _strips_allowed(state, side, order) >= room // width):
+                chosen, count = order, room // width
+                break
+            if chosen == NONE and _strips_allowed(state, side, order) >= 1:
+                chosen, count = order, 1
+        if chosen == NONE or not add_strips(state, side, chosen, count, side.room):
+            return
+
+
+cdef double fitted_length(SlittingState state, int kind, double length) noexcept nogil:
+    """A length to take from stock. Where pieces could run past a coil's end, it is often whole."""
+    cdef const Supply* supply = &state.kinds[kind]
+    if state.mill.least_weights and state.mill.partial and not supply.single and (
+            supply.left >= 1 and below(&state.random, 2)):
+        return min(max(1, floor(length)), floor(supply.left))
+    return min(length, supply.left)
 
 
 cdef double _repeats(SlittingState state, const KnifeRun* run) noexcept nogil:
@@ -121,7 +179,7 @@ cdef double _repeats(SlittingState state, const KnifeRun* run) noexcept nogil:
     state.touch(run, 1)
     for i in range(state.touched_count):
         order = &state.orders[state.touched[i]]
-        most = min(most, (order.low - order.made) / order.change)
+        most = min(most, (order.target - order.made) / order.change)
     return most
 
 
@@ -130,21 +188,30 @@ cdef bint open_run(SlittingState state, int lead, int kind) noexcept nogil:
     cdef const Supply* supply = &state.kinds[kind]
     cdef const Demand* wanted = &state.orders[lead]
     cdef double length = 1
+    cdef double least = 1 / supply.least_runs if supply.least_runs else state.mill.least_length
     state.begin()
     cdef KnifeRun* run = state.open(supply.gauge)
     if state.mill.partial:
-        length = (wanted.low - wanted.made) / wanted.mm / (1 + below(&state.random, 6))
+        length = (wanted.target - wanted.made) / wanted.mm / (1 + below(&state.random, 6))
         length /= state.mill.typical_kg_per_mm if wanted.counted else supply.kg_per_mm
-        length = min(length, supply.left)
+    if least > length:
+        length = least if state.mill.partial else ceil(least)
+    cdef bint round_up = state.mill.partial and length > least
+    length = min(length, supply.left)
     if not state.transfer(STOCK, kind, length, 0):
         return False
     _serve(state, run, lead, state.mill.partial)
     if run.size == 0:
         return False
-    fill_run(state, run, lead, state.mill.partial)
-    length *= _repeats(state, run)
-    length = min(length if state.mill.partial else max(1, floor(length)), supply.left)
+    fill_run(state, run, lead, round_up)
+    length = max(length * _repeats(state, run), least)
+    length = fitted_length(
+        state, kind, length if state.mill.partial else max(1, floor(length), ceil(least)))
     cdef int size = run.size
     state.begin()
     state.open(supply.gauge).size = size
-    return state.transfer(STOCK, kind, length, 0)
+    if not state.transfer(STOCK, kind, length, 0):
+        return False
+    if state.mill.trims:
+        fill_trim(state, run)
+    return True

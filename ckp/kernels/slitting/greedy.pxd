@@ -2,5 +2,4 @@ from ckp.kernels.slitting.state cimport SlittingState
 
 
 cdef bint extend(SlittingState state, int order) noexcept nogil
-cdef bint drop_a_fault(SlittingState state, int run) noexcept nogil
 cdef bint add_spare_strip(SlittingState state, int run, int place) noexcept nogil

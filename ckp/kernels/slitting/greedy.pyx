@@ -1,4 +1,4 @@
-"""Greedy steps that keep a state valid, or make it so."""
+"""Greedy steps that keep a state valid."""
 
 from libc.math cimport INFINITY
 
@@ -6,10 +6,10 @@ from ckp.kernels.slitting.filling cimport add_strips, find_coil, open_run
 from ckp.kernels.slitting.parameters cimport (
     COILS_AT_A_GLANCE, COILS_COMPARED, LEAST_COST, WORK_OF_A_RUN,
 )
-from ckp.kernels.slitting.records cimport NONE, STOCK, Demand, KnifeRun, take
+from ckp.kernels.slitting.records cimport NONE, STOCK, Demand, KnifeRun
 from ckp.kernels.slitting.state cimport is_over, strip_kg
 from ckp.kernels.support.clock cimport spend
-from ckp.kernels.support.numbers cimport u64
+from ckp.kernels.support.numbers cimport i64, u64
 
 
 cdef double _worth(SlittingState state) noexcept nogil:
@@ -17,13 +17,11 @@ cdef double _worth(SlittingState state) noexcept nogil:
     cdef const Demand* order
     cdef double kg = 0
     cdef int i
-    if state.rise(INFINITY) == INFINITY:
+    if state.rise(INFINITY) == INFINITY or not state.is_valid_trial():
         return 0
     for i in range(state.touched_count):
         order = &state.orders[state.touched[i]]
-        if is_over(&state.mill, order, order.made + order.change):
-            return 0
-        kg += min(order.change, order.low - order.made)
+        kg += min(order.change, max(order.target - order.made, 0))
     return kg / (state.sides[0].cost + LEAST_COST * state.sides[0].kg_per_mm[0])
 
 
@@ -59,7 +57,7 @@ cdef bint extend(SlittingState state, int order) noexcept nogil:
 
 
 cdef bint _repeat_on(SlittingState state, int run, int kind) noexcept nogil:
-    """Add a coil to a run if every strip of it is still lacking."""
+    """Add a coil to a run if every strip of it is still lacking, or the run is too short."""
     cdef const Demand* order
     cdef int i
     state.begin()
@@ -68,30 +66,13 @@ cdef bint _repeat_on(SlittingState state, int run, int kind) noexcept nogil:
         return False
     for i in range(state.touched_count):
         order = &state.orders[state.touched[i]]
-        if order.made + order.change > order.low:
+        if order.made + order.change > order.target and not (
+                state.runs[run].least_runs < 1 and state.mill.least_run):
             return False
+    if not state.is_valid_trial():
+        return False
     state.commit()
     return True
-
-
-cdef bint drop_a_fault(SlittingState state, int run) noexcept nogil:
-    """Take a strip out of a run that has a fault. True if the run is still there afterwards."""
-    cdef const KnifeRun* old = &state.runs[run]
-    cdef int place, entry, order
-    for place in range(old.size):
-        for entry in range(old.sets[place].size):
-            order = old.sets[place].order[entry]
-            if old.used > old.room or is_over(
-                    &state.mill, &state.orders[order], state.orders[order].made):
-                state.begin()
-                take(state.edit(run), state.orders, place, order, 1)
-                if state.sides[0].size == 0:
-                    state.close(run)
-                    return False
-                state.rise(INFINITY)
-                state.commit()
-                return True
-    return False
 
 
 cdef bint add_spare_strip(SlittingState state, int run, int place) noexcept nogil:
@@ -103,8 +84,13 @@ cdef bint add_spare_strip(SlittingState state, int run, int place) noexcept nogi
     state.begin()
     if not add_strips(state, state.edit(run), place, 1, old.room) or state.rise(0) == INFINITY:
         return False
+    cdef const KnifeRun* side = &state.sides[0]
+    if side.cost > old.cost or side.kept_coils < old.kept_coils or not state.is_valid_trial():
+        return False
+    cdef i64 kept = state.kept_cuts.distinct
     cdef double setups = state.recount(1)
-    if setups > state.recount(-1) or state.sides[0].cost > old.cost:
+    cdef bint worse = state.short_runs or state.kept_cuts.distinct < kept
+    if setups > state.recount(-1) or worse:
         return False
     state.commit()
     return True

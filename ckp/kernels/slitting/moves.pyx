@@ -3,12 +3,14 @@
 from libc.math cimport floor, pow
 from libc.string cimport memcpy
 
-from ckp.kernels.slitting.filling cimport add_set, add_strips, fill_run, find_coil, open_run
+from ckp.kernels.slitting.filling cimport (
+    add_set, add_strips, fill_run, fill_trim, find_coil, fitted_length, open_run,
+)
 from ckp.kernels.slitting.parameters cimport COILS_SEARCHED
 from ckp.kernels.slitting.records cimport (
-    NONE, STOCK, CoilLot, Demand, Gauge, KnifeRun, StripSet, reaches, remove_set, take, width_of,
+    NONE, STOCK, CoilLot, Demand, Gauge, KnifeRun, StripSet, gives, remove_set, take, width_of,
 )
-from ckp.kernels.slitting.state cimport strip_kg
+from ckp.kernels.slitting.state cimport is_in_stock, is_too_short, strip_kg
 from ckp.kernels.support.numbers cimport i64
 from ckp.kernels.support.random cimport below, uniform
 
@@ -65,6 +67,14 @@ cdef int _any_order(SlittingState state, const KnifeRun* run, int near) noexcept
 
 
 cdef bint _change_strips(SlittingState state, KnifeRun* run) noexcept nogil:
+    if not _drop_and_add(state, run):
+        return False
+    if state.mill.trims and _one_in(state, 2):
+        fill_trim(state, run)
+    return True
+
+
+cdef bint _drop_and_add(SlittingState state, KnifeRun* run) noexcept nogil:
     """Drop some strips, add some, or both."""
     cdef int choice = below(&state.random, 16), near = NONE, count
     if choice >= 2:
@@ -96,7 +106,7 @@ cdef bint _swap_strips(SlittingState state, KnifeRun* first, KnifeRun* second) n
     """Strips go one way, and mostly others come back. Runs of unlike weight trade unlike counts."""
     cdef Strips out = _take_strips(state, first), back = Strips(NONE, 0), more = Strips(NONE, 0)
     cdef double ratio = first.kg_per_mm[0] / second.kg_per_mm[0]
-    if not reaches(&state.gauges[second.gauge], out.order):
+    if not gives(second.gauge, &state.orders[out.order]):
         return False
     if not _one_in(state, 6):
         back = _take_strips(state, second)
@@ -141,12 +151,13 @@ cdef double _some(SlittingState state, double most) noexcept nogil:
     return min(most, floor(pow(most + 1, uniform(&state.random))))
 
 
-cdef double _length_to_least(SlittingState state, const KnifeRun* run) noexcept nogil:
-    """The coils more or fewer that would bring one of a run's orders to its least."""
+cdef double _length_to_target(SlittingState state, const KnifeRun* run) noexcept nogil:
+    """The coils more or fewer that would bring one of a run's orders to its target."""
     cdef const StripSet* strip_set = &run.sets[below(&state.random, run.size)]
     cdef int entry = below(&state.random, strip_set.size)
     cdef const Demand* order = &state.orders[strip_set.order[entry]]
-    return (order.low - order.made) * run.coils / (strip_set.count[entry] * strip_kg(order, run))
+    cdef double lacking = (order.high if order.filler_share else order.target) - order.made
+    return lacking * run.coils / (strip_set.count[entry] * strip_kg(order, run))
 
 
 cdef int _like_coil(SlittingState state, int kind) noexcept nogil:
@@ -160,7 +171,7 @@ cdef int _like_coil(SlittingState state, int kind) noexcept nogil:
     for _step in range(COILS_SEARCHED):
         if not gauge.first_kind <= kind < gauge.end_kind:
             break
-        if state.kinds[kind].left > state.mill.slack:
+        if is_in_stock(&state.mill, &state.kinds[kind]):
             return kind
         kind += way
     return NONE
@@ -175,10 +186,11 @@ cdef bint _resize(SlittingState state, int lot) noexcept nogil:
     if _one_in(state, 3) and not (_change_strips(state, run) and run.size):
         return False
     if state.mill.partial and not _one_in(state, 8):
-        length = _length_to_least(state, run) * (1 if _one_in(state, 2) else uniform(&state.random))
+        length = _length_to_target(state, run)
+        length *= 1 if _one_in(state, 2) else uniform(&state.random)
     if length < 0 or (length == 0 and _one_in(state, 2)):
         length = min(-length, held.length) if length else _some(state, held.length)
-        if held.length - length < state.mill.slack * held.length:
+        if held.length - length < max(state.mill.slack * held.length, state.mill.least_length):
             length = held.length
         return state.transfer(lot, NONE, length, STOCK)
     if state.kinds[kind].left <= state.mill.slack:
@@ -186,7 +198,7 @@ cdef bint _resize(SlittingState state, int lot) noexcept nogil:
         if kind == NONE:
             return False
     length = length if length else _some(state, state.kinds[kind].left)
-    return state.transfer(STOCK, kind, min(length, state.kinds[kind].left), 0)
+    return state.transfer(STOCK, kind, fitted_length(state, kind, length), 0)
 
 
 cdef bint _change_coil(SlittingState state, int lot) noexcept nogil:
@@ -198,8 +210,8 @@ cdef bint _change_coil(SlittingState state, int lot) noexcept nogil:
     cdef double length = _some(state, min(held.length, state.kinds[kind].left)), taken = length
     cdef KnifeRun* run = state.edit(held.run)
     if state.mill.partial:
-        taken = min(length * state.kinds[held.kind].kg_per_mm / state.kinds[kind].kg_per_mm,
-                    state.kinds[kind].left)
+        taken = fitted_length(
+            state, kind, length * state.kinds[held.kind].kg_per_mm / state.kinds[kind].kg_per_mm)
     return (state.transfer(lot, NONE, length, STOCK) and state.transfer(STOCK, kind, taken, 0)
             and (not _one_in(state, 4) or _change_strips(state, run)))
 
@@ -224,7 +236,8 @@ cdef bint _change_all_coils(SlittingState state, int place) noexcept nogil:
         lot = state.lots[lot].after
     for kind in range(kind, min(kind + 4 * COILS_SEARCHED, state.kind_count)):
         length = min(wanted, state.kinds[kind].left)
-        if length > state.mill.slack and state.kinds[kind].room == room:
+        if length > state.mill.slack and state.kinds[kind].room == room and (
+                not is_too_short(&state.mill, length)):
             if not state.transfer(STOCK, kind, length, 1):
                 return False
             wanted -= length

@@ -6,6 +6,7 @@ from ckp.kernels.support.numbers cimport i64, u64
 cdef struct KeyCount:
     u64 key
     i64 count
+    double amount   # the caller's own
 
 
 cdef struct Multiset:
@@ -14,11 +15,17 @@ cdef struct Multiset:
     i64 distinct
 
 
-cdef inline void count_key(Multiset* table, u64 key, int change) noexcept nogil:
-    cdef u64 at = key & table.mask, later
-    cdef KeyCount* cells = table.cells
-    while cells[at].count and cells[at].key != key:
+cdef inline u64 place_of(const Multiset* table, u64 key) noexcept nogil:
+    """Of the key's cell, or else of the empty one that it would get."""
+    cdef u64 at = key & table.mask
+    while table.cells[at].count and table.cells[at].key != key:
         at = (at + 1) & table.mask
+    return at
+
+
+cdef inline void count_key(Multiset* table, u64 key, int change) noexcept nogil:
+    cdef u64 at = place_of(table, key), later
+    cdef KeyCount* cells = table.cells
     table.distinct += cells[at].count == 0
     cells[at].key = key
     cells[at].count += change

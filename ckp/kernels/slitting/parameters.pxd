@@ -6,6 +6,7 @@ cdef enum:
     # The steps that these count for, fitted to their times.
     WORK_OF_A_MOVE = 38
     WORK_OF_A_RUN = 600
+    WORK_OF_A_LOT = 2
     # Weights are looked at once in so many moves for each order and each run, so that costs little.
     MOVES_BETWEEN_WEIGHINGS = 20
     # These keep a move's time the same on any size of plant: the short orders that fill a run, the
@@ -16,6 +17,9 @@ cdef enum:
     # The first plan takes the best of so many coils for each run, each found within so many kinds.
     COILS_COMPARED = 8
     COILS_AT_A_GLANCE = 64
+    # A pattern with too much trim is filled up in so many steps, and mended in so many tries.
+    FILLING_STEPS = 6
+    MENDING_TRIES = 12
     # A strip set holds its counts as shorts, and no coil has room for more strips than this.
     MOST_STRIPS = 10_000
 
@@ -29,3 +33,7 @@ cdef extern from *:
     const double LEAST_COST "0.00001"
     # What a lot of a partial run weighs, in temperatures. For free, lots would get ever shorter.
     const double LOT_WEIGHT "2.5"
+    # A coil whose finished coils cannot have their weights is as bad as so many mm too much trim.
+    const double UNSUITED_MM "60.0"
+    # A kg that a set-up lacks of its least run is as bad as so many kg too much trim.
+    const double SHORT_RUN "0.1"

@@ -19,36 +19,54 @@ cdef struct Mill:
     double rolling, setup           # the costs of a pass and of a set-up
     double typical_kg_per_mm
     double slack                    # the share by which a quantity may miss its window
-    bint partial, refunds
+    double leftover_share
+    i64 most_trim                   # of the kind that allows least
+    i64 max_parts
+    double least_length             # of a lot
+    double least_run                # of a set-up, in kg
+    double most_annealed
+    double kept_setup, kept_coil    # what it is worth to keep those of an earlier plan
+    bint partial, refunds, fillers
+    bint one_width                  # of the coils in a run
+    bint trims, weights             # whether a pattern may not suit a coil, by either rule
+    bint least_weights
+    bint bare_edges                 # a strip at the coil's edge needs no knife there
 
 
 cdef struct Demand:
-    # An order. They are sorted by thickness and then by width.
-    i64 width, thickness
+    # An order. They are sorted by steel and then by width.
+    i64 width, steel
     u64 key                     # the same for all orders of one width
     double mm, low, high
+    double target, missing      # each kg from `low` to the target that is not made costs so much
     double price                # what one more kg would cost in a good plan
     double weight               # of a kg outside the window; it grows while the order stays outside
     double reward               # for a kg of an order that need not be met; 0 if it must be
     double made, penalty, change
+    double lightest, heaviest   # a finished coil's kg for each mm
+    double filler_share
+    int first_gauge, rolled_gauge, end_gauge    # those that give it free, and then rolled
     int counted                 # 1 if it is ordered in strips
     int first_kind, end_kind    # the coils of the thicknesses that can give it
-    int unmet                   # its place in the list of orders that are short, or NONE
+    int unmet                   # its place in the list of orders below their targets, or NONE
     bint touched
-    bint unrolled               # some coil has its thickness
 
 
 cdef struct Supply:
     # Coils that are alike in every way. They are sorted by gauge, width and weight.
     i64 room                # between the trimmed edges
     double kg_per_mm
-    double cost, refund     # of one coil, and for one mm of usable leftover
+    double cost, mm_cost    # of one coil, and of one mm of its width
     double count, left
     int gauge
+    i64 most_trim
+    double least_runs       # how many of them one coil makes
+    bint single             # its pieces do not run on from one coil to the next
+    u64 earlier             # the layout that an earlier plan cut it to
 
 
 cdef struct Gauge:
-    # A thickness of coil. `thinnest[k]` is the least that k passes reach.
+    # A grade and thickness of coil. `thinnest[k]` is the least that k passes reach.
     const i64* thinnest
     int first_order, end_order, first_kind, end_kind
 
@@ -74,10 +92,14 @@ cdef struct KnifeRun:
     StripSet* sets
     int size, gauge, first_lot, lots
     double kg_per_mm[2]     # of all its coils: as weighed, and as if all were typical
-    double coils, steel, refund
+    double coils, steel, mm_cost, least_runs
     i64 room, used          # the narrowest coil's width, and the pattern's
     u64 key                 # the same for runs that share a set-up
     double cost, penalty, weight
+    double annealed
+    double misfit           # in kg: how far the pattern is from suiting all its coils
+    double kept_coils       # those that an earlier plan cut in the same way
+    bint kept               # that plan had its set-up
 
 
 cdef struct Transfer:
@@ -89,23 +111,23 @@ cdef struct Transfer:
 cdef struct AnnealingParameters:
     # How the search weighs a state. ckp.steel.local_search.schedule describes the fields.
     double temperature, cost_weight, first_cut, second_cut, rolled
-    double penalty_weight, smoothing, step, overhang_weight, overhang, growth
+    double penalty_weight, smoothing, step, overhang_weight, overhang, growth, misfit_weight
 
 
 cdef inline double in_mm(i64 width) noexcept nogil:
     return width * 0.000001
 
 
-cdef inline int passes_to(const Gauge* gauge, i64 thickness) noexcept nogil:
-    """The thickness must be within the gauge's reach."""
+cdef inline int passes_to(const Gauge* gauges, int gauge, const Demand* order) noexcept nogil:
+    """The gauge must give the order."""
     cdef int passes = 0
-    while gauge.thinnest[passes] > thickness:
+    while gauge >= order.rolled_gauge and gauges[gauge].thinnest[passes] > order.steel:
         passes += 1
     return passes
 
 
-cdef inline bint reaches(const Gauge* gauge, int order) noexcept nogil:
-    return gauge.first_order <= order < gauge.end_order
+cdef inline bint gives(int gauge, const Demand* order) noexcept nogil:
+    return order.first_gauge <= gauge < order.end_gauge
 
 
 cdef inline int entry_of(const StripSet* strip_set, int order) noexcept nogil:
@@ -157,6 +179,15 @@ cdef inline i64 width_of(const CutRules* rules, const KnifeRun* run) noexcept no
     for place in range(run.size):
         used += piece_width(rules, run.sets[place].content, run.sets[place].passes)
     return used
+
+
+cdef inline int strips_of(const KnifeRun* run, int order) noexcept nogil:
+    cdef int place, entry, strips = 0
+    for place in range(run.size):
+        entry = entry_of(&run.sets[place], order)
+        if entry != NONE:
+            strips += run.sets[place].count[entry]
+    return strips
 
 
 cdef inline i64 pieces_of(const KnifeRun* run) noexcept nogil:

@@ -7,6 +7,7 @@ from ckp.kernels.support.numbers cimport i64
 cdef struct CutRules:
     i64 narrowest, widest, loss     # of an intermediate coil
     i64 max_strips, max_pieces
+    i64 kerf                        # all widths and rooms include one
 
 
 cdef inline i64 piece_width(const CutRules* rules, i64 content, int passes) noexcept nogil:

@@ -8,10 +8,12 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
-from ckp.kernels.slitting.multiset cimport KeyCount, count_key
-from ckp.kernels.slitting.parameters cimport LOTS_SEARCHED, LOT_WEIGHT
+from ckp.kernels.slitting.coil_rules cimport layout_of, list_weights, misfit_of
+from ckp.kernels.slitting.multiset cimport count_key, place_of
+from ckp.kernels.slitting.parameters cimport LOTS_SEARCHED, LOT_WEIGHT, SHORT_RUN, WORK_OF_A_LOT
 from ckp.kernels.slitting.records cimport NONE, STOCK, StripSet, in_mm
 from ckp.kernels.slitting.rules cimport is_valid_intermediate, piece_width, pieces_left
+from ckp.kernels.support.clock cimport count_steps
 from ckp.kernels.support.numbers cimport NO_LIMIT
 from ckp.kernels.support.random cimport mixed
 
@@ -19,6 +21,11 @@ from ckp.kernels.support.random cimport mixed
 cdef inline double _smoothed(double kg, double smoothing) noexcept nogil:
     """Quadratic well below `smoothing`, and linear well above it."""
     return kg * kg / (kg + smoothing) if smoothing > 0 else kg
+
+
+cdef inline double _missing(const Demand* order, double made) noexcept nogil:
+    """The kg below the target that the window allows."""
+    return max(order.target - max(made, order.low), 0)
 
 
 cdef inline void _copy(KnifeRun* target, const KnifeRun* source) noexcept nogil:
@@ -35,7 +42,8 @@ cdef inline void _add_coils(
     run.kg_per_mm[1] += length * typical
     run.coils += length
     run.steel += length * kind.cost
-    run.refund += length * kind.refund
+    run.mm_cost += length * kind.mm_cost
+    run.least_runs += length * kind.least_runs
 
 
 cdef int _new_multiset(Multiset* table, Memory memory, i64 keys) except -1:
@@ -53,7 +61,7 @@ cdef class SlittingState:
         self.memory, self.clock = Memory(), Clock()
         self.most_lots, self.most_sets, self.random = most_lots, most_sets, mixed(seed)
         self.order_count, self.kind_count = len(part.widths), len(part.rooms)
-        self.mill = mill
+        self.mill, self.annealing_weight, self.short_run_weight = mill, 1, 1
         self.allocate()
         self.describe(part)
         self.refresh()
@@ -66,6 +74,8 @@ cdef class SlittingState:
         self.touched = <int*>memory.allocate(self.order_count, sizeof(int))
         self.kinds = <Supply*>memory.allocate(self.kind_count, sizeof(Supply))
         self.lots = <CoilLot*>memory.allocate(self.most_lots + MOST_TRANSFERS, sizeof(CoilLot))
+        self.held = <CoilLot*>memory.allocate(self.most_lots + 2 * MOST_TRANSFERS, sizeof(CoilLot))
+        self.weights = <PieceWeights*>memory.allocate(self.most_sets + 1, sizeof(PieceWeights))
         self.runs = <KnifeRun*>memory.allocate(runs, sizeof(KnifeRun))
         cdef StripSet* sets = <StripSet*>memory.allocate(
             (runs + 2) * self.most_sets, sizeof(StripSet))
@@ -74,15 +84,13 @@ cdef class SlittingState:
         for i in range(2):
             self.sides[i].sets = sets + (runs + i) * self.most_sets
         _new_multiset(&self.first_cuts, memory, 2 * runs)
+        _new_multiset(&self.earlier_cuts, memory, 2 * runs if self.mill.kept_setup else 0)
+        _new_multiset(&self.kept_cuts, memory, 2 * runs if self.mill.kept_setup else 0)
         _new_multiset(&self.second_cuts, memory, runs * self.mill.most_rolled)
         return 0
 
     cdef int describe(self, part) except -1:
-        cdef const i64[:] widths = part.widths, thicknesses = part.strip_thicknesses
-        cdef const i64[:] counted = part.counted, rooms = part.rooms, gauges = part.gauges
-        cdef const double[:] kg_per_mm = part.kg_per_mm, counts = part.counts
-        cdef const double[:] costs = part.costs / part.price, refunds = part.refunds / part.price
-        cdef const i64[:, ::1] thinnest = part.thinnest, reach = part.reach, sources = part.sources
+        cdef const i64[:, ::1] thinnest = part.thinnest, reach = part.reach
         cdef const i64[:] starts = part.gauge_starts
         cdef i64 i
         self.thinnest = thinnest
@@ -90,16 +98,8 @@ cdef class SlittingState:
         for i in range(thinnest.shape[0]):
             self.gauges[i] = Gauge(
                 &thinnest[i, 0], reach[i, 0], reach[i, 1], starts[i], starts[i + 1])
-        for i in range(self.kind_count):
-            self.kinds[i] = Supply(
-                rooms[i], kg_per_mm[i], costs[i], refunds[i], counts[i], counts[i], gauges[i])
-        memset(self.orders, 0, self.order_count * sizeof(Demand))
-        for i in range(self.order_count):
-            self.orders[i].width, self.orders[i].thickness = widths[i], thicknesses[i]
-            self.orders[i].key, self.orders[i].mm = mixed(widths[i]), in_mm(widths[i])
-            self.orders[i].counted = counted[i]
-            self.orders[i].first_kind, self.orders[i].end_kind = sources[i, 0], sources[i, 1]
-            self.orders[i].unrolled = thinnest[gauges[sources[i, 0]], 0] == thicknesses[i]
+        _describe_kinds(self, part)
+        _describe_orders(self, part)
         return 0
 
     cdef void clear(self) noexcept nogil:
@@ -115,11 +115,17 @@ cdef class SlittingState:
         cdef KnifeRun* run
         self.begin()
         self.cost = self.shortfall = self.faults = self.unmet_count = 0
+        self.missing = self.annealed = self.kept_coils = 0
+        cdef bint anew = self.mill.least_run or self.mill.kept_setup
+        for i in range(self.run_count if anew else 0):
+            self.count_cuts(&self.runs[i], -1)
+        self.run_shortfall = 0
         for i in range(self.kind_count):
             self.kinds[i].left = self.kinds[i].count
         for i in range(self.run_count):
             run = &self.runs[i]
-            run.kg_per_mm[0] = run.kg_per_mm[1] = run.coils = run.steel = run.refund = 0
+            run.kg_per_mm[0] = run.kg_per_mm[1] = run.coils = run.steel = 0
+            run.mm_cost = run.least_runs = 0
             lot = run.first_lot
             while lot != NONE:
                 _add_coils(run, &self.kinds[self.lots[lot].kind], self.lots[lot].length,
@@ -127,11 +133,14 @@ cdef class SlittingState:
                 self.kinds[self.lots[lot].kind].left -= self.lots[lot].length
                 lot = self.lots[lot].after
             self.measure(run)
+            self.inspect(run)
+            if anew:
+                self.count_cuts(run, 1)
             self.enter(run, 1)
             self.touch(run, 1)
         for i in range(self.order_count):
-            # At its least, an order adds nothing to the totals that `book` corrects.
-            self.orders[i].made, self.orders[i].unmet = self.orders[i].low, NONE
+            # At its target, an order adds nothing to the totals that `book` corrects.
+            self.orders[i].made, self.orders[i].unmet = self.orders[i].target, NONE
             self.book(i, self.orders[i].change)
 
     cdef void begin(self) noexcept nogil:
@@ -172,6 +181,9 @@ cdef class SlittingState:
         self.transfers[self.transfer_count] = Transfer(length, kind, lot, side)
         self.transfer_count += 1
         if lot != STOCK:
+            if length < self.lots[lot].length and is_too_short(
+                    &self.mill, self.lots[lot].length - length):
+                return False
             giver = self.replaced[0] != self.lots[lot].run
             run = &self.sides[giver]
             _add_coils(run, &self.kinds[kind], -length, self.mill.typical_kg_per_mm)
@@ -183,8 +195,9 @@ cdef class SlittingState:
         if side == STOCK:
             return True
         run = &self.sides[side]
-        # One width to a run keeps the refund for its leftover exact.
-        if self.mill.refunds and run.lots and run.room != self.kinds[kind].room:
+        if self.mill.one_width and run.lots and run.room != self.kinds[kind].room:
+            return False
+        if is_too_short(&self.mill, length) and self.lot_of(run, kind) == NONE:
             return False
         _add_coils(run, &self.kinds[kind], length, self.mill.typical_kg_per_mm)
         run.lots += 1
@@ -212,7 +225,8 @@ cdef class SlittingState:
     cdef bint measure(self, KnifeRun* run) noexcept nogil:
         """Work out a run's width, cost and penalty. False if it breaks a rule of the mill."""
         cdef i64 pieces = 0, passes = 0, rolled = 0, avoidable = 0, width, spare
-        cdef i64 least_rolled = NO_LIMIT, most_free = 0
+        cdef i64 least_rolled = NO_LIMIT, most_free = 0, annealed = 0
+        cdef const Demand* order
         cdef u64 rolled_key = 0
         cdef const StripSet* strip_set
         cdef int i, entry
@@ -225,7 +239,9 @@ cdef class SlittingState:
                 if not is_valid_intermediate(&self.mill.rules, width, strip_set.strips):
                     return False
                 rolled += 1
-                avoidable += self.orders[strip_set.order[0]].unrolled
+                order = &self.orders[strip_set.order[0]]
+                avoidable += order.first_gauge < order.rolled_gauge
+                annealed += strip_set.content - strip_set.strips * self.mill.rules.kerf
                 passes += strip_set.passes
                 rolled_key += mixed(width)
                 least_rolled = min(least_rolled, width)
@@ -238,15 +254,115 @@ cdef class SlittingState:
         # tell the two apart.
         run.key += rolled_key if least_rolled >= most_free else mixed(rolled_key)
         spare = run.room - run.used
+        run.key += self.mill.bare_edges and spare == 0
+        run.annealed = run.kg_per_mm[0] * in_mm(annealed)
         run.cost = run.steel + run.coils * passes * self.mill.rolling
         if self.mill.refunds and spare >= self.mill.min_leftover:
-            run.cost -= run.refund * in_mm(spare)
+            run.cost -= self.mill.leftover_share * run.mm_cost * in_mm(spare - self.mill.rules.kerf)
+        for i in range(run.size if self.mill.fillers else 0):
+            for entry in range(run.sets[i].size):
+                order = &self.orders[run.sets[i].order[entry]]
+                run.cost -= order.filler_share * run.mm_cost * order.mm * run.sets[i].count[entry]
         run.penalty = self.parameters.rolled * avoidable * run.kg_per_mm[0]
         if spare < 0:
             run.penalty += run.weight * self.parameters.overhang_weight * (
                 run.kg_per_mm[0] * in_mm(-spare) + self.parameters.step)
         return (run.size and pieces_left(&self.mill.rules, pieces + rolled) >= 0
                 and rolled <= self.mill.most_rolled)
+
+    cdef int list_coils(self, const KnifeRun* run) noexcept nogil:
+        """Fill `held` with a run's lots, which for a side are those after the transfers."""
+        cdef int i, place, count = 0, lot = run.first_lot
+        cdef int side = 0 if run == &self.sides[0] else 1 if run == &self.sides[1] else NONE
+        cdef int transfers = 0 if side == NONE else self.transfer_count
+        while lot != NONE:
+            self.held[count] = self.lots[lot]
+            for i in range(transfers):
+                if self.transfers[i].lot == lot:
+                    self.held[count].length -= self.transfers[i].length
+            count += self.held[count].length > 0
+            lot = self.lots[lot].after
+        for i in range(transfers):
+            if self.transfers[i].side == side:
+                place = 0
+                while place < count and self.held[place].kind != self.transfers[i].kind:
+                    place += 1
+                if place == count:
+                    self.held[count] = CoilLot(0, self.transfers[i].kind, NONE, NONE, NONE)
+                    count += 1
+                self.held[place].length += self.transfers[i].length
+        count_steps(self.clock, WORK_OF_A_LOT * count)
+        return count
+
+    cdef void inspect(self, KnifeRun* run) noexcept nogil:
+        """Add to a measured run's penalty what depends on its single coils."""
+        cdef const Mill* mill = &self.mill
+        cdef const Supply* kind
+        cdef int i
+        if not (mill.trims or mill.weights or mill.kept_setup):
+            return
+        cdef u64 layout = layout_of(run) if mill.kept_setup else 0
+        self.weight_count = list_weights(run, self.orders, self.weights) if mill.weights else 0
+        run.misfit = run.kept_coils = 0
+        run.kept = self.earlier_cuts.cells[place_of(&self.earlier_cuts, mixed(run.key))].count != 0
+        for i in range(self.list_coils(run)):
+            kind = &self.kinds[self.held[i].kind]
+            run.misfit += misfit_of(
+                mill, self.weights, self.weight_count, run.used, kind, self.held[i].length)
+            if run.kept and kind.earlier == layout:
+                run.kept_coils += self.held[i].length
+        run.penalty -= mill.kept_coil * run.kept_coils
+        if run.misfit:
+            run.penalty += run.weight * self.parameters.misfit_weight * (
+                run.misfit + self.parameters.step)
+
+    cdef bint is_valid(self) noexcept nogil:
+        return not (self.faults or self.short_runs or self.anneals_too_much(self.annealed))
+
+    cdef bint is_valid_trial(self) noexcept nogil:
+        """Of a trial whose rise was finite: by its coils, the furnaces and the orders' most."""
+        cdef int i
+        cdef const Demand* order
+        for i in range(self.side_count):
+            if self.sides[i].lots and self.sides[i].misfit:
+                return False
+        for i in range(self.touched_count):
+            order = &self.orders[self.touched[i]]
+            if order.change > 0 and is_over(&self.mill, order, order.made + order.change):
+                return False
+        cdef double more = self.annealing_change()
+        return more <= 0 or not self.anneals_too_much(self.annealed + more)
+
+    cdef double annealing_change(self) noexcept nogil:
+        cdef double change = 0
+        cdef int i
+        for i in range(self.side_count):
+            if self.sides[i].lots:
+                change += self.sides[i].annealed
+            if self.replaced[i] != NONE:
+                change -= self.runs[self.replaced[i]].annealed
+        return change
+
+    cdef bint anneals_too_much(self, double annealed) noexcept nogil:
+        cdef double most = self.mill.most_annealed
+        return annealed > most + self.mill.slack * (most if most else self.mill.typical_kg_per_mm)
+
+    cdef double annealing_penalty(self, double annealed) noexcept nogil:
+        if not self.anneals_too_much(annealed):
+            return 0
+        cdef double over = _smoothed(annealed - self.mill.most_annealed, self.parameters.smoothing)
+        return self.annealing_weight * (
+            self.parameters.penalty_weight * over + self.parameters.step)
+
+    cdef double short_run_penalty(self) noexcept nogil:
+        return self.short_run_weight * self.parameters.misfit_weight * (
+            SHORT_RUN * self.run_shortfall + self.parameters.step * self.short_runs)
+
+    cdef void count_run(self, const KeyCount* setup, int sign) noexcept nogil:
+        """A short run is mended by growing or by going, whichever is nearer."""
+        if setup.amount < 1 - self.mill.slack:
+            self.short_runs += sign
+            self.run_shortfall += sign * self.mill.least_run * min(setup.amount, 1 - setup.amount)
 
     cdef void touch(self, const KnifeRun* run, double sign) noexcept nogil:
         cdef int i, entry
@@ -263,14 +379,17 @@ cdef class SlittingState:
     cdef double penalty(self, const Demand* order, double made) noexcept nogil:
         """Every kg is credited at its price, which is taken back as the penalty weight grows."""
         cdef const AnnealingParameters* parameters = &self.parameters
-        cdef double price = parameters.cost_weight * order.price, off = order.low - made, total
+        cdef double price = parameters.cost_weight * order.price, off = order.target - made
+        cdef double firmness = min(parameters.penalty_weight, 1), total = price * off
+        if order.missing:
+            total += (parameters.cost_weight * order.missing - price) * firmness * _smoothed(
+                _missing(order, made), parameters.smoothing)
         if is_short(&self.mill, order, made):
             if order.reward:
-                return order.reward * off
-            return price * off + order.weight * (
-                parameters.penalty_weight * _smoothed(off, parameters.smoothing) + parameters.step)
-        total = price * (min(parameters.penalty_weight, 1)
-                         * _smoothed(max(-off, 0), parameters.smoothing) + off)
+                return order.reward * (order.low - made)
+            return total + order.weight * (parameters.penalty_weight * _smoothed(
+                order.low - made, parameters.smoothing) + parameters.step)
+        total += price * firmness * _smoothed(max(-off, 0), parameters.smoothing)
         if is_over(&self.mill, order, made):
             total += order.weight * (parameters.penalty_weight
                                      * _smoothed(made - order.high, parameters.smoothing)
@@ -280,12 +399,23 @@ cdef class SlittingState:
     cdef void count_cuts(self, const KnifeRun* run, int change) noexcept nogil:
         cdef int i
         cdef const StripSet* strip_set
-        count_key(&self.first_cuts, mixed(run.key), change)
+        cdef u64 key = mixed(run.key)
+        cdef KeyCount* setup
+        if self.mill.least_run:
+            setup = &self.first_cuts.cells[place_of(&self.first_cuts, key)]
+            if setup.count:
+                self.count_run(setup, -1)
+            setup.amount = (setup.amount if setup.count else 0) + change * run.least_runs
+            if setup.count + change:
+                self.count_run(setup, 1)
+        if run.kept:
+            count_key(&self.kept_cuts, key, change)
+        count_key(&self.first_cuts, key, change)
         for i in range(run.size):
             strip_set = &run.sets[i]
             if strip_set.passes:
                 count_key(&self.second_cuts,
-                          mixed(strip_set.key + self.orders[strip_set.order[0]].thickness), change)
+                          mixed(strip_set.key + self.orders[strip_set.order[0]].steel), change)
 
     cdef double recount(self, int change) noexcept nogil:
         """Count the trial's set-ups in place of the state's, or the reverse, and weigh them."""
@@ -296,7 +426,8 @@ cdef class SlittingState:
             if self.sides[side].lots:
                 self.count_cuts(&self.sides[side], change)
         return (self.parameters.first_cut * self.first_cuts.distinct
-                + self.parameters.second_cut * self.second_cuts.distinct)
+                + self.parameters.second_cut * self.second_cuts.distinct
+                - self.mill.kept_setup * self.kept_cuts.distinct + self.short_run_penalty())
 
     cdef double rise(self, double limit) noexcept nogil:
         """What the trial adds to the energy, or anything above `limit` if it adds more."""
@@ -309,7 +440,9 @@ cdef class SlittingState:
             if run.lots:
                 if not self.measure(run) or in_mm(run.used - run.room) > self.parameters.overhang:
                     return INFINITY
+                self.inspect(run)
                 total += cost_weight * run.cost + run.penalty
+                savings += self.mill.kept_setup * run.kept
                 lots += run.lots
         for i in range(self.side_count):
             if self.sides[i].lots:
@@ -328,7 +461,11 @@ cdef class SlittingState:
             order = &self.orders[self.touched[i]]
             if order.change:
                 total += self.penalty(order, order.made + order.change) - order.penalty
-        if total - savings > limit or self.parameters.first_cut == 0:
+        if self.mill.most_annealed < INFINITY:
+            total += (self.annealing_penalty(self.annealed + self.annealing_change())
+                      - self.annealing_penalty(self.annealed))
+        if total - savings - self.short_run_penalty() > limit or not (
+                self.parameters.first_cut or self.mill.least_run or self.mill.kept_setup):
             return total
         total += self.recount(1)
         return total - self.recount(-1)
@@ -386,27 +523,31 @@ cdef class SlittingState:
         self.count_cuts(side, 1)
         self.run_count += 1
 
+    cdef void give_back(self, int lot) noexcept nogil:
+        self.begin()
+        self.edit(self.lots[lot].run)
+        self.transfer(lot, NONE, self.lots[lot].length, STOCK)
+        self.rise(INFINITY)
+        self.commit()
+
     cdef void close(self, int run) noexcept nogil:
         """Return all of a run's coils to stock, however many lots they are."""
-        cdef int lot
-        cdef bint last = False
-        while not last:
-            lot, last = self.runs[run].first_lot, self.runs[run].lots == 1
-            self.begin()
-            self.edit(run)
-            self.transfer(lot, NONE, self.lots[lot].length, STOCK)
-            self.rise(INFINITY)
-            self.commit()
+        cdef int _lot
+        for _lot in range(self.runs[run].lots):
+            self.give_back(self.runs[run].first_lot)
 
     cdef void book(self, int place, double made) noexcept nogil:
         cdef Demand* order = &self.orders[place]
-        cdef bint lacking = is_short(&self.mill, order, made), was = order.unmet != NONE
+        cdef bint lacking = is_short(&self.mill, order, made)
+        cdef bint was = is_short(&self.mill, order, order.made)
+        self.missing += order.missing * (_missing(order, made) - _missing(order, order.made))
         self.faults += is_over(&self.mill, order, made) - is_over(&self.mill, order, order.made)
         if order.reward:
             self.shortfall += order.reward * (
                 lacking * (order.low - made) - was * (order.low - order.made))
         else:
             self.faults += lacking - was
+        lacking, was = is_below_target(&self.mill, order, made), order.unmet != NONE
         if lacking and not was:
             order.unmet, self.unmet[self.unmet_count] = self.unmet_count, place
             self.unmet_count += 1
@@ -419,7 +560,9 @@ cdef class SlittingState:
 
     cdef void enter(self, const KnifeRun* run, int sign) noexcept nogil:
         self.cost += sign * run.cost
-        self.faults += sign * (run.used > run.room)
+        self.annealed += sign * run.annealed
+        self.kept_coils += sign * run.kept_coils
+        self.faults += sign * (run.used > run.room or run.misfit != 0)
 
     cdef int lot_of(self, const KnifeRun* run, int kind) noexcept nogil:
         cdef int _step, lot = run.first_lot
@@ -462,6 +605,39 @@ cdef class SlittingState:
         while lot != NONE:
             self.lots[lot].run = place
             lot = self.lots[lot].after
+
+
+cdef int _describe_kinds(SlittingState state, part) except -1:
+    cdef const i64[:] rooms = part.rooms, gauges = part.gauges, most_trim = part.most_trim
+    cdef const i64[:] single = part.single.astype("int64")
+    cdef const double[:] kg_per_mm = part.kg_per_mm, counts = part.counts, kg = part.kg
+    cdef const double[:] costs = part.costs / part.price, mm_costs = part.mm_costs / part.price
+    cdef i64 i
+    for i in range(state.kind_count):
+        state.kinds[i] = Supply(
+            rooms[i], kg_per_mm[i], costs[i], mm_costs[i], counts[i], counts[i], gauges[i],
+            most_trim[i], kg[i] / state.mill.least_run if state.mill.least_run else 0, single[i], 0)
+    return 0
+
+
+cdef int _describe_orders(SlittingState state, part) except -1:
+    cdef const i64[:] widths = part.widths, steels = part.strip_steels, counted = part.counted
+    cdef const i64[:, :] sources = part.sources, spans = part.spans
+    cdef const double[:] mm = part.mm, shares = part.filler_shares
+    cdef const double[:] missing = part.missing_prices / part.price
+    cdef Demand* order
+    cdef i64 i
+    memset(state.orders, 0, state.order_count * sizeof(Demand))
+    for i, weights in enumerate(part.weights):
+        order = &state.orders[i]
+        order.width, order.steel, order.counted = widths[i], steels[i], counted[i]
+        order.key, order.mm = mixed(widths[i]), mm[i]
+        order.first_kind, order.end_kind = sources[i, 0], sources[i, 1]
+        order.first_gauge, order.rolled_gauge = spans[i, 0], spans[i, 1]
+        order.end_gauge = spans[i, 2]
+        order.lightest, order.heaviest = weights
+        order.filler_share, order.missing = shares[i], missing[i]
+    return 0
 
 
 cdef inline void _link(SlittingState state, const CoilLot* lot, int after,

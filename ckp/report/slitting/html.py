@@ -1,4 +1,4 @@
-"""A slitting plan as a page: the run list, a summary, and a printable sheet for each set-up."""
+"""A slitting plan as a page: the run list, a printable sheet for each set-up, and the tables."""
 
 import datetime
 from collections.abc import Iterator, Sequence
@@ -29,11 +29,15 @@ def _sections(plan: SlittingPlan, compared: Sequence[SlittingPlan]) -> Iterator[
     yield page.warnings(plan.warnings)
     if plan.unmet:
         count = f"{len(plan.unmet):,} of {len(plan.orders):,}"
-        yield page.tag("p", f"Not met: {count} orders. The reasons are below.", "alert")
+        yield page.tag("p", f"Not met: {count} orders. The reasons follow the set-ups.", "alert")
     if plan.patterns:
         yield _long("Run list", tables.run_list())
     if hint := None if compared else tables.hint():
         yield page.tag("p", hint)
+    for index, setup in enumerate(plan.run_list, 1):
+        heading = f"Set-up {index} of {len(plan.run_list)}{', locked' * setup.locked}"
+        yield page.section(heading, stamp, *setup_sheet(tables, setup), sheet=True)
+    yield page.NEW_PAGE * bool(plan.patterns)
     if plan.unmet:
         yield _long("Orders not met", tables.unmet())
     figures = ((name, f"{number(value)} {unit}") for name, value, unit in tables.figures())
@@ -52,9 +56,6 @@ def _sections(plan: SlittingPlan, compared: Sequence[SlittingPlan]) -> Iterator[
         yield _long("Coils", tables.coil_rows())
     if plan.leftovers:
         yield _long("Leftovers for stock", tables.leftover_rows())
-    for index, setup in enumerate(plan.run_list, 1):
-        heading = f"Set-up {index} of {len(plan.run_list)}"
-        yield page.section(heading, stamp, *setup_sheet(tables, setup), sheet=True)
 
 
 def _long(heading: str, rows: Rows) -> str:

@@ -1,15 +1,25 @@
 """A slitting plan as tables, which the terminal, the page and the workbook share."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
 from ckp.formats.tables.carried import detail_columns
 from ckp.report.slitting.units import ShownUnits
-from ckp.steel.result import CoilResult, Intermediate, OrderResult, Setup, SlitPattern, SlittingPlan
+from ckp.steel.cross_cuts import MM3_IN_A_M3
+from ckp.steel.result import (
+    CoilResult,
+    Intermediate,
+    OrderResult,
+    Setup,
+    SlitPattern,
+    SlittingPlan,
+    orders_in,
+)
+from ckp.steel.rules import SLACK
 
-CUTTING_LIST = "Cutting list"
 # From so many on, set-ups that take most of the slitter's time are worth a hint.
 _MANY_SETUPS = 5
 
@@ -22,22 +32,6 @@ class PlanTables:
         self.orders = {order.name: order for order in plan.orders}
         self.coils = {coil.name: coil for coil in plan.coils}
 
-    def workbook(self) -> dict[str, Rows]:
-        plan = self.plan
-        tables: dict[str, Rows] = {}
-        if plan.warnings:
-            tables["Warnings"] = [["Warning"], *([warning] for warning in plan.warnings)]
-        tables |= {"Not met": self.unmet()} if plan.unmet else {}
-        tables |= {
-            "Summary": [("Figure", "Value", "Unit"), *self.figures()],
-            "Orders": self.order_rows(every=True),
-            "Coils": self.coil_rows(every=True),
-            CUTTING_LIST: self._cutting_list(),
-            "Knives": self._knife_rows(),
-            "Run list": self.run_list(),
-        }
-        return tables | ({"Leftovers": self.leftover_rows()} if plan.leftovers else {})
-
     def figures(self) -> list[tuple[str, float, str]]:
         """Each figure's name, value and unit."""
         plan = self.plan
@@ -45,23 +39,25 @@ class PlanTables:
         def weight(name: str, kg: float) -> tuple[str, float, str]:
             return name, self.units.total(kg), self.units.bulk
 
-        keeps_leftovers = plan.plant.min_leftover is not None
+        keeps_leftovers, rolls = plan.plant.min_leftover is not None, plan.second_cut_setups > 0
+        cut = ", first cut" * rolls
         return [
             ("Coils used", plan.coils_used, ""),
             ("Yield", round(100 * plan.material_yield, 2), "%"),
             weight("Weight of coils used", plan.coils_kg),
             weight("Strips", plan.strips_kg),
             weight("Strips beyond the orders", plan.surplus_kg),
+            *[weight("Missing of the orders", plan.missing_kg)] * (plan.missing_kg >= 1),
+            *[weight("Fillers", plan.filler_kg)] * any(order.optional for order in plan.orders),
             weight("Edge scrap (unavoidable)", plan.scrap_kg),
             weight("Leftover width", plan.leftover_kg),
             *[weight("Leftovers kept for stock", plan.usable_leftover_kg)] * keeps_leftovers,
             weight("Returned to stock", plan.returned_kg),
-            weight("To roll", plan.rolled_kg),
-            weight("To anneal", plan.annealed_kg),
-            ("Set-ups, first cut", plan.setups, ""),
-            ("Machine time, first cut", round(plan.machine_minutes), "min"),
-            ("Set-ups, second cut", plan.second_cut_setups, ""),
-            ("Machine time, second cut", round(plan.second_cut_minutes), "min"),
+            *[weight("To roll", plan.rolled_kg), weight("To anneal", plan.annealed_kg)] * rolls,
+            (f"Set-ups{cut}", plan.setups, ""),
+            (f"Machine time{cut}", round(plan.machine_minutes), "min"),
+            *[("Set-ups, second cut", plan.second_cut_setups, "")] * rolls,
+            *[("Machine time, second cut", round(plan.second_cut_minutes), "min")] * rolls,
             ("Cost", round(plan.cost, 2), ""),
             ("Lower bound", round(plan.bound, 2), ""),
             ("Gap to the bound", round(100 * plan.gap, 2), "%"),
@@ -88,9 +84,9 @@ class PlanTables:
         """With the details for the shop, or with `every` one."""
         units = self.units
         counted = any(order.ordered_strips for order in self.plan.orders)
-        header = ["Order", *self._steel_header(), f"Ordered {units.weight}"]
+        header = ["Order", *self.steel_header(), f"Ordered {units.weight}"]
         rows: list[list[Cell]] = [
-            [*header, f"Produced {units.weight}", "Ordered strips", "Produced strips", "Met"]
+            [*header, f"Produced {units.weight}", "Ordered strips", "Produced strips", "Met", "Due"]
         ]
         rows += (
             [
@@ -98,7 +94,8 @@ class PlanTables:
                 *(order.grade, order.ordered_kg and units.mass(order.ordered_kg)),
                 *(units.mass(order.produced_kg), order.ordered_strips),
                 round(order.produced_strips, 3) if counted else None,
-                "yes" if order.met else "NO",
+                "filler" if order.optional else "yes" if order.met else "NO",
+                due_text(order),
             ]
             for order in self.plan.orders
         )
@@ -106,7 +103,7 @@ class PlanTables:
 
     def coil_rows(self, *, every: bool = False) -> Rows:
         units = self.units
-        header = ["Coil", *self._steel_header(), f"{units.weight} each", "In stock", "Used"]
+        header = ["Coil", *self.steel_header(), f"{units.weight} each", "In stock", "Used"]
         rows: list[list[Cell]] = [[*header, f"Returned {units.weight}"]]
         used = [coil for coil in self.plan.coils if coil.used]
         rows += (
@@ -121,7 +118,7 @@ class PlanTables:
     def leftover_rows(self) -> Rows:
         units = self.units
         rows: list[list[Cell]] = [
-            ["Leftover", *self._steel_header(), f"{units.weight} each", "Count"]
+            ["Leftover", *self.steel_header(), f"{units.weight} each", "Count"]
         ]
         rows += (
             [
@@ -134,16 +131,25 @@ class PlanTables:
 
     def run_list(self) -> Rows:
         units, plant = self.units, self.plan.plant
-        header = ["Set-up", "Grade", units.titled("Thickness"), f"First cut ({units.length})"]
+        header = ["Set-up", "Locked", "Due", "Grade", units.titled("Thickness")]
+        header.append(f"First cut ({units.length})")
         rows: list[list[Cell]] = [
             [*header, "Coils", f"Weight ({units.bulk})", "Knives to move", "Minutes"]
         ]
         for index, setup in enumerate(self.plan.run_list, 1):
+            patterns = self.patterns_of(setup)
+            across = sum(math.ceil(each.coils) * (each.parts - 1) for each in patterns)
             minutes = plant.setup_minutes + setup.coils * plant.coil_minutes
+            minutes += across * plant.part_minutes
+            orders = (self.orders[name] for each in patterns for name in orders_in(each))
+            due = min(
+                (str(each.due) for each in orders if each.due and not each.optional), default=None
+            )
             rows.append(
                 [
-                    *(index, setup.grade, units.thickness(setup.thickness)),
-                    *(self._piece_widths(setup.knives), self._coil_list(setup)),
+                    *(index, "yes" if setup.locked else None, due),
+                    *(setup.grade, units.thickness(setup.thickness)),
+                    *(self._piece_widths(patterns[0]), self._coil_list(setup)),
                     *(units.total(self.weight_of(setup)), setup.knives_moved, round(minutes)),
                 ]
             )
@@ -156,7 +162,9 @@ class PlanTables:
         """The patterns that give the same strips. The same knives may serve other orders too."""
         layouts: dict[str, list[SlitPattern]] = {}
         for each in self.patterns_of(setup):
-            layouts.setdefault(repr((each.intermediates, each.free_strips)), []).append(each)
+            layouts.setdefault(
+                repr(([own.strips for own in each.intermediates], each.free_strips)), []
+            ).append(each)
         return list(layouts.values())
 
     def weight_of(self, setup: Setup) -> float:
@@ -184,80 +192,47 @@ class PlanTables:
         steps = [coil.thickness or 0, *(round(thickness, 3) for thickness in between), last]
         return " > ".join(number(self.units.size(step)) for step in steps)
 
-    def numbered(self) -> Iterator[tuple[int, int, SlitPattern, CoilResult]]:
-        """Each pattern in run order, with its set-up's number, its own and its coil."""
-        for index, setup in enumerate(self.plan.run_list, 1):
-            for place in setup.patterns:
-                pattern = self.plan.patterns[place]
-                yield index, place + 1, pattern, self.coils[pattern.coil]
-
-    def _steel_header(self) -> list[str]:
+    def steel_header(self) -> list[str]:
         return [self.units.titled("Width"), self.units.titled("Thickness"), "Grade"]
 
-    def _piece_widths(self, knives: Sequence[float]) -> str:
-        widths = (self.units.size(right - left) for left, right in pairwise(knives))
-        runs = ((len(list(run)), width) for width, run in groupby(widths))
+    def _piece_widths(self, pattern: SlitPattern) -> str:
+        widths = [each.width for each in pattern.intermediates]
+        for name, count in pattern.free_strips.items():
+            widths += [self.orders[name].width] * count
+        runs = ((len(list(run)), width) for width, run in groupby(map(self.units.size, widths)))
         return " + ".join(f"{count}×{width}" if count > 1 else str(width) for count, width in runs)
 
     def _coil_list(self, setup: Setup) -> str:
-        lengths: dict[str, float] = {}
+        lengths: dict[tuple[str, int], float] = {}
         for pattern in self.patterns_of(setup):
-            lengths[pattern.coil] = lengths.get(pattern.coil, 0) + pattern.coils
+            key = pattern.coil, pattern.parts
+            lengths[key] = lengths.get(key, 0) + pattern.coils
         return ", ".join(
-            name if length == 1 else f"{number(run_length(length))} × {name}"
-            for name, length in lengths.items()
+            (name if length == 1 else f"{self.run_text(name, length)} of {name}")
+            + f" in {parts} parts" * (parts > 1)
+            for (name, parts), length in lengths.items()
         )
 
-    def _cutting_list(self) -> Rows:
-        """One flat table that says it all, because a CSV file holds only one."""
-        units = self.units
-        rows: list[list[Cell]] = [
-            [
-                *("Pattern", "Coil", "Coils", "Piece", units.titled("Piece width"), "Passes"),
-                *("Order", *self._steel_header()[:2], "Strips per coil", units.weight, "Note"),
-                "Set-up",
-            ]
-        ]
+    def length_text(self, name: str, coils: float) -> str:
+        """How long so much of a coil is. With no thickness to tell that by, what it weighs."""
+        coil = self.coils[name]
+        if coil.thickness is None:
+            return self.units.mass_text(coils * coil.kg)
+        volume = coils * coil.kg / self.plan.plant.density * MM3_IN_A_M3
+        return self.units.run_text(volume / coil.width / coil.thickness)
 
-        def order_cells(name: str) -> list[Cell]:
-            order = self.orders[name]
-            return [name, units.size(order.width), units.thickness(order.thickness)]
+    def run_text(self, name: str, coils: float) -> str:
+        """Whole coils by their number, and a piece of one by its length."""
+        whole = math.floor(coils * (1 + SLACK))
+        pieces = [f"{whole:,} coil{'s' * (whole > 1)}"] * (whole > 0)
+        pieces += [self.length_text(name, coils - whole)] * (coils - whole > SLACK * coils)
+        return " and ".join(pieces)
 
-        blank: list[Cell] = [None] * 6
-        for name, reason in self.unmet()[1:]:
-            rows.append([*blank, *order_cells(str(name)), None, None, reason, None])
-        for setup, index, pattern, coil in self.numbered():
-            pieces: list[tuple[str, float | None, int, Mapping[str, int]]] = [
-                (label, units.size(each.width), len(each.thicknesses), each.strips)
-                for label, each in labelled(pattern)
-            ]
-            for label, width, passes, strips in [*pieces, ("free", None, 0, pattern.free_strips)]:
-                piece: list[Cell] = [index, coil.name, run_length(pattern.coils), label, width]
-                for name, count in strips.items():
-                    mass = units.mass(pattern.coils * count * self.strip_kg(name, coil))
-                    rows.append([*piece, passes, *order_cells(name), count, mass, None, setup])
-        order, coil_name = rows[0].index("Order"), rows[0].index("Coil")
-        orders = [self.orders[str(row[order])] for row in rows[1:]]
-        coils = [self.coils.get(str(row[coil_name] or "")) for row in rows[1:]]
-        return with_details(with_details(rows, orders, every=True), coils, every=True)
-
-    def _knife_rows(self) -> Rows:
-        units = self.units
-        knives = f"Knives ({units.length} from the edge)"
-        rows: list[list[Cell]] = [
-            ["Pattern", "Cut", units.titled("Width"), "Rolling", knives, "Set-up"]
-        ]
-        for setup, index, pattern, coil in self.numbered():
-            cuts = [("first", coil.width, "", pattern.knives)]
-            cuts += (
-                (f"second, {label}", each.width, self.rolling(coil, each), each.knives)
-                for label, each in labelled(pattern)
-            )
-            rows += (
-                [index, cut, units.size(width), rolling or None, self.knife_list(places), setup]
-                for cut, width, rolling, places in cuts
-            )
-        return rows
+    def parts_text(self, pattern: SlitPattern) -> str | None:
+        if pattern.parts == 1:
+            return None
+        each = self.length_text(pattern.coil, min(pattern.coils, 1) / pattern.parts)
+        return f"{pattern.parts} of {each}"
 
 
 def with_details(
@@ -276,11 +251,10 @@ def without_empty_columns(rows: Rows) -> Rows:
     return [[row[index] for index in kept] for row in rows] if body else rows
 
 
+def due_text(order: OrderResult) -> str | None:
+    return order.due.isoformat() if order.due else None
+
+
 def labelled(pattern: SlitPattern) -> Iterator[tuple[str, Intermediate]]:
     for index, intermediate in enumerate(pattern.intermediates, 1):
         yield f"I{index}", intermediate
-
-
-def run_length(coils: float) -> float:
-    """A number of coils, to a ten-thousandth of a coil unless that is nothing."""
-    return round(coils, 4) or coils

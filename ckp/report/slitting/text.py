@@ -1,10 +1,11 @@
 """A slitting plan for the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ckp.base.terminal import Cell, number, printable, safe, table, warning_blocks
 from ckp.formats.export import Rows
-from ckp.report.slitting.tables import PlanTables, run_length
+from ckp.report.slitting.tables import PlanTables, without_empty_columns
+from ckp.report.slitting.units import ShownUnits
 from ckp.steel.result import SlitPattern, SlittingPlan
 
 
@@ -25,27 +26,44 @@ def slitting_text(plan: SlittingPlan) -> str:
     return printable("\n\n".join(filter(None, [*blocks, tables.hint()])))
 
 
+def checked_summary(sums: Mapping[str, float], units: ShownUnits) -> str:
+    """The figures of a valid plan, as the checker has added them up."""
+    unmet = f", and leaves {sums['unmet']:,.0f} unmet of the orders, as it says" * bool(
+        sums["unmet"]
+    )
+    return (
+        f"{unmet}.\nSet-ups: {sums['setups']:,}. Coils: {sums['coils_used']:,.0f}. "
+        f"Strips: {number(units.total(sums['strips_kg']))} {units.bulk}. "
+        f"Yield: {sums['material_yield']:.2%}. Cost: {number(round(sums['cost'], 2))}"
+    )
+
+
 def _pattern_rows(tables: PlanTables) -> Rows:
     """Each layout once, under the first of its coils."""
-    rows: list[list[Cell]] = [["Set-up", "Coil", "Coils", "Piece", "Strips"]]
+    rows: list[list[Cell]] = [["Set-up", "Coil", "Run", "Parts", "Piece", "Strips"]]
     for index, setup in enumerate(tables.plan.run_list, 1):
         label: Cell = index
         for alike in tables.layouts_of(setup):
-            first, *others = ((each.coil, run_length(each.coils)) for each in alike)
+            first, *others = (
+                (each.coil, tables.run_text(each.coil, each.coils), tables.parts_text(each))
+                for each in alike
+            )
             piece, *pieces = _pieces(tables, alike)
             rows.append([label, *first, *piece])
-            rows += ([None, None, None, *piece] for piece in pieces)
+            rows += ([None, None, None, None, *piece] for piece in pieces)
             rows += ([None, *coil, "the same", None] for coil in others)
             label = None
-    return rows
+    return without_empty_columns(rows)
 
 
 def _pieces(tables: PlanTables, alike: list[SlitPattern]) -> Iterator[tuple[str, str | None]]:
     units, pattern = tables.units, alike[0]
-    for each in pattern.intermediates:
+    for place, each in enumerate(pattern.intermediates):
         thickness = number(units.size(each.thicknesses[-1]))
+        parts = sorted({own.intermediates[place].parts // own.parts for own in alike})
+        again = f", cut again in {' or '.join(map(str, parts))}" * (parts != [1])
         yield (
-            f"{units.size_text(each.width)}, rolled to {thickness}",
+            f"{units.size_text(each.width)}, rolled to {thickness}{again}",
             tables.strip_list(each.strips),
         )
     if pattern.free_strips:

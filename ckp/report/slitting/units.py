@@ -40,6 +40,12 @@ class ShownUnits:
     def mass_text(self, kg: float) -> str:
         return f"{number(self.mass(kg))} {self.weight}"
 
+    def run_text(self, mm: float) -> str:
+        """A length along a coil."""
+        unit = "ft" if self.length == "in" else "m"
+        length = mm / float(LENGTHS[unit].size)
+        return f"{number(round(length) if length >= 10 else float(f'{length:.2g}'))} {unit}"
+
     def titled(self, title: str) -> str:
         """The header of a column of lengths. Millimetres go without saying."""
         return title if self.length == "mm" else f"{title} ({self.length})"

@@ -3,6 +3,9 @@
 They all rest on one fact. Give each order's kg a price of 0 or more. Then no plan makes more value
 than its coils can hold, each cut in the best way. The prices may come from anywhere, so no rounding
 in an LP can make a bound false.
+
+A kg that is missing of a target costs its missing price, and a kg of a filler that is not made
+forgoes what it would earn. Each is then either made, at the price that it was given, or paid for.
 """
 
 import math
@@ -59,14 +62,24 @@ def by_weight(part: PlantPart) -> Valuation:
 
 def lagrangian(part: PlantPart, valuation: Valuation, demand: Floats) -> float:
     """The demand's value, less what each coil could gain, at the best scale of the prices."""
-    offers = _offers(part, valuation)
-    owed = valuation.owed(part, demand)
-    scale = _best_scale(part, offers, owed)
+    offers, prices = _offers(part, valuation), valuation.prices
+    owed, wanted = valuation.owed(part, demand), _wanted(part, demand)
+    rates = part.missing_prices + part.filler_rates
+    some = np.flatnonzero(wanted * prices * rates)
+    steps = rates[some] / prices[some], prices[some] * wanted[some]
+    scale = _best_scale(part, offers, owed, steps)
     bound = 0.0
     for each in [scale] if valuation.gross else [min(scale, 1), 1]:
         gains = np.max([each * values - costs for values, costs in offers], axis=0)
-        bound = max(bound, each * owed - float(part.counts @ np.maximum(gains, 0)))
+        net = np.minimum(each * prices, rates) - part.filler_rates
+        paid = float(np.minimum(net * (1 - SLACK), net * (1 + SLACK)) @ wanted)
+        bound = max(bound, each * owed + paid - float(part.counts @ np.maximum(gains, 0)))
     return bound
+
+
+def _wanted(part: PlantPart, demand: Floats) -> Floats:
+    """What the targets ask for beyond the demand."""
+    return np.maximum(part.targets(demand) - part.in_whole_strips(demand), 0)
 
 
 def _offers(part: PlantPart, valuation: Valuation) -> list[tuple[Floats, Floats]]:
@@ -79,8 +92,13 @@ def _offers(part: PlantPart, valuation: Valuation) -> list[tuple[Floats, Floats]
     return offers
 
 
-def _best_scale(part: PlantPart, offers: list[tuple[Floats, Floats]], owed: float) -> float:
-    """The scale at which the coils that gain from being cut just hold what is owed."""
+def _best_scale(
+    part: PlantPart, offers: list[tuple[Floats, Floats]], owed: float, steps: tuple[Floats, Floats]
+) -> float:
+    """The scale at which the coils that gain from being cut just hold what is owed.
+
+    `steps` has further value that is owed, and the scales from which it is cheaper to pay for it.
+    """
     (value, cost), (other_value, other_cost) = offers[0], offers[-1]
     with np.errstate(divide="ignore", invalid="ignore"):
         start, other_start = (np.where(v > 0, c / v, np.inf) for v, c in (offers[0], offers[-1]))
@@ -89,9 +107,10 @@ def _best_scale(part: PlantPart, offers: list[tuple[Floats, Floats]], owed: floa
     scales = np.concatenate([np.minimum(start, other_start), switch])
     slopes = np.concatenate([first, np.maximum(value, other_value) - first])
     slopes *= np.tile(part.counts, 2)
+    scales, slopes = np.append(scales, steps[0]), np.append(slopes, steps[1])
     scales, slopes = scales[slopes > 0], slopes[slopes > 0]
     rising = np.argsort(scales)
-    enough = int(np.cumsum(slopes[rising]).searchsorted(owed))
+    enough = int(np.cumsum(slopes[rising]).searchsorted(owed + steps[1].sum()))
     return max(0.0, float(scales[rising[min(enough, len(rising) - 1)]])) if len(rising) else 0.0
 
 
@@ -100,7 +119,7 @@ def in_whole_coils(
 ) -> tuple[float, Floats | None]:
     """The cheapest whole coils that hold the demand's value under every valuation.
 
-    Returns a bound, and how many of each kind if the search for them ended. There are no refunds.
+    Returns a bound, and how many of each kind if the search for them ended. Nothing is earned.
     """
     try:
         verdict = decide(_covering(part, valuations, demand), budget)
@@ -109,13 +128,14 @@ def in_whole_coils(
     bound = max(0.0, verdict.bound * part.price) if math.isfinite(verdict.bound) else 0.0
     if verdict.values is None or not verdict.final:
         return bound, None
-    return bound, np.rint(verdict.values[:-1])
+    return bound, np.rint(verdict.values[: len(part.counts)])
 
 
 def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) -> Model:
-    """A row for each valuation, a column for each kind, and a last one for the rolling."""
+    """A row for each valuation, and columns for the kinds, the rolling and what is missing."""
     program = Model(TOLERANCES)
-    owed = np.array([valuation.owed(part, demand) for valuation in valuations])
+    wanted = _wanted(part, demand) * (part.missing_prices > 0) * (1 - SLACK)
+    owed = np.array([each.owed(part, demand) + each.prices @ wanted for each in valuations])
     values = np.array([valuation.values for valuation in valuations])
     scales = np.maximum(owed, values.max(axis=1)) + part.price
     rows = program.add_rows(owed / scales, np.full(len(owed), np.inf))
@@ -128,24 +148,28 @@ def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) 
     paid = np.maximum(part.price / scales[net], LEAST_ENTRY)
     least = program.add_rows(np.array([_least_rolling(part, demand)]), np.array([np.inf]))
     program.add_column(1, np.inf, np.append(rows[net], least), np.append(paid, part.price))
+    for order in np.flatnonzero(wanted).tolist():
+        value = np.array([each.prices[order] for each in valuations]) * wanted[order]
+        cost = part.missing_prices[order] * wanted[order] / part.price
+        program.add_column(cost, 1, rows, np.maximum(value / scales, LEAST_ENTRY))
     return program
 
 
 def _least_rolling(part: PlantPart, demand: Floats) -> float:
-    """The strips of a thickness that no coil has must fill a whole number of intermediate coils."""
+    """The strips that no coil gives free must fill a whole number of intermediate coils."""
     strips, cost = part.least_strips(demand), 0.0
-    for thickness in set(part.strip_thicknesses.tolist()).difference(part.thicknesses.tolist()):
-        orders = np.flatnonzero(part.strip_thicknesses == thickness)
+    for steel in np.unique(part.strip_steels[part.always_rolled]):
+        orders = np.flatnonzero(part.always_rolled & (part.strip_steels == steel))
         counts = list(map(int, strips[orders]))
         coils = part.rules.fewest_intermediates(part.widths[orders].tolist(), counts)
-        nearest = int(part.thicknesses.searchsorted(thickness))
-        cost += coils * part.passes(nearest, orders[:1])[0] * part.plant.rolling_cost
+        nearest = orders[[part.spans[orders, 1].argmin()]]
+        cost += coils * part.passes(part.spans[nearest[0], 1], nearest)[0] * part.plant.rolling_cost
     return cost
 
 
 def cost_step(part: PlantPart) -> float:
     """A figure of which every plan's steel and rolling is a multiple, or 0."""
-    if part.partial or part.refunding:
+    if part.partial or part.refunding or (part.missing_prices + part.filler_rates).any():
         return 0.0
     costs = np.append(part.costs, part.plant.rolling_cost * part.rollable.any()) * 1000
     thousandths = np.rint(costs)
@@ -155,14 +179,15 @@ def cost_step(part: PlantPart) -> float:
 
 
 def least_setups(part: PlantPart, demand: Floats) -> int:
-    """Each width that cannot be rolled must stand in some first cut of its own thickness."""
+    """Each width that only one gauge gives, and free, must stand in a first cut of that gauge."""
     wanted = demand > 0
     if not wanted.any() or not part.plant.edge_trim:
         # With no trim the last strip needs no knife, so one setting can give many widths.
         return int(wanted.any())
     sizes: dict[int, set[int]] = {}
-    for order in np.flatnonzero(wanted & ~part.rollable).tolist():
-        sizes.setdefault(int(part.strip_thicknesses[order]), set()).add(int(part.widths[order]))
+    one_gauge = part.spans[:, 1] - part.spans[:, 0] == 1
+    for order in np.flatnonzero(wanted & ~part.rollable & one_gauge).tolist():
+        sizes.setdefault(int(part.spans[order, 0]), set()).add(int(part.widths[order]))
     room, pieces = int(part.rooms.max()), part.rules.max_pieces
     needs = (max(Fraction(sum(s), room), Fraction(len(s), pieces)) for s in sizes.values())
     return max(1, sum(map(math.ceil, needs)))

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from ckp.base.budget import Budget
-from ckp.base.grid import Floats
+from ckp.base.grid import FREE, Floats
 from ckp.base.work import charge
 from ckp.steel import effort
 from ckp.steel.part import PlantPart
 from ckp.steel.runs import CoilCut, Strips
+from ckp.steel.shape import leaves_little_trim, may_suit, shape_of
 
 # A piece of a first cut, or a choice of such pieces: what it holds, and its width.
 _Sized = tuple[Strips, int]
@@ -20,12 +21,16 @@ class _TooMany(Exception):
 def all_patterns(
     part: PlantPart, high: Floats, most: int, budget: Budget
 ) -> list[tuple[CoilCut, int]] | None:
-    """Every pattern with every kind that it fits, or None if they take more than is allowed."""
+    """Every pattern with every kind that it may suit, or None if they take more than is allowed."""
     columns: list[tuple[CoilCut, int]] = []
     try:
         for kind in range(len(part.rooms)):
             lister = _Lister(part, kind, high, most - len(columns), budget)
-            columns += [(cut, kind) for cut in lister.cuts()]
+            columns += [
+                (cut, kind)
+                for cut in lister.cuts()
+                if not part.has_weights or may_suit(part, shape_of(part, cut), kind)
+            ]
     except _TooMany:
         return None
     return columns
@@ -36,9 +41,9 @@ def without_dearer(
 ) -> list[tuple[CoilCut, int]]:
     """Of the patterns with the same strips, one with the fewest passes.
 
-    That is all that tells them apart where set-ups and leftovers count for nothing.
+    That is all that tells them apart where set-ups, leftovers and least runs count for nothing.
     """
-    passes = [part.passes(gauge, slice(None)).tolist() for gauge in range(len(part.thicknesses))]
+    passes = [part.passes(gauge, slice(None)).tolist() for gauge in range(len(part.steels))]
     gauges = part.gauges.tolist()
     charge(effort.LISTED * len(columns))
     cheapest: dict[object, tuple[int, CoilCut, int]] = {}
@@ -51,33 +56,38 @@ def without_dearer(
 
 class _Lister:
     def __init__(self, part: PlantPart, kind: int, high: Floats, most: int, budget: Budget) -> None:
-        self._part, self._most, self._budget = part, most, budget
+        self._part, self._kind, self._most, self._budget = part, kind, most, budget
         gauge, self._room = int(part.gauges[kind]), int(part.rooms[kind])
-        self._thickness = int(part.thicknesses[gauge])
+        self._gauge = gauge
         span = slice(*part.reach[gauge].tolist())
-        allowed = part.most_strips(span, part.kg_per_mm[kind]) * (high[span] > 0)
+        allowed = part.most_strips(gauge, part.kg_per_mm[kind]) * (high[span] > 0)
         self._caps = {span.start + i: cap for i, cap in enumerate(allowed.tolist()) if cap}
 
     def cuts(self) -> Iterator[CoilCut]:
         rules, singles_of = self._part.rules, self._single_strips()
-        pieces = singles_of.pop(self._thickness, [])
+        pieces = singles_of.pop(FREE, [])
         free, inside = len(pieces), int(rules.most_content(self._room))
         for singles in singles_of.values():
             most = int(rules.strips_in_intermediate(min(width for _, width in singles)))
             for chosen, content in self._choices(singles, inside, most):
                 strips = tuple((singles[i][0][0][0], count) for i, count in chosen)
                 pieces.append((strips, rules.intermediate_width(content)))
-        for chosen, _ in self._choices(pieces, self._room, rules.max_pieces):
+        steel = int(self._part.steels[self._gauge])
+        for chosen, width in self._choices(pieces, self._room, rules.max_pieces):
+            if not leaves_little_trim(self._part, width, self._kind):
+                continue
             intermediates = [pieces[i][0] for i, count in chosen if i >= free for _ in range(count)]
             strips = tuple((pieces[i][0][0][0], count) for i, count in chosen if i < free)
-            yield CoilCut(self._thickness, tuple(sorted(intermediates)), strips)
+            yield CoilCut(steel, tuple(sorted(intermediates)), strips)
 
     def _single_strips(self) -> dict[int, list[_Sized]]:
-        """A strip of each order, by thickness."""
+        """A strip of each order, by the steel that it is rolled to, or as FREE."""
         singles_of: dict[int, list[_Sized]] = {}
         for order in self._caps:
             single = ((order, 1),), int(self._part.widths[order])
-            singles_of.setdefault(int(self._part.strip_thicknesses[order]), []).append(single)
+            rolled = self._gauge >= self._part.spans[order, 1]
+            steel = int(self._part.strip_steels[order]) if rolled else FREE
+            singles_of.setdefault(steel, []).append(single)
         return singles_of
 
     def _choices(self, pieces: Sequence[_Sized], room: int, size: int) -> list[_Sized]:

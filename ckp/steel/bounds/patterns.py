@@ -1,6 +1,7 @@
-"""Programs over listed patterns and real coils: the best lengths, or a small part's optimum."""
+"""A program over listed patterns and real coils: a small part's optimum, or the best lengths."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from enum import Enum
 
 import numpy as np
 
@@ -10,101 +11,190 @@ from ckp.base.work import charge
 from ckp.mip.model import Model
 from ckp.mip.verdict import Verdict, decide
 from ckp.steel import effort
+from ckp.steel.goal import OrderGoal
 from ckp.steel.knives import KnifeSetter
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK, TOLERANCES
 from ckp.steel.runs import CoilCut
-from ckp.steel.working_solution import WorkingSolution, lots_of, refund, shape_of, solution_of
+from ckp.steel.shape import cost_on, shape_of
+from ckp.steel.working_solution import Lot, WorkingSolution, lots_of
 
-MOST_REFITTED = 4000
-WORK_TO_REFIT = 0.2
+Column = tuple[CoilCut, int]  # a pattern, and a kind of coil
+
+
+class LeastRuns(Enum):
+    """What a program asks of the length of a lot, and of the steel of a set-up."""
+
+    IGNORED = "nothing"
+    IF_USED = "the least, or none at all"
+    FORCED = "the least"
+
+
+def setups_of(part: PlantPart, columns: Sequence[Column]) -> list[list[int]]:
+    """The places of the columns that share each set-up."""
+    setter = KnifeSetter(part.orders, part.plant)
+    setups: dict[object, list[int]] = {}
+    for place, (cut, kind) in enumerate(columns):
+        knives = setter.first_cut(setter.pieces(cut)[2], int(part.rooms[kind]))
+        setups.setdefault((cut.steel, knives), []).append(place)
+    return list(setups.values())
+
+
+def too_short(part: PlantPart, lots: Sequence[Lot]) -> Flags:
+    """The lots that are shorter than the least, or whose set-up runs too little."""
+    lengths = np.array([length for _, _, length in lots])
+    short: Flags = lengths < part.least_length * (1 - SLACK / 2)
+    if least := part.plant.min_run_kg:
+        kg = lengths * part.kg[[kind for _, kind, _ in lots]]
+        for users in setups_of(part, [lot[:2] for lot in lots]):
+            short[users] = kg[users].sum() < least * (1 - SLACK / 2)
+    return short
 
 
 class PatternProgram:
     """A column for each pattern on each of its kinds. Costs are in kg.
 
-    Order rows are scaled by their least. Without partial runs, windows are as wide as the local
-    search takes them. A program that is not `priced` pays for no coil.
+    Order rows are scaled by their sizes. Without partial runs, windows are as wide as the local
+    search takes them. A program that is not `priced` pays for no coil, and aims at no target.
+    Columns that are `fixed` keep those lengths.
     """
 
     def __init__(
         self,
         part: PlantPart,
-        columns: Iterable[tuple[CoilCut, int]],
-        windows: tuple[Floats, Floats],
-        priced: bool,
+        columns: Iterable[Column],
+        goal: OrderGoal,
+        *,
+        priced: bool = True,
+        setup_cost: float = 0,
+        least_runs: LeastRuns = LeastRuns.IGNORED,
+        fixed: Sequence[Lot] = (),
     ) -> None:
-        self._part, self._columns, self._priced = part, list(columns), priced
-        self._low, self._high = windows
+        self._part, self._columns, self._goal, self._priced = part, list(columns), goal, priced
         self._shapes = {cut: shape_of(part, cut) for cut in {cut for cut, _ in self._columns}}
-        self._setups: list[list[int]] = []
-        self._start: Floats | None = None
         self._program = program = Model(TOLERANCES)
+        self._start: Floats | None = None
         charge(effort.COLUMN * len(self._columns))
-        slack = 0 if part.partial else SLACK / 2
-        program.add_rows(self._low / part.low * (1 - slack), self._high / part.low * (1 + slack))
+        self._slack = slack = 0 if part.partial else SLACK / 2
+        self._aimed = np.flatnonzero(priced * part.missing_prices * (goal.targets - goal.low))
+        self._least = goal.low * (1 - slack)
+        least = self._least.copy()
+        least[self._aimed] = goal.targets[self._aimed]
+        program.add_rows(least / part.sizes, goal.high / part.sizes * (1 + slack))
         self._stock_rows = program.add_rows(*np.zeros((2, len(part.counts))))
         self._strip_rows = program.add_rows(*np.zeros((2, len(part.low))))
+        # Each column's entries in the rows that only some programs have.
+        self._more: list[dict[int, float]] = [{} for _ in self._columns]
+        # Each column of 0 or 1: its cost, its entries, and the columns that it lets run.
+        self._switches: list[tuple[float, dict[int, float], list[int]]] = []
+        self._limits = [self._most_coils(*column) for column in self._columns]
+        self._limit_annealing()
+        self._limit_lots(least_runs, {(cut, kind): length for cut, kind, length in fixed})
+        self._limit_setups(least_runs, setup_cost / part.price)
+        self._add_columns()
 
-    def add_patterns(self, setup_cost: float = 0) -> None:
-        """Must come before any other column."""
-        part, program, whole = self._part, self._program, not self._part.partial
-        count = len(self._columns) if setup_cost else 0
-        links = program.add_rows(np.full(count, -np.inf), np.zeros(count))
-        limits = np.array(
-            [self._add_pattern(*column, links[p : p + 1]) for p, column in enumerate(self._columns)]
+    def _most_coils(self, cut: CoilCut, kind: int) -> float:
+        part, shape = self._part, self._shapes[cut]
+        kg = shape.strips * part.strip_kg(shape.orders, part.kg_per_mm[kind])
+        most = float(
+            min(part.counts[kind], (self._goal.high[shape.orders] / kg).min() * (1 + SLACK))
         )
+        return most if part.partial else most // 1
+
+    def _add_rows(self, count: int, least: Floats | float, most: Floats | float) -> list[int]:
+        rows: list[int] = self._program.add_rows(
+            np.full(count, least, np.float64), np.full(count, most, np.float64)
+        ).tolist()
+        return rows
+
+    def _limit_annealing(self) -> None:
+        part = self._part
+        if part.most_annealed < np.inf:
+            size = part.most_annealed or part.typical_kg_per_mm
+            (row,) = self._add_rows(1, 0, part.most_annealed / size + self._slack)
+            for more, (cut, kind) in zip(self._more, self._columns, strict=True):
+                more[row] = self._shapes[cut].rolled_mm * part.kg_per_mm[kind] / size
+
+    def _limit_lots(self, runs: LeastRuns, fixed: dict[Column, float]) -> None:
+        part, ranges = self._part, {}
+        for place, (cut, kind) in enumerate(self._columns):
+            least = part.partial * self._shapes[cut].least_weight / part.kg_per_mm[kind]
+            if (cut, kind) in fixed:
+                ranges[place] = fixed[cut, kind], fixed[cut, kind]
+            elif runs is not LeastRuns.IGNORED and (least := max(least, part.least_length)):
+                ranges[place] = min(least, 1), np.inf
+        lows, highs = np.array(list(ranges.values())).reshape(-1, 2).T
+        if runs is not LeastRuns.IF_USED:
+            for place, row in zip(ranges, self._add_rows(len(lows), lows, highs), strict=True):
+                self._more[place][row] = 1
+            return
+        rows = self._add_rows(len(lows), 0, np.inf)
+        for place, row, least in zip(ranges, rows, lows.tolist(), strict=True):
+            self._more[place][row] = 1
+            self._switches.append((0, {row: -least}, [place]))
+
+    def _limit_setups(self, runs: LeastRuns, cost: float) -> None:
+        """A pattern runs only with its set-up, and each order that is wanted needs some set-up."""
+        part = self._part
+        least = part.plant.min_run_kg if runs is not LeastRuns.IGNORED else None
+        if not (cost or least):
+            return
+        setups = setups_of(part, self._columns)
+        switched = bool(cost) or runs is LeastRuns.IF_USED
+        wanted = self._goal.required.astype(np.float64)
+        covers = self._add_rows(len(wanted) * switched, wanted if switched else 0, np.inf)
+        steel = self._add_rows(len(setups) * bool(least), not switched, np.inf)
+        for number, users in enumerate(setups):
+            for place in users if least else ():
+                self._more[place][steel[number]] = part.kg[self._columns[place][1]] / (least or 1)
+            if switched:
+                orders = {order for p in users for order in self._columns[p][0].strip_counts()}
+                entries = {covers[order]: 1.0 for order in orders}
+                self._switches.append(
+                    (cost, entries | ({steel[number]: -1} if least else {}), users)
+                )
+
+    def _add_columns(self) -> None:
+        """The patterns, the totals, the switches, and what is missing of each target."""
+        part, program, whole = self._part, self._program, not self._part.partial
+        links = iter(self._add_rows(sum(len(each[2]) for each in self._switches), -np.inf, 0))
+        for _, entries, users in self._switches:
+            for place, row in zip(users, links, strict=False):
+                self._more[place][row], entries[row] = 1, -self._limits[place]
+        for (cut, kind), more, most in zip(self._columns, self._more, self._limits, strict=True):
+            shape = self._shapes[cut]
+            kg = shape.strips * part.strip_kg(shape.orders, part.kg_per_mm[kind])
+            rows = [
+                shape.orders,
+                self._strip_rows[shape.orders],
+                np.array([self._stock_rows[kind], *more]),
+            ]
+            amounts = [kg / part.sizes[shape.orders], shape.strips, np.array([1.0, *more.values()])]
+            cost = self._priced * cost_on(part, shape, kind) / part.price
+            program.add_column(cost, most, np.concatenate(rows), np.concatenate(amounts), whole)
         # The totals of coils and of strips are better things to branch on than single patterns.
         # Each has a finite limit, without which HiGHS can overrun its time by far.
-        strips = np.ceil(self._high / part.strip_kg(slice(None), part.kg_per_mm.min()))
+        strips = np.ceil(self._goal.high / part.strip_kg(slice(None), part.kg_per_mm.min()))
         coils = np.minimum(part.counts, strips.sum() if whole else np.inf)
         totals = np.append(self._stock_rows, self._strip_rows)[:, None]
         for row, most in zip(totals, np.append(coils, strips), strict=True):
             program.add_column(0, most, row, -np.ones(1), whole)
-        if setup_cost:
-            self._add_setups(links, limits, setup_cost / part.price)
+        for cost, entries, _ in self._switches:
+            places = np.fromiter(entries, np.int64)
+            program.add_column(cost, 1, places, np.fromiter(entries.values(), float), whole=True)
+        allowed = (self._goal.targets - self._least) / part.sizes
+        self._add_shortages(self._aimed, part.missing_prices / part.price, allowed)
 
-    def _add_pattern(self, cut: CoilCut, kind: int, link: Ints) -> float:
-        """Returns the most coils that it can run over."""
-        part, shape = self._part, self._shapes[cut]
-        kg = shape.strips * part.strip_kg(shape.orders, part.kg_per_mm[kind])
-        spare = int(part.rooms[kind]) - shape.width
-        cost = part.costs[kind] + shape.rolling - refund(part, spare, part.refunds[kind])
-        most = float(min(part.counts[kind], (self._high[shape.orders] / kg).min() * (1 + SLACK)))
-        most = most if part.partial else most // 1
-        rows = [shape.orders, self._strip_rows[shape.orders], self._stock_rows[[kind]], link]
-        entries = [kg / part.low[shape.orders], shape.strips, np.ones(1 + len(link))]
-        self._program.add_column(
-            self._priced * cost / part.price,
-            most,
-            np.concatenate(rows),
-            np.concatenate(entries),
-            whole=not part.partial,
-        )
-        return most
+    def _add_shortages(self, orders: Ints, prices: Floats, most: Floats) -> None:
+        for order in orders.tolist():
+            cost = prices[order] * self._part.sizes[order]
+            self._program.add_column(cost, most[order], np.array([order]), np.ones(1))
 
-    def _add_setups(self, links: Ints, limits: Floats, cost: float) -> None:
-        """A pattern runs only with its set-up, and each order that is wanted needs some set-up."""
-        part, setter = self._part, KnifeSetter(self._part.orders, self._part.plant)
-        setups: dict[object, list[int]] = {}
-        for place, (cut, kind) in enumerate(self._columns):
-            knives = setter.first_cut(setter.pieces(cut)[2], int(part.rooms[kind]))
-            setups.setdefault((cut.thickness, knives), []).append(place)
-        self._setups = list(setups.values())
-        wanted = (self._low > 0).astype(np.float64)
-        covers = self._program.add_rows(wanted, np.full(len(wanted), np.inf))
-        for users in self._setups:
-            orders = list({order for p in users for order in self._columns[p][0].strip_counts()})
-            rows = np.append(links[users], covers[orders])
-            entries = np.append(-limits[users], np.ones(len(orders)))
-            self._program.add_column(cost, 1, rows, entries, whole=True)
+    def add_shortages(self, orders: Flags, prices: Floats) -> None:
+        """Let these orders go short of their least, at these prices for a kg."""
+        self._add_shortages(np.flatnonzero(orders), prices, self._goal.low / self._part.sizes)
 
-    def add_shortages(self, orders: Flags, costs: Floats) -> None:
-        """Let these orders go short, at a cost for all of an order's least."""
-        for order in np.flatnonzero(orders)[:, None]:
-            self._program.add_column(costs[order[0]], 1, order, np.ones(1))
-
-    def start_from(self, solution: WorkingSolution) -> None:
+    def start_from(self, solution: WorkingSolution, made: Floats) -> None:
         """Hand a program with no shortages a plan to beat, if it has columns for its strips."""
         part = self._part
         places: dict[object, int] = {}
@@ -120,48 +210,20 @@ class PatternProgram:
             lengths[column] += length
             coils[kind] += length
             strips[list(counts)] += length * np.array(list(counts.values()))
-        setups = [lengths[users].any() for users in self._setups]
-        self._start = np.concatenate([lengths, coils, strips, setups])
+        switches = [lengths[users].any() for _, _, users in self._switches]
+        missing = (np.maximum(self._goal.targets - made, 0) / part.sizes)[self._aimed]
+        self._start = np.concatenate([lengths, coils, strips, switches, missing])
 
-    def solve(self, budget: Budget) -> tuple[Verdict, WorkingSolution | None]:
+    def solve(self, budget: Budget) -> tuple[Verdict, list[Lot] | None]:
         verdict = decide(self._program, budget, start=self._start)
         if verdict.values is None:
             return verdict, None
-        lots = self._lots(verdict.values)
-        if self._setups and self._part.partial and lots:
-            # An integer program's lengths may miss an exact demand, where an LP's do not.
-            windows = self._low, self._high
-            exact = PatternProgram(self._part, [lot[:2] for lot in lots], windows, self._priced)
-            exact.add_patterns()
-            return verdict, exact.solve(budget)[1] or solution_of(lots)
-        return verdict, solution_of(lots)
-
-    def _lots(self, values: Floats) -> list[tuple[CoilCut, int, float]]:
-        lengths = values if self._part.partial else np.rint(values)
+        lengths = verdict.values if self._part.partial else np.rint(verdict.values)
         lots = zip(self._columns, lengths.tolist(), strict=False)
-        # Within its tolerance, an integer program may run a pattern without its set-up.
-        least = TOLERANCES.whole if self._setups else TOLERANCES.primal
-        return [(*column, length) for column, length in lots if length > least]
+        # Within its tolerance, an integer program may run a pattern without its switch.
+        least = TOLERANCES.whole if self._switches else TOLERANCES.primal
+        return verdict, [(*column, length) for column, length in lots if length > least]
 
-
-def refitted(
-    part: PlantPart,
-    solution: WorkingSolution,
-    windows: tuple[Floats, Floats],
-    penalties: Floats,
-    budget: Budget,
-) -> WorkingSolution:
-    """The solution's patterns at their best partial lengths, on any coils that they fit if few."""
-    if not 0 < len(solution.lots) <= MOST_REFITTED:
-        return solution
-    columns = dict.fromkeys((cut, kind) for cut, kind, _ in lots_of(part, solution))
-    cuts = dict.fromkeys(cut for cut, _ in columns)
-    if len(cuts) * len(part.rooms) <= MOST_REFITTED:
-        thicknesses = part.thicknesses[part.gauges]
-        for cut in cuts:
-            fits = (thicknesses == cut.thickness) & (part.rooms >= shape_of(part, cut).width)
-            columns |= dict.fromkeys((cut, kind) for kind in np.flatnonzero(fits).tolist())
-    model = PatternProgram(part, columns, windows, priced=True)
-    model.add_patterns()
-    model.add_shortages(windows[0] > 0, penalties * part.low)
-    return model.solve(budget.part(work=WORK_TO_REFIT))[1] or solution
+    @property
+    def has_switches(self) -> bool:
+        return bool(self._switches)

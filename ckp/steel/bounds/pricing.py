@@ -42,18 +42,17 @@ class CoilPricer:
     def best(self, coil: PricedCoil, prices: Floats, rolling: float) -> tuple[CoilCut, float]:
         """A pattern, and a value that none exceeds, net of `rolling` for each pass.
 
-        Padding is not charged for, which can only raise the value.
+        Padding is not charged for, and no rule on trim or weights is kept. That can only raise it.
         """
         part = self._part
-        thickness = int(part.thicknesses[coil.gauge])
+        steel = int(part.steels[coil.gauge])
         if coil.room <= 0:
-            return CoilCut(thickness, (), ()), 0.0
+            return CoilCut(steel, (), ()), 0.0
         orders = slice(*part.reach[coil.gauge].tolist())
         engine, passes = self._engine(coil.gauge, coil.room)
-        values = (
-            prices[orders] * part.strip_kg(orders, coil.kg_per_mm) - coil.charge * part.mm[orders]
-        )
-        limits = np.where(values > 0, part.most_strips(orders, coil.lightest), 0)
+        values = prices[orders] * part.strip_kg(orders, coil.kg_per_mm)
+        values -= coil.charge * part.widths[orders] / MICRO
+        limits = np.where(values > 0, part.most_strips(coil.gauge, coil.lightest), 0)
         costs = passes.astype(np.float64) * rolling + coil.charge * part.rules.loss / MICRO
         problem, budget = engine.problem, self._budget
         problem.load(values, limits, costs, budget.seconds, min(WORK_A_CALL, budget.work))
@@ -68,7 +67,7 @@ class CoilPricer:
                 continue
             for order, count in strips:
                 free[order] = free.get(order, 0) + repeat * count
-        cut = CoilCut(thickness, tuple(sorted(intermediates)), tuple(sorted(free.items())))
+        cut = CoilCut(steel, tuple(sorted(intermediates)), tuple(sorted(free.items())))
         return cut, best.bound + MISSED * max(1, best.bound) + problem.noise
 
     def _new_engine(self, gauge: int, room: int) -> tuple[Engine, Ints]:
@@ -76,10 +75,10 @@ class CoilPricer:
         part = self._part
         charge(effort.ENGINE)
         orders = slice(*part.reach[gauge].tolist())
-        thicknesses = part.strip_thicknesses[orders]
-        rolled = thicknesses < part.thicknesses[gauge]
-        _, firsts, numbers = np.unique(thicknesses[rolled], return_index=True, return_inverse=True)
-        groups = np.full(len(thicknesses), FREE)
+        steels, passes = part.strip_steels[orders], part.passes(gauge, orders)
+        rolled = part.gives(gauge, orders) & (passes > 0)
+        _, firsts, numbers = np.unique(steels[rolled], return_index=True, return_inverse=True)
+        groups = np.full(len(steels), FREE)
         groups[rolled] = numbers
         grid = part.rules.knapsack(room, part.widths[orders], groups)
-        return Engine(grid), part.passes(gauge, orders.start + firsts)
+        return Engine(grid), passes[rolled][firsts]

@@ -11,10 +11,12 @@ from ckp.base.grid import Floats, Ints
 from ckp.mip.model import Model, NumericalTrouble
 from ckp.steel.bounds.lagrangian import Valuation
 from ckp.steel.bounds.pricing import CoilPricer, PricedCoil
+from ckp.steel.goal import OrderGoal
 from ckp.steel.part import PlantPart
 from ckp.steel.rules import SLACK, TOLERANCES
 from ckp.steel.runs import CoilCut
-from ckp.steel.working_solution import WorkingSolution, refund, shape_of, solution_of
+from ckp.steel.shape import refund, shape_of
+from ckp.steel.working_solution import Lot, WorkingSolution, solution_of
 
 # Up to so many kinds, each is a class of its own, and the LP is exact.
 MOST_EXACT_KINDS = 40
@@ -52,7 +54,7 @@ def _like_kinds(part: PlantPart) -> Iterator[Ints]:
     families = []
     for kinds in np.split(every, part.gauge_starts[1:-1]):
         starts = np.flatnonzero(np.diff(part.rooms[kinds])) + 1
-        most = max(1, MOST_EXACT_KINDS // len(part.thicknesses))
+        most = max(1, MOST_EXACT_KINDS // len(part.steels))
         families += np.split(kinds, starts) if len(starts) < most else np.array_split(kinds, most)
     for kinds in families:
         prices = np.round(part.costs[kinds] / part.kg[kinds] / part.price, 6)
@@ -73,9 +75,11 @@ def _summary(part: PlantPart, kinds: Ints) -> CoilClass:
 
 
 class ClassLP:
-    """A row for each order, scaled by its least, and one for each class. Costs are in kg.
+    """A row for each order, scaled by its size, and one for each class. Costs are in kg.
 
-    If the coils are `paid` for already, only the rolling is left to minimise.
+    If the coils are `paid` for already, only the rolling is left to minimise. The first columns
+    are what each order lacks of its least, and then what some lack of their targets. The shop's
+    rules on trim, weights, runs and annealing are left out.
     """
 
     def __init__(self, part: PlantPart, budget: Budget, seed: int, paid: bool = False) -> None:
@@ -83,18 +87,25 @@ class ClassLP:
         self._classes = [each._replace(cost=0) if paid else each for each in classes_of(part)]
         self._pricer, self._program = CoilPricer(part, budget), Model(TOLERANCES)
         counts = np.array([each.coils for each in self._classes])
-        self._orders = self._program.add_rows(np.zeros(len(part.low)), part.high / part.low)
+        self._orders = self._program.add_rows(np.zeros(len(part.low)), part.high / part.sizes)
         self._stock = self._program.add_rows(np.zeros(len(counts)), counts)
         for row in self._orders[:, None]:
             self._program.add_column(0, np.inf, row, np.ones(1))
+        rates = (part.missing_prices + part.filler_rates) / part.price * part.sizes
+        self._aimed = np.flatnonzero(rates)
+        for row in self._aimed[:, None]:
+            self._program.add_column(rates[row[0]], 0, row, np.ones(1))
         self._columns: dict[tuple[CoilCut, int], None] = {}
         self._values = np.zeros(len(part.low))
         self.prices: Floats | None = None  # of a kg, in money
         self.solved = False
+        self._guess = np.where(
+            part.fillers, part.filler_rates, part.estimated_prices() * part.price
+        )
 
     @property
     def lacking(self) -> Floats:
-        """The share of each order's least that the last solution does not make."""
+        """The share of each order's size by which the last solution is short."""
         return self._values[: len(self._orders)]
 
     def restock(self, counts: Floats) -> None:
@@ -102,25 +113,29 @@ class ClassLP:
         coils = np.array([counts[each.kinds].sum() for each in self._classes])
         self._program.set_ranges(self._stock, np.zeros(len(coils)), coils)
 
-    def solve(self, low: Floats, high: Floats, penalties: Floats) -> Iterator[None]:
+    def solve(self, goal: OrderGoal, penalties: Floats) -> Iterator[None]:
         """Generate columns, pausing often. `penalties` are for a kg that is not made."""
         self.solved = False
         with suppress(NumericalTrouble):
-            yield from self._generate(low, high, penalties)
+            yield from self._generate(goal, penalties)
 
-    def _generate(self, low: Floats, high: Floats, penalties: Floats) -> Iterator[None]:
+    def _generate(self, goal: OrderGoal, penalties: Floats) -> Iterator[None]:
         part, program = self._part, self._program
-        program.set_ranges(self._orders, low / part.low, high / part.low)
-        program.set_costs(self._orders, penalties * part.low)
-        guess = part.estimated_prices() * part.price
+        low, aimed = np.minimum(part.in_whole_strips(goal.low), goal.high), self._aimed
+        wanted = np.zeros(len(low))
+        wanted[aimed] = np.maximum(goal.targets - low, 0)[aimed]
+        program.set_ranges(self._orders, (low + wanted) / part.sizes, goal.high / part.sizes)
+        program.set_costs(self._orders, penalties * part.sizes)
+        if len(aimed):
+            program.set_most(len(low) + np.arange(len(aimed)), (wanted / part.sizes)[aimed])
         while True:
             while (solution := program.advance(self._budget)) is None:
                 yield
             self._values, duals = solution.values, solution.duals * part.price
-            self.prices = np.maximum(duals[self._orders] / part.low, 0)
+            self.prices = np.maximum(duals[self._orders] / part.sizes, 0)
             before = program.columns
             # Prices that shortages have driven up give poor patterns, so capped ones come first.
-            capped = np.minimum(self.prices, PRICE_CAP * guess)
+            capped = np.minimum(self.prices, PRICE_CAP * self._guess)
             for prices in [capped, self.prices] if self.lacking.any() else [self.prices]:
                 for place in range(len(self._classes)):
                     self._price(place, prices, -duals[self._stock[place]])
@@ -147,13 +162,13 @@ class ClassLP:
             if self.prices[shape.orders] @ kg - cost - stock_dual > GAIN * kg.sum() * part.price:
                 self._columns[cut, place] = None
                 rows = np.append(shape.orders, self._stock[place])
-                entries = np.append(kg / part.low[shape.orders], 1)
+                entries = np.append(kg / part.sizes[shape.orders], 1)
                 self._program.add_column(cost / part.price, np.inf, rows, entries)
 
     def best_prices(self) -> list[Floats]:
         """Prices to try for a bound. Those of an LP that was cut short may be far off."""
         last = [] if self.prices is None else [self.prices]
-        return last if self.solved else [self._part.estimated_prices() * self._part.price, *last]
+        return last if self.solved else [self._guess, *last]
 
     def valuation(self, prices: Floats, gross: bool) -> Generator[None, None, Valuation]:
         """What each real coil can hold under these prices."""
@@ -185,7 +200,7 @@ class ClassLP:
     def solution(self) -> WorkingSolution:
         """The last solution on real coils. Without partial runs, it is rounded down."""
         used: dict[int, list[tuple[CoilCut, float]]] = {}
-        coils = self._values[len(self._orders) :].tolist()
+        coils = self._values[len(self._orders) + len(self._aimed) :].tolist()
         for (cut, place), length in zip(self._columns, coils, strict=False):
             if length > TOLERANCES.primal:
                 used.setdefault(place, []).append((cut, length))
@@ -193,9 +208,7 @@ class ClassLP:
             lot for place, runs in used.items() for lot in self._assign(self._classes[place], runs)
         )
 
-    def _assign(
-        self, each: CoilClass, runs: list[tuple[CoilCut, float]]
-    ) -> Iterator[tuple[CoilCut, int, float]]:
+    def _assign(self, each: CoilClass, runs: list[tuple[CoilCut, float]]) -> Iterator[Lot]:
         """Give each run about the weight that the LP gave it."""
         part = self._part
         kinds = np.random.default_rng(self._seed).permutation(each.kinds).tolist()

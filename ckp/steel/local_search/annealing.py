@@ -7,11 +7,13 @@ import numpy as np
 
 from ckp.base.budget import Budget
 from ckp.base.grid import NO_LIMIT, Floats
+from ckp.base.limits import MAX_PARTS
 from ckp.base.work import charge
 from ckp.kernels.slitting.annealer import Annealer
 from ckp.steel import effort
+from ckp.steel.goal import OrderGoal
 from ckp.steel.local_search.schedule import Schedule
-from ckp.steel.part import Flags, PlantPart
+from ckp.steel.part import PlantPart
 from ckp.steel.rules import SLACK
 from ckp.steel.working_solution import WorkingSolution
 
@@ -20,35 +22,34 @@ STAGES_A_ROUND = 100
 LEAST_MOVES_A_SLICE = 1000
 WORK_TO_BUILD = 0.4
 WORK_TO_TOP_UP = 0.05
-# Bundles over all runs, at 72 bytes each, unless that leaves a run fewer than the least.
+# What it is worth to keep an earlier plan's set-up, besides its own cost, and a coil in its place:
+# as shares of a typical coil's cost.
+KEPT_SETUP, KEPT_COIL = 0.05, 0.005
+# Strip sets over all runs, at 72 bytes each, unless that leaves a run fewer than the least.
 STRIP_SETS, LEAST_STRIP_SETS = 1_000_000, 32
 
 
-class OrderGoal(NamedTuple):
-    """Windows for the orders. One with a reward need not be met, and earns that for each kg."""
-
-    low: Floats
-    high: Floats
-    rewards: Floats
-
-    @property
-    def required(self) -> Flags:
-        required: Flags = (self.low > 0) & (self.rewards == 0)
-        return required
-
-
 class Evaluated(NamedTuple):
-    """A valid solution, what it makes, its cost with set-ups, and the set-ups of its two cuts."""
+    """A valid solution, and what it makes. Its `cost` has the set-ups and what is missing in it."""
 
     solution: WorkingSolution
     made: Floats
     cost: float
-    setups: tuple[int, int]
+    setups: tuple[int, int]  # of the two cuts
+    annealed: float = 0.0
+    kept: float = 0.0  # what it is worth that it keeps to an earlier plan
+    kept_setups: int = 0
 
 
 class LocalSearch:
     def __init__(
-        self, part: PlantPart, setup_cost: float, most_lots: int, budget: Budget, seed: int
+        self,
+        part: PlantPart,
+        setup_cost: float,
+        most_lots: int,
+        budget: Budget,
+        seed: int,
+        earlier: WorkingSolution | None = None,
     ) -> None:
         self._part, self._budget = part, budget
         self._rows = 0  # orders, kinds and strips: what the kernel goes over at each call
@@ -56,25 +57,20 @@ class LocalSearch:
         orders, kinds, room = len(part.low), len(part.rooms), int(part.rooms.max())
         lots = 2 * kinds + 6 * orders + 16
         lots = min(most_lots, lots if part.partial else min(lots, int(part.counts.sum()) + 2))
+        lots += 0 if earlier is None else len(earlier.lots)
         rules, rollable = part.rules, part.widths[part.rollable]
         rolled = room // rules.intermediate_width(int(rollable.min())) + 1 if len(rollable) else 0
         pieces = min(room // int(part.widths.min()), rules.max_pieces, orders + rolled)
         strip_sets = min(pieces + 2, max(LEAST_STRIP_SETS, STRIP_SETS // lots))
-        mill = {
-            "rules": rules._asdict(),
-            "min_leftover": part.min_leftover,
-            "typical_kg_per_mm": part.typical_kg_per_mm,
-            "partial": part.partial,
-            "most_rolled": min(rolled, strip_sets),
-            "rolling": part.plant.rolling_cost / part.price,
-            "setup": setup_cost / part.price,
-            # The other half is left for the rounding in whatever adds the plan up again.
-            "slack": SLACK / 2,
-            "refunds": part.refunding,
+        mill = _mill(part, setup_cost, earlier is not None) | {
+            "most_rolled": min(rolled, strip_sets)
         }
         self._kernel = Annealer(part, mill, lots, strip_sets, seed)
+        if earlier is not None:
+            self._kernel.load(*earlier)
+            self._kernel.remember()
         # Thick strips go first because fewer coils can give them, and then wide ones.
-        self._sequence = np.lexsort((-part.widths, -part.strip_thicknesses, part.levels))
+        self._sequence = np.lexsort((-part.widths, -part.strip_steels, part.levels))
         self._widest_first = np.argsort(-part.widths, kind="stable")
 
     def completed(
@@ -89,13 +85,15 @@ class LocalSearch:
 
     def evaluated(self, solution: WorkingSolution, high: Floats) -> Evaluated:
         """The solution made valid, with its spare width filled where that costs nothing."""
-        self._load(solution, OrderGoal(np.minimum(self._part.low, high), high, np.zeros(len(high))))
+        part, low = self._part, np.minimum(self._part.low, high)
+        self._load(solution, OrderGoal(low, low, high, np.zeros(len(high))))
         self._kernel.make_valid()
         self._kernel.top_up(self._widest_first, *self._limits(WORK_TO_TOP_UP))
         self._count_work()
-        made, cost, *setups = self._kernel.figures()
+        made, cost, setups, annealed, kept, kept_setups = self._kernel.figures()
         solution = WorkingSolution(*self._kernel.solution(best=False))
-        return Evaluated(solution, made, cost * self._part.price, (setups[0], setups[1]))
+        cost = max(0.0, cost * part.price) + part.missing_cost(made)
+        return Evaluated(solution, made, cost, setups, annealed, kept * part.price, kept_setups)
 
     def anneal(
         self,
@@ -128,7 +126,8 @@ class LocalSearch:
         return [WorkingSolution(*self._kernel.solution(best=True))] if self._kernel.found else []
 
     def _load(self, solution: WorkingSolution, goal: OrderGoal) -> None:
-        self._kernel.set_goal(goal.low, goal.high, self.prices, goal.rewards)
+        prices = self.prices * ~self._part.fillers  # what these earn is in a run's cost
+        self._kernel.set_goal(goal.low, goal.targets, goal.high, prices, goal.rewards)
         self._kernel.load(*solution)
         self._rows = (
             len(goal.low) + len(self._part.rooms) + len(solution.strips) + len(solution.lots)
@@ -142,3 +141,47 @@ class LocalSearch:
         """Seconds and work. Even a search whose budget is over gets a moment, to keep its plan."""
         budget = self._budget
         return max(budget.seconds, most / 10), min(most, max(budget.work, most / 10))
+
+
+def _mill(part: PlantPart, setup_cost: float, keeping: bool) -> dict[str, object]:
+    """The kernel's `Mill`, with costs in kg."""
+    plant, setup = part.plant, setup_cost / part.price
+    coil = float(part.kg @ part.counts / part.counts.sum()) * keeping
+    bare_edges = bool(plant.min_run_kg) and not plant.edge_trim
+    return {
+        "rules": part.rules._asdict(),
+        "typical_kg_per_mm": part.typical_kg_per_mm,
+        "partial": part.partial,
+        "rolling": plant.rolling_cost / part.price,
+        "setup": setup,
+        # The other half is left for the rounding in whatever adds the plan up again.
+        "slack": SLACK / 2,
+        "min_leftover": part.min_leftover,
+        "leftover_share": part.leftover_share,
+        "refunds": part.refunding,
+        "fillers": bool(part.filler_shares.any()),
+        # That keeps a leftover's refund exact, and a run within one set-up.
+        "one_width": part.refunding or bare_edges,
+        "bare_edges": bare_edges,
+        "trims": plant.max_trim is not None,
+        "most_trim": int(part.most_trim.min()),
+        "weights": part.has_least_weights or _may_need_too_many_parts(part),
+        "least_weights": part.has_least_weights,
+        "max_parts": plant.max_parts or MAX_PARTS,
+        "least_length": part.least_length,
+        "least_run": plant.min_run_kg or 0,
+        "most_annealed": part.most_annealed,
+        "kept_setup": setup * keeping + KEPT_SETUP * coil,
+        "kept_coil": KEPT_COIL * coil,
+    }
+
+
+def _may_need_too_many_parts(part: PlantPart) -> bool:
+    """An intermediate coil's parts are rounded up to a multiple, so to less than twice as many."""
+    lightest = min(each.most for each in part.weights)
+    return (
+        bool(
+            2 * (part.kg_per_mm.max() + lightest) >= lightest * (part.plant.max_parts or MAX_PARTS)
+        )
+        and lightest < np.inf
+    )

@@ -30,6 +30,7 @@ class AnnealingParameters(TypedDict):
     overhang_weight: float  # for each kg that overhangs its coil
     overhang: float  # the most that a pattern may overhang, in mm
     growth: float  # the share by which a lasting fault's weight rises each time
+    misfit_weight: float  # for each kg of a coil that a pattern does not suit, or of a short run
 
 
 Schedule = Callable[[float], AnnealingParameters]
@@ -53,6 +54,7 @@ def meeting(part: PlantPart) -> Schedule:
         overhang_weight=2.5,
         overhang=50,
         growth=0.2,
+        misfit_weight=2.5,
     )
 
 
@@ -94,6 +96,7 @@ def saving(part: PlantPart, setup: float, start: float) -> Schedule:
             overhang_weight=0,
             overhang=0,
             growth=0.1 if closed else 0,
+            misfit_weight=_between(0.3, 2, cooled) * firm,
         )
 
     return parameters

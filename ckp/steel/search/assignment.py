@@ -1,5 +1,7 @@
 """Giving each run its rows of the stock list, the oldest first."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ckp.base.grid import Floats
@@ -7,6 +9,8 @@ from ckp.steel.local_search.annealing import Evaluated
 from ckp.steel.part import PlantPart
 from ckp.steel.rules import SLACK
 from ckp.steel.runs import CoilCut, Runs
+from ckp.steel.search.resumption import RowLot
+from ckp.steel.shape import Shape, shape_of, suits
 from ckp.steel.working_solution import lots_of
 
 # Coils of one thickness, width and price are alike if their weights differ by this share at most.
@@ -19,58 +23,80 @@ LEAST_STEPS = 2000
 NEGLIGIBLE = SLACK / 100
 
 
-def assigned(part: PlantPart, plan: Evaluated, high: Floats) -> tuple[Runs, Floats]:
-    """The runs, by the places of orders and coils in the user's lists, and what they make."""
-    stock = part.stock
-    left = stock.counts[part.rows].tolist()
-    next_row, ends = part.row_starts[:-1].tolist(), part.row_starts[1:].tolist()
+def assigned(
+    part: PlantPart, plan: Evaluated, high: Floats, earlier: Sequence[RowLot] = ()
+) -> tuple[Runs, Floats]:
+    """The runs, by the places of orders and coils in the user's lists, and what they make.
+
+    Where the plan still has one of the `earlier` lots, that stays on its row.
+    """
+    left, kinds = part.row_counts.tolist(), part.row_kinds.tolist()
+    lengths: dict[tuple[CoilCut, int], float] = {}
     lots: dict[tuple[CoilCut, int], float] = {}
+    runs: Runs = {}
+    places = part.stock.places[part.rows].tolist()
     for cut, kind, length in lots_of(part, plan.solution):
+        if part.single[kind] and shape_of(part, cut).least_weight:  # two pieces must stay two
+            runs.setdefault(cut, []).append((places[row := part.row_starts[kind]], length))
+            left[row] -= length
+        else:
+            lengths[cut, kind] = lengths.get((cut, kind), 0) + length
+    for cut, row, length in earlier:
+        if 0 < length <= lengths.get((cut, kinds[row]), 0) + NEGLIGIBLE:
+            length = min(length, lengths[cut, kinds[row]])
+            lengths[cut, kinds[row]] -= length
+            lots[cut, row], left[row] = lots.get((cut, row), 0) + length, left[row] - length
+    kept, next_row, ends = set(lots), part.row_starts[:-1].tolist(), part.row_starts[1:].tolist()
+    for (cut, kind), length in lengths.items():
         while length > 0:
             row = next_row[kind]
             last = row + 1 == ends[kind]
-            taken = length if last or length <= left[row] + NEGLIGIBLE else left[row]
+            taken = length if last or length <= left[row] + NEGLIGIBLE else max(left[row], 0)
             lots[cut, row] = lots.get((cut, row), 0) + taken
             left[row], length = left[row] - taken, length - taken
             next_row[kind] += left[row] <= NEGLIGIBLE and not last
-    days, made = stock.days[part.rows], plan.made.copy()
+    days, made = part.stock.days[part.rows], plan.made.copy()
     if days.min() < days.max():
-        _OlderCoils(part, made, high, np.array(left, dtype=np.float64)).take_older(lots)
-    runs: Runs = {}
-    places = stock.places[part.rows].tolist()
+        _OlderCoils(part, plan, made, high, np.array(left)).take_older(lots, kept)
     for (cut, row), length in lots.items():
-        if length > 0:
-            runs.setdefault(cut, {})[places[row]] = length
+        if length > NEGLIGIBLE * bool(earlier):
+            runs.setdefault(cut, []).append((places[row], length))
     return {cut.renumbered(part.places): coils for cut, coils in runs.items()}, made
 
 
 class _OlderCoils:
-    """Swaps coils for older ones of a like weight, where no order is the worse for it.
+    """Swaps coils for older ones of a like weight, where no order and no rule is the worse for it.
 
     `made` is kept up to date.
     """
 
-    def __init__(self, part: PlantPart, made: Floats, high: Floats, left: Floats) -> None:
+    def __init__(
+        self, part: PlantPart, plan: Evaluated, made: Floats, high: Floats, left: Floats
+    ) -> None:
         stock, rows = part.stock, part.rows
         self._part, self._left, self._made = part, left, made
-        self._least, self._most = np.minimum(part.low, made), np.maximum(high, made)
+        self._least, self._most = np.minimum(part.target, made), np.maximum(high, made)
+        self._annealing_left = part.most_annealed - plan.annealed
         self._kg, self._days, self._prices = (
             stock.kg[rows],
             stock.days[rows],
             stock.prices[rows],
         )
-        self._kg_per_mm = np.repeat(part.kg_per_mm, np.diff(part.row_starts))
-        sizes = np.array([stock.thicknesses[rows], stock.widths[rows]])
+        self._kg_per_mm = part.kg_per_mm[part.row_kinds]
+        sizes = np.array([stock.steels[rows], stock.widths[rows]])
         self._families = np.cumsum(np.append(False, np.diff(sizes).any(axis=0)))
 
-    def take_older(self, lots: dict[tuple[CoilCut, int], float]) -> None:
+    def take_older(
+        self, lots: dict[tuple[CoilCut, int], float], kept: set[tuple[CoilCut, int]]
+    ) -> None:
         steps = max(len(lots), LEAST_STEPS)
         for (cut, row), length in sorted(lots.items(), key=lambda lot: -self._days[lot[0][1]]):
             if (steps := steps - 1) < 0:
                 return
-            for older in self._older(row):
+            rows = self._older(row) if length and (cut, row) not in kept else []
+            for older in rows:
                 steps -= 1
-                given, taken = self._swap(cut, row, older, length)
+                given, taken = self._swap(shape_of(self._part, cut), row, older, length)
                 lots[cut, row] -= given
                 lots[cut, older] = lots.get((cut, older), 0) + taken
                 if (length := length - given) <= 0:
@@ -86,12 +112,14 @@ class _OlderCoils:
         oldest: list[int] = like[np.argsort(self._days[like], kind="stable")].tolist()
         return oldest[:OLDER_COILS_TRIED]
 
-    def _swap(self, cut: CoilCut, row: int, older: int, length: float) -> tuple[float, float]:
+    def _swap(self, shape: Shape, row: int, older: int, length: float) -> tuple[float, float]:
         """The lengths given back and taken, which are 0 if the orders do not allow the swap."""
-        part, counts = self._part, cut.strip_counts()
-        orders, strips = np.fromiter(counts, np.int64), np.fromiter(counts.values(), np.float64)
+        part, orders, strips = self._part, shape.orders, shape.strips
         ratio = self._kg[row] / self._kg[older] if part.partial else 1
         given = min(length, self._left[older] / ratio)
+        heavier = given * (ratio * self._kg_per_mm[older] - self._kg_per_mm[row])
+        if not self._keeps_rules(shape, older, heavier, given * ratio, length - given):
+            return 0, 0
         made = self._made[orders] + strips * given * (
             ratio * part.strip_kg(orders, self._kg_per_mm[older])
             - part.strip_kg(orders, self._kg_per_mm[row])
@@ -100,6 +128,22 @@ class _OlderCoils:
         if not ((low <= made) & (made <= high)).all():
             return 0, 0
         self._made[orders] = made
+        self._annealing_left -= heavier * shape.rolled_mm
         self._left[row] += given
         self._left[older] -= given * ratio
         return float(given), float(given * ratio)
+
+    def _keeps_rules(
+        self, shape: Shape, older: int, heavier: float, taken: float, stays: float
+    ) -> bool:
+        """`heavier` is what the run gains in kg for each mm."""
+        part = self._part
+        if part.partial:
+            short = taken < part.least_length or (stays > 0 and part.least_length > stays)
+            if short or shape.least_weight:
+                return False
+        elif heavier * shape.rolled_mm > max(0, self._annealing_left) or (
+            heavier < 0 and part.plant.min_run_kg
+        ):
+            return False
+        return suits(part, shape, part.row_kinds[older])

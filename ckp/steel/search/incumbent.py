@@ -19,6 +19,8 @@ from ckp.steel.working_solution import solution_of
 PRIORITY_RANGE = 4
 # Costs that differ by less than this share are equal, and the set-ups decide.
 SAME_COST = 1e-11
+# A plan of little steel makes about this share more than its orders' least.
+USUAL_SURPLUS = 0.01
 
 
 class Incumbent:
@@ -47,7 +49,40 @@ class Incumbent:
     @property
     def demand(self) -> Floats:
         """What a plan must make to be as good to the orders as the best one."""
-        return np.where(self.met, self.part.low, self.best.made)
+        return np.where(self.met, self.part.low, self.best.made * self.planned)
+
+    @property
+    def planned(self) -> Flags:
+        """The orders to make as much of as can be. The others are not made for their own sake."""
+        planned: Flags = (self.high > 0) & ~self.giving_way(self.met)
+        return planned
+
+    def giving_way(
+        self, met: Flags, *, by_all: bool = True, surplus: float = USUAL_SURPLUS
+    ) -> Flags:
+        """The orders that the furnaces have no room for, beside those that are met.
+
+        Unless `by_all`, only those of the same or a higher priority count.
+        """
+        part = self.part
+        if part.most_annealed == math.inf:
+            return np.zeros_like(met)
+        levels = np.zeros_like(part.levels) if by_all else part.levels
+        annealed = part.low * part.always_rolled * part.least_kg_a_unit
+        ahead = np.cumsum(np.bincount(levels, annealed * met))[levels]
+        full = (
+            ahead * (1 + surplus) + annealed * (1 - 4 * SLACK)
+            > part.most_annealed + ahead * 4 * SLACK
+        )
+        giving: Flags = full & (annealed > 0) & ~met
+        return giving
+
+    @property
+    def figures(self) -> tuple[float, float]:
+        """The cost and the bound that a user is shown, which leave out what is missing."""
+        best = self.best
+        missing = self.part.missing_cost(best.made)
+        return best.cost - missing, max(0.0, min(self.bound, best.cost) - missing)
 
     @property
     def proven(self) -> bool:
@@ -79,8 +114,10 @@ class Incumbent:
             better = unmet < old_unmet
         elif not math.isclose(lacking, old_lacking, abs_tol=PROVEN * float(plan.made.sum())):
             better = lacking < old_lacking
-        elif not math.isclose(plan.cost, self.best.cost, rel_tol=SAME_COST):
-            better = plan.cost < self.best.cost
+        elif not math.isclose(
+            cost := plan.cost + self.best.kept, old := self.best.cost + plan.kept, rel_tol=SAME_COST
+        ):
+            better = cost < old
         else:
             better = plan.setups < self.best.setups
         if better:
@@ -92,8 +129,12 @@ class Incumbent:
             v for v in other.valuations[1:] if all(v is not w for w in self.valuations)
         ]
         self.refuted += [r for r in other.refuted if all(r is not s for s in self.refuted)]
-        extra = (self.setup_cost - other.setup_cost) * other.best.setups[0]
-        self.offer(other.best._replace(cost=other.best.cost + extra))
+        best, extra = other.best, self.setup_cost - other.setup_cost
+        self.offer(
+            best._replace(
+                cost=best.cost + extra * best.setups[0], kept=best.kept + extra * best.kept_setups
+            )
+        )
 
     def adopt(self, plan: Evaluated) -> None:
         before, self.best = self.demand, plan
@@ -103,17 +144,18 @@ class Incumbent:
     def _service(self, plan: Evaluated) -> tuple[list[int], float]:
         part, short = self.part, ~self.part.met(plan.made)
         unmet = np.bincount(part.levels, short).astype(int).tolist()
+        short &= ~self.giving_way(~short)
         return unmet, float(self.rewards[short] @ (part.low - plan.made)[short])
 
     def add_valuation(self, valuation: Valuation) -> None:
         self.valuations.append(valuation)
         self.bound = max(self.bound, self._valued(valuation))
 
-    def add_bound(self, bound: float, *, setups: bool = False) -> None:
-        """A bound for the present demand: on steel and rolling, or with `setups` on all."""
+    def add_bound(self, bound: float, demand: Floats, *, setups: bool = False) -> None:
+        """A bound for the present demand: with `setups` on all costs, and else on all others."""
         bound = bound if setups else self._with_setups(bound)
         self.bound = max(self.bound, bound)
-        self._proofs.append((self.demand, bound))
+        self._proofs.append((demand, bound))
 
     def _valued(self, valuation: Valuation) -> float:
         self._count_work(3)
@@ -138,8 +180,12 @@ class Incumbent:
 
     def disproved(self, required: Flags) -> bool:
         """Whether it is proven that no plan meets all of these orders."""
-        demand = self.part.low * required
+        part, demand = self.part, self.part.low * required
         self._count_work()
+        if (demand * part.always_rolled) @ part.least_kg_a_unit * (
+            1 - 4 * SLACK
+        ) > part.most_annealed:
+            return True
         return any(v.gross and v.spare(self.part, demand) < 0 for v in self.valuations) or any(
             (orders <= required).all() for orders in self.refuted
         )
@@ -151,7 +197,7 @@ class Incumbent:
         """
         part, met = self.part, self.met
         levels = np.zeros_like(part.levels) if by_all else part.levels
-        blocked = ~self.possible
+        blocked = ~self.possible | self.giving_way(met, by_all=by_all, surplus=0)
         for valuation in self.valuations:
             if valuation.gross:
                 owed = valuation.owed_to_each(part, part.low)

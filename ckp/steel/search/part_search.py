@@ -17,8 +17,9 @@ from ckp.base.grid import Floats
 from ckp.base.run_options import is_within_gap
 from ckp.base.work import charge
 from ckp.steel import effort, reasons
+from ckp.steel.goal import OrderGoal
 from ckp.steel.local_search import schedule
-from ckp.steel.local_search.annealing import WORK_TO_BUILD, Evaluated, LocalSearch, OrderGoal
+from ckp.steel.local_search.annealing import WORK_TO_BUILD, Evaluated, LocalSearch
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK
 from ckp.steel.search.incumbent import Incumbent
@@ -42,6 +43,9 @@ SAVING_SHARE = 0.85
 LAST_ROUND = 10
 # Where in the schedule a round starts if it is to keep most of its plan.
 GENTLE = 0.65
+# From an earlier plan, a round is split in so many, of at most so many moves for each order.
+RESUMPTIONS, MOST_RESUMED = 6, 100_000
+TIDY_ROUNDS = 12
 # A search on a spare core joins after so much work, and its rounds grow by this factor.
 WORK_ALONE, FOLLOWER_GROWTH = 0.1, 2
 
@@ -55,10 +59,11 @@ class CoilSearch:
         budget: Budget,
         seed: int,
         gap: float = 0.0,
+        earlier: WorkingSolution | None = None,
     ) -> None:
-        self.part, self.budget = part, budget
+        self.part, self.budget, self._earlier = part, budget, earlier
         self.incumbent = Incumbent(part, setup_cost)
-        self.local = LocalSearch(part, setup_cost, most_lots, budget, seed)
+        self.local = LocalSearch(part, setup_cost, most_lots, budget, seed, earlier)
         self.prover = Prover(self.incumbent, budget, seed)
         # Set once the search has met every order, or has first tried to.
         self.settled = False
@@ -116,7 +121,8 @@ class CoilSearch:
         return self._screened and self.budget.meter.done > WORK_ALONE
 
     def follower(self, budget: Budget, seed: int) -> "CoilSearch":
-        return CoilSearch(self.part, self.incumbent.setup_cost, self._most_lots, budget, seed)
+        cost = self.incumbent.setup_cost
+        return CoilSearch(self.part, cost, self._most_lots, budget, seed, earlier=self._earlier)
 
     def follow(self, leader: "CoilSearch") -> Iterator[None]:
         """Search beside another thread, without its proofs, and hand over each better plan."""
@@ -141,16 +147,21 @@ class CoilSearch:
         self.only_saves = self.settled and not self._waiting() and self.prover.served()
 
     def _is_near(self) -> bool:
-        incumbent = self.incumbent
-        return self.only_saves and is_within_gap(self._gap, incumbent.best.cost, incumbent.bound)
+        return self.only_saves and is_within_gap(self._gap, *self.incumbent.figures)
 
     def offer(self, *solutions: WorkingSolution | None) -> None:
         for solution in solutions:
             if solution is not None:
-                goal = self._goal(np.where(self.incumbent.high > 0, self.part.low, 0))
-                self.incumbent.offer(
-                    self.local.evaluated(self.local.completed(solution, goal), goal.high)
-                )
+                goal = self._goal(self.part.low * self.incumbent.planned)
+                self._offer_as_it_is(self.local.completed(solution, goal))
+
+    def _offer_as_it_is(self, solution: WorkingSolution) -> None:
+        """And first without the orders that give way, which would only fill the furnaces."""
+        incumbent = self.incumbent
+        plan = self.local.evaluated(solution, incumbent.high)
+        if plan.made[giving := incumbent.giving_way(self.part.met(plan.made))].any():
+            incumbent.offer(self.local.evaluated(solution, incumbent.high * ~giving))
+        incumbent.offer(plan)
 
     def wrap_up(self) -> None:
         """Take what a round that was cut short had found."""
@@ -158,26 +169,33 @@ class CoilSearch:
         if self.part.partial and self.settled:
             return  # it may have begun many coils, which only `refit` would gather up
         for solution in self.local.unclaimed():
-            self.incumbent.offer(self.local.evaluated(solution, self.incumbent.high))
+            self._offer_as_it_is(solution)
 
     def _turn(self, name: str) -> AbstractContextManager[None]:
         return self.budget.meter.turn(name, self.incumbent.summary)
 
     def _goal(self, low: Floats) -> OrderGoal:
-        return OrderGoal(low, self.incumbent.high, np.zeros(len(low)))
+        high = self.incumbent.high
+        return OrderGoal(low, np.minimum(self.part.targets(low), high), high, np.zeros(len(low)))
 
     def _waiting(self) -> bool:
         """Whether some order is not met, and not proven impossible either."""
-        return not (self.incumbent.met | self.incumbent.blocked(by_all=False)).all()
+        incumbent = self.incumbent
+        settled = incumbent.met | incumbent.blocked(by_all=False)
+        if self.settled and not self.prover.is_listed:
+            # Filling the furnaces to the last kg would leave no room to save steel.
+            settled |= incumbent.giving_way(incumbent.met, by_all=False)
+        return not settled.all()
 
     def _build(self) -> Iterator[None]:
         """A large part takes several goes, which cost far less than to screen its unmet orders."""
         goal, meter, work = self._goal(self.part.low), self.budget.meter, WORK_TO_BUILD
+        solution = self._earlier or self.incumbent.best.solution
         while True:
             start = meter.done
-            solution = self.local.completed(self.incumbent.best.solution, goal, work)
+            solution = self.local.completed(solution, goal, work)
             cut_short = meter.done - start >= work
-            self.incumbent.offer(self.local.evaluated(solution, goal.high))
+            self._offer_as_it_is(solution)
             yield
             if not cut_short:
                 return
@@ -188,10 +206,8 @@ class CoilSearch:
         part, incumbent = self.part, self.incumbent
         for order in np.flatnonzero(~incumbent.met).tolist():
             charge(effort.SUPPLY + effort.SUPPLY_KIND * len(part.rooms))
-            supply = part.orders[order], *reasons.supply(part, order)
-            reason = reasons.too_little_stock(*supply)
-            if reason is None and not part.partial and (reason := reasons.no_whole_strips(*supply)):
-                incumbent.high[order] = 0
+            reason, made_in_part = reasons.impossible(part, order)
+            incumbent.high[order] *= made_in_part
             if reason is not None:
                 incumbent.reasons[order], incumbent.possible[order] = reason, False
             yield
@@ -236,8 +252,9 @@ class CoilSearch:
         yield
         if (required <= self.incumbent.met).all():
             return self.incumbent.best.solution
-        goal = self._goal(self.part.low * required)
-        for solution in self._attempts(goal, start.only(required), moves):
+        low = self.part.low * required
+        goal = self._goal(low)._replace(targets=low)
+        for solution in self._attempts(goal, start.only(required | self.part.fillers), moves):
             if self.incumbent.disproved(required):
                 return None
             if solution is not None:
@@ -277,8 +294,8 @@ class CoilSearch:
     def _serve(self, moves: float) -> Iterator[None]:
         """Make as much as can be made of the orders that are not met."""
         incumbent = self.incumbent
-        goal = self._goal(np.where(incumbent.high > 0, self.part.low, 0))
-        goal = goal._replace(rewards=incumbent.rewards * ~incumbent.met)
+        goal = self._goal(low := self.part.low * incumbent.planned)
+        goal = goal._replace(targets=low, rewards=incumbent.rewards * (~incumbent.met & (low > 0)))
         self.offer((yield from self.prover.relax(goal)))
         found = yield from self.local.anneal(
             incumbent.best.solution, goal, schedule.serving(self.part), moves, share=CHOOSING_SHARE
@@ -306,10 +323,23 @@ class CoilSearch:
             or budget.work < LAST_ROUND * self._round_work
         ):
             moves = math.inf
-        yield from self._anneal(self.incumbent.best.solution, 0, moves)
+        if self._earlier is not None:
+            yield from self._resume(moves)
+        else:
+            yield from self._anneal(self.incumbent.best.solution, 0, moves)
         if not self.incumbent.proven:
             yield from self._anneal(self.incumbent.best.solution, GENTLE, moves / 8)
         self._round_seconds, self._round_work = time.monotonic() - start, budget.meter.done - done
+
+    def _resume(self, moves: float) -> Iterator[None]:
+        """Short rounds from the earlier plan, since a set-up that is lost is seldom found again."""
+        assert self._earlier is not None
+        each = min(max(moves / RESUMPTIONS, LEAST_MOVES), MOST_RESUMED * len(self.part.low))
+        for turn in itertools.count():
+            if turn * each >= moves or self.budget.over:
+                return
+            start = self.incumbent.best.solution if turn % 2 else self._earlier
+            yield from self._anneal(start, GENTLE * (turn % 3) / 2, each)
 
     def _anneal(self, solution: WorkingSolution, start: float, moves: float) -> Iterator[None]:
         part, goal, before = self.part, self._goal(self.incumbent.demand), self.incumbent.best
@@ -329,12 +359,14 @@ class CoilSearch:
         yield from self.prover.count_coils(self._goal(self.incumbent.demand))
 
     def _cheapest(self) -> Iterator[None]:
-        self.offer((yield from self.prover.cheapest()))
+        self.offer((yield from self.prover.cheapest(self._goal(self.incumbent.demand))))
 
     def _tidy(self) -> Iterator[None]:
         """Among plans of the least cost, look for one with fewer set-ups."""
         best = self.incumbent.best
-        if best.setups[0] > 1:
+        if self._earlier is not None:
+            yield from self._resume(TIDY_ROUNDS * FIRST_MOVES * len(self.part.low))
+        elif best.setups[0] > 1:
             parameters = schedule.saving(
                 self.part, self._setup or 20 * self.part.typical_kg_per_mm, 0
             )

@@ -14,21 +14,20 @@ from ckp.base.run_options import RunOptions, is_within_gap
 from ckp.base.work import Meter
 from ckp.planning.result import Progress
 from ckp.steel import reasons
-from ckp.steel.model import Coil, Order
-from ckp.steel.part import PlantPart, split
-from ckp.steel.plant import Plant
+from ckp.steel.part import Flags
 from ckp.steel.rules import SLACK
 from ckp.steel.runs import Outcome, Runs
 from ckp.steel.search.assignment import assigned
+from ckp.steel.search.division import SLOWEST_PACE, Division
+from ckp.steel.search.incumbent import Incumbent
 from ckp.steel.search.part_search import CoilSearch
+from ckp.steel.search.resumption import RowLot
 from ckp.steel.search.workers import Task, Workers
-from ckp.steel.sorted_stock import Reach, SortedStock
+from ckp.steel.working_solution import solution_of
 
 # What it takes to turn a search into a checked plan, in seconds, at the usual pace and with room
 # to spare.
 SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 8e-6, 5e-5, 1.2e-4, 3e-4
-SECONDS_TO_SORT_A_ROW = 2.5e-6
-SLOWEST_PACE = 5
 # How many times longer it takes to build a plan and print it than only to build and check it.
 PRINTING = 1.9
 # Even with no time at all, the search gets this long for a first plan, and as much work.
@@ -37,37 +36,6 @@ LEAST_SECONDS = 0.25
 URGENCY = 8
 # A thread with no part to follow looks again after so long.
 IDLE_SECONDS = 0.005
-
-
-class Division:
-    """A plant's orders in parts that share no coil, and the orders that no coil suits."""
-
-    def __init__(
-        self, orders: Sequence[Order], coils: Sequence[Coil], plant: Plant, partial: bool
-    ) -> None:
-        self.orders, self.partial = orders, partial
-        start, self.rows = time.monotonic(), len(orders) + len(coils)
-        self.stock = stock = SortedStock(coils, plant)
-        seconds = (time.monotonic() - start) / SECONDS_TO_SORT_A_ROW
-        # How many times slower than usual this machine is just now. A short list cannot tell.
-        self.pace = min(max(1, seconds / max(len(coils), 5000)), SLOWEST_PACE)
-        reaches = stock.reaches(orders)
-        sources = dict(enumerate(stock.sources(orders, reaches)))
-        why = reasons.Unsuitable(stock)
-        self.unsuitable = {
-            place: why.reason(orders[place], Reach(*reaches[place].tolist()))
-            for place, rows in sources.items()
-            if not rows
-        }
-        self.members = split({place: rows for place, rows in sources.items() if rows})
-        self._parts: dict[int, PlantPart] = {}
-
-    def part(self, index: int) -> PlantPart:
-        if index not in self._parts:
-            self._parts[index] = PlantPart(
-                self.members[index], self.orders, self.stock, self.partial
-            )
-        return self._parts[index]
 
 
 class PlantSearch:
@@ -80,7 +48,9 @@ class PlantSearch:
         start: float,
         options: RunOptions,
         printed: bool,
+        locked_cost: float = 0.0,
     ) -> None:
+        self._locked_cost, self._resumed = locked_cost, dict[int, list[RowLot]]()
         self.division, self.setup_cost, self._start = division, setup_cost, start
         self.searches: dict[int, CoilSearch] = {}
         self.meter, self._options = Meter(), options
@@ -152,7 +122,9 @@ class PlantSearch:
         members = self.division.members[index]
         lots = 2 + int(self._lots_a_row * (len(members.orders) + len(members.rows)))
         part, seed, gap = self.division.part(index), self._options.seed, self._options.gap
-        search = CoilSearch(part, self.setup_cost, lots, budget, seed, gap)
+        self._resumed[index] = old = self.division.resumed(index)
+        start = solution_of((cut, part.row_kinds[row], length) for cut, row, length in old)
+        search = CoilSearch(part, self.setup_cost, lots, budget, seed, gap, start if old else None)
         self.searches[index], reserved = search, 0.0
         if earlier and index in earlier.searches:
             search.incumbent.learn_from(earlier.searches[index].incumbent)
@@ -193,9 +165,8 @@ class PlantSearch:
     def _progress(self) -> Progress:
         searches = list(self.searches.values())
         settled = sum(search.settled for search in searches) == len(self.division.members)
-        # A thread may be between a new plan and its bound.
-        cost = sum(search.incumbent.best.cost for search in searches)
-        bound = sum(min(search.incumbent.bound, search.incumbent.best.cost) for search in searches)
+        figures = [search.incumbent.figures for search in searches]
+        cost, bound = (self._locked_cost + sum(each[side] for each in figures) for side in (0, 1))
         return Progress(time.monotonic() - self._start, cost if settled else None, bound)
 
     def learn_from(self, other: "PlantSearch") -> None:
@@ -205,20 +176,36 @@ class PlantSearch:
     def outcome(self) -> Outcome:
         division = self.division
         runs: Runs = {}
-        bound, unmet = 0.0, dict(division.unsuitable)
-        why = [reasons.left_short(proven=p, partial=division.partial) for p in (False, True)]
+        bound, unmet = self._locked_cost, dict(division.unsuitable)
+        plant, partial = division.stock.plant, division.partial
         for index, members in enumerate(division.members):
             if index not in self.searches:
-                unmet |= dict.fromkeys(members.orders, why[False])
+                unmet |= dict.fromkeys(
+                    filter(division.needs, members.orders), reasons.left_short(plant, partial)
+                )
                 continue
             incumbent = self.searches[index].incumbent
             part = incumbent.part
-            own, made = assigned(part, incumbent.best, incumbent.high)
+            own, made = assigned(part, incumbent.best, incumbent.high, self._resumed[index])
             runs |= own
-            met = incumbent.met | (made >= part.low * (1 - SLACK / 2))
-            bound += incumbent.checked_bound()
-            blocked = [] if met.all() else incumbent.blocked(by_all=True).tolist()
-            for order in np.flatnonzero(~met).tolist():
-                unmet[part.places[order]] = incumbent.reasons.get(order, why[blocked[order]])
+            bound += max(0.0, incumbent.checked_bound() - part.missing_cost(made))
+            unmet |= _reasons(incumbent, incumbent.met | (made >= part.low * (1 - SLACK / 2)))
         stats = self.meter.stats(self._workers.ended_by) | {"parts": len(division.members)}
         return Outcome(runs, bound, unmet, self.interrupted, stats)
+
+
+def _reasons(incumbent: Incumbent, met: Flags) -> dict[int, str]:
+    """By the places of the orders that are not met."""
+    if met.all():
+        return {}
+    part, best = incumbent.part, incumbent.best
+    blocked = incumbent.blocked(by_all=True).tolist()
+    lacking = (part.low - best.made) * part.least_kg_a_unit * part.always_rolled
+    full = incumbent.giving_way(incumbent.met) | (best.annealed + lacking > part.most_annealed)
+    why = [reasons.left_short(part.plant, part.partial, proven=each) for each in (False, True)]
+    furnaces = reasons.furnaces_full(part.plant)
+    return {
+        part.places[order]: incumbent.reasons.get(order)
+        or (furnaces if full[order] and lacking[order] else why[blocked[order]])
+        for order in np.flatnonzero(~met).tolist()
+    }

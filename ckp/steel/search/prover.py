@@ -12,15 +12,15 @@ from ckp.base.work import charge
 from ckp.mip.verdict import Verdict
 from ckp.steel import effort
 from ckp.steel.bounds.lagrangian import in_whole_coils
+from ckp.steel.bounds.lengths import refitted
 from ckp.steel.bounds.listing import all_patterns, without_dearer
-from ckp.steel.bounds.patterns import PatternProgram, refitted
+from ckp.steel.bounds.patterns import Column, LeastRuns, PatternProgram, too_short
 from ckp.steel.bounds.relaxation import MOST_EXACT_KINDS, SHORTAGE, ClassLP
-from ckp.steel.local_search.annealing import OrderGoal
+from ckp.steel.goal import OrderGoal
 from ckp.steel.part import Flags
 from ckp.steel.rules import PROVEN, SLACK
-from ckp.steel.runs import CoilCut
 from ckp.steel.search.incumbent import Incumbent
-from ckp.steel.working_solution import WorkingSolution
+from ckp.steel.working_solution import WorkingSolution, solution_of
 
 # The most of the budget that is left for one go at the LP, and for one integer program.
 LP_SHARE, INTEGER_SHARE = 0.3, 0.3
@@ -58,7 +58,14 @@ class Prover:
         self._served: Flags | None = None
         self._optimised: Floats | None = None
         self._counted: set[tuple[bytes, bytes]] = set()
-        self._columns: list[tuple[CoilCut, int]] | None = None
+        self._columns: list[Column] | None = None
+        # Least runs make a program far harder, so it has them only once they have been broken.
+        self._least_runs = LeastRuns.IGNORED
+        # Otherwise a program is a relaxation, and its best solution may be no plan.
+        part = self._part
+        self._exact = not (
+            part.partial and part.has_weights and (part.has_least_weights or part.plant.max_parts)
+        )
         small = len(self._part.low) <= FEW_ORDERS and not incumbent.setup_cost
         self._listings = iter(LISTINGS if small else LISTINGS[:1])
         # Set while the LP is too slow to be of use in choosing orders.
@@ -104,12 +111,13 @@ class Prover:
         them, or only with more rolling than was counted, its prices give a valuation that says so.
         """
         part, incumbent = self._part, self._incumbent
-        if part.partial or part.refunding or len(part.counts) > MOST_KINDS_COUNTED or self._slow:
+        earning = part.refunding or part.filler_rates.any()
+        if part.partial or earning or len(part.counts) > MOST_KINDS_COUNTED or self._slow:
             return
         budget = self._budget.part(work=self._work)
         while not incumbent.proven and not budget.over:
             bound, counts = in_whole_coils(part, incumbent.valuations, goal.low, budget)
-            incumbent.add_bound(bound)
+            incumbent.add_bound(bound, goal.low)
             if counts is None or incumbent.proven or len(counts) > MOST_EXACT_KINDS:
                 return
             if (tried := (counts.tobytes(), goal.low.tobytes())) in self._counted:
@@ -125,8 +133,7 @@ class Prover:
     def _solve(self, lp: ClassLP, goal: OrderGoal) -> Iterator[None]:
         share = LP_SHARE * min(1, ORDERS_OF_A_QUICK_LP / len(goal.low))
         budget = self._budget.part(share)
-        low = np.minimum(self._part.in_whole_strips(goal.low), goal.high)
-        for _ in lp.solve(low, goal.high, _penalties(goal)):
+        for _ in lp.solve(goal, _penalties(goal)):
             if budget.over:
                 break
             yield
@@ -141,54 +148,52 @@ class Prover:
     def refit(self, solution: WorkingSolution, goal: OrderGoal) -> WorkingSolution:
         if not self._part.partial or self._budget.over:
             return solution
-        return refitted(self._part, solution, (goal.low, goal.high), _penalties(goal), self._budget)
+        return refitted(self._part, solution, goal, _penalties(goal), self._budget)
 
     def meet(self, goal: OrderGoal) -> WorkingSolution | None:
         """For a small part: a solution that meets the goal, or else a proof that there is none."""
-        model = self._model(goal.low, goal.high * goal.required, priced=False)
+        helping = goal.required | self._any_strip_may_help
+        model = self._model(goal := goal._replace(high=goal.high * helping), priced=False)
         if model is None:
             return None
-        model.add_patterns()
-        verdict, solution = self._run(model)
+        verdict, solution = self._run(model, goal)
         if verdict.bound == math.inf:
             self._incumbent.refuted.append(goal.required)
         return solution
 
     def serve(self, goal: OrderGoal) -> WorkingSolution | None:
         """For a small part: the most that can be made of the orders that are not required."""
-        model = self._model(goal.low, goal.high, priced=False)
+        model = self._model(goal, priced=False)
         if model is None:
             return None
-        model.add_patterns()
-        model.add_shortages(goal.rewards > 0, goal.rewards * goal.low)
-        verdict, solution = self._run(model)
+        model.add_shortages(goal.rewards > 0, goal.rewards)
+        verdict, solution = self._run(model, goal)
         if verdict.final and solution is not None:
             self._served = goal.required
         return solution
 
     def served(self) -> bool:
         """Whether no more can be made of the orders that are not met."""
-        met = self._incumbent.met
-        return bool((met | (self._incumbent.high == 0)).all()) or (
-            self._served is not None and np.array_equal(met, self._served)
+        incumbent = self._incumbent
+        required = incumbent.met & (self._part.low > 0)
+        return bool((incumbent.met | ~incumbent.planned).all()) or (
+            self._served is not None and np.array_equal(required, self._served)
         )
 
-    def cheapest(self) -> Generator[None, None, WorkingSolution | None]:
+    def cheapest(self, goal: OrderGoal) -> Generator[None, None, WorkingSolution | None]:
         """For a small part: the cheapest solution for the incumbent's demand, and its proof."""
         yield
-        incumbent, demand = self._incumbent, self._incumbent.demand
-        # A strip that no demand needs can save a set-up, though never steel or rolling.
-        allowed = (demand > 0) | (incumbent.setup_cost > 0)
-        model = self._model(demand, incumbent.high * allowed, priced=True)
+        incumbent, demand = self._incumbent, goal.low
+        helping = (goal.targets > 0) | self._any_strip_may_help | (incumbent.setup_cost > 0)
+        model = self._model(goal := goal._replace(high=goal.high * helping), priced=True)
         if model is None:
             return None
-        model.add_patterns(incumbent.setup_cost)
-        model.start_from(incumbent.best.solution)
-        verdict, solution = self._run(model)
+        model.start_from(incumbent.best.solution, incumbent.best.made)
+        verdict, solution = self._run(model, goal)
         if verdict.final and solution is not None:
             self._optimised = demand
         if math.isfinite(verdict.bound):
-            incumbent.add_bound(verdict.bound * self._part.price, setups=True)
+            incumbent.add_bound(verdict.bound * self._part.price, demand, setups=True)
         return solution
 
     def finished(self) -> bool:
@@ -197,27 +202,54 @@ class Prover:
             self._optimised is not None and np.array_equal(self._optimised, self._incumbent.demand)
         )
 
-    def _model(self, low: Floats, high: Floats, priced: bool) -> PatternProgram | None:
+    @property
+    def is_listed(self) -> bool:
+        return self._columns is not None
+
+    @property
+    def _any_strip_may_help(self) -> bool:
+        """Otherwise, one that no demand needs can save a set-up, but neither steel nor rolling."""
+        plant = self._part.plant
+        return plant.max_trim is not None or bool(plant.min_run_kg)
+
+    def _model(self, goal: OrderGoal, priced: bool) -> PatternProgram | None:
         if self._columns is None and not self._budget.over:
             self._columns = self._listed(next(self._listings, 0))
-        if not self._columns or self._budget.left < WORK_A_COLUMN * len(self._columns):
+        if self._columns is None or self._budget.left < WORK_A_COLUMN * len(self._columns):
             return None
-        wanted = high > 0
+        wanted = goal.high > 0
         charge(effort.LISTED * len(self._columns))
         columns = [(c, k) for c, k in self._columns if all(wanted[o] for o in c.strip_counts())]
-        if not columns:
-            return None
-        return PatternProgram(self._part, columns, (low, high), priced)
+        cost = self._incumbent.setup_cost * priced
+        return PatternProgram(
+            self._part, columns, goal, priced=priced, setup_cost=cost, least_runs=self._least_runs
+        )
 
-    def _listed(self, most: int) -> list[tuple[CoilCut, int]] | None:
+    def _listed(self, most: int) -> list[Column] | None:
         part, budget = self._part, self._budget.part(INTEGER_SHARE, WORK_TO_LIST * most)
         columns = all_patterns(part, self._incumbent.high, most, budget) if most else None
-        if columns and not (self._incumbent.setup_cost or part.refunding):
+        if columns and not (self._incumbent.setup_cost or part.refunding or part.plant.min_run_kg):
             columns = without_dearer(columns, part)
-        return columns if columns and len(columns) <= MOST_LISTED else None
+        return columns if columns is not None and len(columns) <= MOST_LISTED else None
 
-    def _run(self, model: PatternProgram) -> tuple[Verdict, WorkingSolution | None]:
-        verdict, solution = model.solve(self._budget.part(INTEGER_SHARE, self._work))
+    def _run(
+        self, model: PatternProgram, goal: OrderGoal
+    ) -> tuple[Verdict, WorkingSolution | None]:
+        """The verdict is final only if its solution keeps all the rules."""
+        part, budget = self._part, self._budget.part(INTEGER_SHARE, self._work)
+        verdict, lots = model.solve(budget)
         if not verdict.final:
             self._work *= 2
-        return verdict, solution
+        if lots is None:
+            return verdict, None
+        verdict = verdict._replace(final=verdict.final and self._exact)
+        if lots and model.has_switches and part.partial:
+            # An integer program's lengths may miss an exact demand, where an LP's do not.
+            runs = LeastRuns.FORCED if self._least_runs is LeastRuns.IF_USED else self._least_runs
+            exact = PatternProgram(part, [lot[:2] for lot in lots], goal, least_runs=runs)
+            exact.add_shortages(goal.rewards > 0, _penalties(goal))
+            lots = exact.solve(budget)[1] or lots
+        if self._least_runs is LeastRuns.IGNORED and too_short(part, lots).any():
+            self._least_runs = LeastRuns.IF_USED
+            return verdict._replace(final=False), self.refit(solution_of(lots), goal)
+        return verdict, solution_of(lots)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ckp.base.errors import InputError
@@ -29,13 +29,18 @@ from ckp.formats.tables.headers.titles import (
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values import sections
 from ckp.formats.tables.values.dates import parse_date
-from ckp.formats.tables.values.ranks import rank_of
+from ckp.formats.tables.values.ranks import flag_of, rank_of
 from ckp.formats.tables.values.units import LENGTHS, unit_names
 from ckp.formats.tables.vocabulary import mentions, phrases, words
 
 # Two columns that give one size in two units differ by their rounding.
 _ROUNDING = 0.01
 _SAMPLE = 200
+_PARSERS: dict[str, Callable[[str], object]] = {
+    "date": parse_date,
+    "rank": rank_of,
+    "flag": flag_of,
+}
 
 
 @dataclass
@@ -175,11 +180,10 @@ def _has_numbers(lines: Sequence[Line]) -> bool:
 def _borne_out(heading: Heading, columns: Columns) -> Heading | None:
     """The heading, unless the cells show it to mean something else: Nombre is a name or a count."""
     kind, numeric = heading.column.kind, heading.column.units is not None
-    if heading.rank == CHOSEN or not (kind in ("date", "rank") or (numeric and heading.vague)):
+    if heading.rank == CHOSEN or not (kind in _PARSERS or (numeric and heading.vague)):
         return heading
     texts = columns.texts(heading.place)
-    if kind in ("date", "rank"):
-        parse = parse_date if kind == "date" else rank_of
+    if parse := _PARSERS.get(kind):
         return heading if any(parse(text) not in (None, {}) for text in texts) else None
     if not any(texts):
         return heading
@@ -285,7 +289,7 @@ def _weigh_rival(columns: Columns, first: Heading, second: Heading) -> None:
             f"as the {column.key}. Give only one"
         )
     # Any of several names will do. One may still turn out to be a material, and a "t" a thickness.
-    if column.key == "name":
+    if column.key == "name" or column.first_counts:
         return
     if _agree(columns.lines, first, second):
         columns.settled.update([second.place] * (len(second.text) > 1))

@@ -22,7 +22,8 @@ class Field:
     than one with three decimals. An `amount` adds up over rows, so rows cannot share one. Without
     `convert`, numbers stay in the column's own unit. With `zero_matters` an empty cell is more
     than 0, so a dash, which is also how spreadsheets show 0, is refused. A cell in the unit of one
-    of `or_else` belongs to that field. With `rivals`, even a vague second header raises a doubt.
+    of `or_else` belongs to that field. With `rivals`, even a vague second header raises a doubt,
+    and with `first_counts` none does.
     A "run" is a strip's length, and the unit of a "price" is what it is the price of.
     While the column is not found, so does an unknown header with a word of the `giveaways`.
     A header with a word of `unless` means something else.
@@ -34,13 +35,14 @@ class Field:
     vague: Phrases = frozenset()
     last_resort: Phrases = frozenset()
     fallback: Phrases = frozenset()
-    kind: Literal["plain", "run", "price", "date", "rank"] = "plain"
+    kind: Literal["plain", "run", "price", "date", "rank", "flag"] = "plain"
     thousands: bool = False
     amount: bool = False
     convert: bool = True
     zero_matters: bool = False
     or_else: tuple["Field", ...] = ()
     rivals: bool = False
+    first_counts: bool = False
     giveaways: tuple[str, ...] = ()
     unless: tuple[str, ...] = ()
 

@@ -43,7 +43,7 @@ def question_amounts(columns: Columns) -> None:
             )
         if _is_limit(spare):
             keys = [column.key for column in columns.layout.columns]
-            limits = [key for key in keys if re.match("min_|max_(kg|d)|under|over|tol", key)]
+            limits = [key for key in keys if re.match("min_|max_(kg|d|coil)|under|over|tol", key)]
             hint = f". If it is one of {', '.join(limits)}, say so with --column FIELD=HEADER"
             cause = "this may limit or change an amount, and is not a known header"
             raise columns.doubt(spare.place, cause + hint * bool(limits))

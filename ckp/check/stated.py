@@ -1,0 +1,37 @@
+"""A slitting plan as a file states it, and how messages name the places in it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+class Place(NamedTuple):
+    """A pattern, one of its intermediate coils, or an order's strips in either."""
+
+    pattern: int
+    intermediate: int | None = None
+    order: str | None = None
+
+
+def json_path(place: Place) -> str:
+    rolled = "" if place.intermediate is None else f": intermediates[{place.intermediate}]"
+    return f"patterns[{place.pattern}]{rolled}"
+
+
+@dataclass(frozen=True)
+class StatedPlan:
+    """`document` has the JSON's fields, as far as they are given, and each is of the right type.
+
+    `setups` holds each pattern's set-up by its number. A sheet has the `rows` of each place, and
+    may have `faults` that a document could not. `settings` are those of the plant, if it says.
+    """
+
+    source: str
+    document: dict[str, Any]
+    setups: Sequence[int]
+    rows: Mapping[Place, str] = field(default_factory=dict)
+    faults: Sequence[str] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def locate(self, place: Place) -> str:
+        return self.rows.get(place) or json_path(place)

@@ -1,0 +1,208 @@
+"""A slitting plan's cutting list, read back after a person may have edited it.
+
+Only the columns of `READ` count. The others are worked out from these.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
+
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_COIL_WIDTH, MAX_PARTS, MAX_PIECES
+from ckp.base.terminal import safe
+from ckp.check.stated import Place, StatedPlan
+from ckp.formats.sheets import delimited
+from ckp.formats.sheets.decoding import decode
+from ckp.formats.sheets.sheet import Cell, Line, Sheet, Unusable, listed_rows, text_of
+from ckp.formats.sheets.workbook import is_workbook, read_workbook
+from ckp.formats.tables.values import numerals
+from ckp.steel.model import Coil, Order
+
+TITLE = "Cutting list"
+PATTERN, COIL, COILS, PIECE, ORDER = "Pattern", "Coil", "Coils", "Piece", "Order"
+STRIPS, NOTE, SETUP, PARTS, PARTS_IN_ALL = (
+    "Strips per coil",
+    "Note",
+    "Set-up",
+    "Parts",
+    "Parts in all",
+)
+FREE = "free"
+NEEDED = (PATTERN, COIL, COILS, PIECE, ORDER, STRIPS)
+READ = (*NEEDED, NOTE, SETUP, PARTS, PARTS_IN_ALL)
+_HEADER_LINES = 10
+
+
+@dataclass
+class _Pattern:
+    """The rows of one pattern. Its `cells` hold for all of them, and each has its first row."""
+
+    cells: dict[str, tuple[Any, int]] = field(default_factory=dict)
+    pieces: dict[str, dict[str, int]] = field(default_factory=dict)
+    rows: dict[tuple[str, str], list[int]] = field(default_factory=dict)
+
+
+def read_cutting_list(
+    data: bytes, path: str, orders: Sequence[Order], coils: Sequence[Coil]
+) -> StatedPlan:
+    """Names are matched with those of the orders and the coils, as a sheet would show them."""
+    sheet, start, columns = _table(data, path)
+    reader = _ListReader(sheet, columns, orders, coils)
+    for line in sheet.lines[start:]:
+        reader.read(line)
+    return reader.plan()
+
+
+def _columns(cells: dict[int, Cell]) -> dict[str, int]:
+    places = {text_of(cell).casefold(): at for at, cell in sorted(cells.items(), reverse=True)}
+    return {title: places[title.casefold()] for title in READ if title.casefold() in places}
+
+
+def _table(data: bytes, path: str) -> tuple[Sheet, int, dict[str, int]]:
+    def score(lines: list[Line]) -> int:
+        return max((len(_columns(cells)) for _, cells in lines[:_HEADER_LINES]), default=0)
+
+    if is_workbook(data):
+        sheets = read_workbook(data, path)
+    else:
+        sheets = [delimited.split(decode(data, path, None, lambda note: None), path, score)]
+    sheets = [sheet for sheet in sheets if sheet.title == TITLE] or sheets
+    found = [
+        (sheet, start, columns)
+        for sheet in sheets
+        for start, (_, cells) in enumerate(sheet.lines[:_HEADER_LINES], 1)
+        if (columns := _columns(cells)).keys() >= set(NEEDED)
+    ]
+    if len({id(sheet) for sheet, _, _ in found}) != 1:
+        raise InputError(
+            f"{path}: a plan needs one sheet {TITLE!r}, as ckp slit --out writes it, with the "
+            f"columns {', '.join(NEEDED)}"
+        )
+    return found[0]
+
+
+def _as_shown(names: Iterable[str]) -> dict[str, str]:
+    """Each name under the texts that a cell with it may give."""
+    known = list(names)
+    texts = {f"{guard}{text_of(safe(name))}": name for guard in ("'", "") for name in known}
+    return texts | {name: name for name in known}
+
+
+class _ListReader:
+    def __init__(
+        self, sheet: Sheet, columns: dict[str, int], orders: Sequence[Order], coils: Sequence[Coil]
+    ) -> None:
+        self._sheet, self._columns = sheet, columns
+        self._orders = _as_shown(order.name for order in orders)
+        self._coils = _as_shown(coil.name for coil in coils)
+        self._struck = {row for row, at in sheet.struck if at in columns.values()}
+        self._patterns: dict[str, _Pattern] = {}
+        self._last: _Pattern | None = None
+        self._unmet: list[str] = []
+        self._faults: list[str] = []
+
+    def read(self, line: Line) -> None:
+        row, cells = line
+        texts = {title: self._text(row, title, cells) for title in READ}
+        order = self._orders.get(texts[ORDER], texts[ORDER])
+        if row in self._struck:
+            raise InputError(f"{self._sheet.where(row)}: this is struck through. Delete it, or not")
+        if not any(texts[title] for title in (COIL, COILS, STRIPS)) and (texts[NOTE] or not order):
+            self._unmet += [order] * bool(order)
+            return
+        for title in (ORDER, STRIPS):
+            if not texts[title]:
+                raise InputError(f"{self._where(row, title)}: the cell is empty")
+        pattern, piece = self._pattern_of(row, texts), texts[PIECE].casefold() or FREE
+        values = {
+            COIL: self._coils.get(texts[COIL], texts[COIL]),
+            COILS: self._number(row, COILS, texts, MAX_PIECES),
+            SETUP: self._number(row, SETUP, texts, MAX_PIECES, whole=True),
+            PARTS: self._number(row, PARTS, texts, MAX_PARTS, whole=True),
+            f"{PARTS_IN_ALL} {piece}": self._number(
+                row, PARTS_IN_ALL, texts, MAX_PARTS, whole=True
+            ),
+        }
+        for key, value in values.items():
+            first, first_row = (
+                pattern.cells.setdefault(key, (value, row)) if value else (value, row)
+            )
+            if first != value:
+                self._faults.append(
+                    f"row {row}: {shown(value)} differs from {shown(first)} in row {first_row}, "
+                    f"which is of the same pattern. Give them one {key.removesuffix(f' {piece}')}"
+                )
+        if count := int(self._number(row, STRIPS, texts, MAX_COIL_WIDTH, whole=True)):
+            strips = pattern.pieces.setdefault(piece, {})
+            strips[order] = min(strips.get(order, 0) + count, MAX_COIL_WIDTH)
+            pattern.rows.setdefault((piece, order), []).append(row)
+
+    def _pattern_of(self, row: int, texts: dict[str, str]) -> _Pattern:
+        """A row with no pattern's number belongs to the one above, unless it names another coil."""
+        coil = self._coils.get(texts[COIL], texts[COIL])
+        last = self._last
+        if texts[PATTERN] or last is None or coil not in ("", last.cells.get(COIL, [""])[0]):
+            last = self._patterns.setdefault(texts[PATTERN] or f"of row {row}", _Pattern())
+        self._last = last
+        return last
+
+    def _where(self, row: int, title: str) -> str:
+        return f"{self._sheet.where(row, self._columns[title])} ({title!r})"
+
+    def _text(self, row: int, title: str, cells: dict[int, Cell]) -> str:
+        cell = cells.get(self._columns.get(title, 0))
+        if isinstance(cell, Unusable):
+            raise InputError(f"{self._where(row, title)}: {cell.cause}")
+        return text_of(cell)
+
+    def _number(
+        self, row: int, title: str, texts: dict[str, str], most: int, *, whole: bool = False
+    ) -> float:
+        """0 for an empty cell. None of these numbers is written with thousands."""
+        if not (text := texts[title]):
+            return 0
+        numeral, where = numerals.parse(text), f"{self._where(row, title)}: this"
+        if numeral is None or numeral.unit:
+            raise InputError(f"{self._where(row, title)}: {shown(text)} is not a number")
+        value = float(min(numeral.readings.values()))
+        value = fields.number(int(value) if value.is_integer() else value, where, 0, most)
+        if not value and title != STRIPS:
+            raise InputError(f"{where} must be more than 0")
+        return fields.count(value, where) if whole else value
+
+    def plan(self) -> StatedPlan:
+        patterns, setups, places = list[dict[str, Any]](), list[int](), dict[Place, str]()
+        own = [pattern for pattern in self._patterns.values() if pattern.pieces]
+        unnumbered = max((each.cells.get(SETUP, [0])[0] for each in own), default=0)
+        for number, pattern in enumerate(own):
+            values = {key: value for key, (value, _) in pattern.cells.items()}
+            rows = sorted(row for each in pattern.rows.values() for row in each)
+            for title in (COIL, COILS):
+                if title not in values:
+                    raise InputError(f"{self._where(rows[0], title)}: the cell is empty")
+            rolled = [piece for piece in pattern.pieces if piece != FREE]
+            intermediates = [
+                {"strips": pattern.pieces[piece]} | _parts(values.get(f"{PARTS_IN_ALL} {piece}"))
+                for piece in rolled
+            ]
+            patterns.append(
+                {"coil": values[COIL], "coils": values[COILS], "intermediates": intermediates}
+                | {"free_strips": pattern.pieces.get(FREE, {})}
+                | _parts(values.get(PARTS))
+            )
+            setups.append(values.get(SETUP) or (unnumbered := unnumbered + 1))
+            places[Place(number)] = listed_rows(rows)
+            for at, piece in [(None, FREE), *enumerate(rolled)]:
+                held = {o: each for (p, o), each in pattern.rows.items() if p == piece}
+                places |= {Place(number, at, o): listed_rows(each) for o, each in held.items()}
+                if at is not None:
+                    places[Place(number, at)] = listed_rows(sorted(chain(*held.values())))
+        document = {"patterns": patterns, "unmet": [{"name": name} for name in self._unmet]}
+        return StatedPlan(self._sheet.where(), document, setups, places, self._faults)
+
+
+def _parts(parts: int | None) -> dict[str, Any]:
+    return {"parts": parts} if parts else {}

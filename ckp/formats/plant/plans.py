@@ -1,0 +1,145 @@
+"""A slitting plan that is handed back, to be checked or to be started from."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PARTS, MAX_PIECES
+from ckp.check.stated import StatedPlan
+from ckp.formats.files import naming, read_bytes, unicode_text
+from ckp.formats.plant.cutting_list import read_cutting_list
+from ckp.formats.sheets.workbook import is_workbook
+from ckp.formats.strict_json import parse_json
+from ckp.steel.model import Coil, Order
+from ckp.steel.result import SlittingPlan
+from ckp.steel.rules import grade_key
+
+TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_NUMBER, _NAME, _FLAG, _TEXT = "number", "name", "flag", "text"
+_LENGTH, _PARTS, _COUNTS = "length", "parts", "counts"
+_FIGURES = (
+    *("cost", "bound", "coils_used", "material_yield", "setups", "second_cut_setups"),
+    *("coils_kg", "strips_kg", "scrap_kg", "leftover_kg", "returned_kg", "usable_leftover_kg"),
+    *("rolled_kg", "annealed_kg", "machine_minutes", "second_cut_minutes"),
+)
+_STOCK = [{"name": _NAME, "count": _NUMBER, "kg": _NUMBER}]
+# The fields that are read. Those with a ? may be left out, and with ?? may be null too.
+_SCHEMA: dict[str, Any] = {
+    "patterns": [
+        {
+            "coil": _NAME,
+            "coils": _LENGTH,
+            "intermediates?": [
+                {"strips": _COUNTS, "parts?": _PARTS}
+                | {"width?": _NUMBER, "padding?": _NUMBER}
+                | {"thicknesses?": [_NUMBER], "knives?": [_NUMBER]}
+            ],
+            "free_strips?": _COUNTS,
+            "parts?": _PARTS,
+            "locked?": _FLAG,
+            "leftover?": _NUMBER,
+            "knives?": [_NUMBER],
+        }
+    ],
+    "unmet?": [{"name": _NAME}],
+    "orders?": [
+        {"name": _NAME, "ordered_kg??": _NUMBER, "produced_kg": _NUMBER}
+        | {"met": _FLAG, "reason??": _TEXT}
+    ],
+    "coils?": [{"name": _NAME, "used": _NUMBER, "thickness??": _NUMBER, "grade??": _NAME}],
+    "run_list?": [
+        {"grade??": _NAME, "thickness??": _NUMBER, "knives": [_NUMBER]}
+        | {"patterns": [_NUMBER], "knives_moved": _NUMBER, "locked?": _FLAG}
+    ],
+    "leftovers?": _STOCK,
+    "remaining_stock?": _STOCK,
+    **{f"{figure}?": _NUMBER for figure in _FIGURES},
+}
+
+
+def is_slitting_plan(document: Any) -> bool:
+    patterns = document.get("patterns") if isinstance(document, dict) else None
+    if not isinstance(patterns, list):
+        return False
+    return "plant" in document or any(isinstance(p, dict) and "coil" in p for p in patterns[:1])
+
+
+def stated_plan(given: Any, orders: Sequence[Order], coils: Sequence[Coil]) -> StatedPlan:
+    """From the object, its JSON object, or a file with the JSON or the cutting list."""
+    if isinstance(given, StatedPlan):
+        return given
+    if isinstance(given, SlittingPlan):
+        given = given.to_dict()
+    if isinstance(given, Mapping):
+        return from_json(given, "the plan")
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"start must be a slitting plan, its JSON or a path, not {shown(given)}")
+    data = read_bytes(given)
+    if is_workbook(data) or os.fspath(given).lower().endswith(TABLES):
+        return read_cutting_list(data, str(given), orders, coils)
+    text = unicode_text(data, given)
+    with naming(given):
+        document = parse_json(text)
+    return from_json(document, str(given))
+
+
+def from_json(document: Any, source: str) -> StatedPlan:
+    with naming(source):
+        if not is_slitting_plan(dict(document) if isinstance(document, Mapping) else None):
+            raise InputError("this is not a slitting plan. Give what ckp slit --json prints")
+        fields.require_format(document)
+        plan = _checked(document, _SCHEMA, "")
+    steels = {c["name"]: (c.get("grade"), c.get("thickness")) for c in plan.get("coils", ())}
+    numbers: dict[str, int] = {}
+    setups = []
+    for each in plan["patterns"]:
+        layout = each.get("knives", (each.get("intermediates"), each.get("free_strips")))
+        grade, thickness = steels.get(each["coil"], (None, None))
+        key = repr((grade_key(grade), thickness, each.get("locked", False), layout))
+        setups.append(numbers.setdefault(key, len(numbers) + 1))
+    settings = document.get("plant")
+    return StatedPlan(source, plan, setups, settings=settings if isinstance(settings, dict) else {})
+
+
+def _checked(value: Any, schema: Any, where: str) -> Any:
+    """The value with only the fields of the schema."""
+    if isinstance(schema, list):
+        rows = fields.sequence(value, where, MAX_PIECES)
+        return [_checked(each, schema[0], f"{where}[{at}]") for at, each in enumerate(rows)]
+    if isinstance(schema, dict) or schema == _COUNTS:
+        if not isinstance(value, Mapping):
+            raise InputError(f"{where} must be an object, not {shown(value)}")
+        return _counts(value, where) if schema == _COUNTS else _fields(value, schema, where)
+    if schema == _NAME:
+        return fields.name(value, where)
+    if schema == _TEXT:
+        return value
+    if schema == _FLAG:
+        return fields.flag(value, where)
+    if schema == _PARTS:
+        return fields.count(value, where, 1, MAX_PARTS)
+    if schema == _LENGTH:
+        return fields.number(value, where, 1 / MAX_AMOUNT**2, MAX_PIECES)
+    return fields.number(value, where)
+
+
+def _fields(value: Mapping[str, Any], schema: Mapping[str, Any], where: str) -> dict[str, Any]:
+    checked = {}
+    for marked, inner in schema.items():
+        key = marked.rstrip("?")
+        if key not in value and key == marked:
+            raise InputError(f"{where or 'the plan'}: {key} is missing")
+        if key in value and not (value[key] is None and marked.endswith("??")):
+            checked[key] = _checked(value[key], inner, f"{where}.{key}".lstrip("."))
+    return checked
+
+
+def _counts(value: Mapping[Any, Any], where: str) -> dict[str, int]:
+    """No coil has room for more strips."""
+    return {
+        fields.name(name, where): fields.count(count, f"{where}[{shown(name)}]", 1, MAX_COIL_WIDTH)
+        for name, count in value.items()
+    }

@@ -1,0 +1,92 @@
+"""An earlier plan beside today's orders and coils, with the set-ups that are locked."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.limits import MAX_PIECES
+from ckp.check.slitting import PlanCheck
+from ckp.check.stated import Place, StatedPlan
+from ckp.steel.earlier import Earlier, EarlierPattern
+from ckp.steel.model import Coil, Order
+from ckp.steel.plant import Plant
+from ckp.steel.runs import CoilCut, Strips
+
+_FAULTS_SHOWN = 10
+# Of a pattern and its intermediate coils. The other fields are worked out again.
+_GIVEN = {"coil", "coils", "free_strips", "strips", "parts"}
+
+
+def checked_lock(lock: Any, start: Any) -> set[int]:
+    listed = fields.sequence(() if lock is None else lock, "lock", MAX_PIECES)
+    if listed and start is None:
+        raise InputError("lock needs an earlier plan: give it as start")
+    return {fields.count(number, "a set-up of lock", 1, MAX_PIECES) for number in listed}
+
+
+def earlier_plan(
+    stated: StatedPlan,
+    lock: set[int],
+    orders: Sequence[Order],
+    coils: Sequence[Coil],
+    plant: Plant,
+    partial: bool,
+) -> Earlier:
+    """Locked set-ups must keep every rule. Whatever the others break, the search mends."""
+    if stated.faults:
+        raise InputError(f"{stated.source}, {stated.faults[0]}")
+    if unknown := lock.difference(stated.setups):
+        last = max(stated.setups, default=0)
+        raise InputError(
+            f"{stated.source}: there is no set-up {min(unknown)} to lock. The last is {last}"
+        )
+    numbered = sorted(enumerate(stated.setups), key=lambda pair: pair[1])
+    locked = [place for place, setup in numbered if setup in lock]
+    _require_valid(stated, locked, orders, coils, plant, partial)
+    order_places = {order.name: place for place, order in enumerate(orders)}
+    coil_places = {coil.name: place for place, coil in enumerate(coils)}
+
+    def strips(counts: Mapping[str, int]) -> Strips:
+        return tuple((order_places[name], n) for name, n in counts.items() if name in order_places)
+
+    def pattern(place: int) -> EarlierPattern:
+        given = stated.document["patterns"][place]
+        rolled = given.get("intermediates", ())
+        held = tuple(filter(None, (strips(each["strips"]) for each in rolled)))
+        cut = CoilCut(0, held, strips(given.get("free_strips", {})))
+        parts = tuple(each.get("parts") for each in (given, *rolled))
+        coil = coil_places.get(given["coil"])
+        return EarlierPattern(stated.setups[place], cut, coil, given["coils"], parts)
+
+    others = [pattern(place) for place, setup in numbered if setup not in lock]
+    return Earlier(list(map(pattern, locked)), others)
+
+
+def _require_valid(
+    stated: StatedPlan,
+    locked: Sequence[int],
+    orders: Sequence[Order],
+    coils: Sequence[Coil],
+    plant: Plant,
+    partial: bool,
+) -> None:
+    def cut(given: Mapping[str, Any]) -> dict[str, Any]:
+        kept = {key: given[key] for key in given.keys() & _GIVEN}
+        return kept | {"intermediates": list(map(cut, given.get("intermediates", ())))}
+
+    def locate(place: Place) -> str:
+        own = locked[place.pattern]
+        return f"set-up {stated.setups[own]}, {stated.locate(place._replace(pattern=own))}"
+
+    patterns = [cut(stated.document["patterns"][place]) for place in locked]
+    if not patterns:
+        return
+    check = PlanCheck(
+        {"patterns": patterns}, orders, coils, plant, partial, locate=locate, whole=False
+    )
+    if faults := check.faults[:_FAULTS_SHOWN]:
+        lines = "".join(f"\n  {fault}" for fault in faults)
+        raise InputError(
+            f"{stated.source}: a locked set-up cannot be run. Unlock it, or mend this:{lines}"
+        )

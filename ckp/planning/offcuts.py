@@ -1,0 +1,124 @@
+"""Between plans of one cost, the one that takes offcuts off the shelf.
+
+An offcut is stock of a limited count that is narrower than other stock of its material. Pieces
+move onto spare offcuts by best fit: all of a pattern's, or as many as fit if that costs nothing.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator
+
+from ckp.base.answer import Piece
+from ckp.base.grid import FREE
+from ckp.planning.job import Job
+from ckp.planning.problem import Column, CuttingProblem, Repeats, Source, joined
+from ckp.planning.tolerances import SAME_COST
+from ckp.planning.translate import polished, stock_index
+
+# The patterns and offcuts that are looked at in all, which keeps this short beside any search.
+MOST_TRIES = 20_000
+MOST_PIECES = 200
+
+
+def with_offcuts_first(job: Job, problem: CuttingProblem, plan: Repeats, fewest: bool) -> Repeats:
+    """A plan that costs no more and, if the `fewest` patterns are wanted, has no more of them."""
+    widest: dict[str | None, float] = {}
+    for stock in job.stock:
+        widest[stock.material] = max(stock.width, widest.get(stock.material, 0))
+    offcuts = [
+        place
+        for place, stock in enumerate(job.stock)
+        if stock.available and stock.width < widest[stock.material]
+    ]
+    offcuts.sort(key=lambda place: job.stock[place].width)
+
+    def cost(repeats: Repeats) -> float:
+        return problem.cost(repeats) + job.setup_cost * len(repeats)
+
+    most, tries = cost(plan) * (1 + SAME_COST), MOST_TRIES
+    waiting = [c for c in plan if offcuts and stock_index(problem, c) not in offcuts]
+    waiting.sort(key=lambda column: -sum(map(problem.sources[column.source].taken, column.pieces)))
+    while waiting and tries > 0:
+        column = waiting.pop()
+        left = problem.ranges.high - problem.activity(plan)
+        spare = {place: int(left[problem.size + place]) for place in offcuts}
+        tries -= len(plan)
+        for moved in _moves(problem, column, spare):
+            tries -= len(offcuts) + len(plan)
+            taken = problem.activity(moved)[problem.size :]
+            times = min(plan[column], *(n // taken[p] for p, n in spare.items() if taken[p]))
+            other = joined(plan | {column: plan[column] - times}, _times(moved, times))
+            other = {each: repeat for each, repeat in other.items() if repeat}
+            other = other if job.min_leftover is None else polished(job, problem, other)
+            if cost(other) <= most and not (fewest and len(other) > len(plan)):
+                plan = other
+                waiting += [column] * (column in plan)
+                break
+    return plan
+
+
+def _times(plan: Repeats, times: float) -> Repeats:
+    return {column: repeat * times for column, repeat in plan.items()}
+
+
+def _moves(problem: CuttingProblem, column: Column, spare: dict[int, int]) -> Iterator[Repeats]:
+    """What could take the place of one such pattern: on the narrowest offcuts, or the widest."""
+    source = problem.sources[column.source]
+    if sum(p.repeat * sum(n for _, n in p.contents) for p in column.pieces) > MOST_PIECES:
+        return
+    pieces = sorted(_single_pieces(column), key=source.taken, reverse=True)
+    for places in (list(spare), list(spare)[::-1]):
+        left, kept = dict(spare), []
+        filled: list[tuple[int, list[Piece]]] = []
+        for piece in pieces:
+            for number, (place, held) in enumerate(
+                [*filled, *((p, []) for p in places if left[p])]
+            ):
+                own = _translated(piece, source, problem.sources[place])
+                if own and _fits(problem.sources[place], [*held, own]):
+                    held.append(own)
+                    if number >= len(filled):
+                        filled.append((place, held))
+                        left[place] -= 1
+                    break
+            else:
+                kept.append(piece)
+        moved: Repeats = {problem.column(stock_index(problem, column), kept): 1} if kept else {}
+        for place, held in filled:
+            moved = joined(moved, {problem.column(place, held): 1})
+        if filled:
+            yield moved
+
+
+def _single_pieces(column: Column) -> Iterator[Piece]:
+    for group, repeat, contents in column.pieces:
+        if group != FREE:
+            yield from [Piece(group, 1, contents)] * repeat
+            continue
+        for item, count in contents:
+            yield from [Piece(FREE, 1, ((item, 1),))] * (repeat * count)
+
+
+def _translated(piece: Piece, source: Source, target: Source) -> Piece | None:
+    """The piece by the target's numbers of its items, if the target can give them."""
+    contents = []
+    for item, count in piece.contents:
+        place = bisect_left(target.rows, row := source.rows[item])
+        if place == len(target.rows) or target.rows[place] != row:
+            return None
+        contents.append((place, count))
+    return piece._replace(contents=tuple(contents))
+
+
+def _fits(source: Source, pieces: list[Piece]) -> bool:
+    """On the stock's grid, so exactly."""
+    grid, used = source.instance._grid, 0
+    for group, _, contents in pieces:
+        width = sum(count * int(grid.items[item, 0]) for item, count in contents)
+        if group != FREE:
+            loss, least, most, pad, _ = grid.groups[group].tolist()
+            width = max(width + loss, least * pad)
+            if not least <= width <= most:
+                return False
+        used += width
+    return used <= grid.capacity and len(pieces) <= (source.instance.max_pieces or math.inf)

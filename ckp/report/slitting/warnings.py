@@ -1,0 +1,71 @@
+"""What a person should look at in a slitting plan before it is run."""
+
+from collections.abc import Iterator, Sequence
+
+from ckp.base.fields import shown
+from ckp.base.terminal import number
+from ckp.report.slitting.units import ShownUnits
+from ckp.steel.plant import ORDERED
+from ckp.steel.result import SlittingPlan
+from ckp.steel.rules import kept_width
+
+# The share of a coil that is much to scrap, of an order that is much to miss, and of a thickness
+# that is hardly worth rolling away.
+MUCH_SCRAP, MUCH_MISSING, SLIGHT_ROLLING = 0.3, 0.05, 0.03
+_NAMED = 4
+
+
+def plan_warnings(plan: SlittingPlan, partial: bool) -> Iterator[str]:
+    units = ShownUnits(plan.units)
+    yield from _short_orders(plan, units)
+    yield from _scrap(plan, units, partial)
+    yield from _slight_rolling(plan, units)
+
+
+def _named(names: Sequence[str]) -> str:
+    listed = ", ".join(map(shown, names[:_NAMED]))
+    return f"{listed} and {len(names) - _NAMED:,} more" if len(names) > _NAMED else listed
+
+
+def _short_orders(plan: SlittingPlan, units: ShownUnits) -> Iterator[str]:
+    if unmet := [order.name for order in plan.unmet]:
+        yield f"the plan leaves {_named(unmet)} short. See the reasons under 'Not met'"
+    light = [o for o in plan.orders if o.met and o.missing_kg > MUCH_MISSING * (o.ordered_kg or 0)]
+    if light and plan.plant.aim == ORDERED:
+        missing = units.mass_text(sum(order.missing_kg for order in light))
+        yield (
+            f"the plan leaves {_named([order.name for order in light])} within the tolerance, but "
+            f"over {MUCH_MISSING:.0%} short of the weight ordered: {missing} in all"
+        )
+
+
+def _scrap(plan: SlittingPlan, units: ShownUnits, partial: bool) -> Iterator[str]:
+    coils = {coil.name: coil for coil in plan.coils if coil.used}
+    scrapped: dict[str, float] = {}
+    for pattern in plan.patterns:
+        coil = coils[pattern.coil]
+        much = min(pattern.coils, 1) * pattern.leftover >= MUCH_SCRAP * coil.width
+        if much and not kept_width(pattern.leftover, plan.plant):
+            kg = pattern.coils * coil.kg * pattern.leftover / coil.width
+            scrapped[coil.name] = scrapped.get(coil.name, 0) + kg
+    if scrapped:
+        keeping = "a lower --min-leftover" if plan.plant.min_leftover else "--min-leftover"
+        shorter = ", and --partial runs only part of a coil's length" * (not partial)
+        yield (
+            f"the plan scraps {units.mass_text(sum(scrapped.values()))} of the width of "
+            f"{_named(list(scrapped))}. With {keeping} spare width goes back to stock{shorter}"
+        )
+
+
+def _slight_rolling(plan: SlittingPlan, units: ShownUnits) -> Iterator[str]:
+    thicknesses = {coil.name: coil.thickness or 0 for coil in plan.coils if coil.used}
+    for pattern in plan.patterns:
+        start = thicknesses[pattern.coil]
+        for end in (each.thicknesses[-1] for each in pattern.intermediates):
+            if start - end < SLIGHT_ROLLING * start:
+                yield (
+                    f"{shown(pattern.coil)} is rolled only from {number(units.size(start))} to "
+                    f"{units.size_text(end)}. If the orders allow it, --thickness-tolerance "
+                    f"{units.size(start - end)} gives such strips without rolling"
+                )
+                return

@@ -1,0 +1,113 @@
+"""The order in which to run a plan's set-ups.
+
+Locked ones come first. The others go by the priority and due date of their first order, then by
+few changes of thickness and grade, and then by the knives, or as an earlier plan had them.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from ckp.base.grid import Floats, Ints
+from ckp.steel.arrangement import Arranger, Widths
+from ckp.steel.earlier import EarlierPattern
+from ckp.steel.model import Coil, Order
+from ckp.steel.plant import Plant
+from ckp.steel.result import SlitPattern, orders_in
+from ckp.steel.rules import rank
+from ckp.steel.run_list import SetupKey
+
+Steel = tuple[float, str]  # a thickness and a grade
+# So many set-ups are ordered by their knives, in blocks. Sorting is all that further ones get.
+MOST_ORDERED, BLOCK = 1000, 250
+
+
+def in_run_order(
+    setups: Mapping[SetupKey, Sequence[SlitPattern]],
+    orders: Sequence[Order],
+    coils: Sequence[Coil],
+    plant: Plant,
+    earlier: Sequence[EarlierPattern],
+) -> tuple[SlitPattern, ...]:
+    """The patterns, with their pieces laid across the coil so that few knives move."""
+    arranger, ranks = Arranger(orders, coils, plant, earlier), {o.name: rank(o) for o in orders}
+    alike = len(set(ranks.values())) == 1
+    classes: dict[tuple[bool, float, int], dict[Steel, list[SetupKey]]] = {}
+    for key in sorted((key for key in setups if not key[3]), key=lambda key: key[2]):
+        patterns = setups[key][:1] if alike else setups[key]
+        first = min(ranks[name] for pattern in patterns for name in orders_in(pattern))
+        classes.setdefault(first, {}).setdefault(_steel(key), []).append(key)
+    keys, groups = [key for key in setups if key[3]], [classes[each] for each in sorted(classes)]
+    for group, following in zip(groups, [*groups[1:], {}], strict=False):
+        for steel in _few_changes(list(group), _steel(keys[-1]) if keys else None, list(following)):
+            own = group[steel]
+            if earlier:
+                own.sort(key=lambda key: arranger.earlier_place(setups[key][0]))
+            elif len(keys) < MOST_ORDERED:
+                widths = {key: arranger.widths(setups[key][0]) for key in [*keys[-1:], *own]}
+                for start in range(0, min(len(own), MOST_ORDERED), BLOCK):
+                    block = [*(own[start - 1 : start] or keys[-1:]), *own[start : start + BLOCK]]
+                    free = len(block) == len(own[start : start + BLOCK])
+                    path = _shortest_path(_shared([widths[key] for key in block]), free)
+                    own[start : start + BLOCK] = [block[place] for place in path[not free :]]
+            keys += own
+    return arranger.arranged({key: setups[key] for key in keys})
+
+
+def _steel(key: SetupKey) -> Steel:
+    return key[1] or 0, key[0]
+
+
+def _few_changes(steels: list[Steel], last: Steel | None, following: list[Steel]) -> list[Steel]:
+    """Each thickness once. It starts as the set-up before ended, and ends as the next can start."""
+    later, thicknesses = set(following), {thickness for thickness, _ in following}
+    before = last[0] if last else None
+    steels.sort(key=lambda each: (each[0] != before, each[0] in thicknesses, each))
+    blocks = [list(block) for _, block in groupby(steels, key=lambda each: each[0])]
+    ordered: list[Steel] = []
+    for block, after in zip(blocks, [*blocks[1:], following], strict=True):
+        grade, grades = (ordered or [last or (0, "")])[-1][1], {grade for _, grade in after}
+        ordered += sorted(block, key=lambda s: (s[1] != grade, s in later, s[1] in grades))
+    return ordered
+
+
+def _shared(setups: Sequence[Widths]) -> Floats:
+    """For each two, the pieces of one width that both have. Those could keep their knives."""
+    users: dict[tuple[int, int], list[int]] = {}
+    for place, (rolled, free) in enumerate(setups):
+        for width, count in (*rolled, *free):
+            for copy in range(count):
+                users.setdefault((width, copy), []).append(place)
+    common = [places for places in users.values() if len(places) > 1]
+    has = np.zeros((len(common), len(setups)))
+    for row, places in enumerate(common):
+        has[row, places] = 1
+    return has.T @ has
+
+
+def _shortest_path(shared: Floats, free_start: bool) -> list[int]:
+    path: list[int] = _untangled(_nearest_first(shared), shared, free_start).tolist()
+    return path
+
+
+def _nearest_first(shared: Floats) -> Ints:
+    path, waiting = [0], np.ones(len(shared), dtype=bool)
+    for _ in range(len(shared) - 1):
+        waiting[path[-1]] = False
+        path.append(int(np.where(waiting, shared[path[-1]], -1).argmax()))
+    return np.array(path)
+
+
+def _untangled(path: Ints, shared: Floats, free_start: bool) -> Ints:
+    """Reverse each stretch whose ends then share more knives with their neighbours (2-opt)."""
+    ends = len(path)
+    shared, path = np.pad(shared, (0, 1)), np.concatenate([[ends], path, [ends]])
+    for first in [*range(2 - free_start, ends)] * 2:
+        lasts, afters = path[first + 1 : -1], path[first + 2 :]
+        gains = shared[path[first - 1], lasts] + shared[path[first], afters]
+        gains -= shared[path[first - 1], path[first]] + shared[lasts, afters]
+        if gains.max() > 0:
+            end = first + 2 + int(gains.argmax())
+            path[first:end] = path[first:end][::-1].copy()
+    return path[1:-1]

@@ -1,0 +1,65 @@
+"""An earlier plan's patterns on today's coils, for a part's search to start from."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ckp.base.grid import Ints
+from ckp.steel.earlier import EarlierPattern
+from ckp.steel.part import Flags, PlantPart
+from ckp.steel.runs import CoilCut, Strips
+from ckp.steel.shape import shape_of, suits
+
+# A pattern, its place among the part's rows of the stock, and a length.
+RowLot = tuple[CoilCut, int, float]
+COILS_TRIED = 200
+
+
+def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]:
+    """No row gives more than it has. A coil that is gone gives way to a spare one that suits."""
+    orders = {place: order for order, place in enumerate(part.places)}
+    rows: dict[int | None, list[int]] = {}
+    for row, place in enumerate(part.stock.places[part.rows].tolist()):
+        rows.setdefault(place, []).append(row)
+    kinds = part.row_kinds
+    left, lots, homeless = part.row_counts.copy(), list[RowLot](), []
+
+    def own(strips: Strips) -> Strips:
+        return tuple(sorted((orders[place], n) for place, n in strips if place in orders))
+
+    def take(cut: CoilCut, row: int, length: float) -> float:
+        taken = min(length, float(left[row]))
+        left[row] -= taken
+        steel = int(part.steels[part.gauges[kinds[row]]])
+        lots.extend([(cut._replace(steel=steel), row, taken)] * (taken > 0))
+        return length - taken
+
+    for pattern in patterns:
+        held = sorted(filter(None, map(own, pattern.cut.intermediates)))
+        cut = CoilCut(0, tuple(held), own(pattern.cut.free))
+        length = pattern.length if part.partial else max(1, round(pattern.length))
+        if cut.intermediates or cut.free:
+            for row in rows.get(pattern.coil, [])[:: -1 if length % 1 else 1]:
+                length = take(cut, row, length)
+            homeless += [(cut, length)] * (length > 0)
+    for cut, length in homeless:
+        for row in _spare_rows(part, cut, kinds, left > 0):
+            if not (length := take(cut, row, length)):
+                break
+    return lots
+
+
+def _spare_rows(part: PlantPart, cut: CoilCut, kinds: Ints, spare: Flags) -> Iterator[int]:
+    """Those whose coils give the cut's strips in the same way: the narrowest, then the typical."""
+    rolled = [order for strips in cut.intermediates for order, _ in strips]
+    spans = np.vstack([part.spans[rolled, 1:], part.spans[[order for order, _ in cut.free], :2]])
+    gauges = part.gauges[kinds]
+    rows = np.flatnonzero(spare & (spans[:, 0].max() <= gauges) & (gauges < spans[:, 1].min()))
+    if not len(rows):
+        return
+    shape = shape_of(part, cut._replace(steel=int(part.steels[gauges[rows[0]]])))
+    rows = rows[part.rooms[kinds[rows]] >= shape.width]
+    odd = np.abs(part.kg_per_mm[kinds[rows]] - part.typical_kg_per_mm)
+    for row in rows[np.lexsort((odd, part.rooms[kinds[rows]], gauges[rows]))][:COILS_TRIED]:
+        if suits(part, shape, kinds[row]):
+            yield int(row)

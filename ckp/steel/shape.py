@@ -1,0 +1,87 @@
+"""What the programs need to know of a cut: what it makes and costs, and which coils it suits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ckp.base.fields import MICRO
+from ckp.base.grid import Floats, Ints
+from ckp.base.work import charge
+from ckp.steel import effort
+from ckp.steel.cross_cuts import Weights, fewest_parts, weights_by_piece
+from ckp.steel.part import PlantPart
+from ckp.steel.rules import SLACK
+from ckp.steel.runs import CoilCut
+
+
+class Shape(NamedTuple):
+    orders: Ints
+    strips: Floats
+    width: int
+    rolling: float
+    rolled_mm: float
+    weights: list[Weights]  # by piece, and none if no order of the part has limits
+
+    @property
+    def least_weight(self) -> float:
+        """Of a finished coil, for each mm."""
+        return max((each.least for each in self.weights), default=0)
+
+
+def shape_of(part: PlantPart, cut: CoilCut) -> Shape:
+    charge(effort.SHAPE)
+    counts, rolled = cut.strip_counts(), 0
+    width = sum(int(part.widths[order]) * count for order, count in cut.free)
+    for strips in cut.intermediates:
+        content = sum(int(part.widths[order]) * count for order, count in strips)
+        width += part.rules.intermediate_width(content)
+        rolled += content - part.rules.kerf * sum(count for _, count in strips)
+    firsts = np.array([strips[0][0] for strips in cut.intermediates], dtype=np.int64)
+    passes = part.passes(int(part.steels.searchsorted(cut.steel)), firsts).sum()
+    return Shape(
+        np.fromiter(counts, np.int64),
+        np.fromiter(counts.values(), np.float64),
+        width,
+        float(passes * part.plant.rolling_cost),
+        rolled / MICRO,
+        weights_by_piece(cut, part.weights) if part.has_weights else [],
+    )
+
+
+def refund(part: PlantPart, spare: int, rate: float) -> float:
+    """What this much spare width earns, at `rate` a mm if it is a usable leftover."""
+    return rate * (spare - part.rules.kerf) / MICRO if spare >= part.min_leftover else 0.0
+
+
+def cost_on(part: PlantPart, shape: Shape, kind: int) -> float:
+    """Of one coil, less what its leftover and its fillers earn."""
+    earned = refund(part, int(part.rooms[kind]) - shape.width, part.refunds[kind])
+    if part.filler_shares.any():
+        mm = (part.filler_shares[shape.orders] * part.mm[shape.orders]) @ shape.strips
+        earned += mm * part.mm_costs[kind]
+    return float(part.costs[kind] + shape.rolling - earned)
+
+
+def leaves_little_trim(part: PlantPart, width: int, kind: int) -> bool:
+    """Whether pieces so wide fit the kind, and scrap no more of it than they may."""
+    spare = part.rooms[kind] - width
+    return bool(0 <= spare <= part.most_trim[kind] or 0 < part.min_leftover <= spare)
+
+
+def suits(part: PlantPart, shape: Shape, kind: int) -> bool:
+    """Whether the cut may run over a whole coil of this kind of its steel."""
+    return leaves_little_trim(part, shape.width, kind) and (
+        not shape.weights
+        or fewest_parts(float(part.kg_per_mm[kind]), shape.weights, part.plant) is not None
+    )
+
+
+def may_suit(part: PlantPart, shape: Shape, kind: int) -> bool:
+    """False only if no run of the cut on that kind keeps the rules, however long."""
+    if not part.partial:
+        return suits(part, shape, kind)
+    heavy_enough = shape.least_weight <= part.kg_per_mm[kind] * (1 + SLACK)
+    possible = all(
+        each.most and each.least <= each.most * (1 + 2 * SLACK) for each in shape.weights
+    )
+    return bool(leaves_little_trim(part, shape.width, kind) and heavy_enough and possible)
