@@ -92,8 +92,8 @@ def slit(  # type: ignore[misc]
 
     `decimal`, `encoding`, `units`, `gauge`, `dates`, `density`, `columns` and `ignore_columns`
     settle what the files leave open. `where`, as in ["Status=Open"], `sheets`, `hidden_rows`,
-    `struck_rows` and `coloured_rows` choose what is planned. With `strict`, the plan's `warnings`
-    are errors. `dry_run` plans nothing, and returns how they were read.
+    `struck_rows` and `coloured_rows` choose what is planned. With `strict`, a warning about the
+    files is an error. `dry_run` plans nothing, and returns how they were read.
     `compare` returns a few plans, from the least steel to the fewest set-ups.
 
     `work_limit` ends the search after so much counted work, a unit of which takes one core roughly
@@ -165,7 +165,7 @@ class SlitRun:
             plant = dataclasses.replace(plant, density=reading.density)
         elif plant.density != STEEL_DENSITY:
             reading = dataclasses.replace(reading, density=plant.density)
-        self._strict, self._earlier = reading.strict, Earlier()
+        self._earlier = Earlier()
         self._sources = tuple(dict.fromkeys(map(os.path.basename, _paths(orders, coils))))
         read = functools.partial(gather, as_list(orders, "orders"), as_list(coils, "coils"))
         self._inputs, self._findings = read_asking(read, reading, preview=preview)
@@ -235,8 +235,6 @@ class SlitRun:
         patterns = [("coil", pattern.coil, orders_in(pattern)) for pattern in plan.patterns]
         plan = dataclasses.replace(plan, units=self._inputs.units, sources=self._sources)
         warnings = (*self._findings.warnings(patterns), *plan_warnings(plan, partial))
-        if warnings and self._strict:
-            raise InputError("\n\n".join([*warnings, "With --strict, a warning is an error"]))
         return dataclasses.replace(plan, warnings=warnings)
 
 

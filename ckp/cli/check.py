@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     args.stock, path = (None, args.answer) if args.last is None else (args.answer, args.last)
-    if path.lower().endswith(TABLES):
+    if path.lower().endswith(TABLES) and not args.problem.lower().endswith(".json"):
         return _check_slitting(args, path)
     answer = read_json(path)
     if is_slitting_plan(answer):

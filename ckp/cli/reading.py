@@ -53,7 +53,12 @@ def add_reading(parser: argparse.ArgumentParser, *, steel: bool = False) -> None
     add("--hidden-rows", choices=[KEEP, SKIP], help="without it they are planned, with a warning")
     add("--coloured-rows", choices=[KEEP, SKIP], help="the same")
     add("--struck-rows", choices=[KEEP, SKIP], help="for rows that are struck through")
-    add("--strict", action="store_true", default=None, help="make every warning an error")
+    add(
+        "--strict",
+        action="store_true",
+        default=None,
+        help="make every warning about the files an error",
+    )
     add(
         "--units",
         metavar="UNITS",

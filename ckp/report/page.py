@@ -20,20 +20,23 @@ break-after:avoid}
 max-width:40em;border-bottom:1px solid #e4e7eb}
 .ckp th{border-bottom-color:#1f2933;vertical-align:bottom}
 .ckp .right{text-align:right}
-.ckp td.right{white-space:nowrap}
+.ckp td.right,.ckp td.short{white-space:nowrap}
 .ckp dl{display:flex;flex-wrap:wrap;gap:8px 32px;margin:8px 0}
 .ckp dt{color:#52606d;font-size:12px;float:none;width:auto;padding:0}
 .ckp dd{margin:0;font-size:18px;font-weight:600;float:none;width:auto}
+.ckp .beside{display:flex;flex-wrap:wrap;gap:0 24px;align-items:flex-start}
 .ckp p{margin:6px 0}
 .ckp .stamp{color:#52606d}
 .ckp .alert{font-weight:600;border:2px solid #b42318;padding:6px 10px}
 .ckp .knives{font-size:16px;font-weight:600}
-@media print{.ckp{font-size:11px;padding:0}.ckp .sheet{break-before:page;break-inside:auto}
-.ckp th,.ckp td{padding:2px 7px}.ckp .new-page{break-before:page}}
+@media print{.ckp{font-size:10.5px;padding:0}.ckp .sheet{break-before:page;break-inside:auto}
+.ckp th,.ckp td{padding:1px 6px}.ckp .knives{font-size:14px}
+.ckp .sheet>h2{margin-top:0;padding-top:0;border:0}.ckp .new-page{break-before:page}}
 """
 # Only a whole document may say how its pages look.
 _PAGES = """<style>@page{margin:12mm 10mm 14mm;@bottom-right{font:9px system-ui,sans-serif;
 content:"Page " counter(page) " of " counter(pages)}}</style>"""
+_LONGEST_UNBROKEN = 12
 NEW_PAGE = '<div class="new-page"></div>'
 
 
@@ -61,11 +64,17 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Cell]], align: str = ""
 
     def line(name: str, row: Sequence[Cell]) -> str:
         cells = zip(row, sides, strict=True)
-        inner = "".join(f"<{name}{side}>{escape(cell(value))}</{name}>" for value, side in cells)
-        return f"<tr>{inner}</tr>"
+        return f"<tr>{''.join(_cell(name, side, cell(value)) for value, side in cells)}</tr>"
 
     lines = "".join(line("td", row) for row in body)
     return f"<table><thead>{line('th', header)}</thead><tbody>{lines}</tbody></table>"
+
+
+def _cell(name: str, side: str, text: str) -> str:
+    """A date, or a figure with its unit, stays on one line."""
+    short = name == "td" and len(text) <= _LONGEST_UNBROKEN and (" " in text or "-" in text)
+    style = side or ' class="short"' * short
+    return f"<{name}{style}>{escape(text)}</{name}>"
 
 
 def rows(grid: Sequence[Sequence[Cell]]) -> str:
@@ -73,9 +82,9 @@ def rows(grid: Sequence[Sequence[Cell]]) -> str:
     return table(list(map(str, grid[0])), grid[1:])
 
 
-def together(*markup: str) -> str:
-    """Markup that print keeps on one page."""
-    return f"<section>{''.join(markup)}</section>"
+def side_by_side(*markup: str) -> str:
+    """As far as there is room."""
+    return f'<div class="beside">{"".join(markup)}</div>'
 
 
 def figures(pairs: Iterable[tuple[str, Cell]]) -> str:

@@ -32,8 +32,14 @@ class Locked:
     """What the locked set-ups take of each coil, make of each order, and send to the furnaces."""
 
     def __init__(
-        self, patterns: Sequence[EarlierPattern], orders: Sequence[Order], coils: Sequence[Coil]
+        self,
+        patterns: Sequence[EarlierPattern],
+        orders: Sequence[Order],
+        coils: Sequence[Coil],
+        partial: bool,
     ) -> None:
+        # Whole coils may have met an order only by its slack, and must do so again.
+        self._slack = 0 if partial else rules.SLACK / 2
         self.taken: dict[int, float] = {}
         self.begun: set[int] = set()  # the rows of which they cut a coil across
         self.annealed = 0.0
@@ -56,4 +62,4 @@ class Locked:
     def window(self, order: Order, place: int, plant: Plant) -> rules.Window:
         """What the other set-ups are to make."""
         window = rules.window(order, plant)
-        return window.after(self._made[place]) if place in self._made else window
+        return window.after(self._made[place], self._slack) if place in self._made else window

@@ -163,10 +163,9 @@ class PlantPart:
 
     def _read_quantities(self, locked: Locked) -> None:
         self.units: Floats = np.where(self.counted, self.mm * self.typical_kg_per_mm, 1.0)
-        # A counted order's figures stand for no less than this share of themselves in real kg.
-        self.least_kg_a_unit: Floats = np.where(
-            self.counted, self.kg_per_mm.min() / self.typical_kg_per_mm, 1.0
-        )
+        # The least that is annealed for each kg of an order's figures.
+        lightest = np.where(self.counted, self.kg_per_mm.min() / self.typical_kg_per_mm, 1.0)
+        self.annealed_kg: Floats = lightest * self.always_rolled
         pairs = zip(self.orders, self.places, strict=True)
         self.windows = [locked.window(order, place, self.plant) for order, place in pairs]
         self.low, self.target, self.high = np.array(self.windows, dtype=np.float64).T * self.units

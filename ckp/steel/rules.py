@@ -20,6 +20,8 @@ from ckp.steel.plant import ORDERED, Plant, trim_share
 
 # Quantities are doubles. One that misses an end of its window by this share still meets it.
 SLACK = 1e-7
+# A length of coil that is only rounding.
+NEGLIGIBLE = SLACK / 100
 # A bound within this share of a plan's cost proves it. The bound allows for SLACK, and the plan
 # need not have used it.
 PROVEN = 4 * SLACK
@@ -115,7 +117,7 @@ class CutRules(NamedTuple):
         # Every intermediate coil starts at its narrowest. One more strip then costs less than a
         # whole width, if the coil is padded, and each later one a whole width.
         first = min((narrowest - self.loss) // width, full)
-        step = (first + 1) * width + self.loss - narrowest
+        step = max((first + 1) * width + self.loss - narrowest, 1)
         for coils in range(1, min(rooms.max(initial=0) // narrowest, self.max_pieces) + 1):
             spare = rooms - coils * narrowest
             grown = np.minimum(coils, spare // step) * (first < full)
@@ -147,9 +149,10 @@ class Window(NamedTuple):
     aim: float
     most: float
 
-    def after(self, made: float) -> "Window":
-        """What is left to make."""
-        return Window(*(0 if made >= end * (1 - SLACK) else end - made for end in self))
+    def after(self, made: float, slack: float) -> "Window":
+        """What is left to make, if the whole may miss its ends by this share."""
+        ends = zip(self, (1 - slack, 1 - slack, 1 + slack), strict=True)
+        return Window(*(0 if made >= end * (1 - SLACK) else end * by - made for end, by in ends))
 
 
 def window(order: Order, plant: Plant) -> Window:

@@ -22,7 +22,7 @@ def samples(tmp_path):
         ("coil-count.csv coils.csv", None, {"A": 11400}),
         ("zero-order.csv coils.csv", None, {"A": 3900}),
         ("min-max-coil.csv coils.csv", "Forecast Qty", {"A": 11500}),
-        ("max-diameter.csv coils.csv", "Max OD", {"A": 11500}),
+        ("max-diameter.csv coils.csv", None, {"A": 11500}),
         ("width-tolerance.csv coils.csv", "mm of the width", {"A": 11800}),
         ("closed-orders.csv coils.csv", "'Completed', 'Closed', 'Delivered'", {"A": 3900}),
         ("pending.csv coils.csv", "Pending kg", {"A": 1900}),

@@ -6,13 +6,13 @@ import pytest
 
 import ckp
 from ckp.report.slitting.html import slitting_page
-from ckp.report.slitting.tables import CUTTING_LIST, PlanTables
+from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
 from ckp.steel import Coil, Order, Plant
 from tests.steel.cases import COIL, FREE, ROLLED
 
 
 def sheets_of(plan):
-    return slitting_page(plan).split('class="sheet"')[1:]
+    return slitting_page(plan).split('class="new-page"')[0].split('class="sheet"')[1:]
 
 
 @pytest.fixture(scope="module")
@@ -25,14 +25,21 @@ def same_knives(tmp_path_factory):
 
 def test_the_report_opens_with_the_run_list_and_shows_notes_and_surplus(same_knives):
     page = slitting_page(same_knives)
-    assert re.findall("<h2>(.*?)</h2>", page)[:3] == ["Run list", "Summary", "Notes"]
+    assert re.findall("<h2>(.*?)</h2>", page) == [
+        "Run list",
+        "Set-up 1 of 1",
+        "Summary",
+        "Notes",
+        "Orders",
+        "Coils",
+    ]
     assert "6×198" in page and "columns not used" in page
     assert "beyond the orders</dt><dd>0.65 t" in page
 
 
 def test_coils_at_the_same_knives_share_a_sheet_with_each_strip_s_weight(same_knives):
     (sheet,) = sheets_of(same_knives)
-    for text in ["C11980", "A: 1,977", "A: 1,980", "A: 1,985", "week 12.csv"]:
+    for text in ["C11980", "Each A (kg)", ">1,977<", ">1,980<", ">1,985<", "week 12.csv"]:
         assert text in sheet
     stamped = datetime.date.fromisoformat(re.search(r'"stamp">([0-9-]+)', sheet)[1])
     assert abs(datetime.date.today() - stamped).days <= 1
@@ -54,7 +61,7 @@ def test_a_plan_with_many_set_ups_names_the_flag(same_knives):
 def test_every_figure_follows_the_units():
     wide = replace(FREE, name="W", width=1270)
     plan = ckp.slit([ROLLED, FREE, wide], [COIL], units="in,lb", time_limit=2)
-    tables = PlanTables(plan).workbook()
+    tables = plan_workbook(plan)
     page = re.sub("<[^>]*>", " ", slitting_page(plan))
     for text in (str(plan), page, str(tables)):
         assert not re.search(r"\b(mm|kg|t)\b", text) and "47.2441 in" in text

@@ -36,6 +36,8 @@ CHECKS = {
     "trade-plans": Check(plans.trade_plans, 2, 2),
     "plan-deadline": Check(plans.plan_deadline, 0.5, 0),
     "tiny-plants": Check(plants.tiny_plants, 1.5, 10),
+    "tiny-shops": Check(plants.tiny_shops, 3, 20),
+    "replanned-plants": Check(plants.replanned_plants, 2, 6),
     "plant-clock": Check(plants.plant_clock, 1, 2),
     "planted-plants": Check(plants.planted_plants, 2, 6),
     "threaded-plants": Check(plants.threaded_plants, 1.5, 4),

@@ -3,17 +3,22 @@
 import dataclasses
 import datetime
 import math
+import tempfile
 from collections import Counter
+from pathlib import Path
 from unittest import mock
 
 import ckp
 from ckp.check.slitting import slitting_faults
+from ckp.formats.export import csv_bytes
+from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
 from ckp.steel import Coil, Order, Plant
+from ckp.steel.result import orders_in
 from ckp.steel.search import part_search
 from tests import generators
 from tests.soak.limits import SECONDS, at_every_look, memory_limit
-from tests.steel.cases import random_plant, tiny_plant
-from tests.steel.exhaustive import least_cost
+from tests.steel.cases import random_plant, tiny_plant, tiny_shop
+from tests.steel.exhaustive import faults_beside_the_best, least_cost
 
 ROUNDING = 1e-6
 
@@ -47,6 +52,16 @@ def tiny_plants(seed):
     return faults
 
 
+def tiny_shops(seed):
+    """The same under a shop's rules."""
+    rng = generators.seeded("tiny shops", seed)
+    options, (orders, coils, plant) = modes(rng), tiny_shop(seed)
+    weighed = options["partial"] and any(o.min_coil_kg or plant.max_parts for o in orders)
+    limit = 0.5 if weighed else 60  # no listing ends that search
+    plan, faults = slit(orders, coils, plant, math.inf, work_limit=limit, seed=seed, **options)
+    return faults + faults_beside_the_best(plan, orders, coils, plant, **options)
+
+
 def plant_clock(seed):
     rng = generators.seeded("plant clock", seed)
     options = modes(rng)
@@ -65,8 +80,12 @@ def planted_plant(rng):
         rolling_cost=rng.choice([0, 50, 1000 / 3]),
         min_leftover=rng.choice([None, None, 100]),
         leftover_share=rng.choice([0.5, 1]),
+        kerf=rng.choice([0, 0, 0, 1.5]),
+        thickness_tolerance=rng.choice([0, 0, 0, 0.1]),
+        aim=rng.choice(["ordered", "ordered", "least"]),
     )
     coils, kg, strips, cost = [], Counter(), Counter(), 0.0
+    finished, runs, trims, annealed = {}, [], [], 0.0
     for grade in ["1008", "10 10"][: rng.randint(1, 2)]:
         digits, weights = rng.choice([0, 1, 6]), rng.choice([(12_000, 12_000), (3000, 13_500)])
         sizes = [
@@ -86,14 +105,21 @@ def planted_plant(rng):
             )
             coils.append(coil)
             room, used = coil.width - 2 * plant.edge_trim - 1e-5, rng.randint(not cost, coil.count)
+            room, parts = room + plant.kerf, rng.randint(1, 3)
             for width, wall in rng.choices(sizes, k=30):
                 rolled = max(width + plant.intermediate_loss, plant.mill_min)
-                if (takes := width if wall == 2 else rolled) <= room:
+                free = wall == 2 or (wall == 1.9 and plant.thickness_tolerance)
+                if (takes := (width if free else rolled) + plant.kerf) <= room:
                     room, size = room - takes, (width, wall, grade)
                     kg[size] += used * coil.kg * width / coil.width
                     strips[size] += used
                     passes = math.ceil(math.log(wall / 2, 1 - plant.pass_reduction / 100))
-                    cost += used * passes * plant.rolling_cost
+                    cost += used * passes * plant.rolling_cost * (not free)
+                    annealed += used * coil.kg * width / coil.width * (not free)
+                    finished.setdefault(size, []).extend(
+                        [coil.kg * width / coil.width / parts] * bool(used)
+                    )
+            runs, trims = runs + [used * coil.kg] * bool(used), trims + [room] * bool(used)
             cost += used * coil.kg * coil.cost_per_kg
     orders = [
         Order(
@@ -103,10 +129,41 @@ def planted_plant(rng):
             under=rng.choice([0, 0, 5]),
             over=rng.choice([0, 10, 10, 10]),
             priority=rng.choice([None, None, 1]),
+            due=rng.choice([None, datetime.date(2025, 2, rng.randint(1, 3))]),
         )
         for place, size in enumerate(+kg)
     ]
+    if rng.random() < 0.5:
+        return orders, coils, plant, cost
+    tight = {"max_trim": max(trims) + 1e-4, "min_run_kg": min(runs), "max_parts": 3}
+    plant = dataclasses.replace(plant, **some(rng, tight | {"max_anneal_kg": annealed}))
+    for place, size in enumerate(+kg) if rng.random() < 0.5 else ():
+        ends = {"min_coil_kg": min(finished[size]), "max_coil_kg": max(finished[size])}
+        orders[place] = dataclasses.replace(orders[place], **some(rng, ends))
+    for place in range(rng.choice([0, 0, 3])):
+        sizes = {"width": rng.randint(20, 300), "thickness": rng.choice([2, 1]), "grade": "1008"}
+        orders.append(Order(f"F{place}", **sizes, kg=rng.choice([900, 1e9]), optional=True))
     return orders, coils, plant, cost
+
+
+def some(rng, settings):
+    return {key: value for key, value in settings.items() if rng.random() < 0.4}
+
+
+def makes_as_much(plan, other):
+    """So that the other's bound holds for it."""
+    made = {order.name: order for order in plan.orders}
+    return not (plan.unmet or other.unmet) and (
+        plan.plant.aim == "least"
+        or all(
+            min(made[each.name].produced_strips, each.ordered_strips)
+            >= min(each.produced_strips, each.ordered_strips)
+            if each.ordered_strips
+            else made[each.name].missing_kg <= each.missing_kg
+            for each in other.orders
+            if not each.optional
+        )
+    )
 
 
 def planted_plants(seed):
@@ -125,10 +182,54 @@ def planted_plants(seed):
     if first != again or first.stats != again.stats:
         faults.append(f"{first!r} became {again!r}")
     undated = [dataclasses.replace(coil, received=None) for coil in rng.sample(coils, len(coils))]
-    known = known if first.unmet else min(known, first.cost)
     other, more = slit(rng.sample(orders, len(orders)), undated, plant, known, seed=1, **options)
-    if not (first.unmet or other.unmet) and first.bound > other.cost * (1 + ROUNDING):
-        more.append(f"{first!r}, but there is {other!r}")
+    for plan, rival in ((first, other), (other, first)):
+        if makes_as_much(rival, plan) and plan.bound > rival.cost * (1 + ROUNDING) + ROUNDING:
+            more.append(f"{plan!r}, but there is {rival!r}")
+    return faults + more
+
+
+def replanned_plants(seed):
+    """Whatever has changed since, locked set-ups stay as they are, and the plan is valid."""
+    rng = generators.seeded("replanned plants", seed)
+    options = modes(rng) | {"work_limit": 0.3}
+    orders, coils, plant, *_ = rng.choice([planted_plant(rng), tiny_shop(seed), random_plant(seed)])
+    first, faults = slit(orders, coils, plant, math.inf, **options)
+    lock = sorted(rng.sample(range(first.setups), rng.choice([0, rng.randint(0, first.setups)])))
+    locked = [first.patterns[at] for place in lock for at in first.run_list[place].patterns]
+    if changed := rng.random() < 0.7:
+        names = {name for each in locked for name in (each.coil, *orders_in(each))}
+        coils = [each for each in coils if each.name in names or rng.random() < 0.8] or coils
+        rush = dataclasses.replace(rng.choice(orders), name="rush", width=77, priority=0)
+        orders = [each for each in orders if each.name in names or rng.random() < 0.8] + [rush]
+        if not lock:
+            plant = dataclasses.replace(
+                plant, **some(rng, {"mill": False, "kerf": 3, "max_strips": 1})
+            )
+            options["partial"] = rng.random() < 0.4
+    with tempfile.TemporaryDirectory() as folder:
+        (sheet := Path(folder, "plan.csv")).write_bytes(
+            csv_bytes(plan_workbook(first)[CUTTING_LIST])
+        )
+        options |= {"start": rng.choice([first, first.to_dict(), sheet])}
+        plan, more = slit(orders, coils, plant, math.inf, lock=[at + 1 for at in lock], **options)
+
+    def cuts(patterns):
+        return [
+            (p.coil, float(round(p.coils, 6)), p.intermediates, p.free_strips, p.knives)
+            for p in patterns
+        ]
+
+    if sorted(map(repr, cuts(plan.patterns[: len(locked)]))) != sorted(map(repr, cuts(locked))):
+        more.append(f"{locked} have changed")
+    if (
+        not changed
+        and makes_as_much(first, plan)
+        and plan.bound > first.cost * (1 + ROUNDING) + ROUNDING
+    ):
+        more.append(f"{plan!r}, but there is {first!r}")
+    if not changed and not first.unmet and plan.unmet:
+        more.append(f"{plan.unmet} were met before")
     return faults + more
 
 

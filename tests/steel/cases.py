@@ -1,6 +1,7 @@
 """Plants that several test files share."""
 
 import random
+from dataclasses import replace
 
 from ckp.steel import Coil, Order, Plant
 
@@ -78,4 +79,33 @@ def tiny_plant(seed):
         min_leftover=rng.choice([None, None, 200]),
         leftover_share=rng.choice([0.5, 1]),
     )
+    return orders, coils, plant
+
+
+def tiny_shop(seed):
+    """A tiny plant with some of a shop's rules."""
+    rng = random.Random(f"tiny shop{seed}")
+    orders, coils, plant = tiny_plant(seed)
+
+    def some(**choices):
+        return {key: rng.choice(values) for key, values in choices.items() if rng.random() < 0.25}
+
+    plant = replace(
+        plant,
+        **some(max_trim=[100, 200, "25%"], kerf=[2, 15], thickness_tolerance=[0.5], mill=[False]),
+        **some(max_anneal_kg=[0, 1000, 3000], min_run_kg=[0, 500, 4000], max_parts=[1, 2, 3]),
+        **some(aim=["least"], filler_share=[0, 1], core_diameter=[300]),
+    )
+    rules = {"under": [10, 40], "over": [30, 200], "thickness_tolerance": [0, 0.5]}
+    weights = {"min_coil_kg": [300, 600], "max_coil_kg": [610, 1500], "max_diameter": [800, 1100]}
+    weights = weights if rng.random() < 0.5 else {}
+    orders = [replace(order, **some(**rules, **weights)) for order in orders]
+    if rng.random() < 0.4:
+        amount = rng.choice([{"kg": 1500}, {"kg": 1e9}, {"strips": 2}])
+        orders.append(
+            Order("F", width=rng.choice([200, 205]), thickness=2, optional=True, **amount)
+        )
+    if rng.random() < 0.2:  # two grades, which only the furnaces tie together
+        orders = [replace(order, grade="AB"[place % 2]) for place, order in enumerate(orders)]
+        coils = [replace(coil, grade="AB"[place % 2]) for place, coil in enumerate(coils)]
     return orders, coils, plant

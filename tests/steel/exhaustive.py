@@ -1,72 +1,125 @@
 """The least cost of a tiny plant, from a model that lists every pattern. It uses no rule of ckp's.
 
-Whole coils are settled by trying every way to cut them, and partial runs by a plain MIP.
+Whole coils are settled by trying every way to cut them, and partial runs by a plain MIP. That one
+knows nothing of finished coils' weights.
 """
 
 import itertools
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import highspy
 
 
+def _own(order, plant, setting):
+    return getattr(plant if getattr(order, setting) is None else order, setting)
+
+
 def _passes(coil, order, plant):
-    if coil.thickness == order.thickness:
+    start, end = Fraction(str(coil.thickness)), Fraction(str(order.thickness))
+    if order.grade != coil.grade:
+        return None
+    if abs(start - end) <= Fraction(str(_own(order, plant, "thickness_tolerance"))):
         return 0
-    left = Fraction(str(order.thickness)) / Fraction(str(coil.thickness))
-    if not 1 - Fraction(plant.total_reduction, 100) <= left < 1:
+    if not (plant.mill and 1 - Fraction(plant.total_reduction, 100) <= end / start < 1):
         return None
     kept = 1 - Fraction(plant.pass_reduction, 100)
-    return next(count for count in itertools.count() if kept**count <= left)
+    return next(count for count in itertools.count() if kept**count <= end / start)
 
 
 def _pieces(coil, orders, plant):
     """Each piece of a first cut: its width, its passes, and the places of its strips' orders."""
+    passes = [_passes(coil, order, plant) for order in orders]
+    yield from ((order.width, 0, (at,)) for at, order in enumerate(orders) if passes[at] == 0)
     for wall in {order.thickness for order in orders}:
-        places = [place for place, order in enumerate(orders) if order.thickness == wall]
-        passes = _passes(coil, orders[places[0]], plant)
-        if passes == 0:
-            yield from ((orders[place].width, 0, (place,)) for place in places)
-        for size in range(1, (plant.max_strips or 4) + 1) if passes else ():
+        places = [at for at, order in enumerate(orders) if order.thickness == wall and passes[at]]
+        for size in range(1, (plant.max_strips or 4) + 1):
             for strips in itertools.combinations_with_replacement(places, size):
                 width = sum(orders[place].width for place in strips) + plant.intermediate_loss
-                if width <= plant.mill_max:
-                    yield max(width, plant.mill_min), passes, strips
+                if (width := width + (size - 1) * plant.kerf) <= plant.mill_max:
+                    yield max(width, plant.mill_min), passes[places[0]], strips
 
 
-def patterns(coil, orders, plant):
-    """Each pattern's cost, what it makes, and its set-up. No coil holds five strips."""
+def finished_kg(order, plant):
+    most = order.max_coil_kg or math.inf
+    if order.max_diameter:
+        area = math.pi * (order.max_diameter**2 - _own(order, plant, "core_diameter") ** 2) / 4
+        most = min(most, area * order.width * plant.density / 1e9)
+    return order.min_coil_kg or 0, most
+
+
+def fewest_parts(coil, free, rolled, plant):
+    """Of the pattern and of each intermediate coil, whose orders are given. None if none do."""
+    limit = plant.max_parts or 40
+
+    def suit(orders, parts):
+        ends = [(finished_kg(order, plant), order.width) for order in orders]
+        return all(a <= coil.kg * width / coil.width / parts <= b for (a, b), width in ends)
+
+    for parts in range(1, limit + 1):
+        own = [next((n for n in range(parts, limit + 1, parts) if suit(o, n)), 0) for o in rolled]
+        if suit(free, parts) and all(own):
+            return [parts, *own]
+    return None
+
+
+def patterns(coil, orders, plant, weighed):
+    """Each pattern's cost, what it makes and then anneals, and its set-up. No coil holds five."""
     pieces = sorted(_pieces(coil, orders, plant), key=lambda piece: (not piece[1], -piece[0]))
+    trim, per_mm = plant.max_trim, coil.kg / coil.width
+    trim = float(trim[:-1]) * coil.width / 100 if isinstance(trim, str) else trim
     for size in range(1, (plant.max_pieces or 4) + 1):
         for chosen in itertools.combinations_with_replacement(pieces, size):
             widths = tuple(width for width, _, _ in chosen)
-            spare = coil.width - 2 * plant.edge_trim - sum(widths)
-            if spare < 0:
+            spare = coil.width - 2 * plant.edge_trim - sum(widths) - (size - 1) * plant.kerf
+            kept = spare - plant.kerf >= (plant.min_leftover or math.inf)
+            free = [orders[strips[0]] for _, passes, strips in chosen if not passes]
+            rolled = [[orders[at] for at in strips] for _, passes, strips in chosen if passes]
+            if spare < 0 or not (kept or trim is None or spare <= trim):
                 continue
-            cost = coil.kg * coil.cost_per_kg + plant.rolling_cost * sum(p for _, p, _ in chosen)
-            if spare >= (plant.min_leftover or math.inf):
-                cost -= plant.leftover_share * coil.cost_per_kg * coil.kg * spare / coil.width
+            if weighed and not fewest_parts(coil, free, rolled, plant):
+                continue
+            earned = plant.leftover_share * (spare - plant.kerf) * kept
             made = [0] * len(orders)
             for place in (place for _, _, strips in chosen for place in strips):
                 order = orders[place]
-                made[place] += 1 if order.strips else coil.kg * order.width / coil.width
-            yield cost, tuple(made), (coil.thickness, widths)
+                made[place] += 1 if order.strips else per_mm * order.width
+                earned += order.optional * _own(order, plant, "filler_share") * order.width
+            cost = (coil.kg - earned * per_mm) * coil.cost_per_kg
+            cost += plant.rolling_cost * sum(passes for _, passes, _ in chosen)
+            annealed = per_mm * sum(order.width for held in rolled for order in held)
+            made.append(annealed * (plant.max_anneal_kg is not None))
+            yield cost, tuple(made), (coil.grade, coil.thickness, widths)
 
 
 def window(order):
     ordered = order.strips or order.kg
     least, most = ordered * (100 - order.under) / 100, ordered * (100 + order.over) / 100
+    if order.optional:
+        return 0, ordered
     return (math.ceil(least), math.floor(most)) if order.strips else (least, most)
 
 
-def least_cost(orders, coils, plant, *, partial=False, setup_cost=0):
-    """Infinite if the orders cannot all be met."""
-    listed = [list(patterns(coil, orders, plant)) for coil in coils]
+def least_cost(orders, coils, plant, *, partial=False, setup_cost=0, making=None):
+    """Infinite if the orders cannot all be met, or `making` cannot be made of each."""
+    windows = list(map(window, orders))
+    windows = [
+        (max(a, b), c) for (a, c), b in zip(windows, making or [0] * len(orders), strict=True)
+    ]
+    windows.append((0, plant.max_anneal_kg or 0))
+    counts = {}
+    for coil in coils:
+        alike = replace(coil, name="C", count=1)
+        counts[alike] = counts.get(alike, 0) + coil.count
+    coils = [replace(coil, count=count) for coil, count in counts.items()]
+    listed = [list(patterns(coil, orders, plant, not partial)) for coil in coils]
     solve = _in_partial_runs if partial else _in_whole_coils
-    return solve(list(map(window, orders)), coils, listed, setup_cost)
+    return solve(windows, coils, listed, setup_cost, plant.min_run_kg)
 
 
-def _in_whole_coils(windows, coils, listed, setup_cost):
+def _in_whole_coils(windows, coils, listed, setup_cost, least_run):
+    """A state is what is made, and the kg of each set-up as far as that matters."""
     states = {((0,) * len(windows), frozenset()): 0}
     for coil, ways in zip(coils, listed, strict=True):
         for _ in range(coil.count):
@@ -75,21 +128,27 @@ def _in_whole_coils(windows, coils, listed, setup_cost):
             ):
                 more = tuple(round(a + b, 6) for a, b in zip(made, strips, strict=True))
                 if all(n <= most + 1e-5 for n, (_, most) in zip(more, windows, strict=True)):
-                    key = more, (setups | {setup} if setup_cost else setups)
+                    runs = dict(setups)
+                    runs[setup] = min(runs.get(setup, 0) + coil.kg, least_run or 0)
+                    key = more, (frozenset(runs.items()) if setup_cost or least_run else setups)
                     states[key] = min(states.get(key, math.inf), spent + cost)
     costs = [
         spent + setup_cost * len(setups)
         for (made, setups), spent in states.items()
         if all(n >= least - 1e-5 for n, (least, _) in zip(made, windows, strict=True))
+        and all(kg >= (least_run or 0) for _, kg in setups)
     ]
     return min(costs, default=math.inf)
 
 
-def _in_partial_runs(windows, coils, listed, setup_cost):
+def _in_partial_runs(windows, coils, listed, setup_cost, least_run):
     model = highspy.Highs()
     model.silent()
     model.setOptionValue("mip_rel_gap", 0)
-    made, setups = [model.expr() for _ in windows], {}
+    model.setOptionValue("mip_feasibility_tolerance", 1e-9)
+    model.setOptionValue("presolve", "off")
+    model.addBinary()  # a model must not be empty
+    made, setups, steel = [model.expr() for _ in windows], {}, {}
     for coil, ways in zip(coils, listed, strict=True):
         stock = model.expr()
         for cost, strips, setup in ways:
@@ -97,11 +156,43 @@ def _in_partial_runs(windows, coils, listed, setup_cost):
             stock += length
             made = [total + n * length for total, n in zip(made, strips, strict=True)]
             if setup not in setups:
-                setups[setup] = model.addBinary(obj=setup_cost)
+                setups[setup], steel[setup] = model.addBinary(obj=setup_cost), model.expr()
+            steel[setup] += coil.kg * length
             model.addConstr(length <= coil.count * setups[setup])
+            if least_run is None:
+                runs = model.addBinary()
+                model.addConstr(length <= coil.count * runs)
+                model.addConstr(20 * length >= runs)
         model.addConstr(stock <= coil.count)
+    for setup, runs in setups.items() if least_run else ():
+        model.addConstr(steel[setup] >= least_run * runs)
     for total, (least, most) in zip(made, windows, strict=True):
         model.addConstr(least <= total <= most)
     model.run()
     solved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return model.getObjectiveValue() if solved else math.inf
+
+
+def faults_beside_the_best(plan, orders, coils, plant, **options):
+    """Of a plan whose search has ended by itself."""
+    weighed = any(finished_kg(order, plant) != (0, math.inf) for order in orders)
+    exact = not (options["partial"] and weighed)
+    # Whole coils are one way to make partial runs.
+    options["partial"] &= exact
+    making = None
+    if not plan.unmet and plant.aim == "ordered":
+        made = [
+            each.produced_strips if each.ordered_strips else each.produced_kg
+            for each in plan.orders
+        ]
+        pairs = zip(orders, made, strict=True)
+        making = [min(n, o.strips or o.kg) * (1 - 1e-9) * (not o.optional) for o, n in pairs]
+    best = least_cost(orders, coils, plant, making=making, **options)
+    if plan.unmet:
+        proofs = [o for o in plan.unmet if "may be" not in o.reason and "cap" not in o.reason]
+        wrong = best < math.inf and (exact or proofs)
+        return [f"{plan.unmet} are not met, but a plan costs {best}"] * bool(wrong)
+    close = math.isclose(plan.cost, best, rel_tol=1e-6, abs_tol=1e-4)
+    if plan.bound > best * (1 + 1e-6) + 1e-4 or (exact and not close):
+        return [f"it costs {plan.cost} with a bound of {plan.bound}, but the best is {best}"]
+    return []

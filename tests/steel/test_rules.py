@@ -21,8 +21,8 @@ def test_passes_are_exact_at_their_limits(thickness, passes):
 
 
 def test_a_window_in_strips_holds_whole_strips():
-    assert rules.window(replace(FREE, kg=None, strips=10, under=15)) == (9, 11)
-    assert rules.window(replace(FREE, kg=1000, under=5)) == (950, 1100)
+    assert rules.window(replace(FREE, kg=None, strips=10, under=15), Plant()) == (9, 10, 11)
+    assert rules.window(replace(FREE, kg=1000, under=5), Plant()) == (950, 1000, 1100)
 
 
 @pytest.mark.parametrize("seed", range(100))
@@ -56,9 +56,9 @@ def test_the_nearest_quantities_match_brute_force(seed):
         sum(count * coil.kg * 300 // 1212 for count, coil in zip(counts, coils, strict=True))
         for counts in itertools.product(range(5), repeat=3)
     }
-    least, most = rules.window(order)
+    least, _, most = window = rules.window(order, Plant())
     each = np.array([coil.kg * 300 / 1212 for coil in coils])
-    reason = reasons.no_whole_strips(order, each, np.full(3, 4))
+    reason = reasons.no_whole_strips(window, each, np.full(3, 4))
     if any(least <= kg <= most for kg in sums):
         assert reason is None
     else:

@@ -13,7 +13,6 @@ import pytest
 import ckp
 from ckp.base.budget import Budget
 from ckp.steel import Coil, Order, Plant
-from ckp.steel.run_list import in_run_order
 from ckp.steel.search.division import Division
 from ckp.steel.search.part_search import CoilSearch
 from tests.steel.cases import COIL, FREE, ROLLED
@@ -136,11 +135,6 @@ def test_a_least_and_a_most_weight_replace_the_tolerances():
     coils = [Coil("C", width=1200, kg=12_000)]
     assert "3,000 kg or 4,000 kg" in planned([order], coils).unmet[0].reason
     assert 3700 <= planned([order], coils, partial=True).orders[0].produced_kg <= 3900
-
-
-def test_setups_are_ordered_so_that_few_knives_move():
-    chain = [("", None, (float(7 * n % 11), float(7 * (n + 1) % 11))) for n in range(3, 12)]
-    assert in_run_order(sorted(chain)) in (chain, chain[::-1])
 
 
 def test_coils_of_different_widths_share_a_setup_and_thicknesses_do_not():

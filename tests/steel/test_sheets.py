@@ -57,7 +57,7 @@ def test_coils_of_different_rows_share_a_setup():
 
 
 def test_one_setup_serves_two_orders_in_partial_runs():
-    plant = Plant(rolling_cost=0, max_pieces=3, max_strips=3)
+    plant = Plant(rolling_cost=0, max_pieces=3, max_strips=3, aim="least")
     plan = proven("one-setup", plant, partial=True, setup_cost=3000)
     assert (plan.cost, plan.setups) == (pytest.approx(10_481.25), 1)
 

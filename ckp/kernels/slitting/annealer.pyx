@@ -97,13 +97,17 @@ cdef class Annealer:
             state.kinds[state.lots[i].kind].earlier = layout_of(&state.runs[state.lots[i].run])
         state.refresh()
 
-    def build(self, const i64[:] sequence, double seconds, double work):
-        """Open runs for each of these orders in turn, until it lacks nothing or has no coil."""
+    def build(self, const i64[:] sequence, bint whole, double seconds, double work):
+        """Open runs for each of these orders in turn, until it lacks nothing or has no coil.
+
+        With `whole`, they take whole coils even if they need not.
+        """
         cdef SlittingState state = self.state
         cdef const Demand* order
         cdef i64 i
         state.clock.start(seconds, work)
-        state.parameters = AnnealingParameters(0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0)
+        state.parameters = AnnealingParameters(0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0, 0)
+        state.cuts_across = state.mill.partial and not whole
         with nogil:
             state.refresh()
             for i in range(sequence.shape[0]):
@@ -152,7 +156,8 @@ cdef class Annealer:
         cdef i64 i
         state.clock.start(seconds, work)
         # No number of set-ups saved in the second cut makes up for one more in the first.
-        state.parameters = AnnealingParameters(0, 1, state.most_sets + 1, 1, 0, 1, 0, 0, 1, 0, 0, 0)
+        state.parameters = AnnealingParameters(
+            0, 1, state.most_sets + 1, 1, 0, 1, 0, 0, 1, 0, 0, 0, 0)
         with nogil:
             state.refresh()
             for run in range(state.run_count):

@@ -95,7 +95,7 @@ cdef int find_coil(SlittingState state, int order, int steps, bint light) noexce
         if is_in_stock(&state.mill, supply):
             passes = passes_to(state.gauges, supply.gauge, wanted)
             if can_give(&state.mill.rules, supply.room, wanted.width, passes) and (
-                not light or state.mill.partial or wanted.counted
+                not light or state.cuts_across or wanted.counted
                 or wanted.mm * supply.kg_per_mm
                 <= wanted.high * (1 + state.mill.slack) - wanted.made
             ):
@@ -165,7 +165,7 @@ cdef void fill_trim(SlittingState state, KnifeRun* side) noexcept nogil:
 cdef double fitted_length(SlittingState state, int kind, double length) noexcept nogil:
     """A length to take from stock. Where pieces could run past a coil's end, it is often whole."""
     cdef const Supply* supply = &state.kinds[kind]
-    if state.mill.least_weights and state.mill.partial and not supply.single and (
+    if state.mill.least_weights and state.cuts_across and not supply.single and (
             supply.left >= 1 and below(&state.random, 2)):
         return min(max(1, floor(length)), floor(supply.left))
     return min(length, supply.left)
@@ -191,22 +191,22 @@ cdef bint open_run(SlittingState state, int lead, int kind) noexcept nogil:
     cdef double least = 1 / supply.least_runs if supply.least_runs else state.mill.least_length
     state.begin()
     cdef KnifeRun* run = state.open(supply.gauge)
-    if state.mill.partial:
+    if state.cuts_across:
         length = (wanted.target - wanted.made) / wanted.mm / (1 + below(&state.random, 6))
         length /= state.mill.typical_kg_per_mm if wanted.counted else supply.kg_per_mm
     if least > length:
-        length = least if state.mill.partial else ceil(least)
-    cdef bint round_up = state.mill.partial and length > least
+        length = least if state.cuts_across else ceil(least)
+    cdef bint round_up = state.cuts_across and length > least
     length = min(length, supply.left)
     if not state.transfer(STOCK, kind, length, 0):
         return False
-    _serve(state, run, lead, state.mill.partial)
+    _serve(state, run, lead, state.cuts_across)
     if run.size == 0:
         return False
     fill_run(state, run, lead, round_up)
     length = max(length * _repeats(state, run), least)
     length = fitted_length(
-        state, kind, length if state.mill.partial else max(1, floor(length), ceil(least)))
+        state, kind, length if state.cuts_across else max(1, floor(length), ceil(least)))
     cdef int size = run.size
     state.begin()
     state.open(supply.gauge).size = size

@@ -144,10 +144,10 @@ cdef bint _swap_sets(SlittingState state, KnifeRun* first, KnifeRun* second) noe
 
 cdef double _some(SlittingState state, double most) noexcept nogil:
     """A number of coils, mostly one."""
-    if state.mill.partial:
+    if state.cuts_across:
         return most if _one_in(state, 2) else most * uniform(&state.random)
-    if most == 1 or not _one_in(state, 3):
-        return 1
+    if most <= 1 or not _one_in(state, 3):
+        return min(most, 1)
     return min(most, floor(pow(most + 1, uniform(&state.random))))
 
 
@@ -185,7 +185,7 @@ cdef bint _resize(SlittingState state, int lot) noexcept nogil:
     cdef int kind = held.kind
     if _one_in(state, 3) and not (_change_strips(state, run) and run.size):
         return False
-    if state.mill.partial and not _one_in(state, 8):
+    if state.cuts_across and not _one_in(state, 8):
         length = _length_to_target(state, run)
         length *= 1 if _one_in(state, 2) else uniform(&state.random)
     if length < 0 or (length == 0 and _one_in(state, 2)):
@@ -209,7 +209,7 @@ cdef bint _change_coil(SlittingState state, int lot) noexcept nogil:
         return False
     cdef double length = _some(state, min(held.length, state.kinds[kind].left)), taken = length
     cdef KnifeRun* run = state.edit(held.run)
-    if state.mill.partial:
+    if state.cuts_across:
         taken = fitted_length(
             state, kind, length * state.kinds[held.kind].kg_per_mm / state.kinds[kind].kg_per_mm)
     return (state.transfer(lot, NONE, length, STOCK) and state.transfer(STOCK, kind, taken, 0)
@@ -297,11 +297,13 @@ cdef bint propose(SlittingState state) noexcept nogil:
     """Set up a random trial. The figures are per cents."""
     cdef int choice = below(&state.random, 100)
     state.begin()
+    state.cuts_across = state.mill.partial and not (
+        state.mill.least_weights and uniform(&state.random) < state.parameters.whole_share)
     if state.run_count == 0 or choice < 1:
         return _new_run(state)
     cdef int run = below(&state.random, state.run_count)
     cdef int lot = below(&state.random, state.lot_count)
-    if state.mill.partial and _one_in(state, 5):
+    if state.cuts_across and _one_in(state, 5):
         return _resize(state, lot)
     if choice < 21:
         return _change_strips(state, state.edit(run))

@@ -111,7 +111,8 @@ cdef struct Transfer:
 cdef struct AnnealingParameters:
     # How the search weighs a state. ckp.steel.local_search.schedule describes the fields.
     double temperature, cost_weight, first_cut, second_cut, rolled
-    double penalty_weight, smoothing, step, overhang_weight, overhang, growth, misfit_weight
+    double penalty_weight, smoothing, step, overhang_weight, overhang, growth
+    double misfit_weight, whole_share
 
 
 cdef inline double in_mm(i64 width) noexcept nogil:

@@ -41,6 +41,7 @@ cdef class SlittingState:
     cdef Transfer transfers[MOST_TRANSFERS]
     cdef int side_count, transfer_count
     cdef int new_lots       # less those that it empties
+    cdef bint cuts_across   # the trial may take part of a coil's length
     cdef int* touched
     cdef int touched_count
     # Of the run that was last inspected: its coils, and the weights that suit its pieces.

@@ -9,6 +9,7 @@ from ckp.report import page
 from ckp.report.slitting.compare import comparison_chart, comparison_rows, flag_of
 from ckp.report.slitting.sheets import setup_sheet
 from ckp.report.slitting.tables import PlanTables
+from ckp.report.slitting.warnings import warnings_beside_unmet
 from ckp.steel.result import SlittingPlan
 
 
@@ -26,7 +27,7 @@ def _sections(plan: SlittingPlan, compared: Sequence[SlittingPlan]) -> Iterator[
     origin = ", ".join([datetime.date.today().isoformat(), *plan.sources])
     stamp = page.tag("p", origin, "stamp")
     yield stamp
-    yield page.warnings(plan.warnings)
+    yield page.warnings(warnings_beside_unmet(plan))
     if plan.unmet:
         count = f"{len(plan.unmet):,} of {len(plan.orders):,}"
         yield page.tag("p", f"Not met: {count} orders. The reasons follow the set-ups.", "alert")
@@ -36,7 +37,7 @@ def _sections(plan: SlittingPlan, compared: Sequence[SlittingPlan]) -> Iterator[
         yield page.tag("p", hint)
     for index, setup in enumerate(plan.run_list, 1):
         heading = f"Set-up {index} of {len(plan.run_list)}{', locked' * setup.locked}"
-        yield page.section(heading, stamp, *setup_sheet(tables, setup), sheet=True)
+        yield page.section(heading, stamp, *setup_sheet(tables, setup, index), sheet=True)
     yield page.NEW_PAGE * bool(plan.patterns)
     if plan.unmet:
         yield _long("Orders not met", tables.unmet())

@@ -1,25 +1,30 @@
-"""The printable sheet of one set-up: its knives, its coils, and what they become."""
+"""The printable sheet of one set-up: its knives, its coils, and what they become.
+
+It is meant to fit one page. Where the same knives give strips of other orders, it draws the first
+such layout, and lists the others.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 
 from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
 from ckp.report import page
 from ckp.report.drawing.shapes import Bracket, Part, Segment
 from ckp.report.drawing.svg import draw
-from ckp.report.slitting.tables import (
-    PlanTables,
-    due_text,
-    labelled,
-    with_details,
-    without_empty_columns,
-)
-from ckp.steel.result import Setup, SlitPattern, orders_in
+from ckp.report.slitting.tables import PlanTables, due_text, with_details, without_empty_columns
+from ckp.steel.result import Intermediate, Setup, SlitPattern, orders_in
 from ckp.steel.rules import SLACK, kept_width
 
+# A set-up's distinct intermediate coils by their strips, each with its label.
+Labels = Mapping[str, tuple[str, Intermediate]]
+Layouts = Sequence[Sequence[SlitPattern]]
+# With more orders than this, their finished coils' weights are given as ranges and not by coil.
+MOST_WEIGHT_COLUMNS = 6
 
-def setup_sheet(tables: PlanTables, setup: Setup) -> Iterator[str]:
+
+def setup_sheet(tables: PlanTables, setup: Setup, index: int) -> Iterator[str]:
     units, patterns = tables.units, tables.patterns_of(setup)
     facts: list[tuple[str, Cell]] = [
         ("Grade", setup.grade),
@@ -36,21 +41,28 @@ def setup_sheet(tables: PlanTables, setup: Setup) -> Iterator[str]:
             "p", f"A cut between two pieces takes {units.size_text(kerf)}, to the right."
         )
     # Numbered afresh on each sheet, so that no two of its orders share a colour.
-    names = dict.fromkeys(name for pattern in patterns for name in orders_in(pattern))
-    colours = {name: colour for colour, name in enumerate(names)}
-    layouts = tables.layouts_of(setup)
-    for index, alike in enumerate(layouts, 1):
-        heading = page.tag("h3", f"Layout {index} of {len(layouts)}") * (len(layouts) > 1)
-        yield page.together(heading, pattern_svg(tables, alike[0], colours))
-        yield page.rows(_coil_rows(tables, alike))
-        yield page.rows(_first_cut(tables, alike[0]))
-        if alike[0].intermediates:
-            yield page.rows(_second_cut(tables, alike[0]))
-    if len((orders := _order_rows(tables, list(names)))[0]) > 1:
-        yield page.rows(orders)
+    names = list(dict.fromkeys(name for pattern in patterns for name in orders_in(pattern)))
+    layouts, labels = tables.layouts_of(setup), dict[str, tuple[str, Intermediate]]()
+    for each in (each for alike in layouts for each in alike[0].intermediates):
+        labels.setdefault(_content(each), (f"I{len(labels) + 1}", each))
+    yield _drawing(tables, patterns[0], labels, {name: at for at, name in enumerate(names)})
+    first = (
+        _layout_rows(layouts, labels) if layouts[1:] else _first_cut(tables, patterns[0], labels)
+    )
+    orders = _order_rows(tables, patterns, names)
+    yield page.side_by_side(*(page.rows(rows) for rows in (first, orders) if len(rows[0]) > 1))
+    if labels:
+        yield page.rows(_second_cut(tables, patterns[0], labels))
+    yield page.rows(_coil_rows(tables, layouts, labels, names, index))
 
 
-def pattern_svg(tables: PlanTables, pattern: SlitPattern, colours: Mapping[str, int]) -> str:
+def _content(intermediate: Intermediate) -> str:
+    return repr(intermediate.strips)
+
+
+def _drawing(
+    tables: PlanTables, pattern: SlitPattern, labels: Labels, colours: Mapping[str, int]
+) -> str:
     size, plant = tables.units.size, tables.plan.plant
 
     def strips(counts: Mapping[str, int]) -> list[Segment]:
@@ -67,84 +79,53 @@ def pattern_svg(tables: PlanTables, pattern: SlitPattern, colours: Mapping[str, 
     loss = Segment("loss", size(plant.intermediate_loss / 2), "second-cut scrap")
     parts: list[Part] = [
         Bracket(
-            f"{label} to {tables.units.size_text(each.thicknesses[-1])}",
+            f"{labels[_content(each)][0]} to {tables.units.size_text(each.thicknesses[-1])}",
             [
                 *(loss, *strips(each.strips), *kerfs(sum(each.strips.values()))),
                 *(Segment("padding", size(each.padding)), loss),
             ],
         )
-        for label, each in labelled(pattern)
+        for each in pattern.intermediates
     ]
-    label = "back to stock" * _is_kept(tables, pattern)
+    label = "back to stock" * (kept_width(pattern.leftover, plant) > 0)
     parts += strips(pattern.free_strips)
     parts += kerfs(len(pattern.intermediates) + sum(pattern.free_strips.values()))
     parts.append(Segment("leftover", size(pattern.leftover), label))
     return draw([trim, *parts, trim], f"Slitting pattern for {pattern.coil}")
 
 
-def _is_kept(tables: PlanTables, pattern: SlitPattern) -> bool:
-    return kept_width(pattern.leftover, tables.plan.plant) > 0
-
-
-def _order_rows(tables: PlanTables, names: Sequence[str]) -> Rows:
-    orders = [tables.orders[name] for name in names]
-    rows: list[list[Cell]] = [["Order", "Due"], *([o.name, due_text(o)] for o in orders)]
-    return with_details(without_empty_columns(rows), orders)
-
-
-def _coil_rows(tables: PlanTables, patterns: Sequence[SlitPattern]) -> Rows:
-    units = tables.units
-    header = ["Coil", f"Width ({units.length})", f"Weight ({units.weight})", "Run", "Parts"]
-    rows: list[list[Cell]] = [
-        [
-            *header,
-            f"Leftover ({units.length})",
-            "To stock",
-            f"A finished coil weighs ({units.weight})",
-        ]
+def _pieces(pattern: SlitPattern, labels: Labels) -> list[tuple[str, int, Intermediate | None]]:
+    """From left to right: a label or an order's name, and how many lie side by side."""
+    rolled = groupby(labels[_content(each)] for each in pattern.intermediates)
+    return [
+        *((label, len(list(alike)), each) for (label, each), alike in rolled),
+        *((name, count, None) for name, count in pattern.free_strips.items()),
     ]
-    for pattern in patterns:
-        coil, length = tables.coils[pattern.coil], min(1, pattern.coils)
-        pieces = [(each.strips, each.parts) for each in pattern.intermediates]
-        weights = dict.fromkeys(
-            f"{name}: {number(units.mass(length * tables.strip_kg(name, coil) / parts))}"
-            for strips, parts in [*pieces, (pattern.free_strips, pattern.parts)]
-            for name in strips
-        )
-        run = tables.run_text(coil.name, pattern.coils)
-        if coil.thickness and not pattern.coils % 1:
-            run += f" of {tables.length_text(coil.name, 1)}"
-        again = [
-            f"{label} again in {each.parts // pattern.parts}"
-            for label, each in labelled(pattern)
-            if each.parts > pattern.parts
-        ]
-        cuts = "; ".join(filter(None, [tables.parts_text(pattern), *again])) or None
-        sizes = (units.size(coil.width), units.mass(coil.kg))
-        leftover = (units.size(pattern.leftover), "yes" if _is_kept(tables, pattern) else None)
-        rows.append([coil.name, *sizes, run, cuts, *leftover, "; ".join(weights)])
-    return with_details(without_empty_columns(rows), [tables.coils[each.coil] for each in patterns])
 
 
-def _first_cut(tables: PlanTables, pattern: SlitPattern) -> Rows:
+def _first_cut(tables: PlanTables, pattern: SlitPattern, labels: Labels) -> Rows:
     size, unit = tables.units.size, tables.units.length
-    pieces = [(label, 1, each.width, "the mill") for label, each in labelled(pattern)]
-    pieces += [
-        (name, count, tables.orders[name].width, "finished strips")
-        for name, count in pattern.free_strips.items()
-    ]
     rows: list[list[Cell]] = [
         ["First cut", "Count", f"Width ({unit})", f"From ({unit})", f"To ({unit})", "Goes to"]
     ]
     start, kerf = tables.plan.plant.edge_trim, tables.plan.plant.kerf
-    for name, count, width, goes in pieces:
+    for name, count, rolled in _pieces(pattern, labels):
+        width = (rolled or tables.orders[name]).width
         end = start + count * (width + kerf) - kerf
-        rows.append([name, count, size(width), size(start), size(end), goes])
+        rows.append([name, count, size(width), size(start), size(end), rolled and "the mill"])
         start = end + kerf
+    return without_empty_columns(rows)
+
+
+def _layout_rows(layouts: Layouts, labels: Labels) -> Rows:
+    rows: list[list[Cell]] = [["Layout", "First cut, from the left (1 is drawn)"]]
+    for place, (pattern, *_) in enumerate(layouts, 1):
+        pieces = (f"{count} × {name}" for name, count, _ in _pieces(pattern, labels))
+        rows.append([place, ", ".join(pieces)])
     return rows
 
 
-def _second_cut(tables: PlanTables, pattern: SlitPattern) -> Rows:
+def _second_cut(tables: PlanTables, pattern: SlitPattern, labels: Labels) -> Rows:
     unit, coil = tables.units.length, tables.coils[pattern.coil]
     rows: list[list[Cell]] = [
         ["Second cut", "Passes", f"Thickness ({unit})", f"Knives ({unit} from its edge)", "Strips"]
@@ -154,6 +135,62 @@ def _second_cut(tables: PlanTables, pattern: SlitPattern) -> Rows:
             *(label, len(each.thicknesses), tables.rolling(coil, each)),
             *(tables.knife_list(each.knives), tables.strip_list(each.strips)),
         ]
-        for label, each in labelled(pattern)
+        for label, each in labels.values()
     )
-    return without_empty_columns(rows)
+    return rows
+
+
+def _finished_kg(tables: PlanTables, pattern: SlitPattern, name: str) -> list[float]:
+    """What a finished coil of an order weighs, in each piece that has it."""
+    pieces = [(each.strips, each.parts) for each in pattern.intermediates]
+    kg = min(1, pattern.coils) * tables.strip_kg(name, tables.coils[pattern.coil])
+    return [
+        kg / n for strips, n in [*pieces, (pattern.free_strips, pattern.parts)] if name in strips
+    ]
+
+
+def _range(tables: PlanTables, weights: Sequence[float]) -> Cell:
+    ends = sorted({tables.units.mass(end(weights)) for end in (min, max) if weights})
+    return "–".join(map(number, ends)) if ends[1:] else next(iter(ends), None)
+
+
+def _order_rows(tables: PlanTables, patterns: Sequence[SlitPattern], names: Sequence[str]) -> Rows:
+    rows: list[list[Cell]] = [["Order", f"Finished coil ({tables.units.weight})", "Due"]]
+    for name in names:
+        ranged = patterns if len(names) > MOST_WEIGHT_COLUMNS else ()
+        weights = [kg for each in ranged for kg in _finished_kg(tables, each, name)]
+        rows.append([name, _range(tables, weights), due_text(tables.orders[name])])
+    return with_details(without_empty_columns(rows), [tables.orders[name] for name in names])
+
+
+def _coil_rows(
+    tables: PlanTables, layouts: Layouts, labels: Labels, names: Sequence[str], index: int
+) -> Rows:
+    """A long table runs on to a further page, where its header tells the set-up."""
+    units, weighed = tables.units, names if len(names) <= MOST_WEIGHT_COLUMNS else ()
+    header = [f"Coils of set-up {index}", "Layout", f"Width ({units.length})"]
+    header += f"Weight ({units.weight})", "Run", "Parts", f"Leftover ({units.length})", "To stock"
+    rows: list[list[Cell]] = [[*header, *(f"Each {name} ({units.weight})" for name in weighed)]]
+    coils = []
+    for place, alike in enumerate(layouts, 1):
+        for pattern in alike:
+            coils.append(coil := tables.coils[pattern.coil])
+            again = dict.fromkeys(
+                f"{labels[_content(each)][0]} again in {each.parts // pattern.parts}"
+                for each in pattern.intermediates
+                if each.parts > pattern.parts
+            )
+            run = tables.run_text(coil.name, pattern.coils)
+            if pattern.coils == 1 and coil.thickness:
+                run = f"all {tables.length_text(coil.name, 1)}"
+            rows.append(
+                [
+                    *(coil.name, place if layouts[1:] else None),
+                    *(units.size(coil.width), units.mass(coil.kg), run),
+                    "; ".join(filter(None, [tables.parts_text(pattern), *again])) or None,
+                    units.size(pattern.leftover),
+                    "yes" if kept_width(pattern.leftover, tables.plan.plant) else None,
+                    *(_range(tables, _finished_kg(tables, pattern, name)) for name in weighed),
+                ]
+            )
+    return with_details(without_empty_columns(rows), coils)

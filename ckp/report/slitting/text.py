@@ -6,11 +6,12 @@ from ckp.base.terminal import Cell, number, printable, safe, table, warning_bloc
 from ckp.formats.export import Rows
 from ckp.report.slitting.tables import PlanTables, without_empty_columns
 from ckp.report.slitting.units import ShownUnits
+from ckp.report.slitting.warnings import warnings_beside_unmet
 from ckp.steel.result import SlitPattern, SlittingPlan
 
 
 def slitting_text(plan: SlittingPlan) -> str:
-    tables, blocks = PlanTables(plan), warning_blocks(plan.warnings)
+    tables, blocks = PlanTables(plan), warning_blocks(warnings_beside_unmet(plan))
     if plan.unmet:
         lines = (safe(f"  {name}: {reason}") for name, reason in tables.unmet()[1:])
         blocks.append(

@@ -22,14 +22,24 @@ def plan_warnings(plan: SlittingPlan, partial: bool) -> Iterator[str]:
     yield from _slight_rolling(plan, units)
 
 
+def warnings_beside_unmet(plan: SlittingPlan) -> list[str]:
+    """For an output that is headed by the orders that are not met, and need not say so twice."""
+    said = _unmet(plan)
+    return [warning for warning in plan.warnings if warning not in said]
+
+
+def _unmet(plan: SlittingPlan) -> list[str]:
+    names = [order.name for order in plan.unmet]
+    return [f"the plan leaves {_named(names)} short. Each unmet order has its reason"] * bool(names)
+
+
 def _named(names: Sequence[str]) -> str:
     listed = ", ".join(map(shown, names[:_NAMED]))
     return f"{listed} and {len(names) - _NAMED:,} more" if len(names) > _NAMED else listed
 
 
 def _short_orders(plan: SlittingPlan, units: ShownUnits) -> Iterator[str]:
-    if unmet := [order.name for order in plan.unmet]:
-        yield f"the plan leaves {_named(unmet)} short. See the reasons under 'Not met'"
+    yield from _unmet(plan)
     light = [o for o in plan.orders if o.met and o.missing_kg > MUCH_MISSING * (o.ordered_kg or 0)]
     if light and plan.plant.aim == ORDERED:
         missing = units.mass_text(sum(order.missing_kg for order in light))

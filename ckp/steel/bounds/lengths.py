@@ -7,9 +7,10 @@ import numpy as np
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.steel.bounds.patterns import Column, LeastRuns, PatternProgram, too_short
+from ckp.steel.cross_cuts import fewest_parts
 from ckp.steel.goal import OrderGoal
 from ckp.steel.part import PlantPart
-from ckp.steel.shape import shape_of, suits
+from ckp.steel.shape import Shape, shape_of, suits
 from ckp.steel.working_solution import Lot, WorkingSolution, lots_of, solution_of
 
 MOST_REFITTED = 4000
@@ -21,8 +22,8 @@ def refitted(
 ) -> WorkingSolution:
     """The solution's patterns at their best lengths, on any coils that they suit if those are few.
 
-    A pattern with a least weight keeps its lengths. Runs that come out too short are dropped if
-    that leaves no order shorter, and else made long enough.
+    A pattern with a least weight keeps its coils and parts. Runs that come out too short are
+    dropped or made long enough, whichever costs less.
     """
     if not 0 < len(solution.lots) <= MOST_REFITTED:
         return solution
@@ -30,14 +31,18 @@ def refitted(
     for cut, kind, length in lots_of(part, solution):
         lengths[cut, kind] = lengths.get((cut, kind), 0) + length
     shapes = {cut: shape_of(part, cut) for cut in dict.fromkeys(cut for cut, _ in lengths)}
-    fixed = [(*column, n) for column, n in lengths.items() if shapes[column[0]].least_weight]
+    ranges = {
+        (cut, kind): _same_parts(part, shapes[cut], kind, length)
+        for (cut, kind), length in lengths.items()
+        if shapes[cut].least_weight
+    }
     columns = dict.fromkeys(lengths)
     for cut, shape in shapes.items() if len(shapes) * len(part.rooms) <= MOST_REFITTED else ():
         kinds = np.flatnonzero((part.steels[part.gauges] == cut.steel) & (not shape.least_weight))
         columns |= {(cut, kind): None for kind in kinds.tolist() if suits(part, shape, kind)}
 
     def solved(columns: Sequence[Column], runs: LeastRuns) -> tuple[float, list[Lot]]:
-        model = PatternProgram(part, columns, goal, least_runs=runs, fixed=fixed)
+        model = PatternProgram(part, columns, goal, least_runs=runs, ranges=ranges)
         model.add_shortages(goal.low > 0, penalties)
         verdict, lots = model.solve(budget.part(work=WORK_TO_REFIT))
         return (verdict.bound, lots) if lots else (np.inf, [])
@@ -49,3 +54,13 @@ def refitted(
         choices = (solved(each, LeastRuns.FORCED) for each in (long, every, list(lengths)) if each)
         _, lots = min(choices, key=lambda choice: choice[0])
     return solution_of(lots) if lots else solution
+
+
+def _same_parts(part: PlantPart, shape: Shape, kind: int, length: float) -> tuple[float, float]:
+    """The lengths that a piece may have if it is parted as it is now. Whole coils stay whole."""
+    kg_per_mm = float(part.kg_per_mm[kind])
+    parts = fewest_parts(length * kg_per_mm, shape.weights, part.plant)
+    if parts is None or length % 1 == 0 or not part.single[kind]:
+        return length, length
+    ends = np.array(shape.weights) * np.array(parts)[:, None] / kg_per_mm
+    return min(max(ends[:, 0].max(), part.least_length), length), max(ends[:, 1].min(), length)

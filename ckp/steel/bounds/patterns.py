@@ -1,6 +1,6 @@
 """A program over listed patterns and real coils: a small part's optimum, or the best lengths."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
 
 import numpy as np
@@ -56,7 +56,7 @@ class PatternProgram:
 
     Order rows are scaled by their sizes. Without partial runs, windows are as wide as the local
     search takes them. A program that is not `priced` pays for no coil, and aims at no target.
-    Columns that are `fixed` keep those lengths.
+    Columns in `ranges` run for so long.
     """
 
     def __init__(
@@ -68,7 +68,7 @@ class PatternProgram:
         priced: bool = True,
         setup_cost: float = 0,
         least_runs: LeastRuns = LeastRuns.IGNORED,
-        fixed: Sequence[Lot] = (),
+        ranges: Mapping[Column, tuple[float, float]] | None = None,
     ) -> None:
         self._part, self._columns, self._goal, self._priced = part, list(columns), goal, priced
         self._shapes = {cut: shape_of(part, cut) for cut in {cut for cut, _ in self._columns}}
@@ -89,7 +89,7 @@ class PatternProgram:
         self._switches: list[tuple[float, dict[int, float], list[int]]] = []
         self._limits = [self._most_coils(*column) for column in self._columns]
         self._limit_annealing()
-        self._limit_lots(least_runs, {(cut, kind): length for cut, kind, length in fixed})
+        self._limit_lots(least_runs, ranges or {})
         self._limit_setups(least_runs, setup_cost / part.price)
         self._add_columns()
 
@@ -115,12 +115,12 @@ class PatternProgram:
             for more, (cut, kind) in zip(self._more, self._columns, strict=True):
                 more[row] = self._shapes[cut].rolled_mm * part.kg_per_mm[kind] / size
 
-    def _limit_lots(self, runs: LeastRuns, fixed: dict[Column, float]) -> None:
+    def _limit_lots(self, runs: LeastRuns, given: Mapping[Column, tuple[float, float]]) -> None:
         part, ranges = self._part, {}
         for place, (cut, kind) in enumerate(self._columns):
             least = part.partial * self._shapes[cut].least_weight / part.kg_per_mm[kind]
-            if (cut, kind) in fixed:
-                ranges[place] = fixed[cut, kind], fixed[cut, kind]
+            if (cut, kind) in given:
+                ranges[place] = given[cut, kind]
             elif runs is not LeastRuns.IGNORED and (least := max(least, part.least_length)):
                 ranges[place] = min(least, 1), np.inf
         lows, highs = np.array(list(ranges.values())).reshape(-1, 2).T

@@ -79,8 +79,10 @@ class LocalSearch:
         """The solution made valid, with new runs from the stock for the orders that are short."""
         self._load(solution, goal)
         self._kernel.make_valid()
-        self._kernel.build(self._sequence, *self._limits(work))
-        self._count_work()
+        # Few lengths of a piece suit a least weight, so whole coils go first.
+        for whole in [True] * (self._part.partial and self._part.has_least_weights) + [False]:
+            self._kernel.build(self._sequence, whole, *self._limits(work))
+            self._count_work()
         return WorkingSolution(*self._kernel.solution(best=False))
 
     def evaluated(self, solution: WorkingSolution, high: Floats) -> Evaluated:

@@ -31,6 +31,7 @@ class AnnealingParameters(TypedDict):
     overhang: float  # the most that a pattern may overhang, in mm
     growth: float  # the share by which a lasting fault's weight rises each time
     misfit_weight: float  # for each kg of a coil that a pattern does not suit, or of a short run
+    whole_share: float  # of the moves of partial runs with least weights: those of whole coils
 
 
 Schedule = Callable[[float], AnnealingParameters]
@@ -55,6 +56,7 @@ def meeting(part: PlantPart) -> Schedule:
         overhang=50,
         growth=0.2,
         misfit_weight=2.5,
+        whole_share=1 - progress**2 / 2,
     )
 
 
@@ -97,6 +99,7 @@ def saving(part: PlantPart, setup: float, start: float) -> Schedule:
             overhang=0,
             growth=0.1 if closed else 0,
             misfit_weight=_between(0.3, 2, cooled) * firm,
+            whole_share=1 if cooled < 0.8 else 0.5,
         )
 
     return parameters

@@ -7,7 +7,7 @@ import numpy as np
 from ckp.base.grid import Floats
 from ckp.steel.local_search.annealing import Evaluated
 from ckp.steel.part import PlantPart
-from ckp.steel.rules import SLACK
+from ckp.steel.rules import NEGLIGIBLE
 from ckp.steel.runs import CoilCut, Runs
 from ckp.steel.search.resumption import RowLot
 from ckp.steel.shape import Shape, shape_of, suits
@@ -19,8 +19,6 @@ OLDER_COILS_TRIED = 8
 # Looking for a lot's older coils is a step, and so is trying one. A plan gets a step for each of
 # its lots, and at least so many.
 LEAST_STEPS = 2000
-# A length of coil that is only rounding.
-NEGLIGIBLE = SLACK / 100
 
 
 def assigned(
@@ -42,8 +40,7 @@ def assigned(
         else:
             lengths[cut, kind] = lengths.get((cut, kind), 0) + length
     for cut, row, length in earlier:
-        if 0 < length <= lengths.get((cut, kinds[row]), 0) + NEGLIGIBLE:
-            length = min(length, lengths[cut, kinds[row]])
+        if length := min(length, lengths.get((cut, kinds[row]), 0)):
             lengths[cut, kinds[row]] -= length
             lots[cut, row], left[row] = lots.get((cut, row), 0) + length, left[row] - length
     kept, next_row, ends = set(lots), part.row_starts[:-1].tolist(), part.row_starts[1:].tolist()

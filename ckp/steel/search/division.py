@@ -31,7 +31,7 @@ class Division:
         earlier: Earlier | None = None,
     ) -> None:
         self.orders, self.partial, self.earlier = orders, partial, earlier or Earlier()
-        self._locked = locked = Locked(self.earlier.locked, orders, coils)
+        self._locked = locked = Locked(self.earlier.locked, orders, coils, partial)
         start, self.rows = time.monotonic(), len(orders) + len(coils)
         self.stock = stock = SortedStock(coils, plant, locked.taken)
         seconds = (time.monotonic() - start) / SECONDS_TO_SORT_A_ROW

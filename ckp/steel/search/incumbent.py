@@ -27,7 +27,8 @@ class Incumbent:
     def __init__(self, part: PlantPart, setup_cost: float) -> None:
         self.part, self.setup_cost = part, setup_cost
         count = len(part.low)
-        self.best = Evaluated(solution_of([]), np.zeros(count), 0.0, (0, 0))
+        nothing = np.zeros(count)
+        self.best = Evaluated(solution_of([]), nothing, part.missing_cost(nothing), (0, 0))
         self.bound = 0.0
         # The most to make: 0 for an order that no whole strips can meet.
         self.high = part.high.copy()
@@ -41,6 +42,8 @@ class Incumbent:
         # A demand, and a bound that holds for it and for any greater one.
         self._proofs: list[tuple[Floats, float]] = []
         self._step = lagrangian.cost_step(part)
+        # No plan that meets an order anneals less of it.
+        self._annealed = part.low * part.annealed_kg * (1 - 4 * SLACK)
 
     @property
     def met(self) -> Flags:
@@ -68,14 +71,14 @@ class Incumbent:
         if part.most_annealed == math.inf:
             return np.zeros_like(met)
         levels = np.zeros_like(part.levels) if by_all else part.levels
-        annealed = part.low * part.always_rolled * part.least_kg_a_unit
-        ahead = np.cumsum(np.bincount(levels, annealed * met))[levels]
-        full = (
-            ahead * (1 + surplus) + annealed * (1 - 4 * SLACK)
-            > part.most_annealed + ahead * 4 * SLACK
-        )
-        giving: Flags = full & (annealed > 0) & ~met
+        ahead = np.cumsum(np.bincount(levels, self._annealed * met))[levels]
+        full = ahead * (1 + surplus) + self._annealed > part.most_annealed
+        giving: Flags = full & (self._annealed > 0) & ~met
         return giving
+
+    def overfills(self, orders: Flags, surplus: float = 0) -> bool:
+        """Whether these orders, with this share on top, are more than the furnaces take."""
+        return bool(self._annealed @ orders * (1 + surplus) > self.part.most_annealed)
 
     @property
     def figures(self) -> tuple[float, float]:
@@ -180,11 +183,9 @@ class Incumbent:
 
     def disproved(self, required: Flags) -> bool:
         """Whether it is proven that no plan meets all of these orders."""
-        part, demand = self.part, self.part.low * required
+        demand = self.part.low * required
         self._count_work()
-        if (demand * part.always_rolled) @ part.least_kg_a_unit * (
-            1 - 4 * SLACK
-        ) > part.most_annealed:
+        if self.overfills(required):
             return True
         return any(v.gross and v.spare(self.part, demand) < 0 for v in self.valuations) or any(
             (orders <= required).all() for orders in self.refuted

@@ -46,6 +46,8 @@ GENTLE = 0.65
 # From an earlier plan, a round is split in so many, of at most so many moves for each order.
 RESUMPTIONS, MOST_RESUMED = 6, 100_000
 TIDY_ROUNDS = 12
+# Orders are chosen so that the furnaces have room for this share more than their least.
+LEAST_SURPLUS = 0.002
 # A search on a spare core joins after so much work, and its rounds grow by this factor.
 WORK_ALONE, FOLLOWER_GROWTH = 0.1, 2
 
@@ -182,10 +184,14 @@ class CoilSearch:
         """Whether some order is not met, and not proven impossible either."""
         incumbent = self.incumbent
         settled = incumbent.met | incumbent.blocked(by_all=False)
-        if self.settled and not self.prover.is_listed:
-            # Filling the furnaces to the last kg would leave no room to save steel.
-            settled |= incumbent.giving_way(incumbent.met, by_all=False)
+        giving = incumbent.giving_way(incumbent.met, by_all=False) & ~settled
+        if self.settled and giving.any() and self._needs_leeway():
+            settled |= giving
         return not settled.all()
+
+    def _needs_leeway(self) -> bool:
+        """Whole coils that must fill the furnaces to the last kg leave no way to save steel."""
+        return not (self.part.partial or self.prover.is_small())
 
     def _build(self) -> Iterator[None]:
         """A large part takes several goes, which cost far less than to screen its unmet orders."""
@@ -238,7 +244,8 @@ class CoilSearch:
         while len(waiting) and not budget.over:
             trial, size = kept.copy(), min(size, len(waiting))
             trial[waiting[:size]] = True
-            found = yield from self._meet(trial, feasible, moves)
+            crammed = incumbent.overfills(trial, LEAST_SURPLUS) and self._needs_leeway()
+            found = None if crammed else (yield from self._meet(trial, feasible, moves))
             if found:
                 kept, feasible = trial, found
             if found or size == 1:

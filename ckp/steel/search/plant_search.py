@@ -200,7 +200,7 @@ def _reasons(incumbent: Incumbent, met: Flags) -> dict[int, str]:
         return {}
     part, best = incumbent.part, incumbent.best
     blocked = incumbent.blocked(by_all=True).tolist()
-    lacking = (part.low - best.made) * part.least_kg_a_unit * part.always_rolled
+    lacking = (part.low - best.made) * part.annealed_kg
     full = incumbent.giving_way(incumbent.met) | (best.annealed + lacking > part.most_annealed)
     why = [reasons.left_short(part.plant, part.partial, proven=each) for each in (False, True)]
     furnaces = reasons.furnaces_full(part.plant)

@@ -202,8 +202,10 @@ class Prover:
             self._optimised is not None and np.array_equal(self._optimised, self._incumbent.demand)
         )
 
-    @property
-    def is_listed(self) -> bool:
+    def is_small(self) -> bool:
+        """Whether all the patterns have been listed. Each call tries a longer listing, if any."""
+        if self._columns is None and not self._budget.over:
+            self._columns = self._listed(next(self._listings, 0))
         return self._columns is not None
 
     @property
@@ -213,13 +215,12 @@ class Prover:
         return plant.max_trim is not None or bool(plant.min_run_kg)
 
     def _model(self, goal: OrderGoal, priced: bool) -> PatternProgram | None:
-        if self._columns is None and not self._budget.over:
-            self._columns = self._listed(next(self._listings, 0))
-        if self._columns is None or self._budget.left < WORK_A_COLUMN * len(self._columns):
+        listed = self._columns if self.is_small() else None
+        if listed is None or self._budget.left < WORK_A_COLUMN * len(listed):
             return None
         wanted = goal.high > 0
-        charge(effort.LISTED * len(self._columns))
-        columns = [(c, k) for c, k in self._columns if all(wanted[o] for o in c.strip_counts())]
+        charge(effort.LISTED * len(listed))
+        columns = [(c, k) for c, k in listed if all(wanted[o] for o in c.strip_counts())]
         cost = self._incumbent.setup_cost * priced
         return PatternProgram(
             self._part, columns, goal, priced=priced, setup_cost=cost, least_runs=self._least_runs

@@ -7,6 +7,7 @@ import numpy as np
 from ckp.base.grid import Ints
 from ckp.steel.earlier import EarlierPattern
 from ckp.steel.part import Flags, PlantPart
+from ckp.steel.rules import NEGLIGIBLE
 from ckp.steel.runs import CoilCut, Strips
 from ckp.steel.shape import shape_of, suits
 
@@ -31,8 +32,8 @@ def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]
         taken = min(length, float(left[row]))
         left[row] -= taken
         steel = int(part.steels[part.gauges[kinds[row]]])
-        lots.extend([(cut._replace(steel=steel), row, taken)] * (taken > 0))
-        return length - taken
+        lots.extend([(cut._replace(steel=steel), row, taken)] * (taken > NEGLIGIBLE))
+        return length - taken if length - taken > NEGLIGIBLE else 0
 
     for pattern in patterns:
         held = sorted(filter(None, map(own, pattern.cut.intermediates)))
@@ -43,7 +44,7 @@ def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]
                 length = take(cut, row, length)
             homeless += [(cut, length)] * (length > 0)
     for cut, length in homeless:
-        for row in _spare_rows(part, cut, kinds, left > 0):
+        for row in _spare_rows(part, cut, kinds, left > NEGLIGIBLE):
             if not (length := take(cut, row, length)):
                 break
     return lots
