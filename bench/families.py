@@ -232,3 +232,21 @@ def shop(seed):
             )
             orders.append(order)
     return orders, coils
+
+
+def week(seed):
+    """Twelve orders of ±10% in two thicknesses, a coil for each 7.5 t, and a rush order."""
+    rng = random.Random(f"week{seed}")
+
+    def order(name, thickness, tonnes):
+        width = rng.randint(70, 350)
+        return Order(name, width=width, thickness=thickness, kg=1000 * tonnes, under=10)
+
+    orders = [order(f"S{n}", (1.5, 2)[n % 2], rng.randint(10, 23)) for n in range(12)]
+    coils = [
+        Coil(f"K{thickness}-{n}", width=rng.choice([1200, 1250]), thickness=thickness, kg=kg)
+        for thickness in (1.5, 2)
+        for n in range(sum(o.kg for o in orders if o.thickness == thickness) // 7500)
+        for kg in [rng.randrange(10_000, 13_000, 10)]
+    ]
+    return orders, coils, order("rush", 2, 5)

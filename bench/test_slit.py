@@ -1,6 +1,7 @@
 """The targets of `slit`. Every plan is also put through the independent checker."""
 
 import time
+from dataclasses import replace
 
 import pytest
 
@@ -14,9 +15,9 @@ from tests.steel.checker import check
 GRACE = 0.5
 
 
-def planned(benchmark, label, orders, coils, seconds, progress=None, **options):
+def planned(benchmark, label, orders, coils, seconds, plant=None, again=None, **options):
     start = time.perf_counter()
-    keywords = {"time_limit": seconds, "progress": progress, **options}
+    keywords = {"time_limit": seconds, "plant": plant, **(again or {}), **options}
     plan = benchmark.pedantic(ckp.slit, (orders, coils), keywords)
     taken = time.perf_counter() - start
     print(
@@ -24,7 +25,7 @@ def planned(benchmark, label, orders, coils, seconds, progress=None, **options):
         f"gap {plan.gap:.2%}, yield {plan.material_yield:.2%}, {plan.coils_used} coils, "
         f"{plan.setups} + {plan.second_cut_setups} set-ups"
     )
-    check(plan.to_dict(), orders, coils, Plant(), **options)
+    check(plan.to_dict(), orders, coils, plan.plant, **options)
     assert taken <= seconds + GRACE
     return plan
 
@@ -64,3 +65,47 @@ def test_a_month_of_counted_coils_is_within_two_per_cent(benchmark, partial):
 @pytest.mark.parametrize("rows", [MAX_ORDERS // 4, MAX_ORDERS])
 def test_the_time_limit_holds_at_the_largest_size(benchmark, rows, grades, seconds):
     planned(benchmark, f"{rows:,} orders, {grades} grades", *largest_plant(grades, rows), seconds)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_service_centres_week_has_every_firm_order_met(benchmark, seed):
+    assert not planned(benchmark, f"shop {seed}", *families.shop(seed), 10, families.SHOP).unmet
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_the_furnaces_capped_the_last_orders_give_way(benchmark, seed):
+    """Odd seeds have three priorities. In even ones, each order has its own."""
+    orders, coils = families.month(seed)
+    orders = [replace(o, priority=at % 3 if seed % 2 else at) for at, o in enumerate(orders)]
+    plant = Plant(max_anneal_kg=0.8 * ckp.slit(orders, coils, time_limit=5).annealed_kg)
+    plan = planned(benchmark, f"month {seed}, annealing at 80%", orders, coils, 30, plant)
+    first = min(order.priority for order in plan.unmet)
+    rolled = [order for order in plan.orders if order.thickness not in {c.thickness for c in coils}]
+    later = [order for order in rolled if order.met and order.priority > first]
+    print(f"{plan.annealed_kg / plant.max_anneal_kg:.2%} of the cap; {len(later)} later orders fit")
+    assert plan.annealed_kg <= plant.max_anneal_kg * (1 + 1e-7)
+    assert all(order.reason.startswith("annealing cap") for order in plan.unmet)
+    # No order gives way that would fit if all the later ones did.
+    for order in plan.unmet:
+        ahead = sum(o.ordered_kg for o in rolled if o.met and o.priority <= order.priority)
+        assert 1.01 * ahead + order.ordered_kg > plant.max_anneal_kg
+
+
+@pytest.mark.parametrize("change", ["rush order", "lost coil"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_week_survives_a_change(benchmark, seed, change):
+    (orders, coils, rush), plant = families.week(seed), Plant(mill=False)
+    before = ckp.slit(orders, coils, plant=plant, setup_cost=300, time_limit=3)
+    made = 1 - before.missing_kg / sum(order.kg for order in orders)
+    if change == "rush order":
+        orders = [*orders, rush]
+    else:
+        coils = [coil for coil in coils if coil.name != before.patterns[-1].coil]
+    fresh = ckp.slit(orders, coils, plant=plant, setup_cost=300, time_limit=3)
+    label, again = f"week {seed}, {change}", {"start": before, "lock": [1, 2]}
+    plan = planned(benchmark, label, orders, coils, 3, plant, again, setup_cost=300)
+    old, new = ({(s.thickness, s.knives) for s in each.run_list} for each in (before, plan))
+    above, locked = plan.cost / fresh.cost - 1, before.run_list[2].patterns[0]
+    print(f"{made:.2%} made; {len(old & new)} of {len(old)} survive, {above:+.2%} on a fresh plan")
+    assert [replace(p, locked=False) for p in plan.patterns[:locked]] == [*before.patterns[:locked]]
+    assert made >= 0.99 and not plan.unmet and len(old & new) >= 0.75 * len(old) and above <= 0.02

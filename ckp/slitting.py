@@ -188,11 +188,11 @@ class SlitRun:
         rules = search["partial"], search["setup_cost"]
         found = PlanCheck(stated.document, *self._problem, *rules, locate=stated.locate)
         notes = [*self._findings.notes, *(f"warning: {w}" for w in self._findings.warnings())]
+        given = vars(plant) | {"setup_cost": search["setup_cost"]}
         other = [
             f"{key} = {fields.shown(value)}"
-            for key, value in vars(plant).items()
-            for value in [stated.settings.get(key, value)]
-            if value != getattr(plant, key)
+            for key, value in stated.settings.items()
+            if value != given.get(key, value)
         ]
         if other:
             notes.append(f"the plan was made with other settings: {', '.join(other)}")

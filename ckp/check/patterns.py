@@ -41,7 +41,7 @@ def exact(number: float) -> Fraction:
 
 def amount(value: float) -> str:
     """For a message."""
-    return number(float(f"{value:.9g}"))
+    return number(float(f"{value:.8g}"))
 
 
 @lru_cache(maxsize=4096)

@@ -57,7 +57,8 @@ def orders_in(pattern: SlitPattern) -> list[str]:
 class OrderResult:
     """What the plan makes of an order. `reason` says why it is not `met`.
 
-    `details` holds the cells of its row that were not read, by their headers.
+    `details` holds the cells of its row that were not read, by their headers. It keeps a due date
+    that can be read in two ways, too, as the sheet writes it.
     """
 
     name: str

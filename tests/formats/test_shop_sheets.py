@@ -1,6 +1,7 @@
 """The files of tests/sheets: each is read rightly, or asked about with flags that settle it."""
 
 import json
+import math
 import re
 import shutil
 from pathlib import Path
@@ -114,3 +115,46 @@ def test_a_plan_of_an_earlier_release_names_the_parts_by_row(run):
 
 def test_an_ordinary_export_gets_no_warning(run):
     assert run("slit week/orders.csv week/coils.csv --strict --dry-run")[0] == 0
+
+
+class TestPlansThatAShopCanRun:
+    def plan(self, run, command, code=0):
+        result, out, _ = run(f"{command} --json")
+        assert result == code
+        return json.loads(out)
+
+    def test_a_tolerance_either_way_aims_at_the_ordered_weight(self, run):
+        plan = self.plan(run, "slit plus-minus.csv coils.csv --partial")
+        assert [order["produced_kg"] for order in plan["orders"]] == [6000, 3000]
+
+    def test_a_coil_a_little_off_its_thickness_is_not_rolled(self, run):
+        command = "slit orders.csv actual-thickness.csv"
+        assert "--thickness-tolerance 0.02" in self.plan(run, command)["warnings"][0]
+        plan = self.plan(run, f"{command} --thickness-tolerance 0.02")
+        assert (plan["rolled_kg"], plan["patterns"][0]["coil"]) == (0, "K2")
+
+    def test_finished_coils_keep_their_most_weight(self, run):
+        """Six strips are too little for its 12,000 kg and seven too much, so it needs --partial."""
+        plan = self.plan(run, "slit max-coil-weight.csv coils.csv --partial")
+        weights = [12_000 * 200 / 1212 * p["coils"] / p["parts"] for p in plan["patterns"]]
+        assert 0 < max(weights) <= 1000
+
+    def test_finished_coils_keep_their_diameter(self, run):
+        (pattern,) = self.plan(run, "slit max-diameter.csv coils.csv")["patterns"]
+        area = 12_000 / 1212 / pattern["parts"] / 7.85e-6
+        assert 850 < math.sqrt(508**2 + 4 * area / math.pi) <= 900
+
+    def test_no_run_is_tiny(self, run):
+        plan = self.plan(run, "slit tiny-order.csv coils.csv --partial", 1)
+        assert min(pattern["coils"] for pattern in plan["patterns"]) >= 0.05
+        assert "--min-run-kg" in plan["unmet"][0]["reason"] and "'B' short" in plan["warnings"][0]
+
+    def test_much_scrap_is_a_warning_with_its_flags(self, run):
+        (warning,) = self.plan(run, "slit one-strip.csv coils.csv")["warnings"]
+        assert all(text in warning for text in ("10,891 kg", "--min-leftover", "--partial"))
+        assert not self.plan(run, "slit one-strip.csv coils.csv --min-leftover 300")["warnings"]
+
+    def test_offcuts_go_first_on_a_tie(self, run):
+        plan = self.plan(run, "plan parts.csv offcuts.csv")
+        assert sum(p["repeat"] for p in plan["patterns"] if p["stock"] == "offcut") == 3
+        assert plan["cost"] == 30

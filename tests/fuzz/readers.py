@@ -3,19 +3,26 @@
 import contextlib
 import json
 import random
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import ckp
+from ckp.base.run_options import RunOptions
 from ckp.formats.cutting_list.job import read_order_list
+from ckp.formats.export import csv_bytes
 from ckp.formats.plant.inputs import gather
+from ckp.formats.plant.settings import read_settings
 from ckp.formats.strict_json import read_json
 from ckp.formats.tables.asking import read_asking
 from ckp.formats.tables.carried import SheetCopy, details_of
 from ckp.formats.tables.reading import reading_from
 from ckp.formats.tables.values import dates, lengths, numerals, ranks, sections, units
 from ckp.formats.tables.vocabulary import data_file
+from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
+from ckp.slitting import SlitRun, search_options
 from tests import samples
+from tests.steel.cases import COIL, FREE, ROLLED
 
 TESTS = Path(__file__).parents[1]
 SHEETS = [path.read_bytes() for path in sorted(TESTS.glob("**/sheets/**/*.csv"))]
@@ -168,6 +175,37 @@ def json_file(rng, folder):
     return ckp.check(problem, read_json(path))
 
 
+@cache
+def _slitting_plan():
+    orders = [
+        replace(ROLLED, max_coil_kg=500),
+        replace(FREE, max_coil_kg=900),
+        replace(FREE, name="W", width=5000),
+    ]
+    return orders, ckp.slit(orders, [COIL], work_limit=1)
+
+
+def slitting_plan(rng, folder):
+    """Its JSON or its cutting list, to be checked and then to be started from."""
+    orders, plan = _slitting_plan()
+    document, path = plan.to_dict(), folder / rng.choice(["plan.json", "plan.csv"])
+    for _ in range(rng.randint(0, 2)):
+        junk = rng.choice([*samples.JUNK[:7], *samples.JUNK[8:], 10**30, 1e-7, 2, 0.5, "B"])
+        part = document[rng.choice(["patterns"] * 4 + ["orders", "coils", "run_list", "plant"])]
+        samples.changed(part, rng.choice(samples.paths(part)), json.loads(json.dumps(junk)))
+    data = json.dumps(document).encode()
+    if path.suffix == ".csv":
+        data = csv_bytes(plan_workbook(plan)[CUTTING_LIST])
+    if path.suffix == ".csv" or rng.random() < 0.3:
+        data = damaged(rng, data, [*SIGNS, *"0123456789AB", "free", "I1"])
+    path.write_bytes(data)
+    run = SlitRun(orders, [COIL], read_settings(None), {})
+    search = search_options(rng.random() < 0.5, 0, None)
+    run.check(path, search)
+    run.start_from(path, rng.choice([[], [1]]), search)
+    return rng.random() < 0.05 and run.plans(search, RunOptions.checked(None, 0, 0, 0, 1), 0)
+
+
 def bpplib(rng, folder):
     text = rng.choice([b"3\n100\n60 2\n40 2\n25 4\n", b"2\r\n9.5\r\n3.25\r\n4\r\n"])
     (path := folder / "bins.txt").write_bytes(damaged(rng, text, [*SIGNS, *"0123456789", "9" * 29]))
@@ -181,6 +219,7 @@ READERS = {
     "units": unit,
     "headers": headers,
     "json": json_file,
+    "plans": slitting_plan,
     "bpplib": bpplib,
 }
 

@@ -10,7 +10,9 @@ from pathlib import Path
 import pytest
 
 import ckp
+from ckp.check.slitting import slitting_faults
 from ckp.cli import main
+from ckp.formats.plant.plans import stated_plan
 from ckp.steel import Plant
 
 RELEASES = sorted(Path(__file__).parent.glob("0.*"))
@@ -125,6 +127,25 @@ def test_a_sweep_resumes_with_no_row_lost_and_the_same_values(files, tmp_path, n
         assert table(folder / file, *columns) == table(finished / file, *columns)
     ckp.run_sweep(tmp_path / "fresh", workers=1, pictures=False, **SWEEP)
     assert (folder / "pairs.csv").read_text() == (tmp_path / "fresh" / "pairs.csv").read_text()
+
+
+def test_a_slitting_plans_json_passes_the_checker(files):
+    sheets = unpickled(files, "slitting-inputs")
+    stated = stated_plan(files / "slitting-plan.json", *sheets[:2])
+    assert slitting_faults(stated.document, *sheets) == []
+
+
+@pytest.mark.parametrize(
+    "name", ["slitting-plan.json", "slitting-plan.pickle", "slitting-plan.xlsx"]
+)
+def test_a_slitting_plan_can_be_locked_whole(name):
+    (orders, coils, plant), old = (
+        unpickled(SECOND, "slitting-inputs"),
+        unpickled(SECOND, "slitting-plan"),
+    )
+    start = old if name.endswith("pickle") else SECOND / name
+    plan = ckp.slit(orders, coils, plant=plant, start=start, lock=range(1, old.setups + 1))
+    assert [dataclasses.replace(each, locked=False) for each in plan.patterns] == list(old.patterns)
 
 
 def test_a_partial_plan_keeps_what_it_leaves_unmet():

@@ -75,3 +75,24 @@ def test_a_leftover_that_goes_back_to_stock_is_listed_and_drawn():
     plan = ckp.slit(orders, coils, plant=Plant(min_leftover=200), time_limit=2)
     assert re.search(r"C leftover +500 +5,000 +1", str(plan))
     assert "back to stock: 500" in sheets_of(plan)[0]
+
+
+def test_a_piece_of_a_coil_is_given_in_metres_and_parts():
+    order = replace(FREE, width=200, kg=5400, max_coil_kg=500)
+    plan = ckp.slit([order], [COIL], partial=True, time_limit=2)
+    assert "287 m of C in 2 parts" in slitting_page(plan)
+    for text in (str(plan), sheets_of(plan)[0]):
+        assert "287 m" in text and "2 of 143 m" in text and "0.45" not in text
+
+
+def test_a_plan_that_rolls_nothing_does_not_speak_of_the_mill(same_knives):
+    for text in (str(same_knives), slitting_page(same_knives)):
+        assert not re.search("roll<|roll |anneal|second cut|the mill", text)
+    assert "To anneal" in str(ckp.slit([ROLLED], [COIL]))
+
+
+def test_further_layouts_of_a_setup_are_listed_and_not_drawn():
+    orders = [Order(name, width=400, strips=3, over=0) for name in "AB"]
+    coils = [Coil("C", width=1212, kg=9000), Coil("D", width=1212, kg=9100)]
+    (sheet,) = sheets_of(ckp.slit(orders, coils, setup_cost=1))
+    assert sheet.count("<svg") == 1 and "Layout" in sheet and "Coils of set-up 1" in sheet

@@ -100,8 +100,9 @@ def from_json(document: Any, source: str) -> StatedPlan:
         grade, thickness = steels.get(each["coil"], (None, None))
         key = repr((grade_key(grade), thickness, each.get("locked", False), layout))
         setups.append(numbers.setdefault(key, len(numbers) + 1))
-    settings = document.get("plant")
-    return StatedPlan(source, plan, setups, settings=settings if isinstance(settings, dict) else {})
+    settings = dict(given) if isinstance(given := document.get("plant"), dict) else {}
+    settings |= {key: document[key] for key in document.keys() & {"setup_cost"}}
+    return StatedPlan(source, plan, setups, settings=settings)
 
 
 def _checked(value: Any, schema: Any, where: str) -> Any:

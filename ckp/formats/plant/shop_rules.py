@@ -6,6 +6,7 @@ has chosen one, it is read only if its cells bear it out.
 
 import re
 from collections.abc import Iterator
+from itertools import product
 
 from ckp.base.fields import shown
 from ckp.formats.questions import Answer, Question
@@ -30,7 +31,9 @@ _MOST_TOLERANCE = 0.25
 def _finished_weight(key: str, end: str) -> Field:
     named = paired(phrases(end), phrases("finished_weight"))
     by_unit = with_unit(paired(phrases(end), phrases("finished_coil")))
-    return Field(key, named | by_unit, WEIGHTS, thousands=True)
+    # As in "peso máximo da bobina".
+    between = product(phrases("weight"), phrases(end), phrases("finished_coil"))
+    return Field(key, named | by_unit | set(map(" ".join, between)), WEIGHTS, thousands=True)
 
 
 _OUTSIDE = phrases("diameter", "outer_diameter")

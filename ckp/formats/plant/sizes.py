@@ -114,6 +114,9 @@ def _odd_units(table: Table, tables: Sequence[Table]) -> Iterator[tuple[str, str
 
 
 def _odd_sizes(table: Table, coils: Table | None) -> Iterator[tuple[str, str]]:
+    for key in ("min_coil_kg", "max_coil_kg"):
+        if 0 < max(_values(table, key)) < _MOST_TONNES:
+            yield key, "so light a finished coil may be in tonnes"
     thicknesses = _values(table, "thickness")
     if max(thicknesses) > _THICKEST:
         yield "thickness", f"no mill slits a thickness of {number(max(thicknesses))} mm"

@@ -1,7 +1,8 @@
 """Reading tables so that every question is asked at once, and what is found on the way.
 
 A question has a likeliest answer. The files are read again with it, until no question is left.
-The user gets all the questions, and the answers as one line of flags that is known to get through.
+The user gets all the questions, and the answers as one line of flags. That gets through, unless
+the message says what is wrong "even then".
 """
 
 from collections.abc import Callable, Iterable, Sequence

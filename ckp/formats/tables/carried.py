@@ -10,6 +10,7 @@ from ckp.formats.sheets.sheet import Cell, Labelled, is_blank, letters, plain_te
 from ckp.formats.tables.headers.titles import CHOSEN, Heading, heading_of
 from ckp.formats.tables.rows import merged_cells
 from ckp.formats.tables.table import Table
+from ckp.formats.tables.values.dates import ORDERS, parse_date
 from ckp.formats.tables.values.units import GAUGES, LENGTHS, PIECES, unit_of
 from ckp.formats.tables.vocabulary import mentions
 
@@ -24,10 +25,20 @@ def details_of(tables: Sequence[Table]) -> dict[str, dict[str, str]]:
     for table in tables:
         titles = _titles(table)
         unread = [at for at in table.columns.unread() if any(table.columns.texts(at))]
+        unread += _unsure_due(table)
         for row, cells in table.columns.lines if unread else ():
             filled = (at for at in unread if not is_blank(cells.get(at)))
             details[table.names[row]] = {titles[at]: plain_text(cells[at]) for at in filled}
     return details
+
+
+def _unsure_due(table: Table) -> list[int]:
+    """Dates such as 03/04/2026 may rank the orders rightly, and still be read as other days."""
+    due = table.headings.get("due")
+    readings = [parse_date(text) for text in set(table.columns.texts(due.place))] if due else []
+    suiting = [order for order in ORDERS if all(order in days for days in readings)]
+    unsure = any(len({days[order] for order in suiting}) > 1 for days in readings)
+    return [due.place] if due and unsure else []
 
 
 def detail_columns(

@@ -75,6 +75,7 @@ class _Condition:
             (row, own.get(place, merged.get(row, {}).get(place))) for row, own in columns.lines
         )
         self.texts = {row: "" if is_blank(cell) else plain_text(cell) for row, cell in cells}
+        self._held = set(map(_key, set(self.texts.values())))
         choices = [c for c, at in columns.placed if at == place and c.field == CONDITION]
         self.header = choices[0].header.casefold()
         self.is_for_this_table = any(choice.table for choice in choices)
@@ -83,9 +84,8 @@ class _Condition:
 
     def _keys(self, choices: Iterable[ColumnChoice]) -> set[object]:
         """Commas part several values, unless a cell has them too."""
-        held = set(map(_key, set(self.texts.values())))
         values = (
-            [choice.value] if _key(choice.value) in held else choice.value.split(",")
+            [choice.value] if _key(choice.value) in self._held else choice.value.split(",")
             for choice in choices
         )
         return {_key(value) for several in values for value in several}
@@ -104,7 +104,7 @@ class _Condition:
         if self.wanted:
             columns.settled.add(self.place)
         dropped = {text.casefold(): text for text in out.values()}
-        for value in self.wanted - set(map(_key, set(self.texts.values()))):
+        for value in self.wanted - self._held:
             for near in difflib.get_close_matches(
                 str(value), list(dropped)[:_MOST_COMPARED], 1, 0.8
             ):
@@ -127,10 +127,9 @@ def _key(text: str) -> object:
 
 
 def _leave_out_marked(columns: Columns, reading: Reading) -> None:
-    sheet, places = columns.sheet, columns.places
-    struck = {row for row, at in sheet.struck if at in places}
+    sheet = columns.sheet
     for kind, marked, choice in (
-        ("struck", struck, reading.struck_rows),
+        ("struck", columns.struck_rows, reading.struck_rows),
         ("hidden", sheet.hidden_rows, reading.hidden_rows),
         ("coloured", _coloured_rows(columns), reading.coloured_rows),
     ):

@@ -71,8 +71,7 @@ class Table:
 
     def in_stock_but_left_out(self) -> list[Row]:
         """A row that is struck through is gone for good."""
-        places = self.columns.places
-        struck = {row for row, at in self.sheet.struck if at in places}
+        struck = self.columns.struck_rows
         return [(row, values) for row, values in self.left_out if row not in struck]
 
     def drop(self, unwanted: Callable[[dict[str, Any]], bool]) -> list[int]:
@@ -138,7 +137,7 @@ def read_sheets(path: PathLike, layout: Layout, reading: Reading) -> list[Sheet]
 
 
 def read_tables(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> list[Table]:
-    """The table of that layout on each of the sheets. One with no rows is left out."""
+    """The table of that layout on each of the sheets. Not all of them may be without rows."""
     every = [choose_columns(sheet, layout, reading) for sheet in sheets]
     asides = [set_aside(columns, reading) for columns in every]
     lines = [columns.lines for columns in every]
@@ -168,8 +167,8 @@ def _read_table(columns: Columns, lines: list[Line], asides: list[Line], reading
     stated_units.apply_chosen_units(columns, reading)
     mark_gauges(columns, reading)
     columns.layout.question(columns, reading)
-    titles, unread = columns.header.titles, columns.unread()
-    if unread := [at for at in unread if at not in columns.used_for(CONDITION, MATERIAL_PART)]:
+    titles, used = columns.header.titles, columns.used_for(CONDITION, MATERIAL_PART)
+    if unread := [at for at in columns.unread() if at not in used]:
         listed = ", ".join(shown(titles[at]) if at in titles else letters(at) for at in unread[:20])
         reading.note(f"{columns.sheet.where()}: columns not used: {listed}")
     cells = CellReader(columns, reading)

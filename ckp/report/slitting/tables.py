@@ -7,6 +7,7 @@ from itertools import groupby
 from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
 from ckp.formats.tables.carried import detail_columns
+from ckp.formats.tables.values.dates import parse_date
 from ckp.report.slitting.units import ShownUnits
 from ckp.steel.cross_cuts import MM3_IN_A_M3
 from ckp.steel.result import (
@@ -142,9 +143,8 @@ class PlanTables:
             minutes = plant.setup_minutes + setup.coils * plant.coil_minutes
             minutes += across * plant.part_minutes
             orders = (self.orders[name] for each in patterns for name in orders_in(each))
-            due = min(
-                (str(each.due) for each in orders if each.due and not each.optional), default=None
-            )
+            firm = [each for each in orders if each.due and not each.optional]
+            due = due_text(min(firm, key=lambda each: str(each.due))) if firm else None
             rows.append(
                 [
                     *(index, "yes" if setup.locked else None, due),
@@ -252,7 +252,10 @@ def without_empty_columns(rows: Rows) -> Rows:
 
 
 def due_text(order: OrderResult) -> str | None:
-    return order.due.isoformat() if order.due else None
+    """None where the details have the date as the sheet writes it."""
+    written = (parse_date(text).values() for text in (order.details or {}).values())
+    unsure = any(order.due in days and len(set(days)) > 1 for days in written)
+    return order.due.isoformat() if order.due and not unsure else None
 
 
 def labelled(pattern: SlitPattern) -> Iterator[tuple[str, Intermediate]]:

@@ -77,6 +77,12 @@ class Columns:
             if at is not None
         }
 
+    @property
+    def struck_rows(self) -> set[int]:
+        """Those that are struck through in a column that is read."""
+        places = self.places
+        return {row for row, at in self.sheet.struck if at in places}
+
     def used_for(self, *uses: str) -> list[int]:
         """The columns that the user has chosen for one of these, in the order of the choices."""
         return list(dict.fromkeys(at for choice, at in self.placed if choice.field in uses))

@@ -1,0 +1,118 @@
+"""Planning again from an earlier plan."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import ckp
+from ckp.steel import Plant
+from tests.steel.cases import COIL, FREE, ROLLED
+
+WEEK = Path(__file__).parents[1] / "sheets" / "week"
+SIX = replace(FREE, name="A", width=200, kg=12_000)
+SPARE = replace(COIL, name="spare")
+
+
+def week(orders="orders", coils="coils", **more):
+    files = WEEK / f"{orders}.csv", WEEK / f"{coils}.csv"
+    return ckp.slit(*files, plant=Plant(total_reduction=0), setup_cost=300, work_limit=1, **more)
+
+
+@pytest.fixture(scope="module")
+def monday():
+    return week()
+
+
+def setups(plan):
+    return {(setup.thickness, setup.knives) for setup in plan.run_list}
+
+
+def unlocked(patterns):
+    return [replace(each, locked=False) for each in patterns]
+
+
+def test_a_week_makes_what_is_ordered(monday):
+    assert monday.missing_kg < 0.01 * sum(order.ordered_kg for order in monday.orders)
+
+
+def test_with_nothing_changed_the_plan_stays(monday):
+    assert week(start=monday, seed=5).patterns == monday.patterns
+
+
+@pytest.mark.parametrize("sheets", [("orders-rush", "coils"), ("orders", "coils-damaged")])
+def test_most_setups_survive_a_change_at_little_cost(monday, sheets):
+    runs = [[monday.patterns[at] for at in setup.patterns] for setup in monday.run_list]
+    lock = [n for n, run in enumerate(runs, 1) if all(each.coil != "K1" for each in run)][1:4]
+    plan, locked = week(*sheets, start=monday, lock=lock), [p for n in lock for p in runs[n - 1]]
+    assert unlocked(plan.patterns[: len(locked)]) == locked
+    assert [setup.locked for setup in plan.run_list[:4]] == [True, True, True, False]
+    assert len(setups(plan) & setups(monday)) >= 0.75 * monday.setups
+    assert not plan.unmet and plan.cost <= 1.02 * week(*sheets).cost
+
+
+def test_a_rush_order_runs_first(monday):
+    assert "RUSH" in week("orders-rush", start=monday).patterns[0].free_strips
+
+
+def test_a_setup_that_lost_its_coil_takes_another():
+    first = ckp.slit([ROLLED, FREE], [COIL])
+    plan = ckp.slit([ROLLED, FREE], [SPARE], start=first)
+    assert plan.patterns == (replace(first.patterns[0], coil="spare"),)
+
+
+def test_of_two_like_coils_the_earlier_one_stays():
+    first = ckp.slit([SIX], [SPARE])
+    assert ckp.slit([SIX], [COIL, SPARE], start=first).patterns[0].coil == "spare"
+
+
+@pytest.mark.parametrize(("kg", "coil"), [(12_100, "C"), (11_000, "light")])
+def test_only_real_steel_is_worth_a_change(kg, coil):
+    order = replace(SIX, kg=10_800, over=20)
+    first = ckp.slit([order], [COIL])
+    plan = ckp.slit([order], [COIL, replace(COIL, name="light", kg=kg)], start=first)
+    assert plan.patterns[0].coil == coil
+
+
+def test_a_locked_setup_stays_though_it_is_poor_and_takes_no_more_coils():
+    first = ckp.slit([SIX], [replace(COIL, cost_per_kg=9)])
+    coils = [replace(COIL, cost_per_kg=9), replace(SPARE, count=2)]
+    plan = ckp.slit([replace(SIX, kg=24_000)], coils, start=first, lock=[1], setup_cost=10)
+    assert [(setup.coils, setup.locked) for setup in plan.run_list] == [(1, True), (1, False)]
+    assert plan.cost == plan.bound == 10 * 12_120 + 20
+
+
+def test_locked_setups_count_towards_the_annealing():
+    first, other = ckp.slit([ROLLED], [COIL]), replace(ROLLED, name="R", priority=1)
+    plan = ckp.slit(
+        [ROLLED, other], [COIL, SPARE], plant=Plant(max_anneal_kg=9000), start=first, lock=[1]
+    )
+    assert [order.name for order in plan.unmet] == ["R"]
+
+
+def test_an_order_that_locked_setups_meet_only_within_its_tolerance_is_no_trouble():
+    order = replace(SIX, kg=12_500, under=10)
+    first = ckp.slit([order], [COIL, SPARE])
+    assert ckp.slit([order], [COIL, SPARE], start=first, lock=[1]).cost == first.cost
+
+
+@pytest.mark.parametrize(
+    ("orders", "coils", "more", "said"),
+    [
+        ([SIX], [SPARE], {"lock": [1]}, "set-up 1, patterns.0.: there is no coil 'C'"),
+        ([replace(SIX, kg=2000)], [COIL], {"lock": [1]}, "over its most of 2,200"),
+        ([SIX], [COIL], {"lock": [2]}, "no set-up 2 to lock. The last is 1"),
+        ([SIX], [COIL], {"lock": [0]}, "must be at least 1"),
+        ([SIX], [COIL], {"lock": [1], "start": None}, "lock needs an earlier plan"),
+        ([SIX], [COIL], {"start": 3}, "start must be a slitting plan"),
+        ([SIX], [COIL], {"start": {"patterns": [{"coil": "C"}]}}, "coils is missing"),
+    ],
+)
+def test_what_cannot_be_kept_is_refused(orders, coils, more, said):
+    with pytest.raises(ckp.InputError, match=said):
+        ckp.slit(orders, coils, **{"start": ckp.slit([SIX], [COIL])} | more)
+
+
+def test_a_plan_of_other_orders_is_a_warning():
+    plan = ckp.slit([replace(SIX, name="B")], [COIL], start=ckp.slit([SIX], [COIL]))
+    assert "none of today's orders" in plan.warnings[0]
