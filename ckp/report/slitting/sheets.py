@@ -112,7 +112,8 @@ def _first_cut(tables: PlanTables, pattern: SlitPattern, labels: Labels) -> Rows
     for name, count, rolled in _pieces(pattern, labels):
         width = (rolled or tables.orders[name]).width
         end = start + count * (width + kerf) - kerf
-        rows.append([name, count, size(width), size(start), size(end), rolled and "the mill"])
+        goes = "the mill" if rolled else None
+        rows.append([name, count, size(width), size(start), size(end), goes])
         start = end + kerf
     return without_empty_columns(rows)
 
