@@ -20,7 +20,7 @@ from ckp.formats.plant.inputs import as_list, gather
 from ckp.formats.plant.plans import stated_plan
 from ckp.formats.plant.remaining import remaining_rows
 from ckp.formats.plant.settings import PlantSettings, read_settings
-from ckp.formats.plant.start import checked_lock, earlier_plan
+from ckp.formats.plant.start import checked_lock, earlier_plan, gone_since
 from ckp.formats.tables.asking import read_asking
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.preview import Preview
@@ -169,6 +169,7 @@ class SlitRun:
         self._sources = tuple(dict.fromkeys(map(os.path.basename, _paths(orders, coils))))
         read = functools.partial(gather, as_list(orders, "orders"), as_list(coils, "coils"))
         self._inputs, self._findings = read_asking(read, reading, preview=preview)
+        self._reading = dataclasses.replace(reading, note=self._findings.notes.append)
         self._problem = self._inputs.orders, self._inputs.coils, plant
 
     def preview(self) -> Preview:
@@ -178,13 +179,14 @@ class SlitRun:
         """The plans then keep to this earlier one, if there is one."""
         locked = checked_lock(lock, start)
         if start is not None:
-            stated = stated_plan(start, *self._problem[:2])
+            stated = stated_plan(start, *self._problem[:2], self._reading)
+            self._findings.notes += gone_since(stated, *self._problem[:2])
             self._earlier = earlier_plan(stated, locked, *self._problem, search["partial"])
             if not any(each.cut.strip_counts() for each in chain(*self._earlier)):
                 self._findings.doubts.append(f"{stated.source} has none of today's orders to keep")
 
     def check(self, plan: Any, search: SearchOptions) -> SlittingVerdict:
-        stated, plant = stated_plan(plan, *self._problem[:2]), self._problem[2]
+        stated, plant = stated_plan(plan, *self._problem[:2], self._reading), self._problem[2]
         rules = search["partial"], search["setup_cost"]
         found = PlanCheck(stated.document, *self._problem, *rules, locate=stated.locate)
         notes = [*self._findings.notes, *(f"warning: {w}" for w in self._findings.warnings())]

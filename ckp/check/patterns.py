@@ -68,6 +68,7 @@ class Piece:
     lost: int  # to the knives
     width: int
     passes: int
+    parted: bool
     length: float = 0.0
     per_mm: float = 0.0  # kg
 
@@ -82,6 +83,7 @@ class Cut:
     leftover: int
     kept: int  # of the leftover, for the stock
     setup: int  # its number
+    cut_again: bool  # an intermediate coil states parts
     length: float = 0.0
     per_mm: float = 0.0
     per_mm_cost: float = 0.0
@@ -99,7 +101,8 @@ class PatternChecker:
         self.plant, self.orders, self.locate = plant, {o.name: o for o in orders}, locate
         self.trim, self.loss = millionths(plant.edge_trim), millionths(plant.intermediate_loss)
         self.kerf = millionths(plant.kerf)
-        self.limits = {o.name: limits for o in orders if (limits := self._finished_kg(o))}
+        limited = (o for o in orders if o.min_coil_kg or o.max_coil_kg or o.max_diameter)
+        self.limits = {order.name: self._finished_kg(order) for order in limited}
         self.broken: list[str] = []
         self.misstated: list[str] = []
         self.pieces: dict[tuple[int, Steel], Piece] = {}
@@ -110,12 +113,12 @@ class PatternChecker:
         given: float | None = getattr(order, setting)
         return float(getattr(self.plant, setting) if given is None else given)
 
-    def _finished_kg(self, order: Order) -> _Range | None:
+    def _finished_kg(self, order: Order) -> _Range:
         most = order.max_coil_kg or math.inf
         if order.max_diameter:
             ring = math.pi / 4 * (order.max_diameter**2 - self.own(order, "core_diameter") ** 2)
             most = min(most, max(0.0, ring * order.width * self.plant.density / 1e9))
-        return (order.min_coil_kg or 0, most) if order.min_coil_kg or most < math.inf else None
+        return order.min_coil_kg or 0, most
 
     def breaks(self, place: Place, fault: str) -> None:
         self.broken.append(f"{self.locate(place)}: {fault}")
@@ -157,9 +160,8 @@ class PatternChecker:
         self._compare(pattern, place, leftover=leftover)
         knives = self._knives(pattern, self.trim, widths, whole, place)
         key = steel, knives, pattern.get("locked", False)
-        return Cut(
-            rolled, free, lost, leftover, kept, self.setups.setdefault(key, len(self.setups))
-        )
+        setup = self.setups.setdefault(key, len(self.setups))
+        return Cut(rolled, free, lost, leftover, kept, setup, any(each.parted for each in rolled))
 
     def _most_trim(self, whole: int) -> float | Fraction:
         most = self.plant.max_trim
@@ -194,7 +196,9 @@ class PatternChecker:
                 self.breaks(own, f"{shown(name)} is of another thickness than its neighbours")
         passes = self._rolling(stated, steel[1], end, place) if strips else 0
         self.second_setups.add((end, *knives))
-        self.pieces[id(record), steel] = Piece(strips, held, lost, width, passes)
+        self.pieces[id(record), steel] = Piece(
+            strips, held, lost, width, passes, stated.get("parts", 1) > 1
+        )
         return self.pieces[id(record), steel]
 
     def _rolling(
@@ -226,6 +230,8 @@ class PatternChecker:
                 self.breaks(
                     place._replace(order=name), f"the count of {shown(name)} is not 1 or more"
                 )
+        if counts.keys() <= self.orders.keys():
+            return counts
         return {name: strips for name, strips in counts.items() if name in self.orders}
 
     def _widths(self, counts: Mapping[str, int]) -> list[int]:
@@ -253,8 +259,6 @@ class PatternChecker:
         """Of the pattern and each intermediate coil: as stated, or else the fewest that do."""
         records = [pattern, *map(fields_of, pattern.get("intermediates", ()))]
         stated = [each.get("parts") for each in records]
-        if not self.limits and max(each or 1 for each in stated) == 1:
-            return [1] * len(stated)
         pieces = [cut.free, *(each.strips for each in cut.intermediates)]
         needed = [self._fewest_for(strips, kg_per_mm) for strips in pieces]
         most = self.plant.max_parts or MAX_PARTS

@@ -118,9 +118,10 @@ class PlanCheck(PatternChecker):
         cut.per_mm_cost += per_mm * coil.cost_per_kg
         self.lengths[coil.name] += length
         self.runs.append((place.pattern, cut, coil, length))
-        own, *others = self.parts(pattern, cut, min(length, 1) * coil.kg / coil.width, place)
-        self.sums["first_across"] += math.ceil(length) * (own - 1)
-        self.sums["second_across"] += math.ceil(length) * (sum(others) - own * len(others))
+        if self.limits or cut.cut_again or pattern.get("parts", 1) > 1:
+            own, *others = self.parts(pattern, cut, min(length, 1) * coil.kg / coil.width, place)
+            self.sums["first_across"] += math.ceil(length) * (own - 1)
+            self.sums["second_across"] += math.ceil(length) * (sum(others) - own * len(others))
 
     def _add_up(self, setup_cost: float) -> None:
         sums, plant, cuts, pieces = self.sums, self.plant, self.cuts.values(), self.pieces.values()
@@ -253,7 +254,9 @@ class PlanCheck(PatternChecker):
         for name, order in self.orders.items():
             kg, (least, most) = self.kg[name], _window(order)
             made, unit = (self.counts[name], "strips") if order.strips else (kg, "kg")
-            short = whole and name not in unmet and made < least * (1 - ALLOWANCE)
+            if short := made < least * (1 - ALLOWANCE):
+                self.sums["unmet"] += 1
+                short = whole and name not in unmet
             if short or made > most * (1 + ALLOWANCE):
                 end = (
                     f"under its least of {amount(least)}"
@@ -262,7 +265,6 @@ class PlanCheck(PatternChecker):
                 )
                 fault = f"order {shown(name)}: {amount(made)} {unit} are made, {end}"
                 self.broken.append(": ".join(filter(None, [self._makers(name), fault])))
-            self.sums["unmet"] += made < least * (1 - ALLOWANCE)
             if "orders" in plan and (
                 wrong := _misstated(stated.get(name), order, kg, made >= least)
             ):

@@ -31,10 +31,10 @@ def split(sources: dict[int, range]) -> list[Members]:
     """The parts, from the rows that can give each order."""
     parts: list[Members] = []
     for place, rows in sorted(sources.items(), key=lambda pair: pair[1].start):
-        if parts and rows.start <= parts[-1].rows[-1]:
-            orders, joined, _ = parts.pop()
-            orders.append(place)
-            parts.append(Members(orders, range(joined[0], max(joined[-1] + 1, rows.stop))))
+        if parts and rows.start <= (joined := parts[-1].rows)[-1]:
+            parts[-1].orders.append(place)
+            if rows[-1] > joined[-1]:
+                parts[-1] = Members(parts[-1].orders, range(joined[0], rows.stop))
         else:
             parts.append(Members([place], rows))
     return parts

@@ -13,6 +13,7 @@ import ckp
 from ckp.check.slitting import slitting_faults
 from ckp.cli import main
 from ckp.formats.plant.plans import stated_plan
+from ckp.formats.tables.reading import Reading
 from ckp.steel import Plant
 
 RELEASES = sorted(Path(__file__).parent.glob("0.*"))
@@ -131,7 +132,7 @@ def test_a_sweep_resumes_with_no_row_lost_and_the_same_values(files, tmp_path, n
 
 def test_a_slitting_plans_json_passes_the_checker(files):
     sheets = unpickled(files, "slitting-inputs")
-    stated = stated_plan(files / "slitting-plan.json", *sheets[:2])
+    stated = stated_plan(files / "slitting-plan.json", *sheets[:2], Reading())
     assert slitting_faults(stated.document, *sheets) == []
 
 

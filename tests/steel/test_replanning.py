@@ -59,6 +59,7 @@ def test_a_setup_that_lost_its_coil_takes_another():
     first = ckp.slit([ROLLED, FREE], [COIL])
     plan = ckp.slit([ROLLED, FREE], [SPARE], start=first)
     assert plan.patterns == (replace(first.patterns[0], coil="spare"),)
+    assert plan.notes == ("the plan: no longer among the coils: 'C'",)
 
 
 def test_of_two_like_coils_the_earlier_one_stays():

@@ -3,6 +3,7 @@
 Only the columns of `READ` count. The others are worked out from these.
 """
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
@@ -18,7 +19,9 @@ from ckp.formats.sheets import delimited
 from ckp.formats.sheets.decoding import decode
 from ckp.formats.sheets.sheet import Cell, Line, Sheet, Unusable, listed_rows, text_of
 from ckp.formats.sheets.workbook import is_workbook, read_workbook
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values import numerals
+from ckp.formats.tables.vocabulary import phrase
 from ckp.steel.model import Coil, Order
 
 TITLE = "Cutting list"
@@ -46,10 +49,10 @@ class _Pattern:
 
 
 def read_cutting_list(
-    data: bytes, path: str, orders: Sequence[Order], coils: Sequence[Coil]
+    data: bytes, path: str, orders: Sequence[Order], coils: Sequence[Coil], reading: Reading
 ) -> StatedPlan:
     """Names are matched with those of the orders and the coils, as a sheet would show them."""
-    sheet, start, columns = _table(data, path)
+    sheet, start, columns = _table(data, path, reading)
     reader = _ListReader(sheet, columns, orders, coils)
     for line in sheet.lines[start:]:
         reader.read(line)
@@ -61,14 +64,14 @@ def _columns(cells: dict[int, Cell]) -> dict[str, int]:
     return {title: places[title.casefold()] for title in READ if title.casefold() in places}
 
 
-def _table(data: bytes, path: str) -> tuple[Sheet, int, dict[str, int]]:
+def _table(data: bytes, path: str, reading: Reading) -> tuple[Sheet, int, dict[str, int]]:
     def score(lines: list[Line]) -> int:
         return max((len(_columns(cells)) for _, cells in lines[:_HEADER_LINES]), default=0)
 
     if is_workbook(data):
         sheets = read_workbook(data, path)
     else:
-        sheets = [delimited.split(decode(data, path, None, lambda note: None), path, score)]
+        sheets = [delimited.split(decode(data, path, reading.encoding, reading.note), path, score)]
     sheets = [sheet for sheet in sheets if sheet.title == TITLE] or sheets
     found = [
         (sheet, start, columns)
@@ -87,7 +90,11 @@ def _table(data: bytes, path: str) -> tuple[Sheet, int, dict[str, int]]:
 def _as_shown(names: Iterable[str]) -> dict[str, str]:
     """Each name under the texts that a cell with it may give."""
     known = list(names)
-    texts = {f"{guard}{text_of(safe(name))}": name for guard in ("'", "") for name in known}
+    texts = {
+        guard + unicodedata.normalize(form, text_of(safe(name))): name
+        for guard, form in (("'", "NFC"), ("", "NFD"), ("", "NFC"))
+        for name in known
+    }
     return texts | {name: name for name in known}
 
 
@@ -116,7 +123,7 @@ class _ListReader:
         for title in (ORDER, STRIPS):
             if not texts[title]:
                 raise InputError(f"{self._where(row, title)}: the cell is empty")
-        pattern, piece = self._pattern_of(row, texts), texts[PIECE].casefold() or FREE
+        pattern, piece = self._pattern_of(row, texts), phrase(texts[PIECE]) or FREE
         values = {
             COIL: self._coils.get(texts[COIL], texts[COIL]),
             COILS: self._number(row, COILS, texts, MAX_PIECES),

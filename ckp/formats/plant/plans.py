@@ -13,6 +13,7 @@ from ckp.formats.files import naming, read_bytes, unicode_text
 from ckp.formats.plant.cutting_list import read_cutting_list
 from ckp.formats.sheets.workbook import is_workbook
 from ckp.formats.strict_json import parse_json
+from ckp.formats.tables.reading import Reading
 from ckp.steel.model import Coil, Order
 from ckp.steel.result import SlittingPlan
 from ckp.steel.rules import grade_key
@@ -67,7 +68,9 @@ def is_slitting_plan(document: Any) -> bool:
     return "plant" in document or any(isinstance(p, dict) and "coil" in p for p in patterns[:1])
 
 
-def stated_plan(given: Any, orders: Sequence[Order], coils: Sequence[Coil]) -> StatedPlan:
+def stated_plan(
+    given: Any, orders: Sequence[Order], coils: Sequence[Coil], reading: Reading
+) -> StatedPlan:
     """From the object, its JSON object, or a file with the JSON or the cutting list."""
     if isinstance(given, StatedPlan):
         return given
@@ -79,7 +82,7 @@ def stated_plan(given: Any, orders: Sequence[Order], coils: Sequence[Coil]) -> S
         raise InputError(f"start must be a slitting plan, its JSON or a path, not {shown(given)}")
     data = read_bytes(given)
     if is_workbook(data) or os.fspath(given).lower().endswith(TABLES):
-        return read_cutting_list(data, str(given), orders, coils)
+        return read_cutting_list(data, str(given), orders, coils, reading)
     text = unicode_text(data, given)
     with naming(given):
         document = parse_json(text)

@@ -1,6 +1,7 @@
 """An earlier plan beside today's orders and coils, with the set-ups that are locked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from ckp.base import fields
@@ -8,6 +9,7 @@ from ckp.base.errors import InputError
 from ckp.base.limits import MAX_PIECES
 from ckp.check.slitting import PlanCheck
 from ckp.check.stated import Place, StatedPlan
+from ckp.formats.tables.unread.spare import some
 from ckp.steel.earlier import Earlier, EarlierPattern
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
@@ -90,3 +92,17 @@ def _require_valid(
         raise InputError(
             f"{stated.source}: a locked set-up cannot be run. Unlock it, or mend this:{lines}"
         )
+
+
+def gone_since(stated: StatedPlan, orders: Sequence[Order], coils: Sequence[Coil]) -> Iterator[str]:
+    """Notes of the names in an earlier plan that today's sheets do not have."""
+    patterns = stated.document["patterns"]
+    strips = [each.get("free_strips", {}) for each in patterns]
+    strips += (held["strips"] for each in patterns for held in each.get("intermediates", ()))
+    for kind, names, records in (
+        ("orders", chain(*strips), orders),
+        ("coils", (each["coil"] for each in patterns), coils),
+    ):
+        known = {record.name for record in records}
+        if gone := [name for name in dict.fromkeys(names) if name not in known]:
+            yield f"{stated.source}: no longer among the {kind}: {some(gone)}"

@@ -1,5 +1,6 @@
 """Giving each run its rows of the stock list, the oldest first."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -86,14 +87,19 @@ class _OlderCoils:
     def take_older(
         self, lots: dict[tuple[CoilCut, int], float], kept: set[tuple[CoilCut, int]]
     ) -> None:
-        steps = max(len(lots), LEAST_STEPS)
+        steps, kinds = max(len(lots), LEAST_STEPS), self._part.row_kinds.tolist()
+        on_kind: defaultdict[tuple[CoilCut, int], float] = defaultdict(float)
+        for (cut, row), length in lots.items():
+            on_kind[cut, kinds[row]] += length
         for (cut, row), length in sorted(lots.items(), key=lambda lot: -self._days[lot[0][1]]):
             if (steps := steps - 1) < 0:
                 return
             rows = self._older(row) if length and (cut, row) not in kept else []
             for older in rows:
-                steps -= 1
-                given, taken = self._swap(shape_of(self._part, cut), row, older, length)
+                steps, shape = steps - 1, shape_of(self._part, cut)
+                given, taken = self._swap(shape, row, older, length, on_kind[cut, kinds[row]])
+                on_kind[cut, kinds[row]] -= given
+                on_kind[cut, kinds[older]] += taken
                 lots[cut, row] -= given
                 lots[cut, older] = lots.get((cut, older), 0) + taken
                 if (length := length - given) <= 0:
@@ -109,13 +115,18 @@ class _OlderCoils:
         oldest: list[int] = like[np.argsort(self._days[like], kind="stable")].tolist()
         return oldest[:OLDER_COILS_TRIED]
 
-    def _swap(self, shape: Shape, row: int, older: int, length: float) -> tuple[float, float]:
-        """The lengths given back and taken, which are 0 if the orders do not allow the swap."""
+    def _swap(
+        self, shape: Shape, row: int, older: int, length: float, on_kind: float
+    ) -> tuple[float, float]:
+        """The lengths given back and taken, which are 0 if the orders do not allow the swap.
+
+        The lot is one of those that the cut has `on_kind` of in all.
+        """
         part, orders, strips = self._part, shape.orders, shape.strips
         ratio = self._kg[row] / self._kg[older] if part.partial else 1
         given = min(length, self._left[older] / ratio)
         heavier = given * (ratio * self._kg_per_mm[older] - self._kg_per_mm[row])
-        if not self._keeps_rules(shape, older, heavier, given * ratio, length - given):
+        if not self._keeps_rules(shape, older, heavier, given * ratio, on_kind - given):
             return 0, 0
         made = self._made[orders] + strips * given * (
             ratio * part.strip_kg(orders, self._kg_per_mm[older])
@@ -136,7 +147,7 @@ class _OlderCoils:
         """`heavier` is what the run gains in kg for each mm."""
         part = self._part
         if part.partial:
-            short = taken < part.least_length or (stays > 0 and part.least_length > stays)
+            short = taken < part.least_length or NEGLIGIBLE < stays < part.least_length
             if short or shape.least_weight:
                 return False
         elif heavier * shape.rolled_mm > max(0, self._annealing_left) or (

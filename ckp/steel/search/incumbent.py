@@ -19,8 +19,9 @@ from ckp.steel.working_solution import solution_of
 PRIORITY_RANGE = 4
 # Costs that differ by less than this share are equal, and the set-ups decide.
 SAME_COST = 1e-11
-# A plan of little steel makes about this share more than its orders' least.
-USUAL_SURPLUS = 0.01
+# Shares by which a plan of little steel exceeds its orders' least. Orders are chosen so that the
+# furnaces have room for the first. One that fails within the second is not tried again.
+LEAST_SURPLUS, USUAL_SURPLUS = 0.002, 0.01
 
 
 class Incumbent:

@@ -22,7 +22,7 @@ from ckp.steel.local_search import schedule
 from ckp.steel.local_search.annealing import WORK_TO_BUILD, Evaluated, LocalSearch
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK
-from ckp.steel.search.incumbent import Incumbent
+from ckp.steel.search.incumbent import LEAST_SURPLUS, Incumbent
 from ckp.steel.search.prover import Prover
 from ckp.steel.working_solution import WorkingSolution
 
@@ -46,8 +46,6 @@ GENTLE = 0.65
 # From an earlier plan, a round is split in so many, of at most so many moves for each order.
 RESUMPTIONS, MOST_RESUMED = 6, 100_000
 TIDY_ROUNDS = 12
-# Orders are chosen so that the furnaces have room for this share more than their least.
-LEAST_SURPLUS = 0.002
 # A search on a spare core joins after so much work, and its rounds grow by this factor.
 WORK_ALONE, FOLLOWER_GROWTH = 0.1, 2
 

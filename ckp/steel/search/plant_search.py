@@ -19,7 +19,7 @@ from ckp.steel.rules import SLACK
 from ckp.steel.runs import Outcome, Runs
 from ckp.steel.search.assignment import assigned
 from ckp.steel.search.division import SLOWEST_PACE, Division
-from ckp.steel.search.incumbent import Incumbent
+from ckp.steel.search.incumbent import LEAST_SURPLUS, Incumbent
 from ckp.steel.search.part_search import CoilSearch
 from ckp.steel.search.resumption import RowLot
 from ckp.steel.search.workers import Task, Workers
@@ -201,7 +201,8 @@ def _reasons(incumbent: Incumbent, met: Flags) -> dict[int, str]:
     part, best = incumbent.part, incumbent.best
     blocked = incumbent.blocked(by_all=True).tolist()
     lacking = (part.low - best.made) * part.annealed_kg
-    full = incumbent.giving_way(incumbent.met) | (best.annealed + lacking > part.most_annealed)
+    full = best.annealed + lacking > part.most_annealed
+    full |= incumbent.giving_way(incumbent.met, surplus=LEAST_SURPLUS)
     why = [reasons.left_short(part.plant, part.partial, proven=each) for each in (False, True)]
     furnaces = reasons.furnaces_full(part.plant)
     return {

@@ -13,7 +13,8 @@ from ckp.steel.shape import shape_of, suits
 
 # A pattern, its place among the part's rows of the stock, and a length.
 RowLot = tuple[CoilCut, int, float]
-COILS_TRIED = 200
+# So many lots that have lost their coils get others, out of so many that are tried for each.
+MOST_REPLACED, COILS_TRIED = 500, 50
 
 
 def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]:
@@ -23,7 +24,7 @@ def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]
     for row, place in enumerate(part.stock.places[part.rows].tolist()):
         rows.setdefault(place, []).append(row)
     kinds = part.row_kinds
-    left, lots, homeless = part.row_counts.copy(), list[RowLot](), []
+    left, lots, lost = part.row_counts.copy(), list[RowLot](), []
 
     def own(strips: Strips) -> Strips:
         return tuple(sorted((orders[place], n) for place, n in strips if place in orders))
@@ -42,8 +43,8 @@ def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]
         if cut.intermediates or cut.free:
             for row in rows.get(pattern.coil, [])[:: -1 if length % 1 else 1]:
                 length = take(cut, row, length)
-            homeless += [(cut, length)] * (length > 0)
-    for cut, length in homeless:
+            lost += [(cut, length)] * (length > 0)
+    for cut, length in lost[:MOST_REPLACED]:
         for row in _spare_rows(part, cut, kinds, left > NEGLIGIBLE):
             if not (length := take(cut, row, length)):
                 break
