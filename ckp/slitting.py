@@ -5,7 +5,7 @@ import functools
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, Literal, NamedTuple, TypedDict, overload
 
 from ckp.base import fields
@@ -14,13 +14,15 @@ from ckp.base.limits import MAX_AMOUNT
 from ckp.base.run_options import USUAL_SECONDS, RunOptions, Unstated
 from ckp.base.self_checks import require_no_faults
 from ckp.check.slitting import PlanCheck, slitting_faults
+from ckp.check.stated import StatedPlan
 from ckp.formats.export import Rows, tables_bytes, wants_workbook
 from ckp.formats.files import PathLike, require_outputs, write_output
+from ckp.formats.plant import changes
 from ckp.formats.plant.inputs import as_list, gather
 from ckp.formats.plant.plans import stated_plan
 from ckp.formats.plant.remaining import remaining_rows
 from ckp.formats.plant.settings import PlantSettings, read_settings
-from ckp.formats.plant.start import checked_lock, earlier_plan, gone_since
+from ckp.formats.plant.start import checked_lock, earlier_plan
 from ckp.formats.tables.asking import read_asking
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.preview import Preview
@@ -38,6 +40,7 @@ from ckp.steel.solve import compare_plans, plan_slitting
 # The set-up cost gives way to the plant file's.
 UNSTATED = Unstated(0)
 REMAINING = "Coils"
+CHANGES_SHOWN = 5
 Orders = PathLike | Iterable[Order]
 Coils = PathLike | Iterable[Coil] | None
 
@@ -178,26 +181,35 @@ class SlitRun:
     def start_from(self, start: Any, lock: Any, search: SearchOptions) -> None:
         """The plans then keep to this earlier one, if there is one."""
         locked = checked_lock(lock, start)
-        if start is not None:
-            stated = stated_plan(start, *self._problem[:2], self._reading)
-            self._findings.notes += gone_since(stated, *self._problem[:2])
-            self._earlier = earlier_plan(stated, locked, *self._problem, search["partial"])
-            if not any(each.cut.strip_counts() for each in chain(*self._earlier)):
-                self._findings.doubts.append(f"{stated.source} has none of today's orders to keep")
+        if start is None:
+            return
+        orders, coils, _ = self._problem
+        stated = stated_plan(start, orders, coils, self._reading)
+        self._earlier = earlier_plan(stated, locked, *self._problem, search["partial"])
+        notes = [*changes.gone(stated, orders, coils)]
+        places = [place for place, setup in enumerate(stated.setups) if setup in locked]
+        doubts = self._changes(stated, places, search) if locked else []
+        if not any(each.cut.strip_counts() for each in chain(*self._earlier)):
+            doubts.append("it has none of today's orders to keep")
+        self._findings.notes += (f"{stated.source}: {each}" for each in notes)
+        self._findings.doubts += (f"{stated.source}: {each}" for each in doubts)
+
+    def _changes(
+        self, stated: StatedPlan, places: Iterable[int], search: SearchOptions
+    ) -> list[str]:
+        orders, coils, plant = self._problem
+        sizes = (text for _, text in changes.resized(stated, places, orders, coils))
+        settings = vars(plant) | {"setup_cost": search["setup_cost"]}
+        shown = map(ShownUnits(self._inputs.units).sentence, islice(sizes, CHANGES_SHOWN))
+        return [*shown, *changes.other_settings(stated, settings)]
 
     def check(self, plan: Any, search: SearchOptions) -> SlittingVerdict:
-        stated, plant = stated_plan(plan, *self._problem[:2], self._reading), self._problem[2]
+        stated = stated_plan(plan, *self._problem[:2], self._reading)
         rules = search["partial"], search["setup_cost"]
         found = PlanCheck(stated.document, *self._problem, *rules, locate=stated.locate)
         notes = [*self._findings.notes, *(f"warning: {w}" for w in self._findings.warnings())]
-        given = vars(plant) | {"setup_cost": search["setup_cost"]}
-        other = [
-            f"{key} = {fields.shown(value)}"
-            for key, value in stated.settings.items()
-            if value != given.get(key, value)
-        ]
-        if other:
-            notes.append(f"the plan was made with other settings: {', '.join(other)}")
+        changed = self._changes(stated, range(len(stated.setups)), search)
+        notes += (f"warning: {stated.source}: {each}" for each in changed)
         if found.misstated and not found.broken:
             notes.append("it keeps every rule. ckp slit --start works its figures out again")
         units = ShownUnits(self._inputs.units)

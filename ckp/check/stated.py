@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 
 class Place(NamedTuple):
@@ -16,6 +16,19 @@ class Place(NamedTuple):
 def json_path(place: Place) -> str:
     rolled = "" if place.intermediate is None else f": intermediates[{place.intermediate}]"
     return f"patterns[{place.pattern}]{rolled}"
+
+
+class Size(NamedTuple):
+    """A `width` or the `kg` that an order or a coil had when the plan was made.
+
+    One from the `row` of a cutting list is unsure, since a person may have changed the order there.
+    """
+
+    kind: Literal["order", "coil"]
+    name: str
+    field: Literal["width", "kg"]
+    value: float
+    row: int | None = None
 
 
 @dataclass(frozen=True)
@@ -32,6 +45,7 @@ class StatedPlan:
     rows: Mapping[Place, str] = field(default_factory=dict)
     faults: Sequence[str] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
+    sizes: Sequence[Size] = ()
 
     def locate(self, place: Place) -> str:
         return self.rows.get(place) or json_path(place)

@@ -62,7 +62,7 @@ def add_reading(parser: argparse.ArgumentParser, *, steel: bool = False) -> None
     add(
         "--units",
         metavar="UNITS",
-        help="the units of bare numbers, of the flags and of the output, such as in,lb or mm,t",
+        help="the units of bare numbers, flags' lengths and the output, such as in,lb or mm,t",
     )
     add(
         "--gauge",

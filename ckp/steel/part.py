@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -168,7 +169,8 @@ class PlantPart:
         self.annealed_kg: Floats = lightest * self.always_rolled
         pairs = zip(self.orders, self.places, strict=True)
         self.windows = [locked.window(order, place, self.plant) for order, place in pairs]
-        self.low, self.target, self.high = np.array(self.windows, dtype=np.float64).T * self.units
+        ends = np.fromiter(chain.from_iterable(self.windows), np.float64).reshape(-1, 3)
+        self.low, self.target, self.high = ends.T * self.units
         self.fillers = fillers = np.array([order.optional for order in self.orders])
         # A filler is often given as endless. No plan makes more of it than this.
         everything = max(self.kg_per_mm.max(), self.typical_kg_per_mm) * self.counts.sum()

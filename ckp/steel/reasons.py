@@ -27,8 +27,8 @@ _NARROWING = ("max_trim", "min_run_kg", "max_parts", "max_anneal_kg")
 class Unsuitable:
     """Says why no coil in stock can give even one strip of an order."""
 
-    def __init__(self, stock: SortedStock, locked: bool) -> None:
-        self._stock, self._plant, self._locked = stock, stock.plant, locked
+    def __init__(self, stock: SortedStock) -> None:
+        self._stock, self._plant = stock, stock.plant
         self._widest = lru_cache(None)(self._widest_strips)
         grades = sorted(shown(stock.coil(rows.start).grade) for rows in stock.grades.values())
         self._grades = ", ".join(grades[:_GRADES_LISTED] + ["…"] * (len(grades) > _GRADES_LISTED))
@@ -52,8 +52,8 @@ class Unsuitable:
         width, row = self._widest(reach)
         width -= stock.rules.kerf
         if to_micro(order.width) <= width:
-            name, locked = shown(stock.coil(row).name), " or are locked" * self._locked
-            return f"stock short: the coils that suit it, such as {name}, have count 0{locked}"
+            name = shown(stock.coil(row).name)
+            return f"stock short: the coils that suit it, such as {name}, have count 0"
         widest = number(from_micro(max(0, width)))
         if row < reach.rolled:
             return f"too wide: the widest coil that suits it leaves {widest} mm between its edges"
@@ -96,6 +96,8 @@ def _no_finished_coil(part: PlantPart, order: int, strips: Floats) -> str | None
     strips *= (parts <= limit) & (weights.least <= kg_per_mm / parts * (1 + rules.SLACK))
     if strips.any():
         return None
+    if not weights.most:
+        return "no finished coil: its max_diameter is no more than its core's"
     least, most = (_amount(min(end * part.mm[order], MAX_AMOUNT)) for end in weights)
     wanted = f"{least}–{most}" if weights.most < math.inf else f"at least {least}"
     lightest, heaviest = (_amount(f(kg_per_mm) * part.mm[order]) for f in (np.min, np.max))
@@ -180,10 +182,14 @@ def left_short(plant: Plant, partial: bool, *, proven: bool = False) -> str:
     )
 
 
+def beside_locked(reason: str) -> str:
+    return f"{reason}. This is of what the locked set-ups leave of the order and of the stock"
+
+
 def furnaces_full(plant: Plant) -> str:
     return (
-        f"annealing cap: it has to be rolled, and what other orders leave of the "
-        f"{_amount(plant.max_anneal_kg or 0)} kg that may be annealed is too little"
+        f"annealing cap: it has to be rolled, and the {_amount(plant.max_anneal_kg or 0)} kg "
+        "that may be annealed leave no room for it"
     )
 
 

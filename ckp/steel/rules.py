@@ -156,7 +156,7 @@ class Window(NamedTuple):
 
 
 def window(order: Order, plant: Plant) -> Window:
-    under, over = 1 - _share(order.under), 1 + _share(order.over)
+    under, over = _factors(order.under, order.over)
     ordered = order.strips or order.kg or 0
     if order.optional:
         return Window(0, ordered, ordered)
@@ -168,6 +168,11 @@ def window(order: Order, plant: Plant) -> Window:
         least = order.min_kg or ordered * under.numerator / under.denominator
         most = order.max_kg or ordered * over.numerator / over.denominator
     return Window(least, ordered if plant.aim == ORDERED else least, most)
+
+
+@lru_cache(maxsize=4096)
+def _factors(under: float, over: float) -> tuple[Fraction, Fraction]:
+    return 1 - _share(under), 1 + _share(over)
 
 
 def own_or_plants(order: Order, plant: Plant, setting: str) -> float:

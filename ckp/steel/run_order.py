@@ -20,7 +20,7 @@ from ckp.steel.run_list import SetupKey
 
 Steel = tuple[float, str]  # a thickness and a grade
 # So many set-ups are ordered by their knives, in blocks. Sorting is all that further ones get.
-MOST_ORDERED, BLOCK = 1000, 250
+MOST_ORDERED, BLOCK = 500, 250
 
 
 def in_run_order(
@@ -45,7 +45,9 @@ def in_run_order(
             if earlier:
                 own.sort(key=lambda key: arranger.earlier_place(setups[key][0]))
             elif len(keys) < MOST_ORDERED:
-                widths = {key: arranger.widths(setups[key][0]) for key in [*keys[-1:], *own]}
+                widths = {
+                    key: arranger.widths(setups[key][0]) for key in keys[-1:] + own[:MOST_ORDERED]
+                }
                 for start in range(0, min(len(own), MOST_ORDERED), BLOCK):
                     block = [*(own[start - 1 : start] or keys[-1:]), *own[start : start + BLOCK]]
                     free = len(block) == len(own[start : start + BLOCK])

@@ -73,7 +73,8 @@ class SortedStock:
         either_way = [rules.own_or_plants(o, self.plant, "thickness_tolerance") for o in orders]
         tolerances = np.rint(np.array(either_way) * MICRO).astype(np.int64)
         kept = rules.kept_by_all_passes(self.plant)
-        thickest = [thickness * kept.denominator // kept.numerator for thickness in own.tolist()]
+        top, bottom = kept.denominator, kept.numerator
+        thickest = [thickness * top // bottom for thickness in own.tolist()]
         free, rolled = np.maximum(own - tolerances, 0), own + tolerances + 1
         ends = np.column_stack([own, free, rolled, np.maximum(np.add(thickest, 1), rolled)])
         steels: Ints = ends + _GRADE * grades[:, None]

@@ -114,6 +114,22 @@ def test_a_struck_row_is_neither_kept_nor_dropped_in_silence(run):
     assert "row 3: this is struck through" in run(f"{CHECK} plan.xlsx")[2]
 
 
+@pytest.mark.parametrize("units", ["mm", "in"])
+def test_a_name_that_now_stands_for_another_size_is_not_locked_in_silence(run, units):
+    orders, coils = (
+        "Order,Width (mm),Weight (kg)|P,200,5900|P,195,5700",
+        "Coil,Width (mm),Weight (kg)|K,1212,12000",
+    )
+    for file in ("plan.xlsx", "plan.csv"):
+        assert run(f"slit o.csv c.csv --units {units} --out {file}", o=orders, c=coils)[0] == 0
+        assert "warning" not in run(f"{CHECK} {file}")[2]
+    swapped = "Order,Width (mm),Weight (kg)|P,195,5700|P,200,5900"
+    code, _, err = run("slit o.csv c.csv --start plan.xlsx --lock 1", o=swapped)
+    assert code == 2 and "order 'P (row 2)' has 200" in err
+    assert "in row 2, and now 195 mm" in run("slit o.csv c.csv --start plan.csv --lock 1")[1]
+    assert "in row 2, and now 195 mm" in run(f"{CHECK} plan.csv")[2]
+
+
 def test_figures_that_an_edit_has_outdated_fail_and_may_be_left_out(run):
     plan = json.loads(run("slit o.csv c.csv --json", o=ORDERS, c=COILS)[1])
     plan["patterns"][0]["coil"] = "K2"

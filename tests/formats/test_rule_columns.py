@@ -58,6 +58,7 @@ def test_a_rule_is_read_with_no_warning(read, header, cell, key, value):
         ("Due", ("03/04/2026", "04/03/2026"), "--dates day-first"),
         ("Optional", ("yes", "maybe"), "neither yes nor no"),
         ("Thickness tolerance", ("5", "5"), "too much to be in mm"),
+        ("Thickness tolerance", ("0.05", "5%"), "'5%' is no tolerance either way"),
         ("Max OD", ("50.8", "63.5"), "too little for a finished coil"),
     ],
 )

@@ -102,7 +102,14 @@ def test_an_order_that_locked_setups_meet_only_within_its_tolerance_is_no_troubl
     [
         ([SIX], [SPARE], {"lock": [1]}, "set-up 1, patterns.0.: there is no coil 'C'"),
         ([replace(SIX, kg=2000)], [COIL], {"lock": [1]}, "over its most of 2,200"),
-        ([SIX], [COIL], {"lock": [2]}, "no set-up 2 to lock. The last is 1"),
+        (
+            [replace(SIX, width=199)],
+            [COIL],
+            {"lock": [1]},
+            "'A' has 200 mm in the plan, and now 199",
+        ),
+        ([SIX], [replace(COIL, width=1213)], {"lock": [1]}, "coil 'C' has 1,212 mm in the plan"),
+        ([SIX], [COIL], {"lock": [2]}, "no set-up 2 to lock. It has 1"),
         ([SIX], [COIL], {"lock": [0]}, "must be at least 1"),
         ([SIX], [COIL], {"lock": [1], "start": None}, "lock needs an earlier plan"),
         ([SIX], [COIL], {"start": 3}, "start must be a slitting plan"),
@@ -112,6 +119,20 @@ def test_an_order_that_locked_setups_meet_only_within_its_tolerance_is_no_troubl
 def test_what_cannot_be_kept_is_refused(orders, coils, more, said):
     with pytest.raises(ckp.InputError, match=said):
         ckp.slit(orders, coils, **{"start": ckp.slit([SIX], [COIL])} | more)
+
+
+def test_a_locked_setup_under_other_settings_or_weights_is_a_warning():
+    first, heavier = ckp.slit([SIX], [COIL]), [replace(COIL, kg=12_500)]
+    weight, settings = ckp.slit(
+        [SIX], heavier, plant=Plant(edge_trim=3), start=first, lock=[1]
+    ).warnings
+    assert "12,120 kg in the plan, and now 12,500 kg" in weight and "edge_trim = 6" in settings
+
+
+def test_a_reason_says_that_it_is_of_what_the_locked_setups_leave():
+    first, more = ckp.slit([SIX], [COIL]), replace(SIX, kg=12_500)
+    (unmet,) = ckp.slit([more], [COIL, SPARE], start=first, lock=[1]).unmet
+    assert "cannot make 500–1,750 kg" in unmet.reason and "locked set-ups leave" in unmet.reason
 
 
 def test_a_plan_of_other_orders_is_a_warning():

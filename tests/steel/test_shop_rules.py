@@ -89,7 +89,7 @@ class TestFinishedCoils:
             ),
             ({"min_coil_kg": 1100, "max_coil_kg": 1900}, {}, "1,100–1,900 kg"),
             ({"max_coil_kg": 900}, {"max_parts": 2}, "in at most 2 equal parts"),
-            ({"max_diameter": 400}, {}, "0–0 kg"),
+            ({"max_diameter": 400}, {}, "no more than its core"),
         ],
     )
     def test_weights_that_no_coil_gives_are_the_reason(self, order, plant, said):

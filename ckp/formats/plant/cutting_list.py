@@ -1,26 +1,28 @@
 """A slitting plan's cutting list, read back after a person may have edited it.
 
-Only the columns of `READ` count. The others are worked out from these.
+Only the columns of `READ` count. The others are worked out from these, but their sizes show whether
+a name still stands for the same order or coil.
 """
 
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain
-from typing import Any
+from typing import Any, Literal
 
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_COIL_WIDTH, MAX_PARTS, MAX_PIECES
 from ckp.base.terminal import safe
-from ckp.check.stated import Place, StatedPlan
+from ckp.check.stated import Place, Size, StatedPlan
 from ckp.formats.sheets import delimited
 from ckp.formats.sheets.decoding import decode
 from ckp.formats.sheets.sheet import Cell, Line, Sheet, Unusable, listed_rows, text_of
 from ckp.formats.sheets.workbook import is_workbook, read_workbook
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values import numerals
+from ckp.formats.tables.values.units import LENGTHS, WEIGHTS, Unit
 from ckp.formats.tables.vocabulary import phrase
 from ckp.steel.model import Coil, Order
 
@@ -52,11 +54,32 @@ def read_cutting_list(
     data: bytes, path: str, orders: Sequence[Order], coils: Sequence[Coil], reading: Reading
 ) -> StatedPlan:
     """Names are matched with those of the orders and the coils, as a sheet would show them."""
-    sheet, start, columns = _table(data, path, reading)
+    sheets = _sheets(data, path, reading)
+    sheet, start, columns = _table(sheets, path)
     reader = _ListReader(sheet, columns, orders, coils)
     for line in sheet.lines[start:]:
         reader.read(line)
-    return reader.plan()
+    names = {"order": _as_shown(o.name for o in orders), "coil": _as_shown(c.name for c in coils)}
+    sizes = [*_sizes(sheet.lines[start - 1 :], "order", rows=True)]
+    for other in sheets:
+        if other.title in ("Orders", "Coils"):
+            sizes += _sizes(other.lines, "order" if other.title == "Orders" else "coil", rows=False)
+    named = [each._replace(name=names[each.kind].get(each.name, each.name)) for each in sizes]
+    return replace(reader.plan(), sizes=named)
+
+
+def _sizes(lines: Sequence[Line], kind: Literal["order", "coil"], *, rows: bool) -> Iterator[Size]:
+    """From the columns of a table that ckp has written, in mm and kg."""
+    titles = {text_of(cell): at for at, cell in reversed(lines[0][1].items())} if lines else {}
+    known: list[tuple[str, Literal["width", "kg"], Unit]] = [("Width", "width", LENGTHS["mm"])]
+    known += ((f"Width ({name})", "width", unit) for name, unit in LENGTHS.items())
+    known += ((f"{name} each", "kg", unit) for name, unit in WEIGHTS.items())
+    for title, key, unit in known:
+        for row, cells in lines[1:] if title in titles else ():
+            name = text_of(cells.get(titles.get(kind.title(), 0)))
+            if numeral := numerals.parse(text_of(cells.get(titles[title]))):
+                value = float(min(numeral.readings.values()) * unit.size)
+                yield Size(kind, name, key, value, row if rows else None)
 
 
 def _columns(cells: dict[int, Cell]) -> dict[str, int]:
@@ -64,14 +87,16 @@ def _columns(cells: dict[int, Cell]) -> dict[str, int]:
     return {title: places[title.casefold()] for title in READ if title.casefold() in places}
 
 
-def _table(data: bytes, path: str, reading: Reading) -> tuple[Sheet, int, dict[str, int]]:
+def _sheets(data: bytes, path: str, reading: Reading) -> list[Sheet]:
     def score(lines: list[Line]) -> int:
         return max((len(_columns(cells)) for _, cells in lines[:_HEADER_LINES]), default=0)
 
     if is_workbook(data):
-        sheets = read_workbook(data, path)
-    else:
-        sheets = [delimited.split(decode(data, path, reading.encoding, reading.note), path, score)]
+        return read_workbook(data, path)
+    return [delimited.split(decode(data, path, reading.encoding, reading.note), path, score)]
+
+
+def _table(sheets: list[Sheet], path: str) -> tuple[Sheet, int, dict[str, int]]:
     sheets = [sheet for sheet in sheets if sheet.title == TITLE] or sheets
     found = [
         (sheet, start, columns)
@@ -90,11 +115,11 @@ def _table(data: bytes, path: str, reading: Reading) -> tuple[Sheet, int, dict[s
 def _as_shown(names: Iterable[str]) -> dict[str, str]:
     """Each name under the texts that a cell with it may give."""
     known = list(names)
-    texts = {
-        guard + unicodedata.normalize(form, text_of(safe(name))): name
-        for guard, form in (("'", "NFC"), ("", "NFD"), ("", "NFC"))
-        for name in known
-    }
+    texts = {}
+    for name in known:
+        text = text_of(safe(name))
+        forms = unicodedata.normalize("NFC", text), unicodedata.normalize("NFD", text)
+        texts |= dict.fromkeys([f"'{text}", *forms], name)
     return texts | {name: name for name in known}
 
 

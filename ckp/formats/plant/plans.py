@@ -8,7 +8,7 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PARTS, MAX_PIECES
-from ckp.check.stated import StatedPlan
+from ckp.check.stated import Size, StatedPlan
 from ckp.formats.files import naming, read_bytes, unicode_text
 from ckp.formats.plant.cutting_list import read_cutting_list
 from ckp.formats.sheets.workbook import is_workbook
@@ -48,9 +48,12 @@ _SCHEMA: dict[str, Any] = {
     "unmet?": [{"name": _NAME}],
     "orders?": [
         {"name": _NAME, "ordered_kg??": _NUMBER, "produced_kg": _NUMBER}
-        | {"met": _FLAG, "reason??": _TEXT}
+        | {"met": _FLAG, "reason??": _TEXT, "width?": _NUMBER}
     ],
-    "coils?": [{"name": _NAME, "used": _NUMBER, "thickness??": _NUMBER, "grade??": _NAME}],
+    "coils?": [
+        {"name": _NAME, "used": _NUMBER, "thickness??": _NUMBER, "grade??": _NAME}
+        | {"width?": _NUMBER, "kg?": _NUMBER}
+    ],
     "run_list?": [
         {"grade??": _NAME, "thickness??": _NUMBER, "knives": [_NUMBER]}
         | {"patterns": [_NUMBER], "knives_moved": _NUMBER, "locked?": _FLAG}
@@ -105,7 +108,14 @@ def from_json(document: Any, source: str) -> StatedPlan:
         setups.append(numbers.setdefault(key, len(numbers) + 1))
     settings = dict(given) if isinstance(given := document.get("plant"), dict) else {}
     settings |= {key: document[key] for key in document.keys() & {"setup_cost"}}
-    return StatedPlan(source, plan, setups, settings=settings)
+    recorded: list[tuple[Any, Any]] = [("order", "width"), ("coil", "width"), ("coil", "kg")]
+    sizes = [
+        Size(kind, each["name"], key, each[key])
+        for kind, key in recorded
+        for each in plan.get(f"{kind}s", ())
+        if key in each
+    ]
+    return StatedPlan(source, plan, setups, settings=settings, sizes=sizes)
 
 
 def _checked(value: Any, schema: Any, where: str) -> Any:

@@ -77,17 +77,19 @@ def settle_rule_columns(columns: Columns, reading: Reading) -> None:
         _question_cores(columns)
 
 
+def _size(text: str, unit: str) -> float | None:
+    """In mm. 1.200 is taken for twelve hundred, as a diameter has it."""
+    numeral = numerals.parse(re.sub(r"^(±|\+/?-) ?", "", text))
+    word = (unit_of(numeral.unit) or unit or "mm") if numeral else ""
+    if numeral is None or word not in LENGTHS:
+        return None
+    return float(max(numeral.readings.values()) * LENGTHS[word].size)
+
+
 def _millimetres(columns: Columns, at: int, unit: str = "") -> list[float]:
     """The sizes in a column. Empty unless each cell is one."""
-    sizes = []
-    for text in set(columns.texts(at)):
-        numeral = numerals.parse(re.sub(r"^(±|\+/?-) ?", "", text))
-        word = (unit_of(numeral.unit) or unit or "mm") if numeral else ""
-        if numeral is None or word not in LENGTHS:
-            return []
-        # 1.200 is a diameter of twelve hundred, and a tolerance has no thousands.
-        sizes.append(float(max(numeral.readings.values()) * LENGTHS[word].size))
-    return sizes
+    sizes = [_size(text, unit) for text in set(columns.texts(at))]
+    return [] if None in sizes else [size or 0 for size in sizes]
 
 
 def _mark_inches(columns: Columns, key: str) -> None:
@@ -121,11 +123,17 @@ def _flag_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterator[Que
 
 
 def _tolerance_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterator[Question | None]:
-    """One such as +0/-0.1, or a standard's name, is the slitter's business."""
-    sizes = _millimetres(columns, heading.place, heading.unit)
+    """A column of such as +0/-0.1, or of a standard's name, is the slitter's business."""
     texts, width = columns.texts(heading.place), columns.headings["width"]
-    if not sizes or min(sizes) < 0 or any(re.match(r"\+[^/-]", text) for text in texts):
+    odd = [
+        text
+        for text in dict.fromkeys(texts)
+        if re.match(r"-|\+[^/-]", text) or _size(text, heading.unit) is None
+    ]
+    if len(odd) == len(set(texts)):
         yield None
+    if odd:
+        yield _unread(columns, heading, f"{some(odd, 1)} is no tolerance either way, such as 0.05")
     thickness = columns.headings.get("thickness")
     if not heading.unit and any(
         each and each.unit not in ("", "mm") for each in (thickness, width)

@@ -1,7 +1,6 @@
 """An earlier plan beside today's orders and coils, with the set-ups that are locked."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ckp.base import fields
@@ -9,7 +8,8 @@ from ckp.base.errors import InputError
 from ckp.base.limits import MAX_PIECES
 from ckp.check.slitting import PlanCheck
 from ckp.check.stated import Place, StatedPlan
-from ckp.formats.tables.unread.spare import some
+from ckp.formats.plant.changes import resized
+from ckp.formats.sheets.sheet import listed_rows
 from ckp.steel.earlier import Earlier, EarlierPattern
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
@@ -39,9 +39,9 @@ def earlier_plan(
     if stated.faults:
         raise InputError(f"{stated.source}, {stated.faults[0]}")
     if unknown := lock.difference(stated.setups):
-        last = max(stated.setups, default=0)
+        there = listed_rows(sorted(set(stated.setups)), 30).partition(" ")[2] or "none"
         raise InputError(
-            f"{stated.source}: there is no set-up {min(unknown)} to lock. The last is {last}"
+            f"{stated.source}: there is no set-up {min(unknown)} to lock. It has {there}"
         )
     numbered = sorted(enumerate(stated.setups), key=lambda pair: pair[1])
     locked = [place for place, setup in numbered if setup in lock]
@@ -87,22 +87,10 @@ def _require_valid(
     check = PlanCheck(
         {"patterns": patterns}, orders, coils, plant, partial, locate=locate, whole=False
     )
-    if faults := check.faults[:_FAULTS_SHOWN]:
+    changed = resized(stated, locked, orders, coils)
+    other = [text for size, text in changed if size.field == "width" and size.row is None]
+    if faults := [*other, *check.faults][:_FAULTS_SHOWN]:
         lines = "".join(f"\n  {fault}" for fault in faults)
         raise InputError(
             f"{stated.source}: a locked set-up cannot be run. Unlock it, or mend this:{lines}"
         )
-
-
-def gone_since(stated: StatedPlan, orders: Sequence[Order], coils: Sequence[Coil]) -> Iterator[str]:
-    """Notes of the names in an earlier plan that today's sheets do not have."""
-    patterns = stated.document["patterns"]
-    strips = [each.get("free_strips", {}) for each in patterns]
-    strips += (held["strips"] for each in patterns for held in each.get("intermediates", ()))
-    for kind, names, records in (
-        ("orders", chain(*strips), orders),
-        ("coils", (each["coil"] for each in patterns), coils),
-    ):
-        known = {record.name for record in records}
-        if gone := [name for name in dict.fromkeys(names) if name not in known]:
-            yield f"{stated.source}: no longer among the {kind}: {some(gone)}"

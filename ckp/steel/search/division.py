@@ -40,7 +40,7 @@ class Division:
         reaches = stock.reaches(orders)
         sources = dict(enumerate(stock.sources(orders, reaches)))
         left = {place: locked.window(orders[place], place, plant) for place in locked.orders}
-        why = reasons.Unsuitable(stock, bool(locked.taken))
+        why = reasons.Unsuitable(stock)
         self.unsuitable = {
             place: why.reason(orders[place], Reach(*reaches[place].tolist()))
             for place, rows in sources.items()

@@ -1,0 +1,57 @@
+"""How today's sheets and settings differ from those that an earlier plan was made for."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from ckp.base.fields import shown
+from ckp.base.terminal import number
+from ckp.check.stated import Size, StatedPlan
+from ckp.formats.tables.unread.spare import some
+from ckp.steel.model import Coil, Order
+
+# A plan's tables round their widths, and their weights, by less than this.
+_ROUNDING = {"width": 0.01, "kg": 1}
+
+
+def _names(stated: StatedPlan, places: Iterable[int]) -> dict[str, dict[str, None]]:
+    """Of the orders and of the coils in these patterns."""
+    names: dict[str, dict[str, None]] = {"order": {}, "coil": {}}
+    for pattern in (stated.document["patterns"][place] for place in places):
+        names["coil"][pattern["coil"]] = None
+        for held in pattern.get("intermediates", ()):
+            names["order"] |= dict.fromkeys(held["strips"])
+        names["order"] |= dict.fromkeys(pattern.get("free_strips", ()))
+    return names
+
+
+def gone(stated: StatedPlan, orders: Sequence[Order], coils: Sequence[Coil]) -> Iterator[str]:
+    names = _names(stated, range(len(stated.setups)))
+    for kind, records in (("order", orders), ("coil", coils)):
+        known = {record.name for record in records}
+        if missing := [name for name in names[kind] if name not in known]:
+            yield f"no longer among the {kind}s: {some(missing)}"
+
+
+def resized(
+    stated: StatedPlan, places: Iterable[int], orders: Sequence[Order], coils: Sequence[Coil]
+) -> Iterator[tuple[Size, str]]:
+    """The sizes in these patterns that the sheets no longer have, each with a sentence."""
+    names = _names(stated, places)
+    records: dict[str, Mapping[str, Order | Coil]] = {
+        "order": {order.name: order for order in orders},
+        "coil": {coil.name: coil for coil in coils},
+    }
+    for size in stated.sizes:
+        record = records[size.kind].get(size.name) if size.name in names[size.kind] else None
+        now, unit = getattr(record, size.field, None), "mm" if size.field == "width" else "kg"
+        if now is not None and not math.isclose(now, size.value, abs_tol=_ROUNDING[size.field]):
+            where = f"row {size.row}" if size.row else "the plan"
+            then, today = (f"{number(round(each, 3))} {unit}" for each in (size.value, now))
+            yield size, f"{size.kind} {shown(size.name)} has {then} in {where}, and now {today}"
+
+
+def other_settings(stated: StatedPlan, settings: Mapping[str, Any]) -> Iterator[str]:
+    then = stated.settings.items()
+    if other := [f"{key} = {shown(old)}" for key, old in then if old != settings.get(key, old)]:
+        yield f"it was made with other settings: {', '.join(other)}"
