@@ -137,7 +137,7 @@ class PatternChecker:
         )
         rolled = [
             self.pieces.get((id(each), steel))
-            or self._intermediate(each, steel, place._replace(intermediate=at))
+            or self._intermediate(each, steel, Place(place.pattern, at))
             for at, each in enumerate(pattern.get("intermediates", ()))
         ]
         free = self._known(pattern.get("free_strips", {}), steel, place)
@@ -170,10 +170,11 @@ class PatternChecker:
         return math.inf if most is None else millionths(most)
 
     def _gives_free(self, order: Order, steel: Steel) -> bool:
-        if order.thickness == steel[1]:
-            return True
+        tolerance = self.own(order, "thickness_tolerance")
+        if order.thickness == steel[1] or not tolerance:
+            return order.thickness == steel[1]
         apart = abs(millionths(order.thickness or 0) - millionths(steel[1] or 0))
-        return apart <= millionths(self.own(order, "thickness_tolerance"))
+        return apart <= millionths(tolerance)
 
     def _intermediate(self, record: Any, steel: Steel, place: Place) -> Piece:
         plant, stated = self.plant, fields_of(record)
@@ -189,11 +190,10 @@ class PatternChecker:
         knives = self._knives(stated, self.loss // 2, inner, width, place)
         end = next((self.orders[name].thickness for name in strips), None)
         for name in strips:
-            own = place._replace(order=name)
-            if self._gives_free(self.orders[name], steel):
-                self.breaks(own, f"{shown(name)} needs no rolling from this coil")
-            elif self.orders[name].thickness != end:
-                self.breaks(own, f"{shown(name)} is of another thickness than its neighbours")
+            free = self._gives_free(self.orders[name], steel)
+            if free or self.orders[name].thickness != end:
+                fault = "needs no rolling" if free else "is not as thick as its neighbours"
+                self.breaks(place._replace(order=name), f"{shown(name)} {fault}")
         passes = self._rolling(stated, steel[1], end, place) if strips else 0
         self.second_setups.add((end, *knives))
         self.pieces[id(record), steel] = Piece(

@@ -104,12 +104,14 @@ class PlanCheck(PatternChecker):
             return
         if not (length > 0 and (self.partial or length == int(length))):
             self.breaks(place, "its run length is not allowed. Part of a coil needs --partial")
-        shared: list[object] = [
-            id(pattern.get("intermediates")),
-            id(pattern.get("knives", pattern)),
-        ]
-        shared += pattern.get("leftover"), pattern.get("locked"), coil.grade, coil.thickness
-        key = *shared, coil.width, *pattern.get("free_strips", {}).items()
+        get = pattern.get
+        shared = (
+            id(get("intermediates")),
+            id(get("knives", pattern)),
+            get("leftover"),
+            get("locked"),
+        )
+        key = shared, coil.grade, coil.thickness, coil.width, *get("free_strips", {}).items()
         if (cut := self.cuts.get(key)) is None:
             cut = self.cuts[key] = self.cut(pattern, coil, place)
         per_mm = length * coil.kg / coil.width

@@ -115,7 +115,7 @@ def _table(sheets: list[Sheet], path: str) -> tuple[Sheet, int, dict[str, int]]:
 def _as_shown(names: Iterable[str]) -> dict[str, str]:
     """Each name under the texts that a cell with it may give."""
     known = list(names)
-    texts = {}
+    texts: dict[str, str] = {}
     for name in known:
         text = text_of(safe(name))
         forms = unicodedata.normalize("NFC", text), unicodedata.normalize("NFD", text)

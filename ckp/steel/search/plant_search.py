@@ -27,7 +27,7 @@ from ckp.steel.working_solution import solution_of
 
 # What it takes to turn a search into a checked plan, in seconds, at the usual pace and with room
 # to spare.
-SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 1.1e-5, 6e-5, 1.6e-4, 3e-4
+SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 9e-6, 5.5e-5, 1.4e-4, 3e-4
 # How many times longer it takes to build a plan and print it than only to build and check it.
 PRINTING = 1.9
 # Even with no time at all, the search gets this long for a first plan, and as much work.
@@ -63,8 +63,8 @@ class PlantSearch:
         scale = self._pace * self._printing
         self._finishing = min(division.rows * SECONDS_A_ROW, seconds / 2 / scale)
         # A plan must not grow beyond what can be written out in time.
-        left = max(seconds / scale - 1.5 * self._finishing, seconds / scale / 4)
-        lots = min(1.2 * left / (SECONDS_A_LOT + SECONDS_A_RUN), MAX_PIECES)
+        left = seconds / scale - self._finishing / 2
+        lots = min(1.4 * left / (SECONDS_A_LOT + SECONDS_A_RUN), MAX_PIECES)
         self._lots_a_row = lots / max(1, sum(len(m.orders) + len(m.rows) for m in division.members))
 
     def reserved(self) -> float:
