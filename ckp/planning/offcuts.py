@@ -1,12 +1,14 @@
 """Between plans of one cost, the one that takes offcuts off the shelf.
 
 An offcut is stock of a limited count that is narrower than other stock of its material. Pieces
-move onto spare offcuts by best fit: all of a pattern's, or as many as fit if that costs nothing.
+move onto spare offcuts by first fit, widest first: all of a pattern's, or as many as fit if that
+costs nothing.
 """
 
 import math
 from bisect import bisect_left
 from collections.abc import Iterator
+from itertools import islice
 
 from ckp.base.answer import Piece
 from ckp.base.grid import FREE
@@ -16,8 +18,9 @@ from ckp.planning.tolerances import SAME_COST
 from ckp.planning.translate import polished, stock_index
 
 # The patterns and offcuts that are looked at in all, which keeps this short beside any search.
-MOST_TRIES = 20_000
-MOST_PIECES = 200
+MOST_TRIES = 40_000
+MOST_PIECES = 100  # of a pattern
+FRESH_TRIED = 3  # unused offcuts, for a piece
 
 
 def with_offcuts_first(job: Job, problem: CuttingProblem, plan: Repeats, fewest: bool) -> Repeats:
@@ -40,11 +43,15 @@ def with_offcuts_first(job: Job, problem: CuttingProblem, plan: Repeats, fewest:
     waiting.sort(key=lambda column: -sum(map(problem.sources[column.source].taken, column.pieces)))
     while waiting and tries > 0:
         column = waiting.pop()
-        left = problem.ranges.high - problem.activity(plan)
-        spare = {place: int(left[problem.size + place]) for place in offcuts}
-        tries -= len(plan)
+        count = sum(p.repeat * sum(n for _, n in p.contents) for p in column.pieces)
+        if count > MOST_PIECES or column not in plan:
+            continue
+        left = (problem.ranges.high - problem.activity(plan))[problem.size :].tolist()
+        material = job.stock[stock_index(problem, column)].material
+        spare = {p: int(left[p]) for p in offcuts if left[p] and job.stock[p].material == material}
+        tries -= len(plan) + count * (count + len(offcuts) // 20)
         for moved in _moves(problem, column, spare):
-            tries -= len(offcuts) + len(plan)
+            tries -= 2 * len(plan)
             taken = problem.activity(moved)[problem.size :]
             times = min(plan[column], *(n // taken[p] for p, n in spare.items() if taken[p]))
             other = joined(plan | {column: plan[column] - times}, _times(moved, times))
@@ -52,7 +59,7 @@ def with_offcuts_first(job: Job, problem: CuttingProblem, plan: Repeats, fewest:
             other = other if job.min_leftover is None else polished(job, problem, other)
             if cost(other) <= most and not (fewest and len(other) > len(plan)):
                 plan = other
-                waiting += [column] * (column in plan)
+                waiting.append(column)
                 break
     return plan
 
@@ -64,16 +71,15 @@ def _times(plan: Repeats, times: float) -> Repeats:
 def _moves(problem: CuttingProblem, column: Column, spare: dict[int, int]) -> Iterator[Repeats]:
     """What could take the place of one such pattern: on the narrowest offcuts, or the widest."""
     source = problem.sources[column.source]
-    if sum(p.repeat * sum(n for _, n in p.contents) for p in column.pieces) > MOST_PIECES:
-        return
+    rooms = {place: problem.sources[place].instance.capacity for place in spare}
     pieces = sorted(_single_pieces(column), key=source.taken, reverse=True)
     for places in (list(spare), list(spare)[::-1]):
         left, kept = dict(spare), []
         filled: list[tuple[int, list[Piece]]] = []
         for piece in pieces:
-            for number, (place, held) in enumerate(
-                [*filled, *((p, []) for p in places if left[p])]
-            ):
+            width = source.taken(piece)
+            fresh = islice((p for p in places if left[p] and rooms[p] >= width), FRESH_TRIED)
+            for number, (place, held) in enumerate([*filled, *((p, []) for p in fresh)]):
                 own = _translated(piece, source, problem.sources[place])
                 if own and _fits(problem.sources[place], [*held, own]):
                     held.append(own)

@@ -64,6 +64,7 @@ def test_a_rule_is_read_with_no_warning(read, header, cell, key, value):
 )
 def test_a_column_that_its_cells_belie_is_a_warning(read, header, cells, said):
     row, (warning,) = read(header, *cells)
+    assert "does no harm, give --ignore-column" in warning
     assert said in warning and row.keys() == {"row", "thickness", "width", "kg"}
 
 

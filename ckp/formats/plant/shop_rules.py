@@ -14,7 +14,6 @@ from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.headers.titles import CHOSEN, Field, Heading
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.unread.spare import some
 from ckp.formats.tables.values import dates, numerals
 from ckp.formats.tables.values.ranks import flag_of
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS, unit_of
@@ -101,14 +100,15 @@ def _mark_inches(columns: Columns, key: str) -> None:
 
 
 def _unread(columns: Columns, heading: Heading, cause: str, *ways: Answer) -> Question:
-    return columns.doubt(heading.place, f"this column is not read, since {cause}", *ways)
+    cause = f"{columns.where(heading.place)}: this column is not read, since {cause}"
+    return Question(cause, columns.ignore(heading.place), *ways)
 
 
 def _due_doubts(columns: Columns, heading: Heading, reading: Reading) -> Iterator[Question]:
     parsed = {text: dates.parse_date(text) for text in columns.texts(heading.place)}
     orders = [reading.dates] if reading.dates else list(dates.ORDERS)
     if odd := [text for text, days in parsed.items() if days.keys().isdisjoint(orders)]:
-        yield _unread(columns, heading, f"{some(odd, 1)} is no date")
+        yield _unread(columns, heading, f"{shown(odd[0])} is no date")
     suiting = [order for order in orders if all(order in days for days in parsed.values())]
     if not suiting:
         yield _unread(columns, heading, "its dates are written in more than one way")
@@ -119,7 +119,7 @@ def _due_doubts(columns: Columns, heading: Heading, reading: Reading) -> Iterato
 
 def _flag_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterator[Question]:
     if odd := [text for text in columns.texts(heading.place) if flag_of(text) is None]:
-        yield _unread(columns, heading, f"{some(odd, 1)} is neither yes nor no")
+        yield _unread(columns, heading, f"{shown(odd[0])} is neither yes nor no")
 
 
 def _tolerance_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterator[Question | None]:
@@ -133,7 +133,7 @@ def _tolerance_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterato
     if len(odd) == len(set(texts)):
         yield None
     if odd:
-        yield _unread(columns, heading, f"{some(odd, 1)} is no tolerance either way, such as 0.05")
+        yield _unread(columns, heading, f"{shown(odd[0])} is no tolerance either way, such as 0.05")
     thickness = columns.headings.get("thickness")
     if not heading.unit and any(
         each and each.unit not in ("", "mm") for each in (thickness, width)
@@ -142,7 +142,7 @@ def _tolerance_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterato
     walls = [number_in(text) or 0 for text in columns.texts(thickness.place)] if thickness else []
     own = [number_in(text.lstrip("±+/- ")) or 0 for text in texts]
     if not heading.unit and max(own) > _MOST_TOLERANCE * max(walls, default=1):
-        cause = f"{some(texts, 1)} is too much to be in mm"
+        cause = f"{shown(texts[0])} is too much to be in mm"
         yield _unread(columns, heading, cause, *_in_units(columns, heading, "micron", "mm"))
 
 
@@ -155,7 +155,7 @@ def _diameter_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterator
     if not columns.texts(heading.place) or (sizes and not any(sizes)):
         yield None
     if sizes and max(sizes) <= LARGEST_TUBE:
-        cause = f"{some(columns.texts(heading.place), 1)} is too little for a finished coil"
+        cause = f"{shown(columns.texts(heading.place)[0])} is too little for a finished coil"
         yield _unread(columns, heading, cause, *_in_units(columns, heading, "in"))
 
 
@@ -165,7 +165,7 @@ def _core_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterator[Que
     sizes = _millimetres(columns, heading.place, heading.unit)
     if columns.texts(heading.place) and not (sizes and all(_is_core(s) or not s for s in sizes)):
         yield _unread(
-            columns, heading, f"{some(columns.texts(heading.place), 1)} is no coil's core"
+            columns, heading, f"{shown(columns.texts(heading.place)[0])} is no coil's core"
         )
 
 

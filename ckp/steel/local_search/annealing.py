@@ -181,9 +181,5 @@ def _mill(part: PlantPart, setup_cost: float, keeping: bool) -> dict[str, object
 def _may_need_too_many_parts(part: PlantPart) -> bool:
     """An intermediate coil's parts are rounded up to a multiple, so to less than twice as many."""
     lightest = min(each.most for each in part.weights)
-    return (
-        bool(
-            2 * (part.kg_per_mm.max() + lightest) >= lightest * (part.plant.max_parts or MAX_PARTS)
-        )
-        and lightest < np.inf
-    )
+    needed = 2 * (float(part.kg_per_mm.max()) + lightest)
+    return part.has_weights and needed >= lightest * (part.plant.max_parts or MAX_PARTS)
