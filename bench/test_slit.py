@@ -107,5 +107,5 @@ def test_a_week_survives_a_change(benchmark, seed, change):
     old, new = ({(s.thickness, s.knives) for s in each.run_list} for each in (before, plan))
     above, locked = plan.cost / fresh.cost - 1, before.run_list[2].patterns[0]
     print(f"{made:.2%} made; {len(old & new)} of {len(old)} survive, {above:+.2%} on a fresh plan")
-    assert [replace(p, locked=False) for p in plan.patterns[:locked]] == [*before.patterns[:locked]]
+    assert plan.patterns[:locked] == before.patterns[:locked]
     assert made >= 0.99 and not plan.unmet and len(old & new) >= 0.75 * len(old) and above <= 0.02

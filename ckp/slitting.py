@@ -159,11 +159,8 @@ class SlitRun:
         preview: bool = False,
     ) -> None:
         """`options` are those of reading the sheets."""
-        self._settings, reading, plant = (
-            settings,
-            reading_from(options, settings.options),
-            settings.plant,
-        )
+        self._settings, plant = settings, settings.plant
+        reading = reading_from(options, settings.options)
         if reading.density is not None:
             plant = dataclasses.replace(plant, density=reading.density)
         elif plant.density != STEEL_DENSITY:

@@ -129,12 +129,9 @@ class PatternChecker:
                 wrong = f"{key} is stated as {stated[key]}, but is {amount(width / MILLION)}"
                 self.misstated.append(f"{self.locate(place)}: {wrong}")
 
-    def cut(self, pattern: Mapping[str, Any], coil: Coil, place: Place) -> Cut:
-        plant, steel, whole = (
-            self.plant,
-            (grade_key(coil.grade), coil.thickness),
-            millionths(coil.width),
-        )
+    def cut(self, pattern: Mapping[str, Any], coil: Coil, place: Place, locked: bool) -> Cut:
+        plant, whole = self.plant, millionths(coil.width)
+        steel = grade_key(coil.grade), coil.thickness
         rolled = [
             self.pieces.get((id(each), steel))
             or self._intermediate(each, steel, Place(place.pattern, at))
@@ -159,8 +156,7 @@ class PatternChecker:
             self.breaks(place, "it has no piece, or more than max_pieces")
         self._compare(pattern, place, leftover=leftover)
         knives = self._knives(pattern, self.trim, widths, whole, place)
-        key = steel, knives, pattern.get("locked", False)
-        setup = self.setups.setdefault(key, len(self.setups))
+        setup = self.setups.setdefault((steel, knives, locked), len(self.setups))
         return Cut(rolled, free, lost, leftover, kept, setup, any(each.parted for each in rolled))
 
     def _most_trim(self, whole: int) -> float | Fraction:

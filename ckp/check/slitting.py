@@ -85,6 +85,7 @@ class PlanCheck(PatternChecker):
         self.kg, self.counts = dict.fromkeys(self.orders, 0.0), dict.fromkeys(self.orders, 0.0)
         self.sums: defaultdict[str, float] = defaultdict(float)
         stated = fields_of(plan)
+        self._locked = stated.get("locked_patterns", 0)
         for place, pattern in enumerate(stated["patterns"]):
             self._pattern(fields_of(pattern), Place(place))
         self._add_up(setup_cost)
@@ -104,16 +105,11 @@ class PlanCheck(PatternChecker):
             return
         if not (length > 0 and (self.partial or length == int(length))):
             self.breaks(place, "its run length is not allowed. Part of a coil needs --partial")
-        get = pattern.get
-        shared = (
-            id(get("intermediates")),
-            id(get("knives", pattern)),
-            get("leftover"),
-            get("locked"),
-        )
+        get, locked = pattern.get, place.pattern < self._locked
+        shared = id(get("intermediates")), id(get("knives", pattern)), get("leftover"), locked
         key = shared, coil.grade, coil.thickness, coil.width, *get("free_strips", {}).items()
         if (cut := self.cuts.get(key)) is None:
-            cut = self.cuts[key] = self.cut(pattern, coil, place)
+            cut = self.cuts[key] = self.cut(pattern, coil, place, locked)
         per_mm = length * coil.kg / coil.width
         cut.length += length
         cut.per_mm += per_mm
@@ -305,7 +301,8 @@ class PlanCheck(PatternChecker):
             where, knives = f"run_list[{number}]", tuple(setup["knives"])
             own = {self.runs[int(place)][1].setup for place in setup["patterns"]}
             steel = grade_key(setup.get("grade")), setup.get("thickness")
-            if own != {self.setups.get((steel, knives, setup.get("locked", False)))}:
+            locked = min(setup["patterns"], default=0) < self._locked
+            if own != {self.setups.get((steel, knives, locked))}:
                 self.misstated.append(f"{where}: a pattern of it has another set-up")
             if setup["knives_moved"] != len(set(knives) - standing):
                 self.misstated.append(f"{where}: knives_moved is misstated")

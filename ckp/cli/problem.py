@@ -42,7 +42,7 @@ _JOB: Flags = {
     "--leftover-share": ("leftover_share", float, "of its cost that it is worth (default: 0.5)"),
 }
 ONLY_FOR_LISTS = (
-    *(_STOCK.keys() - {"--max-pieces"}),
+    *(flag for flag in _STOCK if flag != "--max-pieces"),
     *_GROUP,
     "--pad",
     "--surplus",

@@ -15,7 +15,7 @@ from ckp.steel.earlier import EarlierPattern
 from ckp.steel.knives import KnifeSetter
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
-from ckp.steel.result import SlitPattern
+from ckp.steel.result import SlitPattern, orders_in
 from ckp.steel.rules import CutRules
 from ckp.steel.run_list import SetupKey
 
@@ -40,14 +40,16 @@ class Arranger:
         rules = CutRules.of(plant)
         self._kerf = rules.kerf
         self._widths = {order.name: self._taken(order.width) for order in orders}
-        self._earlier: dict[Widths, tuple[int, Widths]] = {}
+        # Each set-up's number and arrangement, by its widths and by the name of an order in it.
+        self._earlier: dict[tuple[Widths, str | None], tuple[int, Widths]] = {}
         for setup, cut, *_ in earlier:
             *held, free = (
                 [self._taken(orders[place].width) for place, count in strips for _ in range(count)]
                 for strips in (*cut.intermediates, cut.free)
             )
             own = _blocks(rules.intermediate_width(sum(each)) for each in held), _blocks(free)
-            self._earlier.setdefault(_widest_first(own), (setup, own))
+            for name in [None, *(orders[place].name for place in cut.strip_counts())]:
+                self._earlier.setdefault((_widest_first(own), name), (setup, own))
 
     def _taken(self, width: float) -> int:
         return round(width * MICRO) + self._kerf
@@ -60,7 +62,15 @@ class Arranger:
         return rolled, tuple(free.items())
 
     def earlier_place(self, pattern: SlitPattern) -> float:
-        return self._earlier.get(self.widths(pattern), [math.inf])[0]
+        return (self._recalled(pattern) or [math.inf])[0]
+
+    def _recalled(self, pattern: SlitPattern) -> tuple[int, Widths] | None:
+        """Set-ups of other steels may have the same widths, and then the orders tell them apart."""
+        if not self._earlier:
+            return None
+        widths = self.widths(pattern)
+        known = (self._earlier.get((widths, name)) for name in [*orders_in(pattern), None])
+        return next(filter(None, known), None)
 
     def arranged(self, setups: Mapping[SetupKey, Sequence[SlitPattern]]) -> tuple[SlitPattern, ...]:
         """The set-ups are in run order. None comes to share its knives with another."""
@@ -71,17 +81,13 @@ class Arranger:
             not key[3] and all(self.widths(each) == own for each in alike)
             for key, own, alike in zip(keys, given, patterns, strict=False)
         ]
-        chosen = [
-            self._earlier.get(own, (0, own))[1] if free else own
-            for own, free in zip(given, movable, strict=True)
-        ]
+        chosen = given.copy()
+        for place in range(count):
+            if movable[place] and (recalled := self._recalled(patterns[place][0])):
+                chosen[place], movable[place] = recalled[1], False
         for turn in range(2):
             for place, own in enumerate(given[:MOST_ARRANGED]):
-                if (
-                    movable[place]
-                    and own not in self._earlier
-                    and len(own[0] + own[1]) <= MOST_WIDTHS
-                ):
+                if movable[place] and len(own[0] + own[1]) <= MOST_WIDTHS:
                     before, after = chosen[max(place - 1, 0) : place], chosen[place + 1 : place + 2]
                     standing = Counter(at for each in before + after * turn for at in _ends(each))
                     ahead = {} if turn or not after else dict(after[0][0] + after[0][1])

@@ -70,6 +70,7 @@ def build_plan(
         notes=tuple(notes),
         setup_cost=setup_cost,
         usable_leftover_kg=totals.usable,
+        locked_patterns=len(earlier.locked),
         _stats=outcome.stats,
     )
 
@@ -135,7 +136,7 @@ class _RunTotals:
             )
             if self._weights or locked_parts:
                 pattern = self._parted(pattern, coil, locked_parts)
-            self.setups.setdefault(setup_key(pattern, coil), []).append(pattern)
+            self.setups.setdefault(setup_key(pattern, coil, bool(locked_parts)), []).append(pattern)
             self.lengths[place] += length
             total += length
             per_mm += (own := self._take(coil, pattern))
@@ -180,7 +181,7 @@ class _RunTotals:
         self.cuts_across[1] += math.ceil(pattern.coils) * sum(own - parts[0] for own in parts[1:])
         held = zip(pattern.intermediates, parts[1:], strict=True)
         intermediates = tuple(each if own == 1 else replace(each, parts=own) for each, own in held)
-        return replace(pattern, intermediates=intermediates, parts=parts[0], locked=bool(locked))
+        return replace(pattern, intermediates=intermediates, parts=parts[0])
 
     def _take(self, coil: Coil, pattern: SlitPattern) -> float:
         """Book a pattern's steel and its leftover, and return its kg per mm of width."""

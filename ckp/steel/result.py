@@ -44,7 +44,6 @@ class SlitPattern:
     leftover: float
     knives: tuple[float, ...]
     parts: int = 1
-    locked: bool = False
 
 
 def orders_in(pattern: SlitPattern) -> list[str]:
@@ -121,19 +120,19 @@ class Setup:
     patterns: tuple[int, ...]
     coils: float
     knives_moved: int
-    locked: bool = False
 
 
 @dataclass(frozen=True)
 class SlittingPlan:
     """Patterns for a plant's orders. No plan that is as good to them costs less than `bound`.
 
-    `strips_kg + scrap_kg + leftover_kg + returned_kg` is `coils_kg`. Scrap is lost at edges in
-    any plan; leftover is the width that no strip took, padding included. `material_yield` is the
-    strips' share of the steel that is not returned. `setups` and `machine_minutes` are those of
-    the first cut. `usable_leftover_kg` is the part of `leftover_kg` that goes back to stock, and
-    `cost` is net of its value and of the fillers'. The patterns are in the order in which to
-    run them. `warnings` says what a person must look at before that.
+    `strips_kg + scrap_kg + leftover_kg + returned_kg` is `coils_kg`. Scrap is lost at edges in any
+    plan; leftover is the width that no strip took, padding included. `material_yield` is the
+    strips' share of the steel that is not returned. `setups` and `machine_minutes` are those of the
+    first cut. `usable_leftover_kg` is the part of `leftover_kg` that goes back to stock, and `cost`
+    is net of its value and of the fillers'. The patterns are in the order in which to run them.
+    `warnings` says what a person must look at before that. The first `locked_patterns` are those of
+    the set-ups that were locked.
     """
 
     cost: float
@@ -164,6 +163,7 @@ class SlittingPlan:
     units: tuple[str, str] = field(default=("mm", "kg"), repr=False)
     sources: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    locked_patterns: int = field(default=0, repr=False)
     _stats: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
     @property

@@ -146,7 +146,7 @@ def test_a_slitting_plan_can_be_locked_whole(name):
     )
     start = old if name.endswith("pickle") else SECOND / name
     plan = ckp.slit(orders, coils, plant=plant, start=start, lock=range(1, old.setups + 1))
-    assert [dataclasses.replace(each, locked=False) for each in plan.patterns] == list(old.patterns)
+    assert plan.patterns == old.patterns
 
 
 def test_a_partial_plan_keeps_what_it_leaves_unmet():

@@ -28,10 +28,6 @@ def setups(plan):
     return {(setup.thickness, setup.knives) for setup in plan.run_list}
 
 
-def unlocked(patterns):
-    return [replace(each, locked=False) for each in patterns]
-
-
 def test_a_week_makes_what_is_ordered(monday):
     assert monday.missing_kg < 0.01 * sum(order.ordered_kg for order in monday.orders)
 
@@ -45,8 +41,7 @@ def test_most_setups_survive_a_change_at_little_cost(monday, sheets):
     runs = [[monday.patterns[at] for at in setup.patterns] for setup in monday.run_list]
     lock = [n for n, run in enumerate(runs, 1) if all(each.coil != "K1" for each in run)][1:4]
     plan, locked = week(*sheets, start=monday, lock=lock), [p for n in lock for p in runs[n - 1]]
-    assert unlocked(plan.patterns[: len(locked)]) == locked
-    assert [setup.locked for setup in plan.run_list[:4]] == [True, True, True, False]
+    assert list(plan.patterns[: plan.locked_patterns]) == locked
     assert len(setups(plan) & setups(monday)) >= 0.75 * monday.setups
     assert not plan.unmet and plan.cost <= 1.02 * week(*sheets).cost
 
@@ -60,6 +55,18 @@ def test_a_setup_that_lost_its_coil_takes_another():
     plan = ckp.slit([ROLLED, FREE], [SPARE], start=first)
     assert plan.patterns == (replace(first.patterns[0], coil="spare"),)
     assert plan.notes == ("the plan: no longer among the coils: 'C'",)
+
+
+def test_setups_of_the_same_widths_each_keep_their_own_knives():
+    widths = [(700, "X"), (500, "X"), (500, "Y"), (700, "Y")]
+    orders = [replace(SIX, name=f"{g}{w}", width=w, grade=g, kg=10 * w) for w, g in widths]
+    patterns = [
+        {"coil": "X", "coils": 1, "free_strips": {"X700": 1, "X500": 1}},
+        {"coil": "Y", "coils": 1, "free_strips": {"Y500": 1, "Y700": 1}},
+    ]
+    coils = [replace(COIL, name=grade, grade=grade) for grade in "XY"]
+    plan = ckp.slit(orders, coils, start={"patterns": patterns})
+    assert [each.knives for each in plan.patterns] == [(6, 706, 1206), (6, 506, 1206)]
 
 
 def test_of_two_like_coils_the_earlier_one_stays():
@@ -79,7 +86,8 @@ def test_a_locked_setup_stays_though_it_is_poor_and_takes_no_more_coils():
     first = ckp.slit([SIX], [replace(COIL, cost_per_kg=9)])
     coils = [replace(COIL, cost_per_kg=9), replace(SPARE, count=2)]
     plan = ckp.slit([replace(SIX, kg=24_000)], coils, start=first, lock=[1], setup_cost=10)
-    assert [(setup.coils, setup.locked) for setup in plan.run_list] == [(1, True), (1, False)]
+    assert [setup.coils for setup in plan.run_list] == [1, 1] and plan.locked_patterns == 1
+    assert "Set-up 1 of 2, locked" in plan._repr_html_()
     assert plan.cost == plan.bound == 10 * 12_120 + 20
 
 

@@ -28,13 +28,8 @@ from ckp.steel.model import Coil, Order
 
 TITLE = "Cutting list"
 PATTERN, COIL, COILS, PIECE, ORDER = "Pattern", "Coil", "Coils", "Piece", "Order"
-STRIPS, NOTE, SETUP, PARTS, PARTS_IN_ALL = (
-    "Strips per coil",
-    "Note",
-    "Set-up",
-    "Parts",
-    "Parts in all",
-)
+STRIPS, NOTE, SETUP = "Strips per coil", "Note", "Set-up"
+PARTS, PARTS_IN_ALL = "Parts", "Parts in all"
 FREE = "free"
 NEEDED = (PATTERN, COIL, COILS, PIECE, ORDER, STRIPS)
 READ = (*NEEDED, NOTE, SETUP, PARTS, PARTS_IN_ALL)

@@ -24,7 +24,7 @@ _LENGTH, _PARTS, _COUNTS = "length", "parts", "counts"
 _FIGURES = (
     *("cost", "bound", "coils_used", "material_yield", "setups", "second_cut_setups"),
     *("coils_kg", "strips_kg", "scrap_kg", "leftover_kg", "returned_kg", "usable_leftover_kg"),
-    *("rolled_kg", "annealed_kg", "machine_minutes", "second_cut_minutes"),
+    *("rolled_kg", "annealed_kg", "machine_minutes", "second_cut_minutes", "locked_patterns"),
 )
 _STOCK = [{"name": _NAME, "count": _NUMBER, "kg": _NUMBER}]
 # The fields that are read. Those with a ? may be left out, and with ?? may be null too.
@@ -40,7 +40,6 @@ _SCHEMA: dict[str, Any] = {
             ],
             "free_strips?": _COUNTS,
             "parts?": _PARTS,
-            "locked?": _FLAG,
             "leftover?": _NUMBER,
             "knives?": [_NUMBER],
         }
@@ -56,7 +55,7 @@ _SCHEMA: dict[str, Any] = {
     ],
     "run_list?": [
         {"grade??": _NAME, "thickness??": _NUMBER, "knives": [_NUMBER]}
-        | {"patterns": [_NUMBER], "knives_moved": _NUMBER, "locked?": _FLAG}
+        | {"patterns": [_NUMBER], "knives_moved": _NUMBER}
     ],
     "leftovers?": _STOCK,
     "remaining_stock?": _STOCK,
@@ -101,10 +100,10 @@ def from_json(document: Any, source: str) -> StatedPlan:
     steels = {c["name"]: (c.get("grade"), c.get("thickness")) for c in plan.get("coils", ())}
     numbers: dict[str, int] = {}
     setups = []
-    for each in plan["patterns"]:
+    for place, each in enumerate(plan["patterns"]):
         layout = each.get("knives", (each.get("intermediates"), each.get("free_strips")))
         grade, thickness = steels.get(each["coil"], (None, None))
-        key = repr((grade_key(grade), thickness, each.get("locked", False), layout))
+        key = repr((grade_key(grade), thickness, place < plan.get("locked_patterns", 0), layout))
         setups.append(numbers.setdefault(key, len(numbers) + 1))
     settings = dict(given) if isinstance(given := document.get("plant"), dict) else {}
     settings |= {key: document[key] for key in document.keys() & {"setup_cost"}}

@@ -36,7 +36,7 @@ def _sections(plan: SlittingPlan, compared: Sequence[SlittingPlan]) -> Iterator[
     if hint := None if compared else tables.hint():
         yield page.tag("p", hint)
     for index, setup in enumerate(plan.run_list, 1):
-        heading = f"Set-up {index} of {len(plan.run_list)}{', locked' * setup.locked}"
+        heading = f"Set-up {index} of {len(plan.run_list)}{', locked' * tables.is_locked(setup)}"
         yield page.section(heading, stamp, *setup_sheet(tables, setup, index), sheet=True)
     yield page.NEW_PAGE * bool(plan.patterns)
     if plan.unmet:

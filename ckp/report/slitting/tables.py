@@ -147,13 +147,16 @@ class PlanTables:
             due = due_text(min(firm, key=lambda each: str(each.due))) if firm else None
             rows.append(
                 [
-                    *(index, "yes" if setup.locked else None, due),
+                    *(index, "yes" if self.is_locked(setup) else None, due),
                     *(setup.grade, units.thickness(setup.thickness)),
                     *(self._piece_widths(patterns[0]), self._coil_list(setup)),
                     *(units.total(self.weight_of(setup)), setup.knives_moved, round(minutes)),
                 ]
             )
         return without_empty_columns(rows)
+
+    def is_locked(self, setup: Setup) -> bool:
+        return setup.patterns[0] < self.plan.locked_patterns
 
     def patterns_of(self, setup: Setup) -> list[SlitPattern]:
         return [self.plan.patterns[place] for place in setup.patterns]
