@@ -24,6 +24,7 @@ Stream = Generator[Solved, None, None]
 _AHEAD = 4
 # ProcessPoolExecutor refuses more there.
 _MOST_WORKERS_ON_WINDOWS = 61
+_SECONDS_BETWEEN_SIGNALS = 1
 _RESUME = "Run the sweep again to resume it"
 
 _stopped = threading.Event()
@@ -97,11 +98,13 @@ def _watch(listen: Any) -> None:
     assert parent is not None
     wait([listen, parent.sentinel])
     _stopped.set()
-    if sys.platform == "win32":
-        _thread.interrupt_main()
-    else:  # only a real signal ends a wait in a system call, as an own method's may be
-        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
-    parent.join()
+    # A signal is lost if it comes just before a system call, or if a method catches it.
+    while parent.is_alive():
+        if sys.platform == "win32":
+            _thread.interrupt_main()
+        else:  # only a real signal ends a wait in a system call, as an own method's may be
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+        parent.join(_SECONDS_BETWEEN_SIGNALS)
     os._exit(1)
 
 

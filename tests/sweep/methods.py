@@ -1,5 +1,6 @@
 """Own methods for the tests. What each does depends on an instance's number of items."""
 
+import contextlib
 import json
 import os
 import time
@@ -33,6 +34,12 @@ def flaky(instance):
 def asleep(instance):
     Path(os.environ["CKP_TEST_MARK"]).touch()
     time.sleep(600)
+
+
+def deaf_once(instance):
+    with contextlib.suppress(KeyboardInterrupt):
+        asleep(instance)
+    asleep(instance)
 
 
 def slow(instance, time_limit):

@@ -192,12 +192,17 @@ def test_a_stopped_sweep_resumes_with_no_row_lost_or_doubled(tmp_path, expected,
 
 
 @posix
-@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
-def test_no_process_outlives_a_sweep_that_waits_for_an_own_method(tmp_path, monkeypatch, stop):
+@pytest.mark.parametrize(
+    ("stop", "name", "limit"),
+    [("SIGKILL", "asleep", 500), ("SIGINT", "asleep", 500), ("SIGINT", "deaf_once", "inf")],
+)
+def test_no_process_outlives_a_sweep_that_waits_for_an_own_method(
+    tmp_path, monkeypatch, stop, name, limit
+):
     monkeypatch.setenv("CKP_TEST_MARK", str(tmp_path / "called"))
-    method = f"--methods={methods.__file__}:asleep"
+    method = f"--methods={methods.__file__}:{name}"
     command = [sys.executable, "-m", "ckp", "sweep", f"--out={tmp_path}", method, "--workers=2"]
-    with subprocess.Popen([*command, "--time-limit=500"], stderr=subprocess.PIPE) as process:
+    with subprocess.Popen([*command, f"--time-limit={limit}"], stderr=subprocess.PIPE) as process:
         try:
             wait_for((tmp_path / "called").exists)
             process.send_signal(getattr(signal, stop))

@@ -58,6 +58,7 @@ class Runner:
         self._load(method)
         patience = min(limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS, threading.TIMEOUT_MAX)
         timer = threading.Timer(patience, self._kill)
+        timer.daemon = True  # Ctrl-C may come before it can be cancelled
         start = perf_counter()
         timer.start()
         try:
