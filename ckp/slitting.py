@@ -9,6 +9,7 @@ from itertools import chain, islice
 from typing import Any, Literal, NamedTuple, TypedDict, overload
 
 from ckp.base import fields
+from ckp.base.collector import no_collection
 from ckp.base.errors import InputError
 from ckp.base.limits import MAX_AMOUNT
 from ckp.base.run_options import USUAL_SECONDS, RunOptions, Unstated
@@ -226,10 +227,11 @@ class SlitRun:
             printed=self._settings.printed,
             **search,
         )
-        for plan in plans:
-            partial, cost = search["partial"], plan.setup_cost
-            require_no_faults(slitting_faults(plan, *problem, partial=partial, setup_cost=cost))
-        return [self._with_sheets(plan, search["partial"]) for plan in plans]
+        with no_collection():
+            for plan in plans:
+                partial, cost = search["partial"], plan.setup_cost
+                require_no_faults(slitting_faults(plan, *problem, partial=partial, setup_cost=cost))
+            return [self._with_sheets(plan, search["partial"]) for plan in plans]
 
     def remaining(self, plan: SlittingPlan) -> dict[str, Rows]:
         return {REMAINING: remaining_rows(plan, self._inputs.coil_tables)}

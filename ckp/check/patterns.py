@@ -166,9 +166,10 @@ class PatternChecker:
         return math.inf if most is None else millionths(most)
 
     def _gives_free(self, order: Order, steel: Steel) -> bool:
-        tolerance = self.own(order, "thickness_tolerance")
-        if order.thickness == steel[1] or not tolerance:
-            return order.thickness == steel[1]
+        if order.thickness == steel[1]:
+            return True
+        if not (tolerance := self.own(order, "thickness_tolerance")):
+            return False
         apart = abs(millionths(order.thickness or 0) - millionths(steel[1] or 0))
         return apart <= millionths(tolerance)
 

@@ -87,7 +87,7 @@ class PlanCheck(PatternChecker):
         stated = fields_of(plan)
         self._locked = stated.get("locked_patterns", 0)
         for place, pattern in enumerate(stated["patterns"]):
-            self._pattern(fields_of(pattern), Place(place))
+            self._pattern(fields_of(pattern), place)
         self._add_up(setup_cost)
         self._least_runs()
         self._stock(stated)
@@ -98,26 +98,28 @@ class PlanCheck(PatternChecker):
             self._remaining_stock(plan)
         self.faults = self.broken + self.misstated
 
-    def _pattern(self, pattern: Mapping[str, Any], place: Place) -> None:
+    def _pattern(self, pattern: Mapping[str, Any], at: int) -> None:
         coil, length = self.coils.get(pattern["coil"]), pattern["coils"]
         if coil is None:
-            self.breaks(place, f"there is no coil {shown(pattern['coil'])}")
+            self.breaks(Place(at), f"there is no coil {shown(pattern['coil'])}")
             return
         if not (length > 0 and (self.partial or length == int(length))):
-            self.breaks(place, "its run length is not allowed. Part of a coil needs --partial")
-        get, locked = pattern.get, place.pattern < self._locked
+            fault = "its run length is not allowed. Part of a coil needs --partial"
+            self.breaks(Place(at), fault)
+        get, locked = pattern.get, at < self._locked
         shared = id(get("intermediates")), id(get("knives", pattern)), get("leftover"), locked
         key = shared, coil.grade, coil.thickness, coil.width, *get("free_strips", {}).items()
         if (cut := self.cuts.get(key)) is None:
-            cut = self.cuts[key] = self.cut(pattern, coil, place, locked)
+            cut = self.cuts[key] = self.cut(pattern, coil, Place(at), locked)
         per_mm = length * coil.kg / coil.width
         cut.length += length
         cut.per_mm += per_mm
         cut.per_mm_cost += per_mm * coil.cost_per_kg
         self.lengths[coil.name] += length
-        self.runs.append((place.pattern, cut, coil, length))
-        if self.limits or cut.cut_again or pattern.get("parts", 1) > 1:
-            own, *others = self.parts(pattern, cut, min(length, 1) * coil.kg / coil.width, place)
+        self.runs.append((at, cut, coil, length))
+        if self.limits or cut.cut_again or get("parts", 1) > 1:
+            of_one = min(length, 1) * coil.kg / coil.width
+            own, *others = self.parts(pattern, cut, of_one, Place(at))
             self.sums["first_across"] += math.ceil(length) * (own - 1)
             self.sums["second_across"] += math.ceil(length) * (sum(others) - own * len(others))
 

@@ -107,8 +107,6 @@ def run(args: argparse.Namespace) -> int:
         wants_workbook(path)  # refuses a name that is of neither kind
     inputs = [args.orders, args.coils, args.plant, args.start]
     require_outputs([args.out, args.report, args.remaining], inputs)
-    if args.lock and args.start is None:
-        raise InputError("--lock needs an earlier plan: give it with --start")
     settings = plant_settings(args)._replace(printed=True)
     start, limits = time.monotonic(), RunOptions.checked(**run_options(args))
     cost = stated_cost(args.setup_cost, settings)

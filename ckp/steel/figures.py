@@ -1,8 +1,9 @@
 """The search's runs turned into a plan, with its weights, times and cost."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from ckp.base.errors import InternalError
 from ckp.base.fields import from_micro, to_micro
@@ -18,6 +19,8 @@ from ckp.steel.run_list import SetupKey, setup_key
 from ckp.steel.run_order import in_run_order
 from ckp.steel.runs import CoilCut, Outcome
 
+Result = TypeVar("Result", OrderResult, CoilResult)
+
 
 def build_plan(
     orders: Sequence[Order],
@@ -31,7 +34,8 @@ def build_plan(
     totals = _RunTotals(orders, coils, plant, earlier.locked)
     for cut, lengths in outcome.runs.items():
         totals.enter(cut, lengths)
-    order_results = _order_results(orders, totals, outcome.unmet)
+    reasons = map(outcome.unmet.get, range(len(orders)))
+    order_results = tuple(map(_order_result, orders, totals.kg, totals.strips, reasons))
     coil_results = tuple(map(_coil_result, coils, totals.lengths))
     strips, setups = sum(order.produced_kg for order in order_results), len(totals.setups)
     cost = max(0.0, totals.cost + setups * setup_cost)
@@ -193,36 +197,37 @@ class _RunTotals:
         return per_mm
 
 
-def _order_results(
-    orders: Sequence[Order], totals: _RunTotals, unmet: Mapping[int, str]
-) -> tuple[OrderResult, ...]:
-    return tuple(
-        OrderResult(
-            order.name,
-            order.width,
-            order.thickness,
-            order.grade,
-            ordered_kg=order.kg,
-            # Rounding takes away the noise that would leave 8,880 kg at 8,879.999999999998.
-            produced_kg=float(f"{totals.kg[place]:.12g}"),
-            ordered_strips=order.strips,
-            produced_strips=round(totals.strips[place], 9),
-            met=place not in unmet,
-            reason=unmet.get(place),
-            optional=order.optional,
-            priority=order.priority,
-            due=order.due,
-        )
-        for place, order in enumerate(orders)
+def _order_result(order: Order, kg: float, strips: float, reason: str | None) -> OrderResult:
+    return _result(
+        OrderResult,
+        name=order.name,
+        width=order.width,
+        thickness=order.thickness,
+        grade=order.grade,
+        ordered_kg=order.kg,
+        # Rounding takes away the noise that would leave 8,880 kg at 8,879.999999999998.
+        produced_kg=kg and float(f"{kg:.12g}"),
+        ordered_strips=order.strips,
+        produced_strips=round(strips, 9),
+        met=reason is None,
+        reason=reason,
+        details=None,
+        optional=order.optional,
+        priority=order.priority,
+        due=order.due,
     )
 
 
 def _coil_result(coil: Coil, length: float) -> CoilResult:
     """The runs of one row follow each other, so only its last coil is partly returned."""
-    whole = math.isclose(length, round(length), rel_tol=rules.SLACK)
+    whole = not length % 1 or math.isclose(length, round(length), rel_tol=rules.SLACK)
     used = round(length) if whole else math.ceil(length)
     returned = 0.0 if whole else (used - length) * coil.kg
-    # A frozen dataclass's own constructor would take longer than all else, for a long stock list.
-    result = object.__new__(CoilResult)
-    vars(result).update(vars(coil), used=used, returned_kg=returned)
+    return _result(CoilResult, **vars(coil), used=used, returned_kg=returned)
+
+
+def _result(kind: type[Result], /, **values: object) -> Result:
+    """A frozen dataclass's own constructor would take longer than all else, for long lists."""
+    result = object.__new__(kind)
+    object.__setattr__(result, "__dict__", values)
     return result

@@ -181,7 +181,7 @@ class PlantPart:
         self.sizes = np.maximum(self.sizes, self.low)
         dearest = float((self.costs / self.kg).max()) or 1.0
         aimed = ~fillers & (self.target > self.low)
-        self.missing_prices: Floats = rules.MISSING * dearest * self.estimated_prices() * aimed
+        self.missing_prices: Floats = rules.MISSING * dearest * self.estimated_prices * aimed
         per_kg = np.where(self.counted, self.mm_costs.max() / self.typical_kg_per_mm, dearest)
         # No kg of a filler earns more.
         self.filler_rates: Floats = self.filler_shares * per_kg * self.costs.any()
@@ -221,14 +221,16 @@ class PlantPart:
 
     @cached_property
     def _strip_range(self) -> tuple[Floats, Floats]:
-        distinct, which = np.unique(self.sources, axis=0, return_inverse=True)
         kg_per_mm, every = np.append(self.kg_per_mm, 0), slice(None)
+        # Each range as one number, since rows take many times as long to sort.
+        distinct, which = np.unique(self.sources @ [len(kg_per_mm), 1], return_inverse=True)
+        ends = np.column_stack(np.divmod(distinct, len(kg_per_mm))).ravel()
         least, most = (
-            extreme.reduceat(kg_per_mm, distinct.ravel())[::2][which.ravel()]
-            for extreme in (np.minimum, np.maximum)
+            extreme.reduceat(kg_per_mm, ends)[::2][which] for extreme in (np.minimum, np.maximum)
         )
         return self.strip_kg(every, least), self.strip_kg(every, most)
 
+    @cached_property
     def estimated_prices(self) -> Floats:
         """Roughly what a kg of each order costs, in kg, from the thinnest coil that can give it."""
         thinnest, stock = self.thinnest[self.spans[:, 0]], self.stock

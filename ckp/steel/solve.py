@@ -5,6 +5,7 @@ import statistics
 import time
 from collections.abc import Callable, Sequence
 
+from ckp.base.collector import no_collection
 from ckp.base.run_options import RunOptions
 from ckp.planning.result import Progress
 from ckp.steel.earlier import Earlier
@@ -43,7 +44,8 @@ def plan_slitting(
         division, setup_cost, start, options, printed, locked + setups * setup_cost
     )
     search.run(progress)
-    return build_plan(orders, coils, plant, search.outcome(), setup_cost, notes, earlier)
+    with no_collection():
+        return build_plan(orders, coils, plant, search.outcome(), setup_cost, notes, earlier)
 
 
 def compare_plans(
@@ -86,8 +88,9 @@ def compare_plans(
     for search in searches:
         for other in searches:
             search.learn_from(other)
-        outcome = search.outcome()._replace(interrupted=searches[-1].interrupted)
-        plan = build_plan(orders, coils, plant, outcome, search.setup_cost, notes, earlier)
+        with no_collection():
+            outcome = search.outcome()._replace(interrupted=searches[-1].interrupted)
+            plan = build_plan(orders, coils, plant, outcome, search.setup_cost, notes, earlier)
         plans.setdefault((plan.setups, len(plan.unmet)), plan)
     return sorted(plans.values(), key=lambda plan: plan.setup_cost)
 

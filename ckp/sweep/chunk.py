@@ -1,10 +1,7 @@
 """A worker's whole job: solve a chunk, and return finished rows with their sums."""
 
-import gc
 import itertools
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from operator import attrgetter
 from time import perf_counter
 from typing import NamedTuple
@@ -12,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ckp.base.answer import Answer
+from ckp.base.collector import no_collection
 from ckp.base.errors import InputError
 from ckp.base.grid import Floats
 from ckp.base.version import VERSION
@@ -39,23 +37,11 @@ def solve_chunk(chunk: Chunk) -> Solved:
         raise InputError(f"a worker has ckp {VERSION}, but the sweep has {chunk.version}")
     count = len(chunk.batch.indices)
     answers = Answers.blank(count, len(chunk.variants))
-    with _no_collection():
+    with no_collection():
         _run_built_in(chunk, answers)
     _run_own(chunk, answers)
     rows, sums = result_rows(chunk, answers), add_up(chunk.variants, answers)
     return Solved(chunk.batch.name, count, rows, sums, Standings.of(answers))
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """The answers have no cycles, and looking for some would cost a twentieth of the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _run_built_in(chunk: Chunk, answers: Answers) -> None:

@@ -93,6 +93,17 @@ def test_a_plan_with_nothing_to_make_is_empty():
     assert "count 0" in str(plan)
 
 
+def test_ctrl_c_in_the_last_report_keeps_the_plan():
+    def progress(now):
+        if now.cost is not None:
+            raise KeyboardInterrupt
+
+    try:
+        assert not ckp.slit([ROLLED, FREE], [COIL], progress=progress).unmet
+    except KeyboardInterrupt:
+        pytest.fail("the plan is lost")
+
+
 def test_progress_is_reported():
     seen = []
     plan = ckp.slit([ROLLED, FREE], [COIL], progress=seen.append)

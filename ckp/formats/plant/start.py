@@ -9,7 +9,7 @@ from ckp.base.limits import MAX_PIECES
 from ckp.check.slitting import PlanCheck
 from ckp.check.stated import Place, StatedPlan
 from ckp.formats.plant.changes import resized
-from ckp.formats.sheets.sheet import listed_rows
+from ckp.formats.sheets.sheet import listed_numbers
 from ckp.steel.earlier import Earlier, EarlierPattern
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
@@ -23,7 +23,7 @@ _GIVEN = {"coil", "coils", "free_strips", "strips", "parts"}
 def checked_lock(lock: Any, start: Any) -> set[int]:
     listed = fields.sequence(() if lock is None else lock, "lock", MAX_PIECES)
     if listed and start is None:
-        raise InputError("lock needs an earlier plan: give it as start")
+        raise InputError("lock needs an earlier plan: give it with --start")
     return {fields.count(number, "a set-up of lock", 1, MAX_PIECES) for number in listed}
 
 
@@ -39,7 +39,7 @@ def earlier_plan(
     if stated.faults:
         raise InputError(f"{stated.source}, {stated.faults[0]}")
     if unknown := lock.difference(stated.setups):
-        there = listed_rows(sorted(set(stated.setups)), 30).partition(" ")[2] or "none"
+        there = listed_numbers(sorted(set(stated.setups)), 30) or "none"
         raise InputError(
             f"{stated.source}: there is no set-up {min(unknown)} to lock. It has {there}"
         )

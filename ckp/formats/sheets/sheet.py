@@ -84,8 +84,12 @@ def is_red(rgb: str) -> bool:
 
 
 def listed_rows(rows: Sequence[int], most: int = 8) -> str:
-    more = f" and {len(rows) - most:,} more" * (len(rows) > most)
-    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:most]))}{more}"
+    return f"row{'s' * (len(rows) > 1)} {listed_numbers(rows, most)}"
+
+
+def listed_numbers(numbers: Sequence[int], most: int) -> str:
+    more = f" and {len(numbers) - most:,} more" * (len(numbers) > most)
+    return ", ".join(map(str, numbers[:most])) + more
 
 
 def is_blank(cell: Cell | None) -> bool:

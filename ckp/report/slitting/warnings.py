@@ -1,9 +1,10 @@
 """What a person should look at in a slitting plan before it is run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ckp.base.fields import shown
 from ckp.base.terminal import number
+from ckp.formats.tables.unread.spare import some
 from ckp.report.slitting.units import ShownUnits
 from ckp.steel.plant import ORDERED
 from ckp.steel.result import SlittingPlan
@@ -12,7 +13,6 @@ from ckp.steel.rules import kept_width
 # The share of a coil that is much to scrap, of an order that is much to miss, and of a thickness
 # that is hardly worth rolling away.
 MUCH_SCRAP, MUCH_MISSING, SLIGHT_ROLLING = 0.3, 0.05, 0.03
-_NAMED = 4
 
 
 def plan_warnings(plan: SlittingPlan, partial: bool) -> Iterator[str]:
@@ -30,12 +30,7 @@ def warnings_beside_unmet(plan: SlittingPlan) -> list[str]:
 
 def _unmet(plan: SlittingPlan) -> list[str]:
     names = [order.name for order in plan.unmet]
-    return [f"the plan leaves {_named(names)} short. Each unmet order has its reason"] * bool(names)
-
-
-def _named(names: Sequence[str]) -> str:
-    listed = ", ".join(map(shown, names[:_NAMED]))
-    return f"{listed} and {len(names) - _NAMED:,} more" if len(names) > _NAMED else listed
+    return [f"the plan leaves {some(names)} short. Each unmet order has its reason"] * bool(names)
 
 
 def _short_orders(plan: SlittingPlan, units: ShownUnits) -> Iterator[str]:
@@ -44,7 +39,7 @@ def _short_orders(plan: SlittingPlan, units: ShownUnits) -> Iterator[str]:
     if light and plan.plant.aim == ORDERED:
         missing = units.mass_text(sum(order.missing_kg for order in light))
         yield (
-            f"the plan leaves {_named([order.name for order in light])} within the tolerance, but "
+            f"the plan leaves {some([order.name for order in light])} within the tolerance, but "
             f"over {MUCH_MISSING:.0%} short of the weight ordered: {missing} in all"
         )
 
@@ -63,7 +58,7 @@ def _scrap(plan: SlittingPlan, units: ShownUnits, partial: bool) -> Iterator[str
         shorter = ", and --partial runs only part of a coil's length" * (not partial)
         yield (
             f"the plan scraps {units.mass_text(sum(scrapped.values()))} of the width of "
-            f"{_named(list(scrapped))}. With {keeping} spare width goes back to stock{shorter}"
+            f"{some(list(scrapped))}. With {keeping} spare width goes back to stock{shorter}"
         )
 
 

@@ -173,7 +173,8 @@ def cost_step(part: PlantPart) -> float:
         return 0.0
     costs = np.append(part.costs, part.plant.rolling_cost * part.rollable.any()) * 1000
     thousandths = np.rint(costs)
-    if costs.max() > 2**53 or not np.allclose(costs, thousandths, rounding_margin(0, 1), 0):
+    inexact = np.abs(costs - thousandths) > rounding_margin(0, 1) * thousandths
+    if costs.max() > 2**53 or inexact.any():
         return 0.0
     return int(np.gcd.reduce(thousandths.astype(np.int64))) / 1000
 

@@ -99,9 +99,7 @@ class ClassLP:
         self._values = np.zeros(len(part.low))
         self.prices: Floats | None = None  # of a kg, in money
         self.solved = False
-        self._guess = np.where(
-            part.fillers, part.filler_rates, part.estimated_prices() * part.price
-        )
+        self._guess = np.where(part.fillers, part.filler_rates, part.estimated_prices * part.price)
 
     @property
     def lacking(self) -> Floats:

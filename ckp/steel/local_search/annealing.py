@@ -53,7 +53,7 @@ class LocalSearch:
     ) -> None:
         self._part, self._budget = part, budget
         self._rows = 0  # orders, kinds and strips: what the kernel goes over at each call
-        self.prices = part.estimated_prices()
+        self.prices = part.estimated_prices
         orders, kinds, room = len(part.low), len(part.rooms), int(part.rooms.max())
         lots = 2 * kinds + 6 * orders + 16
         lots = min(most_lots, lots if part.partial else min(lots, int(part.counts.sum()) + 2))

@@ -4,6 +4,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 from functools import partial as bound_to
 
 import numpy as np
@@ -27,13 +28,15 @@ from ckp.steel.working_solution import solution_of
 
 # What it takes to turn a search into a checked plan, in seconds, at the usual pace and with room
 # to spare.
-SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 9e-6, 5.5e-5, 1.4e-4, 3e-4
+SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 8e-6, 5e-5, 1.2e-4, 3e-4
 # How many times longer it takes to build a plan and print it than only to build and check it.
 PRINTING = 1.9
 # Even with no time at all, the search gets this long for a first plan, and as much work.
 LEAST_SECONDS = 0.25
 # A part that has not yet met its orders gets so many times its share of the work.
 URGENCY = 8
+# A part of so many orders and coils spends its first step in Python.
+SMALL_PART = 200
 # A thread with no part to follow looks again after so long.
 IDLE_SECONDS = 0.005
 
@@ -92,10 +95,11 @@ class PlantSearch:
                 progress(self._progress())
 
         tasks = []
-        for index in range(len(self.division.members)):
+        for index, members in enumerate(self.division.members):
             budget = TaskBudget(self._workers.seconds)
             steps = self._steps(index, budget, earlier)
-            tasks.append(Task(steps, budget, bound_to(self._size, index)))
+            small = len(members.orders) + len(members.rows) <= SMALL_PART
+            tasks.append(Task(steps, budget, bound_to(self._size, index), small=small))
         for number in range(1, 1 if repeatable else workers):
             budget = TaskBudget(self._workers.seconds)
             steps = self._follow(number, budget, tasks[: len(self.division.members)])
@@ -104,7 +108,8 @@ class PlantSearch:
         for search in self.searches.values():
             search.wrap_up()
         if not self.interrupted:
-            report()
+            with suppress(KeyboardInterrupt):  # the search is over, and its plan is wanted
+                report()
 
     def _measure_pace(self) -> None:
         """Other programs may leave this one less than a whole core."""

@@ -9,6 +9,7 @@ import heapq
 import math
 import threading
 from collections.abc import Callable, Generator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 from ckp.base.budget import Budget, TaskBudget
@@ -31,6 +32,8 @@ class Task:
     budget: TaskBudget
     size: Callable[[], float]  # its work is in proportion to this
     spare: bool = False  # it gets only a thread that no other task waits for
+    # Its first step is many short calls of NumPy, in which two threads would only trade the GIL.
+    small: bool = False
     ended: bool = False
 
 
@@ -40,7 +43,7 @@ class Workers:
     def __init__(self, budget: Budget, reserve: Callable[[], float]) -> None:
         self._budget, self._reserve = budget, reserve
         self._queue: list[tuple[float, int, Task]] = []
-        self._lock = threading.Lock()
+        self._lock, self._starting = threading.Lock(), threading.Lock()
         self._error: BaseException | None = None
         self._stopped, self._reason = False, ""
         self.interrupted = False
@@ -105,7 +108,8 @@ class Workers:
                     served, place, task = entry
                     # Every task takes its first step before any takes a second.
                     first = not served or task.spare
-                    served += self._turn(task, 0 if first else WORK_A_TURN) / task.size()
+                    with self._starting if task.small and not served else nullcontext():
+                        served += self._turn(task, 0 if first else WORK_A_TURN) / task.size()
                     if not task.ended and task.budget.work > 0:
                         with self._lock:
                             heapq.heappush(self._queue, (served, place, task))
