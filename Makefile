@@ -21,7 +21,7 @@ SANITIZED := cd build/sanitize && PYTHONPATH=$$PWD PYTHONMALLOC=malloc ASAN_OPTI
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	$(abspath $(BIN))/python
 
-.PHONY: demo test lint bench differential fuzz soak soak-slice sanitize sanitized-copy wheel aarch64 clean
+.PHONY: demo test browser-test lint bench differential fuzz soak soak-slice sanitize sanitized-copy wheel aarch64 clean
 
 demo: .venv/built
 	$(BIN)/ckp demo
@@ -29,6 +29,10 @@ demo: .venv/built
 test: .venv/built .venv/with-test
 	$(BIN)/pytest -m "$(ALONE)"
 	$(BIN)/pytest $(TOGETHER)
+
+# Needs Chromium or Chrome on the PATH, or the one of `.venv/bin/playwright install chromium`.
+browser-test: .venv/built .venv/with-browser
+	$(BIN)/pytest tests/browser -n 2 --dist worksteal
 
 lint: .venv/built .venv/with-test .venv/with-lint
 	$(BIN)/ruff check .

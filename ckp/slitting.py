@@ -1,5 +1,6 @@
 """`slit`: a plant's files or objects in, a slitting plan out."""
 
+import copy
 import dataclasses
 import functools
 import os
@@ -16,9 +17,9 @@ from ckp.base.run_options import USUAL_SECONDS, RunOptions, Unstated
 from ckp.base.self_checks import require_no_faults
 from ckp.check.slitting import PlanCheck, slitting_faults
 from ckp.check.stated import StatedPlan
-from ckp.formats.export import Rows, tables_bytes, wants_workbook
+from ckp.formats.export import tables_bytes, wants_workbook
 from ckp.formats.files import PathLike, require_outputs, write_output
-from ckp.formats.plant import changes
+from ckp.formats.plant import changes, edits
 from ckp.formats.plant.inputs import as_list, gather
 from ckp.formats.plant.plans import stated_plan
 from ckp.formats.plant.remaining import remaining_rows
@@ -127,8 +128,8 @@ def slit(  # type: ignore[misc]
     run.start_from(start, lock, search)
     plans = run.plans(search, limits, began, compare=compare)
     if remaining is not None:
-        rows = run.remaining(plan_for(plans, search["setup_cost"]))
-        if moved := write_output(remaining, tables_bytes(remaining, rows, REMAINING)):
+        content = run.remaining_file(plan_for(plans, search["setup_cost"]), remaining)
+        if moved := write_output(remaining, content):
             plans = [dataclasses.replace(each, warnings=(moved, *each.warnings)) for each in plans]
     return plans if compare else plans[0]
 
@@ -169,48 +170,61 @@ class SlitRun:
         self._earlier = Earlier()
         self._sources = tuple(dict.fromkeys(map(os.path.basename, _paths(orders, coils))))
         read = functools.partial(gather, as_list(orders, "orders"), as_list(coils, "coils"))
-        self._inputs, self._findings = read_asking(read, reading, preview=preview)
-        self._reading = dataclasses.replace(reading, note=self._findings.notes.append)
-        self._problem = self._inputs.orders, self._inputs.coils, plant
+        self._inputs, self.findings = read_asking(read, reading, preview=preview)
+        self._reading = dataclasses.replace(reading, note=self.findings.notes.append)
+        self.problem = self._inputs.orders, self._inputs.coils, plant
+        self.units = self._inputs.units
+
+    def changed(self, rush: Sequence[Order], taken_out: Sequence[str]) -> "SlitRun":
+        """A copy with further orders, and without these coils."""
+        run, (orders, coils, plant) = copy.copy(self), self.problem
+        run.problem = edits.with_orders(orders, rush), edits.without_coils(coils, taken_out), plant
+        notes, doubts = list(self.findings.notes), list(self.findings.doubts)
+        run.findings = dataclasses.replace(self.findings, notes=notes, doubts=doubts)
+        run._reading = dataclasses.replace(self._reading, note=notes.append)
+        return run
+
+    def stated(self, plan: Any) -> StatedPlan:
+        return stated_plan(plan, *self.problem[:2], self._reading)
 
     def preview(self) -> Preview:
-        return self._findings.preview(self._inputs.units)
+        return self.findings.preview(self.units)
 
     def start_from(self, start: Any, lock: Any, search: SearchOptions) -> None:
         """The plans then keep to this earlier one, if there is one."""
         locked = checked_lock(lock, start)
         if start is None:
             return
-        orders, coils, _ = self._problem
-        stated = stated_plan(start, orders, coils, self._reading)
-        self._earlier = earlier_plan(stated, locked, *self._problem, search["partial"])
+        orders, coils, _ = self.problem
+        stated = self.stated(start)
+        self._earlier = earlier_plan(stated, locked, *self.problem, search["partial"])
         notes = [*changes.gone(stated, orders, coils)]
         places = [place for place, setup in enumerate(stated.setups) if setup in locked]
         doubts = self._changes(stated, places, search) if locked else []
         if not any(each.cut.strip_counts() for each in chain(*self._earlier)):
             doubts.append("it has none of today's orders to keep")
-        self._findings.notes += (f"{stated.source}: {each}" for each in notes)
-        self._findings.doubts += (f"{stated.source}: {each}" for each in doubts)
+        self.findings.notes += (f"{stated.source}: {each}" for each in notes)
+        self.findings.doubts += (f"{stated.source}: {each}" for each in doubts)
 
     def _changes(
         self, stated: StatedPlan, places: Iterable[int], search: SearchOptions
     ) -> list[str]:
-        orders, coils, plant = self._problem
+        orders, coils, plant = self.problem
         sizes = (text for _, text in changes.resized(stated, places, orders, coils))
         settings = vars(plant) | {"setup_cost": search["setup_cost"]}
-        shown = map(ShownUnits(self._inputs.units).sentence, islice(sizes, CHANGES_SHOWN))
+        shown = map(ShownUnits(self.units).sentence, islice(sizes, CHANGES_SHOWN))
         return [*shown, *changes.other_settings(stated, settings)]
 
     def check(self, plan: Any, search: SearchOptions) -> SlittingVerdict:
-        stated = stated_plan(plan, *self._problem[:2], self._reading)
+        stated = self.stated(plan)
         rules = search["partial"], search["setup_cost"]
-        found = PlanCheck(stated.document, *self._problem, *rules, locate=stated.locate)
-        notes = [*self._findings.notes, *(f"warning: {w}" for w in self._findings.warnings())]
+        found = PlanCheck(stated.document, *self.problem, *rules, locate=stated.locate)
+        notes = [*self.findings.notes, *(f"warning: {w}" for w in self.findings.warnings())]
         changed = self._changes(stated, range(len(stated.setups)), search)
         notes += (f"warning: {stated.source}: {each}" for each in changed)
         if found.misstated and not found.broken:
             notes.append("it keeps every rule. ckp slit --start works its figures out again")
-        units = ShownUnits(self._inputs.units)
+        units = ShownUnits(self.units)
         faults = [*stated.faults, *map(units.sentence, found.faults)]
         return SlittingVerdict(faults, checked_summary(found.sums, units), notes)
 
@@ -218,11 +232,11 @@ class SlitRun:
         self, search: SearchOptions, limits: RunOptions, start: float, *, compare: bool = False
     ) -> list[SlittingPlan]:
         """The time limit counts from `start`."""
-        problem = self._problem
+        problem = self.problem
         plans = (compare_plans if compare else _one_plan)(
             *problem,
             options=limits._replace(seconds=max(0, start + limits.seconds - time.monotonic())),
-            notes=list(dict.fromkeys(self._findings.notes)),
+            notes=list(dict.fromkeys(self.findings.notes)),
             earlier=self._earlier,
             printed=self._settings.printed,
             **search,
@@ -233,8 +247,10 @@ class SlitRun:
                 require_no_faults(slitting_faults(plan, *problem, partial=partial, setup_cost=cost))
             return [self._with_sheets(plan, search["partial"]) for plan in plans]
 
-    def remaining(self, plan: SlittingPlan) -> dict[str, Rows]:
-        return {REMAINING: remaining_rows(plan, self._inputs.coil_tables)}
+    def remaining_file(self, plan: SlittingPlan, name: PathLike) -> bytes:
+        """The ending of the `name` chooses between a workbook and CSV."""
+        rows = remaining_rows(plan, self._inputs.coil_tables)
+        return tables_bytes(name, {REMAINING: rows}, REMAINING)
 
     def _with_sheets(self, plan: SlittingPlan, partial: bool) -> SlittingPlan:
         """The plan with what its files say besides the figures."""
@@ -246,8 +262,8 @@ class SlitRun:
             for result in results if details else ():
                 fields.store(result, details=details.get(result.name))
         patterns = [("coil", pattern.coil, orders_in(pattern)) for pattern in plan.patterns]
-        plan = dataclasses.replace(plan, units=self._inputs.units, sources=self._sources)
-        warnings = (*self._findings.warnings(patterns), *plan_warnings(plan, partial))
+        plan = dataclasses.replace(plan, units=self.units, sources=self._sources)
+        warnings = (*self.findings.warnings(patterns), *plan_warnings(plan, partial))
         return dataclasses.replace(plan, warnings=warnings)
 
 

@@ -4,13 +4,12 @@ import argparse
 from collections.abc import Sequence
 from typing import Any
 
-from ckp.base.errors import InputError
 from ckp.base.fields import FORMAT
 from ckp.base.terminal import safe
 from ckp.check import check
 from ckp.cli.common import DONE, FAILED, add_json, note, print_json
 from ckp.cli.plant import add_partial, add_plant, plant_settings
-from ckp.cli.problem import ONLY_FOR_LISTS, add_order_list, read_problem
+from ckp.cli.problem import ONLY_FOR_LISTS, add_order_list, read_problem, refuse
 from ckp.cli.reading import add_steel_reading, reading_options
 from ckp.formats.cutting_list.job import ListedJob
 from ckp.formats.plant.plans import TABLES, from_json, is_slitting_plan
@@ -51,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     answer = read_json(path)
     if is_slitting_plan(answer):
         return _check_slitting(args, from_json(answer, path))
-    _refuse(args, args.only_for_slitting, "a slitting plan")
+    refuse(args, args.only_for_slitting, "a slitting plan")
     given, findings = read_problem(args.problem, args)
     for message in [*findings.notes, *(f"warning: {each}" for each in findings.warnings())]:
         note(message)
@@ -63,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check_slitting(args: argparse.Namespace, plan: Any) -> int:
-    _refuse(args, [flag[2:].replace("-", "_") for flag in ONLY_FOR_LISTS], "a cutting list")
+    refuse(args, ONLY_FOR_LISTS, "a cutting list")
     settings = plant_settings(args)
     cost = stated_cost(UNSTATED if args.setup_cost is None else args.setup_cost, settings)
     sheets = SlitRun(args.problem, args.stock, settings, reading_options(args))
@@ -81,12 +80,6 @@ def _verdict(args: argparse.Namespace, kind: str, faults: Sequence[str], more: s
         for fault in faults:
             print(f"  {safe(fault)}")
     return FAILED if faults else DONE
-
-
-def _refuse(args: argparse.Namespace, names: Sequence[str], what: str) -> None:
-    for name in names:
-        if getattr(args, name) is not None:
-            raise InputError(f"--{name.replace('_', '-')} applies only to {what}")
 
 
 def _as_named_in(answer: Any, listed: ListedJob) -> Job:

@@ -32,6 +32,7 @@ _COMMANDS = {
     "solve": "fill one knapsack",
     "plan": "meet every order from stock at the least cost",
     "slit": "turn a steel plant's orders and coils into a slitting plan",
+    "serve": "plan from spreadsheets on a page in your browser",
     "check": "check a solution or a plan against every rule",
     "generate": "write a random instance",
     "sweep": "compare the methods over many random instances",

@@ -1,8 +1,8 @@
 """`ckp plan`: meet every order from stock at the least cost."""
 
 import argparse
-import dataclasses
-import functools
+from collections.abc import Callable
+from functools import partial
 
 from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
 from ckp.cli.common import (
@@ -19,16 +19,11 @@ from ckp.cli.common import (
 from ckp.cli.problem import add_order_list, read_problem, show_problem
 from ckp.cli.progress import progress_line
 from ckp.cli.reading import add_dry_run
-from ckp.cutting import plan
+from ckp.cutting_lists import ListRun
 from ckp.formats.cutting_list.job import ListedJob
-from ckp.formats.cutting_list.remaining import remaining_rows
-from ckp.formats.export import tables_bytes, wants_workbook
-from ckp.formats.tables.carried import details_of
-from ckp.planning.result import Pattern, Plan
+from ckp.formats.export import wants_workbook
 from ckp.report.cutting.html import plan_page
-from ckp.report.cutting.plan_tables import CUTTING_LIST, plan_tables
 from ckp.report.cutting.text import plan_text
-from ckp.report.cutting.wording import Wording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -71,13 +66,10 @@ def run(args: argparse.Namespace) -> int:
     listed, findings = read_problem(args.file, args)
     if not isinstance(listed, ListedJob):
         raise InputError(f"{args.file}: this is one knapsack, with no stock. Use: ckp solve")
-    details = details_of(listed.order_tables)
-    wording = Wording(listed.unit, listed.by_length, listed.has_fractions, details)
-    notes = list(dict.fromkeys(findings.notes))
+    job, notes = ListRun(listed, findings), list(dict.fromkeys(findings.notes))
     try:
         with progress_line() as progress:
-            found = plan(
-                listed.job,
+            found = job.plan(
                 progress=progress,
                 fewest_patterns=args.fewest_patterns,
                 partial=args.partial,
@@ -87,29 +79,14 @@ def run(args: argparse.Namespace) -> int:
         for message in [*(f"warning: {each}" for each in findings.warnings()), *notes]:
             note(message)
         raise
-    patterns = [(wording.stock, each.stock, _items_in(each)) for each in found.patterns]
-    found = dataclasses.replace(found, warnings=findings.warnings(patterns))
     if args.remaining is not None and any(stock.group_costs for stock in found.job.stock):
         notes.append(
             f"{args.remaining}: a stock sheet has no place for group_costs, which are left out"
         )
-    files = {
-        args.out: lambda path: _plan_file(path, found, wording),
-        args.remaining: lambda path: tables_bytes(
-            path, {"stock": remaining_rows(found, listed)}, "stock"
-        ),
+    files: dict[str | None, Callable[[str], bytes]] = {
+        args.out: partial(job.plan_file, found),
+        args.remaining: partial(job.remaining_file, found),
     }
-    page, text = (functools.partial(each, wording=wording) for each in (plan_page, plan_text))
+    page, text = (partial(each, wording=job.wording) for each in (plan_page, plan_text))
     deliver(args, found, page, files, text, notes)
     return FAILED if found.unmet else DONE
-
-
-def _items_in(pattern: Pattern) -> list[str]:
-    return [*(name for each in pattern.compartments for name in each.items), *pattern.free_items]
-
-
-def _plan_file(path: str, found: Plan, wording: Wording) -> bytes:
-    """A CSV file is for programs, so its headers are the same for every list."""
-    if not wants_workbook(path):
-        wording = dataclasses.replace(wording, by_length=False)
-    return tables_bytes(path, plan_tables(found, wording), CUTTING_LIST)

@@ -27,10 +27,10 @@ from ckp.cli.progress import progress_line
 from ckp.cli.reading import add_dry_run, add_reading, reading_options, show_preview
 from ckp.formats.export import tables_bytes, wants_workbook
 from ckp.formats.plant.template import write_template
-from ckp.report.slitting.compare import comparison_json, comparison_rows, comparison_text, flag_of
+from ckp.report.slitting.compare import comparison_json, comparison_text, flag_of
 from ckp.report.slitting.html import slitting_page
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
-from ckp.slitting import REMAINING, UNSTATED, SlitRun, plan_for, search_options, stated_cost
+from ckp.slitting import UNSTATED, SlitRun, plan_for, search_options, stated_cost
 from ckp.steel.result import SlittingPlan
 
 
@@ -125,14 +125,9 @@ def run(args: argparse.Namespace) -> int:
 def _deliver(
     args: argparse.Namespace, sheets: SlitRun, plan: SlittingPlan, compared: list[SlittingPlan]
 ) -> None:
-    def plan_file(path: str) -> bytes:
-        tables = plan_workbook(plan)
-        tables |= {"Comparison": comparison_rows(compared)} if compared else {}
-        return tables_bytes(path, tables, CUTTING_LIST)
-
     files = {
-        args.out: plan_file,
-        args.remaining: lambda path: tables_bytes(path, sheets.remaining(plan), REMAINING),
+        args.out: lambda path: tables_bytes(path, plan_workbook(plan, compared), CUTTING_LIST),
+        args.remaining: lambda path: sheets.remaining_file(plan, path),
     }
     notes = list(plan.notes)
     if compared and (args.out or args.report or args.remaining):

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
@@ -11,6 +12,20 @@ from ckp.base.errors import InputError
 from ckp.base.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MemoryFile:
+    """It goes wherever a path to read does. Its `name` is only for messages."""
+
+    name: str
+    data: bytes
+
+    def __fspath__(self) -> str:
+        return self.name
+
+    def __str__(self) -> str:
+        return self.name
 
 
 @contextmanager
@@ -24,14 +39,18 @@ def naming(path: PathLike) -> Iterator[None]:
 
 def read_bytes(path: PathLike) -> bytes:
     """The whole file. The name "-" stands for standard input."""
-    try:
-        with nullcontext(sys.stdin.buffer) if path == "-" else open(Path(path), "rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, TypeError, ValueError) as error:
-        raise InputError(f"{path}: cannot read the file: {_cause(error)}") from None
+    data = path.data if isinstance(path, MemoryFile) else _stored(path)
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path}: the file is larger than {MAX_FILE_BYTES >> 20} MiB")
     return data
+
+
+def _stored(path: PathLike) -> bytes:
+    try:
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(Path(path), "rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)
+    except (OSError, TypeError, ValueError) as error:
+        raise InputError(f"{path}: cannot read the file: {_cause(error)}") from None
 
 
 def read_text(path: PathLike) -> str:

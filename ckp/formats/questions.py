@@ -47,6 +47,9 @@ class Question(InputError):
     def at(self, place: str) -> "Question":
         return Question(f"{place}: {self.cause}", *self.ways)
 
+    def preferring(self, way: int) -> "Question":
+        return Question(self.cause, self.ways[way], *self.ways[:way], *self.ways[way + 1 :])
+
     def written(self, shared: Container[str] = ()) -> str:
         return f"{self.cause}. Give {', or '.join(flags(way, shared) for way in self.ways)}"
 

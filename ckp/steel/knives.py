@@ -65,7 +65,7 @@ class KnifeSetter:
         return width, Intermediate(
             width=from_micro(width - self._rules.kerf),
             padding=from_micro(width - content - loss),
-            thicknesses=self._rolling(thickness, self._orders[strips[0][0]].thickness),
+            thicknesses=self._rolling(thickness, self._orders[strips[0][0]].thickness or 1),
             strips=named,
             knives=self._knives(loss // 2, widths, width),
         )

@@ -9,6 +9,7 @@ from ckp.base.limits import MAX_PIECES
 from ckp.check.slitting import PlanCheck
 from ckp.check.stated import Place, StatedPlan
 from ckp.formats.plant.changes import resized
+from ckp.formats.plant.edits import as_given
 from ckp.formats.sheets.sheet import listed_numbers
 from ckp.steel.earlier import Earlier, EarlierPattern
 from ckp.steel.model import Coil, Order
@@ -16,11 +17,10 @@ from ckp.steel.plant import Plant
 from ckp.steel.runs import CoilCut, Strips
 
 _FAULTS_SHOWN = 10
-# Of a pattern and its intermediate coils. The other fields are worked out again.
-_GIVEN = {"coil", "coils", "free_strips", "strips", "parts"}
 
 
 def checked_lock(lock: Any, start: Any) -> set[int]:
+    lock = list(lock) if isinstance(lock, set | frozenset) else lock
     listed = fields.sequence(() if lock is None else lock, "lock", MAX_PIECES)
     if listed and start is None:
         raise InputError("lock needs an earlier plan: give it with --start")
@@ -73,15 +73,12 @@ def _require_valid(
     plant: Plant,
     partial: bool,
 ) -> None:
-    def cut(given: Mapping[str, Any]) -> dict[str, Any]:
-        kept = {key: given[key] for key in given.keys() & _GIVEN}
-        return kept | {"intermediates": list(map(cut, given.get("intermediates", ())))}
-
     def locate(place: Place) -> str:
         own = locked[place.pattern]
-        return f"set-up {stated.setups[own]}, {stated.locate(place._replace(pattern=own))}"
+        setup, where = f"set-up {stated.setups[own]}", stated.locate(place._replace(pattern=own))
+        return where if where.startswith(setup) else f"{setup}, {where}"
 
-    patterns = [cut(stated.document["patterns"][place]) for place in locked]
+    patterns = [as_given(stated.document["patterns"][place]) for place in locked]
     if not patterns:
         return
     check = PlanCheck(

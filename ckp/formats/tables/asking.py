@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from ckp.base.errors import InputError
 from ckp.formats.questions import Question, Way, flags
+from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.selection import judge_unmatched
@@ -24,9 +25,13 @@ _MOST_QUESTIONS = 40
 
 @dataclass
 class Findings:
-    """The tables that were read, and what is to be said of them."""
+    """The tables that were read, and what is to be said of them.
+
+    `opened` also has the columns of a table whose rows could not be read.
+    """
 
     tables: list[Table] = field(default_factory=list)
+    opened: list[Columns] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     doubts: list[Question | str] = field(default_factory=list)
 
@@ -51,6 +56,21 @@ class Findings:
         return Preview(self.tables, self.notes, self.warnings(), units)
 
 
+class Unsettled(InputError):
+    """The `questions`, and the `error` that is left if each is answered in its first way.
+
+    The `findings` are those of reading with these answers.
+    """
+
+    questions: Sequence[Question | str]
+    error: InputError | None
+    findings: Findings
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[object, ...]]:
+        """Tables cannot be pickled."""
+        return InputError, self.args
+
+
 def read_asking(
     read: Callable[[Reading], T], reading: Reading, *, preview: bool = False
 ) -> tuple[T, Findings]:
@@ -73,12 +93,13 @@ def read_asking(
             if not asked and not (reading.strict and findings.doubts):
                 return result, findings
         break
-    doubts = [
-        *(question for question, _ in asked.values()),
-        *findings.doubts * bool(reading.strict),
-    ]
-    ways += [doubt.ways[0] for doubt in doubts[len(asked) :] if isinstance(doubt, Question)]
-    raise InputError(_message(doubts, ways, last, findings, preview)) from None
+    strict = findings.doubts * bool(reading.strict)
+    ways += [doubt.ways[0] for doubt in strict if isinstance(doubt, Question)]
+    doubts = [*(question for question, _ in asked.values()), *strict]
+    unsettled = Unsettled(_message(doubts, ways, last, findings, preview))
+    unsettled.questions = [*(question.preferring(way) for question, way in asked.values()), *strict]
+    unsettled.error, unsettled.findings = next(iter(last), None), findings
+    raise unsettled from None
 
 
 def _attempt(
@@ -91,6 +112,7 @@ def _attempt(
         reading,
         note=findings.notes.append,
         warn=findings.doubts.append,
+        opened=findings.opened.append,
         seen=findings.tables.append,
     )
     result = read(reading)

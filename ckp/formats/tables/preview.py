@@ -10,7 +10,7 @@ from ckp.base.fields import FORMAT
 from ckp.formats.sheets.sheet import letters
 from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.headers.titles import Heading
-from ckp.formats.tables.reading import CONDITION, MATERIAL_PART
+from ckp.formats.tables.reading import CONDITION, MATERIAL_PART, UNIT
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.units import LENGTHS, PER_CENT, WEIGHTS
 
@@ -72,7 +72,7 @@ class Preview:
         places = {"row": 0} | {key: heading.place for key, heading in table.headings.items()}
         keys = list(dict.fromkeys(key for row in rows for key in row))
         keys.sort(key=lambda key: places.get(key, math.inf))
-        units = {key: self._unit(table, key) for key in keys}
+        units = {key: shown_unit(table, key, self._units) for key in keys}
         header = [
             f"{key} ({unit})" if unit and unit != key else key for key, (unit, _) in units.items()
         ]
@@ -85,19 +85,21 @@ class Preview:
         )
         return terminal.table(header, body)
 
-    def _unit(self, table: Table, key: str) -> tuple[str, float]:
-        """The unit to show a field in, and its size."""
-        column = next((each for each in table.columns.layout.columns if each.key == key), None)
-        if column is None or not column.convert or not column.units:
-            return "", 1
-        if column.units is WEIGHTS:
-            return self._units[1], float(WEIGHTS[self._units[1]].size)
-        if "mm" in column.units:
-            return self._units[0], float(LENGTHS[self._units[0]].size)
-        return "%" * (column.units is PER_CENT), 1
+
+def shown_unit(table: Table, key: str, units: tuple[str, str]) -> tuple[str, float]:
+    """The unit to show a field in, given a length and a weight, and its size."""
+    column = next((each for each in table.columns.layout.columns if each.key == key), None)
+    if column is None or not column.convert or not column.units:
+        return "", 1
+    if column.units is WEIGHTS:
+        return units[1], float(WEIGHTS[units[1]].size)
+    if "mm" in column.units:
+        return units[0], float(LENGTHS[units[0]].size)
+    return "%" * (column.units is PER_CENT), 1
 
 
-def _columns(table: Table) -> list[dict[str, Any]]:
+def column_uses(table: Table) -> dict[int, tuple[str | None, ...]]:
+    """By column: its field or other use, its unit, and what gives that unit."""
     read: dict[int, tuple[str | None, ...]] = dict.fromkeys(table.columns.unread(), (None,) * 3)
     for use in (CONDITION, MATERIAL_PART):
         read |= dict.fromkeys(table.columns.used_for(use), (use, None, None))
@@ -109,7 +111,12 @@ def _columns(table: Table) -> list[dict[str, Any]]:
         )
         read |= dict.fromkeys(heading.joined, (key, None, None))
         if heading.unit_place:
-            read[heading.unit_place] = ("unit", None, None)
+            read[heading.unit_place] = (UNIT, None, None)
+    return read
+
+
+def _columns(table: Table) -> list[dict[str, Any]]:
+    read = column_uses(table)
     return [
         {"column": letters(at), "header": table.columns.header.titles.get(at)}
         | dict(zip(("field", "unit", "unit_from"), read[at], strict=True))
@@ -135,13 +142,15 @@ def _unit_and_source(table: Table, heading: Heading) -> tuple[str | None, str | 
     return per + ", ".join(seen), source
 
 
-def _first_rows(table: Table) -> list[dict[str, Any]]:
-    def plain(value: Any) -> Any:
-        if isinstance(value, tuple):
-            return value[0]
-        return value.isoformat() if isinstance(value, datetime.date) else value
+def plain_value(value: Any) -> Any:
+    """A length without its unit, and a date as text."""
+    if isinstance(value, tuple):
+        return value[0]
+    return value.isoformat() if isinstance(value, datetime.date) else value
 
+
+def _first_rows(table: Table) -> list[dict[str, Any]]:
     return [
-        {"row": row} | {key: plain(value) for key, value in values.items()}
+        {"row": row} | {key: plain_value(value) for key, value in values.items()}
         for row, values in table.rows[:_FIRST_ROWS]
     ]

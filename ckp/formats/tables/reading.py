@@ -1,7 +1,7 @@
 """What the user says about the files: the flags that settle what a table leaves open."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -59,6 +59,7 @@ class SheetChoice(NamedTuple):
 class Reading:
     """The user's options, and who is told of each note, each warning and each table.
 
+    A table is `opened` once its header is found, and `seen` once its rows are read.
     `files` keeps each file's bytes or sheets, since it is read again after every question.
     """
 
@@ -76,6 +77,7 @@ class Reading:
     choices: tuple[ColumnChoice, ...] = ()
     sheets: tuple[SheetChoice, ...] = ()
     warn: Callable[[Question | str], None] = lambda warning: None
+    opened: Callable[[Any], None] = lambda columns: None
     seen: Callable[[Any], None] = lambda table: None
     files: dict[str, bytes | list[Sheet]] = field(default_factory=dict)
 
@@ -98,18 +100,39 @@ class Reading:
 
     def answered(self, answer: Answer) -> "Reading":
         """As if this flag had been given too."""
-        text, given = answer.qualified, dict[str, Any]()
-        if answer.flag == "--column":
-            given["columns"] = dict([text.split("=", 1)])
-        elif answer.flag in LISTED:
-            given[LISTED[answer.flag]] = [text]
-        else:
-            given[answer.flag[2:].replace("-", "_")] = (
-                choose_units(text) if answer.flag == "--units" else text
-            )
-            return replace(self, **given)
+        given = options_from([answer])
+        single = {key: given[key] for key in SINGLE if key in given}
+        if "units" in single:
+            single["units"] = choose_units(single["units"])
         choices = tuple(dict.fromkeys([*self.choices, *_choices(given)]))
-        return replace(self, choices=choices, sheets=(*self.sheets, *_sheets(given)))
+        return replace(self, **single, choices=choices, sheets=(*self.sheets, *_sheets(given)))
+
+
+def options_from(answers: Iterable[Answer]) -> dict[str, Any]:
+    """Flags as the keys of a plant file. Of a flag that is not repeated, the last counts."""
+    options: dict[str, Any] = {}
+    for answer in answers:
+        if answer.flag == "--column":
+            key, header = answer.qualified.split("=", 1)
+            options.setdefault("columns", {}).setdefault(key, []).append(header)
+        elif answer.flag in LISTED:
+            options.setdefault(LISTED[answer.flag], []).append(answer.qualified)
+        else:
+            options[answer.flag[2:].replace("-", "_")] = answer.flag == "--strict" or answer.value
+    return options
+
+
+def answers_in(options: Mapping[str, Any]) -> Iterator[Answer]:
+    """The other way round, but for the density, which is one of a plant's settings too."""
+    for key in SINGLE:
+        if key != "density" and (value := options.get(key)):
+            words = value if isinstance(value, list) else [value] * (key != "strict")
+            yield Answer(f"--{key.replace('_', '-')}", ",".join(map(str, words)))
+    for choice in _mapped(options.get("columns") or {}, None):
+        yield Answer("--column", f"{choice.field}={choice.header}", choice.table or "")
+    for flag, key in LISTED.items():
+        for table, text in map(_split, _texts(options.get(key) or (), key)):
+            yield Answer(flag, text, table or "")
 
 
 def reading_from(given: Mapping[str, Any], standing: Mapping[str, Any] | None = None) -> Reading:

@@ -53,13 +53,13 @@ def _listing(heading: str, content: Listing) -> str:
 
 
 def _solution(solution: Solution) -> str:
-    return figures(summary.solution_figures(solution)) + _cut(summary.solution_cut(solution))
+    return figures(summary.solution_figures(solution)) + cut_html(summary.solution_cut(solution))
 
 
 def _patterns(plan: Plan, wording: Wording = PLAIN) -> Iterator[str]:
-    return (section(cut.title, _cut(cut, wording)) for cut in summary.plan_cuts(plan, wording))
+    return (section(cut.title, cut_html(cut, wording)) for cut in summary.plan_cuts(plan, wording))
 
 
-def _cut(cut: Cut, wording: Wording = PLAIN) -> str:
+def cut_html(cut: Cut, wording: Wording = PLAIN) -> str:
     drawing = draw(cut.parts, cut.title, wording.size, wording.text)
     return drawing + (table(*cut.table) if cut.table.rows else "")

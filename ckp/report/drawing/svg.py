@@ -1,7 +1,7 @@
 """A to-scale drawing of one cut width, as an SVG that needs no style sheet and prints in grey."""
 
 import colorsys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ckp.base.terminal import columns, number, shorten
 from ckp.report.drawing.shapes import Bracket, Kind, Part, Segment, Span, legend, place, total_width
@@ -11,7 +11,7 @@ _WIDTH = 960
 _BAR = 76
 _STEPS = 2  # positions a pixel
 _LETTER = 7.6  # a generous mean width of a letter, in pixels
-_INK = "#1f2933"
+INK = "#1f2933"
 # Light enough for dark text, so that in grey every item is lighter than every loss.
 _PALETTE = [
     "#a8d0f0",
@@ -27,7 +27,7 @@ _PALETTE = [
 ]
 _FILLS = {
     "loss": "#6b7684",
-    "trim": _INK,
+    "trim": INK,
     "padding": "#fff",
     "leftover": "#fff",
     "kerf": "#b3261e",
@@ -59,11 +59,19 @@ def draw(
         for span in spans
     ]
     shapes += _legend(legend(spans), base + 10)
-    shapes.append(_text(_WIDTH, base + 20, f"{size} {spell(round(total_width(parts), 6))}", "end"))
+    shapes.append(
+        text_at(_WIDTH, base + 20, f"{size} {spell(round(total_width(parts), 6))}", "end")
+    )
+    return picture(shapes, title, (-2, _WIDTH + 4), base + 28)
+
+
+def picture(shapes: Iterable[str], title: str, across: tuple[int, int], height: int) -> str:
+    """On white, and as wide as its place. `across` gives the left edge and the width."""
+    left, width = across
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="-2 0 {_WIDTH + 4} {base + 28}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left} 0 {width} {height}" width="100%" '
         f'role="img" aria-label="{escape(title)}" font-family="system-ui,sans-serif" '
-        f'font-size="12" fill="{_INK}" style="width:100%;background:#fff">'
+        f'font-size="12" fill="{INK}"><path d="M{left} 0h{width}v{height}H{left}z" fill="#fff"/>'
         f"{''.join(shapes)}</svg>"
     )
 
@@ -76,7 +84,7 @@ def _colour(number: int) -> str:
     return "#" + bytes(round(255 * part) for part in rgb).hex()
 
 
-def _text(x: float, y: float, text: str, anchor: str = "middle", extra: str = "") -> str:
+def text_at(x: float, y: float, text: str, anchor: str = "middle", extra: str = "") -> str:
     return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}"{extra}>{escape(text)}</text>'
 
 
@@ -84,7 +92,7 @@ def _box(kind: Kind, fill: str, x: float, y: float, width: float, height: float)
     dashes = ' stroke-dasharray="3 3"' if kind == "leftover" else ""
     box = (
         f'<rect x="{x:g}" y="{y:g}" width="{width:g}" height="{height:g}" fill="{fill}" '
-        f'stroke="{_INK}" stroke-width="{min(0.8, width / 6):.2g}"{dashes}/>'
+        f'stroke="{INK}" stroke-width="{min(0.8, width / 6):.2g}"{dashes}/>'
     )
     if kind == "padding":
         # One wide dashed line makes the stripes. An SVG pattern would need an id, and ids clash
@@ -114,7 +122,7 @@ def _labels(name: str, size: str, x: float, y: float, width: float) -> str:
     """The name over the size: across where they fit, else upright, else left to the tooltip."""
     across, upright = int((width - 4) / _LETTER), int((_BAR - 4) / _LETTER)
     if across >= max(len(size), min(columns(name), upright)):
-        return _text(x, y - 2, shorten(name, across), extra=' font-weight="600"') + _text(
+        return text_at(x, y - 2, shorten(name, across), extra=' font-weight="600"') + text_at(
             x, y + 14, size
         )
     if width < 11:
@@ -122,8 +130,8 @@ def _labels(name: str, size: str, x: float, y: float, width: float) -> str:
     turn = f' transform="rotate(-90 {x:g} {y:g})"'
     name = shorten(name, upright)
     if width < 27 or len(size) > upright:
-        return _text(x, y + 4, name, extra=turn)
-    return _text(x, y - 2, name, extra=turn) + _text(x, y + 11, size, extra=turn)
+        return text_at(x, y + 4, name, extra=turn)
+    return text_at(x, y - 2, name, extra=turn) + text_at(x, y + 11, size, extra=turn)
 
 
 def _bracket(span: Span, top: int, spell: Spell) -> str:
@@ -135,8 +143,8 @@ def _bracket(span: Span, top: int, spell: Spell) -> str:
     label = whole if columns(whole) <= room else span.label
     return (
         f"<g><title>{escape(shorten(whole, 200))}</title>"
-        f'<path d="M{x + 1.5:g} {top - 3}v-7h{width - 3:g}v7" fill="none" stroke="{_INK}"/>'
-        f"{_text(x + width / 2, top - 15, shorten(label, room))}</g>"
+        f'<path d="M{x + 1.5:g} {top - 3}v-7h{width - 3:g}v7" fill="none" stroke="{INK}"/>'
+        f"{text_at(x + width / 2, top - 15, shorten(label, room))}</g>"
     )
 
 
@@ -144,5 +152,5 @@ def _legend(names: dict[Kind, str], y: int) -> Iterator[str]:
     x = 0.0
     for kind, name in names.items():
         label = shorten(name, 22)
-        yield _box(kind, _FILLS[kind], x, y, 12, 12) + _text(x + 17, y + 10, label, "start")
+        yield _box(kind, _FILLS[kind], x, y, 12, 12) + text_at(x + 17, y + 10, label, "start")
         x += 30 + _LETTER * columns(label)

@@ -1,19 +1,18 @@
 """A few plans for one plant side by side: as a table, as JSON and as a chart."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ckp.base.terminal import Cell, number, printable, table
 from ckp.formats.export import Rows
-from ckp.report.page import escape
+from ckp.report.drawing.svg import INK, picture, text_at
 from ckp.report.slitting.tables import without_empty_columns
 from ckp.report.slitting.units import ShownUnits
 from ckp.steel.result import SlittingPlan
 
-_ROW, _BAR, _LONGEST_BAR = 30, 18, 250
+_WIDTH, _ROW, _BAR, _LONGEST_BAR = 964, 30, 18, 250
 # Where the flags end, and where the bars of steel and of set-ups start.
 _FLAGS, _STEEL, _SETUPS = 140, 150, 560
-_INK = "#1f2933"
 
 
 def flag_of(plan: SlittingPlan) -> str:
@@ -63,39 +62,39 @@ def comparison_json(plans: Sequence[SlittingPlan]) -> list[dict[str, Any]]:
     ]
 
 
-def comparison_chart(plans: Sequence[SlittingPlan], chosen: SlittingPlan) -> str:
+def comparison_chart(
+    plans: Sequence[SlittingPlan],
+    chosen: SlittingPlan,
+    label: Callable[[SlittingPlan], str] = flag_of,
+) -> str:
     """Two bars for each plan. Steel is shown above the least, or all its bars would look alike."""
     units = ShownUnits(chosen.units)
-    least = min(map(steel_kg, plans))
+    least, most = min(map(steel_kg, plans)), max(plan.setups for plan in plans) or 1
     extras = [steel_kg(plan) - least for plan in plans]
+    above = f"Steel above the least ({number(units.total(least))} {units.bulk})"
     shapes = [
-        _text(_STEEL, 14, f"Steel above the least ({number(units.total(least))} {units.bulk})"),
-        _text(_SETUPS, 14, "Set-ups of the first cut"),
+        text_at(_STEEL, 14, above, "start"),
+        text_at(_SETUPS, 14, "Set-ups of the first cut", "start"),
     ]
     for index, (plan, extra) in enumerate(zip(plans, extras, strict=True)):
         y, bold = 24 + index * _ROW, ' font-weight="700"' * (plan is chosen)
         share = f" ({extra / least:.1%})" if least else ""
         steel = f"+{number(units.total(extra))} {units.bulk}{share}"
         setups = f"{plan.setups:,} ({plan.machine_minutes / 60:,.1f} h of slitting)"
-        shapes.append(_text(_FLAGS, y + 13, flag_of(plan), f' text-anchor="end"{bold}'))
-        shapes += _bar(_STEEL, y, extra / (max(extras) or 1), "#fbd38d", steel)
-        most = max(each.setups for each in plans) or 1
-        shapes += _bar(_SETUPS, y, plan.setups / most, "#a8d0f0", setups)
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 964 {24 + len(plans) * _ROW}" '
-        'role="img" aria-label="Steel against set-ups" font-family="system-ui,sans-serif" '
-        f'font-size="12" fill="{_INK}" style="width:100%;background:#fff">{"".join(shapes)}</svg>'
-    )
+        shapes += [
+            f'<g><path d="M0 {y - (_ROW - _BAR) // 2}h{_WIDTH}v{_ROW}H0z" fill="#fff"/>',
+            text_at(_FLAGS, y + 13, label(plan), "end", bold),
+            *_bar(_STEEL, y, extra / (max(extras) or 1), "#fbd38d", steel),
+            *_bar(_SETUPS, y, plan.setups / most, "#a8d0f0", setups),
+            "</g>",
+        ]
+    return picture(shapes, "Steel against set-ups", (0, _WIDTH), 24 + len(plans) * _ROW)
 
 
 def _bar(x: float, y: float, share: float, fill: str, label: str) -> Iterator[str]:
     length = max(0.5, round(share * _LONGEST_BAR, 1))
     yield (
         f'<rect x="{x}" y="{y}" width="{length}" height="{_BAR}" fill="{fill}" '
-        f'stroke="{_INK}" stroke-width="0.6"/>'
+        f'stroke="{INK}" stroke-width="0.6"/>'
     )
-    yield _text(x + length + 6, y + 13, label)
-
-
-def _text(x: float, y: float, text: str, extra: str = "") -> str:
-    return f'<text x="{x:g}" y="{y:g}"{extra}>{escape(text)}</text>'
+    yield text_at(x + length + 6, y + 13, label, "start")

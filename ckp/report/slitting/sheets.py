@@ -11,8 +11,7 @@ from itertools import groupby
 from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
 from ckp.report import page
-from ckp.report.drawing.shapes import Bracket, Part, Segment
-from ckp.report.drawing.svg import draw
+from ckp.report.slitting.drawing import pattern_drawing
 from ckp.report.slitting.tables import PlanTables, due_text, with_details, without_empty_columns
 from ckp.steel.result import Intermediate, Setup, SlitPattern, orders_in
 from ckp.steel.rules import SLACK, kept_width
@@ -40,12 +39,13 @@ def setup_sheet(tables: PlanTables, setup: Setup, index: int) -> Iterator[str]:
         yield page.tag(
             "p", f"A cut between two pieces takes {units.size_text(kerf)}, to the right."
         )
-    # Numbered afresh on each sheet, so that no two of its orders share a colour.
     names = list(dict.fromkeys(name for pattern in patterns for name in orders_in(pattern)))
     layouts, labels = tables.layouts_of(setup), dict[str, tuple[str, Intermediate]]()
     for each in (each for alike in layouts for each in alike[0].intermediates):
         labels.setdefault(_content(each), (f"I{len(labels) + 1}", each))
-    yield _drawing(tables, patterns[0], labels, {name: at for at, name in enumerate(names)})
+    widths = {name: tables.orders[name].width for name in names}
+    own = [labels[_content(each)][0] for each in patterns[0].intermediates]
+    yield pattern_drawing(patterns[0], own, widths, tables.plan.plant, units)
     first = (
         _layout_rows(layouts, labels) if layouts[1:] else _first_cut(tables, patterns[0], labels)
     )
@@ -58,40 +58,6 @@ def setup_sheet(tables: PlanTables, setup: Setup, index: int) -> Iterator[str]:
 
 def _content(intermediate: Intermediate) -> str:
     return repr(intermediate.strips)
-
-
-def _drawing(
-    tables: PlanTables, pattern: SlitPattern, labels: Labels, colours: Mapping[str, int]
-) -> str:
-    size, plant = tables.units.size, tables.plan.plant
-
-    def strips(counts: Mapping[str, int]) -> list[Segment]:
-        return [
-            Segment("item", size(tables.orders[name].width), name, count, colours[name])
-            for name, count in counts.items()
-        ]
-
-    def kerfs(pieces: int) -> list[Segment]:
-        """Each is too thin to see, so they are drawn as one."""
-        return [Segment("loss", size((pieces - 1) * plant.kerf), "kerf")] * (plant.kerf > 0)
-
-    trim = Segment("trim", size(plant.edge_trim), "edge trim")
-    loss = Segment("loss", size(plant.intermediate_loss / 2), "second-cut scrap")
-    parts: list[Part] = [
-        Bracket(
-            f"{labels[_content(each)][0]} to {tables.units.size_text(each.thicknesses[-1])}",
-            [
-                *(loss, *strips(each.strips), *kerfs(sum(each.strips.values()))),
-                *(Segment("padding", size(each.padding)), loss),
-            ],
-        )
-        for each in pattern.intermediates
-    ]
-    label = "back to stock" * (kept_width(pattern.leftover, plant) > 0)
-    parts += strips(pattern.free_strips)
-    parts += kerfs(len(pattern.intermediates) + sum(pattern.free_strips.values()))
-    parts.append(Segment("leftover", size(pattern.leftover), label))
-    return draw([trim, *parts, trim], f"Slitting pattern for {pattern.coil}")
 
 
 def _pieces(pattern: SlitPattern, labels: Labels) -> list[tuple[str, int, Intermediate | None]]:

@@ -1,18 +1,19 @@
 """A slitting plan as the sheets of a workbook."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from ckp.base.terminal import Cell
 from ckp.formats.export import Rows
 from ckp.formats.plant import cutting_list as titles
 from ckp.formats.tables.carried import tidy
+from ckp.report.slitting.compare import comparison_rows
 from ckp.report.slitting.tables import PlanTables, due_text, labelled, with_details
 from ckp.steel.result import CoilResult, SlitPattern, SlittingPlan
 
 CUTTING_LIST = titles.TITLE
 
 
-def plan_workbook(plan: SlittingPlan) -> dict[str, Rows]:
+def plan_workbook(plan: SlittingPlan, compared: Sequence[SlittingPlan] = ()) -> dict[str, Rows]:
     tables, sheets = PlanTables(plan), dict[str, Rows]()
     if plan.warnings:
         sheets["Warnings"] = [["Warning"], *([warning] for warning in plan.warnings)]
@@ -25,7 +26,8 @@ def plan_workbook(plan: SlittingPlan) -> dict[str, Rows]:
         "Knives": _knife_rows(tables),
         "Run list": tables.run_list(),
     }
-    return sheets | ({"Leftovers": tables.leftover_rows()} if plan.leftovers else {})
+    sheets |= {"Leftovers": tables.leftover_rows()} if plan.leftovers else {}
+    return sheets | ({"Comparison": comparison_rows(compared)} if compared else {})
 
 
 def _numbered(tables: PlanTables) -> Iterator[tuple[int, int, SlitPattern, CoilResult]]:

@@ -1,16 +1,10 @@
 """Own methods under a time limit run in a process of their own, which can always be stopped."""
 
-import os
-import pickle
-import queue
-import signal
-import subprocess
-import sys
 import threading
-from contextlib import suppress
 from time import perf_counter
-from typing import IO, Any
+from typing import Any
 
+from ckp.base.child import Child, Inbox, Reply
 from ckp.base.errors import InputError
 from ckp.model import Instance
 from ckp.sweep.own.attempt import Attempt, attempt
@@ -18,7 +12,6 @@ from ckp.sweep.own.method import Function, OwnMethod
 
 # A method that minds the limit still needs a moment to hand in its answer.
 _GRACE_SHARE, _GRACE_SECONDS = 0.25, 1.0
-_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from ckp.sweep.own.runner import serve; serve()"
 
 # Starting a runner takes longer than most chunks, so each worker thread keeps its own.
 _kept = threading.local()
@@ -42,22 +35,17 @@ def close_runner() -> None:
         runner.close()
 
 
-class Runner:
-    """A child process that serves one sweep. Another sweep may bring other code."""
+class Runner(Child):
+    """It serves one sweep. Another sweep may bring other code."""
 
     def __init__(self, sweep_id: str) -> None:
-        self.sweep_id, self.killed = sweep_id, False
-        self._loaded: set[str] = set()
-        command = [sys.executable, "-u", "-c", _PROGRAM, *map(str, sys.path)]
-        # In a session of its own, it can be stopped along with any solver that it starts.
-        self._process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
-        )
+        super().__init__(serve)
+        self.sweep_id, self._loaded = sweep_id, set[str]()
 
     def attempt(self, method: OwnMethod, instance: Instance, limit: float) -> Attempt:
         self._load(method)
         patience = min(limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS, threading.TIMEOUT_MAX)
-        timer = threading.Timer(patience, self._kill)
+        timer = threading.Timer(patience, self.kill)
         timer.daemon = True  # Ctrl-C may come before it can be cancelled
         start = perf_counter()
         timer.start()
@@ -71,13 +59,7 @@ class Runner:
         seconds = perf_counter() - start
         if self.killed:
             return Attempt(seconds, "stopped, with no answer at the time limit")
-        self.close()
-        return Attempt(seconds, f"its process died with code {self._process.returncode}")
-
-    def close(self) -> None:
-        self._kill()
-        with suppress(OSError), self._process:  # closes the pipes, and waits
-            pass
+        return Attempt(seconds, f"its process died with code {self.close()}")
 
     def _load(self, method: OwnMethod) -> None:
         """Imports take time, which must not count against the limit."""
@@ -89,57 +71,20 @@ class Runner:
 
     def _ask(self, request: object) -> Any:
         """The reply, or None if the process has ended."""
-        assert self._process.stdin and self._process.stdout
-        try:
-            _send(request, self._process.stdin)
-            return pickle.load(self._process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            return None
-
-    def _kill(self) -> None:
-        if not self.killed:
-            self.killed = True
-            _end(self._process.pid)
+        self.send(request)
+        return self.receive()
 
 
-def serve() -> None:
-    """The child's side. The method gets no input, and what it prints goes to standard error."""
-    requests, replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+def serve(inbox: Inbox, reply: Reply) -> None:
     functions: dict[str, Function] = {}
     while True:
         request = inbox.get()
         try:
             if isinstance(request, OwnMethod):
                 functions[request.label] = request.function
-                _send("", replies)
+                reply("")
             else:
                 label, instance, limit = request
-                _send(attempt(functions[label], instance, limit), replies)
+                reply(attempt(functions[label], instance, limit))
         except InputError as error:
-            _send(str(error), replies)
-
-
-def _listen(requests: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:
-    """Reading goes on during a call, so that the child never outlives its worker."""
-    try:
-        while True:
-            inbox.put(pickle.load(requests))
-    finally:
-        _end(os.getpid())
-
-
-def _send(message: object, pipe: IO[bytes]) -> None:
-    pipe.write(pickle.dumps(message))
-    pipe.flush()
-
-
-def _end(runner: int) -> None:
-    with suppress(OSError):  # it has ended already
-        if sys.platform == "win32":
-            os.kill(runner, signal.SIGTERM)
-        else:
-            os.killpg(runner, signal.SIGKILL)
+            reply(str(error))

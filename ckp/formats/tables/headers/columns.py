@@ -130,6 +130,7 @@ def choose_columns(sheet: Sheet, layout: Layout, reading: Reading) -> Columns:
     repeats = [cells for _, cells in sheet.lines[header.start : header.end]]
     lines = [line for line in sheet.lines[header.end :] if line[1] not in repeats]
     columns = Columns(sheet, layout, header, placed, lines, settled=choices.taken(placed))
+    reading.opened(columns)
     found = [heading for each in header.found if (heading := _borne_out(each, columns))]
     found += _marked_by_cells(columns)
     found = [each for heading in found for each in _by_signs(heading, columns)]

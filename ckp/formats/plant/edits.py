@@ -1,0 +1,112 @@
+"""A planner's changes to the orders, to the stock, and to the set-ups of a plan."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import Any, NamedTuple
+
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_ORDERS
+from ckp.check.stated import Place, StatedPlan
+from ckp.steel.model import Coil, Order
+
+Pattern = Mapping[str, Any]
+# Of a pattern and its intermediate coils. The other fields are worked out from these.
+_GIVEN = {"coil", "coils", "free_strips", "strips", "parts"}
+
+
+class Layout(NamedTuple):
+    """The patterns of a set-up that give the same strips. A run is a coil and how many of it."""
+
+    runs: Sequence[tuple[str, float]]
+    intermediates: Sequence[Mapping[str, int]]
+    free: Mapping[str, int]
+
+
+def rush_order(orders: Sequence[Order], name: str, **given: Any) -> Order:
+    """An order that goes before all of these."""
+    first = min((order.priority for order in orders if order.priority is not None), default=2)
+    return Order(name, priority=first - 1, **given)
+
+
+def with_orders(orders: Sequence[Order], more: Sequence[Order]) -> Sequence[Order]:
+    names = {order.name for order in orders}
+    for order in more:
+        if order.name in names:
+            raise InputError(f"there is an order {shown(order.name)} already. Give another name")
+        names.add(order.name)
+        for key in ("grade", "thickness"):
+            if (lacks := getattr(order, key) is None) != (getattr(orders[0], key) is None):
+                others = f"{'a' if lacks else 'no'} {key}"
+                raise InputError(f"order {shown(order.name)} must have {others}, as the others do")
+    if len(names) > MAX_ORDERS:
+        raise InputError(f"there would be more than {MAX_ORDERS:,} orders")
+    return [*orders, *more]
+
+
+def without_coils(coils: Sequence[Coil], names: Sequence[str]) -> Sequence[Coil]:
+    """With one coil less of a row for each time that it is named."""
+    taken, counts = Counter(names), {coil.name: coil.count for coil in coils}
+    for name, count in taken.items():
+        if count > counts.get(name, 0):
+            raise InputError(f"there is no coil {shown(name)} left to take out")
+    return [replace(c, count=c.count - taken[c.name]) if c.name in taken else c for c in coils]
+
+
+def as_given(pattern: Pattern) -> dict[str, Any]:
+    """Without the figures that follow from the rest."""
+    kept = {key: pattern[key] for key in pattern.keys() & _GIVEN}
+    return kept | {"intermediates": list(map(as_given, pattern.get("intermediates", ())))}
+
+
+def editable(stated: StatedPlan) -> StatedPlan:
+    """With no figure that an edit could make wrong."""
+    patterns = map(as_given, stated.document["patterns"])
+    plan = _with_patterns(stated, zip(stated.setups, patterns, strict=True))
+    plan.document["locked_patterns"] = stated.document.get("locked_patterns", 0)
+    return plan
+
+
+def layouts_of(stated: StatedPlan) -> dict[int, list[Layout]]:
+    """By the set-ups' numbers, in rising order."""
+    setups: dict[int, dict[str, Layout]] = {number: {} for number in sorted(stated.setups)}
+    for number, pattern in _numbered(stated):
+        held = [each["strips"] for each in pattern.get("intermediates", ())]
+        free = pattern.get("free_strips", {})
+        runs = setups[number].get(key := repr((held, free)), [()])[0]
+        setups[number][key] = Layout([*runs, (pattern["coil"], pattern["coils"])], held, free)
+    return {number: list(layouts.values()) for number, layouts in setups.items()}
+
+
+def with_setup(stated: StatedPlan, number: int, layouts: Iterable[Layout]) -> StatedPlan:
+    """Its patterns take the fewest parts that suit them. With no runs, the set-up is gone."""
+    patterns = (
+        {"coil": coil, "coils": length, "free_strips": layout.free}
+        | {"intermediates": [{"strips": strips} for strips in layout.intermediates]}
+        for layout in layouts
+        for coil, length in layout.runs
+    )
+    others = (pair for pair in _numbered(stated) if pair[0] != number)
+    return _with_patterns(stated, chain(others, ((number, each) for each in patterns)))
+
+
+def only_setups(stated: StatedPlan, numbers: Collection[int]) -> StatedPlan:
+    return _with_patterns(stated, (pair for pair in _numbered(stated) if pair[0] in numbers))
+
+
+def _numbered(stated: StatedPlan) -> Iterable[tuple[int, Pattern]]:
+    return zip(stated.setups, stated.document["patterns"], strict=True)
+
+
+def _with_patterns(stated: StatedPlan, numbered: Iterable[tuple[int, Pattern]]) -> StatedPlan:
+    """Messages then name each place by its set-up and its coil."""
+    pairs, places = sorted(numbered, key=lambda pair: pair[0]), dict[Place, str]()
+    for place, (number, pattern) in enumerate(pairs):
+        held = enumerate(each["strips"] for each in pattern["intermediates"])
+        for at, strips in [(None, pattern.get("free_strips", {})), *held]:
+            where = f"set-up {number} on {pattern['coil']}" + ("" if at is None else f", I{at + 1}")
+            places |= {Place(place, at, order): where for order in (None, *strips)}
+    document = {"patterns": [each for _, each in pairs], "unmet": stated.document.get("unmet", [])}
+    return replace(stated, document=document, setups=[each for each, _ in pairs], rows=places)

@@ -1,0 +1,82 @@
+"""A slitting pattern, drawn to scale."""
+
+from collections.abc import Mapping, Sequence
+
+from ckp.base.fields import from_micro, to_micro
+from ckp.formats.plant.edits import Layout
+from ckp.report.drawing.shapes import Bracket, Part, Segment
+from ckp.report.drawing.svg import draw
+from ckp.report.slitting.tables import labelled
+from ckp.report.slitting.units import ShownUnits
+from ckp.steel.knives import KnifeSetter
+from ckp.steel.model import Coil, Order
+from ckp.steel.plant import Plant
+from ckp.steel.result import SlitPattern
+from ckp.steel.rules import kept_width
+from ckp.steel.runs import CoilCut
+
+
+def pattern_drawing(
+    pattern: SlitPattern,
+    labels: Sequence[str],
+    widths: Mapping[str, float],
+    plant: Plant,
+    units: ShownUnits,
+) -> str:
+    """`labels` are the intermediate coils'. The orders in `widths` take the colours in turn."""
+    size, colours = units.size, {name: at for at, name in enumerate(widths)}
+
+    def strips(counts: Mapping[str, int]) -> list[Segment]:
+        return [
+            Segment("item", size(widths[name]), name, count, colours[name])
+            for name, count in counts.items()
+        ]
+
+    def kerfs(pieces: int) -> list[Segment]:
+        """Each is too thin to see, so they are drawn as one."""
+        return [Segment("loss", size((pieces - 1) * plant.kerf), "kerf")] * (plant.kerf > 0)
+
+    trim = Segment("trim", size(plant.edge_trim), "edge trim")
+    loss = Segment("loss", size(plant.intermediate_loss / 2), "second-cut scrap")
+    parts: list[Part] = [
+        Bracket(
+            f"{label} to {units.size_text(each.thicknesses[-1])}",
+            [
+                *(loss, *strips(each.strips), *kerfs(sum(each.strips.values()))),
+                *(Segment("padding", size(each.padding)), loss),
+            ],
+        )
+        for label, each in zip(labels, pattern.intermediates, strict=True)
+    ]
+    kept = "back to stock" * (kept_width(pattern.leftover, plant) > 0)
+    parts += strips(pattern.free_strips)
+    parts += kerfs(len(pattern.intermediates) + sum(pattern.free_strips.values()))
+    parts.append(Segment("leftover", size(pattern.leftover), kept))
+    return draw([trim, *parts, trim], f"Slitting pattern for {pattern.coil}")
+
+
+class LayoutDrawer:
+    """Draws what a person has laid out, whatever rules it breaks."""
+
+    def __init__(
+        self, orders: Sequence[Order], coils: Sequence[Coil], plant: Plant, units: ShownUnits
+    ) -> None:
+        self.coils, self._orders = {c.name: c for c in coils}, {o.name: o for o in orders}
+        self._plant, self._units = plant, units
+
+    def draw(self, layout: Layout) -> str:
+        """On its first coil. Empty if that coil or an order is unknown."""
+        pieces, orders = [*layout.intermediates, layout.free], self._orders
+        places = {name: at for at, name in enumerate(dict.fromkeys(n for p in pieces for n in p))}
+        coil = self.coils.get(layout.runs[0][0]) if layout.runs else None
+        if coil is None or not places or not places.keys() <= orders.keys():
+            return ""
+        setter = KnifeSetter([orders[name] for name in places], self._plant, sorting=False)
+        *held, free = (tuple((places[name], n) for name, n in each.items()) for each in pieces)
+        cut = CoilCut(to_micro(coil.thickness or 1), tuple(filter(None, held)), free)
+        rolled, named, taken = setter.pieces(cut)
+        leftover = from_micro(max(0, setter.room(coil.width) - sum(taken)))
+        pattern = SlitPattern(coil.name, 1, rolled, named, leftover, ())
+        widths = {name: orders[name].width for name in places}
+        labels = [label for label, _ in labelled(pattern)]
+        return pattern_drawing(pattern, labels, widths, self._plant, self._units)

@@ -1,0 +1,159 @@
+"""The addresses: /KEY/PAGE shows a step of the work, and a form sent there makes the next one."""
+
+import mimetypes
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from importlib import resources
+from typing import Any
+
+import flask
+from flask.typing import ResponseReturnValue
+from markupsafe import Markup
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from ckp.base.errors import DependencyError, InputError
+from ckp.base.limits import MAX_CELLS, MAX_FILE_BYTES
+from ckp.base.terminal import cell, safe
+from ckp.formats.files import MemoryFile
+from ckp.report import page as markup
+from ckp.web import downloads, wording
+from ckp.web.guard import SHEETS_POLICY
+from ckp.web.memory import remember
+from ckp.web.pages import columns, files, plan, searching, settings, setup
+from ckp.web.pages.form import Form, View
+from ckp.web.settings import SLITTING
+from ckp.web.work import STEPS_KEPT, Steps, Work
+
+# The orders, the stock, an earlier plan and a plant file.
+MAX_REQUEST_BYTES = 4 * MAX_FILE_BYTES
+_PAGES = {"files": files, "columns": columns, "settings": settings, "plan": plan, "setup": setup}
+_ASSETS = {"page.css": "text/css", "page.js": "text/javascript", "icon.svg": "image/svg+xml"}
+_LONGEST_NAME = 200
+
+
+def create_app(given: Sequence[MemoryFile], note: Callable[[str], None]) -> flask.Flask:
+    """Each new tab starts with the `given` files. A fault of ours is told to `note` too."""
+    app, site = flask.Flask(__name__, static_folder=None), _Site(given, note)
+    app.config.update(
+        MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES,
+        MAX_FORM_MEMORY_SIZE=MAX_FILE_BYTES,
+        MAX_FORM_PARTS=MAX_CELLS // 10,
+    )
+    app.jinja_options = {"finalize": _harmless, "trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_env.filters |= {"cell": cell, "way": wording.way_label}
+    app.jinja_env.globals |= {"markup": markup, "most_bytes": MAX_FILE_BYTES}
+    app.get("/")(site.start)
+    app.get("/static/<name>")(site.asset)
+    app.get("/<key>/<name>")(site.show)
+    app.post("/<key>/<name>")(site.change)
+    app.errorhandler(Exception)(site.fail)
+    return app
+
+
+class _Site:
+    def __init__(self, given: Sequence[MemoryFile], note: Callable[[str], None]) -> None:
+        self._given, self._note, self._steps = given, note, Steps()
+        folder = resources.files(__package__) / "static"
+        self._assets = {name: (folder / name).read_bytes() for name in _ASSETS}
+
+    def start(self) -> ResponseReturnValue:
+        work = replace(files.first_work(self._given), latest=self._steps.latest)
+        name = "columns" if work.inputs.orders else "files"
+        return flask.redirect(flask.url_for("show", key=self._steps.add(work), name=name), 303)
+
+    def asset(self, name: str) -> ResponseReturnValue:
+        if name not in _ASSETS:
+            flask.abort(404)
+        return flask.Response(self._assets[name], mimetype=_ASSETS[name])
+
+    def show(self, key: str, name: str) -> ResponseReturnValue:
+        work = self._work(key)
+        if name == "progress":
+            return {"parts": _parts(work, searching.parts(work)), "done": work.search is None}
+        if name == "sheets":
+            return downloads.sheets(work), {"Content-Security-Policy": SHEETS_POLICY}
+        if name in downloads.NAMES:
+            headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+            kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
+            return flask.Response(downloads.content(work, name), headers=headers, mimetype=kind)
+        return _render(work, _page(work, name).view(work, flask.request.args))
+
+    def change(self, key: str, name: str) -> ResponseReturnValue:
+        """Returns the address of the next step or, for a form that is only tried, its verdict."""
+        earlier, form = self._work(key), _form()
+        if form.action in searching.ACTIONS or earlier.search:
+            searching.change(earlier, form)
+            return {"step": self._address(key)}
+        if form.action == "try":
+            return {"parts": _parts(earlier, setup.parts(earlier, form))}
+        work = replace(earlier, notices=(), failure="", latest=None)
+        work = _remembered(_page(work, name).change(work, form), earlier)
+        self._steps.latest = key = self._steps.add(work)
+        return {"step": self._address(key)}
+
+    def fail(self, error: Exception) -> ResponseReturnValue:
+        code, message = 422, str(error)
+        if isinstance(error, RequestEntityTooLarge):
+            code, message = 413, f"a file may be at most {MAX_FILE_BYTES >> 20} MiB"
+        elif isinstance(error, HTTPException):
+            code, message = error.code or 400, error.description or error.name
+        elif not isinstance(error, InputError | DependencyError):
+            code, message = 500, f"{error!r}. This is a bug in ckp: please report it"
+            self._note(f"error: {message}")
+        work = flask.g.get("work", Work())
+        if flask.request.method == "POST":
+            return {"parts": _parts(work, {"error": View("error", {"message": message})})}, code
+        return _render(work, View("failed", {"message": message, "known": "work" in flask.g})), code
+
+    def _work(self, key: str) -> Work:
+        if (work := self._steps.get(key)) is None:
+            flask.abort(404, f"this step is gone. Only the last {STEPS_KEPT} are kept")
+        flask.g.work = work
+        return work
+
+    def _address(self, key: str) -> str:
+        return f"{flask.request.script_root}/{key}/"
+
+
+def _page(work: Work, name: str) -> Any:
+    if name not in _PAGES or (name == "setup" and work.inputs.kind != SLITTING):
+        flask.abort(404, "there is no such page")
+    return searching if work.search else _PAGES[name]
+
+
+def _form() -> Form:
+    """A file's name is only shown, so it is cut down to what is of use for that."""
+    request, uploads = flask.request, dict[str, list[MemoryFile]]()
+    for field, upload in request.files.items(multi=True):
+        if upload.filename:
+            name = re.split(r"[/\\]", upload.filename)[-1][-_LONGEST_NAME:]
+            uploads.setdefault(field, []).append(MemoryFile(name, upload.read(MAX_FILE_BYTES + 1)))
+    return Form({name: values[-1] for name, values in request.form.lists()}, uploads)
+
+
+def _remembered(work: Work, earlier: Work) -> Work:
+    now, before = work.inputs, earlier.inputs
+    if not work.example and (now.answers, now.settings) != (before.answers, before.settings):
+        try:
+            remember(now)
+        except InputError as error:
+            return work.with_notice(f"this will not be remembered. {error}")
+    return work
+
+
+def _render(work: Work, view: View) -> str:
+    def worded(message: str) -> str:
+        return wording.worded(message, work.inputs.kind)
+
+    return flask.render_template(f"{view.template}.html", work=work, worded=worded, **view.values)
+
+
+def _parts(work: Work, views: dict[str, View]) -> dict[str, str]:
+    """By the ids of the elements that they fill."""
+    return {element: _render(work, view) for element, view in views.items()}
+
+
+def _harmless(value: Any) -> Any:
+    """Escaping leaves the characters that hide or reorder text."""
+    return safe(value) if isinstance(value, str) and not isinstance(value, Markup) else value

@@ -1,0 +1,109 @@
+"""The files, the choices and the settings that are planned from, and what reading them gives."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
+
+from ckp.base.errors import InputError
+from ckp.cutting_lists import ListRun
+from ckp.formats.cutting_list.settings import read_list, read_list_so_far
+from ckp.formats.files import MemoryFile
+from ckp.formats.questions import Answer, Question
+from ckp.formats.tables.asking import Findings, Unsettled, read_asking
+from ckp.formats.tables.reading import options_from, reading_from
+from ckp.slitting import SearchOptions, SlitRun, search_options
+from ckp.web.settings import SLITTING, YES, Texts, plant_settings, values_of
+
+_READINGS_KEPT = 8
+
+
+class Inputs(NamedTuple):
+    """The `answers` stand as in a plant file: one that today's sheets have no use for is idle."""
+
+    kind: str = SLITTING
+    orders: MemoryFile | None = None
+    stock: MemoryFile | None = None
+    answers: tuple[Answer, ...] = ()
+    settings: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def texts(self) -> dict[str, str]:
+        return dict(self.settings)
+
+    def with_settings(self, texts: Texts) -> "Inputs":
+        return self._replace(settings=tuple(sorted(texts.items())))
+
+    def with_answers(self, answers: Iterable[Answer]) -> "Inputs":
+        """In the place of the earlier ones. Of a flag that is not repeated, the last counts."""
+        kept = {}
+        for each in answers:
+            listed = not isinstance(next(iter(options_from([each]).values())), str)
+            kept[each[:3] if listed else each.flag] = each._replace(header="")
+        return self._replace(answers=tuple(kept.values()))
+
+    def is_on(self, switch: str) -> bool:
+        return self.texts.get(switch) == YES
+
+    def slitting_options(self) -> SearchOptions:
+        cost = plant_settings(self.texts, self.answers).setup_cost
+        return search_options(self.is_on("partial"), cost, None)
+
+
+class Read(NamedTuple):
+    """There is no `run` while there are `questions` or an `error`.
+
+    The `findings` are then those of reading with the first answer to each question.
+    """
+
+    run: SlitRun | ListRun | None
+    findings: Findings
+    questions: Sequence[Question | str] = ()
+    error: str = ""
+
+    def settled(self) -> Any:
+        """The run, or an error that says why there is none."""
+        if self.run is None:
+            raise InputError(
+                "the files leave questions open. Answer them under “Columns”"
+                if self.questions
+                else self.error
+            )
+        return self.run
+
+
+@lru_cache(maxsize=_READINGS_KEPT)
+def read(inputs: Inputs) -> Read:
+    try:
+        if inputs.orders is None:
+            raise InputError("the orders are missing. Give them under “Files”")
+        if inputs.kind != SLITTING:
+            return _read_list(inputs.orders, inputs)
+        settings = plant_settings(inputs.texts, inputs.answers)
+        run = SlitRun(inputs.orders, inputs.stock, settings, {})
+        return Read(run, run.findings)
+    except Unsettled as unsettled:
+        return _unsettled(unsettled)
+    except InputError as error:
+        return Read(None, Findings(), error=str(error))
+
+
+def _read_list(orders: MemoryFile, inputs: Inputs) -> Read:
+    values = values_of(inputs.kind, inputs.texts)
+    if inputs.stock is not None:
+        values.pop("stock_width", None)
+    reading = reading_from({}, options_from(inputs.answers))
+    try:
+        run = ListRun(*read_asking(partial(read_list, orders, inputs.stock, values), reading))
+    except Unsettled as unsettled:
+        if unsettled.findings.opened:
+            raise
+        # The list can be shown while its stock is still missing.
+        _, findings = read_asking(partial(read_list_so_far, orders, inputs.stock, values), reading)
+        return _unsettled(unsettled)._replace(findings=findings, questions=())
+    return Read(run, run.findings)
+
+
+def _unsettled(unsettled: Unsettled) -> Read:
+    error = unsettled.error
+    cause = error.cause if isinstance(error, Question) else str(error or "")
+    return Read(None, unsettled.findings, unsettled.questions, cause)

@@ -1,0 +1,1 @@
+"""Each page has `view(work, query)`, and `change(work, form)`, which gives the next step."""

@@ -1,0 +1,178 @@
+"""The rows as they were read, each column's meaning and unit, and the questions and warnings."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ckp.base.terminal import cell, shorten
+from ckp.formats.questions import Answer, Question
+from ckp.formats.sheets.sheet import letters, plain_text
+from ckp.formats.tables.headers.columns import Columns
+from ckp.formats.tables.preview import column_uses, plain_value, shown_unit
+from ckp.formats.tables.reading import (
+    CONDITION,
+    IGNORE,
+    MATERIAL_PART,
+    UNIT,
+    options_from,
+    reading_from,
+)
+from ckp.formats.tables.table import Table
+from ckp.formats.tables.values import dates, gauges, numerals
+from ckp.slitting import SlitRun
+from ckp.web.inputs import Read, read
+from ckp.web.pages.form import Form, Query, View, picked
+from ckp.web.settings import SLITTING
+from ckp.web.wording import GENERAL, field_label
+from ckp.web.work import Work
+
+_MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS, _LONGEST_CELL = 1000, 200, 20_000, 60
+_OFFERED: dict[str, Sequence[str]] = {
+    "--units": ("mm,kg", "mm,t", "mm,kg,m", "cm,kg", "m,kg", "in,lb", "in,lb,ft", "ft,lb"),
+    "--decimal": list(numerals.MARKS),
+    "--dates": list(dates.ORDERS),
+    "--gauge": [*gauges.table_names(), gauges.NO_TABLE],
+    "--encoding": ("utf-8", *(f"cp{page}" for page in range(1250, 1259))),
+}
+
+
+class Column(NamedTuple):
+    """`meaning` is a field or another use. `unit` is as it was found, and `units` are on offer."""
+
+    place: int
+    title: str
+    meaning: str
+    unit: str
+    units: Sequence[str]
+
+
+def view(work: Work, query: Query) -> View:
+    found = read(work.inputs)
+    given = {answer.flag: answer.value for answer in work.inputs.answers}
+    general = [
+        (
+            flag[2:],
+            label,
+            given.get(flag, ""),
+            dict.fromkeys(["", *_OFFERED[flag], given.get(flag, "")]),
+        )
+        for flag, label in GENERAL.items()
+        if flag != "--dates" or work.inputs.kind == SLITTING
+    ]
+    units = found.run.units if isinstance(found.run, SlitRun) else ("mm", "kg")
+    grids = [_grid(*pair, units, work.inputs.kind) for pair in _tables(found)]
+    values = {"read": found, "doubts": _doubts(found), "grids": grids, "general": general}
+    return View("columns", values | {"notes": dict.fromkeys(found.findings.notes)})
+
+
+def change(work: Work, form: Form) -> Work:
+    found, answers = read(work.inputs), list(work.inputs.answers)
+    gone, new = [], list[Answer]()
+    if form.action == "forget":
+        gone = [picked(answers, form.argument())] if form.argument() else answers
+    elif form.action == "answer":
+        new += picked(picked(_doubts(found), form.argument()).ways, form.argument(2))
+    elif form.action == "accept":
+        new += (a for each in found.questions if isinstance(each, Question) for a in each.ways[0])
+    for index, (columns, table) in enumerate(_tables(found)):
+        for column in _columns(columns, table):
+            meaning = form.text(f"meaning-{index}-{column.place}") or column.meaning
+            unit = form.text(f"unit-{index}-{column.place}")
+            if meaning != column.meaning or unit:
+                gone = gone + [a for a in answers if _concerns(a, columns, column.place, meaning)]
+                new.append(_choice(columns, column.place, meaning, unit))
+    given = {answer.flag: answer for answer in answers}
+    for flag in GENERAL:
+        before = given.get(flag, Answer(flag, ""))
+        if (value := form.fields.get(flag[2:], before.value)) != before.value:
+            gone, new = [*gone, before], new + [Answer(flag, value)] * bool(value)
+    new += [Answer("--where", form.text("where"))] * bool(form.text("where"))
+    reading_from(options_from(new))  # refuses what no flag could say
+    kept = (each for each in answers if each not in gone)
+    return work.with_inputs(work.inputs.with_answers([*kept, *new]))
+
+
+def _doubts(found: Read) -> list[Question]:
+    """The questions, and then the warnings."""
+    every = dict.fromkeys([*found.questions, *found.findings.doubts])
+    return [Question(each) if isinstance(each, str) else each for each in every]
+
+
+def _tables(found: Read) -> list[tuple[Columns, Table | None]]:
+    """Those whose rows could not be read have only their columns."""
+    tables = {id(table.columns): table for table in found.findings.tables}
+    opened = sorted(found.findings.opened, key=lambda columns: columns.layout.side)
+    return [(columns, tables.get(id(columns))) for columns in opened]
+
+
+def _columns(columns: Columns, table: Table | None) -> Iterator[Column]:
+    fields = {column.key: column for column in columns.layout.columns}
+    if table:
+        uses = column_uses(table)
+    else:
+        uses = dict.fromkeys({*columns.unread(), *columns.places}, (None, None, None))
+        for each in (*columns.header.found, *columns.headings.values()):
+            uses[each.place] = each.column.key, each.unit, each.source
+        for use in (UNIT, MATERIAL_PART):
+            uses |= dict.fromkeys(columns.used_for(use), (use, None, None))
+    for at, (meaning, unit, source) in sorted(uses.items())[:_MOST_COLUMNS]:
+        field = fields.get(meaning or "")
+        units = dict.fromkeys(each.name for each in ((field and field.units) or {}).values())
+        unit = f"{unit} (assumed)" if source == "assumed" else unit or ""
+        yield Column(at, columns.header.titles.get(at, ""), meaning or IGNORE, unit, list(units))
+
+
+def _concerns(answer: Answer, columns: Columns, at: int, meaning: str) -> bool:
+    """Whether it says what this column is, or gives its meaning to another."""
+    fields = {column.key for column in columns.layout.columns}
+    own = reading_from({}, options_from([answer])).choices
+    return any(
+        place == at or choice.field.partition("(")[0].strip() == meaning in fields
+        for choice, place in columns.placed
+        if choice in own and choice.field != CONDITION
+    )
+
+
+def _choice(columns: Columns, at: int, meaning: str, unit: str) -> Answer:
+    if meaning in (IGNORE, MATERIAL_PART):
+        return columns.answer("--ignore-column" if meaning == IGNORE else "--material-column", at)
+    units = {column.key: column.units for column in columns.layout.columns} | {UNIT: None}
+    suits = unit in (picked(units, meaning) or ())
+    return columns.read_as(f"{meaning} ({unit})" if suits else meaning, at)
+
+
+def _grid(
+    columns: Columns, table: Table | None, units: tuple[str, str], kind: str
+) -> dict[str, Any]:
+    """A row holds each cell as it stands, and its value where that was read as something else."""
+    shown = list(_columns(columns, table))
+    offered = [IGNORE, *(column.key for column in columns.layout.columns), UNIT]
+    meanings = {key: field_label(key) for key in offered + [MATERIAL_PART] * (kind != SLITTING)}
+    if kind != SLITTING:
+        meanings["width"] = "size to cut" if columns.layout.side == "orders" else "size"
+    values = dict(table.rows) if table else {}
+    sizes = {c.meaning: shown_unit(table, c.meaning, units) for c in shown} if table else {}
+
+    def pair(text: str, row: int, key: str) -> tuple[str, str]:
+        if (value := plain_value(values.get(row, {}).get(key))) is None:
+            return shorten(text, _LONGEST_CELL), ""
+        unit, size = sizes[key]
+        value = round(value / size, 6) if size != 1 else value
+        said = ("yes" if value else "no") if isinstance(value, bool) else cell(value)
+        same = text == said.replace(",", "") or text == value
+        return shorten(
+            text, _LONGEST_CELL
+        ), "" if same else f"{shorten(said, _LONGEST_CELL)} {unit}"
+
+    rows = [
+        (row, [pair(plain_text(cells.get(c.place)), row, c.meaning) for c in shown])
+        for row, cells in columns.lines[: min(_MOST_ROWS, _MOST_CELLS // (len(shown) or 1))]
+    ]
+    return {
+        **{"name": columns.layout.name, "source": columns.sheet.where(), "is_read": bool(table)},
+        **{"columns": [(letters(each.place), each) for each in shown], "meanings": meanings},
+        **{
+            "rows": rows,
+            "total": len(columns.lines),
+            "left_out": len(table.left_out) if table else 0,
+        },
+    }

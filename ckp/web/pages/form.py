@@ -1,0 +1,63 @@
+"""What a page is sent, and what it shows."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from ckp.base.errors import InputError
+from ckp.formats.files import MemoryFile
+
+T = TypeVar("T")
+Query = Mapping[str, str]
+PER_PAGE = 25
+
+
+class View(NamedTuple):
+    template: str
+    values: Mapping[str, Any]
+
+
+class Form(NamedTuple):
+    """The button that was pressed is in the field `do`, as an action and its arguments: lock:3."""
+
+    fields: Mapping[str, str]
+    files: Mapping[str, Sequence[MemoryFile]]
+
+    @property
+    def action(self) -> str:
+        return self.text("do").partition(":")[0]
+
+    def argument(self, place: int = 1) -> str:
+        return "".join(self.text("do").split(":")[place : place + 1])
+
+    def text(self, name: str) -> str:
+        return self.fields.get(name, "").strip()
+
+
+def picked(among: Sequence[T] | Mapping[Any, T], key: str) -> T:
+    """By its place or its key, as the page has offered it."""
+    offered = among.items() if isinstance(among, Mapping) else enumerate(among)
+    for own, each in offered:
+        if str(own) == key:
+            return each
+    raise InputError("the page does not offer this. Reload it")
+
+
+class Paging(NamedTuple):
+    """A long list is shown in pages, which count from 1."""
+
+    page: int
+    total: int
+
+    @classmethod
+    def of(cls, query: Query, total: int) -> "Paging":
+        pages = cls(1, total).pages
+        return cls(next((n for n in pages if str(n) == query.get("page")), 1), total)
+
+    @property
+    def pages(self) -> range:
+        return range(1, math.ceil(self.total / PER_PAGE) + 1)
+
+    def places(self, page: int | None = None) -> range:
+        first = ((page or self.page) - 1) * PER_PAGE
+        return range(first, min(first + PER_PAGE, self.total))

@@ -1,0 +1,23 @@
+"""The page of the plant's settings, or of a cutting list's."""
+
+from ckp.web.inputs import read
+from ckp.web.pages.form import Form, Query, View
+from ckp.web.settings import CHOICES, GROUPS, SLITTING, plant_settings, stated, values_of
+from ckp.web.work import Work
+
+
+def view(work: Work, query: Query) -> View:
+    return View("settings", {"groups": GROUPS[work.inputs.kind], "choices": CHOICES})
+
+
+def change(work: Work, form: Form) -> Work:
+    kind = work.inputs.kind
+    texts = {} if form.action == "defaults" else stated(kind, {**work.inputs.texts, **form.fields})
+    inputs = work.inputs.with_settings(texts)
+    if kind == SLITTING:
+        plant_settings(texts, inputs.answers)
+    else:
+        values_of(kind, texts)
+        if read(work.inputs).run:  # a list's settings are checked along with its files
+            read(inputs).settled()
+    return work.with_inputs(inputs)

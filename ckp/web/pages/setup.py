@@ -1,0 +1,117 @@
+"""Changing one set-up by hand, with the checker's verdict at every keystroke."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import count, takewhile
+from typing import Any
+
+from ckp.base import fields
+from ckp.base.errors import InputError
+from ckp.base.limits import MAX_COIL_WIDTH, MAX_PIECES
+from ckp.base.terminal import safe
+from ckp.formats.plant.edits import Layout, layouts_of, with_setup
+from ckp.report.slitting.drawing import LayoutDrawer
+from ckp.report.slitting.units import ShownUnits
+from ckp.web import typed
+from ckp.web.pages.form import PER_PAGE, Form, Query, View
+from ckp.web.pages.verdict import verdict
+from ckp.web.work import Work
+
+
+def view(work: Work, query: Query) -> View:
+    number, setups = _setup(work, query.get("number", ""))
+    run = work.problem.slit_run()
+    (orders, coils, plant), units = run.problem, ShownUnits(run.units)
+
+    def described(row: Any) -> str:
+        sizes = (units.size_text(size) for size in (row.width, row.thickness) if size)
+        return ", ".join(filter(None, [" × ".join(sizes), row.grade]))
+
+    values = {
+        **{"number": number, "page": list(setups).index(number) // PER_PAGE + 1},
+        **{"layouts": setups[number], "drawings": _drawings(work, setups[number])},
+        **{"verdict": verdict(work), "rolls": plant.mill, "written": typed.written},
+        "names": {
+            "orders": {each.name: described(each) for each in orders},
+            "coils": {each.name: described(each) for each in coils if each.count},
+        },
+    }
+    return View("setup", values)
+
+
+def change(work: Work, form: Form) -> Work:
+    """A set-up that is changed is locked too, or the next search would change it back."""
+    number, setups = _setup(work, form.text("number"))
+    layouts = [] if form.action == "delete" else [*filter(_is_used, _layouts(work, form))]
+    if [*map(_in_order, layouts)] == [*map(_in_order, setups[number])]:
+        return work
+    assert work.stated
+    locked = work.locked | {number} if layouts else work.locked - {number}
+    work = replace(work, given=with_setup(work.stated, number, layouts), locked=locked)
+    return work.with_notice(f"set-up {number} is {'changed and locked' if layouts else 'deleted'}")
+
+
+def parts(work: Work, form: Form) -> dict[str, View]:
+    """The verdict and the drawings for a form that is not yet saved."""
+    try:
+        tried, layouts = change(work, form), list(_layouts(work, form))
+    except InputError as error:
+        return {"verdict": View("error", {"message": str(error)})}
+    return {"verdict": View("verdict", {"verdict": verdict(tried), "editing": True})} | {
+        f"drawing-{at}": View("drawing", {"drawing": drawing})
+        for at, drawing in enumerate(_drawings(work, layouts))
+    }
+
+
+def _setup(work: Work, text: str) -> tuple[int, dict[int, list[Layout]]]:
+    """Its number, and all the set-ups."""
+    setups = layouts_of(work.stated) if work.stated else {}
+    for number in setups:
+        if str(number) == text:
+            return number, setups
+    raise InputError("the plan has no such set-up")
+
+
+def _drawings(work: Work, layouts: Sequence[Layout]) -> list[str]:
+    run = work.problem.slit_run()
+    return [*map(LayoutDrawer(*run.problem, ShownUnits(run.units)).draw, layouts)]
+
+
+def _in_order(layout: Layout) -> object:
+    """Equal mappings may differ in their order, which is that of the strips across the coil."""
+    return layout.runs, [[*strips.items()] for strips in (*layout.intermediates, layout.free)]
+
+
+def _is_used(layout: Layout) -> bool:
+    return bool(layout.runs and (layout.intermediates or layout.free))
+
+
+def _layouts(work: Work, form: Form) -> Iterator[Layout]:
+    """The fields of a row are named as in 0-free-2-name: its layout, its list and its place."""
+    orders, coils, _ = work.problem.slit_run().problem
+    order_names, coil_names = ({safe(e.name): e.name for e in rows} for rows in (orders, coils))
+
+    def present(prefix: str, rest: str) -> Iterable[str]:
+        numbered = (f"{prefix}{at}" for at in count())
+        return takewhile(lambda each: f"{each}{rest}-name" in form.fields, numbered)
+
+    def rows(prefix: str, names: dict[str, str], what: str) -> Iterator[tuple[str, float]]:
+        for row in present(f"{prefix}-", ""):
+            name, text = form.text(f"{row}-name"), form.text(f"{row}-count")
+            if name and (amount := typed.number(text or "1", f"{what} of {name}")):
+                yield names.get(name) or fields.name(name, "a name"), amount
+
+    def strips(prefix: str) -> dict[str, int]:
+        counts = Counter[str]()
+        for name, amount in rows(prefix, order_names, "Strips"):
+            counts[name] += fields.count(amount, f"Strips of {name}", 1, MAX_COIL_WIDTH)
+        return dict(counts)
+
+    for layout in present("", "-coils-0"):
+        runs = [
+            (name, fields.number(amount, f"Coils of {name}", 1 / MAX_PIECES**3, MAX_PIECES))
+            for name, amount in rows(f"{layout}-coils", coil_names, "Coils")
+        ]
+        held = filter(None, map(strips, present(f"{layout}-rolled", "-0")))
+        yield Layout(runs, list(held), strips(f"{layout}-free"))

@@ -1,0 +1,168 @@
+"""A slitting plan on the page, and the changes to it: locks, rush orders and coils taken out."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ckp.base.errors import InputError
+from ckp.base.terminal import Cell, number
+from ckp.formats.plant.edits import Layout, layouts_of, rush_order
+from ckp.formats.tables.values.units import WEIGHTS
+from ckp.report.slitting.compare import comparison_chart, comparison_rows
+from ckp.report.slitting.drawing import LayoutDrawer
+from ckp.report.slitting.tables import PlanTables
+from ckp.report.slitting.units import ShownUnits
+from ckp.report.slitting.warnings import warnings_beside_unmet
+from ckp.slitting import SlitRun
+from ckp.steel.model import Order
+from ckp.steel.result import SlittingPlan
+from ckp.web import typed
+from ckp.web.pages.form import Form, Paging, Query, View, picked
+from ckp.web.pages.verdict import verdict
+from ckp.web.settings import SLITTING, stated
+from ckp.web.work import Work
+
+_HEADLINE = ("Coils used", "Yield", "Set-ups", "Set-ups, first cut", "Cost", "Gap to the bound")
+# The fields of a rush order.
+_RUSH = {
+    **{"name": "Name", "width": "Width", "kg": "Weight", "thickness": "Thickness"},
+    **{"grade": "Grade", "under": "Under (%)", "over": "Over (%)"},
+    **{"max_coil_kg": "Most finished coil", "due": "Due"},
+}
+_MOST_ROWS = 1000
+
+
+def view(work: Work, query: Query) -> View:
+    run = work.problem.slit_run()
+    setups = layouts_of(work.stated) if work.stated else {}
+    paging, numbers = Paging.of(query, len(setups)), list(setups)
+    shown = {numbers[place]: setups[numbers[place]] for place in paging.places()}
+    values = {
+        **{"paging": paging, "numbers": numbers, "setups": [*_setups(work, run, shown)]},
+        **{"verdict": work.stated and verdict(work), "coils": _coil_choices(run, setups)},
+        **{"rush": _rush_fields(run), "units": ShownUnits(run.units)},
+    }
+    return View("slitting", values | (_figures(work) if work.is_current else {}))
+
+
+def change(work: Work, form: Form) -> Work:
+    """A rush order or a coil that is filled in counts, whichever button is pressed."""
+    action, earlier, problem = form.action, work, work.problem
+    if action == "pick":
+        work = _with_picked(work, picked(work.compared if work.is_current else (), form.argument()))
+    elif action == "discard":
+        work = replace(work, plan=None, planned_for=None, given=None, locked=frozenset())
+    elif action in ("lock", "unlock"):
+        numbers = {each: each for each in work.stated.setups} if work.stated else {}
+        meant = {picked(numbers, form.argument())} if form.argument() else set(numbers)
+        work = replace(
+            work, locked=work.locked | meant if action == "lock" else work.locked - meant
+        )
+    elif action == "withdraw":
+        order = picked(problem.rush, form.argument())
+        work = work.with_problem(rush=tuple(each for each in problem.rush if each is not order))
+    elif action == "restore":
+        names = list(problem.taken_out)
+        names.remove(picked(names, form.argument()))
+        work = work.with_problem(taken_out=tuple(names))
+    if action == "take-out" or form.text("coil"):
+        if not form.text("coil"):
+            raise InputError("choose the coil to take out")
+        coil = picked(earlier.problem.slit_run().problem[1], form.text("coil"))
+        work = work.with_problem(taken_out=(*work.problem.taken_out, coil.name))
+        work.problem.slit_run()  # refuses a coil that is not there
+    if action == "rush" or any(form.text(f"rush-{key}") for key in _RUSH):
+        work = work.with_problem(rush=(*work.problem.rush, _rush_order(work, form)))
+        work.problem.slit_run()  # refuses a name that is taken
+    return work
+
+
+def _with_picked(work: Work, plan: SlittingPlan) -> Work:
+    texts = stated(SLITTING, work.inputs.texts | {"setup_cost": typed.written(plan.setup_cost)})
+    work = work.with_inputs(work.inputs.with_settings(texts)).with_plan(plan)
+    return work.with_notice(f"the set-up cost is now {number(plan.setup_cost)}")
+
+
+def _rush_fields(run: SlitRun) -> dict[str, str]:
+    """With their labels. It has a grade and a thickness if the other orders do."""
+    first, (length, weight) = run.problem[0][0], run.units
+    units = {"width": length, "thickness": length, "kg": weight, "max_coil_kg": weight}
+    return {
+        key: f"{label} ({units[key]})" if key in units else label
+        for key, label in _RUSH.items()
+        if key not in ("grade", "thickness") or getattr(first, key) is not None
+    }
+
+
+def _rush_order(work: Work, form: Form) -> Order:
+    run, given = work.with_problem(rush=()).problem.slit_run(), dict[str, Any]()
+    length, weight = run.units
+    for key, label in _rush_fields(run).items():
+        text, where = form.text(f"rush-{key}"), f"Rush order, {label}"
+        if not text:
+            if key in ("name", "width", "thickness", "grade", "kg"):
+                raise InputError(f"{where}: this is missing")
+        elif key in ("width", "thickness"):
+            given[key] = typed.length(text, where).to("mm", bare=length)
+        elif key in ("name", "grade", "due"):
+            given[key] = text
+        else:
+            size = float(WEIGHTS[weight].size) if key.endswith("kg") else 1
+            given[key] = typed.number(text, where) * size
+    return rush_order(run.problem[0], **given)
+
+
+def _coil_choices(
+    run: SlitRun, setups: Mapping[int, Sequence[Layout]]
+) -> dict[str, list[tuple[int, str]]]:
+    """Each by its place in the stock, with its label."""
+    used = {name: at for at, layouts in setups.items() for own in layouts for name, _ in own.runs}
+    groups: dict[str, list[tuple[int, str]]] = {"In the plan": [], "Not in the plan": []}
+    for place, coil in enumerate(run.problem[1]):
+        if coil.count:
+            label = coil.name + f", one of {coil.count:,}" * (coil.count > 1)
+            label += f" (set-up {used[coil.name]})" if coil.name in used else ""
+            groups["In the plan" if coil.name in used else "Not in the plan"].append((place, label))
+    return groups
+
+
+def _setups(
+    work: Work, run: SlitRun, setups: Mapping[int, Sequence[Layout]]
+) -> Iterator[dict[str, Any]]:
+    """A plan that has changed no longer has the figures of its run list."""
+    units = ShownUnits(run.units)
+    drawer = LayoutDrawer(*run.problem, units)
+    header, *rows = PlanTables(work.plan).run_list() if work.is_current else [()]
+    for at, layouts in setups.items():
+        facts: dict[Cell, Cell] = dict(zip(header, rows[at - 1], strict=True)) if rows else {}
+        if not facts and (coil := drawer.coils.get(layouts[0].runs[0][0])):
+            facts = {
+                "Grade": coil.grade,
+                units.titled("Thickness"): units.thickness(coil.thickness),
+            }
+        yield {
+            "number": at,
+            "facts": [
+                p for p in facts.items() if p[0] not in ("Set-up", "Locked") and p[1] is not None
+            ],
+            "layouts": [(layout, drawer.draw(layout)) for layout in layouts],
+        }
+
+
+def _figures(work: Work) -> dict[str, Any]:
+    plan, tables = work.plan, PlanTables(work.plan)
+    figures = [(name, f"{number(value)} {unit}") for name, value, unit in tables.figures()]
+    values = {
+        "warnings": warnings_beside_unmet(plan),
+        "headline": [figure for figure in figures if figure[0] in _HEADLINE],
+        "figures": figures,
+        "unmet": tables.unmet()[: _MOST_ROWS + 1],
+        "tables": {"Orders": tables.order_rows(), "Coils": tables.coil_rows()},
+        "most_rows": _MOST_ROWS,
+    }
+    if work.compared:
+        values["comparison"] = comparison_rows(work.compared)
+        values["chart"] = comparison_chart(
+            work.compared, plan, lambda each: f"Set-up cost {number(each.setup_cost)}"
+        )
+    return values

@@ -1,0 +1,127 @@
+"""A search in a process of its own, so that nothing that befalls it can harm the server."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ckp.base.child import Child, Inbox, Reply
+from ckp.base.errors import InfeasibleError, InputError, InternalError, TimeLimitError
+from ckp.base.run_options import RunOptions
+from ckp.check.stated import StatedPlan
+from ckp.cutting_lists import ListRun
+from ckp.planning.result import Progress
+from ckp.slitting import SlitRun
+from ckp.steel.model import Order
+from ckp.web.inputs import Inputs, read
+
+MOST_SEARCHES = 4
+_vacancies = threading.Semaphore(MOST_SEARCHES)
+
+
+class Problem(NamedTuple):
+    """What is to be planned: the inputs, with the planner's changes to the orders and the stock."""
+
+    inputs: Inputs = Inputs()
+    rush: tuple[Order, ...] = ()
+    taken_out: tuple[str, ...] = ()
+
+    def slit_run(self) -> SlitRun:
+        """A new one at each call."""
+        run: SlitRun = read(self.inputs).settled()
+        return run.changed(self.rush, self.taken_out)
+
+    def list_run(self) -> ListRun:
+        run: ListRun = read(self.inputs).settled()
+        return run
+
+
+class Request(NamedTuple):
+    problem: Problem
+    seconds: float
+    start: StatedPlan | None = None
+    locked: frozenset[int] = frozenset()
+    compare: bool = False
+
+
+class Search:
+    """Once it is `done`, it has `plans` or a `failure`. `steps` holds each change of progress."""
+
+    def __init__(self, request: Request) -> None:
+        if not _vacancies.acquire(blocking=False):
+            raise InputError(f"{MOST_SEARCHES} searches are running. Stop one, or wait for its end")
+        self.request = request
+        self._began: float | None = None
+        self.steps: list[Progress] = []
+        self.plans: list[Any] = []
+        self.failure, self.done, self.stopping = "", False, False
+        try:
+            self._child = Child(serve)
+            self._child.send(request)
+        except BaseException:
+            _vacancies.release()
+            raise
+        threading.Thread(target=self._follow, daemon=True).start()
+
+    @property
+    def seconds(self) -> float:
+        """As the time limit counts them: without the start of the process."""
+        return 0 if self._began is None else time.monotonic() - self._began
+
+    def stop(self) -> None:
+        """It ends with the best plan so far."""
+        if not self.stopping:
+            self.stopping = True
+            self._child.send("stop")
+
+    def cancel(self) -> None:
+        self.failure = "the search was cancelled"
+        self._child.kill()
+
+    def _follow(self) -> None:
+        reply = None
+        try:
+            while isinstance(reply := self._child.receive(), Progress):
+                last = self.steps[-1] if self.steps else None
+                self._began = self._began or time.monotonic() - reply.seconds
+                if last is None or (last.cost, last.bound) != (reply.cost, reply.bound):
+                    self.steps.append(Progress(self.seconds, reply.cost, reply.bound))
+        finally:
+            died = f"the search failed: its process ended with code {self._child.close()}"
+            if isinstance(reply, list):
+                self.plans = reply
+            else:
+                self.failure = reply if isinstance(reply, str) else self.failure or died
+            _vacancies.release()
+            self.done = True
+
+
+def serve(inbox: Inbox, reply: Reply) -> None:
+    """The child's side. It replies with its progress, and then with the plans or with a message."""
+
+    def progress(step: Progress) -> None:
+        reply(step)
+        if not inbox.empty():
+            inbox.get()
+            raise KeyboardInterrupt
+
+    try:
+        reply(_plans(inbox.get(), progress))
+    except KeyboardInterrupt:
+        reply("the search was stopped before it had a plan")
+    except (InputError, InfeasibleError, TimeLimitError, InternalError) as error:
+        reply(str(error))
+    except Exception as error:
+        reply(f"the search failed: {error!r}")
+
+
+def _plans(request: Request, progress: Callable[[Progress], None]) -> list[Any]:
+    inputs = request.problem.inputs
+    if isinstance(run := read(inputs).settled(), ListRun):
+        switches = {name: inputs.is_on(name) for name in ("partial", "fewest_patterns")}
+        return [run.plan(time_limit=request.seconds, progress=progress, **switches)]
+    run, options = request.problem.slit_run(), inputs.slitting_options()
+    run.start_from(request.start, request.locked, options)
+    options["progress"] = progress
+    limits = RunOptions.checked(request.seconds, None, 0, 0, None)
+    return run.plans(options, limits, time.monotonic(), compare=request.compare)

@@ -1,0 +1,87 @@
+"""The library's messages speak of flags. These put them in the words of the page."""
+
+import re
+from collections.abc import Iterable
+
+from ckp.formats.questions import Answer
+from ckp.formats.tables.reading import IGNORE, MATERIAL_PART, UNIT
+from ckp.web.settings import SETTINGS
+
+_FIELDS = {
+    **{"kg": "weight", "total_kg": "total weight", "unit_kg": "weight of each"},
+    **{"min_kg": "least weight", "max_kg": "most weight", "strips": "number of strips"},
+    **{"under": "tolerance under", "over": "tolerance over", "tolerance": "tolerance ±"},
+    **{"min_coil_kg": "least finished coil", "max_coil_kg": "most finished coil"},
+    **{"max_diameter": "most diameter", "optional": "filler", "due": "due date"},
+    **{"count": "number of coils", "cost_per_kg": "price", "received": "date received"},
+    **{"demand": "quantity", "max_demand": "most quantity", "max_pieces": "most pieces"},
+    **{IGNORE: "not used", UNIT: "a column of units", MATERIAL_PART: "part of the material"},
+}
+# The flags that hold for all the files.
+GENERAL = {
+    **{"--units": "Units", "--decimal": "Decimal mark", "--dates": "Dates"},
+    **{"--gauge": "Gauge table", "--encoding": "Encoding"},
+}
+_WAYS = {
+    "--ignore-column": "Ignore the column “{}”",
+    "--material-column": "Make “{}” part of the material",
+    "--sheet": "Read the sheet “{}”",
+    "--decimal": "Numbers have a decimal {}",
+    "--dates": "Dates are written {}",
+    "--units": "Bare numbers are in {}",
+    "--gauge": "Table of gauge numbers: {}",
+    "--encoding": "The text is encoded as {}",
+    "--strict": "Take every warning as a question",
+}
+_SENTENCES = {
+    r"\. If that does no harm, give --.*": ". Answer this under “Columns”",
+    r"Give (--column \S+=HEADER,? )+with .* its letter": "Choose the meaning above its column",
+    r"Give --stock-width, or a stock sheet": "Give a stock sheet, or a stock size under “Settings”",
+    r"ckp slit --start works": "Planning again works",
+    r"--compare\b": "“Compare”",
+    r"--column\b": "the meaning above a column",
+} | {rf"{flag}\b( [A-Z]+\b)?": f"the choice “{label}”" for flag, label in GENERAL.items()}
+# Users' text is in quotes, and stays as it is.
+_QUOTED = r"""(?<!\w)'[^']*'|"[^"]*\""""
+
+
+def field_label(key: str) -> str:
+    return _FIELDS.get(key) or key.replace("_", " ")
+
+
+def way_label(way: Iterable[Answer]) -> str:
+    return "; ".join(dict.fromkeys(map(_answer_label, way)))
+
+
+def _answer_label(answer: Answer) -> str:
+    flag, value = answer.flag, answer.value
+    key, _, rest = value.partition("=")
+    if flag == "--column":
+        field, bracket, unit = key.partition(" (")
+        label = f"Read “{rest}” as {field_label(field)}{bracket}{unit}"
+    elif flag == "--where":
+        test = f"is {'not ' * key.endswith('!')}{f'“{rest}”' if rest else 'empty'}"
+        label = f"Plan only the rows where “{key.rstrip('!')}” {test}"
+    elif flag.endswith("-rows"):
+        label = f"{value.capitalize()} the {flag[2:].replace('-', ' ')}"
+    else:
+        label = _WAYS.get(flag, f"{flag} {{}}").format(value)
+    return label + f" ({answer.table})" * bool(answer.table)
+
+
+def worded(message: str, kind: str) -> str:
+    """As a sentence. A file's name at its start keeps its case."""
+    flags = {f"--{name.replace('_', '-')}(?![\\w-])": each for name, each in SETTINGS[kind].items()}
+    changes = _SENTENCES | {flag: f"the setting “{each.label}”" for flag, each in flags.items()}
+    for pattern, words in changes.items():
+        message = _outside_quotes(pattern, words, message) if "--" in message else message
+    message = message.replace(". the ", ". The ").replace("higher the ", "higher ")
+    plain = re.match("[a-z-]+ ", message) and not re.match(r"[^:,]*\.\w+[:,]", message)
+    return message[:1].upper() + message[1:] if plain else message
+
+
+def _outside_quotes(pattern: str, words: str, text: str) -> str:
+    def changed(match: re.Match[str]) -> str:
+        return match[0] if match["quoted"] else match.expand(words)
+
+    return re.sub(f"{pattern}|(?P<quoted>{_QUOTED})", changed, text)

@@ -1,0 +1,278 @@
+"""The plan's page: searching, changing a plan, planning again, and what leaves the page."""
+
+import csv
+import io
+import re
+
+import openpyxl
+import psutil
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from ckp.cli import main
+from ckp.web import search, work
+from ckp.web.app import create_app
+from ckp.web.pages import plan as plan_page
+from tests.serving import WEEK
+from tests.web.tab import Markup, Tab, week_files
+
+VALID = "The checker finds no fault"
+RUSH = {"name": "R1", "width": "88", "kg": "3000", "thickness": "1.5", "grade": "DC01"}
+# One set-up on K1 makes both orders exactly, so the search ends at once.
+SMALL = {
+    "orders": ("o.csv", b"Order,Width,Weight\nA,300,6000\nB,196,5880\n"),
+    "stock": ("c.csv", b"Coil,Width,Weight\nK1,1200,12000\nK2,1250,14000\n"),
+}
+
+
+@pytest.fixture(scope="module")
+def planned_once(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CKP_CONFIG_DIR", str(tmp_path_factory.mktemp("config")))
+        client = create_app([], pytest.fail).test_client()
+        return Tab(client).send(files=week_files()).go("plan").plan(seconds=2)
+
+
+@pytest.fixture
+def planned(planned_once, config):
+    """No step ever changes, so each test may go on from the same one."""
+    return Tab(planned_once.client, planned_once.address)
+
+
+@pytest.fixture
+def small(tab):
+    return tab.send(files=SMALL).go("plan").plan(seconds=20)
+
+
+def rush(**changes):
+    return {f"rush-{key}": value for key, value in (RUSH | changes).items()}
+
+
+def run_list(tab):
+    """Each set-up's first cut and its coils."""
+    header, *rows = openpyxl.load_workbook(io.BytesIO(tab.get("plan.xlsx").data))["Run list"].values
+    return [(row[header.index("First cut (mm)")], row[header.index("Coils")]) for row in rows]
+
+
+def take_out(tab, name):
+    (place,) = (at for label, at in tab.page.options["coil"].items() if label.split()[0] == name)
+    return tab.press("Take it out", coil=place)
+
+
+def verdict_of(tab, **fields):
+    return Markup(tab.post(fields | {"do": "try"})["parts"]["verdict"]).text
+
+
+def test_the_workbook_passes_the_command_s_check_and_the_page_shows_its_run_list(planned, tmp_path):
+    (tmp_path / "plan.xlsx").write_bytes(planned.get("plan.xlsx").data)
+    assert main(["check", *map(str, week_files().values()), str(tmp_path / "plan.xlsx")]) == 0
+    setups = run_list(planned)
+    for number, (cut, coils) in enumerate(setups, 1):
+        assert re.search(f"Set-up {number} .*?{re.escape(cut)} Coils {coils} ", planned.text)
+    assert VALID in planned.text and planned.page.source.count("<svg") >= len(setups) > 1
+    assert f"Set-up {len(setups)} of {len(setups)}" in planned.get("sheets").text
+    assert "script-src" not in planned.get("sheets").headers["Content-Security-Policy"]
+
+
+def test_locked_set_ups_stay_through_a_rush_order_and_a_lost_coil(planned):
+    before = run_list(planned)
+    lost = before[0][1].split(",")[0]
+    planned.press("Lock set-up 2").press("Lock set-up 3")
+    assert planned.get("plan.xlsx").status_code == 200
+    assert f"coil '{lost}' are run, and 0 in stock" in take_out(planned, lost).text
+    assert "'R1': 0 kg are made" in planned.press("Add the order", **rush()).text
+    for name in ("plan.xlsx", "remaining.csv", "sheets"):
+        assert planned.get(name).status_code == 422
+    after = run_list(planned.plan("Plan the rest again", seconds=2))
+    assert after[:2] == before[1:3] and "Set-up 2, locked" in planned.text
+    assert "Set-up 3, locked" not in planned.text and VALID in planned.text
+    used = {name for _, coils in after for name in coils.split(", ")}
+    left = {row[0] for row in csv.reader(planned.get("remaining.csv").text.splitlines()[1:])}
+    assert used | left == {f"K{n}" for n in range(1, 25)} - {lost} and not used & left
+    assert "R1" in planned.get("sheets").text
+
+
+def test_changes_are_taken_back(planned):
+    take_out(planned, "K1").press("Add the order", **rush())
+    planned.press("Put back K1").press("Withdraw R1")
+    assert planned.get("plan.xlsx").status_code == 200
+
+
+def test_a_locked_set_up_on_a_lost_coil_must_be_unlocked(planned):
+    take_out(planned.press("Lock all"), run_list(planned)[0][1].split(",")[0])
+    assert "A locked set-up cannot be run" in planned.text
+    assert "cannot be run" in planned.press("Plan the rest again").error
+    assert "A locked set-up" not in planned.press("Unlock set-up 1").text
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"name": "S1"}, "There is an order 'S1' already"),
+        ({"grade": ""}, "Rush order, Grade: this is missing"),
+        ({"kg": "3.000"}, "Write 3 or 3000"),
+        ({"width": "0"}, "width"),
+        ({"due": "soon"}, "due must be a date"),
+    ],
+)
+def test_a_bad_rush_order_is_refused_whichever_button_is_pressed(planned, changes, cause):
+    assert cause in planned.press("Add the order", **rush(**changes)).error
+    assert cause in planned.press("Plan the rest again", **rush(**changes)).error
+
+
+def test_a_new_sheet_takes_the_place_of_the_changes_to_the_old(planned):
+    take_out(planned, "K1").press("Add the order", **rush()).go("files")
+    planned.send(files={"orders": WEEK / "orders-rush.csv", "stock": WEEK / "coils-damaged.csv"})
+    assert "gone with the old sheet: R1" in planned.text and "taken out: K1" in planned.text
+    assert "does not pass the checker" in planned.go("plan").text
+
+
+def test_an_earlier_workbook_is_gone_on_from(planned, tab):
+    tab.send(files=week_files() | {"earlier": ("monday.xlsx", planned.get("plan.xlsx").data)})
+    assert VALID in tab.go("plan").text
+    assert run_list(tab.press("Lock all").plan("Plan the rest again")) == run_list(planned)
+    tab.go("files").send(files={"earlier": ("note.json", b"{}")}).go("plan")
+    assert "note.json: this is not a slitting plan" in tab.text
+    assert "Plan" in tab.press("Discard the earlier plan").page.buttons
+
+
+def test_a_pattern_is_changed_with_the_verdict_at_once(small):
+    assert run_list(small) == [("2×300 + 3×196", "K1")]
+    small.go("setup?number=1")
+    assert VALID in verdict_of(small)
+    assert "300 mm wider than the coil" in verdict_of(small, **{"0-free-0-count": "3"})
+    assert "there is no order 'Z'" in verdict_of(small, **{"0-free-2-name": "Z"})
+    assert "Strips of A: 'x' is not a number" in verdict_of(small, **{"0-free-0-count": "x"})
+    assert "'B': 3,920 kg are made" in verdict_of(small, **{"0-free-1-count": "2"})
+    assert "locked" not in Tab(small.client, small.address).press("Save").text.split("Run list")[1]
+    moved = {"0-free-0-name": "", "0-free-2-name": "A", "0-free-2-count": "2"}
+    assert "Set-up 1 is changed and locked" in small.press("Save", **moved).text
+    assert run_list(small.plan("Plan the rest again", seconds=20)) == [("3×196 + 2×300", "K1")]
+    small.go("setup?number=1").press("Delete the set-up")
+    assert "'A': 0 kg are made" in small.text
+    assert run_list(small.plan("Plan afresh", seconds=20))[0][1] == "K1"
+
+
+@settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(data=st.data())
+def test_any_edit_gets_a_verdict(planned_once, config, data):
+    tab = Tab(planned_once.client, planned_once.address).go("setup?number=1")
+    values = {
+        "name": st.sampled_from(["", "S1", "S2", "S10", "K1", "K2", "x" * 2000]),
+        "count": st.sampled_from(["", "0", "1", "3", "0.5", "-1", "9999", "1e30", "1e-30", "x"]),
+    }
+    names = data.draw(
+        st.sets(st.sampled_from([n for n in tab.page.fields if "-" in n]), max_size=6)
+    )
+    fields = {name: data.draw(values[name.rpartition("-")[2]]) for name in sorted(names)}
+    assert verdict_of(tab, **fields)
+    assert tab.press("Save", **fields).error or "Run list" in tab.text
+
+
+def test_a_plan_is_picked_from_a_comparison(tab):
+    """The narrow coils need a set-up each, and the wide ones share one at 4 t more."""
+    orders = b"Order,Width,Weight,Over %\nA,396,11880,50\nB,297,11880,50\n"
+    stock = b"Coil,Width,Weight,Count\nK1,1200,12000,2\nK2,1400,14000,2\n"
+    tab.send(files={"orders": ("o", orders), "stock": ("c", stock)}).go("plan").plan("Compare", 60)
+    assert len(run_list(tab)) == 2 and "+4 t" in tab.text
+    assert len(run_list(tab.press("Pick the plan with set-up cost 5,000"))) == 1
+    assert VALID in tab.text and tab.go("settings").page.fields["setup_cost"] == "5000"
+
+
+def test_short_orders_have_their_reasons(tab):
+    orders = ("o.csv", SMALL["orders"][1] + b"Wide,1900,500\n")
+    tab.send(files=SMALL | {"orders": orders}).go("plan").plan(seconds=20)
+    assert "Short: 1 of 3 orders Order Why Wide Too wide: the widest coil" in tab.text
+    assert "Every order is met" not in tab.text
+
+
+def test_a_search_is_stopped_with_its_best_plan(week):
+    week.press("Plan", seconds="600").wait(lambda answer: "Gap" in answer["parts"]["progress"])
+    assert "Lower bound" in week.text and "Stop, and keep" in week.go("columns").text
+    week.press("Stop, and keep the best plan").wait()
+    assert "stopped early" in week.text and run_list(week)
+
+
+def test_a_search_that_dies_or_is_cancelled_leaves_the_work(planned):
+    before, others = run_list(planned), set(psutil.Process().children())
+    planned.press("Plan afresh", seconds="600")
+    (child,) = set(psutil.Process().children()) - others
+    child.kill()
+    assert "No new plan. The search failed" in planned.wait().text
+    planned.press("Plan afresh", seconds="600").press("Cancel")
+    assert "The search was cancelled" in planned.wait().text
+    assert run_list(planned) == before
+
+
+def test_only_so_many_searches_run_at_once(week):
+    tabs = [Tab(week.client, week.address) for _ in range(search.MOST_SEARCHES)]
+    for each in tabs:
+        each.press("Plan", seconds="600")
+    assert "searches are running" in week.press("Plan").error
+    for each in tabs:
+        assert "cancelled" in each.press("Cancel").wait().text
+
+
+def test_two_tabs_do_not_disturb_each_other(planned):
+    other, text = Tab(planned.client, planned.address), planned.text
+    take_out(other.press("Lock all"), "K1").go("settings").send({"edge_trim": "50"})
+    assert planned.go(planned.address).text == text
+    new = Tab(planned.client)
+    (latest,) = (own["href"] for _, own in new.page.tags if own.get("href", "").startswith("../"))
+    assert "orders.csv" not in new.text and "K1 is out of the stock" in new.go(latest).text
+
+
+def test_old_steps_go_and_one_that_is_in_use_stays(week, monkeypatch):
+    monkeypatch.setattr(work, "STEPS_KEPT", 4)
+    old, used = week.address, Tab(week.client, week.send().address)
+    for _ in range(5):
+        week.send()
+        assert used.go(used.address).status == 200
+    assert week.go(old).status == 404 and "This step is gone" in week.text
+
+
+def test_a_fault_of_ours_is_a_message(week, faults, monkeypatch):
+    monkeypatch.setattr(plan_page, "Search", lambda request: 1 / 0)
+    assert "This is a bug in ckp" in week.press("Plan").error and "ZeroDivision" in faults.pop()
+    assert week.go("plan").status == 200
+
+
+def test_a_cutting_list_is_planned_printed_and_downloaded(tab):
+    tab.press("Cutting list example").go("plan").plan(seconds=20)
+    assert "0% (optimal)" in tab.text and "Pattern 1:" in tab.get("sheets").text
+    assert "cutting list" in openpyxl.load_workbook(io.BytesIO(tab.get("plan.xlsx").data))
+    assert "20x20 bar" in tab.get("remaining.csv").text
+    tab.go("settings").send({"surplus": "1"}).go("plan")
+    assert "have changed since the last plan" in tab.text and tab.get("sheets").status_code == 422
+
+
+def test_a_cutting_list_that_the_stock_cannot_meet(tab):
+    tab.send({"pasted-orders": "Length\tQty\n4000\t3\n"}).go("settings")
+    tab.send({"stock_width": "6000", "available": "2"}).go("plan").plan(seconds=20)
+    assert "No new plan" in tab.text and "--" not in tab.text
+    tab.go("settings").send({"partial": "yes"}).go("plan").plan(seconds=20)
+    assert "Not made, for want of stock" in tab.text
+
+
+@pytest.mark.parametrize("kind", ["slitting", "cutting"])
+def test_users_text_stays_text(tab, kind):
+    name = "<img src=x onerror=a()>\" onclick='b()' {{7*7}}\u202e"
+    rows = [["Order", "Width", "Weight" if kind == "slitting" else "Quantity", name]]
+    rows += [[name, 300, 6000, name], ["B", 196, 5880, "</td><script>"]]
+    csv.writer(orders := io.StringIO()).writerows(rows)
+    csv.writer(stock := io.StringIO()).writerows([["Name", "Width", "Weight"], [name, 1200, 12000]])
+    files = {
+        "orders": ("<b>.csv", orders.getvalue().encode()),
+        "stock": ("s", stock.getvalue().encode()),
+    }
+    tab.send(files=files).send({"kind": kind}).go("columns").send({"do": "accept"})
+    tab.go("plan").plan(seconds=20)
+    for page in ["files", "columns", "plan", "sheets", *["setup?number=1"] * (kind == "slitting")]:
+        assert tab.go(page).status == 200 and "\u202e" not in tab.page.source
+        assert "<b>.csv" in tab.text or "<img src=x" in tab.text
+        tags = [tag for tag, _ in tab.page.tags]
+        assert not {"img", "b"} & set(tags) and tags.count("script") == (page != "sheets")
+        assert not any(key.startswith("on") for _, own in tab.page.tags for key in own)
+    if kind == "slitting":
+        assert VALID in verdict_of(tab)
