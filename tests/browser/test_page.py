@@ -10,49 +10,10 @@ from playwright.sync_api import expect
 
 from ckp.base.limits import MAX_FILE_BYTES
 from ckp.cli import main
+from tests.browser.actions import button, drop, follow, plan, press, shows, step
 from tests.serving import WEEK
 
 VALID = "The checker finds no fault"
-DROP = """([selector, files]) => {
-    const dataTransfer = new DataTransfer();
-    for (const [name, text] of files) dataTransfer.items.add(new File([text], name));
-    const drop = new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true});
-    document.querySelector(selector).dispatchEvent(drop);
-}"""
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def step(page, action):
-    """Until the page has become that of the next step."""
-    with page.expect_navigation():
-        action()
-    expect(page.locator("body.busy")).to_have_count(0)
-
-
-def press(page, name):
-    step(page, button(page, name).click)
-
-
-def follow(page, name):
-    step(page, page.get_by_role("link", name=name).click)
-
-
-def drop(page, selector, *paths):
-    files = [[path.name, path.read_text()] for path in paths]
-    step(page, lambda: page.evaluate(DROP, [selector, files]))
-
-
-def shows(page, text):
-    expect(page.locator("main")).to_contain_text(text)
-
-
-def plan(page, name, seconds=2):
-    page.get_by_label("Time limit").fill(str(seconds))
-    press(page, name)
-    expect(page.get_by_role("link", name="Workbook")).to_be_visible()
 
 
 def download(page, control, folder):
@@ -93,6 +54,7 @@ def test_a_week_from_the_spreadsheets_to_the_shop(page, tmp_path):
 
     page.get_by_label("Set-up cost").fill("500")
     page.get_by_label("Edge trim").fill("5")
+    page.get_by_label("Rolling mill", exact=True).uncheck()
     inspect(page)
     plant = download(page, button(page, "Save as a plant file"), tmp_path)
     press(page, "Next: plan")
