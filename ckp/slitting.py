@@ -91,9 +91,9 @@ def slit(  # type: ignore[misc]
     """The cheapest slitting plan found within `time_limit` seconds, on `workers` cores.
 
     `orders` and `coils` are CSV files or workbooks, or `ckp.steel` objects. One workbook may hold
-    both. With `partial`, a pattern may run over part of a coil's length. `setup_cost` is charged
-    for each set-up, and without it the plant file's is. `remaining` names a file for the stock
-    that the plan leaves.
+    both. With `partial`, here or in the plant file, a pattern may run over part of a coil's length.
+    `setup_cost` is charged for each set-up, and without it the plant file's is. `remaining` names a
+    file for the stock that the plan leaves.
 
     `decimal`, `encoding`, `units`, `gauge`, `dates`, `density`, `columns` and `ignore_columns`
     settle what the files leave open. `where`, as in ["Status=Open"], `sheets`, `hidden_rows`,
@@ -114,7 +114,7 @@ def slit(  # type: ignore[misc]
     if not isinstance(plant, Plant | str | os.PathLike | None):
         raise InputError(f"plant must be a ckp.steel.Plant or a path, not {fields.shown(plant)}")
     settings = read_settings(plant)
-    search = search_options(partial, stated_cost(setup_cost, settings), progress)
+    search = search_options(settings, partial, setup_cost, progress)
     compare = fields.flag(compare, "compare")
     if remaining is not None:
         wants_workbook(remaining)
@@ -271,20 +271,20 @@ def _paths(*given: object) -> list[str]:
     return [os.fspath(each) for each in given if isinstance(each, str | os.PathLike)]
 
 
-def stated_cost(setup_cost: float, settings: PlantSettings) -> float:
-    return settings.setup_cost if setup_cost is UNSTATED else setup_cost
-
-
 def plan_for(plans: Sequence[SlittingPlan], setup_cost: float) -> SlittingPlan:
     """Among the plans of a comparison, the one for the set-up cost that was asked for."""
     return min(plans, key=lambda plan: abs(plan.setup_cost - setup_cost))
 
 
-def search_options(partial: Any, setup_cost: Any, progress: Any) -> SearchOptions:
+def search_options(
+    settings: PlantSettings, partial: Any = False, setup_cost: Any = UNSTATED, progress: Any = None
+) -> SearchOptions:
+    """What is given, over the plant file's."""
+    setup_cost = settings.setup_cost if setup_cost is UNSTATED else setup_cost
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {fields.shown(progress)}")
     return {
-        "partial": fields.flag(partial, "partial"),
+        "partial": fields.flag(partial, "partial") or settings.partial,
         "setup_cost": fields.number(setup_cost, "setup_cost", 0, MAX_AMOUNT),
         "progress": progress,
     }

@@ -294,9 +294,10 @@ class PatternChecker:
                 least, most = self.limits.get(name, (0, math.inf))
                 kg = kg_per_mm * self.orders[name].width / own
                 if not least * (1 - ALLOWANCE) <= kg <= most * (1 + ALLOWANCE):
-                    end = f"least of {amount(least)}" if kg < least else f"most of {amount(most)}"
+                    end, limit = ("least", least) if kg < least else ("most", most)
                     fault = (
-                        f"a finished coil of {shown(name)} weighs {kg:,.1f} kg, against its {end}"
+                        f"a finished coil of {shown(name)} weighs {kg:,.1f} kg, "
+                        f"against its {end} of {amount(limit)} kg"
                     )
                     faults.append((place._replace(order=name), fault))
         return [f"{self.locate(place)}: {fault}" for place, fault in faults]

@@ -209,8 +209,8 @@ class PlanCheck(PatternChecker):
             least = math.ceil(length * (1 - ALLOWANCE))
             if least > coil.count:
                 places = self._places(place for place, _, own, _ in self.runs if own is coil)
-                fault = f"{amount(length)} of coil {shown(name)} are run, and {coil.count} in stock"
-                self.broken.append(f"{places}: {fault}")
+                fault = f"the plan runs {amount(length)} of coil {shown(name)}"
+                self.broken.append(f"{places}: {fault}, with {coil.count} in stock")
             elif "coils" in plan and not least <= used <= min(coil.count, math.ceil(length)):
                 fault = f"{amount(length)} are run, and {used} are stated as used"
                 self.misstated.append(f"coil {shown(name)}: {fault}")
@@ -263,7 +263,7 @@ class PlanCheck(PatternChecker):
                     if short
                     else f"over its most of {amount(most)}"
                 )
-                fault = f"order {shown(name)}: {amount(made)} {unit} are made, {end}"
+                fault = f"order {shown(name)}: {amount(made)} {unit} are made, {end} {unit}"
                 self.broken.append(": ".join(filter(None, [self._makers(name), fault])))
             if "orders" in plan and (
                 wrong := _misstated(stated.get(name), order, kg, made >= least)

@@ -16,7 +16,7 @@ from ckp.formats.plant.plans import TABLES, from_json, is_slitting_plan
 from ckp.formats.strict_json import read_json
 from ckp.model import Instance
 from ckp.planning.job import Job
-from ckp.slitting import UNSTATED, SlitRun, search_options, stated_cost
+from ckp.slitting import UNSTATED, SlitRun, search_options
 
 _SHARED = ("kerf", "max_pieces", "min_leftover", "leftover_share")
 # They change no verdict, and are taken so that the flags of a `slit` can be repeated as they are.
@@ -64,9 +64,9 @@ def run(args: argparse.Namespace) -> int:
 def _check_slitting(args: argparse.Namespace, plan: Any) -> int:
     refuse(args, ONLY_FOR_LISTS, "a cutting list")
     settings = plant_settings(args)
-    cost = stated_cost(UNSTATED if args.setup_cost is None else args.setup_cost, settings)
+    cost = UNSTATED if args.setup_cost is None else args.setup_cost
     sheets = SlitRun(args.problem, args.stock, settings, reading_options(args))
-    verdict = sheets.check(plan, search_options(args.partial, cost, None))
+    verdict = sheets.check(plan, search_options(settings, args.partial, cost))
     for message in verdict.notes:
         note(message)
     return _verdict(args, "slitting plan", verdict.faults, verdict.summary)

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files",
         metavar="FILES",
         nargs="*",
-        help="to start with: the orders, the stock, and a plant file (.toml)",
+        help="to start with: the orders, the stock, a plant file and an earlier plan's workbook",
     )
     parser.add_argument(
         "--port", type=int, default=0, metavar="N", help="to listen on (default: a free one)"

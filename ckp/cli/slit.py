@@ -30,7 +30,7 @@ from ckp.formats.plant.template import write_template
 from ckp.report.slitting.compare import comparison_json, comparison_text, flag_of
 from ckp.report.slitting.html import slitting_page
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
-from ckp.slitting import UNSTATED, SlitRun, plan_for, search_options, stated_cost
+from ckp.slitting import UNSTATED, SlitRun, plan_for, search_options
 from ckp.steel.result import SlittingPlan
 
 
@@ -109,15 +109,14 @@ def run(args: argparse.Namespace) -> int:
     require_outputs([args.out, args.report, args.remaining], inputs)
     settings = plant_settings(args)._replace(printed=True)
     start, limits = time.monotonic(), RunOptions.checked(**run_options(args))
-    cost = stated_cost(args.setup_cost, settings)
-    search = search_options(args.partial, cost, None)
+    search = search_options(settings, args.partial, args.setup_cost)
     sheets = SlitRun(args.orders, args.coils, settings, reading_options(args), preview=args.dry_run)
     if args.dry_run:
         return show_preview(args, sheets.preview())
     sheets.start_from(args.start, args.lock, search)
     with progress_line() as search["progress"]:
         plans = sheets.plans(search, limits, start, compare=args.compare)
-    plan = plan_for(plans, cost)
+    plan = plan_for(plans, search["setup_cost"])
     _deliver(args, sheets, plan, plans if args.compare else [])
     return FAILED if plan.unmet else DONE
 

@@ -133,10 +133,9 @@ def _form() -> Form:
 
 
 def _remembered(work: Work, earlier: Work) -> Work:
-    now, before = work.inputs, earlier.inputs
-    if not work.example and (now.answers, now.settings) != (before.answers, before.settings):
+    if not work.example and work.inputs != earlier.inputs:
         try:
-            remember(now)
+            remember(work.inputs, earlier.inputs)
         except InputError as error:
             return work.with_notice(f"this will not be remembered. {error}")
     return work

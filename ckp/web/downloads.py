@@ -1,11 +1,14 @@
 """What leaves the page: the shop's sheets, the workbook, the stock that remains, the plant file."""
 
+from functools import partial
+
 from ckp.base.errors import InputError
 from ckp.formats.export import workbook_bytes
 from ckp.report.cutting.html import plan_page
 from ckp.report.slitting.html import slitting_page
 from ckp.report.slitting.workbook import plan_workbook
 from ckp.web.settings import SLITTING, plant_file
+from ckp.web.wording import worded
 from ckp.web.work import Work
 
 NAMES = ("plan.xlsx", "remaining.xlsx", "remaining.csv", "plant.toml")
@@ -14,7 +17,7 @@ NAMES = ("plan.xlsx", "remaining.xlsx", "remaining.csv", "plant.toml")
 def sheets(work: Work) -> str:
     _require_current(work)
     if work.inputs.kind == SLITTING:
-        return slitting_page(work.plan)
+        return slitting_page(work.plan, worded=partial(worded, kind=SLITTING))
     return plan_page(work.plan, work.problem.list_run().wording)
 
 

@@ -45,8 +45,7 @@ class Inputs(NamedTuple):
         return self.texts.get(switch) == YES
 
     def slitting_options(self) -> SearchOptions:
-        cost = plant_settings(self.texts, self.answers).setup_cost
-        return search_options(self.is_on("partial"), cost, None)
+        return search_options(plant_settings(self.texts, self.answers))
 
 
 class Read(NamedTuple):
@@ -59,6 +58,16 @@ class Read(NamedTuple):
     findings: Findings
     questions: Sequence[Question | str] = ()
     error: str = ""
+
+    @property
+    def left_out(self) -> list[str]:
+        """The notes on rows that are not planned."""
+        return [note for note in dict.fromkeys(self.findings.notes) if ": left out" in note]
+
+    def is_idle(self, answer: Answer) -> bool:
+        """Whether it is about a column that no table has."""
+        placed = {choice for columns in self.findings.opened for choice, _ in columns.placed}
+        return not placed.issuperset(reading_from({}, options_from([answer])).choices)
 
     def settled(self) -> Any:
         """The run, or an error that says why there is none."""

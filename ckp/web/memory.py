@@ -1,10 +1,14 @@
-"""The choices and the settings of each kind of plan, kept from one start to the next."""
+"""The choices and the settings of each kind of plan, kept from one start to the next.
+
+A choice would misread a sheet with other columns, so it is kept under the headers that it was made
+for: those of its own table or, if it holds for all the files, of both.
+"""
 
 import json
 import os
 import threading
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import platformdirs
 
@@ -15,8 +19,10 @@ from ckp.formats.questions import Answer
 from ckp.formats.strict_json import parse_json
 from ckp.formats.tables.reading import options_from, reading_from
 from ckp.web.inputs import Inputs
+from ckp.web.recognition import columns_key
 from ckp.web.settings import stated
 
+_MOST_KEYS = 300
 _writing = threading.Lock()
 
 
@@ -25,32 +31,68 @@ def _path(kind: str) -> Path:
     return Path(folder, f"{kind}.json")
 
 
-def recall(inputs: Inputs) -> Inputs:
-    """With what was last used for its kind."""
-    if not os.path.exists(path := _path(inputs.kind)):
-        return inputs.with_answers(()).with_settings({})
+class Memory(NamedTuple):
+    settings: dict[str, str]
+    choices: dict[str, list[Answer]]
+
+
+def recall(kind: str) -> Memory:
+    if not os.path.exists(path := _path(kind)):
+        return Memory({}, {})
     text = read_text(path)
     with naming(path):
         document: Any = parse_json(text)
         try:
             fields.require_format(document)
-            answers = [Answer(*map(str.strip, each)) for each in document["answers"]]
-            reading_from(options_from(answers))
-            return inputs.with_answers(answers).with_settings(
-                stated(inputs.kind, document["settings"])
-            )
+            choices = {
+                key: [Answer(*map(str.strip, each)) for each in answers]
+                for key, answers in document["choices"].items()
+            }
+            for answers in choices.values():
+                reading_from(options_from(answers))
+            return Memory(stated(kind, document["settings"]), choices)
         except (AttributeError, LookupError, TypeError, ValueError) as error:
-            raise InputError(
-                str(error) if isinstance(error, InputError) else "it is damaged"
-            ) from None
+            cause = str(error) if isinstance(error, InputError) else "it is damaged"
+            raise InputError(cause) from None
 
 
-def remember(inputs: Inputs) -> None:
-    path, answers = _path(inputs.kind), [each[:3] for each in inputs.answers]
-    document = {"format": fields.FORMAT, "answers": answers, "settings": inputs.texts}
+def _recalled(kind: str) -> Memory:
+    """The planner has been told of a damaged file when its settings were wanted."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{path.parent}: cannot make the folder: {error.strerror}") from None
+        return recall(kind)
+    except InputError:
+        return Memory({}, {})
+
+
+def choices_for(inputs: Inputs, earlier: Inputs) -> list[Answer]:
+    """The earlier ones for a file whose headers are as they were, and else the remembered ones."""
+    own, known = _by_key(earlier), _recalled(inputs.kind).choices
+    return [answer for key in _by_key(inputs) for answer in own.get(key, known.get(key, ()))]
+
+
+def _by_key(inputs: Inputs) -> dict[str, list[Answer]]:
+    orders, stock = columns_key(inputs.orders), columns_key(inputs.stock or inputs.orders)
+    keys = {"orders": f"orders {orders}", "stock": f"stock {stock}", "": f"both {orders} {stock}"}
+    choices: dict[str, list[Answer]] = {key: [] for key in keys.values()}
+    for answer in inputs.answers:
+        choices[keys.get(answer.table, keys["stock"])].append(answer)
+    return choices
+
+
+def remember(inputs: Inputs, earlier: Inputs) -> None:
+    """Settings that this step has left alone may have been changed in another tab."""
     with _writing:
+        path, known = _path(inputs.kind), _recalled(inputs.kind)
+        own = _by_key(inputs) if inputs.orders else {}
+        others = {key: answers for key, answers in known.choices.items() if key not in own}
+        choices = [(key, answers) for key, answers in (others | own).items() if answers]
+        settings = known.settings if inputs.settings == earlier.settings else inputs.texts
+        if Memory(settings, dict(choices)) == known:
+            return
+        kept = {key: [each[:3] for each in answers] for key, answers in choices[-_MOST_KEYS:]}
+        document = {"format": fields.FORMAT, "settings": settings, "choices": kept}
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{path.parent}: cannot make the folder: {error.strerror}") from None
         write_file(path, json.dumps(document, indent=2))

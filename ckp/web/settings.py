@@ -16,6 +16,7 @@ from ckp.formats.plant.settings import PlantSettings, read_settings
 from ckp.formats.questions import Answer
 from ckp.formats.tables.reading import answers_in, options_from
 from ckp.formats.tables.values.lengths import Length
+from ckp.formats.tables.values.units import NO_UNITS, PER_CENT, WEIGHTS
 from ckp.steel.plant import LEAST, ORDERED, Plant
 from ckp.web import typed
 
@@ -23,6 +24,7 @@ SLITTING, CUTTING = "slitting", "cutting"
 YES, NO = "yes", "no"
 SWITCH = "switch"
 CHOICES = {"aim": (ORDERED, LEAST)}
+_UNITS = {"kg": WEIGHTS, "percent": PER_CENT}
 Texts = Mapping[str, str]
 
 
@@ -112,8 +114,18 @@ def _value(setting: Setting, text: str) -> Any:
         return text == YES
     if setting.unit in CHOICES or ("%" in setting.unit and "%" in text):
         return text
-    is_length = setting.unit == "length" or setting.unit.startswith("mm")
-    return (typed.length if is_length else typed.number)(text, setting.label)
+    if setting.unit.startswith(("length", "mm")):
+        return typed.length(text, setting.label, "mm" * (setting.unit != "length"))
+    return typed.number(text, setting.label, _UNITS.get(setting.unit, NO_UNITS))
+
+
+def with_unit(texts: Texts, unit: str) -> dict[str, str]:
+    """A list's bare lengths get its unit, since they are remembered for lists in other units."""
+    values = values_of(CUTTING, texts)
+    bare = {name for name, value in values.items() if isinstance(value, Length) and not value.unit}
+    return {
+        name: f"{text} {unit}".strip() if name in bare else text for name, text in texts.items()
+    }
 
 
 def plant_file(texts: Texts, answers: Iterable[Answer]) -> bytes:
@@ -122,8 +134,7 @@ def plant_file(texts: Texts, answers: Iterable[Answer]) -> bytes:
         name: f"{typed.written(value.to('mm'))} mm" if isinstance(value, Length) else value
         for name, value in values_of(SLITTING, texts).items()
     }
-    usage = "# ckp slit ORDERS COILS --plant plant.toml"
-    usage += " --partial" if given.pop("partial", False) else ""
+    usage = "# For: ckp slit ORDERS COILS --plant plant.toml"
     return f"{usage}\n{tomli_w.dumps(given | options_from(answers))}".encode()
 
 
@@ -139,8 +150,8 @@ def plant_settings(texts: Texts, answers: Iterable[Answer]) -> PlantSettings:
 
 
 def from_plant_file(file: MemoryFile) -> tuple[dict[str, str], list[Answer]]:
-    plant, setup_cost, options, _ = read_settings(file)
-    values = vars(plant) | {"setup_cost": setup_cost}
+    plant, setup_cost, options, partial, _ = read_settings(file)
+    values = vars(plant) | {"setup_cost": setup_cost, "partial": partial}
     values["density"] = options.get("density", plant.density)
     return stated(SLITTING, {k: _text(v) for k, v in values.items()}), [*answers_in(options)]
 

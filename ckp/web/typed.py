@@ -6,24 +6,37 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.formats.tables.values import numerals
 from ckp.formats.tables.values.lengths import Length, parse_length
+from ckp.formats.tables.values.units import LENGTHS, NO_UNITS, Units, unit_names, unit_of
 
 
-def number(text: str, label: str) -> float:
-    """With a decimal point or a decimal comma."""
+def number(text: str, label: str, units: Units = NO_UNITS, bare: str = "") -> float:
+    """With a decimal point or a decimal comma. One with no unit is in `bare`, if that is given."""
     numeral = numerals.parse(text)
-    if numeral is None or numeral.unit:
+    unit = unit_of(numeral.unit) if numeral and numeral.unit else bare
+    if numeral is None or ((numeral.unit or bare) and unit not in units):
         cause = f"{shown(text)} is not a number" if text else "a number is missing"
-        raise InputError(f"{label}: {cause}")
-    values = [int(each) if each == int(each) else float(each) for each in numeral.readings.values()]
+        raise InputError(
+            f"{label}: {cause}" + f", in {unit_names(units)}" * bool(units and numeral)
+        )
     if numeral.ambiguous:
-        either = " or ".join(map(written, values))
+        either = " or ".join(written(_plain(each)) for each in numeral.readings.values())
         raise InputError(f"{label}: {shown(text)} can be read in two ways. Write {either}")
-    return values[0]
+    return _plain(next(iter(numeral.readings.values())) * (units[unit].size if unit else 1))
 
 
-def length(text: str, label: str) -> Length:
-    """With a unit, or bare. As in a flag, a point is a decimal point."""
-    return parse_length(text) or Length(number(text, label))
+def length(text: str, label: str, bare: str = "") -> Length:
+    """In its own unit, or else in `bare`. Nobody means a fraction in millimetres."""
+    numeral = numerals.parse(text)
+    if numeral and numeral.fraction and not numeral.unit and bare == "mm":
+        raise InputError(f"{label}: a fraction needs its unit, as in {text} in")
+    given = parse_length(text) if numeral and numeral.unit else None
+    if given is None or given.unit == "mm":
+        return Length(number(text, label, LENGTHS if given else NO_UNITS), "mm" if given else bare)
+    return given
+
+
+def _plain(value: Decimal) -> float:
+    return int(value) if value == int(value) else float(value)
 
 
 def written(value: float) -> str:

@@ -11,6 +11,7 @@ from ckp.base.run_options import USUAL_SECONDS
 from ckp.check.stated import StatedPlan
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant.edits import editable
+from ckp.formats.questions import Answer
 from ckp.report.slitting.tables import PlanTables
 from ckp.slitting import plan_for
 from ckp.steel.result import SlittingPlan
@@ -26,12 +27,16 @@ class Work:
 
     A plan that was edited or handed in is `given`, and takes its place as the one to go on from.
     The kind of plan is guessed from the files until it is `chosen`. `latest` is the key of the work
-    that a new tab may take up. `notices` and the `failure` tell what the last step did.
+    that a new tab may take up. `notices` and the `failure` tell what the last step did. The
+    `standing` choices are a plant file's, and hold for any sheet. `unadded` has the fields of a
+    rush order that is still being typed.
     """
 
     problem: Problem = Problem()  # noqa: RUF009 (it is immutable)
     chosen: bool = False
     example: bool = False
+    standing: tuple[Answer, ...] = ()
+    unadded: tuple[tuple[str, str], ...] = ()
     seconds: float = int(USUAL_SECONDS)
     plan: Any = None
     planned_for: Problem | None = None

@@ -93,7 +93,7 @@ def test_a_week_from_the_spreadsheets_to_the_shop(page, tmp_path):
     lost = monday[-1][1].split(",")[0]
     page.get_by_label("Coil", exact=True).select_option(label=f"{lost} (set-up {len(monday)})")
     press(page, "Take it out")
-    shows(page, f"coil '{lost}' are run, and 0 in stock")
+    shows(page, f"coil '{lost}', with 0 in stock")
     rush = {"Name": "R1", "Width": "88", "Weight": "3000", "Thickness": "1.5", "Grade": "DC01"}
     for label, text in (rush | {"Due": "2026-03-01"}).items():
         page.get_by_role("group", name="Add a rush order").get_by_label(label).fill(text)

@@ -57,7 +57,11 @@ def test_what_slit_writes_passes_and_can_be_locked(run, file, flags):
         ({5: "1,K1,1,I3,B,1,,"}, "", "row 5: 'B' needs no rolling"),
         ({5: "1,K1,1,free,B,2,,1"}, "", "row 5: a finished coil of 'B' weighs 1,440.0 kg"),
         ({5: "1,K2,1,free,B,2,,"}, "", "row 5: 'K2' differs from 'K1' in row 3"),
-        ({5: "2,K1,1,free,B,2,,"}, "", "rows 3, 4; row 5: 2 of coil 'K1' are run, and 1 in stock"),
+        (
+            {5: "2,K1,1,free,B,2,,"},
+            "",
+            "rows 3, 4; row 5: the plan runs 2 of coil 'K1', with 1 in stock",
+        ),
         ({5: "2,K9,1,free,B,2,,"}, "", "row 5: there is no coil 'K9'"),
         ({5: "2,K2,0.5,free,B,4,,"}, "", "row 5: its run length is not allowed"),
         ({6: "2,K2,0.01,free,B,1,,"}, "--partial", "row 6: it runs over 0.01 of a coil"),

@@ -200,7 +200,7 @@ def slitting_plan(rng, folder):
         data = damaged(rng, data, [*SIGNS, *"0123456789AB", "free", "I1"])
     path.write_bytes(data)
     run = SlitRun(orders, [COIL], read_settings(None), {})
-    search = search_options(rng.random() < 0.5, 0, None)
+    search = search_options(read_settings(None), rng.random() < 0.5)
     run.check(path, search)
     run.start_from(path, rng.choice([[], [1]]), search)
     return rng.random() < 0.05 and run.plans(search, RunOptions.checked(None, 0, 0, 0, 1), 0)

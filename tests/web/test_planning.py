@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from ckp.cli import main
+from ckp.formats.export import workbook_bytes
 from ckp.web import search, work
 from ckp.web.app import create_app
 from ckp.web.pages import plan as plan_page
@@ -72,6 +73,7 @@ def test_the_workbook_passes_the_command_s_check_and_the_page_shows_its_run_list
         assert re.search(f"Set-up {number} .*?{re.escape(cut)} Coils {coils} ", planned.text)
     assert VALID in planned.text and planned.page.source.count("<svg") >= len(setups) > 1
     assert f"Set-up {len(setups)} of {len(setups)}" in planned.get("sheets").text
+    assert "--" not in planned.go("sheets").text
     assert "script-src" not in planned.get("sheets").headers["Content-Security-Policy"]
 
 
@@ -80,7 +82,7 @@ def test_locked_set_ups_stay_through_a_rush_order_and_a_lost_coil(planned):
     lost = before[0][1].split(",")[0]
     planned.press("Lock set-up 2").press("Lock set-up 3")
     assert planned.get("plan.xlsx").status_code == 200
-    assert f"coil '{lost}' are run, and 0 in stock" in take_out(planned, lost).text
+    assert f"coil '{lost}', with 0 in stock" in take_out(planned, lost).text
     assert "'R1': 0 kg are made" in planned.press("Add the order", **rush()).text
     for name in ("plan.xlsx", "remaining.csv", "sheets"):
         assert planned.get(name).status_code == 422
@@ -116,9 +118,36 @@ def test_a_locked_set_up_on_a_lost_coil_must_be_unlocked(planned):
         ({"due": "soon"}, "due must be a date"),
     ],
 )
-def test_a_bad_rush_order_is_refused_whichever_button_is_pressed(planned, changes, cause):
+def test_a_bad_rush_order_is_refused_and_keeps_no_other_button_from_working(
+    planned, changes, cause
+):
     assert cause in planned.press("Add the order", **rush(**changes)).error
     assert cause in planned.press("Plan the rest again", **rush(**changes)).error
+    assert not planned.press("Lock set-up 1", coil="0", **rush(**changes)).error
+    assert rush(**changes).items() <= planned.page.fields.items() and VALID in planned.text
+
+
+def test_a_plan_in_pounds_with_partial_runs_is_edited_in_its_own_terms(tab):
+    orders = ("o", b"Order,Width,Weight\nA,11.5,7000\n")
+    tab.send(files={"orders": orders, "stock": ("c", b"Coil,Width,Weight\nK1,48,22000\n")})
+    tab.go("columns").send({"units": "in,lb"}).go("settings").send({"partial": "yes"})
+    tab.go("plan").plan(seconds=20).go("setup?number=1")
+    assert re.fullmatch(r"0\.\d{1,4}", tab.page.fields["0-coils-0-count"])
+    assert "lb are made, over its most of 7,700 lb" in verdict_of(tab, **{"0-coils-0-count": "1"})
+    assert "needs a coil" in tab.press("Save", **{"0-coils-0-name": ""}).error
+    assert tab.press("Save").get("plan.xlsx").status_code == 200
+    fields = {"rush-name": "R", "rush-width": "3 1/2", "rush-kg": "1 t", "rush-over": "5%"}
+    assert "Rush order R: 2,205 lb of 3.5 in" in tab.press("Add the order", **fields).text
+
+
+def test_a_new_workbook_of_both_sheets_puts_the_coils_back(tab):
+    tables = {
+        "Orders": [["Width", "Weight"], [300, 6000]],
+        "Coils": [["Coil", "Width", "Weight"], ["K1", 1200, 9000]],
+    }
+    book = {"orders": ("plant.xlsx", workbook_bytes(tables))}
+    take_out(tab.send(files=book).go("plan"), "K1")
+    assert "no longer taken out: K1" in tab.go("files").send(files=book).text
 
 
 def test_a_new_sheet_takes_the_place_of_the_changes_to_the_old(planned):
@@ -129,7 +158,7 @@ def test_a_new_sheet_takes_the_place_of_the_changes_to_the_old(planned):
 
 
 def test_an_earlier_workbook_is_gone_on_from(planned, tab):
-    tab.send(files=week_files() | {"earlier": ("monday.xlsx", planned.get("plan.xlsx").data)})
+    tab.send(files=week_files() | {"any": ("monday.xlsx", planned.get("plan.xlsx").data)})
     assert VALID in tab.go("plan").text
     assert run_list(tab.press("Lock all").plan("Plan the rest again")) == run_list(planned)
     tab.go("files").send(files={"earlier": ("note.json", b"{}")}).go("plan")

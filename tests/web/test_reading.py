@@ -86,14 +86,15 @@ def test_questions_and_warnings_are_answered_in_place(tab):
     assert "Answer this under “Columns”" in tab.go("plan").text
     tab.go("columns").press("Ignore the column “Finish” (orders)")
     assert SETTLED in tab.text
-    assert "Read with your choices: Plan only the rows" in tab.go("plan").text
+    assert "Your choices: Plan only the rows" in tab.go("plan").text
+    assert "left out 1 row, with 'damaged'" in tab.text
 
 
 def test_the_saved_plant_file_gives_the_command_the_same_reading(tab, tmp_path):
     text = 'Order,Width,Menge "x",Status\nA,96,5,open\nB,120,6,closed\n'
     with_orders(tab, text).send({"meaning-0-3": "kg", "where": "Status=open"})
     tab.send({"unit-0-3": "t"}).go("settings")
-    typed_in = {"edge_trim": "0.25 in", "kerf": "1.125", "max_trim": "1,5%", "setup_cost": "12,5"}
+    typed_in = {"edge_trim": "0.25 in", "kerf": "1.1250", "max_trim": "1,5%", "setup_cost": "12,5"}
     tab.send(typed_in | {"mill": "no", "partial": "yes", "density": "2700", "aim": "least"})
     (plant := tmp_path / "plant.toml").write_bytes(tab.get("plant.toml").data)
     settings = read_settings(plant)
@@ -101,7 +102,7 @@ def test_the_saved_plant_file_gives_the_command_the_same_reading(tab, tmp_path):
         edge_trim=6.35, kerf=1.125, max_trim="1.5%", mill=False, aim="least"
     )
     assert (settings.setup_cost, settings.options["density"]) == (12.5, 2700)
-    assert "--partial" in plant.read_text().splitlines()[0]
+    assert settings.partial
     (tmp_path / "o.csv").write_text(text)
     (tmp_path / "c.csv").write_bytes(STOCK[1])
     preview = ckp.slit(tmp_path / "o.csv", tmp_path / "c.csv", plant=plant, dry_run=True)
@@ -124,14 +125,66 @@ def test_choices_and_settings_are_remembered_from_one_start_to_the_next(week, fa
 
 
 @pytest.mark.parametrize(
+    ("first", "choice", "later"),
+    [
+        (
+            "Order,Width,Weight\nA,100,5\n",
+            {"unit-0-3": "t"},
+            "Order,Width,Weight (kg)\nA,100,5000\n",
+        ),
+        (
+            "Order,Width,\nA,100,5000\n",
+            {"do": "accept"},
+            "Order,Width,Customer,Weight\nA,100,1042,5000\n",
+        ),
+        ("Order,Width,Weight\nA,4,900\n", {"units": "in,lb"}, "Name,Width,Weight\nA,100,5000\n"),
+    ],
+)
+def test_a_choice_holds_only_for_sheets_with_the_same_headers(tab, first, choice, later):
+    assert "Forget" in with_orders(tab, first).send(choice).text
+    for each in (Tab(tab.client), tab.go("files")):
+        assert "→" not in with_orders(each, later).text and "Forget" not in each.text
+        assert each.page.fields[f"meaning-0-{later.count(',') // 2 + 1}"] == "kg"
+    assert "Forget" in with_orders(Tab(tab.client), first.replace("A,", "B,")).text
+
+
+def test_a_plant_file_s_choices_hold_for_any_sheet_and_end_an_example(tab):
+    plant = "p.toml", b'kerf = 2\nwhere = ["Status=Open"]\nignore_columns = ["Gone"]\n'
+    tab.press("Slitting example").go("files").send(files={"plant": plant})
+    with_orders(tab, "Order,Width,Weight,Status\nA,96,5000,Open\nB,96,900,New\n")
+    assert "The orders: 1 row" in tab.text and "“Gone”: no such column here" in tab.text
+    assert "Your settings: Kerf 2." in tab.go("plan").text and "Gone" not in tab.text
+
+
+def test_a_list_s_lengths_are_remembered_with_its_unit(tab):
+    tab.send({"pasted-orders": "Length (mm)\tQty\n1200\t3\n"}).go("settings")
+    tab.send({"stock_width": "6000", "kerf": "3"})
+    later = Tab(tab.client).send({"pasted-orders": "Length (in)\tQty\n40\t3\n"})
+    assert "Kerf 3 mm; Stock size 6000 mm" in later.go("plan").text
+
+
+def test_a_filter_on_no_column_is_refused(week):
+    assert "No table has the column" in week.go("columns").send({"where": "Custmer=Cust 0"}).error
+    assert "--" not in week.send({"where": "Width>100"}).error
+    assert "The orders: 3 rows" in week.send({"where": "Customer=Cust 0"}).text
+
+
+def test_a_file_that_is_dropped_beside_the_cards_takes_no_place_by_chance(week):
+    coils = (WEEK / "coils.csv").read_bytes()
+    week.go("files").send(files={"any": ("remaining (2).csv", coils)})
+    assert "orders.csv, remaining (2).csv" in week.text
+    assert "to say which it is" in week.send(files={"any": ("export.csv", coils)}).error
+
+
+@pytest.mark.parametrize(
     "document",
     [
         "{",
         "[]",
-        {"format": 2, "answers": [], "settings": {}},
-        {"answers": [["--column", "width", ""]], "settings": {}},
-        {"answers": [[1, 2]], "settings": {}},
-        {"answers": [], "settings": {"kerf": 1}},
+        {"format": 2, "choices": {}, "settings": {}},
+        {"choices": {"a": [["--column", "width", ""]]}, "settings": {}},
+        {"choices": {"a": [[1, 2]]}, "settings": {}},
+        {"choices": {}, "settings": {"kerf": 1}},
     ],
 )
 def test_damaged_memory_is_named_and_passed_over(config, faults, document):
@@ -154,6 +207,10 @@ def test_a_setting_that_cannot_be_remembered_still_holds(week, config):
     [
         ("edge_trim", "wide", "Edge trim: 'wide' is not a number"),
         ("edge_trim", "nan", "Edge trim"),
+        ("kerf", "1/16", "a fraction needs its unit, as in 1/16 in"),
+        ("min_leftover", "1.000", "two ways. Write 1 or 1000"),
+        ("min_leftover", "1.000 mm", "two ways"),
+        ("min_run_kg", "2 m", "is not a number, in kg, t, lb"),
         ("edge_trim", "-1", "“Edge trim”"),
         ("setup_cost", "1,500", "can be read in two ways. Write 1500 or 1.5"),
         ("setup_cost", "1e999", "Set-up cost"),

@@ -149,7 +149,7 @@ def test_a_port_that_is_taken_and_bad_files_are_errors(served, tmp_path, config,
         (["--port", 70_000], "--port"),
         ([tmp_path / "none.csv"], "none.csv: cannot read the file"),
         ([tmp_path / "empty.csv"], "empty.csv: the file is empty"),
-        ([WEEK / "orders.csv"] * 3, "at most the orders, the stock and a plant file"),
+        ([WEEK / "orders.csv"] * 3, "at most the orders, the stock"),
     ):
         assert main(["serve", "--no-browser", *map(str, arguments)]) == 2
         assert cause in capsys.readouterr().err

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 from ckp.base import fields
@@ -21,6 +22,9 @@ _EXAMPLES = {"mm": 100, "mm or %": '"1.5%"', "count": 10, "kg": 20_000}
 _TEMPLATE_HEAD = """\
 # cost of each knife set-up: in kg of steel, unless the coils have costs. Without it, 0
 setup_cost = 1000
+
+# whether a pattern may run over part of a coil's length, as with --partial
+partial = false
 """
 _TEMPLATE_TAIL = """\
 # How the sheets are read. With units other than mm, write the lengths above as "6 mm" or "0.25 in".
@@ -42,6 +46,7 @@ class PlantSettings(NamedTuple):
     plant: Plant
     setup_cost: float
     options: Mapping[str, Any]
+    partial: bool = False
     printed: bool = False
 
 
@@ -54,31 +59,36 @@ def read_settings(
     """
     if isinstance(source, Plant):
         return PlantSettings(source, 0, {})
-    given, setup_cost, options = ({}, 0.0, {}) if source is None else _read(source)
-    unit = reading_from({"units": units}, options).units.length or "mm"
+    given, own = ({}, PlantSettings(Plant(), 0.0, {})) if source is None else _read(source)
+    unit = reading_from({"units": units}, own.options).units.length or "mm"
     for key, value in (overrides or {}).items():
         given[key] = value.to("mm", bare=unit) if isinstance(value, Length) else value
-    if source is None:
-        return PlantSettings(Plant(**given), setup_cost, options)
-    with naming(source):
-        return PlantSettings(Plant(**given), setup_cost, options)
+    with nullcontext() if source is None else naming(source):
+        return own._replace(plant=Plant(**given))
 
 
-def _read(path: PathLike) -> tuple[dict[str, Any], float, dict[str, Any]]:
+def _read(path: PathLike) -> tuple[dict[str, Any], PlantSettings]:
+    """The fields of the plant, which flags may still override, and the rest."""
     text = decode(read_bytes(path), str(path), None, lambda note: None)
     with naming(path):
         given = parse_toml(text)
-        known = [*(each.name for each in dataclasses.fields(Plant)), "setup_cost", *OPTIONS]
+        known = [
+            *(each.name for each in dataclasses.fields(Plant)),
+            "setup_cost",
+            "partial",
+            *OPTIONS,
+        ]
         for key in given.keys() - known:
             raise InputError(
                 f"the plant: unknown field {shown(key)}{fields.suggestion(key, known)}"
             )
         options = {key: given.pop(key) for key in OPTIONS if key in given}
         setup_cost = fields.number(given.pop("setup_cost", 0), "setup_cost", 0, MAX_AMOUNT)
+        partial = fields.flag(given.pop("partial", False), "partial")
         unit = reading_from(options).units.length or "mm"
         for key in given.keys() & _LENGTHS:
             given[key] = _millimetres(given[key], key, unit)
-    return given, setup_cost, options
+    return given, PlantSettings(Plant(), setup_cost, options, partial)
 
 
 def _millimetres(value: Any, key: str, unit: str) -> Any:

@@ -1,7 +1,7 @@
 """A slitting plan as a page: the run list, a printable sheet for each set-up, and the tables."""
 
 import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ckp.base.terminal import number
 from ckp.formats.export import Rows
@@ -13,34 +13,40 @@ from ckp.report.slitting.warnings import warnings_beside_unmet
 from ckp.steel.result import SlittingPlan
 
 
-def slitting_page(plan: SlittingPlan, compared: Sequence[SlittingPlan] = ()) -> str:
-    return page.page("Slitting plan", *_sections(plan, compared))
+def slitting_page(
+    plan: SlittingPlan, compared: Sequence[SlittingPlan] = (), worded: Callable[[str], str] = str
+) -> str:
+    """Each sentence that may name a flag is `worded` first."""
+    return page.page("Slitting plan", *_sections(plan, compared, worded))
 
 
 def slitting_html(plan: SlittingPlan) -> str:
-    return page.fragment(*_sections(plan, ()))
+    return page.fragment(*_sections(plan, (), str))
 
 
-def _sections(plan: SlittingPlan, compared: Sequence[SlittingPlan]) -> Iterator[str]:
+def _sections(
+    plan: SlittingPlan, compared: Sequence[SlittingPlan], worded: Callable[[str], str]
+) -> Iterator[str]:
     tables = PlanTables(plan)
     # Sheets leave the office one by one, so each says which plan it is from.
     origin = ", ".join([datetime.date.today().isoformat(), *plan.sources])
     stamp = page.tag("p", origin, "stamp")
     yield stamp
-    yield page.warnings(warnings_beside_unmet(plan))
+    yield page.warnings(map(worded, warnings_beside_unmet(plan)))
     if plan.unmet:
         count = f"{len(plan.unmet):,} of {len(plan.orders):,}"
         yield page.tag("p", f"Not met: {count} orders. The reasons follow the set-ups.", "alert")
     if plan.patterns:
         yield _long("Run list", tables.run_list())
     if hint := None if compared else tables.hint():
-        yield page.tag("p", hint)
+        yield page.tag("p", worded(hint))
     for index, setup in enumerate(plan.run_list, 1):
         heading = f"Set-up {index} of {len(plan.run_list)}{', locked' * tables.is_locked(setup)}"
         yield page.section(heading, stamp, *setup_sheet(tables, setup, index), sheet=True)
     yield page.NEW_PAGE * bool(plan.patterns)
     if plan.unmet:
-        yield _long("Orders not met", tables.unmet())
+        header, *unmet = tables.unmet()
+        yield _long("Orders not met", [header, *([name, worded(str(why))] for name, why in unmet)])
     figures = ((name, f"{number(value)} {unit}") for name, value, unit in tables.figures())
     yield page.section("Summary", page.figures(figures))
     if compared:
@@ -51,7 +57,7 @@ def _sections(plan: SlittingPlan, compared: Sequence[SlittingPlan]) -> Iterator[
             page.tag("p", f"This report is of the plan with {flag_of(plan)}."),
         )
     if plan.notes:
-        yield page.section("Notes", *(page.tag("p", note) for note in plan.notes))
+        yield page.section("Notes", *(page.tag("p", worded(note)) for note in plan.notes))
     yield _long("Orders", tables.order_rows())
     if plan.patterns:
         yield _long("Coils", tables.coil_rows())

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ckp.base import fields
+from ckp.base.errors import InputError
 from ckp.base.terminal import cell, shorten
 from ckp.formats.questions import Answer, Question
 from ckp.formats.sheets.sheet import letters, plain_text
@@ -61,7 +63,8 @@ def view(work: Work, query: Query) -> View:
     units = found.run.units if isinstance(found.run, SlitRun) else ("mm", "kg")
     grids = [_grid(*pair, units, work.inputs.kind) for pair in _tables(found)]
     values = {"read": found, "doubts": _doubts(found), "grids": grids, "general": general}
-    return View("columns", values | {"notes": dict.fromkeys(found.findings.notes)})
+    notes = [note for note in dict.fromkeys(found.findings.notes) if note not in found.left_out]
+    return View("columns", values | {"notes": notes})
 
 
 def change(work: Work, form: Form) -> Work:
@@ -85,10 +88,12 @@ def change(work: Work, form: Form) -> Work:
         before = given.get(flag, Answer(flag, ""))
         if (value := form.fields.get(flag[2:], before.value)) != before.value:
             gone, new = [*gone, before], new + [Answer(flag, value)] * bool(value)
-    new += [Answer("--where", form.text("where"))] * bool(form.text("where"))
+    new += (condition := [Answer("--where", form.text("where"))] * bool(form.text("where")))
     reading_from(options_from(new))  # refuses what no flag could say
-    kept = (each for each in answers if each not in gone)
-    return work.with_inputs(work.inputs.with_answers([*kept, *new]))
+    inputs = work.inputs.with_answers([*(each for each in answers if each not in gone), *new])
+    if condition and read(inputs).is_idle(*condition):
+        raise InputError(f"no table has the column that {fields.shown(form.text('where'))} names")
+    return work.with_inputs(inputs)
 
 
 def _doubts(found: Read) -> list[Question]:
@@ -105,7 +110,7 @@ def _tables(found: Read) -> list[tuple[Columns, Table | None]]:
 
 
 def _columns(columns: Columns, table: Table | None) -> Iterator[Column]:
-    fields = {column.key: column for column in columns.layout.columns}
+    by_key = {column.key: column for column in columns.layout.columns}
     if table:
         uses = column_uses(table)
     else:
@@ -115,7 +120,7 @@ def _columns(columns: Columns, table: Table | None) -> Iterator[Column]:
         for use in (UNIT, MATERIAL_PART):
             uses |= dict.fromkeys(columns.used_for(use), (use, None, None))
     for at, (meaning, unit, source) in sorted(uses.items())[:_MOST_COLUMNS]:
-        field = fields.get(meaning or "")
+        field = by_key.get(meaning or "")
         units = dict.fromkeys(each.name for each in ((field and field.units) or {}).values())
         unit = f"{unit} (assumed)" if source == "assumed" else unit or ""
         yield Column(at, columns.header.titles.get(at, ""), meaning or IGNORE, unit, list(units))
@@ -123,10 +128,10 @@ def _columns(columns: Columns, table: Table | None) -> Iterator[Column]:
 
 def _concerns(answer: Answer, columns: Columns, at: int, meaning: str) -> bool:
     """Whether it says what this column is, or gives its meaning to another."""
-    fields = {column.key for column in columns.layout.columns}
+    keys = {column.key for column in columns.layout.columns}
     own = reading_from({}, options_from([answer])).choices
     return any(
-        place == at or choice.field.partition("(")[0].strip() == meaning in fields
+        place == at or choice.field.partition("(")[0].strip() == meaning in keys
         for choice, place in columns.placed
         if choice in own and choice.field != CONDITION
     )
@@ -173,6 +178,5 @@ def _grid(
         **{
             "rows": rows,
             "total": len(columns.lines),
-            "left_out": len(table.left_out) if table else 0,
         },
     }

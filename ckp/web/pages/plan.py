@@ -13,7 +13,7 @@ from ckp.web.inputs import read
 from ckp.web.pages import slitting
 from ckp.web.pages.form import Form, Paging, Query, View
 from ckp.web.search import Request, Search
-from ckp.web.settings import SLITTING
+from ckp.web.settings import SETTINGS, SLITTING
 from ckp.web.work import Work
 
 _LONGEST_SECONDS = 24 * 3600
@@ -28,7 +28,11 @@ def view(work: Work, query: Query) -> View:
         return View("unready", {"message": str(error)})
     warnings = shown.values.get("warnings", found.findings.warnings())
     values = {**shown.values, "warnings": warnings, "seconds": typed.written(work.seconds)}
-    return View(shown.template, values)
+    settings = [
+        (SETTINGS[work.inputs.kind][name].label, text) for name, text in work.inputs.settings
+    ]
+    used = [answer for answer in work.inputs.answers if not found.is_idle(answer)]
+    return View(shown.template, values | {"read": found, "settings": settings, "used": used})
 
 
 def change(work: Work, form: Form) -> Work:

@@ -31,7 +31,7 @@ def view(work: Work, query: Query) -> View:
     values = {
         **{"number": number, "page": list(setups).index(number) // PER_PAGE + 1},
         **{"layouts": setups[number], "drawings": _drawings(work, setups[number])},
-        **{"verdict": verdict(work), "rolls": plant.mill, "written": typed.written},
+        **{"verdict": verdict(work), "rolls": plant.mill, "written": _written},
         "names": {
             "orders": {each.name: described(each) for each in orders},
             "coils": {each.name: described(each) for each in coils if each.count},
@@ -44,6 +44,8 @@ def change(work: Work, form: Form) -> Work:
     """A set-up that is changed is locked too, or the next search would change it back."""
     number, setups = _setup(work, form.text("number"))
     layouts = [] if form.action == "delete" else [*filter(_is_used, _layouts(work, form))]
+    if not layouts and form.action != "delete":
+        raise InputError("a set-up needs a coil and a strip. To be rid of it, delete it")
     if [*map(_in_order, layouts)] == [*map(_in_order, setups[number])]:
         return work
     assert work.stated
@@ -83,6 +85,10 @@ def _in_order(layout: Layout) -> object:
     return layout.runs, [[*strips.items()] for strips in (*layout.intermediates, layout.free)]
 
 
+def _written(amount: float) -> str:
+    return typed.written(float(f"{amount:.4g}") if amount < 1 else round(amount, 4))
+
+
 def _is_used(layout: Layout) -> bool:
     return bool(layout.runs and (layout.intermediates or layout.free))
 
@@ -108,9 +114,16 @@ def _layouts(work: Work, form: Form) -> Iterator[Layout]:
             counts[name] += fields.count(amount, f"Strips of {name}", 1, MAX_COIL_WIDTH)
         return dict(counts)
 
-    for layout in present("", "-coils-0"):
+    number, setups = _setup(work, form.text("number"))
+    for layout, earlier in zip(present("", "-coils-0"), setups[number], strict=False):
+        # A length is shown rounded, and stays exact unless it is changed.
+        exact = {(name, float(_written(length))): length for name, length in earlier.runs}
         runs = [
-            (name, fields.number(amount, f"Coils of {name}", 1 / MAX_PIECES**3, MAX_PIECES))
+            (
+                name,
+                exact.get((name, amount))
+                or fields.number(amount, f"Coils of {name}", 1 / MAX_PIECES, MAX_PIECES),
+            )
             for name, amount in rows(f"{layout}-coils", coil_names, "Coils")
         ]
         held = filter(None, map(strips, present(f"{layout}-rolled", "-0")))

@@ -7,7 +7,7 @@ from typing import Any
 from ckp.base.errors import InputError
 from ckp.base.terminal import Cell, number
 from ckp.formats.plant.edits import Layout, layouts_of, rush_order
-from ckp.formats.tables.values.units import WEIGHTS
+from ckp.formats.tables.values.units import PER_CENT, WEIGHTS
 from ckp.report.slitting.compare import comparison_chart, comparison_rows
 from ckp.report.slitting.drawing import LayoutDrawer
 from ckp.report.slitting.tables import PlanTables
@@ -27,7 +27,7 @@ _HEADLINE = ("Coils used", "Yield", "Set-ups", "Set-ups, first cut", "Cost", "Ga
 _RUSH = {
     **{"name": "Name", "width": "Width", "kg": "Weight", "thickness": "Thickness"},
     **{"grade": "Grade", "under": "Under (%)", "over": "Over (%)"},
-    **{"max_coil_kg": "Most finished coil", "due": "Due"},
+    **{"max_coil_kg": "Heaviest finished coil", "due": "Due"},
 }
 _MOST_ROWS = 1000
 
@@ -46,7 +46,7 @@ def view(work: Work, query: Query) -> View:
 
 
 def change(work: Work, form: Form) -> Work:
-    """A rush order or a coil that is filled in counts, whichever button is pressed."""
+    """A search also takes the rush order and the coil that are filled in."""
     action, earlier, problem = form.action, work, work.problem
     if action == "pick":
         work = _with_picked(work, picked(work.compared if work.is_current else (), form.argument()))
@@ -65,22 +65,27 @@ def change(work: Work, form: Form) -> Work:
         names = list(problem.taken_out)
         names.remove(picked(names, form.argument()))
         work = work.with_problem(taken_out=tuple(names))
-    if action == "take-out" or form.text("coil"):
+    if action == "take-out" or (action == "search" and form.text("coil")):
         if not form.text("coil"):
             raise InputError("choose the coil to take out")
         coil = picked(earlier.problem.slit_run().problem[1], form.text("coil"))
         work = work.with_problem(taken_out=(*work.problem.taken_out, coil.name))
         work.problem.slit_run()  # refuses a coil that is not there
-    if action == "rush" or any(form.text(f"rush-{key}") for key in _RUSH):
-        work = work.with_problem(rush=(*work.problem.rush, _rush_order(work, form)))
+    unadded = tuple((key, text) for key in _RUSH if (text := form.text(f"rush-{key}")))
+    work = replace(work, unadded=unadded)
+    if action == "rush" or (action == "search" and unadded):
+        order = _rush_order(work, form)
+        work = replace(work.with_problem(rush=(*work.problem.rush, order)), unadded=())
         work.problem.slit_run()  # refuses a name that is taken
     return work
 
 
 def _with_picked(work: Work, plan: SlittingPlan) -> Work:
     texts = stated(SLITTING, work.inputs.texts | {"setup_cost": typed.written(plan.setup_cost)})
-    work = work.with_inputs(work.inputs.with_settings(texts)).with_plan(plan)
-    return work.with_notice(f"the set-up cost is now {number(plan.setup_cost)}")
+    new = work.with_inputs(work.inputs.with_settings(texts)).with_plan(plan)
+    if len(new.locked) != len(work.locked):
+        new = new.with_notice("the locks are those that the compared plans were made with")
+    return new.with_notice(f"your setting for the set-up cost is now {number(plan.setup_cost)}")
 
 
 def _rush_fields(run: SlitRun) -> dict[str, str]:
@@ -103,12 +108,13 @@ def _rush_order(work: Work, form: Form) -> Order:
             if key in ("name", "width", "thickness", "grade", "kg"):
                 raise InputError(f"{where}: this is missing")
         elif key in ("width", "thickness"):
-            given[key] = typed.length(text, where).to("mm", bare=length)
+            given[key] = typed.length(text, where, length).to("mm")
         elif key in ("name", "grade", "due"):
             given[key] = text
+        elif key.endswith("kg"):
+            given[key] = typed.number(text, where, WEIGHTS, weight)
         else:
-            size = float(WEIGHTS[weight].size) if key.endswith("kg") else 1
-            given[key] = typed.number(text, where) * size
+            given[key] = typed.number(text, where, PER_CENT)
     return rush_order(run.problem[0], **given)
 
 

@@ -1,0 +1,85 @@
+"""What the files that are handed in seem to be, by their names and their headers."""
+
+import hashlib
+from collections.abc import Iterable
+from functools import lru_cache
+
+from ckp.base.errors import InputError
+from ckp.formats.cutting_list.layouts import ORDER_LIST
+from ckp.formats.files import MemoryFile
+from ckp.formats.plant import cutting_list
+from ckp.formats.plant.layouts import COILS
+from ckp.formats.questions import Question
+from ckp.formats.sheets.sheet import Sheet
+from ckp.formats.tables.headers.header_rows import find_header
+from ckp.formats.tables.headers.headless import unknown_header
+from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.table import read_sheets
+from ckp.formats.tables.vocabulary import mentions
+from ckp.web.inputs import Inputs
+from ckp.web.settings import CUTTING, SLITTING
+
+SIDES = ("orders", "stock")
+
+
+@lru_cache(maxsize=4)
+def sheets_of(file: MemoryFile | None) -> list[Sheet]:
+    """Refuses a file that holds no table. Its encoding is asked for later, and any will do here."""
+    try:
+        return read_sheets(file, COILS, Reading()) if file else []
+    except Question:
+        return read_sheets(file or "", COILS, Reading(encoding="latin-1"))
+
+
+@lru_cache(maxsize=64)
+def columns_key(file: MemoryFile | None) -> str:
+    """The same for files with the same headers."""
+    shapes = set()
+    for sheet in sheets_of(file):
+        header = find_header(sheet, COILS, ())
+        titles = (header if header.found else unknown_header(sheet)).titles
+        shapes.add(
+            ascii(titles or max((max(cells, default=0) for _, cells in sheet.lines), default=0))
+        )
+    return hashlib.sha256(" ".join(sorted(shapes)).encode()).hexdigest()[:16]
+
+
+def likely_kind(inputs: Inputs) -> str | None:
+    """Coils and their orders have a width and a weight, and a cutting list has a quantity."""
+    sheets = [*sheets_of(inputs.orders), *sheets_of(inputs.stock)]
+    for kind, layout in ((SLITTING, COILS), (CUTTING, ORDER_LIST)):
+        if any(not layout.missing(find_header(sheet, layout, ()).found) for sheet in sheets):
+            return kind
+    return None
+
+
+def by_role(files: Iterable[MemoryFile], inputs: Inputs) -> dict[str, MemoryFile]:
+    """A sheet whose name tells nothing takes the first place that is free."""
+    roles, unknown = dict[str, MemoryFile](), []
+    for file in files:
+        if (role := _role(file, inputs)) and role not in roles:
+            roles[role] = file
+        elif role in (None, *SIDES):
+            unknown.append(file)
+        else:
+            raise InputError(f"{file}: give only one file of this kind")
+    sheets = len(unknown) + len(roles.keys() & SIDES)
+    if sheets > len(SIDES):
+        raise InputError("give at most the orders, the stock, a plant file and an earlier plan")
+    free = [s for s in SIDES if s not in roles and (sheets > 1 or not getattr(inputs, s))]
+    if len(unknown) > len(free):
+        raise InputError(f"{unknown[0]}: drop it on “Orders” or on “Stock”, to say which it is")
+    return roles | dict(zip(free, unknown, strict=False))
+
+
+def _role(file: MemoryFile, inputs: Inputs) -> str | None:
+    name = file.name.lower()
+    if name.endswith(".toml"):
+        return "plant"
+    if {cutting_list.TITLE, "Run list"} <= {sheet.title for sheet in sheets_of(file)}:
+        return "earlier"
+    if mentions(name, "orders_sheet", "list_sheet"):
+        return "orders"
+    if mentions(name, "stock_sheet") or name.startswith("remaining"):
+        return "stock"
+    return next((side for side in SIDES if str(getattr(inputs, side)) == file.name), None)
