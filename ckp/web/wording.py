@@ -75,10 +75,12 @@ def _answer_label(answer: Answer) -> str:
 
 def worded(message: str, kind: str) -> str:
     """As a sentence. A file's name at its start keeps its case."""
-    flags = {f"--{name.replace('_', '-')}(?![\\w-])": each for name, each in SETTINGS[kind].items()}
-    changes = _SENTENCES | {flag: f"the setting “{each.label}”" for flag, each in flags.items()}
-    for pattern, words in changes.items():
-        message = _outside_quotes(pattern, words, message) if "--" in message else message
+    changes = dict(_SENTENCES)
+    for name, setting in SETTINGS[kind].items():
+        spellings = f"--{name.replace('_', '-')}" + f"|(?<= ){name}" * ("_" in name)
+        changes[rf"(?:{spellings})(?![\w.-]\w)\b"] = f"the setting “{setting.label}”"
+    for pattern, words in changes.items() if re.search("--|_", message) else ():
+        message = _outside_quotes(pattern, words, message)
     message = message.replace(". the ", ". The ").replace("higher the ", "higher ")
     plain = re.match("[a-z-]+ ", message) and not re.match(r"[^:,]*\.\w+[:,]", message)
     return message[:1].upper() + message[1:] if plain else message

@@ -85,7 +85,7 @@ def test_only_real_steel_is_worth_a_change(kg, coil):
 def test_a_locked_setup_stays_though_it_is_poor_and_takes_no_more_coils():
     first = ckp.slit([SIX], [replace(COIL, cost_per_kg=9)])
     coils = [replace(COIL, cost_per_kg=9), replace(SPARE, count=2)]
-    plan = ckp.slit([replace(SIX, kg=24_000)], coils, start=first, lock=[1], setup_cost=10)
+    plan = ckp.slit([replace(SIX, kg=24_000)], coils, start=first, lock={1}, setup_cost=10)
     assert [setup.coils for setup in plan.run_list] == [1, 1] and plan.locked_patterns == 1
     assert "Set-up 1 of 2, locked" in plan._repr_html_()
     assert plan.cost == plan.bound == 10 * 12_120 + 20

@@ -249,7 +249,7 @@ def test_two_tabs_do_not_disturb_each_other(planned):
     assert planned.go(planned.address).text == text
     new = Tab(planned.client)
     (latest,) = (own["href"] for _, own in new.page.tags if own.get("href", "").startswith("../"))
-    assert "orders.csv" not in new.text and "K1 is out of the stock" in new.go(latest).text
+    assert "orders.csv" not in new.text and "Taken out: one coil K1" in new.go(latest).text
 
 
 def test_old_steps_go_and_one_that_is_in_use_stays(week, monkeypatch):

@@ -236,6 +236,7 @@ def test_no_setting_is_described_by_a_flag(tab, kind):
 def test_only_our_own_flags_are_put_in_other_words():
     said = worded("order '--partial' needs --partial, not --part", "slitting")
     assert said == "Order '--partial' needs the setting “Partial”, not --part"
+    assert worded("more than mill_max", "slitting") == "More than the setting “Widest coil”"
     assert worded("my orders.csv, row 2: it's empty", "slitting").startswith("my orders")
 
 
