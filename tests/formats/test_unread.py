@@ -38,6 +38,7 @@ def files(side, header, *cells):
         ("o", "Stav", ["open", "Cancelled"], "--where Stav=open"),
         ("o", "Erledigt", ["x", ""], "--where Erledigt="),
         ("o", "Active", ["1", "0"], "--where Active=1"),
+        ("o", "状态", ["未完成", "已完成"], "--where 状态=未完成"),
         ("o", "Open qty (t)", ["1", "7.8"], "--column 'kg=Open qty (t)'"),
         ("o", "Shipped kg", ["900", "0"], "--ignore-column 'Shipped kg'"),
         ("o", "Bundle weight", ["900", "900"], "--ignore-column 'Bundle weight'"),
@@ -193,6 +194,58 @@ def test_the_likeliest_answers_are_right(answered, orders, coils):
     questions, plan = answered(SLIT, o=orders, c=coils)
     (order,), coil = plan["orders"], plan["coils"][-1]
     assert questions and (order["width"], order["ordered_kg"], coil["kg"]) == (200, 3900, 12000)
+
+
+def parts(plan):
+    """The names on each bar that is cut."""
+    return sorted(sorted(each["free_items"]) for each in plan["patterns"])
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("Xyz;Zzz|1.450;4|980;7", "--column width=Xyz --column demand=Zzz --decimal comma"),
+        ("Www,Xyz,Zzz|2.5,1450,4|2.5,980,7", "--column width=Xyz --column demand=Zzz"),
+        ("Core (in),Length,Zzz|3,1450,4|3,980,7", "--column demand=Zzz"),
+        ("Members,Length,Total no.|2,1450,4|1,980,7", "--column 'demand=Total no.'"),
+        ("Bend (mm),Sawn length (m),Qty|12,1.45,4|12,0.98,7", "--column 'width=Sawn length (m)'"),
+        ("Length,Qty|1.45 m,4|980 mm,7", "--units mm"),
+    ],
+)
+def test_the_likeliest_answers_are_right_for_a_cutting_list(answered, text, line):
+    questions, plan = answered(PLAN.replace("6000", "6m") if "(m)" in text else PLAN, o=text)
+    assert questions.splitlines()[-1] == line and plan["cost"] in (18, 18000)
+
+
+@pytest.mark.parametrize("mark", ['""""', "〃", '-"-', "Ditto", "idem"])
+def test_a_ditto_mark_stands_for_the_cell_above(answered, mark):
+    text = f"Name,Material,Length|A,Oak,900|B,{mark},800|C,{mark},700|D,Ash,600|E,{mark},500"
+    _, plan = answered(PLAN, o=with_column(text, "Qty", *[1] * 5))
+    assert parts(plan) == [["A", "B", "C"], ["D", "E"]]
+
+
+def test_a_quotation_mark_among_units_says_inches(answered):
+    _, plan = answered(f"{PLAN} --units mm", o='Name,Qty,Length,Unit|A,1,2000,mm|B,1,200,""""')
+    assert parts(plan) == [["A"], ["B"]]
+
+
+@pytest.mark.parametrize(("last", "warned"), [("IPE 200", True), ("IPE 100", False)])
+def test_a_section_that_is_stated_once_for_several_rows_is_a_warning(answered, last, warned):
+    text = (
+        f"Name,Section,Length,Qty|A,IPE 100,900,1|B,,800,1|C,{last},700,1|D,,600,1|E,IPE 50,500,1"
+    )
+    _, plan = answered(PLAN, o=text)
+    assert any("stands for the one above" in each for each in plan["warnings"]) == warned
+
+
+def test_a_count_for_each_assembly_makes_their_number_a_warning(answered):
+    _, plan = answered(PLAN, o="Name,Length,Per frame,Frames|A,900,1,6|B,800,2,6")
+    assert "('Frames')" in plan["warnings"][0]
+
+
+def test_two_tables_side_by_side_are_refused(run):
+    code, _, err = run(PLAN, o="Part,Length,Qty,,Part,Length,Qty|A,1500,2,,D,900,4")
+    assert code == 2 and "side by side" in err and "add to the command" not in err
 
 
 @pytest.mark.parametrize("row", ["C\t900\t2", "C 900 2", "C;900,5;2"])

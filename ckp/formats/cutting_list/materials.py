@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ckp.base.errors import InputError
-from ckp.formats.cutting_list.sections import question_sections
+from ckp.formats.cutting_list.sections import question_sections, warn_of_gaps
 from ckp.formats.sheets.sheet import Cell, is_blank, plain_text
 from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.reading import MATERIAL_PART, Reading
@@ -33,6 +33,8 @@ def settle_materials(
     _take_titles(stock, orders, reading)
     _take_titles(orders, stock, reading)
     added = {part for table in (*stock, *orders) for part in _add_parts(table)}
+    for table in orders:
+        warn_of_gaps(table, reading)
     spellings: dict[str, str] = {}
     for table in (*stock, *orders):
         for _, values in table.rows:

@@ -1,7 +1,7 @@
 """The one unit of a job's widths, out of those that the list, the stock and the flags name."""
 
 from collections.abc import Iterable, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from ckp.base.errors import InputError
 from ckp.formats.questions import Answer, Question
@@ -51,11 +51,16 @@ def _list_unit(orders: Table) -> str:
     first = LENGTHS[header].name if header else next(iter(units), "")
     for unit, row in units.items():
         if unit != first and not (header and {unit, first} == _FEET_AND_INCHES):
-            raise InputError(
+            raise Question(
                 f"{orders.where(row, 'width')}: this is in another unit than the rest of the "
-                "column. Give --units with the unit of the plan and of the flags"
+                "column, so the plan and the flags need one",
+                *(Answer("--units", each) for each in sorted({unit, first}, key=_size)),
             )
     return first
+
+
+def _size(unit: str) -> Decimal:
+    return LENGTHS[unit].size
 
 
 def convert(length: Length, unit: str, *, holds: bool = False) -> float:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from ckp.formats.questions import Question
 from ckp.formats.sheets.sheet import text_of
 from ckp.formats.tables.headers.titles import CHOSEN
-from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.reading import MATERIAL_PART, Reading
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.unread.spare import Spare, is_trait, some, spare_at, spares
 from ckp.formats.tables.values.sections import section_in
@@ -36,6 +36,19 @@ def question_sections(orders: Sequence[Table], stock: Sequence[Table], reading: 
         if (spare.is_name or spare.naming) and _divides([(table, spare)], _shape):
             shapes = _question(alike, "this names unlike shapes, which may be cut from one bar")
             reading.warn(Question(shapes.cause, *reversed(shapes.ways)))
+
+
+def warn_of_gaps(table: Table, reading: Reading) -> None:
+    """Of a material column that states each value once, and may leave it to hold below."""
+    columns = table.columns
+    for at in columns.used_for(MATERIAL_PART):
+        texts = [text_of(cells.get(at)) for _, cells in columns.lines]
+        stated = [text for text in texts if text]
+        if "" in texts and texts[0] and len(set(stated)) == len(stated):
+            reading.warn(
+                f"{columns.where(at)}: the rows that leave this empty are planned as one material "
+                "of their own. If an empty cell stands for the one above, fill it in"
+            )
 
 
 def _candidates(table: Table) -> Iterator[Spare]:

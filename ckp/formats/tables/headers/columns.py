@@ -29,6 +29,7 @@ from ckp.formats.tables.headers.titles import (
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values import sections
 from ckp.formats.tables.values.dates import parse_date
+from ckp.formats.tables.values.dittos import spell_out_dittos
 from ckp.formats.tables.values.ranks import flag_of, rank_of
 from ckp.formats.tables.values.units import LENGTHS, unit_names
 from ckp.formats.tables.vocabulary import mentions, phrases, words
@@ -128,7 +129,7 @@ class Columns:
 def choose_columns(sheet: Sheet, layout: Layout, reading: Reading) -> Columns:
     header, placed = _header(sheet, layout, reading)
     repeats = [cells for _, cells in sheet.lines[header.start : header.end]]
-    lines = [line for line in sheet.lines[header.end :] if line[1] not in repeats]
+    lines = spell_out_dittos([line for line in sheet.lines[header.end :] if line[1] not in repeats])
     columns = Columns(sheet, layout, header, placed, lines, settled=choices.taken(placed))
     reading.opened(columns)
     found = [heading for each in header.found if (heading := _borne_out(each, columns))]
@@ -304,11 +305,26 @@ def _weigh_rival(columns: Columns, first: Heading, second: Heading) -> None:
         if len(second.text) > 1:
             columns.displaced[second.place] = second
     elif second.rank < ODD_UNIT and (first.rank // 2 == second.rank // 2 or column.rivals):
+        if _is_second_table(columns, second.place - first.place):
+            raise InputError(
+                f"{columns.where(second.place)}: the header repeats, as that of two tables side by "
+                "side. Put the second table below the first"
+            )
         raise Question(
             f"{columns.where(second.place)}: this column and {shown(first.text)} both give the "
             f"{column.key}",
             *(columns.read_as(column.key, each.place) for each in (second, first)),
         )
+
+
+def _is_second_table(columns: Columns, offset: int) -> bool:
+    """Whether the headers of several fields stand again so many columns to the right."""
+    titles = columns.header.titles
+    again = (
+        titles.get(each.place + offset) == titles.get(each.place, "")
+        for each in columns.headings.values()
+    )
+    return sum(again) > 1
 
 
 def _agree(lines: Sequence[Line], first: Heading, second: Heading) -> bool:

@@ -93,12 +93,18 @@ def _score(key: str, title: str, texts: list[str]) -> tuple[float, ...]:
     own, named = {"kg": (WEIGHTS, "weight"), "width": (LENGTHS, "length")}.get(
         key, (PIECES, "demand")
     )
+    # "In" is as often a preposition, except in brackets.
     units = {*words(title), *(unit_of(each.unit) for each in parsed if each)} - {"in"}
+    units |= {"in"} if "(in)" in title.lower() else set()
     middle, foreign = statistics.median(numbers), (WEIGHTS | LENGTHS | PIECES).keys() - own.keys()
     if not 0 < middle < _LARGEST or units & foreign or mentions(title, "harmless"):
         return ()
+    if key == "demand" and any(number % 1 for number in numbers):
+        return ()
     meanings = (named, "width") if key == "width" else (named, "quantity")
-    hint = bool(units & own.keys() - {"m"}) + mentions(title, *meanings)
+    hint = bool(units & own.keys() - {"m"}) + 2 * mentions(title, *meanings)
+    if key == "demand":  # of several counts, the total is that of the whole job
+        hint += mentions(title, "total")
     if key == "kg" and hint:  # of several weights, the last is what is left
         return hint, mentions(title, "balance"), 0
     return hint, mentions(title, "balance"), -middle if key == "demand" else middle

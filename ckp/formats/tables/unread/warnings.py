@@ -104,6 +104,8 @@ def _warning(table: Table, spare: Spare) -> ColumnWarning | None:
         return None
     differs = len(spare.values) > 1 or (spare.has_gaps and spare.numbers[:1] != [0])
     amount = is_weight(spare.title) or mentions(spare.title, "quantity", "multiplier")
+    if demand := columns.headings.get("demand"):  # Frames, beside "Per frame"
+        amount |= mentions(demand.text, "each") and not any(each % 1 for each in spare.numbers)
     if not (differs or len(columns.lines) == 1 or (amount and max(spare.numbers, default=0) > 1)):
         return None
     listed = some(spare.values) + " and empty cells" * spare.has_gaps
