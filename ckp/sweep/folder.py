@@ -167,12 +167,13 @@ def _with_later_settings(found: Any) -> dict[str, Any]:
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
     """Keep out other processes and threads. The lock ends with this process, however it dies."""
-    lock = filelock.FileLock(folder / _LOCK)
+    # The fallback is a marker file, which would outlast a killed process.
+    lock = filelock.FileLock(folder / _LOCK, fallback_to_soft=False)
     try:
         lock.acquire(blocking=False)
     except filelock.Timeout:
         raise InputError(f"{folder}: another sweep is running in this folder") from None
-    except (OSError, NotImplementedError):
+    except OSError:
         pass  # a file system without locks, as on some clusters
     try:
         yield

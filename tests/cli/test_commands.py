@@ -79,7 +79,7 @@ def test_a_failed_check_exits_with_1_and_names_the_rule(run):
     ],
 )
 def test_plans_are_made_from_each_format_and_pass_the_check(run, problem, cost):
-    code, out, _ = run(f"plan {problem} --json --report plan.html --time-limit 5")
+    code, out, _ = run(f"plan {problem} --json --report plan.html --work-limit 5")
     assert (code, json.loads(out)["cost"]) == (0, cost)
     assert run(f"check {problem} -", out)[:2] == (0, "The plan is valid.\n")
     assert "Pattern 1" in Path("plan.html").read_text("utf-8")

@@ -74,7 +74,7 @@ def test_names_stay_text_everywhere(slit):
 def test_the_template_is_planned_in_full(slit, files):
     code, _, err = slit("--template", files[0])
     assert code == 0 and f"ckp slit {' '.join(files)}" in err
-    code, out, _ = slit(*files, "--json", "--time-limit", "2")
+    code, out, _ = slit(*files, "--json", "--work-limit", "2")
     assert code == 0 and len(json.loads(out)["orders"]) == 8
 
 
@@ -144,7 +144,7 @@ def test_the_stock_that_remains_is_read_back_as_it_is(slit, name, units):
         Coil("D", width=146.125, thickness=2.125, grade="T", kg=987.654, cost_per_kg=1.125),
     ]
     orders = [Order("A", width=500, thickness=2, grade="S", kg=2500)]
-    options = {"plant": Plant(min_leftover=100), "partial": True, "time_limit": 2}
+    options = {"plant": Plant(min_leftover=100), "partial": True, "work_limit": 2}
     plan = ckp.slit(orders, coils, units=units, remaining=name, **options)
     assert len(plan.remaining_stock) == 4 and plan.leftovers
     read = gather(orders, name, Reading()).coils
@@ -153,7 +153,7 @@ def test_the_stock_that_remains_is_read_back_as_it_is(slit, name, units):
 
 
 def test_a_comparison_lists_each_plan_with_its_flag_and_is_charted(slit):
-    _, out, _ = slit(*FILES, "--compare", "--time-limit", "2", "--report", "plan.html")
+    _, out, _ = slit(*FILES, "--compare", "--work-limit", "2", "--report", "plan.html")
     assert re.search(
         r"Flag +Steel \(t\) .*Set-ups +Hours.*\n--setup-cost 0 +12.12 +97.03 +1 +0.9", out
     )

@@ -45,7 +45,7 @@ def test_what_is_in_doubt_is_asked_about(run, command, message):
     ],
 )
 def test_the_order_is_made_within_its_limits(run, command, ordered, least, most):
-    code, out, _ = run(f"{command} --json --time-limit 2")
+    code, out, _ = run(f"{command} --json --work-limit 2")
     (order,) = json.loads(out)["orders"]
     assert (code, order["ordered_kg"]) == (0, ordered)
     assert least - 0.01 <= order["produced_kg"] <= most + 0.01
@@ -62,13 +62,13 @@ def test_the_order_is_made_within_its_limits(run, command, ordered, least, most)
     ],
 )
 def test_an_order_that_cannot_be_made_is_not(run, command, reason):
-    code, out, _ = run(f"{command} --json --time-limit 2")
+    code, out, _ = run(f"{command} --json --work-limit 2")
     assert code == 1
     assert re.match(reason, json.loads(out)["unmet"][0]["reason"])
 
 
 def test_inches_and_pounds_come_back_as_inches_and_pounds(run):
-    _, out, _ = run(f"{both('bare-inches')} --units in,lb --time-limit 2")
+    _, out, _ = run(f"{both('bare-inches')} --units in,lb --work-limit 2")
     assert re.search(r"B +4.25 +0.048 +CS-B +21,000", out)
     assert not re.search(r"\b(mm|kg|t)\b", out)
 

@@ -12,8 +12,8 @@ from tests.planning.exhaustive import cheapest, small_job
 from tests.reference import cases
 
 
-def planned(job, **options):
-    plan = ckp.plan(job, **options)
+def planned(job, work_limit=30, **options):
+    plan = ckp.plan(job, work_limit=work_limit, **options)
     assert ckp.check(job, plan) == []
     return plan
 
@@ -30,7 +30,7 @@ def test_reference_jobs(case):
         with pytest.raises(ckp.InfeasibleError):
             ckp.plan(job)
     else:
-        plan = planned(job, work_limit=30)
+        plan = planned(job)
         assert (plan.cost, plan.bound, plan.optimal) == (case["expected"]["cost"], plan.cost, True)
 
 
@@ -64,7 +64,7 @@ def test_demands_a_million_times_larger(case):
 
 
 def test_tiny_demands_beside_huge_ones():
-    plan = planned(roll_job(100, (30, 10**12), (45, 1), (7, 3)), time_limit=5)
+    plan = planned(roll_job(100, (30, 10**12), (45, 1), (7, 3)), work_limit=5)
     assert plan.gap < 1e-9
 
 
@@ -74,7 +74,7 @@ def test_one_stock_far_dearer_than_the_rest(dear):
         job = small_job(seed)
         job = dataclasses.replace(job, stock=[*job.stock, ckp.Stock("dear", 20, dear / 3)])
         if (best := cheapest(job)) < 1000:
-            plan = planned(job, time_limit=0.5)
+            plan = planned(job, work_limit=0.5)
             assert plan.bound <= best * (1 + 1e-9), seed
     stock = [ckp.Stock("a", 30, 25 / 3), ckp.Stock("b", 36, 29 / 3), ckp.Stock("dear", 20, dear)]
     plan = planned(ckp.Job(stock, items=[ckp.JobItem("x", 9, 4), ckp.JobItem("y", 17, 1)]))

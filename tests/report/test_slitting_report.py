@@ -20,7 +20,7 @@ def same_knives(tmp_path_factory):
     orders = tmp_path_factory.mktemp("plant") / "week 12.csv"
     orders.write_text("name,width,kg,Customer\nA,198,35000,Acme\n")
     coils = [Coil(f"C{kg}", width=1200, kg=kg) for kg in (11980, 12000, 12030)]
-    return ckp.slit(orders, coils, time_limit=2)
+    return ckp.slit(orders, coils, work_limit=2)
 
 
 def test_the_report_opens_with_the_run_list_and_shows_notes_and_surplus(same_knives):
@@ -47,7 +47,7 @@ def test_coils_at_the_same_knives_share_a_sheet_with_each_strip_s_weight(same_kn
 
 def test_no_two_orders_on_a_sheet_share_a_colour():
     orders = [Order(f"O{width}", width=width, strips=1) for width in range(30, 55)]
-    (sheet,) = sheets_of(ckp.slit(orders, [Coil("C", width=1100, kg=9000)], time_limit=2))
+    (sheet,) = sheets_of(ckp.slit(orders, [Coil("C", width=1100, kg=9000)], work_limit=2))
     fills = re.findall(r'<title>O[0-9]+: [0-9]+</title><rect[^>]* fill="([^"]+)"', sheet)
     assert len(set(fills)) == len(fills) == len(orders)
 
@@ -60,7 +60,7 @@ def test_a_plan_with_many_set_ups_names_the_flag(same_knives):
 
 def test_every_figure_follows_the_units():
     wide = replace(FREE, name="W", width=1270)
-    plan = ckp.slit([ROLLED, FREE, wide], [COIL], units="in,lb", time_limit=2)
+    plan = ckp.slit([ROLLED, FREE, wide], [COIL], units="in,lb", work_limit=2)
     tables = plan_workbook(plan)
     page = re.sub("<[^>]*>", " ", slitting_page(plan))
     for text in (str(plan), page, str(tables)):
@@ -72,14 +72,14 @@ def test_every_figure_follows_the_units():
 
 def test_a_leftover_that_goes_back_to_stock_is_listed_and_drawn():
     orders, coils = [Order("A", width=700, strips=1)], [Coil("C", width=1212, kg=12120)]
-    plan = ckp.slit(orders, coils, plant=Plant(min_leftover=200), time_limit=2)
+    plan = ckp.slit(orders, coils, plant=Plant(min_leftover=200), work_limit=2)
     assert re.search(r"C leftover +500 +5,000 +1", str(plan))
     assert "back to stock: 500" in sheets_of(plan)[0]
 
 
 def test_a_piece_of_a_coil_is_given_in_metres_and_parts():
     order = replace(FREE, width=200, kg=5400, max_coil_kg=500)
-    plan = ckp.slit([order], [COIL], partial=True, time_limit=2)
+    plan = ckp.slit([order], [COIL], partial=True, work_limit=2)
     assert "287 m of C in 2 parts" in slitting_page(plan)
     for text in (str(plan), sheets_of(plan)[0]):
         assert "287 m" in text and "2 of 143 m" in text and "0.45" not in text

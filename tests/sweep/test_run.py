@@ -154,6 +154,26 @@ def test_two_threads_cannot_sweep_into_one_folder(tmp_path):
     assert len(pd.read_csv(tmp_path / "results.csv")) == 1
 
 
+@posix
+def test_without_flock_a_killed_sweep_leaves_no_lock(tmp_path):
+    program = """
+import errno, fcntl, os, sys
+def flock(*arguments):
+    raise OSError(errno.ENOSYS, "no locks here")
+fcntl.flock = flock
+import socket
+socket.gethostname = lambda: sys.argv[1]
+import ckp
+def method(instance):
+    return os._exit(9) if sys.argv[1] == "killed" else {"value": 0}
+ckp.run_sweep("out", sets="A", count=1, methods=method, workers=1, pictures=False)
+"""
+    # On another host of the cluster, nobody can tell that the lock's owner is dead.
+    hosts = [[sys.executable, "-c", program, host] for host in ("killed", "next")]
+    assert [subprocess.call(command, cwd=tmp_path) for command in hosts] == [9, 0]
+    assert len(pd.read_csv(tmp_path / "out" / "results.csv")) == 1
+
+
 def test_windows_gets_no_more_workers_than_its_process_pool_takes(monkeypatch):
     pool = mock.MagicMock()
     monkeypatch.setattr(workers, "ProcessPoolExecutor", pool)

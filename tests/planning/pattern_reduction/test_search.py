@@ -1,5 +1,4 @@
 import dataclasses
-import os
 import random
 import signal
 import threading
@@ -124,7 +123,7 @@ def test_ctrl_c_gives_the_fewest_patterns_so_far():
     draw = random.Random(0).randint
     items = [ckp.JobItem(f"i{i}", draw(200, 450), draw(5, 25)) for i in range(40)]
     job, costs = ckp.Job([ckp.Stock("s", 1200)], [], items, setup_cost=900), []
-    timer = threading.Timer(0.7, os.kill, [os.getpid(), signal.SIGINT])
+    timer = threading.Timer(0.7, signal.raise_signal, [signal.SIGINT])
 
     def watch(progress):
         if progress.cost is not None:
