@@ -1,5 +1,7 @@
 # Every target sets up what it needs in .venv.
 PYTHON ?= python3
+# For `make oldest`.
+OLDEST_PYTHON ?= python3.10
 # For `make bench`: the folder of other people's benchmarks, and a Python with release 0.1.0.
 OUTSIDE ?=
 RELEASED ?=
@@ -21,7 +23,8 @@ SANITIZED := cd build/sanitize && PYTHONPATH=$$PWD PYTHONMALLOC=malloc ASAN_OPTI
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	$(abspath $(BIN))/python
 
-.PHONY: demo test browser-test lint bench differential fuzz soak soak-slice sanitize sanitized-copy wheel aarch64 clean
+.PHONY: demo test browser-test lint docs bench differential fuzz soak soak-slice sanitize \
+	sanitized-copy wheel oldest aarch64 clean
 
 demo: .venv/built
 	$(BIN)/ckp demo
@@ -40,6 +43,9 @@ lint: .venv/built .venv/with-test .venv/with-lint
 	$(BIN)/cython-lint $(CYTHON)
 	$(BIN)/python .ci/layers.py
 	$(BIN)/mypy
+
+docs: .venv/with-docs
+	$(BIN)/mkdocs build --strict --quiet
 
 bench: .venv/built .venv/with-bench
 	$(BIN)/pytest bench -s -q --benchmark-quiet \
@@ -72,6 +78,9 @@ sanitized-copy: .venv/built .venv/with-test .venv/with-kernels
 
 wheel: .venv/with-wheel
 	.ci/wheel $(abspath $(BIN))
+
+oldest: .venv/with-oldest
+	.ci/oldest $(abspath $(BIN)) $(OLDEST_PYTHON)
 
 aarch64: .venv/with-wheel .venv/with-kernels
 	.ci/aarch64 $(abspath $(BIN))

@@ -26,9 +26,20 @@ jobs:
       - run: .ci/run
       - run: make wheel
 
+  # The oldest version of Python and of each dependency that pyproject.toml allows.
+  oldest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.10"
+      - run: make oldest
+
   platforms:
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 30
+    timeout-minutes: 60
     strategy:
       fail-fast: false
       matrix:
@@ -37,6 +48,7 @@ jobs:
           - { os: ubuntu-latest, python: "3.14" }
           - { os: ubuntu-24.04-arm, python: "3.13" }
           - { os: macos-latest, python: "3.13" }
+          - { os: macos-15-intel, python: "3.13" }
           - { os: windows-latest, python: "3.13" }
     steps:
       - uses: actions/checkout@v6
