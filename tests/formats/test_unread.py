@@ -115,6 +115,11 @@ def test_what_changes_nothing_passes_even_when_strict(answered, side, header, ce
     assert answered(f"{command} --strict", **given)[0] == ""
 
 
+def test_accents_that_are_stored_in_two_ways_do_not_tell_rows_apart(answered):
+    _, plan = answered(PLAN, o="Length,Qty,Xyz|1500,2,Ol\u00e9|1400,2,Ole\u0301")
+    assert not plan["warnings"]
+
+
 def test_a_date_that_only_some_rows_have_is_a_warning(answered):
     command, given = files("c", "Date used", "2025-03-04", "")
     assert "--where 'Date used='" in answered(command, **given)[1]["warnings"][0]
@@ -205,6 +210,7 @@ def parts(plan):
     ("text", "line"),
     [
         ("Xyz;Zzz|1.450;4|980;7", "--column width=Xyz --column demand=Zzz --decimal comma"),
+        ('Length,Qty|"1,450",4|980,7', "--decimal point"),
         ("Www,Xyz,Zzz|2.5,1450,4|2.5,980,7", "--column width=Xyz --column demand=Zzz"),
         ("Core (in),Length,Zzz|3,1450,4|3,980,7", "--column demand=Zzz"),
         ("Members,Length,Total no.|2,1450,4|1,980,7", "--column 'demand=Total no.'"),

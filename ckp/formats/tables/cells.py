@@ -150,8 +150,9 @@ class CellReader:
         # A weight or a count has thousands more often than three decimals.
         large = heading.column.thousands and factor <= 1
         ways = sorted(numerals.MARKS, key=lambda way: readings[numerals.MARKS[way]], reverse=large)
-        if not large and self._sheet.delimiter == ";":  # which is used beside a decimal comma
-            ways.sort(key=lambda way: numerals.MARKS[way] != ",")
+        usual = {";": ",", ",": "."}.get(self._sheet.delimiter or "")  # the mark beside each
+        if not large:
+            ways.sort(key=lambda way: numerals.MARKS[way] != usual)
         raise Question(
             f"{shown(cell)} is ambiguous: it is {point} with a decimal point, and {comma} with a "
             "decimal comma",

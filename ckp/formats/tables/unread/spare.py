@@ -1,6 +1,7 @@
 """A column that is not read, and what its header and its cells suggest."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -111,7 +112,7 @@ def is_date(text: str) -> bool:
 
 
 def spare_at(columns: Columns, at: int) -> Spare:
-    texts = [text for text in columns.texts(at) if text]
+    texts = [unicodedata.normalize("NFC", text) for text in columns.texts(at) if text]
     title = spelt_out(columns.header.titles.get(at, ""))
     return Spare(at, title, texts, len(texts) < len(columns.lines), at in columns.places)
 
