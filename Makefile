@@ -44,8 +44,8 @@ lint: .venv/built .venv/with-test .venv/with-lint
 	$(BIN)/python .ci/layers.py
 	$(BIN)/mypy
 
-docs: .venv/with-docs
-	$(BIN)/mkdocs build --strict --quiet
+docs: .venv/built .venv/with-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . build/site
 
 bench: .venv/built .venv/with-bench
 	$(BIN)/pytest bench -s -q --benchmark-quiet \
@@ -73,7 +73,7 @@ sanitized-copy: .venv/built .venv/with-test .venv/with-kernels
 	mkdir -p build/sanitize
 	find build/sanitize -path build/sanitize/build -prune -o -type f ! -name '*.so' -exec rm {} +
 	tar -c --exclude='*.so' --exclude=__pycache__ \
-		ckp tests bench docs examples *.md *.toml setup.py LICENSE | tar -x -C build/sanitize
+		ckp tests bench docs examples *.md *.cff *.toml setup.py LICENSE | tar -x -C build/sanitize
 	cd build/sanitize && CKP_BUILD=sanitize $(abspath $(BIN))/python setup.py -q build_ext -i
 
 wheel: .venv/with-wheel

@@ -9,14 +9,18 @@ import pytest
 import ckp
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def python_blocks(page):
     return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if python_blocks(p)], ids=lambda p: p.name)
+# The tutorials have tests of their own.
+WITH_EXAMPLES = [page for page in PAGES if python_blocks(page) and "tutorial" not in page.name]
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda p: p.name)
 def test_examples_run(page, tmp_path):
     program = "\n".join(python_blocks(page))
     run = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
@@ -38,6 +42,12 @@ def test_the_interface_page_lists_each_public_name_as_it_is(name):
     page = (ROOT / "docs" / "interface.md").read_text("utf-8")
     listed = re.search(rf"^\| `{name}(?:\((.*?)\))?` \|", page, re.MULTILINE)
     assert listed
+    assert re.search(rf":: ckp\.{name}\b", (ROOT / "docs" / "reference.md").read_text("utf-8"))
     if listed[1] and "..." not in listed[1]:
         arguments = [word.split("=")[0].strip("*") for word in listed[1].split(", ") if word != "*"]
         assert arguments == list(inspect.signature(getattr(ckp, name)).parameters)
+
+
+def test_the_changelog_and_the_citation_are_of_this_version():
+    assert f"\n## {ckp.__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
+    assert f"\nversion: {ckp.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
