@@ -96,7 +96,7 @@ class Solution:
 
     @property
     def optimal(self) -> bool:
-        """Whether it is proven that nothing is better by more than 1e-9 × max(1, |value|)."""
+        """Whether it is proven that nothing is better by more than 1e-9 × max(1, abs(value))."""
         return self._answer.optimal
 
     @property

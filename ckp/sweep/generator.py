@@ -26,7 +26,7 @@ def generate(set_name: str = "A", index: int = 0, *, seed: int = 0, **ranges: An
     """Instance number `index` of a set: the same one that a sweep with this seed solves.
 
     Sets "A" to "P" are the paper's. Each keyword replaces one range, with a number or a pair,
-    as in `widths=(20, 80)`. docs/sweeps.md lists them.
+    as in `widths=(20, 80)`. The manual's page on sweeps lists them.
     """
     chosen = ranges_of(set_name, ranges)
     index, seed = fields.count(index, "index"), fields.count(seed, "seed")
