@@ -37,6 +37,9 @@ def solve(
 ) -> Solution:
     """Fill the knapsack. At the time limit, or on Ctrl-C, return the best solution so far.
 
+    `method` is "exact", or a heuristic: "decomposition", "best-compartment", "z-best" or
+    "w-capacities". The last two keep `z` or `w` compartments of each group.
+
     The exact method also stops once its value is within the share `gap` of its bound.
     """
     z, w, seconds = _settings(instance, method, z, w, time_limit)

@@ -15,6 +15,7 @@ include_patterns = ["README.md", "CHANGELOG.md", "docs/*.md", "tests/cases/READM
 
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
 myst_heading_anchors = 3
+smartquotes = False
 default_role = "literal"
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"

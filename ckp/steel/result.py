@@ -173,6 +173,7 @@ class SlittingPlan:
 
     @property
     def unmet(self) -> tuple[OrderResult, ...]:
+        """The orders that are not met, each with its `reason`."""
         return tuple(order for order in self.orders if not order.met)
 
     @property
@@ -187,6 +188,7 @@ class SlittingPlan:
 
     @property
     def filler_kg(self) -> float:
+        """What is made of the optional orders."""
         return sum(order.produced_kg for order in self.orders if order.optional)
 
     @cached_property
