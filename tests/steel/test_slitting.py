@@ -11,8 +11,8 @@ from tests.steel.cases import COIL, FREE, ROLLED, random_plant
 from tests.steel.checker import check
 
 
-def checked(orders, coils, plant=None, **options):
-    plan = ckp.slit(orders, coils, plant=plant, work_limit=60, **options)
+def checked(orders, coils, plant=None, work=60, **options):
+    plan = ckp.slit(orders, coils, plant=plant, work_limit=work, **options)
     check(json.loads(json.dumps(plan.to_dict())), orders, coils, plant or Plant(), **options)
     return plan
 

@@ -280,7 +280,7 @@ def test_a_bad_file_is_refused_and_the_work_stays(week, field, name, content, ca
 def test_a_file_s_name_is_no_path(tab, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (secret := tmp_path / "secret.csv").write_text("Width,Quantity\n4711,1\n")
-    tab.send(files={"orders": (str(secret), b"Width,Quantity\n96,2\n")}).go("columns")
+    tab.send(files={"orders": (secret.as_posix(), b"Width,Quantity\n96,2\n")}).go("columns")
     assert "1 row of secret.csv" in tab.text and "2 96 2" in tab.text
     assert list(tmp_path.iterdir()) == [secret] and "4711" in secret.read_text()
 
