@@ -49,4 +49,6 @@ def test_the_planners_tutorial(tmp_path):
     assert len(tables) == 3
     for name, table in tables:
         header, _, *rows = (line.strip("| ").split(" | ") for line in table.splitlines())
-        assert [header, *rows] == list(csv.reader(io.StringIO((week / name).read_text("utf-8-sig"))))
+        assert [header, *rows] == list(
+            csv.reader(io.StringIO((week / name).read_text("utf-8-sig")))
+        )
