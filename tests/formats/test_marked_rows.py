@@ -1,5 +1,7 @@
 """Rows that are hidden, coloured or struck through, in each kind of workbook."""
 
+from pathlib import Path
+
 import odfdo
 import openpyxl
 import pytest
@@ -83,3 +85,11 @@ def test_a_marked_row_is_named_and_can_be_kept_or_skipped(read, mark, kind):
 
 def test_a_white_row_is_not_marked(read):
     assert read("none") == ("ABC", [])
+
+
+@pytest.mark.parametrize(("choice", "stays"), [("keep", True), ("skip", False)])
+def test_struck_stock_remains_only_if_it_is_kept(run, choice, stays):
+    save_xlsx("c.xlsx", "struck")
+    flags = f"--struck-rows {choice} --where coils.Order!=B --remaining r.csv --work-limit 0.01"
+    run(f"slit o.csv c.xlsx {flags}", o="Width,Weight|50,950")
+    assert (",400,3900" in Path("r.csv").read_text("utf-8-sig")) == stays

@@ -1,6 +1,5 @@
 """The materials of a cutting list and of its stock."""
 
-import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +9,7 @@ from ckp.formats.sheets.sheet import Cell, is_blank, plain_text
 from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.reading import MATERIAL_PART, Reading
 from ckp.formats.tables.table import Table
+from ckp.formats.tables.vocabulary import folded
 
 BETWEEN = " / "
 # In a stock sheet, of stock that comes in every material.
@@ -126,7 +126,7 @@ def _take_titles(tables: Sequence[Table], others: Sequence[Table], reading: Read
 
 
 def _key(material: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", material).casefold().split()).rstrip(".")
+    return folded(material).replace(" ", "")
 
 
 def _parts(material: str) -> set[str]:

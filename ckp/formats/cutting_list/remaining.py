@@ -1,13 +1,13 @@
 """The stock that a cutting plan leaves, as a stock sheet that the next run reads."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ckp.base.terminal import Cell
 from ckp.formats.cutting_list.job import ListedJob, Origin
 from ckp.formats.cutting_list.materials import ANY, BETWEEN, parts_of
 from ckp.formats.export import Rows
-from ckp.formats.tables.carried import as_rows, copies_of
+from ckp.formats.tables.carried import Values, Written, remaining_sheet
 from ckp.formats.tables.table import Table
 from ckp.planning.job import Stock
 from ckp.planning.result import Plan, remaining_by_origin
@@ -32,20 +32,17 @@ def remaining_rows(plan: Plan, listed: ListedJob) -> Rows:
         # A row that was planned once for each material is one row again.
         if stock.name not in origins or not any(each.name in origins for each in own):
             own.append(stock)
-    copies, written = copies_of(tables, unit), list[dict[str, Cell]]()
-    for table, copy in zip(tables, copies, strict=True):
-        cells = dict(table.columns.lines)
-        every = [(row, copy.row(row, values)) for row, values in table.in_stock_but_left_out()]
-        for row, given in table.rows:
-            for stock in made.get((table, row), ()):
-                values = _values(stock, given, unit, is_leftover=stock.name not in origins)
-                if "material" in values:
-                    values["material"] = _without(values["material"], parts_of(table, cells[row]))
-                every.append((row, copy.row(row, values) | _added(table, values, unit)))
-        written += (row for _, row in sorted(every, key=lambda pair: pair[0]))
-    if any("material" in row for row in written):
-        written = [row | {"material": row.get("material", ANY)} for row in written]
-    return as_rows([title for copy in copies for title in copy.titles], written)
+    cells = {table: dict(table.columns.lines) for table in tables}
+
+    def remains(table: Table, row: int, given: Values) -> Iterator[tuple[Values, Written]]:
+        for stock in made.get((table, row), ()):
+            values = _values(stock, given, unit, is_leftover=stock.name not in origins)
+            if "material" in values:
+                parts = parts_of(table, cells[table][row])
+                values["material"] = _without(values["material"], parts)
+            yield values, _added(table, values, unit)
+
+    return remaining_sheet(tables, remains, unit, {"material": ANY})
 
 
 def _title(key: str, unit: str) -> str:

@@ -1,11 +1,11 @@
 """The stock that a plan leaves, as a coil sheet that the next run reads."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ckp.base.terminal import Cell
 from ckp.formats.export import Rows
-from ckp.formats.tables.carried import as_rows, copies_of, tidy
+from ckp.formats.tables.carried import Values, Written, remaining_sheet, tidy
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS
 from ckp.steel.model import Coil
@@ -20,16 +20,12 @@ def remaining_rows(plan: SlittingPlan, tables: Sequence[Table]) -> Rows:
     made: dict[str, list[Coil]] = {}
     for origin, coil in remaining_by_origin(plan):
         made.setdefault(origin, []).append(coil)
-    copies, rows = copies_of(tables), list[dict[str, Cell]]()
-    for table, copy in zip(tables, copies, strict=True):
-        own = table.in_stock_but_left_out()
-        for row, values in table.rows:
-            own += (
-                (row, values | _changes(table, row, each))
-                for each in made.get(table.names[row], ())
-            )
-        rows += (copy.row(row, values) for row, values in sorted(own, key=lambda pair: pair[0]))
-    return as_rows([title for copy in copies for title in copy.titles], rows)
+
+    def remains(table: Table, row: int, given: Values) -> Iterator[tuple[Values, Written]]:
+        for coil in made.get(table.names[row], ()):
+            yield {**given, **_changes(table, row, coil)}, {}
+
+    return remaining_sheet(tables, remains)
 
 
 def _changes(table: Table, row: int, coil: Coil) -> dict[str, Any]:

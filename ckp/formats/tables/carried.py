@@ -1,7 +1,7 @@
 """The unread columns of a table, carried through to the plan's sheets and the remaining stock."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ckp.base import terminal
@@ -16,6 +16,10 @@ from ckp.formats.tables.vocabulary import mentions
 
 # A row's unread cells, by their headers.
 Details = Mapping[str, str]
+Values = Mapping[str, Any]
+Written = dict[str, terminal.Cell]
+# The rows that a table's row becomes: the values of each, and its cells in added columns.
+Remains = Callable[[Table, int, Values], Iterable[tuple[Values, Written]]]
 _MOST_SHOWN, _LONGEST_SHOWN = 4, 30
 
 
@@ -102,7 +106,7 @@ class SheetCopy:
     def titles(self) -> list[str]:
         return list(self._titles.values())
 
-    def row(self, number: int, values: Mapping[str, Any]) -> dict[str, terminal.Cell]:
+    def row(self, number: int, values: Values) -> Written:
         """A field that the values leave out keeps its cell."""
         cells = self._cells[number]
         written = {at: _as_it_is(cells.get(at)) for at in self._titles}
@@ -165,13 +169,26 @@ class SheetCopy:
         )
 
 
-def copies_of(tables: Sequence[Table], unit: str = "") -> list[SheetCopy]:
-    """Of several sheets that become one."""
+def remaining_sheet(
+    tables: Sequence[Table], remains: Remains, unit: str = "", defaults: Written | None = None
+) -> Rows:
+    """The sheets as one, in their own order: what `remains` of each row, and those left out.
+
+    The `defaults` fill the columns that only some rows have.
+    """
     first = SheetCopy(tables[0], unit)
-    return [first, *(SheetCopy(table, unit, first) for table in tables[1:])]
-
-
-def as_rows(titles: Sequence[str], rows: Sequence[Mapping[str, terminal.Cell]]) -> Rows:
+    copies = [first, *(SheetCopy(table, unit, first) for table in tables[1:])]
+    rows: list[Written] = []
+    for table, copy in zip(tables, copies, strict=True):
+        gone = table.columns.struck_rows
+        own = [(row, copy.row(row, values)) for row, values in table.left_out if row not in gone]
+        for row, values in table.rows:
+            own += ((row, copy.row(row, new) | more) for new, more in remains(table, row, values))
+        rows += (cells for _, cells in sorted(own, key=lambda pair: pair[0]))
+    for title, cell in (defaults or {}).items():
+        if any(title in row for row in rows):
+            rows = [row | {title: row.get(title, cell)} for row in rows]
+    titles = [title for copy in copies for title in copy.titles]
     every = list(dict.fromkeys([*titles, *(title for row in rows for title in row)]))
     return [every, *([row.get(title) for title in every] for row in rows)]
 

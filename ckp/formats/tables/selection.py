@@ -1,7 +1,6 @@
 """Which rows are planned: --where, and rows that are hidden, coloured or struck through."""
 
 import difflib
-import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
@@ -15,6 +14,7 @@ from ckp.formats.tables.reading import CONDITION, IGNORE, KEEP, SKIP, ColumnChoi
 from ckp.formats.tables.rows import merged_cells
 from ckp.formats.tables.unread.spare import some
 from ckp.formats.tables.unread.states import is_in_order
+from ckp.formats.tables.vocabulary import folded
 
 _MOST_NAMED, _MOST_COMPARED = 8, 100
 # In fewer rows, colours may alternate by chance.
@@ -120,14 +120,15 @@ class _Condition:
 
 
 def _key(text: str) -> object:
-    """Case and a last full stop do not count, and 1.50 is 1,5."""
+    """1.50 is 1,5."""
     number = number_in(text) if text.strip("0123456789.,") == "" else None
-    plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
-    return plain if number is None else number
+    return folded(text) if number is None else number
 
 
 def _leave_out_marked(columns: Columns, reading: Reading) -> None:
-    sheet = columns.sheet
+    sheet, places = columns.sheet, columns.places
+    if reading.struck_rows != KEEP:
+        columns.struck_rows = {row for row, at in sheet.struck if at in places}
     for kind, marked, choice in (
         ("struck", columns.struck_rows, reading.struck_rows),
         ("hidden", sheet.hidden_rows, reading.hidden_rows),

@@ -69,11 +69,6 @@ class Table:
         for _, values in self.rows:
             values[key] = self.sheet.title
 
-    def in_stock_but_left_out(self) -> list[Row]:
-        """A row that is struck through is gone for good."""
-        struck = self.columns.struck_rows
-        return [(row, values) for row, values in self.left_out if row not in struck]
-
     def drop(self, unwanted: Callable[[dict[str, Any]], bool]) -> list[int]:
         """Take out the rows with such values, and return their numbers."""
         dropped = [row for row, values in self.rows if unwanted(values)]
@@ -137,7 +132,7 @@ def read_sheets(path: PathLike, layout: Layout, reading: Reading) -> list[Sheet]
 
 
 def read_tables(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> list[Table]:
-    """The table of that layout on each of the sheets. Not all of them may be without rows."""
+    """A table of that layout for each of the sheets, even an empty one. One must have rows."""
     every = [choose_columns(sheet, layout, reading) for sheet in sheets]
     asides = [set_aside(columns, reading) for columns in every]
     lines = [columns.lines for columns in every]

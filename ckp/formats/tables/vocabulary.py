@@ -46,6 +46,11 @@ def phrase(text: str) -> str:
     return " ".join(words(text))
 
 
+def folded(text: str) -> str:
+    """A cell as it is compared with others: case, spacing and a last full stop do not count."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+
+
 def listed(text: str) -> list[str]:
     """The phrases between commas, each as its words with single spaces."""
     return [" ".join(words(part) + ("*",) * ("*" in part)) for part in text.split(",")]

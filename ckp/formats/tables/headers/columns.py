@@ -50,8 +50,8 @@ class Columns:
 
     `placed` holds the user's choices that apply. `settled` columns are known to need no reading.
     `displaced` ones would have given a field, if another had not. No row meets the conditions on
-    `unmatched` ones. Once the rows are read, `lines`
-    holds only the records.
+    `unmatched` ones. The `struck_rows` are gone for good. Once the rows are read, `lines` holds
+    only the records.
     """
 
     sheet: Sheet
@@ -63,6 +63,7 @@ class Columns:
     settled: set[int] = field(default_factory=set)
     displaced: dict[int, Heading] = field(default_factory=dict)
     unmatched: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)
     _texts: dict[int, list[str]] = field(default_factory=dict)
 
     def keep(self, lines: list[Line]) -> None:
@@ -77,12 +78,6 @@ class Columns:
             for at in (heading.place, heading.unit_place, *heading.joined)
             if at is not None
         }
-
-    @property
-    def struck_rows(self) -> set[int]:
-        """Those that are struck through in a column that is read."""
-        places = self.places
-        return {row for row, at in self.sheet.struck if at in places}
 
     def used_for(self, *uses: str) -> list[int]:
         """The columns that the user has chosen for one of these, in the order of the choices."""
