@@ -2,7 +2,7 @@
 
 from ckp.base.errors import InputError
 from ckp.base.limits import MAX_COUNT
-from ckp.formats.cutting_list.counts import warn_of_multiples, warn_of_subtotals
+from ckp.formats.cutting_list.counts import warn_of_multiples
 from ckp.formats.cutting_list.layouts import ORDER_LIST, STOCK_SHEET, with_gauges
 from ckp.formats.files import PathLike
 from ckp.formats.sheets.sheet import Sheet
@@ -45,7 +45,6 @@ def list_tables(
         _question_widths(table)
     for table in orders:
         warn_of_multiples(table, reading)
-        warn_of_subtotals(table, reading)
     for table in stock:
         _question_stock(table)
     return orders, stock

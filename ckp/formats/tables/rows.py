@@ -10,13 +10,14 @@ from ckp.formats.questions import Question
 from ckp.formats.sheets.sheet import Cell, Line, Unusable, is_blank, text_of
 from ckp.formats.tables.cells import CellReader, place
 from ckp.formats.tables.headers.columns import Columns
+from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.headers.titles import Heading
 from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.totals import ROUNDED_TOTAL, Entry, sure_totals
+from ckp.formats.tables.unread.headings import judge_records, warn_of_labels
 from ckp.formats.tables.values.units import PER_CENT
 from ckp.formats.tables.vocabulary import mentions
 
-# A total that was saved as text is rounded.
-_ROUNDED_TOTAL = 1e-6
 # One amount in two columns, each in its own unit, is rounded further.
 _ROUNDED_AMOUNT = 0.01
 _SHARED = Unusable("the cell is merged over several rows, which cannot share an amount. Split it")
@@ -87,10 +88,17 @@ def read_rows(
     totals, kept = _Totals(columns.headings, cells), {row for row, _ in columns.lines}
     merged, width_place = merged_cells(columns, lines), columns.headings["width"].place
     records, rows, others = list[Line](), list[Row](), list[Row]()
-    for row, own in lines:
-        # Under a merged width, a row with only a weight is an order and no total.
-        width = {at: cell for at, cell in merged.get(row, {}).items() if at == width_place}
-        if totals.is_total((row, width | own)):
+    # Under a merged width, a row with only a weight is an order and no total.
+    widened = [
+        (row, {at: cell for at, cell in merged.get(row, {}).items() if at == width_place} | own)
+        for row, own in lines
+    ]
+    entries = _entries(columns, widened, cells)
+    sure = sure_totals(
+        [e for e in entries if e.width is not None or not mentions(e.label, "total")]
+    )
+    for (row, own), with_width in zip(lines, widened, strict=True):
+        if row in sure.rows or totals.is_total(with_width):
             reading.note(f"{columns.sheet.where(row)}: skipped, as a row of totals")
             continue
         line = (row, merged[row] | own if row in merged else own)
@@ -116,7 +124,40 @@ def read_rows(
         (rows if row in kept else others).append((row, values))
         records += [line] * (row in kept)
     columns.keep(records)
+    planned = {row for row, _ in records}
+    warn_of_labels(columns, [each for each in sure.subtotals if each.row in kept], reading)
+    judge_records(columns, [each for each in entries if each.row in planned], reading)
     return rows, others
+
+
+def _entries(columns: Columns, lines: list[Line], cells: CellReader) -> list[Entry]:
+    """By the column of amounts that most rows fill. Empty if the table has no such column."""
+    amounts = [heading for heading in columns.headings.values() if heading.column.amount]
+    if not amounts:
+        return []
+    amount = max(amounts, key=lambda heading: len(columns.texts(heading.place)))
+    width, places = columns.headings["width"], {*columns.places, min(columns.header.titles or [1])}
+    return [
+        Entry(
+            line[0],
+            _figure(cells, line, width),
+            _figure(cells, line, amount),
+            next((c for c in line[1].values() if isinstance(c, str) and _is_label(c)), ""),
+            frozenset(at for at in places if is_blank(line[1].get(at))),
+        )
+        for line in lines
+    ]
+
+
+def _is_label(text: str) -> bool:
+    return not is_blank(text) and (text[0].isalpha() or number_in(text) is None)
+
+
+def _figure(cells: CellReader, line: Line, heading: Heading) -> float | None:
+    with contextlib.suppress(InputError):
+        value = cells.read(line, heading, record=False)[1]
+        return None if value is None else _bare(value)
+    return None
 
 
 def merged_cells(columns: Columns, lines: list[Line]) -> dict[int, dict[int, Cell]]:
@@ -184,17 +225,14 @@ class _Totals:
         )
 
     def _value(self, line: Line, key: str) -> float | None:
-        with contextlib.suppress(InputError):
-            value = self._cells.read(line, self._headings[key], record=False)[1]
-            return None if value is None else _bare(value)
-        return None
+        return _figure(self._cells, line, self._headings[key])
 
     def _adds_up(self, line: Line, key: str) -> bool:
         amount = self._value(line, key)
         if amount is None or amount <= 0:
             return False
         totals = (self._sums[key], self._sums[key] - self._at_last_total[key])
-        return any(math.isclose(amount, total, rel_tol=_ROUNDED_TOTAL) for total in totals)
+        return any(math.isclose(amount, total, rel_tol=ROUNDED_TOTAL) for total in totals)
 
 
 def _bare(value: Any) -> float:
