@@ -46,6 +46,8 @@ def files(side, header, *cells):
         ("o", "OD", ["1000", "0"], "--column 'max_diameter (mm)=OD'"),
         ("o", "Status", ["Open", "Hold"], "--where Status=Open"),
         ("c", "Reserved for", ["Acme", ""], "--where 'Reserved for='"),
+        ("c", "Allocated to", ["SO-882", ""], "--where 'Allocated to='"),
+        ("list", "Grammatura (g/m²)", ["80", "120"], "--material-column 'Grammatura (g/m²)'"),
         ("c", "Condition", ["rusty", "prime"], "--where Condition=prime"),
         ("c", "Scale weight", ["4000", "12000"], "--column 'kg=Scale weight'"),
         ("list", "Remaining", ["1", "2"], "--column demand=Remaining"),
@@ -93,6 +95,9 @@ def test_what_may_change_it_is_a_warning_that_a_flag_settles(answered, side, hea
     [
         ("o", "Customer", ["Acme", "Closed Loop"]),
         ("o", "Remarks", ["call first", "not cancelled"]),
+        ("o", "Uwagi", ["pilne", ""]),
+        ("list", "得意先", ["山田建設", "佐藤工務店"]),
+        ("c", "Плавка", ["7712", "7745"]),
         ("o", "Termín", ["4.3.2025", "5.3.2025"]),
         ("o", "Závod", ["Brno", "Brno"]),
         ("o", "Status", ["Open", "Released"]),
@@ -185,12 +190,46 @@ def test_a_state_that_is_not_known_is_left_out_beside_one_that_bars(answered):
     assert "'Claim'" in questions and questions.endswith("\n--where Status=Free\n")
 
 
+def test_states_that_are_all_unknown_stay_a_warning_beside_one_that_bars(answered):
+    orders = with_column(f"{ORDERS}|C,100,950", "Stav", "Otevřená", "Uzavřená", "Storno")
+    questions, plan = answered(SLIT, o=orders, c=COILS)
+    assert questions.endswith("\n--where 'Stav!=Storno'\n") and "Uzavřená" in plan["warnings"][0]
+
+
+def test_a_warning_offers_the_rows_that_are_not_marked(answered):
+    command, given = files("c", "Varattu", "Acme", "")
+    assert answered(command, **given)[1]["warnings"][0].endswith("--where Varattu=")
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "warned"),
+    [
+        (PLAN, "Xyz,Length,Qty|P1,900,1|P2,800,3|P3,600,2", False),
+        (PLAN, "Xyz,Length,Qty|M4,900,1|M5,800,3|M6,600,2", True),
+        (SLIT, "Xyz,Width,Weight|Z-17,200,3900|Z-40,400,7800", False),
+        (SLIT, "Xyz,Width,Weight|9001,200,3900|9002,400,7800", False),
+        (SLIT, "Xyz,Width,Weight|1900,200,3900|5000,400,7800", True),
+    ],
+)
+def test_a_first_column_that_numbers_the_rows_is_harmless(answered, command, text, warned):
+    assert bool(answered(command, o=text, c=COILS)[1]["warnings"]) == warned
+
+
+@pytest.mark.parametrize(
+    ("later", "taken"), [(("2000", "0"), "Aaa (kg)"), (("2000", "7800"), "Bbb (kg)")]
+)
+def test_of_two_unknown_weights_the_balance_is_guessed_and_not_what_is_gone(run, later, taken):
+    orders = with_column("Width,Aaa (kg)|200,3900|400,7800", "Bbb (kg)", *later)
+    assert run(SLIT, o=orders, c=COILS)[2].endswith(f"--column 'kg={taken}'\n")
+
+
 @pytest.mark.parametrize(
     ("orders", "coils"),
     [
         ("Width,Qty|200,3.9", COILS),
         ("Werk;Lort;Xyz;Offene Menge;Breite|1000;0010;7.800;3.900;200,0", COILS),
         ("Quy cách (dày x rộng),KL (kg),Còn (kg)|1.5 x 200,7800,3900", COILS),
+        ("Xyz,Zzz,Vikt (kg)|9001,200,3900", COILS),
         ("Width,kg|200,3900", "Zzz, mm;Yyy, t|1212;12,0"),
         ("Width,kg|200,3900", "Width,Weight,Qty|1212,12000,1|1212,36000,3|1212,24000,2"),
     ],
@@ -245,7 +284,8 @@ def test_a_section_that_is_stated_once_for_several_rows_is_a_warning(answered, l
 
 
 def test_a_count_for_each_assembly_makes_their_number_a_warning(answered):
-    _, plan = answered(PLAN, o="Name,Length,Per frame,Frames|A,900,1,6|B,800,2,6")
+    parts = "Name,Length,Per frame,Frames|A,900,1,6|B,800,2,6"
+    _, plan = answered(f"{PLAN} --column 'demand=Per frame'", o=parts)
     assert "('Frames')" in plan["warnings"][0]
 
 

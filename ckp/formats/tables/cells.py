@@ -10,7 +10,16 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_VALUE
 from ckp.formats.questions import Answer, Question
-from ckp.formats.sheets.sheet import Cell, Labelled, Line, Sheet, Unusable, is_blank, text_of
+from ckp.formats.sheets.sheet import (
+    Cell,
+    Labelled,
+    Line,
+    Sheet,
+    Unusable,
+    is_blank,
+    letters,
+    text_of,
+)
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.headers.titles import Field, Heading
@@ -82,10 +91,22 @@ class CellReader:
             raise question.at(place(self._sheet, row, heading)) from None
         except InputError as error:
             raise InputError(f"{place(self._sheet, row, heading)}: {error}") from None
+        for at in heading.joined:
+            value *= self._factor(line, heading, at)
         if record:
             self.units_seen[column.key].setdefault(unit, row)
         number = int(value) if value == int(value) else float(value)
         return column.key, number if column.convert else (number, unit.replace(FRACTION, ""))
+
+    def _factor(self, line: Line, heading: Heading, at: int) -> Decimal:
+        """A count that multiplies the heading's. An empty cell could mean 1 or the one above."""
+        title = self._columns.header.titles.get(at, f"column {letters(at)}")
+        own = heading._replace(place=at, text=title, joined=(), unit_place=None)
+        count = self.read(line, own, record=False)[1]
+        if count is None or count < 0 or count % 1:
+            cause = "the cell is empty" if count is None else f"{count:g} is not a count"
+            raise InputError(f"{place(self._sheet, line[0], own)}: {cause}")
+        return Decimal(count)
 
     def _date_or_word(self, text: str, heading: Heading) -> Any:
         if heading.column.kind == "date":

@@ -173,11 +173,12 @@ def merged_cells(columns: Columns, lines: list[Line]) -> dict[int, dict[int, Cel
         column = fields.get(across[0])
         if value is None or (column and column.key == "name"):
             continue
+        is_factor = column is not None and bool(columns.headings[column.key].joined)
         # Only a tolerance holds for the columns beside it too.
         wide = column is not None and column.units is PER_CENT
         places = [at for at in fields if at in across] if wide else [across[0]]
         for row in range(down[0], min(down[-1], lines[-1][0]) + 1):
-            shared = column is not None and column.amount and row > down[0]
+            shared = column is not None and column.amount and row > down[0] and not is_factor
             given.setdefault(row, {}).update(dict.fromkeys(places, _SHARED if shared else value))
     return given
 

@@ -166,6 +166,9 @@ def _read_table(columns: Columns, lines: list[Line], asides: list[Line], reading
     if unread := [at for at in columns.unread() if at not in used]:
         listed = ", ".join(shown(titles[at]) if at in titles else letters(at) for at in unread[:20])
         reading.note(f"{columns.sheet.where()}: columns not used: {listed}")
+    if (demand := columns.headings.get("demand")) and demand.joined:
+        factors = (titles.get(at, letters(at)) for at in (demand.place, *demand.joined))
+        reading.note(f"{columns.sheet.where()}: the demand is {' × '.join(map(shown, factors))}")
     cells = CellReader(columns, reading)
     return Table(columns, *read_rows(columns, lines, cells, reading), cells.units_seen, asides)
 

@@ -14,11 +14,11 @@ from ckp.formats.tables.headers.choices import Placed
 from ckp.formats.tables.headers.header_rows import find_header
 from ckp.formats.tables.headers.headless import (
     guess_columns,
-    likeliest_columns,
     number_in,
     unknown_header,
 )
 from ckp.formats.tables.headers.layout import Header, Layout
+from ckp.formats.tables.headers.likeliest import likeliest_columns
 from ckp.formats.tables.headers.titles import (
     CHOSEN,
     ODD_UNIT,
@@ -258,7 +258,8 @@ def _no_column(
     used = columns.settled | {each.place for each in found if each.column.key != "name"}
     places = sorted({at for _, cells in columns.lines for at in cells} - used)
     keys = [either[0] for either in missing]
-    guess = likeliest_columns(keys, {at: (titles.get(at, ""), columns.texts(at)) for at in places})
+    unread = {at: (titles.get(at, ""), columns.texts(at)) for at in places}
+    guess = likeliest_columns(keys, unread, columns.layout)
     if titles:
         lacking = " and no ".join(" or ".join(map(repr, either[:2])) for either in missing)
         cause = (
@@ -275,14 +276,14 @@ def _no_column(
         return InputError(f"{cause}. Give {flags}, with a column's header or its letter")
     return Question(
         f"{cause}. What follows is a guess from the figures",
-        tuple(columns.read_as(key, at) for key, at in guess.items()),
+        tuple(columns.read_as(key, at) for key, at in guess),
     )
 
 
 def _weigh_rival(columns: Columns, first: Heading, second: Heading) -> None:
     """Join, pass over or refuse a second column for one field."""
     column = first.column
-    if second.rank == CHOSEN and column.units is None:
+    if second.rank == CHOSEN and (column.units is None or column.key == "demand"):
         columns.headings[column.key] = first._replace(joined=(*first.joined, second.place))
         return
     foreign = second.rank > first.rank and not columns.layout.foreign.isdisjoint(words(second.text))

@@ -61,8 +61,8 @@ class Heading(NamedTuple):
     """A header that names a column. A lower `rank` is a surer match.
 
     `source` says where the `unit` was found. `unit_place` is a column with a unit for each row,
-    and `joined` holds further columns whose text is added to this one's. A `section` such as
-    1.5 x 200 gives both a thickness and a width.
+    and `joined` holds further columns whose text is added to this one's, or whose counts multiply
+    it. A `section` such as 1.5 x 200 gives both a thickness and a width.
     """
 
     rank: int

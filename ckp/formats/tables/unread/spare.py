@@ -26,6 +26,7 @@ _DESIGNATION = re.compile(
     r"|[1356][0-9]{3}-[hto]).*"
 )
 _LONGEST_SHOWN, _SAMPLE = 40, 200
+_GRAMMAGE = re.compile(r"(?<![^\W\d])(gr?|\u0433) ?/ ?(m[2²q]|qm|м[2²]|㎡)", re.IGNORECASE)
 _SECTION = re.compile(r"[0-9] ?[x×*] ?[0-9]", re.IGNORECASE)
 
 
@@ -133,7 +134,8 @@ def spares(columns: Columns) -> Iterator[Spare]:
 def is_trait(spare: Spare) -> bool:
     """Whether the header is one that tells materials apart, such as a coating or a section."""
     telling = ("traits", "thickness", "gauge", "grade", "grade_vague", "material", "size")
-    measured = mentions(spare.title, "measured_traits") and re.search("[0-9]", "".join(spare.texts))
+    by_measure = mentions(spare.title, "measured_traits") or _GRAMMAGE.search(spare.title)
+    measured = by_measure and re.search("[0-9]", "".join(spare.texts))
     return (mentions(spare.title, *telling) or bool(measured)) and not spare.harmless
 
 

@@ -6,7 +6,9 @@ from ckp.formats.tables.unread.spare import Spare, is_trait, some, spares
 from ckp.formats.tables.vocabulary import mentions, phrase, phrases, words
 
 # What may stand beside the one word that counts, as in "On hold" or "Reserved for".
-_BESIDE = frozenset({"is", "on", "in", "for", "by", "date", "flag", "reason", "plan", "credit"})
+_BESIDE = frozenset(
+    {"is", "on", "in", "for", "to", "by", "date", "flag", "reason", "plan", "credit"}
+)
 _FEW_VALUES = 3
 
 
@@ -21,6 +23,8 @@ def question_states(columns: Columns) -> None:
             if unknown and len(barred) + len(unknown) < len(spare.values):
                 cause += f", and so would those marked {some(unknown)}"
                 ways.insert(0, leaving_out(columns, spare, barred + unknown))
+            elif len(unknown) > 1:  # naming them as wanted would silence the warning about them
+                ways = [_excluding(columns, spare, barred)]
             raise columns.doubt(spare.place, cause, *ways)
 
 
@@ -35,6 +39,10 @@ def leaving_out(columns: Columns, spare: Spare, barred: list[str]) -> Way:
     others = [text for text in spare.values if text not in unwanted] + [""] * spare.has_gaps
     if len(others) <= max(_FEW_VALUES, len(barred)):
         return tuple(columns.answer("--where", spare.place, after=f"={text}") for text in others)
+    return _excluding(columns, spare, barred)
+
+
+def _excluding(columns: Columns, spare: Spare, barred: list[str]) -> Way:
     return tuple(columns.answer("--where", spare.place, after=f"!={text}") for text in barred)
 
 
@@ -57,7 +65,8 @@ def _barred(spare: Spare, side: str) -> list[str]:
         return no
     if mentions(spare.title, "in_stock") and not spare.numbers:
         return no
-    if _says_only(spare.title, *_barring(side)):
+    claimed = side == "stock" and _says_only(spare.title, "claimed")
+    if claimed or _says_only(spare.title, *_barring(side)):
         if answers:
             return yes
         if (spare.has_gaps or no) and not spare.numbers:

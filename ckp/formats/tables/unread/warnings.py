@@ -1,5 +1,6 @@
 """A warning for every other unread column, unless it is known to change no plan."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -29,6 +30,7 @@ _TELLING = (
     *("traits", "quantity", "width", "thickness", "length", "grade"),
 )
 _SHORT_REMARK = 4
+_SERIAL = re.compile(r"(.*[^0-9.,]|(?=[0-9]{3}))([0-9]{1,12})")
 
 
 class ColumnWarning(Question):
@@ -104,13 +106,31 @@ def _warning(table: Table, spare: Spare) -> ColumnWarning | None:
         return None
     differs = len(spare.values) > 1 or (spare.has_gaps and spare.numbers[:1] != [0])
     amount = is_weight(spare.title) or mentions(spare.title, "quantity", "multiplier")
-    if demand := columns.headings.get("demand"):  # Frames, beside "Per frame"
-        amount |= mentions(demand.text, "each") and not any(each % 1 for each in spare.numbers)
+    product = _as_multiplier(columns, spare)
+    amount |= bool(product)
     if not (differs or len(columns.lines) == 1 or (amount and max(spare.numbers, default=0) > 1)):
         return None
     listed = some(spare.values) + " and empty cells" * spare.has_gaps
     cause = f"this column is not read, and {'its rows differ:' if differs else 'it holds'} {listed}"
-    return ColumnWarning(table, spare, cause, *_uses(columns, spare) if differs else ())
+    ways: list[Way | Answer] = [*_uses(columns, spare)] if differs else []
+    if product:
+        cause, ways = f"{cause}, which may multiply the quantities", [product, *ways]
+    return ColumnWarning(table, spare, cause, *ways)
+
+
+def _as_multiplier(columns: Columns, spare: Spare) -> Way:
+    """The flags for Sets, for Frames beside "Per frame", and for a count named like the demand."""
+    demand = columns.headings.get("demand")
+    whole = spare.numbers and all(each >= 1 and not each % 1 for each in spare.numbers)
+    if demand is None or not whole or is_trait(spare) or is_weight(spare.title):
+        return ()
+    if mentions(demand.text, "total") or mentions(spare.title, "total"):
+        return ()
+    alike = set(words(spare.title)) & set(words(demand.text)) - phrases("fillers", "quantity")
+    if not (alike or mentions(spare.title, "multiplier") or mentions(demand.text, "each")):
+        return ()
+    places = (demand.place, *demand.joined, spare.place)
+    return tuple(columns.read_as("demand", at) for at in places)
 
 
 def _is_harmless(spare: Spare) -> bool:
@@ -133,6 +153,7 @@ def _says_nothing_more(table: Table, spare: Spare) -> bool:
     numbering = len(spare.numbers) > 2 and {b - a for a, b in pairwise(spare.numbers)} == {1}
     return (
         (not spare.has_gaps and (numbering or all(map(is_date, spare.values))))
+        or _labels_rows(columns, spare)
         or all(map(is_in_order, spare.values))
         or (mentions(spare.title, "total") and mentions(spare.title, "length", "width"))
         or is_accounted_for(spare, columns)
@@ -144,6 +165,22 @@ def _says_nothing_more(table: Table, spare: Spare) -> bool:
         )
         or (is_trait(spare) and not _divides(table, spare))
     )
+
+
+def _labels_rows(columns: Columns, spare: Spare) -> bool:
+    """As a first column of P1, P2, P3 does. In a cutting list, M4, M5, M6 are sections."""
+    first = spare.place == min(columns.header.titles or [1])
+    if not first or spare.has_gaps or is_trait(spare) or spare.names_materials:
+        return False
+    texts = (text_of(cells.get(spare.place)) for _, cells in columns.sheet.lines)
+    codes = [code for text in texts if (code := _SERIAL.fullmatch(text))]
+    if len({code[1] for code in codes}) != 1 or not {code[0] for code in codes} >= {*spare.texts}:
+        return False
+    steps = {int(other[2]) - int(one[2]) for one, other in pairwise(codes)}
+    if "material" in (column.key for column in columns.layout.columns):
+        return steps == {1} and int(codes[0][2]) % 100 == 1
+    unnamed = bool(codes[0][1]) and "name" not in columns.headings
+    return steps == {1} or (unnamed and min(steps, default=0) > 0)
 
 
 def _follows_from_the_rest(columns: Columns, spare: Spare) -> bool:
@@ -168,10 +205,12 @@ def _divides(table: Table, spare: Spare) -> bool:
 def _uses(columns: Columns, spare: Spare) -> Iterator[Answer]:
     """What else the user may want of the column."""
     distinct = len(spare.values) == len(columns.lines)
-    if distinct and "name" not in columns.headings and not is_trait(spare):
+    measured = is_trait(spare) or is_weight(spare.title)
+    if distinct and "name" not in columns.headings and not measured:
         yield columns.read_as("name", spare.place)
     if any(column.key == "material" for column in columns.layout.columns):
         yield columns.answer("--material-column", spare.place)
     if not spare.numbers:
-        usual = Counter(spare.texts).most_common(1)[0][0]
+        # Where only some rows are marked, it is those that are set aside.
+        usual = "" if spare.has_gaps else Counter(spare.texts).most_common(1)[0][0]
         yield columns.answer("--where", spare.place, after=f"={usual}")
