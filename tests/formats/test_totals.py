@@ -104,10 +104,28 @@ def test_a_heading_or_one_total_with_no_length_is_asked_about(answered, rows):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        (f"Tube 40x40,,|{ONE}|Angle 30x30,,|{TWO}", "Give these materials a column"),
+        (f"Tube 40x40,,|{ONE}|Angle 30x30,,|{TWO}", "If these are materials, give them a column"),
         (f"Door,,|{ONE}|E,,3|{TWO}", "the cell is empty"),
     ],
 )
-def test_no_flag_is_offered_that_would_lose_a_material_or_a_part(run, rows, message):
+def test_no_line_is_offered_that_would_lose_a_material_or_a_part(run, rows, message):
     code, _, err = run(PLAN, o=f"{HEAD}|{rows}")
-    assert code == 2 and message in err and "--where" not in err
+    assert code == 2 and message in err and "add to the command" not in err
+
+
+@pytest.mark.parametrize(
+    ("rows", "warned"),
+    [
+        (f"Door,,|{ONE}|Window,,|{TWO}", True),
+        (f"Door 900x2100,,|{ONE}|Window 1200x900,,|{TWO}", True),
+        (f"{ONE}|Ovi,,10|{TWO}", False),
+    ],
+)
+def test_a_part_column_may_hold_headings_and_totals_as_in_earlier_releases(read, rows, warned):
+    widths, warnings = read(PLAN, o=f"Part,Length,Qty|{rows}")
+    assert widths == [1400, 900, 2100, 800] and bool(warnings) == warned
+
+
+def test_so_may_a_column_of_due_dates(read):
+    orders = "Order,Width,Weight,Due|,,,2027-01-11|A,200,3900,|B,400,7800,|,,11700,2027-01-12"
+    assert read("slit o.csv c.csv", o=orders, c=COILS)[0] == [200, 400]

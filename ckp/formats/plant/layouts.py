@@ -154,6 +154,7 @@ ORDERS = Layout(
         "nntn": "width thickness grade kg",
         "tnntn": "name width thickness grade kg",
     },
+    incidental=tuple(column.key for column in shop_rules.FIELDS),
     foreign=phrases("of_coils", "coil_weight"),
     reranked=_order_weights_first,
     question=_question_orders,

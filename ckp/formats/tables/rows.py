@@ -85,7 +85,7 @@ def read_rows(
     Of all the `lines`, those that the table has kept come first. The second list has the others,
     as far as they can be read.
     """
-    totals, kept = _Totals(columns.headings, cells), {row for row, _ in columns.lines}
+    totals, kept = _Totals(columns, cells), {row for row, _ in columns.lines}
     merged, width_place = merged_cells(columns, lines), columns.headings["width"].place
     records, rows, others = list[Line](), list[Row](), list[Row]()
     # Under a merged width, a row with only a weight is an order and no total.
@@ -186,8 +186,9 @@ def merged_cells(columns: Columns, lines: list[Line]) -> dict[int, dict[int, Cel
 class _Totals:
     """Tells the rows that sum up those above them, or those since the last total."""
 
-    def __init__(self, headings: dict[str, Heading], cells: CellReader) -> None:
-        self._headings, self._cells = headings, cells
+    def __init__(self, columns: Columns, cells: CellReader) -> None:
+        headings = columns.headings
+        self._headings, self._cells, self._places = headings, cells, columns.record_places
         self._sums = {key: 0.0 for key, each in headings.items() if each.column.units is not None}
         self._at_last_total = dict(self._sums)
 
@@ -218,7 +219,8 @@ class _Totals:
                 self._adds_up(line, "width")
                 or (self._value(line, "width") is None and label is ends[0])
             )
-        filled = [key for key, heading in headings.items() if heading.place in cells]
+        places = self._places & cells.keys()
+        filled = [key for key, heading in headings.items() if heading.place in places]
         return width is None and all(
             key in self._sums
             and (self._adds_up(line, key) or isinstance(cells[headings[key].place], Unusable))

@@ -19,9 +19,9 @@ _AMOUNT = re.compile(r"[0-9] ?[x×] ?[0-9]|[0-9] ?(?:kg|t|lbs?|pcs|off)\b", re.I
 
 def set_aside(columns: Columns, reading: Reading) -> list[Line]:
     """Take out the lines that hold nothing to read. Returns the text above and below the table."""
-    places, every = columns.places, columns.lines
+    places, every = columns.record_places, columns.lines
     lines = [line for line in every if not all(is_blank(line[1].get(at)) for at in places)]
-    while lines and _is_remark(lines[-1], places):
+    while lines and _is_remark(lines[-1], columns.places):
         lines.pop()
     columns.keep(lines)
     kept, last = {row for row, _ in lines}, lines[-1][0] if lines else 0

@@ -21,6 +21,7 @@ from ckp.formats.tables.headers.layout import Header, Layout
 from ckp.formats.tables.headers.likeliest import likeliest_columns
 from ckp.formats.tables.headers.titles import (
     CHOSEN,
+    FALLBACK,
     ODD_UNIT,
     Heading,
     heading_of,
@@ -77,6 +78,15 @@ class Columns:
             for heading in self.headings.values()
             for at in (heading.place, heading.unit_place, *heading.joined)
             if at is not None
+        }
+
+    @property
+    def record_places(self) -> set[int]:
+        """Those that make a line a record. A Part or a Due date column also holds headings."""
+        return self.places - {
+            heading.place
+            for key, heading in self.headings.items()
+            if key in self.layout.incidental or (key == "name" and heading.rank >= FALLBACK)
         }
 
     def used_for(self, *uses: str) -> list[int]:

@@ -19,6 +19,7 @@ class Layout:
     A header with a word of `foreign` speaks of the other table. `needless` gives the fields that
     others make it pointless to read, and `reranked` changes which of two rivals is read.
     `question` gets the columns and the options before any cell is read, and may raise.
+    A line with only `incidental` fields is no record.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Layout:
     most_rows: int
     headless: Mapping[str, str]
     telltale: tuple[str, ...] = ()
+    incidental: tuple[str, ...] = ()
     foreign: Phrases = frozenset()
     needless: Callable[[Mapping[str, Heading], Sequence[Line]], set[str]] = lambda *_: set()
     reranked: Callable[[list[Heading]], list[Heading]] = lambda found: found

@@ -56,16 +56,13 @@ def _question_bare(columns: Columns, bare: Sequence[Entry], side: str) -> None:
         f"{columns.sheet.where(bare[0].row, width.place)} ({some([width.text])}): the cell is "
         f"empty, as in {like}: {some(labels)}"
     )
-    said = Spare(0, "", labels)
+    said, way = Spare(0, "", labels), columns.answer("--where", width.place, after="!=")
     if len(said.values) > 1 and (said.gives_sections or said.names_materials):
         raise InputError(
-            f"{cause}. Give these materials a column, filled in for each row, and delete "
-            f"{listed_rows([each.row for each in bare])}"
+            f"{cause}. If these are materials, give them a column, filled in for each row, and "
+            f"delete {listed_rows([each.row for each in bare])}. If not, give {flags([way])}"
         )
-    raise Question(
-        f"{cause}. Such rows can be left out, unless they name the material of others",
-        columns.answer("--where", width.place, after="!="),
-    )
+    raise Question(f"{cause}. Such rows can be left out, unless they name a material", way)
 
 
 def _leaving_out(columns: Columns, totals: Sequence[Entry]) -> str:
