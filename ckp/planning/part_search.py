@@ -13,6 +13,7 @@ from ckp.planning.heuristics.blocks import BlockDive
 from ckp.planning.heuristics.greedy import greedy
 from ckp.planning.heuristics.moves import Moves
 from ckp.planning.heuristics.repack import Repacking
+from ckp.planning.lp.clusters import cluster_bound
 from ckp.planning.lp.counting import counting_bound
 from ckp.planning.lp.groupwise import GroupAlone, width_duals
 from ckp.planning.lp.integer import is_countable
@@ -34,6 +35,7 @@ VAST_GAP = 1e-6
 FEW_PIECES = 100
 OPENING_STEPS = 1000
 WORK_A_GROUP = 0.2
+CLUSTER_WORK = 2.0
 # The root LP has the search to itself until it has taken this share of what is left.
 ROOT_SHARE = 0.3
 
@@ -75,6 +77,7 @@ class PartSearch:
             ("greedy", self._first_plan),
             ("first repacking", self._tighten),
             ("groups alone", self._by_group),
+            ("clusters", self._by_clusters),
         ]
         if problem.size > LARGE:
             self._opening.append(("blocks", self._by_blocks))
@@ -161,6 +164,10 @@ class PartSearch:
         scope = self.pricer.scopes.of(self._whole)
         priced = self.pricer.price(self.relaxer.master, scope, self._duals, WORK_A_GROUP)
         self.state.raise_bound(priced.bound)
+
+    def _by_clusters(self) -> None:
+        work = min(CLUSTER_WORK, self.state.left() / 4)
+        self.state.raise_bound(cluster_bound(self.state, self._whole.ranges, work))
 
     def _by_blocks(self) -> None:
         """If the budget is too small for all the blocks, the rest is cut greedily."""

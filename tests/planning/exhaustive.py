@@ -119,3 +119,29 @@ def clustered_job(seed):
     groups = [ckp.Group(f"g{g}", rng.randint(0, 4), loss=rng.randint(0, 2)) for g in range(4)]
     items = [ckp.JobItem(g.name, rng.randint(3, 7), rng.randint(2, 4), g.name) for g in groups]
     return ckp.Job([ckp.Stock("bin", rng.randint(20, 28), 10)], groups, items)
+
+
+def few_knives_job(seed):
+    """Many small groups, of which a piece of stock may hold only two or three."""
+    rng, scale = random.Random(f"few knives{seed}"), [1, 1, 997][seed % 3]
+
+    def width(choices):
+        return scale * rng.choice(choices) + rng.randint(0, scale // 400)
+
+    groups = [
+        ckp.Group(
+            f"g{g}",
+            cost=rng.choice([0, 0, 1]),
+            min_width=scale * rng.choice([0, 0, 0, 6]),
+            loss=scale * rng.choice([0, 0, 1]),
+            pad=rng.random() < 0.9,
+        )
+        for g in range(rng.randint(4, 7))
+    ]
+    homes = [group.name for group in groups] + [None] * (rng.random() < 0.3)
+    items = [
+        ckp.JobItem(f"i{i}", width([3, 4, 6, 7, 9, 10]), rng.randint(1, 2), home, rng.randint(0, 4) // 4)
+        for i, home in enumerate(homes)
+    ]
+    stock = ckp.Stock("bin", width(range(20, 30)), 10, max_pieces=rng.choice([2, 2, 2, 3]))
+    return ckp.Job([stock], groups, items)

@@ -29,6 +29,7 @@ CHECKS = {
     "moving-buffers": Check(cut_short.moving_buffers, 1, 100),
     "allocation": Check(cut_short.allocation, 1, 30),
     "small-plans": Check(plans.small_plans, 1.5, 60),
+    "cluster-bounds": Check(plans.cluster_bounds, 0.5, 40),
     "plan-clock": Check(plans.plan_clock, 1, 4),
     "plan-interrupt": Check(plans.plan_interrupt, 1.5, 16),
     "planted-plans": Check(plans.planted_plans, 2, 12),

@@ -13,6 +13,10 @@ import ckp
 from bench import families
 from ckp.planning import search
 from ckp.planning.heuristics.repack import Repacking
+from ckp.planning.lp.clusters import cluster_bound
+from ckp.planning.lp.subproblem import Scopes, Subproblem
+from ckp.planning.state import SearchState
+from ckp.planning.translate import job_problem
 from ckp.planning.tree import search as tree
 from tests import generators
 from tests.planning import exhaustive, shop
@@ -58,6 +62,20 @@ def small_plans(seed):
     if plan and plan.cost < best * (1 - 1e-9) - 1e-9:
         faults.append(f"{plan!r} is under the optimum of {best}")
     return faults
+
+
+def cluster_bounds(seed):
+    """Against trying everything, both alone and within `plan`."""
+    job = exhaustive.few_knives_job(seed)
+    best, bound = exhaustive.cheapest(job), bound_by_clusters(job)
+    faults = [f"the clusters' bound is {bound}, but a plan costs {best}"] * (bound > best)
+    return faults + planned(job, best, work_limit=0.3)[1]
+
+
+def bound_by_clusters(job):
+    problem = job_problem(job)
+    ranges = Scopes(problem).of(Subproblem(problem.ranges)).ranges
+    return problem.round_up(cluster_bound(SearchState(problem), ranges, math.inf))
 
 
 def plan_clock(seed):

@@ -34,7 +34,7 @@ def counting_bound(problem: CuttingProblem, ranges: RowRanges) -> float:
     capacity = problem.sources[0].instance._grid.capacity
     if len(problem.sources) > 1 or problem.inexact or not capacity:
         return 0.0
-    loads = [load for load in _loads(problem, ranges) if load.width]
+    loads = [load for load in group_loads(problem, ranges) if load.width]
     bound = _cluster_cost(problem, loads, linked=False)
     if len(loads) <= MOST_GROUPS_TO_PART and _cluster_cost(problem, loads, linked=True) > bound:
         bound = _best_parting(problem, loads)
@@ -58,7 +58,7 @@ def _best_parting(problem: CuttingProblem, loads: list[GroupLoad]) -> float:
     return best[-1]
 
 
-def _loads(problem: CuttingProblem, ranges: RowRanges) -> list[GroupLoad]:
+def group_loads(problem: CuttingProblem, ranges: RowRanges) -> list[GroupLoad]:
     source, (low, high) = problem.sources[0], ranges
     charge(effort.PATTERN_ENTRY * len(source.rows))
     grid, demands = source.instance._grid, low[source.rows]
