@@ -195,7 +195,10 @@ class PartSearch:
             "leaf branching": (leaves_open, lambda *_: tree.branch_in_leaf()),
             "enumeration": (tree.rooted and countable, partial(close_by_enumeration, tree)),
         }
-        return possible(options) | moves.options()
+        proving, others = possible(options), moves.options()
+        if proving and self._schedule.followed and self.problem.size > LARGE:
+            others.pop("diving", None)  # one such turn would hold up the tree for many seconds
+        return proving | others
 
     def _take_snapshot(self, tree: Tree) -> None:
         """Each node is copied, and keeps the visits that others paid to its last copy."""

@@ -90,6 +90,7 @@ class Tree:
         self.root_work = 0.0
         self._brancher = Brancher(relaxer.pricer)
         self._order = itertools.count(-1, -1)  # among equal bounds, the newest node goes first
+        self._last_order = itertools.count(1)
 
     def prune(self) -> None:
         """Drop the nodes that hold nothing better than the best plan, and publish the bound."""
@@ -194,7 +195,10 @@ class Tree:
         self._learn(node, relaxed, spent)
         if relaxed.paused:
             # A turn that found no pattern would only be repeated, so the next one is longer.
-            node.work *= 2 if relaxed.value >= node.value * (1 - LP_GAP / 100) else 1
+            if relaxed.value >= node.value * (1 - LP_GAP / 100):
+                node.work *= 2
+                if exactly:  # others of this bound may hold a plan, and go first
+                    node.order = next(self._last_order)
             node.value = relaxed.value
             heapq.heappush(heap, node)
         return None if relaxed.paused or node.bound >= cutoff else node
