@@ -8,6 +8,7 @@ PATTERN, PATTERN_ENTRY = 15e-6, 3e-6  # making a column
 SUM, SUM_ENTRY, SUM_ROW = 50e-6, 0.5e-6, 0.2e-6  # adding up a plan
 SCOPE, SCOPE_GROUP = 100e-6, 6e-6  # for each source; for each group
 PRICING_ROUND, PRICING_CALL = 250e-6, 30e-6
+MERGING = 200e-6  # of the items that lie together, for one round
 MASTER_COLUMN, MASTER_SCAN = 15e-6, 0.05e-6  # adding one; each entry, whenever all are read
 CLUSTER, PARTING = 10e-6, 0.4e-6  # of the counting bound
 SEPARATION = 0.02e-6  # of cuts, for each row, row and pattern

@@ -115,11 +115,7 @@ class PlanSearch:
 
     def pricing_calls(self) -> Counter[str]:
         """What ended each call of the exact method."""
-        calls: Counter[str] = Counter()
-        for search in self._work:
-            for engine in search.pricer.engines:
-                calls.update(engine.problem.totals.of_all_calls()["ended_by"])
-        return calls
+        return sum((search.pricer.endings() for search in self._work), Counter())
 
     def find_any_plan(self, budget: Budget, on_doubt: Callable[[], None] = lambda: None) -> None:
         """`on_doubt` is called if no plan is found at once, and may raise to end the search."""

@@ -140,7 +140,9 @@ def few_knives_job(seed):
     ]
     homes = [group.name for group in groups] + [None] * (rng.random() < 0.3)
     items = [
-        ckp.JobItem(f"i{i}", width([3, 4, 6, 7, 9, 10]), rng.randint(1, 2), home, rng.randint(0, 4) // 4)
+        ckp.JobItem(
+            f"i{i}", width([3, 4, 6, 7, 9, 10]), rng.randint(1, 2), home, rng.randint(0, 4) // 4
+        )
         for i, home in enumerate(homes)
     ]
     stock = ckp.Stock("bin", width(range(20, 30)), 10, max_pieces=rng.choice([2, 2, 2, 3]))

@@ -30,6 +30,8 @@ CHECKS = {
     "allocation": Check(cut_short.allocation, 1, 30),
     "small-plans": Check(plans.small_plans, 1.5, 60),
     "cluster-bounds": Check(plans.cluster_bounds, 0.5, 40),
+    "merged-items": Check(plans.merged_items, 0.5, 300),
+    "tree-alone": Check(plans.tree_alone, 1, 0),
     "plan-clock": Check(plans.plan_clock, 1, 4),
     "plan-interrupt": Check(plans.plan_interrupt, 1.5, 16),
     "planted-plans": Check(plans.planted_plans, 2, 12),

@@ -11,14 +11,17 @@ from unittest import mock
 
 import ckp
 from bench import families
+from ckp.base.grid import Rules
 from ckp.planning import search
 from ckp.planning.heuristics.repack import Repacking
 from ckp.planning.lp.clusters import cluster_bound
+from ckp.planning.lp.merged_items import MergedItems
 from ckp.planning.lp.subproblem import Scopes, Subproblem
+from ckp.planning.part_search import PartSearch
 from ckp.planning.state import SearchState
 from ckp.planning.translate import job_problem
 from ckp.planning.tree import search as tree
-from tests import generators
+from tests import brute_rules, generators
 from tests.planning import exhaustive, shop
 from tests.soak.limits import SECONDS, at_every_look, memory_limit
 
@@ -76,6 +79,65 @@ def bound_by_clusters(job):
     problem = job_problem(job)
     ranges = Scopes(problem).of(Subproblem(problem.ranges)).ranges
     return problem.round_up(cluster_bound(SearchState(problem), ranges, math.inf))
+
+
+def merged_items(seed):
+    """Under any rules, merging the free items that lie together changes no pattern's worth."""
+    rng = generators.seeded("merged items", seed)
+    group = ckp.Group("g", rng.randint(0, 3), loss=1)
+    items = [
+        ckp.Item(f"i{i}", rng.randint(2, 12), rng.uniform(-2, 10), int(rng.random() < 0.95), home)
+        for i, home in enumerate(rng.choices([None, "g"], [5, 1], k=rng.randint(3, 8)))
+    ]
+    instance, size = ckp.Instance(rng.randint(12, 40), [group], items), len(items)
+    grid, costs = instance._grid, brute_rules.least_costs(instance)
+    rules = Rules(
+        (),
+        *([tuple(rng.sample(range(size), 2)) for _ in range(rng.randint(0, n))] for n in (2, 4)),
+        [list(counts) for counts in rng.sample(list(costs), len(costs) // 3) if any(counts)],
+        [(rng.sample(range(size), 3), rng.uniform(0, 6)) for _ in range(rng.randint(0, 3))],
+    )
+
+    def worth(counts):
+        broken = (
+            list(counts) in rules.exclude
+            or any(counts[i] and counts[j] for i, j in rules.apart)
+            or any(counts[i] != counts[j] for i, j in rules.together)
+        )
+        charged = sum(
+            amount * (sum(counts[i] for i in cut) // 2) for cut, amount in rules.penalties
+        )
+        return -math.inf if broken else grid.values @ counts - costs[counts] - charged
+
+    merged = MergedItems(grid, rules)
+    limits = merged.limits(grid.items[:, 1].copy())
+    merged.engine.problem.load(merged.values(grid.values)[0], limits, None, math.inf)
+    answer, counts = merged.engine.search("exact", threshold=-1, rules=merged.rules), [0] * size
+    for _, repeat, held in merged.pieces(answer):
+        for item, count in held:
+            counts[item] += repeat * count
+    found, best = (answer.value, answer.bound, worth(tuple(counts))), max(map(worth, costs))
+    return [f"{found}, but the best is {best}"] * any(abs(each - best) > 1e-7 for each in found)
+
+
+def tree_alone(seed):
+    """With no move to find plans for it, and with or without cuts, against trying everything."""
+    job = exhaustive.knotty_job(seed)
+    with mock.patch.object(tree, "CUT_ROUNDS", seed % 2 * tree.CUT_ROUNDS):
+        state, best = exhausted(job), exhaustive.cheapest(job)
+    right = state.finished and math.isclose(state.cost, best)
+    return [f"the tree ends at {state.cost}, but the optimum is {best}"] * (not right)
+
+
+def exhausted(job):
+    problem = job_problem(job)
+    state = SearchState(problem)
+    part = PartSearch(state)
+    whole = tree.Tree(part.relaxer, Subproblem(problem.ranges), part.estimate)
+    while whole.waiting or whole.has_open_leaf:
+        whole.branch_on_counters() if whole.waiting else whole.branch_in_leaf()
+        whole.prune()
+    return state
 
 
 def plan_clock(seed):

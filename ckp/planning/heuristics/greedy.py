@@ -33,7 +33,7 @@ def greedy(pricer: PatternPricer, duals: Floats, plan: Repeats) -> None:
             charge(effort.SCOPE)
             if (limits := pricer.scopes.limits(index, ranges)) is not None:
                 pricer.load(index, limits, values, work, weight=0.0)
-                best = pricer.best(index)
+                best = pricer.best()
                 if best.value > 0:
                     column = problem.column(index, best.pieces())
                     found.append((column.cost / best.value, column))

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ckp.planning import effort
 from ckp.planning.lp.arrangement import merged
 from ckp.planning.lp.master import Master
 from ckp.planning.lp.matrix import Matrix
+from ckp.planning.lp.merged_items import MergedItems, linked, mergeable
 from ckp.planning.lp.subproblem import Scope, Scopes
 from ckp.planning.problem import Column, CuttingProblem
 from ckp.planning.state import OutOfBudget, SearchState
@@ -44,7 +46,10 @@ class PatternPricer:
         self.problem = problem
         self.engines = [Engine(source.instance._grid) for source in problem.sources]
         self.scopes = Scopes(problem)
-        self._charged = 0.0  # of the work that the engine last loaded has done
+        self._merged: dict[int, MergedItems] = {}
+        self._earlier_endings: Counter[str] = Counter()  # of merged items that are gone
+        self._loaded: Engine  # the last one to be given duals
+        self._charged = 0.0  # of the work that it has done
         self._noise = 0.0  # the most that rounding can have changed a reduced cost by
         # Each source's item for each row. The last entry serves a cut's NO_ROW.
         self._items = [np.full(problem.size + 1, ABSENT) for _ in problem.sources]
@@ -52,51 +57,61 @@ class PatternPricer:
             items[source.rows] = np.arange(len(source.rows))
 
     def load(
-        self, index: int, limits: Ints, duals: Floats, work: float, weight: float = 1.0
+        self,
+        index: int,
+        limits: Ints,
+        duals: Floats,
+        work: float,
+        weight: float = 1.0,
+        merged: MergedItems | None = None,
     ) -> float:
-        """Give a source's engine the duals. Returns the reduced cost of an empty pattern."""
+        """Give the duals to an engine. Returns the reduced cost of an empty pattern."""
         problem, source = self.problem, self.problem.sources[index]
         costs = weight * source.group_charges - duals[problem.group_rows[index]]
         values = duals[source.rows] * source.yields - weight * source.item_charges
-        self.state.left()
-        budget = self.state.budget
-        self.engines[index].problem.load(
-            values, limits, costs, budget.seconds, min(work, budget.work)
-        )
         terms = [weight * source.cost, *(-duals[problem.stock_rows[index]]).tolist()]
         self._charged, self._noise = 0.0, rounding_margin(0, sum(map(abs, terms)))
+        self._loaded = self.engines[index]
+        if merged:
+            (values, noise), limits = merged.values(values), merged.limits(limits)
+            self._noise += noise
+            self._loaded = merged.engine
+        self.state.left()
+        budget = self.state.budget
+        self._loaded.problem.load(values, limits, costs, budget.seconds, min(work, budget.work))
         return math.fsum(terms)
 
-    def best(self, index: int, threshold: float = 0.0, rules: Rules | None = None) -> Answer:
-        engine = self.engines[index]
-        answer = engine.search("exact", threshold=threshold, rules=rules)
-        self._count_work(index)
-        engine.raise_signal()
+    def best(self, threshold: float = 0.0, rules: Rules | None = None) -> Answer:
+        """Of the loaded source."""
+        answer = self._loaded.search("exact", threshold=threshold, rules=rules)
+        self._count_work()
+        self._loaded.raise_signal()
         return answer
 
-    def all_above(
-        self, index: int, threshold: float, most: int, rules: Rules | None
-    ) -> list[Answer] | None:
+    def all_above(self, threshold: float, most: int, rules: Rules | None) -> list[Answer] | None:
         """Every pattern of the loaded source that is worth more. None if they are too many."""
         try:
-            return self.engines[index].all_columns(threshold, most, rules, True)
+            return self._loaded.all_columns(threshold, most, rules, True)
         except TimeLimitError:
             return None
         finally:
-            self._count_work(index)
+            self._count_work()
 
-    def missed(self, index: int, value: float) -> float:
+    def missed(self, value: float) -> float:
         """By how much a pattern near this value may have been undervalued in the last search."""
-        return PRICING_GAP * abs(value) + self.engines[index].problem.noise + self._noise
+        return PRICING_GAP * abs(value) + self._loaded.problem.noise + self._noise
 
-    def least_reduced_cost(self, index: int, empty: float, best: Answer) -> float:
+    def least_reduced_cost(self, empty: float, best: Answer) -> float:
         """What the last search's answer proves, given the reduced cost of an empty pattern."""
-        return (
-            empty - best.bound - self.missed(index, best.bound) if best.bound > -math.inf else 0.0
-        )
+        return empty - best.bound - self.missed(best.bound) if best.bound > -math.inf else 0.0
 
-    def _count_work(self, index: int) -> None:
-        work = self.engines[index].problem.clock.work
+    def endings(self) -> Counter[str]:
+        """What ended each call of the exact method."""
+        engines = [*self.engines, *(merged.engine for merged in self._merged.values())]
+        return sum(map(_endings, engines), self._earlier_endings)
+
+    def _count_work(self) -> None:
+        work = self._loaded.problem.clock.work
         charge(effort.PRICING_CALL + work - self._charged)
         self._charged = work
 
@@ -116,43 +131,51 @@ class PatternPricer:
 
     def price(self, master: Master, scope: Scope, duals: Floats, work: float) -> Priced:
         """The best patterns of each source under these duals, and the bound that they prove."""
-        problem = self.problem
+        problem, weight = self.problem, master.weight
         lowest, columns, complete = np.zeros(len(scope.limits)), [], True
         charge(effort.PRICING_ROUND)
         shared = self._shared_out(duals, scope)
         count = max(max(COLUMNS_A_ROUND, problem.size // ROWS_A_COLUMN) // len(lowest), 2)
         for index, limits in enumerate(scope.limits):
             if limits is not None:
-                rules, engine = self.rules(index, master, scope, duals), self.engines[index]
-                many = self._many(index, limits, shared, master.weight, rules)
-                empty = self.load(index, limits, shared, work, master.weight)
+                rules = self.rules(index, master, scope, duals)
+                if merged := self._merge(index, rules):
+                    rules = merged.rules
+                load = partial(self.load, index, limits, shared, weight=weight, merged=merged)
+                many = []
+                grouped = problem.sources[index].instance.groups
+                if not grouped and np.count_nonzero(limits) >= MANY_ITEMS:
+                    # It has a load of its own, so that it takes none of the exact search's work.
+                    many = self._many(load(math.inf), rules)
+                empty, engine = load(work), self._loaded
                 threshold, wanted = empty - NEAR_TIE * problem.unit, max(count - len(many), 1)
                 answers = engine.columns(threshold, min(NEAR_COLUMNS, wanted), rules)
-                self._count_work(index)
-                lowest[index] = self.least_reduced_cost(index, empty, answers[0])
+                self._count_work()
+                lowest[index] = self.least_reduced_cost(empty, answers[0])
                 if not many:
-                    answers += self._disjoint(
-                        index, answers[0], threshold, count - len(answers), rules
-                    )
+                    answers += self._disjoint(answers[0], threshold, count - len(answers), rules)
                 complete &= answers[0].optimal or not engine.problem.clock.stopped
+                pieces = merged.pieces if merged else Answer.pieces
                 found = [answer for answer in answers + many if answer.value > -math.inf]
-                columns += [problem.column(index, answer.pieces()) for answer in found]
+                columns += [problem.column(index, pieces(answer)) for answer in found]
         return Priced(columns, self.bound(master, scope, duals, lowest), complete)
 
-    def _many(
-        self, index: int, limits: Ints, duals: Floats, weight: float, rules: Rules | None
-    ) -> list[Answer]:
-        """A paying pattern for each item, as far as they are found, if there are no groups.
+    def _merge(self, index: int, rules: Rules | None) -> MergedItems | None:
+        """A source's last merging is kept, since a node is priced many times."""
+        grid, last = self.problem.sources[index].instance._grid, self._merged.get(index)
+        if not (rules and mergeable(grid, rules.together)):
+            return None
+        charge(effort.MERGING)
+        merged = self._merged[index] = MergedItems(grid, rules, last)
+        if last and last.engine is not merged.engine:
+            self._earlier_endings += _endings(last.engine)
+        return merged
 
-        It has a load of its own, so that it takes none of the exact search's work.
-        """
-        if self.problem.sources[index].instance.groups or np.count_nonzero(limits) < MANY_ITEMS:
-            return []
-        threshold = self.load(index, limits, duals, math.inf, weight)
-        engine = self.engines[index]
-        answers = engine.exact.many_columns(threshold + PRICING_GAP * abs(threshold), rules)
-        self._count_work(index)
-        engine.raise_signal()
+    def _many(self, threshold: float, rules: Rules | None) -> list[Answer]:
+        """A paying pattern for each free item, as far as they are found."""
+        answers = self._loaded.exact.many_columns(threshold + PRICING_GAP * abs(threshold), rules)
+        self._count_work()
+        self._loaded.raise_signal()
         return answers
 
     def _shared_out(self, duals: Floats, scope: Scope) -> Floats:
@@ -163,19 +186,17 @@ class PatternPricer:
         """
         if not scope.rules.together:
             return duals
-        labels = np.arange(self.problem.size)
-        for i, j in scope.rules.together:
-            labels[labels == labels[i]] = labels[j]
+        labels = linked(self.problem.size, scope.rules.together)
         widths, shared = self.problem.shares, duals.copy()
         worths = np.bincount(labels, duals[: len(labels)])[labels]
         shared[: len(labels)] = worths * (widths / np.bincount(labels, widths)[labels])
         return shared
 
     def _disjoint(
-        self, index: int, last: Answer, threshold: float, count: int, rules: Rules | None
+        self, last: Answer, threshold: float, count: int, rules: Rules | None
     ) -> list[Answer]:
         """Answers that beat the threshold, and share no item with `last` or each other."""
-        knapsack, answers = self.engines[index].problem, list[Answer]()
+        knapsack, answers = self._loaded.problem, list[Answer]()
         while last.value > threshold and last.packed and len(answers) < count:
             if knapsack.clock.stopped:
                 break
@@ -183,7 +204,7 @@ class PatternPricer:
                 for item, _ in piece.contents:
                     knapsack.limit(item, 0)
             knapsack.restart()
-            if (last := self.best(index, threshold, rules)).value > threshold:
+            if (last := self.best(threshold, rules)).value > threshold:
                 answers.append(last)
         return answers
 
@@ -197,8 +218,8 @@ class PatternPricer:
             return column
         counts, duals = self._counts(column), np.zeros(self.problem.height)
         self.load(column.source, counts, duals, math.inf)
-        best = self.best(column.source, -math.inf, Rules(counts.tolist()))
-        if self.engines[column.source].problem.clock.stopped:
+        best = self.best(-math.inf, Rules(counts.tolist()))
+        if self._loaded.problem.clock.stopped:
             raise OutOfBudget
         grid = self.problem.sources[column.source].instance._grid
         pieces = merged(grid, list(best.pieces()))
@@ -237,3 +258,7 @@ class PatternPricer:
             scale = float((costs / (costs - lowest[short])).min())
             bound = max(bound, scale * self.lagrangian(master, scope, duals, 0 * lowest))
         return bound
+
+
+def _endings(engine: Engine) -> Counter[str]:
+    return Counter(engine.problem.totals.of_all_calls()["ended_by"])

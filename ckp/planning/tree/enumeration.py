@@ -63,17 +63,17 @@ def list_patterns(
     lowest = np.zeros(len(scope.limits))
     for index, limits in in_stock:
         empty = pricer.load(index, limits, duals, work)
-        best = pricer.best(index, empty, rules[index])
-        lowest[index] = pricer.least_reduced_cost(index, empty, best)
+        best = pricer.best(empty, rules[index])
+        lowest[index] = pricer.least_reduced_cost(empty, best)
     gap = ceiling - pricer.lagrangian(master, scope, duals, lowest)
     gap += CLEAR_MARGIN * problem.unit + rounding_margin(0, ceiling + abs(gap))
     found: list[tuple[int, Answer]] = []
     for index, limits in in_stock:
         threshold = pricer.load(index, limits, duals, work) - gap
-        margin = 4 * pricer.missed(index, threshold) if gap < math.inf else 0
-        listed = pricer.all_above(index, threshold - margin, most - len(found), rules[index])
+        margin = 4 * pricer.missed(threshold) if gap < math.inf else 0
+        listed = pricer.all_above(threshold - margin, most - len(found), rules[index])
         # How much rounding a listing has is known only once it is made.
-        if listed is None or (gap < math.inf and pricer.missed(index, threshold) > margin):
+        if listed is None or (gap < math.inf and pricer.missed(threshold) > margin):
             return None
         found += [(index, answer) for answer in listed if answer.packed]
     columns = []

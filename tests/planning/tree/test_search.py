@@ -7,31 +7,18 @@ from collections import Counter
 import pytest
 
 import ckp
-from ckp.planning.lp.subproblem import Subproblem
-from ckp.planning.part_search import PartSearch
-from ckp.planning.state import SearchState
-from ckp.planning.translate import job_problem
+from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.tree import search as tree_module
 from ckp.planning.tree.branching import Brancher
 from ckp.planning.tree.search import Tree
 from tests.planning.exhaustive import cheapest, clustered_job, knotty_job, small_job
+from tests.soak.plans import exhausted
 
 
 @functools.cache
 def solved_jobs():
     jobs = [make(seed) for make in (knotty_job, small_job) for seed in range(40)]
     return [(job, cheapest(job)) for job in jobs if any(item.demand for item in job.items)]
-
-
-def exhausted(job):
-    problem = job_problem(job)
-    state = SearchState(problem)
-    search = PartSearch(state)
-    tree = Tree(search.relaxer, Subproblem(problem.ranges), search.estimate)
-    while tree.waiting or tree.has_open_leaf:
-        tree.branch_on_counters() if tree.waiting else tree.branch_in_leaf()
-        tree.prune()
-    return state
 
 
 @pytest.fixture
@@ -51,6 +38,7 @@ def uses(monkeypatch):
     watch(Brancher, "on_pattern")
     watch(Brancher, "on_clusters")
     watch(Tree, "_cut")
+    watch(PatternPricer, "_merge")
     return counts
 
 
@@ -64,6 +52,7 @@ def test_the_tree_alone_proves_the_optimum(device, uses, monkeypatch):
         state = exhausted(job)
         assert state.finished and state.cost == pytest.approx(best), job
     assert uses[device] >= 5
+    assert uses["_merge"] >= 5 or device != "on_pair"
 
 
 def test_counting_clusters_at_every_node_cuts_off_no_optimum(uses):
