@@ -72,7 +72,10 @@ def _parse(argv: list[str]) -> argparse.Namespace:
             command.set_defaults(run=module.run)
     if not argv:
         parser.exit(BAD_INPUT, parser.format_help())
-    return parser.parse_args(argv)
+    args, rest = parser.parse_known_args(argv)
+    if rest and argv[0] in _COMMANDS:  # a file that may be left out is not found after a flag
+        return commands.choices[argv[0]].parse_intermixed_args(argv[1:])
+    return parser.parse_args(argv) if rest else args
 
 
 def _run(args: argparse.Namespace, loaded: Callable[[], None]) -> int:

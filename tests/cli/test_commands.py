@@ -34,6 +34,21 @@ def run(tmp_path, monkeypatch, capsys):
     return run
 
 
+def test_flags_may_stand_between_the_files(run):
+    Path("list.csv").write_text("Length,Quantity\n400,2\n")
+    Path("stock.csv").write_text("Length,Quantity\n1000,1\n")
+    code, plan, _ = run("plan list.csv --json stock.csv")
+    assert code == 0 and json.loads(plan)["cost"] == 1000
+
+    Path("o.csv").write_text("Order,Width,Thickness,kg\nA,594,2,9500\n")
+    Path("c.csv").write_text("Coil,Width,Thickness,kg\nK,1200,2,10000\n")
+    code, plan, _ = run("slit o.csv --json c.csv")
+    Path("plan.json").write_text(plan)
+    assert code == 0 and run("check o.csv c.csv --strict plan.json")[0] == 0
+    code, _, error = run("slit o.csv --json c.csv third.csv")
+    assert code == 2 and "unrecognized arguments: third.csv" in error
+
+
 def test_version_and_help(run):
     assert run("--version")[:2] == (0, f"ckp {ckp.__version__}\n")
     for command in ("demo", "solve", "check", "generate", "plan", "sweep", "slit"):
