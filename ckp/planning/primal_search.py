@@ -5,6 +5,7 @@ nothing.
 """
 
 import random
+import time
 from collections.abc import Callable
 
 from ckp.planning.heuristics.moves import Moves
@@ -16,6 +17,10 @@ from ckp.planning.part_search import PartSearch, Snapshot
 from ckp.planning.schedule import Schedule
 from ckp.planning.state import SearchState
 from ckp.planning.tree.search import Tree
+
+# A refused repacking holds the GIL all along, and a run of them starves the leader's thread. So a
+# rest follows each, of so many seconds for a unit of its work, up to the longest.
+REST_A_UNIT, LONGEST_REST = 2.0, 0.03
 
 
 class PrimalSearch:
@@ -44,7 +49,11 @@ class PrimalSearch:
         tree.leaves = [leaf for leaf in snapshot.leaves if leaf.bound < cutoff]
         options = self._moves.options() if tree.waiting or tree.leaves else {}
         if options:
+            meter, refusals = self.state.budget.meter, self._repacking.refusals
+            start = meter.done
             self._schedule.take_turn(options, self.state, lambda: None)
+            if self._repacking.refusals > refusals:
+                time.sleep(min(REST_A_UNIT * (meter.done - start), LONGEST_REST))
         return bool(options)
 
     def _follow(self, snapshot: Snapshot, tree: Tree) -> None:

@@ -22,6 +22,7 @@ class Repacking:
         self.state, self.problem = state, state.problem
         self.estimate = self.duals = estimate
         self.rng = rng
+        self.refusals = 0  # attempts that ended before the kernel, for lack of room or of gain
         self._shapes = [shape(source) for source in self.problem.sources]
 
     @property
@@ -64,9 +65,11 @@ class Repacking:
         shapes = {self._shapes[column.source] for column in bins}
         demand = problem.after(problem.ranges, kept).low[: problem.size]
         if len(shapes) != 1 or 0 in shapes or not may_fit(problem, bins, demand):
+            self.refusals += 1
             return False
         packing = PackingProblem(problem, bins, demand, self.estimate, self.rng.getrandbits(64))
         spent, cost = problem.cost(kept), state.cost
+        self.refusals += state.ceiling - spent < packing.stock_cost
         while not state.finished:
             state.left()
             packed = packing.improve(state.ceiling - spent, steps, state.budget)
