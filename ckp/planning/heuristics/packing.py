@@ -37,7 +37,6 @@ class PackingProblem:
         self.problem = problem
         self.sources = [column.source for column in bins]
         stock = [problem.sources[index] for index in self.sources]
-        self.stock_cost = sum(source.cost for source in stock)
         source = stock[0]
         instance, self._free = source.instance, len(source.instance.groups)
         groups = instance._grid.items[:, 2] % (self._free + 1)
@@ -72,13 +71,9 @@ class PackingProblem:
                         self._kernel.place(place, group % (self._free + 1), pairs)
 
     def improve(self, ceiling: float, steps: int, budget: Budget) -> Repeats | None:
-        """A packing that costs at most `ceiling`, if one is found."""
+        """A packing whose compartments cost at most `ceiling`, if one is found."""
         kernel = self._kernel
-        if ceiling < self.stock_cost:
-            return None
-        packed = kernel.run(
-            ceiling - self.stock_cost, steps, budget.seconds, budget.work / effort.REPACKING
-        )
+        packed = kernel.run(ceiling, steps, budget.seconds, budget.work / effort.REPACKING)
         charge(effort.REPACKING * kernel.clock.work)
         if kernel.clock.error:
             raise kernel.clock.error

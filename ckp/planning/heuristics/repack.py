@@ -64,13 +64,14 @@ class Repacking:
         bins = drawn + bins
         shapes = {self._shapes[column.source] for column in bins}
         demand = problem.after(problem.ranges, kept).low[: problem.size]
-        if len(shapes) != 1 or 0 in shapes or not may_fit(problem, bins, demand):
+        spent = problem.cost(kept) + sum(problem.sources[column.source].cost for column in bins)
+        alike = len(shapes) == 1 and 0 not in shapes
+        if not (alike and spent <= state.ceiling and may_fit(problem, bins, demand)):
             self.refusals += 1
             return False
         packing = PackingProblem(problem, bins, demand, self.estimate, self.rng.getrandbits(64))
-        spent, cost = problem.cost(kept), state.cost
-        self.refusals += state.ceiling - spent < packing.stock_cost
-        while not state.finished:
+        cost = state.cost
+        while not state.finished and spent <= state.ceiling:
             state.left()
             packed = packing.improve(state.ceiling - spent, steps, state.budget)
             if packed is None or not state.offer(joined(kept, packed)):

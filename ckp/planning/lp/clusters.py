@@ -29,9 +29,8 @@ def cluster_bound(state: SearchState, ranges: RowRanges, work: float) -> float:
     """No plan within these ranges costs less. It is 0 where the knives cannot matter."""
     problem, source = state.problem, state.problem.sources[0]
     grid = source.instance._grid
-    if len(problem.sources) > 1 or problem.inexact or not grid.capacity or grid.max_pieces < 2:
+    if grid.max_pieces < 2 or not (loads := group_loads(problem, ranges)):
         return 0.0
-    loads = [load for load in group_loads(problem, ranges) if load.width]
     by_width = -(-sum(load.width for load in loads) // grid.capacity)
     # So many pieces can connect all the groups, and no larger cluster gains anything.
     largest = -(-(len(loads) - 1) // (grid.max_pieces - 1))

@@ -31,10 +31,8 @@ class GroupLoad(NamedTuple):
 
 def counting_bound(problem: CuttingProblem, ranges: RowRanges) -> float:
     """No plan within these ranges, which bound the groups' counters too, costs less."""
-    capacity = problem.sources[0].instance._grid.capacity
-    if len(problem.sources) > 1 or problem.inexact or not capacity:
+    if not (loads := group_loads(problem, ranges)):
         return 0.0
-    loads = [load for load in group_loads(problem, ranges) if load.width]
     bound = _cluster_cost(problem, loads, linked=False)
     if len(loads) <= MOST_GROUPS_TO_PART and _cluster_cost(problem, loads, linked=True) > bound:
         bound = _best_parting(problem, loads)
@@ -59,7 +57,10 @@ def _best_parting(problem: CuttingProblem, loads: list[GroupLoad]) -> float:
 
 
 def group_loads(problem: CuttingProblem, ranges: RowRanges) -> list[GroupLoad]:
+    """Those that take any width. None are given for several sources, or yields other than 1."""
     source, (low, high) = problem.sources[0], ranges
+    if len(problem.sources) > 1 or problem.inexact or not source.instance._grid.capacity:
+        return []
     charge(effort.PATTERN_ENTRY * len(source.rows))
     grid, demands = source.instance._grid, low[source.rows]
     widths, counts = [0] * (len(grid.groups) + 1), [0] * (len(grid.groups) + 1)
@@ -72,7 +73,7 @@ def group_loads(problem: CuttingProblem, ranges: RowRanges) -> list[GroupLoad]:
         fewest, spare = int(low[counter]), float(high[counter] - low[counter])
         width = max(widths[group] + fewest * loss, fewest * min_width)
         loads.append(GroupLoad(width, fewest, float(grid.costs[group]), loss, spare))
-    return loads
+    return [load for load in loads if load.width]
 
 
 def _cluster_cost(problem: CuttingProblem, loads: list[GroupLoad], linked: bool) -> float:

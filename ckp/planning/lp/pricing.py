@@ -46,7 +46,7 @@ class PatternPricer:
         self.problem = problem
         self.engines = [Engine(source.instance._grid) for source in problem.sources]
         self.scopes = Scopes(problem)
-        self._merged: dict[int, MergedItems] = {}
+        self._mergings: dict[int, MergedItems] = {}
         self._earlier_endings: Counter[str] = Counter()  # of merged items that are gone
         self._loaded: Engine  # the last one to be given duals
         self._charged = 0.0  # of the work that it has done
@@ -63,7 +63,7 @@ class PatternPricer:
         duals: Floats,
         work: float,
         weight: float = 1.0,
-        merged: MergedItems | None = None,
+        merging: MergedItems | None = None,
     ) -> float:
         """Give the duals to an engine. Returns the reduced cost of an empty pattern."""
         problem, source = self.problem, self.problem.sources[index]
@@ -72,10 +72,10 @@ class PatternPricer:
         terms = [weight * source.cost, *(-duals[problem.stock_rows[index]]).tolist()]
         self._charged, self._noise = 0.0, rounding_margin(0, sum(map(abs, terms)))
         self._loaded = self.engines[index]
-        if merged:
-            (values, noise), limits = merged.values(values), merged.limits(limits)
+        if merging:
+            (values, noise), limits = merging.values(values), merging.limits(limits)
             self._noise += noise
-            self._loaded = merged.engine
+            self._loaded = merging.engine
         self.state.left()
         budget = self.state.budget
         self._loaded.problem.load(values, limits, costs, budget.seconds, min(work, budget.work))
@@ -107,7 +107,7 @@ class PatternPricer:
 
     def endings(self) -> Counter[str]:
         """What ended each call of the exact method."""
-        engines = [*self.engines, *(merged.engine for merged in self._merged.values())]
+        engines = [*self.engines, *(merging.engine for merging in self._mergings.values())]
         return sum(map(_endings, engines), self._earlier_endings)
 
     def _count_work(self) -> None:
@@ -139,9 +139,9 @@ class PatternPricer:
         for index, limits in enumerate(scope.limits):
             if limits is not None:
                 rules = self.rules(index, master, scope, duals)
-                if merged := self._merge(index, rules):
-                    rules = merged.rules
-                load = partial(self.load, index, limits, shared, weight=weight, merged=merged)
+                if merging := self._merge(index, rules):
+                    rules = merging.rules
+                load = partial(self.load, index, limits, shared, weight=weight, merging=merging)
                 many = []
                 grouped = problem.sources[index].instance.groups
                 if not grouped and np.count_nonzero(limits) >= MANY_ITEMS:
@@ -155,21 +155,21 @@ class PatternPricer:
                 if not many:
                     answers += self._disjoint(answers[0], threshold, count - len(answers), rules)
                 complete &= answers[0].optimal or not engine.problem.clock.stopped
-                pieces = merged.pieces if merged else Answer.pieces
+                pieces = merging.pieces if merging else Answer.pieces
                 found = [answer for answer in answers + many if answer.value > -math.inf]
                 columns += [problem.column(index, pieces(answer)) for answer in found]
         return Priced(columns, self.bound(master, scope, duals, lowest), complete)
 
     def _merge(self, index: int, rules: Rules | None) -> MergedItems | None:
         """A source's last merging is kept, since a node is priced many times."""
-        grid, last = self.problem.sources[index].instance._grid, self._merged.get(index)
+        grid, last = self.problem.sources[index].instance._grid, self._mergings.get(index)
         if not (rules and mergeable(grid, rules.together)):
             return None
         charge(effort.MERGING)
-        merged = self._merged[index] = MergedItems(grid, rules, last)
-        if last and last.engine is not merged.engine:
+        merging = self._mergings[index] = MergedItems(grid, rules, last)
+        if last and last.engine is not merging.engine:
             self._earlier_endings += _endings(last.engine)
-        return merged
+        return merging
 
     def _many(self, threshold: float, rules: Rules | None) -> list[Answer]:
         """A paying pattern for each free item, as far as they are found."""

@@ -38,12 +38,13 @@ def test_every_packing_is_valid_and_within_its_ceiling():
         for _ in range(5):
             if (plan := packer.improve(ceiling, 200, Budget())) is None:
                 break
-            assert checked_cost(job, problem, plan) <= ceiling, seed
-            ceiling = packer.stock_cost + sum(
-                times * (column.cost - problem.sources[column.source].cost)
-                for column, times in plan.items()
+            compartments = checked_cost(job, problem, plan) - sum(
+                times * problem.sources[column.source].cost for column, times in plan.items()
             )
-            ceiling, found = ceiling - 0.01, found + 1
+            assert compartments <= ceiling, seed
+            ceiling, found = compartments - 0.01, found + 1
+            if ceiling < 0:
+                break
     assert found > 100
 
 
@@ -59,7 +60,7 @@ def test_a_hidden_packing_with_no_waste_is_found(seed):
                 items.append(ckp.JobItem(f"{group.name}-{k}", ends[k + 1] - ends[k], 2, group.name))
     job = ckp.Job([ckp.Stock("coil", 1000)], groups, items)
     problem = job_problem(job)
-    plan = packing(problem, [0] * 6).improve(6060, 50_000, Budget())
+    plan = packing(problem, [0] * 6).improve(60, 50_000, Budget())
     assert checked_cost(job, problem, plan) == 6060
 
 
