@@ -18,7 +18,7 @@ from ckp.steel.search import part_search
 from tests import generators
 from tests.soak.limits import SECONDS, at_every_look, memory_limit
 from tests.steel.cases import random_plant, tiny_plant, tiny_shop
-from tests.steel.exhaustive import faults_beside_the_best, least_cost
+from tests.steel.exhaustive import faults_beside_the_best, least_cost, partial_runs_may_go_unproven
 
 ROUNDING = 1e-6
 
@@ -56,8 +56,7 @@ def tiny_shops(seed):
     """The same under a shop's rules."""
     rng = generators.seeded("tiny shops", seed)
     options, (orders, coils, plant) = modes(rng), tiny_shop(seed)
-    weighed = options["partial"] and any(o.min_coil_kg or plant.max_parts for o in orders)
-    limit = 0.5 if weighed else 60  # no listing ends that search
+    limit = 0.5 if options["partial"] and partial_runs_may_go_unproven(orders, plant) else 60
     plan, faults = slit(orders, coils, plant, math.inf, work_limit=limit, seed=seed, **options)
     return faults + faults_beside_the_best(plan, orders, coils, plant, **options)
 

@@ -173,10 +173,19 @@ def _in_partial_runs(windows, coils, listed, setup_cost, least_run):
     return model.getObjectiveValue() if solved else math.inf
 
 
+def limits_finished_coils(orders, plant):
+    return any(finished_kg(order, plant) != (0, math.inf) for order in orders)
+
+
+def partial_runs_may_go_unproven(orders, plant):
+    """No listing of patterns ends such a search."""
+    few_parts = plant.max_parts or any(order.min_coil_kg for order in orders)
+    return bool(few_parts) and limits_finished_coils(orders, plant)
+
+
 def faults_beside_the_best(plan, orders, coils, plant, **options):
-    """Of a plan whose search has ended by itself."""
-    weighed = any(finished_kg(order, plant) != (0, math.inf) for order in orders)
-    exact = not (options["partial"] and weighed)
+    """Of a plan whose search has ended by itself, unless its partial runs may go unproven."""
+    exact = not (options["partial"] and limits_finished_coils(orders, plant))
     # Whole coils are one way to make partial runs.
     options["partial"] &= exact
     making = None

@@ -32,8 +32,8 @@ def planned(orders, coils, *, partial=False, work=20, **settings):
 @pytest.mark.parametrize("seed", range(60))
 def test_a_tiny_shop_ends_at_its_optimum(seed):
     orders, coils, plant = tiny_shop(seed)
-    weighed = any(order.min_coil_kg for order in orders) or plant.max_parts
-    options = {"partial": seed % 3 == 1 and not weighed, "setup_cost": 500 * (seed % 4 == 2)}
+    partial = seed % 3 == 1 and not exhaustive.partial_runs_may_go_unproven(orders, plant)
+    options = {"partial": partial, "setup_cost": 500 * (seed % 4 == 2)}
     plan = ckp.slit(orders, coils, plant=plant, work_limit=60, **options)
     check(plan.to_dict(), orders, coils, plant, **options)
     assert not exhaustive.faults_beside_the_best(plan, orders, coils, plant, **options)
