@@ -41,6 +41,8 @@ class Case:
         pricer = PathPricer(instance, self.path, WORK)
         try:
             best, after = (pricer.price(c.values, **c.rules) for c in (self.call, self.next))
+            # Where the path does not apply, a solution kept from the first call can give a proof.
+            afresh = PathPricer(instance, self.path, WORK).price(later, **self.next.rules)
             self.threshold = best.value - abs(best.value) * 10 ** rng.uniform(-4, -1) - 1e-9
             listed = [best]
             if self.kind == "all_columns":
@@ -49,7 +51,7 @@ class Case:
             return False
         self.known = {counts_of(column): self.call.known(column) for column in listed}
         self.best, self.next_best = self.call.known(best), self.next.known(after)
-        return best.optimal and after.optimal
+        return best.optimal and after.optimal and afresh.optimal
 
     def pricer(self):
         return PathPricer(self.instance, self.path, 200 * WORK, self.call.gap)
