@@ -127,6 +127,7 @@ class Outcome(NamedTuple):
 
 
 def planned(job, without=None):
+    """A run that finds no plan has a gap of 100%."""
     options = PartSearch._options
 
     def others(search, moves):
@@ -134,7 +135,10 @@ def planned(job, without=None):
         return {name: each for name, each in possible.items() if name != without} or possible
 
     with mock.patch.object(PartSearch, "_options", others):
-        plan = ckp.plan(job, work_limit=PLAN_WORK)
+        try:
+            plan = ckp.plan(job, work_limit=PLAN_WORK)
+        except ckp.TimeLimitError:
+            return Outcome(math.inf, 0, 1, False, {"work": PLAN_WORK})
     return Outcome(plan.cost, plan.bound, plan.gap, plan.optimal, dict(plan.stats))
 
 
@@ -155,11 +159,13 @@ def family(request, pool):
 def summary(plans):
     work = sum(plan.stats["work"] for plan in plans)
     gap = np.mean([plan.gap for plan in plans])
-    return f"{sum(plan.optimal for plan in plans)} proven, mean gap {gap:.4%}, work {work:.0f}"
+    proven, unplanned = sum(p.optimal for p in plans), sum(p.cost == math.inf for p in plans)
+    return f"{proven} proven, {unplanned} without a plan, mean gap {gap:.4%}, work {work:.0f}"
 
 
 def test_moves(benchmark, report, family):
     name, _, plans = benchmark.pedantic(lambda: family)
+    assert all(plan.bound <= plan.cost < math.inf for plan in plans)
     work = sum(plan.stats["work"] for plan in plans)
     pricing = sum((Counter(plan.stats["pricing_calls"]) for plan in plans), Counter())
     report(f"{name}: {len(plans)} jobs, {summary(plans)}; pricing calls {dict(pricing)}")
@@ -170,7 +176,6 @@ def test_moves(benchmark, report, family):
             f"{sum(each['improvements'] > 0 for each in turns)} gaps, "
             f"ends {sum(plan.stats['ended_by'] == move for plan in plans)} runs"
         )
-    assert all(plan.bound <= plan.cost for plan in plans)
 
 
 @pytest.mark.parametrize("move", MOVES[1:])
