@@ -12,7 +12,9 @@ import pytest
 
 import ckp
 from ckp.base.budget import Budget
+from ckp.base.work import Meter
 from ckp.steel import Coil, Order, Plant
+from ckp.steel.search import part_search
 from ckp.steel.search.division import Division
 from ckp.steel.search.part_search import CoilSearch
 from tests.steel.cases import COIL, FREE, ROLLED
@@ -66,6 +68,38 @@ def test_single_coils_of_unlike_weights_come_to_share_few_setups():
         return incumbent.met.all() and setups <= 8 and cheap
 
     assert few(searched(orders, coils, 1000, few))
+
+
+def rolled_plant(seed, spare):
+    """Plenty of coils, and furnaces for the 25 smallest of 30 orders, with this share on top."""
+    rng = random.Random(seed)
+    orders = [
+        Order(f"{width}", width=width, thickness=1.5, kg=rng.randrange(20_000, 40_000))
+        for width in rng.sample(range(60, 300), 30)
+    ]
+    coils = [
+        Coil(f"C{n}", width=1200, thickness=2, kg=rng.randrange(12_000, 13_500)) for n in range(100)
+    ]
+    smallest = sorted(order.kg for order in orders)[:25]
+    return orders, coils, Plant(max_anneal_kg=(1 + spare) * sum(smallest))
+
+
+def test_a_follower_with_no_order_left_to_try_cuts_the_cost():
+    """Its leader is still choosing. One more order would fit, but too tightly to be tried."""
+    part = Division(*rolled_plant(0, 0.001), False).part(0)
+    leader, budget = CoilSearch(part, 0, 10_000, Budget(), 0), Budget(work=3, meter=Meter())
+    with budget.meter.counting():
+        for _ in leader.follower(budget, 1).follow(leader):
+            if budget.over:
+                break
+    assert budget.meter.stats("work limit")["searches"]["annealing"]["improvements"] > 0
+
+
+def test_no_number_of_rounds_overflows_their_moves(monkeypatch):
+    monkeypatch.setattr(part_search, "GROWTH", 10**400)
+    orders, coils, plant = rolled_plant(0, 1)
+    plan = ckp.slit(orders, coils, plant=plant, work_limit=1.5)
+    assert not plan.unmet and plan.stats["searches"]["annealing"]["turns"] > 1
 
 
 def test_parts_are_split_by_grade_and_by_thickness():

@@ -28,7 +28,7 @@ from ckp.steel.working_solution import WorkingSolution
 
 # The moves of the first round for each order, and how many times longer each later round is.
 FIRST_MOVES, GROWTH = 3000, 3
-LEAST_MOVES = 10_000
+LEAST_MOVES, MOST_MOVES = 10_000, 10**15
 # The moves for each order that are tried before the LP is asked whether the orders can be met.
 QUICK = 6000
 # The attempt to meet all the orders gets so many times the moves of those to meet some of them.
@@ -112,7 +112,7 @@ class CoilSearch:
             if self._is_near():
                 self.budget.meter.last = "gap"
                 return
-            moves *= GROWTH
+            moves = min(GROWTH * moves, MOST_MOVES)
             yield
 
     @property
@@ -132,13 +132,17 @@ class CoilSearch:
             incumbent.offer(start := leader.incumbent.best)
             self.local.prices = leader.local.prices
             meeting = not leader.only_saves and self._waiting()
-            with self._turn("meeting orders" if meeting else "annealing"):
-                for _ in self._choose(moves, afresh=False) if meeting else self._save(moves):
-                    if incumbent.best is not start:
-                        leader._received.append(start := incumbent.best)
-                    yield
-            leader._received.append(incumbent.best)
-            moves *= FOLLOWER_GROWTH
+            # It anneals in either case, as there may be no order left that is worth trying.
+            searches = {"meeting orders": self._choose(moves, afresh=False)} if meeting else {}
+            searches["annealing"] = self._save(ASIDE * moves if meeting else moves)
+            for name, search in searches.items():
+                with self._turn(name):
+                    for _ in search:
+                        if incumbent.best is not start:
+                            leader._received.append(start := incumbent.best)
+                        yield
+                leader._received.append(incumbent.best)
+            moves = min(FOLLOWER_GROWTH * moves, MOST_MOVES)
             yield
 
     def _take_received(self) -> None:
