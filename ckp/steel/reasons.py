@@ -193,5 +193,13 @@ def furnaces_full(plant: Plant) -> str:
     )
 
 
+def furnaces_nearly_full(plant: Plant) -> str:
+    return (
+        "annealing cap: it has to be rolled, and would take nearly all that is left of the "
+        f"{_amount(plant.max_anneal_kg or 0)} kg that may be annealed. No way was found to fit it "
+        "in, though there may be one. Try a higher --time-limit or --work-limit"
+    )
+
+
 def _amount(value: float) -> str:
     return number(round(float(value), 1))

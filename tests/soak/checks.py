@@ -44,4 +44,5 @@ CHECKS = {
     "plant-clock": Check(plants.plant_clock, 1, 2),
     "planted-plants": Check(plants.planted_plants, 2, 6),
     "threaded-plants": Check(plants.threaded_plants, 1.5, 4),
+    "overbooked-plants": Check(plants.overbooked_plants, 1.5, 4),
 }

@@ -243,3 +243,24 @@ def threaded_plants(seed):
     if plan.stats["ended_by"] == "gap" and plan.stats["parts"] == 1 and plan.gap > gap:
         faults.append(f"{plan!r} is not within {gap}")
     return faults
+
+
+def overbooked_plants(seed):
+    """With spare threads, where the coils or the furnaces do not do for all the orders."""
+    rng = generators.seeded("overbooked plants", seed)
+    orders, coils, plant, _ = planted_plant(rng)
+    if rng.random() < 0.4:
+        coils = rng.sample(coils, rng.randint(1, len(coils)))
+    if rng.random() < 0.8:
+        rolled = sorted(each.kg for each in orders if each.kg and each.thickness == 1)
+        kg = sum(rolled[: rng.randint(0, len(rolled))]) * rng.choice([0.7, 1, 1.001, 1.005, 1.02])
+        plant = dataclasses.replace(plant, max_anneal_kg=min(kg, 1e9))
+    options = modes(rng) | {"time_limit": 1, "workers": rng.choice([2, 5])}
+    with mock.patch.object(part_search, "WORK_ALONE", 0):
+        plan, faults = slit(orders, coils, plant, math.inf, **options)
+    for order in plan.unmet:
+        if order.reason.startswith("annealing cap") and (
+            order.thickness == 2 or plant.max_anneal_kg is None
+        ):
+            faults.append(f"{order.name} needs no furnace that is capped: {order.reason}")
+    return faults

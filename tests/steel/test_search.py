@@ -95,6 +95,25 @@ def test_a_follower_with_no_order_left_to_try_cuts_the_cost():
     assert budget.meter.stats("work limit")["searches"]["annealing"]["improvements"] > 0
 
 
+def test_an_order_is_tried_again_once_the_plan_leaves_room_in_the_furnaces():
+    orders, coils, plant = rolled_plant(1, 0.003)
+    plan = ckp.slit(orders, coils, plant=plant, work_limit=3)
+    assert len(plan.unmet) == 5 and all("leave no room" in order.reason for order in plan.unmet)
+
+
+def test_an_order_that_nearly_fills_the_furnaces_is_not_blamed_on_the_stock(monkeypatch):
+    choose = CoilSearch._choose
+
+    def only_once(search, moves, afresh):
+        return choose(search, moves, afresh) if afresh else iter(())
+
+    monkeypatch.setattr(CoilSearch, "_choose", only_once)
+    orders, coils, plant = rolled_plant(1, 0.003)
+    plan = ckp.slit(orders, coils, plant=plant, work_limit=3)
+    assert all(order.reason.startswith("annealing cap") for order in plan.unmet)
+    assert "No way was found" in min(plan.unmet, key=lambda order: order.ordered_kg).reason
+
+
 def test_no_number_of_rounds_overflows_their_moves(monkeypatch):
     monkeypatch.setattr(part_search, "GROWTH", 10**400)
     orders, coils, plant = rolled_plant(0, 1)

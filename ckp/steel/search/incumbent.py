@@ -20,7 +20,8 @@ PRIORITY_RANGE = 4
 # Costs that differ by less than this share are equal, and the set-ups decide.
 SAME_COST = 1e-11
 # Shares by which a plan of little steel exceeds its orders' least. Orders are chosen so that the
-# furnaces have room for the first. One that fails within the second is not tried again.
+# furnaces have room for the first. One that fails within the second is tried again only once the
+# best plan leaves room for it.
 LEAST_SURPLUS, USUAL_SURPLUS = 0.002, 0.01
 
 
@@ -76,6 +77,16 @@ class Incumbent:
         full = ahead * (1 + surplus) + self._annealed > part.most_annealed
         giving: Flags = full & (self._annealed > 0) & ~met
         return giving
+
+    @property
+    def without_room(self) -> Flags:
+        """The orders that the best plan leaves no room for in the furnaces."""
+        part, best = self.part, self.best
+        lacking = (part.low - best.made) * part.annealed_kg
+        full = best.annealed + lacking > part.most_annealed
+        full |= self.giving_way(self.met, surplus=LEAST_SURPLUS)
+        without: Flags = full & (lacking > 0)
+        return without
 
     def overfills(self, orders: Flags, surplus: float = 0) -> bool:
         """Whether these orders, with this share on top, are more than the furnaces take."""

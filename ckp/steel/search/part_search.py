@@ -187,6 +187,7 @@ class CoilSearch:
         incumbent = self.incumbent
         settled = incumbent.met | incumbent.blocked(by_all=False)
         giving = incumbent.giving_way(incumbent.met, by_all=False) & ~settled
+        giving &= incumbent.without_room
         if self.settled and giving.any() and self._needs_leeway():
             settled |= giving
         return not settled.all()

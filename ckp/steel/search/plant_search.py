@@ -20,7 +20,7 @@ from ckp.steel.rules import SLACK
 from ckp.steel.runs import Outcome, Runs
 from ckp.steel.search.assignment import assigned
 from ckp.steel.search.division import SLOWEST_PACE, Division
-from ckp.steel.search.incumbent import LEAST_SURPLUS, Incumbent
+from ckp.steel.search.incumbent import Incumbent
 from ckp.steel.search.part_search import CoilSearch
 from ckp.steel.search.resumption import RowLot
 from ckp.steel.search.workers import Task, Workers
@@ -206,15 +206,15 @@ def _reasons(incumbent: Incumbent, met: Flags) -> dict[int, str]:
     """By the places of the orders that are not met."""
     if met.all():
         return {}
-    part, best = incumbent.part, incumbent.best
-    blocked = incumbent.blocked(by_all=True).tolist()
-    lacking = (part.low - best.made) * part.annealed_kg
-    full = best.annealed + lacking > part.most_annealed
-    full |= incumbent.giving_way(incumbent.met, surplus=LEAST_SURPLUS)
-    why = [reasons.left_short(part.plant, part.partial, proven=each) for each in (False, True)]
-    furnaces = reasons.furnaces_full(part.plant)
+    part, plant = incumbent.part, incumbent.part.plant
+    causes = [
+        (incumbent.without_room, reasons.furnaces_full(plant)),
+        (incumbent.blocked(by_all=True), reasons.left_short(plant, part.partial, proven=True)),
+        (incumbent.giving_way(incumbent.met), reasons.furnaces_nearly_full(plant)),
+        (~met, reasons.left_short(plant, part.partial)),
+    ]
     return {
         part.places[order]: incumbent.reasons.get(order)
-        or (furnaces if full[order] and lacking[order] else why[blocked[order]])
+        or next(reason for orders, reason in causes if orders[order])
         for order in np.flatnonzero(~met).tolist()
     }
