@@ -25,7 +25,7 @@ def each(kind):
     return pytest.mark.parametrize(("name", "before"), entries)
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("release", RELEASES)
 def test_every_name_is_still_exported(release):
     names = {name for kind in ("calls", "classes", "errors") for name in RELEASES[release][kind]}
     assert {name for name in names if "." not in name} <= set(ckp.__all__)
