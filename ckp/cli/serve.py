@@ -9,7 +9,7 @@ from ckp.base import fields
 from ckp.base.errors import import_extra
 from ckp.cli.common import DONE, note
 
-_LIBRARIES = ("flask", "waitress", "tomli_w", "platformdirs")
+_LIBRARIES = ("flask", "waitress", "tomli_w")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

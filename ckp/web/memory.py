@@ -10,14 +10,13 @@ import threading
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import platformdirs
-
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.formats.files import naming, read_text, write_file
 from ckp.formats.questions import Answer
 from ckp.formats.strict_json import parse_json
 from ckp.formats.tables.reading import options_from, reading_from
+from ckp.formats.user_folders import config_folder
 from ckp.web.inputs import Inputs
 from ckp.web.recognition import columns_key
 from ckp.web.settings import stated
@@ -27,8 +26,7 @@ _writing = threading.Lock()
 
 
 def _path(kind: str) -> Path:
-    folder = os.environ.get("CKP_CONFIG_DIR") or platformdirs.user_config_path("ckp", False)
-    return Path(folder, f"{kind}.json")
+    return config_folder() / f"{kind}.json"
 
 
 class Memory(NamedTuple):
