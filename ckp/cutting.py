@@ -1,5 +1,6 @@
 """`plan`: a job in, a checked cutting plan out."""
 
+import dataclasses
 from collections.abc import Callable
 
 from ckp.base import fields
@@ -9,6 +10,7 @@ from ckp.base.self_checks import require_no_faults
 from ckp.check import check
 from ckp.planning.job import Job
 from ckp.planning.result import Plan, Progress
+from ckp.planning.runner import Runner
 from ckp.planning.solve import plan_cutting
 
 
@@ -45,6 +47,12 @@ def plan(
         raise InputError(f"job must be a ckp.Job, not {type(job).__name__}")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {fields.shown(progress)}")
-    found = plan_cutting(job, options, progress, fewest_patterns=fewest_patterns, partial=partial)
-    require_no_faults(check(job, found))
-    return found
+    runner = Runner[Plan](progress)
+
+    def search() -> Plan:
+        found = plan_cutting(job, options, runner, fewest_patterns=fewest_patterns, partial=partial)
+        require_no_faults(check(job, found))
+        return found
+
+    found = runner.run(search)
+    return dataclasses.replace(found, interrupted=True) if runner.interrupted else found

@@ -15,7 +15,7 @@ from ckp.base.errors import InputError
 from ckp.base.limits import MAX_AMOUNT
 from ckp.base.run_options import USUAL_SECONDS, RunOptions, Unstated
 from ckp.base.self_checks import require_no_faults
-from ckp.check.slitting import PlanCheck, slitting_faults
+from ckp.check.slitting import PlanCheck
 from ckp.check.stated import StatedPlan
 from ckp.formats.export import tables_bytes, wants_workbook
 from ckp.formats.files import PathLike, require_outputs, write_output
@@ -30,6 +30,7 @@ from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.reading import OPTIONS, reading_from
 from ckp.planning.result import Progress
+from ckp.planning.runner import Runner
 from ckp.report.slitting.text import checked_summary
 from ckp.report.slitting.units import ShownUnits
 from ckp.report.slitting.warnings import plan_warnings
@@ -37,7 +38,7 @@ from ckp.steel.earlier import Earlier
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import STEEL_DENSITY, Plant
 from ckp.steel.result import SlittingPlan, orders_in
-from ckp.steel.solve import compare_plans, plan_slitting
+from ckp.steel.solve import plan_slitting
 
 # The set-up cost gives way to the plant file's.
 UNSTATED = Unstated(0)
@@ -232,20 +233,28 @@ class SlitRun:
         self, search: SearchOptions, limits: RunOptions, start: float, *, compare: bool = False
     ) -> list[SlittingPlan]:
         """The time limit counts from `start`."""
-        problem = self.problem
-        plans = (compare_plans if compare else _one_plan)(
-            *problem,
-            options=limits._replace(seconds=max(0, start + limits.seconds - time.monotonic())),
-            notes=list(dict.fromkeys(self.findings.notes)),
-            earlier=self._earlier,
-            printed=self._settings.printed,
-            **search,
-        )
-        with no_collection():
-            for plan in plans:
-                partial, cost = search["partial"], plan.setup_cost
-                require_no_faults(slitting_faults(plan, *problem, partial=partial, setup_cost=cost))
-            return [self._with_sheets(plan, search["partial"]) for plan in plans]
+        runner, partial = Runner[list[SlittingPlan]](search["progress"]), search["partial"]
+
+        def checked_plans() -> list[SlittingPlan]:
+            plans = plan_slitting(
+                *self.problem,
+                partial=partial,
+                setup_cost=search["setup_cost"],
+                options=limits._replace(seconds=max(0, start + limits.seconds - time.monotonic())),
+                runner=runner,
+                notes=list(dict.fromkeys(self.findings.notes)),
+                earlier=self._earlier,
+                printed=self._settings.printed,
+                compare=compare,
+            )
+            with no_collection():
+                for plan in plans:
+                    check = PlanCheck(plan, *self.problem, partial, plan.setup_cost)
+                    require_no_faults(check.faults)
+                return [self._with_sheets(plan, partial) for plan in plans]
+
+        plans = runner.run(checked_plans)
+        return [dataclasses.replace(plan, interrupted=runner.interrupted) for plan in plans]
 
     def remaining_file(self, plan: SlittingPlan, name: PathLike) -> bytes:
         """The ending of the `name` chooses between a workbook and CSV."""
@@ -288,7 +297,3 @@ def search_options(
         "setup_cost": fields.number(setup_cost, "setup_cost", 0, MAX_AMOUNT),
         "progress": progress,
     }
-
-
-def _one_plan(*inputs: Any, **options: Any) -> list[SlittingPlan]:
-    return [plan_slitting(*inputs, **options)]

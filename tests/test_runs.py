@@ -200,8 +200,10 @@ def test_a_plan_that_fails_its_check_is_not_returned(monkeypatch):
     for module, name in ((cutting, "plan_cutting"), (slitting, "plan_slitting")):
 
         def spoilt(*given, planner=getattr(module, name), **options):  # noqa: B008
-            plan = planner(*given, **options)
-            return dataclasses.replace(plan, patterns=plan.patterns[1:])
+            found = planner(*given, **options)
+            plan = found[0] if isinstance(found, list) else found
+            plan = dataclasses.replace(plan, patterns=plan.patterns[1:])
+            return [plan] if isinstance(found, list) else plan
 
         monkeypatch.setattr(module, name, spoilt)
     with pytest.raises(InternalError, match=r"fails its check: .* under its demand"):

@@ -1,7 +1,9 @@
 """An allowance of time and of counted work, which ends when either runs out."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from time import monotonic
 
 from ckp.base.work import Meter, current_meter
@@ -17,18 +19,21 @@ class Budget:
         self._began, self._done = monotonic(), self.meter.done
         self._seconds, self._work = seconds, work
         self._whole: Budget | None = None
+        self.reserved = 0.0  # seconds that are kept back
 
     @property
     def seconds(self) -> float:
         """What is left of the time."""
-        own = self._seconds - (monotonic() - self._began)
+        own = self._seconds - self.reserved - (monotonic() - self._began)
         return min(own, self._whole.seconds) if self._whole else own
 
     @property
     def work(self) -> float:
         """What is left of the work."""
         own = self._work - (self.meter.done - self._done)
-        return min(own, self._whole.work) if self._whole else own
+        return (
+            min(own, self._whole.work) if self._whole and self._whole.meter is self.meter else own
+        )
 
     @property
     def left(self) -> float:
@@ -60,23 +65,42 @@ class Budget:
         """What is left, but for so many seconds and as many units of work."""
         return self._within(self.seconds - reserve, self.work - reserve)
 
-    def extend(self, work: float) -> None:
-        """Have so much work left."""
-        self._work = self.meter.done - self._done + work
+    def apart(self, seconds: float = math.inf, work: float = math.inf) -> "Budget":
+        """Return a budget that ends with this one's time, but counts its work on a new meter."""
+        return self._within(seconds, work, Meter())
 
-    def _within(self, seconds: float, work: float) -> "Budget":
-        part = Budget(seconds, work, self.meter)
+    def renew(self, seconds: float = math.inf, work: float = math.inf) -> None:
+        """Have so much left, as far as the budget that this is a part of allows."""
+        self._began, self._done = monotonic(), self.meter.done
+        self._seconds, self._work = seconds, work
+
+    def stop(self) -> None:
+        """End this budget and all its parts. Any thread may call this."""
+        self._seconds = -math.inf
+
+    @property
+    def is_stopped(self) -> bool:
+        return self._seconds == -math.inf or bool(self._whole and self._whole.is_stopped)
+
+    @contextmanager
+    def in_force(self) -> Iterator[None]:
+        """Count this thread's work on the meter, and let `stop` end its kernels too."""
+        token = _in_force.set(self)
+        try:
+            with self.meter.counting():
+                yield
+        finally:
+            _in_force.reset(token)
+
+    def _within(self, seconds: float, work: float, meter: Meter | None = None) -> "Budget":
+        part = Budget(seconds, work, meter or self.meter)
         part._whole = self
         return part
 
 
-class TaskBudget(Budget):
-    """The time that several threads share, and a task's own work."""
+_in_force = ContextVar[Budget | None]("budget", default=None)
 
-    def __init__(self, seconds: Callable[[], float], meter: Meter | None = None) -> None:
-        super().__init__(meter=meter or Meter())
-        self._shared_seconds = seconds
 
-    @property
-    def seconds(self) -> float:
-        return self._shared_seconds()
+def is_thread_stopped() -> bool:
+    """Return whether the budget that is in force in this thread has been stopped."""
+    return (budget := _in_force.get()) is not None and budget.is_stopped

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from itertools import count, pairwise
+from itertools import accumulate, count, islice, pairwise
 from typing import Any
 
 from ckp.base.fields import shown
@@ -241,9 +241,8 @@ class PatternChecker:
     def _knives(
         self, stated: Mapping[str, Any], edge: int, widths: list[int], whole: int, place: Place
     ) -> tuple[float, ...]:
-        at, sides = edge - self.kerf, [edge]
-        for width in widths:
-            sides.append(at := at + self.kerf + width)
+        steps = [width + self.kerf for width in widths] if self.kerf else widths
+        sides = [edge, *islice(accumulate(steps, initial=edge - self.kerf), 1, None)]
         needed = tuple([side / MILLION for side in sides if side and side != whole])
         if tuple(stated.get("knives", needed)) != needed:
             wrong = "the knives are not at the sides of its pieces"

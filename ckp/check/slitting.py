@@ -188,7 +188,11 @@ class PlanCheck(PatternChecker):
             return
         runs: dict[object, list[tuple[int, float]]] = {}
         for place, cut, coil, length in self.runs:
-            key = cut.setup if least is not None else (cut.setup, coil.width, coil.kg)
+            key: object = cut.setup
+            if least is None:  # a pattern's run may go on from one coil to its like
+                held = sorted(sorted(each.strips.items()) for each in cut.intermediates)
+                strips = repr((held, sorted(cut.free.items())))
+                key = key, strips, coil.width, coil.kg, coil.cost_per_kg
             runs.setdefault(key, []).append((place, length if least is None else length * coil.kg))
         for lots in runs.values():
             total = sum(size for _, size in lots)

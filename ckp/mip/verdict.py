@@ -73,6 +73,8 @@ def _linear_verdict(model: Model, budget: Budget) -> Verdict:
             return Verdict()
     if status == statuses.kOptimal:
         found = highs.getSolution()
+        if not model.faithful:
+            return Verdict(np.array(found.col_value), final=True)
         bound, reduced = _dual_bound(highs, found.row_dual, 1)
         return Verdict(np.array(found.col_value), bound, True, np.maximum(reduced, 0))
     if status == statuses.kInfeasible:
@@ -105,7 +107,7 @@ def _dual_bound(highs: Any, multipliers: Floats, weight: float) -> tuple[float, 
 
 
 class _IntegerRun:
-    """HiGHS runs in a thread, so that this one hears Ctrl-C, and need not wait past the deadline.
+    """HiGHS runs in a thread, so that this one need not wait past the end of the budget.
 
     HiGHS looks at its limits at the same points in every run, so those are what is counted.
     """
@@ -137,7 +139,10 @@ class _IntegerRun:
     def verdict(self, tick: Callable[[], object]) -> Verdict:
         if self._work > self._budget.left:
             return Verdict()
-        threading.Thread(target=self._run, name="ckp-integer").start()
+        try:
+            threading.Thread(target=self._run, name="ckp-integer").start()
+        except RuntimeError:  # the system has no more threads
+            return Verdict()
         try:
             while not self._done.wait(SECONDS_BETWEEN_TICKS) and self._budget.seconds > 0:
                 tick()

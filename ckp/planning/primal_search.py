@@ -5,7 +5,6 @@ nothing.
 """
 
 import random
-import time
 from collections.abc import Callable
 
 from ckp.planning.heuristics.moves import Moves
@@ -17,10 +16,6 @@ from ckp.planning.part_search import PartSearch, Snapshot
 from ckp.planning.schedule import Schedule
 from ckp.planning.state import SearchState
 from ckp.planning.tree.search import Tree
-
-# A refused repacking holds the GIL all along, and a run of them starves the leader's thread. So a
-# rest follows each, of so many seconds for a unit of its work, up to the longest.
-REST_A_UNIT, LONGEST_REST = 2.0, 0.03
 
 
 class PrimalSearch:
@@ -35,7 +30,10 @@ class PrimalSearch:
         self._followed: Snapshot | None = None
 
     def step(self) -> bool:
-        """False if no move can be made now. The leader must have a snapshot."""
+        """Make one move. False if none can be made now. The leader must have a snapshot.
+
+        A refused repacking counts as none: it holds the GIL, and a run of them starves the leader.
+        """
         snapshot = self.leader.snapshot
         assert snapshot is not None
         if self._moves is None:
@@ -48,13 +46,10 @@ class PrimalSearch:
         tree.waiting = [node for node in snapshot.waiting if node.bound < cutoff]
         tree.leaves = [leaf for leaf in snapshot.leaves if leaf.bound < cutoff]
         options = self._moves.options() if tree.waiting or tree.leaves else {}
+        refusals = self._repacking.refusals
         if options:
-            meter, refusals = self.state.budget.meter, self._repacking.refusals
-            start = meter.done
             self._schedule.take_turn(options, self.state, lambda: None)
-            if self._repacking.refusals > refusals:
-                time.sleep(min(REST_A_UNIT * (meter.done - start), LONGEST_REST))
-        return bool(options)
+        return bool(options) and self._repacking.refusals == refusals
 
     def _follow(self, snapshot: Snapshot, tree: Tree) -> None:
         self._followed = snapshot
@@ -70,4 +65,4 @@ class PrimalSearch:
     def _hand_over(self) -> None:
         if self.state.best is not None and self.state.cost < self.leader.state.cost:
             self.leader.receive(self.state.best, self.state.cost)
-        self._report()  # since this may be the caller's thread
+        self._report()  # since this may be the leading thread

@@ -1,33 +1,29 @@
 """The search for the least cost: the parts of a problem share the work, and their plans add up."""
 
 import math
-import threading
-import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from functools import partial
 
 import numpy as np
 
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
-from ckp.base.run_options import SECONDS_BETWEEN_REPORTS, is_within_gap
+from ckp.base.run_options import is_within_gap
 from ckp.mip.model import NumericalTrouble
 from ckp.planning import effort
 from ckp.planning.part_search import PartSearch
 from ckp.planning.parts import split
 from ckp.planning.primal_search import PrimalSearch
 from ckp.planning.problem import CuttingProblem, Repeats
+from ckp.planning.runner import share
 from ckp.planning.state import OutOfBudget, SearchState
-from ckp.planning.threads import further_threads
 from ckp.planning.tolerances import OPTIMAL_GAP
 
 # A search that has no plan after this much work may be looking for one that does not exist.
 DOUBT_WORK = 1.0
 # Most jobs end within so much work, and no thread is started for them.
 WORK_ALONE = 0.1
-# A thread with nothing to do looks again after so long.
-IDLE_SECONDS = 0.02
 
 Search = PartSearch | PrimalSearch
 
@@ -39,7 +35,7 @@ class PlanSearch:
     The search ends once the cost is within the share `gap` of the bound.
 
     Up to `workers` threads take a part each, and spare ones look for plans beside a part's own
-    search. Their pace decides who finds what, so under a work limit the caller's thread is alone.
+    search. Their pace decides who finds what, so under a work limit one thread is alone.
     """
 
     def __init__(
@@ -53,16 +49,15 @@ class PlanSearch:
     ) -> None:
         self.problem, self._seed, self._gap, self._workers = problem, seed, gap, workers
         self.state = SearchState(problem)
-        self._report, self._reported = report, time.monotonic()
+        self._report = report
         self._parts = split(problem)
         self._searches = [
-            PartSearch(SearchState(part.problem, self._tell), seed) for part in self._parts
+            PartSearch(SearchState(part.problem, self.report), seed) for part in self._parts
         ]
         self._work: dict[Search, float] = dict.fromkeys(self._searches, 0.0)
         self._followers: dict[PartSearch, list[PrimalSearch]] = {s: [] for s in self._searches}
-        self._busy: set[Search] = set()
+        self._busy: Set[Search] = set()
         self._ended_by = ""  # the last move of any thread that finished a part
-        self._lock, self._thread = threading.Lock(), threading.get_ident()
         for search in self._searches:
             search.state.is_needless = partial(self._is_needless, search)
         self._gathered: list[Repeats | None] | None = None
@@ -133,38 +128,36 @@ class PlanSearch:
 
     def run(self, budget: Budget, *, any_plan: bool = False) -> None:
         """Search until it is `finished`, or with `any_plan` until there is a plan."""
-        try:
-            alone = self._workers == 1 or any_plan or budget.work < math.inf
-            self._take_steps(budget, any_plan, math.inf if alone else WORK_ALONE)
-            if not alone and self.is_open and not budget.over:
-                for search in self._searches:
-                    search.is_shared = True
-                with further_threads(
-                    self._workers - 1, budget, lambda _, own: self._take_steps(own)
-                ) as led:
-                    self._take_steps(led)
-                budget.meter.last = self._ended_by or budget.meter.last
-        finally:
+        alone = self._workers == 1 or any_plan or budget.work < math.inf
+        end = budget.meter.done + (math.inf if alone else WORK_ALONE)
+        while budget.meter.done < end and not budget.over and (parts := self._open(any_plan)):
+            self.step(min(parts, key=self._work_an_item), budget)
+        if not alone and self.is_open and not budget.over:
             for search in self._searches:
-                search.take_received()
-            self._gather()
+                search.is_shared = True
+            share(self, budget, self._workers)
+            budget.meter.last = self._ended_by or budget.meter.last
+        for search in self._searches:
+            search.take_received()
+        self._gather()
 
-    def _take_steps(self, budget: Budget, any_plan: bool = False, work: float = math.inf) -> None:
-        """The loop of each thread."""
-        end = budget.meter.done + work
-        while budget.meter.done < end and not budget.over:
-            with self._lock:
-                if not (parts := self._open(any_plan)):
-                    return
-                if search := self._choose(parts):
-                    self._busy.add(search)
-            if not (search and self._step(search, budget)):
-                time.sleep(IDLE_SECONDS)
-                if time.monotonic() - self._reported > SECONDS_BETWEEN_REPORTS:
-                    self._tell()
+    def choose(self, busy: Set[Search]) -> Search | None:
+        """Return the idle part with the least work or, if all are busy, a search beside one."""
+        parts, self._busy = self._open(any_plan=False), busy
+        if idle := [part for part in parts if part not in busy]:
+            return min(idle, key=self._work_an_item)
+        if not (ready := [part for part in parts if part.snapshot]):
+            return None
+        leader = min(ready, key=lambda part: sum(map(self._work_an_item, self._followers[part])))
+        if spare := [other for other in self._followers[leader] if other not in busy]:
+            return spare[0]
+        follower = PrimalSearch(leader, self._seed + len(self._work), self.report)
+        self._work[follower] = 0.0
+        self._followers[leader].append(follower)
+        return follower
 
-    def _step(self, search: Search, budget: Budget) -> bool:
-        """False if there was nothing to do."""
+    def step(self, search: Search, budget: Budget) -> bool:
+        """Take one step of a search. False if it had nothing of use to do."""
         search.state.budget, start = budget, budget.meter.done
         try:
             if isinstance(search, PrimalSearch):
@@ -174,12 +167,19 @@ class PlanSearch:
         except (NumericalTrouble, OutOfBudget):
             pass
         finally:
-            with self._lock:
-                self._busy.remove(search)
-                self._work[search] += budget.meter.done - start
-                if search.state.finished and budget.meter.done > start + effort.STEP:
-                    self._ended_by = budget.meter.last
+            self._work[search] += budget.meter.done - start
+            if search.state.finished and budget.meter.done > start + effort.STEP:
+                self._ended_by = budget.meter.last
         return True
+
+    def report(self) -> None:
+        if self._report:
+            cost = math.fsum(search.state.cost for search in self._searches)
+            if (bound := math.fsum(search.state.proven for search in self._searches)) < math.inf:
+                self._report(cost, bound)
+
+    def _work_an_item(self, search: Search) -> float:
+        return self._work[search] / search.problem.size
 
     def _open(self, any_plan: bool) -> list[PartSearch]:
         """The parts with no plan, or else all that can gain."""
@@ -189,24 +189,6 @@ class PlanSearch:
         if waiting or any_plan or self.within_gap:
             return waiting
         return [search for search in self._searches if not search.done]
-
-    def _choose(self, parts: list[PartSearch]) -> Search | None:
-        """The idle part with the least work or, if all are busy, a search beside one."""
-
-        def share(search: Search) -> float:
-            return self._work[search] / search.problem.size
-
-        if idle := [part for part in parts if part not in self._busy]:
-            return min(idle, key=share)
-        if not (ready := [part for part in parts if part.snapshot]):
-            return None
-        leader = min(ready, key=lambda part: sum(map(share, self._followers[part])))
-        if spare := [other for other in self._followers[leader] if other not in self._busy]:
-            return spare[0]
-        follower = PrimalSearch(leader, self._seed + len(self._work), self._tell)
-        self._work[follower] = 0.0
-        self._followers[leader].append(follower)
-        return follower
 
     def _is_needless(self, search: PartSearch) -> bool:
         """Whether a step of this part, or of a search beside it, may as well be given up."""
@@ -224,10 +206,3 @@ class PlanSearch:
         self.state.raise_bound(math.fsum(state.proven for state in states))
         if self.best is not None and all(state.finished for state in states):
             self.state.bound = max(self.state.bound, self.state.cutoff)
-
-    def _tell(self) -> None:
-        if self._report and threading.get_ident() == self._thread:
-            self._reported = time.monotonic()
-            cost = math.fsum(search.state.cost for search in self._searches)
-            if (bound := math.fsum(search.state.proven for search in self._searches)) < math.inf:
-                self._report(cost, bound)

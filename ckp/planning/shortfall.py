@@ -19,7 +19,6 @@ class Reachable(NamedTuple):
     job: Job
     plan: Repeats
     proven: bool
-    interrupted: bool = False
 
 
 def reachable(job: Job, budget: Budget, seed: int) -> Reachable | None:
@@ -32,15 +31,9 @@ def reachable(job: Job, budget: Budget, seed: int) -> Reachable | None:
     free = [dataclasses.replace(stock, cost=0, group_costs={}) for stock in job.stock]
     costless = Job(free, [dataclasses.replace(group, cost=0) for group in job.groups], job.items)
     problem = demand_problem(job, [*(stock_source(costless, s) for s in free), _missing(job)])
-    search, interrupted = PlanSearch(problem, seed), False
-    try:
-        half = budget.part(1 / 2)
-        search.find_any_plan(budget)
-        search.run(half)
-    except KeyboardInterrupt:
-        if search.best is None:
-            raise
-        interrupted = True
+    search, half = PlanSearch(problem, seed), budget.part(1 / 2)
+    search.find_any_plan(budget)
+    search.run(half)
     if search.best is None:
         return None
     plan = {column: n for column, n in search.best.items() if column.source < len(free)}
@@ -50,7 +43,7 @@ def reachable(job: Job, budget: Budget, seed: int) -> Reachable | None:
         surplus = None if item.surplus is None else item.surplus + short
         items.append(dataclasses.replace(item, demand=item.demand - short, surplus=surplus))
     lowered = dataclasses.replace(job, items=items)
-    return Reachable(lowered, plan, search.finished or lowered == job, interrupted)
+    return Reachable(lowered, plan, search.finished or lowered == job)
 
 
 def _missing(job: Job) -> Source:

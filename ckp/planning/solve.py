@@ -1,21 +1,18 @@
 """The steps from a job to its plan."""
 
 import math
-import time
-from collections.abc import Callable
 
 from ckp.base.budget import Budget
 from ckp.base.errors import InfeasibleError, TimeLimitError
 from ckp.base.log import LOG
 from ckp.base.run_options import RunOptions
-from ckp.base.work import Meter
-from ckp.mip.library import own_pool
 from ckp.planning.diagnose import impossible_group, short_stock, unplaceable
 from ckp.planning.job import Job
 from ckp.planning.offcuts import with_offcuts_first
 from ckp.planning.pattern_reduction.search import SetupSearch
 from ckp.planning.problem import CuttingProblem, Repeats
-from ckp.planning.result import Plan, Progress, tidy_cost
+from ckp.planning.result import Plan, tidy_cost
+from ckp.planning.runner import Runner
 from ckp.planning.search import PlanSearch
 from ckp.planning.shortfall import reachable
 from ckp.planning.translate import job_patterns, job_problem, polished
@@ -32,47 +29,33 @@ SECONDS_AN_ITEM = 2e-4
 
 
 def plan_cutting(
-    job: Job,
-    options: RunOptions,
-    progress: Callable[[Progress], None] | None,
-    *,
-    fewest_patterns: bool,
-    partial: bool,
+    job: Job, options: RunOptions, runner: Runner[Plan], *, fewest_patterns: bool, partial: bool
 ) -> Plan:
     """The cheapest plan found within the limits. The arguments are checked already."""
-    with Meter().counting(), own_pool():
-        run = _PlanRun(job, options, progress, fewest_patterns)
-        try:
-            if partial:
-                run.lower_demands()
-            run.minimise_cost()
-            run.reduce_setups()
-        except KeyboardInterrupt:
-            if run.least_cost.best is None:
-                raise
-            return run.result(interrupted=True)
-        return run.result(interrupted=False)
+    reserve = min(SECONDS_AN_ITEM * len(job.items), options.seconds / 3)
+    budget = runner.budget.apart(options.seconds - reserve, options.work)
+    with budget.in_force():
+        run = _PlanRun(job, options, runner, budget, fewest_patterns)
+        if partial:
+            run.lower_demands()
+        run.minimise_cost()
+        run.reduce_setups()
+        return run.result()
 
 
 class _PlanRun:
     """The steps of a plan, and the budget and the searches that they share."""
 
     def __init__(
-        self,
-        job: Job,
-        options: RunOptions,
-        progress: Callable[[Progress], None] | None,
-        fewest: bool,
+        self, job: Job, options: RunOptions, runner: Runner[Plan], budget: Budget, fewest: bool
     ) -> None:
-        self.start, self.options, self.progress = time.monotonic(), options, progress
-        reserve = min(SECONDS_AN_ITEM * len(job.items), options.seconds / 3)
-        self.budget = Budget(options.seconds - reserve, options.work)
+        self.options, self.runner, self.budget = options, runner, budget
         self.job = self.asked = job
         self.fewest, self.thorough = fewest, fewest or job.setup_cost > 0
         self.least_cost = self._cost_search(job_problem(job))
         self.setups: SetupSearch | None = None
         self.makes_most = True
-        self.ended_by = "interrupt"
+        self.ended_by = ""
         # The least-cost search ignores set-ups, so its last plan may not be its best with them.
         self.cheapest: tuple[float, Repeats] | None = None
 
@@ -85,8 +68,6 @@ class _PlanRun:
         problem = job_problem(most.job)
         self.least_cost = self._cost_search(problem)
         self.least_cost.offer({problem.column(c.source, c.pieces): n for c, n in most.plan.items()})
-        if most.interrupted:
-            raise KeyboardInterrupt
 
     def minimise_cost(self) -> None:
         LOG.info("looking for the least cost")
@@ -123,8 +104,9 @@ class _PlanRun:
             self.setups.tidy(budget.part(work=work), TIDY_STALL_LIMIT)
         self._report_setups()
 
-    def result(self, interrupted: bool) -> Plan:
-        search = self.setups or self._setup_search()
+    def result(self) -> Plan:
+        search, interrupted = self.setups, self.runner.interrupted
+        assert search is not None
         search.offer(polished(self.job, search.problem, search.best))
         search.best = with_offcuts_first(self.job, search.problem, search.best, self.fewest)
         patterns = job_patterns(self.job, search.problem, search.best)
@@ -193,13 +175,11 @@ class _PlanRun:
         self._report(cost, bound)
 
     def _report_setups(self) -> None:
-        if self.setups and self.progress:
+        if self.setups:
             self._report(self.setups.cost, self.setups.bound)
 
     def _report(self, cost: float, bound: float) -> None:
-        if self.progress:
-            seconds = time.monotonic() - self.start
-            self.progress(Progress(seconds, None if cost == math.inf else cost, bound))
+        self.runner.report(None if cost == math.inf else cost, bound)
 
 
 def _refuse(reason: str | None) -> None:

@@ -22,8 +22,9 @@ from ckp.steel.run_list import SetupKey
 # From left to right: a width with its kerf, and how many pieces have it.
 Blocks = tuple[tuple[int, int], ...]
 Widths = tuple[Blocks, Blocks]  # of the intermediate coils, and of the free strips
-# The set-ups that are arranged, the widths that one may have, and the beginnings that are kept.
-MOST_ARRANGED, MOST_WIDTHS, BEAM = 300, 12, 8
+# The set-ups that are arranged, and the widths and the knives that one may have.
+MOST_ARRANGED, MOST_WIDTHS, MOST_KNIVES = 300, 12, 100
+BEAM = 8
 
 
 class Arranger:
@@ -68,7 +69,7 @@ class Arranger:
         """Set-ups of other steels may have the same widths, and then the orders tell them apart."""
         if not self._earlier:
             return None
-        widths = self.widths(pattern)
+        widths = _widest_first(self.widths(pattern))
         known = (self._earlier.get((widths, name)) for name in [*orders_in(pattern), None])
         return next(filter(None, known), None)
 
@@ -87,7 +88,8 @@ class Arranger:
                 chosen[place], movable[place] = recalled[1], False
         for turn in range(2):
             for place, own in enumerate(given[:MOST_ARRANGED]):
-                if movable[place] and len(own[0] + own[1]) <= MOST_WIDTHS:
+                knives = max(len(key[2]) for key in keys[max(place - 1, 0) : place + 2])
+                if movable[place] and len(own[0] + own[1]) <= MOST_WIDTHS and knives <= MOST_KNIVES:
                     before, after = chosen[max(place - 1, 0) : place], chosen[place + 1 : place + 2]
                     standing = Counter(at for each in before + after * turn for at in _ends(each))
                     ahead = {} if turn or not after else dict(after[0][0] + after[0][1])

@@ -58,6 +58,8 @@ def fewest_parts(kg_per_mm: float, pieces: Sequence[Weights], plant: Plant) -> l
     needed = [max(1, math.ceil(kg_per_mm / each.most * (1 - SLACK))) for each in pieces]
     limit = plant.max_parts or MAX_PARTS
     allowed = [min(limit, kg_per_mm / (each.least or 1e-300) * (1 + SLACK)) for each in pieces]
+    if any(least > most for least, most in zip(needed, allowed, strict=True)):
+        return None
     for parts in range(needed[0], int(min(allowed)) + 1):
         own = [-(-least // parts) * parts for least in needed]
         if all(count <= most for count, most in zip(own, allowed, strict=True)):

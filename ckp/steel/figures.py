@@ -66,7 +66,7 @@ def build_plan(
         second_cut_minutes=minutes(
             len(totals.second_setups), totals.second_cuts, totals.cuts_across[1]
         ),
-        interrupted=outcome.interrupted,
+        interrupted=False,
         orders=order_results,
         coils=coil_results,
         patterns=in_run_order(totals.setups, orders, coils, plant, earlier.others),

@@ -1,7 +1,8 @@
 """A cut laid out across its coil: widths, knife positions and rolling passes.
 
-Pieces lie widest first, so that cuts with the same widths have the same knives. A knife stands at
-the left edge of the first piece and at the right edge of each, with its kerf to the right.
+Unless a cut is arranged, its pieces lie widest first, so that cuts with the same widths have the
+same knives. A knife stands at the left edge of the first piece and at the right edge of each, with
+its kerf to the right.
 """
 
 from collections.abc import Iterable, Sequence
@@ -28,13 +29,15 @@ class KnifeSetter:
         self._trim, self._rules = to_micro(plant.edge_trim), rules.CutRules.of(plant)
         self._widths = [round(order.width * MICRO) + self._rules.kerf for order in orders]
         self._intermediate = lru_cache(None)(self._new_intermediate)
+        self._position = lru_cache(None)(from_micro)
         self._rolling = lru_cache(None)(self._thicknesses)
 
     def pieces(self, cut: CoilCut) -> tuple[tuple[Intermediate, ...], dict[str, int], list[int]]:
         """The intermediate coils, the free strips, and the widths of all, from left to right."""
         held = [self._intermediate(strips, thickness_of(cut.steel)) for strips in cut.intermediates]
-        held.sort(key=lambda pair: -pair[0] * self._sorting)
-        free, widths = self._in_order(cut.free)
+        sorting = self._sorting and not cut.arranged
+        held.sort(key=lambda pair: -pair[0] * sorting)
+        free, widths = self._in_order(cut.free, sorting)
         return tuple([each for _, each in held]), free, [width for width, _ in held] + widths
 
     def first_cut(self, widths: Sequence[int], room: int) -> tuple[float, ...]:
@@ -46,20 +49,20 @@ class KnifeSetter:
 
     def _knives(self, first: int, widths: Iterable[int], whole: int) -> tuple[float, ...]:
         """A knife at each side of each piece, except where that side is the coil's own edge."""
-        kerf, ends = self._rules.kerf, accumulate(widths, initial=first)
-        left = [from_micro(next(ends))]
-        return tuple(left * (first > 0) + [from_micro(at - kerf) for at in ends if at < whole])
+        ends = list(accumulate(widths, initial=first - self._rules.kerf))
+        ends[0], edge = first, ends[-1] + self._rules.kerf >= whole
+        return tuple(map(self._position, ends[not first : len(ends) - edge]))
 
-    def _in_order(self, strips: Strips) -> tuple[dict[str, int], list[int]]:
+    def _in_order(self, strips: Strips, sorting: bool) -> tuple[dict[str, int], list[int]]:
         named, widths = {}, []
         sized = [(-self._widths[place], place, count) for place, count in strips]
-        for width, place, count in sorted(sized) if self._sorting else sized:
+        for width, place, count in sorted(sized) if sorting else sized:
             named[self._orders[place].name] = count
             widths += [-width] * count
         return named, widths
 
     def _new_intermediate(self, strips: Strips, thickness: int) -> tuple[int, Intermediate]:
-        named, widths = self._in_order(strips)
+        named, widths = self._in_order(strips, self._sorting)
         content, loss = sum(widths), self._rules.loss
         width = self._rules.intermediate_width(content)
         return width, Intermediate(

@@ -15,6 +15,7 @@ from ckp.steel import rules
 from ckp.steel.cross_cuts import ANY_WEIGHT, weights_of
 from ckp.steel.earlier import Locked
 from ckp.steel.model import Order
+from ckp.steel.runs import CoilCut
 from ckp.steel.sorted_stock import SortedStock, in_micro, thickness_of
 
 Flags = NDArray[np.bool_]
@@ -73,6 +74,8 @@ class PlantPart:
         self._read_kinds(np.array(members.rows), locked)
         self._match(steels)
         self._read_quantities(locked)
+        # By the plain cut and the key of its set-up.
+        self.arrangements: dict[tuple[CoilCut, int], CoilCut] = {}
 
     def _read_orders(self, places: Sequence[int], orders: Sequence[Order]) -> Ints:
         steels = self.stock.steels_of([orders[place] for place in places])
@@ -100,14 +103,14 @@ class PlantPart:
         stock = self.stock
         self.rows = rows = rows[stock.stocked_rooms[rows] > 0]
         self.row_counts: Floats = stock.counts[rows]
-        if self.partial and self.has_least_weights:
+        apart = self.partial and self.has_least_weights
+        if apart:
             rows, single = self._set_single_coils_apart(locked)
-            starts = np.arange(len(rows))
-        else:
-            keys = np.array([k[rows] for k in (stock.steels, stock.widths, stock.kg, stock.prices)])
-            starts = np.flatnonzero(np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)))
-            single = np.zeros(len(starts), dtype=bool)
-        self.single: Flags = single
+        keys = np.array([k[rows] for k in (stock.steels, stock.widths, stock.kg, stock.prices)])
+        unlike = np.flatnonzero(np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)))
+        starts = np.arange(len(rows)) if apart else unlike
+        self.has_like_kinds = len(unlike) < len(starts)
+        self.single: Flags = single if apart else np.zeros(len(starts), dtype=bool)
         self.row_starts, first = np.append(starts, len(rows)), rows[starts]
         self.row_kinds: Ints = np.repeat(np.arange(len(starts)), np.diff(self.row_starts))
         self.rooms, self.kg, prices = stock.rooms[first], stock.kg[first], stock.prices[first]

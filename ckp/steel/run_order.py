@@ -4,6 +4,7 @@ Locked ones come first. The others go by the priority and due date of their firs
 few changes of thickness and grade, and then by the knives, or as an earlier plan had them.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
@@ -76,16 +77,17 @@ def _few_changes(steels: list[Steel], last: Steel | None, following: list[Steel]
 
 def _shared(setups: Sequence[Widths]) -> Floats:
     """For each two, the pieces of one width that both have. Those could keep their knives."""
-    users: dict[tuple[int, int], list[int]] = {}
+    users: dict[int, Counter[int]] = {}
     for place, (rolled, free) in enumerate(setups):
         for width, count in (*rolled, *free):
-            for copy in range(count):
-                users.setdefault((width, copy), []).append(place)
-    common = [places for places in users.values() if len(places) > 1]
-    has = np.zeros((len(common), len(setups)))
-    for row, places in enumerate(common):
-        has[row, places] = 1
-    return has.T @ has
+            own = users.setdefault(width, Counter())
+            own[place] = max(own[place], count)
+    shared = np.zeros((len(setups), len(setups)))
+    for own in users.values():
+        if len(own) > 1:
+            places, counts = list(own), list(own.values())
+            shared[np.ix_(places, places)] += np.minimum.outer(counts, counts)
+    return shared
 
 
 def _shortest_path(shared: Floats, free_start: bool) -> list[int]:

@@ -8,11 +8,20 @@ Strips = tuple[tuple[int, int], ...]
 
 
 class CoilCut(NamedTuple):
-    """A pattern for coils of one steel. A repeated intermediate coil is listed each time."""
+    """A pattern for coils of one steel. A repeated intermediate coil is listed each time.
+
+    If it is `arranged`, its pieces lie from left to right as they are listed, so as to share a
+    set-up with others. Otherwise they are sorted here, and lie widest first.
+    """
 
     steel: int  # a grade and a thickness, as `SortedStock` numbers them
     intermediates: tuple[Strips, ...]
     free: Strips
+    arranged: bool = False
+
+    def plain(self) -> "CoilCut":
+        """Return the same pieces with no arrangement."""
+        return CoilCut(self.steel, tuple(sorted(self.intermediates)), tuple(sorted(self.free)))
 
     def strip_counts(self) -> dict[int, int]:
         """The strips of each order across one coil."""
@@ -28,9 +37,10 @@ class CoilCut(NamedTuple):
             tuple([(places[i], n) for i, n in strips])
             for strips in (*self.intermediates, self.free)
         )
-        return CoilCut(self.steel, tuple(held), free)
+        return CoilCut(self.steel, tuple(held), free, self.arranged)
 
 
+Column = tuple[CoilCut, int]  # a pattern, and a kind of coil
 # For each cut, the coils to run it over: a row's place and a length. Only a partial run has a
 # fraction.
 Runs = dict[CoilCut, list[tuple[int, float]]]
@@ -45,5 +55,4 @@ class Outcome(NamedTuple):
     runs: Runs
     bound: float
     unmet: dict[int, str]
-    interrupted: bool = False
     stats: dict[str, Any] | None = None

@@ -30,22 +30,47 @@ class Shape(NamedTuple):
 
 def shape_of(part: PlantPart, cut: CoilCut) -> Shape:
     charge(effort.SHAPE)
-    counts, rolled = cut.strip_counts(), 0
-    width = sum(int(part.widths[order]) * count for order, count in cut.free)
-    for strips in cut.intermediates:
-        content = sum(int(part.widths[order]) * count for order, count in strips)
-        width += part.rules.intermediate_width(content)
-        rolled += content - part.rules.kerf * sum(count for _, count in strips)
+    held = [pair for strips in cut.intermediates for pair in strips]
+    counts, rolled = (
+        cut.strip_counts(),
+        sum(n * (int(part.widths[o]) - part.rules.kerf) for o, n in held),
+    )
     firsts = np.array([strips[0][0] for strips in cut.intermediates], dtype=np.int64)
     passes = part.passes(int(part.steels.searchsorted(cut.steel)), firsts).sum()
     return Shape(
         np.fromiter(counts, np.int64),
         np.fromiter(counts.values(), np.float64),
-        width,
+        sum(piece_widths(part, cut)),
         float(passes * part.plant.rolling_cost),
         rolled / MICRO,
         weights_by_piece(cut, part.weights) if part.has_weights else [],
     )
+
+
+def piece_widths(part: PlantPart, cut: CoilCut) -> list[int]:
+    """Return the widths of the first cut's pieces from left to right, each with its kerf."""
+    widths = part.widths
+    held = [
+        part.rules.intermediate_width(sum(int(widths[order]) * count for order, count in strips))
+        for strips in cut.intermediates
+    ]
+    free = [int(widths[order]) for order, count in cut.free for _ in range(count)]
+    return held + free if cut.arranged else sorted(held, reverse=True) + sorted(free, reverse=True)
+
+
+def usual_setup(part: PlantPart, cut: CoilCut, kind: int) -> tuple[int, tuple[int, ...], bool]:
+    """Return a cut's steel, its pieces, and whether the last of them reaches the coil's own edge.
+
+    The annealer takes cuts that are not arranged for one set-up if they agree in all three.
+    """
+    widths = tuple(piece_widths(part, cut))
+    return cut.steel, widths, not part.plant.edge_trim and bool(sum(widths) == part.rooms[kind])
+
+
+def setup_of(part: PlantPart, cut: CoilCut, kind: int) -> tuple[int, ...]:
+    """Return the steel and the distances between the knives. Equal ones are one set-up."""
+    steel, widths, reaches_edge = usual_setup(part, cut, kind)
+    return steel, *widths[: len(widths) - reaches_edge]
 
 
 def refund(part: PlantPart, spare: int, rate: float) -> float:

@@ -3,18 +3,18 @@
 import math
 import statistics
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from ckp.base.collector import no_collection
 from ckp.base.run_options import RunOptions
-from ckp.planning.result import Progress
+from ckp.planning.runner import Runner
 from ckp.steel.earlier import Earlier
 from ckp.steel.figures import build_plan, locked_costs
 from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
 from ckp.steel.result import SlittingPlan
 from ckp.steel.search.division import Division
-from ckp.steel.search.plant_search import PlantSearch
+from ckp.steel.search.plant_search import LEAST_SECONDS, PlantSearch
 
 # The set-up costs to compare, as multiples of about a twelfth of a coil's cost.
 COMPARED = (0, 0.2, 1, 5)
@@ -28,68 +28,46 @@ def plan_slitting(
     partial: bool,
     setup_cost: float,
     options: RunOptions,
-    progress: Callable[[Progress], None] | None,
+    runner: Runner[list[SlittingPlan]],
     notes: Sequence[str],
     earlier: Earlier,
     printed: bool = False,
-) -> SlittingPlan:
-    """The cheapest plan found in time. The arguments are checked already.
+    compare: bool = False,
+) -> list[SlittingPlan]:
+    """Return the cheapest plan found in time. The arguments are checked already.
 
-    If the plan is to be `printed`, the search leaves time for that as well.
+    To `compare`, further plans go from the least steel to the fewest set-ups, within the same
+    limits. One with the same set-ups and unmet orders as another is left out. If the plan is to be
+    `printed`, the search leaves time for that as well.
     """
-    start = time.monotonic()
+    now, costs = time.monotonic(), [setup_cost]
+    end = now + options.seconds
     division = Division(orders, coils, plant, partial, earlier)
     locked, setups = locked_costs(orders, coils, plant, earlier)
-    search = PlantSearch(
-        division, setup_cost, start, options, printed, locked + setups * setup_cost
-    )
-    search.run(progress)
-    with no_collection():
-        return build_plan(orders, coils, plant, search.outcome(), setup_cost, notes, earlier)
-
-
-def compare_plans(
-    orders: Sequence[Order],
-    coils: Sequence[Coil],
-    plant: Plant,
-    *,
-    partial: bool,
-    options: RunOptions,
-    progress: Callable[[Progress], None] | None,
-    notes: Sequence[str],
-    earlier: Earlier,
-    printed: bool = False,
-    setup_cost: float = 0,
-) -> list[SlittingPlan]:
-    """A few plans, from the least steel to the fewest set-ups. The limits are for them all.
-
-    One of them is for `setup_cost`. Another with the same set-ups and unmet orders is left out.
-    """
-    end = time.monotonic() + options.seconds
-    division, unit = Division(orders, coils, plant, partial, earlier), _round_cost(coils)
-    locked, setups = locked_costs(orders, coils, plant, earlier)
-    costs = list(dict.fromkeys([setup_cost, *(float(f"{unit * times:.3g}") for times in COMPARED)]))
+    if compare:
+        unit = _round_cost(coils)
+        costs = list(dict.fromkeys([*costs, *(float(f"{unit * n:.3g}") for n in COMPARED)]))
     searches: list[PlantSearch] = []
     for done, cost in enumerate(costs):
-        now = time.monotonic()
         left = end - now - sum(search.reserved() for search in searches)
         work = options.work - sum(search.meter.done for search in searches)
-        if searches and (min(left, work) <= 0 or searches[-1].interrupted):
+        if searches and (min(left, work) <= 0 or runner.budget.is_stopped):
             break
-        share = options._replace(
-            seconds=left / (len(costs) - done), work=work / (len(costs) - done)
-        )
+        seconds = max(left / (len(costs) - done), LEAST_SECONDS) - (time.monotonic() - now)
+        share = options._replace(seconds=seconds, work=work / (len(costs) - done))
         search = PlantSearch(
-            division, cost, now, share, printed and not done, locked + setups * cost
+            division, cost, runner, share, printed and not done, locked + setups * cost
         )
-        search.run(progress, searches[-1] if searches else None)
+        search.run(searches[-1] if searches else None)
         searches.append(search)
+        now = time.monotonic()
     plans: dict[tuple[int, int], SlittingPlan] = {}
     for search in searches:
         for other in searches:
-            search.learn_from(other)
+            if other is not search:
+                search.learn_from(other)
         with no_collection():
-            outcome = search.outcome()._replace(interrupted=searches[-1].interrupted)
+            outcome = search.outcome()
             plan = build_plan(orders, coils, plant, outcome, search.setup_cost, notes, earlier)
         plans.setdefault((plan.setups, len(plan.unmet)), plan)
     return sorted(plans.values(), key=lambda plan: plan.setup_cost)

@@ -10,6 +10,7 @@ from ckp.base.work import charge
 from ckp.steel import effort
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.runs import CoilCut, Strips
+from ckp.steel.shape import setup_of
 
 Lot = tuple[CoilCut, int, float]  # a pattern, a kind of coil and a length
 
@@ -18,29 +19,36 @@ class WorkingSolution(NamedTuple):
     """Runs, each a pattern with its lots of coils. All rows are sorted by run."""
 
     strips: Ints  # run, strip set, order, count
-    lots: Ints  # run, kind
+    lots: Ints  # run, kind, and the key of the set-up if the run is arranged, or else 0
     lengths: Floats  # of each lot, in coils
 
     def only(self, orders: Flags) -> "WorkingSolution":
         """Without the strips of any other order."""
-        return self._replace(strips=self.strips[orders[self.strips[:, 2]]])
+        kept, lots = orders[self.strips[:, 2]], self.lots.copy()
+        lots[np.isin(lots[:, 0], self.strips[~kept, 0]), 2] = 0
+        return self._replace(strips=self.strips[kept], lots=lots)
 
 
-def solution_of(lots: Iterable[Lot]) -> WorkingSolution:
-    runs: dict[CoilCut, list[tuple[int, float]]] = {}
+def solution_of(part: PlantPart, lots: Iterable[Lot]) -> WorkingSolution:
+    """Return the lots as arrays. The part remembers the arrangements, which these cannot hold."""
+    runs: dict[tuple[CoilCut, int], list[tuple[int, float]]] = {}
     for cut, kind, length in lots:
-        runs.setdefault(cut, []).append((kind, length))
+        if key := cut.arranged and hash(setup_of(part, cut, kind)):
+            part.arrangements[cut.plain(), key] = cut
+        runs.setdefault((cut, key), []).append((kind, length))
     strips = [
         (run, place, order, count)
-        for run, cut in enumerate(runs)
+        for run, (cut, _) in enumerate(runs)
         for place, strip_set in enumerate([*cut.intermediates, *((each,) for each in cut.free)])
         for order, count in strip_set
     ]
-    kinds = [(run, kind) for run, held in enumerate(runs.values()) for kind, _ in held]
+    kinds = [
+        (run, kind, key) for run, ((_, key), held) in enumerate(runs.items()) for kind, _ in held
+    ]
     charge(effort.LOT * (len(kinds) + len(runs)))
     return WorkingSolution(
         np.array(strips, dtype=np.int64).reshape(-1, 4),
-        np.array(kinds, dtype=np.int64).reshape(-1, 2),
+        np.array(kinds, dtype=np.int64).reshape(-1, 3),
         np.array([length for held in runs.values() for _, length in held], dtype=np.float64),
     )
 
@@ -53,7 +61,8 @@ def lots_of(part: PlantPart, solution: WorkingSolution) -> Iterator[Lot]:
         strip_sets.setdefault(run, {}).setdefault(place, []).append((order, count))
     rolled_from, gauges, steels = (x.tolist() for x in (part.spans[:, 1], part.gauges, part.steels))
     last, cut = -1, CoilCut(0, (), ())
-    for (run, kind), length in zip(solution.lots.tolist(), solution.lengths.tolist(), strict=True):
+    lots = zip(solution.lots.tolist(), solution.lengths.tolist(), strict=True)
+    for (run, kind, key), length in lots:
         if run != last:
             intermediates: list[Strips] = []
             free: dict[int, int] = {}
@@ -67,4 +76,4 @@ def lots_of(part: PlantPart, solution: WorkingSolution) -> Iterator[Lot]:
             cut = CoilCut(
                 steels[gauges[kind]], tuple(sorted(intermediates)), tuple(sorted(free.items()))
             )
-        yield cut, kind, length
+        yield part.arrangements[cut, key] if key else cut, kind, length

@@ -5,7 +5,7 @@ from ckp.planning.state import SearchState
 from ckp.planning.translate import job_problem
 
 
-def test_a_search_rests_after_a_repacking_that_cannot_gain(monkeypatch):
+def test_a_search_rests_after_a_repacking_that_cannot_gain():
     """Seven items that fit in pairs need four rolls, and the leader has not proven that yet."""
     items = [ckp.JobItem(f"i{width}", width, 1) for width in range(35, 42)]
     leader = PartSearch(SearchState(job_problem(ckp.Job([ckp.Stock("roll", 100, 1)], [], items))))
@@ -15,8 +15,8 @@ def test_a_search_rests_after_a_repacking_that_cannot_gain(monkeypatch):
     root = leader.snapshot.root
     root.bound = 3
     leader.snapshot = leader.snapshot._replace(bound=3, rooted=False, waiting=[root])
-    rests = []
-    monkeypatch.setattr(primal_search.time, "sleep", rests.append)
     follower = primal_search.PrimalSearch(leader, 1, lambda: None)
-    assert all(follower.step() for _ in range(4))
-    assert rests and all(0 < rest <= primal_search.LONGEST_REST for rest in rests)
+    for _ in range(4):
+        refusals = follower._repacking.refusals
+        assert follower.step() == (follower._repacking.refusals == refusals)
+    assert follower._repacking.refusals

@@ -40,6 +40,8 @@ CHECKS = {
     "plan-deadline": Check(plans.plan_deadline, 0.5, 0),
     "tiny-plants": Check(plants.tiny_plants, 1.5, 10),
     "tiny-shops": Check(plants.tiny_shops, 3, 20),
+    "round-plants": Check(plants.round_plants, 3, 40),
+    "extreme-plants": Check(plants.extreme_plants, 1.5, 10),
     "replanned-plants": Check(plants.replanned_plants, 2, 6),
     "plant-clock": Check(plants.plant_clock, 1, 2),
     "planted-plants": Check(plants.planted_plants, 2, 6),

@@ -1,10 +1,8 @@
 """Checks of `plan`, which itself checks that what it returns is valid."""
 
 import dataclasses
-import inspect
 import itertools
 import math
-import sys
 import threading
 import time
 from unittest import mock
@@ -18,6 +16,7 @@ from ckp.planning.lp.clusters import cluster_bound
 from ckp.planning.lp.merged_items import MergedItems
 from ckp.planning.lp.subproblem import Scopes, Subproblem
 from ckp.planning.part_search import PartSearch
+from ckp.planning.solve import plan_cutting
 from ckp.planning.state import SearchState
 from ckp.planning.translate import job_problem
 from ckp.planning.tree import search as tree
@@ -164,23 +163,24 @@ def plan_interrupt(seed):
 
 def interrupted_at(place, job, best, options):
     """How many calls the tree's moves made, and the plan's faults."""
-    calls = itertools.count()
+    calls, runners = itertools.count(), []
 
     def watch(frame, event, _):
-        # An exception in a generator that is being closed would be ignored.
-        called = event == "call" and not frame.f_code.co_flags & inspect.CO_GENERATOR
-        if called and frame.f_back.f_code.co_filename == tree.__file__ and next(calls) == place:
-            raise KeyboardInterrupt
+        if event == "call" and frame.f_code is plan_cutting.__code__:
+            runners.append(frame.f_locals["runner"])
+        caller = event == "call" and frame.f_back and frame.f_back.f_code.co_filename
+        if caller == tree.__file__ and next(calls) == place:
+            runners[-1].interrupt()
 
     # Good plans come late, so that a bound which is too high has something to refute.
     with mock.patch.object(Repacking, "complete", lambda *_: False):
-        sys.setprofile(watch)
+        threading.setprofile(watch)
         try:
             faults = planned(job, best, work_limit=1, **options)[1]
         except KeyboardInterrupt:  # before any plan
             faults = []
         finally:
-            sys.setprofile(None)
+            threading.setprofile(None)
     return next(calls), faults
 
 

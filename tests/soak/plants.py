@@ -17,7 +17,7 @@ from ckp.steel.result import orders_in
 from ckp.steel.search import part_search
 from tests import generators
 from tests.soak.limits import SECONDS, at_every_look, memory_limit
-from tests.steel.cases import random_plant, tiny_plant, tiny_shop
+from tests.steel.cases import extreme_plant, random_plant, round_plant, tiny_plant, tiny_shop
 from tests.steel.exhaustive import faults_beside_the_best, least_cost, partial_runs_may_go_unproven
 
 ROUNDING = 1e-6
@@ -59,6 +59,24 @@ def tiny_shops(seed):
     limit = 0.5 if options["partial"] and partial_runs_may_go_unproven(orders, plant) else 60
     plan, faults = slit(orders, coils, plant, math.inf, work_limit=limit, seed=seed, **options)
     return faults + faults_beside_the_best(plan, orders, coils, plant, **options)
+
+
+def round_plants(seed):
+    """The same where set-ups can be shared in many ways, and some orders cannot be made."""
+    rng = generators.seeded("round plants", seed)
+    options = {"partial": rng.random() < 0.15, "setup_cost": rng.choice([0, 1000])}
+    plan, faults = slit(*round_plant(seed), math.inf, work_limit=5, seed=seed, **options)
+    ended = plan.stats["ended_by"] != "work limit"
+    return faults + faults_beside_the_best(plan, *round_plant(seed), ended=ended, **options)
+
+
+def extreme_plants(seed):
+    """Within the limits of its input, `slit` never catches itself in a wrong result."""
+    rng = generators.seeded("extreme plants", seed)
+    orders, coils, plant = extreme_plant(seed)
+    options = {"partial": rng.random() < 0.4, "setup_cost": rng.choice([0, 0, 1e-9, 500, 1e9])}
+    ckp.slit(orders, coils, plant=plant, work_limit=0.25, compare=rng.random() < 0.3, **options)
+    return []
 
 
 def plant_clock(seed):

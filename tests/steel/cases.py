@@ -109,3 +109,67 @@ def tiny_shop(seed):
         orders = [replace(order, grade="AB"[place % 2]) for place, order in enumerate(orders)]
         coils = [replace(coil, grade="AB"[place % 2]) for place, coil in enumerate(coils)]
     return orders, coils, plant
+
+
+def round_plant(seed):
+    """A tiny plant on a coarse grid of widths, so that unlike pieces are often equally wide.
+
+    Its orders are for what random patterns make, or for any weight, which whole strips often miss.
+    """
+    rng = random.Random(f"round{seed}")
+    plant = Plant(
+        edge_trim=rng.choice([0, 6]),
+        min_run_kg=rng.choice([None, None, 9000, 14_000]),
+        max_trim=rng.choice([None, None, None, 0, 100]),
+        max_pieces=3,
+        max_strips=rng.choice([1, 2]),
+    )
+    coils = []
+    for index in range(rng.randint(1, 2)):
+        width = rng.choice([600, 700, 800]) + 2 * plant.edge_trim
+        kg, count = rng.choice([8, 10, 13]) * width, rng.randint(1, 2)
+        coils.append(Coil(f"C{index}", width=width, thickness=2, kg=kg, count=count))
+    orders = []
+    for index in range(rng.randint(2, 4)):
+        rolled = rng.random() < 0.35
+        width = rng.choice([200, 200, 300, 400]) - rolled * plant.intermediate_loss
+        kg = sum(width * coil.kg / coil.width for coil in rng.choices(coils, k=rng.randint(1, 2)))
+        kg = kg if rng.random() < 0.75 else rng.randrange(1000, 9000, 500)
+        orders.append(Order(f"O{index}", width=width, thickness=1.5 if rolled else 2, kg=kg))
+    return orders, coils, plant
+
+
+def extreme_plant(seed):
+    """A few rows, whose figures are as often at the ends of their limits as they are usual."""
+    rng = random.Random(f"extreme{seed}")
+
+    def some(**choices):
+        return {key: rng.choice(values) for key, values in choices.items() if rng.random() < 0.3}
+
+    weights, widths = [0.001, 1, 1442.3, 6233, 12_448, 1e9], [1, 1.000001, 8, 20, 200, 444]
+    orders = [
+        Order(
+            f"O{index}",
+            width=rng.choice(widths),
+            thickness=rng.choice([2, 2, 1.999999, 1.5]),
+            **rng.choice([{"kg": rng.choice(weights)}] * 4 + [{"strips": rng.choice([1, 10**6])}]),
+            **some(under=[10, 99], over=[0, 1e6], optional=[True], max_coil_kg=[0.001, 900, 1e9]),
+        )
+        for index in range(rng.randint(1, 3))
+    ]
+    coils = [
+        Coil(
+            f"C{index}",
+            width=rng.choice([13, 1212, 1212, 10_000]),
+            thickness=2,
+            kg=rng.choice(weights),
+            **some(count=[3, 10**6], cost_per_kg=[0, 1e-9, 1e9]),
+        )
+        for index in range(rng.randint(1, 3))
+    ]
+    plant = Plant(
+        **some(kerf=[0.000001, 500], thickness_tolerance=[10_000], edge_trim=[0]),
+        **some(rolling_cost=[0, 1e9], max_anneal_kg=[0, 0.001, 1e9], min_leftover=[1, 300]),
+        **some(min_run_kg=[0, 0.001, 1e9], leftover_share=[0, 1], aim=["least"]),
+    )
+    return orders, coils, plant

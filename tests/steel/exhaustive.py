@@ -1,15 +1,19 @@
 """The least cost of a tiny plant, from a model that lists every pattern. It uses no rule of ckp's.
 
 Whole coils are settled by trying every way to cut them, and partial runs by a plain MIP. That one
-knows nothing of finished coils' weights.
+knows nothing of finished coils' weights. The pieces lie in any order that a plan can state, a
+set-up is a set of knife positions, and an order that is not met may be made in part.
 """
 
 import itertools
 import math
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
 import highspy
+
+from ckp.check.slitting import slitting_faults
 
 
 def _own(order, plant, setting):
@@ -64,8 +68,27 @@ def fewest_parts(coil, free, rolled, plant):
     return None
 
 
+def _arrangements(coil, orders, plant, chosen):
+    """Each set-up that gives these pieces, with the pattern as a plan would state it."""
+    free = Counter(strips[0] for _, passes, strips in chosen if not passes)
+    rolled = [piece for piece in chosen if piece[1]]
+    ways = {}
+    for held, places in itertools.product(*map(itertools.permutations, (rolled, free))):
+        widths = [width for width, _, _ in held]
+        widths += (orders[at].width for at in places for _ in range(free[at]))
+        sides = [
+            plant.edge_trim + sum(widths[: n + 1]) + n * plant.kerf for n in range(len(widths))
+        ]
+        knives = frozenset([plant.edge_trim, *sides]) - {0, coil.width}
+        ways[coil.grade, coil.thickness, knives] = {
+            "intermediates": [{"strips": Counter(orders[at].name for at in s)} for *_, s in held],
+            "free_strips": {orders[at].name: free[at] for at in places},
+        }
+    return ways
+
+
 def patterns(coil, orders, plant, weighed):
-    """Each pattern's cost, what it makes and then anneals, and its set-up. No coil holds five."""
+    """Each pattern's cost, what it makes and then anneals, and its set-ups. No coil holds five."""
     pieces = sorted(_pieces(coil, orders, plant), key=lambda piece: (not piece[1], -piece[0]))
     trim, per_mm = plant.max_trim, coil.kg / coil.width
     trim = float(trim[:-1]) * coil.width / 100 if isinstance(trim, str) else trim
@@ -90,7 +113,7 @@ def patterns(coil, orders, plant, weighed):
             cost += plant.rolling_cost * sum(passes for _, passes, _ in chosen)
             annealed = per_mm * sum(order.width for held in rolled for order in held)
             made.append(annealed * (plant.max_anneal_kg is not None))
-            yield cost, tuple(made), (coil.grade, coil.thickness, widths)
+            yield cost, tuple(made), _arrangements(coil, orders, plant, chosen)
 
 
 def window(order):
@@ -101,29 +124,62 @@ def window(order):
     return (math.ceil(least), math.floor(most)) if order.strips else (least, most)
 
 
-def least_cost(orders, coils, plant, *, partial=False, setup_cost=0, making=None):
-    """Infinite if the orders cannot all be met, or `making` cannot be made of each."""
-    windows = list(map(window, orders))
-    windows = [
-        (max(a, b), c) for (a, c), b in zip(windows, making or [0] * len(orders), strict=True)
-    ]
-    windows.append((0, plant.max_anneal_kg or 0))
-    counts = {}
+def least_cost(orders, coils, plant, *, windows=None, **options):
+    """Infinite if no plan keeps each order within its own window, or else within that given."""
+    return best_plan(orders, coils, plant, windows or list(map(window, orders)), **options)[0]
+
+
+def best_plan(orders, coils, plant, windows, *, partial=False, setup_cost=0):
+    """The least cost and, with whole coils, the patterns of a plan that has it."""
+    windows = [*windows, (0, plant.max_anneal_kg or 0)]
+    alike = {}
     for coil in coils:
-        alike = replace(coil, name="C", count=1)
-        counts[alike] = counts.get(alike, 0) + coil.count
-    coils = [replace(coil, count=count) for coil, count in counts.items()]
-    listed = [list(patterns(coil, orders, plant, not partial)) for coil in coils]
-    solve = _in_partial_runs if partial else _in_whole_coils
-    return solve(windows, coils, listed, setup_cost, plant.min_run_kg)
+        alike.setdefault(replace(coil, name="C", count=1), []).extend([coil.name] * coil.count)
+    coils = [replace(coil, count=len(names)) for coil, names in alike.items()]
+    listed = [
+        [way for way in patterns(coil, orders, plant, not partial) if _fits(way, windows, partial)]
+        for coil in coils
+    ]
+    listed = _by_setup(listed, bool(setup_cost or plant.min_run_kg))
+    if partial:
+        return _in_partial_runs(windows, coils, listed, setup_cost, plant.min_run_kg), None
+    names = list(alike.values())
+    return _in_whole_coils(windows, coils, names, listed, setup_cost, plant.min_run_kg)
 
 
-def _in_whole_coils(windows, coils, listed, setup_cost, least_run):
+def _fits(way, windows, partial):
+    pairs = zip(way[1], windows, strict=True)
+    return all(n <= most + 1e-5 or (partial and most) for n, (_, most) in pairs)
+
+
+def _by_setup(listed, setups_count):
+    """Each pattern once for each of its set-ups, unless all of that one's could join another."""
+    users = {}
+    for coil, ways in enumerate(listed):
+        for place, (_, _, setups) in enumerate(ways):
+            for setup in list(setups)[: None if setups_count else 1]:
+                users.setdefault(setup, set()).add((coil, place))
+    kept = []
+    for setup in sorted(users, key=lambda setup: -len(users[setup])):
+        if not any(users[setup] <= users[other] for other in kept):
+            kept.append(setup)
+    return [
+        [
+            (cost, made, setup, setups[setup])
+            for place, (cost, made, setups) in enumerate(ways)
+            for setup in kept
+            if (coil, place) in users[setup]
+        ]
+        for coil, ways in enumerate(listed)
+    ]
+
+
+def _in_whole_coils(windows, coils, names, listed, setup_cost, least_run):
     """A state is what is made, and the kg of each set-up as far as that matters."""
-    states = {((0,) * len(windows), frozenset()): 0}
-    for coil, ways in zip(coils, listed, strict=True):
-        for _ in range(coil.count):
-            for ((made, setups), spent), (cost, strips, setup) in itertools.product(
+    states = {((0,) * len(windows), frozenset()): (0, ())}
+    for coil, own, ways in zip(coils, names, listed, strict=True):
+        for name in own:
+            for ((made, setups), (spent, plan)), (cost, strips, setup, cut) in itertools.product(
                 list(states.items()), ways
             ):
                 more = tuple(round(a + b, 6) for a, b in zip(made, strips, strict=True))
@@ -131,14 +187,15 @@ def _in_whole_coils(windows, coils, listed, setup_cost, least_run):
                     runs = dict(setups)
                     runs[setup] = min(runs.get(setup, 0) + coil.kg, least_run or 0)
                     key = more, (frozenset(runs.items()) if setup_cost or least_run else setups)
-                    states[key] = min(states.get(key, math.inf), spent + cost)
-    costs = [
-        spent + setup_cost * len(setups)
-        for (made, setups), spent in states.items()
+                    if spent + cost < states.get(key, [math.inf])[0]:
+                        states[key] = spent + cost, (*plan, {"coil": name, "coils": 1} | cut)
+    plans = [
+        (spent + setup_cost * len(setups), plan)
+        for (made, setups), (spent, plan) in states.items()
         if all(n >= least - 1e-5 for n, (least, _) in zip(made, windows, strict=True))
         and all(kg >= (least_run or 0) for _, kg in setups)
     ]
-    return min(costs, default=math.inf)
+    return min(plans, key=lambda pair: pair[0], default=(math.inf, None))
 
 
 def _in_partial_runs(windows, coils, listed, setup_cost, least_run):
@@ -151,7 +208,7 @@ def _in_partial_runs(windows, coils, listed, setup_cost, least_run):
     made, setups, steel = [model.expr() for _ in windows], {}, {}
     for coil, ways in zip(coils, listed, strict=True):
         stock = model.expr()
-        for cost, strips, setup in ways:
+        for cost, strips, setup, _ in ways:
             length = model.addVariable(obj=cost)
             stock += length
             made = [total + n * length for total, n in zip(made, strips, strict=True)]
@@ -183,25 +240,34 @@ def partial_runs_may_go_unproven(orders, plant):
     return bool(few_parts) and limits_finished_coils(orders, plant)
 
 
-def faults_beside_the_best(plan, orders, coils, plant, **options):
-    """Of a plan whose search has ended by itself, unless its partial runs may go unproven."""
+def faults_beside_the_best(plan, orders, coils, plant, *, ended=True, **options):
+    """What is false of a plan's bound and reasons, and of its cost if its search has `ended`."""
     exact = not (options["partial"] and limits_finished_coils(orders, plant))
     # Whole coils are one way to make partial runs.
     options["partial"] &= exact
-    making = None
-    if not plan.unmet and plant.aim == "ordered":
-        made = [
-            each.produced_strips if each.ordered_strips else each.produced_kg
-            for each in plan.orders
-        ]
-        pairs = zip(orders, made, strict=True)
-        making = [min(n, o.strips or o.kg) * (1 - 1e-9) * (not o.optional) for o, n in pairs]
-    best = least_cost(orders, coils, plant, making=making, **options)
-    if plan.unmet:
-        proofs = [o for o in plan.unmet if "may be" not in o.reason and "cap" not in o.reason]
-        wrong = best < math.inf and (exact or proofs)
-        return [f"{plan.unmet} are not met, but a plan costs {best}"] * bool(wrong)
-    close = math.isclose(plan.cost, best, rel_tol=1e-6, abs_tol=1e-4)
-    if plan.bound > best * (1 + 1e-6) + 1e-4 or (exact and not close):
-        return [f"it costs {plan.cost} with a bound of {plan.bound}, but the best is {best}"]
-    return []
+    faults, met, as_good, as_planned = [], [], [], []
+    for order, result in zip(orders, plan.orders, strict=True):
+        (least, most), made = window(order), result.produced_strips
+        made = (made if order.strips else result.produced_kg) * (1 - 1e-9) * (not order.optional)
+        aimed = min(made, order.strips or order.kg) if plant.aim == "ordered" else 0
+        met.append((least * result.met, most))
+        as_good.append((max(least, aimed) if result.met else made, most))
+        as_planned.append((as_good[-1][0], most * bool(result.met or made)))
+    for place, result in enumerate(plan.orders):
+        if not result.met and ("may be" not in result.reason or (exact and ended)):
+            windows = [*met[:place], window(orders[place]), *met[place + 1 :]]
+            if (cost := least_cost(orders, coils, plant, windows=windows, **options)) < math.inf:
+                faults.append(f"{result.name}: {result.reason}, but a plan costs {cost}")
+    best, cuts = best_plan(orders, coils, plant, as_good, **options)
+    if cuts is not None:
+        unmet = [{"name": each.name} for each in plan.unmet]
+        stated = {"patterns": list(cuts), "unmet": unmet, "cost": best}
+        refused = slitting_faults(stated, orders, coils, plant, setup_cost=options["setup_cost"])
+        faults += (f"the checker refuses the best plan: {fault}" for fault in refused)
+    if plan.bound > best * (1 + 1e-6) + 1e-4:
+        faults.append(f"the bound is {plan.bound}, but a plan costs {best}")
+    if as_planned != as_good:
+        best = least_cost(orders, coils, plant, windows=as_planned, **options)
+    if exact and ended and not math.isclose(plan.cost, best, rel_tol=1e-6, abs_tol=1e-4):
+        faults.append(f"it costs {plan.cost}, but the best is {best}")
+    return faults

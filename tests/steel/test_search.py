@@ -89,7 +89,7 @@ def test_a_follower_with_no_order_left_to_try_cuts_the_cost():
     part = Division(*rolled_plant(0, 0.001), False).part(0)
     leader, budget = CoilSearch(part, 0, 10_000, Budget(), 0), Budget(work=3, meter=Meter())
     with budget.meter.counting():
-        for _ in leader.follower(budget, 1).follow(leader):
+        for _ in leader.follow(budget, 1):
             if budget.over:
                 break
     assert budget.meter.stats("work limit")["searches"]["annealing"]["improvements"] > 0

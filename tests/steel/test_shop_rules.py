@@ -234,7 +234,9 @@ def test_an_older_coil_leaves_no_sliver_of_a_run_behind():
     coils.append(replace(COIL, name="old", kg=12_200, received="2025-01-01"))
     part = Division([SIX], coils, Plant(), partial=True).part(0)
     made, cut = np.array([12_240.0]), CoilCut(int(part.steels[0]), (), ((0, 6),))
-    runs, _ = assigned(part, Evaluated(solution_of([(cut, 0, 1.02)]), made, 0, (1, 0)), part.high)
+    runs, _ = assigned(
+        part, Evaluated(solution_of(part, [(cut, 0, 1.02)]), made, 0, (1, 0)), part.high
+    )
     assert sum(length for place, length in runs[cut] if place < 2) > 0.05
 
 

@@ -23,7 +23,7 @@ import numpy as np
 
 cdef struct Snapshot:
     i64* strips     # four numbers an entry: run, strip set, order, count
-    i64* lots       # two numbers a lot: run, kind
+    i64* lots       # three numbers a lot: run, kind, the key of an arranged run
     double* lengths
     i64 strip_count, lot_count
     double shortfall, cost
@@ -39,7 +39,7 @@ cdef class Annealer:
     def __init__(self, part, mill, int most_lots, int most_sets, u64 seed):
         self.state = SlittingState(part, mill, most_lots, most_sets, seed)
         self.strips_handle = self.state.memory.uncapped_handle()
-        self.best.lots = <i64*>self.state.memory.allocate(2 * most_lots, sizeof(i64))
+        self.best.lots = <i64*>self.state.memory.allocate(3 * most_lots, sizeof(i64))
         self.best.lengths = <double*>self.state.memory.allocate(most_lots, sizeof(double))
 
     @property
@@ -65,6 +65,7 @@ cdef class Annealer:
         cdef SlittingState state = self.state
         cdef i64 at = 0, lot = 0, end, run
         cdef KnifeRun* side
+        cdef bint whole
         with nogil:
             state.clear()
             while lot < lots.shape[0]:
@@ -79,8 +80,11 @@ cdef class Annealer:
                     end += 1
                 while at < strips.shape[0] and strips[at, 0] < run:
                     at += 1
-                _read_pattern(state, side, strips, at, run)
+                whole = _read_pattern(state, side, strips, at, run)
                 if state.measure(side) and state.lot_count + end - lot <= state.most_lots:
+                    if whole and lots[lot, 2]:
+                        side.pattern = side.key + layout_of(side)
+                        side.key = side.arranged = <u64>lots[lot, 2]
                     state.append(side)
                     for lot in range(lot, end):
                         state.give(state.run_count - 1, lots[lot, 1], lengths[lot])
@@ -202,8 +206,9 @@ cdef class Annealer:
                     row += 4
             lot = state.runs[run].first_lot
             while lot != NONE:
-                self.best.lots[2 * self.best.lot_count] = run
-                self.best.lots[2 * self.best.lot_count + 1] = state.lots[lot].kind
+                self.best.lots[3 * self.best.lot_count] = run
+                self.best.lots[3 * self.best.lot_count + 1] = state.lots[lot].kind
+                self.best.lots[3 * self.best.lot_count + 2] = <i64>state.runs[run].arranged
                 self.best.lengths[self.best.lot_count] = state.lots[lot].length
                 self.best.lot_count += 1
                 lot = state.lots[lot].after
@@ -216,25 +221,24 @@ cdef class Annealer:
             if not self.save(self.state):
                 raise MemoryError()
         strips = np.empty((self.best.strip_count, 4), np.int64)
-        lots, lengths = np.empty((self.best.lot_count, 2), np.int64), np.empty(self.best.lot_count)
+        lots, lengths = np.empty((self.best.lot_count, 3), np.int64), np.empty(self.best.lot_count)
         if self.best.lot_count:
             strips.flat = <i64[:4 * self.best.strip_count]>self.best.strips
-            lots.flat = <i64[:2 * self.best.lot_count]>self.best.lots
+            lots.flat = <i64[:3 * self.best.lot_count]>self.best.lots
             lengths[:] = <double[:self.best.lot_count]>self.best.lengths
         return strips, lots, lengths
 
     def figures(self):
-        """Of the present state: what it makes, its cost, both cuts' set-ups, the kg annealed, and
-        the worth and the set-ups of what it keeps of an earlier plan."""
+        """Of the present state: what it makes, its cost without set-ups, both cuts' set-ups, the
+        kg annealed, and the worth and the set-ups of what it keeps of an earlier plan."""
         cdef SlittingState state = self.state
         cdef double[:] made = np.empty(state.order_count)
         cdef int i
         for i in range(state.order_count):
             made[i] = state.orders[i].made
-        cost = state.cost + state.mill.setup * state.first_cuts.distinct
         setups = state.first_cuts.distinct, state.second_cuts.distinct
         kept = _kept_worth(state), state.kept_cuts.distinct
-        return np.asarray(made), cost, setups, state.annealed, *kept
+        return np.asarray(made), state.cost, setups, state.annealed, *kept
 
 
 cdef inline double _kept_worth(SlittingState state) noexcept nogil:
@@ -242,18 +246,21 @@ cdef inline double _kept_worth(SlittingState state) noexcept nogil:
             + state.mill.kept_coil * state.kept_coils)
 
 
-cdef void _read_pattern(
+cdef bint _read_pattern(
     SlittingState state, KnifeRun* side, const i64[:, :] strips, i64 at, i64 run
 ) noexcept nogil:
+    """Give the side the run's strips. False if any is lost."""
     cdef StripSet strip_set
     cdef i64 place
+    cdef bint whole = True
     while at < strips.shape[0] and strips[at, 0] == run:
         strip_set.content = strip_set.key = strip_set.strips = strip_set.size = 0
         place = strips[at, 1]
         while at < strips.shape[0] and strips[at, 0] == run and strips[at, 1] == place:
-            put(&strip_set, state.orders, strips[at, 2], strips[at, 3])
+            whole &= put(&strip_set, state.orders, strips[at, 2], strips[at, 3])
             at += 1
-        add_set(state, side, &strip_set)
+        whole &= add_set(state, side, &strip_set)
+    return whole
 
 
 cdef void _reweigh(SlittingState state) noexcept nogil:

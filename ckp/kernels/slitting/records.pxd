@@ -17,7 +17,7 @@ cdef struct Mill:
     i64 most_rolled                 # intermediate coils in one pattern
     i64 min_leftover
     double rolling, setup           # the costs of a pass and of a set-up
-    double typical_kg_per_mm
+    double typical_kg_per_mm, least_kg_per_mm
     double slack                    # the share by which a quantity may miss its window
     double leftover_share
     i64 most_trim                   # of the kind that allows least
@@ -38,6 +38,7 @@ cdef struct Demand:
     i64 width, steel
     u64 key                     # the same for all orders of one width
     double mm, low, high
+    double least_amount         # its lightest strip, or the most that its window allows if less
     double target, missing      # each kg from `low` to the target that is not made costs so much
     double price                # what one more kg would cost in a good plan
     double weight               # of a kg outside the window; it grows while the order stays outside
@@ -95,6 +96,7 @@ cdef struct KnifeRun:
     double coils, steel, mm_cost, least_runs
     i64 room, used          # the narrowest coil's width, and the pattern's
     u64 key                 # the same for runs that share a set-up
+    u64 arranged, pattern   # if not 0: the key that it was given, and the pattern that this is for
     double cost, penalty, weight
     double annealed
     double misfit           # in kg: how far the pattern is from suiting all its coils

@@ -103,8 +103,7 @@ cdef inline bint is_in_stock(const Mill* mill, const Supply* kind) noexcept nogi
 
 cdef inline bint is_over(const Mill* mill, const Demand* order, double made) noexcept nogil:
     # Where nothing may be made, what is left of adding and taking away is only rounding.
-    cdef double size = order.high if order.high else order.mm * mill.typical_kg_per_mm
-    return made > order.high + mill.slack * size
+    return made > order.high + mill.slack * (order.high if order.high else order.least_amount)
 
 
 cdef inline double strip_kg(const Demand* order, const KnifeRun* run) noexcept nogil:

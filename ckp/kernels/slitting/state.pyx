@@ -255,6 +255,10 @@ cdef class SlittingState:
         run.key += rolled_key if least_rolled >= most_free else mixed(rolled_key)
         spare = run.room - run.used
         run.key += self.mill.bare_edges and spare == 0
+        if run.arranged and run.pattern == run.key + layout_of(run):
+            run.key = run.arranged
+        else:
+            run.arranged = 0
         run.annealed = run.kg_per_mm[0] * in_mm(annealed)
         run.cost = run.steel + run.coils * passes * self.mill.rolling
         if self.mill.refunds and spare >= self.mill.min_leftover:
@@ -345,7 +349,7 @@ cdef class SlittingState:
 
     cdef bint anneals_too_much(self, double annealed) noexcept nogil:
         cdef double most = self.mill.most_annealed
-        return annealed > most + self.mill.slack * (most if most else self.mill.typical_kg_per_mm)
+        return annealed > most + self.mill.slack * (most if most else self.mill.least_kg_per_mm)
 
     cdef double annealing_penalty(self, double annealed) noexcept nogil:
         if not self.anneals_too_much(annealed):
@@ -623,7 +627,7 @@ cdef int _describe_kinds(SlittingState state, part) except -1:
 cdef int _describe_orders(SlittingState state, part) except -1:
     cdef const i64[:] widths = part.widths, steels = part.strip_steels, counted = part.counted
     cdef const i64[:, :] sources = part.sources, spans = part.spans
-    cdef const double[:] mm = part.mm, shares = part.filler_shares
+    cdef const double[:] mm = part.mm, high = part.high, shares = part.filler_shares
     cdef const double[:] missing = part.missing_prices / part.price
     cdef Demand* order
     cdef i64 i
@@ -632,6 +636,7 @@ cdef int _describe_orders(SlittingState state, part) except -1:
         order = &state.orders[i]
         order.width, order.steel, order.counted = widths[i], steels[i], counted[i]
         order.key, order.mm = mixed(widths[i]), mm[i]
+        order.least_amount = min(mm[i] * state.mill.least_kg_per_mm, high[i])
         order.first_kind, order.end_kind = sources[i, 0], sources[i, 1]
         order.first_gauge, order.rolled_gauge = spans[i, 0], spans[i, 1]
         order.end_gauge = spans[i, 2]

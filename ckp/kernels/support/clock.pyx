@@ -5,6 +5,8 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport monotonic
 from libc.math cimport INFINITY
 
+from ckp.base.budget import is_thread_stopped
+
 cdef double SECONDS_BETWEEN_SIGNALS = 0.05
 cdef i64 WORK_BETWEEN_LOOKS = 20_000
 
@@ -13,7 +15,7 @@ cdef i64 WORK_BETWEEN_LOOKS = 20_000
 cdef class Clock:
     """Stops a search at a deadline, after so much work, or when a signal handler raises.
 
-    `error` is what the handler raised.
+    `error` is what the handler raised. A budget that is stopped counts as the deadline.
     """
 
     def __cinit__(self):
@@ -69,6 +71,7 @@ cdef class Clock:
             with gil:
                 try:
                     PyErr_CheckSignals()
+                    self.stopped |= <bint>is_thread_stopped()
                 except BaseException as error:
                     self.error = error
                     self.stopped = True

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from functools import cached_property
 
 import numpy as np
@@ -24,13 +24,11 @@ from ckp.planning.pattern_reduction.neighbourhood import (
 )
 from ckp.planning.pattern_reduction.proof import WholeModel, least_patterns
 from ckp.planning.problem import CuttingProblem, Repeats, whole_above
-from ckp.planning.threads import further_threads
+from ckp.planning.runner import share
 from ckp.planning.tolerances import PROMISED_GAP, REPORTED_GAP
 
-# The kernel reports no progress while it runs, so no turn takes more work than this.
-LONGEST_TURN = 4.0
-# Nor can it be told to stop, so a further thread, which the others may wait for, gets this much.
-BRIEF_TURN = 0.5
+# No turn takes more work than this. A further thread's are brief, to start from a recent plan.
+LONGEST_TURN, BRIEF_TURN = 4.0, 0.5
 BOUND_WORK = 0.5
 MOST_UNDONE = 80
 WIDENING = 0.3
@@ -69,6 +67,8 @@ class SetupSearch:
         self._turns = self._improved = 0
         self._success_rates = {-1: 0.0, 0: 0.2, 1: 0.5}  # a running share of the turns that gained
         self._proof_work, self._lock = 0.0, threading.Lock()
+        self._work = 0.0  # since the start of `run`
+        self._followers: list[SetupSearch] = []
 
     @property
     def cost(self) -> float:
@@ -102,34 +102,45 @@ class SetupSearch:
 
         Further threads search neighbourhoods too, unless a work limit asks for a repeatable run.
         """
-        start = budget.meter.done
         if self._busy(budget):
             self._take_turn("pattern bound", self._count_patterns, budget)
-        with further_threads(workers - 1 if self._busy(budget) else 0, budget, self._follow) as own:
-            while self._busy(own):
-                due = self._proof_work <= PROOF_SHARE * (budget.meter.done - start)
-                if due and self._turns >= TURNS_BEFORE_PROOF and self._whole:
-                    self._take_turn("set-up model", self._prove, own)
-                else:
-                    self._take_turn("fewer patterns", self._search_neighbourhood, own)
+        if self._busy(budget):
+            share(self, budget, workers if budget.work == math.inf else 1)
 
-    def _follow(self, number: int, budget: Budget) -> None:
-        """Each turn starts from the best plan of all threads, and offers its result."""
-        own = SetupSearch(
+    @property
+    def is_open(self) -> bool:
+        return not (self.finished or self.within_gap)
+
+    def choose(self, busy: Set["SetupSearch"]) -> "SetupSearch":
+        """Return this search or, if it is busy, one with other random choices."""
+        if idle := [search for search in (self, *self._followers) if search not in busy]:
+            return idle[0]
+        other = SetupSearch(
             self.problem, self.best, self.prices, setup=self.setup, least_cost=self.least_cost
         )
-        own._rng = np.random.default_rng([self._seed, number])
-        while not budget.over:
-            own.best = start = self.best
-            own._take_turn(
-                "fewer patterns", own._search_neighbourhood, budget.part(work=BRIEF_TURN)
-            )
-            if own.best is not start:
-                self.offer(own.best)
+        other._rng = np.random.default_rng([self._seed, len(self._followers) + 1])
+        self._followers.append(other)
+        return other
+
+    def step(self, search: "SetupSearch", budget: Budget) -> bool:
+        """Take one turn. A further search starts from this one's plan, and offers its result."""
+        if search is not self:
+            search.best = start = self.best
+            brief = budget.part(work=BRIEF_TURN)
+            search._take_turn("fewer patterns", search._search_neighbourhood, brief)
+            self.offer(None if search.best is start else search.best)
+            return True
+        done, due = budget.meter.done, self._proof_work <= PROOF_SHARE * self._work
+        if due and self._turns >= TURNS_BEFORE_PROOF and self._whole:
+            self._take_turn("set-up model", self._prove, budget)
+        else:
+            self._take_turn("fewer patterns", self._search_neighbourhood, budget)
+        self._work += budget.meter.done - done
+        return True
 
     def _busy(self, budget: Budget) -> bool:
         self.report()
-        return not (self.finished or self.within_gap or budget.over)
+        return self.is_open and not budget.over
 
     def _take_turn(self, name: str, move: Callable[[Budget], None], budget: Budget) -> None:
         def summary() -> dict[str, float]:

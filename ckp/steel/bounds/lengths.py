@@ -6,10 +6,11 @@ import numpy as np
 
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
-from ckp.steel.bounds.patterns import Column, LeastRuns, PatternProgram, too_short
+from ckp.steel.bounds.patterns import LeastRuns, PatternProgram, too_short
 from ckp.steel.cross_cuts import fewest_parts
 from ckp.steel.goal import OrderGoal
 from ckp.steel.part import PlantPart
+from ckp.steel.runs import Column
 from ckp.steel.shape import Shape, shape_of, suits
 from ckp.steel.working_solution import Lot, WorkingSolution, lots_of, solution_of
 
@@ -53,7 +54,7 @@ def refitted(
         long = [column for column, dropped in zip(every, short, strict=True) if not dropped]
         choices = (solved(each, LeastRuns.FORCED) for each in (long, every, list(lengths)) if each)
         _, lots = min(choices, key=lambda choice: choice[0])
-    return solution_of(lots) if lots else solution
+    return solution_of(part, lots) if lots else solution
 
 
 def _same_parts(part: PlantPart, shape: Shape, kind: int, length: float) -> tuple[float, float]:

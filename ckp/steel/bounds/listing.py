@@ -7,7 +7,7 @@ from ckp.base.grid import FREE, Floats
 from ckp.base.work import charge
 from ckp.steel import effort
 from ckp.steel.part import PlantPart
-from ckp.steel.runs import CoilCut, Strips
+from ckp.steel.runs import CoilCut, Column, Strips
 from ckp.steel.shape import leaves_little_trim, may_suit, shape_of
 
 # A piece of a first cut, or a choice of such pieces: what it holds, and its width.
@@ -18,27 +18,19 @@ class _TooMany(Exception):
     """The listing has outgrown its size or its budget."""
 
 
-def all_patterns(
-    part: PlantPart, high: Floats, most: int, budget: Budget
-) -> list[tuple[CoilCut, int]] | None:
+def all_patterns(part: PlantPart, high: Floats, most: int, budget: Budget) -> list[Column] | None:
     """Every pattern with every kind that it may suit, or None if they take more than is allowed."""
-    columns: list[tuple[CoilCut, int]] = []
+    columns: list[Column] = []
     try:
         for kind in range(len(part.rooms)):
             lister = _Lister(part, kind, high, most - len(columns), budget)
-            columns += [
-                (cut, kind)
-                for cut in lister.cuts()
-                if not part.has_weights or may_suit(part, shape_of(part, cut), kind)
-            ]
+            columns += ((cut, kind) for cut in lister.cuts())
     except _TooMany:
         return None
     return columns
 
 
-def without_dearer(
-    columns: Sequence[tuple[CoilCut, int]], part: PlantPart
-) -> list[tuple[CoilCut, int]]:
+def without_dearer(columns: Sequence[Column], part: PlantPart) -> list[Column]:
     """Of the patterns with the same strips, one with the fewest passes.
 
     That is all that tells them apart where set-ups, leftovers and least runs count for nothing.
@@ -64,7 +56,7 @@ class _Lister:
         self._caps = {span.start + i: cap for i, cap in enumerate(allowed.tolist()) if cap}
 
     def cuts(self) -> Iterator[CoilCut]:
-        rules, singles_of = self._part.rules, self._single_strips()
+        part, rules, singles_of = self._part, self._part.rules, self._single_strips()
         pieces = singles_of.pop(FREE, [])
         free, inside = len(pieces), int(rules.most_content(self._room))
         for singles in singles_of.values():
@@ -78,7 +70,11 @@ class _Lister:
                 continue
             intermediates = [pieces[i][0] for i, count in chosen if i >= free for _ in range(count)]
             strips = tuple((pieces[i][0][0][0], count) for i, count in chosen if i < free)
-            yield CoilCut(steel, tuple(sorted(intermediates)), strips)
+            cut = CoilCut(steel, tuple(sorted(intermediates)), strips)
+            if not part.has_weights or may_suit(part, shape_of(part, cut), self._kind):
+                yield cut
+            if part.has_weights and self._budget.over:
+                raise _TooMany
 
     def _single_strips(self) -> dict[int, list[_Sized]]:
         """A strip of each order, by the steel that it is rolled to, or as FREE."""

@@ -12,14 +12,11 @@ from ckp.mip.model import Model
 from ckp.mip.verdict import Verdict, decide
 from ckp.steel import effort
 from ckp.steel.goal import OrderGoal
-from ckp.steel.knives import KnifeSetter
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK, TOLERANCES
-from ckp.steel.runs import CoilCut
-from ckp.steel.shape import cost_on, shape_of
+from ckp.steel.runs import CoilCut, Column
+from ckp.steel.shape import cost_on, setup_of, shape_of
 from ckp.steel.working_solution import Lot, WorkingSolution, lots_of
-
-Column = tuple[CoilCut, int]  # a pattern, and a kind of coil
 
 
 class LeastRuns(Enum):
@@ -32,11 +29,9 @@ class LeastRuns(Enum):
 
 def setups_of(part: PlantPart, columns: Sequence[Column]) -> list[list[int]]:
     """The places of the columns that share each set-up."""
-    setter = KnifeSetter(part.orders, part.plant)
     setups: dict[object, list[int]] = {}
-    for place, (cut, kind) in enumerate(columns):
-        knives = setter.first_cut(setter.pieces(cut)[2], int(part.rooms[kind]))
-        setups.setdefault((cut.steel, knives), []).append(place)
+    for place, column in enumerate(columns):
+        setups.setdefault(setup_of(part, *column), []).append(place)
     return list(setups.values())
 
 

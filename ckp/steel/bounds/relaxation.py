@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -202,9 +203,8 @@ class ClassLP:
         for (cut, place), length in zip(self._columns, coils, strict=False):
             if length > TOLERANCES.primal:
                 used.setdefault(place, []).append((cut, length))
-        return solution_of(
-            lot for place, runs in used.items() for lot in self._assign(self._classes[place], runs)
-        )
+        lots = (self._assign(self._classes[place], runs) for place, runs in used.items())
+        return solution_of(self._part, chain.from_iterable(lots))
 
     def _assign(self, each: CoilClass, runs: list[tuple[CoilCut, float]]) -> Iterator[Lot]:
         """Give each run about the weight that the LP gave it."""

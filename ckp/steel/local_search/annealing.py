@@ -30,15 +30,20 @@ STRIP_SETS, LEAST_STRIP_SETS = 1_000_000, 32
 
 
 class Evaluated(NamedTuple):
-    """A valid solution, and what it makes. Its `cost` has the set-ups and what is missing in it."""
+    """A valid solution, and what it makes. Its costs have what is missing in them."""
 
     solution: WorkingSolution
     made: Floats
-    cost: float
+    running_cost: float  # all but the set-ups
     setups: tuple[int, int]  # of the two cuts
+    setup_cost: float = 0.0  # of each
     annealed: float = 0.0
     kept: float = 0.0  # what it is worth that it keeps to an earlier plan
     kept_setups: int = 0
+
+    @property
+    def cost(self) -> float:
+        return self.running_cost + self.setup_cost * self.setups[0]
 
 
 class LocalSearch:
@@ -51,7 +56,7 @@ class LocalSearch:
         seed: int,
         earlier: WorkingSolution | None = None,
     ) -> None:
-        self._part, self._budget = part, budget
+        self._part, self._budget, self._setup_cost = part, budget, setup_cost
         self._rows = 0  # orders, kinds and strips: what the kernel goes over at each call
         self.prices = part.estimated_prices
         orders, kinds, room = len(part.low), len(part.rooms), int(part.rooms.max())
@@ -95,7 +100,9 @@ class LocalSearch:
         made, cost, setups, annealed, kept, kept_setups = self._kernel.figures()
         solution = WorkingSolution(*self._kernel.solution(best=False))
         cost = max(0.0, cost * part.price) + part.missing_cost(made)
-        return Evaluated(solution, made, cost, setups, annealed, kept * part.price, kept_setups)
+        return Evaluated(
+            solution, made, cost, setups, self._setup_cost, annealed, kept * part.price, kept_setups
+        )
 
     def anneal(
         self,
@@ -149,10 +156,11 @@ def _mill(part: PlantPart, setup_cost: float, keeping: bool) -> dict[str, object
     """The kernel's `Mill`, with costs in kg."""
     plant, setup = part.plant, setup_cost / part.price
     coil = float(part.kg @ part.counts / part.counts.sum()) * keeping
-    bare_edges = bool(plant.min_run_kg) and not plant.edge_trim
+    bare_edges = bool(plant.min_run_kg or setup_cost) and not plant.edge_trim
     return {
         "rules": part.rules._asdict(),
         "typical_kg_per_mm": part.typical_kg_per_mm,
+        "least_kg_per_mm": float(part.kg_per_mm.min()),
         "partial": part.partial,
         "rolling": plant.rolling_cost / part.price,
         "setup": setup,

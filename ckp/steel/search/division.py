@@ -73,6 +73,10 @@ class Division:
         """Whether an order is short without the set-ups that are not locked."""
         return bool(self._locked.window(self.orders[place], place, self.stock.plant).least)
 
+    def is_resumed(self, index: int) -> bool:
+        """Whether the earlier plan makes any of a part's orders in set-ups that are not locked."""
+        return not self._uses.keys().isdisjoint(self.members[index].orders)
+
     def resumed(self, index: int) -> list[RowLot]:
         """What a part has of the earlier plan's set-ups that are not locked."""
         places = {p for order in self.members[index].orders for p in self._uses.get(order, ())}

@@ -1,6 +1,7 @@
 """What is known of a part: its best plan, and what has been proven."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,13 +26,20 @@ SAME_COST = 1e-11
 LEAST_SURPLUS, USUAL_SURPLUS = 0.002, 0.01
 
 
+class ProgramBound(NamedTuple):
+    """A bound that holds for a demand, and for any greater one. It may have the set-ups in it."""
+
+    demand: Floats
+    bound: float
+    has_setups: bool
+
+
 class Incumbent:
     def __init__(self, part: PlantPart, setup_cost: float) -> None:
         self.part, self.setup_cost = part, setup_cost
         count = len(part.low)
         nothing = np.zeros(count)
-        self.best = Evaluated(solution_of([]), nothing, part.missing_cost(nothing), (0, 0))
-        self.bound = 0.0
+        self.best = Evaluated(solution_of(part, []), nothing, part.missing_cost(nothing), (0, 0))
         # The most to make: 0 for an order that no whole strips can meet.
         self.high = part.high.copy()
         # For the orders that cannot be met even with all the stock to themselves.
@@ -41,8 +49,9 @@ class Incumbent:
         self.valuations = [lagrangian.by_weight(part)]
         # Sets of orders that cannot all be met.
         self.refuted: list[Flags] = []
-        # A demand, and a bound that holds for it and for any greater one.
-        self._proofs: list[tuple[Floats, float]] = []
+        self._proofs: list[Valuation | ProgramBound] = [*self.valuations]
+        # The last demand that the bound was derived for, from so many of the proofs.
+        self._derived = b"", 0, 0.0
         self._step = lagrangian.cost_step(part)
         # No plan that meets an order anneals less of it.
         self._annealed = part.low * part.annealed_kg * (1 - 4 * SLACK)
@@ -54,7 +63,23 @@ class Incumbent:
     @property
     def demand(self) -> Floats:
         """What a plan must make to be as good to the orders as the best one."""
-        return np.where(self.met, self.part.low, self.best.made * self.planned)
+        made = self.best.made
+        met = self.part.met(made)
+        demand: Floats = np.where(
+            met, self.part.low, made * (self.high > 0) * ~self.giving_way(met)
+        )
+        return demand
+
+    @property
+    def bound(self) -> float:
+        """No plan that makes the `demand` costs less. Any thread may ask: it counts no work."""
+        demand, count = self.demand, len(self._proofs)
+        key, done, bound = self._derived
+        if key != demand.tobytes():
+            done, bound = 0, 0.0
+        bound = max([bound, *(self._bound_for(demand, each) for each in self._proofs[done:count])])
+        self._derived = demand.tobytes(), count, bound
+        return bound
 
     @property
     def planned(self) -> Flags:
@@ -115,10 +140,13 @@ class Incumbent:
         only by SLACK may cost less.
         """
         made, cost, inside = self.best.made, self.best.cost, 1 + 2 * TOLERANCES.primal
-        held = [self._valued(valuation) for valuation in self.valuations]
-        if (made <= self.high * inside).all():
-            held += [bound for demand, bound in self._proofs if (made * inside >= demand).all()]
-        checked_bound(max(held), cost, PROVEN)
+        within = (made <= self.high * inside).all()
+        held = (
+            each
+            for each in self._proofs
+            if isinstance(each, Valuation) or (within and (made * inside >= each.demand).all())
+        )
+        checked_bound(max(self._bound_for(self.demand, each) for each in held), cost, PROVEN)
         return cost if self.proven else self.bound
 
     def offer(self, plan: Evaluated) -> None:
@@ -140,21 +168,18 @@ class Incumbent:
 
     def learn_from(self, other: "Incumbent") -> None:
         """Take the plan and the proofs of a search of the same part at another set-up cost."""
-        self.valuations += [
-            v for v in other.valuations[1:] if all(v is not w for w in self.valuations)
-        ]
+        for valuation in other.valuations[1:]:
+            if all(valuation is not own for own in self.valuations):
+                self.add_valuation(valuation)
         self.refuted += [r for r in other.refuted if all(r is not s for s in self.refuted)]
         best, extra = other.best, self.setup_cost - other.setup_cost
-        self.offer(
-            best._replace(
-                cost=best.cost + extra * best.setups[0], kept=best.kept + extra * best.kept_setups
-            )
-        )
+        kept = best.kept + extra * best.kept_setups
+        self.offer(best._replace(setup_cost=self.setup_cost, kept=kept))
 
     def adopt(self, plan: Evaluated) -> None:
         before, self.best = self.demand, plan
         if not np.array_equal(before, self.demand):
-            self._rebound()
+            self._count_work(3 * len(self.valuations))
 
     def _service(self, plan: Evaluated) -> tuple[list[int], float]:
         part, short = self.part, ~self.part.met(plan.made)
@@ -164,30 +189,27 @@ class Incumbent:
 
     def add_valuation(self, valuation: Valuation) -> None:
         self.valuations.append(valuation)
-        self.bound = max(self.bound, self._valued(valuation))
+        self._proofs.append(valuation)
+        self._count_work(3)
 
     def add_bound(self, bound: float, demand: Floats, *, setups: bool = False) -> None:
-        """A bound for the present demand: with `setups` on all costs, and else on all others."""
-        bound = bound if setups else self._with_setups(bound)
-        self.bound = max(self.bound, bound)
-        self._proofs.append((demand, bound))
+        """Take a bound for this demand: with `setups` on all costs, and else on all others."""
+        self._proofs.append(ProgramBound(demand, bound, setups))
 
-    def _valued(self, valuation: Valuation) -> float:
-        self._count_work(3)
-        return self._with_setups(lagrangian.lagrangian(self.part, valuation, self.demand))
-
-    def _with_setups(self, bound: float) -> float:
-        """Rounded up to the step of costs, unless HiGHS's tolerance may have put it past one."""
-        if self._step:
+    def _bound_for(self, demand: Floats, proof: Valuation | ProgramBound) -> float:
+        if isinstance(proof, Valuation):
+            bound = lagrangian.lagrangian(self.part, proof, demand)
+        elif not (demand >= proof.demand * (1 - SLACK)).all():
+            return 0.0
+        elif proof.has_setups:
+            return proof.bound
+        else:
+            bound = proof.bound
+        if self._step:  # unless HiGHS's tolerance may have put it past a step
             bound = math.ceil(bound / self._step * (1 - TOLERANCES.primal)) * self._step
         if self.setup_cost:
-            bound += self.setup_cost * lagrangian.least_setups(self.part, self.demand)
+            bound += self.setup_cost * lagrangian.least_setups(self.part, demand)
         return bound
-
-    def _rebound(self) -> None:
-        demand = self.demand
-        held = [bound for old, bound in self._proofs if (demand >= old * (1 - SLACK)).all()]
-        self.bound = max(held + [self._valued(valuation) for valuation in self.valuations])
 
     def _count_work(self, times: int = 1) -> None:
         rows = len(self.part.low) + len(self.part.rooms)

@@ -120,12 +120,13 @@ class CoilSearch:
         """Most parts end sooner."""
         return self._screened and self.budget.meter.done > WORK_ALONE
 
-    def follower(self, budget: Budget, seed: int) -> "CoilSearch":
+    def follow(self, budget: Budget, seed: int) -> Generator[None, None, None]:
+        """Search beside this one in another thread, without its proofs, and hand it each plan."""
         cost = self.incumbent.setup_cost
-        return CoilSearch(self.part, cost, self._most_lots, budget, seed, earlier=self._earlier)
+        follower = CoilSearch(self.part, cost, self._most_lots, budget, seed, earlier=self._earlier)
+        yield from follower._follow(self)
 
-    def follow(self, leader: "CoilSearch") -> Iterator[None]:
-        """Search beside another thread, without its proofs, and hand over each better plan."""
+    def _follow(self, leader: "CoilSearch") -> Iterator[None]:
         incumbent, moves = self.incumbent, FIRST_MOVES * len(self.part.low) + LEAST_MOVES
         incumbent.high, incumbent.possible = leader.incumbent.high, leader.incumbent.possible
         while True:

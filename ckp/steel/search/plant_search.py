@@ -3,17 +3,15 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
-from functools import partial as bound_to
+from collections.abc import Generator
+from typing import Any
 
 import numpy as np
 
-from ckp.base.budget import Budget, TaskBudget
+from ckp.base.budget import Budget
 from ckp.base.limits import MAX_PIECES
-from ckp.base.run_options import RunOptions, is_within_gap
-from ckp.base.work import Meter
-from ckp.planning.result import Progress
+from ckp.base.run_options import SECONDS_BETWEEN_REPORTS, RunOptions, is_within_gap
+from ckp.planning.runner import Runner, share
 from ckp.steel import reasons
 from ckp.steel.part import Flags
 from ckp.steel.rules import SLACK
@@ -23,12 +21,13 @@ from ckp.steel.search.division import SLOWEST_PACE, Division
 from ckp.steel.search.incumbent import Incumbent
 from ckp.steel.search.part_search import CoilSearch
 from ckp.steel.search.resumption import RowLot
-from ckp.steel.search.workers import Task, Workers
+from ckp.steel.search.turns import Round, Task
 from ckp.steel.working_solution import solution_of
 
 # What it takes to turn a search into a checked plan, in seconds, at the usual pace and with room
 # to spare.
 SECONDS_A_ROW, SECONDS_A_LOT, SECONDS_A_RUN, SECONDS_A_PART = 8e-6, 5e-5, 1.2e-4, 3e-4
+SECONDS_A_KNIFE = 1e-6
 # How many times longer it takes to build a plan and print it than only to build and check it.
 PRINTING = 1.9
 # Even with no time at all, the search gets this long for a first plan, and as much work.
@@ -37,8 +36,8 @@ LEAST_SECONDS = 0.25
 URGENCY = 8
 # A part of so many orders and coils spends its first step in Python.
 SMALL_PART = 200
-# A thread with no part to follow looks again after so long.
-IDLE_SECONDS = 0.005
+# What parts leave of the work is shared out again, unless it is less than this share of it all.
+WORTH_SHARING = 0.02
 
 
 class PlantSearch:
@@ -48,68 +47,78 @@ class PlantSearch:
         self,
         division: Division,
         setup_cost: float,
-        start: float,
+        runner: Runner[Any],
         options: RunOptions,
         printed: bool,
         locked_cost: float = 0.0,
     ) -> None:
         self._locked_cost, self._resumed = locked_cost, dict[int, list[RowLot]]()
-        self.division, self.setup_cost, self._start = division, setup_cost, start
+        self.division, self.setup_cost, self._runner = division, setup_cost, runner
         self.searches: dict[int, CoilSearch] = {}
-        self.meter, self._options = Meter(), options
-        self._followed: Counter[CoilSearch] = Counter()
+        self._options, self._ended_by = options, "no search applies"
         seconds, work = max(options.seconds, LEAST_SECONDS), max(options.work, LEAST_SECONDS)
-        budget = Budget(start + seconds - time.monotonic(), work, self.meter)
-        self._workers = Workers(budget, self.reserved)
+        self._budget = runner.budget.apart(options.seconds, work)
+        self.meter, self._round = self._budget.meter, self._budget.apart()
+        self._parts: list[Task] = []
+        self._followers: list[Task] = []
+        self._reported = time.monotonic()
         self._began, self._used = time.monotonic(), time.process_time()
         self._pace, self._printing = division.pace, PRINTING if printed else 1
         scale = self._pace * self._printing
         self._finishing = min(division.rows * SECONDS_A_ROW, seconds / 2 / scale)
         # A plan must not grow beyond what can be written out in time.
         left = seconds / scale - self._finishing / 2
-        lots = min(1.4 * left / (SECONDS_A_LOT + SECONDS_A_RUN), MAX_PIECES)
-        self._lots_a_row = lots / max(1, sum(len(m.orders) + len(m.rows) for m in division.members))
+        rows = max(1, sum(len(each.orders) + len(each.rows) for each in division.members))
+        self._seconds_a_row, self._most_lots_a_row = 1.4 * left / rows, MAX_PIECES / rows
 
     def reserved(self) -> float:
         """The seconds to keep back."""
         return self._finishing * self._pace * self._printing
 
-    @property
-    def interrupted(self) -> bool:
-        return self._workers.interrupted
-
-    def run(
-        self,
-        progress: Callable[[Progress], None] | None,
-        earlier: "PlantSearch | None" = None,
-    ) -> None:
+    def run(self, earlier: "PlantSearch | None" = None) -> None:
         """An `earlier` search of the same division lends its plans and its proofs."""
-
-        workers, repeatable = self._options.workers, self._options.work < math.inf
-
-        def report() -> None:
-            self._measure_pace()
-            if not repeatable and self._is_within_gap():
-                self._workers.stop("gap")
-            if progress:
-                progress(self._progress())
-
-        tasks = []
         for index, members in enumerate(self.division.members):
-            budget = TaskBudget(self._workers.seconds)
+            budget, size = self._round.apart(), len(members.orders) + len(members.rows)
             steps = self._steps(index, budget, earlier)
-            small = len(members.orders) + len(members.rows) <= SMALL_PART
-            tasks.append(Task(steps, budget, bound_to(self._size, index), small=small))
-        for number in range(1, 1 if repeatable else workers):
-            budget = TaskBudget(self._workers.seconds)
-            steps = self._follow(number, budget, tasks[: len(self.division.members)])
-            tasks.append(Task(steps, budget, lambda: 1, spare=True))
-        self._workers.run(tasks, workers, report)
+            self._parts.append(Task(steps, budget, small=size <= SMALL_PART))
+        self._take_rounds()
+        for index, task in enumerate(self._parts):
+            if not task.started and self.division.is_resumed(index):
+                task.take_turn(0)  # whatever the limit, the earlier plan is not lost
+        for task in (*self._followers, *self._parts):
+            task.steps.close()
+            self.meter.add(task.budget.meter)
+        if self._parts and all(task.ended for task in self._parts):
+            self._ended_by = max((t.budget.meter for t in self._parts), key=lambda m: m.done).last
         for search in self.searches.values():
             search.wrap_up()
-        if not self.interrupted:
-            with suppress(KeyboardInterrupt):  # the search is over, and its plan is wanted
-                report()
+        self._runner.report(*self._figures())
+
+    def _take_rounds(self) -> None:
+        work = spare = self._budget.work
+        while unended := {index: task for index, task in enumerate(self._parts) if not task.ended}:
+            self._budget.reserved = self.reserved()
+            if self._budget.seconds <= 0 or spare < WORTH_SHARING * work:
+                if self._ended_by != "gap":
+                    self._ended_by = "time limit" if self._budget.seconds <= 0 else "work limit"
+                return
+            for index, task in unended.items():
+                task.weight = self._weight(index)
+            total = sum(task.weight for task in unended.values())
+            for task in unended.values():
+                task.budget.renew(work=spare * task.weight / total)
+            turns = Round([*unended.values()], self._followers, self._follower, self._report)
+            share(turns, self._round, self._options.workers)
+            spare = work - sum(task.budget.meter.done for task in self._parts)
+
+    def _report(self) -> None:
+        if time.monotonic() - self._reported > SECONDS_BETWEEN_REPORTS:
+            self._measure_pace()
+            if self._options.work == math.inf and self._is_within_gap():
+                self._ended_by = "gap"
+                self._budget.stop()
+            self._runner.report(*self._figures())
+            self._reported = time.monotonic()
 
     def _measure_pace(self) -> None:
         """Other programs may leave this one less than a whole core."""
@@ -118,7 +127,7 @@ class PlantSearch:
         )
         self._pace = min(max(self.division.pace, waited), SLOWEST_PACE)
 
-    def _size(self, index: int) -> float:
+    def _weight(self, index: int) -> float:
         urgency = 1 if index in self.searches and self.searches[index].settled else URGENCY
         return urgency * len(self.division.members[index].orders)
 
@@ -126,10 +135,15 @@ class PlantSearch:
         self, index: int, budget: Budget, earlier: "PlantSearch | None"
     ) -> Generator[None, None, None]:
         members = self.division.members[index]
-        lots = 2 + int(self._lots_a_row * (len(members.orders) + len(members.rows)))
         part, seed, gap = self.division.part(index), self._options.seed, self._options.gap
+        knives = SECONDS_A_KNIFE * min(
+            part.rooms.mean() / part.widths.mean(), part.rules.max_pieces
+        )
+        a_lot, a_run = SECONDS_A_LOT + knives / 4, SECONDS_A_RUN + knives
+        rows = len(members.orders) + len(members.rows)
+        lots = 2 + int(min(self._seconds_a_row / (a_lot + a_run), self._most_lots_a_row) * rows)
         self._resumed[index] = old = self.division.resumed(index)
-        start = solution_of((cut, part.row_kinds[row], length) for cut, row, length in old)
+        start = solution_of(part, ((cut, part.row_kinds[row], n) for cut, row, n in old))
         search = CoilSearch(part, self.setup_cost, lots, budget, seed, gap, start if old else None)
         self.searches[index], reserved = search, 0.0
         if earlier and index in earlier.searches:
@@ -138,42 +152,39 @@ class PlantSearch:
             best = search.incumbent.best
             # The round under way may give more of the lots a run of their own.
             runs = (2 * best.setups[0] + len(best.solution.lots)) / 3
-            needed = SECONDS_A_LOT * len(best.solution.lots) + SECONDS_A_RUN * runs + SECONDS_A_PART
+            needed = a_lot * len(best.solution.lots) + a_run * runs + SECONDS_A_PART
             self._finishing += needed - reserved
-            reserved = needed
+            reserved, self._budget.reserved = needed, self.reserved()
             yield
 
-    def _follow(
-        self, number: int, budget: Budget, tasks: Sequence[Task]
-    ) -> Generator[None, None, None]:
-        """On a core that no part needs, look for plans beside the search of a large part."""
-        while unended := [index for index, task in enumerate(tasks) if not task.ended]:
-            ready = [i for i in unended if i in self.searches and self.searches[i].can_be_followed]
-            if not ready:
-                time.sleep(IDLE_SECONDS)
-                yield
-                continue
-            index = max(ready, key=lambda i: self._size(i) / (1 + self._followed[self.searches[i]]))
-            self._followed[leader := self.searches[index]] += 1
-            for _ in leader.follower(budget, self._options.seed + number).follow(leader):
-                if tasks[index].ended:
-                    break
-                yield
+    def _follower(self) -> Task | None:
+        """Return a new search for plans beside that of a large part, for a core that is idle."""
+        followed, searches = Counter(task.leader for task in self._followers), self.searches.copy()
+        ready = [i for i in searches if searches[i].can_be_followed and not self._parts[i].ended]
+        if not ready or self._options.work < math.inf:
+            return None
+        index = max(ready, key=lambda i: self._parts[i].weight / (1 + followed[self._parts[i]]))
+        budget, seed = self._round.apart(), self._options.seed + len(self._followers) + 1
+        self._followers.append(
+            Task(searches[index].follow(budget, seed), budget, self._parts[index])
+        )
+        return self._followers[-1]
 
     def _is_within_gap(self) -> bool:
         """Of all parts together, though some may not be within it alone."""
         searches, gap = list(self.searches.values()), self._options.gap
         if not gap or sum(s.only_saves for s in searches) < len(self.division.members):
             return False
-        now = self._progress()
-        return now.cost is not None and is_within_gap(gap, now.cost, now.bound)
+        cost, bound = self._figures()
+        return cost is not None and is_within_gap(gap, cost, bound)
 
-    def _progress(self) -> Progress:
+    def _figures(self) -> tuple[float | None, float]:
+        """Return the cost, unless some orders have not been tried yet, and the bound."""
         searches = list(self.searches.values())
         settled = sum(search.settled for search in searches) == len(self.division.members)
         figures = [search.incumbent.figures for search in searches]
         cost, bound = (self._locked_cost + sum(each[side] for each in figures) for side in (0, 1))
-        return Progress(time.monotonic() - self._start, cost if settled else None, bound)
+        return cost if settled else None, bound
 
     def learn_from(self, other: "PlantSearch") -> None:
         for index in self.searches.keys() & other.searches.keys():
@@ -198,8 +209,8 @@ class PlantSearch:
             unmet |= _reasons(incumbent, incumbent.met | (made >= part.low * (1 - SLACK / 2)))
         if division.earlier.locked:
             unmet = {place: reasons.beside_locked(reason) for place, reason in unmet.items()}
-        stats = self.meter.stats(self._workers.ended_by) | {"parts": len(division.members)}
-        return Outcome(runs, bound, unmet, self.interrupted, stats)
+        stats = self.meter.stats("interrupt" if self._runner.interrupted else self._ended_by)
+        return Outcome(runs, bound, unmet, stats | {"parts": len(division.members)})
 
 
 def _reasons(incumbent: Incumbent, met: Flags) -> dict[int, str]:

@@ -11,14 +11,16 @@ from ckp.base.grid import Floats
 from ckp.base.work import charge
 from ckp.mip.verdict import Verdict
 from ckp.steel import effort
+from ckp.steel.bounds.arrangements import with_arrangements
 from ckp.steel.bounds.lagrangian import in_whole_coils
 from ckp.steel.bounds.lengths import refitted
 from ckp.steel.bounds.listing import all_patterns, without_dearer
-from ckp.steel.bounds.patterns import Column, LeastRuns, PatternProgram, too_short
+from ckp.steel.bounds.patterns import LeastRuns, PatternProgram, too_short
 from ckp.steel.bounds.relaxation import MOST_EXACT_KINDS, SHORTAGE, ClassLP
 from ckp.steel.goal import OrderGoal
 from ckp.steel.part import Flags
 from ckp.steel.rules import PROVEN, SLACK
+from ckp.steel.runs import Column
 from ckp.steel.search.incumbent import Incumbent
 from ckp.steel.working_solution import WorkingSolution, solution_of
 
@@ -59,8 +61,10 @@ class Prover:
         self._optimised: Floats | None = None
         self._counted: set[tuple[bytes, bytes]] = set()
         self._columns: list[Column] | None = None
+        # Unless the columns come in every arrangement that matters, a program proves nothing.
+        self._complete = True
         # Least runs make a program far harder, so it has them only once they have been broken.
-        self._least_runs = LeastRuns.IGNORED
+        self._least_runs, self._lengths_limited = LeastRuns.IGNORED, False
         # Otherwise a program is a relaxation, and its best solution may be no plan.
         part = self._part
         self._exact = not (
@@ -152,14 +156,19 @@ class Prover:
 
     def meet(self, goal: OrderGoal) -> WorkingSolution | None:
         """For a small part: a solution that meets the goal, or else a proof that there is none."""
+        part, incumbent = self._part, self._incumbent
         helping = goal.required | self._any_strip_may_help
-        model = self._model(goal := goal._replace(high=goal.high * helping), priced=False)
-        if model is None:
-            return None
-        verdict, solution = self._run(model, goal)
-        if verdict.bound == math.inf:
-            self._incumbent.refuted.append(goal.required)
-        return solution
+        for high in self._limits(goal.high, helping):
+            if (model := self._model(own := goal._replace(high=high), priced=False)) is None:
+                return None
+            verdict, solution = self._run(model, own)
+            if solution is not None:  # it may need strips of an order that was ruled out
+                incumbent.high[solution.strips[:, 2]] = part.high[solution.strips[:, 2]]
+            if verdict.bound < math.inf:
+                return solution
+        if self._proves:
+            incumbent.refuted.append(goal.required)
+        return None
 
     def serve(self, goal: OrderGoal) -> WorkingSolution | None:
         """For a small part: the most that can be made of the orders that are not required."""
@@ -185,15 +194,17 @@ class Prover:
         yield
         incumbent, demand = self._incumbent, goal.low
         helping = (goal.targets > 0) | self._any_strip_may_help | (incumbent.setup_cost > 0)
-        model = self._model(goal := goal._replace(high=goal.high * helping), priced=True)
-        if model is None:
-            return None
-        model.start_from(incumbent.best.solution, incumbent.best.made)
-        verdict, solution = self._run(model, goal)
-        if verdict.final and solution is not None:
+        results = []
+        for high in self._limits(goal.high, helping):
+            if (model := self._model(own := goal._replace(high=high), priced=True)) is None:
+                return None
+            model.start_from(incumbent.best.solution, incumbent.best.made)
+            results.append(self._run(model, own))
+        solution, bound = results[0][1], results[-1][0].bound
+        if all(verdict.final for verdict, _ in results) and solution is not None:
             self._optimised = demand
-        if math.isfinite(verdict.bound):
-            incumbent.add_bound(verdict.bound * self._part.price, demand, setups=True)
+        if math.isfinite(bound) and self._proves:
+            incumbent.add_bound(bound * self._part.price, demand, setups=True)
         return solution
 
     def finished(self) -> bool:
@@ -214,6 +225,26 @@ class Prover:
         plant = self._part.plant
         return plant.max_trim is not None or bool(plant.min_run_kg)
 
+    @property
+    def _proves(self) -> bool:
+        """Whether the last program allowed every plan that the checker accepts.
+
+        With least weights, like coils are kinds of their own, and a least length holds for each.
+        The checker lets a run that goes on from one to the next reach it on both together.
+        """
+        part = self._part
+        strict = self._lengths_limited and part.has_least_weights and part.has_like_kinds
+        return self._complete and not strict
+
+    def _limits(self, high: Floats, helping: Flags) -> list[Floats]:
+        """Return the most to make of each order for a plan, and then for a proof if that differs.
+
+        A plan makes none of an order that cannot be met. Its strips could still fill a trim, or
+        share a set-up, and no proof may overlook that.
+        """
+        own, every = high * helping, self._part.high * helping
+        return [own] if np.array_equal(own, every) else [own, every]
+
     def _model(self, goal: OrderGoal, priced: bool) -> PatternProgram | None:
         listed = self._columns if self.is_small() else None
         if listed is None or self._budget.left < WORK_A_COLUMN * len(listed):
@@ -222,14 +253,23 @@ class Prover:
         charge(effort.LISTED * len(listed))
         columns = [(c, k) for c, k in listed if all(wanted[o] for o in c.strip_counts())]
         cost = self._incumbent.setup_cost * priced
+        self._lengths_limited = (
+            self._least_runs is LeastRuns.IF_USED and self._part.least_length > 0
+        )
         return PatternProgram(
             self._part, columns, goal, priced=priced, setup_cost=cost, least_runs=self._least_runs
         )
 
     def _listed(self, most: int) -> list[Column] | None:
         part, budget = self._part, self._budget.part(INTEGER_SHARE, WORK_TO_LIST * most)
-        columns = all_patterns(part, self._incumbent.high, most, budget) if most else None
-        if columns and not (self._incumbent.setup_cost or part.refunding or part.plant.min_run_kg):
+        counts_setups = bool(self._incumbent.setup_cost or part.plant.min_run_kg)
+        high = part.high if counts_setups or self._any_strip_may_help else self._incumbent.high
+        columns = all_patterns(part, high, most, budget) if most else None
+        if columns and counts_setups:
+            arranged = with_arrangements(part, columns, self._budget.part(INTEGER_SHARE))
+            self._complete = arranged is not None and len(arranged) <= MOST_LISTED
+            columns = arranged if self._complete else columns
+        elif columns and not part.refunding:
             columns = without_dearer(columns, part)
         return columns if columns is not None and len(columns) <= MOST_LISTED else None
 
@@ -252,5 +292,5 @@ class Prover:
             lots = exact.solve(budget)[1] or lots
         if self._least_runs is LeastRuns.IGNORED and too_short(part, lots).any():
             self._least_runs = LeastRuns.IF_USED
-            return verdict._replace(final=False), self.refit(solution_of(lots), goal)
-        return verdict, solution_of(lots)
+            return verdict._replace(final=False), self.refit(solution_of(part, lots), goal)
+        return verdict, solution_of(part, lots)

@@ -9,7 +9,7 @@ from ckp.steel.earlier import EarlierPattern
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import NEGLIGIBLE
 from ckp.steel.runs import CoilCut, Strips
-from ckp.steel.shape import shape_of, suits
+from ckp.steel.shape import shape_of, suits, usual_setup
 
 # A pattern, its place among the part's rows of the stock, and a length.
 RowLot = tuple[CoilCut, int, float]
@@ -24,30 +24,47 @@ def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]
     for row, place in enumerate(part.stock.places[part.rows].tolist()):
         rows.setdefault(place, []).append(row)
     kinds = part.row_kinds
-    left, lots, lost = part.row_counts.copy(), list[RowLot](), []
+    left, lost = part.row_counts.copy(), []
+    lots: dict[int, list[RowLot]] = {}  # by their set-ups, and arranged as they were
 
     def own(strips: Strips) -> Strips:
-        return tuple(sorted((orders[place], n) for place, n in strips if place in orders))
+        return tuple((orders[place], n) for place, n in strips if place in orders)
 
-    def take(cut: CoilCut, row: int, length: float) -> float:
+    def take(setup: int, cut: CoilCut, row: int, length: float) -> float:
         taken = min(length, float(left[row]))
         left[row] -= taken
         steel = int(part.steels[part.gauges[kinds[row]]])
-        lots.extend([(cut._replace(steel=steel), row, taken)] * (taken > NEGLIGIBLE))
+        if taken > NEGLIGIBLE:
+            lots.setdefault(setup, []).append((cut._replace(steel=steel), row, taken))
         return length - taken if length - taken > NEGLIGIBLE else 0
 
     for pattern in patterns:
-        held = sorted(filter(None, map(own, pattern.cut.intermediates)))
-        cut = CoilCut(0, tuple(held), own(pattern.cut.free))
+        held = (tuple(sorted(own(strips))) for strips in pattern.cut.intermediates)
+        cut = CoilCut(0, tuple(filter(None, held)), own(pattern.cut.free), arranged=True)
         length = pattern.length if part.partial else max(1, round(pattern.length))
         if cut.intermediates or cut.free:
             for row in rows.get(pattern.coil, [])[:: -1 if length % 1 else 1]:
-                length = take(cut, row, length)
-            lost += [(cut, length)] * (length > 0)
-    for cut, length in lost[:MOST_REPLACED]:
+                length = take(pattern.setup, cut, row, length)
+            lost += [(pattern.setup, cut, length)] * (length > 0)
+    for setup, cut, length in lost[:MOST_REPLACED]:
         for row in _spare_rows(part, cut, kinds, left > NEGLIGIBLE):
-            if not (length := take(cut, row, length)):
+            if not (length := take(setup, cut, row, length)):
                 break
+    return [lot for shared in lots.values() for lot in _arranged_if_needed(part, shared)]
+
+
+def _arranged_if_needed(part: PlantPart, lots: list[RowLot]) -> list[RowLot]:
+    """Return one set-up's lots, with no arrangement unless they share their knives only by it."""
+    plain, kinds = [(cut.plain(), row, length) for cut, row, length in lots], part.row_kinds
+    if len({cut for cut, _, _ in plain}) == 1:
+        return plain
+    if len({usual_setup(part, cut, kinds[row]) for cut, row, _ in plain}) == 1:
+        return plain
+    for cut, row, _ in lots:  # a strip that was free may now be rolled, or the reverse
+        rolled = part.gauges[kinds[row]] >= part.spans[:, 1]
+        held = [order for strips in cut.intermediates for order, _ in strips]
+        if not rolled[held].all() or rolled[[order for order, _ in cut.free]].any():
+            return plain
     return lots
 
 
