@@ -10,6 +10,12 @@ def pytest_addoption(parser):
     parser.addoption("--released", help="a Python that has the released ckp installed")
 
 
+@pytest.fixture(autouse=True)
+def user_data(tmp_path_factory, monkeypatch):
+    """No benchmark writes to the data folder of whoever runs it."""
+    monkeypatch.setenv("CKP_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+
+
 @pytest.fixture(scope="session")
 def outside(request):
     return request.config.getoption("--outside") or pytest.skip("needs --outside FOLDER")

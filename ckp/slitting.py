@@ -18,7 +18,8 @@ from ckp.base.self_checks import require_no_faults
 from ckp.check.slitting import PlanCheck
 from ckp.check.stated import StatedPlan
 from ckp.formats.export import tables_bytes, wants_workbook
-from ckp.formats.files import PathLike, require_outputs, write_output
+from ckp.formats.files import PathLike
+from ckp.formats.outputs import require_outputs, write_output
 from ckp.formats.plant import changes, edits
 from ckp.formats.plant.inputs import as_list, gather
 from ckp.formats.plant.plans import stated_plan
@@ -119,7 +120,7 @@ def slit(  # type: ignore[misc]
     compare = fields.flag(compare, "compare")
     if remaining is not None:
         wants_workbook(remaining)
-        require_outputs([remaining], _paths(orders, coils, start))
+        require_outputs([remaining], _paths(orders, coils, plant, start))
     single: tuple[Any, ...] = (decimal, encoding, units, gauge, dates, density)
     single += (hidden_rows, struck_rows, coloured_rows, strict)
     options = dict(zip(OPTIONS, (*single, columns, ignore_columns, where, sheets), strict=True))

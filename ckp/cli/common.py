@@ -12,8 +12,8 @@ from ckp.base.errors import InputError
 from ckp.base.log import LOG
 from ckp.base.run_options import USUAL_SECONDS
 from ckp.base.terminal import safe
-from ckp.formats.files import require_outputs as require_outputs
-from ckp.formats.files import write_output
+from ckp.formats.outputs import require_outputs as require_outputs
+from ckp.formats.outputs import write_output
 
 DONE = 0
 FAILED = 1

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from ckp.cli.common import DONE, json_text, print_json
-from ckp.formats.files import write_file
+from ckp.cli.common import DONE, json_text, note, print_json
+from ckp.formats.outputs import require_outputs, write_output
 from ckp.sweep.generator import generate
 from ckp.sweep.ranges import CORRELATIONS, PAPER_SETS, ranges_of, read_ranges
 
@@ -47,6 +47,9 @@ def run(args: argparse.Namespace) -> int:
     document = generate(name, args.index, seed=args.seed, **changes).to_dict()
     if args.out is None:
         print_json(document)
-    else:
-        write_file(args.out, json_text(document))
+        return DONE
+    content = json_text(document).encode()
+    require_outputs([args.out], [args.ranges], content)
+    if moved := write_output(args.out, content):
+        note(moved)
     return DONE

@@ -2,10 +2,9 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
 from ckp.base.errors import InputError
@@ -95,22 +94,8 @@ def write_file(path: PathLike, content: str | bytes) -> None:
         raise _unwritable(path, error) from None
 
 
-def write_output(path: PathLike, content: str | bytes) -> str | None:
-    """The result of a long search. If another program holds the file, it goes beside it.
-
-    Returns a sentence that says so.
-    """
-    if not _is_held(path):
-        write_file(path, content)
-        return None
-    names = (Path(path).with_stem(f"{Path(path).stem} ({number})") for number in count(2))
-    other = next(name for name in names if not os.path.lexists(name))
-    write_file(other, content)
-    return f"{path} is open in another program, so {other} was written in its place"
-
-
-def _is_held(path: PathLike) -> bool:
-    """On Windows, a workbook that is open in Excel can be neither written nor replaced."""
+def is_held(path: PathLike) -> bool:
+    """Return whether another program keeps the file from being written, as Excel does."""
     if not os.path.isfile(path) or not os.access(path, os.W_OK):
         return False
     try:
@@ -131,7 +116,7 @@ def require_writable(path: PathLike | None) -> None:
             raise ValueError("it names a folder")
         if os.path.exists(path) and not os.access(path, os.W_OK):
             raise ValueError("it is read-only")
-        if _is_held(path):
+        if is_held(path):
             raise ValueError("it is open in another program. Close it there")
         if not _is_special(path):
             draft = _draft(Path(os.path.realpath(path)))
@@ -139,23 +124,6 @@ def require_writable(path: PathLike | None) -> None:
             draft.unlink()
     except (OSError, ValueError) as error:
         raise _unwritable(path, error) from None
-
-
-def require_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
-    """Refuse, before any long work, an output that cannot be written or would replace a file."""
-    taken = [path for path in inputs if path is not None]
-    for output in outputs:
-        if output is not None:
-            require_writable(output)
-            if any(_same_file(output, path) for path in taken):
-                raise InputError(f"{output}: this command uses that file already. Give a new name")
-            taken.append(output)
-
-
-def _same_file(one: PathLike, other: PathLike) -> bool:
-    if os.path.exists(one) and os.path.exists(other):
-        return os.path.samefile(one, other)
-    return os.path.realpath(one) == os.path.realpath(other)
 
 
 def _is_special(path: PathLike) -> bool:

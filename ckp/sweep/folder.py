@@ -23,14 +23,14 @@ from ckp.formats.files import write_file
 from ckp.formats.strict_json import read_json
 from ckp.sweep.chunk import Solved
 from ckp.sweep.ranges import Ranges
-from ckp.sweep.rows import csv_lines, read_answers, table_csv
+from ckp.sweep.rows import csv_lines, read_answers
 from ckp.sweep.settings import Settings
 from ckp.sweep.standings import Standings
 from ckp.sweep.summary import Findings, Sums, summarise
 
+SUMMARY = "summary.csv"
+PAIRS = "pairs.csv"
 _RESULTS = "results.csv"
-_SUMMARY = "summary.csv"
-_PAIRS = "pairs.csv"
 _SETTINGS = "settings.json"
 _CHECKPOINT = "checkpoint.json"
 _LOCK = ".lock"
@@ -70,11 +70,7 @@ class Results:
 
     def finish(self) -> Findings:
         self._save()
-        findings = summarise(self._settings, self.sums, self.standings)
-        pair_columns = ("method", "against", "wins", "ties", "losses")
-        write_file(self._folder / _PAIRS, table_csv(findings.pairs, pair_columns))
-        write_file(self._folder / _SUMMARY, table_csv(findings.rows, findings.rows[0]))
-        return findings
+        return summarise(self._settings, self.sums, self.standings)
 
     def _save(self) -> None:
         self._file.flush()
@@ -137,7 +133,7 @@ def open_results(folder: Path, settings: Settings) -> Iterator[Results]:
 def _claim(folder: Path, settings: Settings) -> None:
     text = json.dumps(settings.to_dict(), indent=2) + "\n"
     if not (folder / _SETTINGS).exists():
-        for name in (_RESULTS, _SUMMARY, _PAIRS, _CHECKPOINT):
+        for name in (_RESULTS, SUMMARY, PAIRS, _CHECKPOINT):
             if (folder / name).exists():
                 raise InputError(f"{folder} holds a {name} but no {_SETTINGS}. Use a new folder")
         write_file(folder / _SETTINGS, text)

@@ -4,28 +4,25 @@ import io
 import itertools
 import math
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ckp.base.errors import import_extra
 from ckp.base.grid import Floats, Ints
-from ckp.formats.files import write_file
 from ckp.sweep.standings import GAPS, RATIOS
 from ckp.sweep.summary import Findings, Row
 
+PICTURES = ("comparison.png", "quality-time.png", "profile.png")
 _MOST_IN_LEGEND = 20
 
 
-def draw_pictures(findings: Findings, folder: Path) -> None:
+def draw_pictures(findings: Findings) -> Iterator[tuple[str, bytes]]:
+    """Yield the name and the content of each of the `PICTURES`."""
     # A bare Figure needs no screen, and leaves a caller's pyplot state alone.
     figures = import_extra("matplotlib.figure", "plot", "Drawing a sweep's pictures")
-    for name, panels in {
-        "comparison.png": [_comparison],
-        "quality-time.png": [_quality_time],
-        "profile.png": [_value_profile, _time_profile],
-    }.items():
+    charts = [_comparison], [_quality_time], [_value_profile, _time_profile]
+    for name, panels in zip(PICTURES, charts, strict=True):
         figure = figures.Figure(figsize=(6 + 3 * len(panels), 4.5), dpi=110, layout="constrained")
         for draw, axes in zip(
             panels, figure.subplots(1, len(panels), squeeze=False)[0], strict=True
@@ -39,7 +36,7 @@ def draw_pictures(findings: Findings, folder: Path) -> None:
         figure.legend(marks[: len(labels)], labels, loc="outside right upper", frameon=False)
         picture = io.BytesIO()
         figure.savefig(picture, format="png")
-        write_file(folder / name, picture.getvalue())
+        yield name, picture.getvalue()
 
 
 def _series(findings: Findings) -> Iterator[tuple[Row, list[Row], dict[str, str]]]:

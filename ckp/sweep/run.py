@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,12 @@ from ckp.base.cores import cores
 from ckp.base.errors import DependencyError, InputError
 from ckp.base.limits import MAX_WORKERS
 from ckp.formats.files import PathLike
+from ckp.formats.outputs import require_outputs, write_output
 from ckp.model import Instance
-from ckp.sweep.folder import Results, open_results
-from ckp.sweep.pictures import draw_pictures
+from ckp.sweep.folder import PAIRS, SUMMARY, Results, open_results
+from ckp.sweep.pictures import PICTURES, draw_pictures
 from ckp.sweep.ranges import PAPER_SETS
+from ckp.sweep.rows import table_csv
 from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, Settings
 from ckp.sweep.summary import Findings
 from ckp.sweep.workers import Stream, on_cores, on_dask
@@ -70,6 +72,8 @@ def sweep(
         for method in settings.own_methods:
             method.pack()
     with open_results(folder, settings) as results:
+        if results.done < settings.total:
+            require_outputs(folder / name for name in (SUMMARY, PAIRS, *PICTURES * bool(pictures)))
         chunks = settings.chunks(results.done)
         if scheduler is None:
             stream = on_cores(chunks, workers)
@@ -77,11 +81,9 @@ def sweep(
             stream = on_dask(chunks, fields.name(scheduler, "scheduler"), _notify)
         _collect(stream, results, settings.total, progress)
         findings = results.finish()
-        if pictures:
-            try:
-                draw_pictures(findings, folder)
-            except DependencyError as error:
-                _notify(f"no pictures were drawn. {error}")
+        for name, content in _outputs(findings, pictures):
+            if moved := write_output(folder / name, content):
+                _notify(moved)
     for row in findings.overall:
         if row["failed"]:
             _notify(
@@ -89,6 +91,16 @@ def sweep(
                 "The column 'error' of results.csv says why"
             )
     return findings
+
+
+def _outputs(findings: Findings, pictures: bool) -> Iterator[tuple[str, bytes]]:
+    yield PAIRS, table_csv(findings.pairs, ("method", "against", "wins", "ties", "losses"))
+    yield SUMMARY, table_csv(findings.rows, findings.rows[0])
+    if pictures:
+        try:
+            yield from draw_pictures(findings)
+        except DependencyError as error:
+            _notify(f"no pictures were drawn. {error}")
 
 
 def _collect(stream: Stream, results: Results, total: int, progress: bool) -> None:

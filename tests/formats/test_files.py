@@ -5,6 +5,7 @@ import pytest
 
 import ckp
 from ckp.formats import files
+from ckp.formats.outputs import write_output
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
 
@@ -73,15 +74,16 @@ def hold(monkeypatch):
     return hold
 
 
-def test_an_open_output_is_refused_before_the_search(run, hold, tmp_path):
-    (tmp_path / "plan.csv").write_text("old")
+def test_an_open_output_is_refused_before_the_search(run, hold):
+    write_output("plan.csv", "old")
     hold("plan.csv")
     code, out, err = run("plan o.csv --stock-width 9 --out plan.csv", o="length,qty|4,2")
     assert (code, out) == (2, "") and "open in another program" in err
 
 
 def test_an_output_that_is_opened_during_the_search_is_written_beside_it(hold, write, tmp_path):
-    write(o="width,kg|200,11500", c="width,kg,count|1212,12000,2", r="old")
+    write(o="width,kg|200,11500", c="width,kg,count|1212,12000,2")
+    write_output("r.csv", "old\n")
     plan = ckp.slit("o.csv", "c.csv", remaining="r.csv", progress=lambda _: hold("r.csv"))
     assert "r (2).csv" in plan.warnings[0] and "1212" in (tmp_path / "r (2).csv").read_text()
     assert (tmp_path / "r.csv").read_text() == "old\n"

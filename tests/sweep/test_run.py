@@ -182,6 +182,23 @@ def test_windows_gets_no_more_workers_than_its_process_pool_takes(monkeypatch):
     assert pool.call_args.args[0] == 61
 
 
+@pytest.mark.parametrize("name", ["summary.csv", "pairs.csv", "profile.png"])
+def test_an_edited_summary_or_picture_stays(tmp_path, capsys, name):
+    usual, path = {"sets": "A", "count": 1, "workers": 1}, tmp_path / name
+    usual["pictures"] = name.endswith(".png")
+    ckp.run_sweep(tmp_path, **usual)
+    written = path.read_bytes()
+    path.write_bytes(written + b"mine")
+    for _ in range(2):
+        ckp.run_sweep(tmp_path, **usual)
+        assert "has been edited since" in capsys.readouterr().err
+    assert [each.read_bytes() for each in tmp_path.glob("* (*")] == [written]
+    (tmp_path / "checkpoint.json").unlink()
+    with pytest.raises(ckp.InputError, match=f"{name}: this file was not written by ckp"):
+        ckp.run_sweep(tmp_path, **usual)
+    assert path.read_bytes() == written + b"mine"
+
+
 def test_foreign_or_shortened_results_are_refused(tmp_path):
     usual = {"sets": ["A"], "workers": 1, "pictures": False}
     ckp.run_sweep(tmp_path, **usual)
