@@ -1,6 +1,7 @@
 """The `ckp` command. Each subcommand is a module with `add_arguments(parser)` and `run(args)`."""
 
 import signal
+import sys
 from collections.abc import Sequence
 
 
@@ -37,5 +38,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         from ckp.cli.dispatch import dispatch
 
         return dispatch(argv, interrupt.deliver)
+    except (MemoryError, ImportError) as error:  # a library does not load where memory is short
+        cause = str(error).strip().rpartition("\n")[2] or "out of memory"
+        print(f"ckp: error: cannot load a library: {cause}", file=sys.stderr)
+        return 1
     finally:
         interrupt.release()

@@ -5,13 +5,14 @@ import json
 import logging
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.base.log import LOG
 from ckp.base.run_options import USUAL_SECONDS
 from ckp.base.terminal import safe
+from ckp.formats.files import unwritten
 from ckp.formats.outputs import require_outputs as require_outputs
 from ckp.formats.outputs import write_output
 
@@ -21,6 +22,10 @@ BAD_INPUT = 2
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
 INTERRUPTED = 130
 BROKEN_PIPE = 141
+
+
+class Undelivered(Exception):
+    """The result has been printed, but some of its files could not be written."""
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
@@ -126,6 +131,8 @@ def deliver(
                 said += filter(None, [path and write_output(path, content(path))])
             except InputError as error:
                 failures.append(str(error))
+            except (OSError, MemoryError) as error:
+                failures.append(str(unwritten(path or "", error)))
     finally:
         if args.json:
             print_json(result.to_dict())
@@ -135,7 +142,7 @@ def deliver(
     for message in [*said, *_reminders(result, args.json)]:
         note(message)
     if failures:
-        raise InputError("\n".join(failures))
+        raise Undelivered("\n".join(failures))
     return DONE
 
 
@@ -165,4 +172,5 @@ def print_json(document: Mapping[str, Any]) -> None:
 
 def note(message: str) -> None:
     """Tell the user something on standard error, which never holds the result."""
-    print("ckp:", "\n".join(map(safe, message.split("\n"))), file=sys.stderr)
+    with suppress(OSError):  # a note that cannot be written must not cost the result
+        print("ckp:", "\n".join(map(safe, message.split("\n"))), file=sys.stderr)

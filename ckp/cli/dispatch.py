@@ -22,6 +22,7 @@ from ckp.cli.common import (
     BROKEN_PIPE,
     FAILED,
     INTERRUPTED,
+    Undelivered,
     note,
     print_json,
     showing_log,
@@ -41,20 +42,30 @@ _COMMANDS = {
 
 def dispatch(argv: Sequence[str] | None, loaded: Callable[[], None]) -> int:
     """Run one command. `loaded` is called between its imports and its work."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # it was closed before the start
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=FALLBACK)
     try:
-        code = _run(_parse(list(sys.argv[1:] if argv is None else argv)), loaded)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        # Python flushes standard output again as it exits, and would report the same error.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BROKEN_PIPE
+        try:
+            return _run(_parse(list(sys.argv[1:] if argv is None else argv)), loaded)
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        _discard_output()
+        if isinstance(error, BrokenPipeError):
+            return BROKEN_PIPE
+        note(f"error: {error}")
+        return FAILED
     except KeyboardInterrupt:
         note("interrupted")
         return INTERRUPTED
-    return code
+
+
+def _discard_output() -> None:
+    """Send standard output nowhere, since Python flushes it again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
@@ -83,25 +94,35 @@ def _run(args: argparse.Namespace, loaded: Callable[[], None]) -> int:
         loaded()
         with showing_log(getattr(args, "verbose", 0)):
             return int(args.run(args))
+    except BrokenPipeError:
+        raise
+    except Undelivered as error:
+        note(f"error: {error}")
+        return FAILED
+    except TimeLimitError as error:
+        return _no_result(args, "time_limit", str(error), FAILED)
+    except OSError as error:
+        return _no_result(args, "system", f"error: {error}", FAILED)
+    except MemoryError as error:
+        error.__traceback__ = None  # frees what the work had built
+        return _no_result(args, "system", "error: out of memory", FAILED)
     except (InputError, DependencyError) as error:
         note(f"error: {error}")
         return BAD_INPUT
     except InfeasibleError as error:
         return _no_result(args, "infeasible", str(error), FAILED)
-    except TimeLimitError as error:
-        return _no_result(args, "time_limit", str(error), FAILED)
     except InternalError as error:
         return _no_result(args, "internal", f"error: {error}", FAILED)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        return _no_result(args, "system", f"error: {error}", FAILED)
     except KeyboardInterrupt:
         return _no_result(args, "interrupted", "interrupted", INTERRUPTED)
 
 
 def _no_result(args: argparse.Namespace, error: str, message: str, code: int) -> int:
     note(message)
-    if getattr(args, "json", False):
-        print_json({"format": FORMAT, "error": error, "message": message})
+    try:
+        if getattr(args, "json", False):
+            print_json({"format": FORMAT, "error": error, "message": message})
+        sys.stdout.flush()
+    except OSError:  # which may be what the message is about
+        _discard_output()
     return code

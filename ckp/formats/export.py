@@ -1,8 +1,10 @@
 """Tables written as CSV or as a workbook, with all text kept as text."""
 
 import csv
+import gc
 import io
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -56,8 +58,22 @@ def workbook_bytes(tables: Mapping[str, Rows]) -> bytes:
             sheet.column_dimensions[cells[0].column_letter].width = min(longest + 3, _WIDEST_COLUMN)
         sheet.freeze_panes = "A2"
     file = io.BytesIO()
-    book.save(file)
+    try:
+        book.save(file)
+    except (OSError, MemoryError) as error:
+        _discard_writers(error)
+        raise
     return file.getvalue()
+
+
+def _discard_writers(error: Exception) -> None:
+    """Collect the writers of openpyxl's temporary files, which fail once more as they close."""
+    usual, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        error.__traceback__ = error.__context__ = None
+        gc.collect()
+    finally:
+        sys.unraisablehook = usual
 
 
 def tables_bytes(path: PathLike, tables: Mapping[str, Rows], main: str) -> bytes:

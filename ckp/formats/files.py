@@ -13,6 +13,10 @@ from ckp.base.limits import MAX_FILE_BYTES
 PathLike = str | os.PathLike[str]
 
 
+class WriteError(InputError, OSError):
+    """The system failed while a file was being written, as when the disk is full."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class MemoryFile:
     """It goes wherever a path to read does. Its `name` is only for messages."""
@@ -45,6 +49,8 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def _stored(path: PathLike) -> bytes:
+    if path == "-" and sys.stdin is None:
+        raise InputError("-: standard input is closed")
     try:
         with nullcontext(sys.stdin.buffer) if path == "-" else open(Path(path), "rb") as file:
             return file.read(MAX_FILE_BYTES + 1)
@@ -90,8 +96,15 @@ def write_file(path: PathLike, content: str | bytes) -> None:
             os.replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
-    except (OSError, ValueError) as error:
+    except OSError as error:
+        raise unwritten(path, error) from None
+    except ValueError as error:
         raise _unwritable(path, error) from None
+
+
+def unwritten(path: PathLike, error: OSError | MemoryError) -> WriteError:
+    """Return the error for a file that the system failed to write."""
+    return WriteError(str(_unwritable(path, error)))
 
 
 def is_held(path: PathLike) -> bool:
@@ -139,4 +152,6 @@ def _unwritable(path: PathLike, error: Exception) -> InputError:
 
 
 def _cause(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory"
     return getattr(error, "strerror", None) or str(error)

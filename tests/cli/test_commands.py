@@ -112,6 +112,7 @@ def test_a_job_with_no_plan_exits_with_1_and_still_prints_json(run):
         (ckp.TimeLimitError("no plan yet"), 1, "time_limit"),
         (KeyboardInterrupt(), 130, "interrupted"),
         (OSError("disk full"), 1, "system"),
+        (MemoryError(), 1, "system"),
     ],
 )
 def test_a_search_that_ends_with_nothing_says_why(run, monkeypatch, error, code, name):

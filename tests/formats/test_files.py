@@ -100,5 +100,5 @@ def test_one_output_that_fails_costs_no_other(run, monkeypatch, tmp_path):
     monkeypatch.setattr(os, "replace", failing)
     flags = "--out a.csv --remaining b.csv --report c.html"
     code, out, err = run(f"plan o.csv --stock-width 9 {flags}", o="length,qty|4,2")
-    assert code == 2 and "Pattern 1" in out and "No space left" in err
+    assert code == 1 and "Pattern 1" in out and "No space left" in err
     assert (tmp_path / "b.csv").exists() and (tmp_path / "c.html").exists()

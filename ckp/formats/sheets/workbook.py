@@ -24,7 +24,7 @@ def read_workbook(data: bytes, path: str) -> list[Sheet]:
         if data.startswith(_OLE):
             return read_xls(data, path)
         return (read_ods if "content.xml" in _members(data, path) else read_xlsx)(data, path)
-    except (InputError, DependencyError):
+    except (InputError, DependencyError, MemoryError):
         raise
     except Exception as error:  # the libraries pass on whatever zlib or their parsers raise
         raise InputError(
