@@ -130,6 +130,24 @@ def test_a_sweep_resumes_with_no_row_lost_and_the_same_values(files, tmp_path, n
     assert (folder / "pairs.csv").read_text() == (tmp_path / "fresh" / "pairs.csv").read_text()
 
 
+EDITS = {
+    "a column": lambda rows: rows.replace(b"\n", b",x\n"),
+    "a longer cell": lambda rows: rows.replace(b"False", b"not so", 1),
+    "a row less": lambda rows: b"\n".join(rows.split(b"\n")[:2] + rows.split(b"\n")[3:]),
+    "a row more": lambda rows: rows + b"\nmean,,,1900\n",
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+@pytest.mark.parametrize("name", ["sweep-killed", "sweep-finished"])
+def test_a_sweep_with_edited_rows_is_left_as_it_is(files, tmp_path, name, edit):
+    results = shutil.copytree(files / name, tmp_path / name) / "results.csv"
+    results.write_bytes(edited := EDITS[edit](results.read_bytes()))
+    with pytest.raises(ckp.InputError, match="been edited"):
+        ckp.run_sweep(results.parent, workers=1, pictures=False, **SWEEP)
+    assert results.read_bytes() == edited
+
+
 def test_a_slitting_plans_json_passes_the_checker(files):
     sheets = unpickled(files, "slitting-inputs")
     stated = stated_plan(files / "slitting-plan.json", *sheets[:2], Reading())

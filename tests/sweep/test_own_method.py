@@ -167,3 +167,65 @@ if __name__ == "__main__":
 """)
     python(tmp_path, "script.py")
     assert "exact,lambda,0,20,0" in (tmp_path / "out" / "pairs.csv").read_text()
+
+
+CODE = {
+    "mine.py": "from parts import direct\ndef method(i):\n import parts.late\n return direct.f(i)",
+    "parts/direct.py": "import ckp\nfrom .deep import z\ndef f(i): return ckp.solve(i, z=z.Z)",
+    "parts/deep/__init__.py": "",
+    "parts/deep/z.py": "Z = 2",
+    "parts/late.py": "from . import later",
+    "parts/later.py": "",
+    "parts/unused.py": "",
+    "script.py": """
+import functools, sys, ckp, mine
+SHARE, calls, unused = 1, 0, 1
+@functools.cache
+def helper(): return SHARE * 1
+class Solver:
+    def solve(self, instance): return helper() and mine.method(instance)
+def own(instance):
+    global calls
+    calls += 1
+    return Solver().solve(instance)
+def said():
+    try:
+        ckp.run_sweep("out", sets="A", count=1, methods=[own, "mine:method"], pictures=False,
+                      workers=1)
+    except ckp.InputError as error:
+        return error
+print(said() or said() or "done")
+""",
+}
+
+
+def test_a_change_in_any_code_that_a_method_uses_is_refused_by_name(tmp_path):
+    def said_with(name, text):
+        (tmp_path / name).write_text(text)
+        said = python(tmp_path, "-B", "script.py")
+        (tmp_path / name).write_text(CODE[name])
+        return said
+
+    (tmp_path / "parts" / "deep").mkdir(parents=True)
+    for name, text in CODE.items():
+        (tmp_path / name).write_text(text)
+    assert said_with("parts/unused.py", "") == "done\n"
+    rows, script = (tmp_path / "out" / "results.csv").read_bytes(), CODE["script.py"]
+    assert rows.count(b",ok,") == 2
+    for module in ("mine", "parts.deep.z", "parts.later"):
+        name = f"{module.replace('.', '/')}.py"
+        assert f"other code: {module}, which" in said_with(name, f"{CODE[name]}\nZ = 3")
+    for change in (("= 1, 0", "= 2, 0"), ("SHARE * 1", "SHARE * 2")):
+        assert "other code: helper()" in said_with("script.py", script.replace(*change))
+    assert said_with("parts/unused.py", "x = 1") == "done\n"
+    assert said_with("script.py", script.replace("workers=1", "workers=2")) == "done\n"
+    assert (tmp_path / "out" / "results.csv").read_bytes() == rows
+
+
+def test_a_folder_with_no_digests_in_its_checkpoint_resumes(tmp_path):
+    """Such as release 0.3.0 wrote."""
+    first, path = sweep(tmp_path, methods.document, count=2)[0], tmp_path / "checkpoint.json"
+    state = json.loads(path.read_text())
+    path.write_text(json.dumps({k: v for k, v in state.items() if k not in ("code", "sha256")}))
+    assert sweep(tmp_path, methods.document, count=2)[0] == first
+    assert json.loads(path.read_text()) == state

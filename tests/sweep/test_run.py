@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import signal
@@ -9,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from unittest import mock
 
+import filelock
 import pandas as pd
 import pytest
 
@@ -174,6 +176,19 @@ ckp.run_sweep("out", sets="A", count=1, methods=method, workers=1, pictures=Fals
     assert len(pd.read_csv(tmp_path / "out" / "results.csv")) == 1
 
 
+@pytest.mark.parametrize("number", [errno.EIO, errno.EACCES, errno.ENOSPC, errno.ENOLCK])
+def test_only_a_file_system_without_locks_is_passed_over(tmp_path, monkeypatch, number):
+    failing = mock.Mock(side_effect=OSError(number, os.strerror(number)))
+    monkeypatch.setattr(filelock.FileLock, "acquire", failing)
+    usual = {"sets": "A", "count": 1, "workers": 1, "pictures": False}
+    if number == errno.ENOLCK:
+        assert ckp.run_sweep(tmp_path, **usual)
+        return
+    with pytest.raises(OSError, match="cannot lock the folder"):
+        ckp.run_sweep(tmp_path, **usual)
+    assert not list(tmp_path.iterdir())
+
+
 def test_windows_gets_no_more_workers_than_its_process_pool_takes(monkeypatch):
     pool = mock.MagicMock()
     monkeypatch.setattr(workers, "ProcessPoolExecutor", pool)
@@ -197,6 +212,30 @@ def test_an_edited_summary_or_picture_stays(tmp_path, capsys, name):
     with pytest.raises(ckp.InputError, match=f"{name}: this file was not written by ckp"):
         ckp.run_sweep(tmp_path, **usual)
     assert path.read_bytes() == written + b"mine"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "checkpoint"),
+    [
+        (b"\n", b",x\n", True),
+        (b"\n", b",x\n", False),
+        (b"\n", b"\r\n", True),
+        (b"True", b"TRUE", True),
+        (b"A,1,exact", b"A,1,mine", False),
+    ],
+)
+def test_edited_results_are_refused_and_stay_whole(tmp_path, old, new, checkpoint):
+    usual, path = {"sets": "A", "workers": 1, "pictures": False}, tmp_path / "results.csv"
+    ckp.run_sweep(tmp_path, **usual)
+    if not checkpoint:
+        (tmp_path / "checkpoint.json").unlink()
+    original = path.read_bytes()
+    path.write_bytes(original.replace(old, new))
+    with pytest.raises(ckp.InputError, match=r"results\.csv has lost rows or been edited"):
+        ckp.run_sweep(tmp_path, **usual)
+    assert path.read_bytes() == original.replace(old, new)
+    path.write_bytes(original)
+    assert ckp.run_sweep(tmp_path, **usual)
 
 
 def test_foreign_or_shortened_results_are_refused(tmp_path):
