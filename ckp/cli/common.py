@@ -131,7 +131,7 @@ def deliver(
                 said += filter(None, [path and write_output(path, content(path))])
             except InputError as error:
                 failures.append(str(error))
-            except (OSError, MemoryError) as error:
+            except MemoryError as error:
                 failures.append(str(unwritten(path or "", error)))
     finally:
         if args.json:

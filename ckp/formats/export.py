@@ -1,14 +1,14 @@
 """Tables written as CSV or as a workbook, with all text kept as text."""
 
 import csv
-import gc
 import io
 import re
-import sys
+import zipfile
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from ckp.base.errors import InputError, import_extra
 from ckp.base.terminal import Cell, safe
@@ -57,23 +57,28 @@ def workbook_bytes(tables: Mapping[str, Rows]) -> bytes:
             longest = max(len(str(cell.value or "")) for cell in cells)
             sheet.column_dimensions[cells[0].column_letter].width = min(longest + 3, _WIDEST_COLUMN)
         sheet.freeze_panes = "A2"
+    return _saved(book)
+
+
+def _saved(book: Any) -> bytes:
+    """Return the workbook's file, made in memory.
+
+    `book.save` passes each sheet through a temporary file, and may not notice that the disk cut it.
+    """
+    from openpyxl.worksheet._writer import WorksheetWriter
+    from openpyxl.writer.excel import ExcelWriter
+
+    class MemoryWriter(ExcelWriter):
+        def write_worksheet(self, ws: Any) -> None:
+            writer = WorksheetWriter(ws, io.BytesIO())
+            writer.write()
+            archive.writestr(ws.path[1:], writer.read())
+            self.manifest.append(ws)
+
     file = io.BytesIO()
-    try:
-        book.save(file)
-    except (OSError, MemoryError) as error:
-        _discard_writers(error)
-        raise
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        MemoryWriter(book, archive).write_data()
     return file.getvalue()
-
-
-def _discard_writers(error: Exception) -> None:
-    """Collect the writers of openpyxl's temporary files, which fail once more as they close."""
-    usual, sys.unraisablehook = sys.unraisablehook, lambda _: None
-    try:
-        error.__traceback__ = error.__context__ = None
-        gc.collect()
-    finally:
-        sys.unraisablehook = usual
 
 
 def tables_bytes(path: PathLike, tables: Mapping[str, Rows], main: str) -> bytes:

@@ -1,5 +1,6 @@
 """A failure of the system gives one message and exit code 1, and leaves no partial file."""
 
+import io
 import json
 import os
 import subprocess
@@ -80,3 +81,12 @@ def test_memory_runs_out(monkeypatch, capsys, tmp_path, place, line):
     monkeypatch.setattr(place, fail)
     assert main(line.split()) == 1
     assert capsys.readouterr().err.endswith(": out of memory\n")
+
+
+def test_a_workbook_is_whole_though_no_temporary_file_can_be():
+    openpyxl = pytest.importorskip("openpyxl")
+    os.symlink("/dev/stdout", "pipe.xlsx")
+    command = ["sh", "-c", f'ulimit -f 1; exec "$0" -m ckp {PLAN} --out pipe.xlsx', sys.executable]
+    printed = subprocess.check_output(command)
+    book = openpyxl.load_workbook(io.BytesIO(printed[: printed.index(b"PK\x05\x06") + 22]))
+    assert max(sheet.max_row for sheet in book) > 150
