@@ -25,6 +25,8 @@ MAX_LISTED = 1_000_000
 MAX_CELLS = 2_000_000
 # The rows of an Excel sheet.
 MAX_ROWS = 2**20
+# The filled rows of a table file of which no rows or sheets are chosen: the items, and headings.
+MAX_FILLED_ROWS = 110_000
 MAX_ORDERS = 20_000
 MAX_COILS = 20_000
 # In millimetres. Together they bound the knives that a pattern lists.

@@ -1,9 +1,13 @@
 """An instance or a job from a file, told apart by content."""
 
 from ckp.base.errors import InputError
+from ckp.base.limits import MAX_GROUPS, MAX_ITEMS, MAX_STOCK
 from ckp.formats.files import PathLike, naming, read_bytes, unicode_text
 from ckp.model import Instance
 from ckp.planning.job import Job
+
+# A stock has an object for its groups' costs. The top object and its three lists count too.
+_MOST_ENTRIES = MAX_ITEMS + MAX_GROUPS + 2 * MAX_STOCK + 4
 
 
 def read(path: PathLike) -> Instance | Job:
@@ -27,7 +31,7 @@ def read(path: PathLike) -> Instance | Job:
             raise InputError("the file is empty")
         if first in "0123456789":
             return parse_bpplib(text)
-        data = parse_json(text)
+        data = parse_json(text, _MOST_ENTRIES)
         return Job.from_dict(data) if _is_job(data) else Instance.from_dict(data)
 
 

@@ -98,6 +98,12 @@ class Reading:
         if self.density is not None:
             fields.store(self, density=checked_density(self.density))
 
+    @property
+    def leaves_rows_out(self) -> bool:
+        """Whether the user has chosen some of a file's rows or sheets."""
+        marked = SKIP in (self.hidden_rows, self.struck_rows, self.coloured_rows)
+        return marked or bool(self.sheets) or any(c.field == CONDITION for c in self.choices)
+
     def answered(self, answer: Answer) -> "Reading":
         """As if this flag had been given too."""
         given = options_from([answer])

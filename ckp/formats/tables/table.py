@@ -10,6 +10,7 @@ from ckp.base.fields import shown
 from ckp.formats.files import PathLike, read_bytes
 from ckp.formats.sheets import delimited
 from ckp.formats.sheets.decoding import decode
+from ckp.formats.sheets.row_count import refuse_many_rows
 from ckp.formats.sheets.sheet import Line, Sheet, letters
 from ckp.formats.sheets.workbook import is_workbook, read_workbook
 from ckp.formats.tables.cells import CellReader, mark_gauges, place
@@ -122,6 +123,8 @@ def read_sheets(path: PathLike, layout: Layout, reading: Reading) -> list[Sheet]
 
     if (name := str(path)) not in reading.files:
         data = read_bytes(path)
+        if not reading.leaves_rows_out:
+            refuse_many_rows(data, name)
         reading.files[name] = read_workbook(data, name) if is_workbook(data) else data
     if isinstance(sheets := reading.files[name], bytes):
         text = decode(sheets, name, reading.encoding, reading.note, text_score)
