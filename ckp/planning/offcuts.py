@@ -1,10 +1,11 @@
-"""Between plans of one cost, the one that takes offcuts off the shelf.
+"""Between plans of one cost, the one that takes counted stock off the shelf, and offcuts first.
 
-An offcut is stock of a limited count that is narrower than other stock of its material. Pieces
-move onto spare offcuts by first fit, widest first: all of a pattern's, or as many as fit if that
-costs nothing.
+An offcut is counted stock that is narrower than other stock of its material. Pieces move onto
+spare offcuts, and from unlimited stock onto any that is counted, by first fit, widest first: all
+of a pattern's, or as many as fit if that costs nothing.
 """
 
+import dataclasses
 import math
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -28,18 +29,59 @@ def with_offcuts_first(job: Job, problem: CuttingProblem, plan: Repeats, fewest:
     widest: dict[str | None, float] = {}
     for stock in job.stock:
         widest[stock.material] = max(stock.width, widest.get(stock.material, 0))
-    offcuts = [
-        place
-        for place, stock in enumerate(job.stock)
-        if stock.available and stock.width < widest[stock.material]
-    ]
-    offcuts.sort(key=lambda place: job.stock[place].width)
+    counted = [place for place, stock in enumerate(job.stock) if stock.available]
+    counted.sort(key=lambda place: job.stock[place].width)
+    offcuts = [p for p in counted if job.stock[p].width < widest[job.stock[p].material]]
+    if offcuts:
+        plan = _moved_onto(job, problem, plan, fewest, offcuts, set(offcuts))
+    if counted and any(stock.available is None for stock in job.stock):
+        plan = _onto_equal_stock(job, problem, plan, whole=fewest or job.setup_cost > 0)
+        if others := [place for place in counted if place not in offcuts]:
+            plan = _moved_onto(job, problem, plan, fewest, others, set(counted))
+    return plan
+
+
+def _onto_equal_stock(job: Job, problem: CuttingProblem, plan: Repeats, whole: bool) -> Repeats:
+    """Cut patterns from counted stock instead of unlimited stock that is otherwise the same.
+
+    With `whole`, all the repeats of a pattern move or none, so that no pattern is added.
+    """
+    kinds = [repr(dataclasses.replace(s, name="any", available=None)) for s in job.stock]
+    counted: dict[str, list[int]] = {}
+    for place, stock in enumerate(job.stock):
+        counted.setdefault(kinds[place], []).extend([place] * bool(stock.available))
+    twins = {source.twin: index for index, source in enumerate(problem.sources)}
+    left = (problem.ranges.high - problem.activity(plan))[problem.size :].tolist()
+    moved: Repeats = {}
+    for column, times in sorted(plan.items(), key=lambda entry: -entry[1]):
+        own = stock_index(problem, column)
+        for place in counted[kinds[own]] if job.stock[own].available is None else ():
+            if (taken := min(times, left[place])) and (taken == times or not whole):
+                other = problem.column(
+                    place if column.source == own else twins[place], column.pieces
+                )
+                moved[other] = moved.get(other, 0) + taken
+                times, left[place] = times - taken, left[place] - taken
+        if times:
+            moved[column] = moved.get(column, 0) + times
+    return moved
+
+
+def _moved_onto(
+    job: Job,
+    problem: CuttingProblem,
+    plan: Repeats,
+    fewest: bool,
+    places: list[int],
+    kept: set[int],
+) -> Repeats:
+    """Move pieces onto the stock at these `places`, from any that is not to be `kept`."""
 
     def cost(repeats: Repeats) -> float:
         return problem.cost(repeats) + job.setup_cost * len(repeats)
 
     most, tries = cost(plan) * (1 + SAME_COST), MOST_TRIES
-    waiting = [c for c in plan if offcuts and stock_index(problem, c) not in offcuts]
+    waiting = [column for column in plan if stock_index(problem, column) not in kept]
     waiting.sort(key=lambda column: -sum(map(problem.sources[column.source].taken, column.pieces)))
     while waiting and tries > 0:
         column = waiting.pop()
@@ -47,14 +89,21 @@ def with_offcuts_first(job: Job, problem: CuttingProblem, plan: Repeats, fewest:
         if count > MOST_PIECES or column not in plan:
             continue
         left = (problem.ranges.high - problem.activity(plan))[problem.size :].tolist()
-        material = job.stock[stock_index(problem, column)].material
-        spare = {p: int(left[p]) for p in offcuts if left[p] and job.stock[p].material == material}
-        tries -= len(plan) + count * (count + len(offcuts) // 20)
-        for moved in _moves(problem, column, spare):
+        stock = job.stock[stock_index(problem, column)]
+        spare = {
+            p: int(left[p]) for p in places if left[p] and job.stock[p].material == stock.material
+        }
+        tries -= len(plan) + count * (count + len(places) // 20)
+        # Wider stock may take the place of several.
+        several = int(max((job.stock[p].width for p in spare), default=0) // stock.width)
+        tried = [1] + [several] * (1 < several <= min(plan[column], MOST_PIECES // max(count, 1)))
+        for copies, moved in ((n, m) for n in tried for m in _moves(problem, column, spare, n)):
             tries -= 2 * len(plan)
             taken = problem.activity(moved)[problem.size :]
-            times = min(plan[column], *(n // taken[p] for p, n in spare.items() if taken[p]))
-            other = joined(plan | {column: plan[column] - times}, _times(moved, times))
+            times = min(
+                plan[column] // copies, *(n // taken[p] for p, n in spare.items() if taken[p])
+            )
+            other = joined(plan | {column: plan[column] - times * copies}, _times(moved, times))
             other = {each: repeat for each, repeat in other.items() if repeat}
             other = other if job.min_leftover is None else polished(job, problem, other)
             if cost(other) <= most and not (fewest and len(other) > len(plan)):
@@ -68,11 +117,13 @@ def _times(plan: Repeats, times: float) -> Repeats:
     return {column: repeat * times for column, repeat in plan.items()}
 
 
-def _moves(problem: CuttingProblem, column: Column, spare: dict[int, int]) -> Iterator[Repeats]:
-    """What could take the place of one such pattern: on the narrowest offcuts, or the widest."""
+def _moves(
+    problem: CuttingProblem, column: Column, spare: dict[int, int], copies: int
+) -> Iterator[Repeats]:
+    """Yield what could replace `copies` of a pattern, on the narrowest stock or the widest."""
     source = problem.sources[column.source]
     rooms = {place: problem.sources[place].instance.capacity for place in spare}
-    pieces = sorted(_single_pieces(column), key=source.taken, reverse=True)
+    pieces = sorted([*_single_pieces(column)] * copies, key=source.taken, reverse=True)
     for places in (list(spare), list(spare)[::-1]):
         left, kept = dict(spare), []
         filled: list[tuple[int, list[Piece]]] = []
@@ -92,7 +143,7 @@ def _moves(problem: CuttingProblem, column: Column, spare: dict[int, int]) -> It
         moved: Repeats = {problem.column(stock_index(problem, column), kept): 1} if kept else {}
         for place, held in filled:
             moved = joined(moved, {problem.column(place, held): 1})
-        if filled:
+        if filled and not (kept and copies > 1):
             yield moved
 
 

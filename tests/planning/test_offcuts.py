@@ -62,3 +62,42 @@ def test_the_plan_stays_valid_and_costs_the_same(seed):
         before = ckp.plan(job, work_limit=0.3)
     plan = ckp.plan(job, work_limit=0.3)
     assert ckp.check(job, plan) == [] and plan.cost <= before.cost * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("buy", "rack", "part", "settings", "taken"),
+    [
+        ({}, 4, (5900, 8), {}, (0, 4)),
+        ({}, 3, (5900, 8), {}, (1, 3)),
+        ({}, 4, (5900, 8), {"setup_cost": 50}, (0, 4)),
+        ({}, 3, (5900, 8), {"setup_cost": 50}, (4, 0)),
+        ({}, 4, (5000, 8), {"min_leftover": 500}, (0, 4)),
+        ({}, 4, (40, 1200), {}, (0, 4)),
+        ({"kerf": 3}, 4, (5900, 8), {}, (0, 4)),
+        ({"width": 6000}, 4, (5900, 8), {}, (0, 4)),
+        ({"width": 13000, "cost": 12000}, 4, (5900, 8), {}, (0, 4)),
+        ({"cost": 11999}, 4, (5900, 8), {}, (4, 0)),
+    ],
+)
+def test_counted_stock_goes_first_in_any_order_of_rows(order, buy, rack, part, settings, taken):
+    stock = [ckp.Stock("buy", **{"width": 12000} | buy), ckp.Stock("rack", 12000, available=rack)]
+    job = ckp.Job(stock[::order], items=[ckp.JobItem("part", *part)], **settings)
+    assert used(job) == dict(zip(("buy", "rack"), taken, strict=True))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_nothing_is_bought_while_the_same_stock_is_on_the_rack(seed):
+    rng = random.Random(seed)
+    racks = [replace(NEW, name=f"rack {n}", available=rng.randint(1, 9)) for n in range(2)]
+    items = [ckp.JobItem(f"i{n}", rng.randint(700, 4000), rng.randint(1, 9)) for n in range(6)]
+    job = ckp.Job(rng.sample([NEW, *racks], 3), items=items, min_leftover=rng.choice([None, 500]))
+    patterns = ckp.plan(job, work_limit=0.2).patterns
+    counted = sum(pattern.repeat for pattern in patterns if pattern.stock != "new")
+    assert counted == min(sum(p.repeat for p in patterns), sum(r.available for r in racks))
+
+
+def test_counted_stock_goes_first_beside_wider_stock_and_with_many_pieces():
+    stock = [NEW, replace(NEW, name="rack", available=4), ckp.Stock("long", 9000, 20000)]
+    job = ckp.Job(stock, items=[ckp.JobItem("part", 40, 600)])
+    assert used(job) == {"new": 0, "rack": 4, "long": 0}
