@@ -99,7 +99,7 @@ class Engine:
     ) -> list[Answer]:
         """The answer of `search`, and if it beats the threshold, up to `count - 1` more that do.
 
-        Each leaves out an item of every earlier one.
+        Each leaves out an item of those that were found before it. See `best_first`.
         """
         if method == "exact":
             found = self.exact.solve(threshold, rules, count)
@@ -123,7 +123,8 @@ class Engine:
             if other.value > threshold:
                 # This search's own bound holds only without the items left out.
                 found.append(other.with_bound(best.bound))
-                banned = _items_by_count(found[-1])
+                found = best_first(found) if len(found) == count else found
+                banned = _items_by_count(other)
             else:
                 problem.limit(item, limit)
         return found
@@ -161,6 +162,20 @@ class Engine:
         """Raise what a signal handler raised during the search, as Ctrl-C's does."""
         if self.problem.clock.error:
             raise self.problem.clock.error
+
+
+def best_first(found: list[Answer]) -> list[Answer]:
+    """Sort the columns by value, and drop each that has all the items of a better one.
+
+    A column lacks an item of those that were found before it, but may be worth more than they are.
+    """
+    kept: list[Answer] = []
+    held: list[set[int]] = []
+    for answer in sorted(found, key=lambda answer: -answer.value):
+        if not any(map((items := answer.items()).issuperset, held)):
+            kept.append(answer)
+            held.append(items)
+    return kept
 
 
 def _items_by_count(answer: Answer) -> list[int]:

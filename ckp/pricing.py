@@ -15,7 +15,7 @@ from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
 from ckp.base.grid import Rules
 from ckp.base.limits import MAX_Z
 from ckp.base.log import LOG
-from ckp.engine import METHODS, Engine
+from ckp.engine import METHODS, Engine, best_first
 from ckp.model import Instance
 from ckp.solution import Solution
 
@@ -169,8 +169,7 @@ class Pricer:
         if LOG.isEnabledFor(logging.DEBUG):
             _log(logging.DEBUG, f"columns: bound {found[0].bound}", stats.of_one_call())
         if found[0].value > threshold:
-            found.sort(key=lambda answer: -answer.value)
-            return [Solution(self._instance, answer, False, stats) for answer in found]
+            return [Solution(self._instance, answer, False, stats) for answer in best_first(found)]
         slack = self._engine.gap * abs(threshold) if abs(threshold) < math.inf else 0.0
         if found[0].bound > threshold + slack and (stopped or self._method == "exact"):
             raise TimeLimitError(_UNPROVEN)

@@ -1,5 +1,6 @@
 """One call of a pricer, and what can be wrong with its answer."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -87,10 +88,13 @@ class Call:
 
     def columns(self, pricer, best, threshold, *, cut_short=False):
         try:
-            listed = pricer.columns(self.values, threshold, 4, **self.rules)
+            listed = pricer.columns(self.values, threshold, 10, **self.rules)
         except ckp.TimeLimitError:
             return [] if cut_short else ["columns: no answer"]
         faults = self._faults_in_list(listed, best, threshold)
+        held = [{item for item, count in enumerate(counts_of(each)) if count} for each in listed]
+        if any(earlier <= later for earlier, later in itertools.combinations(held, 2)):
+            faults.append("a column has all the items of an earlier one")
         slack = self.gap * abs(threshold) if threshold > -math.inf else 0
         if not listed and best and best.beats(threshold + slack):
             faults.append(f"none above {threshold}, but there is one of {best.value}")

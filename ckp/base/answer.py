@@ -28,6 +28,17 @@ class Answer(NamedTuple):
             flat = numbers[start - 2 * pairs : start]
             yield Piece(group, repeat, tuple(sorted(zip(flat[::2], flat[1::2], strict=True))))
 
+    def items(self) -> set[int]:
+        """Return the items that the solution holds."""
+        numbers = memoryview(self.packed).cast("q").tolist()
+        held: set[int] = set()
+        start = 0
+        while start < len(numbers):
+            end = start + 3 + 2 * numbers[start + 2]
+            held.update(numbers[start + 3 : end : 2])
+            start = end
+        return held
+
     def with_bound(self, bound: float) -> "Answer":
         """The same solution under a bound that another search has proven."""
         return self._replace(bound=max(bound, self.value), optimal=self.value >= bound)

@@ -118,6 +118,16 @@ def test_columns_are_distinct_valid_and_above_the_threshold(method):
         assert ckp.check(with_values(INSTANCE, DUALS[10]), column) == []
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_each_column_lacks_an_item_of_every_earlier_one(method):
+    for name, index in (("A", 8), ("A", 13), ("A", 35), ("A", 120), ("C", 36), ("C", 43)):
+        instance = ckp.generate(name, index)
+        columns = ckp.Pricer(instance, method).columns([item.value for item in instance.items])
+        assert len(columns) > 1
+        for place, column in enumerate(columns):
+            assert all(earlier.counts[column.counts == 0].any() for earlier in columns[:place])
+
+
 def test_no_columns_proves_that_there_are_none():
     for seed in range(0, 1200, 3):
         instance = brute.awkward(seed)
