@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown, to_micro
-from ckp.base.grid import FREE, NO_LIMIT, Grid
+from ckp.base.grid import FREE, NO_LIMIT, Floats, Grid, Ints
 from ckp.base.limits import MAX_GROUPS, MAX_ITEMS
 
 
@@ -94,6 +94,8 @@ class Instance:
     items: Sequence[Item] = ()
     max_pieces: int | None = None
     _grid: Grid = field(init=False, repr=False, compare=False)
+    # The grid's items, with widths in millionths.
+    _items: Ints = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         fields.store(
@@ -104,7 +106,28 @@ class Instance:
             max_pieces=fields.limit(self.max_pieces, "max_pieces"),
         )
         require_groups(self.groups, (("item", item.name, item.group) for item in self.items))
-        fields.store(self, _grid=_onto_grid(self))
+        index = {group.name: place for place, group in enumerate(self.groups)}
+        rows = [
+            (to_micro(item.width), _most(item.limit), index.get(item.group or "", FREE))
+            for item in self.items
+        ]
+        values = np.array([item.value for item in self.items], dtype=np.float64)
+        fields.store(self, _items=np.array(rows, dtype=np.int64).reshape(-1, 3))
+        fields.store(self, _grid=_onto_grid(self, values))
+
+    def _changed(self, places: Sequence[int] | None = None, **changes: Any) -> "Instance":
+        """Return a copy with the items at these `places`, or with other fields, all unchecked.
+
+        Other groups must have the same names in the same order.
+        """
+        other, values = object.__new__(Instance), self._grid.values
+        fields.store(other, **vars(self) | changes)
+        if places is not None:
+            items = tuple([self.items[place] for place in places])
+            fields.store(other, items=items, _items=self._items[list(places)])
+            values = values[list(places)]
+        fields.store(other, _grid=_onto_grid(other, values))
+        return other
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Instance, (self.capacity, self.groups, self.items, self.max_pieces)
@@ -172,16 +195,21 @@ class Instance:
         }
 
 
-def _onto_grid(instance: Instance) -> Grid:
+def _most(limit: int | None) -> int:
+    return NO_LIMIT if limit is None else limit
+
+
+def _onto_grid(instance: Instance, values: Floats) -> Grid:
     """Divide all widths by the largest step that keeps every fit exact.
 
     Only the widths that add up to something need to be multiples of the step. The capacity and
     the ends of a range are rounded inwards, which changes no comparison.
     """
     capacity = to_micro(instance.capacity)
-    widths = [to_micro(item.width) for item in instance.items]
+    items = instance._items.copy()
+    widths = items[:, 0]
     step = math.gcd(
-        *(width for width in widths if width <= capacity),
+        int(np.gcd.reduce(widths[widths <= capacity])),
         *(to_micro(group.loss) for group in instance.groups),
         *(to_micro(group.min_width) for group in instance.groups if group.pad),
     )
@@ -190,30 +218,22 @@ def _onto_grid(instance: Instance) -> Grid:
     least = min((to_micro(group.min_width) for group in instance.groups), default=0)
     if 0 < least % step <= capacity % step:
         step = math.gcd(step, least)
-
-    def most(limit: int | None) -> int:
-        return NO_LIMIT if limit is None else limit
-
-    index = {group.name: place for place, group in enumerate(instance.groups)}
-    items = [
-        (-(-width // step), most(item.limit), FREE if item.group is None else index[item.group])
-        for width, item in zip(widths, instance.items, strict=True)
-    ]
+    items[:, 0] = -(-widths // step)
     groups = [
         (
             to_micro(group.loss) // step,
             -(-to_micro(group.min_width) // step),
             min(capacity, to_micro(group.max_width or instance.capacity)) // step,
             group.pad,
-            most(group.max_items),
+            _most(group.max_items),
         )
         for group in instance.groups
     ]
     return Grid(
         capacity // step,
-        most(instance.max_pieces),
-        np.array(items, dtype=np.int64).reshape(-1, 3),
+        _most(instance.max_pieces),
+        items,
         np.array(groups, dtype=np.int64).reshape(-1, 5),
-        np.array([item.value for item in instance.items], dtype=np.float64),
+        values,
         np.array([group.cost for group in instance.groups], dtype=np.float64),
     )

@@ -1,5 +1,6 @@
 """Inputs on which a release crashed, overran its limit or gave a false proof."""
 
+import contextlib
 import random
 import time
 from pathlib import Path
@@ -136,3 +137,25 @@ def test_the_slow_inputs_are_proven_in_little_work():
     assert ckp.plan(ckp.read(FAULTS / "slow-leftover.json"), work_limit=2).optimal
     instance = ckp.read(FAULTS / "slow-15-items.json")
     assert PathPricer(instance, work=2).price([item.value for item in instance.items]).optimal
+
+
+@pytest.mark.timed
+@pytest.mark.parametrize("partial", [False, True])
+@pytest.mark.parametrize(
+    "stock, items, kerf", [(1000, 195, 0), (1000, 195, 1), (2, 50_000, 0)]
+)
+def test_the_largest_jobs_keep_the_time_limit(stock, items, kerf, partial):
+    rng = random.Random(1)
+    job = ckp.Job(
+        [ckp.Stock(f"s{k}", 1200 + k, kerf=kerf * k / 1000) for k in range(stock)],
+        [ckp.Group(f"g{g}", 10, 154, 456, 12, True) for g in range(5)],
+        [
+            ckp.JobItem(f"i{i}", rng.randint(3600, 44400) / 100, rng.randint(1, 30), f"g{i % 5}")
+            for i in range(items)
+        ],
+        min_leftover=100,
+    )
+    start = time.monotonic()
+    with contextlib.suppress(ckp.TimeLimitError):
+        ckp.plan(job, time_limit=0.5, workers=1, partial=partial)
+    assert time.monotonic() - start < 1.5

@@ -7,6 +7,7 @@ import numpy as np
 
 from ckp.base.budget import Budget
 from ckp.base.fields import shown, suggestion
+from ckp.planning.deadline import OutOfTime, building
 from ckp.planning.job import Job, JobItem, Stock
 from ckp.planning.problem import CuttingProblem
 from ckp.planning.search import PlanSearch
@@ -87,7 +88,11 @@ def _has_plan(job: Job, budget: Budget) -> bool | None:
     """None if a short search cannot tell."""
     if budget.over:
         return None
-    search = PlanSearch(job_problem(job))
+    try:
+        with building(budget):
+            search = PlanSearch(job_problem(job))
+    except OutOfTime:
+        return None
     with budget.meter.turn("diagnosis", dict):
         search.run(budget.part(work=WORK_A_TRIAL), any_plan=True)
     if search.best is not None:

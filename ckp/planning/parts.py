@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ckp.base.answer import Piece
+from ckp.planning.deadline import in_time
 from ckp.planning.problem import CuttingProblem, Repeats, Source
 
 
@@ -15,7 +16,7 @@ def split(problem: CuttingProblem) -> list["Part"]:
     useful = (problem.ranges.low > 0) | (~problem.removable & (problem.ranges.high > 0))
     labels = np.arange(len(problem.sources))
     first = np.full(problem.size, -1)  # a source that serves each row
-    for index, source in enumerate(problem.sources):
+    for index, source in enumerate(in_time(problem.sources)):
         rows = source.rows[useful[source.rows]]
         linked = [*first[rows][first[rows] >= 0].tolist(), index, source.twin]
         labels[np.isin(labels, labels[[k for k in linked if k is not None]])] = index
@@ -23,7 +24,7 @@ def split(problem: CuttingProblem) -> list["Part"]:
         first[rows] = index
     parts = [
         Part(problem, np.flatnonzero(labels == label).tolist(), useful.tolist())
-        for label in np.unique(labels)
+        for label in in_time(np.unique(labels))
     ]
     return [part for part in parts if part.problem.ranges.low.any()]
 
@@ -43,7 +44,7 @@ class Part:
         ]
         low, high = (ends.tolist() for ends in whole.ranges)
         self.problem = CuttingProblem(
-            [self._source(place) for place in range(len(sources))],
+            [self._source(place) for place in in_time(range(len(sources)))],
             [sum(low[row] for row in rows) for rows in self.members],
             [sum(high[row] for row in rows) for rows in self.members],
         )
@@ -51,7 +52,7 @@ class Part:
     def _alike_rows(self, useful: Sequence[bool]) -> list[list[int]]:
         """Rows are alike if each source cuts them the same way, and their items count for 1."""
         marks: dict[int, list[object]] = {}
-        for index in self.sources:
+        for index in in_time(self.sources):
             source = self.whole.sources[index]
             entries = zip(source.rows.tolist(), source.instance.items, source.yields, strict=True)
             for row, item, amount in entries:
@@ -69,7 +70,7 @@ class Part:
         items = [known[self.members[k][0]] for k in rows]
         instance = source.instance
         if items != list(range(len(instance.items))):
-            instance = dataclasses.replace(instance, items=[instance.items[i] for i in items])
+            instance = instance._changed(items)
         return dataclasses.replace(
             source,
             instance=instance,

@@ -21,6 +21,7 @@ from ckp.base.work import charge
 from ckp.kernels.support.rounding import rounding_margin
 from ckp.model import Instance
 from ckp.planning import effort
+from ckp.planning.deadline import in_time
 from ckp.planning.tolerances import CLEAR_MARGIN, MOST_SLACK, WHOLE, YIELD_SLACK
 
 
@@ -115,7 +116,7 @@ class CuttingProblem:
         self.size = len(low)
         self._lay_out_counters(low, high)
         self._read_yields()
-        costs = [cost for source in sources for cost in _cost_terms(source)]
+        costs = list({cost for source in in_time(sources) for cost in _cost_terms(source)})
         self.step = _common_step(costs)
         self.unit = max(costs, default=0.0) or 1.0
         # Pricing charges nothing for padding, so it may take a pattern to be cheaper than it is.
@@ -155,7 +156,7 @@ class CuttingProblem:
         self.least_yield = np.full(self.size, math.inf)
         self.most_yield = np.zeros(self.size)
         self.shares = np.ones(self.size)  # of its roomiest stock's width, that one item takes
-        for source in self.sources:
+        for source in in_time(self.sources):
             grid = source.instance._grid
             np.minimum.at(self.shares, source.rows, grid.items[:, 0] / max(grid.capacity, 1))
             self.removable[source.rows[_needed_as_filler(source.instance)]] = False

@@ -7,10 +7,11 @@ import numpy as np
 
 from ckp.base.budget import Budget
 from ckp.model import Instance, Item
+from ckp.planning.deadline import building, in_time
 from ckp.planning.job import Job
 from ckp.planning.problem import Repeats, Source
 from ckp.planning.search import PlanSearch
-from ckp.planning.translate import demand_problem, stock_source
+from ckp.planning.translate import demand_problem, stock_sources
 
 
 class Reachable(NamedTuple):
@@ -28,10 +29,12 @@ def reachable(job: Job, budget: Budget, seed: int) -> Reachable | None:
     """
     if not job.items:
         return Reachable(job, {}, True)
-    free = [dataclasses.replace(stock, cost=0, group_costs={}) for stock in job.stock]
-    costless = Job(free, [dataclasses.replace(group, cost=0) for group in job.groups], job.items)
-    problem = demand_problem(job, [*(stock_source(costless, s) for s in free), _missing(job)])
-    search, half = PlanSearch(problem, seed), budget.part(1 / 2)
+    with building(budget):
+        free = [dataclasses.replace(stock, cost=0, group_costs={}) for stock in job.stock]
+        costless = Job(free, [dataclasses.replace(each, cost=0) for each in job.groups], job.items)
+        problem = demand_problem(job, [*stock_sources(costless), _missing(job)])
+        search = PlanSearch(problem, seed)
+    half = budget.part(1 / 2)
     search.find_any_plan(budget)
     search.run(half)
     if search.best is None:
@@ -47,7 +50,7 @@ def reachable(job: Job, budget: Budget, seed: int) -> Reachable | None:
 
 
 def _missing(job: Job) -> Source:
-    items = [Item(item.name, item.width, 0) for item in job.items]
+    items = [Item(item.name, item.width, 0) for item in in_time(job.items)]
     instance = Instance(max(item.width for item in items), (), items, max_pieces=1)
     rows = np.arange(len(items), dtype=np.int64)
     return Source(instance, 0, None, rows, np.ones(len(items)), width_cost=1)

@@ -6,6 +6,7 @@ from ckp.base.budget import Budget
 from ckp.base.errors import InfeasibleError, TimeLimitError
 from ckp.base.log import LOG
 from ckp.base.run_options import RunOptions
+from ckp.planning.deadline import OutOfTime, building
 from ckp.planning.diagnose import impossible_group, short_stock, unplaceable
 from ckp.planning.job import Job
 from ckp.planning.offcuts import with_offcuts_first
@@ -36,9 +37,14 @@ def plan_cutting(
     budget = runner.budget.apart(options.seconds - reserve, options.work)
     with budget.in_force():
         run = _PlanRun(job, options, runner, budget, fewest_patterns)
-        if partial:
-            run.lower_demands()
-        run.minimise_cost()
+        try:
+            if partial:
+                run.lower_demands()
+            else:
+                run.build_search()
+            run.minimise_cost()
+        except OutOfTime:
+            raise run.too_late() from None
         run.reduce_setups()
         return run.result()
 
@@ -52,20 +58,24 @@ class _PlanRun:
         self.options, self.runner, self.budget = options, runner, budget
         self.job = self.asked = job
         self.fewest, self.thorough = fewest, fewest or job.setup_cost > 0
-        self.least_cost = self._cost_search(job_problem(job))
+        self.least_cost: PlanSearch  # of `build_search` or `lower_demands`
         self.setups: SetupSearch | None = None
         self.makes_most = True
         self.ended_by = ""
         # The least-cost search ignores set-ups, so its last plan may not be its best with them.
         self.cheapest: tuple[float, Repeats] | None = None
 
+    def build_search(self) -> None:
+        with building(self.budget):
+            self.least_cost = self._cost_search(job_problem(self.job))
+
     def lower_demands(self) -> None:
         LOG.info("looking for the most that the stock can make")
         most = reachable(self.asked, self.budget, self.options.seed)
         if most is None:
-            raise self._too_late()
+            raise self.too_late()
         self.job, self.makes_most = most.job, most.proven
-        problem = job_problem(most.job)
+        problem = job_problem(most.job)  # however late it is, since a plan has been found
         self.least_cost = self._cost_search(problem)
         self.least_cost.offer({problem.column(c.source, c.pieces): n for c, n in most.plan.items()})
 
@@ -79,7 +89,7 @@ class _PlanRun:
         search.find_any_plan(budget, lambda: _refuse(impossible_group(self.job, budget)))
         if search.best is None:
             _refuse(short_stock(self.job, budget) if search.finished else None)
-            raise self._too_late()
+            raise self.too_late()
         self._note_cheapest()
         search.run(own)
         self._note_cheapest()
@@ -129,7 +139,7 @@ class _PlanRun:
         """A run that needs no search at all is ended by the bound from the widths alone."""
         self.ended_by = (budget.meter.last or "width bound") if finished else budget.limit_reached
 
-    def _too_late(self) -> TimeLimitError:
+    def too_late(self) -> TimeLimitError:
         options = self.options
         spent = (
             f"{options.work:g} units of work" if self.budget.work <= 0 else f"{options.seconds:g} s"

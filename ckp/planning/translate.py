@@ -12,10 +12,12 @@ import math
 
 import numpy as np
 
+from ckp.base import fields
 from ckp.base.answer import Piece
 from ckp.base.fields import from_micro, to_micro
-from ckp.base.grid import FREE
+from ckp.base.grid import FREE, Ints
 from ckp.model import Instance, Item
+from ckp.planning.deadline import in_time
 from ckp.planning.job import Job, Stock
 from ckp.planning.problem import Column, CuttingProblem, Repeats, Source
 from ckp.planning.result import Pattern
@@ -24,8 +26,8 @@ from ckp.solution import list_each, name_pieces
 
 def job_problem(job: Job) -> CuttingProblem:
     """Its first sources are the job's stock, in order. It knows nothing of set-ups."""
-    sources = [stock_source(job, stock) for stock in job.stock]
-    twins = [_twin(job, index, source) for index, source in enumerate(sources)]
+    sources = stock_sources(job)
+    twins = [_twin(job, index, source) for index, source in enumerate(in_time(sources))]
     return demand_problem(job, sources + [twin for twin in twins if twin])
 
 
@@ -34,25 +36,44 @@ def demand_problem(job: Job, sources: list[Source]) -> CuttingProblem:
     return CuttingProblem(sources, [item.demand for item in job.items], high)
 
 
-def stock_source(job: Job, stock: Stock) -> Source:
-    def wider(width: float) -> float:
-        return from_micro(to_micro(width) + to_micro(stock.kerf)) if stock.kerf else width
+def stock_sources(job: Job) -> list[Source]:
+    """Return a source for each stock. Those of one material and kerf share their items."""
+    shared: dict[tuple[str | None, float], tuple[Instance, Ints]] = {}
+    sources = []
+    for stock in in_time(job.stock):
+        if (key := (stock.material, stock.kerf)) not in shared:
+            shared[key] = _served(job, *key)
+        instance, rows = shared[key]
+        groups = tuple(
+            dataclasses.replace(group, cost=stock.group_costs[group.name])
+            if group.name in stock.group_costs
+            else group
+            for group in instance.groups
+        )
+        capacity = fields.width(_wider(from_micro(_usable(stock)), stock.kerf), "capacity")
+        instance = instance._changed(capacity=capacity, groups=groups, max_pieces=stock.max_pieces)
+        sources.append(Source(instance, stock.cost or 0, stock.available, rows, np.ones(len(rows))))
+    return sources
 
-    rows = [row for row, item in enumerate(job.items) if item.material in (None, stock.material)]
-    served = [job.items[row] for row in rows]
-    items = [Item(item.name, wider(item.width), 0, None, item.group) for item in served]
+
+def _served(job: Job, material: str | None, kerf: float) -> tuple[Instance, Ints]:
+    """Return an instance with the groups and the items that such stock can give, and their rows."""
+    rows = [row for row, item in enumerate(job.items) if item.material in (None, material)]
+    served = (job.items[row] for row in in_time(rows))
+    items = [Item(item.name, _wider(item.width, kerf), 0, None, item.group) for item in served]
     groups = [
         dataclasses.replace(
             group,
-            cost=stock.group_costs.get(group.name, group.cost),
-            min_width=group.min_width and wider(group.min_width),
-            max_width=group.max_width and wider(group.max_width),
+            min_width=group.min_width and _wider(group.min_width, kerf),
+            max_width=group.max_width and _wider(group.max_width, kerf),
         )
         for group in job.groups
     ]
-    instance = Instance(wider(from_micro(_usable(stock))), groups, items, stock.max_pieces)
-    cost = stock.cost or 0
-    return Source(instance, cost, stock.available, np.array(rows, np.int64), np.ones(len(rows)))
+    return Instance(1, groups, items), np.array(rows, np.int64)
+
+
+def _wider(width: float, kerf: float) -> float:
+    return from_micro(to_micro(width) + to_micro(kerf)) if kerf else width
 
 
 def _twin(job: Job, index: int, source: Source) -> Source | None:
@@ -64,7 +85,7 @@ def _twin(job: Job, index: int, source: Source) -> Source | None:
     capacity = from_micro(_usable(stock) - to_micro(job.min_leftover))
     return dataclasses.replace(
         source,
-        instance=dataclasses.replace(source.instance, capacity=capacity),
+        instance=source.instance._changed(capacity=capacity),
         cost=source.cost * (1 - job.leftover_share * (_usable(stock) / to_micro(stock.width))),
         width_cost=rate,
         twin=index,

@@ -7,6 +7,7 @@ import numpy as np
 from ckp.base.grid import Floats
 from ckp.base.work import charge
 from ckp.planning import effort
+from ckp.planning.deadline import in_time
 from ckp.planning.heuristics.packing import PackingProblem, may_fit, shape
 from ckp.planning.problem import Column, Repeats, joined, rounded_down, whole_above
 from ckp.planning.state import SearchState
@@ -23,7 +24,7 @@ class Repacking:
         self.estimate = self.duals = estimate
         self.rng = rng
         self.refusals = 0  # attempts that ended before the kernel, for lack of room or of gain
-        self._shapes = [shape(source) for source in self.problem.sources]
+        self._shapes = [shape(source) for source in in_time(self.problem.sources)]
 
     @property
     def applies(self) -> bool:

@@ -14,6 +14,7 @@ from ckp.base.work import charge
 from ckp.engine import Engine
 from ckp.kernels.support.rounding import rounding_margin
 from ckp.planning import effort
+from ckp.planning.deadline import in_time
 from ckp.planning.lp.arrangement import merged
 from ckp.planning.lp.master import Master
 from ckp.planning.lp.matrix import Matrix
@@ -44,7 +45,7 @@ class PatternPricer:
     def __init__(self, state: SearchState, problem: CuttingProblem) -> None:
         self.state = state
         self.problem = problem
-        self.engines = [Engine(source.instance._grid) for source in problem.sources]
+        self.engines = [Engine(source.instance._grid) for source in in_time(problem.sources)]
         self.scopes = Scopes(problem)
         self._mergings: dict[int, MergedItems] = {}
         self._earlier_endings: Counter[str] = Counter()  # of merged items that are gone
