@@ -141,9 +141,7 @@ def test_the_slow_inputs_are_proven_in_little_work():
 
 @pytest.mark.timed
 @pytest.mark.parametrize("partial", [False, True])
-@pytest.mark.parametrize(
-    "stock, items, kerf", [(1000, 195, 0), (1000, 195, 1), (2, 50_000, 0)]
-)
+@pytest.mark.parametrize("stock, items, kerf", [(1000, 195, 0), (1000, 195, 1), (2, 50_000, 0)])
 def test_the_largest_jobs_keep_the_time_limit(stock, items, kerf, partial):
     rng = random.Random(1)
     job = ckp.Job(

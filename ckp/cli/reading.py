@@ -6,6 +6,7 @@ from typing import Any
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.cli.common import DONE, note, print_json
+from ckp.formats.questions import unescaped
 from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.reading import KEEP, LISTED, SINGLE, SKIP
 from ckp.formats.tables.values import dates, gauges
@@ -106,7 +107,7 @@ def add_dry_run(parser: argparse.ArgumentParser) -> None:
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
     """The flags as the keywords of `ckp.slit`."""
     columns: dict[str, list[str]] = {}
-    for text in args.column or ():
+    for text in map(unescaped, args.column or ()):
         field, _, header = text.partition("=")
         if not field.strip() or not header.strip():
             raise InputError(
@@ -115,8 +116,10 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
             )
         columns.setdefault(field.strip(), []).append(header)
     options = {key: getattr(args, key, None) for key in SINGLE}
-    listed = {key: getattr(args, flag[2:].replace("-", "_"), None) for flag, key in LISTED.items()}
-    return options | listed | {"columns": columns or None}
+    for flag, key in LISTED.items():
+        texts = getattr(args, flag[2:].replace("-", "_"), None)
+        options[key] = texts and [unescaped(text) for text in texts]
+    return options | {"columns": columns or None}
 
 
 def length(text: str) -> Length:

@@ -3,7 +3,6 @@
 import argparse
 import dataclasses
 import re
-import shlex
 import time
 from typing import Any
 
@@ -26,7 +25,7 @@ from ckp.cli.plant import add_partial, add_plant, plant_settings
 from ckp.cli.progress import progress_line
 from ckp.cli.reading import add_dry_run, add_reading, reading_options, show_preview
 from ckp.formats.export import tables_bytes, wants_workbook
-from ckp.formats.plant.template import write_template
+from ckp.formats.plant.template import file_arguments, write_template
 from ckp.report.slitting.compare import comparison_json, comparison_text, flag_of
 from ckp.report.slitting.html import slitting_page
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
@@ -160,7 +159,8 @@ class _Comparison:
 def _template(args: argparse.Namespace) -> int:
     if args.orders or args.out or args.report or args.remaining or args.json:
         raise InputError("--template takes no other files, and no --json")
-    names = shlex.join(map(str, write_template(args.template)))
+    names = file_arguments(files := write_template(args.template))
     usage = f"ORDERS COILS --plant {names}" if args.template.lower().endswith(".toml") else names
-    note(f"wrote {names}. Put in your own figures, and run: ckp slit {usage}")
+    wrote = " and ".join(map(str, files))
+    note(f"wrote {wrote}. Put in your own figures, and run: ckp slit {usage}")
     return DONE

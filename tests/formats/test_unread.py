@@ -433,4 +433,4 @@ def test_flags_are_quoted_for_the_systems_shell(monkeypatch):
     answer = Answer("--column", 'kg=Weight "t"')
     assert answer.written() == """--column 'kg=Weight "t"'"""
     monkeypatch.setattr("ckp.formats.questions.os", SimpleNamespace(name="nt"))
-    assert answer.written() == r'--column "kg=Weight \"t\""'
+    assert answer.written() == '--column "kg=Weight {U+0022}t{U+0022}"'
