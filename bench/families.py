@@ -250,3 +250,34 @@ def week(seed):
         for kg in [rng.randrange(10_000, 13_000, 10)]
     ]
     return orders, coils, order("rush", 2, 5)
+
+
+def backlog(seed):
+    """An order book that no hidden plan has shaped: some 95 orders of ±10% in ten materials.
+
+    A few orders cannot be met, and one material is short.
+    """
+    rng = random.Random(f"backlog{seed}")
+    walls = {"S235": [2.0, 2.5, 3.0], "S355": [3.0, 4.0], "DC01": [1.0, 1.5], "DX51": [1.5, 2.0]}
+    orders, coils = [], []
+    for grade, thicknesses in (walls | {"DD11": [2.0]}).items():
+        for thickness in thicknesses:
+            steel, needed = {"grade": grade, "thickness": thickness}, 0
+            for _ in range(rng.randint(7, 12)):
+                narrow = [rng.randint(42, 120), rng.randint(90, 320), rng.randint(60, 240) + 0.5]
+                width = rng.choice([*narrow, rng.randint(300, 610)])
+                tonnes = rng.choice([3, 4, 5, 6, 8, 10, 12, 15, 24, 30, 40])
+                kg = 1000 * max(tonnes, 12 * (width > 300))
+                heaviest = rng.choice([1500, 2500, 5000, None]) if width < 300 else None
+                name = f"O{len(orders) + 1}"
+                orders.append(
+                    Order(name, width=width, kg=kg, under=10, max_coil_kg=heaviest, **steel)
+                )
+                needed += kg * (0.7 if thickness == 4.0 else 2.6)
+            while needed > 0:
+                width = rng.choice([1000, 1250, 1250, 1280, 1500])
+                for _ in range(rng.randint(1, 4)):
+                    kg = 5 * round(width * rng.uniform(2, 3.2))
+                    coils.append(Coil(f"C{len(coils) + 1}", width=width, kg=kg, **steel))
+                    needed -= kg
+    return orders, coils

@@ -1,5 +1,6 @@
 """The targets of `slit`. Every plan is also put through the independent checker."""
 
+import statistics
 import time
 from dataclasses import replace
 
@@ -70,6 +71,12 @@ def test_the_time_limit_holds_at_the_largest_size(benchmark, rows, grades, secon
 @pytest.mark.parametrize("seed", range(20))
 def test_a_service_centres_week_has_every_firm_order_met(benchmark, seed):
     assert not planned(benchmark, f"shop {seed}", *families.shop(seed), 10, families.SHOP).unmet
+
+
+def test_every_part_of_a_backlog_has_a_good_plan_after_little_work():
+    gaps = [ckp.slit(*families.backlog(seed), work_limit=3).gap for seed in range(20)]
+    print(f"\nbacklog after 3 units: mean gap {statistics.mean(gaps):.2%}, most {max(gaps):.2%}")
+    assert statistics.mean(gaps) <= 0.035 and max(gaps) <= 0.06
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -69,10 +69,9 @@ class Budget:
         """Return a budget that ends with this one's time, but counts its work on a new meter."""
         return self._within(seconds, work, Meter())
 
-    def renew(self, seconds: float = math.inf, work: float = math.inf) -> None:
-        """Have so much left, as far as the budget that this is a part of allows."""
-        self._began, self._done = monotonic(), self.meter.done
-        self._seconds, self._work = seconds, work
+    def renew(self, work: float) -> None:
+        """Have so much work left."""
+        self._work = self.meter.done - self._done + work
 
     def stop(self) -> None:
         """End this budget and all its parts. Any thread may call this."""

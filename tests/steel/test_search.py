@@ -11,6 +11,7 @@ from dataclasses import replace
 import pytest
 
 import ckp
+from bench import families
 from ckp.base.budget import Budget
 from ckp.base.work import Meter
 from ckp.steel import Coil, Order, Plant
@@ -119,6 +120,12 @@ def test_no_number_of_rounds_overflows_their_moves(monkeypatch):
     orders, coils, plant = rolled_plant(0, 1)
     plan = ckp.slit(orders, coils, plant=plant, work_limit=1.5)
     assert not plan.unmet and plan.stats["searches"]["annealing"]["turns"] > 1
+
+
+@pytest.mark.parametrize("seed", [2, 15])
+def test_an_order_that_is_hard_to_meet_does_not_keep_its_part_wasteful(seed):
+    """Annealing that passes through plans without it seldom gets back."""
+    assert ckp.slit(*families.backlog(seed), work_limit=1.5).gap < 0.07
 
 
 def test_parts_are_split_by_grade_and_by_thickness():

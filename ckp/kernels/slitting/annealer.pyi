@@ -17,7 +17,13 @@ class Annealer:
     @property
     def work(self) -> float: ...
     def set_goal(
-        self, low: Floats, targets: Floats, high: Floats, prices: Floats, rewards: Floats
+        self,
+        low: Floats,
+        targets: Floats,
+        high: Floats,
+        prices: Floats,
+        rewards: Floats,
+        weights: Floats,
     ) -> None: ...
     def load(self, strips: Ints, lots: Ints, lengths: Floats) -> None: ...
     def remember(self) -> None: ...

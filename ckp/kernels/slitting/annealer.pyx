@@ -48,13 +48,16 @@ cdef class Annealer:
         return self.state.clock.work
 
     def set_goal(self, const double[:] low, const double[:] targets, const double[:] high,
-                 const double[:] prices, const double[:] rewards):
-        """Set the orders' windows, and forget the best state. A reward makes an order optional."""
+                 const double[:] prices, const double[:] rewards, const double[:] weights):
+        """Set the orders' windows, and forget the best state.
+
+        A reward makes an order optional. A miss of its window starts with its weight.
+        """
         cdef Demand* order
         cdef int i
         for i in range(self.state.order_count):
             order = &self.state.orders[i]
-            order.low, order.high, order.weight = low[i], high[i], 1
+            order.low, order.high, order.weight = low[i], high[i], weights[i]
             order.target, order.price, order.reward = targets[i], prices[i], rewards[i]
         self.found = False
         self.state.annealing_weight = self.state.short_run_weight = 1

@@ -113,14 +113,15 @@ class LocalSearch:
         *,
         share: float = 1,
         any_plan: bool = False,
+        weights: Floats | None = None,
     ) -> Generator[None, None, list[WorkingSolution]]:
         """One round, which ends with its moves or its share of the budget that is left.
 
-        Nothing else may use the kernel meanwhile. Returns the best state that reached the goal, if
-        one did, and then the last state.
+        Each order's misses start with its entry in `weights`, or with 1. Nothing else may use the
+        kernel meanwhile. Returns the best state that reached the goal, if any, and the last one.
         """
         kernel, budget, done = self._kernel, self._budget.part(share), 0
-        self._load(solution, goal)
+        self._load(solution, goal, weights)
         some = int(min(max(moves / STAGES_A_ROUND, LEAST_MOVES_A_SLICE), NO_LIMIT))
         work = min(WORK_A_SLICE, budget.left / STAGES_A_ROUND)
         while done < moves and not budget.over and not (any_plan and kernel.found):
@@ -134,9 +135,12 @@ class LocalSearch:
         """The best state of a round that has not been handed back yet, if there is one."""
         return [WorkingSolution(*self._kernel.solution(best=True))] if self._kernel.found else []
 
-    def _load(self, solution: WorkingSolution, goal: OrderGoal) -> None:
+    def _load(
+        self, solution: WorkingSolution, goal: OrderGoal, weights: Floats | None = None
+    ) -> None:
         prices = self.prices * ~self._part.fillers  # what these earn is in a run's cost
-        self._kernel.set_goal(goal.low, goal.targets, goal.high, prices, goal.rewards)
+        weights = np.ones(len(prices)) if weights is None else weights
+        self._kernel.set_goal(goal.low, goal.targets, goal.high, prices, goal.rewards, weights)
         self._kernel.load(*solution)
         self._rows = (
             len(goal.low) + len(self._part.rooms) + len(solution.strips) + len(solution.lots)

@@ -46,6 +46,12 @@ GENTLE = 0.65
 # From an earlier plan, a round is split in so many, of at most so many moves for each order.
 RESUMPTIONS, MOST_RESUMED = 6, 100_000
 TIDY_ROUNDS = 12
+# A plan that is so far from its bound gets a descent, of so many moves for each order and within
+# this share of what is left.
+FAR, DESCENT_MOVES, DESCENT_SHARE = 0.1, 2000, 0.3
+# If a round ends this much cheaper than the best plan but misses orders, they weigh so many times
+# more in the next. With the most weight, an order hardly ever leaves its window.
+MUCH_CHEAPER, WEIGHT_GROWTH, MOST_WEIGHT = 0.01, 30, 1e4
 # A search on a spare core joins after so much work, and its rounds grow by this factor.
 WORK_ALONE, FOLLOWER_GROWTH = 0.1, 2
 
@@ -67,10 +73,12 @@ class CoilSearch:
         self.prover = Prover(self.incumbent, budget, seed)
         # Set once the search has met every order, or has first tried to.
         self.settled = False
+        self.is_opened = False  # every kind of search has had a go
         self.only_saves = False  # nothing more can be done for the orders
         self._most_lots, self._gap = most_lots, gap
         self._received: deque[Evaluated] = deque()  # plans from other threads
         self._screened = False
+        self._weights = np.ones(len(part.low))
         self._setup = setup_cost / part.price
         self._round_seconds = self._round_work = 0.0
         charge(effort.PART + effort.PART_ROW * (len(part.low) + len(part.rooms)))
@@ -84,15 +92,16 @@ class CoilSearch:
         self._screened = True
         for turn in itertools.count():
             self._take_received()
-            if self._waiting():
+            if self.is_waiting():
                 with self._turn("meeting orders"):
                     yield from self._choose(moves, afresh=turn == 0)
-            aside = ASIDE if self._waiting() else 1
+            aside = ASIDE if self.is_waiting() else 1
             if not self.prover.served():
                 with self._turn("serving unmet orders"):
                     yield from self._serve(aside * moves)
             self.settled = True
             for name, search in (
+                ("descent", self._descend()),
                 ("column generation", self._relax()),
                 ("annealing", self._save(aside * moves)),
                 ("whole coils", self._count_coils()),
@@ -103,7 +112,7 @@ class CoilSearch:
                     with self._turn(name):
                         yield from search
             self._take_received()
-            if self.prover.finished() and self.prover.served() and not self._waiting():
+            if self.prover.finished() and self.prover.served() and not self.is_waiting():
                 last = self.budget.meter.last
                 with self._turn("fewer set-ups"):
                     yield from self._tidy()
@@ -112,7 +121,7 @@ class CoilSearch:
             if self._is_near():
                 self.budget.meter.last = "gap"
                 return
-            moves = min(GROWTH * moves, MOST_MOVES)
+            self.is_opened, moves = True, min(GROWTH * moves, MOST_MOVES)
             yield
 
     @property
@@ -132,7 +141,7 @@ class CoilSearch:
         while True:
             incumbent.offer(start := leader.incumbent.best)
             self.local.prices = leader.local.prices
-            meeting = not leader.only_saves and self._waiting()
+            meeting = not leader.only_saves and self.is_waiting()
             # It anneals in either case, as there may be no order left that is worth trying.
             searches = {"meeting orders": self._choose(moves, afresh=False)} if meeting else {}
             searches["annealing"] = self._save(ASIDE * moves if meeting else moves)
@@ -149,7 +158,7 @@ class CoilSearch:
     def _take_received(self) -> None:
         while self._received:
             self.incumbent.offer(self._received.popleft())
-        self.only_saves = self.settled and not self._waiting() and self.prover.served()
+        self.only_saves = self.settled and not self.is_waiting() and self.prover.served()
 
     def _is_near(self) -> bool:
         return self.only_saves and is_within_gap(self._gap, *self.incumbent.figures)
@@ -183,7 +192,7 @@ class CoilSearch:
         high = self.incumbent.high
         return OrderGoal(low, np.minimum(self.part.targets(low), high), high, np.zeros(len(low)))
 
-    def _waiting(self) -> bool:
+    def is_waiting(self) -> bool:
         """Whether some order is not met, and not proven impossible either."""
         incumbent = self.incumbent
         settled = incumbent.met | incumbent.blocked(by_all=False)
@@ -314,6 +323,24 @@ class CoilSearch:
         self.offer(self.prover.refit(found[0], goal))
         self.offer(self.prover.serve(goal))
 
+    def _descend(self) -> Iterator[None]:
+        """Cut the cost of a wasteful plan, by annealing that keeps every order within its window.
+
+        Other rounds pass through plans that miss orders. They end better, if they get back at all.
+        """
+        best = self.incumbent.best
+        if self.incumbent.bound < (1 - FAR) * best.cost:
+            goal, count = self._goal(self.incumbent.demand), len(self.part.low)
+            found = yield from self.local.anneal(
+                best.solution,
+                goal,
+                schedule.saving(self.part, self._setup, 0),
+                DESCENT_MOVES * count,
+                share=DESCENT_SHARE,
+                weights=np.full(count, MOST_WEIGHT),
+            )
+            self.offer(self.prover.refit(found[0], goal))
+
     def _relax(self) -> Iterator[None]:
         """Raise the bound, and start from the LP's patterns if it has new ones."""
         goal = self._goal(self.incumbent.demand)
@@ -329,7 +356,7 @@ class CoilSearch:
         """One round from hot to cold, and a gentle one. The last takes all that is left."""
         budget = self.budget
         start, done = time.monotonic(), budget.meter.done
-        if not self._waiting() and (
+        if not self.is_waiting() and (
             budget.seconds < LAST_ROUND * self._round_seconds
             or budget.work < LAST_ROUND * self._round_work
         ):
@@ -356,15 +383,28 @@ class CoilSearch:
         part, goal, before = self.part, self._goal(self.incumbent.demand), self.incumbent.best
         parameters = schedule.saving(part, self._setup, start)
         *best, last = yield from self.local.anneal(
-            solution, goal, parameters, moves, share=SAVING_SHARE
+            solution, goal, parameters, moves, share=SAVING_SHARE, weights=self._weights
         )
         self.offer(*(self.prover.refit(solution, goal) for solution in (*best, last)))
-        valid = (self.local.evaluated(last, goal.high).made >= goal.low * (1 - SLACK)).all()
-        if not valid and (self.incumbent.best is before or not best):
+        plan = self.local.evaluated(last, goal.high)
+        if (plan.made < goal.low * (1 - SLACK)).any() and (
+            self.incumbent.best is before or not best
+        ):
             mended = yield from self.local.anneal(
                 last, goal, schedule.mending(part, self._setup), moves / 3, share=1 / 2
             )
             self.offer(self.prover.refit(mended[0], goal))
+            plan = self.local.evaluated(mended[0], goal.high)
+        self._reweigh(plan, goal)
+
+    def _reweigh(self, plan: Evaluated, goal: OrderGoal) -> None:
+        """Weigh the orders that a round's last plan misses more, if only they keep it from use."""
+        missed = plan.made < goal.low * (1 - SLACK)
+        lacking = self.part.price * float((goal.low - plan.made) @ (self.local.prices * missed))
+        if plan.cost + lacking < (1 - MUCH_CHEAPER) * self.incumbent.best.cost:
+            self._weights[missed] = np.minimum(WEIGHT_GROWTH * self._weights[missed], MOST_WEIGHT)
+        else:
+            self._weights = np.sqrt(self._weights)
 
     def _count_coils(self) -> Iterator[None]:
         yield from self.prover.count_coils(self._goal(self.incumbent.demand))

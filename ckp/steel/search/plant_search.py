@@ -32,8 +32,11 @@ SECONDS_A_KNIFE = 1e-6
 PRINTING = 1.9
 # Even with no time at all, the search gets this long for a first plan, and as much work.
 LEAST_SECONDS = 0.25
-# A part that has not yet met its orders gets so many times its share of the work.
-URGENCY = 8
+# The first round ends after this share of the budget, if not every part has a good plan before.
+FIRST_SHARE = 0.4
+# A part's weight is its share of the gap, plus its share of the orders times one of these: before
+# it has tried to meet them, while it may still meet more, and afterwards.
+UNTRIED, WAITING, SAVING = 8, 3, 0.2
 # A part of so many orders and coils spends its first step in Python.
 SMALL_PART = 200
 # What parts leave of the work is shared out again, unless it is less than this share of it all.
@@ -58,7 +61,7 @@ class PlantSearch:
         self._options, self._ended_by = options, "no search applies"
         seconds, work = max(options.seconds, LEAST_SECONDS), max(options.work, LEAST_SECONDS)
         self._budget = runner.budget.apart(options.seconds, work)
-        self.meter, self._round = self._budget.meter, self._budget.apart()
+        self.meter = self._budget.meter
         self._parts: list[Task] = []
         self._followers: list[Task] = []
         self._reported = time.monotonic()
@@ -78,7 +81,7 @@ class PlantSearch:
     def run(self, earlier: "PlantSearch | None" = None) -> None:
         """An `earlier` search of the same division lends its plans and its proofs."""
         for index, members in enumerate(self.division.members):
-            budget, size = self._round.apart(), len(members.orders) + len(members.rows)
+            budget, size = self._budget.apart(), len(members.orders) + len(members.rows)
             steps = self._steps(index, budget, earlier)
             self._parts.append(Task(steps, budget, small=size <= SMALL_PART))
         self._take_rounds()
@@ -95,21 +98,26 @@ class PlantSearch:
         self._runner.report(*self._figures())
 
     def _take_rounds(self) -> None:
+        """Give each part a short search first, and then most work to those with most to gain."""
         work = spare = self._budget.work
-        while unended := {index: task for index, task in enumerate(self._parts) if not task.ended}:
+        first = len(self._parts) > 1
+        while True:
+            unended = {index: task for index, task in enumerate(self._parts) if not task.ended}
             self._budget.reserved = self.reserved()
-            if self._budget.seconds <= 0 or spare < WORTH_SHARING * work:
-                if self._ended_by != "gap":
-                    self._ended_by = "time limit" if self._budget.seconds <= 0 else "work limit"
+            seconds = self._budget.seconds
+            if not unended or self._ended_by == "gap":
                 return
-            for index, task in unended.items():
-                task.weight = self._weight(index)
-            total = sum(task.weight for task in unended.values())
-            for task in unended.values():
-                task.budget.renew(work=spare * task.weight / total)
-            turns = Round([*unended.values()], self._followers, self._follower, self._report)
-            share(turns, self._round, self._options.workers)
-            spare = work - sum(task.budget.meter.done for task in self._parts)
+            if seconds <= 0 or spare < WORTH_SHARING * work:
+                self._ended_by = "time limit" if seconds <= 0 else "work limit"
+                return
+            for task, weight in zip(unended.values(), self._weights(list(unended)), strict=True):
+                task.weight = weight
+                task.budget.renew(work=spare * weight)
+                task.kept_back = (1 - FIRST_SHARE) * spare * weight if first else 0
+            turns = Round([*unended.values()], self._followers, self._follower, self._report, first)
+            time_allowed = self._budget.apart(FIRST_SHARE * seconds if first else math.inf)
+            share(turns, time_allowed, self._options.workers)
+            first, spare = False, work - sum(task.budget.meter.done for task in self._parts)
 
     def _report(self) -> None:
         if time.monotonic() - self._reported > SECONDS_BETWEEN_REPORTS:
@@ -127,13 +135,22 @@ class PlantSearch:
         )
         self._pace = min(max(self.division.pace, waited), SLOWEST_PACE)
 
-    def _weight(self, index: int) -> float:
-        urgency = 1 if index in self.searches and self.searches[index].settled else URGENCY
-        return urgency * len(self.division.members[index].orders)
+    def _weights(self, indices: list[int]) -> list[float]:
+        """Return the parts' shares of a round: by their orders, and by what each could gain."""
+        sizes = np.array([len(self.division.members[index].orders) for index in indices])
+        urgency, gaps = np.full(len(indices), float(UNTRIED)), np.zeros(len(indices))
+        for place, search in enumerate(map(self.searches.get, indices)):
+            if search and search.settled:
+                urgency[place] = WAITING if search.is_waiting() else SAVING
+                gaps[place] = max(0, search.incumbent.best.cost - search.incumbent.bound)
+        weights = urgency * sizes / sizes.sum() + gaps / (gaps.sum() or 1)
+        shares: list[float] = (weights / weights.sum()).tolist()
+        return shares
 
     def _steps(
         self, index: int, budget: Budget, earlier: "PlantSearch | None"
-    ) -> Generator[None, None, None]:
+    ) -> Generator[bool, None, None]:
+        """Yield at each pause whether every kind of search has had a go at the part."""
         members = self.division.members[index]
         part, seed, gap = self.division.part(index), self._options.seed, self._options.gap
         knives = SECONDS_A_KNIFE * min(
@@ -155,7 +172,7 @@ class PlantSearch:
             needed = a_lot * len(best.solution.lots) + a_run * runs + SECONDS_A_PART
             self._finishing += needed - reserved
             reserved, self._budget.reserved = needed, self.reserved()
-            yield
+            yield search.is_opened
 
     def _follower(self) -> Task | None:
         """Return a new search for plans beside that of a large part, for a core that is idle."""
@@ -164,7 +181,7 @@ class PlantSearch:
         if not ready or self._options.work < math.inf:
             return None
         index = max(ready, key=lambda i: self._parts[i].weight / (1 + followed[self._parts[i]]))
-        budget, seed = self._round.apart(), self._options.seed + len(self._followers) + 1
+        budget, seed = self._budget.apart(), self._options.seed + len(self._followers) + 1
         self._followers.append(
             Task(searches[index].follow(budget, seed), budget, self._parts[index])
         )

@@ -24,8 +24,9 @@ from ckp.steel.runs import Column
 from ckp.steel.search.incumbent import Incumbent
 from ckp.steel.working_solution import WorkingSolution, solution_of
 
-# The most of the budget that is left for one go at the LP, and for one integer program.
-LP_SHARE, INTEGER_SHARE = 0.3, 0.3
+# The most of the budget that is left for one go at the LP, for one integer program, and for one go
+# at the bound from whole coils, which gives no plan.
+LP_SHARE, INTEGER_SHARE, COUNTING_SHARE = 0.3, 0.3, 0.1
 # With more orders the LP is unlikely to end, and its share falls.
 ORDERS_OF_A_QUICK_LP = 150
 # An integer program gets this much work, and twice as much after each time that it runs out.
@@ -71,7 +72,7 @@ class Prover:
             part.partial and part.has_weights and (part.has_least_weights or part.plant.max_parts)
         )
         small = len(self._part.low) <= FEW_ORDERS and not incumbent.setup_cost
-        self._listings = iter(LISTINGS if small else LISTINGS[:1])
+        self._listings = list(LISTINGS if small else LISTINGS[:1])
         # Set while the LP is too slow to be of use in choosing orders.
         self._slow = False
 
@@ -118,7 +119,7 @@ class Prover:
         earning = part.refunding or part.filler_rates.any()
         if part.partial or earning or len(part.counts) > MOST_KINDS_COUNTED or self._slow:
             return
-        budget = self._budget.part(work=self._work)
+        budget = self._budget.part(COUNTING_SHARE, self._work)
         while not incumbent.proven and not budget.over:
             bound, counts = in_whole_coils(part, incumbent.valuations, goal.low, budget)
             incumbent.add_bound(bound, goal.low)
@@ -215,8 +216,8 @@ class Prover:
 
     def is_small(self) -> bool:
         """Whether all the patterns have been listed. Each call tries a longer listing, if any."""
-        if self._columns is None and not self._budget.over:
-            self._columns = self._listed(next(self._listings, 0))
+        if self._columns is None and self._listings and not self._budget.over:
+            self._columns = self._listed(self._listings.pop(0))
         return self._columns is not None
 
     @property
@@ -264,7 +265,7 @@ class Prover:
         part, budget = self._part, self._budget.part(INTEGER_SHARE, WORK_TO_LIST * most)
         counts_setups = bool(self._incumbent.setup_cost or part.plant.min_run_kg)
         high = part.high if counts_setups or self._any_strip_may_help else self._incumbent.high
-        columns = all_patterns(part, high, most, budget) if most else None
+        columns = all_patterns(part, high, most, budget)
         if columns and counts_setups:
             arranged = with_arrangements(part, columns, self._budget.part(INTEGER_SHARE))
             self._complete = arranged is not None and len(arranged) <= MOST_LISTED

@@ -20,16 +20,21 @@ WORK_A_TURN = 0.02
 
 @dataclass(eq=False)
 class Task:
-    """The search of a part, or a follower of the `leader`'s. Its work goes by its `weight`."""
+    """The search of a part, or a follower of the `leader`'s. Its work goes by its `weight`.
 
-    steps: Generator[None, None, None]
+    At each pause, its `steps` say whether it `is_opened`: every kind of search has had a go.
+    """
+
+    steps: Generator[bool | None, None, None]
     budget: Budget
     leader: "Task | None" = None
     # Its first step is many short calls of NumPy, in which two threads would only trade the GIL.
     small: bool = False
     weight: float = 1.0
     served: float = 0.0  # its work in this round, over its weight
+    kept_back: float = 0.0  # of its work, for a later round
     started: bool = False
+    is_opened: bool | None = False
     ended: bool = False
 
     def take_turn(self, work: float) -> None:
@@ -37,7 +42,8 @@ class Task:
         meter = self.budget.meter
         with self.budget.in_force():
             start = meter.done
-            for _ in self.steps:
+            for is_opened in self.steps:
+                self.is_opened = is_opened
                 charge(effort.STEP)
                 if meter.done - start > work or self.budget.over:
                     break
@@ -50,6 +56,8 @@ class Task:
 class Round:
     """One round of turns, for `share`. It ends when each part has ended or used its work.
 
+    In the `first` round, a part also stops once it is opened.
+
     A thread that no part needs takes one of the `followers`, or asks `follow` for a new one.
     """
 
@@ -59,8 +67,9 @@ class Round:
         followers: list[Task],
         follow: Callable[[], Task | None],
         report: Callable[[], None],
+        first: bool,
     ) -> None:
-        self._followers, self._follow, self.report = followers, follow, report
+        self._followers, self._follow, self.report, self._first = followers, follow, report, first
         for task in parts:
             task.served = 0.0
         self._places = {task: place for place, task in enumerate(parts)}
@@ -71,7 +80,7 @@ class Round:
     def is_open(self) -> bool:
         while self._returned:
             task = self._returned.popleft()
-            if task.ended or task.budget.work <= 0:
+            if task.ended or task.budget.work <= task.kept_back or (self._first and task.is_opened):
                 del self._places[task]
             else:
                 heapq.heappush(self._queue, (task.served, self._places[task], task))
