@@ -16,20 +16,22 @@ from ckp.base.limits import MAX_AMOUNT
 from ckp.base.run_options import USUAL_SECONDS, RunOptions, Unstated
 from ckp.base.self_checks import require_no_faults
 from ckp.check.slitting import PlanCheck
-from ckp.check.stated import StatedPlan
+from ckp.check.stated import Record, StatedPlan
 from ckp.formats.export import tables_bytes, wants_workbook
 from ckp.formats.files import PathLike
 from ckp.formats.outputs import require_outputs, write_output
-from ckp.formats.plant import changes, edits
+from ckp.formats.plant import changes, edits, matching
 from ckp.formats.plant.inputs import as_list, gather
 from ckp.formats.plant.plans import stated_plan
 from ckp.formats.plant.remaining import remaining_rows
 from ckp.formats.plant.settings import PlantSettings, read_settings
-from ckp.formats.plant.start import checked_lock, earlier_plan
-from ckp.formats.tables.asking import read_asking
+from ckp.formats.plant.start import checked_setups, earlier_plan, require_setups
+from ckp.formats.questions import Answer
+from ckp.formats.tables.asking import read_asking, with_line_of_flags
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.reading import OPTIONS, reading_from
+from ckp.formats.tables.unread.spare import some
 from ckp.planning.result import Progress
 from ckp.planning.runner import Runner
 from ckp.report.slitting.text import checked_summary
@@ -44,7 +46,7 @@ from ckp.steel.solve import plan_slitting
 # The set-up cost gives way to the plant file's.
 UNSTATED = Unstated(0)
 REMAINING = "Coils"
-CHANGES_SHOWN = 5
+CHANGES_SHOWN, NAMES_SHOWN = 5, 20
 Orders = PathLike | Iterable[Order]
 Coils = PathLike | Iterable[Coil] | None
 
@@ -89,6 +91,9 @@ def slit(  # type: ignore[misc]
     strict: bool | None = None,
     start: SlittingPlan | Mapping[str, Any] | PathLike | None = None,
     lock: Iterable[int] | None = None,
+    unlock: Iterable[int] | None = None,
+    missing_orders: Literal["drop"] | None = None,
+    moved_rows: Literal["follow", "keep"] | None = None,
 ) -> SlittingPlan | list[SlittingPlan] | Preview:
     """The cheapest slitting plan found within `time_limit` seconds, on `workers` cores.
 
@@ -108,7 +113,10 @@ def slit(  # type: ignore[misc]
     `gap` ends it once the orders are settled, and the cost is within that share of the bound.
 
     `start` is an earlier plan to keep to: the object, its JSON, or a file with that or its tables.
-    The set-ups of `lock`, numbered as in its run list, stay as they are and come first.
+    Its locks, its rush orders and the coils that it took out still hold. The set-ups of `lock`,
+    numbered as in its run list, also stay as they are and come first, and those of `unlock` need
+    not. `missing_orders` and `moved_rows` answer the questions of an order that the sheets lack,
+    and of a locked row that goes by its number and has changed.
 
     An order that cannot be met raises nothing: it is in the plan's `unmet`, with its reason.
     """
@@ -127,7 +135,7 @@ def slit(  # type: ignore[misc]
     run = SlitRun(orders, coils, settings, options, preview=fields.flag(dry_run, "dry_run"))
     if dry_run:
         return run.preview()
-    run.start_from(start, lock, search)
+    run = run.resumed(start, search, lock, unlock, missing_orders, moved_rows)
     plans = run.plans(search, limits, began, compare=compare)
     if remaining is not None:
         content = run.remaining_file(plan_for(plans, search["setup_cost"]), remaining)
@@ -176,12 +184,32 @@ class SlitRun:
         self._reading = dataclasses.replace(reading, note=self.findings.notes.append)
         self.problem = self._inputs.orders, self._inputs.coils, plant
         self.units = self._inputs.units
+        self._rush: Sequence[Order] = ()
+        self._taken_out: Sequence[str] = ()
+        self.coil_rows = matching.SheetRows("coil", self._inputs.coils, self._inputs.coil_tables)
 
-    def changed(self, rush: Sequence[Order], taken_out: Sequence[str]) -> "SlitRun":
-        """A copy with further orders, and without these coils."""
+    def changed(
+        self, rush: Sequence[Order], taken_out: Sequence[Record], answers: Sequence[Answer] = ()
+    ) -> "SlitRun":
+        """Return a copy with further orders, and without these coils.
+
+        An order that the sheets have now is theirs, and a coil that they have lost is left aside.
+        """
         run, (orders, coils, plant) = copy.copy(self), self.problem
-        run.problem = edits.with_orders(orders, rush), edits.without_coils(coils, taken_out), plant
+        listed, left = {order.name for order in orders}, {coil.name: coil.count for coil in coils}
+        run._rush, run._taken_out = [order for order in rush if order.name not in listed], []
+        for name in matching.coils_to_take_out(taken_out, self.coil_rows, answers):
+            left[name] -= 1
+            run._taken_out += [name] * (left[name] >= 0)
+        orders = edits.with_orders(orders, run._rush)
+        run.problem = orders, edits.without_coils(coils, run._taken_out), plant
         notes, doubts = list(self.findings.notes), list(self.findings.doubts)
+        said = {
+            "rush orders, which are not in the sheets": [order.name for order in run._rush],
+            "rush orders that the sheets now have": [o.name for o in rush if o.name in listed],
+            "coils that are taken out": run._taken_out,
+        }
+        notes += (f"{what}: {some(names, NAMES_SHOWN)}" for what, names in said.items() if names)
         run.findings = dataclasses.replace(self.findings, notes=notes, doubts=doubts)
         run._reading = dataclasses.replace(self._reading, note=notes.append)
         return run
@@ -192,13 +220,42 @@ class SlitRun:
     def preview(self) -> Preview:
         return self.findings.preview(self.units)
 
-    def start_from(self, start: Any, lock: Any, search: SearchOptions) -> None:
-        """The plans then keep to this earlier one, if there is one."""
-        locked = checked_lock(lock, start)
+    def match(self, stated: StatedPlan, locked: frozenset[int]) -> matching.Match:
+        orders = matching.SheetRows("order", self.problem[0], self._inputs.order_tables)
+        return matching.Match(stated, locked, orders, self.coil_rows)
+
+    def resumed(
+        self,
+        start: Any,
+        search: SearchOptions,
+        lock: Any = None,
+        unlock: Any = None,
+        missing_orders: Any = None,
+        moved_rows: Any = None,
+    ) -> "SlitRun":
+        """Return a run that goes on from an earlier plan, with its changes. See `slit`."""
+        more, fewer = checked_setups(lock, "lock", start), checked_setups(unlock, "unlock", start)
+        answers = matching.checked_answers(missing_orders, moved_rows)
+        if both := more & fewer:
+            raise InputError(f"set-up {min(both)} is both to be locked and to be unlocked")
         if start is None:
-            return
-        orders, coils, _ = self.problem
+            return self
         stated = self.stated(start)
+        require_setups(stated, fewer, "unlock")
+        run = self.changed(stated.rush, stated.taken_out, answers)
+        locked = (stated.locked | more) - fewer
+        while question := (match := run.match(stated, locked)).question:
+            if (answer := next((a for a in answers if (a,) in question.ways), None)) is None:
+                sure = [way for way in question.ways[:1] if way != (matching.KEEP,)]
+                raise InputError(with_line_of_flags([str(question)], sure))
+            stated = match.answered(answer)
+            answers.remove(answer)
+        run.start_from(match.followed(), locked, search)
+        return run
+
+    def start_from(self, stated: StatedPlan, locked: frozenset[int], search: SearchOptions) -> None:
+        """Make the plans keep to this earlier one, which must have no question left."""
+        orders, coils, _ = self.problem
         self._earlier = earlier_plan(stated, locked, *self.problem, search["partial"])
         notes = [*changes.gone(stated, orders, coils)]
         places = [place for place, setup in enumerate(stated.setups) if setup in locked]
@@ -217,8 +274,7 @@ class SlitRun:
         shown = map(ShownUnits(self.units).sentence, islice(sizes, CHANGES_SHOWN))
         return [*shown, *changes.other_settings(stated, settings)]
 
-    def check(self, plan: Any, search: SearchOptions) -> SlittingVerdict:
-        stated = self.stated(plan)
+    def check(self, stated: StatedPlan, search: SearchOptions) -> SlittingVerdict:
         rules = search["partial"], search["setup_cost"]
         found = PlanCheck(stated.document, *self.problem, *rules, locate=stated.locate)
         notes = [*self.findings.notes, *(f"warning: {w}" for w in self.findings.warnings())]
@@ -273,6 +329,7 @@ class SlitRun:
                 fields.store(result, details=details.get(result.name))
         patterns = [("coil", pattern.coil, orders_in(pattern)) for pattern in plan.patterns]
         plan = dataclasses.replace(plan, units=self.units, sources=self._sources)
+        plan = dataclasses.replace(plan, rush_orders=(*self._rush,), taken_out=(*self._taken_out,))
         warnings = (*self.findings.warnings(patterns), *plan_warnings(plan, partial))
         return dataclasses.replace(plan, warnings=warnings)
 

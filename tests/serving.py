@@ -16,10 +16,11 @@ class Served(NamedTuple):
 
 
 @contextmanager
-def serving(folder, *arguments):
-    """It runs in the folder, and remembers its settings there."""
-    command = [sys.executable, "-m", "ckp", "serve", "--no-browser", *map(str, arguments)]
-    environment = os.environ | {"CKP_CONFIG_DIR": str(folder / "config")}
+def serving(folder, *arguments, browser=None):
+    """It runs in the folder, and remembers its settings there. A `browser` is a command."""
+    command = [sys.executable, "-m", "ckp", "serve", *map(str, arguments)]
+    command += ["--no-browser"] * (browser is None)
+    environment = os.environ | {"CKP_CONFIG_DIR": str(folder / "config"), "BROWSER": browser or ""}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, cwd=folder, env=environment, **pipes) as process:
         try:

@@ -4,6 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from ckp.steel.model import Order
+
+Kind = Literal["order", "coil"]
+
 
 class Place(NamedTuple):
     """A pattern, one of its intermediate coils, or an order's strips in either."""
@@ -24,11 +28,20 @@ class Size(NamedTuple):
     One from the `row` of a cutting list is unsure, since a person may have changed the order there.
     """
 
-    kind: Literal["order", "coil"]
+    kind: Kind
     name: str
     field: Literal["width", "kg"]
     value: float
     row: int | None = None
+
+
+class Record(NamedTuple):
+    """What is known of an order's or a coil's row: its sizes, and its other cells by header."""
+
+    name: str
+    width: float | None = None
+    kg: float | None = None
+    cells: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -37,6 +50,9 @@ class StatedPlan:
 
     `setups` holds each pattern's set-up by its number. A sheet has the `rows` of each place, and
     may have `faults` that a document could not. `settings` are those of the plant, if it says.
+
+    The `locked` set-ups, the `rush` orders and the coils `taken_out` are the planner's changes,
+    which hold in the next plan too. The `dropped` orders are known to be no longer wanted.
     """
 
     source: str
@@ -46,6 +62,14 @@ class StatedPlan:
     faults: Sequence[str] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     sizes: Sequence[Size] = ()
+    records: Mapping[tuple[Kind, str], Record] = field(default_factory=dict)
+    locked: frozenset[int] = frozenset()
+    rush: Sequence[Order] = ()
+    taken_out: Sequence[Record] = ()
+    dropped: frozenset[str] = frozenset()
+
+    def record(self, kind: Kind, name: str) -> Record:
+        return self.records.get((kind, name)) or Record(name)
 
     def locate(self, place: Place) -> str:
         return self.rows.get(place) or json_path(place)

@@ -66,6 +66,8 @@ def _check_slitting(args: argparse.Namespace, plan: Any) -> int:
     settings = plant_settings(args)
     cost = UNSTATED if args.setup_cost is None else args.setup_cost
     sheets = SlitRun(args.problem, args.stock, settings, reading_options(args))
+    plan = sheets.stated(plan)
+    sheets = sheets.changed(plan.rush, plan.taken_out)
     verdict = sheets.check(plan, search_options(settings, args.partial, cost))
     for message in verdict.notes:
         note(message)

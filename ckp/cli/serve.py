@@ -1,8 +1,6 @@
 """`ckp serve`: plan from spreadsheets on a page in the browser."""
 
 import argparse
-import threading
-import webbrowser
 from contextlib import suppress
 
 from ckp.base import fields
@@ -17,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files",
         metavar="FILES",
         nargs="*",
-        help="to start with: the orders, the stock, a plant file and an earlier plan's workbook",
+        help="to start with: the orders, the stock, a plant file and an earlier plan",
     )
     parser.add_argument(
         "--port", type=int, default=0, metavar="N", help="to listen on (default: a free one)"
@@ -34,7 +32,5 @@ def run(args: argparse.Namespace) -> int:
     with suppress(KeyboardInterrupt):
         note("the page is at this address. Ctrl-C ends it")
         print(server.address, flush=True)
-        if not args.no_browser:  # a browser that runs in the terminal would not return
-            threading.Thread(target=webbrowser.open, args=(server.address,), daemon=True).start()
-        server.run()
+        server.run(browser=not args.no_browser)
     return DONE

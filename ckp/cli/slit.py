@@ -25,6 +25,7 @@ from ckp.cli.plant import add_partial, add_plant, plant_settings
 from ckp.cli.progress import progress_line
 from ckp.cli.reading import add_dry_run, add_reading, reading_options, show_preview
 from ckp.formats.export import tables_bytes, wants_workbook
+from ckp.formats.plant.matching import DROP, FOLLOW, KEEP
 from ckp.formats.plant.template import file_arguments, write_template
 from ckp.report.slitting.compare import comparison_json, comparison_text, flag_of
 from ckp.report.slitting.html import slitting_page
@@ -72,6 +73,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SET-UPS",
         help="set-ups of that plan that stay as they are and come first, as in 1-3,7",
     )
+    parser.add_argument(
+        "--unlock",
+        type=_setups,
+        action="extend",
+        metavar="SET-UPS",
+        help="set-ups that are locked in that plan, and need no longer be",
+    )
+    parser.add_argument(
+        "--missing-orders",
+        choices=[DROP.value],
+        help="plan without those orders of that plan that the sheets lack",
+    )
+    parser.add_argument(
+        "--moved-rows",
+        choices=[FOLLOW.value, KEEP.value],
+        help="for a locked row with no name that has changed: go by its cells, or by its number",
+    )
     add_dry_run(parser)
     add_run_options(parser)
     add_json(parser)
@@ -112,7 +130,8 @@ def run(args: argparse.Namespace) -> int:
     sheets = SlitRun(args.orders, args.coils, settings, reading_options(args), preview=args.dry_run)
     if args.dry_run:
         return show_preview(args, sheets.preview())
-    sheets.start_from(args.start, args.lock, search)
+    answers = args.missing_orders, args.moved_rows
+    sheets = sheets.resumed(args.start, search, args.lock, args.unlock, *answers)
     with progress_line() as search["progress"]:
         plans = sheets.plans(search, limits, start, compare=args.compare)
     plan = plan_for(plans, search["setup_cost"])

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from ckp.base.fields import FORMAT
-from ckp.steel.model import Coil
+from ckp.steel.model import Coil, Order
 from ckp.steel.plant import Plant
 
 
@@ -132,7 +132,8 @@ class SlittingPlan:
     first cut. `usable_leftover_kg` is the part of `leftover_kg` that goes back to stock, and `cost`
     is net of its value and of the fillers'. The patterns are in the order in which to run them.
     `warnings` says what a person must look at before that. The first `locked_patterns` are those of
-    the set-ups that were locked.
+    the set-ups that were locked. `rush_orders` are not in the sheets, and the coils `taken_out` are
+    in the sheets but not in `coils`. A plan that starts from this one has all three too.
     """
 
     cost: float
@@ -164,6 +165,8 @@ class SlittingPlan:
     sources: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
     locked_patterns: int = field(default=0, repr=False)
+    rush_orders: tuple[Order, ...] = field(default=(), repr=False, kw_only=True)
+    taken_out: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
     _stats: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
     @property

@@ -23,7 +23,8 @@ from ckp.web.memory import remember
 from ckp.web.pages import columns, files, plan, searching, settings, setup
 from ckp.web.pages.form import Form, View
 from ckp.web.settings import SLITTING
-from ckp.web.work import STEPS_KEPT, Steps, Work
+from ckp.web.steps import Steps
+from ckp.web.work import Work
 
 # The orders, the stock, an earlier plan and a plant file.
 MAX_REQUEST_BYTES = 4 * MAX_FILE_BYTES
@@ -32,9 +33,11 @@ _ASSETS = {"page.css": "text/css", "page.js": "text/javascript", "icon.svg": "im
 _LONGEST_NAME = 200
 
 
-def create_app(given: Sequence[MemoryFile], note: Callable[[str], None]) -> flask.Flask:
+def create_app(
+    given: Sequence[MemoryFile], note: Callable[[str], None], steps: Steps | None = None
+) -> flask.Flask:
     """Each new tab starts with the `given` files. A fault of ours is told to `note` too."""
-    app, site = flask.Flask(__name__, static_folder=None), _Site(given, note)
+    app, site = flask.Flask(__name__, static_folder=None), _Site(given, note, steps or Steps())
     app.config.update(
         MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES,
         MAX_FORM_MEMORY_SIZE=MAX_FILE_BYTES,
@@ -52,13 +55,15 @@ def create_app(given: Sequence[MemoryFile], note: Callable[[str], None]) -> flas
 
 
 class _Site:
-    def __init__(self, given: Sequence[MemoryFile], note: Callable[[str], None]) -> None:
-        self._given, self._note, self._steps = given, note, Steps()
+    def __init__(
+        self, given: Sequence[MemoryFile], note: Callable[[str], None], steps: Steps
+    ) -> None:
+        self._given, self._note, self._steps = given, note, steps
         folder = resources.files(__package__) / "static"
         self._assets = {name: (folder / name).read_bytes() for name in _ASSETS}
 
     def start(self) -> ResponseReturnValue:
-        work = replace(files.first_work(self._given), latest=self._steps.latest)
+        work = replace(files.first_work(self._given).restored(), offers=tuple(self._steps.offers()))
         name = "columns" if work.inputs.orders else "files"
         return flask.redirect(flask.url_for("show", key=self._steps.add(work), name=name), 303)
 
@@ -87,10 +92,12 @@ class _Site:
             return {"step": self._address(key)}
         if form.action == "try":
             return {"parts": _parts(earlier, setup.parts(earlier, form))}
-        work = replace(earlier, notices=(), failure="", latest=None)
-        work = _remembered(_page(work, name).change(work, form), earlier)
-        self._steps.latest = key = self._steps.add(work)
-        return {"step": self._address(key)}
+        work = replace(earlier, notices=(), failure="", offers=())
+        work = _page(work, name).change(work, form)
+        # Work that is given up, for an example or for another plan, stays on offer.
+        anew = earlier.has_plan > work.has_plan or work.example != earlier.example
+        work = _remembered(work.restored(), earlier)
+        return {"step": self._address(self._steps.add(work, "" if anew else key))}
 
     def fail(self, error: Exception) -> ResponseReturnValue:
         code, message = 422, str(error)
@@ -108,7 +115,7 @@ class _Site:
 
     def _work(self, key: str) -> Work:
         if (work := self._steps.get(key)) is None:
-            flask.abort(404, f"this step is gone. Only the last {STEPS_KEPT} are kept")
+            flask.abort(404, "this step is gone. Only the latest are kept")
         flask.g.work = work
         return work
 

@@ -32,7 +32,7 @@ def content(work: Work, name: str) -> bytes:
         run = work.problem.slit_run() if slitting else work.problem.list_run()
         return run.remaining_file(work.plan, name)
     if slitting:
-        return workbook_bytes(plan_workbook(work.plan, work.compared))
+        return workbook_bytes(plan_workbook(work.plan, work.to_pick, work.locked))
     return work.problem.list_run().plan_file(work.plan, name)
 
 

@@ -8,6 +8,8 @@ Environ = dict[str, Any]
 Application = Callable[[Environ, Any], Iterable[bytes]]
 
 HOST = "127.0.0.1"
+# The one address under the token that a local file may lead to. It only forwards to the first page.
+ENTRY = "enter"
 _NOTHING = "default-src 'none'; base-uri 'none'; frame-ancestors 'none'"
 # The shop's sheets have their styles inside them, and run nothing.
 SHEETS_POLICY = f"{_NOTHING}; form-action 'none'; style-src 'unsafe-inline'"
@@ -20,6 +22,12 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
+
+
+def forwarding_page(address: str) -> bytes:
+    """Return a page that sends the browser on to an address of ours."""
+    head = f'<meta http-equiv="refresh" content="0;url={address}"><title>ckp</title>'
+    return f'<!DOCTYPE html><html lang="en">{head}<a href="{address}">Open ckp</a>'.encode()
 
 
 class Guard:
@@ -35,18 +43,21 @@ class Guard:
             return start_response(status, [*(_HEADERS | dict(headers)).items()], *error)
 
         token, _, rest = environ["PATH_INFO"].removeprefix("/").partition("/")
-        if cause := self._refusal(environ, token):
+        if cause := self._refusal(environ, token, rest == ENTRY):
             text = f"Refused: {cause}. Paste the address that ckp serve printed into the browser.\n"
             start("403 Forbidden", [("Content-Type", "text/plain; charset=utf-8")])
             return [text.encode()]
+        if rest == ENTRY:
+            start("200 OK", [("Content-Type", "text/html; charset=utf-8")])
+            return [forwarding_page("./")]
         inside = {"SCRIPT_NAME": f"/{self._token}", "PATH_INFO": f"/{rest}"}
         return self._application(environ | inside, start)
 
-    def _refusal(self, environ: Environ, token: str) -> str:
+    def _refusal(self, environ: Environ, token: str, is_entry: bool) -> str:
         origin = f"http://{self._host}"
         if environ.get("HTTP_HOST") != self._host:
             return "this is another host name"
-        site = environ.get("HTTP_SEC_FETCH_SITE", "none")
+        site = "none" if is_entry else environ.get("HTTP_SEC_FETCH_SITE", "none")
         if environ.get("HTTP_ORIGIN", origin) != origin or site not in ("none", "same-origin"):
             return "the request comes from another origin"
         if not hmac.compare_digest(token.encode(), self._token.encode()):

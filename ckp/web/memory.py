@@ -19,9 +19,10 @@ from ckp.formats.tables.reading import options_from, reading_from
 from ckp.formats.user_folders import config_folder
 from ckp.web.inputs import Inputs
 from ckp.web.recognition import columns_key
-from ckp.web.settings import stated
+from ckp.web.settings import SETTINGS, stated
 
 _MOST_KEYS = 300
+_KEYS = {"format", "settings", "choices"}
 _writing = threading.Lock()
 
 
@@ -46,6 +47,8 @@ def recall(kind: str) -> Memory:
                 key: [Answer(*map(str.strip, each)) for each in answers]
                 for key, answers in document["choices"].items()
             }
+            if document.keys() - _KEYS or document["settings"].keys() - SETTINGS[kind].keys():
+                raise InputError("it has settings that this release of ckp does not know")
             for answers in choices.values():
                 reading_from(options_from(answers))
             return Memory(stated(kind, document["settings"]), choices)
@@ -78,9 +81,12 @@ def _by_key(inputs: Inputs) -> dict[str, list[Answer]]:
 
 
 def remember(inputs: Inputs, earlier: Inputs) -> None:
-    """Settings that this step has left alone may have been changed in another tab."""
+    """Store the settings and the choices. Raises InputError rather than replace a damaged file.
+
+    Settings that this step has left alone may have been changed in another tab.
+    """
     with _writing:
-        path, known = _path(inputs.kind), _recalled(inputs.kind)
+        path, known = _path(inputs.kind), recall(inputs.kind)
         own = _by_key(inputs) if inputs.orders else {}
         others = {key: answers for key, answers in known.choices.items() if key not in own}
         choices = [(key, answers) for key, answers in (others | own).items() if answers]

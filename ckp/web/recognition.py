@@ -31,7 +31,7 @@ def sheets_of(file: MemoryFile | None) -> list[Sheet]:
         return read_sheets(file or "", COILS, Reading(encoding="latin-1"))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=4)
 def columns_key(file: MemoryFile | None) -> str:
     """The same for files with the same headers."""
     shapes = set()
@@ -76,7 +76,9 @@ def _role(file: MemoryFile, inputs: Inputs) -> str | None:
     name = file.name.lower()
     if name.endswith(".toml"):
         return "plant"
-    if {cutting_list.TITLE, "Run list"} <= {sheet.title for sheet in sheets_of(file)}:
+    if name.endswith(".json"):
+        return "earlier"
+    if {cutting_list.TITLE, cutting_list.RUN_LIST} <= {sheet.title for sheet in sheets_of(file)}:
         return "earlier"
     if mentions(name, "orders_sheet", "list_sheet"):
         return "orders"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ckp.base.child import Child, Inbox, Reply
 from ckp.base.errors import InfeasibleError, InputError, InternalError, TimeLimitError
 from ckp.base.run_options import RunOptions
-from ckp.check.stated import StatedPlan
+from ckp.check.stated import Record, StatedPlan
 from ckp.cutting_lists import ListRun
 from ckp.planning.result import Progress
 from ckp.slitting import SlitRun
@@ -24,7 +24,7 @@ class Problem(NamedTuple):
 
     inputs: Inputs = Inputs()
     rush: tuple[Order, ...] = ()
-    taken_out: tuple[str, ...] = ()
+    taken_out: tuple[Record, ...] = ()
 
     def slit_run(self) -> SlitRun:
         """A new one at each call."""
@@ -61,7 +61,12 @@ class Search:
         except BaseException:
             _vacancies.release()
             raise
-        threading.Thread(target=self._follow, daemon=True).start()
+        self._thread = threading.Thread(target=self._follow, daemon=True)
+        self._thread.start()
+
+    def wait(self, seconds: float | None = None) -> None:
+        """Return once it is done, or after so long."""
+        self._thread.join(seconds)
 
     @property
     def seconds(self) -> float:
@@ -121,7 +126,8 @@ def _plans(request: Request, progress: Callable[[Progress], None]) -> list[Any]:
         switches = {name: inputs.is_on(name) for name in ("partial", "fewest_patterns")}
         return [run.plan(time_limit=request.seconds, progress=progress, **switches)]
     run, options = request.problem.slit_run(), inputs.slitting_options()
-    run.start_from(request.start, request.locked, options)
+    if request.start:
+        run.start_from(request.start, request.locked, options)
     options["progress"] = progress
     limits = RunOptions.checked(request.seconds, None, 0, 0, None)
     return run.plans(options, limits, time.monotonic(), compare=request.compare)

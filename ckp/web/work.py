@@ -1,16 +1,16 @@
-"""One step of a planner's work, and the steps that the server keeps."""
+"""One step of a planner's work."""
 
-import secrets
-import threading
-from collections import OrderedDict
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
+from ckp.base.errors import InputError
 from ckp.base.run_options import USUAL_SECONDS
 from ckp.check.stated import StatedPlan
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant.edits import editable
+from ckp.formats.plant.matching import Match
 from ckp.formats.questions import Answer
 from ckp.report.slitting.tables import PlanTables
 from ckp.slitting import plan_for
@@ -18,18 +18,26 @@ from ckp.steel.result import SlittingPlan
 from ckp.web.inputs import Inputs
 from ckp.web.search import Problem, Search
 
-STEPS_KEPT = 500
+
+class Offer(NamedTuple):
+    """The last step of a piece of saved work, and the time at which it was made."""
+
+    key: str
+    time: str
+    summary: str
 
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """`plan` is the last search's, which was `planned_for` a problem, and one of those `compared`.
+    """`plan` is the plan in hand, which was `planned_for` a problem.
 
     A plan that was edited or handed in is `given`, and takes its place as the one to go on from.
-    The kind of plan is guessed from the files until it is `chosen`. `latest` is the key of the work
-    that a new tab may take up. `notices` and the `failure` tell what the last step did. The
-    `standing` choices are a plant file's, and hold for any sheet. `unadded` has the fields of a
-    rush order that is still being typed.
+    The `dropped` orders are in that plan, and are known to be no longer wanted. The `compared`
+    plans are there to pick from, while the problem is the one that they were `compared_for`.
+
+    The kind of plan is guessed from the files until it is `chosen`. A new tab has `offers` of saved
+    work. `notices` and the `failure` tell what the last step did. The `standing` choices are a
+    plant file's, and hold for any sheet. `unadded` has the fields of a rush order being typed.
     """
 
     problem: Problem = Problem()  # noqa: RUF009 (it is immutable)
@@ -41,10 +49,12 @@ class Work:
     plan: Any = None
     planned_for: Problem | None = None
     compared: tuple[SlittingPlan, ...] = ()
+    compared_for: Problem | None = None
     given: StatedPlan | MemoryFile | None = None
     locked: frozenset[int] = frozenset()
+    dropped: frozenset[str] = frozenset()
     search: Search | None = None
-    latest: str | None = None
+    offers: tuple[Offer, ...] = ()
     notices: tuple[str, ...] = ()
     failure: str = ""
 
@@ -57,12 +67,62 @@ class Work:
         """Whether nothing has changed since the plan was made, so that its figures hold."""
         return self.given is None and self.planned_for == self.problem
 
+    @property
+    def has_plan(self) -> bool:
+        """Whether there is a plan in hand. A file that is still to be read is none."""
+        return bool(self.plan) or isinstance(self.given, StatedPlan)
+
+    @property
+    def to_pick(self) -> tuple[SlittingPlan, ...]:
+        return self.compared if self.compared_for == self.problem else ()
+
+    @property
+    def summary(self) -> str:
+        """A line by which to know it again."""
+        files = ", ".join(str(each) for each in (self.inputs.orders, self.inputs.stock) if each)
+        counts = {"locked": self.locked, "rush": self.problem.rush}
+        counts |= {"taken out": self.problem.taken_out}
+        said = [f"{len(each):,} {what}" for what, each in counts.items() if each]
+        plan = "with a plan" if self.has_plan else "no plan yet"
+        return "; ".join(filter(None, ["an example" if self.example else files, plan, *said]))
+
     @cached_property
-    def stated(self) -> StatedPlan | None:
-        """The slitting plan to go on from."""
+    def match(self) -> Match | None:
+        """The slitting plan to go on from, beside the sheets."""
         if (source := self.given or self.plan) is None:
             return None
-        return editable(self.problem.slit_run().stated(source))
+        run = self.problem.slit_run()
+        return run.match(replace(editable(run.stated(source)), dropped=self.dropped), self.locked)
+
+    @cached_property
+    def stated(self) -> StatedPlan | None:
+        """That plan. Once no question is left, a row that has moved has today's name in it."""
+        if self.match is None:
+            return None
+        return self.match.stated if self.match.question else self.match.followed()
+
+    def restored(self) -> "Work":
+        """Return the work with an earlier plan's file read, and with the changes that it holds.
+
+        That waits until the sheets can be read. The plan's page says what is wrong meanwhile.
+        """
+        if not isinstance(self.given, MemoryFile):
+            return self
+        try:
+            plan = self.problem.slit_run().stated(self.given)
+        except InputError:
+            return self
+        rush = {order.name: order for order in (*plan.rush, *self.problem.rush)}
+        records = {each.name: each for each in (*plan.taken_out, *self.problem.taken_out)}
+        old, own = (Counter(e.name for e in each.taken_out) for each in (plan, self.problem))
+        taken_out = tuple(records[name] for name in (old | own).elements())
+        work = replace(self, given=editable(plan), locked=plan.locked)
+        work = work.with_problem(rush=tuple(rush.values()), taken_out=taken_out)
+        return work.with_notice(f"{self.given}: this is the plan to go on from")
+
+    def without_plan(self) -> "Work":
+        work = replace(self, plan=None, planned_for=None, given=None, compared=())
+        return replace(work, locked=frozenset(), dropped=frozenset())
 
     def with_inputs(self, inputs: Inputs) -> "Work":
         return self.with_problem(inputs=inputs)
@@ -78,42 +138,17 @@ class Work:
         if isinstance(plan, SlittingPlan):
             is_locked = PlanTables(plan).is_locked
             locked = [at for at, setup in enumerate(plan.run_list, 1) if is_locked(setup)]
-        return replace(
-            self, plan=plan, planned_for=self.problem, given=None, locked=frozenset(locked)
-        )
+        work = replace(self, plan=plan, planned_for=self.problem, given=None)
+        return replace(work, locked=frozenset(locked), dropped=frozenset())
 
     def after_search(self) -> "Work":
-        """One that gave no plan leaves all as it was."""
+        """One that gave no plan leaves all as it was, and a comparison keeps the plan in hand."""
         assert self.search
         plans, work = self.search.plans, replace(self, search=None)
         if not plans:
             return replace(work, failure=self.search.failure)
         if not self.search.request.compare:
             return replace(work.with_plan(plans[0]), compared=())
-        plan = plan_for(plans, self.inputs.slitting_options()["setup_cost"])
-        return replace(work.with_plan(plan), compared=tuple(plans))
-
-
-class Steps:
-    """The steps that were last looked at, each under a key."""
-
-    def __init__(self) -> None:
-        self._works, self._lock = OrderedDict[str, Work](), threading.Lock()
-        self.latest: str | None = None
-
-    def add(self, work: Work) -> str:
-        key = secrets.token_hex(4)
-        with self._lock:
-            self._works[key] = work
-            if len(self._works) > STEPS_KEPT:
-                self._works.popitem(last=False)
-        return key
-
-    def get(self, key: str) -> Work | None:
-        """A step that was waiting for a search becomes that search's outcome."""
-        with self._lock:
-            if (work := self._works.get(key)) is not None:
-                self._works.move_to_end(key)
-                if work.search and work.search.done:
-                    work = self._works[key] = work.after_search()
-            return work
+        if not self.has_plan:
+            work = work.with_plan(plan_for(plans, self.inputs.slitting_options()["setup_cost"]))
+        return replace(work, compared=tuple(plans), compared_for=self.problem)

@@ -12,9 +12,12 @@ import pytest
 import ckp
 from ckp.check.slitting import slitting_faults
 from ckp.cli import main
+from ckp.formats.files import MemoryFile
 from ckp.formats.plant.plans import stated_plan
 from ckp.formats.tables.reading import Reading
 from ckp.steel import Plant
+from ckp.web.memory import recall
+from ckp.web.recognition import columns_key
 
 RELEASES = sorted(Path(__file__).parent.glob("0.*"))
 SECOND = Path(__file__).parent / "0.2.0"
@@ -191,3 +194,36 @@ def test_a_slitting_plans_remaining_coils_are_the_next_plans_coils(kind):
     plan = ckp.slit(orders, SECOND / f"remaining-coils.{kind}", plant=plant, time_limit=0)
     expected = written(SECOND, "slitting-plan")["remaining_stock"]
     assert known_part(plan.to_dict()["coils"], expected) == expected
+
+
+THIRD = Path(__file__).parent / "0.3.0"
+WEEK = THIRD / "week-orders.csv", THIRD / "week-coils.csv"
+
+
+@pytest.mark.parametrize("kind", ["json", "xlsx"])
+def test_a_plans_locks_come_back(kind):
+    start, old = THIRD / f"locked-plan.{kind}", written(THIRD, "locked-plan")
+    plan = ckp.slit(*WEEK, where=["Status=Open"], setup_cost=300, start=start, work_limit=0)
+    assert plan.to_dict()["patterns"] == old["patterns"]
+    assert plan.locked_patterns == old["locked_patterns"] > 0
+
+
+def test_a_plans_cutting_list_can_be_locked_whole():
+    old, start = written(THIRD, "locked-plan"), THIRD / "locked-plan.csv"
+    plan = ckp.slit(*WEEK, where=["Status=Open"], start=start, lock=range(1, old["setups"] + 1))
+    assert plan.to_dict()["patterns"] == old["patterns"]
+
+
+def test_the_rush_order_of_a_pages_workbook_is_asked_about():
+    """That workbook has its strips, but not all its fields."""
+    with pytest.raises(ckp.InputError, match="the sheets lack: 'R-1'"):
+        ckp.slit(*WEEK, plant=THIRD / "page-plant.toml", start=THIRD / "page-plan.xlsx")
+
+
+def test_the_pages_settings_and_choices_are_recalled(monkeypatch):
+    monkeypatch.setenv("CKP_CONFIG_DIR", str(THIRD / "settings"))
+    for kind in ("slitting", "cutting"):
+        memory, old = recall(kind), written(THIRD, f"settings/{kind}")
+        assert memory.settings == old["settings"]
+        assert {k: [[*a[:3]] for a in own] for k, own in memory.choices.items()} == old["choices"]
+    assert columns_key(MemoryFile("o", WEEK[0].read_bytes())) in str(recall("slitting").choices)

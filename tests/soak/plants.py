@@ -14,6 +14,7 @@ from ckp.formats.export import csv_bytes
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
 from ckp.steel import Coil, Order, Plant
 from ckp.steel.result import orders_in
+from ckp.steel.rules import rank
 from ckp.steel.search import part_search
 from tests import generators
 from tests.soak.limits import SECONDS, at_every_look, memory_limit
@@ -206,11 +207,21 @@ def planted_plants(seed):
     return faults + more
 
 
+def shortfall(plan, orders):
+    """How many orders of each rank are not met, from the most urgent."""
+    unmet = Counter(
+        rank(order) for order, own in zip(orders, plan.orders, strict=True) if not own.met
+    )
+    return [unmet[each] for each in sorted(set(map(rank, orders)))]
+
+
 def replanned_plants(seed):
     """Whatever has changed since, locked set-ups stay as they are, and the plan is valid."""
     rng = generators.seeded("replanned plants", seed)
     options = modes(rng) | {"work_limit": 0.3}
-    orders, coils, plant, *_ = rng.choice([planted_plant(rng), tiny_shop(seed), random_plant(seed)])
+    orders, coils, plant, *_ = rng.choice(
+        [planted_plant(rng), tiny_shop(seed), random_plant(seed), round_plant(seed)]
+    )
     first, faults = slit(orders, coils, plant, math.inf, **options)
     lock = sorted(rng.sample(range(first.setups), rng.choice([0, rng.randint(0, first.setups)])))
     locked = [first.patterns[at] for place in lock for at in first.run_list[place].patterns]
@@ -228,7 +239,8 @@ def replanned_plants(seed):
         (sheet := Path(folder, "plan.csv")).write_bytes(
             csv_bytes(plan_workbook(first)[CUTTING_LIST])
         )
-        options |= {"start": rng.choice([first, first.to_dict(), sheet])}
+        options |= {"start": rng.choice([first, first.to_dict(), sheet]), "missing_orders": "drop"}
+        options |= rng.choice([{}, {"time_limit": 0}])
         plan, more = slit(orders, coils, plant, math.inf, lock=[at + 1 for at in lock], **options)
 
     def cuts(patterns):
@@ -245,8 +257,11 @@ def replanned_plants(seed):
         and plan.bound > first.cost * (1 + ROUNDING) + ROUNDING
     ):
         more.append(f"{plan!r}, but there is {first!r}")
-    if not changed and not first.unmet and plan.unmet:
-        more.append(f"{plan.unmet} were met before")
+    if not changed and shortfall(plan, orders) > shortfall(first, orders):
+        more.append(f"{plan.unmet} are not met, and before only {first.unmet}")
+    same = [each.produced_kg for each in plan.orders] == [each.produced_kg for each in first.orders]
+    if not changed and same and plan.cost > first.cost * (1 + ROUNDING) + ROUNDING:
+        more.append(f"{plan!r} is dearer than {first!r}")
     return faults + more
 
 

@@ -118,6 +118,11 @@ def test_an_order_that_locked_setups_meet_only_within_its_tolerance_is_no_troubl
         ),
         ([SIX], [replace(COIL, width=1213)], {"lock": [1]}, "coil 'C' has 1,212 mm in the plan"),
         ([SIX], [COIL], {"lock": [2]}, "no set-up 2 to lock. It has 1"),
+        ([SIX], [COIL], {"unlock": [2]}, "no set-up 2 to unlock"),
+        ([SIX], [COIL], {"lock": [1], "unlock": [1]}, "both to be locked and"),
+        ([SIX], [COIL], {"moved_rows": "yes"}, "moved_rows must be"),
+        ([SIX], [COIL], {"missing_orders": True}, "missing_orders must be"),
+        ([FREE], [COIL], {}, "orders that the sheets lack: 'A'"),
         ([SIX], [COIL], {"lock": [0]}, "must be at least 1"),
         ([SIX], [COIL], {"lock": [1], "start": None}, "lock needs an earlier plan"),
         ([SIX], [COIL], {"start": 3}, "start must be a slitting plan"),
@@ -144,5 +149,13 @@ def test_a_reason_says_that_it_is_of_what_the_locked_setups_leave():
 
 
 def test_a_plan_of_other_orders_is_a_warning():
-    plan = ckp.slit([replace(SIX, name="B")], [COIL], start=ckp.slit([SIX], [COIL]))
+    start = ckp.slit([SIX], [COIL])
+    plan = ckp.slit([replace(SIX, name="B")], [COIL], start=start, missing_orders="drop")
     assert "none of today's orders" in plan.warnings[0]
+
+
+@pytest.mark.parametrize("lock", [None, [1]])
+def test_with_no_time_at_all_the_earlier_plan_stays(monday, lock, monkeypatch):
+    monkeypatch.setattr("ckp.steel.solve.LEAST_SECONDS", 0)
+    plan = week(start=monday, lock=lock, time_limit=0)
+    assert setups(plan) == setups(monday) and plan.cost == monday.cost and not plan.unmet

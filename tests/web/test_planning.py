@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from ckp.cli import main
 from ckp.formats.export import workbook_bytes
-from ckp.web import search, work
+from ckp.web import search, steps
 from ckp.web.app import create_app
 from ckp.web.pages import plan as plan_page
 from tests.serving import WEEK
@@ -140,21 +140,22 @@ def test_a_plan_in_pounds_with_partial_runs_is_edited_in_its_own_terms(tab):
     assert "Rush order R: 2,205 lb of 3.5 in" in tab.press("Add the order", **fields).text
 
 
-def test_a_new_workbook_of_both_sheets_puts_the_coils_back(tab):
+def test_a_new_workbook_of_both_sheets_leaves_a_coil_taken_out(tab):
     tables = {
         "Orders": [["Width", "Weight"], [300, 6000]],
         "Coils": [["Coil", "Width", "Weight"], ["K1", 1200, 9000]],
     }
     book = {"orders": ("plant.xlsx", workbook_bytes(tables))}
     take_out(tab.send(files=book).go("plan"), "K1")
-    assert "no longer taken out: K1" in tab.go("files").send(files=book).text
+    assert "still hold: K1" in tab.go("files").send(files=book).text
+    assert "count 0" in tab.go("plan").plan().text
 
 
-def test_a_new_sheet_takes_the_place_of_the_changes_to_the_old(planned):
+def test_the_changes_outlast_a_new_sheet_even_if_it_has_lost_the_coil(planned):
     take_out(planned, "K1").press("Add the order", **rush()).go("files")
     planned.send(files={"orders": WEEK / "orders-rush.csv", "stock": WEEK / "coils-damaged.csv"})
-    assert "gone with the old sheet: R1" in planned.text and "taken out: K1" in planned.text
-    assert "does not pass the checker" in planned.go("plan").text
+    assert "still hold: R1, K1" in planned.text
+    assert "'R1': 0 kg are made" in planned.go("plan").text
 
 
 def test_an_earlier_workbook_is_gone_on_from(planned, tab):
@@ -209,6 +210,52 @@ def test_a_plan_is_picked_from_a_comparison(tab):
     assert VALID in tab.text and tab.go("settings").page.fields["setup_cost"] == "5000"
 
 
+def test_a_comparison_keeps_the_plan_in_hand_until_another_is_picked(planned):
+    before = run_list(planned)
+    assert run_list(planned.plan("Compare", 1)) == before and "stays as it is" in planned.text
+    take_out(planned, "K1").plan("Compare", 1)
+    assert planned.get("plan.xlsx").status_code == 422
+    assert VALID in planned.press("Pick the plan with set-up cost 0").text
+    assert "Pick the plan" not in str(planned.press("Lock set-up 1").page.buttons)
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "json"])
+def test_an_earlier_plan_brings_back_locks_rush_orders_and_coils_taken_out(
+    planned, tab, tmp_path, capsys, kind
+):
+    lost = run_list(planned)[-1][1].split(",")[0]
+    take_out(planned.press("Lock set-up 1"), lost).press("Add the order", **rush(due="2026-03-01"))
+    before = run_list(planned.plan("Plan the rest again").press("Lock set-up 3"))
+    (path := tmp_path / "plan.xlsx").write_bytes(planned.get("plan.xlsx").data)
+    if kind == "json":
+        sheets = map(str, week_files().values())
+        main(["slit", *sheets, "--start", str(path), "--json", "--work-limit", "0"])
+        (path := tmp_path / "plan.json").write_text(capsys.readouterr().out)
+    tab.send(files={"any": path}).send(files=week_files()).go("plan")
+    assert VALID in tab.text and tab.text.count(", locked") == 2
+    assert "Rush order R1: 3,000 kg of 88 mm" in tab.text and f"one coil {lost} " in tab.text
+    after = run_list(tab.plan("Plan afresh"))
+    assert after[:2] == [before[0], before[2]]
+    assert all(lost not in coils.split(", ") for _, coils in after)
+
+
+def test_an_order_of_the_plan_that_a_new_sheet_lacks_is_a_question(small):
+    small.go("files").send(files={"orders": ("o.csv", b"Order,Width,Weight\nA,300,6000\n")})
+    assert "Question. The plan: it has orders that the sheets lack: 'B'" in small.go("plan").text
+    assert "question" in small.press("Plan the rest again").error
+    assert VALID in small.press("Plan without these orders").plan("Plan the rest again").text
+
+
+def test_a_locked_coil_with_no_name_is_followed_to_its_new_row(tab):
+    rows = [b"Width,Weight,Heat\n", b"1200,12000,H-1\n", b"1250,14000,H-2\n"]
+    tab.send(files=SMALL | {"stock": ("c.csv", b"".join(rows))}).go("plan").plan(seconds=20)
+    take_out(tab.press("Lock all"), "3").go("files")
+    tab.send(files={"stock": ("c.csv", b"".join([rows[0], b"1200,12000,H-9\n", *rows[1:]]))})
+    assert "may no longer hold the same coil" in tab.go("plan").text
+    tab.press("Take the rows that have moved").plan("Plan the rest again", seconds=20)
+    assert tab.get("remaining.csv").text.splitlines()[1:] == ['1200,12000,"H-9"']
+
+
 def test_short_orders_have_their_reasons(tab):
     orders = ("o.csv", SMALL["orders"][1] + b"Wide,1900,500\n")
     tab.send(files=SMALL | {"orders": orders}).go("plan").plan(seconds=20)
@@ -248,12 +295,12 @@ def test_two_tabs_do_not_disturb_each_other(planned):
     take_out(other.press("Lock all"), "K1").go("settings").send({"edge_trim": "50"})
     assert planned.go(planned.address).text == text
     new = Tab(planned.client)
-    (latest,) = (own["href"] for _, own in new.page.tags if own.get("href", "").startswith("../"))
-    assert "orders.csv" not in new.text and "Taken out: one coil K1" in new.go(latest).text
+    latest = next(own["href"] for _, own in new.page.tags if own.get("href", "").startswith("../"))
+    assert "Remove" not in new.text and "Taken out: one coil K1" in new.go(latest).text
 
 
 def test_old_steps_go_and_one_that_is_in_use_stays(week, monkeypatch):
-    monkeypatch.setattr(work, "STEPS_KEPT", 4)
+    monkeypatch.setattr(steps, "STEPS_KEPT", 4)
     old, used = week.address, Tab(week.client, week.send().address)
     for _ in range(5):
         week.send()

@@ -185,6 +185,7 @@ def test_a_file_that_is_dropped_beside_the_cards_takes_no_place_by_chance(week):
         {"choices": {"a": [["--column", "width", ""]]}, "settings": {}},
         {"choices": {"a": [[1, 2]]}, "settings": {}},
         {"choices": {}, "settings": {"kerf": 1}},
+        {"choices": {}, "settings": {"a later setting": "1"}},
     ],
 )
 def test_damaged_memory_is_named_and_passed_over(config, faults, document):
@@ -194,6 +195,8 @@ def test_damaged_memory_is_named_and_passed_over(config, faults, document):
     tab = Tab(create_app([], faults.append).test_client())
     assert re.search("remembered settings are not used.*slitting.json", tab.text)
     assert SETTLED in tab.send(files=week_files()).go("columns").text
+    assert "will not be remembered" in tab.go("settings").send({"kerf": "2"}).text
+    assert (config / "slitting.json").read_text() == text
 
 
 def test_a_setting_that_cannot_be_remembered_still_holds(week, config):

@@ -6,17 +6,17 @@ from typing import Any
 
 from ckp.base.fields import shown
 from ckp.base.terminal import number
-from ckp.check.stated import Size, StatedPlan
+from ckp.check.stated import Kind, Size, StatedPlan
 from ckp.formats.tables.unread.spare import some
 from ckp.steel.model import Coil, Order
 
 # A plan's tables round their widths, and their weights, by less than this.
-_ROUNDING = {"width": 0.01, "kg": 1}
+ROUNDING = {"width": 0.01, "kg": 1}
 
 
-def _names(stated: StatedPlan, places: Iterable[int]) -> dict[str, dict[str, None]]:
-    """Of the orders and of the coils in these patterns."""
-    names: dict[str, dict[str, None]] = {"order": {}, "coil": {}}
+def names_in(stated: StatedPlan, places: Iterable[int]) -> dict[Kind, dict[str, None]]:
+    """Return the names of the orders and of the coils in these patterns."""
+    names: dict[Kind, dict[str, None]] = {"order": {}, "coil": {}}
     for pattern in (stated.document["patterns"][place] for place in places):
         names["coil"][pattern["coil"]] = None
         for held in pattern.get("intermediates", ()):
@@ -26,10 +26,10 @@ def _names(stated: StatedPlan, places: Iterable[int]) -> dict[str, dict[str, Non
 
 
 def gone(stated: StatedPlan, orders: Sequence[Order], coils: Sequence[Coil]) -> Iterator[str]:
-    names = _names(stated, range(len(stated.setups)))
-    for kind, records in (("order", orders), ("coil", coils)):
-        known = {record.name for record in records}
-        if missing := [name for name in names[kind] if name not in known]:
+    names = names_in(stated, range(len(stated.setups)))
+    for kind, own in names.items():
+        known = {record.name for record in (orders if kind == "order" else coils)}
+        if missing := [name for name in own if name not in known]:
             yield f"no longer among the {kind}s: {some(missing)}"
 
 
@@ -37,7 +37,7 @@ def resized(
     stated: StatedPlan, places: Iterable[int], orders: Sequence[Order], coils: Sequence[Coil]
 ) -> Iterator[tuple[Size, str]]:
     """The sizes in these patterns that the sheets no longer have, each with a sentence."""
-    names = _names(stated, places)
+    names = names_in(stated, places)
     records: dict[str, Mapping[str, Order | Coil]] = {
         "order": {order.name: order for order in orders},
         "coil": {coil.name: coil for coil in coils},
@@ -45,7 +45,7 @@ def resized(
     for size in stated.sizes:
         record = records[size.kind].get(size.name) if size.name in names[size.kind] else None
         now, unit = getattr(record, size.field, None), "mm" if size.field == "width" else "kg"
-        if now is not None and not math.isclose(now, size.value, abs_tol=_ROUNDING[size.field]):
+        if now is not None and not math.isclose(now, size.value, abs_tol=ROUNDING[size.field]):
             where = f"row {size.row}" if size.row else "the plan"
             then, today = (f"{number(round(each, 3))} {unit}" for each in (size.value, now))
             yield size, f"{size.kind} {shown(size.name)} has {then} in {where}, and now {today}"

@@ -5,7 +5,7 @@ a name still stands for the same order or coil.
 """
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, Literal
@@ -13,9 +13,10 @@ from typing import Any, Literal
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.base.limits import MAX_COIL_WIDTH, MAX_PARTS, MAX_PIECES
+from ckp.base.limits import MAX_COIL_WIDTH, MAX_COILS, MAX_PARTS, MAX_PIECES
 from ckp.base.terminal import safe
-from ckp.check.stated import Place, Size, StatedPlan
+from ckp.check.stated import Kind, Place, Record, Size, StatedPlan
+from ckp.formats.plant import rush_orders
 from ckp.formats.sheets import delimited
 from ckp.formats.sheets.decoding import decode
 from ckp.formats.sheets.sheet import Cell, Line, Sheet, Unusable, listed_rows, text_of
@@ -30,9 +31,11 @@ TITLE = "Cutting list"
 PATTERN, COIL, COILS, PIECE, ORDER = "Pattern", "Coil", "Coils", "Piece", "Order"
 STRIPS, NOTE, SETUP = "Strips per coil", "Note", "Set-up"
 PARTS, PARTS_IN_ALL = "Parts", "Parts in all"
+LOCKED, TAKEN_OUT, RUN_LIST = "Locked", "taken out", "Run list"
 FREE = "free"
 NEEDED = (PATTERN, COIL, COILS, PIECE, ORDER, STRIPS)
-READ = (*NEEDED, NOTE, SETUP, PARTS, PARTS_IN_ALL)
+READ = (*NEEDED, NOTE, SETUP, PARTS, PARTS_IN_ALL, LOCKED)
+_UNLOCKED = ("", "no", "n", "false", "0", "-")
 _HEADER_LINES = 10
 
 
@@ -43,6 +46,7 @@ class _Pattern:
     cells: dict[str, tuple[Any, int]] = field(default_factory=dict)
     pieces: dict[str, dict[str, int]] = field(default_factory=dict)
     rows: dict[tuple[str, str], list[int]] = field(default_factory=dict)
+    is_locked: bool = False
 
 
 def read_cutting_list(
@@ -51,19 +55,59 @@ def read_cutting_list(
     """Names are matched with those of the orders and the coils, as a sheet would show them."""
     sheets = _sheets(data, path, reading)
     sheet, start, columns = _table(sheets, path)
-    reader = _ListReader(sheet, columns, orders, coils)
+    others = {other.title: other for other in sheets if other is not sheet and other.lines}
+    rush = rush_orders.read_rush_sheet(own) if (own := others.get(rush_orders.TITLE)) else []
+    names: dict[Kind, dict[str, str]] = {
+        "order": _as_shown(order.name for order in (*rush, *orders)),
+        "coil": _as_shown(coil.name for coil in coils),
+    }
+    reader = _ListReader(sheet, columns, names["order"], names["coil"])
     for line in sheet.lines[start:]:
         reader.read(line)
-    names = {"order": _as_shown(o.name for o in orders), "coil": _as_shown(c.name for c in coils)}
-    sizes = [*_sizes(sheet.lines[start - 1 :], "order", rows=True)]
-    for other in sheets:
-        if other.title in ("Orders", "Coils"):
-            sizes += _sizes(other.lines, "order" if other.title == "Orders" else "coil", rows=False)
+    if LOCKED not in columns and RUN_LIST in others:  # release 0.3.0 has its locks only there
+        reader.locked |= _locked_setups(others[RUN_LIST].lines)
+    sizes, records = (
+        [*_sizes(sheet.lines[start - 1 :], "order", rows=True)],
+        dict[tuple[Kind, str], Record](),
+    )
+    for kind, known in names.items():
+        lines = own.lines if (own := others.get(f"{kind.title()}s")) else []
+        sizes += _sizes(lines, kind, rows=False)
+        records |= _records(lines or sheet.lines[start - 1 :], kind, known, sizes)
     named = [each._replace(name=names[each.kind].get(each.name, each.name)) for each in sizes]
-    return replace(reader.plan(), sizes=named)
+    plan = replace(reader.plan(), sizes=named, records=records, rush=rush)
+    return replace(plan, taken_out=[plan.record("coil", name) for name in reader.taken_out])
 
 
-def _sizes(lines: Sequence[Line], kind: Literal["order", "coil"], *, rows: bool) -> Iterator[Size]:
+def _locked_setups(lines: Sequence[Line]) -> set[int]:
+    columns = _columns(lines[0][1])
+    cells = (
+        [text_of(row.get(columns.get(t, -1))) for t in (SETUP, LOCKED)] for _, row in lines[1:]
+    )
+    return {int(setup) for setup, mark in cells if _is_locked(mark) and setup.isdecimal()}
+
+
+def _is_locked(mark: str) -> bool:
+    return mark.casefold() not in _UNLOCKED
+
+
+def _records(
+    lines: Sequence[Line], kind: Kind, names: Mapping[str, str], sizes: Iterable[Size]
+) -> dict[tuple[Kind, str], Record]:
+    """Return the sizes of each order or coil in a table, and the cells of its first row."""
+    known = {(each.name, each.field): each.value for each in sizes if each.kind == kind}
+    titles = {text_of(cell): at for at, cell in reversed(lines[0][1].items())}
+    records: dict[tuple[Kind, str], Record] = {}
+    for _, row in lines[1:]:
+        cells = {title: text_of(row.get(at)) for title, at in titles.items()}
+        if text := cells.get(kind.title()):
+            name = names.get(text, text)
+            width, kg = known.get((text, "width")), known.get((text, "kg"))
+            records.setdefault((kind, name), Record(name, width, kg, tuple(cells.items())))
+    return records
+
+
+def _sizes(lines: Sequence[Line], kind: Kind, *, rows: bool) -> Iterator[Size]:
     """From the columns of a table that ckp has written, in mm and kg."""
     titles = {text_of(cell): at for at, cell in reversed(lines[0][1].items())} if lines else {}
     known: list[tuple[str, Literal["width", "kg"], Unit]] = [("Width", "width", LENGTHS["mm"])]
@@ -120,11 +164,16 @@ def _as_shown(names: Iterable[str]) -> dict[str, str]:
 
 class _ListReader:
     def __init__(
-        self, sheet: Sheet, columns: dict[str, int], orders: Sequence[Order], coils: Sequence[Coil]
+        self,
+        sheet: Sheet,
+        columns: dict[str, int],
+        orders: Mapping[str, str],
+        coils: Mapping[str, str],
     ) -> None:
         self._sheet, self._columns = sheet, columns
-        self._orders = _as_shown(order.name for order in orders)
-        self._coils = _as_shown(coil.name for coil in coils)
+        self._orders, self._coils = orders, coils
+        self.locked: set[int] = set()
+        self.taken_out: list[str] = []
         self._struck = {row for row, at in sheet.struck if at in columns.values()}
         self._patterns: dict[str, _Pattern] = {}
         self._last: _Pattern | None = None
@@ -140,10 +189,15 @@ class _ListReader:
         if not any(texts[title] for title in (COIL, COILS, STRIPS)) and (texts[NOTE] or not order):
             self._unmet += [order] * bool(order)
             return
+        if texts[NOTE].casefold() == TAKEN_OUT and not (order or texts[STRIPS]):
+            count = int(self._number(row, COILS, texts, MAX_COILS, whole=True)) or 1
+            self.taken_out += [self._coils.get(texts[COIL], texts[COIL])] * count
+            return
         for title in (ORDER, STRIPS):
             if not texts[title]:
                 raise InputError(f"{self._where(row, title)}: the cell is empty")
         pattern, piece = self._pattern_of(row, texts), phrase(texts[PIECE]) or FREE
+        pattern.is_locked |= _is_locked(texts[LOCKED])
         values = {
             COIL: self._coils.get(texts[COIL], texts[COIL]),
             COILS: self._number(row, COILS, texts, MAX_PIECES),
@@ -221,6 +275,7 @@ class _ListReader:
                 | _parts(values.get(PARTS))
             )
             setups.append(values.get(SETUP) or (unnumbered := unnumbered + 1))
+            self.locked.update(setups[-1:] * pattern.is_locked)
             places[Place(number)] = listed_rows(rows)
             for at, piece in [(None, FREE), *enumerate(rolled)]:
                 held = {o: each for (p, o), each in pattern.rows.items() if p == piece}
@@ -228,7 +283,10 @@ class _ListReader:
                 if at is not None:
                     places[Place(number, at)] = listed_rows(sorted(chain(*held.values())))
         document = {"patterns": patterns, "unmet": [{"name": name} for name in self._unmet]}
-        return StatedPlan(self._sheet.where(), document, setups, places, self._faults)
+        locked = frozenset(self.locked.intersection(setups))
+        return StatedPlan(
+            self._sheet.where(), document, setups, places, self._faults, locked=locked
+        )
 
 
 def _parts(parts: int | None) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_ORDERS
-from ckp.check.stated import Place, StatedPlan
+from ckp.check.stated import Kind, Place, StatedPlan
 from ckp.steel.model import Coil, Order
 
 Pattern = Mapping[str, Any]
@@ -48,10 +48,7 @@ def with_orders(orders: Sequence[Order], more: Sequence[Order]) -> Sequence[Orde
 
 def without_coils(coils: Sequence[Coil], names: Sequence[str]) -> Sequence[Coil]:
     """With one coil less of a row for each time that it is named."""
-    taken, counts = Counter(names), {coil.name: coil.count for coil in coils}
-    for name, count in taken.items():
-        if count > counts.get(name, 0):
-            raise InputError(f"there is no coil {shown(name)} left to take out")
+    taken = Counter(names)
     return [replace(c, count=c.count - taken[c.name]) if c.name in taken else c for c in coils]
 
 
@@ -94,6 +91,44 @@ def with_setup(stated: StatedPlan, number: int, layouts: Iterable[Layout]) -> St
 
 def only_setups(stated: StatedPlan, numbers: Collection[int]) -> StatedPlan:
     return _with_patterns(stated, (pair for pair in _numbered(stated) if pair[0] in numbers))
+
+
+def renamed(stated: StatedPlan, names: Mapping[tuple[Kind, str], str]) -> StatedPlan:
+    """Return the plan with new names for some orders and coils, which are given by their old."""
+
+    def new(kind: Kind, name: str) -> str:
+        return names.get((kind, name), name)
+
+    def strips(counts: Mapping[str, int]) -> dict[str, int]:
+        own = Counter[str]()
+        for name, count in counts.items():
+            own[new("order", name)] += count
+        return dict(own)
+
+    def pattern(given: dict[str, Any]) -> dict[str, Any]:
+        held = [each | {"strips": strips(each["strips"])} for each in given["intermediates"]]
+        free = strips(given.get("free_strips", {}))
+        return given | {
+            "coil": new("coil", given["coil"]),
+            "intermediates": held,
+            "free_strips": free,
+        }
+
+    # A name that another row has taken over no longer stands for its own.
+    replaced = {(kind, name) for (kind, _), name in names.items()} - names.keys()
+    plan = _with_patterns(stated, ((n, pattern(as_given(each))) for n, each in _numbered(stated)))
+    plan.document["unmet"] = [{"name": new("order", e["name"])} for e in plan.document["unmet"]]
+    sizes = [
+        each._replace(name=new(each.kind, each.name))
+        for each in stated.sizes
+        if (each.kind, each.name) not in replaced
+    ]
+    records = {
+        (kind, new(kind, name)): each._replace(name=new(kind, name))
+        for (kind, name), each in stated.records.items()
+        if (kind, name) not in replaced
+    }
+    return replace(plan, sizes=sizes, records=records)
 
 
 def _numbered(stated: StatedPlan) -> Iterable[tuple[int, Pattern]]:

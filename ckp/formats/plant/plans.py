@@ -1,16 +1,17 @@
 """A slitting plan that is handed back, to be checked or to be started from."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PARTS, MAX_PIECES
-from ckp.check.stated import Size, StatedPlan
+from ckp.check.stated import Kind, Record, Size, StatedPlan
 from ckp.formats.files import naming, read_bytes, unicode_text
 from ckp.formats.plant.cutting_list import read_cutting_list
+from ckp.formats.plant.rush_orders import rush_orders
 from ckp.formats.sheets.workbook import is_workbook
 from ckp.formats.strict_json import parse_json
 from ckp.formats.tables.reading import Reading
@@ -20,7 +21,7 @@ from ckp.steel.rules import grade_key
 
 TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _NUMBER, _NAME, _FLAG, _TEXT = "number", "name", "flag", "text"
-_LENGTH, _PARTS, _COUNTS = "length", "parts", "counts"
+_LENGTH, _PARTS, _COUNTS, _CELLS = "length", "parts", "counts", "cells"
 _FIGURES = (
     *("cost", "bound", "coils_used", "material_yield", "setups", "second_cut_setups"),
     *("coils_kg", "strips_kg", "scrap_kg", "leftover_kg", "returned_kg", "usable_leftover_kg"),
@@ -47,16 +48,17 @@ _SCHEMA: dict[str, Any] = {
     "unmet?": [{"name": _NAME}],
     "orders?": [
         {"name": _NAME, "ordered_kg??": _NUMBER, "produced_kg": _NUMBER}
-        | {"met": _FLAG, "reason??": _TEXT, "width?": _NUMBER}
+        | {"met": _FLAG, "reason??": _TEXT, "width?": _NUMBER, "details??": _CELLS}
     ],
     "coils?": [
         {"name": _NAME, "used": _NUMBER, "thickness??": _NUMBER, "grade??": _NAME}
-        | {"width?": _NUMBER, "kg?": _NUMBER}
+        | {"width?": _NUMBER, "kg?": _NUMBER, "details??": _CELLS}
     ],
     "run_list?": [
         {"grade??": _NAME, "thickness??": _NUMBER, "knives": [_NUMBER]}
         | {"patterns": [_NUMBER], "knives_moved": _NUMBER}
     ],
+    "taken_out?": [_NAME],
     "leftovers?": _STOCK,
     "remaining_stock?": _STOCK,
     **{f"{figure}?": _NUMBER for figure in _FIGURES},
@@ -96,7 +98,7 @@ def from_json(document: Any, source: str) -> StatedPlan:
         if not is_slitting_plan(dict(document) if isinstance(document, Mapping) else None):
             raise InputError("this is not a slitting plan. Give what ckp slit --json prints")
         fields.require_format(document)
-        plan = _checked(document, _SCHEMA, "")
+        plan, rush = _checked(document, _SCHEMA, ""), rush_orders(document.get("rush_orders", ()))
     steels = {c["name"]: (c.get("grade"), c.get("thickness")) for c in plan.get("coils", ())}
     numbers: dict[str, int] = {}
     setups = []
@@ -114,7 +116,26 @@ def from_json(document: Any, source: str) -> StatedPlan:
         for each in plan.get(f"{kind}s", ())
         if key in each
     ]
-    return StatedPlan(source, plan, setups, settings=settings, sizes=sizes)
+    records = dict([*_records(plan, "order"), *_records(plan, "coil")])
+    return StatedPlan(
+        source,
+        plan,
+        setups,
+        settings=settings,
+        sizes=sizes,
+        records=records,
+        locked=frozenset(setups[: max(0, int(plan.get("locked_patterns", 0)))]),
+        rush=rush,
+        taken_out=[records.get(("coil", name), Record(name)) for name in plan.get("taken_out", ())],
+    )
+
+
+def _records(plan: Mapping[str, Any], kind: Kind) -> Iterator[tuple[tuple[Kind, str], Record]]:
+    rows = plan.get(f"{kind}s", ())
+    titles = dict.fromkeys(title for each in rows for title in each.get("details", ()))
+    for each in rows:
+        cells = tuple((title, each.get("details", {}).get(title, "")) for title in titles)
+        yield (kind, each["name"]), Record(each["name"], each.get("width"), each.get("kg"), cells)
 
 
 def _checked(value: Any, schema: Any, where: str) -> Any:
@@ -122,9 +143,11 @@ def _checked(value: Any, schema: Any, where: str) -> Any:
     if isinstance(schema, list):
         rows = fields.sequence(value, where, MAX_PIECES)
         return [_checked(each, schema[0], f"{where}[{at}]") for at, each in enumerate(rows)]
-    if isinstance(schema, dict) or schema == _COUNTS:
+    if isinstance(schema, dict) or schema in (_COUNTS, _CELLS):
         if not isinstance(value, Mapping):
             raise InputError(f"{where} must be an object, not {shown(value)}")
+        if schema == _CELLS:
+            return {str(title): str(text) for title, text in value.items()}
         return _counts(value, where) if schema == _COUNTS else _fields(value, schema, where)
     if schema == _NAME:
         return fields.name(value, where)

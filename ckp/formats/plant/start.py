@@ -19,17 +19,26 @@ from ckp.steel.runs import CoilCut, Strips
 _FAULTS_SHOWN = 10
 
 
-def checked_lock(lock: Any, start: Any) -> set[int]:
-    lock = list(lock) if isinstance(lock, set | frozenset) else lock
-    listed = fields.sequence(() if lock is None else lock, "lock", MAX_PIECES)
+def checked_setups(setups: Any, where: str, start: Any) -> frozenset[int]:
+    """Return the numbers that `lock` or `unlock` gives."""
+    setups = list(setups) if isinstance(setups, set | frozenset) else setups
+    listed = fields.sequence(() if setups is None else setups, where, MAX_PIECES)
     if listed and start is None:
-        raise InputError("lock needs an earlier plan: give it with --start")
-    return {fields.count(number, "a set-up of lock", 1, MAX_PIECES) for number in listed}
+        raise InputError(f"{where} needs an earlier plan: give it with --start")
+    return frozenset(fields.count(each, f"a set-up of {where}", 1, MAX_PIECES) for each in listed)
+
+
+def require_setups(stated: StatedPlan, numbers: frozenset[int], action: str) -> None:
+    if unknown := numbers.difference(stated.setups):
+        there = listed_numbers(sorted(set(stated.setups)), 30) or "none"
+        raise InputError(
+            f"{stated.source}: there is no set-up {min(unknown)} to {action}. It has {there}"
+        )
 
 
 def earlier_plan(
     stated: StatedPlan,
-    lock: set[int],
+    lock: frozenset[int],
     orders: Sequence[Order],
     coils: Sequence[Coil],
     plant: Plant,
@@ -38,11 +47,7 @@ def earlier_plan(
     """Locked set-ups must keep every rule. Whatever the others break, the search mends."""
     if stated.faults:
         raise InputError(f"{stated.source}, {stated.faults[0]}")
-    if unknown := lock.difference(stated.setups):
-        there = listed_numbers(sorted(set(stated.setups)), 30) or "none"
-        raise InputError(
-            f"{stated.source}: there is no set-up {min(unknown)} to lock. It has {there}"
-        )
+    require_setups(stated, lock, "lock")
     numbered = sorted(enumerate(stated.setups), key=lambda pair: pair[1])
     locked = [place for place, setup in numbered if setup in lock]
     _require_valid(stated, locked, orders, coils, plant, partial)

@@ -5,7 +5,7 @@ The user gets all the questions, and the answers as one line of flags. That gets
 the message says what is wrong "even then".
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -135,6 +135,11 @@ def _message(
     blocks += (f"Even then: {error}" if doubts else str(error) for error in last)
     if preview and findings.tables:
         blocks.append(f"Read so far:\n\n{Preview(findings.tables)}")
+    return with_line_of_flags(blocks, ways, shared)
+
+
+def with_line_of_flags(blocks: list[str], ways: Sequence[Way], shared: Container[str] = ()) -> str:
+    """Return the paragraphs as one message, which ends in these answers as a line to paste."""
     if ways:
         these = "these answers are" if len(ways) > 1 else "this answer is"
         line = flags((answer for way in ways for answer in way), shared)

@@ -1,7 +1,7 @@
 """A slitting plan as tables, which the terminal, the page and the workbook share."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import groupby
 
 from ckp.base.terminal import Cell, number
@@ -26,9 +26,13 @@ _MANY_SETUPS = 5
 
 
 class PlanTables:
-    """The tables of one plan, in its units. Each starts with its header."""
+    """The tables of one plan, in its units. Each starts with its header.
 
-    def __init__(self, plan: SlittingPlan) -> None:
+    `locked` has the numbers of the set-ups that are locked, if that has changed since the search.
+    """
+
+    def __init__(self, plan: SlittingPlan, locked: Collection[int] | None = None) -> None:
+        self._locked = locked and {plan.run_list[number - 1].patterns[0] for number in locked}
         self.plan, self.units = plan, ShownUnits(plan.units)
         self.orders = {order.name: order for order in plan.orders}
         self.coils = {coil.name: coil for coil in plan.coils}
@@ -106,7 +110,8 @@ class PlanTables:
         units = self.units
         header = ["Coil", *self.steel_header(), f"{units.weight} each", "In stock", "Used"]
         rows: list[list[Cell]] = [[*header, f"Returned {units.weight}"]]
-        used = [coil for coil in self.plan.coils if coil.used]
+        out = set(self.plan.taken_out if every else ())
+        used = [coil for coil in self.plan.coils if coil.used or coil.name in out]
         rows += (
             [
                 *(coil.name, units.size(coil.width), units.thickness(coil.thickness), coil.grade),
@@ -156,7 +161,8 @@ class PlanTables:
         return without_empty_columns(rows)
 
     def is_locked(self, setup: Setup) -> bool:
-        return setup.patterns[0] < self.plan.locked_patterns
+        first = setup.patterns[0]
+        return first < self.plan.locked_patterns if self._locked is None else first in self._locked
 
     def patterns_of(self, setup: Setup) -> list[SlitPattern]:
         return [self.plan.patterns[place] for place in setup.patterns]

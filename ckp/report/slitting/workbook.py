@@ -1,10 +1,12 @@
 """A slitting plan as the sheets of a workbook."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ckp.base.terminal import Cell
 from ckp.formats.export import Rows
 from ckp.formats.plant import cutting_list as titles
+from ckp.formats.plant import rush_orders
 from ckp.formats.tables.carried import tidy
 from ckp.report.slitting.compare import comparison_rows
 from ckp.report.slitting.tables import PlanTables, due_text, labelled, with_details
@@ -13,8 +15,10 @@ from ckp.steel.result import CoilResult, SlitPattern, SlittingPlan
 CUTTING_LIST = titles.TITLE
 
 
-def plan_workbook(plan: SlittingPlan, compared: Sequence[SlittingPlan] = ()) -> dict[str, Rows]:
-    tables, sheets = PlanTables(plan), dict[str, Rows]()
+def plan_workbook(
+    plan: SlittingPlan, compared: Sequence[SlittingPlan] = (), locked: Collection[int] | None = None
+) -> dict[str, Rows]:
+    tables, sheets = PlanTables(plan, locked), dict[str, Rows]()
     if plan.warnings:
         sheets["Warnings"] = [["Warning"], *([warning] for warning in plan.warnings)]
     sheets |= {"Not met": tables.unmet()} if plan.unmet else {}
@@ -24,8 +28,10 @@ def plan_workbook(plan: SlittingPlan, compared: Sequence[SlittingPlan] = ()) -> 
         "Coils": tables.coil_rows(every=True),
         CUTTING_LIST: _cutting_list(tables),
         "Knives": _knife_rows(tables),
-        "Run list": tables.run_list(),
+        titles.RUN_LIST: tables.run_list(),
     }
+    if plan.rush_orders:
+        sheets[rush_orders.TITLE] = rush_orders.rush_rows(plan.rush_orders)
     sheets |= {"Leftovers": tables.leftover_rows()} if plan.leftovers else {}
     return sheets | ({"Comparison": comparison_rows(compared)} if compared else {})
 
@@ -46,7 +52,7 @@ def _cutting_list(tables: PlanTables) -> Rows:
         *("Passes", titles.ORDER, *tables.steel_header()[:2], titles.STRIPS, units.weight),
         *(titles.NOTE, titles.SETUP),
     ]
-    rows = [[*always, titles.PARTS, titles.PARTS_IN_ALL, "Length", "Due"]]
+    rows = [[*always, titles.LOCKED, titles.PARTS, titles.PARTS_IN_ALL, "Length", "Due"]]
 
     def add(piece: list[Cell], name: str, rest: list[Cell]) -> None:
         order = tables.orders[name]
@@ -54,7 +60,14 @@ def _cutting_list(tables: PlanTables) -> Rows:
         rows.append([*piece, name, *sizes, *rest, due_text(order)])
 
     for name, reason in tables.unmet()[1:]:
-        add([None] * 6, str(name), [None, None, reason, None, None, None, None])
+        add([None] * 6, str(name), [None, None, reason, *[None] * 5])
+    for name, count in Counter(tables.plan.taken_out).items():
+        cells: dict[Cell, Cell] = {
+            titles.COIL: name,
+            titles.COILS: count,
+            titles.NOTE: titles.TAKEN_OUT,
+        }
+        rows.append([cells.get(title) for title in rows[0]])
     for setup, index, pattern, coil in _numbered(tables):
         pieces: list[tuple[str, float | None, int, int, Mapping[str, int]]] = [
             (label, units.size(each.width), len(each.thicknesses), each.parts, each.strips)
@@ -62,14 +75,15 @@ def _cutting_list(tables: PlanTables) -> Rows:
         ]
         pieces.append((titles.FREE, None, 0, pattern.parts, pattern.free_strips))
         run = tables.run_text(coil.name, pattern.coils) if pattern.coils % 1 else None
+        locked = "yes" if tables.is_locked(tables.plan.run_list[setup - 1]) else None
         for label, width, passes, own, strips in pieces:
             piece: list[Cell] = [index, coil.name, tidy(pattern.coils), label, width, passes]
             parts = [pattern.parts if own > 1 else None, own if own > pattern.parts else None]
             for name, count in strips.items():
                 mass = units.mass(pattern.coils * count * tables.strip_kg(name, coil))
-                add(piece, name, [count, mass, None, setup, *parts, run])
+                add(piece, name, [count, mass, None, setup, locked, *parts, run])
     kept = [at for at in range(len(rows[0])) if at < len(always) or any(r[at] for r in rows[1:])]
-    orders = [tables.orders[str(row[always.index(titles.ORDER)])] for row in rows[1:]]
+    orders = [tables.orders.get(str(row[always.index(titles.ORDER)] or "")) for row in rows[1:]]
     coils = [tables.coils.get(str(row[always.index(titles.COIL)] or "")) for row in rows[1:]]
     rows = [[row[at] for at in kept] for row in rows]
     return with_details(with_details(rows, orders, every=True), coils, every=True)

@@ -80,12 +80,12 @@ def _with_files(work: Work, given: dict[str, MemoryFile]) -> Work:
         work = work.with_notice(f"{given['plant']}: its settings are in use")
     if "earlier" in given:
         read_bytes(given["earlier"])  # refuses one that is too large
-        work = replace(work, given=given["earlier"], plan=None, compared=(), locked=frozenset())
+        work = replace(work.without_plan(), given=given["earlier"])
     return work
 
 
 def _with_sheets(work: Work, given: Mapping[str, MemoryFile | None]) -> Work:
-    """A new sheet is taken to have the changes that were made to the last one."""
+    """The rush orders and the coils that are taken out stay, since a sheet may not know of them."""
     earlier, problem = work.inputs, work.problem
     orders, stock = given.get("orders", earlier.orders), given.get("stock", earlier.stock)
     for file in given.values():
@@ -98,12 +98,7 @@ def _with_sheets(work: Work, given: Mapping[str, MemoryFile | None]) -> Work:
     work = work.with_inputs(inputs)
     if set(earlier.answers) - set(inputs.answers):
         work = work.with_notice("choices that were made for other columns are not used")
-    if "orders" in given and problem.rush:
-        names = ", ".join(order.name for order in problem.rush)
-        work = work.with_notice(f"the rush orders are gone with the old sheet: {names}")
-        work = work.with_problem(rush=())
-    if (stock or orders) is not (earlier.stock or earlier.orders) and problem.taken_out:
-        names = ", ".join(problem.taken_out)
-        work = work.with_notice(f"these coils are no longer taken out: {names}")
-        work = work.with_problem(taken_out=())
+    if problem.rush or problem.taken_out:
+        names = ", ".join([*(e.name for e in problem.rush), *(e.name for e in problem.taken_out)])
+        work = work.with_notice(f"your rush orders and the coils taken out still hold: {names}")
     return work

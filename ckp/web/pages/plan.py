@@ -6,6 +6,7 @@ from itertools import islice
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.formats.plant.edits import only_setups
+from ckp.formats.questions import Question
 from ckp.report.cutting import summary
 from ckp.report.cutting.html import cut_html
 from ckp.web import typed
@@ -24,6 +25,8 @@ def view(work: Work, query: Query) -> View:
     try:
         found.settled()
         shown = (slitting.view if work.inputs.kind == SLITTING else _cutting_view)(work, query)
+    except Question as question:  # of a coil that is taken out
+        return View("unready", {"message": f"{question.cause}. Put it back, and take it out anew"})
     except InputError as error:
         return View("unready", {"message": str(error)})
     warnings = shown.values.get("warnings", found.findings.warnings())
@@ -53,9 +56,12 @@ def change(work: Work, form: Form) -> Work:
 def _slitting_request(work: Work, request: Request, way: str) -> Request:
     """Planning afresh, and comparing, keep only the locked set-ups."""
     start = work.stated
+    if work.match and work.match.question:
+        raise InputError("answer the question above the plan first")
     if start and way in ("afresh", "compare"):
         start = only_setups(start, work.locked) if work.locked else None
-    work.problem.slit_run().start_from(start, work.locked, work.inputs.slitting_options())
+    if start:
+        work.problem.slit_run().start_from(start, work.locked, work.inputs.slitting_options())
     return request._replace(start=start, locked=work.locked, compare=way == "compare")
 
 

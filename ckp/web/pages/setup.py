@@ -50,7 +50,7 @@ def change(work: Work, form: Form) -> Work:
         return work
     assert work.stated
     locked = work.locked | {number} if layouts else work.locked - {number}
-    work = replace(work, given=with_setup(work.stated, number, layouts), locked=locked)
+    work = replace(work, given=with_setup(work.stated, number, layouts), locked=locked, compared=())
     return work.with_notice(f"set-up {number} is {'changed and locked' if layouts else 'deleted'}")
 
 

@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from ckp.base.errors import InputError
+from ckp.base.fields import shown
 from ckp.base.terminal import Cell, number
-from ckp.formats.plant.edits import Layout, layouts_of, rush_order
+from ckp.formats.plant.edits import Layout, layouts_of, rush_order, with_orders
+from ckp.formats.plant.matching import DROP
 from ckp.formats.tables.values.units import PER_CENT, WEIGHTS
 from ckp.report.slitting.compare import comparison_chart, comparison_rows
 from ckp.report.slitting.drawing import LayoutDrawer
@@ -36,55 +38,66 @@ def view(work: Work, query: Query) -> View:
     run = work.problem.slit_run()
     setups = layouts_of(work.stated) if work.stated else {}
     paging, numbers = Paging.of(query, len(setups)), list(setups)
-    shown = {numbers[place]: setups[numbers[place]] for place in paging.places()}
+    listed = {numbers[place]: setups[numbers[place]] for place in paging.places()}
     values = {
-        **{"paging": paging, "numbers": numbers, "setups": [*_setups(work, run, shown)]},
+        **{"paging": paging, "numbers": numbers, "setups": [*_setups(work, run, listed)]},
         **{"verdict": work.stated and verdict(work), "coils": _coil_choices(run, setups)},
         **{"rush": _rush_fields(run), "units": ShownUnits(run.units)},
     }
+    values |= {"question": work.match and work.match.question, **_comparison(work)}
     return View("slitting", values | (_figures(work) if work.is_current else {}))
 
 
 def change(work: Work, form: Form) -> Work:
     """A search also takes the rush order and the coil that are filled in."""
-    action, earlier, problem = form.action, work, work.problem
+    action, problem = form.action, work.problem
     if action == "pick":
-        work = _with_picked(work, picked(work.compared if work.is_current else (), form.argument()))
+        work = _with_picked(work, picked(work.to_pick, form.argument()))
     elif action == "discard":
-        work = replace(work, plan=None, planned_for=None, given=None, locked=frozenset())
+        work = work.without_plan()
+    elif action == "answer":
+        work = _answered(work, form.argument())
     elif action in ("lock", "unlock"):
         numbers = {each: each for each in work.stated.setups} if work.stated else {}
         meant = {picked(numbers, form.argument())} if form.argument() else set(numbers)
-        work = replace(
-            work, locked=work.locked | meant if action == "lock" else work.locked - meant
-        )
+        locked = work.locked | meant if action == "lock" else work.locked - meant
+        work = replace(work, locked=locked, compared=())  # those plans have the old locks
     elif action == "withdraw":
         order = picked(problem.rush, form.argument())
         work = work.with_problem(rush=tuple(each for each in problem.rush if each is not order))
+        work = replace(work, dropped=work.dropped | {order.name})
     elif action == "restore":
-        names = list(problem.taken_out)
-        names.remove(picked(names, form.argument()))
-        work = work.with_problem(taken_out=tuple(names))
+        coils = list(problem.taken_out)
+        coils.remove(picked(coils, form.argument()))
+        work = work.with_problem(taken_out=tuple(coils))
     if action == "take-out" or (action == "search" and form.text("coil")):
         if not form.text("coil"):
             raise InputError("choose the coil to take out")
-        coil = picked(earlier.problem.slit_run().problem[1], form.text("coil"))
-        work = work.with_problem(taken_out=(*work.problem.taken_out, coil.name))
-        work.problem.slit_run()  # refuses a coil that is not there
+        run = problem.slit_run()
+        if not (coil := picked(run.problem[1], form.text("coil"))).count:
+            raise InputError(f"there is no coil {shown(coil.name)} left to take out")
+        work = work.with_problem(taken_out=(*problem.taken_out, run.coil_rows.record(coil.name)))
     unadded = tuple((key, text) for key in _RUSH if (text := form.text(f"rush-{key}")))
     work = replace(work, unadded=unadded)
     if action == "rush" or (action == "search" and unadded):
         order = _rush_order(work, form)
-        work = replace(work.with_problem(rush=(*work.problem.rush, order)), unadded=())
-        work.problem.slit_run()  # refuses a name that is taken
+        with_orders(problem.slit_run().problem[0], [order])  # refuses a name that is taken
+        work = replace(work.with_problem(rush=(*problem.rush, order)), unadded=())
     return work
+
+
+def _answered(work: Work, way: str) -> Work:
+    question = work.match and work.match.question
+    (answer,) = picked(question.ways if question else (), way)
+    assert work.match
+    plan = work.match.answered(answer)
+    return replace(work, dropped=plan.dropped) if answer == DROP else replace(work, given=plan)
 
 
 def _with_picked(work: Work, plan: SlittingPlan) -> Work:
     texts = stated(SLITTING, work.inputs.texts | {"setup_cost": typed.written(plan.setup_cost)})
     new = work.with_inputs(work.inputs.with_settings(texts)).with_plan(plan)
-    if len(new.locked) != len(work.locked):
-        new = new.with_notice("the locks are those that the compared plans were made with")
+    new = replace(new, compared_for=new.problem)
     return new.with_notice(f"your setting for the set-up cost is now {number(plan.setup_cost)}")
 
 
@@ -158,7 +171,7 @@ def _setups(
 def _figures(work: Work) -> dict[str, Any]:
     plan, tables = work.plan, PlanTables(work.plan)
     figures = [(name, f"{number(value)} {unit}") for name, value, unit in tables.figures()]
-    values = {
+    return {
         "warnings": warnings_beside_unmet(plan),
         "headline": [figure for figure in figures if figure[0] in _HEADLINE],
         "figures": figures,
@@ -166,9 +179,13 @@ def _figures(work: Work) -> dict[str, Any]:
         "tables": {"Orders": tables.order_rows(), "Coils": tables.coil_rows()},
         "most_rows": _MOST_ROWS,
     }
-    if work.compared:
-        values["comparison"] = comparison_rows(work.compared)
-        values["chart"] = comparison_chart(
-            work.compared, plan, lambda each: f"Set-up cost {number(each.setup_cost)}"
-        )
-    return values
+
+
+def _comparison(work: Work) -> dict[str, Any]:
+    if not (plans := work.to_pick):
+        return {}
+    chart = comparison_chart(
+        plans, work.plan, lambda each: f"Set-up cost {number(each.setup_cost)}"
+    )
+    is_picked = any(each is work.plan for each in plans)
+    return {"comparison": comparison_rows(plans), "chart": chart, "is_picked": is_picked}

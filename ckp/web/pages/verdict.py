@@ -20,6 +20,7 @@ class Verdict(NamedTuple):
 
 def verdict(work: Work) -> Verdict:
     run, options = work.problem.slit_run(), work.inputs.slitting_options()
+    assert work.stated
     checked, block = run.check(work.stated, options), []
     try:
         if work.locked:

@@ -1,0 +1,214 @@
+"""Whether the orders and coils that an earlier plan names are still those of today's sheets.
+
+A row with no name of its own goes by its number, which changes when a sheet is sorted or grows. So
+such a row is known again by its sizes and its other cells.
+"""
+
+import math
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from ckp.base.errors import InputError
+from ckp.base.fields import shown
+from ckp.base.terminal import safe
+from ckp.check.stated import Kind, Record, StatedPlan
+from ckp.formats.plant.changes import ROUNDING, names_in
+from ckp.formats.plant.edits import renamed
+from ckp.formats.questions import Answer, Question
+from ckp.formats.sheets.sheet import text_of
+from ckp.formats.tables.carried import details_of
+from ckp.formats.tables.table import Table
+from ckp.formats.tables.unread.spare import some
+from ckp.steel.model import Coil, Order
+
+DROP = Answer("--missing-orders", "drop")
+FOLLOW, KEEP = Answer("--moved-rows", "follow"), Answer("--moved-rows", "keep")
+_Key = tuple[object, ...]
+
+
+def checked_answers(missing_orders: Any, moved_rows: Any) -> list[Answer]:
+    """Return the answers that the keywords of `slit` give."""
+    if missing_orders not in (None, DROP.value):
+        raise InputError(f"missing_orders must be 'drop', not {shown(missing_orders)}")
+    if moved_rows not in (None, FOLLOW.value, KEEP.value):
+        raise InputError(f"moved_rows must be 'follow' or 'keep', not {shown(moved_rows)}")
+    return [each for each in (DROP, FOLLOW, KEEP) if each.value in (missing_orders, moved_rows)]
+
+
+class SheetRows:
+    """Today's orders or coils, and the tables that they were read from, if any."""
+
+    def __init__(self, kind: Kind, rows: Sequence[Order | Coil], tables: Sequence[Table]) -> None:
+        self.kind, self._tables = kind, tables
+        self._rows = {row.name: row for row in rows}
+        self._indexes: dict[_Key, dict[_Key, list[Record]]] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._rows
+
+    @cached_property
+    def left_out(self) -> set[str]:
+        """The names in the rows that the user has chosen not to plan."""
+        return {values.get("name", "") for table in self._tables for _, values in table.left_out}
+
+    @cached_property
+    def _numbered(self) -> dict[str, None]:
+        """The names that are, or end in, a row's number."""
+        pairs = ((t.names[row], values) for t in self._tables for row, values in t.rows)
+        return dict.fromkeys(name for name, values in pairs if name != values.get("name"))
+
+    @cached_property
+    def _details(self) -> tuple[dict[str, dict[str, str]], list[str]]:
+        details = details_of(self._tables)
+        return details, list(dict.fromkeys(title for each in details.values() for title in each))
+
+    def record(self, name: str) -> Record:
+        row, (details, titles) = self._rows[name], self._details
+        cells = tuple((title, details.get(name, {}).get(title, "")) for title in titles)
+        return Record(name, row.width, row.kg if self.kind == "coil" else None, cells)
+
+    def moves(self, records: Iterable[Record]) -> dict[str, str | None]:
+        """Return today's name of each record that has lost its own, or None if no row is like it.
+
+        A name that is simply gone, and was no row's number, is left out.
+        """
+        if not self._numbered:
+            return {}
+        own = {e.name: e for e in records if e.name in self._numbered or e.name not in self}
+        taken = {name for name, old in own.items() if name in self and self._is_like(name, old)}
+        moves: dict[str, str | None] = {}
+        for name in [name for name in own if name not in taken]:
+            new = next((each for each in self._alike(own[name]) if each not in taken), None)
+            taken |= {new} if new else set()
+            moves |= {name: new} if new or name in self else {}
+        return moves
+
+    def _is_like(self, name: str, old: Record) -> bool:
+        """Return whether the row agrees with all that the record has, which must be something."""
+        cells, new = self._cells_of(old), self.record(name)
+        same = _key(name, dict(new.cells), cells) == _key(old.name, cells, cells)
+        return same and _has_sizes(new, old) and bool(cells or old.width)
+
+    def _alike(self, old: Record) -> Iterator[str]:
+        """Yield the numbered rows that are like the record, from an index by cells and size."""
+        cells, size = self._cells_of(old), "kg" if old.kg else "width" if old.width else ""
+        if (index := self._indexes.get((size, *cells))) is None:
+            index = self._indexes[(size, *cells)] = {}
+            for new in map(self.record, self._numbered):
+                key = _key(new.name, dict(new.cells), cells), round(getattr(new, size, 0))
+                index.setdefault(key, []).append(new)
+        for offset in (0, -1, 1):
+            key = _key(old.name, cells, cells), round(getattr(old, size, 0)) + offset
+            yield from (e.name for e in index.get(key, ()) if self._is_like(e.name, old))
+
+    def _cells_of(self, old: Record) -> dict[str, str]:
+        """Return its cells under today's headers. A plan's table may have added the kind to one."""
+        cells = dict(old.cells)
+        known = ((t, cells.get(f"{t} ({self.kind})", cells.get(t))) for t in self._details[1])
+        return {title: text for title, text in known if text is not None}
+
+
+def _key(name: str, cells: Mapping[str, str], titles: Iterable[str]) -> _Key:
+    """Return the name without its number, and the cells as a plan's tables give them back."""
+    texts = (text_of(safe(cells[title])).lstrip("'") for title in titles)
+    return re.sub(r"[0-9]+\)?$", "", name), *texts
+
+
+def _has_sizes(new: Record, old: Record) -> bool:
+    pairs = ((getattr(new, key), getattr(old, key), most) for key, most in ROUNDING.items())
+    return all(then is None or math.isclose(now, then, abs_tol=most) for now, then, most in pairs)
+
+
+def coils_to_take_out(
+    records: Sequence[Record], coils: SheetRows, answers: Collection[Answer]
+) -> list[str]:
+    """Return today's names of the coils that were taken out, but for those that are gone."""
+    moves = {} if KEEP in answers else coils.moves(records)
+    if (lost := [name for name, new in moves.items() if new is None]) and FOLLOW not in answers:
+        raise Question(
+            f"coil {shown(lost[0])} was taken out, and goes by its row. No row is like it now: "
+            "it may be gone, or its row may have been edited",
+            FOLLOW,
+            KEEP,
+        )
+    names = (moves.get(each.name, each.name) for each in records)
+    return [name for name in names if name and name in coils]
+
+
+class Match:
+    """An earlier plan beside today's sheets, with these set-ups locked."""
+
+    def __init__(
+        self, stated: StatedPlan, locked: Collection[int], orders: SheetRows, coils: SheetRows
+    ) -> None:
+        self.stated, self._rows = stated, {rows.kind: rows for rows in (orders, coils)}
+        every = names_in(stated, range(len(stated.setups)))
+        every["order"] |= dict.fromkeys(each["name"] for each in stated.document.get("unmet", ()))
+        self._orders = every["order"]
+        self._moves = {
+            kind: rows.moves(stated.record(kind, name) for name in every[kind])
+            for kind, rows in self._rows.items()
+        }
+        held = names_in(stated, (at for at, setup in enumerate(stated.setups) if setup in locked))
+        self._doubtful = [
+            (kind, name)
+            for kind, moves in self._moves.items()
+            for name in moves
+            if name in held[kind]
+        ]
+
+    @property
+    def question(self) -> Question | None:
+        """The next that must be answered before the plan is gone on from."""
+        source = self.stated.source
+        if self._doubtful:
+            kind, name = self._doubtful[0]
+            found = all(self._moves[kind][name] for kind, name in self._doubtful)
+            more = f" and {len(self._doubtful) - 1:,} more" * (len(self._doubtful) > 1)
+            now = (
+                f"What the plan had there is now {shown(self._moves[kind][name])}"
+                if found
+                else "If it is another one, unlock the set-up or restore the sheet's rows"
+            )
+            return Question(
+                f"{source}: a locked set-up has {kind} {shown(name)}{more}, which goes by its row, "
+                f"and that row may no longer hold the same {kind}. {now}",
+                *[FOLLOW] * found,
+                KEEP,
+            )
+        if missing := self._missing:
+            return Question(
+                f"{source}: it has orders that the sheets lack: {some(missing)}. "
+                "If they are still wanted, add them to the order sheet",
+                DROP,
+            )
+        return None
+
+    @property
+    def _missing(self) -> list[str]:
+        orders, moves = self._rows["order"], self._moves["order"]
+        gone = (name for name in self._orders if name not in orders and not moves.get(name))
+        settled = orders.left_out | self.stated.dropped
+        return [name for name in gone if name not in settled]
+
+    def answered(self, answer: Answer) -> StatedPlan:
+        """Return the plan with one of the questions settled."""
+        stated = self.stated
+        if answer == DROP:
+            return replace(stated, dropped=stated.dropped.union(self._missing))
+        if answer == FOLLOW:
+            return self.followed()
+        rows = ((kind, name, self._rows[kind]) for kind, name in self._doubtful)
+        today = {(kind, name): own.record(name) for kind, name, own in rows if name in own}
+        gone = {key for key in self._doubtful if key not in today}
+        records = {key: each for key, each in stated.records.items() if key not in gone}
+        return replace(stated, records=records | today)
+
+    def followed(self) -> StatedPlan:
+        """Return the plan with today's name for each row that has moved."""
+        pairs = ((kind, *pair) for kind, moves in self._moves.items() for pair in moves.items())
+        names = {(kind, old): new for kind, old, new in pairs if new}
+        return renamed(self.stated, names) if names else self.stated
