@@ -8,6 +8,7 @@ further threads. The kernels and HiGHS release the GIL, so these do run at once.
 
 import _thread
 import math
+import mmap
 import threading
 import time
 from collections.abc import Callable, Set
@@ -19,7 +20,7 @@ from ckp.base.budget import Budget
 from ckp.base.cores import cores
 from ckp.base.errors import TimeLimitError
 from ckp.base.run_options import SECONDS_BETWEEN_REPORTS
-from ckp.mip.library import own_pool
+from ckp.mip.library import own_pool, release_pool
 from ckp.planning.result import Progress
 
 T = TypeVar("T")
@@ -30,7 +31,9 @@ IDLE_SECONDS = 0.02
 # A further Ctrl-C within so long of the first is the same request. A later one gives up the plan.
 PATIENCE_SECONDS = 2.0
 # More threads would only take memory, and time that the limit does not allow for.
-THREADS_A_CORE = 4
+THREADS_A_CORE = 2
+# The address space that must be free before one is started. If it runs out, the C library aborts.
+BYTES_A_THREAD = 256 * 2**20
 
 
 class Runner(Generic[T]):
@@ -65,6 +68,7 @@ class Runner(Generic[T]):
             raise
         finally:
             self._stop()
+            release_pool()  # the caller may then run HiGHS with any number of threads
         if isinstance(self._outcome, list):
             return self._outcome[0]
         if self.interrupted and isinstance(self._outcome, TimeLimitError):
@@ -208,8 +212,9 @@ def share(tasks: Tasks[T], budget: Budget, workers: int) -> None:
             ended.set()
 
     threads: dict[threading.Thread, Budget] = {}
-    with suppress(RuntimeError, MemoryError):  # the system has no more threads
+    with suppress(RuntimeError, MemoryError, OSError):  # the system has no room for more threads
         for _ in range(1, min(workers, THREADS_A_CORE * cores())):
+            mmap.mmap(-1, BYTES_A_THREAD).close()
             thread = threading.Thread(target=work, args=(own := shared.apart(),))
             thread.start()
             threads[thread] = own

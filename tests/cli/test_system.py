@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from ckp.cli import main
+from tests.serving import WEEK
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and ulimit")
 PLAN = "plan list.csv --stock-width 900 --work-limit 0.3"
@@ -90,3 +91,18 @@ def test_a_workbook_is_whole_though_no_temporary_file_can_be():
     printed = subprocess.check_output(command)
     book = openpyxl.load_workbook(io.BytesIO(printed[: printed.index(b"PK\x05\x06") + 22]))
     assert max(sheet.max_row for sheet in book) > 150
+
+
+@pytest.mark.memory
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this limit")
+def test_a_thousand_workers_in_little_address_space_give_a_plan():
+    program = (
+        "import resource, sys, highspy, psutil, ckp.cli.slit; from ckp.cli import main\n"
+        "most = psutil.Process().memory_info().vms + 400 * 2**20\n"
+        "resource.setrlimit(resource.RLIMIT_AS, (most, most))\n"
+        "sys.exit(main(sys.argv[1:]))"
+    )
+    sheets = WEEK / "orders.csv", WEEK / "coils.csv"
+    command = [sys.executable, "-c", program, "slit", *sheets, "--workers=1024", "--time-limit=1"]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    assert ended.returncode == 0 and "Coils used" in ended.stdout, ended.stderr

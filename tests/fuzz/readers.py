@@ -202,7 +202,7 @@ def slitting_plan(rng, folder):
     run = SlitRun(orders, [COIL], read_settings(None), {})
     search = search_options(read_settings(None), rng.random() < 0.5)
     run.check(path, search)
-    run.start_from(path, rng.choice([[], [1]]), search)
+    run = run.resumed(path, search, rng.choice([[], [1]]), missing_orders="drop")
     return rng.random() < 0.05 and run.plans(search, RunOptions.checked(None, 0, 0, 0, 1), 0)
 
 

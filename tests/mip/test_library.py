@@ -23,9 +23,9 @@ def test_a_caller_may_use_highs_with_other_threads_before_and_after():
     statuses = []
     try:
         release_pool()
-        for _ in range(2):
-            assert ckp.plan(JOB).optimal
-            statuses.append(own_run(2))
+        statuses.append(own_run(2))
+        assert ckp.plan(JOB).optimal
+        statuses.append(own_run(3))
     finally:
         release_pool()
     assert statuses == [highspy.HighsStatus.kOk] * 2

@@ -7,6 +7,7 @@ import pytest
 
 import ckp
 from ckp.steel import Plant
+from tests.soak import plants
 from tests.steel.cases import COIL, FREE, ROLLED
 
 WEEK = Path(__file__).parents[1] / "sheets" / "week"
@@ -44,6 +45,10 @@ def test_most_setups_survive_a_change_at_little_cost(monday, sheets):
     assert list(plan.patterns[: plan.locked_patterns]) == locked
     assert len(setups(plan) & setups(monday)) >= 0.75 * monday.setups
     assert not plan.unmet and plan.cost <= 1.02 * week(*sheets).cost
+
+
+def test_more_coils_of_an_earlier_layout_are_not_worth_a_dearer_plan():
+    assert not plants.replanned_plants(409)
 
 
 def test_a_rush_order_runs_first(monday):

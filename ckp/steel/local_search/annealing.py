@@ -74,6 +74,8 @@ class LocalSearch:
         if earlier is not None:
             self._kernel.load(*earlier)
             self._kernel.remember()
+        # More coils of an earlier layout count as kept too, but must not pay for a dearer plan.
+        self._most_kept = 0.0 if earlier is None else self._kernel.figures()[4]
         # Thick strips go first because fewer coils can give them, and then wide ones.
         self._sequence = np.lexsort((-part.widths, -part.strip_steels, part.levels))
         self._widest_first = np.argsort(-part.widths, kind="stable")
@@ -99,6 +101,7 @@ class LocalSearch:
         self._count_work()
         made, cost, setups, annealed, kept, kept_setups = self._kernel.figures()
         solution = WorkingSolution(*self._kernel.solution(best=False))
+        kept = min(kept, self._most_kept)
         cost = max(0.0, cost * part.price) + part.missing_cost(made)
         return Evaluated(
             solution, made, cost, setups, self._setup_cost, annealed, kept * part.price, kept_setups
