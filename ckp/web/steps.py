@@ -125,7 +125,7 @@ class Steps:
         for old in [
             each for each in self._held if each != key and not self._held[each].work.search
         ]:
-            if size > MOST_HELD_BYTES or len(self._held) > STEPS_KEPT:
+            if (size > MOST_HELD_BYTES and self._held[old].size) or len(self._held) > STEPS_KEPT:
                 size -= self._held.pop(old).size
 
     def _prune(self) -> None:

@@ -182,7 +182,9 @@ def _slitting_plan():
         replace(FREE, max_coil_kg=900),
         replace(FREE, name="W", width=5000),
     ]
-    return orders, ckp.slit(orders, [COIL], work_limit=1)
+    rush = {"name": "R", "width": 50, "thickness": 2, "grade": COIL.grade, "kg": 500}
+    start = {"patterns": [], "plant": {}, "rush_orders": [rush], "taken_out": ["C"]}
+    return orders, ckp.slit(orders, [replace(COIL, count=2)], start=start, work_limit=1)
 
 
 def slitting_plan(rng, folder):
@@ -191,7 +193,12 @@ def slitting_plan(rng, folder):
     document, path = plan.to_dict(), folder / rng.choice(["plan.json", "plan.csv"])
     for _ in range(rng.randint(0, 2)):
         junk = rng.choice([*samples.JUNK[:7], *samples.JUNK[8:], 10**30, 1e-7, 2, 0.5, "B"])
-        part = document[rng.choice(["patterns"] * 4 + ["orders", "coils", "run_list", "plant"])]
+        part = document[
+            rng.choice(
+                ["patterns"] * 4
+                + ["orders", "coils", "run_list", "plant", "rush_orders", "taken_out"]
+            )
+        ]
         samples.changed(part, rng.choice(samples.paths(part)), json.loads(json.dumps(junk)))
     data = json.dumps(document).encode()
     if path.suffix == ".csv":
@@ -199,9 +206,9 @@ def slitting_plan(rng, folder):
     if path.suffix == ".csv" or rng.random() < 0.3:
         data = damaged(rng, data, [*SIGNS, *"0123456789AB", "free", "I1"])
     path.write_bytes(data)
-    run = SlitRun(orders, [COIL], read_settings(None), {})
+    run = SlitRun(orders, [replace(COIL, count=2)], read_settings(None), {})
     search = search_options(read_settings(None), rng.random() < 0.5)
-    run.check(path, search)
+    run.check(run.stated(path), search)
     run = run.resumed(path, search, rng.choice([[], [1]]), missing_orders="drop")
     return rng.random() < 0.05 and run.plans(search, RunOptions.checked(None, 0, 0, 0, 1), 0)
 

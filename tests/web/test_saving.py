@@ -76,7 +76,7 @@ def test_the_size_is_capped_on_disk_and_in_memory(week, user_data, faults, monke
     own = Tab(create_app([], faults.append, held).test_client()).send(files=week_files())
     addresses = [own.send().address for _ in range(20)]
     assert 5000 < sum(file.stat().st_size for file in (user_data / "work").iterdir()) <= 10_000
-    assert len(held._held) < 3
+    assert len(held._held) < 4
     assert [own.go(addresses[at]).status for at in (0, -4)] == [404, 200]
     assert len(offers(restarted(faults))) == 2
 
