@@ -6,6 +6,7 @@ import ckp
 from ckp.check.slitting import slitting_faults
 from ckp.steel import Coil, Order, Plant
 from ckp.steel.bounds import arrangements
+from ckp.steel.search.prover import Prover
 
 # One coil gives R and B, and the other A and B. They share their knives only if A lies left of B.
 ORDERS = [
@@ -50,13 +51,17 @@ def test_with_too_many_arrangements_the_listed_patterns_prove_nothing(monkeypatc
     assert plan.unmet and all("may be short" in order.reason for order in plan.unmet)
 
 
-def test_a_strip_of_an_order_that_cannot_be_met_may_fill_another_orders_trim():
+def test_a_strip_of_an_order_that_cannot_be_met_may_fill_another_orders_trim(monkeypatch):
     orders = [Order("A", width=400, kg=4000), Order("X", width=200, kg=2500)]
-    plan = ckp.slit(orders, [Coil("C", width=612, kg=6120, count=2)], plant=Plant(max_trim=0))
+    coils = [Coil("C", width=612, kg=6120, count=2)]
+    plan = ckp.slit(orders, coils, plant=Plant(max_trim=0))
     assert [(order.met, order.produced_kg) for order in plan.orders] == [
         (True, 4000),
         (False, 2000),
     ]
+    monkeypatch.setattr(Prover, "is_small", lambda _: False)
+    again = ckp.slit(orders, coils, plant=plan.plant, start=plan, work_limit=0)
+    assert again.patterns == plan.patterns
 
 
 def test_the_checker_asks_the_least_length_of_each_pattern_as_the_search_does():

@@ -230,12 +230,14 @@ class CoilSearch:
             if reason is not None:
                 incumbent.reasons[order], incumbent.possible[order] = reason, False
             yield
-        if incumbent.best.made[incumbent.high == 0].any():
-            incumbent.adopt(
-                self.local.evaluated(
-                    incumbent.best.solution.only(incumbent.high > 0), incumbent.high
-                )
-            )
+        best = incumbent.best
+        if best.made[incumbent.high == 0].any():
+            without = self.local.evaluated(best.solution.only(incumbent.high > 0), incumbent.high)
+            if self._earlier is not None and (incumbent.met > part.met(without.made)).any():
+                # The earlier plan meets other orders only with these strips.
+                incumbent.high[best.made > 0] = part.high[best.made > 0]
+            else:
+                incumbent.adopt(without)
 
     def _choose(self, moves: float, afresh: bool) -> Iterator[None]:
         """Meet all the orders, or else add them one after another, in batches while they fit.
