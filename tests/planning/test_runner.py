@@ -97,7 +97,14 @@ def test_ctrl_c_anywhere_gives_a_plan_or_nothing_and_leaves_no_thread(planner):
     for place in range(0, 200, 5):
         plans.append(interrupted_at({place}, call)[0])
         wait_for_the_end_of(before)
-    assert any(plans) and all(plan.interrupted for plan in plans if plan)
+
+    def stop_at_a_plan(now):
+        if now.cost is not None:
+            raise KeyboardInterrupt
+
+    # On a slow machine, all those may come before the first plan.
+    assert call(progress=stop_at_a_plan).interrupted
+    assert all(plan.interrupted for plan in plans if plan)
 
 
 @pytest.mark.timed
