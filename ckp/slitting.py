@@ -16,11 +16,13 @@ from ckp.base.limits import MAX_AMOUNT
 from ckp.base.run_options import USUAL_SECONDS, RunOptions, Unstated
 from ckp.base.self_checks import require_no_faults
 from ckp.check.slitting import PlanCheck
-from ckp.check.stated import Record, StatedPlan
+from ckp.check.stated import Amendments, StatedPlan
 from ckp.formats.export import tables_bytes, wants_workbook
 from ckp.formats.files import PathLike
 from ckp.formats.outputs import require_outputs, write_output
 from ckp.formats.plant import changes, edits, matching
+from ckp.formats.plant.amendments import Reconciliation
+from ckp.formats.plant.assumptions import ROWS_EDITED, checked_assumptions
 from ckp.formats.plant.inputs import as_list, gather
 from ckp.formats.plant.plans import stated_plan
 from ckp.formats.plant.remaining import remaining_rows
@@ -92,8 +94,7 @@ def slit(  # type: ignore[misc]
     start: SlittingPlan | Mapping[str, Any] | PathLike | None = None,
     lock: Iterable[int] | None = None,
     unlock: Iterable[int] | None = None,
-    missing_orders: Literal["drop"] | None = None,
-    moved_rows: Literal["follow", "keep"] | None = None,
+    assume: str | Sequence[str] | None = None,
 ) -> SlittingPlan | list[SlittingPlan] | Preview:
     """The cheapest slitting plan found within `time_limit` seconds, on `workers` cores.
 
@@ -115,8 +116,7 @@ def slit(  # type: ignore[misc]
     `start` is an earlier plan to keep to: the object, its JSON, or a file with that or its tables.
     Its locks, its rush orders and the coils that it took out still hold. The set-ups of `lock`,
     numbered as in its run list, also stay as they are and come first, and those of `unlock` need
-    not. `missing_orders` and `moved_rows` answer the questions of an order that the sheets lack,
-    and of a locked row that goes by its number and has changed.
+    not. `assume` answers the questions that come of newer sheets, as in ["orders-closed"].
 
     An order that cannot be met raises nothing: it is in the plan's `unmet`, with its reason.
     """
@@ -135,7 +135,7 @@ def slit(  # type: ignore[misc]
     run = SlitRun(orders, coils, settings, options, preview=fields.flag(dry_run, "dry_run"))
     if dry_run:
         return run.preview()
-    run = run.resumed(start, search, lock, unlock, missing_orders, moved_rows)
+    run = run.resumed(start, search, lock, unlock, assume)
     plans = run.plans(search, limits, began, compare=compare)
     if remaining is not None:
         content = run.remaining_file(plan_for(plans, search["setup_cost"]), remaining)
@@ -186,27 +186,30 @@ class SlitRun:
         self.units = self._inputs.units
         self._rush: Sequence[Order] = ()
         self._taken_out: Sequence[str] = ()
+        self._listed: Sequence[str] = ()
         self.coil_rows = matching.SheetRows("coil", self._inputs.coils, self._inputs.coil_tables)
 
-    def changed(
-        self, rush: Sequence[Order], taken_out: Sequence[Record], answers: Sequence[Answer] = ()
-    ) -> "SlitRun":
-        """Return a copy with further orders, and without these coils.
+    def reconciled(self, amendments: Amendments) -> Reconciliation:
+        orders = matching.SheetRows("order", self._inputs.orders, self._inputs.order_tables)
+        return Reconciliation(amendments, orders, self.coil_rows)
+
+    def changed(self, amendments: Amendments, answers: Sequence[Answer] = ()) -> "SlitRun":
+        """Return a copy with the rush orders, and without the coils that are taken out.
 
         An order that the sheets have now is theirs, and a coil that they have lost is left aside.
+        Raises a `Question` where the sheets and the `answers` leave that open.
         """
-        run, (orders, coils, plant) = copy.copy(self), self.problem
-        listed, left = {order.name for order in orders}, {coil.name: coil.count for coil in coils}
-        run._rush, run._taken_out = [order for order in rush if order.name not in listed], []
-        for name in matching.coils_to_take_out(taken_out, self.coil_rows, answers):
-            left[name] -= 1
-            run._taken_out += [name] * (left[name] >= 0)
+        run, (orders, coils, plant), given = copy.copy(self), self.problem, amendments
+        while question := (found := self.reconciled(amendments)).question:
+            amendments = found.answered(question.answer_among(answers))
+        run._rush, run._taken_out = found.rush, found.taken_out
         orders = edits.with_orders(orders, run._rush)
         run.problem = orders, edits.without_coils(coils, run._taken_out), plant
+        run._listed = [order.name for order in given.rush if order not in run._rush]
         notes, doubts = list(self.findings.notes), list(self.findings.doubts)
         said = {
             "rush orders, which are not in the sheets": [order.name for order in run._rush],
-            "rush orders that the sheets now have": [o.name for o in rush if o.name in listed],
+            "rush orders that the sheets now have": run._listed,
             "coils that are taken out": run._taken_out,
         }
         notes += (f"{what}: {some(names, NAMES_SHOWN)}" for what, names in said.items() if names)
@@ -230,23 +233,23 @@ class SlitRun:
         search: SearchOptions,
         lock: Any = None,
         unlock: Any = None,
-        missing_orders: Any = None,
-        moved_rows: Any = None,
+        assume: Any = None,
     ) -> "SlitRun":
         """Return a run that goes on from an earlier plan, with its changes. See `slit`."""
         more, fewer = checked_setups(lock, "lock", start), checked_setups(unlock, "unlock", start)
-        answers = matching.checked_answers(missing_orders, moved_rows)
+        answers = checked_assumptions(assume)
         if both := more & fewer:
             raise InputError(f"set-up {min(both)} is both to be locked and to be unlocked")
         if start is None:
             return self
         stated = self.stated(start)
         require_setups(stated, fewer, "unlock")
-        run = self.changed(stated.rush, stated.taken_out, answers)
+        run = self.changed(stated.amendments, answers)
+        stated = dataclasses.replace(stated, dropped=stated.dropped.union(run._listed))
         locked = (stated.locked | more) - fewer
         while question := (match := run.match(stated, locked)).question:
             if (answer := next((a for a in answers if (a,) in question.ways), None)) is None:
-                sure = [way for way in question.ways[:1] if way != (matching.KEEP,)]
+                sure = [way for way in question.ways[:1] if way != (ROWS_EDITED,)]
                 raise InputError(with_line_of_flags([str(question)], sure))
             stated = match.answered(answer)
             answers.remove(answer)

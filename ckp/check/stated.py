@@ -1,7 +1,7 @@
 """A slitting plan as a file states it, and how messages name the places in it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from ckp.steel.model import Order
@@ -36,12 +36,27 @@ class Size(NamedTuple):
 
 
 class Record(NamedTuple):
-    """What is known of an order's or a coil's row: its sizes, and its other cells by header."""
+    """What is known of an order's or a coil's row: its sizes, and its other cells by header.
+
+    Its `quantity` is the count of coils, or the kg or the strips that are ordered.
+    """
 
     name: str
     width: float | None = None
     kg: float | None = None
     cells: tuple[tuple[str, str], ...] = ()
+    quantity: float | None = None
+
+
+class Amendments(NamedTuple):
+    """A planner's `rush` orders and coils `taken_out`, of which the sheets do not know.
+
+    `orders` were in the sheets beside the rush orders, so they are known to be other orders.
+    """
+
+    rush: tuple[Order, ...] = ()
+    taken_out: tuple[Record, ...] = ()
+    orders: tuple[Record, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -51,8 +66,8 @@ class StatedPlan:
     `setups` holds each pattern's set-up by its number. A sheet has the `rows` of each place, and
     may have `faults` that a document could not. `settings` are those of the plant, if it says.
 
-    The `locked` set-ups, the `rush` orders and the coils `taken_out` are the planner's changes,
-    which hold in the next plan too. The `dropped` orders are known to be no longer wanted.
+    The `locked` set-ups and the `amendments` hold in the next plan too. The `dropped` orders are
+    known to be no longer wanted.
     """
 
     source: str
@@ -64,12 +79,15 @@ class StatedPlan:
     sizes: Sequence[Size] = ()
     records: Mapping[tuple[Kind, str], Record] = field(default_factory=dict)
     locked: frozenset[int] = frozenset()
-    rush: Sequence[Order] = ()
-    taken_out: Sequence[Record] = ()
+    amendments: Amendments = field(default_factory=Amendments)
     dropped: frozenset[str] = frozenset()
 
     def record(self, kind: Kind, name: str) -> Record:
         return self.records.get((kind, name)) or Record(name)
+
+    def amended(self, rush: Sequence[Order], taken_out: Iterable[Record]) -> "StatedPlan":
+        orders = (each for (kind, _), each in self.records.items() if rush and kind == "order")
+        return replace(self, amendments=Amendments((*rush,), (*taken_out,), (*orders,)))
 
     def locate(self, place: Place) -> str:
         return self.rows.get(place) or json_path(place)

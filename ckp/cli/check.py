@@ -8,10 +8,11 @@ from ckp.base.fields import FORMAT
 from ckp.base.terminal import safe
 from ckp.check import check
 from ckp.cli.common import DONE, FAILED, add_json, note, print_json
-from ckp.cli.plant import add_partial, add_plant, plant_settings
+from ckp.cli.plant import add_assume, add_partial, add_plant, plant_settings
 from ckp.cli.problem import ONLY_FOR_LISTS, add_order_list, read_problem, refuse
 from ckp.cli.reading import add_steel_reading, reading_options
 from ckp.formats.cutting_list.job import ListedJob
+from ckp.formats.plant.assumptions import checked_assumptions
 from ckp.formats.plant.plans import TABLES, from_json, is_slitting_plan
 from ckp.formats.strict_json import read_json
 from ckp.model import Instance
@@ -36,9 +37,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_order_list(parser)
     slitting = parser.add_argument_group("for a slitting plan")
     add_partial(slitting)
+    add_assume(slitting)
     add_steel_reading(slitting)
     settings = add_plant(parser, but=_SHARED)
-    parser.set_defaults(only_for_slitting=("plant", "dates", "density", *settings))
+    parser.set_defaults(only_for_slitting=("plant", "assume", "dates", "density", *settings))
     for flag in _OF_THE_SEARCH:
         parser.add_argument(flag, type=float, help=argparse.SUPPRESS)
 
@@ -67,7 +69,7 @@ def _check_slitting(args: argparse.Namespace, plan: Any) -> int:
     cost = UNSTATED if args.setup_cost is None else args.setup_cost
     sheets = SlitRun(args.problem, args.stock, settings, reading_options(args))
     plan = sheets.stated(plan)
-    sheets = sheets.changed(plan.rush, plan.taken_out)
+    sheets = sheets.changed(plan.amendments, checked_assumptions(args.assume))
     verdict = sheets.check(plan, search_options(settings, args.partial, cost))
     for message in verdict.notes:
         note(message)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from ckp.cli.reading import length
+from ckp.formats.plant import assumptions
 from ckp.formats.plant.settings import PlantSettings, read_settings
 from ckp.formats.tables.values.lengths import Length
 from ckp.steel.plant import LEAST, ORDERED, Plant
@@ -30,6 +31,17 @@ def add_partial(parser: argparse._ActionsContainer) -> None:
         "--partial",
         action="store_true",
         help="let a pattern run over part of a coil's length, and return the rest to stock",
+    )
+
+
+def add_assume(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        assumptions.FLAG,
+        action="append",
+        choices=assumptions.MEANINGS,
+        metavar="ANSWER",
+        help="answers a question about how today's sheets differ from those of the plan: "
+        + ", ".join(assumptions.MEANINGS),
     )
 
 

@@ -21,11 +21,10 @@ from ckp.cli.common import (
     require_outputs,
     run_options,
 )
-from ckp.cli.plant import add_partial, add_plant, plant_settings
+from ckp.cli.plant import add_assume, add_partial, add_plant, plant_settings
 from ckp.cli.progress import progress_line
 from ckp.cli.reading import add_dry_run, add_reading, reading_options, show_preview
 from ckp.formats.export import tables_bytes, wants_workbook
-from ckp.formats.plant.matching import DROP, FOLLOW, KEEP
 from ckp.formats.plant.template import file_arguments, write_template
 from ckp.report.slitting.compare import comparison_json, comparison_text, flag_of
 from ckp.report.slitting.html import slitting_page
@@ -80,16 +79,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SET-UPS",
         help="set-ups that are locked in that plan, and need no longer be",
     )
-    parser.add_argument(
-        "--missing-orders",
-        choices=[DROP.value],
-        help="plan without those orders of that plan that the sheets lack",
-    )
-    parser.add_argument(
-        "--moved-rows",
-        choices=[FOLLOW.value, KEEP.value],
-        help="for a locked row with no name that has changed: go by its cells, or by its number",
-    )
+    add_assume(parser)
     add_dry_run(parser)
     add_run_options(parser)
     add_json(parser)
@@ -130,8 +120,7 @@ def run(args: argparse.Namespace) -> int:
     sheets = SlitRun(args.orders, args.coils, settings, reading_options(args), preview=args.dry_run)
     if args.dry_run:
         return show_preview(args, sheets.preview())
-    answers = args.missing_orders, args.moved_rows
-    sheets = sheets.resumed(args.start, search, args.lock, args.unlock, *answers)
+    sheets = sheets.resumed(args.start, search, args.lock, args.unlock, args.assume)
     with progress_line() as search["progress"]:
         plans = sheets.plans(search, limits, start, compare=args.compare)
     plan = plan_for(plans, search["setup_cost"])

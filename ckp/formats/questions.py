@@ -55,6 +55,13 @@ class Question(InputError):
     def preferring(self, way: int) -> "Question":
         return Question(self.cause, self.ways[way], *self.ways[:way], *self.ways[way + 1 :])
 
+    def answer_among(self, answers: Iterable[Answer]) -> Answer:
+        """Return the first of the answers that settles the question, or raise the question."""
+        for answer in answers:
+            if (answer,) in self.ways:
+                return answer
+        raise self
+
     def written(self, shared: Container[str] = ()) -> str:
         return f"{self.cause}. Give {', or '.join(flags(way, shared) for way in self.ways)}"
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from ckp.base import fields
 from ckp.base.errors import InputError
-from ckp.check.stated import Record, Size, StatedPlan
+from ckp.check.stated import Amendments, Record, Size, StatedPlan
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant.edits import editable
 from ckp.formats.plant.rush_orders import rush_documents, rush_orders
@@ -48,8 +48,9 @@ def members_of(work: Work) -> dict[str, bytes]:
             "stock": file(own.inputs.stock),
             "answers": [each[:3] for each in own.inputs.answers],
             "settings": own.inputs.texts,
-            "rush_orders": rush_documents(own.rush),
-            "taken_out": own.taken_out,
+            "rush_orders": rush_documents(own.amendments.rush),
+            "taken_out": own.amendments.taken_out,
+            "known_orders": own.amendments.orders,
         }
 
     picked = next((at for at, each in enumerate(work.compared) if each is work.plan), None)
@@ -94,8 +95,9 @@ def work_of(members: Mapping[str, bytes]) -> Work:
             return None
         answers = tuple(Answer(*each) for each in own["answers"])
         inputs = Inputs(own["kind"], file(own["orders"]), file(own["stock"]), answers)
-        rush, taken_out = rush_orders(own["rush_orders"]), map(_record, own["taken_out"])
-        return Problem(inputs.with_settings(own["settings"]), tuple(rush), tuple(taken_out))
+        records = (tuple(map(_record, own[key])) for key in ("taken_out", "known_orders"))
+        amendments = Amendments(tuple(rush_orders(own["rush_orders"])), *records)
+        return Problem(inputs.with_settings(own["settings"]), amendments)
 
     plan, compared = document["plan"], tuple(map(_slitting_plan, document["compared"]))
     return Work(
@@ -171,5 +173,5 @@ def _edited(document: dict[str, Any]) -> StatedPlan:
 
 
 def _record(row: list[Any]) -> Record:
-    name, width, kg, cells = row
-    return Record(name, width, kg, tuple(map(tuple, cells)))
+    name, width, kg, cells, quantity = row
+    return Record(name, width, kg, tuple(map(tuple, cells)), quantity)

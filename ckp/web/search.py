@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from ckp.base.child import Child, Inbox, Reply
 from ckp.base.errors import InfeasibleError, InputError, InternalError, TimeLimitError
 from ckp.base.run_options import RunOptions
-from ckp.check.stated import Record, StatedPlan
+from ckp.check.stated import Amendments, StatedPlan
 from ckp.cutting_lists import ListRun
+from ckp.formats.plant.amendments import Reconciliation
 from ckp.planning.result import Progress
 from ckp.slitting import SlitRun
-from ckp.steel.model import Order
 from ckp.web.inputs import Inputs, read
 
 MOST_SEARCHES = 4
@@ -23,13 +23,16 @@ class Problem(NamedTuple):
     """What is to be planned: the inputs, with the planner's changes to the orders and the stock."""
 
     inputs: Inputs = Inputs()
-    rush: tuple[Order, ...] = ()
-    taken_out: tuple[Record, ...] = ()
+    amendments: Amendments = Amendments()
+
+    def reconciled(self) -> Reconciliation:
+        run: SlitRun = read(self.inputs).settled()
+        return run.reconciled(self.amendments)
 
     def slit_run(self) -> SlitRun:
         """A new one at each call."""
         run: SlitRun = read(self.inputs).settled()
-        return run.changed(self.rush, self.taken_out)
+        return run.changed(self.amendments)
 
     def list_run(self) -> ListRun:
         run: ListRun = read(self.inputs).settled()

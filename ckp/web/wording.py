@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from ckp.formats.plant import assumptions
 from ckp.formats.questions import Answer
 from ckp.formats.tables.reading import IGNORE, MATERIAL_PART, UNIT
 from ckp.web.settings import SETTINGS
@@ -32,12 +33,11 @@ _WAYS = {
     "--gauge": "Table of gauge numbers: {}",
     "--encoding": "The text is encoded as {}",
     "--strict": "Take every warning as a question",
-    "--missing-orders": "Plan without these orders",
 }
-_MOVED_ROWS = {"follow": "Take the rows that have moved", "keep": "These rows still hold the same"}
 _SENTENCES = {
     r"no 'kg' or 'strips' column": "no column for a weight or a number of strips",
     r"(?:(?<=as in )|(?<=or ))--units ": "",
+    r"\. Give --assume .*": ". Answer this under “Plan”",
     r"--where\b": "“Only the rows where”",
     r"--setup-cost, such as": "A set-up cost, such as",
     r"\. If that does no harm, give --.*": ". Answer this under “Columns”",
@@ -68,8 +68,8 @@ def _answer_label(answer: Answer) -> str:
     elif flag == "--where":
         test = f"is {'not ' * key.endswith('!')}{f'“{rest}”' if rest else 'empty'}"
         label = f"Plan only the rows where “{key.rstrip('!')}” {test}"
-    elif flag == "--moved-rows":
-        label = _MOVED_ROWS[value]
+    elif flag == assumptions.FLAG:
+        label = assumptions.MEANINGS[value]
     elif flag.endswith("-rows"):
         label = f"{value.capitalize()} the {flag[2:].replace('-', ' ')}"
     else:

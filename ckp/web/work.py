@@ -1,14 +1,14 @@
 """One step of a planner's work."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from ckp.base.errors import InputError
 from ckp.base.run_options import USUAL_SECONDS
-from ckp.check.stated import StatedPlan
+from ckp.check.stated import Amendments, StatedPlan
 from ckp.formats.files import MemoryFile
+from ckp.formats.plant.amendments import merged
 from ckp.formats.plant.edits import editable
 from ckp.formats.plant.matching import Match
 from ckp.formats.questions import Answer
@@ -63,6 +63,10 @@ class Work:
         return self.problem.inputs
 
     @property
+    def amendments(self) -> Amendments:
+        return self.problem.amendments
+
+    @property
     def is_current(self) -> bool:
         """Whether nothing has changed since the plan was made, so that its figures hold."""
         return self.given is None and self.planned_for == self.problem
@@ -80,8 +84,8 @@ class Work:
     def summary(self) -> str:
         """A line by which to know it again."""
         files = ", ".join(str(each) for each in (self.inputs.orders, self.inputs.stock) if each)
-        counts = {"locked": self.locked, "rush": self.problem.rush}
-        counts |= {"taken out": self.problem.taken_out}
+        counts = {"locked": self.locked, "rush": self.amendments.rush}
+        counts |= {"taken out": self.amendments.taken_out}
         said = [f"{len(each):,} {what}" for what, each in counts.items() if each]
         plan = "with a plan" if self.has_plan else "no plan yet"
         return "; ".join(filter(None, ["an example" if self.example else files, plan, *said]))
@@ -112,12 +116,8 @@ class Work:
             plan = self.problem.slit_run().stated(self.given)
         except InputError:
             return self
-        rush = {order.name: order for order in (*plan.rush, *self.problem.rush)}
-        records = {each.name: each for each in (*plan.taken_out, *self.problem.taken_out)}
-        old, own = (Counter(e.name for e in each.taken_out) for each in (plan, self.problem))
-        taken_out = tuple(records[name] for name in (old | own).elements())
         work = replace(self, given=editable(plan), locked=plan.locked)
-        work = work.with_problem(rush=tuple(rush.values()), taken_out=taken_out)
+        work = work.with_problem(amendments=merged(plan.amendments, self.amendments))
         return work.with_notice(f"{self.given}: this is the plan to go on from")
 
     def without_plan(self) -> "Work":
@@ -129,6 +129,11 @@ class Work:
 
     def with_problem(self, **changes: Any) -> "Work":
         return replace(self, problem=self.problem._replace(**changes))
+
+    def with_amendments(self, amendments: Amendments) -> "Work":
+        """A rush order that they no longer have is dropped from the plan without a question."""
+        gone = {order.name for order in self.amendments.rush if order not in amendments.rush}
+        return replace(self.with_problem(amendments=amendments), dropped=self.dropped | gone)
 
     def with_notice(self, notice: str) -> "Work":
         return replace(self, notices=(*self.notices, notice))

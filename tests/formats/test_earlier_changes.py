@@ -42,9 +42,11 @@ def heats(plan, patterns=None):
     return [by_name[each["coil"]] for each in plan["patterns"][:patterns]]
 
 
-def with_changes(slit):
+def with_changes(slit, **sheets):
     """Writes changed.json, whose last coil is taken out."""
-    plan = slit()[1] | {"taken_out": ["6"]}
+    plan = slit(**sheets)[1]
+    plan["taken_out"] = [plan["coils"][-1]["name"]]
+    plan["coils"][-1]["count"] -= 1
     plan["rush_orders"] = [json.loads(json.dumps(dataclasses.asdict(RUSH), default=str))]
     Path("changed.json").write_text(json.dumps(plan))
 
@@ -106,8 +108,8 @@ def test_a_locked_coil_that_goes_by_its_row_is_asked_about_once_the_rows_have_mo
     assert slit("--start", name, "--lock", "1")[0] == 0
     moved = [COILS[0], "1212,12000,H-9", *COILS[1:]]
     code, message = slit("--start", name, "--lock", "1", coils=moved)
-    assert code == 2 and message.splitlines()[-1] == "--moved-rows follow"
-    _, plan = slit("--start", name, "--lock", "1", "--moved-rows", "follow", coils=moved)
+    assert code == 2 and message.splitlines()[-1] == "--assume rows-moved"
+    _, plan = slit("--start", name, "--lock", "1", "--assume", "rows-moved", coils=moved)
     assert heats(plan) == heats(monday)
     assert heats(slit("--start", name, coils=moved)[1]) == heats(monday)
 
@@ -117,7 +119,7 @@ def test_no_answer_is_offered_for_a_locked_row_that_nothing_is_like(slit):
     edited = [row.replace(heats(monday)[0], "H-0") for row in COILS]
     code, message = slit("--start", "plan.xlsx", "--lock", "1", coils=edited)
     assert code == 2 and "add to the command" not in message
-    _, plan = slit("--start", "plan.xlsx", "--lock", "1", "--moved-rows", "keep", coils=edited)
+    _, plan = slit("--start", "plan.xlsx", "--lock", "1", "--assume", "rows-edited", coils=edited)
     assert heats(plan, 1) == ["H-0"]
 
 
@@ -127,6 +129,52 @@ def test_a_coil_taken_out_by_its_row_is_followed_or_asked_about(slit):
     assert plan["taken_out"] == ["2"]
     other = [*COILS[:-1], "1212,12000,H-9"]
     assert "No row is like it" in slit("--start", "changed.json", coils=other)[1]
-    for answer, names in ("follow", []), ("keep", ["6"]):
-        _, plan = slit("--start", "changed.json", "--moved-rows", answer, coils=other)
+    for answer, names in ("rows-moved", []), ("rows-edited", ["6"]):
+        _, plan = slit("--start", "changed.json", "--assume", answer, coils=other)
         assert plan["taken_out"] == names
+
+
+@each_file
+@pytest.mark.parametrize("count", [3, 8])
+def test_a_coil_taken_out_of_a_row_whose_count_has_changed_is_asked_about(slit, name, count):
+    def coils(count):
+        return ["Coil,Width,Weight (kg),Count", f"K,1212,12000,{count}"]
+
+    with_changes(slit, coils=coils(6))
+    slit("--start", "changed.json", coils=coils(6), out=name)
+    start = ["--start", name, "--assume", "orders-closed"]
+    assert slit(*start, coils=coils(6))[1]["coils"][0]["count"] == 5
+    code, message = slit(*start, coils=coils(count))
+    assert code == 2 and f"'K' (6 then, {count} now)" in message
+    assert "add to the command" not in message
+    for answer, left in ("coils-booked", count), ("coils-listed", count - 1):
+        assert slit(*start, "--assume", answer, coils=coils(count))[1]["coils"][0]["count"] == left
+
+
+def test_a_coil_that_the_remaining_stock_has_booked_is_not_lost_twice(slit):
+    coils = ["Coil,Width,Weight (kg),Count", "K,1212,12000,9"]
+    with_changes(slit, coils=coils)
+    _, plan = slit("--start", "changed.json", "--remaining", "rest.csv", coils=coils, out="p.xlsx")
+    with pytest.raises(ckp.InputError, match="coils-booked"):
+        ckp.slit("orders.csv", "rest.csv", start="p.xlsx")
+    again = ckp.slit("orders.csv", "rest.csv", start="p.xlsx", assume="coils-booked")
+    assert again.coils[0].count == 8 - plan["coils_used"]
+    assert main(["check", "orders.csv", "rest.csv", "p.xlsx", "--assume", "coils-booked"]) == 0
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.json"])
+@pytest.mark.parametrize("rows", ["C,400,22000", "C,400,11000\n4711,400,11000"])
+@pytest.mark.parametrize("unit", ["kg", "lb"])
+def test_a_rush_order_that_the_sheet_may_have_under_another_name_is_asked_about(
+    slit, name, rows, unit
+):
+    header = f"Order,Width (mm),Weight ({unit})\n"
+    slit = partial(slit, "--work-limit", "0.1", orders=header + "C,400,11000")
+    with_changes(slit)
+    slit("--start", "changed.json", out=name)
+    assert slit("--start", name, orders=header + "D,401,11000\nC,400,11000")[1]["rush_orders"]
+    code, message = slit("--start", name, orders=header + rows)
+    assert code == 2 and "'R' is like" in message and "add to the command" not in message
+    for answer, made in ("rush-listed", False), ("rush-extra", True):
+        _, plan = slit("--start", name, "--assume", answer, orders=header + rows)
+        assert any(order["name"] == "R" for order in plan["orders"]) == made

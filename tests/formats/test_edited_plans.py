@@ -131,7 +131,7 @@ def test_a_name_that_now_stands_for_another_size_is_not_locked_in_silence(run, u
     code, _, err = run("slit o.csv c.csv --start plan.xlsx --lock 1", o=swapped)
     assert code == 2 and "order 'P (row 2)' and 1 more, which goes by its row" in err
     assert "goes by its row" in run("slit o.csv c.csv --start plan.csv --lock 1")[2]
-    kept = run("slit o.csv c.csv --start plan.csv --lock 1 --moved-rows keep")[1]
+    kept = run("slit o.csv c.csv --start plan.csv --lock 1 --assume rows-edited")[1]
     assert "in row 2, and now 195 mm" in kept
     assert "in row 2, and now 195 mm" in run(f"{CHECK} plan.csv")[2]
 

@@ -209,7 +209,7 @@ def slitting_plan(rng, folder):
     run = SlitRun(orders, [replace(COIL, count=2)], read_settings(None), {})
     search = search_options(read_settings(None), rng.random() < 0.5)
     run.check(run.stated(path), search)
-    run = run.resumed(path, search, rng.choice([[], [1]]), missing_orders="drop")
+    run = run.resumed(path, search, rng.choice([[], [1]]), assume="orders-closed")
     return rng.random() < 0.05 and run.plans(search, RunOptions.checked(None, 0, 0, 0, 1), 0)
 
 

@@ -239,7 +239,7 @@ def replanned_plants(seed):
         (sheet := Path(folder, "plan.csv")).write_bytes(
             csv_bytes(plan_workbook(first)[CUTTING_LIST])
         )
-        options |= {"start": rng.choice([first, first.to_dict(), sheet]), "missing_orders": "drop"}
+        options |= {"start": rng.choice([first, first.to_dict(), sheet]), "assume": "orders-closed"}
         options |= rng.choice([{}, {"time_limit": 0}])
         plan, more = slit(orders, coils, plant, math.inf, lock=[at + 1 for at in lock], **options)
 

@@ -125,8 +125,8 @@ def test_an_order_that_locked_setups_meet_only_within_its_tolerance_is_no_troubl
         ([SIX], [COIL], {"lock": [2]}, "no set-up 2 to lock. It has 1"),
         ([SIX], [COIL], {"unlock": [2]}, "no set-up 2 to unlock"),
         ([SIX], [COIL], {"lock": [1], "unlock": [1]}, "both to be locked and"),
-        ([SIX], [COIL], {"moved_rows": "yes"}, "moved_rows must be"),
-        ([SIX], [COIL], {"missing_orders": True}, "missing_orders must be"),
+        ([SIX], [COIL], {"assume": ["rows-moved", "rows-edited"]}, "assume has both"),
+        ([SIX], [COIL], {"assume": [True]}, "assume takes orders-closed"),
         ([FREE], [COIL], {}, "orders that the sheets lack: 'A'"),
         ([SIX], [COIL], {"lock": [0]}, "must be at least 1"),
         ([SIX], [COIL], {"lock": [1], "start": None}, "lock needs an earlier plan"),
@@ -155,7 +155,7 @@ def test_a_reason_says_that_it_is_of_what_the_locked_setups_leave():
 
 def test_a_plan_of_other_orders_is_a_warning():
     start = ckp.slit([SIX], [COIL])
-    plan = ckp.slit([replace(SIX, name="B")], [COIL], start=start, missing_orders="drop")
+    plan = ckp.slit([replace(SIX, name="B")], [COIL], start=start, assume="orders-closed")
     assert "none of today's orders" in plan.warnings[0]
 
 

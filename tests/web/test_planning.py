@@ -158,6 +158,24 @@ def test_the_changes_outlast_a_new_sheet_even_if_it_has_lost_the_coil(planned):
     assert "'R1': 0 kg are made" in planned.go("plan").text
 
 
+@pytest.mark.parametrize("stay", [True, False])
+def test_changes_that_a_new_sheet_may_have_caught_up_with_are_asked_about(tab, stay):
+    def sheets(orders, count):
+        coils = f"Coil,Width,Weight,Count\nK1,1200,12000,{count}".encode()
+        return {"orders": ("o.csv", b"Order,Width,Weight\n" + orders), "stock": ("c.csv", coils)}
+
+    tab.send(files=sheets(b"A,300,12000", 5)).go("plan")
+    take_out(tab, "K1,").press("Add the order", **rush(width="300", kg="12000")).plan()
+    tab.go("files").send(files=sheets(b"A,300,12000\n4711,300,12000", 4)).go("plan")
+    assert "5 then, 4 now" in tab.text
+    tab.press(f"The sheet {'still' if stay else 'no longer'} counts the coil")
+    assert "'R1' is like '4711'" in tab.text
+    tab.press("The rush order is still to be added" if stay else "The sheet now has the rush order")
+    tab.plan("Plan the rest again")
+    assert VALID in tab.text
+    assert ("Rush order R1" in tab.text, "Taken out: one coil K1" in tab.text) == (stay, stay)
+
+
 def test_an_earlier_workbook_is_gone_on_from(planned, tab):
     tab.send(files=week_files() | {"any": ("monday.xlsx", planned.get("plan.xlsx").data)})
     assert VALID in tab.go("plan").text
@@ -252,7 +270,7 @@ def test_a_locked_coil_with_no_name_is_followed_to_its_new_row(tab):
     take_out(tab.press("Lock all"), "3").go("files")
     tab.send(files={"stock": ("c.csv", b"".join([rows[0], b"1200,12000,H-9\n", *rows[1:]]))})
     assert "may no longer hold the same coil" in tab.go("plan").text
-    tab.press("Take the rows that have moved").plan("Plan the rest again", seconds=20)
+    tab.press("The rows have moved, or are gone").plan("Plan the rest again", seconds=20)
     assert tab.get("remaining.csv").text.splitlines()[1:] == ['1200,12000,"H-9"']
 
 

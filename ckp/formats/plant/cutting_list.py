@@ -31,10 +31,10 @@ TITLE = "Cutting list"
 PATTERN, COIL, COILS, PIECE, ORDER = "Pattern", "Coil", "Coils", "Piece", "Order"
 STRIPS, NOTE, SETUP = "Strips per coil", "Note", "Set-up"
 PARTS, PARTS_IN_ALL = "Parts", "Parts in all"
-LOCKED, TAKEN_OUT, RUN_LIST = "Locked", "taken out", "Run list"
+LOCKED, TAKEN_OUT, IN_SHEET, RUN_LIST = "Locked", "taken out", "In the sheet", "Run list"
 FREE = "free"
 NEEDED = (PATTERN, COIL, COILS, PIECE, ORDER, STRIPS)
-READ = (*NEEDED, NOTE, SETUP, PARTS, PARTS_IN_ALL, LOCKED)
+READ = (*NEEDED, NOTE, SETUP, PARTS, PARTS_IN_ALL, LOCKED, IN_SHEET)
 _UNLOCKED = ("", "no", "n", "false", "0", "-")
 _HEADER_LINES = 10
 
@@ -75,8 +75,9 @@ def read_cutting_list(
         sizes += _sizes(lines, kind, rows=False)
         records |= _records(lines or sheet.lines[start - 1 :], kind, known, sizes)
     named = [each._replace(name=names[each.kind].get(each.name, each.name)) for each in sizes]
-    plan = replace(reader.plan(), sizes=named, records=records, rush=rush)
-    return replace(plan, taken_out=[plan.record("coil", name) for name in reader.taken_out])
+    plan = replace(reader.plan(), sizes=named, records=records)
+    coils_out = (plan.record("coil", name)._replace(quantity=n) for name, n in reader.taken_out)
+    return plan.amended(rush, coils_out)
 
 
 def _locked_setups(lines: Sequence[Line]) -> set[int]:
@@ -103,8 +104,17 @@ def _records(
         if text := cells.get(kind.title()):
             name = names.get(text, text)
             width, kg = known.get((text, "width")), known.get((text, "kg"))
-            records.setdefault((kind, name), Record(name, width, kg, tuple(cells.items())))
+            record = Record(name, width, kg, tuple(cells.items()), _ordered(cells))
+            records.setdefault((kind, name), record)
     return records
+
+
+def _ordered(cells: Mapping[str, str]) -> float | None:
+    """Return the kg or the strips that a row of the table of orders asks for."""
+    for name, unit in [*WEIGHTS.items(), ("strips", WEIGHTS["kg"])]:
+        if numeral := numerals.parse(cells.get(f"Ordered {name}", "")):
+            return float(min(numeral.readings.values()) * unit.size)
+    return None
 
 
 def _sizes(lines: Sequence[Line], kind: Kind, *, rows: bool) -> Iterator[Size]:
@@ -173,7 +183,7 @@ class _ListReader:
         self._sheet, self._columns = sheet, columns
         self._orders, self._coils = orders, coils
         self.locked: set[int] = set()
-        self.taken_out: list[str] = []
+        self.taken_out: list[tuple[str, float | None]] = []
         self._struck = {row for row, at in sheet.struck if at in columns.values()}
         self._patterns: dict[str, _Pattern] = {}
         self._last: _Pattern | None = None
@@ -191,7 +201,8 @@ class _ListReader:
             return
         if texts[NOTE].casefold() == TAKEN_OUT and not (order or texts[STRIPS]):
             count = int(self._number(row, COILS, texts, MAX_COILS, whole=True)) or 1
-            self.taken_out += [self._coils.get(texts[COIL], texts[COIL])] * count
+            listed = self._number(row, IN_SHEET, texts, MAX_COILS, whole=True) or None
+            self.taken_out += [(self._coils.get(texts[COIL], texts[COIL]), listed)] * count
             return
         for title in (ORDER, STRIPS):
             if not texts[title]:

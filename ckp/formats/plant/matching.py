@@ -9,12 +9,11 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
-from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.terminal import safe
 from ckp.check.stated import Kind, Record, StatedPlan
+from ckp.formats.plant.assumptions import ORDERS_CLOSED, ROWS_EDITED, ROWS_MOVED
 from ckp.formats.plant.changes import ROUNDING, names_in
 from ckp.formats.plant.edits import renamed
 from ckp.formats.questions import Answer, Question
@@ -24,18 +23,7 @@ from ckp.formats.tables.table import Table
 from ckp.formats.tables.unread.spare import some
 from ckp.steel.model import Coil, Order
 
-DROP = Answer("--missing-orders", "drop")
-FOLLOW, KEEP = Answer("--moved-rows", "follow"), Answer("--moved-rows", "keep")
 _Key = tuple[object, ...]
-
-
-def checked_answers(missing_orders: Any, moved_rows: Any) -> list[Answer]:
-    """Return the answers that the keywords of `slit` give."""
-    if missing_orders not in (None, DROP.value):
-        raise InputError(f"missing_orders must be 'drop', not {shown(missing_orders)}")
-    if moved_rows not in (None, FOLLOW.value, KEEP.value):
-        raise InputError(f"moved_rows must be 'follow' or 'keep', not {shown(moved_rows)}")
-    return [each for each in (DROP, FOLLOW, KEEP) if each.value in (missing_orders, moved_rows)]
 
 
 class SheetRows:
@@ -43,11 +31,11 @@ class SheetRows:
 
     def __init__(self, kind: Kind, rows: Sequence[Order | Coil], tables: Sequence[Table]) -> None:
         self.kind, self._tables = kind, tables
-        self._rows = {row.name: row for row in rows}
+        self.rows = {row.name: row for row in rows}
         self._indexes: dict[_Key, dict[_Key, list[Record]]] = {}
 
     def __contains__(self, name: str) -> bool:
-        return name in self._rows
+        return name in self.rows
 
     @cached_property
     def left_out(self) -> set[str]:
@@ -66,9 +54,11 @@ class SheetRows:
         return details, list(dict.fromkeys(title for each in details.values() for title in each))
 
     def record(self, name: str) -> Record:
-        row, (details, titles) = self._rows[name], self._details
+        row, (details, titles) = self.rows[name], self._details
         cells = tuple((title, details.get(name, {}).get(title, "")) for title in titles)
-        return Record(name, row.width, row.kg if self.kind == "coil" else None, cells)
+        if isinstance(row, Coil):
+            return Record(name, row.width, row.kg, cells, row.count)
+        return Record(name, row.width, None, cells, row.kg or row.strips)
 
     def moves(self, records: Iterable[Record]) -> dict[str, str | None]:
         """Return today's name of each record that has lost its own, or None if no row is like it.
@@ -122,22 +112,6 @@ def _has_sizes(new: Record, old: Record) -> bool:
     return all(then is None or math.isclose(now, then, abs_tol=most) for now, then, most in pairs)
 
 
-def coils_to_take_out(
-    records: Sequence[Record], coils: SheetRows, answers: Collection[Answer]
-) -> list[str]:
-    """Return today's names of the coils that were taken out, but for those that are gone."""
-    moves = {} if KEEP in answers else coils.moves(records)
-    if (lost := [name for name, new in moves.items() if new is None]) and FOLLOW not in answers:
-        raise Question(
-            f"coil {shown(lost[0])} was taken out, and goes by its row. No row is like it now: "
-            "it may be gone, or its row may have been edited",
-            FOLLOW,
-            KEEP,
-        )
-    names = (moves.get(each.name, each.name) for each in records)
-    return [name for name in names if name and name in coils]
-
-
 class Match:
     """An earlier plan beside today's sheets, with these set-ups locked."""
 
@@ -176,14 +150,14 @@ class Match:
             return Question(
                 f"{source}: a locked set-up has {kind} {shown(name)}{more}, which goes by its row, "
                 f"and that row may no longer hold the same {kind}. {now}",
-                *[FOLLOW] * found,
-                KEEP,
+                *[ROWS_MOVED] * found,
+                ROWS_EDITED,
             )
         if missing := self._missing:
             return Question(
                 f"{source}: it has orders that the sheets lack: {some(missing)}. "
                 "If they are still wanted, add them to the order sheet",
-                DROP,
+                ORDERS_CLOSED,
             )
         return None
 
@@ -197,9 +171,9 @@ class Match:
     def answered(self, answer: Answer) -> StatedPlan:
         """Return the plan with one of the questions settled."""
         stated = self.stated
-        if answer == DROP:
+        if answer == ORDERS_CLOSED:
             return replace(stated, dropped=stated.dropped.union(self._missing))
-        if answer == FOLLOW:
+        if answer == ROWS_MOVED:
             return self.followed()
         rows = ((kind, name, self._rows[kind]) for kind, name in self._doubtful)
         today = {(kind, name): own.record(name) for kind, name, own in rows if name in own}

@@ -1,6 +1,7 @@
 """A slitting plan that is handed back, to be checked or to be started from."""
 
 import os
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -49,10 +50,11 @@ _SCHEMA: dict[str, Any] = {
     "orders?": [
         {"name": _NAME, "ordered_kg??": _NUMBER, "produced_kg": _NUMBER}
         | {"met": _FLAG, "reason??": _TEXT, "width?": _NUMBER, "details??": _CELLS}
+        | {"ordered_strips??": _NUMBER}
     ],
     "coils?": [
         {"name": _NAME, "used": _NUMBER, "thickness??": _NUMBER, "grade??": _NAME}
-        | {"width?": _NUMBER, "kg?": _NUMBER, "details??": _CELLS}
+        | {"width?": _NUMBER, "kg?": _NUMBER, "count?": _NUMBER, "details??": _CELLS}
     ],
     "run_list?": [
         {"grade??": _NAME, "thickness??": _NUMBER, "knives": [_NUMBER]}
@@ -117,25 +119,22 @@ def from_json(document: Any, source: str) -> StatedPlan:
         if key in each
     ]
     records = dict([*_records(plan, "order"), *_records(plan, "coil")])
-    return StatedPlan(
-        source,
-        plan,
-        setups,
-        settings=settings,
-        sizes=sizes,
-        records=records,
-        locked=frozenset(setups[: max(0, int(plan.get("locked_patterns", 0)))]),
-        rush=rush,
-        taken_out=[records.get(("coil", name), Record(name)) for name in plan.get("taken_out", ())],
+    locked = frozenset(setups[: max(0, int(plan.get("locked_patterns", 0)))])
+    stated = StatedPlan(
+        source, plan, setups, settings=settings, sizes=sizes, records=records, locked=locked
     )
+    return stated.amended(rush, (stated.record("coil", name) for name in plan.get("taken_out", ())))
 
 
 def _records(plan: Mapping[str, Any], kind: Kind) -> Iterator[tuple[tuple[Kind, str], Record]]:
-    rows = plan.get(f"{kind}s", ())
+    rows, taken_out = plan.get(f"{kind}s", ()), Counter(plan.get("taken_out", ()))
     titles = dict.fromkeys(title for each in rows for title in each.get("details", ()))
     for each in rows:
         cells = tuple((title, each.get("details", {}).get(title, "")) for title in titles)
-        yield (kind, each["name"]), Record(each["name"], each.get("width"), each.get("kg"), cells)
+        name, quantity = each["name"], each.get("ordered_kg") or each.get("ordered_strips")
+        if "count" in each:
+            quantity = each["count"] + taken_out[name]
+        yield (kind, name), Record(name, each.get("width"), each.get("kg"), cells, quantity)
 
 
 def _checked(value: Any, schema: Any, where: str) -> Any:

@@ -53,11 +53,12 @@ def _cutting_list(tables: PlanTables) -> Rows:
         *(titles.NOTE, titles.SETUP),
     ]
     rows = [[*always, titles.LOCKED, titles.PARTS, titles.PARTS_IN_ALL, "Length", "Due"]]
+    rows[0].append(titles.IN_SHEET)
 
     def add(piece: list[Cell], name: str, rest: list[Cell]) -> None:
         order = tables.orders[name]
         sizes = units.size(order.width), units.thickness(order.thickness)
-        rows.append([*piece, name, *sizes, *rest, due_text(order)])
+        rows.append([*piece, name, *sizes, *rest, due_text(order), None])
 
     for name, reason in tables.unmet()[1:]:
         add([None] * 6, str(name), [None, None, reason, *[None] * 5])
@@ -66,6 +67,7 @@ def _cutting_list(tables: PlanTables) -> Rows:
             titles.COIL: name,
             titles.COILS: count,
             titles.NOTE: titles.TAKEN_OUT,
+            titles.IN_SHEET: tables.coils[name].count + count,
         }
         rows.append([cells.get(title) for title in rows[0]])
     for setup, index, pattern, coil in _numbered(tables):

@@ -86,7 +86,7 @@ def _with_files(work: Work, given: dict[str, MemoryFile]) -> Work:
 
 def _with_sheets(work: Work, given: Mapping[str, MemoryFile | None]) -> Work:
     """The rush orders and the coils that are taken out stay, since a sheet may not know of them."""
-    earlier, problem = work.inputs, work.problem
+    earlier, (rush, taken_out, _) = work.inputs, work.amendments
     orders, stock = given.get("orders", earlier.orders), given.get("stock", earlier.stock)
     for file in given.values():
         sheets_of(file)  # refuses one that holds no table
@@ -98,7 +98,7 @@ def _with_sheets(work: Work, given: Mapping[str, MemoryFile | None]) -> Work:
     work = work.with_inputs(inputs)
     if set(earlier.answers) - set(inputs.answers):
         work = work.with_notice("choices that were made for other columns are not used")
-    if problem.rush or problem.taken_out:
-        names = ", ".join([*(e.name for e in problem.rush), *(e.name for e in problem.taken_out)])
+    if rush or taken_out:
+        names = ", ".join([*(e.name for e in rush), *(e.name for e in taken_out)])
         work = work.with_notice(f"your rush orders and the coils taken out still hold: {names}")
     return work

@@ -6,7 +6,6 @@ from itertools import islice
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.formats.plant.edits import only_setups
-from ckp.formats.questions import Question
 from ckp.report.cutting import summary
 from ckp.report.cutting.html import cut_html
 from ckp.web import typed
@@ -24,9 +23,9 @@ def view(work: Work, query: Query) -> View:
     found = read(work.inputs)
     try:
         found.settled()
+        if work.inputs.kind == SLITTING and (question := work.problem.reconciled().question):
+            return View("unready", {"question": question})
         shown = (slitting.view if work.inputs.kind == SLITTING else _cutting_view)(work, query)
-    except Question as question:  # of a coil that is taken out
-        return View("unready", {"message": f"{question.cause}. Put it back, and take it out anew"})
     except InputError as error:
         return View("unready", {"message": str(error)})
     warnings = shown.values.get("warnings", found.findings.warnings())

@@ -7,8 +7,8 @@ from typing import Any
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.terminal import Cell, number
+from ckp.formats.plant.assumptions import ORDERS_CLOSED
 from ckp.formats.plant.edits import Layout, layouts_of, rush_order, with_orders
-from ckp.formats.plant.matching import DROP
 from ckp.formats.tables.values.units import PER_CENT, WEIGHTS
 from ckp.report.slitting.compare import comparison_chart, comparison_rows
 from ckp.report.slitting.drawing import LayoutDrawer
@@ -21,6 +21,7 @@ from ckp.steel.result import SlittingPlan
 from ckp.web import typed
 from ckp.web.pages.form import Form, Paging, Query, View, picked
 from ckp.web.pages.verdict import verdict
+from ckp.web.search import Problem
 from ckp.web.settings import SLITTING, stated
 from ckp.web.work import Work
 
@@ -50,7 +51,7 @@ def view(work: Work, query: Query) -> View:
 
 def change(work: Work, form: Form) -> Work:
     """A search also takes the rush order and the coil that are filled in."""
-    action, problem = form.action, work.problem
+    action, problem, given = form.action, work.problem, work.amendments
     if action == "pick":
         work = _with_picked(work, picked(work.to_pick, form.argument()))
     elif action == "discard":
@@ -63,35 +64,43 @@ def change(work: Work, form: Form) -> Work:
         locked = work.locked | meant if action == "lock" else work.locked - meant
         work = replace(work, locked=locked, compared=())  # those plans have the old locks
     elif action == "withdraw":
-        order = picked(problem.rush, form.argument())
-        work = work.with_problem(rush=tuple(each for each in problem.rush if each is not order))
-        work = replace(work, dropped=work.dropped | {order.name})
+        order = picked(given.rush, form.argument())
+        work = work.with_amendments(given._replace(rush=_without(given.rush, order)))
     elif action == "restore":
-        coils = list(problem.taken_out)
-        coils.remove(picked(coils, form.argument()))
-        work = work.with_problem(taken_out=tuple(coils))
+        record = picked(given.taken_out, form.argument())
+        work = work.with_amendments(given._replace(taken_out=_without(given.taken_out, record)))
     if action == "take-out" or (action == "search" and form.text("coil")):
         if not form.text("coil"):
             raise InputError("choose the coil to take out")
         run = problem.slit_run()
         if not (coil := picked(run.problem[1], form.text("coil"))).count:
             raise InputError(f"there is no coil {shown(coil.name)} left to take out")
-        work = work.with_problem(taken_out=(*problem.taken_out, run.coil_rows.record(coil.name)))
+        taken_out = (*given.taken_out, run.coil_rows.record(coil.name))
+        work = work.with_amendments(given._replace(taken_out=taken_out))
     unadded = tuple((key, text) for key in _RUSH if (text := form.text(f"rush-{key}")))
     work = replace(work, unadded=unadded)
     if action == "rush" or (action == "search" and unadded):
         order = _rush_order(work, form)
         with_orders(problem.slit_run().problem[0], [order])  # refuses a name that is taken
-        work = replace(work.with_problem(rush=(*problem.rush, order)), unadded=())
+        work = replace(work.with_amendments(work.problem.reconciled().with_rush(order)), unadded=())
     return work
 
 
+def _without(values: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
+    place = values.index(value)
+    return values[:place] + values[place + 1 :]
+
+
 def _answered(work: Work, way: str) -> Work:
-    question = work.match and work.match.question
+    if question := (found := work.problem.reconciled()).question:
+        return work.with_amendments(found.answered(*picked(question.ways, way)))
+    question = work.match.question if work.match else None
     (answer,) = picked(question.ways if question else (), way)
     assert work.match
     plan = work.match.answered(answer)
-    return replace(work, dropped=plan.dropped) if answer == DROP else replace(work, given=plan)
+    if answer == ORDERS_CLOSED:
+        return replace(work, dropped=plan.dropped)
+    return replace(work, given=plan)
 
 
 def _with_picked(work: Work, plan: SlittingPlan) -> Work:
@@ -113,7 +122,7 @@ def _rush_fields(run: SlitRun) -> dict[str, str]:
 
 
 def _rush_order(work: Work, form: Form) -> Order:
-    run, given = work.with_problem(rush=()).problem.slit_run(), dict[str, Any]()
+    run, given = Problem(work.inputs).slit_run(), dict[str, Any]()
     length, weight = run.units
     for key, label in _rush_fields(run).items():
         text, where = form.text(f"rush-{key}"), f"Rush order, {label}"

@@ -1,0 +1,134 @@
+"""A planner's rush orders and coils taken out, beside sheets that may have caught up with them."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from ckp.base.fields import shown
+from ckp.check.stated import Amendments, Record
+from ckp.formats.plant import assumptions
+from ckp.formats.plant.changes import ROUNDING
+from ckp.formats.plant.matching import SheetRows
+from ckp.formats.questions import Answer, Question
+from ckp.steel.model import Coil, Order
+from ckp.steel.rules import grade_key
+
+
+def merged(first: Amendments, second: Amendments) -> Amendments:
+    """Return the amendments of both, with those that they share only once."""
+    rush = {order.name: order for order in (*first.rush, *second.rush)}
+    records = {each.name: each for each in (*first.taken_out, *second.taken_out)}
+    old, own = (Counter(e.name for e in each.taken_out) for each in (first, second))
+    taken_out = tuple(records[name] for name in (old | own).elements())
+    return Amendments(tuple(rush.values()), taken_out, (*first.orders, *second.orders))
+
+
+class Reconciliation:
+    """Amendments beside today's sheets."""
+
+    def __init__(self, amendments: Amendments, orders: SheetRows, coils: SheetRows) -> None:
+        self._given, self._orders, self._coils = amendments, orders, coils
+        self._moves = coils.moves(amendments.taken_out)
+        self.rush = [order for order in amendments.rush if order.name not in orders]
+
+    @property
+    def taken_out(self) -> list[str]:
+        """Today's names of the coils that are taken out, but for those that are gone."""
+        left, names = Counter[str](), []
+        for name in map(self._name, self._given.taken_out):
+            left[name] += 1
+            if name in self._coils and left[name] <= (self._coils.record(name).quantity or 0):
+                names.append(name)
+        return names
+
+    @property
+    def question(self) -> Question | None:
+        """The next that must be answered before the amendments are applied."""
+        if lost := self._lost():
+            return Question(
+                f"coil {shown(lost[0].name)} was taken out, and goes by its row. No row is like "
+                "it now: it may be gone, or its row may have been edited",
+                assumptions.ROWS_MOVED,
+                assumptions.ROWS_EDITED,
+            )
+        if recounted := self._recounted():
+            names = (f"{shown(each.name)} ({self._counts(each)})" for each in recounted)
+            return Question(
+                f"a coil was taken out of a row that has another count now: {', '.join(names)}. "
+                "The stock sheet may have booked it already",
+                assumptions.COILS_BOOKED,
+                assumptions.COILS_LISTED,
+            )
+        if twins := self._possibly_listed():
+            names = (f"{shown(rush)} is like {shown(new)}" for rush, new in twins.items())
+            return Question(
+                "a rush order has the width and the steel of an order that is new in the sheets, "
+                f"or has another quantity now: {', '.join(names)}. It may be in them already",
+                assumptions.RUSH_LISTED,
+                assumptions.RUSH_EXTRA,
+            )
+        return None
+
+    def answered(self, answer: Answer) -> Amendments:
+        """Return the amendments with that question settled."""
+        given = self._given
+        if answer == assumptions.RUSH_EXTRA:
+            return self.with_rush()
+        if answer == assumptions.RUSH_LISTED:
+            listed = self._possibly_listed()
+            return given._replace(rush=tuple(e for e in given.rush if e.name not in listed))
+        asked = self._lost() or self._recounted()
+        coils = []
+        for old in given.taken_out:
+            if old not in asked:
+                coils.append(old)
+            elif answer == assumptions.COILS_LISTED:
+                coils.append(self._coils.record(self._name(old)))
+            elif answer == assumptions.ROWS_EDITED:
+                coils.append(self._coils.record(old.name)._replace(quantity=old.quantity))
+        return given._replace(taken_out=tuple(coils))
+
+    def with_rush(self, *more: Order) -> Amendments:
+        """Return the amendments with further rush orders, of which today's sheets have none."""
+        rush = (*self._given.rush, *more)
+        alike = (self._orders.record(name) for order in rush for name in self._alike(order))
+        return self._given._replace(rush=rush, orders=tuple(dict.fromkeys(alike)))
+
+    def _name(self, old: Record) -> str:
+        return self._moves.get(old.name) or old.name
+
+    def _lost(self) -> list[Record]:
+        return [each for each in self._given.taken_out if self._moves.get(each.name, "") is None]
+
+    def _recounted(self) -> list[Record]:
+        rows = (old for old in dict.fromkeys(self._given.taken_out) if old.quantity is not None)
+        there = (old for old in rows if self._name(old) in self._coils)
+        return [
+            e for e in there if self._coils.record(self._name(e)).quantity not in (0, e.quantity)
+        ]
+
+    def _counts(self, old: Record) -> str:
+        return f"{old.quantity:,.0f} then, {self._coils.record(self._name(old)).quantity:,} now"
+
+    def _possibly_listed(self) -> dict[str, str]:
+        """Return each rush order's name with that of a new or changed order like it, if any."""
+        alike = {order.name: self._alike(order) for order in self.rush}
+        if not any(alike.values()):
+            return {}
+        moves, known = self._orders.moves(self._given.orders), set()
+        for old in self._given.orders:
+            if (name := moves.get(old.name, old.name)) and name in self._orders:
+                new = self._orders.record(name)
+                pairs = (new.width, old.width, "width"), (new.quantity, old.quantity, "kg")
+                if all(abs((a or 0) - (b or 0)) < ROUNDING[key] for a, b, key in pairs):
+                    known.add(name)
+        return {rush: new for rush, names in alike.items() for new in names if new not in known}
+
+    def _alike(self, order: Order) -> Sequence[str]:
+        return [each.name for each in self._orders.rows.values() if _is_alike(each, order)]
+
+
+def _is_alike(first: Order | Coil, second: Order) -> bool:
+    sizes = (first.width, second.width), (first.thickness or 0, second.thickness or 0)
+    close = all(math.isclose(*pair, abs_tol=ROUNDING["width"]) for pair in sizes)
+    return close and grade_key(first.grade) == grade_key(second.grade)
