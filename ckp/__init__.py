@@ -5,8 +5,10 @@ import sys
 
 from ckp.base.errors import DependencyError, InfeasibleError, InputError, TimeLimitError
 from ckp.base.version import VERSION
+from ckp.migrations.modules import MovedModules
 
 __version__ = VERSION
+sys.meta_path.append(MovedModules())
 
 __all__ = [
     "Compartment",
@@ -45,13 +47,14 @@ if TYPE_CHECKING:
     from ckp.formats.problems import read
     from ckp.knapsacks import Packing, best_knapsacks, knapsack
     from ckp.model import Group, Instance, Item
-    from ckp.planning.job import Job, JobItem, Stock
-    from ckp.planning.result import Pattern, Plan, Progress
+    from ckp.planning.runner import Progress
     from ckp.pricing import Pricer, solve
     from ckp.slitting import slit
     from ckp.solution import Compartment, Solution
     from ckp.sweep.generator import generate
     from ckp.sweep.run import run_sweep
+    from ckp.widths.job import Job, JobItem, Stock
+    from ckp.widths.plan import Pattern, Plan
 else:
     _NAMES = {
         "check": ("check",),
@@ -59,8 +62,9 @@ else:
         "formats.problems": ("read",),
         "knapsacks": ("Packing", "best_knapsacks", "knapsack"),
         "model": ("Group", "Instance", "Item"),
-        "planning.job": ("Job", "JobItem", "Stock"),
-        "planning.result": ("Pattern", "Plan", "Progress"),
+        "widths.job": ("Job", "JobItem", "Stock"),
+        "widths.plan": ("Pattern", "Plan"),
+        "planning.runner": ("Progress",),
         "pricing": ("Pricer", "solve"),
         "slitting": ("slit",),
         "solution": ("Compartment", "Solution"),

@@ -8,10 +8,10 @@ from ckp.base.errors import InputError
 from ckp.base.run_options import USUAL_SECONDS, RunOptions
 from ckp.base.self_checks import require_no_faults
 from ckp.check import check
-from ckp.planning.job import Job
-from ckp.planning.result import Plan, Progress
-from ckp.planning.runner import Runner
+from ckp.planning.runner import Progress, Runner
 from ckp.planning.solve import plan_cutting
+from ckp.widths.job import Job
+from ckp.widths.plan import Plan
 
 
 def plan(

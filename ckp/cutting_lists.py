@@ -9,9 +9,9 @@ from ckp.formats.cutting_list.remaining import remaining_rows
 from ckp.formats.export import tables_bytes, wants_workbook
 from ckp.formats.tables.asking import Findings
 from ckp.formats.tables.carried import details_of
-from ckp.planning.result import Pattern, Plan
 from ckp.report.cutting.plan_tables import CUTTING_LIST, plan_tables
 from ckp.report.cutting.wording import Wording
+from ckp.widths.plan import Pattern, Plan
 
 
 class ListRun:

@@ -34,15 +34,14 @@ from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.reading import OPTIONS, reading_from
 from ckp.formats.tables.unread.spare import some
-from ckp.planning.result import Progress
-from ckp.planning.runner import Runner
+from ckp.planning.runner import Progress, Runner
 from ckp.report.slitting.text import checked_summary
 from ckp.report.slitting.units import ShownUnits
 from ckp.report.slitting.warnings import plan_warnings
-from ckp.steel.earlier import Earlier
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import STEEL_DENSITY, Plant
-from ckp.steel.result import SlittingPlan, orders_in
+from ckp.steel.input.earlier import Earlier
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import STEEL_DENSITY, Plant
+from ckp.steel.results.plan import SlittingPlan, orders_in
 from ckp.steel.solve import plan_slitting
 
 # The set-up cost gives way to the plant file's.

@@ -17,9 +17,9 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_COUNT, MAX_ITEMS, MAX_LISTED
 from ckp.model import Instance
-from ckp.planning.job import Job, Stock
-from ckp.planning.result import Plan
 from ckp.solution import Solution
+from ckp.widths.job import Job, Stock
+from ckp.widths.plan import Plan
 
 # The share by which a stated cost or value may differ from its exact sum: the promise of `optimal`.
 _TOLERANCE = 1e-9

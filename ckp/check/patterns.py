@@ -15,8 +15,8 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_PARTS
 from ckp.base.terminal import number
 from ckp.check.stated import Place
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import Plant
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import Plant
 from ckp.steel.rules import grade_key
 
 # Twice the share by which the planner lets a quantity miss its window.

@@ -21,9 +21,9 @@ from ckp.check.patterns import (
     fields_of,
 )
 from ckp.check.stated import Place, json_path
-from ckp.steel.model import LEAST_KG, Coil, Order
-from ckp.steel.plant import Plant
-from ckp.steel.result import SlittingPlan
+from ckp.steel.input.model import LEAST_KG, Coil, Order
+from ckp.steel.input.plant import Plant
+from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.rules import grade_key
 
 _LEAST_LENGTH = 1 / 20

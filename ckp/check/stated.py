@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from ckp.steel.model import Order
+from ckp.steel.input.model import Order
 
 Kind = Literal["order", "coil"]
 

@@ -16,8 +16,8 @@ from ckp.formats.plant.assumptions import checked_assumptions
 from ckp.formats.plant.plans import TABLES, from_json, is_slitting_plan
 from ckp.formats.strict_json import read_json
 from ckp.model import Instance
-from ckp.planning.job import Job
 from ckp.slitting import UNSTATED, SlitRun, search_options
+from ckp.widths.job import Job
 
 _SHARED = ("kerf", "max_pieces", "min_leftover", "leftover_share")
 # They change no verdict, and are taken so that the flags of a `slit` can be repeated as they are.

@@ -9,7 +9,7 @@ from ckp.cli.reading import length
 from ckp.formats.plant import assumptions
 from ckp.formats.plant.settings import PlantSettings, read_settings
 from ckp.formats.tables.values.lengths import Length
-from ckp.steel.plant import LEAST, ORDERED, Plant
+from ckp.steel.input.plant import LEAST, ORDERED, Plant
 
 # --density is one of the flags for reading the tables.
 _SETTINGS = [each for each in dataclasses.fields(Plant) if each.name != "density"]

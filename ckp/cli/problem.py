@@ -24,7 +24,7 @@ from ckp.formats.tables.asking import Findings, read_asking
 from ckp.formats.tables.reading import LISTED, reading_from
 from ckp.formats.tables.values.lengths import Length
 from ckp.model import Instance
-from ckp.planning.job import Job
+from ckp.widths.job import Job
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _OF_LISTS = {**STOCK, **GROUP, **ITEM}

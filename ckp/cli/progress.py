@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from tqdm import tqdm
 
 from ckp.base.log import LOG
-from ckp.planning.result import Progress
+from ckp.planning.runner import Progress
 
 
 @contextmanager

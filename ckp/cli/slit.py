@@ -30,7 +30,7 @@ from ckp.report.slitting.compare import comparison_json, comparison_text, flag_o
 from ckp.report.slitting.html import slitting_page
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
 from ckp.slitting import UNSTATED, SlitRun, plan_for, search_options
-from ckp.steel.result import SlittingPlan
+from ckp.steel.results.plan import SlittingPlan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

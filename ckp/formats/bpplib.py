@@ -9,7 +9,7 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_DEMAND, MAX_ITEMS
-from ckp.planning.job import Job, JobItem, Stock
+from ckp.widths.job import Job, JobItem, Stock
 
 _BLOCK = 10_000  # lines
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?")

@@ -4,7 +4,7 @@ from ckp.base.errors import InputError
 from ckp.base.limits import MAX_GROUPS, MAX_ITEMS, MAX_STOCK
 from ckp.formats.files import PathLike, naming, read_bytes, unicode_text
 from ckp.model import Instance
-from ckp.planning.job import Job
+from ckp.widths.job import Job
 
 # A stock has an object for its groups' costs. The top object and its three lists count too.
 _MOST_ENTRIES = MAX_ITEMS + MAX_GROUPS + 2 * MAX_STOCK + 4

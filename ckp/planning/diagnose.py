@@ -8,10 +8,10 @@ import numpy as np
 from ckp.base.budget import Budget
 from ckp.base.fields import shown, suggestion
 from ckp.planning.deadline import OutOfTime, building
-from ckp.planning.job import Job, JobItem, Stock
 from ckp.planning.problem import CuttingProblem
 from ckp.planning.search import PlanSearch
 from ckp.planning.translate import job_problem
+from ckp.widths.job import Job, JobItem, Stock
 
 WORK_A_TRIAL = 0.5
 

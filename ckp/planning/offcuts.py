@@ -13,10 +13,10 @@ from itertools import islice
 
 from ckp.base.answer import Piece
 from ckp.base.grid import FREE
-from ckp.planning.job import Job
 from ckp.planning.problem import Column, CuttingProblem, Repeats, Source, joined
 from ckp.planning.tolerances import SAME_COST
 from ckp.planning.translate import polished, stock_index
+from ckp.widths.job import Job
 
 # The patterns and offcuts that are looked at in all, which keeps this short beside any search.
 MOST_TRIES = 40_000

@@ -13,6 +13,7 @@ import threading
 import time
 from collections.abc import Callable, Set
 from contextlib import suppress
+from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Generic, Protocol, TypeVar
 
@@ -21,7 +22,6 @@ from ckp.base.cores import cores
 from ckp.base.errors import TimeLimitError
 from ckp.base.run_options import SECONDS_BETWEEN_REPORTS
 from ckp.mip.library import own_pool, release_pool
-from ckp.planning.result import Progress
 
 T = TypeVar("T")
 Figures = tuple[float | None, float]  # a cost, if there is a plan, and a bound
@@ -34,6 +34,15 @@ PATIENCE_SECONDS = 2.0
 THREADS_A_CORE = 2
 # The address space that must be free before one is started. If it runs out, the C library aborts.
 BYTES_A_THREAD = 256 * 2**20
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where the search stands. `cost` is None until there is a plan."""
+
+    seconds: float
+    cost: float | None
+    bound: float
 
 
 class Runner(Generic[T]):

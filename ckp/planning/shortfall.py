@@ -8,10 +8,10 @@ import numpy as np
 from ckp.base.budget import Budget
 from ckp.model import Instance, Item
 from ckp.planning.deadline import building, in_time
-from ckp.planning.job import Job
 from ckp.planning.problem import Repeats, Source
 from ckp.planning.search import PlanSearch
 from ckp.planning.translate import demand_problem, stock_sources
+from ckp.widths.job import Job
 
 
 class Reachable(NamedTuple):

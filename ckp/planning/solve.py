@@ -8,15 +8,15 @@ from ckp.base.log import LOG
 from ckp.base.run_options import RunOptions
 from ckp.planning.deadline import OutOfTime, building
 from ckp.planning.diagnose import impossible_group, short_stock, unplaceable
-from ckp.planning.job import Job
 from ckp.planning.offcuts import with_offcuts_first
 from ckp.planning.pattern_reduction.search import SetupSearch
 from ckp.planning.problem import CuttingProblem, Repeats
-from ckp.planning.result import Plan, tidy_cost
 from ckp.planning.runner import Runner
 from ckp.planning.search import PlanSearch
 from ckp.planning.shortfall import reachable
 from ckp.planning.translate import job_patterns, job_problem, polished
+from ckp.widths.job import Job
+from ckp.widths.plan import Plan, tidy_cost
 
 # The shares of the budget that the least cost leaves to set-ups, unless it is proven sooner.
 SETUP_COST_SHARE = 0.7

@@ -18,10 +18,10 @@ from ckp.base.fields import from_micro, to_micro
 from ckp.base.grid import FREE, Ints
 from ckp.model import Instance, Item
 from ckp.planning.deadline import in_time
-from ckp.planning.job import Job, Stock
 from ckp.planning.problem import Column, CuttingProblem, Repeats, Source
-from ckp.planning.result import Pattern
 from ckp.solution import list_each, name_pieces
+from ckp.widths.job import Job, Stock
+from ckp.widths.plan import Pattern
 
 
 def job_problem(job: Job) -> CuttingProblem:

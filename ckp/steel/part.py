@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from ckp.base.fields import MICRO, to_micro
 from ckp.base.grid import Floats, Ints
 from ckp.steel import rules
-from ckp.steel.cross_cuts import ANY_WEIGHT, weights_of
-from ckp.steel.earlier import Locked
-from ckp.steel.model import Order
-from ckp.steel.runs import CoilCut
-from ckp.steel.sorted_stock import SortedStock, in_micro, thickness_of
+from ckp.steel.input.earlier import Locked
+from ckp.steel.input.model import Order
+from ckp.steel.input.runs import CoilCut
+from ckp.steel.rules.cross_cuts import ANY_WEIGHT, weights_of
+from ckp.steel.rules.sorted_stock import SortedStock, in_micro, thickness_of
 
 Flags = NDArray[np.bool_]
 

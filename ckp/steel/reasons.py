@@ -10,12 +10,12 @@ from ckp.base.grid import Floats
 from ckp.base.limits import MAX_AMOUNT, MAX_PARTS
 from ckp.base.terminal import number
 from ckp.steel import rules
-from ckp.steel.cross_cuts import ANY_WEIGHT
-from ckp.steel.model import Order
+from ckp.steel.input.model import Order
+from ckp.steel.input.plant import Plant
 from ckp.steel.part import PlantPart
-from ckp.steel.plant import Plant
 from ckp.steel.rules import Window
-from ckp.steel.sorted_stock import Reach, SortedStock
+from ckp.steel.rules.cross_cuts import ANY_WEIGHT
+from ckp.steel.rules.sorted_stock import Reach, SortedStock
 
 # The sums of whole strips to try for one order before leaving the question to the search.
 _MOST_SUMS = 300_000

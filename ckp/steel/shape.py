@@ -8,10 +8,10 @@ from ckp.base.fields import MICRO
 from ckp.base.grid import Floats, Ints
 from ckp.base.work import charge
 from ckp.steel import effort
-from ckp.steel.cross_cuts import Weights, fewest_parts, weights_by_piece
+from ckp.steel.input.runs import CoilCut
 from ckp.steel.part import PlantPart
 from ckp.steel.rules import SLACK
-from ckp.steel.runs import CoilCut
+from ckp.steel.rules.cross_cuts import Weights, fewest_parts, weights_by_piece
 
 
 class Shape(NamedTuple):

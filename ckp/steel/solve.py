@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from ckp.base.collector import no_collection
 from ckp.base.run_options import RunOptions
 from ckp.planning.runner import Runner
-from ckp.steel.earlier import Earlier
-from ckp.steel.figures import build_plan, locked_costs
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import Plant
-from ckp.steel.result import SlittingPlan
+from ckp.steel.input.earlier import Earlier
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import Plant
+from ckp.steel.results.figures import build_plan, locked_costs
+from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.search.division import Division
 from ckp.steel.search.plant_search import LEAST_SECONDS, PlantSearch
 

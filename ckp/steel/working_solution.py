@@ -8,8 +8,8 @@ import numpy as np
 from ckp.base.grid import Floats, Ints
 from ckp.base.work import charge
 from ckp.steel import effort
+from ckp.steel.input.runs import CoilCut, Strips
 from ckp.steel.part import Flags, PlantPart
-from ckp.steel.runs import CoilCut, Strips
 from ckp.steel.shape import setup_of
 
 Lot = tuple[CoilCut, int, float]  # a pattern, a kind of coil and a length

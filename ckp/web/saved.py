@@ -16,14 +16,14 @@ from ckp.formats.files import MemoryFile
 from ckp.formats.plant.edits import editable
 from ckp.formats.plant.rush_orders import rush_documents, rush_orders
 from ckp.formats.questions import Answer
-from ckp.planning.job import Job
-from ckp.planning.result import Pattern, Plan
 from ckp.solution import Compartment
-from ckp.steel.plant import Plant
-from ckp.steel.result import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
+from ckp.steel.input.plant import Plant
+from ckp.steel.results.plan import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
 from ckp.web.inputs import Inputs
 from ckp.web.search import Problem
 from ckp.web.work import Work
+from ckp.widths.job import Job
+from ckp.widths.plan import Pattern, Plan
 
 _WORK = "work.json"
 _PLAIN = ("chosen", "example", "seconds", "failure")

@@ -11,7 +11,7 @@ from ckp.base.run_options import RunOptions
 from ckp.check.stated import Amendments, StatedPlan
 from ckp.cutting_lists import ListRun
 from ckp.formats.plant.amendments import Reconciliation
-from ckp.planning.result import Progress
+from ckp.planning.runner import Progress
 from ckp.slitting import SlitRun
 from ckp.web.inputs import Inputs, read
 

@@ -17,7 +17,7 @@ from ckp.formats.questions import Answer
 from ckp.formats.tables.reading import answers_in, options_from
 from ckp.formats.tables.values.lengths import Length
 from ckp.formats.tables.values.units import NO_UNITS, PER_CENT, WEIGHTS
-from ckp.steel.plant import LEAST, ORDERED, Plant
+from ckp.steel.input.plant import LEAST, ORDERED, Plant
 from ckp.web import typed
 
 SLITTING, CUTTING = "slitting", "cutting"

@@ -14,7 +14,7 @@ from ckp.formats.plant.matching import Match
 from ckp.formats.questions import Answer
 from ckp.report.slitting.tables import PlanTables
 from ckp.slitting import plan_for
-from ckp.steel.result import SlittingPlan
+from ckp.steel.results.plan import SlittingPlan
 from ckp.web.inputs import Inputs
 from ckp.web.search import Problem, Search
 

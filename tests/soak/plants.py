@@ -13,7 +13,7 @@ from ckp.check.slitting import slitting_faults
 from ckp.formats.export import csv_bytes
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
 from ckp.steel import Coil, Order, Plant
-from ckp.steel.result import orders_in
+from ckp.steel.results.plan import orders_in
 from ckp.steel.rules import rank
 from ckp.steel.search import part_search
 from tests import generators

@@ -9,8 +9,8 @@ import pytest
 import ckp
 from bench import families
 from ckp.steel import Plant
+from ckp.steel.input.runs import CoilCut
 from ckp.steel.local_search.annealing import Evaluated
-from ckp.steel.runs import CoilCut
 from ckp.steel.search.assignment import assigned
 from ckp.steel.search.division import Division
 from ckp.steel.working_solution import solution_of

@@ -20,7 +20,7 @@ from ckp.formats.tables.table import Table, records
 from ckp.formats.tables.values.lengths import Length
 from ckp.formats.tables.vocabulary import mentions
 from ckp.model import Group
-from ckp.planning.job import Job, JobItem, Stock
+from ckp.widths.job import Job, JobItem, Stock
 
 # The table and the row that a type of stock is from.
 Origin = tuple[Table, int]

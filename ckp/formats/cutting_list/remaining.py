@@ -9,8 +9,8 @@ from ckp.formats.cutting_list.materials import ANY, BETWEEN, parts_of
 from ckp.formats.export import Rows
 from ckp.formats.tables.carried import Values, Written, remaining_sheet
 from ckp.formats.tables.table import Table
-from ckp.planning.job import Stock
-from ckp.planning.result import Plan, remaining_by_origin
+from ckp.widths.job import Stock
+from ckp.widths.plan import Plan, remaining_by_origin
 
 _FIELDS = ("name", "width", "cost", "available", "trim", "kerf", "max_pieces", "material")
 _LENGTHS = ("width", "trim", "kerf")

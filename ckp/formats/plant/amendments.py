@@ -10,7 +10,7 @@ from ckp.formats.plant import assumptions
 from ckp.formats.plant.changes import ROUNDING
 from ckp.formats.plant.matching import SheetRows
 from ckp.formats.questions import Answer, Question
-from ckp.steel.model import Coil, Order
+from ckp.steel.input.model import Coil, Order
 from ckp.steel.rules import grade_key
 
 

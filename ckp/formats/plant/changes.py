@@ -8,7 +8,7 @@ from ckp.base.fields import shown
 from ckp.base.terminal import number
 from ckp.check.stated import Kind, Size, StatedPlan
 from ckp.formats.tables.unread.spare import some
-from ckp.steel.model import Coil, Order
+from ckp.steel.input.model import Coil, Order
 
 # A plan's tables round their widths, and their weights, by less than this.
 ROUNDING = {"width": 0.01, "kg": 1}

@@ -25,7 +25,7 @@ from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values import numerals
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS, Unit
 from ckp.formats.tables.vocabulary import phrase
-from ckp.steel.model import Coil, Order
+from ckp.steel.input.model import Coil, Order
 
 TITLE = "Cutting list"
 PATTERN, COIL, COILS, PIECE, ORDER = "Pattern", "Coil", "Coils", "Piece", "Order"

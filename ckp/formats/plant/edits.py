@@ -10,7 +10,7 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_ORDERS
 from ckp.check.stated import Kind, Place, StatedPlan
-from ckp.steel.model import Coil, Order
+from ckp.steel.input.model import Coil, Order
 
 Pattern = Mapping[str, Any]
 # Of a pattern and its intermediate coils. The other fields are worked out from these.

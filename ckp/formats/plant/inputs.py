@@ -20,7 +20,7 @@ from ckp.formats.plant.sizes import question_sizes
 from ckp.formats.tables.headers.choices import refuse_unknown_fields
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table, refuse_idle_choices
-from ckp.steel.model import Coil, Order
+from ckp.steel.input.model import Coil, Order
 from ckp.steel.rules import grade_key
 
 Record = TypeVar("Record", Order, Coil)

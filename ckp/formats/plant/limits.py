@@ -15,7 +15,7 @@ from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.unread.spare import Spare, some, spares
 from ckp.formats.tables.vocabulary import mentions
-from ckp.steel.model import Coil
+from ckp.steel.input.model import Coil
 
 # No slitter is allowed more millimetres, and few orders are allowed so few per cent.
 _WIDTH_TOLERANCE = 3

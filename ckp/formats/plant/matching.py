@@ -21,7 +21,7 @@ from ckp.formats.sheets.sheet import text_of
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.unread.spare import some
-from ckp.steel.model import Coil, Order
+from ckp.steel.input.model import Coil, Order
 
 _Key = tuple[object, ...]
 

@@ -16,8 +16,8 @@ from ckp.formats.plant.rush_orders import rush_orders
 from ckp.formats.sheets.workbook import is_workbook
 from ckp.formats.strict_json import parse_json
 from ckp.formats.tables.reading import Reading
-from ckp.steel.model import Coil, Order
-from ckp.steel.result import SlittingPlan
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.rules import grade_key
 
 TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")

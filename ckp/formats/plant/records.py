@@ -17,9 +17,9 @@ from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table, records
 from ckp.formats.tables.unread.fields import question_counts
 from ckp.formats.tables.vocabulary import mentions, words
-from ckp.steel.cross_cuts import MM3_IN_A_M3
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import STEEL_DENSITY
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import STEEL_DENSITY
+from ckp.steel.rules.cross_cuts import MM3_IN_A_M3
 
 # A total and the unit weight beside it are each rounded.
 _ROUNDING = 0.01

@@ -8,9 +8,9 @@ from ckp.formats.export import Rows
 from ckp.formats.tables.carried import Values, Written, remaining_sheet, tidy
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS
-from ckp.steel.model import Coil
-from ckp.steel.result import SlittingPlan
-from ckp.steel.stock import remaining_by_origin
+from ckp.steel.input.model import Coil
+from ckp.steel.results.plan import SlittingPlan
+from ckp.steel.results.stock import remaining_by_origin
 
 
 def remaining_rows(plan: SlittingPlan, tables: Sequence[Table]) -> Rows:

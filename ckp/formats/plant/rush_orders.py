@@ -11,7 +11,7 @@ from ckp.base.limits import MAX_ORDERS
 from ckp.formats.export import Rows
 from ckp.formats.files import naming
 from ckp.formats.sheets.sheet import Labelled, Sheet, is_blank, text_of
-from ckp.steel.model import Order
+from ckp.steel.input.model import Order
 
 TITLE = "Rush orders"
 _FIELDS = {each.name: each.default for each in dataclasses.fields(Order)}

@@ -15,7 +15,7 @@ from ckp.formats.sheets.decoding import decode
 from ckp.formats.tables.reading import OPTIONS, reading_from
 from ckp.formats.tables.values.lengths import Length, parse_length
 from ckp.formats.toml import parse_toml
-from ckp.steel.plant import Plant
+from ckp.steel.input.plant import Plant
 
 _LENGTHS = [each.name for each in dataclasses.fields(Plant) if each.metadata["unit"][:2] == "mm"]
 _EXAMPLES = {"mm": 100, "mm or %": '"1.5%"', "count": 10, "kg": 20_000}

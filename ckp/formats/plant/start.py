@@ -11,10 +11,10 @@ from ckp.check.stated import Place, StatedPlan
 from ckp.formats.plant.changes import resized
 from ckp.formats.plant.edits import as_given
 from ckp.formats.sheets.sheet import listed_numbers
-from ckp.steel.earlier import Earlier, EarlierPattern
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import Plant
-from ckp.steel.runs import CoilCut, Strips
+from ckp.steel.input.earlier import Earlier, EarlierPattern
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import Plant
+from ckp.steel.input.runs import CoilCut, Strips
 
 _FAULTS_SHOWN = 10
 

@@ -12,7 +12,7 @@ from ckp.formats.questions import Answer, Question
 from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.values import dates, gauges, numerals
 from ckp.formats.tables.values.units import ChosenUnits, choose_units
-from ckp.steel.plant import checked_density
+from ckp.steel.input.plant import checked_density
 
 # What a choice may make of a column, besides a field.
 IGNORE, UNIT, MATERIAL_PART, CONDITION = "ignore", "unit", "part of the material", "condition"

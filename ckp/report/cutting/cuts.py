@@ -8,10 +8,10 @@ from ckp.base.fields import from_micro, to_micro
 from ckp.base.terminal import Cell, number
 from ckp.formats.tables.carried import detail_columns
 from ckp.model import Instance
-from ckp.planning.job import Job, Stock
 from ckp.report.cutting.wording import PLAIN, Wording
 from ckp.report.drawing.shapes import Bracket, Part, Segment
 from ckp.solution import Compartment
+from ckp.widths.job import Job, Stock
 
 # About this many labels fit across a drawing.
 _MOST_LABELS = 40

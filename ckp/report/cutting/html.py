@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from ckp.planning.result import Plan
 from ckp.report.cutting import summary
 from ckp.report.cutting.cuts import Cut, Listing
 from ckp.report.cutting.wording import PLAIN, Wording
 from ckp.report.drawing.svg import draw
 from ckp.report.page import figures, fragment, page, section, table, tag, warnings
 from ckp.solution import Solution
+from ckp.widths.plan import Plan
 
 # A notebook stores its output, so it gets only the start of a long plan.
 _NOTEBOOK_PATTERNS = 25

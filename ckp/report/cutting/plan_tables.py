@@ -4,10 +4,10 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 
 from ckp.base.terminal import Cell, Spelt
-from ckp.planning.result import Pattern, Plan
 from ckp.report.cutting import summary
 from ckp.report.cutting.cuts import Listing, with_details
 from ckp.report.cutting.wording import PLAIN, Wording
+from ckp.widths.plan import Pattern, Plan
 
 CUTTING_LIST = "cutting list"
 

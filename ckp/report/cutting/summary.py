@@ -7,11 +7,11 @@ from itertools import groupby
 
 from ckp.base.fields import from_micro, to_micro
 from ckp.base.terminal import Cell, Spelt
-from ckp.planning.job import Stock
-from ckp.planning.result import Pattern, Plan
 from ckp.report.cutting.cuts import Cut, Cutter, Listing, with_details
 from ckp.report.cutting.wording import PLAIN, Wording
 from ckp.solution import Solution
+from ckp.widths.job import Stock
+from ckp.widths.plan import Pattern, Plan
 
 Figures = list[tuple[str, Cell]]
 

@@ -1,12 +1,12 @@
 """Solutions and plans as text for a terminal."""
 
 from ckp.base.terminal import printable, safe, table, warning_blocks
-from ckp.planning.result import Plan
 from ckp.report.cutting import summary
 from ckp.report.cutting.cuts import Listing
 from ckp.report.cutting.wording import PLAIN, Wording
 from ckp.report.drawing.sketch import sketch
 from ckp.solution import Solution
+from ckp.widths.plan import Plan
 
 
 def solution_text(solution: Solution) -> str:

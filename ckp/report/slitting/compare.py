@@ -8,7 +8,7 @@ from ckp.formats.export import Rows
 from ckp.report.drawing.svg import INK, picture, text_at
 from ckp.report.slitting.tables import without_empty_columns
 from ckp.report.slitting.units import ShownUnits
-from ckp.steel.result import SlittingPlan
+from ckp.steel.results.plan import SlittingPlan
 
 _WIDTH, _ROW, _BAR, _LONGEST_BAR = 964, 30, 18, 250
 # Where the flags end, and where the bars of steel and of set-ups start.

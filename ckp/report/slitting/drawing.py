@@ -8,12 +8,12 @@ from ckp.report.drawing.shapes import Bracket, Part, Segment
 from ckp.report.drawing.svg import draw
 from ckp.report.slitting.tables import labelled
 from ckp.report.slitting.units import ShownUnits
-from ckp.steel.knives import KnifeSetter
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import Plant
-from ckp.steel.result import SlitPattern
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import Plant
+from ckp.steel.input.runs import CoilCut
+from ckp.steel.results.knives import KnifeSetter
+from ckp.steel.results.plan import SlitPattern
 from ckp.steel.rules import kept_width
-from ckp.steel.runs import CoilCut
 
 
 def pattern_drawing(

@@ -10,7 +10,7 @@ from ckp.report.slitting.compare import comparison_chart, comparison_rows, flag_
 from ckp.report.slitting.sheets import setup_sheet
 from ckp.report.slitting.tables import PlanTables
 from ckp.report.slitting.warnings import warnings_beside_unmet
-from ckp.steel.result import SlittingPlan
+from ckp.steel.results.plan import SlittingPlan
 
 
 def slitting_page(

@@ -13,7 +13,7 @@ from ckp.formats.export import Rows
 from ckp.report import page
 from ckp.report.slitting.drawing import pattern_drawing
 from ckp.report.slitting.tables import PlanTables, due_text, with_details, without_empty_columns
-from ckp.steel.result import Intermediate, Setup, SlitPattern, orders_in
+from ckp.steel.results.plan import Intermediate, Setup, SlitPattern, orders_in
 from ckp.steel.rules import SLACK, kept_width
 
 # A set-up's distinct intermediate coils by their strips, each with its label.

@@ -9,8 +9,7 @@ from ckp.formats.export import Rows
 from ckp.formats.tables.carried import detail_columns
 from ckp.formats.tables.values.dates import parse_date
 from ckp.report.slitting.units import ShownUnits
-from ckp.steel.cross_cuts import MM3_IN_A_M3
-from ckp.steel.result import (
+from ckp.steel.results.plan import (
     CoilResult,
     Intermediate,
     OrderResult,
@@ -20,6 +19,7 @@ from ckp.steel.result import (
     orders_in,
 )
 from ckp.steel.rules import SLACK
+from ckp.steel.rules.cross_cuts import MM3_IN_A_M3
 
 # From so many on, set-ups that take most of the slitter's time are worth a hint.
 _MANY_SETUPS = 5

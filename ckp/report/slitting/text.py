@@ -7,7 +7,7 @@ from ckp.formats.export import Rows
 from ckp.report.slitting.tables import PlanTables, without_empty_columns
 from ckp.report.slitting.units import ShownUnits
 from ckp.report.slitting.warnings import warnings_beside_unmet
-from ckp.steel.result import SlitPattern, SlittingPlan
+from ckp.steel.results.plan import SlitPattern, SlittingPlan
 
 
 def slitting_text(plan: SlittingPlan) -> str:

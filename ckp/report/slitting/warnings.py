@@ -6,8 +6,8 @@ from ckp.base.fields import shown
 from ckp.base.terminal import number
 from ckp.formats.tables.unread.spare import some
 from ckp.report.slitting.units import ShownUnits
-from ckp.steel.plant import ORDERED
-from ckp.steel.result import SlittingPlan
+from ckp.steel.input.plant import ORDERED
+from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.rules import kept_width
 
 # The share of a coil that is much to scrap, of an order that is much to miss, and of a thickness

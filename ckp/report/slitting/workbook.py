@@ -10,7 +10,7 @@ from ckp.formats.plant import rush_orders
 from ckp.formats.tables.carried import tidy
 from ckp.report.slitting.compare import comparison_rows
 from ckp.report.slitting.tables import PlanTables, due_text, labelled, with_details
-from ckp.steel.result import CoilResult, SlitPattern, SlittingPlan
+from ckp.steel.results.plan import CoilResult, SlitPattern, SlittingPlan
 
 CUTTING_LIST = titles.TITLE
 

@@ -13,8 +13,8 @@ from itertools import permutations, product
 from ckp.base.budget import Budget
 from ckp.base.work import charge
 from ckp.steel import effort
+from ckp.steel.input.runs import CoilCut, Column
 from ckp.steel.part import PlantPart
-from ckp.steel.runs import CoilCut, Column
 from ckp.steel.shape import setup_of, usual_setup
 
 MOST_ARRANGEMENTS = 200_000

@@ -7,10 +7,10 @@ import numpy as np
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.steel.bounds.patterns import LeastRuns, PatternProgram, too_short
-from ckp.steel.cross_cuts import fewest_parts
 from ckp.steel.goal import OrderGoal
+from ckp.steel.input.runs import Column
 from ckp.steel.part import PlantPart
-from ckp.steel.runs import Column
+from ckp.steel.rules.cross_cuts import fewest_parts
 from ckp.steel.shape import Shape, shape_of, suits
 from ckp.steel.working_solution import Lot, WorkingSolution, lots_of, solution_of
 

@@ -6,8 +6,8 @@ from ckp.base.budget import Budget
 from ckp.base.grid import FREE, Floats
 from ckp.base.work import charge
 from ckp.steel import effort
+from ckp.steel.input.runs import CoilCut, Column, Strips
 from ckp.steel.part import PlantPart
-from ckp.steel.runs import CoilCut, Column, Strips
 from ckp.steel.shape import leaves_little_trim, may_suit, shape_of
 
 # A piece of a first cut, or a choice of such pieces: what it holds, and its width.

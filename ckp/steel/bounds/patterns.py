@@ -12,9 +12,9 @@ from ckp.mip.model import Model
 from ckp.mip.verdict import Verdict, decide
 from ckp.steel import effort
 from ckp.steel.goal import OrderGoal
+from ckp.steel.input.runs import CoilCut, Column
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import SLACK, TOLERANCES
-from ckp.steel.runs import CoilCut, Column
 from ckp.steel.shape import cost_on, setup_of, shape_of
 from ckp.steel.working_solution import Lot, WorkingSolution, lots_of
 

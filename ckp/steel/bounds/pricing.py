@@ -11,8 +11,8 @@ from ckp.base.grid import FREE, Floats, Ints
 from ckp.base.work import charge
 from ckp.engine import Engine
 from ckp.steel import effort
+from ckp.steel.input.runs import CoilCut, Strips
 from ckp.steel.part import PlantPart
-from ckp.steel.runs import CoilCut, Strips
 
 ENGINES_KEPT = 128
 # A knapsack that takes longer gives its best pattern so far, and a weaker bound.

@@ -13,9 +13,9 @@ from ckp.mip.model import Model, NumericalTrouble
 from ckp.steel.bounds.lagrangian import Valuation
 from ckp.steel.bounds.pricing import CoilPricer, PricedCoil
 from ckp.steel.goal import OrderGoal
+from ckp.steel.input.runs import CoilCut
 from ckp.steel.part import PlantPart
 from ckp.steel.rules import SLACK, TOLERANCES
-from ckp.steel.runs import CoilCut
 from ckp.steel.shape import refund, shape_of
 from ckp.steel.working_solution import Lot, WorkingSolution, solution_of
 

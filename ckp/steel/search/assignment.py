@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ckp.base.grid import Floats
+from ckp.steel.input.runs import CoilCut, Runs
 from ckp.steel.local_search.annealing import Evaluated
 from ckp.steel.part import PlantPart
 from ckp.steel.rules import NEGLIGIBLE
-from ckp.steel.runs import CoilCut, Runs
 from ckp.steel.search.resumption import RowLot
 from ckp.steel.shape import Shape, shape_of, suits
 from ckp.steel.working_solution import lots_of

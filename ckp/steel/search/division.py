@@ -4,13 +4,13 @@ import time
 from collections.abc import Sequence
 
 from ckp.steel import reasons, rules
-from ckp.steel.earlier import Earlier, Locked
-from ckp.steel.model import Coil, Order
+from ckp.steel.input.earlier import Earlier, Locked
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import Plant
 from ckp.steel.part import Members, PlantPart, split
-from ckp.steel.plant import Plant
 from ckp.steel.rules import SLACK
+from ckp.steel.rules.sorted_stock import Reach, SortedStock
 from ckp.steel.search.resumption import RowLot, resumed
-from ckp.steel.sorted_stock import Reach, SortedStock
 
 SECONDS_TO_SORT_A_ROW = 2.5e-6
 SLOWEST_PACE = 5

@@ -13,9 +13,9 @@ from ckp.base.limits import MAX_PIECES
 from ckp.base.run_options import SECONDS_BETWEEN_REPORTS, RunOptions, is_within_gap
 from ckp.planning.runner import Runner, share
 from ckp.steel import reasons
+from ckp.steel.input.runs import Outcome, Runs
 from ckp.steel.part import Flags
 from ckp.steel.rules import SLACK
-from ckp.steel.runs import Outcome, Runs
 from ckp.steel.search.assignment import assigned
 from ckp.steel.search.division import SLOWEST_PACE, Division
 from ckp.steel.search.incumbent import Incumbent

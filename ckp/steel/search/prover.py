@@ -18,9 +18,9 @@ from ckp.steel.bounds.listing import all_patterns, without_dearer
 from ckp.steel.bounds.patterns import LeastRuns, PatternProgram, too_short
 from ckp.steel.bounds.relaxation import MOST_EXACT_KINDS, SHORTAGE, ClassLP
 from ckp.steel.goal import OrderGoal
+from ckp.steel.input.runs import Column
 from ckp.steel.part import Flags
 from ckp.steel.rules import PROVEN, SLACK
-from ckp.steel.runs import Column
 from ckp.steel.search.incumbent import Incumbent
 from ckp.steel.working_solution import WorkingSolution, solution_of
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ckp.base.grid import Ints
-from ckp.steel.earlier import EarlierPattern
+from ckp.steel.input.earlier import EarlierPattern
+from ckp.steel.input.runs import CoilCut, Strips
 from ckp.steel.part import Flags, PlantPart
 from ckp.steel.rules import NEGLIGIBLE
-from ckp.steel.runs import CoilCut, Strips
 from ckp.steel.shape import shape_of, suits, usual_setup
 
 # A pattern, its place among the part's rows of the stock, and a length.

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from ckp.base.terminal import number
-from ckp.planning.result import Progress
+from ckp.planning.runner import Progress
 from ckp.report.drawing.svg import INK, picture, text_at
 from ckp.web.pages.form import Form, Query, View
 from ckp.web.search import Search

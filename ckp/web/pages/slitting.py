@@ -16,8 +16,8 @@ from ckp.report.slitting.tables import PlanTables
 from ckp.report.slitting.units import ShownUnits
 from ckp.report.slitting.warnings import warnings_beside_unmet
 from ckp.slitting import SlitRun
-from ckp.steel.model import Order
-from ckp.steel.result import SlittingPlan
+from ckp.steel.input.model import Order
+from ckp.steel.results.plan import SlittingPlan
 from ckp.web import typed
 from ckp.web.pages.form import Form, Paging, Query, View, picked
 from ckp.web.pages.verdict import verdict

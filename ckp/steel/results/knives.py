@@ -11,11 +11,11 @@ from itertools import accumulate
 
 from ckp.base.fields import MICRO, from_micro, to_micro
 from ckp.steel import rules
-from ckp.steel.model import Order
-from ckp.steel.plant import Plant
-from ckp.steel.result import Intermediate
-from ckp.steel.runs import CoilCut, Strips
-from ckp.steel.sorted_stock import thickness_of
+from ckp.steel.input.model import Order
+from ckp.steel.input.plant import Plant
+from ckp.steel.input.runs import CoilCut, Strips
+from ckp.steel.results.plan import Intermediate
+from ckp.steel.rules.sorted_stock import thickness_of
 
 
 class KnifeSetter:

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ckp.base.limits import MAX_PARTS
-from ckp.steel.model import Order
-from ckp.steel.plant import Plant
+from ckp.steel.input.model import Order
+from ckp.steel.input.plant import Plant
+from ckp.steel.input.runs import CoilCut, Strips
 from ckp.steel.rules import SLACK, own_or_plants
-from ckp.steel.runs import CoilCut, Strips
 
 MM3_IN_A_M3 = 1e9
 

@@ -10,7 +10,7 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT, MAX_PARTS, MAX_PIECES, MIN_STRIP_WIDTH
-from ckp.steel.model import millimetres
+from ckp.steel.input.model import millimetres
 
 ORDERED, LEAST = "ordered", "least"
 STEEL_DENSITY = 7850

@@ -9,8 +9,8 @@ import numpy as np
 from ckp.base.fields import MICRO, to_micro
 from ckp.base.grid import Ints
 from ckp.steel import rules
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import Plant
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import Plant
 
 # Above any thickness that rolls to an order's, so that a grade and a thickness make one sorted
 # number: a steel.

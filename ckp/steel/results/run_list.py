@@ -1,7 +1,7 @@
 """Set-ups as the shop counts them."""
 
-from ckp.steel.model import Coil
-from ckp.steel.result import CoilResult, Setup, SlitPattern, SlittingPlan
+from ckp.steel.input.model import Coil
+from ckp.steel.results.plan import CoilResult, Setup, SlitPattern, SlittingPlan
 from ckp.steel.rules import grade_key
 
 SetupKey = tuple[str, float | None, tuple[float, ...], bool]

@@ -9,15 +9,15 @@ from ckp.base.errors import InternalError
 from ckp.base.fields import from_micro, to_micro
 from ckp.base.self_checks import checked_bound
 from ckp.steel import rules
-from ckp.steel.cross_cuts import ANY_WEIGHT, fewest_parts, in_common, weights_of
-from ckp.steel.earlier import Earlier, EarlierPattern
-from ckp.steel.knives import KnifeSetter
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import Plant
-from ckp.steel.result import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
-from ckp.steel.run_list import SetupKey, setup_key
-from ckp.steel.run_order import in_run_order
-from ckp.steel.runs import CoilCut, Outcome
+from ckp.steel.input.earlier import Earlier, EarlierPattern
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import Plant
+from ckp.steel.input.runs import CoilCut, Outcome
+from ckp.steel.results.knives import KnifeSetter
+from ckp.steel.results.plan import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
+from ckp.steel.results.run_list import SetupKey, setup_key
+from ckp.steel.results.run_order import in_run_order
+from ckp.steel.rules.cross_cuts import ANY_WEIGHT, fewest_parts, in_common, weights_of
 
 Result = TypeVar("Result", OrderResult, CoilResult)
 

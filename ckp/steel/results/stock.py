@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from ckp.base import fields
 from ckp.base.limits import MAX_NAME
-from ckp.steel.model import LEAST_KG, Coil
-from ckp.steel.result import CoilResult, SlittingPlan
+from ckp.steel.input.model import LEAST_KG, Coil
+from ckp.steel.results.plan import CoilResult, SlittingPlan
 from ckp.steel.rules import SLACK, kept_width
 
 # The room that a long name leaves for what is added to it.

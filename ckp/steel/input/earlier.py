@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ckp.steel import rules
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import Plant
-from ckp.steel.runs import CoilCut
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import Plant
+from ckp.steel.input.runs import CoilCut
 
 
 class EarlierPattern(NamedTuple):

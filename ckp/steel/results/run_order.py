@@ -11,13 +11,13 @@ from itertools import groupby
 import numpy as np
 
 from ckp.base.grid import Floats, Ints
-from ckp.steel.arrangement import Arranger, Widths
-from ckp.steel.earlier import EarlierPattern
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import Plant
-from ckp.steel.result import SlitPattern, orders_in
+from ckp.steel.input.earlier import EarlierPattern
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import Plant
+from ckp.steel.results.arrangement import Arranger, Widths
+from ckp.steel.results.plan import SlitPattern, orders_in
+from ckp.steel.results.run_list import SetupKey
 from ckp.steel.rules import rank
-from ckp.steel.run_list import SetupKey
 
 Steel = tuple[float, str]  # a thickness and a grade
 # So many set-ups are ordered by their knives, in blocks. Sorting is all that further ones get.

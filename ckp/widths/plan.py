@@ -1,4 +1,4 @@
-"""A cutting plan, and the progress of the search for one."""
+"""A cutting plan."""
 
 import re
 from collections import Counter
@@ -7,17 +7,8 @@ from typing import Any
 
 from ckp.base.fields import FORMAT, from_micro, plain, to_micro
 from ckp.base.limits import MAX_NAME
-from ckp.planning.job import Job, Stock
 from ckp.solution import Compartment
-
-
-@dataclass(frozen=True)
-class Progress:
-    """Where the search stands. `cost` is None until there is a plan."""
-
-    seconds: float
-    cost: float | None
-    bound: float
+from ckp.widths.job import Job, Stock
 
 
 @dataclass(frozen=True)

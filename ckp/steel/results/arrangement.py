@@ -11,13 +11,13 @@ from dataclasses import replace
 from itertools import accumulate
 
 from ckp.base.fields import MICRO
-from ckp.steel.earlier import EarlierPattern
-from ckp.steel.knives import KnifeSetter
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import Plant
-from ckp.steel.result import SlitPattern, orders_in
+from ckp.steel.input.earlier import EarlierPattern
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import Plant
+from ckp.steel.results.knives import KnifeSetter
+from ckp.steel.results.plan import SlitPattern, orders_in
+from ckp.steel.results.run_list import SetupKey
 from ckp.steel.rules import CutRules
-from ckp.steel.run_list import SetupKey
 
 # From left to right: a width with its kerf, and how many pieces have it.
 Blocks = tuple[tuple[int, int], ...]

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from ckp.base.fields import FORMAT
-from ckp.steel.model import Coil, Order
-from ckp.steel.plant import Plant
+from ckp.steel.input.model import Coil, Order
+from ckp.steel.input.plant import Plant
 
 
 @dataclass(frozen=True)
@@ -197,21 +197,21 @@ class SlittingPlan:
     @cached_property
     def run_list(self) -> tuple[Setup, ...]:
         """The set-ups of the first cut, in the order in which to run them."""
-        from ckp.steel.run_list import setups_of
+        from ckp.steel.results.run_list import setups_of
 
         return setups_of(self)
 
     @cached_property
     def leftovers(self) -> tuple[Coil, ...]:
         """The leftovers that are wide enough to go back to stock."""
-        from ckp.steel.stock import leftovers_by_origin
+        from ckp.steel.results.stock import leftovers_by_origin
 
         return tuple(coil for _, coil in leftovers_by_origin(self))
 
     @cached_property
     def remaining_stock(self) -> tuple[Coil, ...]:
         """The coils for the next plan: those not used, the rests of partly used ones, leftovers."""
-        from ckp.steel.stock import remaining_by_origin
+        from ckp.steel.results.stock import remaining_by_origin
 
         return tuple(coil for _, coil in remaining_by_origin(self))
 

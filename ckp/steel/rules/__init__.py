@@ -15,8 +15,8 @@ import numpy as np
 from ckp.base.fields import from_micro, to_micro
 from ckp.base.grid import FREE, NO_LIMIT, Grid, Ints
 from ckp.mip.model import Tolerances
-from ckp.steel.model import Order
-from ckp.steel.plant import ORDERED, Plant, trim_share
+from ckp.steel.input.model import Order
+from ckp.steel.input.plant import ORDERED, Plant, trim_share
 
 # Quantities are doubles. One that misses an end of its window by this share still meets it.
 SLACK = 1e-7

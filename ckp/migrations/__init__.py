@@ -1,0 +1,1 @@
+"""What keeps the files and the pickles of earlier releases opening."""
