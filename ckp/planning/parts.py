@@ -50,15 +50,13 @@ class Part:
         )
 
     def _alike_rows(self, useful: Sequence[bool]) -> list[list[int]]:
-        """Rows are alike if each source cuts them the same way, and their items count for 1."""
+        """Rows are alike if each source cuts them the same way."""
         marks: dict[int, list[object]] = {}
         for index in in_time(self.sources):
             source = self.whole.sources[index]
-            entries = zip(source.rows.tolist(), source.instance.items, source.yields, strict=True)
-            for row, item, amount in entries:
+            for row, item in zip(source.rows.tolist(), source.instance.items, strict=True):
                 if useful[row]:
-                    mark = (index, item.width, item.group) if amount == 1 else row
-                    marks.setdefault(row, []).append(mark)
+                    marks.setdefault(row, []).append((index, item.width, item.group))
         alike: dict[tuple[object, ...], list[int]] = {}
         for row in sorted(marks):
             alike.setdefault(tuple(marks[row]), []).append(row)
@@ -75,7 +73,6 @@ class Part:
             source,
             instance=instance,
             rows=np.array(rows, dtype=np.int64),
-            yields=source.yields[items],
             twin=None if source.twin is None else self.sources.index(source.twin),
         )
 

@@ -22,7 +22,7 @@ from ckp.kernels.support.rounding import rounding_margin
 from ckp.model import Instance
 from ckp.planning import effort
 from ckp.planning.deadline import in_time
-from ckp.planning.tolerances import CLEAR_MARGIN, MOST_SLACK, WHOLE, YIELD_SLACK
+from ckp.planning.tolerances import CLEAR_MARGIN, WHOLE
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,6 @@ class Source:
     cost: float
     available: int | None
     rows: Ints  # the demand that each of the instance's items serves, no two the same
-    yields: Floats  # and what one item counts for there
     width_cost: float = 0.0  # for each unit of width that the pieces take, with loss and padding
     twin: int | None = None  # another source, whose `available` counts this one's pieces too
 
@@ -115,7 +114,7 @@ class CuttingProblem:
         self.sources = sources
         self.size = len(low)
         self._lay_out_counters(low, high)
-        self._read_yields()
+        self._read_items()
         costs = list({cost for source in in_time(sources) for cost in _cost_terms(source)})
         self.step = _common_step(costs)
         self.unit = max(costs, default=0.0) or 1.0
@@ -124,9 +123,9 @@ class CuttingProblem:
             s.width_cost and g.pad and g.min_width for s in sources for g in s.instance.groups
         )
         # If no piece of stock can be left out of a plan, each is needed by some row.
-        self.most_stock = float(np.ceil(self.ranges.low[: self.size] / self.least_yield).sum())
+        self.most_stock = float(self.ranges.low[: self.size].sum())
         self._entries = [
-            (s.rows.tolist(), s.yields.tolist(), rows.tolist(), s.instance._grid.costs.tolist())
+            (s.rows.tolist(), rows.tolist(), s.instance._grid.costs.tolist())
             for s, rows in zip(sources, self.group_rows, strict=True)
         ]
 
@@ -149,32 +148,27 @@ class CuttingProblem:
         )
         self.height = len(self.ranges.low)
 
-    def _read_yields(self) -> None:
+    def _read_items(self) -> None:
         # A row is removable if any of its items can be taken out of any pattern. Making too much
         # of it is then no obstacle, and the LP need not know its upper end.
         self.removable: NDArray[np.bool_] = np.arange(self.height) < self.size
-        self.least_yield = np.full(self.size, math.inf)
-        self.most_yield = np.zeros(self.size)
+        self.unserved = np.ones(self.size, dtype=np.bool_)
         self.shares = np.ones(self.size)  # of its roomiest stock's width, that one item takes
         for source in in_time(self.sources):
             grid = source.instance._grid
             np.minimum.at(self.shares, source.rows, grid.items[:, 0] / max(grid.capacity, 1))
             self.removable[source.rows[_needed_as_filler(source.instance)]] = False
-            np.minimum.at(self.least_yield, source.rows, source.yields)
-            np.maximum.at(self.most_yield, source.rows, source.yields)
-        self.unserved: NDArray[np.bool_] = self.most_yield == 0
-        self.least_yield[self.unserved] = self.most_yield[self.unserved] = 1
-        self.inexact = any((source.yields != 1).any() for source in self.sources)
+            self.unserved[source.rows] = False
 
     def column(self, source: int, pieces: Iterable[Piece]) -> Column:
-        rows, yields, group_rows, costs = self._entries[source]
+        rows, group_rows, costs = self._entries[source]
         cost = self.sources[source].cost
         entries = dict.fromkeys(self.stock_rows[source], 1.0)
         free: dict[int, int] = {}
         compartments: dict[tuple[int, tuple[tuple[int, int], ...]], int] = {}
         for group, repeat, contents in pieces:
             for item, count in contents:
-                entries[rows[item]] = entries.get(rows[item], 0.0) + repeat * count * yields[item]
+                entries[rows[item]] = entries.get(rows[item], 0.0) + repeat * count
                 if group == FREE:
                     free[item] = free.get(item, 0) + repeat * count
             if group != FREE:
@@ -205,14 +199,12 @@ class CuttingProblem:
     def after(self, ranges: RowRanges, repeats: Repeats) -> RowRanges:
         """What is left of the ranges once these patterns are cut."""
         made = self.activity(repeats)
-        low = ranges.low - made
-        low[low <= slack(self.ranges.low)] = 0
-        return RowRanges(low, np.maximum(ranges.high - made, 0))
+        return RowRanges(np.maximum(ranges.low - made, 0), np.maximum(ranges.high - made, 0))
 
     def is_met(self, repeats: Repeats) -> bool:
         made = self.activity(repeats)
         low, high = self.ranges
-        return bool(((made + slack(made) >= low) & (made - slack(made) <= high)).all())
+        return bool(((low <= made) & (made <= high)).all())
 
     def cost(self, repeats: Repeats) -> float:
         return math.fsum(column.cost * times for column, times in repeats.items())
@@ -221,21 +213,7 @@ class CuttingProblem:
         """How often a pattern can be cut before it passes the upper end of a row."""
         high = ranges.high
         times = min(high[row] / n for row, n in zip(column.rows, column.amounts, strict=True))
-        return float(np.floor(times + min(YIELD_SLACK * times, MOST_SLACK) * self.inexact))
-
-    def least_reachable(self, ranges: RowRanges) -> Floats:
-        """The demands, raised to what whole items can add up to, going by their yields' range."""
-        low = ranges.low[: self.size]
-        if not self.inexact:
-            return low
-        items = np.ceil(low / self.most_yield * (1 - YIELD_SLACK))
-        raised: Floats = np.maximum(low, items * self.least_yield * (1 - YIELD_SLACK))
-        return raised
-
-    def is_stuck(self, ranges: RowRanges) -> bool:
-        """Whether some row has a range that whole items cannot land in."""
-        high = ranges.high[: self.size] * (1 + YIELD_SLACK)
-        return bool((self.least_reachable(ranges) > high).any())
+        return float(np.floor(times))
 
     def round_up(self, bound: float) -> float:
         """The least cost that a plan can have at or above a bound."""
@@ -246,11 +224,6 @@ class CuttingProblem:
     def dearest_under(self, cutoff: float) -> float:
         """The most that a plan can cost under a cutoff, but for rounding."""
         return self.round_up(cutoff) - self.step
-
-
-def slack(amounts: Floats) -> Floats:
-    """By how much each amount may miss its range."""
-    return np.minimum(YIELD_SLACK * amounts, MOST_SLACK)
 
 
 def lowered(bound: float, terms: int) -> float:

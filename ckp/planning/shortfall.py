@@ -53,4 +53,4 @@ def _missing(job: Job) -> Source:
     items = [Item(item.name, item.width, 0) for item in in_time(job.items)]
     instance = Instance(max(item.width for item in items), (), items, max_pieces=1)
     rows = np.arange(len(items), dtype=np.int64)
-    return Source(instance, 0, None, rows, np.ones(len(items)), width_cost=1)
+    return Source(instance, 0, None, rows, width_cost=1)

@@ -3,11 +3,6 @@
 The rounding of sums is not here. Each has its own margin, from `rounding_margin`.
 """
 
-# The share by which an amount may miss its range where yields are not whole, for they are
-# quotients. It never exceeds MOST_SLACK, so that a huge demand cannot lose a whole item.
-YIELD_SLACK = 1e-8
-MOST_SLACK = 0.25
-
 # `optimal` promises that no plan is cheaper by a share of 1e-9. The tolerances below nest inside
 # that: the pricer may miss the best pattern by a share of 2e-10, column generation ends when its
 # bound is a little further than that from its value, and the tree is left the rest.

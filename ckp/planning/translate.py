@@ -52,7 +52,7 @@ def stock_sources(job: Job) -> list[Source]:
         )
         capacity = fields.width(_wider(from_micro(_usable(stock)), stock.kerf), "capacity")
         instance = instance._changed(capacity=capacity, groups=groups, max_pieces=stock.max_pieces)
-        sources.append(Source(instance, stock.cost or 0, stock.available, rows, np.ones(len(rows))))
+        sources.append(Source(instance, stock.cost or 0, stock.available, rows))
     return sources
 
 

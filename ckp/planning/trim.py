@@ -1,35 +1,30 @@
 """Taking out of a plan the items that it makes too many of."""
 
-import math
-
 import numpy as np
 
 from ckp.base.answer import Piece
 from ckp.base.grid import FREE, Floats
-from ckp.planning.problem import Column, CuttingProblem, Repeats, slack
-from ckp.planning.tolerances import YIELD_SLACK
+from ckp.planning.problem import Column, CuttingProblem, Repeats
 
 
 def trimmed(problem: CuttingProblem, plan: Repeats, high: Floats) -> Repeats:
     """The plan without empty patterns, and with no removable row above `high`."""
     plan = {column: times for column, times in plan.items() if times > 0}
-    made = problem.activity(plan)
-    excess = made - slack(made) - high
+    excess = problem.activity(plan) - high
     for row in np.flatnonzero(problem.removable & (excess > 0)).tolist():
-        over = made[row] - high[row]
-        while over > slack(made[row]):
+        over = int(excess[row])
+        while over > 0:
             # Changing all the repeats of a rare pattern adds no pattern to the plan.
             column = min((c for c in plan if row in c.rows), key=plan.__getitem__)
             source = problem.sources[column.source]
             item = int(np.flatnonzero(source.rows == row)[0])
-            needed = math.ceil(over / source.yields[item] - YIELD_SLACK)
-            times = min(plan[column], needed)
-            lighter, removed = _without(problem, column, item, max(int(needed // times), 1))
+            times = min(plan[column], over)
+            lighter, removed = _without(problem, column, item, max(int(over // times), 1))
             plan[column] -= times
             if plan[column] <= 0:
                 del plan[column]
             plan[lighter] = plan.get(lighter, 0) + times
-            over -= times * removed * source.yields[item]
+            over -= int(times) * removed
     return {column: times for column, times in plan.items() if column.pieces}
 
 

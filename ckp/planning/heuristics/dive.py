@@ -134,7 +134,5 @@ class Dive:
             if len(choice) == count:
                 break
             if repeats >= 1 and (times := min(repeats, problem.most_times(column, ranges))) >= 1:
-                rest = problem.after(ranges, {column: times})
-                if not (problem.inexact and problem.is_stuck(rest)):
-                    choice[column], ranges = times, rest
+                choice[column], ranges = times, problem.after(ranges, {column: times})
         return choice

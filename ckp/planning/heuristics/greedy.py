@@ -20,7 +20,7 @@ def greedy(pricer: PatternPricer, duals: Floats, plan: Repeats) -> None:
     ranges = problem.after(problem.ranges, plan)
     worth = np.zeros(len(duals))
     worth[: problem.size] = np.maximum(duals[: problem.size], LEAST_WORTH * problem.unit)
-    order = np.argsort(-worth[: problem.size] * problem.most_yield, kind="stable")
+    order = np.argsort(-worth[: problem.size], kind="stable")
     while len(waiting := order[ranges.low[order] > 0]):
         rows = waiting[:: 1 + len(waiting) // WINDOW]
         work = min(pricer.state.left() / (10 * len(waiting)), WORK_A_PATTERN) / len(problem.sources)

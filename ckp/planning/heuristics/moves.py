@@ -102,9 +102,8 @@ class Moves:
         node = self.tree.promising()
         order = np.argsort(master.matrix.reduced_costs(node.duals))[: MASTER_PATTERNS * (turn + 1)]
         known = dict.fromkeys(master.columns[j] for j in order.tolist()) | (state.best or {})
-        columns, ranges = list(known), node.subproblem.ranges
-        if not self.problem.inexact:  # too much of a row can be trimmed away
-            ranges = self.relaxer.pricer.scopes.of(node.subproblem).ranges
+        # These ranges allow too much of a removable row, which the state trims away.
+        columns, ranges = list(known), self.relaxer.pricer.scopes.of(node.subproblem).ranges
         plan = solve_integer(state, columns, Matrix.of(columns), ranges, MASTER_WORK + work).plan
         if plan is not None:
             state.offer(plan)

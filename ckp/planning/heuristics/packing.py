@@ -102,7 +102,7 @@ def may_fit(problem: CuttingProblem, bins: Sequence[Column], demand: Floats) -> 
 
 def shape(source: Source) -> int:
     """Equal for sources that can swap compartments, and 0 for one that the kernel cannot pack."""
-    if source.width_cost or (source.yields != 1).any():
+    if source.width_cost:
         return 0
     items = tuple((item.width, item.group) for item in source.instance.items)
     groups = tuple(dataclasses.replace(group, cost=0) for group in source.instance.groups)

@@ -52,7 +52,7 @@ def _cluster_problem(
     widths: list[int], capacity: int, max_pieces: int, largest: int
 ) -> CuttingProblem:
     """Each group is an item, and a cluster costs its number of pieces."""
-    rows, ones = np.arange(len(widths)), np.ones(len(widths))
+    ones = [1] * len(widths)
     sources = []
     for size in range(1, largest + 1):
         fitting = [row for row, width in enumerate(widths) if width <= size * capacity]
@@ -63,5 +63,5 @@ def _cluster_problem(
             [1] * len(fitting),
             max_pieces=size * (max_pieces - 1) + 1,
         )
-        sources.append(Source(instance, size, None, rows[fitting], ones[fitting]))
-    return CuttingProblem(sources, ones.tolist(), ones.tolist())
+        sources.append(Source(instance, size, None, np.array(fitting, dtype=np.int64)))
+    return CuttingProblem(sources, ones, ones)

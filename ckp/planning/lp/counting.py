@@ -9,8 +9,6 @@ alone demand. The LP cannot see this, for it mixes the two.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from ckp.base.grid import FREE
 from ckp.base.work import charge
 from ckp.planning import effort
@@ -57,14 +55,14 @@ def _best_parting(problem: CuttingProblem, loads: list[GroupLoad]) -> float:
 
 
 def group_loads(problem: CuttingProblem, ranges: RowRanges) -> list[GroupLoad]:
-    """Those that take any width. None are given for several sources, or yields other than 1."""
+    """Those that take any width. None are given for several sources."""
     source, (low, high) = problem.sources[0], ranges
-    if len(problem.sources) > 1 or problem.inexact or not source.instance._grid.capacity:
+    if len(problem.sources) > 1 or not source.instance._grid.capacity:
         return []
     charge(effort.PATTERN_ENTRY * len(source.rows))
     grid, demands = source.instance._grid, low[source.rows]
     widths, counts = [0] * (len(grid.groups) + 1), [0] * (len(grid.groups) + 1)
-    for (width, _, group), demand in zip(grid.items.tolist(), np.ceil(demands), strict=True):
+    for (width, _, group), demand in zip(grid.items.tolist(), demands, strict=True):
         widths[group] += width * int(demand)
         counts[group] += int(demand)
     loads = [GroupLoad(widths[FREE], counts[FREE], 0.0, 0, 0)]

@@ -23,7 +23,7 @@ def width_duals(problem: CuttingProblem) -> Floats:
     """Duals by width alone. No pattern is worth more than its cost under them."""
     duals = np.full(problem.height, math.inf)
     for source in problem.sources:
-        np.minimum.at(duals, source.rows, source.item_costs() / source.yields)
+        np.minimum.at(duals, source.rows, source.item_costs())
     duals[np.isinf(duals)] = 0
     return duals
 
@@ -55,7 +55,7 @@ class GroupAlone:
         kinds = {}
         for source, group in self._hosts:
             alone = self._compartment(source, group)
-            kinds[alone.instance, alone.rows.tobytes(), alone.yields.tobytes()] = alone
+            kinds[alone.instance, alone.rows.tobytes()] = alone
         bound = self._relax(list(kinds.values()), 0, Goal(work=self.budget.work)).bound
         return bound if bound == math.inf else whole_above(max(bound, 0))
 
@@ -84,7 +84,7 @@ class GroupAlone:
         alone = Instance(capacity, [unpaid], [instance.items[i] for i in items[owned]], 1)
         if not owned.all():
             alone = dataclasses.replace(alone, groups=[dataclasses.replace(unpaid, pad=True)])
-        return Source(alone, 1.0, None, places[owned], source.yields[items[owned]])
+        return Source(alone, 1.0, None, places[owned])
 
     def _relax(self, sources: list[Source], fewest: float, goal: Goal) -> Relaxation:
         low, high = (ends[self.demand.rows].tolist() for ends in self.problem.ranges)

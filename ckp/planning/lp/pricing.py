@@ -69,7 +69,7 @@ class PatternPricer:
         """Give the duals to an engine. Returns the reduced cost of an empty pattern."""
         problem, source = self.problem, self.problem.sources[index]
         costs = weight * source.group_charges - duals[problem.group_rows[index]]
-        values = duals[source.rows] * source.yields - weight * source.item_charges
+        values = duals[source.rows] - weight * source.item_charges
         terms = [weight * source.cost, *(-duals[problem.stock_rows[index]]).tolist()]
         self._charged, self._noise = 0.0, rounding_margin(0, sum(map(abs, terms)))
         self._loaded = self.engines[index]

@@ -61,7 +61,7 @@ class Relaxer:
     def relax(self, subproblem: Subproblem, centre: Floats, goal: Goal) -> Relaxation:
         """Generate columns, starting from the duals `centre`, until the goal or the optimum."""
         scope, master = self.pricer.scopes.of(subproblem), self.master
-        if (scope.ranges.low > scope.ranges.high).any() or self.problem.is_stuck(subproblem.ranges):
+        if (scope.ranges.low > scope.ranges.high).any():
             return Relaxation(math.inf, math.inf, None, centre)
         master.restrict(scope)
         allowance = Budget(work=goal.work)

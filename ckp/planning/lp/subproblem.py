@@ -10,7 +10,6 @@ from ckp.base.limits import MAX_COUNT
 from ckp.base.work import charge
 from ckp.planning import effort
 from ckp.planning.problem import Column, CuttingProblem, Repeats, RowRanges, whole_above
-from ckp.planning.tolerances import YIELD_SLACK
 
 Pair = tuple[int, int]  # of rows
 NO_OWNER = -2
@@ -38,7 +37,7 @@ class Scope(NamedTuple):
 
     rules: Subproblem
     ranges: RowRanges  # of the LP
-    made: Floats  # the most that a plan makes of each demand, where yields are whole
+    made: Floats  # the most that a plan makes of each demand
     most: Floats  # the largest entry that a useful column has in each row
     limits: list[Ints | None]  # of each source's items; None where the source is used up
 
@@ -60,7 +59,6 @@ class Scopes:
         problem, ranges, size = self.problem, subproblem.ranges, self.problem.size
         charge(effort.SCOPE * len(problem.sources) + effort.SCOPE_GROUP * len(self.groups))
         low = ranges.low.copy()
-        low[:size] = problem.least_reachable(ranges)
         for counter, rows, shares in self.groups:
             low[counter] = max(low[counter], whole_above(float(low[rows] @ shares), len(rows)))
         high = np.where(problem.removable, math.inf, ranges.high)
@@ -72,8 +70,7 @@ class Scopes:
                 if subproblem.together and len(source.rows) < size:
                     pairs = np.array(subproblem.together)  # a source needs both or gives neither
                     limit[np.isin(source.rows, pairs[~np.isin(pairs, source.rows).all(axis=1)])] = 0
-                amounts = limit * source.yields * (1 + YIELD_SLACK)
-                most[source.rows] = np.maximum(most[source.rows], amounts)
+                most[source.rows] = np.maximum(most[source.rows], limit)
         made = np.where(problem.removable, ranges.low, ranges.high)[:size]
         return Scope(subproblem, RowRanges(low, high), made, most, limits)
 
@@ -81,9 +78,7 @@ class Scopes:
         problem, source = self.problem, self.problem.sources[index]
         if min(ranges.high[row] for row in problem.stock_rows[index]) < 1:
             return None
-        limit = np.floor(ranges.high[source.rows] / source.yields * (1 + YIELD_SLACK))
-        enough = np.ceil(ranges.low[source.rows] / source.yields * (1 - YIELD_SLACK))
-        limit = np.where(problem.removable[source.rows], np.minimum(limit, enough), limit)
+        limit = np.where(problem.removable, ranges.low, ranges.high)[source.rows]
         barred = np.append(ranges.high[problem.group_rows[index]] <= 0, False)
         limit[barred[source.instance._grid.items[:, 2]]] = 0
         return np.minimum(limit, MAX_COUNT).astype(np.int64)
@@ -99,6 +94,6 @@ def _group_demands(problem: CuttingProblem) -> list[GroupDemand]:
         before = owner[source.rows]
         owner[source.rows] = np.where((before == NO_OWNER) | (before == rows), rows, FREE)
         inside = np.append(np.maximum(grid.groups[:, 2] - grid.groups[:, 0], 1), 1)[groups]
-        np.minimum.at(shares, source.rows, widths / inside / source.yields)
+        np.minimum.at(shares, source.rows, widths / inside)
     members = {int(row): np.flatnonzero(owner == row) for row in np.unique(owner) if row >= 0}
     return [GroupDemand(row, rows, shares[rows]) for row, rows in members.items()]

@@ -87,7 +87,7 @@ class ComponentList:
         source, first = self.problem.sources[index], len(self._meanings)
         grid, places = source.instance._grid, self._places[source.rows]
         self._add_whole(self.problem.column(index, ()))
-        limits = np.minimum(self.room[places] / source.yields, grid.capacity // grid.items[:, 0])
+        limits = np.minimum(self.room[places], grid.capacity // grid.items[:, 0])
         usable = (places >= 0) & (limits >= 1)
         for group in np.unique(grid.items[usable, 2]).tolist():
             if len(self._meanings) > MOST_COMPONENTS:
@@ -108,7 +108,7 @@ class ComponentList:
                 costs = given.cost + source.width_cost * taken
                 widths = np.maximum(counts @ widths + grid.groups[group, 0], grid.groups[group, 1])
             amounts = np.zeros((len(counts), len(self.room)))
-            amounts[:, places[items]] = counts * source.yields[items]
+            amounts[:, places[items]] = counts
             size = 1 + (group != FREE) * len(items) / 5
             charge(effort.COMPONENT_GROUP * size + effort.COMPONENT * len(counts))
             self._amounts.append(amounts)

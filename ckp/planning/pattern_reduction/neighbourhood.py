@@ -83,7 +83,7 @@ def repaired(
     limited = {row for s in sources for row in problem.stock_rows[s] if math.isfinite(room[row])}
     pieces = sum(undone.values())
     # A wide window has many ways and few good ones, so each turn tries a share of it.
-    surplus = np.ceil((need[rows] + 3 * pieces * problem.most_yield[rows]) * rng.random() ** 4)
+    surplus = np.ceil((need[rows] + 3 * pieces) * rng.random() ** 4)
     made = problem.activity(undone)[rows]
     room[rows] = np.minimum(room[rows], np.maximum(made, need[rows] + surplus))
     room[problem.removable & (need == 0)] = 0

@@ -42,7 +42,7 @@ def least_patterns(problem: CuttingProblem, budget: Budget) -> int:
 def _counted(source: Source) -> Source:
     groups = [dataclasses.replace(group, cost=0) for group in source.instance.groups]
     instance = dataclasses.replace(source.instance, groups=groups)
-    return Source(instance, 1, None, source.rows, np.ones(len(source.rows)))
+    return Source(instance, 1, None, source.rows)
 
 
 class SetupVerdict(NamedTuple):
@@ -80,7 +80,7 @@ class WholeModel:
         """None if the patterns are too many, or their runs too long."""
         low, high = problem.ranges
         rows = [row for row, most in enumerate(high) if row < problem.size or most < math.inf]
-        if len(rows) > ROW_LIMIT or (low[: problem.size] / problem.least_yield).max() > LONGEST_RUN:
+        if len(rows) > ROW_LIMIT or low[: problem.size].max() > LONGEST_RUN:
             return None
         sources = range(len(problem.sources))
         components = ComponentList(problem, rows, high[rows], sources, {}, np.random.default_rng(0))

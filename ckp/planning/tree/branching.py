@@ -82,7 +82,7 @@ class Brancher:
         """Ryan and Foster's rule, for two items of which one each is left to make."""
         made = self.pricer.scopes.of(subproblem).made
         single = np.flatnonzero((made == 1) & (subproblem.ranges.low[: len(made)] == 1))
-        if self.problem.inexact or len(single) < 2 or not plan:
+        if len(single) < 2 or not plan:
             return []
         held = Matrix.of(list(plan)).dense(single)
         shared = np.triu((held * list(plan.values())) @ held.T, 1)

@@ -211,7 +211,7 @@ class Tree:
         """Add cuts that the node's plan breaks. False if there are none, or it has had enough."""
         master = self.relaxer.master
         room = min(CUTS_A_ROUND, MOST_CUTS - len(master.cuts))
-        if not (node.cut_rounds and node.plan and room > 0) or self.problem.inexact:
+        if not (node.cut_rounds and node.plan and room > 0):
             return False
         node.cut_rounds -= 1
         cuts = violated_cuts(node.plan, self.relaxer.pricer.scopes.of(node.subproblem).made, room)

@@ -4,17 +4,14 @@ import signal
 import threading
 import time
 
-import numpy as np
 import pytest
 
 import ckp
 from ckp.base.answer import Piece
 from ckp.base.budget import Budget
-from ckp.model import Instance, Item
 from ckp.planning.lp.groupwise import width_duals
 from ckp.planning.pattern_reduction.proof import WholeModel, least_patterns
 from ckp.planning.pattern_reduction.search import SetupSearch
-from ckp.planning.problem import CuttingProblem, Source
 from ckp.planning.translate import job_problem
 from tests.planning.shop import optimum, shop_job
 
@@ -84,16 +81,6 @@ def test_a_set_up_cost_buys_fewer_patterns_with_more_stock():
     items = [ckp.JobItem("a", 50, 5, surplus=None), ckp.JobItem("b", 50, 1, surplus=None)]
     plans = [ckp.plan(ckp.Job([ckp.Stock("s", 100)], [], items, setup)) for setup in (199, 201)]
     assert [(len(plan.patterns), plan.cost) for plan in plans] == [(2, 698), (1, 701)]
-
-
-def test_real_yields_land_in_their_windows():
-    instance = Instance(100, (), [Item("a", 30, 0), Item("b", 20, 0)])
-    source = Source(instance, 1, 12, np.arange(2), np.array([37.5, 25.25]))
-    problem = CuttingProblem([source], [360, 240], [390, 260])
-    start = {problem.column(0, [Piece(-1, 1, ((item, 2),))]): 5.0 for item in range(2)}
-    search = SetupSearch(problem, start, width_duals(problem))
-    search.tidy(Budget(), stall_limit=10)
-    assert [(c.pieces[0].contents, n) for c, n in search.best.items()] == [(((0, 2), (1, 2)), 5)]
 
 
 def test_a_pattern_of_more_rows_than_the_kernel_takes_stays_while_the_others_change():
