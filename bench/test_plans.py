@@ -15,11 +15,11 @@ from bench.outside import read_bpps, read_record, table
 from bench.peers.engine import OverBudget, PeerEngine
 from bench.timing import peak_kib, timed
 from ckp.planning.heuristics.greedy import greedy
-from ckp.planning.lp.relaxation import Goal
+from ckp.planning.lp.column_generation import StoppingRule
 from ckp.planning.lp.subproblem import Subproblem
-from ckp.planning.part_search import PartSearch
 from ckp.planning.state import SearchState
-from ckp.planning.translate import job_problem
+from ckp.widths.moves import WidthMoves
+from ckp.widths.translate import job_problem
 from tests.reference import cases
 
 SECONDS = 10
@@ -59,7 +59,7 @@ def test_job(benchmark, report, case):
 
 
 def first_columns(job):
-    search, plan = PartSearch(SearchState(job_problem(job))), {}
+    search, plan = WidthMoves(SearchState(job_problem(job))), {}
     greedy(search.pricer, search.estimate, plan)
     search.offer(plan)
     return search
@@ -72,15 +72,17 @@ def test_lp_against_a_general_solver_for_pricing(benchmark, report, peers, case)
     search = first_columns(job)
     problem, start = search.problem, search.estimate
     whole = Subproblem(problem.ranges)
-    ours, relaxed = benchmark.pedantic(timed, [search.relaxer.relax, whole, start, Goal()])
+    ours, relaxed = benchmark.pedantic(timed, [search.lp.relax, whole, start, StoppingRule()])
 
     search = first_columns(job)
-    engine = PeerEngine(peers, problem.sources[0].instance._grid, None, PEER_BUDGET * ours)
+    engine = PeerEngine(peers, problem.stock_types[0].instance._grid, None, PEER_BUDGET * ours)
     search.pricer.engines = [engine]
-    search.pricer.load(0, search.pricer.scopes.limits(0, problem.ranges), relaxed.duals, math.inf)
+    search.pricer.load(
+        0, search.pricer.presolver.limits(0, problem.ranges), relaxed.duals, math.inf
+    )
     engine.pair = peers.fastest(engine.grid, 5)[2] or ("SCIP", "slots")
     try:
-        value = search.relaxer.relax(whole, start, Goal()).value
+        value = search.lp.relax(whole, start, StoppingRule()).value
         assert value == pytest.approx(relaxed.value, rel=1e-3)
         ratio = f"{engine.seconds / ours:.0f}"
     except OverBudget:

@@ -9,7 +9,7 @@ from ckp.base.run_options import USUAL_SECONDS, RunOptions
 from ckp.base.self_checks import require_no_faults
 from ckp.check import check
 from ckp.planning.runner import Progress, Runner
-from ckp.planning.solve import plan_cutting
+from ckp.widths.geometry import Widths
 from ckp.widths.job import Job
 from ckp.widths.plan import Plan
 
@@ -48,11 +48,21 @@ def plan(
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {fields.shown(progress)}")
     runner = Runner[Plan](progress)
+    return checked_plan(Widths(job), options, runner, fewest_patterns, partial)
+
+
+def checked_plan(
+    geometry: Widths,
+    options: RunOptions,
+    runner: Runner[Plan],
+    fewest_patterns: bool = False,
+    partial: bool = False,
+) -> Plan:
+    """Return a job's plan once the checker has accepted it. The arguments are valid already."""
 
     def search() -> Plan:
-        found = plan_cutting(job, options, runner, fewest_patterns=fewest_patterns, partial=partial)
-        require_no_faults(check(job, found))
+        found = geometry.plan(options, runner, fewest_patterns=fewest_patterns, partial=partial)
+        require_no_faults(check(geometry.job, found))
         return found
 
-    found = runner.run(search)
-    return dataclasses.replace(found, interrupted=True) if runner.interrupted else found
+    return dataclasses.replace(runner.run(search), interrupted=runner.interrupted)

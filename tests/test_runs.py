@@ -197,7 +197,7 @@ def test_a_bound_above_the_cost_is_reported(monkeypatch, files, capsys):
 
 
 def test_a_plan_that_fails_its_check_is_not_returned(monkeypatch):
-    for module, name in ((cutting, "plan_cutting"), (slitting, "plan_slitting")):
+    for module, name in ((cutting.Widths, "plan"), (slitting, "plan_slitting")):
 
         def spoilt(*given, planner=getattr(module, name), **options):  # noqa: B008
             found = planner(*given, **options)

@@ -1,76 +1,32 @@
-"""What the planner solves: patterns from several sources that add up to a range on every row.
+"""What the planner solves: patterns from several stock types that add up to a range on every row.
 
 The first rows are the demands. The rest are counters, which start free and are there to branch
-on: the pieces cut from each source, the pieces in all, and the compartments of each group.
+on: the pieces cut from each stock type, the pieces in all, and the compartments of each group.
 """
 
 import bisect
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ckp.base.answer import Piece
 from ckp.base.fields import MICRO
 from ckp.base.grid import FREE, Floats, Ints
 from ckp.base.work import charge
 from ckp.kernels.support.rounding import rounding_margin
-from ckp.model import Instance
 from ckp.planning import effort
 from ckp.planning.deadline import in_time
+from ckp.planning.stock import Layout, StockType
 from ckp.planning.tolerances import CLEAR_MARGIN, WHOLE
-
-
-@dataclass(frozen=True)
-class Source:
-    """One type of stock. Its instance says which items it can give, and in which groups."""
-
-    instance: Instance
-    cost: float
-    available: int | None
-    rows: Ints  # the demand that each of the instance's items serves, no two the same
-    width_cost: float = 0.0  # for each unit of width that the pieces take, with loss and padding
-    twin: int | None = None  # another source, whose `available` counts this one's pieces too
-
-    @cached_property
-    def item_charges(self) -> Floats:
-        """What each item adds to the cost of a pattern."""
-        widths: Floats = np.array([item.width for item in self.instance.items], dtype=float)
-        return self.width_cost * widths
-
-    @cached_property
-    def group_charges(self) -> Floats:
-        """What each group's compartment adds to the cost of a pattern, padding aside."""
-        losses: Floats = np.array([group.loss for group in self.instance.groups], dtype=float)
-        return self.instance._grid.costs + self.width_cost * losses
-
-    def taken(self, piece: Piece) -> float:
-        """The width that all the repeats of a piece take."""
-        width = sum(count * self.instance.items[item].width for item, count in piece.contents)
-        if piece.group != FREE:
-            group = self.instance.groups[piece.group]
-            width = max(width + group.loss, group.min_width)
-        return piece.repeat * width
-
-    def item_costs(self) -> Floats:
-        """What each item would cost if stock and compartments could be used to the full."""
-        grid = self.instance._grid
-        rate = self.cost / max(grid.capacity, 1)
-        loss, most = grid.groups[:, 0], grid.groups[:, 2]
-        rates = (rate * most + self.group_charges) / np.maximum(most - loss, 1)
-        costs: Floats = grid.items[:, 0] * np.append(rates, rate)[grid.items[:, 2]]
-        return costs + self.item_charges
 
 
 class Column(NamedTuple):
     """A pattern, with its cost and its entries in the rows."""
 
-    source: int
-    pieces: tuple[Piece, ...]
+    stock: int
+    layout: Layout
     cost: float
     rows: tuple[int, ...]
     amounts: tuple[float, ...]
@@ -83,7 +39,7 @@ class Column(NamedTuple):
 class Output(NamedTuple):
     """What a pattern makes, however it is arranged in compartments."""
 
-    source: int
+    stock: int
     rows: tuple[int, ...]
     amounts: tuple[float, ...]
 
@@ -108,43 +64,47 @@ class CuttingProblem:
     """Whole repeats of patterns that make between `low` and `high` of each demand."""
 
     def __init__(
-        self, sources: Sequence[Source], low: Sequence[float], high: Sequence[float]
+        self, stock_types: Sequence[StockType], low: Sequence[float], high: Sequence[float]
     ) -> None:
-        charge(sum(effort.SOURCE + effort.SOURCE_ITEM * len(source.rows) for source in sources))
-        self.sources = sources
+        charge(
+            sum(effort.STOCK_TYPE + effort.STOCK_ITEM * len(stock.rows) for stock in stock_types)
+        )
+        self.stock_types = stock_types
         self.size = len(low)
         self._lay_out_counters(low, high)
         self._read_items()
-        costs = list({cost for source in in_time(sources) for cost in _cost_terms(source)})
-        self.step = _common_step(costs)
+        costs = list({cost for stock in in_time(stock_types) for cost in stock.cost_terms()})
+        self.step = _common_step(costs)  # of which every plan's cost is a multiple
         self.unit = max(costs, default=0.0) or 1.0
-        # Pricing charges nothing for padding, so it may take a pattern to be cheaper than it is.
-        self.optimistic = any(
-            s.width_cost and g.pad and g.min_width for s in sources for g in s.instance.groups
-        )
+        self.is_underpriced = any(stock.is_underpriced for stock in stock_types)
+        self.takes_rules = all(stock.takes_rules for stock in stock_types)
         # If no piece of stock can be left out of a plan, each is needed by some row.
         self.most_stock = float(self.ranges.low[: self.size].sum())
-        self._entries = [
-            (s.rows.tolist(), rows.tolist(), s.instance._grid.costs.tolist())
-            for s, rows in zip(sources, self.group_rows, strict=True)
+        self._row_lists = [
+            (stock.rows.tolist(), rows.tolist())
+            for stock, rows in zip(stock_types, self.group_rows, strict=True)
         ]
 
     def _lay_out_counters(self, low: Sequence[float], high: Sequence[float]) -> None:
-        sources = self.sources
-        self.total_row = total = self.size + len(sources)
+        stock_types = self.stock_types
+        self.total_row = total = self.size + len(stock_types)
         self.stock_rows = [
-            [self.size + index, total, *([] if s.twin is None else [self.size + s.twin])]
-            for index, s in enumerate(sources)
+            [
+                self.size + index,
+                total,
+                *([] if s.counted_with is None else [self.size + s.counted_with]),
+            ]
+            for index, s in enumerate(stock_types)
         ]
-        names = dict.fromkeys(group.name for s in sources for group in s.instance.groups)
+        names = dict.fromkeys(name for s in stock_types for name in s.group_names)
         rows = {name: total + 1 + place for place, name in enumerate(names)}
         self.group_rows = [
-            np.array([rows[g.name] for g in s.instance.groups], dtype=np.int64) for s in sources
+            np.array([rows[name] for name in s.group_names], dtype=np.int64) for s in stock_types
         ]
-        stock = [math.inf if s.available is None else s.available for s in sources]
+        available = [math.inf if s.available is None else s.available for s in stock_types]
         self.ranges = RowRanges(
-            np.array([*low, *[0] * (len(sources) + 1 + len(rows))], dtype=np.float64),
-            np.array([*high, *stock, *[math.inf] * (1 + len(rows))], dtype=np.float64),
+            np.array([*low, *[0] * (len(stock_types) + 1 + len(rows))], dtype=np.float64),
+            np.array([*high, *available, *[math.inf] * (1 + len(rows))], dtype=np.float64),
         )
         self.height = len(self.ranges.low)
 
@@ -153,39 +113,36 @@ class CuttingProblem:
         # of it is then no obstacle, and the LP need not know its upper end.
         self.removable: NDArray[np.bool_] = np.arange(self.height) < self.size
         self.unserved = np.ones(self.size, dtype=np.bool_)
-        self.shares = np.ones(self.size)  # of its roomiest stock's width, that one item takes
-        for source in in_time(self.sources):
-            grid = source.instance._grid
-            np.minimum.at(self.shares, source.rows, grid.items[:, 0] / max(grid.capacity, 1))
-            self.removable[source.rows[_needed_as_filler(source.instance)]] = False
-            self.unserved[source.rows] = False
+        self.shares = np.ones(self.size)  # of its roomiest stock, that one item takes
+        for stock in in_time(self.stock_types):
+            np.minimum.at(self.shares, stock.rows, stock.shares)
+            self.removable[stock.rows[stock.fillers]] = False
+            self.unserved[stock.rows] = False
 
-    def column(self, source: int, pieces: Iterable[Piece]) -> Column:
-        rows, group_rows, costs = self._entries[source]
-        cost = self.sources[source].cost
-        entries = dict.fromkeys(self.stock_rows[source], 1.0)
-        free: dict[int, int] = {}
-        compartments: dict[tuple[int, tuple[tuple[int, int], ...]], int] = {}
-        for group, repeat, contents in pieces:
-            for item, count in contents:
-                entries[rows[item]] = entries.get(rows[item], 0.0) + repeat * count
-                if group == FREE:
-                    free[item] = free.get(item, 0) + repeat * count
-            if group != FREE:
-                compartments[group, contents] = compartments.get((group, contents), 0) + repeat
-                entries[group_rows[group]] = entries.get(group_rows[group], 0.0) + repeat
-                cost += repeat * costs[group]
-        ordered = [Piece(g, n, contents) for (g, contents), n in sorted(compartments.items())]
-        if free:
-            ordered.append(Piece(FREE, 1, tuple(sorted(free.items()))))
-        if width_cost := self.sources[source].width_cost:
-            cost += width_cost * sum(map(self.sources[source].taken, ordered))
+    def lower_demands(self, amounts: Ints) -> None:
+        """Ask for so much less of each row. No search may have begun."""
+        self.ranges.low[: self.size] -= amounts
+        self.most_stock = float(self.ranges.low[: self.size].sum())
+
+    def column(self, stock: int, layout: Layout) -> Column:
+        layout, cost, items, compartments = self.stock_types[stock].summary(layout)
+        rows, group_rows = self._row_lists[stock]
+        entries = [(row, 1.0) for row in self.stock_rows[stock]]
+        entries += [(rows[item], float(count)) for item, count in items.items()]
+        entries += [(group_rows[group], float(count)) for group, count in compartments.items()]
         charge(effort.PATTERN + effort.PATTERN_ENTRY * len(entries))
-        return Column(source, tuple(ordered), cost, *zip(*sorted(entries.items()), strict=True))
+        return Column(stock, layout, cost, *zip(*sorted(entries), strict=True))
+
+    def has_items(self, column: Column) -> bool:
+        return column.rows[0] < self.size
+
+    def group_counters(self, stock: int) -> Ints:
+        """Return the row of each item's group, or FREE."""
+        return np.append(self.group_rows[stock], FREE)[self.stock_types[stock].item_groups]
 
     def output(self, column: Column) -> Output:
         end = bisect.bisect_left(column.rows, self.size)
-        return Output(column.source, column.rows[:end], column.amounts[:end])
+        return Output(column.stock, column.rows[:end], column.amounts[:end])
 
     def activity(self, repeats: Repeats) -> Floats:
         total, entries = [0.0] * self.height, 0
@@ -208,6 +165,10 @@ class CuttingProblem:
 
     def cost(self, repeats: Repeats) -> float:
         return math.fsum(column.cost * times for column, times in repeats.items())
+
+    def cost_margin(self, cost: float) -> float:
+        """Return more than two sums of costs differ by, if they are equal on paper."""
+        return rounding_margin(2 * self.height, cost)
 
     def most_times(self, column: Column, ranges: RowRanges) -> float:
         """How often a pattern can be cut before it passes the upper end of a row."""
@@ -236,21 +197,13 @@ def whole_above(bound: float, terms: int = 0) -> int:
     return math.ceil(lowered(bound, terms) - CLEAR_MARGIN)
 
 
-def _cost_terms(source: Source) -> list[float]:
-    """Numbers of which the cost of every pattern is a sum of whole multiples."""
-    terms = [source.cost, *source.instance._grid.costs.tolist()]
-    if source.width_cost:
-        ends = [end for group in source.instance.groups for end in (group.loss, group.min_width)]
-        terms += [*source.item_charges.tolist(), *(source.width_cost * end for end in ends)]
-    return terms
-
-
-def _needed_as_filler(instance: Instance) -> NDArray[np.bool_]:
-    """For each item, whether its group has compartments that could fall short without it."""
-    grid = instance._grid
-    widths, groups = grid.items[:, 0], grid.items[:, 2]
-    loss, min_width, _, pad, _ = np.vstack([grid.groups, np.zeros((1, 5), np.int64)])[groups].T
-    return np.isin(groups, groups[(pad == 0) & (widths + loss < min_width)])
+def size_duals(problem: CuttingProblem) -> Floats:
+    """Return duals from the items' sizes alone, under which no reduced cost is negative."""
+    duals = np.full(problem.height, math.inf)
+    for stock in problem.stock_types:
+        np.minimum.at(duals, stock.rows, stock.item_costs())
+    duals[np.isinf(duals)] = 0
+    return duals
 
 
 def _common_step(costs: Sequence[float]) -> float:

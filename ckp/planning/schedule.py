@@ -6,37 +6,23 @@ from typing import NamedTuple
 
 from ckp.planning.state import SearchState
 
+# Takes the number of its earlier turns, and the work that they took together.
 Move = Callable[[int, float], object]
 
 
-class _Share(NamedTuple):
+class Share(NamedTuple):
+    """A move's claim on the work. One that `proves` can raise the bound."""
+
     share: float
     wait: float = 0.0  # before its first turn, in multiples of the root LP's work
     most_backoff: float = 8.0  # the most that failing multiplies the price of its work by
+    proves: bool = False
 
 
-# The tree's moves back off least, for by then the plan may be optimal, and only they can prove it.
-# Those that need many known patterns wait for them. bench/test_ablation.py says what each earns.
-_SHARES = {
-    "counter branching": _Share(2.0, most_backoff=3),
-    "rounding": _Share(1.0),
-    "repacking": _Share(1.0),
-    "diving": _Share(1.0, wait=0.5),
-    "block diving": _Share(0.7, wait=0.5),
-    "leaf branching": _Share(0.7, wait=1, most_backoff=1.2),
-    "enumeration": _Share(0.15, wait=1.5),
-    "restricted master": _Share(0.1, wait=3),
-}
-MOVES = tuple(_SHARES)
-# While other threads look for plans, the price of all moves but these is so many times as high.
-_PROVING, FOLLOWED_PRICE = ("counter branching", "leaf branching", "enumeration"), 4
+# While other threads look for plans, a move that proves nothing is so many times as dear.
+FOLLOWED_PRICE = 4
 # The price of a turn that narrows the gap, and what each unit of work in vain adds to the next.
 SUCCESS_PRICE, BACKOFF = 0.5, 3
-
-
-def possible(moves: Mapping[str, tuple[object, Move]]) -> dict[str, Move]:
-    """The moves whose condition holds."""
-    return {name: move for name, (condition, move) in moves.items() if condition}
 
 
 @dataclass
@@ -48,11 +34,11 @@ class _Account:
 
 
 class Schedule:
-    """A move gives way as it keeps failing to narrow the gap."""
+    """Gives each move its share of the work, and less while it fails to narrow the gap."""
 
-    def __init__(self) -> None:
+    def __init__(self, shares: Mapping[str, Share]) -> None:
         self.root_work, self.followed = 0.0, False
-        self._accounts = {name: _Account() for name in MOVES}
+        self._shares, self._accounts = shares, {name: _Account() for name in shares}
 
     def take_turn(
         self, moves: Mapping[str, Move], state: SearchState, after: Callable[[], None]
@@ -70,10 +56,10 @@ class Schedule:
                 account.turns += 1
                 account.work += work
                 account.idle = 0 if won else account.idle + work
-                backoff = min(1 + BACKOFF * account.idle, _SHARES[name].most_backoff)
+                backoff = min(1 + BACKOFF * account.idle, self._shares[name].most_backoff)
                 account.charged += work * (SUCCESS_PRICE if won else backoff)
 
     def _priority(self, name: str) -> float:
-        own = _SHARES[name]
-        price = FOLLOWED_PRICE if self.followed and name not in _PROVING else 1
+        own = self._shares[name]
+        price = FOLLOWED_PRICE if self.followed and not own.proves else 1
         return price * (self._accounts[name].charged / own.share + own.wait * self.root_work)

@@ -12,12 +12,14 @@ from ckp.base.grid import Floats
 from ckp.base.run_options import is_within_gap
 from ckp.mip.model import NumericalTrouble
 from ckp.planning import effort
+from ckp.planning.moves import MovesFactory
 from ckp.planning.part_search import PartSearch
 from ckp.planning.parts import split
 from ckp.planning.primal_search import PrimalSearch
 from ckp.planning.problem import CuttingProblem, Repeats
 from ckp.planning.runner import share
-from ckp.planning.state import OutOfBudget, SearchState
+from ckp.planning.state import SearchState
+from ckp.planning.stock import OutOfBudget
 from ckp.planning.tolerances import OPTIMAL_GAP
 
 # A search that has no plan after this much work may be looking for one that does not exist.
@@ -29,7 +31,7 @@ Search = PartSearch | PrimalSearch
 
 
 class PlanSearch:
-    """`run` may be called again to go on. `state` holds the result whenever it has returned.
+    """Looks for the cheapest plan. `run` may be called again, and leaves the result in `state`.
 
     `report` is called now and then with the cost, infinite while there is no plan, and the bound.
     The search ends once the cost is within the share `gap` of the bound.
@@ -41,6 +43,7 @@ class PlanSearch:
     def __init__(
         self,
         problem: CuttingProblem,
+        moves: MovesFactory,
         seed: int = 0,
         report: Callable[[float, float], None] | None = None,
         *,
@@ -49,10 +52,10 @@ class PlanSearch:
     ) -> None:
         self.problem, self._seed, self._gap, self._workers = problem, seed, gap, workers
         self.state = SearchState(problem)
-        self._report = report
+        self._moves, self._report = moves, report
         self._parts = split(problem)
         self._searches = [
-            PartSearch(SearchState(part.problem, self.report), seed) for part in self._parts
+            PartSearch(moves(SearchState(part.problem, self.report), seed)) for part in self._parts
         ]
         self._work: dict[Search, float] = dict.fromkeys(self._searches, 0.0)
         self._followers: dict[PartSearch, list[PrimalSearch]] = {s: [] for s in self._searches}
@@ -104,16 +107,16 @@ class PlanSearch:
         for part, search in zip(self._parts, self._searches, strict=True):
             for row, members in enumerate(part.members):
                 duals[members] = search.duals[row]
-            stock = search.duals[part.problem.size : part.problem.total_row]
-            duals[self.problem.size + np.array(part.sources)] = stock
+            own = search.duals[part.problem.size : part.problem.total_row]
+            duals[self.problem.size + np.array(part.places)] = own
         return duals
 
     def pricing_calls(self) -> Counter[str]:
-        """What ended each call of the exact method."""
-        return sum((search.pricer.endings() for search in self._work), Counter())
+        """Return how many pricing calls each search has ended."""
+        return sum((search.moves.pricer.endings() for search in self._work), Counter())
 
     def find_any_plan(self, budget: Budget, on_doubt: Callable[[], None] = lambda: None) -> None:
-        """`on_doubt` is called if no plan is found at once, and may raise to end the search."""
+        """Search until there is a plan. If none comes soon, call `on_doubt`, which may raise."""
         self.run(budget.part(work=DOUBT_WORK), any_plan=True)
         if self.best is None:
             on_doubt()
@@ -151,7 +154,7 @@ class PlanSearch:
         leader = min(ready, key=lambda part: sum(map(self._work_an_item, self._followers[part])))
         if spare := [other for other in self._followers[leader] if other not in busy]:
             return spare[0]
-        follower = PrimalSearch(leader, self._seed + len(self._work), self.report)
+        follower = PrimalSearch(leader, self._moves, self._seed + len(self._work), self.report)
         self._work[follower] = 0.0
         self._followers[leader].append(follower)
         return follower
@@ -182,7 +185,7 @@ class PlanSearch:
         return self._work[search] / search.problem.size
 
     def _open(self, any_plan: bool) -> list[PartSearch]:
-        """The parts with no plan, or else all that can gain."""
+        """Return the parts with no plan, or else all that can gain."""
         if self.finished or any(search.state.bound == math.inf for search in self._searches):
             return []
         waiting = [search for search in self._searches if search.state.best is None]

@@ -1,22 +1,19 @@
 """The steps from a job to its plan."""
 
 import math
+from typing import Any, NamedTuple
 
 from ckp.base.budget import Budget
 from ckp.base.errors import InfeasibleError, TimeLimitError
 from ckp.base.log import LOG
 from ckp.base.run_options import RunOptions
 from ckp.planning.deadline import OutOfTime, building
-from ckp.planning.diagnose import impossible_group, short_stock, unplaceable
-from ckp.planning.offcuts import with_offcuts_first
+from ckp.planning.geometry import Geometry
 from ckp.planning.pattern_reduction.search import SetupSearch
 from ckp.planning.problem import CuttingProblem, Repeats
 from ckp.planning.runner import Runner
 from ckp.planning.search import PlanSearch
-from ckp.planning.shortfall import reachable
-from ckp.planning.translate import job_patterns, job_problem, polished
-from ckp.widths.job import Job
-from ckp.widths.plan import Plan, tidy_cost
+from ckp.planning.shortfall import least_shortfall
 
 # The shares of the budget that the least cost leaves to set-ups, unless it is proven sooner.
 SETUP_COST_SHARE = 0.7
@@ -29,16 +26,33 @@ TIDY_STALL_LIMIT = 15
 SECONDS_AN_ITEM = 2e-4
 
 
-def plan_cutting(
-    job: Job, options: RunOptions, runner: Runner[Plan], *, fewest_patterns: bool, partial: bool
-) -> Plan:
-    """The cheapest plan found within the limits. The arguments are checked already."""
-    reserve = min(SECONDS_AN_ITEM * len(job.items), options.seconds / 3)
+class Result(NamedTuple):
+    """A `plan` of the `problem`, and its cost with set-ups. One that is `partial` lacks items."""
+
+    problem: CuttingProblem
+    plan: Repeats
+    cost: float
+    bound: float
+    optimal: bool
+    partial: bool
+    stats: dict[str, Any]
+
+
+def solve(
+    geometry: Geometry,
+    options: RunOptions,
+    runner: Runner[Any],
+    *,
+    fewest_patterns: bool = False,
+    partial: bool = False,
+) -> Result:
+    """Return the cheapest plan that is found within the limits. Call it within `runner.run`."""
+    reserve = min(SECONDS_AN_ITEM * geometry.items, options.seconds / 3)
     budget = runner.budget.apart(options.seconds - reserve, options.work)
     with budget.in_force():
-        run = _PlanRun(job, options, runner, budget, fewest_patterns)
+        run = _PlanRun(geometry, options, runner, budget, fewest_patterns)
         try:
-            if partial:
+            if partial and geometry.items:
                 run.lower_demands()
             else:
                 run.build_search()
@@ -53,47 +67,52 @@ class _PlanRun:
     """The steps of a plan, and the budget and the searches that they share."""
 
     def __init__(
-        self, job: Job, options: RunOptions, runner: Runner[Plan], budget: Budget, fewest: bool
+        self,
+        geometry: Geometry,
+        options: RunOptions,
+        runner: Runner[Any],
+        budget: Budget,
+        fewest: bool,
     ) -> None:
         self.options, self.runner, self.budget = options, runner, budget
-        self.job = self.asked = job
-        self.fewest, self.thorough = fewest, fewest or job.setup_cost > 0
+        self.geometry, self.setup_cost = geometry, geometry.setup_cost
+        self.fewest, self.thorough = fewest, fewest or geometry.setup_cost > 0
         self.least_cost: PlanSearch  # of `build_search` or `lower_demands`
         self.setups: SetupSearch | None = None
-        self.makes_most = True
+        self.is_partial, self.makes_most = False, True
         self.ended_by = ""
         # The least-cost search ignores set-ups, so its last plan may not be its best with them.
         self.cheapest: tuple[float, Repeats] | None = None
 
     def build_search(self) -> None:
         with building(self.budget):
-            self.least_cost = self._cost_search(job_problem(self.job))
+            self.least_cost = self._cost_search(self.geometry.problem())
+        _refuse(self.geometry.obstacle(self.least_cost.problem))
 
     def lower_demands(self) -> None:
         LOG.info("looking for the most that the stock can make")
-        most = reachable(self.asked, self.budget, self.options.seed)
-        if most is None:
+        if (short := least_shortfall(self.geometry, self.budget, self.options.seed)) is None:
             raise self.too_late()
-        self.job, self.makes_most = most.job, most.proven
-        problem = job_problem(most.job)  # however late it is, since a plan has been found
+        self.is_partial, self.makes_most = bool(short.missing.any()), short.proven
+        problem = self.geometry.problem()  # however late it is, since a plan has been found
+        problem.lower_demands(short.missing)
         self.least_cost = self._cost_search(problem)
-        self.least_cost.offer({problem.column(c.source, c.pieces): n for c, n in most.plan.items()})
+        self.least_cost.offer({problem.column(c.stock, c.layout): n for c, n in short.plan.items()})
 
     def minimise_cost(self) -> None:
         LOG.info("looking for the least cost")
         search, budget = self.least_cost, self.budget
-        _refuse(unplaceable(self.job, search.problem))
-        share = SETUP_COST_SHARE if self.job.setup_cost else FEWEST_PATTERNS_SHARE
+        share = SETUP_COST_SHARE if self.setup_cost else FEWEST_PATTERNS_SHARE
         reserve = min(TIDY_SHARE * min(self.options.seconds, self.options.work), TIDY_WORK)
         own = budget.part(1 - share) if self.thorough else budget.less(reserve)
-        search.find_any_plan(budget, lambda: _refuse(impossible_group(self.job, budget)))
+        search.find_any_plan(budget, lambda: _refuse(self.geometry.hidden_obstacle(budget)))
         if search.best is None:
-            _refuse(short_stock(self.job, budget) if search.finished else None)
+            _refuse(self.geometry.explain_infeasibility(budget) if search.finished else None)
             raise self.too_late()
         self._note_cheapest()
         search.run(own)
         self._note_cheapest()
-        if 0 < self.job.setup_cost * len(search.best) < search.cost - search.bound:
+        if 0 < self.setup_cost * len(search.best) < search.cost - search.bound:
             search.run(own := budget.part(1 - share / 3))  # there is more to gain in stock
             self._note_cheapest()
         self._note_ending(own, not search.is_open)
@@ -114,30 +133,21 @@ class _PlanRun:
             self.setups.tidy(budget.part(work=work), TIDY_STALL_LIMIT)
         self._report_setups()
 
-    def result(self) -> Plan:
-        search, interrupted = self.setups, self.runner.interrupted
+    def result(self) -> Result:
+        search, problem = self.setups, self.least_cost.problem
         assert search is not None
-        search.offer(polished(self.job, search.problem, search.best))
-        search.best = with_offcuts_first(self.job, search.problem, search.best, self.fewest)
-        patterns = job_patterns(self.job, search.problem, search.best)
-        cost = search.cost if self.job.min_leftover is None else tidy_cost(search.cost)
-        proven = search.bound == search.cost
-        stats = self.budget.meter.stats("interrupt" if interrupted else self.ended_by)
+        search.offer(self.geometry.polished(problem, search.best))
+        search.best = self.geometry.preferred(problem, search.best, self.fewest)
+        stats = self.budget.meter.stats("interrupt" if self.runner.interrupted else self.ended_by)
         stats["pricing_calls"] = dict(self.least_cost.pricing_calls())
-        return Plan(
-            cost,
-            cost if proven else search.bound,
-            proven and self.makes_most,
-            patterns,
-            self.asked,
-            interrupted,
-            self.job != self.asked,
-            stats,
+        optimal = search.bound == search.cost and self.makes_most
+        return Result(
+            problem, search.best, search.cost, search.bound, optimal, self.is_partial, stats
         )
 
     def _note_ending(self, budget: Budget, finished: bool) -> None:
-        """A run that needs no search at all is ended by the bound from the widths alone."""
-        self.ended_by = (budget.meter.last or "width bound") if finished else budget.limit_reached
+        """Note what ended the search. With no turn at all, that is the bound from the sizes."""
+        self.ended_by = (budget.meter.last or "size bound") if finished else budget.limit_reached
 
     def too_late(self) -> TimeLimitError:
         options = self.options
@@ -150,37 +160,42 @@ class _PlanRun:
         )
 
     def _cost_search(self, problem: CuttingProblem) -> PlanSearch:
-        """With a set-up cost, half of the gap is left for the set-ups."""
-        seed, gap = self.options.seed, self.options.gap / (2 if self.job.setup_cost else 1)
+        """Return the search for the least cost. It leaves half of the gap to any set-up cost."""
+        seed, gap = self.options.seed, self.options.gap / (2 if self.setup_cost else 1)
         return PlanSearch(
-            problem, seed, self._report_least_cost, gap=gap, workers=self.options.workers
+            problem,
+            self.geometry.moves,
+            seed,
+            self._report_least_cost,
+            gap=gap,
+            workers=self.options.workers,
         )
 
     def _setup_search(self) -> SetupSearch:
         search = self.least_cost
         setups = SetupSearch(
+            self.geometry,
             search.problem,
-            polished(self.job, search.problem, search.best or {}),
+            self.geometry.polished(search.problem, search.best or {}),
             search.duals,
-            setup=self.job.setup_cost,
             least_cost=search.bound,
             seed=self.options.seed,
             gap=self.options.gap,
             report=self._report_setups,
         )
-        if self.cheapest and self.job.setup_cost:
+        if self.cheapest and self.setup_cost:
             setups.offer(self.cheapest[1])
         return setups
 
     def _note_cheapest(self) -> None:
         if (plan := self.least_cost.best) is not None:
-            total = self.least_cost.cost + self.job.setup_cost * len(plan)
+            total = self.least_cost.cost + self.setup_cost * len(plan)
             if self.cheapest is None or total <= self.cheapest[0]:
                 self.cheapest = total, plan
 
     def _report_least_cost(self, cost: float, bound: float) -> None:
-        """A plan's set-ups are known only between two runs of the search."""
-        if self.job.setup_cost:
+        """Report progress. The cost with set-ups is known only between two runs of the search."""
+        if self.setup_cost:
             cost = self.cheapest[0] if self.cheapest else math.inf
         self._report(cost, bound)
 

@@ -12,12 +12,9 @@ from ckp.base.work import charge
 from ckp.kernels.support.rounding import rounding_margin
 from ckp.planning import effort
 from ckp.planning.problem import CuttingProblem, Repeats
+from ckp.planning.stock import OutOfBudget
 from ckp.planning.tolerances import OPTIMAL_GAP, PROMISED_GAP
 from ckp.planning.trim import trimmed
-
-
-class OutOfBudget(Exception):
-    """Unwinds the search to whoever set the budget."""
 
 
 class SearchState:

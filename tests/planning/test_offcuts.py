@@ -7,7 +7,7 @@ from unittest import mock
 import pytest
 
 import ckp
-from ckp.planning import solve
+from ckp.widths.geometry import Widths
 
 NEW = ckp.Stock("new", 6000)
 PARTS = [ckp.JobItem("A", 1500, 2), ckp.JobItem("B", 1400, 2)]
@@ -58,7 +58,7 @@ def test_the_plan_stays_valid_and_costs_the_same(seed):
         for n in range(3)
     ]
     job = ckp.Job(stock, [group], items, min_leftover=rng.choice([None, 500]))
-    with mock.patch.object(solve, "with_offcuts_first", lambda job, problem, plan, fewest: plan):
+    with mock.patch.object(Widths, "preferred", lambda self, problem, plan, fewest: plan):
         before = ckp.plan(job, work_limit=0.3)
     plan = ckp.plan(job, work_limit=0.3)
     assert ckp.check(job, plan) == [] and plan.cost <= before.cost * (1 + 1e-12)

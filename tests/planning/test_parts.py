@@ -8,7 +8,8 @@ import ckp
 from ckp.base.budget import Budget
 from ckp.planning.parts import split
 from ckp.planning.search import PlanSearch
-from ckp.planning.translate import job_problem
+from ckp.widths.moves import WidthMoves
+from ckp.widths.translate import job_problem
 from tests.planning.exhaustive import cheapest, small_job
 
 
@@ -58,21 +59,21 @@ def two_materials(available=None):
 
 def test_materials_are_solved_apart_and_add_up():
     problem = two_materials()
-    assert [(p.sources, p.members) for p in split(problem)] == [([0], [[0, 2]]), ([1], [[1]])]
-    search = PlanSearch(problem)
+    assert [(p.places, p.members) for p in split(problem)] == [([0], [[0, 2]]), ([1], [[1]])]
+    search = PlanSearch(problem, WidthMoves)
     search.run(Budget())
     assert (search.cost, search.bound, search.finished) == (327, 327, True)
     assert search.duals[0] == search.duals[2] > search.duals[1] > 0
 
 
 def test_one_part_with_no_plan_leaves_the_whole_with_none():
-    search = PlanSearch(two_materials(available=2))
+    search = PlanSearch(two_materials(available=2), WidthMoves)
     search.run(Budget())
     assert search.finished and search.best is None
 
 
 def test_an_offered_plan_reaches_every_part():
-    first, second = PlanSearch(two_materials()), PlanSearch(two_materials())
+    first, second = PlanSearch(two_materials(), WidthMoves), PlanSearch(two_materials(), WidthMoves)
     first.run(Budget())
     second.offer(first.best)
     assert second.cost == first.cost

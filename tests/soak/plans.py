@@ -1,6 +1,7 @@
 """Checks of `plan`, which itself checks that what it returns is valid."""
 
 import dataclasses
+import functools
 import itertools
 import math
 import threading
@@ -10,28 +11,31 @@ from unittest import mock
 import ckp
 from bench import families
 from ckp.base.grid import Rules
+from ckp.base.run_options import RunOptions
+from ckp.cutting import checked_plan
 from ckp.planning import search
-from ckp.planning.heuristics.repack import Repacking
-from ckp.planning.lp.clusters import cluster_bound
-from ckp.planning.lp.merged_items import MergedItems
-from ckp.planning.lp.subproblem import Scopes, Subproblem
-from ckp.planning.part_search import PartSearch
-from ckp.planning.solve import plan_cutting
+from ckp.planning.lp.subproblem import Presolver, Subproblem
+from ckp.planning.runner import Runner
 from ckp.planning.state import SearchState
-from ckp.planning.translate import job_problem
 from ckp.planning.tree import search as tree
+from ckp.widths.bounds.clusters import cluster_bound
+from ckp.widths.geometry import Widths
+from ckp.widths.merged_items import MergedItems
+from ckp.widths.moves import WidthMoves
+from ckp.widths.translate import job_problem
 from tests import brute_rules, generators
 from tests.planning import exhaustive, shop
 from tests.soak.limits import SECONDS, at_every_look, memory_limit
 
 # How far a run may pass its time limit here, where the machine is busy and the kernels may be slow.
 OVERRUN_SECONDS = 3
+REPACKING = ("first repacking", "rounding", "repacking", "repair")
 
 
-def planned(job, known, **options):
+def planned(job, known, planner=ckp.plan, **options):
     """The plan, if one is found, and its faults. Some plan costs `known`, if that is finite."""
     try:
-        plan = ckp.plan(job, **options)
+        plan = planner(job, **options)
     except ckp.InfeasibleError:
         return None, [f"infeasible, but a plan costs {known}"] * (known < math.inf)
     except ckp.TimeLimitError:
@@ -76,7 +80,7 @@ def cluster_bounds(seed):
 
 def bound_by_clusters(job):
     problem = job_problem(job)
-    ranges = Scopes(problem).of(Subproblem(problem.ranges)).ranges
+    ranges = Presolver(problem).presolve(Subproblem(problem.ranges)).ranges
     return problem.round_up(cluster_bound(SearchState(problem), ranges, math.inf))
 
 
@@ -122,17 +126,14 @@ def merged_items(seed):
 def tree_alone(seed):
     """With no move to find plans for it, and with or without cuts, against trying everything."""
     job = exhaustive.knotty_job(seed)
-    with mock.patch.object(tree, "CUT_ROUNDS", seed % 2 * tree.CUT_ROUNDS):
-        state, best = exhausted(job), exhaustive.cheapest(job)
+    state, best = exhausted(job, [] if seed % 2 else ["cuts"]), exhaustive.cheapest(job)
     right = state.finished and math.isclose(state.cost, best)
     return [f"the tree ends at {state.cost}, but the optimum is {best}"] * (not right)
 
 
-def exhausted(job):
-    problem = job_problem(job)
-    state = SearchState(problem)
-    part = PartSearch(state)
-    whole = tree.Tree(part.relaxer, Subproblem(problem.ranges), part.estimate)
+def exhausted(job, without=()):
+    state = SearchState(job_problem(job))
+    whole = WidthMoves(state, without=without).tree
     while whole.waiting or whole.has_open_leaf:
         whole.branch_on_counters() if whole.waiting else whole.branch_in_leaf()
         whole.prune()
@@ -163,24 +164,26 @@ def plan_interrupt(seed):
 
 def interrupted_at(place, job, best, options):
     """How many calls the tree's moves made, and the plan's faults."""
-    calls, runners = itertools.count(), []
+    calls, runner = itertools.count(), Runner()
 
     def watch(frame, event, _):
-        if event == "call" and frame.f_code is plan_cutting.__code__:
-            runners.append(frame.f_locals["runner"])
         caller = event == "call" and frame.f_back and frame.f_back.f_code.co_filename
         if caller == tree.__file__ and next(calls) == place:
-            runners[-1].interrupt()
+            runner.interrupt()
 
-    # Good plans come late, so that a bound which is too high has something to refute.
-    with mock.patch.object(Repacking, "complete", lambda *_: False):
-        threading.setprofile(watch)
-        try:
-            faults = planned(job, best, work_limit=1, **options)[1]
-        except KeyboardInterrupt:  # before any plan
-            faults = []
-        finally:
-            threading.setprofile(None)
+    def plan(job, seed=0, fewest_patterns=False):
+        # Good plans come late, so that a bound which is too high has something to refute.
+        moves = functools.partial(WidthMoves, without=REPACKING)
+        limits = RunOptions(work=1, seed=seed)
+        return checked_plan(Widths(job, moves), limits, runner, fewest_patterns=fewest_patterns)
+
+    threading.setprofile(watch)
+    try:
+        faults = planned(job, best, plan, **options)[1]
+    except KeyboardInterrupt:  # before any plan
+        faults = []
+    finally:
+        threading.setprofile(None)
     return next(calls), faults
 
 

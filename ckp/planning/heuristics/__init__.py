@@ -1,1 +1,1 @@
-"""The primal heuristics, one to a file. `moves.py` starts them from the tree's nodes."""
+"""The primal heuristics that suit any geometry. `moves.py` starts them."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ckp.base.grid import FREE, Floats, Ints
 from ckp.planning.heuristics.dive import Dive
-from ckp.planning.lp.relaxation import Relaxer
+from ckp.planning.lp.column_generation import ColumnGeneration
 from ckp.planning.problem import CuttingProblem, Repeats, RowRanges, joined
 
 BLOCK_ROWS = 120
@@ -19,11 +19,10 @@ BLOCK_ACCURACY = 0.05
 
 
 def blocks(problem: CuttingProblem, waiting: Ints) -> list[Ints]:
-    """The waiting rows in blocks, with the free items, wide and narrow, spread evenly over them."""
+    """The waiting rows in blocks, with the free items, large and small, spread evenly over them."""
     counters = np.full(problem.size, FREE)
-    for source, group_rows in zip(problem.sources, problem.group_rows, strict=True):
-        items = source.instance._grid.items
-        counters[source.rows] = np.append(group_rows, FREE)[items[:, 2]]
+    for index, stock in enumerate(problem.stock_types):
+        counters[stock.rows] = problem.group_counters(index)
     found: list[list[int]] = [[] for _ in range(len(waiting) // BLOCK_ROWS + 1)]
     waiting = waiting[np.argsort(problem.shares[waiting], kind="stable")]
     for counter in np.unique(counters[waiting])[::-1]:
@@ -37,8 +36,10 @@ def blocks(problem: CuttingProblem, waiting: Ints) -> list[Ints]:
 class BlockDive:
     """Completes `plan` a block at a time."""
 
-    def __init__(self, relaxer: Relaxer, plan: Repeats, duals: Floats, rng: random.Random) -> None:
-        self.relaxer, self.problem = relaxer, relaxer.problem
+    def __init__(
+        self, lp: ColumnGeneration, plan: Repeats, duals: Floats, rng: random.Random
+    ) -> None:
+        self.lp, self.problem = lp, lp.problem
         self.plan = plan
         self.duals = duals
         self.rng = rng
@@ -52,15 +53,15 @@ class BlockDive:
         for later in self.waiting[1:]:
             low[later] = high[later] = 0
         ranges = RowRanges(low, high)
-        relaxer = self.relaxer.narrowed(ranges, self.duals)
-        dive = Dive(relaxer, self.rng, math.inf, within=BLOCK_ACCURACY * problem.unit)
+        lp = self.lp.narrowed(ranges, self.duals)
+        dive = Dive(lp, self.rng, math.inf, within=BLOCK_ACCURACY * problem.unit)
         dive.discrepancies, dive.noise, dive.batch_share = 0, 0.0, BATCH_SHARE
         found, _ = dive.run(ranges, {}, self.duals)
-        self.relaxer.master.add(found)
+        self.lp.master.add(found)
         del self.waiting[0]
         if self.waiting:
             for column in sorted(found, key=lambda c: -c.reduced_cost(self.duals))[:CARRIED_OVER]:
                 found[column] -= 1
         self.plan = joined(self.plan, found)
         if not self.waiting:
-            self.relaxer.state.offer(self.plan)
+            self.lp.state.offer(self.plan)

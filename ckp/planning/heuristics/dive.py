@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ckp.base.grid import Floats
-from ckp.planning.lp.relaxation import Goal, Relaxer
+from ckp.planning.lp.column_generation import ColumnGeneration, StoppingRule
 from ckp.planning.lp.subproblem import Subproblem
 from ckp.planning.problem import Column, Repeats, RowRanges, joined
 from ckp.planning.tolerances import OPTIMAL_GAP, WHOLE
@@ -20,7 +20,7 @@ BATCH_LOSS = 0.002
 
 
 class _Step(NamedTuple):
-    relaxer: Relaxer
+    lp: ColumnGeneration
     fixed: Repeats
     ranges: RowRanges  # that are left
     cost: float  # of `fixed`
@@ -34,7 +34,7 @@ class _Step(NamedTuple):
 class Dive:
     """A limited discrepancy search."""
 
-    relaxer: Relaxer
+    lp: ColumnGeneration
     rng: random.Random
     cutoff: float  # a plan must cost less
     target: float = -math.inf  # pricing rests while the LP stays within this
@@ -48,10 +48,10 @@ class Dive:
 
     def run(self, ranges: RowRanges, fixed: Repeats, centre: Floats) -> tuple[Repeats, bool]:
         """Complete `fixed` within `ranges`. Returns a plan and True, or else the longest start."""
-        problem = self.relaxer.problem
+        problem = self.lp.problem
         cost = sum(column.cost * times for column, times in fixed.items())
         deepest = _Step(
-            self.relaxer,
+            self.lp,
             fixed,
             problem.after(ranges, fixed),
             cost,
@@ -76,7 +76,7 @@ class Dive:
             self.batch_share, self.target = 0, first_target
             if not rows and step.cost < self.cutoff:
                 plan = step.fixed
-                self.relaxer.state.offer(plan)
+                self.lp.state.offer(plan)
                 self.cutoff = step.cost * (1 - OPTIMAL_GAP)
                 if self.cutoff <= first_target:
                     break
@@ -84,11 +84,13 @@ class Dive:
 
     def _children(self, step: _Step) -> list[_Step]:
         """The step again, if a discrepancy is left, and then the step that follows it."""
-        problem, relaxer = self.relaxer.problem, step.relaxer
+        problem, lp = self.lp.problem, step.lp
         if step.bound >= self.cutoff:
             return []
-        goal = Goal(self.cutoff - step.cost, self.target - step.cost, self.within, proof=False)
-        relaxed = relaxer.relax(Subproblem(step.ranges), step.centre, goal)
+        until = StoppingRule(
+            self.cutoff - step.cost, self.target - step.cost, self.within, proof=False
+        )
+        relaxed = lp.relax(Subproblem(step.ranges), step.centre, until)
         bound = max(step.bound, problem.round_up(step.cost + relaxed.bound))
         if relaxed.plan is None or bound >= self.cutoff:
             return []
@@ -98,9 +100,7 @@ class Dive:
         step = step._replace(bound=bound, centre=relaxed.duals)
         rest = problem.after(step.ranges, choice)
         onward = step._replace(
-            relaxer=relaxer.narrowed(rest, step.centre)
-            if relaxer.master.closed > MOST_CLOSED
-            else relaxer,
+            lp=lp.narrowed(rest, step.centre) if lp.master.closed > MOST_CLOSED else lp,
             fixed=joined(step.fixed, choice),
             ranges=rest,
             cost=step.cost + sum(column.cost * n for column, n in choice.items()),
@@ -112,23 +112,25 @@ class Dive:
 
     def _choose(self, step: _Step, plan: Repeats, value: float) -> Repeats:
         """The LP's plan rounded down or, if that leaves nothing, its largest fractions up."""
-        plan = {c: x for c, x in plan.items() if c.pieces and c not in step.barred}
+        problem = self.lp.problem
+        plan = {c: x for c, x in plan.items() if problem.has_items(c) and c not in step.barred}
         whole = [(c, math.floor(x + WHOLE) - self.withheld) for c, x in plan.items()]
         if choice := self._fitting(step.ranges, whole, len(whole)):
             return choice
         self.withheld = 0
-        noise, bias = self.noise, self.piece_bias
-        ranked = sorted(
-            plan, key=lambda c: -plan[c] - noise * self.rng.random() - bias * len(c.pieces)
-        )
-        problem = self.relaxer.problem
+
+        def rank(column: Column) -> float:
+            pieces = problem.stock_types[column.stock].complexity(column.layout)
+            return -plan[column] - self.noise * self.rng.random() - self.piece_bias * pieces
+
+        ranked = sorted(plan, key=rank)
         affordable = (problem.dearest_under(self.cutoff) - value) / (BATCH_LOSS * problem.unit)
         count = int(max(min(self.batch_share * sum(plan.values()), affordable), 1))
         return self._fitting(step.ranges, [(column, 1) for column in ranked], count)
 
     def _fitting(self, ranges: RowRanges, wanted: list[tuple[Column, int]], count: int) -> Repeats:
         """The first `count` of the wanted repeats that fit, in whole or in part, in turn."""
-        problem = self.relaxer.problem
+        problem = self.lp.problem
         choice: Repeats = {}
         for column, repeats in wanted:
             if len(choice) == count:

@@ -23,19 +23,21 @@ def greedy(pricer: PatternPricer, duals: Floats, plan: Repeats) -> None:
     order = np.argsort(-worth[: problem.size], kind="stable")
     while len(waiting := order[ranges.low[order] > 0]):
         rows = waiting[:: 1 + len(waiting) // WINDOW]
-        work = min(pricer.state.left() / (10 * len(waiting)), WORK_A_PATTERN) / len(problem.sources)
+        work = min(pricer.state.left() / (10 * len(waiting)), WORK_A_PATTERN) / len(
+            problem.stock_types
+        )
         values = np.zeros(len(duals))
         values[rows] = worth[rows]
-        # The widest row goes first, so that narrow items are left to fill the gaps.
+        # The largest item goes first, so that small ones are left to fill the gaps.
         values[rows[0]] *= 1.05
         found: list[tuple[float, Column]] = []
-        for index in range(len(problem.sources)):
-            charge(effort.SCOPE)
-            if (limits := pricer.scopes.limits(index, ranges)) is not None:
-                pricer.load(index, limits, values, work, weight=0.0)
-                best = pricer.best()
+        for index in range(len(problem.stock_types)):
+            charge(effort.PRESOLVE)
+            if (limits := pricer.presolver.limits(index, ranges)) is not None:
+                posed = pricer.posed(index, limits, values, work, weight=0.0)
+                best = pricer.pricers[index].price(posed, 0.0, 1)
                 if best.value > 0:
-                    column = problem.column(index, best.pieces())
+                    column = problem.column(index, best.layouts[0])
                     found.append((column.cost / best.value, column))
         if not found:
             return

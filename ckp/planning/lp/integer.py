@@ -20,7 +20,7 @@ from ckp.planning.tolerances import OPTIMAL_GAP, WHOLE
 LARGEST_DEMAND = 1 / WHOLE
 
 
-class Cheapest(NamedTuple):
+class IntegerResult(NamedTuple):
     plan: Repeats | None
     proven: bool  # no plan of these patterns is better than `plan`, or within the ceiling if None
     bound: float = -math.inf  # none of them that is within the ceiling costs less
@@ -32,13 +32,13 @@ def is_countable(problem: CuttingProblem) -> bool:
 
 def solve_integer(
     state: SearchState, columns: Sequence[Column], matrix: Matrix, ranges: RowRanges, work: float
-) -> Cheapest:
+) -> IntegerResult:
     """The cheapest plan of these patterns that is within the state's ceiling.
 
     The LP goes first. Its reduced costs cap the repeats, which spares HiGHS much of its work.
     """
     if not columns:
-        return Cheapest(None, bool(ranges.low.any()))
+        return IntegerResult(None, bool(ranges.low.any()))
     step, ceiling, budget = state.problem.step, state.ceiling, state.budget.part(work=work)
     # HiGHS's tolerances are absolute, so the costs that matter must be neither tiny nor huge.
     unit = max(step, WHOLE * (ceiling if ceiling < math.inf else matrix.costs.max())) or 1.0
@@ -49,22 +49,22 @@ def solve_integer(
     relaxed = decide(_model(matrix, ranges, costs, upper, None), budget)
     least = lowered(relaxed.bound * unit, len(columns))
     if least >= state.ceiling:
-        return Cheapest(None, True, least)
+        return IntegerResult(None, True, least)
     if relaxed.reduced_costs is not None and ceiling < math.inf:
         spare = ceiling - relaxed.bound + rounding_margin(len(columns), ceiling)
         capped = relaxed.reduced_costs * upper > spare
         upper[capped] = np.floor(spare / relaxed.reduced_costs[capped] + WHOLE)
     if not (kept := upper > 0).any():
-        return Cheapest(None, bool(ranges.low.any()), least)
+        return IntegerResult(None, bool(ranges.low.any()), least)
     model = _model(matrix.only(kept), ranges, costs[kept], upper[kept], ceiling)
     values, bound, *_ = decide(model, budget, tick=state.keep_reporting)
     if values is None:
-        return Cheapest(None, bound == math.inf, least)
+        return IntegerResult(None, bound == math.inf, least)
     repeats = zip(compress(columns, kept), values.tolist(), strict=True)
     plan = {column: float(round(x)) for column, x in repeats if x > 0.5}
     # Rounding may make the plan dearer than the solver took it to be.
     cost = state.problem.cost(plan)
-    return Cheapest(plan, bound * unit >= cost - max(OPTIMAL_GAP / 2 * cost, step / 2), least)
+    return IntegerResult(plan, bound * unit >= cost - max(OPTIMAL_GAP / 2 * cost, step / 2), least)
 
 
 def _model(

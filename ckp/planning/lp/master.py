@@ -1,4 +1,24 @@
-"""The master LP: one HiGHS model that keeps its basis while columns, cuts and ranges change."""
+"""The master LP of column generation.
+
+A pattern p costs c[p], and has the entry a[r, p] in row r: its count of an item, 1 for its stock,
+or its compartments of a group. With x[p] repeats of each pattern, the LP is
+
+    minimise  sum of c[p] x[p]
+    such that low[r] <= sum of a[r, p] x[p] <= high[r]    for each row r, with the dual y[r]
+              x >= 0.
+
+A dual is positive only where its row is at its lower end, and negative only at its upper end. The
+patterns are too many to list, so the LP holds a few, and takes in those whose reduced cost
+c[p] - sum of y[r] a[r, p] is negative. The pricing problem finds the lowest for one type of stock:
+
+    maximise  the items' duals, less each compartment's cost net of its group's dual,
+    over the patterns that the stock's geometry allows.
+
+That is a compartmentalized knapsack, and the only place where sizes matter. A subset-row cut is a
+further row, whose dual the pricer takes as a penalty.
+
+The LP is one HiGHS model, which keeps its basis while columns, cuts and ranges change.
+"""
 
 import math
 from collections.abc import Iterable
@@ -11,7 +31,7 @@ from numpy.typing import NDArray
 from ckp.base.grid import Floats, Ints
 from ckp.mip.model import Entries, Model, Tolerances
 from ckp.planning.lp.matrix import Matrix
-from ckp.planning.lp.subproblem import Scope
+from ckp.planning.lp.subproblem import Presolved
 from ckp.planning.lp.subset_rows import NO_CUTS, most_pairs, pairs_held
 from ckp.planning.problem import Column, CuttingProblem, Repeats, RowRanges
 from ckp.planning.state import SearchState
@@ -107,40 +127,40 @@ class Master:
             self.cuts, self._cut_idleness = self.cuts[~idle], self._cut_idleness[~idle]
             self._ranges = RowRanges(*(np.delete(ends, rows) for ends in self._ranges))
 
-    def ranges(self, scope: Scope) -> RowRanges:
+    def ranges(self, presolved: Presolved) -> RowRanges:
         """Of the problem's rows, and then of the cuts."""
         if not len(self.cuts):
-            return scope.ranges
+            return presolved.ranges
         return RowRanges(
-            np.append(scope.ranges.low, np.zeros(len(self.cuts))),
-            np.append(scope.ranges.high, most_pairs(scope.made, self.cuts)),
+            np.append(presolved.ranges.low, np.zeros(len(self.cuts))),
+            np.append(presolved.ranges.high, most_pairs(presolved.made, self.cuts)),
         )
 
-    def restrict(self, scope: Scope) -> None:
-        """Set the rows' ranges, and close the columns that are out of scope."""
-        self._scale = 2.0 ** max(math.frexp(scope.ranges.low.max() / LARGEST_RANGE)[1], 0)
-        low, high = (ends / self._scale for ends in self.ranges(scope))
+    def restrict(self, presolved: Presolved) -> None:
+        """Set the rows' ranges, and close the columns that the subproblem does not allow."""
+        self._scale = 2.0 ** max(math.frexp(presolved.ranges.low.max() / LARGEST_RANGE)[1], 0)
+        low, high = (ends / self._scale for ends in self.ranges(presolved))
         low[self.problem.height :] = -math.inf
         rows = np.flatnonzero((low != self._ranges.low) | (high != self._ranges.high))
         self._lp.set_ranges(rows, low[rows], high[rows])
         self._ranges = RowRanges(low, high)
-        self.add(column for column, most in scope.rules.caps if most)
+        self.add(column for column, most in presolved.subproblem.caps if most)
         if self.columns:
-            upper = self._most_repeats(scope) / self._scale
+            upper = self._most_repeats(presolved) / self._scale
             changed = np.flatnonzero(upper != self._upper)
             self._lp.set_most(changed + self.problem.height, upper[changed])
             self._upper = upper
         self._lp.use_primal_simplex(False)
 
-    def _most_repeats(self, scope: Scope) -> Floats:
-        rules, upper = scope.rules, np.full(len(self.columns), math.inf)
+    def _most_repeats(self, presolved: Presolved) -> Floats:
+        rules, upper = presolved.subproblem, np.full(len(self.columns), math.inf)
         if caps := dict(rules.caps):
             outputs = set(map(self.problem.output, caps))
             rows = np.array([column.rows[0] for column in caps])
             for j in np.flatnonzero(np.isin(self.matrix.rows[self.matrix.starts], rows)).tolist():
                 if self.problem.output(self.columns[j]) in outputs:
                     upper[j] = caps.get(self.columns[j], 0)
-        upper[~in_scope(self.matrix, scope)] = 0
+        upper[~allowed_in(self.matrix, presolved)] = 0
         return upper
 
     def reweigh(self, weight: float, penalty: float) -> None:
@@ -188,9 +208,9 @@ class Master:
         return {self.columns[j]: float(optimum.times[j]) for j in used}
 
 
-def in_scope(matrix: Matrix, scope: Scope) -> NDArray[np.bool_]:
-    """Which columns keep to a scope's limits and its rules on pairs."""
-    rules, allowed = scope.rules, matrix.within(scope.most)
+def allowed_in(matrix: Matrix, presolved: Presolved) -> NDArray[np.bool_]:
+    """Return which columns keep to a subproblem's limits and its rules on pairs."""
+    rules, allowed = presolved.subproblem, matrix.within(presolved.most)
     if rules.apart or rules.together:
         held = (matrix.dense(np.array(rules.apart + rules.together)) > 0).sum(axis=1)
         apart, together = held[: len(rules.apart)], held[len(rules.apart) :]

@@ -9,16 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ckp.base.budget import Budget
-from ckp.kernels.pattern_reduction.pool import ROW_LIMIT
 from ckp.mip.model import LEAST_ENTRY, Model, Tolerances
 from ckp.mip.verdict import decide
-from ckp.planning.pattern_reduction.components import ComponentList
-from ckp.planning.problem import Column, CuttingProblem, Repeats, Source, joined, whole_above
+from ckp.planning.geometry import Geometry
+from ckp.planning.moves import MovesFactory
+from ckp.planning.problem import Column, CuttingProblem, Repeats, joined, whole_above
 from ckp.planning.search import PlanSearch
 
 MOST_PATTERNS = 3000
 MOST_RANGES = 12
-LISTING_STEPS = 1_000_000
 # HiGHS takes a switch within 1e-6 of 0 to be off, so it must not carry a whole repeat there.
 LONGEST_RUN = 10**5
 # The best plan's cost in the model. HiGHS's absolute tolerances are then far under 1e-9 of it.
@@ -27,22 +26,21 @@ SCALE = 1e4
 NEAR_NOTHING = 1e-30
 
 
-def least_patterns(problem: CuttingProblem, budget: Budget) -> int:
-    """A plan's patterns, cut once each, give an item of every row in demand.
+def least_patterns(problem: CuttingProblem, moves: MovesFactory, budget: Budget) -> int:
+    """Return a lower bound on the patterns of any plan.
 
-    So they are at least as many as the pieces of stock that it takes to give one of each.
+    Cut once each, they give an item of every row in demand. So they are at least as many as the
+    pieces of stock that it takes to give one of each.
     """
-    sources = [_counted(source) for source in problem.sources if source.available != 0]
+    counted = [
+        dataclasses.replace(stock.without_charges(), cost=1, available=None, counted_with=None)
+        for stock in problem.stock_types
+        if stock.available != 0
+    ]
     wanted = (problem.ranges.low[: problem.size] > 0).tolist()
-    search = PlanSearch(CuttingProblem(sources, wanted, [math.inf] * problem.size))
+    search = PlanSearch(CuttingProblem(counted, wanted, [math.inf] * problem.size), moves)
     search.run(budget)
     return whole_above(search.bound)
-
-
-def _counted(source: Source) -> Source:
-    groups = [dataclasses.replace(group, cost=0) for group in source.instance.groups]
-    instance = dataclasses.replace(source.instance, groups=groups)
-    return Source(instance, 1, None, source.rows)
 
 
 class SetupVerdict(NamedTuple):
@@ -60,7 +58,11 @@ class _RepeatRange(NamedTuple):
 
 
 class WholeModel:
-    """For each pattern's ranges: a switch that pays for the set-up, and the repeats beyond."""
+    """The integer program of all patterns, with set-ups.
+
+    Each range of a pattern's repeats has a binary variable, which pays for the set-up and the least
+    repeats, and an integer one for the further repeats.
+    """
 
     def __init__(self, problem: CuttingProblem, columns: list[Column]) -> None:
         self.problem = problem
@@ -76,25 +78,17 @@ class WholeModel:
             ]
 
     @classmethod
-    def of(cls, problem: CuttingProblem) -> "WholeModel | None":
-        """None if the patterns are too many, or their runs too long."""
-        low, high = problem.ranges
-        rows = [row for row, most in enumerate(high) if row < problem.size or most < math.inf]
-        if len(rows) > ROW_LIMIT or low[: problem.size].max() > LONGEST_RUN:
+    def of(cls, problem: CuttingProblem, geometry: Geometry) -> "WholeModel | None":
+        """Return the model, or None if the patterns are too many or their runs too long."""
+        if problem.ranges.low[: problem.size].max() > LONGEST_RUN:
             return None
-        sources = range(len(problem.sources))
-        components = ComponentList(problem, rows, high[rows], sources, {}, np.random.default_rng(0))
-        if not components.complete:
-            return None
-        recipes = components.pool(np.zeros(len(rows)), 1).every_pattern(
-            high[rows], MOST_PATTERNS, LISTING_STEPS
-        )
-        return None if recipes is None else cls(problem, [components.column(r) for r in recipes])
+        columns = geometry.every_pattern(problem, MOST_PATTERNS)
+        return None if columns is None else cls(problem, columns)
 
     def solve(
         self, setup: float, most: float, budget: Budget, tick: Callable[[], None] = lambda: None
     ) -> SetupVerdict:
-        """The least cost with `setup` for each pattern or, if that is 0, the fewest patterns.
+        """Find the least cost with `setup` for each pattern or, if that is 0, the fewest patterns.
 
         Only plans that cost at most `most` in all count, and there must be one.
         """
@@ -134,14 +128,14 @@ class WholeModel:
         return model
 
     def _longest(self, column: Column) -> int:
-        """Once a pattern has met all of its rows alone, cutting it again gains nothing."""
+        """Return the most repeats of a pattern that can be of use: those that meet all its rows."""
         low, high = self.problem.ranges
         rows, amounts = list(column.rows), np.array(column.amounts)
         return int(min(np.ceil(low[rows] / amounts).max(), np.floor(high[rows] / amounts).min()))
 
 
 def _add(model: Model, cost: float, most: float, entries: dict[int, float]) -> None:
-    """Only a cost can be a tiny entry, and leaving it out of its row relaxes the model."""
+    """Add a column without its tiny entries. Those are costs, so that only relaxes the model."""
     rows, amounts = np.fromiter(entries, np.int64), np.fromiter(entries.values(), np.float64)
     kept = np.abs(amounts) >= LEAST_ENTRY
     model.add_column(cost, most, rows[kept], amounts[kept], whole=True)

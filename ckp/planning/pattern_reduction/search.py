@@ -15,15 +15,10 @@ from ckp.base.self_checks import checked_bound
 from ckp.base.work import charge
 from ckp.mip.model import NumericalTrouble
 from ckp.planning import effort
-from ckp.planning.pattern_reduction.neighbourhood import (
-    Terms,
-    cost_margin,
-    related,
-    repaired,
-    spent,
-)
+from ckp.planning.geometry import Geometry, RecutLimits
+from ckp.planning.pattern_reduction.neighbourhood import neighbourhood, related
 from ckp.planning.pattern_reduction.proof import WholeModel, least_patterns
-from ckp.planning.problem import CuttingProblem, Repeats, whole_above
+from ckp.planning.problem import CuttingProblem, Repeats, joined, whole_above
 from ckp.planning.runner import share
 from ckp.planning.tolerances import PROMISED_GAP, REPORTED_GAP
 
@@ -41,26 +36,26 @@ LATEST_WEIGHT = 0.1
 class SetupSearch:
     """Improves `start`, a valid plan with whole repeats. The result is in `best`.
 
-    With a `setup` cost it seeks the least total. With none it seeks the fewest patterns that cost
+    With a set-up cost it seeks the least total. With none it seeks the fewest patterns that cost
     no more. `least_cost` is a proven bound on the cost without set-ups, and `prices` are the
     LP's duals, or a guess at them. `report` is called after each turn.
     """
 
     def __init__(
         self,
+        geometry: Geometry,
         problem: CuttingProblem,
         start: Repeats,
         prices: Floats,
         *,
-        setup: float = 0.0,
         least_cost: float = 0.0,
         seed: int = 0,
         gap: float = 0.0,
         report: Callable[[], None] = lambda: None,
     ) -> None:
         self.problem, self.best, self.prices = problem, start, prices
-        self.setup, self.least_cost, self.report = setup, least_cost, report
-        self._seed, self._gap = seed, gap
+        self.setup, self.least_cost, self.report = geometry.setup_cost, least_cost, report
+        self._geometry, self._seed, self._gap = geometry, seed, gap
         self.least_patterns = min(len(start), 1)
         self._least_total = 0.0
         self._rng = np.random.default_rng(seed)
@@ -116,7 +111,7 @@ class SetupSearch:
         if idle := [search for search in (self, *self._followers) if search not in busy]:
             return idle[0]
         other = SetupSearch(
-            self.problem, self.best, self.prices, setup=self.setup, least_cost=self.least_cost
+            self._geometry, self.problem, self.best, self.prices, least_cost=self.least_cost
         )
         other._rng = np.random.default_rng([self._seed, len(self._followers) + 1])
         self._followers.append(other)
@@ -152,67 +147,72 @@ class SetupSearch:
             move(budget)
 
     def _count_patterns(self, budget: Budget) -> None:
-        self.least_patterns = least_patterns(self.problem, budget.part(1 / 10, BOUND_WORK))
+        self.least_patterns = least_patterns(
+            self.problem, self._geometry.moves, budget.part(1 / 10, BOUND_WORK)
+        )
 
     def _rank(self, plan: Repeats) -> tuple[float, int]:
-        return spent(plan) + self.setup * len(plan), len(plan)
+        return self.problem.cost(plan) + self.setup * len(plan), len(plan)
 
     def offer(self, plan: Repeats | None) -> None:
-        """A plan that is as good replaces the best one too, which moves the search along."""
+        """Keep a plan that is better, or as good, which moves the search along."""
         if plan is None:
             return
         with self._lock:
             (cost, count), (best, fewest) = self._rank(plan), self._rank(self.best)
-            tied = abs(cost - best) <= cost_margin(self.problem, best)
+            tied = abs(cost - best) <= self.problem.cost_margin(best)
             if count <= fewest if tied else cost < best:
                 self.best = plan
                 if count < fewest or not tied:
                     self._improved = self._turns
 
     def _search_neighbourhood(self, budget: Budget) -> None:
-        """The beam widens as turns go by, so that a short search is of use and a long one too."""
+        """Undo some patterns, and cut their rows anew. The beam widens from turn to turn."""
         self._turns += 1
         rng, plan = self._rng, self.best  # which another thread may replace
         most = min(len(plan), MOST_UNDONE, 4 + 2 * self._turns)
         count = 2 + int(1.2 * most * rng.random())  # so that `most` itself is often drawn
-        undone = related(self.problem, plan, min(count, most), rng)
+        undone = related(self.problem, plan, min(count, most), self._geometry.most_rows, rng)
         if not undone:
             return
         direction = self._direction()
         extra = self._extra(undone, direction)
         patterns = len(undone) - (math.ceil(extra / self.setup) if extra else 0)
-        terms = Terms(
-            budget=spent(undone) + extra,
+        limits = RecutLimits(
+            cost=self.problem.cost(undone) + extra,
             patterns=max(1, min(patterns, 2 * len(undone))),
             setup=self.setup,
-            width=min(3 + int(WIDENING * self._turns * rng.random()), WIDEST_BEAM),
-            allowance=budget.part(work=LONGEST_TURN),
+            beam_width=min(3 + int(WIDENING * self._turns * rng.random()), WIDEST_BEAM),
+            budget=budget.part(work=LONGEST_TURN),
         )
-        self.offer(repaired(self.problem, plan, undone, self.prices, terms, rng))
+        around = neighbourhood(self.problem, plan, undone, self.prices, rng)
+        if found := self._geometry.recut(self.problem, around, limits, rng):
+            other = joined({c: times for c, times in plan.items() if c not in undone}, found)
+            self.offer(other if self.problem.is_met(other) else None)
         gained = self._improved == self._turns
         self._success_rates[direction] += LATEST_WEIGHT * (gained - self._success_rates[direction])
 
     def _direction(self) -> int:
-        """Whether to spend more on stock (1), the same or less, going by what has paid of late."""
+        """Return whether to spend more on stock (1), as much (0) or less (-1), by recent gains."""
         if not self.setup:
             return 0
-        directions = (-1, 0, 1) if spent(self.best) > self.least_cost else (0, 1)
+        directions = (-1, 0, 1) if self.problem.cost(self.best) > self.least_cost else (0, 1)
         rates = self._success_rates
         return max(directions, key=lambda d: (rates[d] + LATEST_WEIGHT) * self._rng.random())
 
     def _extra(self, undone: Repeats, direction: int) -> float:
-        """What a turn may spend to save set-ups or, if it is negative, must save in stock."""
+        """Return what a turn may spend to save set-ups or, if negative, must save in stock."""
         step, size = self.problem.step, direction * self._rng.random() ** 2
         if direction >= 0:
             extra = size * self.setup * len(undone) / 2
         else:
-            gap = spent(self.best) - self.least_cost
-            extra = size * min(gap * len(undone) / len(self.best), spent(undone) / 2)
+            gap = self.problem.cost(self.best) - self.least_cost
+            extra = size * min(gap * len(undone) / len(self.best), self.problem.cost(undone) / 2)
         return step * math.floor(extra / step) if step else extra
 
     @cached_property
     def _whole(self) -> WholeModel | None:
-        return WholeModel.of(self.problem)
+        return WholeModel.of(self.problem, self._geometry)
 
     def _prove(self, budget: Budget) -> None:
         model, self._whole, start = self._whole, None, budget.meter.done
@@ -220,7 +220,7 @@ class SetupSearch:
         # HiGHS starts anew each time, so each run is as long as all before it.
         plan, bound, final = model.solve(
             self.setup,
-            self.cost + cost_margin(self.problem, self.cost),
+            self.cost + self.problem.cost_margin(self.cost),
             budget.part(work=self._proof_work + 0.5),
             self.report,
         )

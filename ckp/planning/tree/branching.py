@@ -6,12 +6,12 @@ kind: no item can be left out, no two compartments merge, and equal outputs are 
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ckp.kernels.support.rounding import rounding_margin
-from ckp.planning.lp.counting import counting_bound
 from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.lp.subproblem import Subproblem
@@ -20,9 +20,11 @@ from ckp.planning.tolerances import WHOLE
 
 # A count this far from a whole number is as good to branch on as any.
 WELL_SPLIT = 0.2
+# Gives a cost that no plan within the ranges is under.
+NodeBound = Callable[[RowRanges], float]
 
 
-class Decision(NamedTuple):
+class Branch(NamedTuple):
     subproblem: Subproblem  # that is left
     fixed: Repeats  # once these are cut
 
@@ -30,25 +32,26 @@ class Decision(NamedTuple):
 class Brancher:
     """Each rule gives no branches if it does not apply, or else two, the likelier one last."""
 
-    def __init__(self, pricer: PatternPricer) -> None:
-        self.pricer = pricer
+    def __init__(self, pricer: PatternPricer, node_bound: NodeBound) -> None:
+        self.pricer, self._node_bound = pricer, node_bound
         self.problem = problem = pricer.problem
         self._arrangements: dict[Output, Column | None] = {}
         self._weights = np.full(problem.height, problem.unit / 1000)
         self._weights[: problem.size] = 0
-        for index, source in enumerate(problem.sources):
-            self._weights[problem.size + index] += source.cost
-            self._weights[problem.group_rows[index]] += source.group_charges / len(problem.sources)
-        if len(problem.sources) == 1 and problem.step == problem.sources[0].cost == problem.unit:
+        for index, stock in enumerate(problem.stock_types):
+            self._weights[problem.size + index] += stock.cost
+            self._weights[problem.group_rows[index]] += stock.group_charges / len(
+                problem.stock_types
+            )
+        if (
+            len(problem.stock_types) == 1
+            and problem.step == problem.stock_types[0].cost == problem.unit
+        ):
             # Rounding the bound does all that branching on the stock would, and keeps the duals.
-            costless = not problem.sources[0].group_charges.any()
+            costless = not problem.stock_types[0].group_charges.any()
             self._weights[problem.size : problem.total_row + 1] *= not costless
 
-    def on_anything(self, subproblem: Subproblem, plan: Repeats) -> list[Decision]:
-        rules = self.on_counter, self.on_pair, self.on_pattern
-        return next(filter(None, (rule(subproblem, plan) for rule in rules)), [])
-
-    def on_counter(self, subproblem: Subproblem, plan: Repeats) -> list[Decision]:
+    def on_counter(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
         """The pieces of stock in all, or else the dearest counter that is far from whole."""
         counts = self.problem.activity(plan)
         distance = np.abs(counts - np.round(counts))
@@ -63,9 +66,11 @@ class Brancher:
         branches = _halves(subproblem, row, math.floor(counts[row]))
         return branches if counts[row] % 1 > 0.5 else branches[::-1]
 
-    def on_clusters(self, subproblem: Subproblem, plan: Repeats, bound: float) -> list[Decision]:
-        """A group's counter that is whole, where counting shows that these counts cost more than
-        `bound`. Once they are all pinned, the node's own counting bound says so too."""
+    def on_whole_counter(self, subproblem: Subproblem, plan: Repeats, bound: float) -> list[Branch]:
+        """Branch on a group's whole counter, if the node bound of these counts is over `bound`.
+
+        Once all the counters are fixed, the node's own bound rises to that.
+        """
         problem, (low, high) = self.problem, subproblem.ranges
         counts, groups = (
             np.round(problem.activity(plan)),
@@ -73,14 +78,14 @@ class Brancher:
         )
         pinned = RowRanges(np.where(groups, counts, low), np.where(groups, counts, high))
         unfixed = np.flatnonzero(groups & (low < high))
-        if not plan or not len(unfixed) or counting_bound(problem, pinned) <= bound:
+        if not plan or not len(unfixed) or self._node_bound(pinned) <= bound:
             return []
         row = int(unfixed[np.argmax((counts > low)[unfixed])])
         return _halves(subproblem, row, counts[row] - (counts[row] > low[row]))
 
-    def on_pair(self, subproblem: Subproblem, plan: Repeats) -> list[Decision]:
+    def on_pair(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
         """Ryan and Foster's rule, for two items of which one each is left to make."""
-        made = self.pricer.scopes.of(subproblem).made
+        made = self.pricer.presolver.presolve(subproblem).made
         single = np.flatnonzero((made == 1) & (subproblem.ranges.low[: len(made)] == 1))
         if len(single) < 2 or not plan:
             return []
@@ -88,35 +93,35 @@ class Brancher:
         shared = np.triu((held * list(plan.values())) @ held.T, 1)
         for i, j in subproblem.together:
             shared[np.ix_(np.isin(single, (i, j)), np.isin(single, (i, j)))] = 0
-        distance, widths = np.minimum(shared, 1 - shared), self.problem.shares[single]
-        # The wider an item, the fewer its patterns, and the sooner both branches end.
+        distance, sizes = np.minimum(shared, 1 - shared), self.problem.shares[single]
+        # The larger an item, the fewer its patterns, and the sooner both branches end.
         scores = np.minimum(distance, WELL_SPLIT / 4) * (
-            np.maximum.outer(widths, widths) + distance / 10
+            np.maximum.outer(sizes, sizes) + distance / 10
         )
         first, second = np.unravel_index(np.argmax(scores * (distance > WHOLE)), scores.shape)
         if distance[first, second] <= WHOLE:
             return []
         pair = int(single[first]), int(single[second])
         return [
-            Decision(subproblem._replace(apart=(*subproblem.apart, pair)), {}),
-            Decision(subproblem._replace(together=(*subproblem.together, pair)), {}),
+            Branch(subproblem._replace(apart=(*subproblem.apart, pair)), {}),
+            Branch(subproblem._replace(together=(*subproblem.together, pair)), {}),
         ]
 
-    def on_pattern(self, subproblem: Subproblem, plan: Repeats) -> list[Decision]:
+    def on_pattern(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
         """Cap the repeats of an output, or cut it more often than that."""
-        repeats = self._by_output(plan)
-        split = [c for c, x in repeats.items() if c.pieces and WHOLE < x % 1 < 1 - WHOLE]
-        if not split or self.problem.optimistic:
+        repeats, has_items = self._by_output(plan), self.problem.has_items
+        split = [c for c, x in repeats.items() if has_items(c) and WHOLE < x % 1 < 1 - WHOLE]
+        if not split or self.problem.is_underpriced:
             return []
         chosen = max(split, key=lambda column: repeats[column] % 1)
         most = math.floor(repeats[chosen])
         if (column := self._arranged(chosen)) is None:
             return []
         caps = dict(subproblem.caps) | {column: most}
-        branches = [Decision(subproblem._replace(caps=tuple(caps.items())), {})]
+        branches = [Branch(subproblem._replace(caps=tuple(caps.items())), {})]
         if self.problem.most_times(column, subproblem.ranges) > most:
             fixed: Repeats = {column: most + 1}
-            branches.append(Decision(subproblem.after(self.problem, fixed), fixed))
+            branches.append(Branch(subproblem.after(self.problem, fixed), fixed))
         return branches
 
     def rounded(self, plan: Repeats) -> Repeats:
@@ -140,9 +145,9 @@ class Brancher:
         return self._arrangements[output]
 
 
-def _halves(subproblem: Subproblem, row: int, most: float) -> list[Decision]:
+def _halves(subproblem: Subproblem, row: int, most: float) -> list[Branch]:
     """The plans with a counter of at most `most`, and those with more."""
     low, high = (ends.copy() for ends in subproblem.ranges)
     low[row], high[row] = most + 1, most
     halves = RowRanges(subproblem.ranges.low, high), RowRanges(low, subproblem.ranges.high)
-    return [Decision(subproblem._replace(ranges=ranges), {}) for ranges in halves]
+    return [Branch(subproblem._replace(ranges=ranges), {}) for ranges in halves]

@@ -9,19 +9,18 @@ import dataclasses
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from ckp.base.grid import Floats
 from ckp.base.work import current_meter
-from ckp.planning.lp.counting import counting_bound
-from ckp.planning.lp.relaxation import Goal, Relaxation, Relaxer
+from ckp.planning.lp.column_generation import ColumnGeneration, Relaxation, StoppingRule
 from ckp.planning.lp.subproblem import Subproblem
 from ckp.planning.lp.subset_rows import violated_cuts
 from ckp.planning.problem import Repeats, joined
 from ckp.planning.tolerances import LP_GAP
-from ckp.planning.tree.branching import Brancher, Decision
+from ckp.planning.tree.branching import Branch, Brancher, NodeBound
 
 # A node's LP ends within this share of the distance from its bound to the best plan.
 NODE_ACCURACY = 0.005
@@ -65,8 +64,8 @@ class Leaf:
 
 
 @contextmanager
-def _covering(heap: list[Node]) -> Iterator[None]:
-    """A step on the lowest node may be cut short anywhere. Its plans must then stay in the heap."""
+def _kept_on_failure(heap: list[Node]) -> Iterator[None]:
+    """Put the lowest node back if a step on it is cut short, so that the heap loses no plan."""
     node = heap[0]
     try:
         yield
@@ -78,17 +77,31 @@ def _covering(heap: list[Node]) -> Iterator[None]:
 
 
 class Tree:
-    """Every plan under the cutoff lies in one of the nodes `waiting` (a heap), or in a leaf."""
+    """Every plan under the cutoff lies in one of the nodes `waiting` (a heap), or in a leaf.
 
-    def __init__(self, relaxer: Relaxer, whole: Subproblem, duals: Floats) -> None:
-        self.relaxer = relaxer
-        self.problem, self.state = relaxer.problem, relaxer.state
+    It does `without` "cuts" and "pair branching" if these are named.
+    """
+
+    def __init__(
+        self,
+        lp: ColumnGeneration,
+        whole: Subproblem,
+        duals: Floats,
+        node_bound: NodeBound,
+        without: Container[str] = (),
+    ) -> None:
+        self.lp = lp
+        self.problem, self.state = lp.problem, lp.state
         self.root = Node(self.state.bound, 0, whole, duals)
         self.waiting = [self.root]
         self.leaves: list[Leaf] = []
         self.rooted = False  # the root's LP is solved
         self.root_work = 0.0
-        self._brancher = Brancher(relaxer.pricer)
+        self._node_bound = node_bound
+        self._brancher = brancher = Brancher(lp.pricer, node_bound)
+        pairs = [] if "pair branching" in without else [brancher.on_pair]
+        self._leaf_rules = [brancher.on_counter, *pairs, brancher.on_pattern]
+        self._cut_rounds = (0, 0) if "cuts" in without else (CUT_ROUNDS, LATER_CUT_ROUNDS)
         self._order = itertools.count(-1, -1)  # among equal bounds, the newest node goes first
         self._last_order = itertools.count(1)
 
@@ -146,15 +159,15 @@ class Tree:
         node.visits += 1
         return node
 
-    def branch_on_counters(self) -> None:
+    def branch_on_counters(self, *_: object) -> None:
         """Solve the lowest waiting node, and split it on a counter or make it a leaf."""
-        with _covering(self.waiting):
+        with _kept_on_failure(self.waiting):
             self._branch_on_counters()
 
-    def branch_in_leaf(self) -> None:
+    def branch_in_leaf(self, *_: object) -> None:
         """Solve the lowest node of the lowest leaf, and give it cuts or split it."""
         leaf = min((leaf for leaf in self.leaves if leaf.waiting), key=lambda leaf: leaf.bound)
-        with _covering(leaf.waiting):
+        with _kept_on_failure(leaf.waiting):
             self._branch_in(leaf)
 
     def _branch_on_counters(self) -> None:
@@ -166,18 +179,21 @@ class Tree:
         self.rooted = True
         subproblem, plan = node.subproblem, node.plan or {}
         branches = self._brancher.on_counter(subproblem, plan)
-        if branches := branches or self._brancher.on_clusters(subproblem, plan, node.bound):
+        if branches := branches or self._brancher.on_whole_counter(subproblem, plan, node.bound):
             self._push(self.waiting, node, branches)
         else:
-            self.leaves.append(Leaf(node, [dataclasses.replace(node, cut_rounds=CUT_ROUNDS)]))
+            self.leaves.append(
+                Leaf(node, [dataclasses.replace(node, cut_rounds=self._cut_rounds[0])])
+            )
 
     def _branch_in(self, leaf: Leaf) -> None:
-        self.relaxer.master.drop_cuts(CUT_IDLE_SOLVES)
+        self.lp.master.drop_cuts(CUT_IDLE_SOLVES)
         if (node := self._solve(leaf.waiting, exactly=True)) is None:
             return
+        splits = (rule(node.subproblem, node.plan or {}) for rule in self._leaf_rules)
         if self._cut(node):
             heapq.heappush(leaf.waiting, node)
-        elif branches := self._brancher.on_anything(node.subproblem, node.plan or {}):
+        elif branches := next(filter(None, splits), None):
             self._push(leaf.waiting, node, branches)
         else:
             self.state.offer(joined(node.fixed, self._brancher.rounded(node.plan or {})))
@@ -189,8 +205,8 @@ class Tree:
         spent = self.problem.cost(node.fixed)
         within = 0 if exactly else NODE_ACCURACY * min(cutoff - node.bound, 20 * self.problem.unit)
         enough = -math.inf if node is self.root else node.bound - spent
-        goal = Goal(cutoff - spent, enough, within, node.work)
-        relaxed = self.relaxer.relax(node.subproblem, node.duals, goal)
+        until = StoppingRule(cutoff - spent, enough, within, node.work)
+        relaxed = self.lp.relax(node.subproblem, node.duals, until)
         heapq.heappop(heap)
         self._learn(node, relaxed, spent)
         if relaxed.paused:
@@ -209,22 +225,24 @@ class Tree:
 
     def _cut(self, node: Node) -> bool:
         """Add cuts that the node's plan breaks. False if there are none, or it has had enough."""
-        master = self.relaxer.master
+        master = self.lp.master
         room = min(CUTS_A_ROUND, MOST_CUTS - len(master.cuts))
         if not (node.cut_rounds and node.plan and room > 0):
             return False
         node.cut_rounds -= 1
-        cuts = violated_cuts(node.plan, self.relaxer.pricer.scopes.of(node.subproblem).made, room)
+        cuts = violated_cuts(
+            node.plan, self.lp.pricer.presolver.presolve(node.subproblem).made, room
+        )
         if len(cuts):
             master.add_cuts(cuts)
         return len(cuts) > 0
 
-    def _push(self, heap: list[Node], node: Node, branches: list[Decision]) -> None:
+    def _push(self, heap: list[Node], node: Node, branches: list[Branch]) -> None:
         """The last branch is the first to be solved."""
         for subproblem, fixed in branches:
             child = Node(node.bound, next(self._order), subproblem, node.duals)
-            child.fixed, child.cut_rounds = joined(node.fixed, fixed), LATER_CUT_ROUNDS
+            child.fixed, child.cut_rounds = joined(node.fixed, fixed), self._cut_rounds[1]
             if heap is self.waiting:
-                counted = counting_bound(self.problem, subproblem.ranges)
+                counted = self._node_bound(subproblem.ranges)
                 child.bound = max(child.bound, self.problem.round_up(counted))
             heapq.heappush(heap, child)

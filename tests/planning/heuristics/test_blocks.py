@@ -5,9 +5,9 @@ import numpy as np
 
 import ckp
 from ckp.planning.heuristics import blocks
-from ckp.planning.part_search import PartSearch
 from ckp.planning.state import SearchState
-from ckp.planning.translate import job_problem
+from ckp.widths.moves import WidthMoves
+from ckp.widths.translate import job_problem
 from tests.reference import cases
 
 
@@ -21,8 +21,8 @@ def test_blocks_keep_groups_whole_and_make_a_plan_near_the_bound(monkeypatch):
     for group in job.groups:
         assert sum(any(job.items[row].group == group.name for row in rows) for rows in parts) == 1
 
-    search = PartSearch(SearchState(problem))
-    dive = blocks.BlockDive(search.relaxer, {}, search.estimate, random.Random(0))
+    search = WidthMoves(SearchState(problem))
+    dive = blocks.BlockDive(search.lp, {}, search.estimate, random.Random(0))
     while dive.waiting:
         assert search.state.cost == math.inf
         dive.step()

@@ -5,17 +5,17 @@ import pytest
 
 import ckp
 from ckp.base.budget import Budget
-from ckp.planning.heuristics.packing import PackingProblem, may_fit
-from ckp.planning.lp.groupwise import width_duals
-from ckp.planning.translate import job_patterns, job_problem
+from ckp.planning.problem import size_duals
+from ckp.widths.packing import PackingProblem, may_fit
+from ckp.widths.translate import job_patterns, job_problem
 from tests.planning.exhaustive import cheapest, small_job
 
 
-def packing(problem, sources, seed=0):
-    bins = [problem.column(source, []) for source in sources]
+def packing(problem, kinds, seed=0):
+    bins = [problem.column(kind, []) for kind in kinds]
     demand = problem.ranges.low[: problem.size]
     if may_fit(problem, bins, demand):
-        return PackingProblem(problem, bins, demand, width_duals(problem), seed)
+        return PackingProblem(problem, bins, demand, size_duals(problem), seed)
     return None
 
 
@@ -31,15 +31,15 @@ def test_every_packing_is_valid_and_within_its_ceiling():
         job = small_job(seed)
         problem, rng = job_problem(job), random.Random(seed)
         stock = [(k, 4 if s.available is None else s.available) for k, s in enumerate(job.stock)]
-        sources = [k for k, most in stock for _ in range(rng.randint(min(most, 2), most))]
-        if not sources or not (packer := packing(problem, sources, seed)):
+        kinds = [k for k, most in stock for _ in range(rng.randint(min(most, 2), most))]
+        if not kinds or not (packer := packing(problem, kinds, seed)):
             continue
         ceiling = math.inf
         for _ in range(5):
             if (plan := packer.improve(ceiling, 200, Budget())) is None:
                 break
             compartments = checked_cost(job, problem, plan) - sum(
-                times * problem.sources[column.source].cost for column, times in plan.items()
+                times * problem.stock_types[column.stock].cost for column, times in plan.items()
             )
             assert compartments <= ceiling, seed
             ceiling, found = compartments - 0.01, found + 1

@@ -1,6 +1,6 @@
 import ckp
 from ckp.base.answer import Piece
-from ckp.planning.lp.arrangement import least_padded, merged
+from ckp.widths.arrangement import least_padded, merged
 
 
 def test_compartments_are_merged_until_no_two_fit_in_one():

@@ -2,17 +2,17 @@ import math
 
 import ckp
 from ckp.base.budget import Budget
-from ckp.planning.lp.counting import counting_bound
-from ckp.planning.lp.groupwise import GroupAlone
-from ckp.planning.lp.subproblem import Scopes, Subproblem
+from ckp.planning.lp.subproblem import Presolver, Subproblem
 from ckp.planning.state import SearchState
-from ckp.planning.translate import job_problem
+from ckp.widths.bounds.counting import counting_bound
+from ckp.widths.bounds.groupwise import GroupAlone
+from ckp.widths.translate import job_problem
 from tests.planning.exhaustive import cheapest, small_job
 
 
 def bound(job):
     problem = job_problem(job)
-    ranges = Scopes(problem).of(Subproblem(problem.ranges)).ranges
+    ranges = Presolver(problem).presolve(Subproblem(problem.ranges)).ranges
     return problem.round_up(counting_bound(problem, ranges))
 
 
@@ -42,7 +42,7 @@ def test_a_group_alone_needs_no_more_compartments_than_any_plan_has():
         stock = [ckp.Stock(s.name, s.width, 0, s.trim, None, s.max_pieces) for s in job.stock]
         job = ckp.Job(stock, groups, job.items)
         problem = job_problem(job)
-        for demand in Scopes(problem).groups:
+        for demand in Presolver(problem).groups:
             if demand.counter == problem.total_row + 1 and (best := cheapest(job)) < math.inf:
                 fewest = GroupAlone(SearchState(problem), demand, Budget()).fewest_compartments()
                 assert best - 1 <= fewest <= best, seed

@@ -9,10 +9,12 @@ import pytest
 import ckp
 from ckp.base.answer import Piece
 from ckp.base.budget import Budget
-from ckp.planning.lp.groupwise import width_duals
 from ckp.planning.pattern_reduction.proof import WholeModel, least_patterns
 from ckp.planning.pattern_reduction.search import SetupSearch
-from ckp.planning.translate import job_problem
+from ckp.planning.problem import size_duals
+from ckp.widths.geometry import Widths
+from ckp.widths.moves import WidthMoves
+from ckp.widths.translate import job_problem
 from tests.planning.shop import optimum, shop_job
 
 
@@ -38,7 +40,7 @@ def scattered(job):
         problem.column(0, [Piece(groups.get(item.group, -1), 1, ((row, 1),))]): float(item.demand)
         for row, item in enumerate(job.items)
     }
-    return SetupSearch(problem, start, width_duals(problem), setup=job.setup_cost)
+    return SetupSearch(Widths(job), problem, start, size_duals(problem))
 
 
 @pytest.mark.parametrize(("setup", "least"), [(0, None), (2.5, 8), (40, None)])
@@ -58,10 +60,10 @@ def test_the_proofs_hold_without_a_good_plan_to_start_from():
         job = shop_job(seed, setup_cost=30)
         if (best := optimum(job)) is not None and best[1]:
             problem = job_problem(job)
-            verdict = WholeModel.of(problem).solve(30, 10 * best[0], Budget())
+            verdict = WholeModel.of(problem, Widths(job)).solve(30, 10 * best[0], Budget())
             assert best[0] * (1 - 1e-6) <= verdict.bound <= best[0], seed
             fewest = optimum(dataclasses.replace(job, setup_cost=10**4))[1]
-            assert 1 <= least_patterns(problem, Budget()) <= fewest, seed
+            assert 1 <= least_patterns(problem, WidthMoves, Budget()) <= fewest, seed
 
 
 @pytest.mark.parametrize("shape", [{}, {"groups": True}, {"scale": 1000}], ids=str)
@@ -90,7 +92,9 @@ def test_a_pattern_of_more_rows_than_the_kernel_takes_stays_while_the_others_cha
         problem.column(0, [Piece(-1, 1, tuple((row, 1) for row in range(*ends)))])
         for ends in ((0, 140), (140, 145), (145, 150))
     )
-    search = SetupSearch(problem, dict.fromkeys([wide, *rest], 1.0), width_duals(problem))
+    search = SetupSearch(
+        Widths(job), problem, dict.fromkeys([wide, *rest], 1.0), size_duals(problem)
+    )
     search.tidy(Budget(), stall_limit=20)
     assert problem.is_met(search.best)
     assert (len(search.best), search.best[wide]) == (2, 1)
@@ -101,7 +105,7 @@ def test_a_stock_far_dearer_than_the_rest_does_not_blur_the_proof():
         job = shop_job(seed, setup_cost=9)
         if best := optimum(job):
             job = dataclasses.replace(job, stock=[*job.stock, ckp.Stock("gold", 30, 1e15)])
-            verdict = WholeModel.of(job_problem(job)).solve(9, 2 * best[0], Budget())
+            verdict = WholeModel.of(job_problem(job), Widths(job)).solve(9, 2 * best[0], Budget())
             assert verdict.bound == pytest.approx(best[0]), seed
 
 

@@ -7,10 +7,9 @@ from collections import Counter
 import pytest
 
 import ckp
-from ckp.planning.lp.pricing import PatternPricer
-from ckp.planning.tree import search as tree_module
 from ckp.planning.tree.branching import Brancher
 from ckp.planning.tree.search import Tree
+from ckp.widths.pricer import WidthPricer
 from tests.planning.exhaustive import cheapest, clustered_job, knotty_job, small_job
 from tests.soak.plans import exhausted
 
@@ -36,20 +35,19 @@ def uses(monkeypatch):
 
     watch(Brancher, "on_pair")
     watch(Brancher, "on_pattern")
-    watch(Brancher, "on_clusters")
+    watch(Brancher, "on_whole_counter")
     watch(Tree, "_cut")
-    watch(PatternPricer, "_merge")
+    watch(WidthPricer, "_merge")
     return counts
 
 
-@pytest.mark.parametrize("device", ["_cut", "on_pair", "on_pattern"])
-def test_the_tree_alone_proves_the_optimum(device, uses, monkeypatch):
-    if device != "_cut":
-        monkeypatch.setattr(tree_module, "CUT_ROUNDS", 0)
-    if device == "on_pattern":
-        monkeypatch.setattr(Brancher, "on_pair", lambda *_: [])
+@pytest.mark.parametrize(
+    ("device", "without"),
+    [("_cut", ()), ("on_pair", ["cuts"]), ("on_pattern", ["cuts", "pair branching"])],
+)
+def test_the_tree_alone_proves_the_optimum(device, without, uses):
     for job, best in solved_jobs():
-        state = exhausted(job)
+        state = exhausted(job, without)
         assert state.finished and state.cost == pytest.approx(best), job
     assert uses[device] >= 5
     assert uses["_merge"] >= 5 or device != "on_pair"
@@ -58,7 +56,7 @@ def test_the_tree_alone_proves_the_optimum(device, uses, monkeypatch):
 def test_counting_clusters_at_every_node_cuts_off_no_optimum(uses):
     for job in map(clustered_job, range(40)):
         assert exhausted(job).cost == cheapest(job), job
-    assert uses["on_clusters"] >= 5
+    assert uses["on_whole_counter"] >= 5
 
 
 def test_the_tree_proves_that_a_job_with_a_fractional_plan_has_no_whole_one():

@@ -3,8 +3,8 @@
 Kerf is a change of widths. There are n - 1 cuts between n neighbours, so each neighbour is taken
 as one kerf wider, and so is whatever holds them. A compartment's loss stays as it is.
 
-A stock whose leftovers earn something has a second source, its twin, for the patterns that leave
-one. The twin is narrower by the least leftover, and charges for the width that its pieces take.
+A stock whose leftovers earn something has a second stock type, for the patterns that leave one.
+That is narrower by the least leftover, and charges for the width that its pieces take.
 """
 
 import dataclasses
@@ -18,28 +18,37 @@ from ckp.base.fields import from_micro, to_micro
 from ckp.base.grid import FREE, Ints
 from ckp.model import Instance, Item
 from ckp.planning.deadline import in_time
-from ckp.planning.problem import Column, CuttingProblem, Repeats, Source
+from ckp.planning.problem import Column, CuttingProblem, Repeats
 from ckp.solution import list_each, name_pieces
 from ckp.widths.job import Job, Stock
 from ckp.widths.plan import Pattern
+from ckp.widths.stock import WidthStock, width_stock
 
 
 def job_problem(job: Job) -> CuttingProblem:
-    """Its first sources are the job's stock, in order. It knows nothing of set-ups."""
-    sources = stock_sources(job)
-    twins = [_twin(job, index, source) for index, source in enumerate(in_time(sources))]
-    return demand_problem(job, sources + [twin for twin in twins if twin])
+    """Return the job without its set-ups. The first stock types are the job's, in order."""
+    stock_types = _stock_types(job)
+    leaving = [_with_leftover(job, index, kind) for index, kind in enumerate(in_time(stock_types))]
+    return _problem(job, stock_types + [kind for kind in leaving if kind])
 
 
-def demand_problem(job: Job, sources: list[Source]) -> CuttingProblem:
+def shortage_problem(job: Job) -> CuttingProblem:
+    """Return the job with free stock, and a last type of single items that cost their width."""
+    free = [dataclasses.replace(kind.without_charges(), cost=0) for kind in _stock_types(job)]
+    items = [Item(item.name, item.width, 0) for item in in_time(job.items)]
+    single = Instance(max(item.width for item in items), (), items, max_pieces=1)
+    return _problem(job, [*free, WidthStock(0, None, np.arange(len(items)), single, width_cost=1)])
+
+
+def _problem(job: Job, stock_types: list[WidthStock]) -> CuttingProblem:
     high = [math.inf if item.surplus is None else item.demand + item.surplus for item in job.items]
-    return CuttingProblem(sources, [item.demand for item in job.items], high)
+    return CuttingProblem(stock_types, [item.demand for item in job.items], high)
 
 
-def stock_sources(job: Job) -> list[Source]:
-    """Return a source for each stock. Those of one material and kerf share their items."""
+def _stock_types(job: Job) -> list[WidthStock]:
+    """Return a stock type for each stock. Those of one material and kerf share their items."""
     shared: dict[tuple[str | None, float], tuple[Instance, Ints]] = {}
-    sources = []
+    stock_types = []
     for stock in in_time(job.stock):
         if (key := (stock.material, stock.kerf)) not in shared:
             shared[key] = _served(job, *key)
@@ -52,8 +61,8 @@ def stock_sources(job: Job) -> list[Source]:
         )
         capacity = fields.width(_wider(from_micro(_usable(stock)), stock.kerf), "capacity")
         instance = instance._changed(capacity=capacity, groups=groups, max_pieces=stock.max_pieces)
-        sources.append(Source(instance, stock.cost or 0, stock.available, rows))
-    return sources
+        stock_types.append(WidthStock(stock.cost or 0, stock.available, rows, instance))
+    return stock_types
 
 
 def _served(job: Job, material: str | None, kerf: float) -> tuple[Instance, Ints]:
@@ -76,7 +85,7 @@ def _wider(width: float, kerf: float) -> float:
     return from_micro(to_micro(width) + to_micro(kerf)) if kerf else width
 
 
-def _twin(job: Job, index: int, source: Source) -> Source | None:
+def _with_leftover(job: Job, index: int, kind: WidthStock) -> WidthStock | None:
     stock = job.stock[index]
     rate = job.leftover_rate(stock)
     if job.min_leftover is None or not rate or to_micro(job.min_leftover) >= _usable(stock):
@@ -84,33 +93,33 @@ def _twin(job: Job, index: int, source: Source) -> Source | None:
     # The last piece's kerf is now a real cut: the one that parts it from the leftover.
     capacity = from_micro(_usable(stock) - to_micro(job.min_leftover))
     return dataclasses.replace(
-        source,
-        instance=source.instance._changed(capacity=capacity),
-        cost=source.cost * (1 - job.leftover_share * (_usable(stock) / to_micro(stock.width))),
+        kind,
+        instance=kind.instance._changed(capacity=capacity),
+        cost=kind.cost * (1 - job.leftover_share * (_usable(stock) / to_micro(stock.width))),
         width_cost=rate,
-        twin=index,
+        counted_with=index,
     )
 
 
 def polished(job: Job, problem: CuttingProblem, plan: Repeats) -> Repeats:
-    """The plan with no surplus that a whole pattern can drop, and with every leftover credited."""
-    twins = {source.twin: index for index, source in enumerate(problem.sources)}
+    """Return the plan without the surplus that whole patterns can drop, with leftovers credited."""
+    leaving = {kind.counted_with: index for index, kind in enumerate(width_stock(problem))}
     surplus = problem.activity(plan) - problem.ranges.low
     result: Repeats = {}
     for column, times in plan.items():
-        source, pieces = problem.sources[column.source], []
-        for group, repeat, contents in column.pieces:
+        kind, pieces = width_stock(problem)[column.stock], []
+        for group, repeat, contents in column.layout:
             kept = dict(contents)
             for item, count in contents:
-                if problem.removable[row := source.rows[item]]:
+                if problem.removable[row := kind.rows[item]]:
                     kept[item] -= min(count, int(surplus[row] // (times * repeat)))
                     surplus[row] -= (count - kept[item]) * times * repeat
             if any(kept.values()):
                 pieces.append(Piece(group, repeat, tuple((i, n) for i, n in kept.items() if n)))
         if pieces:
-            column = problem.column(column.source, pieces)
-            if column.source in twins and _leftover(job, problem, column):
-                column = problem.column(twins[column.source], pieces)
+            column = problem.column(column.stock, pieces)
+            if column.stock in leaving and _leftover(job, problem, column):
+                column = problem.column(leaving[column.stock], pieces)
             result[column] = result.get(column, 0) + times
     return result
 
@@ -121,15 +130,15 @@ def job_patterns(job: Job, problem: CuttingProblem, plan: Repeats) -> tuple[Patt
 
 
 def _pattern(job: Job, problem: CuttingProblem, column: Column, repeat: int) -> Pattern:
-    stock, source = job.stock[stock_index(problem, column)], problem.sources[column.source]
-    runs, free = name_pieces(source.instance, column.pieces)
+    stock, kind = job.stock[stock_index(problem, column)], width_stock(problem)[column.stock]
+    runs, free = name_pieces(kind.instance, column.layout)
     runs = [
         (dataclasses.replace(c, width=from_micro(to_micro(c.width) - to_micro(stock.kerf))), n)
         for c, n in runs
     ]
     filled = sum(
-        piece.repeat * count * to_micro(job.items[source.rows[item]].width)
-        for piece in column.pieces
+        piece.repeat * count * to_micro(job.items[kind.rows[item]].width)
+        for piece in column.layout
         for item, count in piece.contents
     )
     leftover = _leftover(job, problem, column)
@@ -138,12 +147,12 @@ def _pattern(job: Job, problem: CuttingProblem, column: Column, repeat: int) -> 
 
 
 def _leftover(job: Job, problem: CuttingProblem, column: Column) -> int:
-    """In millionths, or 0 if the pattern leaves too little to keep."""
+    """Return the leftover in millionths, or 0 if the pattern leaves too little to keep."""
     if job.min_leftover is None:
         return 0
-    instance = problem.sources[column.source].instance
+    instance = width_stock(problem)[column.stock].instance
     left = _usable(job.stock[stock_index(problem, column)])
-    for group, repeat, contents in column.pieces:
+    for group, repeat, contents in column.layout:
         width = sum(count * to_micro(instance.items[item].width) for item, count in contents)
         if group != FREE:
             rules = instance.groups[group]
@@ -153,8 +162,8 @@ def _leftover(job: Job, problem: CuttingProblem, column: Column) -> int:
 
 
 def stock_index(problem: CuttingProblem, column: Column) -> int:
-    twin = problem.sources[column.source].twin
-    return column.source if twin is None else twin
+    other = problem.stock_types[column.stock].counted_with
+    return column.stock if other is None else other
 
 
 def _usable(stock: Stock) -> int:

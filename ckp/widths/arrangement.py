@@ -8,7 +8,7 @@ from collections import Counter
 from ckp.base.answer import Piece
 from ckp.base.grid import FREE, Grid
 from ckp.base.work import charge
-from ckp.planning import effort
+from ckp.widths import effort
 
 Counts = tuple[int, ...]
 # Padding is minimised by trying every part of a group's items, if they are no more than this.
@@ -66,7 +66,7 @@ def _evened(grid: Grid, group: int, pieces: list[Piece]) -> list[Piece] | None:
         if not number:
             return math.inf if any(left) else 0, ()
         best: tuple[float, tuple[Counts, ...]] = math.inf, ()
-        charge(effort.PATTERN_ENTRY * 2 * math.prod(count + 1 for count in left))
+        charge(effort.ITEM * 2 * math.prod(count + 1 for count in left))
         for part in itertools.product(*(range(count + 1) for count in left)):
             width = loss + sum(n * w for n, w in zip(part, widths, strict=True))
             if width <= max_width and 0 < sum(part) <= max_items:

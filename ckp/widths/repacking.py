@@ -6,12 +6,13 @@ import numpy as np
 
 from ckp.base.grid import Floats
 from ckp.base.work import charge
-from ckp.planning import effort
 from ckp.planning.deadline import in_time
-from ckp.planning.heuristics.packing import PackingProblem, may_fit, shape
 from ckp.planning.problem import Column, Repeats, joined, rounded_down, whole_above
 from ckp.planning.state import SearchState
 from ckp.planning.tolerances import WHOLE
+from ckp.widths import effort
+from ckp.widths.packing import PackingProblem, may_fit, shape
+from ckp.widths.stock import width_stock
 
 SIZES = (12, 30, 80, 250)  # pieces of stock that one attempt may change
 
@@ -24,7 +25,7 @@ class Repacking:
         self.estimate = self.duals = estimate
         self.rng = rng
         self.refusals = 0  # attempts that ended before the kernel, for lack of room or of gain
-        self._shapes = [shape(source) for source in in_time(self.problem.sources)]
+        self._shapes = [shape(stock) for stock in in_time(width_stock(self.problem))]
 
     @property
     def applies(self) -> bool:
@@ -43,16 +44,16 @@ class Repacking:
         """Round an LP's plan down, and pack the rest into the stock that it takes and `extra`."""
         plan = rounded_down(fractional)
         rests = {column: x - plan.get(column, 0) for column, x in fractional.items()}
-        shares = np.zeros(len(self.problem.sources))
-        np.add.at(shares, [column.source for column in rests], list(rests.values()))
+        shares = np.zeros(len(width_stock(self.problem)))
+        np.add.at(shares, [column.stock for column in rests], list(rests.values()))
         ranked: list[list[Column]] = [[] for _ in shares]
         for column in sorted(rests, key=lambda column: rests[column] + 0.2 * self.rng.random()):
-            ranked[column.source].append(column)
+            ranked[column.stock].append(column)
         bins = []
         for _ in range(whole_above(shares.sum() - WHOLE) + extra):
-            source = int(np.argmax(shares))
-            shares[source] -= 1
-            bins.append(ranked[source].pop() if ranked[source] else self.problem.column(source, []))
+            stock = int(np.argmax(shares))
+            shares[stock] -= 1
+            bins.append(ranked[stock].pop() if ranked[stock] else self.problem.column(stock, []))
         return self.complete(plan, bins, steps, self.rng.choice(SIZES[:-1]))
 
     def complete(self, start: Repeats, bins: list[Column], steps: int, size: int | None) -> bool:
@@ -63,9 +64,9 @@ class Repacking:
         for column in drawn:
             kept[column] -= 1
         bins = drawn + bins
-        shapes = {self._shapes[column.source] for column in bins}
+        shapes = {self._shapes[column.stock] for column in bins}
         demand = problem.after(problem.ranges, kept).low[: problem.size]
-        spent = problem.cost(kept) + sum(problem.sources[column.source].cost for column in bins)
+        spent = problem.cost(kept) + sum(width_stock(problem)[column.stock].cost for column in bins)
         alike = len(shapes) == 1 and 0 not in shapes
         if not (alike and spent <= state.ceiling and may_fit(problem, bins, demand)):
             self.refusals += 1
@@ -80,10 +81,10 @@ class Repacking:
         return state.cost < cost
 
     def _draw(self, plan: Repeats, count: int, like: Column | None = None) -> list[Column]:
-        """Up to `count` repeats of alike sources, at random but the wasteful ones above all."""
+        """Draw up to `count` repeats on stock of one shape, with a bias to the wasteful ones."""
         keyed = []
         for column, times in plan.items():
-            if self._shapes[column.source]:
+            if self._shapes[column.stock]:
                 weight = max(column.reduced_cost(self.duals) / self.problem.unit, 0) + 0.003
                 keyed += [
                     (self.rng.expovariate(weight) * (1 + copy), column)
@@ -91,5 +92,5 @@ class Repacking:
                 ]
         charge(effort.DRAW * (len(plan) + len(keyed)))
         keyed.sort(key=lambda pair: pair[0])
-        wanted = keyed and self._shapes[(like or keyed[0][1]).source]
-        return [column for _, column in keyed if self._shapes[column.source] == wanted][:count]
+        wanted = keyed and self._shapes[(like or keyed[0][1]).stock]
+        return [column for _, column in keyed if self._shapes[column.stock] == wanted][:count]

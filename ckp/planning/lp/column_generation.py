@@ -10,7 +10,7 @@ from ckp.base.grid import Floats
 from ckp.planning.lp.master import Master, Optimum
 from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.pricing import PatternPricer
-from ckp.planning.lp.subproblem import Scope, Subproblem
+from ckp.planning.lp.subproblem import Presolved, Subproblem
 from ckp.planning.problem import Column, Repeats, RowRanges
 from ckp.planning.tolerances import CLEAR_MARGIN, LEAST_GAIN, LP_GAP
 
@@ -21,7 +21,7 @@ PRICING_WORK = 0.003
 LARGEST_PENALTY = 1e9
 
 
-class Goal(NamedTuple):
+class StoppingRule(NamedTuple):
     cutoff: float = math.inf  # stop once the bound reaches this,
     enough: float = -math.inf  # or the value falls to this,
     within: float = 0.0  # or the two come this near,
@@ -38,7 +38,7 @@ class Relaxation(NamedTuple):
     paused: bool = False  # before the goal was reached
 
 
-class Relaxer:
+class ColumnGeneration:
     """A master LP with the pricer that feeds it."""
 
     def __init__(self, pricer: PatternPricer, master: Master) -> None:
@@ -47,30 +47,30 @@ class Relaxer:
         self.problem = pricer.problem
         self.state = master.state
 
-    def narrowed(self, ranges: RowRanges, duals: Floats) -> "Relaxer":
+    def narrowed(self, ranges: RowRanges, duals: Floats) -> "ColumnGeneration":
         """An LP of its own for a small subproblem, with the cheapest known patterns that fit."""
         master, known = self.master, []
         if master.columns:
-            most = self.pricer.scopes.of(Subproblem(ranges)).most
+            most = self.pricer.presolver.presolve(Subproblem(ranges)).most
             fitting = np.flatnonzero(master.matrix.within(most))
             count = COLUMNS_KEPT + 2 * np.count_nonzero(ranges.low)
             order = np.argsort(master.matrix.reduced_costs(duals)[fitting])[:count]
             known = [master.columns[j] for j in fitting[order].tolist()]
-        return Relaxer(self.pricer, Master(self.state, self.problem, known))
+        return ColumnGeneration(self.pricer, Master(self.state, self.problem, known))
 
-    def relax(self, subproblem: Subproblem, centre: Floats, goal: Goal) -> Relaxation:
+    def relax(self, subproblem: Subproblem, centre: Floats, until: StoppingRule) -> Relaxation:
         """Generate columns, starting from the duals `centre`, until the goal or the optimum."""
-        scope, master = self.pricer.scopes.of(subproblem), self.master
-        if (scope.ranges.low > scope.ranges.high).any():
+        presolved, master = self.pricer.presolver.presolve(subproblem), self.master
+        if (presolved.ranges.low > presolved.ranges.high).any():
             return Relaxation(math.inf, math.inf, None, centre)
-        master.restrict(scope)
-        allowance = Budget(work=goal.work)
+        master.restrict(presolved)
+        allowance = Budget(work=until.work)
         while True:
-            relaxed = ColumnGeneration(self, scope, centre, goal).run(allowance)
-            cut_off = self.problem.round_up(relaxed.bound) >= goal.cutoff
+            relaxed = _Rounds(self, presolved, centre, until).run(allowance)
+            cut_off = self.problem.round_up(relaxed.bound) >= until.cutoff
             if relaxed.plan is not None or relaxed.paused or cut_off:
                 return relaxed
-            if self._is_infeasible(scope, goal):
+            if self._is_infeasible(presolved, until):
                 return Relaxation(math.inf, math.inf, None, centre)
             if master.penalty >= LARGEST_PENALTY:
                 return relaxed
@@ -78,31 +78,33 @@ class Relaxer:
                 master.reweigh(1.0, 30 * master.penalty)
             centre = relaxed.duals
 
-    def _is_infeasible(self, scope: Scope, goal: Goal) -> bool:
+    def _is_infeasible(self, presolved: Presolved, until: StoppingRule) -> bool:
         """Phase one: whether even patterns that cost nothing are proven to leave a row short."""
         master, penalty = self.master, self.master.penalty
         master.reweigh(0.0, 1.0)
         try:
             start = np.zeros(self.problem.height)
-            goal = Goal(enough=0, rounded=False, proof=goal.proof)
-            shortfall = ColumnGeneration(self, scope, start, goal).run(Budget()).bound
+            until = StoppingRule(enough=0, rounded=False, proof=until.proof)
+            shortfall = _Rounds(self, presolved, start, until).run(Budget()).bound
         finally:
             master.reweigh(1.0, penalty)
         return shortfall > CLEAR_MARGIN * self.problem.unit
 
 
-class ColumnGeneration:
+class _Rounds:
     """One run of the loop. It prices at a point between the LP's duals and `centre`, the duals of
     the best bound so far (Wentges' smoothing), and at the LP's own only if that finds nothing.
     """
 
-    def __init__(self, relaxer: Relaxer, scope: Scope, centre: Floats, goal: Goal) -> None:
-        self.master, self.pricer, self.problem = relaxer.master, relaxer.pricer, relaxer.problem
-        self.scope, self.goal = scope, goal
+    def __init__(
+        self, lp: ColumnGeneration, presolved: Presolved, centre: Floats, until: StoppingRule
+    ) -> None:
+        self.master, self.pricer, self.problem = lp.master, lp.pricer, lp.problem
+        self.presolved, self.until = presolved, until
         self.bound = -math.inf
         self.work = PRICING_WORK
         # A bound is finite only if no dual is negative on a row with no upper end.
-        high, height = self.master.ranges(scope).high, self.problem.height
+        high, height = self.master.ranges(presolved).high, self.problem.height
         self._least = np.where(np.isinf(high), 0, -math.inf)
         self._most = np.where(np.arange(len(high)) < height, math.inf, 0)
         self.centre = self._signed(np.append(centre[:height], np.zeros(len(high) - height)))
@@ -118,19 +120,21 @@ class ColumnGeneration:
             shares = [SMOOTHING, 0.0]
 
     def _is_reached(self, optimum: Optimum) -> bool:
-        goal, rounded = self.goal, self.problem.round_up(self.bound)
-        reached = max(goal.enough, rounded if goal.rounded else self.bound)
+        until, rounded = self.until, self.problem.round_up(self.bound)
+        reached = max(until.enough, rounded if until.rounded else self.bound)
         # An LP that may still turn out too dear to be of interest is not near enough.
-        undecided = optimum.value > self.problem.dearest_under(goal.cutoff)
-        near = optimum.value - max(LP_GAP * abs(optimum.value), 0 if undecided else goal.within)
-        return rounded >= goal.cutoff or (not optimum.short and reached >= near)
+        undecided = optimum.value > self.problem.dearest_under(until.cutoff)
+        near = optimum.value - max(LP_GAP * abs(optimum.value), 0 if undecided else until.within)
+        return rounded >= until.cutoff or (not optimum.short and reached >= near)
 
     def _extend(self, optimum: Optimum, shares: list[float]) -> bool:
         """Add columns that pay. False if there are none, or the bound has reached the goal."""
         duals, paying = self._signed(optimum.duals), []
         for share in shares:
             point = share * self.centre + (1 - share) * duals
-            columns, bound, complete = self.pricer.price(self.master, self.scope, point, self.work)
+            columns, bound, complete = self.pricer.price(
+                self.master, self.presolved, point, self.work
+            )
             if bound > self.bound:
                 self.bound, self.centre = bound, point
             if self._is_reached(optimum):
@@ -139,7 +143,7 @@ class ColumnGeneration:
             if share < 1 and self.master.add(paying):
                 return True
         self.work *= 4
-        return not complete and (self.goal.proof or self.work < 5 * PRICING_WORK)
+        return not complete and (self.until.proof or self.work < 5 * PRICING_WORK)
 
     def _paying(self, columns: list[Column], duals: Floats) -> list[Column]:
         if not columns:

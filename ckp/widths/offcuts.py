@@ -13,10 +13,11 @@ from itertools import islice
 
 from ckp.base.answer import Piece
 from ckp.base.grid import FREE
-from ckp.planning.problem import Column, CuttingProblem, Repeats, Source, joined
+from ckp.planning.problem import Column, CuttingProblem, Repeats, joined
 from ckp.planning.tolerances import SAME_COST
-from ckp.planning.translate import polished, stock_index
 from ckp.widths.job import Job
+from ckp.widths.stock import WidthStock, width_stock
+from ckp.widths.translate import polished, stock_index
 
 # The patterns and offcuts that are looked at in all, which keeps this short beside any search.
 MOST_TRIES = 40_000
@@ -25,7 +26,7 @@ FRESH_TRIED = 3  # unused offcuts, for a piece
 
 
 def with_offcuts_first(job: Job, problem: CuttingProblem, plan: Repeats, fewest: bool) -> Repeats:
-    """A plan that costs no more and, if the `fewest` patterns are wanted, has no more of them."""
+    """Return a plan that costs no more and, if the `fewest` are wanted, has no more patterns."""
     widest: dict[str | None, float] = {}
     for stock in job.stock:
         widest[stock.material] = max(stock.width, widest.get(stock.material, 0))
@@ -50,7 +51,7 @@ def _onto_equal_stock(job: Job, problem: CuttingProblem, plan: Repeats, whole: b
     counted: dict[str, list[int]] = {}
     for place, stock in enumerate(job.stock):
         counted.setdefault(kinds[place], []).extend([place] * bool(stock.available))
-    twins = {source.twin: index for index, source in enumerate(problem.sources)}
+    leaving = {kind.counted_with: index for index, kind in enumerate(width_stock(problem))}
     left = (problem.ranges.high - problem.activity(plan))[problem.size :].tolist()
     moved: Repeats = {}
     for column, times in sorted(plan.items(), key=lambda entry: -entry[1]):
@@ -58,7 +59,7 @@ def _onto_equal_stock(job: Job, problem: CuttingProblem, plan: Repeats, whole: b
         for place in counted[kinds[own]] if job.stock[own].available is None else ():
             if (taken := min(times, left[place])) and (taken == times or not whole):
                 other = problem.column(
-                    place if column.source == own else twins[place], column.pieces
+                    place if column.stock == own else leaving[place], column.layout
                 )
                 moved[other] = moved.get(other, 0) + taken
                 times, left[place] = times - taken, left[place] - taken
@@ -82,10 +83,12 @@ def _moved_onto(
 
     most, tries = cost(plan) * (1 + SAME_COST), MOST_TRIES
     waiting = [column for column in plan if stock_index(problem, column) not in kept]
-    waiting.sort(key=lambda column: -sum(map(problem.sources[column.source].taken, column.pieces)))
+    waiting.sort(
+        key=lambda column: -sum(map(width_stock(problem)[column.stock].taken, column.layout))
+    )
     while waiting and tries > 0:
         column = waiting.pop()
-        count = sum(p.repeat * sum(n for _, n in p.contents) for p in column.pieces)
+        count = sum(p.repeat * sum(n for _, n in p.contents) for p in column.layout)
         if count > MOST_PIECES or column not in plan:
             continue
         left = (problem.ranges.high - problem.activity(plan))[problem.size :].tolist()
@@ -121,18 +124,18 @@ def _moves(
     problem: CuttingProblem, column: Column, spare: dict[int, int], copies: int
 ) -> Iterator[Repeats]:
     """Yield what could replace `copies` of a pattern, on the narrowest stock or the widest."""
-    source = problem.sources[column.source]
-    rooms = {place: problem.sources[place].instance.capacity for place in spare}
-    pieces = sorted([*_single_pieces(column)] * copies, key=source.taken, reverse=True)
+    kind = width_stock(problem)[column.stock]
+    rooms = {place: width_stock(problem)[place].instance.capacity for place in spare}
+    pieces = sorted([*_single_pieces(column)] * copies, key=kind.taken, reverse=True)
     for places in (list(spare), list(spare)[::-1]):
         left, kept = dict(spare), []
         filled: list[tuple[int, list[Piece]]] = []
         for piece in pieces:
-            width = source.taken(piece)
+            width = kind.taken(piece)
             fresh = islice((p for p in places if left[p] and rooms[p] >= width), FRESH_TRIED)
             for number, (place, held) in enumerate([*filled, *((p, []) for p in fresh)]):
-                own = _translated(piece, source, problem.sources[place])
-                if own and _fits(problem.sources[place], [*held, own]):
+                own = _translated(piece, kind, width_stock(problem)[place])
+                if own and _fits(width_stock(problem)[place], [*held, own]):
                     held.append(own)
                     if number >= len(filled):
                         filled.append((place, held))
@@ -148,7 +151,7 @@ def _moves(
 
 
 def _single_pieces(column: Column) -> Iterator[Piece]:
-    for group, repeat, contents in column.pieces:
+    for group, repeat, contents in column.layout:
         if group != FREE:
             yield from [Piece(group, 1, contents)] * repeat
             continue
@@ -156,20 +159,20 @@ def _single_pieces(column: Column) -> Iterator[Piece]:
             yield from [Piece(FREE, 1, ((item, 1),))] * (repeat * count)
 
 
-def _translated(piece: Piece, source: Source, target: Source) -> Piece | None:
-    """The piece by the target's numbers of its items, if the target can give them."""
+def _translated(piece: Piece, kind: WidthStock, target: WidthStock) -> Piece | None:
+    """Return the piece by the target's numbers of its items, if the target can give them."""
     contents = []
     for item, count in piece.contents:
-        place = bisect_left(target.rows, row := source.rows[item])
+        place = bisect_left(target.rows, row := kind.rows[item])
         if place == len(target.rows) or target.rows[place] != row:
             return None
         contents.append((place, count))
     return piece._replace(contents=tuple(contents))
 
 
-def _fits(source: Source, pieces: list[Piece]) -> bool:
-    """On the stock's grid, so exactly."""
-    grid, used = source.instance._grid, 0
+def _fits(kind: WidthStock, pieces: list[Piece]) -> bool:
+    """Return whether the pieces make a valid pattern. The test is exact."""
+    grid, used = kind.instance._grid, 0
     for group, _, contents in pieces:
         width = sum(count * int(grid.items[item, 0]) for item, count in contents)
         if group != FREE:
@@ -178,4 +181,4 @@ def _fits(source: Source, pieces: list[Piece]) -> bool:
             if not least <= width <= most:
                 return False
         used += width
-    return used <= grid.capacity and len(pieces) <= (source.instance.max_pieces or math.inf)
+    return used <= grid.capacity and len(pieces) <= (kind.instance.max_pieces or math.inf)

@@ -1,5 +1,6 @@
-"""Some rows and sources of a problem as the kernel takes them, and its patterns back as columns."""
+"""Patterns for fewer set-ups, from the compiled pool of patterns and its beam search."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -7,23 +8,71 @@ import numpy as np
 from ckp.base.answer import Piece
 from ckp.base.grid import FREE, Floats, Ints
 from ckp.base.work import charge
-from ckp.kernels.pattern_reduction.pool import PatternPool
-from ckp.planning import effort
-from ckp.planning.problem import Column, CuttingProblem, Repeats
+from ckp.kernels.pattern_reduction.beam import SetupBeam
+from ckp.kernels.pattern_reduction.pool import ROW_LIMIT, PatternPool
+from ckp.planning.geometry import Neighbourhood, RecutLimits
+from ckp.planning.problem import Column, CuttingProblem, Repeats, joined
+from ckp.widths import effort
+from ckp.widths.stock import width_stock
 
 # Beyond this many, the compartments of a group are a sample.
 MOST_COMPARTMENTS = 1500
-# Beyond this many components, the remaining sources and groups are left out.
+# Beyond this many components, the remaining stock types and groups are left out.
 MOST_COMPONENTS = 20_000
+LISTING_STEPS = 1_000_000
+# The weight of a pattern in the count of ways, times the mean repeat. Less looks for fewer
+# patterns, and runs into more dead ends.
+RARITY = 0.012
+CANDIDATES_A_ROW = 20
 
-Recipe = Iterable[tuple[int, int]]
+Recipe = Iterable[tuple[int, int]]  # components, each with its repeat
+
+
+def recut(
+    problem: CuttingProblem, around: Neighbourhood, limits: RecutLimits, rng: np.random.Generator
+) -> Repeats:
+    """Return other patterns for a neighbourhood's rows, or none if the beam search finds none."""
+    undone, rows, stock_types, need, room, prices = around
+    components = ComponentList(problem, rows, room, stock_types, undone, rng)
+    pieces = sum(undone.values())
+    unit = problem.cost(undone) / pieces or problem.unit
+    breadth, rarity = CANDIDATES_A_ROW * max(len(rows), 10), RARITY * len(undone) / pieces
+    beam = SetupBeam(components.pool(prices, unit), limits.beam_width, breadth, rarity)
+    cost = limits.cost / unit
+    found = beam.search(
+        need,
+        room,
+        (~problem.removable[rows]).astype(np.uint8),
+        cost + problem.cost_margin(max(cost, 1)),
+        limits.patterns,
+        limits.setup / unit,
+        limits.budget.seconds,
+        limits.budget.work / effort.BEAM,
+    )
+    charge(effort.BEAM * beam.clock.work)
+    plan: Repeats = {}
+    for recipe, times in found or ():
+        plan = joined(plan, {components.column(recipe): times})
+    return plan
+
+
+def every_pattern(problem: CuttingProblem, most: int) -> list[Column] | None:
+    high, stock_types = problem.ranges.high, range(len(problem.stock_types))
+    rows = [row for row, end in enumerate(high) if row < problem.size or end < math.inf]
+    if len(rows) > ROW_LIMIT:
+        return None
+    components = ComponentList(problem, rows, high[rows], stock_types, {}, np.random.default_rng(0))
+    if not components.complete:
+        return None
+    recipes = components.pool(np.zeros(len(rows)), 1).every_pattern(high[rows], most, LISTING_STEPS)
+    return None if recipes is None else [components.column(recipe) for recipe in recipes]
 
 
 class ComponentList:
     """The free items and compartments that fit `room`, which holds a figure for each of `rows`.
 
-    The patterns of `plan` come first, each as one component. Then each source has one for the bare
-    stock, and one for each piece. `complete` is false if some compartments are left out.
+    The patterns of `plan` come first, each as one component. Then each stock type has one for the
+    bare stock, and one for each piece. `complete` is false if some compartments are left out.
     """
 
     def __init__(
@@ -31,7 +80,7 @@ class ComponentList:
         problem: CuttingProblem,
         rows: Sequence[int],
         room: Floats,
-        sources: Iterable[int],
+        stock_types: Iterable[int],
         plan: Repeats,
         rng: np.random.Generator,
     ) -> None:
@@ -47,8 +96,8 @@ class ComponentList:
         self._stock_types: list[tuple[int, int, int, int]] = []
         for column in plan:
             self._add_whole(column)
-        for source in sources:
-            self._add_source(source)
+        for stock in stock_types:
+            self._add_stock_type(stock)
 
     def pool(self, prices: Floats, unit: float) -> PatternPool:
         """The kernel's pool, with all costs and prices divided by `unit`."""
@@ -63,16 +112,16 @@ class ComponentList:
         )
 
     def column(self, recipe: Recipe) -> Column:
-        source, pieces = 0, []
+        stock, pieces = 0, []
         for component, repeat in recipe:
             meaning = self._meanings[component]
             if isinstance(meaning, Column):
-                source, pieces = meaning.source, list(meaning.pieces)
+                stock, pieces = meaning.stock, list(meaning.layout)
             else:
                 group, items, counts = meaning
                 held = zip(items.tolist(), counts.tolist(), strict=True)
                 pieces.append(Piece(group, repeat, tuple(pair for pair in held if pair[1])))
-        return self.problem.column(source, pieces)
+        return self.problem.column(stock, pieces)
 
     def _add_whole(self, column: Column) -> None:
         places = self._places[list(column.rows)]
@@ -83,9 +132,9 @@ class ComponentList:
         self._costs.append(column.cost)
         self._meanings.append(column)
 
-    def _add_source(self, index: int) -> None:
-        source, first = self.problem.sources[index], len(self._meanings)
-        grid, places = source.instance._grid, self._places[source.rows]
+    def _add_stock_type(self, index: int) -> None:
+        stock, first = width_stock(self.problem)[index], len(self._meanings)
+        grid, places = stock.instance._grid, self._places[stock.rows]
         self._add_whole(self.problem.column(index, ()))
         limits = np.minimum(self.room[places], grid.capacity // grid.items[:, 0])
         usable = (places >= 0) & (limits >= 1)
@@ -97,15 +146,15 @@ class ComponentList:
             widths = grid.items[items, 0]
             if group == FREE:
                 counts = np.eye(len(items), dtype=np.int64)
-                costs = source.item_charges[items]
+                costs = stock.item_charges[items]
             else:
                 counts = self._fillings(widths, limits[items].astype(np.int64), grid.groups[group])
-                given = source.instance.groups[group]
+                given = stock.instance.groups[group]
                 real = counts @ np.array(
-                    [source.instance.items[i].width for i in items.tolist()], float
+                    [stock.instance.items[i].width for i in items.tolist()], float
                 )
                 taken = np.maximum(real + given.loss, given.min_width)
-                costs = given.cost + source.width_cost * taken
+                costs = given.cost + stock.width_cost * taken
                 widths = np.maximum(counts @ widths + grid.groups[group, 0], grid.groups[group, 1])
             amounts = np.zeros((len(counts), len(self.room)))
             amounts[:, places[items]] = counts

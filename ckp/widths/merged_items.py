@@ -13,6 +13,7 @@ from ckp.base.answer import Answer, Piece
 from ckp.base.grid import FREE, NO_LIMIT, Floats, Grid, Ints, Rules
 from ckp.engine import Engine
 from ckp.kernels.support.rounding import rounding_margin
+from ckp.planning.lp.subproblem import linked
 
 Pairs = Sequence[tuple[int, int]]
 
@@ -22,14 +23,6 @@ def mergeable(grid: Grid, together: Pairs) -> Pairs:
     if grid.max_pieces != NO_LIMIT:
         return []
     return [(i, j) for i, j in together if grid.items[i, 2] == grid.items[j, 2] == FREE]
-
-
-def linked(size: int, pairs: Pairs) -> Ints:
-    """For each of so many items, one that stands for all that the pairs connect it with."""
-    heads = np.arange(size)
-    for i, j in pairs:
-        heads[heads == heads[i]] = heads[j]
-    return heads
 
 
 class MergedItems:

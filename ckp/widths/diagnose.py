@@ -10,14 +10,16 @@ from ckp.base.fields import shown, suggestion
 from ckp.planning.deadline import OutOfTime, building
 from ckp.planning.problem import CuttingProblem
 from ckp.planning.search import PlanSearch
-from ckp.planning.translate import job_problem
 from ckp.widths.job import Job, JobItem, Stock
+from ckp.widths.moves import WidthMoves
+from ckp.widths.stock import width_stock
+from ckp.widths.translate import job_problem
 
 WORK_A_TRIAL = 0.5
 
 
 def unplaceable(job: Job, problem: CuttingProblem) -> str | None:
-    """A message about the items in demand that are of no stock's material or width, if any."""
+    """Return a message about the ordered items that suit no stock's material or width, if any."""
     materials = {None, *(stock.material for stock in job.stock)}
     if items := [item for item in job.items if item.demand and item.material not in materials]:
         material = items[0].material
@@ -27,12 +29,12 @@ def unplaceable(job: Job, problem: CuttingProblem) -> str | None:
             f"{_listed('item', same)}{suggestion(material, sorted(filter(None, materials)))}"
         )
     fits = np.zeros(problem.size, dtype=np.bool_)
-    for source in problem.sources:
-        grid = source.instance._grid
+    for kind in width_stock(problem):
+        grid = kind.instance._grid
         rules = np.vstack([grid.groups, [[0, 0, grid.capacity, 0, 1]]])[grid.items[:, 2]]
         loss, min_width, max_width, _, max_items = rules.T
         wide_enough = np.maximum(grid.items[:, 0] + loss, min_width) <= max_width
-        fits[source.rows] |= wide_enough & (max_items > 0) & (grid.max_pieces > 0)
+        fits[kind.rows] |= wide_enough & (max_items > 0) & (grid.max_pieces > 0)
     items = [item for item, fit in zip(job.items, fits, strict=True) if item.demand and not fit]
     if not items:
         return None
@@ -44,7 +46,7 @@ def unplaceable(job: Job, problem: CuttingProblem) -> str | None:
 
 
 def impossible_group(job: Job, budget: Budget) -> str | None:
-    """A message about a group whose demand no amount of stock could meet, if one is found."""
+    """Return a message about a group whose demand no amount of stock could meet, if any."""
     for group in job.groups:
         if group.pad or not group.min_width or budget.over:
             continue
@@ -60,7 +62,7 @@ def impossible_group(job: Job, budget: Budget) -> str | None:
 
 
 def short_stock(job: Job, budget: Budget) -> str:
-    """The message for a job that is proven to have no plan, when no one group is at fault."""
+    """Return the message for a job that is proven to have no plan, through no one group."""
     limited = [stock for stock in job.stock if stock.available is not None]
     items = _listed("item", [item for item in job.items if item.demand])
     cause = f"what is available of {_listed('stock', limited)} cannot" if limited else "no patterns"
@@ -85,12 +87,12 @@ def _changes(job: Job) -> Iterator[tuple[str, Job]]:
 
 
 def _has_plan(job: Job, budget: Budget) -> bool | None:
-    """None if a short search cannot tell."""
+    """Return whether the job has a plan, or None if a short search cannot tell."""
     if budget.over:
         return None
     try:
         with building(budget):
-            search = PlanSearch(job_problem(job))
+            search = PlanSearch(job_problem(job), WidthMoves)
     except OutOfTime:
         return None
     with budget.meter.turn("diagnosis", dict):

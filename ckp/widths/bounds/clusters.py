@@ -10,25 +10,25 @@ import math
 import numpy as np
 
 from ckp.model import Instance
-from ckp.planning.lp.counting import group_loads
-from ckp.planning.lp.groupwise import width_duals
+from ckp.planning.lp.column_generation import ColumnGeneration, StoppingRule
 from ckp.planning.lp.master import Master
 from ckp.planning.lp.pricing import PatternPricer
-from ckp.planning.lp.relaxation import Goal, Relaxer
 from ckp.planning.lp.subproblem import Subproblem
-from ckp.planning.problem import CuttingProblem, RowRanges, Source, lowered, whole_above
+from ckp.planning.problem import CuttingProblem, RowRanges, lowered, size_duals, whole_above
 from ckp.planning.state import SearchState
+from ckp.widths.bounds.counting import group_loads
+from ckp.widths.stock import WidthStock, width_stock
 
-# Each size of cluster is a source with a pricer of its own, and more would take too long.
+# Each size of cluster is a stock type with a pricer of its own, and more would take too long.
 MOST_CLUSTER_SIZES = 100
 # Widths are rounded down to so many steps of the stock, which keeps the pricers' tables short.
 FINEST_GRID = 1000
 
 
 def cluster_bound(state: SearchState, ranges: RowRanges, work: float) -> float:
-    """No plan within these ranges costs less. It is 0 where the knives cannot matter."""
-    problem, source = state.problem, state.problem.sources[0]
-    grid = source.instance._grid
+    """Return a lower bound on the cost within the ranges, or 0 where the knives cannot matter."""
+    problem, stock = state.problem, width_stock(state.problem)[0]
+    grid = stock.instance._grid
     if grid.max_pieces < 2 or not (loads := group_loads(problem, ranges)):
         return 0.0
     by_width = -(-sum(load.width for load in loads) // grid.capacity)
@@ -41,19 +41,19 @@ def cluster_bound(state: SearchState, ranges: RowRanges, work: float) -> float:
         return 0.0
     clusters = _cluster_problem(widths, steps, grid.max_pieces, largest)
     cutoff = sum(state.best.values()) if state.best else math.inf
-    relaxed = Relaxer(PatternPricer(state, clusters), Master(state, clusters)).relax(
-        Subproblem(clusters.ranges), width_duals(clusters), Goal(cutoff, by_width, work=work)
+    relaxed = ColumnGeneration(PatternPricer(state, clusters), Master(state, clusters)).relax(
+        Subproblem(clusters.ranges), size_duals(clusters), StoppingRule(cutoff, by_width, work=work)
     )
     compartments = math.fsum(load.pieces * load.cost for load in loads)
-    return lowered(whole_above(max(relaxed.bound, 0)) * source.cost + compartments, len(loads) + 2)
+    return lowered(whole_above(max(relaxed.bound, 0)) * stock.cost + compartments, len(loads) + 2)
 
 
 def _cluster_problem(
     widths: list[int], capacity: int, max_pieces: int, largest: int
 ) -> CuttingProblem:
-    """Each group is an item, and a cluster costs its number of pieces."""
+    """Return the problem in which each group is an item, and a cluster costs its pieces."""
     ones = [1] * len(widths)
-    sources = []
+    stock_types = []
     for size in range(1, largest + 1):
         fitting = [row for row, width in enumerate(widths) if width <= size * capacity]
         instance = Instance.from_arrays(
@@ -63,5 +63,5 @@ def _cluster_problem(
             [1] * len(fitting),
             max_pieces=size * (max_pieces - 1) + 1,
         )
-        sources.append(Source(instance, size, None, np.array(fitting, dtype=np.int64)))
-    return CuttingProblem(sources, ones, ones)
+        stock_types.append(WidthStock(size, None, np.array(fitting, dtype=np.int64), instance))
+    return CuttingProblem(stock_types, ones, ones)

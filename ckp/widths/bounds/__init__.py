@@ -1,0 +1,1 @@
+"""Lower bounds that come from the widths of whole groups."""
