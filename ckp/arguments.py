@@ -42,7 +42,7 @@ def threshold(given: Any) -> float:
 def rules(
     size: int, at_least: Any, apart: Any, together: Any, exclude: Any, penalties: Any
 ) -> Rules | None:
-    """The rules of one call, or None if they ask for nothing."""
+    """Return the rules of one call, or None if they ask for nothing."""
     least = [] if at_least is None else _counts(at_least, "at_least", size)
     checked = Rules(
         least if any(least) else (),
@@ -55,7 +55,7 @@ def rules(
 
 
 def _array(given: Any, where: str, size: int) -> Any:
-    """The numbers as a flat array. It holds objects unless NumPy knows them all as numbers."""
+    """Return the numbers as a flat array, of objects unless NumPy knows them all as numbers."""
     if np.ma.is_masked(given):
         raise InputError(f"{where} has masked entries")
     try:
@@ -80,7 +80,7 @@ def _counts(given: Any, where: str, size: int) -> list[int]:
 
 
 def _rows(given: Any, where: str) -> Any:
-    """Rules and their items come in no order, so a set will do as well as a list."""
+    """Return a list of rules or of items. They come in no order, so a set is taken too."""
     if given is None:
         return ()
     if type(given) in (list, tuple, set, frozenset):

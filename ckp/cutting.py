@@ -26,19 +26,28 @@ def plan(
     gap: float = 0.0,
     workers: int | None = None,
 ) -> Plan:
-    """The cheapest plan found within `time_limit` seconds, with a proven bound.
+    """Find the cheapest way to meet a job's demand from its stock.
 
-    With `fewest_patterns`, the time that the least cost leaves goes to fewer patterns at that
-    cost. With `partial`, a job that cannot be met gets the plan that makes the most width of it.
+    Args:
+        job: The job.
+        time_limit: The most seconds to search for, or None for no limit. By default it is 30,
+            unless there is a work limit.
+        progress: It is called with each better plan, and a few times a second.
+        fewest_patterns: Whether the time that the least cost leaves goes to fewer patterns.
+        partial: Whether a job that cannot be met gets the plan that makes the most width of it.
+        seed: The seed of the search's random choices.
+        work_limit: The most counted work, a unit of which takes roughly a second. With no time
+            limit, the same job and seed then give the same plan.
+        gap: The search ends once the cost is within this share of the bound.
+        workers: The cores to use, by default all. Under a work limit, one is used.
 
-    `work_limit` ends the search after so much counted work, a unit of which takes roughly a
-    second. Unless a `time_limit` is given too, the same job and `seed` then give the same plan.
-    `gap` ends it once the cost is within that share of the bound. Without a work limit, it runs on
-    `workers` cores, by default all.
+    Returns:
+        A checked plan with a proven bound. At a limit, or on Ctrl-C, it is the best so far.
 
-    `progress` is called with each better plan, and a few times a second. On Ctrl-C the best plan
-    so far is returned. Raises InfeasibleError if it is proven that there is no plan, and
-    TimeLimitError if a limit is reached before either a plan or that proof is found.
+    Raises:
+        InputError: An argument is not valid.
+        InfeasibleError: It is proven that there is no plan.
+        TimeLimitError: A limit was reached before either a plan or that proof was found.
     """
     options = RunOptions.checked(time_limit, work_limit, seed, gap, workers)
     fewest_patterns = fields.flag(fewest_patterns, "fewest_patterns")

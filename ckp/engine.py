@@ -24,7 +24,7 @@ QUICK_WORK = 0.05
 
 
 class Engine:
-    """Buffers for any number of calls, by one thread at a time. Nothing here is validated."""
+    """The solvers' buffers, for any number of calls by one thread at a time. It checks nothing."""
 
     def __init__(
         self,
@@ -73,7 +73,7 @@ class Engine:
         return self.problem.heuristic_answer(method)
 
     def improve_by_heuristics(self, answer: Answer, seconds: float) -> Answer:
-        """The exact method's answer, or a quick heuristic's if that is better."""
+        """Return the exact method's answer, or a quick heuristic's if that is better."""
         problem = self.problem
         for method in QUICK_METHODS:
             near = answer.bound - answer.value <= self.gap * abs(answer.bound)
@@ -97,9 +97,10 @@ class Engine:
         z: int = 2,
         w: int = 5,
     ) -> list[Answer]:
-        """The answer of `search`, and if it beats the threshold, up to `count - 1` more that do.
+        """Return the answer of `search` and, if that beats the threshold, more that do.
 
-        Each leaves out an item of those that were found before it. See `best_first`.
+        They are `count` at most. Each leaves out an item of those that were found before it. See
+        `best_first`.
         """
         if method == "exact":
             found = self.exact.solve(threshold, rules, count)
@@ -132,11 +133,11 @@ class Engine:
     def all_columns(
         self, threshold: float, most: int, rules: Rules | None = None, by_compartments: bool = False
     ) -> list[Answer]:
-        """The best solution of every distinct vector of counts above the threshold, best first.
+        """Return the best solution of every vector of counts above the threshold, best first.
 
         With `by_compartments`, each group's number of compartments is part of that vector, and
-        solutions with two compartments that could merge may be left out. Raises TimeLimitError
-        if time, memory or `most` runs out.
+        solutions with two compartments that could merge may be left out. Raises TimeLimitError if
+        time, memory or `most` runs out.
         """
         found = self.exact.list_all(rules or Rules(), threshold, most, by_compartments)
         self.raise_signal()

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ckp._enum import Enumeration
 from ckp.base import fields
 from ckp.base.errors import InfeasibleError, TimeLimitError
-from ckp.base.grid import Ints
+from ckp.base.grid import Ints, Limits
 from ckp.base.limits import MAX_Z
 from ckp.kernels.support.clock import Clock
 from ckp.model import Group, Instance
@@ -28,16 +28,19 @@ def best_knapsacks(
     values: ArrayLike,
     capacity: float,
     z: int,
-    limits: ArrayLike | None = None,
+    limits: Limits | None = None,
     *,
     min_width: float = 0,
     max_items: int | None = None,
     time_limit: float | None = None,
 ) -> list[Packing]:
-    """The z best distinct packings, best first, or all of them if there are fewer.
+    """Return the z best distinct packings, best first, or all of them if there are fewer.
 
-    A packing is from `min_width` to `capacity` wide. With `min_width` 0 the empty one counts.
-    A search that is stopped before it finds any raises TimeLimitError.
+    The other arguments are those of `knapsack`. With `min_width` 0, the empty packing counts.
+
+    Raises:
+        InputError: An argument is not valid.
+        TimeLimitError: The time ran out before any packing was found.
     """
     z = fields.count(z, "z", 1, MAX_Z)
     window = Group("knapsack", min_width=min_width, max_items=max_items)
@@ -67,13 +70,31 @@ def knapsack(
     widths: ArrayLike,
     values: ArrayLike,
     capacity: float,
-    limits: ArrayLike | None = None,
+    limits: Limits | None = None,
     *,
     min_width: float = 0,
     max_items: int | None = None,
     time_limit: float | None = None,
 ) -> Packing:
-    """The best packing. Raises InfeasibleError if none reaches `min_width`."""
+    """Solve a bounded knapsack with no groups.
+
+    Args:
+        widths: The items' widths.
+        values: Their values.
+        capacity: The most width of a packing.
+        limits: The most of each item, in which None or infinity is no limit.
+        min_width: The least width of a packing.
+        max_items: The most items in all.
+        time_limit: The seconds after which the best packing so far is returned.
+
+    Returns:
+        The best packing.
+
+    Raises:
+        InputError: An argument is not valid.
+        InfeasibleError: No packing reaches `min_width`.
+        TimeLimitError: The time ran out before any packing was found.
+    """
     packings = best_knapsacks(
         widths,
         values,

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown, to_micro
-from ckp.base.grid import FREE, NO_LIMIT, Floats, Grid, Ints
+from ckp.base.grid import FREE, NO_LIMIT, Floats, Grid, Ints, Limits
 from ckp.base.limits import MAX_GROUPS, MAX_ITEMS
 
 
@@ -19,9 +19,17 @@ from ckp.base.limits import MAX_GROUPS, MAX_ITEMS
 class Group:
     """The rules for the compartments of one group.
 
-    A compartment's width is its items' widths plus `loss`, and lies between `min_width` and
-    `max_width` (None: the capacity). With `pad`, a narrower one is allowed and takes `min_width`.
-    Each compartment is charged `cost` and holds at most `max_items` items.
+    Args:
+        name: Its name, which no other group has.
+        cost: It is charged for each compartment.
+        min_width: The least width of a compartment: its items' widths plus `loss`.
+        max_width: The most. None is the capacity.
+        loss: The width that each compartment loses.
+        pad: Whether a narrower compartment is allowed, which then takes `min_width`.
+        max_items: The most items in a compartment.
+
+    Raises:
+        InputError: A field is not valid.
     """
 
     name: str
@@ -55,7 +63,18 @@ class Group:
 
 @dataclass(frozen=True)
 class Item:
-    """An item. `limit` counts over the whole knapsack. With no `group`, the item is free."""
+    """An item of a knapsack.
+
+    Args:
+        name: Its name, which no other item has.
+        width: Its width, which is exact to six decimals.
+        value: What one of it is worth.
+        limit: The most of it in the whole knapsack. None is any number.
+        group: The name of its group. None is a free item.
+
+    Raises:
+        InputError: A field is not valid.
+    """
 
     name: str
     width: float
@@ -87,7 +106,17 @@ def require_groups(groups: Iterable[Group], uses: Iterable[tuple[str, str, str |
 
 @dataclass(frozen=True)
 class Instance:
-    """One knapsack. `max_pieces` is the most compartments plus free items that it may hold."""
+    """One knapsack.
+
+    Args:
+        capacity: Its width.
+        groups: The groups that the items name.
+        items: The items.
+        max_pieces: The most compartments plus free items that it may hold.
+
+    Raises:
+        InputError: A field is not valid, a name is repeated or a group is unknown.
+    """
 
     capacity: float
     groups: Sequence[Group] = ()
@@ -134,7 +163,7 @@ class Instance:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
-        """The instance that a JSON object describes."""
+        """Return the instance that a JSON object describes."""
         given = fields.document(cls, data, "the instance")
         given["groups"] = fields.records(Group, given.get("groups", ()), "groups", MAX_GROUPS)
         given["items"] = fields.records(Item, given.get("items", ()), "items", MAX_ITEMS)
@@ -146,17 +175,27 @@ class Instance:
         capacity: float,
         widths: ArrayLike,
         values: ArrayLike,
-        limits: ArrayLike | None = None,
+        limits: Limits | None = None,
         *,
         groups: Sequence[Group] = (),
         group_index: ArrayLike | None = None,
         names: Sequence[str] | None = None,
         max_pieces: int | None = None,
     ) -> "Instance":
-        """An instance from one array a field.
+        """Return an instance from one array for each field of the items.
 
-        `group_index` points into `groups`, with -1 for a free item. A limit of None or infinity
-        is no limit. Items are named "0", "1", ... unless `names` is given.
+        Args:
+            capacity: The knapsack's width.
+            widths: The items' widths.
+            values: Their values.
+            limits: Their limits, in which None or infinity is no limit.
+            groups: The groups.
+            group_index: Each item's place in `groups`, or -1 for a free item.
+            names: Their names, by default "0", "1" and so on.
+            max_pieces: As in `Instance`.
+
+        Raises:
+            InputError: An entry is not valid, or the arrays differ in length.
         """
         groups = fields.named(groups, Group, "groups", MAX_GROUPS)
         width_list = fields.sequence(widths, "widths", MAX_ITEMS)
@@ -185,7 +224,7 @@ class Instance:
         return cls(capacity, groups, items, max_pieces)
 
     def to_dict(self) -> dict[str, Any]:
-        """The instance as a JSON object."""
+        """Return the instance as a JSON object."""
         return {
             "format": fields.FORMAT,
             "capacity": self.capacity,

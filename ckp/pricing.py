@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ckp import arguments
 from ckp.base import fields
 from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
-from ckp.base.grid import Rules
+from ckp.base.grid import Limits, Rules
 from ckp.base.limits import MAX_Z
 from ckp.base.log import LOG
 from ckp.engine import METHODS, Engine, best_first
@@ -35,12 +35,22 @@ def solve(
     time_limit: float | None = None,
     gap: float = 0.0,
 ) -> Solution:
-    """Fill the knapsack. At the time limit, or on Ctrl-C, return the best solution so far.
+    """Fill a knapsack with the most value.
 
-    `method` is "exact", or a heuristic: "decomposition", "best-compartment", "z-best" or
-    "w-capacities". The last two keep `z` or `w` compartments of each group.
+    Args:
+        instance: The knapsack.
+        method: "exact", or one of the heuristics "decomposition", "best-compartment", "z-best"
+            and "w-capacities".
+        z: How many compartments of each group "z-best" keeps.
+        w: How many "w-capacities" keeps.
+        time_limit: The most seconds to search for.
+        gap: The exact method stops once its value is within this share of its bound.
 
-    The exact method also stops once its value is within the share `gap` of its bound.
+    Returns:
+        A solution with a proven bound. At the time limit, or on Ctrl-C, it is the best so far.
+
+    Raises:
+        InputError: An argument is not valid.
     """
     z, w, seconds = _settings(instance, method, z, w, time_limit)
     engine = Engine(instance._grid, gap=fields.gap(gap))
@@ -65,9 +75,9 @@ def solve(
 class Pricer:
     """An instance prepared once, to be solved under many vectors of values.
 
-    `time_limit` and `gap` apply to each call, as in `solve`. Ctrl-C raises KeyboardInterrupt, so
-    that it ends the caller's loop. Threads that share a pricer take turns; separate pricers run in
-    parallel.
+    The arguments are those of `solve`, and `time_limit` and `gap` apply to each call. Ctrl-C raises
+    KeyboardInterrupt, so that it ends the caller's loop. Threads that share a pricer take turns,
+    and separate pricers run in parallel.
     """
 
     def __init__(
@@ -94,7 +104,7 @@ class Pricer:
         self,
         values: ArrayLike,
         *,
-        limits: ArrayLike | None = None,
+        limits: Limits | None = None,
         costs: ArrayLike | None = None,
         at_least: ArrayLike | None = None,
         apart: Pairs | None = None,
@@ -102,18 +112,23 @@ class Pricer:
         exclude: Iterable[ArrayLike] | None = None,
         penalties: Penalties | None = None,
     ) -> Solution:
-        """The best solution under these values, one for each item. Keywords hold for one call.
+        """Return the best solution under these values. The keywords hold for this call only.
 
-        `limits` replaces the items' limits (None or infinity in it: no limit), and `costs` the
-        groups' costs. The others are rules for branch-and-price, which name items by index:
+        Args:
+            values: A value for each item. The rules name items by their places in it.
+            limits: Other limits for the items, in which None or infinity is no limit.
+            costs: Other costs for the groups.
+            at_least: The least count of each item.
+            apart: Pairs of items, of which the knapsack does not hold both.
+            together: Pairs of which it holds both or neither.
+            exclude: Vectors that its counts must not equal.
+            penalties: Pairs of some items and an amount, which is taken off the value once for
+                every two of them that it holds.
 
-        - `at_least`: the least count of each item
-        - `apart`: pairs of which the knapsack does not hold both
-        - `together`: pairs of which it holds both or neither
-        - `exclude`: vectors that its counts must not equal
-        - `penalties`: (items, amount), which takes amount × (their total count // 2) off the value
-
-        Raises InfeasibleError if the rules leave no solution.
+        Raises:
+            InputError: An argument is not valid.
+            InfeasibleError: The rules leave no solution.
+            TimeLimitError: Time or memory ran out before any solution obeyed the rules.
         """
         # A call may take only microseconds, so the usual one makes few calls of its own.
         engine, problem, rules = self._engine, self._engine.problem, None
@@ -145,7 +160,7 @@ class Pricer:
         threshold: float = 0.0,
         count: int = 10,
         *,
-        limits: ArrayLike | None = None,
+        limits: Limits | None = None,
         costs: ArrayLike | None = None,
         at_least: ArrayLike | None = None,
         apart: Pairs | None = None,
@@ -153,11 +168,15 @@ class Pricer:
         exclude: Iterable[ArrayLike] | None = None,
         penalties: Penalties | None = None,
     ) -> list[Solution]:
-        """Up to `count` solutions worth more than `threshold`, best first, no two alike in counts.
+        """Return up to `count` solutions that are worth more than `threshold`, best first.
 
         Each leaves out an item of every earlier one. With the exact method the first is optimal,
-        and an empty list proves that there is none, both but for the pricer's `gap`. Running out
-        of time instead raises TimeLimitError. The keywords are those of `price`.
+        and an empty list proves that there is none, both but for the pricer's `gap`. The keywords
+        are those of `price`.
+
+        Raises:
+            InputError: An argument is not valid.
+            TimeLimitError: Time or memory ran out with no solution, and no proof of none.
         """
         threshold = arguments.threshold(threshold)
         count = fields.count(count, "count", low=1)
@@ -181,7 +200,7 @@ class Pricer:
         threshold: float,
         most: int = 100_000,
         *,
-        limits: ArrayLike | None = None,
+        limits: Limits | None = None,
         costs: ArrayLike | None = None,
         at_least: ArrayLike | None = None,
         apart: Pairs | None = None,
@@ -189,10 +208,13 @@ class Pricer:
         exclude: Iterable[ArrayLike] | None = None,
         penalties: Penalties | None = None,
     ) -> list[Solution]:
-        """The best solution of every distinct `counts` worth more than `threshold`, best first.
+        """Return the best solution of all `counts` worth more than `threshold`, best first.
 
-        The list is complete, or TimeLimitError says that time, memory or `most` ran out. The
-        keywords are those of `price`.
+        The keywords are those of `price`.
+
+        Raises:
+            InputError: An argument is not valid, or the method is not the exact one.
+            TimeLimitError: Time, memory or `most` ran out before the list was complete.
         """
         threshold = arguments.threshold(threshold)
         most = fields.count(most, "most")

@@ -30,7 +30,7 @@ class Compartment:
 def name_pieces(
     instance: Instance, pieces: Iterable[Piece]
 ) -> tuple[list[tuple[Compartment, int]], dict[str, int]]:
-    """The distinct compartments with their repeats, and the free items, by name."""
+    """Return the distinct compartments with their repeats, and the free items, by name."""
     repeats: dict[tuple[int, tuple[tuple[int, int], ...]], int] = {}
     free: dict[int, int] = {}
     for index, repeat, contents in pieces:
@@ -52,7 +52,7 @@ def name_pieces(
 
 
 def list_each(runs: list[tuple[Compartment, int]]) -> tuple[Compartment, ...]:
-    """The compartments, one that repeats listed each time."""
+    """Return the compartments, one that repeats listed each time."""
     total = sum(repeat for _, repeat in runs)
     if total > MAX_LISTED:
         raise InputError(
@@ -138,7 +138,7 @@ class Solution:
         return from_micro(to_micro(self._instance.capacity) - filled)
 
     def to_dict(self) -> dict[str, Any]:
-        """The solution as a JSON object."""
+        """Return the solution as a JSON object."""
         return {
             "format": FORMAT,
             "value": self.value,

@@ -13,7 +13,8 @@ release = ckp.__version__
 root_doc = "README"
 include_patterns = ["README.md", "CHANGELOG.md", "docs/*.md", "tests/cases/README.md"]
 
-extensions = ["myst_parser", "sphinx.ext.autodoc"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+napoleon_use_ivar = True
 myst_heading_anchors = 3
 smartquotes = False
 default_role = "literal"

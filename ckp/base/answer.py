@@ -40,5 +40,5 @@ class Answer(NamedTuple):
         return held
 
     def with_bound(self, bound: float) -> "Answer":
-        """The same solution under a bound that another search has proven."""
+        """Return the same solution under a bound that another search has proven."""
         return self._replace(bound=max(bound, self.value), optimal=self.value >= bound)

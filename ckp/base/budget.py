@@ -10,7 +10,7 @@ from ckp.base.work import Meter, current_meter
 
 
 class Budget:
-    """Without a limit on its time, nothing that it says depends on the clock."""
+    """So many seconds and so much work. With no limit on the seconds, it ignores the clock."""
 
     def __init__(
         self, seconds: float = math.inf, work: float = math.inf, meter: Meter | None = None
@@ -58,11 +58,11 @@ class Budget:
         return "work limit" if self.work <= 0 else "time limit"
 
     def part(self, share: float = 1.0, work: float = math.inf) -> "Budget":
-        """A share of what is left, and no more than so much work."""
+        """Return a share of what is left, and no more than so much work."""
         return self._within(share * self.seconds, min(share * self.work, work))
 
     def less(self, reserve: float) -> "Budget":
-        """What is left, but for so many seconds and as many units of work."""
+        """Return what is left, but for so many seconds and as many units of work."""
         return self._within(self.seconds - reserve, self.work - reserve)
 
     def apart(self, seconds: float = math.inf, work: float = math.inf) -> "Budget":

@@ -20,7 +20,7 @@ Reply = Callable[[object], None]
 
 
 class Child:
-    """It runs `main`, a function of a module, with its inbox and a way to reply."""
+    """A process that runs `main`, a function of a module, with its inbox and a way to reply."""
 
     def __init__(self, main: Callable[[Inbox, Reply], None]) -> None:
         self.killed = False
@@ -38,7 +38,7 @@ class Child:
         )
 
     def send(self, message: object) -> None:
-        """If the process has ended, `receive` says so."""
+        """Send a message. If the process has ended, only `receive` says so."""
         assert self._process.stdin
         data = pickle.dumps(message)
         with suppress(OSError, ValueError):
@@ -46,7 +46,7 @@ class Child:
             self._process.stdin.flush()
 
     def receive(self) -> Any:
-        """The next reply, or None if the process has ended."""
+        """Return the next reply, or None if the process has ended."""
         assert self._process.stdout
         try:
             return pickle.load(self._process.stdout)
@@ -54,13 +54,13 @@ class Child:
             return None
 
     def kill(self) -> None:
-        """Any thread may call this."""
+        """End the process. Any thread may call this."""
         if not self.killed:
             self.killed = True
             _end(self._process.pid)
 
     def close(self) -> int:
-        """Returns the exit code."""
+        """Wait for the end of the process, and return its exit code."""
         self.kill()
         with suppress(OSError), self._process:  # closes the pipes, and waits
             pass
@@ -68,7 +68,7 @@ class Child:
 
 
 def connect() -> tuple[Inbox, Reply]:
-    """The child's side. It then has no input, and what it prints goes to standard error."""
+    """Set up the child's side. It then has no input, and what it prints goes to standard error."""
     requests, replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -78,7 +78,7 @@ def connect() -> tuple[Inbox, Reply]:
 
 
 def _listen(requests: IO[bytes], inbox: Inbox) -> None:
-    """Reading goes on while the child works, so that it notices the end of its parent."""
+    """Read the parent's messages while the child works, and so notice when the parent ends."""
     try:
         while True:
             inbox.put(pickle.load(requests))

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def no_collection() -> Iterator[None]:
-    """For making many objects with no cycles, which the collector would go over time and again."""
+    """Pause the garbage collector, which would scan many new objects again and again."""
     enabled = gc.isenabled()
     gc.disable()
     try:

@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 
 def shown(value: object) -> str:
-    """A short, escaped form of a user's value for a message."""
+    """Return a short, escaped form of a user's value for a message."""
     if isinstance(value, np.generic):
         value = value.item()
     try:
@@ -32,7 +32,7 @@ def shown(value: object) -> str:
 
 
 def number(value: Any, where: str, low: float = -MAX_VALUE, high: float = MAX_VALUE) -> float:
-    """A finite number within [low, high]. Integers stay integers."""
+    """Return a finite number within [low, high]. Integers stay integers."""
     clean: float
     if type(value) is int or type(value) is float:
         clean = value
@@ -57,19 +57,19 @@ def number(value: Any, where: str, low: float = -MAX_VALUE, high: float = MAX_VA
 
 
 def to_micro(value: float) -> int:
-    """A width as a whole number of millionths."""
+    """Return a width as a whole number of millionths."""
     return (
         value * MICRO if isinstance(value, int) else round(Decimal(repr(value)).scaleb(6, _DIGITS))
     )
 
 
 def from_micro(micro: int) -> float:
-    """The width that is so many millionths: an integer where it is whole."""
+    """Return the width that is so many millionths: an integer where it is whole."""
     return micro / MICRO if micro % MICRO else micro // MICRO
 
 
 def width(value: Any, where: str, *, zero: bool = False) -> float:
-    """A width of at most six decimals, with float noise rounded away."""
+    """Return a width of at most six decimals, with float noise rounded away."""
     raw = number(value, where, high=MAX_WIDTH)
     clean = from_micro(to_micro(raw))
     if raw < 0 or (clean == 0 and not zero):
@@ -81,7 +81,7 @@ def width(value: Any, where: str, *, zero: bool = False) -> float:
 
 
 def count(value: Any, where: str, low: int = 0, high: int = MAX_COUNT) -> int:
-    """A whole number within [low, high]."""
+    """Return a whole number within [low, high]."""
     if type(value) is int and low <= value <= high:
         return value
     clean = number(value, where, low, high)
@@ -91,12 +91,12 @@ def count(value: Any, where: str, low: int = 0, high: int = MAX_COUNT) -> int:
 
 
 def limit(value: Any, where: str) -> int | None:
-    """A count, or None for no limit."""
+    """Return a count, or None for no limit."""
     return None if value is None else count(value, where)
 
 
 def seconds(value: Any, where: str = "time_limit") -> float:
-    """A limit on time or work. None and infinity mean no limit."""
+    """Return a limit on time or work. None and infinity mean no limit."""
     if value is None or (isinstance(value, float) and value == math.inf):
         return math.inf
     return number(value, where, low=0)
@@ -128,7 +128,7 @@ def name(value: Any, where: str) -> str:
 
 
 def suggestion(word: object, known: Collection[str]) -> str:
-    """The end of a message about an unknown word: the nearest known one, or the choices."""
+    """Return the end of a message about an unknown word: the nearest known one, or the choices."""
     import difflib
 
     near = difflib.get_close_matches(str(word)[:80].lower(), known, n=1, cutoff=0.5)
@@ -148,7 +148,7 @@ def sequence(values: Any, where: str, most: int) -> list[Any]:
 
 
 def named(values: Any, kind: type[T], where: str, most: int) -> tuple[T, ...]:
-    """A list of objects of one kind, no two with the same name."""
+    """Return a list of objects of one kind, no two with the same name."""
     rows = sequence(values, where, most)
     seen = set()
     for index, row in enumerate(rows):
@@ -167,7 +167,7 @@ def store(record: object, **clean: object) -> None:
 
 
 def arguments(kind: Any, data: Any, where: str) -> dict[str, Any]:
-    """The JSON object `data` as arguments of the dataclass `kind`."""
+    """Return the JSON object `data` as arguments of the dataclass `kind`."""
     if not isinstance(data, Mapping):
         raise InputError(f"{where} must be an object, not {shown(data)}")
     known = {field.name: field for field in dataclasses.fields(kind) if field.init}
@@ -187,7 +187,7 @@ def require_format(data: Mapping[str, Any]) -> None:
 
 
 def document(kind: Any, data: Any, where: str) -> dict[str, Any]:
-    """Like `arguments`, for a top-level object, which may name its format."""
+    """Return the `arguments` of a top-level object, which may name its format."""
     if isinstance(data, Mapping) and "format" in data:
         require_format(data)
         data = {key: value for key, value in data.items() if key != "format"}
@@ -195,7 +195,7 @@ def document(kind: Any, data: Any, where: str) -> dict[str, Any]:
 
 
 def records(kind: Callable[..., T], rows: Any, where: str, most: int) -> list[T]:
-    """A JSON list of objects as instances of the dataclass `kind`."""
+    """Return a JSON list of objects as instances of the dataclass `kind`."""
     built = []
     for index, row in enumerate(sequence(rows, where, most)):
         given = arguments(kind, row, f"{where}[{index}]")
@@ -207,5 +207,5 @@ def records(kind: Callable[..., T], rows: Any, where: str, most: int) -> list[T]
 
 
 def plain(record: Any) -> dict[str, Any]:
-    """A flat dataclass as a JSON object."""
+    """Return a flat dataclass as a JSON object."""
     return {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}

@@ -4,17 +4,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 NO_LIMIT = 2**62
 FREE = -1
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+# What users give as the limits of items. None in it is no limit.
+Limits = ArrayLike | Sequence[float | None]
 
 
 class Grid(NamedTuple):
-    """All arrays are C-contiguous and already valid: the kernels check nothing in them."""
+    """An instance's arrays. All are C-contiguous and valid, for the kernels check nothing."""
 
     capacity: int
     max_pieces: int

@@ -18,7 +18,10 @@ _GAP_MARGIN = 1e-7
 
 
 def is_within_gap(gap: float, cost: float, bound: float) -> bool:
-    """With a margin, so that the gap which is printed later is no larger. A gap of 0 is none."""
+    """Return whether a cost is within the share `gap` of the bound. A gap of 0 is none.
+
+    A margin keeps the gap that is printed later from being larger.
+    """
     return bool(gap) and cost < math.inf and cost - bound <= gap * (1 - _GAP_MARGIN) * cost
 
 
@@ -33,7 +36,7 @@ class RunOptions(NamedTuple):
     def checked(
         cls, time_limit: Any, work_limit: Any, seed: Any, gap: Any, workers: Any
     ) -> "RunOptions":
-        """A work limit lifts the usual time limit, since that would make the run unrepeatable."""
+        """Return the options of a call. A work limit lifts the default time limit."""
         work = fields.seconds(work_limit, "work_limit")
         lifted = time_limit is USUAL_SECONDS and work < math.inf
         return cls(

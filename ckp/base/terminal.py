@@ -38,13 +38,13 @@ codecs.register_error(FALLBACK, _fall_back)
 
 
 def printable(text: str) -> str:
-    """The text with only characters that standard output can encode."""
+    """Return the text with only characters that standard output can encode."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return text.encode(encoding, FALLBACK).decode(encoding)
 
 
 def safe(text: str) -> str:
-    """One line of text, with anything that a terminal would act on written as an escape."""
+    """Return one line of text, with anything that a terminal would act on written as an escape."""
     if text.isprintable():
         return text
     return "".join(
@@ -56,12 +56,12 @@ def safe(text: str) -> str:
 
 
 def warning_blocks(warnings: Iterable[str]) -> list[str]:
-    """To head a result."""
+    """Return the warnings as paragraphs to head a result."""
     return [f"WARNING: {safe(warning)}" for warning in warnings]
 
 
 def columns(text: str) -> int:
-    """How many terminal columns safe text takes."""
+    """Return how many terminal columns safe text takes."""
     if text.isascii():
         return len(text)
     from wcwidth import wcswidth
@@ -70,7 +70,7 @@ def columns(text: str) -> int:
 
 
 def shorten(text: str, most: int) -> str:
-    """Safe text of at most `most` columns. The middle goes first: names differ at their ends."""
+    """Return safe text of at most `most` columns, cut in the middle if it is longer."""
     text = safe(text)
     if columns(text) <= most:
         return text
@@ -82,7 +82,7 @@ def shorten(text: str, most: int) -> str:
 
 
 def number(value: float) -> str:
-    """A number with thousands separators, and without float noise or trailing zeros."""
+    """Return a number with thousands separators, and without float noise or trailing zeros."""
     if isinstance(value, int):
         return f"{value:,}"
     if not 1e-3 <= abs(value) < 1e15:
@@ -99,7 +99,7 @@ def cell(value: Cell) -> str:
 
 
 def alignment(rows: Sequence[Sequence[Cell]], size: int, align: str = "") -> str:
-    """A "<" or ">" for each column: as in `align`, and else right wherever there are numbers."""
+    """Return "<" or ">" for each column: as in `align`, and else ">" where there are numbers."""
     return align + "".join(
         ">" if any(isinstance(row[index], int | float) for row in rows) else "<"
         for index in range(len(align), size)
@@ -107,7 +107,7 @@ def alignment(rows: Sequence[Sequence[Cell]], size: int, align: str = "") -> str
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Cell]], align: str = "") -> str:
-    """Aligned columns of safe text. An empty `header` gives a table without one."""
+    """Return aligned columns of safe text. An empty `header` gives a table without one."""
     body = list(rows)
     lines = [[cell(value) for value in row] for row in ([header, *body] if header else body)]
     widths = [max(map(columns, column)) for column in zip(*lines, strict=True)]

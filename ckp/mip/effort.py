@@ -13,7 +13,7 @@ MIP_LOOK, ROOT_LOOKS, ROOT_LOOK_ENTRY, NODE_LOOK_ENTRY = 150e-6, 100, 0.8e-6, 0.
 
 
 def lp_run(rows: int, columns: int, entries: int) -> float:
-    """Without its iterations, and with reading its solution."""
+    """Return the work of starting an LP and reading its solution, without its iterations."""
     return LP_RUN + LP_LINE * (rows + columns) + LP_ENTRY * entries
 
 
@@ -22,10 +22,10 @@ def iteration(rows: int, columns: int, entries: int) -> float:
 
 
 def mip_run(entries: int, values: float) -> float:
-    """What it does before it can be stopped."""
+    """Return the work that an integer program takes before it can be stopped."""
     return MIP_RUN + MIP_ENTRY * entries + MIP_VALUE * values
 
 
 def mip_look(entries: int, earlier_looks: int) -> float:
-    """From one look at its limits to the next."""
+    """Return an integer program's work from one look at its limits to the next."""
     return MIP_LOOK + entries * (ROOT_LOOK_ENTRY if earlier_looks < ROOT_LOOKS else NODE_LOOK_ENTRY)

@@ -33,11 +33,7 @@ def release_pool() -> None:
 
 @contextmanager
 def own_pool() -> Iterator[None]:
-    """Every thread of ours that may run HiGHS does so within this.
-
-    HiGHS refuses a run whose `threads` differs from the pool's, so ours must neither meet the
-    caller's pool nor be left to it. On Windows, a thread that ends with a pool may hang.
-    """
+    """Give this thread a pool of its own in HiGHS, which each of our threads needs to run it."""
     release_pool()
     try:
         yield

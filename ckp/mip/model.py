@@ -29,7 +29,7 @@ class NumericalTrouble(Exception):
 
 
 class Tolerances(NamedTuple):
-    """All are absolute. The defaults are HiGHS's own."""
+    """HiGHS's tolerances, which are all absolute. The defaults are its own."""
 
     primal: float = 1e-7
     dual: float = 1e-7
@@ -51,11 +51,7 @@ class LpSolution(NamedTuple):
 
 
 class Model:
-    """Minimises over columns that are 0 or more, silently and on one thread.
-
-    Presolve is always off. It has called feasible programs infeasible, and it overruns a time
-    limit by many seconds.
-    """
+    """An LP or an integer program that minimises over columns of 0 or more, on one thread."""
 
     def __init__(self, tolerances: Tolerances) -> None:
         self.highs: Any = library().Highs()
@@ -80,7 +76,7 @@ class Model:
                 raise DependencyError(f"HiGHS {self.highs.version()} refuses {name} = {value!r}")
 
     def add_rows(self, low: Floats, high: Floats, entries: Entries | None = None) -> Ints:
-        """Returns their places."""
+        """Add rows, and return their places."""
         count = len(low)
         entries = entries or Entries(np.zeros(count), (), np.empty(0))
         self._change(self.highs.addRows(count, low, high, *self._checked(entries)))
@@ -98,7 +94,7 @@ class Model:
     def add_column(
         self, cost: float, most: float, rows: Ints, amounts: Floats, whole: bool = False
     ) -> None:
-        """It waits with others, to be handed over together."""
+        """Add a column, which is handed to HiGHS later together with others."""
         self._waiting.append((cost, most, rows, amounts, whole))
         self.columns += 1
         charge(effort.SINGLE_COLUMN)
@@ -116,7 +112,7 @@ class Model:
         self.rows -= len(places)
 
     def delete_columns(self, columns: ArrayLike) -> None:
-        """Of an LP."""
+        """Delete columns of an LP."""
         places = _indices(columns)
         self.flush()
         self._change(self.highs.deleteCols(len(places), places))
@@ -136,7 +132,7 @@ class Model:
         self._change(self.highs.changeColsCost(len(costs), _indices(columns), costs))
 
     def use_primal_simplex(self, primal: bool) -> None:
-        """The primal simplex suits new columns, and the dual one new ranges."""
+        """Choose the primal simplex, which suits new columns, or the dual one, for new ranges."""
         self.set_options(simplex_strategy=_PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
 
     def advance(self, budget: Budget) -> LpSolution | None:
@@ -162,7 +158,7 @@ class Model:
         return np.array(self.highs.getSolution().col_dual)
 
     def run_simplex(self, budget: Budget) -> Any:
-        """One slice, which ends by its iterations and so repeats exactly. Returns the status."""
+        """Run a slice, which ends by its iterations and so repeats exactly. Return the status."""
         self.flush()
         highs = self.highs
         each = effort.iteration(self.rows, self.columns, highs.getNumNz())
@@ -200,7 +196,8 @@ class Model:
         return len(amounts), _indices(starts), _indices(places), amounts
 
     def _change(self, status: Any, work: float = effort.CHANGE) -> None:
-        """A warning is about entries that were dropped, or ranges that are empty."""
+        """Charge for a change, and raise if HiGHS refused it. Dropped entries only give a warning.
+        """
         if status.value < 0:
             raise NumericalTrouble("HiGHS refused a change to a program")
         charge(work)

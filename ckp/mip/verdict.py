@@ -85,9 +85,9 @@ def _linear_verdict(model: Model, budget: Budget) -> Verdict:
 
 
 def _dual_bound(highs: Any, multipliers: Floats, weight: float) -> tuple[float, Floats]:
-    """Weak duality, for any multipliers. With costs of weight 0, a bound above 0 is Farkas's.
+    """Return the bound of weak duality, which holds for any multipliers.
 
-    The columns' reduced costs come with it.
+    With costs of weight 0, a bound above 0 proves infeasibility, by Farkas's lemma.
     """
     highs.ensureColwise()
     lp = highs.getLp()
@@ -107,10 +107,7 @@ def _dual_bound(highs: Any, multipliers: Floats, weight: float) -> tuple[float, 
 
 
 class _IntegerRun:
-    """HiGHS runs in a thread, so that this one need not wait past the end of the budget.
-
-    HiGHS looks at its limits at the same points in every run, so those are what is counted.
-    """
+    """A run of HiGHS in a thread, so that the caller need not wait past the end of the budget."""
 
     def __init__(self, model: Model, budget: Budget, start: Floats | None) -> None:
         self._model, self._budget = model, budget

@@ -94,7 +94,7 @@ class Moves:
 
     @cached_property
     def tree(self) -> Tree:
-        """It is made once the opening steps are done."""
+        """The branch-and-price tree, which is made once the opening steps are done."""
         self.lp.master.add(self.state.best or {})
         return Tree(self.lp, self.root, self.duals, self.node_bound, self.without)
 
@@ -135,7 +135,7 @@ class Moves:
         self.state.raise_bound(self.node_bound(self.root.ranges))
 
     def _plan_in_blocks(self) -> None:
-        """If the budget is too small for all the blocks, the rest is cut greedily."""
+        """Dive for one block after another, and cut the rest greedily if the budget runs low."""
         if (blocks := self._opening_blocks) is None:
             blocks = self._opening_blocks = BlockDive(self.lp, {}, self.duals, self.rng)
         while blocks.waiting:

@@ -33,7 +33,7 @@ class Snapshot(NamedTuple):
 
 
 class PartSearch:
-    """Each `step` takes an opening step or makes a move. One that is cut short is taken again."""
+    """The search of one part. A `step` that is cut short is taken again by the next."""
 
     def __init__(self, moves: Moves) -> None:
         self.moves, self.state, self.problem = moves, moves.state, moves.problem
@@ -56,7 +56,7 @@ class PartSearch:
 
     @property
     def duals(self) -> Floats:
-        """Those of the root LP, or the nearest that is known."""
+        """The duals of the root LP, or the nearest that are known."""
         return self.moves.tree.root.duals if self._has_tree else self.moves.duals
 
     def offer(self, plan: Repeats) -> None:
@@ -101,7 +101,7 @@ class PartSearch:
         return proving | others or {"diving": self.moves.dive}
 
     def _take_snapshot(self, tree: Tree) -> None:
-        """Each node is copied, and keeps the visits that others paid to its last copy."""
+        """Copy the tree for other threads. A node keeps the visits that they paid its last copy."""
         earlier, self._copies = self._copies, {}
 
         def copy(node: Node) -> Node:

@@ -13,7 +13,7 @@ from ckp.planning.stock import Contents, Layout, StockType
 
 
 def split(problem: CuttingProblem) -> list["Part"]:
-    """Parts that share no row and no stock. Rows that no plan has any use for are left out."""
+    """Return parts that share no row and no stock, without rows that no plan has any use for."""
     useful = (problem.ranges.low > 0) | (~problem.removable & (problem.ranges.high > 0))
     labels = np.arange(len(problem.stock_types))
     first = np.full(problem.size, -1)  # a stock type that serves each row
@@ -31,7 +31,7 @@ def split(problem: CuttingProblem) -> list["Part"]:
 
 
 class Part:
-    """`problem` has some of the whole problem's stock types. Its row k stands for `members[k]`."""
+    """A `problem` with some of the whole one's stock types. Its row k stands for `members[k]`."""
 
     def __init__(
         self, whole: CuttingProblem, stock_types: list[int], useful: Sequence[bool]
@@ -53,7 +53,7 @@ class Part:
         )
 
     def _alike_rows(self, useful: Sequence[bool]) -> list[list[int]]:
-        """Rows are alike if each stock type cuts them the same way."""
+        """Return the rows in sets that every stock type cuts in the same way."""
         marks: dict[int, list[object]] = {}
         for index in in_time(self.places):
             stock = self.whole.stock_types[index]
@@ -106,7 +106,7 @@ class Part:
         return outer
 
     def _quotas(self, rows: list[int], made: float) -> dict[int, float]:
-        """How many items each of some alike rows gets: its demand, and surplus while it lasts."""
+        """Return what each of some alike rows gets: its demand, and surplus while it lasts."""
         if len(rows) == 1:
             return {rows[0]: np.inf}
         low, high = self.whole.ranges

@@ -154,7 +154,7 @@ class CuttingProblem:
         return np.array(total)
 
     def after(self, ranges: RowRanges, repeats: Repeats) -> RowRanges:
-        """What is left of the ranges once these patterns are cut."""
+        """Return what is left of the ranges once these patterns are cut."""
         made = self.activity(repeats)
         return RowRanges(np.maximum(ranges.low - made, 0), np.maximum(ranges.high - made, 0))
 
@@ -171,29 +171,29 @@ class CuttingProblem:
         return rounding_margin(2 * self.height, cost)
 
     def most_times(self, column: Column, ranges: RowRanges) -> float:
-        """How often a pattern can be cut before it passes the upper end of a row."""
+        """Return how often a pattern can be cut before it passes the upper end of a row."""
         high = ranges.high
         times = min(high[row] / n for row, n in zip(column.rows, column.amounts, strict=True))
         return float(np.floor(times))
 
     def round_up(self, bound: float) -> float:
-        """The least cost that a plan can have at or above a bound."""
+        """Return the least cost that a plan can have at or above a bound."""
         if not self.step or not math.isfinite(bound):
             return bound
         return whole_above(bound / self.step) * round(self.step * MICRO) / MICRO
 
     def dearest_under(self, cutoff: float) -> float:
-        """The most that a plan can cost under a cutoff, but for rounding."""
+        """Return the most that a plan can cost under a cutoff, but for rounding."""
         return self.round_up(cutoff) - self.step
 
 
 def lowered(bound: float, terms: int) -> float:
-    """A sum of so many terms, none negative, less what rounding may have added to it."""
+    """Return a sum of so many terms, none negative, less what rounding may have added to it."""
     return bound - rounding_margin(terms, abs(bound)) if math.isfinite(bound) else bound
 
 
 def whole_above(bound: float, terms: int = 0) -> int:
-    """The least whole number that a lower bound allows, which may be such a sum."""
+    """Return the least whole number at or above a bound, which is a sum of so many `terms`."""
     return math.ceil(lowered(bound, terms) - CLEAR_MARGIN)
 
 
@@ -207,7 +207,7 @@ def size_duals(problem: CuttingProblem) -> Floats:
 
 
 def _common_step(costs: Sequence[float]) -> float:
-    """The largest number that divides every cost, or 0 if they are not short decimals."""
+    """Return the largest number that divides every cost, or 0 if they are not short decimals."""
     micros = [round(cost * MICRO) for cost in costs]
     if any(
         abs(m / MICRO - cost) > 4 * math.ulp(cost) or m > 2**53

@@ -74,7 +74,7 @@ class PlanSearch:
 
     @property
     def cost(self) -> float:
-        """Of the best plan; infinite while there is none."""
+        """The best plan's cost, which is infinite while there is none."""
         return self.state.cost
 
     @property
@@ -194,7 +194,7 @@ class PlanSearch:
         return [search for search in self._searches if not search.done]
 
     def _is_needless(self, search: PartSearch) -> bool:
-        """Whether a step of this part, or of a search beside it, may as well be given up."""
+        """Return whether a step of this part, or of a search beside it, may as well be given up."""
         cost = min(search.state.cost, search.received_cost)
         proven = search.is_shared and search.state.bound >= cost * (1 - OPTIMAL_GAP)
         return proven or self.within_gap

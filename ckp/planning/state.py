@@ -18,7 +18,7 @@ from ckp.planning.trim import trimmed
 
 
 class SearchState:
-    """`report` is called at each better plan, and a few times a second."""
+    """The best plan and the bound. `report` is called at each better plan, and now and then."""
 
     def __init__(self, problem: CuttingProblem, report: Callable[[], None] | None = None) -> None:
         self.problem = problem
@@ -31,7 +31,7 @@ class SearchState:
         self._reported = time.monotonic()
 
     def left(self) -> float:
-        """About how much more work the budget allows. Raises OutOfBudget if it allows none."""
+        """Return about how much more work the budget allows, or raise OutOfBudget if none."""
         self.keep_reporting()
         if (left := self.budget.left) <= 0 or self.is_needless():
             raise OutOfBudget
@@ -66,7 +66,7 @@ class SearchState:
 
     @property
     def ceiling(self) -> float:
-        """The same as a limit that a plan may reach, clear of the rounding of sums of costs."""
+        """The most that such a plan may cost, with a margin for the rounding of sums of costs."""
         return self.problem.round_up(self.cutoff) - self.problem.step / 2
 
     @property

@@ -7,7 +7,7 @@ from ckp.planning.problem import CuttingProblem, Repeats
 
 
 def trimmed(problem: CuttingProblem, plan: Repeats, high: Floats) -> Repeats:
-    """The plan without empty patterns, and with no removable row above `high`."""
+    """Return the plan without empty patterns, and with no removable row above `high`."""
     plan = {column: times for column, times in plan.items() if times > 0}
     excess = problem.activity(plan) - high
     for row in np.flatnonzero(problem.removable & (excess > 0)).tolist():

@@ -16,7 +16,7 @@ MOST_PARTS = 300
 
 
 def merged(grid: Grid, pieces: list[Piece]) -> list[Piece]:
-    """The same items, after every two compartments that fit in one have been joined."""
+    """Return the same items, after every two compartments that fit in one have been joined."""
     while pair := _mergeable(grid, pieces):
         first, second = (pieces[place] for place in pair)
         times = first.repeat // 2 if pair[0] == pair[1] else min(first.repeat, second.repeat)
@@ -39,7 +39,10 @@ def _mergeable(grid: Grid, pieces: list[Piece]) -> tuple[int, int] | None:
 
 
 def least_padded(grid: Grid, pieces: list[Piece]) -> list[Piece] | None:
-    """The same items in as many compartments, with the least padding. None if that is too hard."""
+    """Return the same items in as many compartments, with the least padding.
+
+    None if that is too hard.
+    """
     arranged = [piece for piece in pieces if piece.group == FREE]
     for group in sorted({piece.group for piece in pieces} - {FREE}):
         if (own := _evened(grid, group, [p for p in pieces if p.group == group])) is None:

@@ -100,7 +100,7 @@ class ComponentList:
             self._add_stock_type(stock)
 
     def pool(self, prices: Floats, unit: float) -> PatternPool:
-        """The kernel's pool, with all costs and prices divided by `unit`."""
+        """Return the kernel's pool, with all costs and prices divided by `unit`."""
         return PatternPool(
             np.concatenate(self._amounts),
             np.array(self._widths, dtype=np.int64),
@@ -168,7 +168,7 @@ class ComponentList:
             self._stock_types.append((first, len(self._meanings), grid.capacity, grid.max_pieces))
 
     def _fillings(self, widths: Ints, limits: Ints, group: Ints) -> Ints:
-        """The items' counts in each valid compartment of a group."""
+        """Return the items' counts in each valid compartment of a group."""
         loss, least, most, pad, knives = group.tolist()
         counts = np.zeros((1, len(widths)), dtype=np.int64)
         for item in np.argsort(-widths).tolist():

@@ -31,9 +31,19 @@ def _material(value: Any, where: str) -> str | None:
 class Stock:
     """One type of stock.
 
-    `cost` is for one piece and defaults to the width. `trim` is lost at the two edges together.
-    `group_costs` replaces the cost of the named groups' compartments on this stock. `kerf` is the
-    width that a cut takes between two neighbours, in a compartment or outside.
+    Args:
+        name: Its name, which no other stock has.
+        width: The width of one piece.
+        cost: The cost of one piece. None is the width.
+        trim: The width that is lost at the two edges together.
+        available: How many pieces there are. None is any number.
+        max_pieces: The most compartments plus free items in a pattern.
+        group_costs: Other costs for the named groups' compartments on this stock.
+        kerf: The width that a cut takes between two neighbours, in a compartment or outside.
+        material: Items of another material are not cut from it.
+
+    Raises:
+        InputError: A field is not valid.
     """
 
     name: str
@@ -81,9 +91,18 @@ class Stock:
 
 @dataclass(frozen=True)
 class JobItem:
-    """An item to make `demand` of, and up to `surplus` more (None: any number more).
+    """An item that is in demand.
 
-    With a `material` it is cut only from stock of that material, and without one from any.
+    Args:
+        name: Its name, which no other item has.
+        width: Its width.
+        demand: How many must be made.
+        group: The name of its group. None is a free item.
+        surplus: How many more may be made. None is any number.
+        material: It is cut only from stock of this material. None is from any.
+
+    Raises:
+        InputError: A field is not valid.
     """
 
     name: str
@@ -109,10 +128,18 @@ class JobItem:
 
 @dataclass(frozen=True)
 class Job:
-    """The question of how to meet all demand from stock at the least cost.
+    """The problem of meeting all demand from stock at the least cost.
 
-    `setup_cost` is charged for each distinct pattern. A leftover of at least `min_leftover`
-    (None: none is kept) goes back to stock, and earns `leftover_share` of what its width cost.
+    Args:
+        stock: The types of stock, at least one.
+        groups: The groups that the items name.
+        items: The items.
+        setup_cost: It is charged for each distinct pattern.
+        min_leftover: A leftover at least this wide goes back to stock. None keeps none.
+        leftover_share: The share of what its width cost that such a leftover earns.
+
+    Raises:
+        InputError: A field is not valid, a name is repeated or a group is unknown.
     """
 
     stock: Sequence[Stock]
@@ -142,12 +169,12 @@ class Job:
         require_groups(self.groups, uses)
 
     def leftover_rate(self, stock: Stock) -> float:
-        """What each unit of a leftover's width earns."""
+        """Return what each unit of a leftover's width earns."""
         return self.leftover_share * (stock.cost or 0) / stock.width
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Job":
-        """The job that a JSON object describes."""
+        """Return the job that a JSON object describes."""
         given = fields.document(cls, data, "the job")
         given["stock"] = fields.records(Stock, given["stock"], "stock", MAX_STOCK)
         given["groups"] = fields.records(Group, given.get("groups", ()), "groups", MAX_GROUPS)
@@ -155,7 +182,7 @@ class Job:
         return cls(**given)
 
     def to_dict(self) -> dict[str, Any]:
-        """The job as a JSON object."""
+        """Return the job as a JSON object."""
         return {
             "format": fields.FORMAT,
             **_written(self),

@@ -19,16 +19,17 @@ Pairs = Sequence[tuple[int, int]]
 
 
 def mergeable(grid: Grid, together: Pairs) -> Pairs:
-    """A merged item would count as one piece, so there is none where pieces are limited."""
+    """Return the pairs of free items, unless pieces are limited: a merged item counts as one."""
     if grid.max_pieces != NO_LIMIT:
         return []
     return [(i, j) for i, j in together if grid.items[i, 2] == grid.items[j, 2] == FREE]
 
 
 class MergedItems:
-    """The head of each set has the set's width. The others keep their places, and are never cut.
+    """An instance in which each set of items that lie together is one item, its head.
 
-    `rules` are those that are left. The engine of an `earlier` merging is used again if it fits.
+    The other members keep their places, and are never cut. `rules` are those that are left. The
+    engine of an `earlier` merging is used again if it fits.
     """
 
     def __init__(self, grid: Grid, rules: Rules, earlier: "MergedItems | None" = None) -> None:
@@ -43,7 +44,7 @@ class MergedItems:
         self.rules = self._rules_left()
 
     def values(self, values: Floats) -> tuple[Floats, float]:
-        """A set pays the penalties of its own pairs. Also the most that rounding has changed."""
+        """Return the heads' values, less their own pairs' penalties, and the rounding error."""
         merged = np.bincount(self._heads, values, len(values)).astype(np.float64)
         size = sum(float(np.abs(values[members]).sum()) for members in self._members.values())
         for items, amount in self._given.penalties:
@@ -60,7 +61,7 @@ class MergedItems:
         return merged
 
     def pieces(self, answer: Answer) -> list[Piece]:
-        """In the items as they were."""
+        """Return an answer's pieces, with each head's members in its place."""
         return [
             Piece(group, repeat, tuple((i, n) for head, n in held for i in self._of(head)))
             for group, repeat, held in answer.pieces()

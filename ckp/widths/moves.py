@@ -80,7 +80,7 @@ class WidthMoves(Moves):
         self.repacking.improve(change, _steps(turn))
 
     def _repack_first_plan(self) -> None:
-        """Many small jobs end here, at the counting bound."""
+        """Repack a small first plan, which often brings it down to the counting bound."""
         state = self.state
         while state.best and not state.finished and sum(state.best.values()) <= FEW_PIECES:
             changes = (-1, 0) if state.cost - state.bound > self.problem.unit / 2 else (0,)

@@ -90,7 +90,7 @@ class PackingProblem:
 
 
 def may_fit(problem: CuttingProblem, bins: Sequence[Column], demand: Floats) -> bool:
-    """Whether the kernel can take these bins, and they are at least as wide as the demand."""
+    """Return whether the kernel can take these bins, and the demand is no wider than they are."""
     stock = width_stock(problem)[bins[0].stock]
     pieces = sum(piece.repeat for column in bins for piece in column.layout)
     if len(bins) > MOST_BINS or pieces > MOST_PACKED_PIECES or np.delete(demand, stock.rows).any():

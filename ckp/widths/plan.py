@@ -13,9 +13,15 @@ from ckp.widths.job import Job, Stock
 
 @dataclass(frozen=True)
 class Pattern:
-    """One way to cut a piece of stock, used `repeat` times.
+    """One way to cut a piece of stock.
 
-    One piece's width is that of its items, its `waste`, and the `leftover` that goes back to stock.
+    Attributes:
+        stock: The name of the stock.
+        repeat: How many pieces are cut in this way.
+        compartments: Every compartment of one piece.
+        free_items: The count of each free item, by name.
+        waste: The width of one piece that no item takes, and that is not kept.
+        leftover: The width that goes back to stock.
     """
 
     stock: str
@@ -47,12 +53,12 @@ class Leftover:
 
 
 def tidy_cost(cost: float) -> float:
-    """A leftover's credit is a quotient, which leaves noise in the last digits."""
+    """Return a cost without the noise that a leftover's credit leaves in the last digits."""
     return float(f"{cost:.13g}")
 
 
 def _as_stock(leftover: Leftover, kinds: dict[str, Stock]) -> Stock:
-    """Under a name that is new, or that of the same stock, whose count it then includes."""
+    """Return a leftover as stock: under a new name, or added to the count of equal stock."""
     parent = kinds[leftover.stock]
     trim = parent.trim if parent.trim < leftover.width else 0
     stock = replace(parent, width=leftover.width, cost=leftover.value, trim=trim)
@@ -72,7 +78,18 @@ def _as_stock(leftover: Leftover, kinds: dict[str, Stock]) -> Stock:
 
 @dataclass(frozen=True)
 class Plan:
-    """Patterns that meet a job's demand. No plan costs less than `bound`."""
+    """Patterns that meet a job's demand.
+
+    Attributes:
+        cost: Of the stock, the compartments and the set-ups, less what the leftovers earn.
+        bound: No plan costs less.
+        optimal: Whether it is proven that no plan is cheaper by a share of 1e-9.
+        patterns: The patterns, in the order of the job's stock.
+        job: The job that was planned.
+        interrupted: Whether Ctrl-C ended the search.
+        partial: Whether some demand is `unmet`.
+        warnings: What was doubtful in the files that the job was read from.
+    """
 
     cost: float
     bound: float
@@ -131,11 +148,11 @@ class Plan:
         )
 
     def remaining_stock(self) -> tuple[Stock, ...]:
-        """The stock for the next job: what is not used, and the leftovers at what they earned."""
+        """Return the next job's stock: what is not used, and the leftovers at what they earned."""
         return tuple(stock for _, stock in remaining_by_origin(self))
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan as a JSON object."""
+        """Return the plan as a JSON object."""
         extras = {"unmet": self.unmet, "leftovers": [plain(each) for each in self.leftovers]}
         return {
             "format": FORMAT,
@@ -161,7 +178,7 @@ class Plan:
 
 
 def remaining_by_origin(plan: Plan) -> list[tuple[str, Stock]]:
-    """Each stock that remains, with the name of the one that it is, or is cut from."""
+    """Return each stock that remains, with the name of the one that it is, or is cut from."""
     kinds = {stock.name: stock for stock in plan.job.stock}
     origins = {name: name for name in kinds}
     for pattern in plan.patterns:

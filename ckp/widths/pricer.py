@@ -74,7 +74,7 @@ class WidthPricer(StockPricer):
         return [tuple(each.pieces()) for each in listed if each.packed] if is_whole else None
 
     def cheapest_arrangement(self, layout: Pieces, problem: PricingProblem) -> Pieces | None:
-        """No two compartments of the result can be merged."""
+        """Return a cheapest layout in which no two compartments can be merged, or None."""
         held = Counter(piece.group for piece in layout for _ in range(min(piece.repeat, 2)))
         if all(number == 1 for number in held.values()):
             return layout

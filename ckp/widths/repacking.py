@@ -18,7 +18,7 @@ SIZES = (12, 30, 80, 250)  # pieces of stock that one attempt may change
 
 
 class Repacking:
-    """`duals` say which patterns are wasteful, and so are the first to be packed again."""
+    """Packs some patterns of a plan again, above all those that are wasteful by the `duals`."""
 
     def __init__(self, state: SearchState, estimate: Floats, rng: random.Random) -> None:
         self.state, self.problem = state, state.problem

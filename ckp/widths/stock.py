@@ -20,7 +20,7 @@ from ckp.widths.pricer import Pieces, WidthPricer
 
 @dataclass(frozen=True, eq=False)
 class WidthStock(StockType):
-    """The `instance` has its width, its items and its groups.
+    """Stock whose `instance` has its width, its items and its groups.
 
     `width_cost` is charged for each unit of width that the pieces take, with loss and padding.
     """
@@ -131,7 +131,7 @@ class WidthStock(StockType):
 
     @property
     def is_underpriced(self) -> bool:
-        """The charges leave padding out."""
+        """Whether padding has a cost, which the charges leave out."""
         return bool(self.width_cost) and any(g.pad and g.min_width for g in self.instance.groups)
 
     def cheapest_alike(self, layout: Pieces) -> Sequence[Piece] | None:
@@ -145,7 +145,7 @@ class WidthStock(StockType):
         return terms
 
     def item_costs(self) -> Floats:
-        """What each item would cost if stock and compartments could be used to the full."""
+        """Return what each item would cost if stock and compartments could be used to the full."""
         grid = self.instance._grid
         rate = self.cost / max(grid.capacity, 1)
         loss, most = grid.groups[:, 0], grid.groups[:, 2]

@@ -133,7 +133,10 @@ def tree_alone(seed):
 
 def exhausted(job, without=()):
     state = SearchState(job_problem(job))
-    whole = WidthMoves(state, without=without).tree
+    moves = WidthMoves(state, without=without)
+    whole = tree.Tree(
+        moves.lp, Subproblem(state.problem.ranges), moves.duals, moves.node_bound, without
+    )
     while whole.waiting or whole.has_open_leaf:
         whole.branch_on_counters() if whole.waiting else whole.branch_in_leaf()
         whole.prune()

@@ -19,7 +19,7 @@ BLOCK_ACCURACY = 0.05
 
 
 def blocks(problem: CuttingProblem, waiting: Ints) -> list[Ints]:
-    """The waiting rows in blocks, with the free items, large and small, spread evenly over them."""
+    """Return the waiting rows in blocks, with free items of all sizes spread evenly over them."""
     counters = np.full(problem.size, FREE)
     for index, stock in enumerate(problem.stock_types):
         counters[stock.rows] = problem.group_counters(index)

@@ -83,7 +83,7 @@ class Dive:
         return (deepest.fixed, False) if plan is None else (plan, True)
 
     def _children(self, step: _Step) -> list[_Step]:
-        """The step again, if a discrepancy is left, and then the step that follows it."""
+        """Return the steps to try: this one again if a discrepancy is left, and then the next."""
         problem, lp = self.lp.problem, step.lp
         if step.bound >= self.cutoff:
             return []
@@ -111,7 +111,7 @@ class Dive:
         return [step._replace(barred=barred, discrepancies=step.discrepancies - 1), onward]
 
     def _choose(self, step: _Step, plan: Repeats, value: float) -> Repeats:
-        """The LP's plan rounded down or, if that leaves nothing, its largest fractions up."""
+        """Return the LP's plan rounded down or, if nothing is left, its largest fractions up."""
         problem = self.lp.problem
         plan = {c: x for c, x in plan.items() if problem.has_items(c) and c not in step.barred}
         whole = [(c, math.floor(x + WHOLE) - self.withheld) for c, x in plan.items()]
@@ -129,7 +129,7 @@ class Dive:
         return self._fitting(step.ranges, [(column, 1) for column in ranked], count)
 
     def _fitting(self, ranges: RowRanges, wanted: list[tuple[Column, int]], count: int) -> Repeats:
-        """The first `count` of the wanted repeats that fit, in whole or in part, in turn."""
+        """Return the first `count` of the wanted repeats that fit, in whole or in part, in turn."""
         problem = self.lp.problem
         choice: Repeats = {}
         for column, repeats in wanted:

@@ -48,7 +48,7 @@ class ColumnGeneration:
         self.state = master.state
 
     def narrowed(self, ranges: RowRanges, duals: Floats) -> "ColumnGeneration":
-        """An LP of its own for a small subproblem, with the cheapest known patterns that fit."""
+        """Return a new LP for a small subproblem, with the cheapest known patterns that fit."""
         master, known = self.master, []
         if master.columns:
             most = self.pricer.presolver.presolve(Subproblem(ranges)).most
@@ -79,7 +79,7 @@ class ColumnGeneration:
             centre = relaxed.duals
 
     def _is_infeasible(self, presolved: Presolved, until: StoppingRule) -> bool:
-        """Phase one: whether even patterns that cost nothing are proven to leave a row short."""
+        """Return whether even patterns that cost nothing are proven to leave a row short."""
         master, penalty = self.master, self.master.penalty
         master.reweigh(0.0, 1.0)
         try:
@@ -92,8 +92,10 @@ class ColumnGeneration:
 
 
 class _Rounds:
-    """One run of the loop. It prices at a point between the LP's duals and `centre`, the duals of
-    the best bound so far (Wentges' smoothing), and at the LP's own only if that finds nothing.
+    """One run of column generation, with Wentges' smoothing.
+
+    It prices at a point between the LP's duals and `centre`, the duals of the best bound so far,
+    and at the LP's own only if that finds nothing.
     """
 
     def __init__(

@@ -33,7 +33,7 @@ def is_countable(problem: CuttingProblem) -> bool:
 def solve_integer(
     state: SearchState, columns: Sequence[Column], matrix: Matrix, ranges: RowRanges, work: float
 ) -> IntegerResult:
-    """The cheapest plan of these patterns that is within the state's ceiling.
+    """Return the cheapest plan of these patterns that is within the state's ceiling.
 
     The LP goes first. Its reduced costs cap the repeats, which spares HiGHS much of its work.
     """
@@ -70,7 +70,7 @@ def solve_integer(
 def _model(
     matrix: Matrix, ranges: RowRanges, costs: Floats, upper: Floats, ceiling: float | None
 ) -> Model:
-    """The integer program or, with no ceiling at all, its LP."""
+    """Return the integer program or, with no ceiling at all, its LP."""
     model = Model(Tolerances(whole=WHOLE))
     model.add_rows(*ranges)
     model.add_columns(costs, upper, matrix.entries, whole=ceiling is not None)

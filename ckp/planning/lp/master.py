@@ -56,10 +56,11 @@ class Optimum(NamedTuple):
 
 
 class Master:
-    """Each row has an artificial column at a high price, so the LP is always feasible.
+    """The LP over the known patterns.
 
-    HiGHS sees costs in units of the dearest stock, and very large ranges divided by a power of
-    two, because its tolerances are absolute.
+    Each row has an artificial column at a high price, so the LP is always feasible. HiGHS sees
+    costs in units of the dearest stock, and very large ranges divided by a power of two, because
+    its tolerances are absolute.
     """
 
     def __init__(
@@ -86,7 +87,7 @@ class Master:
 
     @property
     def closed(self) -> int:
-        """How many columns only slow the LP down."""
+        """How many columns the subproblem holds at 0."""
         return int((self._upper == 0).sum())
 
     def add(self, columns: Iterable[Column]) -> int:
@@ -109,7 +110,7 @@ class Master:
         return matrix.stacked(pairs_held(matrix, self.cuts), self.problem.height)
 
     def add_cuts(self, cuts: Ints) -> None:
-        """They hold from the next `restrict` on."""
+        """Add subset-row cuts, which hold from the next `restrict` on."""
         table, free = pairs_held(self.matrix, cuts), np.full(len(cuts), math.inf)
         owners, columns = np.nonzero(table)
         starts = np.searchsorted(owners, np.arange(len(cuts)))
@@ -128,7 +129,7 @@ class Master:
             self._ranges = RowRanges(*(np.delete(ends, rows) for ends in self._ranges))
 
     def ranges(self, presolved: Presolved) -> RowRanges:
-        """Of the problem's rows, and then of the cuts."""
+        """Return the ranges of the problem's rows, and then of the cuts."""
         if not len(self.cuts):
             return presolved.ranges
         return RowRanges(
@@ -203,7 +204,7 @@ class Master:
         return kept
 
     def plan(self, optimum: Optimum) -> Repeats:
-        """The fractional plan of the last solve."""
+        """Return the fractional plan of the last solve."""
         used = np.flatnonzero(optimum.times > PRIMAL_FEASIBILITY).tolist()
         return {self.columns[j]: float(optimum.times[j]) for j in used}
 

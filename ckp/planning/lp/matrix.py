@@ -15,7 +15,7 @@ from ckp.planning.problem import Column
 
 
 class Matrix(NamedTuple):
-    """Columns in compressed form. None is empty, and `starts` has no entry past the last."""
+    """Columns in compressed form. No column is empty, and `starts` has no entry past the last."""
 
     starts: NDArray[np.int32]
     rows: NDArray[np.int32]
@@ -49,7 +49,7 @@ class Matrix(NamedTuple):
         return Matrix(starts, self.rows[entries], self.amounts[entries], self.costs[kept])
 
     def dense(self, rows: Ints) -> Floats:
-        """These rows, which may repeat, with a figure for each column."""
+        """Return these rows, which may repeat, with a figure for each column."""
         charge(effort.MASTER_SCAN * (len(self.rows) + rows.size * len(self.starts)))
         distinct, order = np.unique(rows, return_inverse=True)
         places = np.full(max(self.rows.max(initial=0), distinct.max(initial=0)) + 1, len(distinct))
@@ -60,7 +60,7 @@ class Matrix(NamedTuple):
         return table[order.reshape(rows.shape)]
 
     def stacked(self, table: Floats, first_row: int) -> "Matrix":
-        """With the rows of a dense table below, numbered from `first_row`."""
+        """Return the matrix with the rows of a dense table below, numbered from `first_row`."""
         columns, rows = np.nonzero(table.T)
         lengths = np.diff(self.starts, append=len(self.rows))
         owners = np.concatenate([np.repeat(np.arange(len(lengths)), lengths), columns])
@@ -77,7 +77,7 @@ class Matrix(NamedTuple):
         return self.costs - np.add.reduceat(self.amounts * duals[self.rows], self.starts)
 
     def within(self, most: Floats) -> NDArray[np.bool_]:
-        """Which columns have no entry above the row's figure in `most`."""
+        """Return which columns have no entry above the row's figure in `most`."""
         charge(effort.MASTER_SCAN * len(self.rows))
         return np.logical_and.reduceat(self.amounts <= most[self.rows], self.starts)
 

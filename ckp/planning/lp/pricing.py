@@ -138,7 +138,7 @@ class PatternPricer:
     def lagrangian(
         self, master: Master, presolved: Presolved, duals: Floats, lowest: Floats
     ) -> float:
-        """The bound that the duals prove, given each stock type's lowest reduced cost or less."""
+        """Return the bound that the duals prove, given a bound on each type's reduced costs."""
         problem = self.problem
         low, high = master.ranges(presolved)
         terms = duals * np.where(duals < 0, high, low)
@@ -155,8 +155,10 @@ class PatternPricer:
         return float(terms.sum()) - rounding_margin(len(terms), float(np.abs(terms).sum()))
 
     def bound(self, master: Master, presolved: Presolved, duals: Floats, lowest: Floats) -> float:
-        """The better of the Lagrangian bound and Farley's, which scales the duals down until no
-        reduced cost is negative."""
+        """Return the better of the Lagrangian bound and Farley's.
+
+        Farley's scales the duals down until no reduced cost is negative.
+        """
         bound = self.lagrangian(master, presolved, duals, lowest)
         if master.weight and (short := lowest < 0).any():
             costs = np.array([stock.cost for stock in self.problem.stock_types])[short]

@@ -23,7 +23,7 @@ CUTS_A_ROW = 2  # in one round, so that its cuts differ
 
 
 def pairs_held(matrix: Matrix, cuts: Ints) -> Floats:
-    """A row for each cut, with each column's entry in it."""
+    """Return a row for each cut, with each column's entry in it."""
     amounts = matrix.dense(np.maximum(cuts, 0)) * (cuts != NO_ROW)[:, :, None]
     pairs: Floats = np.floor(amounts.sum(axis=1) / 2)
     return pairs
@@ -35,7 +35,7 @@ def most_pairs(made: Floats, cuts: Ints) -> Floats:
 
 
 def violated_cuts(plan: Repeats, made: Floats, count: int) -> Ints:
-    """Up to `count` cuts that an LP's plan breaks, the most broken first."""
+    """Return up to `count` cuts that an LP's plan breaks, the most broken first."""
     matrix, times = Matrix.of(list(plan)), np.array(list(plan.values()))
     candidates = _odd_subsets(matrix, times, made, 20 * count)
     excess = pairs_held(matrix, candidates) @ times - most_pairs(made, candidates)
@@ -50,10 +50,10 @@ def violated_cuts(plan: Repeats, made: Floats, count: int) -> Ints:
 
 
 def _odd_subsets(matrix: Matrix, times: Floats, made: Floats, count: int) -> Ints:
-    """Subsets with an odd total, of which the plan seldom cuts an odd number in one pattern.
+    """Return subsets with an odd total, of which few patterns hold an odd number.
 
-    Each such pattern wastes half a pair, and only one half can be spared. With a sign for each
-    row and pattern, the product of three signs tells whether their sum is odd.
+    Each such pattern wastes half a pair, and only one half can be spared. With a sign for each row
+    and pattern, the product of three signs tells whether their sum is odd.
     """
     fractional = np.abs(times - np.round(times)) > WHOLE
     rows = np.flatnonzero((made > 0) & (made < math.inf))

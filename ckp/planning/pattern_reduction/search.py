@@ -67,7 +67,7 @@ class SetupSearch:
 
     @property
     def cost(self) -> float:
-        """Of the best plan, with its set-ups."""
+        """The best plan's cost, with its set-ups."""
         return self._rank(self.best)[0]
 
     @property

@@ -30,7 +30,7 @@ class Branch(NamedTuple):
 
 
 class Brancher:
-    """Each rule gives no branches if it does not apply, or else two, the likelier one last."""
+    """The branching rules. Each returns its branches, the likelier last, or none at all."""
 
     def __init__(self, pricer: PatternPricer, node_bound: NodeBound) -> None:
         self.pricer, self._node_bound = pricer, node_bound
@@ -52,7 +52,7 @@ class Brancher:
             self._weights[problem.size : problem.total_row + 1] *= not costless
 
     def on_counter(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
-        """The pieces of stock in all, or else the dearest counter that is far from whole."""
+        """Branch on the pieces of stock in all, or else on the dearest fractional counter."""
         counts = self.problem.activity(plan)
         distance = np.abs(counts - np.round(counts))
         noise = rounding_margin(len(plan), 1) * counts
@@ -84,7 +84,7 @@ class Brancher:
         return _halves(subproblem, row, counts[row] - (counts[row] > low[row]))
 
     def on_pair(self, subproblem: Subproblem, plan: Repeats) -> list[Branch]:
-        """Ryan and Foster's rule, for two items of which one each is left to make."""
+        """Branch by Ryan and Foster's rule, on two items of which one each is left to make."""
         made = self.pricer.presolver.presolve(subproblem).made
         single = np.flatnonzero((made == 1) & (subproblem.ranges.low[: len(made)] == 1))
         if len(single) < 2 or not plan:
@@ -125,11 +125,11 @@ class Brancher:
         return branches
 
     def rounded(self, plan: Repeats) -> Repeats:
-        """A plan that no rule splits, in whole repeats."""
+        """Return a plan that no rule splits, in whole repeats."""
         return {column: round(times) for column, times in self._by_output(plan).items()}
 
     def _by_output(self, plan: Repeats) -> Repeats:
-        """The plan with each output's repeats all on the cheapest of its patterns."""
+        """Return the plan with each output's repeats all on the cheapest of its patterns."""
         cheapest: dict[Output, Column] = {}
         repeats: Repeats = {}
         for column in sorted(plan, key=lambda column: column.cost):
@@ -138,7 +138,7 @@ class Brancher:
         return repeats
 
     def _arranged(self, column: Column) -> Column | None:
-        """The one arrangement of a pattern's output that stands for all: a cheapest one."""
+        """Return a cheapest arrangement of a pattern's output, which stands for all of them."""
         output = self.problem.output(column)
         if output not in self._arrangements:
             self._arrangements[output] = self.pricer.cheapest_arrangement(column)
@@ -146,7 +146,7 @@ class Brancher:
 
 
 def _halves(subproblem: Subproblem, row: int, most: float) -> list[Branch]:
-    """The plans with a counter of at most `most`, and those with more."""
+    """Return the plans with a counter of at most `most`, and those with more."""
     low, high = (ends.copy() for ends in subproblem.ranges)
     low[row], high[row] = most + 1, most
     halves = RowRanges(subproblem.ranges.low, high), RowRanges(low, subproblem.ranges.high)

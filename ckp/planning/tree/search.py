@@ -124,7 +124,7 @@ class Tree:
             self.leaves.remove(leaf)
 
     def raise_bound(self, leaf: Leaf | None, bound: float) -> None:
-        """No plan in a leaf, or in any node, costs less."""
+        """Record that no plan in a leaf, or in any node, costs less than the bound."""
         bound, leaves = self.problem.round_up(bound), [leaf] if leaf else self.leaves
         for heap in [each.waiting for each in leaves] + ([] if leaf else [self.waiting]):
             for node in heap:
@@ -145,7 +145,7 @@ class Tree:
         return min(self.leaves, key=lambda leaf: leaf.bound, default=None)
 
     def promising(self) -> Node:
-        """The node to look for a plan in: low in bound, and not yet tried often."""
+        """Return the node to look for a plan in: low in bound, and not yet tried often."""
         options = [(leaf.bound, leaf.node) for leaf in self.leaves]
         options += [(node.bound, node) for node in self.waiting[:1]]
         lowest = min(options)[0]
@@ -238,7 +238,7 @@ class Tree:
         return len(cuts) > 0
 
     def _push(self, heap: list[Node], node: Node, branches: list[Branch]) -> None:
-        """The last branch is the first to be solved."""
+        """Add a node for each branch, of which the last is the first to be solved."""
         for subproblem, fixed in branches:
             child = Node(node.bound, next(self._order), subproblem, node.duals)
             child.fixed, child.cut_rounds = joined(node.fixed, fixed), self._cut_rounds[1]
