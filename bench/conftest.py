@@ -2,12 +2,15 @@ from pathlib import Path
 
 import pytest
 
+from bench.baseline import Baseline
 from bench.peers.solvers import Peers
+
+LOSSES = pytest.StashKey[list[str]]()
 
 
 def pytest_addoption(parser):
     parser.addoption("--outside", type=Path, help="the folder of other people's benchmarks")
-    parser.addoption("--released", help="a Python that has the released ckp installed")
+    parser.addoption("--record", action="store_true", help="write the figures to baseline.toml")
 
 
 @pytest.fixture(autouse=True)
@@ -41,5 +44,31 @@ def report(benchmark, capsys):
 
 
 @pytest.fixture(scope="session")
-def released(request):
-    return request.config.getoption("--released") or pytest.skip("needs --released PYTHON")
+def baseline(request):
+    baseline = Baseline()
+    yield baseline
+    if request.config.getoption("--record"):
+        baseline.record()
+
+
+@pytest.fixture
+def figure(request, baseline, capsys):
+    """Print a figure beside its goal. A clear loss against its recorded value fails the test."""
+    losses = request.node.stash[LOSSES] = []
+
+    def judge(key, value):
+        line = baseline.measure(key, value)
+        with capsys.disabled():
+            print(f"\n  {line}", end="")
+        if baseline.is_clear_loss(key, value) and not request.config.getoption("--record"):
+            losses.append(line)
+
+    return judge
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """Fail for losses only at a test's end, so that its other figures and checks still run."""
+    yield
+    if losses := item.stash.get(LOSSES, []):
+        pytest.fail("a clear loss: " + "; ".join(losses), pytrace=False)

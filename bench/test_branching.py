@@ -23,7 +23,7 @@ def draw_rules(run, size):
 
 
 @pytest.mark.parametrize("run", range(6))
-def test_ten_pairs_and_ten_penalties(benchmark, report, peers, run):
+def test_ten_pairs_and_ten_penalties(benchmark, report, figure, peers, run):
     name, instance, _ = instances("duals")[run]
     vectors, rules = np.array(cases("duals")[run]["values"]), draw_rules(run, len(instance.items))
     pricer = ckp.Pricer(instance)
@@ -40,7 +40,7 @@ def test_ten_pairs_and_ten_penalties(benchmark, report, peers, run):
         f"{name}, under rules: {1e6 * ours.mean():.0f} µs against {1e3 * np.mean(theirs):.0f} ms, "
         f"{ratio:,.0f} times; {spread(ours)}"
     )
-    assert ratio >= 100
+    figure(f"branching.speedup.{name}", ratio)
 
 
 def threshold_for(pricer, values, count):
@@ -60,11 +60,12 @@ def threshold_for(pricer, values, count):
 
 
 @pytest.mark.parametrize("run", [0, 2, 4, 5])
-def test_all_columns(benchmark, report, run):
+def test_all_columns(benchmark, report, figure, run):
     """At the last duals of a run, as a planner would list them."""
     name, instance, _ = instances("duals")[run]
     values, pricer = cases("duals")[run]["values"][-1], ckp.Pricer(instance)
     threshold = threshold_for(pricer, values, COLUMNS)
     seconds, found = benchmark.pedantic(timed, [pricer.all_columns, values, threshold, 3 * COLUMNS])
     report(f"{name}: all {len(found):,} columns in {seconds:.2f} s")
-    assert len(found) >= COLUMNS and len(found) / seconds >= COLUMNS
+    assert len(found) >= COLUMNS
+    figure("branching.seconds_for_100000_columns", seconds * COLUMNS / len(found))

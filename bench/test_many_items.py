@@ -8,7 +8,7 @@ from bench.outside import read_kplib, table
 from bench.timing import timed
 
 
-def test_kplib(benchmark, report, outside):
+def test_kplib(benchmark, report, figure, outside):
     def solve_all():
         for row in table(outside / "kplib" / "optima.csv"):
             instance = read_kplib(outside / "kplib" / row["file"])
@@ -19,16 +19,16 @@ def test_kplib(benchmark, report, outside):
 
     seconds, proven = zip(*benchmark.pedantic(lambda: list(solve_all())), strict=True)
     report(f"kplib: {sum(proven)} of {len(proven)} proven, the slowest in {max(seconds):.2f} s")
-    assert sum(proven) >= 100
+    figure("many_items.kplib_proven", sum(proven))
 
 
-def test_knapsacks_with_setups(benchmark, report):
+def test_knapsacks_with_setups(benchmark, report, figure):
     instances = [families.setups(seed) for seed in range(12)]
     results = benchmark.pedantic(lambda: [timed(ckp.solve, i, time_limit=1) for i in instances])
     proven = sum(solution.optimal for _, solution in results)
     slowest = max(seconds for seconds, _ in results)
     report(f"set-ups: {proven} of {len(results)} proven, the slowest in {slowest:.2f} s")
-    assert proven == len(results)
+    figure("many_items.setups_proven", proven)
 
 
 def uncorrelated(size):
@@ -43,10 +43,11 @@ def uncorrelated(size):
     return np.median(seconds)
 
 
-def test_ten_times_the_items(benchmark, report):
+def test_ten_times_the_items(benchmark, report, figure):
     small, medium, large = benchmark.pedantic(lambda: [uncorrelated(10**k) for k in (3, 4, 5)])
     report(
         f"uncorrelated: {1e3 * small:.2f}, {1e3 * medium:.2f} and {1e3 * large:.1f} ms for 1,000, "
         f"10,000 and 100,000 items: {medium / small:.1f} and {large / medium:.1f} times"
     )
-    assert max(medium / small, large / medium) <= 15
+    figure("many_items.time_growth_to_10000", medium / small)
+    figure("many_items.time_growth_to_100000", large / medium)

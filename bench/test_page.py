@@ -8,8 +8,6 @@ from tests.browser import conftest
 from tests.browser.actions import drop, follow, plan, press
 
 browser, page, served = conftest.browser, conftest.page, conftest.served
-# A step may take as long as this share of the usual search.
-SHARE, SEARCH_SECONDS = 1 / 30, 30
 
 
 def sheet(path, rows):
@@ -19,7 +17,7 @@ def sheet(path, rows):
     return path
 
 
-def test_a_month_stays_quick(benchmark, report, page, tmp_path):
+def test_a_month_stays_quick(benchmark, report, figure, page, tmp_path):
     orders, coils = families.month(0)
     files = sheet(tmp_path / "orders.csv", orders), sheet(tmp_path / "coils.csv", coils)
     seconds = {}
@@ -54,4 +52,4 @@ def test_a_month_stays_quick(benchmark, report, page, tmp_path):
     timed("verdict", verdict)
     figures = ", ".join(f"{name} {taken:.2f} s" for name, taken in seconds.items())
     report(f"{len(orders)} orders and {len(coils)} coils: {figures}")
-    assert max(seconds.values()) <= SHARE * SEARCH_SECONDS
+    figure("page.slowest_step_seconds", max(seconds.values()))

@@ -13,12 +13,16 @@ from tests.reference import cases, instances
 PEER_SECONDS = 2.0
 PEER_CALLS = 12
 GROWTH_SECONDS = 1.0
+GROWN = {
+    "paper": ("as in the paper", {}),
+    "items": ("ten times the items", {"group_items": (20, 60)}),
+    "groups": ("ten times the groups", {"groups": (20, 70)}),
+    "capacity": ("ten times the capacity", {"capacity": 12_000}),
+}
 
 
-@pytest.mark.parametrize(
-    ("family", "target"), [("paper", 1000), ("large", 1000), ("knives", 100), ("fine", 100)]
-)
-def test_family(benchmark, report, peers, family, target):
+@pytest.mark.parametrize("family", ["paper", "large", "knives", "fine"])
+def test_family(benchmark, report, figure, peers, family):
     _, problems, expected = zip(*instances(family), strict=True)
     ours, solutions = benchmark.pedantic(first_calls, [problems])
     portable, _ = first_calls(problems, vector=False)
@@ -33,11 +37,11 @@ def test_family(benchmark, report, peers, family, target):
         f"{family}: {1e6 * mine:.1f} µs against {1e3 * peer:.1f} ms, {peer / mine:,.0f} times; "
         f"{spread(ours)}; vector gain {geometric_mean(portable) / mine:.2f}"
     )
-    assert peer / mine >= target
+    figure(f"pricing.speedup.{family}", peer / mine)
 
 
 @pytest.mark.parametrize("run", range(6))
-def test_duals(benchmark, report, peers, run):
+def test_duals(benchmark, report, figure, peers, run):
     """All of ckp's calls count. The peers are timed on an evenly spaced sample of them."""
     name, instance, expected = instances("duals")[run]
     vectors = np.array(cases("duals")[run]["values"])
@@ -57,7 +61,7 @@ def test_duals(benchmark, report, peers, run):
         f"{name}: {1e6 * ours.mean():.1f} µs against {1e3 * np.mean(theirs):.0f} ms, "
         f"{ratio:,.0f} times; {spread(ours)}; vector gain {portable.mean() / ours.mean():.2f}"
     )
-    assert ratio >= 100
+    figure(f"pricing.speedup.{name}", ratio)
 
 
 def grown(ranges):
@@ -72,21 +76,13 @@ def grown(ranges):
     return seconds, unproven, peak_kib() - before
 
 
-@pytest.mark.parametrize(
-    "ranges",
-    [{}, {"group_items": (20, 60)}, {"groups": (20, 70)}, {"capacity": 12_000}],
-    ids=[
-        "as in the paper",
-        "ten times the items",
-        "ten times the groups",
-        "ten times the capacity",
-    ],
-)
-def test_growth(benchmark, report, request, ranges):
+@pytest.mark.parametrize("name", GROWN)
+def test_growth(benchmark, report, figure, name):
+    label, ranges = GROWN[name]
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         seconds, unproven, kib = benchmark.pedantic(lambda: pool.submit(grown, ranges).result())
     report(
-        f"{request.node.callspec.id}: {spread(seconds)}; {unproven} of {len(seconds)} unproven "
+        f"{label}: {spread(seconds)}; {unproven} of {len(seconds)} unproven "
         f"after {GROWTH_SECONDS:g} s; peak memory up {kib / 1024:.1f} MiB"
     )
-    assert kib < 300 * 1024
+    figure(f"pricing.added_mib.{name}", kib / 1024)

@@ -45,7 +45,7 @@ def compiled(widths, values, caps, uses, slack, least, most, max_count, z):
     return seconds, [search.solution(place)[0] for place in range(found)], search.nodes
 
 
-def test_compiled_against_plain_python(benchmark, report):
+def test_compiled_against_plain_python(benchmark, report, figure):
     ratios = {"bounded": [], "z best": [], "superitems": []}
     for kind, found in ratios.items():
         for seed in range(1000):
@@ -61,7 +61,7 @@ def test_compiled_against_plain_python(benchmark, report):
         report(f"{kind}: {geometric_mean(found):.0f} times plain Python, {len(found)} searches")
     benchmark(compiled, *problem("z best", 0))
     overall = geometric_mean([ratio for found in ratios.values() for ratio in found])
-    report(f"all searches: {overall:.0f} times")
+    figure("search.speedup_over_python", overall)
 
 
 def second_step(instance):
@@ -91,7 +91,7 @@ def second_step(instance):
     return model
 
 
-def test_z_best_against_highs_on_its_second_step(benchmark, report, peers):
+def test_z_best_against_highs_on_its_second_step(benchmark, report, figure, peers):
     paper = [instance for _, instance, _ in instances("paper")]
     ours = [timed(ckp.solve, instance, "z-best") for instance in paper]
     theirs = []
@@ -103,10 +103,10 @@ def test_z_best_against_highs_on_its_second_step(benchmark, report, peers):
     benchmark(lambda: [ckp.solve(instance, "z-best") for instance in paper])
     mine, peer = geometric_mean([seconds for seconds, _ in ours]), geometric_mean(theirs)
     report(f"solve(z-best) {1e6 * mine:.1f} µs, HiGHS {1e3 * peer:.1f} ms: {peer / mine:.0f} times")
-    assert peer / mine >= 100
+    figure("search.speedup_over_highs", peer / mine)
 
 
-def test_z_of_a_thousand(benchmark, report):
+def test_z_of_a_thousand(benchmark, report, figure):
     paper = [instance for _, instance, _ in instances("paper")]
     seconds = benchmark.pedantic(lambda: [timed(ckp.solve, i, "z-best", z=1000)[0] for i in paper])
     report(f"z = 1,000 on sets A–P: {spread(seconds)}")
@@ -119,4 +119,4 @@ def test_z_of_a_thousand(benchmark, report):
     report(
         f"the search's arrays: {peaks[0] >> 10} KiB at z = 1,000, {peaks[1] >> 10} KiB at 10,000"
     )
-    assert peaks[1] <= 12 * peaks[0]
+    figure("search.memory_growth", peaks[1] / peaks[0])

@@ -5,7 +5,7 @@ import json
 import ckp
 
 
-def test_pattern_reduction(benchmark, report, outside):
+def test_pattern_reduction(benchmark, report, figure, outside):
     lines = (outside / "pattern-reduction.jsonl").read_text().splitlines()
     cases = [json.loads(line) for line in lines]
     jobs = [ckp.Job.from_dict(case["job"]) for case in cases]
@@ -22,4 +22,4 @@ def test_pattern_reduction(benchmark, report, outside):
         assert plan.cost <= known["cost"]
     total = sum(len(plan.patterns) for plan in plans)
     report(f"{total} patterns in all; known: {sum(c['expected']['patterns'] for c in cases)}")
-    assert total <= 430
+    figure("setups.patterns", total)

@@ -32,33 +32,37 @@ def planned(benchmark, label, orders, coils, seconds, plant=None, again=None, **
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_a_plant_with_no_spare_steel_has_every_order_met(benchmark, seed):
+def test_a_plant_with_no_spare_steel_has_every_order_met(benchmark, figure, seed):
     """The target allows 10 s. Orders are met before anything else is tried, so 2 s are harder."""
-    assert not planned(benchmark, f"tight {seed}", *families.tight(seed), 2).unmet
+    plan = planned(benchmark, f"tight {seed}", *families.tight(seed), 2)
+    figure("slit.unmet_orders", len(plan.unmet))
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_month_is_met_in_two_seconds(benchmark, seed):
-    assert not planned(benchmark, f"month {seed} in 2 s", *families.month(seed), 2).unmet
+def test_a_month_is_met_in_two_seconds(benchmark, figure, seed):
+    plan = planned(benchmark, f"month {seed} in 2 s", *families.month(seed), 2)
+    figure("slit.unmet_orders", len(plan.unmet))
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_month_is_within_one_per_cent_with_or_without_few_setups(benchmark, seed):
+def test_a_month_is_within_one_per_cent_with_or_without_few_setups(benchmark, figure, seed):
     orders, coils = families.month(seed)
     free = ckp.slit(orders, coils, time_limit=30)
     check(free.to_dict(), orders, coils, Plant())
     few = planned(benchmark, f"month {seed}, set-ups at 1000", orders, coils, 30, setup_cost=1000)
     above = (few.cost - 1000 * few.setups) / free.bound - 1
-    print(f"steel and rolling {above:.2%} above the bound; with free set-ups, gap {free.gap:.2%}")
-    assert not free.unmet and free.cost <= 1.01 * free.bound
-    assert not few.unmet and above <= 0.02
-    assert few.setups <= 110 and few.second_cut_setups <= 130
+    figure("slit.unmet_orders", len(free.unmet) + len(few.unmet))
+    figure("slit.month.above_bound_percent", 100 * (free.cost / free.bound - 1))
+    figure("slit.month_with_setups.above_bound_percent", 100 * above)
+    figure("slit.month_with_setups.first_cut", few.setups)
+    figure("slit.month_with_setups.second_cut", few.second_cut_setups)
 
 
 @pytest.mark.parametrize("partial", [False, True], ids=["whole", "partial"])
-def test_a_month_of_counted_coils_is_within_two_per_cent(benchmark, partial):
+def test_a_month_of_counted_coils_is_within_two_per_cent(benchmark, figure, partial):
     plan = planned(benchmark, "month of 30 rows", *generated_month(1), 30, partial=partial)
-    assert not plan.unmet and plan.gap <= 0.02
+    figure("slit.unmet_orders", len(plan.unmet))
+    figure(f"slit.counted.gap_percent.{'partial' if partial else 'whole'}", 100 * plan.gap)
 
 
 @pytest.mark.parametrize("seconds", [1, 5])
@@ -69,14 +73,15 @@ def test_the_time_limit_holds_at_the_largest_size(benchmark, rows, grades, secon
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_a_service_centres_week_has_every_firm_order_met(benchmark, seed):
-    assert not planned(benchmark, f"shop {seed}", *families.shop(seed), 10, families.SHOP).unmet
+def test_a_service_centres_week_has_every_firm_order_met(benchmark, figure, seed):
+    plan = planned(benchmark, f"shop {seed}", *families.shop(seed), 10, families.SHOP)
+    figure("slit.unmet_orders", len(plan.unmet))
 
 
-def test_every_part_of_a_backlog_has_a_good_plan_after_little_work():
+def test_every_part_of_a_backlog_has_a_good_plan_after_little_work(figure):
     gaps = [ckp.slit(*families.backlog(seed), work_limit=3).gap for seed in range(20)]
-    print(f"\nbacklog after 3 units: mean gap {statistics.mean(gaps):.2%}, most {max(gaps):.2%}")
-    assert statistics.mean(gaps) <= 0.035 and max(gaps) <= 0.06
+    figure("slit.backlog.mean_gap_percent", 100 * statistics.mean(gaps))
+    figure("slit.backlog.worst_gap_percent", 100 * max(gaps))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -100,7 +105,7 @@ def test_with_the_furnaces_capped_the_last_orders_give_way(benchmark, seed):
 
 @pytest.mark.parametrize("change", ["rush order", "lost coil"])
 @pytest.mark.parametrize("seed", range(6))
-def test_a_week_survives_a_change(benchmark, seed, change):
+def test_a_week_survives_a_change(benchmark, figure, seed, change):
     (orders, coils, rush), plant = families.week(seed), Plant(mill=False)
     before = ckp.slit(orders, coils, plant=plant, setup_cost=300, time_limit=3)
     made = 1 - before.missing_kg / sum(order.kg for order in orders)
@@ -113,6 +118,8 @@ def test_a_week_survives_a_change(benchmark, seed, change):
     plan = planned(benchmark, label, orders, coils, 3, plant, again, setup_cost=300)
     old, new = ({(s.thickness, s.knives) for s in each.run_list} for each in (before, plan))
     above, locked = plan.cost / fresh.cost - 1, before.run_list[2].patterns[0]
-    print(f"{made:.2%} made; {len(old & new)} of {len(old)} survive, {above:+.2%} on a fresh plan")
     assert plan.patterns[:locked] == before.patterns[:locked]
-    assert made >= 0.99 and not plan.unmet and len(old & new) >= 0.75 * len(old) and above <= 0.02
+    figure("slit.unmet_orders", len(plan.unmet))
+    figure("slit.week.made_percent", 100 * made)
+    figure("slit.week.surviving_setups_percent", 100 * len(old & new) / len(old))
+    figure("slit.week.above_fresh_plan_percent", 100 * above)

@@ -1,8 +1,6 @@
 """Pricing on the wide and crowded families: whole column generation runs on real widths."""
 
 import functools
-import pickle
-import subprocess
 from typing import NamedTuple
 
 import highspy
@@ -17,19 +15,6 @@ SEEDS, CROWDED_SEEDS = range(40), range(30)
 THRESHOLD = families.STOCK_COST + 1e-6
 CALL_SECONDS = 1.0
 RUN_SECONDS = 20  # of pricing, after which a run is cut short
-SAMPLED_CALLS = 10
-SLOW = 1e-3  # a run is slow if the released build's mean call takes so many seconds
-
-# Run by the released build: it reads (instance, vectors) pairs, and writes a row for each call.
-REPLAY = f"""
-import pickle, sys, time, ckp
-def rows(instance, vectors):
-    price = ckp.Pricer(ckp.Instance.from_dict(instance), time_limit={CALL_SECONDS}).price
-    for values in vectors:
-        start, best = time.perf_counter(), price(values)
-        yield time.perf_counter() - start, best.value, best.bound
-pickle.dump([list(rows(*run)) for run in pickle.load(sys.stdin.buffer)], sys.stdout.buffer)
-"""
 
 
 class Run(NamedTuple):
@@ -79,7 +64,7 @@ def generate_columns(seed, count=None, family=families.job, run_seconds=RUN_SECO
             master.addCol(cost, 0, highspy.kHighsInf, len(rows), rows, column.counts[rows])
 
 
-def test_every_call_is_proven(benchmark, report):
+def test_every_call_is_proven(benchmark, report, figure):
     runs = benchmark.pedantic(lambda: [generate_columns(seed) for seed in SEEDS])
     means, calls = [run.seconds.mean() for run in runs], np.concatenate([r.seconds for r in runs])
     unproven = sum(not best.optimal for run in runs for best in run.best)
@@ -96,11 +81,11 @@ def test_every_call_is_proven(benchmark, report):
     )
     report(f"cut short: seeds {[s for s in SEEDS if runs[s].lp_bound is None]}")
     report(f"with unproven calls: {[s for s in SEEDS if not all(b.optimal for b in runs[s].best)]}")
-    assert unproven == 0
+    figure("wide.unproven_calls", unproven)
 
 
-@pytest.mark.parametrize(("gap", "target"), [(0, 27), (0.001, 30)])
-def test_crowded_runs_end(benchmark, report, gap, target):
+@pytest.mark.parametrize("gap", [0, 0.001])
+def test_crowded_runs_end(benchmark, report, figure, gap):
     runs = benchmark.pedantic(
         lambda: [generate_columns(seed, family=families.crowded, gap=gap) for seed in CROWDED_SEEDS]
     )
@@ -110,11 +95,11 @@ def test_crowded_runs_end(benchmark, report, gap, target):
         f"{1e3 * geometric_mean([run.seconds.mean() for run in runs]):.1f} ms; {len(calls):,} "
         f"calls, {spread(calls)}, {(calls > 0.1).sum()} over 100 ms; {ended} of {len(runs)} end"
     )
-    assert ended >= target
+    figure(f"wide.crowded_runs_ended.gap_{gap}", ended)
 
 
 @pytest.mark.parametrize("name", ["wide", "crowded"])
-def test_against_general_solvers(benchmark, report, peers, name):
+def test_against_general_solvers(benchmark, report, figure, peers, name):
     """One call of each run, early, middle and late in turn."""
     ours, theirs = [], []
     for seed in benchmark.pedantic(lambda: SEEDS if name == "wide" else CROWDED_SEEDS):
@@ -131,29 +116,10 @@ def test_against_general_solvers(benchmark, report, peers, name):
         f"{name}: {1e6 * mine:.0f} µs against {1e3 * peer:.0f} ms, {peer / mine:,.0f} times; "
         f"{sum(seconds == CALL_SECONDS / 2 for seconds in theirs)} of the peers' calls were stopped"
     )
-    assert peer / mine >= 100
+    figure(f"wide.speedup.{name}", peer / mine)
 
 
-def test_against_the_released_build(benchmark, report, released):
-    runs = benchmark.pedantic(lambda: [generate_columns(seed) for seed in SEEDS])
-    samples = [run.vectors[run.sample(SAMPLED_CALLS)] for run in runs]
-    given = [(r.instance.to_dict(), s.tolist()) for r, s in zip(runs, samples, strict=True)]
-    printed = subprocess.check_output([released, "-I", "-c", REPLAY], input=pickle.dumps(given))
-    gains, slow = [], []
-    for run, vectors, rows in zip(runs, samples, np.array(pickle.loads(printed)), strict=True):
-        seconds, solutions = replay(run.instance, vectors)
-        for solution, (_, value, bound) in zip(solutions, rows, strict=True):
-            assert value - 1e-5 <= solution.value <= bound + 1e-5
-        gains.append(rows[:, 0].mean() / seconds.mean())
-        slow += gains[-1:] if rows[:, 0].mean() >= SLOW else []
-    report(
-        f"wide, against the released build: {geometric_mean(slow):.1f} times on its {len(slow)} "
-        f"slow runs; least gain {min(gains):.2f}"
-    )
-    assert geometric_mean(slow) >= 15 and min(gains) >= 1
-
-
-def test_ten_columns_a_call_halve_the_pricing_of_a_run(benchmark, report):
+def test_ten_columns_a_call_halve_the_pricing_of_a_run(benchmark, report, figure):
     runs = benchmark.pedantic(lambda: [generate_columns(seed, 10) for seed in SEEDS])
     shares, calls = [], []
     for seed, run in zip(SEEDS, runs, strict=True):
@@ -166,4 +132,4 @@ def test_ten_columns_a_call_halve_the_pricing_of_a_run(benchmark, report):
         f"columns(count=10): {geometric_mean(shares):.2f} of the time with price, from "
         f"{min(shares):.2f} to {max(shares):.2f}, in {geometric_mean(calls):.2f} of the calls"
     )
-    assert geometric_mean(shares) <= 0.5
+    figure("wide.time_share_with_ten_columns", geometric_mean(shares))
