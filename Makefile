@@ -2,9 +2,11 @@
 PYTHON ?= python3
 # For `make oldest`.
 OLDEST_PYTHON ?= python3.10
-# For `make bench`: the folder of other people's benchmarks, and a Python with release 0.1.0.
+# For `make bench`: the folder of other people's benchmarks; one area, such as plans, or else all;
+# and whether the figures become the recorded ones.
 OUTSIDE ?=
-RELEASED ?=
+AREA ?=
+RECORD ?=
 # For `make soak`: how long it runs, and the arguments that choose its checks and seeds.
 SOAK_SECONDS ?= 600
 ONLY ?=
@@ -48,8 +50,8 @@ docs: .venv/built .venv/with-docs
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . build/site
 
 bench: .venv/built .venv/with-bench
-	$(BIN)/pytest bench -s -q --benchmark-quiet \
-		$(if $(OUTSIDE),--outside=$(OUTSIDE)) $(if $(RELEASED),--released=$(RELEASED))
+	$(BIN)/pytest bench$(if $(AREA),/test_$(AREA).py) -s -q --benchmark-quiet \
+		$(if $(OUTSIDE),--outside=$(OUTSIDE)) $(if $(RECORD),--record)
 
 differential: .venv/built .venv/with-test
 	$(BIN)/python -m bench.differential

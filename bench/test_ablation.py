@@ -4,13 +4,13 @@ Every run ends by counted work, so only the times depend on the machine.
 """
 
 import dataclasses
+import functools
 import math
 import multiprocessing
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -20,15 +20,20 @@ from bench import families
 from bench.outside import read_bpps, read_kplib, read_record, table
 from bench.test_wide import generate_columns
 from bench.timing import geometric_mean
+from ckp.base.run_options import RunOptions
+from ckp.cutting import checked_plan
 from ckp.engine import Engine
 from ckp.kernels.exact.driver import SEARCH_NAMES
-from ckp.planning.part_search import PartSearch
-from ckp.planning.schedule import MOVES
+from ckp.planning.runner import Runner
+from ckp.widths.geometry import Widths
+from ckp.widths.moves import WidthMoves
 from tests.reference import cases, instances
 
 CALL_WORK = 0.2
 CALLS_A_RUN = 16
-PLAN_WORK = 10
+PLAN_WORK, BIG_PLAN_WORK = 4, 15
+SEEDS = range(3)
+MOVES = [*WidthMoves.shares, "blocks"]
 
 
 def single_calls(problems):
@@ -84,6 +89,7 @@ JOBS = {
     "bpps": bpps,
     "bpplib": lambda request: map(ckp.read, files(request, "bpplib")),
     "records": lambda request: map(read_record, files(request, "records")[::5]),
+    "big": lambda _: map(families.big_job, range(3)),
 }
 
 
@@ -126,19 +132,14 @@ class Outcome(NamedTuple):
     stats: dict
 
 
-def planned(job, without=None):
+def planned(job, options, without=()):
     """A run that finds no plan has a gap of 100%."""
-    options = PartSearch._options
-
-    def others(search, moves):
-        possible = options(search, moves)
-        return {name: each for name, each in possible.items() if name != without} or possible
-
-    with mock.patch.object(PartSearch, "_options", others):
-        try:
-            plan = ckp.plan(job, work_limit=PLAN_WORK)
-        except ckp.TimeLimitError:
-            return Outcome(math.inf, 0, 1, False, {"work": PLAN_WORK})
+    geometry = Widths(job, functools.partial(WidthMoves, without=without))
+    try:
+        plan = checked_plan(geometry, options, Runner())
+    except ckp.TimeLimitError:
+        stats = {"work": options.work, "searches": {}, "pricing_calls": {}, "ended_by": ""}
+        return Outcome(math.inf, 0, 1, False, stats)
     return Outcome(plan.cost, plan.bound, plan.gap, plan.optimal, dict(plan.stats))
 
 
@@ -151,9 +152,11 @@ def pool():
 
 @pytest.fixture(scope="module", params=JOBS)
 def family(request, pool):
-    """Its name, its jobs, and their plans with every move."""
-    jobs = list(JOBS[request.param](request))
-    return request.param, jobs, list(pool.map(planned, jobs))
+    """Its name, its jobs with each seed, and their plans with every move."""
+    work = BIG_PLAN_WORK if request.param == "big" else PLAN_WORK
+    jobs = JOBS[request.param](request)
+    runs = [(job, RunOptions(work=work, seed=seed)) for job in jobs for seed in SEEDS]
+    return request.param, runs, list(pool.map(planned, *zip(*runs, strict=True)))
 
 
 def summary(plans):
@@ -168,7 +171,7 @@ def test_moves(benchmark, report, family):
     assert all(plan.bound <= plan.cost < math.inf for plan in plans)
     work = sum(plan.stats["work"] for plan in plans)
     pricing = sum((Counter(plan.stats["pricing_calls"]) for plan in plans), Counter())
-    report(f"{name}: {len(plans)} jobs, {summary(plans)}; pricing calls {dict(pricing)}")
+    report(f"{name}: {len(plans)} runs, {summary(plans)}; pricing calls {dict(pricing)}")
     for move in MOVES:
         turns = [plan.stats["searches"].get(move, Counter()) for plan in plans]
         report(
@@ -186,10 +189,14 @@ def test_without_a_move(benchmark, report, pool, family, move):
     """
     name, jobs, plans = family
     places = [place for place, plan in enumerate(plans) if move in plan.stats["searches"]]
-    runs = {place: pool.submit(planned, jobs[place], move) for place in places}
+    runs = {place: pool.submit(planned, *jobs[place], [move]) for place in places}
     others = benchmark.pedantic(
         lambda: [runs[place].result() if place in runs else p for place, p in enumerate(plans)]
     )
-    report(f"{name}, without {move}, which {len(places)} jobs use: {summary(others)}")
+    changes = np.sign([b.gap - a.gap for a, b in zip(plans, others, strict=True)])
+    report(
+        f"{name}, without {move}, which {len(places)} runs use: {summary(others)}; "
+        f"{sum(changes < 0)} gaps are smaller, and {sum(changes > 0)} larger"
+    )
     for plan, other in zip(plans, others, strict=True):
         assert max(plan.bound, other.bound) <= min(plan.cost, other.cost)

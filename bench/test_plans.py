@@ -51,22 +51,23 @@ def summary(seconds, plan):
 
 
 @pytest.mark.parametrize("case", cases("jobs"), ids=lambda case: case["id"])
-def test_job(benchmark, report, case):
+def test_job(benchmark, report, figure, case):
     seconds, plan = benchmark.pedantic(planned, [ckp.Job.from_dict(case["job"])])
     report(f"{case['id']}: {summary(seconds, plan)}; reference {case['expected']}")
     assert plan.bound >= case["expected"]["lp_bound"]
-    assert plan.cost <= case["expected"]["known_cost"]
+    figure(f"plans.cost.{case['id']}", plan.cost)
 
 
 def first_columns(job):
     search, plan = WidthMoves(SearchState(job_problem(job))), {}
     greedy(search.pricer, search.estimate, plan)
-    search.offer(plan)
+    search.lp.master.add(plan)
+    search.state.offer(plan)
     return search
 
 
 @pytest.mark.parametrize("case", cases("jobs"), ids=lambda case: case["id"])
-def test_lp_against_a_general_solver_for_pricing(benchmark, report, peers, case):
+def test_lp_against_a_general_solver_for_pricing(benchmark, report, figure, peers, case):
     """The peer is the fastest pair on the final duals. Only its solve time counts against it."""
     job = ckp.Job.from_dict(case["job"])
     search = first_columns(job)
@@ -76,10 +77,10 @@ def test_lp_against_a_general_solver_for_pricing(benchmark, report, peers, case)
 
     search = first_columns(job)
     engine = PeerEngine(peers, problem.stock_types[0].instance._grid, None, PEER_BUDGET * ours)
-    search.pricer.engines = [engine]
-    search.pricer.load(
-        0, search.pricer.presolver.limits(0, problem.ranges), relaxed.duals, math.inf
-    )
+    search.pricer.pricers[0].engine = engine
+    limits = search.pricer.presolver.limits(0, problem.ranges)
+    posed = search.pricer.posed(0, limits, relaxed.duals, math.inf)
+    engine.load(posed.values, limits, posed.costs, math.inf, math.inf)
     engine.pair = peers.fastest(engine.grid, 5)[2] or ("SCIP", "slots")
     try:
         value = search.lp.relax(whole, start, StoppingRule()).value
@@ -90,7 +91,7 @@ def test_lp_against_a_general_solver_for_pricing(benchmark, report, peers, case)
     report(
         f"{case['id']}: LP in {1e3 * ours:.0f} ms; {ratio} times with {' on '.join(engine.pair)}"
     )
-    assert engine.seconds >= 10 * ours
+    figure("plans.lp_speedup", engine.seconds / ours)
 
 
 def measured(job):
@@ -98,7 +99,7 @@ def measured(job):
 
 
 @pytest.mark.parametrize("case", cases("jobs"), ids=lambda case: case["id"])
-def test_demands_a_million_times_larger(benchmark, report, case):
+def test_demands_a_million_times_larger(benchmark, report, figure, case):
     small = ckp.Job.from_dict(case["job"])
     items = [dataclasses.replace(item, demand=item.demand * 10**6) for item in small.items]
     context = multiprocessing.get_context("spawn")
@@ -114,8 +115,8 @@ def test_demands_a_million_times_larger(benchmark, report, case):
         f"{case['id']}: {seconds:.1f} s and {kib >> 10} MiB; "
         f"× 10^6: {large_seconds:.1f} s and {large_kib >> 10} MiB, gap {plan.gap:.0e}"
     )
-    assert large_kib <= 1.1 * kib
-    assert large_seconds <= 2 * seconds + 1
+    figure("plans.large_demands_memory_ratio", large_kib / kib)
+    figure("plans.large_demands_time_ratio", large_seconds / (2 * seconds + 1))
 
 
 def test_order_books(benchmark, report, outside):
@@ -126,23 +127,23 @@ def test_order_books(benchmark, report, outside):
         assert plan.cost == book["expected"]["cost"]
 
 
-def test_wide_family(benchmark, report):
+def test_wide_family(benchmark, report, figure):
     results = benchmark.pedantic(lambda: [planned(families.job(seed)) for seed in range(24)])
     gaps = [plan.gap for _, plan in results]
     report(
         f"families.job: a mean gap of {sum(gaps) / len(gaps):.3%}, and {max(gaps):.3%} at worst; "
         f"{sum(plan.optimal for _, plan in results)} of {len(gaps)} proven"
     )
-    assert sum(gaps) / len(gaps) <= 0.002
+    figure("plans.wide_mean_gap_percent", 100 * sum(gaps) / len(gaps))
 
 
-def test_big_job(benchmark, report):
+def test_big_job(benchmark, report, figure):
     seconds, plan = benchmark.pedantic(planned, [families.big_job(0), 30])
     report(f"families.big_job: {summary(seconds, plan)}; gap {plan.gap:.3%}")
-    assert plan.gap <= 0.003
+    figure("plans.big_job_gap_percent", 100 * plan.gap)
 
 
-def test_bpplib(benchmark, report, outside):
+def test_bpplib(benchmark, report, figure, outside):
     paths = sorted((outside / "bpplib").glob("*.txt"))
     results = benchmark.pedantic(lambda: {p.name: planned(ckp.read(p), 60) for p in paths})
     rows = table(outside / "bpplib" / "packingsolver.csv")
@@ -154,17 +155,17 @@ def test_bpplib(benchmark, report, outside):
         f"{results[slowest][0]:.1f} s; fewer rolls than PackingSolver on "
         f"{sum(margin > 0 for margin in margins)} of {len(rows)}"
     )
-    assert proven == len(paths) == 24
+    figure("plans.bpplib_proven", proven)
+    assert len(paths) == 24
     assert min(margins) >= 0
     for name, rolls in PUBLISHED_OPTIMA.items():
         assert results[f"{name}.txt"][1].cost == rolls
 
 
 @pytest.mark.parametrize(
-    ("classes", "seconds", "target"),
-    [(("AI", "ANI"), 60, 20), ("Irnich", 60, 4), ("CCBPP", 10, 19)],
+    ("classes", "seconds"), [(("AI", "ANI"), 60), (("Irnich",), 60), (("CCBPP",), 10)]
 )
-def test_records(benchmark, report, outside, classes, seconds, target):
+def test_records(benchmark, report, figure, outside, classes, seconds):
     folder = outside / "records"
     rows = [row for row in table(folder / "optima.csv") if row["class"].startswith(classes)]
     results = benchmark.pedantic(
@@ -175,10 +176,10 @@ def test_records(benchmark, report, outside, classes, seconds, target):
         assert plan.bound <= int(row["optimum"]) <= plan.cost
     proven = sum(plan.optimal for _, plan in results)
     report(f"{classes}: {proven} of {len(rows)} proven in {seconds} s")
-    assert proven >= target
+    figure(f"plans.records_proven.{classes[0]}", proven)
 
 
-def test_bin_packing_with_setups(benchmark, report, outside):
+def test_bin_packing_with_setups(benchmark, report, figure, outside):
     rows = table(outside / "bpps" / "best-known.csv")
     start = time.perf_counter()
     plans = benchmark.pedantic(
@@ -196,5 +197,5 @@ def test_bin_packing_with_setups(benchmark, report, outside):
         f"{sum(margin > 0 for margin in margins)}; {proven} proven; "
         f"{(time.perf_counter() - start) / len(rows):.1f} s an instance"
     )
-    assert matched == len(rows)
-    assert proven >= 220
+    figure("plans.bpps_matched", matched)
+    figure("plans.bpps_proven", proven)
