@@ -196,7 +196,7 @@ class Model:
         return len(amounts), _indices(starts), _indices(places), amounts
 
     def _change(self, status: Any, work: float = effort.CHANGE) -> None:
-        """Charge for a change, and raise if HiGHS refused it. Dropped entries only give a warning."""
+        """Charge for a change, and raise if HiGHS refused it. Dropped entries are no refusal."""
         if status.value < 0:
             raise NumericalTrouble("HiGHS refused a change to a program")
         charge(work)
