@@ -11,9 +11,10 @@ from ckp.planning.runner import Runner
 from ckp.steel.input.earlier import Earlier
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.input.plant import Plant
+from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.results.figures import build_plan, locked_costs
 from ckp.steel.results.plan import SlittingPlan
-from ckp.steel.search.division import Division
+from ckp.steel.search.decomposition import Decomposition
 from ckp.steel.search.plant_search import LEAST_SECONDS, PlantSearch
 
 # The set-up costs to compare, as multiples of about a twelfth of a coil's cost.
@@ -42,8 +43,9 @@ def plan_slitting(
     """
     now, costs = time.monotonic(), [setup_cost]
     end = now + options.seconds
-    division = Division(orders, coils, plant, partial, earlier)
-    locked, setups = locked_costs(orders, coils, plant, earlier)
+    problem = SlittingProblem(orders, coils, plant, partial, earlier)
+    decomposition = Decomposition(problem)
+    locked, setups = locked_costs(problem)
     if compare:
         unit = _round_cost(coils)
         costs = list(dict.fromkeys([*costs, *(float(f"{unit * n:.3g}") for n in COMPARED)]))
@@ -56,7 +58,7 @@ def plan_slitting(
         seconds = max(left / (len(costs) - done), LEAST_SECONDS) - (time.monotonic() - now)
         share = options._replace(seconds=seconds, work=work / (len(costs) - done))
         search = PlantSearch(
-            division, cost, runner, share, printed and not done, locked + setups * cost
+            decomposition, cost, runner, share, printed and not done, locked + setups * cost
         )
         search.run(searches[-1] if searches else None)
         searches.append(search)
@@ -67,8 +69,7 @@ def plan_slitting(
             if other is not search:
                 search.learn_from(other)
         with no_collection():
-            outcome = search.outcome()
-            plan = build_plan(orders, coils, plant, outcome, search.setup_cost, notes, earlier)
+            plan = build_plan(problem, search.result(), search.setup_cost, notes)
         plans.setdefault((plan.setups, len(plan.unmet)), plan)
     return sorted(plans.values(), key=lambda plan: plan.setup_cost)
 

@@ -14,7 +14,7 @@ from ckp.formats.export import csv_bytes
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
 from ckp.steel import Coil, Order, Plant
 from ckp.steel.results.plan import orders_in
-from ckp.steel.rules import rank
+from ckp.steel.rules.orders import rank_of
 from ckp.steel.search import part_search
 from tests import generators
 from tests.soak.limits import SECONDS, at_every_look, memory_limit
@@ -210,9 +210,9 @@ def planted_plants(seed):
 def shortfall(plan, orders):
     """How many orders of each rank are not met, from the most urgent."""
     unmet = Counter(
-        rank(order) for order, own in zip(orders, plan.orders, strict=True) if not own.met
+        rank_of(order) for order, own in zip(orders, plan.orders, strict=True) if not own.met
     )
-    return [unmet[each] for each in sorted(set(map(rank, orders)))]
+    return [unmet[each] for each in sorted(set(map(rank_of, orders)))]
 
 
 def replanned_plants(seed):

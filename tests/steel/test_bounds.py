@@ -12,8 +12,9 @@ from ckp.base.budget import Budget
 from ckp.steel import Coil, Order, Plant
 from ckp.steel.bounds import relaxation
 from ckp.steel.bounds.lagrangian import lagrangian
+from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.search import prover
-from ckp.steel.search.division import Division
+from ckp.steel.search.decomposition import Decomposition
 from tests.steel.cases import tiny_plant
 from tests.steel.checker import check
 from tests.steel.exhaustive import least_cost
@@ -82,16 +83,16 @@ def test_any_prices_give_a_true_bound(partial, merged, monkeypatch):
         monkeypatch.setattr(relaxation, "CLASSES", 1)
     rng, shares = np.random.default_rng(0), []
     for seed in range(50, 70):
-        division = Division(*tiny_plant(seed), partial)
+        decomposition = Decomposition(SlittingProblem(*tiny_plant(seed), partial))
         best = least_cost(*tiny_plant(seed), partial=partial)
-        if len(division.members) != 1 or not ROUNDING < best < math.inf:
+        if len(decomposition.members) != 1 or not ROUNDING < best < math.inf:
             continue
-        part = division.part(0)
+        part = decomposition.part(0)
         lp = relaxation.ClassLP(part, Budget(), 0)
         for gross in [False, True] * 4:
-            valuation = finished(lp.valuation(rng.uniform(0.5, 2, len(part.low)), gross))
-            shares.append(lagrangian(part, valuation, part.low) / best)
-            assert not gross or valuation.spare(part, part.low) >= 0
+            valuation = finished(lp.valuation(rng.uniform(0.5, 2, len(part.orders)), gross))
+            shares.append(lagrangian(part, valuation, part.windows.low) / best)
+            assert not gross or valuation.spare(part, part.windows.low) >= 0
     assert 0.9 < max(shares) <= 1 + ROUNDING
 
 

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import ckp
-from ckp.steel import Plant, reasons, rules
+from ckp.steel import Plant
+from ckp.steel.rules.cuts import CutRules
+from ckp.steel.rules.orders import window_of
+from ckp.steel.search import reasons
 from tests.steel.cases import COIL, FREE
 
 
@@ -21,8 +24,8 @@ def test_passes_are_exact_at_their_limits(thickness, passes):
 
 
 def test_a_window_in_strips_holds_whole_strips():
-    assert rules.window(replace(FREE, kg=None, strips=10, under=15), Plant()) == (9, 10, 11)
-    assert rules.window(replace(FREE, kg=1000, under=5), Plant()) == (950, 1000, 1100)
+    assert window_of(replace(FREE, kg=None, strips=10, under=15), Plant()) == (9, 10, 11)
+    assert window_of(replace(FREE, kg=1000, under=5), Plant()) == (950, 1000, 1100)
 
 
 @pytest.mark.parametrize("seed", range(100))
@@ -43,7 +46,7 @@ def test_most_strips_matches_a_table_over_widths(seed):
     reached = {(0, 0)}
     for _ in range(plant.max_pieces or 40):
         reached |= {(w + dw, n + dn) for w, n in reached for dw, dn in sizes if w + dw <= room}
-    found = rules.CutRules.of(plant).most_rolled_strips(np.array([room * 10**6, 1]), width * 10**6)
+    found = CutRules.of(plant).most_rolled_strips(np.array([room * 10**6, 1]), width * 10**6)
     assert found.tolist() == [max(count for _, count in reached), 0]
 
 
@@ -56,7 +59,7 @@ def test_the_nearest_quantities_match_brute_force(seed):
         sum(count * coil.kg * 300 // 1212 for count, coil in zip(counts, coils, strict=True))
         for counts in itertools.product(range(5), repeat=3)
     }
-    least, _, most = window = rules.window(order, Plant())
+    least, _, most = window = window_of(order, Plant())
     each = np.array([coil.kg * 300 / 1212 for coil in coils])
     reason = reasons.no_whole_strips(window, each, np.full(3, 4))
     if any(least <= kg <= most for kg in sums):

@@ -15,9 +15,10 @@ from bench import families
 from ckp.base.budget import Budget
 from ckp.base.work import Meter
 from ckp.steel import Coil, Order, Plant
+from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.search import part_search
-from ckp.steel.search.division import Division
-from ckp.steel.search.part_search import CoilSearch
+from ckp.steel.search.decomposition import Decomposition
+from ckp.steel.search.part_search import PlantPartSearch
 from tests.steel.cases import COIL, FREE, ROLLED
 from tests.steel.checker import check
 
@@ -44,8 +45,8 @@ def listed_plant(seed, count=30):
 
 def searched(orders, coils, setup_cost, enough):
     """The incumbent once it is good enough. Only moves count, so a slow machine gets as far."""
-    part = Division(orders, coils, Plant(), False).part(0)
-    search = CoilSearch(part, setup_cost, 10_000, Budget(), 0)
+    part = Decomposition(SlittingProblem(orders, coils, Plant(), False)).part(0)
+    search = PlantPartSearch(part, setup_cost, 10_000, Budget(), 0)
     for _ in itertools.islice(search.steps(), 20_000):
         if enough(search.incumbent):
             break
@@ -87,8 +88,8 @@ def rolled_plant(seed, spare):
 
 def test_a_follower_with_no_order_left_to_try_cuts_the_cost():
     """Its leader is still choosing. One more order would fit, but too tightly to be tried."""
-    part = Division(*rolled_plant(0, 0.001), False).part(0)
-    leader, budget = CoilSearch(part, 0, 10_000, Budget(), 0), Budget(work=3, meter=Meter())
+    part = Decomposition(SlittingProblem(*rolled_plant(0, 0.001), False)).part(0)
+    leader, budget = PlantPartSearch(part, 0, 10_000, Budget(), 0), Budget(work=3, meter=Meter())
     with budget.meter.counting():
         for _ in leader.follow(budget, 1):
             if budget.over:
@@ -103,12 +104,12 @@ def test_an_order_is_tried_again_once_the_plan_leaves_room_in_the_furnaces():
 
 
 def test_an_order_that_nearly_fills_the_furnaces_is_not_blamed_on_the_stock(monkeypatch):
-    choose = CoilSearch._choose
+    choose = PlantPartSearch._choose
 
     def only_once(search, moves, afresh):
         return choose(search, moves, afresh) if afresh else iter(())
 
-    monkeypatch.setattr(CoilSearch, "_choose", only_once)
+    monkeypatch.setattr(PlantPartSearch, "_choose", only_once)
     orders, coils, plant = rolled_plant(1, 0.003)
     plan = ckp.slit(orders, coils, plant=plant, work_limit=3)
     assert all(order.reason.startswith("annealing cap") for order in plan.unmet)
@@ -134,7 +135,7 @@ def test_parts_are_split_by_grade_and_by_thickness():
     coils = [replace(COIL, name=f"{t}", thickness=t) for t in (0.5, 2, 6)]
     orders.append(replace(FREE, name="other", grade="other"))
     coils.append(replace(COIL, grade="other"))
-    members = Division(orders, coils, Plant(), False).members
+    members = Decomposition(SlittingProblem(orders, coils, Plant(), False)).members
     assert sorted(sorted(each.orders) for each in members) == [[0], [1, 2], [3], [4]]
 
 

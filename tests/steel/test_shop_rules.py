@@ -9,11 +9,12 @@ import pytest
 import ckp
 from bench import families
 from ckp.steel import Plant
+from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.input.runs import CoilCut
-from ckp.steel.local_search.annealing import Evaluated
+from ckp.steel.local_search.annealing import EvaluatedPlan
+from ckp.steel.part.working_solution import solution_of
 from ckp.steel.search.assignment import assigned
-from ckp.steel.search.division import Division
-from ckp.steel.working_solution import solution_of
+from ckp.steel.search.decomposition import Decomposition
 from tests.steel import exhaustive
 from tests.steel.cases import COIL, FREE, ROLLED, tiny_shop
 from tests.steel.checker import check
@@ -232,10 +233,10 @@ def test_an_older_coil_leaves_no_sliver_of_a_run_behind():
     """The run takes one coil and 0.02 of its twin, and only one of the two can give way."""
     coils = [replace(COIL, name=name, received="2025-02-01") for name in "CD"]
     coils.append(replace(COIL, name="old", kg=12_200, received="2025-01-01"))
-    part = Division([SIX], coils, Plant(), partial=True).part(0)
-    made, cut = np.array([12_240.0]), CoilCut(int(part.steels[0]), (), ((0, 6),))
+    part = Decomposition(SlittingProblem([SIX], coils, Plant(), partial=True)).part(0)
+    made, cut = np.array([12_240.0]), CoilCut(int(part.gauges.steels[0]), (), ((0, 6),))
     runs, _ = assigned(
-        part, Evaluated(solution_of(part, [(cut, 0, 1.02)]), made, 0, (1, 0)), part.high
+        part, EvaluatedPlan(solution_of(part, [(cut, 0, 1.02)]), made, 0, (1, 0)), part.windows.high
     )
     assert sum(length for place, length in runs[cut] if place < 2) > 0.05
 

@@ -12,17 +12,17 @@ from itertools import permutations, product
 
 from ckp.base.budget import Budget
 from ckp.base.work import charge
-from ckp.steel import effort
-from ckp.steel.input.runs import CoilCut, Column
-from ckp.steel.part import PlantPart
-from ckp.steel.shape import setup_of, usual_setup
+from ckp.steel.input.runs import CoilCut, CutOnKind
+from ckp.steel.part import effort
+from ckp.steel.part.cut_summary import setup_of, usual_setup
+from ckp.steel.part.plant_part import PlantPart
 
 MOST_ARRANGEMENTS = 200_000
 
 
 def with_arrangements(
-    part: PlantPart, columns: Sequence[Column], budget: Budget
-) -> list[Column] | None:
+    part: PlantPart, columns: Sequence[CutOnKind], budget: Budget
+) -> list[CutOnKind] | None:
     """Return each column once for each set-up that it can join, or None if they are too many.
 
     A set-up whose columns could all join another one is left out: that is never worse.

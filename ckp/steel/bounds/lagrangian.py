@@ -21,8 +21,8 @@ from ckp.base.grid import Floats
 from ckp.kernels.support.rounding import rounding_margin
 from ckp.mip.model import LEAST_ENTRY, Model, NumericalTrouble
 from ckp.mip.verdict import decide
-from ckp.steel.part import PlantPart
-from ckp.steel.rules import SLACK, TOLERANCES
+from ckp.steel.part.plant_part import PlantPart
+from ckp.steel.rules.tolerances import SLACK, TOLERANCES
 
 
 class Valuation(NamedTuple):
@@ -40,7 +40,7 @@ class Valuation(NamedTuple):
 
     def owed_to_each(self, part: PlantPart, demand: Floats) -> Floats:
         """The least value of each order, less the rounding in sums over the orders and kinds."""
-        share = 1 - SLACK - rounding_margin(len(demand) + len(part.counts), 1)
+        share = 1 - SLACK - rounding_margin(len(demand) + len(part.kinds), 1)
         return self.prices * part.in_whole_strips(demand) * share
 
     def owed(self, part: PlantPart, demand: Floats) -> float:
@@ -48,45 +48,49 @@ class Valuation(NamedTuple):
 
     def spare(self, part: PlantPart, demand: Floats) -> float:
         """Of a gross valuation: a figure below 0 proves that the stock cannot make the demand."""
-        return float(self.values @ part.counts) - self.owed(part, demand)
+        return float(self.values @ part.kinds.counts) - self.owed(part, demand)
 
 
 def by_weight(part: PlantPart) -> Valuation:
     """The valuation that needs no search: a coil holds no more than its width."""
     kg_per_mm = (
-        np.maximum(part.kg_per_mm, part.typical_kg_per_mm) if part.counted.any() else part.kg_per_mm
+        np.maximum(part.kinds.kg_per_mm, part.kinds.typical_kg_per_mm)
+        if part.orders.counted.any()
+        else part.kinds.kg_per_mm
     )
-    held = kg_per_mm * part.rooms / MICRO
-    return Valuation(np.ones(len(part.low)), held * (1 + rounding_margin(len(part.low), 1)), True)
+    held = kg_per_mm * part.kinds.rooms / MICRO
+    return Valuation(
+        np.ones(len(part.orders)), held * (1 + rounding_margin(len(part.orders), 1)), True
+    )
 
 
 def lagrangian(part: PlantPart, valuation: Valuation, demand: Floats) -> float:
     """The demand's value, less what each coil could gain, at the best scale of the prices."""
     offers, prices = _offers(part, valuation), valuation.prices
     owed, wanted = valuation.owed(part, demand), _wanted(part, demand)
-    rates = part.missing_prices + part.filler_rates
+    rates = part.prices.missing + part.prices.filler
     some = np.flatnonzero(wanted * prices * rates)
     steps = rates[some] / prices[some], prices[some] * wanted[some]
     scale = _best_scale(part, offers, owed, steps)
     bound = 0.0
     for each in [scale] if valuation.gross else [min(scale, 1), 1]:
         gains = np.max([each * values - costs for values, costs in offers], axis=0)
-        net = np.minimum(each * prices, rates) - part.filler_rates
+        net = np.minimum(each * prices, rates) - part.prices.filler
         paid = float(np.minimum(net * (1 - SLACK), net * (1 + SLACK)) @ wanted)
-        bound = max(bound, each * owed + paid - float(part.counts @ np.maximum(gains, 0)))
+        bound = max(bound, each * owed + paid - float(part.kinds.counts @ np.maximum(gains, 0)))
     return bound
 
 
 def _wanted(part: PlantPart, demand: Floats) -> Floats:
     """What the targets ask for beyond the demand."""
-    return np.maximum(part.targets(demand) - part.in_whole_strips(demand), 0)
+    return np.maximum(part.windows.targets(demand) - part.in_whole_strips(demand), 0)
 
 
 def _offers(part: PlantPart, valuation: Valuation) -> list[tuple[Floats, Floats]]:
     """Each kind's value and cost: when cut up whole, and when it leaves a usable leftover."""
-    offers = [(valuation.values, part.costs)]
-    if part.refunding:
-        emptied = part.costs - part.refunds * part.rooms / MICRO
+    offers = [(valuation.values, part.kinds.costs)]
+    if part.kinds.refunding:
+        emptied = part.kinds.costs - part.kinds.refunds * part.kinds.rooms / MICRO
         net = valuation.with_leftover
         offers.append((valuation.values if net is None else net, emptied))
     return offers
@@ -106,7 +110,7 @@ def _best_scale(
     first = np.where(other_start < start, other_value, value)
     scales = np.concatenate([np.minimum(start, other_start), switch])
     slopes = np.concatenate([first, np.maximum(value, other_value) - first])
-    slopes *= np.tile(part.counts, 2)
+    slopes *= np.tile(part.kinds.counts, 2)
     scales, slopes = np.append(scales, steps[0]), np.append(slopes, steps[1])
     scales, slopes = scales[slopes > 0], slopes[slopes > 0]
     rising = np.argsort(scales)
@@ -128,21 +132,23 @@ def in_whole_coils(
     bound = max(0.0, verdict.bound * part.price) if math.isfinite(verdict.bound) else 0.0
     if verdict.values is None or not verdict.final:
         return bound, None
-    return bound, np.rint(verdict.values[: len(part.counts)])
+    return bound, np.rint(verdict.values[: len(part.kinds)])
 
 
 def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) -> Model:
     """A row for each valuation, and columns for the kinds, the rolling and what is missing."""
     program = Model(TOLERANCES)
-    wanted = _wanted(part, demand) * (part.missing_prices > 0) * (1 - SLACK)
+    wanted = _wanted(part, demand) * (part.prices.missing > 0) * (1 - SLACK)
     owed = np.array([each.owed(part, demand) + each.prices @ wanted for each in valuations])
     values = np.array([valuation.values for valuation in valuations])
     scales = np.maximum(owed, values.max(axis=1)) + part.price
     rows = program.add_rows(owed / scales, np.full(len(owed), np.inf))
     # Raising an entry only weakens the bound, whereas HiGHS would take a tiny one for 0.
     entries = np.maximum(values / scales[:, None], LEAST_ENTRY)
-    for kind, count in enumerate(part.counts):
-        program.add_column(part.costs[kind] / part.price, count, rows, entries[:, kind], whole=True)
+    for kind, count in enumerate(part.kinds.counts):
+        program.add_column(
+            part.kinds.costs[kind] / part.price, count, rows, entries[:, kind], whole=True
+        )
     # What is paid for rolling makes up for the rolling that the net values leave out.
     net = np.flatnonzero([not valuation.gross for valuation in valuations])
     paid = np.maximum(part.price / scales[net], LEAST_ENTRY)
@@ -150,7 +156,7 @@ def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) 
     program.add_column(1, np.inf, np.append(rows[net], least), np.append(paid, part.price))
     for order in np.flatnonzero(wanted).tolist():
         value = np.array([each.prices[order] for each in valuations]) * wanted[order]
-        cost = part.missing_prices[order] * wanted[order] / part.price
+        cost = part.prices.missing[order] * wanted[order] / part.price
         program.add_column(cost, 1, rows, np.maximum(value / scales, LEAST_ENTRY))
     return program
 
@@ -158,20 +164,24 @@ def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) 
 def _least_rolling(part: PlantPart, demand: Floats) -> float:
     """The strips that no coil gives free must fill a whole number of intermediate coils."""
     strips, cost = part.least_strips(demand), 0.0
-    for steel in np.unique(part.strip_steels[part.always_rolled]):
-        orders = np.flatnonzero(part.always_rolled & (part.strip_steels == steel))
+    for steel in np.unique(part.orders.steels[part.gauges.always_rolled]):
+        orders = np.flatnonzero(part.gauges.always_rolled & (part.orders.steels == steel))
         counts = list(map(int, strips[orders]))
-        coils = part.rules.fewest_intermediates(part.widths[orders].tolist(), counts)
-        nearest = orders[[part.spans[orders, 1].argmin()]]
-        cost += coils * part.passes(part.spans[nearest[0], 1], nearest)[0] * part.plant.rolling_cost
+        coils = part.rules.fewest_intermediates(part.orders.widths[orders].tolist(), counts)
+        nearest = orders[[part.gauges.spans[orders, 1].argmin()]]
+        cost += (
+            coils
+            * part.gauges.passes(part.gauges.spans[nearest[0], 1], nearest)[0]
+            * part.plant.rolling_cost
+        )
     return cost
 
 
 def cost_step(part: PlantPart) -> float:
     """A figure of which every plan's steel and rolling is a multiple, or 0."""
-    if part.partial or part.refunding or (part.missing_prices + part.filler_rates).any():
+    if part.partial or part.kinds.refunding or (part.prices.missing + part.prices.filler).any():
         return 0.0
-    costs = np.append(part.costs, part.plant.rolling_cost * part.rollable.any()) * 1000
+    costs = np.append(part.kinds.costs, part.plant.rolling_cost * part.gauges.rollable.any()) * 1000
     thousandths = np.rint(costs)
     inexact = np.abs(costs - thousandths) > rounding_margin(0, 1) * thousandths
     if costs.max() > 2**53 or inexact.any():
@@ -186,9 +196,11 @@ def least_setups(part: PlantPart, demand: Floats) -> int:
         # With no trim the last strip needs no knife, so one setting can give many widths.
         return int(wanted.any())
     sizes: dict[int, set[int]] = {}
-    one_gauge = part.spans[:, 1] - part.spans[:, 0] == 1
-    for order in np.flatnonzero(wanted & ~part.rollable & one_gauge).tolist():
-        sizes.setdefault(int(part.spans[order, 0]), set()).add(int(part.widths[order]))
-    room, pieces = int(part.rooms.max()), part.rules.max_pieces
+    one_gauge = part.gauges.spans[:, 1] - part.gauges.spans[:, 0] == 1
+    for order in np.flatnonzero(wanted & ~part.gauges.rollable & one_gauge).tolist():
+        sizes.setdefault(int(part.gauges.spans[order, 0]), set()).add(
+            int(part.orders.widths[order])
+        )
+    room, pieces = int(part.kinds.rooms.max()), part.rules.max_pieces
     needs = (max(Fraction(sum(s), room), Fraction(len(s), pieces)) for s in sizes.values())
     return max(1, sum(map(math.ceil, needs)))

@@ -7,12 +7,11 @@ import numpy as np
 from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.steel.bounds.patterns import LeastRuns, PatternProgram, too_short
-from ckp.steel.goal import OrderGoal
-from ckp.steel.input.runs import Column
-from ckp.steel.part import PlantPart
+from ckp.steel.input.runs import CutOnKind
+from ckp.steel.part.cut_summary import CutSummary, suits, summary_of
+from ckp.steel.part.plant_part import PlantPart
+from ckp.steel.part.working_solution import Lot, OrderGoal, WorkingSolution, lots_of, solution_of
 from ckp.steel.rules.cross_cuts import fewest_parts
-from ckp.steel.shape import Shape, shape_of, suits
-from ckp.steel.working_solution import Lot, WorkingSolution, lots_of, solution_of
 
 MOST_REFITTED = 4000
 WORK_TO_REFIT = 0.2
@@ -28,21 +27,23 @@ def refitted(
     """
     if not 0 < len(solution.lots) <= MOST_REFITTED:
         return solution
-    lengths: dict[Column, float] = {}
+    lengths: dict[CutOnKind, float] = {}
     for cut, kind, length in lots_of(part, solution):
         lengths[cut, kind] = lengths.get((cut, kind), 0) + length
-    shapes = {cut: shape_of(part, cut) for cut in dict.fromkeys(cut for cut, _ in lengths)}
+    summaries = {cut: summary_of(part, cut) for cut in dict.fromkeys(cut for cut, _ in lengths)}
     ranges = {
-        (cut, kind): _same_parts(part, shapes[cut], kind, length)
+        (cut, kind): _same_parts(part, summaries[cut], kind, length)
         for (cut, kind), length in lengths.items()
-        if shapes[cut].least_weight
+        if summaries[cut].least_weight
     }
     columns = dict.fromkeys(lengths)
-    for cut, shape in shapes.items() if len(shapes) * len(part.rooms) <= MOST_REFITTED else ():
-        kinds = np.flatnonzero((part.steels[part.gauges] == cut.steel) & (not shape.least_weight))
-        columns |= {(cut, kind): None for kind in kinds.tolist() if suits(part, shape, kind)}
+    for cut, summary in (
+        summaries.items() if len(summaries) * len(part.kinds) <= MOST_REFITTED else ()
+    ):
+        kinds = np.flatnonzero((part.kinds.steels == cut.steel) & (not summary.least_weight))
+        columns |= {(cut, kind): None for kind in kinds.tolist() if suits(part, summary, kind)}
 
-    def solved(columns: Sequence[Column], runs: LeastRuns) -> tuple[float, list[Lot]]:
+    def solved(columns: Sequence[CutOnKind], runs: LeastRuns) -> tuple[float, list[Lot]]:
         model = PatternProgram(part, columns, goal, least_runs=runs, ranges=ranges)
         model.add_shortages(goal.low > 0, penalties)
         verdict, lots = model.solve(budget.part(work=WORK_TO_REFIT))
@@ -57,11 +58,13 @@ def refitted(
     return solution_of(part, lots) if lots else solution
 
 
-def _same_parts(part: PlantPart, shape: Shape, kind: int, length: float) -> tuple[float, float]:
+def _same_parts(
+    part: PlantPart, summary: CutSummary, kind: int, length: float
+) -> tuple[float, float]:
     """The lengths that a piece may have if it is parted as it is now. Whole coils stay whole."""
-    kg_per_mm = float(part.kg_per_mm[kind])
-    parts = fewest_parts(length * kg_per_mm, shape.weights, part.plant)
-    if parts is None or length % 1 == 0 or not part.single[kind]:
+    kg_per_mm = float(part.kinds.kg_per_mm[kind])
+    parts = fewest_parts(length * kg_per_mm, summary.weights, part.plant)
+    if parts is None or length % 1 == 0 or not part.kinds.single[kind]:
         return length, length
-    ends = np.array(shape.weights) * np.array(parts)[:, None] / kg_per_mm
+    ends = np.array(summary.weights) * np.array(parts)[:, None] / kg_per_mm
     return min(max(ends[:, 0].max(), part.least_length), length), max(ends[:, 1].min(), length)

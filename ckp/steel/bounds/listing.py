@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from ckp.base.budget import Budget
 from ckp.base.grid import FREE, Floats
 from ckp.base.work import charge
-from ckp.steel import effort
-from ckp.steel.input.runs import CoilCut, Column, Strips
-from ckp.steel.part import PlantPart
-from ckp.steel.shape import leaves_little_trim, may_suit, shape_of
+from ckp.steel.input.runs import CoilCut, CutOnKind, Strips
+from ckp.steel.part import effort
+from ckp.steel.part.cut_summary import leaves_little_trim, may_suit, summary_of
+from ckp.steel.part.plant_part import PlantPart
 
 # A piece of a first cut, or a choice of such pieces: what it holds, and its width.
 _Sized = tuple[Strips, int]
@@ -18,11 +18,13 @@ class _TooMany(Exception):
     """The listing has outgrown its size or its budget."""
 
 
-def all_patterns(part: PlantPart, high: Floats, most: int, budget: Budget) -> list[Column] | None:
+def all_patterns(
+    part: PlantPart, high: Floats, most: int, budget: Budget
+) -> list[CutOnKind] | None:
     """Every pattern with every kind that it may suit, or None if they take more than is allowed."""
-    columns: list[Column] = []
+    columns: list[CutOnKind] = []
     try:
-        for kind in range(len(part.rooms)):
+        for kind in range(len(part.kinds)):
             lister = _Lister(part, kind, high, most - len(columns), budget)
             columns += ((cut, kind) for cut in lister.cuts())
     except _TooMany:
@@ -30,13 +32,15 @@ def all_patterns(part: PlantPart, high: Floats, most: int, budget: Budget) -> li
     return columns
 
 
-def without_dearer(columns: Sequence[Column], part: PlantPart) -> list[Column]:
+def without_dearer(columns: Sequence[CutOnKind], part: PlantPart) -> list[CutOnKind]:
     """Of the patterns with the same strips, one with the fewest passes.
 
     That is all that tells them apart where set-ups, leftovers and least runs count for nothing.
     """
-    passes = [part.passes(gauge, slice(None)).tolist() for gauge in range(len(part.steels))]
-    gauges = part.gauges.tolist()
+    passes = [
+        part.gauges.passes(gauge, slice(None)).tolist() for gauge in range(len(part.gauges.steels))
+    ]
+    gauges = part.gauges.of_kind.tolist()
     charge(effort.LISTED * len(columns))
     cheapest: dict[object, tuple[int, CoilCut, int]] = {}
     for cut, kind in columns:
@@ -49,10 +53,10 @@ def without_dearer(columns: Sequence[Column], part: PlantPart) -> list[Column]:
 class _Lister:
     def __init__(self, part: PlantPart, kind: int, high: Floats, most: int, budget: Budget) -> None:
         self._part, self._kind, self._most, self._budget = part, kind, most, budget
-        gauge, self._room = int(part.gauges[kind]), int(part.rooms[kind])
+        gauge, self._room = int(part.gauges.of_kind[kind]), int(part.kinds.rooms[kind])
         self._gauge = gauge
-        span = slice(*part.reach[gauge].tolist())
-        allowed = part.most_strips(gauge, part.kg_per_mm[kind]) * (high[span] > 0)
+        span = part.gauges.orders_in_reach(gauge)
+        allowed = part.most_strips(gauge, part.kinds.kg_per_mm[kind]) * (high[span] > 0)
         self._caps = {span.start + i: cap for i, cap in enumerate(allowed.tolist()) if cap}
 
     def cuts(self) -> Iterator[CoilCut]:
@@ -64,25 +68,25 @@ class _Lister:
             for chosen, content in self._choices(singles, inside, most):
                 strips = tuple((singles[i][0][0][0], count) for i, count in chosen)
                 pieces.append((strips, rules.intermediate_width(content)))
-        steel = int(self._part.steels[self._gauge])
+        steel = int(self._part.gauges.steels[self._gauge])
         for chosen, width in self._choices(pieces, self._room, rules.max_pieces):
             if not leaves_little_trim(self._part, width, self._kind):
                 continue
             intermediates = [pieces[i][0] for i, count in chosen if i >= free for _ in range(count)]
             strips = tuple((pieces[i][0][0][0], count) for i, count in chosen if i < free)
             cut = CoilCut(steel, tuple(sorted(intermediates)), strips)
-            if not part.has_weights or may_suit(part, shape_of(part, cut), self._kind):
+            if not part.orders.has_weights or may_suit(part, summary_of(part, cut), self._kind):
                 yield cut
-            if part.has_weights and self._budget.over:
+            if part.orders.has_weights and self._budget.over:
                 raise _TooMany
 
     def _single_strips(self) -> dict[int, list[_Sized]]:
         """A strip of each order, by the steel that it is rolled to, or as FREE."""
         singles_of: dict[int, list[_Sized]] = {}
         for order in self._caps:
-            single = ((order, 1),), int(self._part.widths[order])
-            rolled = self._gauge >= self._part.spans[order, 1]
-            steel = int(self._part.strip_steels[order]) if rolled else FREE
+            single = ((order, 1),), int(self._part.orders.widths[order])
+            rolled = self._gauge >= self._part.gauges.spans[order, 1]
+            steel = int(self._part.orders.steels[order]) if rolled else FREE
             singles_of.setdefault(steel, []).append(single)
         return singles_of
 

@@ -10,13 +10,12 @@ from ckp.base.grid import Floats, Ints
 from ckp.base.work import charge
 from ckp.mip.model import Model
 from ckp.mip.verdict import Verdict, decide
-from ckp.steel import effort
-from ckp.steel.goal import OrderGoal
-from ckp.steel.input.runs import CoilCut, Column
-from ckp.steel.part import Flags, PlantPart
-from ckp.steel.rules import SLACK, TOLERANCES
-from ckp.steel.shape import cost_on, setup_of, shape_of
-from ckp.steel.working_solution import Lot, WorkingSolution, lots_of
+from ckp.steel.input.runs import CoilCut, CutOnKind
+from ckp.steel.part import effort
+from ckp.steel.part.cut_summary import cost_on, setup_of, summary_of
+from ckp.steel.part.plant_part import Flags, PlantPart
+from ckp.steel.part.working_solution import Lot, OrderGoal, WorkingSolution, lots_of
+from ckp.steel.rules.tolerances import SLACK, TOLERANCES
 
 
 class LeastRuns(Enum):
@@ -27,7 +26,7 @@ class LeastRuns(Enum):
     FORCED = "the least"
 
 
-def setups_of(part: PlantPart, columns: Sequence[Column]) -> list[list[int]]:
+def setups_of(part: PlantPart, columns: Sequence[CutOnKind]) -> list[list[int]]:
     """The places of the columns that share each set-up."""
     setups: dict[object, list[int]] = {}
     for place, column in enumerate(columns):
@@ -40,7 +39,7 @@ def too_short(part: PlantPart, lots: Sequence[Lot]) -> Flags:
     lengths = np.array([length for _, _, length in lots])
     short: Flags = lengths < part.least_length * (1 - SLACK / 2)
     if least := part.plant.min_run_kg:
-        kg = lengths * part.kg[[kind for _, kind, _ in lots]]
+        kg = lengths * part.kinds.kg[[kind for _, kind, _ in lots]]
         for users in setups_of(part, [lot[:2] for lot in lots]):
             short[users] = kg[users].sum() < least * (1 - SLACK / 2)
     return short
@@ -57,27 +56,27 @@ class PatternProgram:
     def __init__(
         self,
         part: PlantPart,
-        columns: Iterable[Column],
+        columns: Iterable[CutOnKind],
         goal: OrderGoal,
         *,
         priced: bool = True,
         setup_cost: float = 0,
         least_runs: LeastRuns = LeastRuns.IGNORED,
-        ranges: Mapping[Column, tuple[float, float]] | None = None,
+        ranges: Mapping[CutOnKind, tuple[float, float]] | None = None,
     ) -> None:
         self._part, self._columns, self._goal, self._priced = part, list(columns), goal, priced
-        self._shapes = {cut: shape_of(part, cut) for cut in {cut for cut, _ in self._columns}}
+        self._summaries = {cut: summary_of(part, cut) for cut in {cut for cut, _ in self._columns}}
         self._program = program = Model(TOLERANCES)
         self._start: Floats | None = None
         charge(effort.COLUMN * len(self._columns))
         self._slack = slack = 0 if part.partial else SLACK / 2
-        self._aimed = np.flatnonzero(priced * part.missing_prices * (goal.targets - goal.low))
+        self._aimed = np.flatnonzero(priced * part.prices.missing * (goal.targets - goal.low))
         self._least = goal.low * (1 - slack)
         least = self._least.copy()
         least[self._aimed] = goal.targets[self._aimed]
-        program.add_rows(least / part.sizes, goal.high / part.sizes * (1 + slack))
-        self._stock_rows = program.add_rows(*np.zeros((2, len(part.counts))))
-        self._strip_rows = program.add_rows(*np.zeros((2, len(part.low))))
+        program.add_rows(least / part.windows.sizes, goal.high / part.windows.sizes * (1 + slack))
+        self._stock_rows = program.add_rows(*np.zeros((2, len(part.kinds))))
+        self._strip_rows = program.add_rows(*np.zeros((2, len(part.orders))))
         # Each column's entries in the rows that only some programs have.
         self._more: list[dict[int, float]] = [{} for _ in self._columns]
         # Each column of 0 or 1: its cost, its entries, and the columns that it lets run.
@@ -89,10 +88,10 @@ class PatternProgram:
         self._add_columns()
 
     def _most_coils(self, cut: CoilCut, kind: int) -> float:
-        part, shape = self._part, self._shapes[cut]
-        kg = shape.strips * part.strip_kg(shape.orders, part.kg_per_mm[kind])
+        part, summary = self._part, self._summaries[cut]
+        kg = summary.strips * part.strip_kg(summary.orders, part.kinds.kg_per_mm[kind])
         most = float(
-            min(part.counts[kind], (self._goal.high[shape.orders] / kg).min() * (1 + SLACK))
+            min(part.kinds.counts[kind], (self._goal.high[summary.orders] / kg).min() * (1 + SLACK))
         )
         return most if part.partial else most // 1
 
@@ -105,15 +104,15 @@ class PatternProgram:
     def _limit_annealing(self) -> None:
         part = self._part
         if part.most_annealed < np.inf:
-            size = part.most_annealed or part.typical_kg_per_mm
+            size = part.most_annealed or part.kinds.typical_kg_per_mm
             (row,) = self._add_rows(1, 0, part.most_annealed / size + self._slack)
             for more, (cut, kind) in zip(self._more, self._columns, strict=True):
-                more[row] = self._shapes[cut].rolled_mm * part.kg_per_mm[kind] / size
+                more[row] = self._summaries[cut].rolled_mm * part.kinds.kg_per_mm[kind] / size
 
-    def _limit_lots(self, runs: LeastRuns, given: Mapping[Column, tuple[float, float]]) -> None:
+    def _limit_lots(self, runs: LeastRuns, given: Mapping[CutOnKind, tuple[float, float]]) -> None:
         part, ranges = self._part, {}
         for place, (cut, kind) in enumerate(self._columns):
-            least = part.partial * self._shapes[cut].least_weight / part.kg_per_mm[kind]
+            least = part.partial * self._summaries[cut].least_weight / part.kinds.kg_per_mm[kind]
             if (cut, kind) in given:
                 ranges[place] = given[cut, kind]
             elif runs is not LeastRuns.IGNORED and (least := max(least, part.least_length)):
@@ -141,7 +140,9 @@ class PatternProgram:
         steel = self._add_rows(len(setups) * bool(least), not switched, np.inf)
         for number, users in enumerate(setups):
             for place in users if least else ():
-                self._more[place][steel[number]] = part.kg[self._columns[place][1]] / (least or 1)
+                self._more[place][steel[number]] = part.kinds.kg[self._columns[place][1]] / (
+                    least or 1
+                )
             if switched:
                 orders = {order for p in users for order in self._columns[p][0].strip_counts()}
                 entries = {covers[order]: 1.0 for order in orders}
@@ -157,37 +158,43 @@ class PatternProgram:
             for place, row in zip(users, links, strict=False):
                 self._more[place][row], entries[row] = 1, -self._limits[place]
         for (cut, kind), more, most in zip(self._columns, self._more, self._limits, strict=True):
-            shape = self._shapes[cut]
-            kg = shape.strips * part.strip_kg(shape.orders, part.kg_per_mm[kind])
+            summary = self._summaries[cut]
+            kg = summary.strips * part.strip_kg(summary.orders, part.kinds.kg_per_mm[kind])
             rows = [
-                shape.orders,
-                self._strip_rows[shape.orders],
+                summary.orders,
+                self._strip_rows[summary.orders],
                 np.array([self._stock_rows[kind], *more]),
             ]
-            amounts = [kg / part.sizes[shape.orders], shape.strips, np.array([1.0, *more.values()])]
-            cost = self._priced * cost_on(part, shape, kind) / part.price
+            amounts = [
+                kg / part.windows.sizes[summary.orders],
+                summary.strips,
+                np.array([1.0, *more.values()]),
+            ]
+            cost = self._priced * cost_on(part, summary, kind) / part.price
             program.add_column(cost, most, np.concatenate(rows), np.concatenate(amounts), whole)
         # The totals of coils and of strips are better things to branch on than single patterns.
         # Each has a finite limit, without which HiGHS can overrun its time by far.
-        strips = np.ceil(self._goal.high / part.strip_kg(slice(None), part.kg_per_mm.min()))
-        coils = np.minimum(part.counts, strips.sum() if whole else np.inf)
+        strips = np.ceil(self._goal.high / part.strip_kg(slice(None), part.kinds.kg_per_mm.min()))
+        coils = np.minimum(part.kinds.counts, strips.sum() if whole else np.inf)
         totals = np.append(self._stock_rows, self._strip_rows)[:, None]
         for row, most in zip(totals, np.append(coils, strips), strict=True):
             program.add_column(0, most, row, -np.ones(1), whole)
         for cost, entries, _ in self._switches:
             places = np.fromiter(entries, np.int64)
             program.add_column(cost, 1, places, np.fromiter(entries.values(), float), whole=True)
-        allowed = (self._goal.targets - self._least) / part.sizes
-        self._add_shortages(self._aimed, part.missing_prices / part.price, allowed)
+        allowed = (self._goal.targets - self._least) / part.windows.sizes
+        self._add_shortages(self._aimed, part.prices.missing / part.price, allowed)
 
     def _add_shortages(self, orders: Ints, prices: Floats, most: Floats) -> None:
         for order in orders.tolist():
-            cost = prices[order] * self._part.sizes[order]
+            cost = prices[order] * self._part.windows.sizes[order]
             self._program.add_column(cost, most[order], np.array([order]), np.ones(1))
 
     def add_shortages(self, orders: Flags, prices: Floats) -> None:
         """Let these orders go short of their least, at these prices for a kg."""
-        self._add_shortages(np.flatnonzero(orders), prices, self._goal.low / self._part.sizes)
+        self._add_shortages(
+            np.flatnonzero(orders), prices, self._goal.low / self._part.windows.sizes
+        )
 
     def start_from(self, solution: WorkingSolution, made: Floats) -> None:
         """Hand a program with no shortages a plan to beat, if it has columns for its strips."""
@@ -195,8 +202,8 @@ class PatternProgram:
         places: dict[object, int] = {}
         for place, (cut, kind) in enumerate(self._columns):
             places[cut, kind] = places[frozenset(cut.strip_counts().items()), kind] = place
-        lengths, coils = np.zeros(len(self._columns)), np.zeros(len(part.counts))
-        strips = np.zeros(len(part.low))
+        lengths, coils = np.zeros(len(self._columns)), np.zeros(len(part.kinds))
+        strips = np.zeros(len(part.orders))
         for cut, kind, length in lots_of(part, solution):
             counts = cut.strip_counts()
             column = places.get((cut, kind), places.get((frozenset(counts.items()), kind)))
@@ -206,7 +213,7 @@ class PatternProgram:
             coils[kind] += length
             strips[list(counts)] += length * np.array(list(counts.values()))
         switches = [lengths[users].any() for _, _, users in self._switches]
-        missing = (np.maximum(self._goal.targets - made, 0) / part.sizes)[self._aimed]
+        missing = (np.maximum(self._goal.targets - made, 0) / part.windows.sizes)[self._aimed]
         self._start = np.concatenate([lengths, coils, strips, switches, missing])
 
     def solve(self, budget: Budget) -> tuple[Verdict, list[Lot] | None]:

@@ -10,9 +10,9 @@ from ckp.base.fields import MICRO
 from ckp.base.grid import FREE, Floats, Ints
 from ckp.base.work import charge
 from ckp.engine import Engine
-from ckp.steel import effort
 from ckp.steel.input.runs import CoilCut, Strips
-from ckp.steel.part import PlantPart
+from ckp.steel.part import effort
+from ckp.steel.part.plant_part import PlantPart
 
 ENGINES_KEPT = 128
 # A knapsack that takes longer gives its best pattern so far, and a weaker bound.
@@ -24,14 +24,14 @@ MISSED = 2e-9
 class PricedCoil(NamedTuple):
     """A coil to price. No order gets more strips than its window allows on the `lightest`.
 
-    `charge` is the refund that each mm of the pattern forgoes.
+    `refund` is what that each mm of the pattern forgoes.
     """
 
     gauge: int
     room: int
     kg_per_mm: float
     lightest: float
-    charge: float = 0.0
+    refund: float = 0.0
 
 
 class CoilPricer:
@@ -45,15 +45,15 @@ class CoilPricer:
         Padding is not charged for, and no rule on trim or weights is kept. That can only raise it.
         """
         part = self._part
-        steel = int(part.steels[coil.gauge])
+        steel = int(part.gauges.steels[coil.gauge])
         if coil.room <= 0:
             return CoilCut(steel, (), ()), 0.0
-        orders = slice(*part.reach[coil.gauge].tolist())
+        orders = part.gauges.orders_in_reach(coil.gauge)
         engine, passes = self._engine(coil.gauge, coil.room)
         values = prices[orders] * part.strip_kg(orders, coil.kg_per_mm)
-        values -= coil.charge * part.widths[orders] / MICRO
+        values -= coil.refund * part.orders.widths[orders] / MICRO
         limits = np.where(values > 0, part.most_strips(coil.gauge, coil.lightest), 0)
-        costs = passes.astype(np.float64) * rolling + coil.charge * part.rules.loss / MICRO
+        costs = passes.astype(np.float64) * rolling + coil.refund * part.rules.loss / MICRO
         problem, budget = engine.problem, self._budget
         problem.load(values, limits, costs, budget.seconds, min(WORK_A_CALL, budget.work))
         best = engine.search("exact")
@@ -74,11 +74,11 @@ class CoilPricer:
         """The coil as a knapsack with a group for each thickness to roll to, and their passes."""
         part = self._part
         charge(effort.ENGINE)
-        orders = slice(*part.reach[gauge].tolist())
-        steels, passes = part.strip_steels[orders], part.passes(gauge, orders)
-        rolled = part.gives(gauge, orders) & (passes > 0)
+        orders = part.gauges.orders_in_reach(gauge)
+        steels, passes = part.orders.steels[orders], part.gauges.passes(gauge, orders)
+        rolled = part.gauges.gives(gauge, orders) & (passes > 0)
         _, firsts, numbers = np.unique(steels[rolled], return_index=True, return_inverse=True)
         groups = np.full(len(steels), FREE)
         groups[rolled] = numbers
-        grid = part.rules.knapsack(room, part.widths[orders], groups)
+        grid = part.rules.knapsack(room, part.orders.widths[orders], groups)
         return Engine(grid), passes[rolled][firsts]

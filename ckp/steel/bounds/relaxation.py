@@ -12,12 +12,11 @@ from ckp.base.grid import Floats, Ints
 from ckp.mip.model import Model, NumericalTrouble
 from ckp.steel.bounds.lagrangian import Valuation
 from ckp.steel.bounds.pricing import CoilPricer, PricedCoil
-from ckp.steel.goal import OrderGoal
 from ckp.steel.input.runs import CoilCut
-from ckp.steel.part import PlantPart
-from ckp.steel.rules import SLACK, TOLERANCES
-from ckp.steel.shape import refund, shape_of
-from ckp.steel.working_solution import Lot, WorkingSolution, solution_of
+from ckp.steel.part.cut_summary import refund, summary_of
+from ckp.steel.part.plant_part import PlantPart
+from ckp.steel.part.working_solution import Lot, OrderGoal, WorkingSolution, solution_of
+from ckp.steel.rules.tolerances import SLACK, TOLERANCES
 
 # Up to so many kinds, each is a class of its own, and the LP is exact.
 MOST_EXACT_KINDS = 40
@@ -48,30 +47,31 @@ def classes_of(part: PlantPart) -> list[CoilClass]:
 
 
 def _like_kinds(part: PlantPart) -> Iterator[Ints]:
-    every = np.arange(len(part.rooms))
+    every = np.arange(len(part.kinds))
     if len(every) <= MOST_EXACT_KINDS:
         yield from every[:, None]
         return
     families = []
-    for kinds in np.split(every, part.gauge_starts[1:-1]):
-        starts = np.flatnonzero(np.diff(part.rooms[kinds])) + 1
-        most = max(1, MOST_EXACT_KINDS // len(part.steels))
+    for kinds in np.split(every, part.gauges.starts[1:-1]):
+        starts = np.flatnonzero(np.diff(part.kinds.rooms[kinds])) + 1
+        most = max(1, MOST_EXACT_KINDS // len(part.gauges.steels))
         families += np.split(kinds, starts) if len(starts) < most else np.array_split(kinds, most)
     for kinds in families:
-        prices = np.round(part.costs[kinds] / part.kg[kinds] / part.price, 6)
-        ranked = kinds[np.lexsort((part.kg_per_mm[kinds], prices))]
+        prices = np.round(part.kinds.costs[kinds] / part.kinds.kg[kinds] / part.price, 6)
+        ranked = kinds[np.lexsort((part.kinds.kg_per_mm[kinds], prices))]
         yield from np.array_split(ranked, min(len(kinds), max(1, CLASSES // len(families))))
 
 
 def _summary(part: PlantPart, kinds: Ints) -> CoilClass:
-    count = float(part.counts[kinds].sum())
-    shares = part.counts[kinds] / count
+    count = float(part.kinds.counts[kinds].sum())
+    shares = part.kinds.counts[kinds] / count
     kg_per_mm, cost, rate = (
-        float(x[kinds] @ shares) for x in (part.kg_per_mm, part.costs, part.refunds)
+        float(x[kinds] @ shares)
+        for x in (part.kinds.kg_per_mm, part.kinds.costs, part.kinds.refunds)
     )
-    gauge, room = int(part.gauges[kinds[0]]), int(part.rooms[kinds].min())
+    gauge, room = int(part.gauges.of_kind[kinds[0]]), int(part.kinds.rooms[kinds].min())
     return CoilClass(
-        kinds, gauge, room, count, kg_per_mm, cost, rate, float(part.kg_per_mm[kinds].min())
+        kinds, gauge, room, count, kg_per_mm, cost, rate, float(part.kinds.kg_per_mm[kinds].min())
     )
 
 
@@ -88,19 +88,23 @@ class ClassLP:
         self._classes = [each._replace(cost=0) if paid else each for each in classes_of(part)]
         self._pricer, self._program = CoilPricer(part, budget), Model(TOLERANCES)
         counts = np.array([each.coils for each in self._classes])
-        self._orders = self._program.add_rows(np.zeros(len(part.low)), part.high / part.sizes)
+        self._orders = self._program.add_rows(
+            np.zeros(len(part.orders)), part.windows.high / part.windows.sizes
+        )
         self._stock = self._program.add_rows(np.zeros(len(counts)), counts)
         for row in self._orders[:, None]:
             self._program.add_column(0, np.inf, row, np.ones(1))
-        rates = (part.missing_prices + part.filler_rates) / part.price * part.sizes
+        rates = (part.prices.missing + part.prices.filler) / part.price * part.windows.sizes
         self._aimed = np.flatnonzero(rates)
         for row in self._aimed[:, None]:
             self._program.add_column(rates[row[0]], 0, row, np.ones(1))
         self._columns: dict[tuple[CoilCut, int], None] = {}
-        self._values = np.zeros(len(part.low))
+        self._values = np.zeros(len(part.orders))
         self.prices: Floats | None = None  # of a kg, in money
         self.solved = False
-        self._guess = np.where(part.fillers, part.filler_rates, part.estimated_prices * part.price)
+        self._guess = np.where(
+            part.orders.fillers, part.prices.filler, part.prices.estimated * part.price
+        )
 
     @property
     def lacking(self) -> Floats:
@@ -123,15 +127,17 @@ class ClassLP:
         low, aimed = np.minimum(part.in_whole_strips(goal.low), goal.high), self._aimed
         wanted = np.zeros(len(low))
         wanted[aimed] = np.maximum(goal.targets - low, 0)[aimed]
-        program.set_ranges(self._orders, (low + wanted) / part.sizes, goal.high / part.sizes)
-        program.set_costs(self._orders, penalties * part.sizes)
+        program.set_ranges(
+            self._orders, (low + wanted) / part.windows.sizes, goal.high / part.windows.sizes
+        )
+        program.set_costs(self._orders, penalties * part.windows.sizes)
         if len(aimed):
-            program.set_most(len(low) + np.arange(len(aimed)), (wanted / part.sizes)[aimed])
+            program.set_most(len(low) + np.arange(len(aimed)), (wanted / part.windows.sizes)[aimed])
         while True:
             while (solution := program.advance(self._budget)) is None:
                 yield
             self._values, duals = solution.values, solution.duals * part.price
-            self.prices = np.maximum(duals[self._orders] / part.sizes, 0)
+            self.prices = np.maximum(duals[self._orders] / part.windows.sizes, 0)
             before = program.columns
             # Prices that shortages have driven up give poor patterns, so capped ones come first.
             capped = np.minimum(self.prices, PRICE_CAP * self._guess)
@@ -149,19 +155,21 @@ class ClassLP:
         part, each = self._part, self._classes[place]
         coils = [PricedCoil(each.gauge, each.room, each.kg_per_mm, each.lightest)]
         if each.refund:
-            coils.append(coils[0]._replace(room=each.room - part.min_leftover, charge=each.refund))
+            coils.append(coils[0]._replace(room=each.room - part.min_leftover, refund=each.refund))
         for coil in coils:
             cut, _ = self._pricer.best(coil, prices, part.plant.rolling_cost)
             if (cut, place) in self._columns or not (cut.free or cut.intermediates):
                 continue
-            shape = shape_of(part, cut)
-            cost = each.cost + shape.rolling - refund(part, each.room - shape.width, each.refund)
-            kg = shape.strips * part.strip_kg(shape.orders, each.kg_per_mm)
+            summary = summary_of(part, cut)
+            cost = (
+                each.cost + summary.rolling - refund(part, each.room - summary.width, each.refund)
+            )
+            kg = summary.strips * part.strip_kg(summary.orders, each.kg_per_mm)
             assert self.prices is not None
-            if self.prices[shape.orders] @ kg - cost - stock_dual > GAIN * kg.sum() * part.price:
+            if self.prices[summary.orders] @ kg - cost - stock_dual > GAIN * kg.sum() * part.price:
                 self._columns[cut, place] = None
-                rows = np.append(shape.orders, self._stock[place])
-                entries = np.append(kg / part.sizes[shape.orders], 1)
+                rows = np.append(summary.orders, self._stock[place])
+                entries = np.append(kg / part.windows.sizes[summary.orders], 1)
                 self._program.add_column(cost / part.price, np.inf, rows, entries)
 
     def best_prices(self) -> list[Floats]:
@@ -173,12 +181,12 @@ class ClassLP:
         """What each real coil can hold under these prices."""
         part = self._part
         rolling = 0 if gross else part.plant.rolling_cost
-        values, net = np.zeros(len(part.rooms)), np.zeros(len(part.rooms))
+        values, net = np.zeros(len(part.kinds)), np.zeros(len(part.kinds))
         for each in self._classes:
-            room = int(part.rooms[each.kinds].max())
+            room = int(part.kinds.rooms[each.kinds].max())
             values[each.kinds] = self._chord(each, room, 0, prices, rolling)
-            if part.refunding and not gross:
-                rate = float((part.refunds / part.kg_per_mm)[each.kinds].min())
+            if part.kinds.refunding and not gross:
+                rate = float((part.kinds.refunds / part.kinds.kg_per_mm)[each.kinds].min())
                 net[each.kinds] = self._chord(each, room - part.min_leftover, rate, prices, rolling)
             yield
         return Valuation(prices, values, gross, None if gross else net)
@@ -187,7 +195,7 @@ class ClassLP:
         self, each: CoilClass, room: int, rate: float, prices: Floats, rolling: float
     ) -> Floats:
         """A pattern's value is linear in the kg per mm, so the best value lies under its chord."""
-        kg_per_mm = self._part.kg_per_mm[each.kinds]
+        kg_per_mm = self._part.kinds.kg_per_mm[each.kinds]
         ends = sorted({float(kg_per_mm.min()), float(kg_per_mm.max())})
         coils = (
             PricedCoil(each.gauge, room, kg_per_mm, each.lightest, rate * kg_per_mm)
@@ -210,14 +218,14 @@ class ClassLP:
         """Give each run about the weight that the LP gave it."""
         part = self._part
         kinds = np.random.default_rng(self._seed).permutation(each.kinds).tolist()
-        left = part.counts[kinds[-1]]
+        left = part.kinds.counts[kinds[-1]]
         for cut, length in runs:
             wanted = length if part.partial else np.floor(length + SLACK)
             while kinds and wanted > TOLERANCES.primal:
-                weight = part.kg_per_mm[kinds[-1]] / each.kg_per_mm if part.partial else 1
+                weight = part.kinds.kg_per_mm[kinds[-1]] / each.kg_per_mm if part.partial else 1
                 taken = min(left, wanted / weight)
                 yield cut, kinds[-1], taken
                 wanted, left = wanted - taken * weight, left - taken
                 if left <= TOLERANCES.primal:
                     kinds.pop()
-                    left = part.counts[kinds[-1]] if kinds else 0
+                    left = part.kinds.counts[kinds[-1]] if kinds else 0

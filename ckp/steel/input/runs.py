@@ -23,6 +23,9 @@ class CoilCut(NamedTuple):
         """Return the same pieces with no arrangement."""
         return CoilCut(self.steel, tuple(sorted(self.intermediates)), tuple(sorted(self.free)))
 
+    def rolled_strips(self) -> list[tuple[int, int]]:
+        return [pair for strips in self.intermediates for pair in strips]
+
     def strip_counts(self) -> dict[int, int]:
         """The strips of each order across one coil."""
         counts = dict(self.free)
@@ -40,13 +43,13 @@ class CoilCut(NamedTuple):
         return CoilCut(self.steel, tuple(held), free, self.arranged)
 
 
-Column = tuple[CoilCut, int]  # a pattern, and a kind of coil
+CutOnKind = tuple[CoilCut, int]  # a pattern, and a kind of coil
 # For each cut, the coils to run it over: a row's place and a length. Only a partial run has a
 # fraction.
 Runs = dict[CoilCut, list[tuple[int, float]]]
 
 
-class Outcome(NamedTuple):
+class SearchResult(NamedTuple):
     """The runs, and the reason for each order that they do not meet.
 
     No plan that meets the same orders, and makes as much of each, costs less than `bound`.

@@ -1,7 +1,8 @@
 """The compiled local search of one part, run in slices, which also evaluates every solution."""
 
 from collections.abc import Generator
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,12 +11,11 @@ from ckp.base.grid import NO_LIMIT, Floats
 from ckp.base.limits import MAX_PARTS
 from ckp.base.work import charge
 from ckp.kernels.slitting.annealer import Annealer
-from ckp.steel import effort
-from ckp.steel.goal import OrderGoal
-from ckp.steel.local_search.schedule import Schedule
-from ckp.steel.part import PlantPart
-from ckp.steel.rules import SLACK
-from ckp.steel.working_solution import WorkingSolution
+from ckp.steel.local_search.schedule import CoolingSchedule
+from ckp.steel.part import effort
+from ckp.steel.part.plant_part import PlantPart
+from ckp.steel.part.working_solution import OrderGoal, WorkingSolution
+from ckp.steel.rules.tolerances import SLACK
 
 WORK_A_SLICE = 0.03
 STAGES_A_ROUND = 100
@@ -29,7 +29,7 @@ KEPT_SETUP, KEPT_COIL = 0.05, 0.005
 STRIP_SETS, LEAST_STRIP_SETS = 1_000_000, 32
 
 
-class Evaluated(NamedTuple):
+class EvaluatedPlan(NamedTuple):
     """A valid solution, and what it makes. Its costs have what is missing in them."""
 
     solution: WorkingSolution
@@ -58,27 +58,27 @@ class LocalSearch:
     ) -> None:
         self._part, self._budget, self._setup_cost = part, budget, setup_cost
         self._rows = 0  # orders, kinds and strips: what the kernel goes over at each call
-        self.prices = part.estimated_prices
-        orders, kinds, room = len(part.low), len(part.rooms), int(part.rooms.max())
+        self.prices = part.prices.estimated
+        orders, kinds, room = len(part.orders), len(part.kinds), int(part.kinds.rooms.max())
         lots = 2 * kinds + 6 * orders + 16
-        lots = min(most_lots, lots if part.partial else min(lots, int(part.counts.sum()) + 2))
+        lots = min(most_lots, lots if part.partial else min(lots, int(part.kinds.counts.sum()) + 2))
         lots += 0 if earlier is None else len(earlier.lots)
-        rules, rollable = part.rules, part.widths[part.rollable]
+        rules, rollable = part.rules, part.orders.widths[part.gauges.rollable]
         rolled = room // rules.intermediate_width(int(rollable.min())) + 1 if len(rollable) else 0
-        pieces = min(room // int(part.widths.min()), rules.max_pieces, orders + rolled)
+        pieces = min(room // int(part.orders.widths.min()), rules.max_pieces, orders + rolled)
         strip_sets = min(pieces + 2, max(LEAST_STRIP_SETS, STRIP_SETS // lots))
         mill = _mill(part, setup_cost, earlier is not None) | {
             "most_rolled": min(rolled, strip_sets)
         }
-        self._kernel = Annealer(part, mill, lots, strip_sets, seed)
+        self._kernel = Annealer(_kernel_arrays(part), mill, lots, strip_sets, seed)
         if earlier is not None:
             self._kernel.load(*earlier)
             self._kernel.remember()
         # More coils of an earlier layout count as kept too, but must not pay for a dearer plan.
         self._most_kept = 0.0 if earlier is None else self._kernel.figures()[4]
         # Thick strips go first because fewer coils can give them, and then wide ones.
-        self._sequence = np.lexsort((-part.widths, -part.strip_steels, part.levels))
-        self._widest_first = np.argsort(-part.widths, kind="stable")
+        self._sequence = np.lexsort((-part.orders.widths, -part.orders.steels, part.orders.levels))
+        self._widest_first = np.argsort(-part.orders.widths, kind="stable")
 
     def completed(
         self, solution: WorkingSolution, goal: OrderGoal, work: float = WORK_TO_BUILD
@@ -87,14 +87,16 @@ class LocalSearch:
         self._load(solution, goal)
         self._kernel.make_valid()
         # Few lengths of a piece suit a least weight, so whole coils go first.
-        for whole in [True] * (self._part.partial and self._part.has_least_weights) + [False]:
+        for whole in [True] * (self._part.partial and self._part.orders.has_least_weights) + [
+            False
+        ]:
             self._kernel.build(self._sequence, whole, *self._limits(work))
             self._count_work()
         return WorkingSolution(*self._kernel.solution(best=False))
 
-    def evaluated(self, solution: WorkingSolution, high: Floats) -> Evaluated:
+    def evaluated(self, solution: WorkingSolution, high: Floats) -> EvaluatedPlan:
         """The solution made valid, with its spare width filled where that costs nothing."""
-        part, low = self._part, np.minimum(self._part.low, high)
+        part, low = self._part, np.minimum(self._part.windows.low, high)
         self._load(solution, OrderGoal(low, low, high, np.zeros(len(high))))
         self._kernel.make_valid()
         self._kernel.top_up(self._widest_first, *self._limits(WORK_TO_TOP_UP))
@@ -103,7 +105,7 @@ class LocalSearch:
         solution = WorkingSolution(*self._kernel.solution(best=False))
         kept = min(kept, self._most_kept)
         cost = max(0.0, cost * part.price) + part.missing_cost(made)
-        return Evaluated(
+        return EvaluatedPlan(
             solution, made, cost, setups, self._setup_cost, annealed, kept * part.price, kept_setups
         )
 
@@ -111,7 +113,7 @@ class LocalSearch:
         self,
         solution: WorkingSolution,
         goal: OrderGoal,
-        schedule: Schedule,
+        schedule: CoolingSchedule,
         moves: float,
         *,
         share: float = 1,
@@ -141,12 +143,12 @@ class LocalSearch:
     def _load(
         self, solution: WorkingSolution, goal: OrderGoal, weights: Floats | None = None
     ) -> None:
-        prices = self.prices * ~self._part.fillers  # what these earn is in a run's cost
+        prices = self.prices * ~self._part.orders.fillers  # what these earn is in a run's cost
         weights = np.ones(len(prices)) if weights is None else weights
         self._kernel.set_goal(goal.low, goal.targets, goal.high, prices, goal.rewards, weights)
         self._kernel.load(*solution)
         self._rows = (
-            len(goal.low) + len(self._part.rooms) + len(solution.strips) + len(solution.lots)
+            len(goal.low) + len(self._part.kinds) + len(solution.strips) + len(solution.lots)
         )
         charge(3 * (effort.KERNEL_CALL + effort.KERNEL_ROW * self._rows))
 
@@ -159,31 +161,40 @@ class LocalSearch:
         return max(budget.seconds, most / 10), min(most, max(budget.work, most / 10))
 
 
+def _kernel_arrays(part: PlantPart) -> Any:
+    """Return a part's arrays side by side, under the names that the kernel reads them by."""
+    arrays = SimpleNamespace(**vars(part.orders) | vars(part.kinds) | vars(part.gauges))
+    arrays.gauges, arrays.gauge_starts = part.gauges.of_kind, part.gauges.starts
+    arrays.strip_steels, arrays.high = part.orders.steels, part.windows.high
+    arrays.price, arrays.missing_prices = part.price, part.prices.missing
+    return arrays
+
+
 def _mill(part: PlantPart, setup_cost: float, keeping: bool) -> dict[str, object]:
     """The kernel's `Mill`, with costs in kg."""
     plant, setup = part.plant, setup_cost / part.price
-    coil = float(part.kg @ part.counts / part.counts.sum()) * keeping
+    coil = float(part.kinds.kg @ part.kinds.counts / part.kinds.counts.sum()) * keeping
     bare_edges = bool(plant.min_run_kg or setup_cost) and not plant.edge_trim
     return {
         "rules": part.rules._asdict(),
-        "typical_kg_per_mm": part.typical_kg_per_mm,
-        "least_kg_per_mm": float(part.kg_per_mm.min()),
+        "typical_kg_per_mm": part.kinds.typical_kg_per_mm,
+        "least_kg_per_mm": float(part.kinds.kg_per_mm.min()),
         "partial": part.partial,
         "rolling": plant.rolling_cost / part.price,
         "setup": setup,
         # The other half is left for the rounding in whatever adds the plan up again.
         "slack": SLACK / 2,
         "min_leftover": part.min_leftover,
-        "leftover_share": part.leftover_share,
-        "refunds": part.refunding,
-        "fillers": bool(part.filler_shares.any()),
+        "leftover_share": part.kinds.leftover_share,
+        "refunds": part.kinds.refunding,
+        "fillers": bool(part.orders.filler_shares.any()),
         # That keeps a leftover's refund exact, and a run within one set-up.
-        "one_width": part.refunding or bare_edges,
+        "one_width": part.kinds.refunding or bare_edges,
         "bare_edges": bare_edges,
         "trims": plant.max_trim is not None,
-        "most_trim": int(part.most_trim.min()),
-        "weights": part.has_least_weights or _may_need_too_many_parts(part),
-        "least_weights": part.has_least_weights,
+        "most_trim": int(part.kinds.most_trim.min()),
+        "weights": part.orders.has_least_weights or _may_need_too_many_parts(part),
+        "least_weights": part.orders.has_least_weights,
         "max_parts": plant.max_parts or MAX_PARTS,
         "least_length": part.least_length,
         "least_run": plant.min_run_kg or 0,
@@ -195,6 +206,6 @@ def _mill(part: PlantPart, setup_cost: float, keeping: bool) -> dict[str, object
 
 def _may_need_too_many_parts(part: PlantPart) -> bool:
     """An intermediate coil's parts are rounded up to a multiple, so to less than twice as many."""
-    lightest = min(each.most for each in part.weights)
-    needed = 2 * (float(part.kg_per_mm.max()) + lightest)
-    return part.has_weights and needed >= lightest * (part.plant.max_parts or MAX_PARTS)
+    lightest = min(each.most for each in part.orders.weights)
+    needed = 2 * (float(part.kinds.kg_per_mm.max()) + lightest)
+    return part.orders.has_weights and needed >= lightest * (part.plant.max_parts or MAX_PARTS)

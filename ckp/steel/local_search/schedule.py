@@ -7,7 +7,7 @@ tuned on the generated plants of bench/families.py.
 from collections.abc import Callable
 from typing import TypedDict
 
-from ckp.steel.part import PlantPart
+from ckp.steel.part.plant_part import PlantPart
 
 # The share of a saving round after which it only closes the last faults.
 COOLING = 0.78
@@ -34,24 +34,24 @@ class AnnealingParameters(TypedDict):
     whole_share: float  # of the moves of partial runs with least weights: those of whole coils
 
 
-Schedule = Callable[[float], AnnealingParameters]
+CoolingSchedule = Callable[[float], AnnealingParameters]
 
 
 def _between(start: float, end: float, progress: float) -> float:
     return float(start * (end / start) ** min(max(progress, 0), 1))
 
 
-def meeting(part: PlantPart) -> Schedule:
+def meeting(part: PlantPart) -> CoolingSchedule:
     """For any plan that meets the orders. Rolling wastes width, so it is shunned."""
     return lambda progress: AnnealingParameters(
-        temperature=part.typical_kg_per_mm * _between(6, 2, progress),
+        temperature=part.kinds.typical_kg_per_mm * _between(6, 2, progress),
         cost_weight=0,
         first_cut=0,
         second_cut=0,
         rolled=60,
         penalty_weight=1,
         smoothing=0,
-        step=4 * part.typical_kg_per_mm,
+        step=4 * part.kinds.typical_kg_per_mm,
         overhang_weight=2.5,
         overhang=50,
         growth=0.2,
@@ -60,25 +60,25 @@ def meeting(part: PlantPart) -> Schedule:
     )
 
 
-def serving(part: PlantPart) -> Schedule:
+def serving(part: PlantPart) -> CoolingSchedule:
     """For the most of the orders that cannot be met."""
 
     def parameters(progress: float) -> AnnealingParameters:
         chosen = meeting(part)(progress)
-        chosen["temperature"] = part.typical_kg_per_mm * _between(6, 0.1, progress)
+        chosen["temperature"] = part.kinds.typical_kg_per_mm * _between(6, 0.1, progress)
         chosen["rolled"] = 0
         return chosen
 
     return parameters
 
 
-def saving(part: PlantPart, setup: float, start: float) -> Schedule:
+def saving(part: PlantPart, setup: float, start: float) -> CoolingSchedule:
     """For a cheaper plan, where a set-up costs `setup` kg. A later `start` keeps more of a plan.
 
     At first the orders' windows hardly count, so a few very good patterns take over all the coils.
     As the windows grow firm, the patterns that it takes to meet them split off.
     """
-    kg_per_mm = part.typical_kg_per_mm
+    kg_per_mm = part.kinds.typical_kg_per_mm
     hottest, coldest = 5 * kg_per_mm + 0.09 * setup, 1.2 * kg_per_mm + 0.036 * setup
     # Where a set-up costs more than a tenth of a coil, so must a miss, or it would never be mended.
     firm = max(1, setup / (100 * kg_per_mm))
@@ -105,13 +105,13 @@ def saving(part: PlantPart, setup: float, start: float) -> Schedule:
     return parameters
 
 
-def mending(part: PlantPart, setup: float) -> Schedule:
+def mending(part: PlantPart, setup: float) -> CoolingSchedule:
     """For a saving round that froze with faults, as narrow windows make it: warm and firm."""
     end = saving(part, setup, 0)(1)
 
     def parameters(progress: float) -> AnnealingParameters:
         chosen = end.copy()
-        chosen["temperature"] = part.typical_kg_per_mm * _between(3, 0.5, progress)
+        chosen["temperature"] = part.kinds.typical_kg_per_mm * _between(3, 0.5, progress)
         return chosen
 
     return parameters

@@ -11,13 +11,11 @@ from dataclasses import replace
 from itertools import accumulate
 
 from ckp.base.fields import MICRO
-from ckp.steel.input.earlier import EarlierPattern
-from ckp.steel.input.model import Coil, Order
-from ckp.steel.input.plant import Plant
+from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.results.knives import KnifeSetter
 from ckp.steel.results.plan import SlitPattern, orders_in
 from ckp.steel.results.run_list import SetupKey
-from ckp.steel.rules import CutRules
+from ckp.steel.rules.cuts import CutRules
 
 # From left to right: a width with its kerf, and how many pieces have it.
 Blocks = tuple[tuple[int, int], ...]
@@ -30,20 +28,15 @@ BEAM = 8
 class Arranger:
     """A set-up that an `earlier` plan had keeps its arrangement."""
 
-    def __init__(
-        self,
-        orders: Sequence[Order],
-        coils: Sequence[Coil],
-        plant: Plant,
-        earlier: Sequence[EarlierPattern],
-    ) -> None:
+    def __init__(self, problem: SlittingProblem) -> None:
+        orders, coils, plant, _, earlier = problem
         self._coils, self._setter = coils, KnifeSetter((), plant)
         rules = CutRules.of(plant)
         self._kerf = rules.kerf
         self._widths = {order.name: self._taken(order.width) for order in orders}
         # Each set-up's number and arrangement, by its widths and by the name of an order in it.
         self._earlier: dict[tuple[Widths, str | None], tuple[int, Widths]] = {}
-        for setup, cut, *_ in earlier:
+        for setup, cut, *_ in earlier.others:
             *held, free = (
                 [self._taken(orders[place].width) for place, count in strips for _ in range(count)]
                 for strips in (*cut.intermediates, cut.free)

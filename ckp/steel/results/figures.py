@@ -8,40 +8,36 @@ from typing import TypeVar
 from ckp.base.errors import InternalError
 from ckp.base.fields import from_micro, to_micro
 from ckp.base.self_checks import checked_bound
-from ckp.steel import rules
-from ckp.steel.input.earlier import Earlier, EarlierPattern
 from ckp.steel.input.model import Coil, Order
-from ckp.steel.input.plant import Plant
-from ckp.steel.input.runs import CoilCut, Outcome
+from ckp.steel.input.problem import SlittingProblem
+from ckp.steel.input.runs import CoilCut, SearchResult
 from ckp.steel.results.knives import KnifeSetter
 from ckp.steel.results.plan import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
 from ckp.steel.results.run_list import SetupKey, setup_key
 from ckp.steel.results.run_order import in_run_order
 from ckp.steel.rules.cross_cuts import ANY_WEIGHT, fewest_parts, in_common, weights_of
+from ckp.steel.rules.cuts import kept_width
+from ckp.steel.rules.orders import own_or_plants
+from ckp.steel.rules.tolerances import PROVEN, SLACK
 
 Result = TypeVar("Result", OrderResult, CoilResult)
 
 
 def build_plan(
-    orders: Sequence[Order],
-    coils: Sequence[Coil],
-    plant: Plant,
-    outcome: Outcome,
-    setup_cost: float,
-    notes: Sequence[str],
-    earlier: Earlier,
+    problem: SlittingProblem, result: SearchResult, setup_cost: float, notes: Sequence[str]
 ) -> SlittingPlan:
-    totals = _RunTotals(orders, coils, plant, earlier.locked)
-    for cut, lengths in outcome.runs.items():
+    orders, coils, plant, _, earlier = problem
+    totals = _RunTotals(problem)
+    for cut, lengths in result.runs.items():
         totals.enter(cut, lengths)
-    reasons = map(outcome.unmet.get, range(len(orders)))
+    reasons = map(result.unmet.get, range(len(orders)))
     order_results = tuple(map(_order_result, orders, totals.kg, totals.strips, reasons))
     coil_results = tuple(map(_coil_result, coils, totals.lengths))
     strips, setups = sum(order.produced_kg for order in order_results), len(totals.setups)
     cost = max(0.0, totals.cost + setups * setup_cost)
     # The search has added up the same plan in another order, and before like coils were swapped.
-    bound = checked_bound(float(outcome.bound), cost, 2 * rules.PROVEN)
-    bound = cost if bound >= cost * (1 - rules.SLACK) else bound
+    bound = checked_bound(float(result.bound), cost, 2 * PROVEN)
+    bound = cost if bound >= cost * (1 - SLACK) else bound
 
     def minutes(setups: int, coils_cut: float, across: int) -> float:
         slitting = coils_cut * plant.coil_minutes + across * plant.part_minutes
@@ -69,36 +65,29 @@ def build_plan(
         interrupted=False,
         orders=order_results,
         coils=coil_results,
-        patterns=in_run_order(totals.setups, orders, coils, plant, earlier.others),
+        patterns=in_run_order(totals.setups, problem),
         plant=plant,
         notes=tuple(notes),
         setup_cost=setup_cost,
         usable_leftover_kg=totals.usable,
         locked_patterns=len(earlier.locked),
-        _stats=outcome.stats,
+        _stats=result.stats,
     )
 
 
-def locked_costs(
-    orders: Sequence[Order], coils: Sequence[Coil], plant: Plant, earlier: Earlier
-) -> tuple[float, int]:
+def locked_costs(problem: SlittingProblem) -> tuple[float, int]:
     """What the locked set-ups cost in steel and rolling, and how many they are."""
-    if not earlier.locked:
+    if not problem.earlier.locked:
         return 0.0, 0
-    totals = _RunTotals(orders, coils, plant, earlier.locked)
+    totals = _RunTotals(problem)
     return totals.cost, len(totals.setups)
 
 
 class _RunTotals:
     """The totals of the runs entered so far. Weights are in kg, and `cost` leaves set-ups out."""
 
-    def __init__(
-        self,
-        orders: Sequence[Order],
-        coils: Sequence[Coil],
-        plant: Plant,
-        locked: Sequence[EarlierPattern],
-    ) -> None:
+    def __init__(self, problem: SlittingProblem) -> None:
+        orders, coils, plant, _, (locked, _) = problem
         self._orders, self._coils, self._plant = orders, coils, plant
         self._weights = {
             order.name: weights
@@ -150,7 +139,7 @@ class _RunTotals:
             self.strips[place] += count * (int(total) if total == int(total) else total)
             self.kg[place] += count * per_mm * order.width
             if order.optional:
-                share = rules.own_or_plants(order, plant, "filler_share")
+                share = own_or_plants(order, plant, "filler_share")
                 self.cost -= share * count * per_mm_cost * order.width
         lost = len(intermediates) * plant.intermediate_loss + (len(widths) - 1) * plant.kerf
         self.scrap += per_mm * (2 * plant.edge_trim + lost)
@@ -190,7 +179,7 @@ class _RunTotals:
     def _take(self, coil: Coil, pattern: SlitPattern) -> float:
         """Book a pattern's steel and its leftover, and return its kg per mm of width."""
         plant, per_mm = self._plant, pattern.coils * coil.kg / coil.width
-        usable = per_mm * rules.kept_width(pattern.leftover, plant)
+        usable = per_mm * kept_width(pattern.leftover, plant)
         self.leftover += per_mm * pattern.leftover
         self.usable += usable
         self.cost += (pattern.coils * coil.kg - plant.leftover_share * usable) * coil.cost_per_kg
@@ -220,7 +209,7 @@ def _order_result(order: Order, kg: float, strips: float, reason: str | None) ->
 
 def _coil_result(coil: Coil, length: float) -> CoilResult:
     """The runs of one row follow each other, so only its last coil is partly returned."""
-    whole = not length % 1 or math.isclose(length, round(length), rel_tol=rules.SLACK)
+    whole = not length % 1 or math.isclose(length, round(length), rel_tol=SLACK)
     used = round(length) if whole else math.ceil(length)
     returned = 0.0 if whole else (used - length) * coil.kg
     return _result(CoilResult, **vars(coil), used=used, returned_kg=returned)

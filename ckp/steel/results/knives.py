@@ -10,11 +10,12 @@ from functools import lru_cache
 from itertools import accumulate
 
 from ckp.base.fields import MICRO, from_micro, to_micro
-from ckp.steel import rules
 from ckp.steel.input.model import Order
 from ckp.steel.input.plant import Plant
 from ckp.steel.input.runs import CoilCut, Strips
 from ckp.steel.results.plan import Intermediate
+from ckp.steel.rules.cuts import CutRules
+from ckp.steel.rules.materials import fewest_passes
 from ckp.steel.rules.sorted_stock import thickness_of
 
 
@@ -26,7 +27,7 @@ class KnifeSetter:
 
     def __init__(self, orders: Sequence[Order], plant: Plant, sorting: bool = True) -> None:
         self._orders, self._plant, self._sorting = orders, plant, sorting
-        self._trim, self._rules = to_micro(plant.edge_trim), rules.CutRules.of(plant)
+        self._trim, self._rules = to_micro(plant.edge_trim), CutRules.of(plant)
         self._widths = [round(order.width * MICRO) + self._rules.kerf for order in orders]
         self._intermediate = lru_cache(None)(self._new_intermediate)
         self._position = lru_cache(None)(from_micro)
@@ -74,7 +75,7 @@ class KnifeSetter:
         )
 
     def _thicknesses(self, thickness: int, end: float) -> tuple[float, ...]:
-        start, passes = from_micro(thickness), rules.passes(thickness, to_micro(end), self._plant)
+        start, passes = from_micro(thickness), fewest_passes(thickness, to_micro(end), self._plant)
         # Equal reductions keep every pass as far from the mill's limit as it can be.
         between = (round(start * (end / start) ** (done / passes), 6) for done in range(1, passes))
         return (*between, end)

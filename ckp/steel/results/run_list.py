@@ -2,7 +2,7 @@
 
 from ckp.steel.input.model import Coil
 from ckp.steel.results.plan import CoilResult, Setup, SlitPattern, SlittingPlan
-from ckp.steel.rules import grade_key
+from ckp.steel.rules.materials import grade_key
 
 SetupKey = tuple[str, float | None, tuple[float, ...], bool]
 

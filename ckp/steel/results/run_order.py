@@ -11,39 +11,35 @@ from itertools import groupby
 import numpy as np
 
 from ckp.base.grid import Floats, Ints
-from ckp.steel.input.earlier import EarlierPattern
-from ckp.steel.input.model import Coil, Order
-from ckp.steel.input.plant import Plant
+from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.results.arrangement import Arranger, Widths
 from ckp.steel.results.plan import SlitPattern, orders_in
 from ckp.steel.results.run_list import SetupKey
-from ckp.steel.rules import rank
+from ckp.steel.rules.orders import rank_of
 
-Steel = tuple[float, str]  # a thickness and a grade
+Material = tuple[float, str]  # a thickness and a grade
 # So many set-ups are ordered by their knives, in blocks. Sorting is all that further ones get.
 MOST_ORDERED, BLOCK = 500, 250
 
 
 def in_run_order(
-    setups: Mapping[SetupKey, Sequence[SlitPattern]],
-    orders: Sequence[Order],
-    coils: Sequence[Coil],
-    plant: Plant,
-    earlier: Sequence[EarlierPattern],
+    setups: Mapping[SetupKey, Sequence[SlitPattern]], problem: SlittingProblem
 ) -> tuple[SlitPattern, ...]:
     """The patterns, with their pieces laid across the coil so that few knives move."""
-    arranger, ranks = Arranger(orders, coils, plant, earlier), {o.name: rank(o) for o in orders}
+    arranger, ranks = Arranger(problem), {o.name: rank_of(o) for o in problem.orders}
     alike = len(set(ranks.values())) == 1
-    classes: dict[tuple[bool, float, int], dict[Steel, list[SetupKey]]] = {}
+    classes: dict[tuple[bool, float, int], dict[Material, list[SetupKey]]] = {}
     for key in sorted((key for key in setups if not key[3]), key=lambda key: key[2]):
         patterns = setups[key][:1] if alike else setups[key]
         first = min(ranks[name] for pattern in patterns for name in orders_in(pattern))
-        classes.setdefault(first, {}).setdefault(_steel(key), []).append(key)
+        classes.setdefault(first, {}).setdefault(_material(key), []).append(key)
     keys, groups = [key for key in setups if key[3]], [classes[each] for each in sorted(classes)]
     for group, following in zip(groups, [*groups[1:], {}], strict=False):
-        for steel in _few_changes(list(group), _steel(keys[-1]) if keys else None, list(following)):
-            own = group[steel]
-            if earlier:
+        for material in _few_changes(
+            list(group), _material(keys[-1]) if keys else None, list(following)
+        ):
+            own = group[material]
+            if problem.earlier.others:
                 own.sort(key=lambda key: arranger.earlier_place(setups[key][0]))
             elif len(keys) < MOST_ORDERED:
                 widths = {
@@ -58,17 +54,19 @@ def in_run_order(
     return arranger.arranged({key: setups[key] for key in keys})
 
 
-def _steel(key: SetupKey) -> Steel:
+def _material(key: SetupKey) -> Material:
     return key[1] or 0, key[0]
 
 
-def _few_changes(steels: list[Steel], last: Steel | None, following: list[Steel]) -> list[Steel]:
+def _few_changes(
+    materials: list[Material], last: Material | None, following: list[Material]
+) -> list[Material]:
     """Each thickness once. It starts as the set-up before ended, and ends as the next can start."""
     later, thicknesses = set(following), {thickness for thickness, _ in following}
     before = last[0] if last else None
-    steels.sort(key=lambda each: (each[0] != before, each[0] in thicknesses, each))
-    blocks = [list(block) for _, block in groupby(steels, key=lambda each: each[0])]
-    ordered: list[Steel] = []
+    materials.sort(key=lambda each: (each[0] != before, each[0] in thicknesses, each))
+    blocks = [list(block) for _, block in groupby(materials, key=lambda each: each[0])]
+    ordered: list[Material] = []
     for block, after in zip(blocks, [*blocks[1:], following], strict=True):
         grade, grades = (ordered or [last or (0, "")])[-1][1], {grade for _, grade in after}
         ordered += sorted(block, key=lambda s: (s[1] != grade, s in later, s[1] in grades))

@@ -8,7 +8,8 @@ from ckp.base import fields
 from ckp.base.limits import MAX_NAME
 from ckp.steel.input.model import LEAST_KG, Coil
 from ckp.steel.results.plan import CoilResult, SlittingPlan
-from ckp.steel.rules import SLACK, kept_width
+from ckp.steel.rules.cuts import kept_width
+from ckp.steel.rules.tolerances import SLACK
 
 # The room that a long name leaves for what is added to it.
 _STEM = MAX_NAME - 30

@@ -12,46 +12,49 @@ from ckp.base.limits import MAX_PARTS
 from ckp.steel.input.model import Order
 from ckp.steel.input.plant import Plant
 from ckp.steel.input.runs import CoilCut, Strips
-from ckp.steel.rules import SLACK, own_or_plants
+from ckp.steel.rules.orders import own_or_plants
+from ckp.steel.rules.tolerances import SLACK
 
 MM3_IN_A_M3 = 1e9
 
 
-class Weights(NamedTuple):
+class WeightLimits(NamedTuple):
     """The least and the most kg for each mm of a finished coil's width."""
 
     least: float = 0
     most: float = math.inf
 
 
-ANY_WEIGHT = Weights()
+ANY_WEIGHT = WeightLimits()
 
 
-def weights_of(order: Order, plant: Plant) -> Weights:
+def weights_of(order: Order, plant: Plant) -> WeightLimits:
     if order.min_coil_kg is None and order.max_coil_kg is None and order.max_diameter is None:
         return ANY_WEIGHT
     most = (order.max_coil_kg or math.inf) / order.width
     if order.max_diameter is not None:
         ring = order.max_diameter**2 - own_or_plants(order, plant, "core_diameter") ** 2
         most = min(most, max(0, math.pi / 4 * ring * plant.density / MM3_IN_A_M3))
-    return Weights((order.min_coil_kg or 0) / order.width, most)
+    return WeightLimits((order.min_coil_kg or 0) / order.width, most)
 
 
-def weights_by_piece(cut: CoilCut, weights: Sequence[Weights]) -> list[Weights]:
+def weights_by_piece(cut: CoilCut, weights: Sequence[WeightLimits]) -> list[WeightLimits]:
     """What suits all the free strips, and then all the strips of each intermediate coil."""
 
-    def common(strips: Strips) -> Weights:
+    def common(strips: Strips) -> WeightLimits:
         return in_common(weights[order] for order, _ in strips)
 
     return [common(cut.free), *map(common, cut.intermediates)]
 
 
-def in_common(weights: Iterable[Weights]) -> Weights:
+def in_common(weights: Iterable[WeightLimits]) -> WeightLimits:
     least, most = zip(ANY_WEIGHT, *weights, strict=True)
-    return Weights(max(least), min(most))
+    return WeightLimits(max(least), min(most))
 
 
-def fewest_parts(kg_per_mm: float, pieces: Sequence[Weights], plant: Plant) -> list[int] | None:
+def fewest_parts(
+    kg_per_mm: float, pieces: Sequence[WeightLimits], plant: Plant
+) -> list[int] | None:
     """Of the pattern, and of each intermediate coil in all. None if no parts suit the weights."""
     if not all(each.most for each in pieces):
         return None

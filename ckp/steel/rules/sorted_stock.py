@@ -8,9 +8,12 @@ import numpy as np
 
 from ckp.base.fields import MICRO, to_micro
 from ckp.base.grid import Ints
-from ckp.steel import rules
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.input.plant import Plant
+from ckp.steel.rules.cuts import CutRules
+from ckp.steel.rules.materials import grade_key, kept_by_all_passes
+from ckp.steel.rules.orders import own_or_plants
+from ckp.steel.rules.tolerances import SLACK
 
 # Above any thickness that rolls to an order's, so that a grade and a thickness make one sorted
 # number: a steel.
@@ -21,7 +24,7 @@ def thickness_of(steel: int) -> int:
     return steel % _GRADE
 
 
-class Reach(NamedTuple):
+class SourceRows(NamedTuple):
     """Rows from `free` give a strip as they are, and those from `rolled` to `end` roll to it."""
 
     free: int
@@ -42,9 +45,9 @@ class SortedStock:
     """
 
     def __init__(self, coils: Sequence[Coil], plant: Plant, taken: Mapping[int, float]) -> None:
-        self.coils, self.plant, self.rules = coils, plant, rules.CutRules.of(plant)
+        self.coils, self.plant, self.rules = coils, plant, CutRules.of(plant)
         numbers: dict[str, int] = {}
-        keys = (rules.grade_key(coil.grade) for coil in coils)
+        keys = (grade_key(coil.grade) for coil in coils)
         grades = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
         thicknesses = in_micro([coil.thickness for coil in coils])
         widths = in_micro([coil.width for coil in coils])
@@ -56,7 +59,7 @@ class SortedStock:
         self.kg, self.prices, self.days = kg[rows], prices[rows], days[rows]
         counts = np.array([coil.count for coil in coils], dtype=np.float64)
         counts[list(taken)] -= list(taken.values())
-        self.counts = np.where(counts > rules.SLACK, counts, 0)[rows]
+        self.counts = np.where(counts > SLACK, counts, 0)[rows]
         self.rooms = self.widths - 2 * to_micro(plant.edge_trim) + self.rules.kerf
         self.stocked_rooms = np.where(self.counts > 0, self.rooms, 0)
         ends = np.cumsum(np.bincount(grades)).tolist()
@@ -67,12 +70,12 @@ class SortedStock:
         return self.coils[int(self.places[row])]
 
     def steels_of(self, orders: Sequence[Order]) -> Ints:
-        """Each order's own steel, and then the steels at which the figures of its `Reach` lie."""
-        grades = np.array([self._numbers.get(rules.grade_key(o.grade), -1) for o in orders])
+        """Return each order's own steel, and then the steels at which its `SourceRows` lie."""
+        grades = np.array([self._numbers.get(grade_key(o.grade), -1) for o in orders])
         own = in_micro([order.thickness for order in orders])
-        either_way = [rules.own_or_plants(o, self.plant, "thickness_tolerance") for o in orders]
+        either_way = [own_or_plants(o, self.plant, "thickness_tolerance") for o in orders]
         tolerances = np.rint(np.array(either_way) * MICRO).astype(np.int64)
-        kept = rules.kept_by_all_passes(self.plant)
+        kept = kept_by_all_passes(self.plant)
         top, bottom = kept.denominator, kept.numerator
         thickest = [thickness * top // bottom for thickness in own.tolist()]
         free, rolled = np.maximum(own - tolerances, 0), own + tolerances + 1
@@ -81,7 +84,7 @@ class SortedStock:
         return steels
 
     def reaches(self, orders: Sequence[Order]) -> Ints:
-        """For each order, the three figures of its `Reach`."""
+        """For each order, the three figures of its `SourceRows`."""
         reaches: Ints = self.steels.searchsorted(self.steels_of(orders)[:, 1:])
         return reaches
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from ckp.base.grid import Floats
 from ckp.steel.input.runs import CoilCut, Runs
-from ckp.steel.local_search.annealing import Evaluated
-from ckp.steel.part import PlantPart
-from ckp.steel.rules import NEGLIGIBLE
+from ckp.steel.local_search.annealing import EvaluatedPlan
+from ckp.steel.part.cut_summary import CutSummary, suits, summary_of
+from ckp.steel.part.plant_part import PlantPart
+from ckp.steel.part.working_solution import lots_of
+from ckp.steel.rules.tolerances import NEGLIGIBLE
 from ckp.steel.search.resumption import RowLot
-from ckp.steel.shape import Shape, shape_of, suits
-from ckp.steel.working_solution import lots_of
 
 # Coils of one thickness, width and price are alike if their weights differ by this share at most.
 LIKE_WEIGHT = 0.02
@@ -23,20 +23,22 @@ LEAST_STEPS = 2000
 
 
 def assigned(
-    part: PlantPart, plan: Evaluated, high: Floats, earlier: Sequence[RowLot] = ()
+    part: PlantPart, plan: EvaluatedPlan, high: Floats, earlier: Sequence[RowLot] = ()
 ) -> tuple[Runs, Floats]:
     """The runs, by the places of orders and coils in the user's lists, and what they make.
 
     Where the plan still has one of the `earlier` lots, that stays on its row.
     """
-    left, kinds = part.row_counts.tolist(), part.row_kinds.tolist()
+    left, kinds = part.rows.counts.tolist(), part.rows.kinds.tolist()
     lengths: dict[tuple[CoilCut, int], float] = {}
     lots: dict[tuple[CoilCut, int], float] = {}
     runs: Runs = {}
-    places = part.stock.places[part.rows].tolist()
+    places = part.rows.places
     for cut, kind, length in lots_of(part, plan.solution):
-        if part.single[kind] and shape_of(part, cut).least_weight:  # two pieces must stay two
-            runs.setdefault(cut, []).append((places[row := part.row_starts[kind]], length))
+        if (
+            part.kinds.single[kind] and summary_of(part, cut).least_weight
+        ):  # two pieces must stay two
+            runs.setdefault(cut, []).append((places[row := part.rows.starts[kind]], length))
             left[row] -= length
         else:
             lengths[cut, kind] = lengths.get((cut, kind), 0) + length
@@ -44,7 +46,7 @@ def assigned(
         if length := min(length, lengths.get((cut, kinds[row]), 0)):
             lengths[cut, kinds[row]] -= length
             lots[cut, row], left[row] = lots.get((cut, row), 0) + length, left[row] - length
-    kept, next_row, ends = set(lots), part.row_starts[:-1].tolist(), part.row_starts[1:].tolist()
+    kept, next_row, ends = set(lots), part.rows.starts[:-1].tolist(), part.rows.starts[1:].tolist()
     for (cut, kind), length in lengths.items():
         while length > 0:
             row = next_row[kind]
@@ -53,13 +55,13 @@ def assigned(
             lots[cut, row] = lots.get((cut, row), 0) + taken
             left[row], length = left[row] - taken, length - taken
             next_row[kind] += left[row] <= NEGLIGIBLE and not last
-    days, made = part.stock.days[part.rows], plan.made.copy()
+    days, made = part.stock.days[part.rows.indices], plan.made.copy()
     if days.min() < days.max():
         _OlderCoils(part, plan, made, high, np.array(left)).take_older(lots, kept)
     for (cut, row), length in lots.items():
         if length > NEGLIGIBLE * bool(earlier):
             runs.setdefault(cut, []).append((places[row], length))
-    return {cut.renumbered(part.places): coils for cut, coils in runs.items()}, made
+    return {cut.renumbered(part.orders.places): coils for cut, coils in runs.items()}, made
 
 
 class _OlderCoils:
@@ -69,25 +71,25 @@ class _OlderCoils:
     """
 
     def __init__(
-        self, part: PlantPart, plan: Evaluated, made: Floats, high: Floats, left: Floats
+        self, part: PlantPart, plan: EvaluatedPlan, made: Floats, high: Floats, left: Floats
     ) -> None:
-        stock, rows = part.stock, part.rows
+        stock, rows = part.stock, part.rows.indices
         self._part, self._left, self._made = part, left, made
-        self._least, self._most = np.minimum(part.target, made), np.maximum(high, made)
+        self._least, self._most = np.minimum(part.windows.target, made), np.maximum(high, made)
         self._annealing_left = part.most_annealed - plan.annealed
         self._kg, self._days, self._prices = (
             stock.kg[rows],
             stock.days[rows],
             stock.prices[rows],
         )
-        self._kg_per_mm = part.kg_per_mm[part.row_kinds]
+        self._kg_per_mm = part.kinds.kg_per_mm[part.rows.kinds]
         sizes = np.array([stock.steels[rows], stock.widths[rows]])
         self._families = np.cumsum(np.append(False, np.diff(sizes).any(axis=0)))
 
     def take_older(
         self, lots: dict[tuple[CoilCut, int], float], kept: set[tuple[CoilCut, int]]
     ) -> None:
-        steps, kinds = max(len(lots), LEAST_STEPS), self._part.row_kinds.tolist()
+        steps, kinds = max(len(lots), LEAST_STEPS), self._part.rows.kinds.tolist()
         on_kind: defaultdict[tuple[CoilCut, int], float] = defaultdict(float)
         for (cut, row), length in lots.items():
             on_kind[cut, kinds[row]] += length
@@ -96,8 +98,8 @@ class _OlderCoils:
                 return
             rows = self._older(row) if length and (cut, row) not in kept else []
             for older in rows:
-                steps, shape = steps - 1, shape_of(self._part, cut)
-                given, taken = self._swap(shape, row, older, length, on_kind[cut, kinds[row]])
+                steps, summary = steps - 1, summary_of(self._part, cut)
+                given, taken = self._swap(summary, row, older, length, on_kind[cut, kinds[row]])
                 on_kind[cut, kinds[row]] -= given
                 on_kind[cut, kinds[older]] += taken
                 lots[cut, row] -= given
@@ -116,17 +118,17 @@ class _OlderCoils:
         return oldest[:OLDER_COILS_TRIED]
 
     def _swap(
-        self, shape: Shape, row: int, older: int, length: float, on_kind: float
+        self, summary: CutSummary, row: int, older: int, length: float, on_kind: float
     ) -> tuple[float, float]:
         """The lengths given back and taken, which are 0 if the orders do not allow the swap.
 
         The lot is one of those that the cut has `on_kind` of in all.
         """
-        part, orders, strips = self._part, shape.orders, shape.strips
+        part, orders, strips = self._part, summary.orders, summary.strips
         ratio = self._kg[row] / self._kg[older] if part.partial else 1
         given = min(length, self._left[older] / ratio)
         heavier = given * (ratio * self._kg_per_mm[older] - self._kg_per_mm[row])
-        if not self._keeps_rules(shape, older, heavier, given * ratio, on_kind - given):
+        if not self._keeps_rules(summary, older, heavier, given * ratio, on_kind - given):
             return 0, 0
         made = self._made[orders] + strips * given * (
             ratio * part.strip_kg(orders, self._kg_per_mm[older])
@@ -136,22 +138,22 @@ class _OlderCoils:
         if not ((low <= made) & (made <= high)).all():
             return 0, 0
         self._made[orders] = made
-        self._annealing_left -= heavier * shape.rolled_mm
+        self._annealing_left -= heavier * summary.rolled_mm
         self._left[row] += given
         self._left[older] -= given * ratio
         return float(given), float(given * ratio)
 
     def _keeps_rules(
-        self, shape: Shape, older: int, heavier: float, taken: float, stays: float
+        self, summary: CutSummary, older: int, heavier: float, taken: float, stays: float
     ) -> bool:
         """`heavier` is what the run gains in kg for each mm."""
         part = self._part
         if part.partial:
             short = taken < part.least_length or NEGLIGIBLE < stays < part.least_length
-            if short or shape.least_weight:
+            if short or summary.least_weight:
                 return False
-        elif heavier * shape.rolled_mm > max(0, self._annealing_left) or (
+        elif heavier * summary.rolled_mm > max(0, self._annealing_left) or (
             heavier < 0 and part.plant.min_run_kg
         ):
             return False
-        return suits(part, shape, part.row_kinds[older])
+        return suits(part, summary, part.rows.kinds[older])

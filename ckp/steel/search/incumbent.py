@@ -8,13 +8,13 @@ import numpy as np
 from ckp.base.grid import Floats
 from ckp.base.self_checks import checked_bound
 from ckp.base.work import charge
-from ckp.steel import effort
 from ckp.steel.bounds import lagrangian
 from ckp.steel.bounds.lagrangian import Valuation
-from ckp.steel.local_search.annealing import Evaluated
-from ckp.steel.part import Flags, PlantPart
-from ckp.steel.rules import PROVEN, SLACK, TOLERANCES
-from ckp.steel.working_solution import solution_of
+from ckp.steel.local_search.annealing import EvaluatedPlan
+from ckp.steel.part import effort
+from ckp.steel.part.plant_part import Flags, PlantPart
+from ckp.steel.part.working_solution import solution_of
+from ckp.steel.rules.tolerances import PROVEN, SLACK, TOLERANCES
 
 # Of the orders that are made only in part, the first priority counts so many times the last.
 PRIORITY_RANGE = 4
@@ -37,15 +37,19 @@ class ProgramBound(NamedTuple):
 class Incumbent:
     def __init__(self, part: PlantPart, setup_cost: float) -> None:
         self.part, self.setup_cost = part, setup_cost
-        count = len(part.low)
+        count = len(part.orders)
         nothing = np.zeros(count)
-        self.best = Evaluated(solution_of(part, []), nothing, part.missing_cost(nothing), (0, 0))
+        self.best = EvaluatedPlan(
+            solution_of(part, []), nothing, part.missing_cost(nothing), (0, 0)
+        )
         # The most to make: 0 for an order that no whole strips can meet.
-        self.high = part.high.copy()
+        self.high = part.windows.high.copy()
         # For the orders that cannot be met even with all the stock to themselves.
         self.reasons: dict[int, str] = {}
         self.possible: Flags = np.ones(count, dtype=bool)
-        self.rewards = 0.5 / PRIORITY_RANGE ** (part.levels / max(1, part.levels.max()))
+        self.rewards = 0.5 / PRIORITY_RANGE ** (
+            part.orders.levels / max(1, part.orders.levels.max())
+        )
         self.valuations = [lagrangian.by_weight(part)]
         # Sets of orders that cannot all be met.
         self.refuted: list[Flags] = []
@@ -53,20 +57,23 @@ class Incumbent:
         # The last demand that the bound was derived for, from so many of the proofs.
         self._derived = b"", 0, 0.0
         self._step = lagrangian.cost_step(part)
+        # The least that is annealed for each kg of an order's figures.
+        lightest = part.kinds.kg_per_mm.min() / part.kinds.typical_kg_per_mm
+        self._annealed_kg = np.where(part.orders.counted, lightest, 1.0) * part.gauges.always_rolled
         # No plan that meets an order anneals less of it.
-        self._annealed = part.low * part.annealed_kg * (1 - 4 * SLACK)
+        self._annealed = part.windows.low * self._annealed_kg * (1 - 4 * SLACK)
 
     @property
     def met(self) -> Flags:
-        return self.part.met(self.best.made)
+        return self.part.windows.met(self.best.made)
 
     @property
     def demand(self) -> Floats:
         """What a plan must make to be as good to the orders as the best one."""
         made = self.best.made
-        met = self.part.met(made)
+        met = self.part.windows.met(made)
         demand: Floats = np.where(
-            met, self.part.low, made * (self.high > 0) * ~self.giving_way(met)
+            met, self.part.windows.low, made * (self.high > 0) * ~self.crowded_out(met)
         )
         return demand
 
@@ -84,10 +91,10 @@ class Incumbent:
     @property
     def planned(self) -> Flags:
         """The orders to make as much of as can be. The others are not made for their own sake."""
-        planned: Flags = (self.high > 0) & ~self.giving_way(self.met)
+        planned: Flags = (self.high > 0) & ~self.crowded_out(self.met)
         return planned
 
-    def giving_way(
+    def crowded_out(
         self, met: Flags, *, by_all: bool = True, surplus: float = USUAL_SURPLUS
     ) -> Flags:
         """The orders that the furnaces have no room for, beside those that are met.
@@ -97,7 +104,7 @@ class Incumbent:
         part = self.part
         if part.most_annealed == math.inf:
             return np.zeros_like(met)
-        levels = np.zeros_like(part.levels) if by_all else part.levels
+        levels = np.zeros_like(part.orders.levels) if by_all else part.orders.levels
         ahead = np.cumsum(np.bincount(levels, self._annealed * met))[levels]
         full = ahead * (1 + surplus) + self._annealed > part.most_annealed
         giving: Flags = full & (self._annealed > 0) & ~met
@@ -107,9 +114,9 @@ class Incumbent:
     def without_room(self) -> Flags:
         """The orders that the best plan leaves no room for in the furnaces."""
         part, best = self.part, self.best
-        lacking = (part.low - best.made) * part.annealed_kg
+        lacking = (part.windows.low - best.made) * self._annealed_kg
         full = best.annealed + lacking > part.most_annealed
-        full |= self.giving_way(self.met, surplus=LEAST_SURPLUS)
+        full |= self.crowded_out(self.met, surplus=LEAST_SURPLUS)
         without: Flags = full & (lacking > 0)
         return without
 
@@ -130,7 +137,7 @@ class Incumbent:
 
     def summary(self) -> dict[str, object]:
         """For the log. A part goes by its first order."""
-        name, unmet = self.part.orders[0].name, int((~self.met).sum())
+        name, unmet = self.part.orders.records[0].name, int((~self.met).sum())
         return {"part": name, "unmet": unmet, "cost": self.best.cost, "bound": float(self.bound)}
 
     def checked_bound(self) -> float:
@@ -149,7 +156,7 @@ class Incumbent:
         checked_bound(max(self._bound_for(self.demand, each) for each in held), cost, PROVEN)
         return cost if self.proven else self.bound
 
-    def offer(self, plan: Evaluated) -> None:
+    def offer(self, plan: EvaluatedPlan) -> None:
         """Keep a plan that meets more orders, or else makes more of the rest, or is cheaper."""
         self._count_work()
         (unmet, lacking), (old_unmet, old_lacking) = self._service(plan), self._service(self.best)
@@ -176,16 +183,16 @@ class Incumbent:
         kept = best.kept + extra * best.kept_setups
         self.offer(best._replace(setup_cost=self.setup_cost, kept=kept))
 
-    def adopt(self, plan: Evaluated) -> None:
+    def adopt(self, plan: EvaluatedPlan) -> None:
         before, self.best = self.demand, plan
         if not np.array_equal(before, self.demand):
             self._count_work(3 * len(self.valuations))
 
-    def _service(self, plan: Evaluated) -> tuple[list[int], float]:
-        part, short = self.part, ~self.part.met(plan.made)
-        unmet = np.bincount(part.levels, short).astype(int).tolist()
-        short &= ~self.giving_way(~short)
-        return unmet, float(self.rewards[short] @ (part.low - plan.made)[short])
+    def _service(self, plan: EvaluatedPlan) -> tuple[list[int], float]:
+        part, short = self.part, ~self.part.windows.met(plan.made)
+        unmet = np.bincount(part.orders.levels, short).astype(int).tolist()
+        short &= ~self.crowded_out(~short)
+        return unmet, float(self.rewards[short] @ (part.windows.low - plan.made)[short])
 
     def add_valuation(self, valuation: Valuation) -> None:
         self.valuations.append(valuation)
@@ -212,12 +219,12 @@ class Incumbent:
         return bound
 
     def _count_work(self, times: int = 1) -> None:
-        rows = len(self.part.low) + len(self.part.rooms)
+        rows = len(self.part.orders) + len(self.part.kinds)
         charge(times * (effort.INCUMBENT + effort.INCUMBENT_ROW * rows))
 
     def disproved(self, required: Flags) -> bool:
         """Whether it is proven that no plan meets all of these orders."""
-        demand = self.part.low * required
+        demand = self.part.windows.low * required
         self._count_work()
         if self.overfills(required):
             return True
@@ -231,13 +238,13 @@ class Incumbent:
         Unless `by_all`, only met orders of the same or a higher priority count.
         """
         part, met = self.part, self.met
-        levels = np.zeros_like(part.levels) if by_all else part.levels
-        blocked = ~self.possible | self.giving_way(met, by_all=by_all, surplus=0)
+        levels = np.zeros_like(part.orders.levels) if by_all else part.orders.levels
+        blocked = ~self.possible | self.crowded_out(met, by_all=by_all, surplus=0)
         for valuation in self.valuations:
             if valuation.gross:
-                owed = valuation.owed_to_each(part, part.low)
+                owed = valuation.owed_to_each(part, part.windows.low)
                 ahead = np.cumsum(np.bincount(levels, owed * met))[levels]
-                blocked |= ahead + owed > valuation.values @ part.counts
+                blocked |= ahead + owed > valuation.values @ part.kinds.counts
         for orders in self.refuted:
             missing = orders & ~met
             if missing.sum() == 1:

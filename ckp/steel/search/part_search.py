@@ -16,15 +16,15 @@ from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.base.run_options import is_within_gap
 from ckp.base.work import charge
-from ckp.steel import effort, reasons
-from ckp.steel.goal import OrderGoal
 from ckp.steel.local_search import schedule
-from ckp.steel.local_search.annealing import WORK_TO_BUILD, Evaluated, LocalSearch
-from ckp.steel.part import Flags, PlantPart
-from ckp.steel.rules import SLACK
+from ckp.steel.local_search.annealing import WORK_TO_BUILD, EvaluatedPlan, LocalSearch
+from ckp.steel.part import effort
+from ckp.steel.part.plant_part import Flags, PlantPart
+from ckp.steel.part.working_solution import OrderGoal, WorkingSolution
+from ckp.steel.rules.tolerances import SLACK
+from ckp.steel.search import reasons
 from ckp.steel.search.incumbent import LEAST_SURPLUS, Incumbent
 from ckp.steel.search.prover import Prover
-from ckp.steel.working_solution import WorkingSolution
 
 # The moves of the first round for each order, and how many times longer each later round is.
 FIRST_MOVES, GROWTH = 3000, 3
@@ -56,7 +56,7 @@ MUCH_CHEAPER, WEIGHT_GROWTH, MOST_WEIGHT = 0.01, 30, 1e4
 WORK_ALONE, FOLLOWER_GROWTH = 0.1, 2
 
 
-class CoilSearch:
+class PlantPartSearch:
     def __init__(
         self,
         part: PlantPart,
@@ -73,19 +73,19 @@ class CoilSearch:
         self.prover = Prover(self.incumbent, budget, seed)
         # Set once the search has met every order, or has first tried to.
         self.settled = False
-        self.is_opened = False  # every kind of search has had a go
+        self.has_tried_all = False  # every kind of search has had a go
         self.only_saves = False  # nothing more can be done for the orders
         self._most_lots, self._gap = most_lots, gap
-        self._received: deque[Evaluated] = deque()  # plans from other threads
+        self._received: deque[EvaluatedPlan] = deque()  # plans from other threads
         self._screened = False
-        self._weights = np.ones(len(part.low))
+        self._weights = np.ones(len(part.orders))
         self._setup = setup_cost / part.price
         self._round_seconds = self._round_work = 0.0
-        charge(effort.PART + effort.PART_ROW * (len(part.low) + len(part.rooms)))
+        charge(effort.PART + effort.PART_ROW * (len(part.orders) + len(part.kinds)))
 
     def steps(self) -> Iterator[None]:
         """Ends when the plan is proven best."""
-        incumbent, moves = self.incumbent, FIRST_MOVES * len(self.part.low) + LEAST_MOVES
+        incumbent, moves = self.incumbent, FIRST_MOVES * len(self.part.orders) + LEAST_MOVES
         with self._turn("first plan"):
             yield from self._build()
             yield from self._screen()
@@ -121,7 +121,7 @@ class CoilSearch:
             if self._is_near():
                 self.budget.meter.last = "gap"
                 return
-            self.is_opened, moves = True, min(GROWTH * moves, MOST_MOVES)
+            self.has_tried_all, moves = True, min(GROWTH * moves, MOST_MOVES)
             yield
 
     @property
@@ -132,11 +132,13 @@ class CoilSearch:
     def follow(self, budget: Budget, seed: int) -> Generator[None, None, None]:
         """Search beside this one in another thread, without its proofs, and hand it each plan."""
         cost = self.incumbent.setup_cost
-        follower = CoilSearch(self.part, cost, self._most_lots, budget, seed, earlier=self._earlier)
+        follower = PlantPartSearch(
+            self.part, cost, self._most_lots, budget, seed, earlier=self._earlier
+        )
         yield from follower._follow(self)
 
-    def _follow(self, leader: "CoilSearch") -> Iterator[None]:
-        incumbent, moves = self.incumbent, FIRST_MOVES * len(self.part.low) + LEAST_MOVES
+    def _follow(self, leader: "PlantPartSearch") -> Iterator[None]:
+        incumbent, moves = self.incumbent, FIRST_MOVES * len(self.part.orders) + LEAST_MOVES
         incumbent.high, incumbent.possible = leader.incumbent.high, leader.incumbent.possible
         while True:
             incumbent.offer(start := leader.incumbent.best)
@@ -166,14 +168,14 @@ class CoilSearch:
     def offer(self, *solutions: WorkingSolution | None) -> None:
         for solution in solutions:
             if solution is not None:
-                goal = self._goal(self.part.low * self.incumbent.planned)
+                goal = self._goal(self.part.windows.low * self.incumbent.planned)
                 self._offer_as_it_is(self.local.completed(solution, goal))
 
     def _offer_as_it_is(self, solution: WorkingSolution) -> None:
         """And first without the orders that give way, which would only fill the furnaces."""
         incumbent = self.incumbent
         plan = self.local.evaluated(solution, incumbent.high)
-        if plan.made[giving := incumbent.giving_way(self.part.met(plan.made))].any():
+        if plan.made[giving := incumbent.crowded_out(self.part.windows.met(plan.made))].any():
             incumbent.offer(self.local.evaluated(solution, incumbent.high * ~giving))
         incumbent.offer(plan)
 
@@ -190,13 +192,15 @@ class CoilSearch:
 
     def _goal(self, low: Floats) -> OrderGoal:
         high = self.incumbent.high
-        return OrderGoal(low, np.minimum(self.part.targets(low), high), high, np.zeros(len(low)))
+        return OrderGoal(
+            low, np.minimum(self.part.windows.targets(low), high), high, np.zeros(len(low))
+        )
 
     def is_waiting(self) -> bool:
         """Whether some order is not met, and not proven impossible either."""
         incumbent = self.incumbent
         settled = incumbent.met | incumbent.blocked(by_all=False)
-        giving = incumbent.giving_way(incumbent.met, by_all=False) & ~settled
+        giving = incumbent.crowded_out(incumbent.met, by_all=False) & ~settled
         giving &= incumbent.without_room
         if self.settled and giving.any() and self._needs_leeway():
             settled |= giving
@@ -208,7 +212,7 @@ class CoilSearch:
 
     def _build(self) -> Iterator[None]:
         """A large part takes several goes, which cost far less than to screen its unmet orders."""
-        goal, meter, work = self._goal(self.part.low), self.budget.meter, WORK_TO_BUILD
+        goal, meter, work = self._goal(self.part.windows.low), self.budget.meter, WORK_TO_BUILD
         solution = self._earlier or self.incumbent.best.solution
         while True:
             start = meter.done
@@ -224,7 +228,7 @@ class CoilSearch:
         """Find the orders that could not be met even with all the stock to themselves."""
         part, incumbent = self.part, self.incumbent
         for order in np.flatnonzero(~incumbent.met).tolist():
-            charge(effort.SUPPLY + effort.SUPPLY_KIND * len(part.rooms))
+            charge(effort.SUPPLY + effort.SUPPLY_KIND * len(part.kinds))
             reason, made_in_part = reasons.impossible(part, order)
             incumbent.high[order] *= made_in_part
             if reason is not None:
@@ -233,9 +237,9 @@ class CoilSearch:
         best = incumbent.best
         if best.made[incumbent.high == 0].any():
             without = self.local.evaluated(best.solution.only(incumbent.high > 0), incumbent.high)
-            if self._earlier is not None and (incumbent.met > part.met(without.made)).any():
+            if self._earlier is not None and (incumbent.met > part.windows.met(without.made)).any():
                 # The earlier plan meets other orders only with these strips.
-                incumbent.high[best.made > 0] = part.high[best.made > 0]
+                incumbent.high[best.made > 0] = part.windows.high[best.made > 0]
             else:
                 incumbent.adopt(without)
 
@@ -253,7 +257,7 @@ class CoilSearch:
         budget = self.budget.part(CHOOSING_SHARE)
         met, feasible = incumbent.met, incumbent.best.solution
         moves = max(LEAST_MOVES, moves / (2 + (incumbent.possible & ~met).sum()))
-        waiting = np.lexsort((part.low, ~met & (not afresh), part.levels))
+        waiting = np.lexsort((part.windows.low, ~met & (not afresh), part.orders.levels))
         waiting = waiting[incumbent.possible[waiting]]
         kept, size = np.zeros_like(met), max(1, len(waiting) // 2)
         while len(waiting) and not budget.over:
@@ -274,15 +278,17 @@ class CoilSearch:
         yield
         if (required <= self.incumbent.met).all():
             return self.incumbent.best.solution
-        low = self.part.low * required
+        low = self.part.windows.low * required
         goal = self._goal(low)._replace(targets=low)
-        for solution in self._attempts(goal, start.only(required | self.part.fillers), moves):
+        for solution in self._attempts(
+            goal, start.only(required | self.part.orders.fillers), moves
+        ):
             if self.incumbent.disproved(required):
                 return None
             if solution is not None:
                 plan = self.local.evaluated(solution, goal.high)
                 self.offer(solution)
-                if (required <= self.part.met(plan.made)).all():
+                if (required <= self.part.windows.met(plan.made)).all():
                     return solution
             yield
         return None
@@ -306,7 +312,11 @@ class CoilSearch:
         yield self.prover.meet(goal)
 
     def _seek(
-        self, start: WorkingSolution, goal: OrderGoal, parameters: schedule.Schedule, moves: float
+        self,
+        start: WorkingSolution,
+        goal: OrderGoal,
+        parameters: schedule.CoolingSchedule,
+        moves: float,
     ) -> Generator[None, None, WorkingSolution]:
         found = yield from self.local.anneal(
             start, goal, parameters, moves, share=CHOOSING_SHARE, any_plan=True
@@ -316,7 +326,7 @@ class CoilSearch:
     def _serve(self, moves: float) -> Iterator[None]:
         """Make as much as can be made of the orders that are not met."""
         incumbent = self.incumbent
-        goal = self._goal(low := self.part.low * incumbent.planned)
+        goal = self._goal(low := self.part.windows.low * incumbent.planned)
         goal = goal._replace(targets=low, rewards=incumbent.rewards * (~incumbent.met & (low > 0)))
         self.offer((yield from self.prover.relax(goal)))
         found = yield from self.local.anneal(
@@ -332,7 +342,7 @@ class CoilSearch:
         """
         best = self.incumbent.best
         if self.incumbent.bound < (1 - FAR) * best.cost:
-            goal, count = self._goal(self.incumbent.demand), len(self.part.low)
+            goal, count = self._goal(self.incumbent.demand), len(self.part.orders)
             found = yield from self.local.anneal(
                 best.solution,
                 goal,
@@ -374,7 +384,7 @@ class CoilSearch:
     def _resume(self, moves: float) -> Iterator[None]:
         """Short rounds from the earlier plan, since a set-up that is lost is seldom found again."""
         assert self._earlier is not None
-        each = min(max(moves / RESUMPTIONS, LEAST_MOVES), MOST_RESUMED * len(self.part.low))
+        each = min(max(moves / RESUMPTIONS, LEAST_MOVES), MOST_RESUMED * len(self.part.orders))
         for turn in itertools.count():
             if turn * each >= moves or self.budget.over:
                 return
@@ -399,7 +409,7 @@ class CoilSearch:
             plan = self.local.evaluated(mended[0], goal.high)
         self._reweigh(plan, goal)
 
-    def _reweigh(self, plan: Evaluated, goal: OrderGoal) -> None:
+    def _reweigh(self, plan: EvaluatedPlan, goal: OrderGoal) -> None:
         """Weigh the orders that a round's last plan misses more, if only they keep it from use."""
         missed = plan.made < goal.low * (1 - SLACK)
         lacking = self.part.price * float((goal.low - plan.made) @ (self.local.prices * missed))
@@ -418,12 +428,12 @@ class CoilSearch:
         """Among plans of the least cost, look for one with fewer set-ups."""
         best = self.incumbent.best
         if self._earlier is not None:
-            yield from self._resume(TIDY_ROUNDS * FIRST_MOVES * len(self.part.low))
+            yield from self._resume(TIDY_ROUNDS * FIRST_MOVES * len(self.part.orders))
         elif best.setups[0] > 1:
             parameters = schedule.saving(
-                self.part, self._setup or 20 * self.part.typical_kg_per_mm, 0
+                self.part, self._setup or 20 * self.part.kinds.typical_kg_per_mm, 0
             )
-            moves = FIRST_MOVES * (len(self.part.low) + best.setups[0]) * 2
+            moves = FIRST_MOVES * (len(self.part.orders) + best.setups[0]) * 2
             goal = self._goal(self.incumbent.demand)
             found = yield from self.local.anneal(best.solution, goal, parameters, moves)
             self.offer(self.prover.refit(found[0], goal))

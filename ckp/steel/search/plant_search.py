@@ -12,17 +12,17 @@ from ckp.base.budget import Budget
 from ckp.base.limits import MAX_PIECES
 from ckp.base.run_options import SECONDS_BETWEEN_REPORTS, RunOptions, is_within_gap
 from ckp.planning.runner import Runner, share
-from ckp.steel import reasons
-from ckp.steel.input.runs import Outcome, Runs
-from ckp.steel.part import Flags
-from ckp.steel.rules import SLACK
+from ckp.steel.input.runs import Runs, SearchResult
+from ckp.steel.part.plant_part import Flags
+from ckp.steel.part.working_solution import solution_of
+from ckp.steel.rules.tolerances import SLACK
+from ckp.steel.search import reasons
 from ckp.steel.search.assignment import assigned
-from ckp.steel.search.division import SLOWEST_PACE, Division
+from ckp.steel.search.decomposition import SLOWEST_PACE, Decomposition
 from ckp.steel.search.incumbent import Incumbent
-from ckp.steel.search.part_search import CoilSearch
+from ckp.steel.search.part_search import PlantPartSearch
 from ckp.steel.search.resumption import RowLot
-from ckp.steel.search.turns import Round, Task
-from ckp.steel.working_solution import solution_of
+from ckp.steel.search.turns import RoundOfTurns, Task
 
 # What it takes to turn a search into a checked plan, in seconds, at the usual pace and with room
 # to spare.
@@ -48,7 +48,7 @@ class PlantSearch:
 
     def __init__(
         self,
-        division: Division,
+        decomposition: Decomposition,
         setup_cost: float,
         runner: Runner[Any],
         options: RunOptions,
@@ -56,8 +56,8 @@ class PlantSearch:
         locked_cost: float = 0.0,
     ) -> None:
         self._locked_cost, self._resumed = locked_cost, dict[int, list[RowLot]]()
-        self.division, self.setup_cost, self._runner = division, setup_cost, runner
-        self.searches: dict[int, CoilSearch] = {}
+        self.decomposition, self.setup_cost, self._runner = decomposition, setup_cost, runner
+        self.searches: dict[int, PlantPartSearch] = {}
         self._options, self._ended_by = options, "no search applies"
         seconds, work = max(options.seconds, LEAST_SECONDS), max(options.work, LEAST_SECONDS)
         self._budget = runner.budget.apart(options.seconds, work)
@@ -66,12 +66,12 @@ class PlantSearch:
         self._followers: list[Task] = []
         self._reported = time.monotonic()
         self._began, self._used = time.monotonic(), time.process_time()
-        self._pace, self._printing = division.pace, PRINTING if printed else 1
+        self._pace, self._printing = decomposition.pace, PRINTING if printed else 1
         scale = self._pace * self._printing
-        self._finishing = min(division.rows * SECONDS_A_ROW, seconds / 2 / scale)
+        self._finishing = min(decomposition.rows * SECONDS_A_ROW, seconds / 2 / scale)
         # A plan must not grow beyond what can be written out in time.
         left = seconds / scale - self._finishing / 2
-        rows = max(1, sum(len(each.orders) + len(each.rows) for each in division.members))
+        rows = max(1, sum(len(each.orders) + len(each.rows) for each in decomposition.members))
         self._seconds_a_row, self._most_lots_a_row = 1.4 * left / rows, MAX_PIECES / rows
 
     def reserved(self) -> float:
@@ -79,14 +79,14 @@ class PlantSearch:
         return self._finishing * self._pace * self._printing
 
     def run(self, earlier: "PlantSearch | None" = None) -> None:
-        """An `earlier` search of the same division lends its plans and its proofs."""
-        for index, members in enumerate(self.division.members):
+        """An `earlier` search of the same decomposition lends its plans and its proofs."""
+        for index, members in enumerate(self.decomposition.members):
             budget, size = self._budget.apart(), len(members.orders) + len(members.rows)
             steps = self._steps(index, budget, earlier)
             self._parts.append(Task(steps, budget, small=size <= SMALL_PART))
         self._take_rounds()
         for index, task in enumerate(self._parts):
-            if not task.started and self.division.is_resumed(index):
+            if not task.started and self.decomposition.is_resumed(index):
                 task.take_turn(0)  # whatever the limit, the earlier plan is not lost
         for task in (*self._followers, *self._parts):
             task.steps.close()
@@ -114,7 +114,9 @@ class PlantSearch:
                 task.weight = weight
                 task.budget.renew(work=spare * weight)
                 task.kept_back = (1 - FIRST_SHARE) * spare * weight if first else 0
-            turns = Round([*unended.values()], self._followers, self._follower, self._report, first)
+            turns = RoundOfTurns(
+                [*unended.values()], self._followers, self._follower, self._report, first
+            )
             time_allowed = self._budget.apart(FIRST_SHARE * seconds if first else math.inf)
             share(turns, time_allowed, self._options.workers)
             first, spare = False, work - sum(task.budget.meter.done for task in self._parts)
@@ -133,11 +135,11 @@ class PlantSearch:
         waited = (time.monotonic() - self._began) / (
             time.process_time() - self._used + LEAST_SECONDS
         )
-        self._pace = min(max(self.division.pace, waited), SLOWEST_PACE)
+        self._pace = min(max(self.decomposition.pace, waited), SLOWEST_PACE)
 
     def _weights(self, indices: list[int]) -> list[float]:
         """Return the parts' shares of a round: by their orders, and by what each could gain."""
-        sizes = np.array([len(self.division.members[index].orders) for index in indices])
+        sizes = np.array([len(self.decomposition.members[index].orders) for index in indices])
         urgency, gaps = np.full(len(indices), float(UNTRIED)), np.zeros(len(indices))
         for place, search in enumerate(map(self.searches.get, indices)):
             if search and search.settled:
@@ -151,17 +153,19 @@ class PlantSearch:
         self, index: int, budget: Budget, earlier: "PlantSearch | None"
     ) -> Generator[bool, None, None]:
         """Yield at each pause whether every kind of search has had a go at the part."""
-        members = self.division.members[index]
-        part, seed, gap = self.division.part(index), self._options.seed, self._options.gap
+        members = self.decomposition.members[index]
+        part, seed, gap = self.decomposition.part(index), self._options.seed, self._options.gap
         knives = SECONDS_A_KNIFE * min(
-            part.rooms.mean() / part.widths.mean(), part.rules.max_pieces
+            part.kinds.rooms.mean() / part.orders.widths.mean(), part.rules.max_pieces
         )
         a_lot, a_run = SECONDS_A_LOT + knives / 4, SECONDS_A_RUN + knives
         rows = len(members.orders) + len(members.rows)
         lots = 2 + int(min(self._seconds_a_row / (a_lot + a_run), self._most_lots_a_row) * rows)
-        self._resumed[index] = old = self.division.resumed(index)
-        start = solution_of(part, ((cut, part.row_kinds[row], n) for cut, row, n in old))
-        search = CoilSearch(part, self.setup_cost, lots, budget, seed, gap, start if old else None)
+        self._resumed[index] = old = self.decomposition.resumed(index)
+        start = solution_of(part, ((cut, part.rows.kinds[row], n) for cut, row, n in old))
+        search = PlantPartSearch(
+            part, self.setup_cost, lots, budget, seed, gap, start if old else None
+        )
         self.searches[index], reserved = search, 0.0
         if earlier and index in earlier.searches:
             search.incumbent.learn_from(earlier.searches[index].incumbent)
@@ -172,7 +176,7 @@ class PlantSearch:
             needed = a_lot * len(best.solution.lots) + a_run * runs + SECONDS_A_PART
             self._finishing += needed - reserved
             reserved, self._budget.reserved = needed, self.reserved()
-            yield search.is_opened
+            yield search.has_tried_all
 
     def _follower(self) -> Task | None:
         """Return a new search for plans beside that of a large part, for a core that is idle."""
@@ -190,7 +194,7 @@ class PlantSearch:
     def _is_within_gap(self) -> bool:
         """Of all parts together, though some may not be within it alone."""
         searches, gap = list(self.searches.values()), self._options.gap
-        if not gap or sum(s.only_saves for s in searches) < len(self.division.members):
+        if not gap or sum(s.only_saves for s in searches) < len(self.decomposition.members):
             return False
         cost, bound = self._figures()
         return cost is not None and is_within_gap(gap, cost, bound)
@@ -198,7 +202,7 @@ class PlantSearch:
     def _figures(self) -> tuple[float | None, float]:
         """Return the cost, unless some orders have not been tried yet, and the bound."""
         searches = list(self.searches.values())
-        settled = sum(search.settled for search in searches) == len(self.division.members)
+        settled = sum(search.settled for search in searches) == len(self.decomposition.members)
         figures = [search.incumbent.figures for search in searches]
         cost, bound = (self._locked_cost + sum(each[side] for each in figures) for side in (0, 1))
         return cost if settled else None, bound
@@ -207,15 +211,15 @@ class PlantSearch:
         for index in self.searches.keys() & other.searches.keys():
             self.searches[index].incumbent.learn_from(other.searches[index].incumbent)
 
-    def outcome(self) -> Outcome:
-        division = self.division
+    def result(self) -> SearchResult:
+        decomposition = self.decomposition
         runs: Runs = {}
-        bound, unmet = self._locked_cost, dict(division.unsuitable)
-        plant, partial = division.stock.plant, division.partial
-        for index, members in enumerate(division.members):
+        bound, unmet = self._locked_cost, dict(decomposition.unsuitable)
+        plant, partial = decomposition.problem.plant, decomposition.problem.partial
+        for index, members in enumerate(decomposition.members):
             if index not in self.searches:
                 unmet |= dict.fromkeys(
-                    filter(division.needs, members.orders), reasons.left_short(plant, partial)
+                    filter(decomposition.needs, members.orders), reasons.left_short(plant, partial)
                 )
                 continue
             incumbent = self.searches[index].incumbent
@@ -223,11 +227,13 @@ class PlantSearch:
             own, made = assigned(part, incumbent.best, incumbent.high, self._resumed[index])
             runs |= own
             bound += max(0.0, incumbent.checked_bound() - part.missing_cost(made))
-            unmet |= _reasons(incumbent, incumbent.met | (made >= part.low * (1 - SLACK / 2)))
-        if division.earlier.locked:
+            unmet |= _reasons(
+                incumbent, incumbent.met | (made >= part.windows.low * (1 - SLACK / 2))
+            )
+        if decomposition.problem.earlier.locked:
             unmet = {place: reasons.beside_locked(reason) for place, reason in unmet.items()}
         stats = self.meter.stats("interrupt" if self._runner.interrupted else self._ended_by)
-        return Outcome(runs, bound, unmet, stats | {"parts": len(division.members)})
+        return SearchResult(runs, bound, unmet, stats | {"parts": len(decomposition.members)})
 
 
 def _reasons(incumbent: Incumbent, met: Flags) -> dict[int, str]:
@@ -238,11 +244,11 @@ def _reasons(incumbent: Incumbent, met: Flags) -> dict[int, str]:
     causes = [
         (incumbent.without_room, reasons.furnaces_full(plant)),
         (incumbent.blocked(by_all=True), reasons.left_short(plant, part.partial, proven=True)),
-        (incumbent.giving_way(incumbent.met), reasons.furnaces_nearly_full(plant)),
+        (incumbent.crowded_out(incumbent.met), reasons.furnaces_nearly_full(plant)),
         (~met, reasons.left_short(plant, part.partial)),
     ]
     return {
-        part.places[order]: incumbent.reasons.get(order)
+        part.orders.places[order]: incumbent.reasons.get(order)
         or next(reason for orders, reason in causes if orders[order])
         for order in np.flatnonzero(~met).tolist()
     }

@@ -10,19 +10,18 @@ from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.base.work import charge
 from ckp.mip.verdict import Verdict
-from ckp.steel import effort
 from ckp.steel.bounds.arrangements import with_arrangements
 from ckp.steel.bounds.lagrangian import in_whole_coils
 from ckp.steel.bounds.lengths import refitted
 from ckp.steel.bounds.listing import all_patterns, without_dearer
 from ckp.steel.bounds.patterns import LeastRuns, PatternProgram, too_short
 from ckp.steel.bounds.relaxation import MOST_EXACT_KINDS, SHORTAGE, ClassLP
-from ckp.steel.goal import OrderGoal
-from ckp.steel.input.runs import Column
-from ckp.steel.part import Flags
-from ckp.steel.rules import PROVEN, SLACK
+from ckp.steel.input.runs import CutOnKind
+from ckp.steel.part import effort
+from ckp.steel.part.plant_part import Flags
+from ckp.steel.part.working_solution import OrderGoal, WorkingSolution, solution_of
+from ckp.steel.rules.tolerances import PROVEN, SLACK
 from ckp.steel.search.incumbent import Incumbent
-from ckp.steel.working_solution import WorkingSolution, solution_of
 
 # The most of the budget that is left for one go at the LP, for one integer program, and for one go
 # at the bound from whole coils, which gives no plan.
@@ -61,7 +60,7 @@ class Prover:
         self._served: Flags | None = None
         self._optimised: Floats | None = None
         self._counted: set[tuple[bytes, bytes]] = set()
-        self._columns: list[Column] | None = None
+        self._columns: list[CutOnKind] | None = None
         # Unless the columns come in every arrangement that matters, a program proves nothing.
         self._complete = True
         # Least runs make a program far harder, so it has them only once they have been broken.
@@ -69,9 +68,11 @@ class Prover:
         # Otherwise a program is a relaxation, and its best solution may be no plan.
         part = self._part
         self._exact = not (
-            part.partial and part.has_weights and (part.has_least_weights or part.plant.max_parts)
+            part.partial
+            and part.orders.has_weights
+            and (part.orders.has_least_weights or part.plant.max_parts)
         )
-        small = len(self._part.low) <= FEW_ORDERS and not incumbent.setup_cost
+        small = len(self._part.orders) <= FEW_ORDERS and not incumbent.setup_cost
         self._listings = list(LISTINGS if small else LISTINGS[:1])
         # Set while the LP is too slow to be of use in choosing orders.
         self._slow = False
@@ -104,7 +105,7 @@ class Prover:
         yield from self._solve(lp, goal)
         if lp.solved:
             self._bounded = goal.low
-        gross = not (self._part.rollable.any() or self._part.refunding)
+        gross = not (self._part.gauges.rollable.any() or self._part.kinds.refunding)
         for prices in lp.best_prices():
             incumbent.add_valuation((yield from lp.valuation(prices, gross)))
         return self.refit(lp.solution(), goal)
@@ -116,8 +117,8 @@ class Prover:
         them, or only with more rolling than was counted, its prices give a valuation that says so.
         """
         part, incumbent = self._part, self._incumbent
-        earning = part.refunding or part.filler_rates.any()
-        if part.partial or earning or len(part.counts) > MOST_KINDS_COUNTED or self._slow:
+        earning = part.kinds.refunding or part.prices.filler.any()
+        if part.partial or earning or len(part.kinds) > MOST_KINDS_COUNTED or self._slow:
             return
         budget = self._budget.part(COUNTING_SHARE, self._work)
         while not incumbent.proven and not budget.over:
@@ -164,7 +165,7 @@ class Prover:
                 return None
             verdict, solution = self._run(model, own)
             if solution is not None:  # it may need strips of an order that was ruled out
-                incumbent.high[solution.strips[:, 2]] = part.high[solution.strips[:, 2]]
+                incumbent.high[solution.strips[:, 2]] = part.windows.high[solution.strips[:, 2]]
             if verdict.bound < math.inf:
                 return solution
         if self._proves:
@@ -185,7 +186,7 @@ class Prover:
     def served(self) -> bool:
         """Whether no more can be made of the orders that are not met."""
         incumbent = self._incumbent
-        required = incumbent.met & (self._part.low > 0)
+        required = incumbent.met & (self._part.windows.low > 0)
         return bool((incumbent.met | ~incumbent.planned).all()) or (
             self._served is not None and np.array_equal(required, self._served)
         )
@@ -234,7 +235,9 @@ class Prover:
         The checker lets a run that goes on from one to the next reach it on both together.
         """
         part = self._part
-        strict = self._lengths_limited and part.has_least_weights and part.has_like_kinds
+        strict = (
+            self._lengths_limited and part.orders.has_least_weights and part.rows.has_like_kinds
+        )
         return self._complete and not strict
 
     def _limits(self, high: Floats, helping: Flags) -> list[Floats]:
@@ -243,7 +246,7 @@ class Prover:
         A plan makes none of an order that cannot be met. Its strips could still fill a trim, or
         share a set-up, and no proof may overlook that.
         """
-        own, every = high * helping, self._part.high * helping
+        own, every = high * helping, self._part.windows.high * helping
         return [own] if np.array_equal(own, every) else [own, every]
 
     def _model(self, goal: OrderGoal, priced: bool) -> PatternProgram | None:
@@ -261,16 +264,18 @@ class Prover:
             self._part, columns, goal, priced=priced, setup_cost=cost, least_runs=self._least_runs
         )
 
-    def _listed(self, most: int) -> list[Column] | None:
+    def _listed(self, most: int) -> list[CutOnKind] | None:
         part, budget = self._part, self._budget.part(INTEGER_SHARE, WORK_TO_LIST * most)
         counts_setups = bool(self._incumbent.setup_cost or part.plant.min_run_kg)
-        high = part.high if counts_setups or self._any_strip_may_help else self._incumbent.high
+        high = (
+            part.windows.high if counts_setups or self._any_strip_may_help else self._incumbent.high
+        )
         columns = all_patterns(part, high, most, budget)
         if columns and counts_setups:
             arranged = with_arrangements(part, columns, self._budget.part(INTEGER_SHARE))
             self._complete = arranged is not None and len(arranged) <= MOST_LISTED
             columns = arranged if self._complete else columns
-        elif columns and not part.refunding:
+        elif columns and not part.kinds.refunding:
             columns = without_dearer(columns, part)
         return columns if columns is not None and len(columns) <= MOST_LISTED else None
 

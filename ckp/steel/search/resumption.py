@@ -7,9 +7,9 @@ import numpy as np
 from ckp.base.grid import Ints
 from ckp.steel.input.earlier import EarlierPattern
 from ckp.steel.input.runs import CoilCut, Strips
-from ckp.steel.part import Flags, PlantPart
-from ckp.steel.rules import NEGLIGIBLE
-from ckp.steel.shape import shape_of, suits, usual_setup
+from ckp.steel.part.cut_summary import suits, summary_of, usual_setup
+from ckp.steel.part.plant_part import Flags, PlantPart
+from ckp.steel.rules.tolerances import NEGLIGIBLE
 
 # A pattern, its place among the part's rows of the stock, and a length.
 RowLot = tuple[CoilCut, int, float]
@@ -19,12 +19,12 @@ MOST_REPLACED, COILS_TRIED = 500, 50
 
 def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]:
     """No row gives more than it has. A coil that is gone gives way to a spare one that suits."""
-    orders = {place: order for order, place in enumerate(part.places)}
+    orders = {place: order for order, place in enumerate(part.orders.places)}
     rows: dict[int | None, list[int]] = {}
-    for row, place in enumerate(part.stock.places[part.rows].tolist()):
+    for row, place in enumerate(part.rows.places):
         rows.setdefault(place, []).append(row)
-    kinds = part.row_kinds
-    left, lost = part.row_counts.copy(), []
+    kinds = part.rows.kinds
+    left, lost = part.rows.counts.copy(), []
     lots: dict[int, list[RowLot]] = {}  # by their set-ups, and arranged as they were
 
     def own(strips: Strips) -> Strips:
@@ -33,7 +33,7 @@ def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]
     def take(setup: int, cut: CoilCut, row: int, length: float) -> float:
         taken = min(length, float(left[row]))
         left[row] -= taken
-        steel = int(part.steels[part.gauges[kinds[row]]])
+        steel = int(part.kinds.steels[kinds[row]])
         if taken > NEGLIGIBLE:
             lots.setdefault(setup, []).append((cut._replace(steel=steel), row, taken))
         return length - taken if length - taken > NEGLIGIBLE else 0
@@ -55,13 +55,13 @@ def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]
 
 def _arranged_if_needed(part: PlantPart, lots: list[RowLot]) -> list[RowLot]:
     """Return one set-up's lots, with no arrangement unless they share their knives only by it."""
-    plain, kinds = [(cut.plain(), row, length) for cut, row, length in lots], part.row_kinds
+    plain, kinds = [(cut.plain(), row, length) for cut, row, length in lots], part.rows.kinds
     if len({cut for cut, _, _ in plain}) == 1:
         return plain
     if len({usual_setup(part, cut, kinds[row]) for cut, row, _ in plain}) == 1:
         return plain
     for cut, row, _ in lots:  # a strip that was free may now be rolled, or the reverse
-        rolled = part.gauges[kinds[row]] >= part.spans[:, 1]
+        rolled = part.gauges.of_kind[kinds[row]] >= part.gauges.spans[:, 1]
         held = [order for strips in cut.intermediates for order, _ in strips]
         if not rolled[held].all() or rolled[[order for order, _ in cut.free]].any():
             return plain
@@ -71,14 +71,16 @@ def _arranged_if_needed(part: PlantPart, lots: list[RowLot]) -> list[RowLot]:
 def _spare_rows(part: PlantPart, cut: CoilCut, kinds: Ints, spare: Flags) -> Iterator[int]:
     """Those whose coils give the cut's strips in the same way: the narrowest, then the typical."""
     rolled = [order for strips in cut.intermediates for order, _ in strips]
-    spans = np.vstack([part.spans[rolled, 1:], part.spans[[order for order, _ in cut.free], :2]])
-    gauges = part.gauges[kinds]
+    spans = np.vstack(
+        [part.gauges.spans[rolled, 1:], part.gauges.spans[[order for order, _ in cut.free], :2]]
+    )
+    gauges = part.gauges.of_kind[kinds]
     rows = np.flatnonzero(spare & (spans[:, 0].max() <= gauges) & (gauges < spans[:, 1].min()))
     if not len(rows):
         return
-    shape = shape_of(part, cut._replace(steel=int(part.steels[gauges[rows[0]]])))
-    rows = rows[part.rooms[kinds[rows]] >= shape.width]
-    odd = np.abs(part.kg_per_mm[kinds[rows]] - part.typical_kg_per_mm)
-    for row in rows[np.lexsort((odd, part.rooms[kinds[rows]], gauges[rows]))][:COILS_TRIED]:
-        if suits(part, shape, kinds[row]):
+    summary = summary_of(part, cut._replace(steel=int(part.gauges.steels[gauges[rows[0]]])))
+    rows = rows[part.kinds.rooms[kinds[rows]] >= summary.width]
+    odd = np.abs(part.kinds.kg_per_mm[kinds[rows]] - part.kinds.typical_kg_per_mm)
+    for row in rows[np.lexsort((odd, part.kinds.rooms[kinds[rows]], gauges[rows]))][:COILS_TRIED]:
+        if suits(part, summary, kinds[row]):
             yield int(row)

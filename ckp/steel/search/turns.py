@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from ckp.base.budget import Budget
 from ckp.base.work import charge
-from ckp.steel import effort
+from ckp.steel.part import effort
 
 # A thread stays with one task for so much work, which keeps the switching cheap.
 WORK_A_TURN = 0.02
@@ -22,7 +22,7 @@ WORK_A_TURN = 0.02
 class Task:
     """The search of a part, or a follower of the `leader`'s. Its work goes by its `weight`.
 
-    At each pause, its `steps` say whether it `is_opened`: every kind of search has had a go.
+    At each pause, its `steps` say whether it `has_tried_all`: every kind of search has had a go.
     """
 
     steps: Generator[bool | None, None, None]
@@ -34,7 +34,7 @@ class Task:
     served: float = 0.0  # its work in this round, over its weight
     kept_back: float = 0.0  # of its work, for a later round
     started: bool = False
-    is_opened: bool | None = False
+    has_tried_all: bool | None = False
     ended: bool = False
 
     def take_turn(self, work: float) -> None:
@@ -42,8 +42,8 @@ class Task:
         meter = self.budget.meter
         with self.budget.in_force():
             start = meter.done
-            for is_opened in self.steps:
-                self.is_opened = is_opened
+            for has_tried_all in self.steps:
+                self.has_tried_all = has_tried_all
                 charge(effort.STEP)
                 if meter.done - start > work or self.budget.over:
                     break
@@ -53,7 +53,7 @@ class Task:
         self.served += (meter.done - start) / self.weight
 
 
-class Round:
+class RoundOfTurns:
     """One round of turns, for `share`. It ends when each part has ended or used its work.
 
     In the `first` round, a part also stops once it is opened.
@@ -80,7 +80,11 @@ class Round:
     def is_open(self) -> bool:
         while self._returned:
             task = self._returned.popleft()
-            if task.ended or task.budget.work <= task.kept_back or (self._first and task.is_opened):
+            if (
+                task.ended
+                or task.budget.work <= task.kept_back
+                or (self._first and task.has_tried_all)
+            ):
                 del self._places[task]
             else:
                 heapq.heappush(self._queue, (task.served, self._places[task], task))

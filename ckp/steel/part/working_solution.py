@@ -7,12 +7,27 @@ import numpy as np
 
 from ckp.base.grid import Floats, Ints
 from ckp.base.work import charge
-from ckp.steel import effort
 from ckp.steel.input.runs import CoilCut, Strips
-from ckp.steel.part import Flags, PlantPart
-from ckp.steel.shape import setup_of
+from ckp.steel.part import effort
+from ckp.steel.part.cut_summary import setup_of
+from ckp.steel.part.plant_part import Flags, PlantPart
 
 Lot = tuple[CoilCut, int, float]  # a pattern, a kind of coil and a length
+
+
+class OrderGoal(NamedTuple):
+    """Windows, and the targets in them. An order with a reward need not be met, and earns that for
+    each kg."""
+
+    low: Floats
+    targets: Floats
+    high: Floats
+    rewards: Floats
+
+    @property
+    def required(self) -> Flags:
+        required: Flags = (self.low > 0) & (self.rewards == 0)
+        return required
 
 
 class WorkingSolution(NamedTuple):
@@ -59,7 +74,9 @@ def lots_of(part: PlantPart, solution: WorkingSolution) -> Iterator[Lot]:
     strip_sets: dict[int, dict[int, list[tuple[int, int]]]] = {}
     for run, place, order, count in solution.strips.tolist():
         strip_sets.setdefault(run, {}).setdefault(place, []).append((order, count))
-    rolled_from, gauges, steels = (x.tolist() for x in (part.spans[:, 1], part.gauges, part.steels))
+    rolled_from, gauges, steels = (
+        x.tolist() for x in (part.gauges.spans[:, 1], part.gauges.of_kind, part.gauges.steels)
+    )
     last, cut = -1, CoilCut(0, (), ())
     lots = zip(solution.lots.tolist(), solution.lengths.tolist(), strict=True)
     for (run, kind, key), length in lots:

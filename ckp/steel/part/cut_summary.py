@@ -7,20 +7,20 @@ import numpy as np
 from ckp.base.fields import MICRO
 from ckp.base.grid import Floats, Ints
 from ckp.base.work import charge
-from ckp.steel import effort
 from ckp.steel.input.runs import CoilCut
-from ckp.steel.part import PlantPart
-from ckp.steel.rules import SLACK
-from ckp.steel.rules.cross_cuts import Weights, fewest_parts, weights_by_piece
+from ckp.steel.part import effort
+from ckp.steel.part.plant_part import PlantPart
+from ckp.steel.rules.cross_cuts import WeightLimits, fewest_parts, weights_by_piece
+from ckp.steel.rules.tolerances import SLACK
 
 
-class Shape(NamedTuple):
+class CutSummary(NamedTuple):
     orders: Ints
     strips: Floats
     width: int
     rolling: float
     rolled_mm: float
-    weights: list[Weights]  # by piece, and none if no order of the part has limits
+    weights: list[WeightLimits]  # by piece, and none if no order of the part has limits
 
     @property
     def least_weight(self) -> float:
@@ -28,28 +28,28 @@ class Shape(NamedTuple):
         return max((each.least for each in self.weights), default=0)
 
 
-def shape_of(part: PlantPart, cut: CoilCut) -> Shape:
+def summary_of(part: PlantPart, cut: CoilCut) -> CutSummary:
     charge(effort.SHAPE)
     held = [pair for strips in cut.intermediates for pair in strips]
     counts, rolled = (
         cut.strip_counts(),
-        sum(n * (int(part.widths[o]) - part.rules.kerf) for o, n in held),
+        sum(n * (int(part.orders.widths[o]) - part.rules.kerf) for o, n in held),
     )
     firsts = np.array([strips[0][0] for strips in cut.intermediates], dtype=np.int64)
-    passes = part.passes(int(part.steels.searchsorted(cut.steel)), firsts).sum()
-    return Shape(
+    passes = part.gauges.passes(int(part.gauges.steels.searchsorted(cut.steel)), firsts).sum()
+    return CutSummary(
         np.fromiter(counts, np.int64),
         np.fromiter(counts.values(), np.float64),
         sum(piece_widths(part, cut)),
         float(passes * part.plant.rolling_cost),
         rolled / MICRO,
-        weights_by_piece(cut, part.weights) if part.has_weights else [],
+        weights_by_piece(cut, part.orders.weights) if part.orders.has_weights else [],
     )
 
 
 def piece_widths(part: PlantPart, cut: CoilCut) -> list[int]:
     """Return the widths of the first cut's pieces from left to right, each with its kerf."""
-    widths = part.widths
+    widths = part.orders.widths
     held = [
         part.rules.intermediate_width(sum(int(widths[order]) * count for order, count in strips))
         for strips in cut.intermediates
@@ -64,7 +64,11 @@ def usual_setup(part: PlantPart, cut: CoilCut, kind: int) -> tuple[int, tuple[in
     The annealer takes cuts that are not arranged for one set-up if they agree in all three.
     """
     widths = tuple(piece_widths(part, cut))
-    return cut.steel, widths, not part.plant.edge_trim and bool(sum(widths) == part.rooms[kind])
+    return (
+        cut.steel,
+        widths,
+        not part.plant.edge_trim and bool(sum(widths) == part.kinds.rooms[kind]),
+    )
 
 
 def setup_of(part: PlantPart, cut: CoilCut, kind: int) -> tuple[int, ...]:
@@ -78,35 +82,37 @@ def refund(part: PlantPart, spare: int, rate: float) -> float:
     return rate * (spare - part.rules.kerf) / MICRO if spare >= part.min_leftover else 0.0
 
 
-def cost_on(part: PlantPart, shape: Shape, kind: int) -> float:
+def cost_on(part: PlantPart, summary: CutSummary, kind: int) -> float:
     """Of one coil, less what its leftover and its fillers earn."""
-    earned = refund(part, int(part.rooms[kind]) - shape.width, part.refunds[kind])
-    if part.filler_shares.any():
-        mm = (part.filler_shares[shape.orders] * part.mm[shape.orders]) @ shape.strips
-        earned += mm * part.mm_costs[kind]
-    return float(part.costs[kind] + shape.rolling - earned)
+    earned = refund(part, int(part.kinds.rooms[kind]) - summary.width, part.kinds.refunds[kind])
+    if part.orders.filler_shares.any():
+        mm = (
+            part.orders.filler_shares[summary.orders] * part.orders.mm[summary.orders]
+        ) @ summary.strips
+        earned += mm * part.kinds.mm_costs[kind]
+    return float(part.kinds.costs[kind] + summary.rolling - earned)
 
 
 def leaves_little_trim(part: PlantPart, width: int, kind: int) -> bool:
     """Whether pieces so wide fit the kind, and scrap no more of it than they may."""
-    spare = part.rooms[kind] - width
-    return bool(0 <= spare <= part.most_trim[kind] or 0 < part.min_leftover <= spare)
+    spare = part.kinds.rooms[kind] - width
+    return bool(0 <= spare <= part.kinds.most_trim[kind] or 0 < part.min_leftover <= spare)
 
 
-def suits(part: PlantPart, shape: Shape, kind: int) -> bool:
+def suits(part: PlantPart, summary: CutSummary, kind: int) -> bool:
     """Whether the cut may run over a whole coil of this kind of its steel."""
-    return leaves_little_trim(part, shape.width, kind) and (
-        not shape.weights
-        or fewest_parts(float(part.kg_per_mm[kind]), shape.weights, part.plant) is not None
+    return leaves_little_trim(part, summary.width, kind) and (
+        not summary.weights
+        or fewest_parts(float(part.kinds.kg_per_mm[kind]), summary.weights, part.plant) is not None
     )
 
 
-def may_suit(part: PlantPart, shape: Shape, kind: int) -> bool:
+def may_suit(part: PlantPart, summary: CutSummary, kind: int) -> bool:
     """False only if no run of the cut on that kind keeps the rules, however long."""
     if not part.partial:
-        return suits(part, shape, kind)
-    heavy_enough = shape.least_weight <= part.kg_per_mm[kind] * (1 + SLACK)
+        return suits(part, summary, kind)
+    heavy_enough = summary.least_weight <= part.kinds.kg_per_mm[kind] * (1 + SLACK)
     possible = all(
-        each.most and each.least <= each.most * (1 + 2 * SLACK) for each in shape.weights
+        each.most and each.least <= each.most * (1 + 2 * SLACK) for each in summary.weights
     )
-    return bool(leaves_little_trim(part, shape.width, kind) and heavy_enough and possible)
+    return bool(leaves_little_trim(part, summary.width, kind) and heavy_enough and possible)

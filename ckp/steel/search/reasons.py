@@ -9,13 +9,14 @@ from ckp.base.fields import from_micro, shown, to_micro
 from ckp.base.grid import Floats
 from ckp.base.limits import MAX_AMOUNT, MAX_PARTS
 from ckp.base.terminal import number
-from ckp.steel import rules
 from ckp.steel.input.model import Order
 from ckp.steel.input.plant import Plant
-from ckp.steel.part import PlantPart
-from ckp.steel.rules import Window
+from ckp.steel.part.plant_part import PlantPart
 from ckp.steel.rules.cross_cuts import ANY_WEIGHT
-from ckp.steel.rules.sorted_stock import Reach, SortedStock
+from ckp.steel.rules.materials import grade_key, kept_by_all_passes
+from ckp.steel.rules.orders import Window
+from ckp.steel.rules.sorted_stock import SortedStock, SourceRows
+from ckp.steel.rules.tolerances import SLACK
 
 # The sums of whole strips to try for one order before leaving the question to the search.
 _MOST_SUMS = 300_000
@@ -24,7 +25,7 @@ _GRADES_LISTED = 8
 _NARROWING = ("max_trim", "min_run_kg", "max_parts", "max_anneal_kg")
 
 
-class Unsuitable:
+class NoCoilReasons:
     """Says why no coil in stock can give even one strip of an order."""
 
     def __init__(self, stock: SortedStock) -> None:
@@ -33,9 +34,9 @@ class Unsuitable:
         grades = sorted(shown(stock.coil(rows.start).grade) for rows in stock.grades.values())
         self._grades = ", ".join(grades[:_GRADES_LISTED] + ["…"] * (len(grades) > _GRADES_LISTED))
 
-    def reason(self, order: Order, reach: Reach) -> str:
+    def reason(self, order: Order, reach: SourceRows) -> str:
         stock = self._stock
-        rows = stock.grades.get(rules.grade_key(order.grade))
+        rows = stock.grades.get(grade_key(order.grade))
         if rows is None:
             return f"no such grade: no coil is {shown(order.grade)}. The coils are {self._grades}"
         if reach.free == rows.stop:
@@ -43,7 +44,7 @@ class Unsuitable:
             return f"too thick: the thickest coil of its grade has {thickest} mm"
         if reach.free == reach.end:
             nearest = stock.coil(reach.end).thickness or 0
-            kept = float(rules.kept_by_all_passes(self._plant))
+            kept = float(kept_by_all_passes(self._plant))
             rolling = f"rolls down to {number(nearest * kept)} mm at the least"
             return (
                 f"too thin: the nearest coil of its grade has {number(nearest)} mm, "
@@ -59,7 +60,7 @@ class Unsuitable:
             return f"too wide: the widest coil that suits it leaves {widest} mm between its edges"
         return f"too wide: it has to be rolled, and a rolled strip can be {widest} mm at the most"
 
-    def _widest_strips(self, reach: Reach) -> tuple[int, int]:
+    def _widest_strips(self, reach: SourceRows) -> tuple[int, int]:
         """The widest strip that these rows give, in stock or not, and the row."""
         rooms = self._stock.rooms
         rolled = self._stock.rules.most_content(rooms[reach.rolled : reach.end])
@@ -69,7 +70,7 @@ class Unsuitable:
 
 def impossible(part: PlantPart, order: int) -> tuple[str | None, bool]:
     """Why an order cannot be met even with all the stock, and whether to make some of it anyway."""
-    window, counted = part.windows[order], bool(part.counted[order])
+    window, counted = part.windows.in_own_units[order], bool(part.orders.counted[order])
     each, strips = _supply(part, order)
     if reason := _no_finished_coil(part, order, strips):
         return reason, False
@@ -84,23 +85,23 @@ def impossible(part: PlantPart, order: int) -> tuple[str | None, bool]:
 
 def _no_finished_coil(part: PlantPart, order: int, strips: Floats) -> str | None:
     """Also clears the strips of the kinds that cannot be parted to suit the order."""
-    weights, plant = part.weights[order], part.plant
+    weights, plant = part.orders.weights[order], part.plant
     if weights is ANY_WEIGHT:
         return None
-    kg_per_mm = part.kg_per_mm[slice(*part.sources[order].tolist())]
+    kg_per_mm = part.kinds.kg_per_mm[slice(*part.gauges.sources[order].tolist())]
     with np.errstate(divide="ignore"):
-        parts = np.maximum(1, np.ceil(kg_per_mm / weights.most * (1 - rules.SLACK)))
+        parts = np.maximum(1, np.ceil(kg_per_mm / weights.most * (1 - SLACK)))
     if part.partial:  # a run may be as short as it needs to be
-        parts[:] = 1 if 0 < weights.most >= weights.least * (1 - 2 * rules.SLACK) else np.inf
+        parts[:] = 1 if 0 < weights.most >= weights.least * (1 - 2 * SLACK) else np.inf
     limit = plant.max_parts or MAX_PARTS
-    strips *= (parts <= limit) & (weights.least <= kg_per_mm / parts * (1 + rules.SLACK))
+    strips *= (parts <= limit) & (weights.least <= kg_per_mm / parts * (1 + SLACK))
     if strips.any():
         return None
     if not weights.most:
         return "no finished coil: its max_diameter is no more than its core's"
-    least, most = (_amount(min(end * part.mm[order], MAX_AMOUNT)) for end in weights)
+    least, most = (_amount(min(end * part.orders.mm[order], MAX_AMOUNT)) for end in weights)
     wanted = f"{least}–{most}" if weights.most < math.inf else f"at least {least}"
-    lightest, heaviest = (_amount(f(kg_per_mm) * part.mm[order]) for f in (np.min, np.max))
+    lightest, heaviest = (_amount(f(kg_per_mm) * part.orders.mm[order]) for f in (np.min, np.max))
     whole = lightest if lightest == heaviest else f"{lightest}–{heaviest}"
     cuts = f"in at most {limit:,} equal part{'s' * (limit > 1)}" if weights.most < math.inf else ""
     return (
@@ -111,7 +112,7 @@ def _no_finished_coil(part: PlantPart, order: int, strips: Floats) -> str | None
 
 def _under_least_run(part: PlantPart, window: Window, counted: bool, each: float) -> str | None:
     least = each * part.least_length
-    if counted or least <= window.most * (1 + 2 * rules.SLACK):
+    if counted or least <= window.most * (1 + 2 * SLACK):
         return None
     return (
         f"too small: one strip over the least run, a twentieth of a coil, weighs {_amount(least)} "
@@ -121,18 +122,22 @@ def _under_least_run(part: PlantPart, window: Window, counted: bool, each: float
 
 def _supply(part: PlantPart, order: int) -> tuple[Floats, Floats]:
     """If all the stock went to one order: what a strip of each kind counts for, and how many."""
-    kinds = slice(*part.sources[order].tolist())
-    width, rooms = int(part.widths[order]), part.rooms[kinds]
-    free = part.gauges[kinds] < part.spans[order, 1]
+    kinds = slice(*part.gauges.sources[order].tolist())
+    width, rooms = int(part.orders.widths[order]), part.kinds.rooms[kinds]
+    free = part.gauges.of_kind[kinds] < part.gauges.spans[order, 1]
     strips = part.rules.most_free_strips(rooms, width)
     strips[~free] = part.rules.most_rolled_strips(rooms[~free], width)
-    each = np.ones(len(rooms)) if part.counted[order] else part.mm[order] * part.kg_per_mm[kinds]
-    return each, strips * part.counts[kinds]
+    each = (
+        np.ones(len(rooms))
+        if part.orders.counted[order]
+        else part.orders.mm[order] * part.kinds.kg_per_mm[kinds]
+    )
+    return each, strips * part.kinds.counts[kinds]
 
 
 def _too_little_stock(window: Window, counted: bool, each: Floats, strips: Floats) -> str | None:
     least, most = window.least, float(each @ strips)
-    if most >= least * (1 - rules.SLACK):
+    if most >= least * (1 - SLACK):
         return None
     unit = "strips" if counted else "kg"
     return (
@@ -144,7 +149,7 @@ def _too_little_stock(window: Window, counted: bool, each: Floats, strips: Float
 def no_whole_strips(window: Window, each: Floats, strips: Floats) -> str | None:
     """The nearest quantities, if no whole strips add up to an order that has stock enough."""
     least, _, most = window
-    low, high = least * (1 - rules.SLACK), most * (1 + rules.SLACK)
+    low, high = least * (1 - SLACK), most * (1 + SLACK)
     # Strips that are no heavier than the window is wide cannot step over it.
     if (each * strips)[each <= high - low].sum() >= low:
         return None
