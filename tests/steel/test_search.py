@@ -16,7 +16,8 @@ from ckp.base.budget import Budget
 from ckp.base.work import Meter
 from ckp.steel import Coil, Order, Plant
 from ckp.steel.input.problem import SlittingProblem
-from ckp.steel.search import part_search
+from ckp.steel.local_search.annealing import SearchSettings
+from ckp.steel.search import order_selection, part_search
 from ckp.steel.search.decomposition import Decomposition
 from ckp.steel.search.part_search import PlantPartSearch
 from tests.steel.cases import COIL, FREE, ROLLED
@@ -46,7 +47,7 @@ def listed_plant(seed, count=30):
 def searched(orders, coils, setup_cost, enough):
     """The incumbent once it is good enough. Only moves count, so a slow machine gets as far."""
     part = Decomposition(SlittingProblem(orders, coils, Plant(), False)).part(0)
-    search = PlantPartSearch(part, setup_cost, 10_000, Budget(), 0)
+    search = PlantPartSearch(part, SearchSettings(setup_cost, 10_000), Budget())
     for _ in itertools.islice(search.steps(), 20_000):
         if enough(search.incumbent):
             break
@@ -89,7 +90,8 @@ def rolled_plant(seed, spare):
 def test_a_follower_with_no_order_left_to_try_cuts_the_cost():
     """Its leader is still choosing. One more order would fit, but too tightly to be tried."""
     part = Decomposition(SlittingProblem(*rolled_plant(0, 0.001), False)).part(0)
-    leader, budget = PlantPartSearch(part, 0, 10_000, Budget(), 0), Budget(work=3, meter=Meter())
+    leader = PlantPartSearch(part, SearchSettings(0, 10_000), Budget())
+    budget = Budget(work=3, meter=Meter())
     with budget.meter.counting():
         for _ in leader.follow(budget, 1):
             if budget.over:
@@ -104,12 +106,12 @@ def test_an_order_is_tried_again_once_the_plan_leaves_room_in_the_furnaces():
 
 
 def test_an_order_that_nearly_fills_the_furnaces_is_not_blamed_on_the_stock(monkeypatch):
-    choose = PlantPartSearch._choose
+    choose = order_selection.choose
 
     def only_once(search, moves, afresh):
         return choose(search, moves, afresh) if afresh else iter(())
 
-    monkeypatch.setattr(PlantPartSearch, "_choose", only_once)
+    monkeypatch.setattr(order_selection, "choose", only_once)
     orders, coils, plant = rolled_plant(1, 0.003)
     plan = ckp.slit(orders, coils, plant=plant, work_limit=3)
     assert all(order.reason.startswith("annealing cap") for order in plan.unmet)
@@ -261,7 +263,7 @@ def test_the_time_limit_ends_a_search_of_many_coils():
 
 
 def test_a_first_plan_that_is_cut_short_is_built_on(monkeypatch):
-    monkeypatch.setattr("ckp.steel.search.part_search.WORK_TO_BUILD", 0.002)
+    monkeypatch.setattr("ckp.steel.search.order_selection.WORK_TO_BUILD", 0.002)
     orders = [Order(f"O{n}", width=100 + n / 2, kg=9000, over=100) for n in range(400)]
     coils = [Coil(f"C{n}", width=1200, kg=12000 + n) for n in range(1500)]
     plan = ckp.slit(orders, coils, work_limit=0.1)

@@ -53,15 +53,10 @@ class Valuation(NamedTuple):
 
 def by_weight(part: PlantPart) -> Valuation:
     """The valuation that needs no search: a coil holds no more than its width."""
-    kg_per_mm = (
-        np.maximum(part.kinds.kg_per_mm, part.kinds.typical_kg_per_mm)
-        if part.orders.counted.any()
-        else part.kinds.kg_per_mm
-    )
-    held = kg_per_mm * part.kinds.rooms / MICRO
-    return Valuation(
-        np.ones(len(part.orders)), held * (1 + rounding_margin(len(part.orders), 1)), True
-    )
+    kinds, count = part.kinds, len(part.orders)
+    least = kinds.typical_kg_per_mm if part.orders.counted.any() else 0
+    held = np.maximum(kinds.kg_per_mm, least) * kinds.rooms / MICRO
+    return Valuation(np.ones(count), held * (1 + rounding_margin(count, 1)), True)
 
 
 def lagrangian(part: PlantPart, valuation: Valuation, demand: Floats) -> float:
@@ -145,10 +140,8 @@ def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) 
     rows = program.add_rows(owed / scales, np.full(len(owed), np.inf))
     # Raising an entry only weakens the bound, whereas HiGHS would take a tiny one for 0.
     entries = np.maximum(values / scales[:, None], LEAST_ENTRY)
-    for kind, count in enumerate(part.kinds.counts):
-        program.add_column(
-            part.kinds.costs[kind] / part.price, count, rows, entries[:, kind], whole=True
-        )
+    for cost, count, column in zip(part.kinds.costs, part.kinds.counts, entries.T, strict=True):
+        program.add_column(cost / part.price, count, rows, column, whole=True)
     # What is paid for rolling makes up for the rolling that the net values leave out.
     net = np.flatnonzero([not valuation.gross for valuation in valuations])
     paid = np.maximum(part.price / scales[net], LEAST_ENTRY)
@@ -163,17 +156,14 @@ def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) 
 
 def _least_rolling(part: PlantPart, demand: Floats) -> float:
     """The strips that no coil gives free must fill a whole number of intermediate coils."""
-    strips, cost = part.least_strips(demand), 0.0
-    for steel in np.unique(part.orders.steels[part.gauges.always_rolled]):
-        orders = np.flatnonzero(part.gauges.always_rolled & (part.orders.steels == steel))
+    gauges, strips, cost = part.gauges, part.least_strips(demand), 0.0
+    for steel in np.unique(part.orders.steels[gauges.always_rolled]):
+        orders = np.flatnonzero(gauges.always_rolled & (part.orders.steels == steel))
         counts = list(map(int, strips[orders]))
         coils = part.rules.fewest_intermediates(part.orders.widths[orders].tolist(), counts)
-        nearest = orders[[part.gauges.spans[orders, 1].argmin()]]
-        cost += (
-            coils
-            * part.gauges.passes(part.gauges.spans[nearest[0], 1], nearest)[0]
-            * part.plant.rolling_cost
-        )
+        nearest = orders[[gauges.spans[orders, 1].argmin()]]
+        passes = gauges.passes(gauges.spans[nearest[0], 1], nearest)[0]
+        cost += coils * passes * part.plant.rolling_cost
     return cost
 
 
@@ -196,11 +186,9 @@ def least_setups(part: PlantPart, demand: Floats) -> int:
         # With no trim the last strip needs no knife, so one setting can give many widths.
         return int(wanted.any())
     sizes: dict[int, set[int]] = {}
-    one_gauge = part.gauges.spans[:, 1] - part.gauges.spans[:, 0] == 1
-    for order in np.flatnonzero(wanted & ~part.gauges.rollable & one_gauge).tolist():
-        sizes.setdefault(int(part.gauges.spans[order, 0]), set()).add(
-            int(part.orders.widths[order])
-        )
+    first, rolled, _ = part.gauges.spans.T
+    for order in np.flatnonzero(wanted & ~part.gauges.rollable & (rolled - first == 1)).tolist():
+        sizes.setdefault(int(first[order]), set()).add(int(part.orders.widths[order]))
     room, pieces = int(part.kinds.rooms.max()), part.rules.max_pieces
     needs = (max(Fraction(sum(s), room), Fraction(len(s), pieces)) for s in sizes.values())
     return max(1, sum(map(math.ceil, needs)))

@@ -37,14 +37,13 @@ def refitted(
         if summaries[cut].least_weight
     }
     columns = dict.fromkeys(lengths)
-    for cut, summary in (
-        summaries.items() if len(summaries) * len(part.kinds) <= MOST_REFITTED else ()
-    ):
+    are_few = len(summaries) * len(part.kinds) <= MOST_REFITTED
+    for cut, summary in summaries.items() if are_few else ():
         kinds = np.flatnonzero((part.kinds.steels == cut.steel) & (not summary.least_weight))
         columns |= {(cut, kind): None for kind in kinds.tolist() if suits(part, summary, kind)}
 
     def solved(columns: Sequence[CutOnKind], runs: LeastRuns) -> tuple[float, list[Lot]]:
-        model = PatternProgram(part, columns, goal, least_runs=runs, ranges=ranges)
+        model = PatternProgram(part, columns, goal, runs, ranges=ranges)
         model.add_shortages(goal.low > 0, penalties)
         verdict, lots = model.solve(budget.part(work=WORK_TO_REFIT))
         return (verdict.bound, lots) if lots else (np.inf, [])
@@ -58,13 +57,11 @@ def refitted(
     return solution_of(part, lots) if lots else solution
 
 
-def _same_parts(
-    part: PlantPart, summary: CutSummary, kind: int, length: float
-) -> tuple[float, float]:
+def _same_parts(part: PlantPart, cut: CutSummary, kind: int, length: float) -> tuple[float, float]:
     """The lengths that a piece may have if it is parted as it is now. Whole coils stay whole."""
     kg_per_mm = float(part.kinds.kg_per_mm[kind])
-    parts = fewest_parts(length * kg_per_mm, summary.weights, part.plant)
+    parts = fewest_parts(length * kg_per_mm, cut.weights, part.plant)
     if parts is None or length % 1 == 0 or not part.kinds.single[kind]:
         return length, length
-    ends = np.array(summary.weights) * np.array(parts)[:, None] / kg_per_mm
+    ends = np.array(cut.weights) * np.array(parts)[:, None] / kg_per_mm
     return min(max(ends[:, 0].max(), part.least_length), length), max(ends[:, 1].min(), length)

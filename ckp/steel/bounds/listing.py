@@ -37,10 +37,8 @@ def without_dearer(columns: Sequence[CutOnKind], part: PlantPart) -> list[CutOnK
 
     That is all that tells them apart where set-ups, leftovers and least runs count for nothing.
     """
-    passes = [
-        part.gauges.passes(gauge, slice(None)).tolist() for gauge in range(len(part.gauges.steels))
-    ]
-    gauges = part.gauges.of_kind.tolist()
+    gauges, count = part.gauges.of_kind.tolist(), len(part.gauges.steels)
+    passes = [part.gauges.passes(gauge, slice(None)).tolist() for gauge in range(count)]
     charge(effort.LISTED * len(columns))
     cheapest: dict[object, tuple[int, CoilCut, int]] = {}
     for cut, kind in columns:
@@ -54,13 +52,18 @@ class _Lister:
     def __init__(self, part: PlantPart, kind: int, high: Floats, most: int, budget: Budget) -> None:
         self._part, self._kind, self._most, self._budget = part, kind, most, budget
         gauge, self._room = int(part.gauges.of_kind[kind]), int(part.kinds.rooms[kind])
-        self._gauge = gauge
         span = part.gauges.orders_in_reach(gauge)
         allowed = part.most_strips(gauge, part.kinds.kg_per_mm[kind]) * (high[span] > 0)
         self._caps = {span.start + i: cap for i, cap in enumerate(allowed.tolist()) if cap}
+        # A single strip of each order, by the steel that it is rolled to, or as FREE.
+        self._singles: dict[int, list[_Sized]] = {}
+        for order in self._caps:
+            steel = int(part.orders.steels[order]) if gauge >= part.gauges.spans[order, 1] else FREE
+            single = ((order, 1),), int(part.orders.widths[order])
+            self._singles.setdefault(steel, []).append(single)
 
     def cuts(self) -> Iterator[CoilCut]:
-        part, rules, singles_of = self._part, self._part.rules, self._single_strips()
+        part, rules, singles_of = self._part, self._part.rules, dict(self._singles)
         pieces = singles_of.pop(FREE, [])
         free, inside = len(pieces), int(rules.most_content(self._room))
         for singles in singles_of.values():
@@ -68,7 +71,7 @@ class _Lister:
             for chosen, content in self._choices(singles, inside, most):
                 strips = tuple((singles[i][0][0][0], count) for i, count in chosen)
                 pieces.append((strips, rules.intermediate_width(content)))
-        steel = int(self._part.gauges.steels[self._gauge])
+        steel = int(part.kinds.steels[self._kind])
         for chosen, width in self._choices(pieces, self._room, rules.max_pieces):
             if not leaves_little_trim(self._part, width, self._kind):
                 continue
@@ -79,16 +82,6 @@ class _Lister:
                 yield cut
             if part.orders.has_weights and self._budget.over:
                 raise _TooMany
-
-    def _single_strips(self) -> dict[int, list[_Sized]]:
-        """A strip of each order, by the steel that it is rolled to, or as FREE."""
-        singles_of: dict[int, list[_Sized]] = {}
-        for order in self._caps:
-            single = ((order, 1),), int(self._part.orders.widths[order])
-            rolled = self._gauge >= self._part.gauges.spans[order, 1]
-            steel = int(self._part.orders.steels[order]) if rolled else FREE
-            singles_of.setdefault(steel, []).append(single)
-        return singles_of
 
     def _choices(self, pieces: Sequence[_Sized], room: int, size: int) -> list[_Sized]:
         """Each choice of 1 to `size` pieces within the room and the caps, by the pieces' places."""

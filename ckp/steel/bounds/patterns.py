@@ -58,10 +58,10 @@ class PatternProgram:
         part: PlantPart,
         columns: Iterable[CutOnKind],
         goal: OrderGoal,
+        least_runs: LeastRuns,
         *,
         priced: bool = True,
         setup_cost: float = 0,
-        least_runs: LeastRuns = LeastRuns.IGNORED,
         ranges: Mapping[CutOnKind, tuple[float, float]] | None = None,
     ) -> None:
         self._part, self._columns, self._goal, self._priced = part, list(columns), goal, priced
@@ -90,16 +90,13 @@ class PatternProgram:
     def _most_coils(self, cut: CoilCut, kind: int) -> float:
         part, summary = self._part, self._summaries[cut]
         kg = summary.strips * part.strip_kg(summary.orders, part.kinds.kg_per_mm[kind])
-        most = float(
-            min(part.kinds.counts[kind], (self._goal.high[summary.orders] / kg).min() * (1 + SLACK))
-        )
+        needed = (self._goal.high[summary.orders] / kg).min() * (1 + SLACK)
+        most = float(min(part.kinds.counts[kind], needed))
         return most if part.partial else most // 1
 
     def _add_rows(self, count: int, least: Floats | float, most: Floats | float) -> list[int]:
-        rows: list[int] = self._program.add_rows(
-            np.full(count, least, np.float64), np.full(count, most, np.float64)
-        ).tolist()
-        return rows
+        lows, highs = np.full(count, least, np.float64), np.full(count, most, np.float64)
+        return list(map(int, self._program.add_rows(lows, highs)))
 
     def _limit_annealing(self) -> None:
         part = self._part
@@ -139,16 +136,16 @@ class PatternProgram:
         covers = self._add_rows(len(wanted) * switched, wanted if switched else 0, np.inf)
         steel = self._add_rows(len(setups) * bool(least), not switched, np.inf)
         for number, users in enumerate(setups):
-            for place in users if least else ():
-                self._more[place][steel[number]] = part.kinds.kg[self._columns[place][1]] / (
-                    least or 1
-                )
+            entries: dict[int, float] = {}
             if switched:
                 orders = {order for p in users for order in self._columns[p][0].strip_counts()}
                 entries = {covers[order]: 1.0 for order in orders}
-                self._switches.append(
-                    (cost, entries | ({steel[number]: -1} if least else {}), users)
-                )
+                self._switches.append((cost, entries, users))
+            if least:
+                entries[steel[number]] = -1
+                for place in users:
+                    kg = part.kinds.kg[self._columns[place][1]]
+                    self._more[place][steel[number]] = kg / least
 
     def _add_columns(self) -> None:
         """The patterns, the totals, the switches, and what is missing of each target."""
@@ -159,17 +156,10 @@ class PatternProgram:
                 self._more[place][row], entries[row] = 1, -self._limits[place]
         for (cut, kind), more, most in zip(self._columns, self._more, self._limits, strict=True):
             summary = self._summaries[cut]
-            kg = summary.strips * part.strip_kg(summary.orders, part.kinds.kg_per_mm[kind])
-            rows = [
-                summary.orders,
-                self._strip_rows[summary.orders],
-                np.array([self._stock_rows[kind], *more]),
-            ]
-            amounts = [
-                kg / part.windows.sizes[summary.orders],
-                summary.strips,
-                np.array([1.0, *more.values()]),
-            ]
+            orders, strips = summary.orders, summary.strips
+            kg = strips * part.strip_kg(orders, part.kinds.kg_per_mm[kind])
+            rows = [orders, self._strip_rows[orders], np.array([self._stock_rows[kind], *more])]
+            amounts = [kg / part.windows.sizes[orders], strips, np.array([1.0, *more.values()])]
             cost = self._priced * cost_on(part, summary, kind) / part.price
             program.add_column(cost, most, np.concatenate(rows), np.concatenate(amounts), whole)
         # The totals of coils and of strips are better things to branch on than single patterns.
@@ -182,19 +172,17 @@ class PatternProgram:
         for cost, entries, _ in self._switches:
             places = np.fromiter(entries, np.int64)
             program.add_column(cost, 1, places, np.fromiter(entries.values(), float), whole=True)
-        allowed = (self._goal.targets - self._least) / part.windows.sizes
+        allowed = self._goal.targets - self._least
         self._add_shortages(self._aimed, part.prices.missing / part.price, allowed)
 
-    def _add_shortages(self, orders: Ints, prices: Floats, most: Floats) -> None:
+    def _add_shortages(self, orders: Ints, prices: Floats, most_kg: Floats) -> None:
         for order in orders.tolist():
-            cost = prices[order] * self._part.windows.sizes[order]
-            self._program.add_column(cost, most[order], np.array([order]), np.ones(1))
+            size, row = self._part.windows.sizes[order], np.array([order])
+            self._program.add_column(prices[order] * size, most_kg[order] / size, row, np.ones(1))
 
     def add_shortages(self, orders: Flags, prices: Floats) -> None:
         """Let these orders go short of their least, at these prices for a kg."""
-        self._add_shortages(
-            np.flatnonzero(orders), prices, self._goal.low / self._part.windows.sizes
-        )
+        self._add_shortages(np.flatnonzero(orders), prices, self._goal.low)
 
     def start_from(self, solution: WorkingSolution, made: Floats) -> None:
         """Hand a program with no shortages a plan to beat, if it has columns for its strips."""

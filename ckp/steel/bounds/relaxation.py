@@ -42,10 +42,6 @@ class CoilClass(NamedTuple):
     lightest: float
 
 
-def classes_of(part: PlantPart) -> list[CoilClass]:
-    return [_summary(part, kinds) for kinds in _like_kinds(part)]
-
-
 def _like_kinds(part: PlantPart) -> Iterator[Ints]:
     every = np.arange(len(part.kinds))
     if len(every) <= MOST_EXACT_KINDS:
@@ -62,17 +58,13 @@ def _like_kinds(part: PlantPart) -> Iterator[Ints]:
         yield from np.array_split(ranked, min(len(kinds), max(1, CLASSES // len(families))))
 
 
-def _summary(part: PlantPart, kinds: Ints) -> CoilClass:
-    count = float(part.kinds.counts[kinds].sum())
-    shares = part.kinds.counts[kinds] / count
-    kg_per_mm, cost, rate = (
-        float(x[kinds] @ shares)
-        for x in (part.kinds.kg_per_mm, part.kinds.costs, part.kinds.refunds)
-    )
-    gauge, room = int(part.gauges.of_kind[kinds[0]]), int(part.kinds.rooms[kinds].min())
-    return CoilClass(
-        kinds, gauge, room, count, kg_per_mm, cost, rate, float(part.kinds.kg_per_mm[kinds].min())
-    )
+def _class_of(part: PlantPart, own: Ints, paid: bool) -> CoilClass:
+    kinds, gauge = part.kinds, int(part.gauges.of_kind[own[0]])
+    count = float(kinds.counts[own].sum())
+    shares, figures = kinds.counts[own] / count, (kinds.kg_per_mm, kinds.costs, kinds.refunds)
+    kg_per_mm, cost, rate = (float(each[own] @ shares) for each in figures)
+    room, lightest = int(kinds.rooms[own].min()), float(kinds.kg_per_mm[own].min())
+    return CoilClass(own, gauge, room, count, kg_per_mm, 0 if paid else cost, rate, lightest)
 
 
 class ClassLP:
@@ -85,16 +77,14 @@ class ClassLP:
 
     def __init__(self, part: PlantPart, budget: Budget, seed: int, paid: bool = False) -> None:
         self._part, self._budget, self._seed = part, budget, seed
-        self._classes = [each._replace(cost=0) if paid else each for each in classes_of(part)]
+        self._classes = [_class_of(part, kinds, paid) for kinds in _like_kinds(part)]
         self._pricer, self._program = CoilPricer(part, budget), Model(TOLERANCES)
-        counts = np.array([each.coils for each in self._classes])
-        self._orders = self._program.add_rows(
-            np.zeros(len(part.orders)), part.windows.high / part.windows.sizes
-        )
+        counts, sizes = np.array([each.coils for each in self._classes]), part.windows.sizes
+        self._orders = self._program.add_rows(np.zeros(len(sizes)), part.windows.high / sizes)
         self._stock = self._program.add_rows(np.zeros(len(counts)), counts)
         for row in self._orders[:, None]:
             self._program.add_column(0, np.inf, row, np.ones(1))
-        rates = (part.prices.missing + part.prices.filler) / part.price * part.windows.sizes
+        rates = (part.prices.missing + part.prices.filler) / part.price * sizes
         self._aimed = np.flatnonzero(rates)
         for row in self._aimed[:, None]:
             self._program.add_column(rates[row[0]], 0, row, np.ones(1))
@@ -102,9 +92,8 @@ class ClassLP:
         self._values = np.zeros(len(part.orders))
         self.prices: Floats | None = None  # of a kg, in money
         self.solved = False
-        self._guess = np.where(
-            part.orders.fillers, part.prices.filler, part.prices.estimated * part.price
-        )
+        estimates = part.prices.estimated * part.price
+        self._guess = np.where(part.orders.fillers, part.prices.filler, estimates)
 
     @property
     def lacking(self) -> Floats:
@@ -123,21 +112,19 @@ class ClassLP:
             yield from self._generate(goal, penalties)
 
     def _generate(self, goal: OrderGoal, penalties: Floats) -> Iterator[None]:
-        part, program = self._part, self._program
+        part, program, sizes = self._part, self._program, self._part.windows.sizes
         low, aimed = np.minimum(part.in_whole_strips(goal.low), goal.high), self._aimed
         wanted = np.zeros(len(low))
         wanted[aimed] = np.maximum(goal.targets - low, 0)[aimed]
-        program.set_ranges(
-            self._orders, (low + wanted) / part.windows.sizes, goal.high / part.windows.sizes
-        )
-        program.set_costs(self._orders, penalties * part.windows.sizes)
+        program.set_ranges(self._orders, (low + wanted) / sizes, goal.high / sizes)
+        program.set_costs(self._orders, penalties * sizes)
         if len(aimed):
-            program.set_most(len(low) + np.arange(len(aimed)), (wanted / part.windows.sizes)[aimed])
+            program.set_most(len(low) + np.arange(len(aimed)), (wanted / sizes)[aimed])
         while True:
             while (solution := program.advance(self._budget)) is None:
                 yield
             self._values, duals = solution.values, solution.duals * part.price
-            self.prices = np.maximum(duals[self._orders] / part.windows.sizes, 0)
+            self.prices = np.maximum(duals[self._orders] / sizes, 0)
             before = program.columns
             # Prices that shortages have driven up give poor patterns, so capped ones come first.
             capped = np.minimum(self.prices, PRICE_CAP * self._guess)
@@ -161,9 +148,8 @@ class ClassLP:
             if (cut, place) in self._columns or not (cut.free or cut.intermediates):
                 continue
             summary = summary_of(part, cut)
-            cost = (
-                each.cost + summary.rolling - refund(part, each.room - summary.width, each.refund)
-            )
+            earned = refund(part, each.room - summary.width, each.refund)
+            cost = each.cost + summary.rolling - earned
             kg = summary.strips * part.strip_kg(summary.orders, each.kg_per_mm)
             assert self.prices is not None
             if self.prices[summary.orders] @ kg - cost - stock_dual > GAIN * kg.sum() * part.price:
@@ -197,10 +183,7 @@ class ClassLP:
         """A pattern's value is linear in the kg per mm, so the best value lies under its chord."""
         kg_per_mm = self._part.kinds.kg_per_mm[each.kinds]
         ends = sorted({float(kg_per_mm.min()), float(kg_per_mm.max())})
-        coils = (
-            PricedCoil(each.gauge, room, kg_per_mm, each.lightest, rate * kg_per_mm)
-            for kg_per_mm in ends
-        )
+        coils = (PricedCoil(each.gauge, room, end, each.lightest, rate * end) for end in ends)
         values = [self._pricer.best(coil, prices, rolling)[1] for coil in coils]
         return np.interp(kg_per_mm, ends, values)
 

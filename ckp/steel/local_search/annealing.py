@@ -17,6 +17,8 @@ from ckp.steel.part.plant_part import PlantPart
 from ckp.steel.part.working_solution import OrderGoal, WorkingSolution
 from ckp.steel.rules.tolerances import SLACK
 
+# A part's first round has so many moves for each order, and no round has fewer than the least.
+FIRST_MOVES, LEAST_MOVES = 3000, 10_000
 WORK_A_SLICE = 0.03
 STAGES_A_ROUND = 100
 LEAST_MOVES_A_SLICE = 1000
@@ -27,6 +29,16 @@ WORK_TO_TOP_UP = 0.05
 KEPT_SETUP, KEPT_COIL = 0.05, 0.005
 # Strip sets over all runs, at 72 bytes each, unless that leaves a run fewer than the least.
 STRIP_SETS, LEAST_STRIP_SETS = 1_000_000, 32
+
+
+class SearchSettings(NamedTuple):
+    """How one part is searched."""
+
+    setup_cost: float
+    most_lots: int  # a larger plan could not be written out in time
+    seed: int = 0
+    gap: float = 0.0
+    earlier: WorkingSolution | None = None  # the plan to keep to
 
 
 class EvaluatedPlan(NamedTuple):
@@ -47,15 +59,8 @@ class EvaluatedPlan(NamedTuple):
 
 
 class LocalSearch:
-    def __init__(
-        self,
-        part: PlantPart,
-        setup_cost: float,
-        most_lots: int,
-        budget: Budget,
-        seed: int,
-        earlier: WorkingSolution | None = None,
-    ) -> None:
+    def __init__(self, part: PlantPart, settings: SearchSettings, budget: Budget) -> None:
+        setup_cost, most_lots, seed, _, earlier = settings
         self._part, self._budget, self._setup_cost = part, budget, setup_cost
         self._rows = 0  # orders, kinds and strips: what the kernel goes over at each call
         self.prices = part.prices.estimated
@@ -67,9 +72,7 @@ class LocalSearch:
         rolled = room // rules.intermediate_width(int(rollable.min())) + 1 if len(rollable) else 0
         pieces = min(room // int(part.orders.widths.min()), rules.max_pieces, orders + rolled)
         strip_sets = min(pieces + 2, max(LEAST_STRIP_SETS, STRIP_SETS // lots))
-        mill = _mill(part, setup_cost, earlier is not None) | {
-            "most_rolled": min(rolled, strip_sets)
-        }
+        mill = _mill(part, setup_cost, earlier is not None, min(rolled, strip_sets))
         self._kernel = Annealer(_kernel_arrays(part), mill, lots, strip_sets, seed)
         if earlier is not None:
             self._kernel.load(*earlier)
@@ -87,9 +90,8 @@ class LocalSearch:
         self._load(solution, goal)
         self._kernel.make_valid()
         # Few lengths of a piece suit a least weight, so whole coils go first.
-        for whole in [True] * (self._part.partial and self._part.orders.has_least_weights) + [
-            False
-        ]:
+        whole_first = self._part.partial and self._part.orders.has_least_weights
+        for whole in (True, False) if whole_first else (False,):
             self._kernel.build(self._sequence, whole, *self._limits(work))
             self._count_work()
         return WorkingSolution(*self._kernel.solution(best=False))
@@ -112,13 +114,12 @@ class LocalSearch:
     def anneal(
         self,
         solution: WorkingSolution,
-        goal: OrderGoal,
         schedule: CoolingSchedule,
         moves: float,
-        *,
+        goal: OrderGoal,
         share: float = 1,
-        any_plan: bool = False,
         weights: Floats | None = None,
+        any_plan: bool = False,
     ) -> Generator[None, None, list[WorkingSolution]]:
         """One round, which ends with its moves or its share of the budget that is left.
 
@@ -147,9 +148,7 @@ class LocalSearch:
         weights = np.ones(len(prices)) if weights is None else weights
         self._kernel.set_goal(goal.low, goal.targets, goal.high, prices, goal.rewards, weights)
         self._kernel.load(*solution)
-        self._rows = (
-            len(goal.low) + len(self._part.kinds) + len(solution.strips) + len(solution.lots)
-        )
+        self._rows = len(prices) + len(self._part.kinds) + len(solution.strips) + len(solution.lots)
         charge(3 * (effort.KERNEL_CALL + effort.KERNEL_ROW * self._rows))
 
     def _count_work(self) -> None:
@@ -170,7 +169,7 @@ def _kernel_arrays(part: PlantPart) -> Any:
     return arrays
 
 
-def _mill(part: PlantPart, setup_cost: float, keeping: bool) -> dict[str, object]:
+def _mill(part: PlantPart, setup_cost: float, keeping: bool, most_rolled: int) -> dict[str, object]:
     """The kernel's `Mill`, with costs in kg."""
     plant, setup = part.plant, setup_cost / part.price
     coil = float(part.kinds.kg @ part.kinds.counts / part.kinds.counts.sum()) * keeping
@@ -199,6 +198,7 @@ def _mill(part: PlantPart, setup_cost: float, keeping: bool) -> dict[str, object
         "least_length": part.least_length,
         "least_run": plant.min_run_kg or 0,
         "most_annealed": part.most_annealed,
+        "most_rolled": most_rolled,
         "kept_setup": setup * keeping + KEPT_SETUP * coil,
         "kept_coil": KEPT_COIL * coil,
     }

@@ -62,14 +62,8 @@ def meeting(part: PlantPart) -> CoolingSchedule:
 
 def serving(part: PlantPart) -> CoolingSchedule:
     """For the most of the orders that cannot be met."""
-
-    def parameters(progress: float) -> AnnealingParameters:
-        chosen = meeting(part)(progress)
-        chosen["temperature"] = part.kinds.typical_kg_per_mm * _between(6, 0.1, progress)
-        chosen["rolled"] = 0
-        return chosen
-
-    return parameters
+    usual, kg_per_mm = meeting(part), part.kinds.typical_kg_per_mm
+    return lambda at: usual(at) | {"temperature": kg_per_mm * _between(6, 0.1, at), "rolled": 0}
 
 
 def saving(part: PlantPart, setup: float, start: float) -> CoolingSchedule:
@@ -107,11 +101,5 @@ def saving(part: PlantPart, setup: float, start: float) -> CoolingSchedule:
 
 def mending(part: PlantPart, setup: float) -> CoolingSchedule:
     """For a saving round that froze with faults, as narrow windows make it: warm and firm."""
-    end = saving(part, setup, 0)(1)
-
-    def parameters(progress: float) -> AnnealingParameters:
-        chosen = end.copy()
-        chosen["temperature"] = part.kinds.typical_kg_per_mm * _between(3, 0.5, progress)
-        return chosen
-
-    return parameters
+    end, kg_per_mm = saving(part, setup, 0)(1), part.kinds.typical_kg_per_mm
+    return lambda progress: end | {"temperature": kg_per_mm * _between(3, 0.5, progress)}

@@ -10,7 +10,7 @@ from ckp.base.work import charge
 from ckp.steel.input.runs import CoilCut
 from ckp.steel.part import effort
 from ckp.steel.part.plant_part import PlantPart
-from ckp.steel.rules.cross_cuts import WeightLimits, fewest_parts, weights_by_piece
+from ckp.steel.rules.cross_cuts import WeightLimits, fewest_parts, in_common
 from ckp.steel.rules.tolerances import SLACK
 
 
@@ -20,7 +20,7 @@ class CutSummary(NamedTuple):
     width: int
     rolling: float
     rolled_mm: float
-    weights: list[WeightLimits]  # by piece, and none if no order of the part has limits
+    weights: list[WeightLimits]  # of the free strips, then of each intermediate coil, if any apply
 
     @property
     def least_weight(self) -> float:
@@ -30,11 +30,9 @@ class CutSummary(NamedTuple):
 
 def summary_of(part: PlantPart, cut: CoilCut) -> CutSummary:
     charge(effort.SHAPE)
-    held = [pair for strips in cut.intermediates for pair in strips]
-    counts, rolled = (
-        cut.strip_counts(),
-        sum(n * (int(part.orders.widths[o]) - part.rules.kerf) for o, n in held),
-    )
+    counts, widths = cut.strip_counts(), part.orders.widths
+    rolled = sum(n * (int(widths[order]) - part.rules.kerf) for order, n in cut.rolled_strips())
+    pieces = (cut.free, *cut.intermediates) if part.orders.has_weights else ()
     firsts = np.array([strips[0][0] for strips in cut.intermediates], dtype=np.int64)
     passes = part.gauges.passes(int(part.gauges.steels.searchsorted(cut.steel)), firsts).sum()
     return CutSummary(
@@ -43,7 +41,7 @@ def summary_of(part: PlantPart, cut: CoilCut) -> CutSummary:
         sum(piece_widths(part, cut)),
         float(passes * part.plant.rolling_cost),
         rolled / MICRO,
-        weights_by_piece(cut, part.orders.weights) if part.orders.has_weights else [],
+        [in_common(part.orders.weights[order] for order, _ in strips) for strips in pieces],
     )
 
 
@@ -64,11 +62,8 @@ def usual_setup(part: PlantPart, cut: CoilCut, kind: int) -> tuple[int, tuple[in
     The annealer takes cuts that are not arranged for one set-up if they agree in all three.
     """
     widths = tuple(piece_widths(part, cut))
-    return (
-        cut.steel,
-        widths,
-        not part.plant.edge_trim and bool(sum(widths) == part.kinds.rooms[kind]),
-    )
+    reaches_edge = not part.plant.edge_trim and bool(sum(widths) == part.kinds.rooms[kind])
+    return cut.steel, widths, reaches_edge
 
 
 def setup_of(part: PlantPart, cut: CoilCut, kind: int) -> tuple[int, ...]:
@@ -85,10 +80,8 @@ def refund(part: PlantPart, spare: int, rate: float) -> float:
 def cost_on(part: PlantPart, summary: CutSummary, kind: int) -> float:
     """Of one coil, less what its leftover and its fillers earn."""
     earned = refund(part, int(part.kinds.rooms[kind]) - summary.width, part.kinds.refunds[kind])
-    if part.orders.filler_shares.any():
-        mm = (
-            part.orders.filler_shares[summary.orders] * part.orders.mm[summary.orders]
-        ) @ summary.strips
+    if (shares := part.orders.filler_shares).any():
+        mm = (shares[summary.orders] * part.orders.mm[summary.orders]) @ summary.strips
         earned += mm * part.kinds.mm_costs[kind]
     return float(part.kinds.costs[kind] + summary.rolling - earned)
 
@@ -112,7 +105,5 @@ def may_suit(part: PlantPart, summary: CutSummary, kind: int) -> bool:
     if not part.partial:
         return suits(part, summary, kind)
     heavy_enough = summary.least_weight <= part.kinds.kg_per_mm[kind] * (1 + SLACK)
-    possible = all(
-        each.most and each.least <= each.most * (1 + 2 * SLACK) for each in summary.weights
-    )
+    possible = all(most and least <= most * (1 + 2 * SLACK) for least, most in summary.weights)
     return bool(leaves_little_trim(part, summary.width, kind) and heavy_enough and possible)

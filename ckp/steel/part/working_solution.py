@@ -74,9 +74,7 @@ def lots_of(part: PlantPart, solution: WorkingSolution) -> Iterator[Lot]:
     strip_sets: dict[int, dict[int, list[tuple[int, int]]]] = {}
     for run, place, order, count in solution.strips.tolist():
         strip_sets.setdefault(run, {}).setdefault(place, []).append((order, count))
-    rolled_from, gauges, steels = (
-        x.tolist() for x in (part.gauges.spans[:, 1], part.gauges.of_kind, part.gauges.steels)
-    )
+    rolled_from, gauges = part.gauges.spans[:, 1].tolist(), part.gauges.of_kind.tolist()
     last, cut = -1, CoilCut(0, (), ())
     lots = zip(solution.lots.tolist(), solution.lengths.tolist(), strict=True)
     for (run, kind, key), length in lots:
@@ -89,8 +87,6 @@ def lots_of(part: PlantPart, solution: WorkingSolution) -> Iterator[Lot]:
                     continue
                 for order, count in strip_set:
                     free[order] = free.get(order, 0) + count
-            last = run
-            cut = CoilCut(
-                steels[gauges[kind]], tuple(sorted(intermediates)), tuple(sorted(free.items()))
-            )
+            last, steel = run, int(part.kinds.steels[kind])
+            cut = CoilCut(steel, tuple(intermediates), tuple(free.items())).plain()
         yield part.arrangements[cut, key] if key else cut, kind, length

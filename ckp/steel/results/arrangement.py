@@ -13,8 +13,7 @@ from itertools import accumulate
 from ckp.base.fields import MICRO
 from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.results.knives import KnifeSetter
-from ckp.steel.results.plan import SlitPattern, orders_in
-from ckp.steel.results.run_list import SetupKey
+from ckp.steel.results.plan import SetupKey, SlitPattern, orders_in
 from ckp.steel.rules.cuts import CutRules
 
 # From left to right: a width with its kerf, and how many pieces have it.

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 from ckp.base.errors import InternalError
 from ckp.base.fields import from_micro, to_micro
@@ -12,15 +11,21 @@ from ckp.steel.input.model import Coil, Order
 from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.input.runs import CoilCut, SearchResult
 from ckp.steel.results.knives import KnifeSetter
-from ckp.steel.results.plan import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
-from ckp.steel.results.run_list import SetupKey, setup_key
+from ckp.steel.results.plan import (
+    CoilResult,
+    Intermediate,
+    OrderResult,
+    SetupKey,
+    SlitPattern,
+    SlittingPlan,
+    setup_key,
+)
 from ckp.steel.results.run_order import in_run_order
+from ckp.steel.results.stock import unchecked
 from ckp.steel.rules.cross_cuts import ANY_WEIGHT, fewest_parts, in_common, weights_of
 from ckp.steel.rules.cuts import kept_width
 from ckp.steel.rules.orders import own_or_plants
 from ckp.steel.rules.tolerances import PROVEN, SLACK
-
-Result = TypeVar("Result", OrderResult, CoilResult)
 
 
 def build_plan(
@@ -187,7 +192,7 @@ class _RunTotals:
 
 
 def _order_result(order: Order, kg: float, strips: float, reason: str | None) -> OrderResult:
-    return _result(
+    return unchecked(
         OrderResult,
         name=order.name,
         width=order.width,
@@ -212,11 +217,4 @@ def _coil_result(coil: Coil, length: float) -> CoilResult:
     whole = not length % 1 or math.isclose(length, round(length), rel_tol=SLACK)
     used = round(length) if whole else math.ceil(length)
     returned = 0.0 if whole else (used - length) * coil.kg
-    return _result(CoilResult, **vars(coil), used=used, returned_kg=returned)
-
-
-def _result(kind: type[Result], /, **values: object) -> Result:
-    """A frozen dataclass's own constructor would take longer than all else, for long lists."""
-    result = object.__new__(kind)
-    object.__setattr__(result, "__dict__", values)
-    return result
+    return unchecked(CoilResult, **vars(coil), used=used, returned_kg=returned)

@@ -9,6 +9,7 @@ from typing import Any
 from ckp.base.fields import FORMAT
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.input.plant import Plant
+from ckp.steel.rules.materials import grade_key
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,17 @@ class Setup:
     knives_moved: int
 
 
+SetupKey = tuple[str, float | None, tuple[float, ...], bool]
+
+
+def setup_key(pattern: SlitPattern, coil: Coil | CoilResult, locked: bool) -> SetupKey:
+    """Coils of one grade and thickness that are cut at the same positions share a set-up.
+
+    One that is locked takes no further coils.
+    """
+    return grade_key(coil.grade), coil.thickness, pattern.knives, locked
+
+
 @dataclass(frozen=True)
 class SlittingPlan:
     """Patterns for a plant's orders. No plan that is as good to them costs less than `bound`.
@@ -197,9 +209,18 @@ class SlittingPlan:
     @cached_property
     def run_list(self) -> tuple[Setup, ...]:
         """The set-ups of the first cut, in the order in which to run them."""
-        from ckp.steel.results.run_list import setups_of
-
-        return setups_of(self)
+        coils = {coil.name: coil for coil in self.coils}
+        shared: dict[SetupKey, list[int]] = {}
+        for place, pattern in enumerate(self.patterns):
+            key = setup_key(pattern, coils[pattern.coil], place < self.locked_patterns)
+            shared.setdefault(key, []).append(place)
+        setups: list[Setup] = []
+        for (_, thickness, knives, _), places in shared.items():
+            grade = coils[self.patterns[places[0]].coil].grade
+            length = sum(self.patterns[place].coils for place in places)
+            moved = len(set(knives).difference(setups[-1].knives if setups else ()))
+            setups.append(Setup(grade, thickness, knives, tuple(places), length, moved))
+        return tuple(setups)
 
     @cached_property
     def leftovers(self) -> tuple[Coil, ...]:
@@ -218,15 +239,7 @@ class SlittingPlan:
     def to_dict(self) -> dict[str, Any]:
         """The plan as a JSON object."""
         unmet = [{"name": order.name, "reason": order.reason} for order in self.unmet]
-        derived = (
-            "surplus_kg",
-            "missing_kg",
-            "filler_kg",
-            "run_list",
-            "leftovers",
-            "remaining_stock",
-        )
-        figures = _plain(self) | {key: _plain(getattr(self, key)) for key in derived}
+        figures = _plain(self) | {key: _plain(getattr(self, key)) for key in _DERIVED}
         return {"format": FORMAT, "warnings": figures["warnings"], "unmet": unmet, **figures}
 
     def __str__(self) -> str:
@@ -240,6 +253,8 @@ class SlittingPlan:
         return slitting_html(self)
 
 
+# The properties that the JSON has beside the fields.
+_DERIVED = "surplus_kg", "missing_kg", "filler_kg", "run_list", "leftovers", "remaining_stock"
 _SCALARS = {str, int, float, bool, type(None)}
 
 

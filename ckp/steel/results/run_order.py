@@ -13,8 +13,7 @@ import numpy as np
 from ckp.base.grid import Floats, Ints
 from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.results.arrangement import Arranger, Widths
-from ckp.steel.results.plan import SlitPattern, orders_in
-from ckp.steel.results.run_list import SetupKey
+from ckp.steel.results.plan import SetupKey, SlitPattern, orders_in
 from ckp.steel.rules.orders import rank_of
 
 Material = tuple[float, str]  # a thickness and a grade
@@ -48,7 +47,7 @@ def in_run_order(
                 for start in range(0, min(len(own), MOST_ORDERED), BLOCK):
                     block = [*(own[start - 1 : start] or keys[-1:]), *own[start : start + BLOCK]]
                     free = len(block) == len(own[start : start + BLOCK])
-                    path = _shortest_path(_shared([widths[key] for key in block]), free)
+                    path = _short_path(_shared([widths[key] for key in block]), free)
                     own[start : start + BLOCK] = [block[place] for place in path[not free :]]
             keys += own
     return arranger.arranged({key: setups[key] for key in keys})
@@ -88,11 +87,6 @@ def _shared(setups: Sequence[Widths]) -> Floats:
     return shared
 
 
-def _shortest_path(shared: Floats, free_start: bool) -> list[int]:
-    path: list[int] = _untangled(_nearest_first(shared), shared, free_start).tolist()
-    return path
-
-
 def _nearest_first(shared: Floats) -> Ints:
     path, waiting = [0], np.ones(len(shared), dtype=bool)
     for _ in range(len(shared) - 1):
@@ -101,9 +95,9 @@ def _nearest_first(shared: Floats) -> Ints:
     return np.array(path)
 
 
-def _untangled(path: Ints, shared: Floats, free_start: bool) -> Ints:
+def _short_path(shared: Floats, free_start: bool) -> Ints:
     """Reverse each stretch whose ends then share more knives with their neighbours (2-opt)."""
-    ends = len(path)
+    path, ends = _nearest_first(shared), len(shared)
     shared, path = np.pad(shared, (0, 1)), np.concatenate([[ends], path, [ends]])
     for first in [*range(2 - free_start, ends)] * 2:
         lasts, afters = path[first + 1 : -1], path[first + 2 :]

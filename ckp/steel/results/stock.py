@@ -3,8 +3,8 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from typing import TypeVar
 
-from ckp.base import fields
 from ckp.base.limits import MAX_NAME
 from ckp.steel.input.model import LEAST_KG, Coil
 from ckp.steel.results.plan import CoilResult, SlittingPlan
@@ -13,14 +13,11 @@ from ckp.steel.rules.tolerances import SLACK
 
 # The room that a long name leaves for what is added to it.
 _STEM = MAX_NAME - 30
+Record = TypeVar("Record")
 
 
 def remaining_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
     """Each coil that remains, with the name of the one that it is, or is cut from."""
-    return _untouched_and_rests(plan) + leftovers_by_origin(plan)
-
-
-def _untouched_and_rests(plan: SlittingPlan) -> list[tuple[str, Coil]]:
     names = {coil.name for coil in plan.coils}
     stock = []
     for coil in plan.coils:
@@ -30,7 +27,7 @@ def _untouched_and_rests(plan: SlittingPlan) -> list[tuple[str, Coil]]:
         if coil.returned_kg >= LEAST_KG:
             name = _new_name(coil.name, "rest", names)
             stock.append((coil.name, _like(coil, name, coil.width, coil.returned_kg, 1)))
-    return stock
+    return stock + leftovers_by_origin(plan)
 
 
 def leftovers_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
@@ -77,10 +74,8 @@ def _new_name(name: str, kind: str, taken: set[str]) -> str:
 def _like(
     coil: CoilResult, name: str, width: float, kg: float, count: int, share: float = 1
 ) -> Coil:
-    """The figures come from a checked coil, and checking a long list again would take long."""
-    like = object.__new__(Coil)
-    fields.store(
-        like,
+    return unchecked(
+        Coil,
         name=name,
         width=width,
         thickness=coil.thickness,
@@ -90,4 +85,10 @@ def _like(
         cost_per_kg=coil.cost_per_kg * share,
         received=coil.received,
     )
-    return like
+
+
+def unchecked(kind: type[Record], /, **values: object) -> Record:
+    """Return a frozen dataclass of checked values. Its constructor is too slow for long lists."""
+    record = object.__new__(kind)
+    object.__setattr__(record, "__dict__", values)
+    return record

@@ -11,7 +11,6 @@ from typing import NamedTuple
 from ckp.base.limits import MAX_PARTS
 from ckp.steel.input.model import Order
 from ckp.steel.input.plant import Plant
-from ckp.steel.input.runs import CoilCut, Strips
 from ckp.steel.rules.orders import own_or_plants
 from ckp.steel.rules.tolerances import SLACK
 
@@ -36,15 +35,6 @@ def weights_of(order: Order, plant: Plant) -> WeightLimits:
         ring = order.max_diameter**2 - own_or_plants(order, plant, "core_diameter") ** 2
         most = min(most, max(0, math.pi / 4 * ring * plant.density / MM3_IN_A_M3))
     return WeightLimits((order.min_coil_kg or 0) / order.width, most)
-
-
-def weights_by_piece(cut: CoilCut, weights: Sequence[WeightLimits]) -> list[WeightLimits]:
-    """What suits all the free strips, and then all the strips of each intermediate coil."""
-
-    def common(strips: Strips) -> WeightLimits:
-        return in_common(weights[order] for order, _ in strips)
-
-    return [common(cut.free), *map(common, cut.intermediates)]
 
 
 def in_common(weights: Iterable[WeightLimits]) -> WeightLimits:

@@ -20,11 +20,6 @@ class Window(NamedTuple):
     aim: float
     most: float
 
-    def after(self, made: float, slack: float) -> "Window":
-        """What is left to make, if the whole may miss its ends by this share."""
-        ends = zip(self, (1 - slack, 1 - slack, 1 + slack), strict=True)
-        return Window(*(0 if made >= end * (1 - SLACK) else end * by - made for end, by in ends))
-
 
 def window_of(order: Order, plant: Plant) -> Window:
     under, over = _factors(order.under, order.over)
@@ -79,6 +74,9 @@ class LockedSetups:
     def window(self, place: int) -> Window:
         """Return what the other set-ups are to make of an order."""
         window = window_of(self._problem.orders[place], self._problem.plant)
+        if (made := self.made.get(place)) is None:
+            return window
         # Whole coils may have met an order only by its slack, and must do so again.
         slack = 0 if self._problem.partial else SLACK / 2
-        return window.after(self.made[place], slack) if place in self.made else window
+        ends = zip(window, (1 - slack, 1 - slack, 1 + slack), strict=True)
+        return Window(*(0 if made >= end * (1 - SLACK) else end * by - made for end, by in ends))

@@ -83,13 +83,9 @@ class SortedStock:
         steels: Ints = ends + _GRADE * grades[:, None]
         return steels
 
-    def reaches(self, orders: Sequence[Order]) -> Ints:
-        """For each order, the three figures of its `SourceRows`."""
-        reaches: Ints = self.steels.searchsorted(self.steels_of(orders)[:, 1:])
-        return reaches
-
-    def sources(self, orders: Sequence[Order], reaches: Ints) -> list[range]:
+    def sources(self, orders: Sequence[Order]) -> tuple[Ints, list[range]]:
         """The rows of the thicknesses that can give each order. Empty if no coil in stock can."""
+        reaches = self.steels.searchsorted(self.steels_of(orders)[:, 1:])
         widths = in_micro([order.width for order in orders]) + self.rules.kerf
         distinct, which = np.unique(reaches, axis=0, return_inverse=True)
         rooms = np.maximum.reduceat(np.append(self.stocked_rooms, 0), distinct.ravel())
@@ -97,4 +93,4 @@ class SortedStock:
         rolled = widths <= self.rules.most_content(rooms[:, 1])
         starts = np.where(widths <= rooms[:, 0], reaches[:, 0], reaches[:, 1])
         ends = np.where(rolled, reaches[:, 2], reaches[:, 1])
-        return list(map(range, starts.tolist(), ends.tolist()))
+        return reaches, list(map(range, starts.tolist(), ends.tolist()))

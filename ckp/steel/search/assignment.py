@@ -21,6 +21,8 @@ OLDER_COILS_TRIED = 8
 # its lots, and at least so many.
 LEAST_STEPS = 2000
 
+Lengths = defaultdict[tuple[CoilCut, int], float]
+
 
 def assigned(
     part: PlantPart, plan: EvaluatedPlan, high: Floats, earlier: Sequence[RowLot] = ()
@@ -30,29 +32,28 @@ def assigned(
     Where the plan still has one of the `earlier` lots, that stays on its row.
     """
     left, kinds = part.rows.counts.tolist(), part.rows.kinds.tolist()
-    lengths: dict[tuple[CoilCut, int], float] = {}
-    lots: dict[tuple[CoilCut, int], float] = {}
+    lengths: Lengths = defaultdict(float)  # by kind
+    lots: Lengths = defaultdict(float)  # by row
     runs: Runs = {}
     places = part.rows.places
     for cut, kind, length in lots_of(part, plan.solution):
-        if (
-            part.kinds.single[kind] and summary_of(part, cut).least_weight
-        ):  # two pieces must stay two
+        if part.kinds.single[kind] and summary_of(part, cut).least_weight:
+            # Each such piece must keep its own weight, so equal ones are not joined.
             runs.setdefault(cut, []).append((places[row := part.rows.starts[kind]], length))
             left[row] -= length
         else:
-            lengths[cut, kind] = lengths.get((cut, kind), 0) + length
+            lengths[cut, kind] += length
     for cut, row, length in earlier:
         if length := min(length, lengths.get((cut, kinds[row]), 0)):
             lengths[cut, kinds[row]] -= length
-            lots[cut, row], left[row] = lots.get((cut, row), 0) + length, left[row] - length
+            lots[cut, row], left[row] = lots[cut, row] + length, left[row] - length
     kept, next_row, ends = set(lots), part.rows.starts[:-1].tolist(), part.rows.starts[1:].tolist()
     for (cut, kind), length in lengths.items():
         while length > 0:
             row = next_row[kind]
             last = row + 1 == ends[kind]
             taken = length if last or length <= left[row] + NEGLIGIBLE else max(left[row], 0)
-            lots[cut, row] = lots.get((cut, row), 0) + taken
+            lots[cut, row] += taken
             left[row], length = left[row] - taken, length - taken
             next_row[kind] += left[row] <= NEGLIGIBLE and not last
     days, made = part.stock.days[part.rows.indices], plan.made.copy()
@@ -77,20 +78,14 @@ class _OlderCoils:
         self._part, self._left, self._made = part, left, made
         self._least, self._most = np.minimum(part.windows.target, made), np.maximum(high, made)
         self._annealing_left = part.most_annealed - plan.annealed
-        self._kg, self._days, self._prices = (
-            stock.kg[rows],
-            stock.days[rows],
-            stock.prices[rows],
-        )
+        self._kg, self._days, self._prices = stock.kg[rows], stock.days[rows], stock.prices[rows]
         self._kg_per_mm = part.kinds.kg_per_mm[part.rows.kinds]
         sizes = np.array([stock.steels[rows], stock.widths[rows]])
         self._families = np.cumsum(np.append(False, np.diff(sizes).any(axis=0)))
 
-    def take_older(
-        self, lots: dict[tuple[CoilCut, int], float], kept: set[tuple[CoilCut, int]]
-    ) -> None:
+    def take_older(self, lots: Lengths, kept: set[tuple[CoilCut, int]]) -> None:
         steps, kinds = max(len(lots), LEAST_STEPS), self._part.rows.kinds.tolist()
-        on_kind: defaultdict[tuple[CoilCut, int], float] = defaultdict(float)
+        on_kind: Lengths = defaultdict(float)
         for (cut, row), length in lots.items():
             on_kind[cut, kinds[row]] += length
         for (cut, row), length in sorted(lots.items(), key=lambda lot: -self._days[lot[0][1]]):
@@ -103,7 +98,7 @@ class _OlderCoils:
                 on_kind[cut, kinds[row]] -= given
                 on_kind[cut, kinds[older]] += taken
                 lots[cut, row] -= given
-                lots[cut, older] = lots.get((cut, older), 0) + taken
+                lots[cut, older] += taken
                 if (length := length - given) <= 0:
                     break
 

@@ -28,8 +28,8 @@ class Decomposition:
         seconds = (time.monotonic() - start) / SECONDS_TO_SORT_A_ROW
         # How many times slower than usual this machine is just now. A short list cannot tell.
         self.pace = min(max(1, seconds / max(len(coils), 5000)), SLOWEST_PACE)
-        reaches = stock.reaches(orders)
-        sources = dict(enumerate(stock.sources(orders, reaches)))
+        reaches, ranges = stock.sources(orders)
+        sources = dict(enumerate(ranges))
         left = {place: locked.window(place) for place in locked.made}
         why = reasons.NoCoilReasons(stock)
         self.unsuitable = {

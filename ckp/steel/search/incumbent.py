@@ -13,7 +13,7 @@ from ckp.steel.bounds.lagrangian import Valuation
 from ckp.steel.local_search.annealing import EvaluatedPlan
 from ckp.steel.part import effort
 from ckp.steel.part.plant_part import Flags, PlantPart
-from ckp.steel.part.working_solution import solution_of
+from ckp.steel.part.working_solution import OrderGoal, solution_of
 from ckp.steel.rules.tolerances import PROVEN, SLACK, TOLERANCES
 
 # Of the orders that are made only in part, the first priority counts so many times the last.
@@ -37,19 +37,15 @@ class ProgramBound(NamedTuple):
 class Incumbent:
     def __init__(self, part: PlantPart, setup_cost: float) -> None:
         self.part, self.setup_cost = part, setup_cost
-        count = len(part.orders)
-        nothing = np.zeros(count)
-        self.best = EvaluatedPlan(
-            solution_of(part, []), nothing, part.missing_cost(nothing), (0, 0)
-        )
+        nothing, levels = np.zeros(len(part.orders)), part.orders.levels
+        empty = solution_of(part, [])
+        self.best = EvaluatedPlan(empty, nothing, part.missing_cost(nothing), (0, 0))
         # The most to make: 0 for an order that no whole strips can meet.
         self.high = part.windows.high.copy()
         # For the orders that cannot be met even with all the stock to themselves.
         self.reasons: dict[int, str] = {}
-        self.possible: Flags = np.ones(count, dtype=bool)
-        self.rewards = 0.5 / PRIORITY_RANGE ** (
-            part.orders.levels / max(1, part.orders.levels.max())
-        )
+        self.possible: Flags = np.ones(len(levels), dtype=bool)
+        self.rewards = 0.5 / PRIORITY_RANGE ** (levels / max(1, levels.max()))
         self.valuations = [lagrangian.by_weight(part)]
         # Sets of orders that cannot all be met.
         self.refuted: list[Flags] = []
@@ -70,12 +66,16 @@ class Incumbent:
     @property
     def demand(self) -> Floats:
         """What a plan must make to be as good to the orders as the best one."""
-        made = self.best.made
+        made = self.best.made  # read once, since another thread may replace the plan
         met = self.part.windows.met(made)
-        demand: Floats = np.where(
-            met, self.part.windows.low, made * (self.high > 0) * ~self.crowded_out(met)
-        )
-        return demand
+        short: Floats = made * (self.high > 0) * ~self.crowded_out(met)
+        return np.where(met, self.part.windows.low, short)
+
+    def goal(self, low: Floats | None = None) -> OrderGoal:
+        """Return the goal of making at least `low` of each order, or by default the `demand`."""
+        low = self.demand if low is None else low
+        targets = np.minimum(self.part.windows.targets(low), self.high)
+        return OrderGoal(low, targets, self.high, np.zeros(len(low)))
 
     @property
     def bound(self) -> float:
@@ -160,13 +160,12 @@ class Incumbent:
         """Keep a plan that meets more orders, or else makes more of the rest, or is cheaper."""
         self._count_work()
         (unmet, lacking), (old_unmet, old_lacking) = self._service(plan), self._service(self.best)
+        cost, old = plan.cost + self.best.kept, self.best.cost + plan.kept
         if unmet != old_unmet:
             better = unmet < old_unmet
         elif not math.isclose(lacking, old_lacking, abs_tol=PROVEN * float(plan.made.sum())):
             better = lacking < old_lacking
-        elif not math.isclose(
-            cost := plan.cost + self.best.kept, old := self.best.cost + plan.kept, rel_tol=SAME_COST
-        ):
+        elif not math.isclose(cost, old, rel_tol=SAME_COST):
             better = cost < old
         else:
             better = plan.setups < self.best.setups

@@ -13,6 +13,7 @@ from ckp.base.limits import MAX_PIECES
 from ckp.base.run_options import SECONDS_BETWEEN_REPORTS, RunOptions, is_within_gap
 from ckp.planning.runner import Runner, share
 from ckp.steel.input.runs import Runs, SearchResult
+from ckp.steel.local_search.annealing import SearchSettings
 from ckp.steel.part.plant_part import Flags
 from ckp.steel.part.working_solution import solution_of
 from ckp.steel.rules.tolerances import SLACK
@@ -78,11 +79,11 @@ class PlantSearch:
         """The seconds to keep back."""
         return self._finishing * self._pace * self._printing
 
-    def run(self, earlier: "PlantSearch | None" = None) -> None:
+    def run(self, previous: "PlantSearch | None" = None) -> None:
         """An `earlier` search of the same decomposition lends its plans and its proofs."""
         for index, members in enumerate(self.decomposition.members):
             budget, size = self._budget.apart(), len(members.orders) + len(members.rows)
-            steps = self._steps(index, budget, earlier)
+            steps = self._steps(index, budget, previous)
             self._parts.append(Task(steps, budget, small=size <= SMALL_PART))
         self._take_rounds()
         for index, task in enumerate(self._parts):
@@ -114,9 +115,8 @@ class PlantSearch:
                 task.weight = weight
                 task.budget.renew(work=spare * weight)
                 task.kept_back = (1 - FIRST_SHARE) * spare * weight if first else 0
-            turns = RoundOfTurns(
-                [*unended.values()], self._followers, self._follower, self._report, first
-            )
+            tasks = list(unended.values())
+            turns = RoundOfTurns(tasks, self._followers, self._follower, self._report, first)
             time_allowed = self._budget.apart(FIRST_SHARE * seconds if first else math.inf)
             share(turns, time_allowed, self._options.workers)
             first, spare = False, work - sum(task.budget.meter.done for task in self._parts)
@@ -132,9 +132,8 @@ class PlantSearch:
 
     def _measure_pace(self) -> None:
         """Other programs may leave this one less than a whole core."""
-        waited = (time.monotonic() - self._began) / (
-            time.process_time() - self._used + LEAST_SECONDS
-        )
+        used = time.process_time() - self._used + LEAST_SECONDS
+        waited = (time.monotonic() - self._began) / used
         self._pace = min(max(self.decomposition.pace, waited), SLOWEST_PACE)
 
     def _weights(self, indices: list[int]) -> list[float]:
@@ -150,25 +149,23 @@ class PlantSearch:
         return shares
 
     def _steps(
-        self, index: int, budget: Budget, earlier: "PlantSearch | None"
+        self, index: int, budget: Budget, previous: "PlantSearch | None"
     ) -> Generator[bool, None, None]:
         """Yield at each pause whether every kind of search has had a go at the part."""
         members = self.decomposition.members[index]
         part, seed, gap = self.decomposition.part(index), self._options.seed, self._options.gap
-        knives = SECONDS_A_KNIFE * min(
-            part.kinds.rooms.mean() / part.orders.widths.mean(), part.rules.max_pieces
-        )
+        pieces = min(part.kinds.rooms.mean() / part.orders.widths.mean(), part.rules.max_pieces)
+        knives = SECONDS_A_KNIFE * pieces
         a_lot, a_run = SECONDS_A_LOT + knives / 4, SECONDS_A_RUN + knives
         rows = len(members.orders) + len(members.rows)
         lots = 2 + int(min(self._seconds_a_row / (a_lot + a_run), self._most_lots_a_row) * rows)
         self._resumed[index] = old = self.decomposition.resumed(index)
         start = solution_of(part, ((cut, part.rows.kinds[row], n) for cut, row, n in old))
-        search = PlantPartSearch(
-            part, self.setup_cost, lots, budget, seed, gap, start if old else None
-        )
+        settings = SearchSettings(self.setup_cost, lots, seed, gap, start if old else None)
+        search = PlantPartSearch(part, settings, budget)
         self.searches[index], reserved = search, 0.0
-        if earlier and index in earlier.searches:
-            search.incumbent.learn_from(earlier.searches[index].incumbent)
+        if previous and index in previous.searches:
+            search.incumbent.learn_from(previous.searches[index].incumbent)
         for _ in search.steps():
             best = search.incumbent.best
             # The round under way may give more of the lots a run of their own.
@@ -186,9 +183,8 @@ class PlantSearch:
             return None
         index = max(ready, key=lambda i: self._parts[i].weight / (1 + followed[self._parts[i]]))
         budget, seed = self._budget.apart(), self._options.seed + len(self._followers) + 1
-        self._followers.append(
-            Task(searches[index].follow(budget, seed), budget, self._parts[index])
-        )
+        steps = searches[index].follow(budget, seed)
+        self._followers.append(Task(steps, budget, self._parts[index]))
         return self._followers[-1]
 
     def _is_within_gap(self) -> bool:
@@ -215,22 +211,20 @@ class PlantSearch:
         decomposition = self.decomposition
         runs: Runs = {}
         bound, unmet = self._locked_cost, dict(decomposition.unsuitable)
-        plant, partial = decomposition.problem.plant, decomposition.problem.partial
+        _, _, plant, partial, earlier = decomposition.problem
         for index, members in enumerate(decomposition.members):
             if index not in self.searches:
-                unmet |= dict.fromkeys(
-                    filter(decomposition.needs, members.orders), reasons.left_short(plant, partial)
-                )
+                short = filter(decomposition.needs, members.orders)
+                unmet |= dict.fromkeys(short, reasons.left_short(plant, partial))
                 continue
             incumbent = self.searches[index].incumbent
             part = incumbent.part
             own, made = assigned(part, incumbent.best, incumbent.high, self._resumed[index])
             runs |= own
             bound += max(0.0, incumbent.checked_bound() - part.missing_cost(made))
-            unmet |= _reasons(
-                incumbent, incumbent.met | (made >= part.windows.low * (1 - SLACK / 2))
-            )
-        if decomposition.problem.earlier.locked:
+            met = incumbent.met | (made >= part.windows.low * (1 - SLACK / 2))
+            unmet |= _reasons(incumbent, met)
+        if earlier.locked:
             unmet = {place: reasons.beside_locked(reason) for place, reason in unmet.items()}
         stats = self.meter.stats("interrupt" if self._runner.interrupted else self._ended_by)
         return SearchResult(runs, bound, unmet, stats | {"parts": len(decomposition.members)})

@@ -48,12 +48,8 @@ def _penalties(goal: OrderGoal) -> Floats:
 
 class Prover:
     def __init__(self, incumbent: Incumbent, budget: Budget, seed: int) -> None:
-        self._incumbent, self._part, self._budget, self._seed = (
-            incumbent,
-            incumbent.part,
-            budget,
-            seed,
-        )
+        self._incumbent, self._budget, self._seed = incumbent, budget, seed
+        self._part = part = incumbent.part
         self._work = FIRST_WORK
         # What has been worked out to the end, so that it is not done again.
         self._bounded: Floats | None = None
@@ -66,12 +62,8 @@ class Prover:
         # Least runs make a program far harder, so it has them only once they have been broken.
         self._least_runs, self._lengths_limited = LeastRuns.IGNORED, False
         # Otherwise a program is a relaxation, and its best solution may be no plan.
-        part = self._part
-        self._exact = not (
-            part.partial
-            and part.orders.has_weights
-            and (part.orders.has_least_weights or part.plant.max_parts)
-        )
+        limited = part.orders.has_least_weights or part.plant.max_parts
+        self._exact = not (part.partial and part.orders.has_weights and limited)
         small = len(self._part.orders) <= FEW_ORDERS and not incumbent.setup_cost
         self._listings = list(LISTINGS if small else LISTINGS[:1])
         # Set while the LP is too slow to be of use in choosing orders.
@@ -110,7 +102,7 @@ class Prover:
             incumbent.add_valuation((yield from lp.valuation(prices, gross)))
         return self.refit(lp.solution(), goal)
 
-    def count_coils(self, goal: OrderGoal) -> Iterator[None]:
+    def count_coils(self) -> Iterator[None]:
         """Raise the bound by what it costs that coils are whole (Benders' decomposition).
 
         Take the cheapest coils that no valuation rules out. If the LP cannot meet the demand from
@@ -120,7 +112,7 @@ class Prover:
         earning = part.kinds.refunding or part.prices.filler.any()
         if part.partial or earning or len(part.kinds) > MOST_KINDS_COUNTED or self._slow:
             return
-        budget = self._budget.part(COUNTING_SHARE, self._work)
+        goal, budget = incumbent.goal(), self._budget.part(COUNTING_SHARE, self._work)
         while not incumbent.proven and not budget.over:
             bound, counts = in_whole_coils(part, incumbent.valuations, goal.low, budget)
             incumbent.add_bound(bound, goal.low)
@@ -234,11 +226,8 @@ class Prover:
         With least weights, like coils are kinds of their own, and a least length holds for each.
         The checker lets a run that goes on from one to the next reach it on both together.
         """
-        part = self._part
-        strict = (
-            self._lengths_limited and part.orders.has_least_weights and part.rows.has_like_kinds
-        )
-        return self._complete and not strict
+        like = self._part.orders.has_least_weights and self._part.rows.has_like_kinds
+        return self._complete and not (self._lengths_limited and like)
 
     def _limits(self, high: Floats, helping: Flags) -> list[Floats]:
         """Return the most to make of each order for a plan, and then for a proof if that differs.
@@ -257,19 +246,15 @@ class Prover:
         charge(effort.LISTED * len(listed))
         columns = [(c, k) for c, k in listed if all(wanted[o] for o in c.strip_counts())]
         cost = self._incumbent.setup_cost * priced
-        self._lengths_limited = (
-            self._least_runs is LeastRuns.IF_USED and self._part.least_length > 0
-        )
-        return PatternProgram(
-            self._part, columns, goal, priced=priced, setup_cost=cost, least_runs=self._least_runs
-        )
+        runs = self._least_runs
+        self._lengths_limited = runs is LeastRuns.IF_USED and self._part.least_length > 0
+        return PatternProgram(self._part, columns, goal, runs, priced=priced, setup_cost=cost)
 
     def _listed(self, most: int) -> list[CutOnKind] | None:
         part, budget = self._part, self._budget.part(INTEGER_SHARE, WORK_TO_LIST * most)
         counts_setups = bool(self._incumbent.setup_cost or part.plant.min_run_kg)
-        high = (
-            part.windows.high if counts_setups or self._any_strip_may_help else self._incumbent.high
-        )
+        every = counts_setups or self._any_strip_may_help
+        high = part.windows.high if every else self._incumbent.high
         columns = all_patterns(part, high, most, budget)
         if columns and counts_setups:
             arranged = with_arrangements(part, columns, self._budget.part(INTEGER_SHARE))
@@ -293,7 +278,7 @@ class Prover:
         if lots and model.has_switches and part.partial:
             # An integer program's lengths may miss an exact demand, where an LP's do not.
             runs = LeastRuns.FORCED if self._least_runs is LeastRuns.IF_USED else self._least_runs
-            exact = PatternProgram(part, [lot[:2] for lot in lots], goal, least_runs=runs)
+            exact = PatternProgram(part, [lot[:2] for lot in lots], goal, runs)
             exact.add_shortages(goal.rewards > 0, _penalties(goal))
             lots = exact.solve(budget)[1] or lots
         if self._least_runs is LeastRuns.IGNORED and too_short(part, lots).any():

@@ -127,11 +127,8 @@ def _supply(part: PlantPart, order: int) -> tuple[Floats, Floats]:
     free = part.gauges.of_kind[kinds] < part.gauges.spans[order, 1]
     strips = part.rules.most_free_strips(rooms, width)
     strips[~free] = part.rules.most_rolled_strips(rooms[~free], width)
-    each = (
-        np.ones(len(rooms))
-        if part.orders.counted[order]
-        else part.orders.mm[order] * part.kinds.kg_per_mm[kinds]
-    )
+    kg = part.orders.mm[order] * part.kinds.kg_per_mm[kinds]
+    each = np.ones(len(rooms)) if part.orders.counted[order] else kg
     return each, strips * part.kinds.counts[kinds]
 
 

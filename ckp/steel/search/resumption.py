@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ckp.base.grid import Ints
 from ckp.steel.input.earlier import EarlierPattern
 from ckp.steel.input.runs import CoilCut, Strips
 from ckp.steel.part.cut_summary import suits, summary_of, usual_setup
@@ -47,7 +46,7 @@ def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]
                 length = take(pattern.setup, cut, row, length)
             lost += [(pattern.setup, cut, length)] * (length > 0)
     for setup, cut, length in lost[:MOST_REPLACED]:
-        for row in _spare_rows(part, cut, kinds, left > NEGLIGIBLE):
+        for row in _spare_rows(part, cut, left > NEGLIGIBLE):
             if not (length := take(setup, cut, row, length)):
                 break
     return [lot for shared in lots.values() for lot in _arranged_if_needed(part, shared)]
@@ -62,19 +61,17 @@ def _arranged_if_needed(part: PlantPart, lots: list[RowLot]) -> list[RowLot]:
         return plain
     for cut, row, _ in lots:  # a strip that was free may now be rolled, or the reverse
         rolled = part.gauges.of_kind[kinds[row]] >= part.gauges.spans[:, 1]
-        held = [order for strips in cut.intermediates for order, _ in strips]
+        held = [order for order, _ in cut.rolled_strips()]
         if not rolled[held].all() or rolled[[order for order, _ in cut.free]].any():
             return plain
     return lots
 
 
-def _spare_rows(part: PlantPart, cut: CoilCut, kinds: Ints, spare: Flags) -> Iterator[int]:
+def _spare_rows(part: PlantPart, cut: CoilCut, spare: Flags) -> Iterator[int]:
     """Those whose coils give the cut's strips in the same way: the narrowest, then the typical."""
-    rolled = [order for strips in cut.intermediates for order, _ in strips]
-    spans = np.vstack(
-        [part.gauges.spans[rolled, 1:], part.gauges.spans[[order for order, _ in cut.free], :2]]
-    )
-    gauges = part.gauges.of_kind[kinds]
+    rolled, free = ([order for order, _ in strips] for strips in (cut.rolled_strips(), cut.free))
+    spans = np.vstack([part.gauges.spans[rolled, 1:], part.gauges.spans[free, :2]])
+    kinds, gauges = part.rows.kinds, part.gauges.of_kind[part.rows.kinds]
     rows = np.flatnonzero(spare & (spans[:, 0].max() <= gauges) & (gauges < spans[:, 1].min()))
     if not len(rows):
         return
