@@ -75,7 +75,7 @@ def plan_slitting(
 
 
 def _round_cost(coils: Sequence[Coil]) -> float:
-    """1, 2 or 5 times a power of ten, near a twelfth of what the median coil costs."""
+    """Return 1, 2 or 5 times a power of ten, near a twelfth of what the median coil costs."""
     near = (statistics.median(coil.kg * coil.cost_per_kg for coil in coils) or 12) / 12
     power = 10.0 ** math.floor(math.log10(near))
     return min((power * times for times in (1, 2, 5, 10)), key=lambda x: abs(math.log(x / near)))

@@ -39,7 +39,7 @@ class Valuation(NamedTuple):
     with_leftover: Floats | None = None
 
     def owed_to_each(self, part: PlantPart, demand: Floats) -> Floats:
-        """The least value of each order, less the rounding in sums over the orders and kinds."""
+        """Return the least value of each order's demand, less the rounding in sums of them."""
         share = 1 - SLACK - rounding_margin(len(demand) + len(part.kinds), 1)
         return self.prices * part.in_whole_strips(demand) * share
 
@@ -47,12 +47,12 @@ class Valuation(NamedTuple):
         return float(self.owed_to_each(part, demand).sum())
 
     def spare(self, part: PlantPart, demand: Floats) -> float:
-        """Of a gross valuation: a figure below 0 proves that the stock cannot make the demand."""
+        """Return the stock's value less the demand's. If gross, below 0 proves the stock short."""
         return float(self.values @ part.kinds.counts) - self.owed(part, demand)
 
 
 def by_weight(part: PlantPart) -> Valuation:
-    """The valuation that needs no search: a coil holds no more than its width."""
+    """Return the valuation that needs no search: a coil holds no more than its width."""
     kinds, count = part.kinds, len(part.orders)
     least = kinds.typical_kg_per_mm if part.orders.counted.any() else 0
     held = np.maximum(kinds.kg_per_mm, least) * kinds.rooms / MICRO
@@ -60,7 +60,7 @@ def by_weight(part: PlantPart) -> Valuation:
 
 
 def lagrangian(part: PlantPart, valuation: Valuation, demand: Floats) -> float:
-    """The demand's value, less what each coil could gain, at the best scale of the prices."""
+    """Return the demand's value less what each coil could gain, at the prices' best scale."""
     offers, prices = _offers(part, valuation), valuation.prices
     owed, wanted = valuation.owed(part, demand), _wanted(part, demand)
     rates = part.prices.missing + part.prices.filler
@@ -77,12 +77,12 @@ def lagrangian(part: PlantPart, valuation: Valuation, demand: Floats) -> float:
 
 
 def _wanted(part: PlantPart, demand: Floats) -> Floats:
-    """What the targets ask for beyond the demand."""
+    """Return what the targets ask for beyond the demand."""
     return np.maximum(part.windows.targets(demand) - part.in_whole_strips(demand), 0)
 
 
 def _offers(part: PlantPart, valuation: Valuation) -> list[tuple[Floats, Floats]]:
-    """Each kind's value and cost: when cut up whole, and when it leaves a usable leftover."""
+    """Return each kind's value and cost when cut up whole, and then with a usable leftover."""
     offers = [(valuation.values, part.kinds.costs)]
     if part.kinds.refunding:
         emptied = part.kinds.costs - part.kinds.refunds * part.kinds.rooms / MICRO
@@ -94,7 +94,7 @@ def _offers(part: PlantPart, valuation: Valuation) -> list[tuple[Floats, Floats]
 def _best_scale(
     part: PlantPart, offers: list[tuple[Floats, Floats]], owed: float, steps: tuple[Floats, Floats]
 ) -> float:
-    """The scale at which the coils that gain from being cut just hold what is owed.
+    """Return the scale of the prices at which the coils that gain just hold what is owed.
 
     `steps` has further value that is owed, and the scales from which it is cheaper to pay for it.
     """
@@ -116,9 +116,10 @@ def _best_scale(
 def in_whole_coils(
     part: PlantPart, valuations: Sequence[Valuation], demand: Floats, budget: Budget
 ) -> tuple[float, Floats | None]:
-    """The cheapest whole coils that hold the demand's value under every valuation.
+    """Return a bound from the cheapest whole coils that hold the demand under every valuation.
 
-    Returns a bound, and how many of each kind if the search for them ended. Nothing is earned.
+    If the search for them ended, their counts by kind come with it. The part must earn nothing from
+    leftovers or fillers.
     """
     try:
         verdict = decide(_covering(part, valuations, demand), budget)
@@ -131,7 +132,7 @@ def in_whole_coils(
 
 
 def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) -> Model:
-    """A row for each valuation, and columns for the kinds, the rolling and what is missing."""
+    """Return a program with a row for each valuation, over coils, rolling and missing kg."""
     program = Model(TOLERANCES)
     wanted = _wanted(part, demand) * (part.prices.missing > 0) * (1 - SLACK)
     owed = np.array([each.owed(part, demand) + each.prices @ wanted for each in valuations])
@@ -155,7 +156,7 @@ def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) 
 
 
 def _least_rolling(part: PlantPart, demand: Floats) -> float:
-    """The strips that no coil gives free must fill a whole number of intermediate coils."""
+    """Return a bound on the cost of rolling, from the strips that no coil gives free."""
     gauges, strips, cost = part.gauges, part.least_strips(demand), 0.0
     for steel in np.unique(part.orders.steels[gauges.always_rolled]):
         orders = np.flatnonzero(gauges.always_rolled & (part.orders.steels == steel))
@@ -168,7 +169,7 @@ def _least_rolling(part: PlantPart, demand: Floats) -> float:
 
 
 def cost_step(part: PlantPart) -> float:
-    """A figure of which every plan's steel and rolling is a multiple, or 0."""
+    """Return a figure of which every plan's cost of steel and rolling is a multiple, or 0."""
     if part.partial or part.kinds.refunding or (part.prices.missing + part.prices.filler).any():
         return 0.0
     costs = np.append(part.kinds.costs, part.plant.rolling_cost * part.gauges.rollable.any()) * 1000
@@ -180,11 +181,12 @@ def cost_step(part: PlantPart) -> float:
 
 
 def least_setups(part: PlantPart, demand: Floats) -> int:
-    """Each width that only one gauge gives, and free, must stand in a first cut of that gauge."""
+    """Return a bound on the set-ups, from the widths that only one gauge gives, and only free."""
     wanted = demand > 0
     if not wanted.any() or not part.plant.edge_trim:
         # With no trim the last strip needs no knife, so one setting can give many widths.
         return int(wanted.any())
+    # Each such width must stand in some first cut of its gauge.
     sizes: dict[int, set[int]] = {}
     first, rolled, _ = part.gauges.spans.T
     for order in np.flatnonzero(wanted & ~part.gauges.rollable & (rolled - first == 1)).tolist():

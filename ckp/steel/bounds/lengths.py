@@ -20,7 +20,7 @@ WORK_TO_REFIT = 0.2
 def refitted(
     part: PlantPart, solution: WorkingSolution, goal: OrderGoal, penalties: Floats, budget: Budget
 ) -> WorkingSolution:
-    """The solution's patterns at their best lengths, on any coils that they suit if those are few.
+    """Return the solution's patterns at their best lengths, on any coils that suit them if few.
 
     A pattern with a least weight keeps its coils and parts. Runs that come out too short are
     dropped or made long enough, whichever costs less.
@@ -58,7 +58,7 @@ def refitted(
 
 
 def _same_parts(part: PlantPart, cut: CutSummary, kind: int, length: float) -> tuple[float, float]:
-    """The lengths that a piece may have if it is parted as it is now. Whole coils stay whole."""
+    """Return the range of lengths in which a piece keeps its parts. Whole coils stay whole."""
     kg_per_mm = float(part.kinds.kg_per_mm[kind])
     parts = fewest_parts(length * kg_per_mm, cut.weights, part.plant)
     if parts is None or length % 1 == 0 or not part.kinds.single[kind]:

@@ -1,4 +1,4 @@
-"""Every pattern of a small part."""
+"""The enumeration of all the patterns of a small part."""
 
 from collections.abc import Iterator, Sequence
 
@@ -21,7 +21,7 @@ class _TooMany(Exception):
 def all_patterns(
     part: PlantPart, high: Floats, most: int, budget: Budget
 ) -> list[CutOnKind] | None:
-    """Every pattern with every kind that it may suit, or None if they take more than is allowed."""
+    """Return every pattern with every kind that it may suit, or None if they are too many."""
     columns: list[CutOnKind] = []
     try:
         for kind in range(len(part.kinds)):
@@ -33,7 +33,7 @@ def all_patterns(
 
 
 def without_dearer(columns: Sequence[CutOnKind], part: PlantPart) -> list[CutOnKind]:
-    """Of the patterns with the same strips, one with the fewest passes.
+    """Return, of the patterns with the same strips, one with the fewest passes.
 
     That is all that tells them apart where set-ups, leftovers and least runs count for nothing.
     """
@@ -84,7 +84,7 @@ class _Lister:
                 raise _TooMany
 
     def _choices(self, pieces: Sequence[_Sized], room: int, size: int) -> list[_Sized]:
-        """Each choice of 1 to `size` pieces within the room and the caps, by the pieces' places."""
+        """Return each choice of 1 to `size` pieces, by their places, within room and caps."""
         found: list[tuple[Strips, int, int, dict[int, int]]] = [((), 0, 0, {})]
         for place, (strips, width) in enumerate(pieces):
             charge(effort.LISTED_SCAN * len(found))

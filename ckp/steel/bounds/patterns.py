@@ -27,7 +27,7 @@ class LeastRuns(Enum):
 
 
 def setups_of(part: PlantPart, columns: Sequence[CutOnKind]) -> list[list[int]]:
-    """The places of the columns that share each set-up."""
+    """Return the places of the columns that share each set-up."""
     setups: dict[object, list[int]] = {}
     for place, column in enumerate(columns):
         setups.setdefault(setup_of(part, *column), []).append(place)
@@ -35,7 +35,7 @@ def setups_of(part: PlantPart, columns: Sequence[CutOnKind]) -> list[list[int]]:
 
 
 def too_short(part: PlantPart, lots: Sequence[Lot]) -> Flags:
-    """The lots that are shorter than the least, or whose set-up runs too little."""
+    """Return which lots are shorter than the least, or have a set-up that runs too little."""
     lengths = np.array([length for _, _, length in lots])
     short: Flags = lengths < part.least_length * (1 - SLACK / 2)
     if least := part.plant.min_run_kg:
@@ -46,11 +46,11 @@ def too_short(part: PlantPart, lots: Sequence[Lot]) -> Flags:
 
 
 class PatternProgram:
-    """A column for each pattern on each of its kinds. Costs are in kg.
+    """A linear or integer program, with a column for each pattern on each of its kinds.
 
-    Order rows are scaled by their sizes. Without partial runs, windows are as wide as the local
-    search takes them. A program that is not `priced` pays for no coil, and aims at no target.
-    Columns in `ranges` run for so long.
+    Costs are in kg, and order rows are scaled by their sizes. Without partial runs, windows are as
+    wide as the local search takes them. A program that is not `priced` pays for no coil, and aims
+    at no target. `ranges` has the least and the most length of some columns.
     """
 
     def __init__(
@@ -125,7 +125,7 @@ class PatternProgram:
             self._switches.append((0, {row: -least}, [place]))
 
     def _limit_setups(self, runs: LeastRuns, cost: float) -> None:
-        """A pattern runs only with its set-up, and each order that is wanted needs some set-up."""
+        """Let a pattern run only with its set-up, and have each required order in some set-up."""
         part = self._part
         least = part.plant.min_run_kg if runs is not LeastRuns.IGNORED else None
         if not (cost or least):
@@ -148,7 +148,7 @@ class PatternProgram:
                     self._more[place][steel[number]] = kg / least
 
     def _add_columns(self) -> None:
-        """The patterns, the totals, the switches, and what is missing of each target."""
+        """Add the patterns, the totals, the switches, and what is missing of each target."""
         part, program, whole = self._part, self._program, not self._part.partial
         links = iter(self._add_rows(sum(len(each[2]) for each in self._switches), -np.inf, 0))
         for _, entries, users in self._switches:

@@ -40,9 +40,9 @@ class CoilPricer:
         self._engine = lru_cache(ENGINES_KEPT)(self._new_engine)
 
     def best(self, coil: PricedCoil, prices: Floats, rolling: float) -> tuple[CoilCut, float]:
-        """A pattern, and a value that none exceeds, net of `rolling` for each pass.
+        """Return the best pattern found, and a value that none exceeds, net of `rolling` a pass.
 
-        Padding is not charged for, and no rule on trim or weights is kept. That can only raise it.
+        Padding is not charged for, and no rule on trim or weights is kept. That only raises it.
         """
         part = self._part
         steel = int(part.gauges.steels[coil.gauge])
@@ -71,7 +71,7 @@ class CoilPricer:
         return cut, best.bound + MISSED * max(1, best.bound) + problem.noise
 
     def _new_engine(self, gauge: int, room: int) -> tuple[Engine, Ints]:
-        """The coil as a knapsack with a group for each thickness to roll to, and their passes."""
+        """Return the coil's knapsack, with a group for each rolled thickness, and its passes."""
         part = self._part
         charge(effort.ENGINE)
         orders = part.gauges.orders_in_reach(gauge)

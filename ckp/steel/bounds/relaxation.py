@@ -68,11 +68,12 @@ def _class_of(part: PlantPart, own: Ints, paid: bool) -> CoilClass:
 
 
 class ClassLP:
-    """A row for each order, scaled by its size, and one for each class. Costs are in kg.
+    """The master LP of column generation, with a row for each order and each class of coils.
 
-    If the coils are `paid` for already, only the rolling is left to minimise. The first columns
-    are what each order lacks of its least, and then what some lack of their targets. The shop's
-    rules on trim, weights, runs and annealing are left out.
+    Costs are in kg, and an order's row is scaled by its size. If the coils are `paid` for already,
+    only the rolling is left to minimise. The first columns are what each order lacks of its least,
+    and then what some lack of their targets. The shop's rules on trim, weights, runs and annealing
+    are left out.
     """
 
     def __init__(self, part: PlantPart, budget: Budget, seed: int, paid: bool = False) -> None:
@@ -159,12 +160,12 @@ class ClassLP:
                 self._program.add_column(cost / part.price, np.inf, rows, entries)
 
     def best_prices(self) -> list[Floats]:
-        """Prices to try for a bound. Those of an LP that was cut short may be far off."""
+        """Return prices to try for a bound, with the estimate too if the LP was cut short."""
         last = [] if self.prices is None else [self.prices]
         return last if self.solved else [self._guess, *last]
 
     def valuation(self, prices: Floats, gross: bool) -> Generator[None, None, Valuation]:
-        """What each real coil can hold under these prices."""
+        """Return the most that each real coil can hold under these prices."""
         part = self._part
         rolling = 0 if gross else part.plant.rolling_cost
         values, net = np.zeros(len(part.kinds)), np.zeros(len(part.kinds))
@@ -180,15 +181,16 @@ class ClassLP:
     def _chord(
         self, each: CoilClass, room: int, rate: float, prices: Floats, rolling: float
     ) -> Floats:
-        """A pattern's value is linear in the kg per mm, so the best value lies under its chord."""
+        """Return a bound on each kind's best pattern, from the class's lightest and heaviest."""
         kg_per_mm = self._part.kinds.kg_per_mm[each.kinds]
         ends = sorted({float(kg_per_mm.min()), float(kg_per_mm.max())})
         coils = (PricedCoil(each.gauge, room, end, each.lightest, rate * end) for end in ends)
         values = [self._pricer.best(coil, prices, rolling)[1] for coil in coils]
+        # A pattern's value is linear in the kg per mm, so the best value lies under its chord.
         return np.interp(kg_per_mm, ends, values)
 
     def solution(self) -> WorkingSolution:
-        """The last solution on real coils. Without partial runs, it is rounded down."""
+        """Return the last solution on real coils. Without partial runs, it is rounded down."""
         used: dict[int, list[tuple[CoilCut, float]]] = {}
         coils = self._values[len(self._orders) + len(self._aimed) :].tolist()
         for (cut, place), length in zip(self._columns, coils, strict=False):
@@ -198,7 +200,7 @@ class ClassLP:
         return solution_of(self._part, chain.from_iterable(lots))
 
     def _assign(self, each: CoilClass, runs: list[tuple[CoilCut, float]]) -> Iterator[Lot]:
-        """Give each run about the weight that the LP gave it."""
+        """Yield lots of real coils that give each run about the weight that the LP gave it."""
         part = self._part
         kinds = np.random.default_rng(self._seed).permutation(each.kinds).tolist()
         left = part.kinds.counts[kinds[-1]]

@@ -1,4 +1,4 @@
-"""An earlier plan, as planning again takes it: set-ups that are locked, and others to keep."""
+"""An earlier plan to start from: set-ups that are locked, and others to keep if possible."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,10 +7,11 @@ from ckp.steel.input.runs import CoilCut
 
 
 class EarlierPattern(NamedTuple):
-    """Orders and coils are given by their places in today's lists. What is gone is left out.
+    """A pattern of an earlier plan, without the orders and the coil that are gone.
 
-    The cut's pieces lie from left to right, and it has no steel. `parts` holds those of the pattern
-    and of each intermediate coil, or None where the plan does not say.
+    Orders and coils are given by their places in today's lists. The cut's pieces lie from left to
+    right, and it has no steel. `parts` holds those of the pattern and of each intermediate coil, or
+    None where the plan does not say.
     """
 
     setup: int

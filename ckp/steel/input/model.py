@@ -21,18 +21,26 @@ _RISING = (
 
 @dataclass(frozen=True)
 class Order:
-    """Strips of one width, thickness and grade, ordered by `kg` or as a number of `strips`.
+    """Strips of one width, thickness and grade, ordered by weight or by number.
 
-    The plan may make up to `under` per cent less, and up to `over` per cent more. `min_kg` and
-    `max_kg` take the place of these two, and `min_kg` stands in for a missing `kg`. Where not all
-    orders can be met, the lowest `priority` number comes first, and an order with none comes last.
-    Within a priority, the earliest `due` date comes first.
+    Args:
+        name: What the plan calls the order.
+        width, thickness: Of a strip, in mm.
+        grade: The steel's grade. Case and punctuation do not count.
+        kg, strips: The weight ordered, or else the number of strips. Give one of them.
+        under, over: How many per cent less, and how many more, the plan may make.
+        min_kg, max_kg: Limits in the place of those two. `min_kg` stands in for a missing `kg`.
+        priority: Where not all orders can be met, the lowest comes first, and `None` last.
+        due: Within a priority, the earliest date comes first.
+        min_coil_kg, max_coil_kg: The least and the most that one finished coil may weigh.
+        max_diameter, core_diameter: The most mm across a finished coil, and those of its core.
+        thickness_tolerance: A coil within so many mm of `thickness` needs no rolling.
+        optional: Whether it is a filler, which is made up to its quantity where there is room.
+        filler_share: The share of its steel's cost that a filler earns. This, the core and the
+            tolerance are the plant's unless given.
 
-    One finished coil weighs from `min_coil_kg` to `max_coil_kg`, and on a core of `core_diameter`
-    it is at most `max_diameter` across. A coil within `thickness_tolerance` gives the strip without
-    rolling. An `optional` order is a filler: it is made up to its quantity where there is room, and
-    earns `filler_share` of its steel's cost. The plant has the core, the tolerance and the share
-    for orders that give none.
+    Raises:
+        InputError: If a value is missing or out of range, or two contradict each other.
     """
 
     name: str
@@ -92,9 +100,18 @@ class Order:
 
 @dataclass(frozen=True)
 class Coil:
-    """`count` master coils in stock, each of which weighs `kg`.
+    """Master coils in stock that are all alike.
 
-    Between like coils, the one that was `received` first is taken first.
+    Args:
+        name: What the plan calls the coils.
+        width, thickness: In mm.
+        grade: The steel's grade. Case and punctuation do not count.
+        kg, count: The weight of one coil, and how many there are.
+        cost_per_kg: The price of the steel.
+        received: Between like coils, the one with the earliest date is taken first.
+
+    Raises:
+        InputError: If a value is out of range.
     """
 
     name: str
@@ -120,7 +137,7 @@ class Coil:
 
 
 def millimetres(value: Any, where: str, low: float, high: float = MAX_COIL_WIDTH) -> float:
-    """A length rounded to six decimals, which a conversion from inches can exceed."""
+    """Return a checked length, rounded to six decimals, as one from inches can have more."""
     return fields.from_micro(fields.to_micro(fields.number(value, f"{where} (in mm)", low, high)))
 
 

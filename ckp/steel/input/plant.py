@@ -1,6 +1,7 @@
 """A plant's settings."""
 
 import dataclasses
+import inspect
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -22,7 +23,11 @@ def _setting(default: float | str | None, unit: str, meaning: str) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Plant:
-    """The limits, losses and times of the slitter and the rolling mill."""
+    """The limits, losses and times of the slitter and the rolling mill.
+
+    Raises:
+        InputError: If a setting is out of range, or `mill_min` is greater than `mill_max`.
+    """
 
     mill_min: float = _setting(154, "mm", "narrowest intermediate coil that the mill takes")
     mill_max: float = _setting(456, "mm", "widest intermediate coil that the mill takes")
@@ -79,8 +84,16 @@ class Plant:
             raise InputError(f"mill_min {self.mill_min} is greater than mill_max {self.mill_max}")
 
 
+# The settings' meanings are stated once, for the docstring, the flags and the plant file.
+_ARGS = "".join(
+    f"\n    {each.name} ({each.metadata['unit']}): {each.metadata['meaning']}."
+    for each in dataclasses.fields(Plant)
+)
+Plant.__doc__ = inspect.cleandoc(Plant.__doc__ or "").replace("Raises", f"Args:{_ARGS}\n\nRaises")
+
+
 def trim_share(max_trim: str) -> Fraction:
-    """The share of a coil's width that a text such as "1.5%" stands for."""
+    """Return the share of a coil's width that a text such as "1.5%" stands for."""
     given = re.fullmatch(r"([0-9]{1,3}(?:[.,][0-9]{1,6})?) ?%", max_trim.strip())
     if given is None or (share := Fraction(given[1].replace(",", ".")) / 100) > 1:
         raise InputError(f"max_trim must be mm, or per cent such as '1.5%', not {shown(max_trim)}")

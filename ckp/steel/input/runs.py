@@ -1,4 +1,4 @@
-"""What the search hands back: runs of patterns, with orders and coils given by their places."""
+"""Patterns and runs as the search states them, with orders and coils by their places."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -27,7 +27,7 @@ class CoilCut(NamedTuple):
         return [pair for strips in self.intermediates for pair in strips]
 
     def strip_counts(self) -> dict[int, int]:
-        """The strips of each order across one coil."""
+        """Return the number of strips of each order across one coil."""
         counts = dict(self.free)
         for strips in self.intermediates:
             for place, count in strips:
@@ -35,7 +35,7 @@ class CoilCut(NamedTuple):
         return counts
 
     def renumbered(self, places: Sequence[int]) -> "CoilCut":
-        """The cut in a longer list of orders, where order i stands at `places[i]`."""
+        """Return the cut for a longer list of orders, where order i stands at `places[i]`."""
         *held, free = (
             tuple([(places[i], n) for i, n in strips])
             for strips in (*self.intermediates, self.free)

@@ -42,7 +42,7 @@ class SearchSettings(NamedTuple):
 
 
 class EvaluatedPlan(NamedTuple):
-    """A valid solution, and what it makes. Its costs have what is missing in them."""
+    """A valid solution, and what it makes. Its costs include the price of missing targets."""
 
     solution: WorkingSolution
     made: Floats
@@ -86,7 +86,7 @@ class LocalSearch:
     def completed(
         self, solution: WorkingSolution, goal: OrderGoal, work: float = WORK_TO_BUILD
     ) -> WorkingSolution:
-        """The solution made valid, with new runs from the stock for the orders that are short."""
+        """Return the solution made valid, with new runs for the orders that are short."""
         self._load(solution, goal)
         self._kernel.make_valid()
         # Few lengths of a piece suit a least weight, so whole coils go first.
@@ -97,7 +97,7 @@ class LocalSearch:
         return WorkingSolution(*self._kernel.solution(best=False))
 
     def evaluated(self, solution: WorkingSolution, high: Floats) -> EvaluatedPlan:
-        """The solution made valid, with its spare width filled where that costs nothing."""
+        """Return the solution made valid, with its spare width filled where that is free."""
         part, low = self._part, np.minimum(self._part.windows.low, high)
         self._load(solution, OrderGoal(low, low, high, np.zeros(len(high))))
         self._kernel.make_valid()
@@ -121,7 +121,7 @@ class LocalSearch:
         weights: Floats | None = None,
         any_plan: bool = False,
     ) -> Generator[None, None, list[WorkingSolution]]:
-        """One round, which ends with its moves or its share of the budget that is left.
+        """Run one round, which ends with its moves or its share of the budget that is left.
 
         Each order's misses start with its entry in `weights`, or with 1. Nothing else may use the
         kernel meanwhile. Returns the best state that reached the goal, if any, and the last one.
@@ -138,7 +138,7 @@ class LocalSearch:
         return [*self.unclaimed(), WorkingSolution(*kernel.solution(best=False))]
 
     def unclaimed(self) -> list[WorkingSolution]:
-        """The best state of a round that has not been handed back yet, if there is one."""
+        """Return the best state of the last round in a list, if any state reached the goal."""
         return [WorkingSolution(*self._kernel.solution(best=True))] if self._kernel.found else []
 
     def _load(
@@ -155,7 +155,7 @@ class LocalSearch:
         charge(self._kernel.work + effort.KERNEL_CALL + effort.KERNEL_ROW * self._rows)
 
     def _limits(self, most: float) -> tuple[float, float]:
-        """Seconds and work. Even a search whose budget is over gets a moment, to keep its plan."""
+        """Return a step's seconds and work. A spent budget still gives some, to keep the plan."""
         budget = self._budget
         return max(budget.seconds, most / 10), min(most, max(budget.work, most / 10))
 
@@ -170,7 +170,7 @@ def _kernel_arrays(part: PlantPart) -> Any:
 
 
 def _mill(part: PlantPart, setup_cost: float, keeping: bool, most_rolled: int) -> dict[str, object]:
-    """The kernel's `Mill`, with costs in kg."""
+    """Return the fields of the kernel's `Mill`, with costs in kg."""
     plant, setup = part.plant, setup_cost / part.price
     coil = float(part.kinds.kg @ part.kinds.counts / part.kinds.counts.sum()) * keeping
     bare_edges = bool(plant.min_run_kg or setup_cost) and not plant.edge_trim
@@ -187,7 +187,7 @@ def _mill(part: PlantPart, setup_cost: float, keeping: bool, most_rolled: int) -
         "leftover_share": part.kinds.leftover_share,
         "refunds": part.kinds.refunding,
         "fillers": bool(part.orders.filler_shares.any()),
-        # That keeps a leftover's refund exact, and a run within one set-up.
+        # Runs on coils of one width keep a leftover's refund exact, and a run within one set-up.
         "one_width": part.kinds.refunding or bare_edges,
         "bare_edges": bare_edges,
         "trims": plant.max_trim is not None,
@@ -205,7 +205,8 @@ def _mill(part: PlantPart, setup_cost: float, keeping: bool, most_rolled: int) -
 
 
 def _may_need_too_many_parts(part: PlantPart) -> bool:
-    """An intermediate coil's parts are rounded up to a multiple, so to less than twice as many."""
+    """Return whether some coil might have to be cut across into more parts than are allowed."""
     lightest = min(each.most for each in part.orders.weights)
+    # An intermediate coil's parts are rounded up to a multiple, so to less than twice as many.
     needed = 2 * (float(part.kinds.kg_per_mm.max()) + lightest)
     return part.orders.has_weights and needed >= lightest * (part.plant.max_parts or MAX_PARTS)

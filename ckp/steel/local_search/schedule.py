@@ -17,7 +17,7 @@ FIRST_CUT, SECOND_CUT = 0.8, 0.25
 
 
 class AnnealingParameters(TypedDict):
-    """In kg, unless said otherwise."""
+    """The temperature and the weights of a state's faults, in kg unless said otherwise."""
 
     temperature: float
     cost_weight: float  # how much cost counts: 1, or 0 while any valid plan will do
@@ -42,7 +42,7 @@ def _between(start: float, end: float, progress: float) -> float:
 
 
 def meeting(part: PlantPart) -> CoolingSchedule:
-    """For any plan that meets the orders. Rolling wastes width, so it is shunned."""
+    """Return a schedule for any plan that meets the orders. It avoids rolling, to save width."""
     return lambda progress: AnnealingParameters(
         temperature=part.kinds.typical_kg_per_mm * _between(6, 2, progress),
         cost_weight=0,
@@ -61,13 +61,13 @@ def meeting(part: PlantPart) -> CoolingSchedule:
 
 
 def serving(part: PlantPart) -> CoolingSchedule:
-    """For the most of the orders that cannot be met."""
+    """Return a schedule that makes the most of the orders that cannot be met."""
     usual, kg_per_mm = meeting(part), part.kinds.typical_kg_per_mm
     return lambda at: usual(at) | {"temperature": kg_per_mm * _between(6, 0.1, at), "rolled": 0}
 
 
 def saving(part: PlantPart, setup: float, start: float) -> CoolingSchedule:
-    """For a cheaper plan, where a set-up costs `setup` kg. A later `start` keeps more of a plan.
+    """Return a schedule for a cheaper plan, at `setup` kg a set-up. A late `start` changes less.
 
     At first the orders' windows hardly count, so a few very good patterns take over all the coils.
     As the windows grow firm, the patterns that it takes to meet them split off.
@@ -100,6 +100,6 @@ def saving(part: PlantPart, setup: float, start: float) -> CoolingSchedule:
 
 
 def mending(part: PlantPart, setup: float) -> CoolingSchedule:
-    """For a saving round that froze with faults, as narrow windows make it: warm and firm."""
+    """Return a warm schedule with firm windows, for a saving round that ended with faults."""
     end, kg_per_mm = saving(part, setup, 0)(1), part.kinds.typical_kg_per_mm
     return lambda progress: end | {"temperature": kg_per_mm * _between(3, 0.5, progress)}

@@ -24,7 +24,7 @@ class CutSummary(NamedTuple):
 
     @property
     def least_weight(self) -> float:
-        """Of a finished coil, for each mm."""
+        """The least kg for each mm of width that all its finished coils must have."""
         return max((each.least for each in self.weights), default=0)
 
 
@@ -73,12 +73,12 @@ def setup_of(part: PlantPart, cut: CoilCut, kind: int) -> tuple[int, ...]:
 
 
 def refund(part: PlantPart, spare: int, rate: float) -> float:
-    """What this much spare width earns, at `rate` a mm if it is a usable leftover."""
+    """Return what this much spare width earns, at `rate` a mm if it is a usable leftover."""
     return rate * (spare - part.rules.kerf) / MICRO if spare >= part.min_leftover else 0.0
 
 
 def cost_on(part: PlantPart, summary: CutSummary, kind: int) -> float:
-    """Of one coil, less what its leftover and its fillers earn."""
+    """Return the cost of cutting one coil of a kind, less what leftover and fillers earn."""
     earned = refund(part, int(part.kinds.rooms[kind]) - summary.width, part.kinds.refunds[kind])
     if (shares := part.orders.filler_shares).any():
         mm = (shares[summary.orders] * part.orders.mm[summary.orders]) @ summary.strips
@@ -87,13 +87,13 @@ def cost_on(part: PlantPart, summary: CutSummary, kind: int) -> float:
 
 
 def leaves_little_trim(part: PlantPart, width: int, kind: int) -> bool:
-    """Whether pieces so wide fit the kind, and scrap no more of it than they may."""
+    """Return whether pieces so wide fit the kind, and scrap no more of it than they may."""
     spare = part.kinds.rooms[kind] - width
     return bool(0 <= spare <= part.kinds.most_trim[kind] or 0 < part.min_leftover <= spare)
 
 
 def suits(part: PlantPart, summary: CutSummary, kind: int) -> bool:
-    """Whether the cut may run over a whole coil of this kind of its steel."""
+    """Return whether the cut may run over a whole coil of this kind of its steel."""
     return leaves_little_trim(part, summary.width, kind) and (
         not summary.weights
         or fewest_parts(float(part.kinds.kg_per_mm[kind]), summary.weights, part.plant) is not None
@@ -101,7 +101,7 @@ def suits(part: PlantPart, summary: CutSummary, kind: int) -> bool:
 
 
 def may_suit(part: PlantPart, summary: CutSummary, kind: int) -> bool:
-    """False only if no run of the cut on that kind keeps the rules, however long."""
+    """Return False only if no run of the cut on this kind keeps the rules, however long."""
     if not part.partial:
         return suits(part, summary, kind)
     heavy_enough = summary.least_weight <= part.kinds.kg_per_mm[kind] * (1 + SLACK)

@@ -1,4 +1,4 @@
-"""A part's plan while it is being searched for: flat arrays that the kernel reads and writes."""
+"""A part's plan in the flat arrays that the annealer reads and writes, and a goal for it."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -16,8 +16,7 @@ Lot = tuple[CoilCut, int, float]  # a pattern, a kind of coil and a length
 
 
 class OrderGoal(NamedTuple):
-    """Windows, and the targets in them. An order with a reward need not be met, and earns that for
-    each kg."""
+    """What a step is to make. An order with a reward need not be met, and earns it for a kg."""
 
     low: Floats
     targets: Floats
@@ -38,7 +37,7 @@ class WorkingSolution(NamedTuple):
     lengths: Floats  # of each lot, in coils
 
     def only(self, orders: Flags) -> "WorkingSolution":
-        """Without the strips of any other order."""
+        """Return the solution without the strips of any other order."""
         kept, lots = orders[self.strips[:, 2]], self.lots.copy()
         lots[np.isin(lots[:, 0], self.strips[~kept, 0]), 2] = 0
         return self._replace(strips=self.strips[kept], lots=lots)
@@ -69,7 +68,7 @@ def solution_of(part: PlantPart, lots: Iterable[Lot]) -> WorkingSolution:
 
 
 def lots_of(part: PlantPart, solution: WorkingSolution) -> Iterator[Lot]:
-    """The reverse of `solution_of`. Equal patterns on one gauge come out as equal cuts."""
+    """Yield a solution's lots. Equal patterns on one gauge come out as equal cuts."""
     charge(effort.LOT * (len(solution.lots) + len(solution.strips) / 2))
     strip_sets: dict[int, dict[int, list[tuple[int, int]]]] = {}
     for run, place, order, count in solution.strips.tolist():

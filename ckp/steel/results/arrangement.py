@@ -25,7 +25,7 @@ BEAM = 8
 
 
 class Arranger:
-    """A set-up that an `earlier` plan had keeps its arrangement."""
+    """Orders each set-up's pieces across the coil. One of the earlier plan keeps its order."""
 
     def __init__(self, problem: SlittingProblem) -> None:
         orders, coils, plant, _, earlier = problem
@@ -58,7 +58,7 @@ class Arranger:
         return (self._recalled(pattern) or [math.inf])[0]
 
     def _recalled(self, pattern: SlitPattern) -> tuple[int, Widths] | None:
-        """Set-ups of other steels may have the same widths, and then the orders tell them apart."""
+        """Return the earlier set-up with these widths, preferring one that shares an order."""
         if not self._earlier:
             return None
         widths = _widest_first(self.widths(pattern))
@@ -66,7 +66,7 @@ class Arranger:
         return next(filter(None, known), None)
 
     def arranged(self, setups: Mapping[SetupKey, Sequence[SlitPattern]]) -> tuple[SlitPattern, ...]:
-        """The set-ups are in run order. None comes to share its knives with another."""
+        """Return the patterns of set-ups in run order, rearranged without joining any two."""
         keys, patterns = list(setups), list(setups.values())
         count = len(keys) if self._earlier else min(len(keys), MOST_ARRANGED)
         given = [self.widths(each[0]) for each in patterns[:count]]
@@ -126,7 +126,7 @@ def _ends(widths: Widths) -> Iterable[int]:
 
 
 def _best(widths: Widths, standing: Mapping[int, int], ahead: Mapping[int, int]) -> Widths:
-    """By beam search, the order that meets most `standing` knives. The present one wins a tie.
+    """Return the order that meets most `standing` knives, by beam search. A tie keeps the old.
 
     Widths that the next set-up has too, which are `ahead`, count for a little if they lead.
     """

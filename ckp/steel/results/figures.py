@@ -81,7 +81,7 @@ def build_plan(
 
 
 def locked_costs(problem: SlittingProblem) -> tuple[float, int]:
-    """What the locked set-ups cost in steel and rolling, and how many they are."""
+    """Return what the locked set-ups cost in steel and rolling, and how many they are."""
     if not problem.earlier.locked:
         return 0.0, 0
     totals = _RunTotals(problem)
@@ -165,7 +165,7 @@ class _RunTotals:
     def _parted(
         self, pattern: SlitPattern, coil: Coil, locked: Sequence[int | None]
     ) -> SlitPattern:
-        """With the parts that it is locked with, or else the fewest that suit it."""
+        """Return the pattern with the parts that it is locked with, or the fewest that suit it."""
         pieces = [pattern.free_strips, *(each.strips for each in pattern.intermediates)]
         weights = [in_common(self._weights.get(n, ANY_WEIGHT) for n in names) for names in pieces]
         kg_per_mm = min(pattern.coils, 1) * coil.kg / coil.width
@@ -213,7 +213,7 @@ def _order_result(order: Order, kg: float, strips: float, reason: str | None) ->
 
 
 def _coil_result(coil: Coil, length: float) -> CoilResult:
-    """The runs of one row follow each other, so only its last coil is partly returned."""
+    # The runs of one row follow each other, so only its last coil is partly returned.
     whole = not length % 1 or math.isclose(length, round(length), rel_tol=SLACK)
     used = round(length) if whole else math.ceil(length)
     returned = 0.0 if whole else (used - length) * coil.kg

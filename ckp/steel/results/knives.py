@@ -34,7 +34,7 @@ class KnifeSetter:
         self._rolling = lru_cache(None)(self._thicknesses)
 
     def pieces(self, cut: CoilCut) -> tuple[tuple[Intermediate, ...], dict[str, int], list[int]]:
-        """The intermediate coils, the free strips, and the widths of all, from left to right."""
+        """Return the intermediate coils, the free strips and all widths, from left to right."""
         held = [self._intermediate(strips, thickness_of(cut.steel)) for strips in cut.intermediates]
         sorting = self._sorting and not cut.arranged
         held.sort(key=lambda pair: -pair[0] * sorting)
@@ -42,14 +42,14 @@ class KnifeSetter:
         return tuple([each for _, each in held]), free, [width for width, _ in held] + widths
 
     def first_cut(self, widths: Sequence[int], room: int) -> tuple[float, ...]:
-        """The knives for these pieces on a coil with so much room between its trimmed edges."""
+        """Return the knives for these pieces on a coil with so much room between its edges."""
         return self._knives(self._trim, widths, room + 2 * self._trim)
 
     def room(self, width: float) -> int:
         return round(width * MICRO) - 2 * self._trim + self._rules.kerf
 
     def _knives(self, first: int, widths: Iterable[int], whole: int) -> tuple[float, ...]:
-        """A knife at each side of each piece, except where that side is the coil's own edge."""
+        """Return a knife at each side of each piece, except at the coil's own edges."""
         ends = list(accumulate(widths, initial=first - self._rules.kerf))
         ends[0], edge = first, ends[-1] + self._rules.kerf >= whole
         return tuple(map(self._position, ends[not first : len(ends) - edge]))

@@ -14,11 +14,14 @@ from ckp.steel.rules.materials import grade_key
 
 @dataclass(frozen=True)
 class Intermediate:
-    """An intermediate coil. `strips` maps an order's name to its count, from left to right.
+    """An intermediate coil, which is rolled and then slit again.
 
-    `width` includes the loss and the `padding`. `thicknesses` holds the thickness after each
-    pass, and `knives` the second cut's positions, measured from this coil's own edge. Its strips
-    come in `parts` equal lengths in all, which is a multiple of the pattern's.
+    Attributes:
+        width: Its width, with the loss and the `padding` up to the mill's least.
+        thicknesses: The thickness after each pass.
+        strips: The count of each order's strips, by its name, from left to right.
+        knives: The second cut's positions, measured from this coil's own edge.
+        parts: The equal lengths that its strips come in, a multiple of the pattern's.
     """
 
     width: float
@@ -31,11 +34,14 @@ class Intermediate:
 
 @dataclass(frozen=True)
 class SlitPattern:
-    """One setting of the knives, run over `coils` coils of the type named `coil`.
+    """One setting of the knives, with the coils that are run through it.
 
-    From the left edge come the trim, the intermediate coils, the free strips, the `leftover`
-    width and the trim. `knives` holds the first cut's positions, measured from that edge. Each
-    coil, or the piece of one, is cut across into `parts` equal lengths.
+    Attributes:
+        coil, coils: The name of a type of coil, and how many of it are cut.
+        intermediates, free_strips, leftover: What lies between the trims, from left to right. Free
+            strips are counts by the order's name, and the leftover is a width.
+        knives: The first cut's positions, measured from the left edge.
+        parts: The equal lengths that each coil, or piece of one, is cut across into.
     """
 
     coil: str
@@ -48,17 +54,21 @@ class SlitPattern:
 
 
 def orders_in(pattern: SlitPattern) -> list[str]:
-    """Their names, from left to right."""
+    """Return the names of a pattern's orders, from left to right."""
     rolled = [name for each in pattern.intermediates for name in each.strips]
     return list(dict.fromkeys([*rolled, *pattern.free_strips]))
 
 
 @dataclass(frozen=True)
 class OrderResult:
-    """What the plan makes of an order. `reason` says why it is not `met`.
+    """What the plan makes of an order. Fields that `Order` has too are copied from it.
 
-    `details` holds the cells of its row that were not read, by their headers. It keeps a due date
-    that can be read in two ways, too, as the sheet writes it.
+    Attributes:
+        ordered_kg, ordered_strips: The quantity ordered. One of them is `None`.
+        produced_kg, produced_strips: What the plan makes.
+        met, reason: Whether that is enough, and why not.
+        details: The cells of its row that were not read, by their headers. A due date that can be
+            read in two ways is kept here too, as the sheet writes it.
     """
 
     name: str
@@ -92,7 +102,12 @@ class OrderResult:
 
 @dataclass(frozen=True)
 class CoilResult:
-    """How many coils of a type the plan takes, each of `kg`, and what goes back to stock."""
+    """What the plan takes of a type of coil. Fields that `Coil` has too are copied from it.
+
+    Attributes:
+        used, returned_kg: The coils that are begun, and what goes back to stock of the last.
+        details: The cells of its row that were not read, by their headers.
+    """
 
     name: str
     width: float
@@ -109,10 +124,11 @@ class CoilResult:
 
 @dataclass(frozen=True)
 class Setup:
-    """One setting of the first cut's knives, for `coils` coils of one grade and thickness.
+    """One setting of the first cut's `knives`, for coils of one `grade` and `thickness`.
 
-    `patterns` holds places in the plan's patterns. `knives_moved` counts the knives that do not
-    stand where the set-up before left one.
+    Attributes:
+        patterns, coils: The places of its patterns in the plan's, and the coils that they cut.
+        knives_moved: The knives that do not stand where the set-up before left one.
     """
 
     grade: str | None
@@ -127,25 +143,35 @@ SetupKey = tuple[str, float | None, tuple[float, ...], bool]
 
 
 def setup_key(pattern: SlitPattern, coil: Coil | CoilResult, locked: bool) -> SetupKey:
-    """Coils of one grade and thickness that are cut at the same positions share a set-up.
-
-    One that is locked takes no further coils.
-    """
+    """Return what the patterns of one set-up share. A locked one takes no further coils."""
     return grade_key(coil.grade), coil.thickness, pattern.knives, locked
 
 
 @dataclass(frozen=True)
 class SlittingPlan:
-    """Patterns for a plant's orders. No plan that is as good to them costs less than `bound`.
+    """Patterns for a plant's orders, with their weights, times and cost.
 
-    `strips_kg + scrap_kg + leftover_kg + returned_kg` is `coils_kg`. Scrap is lost at edges in any
-    plan; leftover is the width that no strip took, padding included. `material_yield` is the
-    strips' share of the steel that is not returned. `setups` and `machine_minutes` are those of the
-    first cut. `usable_leftover_kg` is the part of `leftover_kg` that goes back to stock, and `cost`
-    is net of its value and of the fillers'. The patterns are in the order in which to run them.
-    `warnings` says what a person must look at before that. The first `locked_patterns` are those of
-    the set-ups that were locked. `rush_orders` are not in the sheets, and the coils `taken_out` are
-    in the sheets but not in `coils`. A plan that starts from this one has all three too.
+    Attributes:
+        cost: Steel, rolling and set-ups, less the value of usable leftovers and of fillers.
+        bound, gap: No plan that is as good to the orders costs less; the share of `cost` above it.
+        coils_used, coils_kg: The coils that are begun. They weigh as much as the next four.
+        strips_kg, returned_kg: The strips, and the rests of coils that are used in part.
+        scrap_kg, leftover_kg: What any plan loses at edges; width that no strip took, or padding.
+        usable_leftover_kg: The part of `leftover_kg` that goes back to stock.
+        material_yield: The strips' share of the steel that is not returned.
+        rolled_kg, annealed_kg: The intermediate coils, and the strips that they give.
+        setups, machine_minutes: The set-ups and the time of the first cut.
+        second_cut_setups, second_cut_minutes: The same for the second cut.
+        interrupted: Whether Ctrl-C ended the search.
+        orders, coils: An `OrderResult` for each order, and a `CoilResult` for each type of coil.
+        patterns: Each `SlitPattern`, in the order in which to run them.
+        plant, setup_cost: The settings that the plan was made with.
+        notes, warnings: How the input was read, and what a person must look at before the run.
+        units, sources: What text, pages and tables are shown in, and the input files' names.
+        locked_patterns: How many of the first patterns belong to set-ups that were locked.
+        rush_orders, taken_out: Orders that are not in the sheets, and the names of coils that are
+            in the sheets but not in `coils`. A plan that starts from this one keeps these and the
+            locks.
     """
 
     cost: float
@@ -172,7 +198,6 @@ class SlittingPlan:
     notes: tuple[str, ...] = field(repr=False)
     setup_cost: float = 0
     usable_leftover_kg: float = 0
-    # What text, pages and tables are shown in, and the names of the input files.
     units: tuple[str, str] = field(default=("mm", "kg"), repr=False)
     sources: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
@@ -237,7 +262,7 @@ class SlittingPlan:
         return tuple(coil for _, coil in remaining_by_origin(self))
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan as a JSON object."""
+        """Return the plan as a JSON object."""
         unmet = [{"name": order.name, "reason": order.reason} for order in self.unmet]
         figures = _plain(self) | {key: _plain(getattr(self, key)) for key in _DERIVED}
         return {"format": FORMAT, "warnings": figures["warnings"], "unmet": unmet, **figures}

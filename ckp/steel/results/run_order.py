@@ -24,7 +24,7 @@ MOST_ORDERED, BLOCK = 500, 250
 def in_run_order(
     setups: Mapping[SetupKey, Sequence[SlitPattern]], problem: SlittingProblem
 ) -> tuple[SlitPattern, ...]:
-    """The patterns, with their pieces laid across the coil so that few knives move."""
+    """Return the patterns in run order, with their pieces laid so that few knives move."""
     arranger, ranks = Arranger(problem), {o.name: rank_of(o) for o in problem.orders}
     alike = len(set(ranks.values())) == 1
     classes: dict[tuple[bool, float, int], dict[Material, list[SetupKey]]] = {}
@@ -60,7 +60,7 @@ def _material(key: SetupKey) -> Material:
 def _few_changes(
     materials: list[Material], last: Material | None, following: list[Material]
 ) -> list[Material]:
-    """Each thickness once. It starts as the set-up before ended, and ends as the next can start."""
+    """Sort materials by thickness, to start like the `last` and end like a `following` one."""
     later, thicknesses = set(following), {thickness for thickness, _ in following}
     before = last[0] if last else None
     materials.sort(key=lambda each: (each[0] != before, each[0] in thicknesses, each))
@@ -73,7 +73,7 @@ def _few_changes(
 
 
 def _shared(setups: Sequence[Widths]) -> Floats:
-    """For each two, the pieces of one width that both have. Those could keep their knives."""
+    """Return how many pieces of equal width each two set-ups have, which could keep knives."""
     users: dict[int, Counter[int]] = {}
     for place, (rolled, free) in enumerate(setups):
         for width, count in (*rolled, *free):
@@ -96,7 +96,7 @@ def _nearest_first(shared: Floats) -> Ints:
 
 
 def _short_path(shared: Floats, free_start: bool) -> Ints:
-    """Reverse each stretch whose ends then share more knives with their neighbours (2-opt)."""
+    """Return an order in which neighbours share many knives, by nearest neighbour and 2-opt."""
     path, ends = _nearest_first(shared), len(shared)
     shared, path = np.pad(shared, (0, 1)), np.concatenate([[ends], path, [ends]])
     for first in [*range(2 - free_start, ends)] * 2:

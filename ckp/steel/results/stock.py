@@ -17,7 +17,7 @@ Record = TypeVar("Record")
 
 
 def remaining_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
-    """Each coil that remains, with the name of the one that it is, or is cut from."""
+    """Return each coil that remains, with the name of the one that it is, or is cut from."""
     names = {coil.name for coil in plan.coils}
     stock = []
     for coil in plan.coils:
@@ -31,7 +31,7 @@ def remaining_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
 
 
 def leftovers_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
-    """Each costs what this plan was credited for it, so that no value is made or lost."""
+    """Return the usable leftovers with their coils' names, priced as the plan was credited."""
     if plan.plant.min_leftover is None:
         return []
     coils = {coil.name: coil for coil in plan.coils}
@@ -54,7 +54,7 @@ def leftovers_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
 
 
 def _lengths(start: float, length: float) -> Iterator[tuple[float, int]]:
-    """A run that begins `start` coils into a row, as pieces that end where the coils do."""
+    """Yield the lengths and counts of a run that begins `start` coils into a row, coil by coil."""
     first = min(length, max(0, math.ceil(start - SLACK) - start))
     whole = math.floor(length - first + SLACK)
     for piece, count in ((first, 1), (1, whole), (length - first - whole, 1)):

@@ -45,7 +45,10 @@ def in_common(weights: Iterable[WeightLimits]) -> WeightLimits:
 def fewest_parts(
     kg_per_mm: float, pieces: Sequence[WeightLimits], plant: Plant
 ) -> list[int] | None:
-    """Of the pattern, and of each intermediate coil in all. None if no parts suit the weights."""
+    """Return the fewest equal lengths that keep each piece within its limits, or None.
+
+    The first piece is the free strips. Each intermediate coil's count is a multiple of theirs.
+    """
     if not all(each.most for each in pieces):
         return None
     needed = [max(1, math.ceil(kg_per_mm / each.most * (1 - SLACK))) for each in pieces]

@@ -36,31 +36,31 @@ class CutRules(NamedTuple):
         return cls(narrowest, widest, loss, *knives, kerf)
 
     def intermediate_width(self, content: int) -> int:
-        """The width, loss and padding included, that holds strips so wide in all."""
+        """Return the width, with loss and padding, that holds strips so wide in all."""
         return max(content + self.loss, self.narrowest)
 
     def most_content(self, rooms: Ints | int = NO_LIMIT) -> Ints:
-        """The most width of strips in an intermediate coil within each room, or 0 for none."""
+        """Return the most width of strips in an intermediate coil within each room, or 0."""
         inside = np.minimum(rooms, self.widest) - self.loss
         return np.where(np.greater_equal(rooms, self.narrowest), inside, 0)
 
     def strips_in_intermediate(self, widths: Ints | int) -> Ints:
-        """The most strips in one intermediate coil, if none is narrower than this."""
+        """Return the most strips in one intermediate coil, if none is narrower than this."""
         strips: Ints = np.minimum(self.most_content() // widths, self.max_strips)
         return strips
 
     def fewest_intermediates(self, widths: Sequence[int], counts: Sequence[int]) -> int:
-        """A bound on those that hold so many strips of each width. Every width must fit."""
+        """Return a lower bound on the intermediate coils for these strips, which must each fit."""
         content, inside = sum(map(operator.mul, widths, counts)), int(self.most_content())
         most = int(self.strips_in_intermediate(min(widths)))
         return max(-(-content // inside), -(-sum(counts) // most))
 
     def most_free_strips(self, rooms: Ints, width: int) -> Ints:
-        """The most strips of one width that the first cut gives from each room."""
+        """Return the most strips of one width that the first cut gives from each room."""
         return np.minimum(rooms // width, self.max_pieces)
 
     def most_rolled_strips(self, rooms: Ints, width: int) -> Ints:
-        """The same for strips that are rolled."""
+        """Return the most rolled strips of one width that each room gives."""
         narrowest, full = self.intermediate_width(width), int(self.strips_in_intermediate(width))
         best = np.zeros_like(rooms)
         if full < 1:
@@ -77,7 +77,7 @@ class CutRules(NamedTuple):
         return best
 
     def knapsack(self, room: int, widths: Ints, groups: Ints) -> Grid:
-        """A coil as a knapsack without values. Each strip has the number of its group, or FREE."""
+        """Return a coil as a knapsack without values. `groups` has each strip's, or FREE."""
         count = int(groups.max(initial=FREE)) + 1
         added = [self.loss, self.narrowest] if count else []
         step = int(np.gcd.reduce([*widths.tolist(), *added]))
@@ -94,7 +94,7 @@ class CutRules(NamedTuple):
 
 
 def most_trim(plant: Plant, widths: Ints) -> Ints:
-    """The most leftover width that coils of these widths may scrap."""
+    """Return the most leftover width that coils of these widths may scrap."""
     if not isinstance(plant.max_trim, str):
         most = NO_LIMIT if plant.max_trim is None else to_micro(plant.max_trim)
         return np.full_like(widths, most)
@@ -103,7 +103,7 @@ def most_trim(plant: Plant, widths: Ints) -> Ints:
 
 
 def kept_width(leftover: float, plant: Plant) -> float:
-    """What goes back to stock of a pattern's leftover, after the cut that parts it, or 0."""
+    """Return what goes back to stock of a leftover, after the cut that parts it, or 0."""
     if plant.min_leftover is None:
         return 0
     kept = to_micro(leftover) - to_micro(plant.kerf)

@@ -42,12 +42,13 @@ def _factors(under: float, over: float) -> tuple[Fraction, Fraction]:
 
 
 def own_or_plants(order: Order, plant: Plant, setting: str) -> float:
+    """Return an order's value of a setting, or the plant's if it has none."""
     own: float | None = getattr(order, setting)
     return float(getattr(plant, setting)) if own is None else own
 
 
 def rank_of(order: Order) -> tuple[bool, float, int]:
-    """The lower comes first: firm orders before fillers, then by priority, then by due date."""
+    """Return a sort key: firm orders before fillers, then by priority, then by due date."""
     priority = math.inf if order.priority is None else order.priority
     return order.optional, priority, (order.due or datetime.date.max).toordinal()
 

@@ -33,7 +33,7 @@ class SourceRows(NamedTuple):
 
 
 def in_micro(lengths: Sequence[float | None]) -> Ints:
-    """Lengths of at most six decimals in millionths. A thickness that is not given counts as 1."""
+    """Return lengths of at most six decimals in millionths. A missing thickness counts as 1."""
     scaled = np.array([length or 1 for length in lengths], dtype=np.float64) * MICRO
     return np.rint(scaled).astype(np.int64)
 
@@ -84,7 +84,7 @@ class SortedStock:
         return steels
 
     def sources(self, orders: Sequence[Order]) -> tuple[Ints, list[range]]:
-        """The rows of the thicknesses that can give each order. Empty if no coil in stock can."""
+        """Return each order's `SourceRows`, and those that it fits: none if it fits no coil."""
         reaches = self.steels.searchsorted(self.steels_of(orders)[:, 1:])
         widths = in_micro([order.width for order in orders]) + self.rules.kerf
         distinct, which = np.unique(reaches, axis=0, return_inverse=True)

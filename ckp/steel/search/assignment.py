@@ -1,4 +1,4 @@
-"""Giving each run its rows of the stock list, the oldest first."""
+"""The assignment of a plan's runs to rows of the stock list, the oldest first."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ Lengths = defaultdict[tuple[CoilCut, int], float]
 def assigned(
     part: PlantPart, plan: EvaluatedPlan, high: Floats, earlier: Sequence[RowLot] = ()
 ) -> tuple[Runs, Floats]:
-    """The runs, by the places of orders and coils in the user's lists, and what they make.
+    """Return the runs, by the places of their orders and coils, and what they make.
 
     Where the plan still has one of the `earlier` lots, that stays on its row.
     """
@@ -103,7 +103,7 @@ class _OlderCoils:
                     break
 
     def _older(self, row: int) -> list[int]:
-        """The oldest like rows that have coils left. Within a family, rows rise in weight."""
+        """Return the oldest like rows with coils left. Within a family, rows rise in weight."""
         first, end = self._families.searchsorted([self._families[row], self._families[row] + 1])
         limits = self._kg[row] * np.array([1 - LIKE_WEIGHT, 1 + LIKE_WEIGHT])
         like = np.arange(*(first + self._kg[first:end].searchsorted(limits)))
@@ -115,9 +115,9 @@ class _OlderCoils:
     def _swap(
         self, summary: CutSummary, row: int, older: int, length: float, on_kind: float
     ) -> tuple[float, float]:
-        """The lengths given back and taken, which are 0 if the orders do not allow the swap.
+        """Move a lot to an older row, and return the lengths given back and taken, or zeros.
 
-        The lot is one of those that the cut has `on_kind` of in all.
+        `on_kind` is the length of all the cut's lots on this row's kind.
         """
         part, orders, strips = self._part, summary.orders, summary.strips
         ratio = self._kg[row] / self._kg[older] if part.partial else 1
@@ -141,7 +141,7 @@ class _OlderCoils:
     def _keeps_rules(
         self, summary: CutSummary, older: int, heavier: float, taken: float, stays: float
     ) -> bool:
-        """`heavier` is what the run gains in kg for each mm."""
+        """Return whether a swap that adds `heavier` kg for each mm keeps the shop's rules."""
         part = self._part
         if part.partial:
             short = taken < part.least_length or NEGLIGIBLE < stays < part.least_length

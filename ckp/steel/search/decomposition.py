@@ -51,7 +51,7 @@ class Decomposition:
                 self._uses.setdefault(order, []).append(place)
 
     def _share_furnaces(self, rolled: set[int], most: float) -> None:
-        """Parts that roll become one, unless they could not reach the cap together."""
+        """Join the parts that roll into one, unless they could not reach the cap together."""
         records = [self.problem.orders[place] for place in rolled]
         total = sum(window_of(order, self.problem.plant).most for order in records)
         if not rolled or (total * (1 + SLACK) <= most and not any(o.strips for o in records)):
@@ -65,15 +65,15 @@ class Decomposition:
             )
 
     def needs(self, place: int) -> bool:
-        """Whether an order is short without the set-ups that are not locked."""
+        """Return whether the locked set-ups leave an order short."""
         return bool(self._locked.window(place).least)
 
     def is_resumed(self, index: int) -> bool:
-        """Whether the earlier plan makes any of a part's orders in set-ups that are not locked."""
+        """Return whether the earlier plan makes a part's orders in set-ups that are not locked."""
         return not self._uses.keys().isdisjoint(self.members[index].orders)
 
     def resumed(self, index: int) -> list[RowLot]:
-        """What a part has of the earlier plan's set-ups that are not locked."""
+        """Return a part's lots of the earlier plan's set-ups that are not locked."""
         places = {p for order in self.members[index].orders for p in self._uses.get(order, ())}
         patterns = [self.problem.earlier.others[place] for place in sorted(places)]
         return resumed(self.part(index), patterns) if patterns else []

@@ -79,7 +79,7 @@ class Incumbent:
 
     @property
     def bound(self) -> float:
-        """No plan that makes the `demand` costs less. Any thread may ask: it counts no work."""
+        """A lower bound for the `demand`. It counts no work, so any thread may read it."""
         demand, count = self.demand, len(self._proofs)
         key, done, bound = self._derived
         if key != demand.tobytes():
@@ -97,7 +97,7 @@ class Incumbent:
     def crowded_out(
         self, met: Flags, *, by_all: bool = True, surplus: float = USUAL_SURPLUS
     ) -> Flags:
-        """The orders that the furnaces have no room for, beside those that are met.
+        """Return the orders that the furnaces have no room for, beside those that are met.
 
         Unless `by_all`, only those of the same or a higher priority count.
         """
@@ -121,12 +121,12 @@ class Incumbent:
         return without
 
     def overfills(self, orders: Flags, surplus: float = 0) -> bool:
-        """Whether these orders, with this share on top, are more than the furnaces take."""
+        """Return whether these orders, with this share on top, exceed the annealing cap."""
         return bool(self._annealed @ orders * (1 + surplus) > self.part.most_annealed)
 
     @property
     def figures(self) -> tuple[float, float]:
-        """The cost and the bound that a user is shown, which leave out what is missing."""
+        """The cost and the bound that a user is shown, without the price of missing targets."""
         best = self.best
         missing = self.part.missing_cost(best.made)
         return best.cost - missing, max(0.0, min(self.bound, best.cost) - missing)
@@ -136,12 +136,12 @@ class Incumbent:
         return self.bound >= self.best.cost * (1 - PROVEN)
 
     def summary(self) -> dict[str, object]:
-        """For the log. A part goes by its first order."""
+        """Return the figures for the log, where a part is named after its first order."""
         name, unmet = self.part.orders.records[0].name, int((~self.met).sum())
         return {"part": name, "unmet": unmet, "cost": self.best.cost, "bound": float(self.bound)}
 
     def checked_bound(self) -> float:
-        """The bound beside the best plan, which is its cost if that is proven.
+        """Return the bound to report, after checking it against the best plan's cost.
 
         An integer program's bound holds for plans within the windows. One that meets its orders
         only by SLACK may cost less.
@@ -188,6 +188,7 @@ class Incumbent:
             self._count_work(3 * len(self.valuations))
 
     def _service(self, plan: EvaluatedPlan) -> tuple[list[int], float]:
+        """Return the unmet orders of each priority, and the weighted kg that they lack."""
         part, short = self.part, ~self.part.windows.met(plan.made)
         unmet = np.bincount(part.orders.levels, short).astype(int).tolist()
         short &= ~self.crowded_out(~short)
@@ -199,7 +200,7 @@ class Incumbent:
         self._count_work(3)
 
     def add_bound(self, bound: float, demand: Floats, *, setups: bool = False) -> None:
-        """Take a bound for this demand: with `setups` on all costs, and else on all others."""
+        """Keep a bound for this demand, which includes the set-ups' cost only with `setups`."""
         self._proofs.append(ProgramBound(demand, bound, setups))
 
     def _bound_for(self, demand: Floats, proof: Valuation | ProgramBound) -> float:
@@ -222,7 +223,7 @@ class Incumbent:
         charge(times * (effort.INCUMBENT + effort.INCUMBENT_ROW * rows))
 
     def disproved(self, required: Flags) -> bool:
-        """Whether it is proven that no plan meets all of these orders."""
+        """Return whether it is proven that no plan meets all of these orders."""
         demand = self.part.windows.low * required
         self._count_work()
         if self.overfills(required):
@@ -232,7 +233,7 @@ class Incumbent:
         )
 
     def blocked(self, *, by_all: bool) -> Flags:
-        """The orders that are proven not to fit beside those that are met.
+        """Return the orders that are proven not to fit beside those that are met.
 
         Unless `by_all`, only met orders of the same or a higher priority count.
         """

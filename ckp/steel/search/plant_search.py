@@ -45,7 +45,7 @@ WORTH_SHARING = 0.02
 
 
 class PlantSearch:
-    """Stops in time for its plan to be built, and if it is to be `printed`, for that too."""
+    """Searches all parts, and stops in time for the plan to be built, and perhaps `printed`."""
 
     def __init__(
         self,
@@ -76,11 +76,11 @@ class PlantSearch:
         self._seconds_a_row, self._most_lots_a_row = 1.4 * left / rows, MAX_PIECES / rows
 
     def reserved(self) -> float:
-        """The seconds to keep back."""
+        """Return the seconds to keep back for finishing the plan."""
         return self._finishing * self._pace * self._printing
 
     def run(self, previous: "PlantSearch | None" = None) -> None:
-        """An `earlier` search of the same decomposition lends its plans and its proofs."""
+        """Search, from the plans and proofs of a `previous` search of the same parts, if any."""
         for index, members in enumerate(self.decomposition.members):
             budget, size = self._budget.apart(), len(members.orders) + len(members.rows)
             steps = self._steps(index, budget, previous)
@@ -131,7 +131,7 @@ class PlantSearch:
             self._reported = time.monotonic()
 
     def _measure_pace(self) -> None:
-        """Other programs may leave this one less than a whole core."""
+        """Note how much slower the run is because other programs take part of its core."""
         used = time.process_time() - self._used + LEAST_SECONDS
         waited = (time.monotonic() - self._began) / used
         self._pace = min(max(self.decomposition.pace, waited), SLOWEST_PACE)
@@ -188,7 +188,7 @@ class PlantSearch:
         return self._followers[-1]
 
     def _is_within_gap(self) -> bool:
-        """Of all parts together, though some may not be within it alone."""
+        """Return whether all parts together are within the gap, even if some alone are not."""
         searches, gap = list(self.searches.values()), self._options.gap
         if not gap or sum(s.only_saves for s in searches) < len(self.decomposition.members):
             return False
@@ -231,7 +231,7 @@ class PlantSearch:
 
 
 def _reasons(incumbent: Incumbent, met: Flags) -> dict[int, str]:
-    """By the places of the orders that are not met."""
+    """Return the reason for each order that is not met, by its place."""
     if met.all():
         return {}
     part, plant = incumbent.part, incumbent.part.plant

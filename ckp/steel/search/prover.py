@@ -61,7 +61,7 @@ class Prover:
         self._complete = True
         # Least runs make a program far harder, so it has them only once they have been broken.
         self._least_runs, self._lengths_limited = LeastRuns.IGNORED, False
-        # Otherwise a program is a relaxation, and its best solution may be no plan.
+        # A program leaves out the weights of partial runs, so its best solution may be no plan.
         limited = part.orders.has_least_weights or part.plant.max_parts
         self._exact = not (part.partial and part.orders.has_weights and limited)
         small = len(self._part.orders) <= FEW_ORDERS and not incumbent.setup_cost
@@ -78,7 +78,7 @@ class Prover:
         return ClassLP(self._part, self._budget, self._seed, paid=True)
 
     def relax(self, goal: OrderGoal) -> Generator[None, None, WorkingSolution | None]:
-        """The LP's plan for a goal. If it lacks what is required, that may become a proof."""
+        """Return the LP's plan for a goal, and keep its prices if they prove the stock short."""
         if self._slow:
             return None
         yield from self._solve(self._lp, goal)
@@ -90,7 +90,7 @@ class Prover:
         return self.refit(lp.solution(), goal)
 
     def bound(self, goal: OrderGoal) -> Generator[None, None, WorkingSolution | None]:
-        """Raise the bound for the incumbent's demand. None if that has been done before."""
+        """Raise the bound for a goal, and return the LP's plan, or None if that was done before."""
         if self._bounded is not None and np.allclose(self._bounded, goal.low, PROVEN, 0):
             return None
         incumbent, lp = self._incumbent, self._lp
@@ -138,7 +138,7 @@ class Prover:
         self._slow = not self._lp.solved
 
     def prices(self, guess: Floats) -> Floats:
-        """The LP's prices in kg, kept near a guess, since a shortage can drive them anywhere."""
+        """Return the LP's prices in kg, kept near a guess, since shortages distort them."""
         if self._lp.prices is None or not self._lp.solved:
             return guess
         return np.clip(self._lp.prices / self._part.price, 0, DEAREST * guess)
@@ -149,7 +149,7 @@ class Prover:
         return refitted(self._part, solution, goal, _penalties(goal), self._budget)
 
     def meet(self, goal: OrderGoal) -> WorkingSolution | None:
-        """For a small part: a solution that meets the goal, or else a proof that there is none."""
+        """Return a solution of listed patterns that meets the goal, or note that none does."""
         part, incumbent = self._part, self._incumbent
         helping = goal.required | self._any_strip_may_help
         for high in self._limits(goal.high, helping):
@@ -165,7 +165,7 @@ class Prover:
         return None
 
     def serve(self, goal: OrderGoal) -> WorkingSolution | None:
-        """For a small part: the most that can be made of the orders that are not required."""
+        """Return the solution of listed patterns that makes most of the orders not required."""
         model = self._model(goal, priced=False)
         if model is None:
             return None
@@ -176,7 +176,7 @@ class Prover:
         return solution
 
     def served(self) -> bool:
-        """Whether no more can be made of the orders that are not met."""
+        """Return whether no more can be made of the orders that are not met."""
         incumbent = self._incumbent
         required = incumbent.met & (self._part.windows.low > 0)
         return bool((incumbent.met | ~incumbent.planned).all()) or (
@@ -184,7 +184,7 @@ class Prover:
         )
 
     def cheapest(self, goal: OrderGoal) -> Generator[None, None, WorkingSolution | None]:
-        """For a small part: the cheapest solution for the incumbent's demand, and its proof."""
+        """Return the cheapest solution of listed patterns for a goal, and keep its bound."""
         yield
         incumbent, demand = self._incumbent, goal.low
         helping = (goal.targets > 0) | self._any_strip_may_help | (incumbent.setup_cost > 0)
@@ -202,20 +202,20 @@ class Prover:
         return solution
 
     def finished(self) -> bool:
-        """Whether the cost is proven, or the listed patterns have given all that they can."""
+        """Return whether the cost is proven, or the listed patterns have given all they can."""
         return self._incumbent.proven or (
             self._optimised is not None and np.array_equal(self._optimised, self._incumbent.demand)
         )
 
     def is_small(self) -> bool:
-        """Whether all the patterns have been listed. Each call tries a longer listing, if any."""
+        """Return whether all patterns are listed. Until then, a call tries the next listing."""
         if self._columns is None and self._listings and not self._budget.over:
             self._columns = self._listed(self._listings.pop(0))
         return self._columns is not None
 
     @property
     def _any_strip_may_help(self) -> bool:
-        """Otherwise, one that no demand needs can save a set-up, but neither steel nor rolling."""
+        """Whether a strip that no demand needs can save steel or rolling, by keeping a rule."""
         plant = self._part.plant
         return plant.max_trim is not None or bool(plant.min_run_kg)
 
@@ -267,7 +267,7 @@ class Prover:
     def _run(
         self, model: PatternProgram, goal: OrderGoal
     ) -> tuple[Verdict, WorkingSolution | None]:
-        """The verdict is final only if its solution keeps all the rules."""
+        """Solve a program. The verdict is final only if its solution keeps all the rules."""
         part, budget = self._part, self._budget.part(INTEGER_SHARE, self._work)
         verdict, lots = model.solve(budget)
         if not verdict.final:

@@ -61,7 +61,7 @@ class NoCoilReasons:
         return f"too wide: it has to be rolled, and a rolled strip can be {widest} mm at the most"
 
     def _widest_strips(self, reach: SourceRows) -> tuple[int, int]:
-        """The widest strip that these rows give, in stock or not, and the row."""
+        """Return the widest strip that these rows give, in stock or not, and its row."""
         rooms = self._stock.rooms
         rolled = self._stock.rules.most_content(rooms[reach.rolled : reach.end])
         widths = np.append(rooms[reach.free : reach.rolled], rolled)
@@ -69,7 +69,7 @@ class NoCoilReasons:
 
 
 def impossible(part: PlantPart, order: int) -> tuple[str | None, bool]:
-    """Why an order cannot be met even with all the stock, and whether to make some of it anyway."""
+    """Return why even all the stock cannot meet an order, if so, and whether to make any of it."""
     window, counted = part.windows.in_own_units[order], bool(part.orders.counted[order])
     each, strips = _supply(part, order)
     if reason := _no_finished_coil(part, order, strips):
@@ -84,7 +84,7 @@ def impossible(part: PlantPart, order: int) -> tuple[str | None, bool]:
 
 
 def _no_finished_coil(part: PlantPart, order: int, strips: Floats) -> str | None:
-    """Also clears the strips of the kinds that cannot be parted to suit the order."""
+    """Clear the `strips` of kinds that miss the order's weights, and say so if none is left."""
     weights, plant = part.orders.weights[order], part.plant
     if weights is ANY_WEIGHT:
         return None
@@ -121,7 +121,7 @@ def _under_least_run(part: PlantPart, window: Window, counted: bool, each: float
 
 
 def _supply(part: PlantPart, order: int) -> tuple[Floats, Floats]:
-    """If all the stock went to one order: what a strip of each kind counts for, and how many."""
+    """Return what a strip of each kind counts for, and the most strips that each kind gives."""
     kinds = slice(*part.gauges.sources[order].tolist())
     width, rooms = int(part.orders.widths[order]), part.kinds.rooms[kinds]
     free = part.gauges.of_kind[kinds] < part.gauges.spans[order, 1]
@@ -144,7 +144,7 @@ def _too_little_stock(window: Window, counted: bool, each: Floats, strips: Float
 
 
 def no_whole_strips(window: Window, each: Floats, strips: Floats) -> str | None:
-    """The nearest quantities, if no whole strips add up to an order that has stock enough."""
+    """Return a reason with the nearest quantities, if no whole strips add up to the window."""
     least, _, most = window
     low, high = least * (1 - SLACK), most * (1 + SLACK)
     # Strips that are no heavier than the window is wide cannot step over it.
@@ -171,7 +171,7 @@ def no_whole_strips(window: Window, each: Floats, strips: Floats) -> str | None:
 
 
 def left_short(plant: Plant, partial: bool, *, proven: bool = False) -> str:
-    """Why the plan makes too little of an order that may have stock enough for itself."""
+    """Return why the plan makes too little of an order that may have stock enough for itself."""
     names = [name for name in _NARROWING if getattr(plant, name) is not None]
     within = f", within {' and '.join(names)}" * bool(names)
     if proven:

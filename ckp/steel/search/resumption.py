@@ -17,7 +17,7 @@ MOST_REPLACED, COILS_TRIED = 500, 50
 
 
 def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]:
-    """No row gives more than it has. A coil that is gone gives way to a spare one that suits."""
+    """Return earlier patterns as lots within today's stock, with spare coils for lost ones."""
     orders = {place: order for order, place in enumerate(part.orders.places)}
     rows: dict[int | None, list[int]] = {}
     for row, place in enumerate(part.rows.places):
@@ -68,7 +68,7 @@ def _arranged_if_needed(part: PlantPart, lots: list[RowLot]) -> list[RowLot]:
 
 
 def _spare_rows(part: PlantPart, cut: CoilCut, spare: Flags) -> Iterator[int]:
-    """Those whose coils give the cut's strips in the same way: the narrowest, then the typical."""
+    """Yield spare rows that give the cut's strips as before: narrow, then typical ones first."""
     rolled, free = ([order for order, _ in strips] for strips in (cut.rolled_strips(), cut.free))
     spans = np.vstack([part.gauges.spans[rolled, 1:], part.gauges.spans[free, :2]])
     kinds, gauges = part.rows.kinds, part.gauges.of_kind[part.rows.kinds]

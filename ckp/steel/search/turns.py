@@ -20,9 +20,9 @@ WORK_A_TURN = 0.02
 
 @dataclass(eq=False)
 class Task:
-    """The search of a part, or a follower of the `leader`'s. Its work goes by its `weight`.
+    """The search of a part, or a follower of the `leader`'s, with its `weight` in the work.
 
-    At each pause, its `steps` say whether it `has_tried_all`: every kind of search has had a go.
+    At each pause, its `steps` say whether it `has_tried_all` kinds of search.
     """
 
     steps: Generator[bool | None, None, None]
@@ -56,9 +56,8 @@ class Task:
 class RoundOfTurns:
     """One round of turns, for `share`. It ends when each part has ended or used its work.
 
-    In the `first` round, a part also stops once it is opened.
-
-    A thread that no part needs takes one of the `followers`, or asks `follow` for a new one.
+    In the `first` round, a part also stops once it has tried every kind of search. A thread that no
+    part needs takes one of the `followers`, or asks `follow` for a new one.
     """
 
     def __init__(
