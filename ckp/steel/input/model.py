@@ -27,17 +27,18 @@ class Order:
         name: What the plan calls the order.
         width, thickness: Of a strip, in mm.
         grade: The steel's grade. Case and punctuation do not count.
-        kg, strips: The weight ordered, or else the number of strips. Give one of them.
-        under, over: How many per cent less, and how many more, the plan may make.
-        min_kg, max_kg: Limits in the place of those two. `min_kg` stands in for a missing `kg`.
+        kg: The weight ordered.
+        strips: The number of strips ordered, in the place of `kg`.
+        under, over: By how many per cent the plan may differ from that, on this side.
+        min_kg, max_kg: A limit in the place of the percentage. Without `kg`, `min_kg` is ordered.
         priority: Where not all orders can be met, the lowest comes first, and `None` last.
         due: Within a priority, the earliest date comes first.
-        min_coil_kg, max_coil_kg: The least and the most that one finished coil may weigh.
-        max_diameter, core_diameter: The most mm across a finished coil, and those of its core.
-        thickness_tolerance: A coil within so many mm of `thickness` needs no rolling.
+        min_coil_kg, max_coil_kg: A limit on the weight of one finished coil.
+        max_diameter: The most mm across a finished coil.
+        core_diameter: The mm across its core, if not the plant's.
+        thickness_tolerance: The mm within which a coil needs no rolling, if not the plant's.
         optional: Whether it is a filler, which is made up to its quantity where there is room.
-        filler_share: The share of its steel's cost that a filler earns. This, the core and the
-            tolerance are the plant's unless given.
+        filler_share: The share of its steel's cost that a filler earns, if not the plant's.
 
     Raises:
         InputError: If a value is missing or out of range, or two contradict each other.
@@ -106,7 +107,8 @@ class Coil:
         name: What the plan calls the coils.
         width, thickness: In mm.
         grade: The steel's grade. Case and punctuation do not count.
-        kg, count: The weight of one coil, and how many there are.
+        kg: The weight of one coil.
+        count: How many there are.
         cost_per_kg: The price of the steel.
         received: Between like coils, the one with the earliest date is taken first.
 
