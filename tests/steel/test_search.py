@@ -13,13 +13,14 @@ import pytest
 import ckp
 from bench import families
 from ckp.base.budget import Budget
-from ckp.base.work import Meter
+from ckp.base.work import Meter, current_meter
 from ckp.steel import Coil, Order, Plant
 from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.local_search.annealing import SearchSettings
 from ckp.steel.search import order_selection, part_search
 from ckp.steel.search.decomposition import Decomposition
 from ckp.steel.search.part_search import PlantPartSearch
+from ckp.steel.search.prover import Prover
 from tests.steel.cases import COIL, FREE, ROLLED
 from tests.steel.checker import check
 
@@ -116,6 +117,22 @@ def test_an_order_that_nearly_fills_the_furnaces_is_not_blamed_on_the_stock(monk
     plan = ckp.slit(orders, coils, plant=plant, work_limit=3)
     assert all(order.reason.startswith("annealing cap") for order in plan.unmet)
     assert "No way was found" in min(plan.unmet, key=lambda order: order.ordered_kg).reason
+
+
+def test_patterns_are_listed_only_on_their_parts_meter(monkeypatch):
+    """Sharing out the work asks each part whether an order is waiting, from outside its turns."""
+    is_small, on_own_meter = Prover.is_small, []
+
+    def watched(prover):
+        on_own_meter.append(current_meter() is prover._budget.meter)
+        return is_small(prover)
+
+    monkeypatch.setattr(Prover, "is_small", watched)
+    orders, coils, plant = rolled_plant(0, 0.001)
+    orders.append(Order("other", width=200, thickness=0.5, kg=2000))
+    coils.append(Coil("other", width=1200, thickness=0.5, kg=12_000))
+    assert ckp.slit(orders, coils, plant=plant, work_limit=3).stats["parts"] == 2
+    assert on_own_meter and all(on_own_meter)
 
 
 def test_no_number_of_rounds_overflows_their_moves(monkeypatch):

@@ -106,16 +106,17 @@ class PlantPartSearch(PartState):
 
     def wrap_up(self) -> None:
         """Take what a round that was cut short had found."""
-        self._take_received()
+        self._take_received(may_list=False)
         if self.part.partial and self.settled:
             return  # it may have begun many coils, which only `refit` would gather up
         for solution in self.local.unclaimed():
             self.offer_as_it_is(solution)
 
-    def _take_received(self) -> None:
+    def _take_received(self, *, may_list: bool = True) -> None:
         while self._received:
             self.incumbent.offer(self._received.popleft())
-        self.only_saves = self.settled and not self.is_waiting() and self.prover.served()
+        chosen = self.settled and not self.is_waiting(may_list=may_list)
+        self.only_saves = chosen and self.prover.served()
 
     def _is_within_gap(self) -> bool:
         return self.only_saves and is_within_gap(self.settings.gap, *self.incumbent.figures)

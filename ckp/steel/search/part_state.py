@@ -52,17 +52,23 @@ class PartState:
         self.offer(self.prover.refit(found[0], goal))
         return found[0]
 
-    def is_waiting(self) -> bool:
-        """Return whether some order is not met, and not proven impossible either."""
+    def is_waiting(self, *, may_list: bool = True) -> bool:
+        """Return whether some order is not met, and not proven impossible either.
+
+        That may start a listing of patterns. Outside the part's own turns, where that work would
+        not be counted, `may_list` must be False.
+        """
         incumbent = self.incumbent
         settled = incumbent.met | incumbent.blocked(by_all=False)
         crowded = incumbent.crowded_out(incumbent.met, by_all=False) & ~settled
         crowded &= incumbent.without_room
-        if self.settled and crowded.any() and self.needs_leeway():
+        if self.settled and crowded.any() and self.needs_leeway(may_list=may_list):
             settled |= crowded
         return not settled.all()
 
-    def needs_leeway(self) -> bool:
+    def needs_leeway(self, *, may_list: bool = True) -> bool:
         """Return whether the orders that are chosen must leave some room in the furnaces."""
         # Whole coils that must fill them to the last kg leave the annealing no way to save steel.
-        return not (self.part.partial or self.prover.is_small())
+        return not (
+            self.part.partial or self.prover.is_listed or (may_list and self.prover.is_small())
+        )

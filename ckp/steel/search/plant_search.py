@@ -142,7 +142,7 @@ class PlantSearch:
         urgency, gaps = np.full(len(indices), float(UNTRIED)), np.zeros(len(indices))
         for place, search in enumerate(map(self.searches.get, indices)):
             if search and search.settled:
-                urgency[place] = WAITING if search.is_waiting() else SAVING
+                urgency[place] = WAITING if search.is_waiting(may_list=False) else SAVING
                 gaps[place] = max(0, search.incumbent.best.cost - search.incumbent.bound)
         weights = urgency * sizes / sizes.sum() + gaps / (gaps.sum() or 1)
         shares: list[float] = (weights / weights.sum()).tolist()

@@ -207,11 +207,15 @@ class Prover:
             self._optimised is not None and np.array_equal(self._optimised, self._incumbent.demand)
         )
 
+    @property
+    def is_listed(self) -> bool:
+        return self._columns is not None
+
     def is_small(self) -> bool:
         """Return whether all patterns are listed. Until then, a call tries the next listing."""
         if self._columns is None and self._listings and not self._budget.over:
             self._columns = self._listed(self._listings.pop(0))
-        return self._columns is not None
+        return self.is_listed
 
     @property
     def _any_strip_may_help(self) -> bool:
