@@ -13,11 +13,14 @@ import pytest
 import ckp
 from bench import families
 from ckp.base.budget import Budget
-from ckp.base.work import Meter
+from ckp.base.work import Meter, current_meter
 from ckp.steel import Coil, Order, Plant
-from ckp.steel.search import part_search
-from ckp.steel.search.division import Division
-from ckp.steel.search.part_search import CoilSearch
+from ckp.steel.input.problem import SlittingProblem
+from ckp.steel.local_search.annealing import SearchSettings
+from ckp.steel.search import order_selection, part_search
+from ckp.steel.search.decomposition import Decomposition
+from ckp.steel.search.part_search import PlantPartSearch
+from ckp.steel.search.prover import Prover
 from tests.steel.cases import COIL, FREE, ROLLED
 from tests.steel.checker import check
 
@@ -44,8 +47,8 @@ def listed_plant(seed, count=30):
 
 def searched(orders, coils, setup_cost, enough):
     """The incumbent once it is good enough. Only moves count, so a slow machine gets as far."""
-    part = Division(orders, coils, Plant(), False).part(0)
-    search = CoilSearch(part, setup_cost, 10_000, Budget(), 0)
+    part = Decomposition(SlittingProblem(orders, coils, Plant(), False)).part(0)
+    search = PlantPartSearch(part, SearchSettings(setup_cost, 10_000), Budget())
     for _ in itertools.islice(search.steps(), 20_000):
         if enough(search.incumbent):
             break
@@ -87,8 +90,9 @@ def rolled_plant(seed, spare):
 
 def test_a_follower_with_no_order_left_to_try_cuts_the_cost():
     """Its leader is still choosing. One more order would fit, but too tightly to be tried."""
-    part = Division(*rolled_plant(0, 0.001), False).part(0)
-    leader, budget = CoilSearch(part, 0, 10_000, Budget(), 0), Budget(work=3, meter=Meter())
+    part = Decomposition(SlittingProblem(*rolled_plant(0, 0.001), False)).part(0)
+    leader = PlantPartSearch(part, SearchSettings(0, 10_000), Budget())
+    budget = Budget(work=3, meter=Meter())
     with budget.meter.counting():
         for _ in leader.follow(budget, 1):
             if budget.over:
@@ -103,16 +107,32 @@ def test_an_order_is_tried_again_once_the_plan_leaves_room_in_the_furnaces():
 
 
 def test_an_order_that_nearly_fills_the_furnaces_is_not_blamed_on_the_stock(monkeypatch):
-    choose = CoilSearch._choose
+    choose = order_selection.choose
 
     def only_once(search, moves, afresh):
         return choose(search, moves, afresh) if afresh else iter(())
 
-    monkeypatch.setattr(CoilSearch, "_choose", only_once)
+    monkeypatch.setattr(order_selection, "choose", only_once)
     orders, coils, plant = rolled_plant(1, 0.003)
     plan = ckp.slit(orders, coils, plant=plant, work_limit=3)
     assert all(order.reason.startswith("annealing cap") for order in plan.unmet)
     assert "No way was found" in min(plan.unmet, key=lambda order: order.ordered_kg).reason
+
+
+def test_patterns_are_listed_only_on_their_parts_meter(monkeypatch):
+    """Sharing out the work asks each part whether an order is waiting, from outside its turns."""
+    is_small, on_own_meter = Prover.is_small, []
+
+    def watched(prover):
+        on_own_meter.append(current_meter() is prover._budget.meter)
+        return is_small(prover)
+
+    monkeypatch.setattr(Prover, "is_small", watched)
+    orders, coils, plant = rolled_plant(0, 0.001)
+    orders.append(Order("other", width=200, thickness=0.5, kg=2000))
+    coils.append(Coil("other", width=1200, thickness=0.5, kg=12_000))
+    assert ckp.slit(orders, coils, plant=plant, work_limit=3).stats["parts"] == 2
+    assert on_own_meter and all(on_own_meter)
 
 
 def test_no_number_of_rounds_overflows_their_moves(monkeypatch):
@@ -134,7 +154,7 @@ def test_parts_are_split_by_grade_and_by_thickness():
     coils = [replace(COIL, name=f"{t}", thickness=t) for t in (0.5, 2, 6)]
     orders.append(replace(FREE, name="other", grade="other"))
     coils.append(replace(COIL, grade="other"))
-    members = Division(orders, coils, Plant(), False).members
+    members = Decomposition(SlittingProblem(orders, coils, Plant(), False)).members
     assert sorted(sorted(each.orders) for each in members) == [[0], [1, 2], [3], [4]]
 
 
@@ -260,7 +280,7 @@ def test_the_time_limit_ends_a_search_of_many_coils():
 
 
 def test_a_first_plan_that_is_cut_short_is_built_on(monkeypatch):
-    monkeypatch.setattr("ckp.steel.search.part_search.WORK_TO_BUILD", 0.002)
+    monkeypatch.setattr("ckp.steel.search.order_selection.WORK_TO_BUILD", 0.002)
     orders = [Order(f"O{n}", width=100 + n / 2, kg=9000, over=100) for n in range(400)]
     coils = [Coil(f"C{n}", width=1200, kg=12000 + n) for n in range(1500)]
     plan = ckp.slit(orders, coils, work_limit=0.1)

@@ -21,8 +21,8 @@ from ckp.base.grid import Floats
 from ckp.kernels.support.rounding import rounding_margin
 from ckp.mip.model import LEAST_ENTRY, Model, NumericalTrouble
 from ckp.mip.verdict import decide
-from ckp.steel.part import PlantPart
-from ckp.steel.rules import SLACK, TOLERANCES
+from ckp.steel.part.plant_part import PlantPart
+from ckp.steel.rules.tolerances import SLACK, TOLERANCES
 
 
 class Valuation(NamedTuple):
@@ -39,54 +39,53 @@ class Valuation(NamedTuple):
     with_leftover: Floats | None = None
 
     def owed_to_each(self, part: PlantPart, demand: Floats) -> Floats:
-        """The least value of each order, less the rounding in sums over the orders and kinds."""
-        share = 1 - SLACK - rounding_margin(len(demand) + len(part.counts), 1)
+        """Return the least value of each order's demand, less the rounding in sums of them."""
+        share = 1 - SLACK - rounding_margin(len(demand) + len(part.kinds), 1)
         return self.prices * part.in_whole_strips(demand) * share
 
     def owed(self, part: PlantPart, demand: Floats) -> float:
         return float(self.owed_to_each(part, demand).sum())
 
     def spare(self, part: PlantPart, demand: Floats) -> float:
-        """Of a gross valuation: a figure below 0 proves that the stock cannot make the demand."""
-        return float(self.values @ part.counts) - self.owed(part, demand)
+        """Return the stock's value less the demand's. If gross, below 0 proves the stock short."""
+        return float(self.values @ part.kinds.counts) - self.owed(part, demand)
 
 
 def by_weight(part: PlantPart) -> Valuation:
-    """The valuation that needs no search: a coil holds no more than its width."""
-    kg_per_mm = (
-        np.maximum(part.kg_per_mm, part.typical_kg_per_mm) if part.counted.any() else part.kg_per_mm
-    )
-    held = kg_per_mm * part.rooms / MICRO
-    return Valuation(np.ones(len(part.low)), held * (1 + rounding_margin(len(part.low), 1)), True)
+    """Return the valuation that needs no search: a coil holds no more than its width."""
+    kinds, count = part.kinds, len(part.orders)
+    least = kinds.typical_kg_per_mm if part.orders.counted.any() else 0
+    held = np.maximum(kinds.kg_per_mm, least) * kinds.rooms / MICRO
+    return Valuation(np.ones(count), held * (1 + rounding_margin(count, 1)), True)
 
 
 def lagrangian(part: PlantPart, valuation: Valuation, demand: Floats) -> float:
-    """The demand's value, less what each coil could gain, at the best scale of the prices."""
+    """Return the demand's value less what each coil could gain, at the prices' best scale."""
     offers, prices = _offers(part, valuation), valuation.prices
     owed, wanted = valuation.owed(part, demand), _wanted(part, demand)
-    rates = part.missing_prices + part.filler_rates
+    rates = part.prices.missing + part.prices.filler
     some = np.flatnonzero(wanted * prices * rates)
     steps = rates[some] / prices[some], prices[some] * wanted[some]
     scale = _best_scale(part, offers, owed, steps)
     bound = 0.0
     for each in [scale] if valuation.gross else [min(scale, 1), 1]:
         gains = np.max([each * values - costs for values, costs in offers], axis=0)
-        net = np.minimum(each * prices, rates) - part.filler_rates
+        net = np.minimum(each * prices, rates) - part.prices.filler
         paid = float(np.minimum(net * (1 - SLACK), net * (1 + SLACK)) @ wanted)
-        bound = max(bound, each * owed + paid - float(part.counts @ np.maximum(gains, 0)))
+        bound = max(bound, each * owed + paid - float(part.kinds.counts @ np.maximum(gains, 0)))
     return bound
 
 
 def _wanted(part: PlantPart, demand: Floats) -> Floats:
-    """What the targets ask for beyond the demand."""
-    return np.maximum(part.targets(demand) - part.in_whole_strips(demand), 0)
+    """Return what the targets ask for beyond the demand."""
+    return np.maximum(part.windows.targets(demand) - part.in_whole_strips(demand), 0)
 
 
 def _offers(part: PlantPart, valuation: Valuation) -> list[tuple[Floats, Floats]]:
-    """Each kind's value and cost: when cut up whole, and when it leaves a usable leftover."""
-    offers = [(valuation.values, part.costs)]
-    if part.refunding:
-        emptied = part.costs - part.refunds * part.rooms / MICRO
+    """Return each kind's value and cost when cut up whole, and then with a usable leftover."""
+    offers = [(valuation.values, part.kinds.costs)]
+    if part.kinds.refunding:
+        emptied = part.kinds.costs - part.kinds.refunds * part.kinds.rooms / MICRO
         net = valuation.with_leftover
         offers.append((valuation.values if net is None else net, emptied))
     return offers
@@ -95,7 +94,7 @@ def _offers(part: PlantPart, valuation: Valuation) -> list[tuple[Floats, Floats]
 def _best_scale(
     part: PlantPart, offers: list[tuple[Floats, Floats]], owed: float, steps: tuple[Floats, Floats]
 ) -> float:
-    """The scale at which the coils that gain from being cut just hold what is owed.
+    """Return the scale of the prices at which the coils that gain just hold what is owed.
 
     `steps` has further value that is owed, and the scales from which it is cheaper to pay for it.
     """
@@ -106,7 +105,7 @@ def _best_scale(
     first = np.where(other_start < start, other_value, value)
     scales = np.concatenate([np.minimum(start, other_start), switch])
     slopes = np.concatenate([first, np.maximum(value, other_value) - first])
-    slopes *= np.tile(part.counts, 2)
+    slopes *= np.tile(part.kinds.counts, 2)
     scales, slopes = np.append(scales, steps[0]), np.append(slopes, steps[1])
     scales, slopes = scales[slopes > 0], slopes[slopes > 0]
     rising = np.argsort(scales)
@@ -117,9 +116,10 @@ def _best_scale(
 def in_whole_coils(
     part: PlantPart, valuations: Sequence[Valuation], demand: Floats, budget: Budget
 ) -> tuple[float, Floats | None]:
-    """The cheapest whole coils that hold the demand's value under every valuation.
+    """Return a bound from the cheapest whole coils that hold the demand under every valuation.
 
-    Returns a bound, and how many of each kind if the search for them ended. Nothing is earned.
+    If the search for them ended, their counts by kind come with it. The part must earn nothing from
+    leftovers or fillers.
     """
     try:
         verdict = decide(_covering(part, valuations, demand), budget)
@@ -128,21 +128,21 @@ def in_whole_coils(
     bound = max(0.0, verdict.bound * part.price) if math.isfinite(verdict.bound) else 0.0
     if verdict.values is None or not verdict.final:
         return bound, None
-    return bound, np.rint(verdict.values[: len(part.counts)])
+    return bound, np.rint(verdict.values[: len(part.kinds)])
 
 
 def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) -> Model:
-    """A row for each valuation, and columns for the kinds, the rolling and what is missing."""
+    """Return a program with a row for each valuation, over coils, rolling and missing kg."""
     program = Model(TOLERANCES)
-    wanted = _wanted(part, demand) * (part.missing_prices > 0) * (1 - SLACK)
+    wanted = _wanted(part, demand) * (part.prices.missing > 0) * (1 - SLACK)
     owed = np.array([each.owed(part, demand) + each.prices @ wanted for each in valuations])
     values = np.array([valuation.values for valuation in valuations])
     scales = np.maximum(owed, values.max(axis=1)) + part.price
     rows = program.add_rows(owed / scales, np.full(len(owed), np.inf))
     # Raising an entry only weakens the bound, whereas HiGHS would take a tiny one for 0.
     entries = np.maximum(values / scales[:, None], LEAST_ENTRY)
-    for kind, count in enumerate(part.counts):
-        program.add_column(part.costs[kind] / part.price, count, rows, entries[:, kind], whole=True)
+    for cost, count, column in zip(part.kinds.costs, part.kinds.counts, entries.T, strict=True):
+        program.add_column(cost / part.price, count, rows, column, whole=True)
     # What is paid for rolling makes up for the rolling that the net values leave out.
     net = np.flatnonzero([not valuation.gross for valuation in valuations])
     paid = np.maximum(part.price / scales[net], LEAST_ENTRY)
@@ -150,28 +150,29 @@ def _covering(part: PlantPart, valuations: Sequence[Valuation], demand: Floats) 
     program.add_column(1, np.inf, np.append(rows[net], least), np.append(paid, part.price))
     for order in np.flatnonzero(wanted).tolist():
         value = np.array([each.prices[order] for each in valuations]) * wanted[order]
-        cost = part.missing_prices[order] * wanted[order] / part.price
+        cost = part.prices.missing[order] * wanted[order] / part.price
         program.add_column(cost, 1, rows, np.maximum(value / scales, LEAST_ENTRY))
     return program
 
 
 def _least_rolling(part: PlantPart, demand: Floats) -> float:
-    """The strips that no coil gives free must fill a whole number of intermediate coils."""
-    strips, cost = part.least_strips(demand), 0.0
-    for steel in np.unique(part.strip_steels[part.always_rolled]):
-        orders = np.flatnonzero(part.always_rolled & (part.strip_steels == steel))
+    """Return a bound on the cost of rolling, from the strips that no coil gives free."""
+    gauges, strips, cost = part.gauges, part.least_strips(demand), 0.0
+    for steel in np.unique(part.orders.steels[gauges.always_rolled]):
+        orders = np.flatnonzero(gauges.always_rolled & (part.orders.steels == steel))
         counts = list(map(int, strips[orders]))
-        coils = part.rules.fewest_intermediates(part.widths[orders].tolist(), counts)
-        nearest = orders[[part.spans[orders, 1].argmin()]]
-        cost += coils * part.passes(part.spans[nearest[0], 1], nearest)[0] * part.plant.rolling_cost
+        coils = part.rules.fewest_intermediates(part.orders.widths[orders].tolist(), counts)
+        nearest = orders[[gauges.spans[orders, 1].argmin()]]
+        passes = gauges.passes(gauges.spans[nearest[0], 1], nearest)[0]
+        cost += coils * passes * part.plant.rolling_cost
     return cost
 
 
 def cost_step(part: PlantPart) -> float:
-    """A figure of which every plan's steel and rolling is a multiple, or 0."""
-    if part.partial or part.refunding or (part.missing_prices + part.filler_rates).any():
+    """Return a figure of which every plan's cost of steel and rolling is a multiple, or 0."""
+    if part.partial or part.kinds.refunding or (part.prices.missing + part.prices.filler).any():
         return 0.0
-    costs = np.append(part.costs, part.plant.rolling_cost * part.rollable.any()) * 1000
+    costs = np.append(part.kinds.costs, part.plant.rolling_cost * part.gauges.rollable.any()) * 1000
     thousandths = np.rint(costs)
     inexact = np.abs(costs - thousandths) > rounding_margin(0, 1) * thousandths
     if costs.max() > 2**53 or inexact.any():
@@ -180,15 +181,16 @@ def cost_step(part: PlantPart) -> float:
 
 
 def least_setups(part: PlantPart, demand: Floats) -> int:
-    """Each width that only one gauge gives, and free, must stand in a first cut of that gauge."""
+    """Return a bound on the set-ups, from the widths that only one gauge gives, and only free."""
     wanted = demand > 0
     if not wanted.any() or not part.plant.edge_trim:
         # With no trim the last strip needs no knife, so one setting can give many widths.
         return int(wanted.any())
+    # Each such width must stand in some first cut of its gauge.
     sizes: dict[int, set[int]] = {}
-    one_gauge = part.spans[:, 1] - part.spans[:, 0] == 1
-    for order in np.flatnonzero(wanted & ~part.rollable & one_gauge).tolist():
-        sizes.setdefault(int(part.spans[order, 0]), set()).add(int(part.widths[order]))
-    room, pieces = int(part.rooms.max()), part.rules.max_pieces
+    first, rolled, _ = part.gauges.spans.T
+    for order in np.flatnonzero(wanted & ~part.gauges.rollable & (rolled - first == 1)).tolist():
+        sizes.setdefault(int(first[order]), set()).add(int(part.orders.widths[order]))
+    room, pieces = int(part.kinds.rooms.max()), part.rules.max_pieces
     needs = (max(Fraction(sum(s), room), Fraction(len(s), pieces)) for s in sizes.values())
     return max(1, sum(map(math.ceil, needs)))

@@ -1,4 +1,4 @@
-"""What the search hands back: runs of patterns, with orders and coils given by their places."""
+"""Patterns and runs as the search states them, with orders and coils by their places."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -23,8 +23,11 @@ class CoilCut(NamedTuple):
         """Return the same pieces with no arrangement."""
         return CoilCut(self.steel, tuple(sorted(self.intermediates)), tuple(sorted(self.free)))
 
+    def rolled_strips(self) -> list[tuple[int, int]]:
+        return [pair for strips in self.intermediates for pair in strips]
+
     def strip_counts(self) -> dict[int, int]:
-        """The strips of each order across one coil."""
+        """Return the number of strips of each order across one coil."""
         counts = dict(self.free)
         for strips in self.intermediates:
             for place, count in strips:
@@ -32,7 +35,7 @@ class CoilCut(NamedTuple):
         return counts
 
     def renumbered(self, places: Sequence[int]) -> "CoilCut":
-        """The cut in a longer list of orders, where order i stands at `places[i]`."""
+        """Return the cut for a longer list of orders, where order i stands at `places[i]`."""
         *held, free = (
             tuple([(places[i], n) for i, n in strips])
             for strips in (*self.intermediates, self.free)
@@ -40,13 +43,13 @@ class CoilCut(NamedTuple):
         return CoilCut(self.steel, tuple(held), free, self.arranged)
 
 
-Column = tuple[CoilCut, int]  # a pattern, and a kind of coil
+CutOnKind = tuple[CoilCut, int]  # a pattern, and a kind of coil
 # For each cut, the coils to run it over: a row's place and a length. Only a partial run has a
 # fraction.
 Runs = dict[CoilCut, list[tuple[int, float]]]
 
 
-class Outcome(NamedTuple):
+class SearchResult(NamedTuple):
     """The runs, and the reason for each order that they do not meet.
 
     No plan that meets the same orders, and makes as much of each, costs less than `bound`.

@@ -7,7 +7,7 @@ tuned on the generated plants of bench/families.py.
 from collections.abc import Callable
 from typing import TypedDict
 
-from ckp.steel.part import PlantPart
+from ckp.steel.part.plant_part import PlantPart
 
 # The share of a saving round after which it only closes the last faults.
 COOLING = 0.78
@@ -17,7 +17,7 @@ FIRST_CUT, SECOND_CUT = 0.8, 0.25
 
 
 class AnnealingParameters(TypedDict):
-    """In kg, unless said otherwise."""
+    """The temperature and the weights of a state's faults, in kg unless said otherwise."""
 
     temperature: float
     cost_weight: float  # how much cost counts: 1, or 0 while any valid plan will do
@@ -34,24 +34,24 @@ class AnnealingParameters(TypedDict):
     whole_share: float  # of the moves of partial runs with least weights: those of whole coils
 
 
-Schedule = Callable[[float], AnnealingParameters]
+CoolingSchedule = Callable[[float], AnnealingParameters]
 
 
 def _between(start: float, end: float, progress: float) -> float:
     return float(start * (end / start) ** min(max(progress, 0), 1))
 
 
-def meeting(part: PlantPart) -> Schedule:
-    """For any plan that meets the orders. Rolling wastes width, so it is shunned."""
+def meeting(part: PlantPart) -> CoolingSchedule:
+    """Return a schedule for any plan that meets the orders. It avoids rolling, to save width."""
     return lambda progress: AnnealingParameters(
-        temperature=part.typical_kg_per_mm * _between(6, 2, progress),
+        temperature=part.kinds.typical_kg_per_mm * _between(6, 2, progress),
         cost_weight=0,
         first_cut=0,
         second_cut=0,
         rolled=60,
         penalty_weight=1,
         smoothing=0,
-        step=4 * part.typical_kg_per_mm,
+        step=4 * part.kinds.typical_kg_per_mm,
         overhang_weight=2.5,
         overhang=50,
         growth=0.2,
@@ -60,25 +60,19 @@ def meeting(part: PlantPart) -> Schedule:
     )
 
 
-def serving(part: PlantPart) -> Schedule:
-    """For the most of the orders that cannot be met."""
-
-    def parameters(progress: float) -> AnnealingParameters:
-        chosen = meeting(part)(progress)
-        chosen["temperature"] = part.typical_kg_per_mm * _between(6, 0.1, progress)
-        chosen["rolled"] = 0
-        return chosen
-
-    return parameters
+def serving(part: PlantPart) -> CoolingSchedule:
+    """Return a schedule that makes the most of the orders that cannot be met."""
+    usual, kg_per_mm = meeting(part), part.kinds.typical_kg_per_mm
+    return lambda at: usual(at) | {"temperature": kg_per_mm * _between(6, 0.1, at), "rolled": 0}
 
 
-def saving(part: PlantPart, setup: float, start: float) -> Schedule:
-    """For a cheaper plan, where a set-up costs `setup` kg. A later `start` keeps more of a plan.
+def saving(part: PlantPart, setup: float, start: float) -> CoolingSchedule:
+    """Return a schedule for a cheaper plan, at `setup` kg a set-up. A late `start` changes less.
 
     At first the orders' windows hardly count, so a few very good patterns take over all the coils.
     As the windows grow firm, the patterns that it takes to meet them split off.
     """
-    kg_per_mm = part.typical_kg_per_mm
+    kg_per_mm = part.kinds.typical_kg_per_mm
     hottest, coldest = 5 * kg_per_mm + 0.09 * setup, 1.2 * kg_per_mm + 0.036 * setup
     # Where a set-up costs more than a tenth of a coil, so must a miss, or it would never be mended.
     firm = max(1, setup / (100 * kg_per_mm))
@@ -105,13 +99,7 @@ def saving(part: PlantPart, setup: float, start: float) -> Schedule:
     return parameters
 
 
-def mending(part: PlantPart, setup: float) -> Schedule:
-    """For a saving round that froze with faults, as narrow windows make it: warm and firm."""
-    end = saving(part, setup, 0)(1)
-
-    def parameters(progress: float) -> AnnealingParameters:
-        chosen = end.copy()
-        chosen["temperature"] = part.typical_kg_per_mm * _between(3, 0.5, progress)
-        return chosen
-
-    return parameters
+def mending(part: PlantPart, setup: float) -> CoolingSchedule:
+    """Return a warm schedule with firm windows, for a saving round that ended with faults."""
+    end, kg_per_mm = saving(part, setup, 0)(1), part.kinds.typical_kg_per_mm
+    return lambda progress: end | {"temperature": kg_per_mm * _between(3, 0.5, progress)}

@@ -11,13 +11,10 @@ from dataclasses import replace
 from itertools import accumulate
 
 from ckp.base.fields import MICRO
-from ckp.steel.input.earlier import EarlierPattern
-from ckp.steel.input.model import Coil, Order
-from ckp.steel.input.plant import Plant
+from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.results.knives import KnifeSetter
-from ckp.steel.results.plan import SlitPattern, orders_in
-from ckp.steel.results.run_list import SetupKey
-from ckp.steel.rules import CutRules
+from ckp.steel.results.plan import SetupKey, SlitPattern, orders_in
+from ckp.steel.rules.cuts import CutRules
 
 # From left to right: a width with its kerf, and how many pieces have it.
 Blocks = tuple[tuple[int, int], ...]
@@ -28,22 +25,17 @@ BEAM = 8
 
 
 class Arranger:
-    """A set-up that an `earlier` plan had keeps its arrangement."""
+    """Orders each set-up's pieces across the coil. One of the earlier plan keeps its order."""
 
-    def __init__(
-        self,
-        orders: Sequence[Order],
-        coils: Sequence[Coil],
-        plant: Plant,
-        earlier: Sequence[EarlierPattern],
-    ) -> None:
+    def __init__(self, problem: SlittingProblem) -> None:
+        orders, coils, plant, _, earlier = problem
         self._coils, self._setter = coils, KnifeSetter((), plant)
         rules = CutRules.of(plant)
         self._kerf = rules.kerf
         self._widths = {order.name: self._taken(order.width) for order in orders}
         # Each set-up's number and arrangement, by its widths and by the name of an order in it.
         self._earlier: dict[tuple[Widths, str | None], tuple[int, Widths]] = {}
-        for setup, cut, *_ in earlier:
+        for setup, cut, *_ in earlier.others:
             *held, free = (
                 [self._taken(orders[place].width) for place, count in strips for _ in range(count)]
                 for strips in (*cut.intermediates, cut.free)
@@ -66,7 +58,7 @@ class Arranger:
         return (self._recalled(pattern) or [math.inf])[0]
 
     def _recalled(self, pattern: SlitPattern) -> tuple[int, Widths] | None:
-        """Set-ups of other steels may have the same widths, and then the orders tell them apart."""
+        """Return the earlier set-up with these widths, preferring one that shares an order."""
         if not self._earlier:
             return None
         widths = _widest_first(self.widths(pattern))
@@ -74,7 +66,7 @@ class Arranger:
         return next(filter(None, known), None)
 
     def arranged(self, setups: Mapping[SetupKey, Sequence[SlitPattern]]) -> tuple[SlitPattern, ...]:
-        """The set-ups are in run order. None comes to share its knives with another."""
+        """Return the patterns of set-ups in run order, rearranged without joining any two."""
         keys, patterns = list(setups), list(setups.values())
         count = len(keys) if self._earlier else min(len(keys), MOST_ARRANGED)
         given = [self.widths(each[0]) for each in patterns[:count]]
@@ -134,7 +126,7 @@ def _ends(widths: Widths) -> Iterable[int]:
 
 
 def _best(widths: Widths, standing: Mapping[int, int], ahead: Mapping[int, int]) -> Widths:
-    """By beam search, the order that meets most `standing` knives. The present one wins a tie.
+    """Return the order that meets most `standing` knives, by beam search. A tie keeps the old.
 
     Widths that the next set-up has too, which are `ahead`, count for a little if they lead.
     """

@@ -10,11 +10,12 @@ from functools import lru_cache
 from itertools import accumulate
 
 from ckp.base.fields import MICRO, from_micro, to_micro
-from ckp.steel import rules
 from ckp.steel.input.model import Order
 from ckp.steel.input.plant import Plant
 from ckp.steel.input.runs import CoilCut, Strips
 from ckp.steel.results.plan import Intermediate
+from ckp.steel.rules.cuts import CutRules
+from ckp.steel.rules.materials import fewest_passes
 from ckp.steel.rules.sorted_stock import thickness_of
 
 
@@ -26,14 +27,14 @@ class KnifeSetter:
 
     def __init__(self, orders: Sequence[Order], plant: Plant, sorting: bool = True) -> None:
         self._orders, self._plant, self._sorting = orders, plant, sorting
-        self._trim, self._rules = to_micro(plant.edge_trim), rules.CutRules.of(plant)
+        self._trim, self._rules = to_micro(plant.edge_trim), CutRules.of(plant)
         self._widths = [round(order.width * MICRO) + self._rules.kerf for order in orders]
         self._intermediate = lru_cache(None)(self._new_intermediate)
         self._position = lru_cache(None)(from_micro)
         self._rolling = lru_cache(None)(self._thicknesses)
 
     def pieces(self, cut: CoilCut) -> tuple[tuple[Intermediate, ...], dict[str, int], list[int]]:
-        """The intermediate coils, the free strips, and the widths of all, from left to right."""
+        """Return the intermediate coils, the free strips and all widths, from left to right."""
         held = [self._intermediate(strips, thickness_of(cut.steel)) for strips in cut.intermediates]
         sorting = self._sorting and not cut.arranged
         held.sort(key=lambda pair: -pair[0] * sorting)
@@ -41,14 +42,14 @@ class KnifeSetter:
         return tuple([each for _, each in held]), free, [width for width, _ in held] + widths
 
     def first_cut(self, widths: Sequence[int], room: int) -> tuple[float, ...]:
-        """The knives for these pieces on a coil with so much room between its trimmed edges."""
+        """Return the knives for these pieces on a coil with so much room between its edges."""
         return self._knives(self._trim, widths, room + 2 * self._trim)
 
     def room(self, width: float) -> int:
         return round(width * MICRO) - 2 * self._trim + self._rules.kerf
 
     def _knives(self, first: int, widths: Iterable[int], whole: int) -> tuple[float, ...]:
-        """A knife at each side of each piece, except where that side is the coil's own edge."""
+        """Return a knife at each side of each piece, except at the coil's own edges."""
         ends = list(accumulate(widths, initial=first - self._rules.kerf))
         ends[0], edge = first, ends[-1] + self._rules.kerf >= whole
         return tuple(map(self._position, ends[not first : len(ends) - edge]))
@@ -74,7 +75,7 @@ class KnifeSetter:
         )
 
     def _thicknesses(self, thickness: int, end: float) -> tuple[float, ...]:
-        start, passes = from_micro(thickness), rules.passes(thickness, to_micro(end), self._plant)
+        start, passes = from_micro(thickness), fewest_passes(thickness, to_micro(end), self._plant)
         # Equal reductions keep every pass as far from the mill's limit as it can be.
         between = (round(start * (end / start) ** (done / passes), 6) for done in range(1, passes))
         return (*between, end)

@@ -8,13 +8,13 @@ import numpy as np
 from ckp.base.grid import Floats
 from ckp.base.self_checks import checked_bound
 from ckp.base.work import charge
-from ckp.steel import effort
 from ckp.steel.bounds import lagrangian
 from ckp.steel.bounds.lagrangian import Valuation
-from ckp.steel.local_search.annealing import Evaluated
-from ckp.steel.part import Flags, PlantPart
-from ckp.steel.rules import PROVEN, SLACK, TOLERANCES
-from ckp.steel.working_solution import solution_of
+from ckp.steel.local_search.annealing import EvaluatedPlan
+from ckp.steel.part import effort
+from ckp.steel.part.plant_part import Flags, PlantPart
+from ckp.steel.part.working_solution import OrderGoal, solution_of
+from ckp.steel.rules.tolerances import PROVEN, SLACK, TOLERANCES
 
 # Of the orders that are made only in part, the first priority counts so many times the last.
 PRIORITY_RANGE = 4
@@ -37,15 +37,15 @@ class ProgramBound(NamedTuple):
 class Incumbent:
     def __init__(self, part: PlantPart, setup_cost: float) -> None:
         self.part, self.setup_cost = part, setup_cost
-        count = len(part.low)
-        nothing = np.zeros(count)
-        self.best = Evaluated(solution_of(part, []), nothing, part.missing_cost(nothing), (0, 0))
+        nothing, levels = np.zeros(len(part.orders)), part.orders.levels
+        empty = solution_of(part, [])
+        self.best = EvaluatedPlan(empty, nothing, part.missing_cost(nothing), (0, 0))
         # The most to make: 0 for an order that no whole strips can meet.
-        self.high = part.high.copy()
+        self.high = part.windows.high.copy()
         # For the orders that cannot be met even with all the stock to themselves.
         self.reasons: dict[int, str] = {}
-        self.possible: Flags = np.ones(count, dtype=bool)
-        self.rewards = 0.5 / PRIORITY_RANGE ** (part.levels / max(1, part.levels.max()))
+        self.possible: Flags = np.ones(len(levels), dtype=bool)
+        self.rewards = 0.5 / PRIORITY_RANGE ** (levels / max(1, levels.max()))
         self.valuations = [lagrangian.by_weight(part)]
         # Sets of orders that cannot all be met.
         self.refuted: list[Flags] = []
@@ -53,26 +53,33 @@ class Incumbent:
         # The last demand that the bound was derived for, from so many of the proofs.
         self._derived = b"", 0, 0.0
         self._step = lagrangian.cost_step(part)
+        # The least that is annealed for each kg of an order's figures.
+        lightest = part.kinds.kg_per_mm.min() / part.kinds.typical_kg_per_mm
+        self._annealed_kg = np.where(part.orders.counted, lightest, 1.0) * part.gauges.always_rolled
         # No plan that meets an order anneals less of it.
-        self._annealed = part.low * part.annealed_kg * (1 - 4 * SLACK)
+        self._annealed = part.windows.low * self._annealed_kg * (1 - 4 * SLACK)
 
     @property
     def met(self) -> Flags:
-        return self.part.met(self.best.made)
+        return self.part.windows.met(self.best.made)
 
     @property
     def demand(self) -> Floats:
         """What a plan must make to be as good to the orders as the best one."""
-        made = self.best.made
-        met = self.part.met(made)
-        demand: Floats = np.where(
-            met, self.part.low, made * (self.high > 0) * ~self.giving_way(met)
-        )
-        return demand
+        made = self.best.made  # read once, since another thread may replace the plan
+        met = self.part.windows.met(made)
+        short: Floats = made * (self.high > 0) * ~self.crowded_out(met)
+        return np.where(met, self.part.windows.low, short)
+
+    def goal(self, low: Floats | None = None) -> OrderGoal:
+        """Return the goal of making at least `low` of each order, or by default the `demand`."""
+        low = self.demand if low is None else low
+        targets = np.minimum(self.part.windows.targets(low), self.high)
+        return OrderGoal(low, targets, self.high, np.zeros(len(low)))
 
     @property
     def bound(self) -> float:
-        """No plan that makes the `demand` costs less. Any thread may ask: it counts no work."""
+        """A lower bound for the `demand`. It counts no work, so any thread may read it."""
         demand, count = self.demand, len(self._proofs)
         key, done, bound = self._derived
         if key != demand.tobytes():
@@ -84,20 +91,20 @@ class Incumbent:
     @property
     def planned(self) -> Flags:
         """The orders to make as much of as can be. The others are not made for their own sake."""
-        planned: Flags = (self.high > 0) & ~self.giving_way(self.met)
+        planned: Flags = (self.high > 0) & ~self.crowded_out(self.met)
         return planned
 
-    def giving_way(
+    def crowded_out(
         self, met: Flags, *, by_all: bool = True, surplus: float = USUAL_SURPLUS
     ) -> Flags:
-        """The orders that the furnaces have no room for, beside those that are met.
+        """Return the orders that the furnaces have no room for, beside those that are met.
 
         Unless `by_all`, only those of the same or a higher priority count.
         """
         part = self.part
         if part.most_annealed == math.inf:
             return np.zeros_like(met)
-        levels = np.zeros_like(part.levels) if by_all else part.levels
+        levels = np.zeros_like(part.orders.levels) if by_all else part.orders.levels
         ahead = np.cumsum(np.bincount(levels, self._annealed * met))[levels]
         full = ahead * (1 + surplus) + self._annealed > part.most_annealed
         giving: Flags = full & (self._annealed > 0) & ~met
@@ -107,19 +114,19 @@ class Incumbent:
     def without_room(self) -> Flags:
         """The orders that the best plan leaves no room for in the furnaces."""
         part, best = self.part, self.best
-        lacking = (part.low - best.made) * part.annealed_kg
+        lacking = (part.windows.low - best.made) * self._annealed_kg
         full = best.annealed + lacking > part.most_annealed
-        full |= self.giving_way(self.met, surplus=LEAST_SURPLUS)
+        full |= self.crowded_out(self.met, surplus=LEAST_SURPLUS)
         without: Flags = full & (lacking > 0)
         return without
 
     def overfills(self, orders: Flags, surplus: float = 0) -> bool:
-        """Whether these orders, with this share on top, are more than the furnaces take."""
+        """Return whether these orders, with this share on top, exceed the annealing cap."""
         return bool(self._annealed @ orders * (1 + surplus) > self.part.most_annealed)
 
     @property
     def figures(self) -> tuple[float, float]:
-        """The cost and the bound that a user is shown, which leave out what is missing."""
+        """The cost and the bound that a user is shown, without the price of missing targets."""
         best = self.best
         missing = self.part.missing_cost(best.made)
         return best.cost - missing, max(0.0, min(self.bound, best.cost) - missing)
@@ -129,12 +136,12 @@ class Incumbent:
         return self.bound >= self.best.cost * (1 - PROVEN)
 
     def summary(self) -> dict[str, object]:
-        """For the log. A part goes by its first order."""
-        name, unmet = self.part.orders[0].name, int((~self.met).sum())
+        """Return the figures for the log, where a part is named after its first order."""
+        name, unmet = self.part.orders.records[0].name, int((~self.met).sum())
         return {"part": name, "unmet": unmet, "cost": self.best.cost, "bound": float(self.bound)}
 
     def checked_bound(self) -> float:
-        """The bound beside the best plan, which is its cost if that is proven.
+        """Return the bound to report, after checking it against the best plan's cost.
 
         An integer program's bound holds for plans within the windows. One that meets its orders
         only by SLACK may cost less.
@@ -149,17 +156,16 @@ class Incumbent:
         checked_bound(max(self._bound_for(self.demand, each) for each in held), cost, PROVEN)
         return cost if self.proven else self.bound
 
-    def offer(self, plan: Evaluated) -> None:
+    def offer(self, plan: EvaluatedPlan) -> None:
         """Keep a plan that meets more orders, or else makes more of the rest, or is cheaper."""
         self._count_work()
         (unmet, lacking), (old_unmet, old_lacking) = self._service(plan), self._service(self.best)
+        cost, old = plan.cost + self.best.kept, self.best.cost + plan.kept
         if unmet != old_unmet:
             better = unmet < old_unmet
         elif not math.isclose(lacking, old_lacking, abs_tol=PROVEN * float(plan.made.sum())):
             better = lacking < old_lacking
-        elif not math.isclose(
-            cost := plan.cost + self.best.kept, old := self.best.cost + plan.kept, rel_tol=SAME_COST
-        ):
+        elif not math.isclose(cost, old, rel_tol=SAME_COST):
             better = cost < old
         else:
             better = plan.setups < self.best.setups
@@ -176,16 +182,17 @@ class Incumbent:
         kept = best.kept + extra * best.kept_setups
         self.offer(best._replace(setup_cost=self.setup_cost, kept=kept))
 
-    def adopt(self, plan: Evaluated) -> None:
+    def adopt(self, plan: EvaluatedPlan) -> None:
         before, self.best = self.demand, plan
         if not np.array_equal(before, self.demand):
             self._count_work(3 * len(self.valuations))
 
-    def _service(self, plan: Evaluated) -> tuple[list[int], float]:
-        part, short = self.part, ~self.part.met(plan.made)
-        unmet = np.bincount(part.levels, short).astype(int).tolist()
-        short &= ~self.giving_way(~short)
-        return unmet, float(self.rewards[short] @ (part.low - plan.made)[short])
+    def _service(self, plan: EvaluatedPlan) -> tuple[list[int], float]:
+        """Return the unmet orders of each priority, and the weighted kg that they lack."""
+        part, short = self.part, ~self.part.windows.met(plan.made)
+        unmet = np.bincount(part.orders.levels, short).astype(int).tolist()
+        short &= ~self.crowded_out(~short)
+        return unmet, float(self.rewards[short] @ (part.windows.low - plan.made)[short])
 
     def add_valuation(self, valuation: Valuation) -> None:
         self.valuations.append(valuation)
@@ -193,7 +200,7 @@ class Incumbent:
         self._count_work(3)
 
     def add_bound(self, bound: float, demand: Floats, *, setups: bool = False) -> None:
-        """Take a bound for this demand: with `setups` on all costs, and else on all others."""
+        """Keep a bound for this demand, which includes the set-ups' cost only with `setups`."""
         self._proofs.append(ProgramBound(demand, bound, setups))
 
     def _bound_for(self, demand: Floats, proof: Valuation | ProgramBound) -> float:
@@ -212,12 +219,12 @@ class Incumbent:
         return bound
 
     def _count_work(self, times: int = 1) -> None:
-        rows = len(self.part.low) + len(self.part.rooms)
+        rows = len(self.part.orders) + len(self.part.kinds)
         charge(times * (effort.INCUMBENT + effort.INCUMBENT_ROW * rows))
 
     def disproved(self, required: Flags) -> bool:
-        """Whether it is proven that no plan meets all of these orders."""
-        demand = self.part.low * required
+        """Return whether it is proven that no plan meets all of these orders."""
+        demand = self.part.windows.low * required
         self._count_work()
         if self.overfills(required):
             return True
@@ -226,18 +233,18 @@ class Incumbent:
         )
 
     def blocked(self, *, by_all: bool) -> Flags:
-        """The orders that are proven not to fit beside those that are met.
+        """Return the orders that are proven not to fit beside those that are met.
 
         Unless `by_all`, only met orders of the same or a higher priority count.
         """
         part, met = self.part, self.met
-        levels = np.zeros_like(part.levels) if by_all else part.levels
-        blocked = ~self.possible | self.giving_way(met, by_all=by_all, surplus=0)
+        levels = np.zeros_like(part.orders.levels) if by_all else part.orders.levels
+        blocked = ~self.possible | self.crowded_out(met, by_all=by_all, surplus=0)
         for valuation in self.valuations:
             if valuation.gross:
-                owed = valuation.owed_to_each(part, part.low)
+                owed = valuation.owed_to_each(part, part.windows.low)
                 ahead = np.cumsum(np.bincount(levels, owed * met))[levels]
-                blocked |= ahead + owed > valuation.values @ part.counts
+                blocked |= ahead + owed > valuation.values @ part.kinds.counts
         for orders in self.refuted:
             missing = orders & ~met
             if missing.sum() == 1:

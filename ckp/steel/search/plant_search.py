@@ -12,17 +12,18 @@ from ckp.base.budget import Budget
 from ckp.base.limits import MAX_PIECES
 from ckp.base.run_options import SECONDS_BETWEEN_REPORTS, RunOptions, is_within_gap
 from ckp.planning.runner import Runner, share
-from ckp.steel import reasons
-from ckp.steel.input.runs import Outcome, Runs
-from ckp.steel.part import Flags
-from ckp.steel.rules import SLACK
+from ckp.steel.input.runs import Runs, SearchResult
+from ckp.steel.local_search.annealing import SearchSettings
+from ckp.steel.part.plant_part import Flags
+from ckp.steel.part.working_solution import solution_of
+from ckp.steel.rules.tolerances import SLACK
+from ckp.steel.search import reasons
 from ckp.steel.search.assignment import assigned
-from ckp.steel.search.division import SLOWEST_PACE, Division
+from ckp.steel.search.decomposition import SLOWEST_PACE, Decomposition
 from ckp.steel.search.incumbent import Incumbent
-from ckp.steel.search.part_search import CoilSearch
+from ckp.steel.search.part_search import PlantPartSearch
 from ckp.steel.search.resumption import RowLot
-from ckp.steel.search.turns import Round, Task
-from ckp.steel.working_solution import solution_of
+from ckp.steel.search.turns import RoundOfTurns, Task
 
 # What it takes to turn a search into a checked plan, in seconds, at the usual pace and with room
 # to spare.
@@ -44,11 +45,11 @@ WORTH_SHARING = 0.02
 
 
 class PlantSearch:
-    """Stops in time for its plan to be built, and if it is to be `printed`, for that too."""
+    """Searches all parts, and stops in time for the plan to be built, and perhaps `printed`."""
 
     def __init__(
         self,
-        division: Division,
+        decomposition: Decomposition,
         setup_cost: float,
         runner: Runner[Any],
         options: RunOptions,
@@ -56,8 +57,8 @@ class PlantSearch:
         locked_cost: float = 0.0,
     ) -> None:
         self._locked_cost, self._resumed = locked_cost, dict[int, list[RowLot]]()
-        self.division, self.setup_cost, self._runner = division, setup_cost, runner
-        self.searches: dict[int, CoilSearch] = {}
+        self.decomposition, self.setup_cost, self._runner = decomposition, setup_cost, runner
+        self.searches: dict[int, PlantPartSearch] = {}
         self._options, self._ended_by = options, "no search applies"
         seconds, work = max(options.seconds, LEAST_SECONDS), max(options.work, LEAST_SECONDS)
         self._budget = runner.budget.apart(options.seconds, work)
@@ -66,27 +67,27 @@ class PlantSearch:
         self._followers: list[Task] = []
         self._reported = time.monotonic()
         self._began, self._used = time.monotonic(), time.process_time()
-        self._pace, self._printing = division.pace, PRINTING if printed else 1
+        self._pace, self._printing = decomposition.pace, PRINTING if printed else 1
         scale = self._pace * self._printing
-        self._finishing = min(division.rows * SECONDS_A_ROW, seconds / 2 / scale)
+        self._finishing = min(decomposition.rows * SECONDS_A_ROW, seconds / 2 / scale)
         # A plan must not grow beyond what can be written out in time.
         left = seconds / scale - self._finishing / 2
-        rows = max(1, sum(len(each.orders) + len(each.rows) for each in division.members))
+        rows = max(1, sum(len(each.orders) + len(each.rows) for each in decomposition.members))
         self._seconds_a_row, self._most_lots_a_row = 1.4 * left / rows, MAX_PIECES / rows
 
     def reserved(self) -> float:
-        """The seconds to keep back."""
+        """Return the seconds to keep back for finishing the plan."""
         return self._finishing * self._pace * self._printing
 
-    def run(self, earlier: "PlantSearch | None" = None) -> None:
-        """An `earlier` search of the same division lends its plans and its proofs."""
-        for index, members in enumerate(self.division.members):
+    def run(self, previous: "PlantSearch | None" = None) -> None:
+        """Search, from the plans and proofs of a `previous` search of the same parts, if any."""
+        for index, members in enumerate(self.decomposition.members):
             budget, size = self._budget.apart(), len(members.orders) + len(members.rows)
-            steps = self._steps(index, budget, earlier)
+            steps = self._steps(index, budget, previous)
             self._parts.append(Task(steps, budget, small=size <= SMALL_PART))
         self._take_rounds()
         for index, task in enumerate(self._parts):
-            if not task.started and self.division.is_resumed(index):
+            if not task.started and self.decomposition.is_resumed(index):
                 task.take_turn(0)  # whatever the limit, the earlier plan is not lost
         for task in (*self._followers, *self._parts):
             task.steps.close()
@@ -114,7 +115,8 @@ class PlantSearch:
                 task.weight = weight
                 task.budget.renew(work=spare * weight)
                 task.kept_back = (1 - FIRST_SHARE) * spare * weight if first else 0
-            turns = Round([*unended.values()], self._followers, self._follower, self._report, first)
+            tasks = list(unended.values())
+            turns = RoundOfTurns(tasks, self._followers, self._follower, self._report, first)
             time_allowed = self._budget.apart(FIRST_SHARE * seconds if first else math.inf)
             share(turns, time_allowed, self._options.workers)
             first, spare = False, work - sum(task.budget.meter.done for task in self._parts)
@@ -129,42 +131,41 @@ class PlantSearch:
             self._reported = time.monotonic()
 
     def _measure_pace(self) -> None:
-        """Other programs may leave this one less than a whole core."""
-        waited = (time.monotonic() - self._began) / (
-            time.process_time() - self._used + LEAST_SECONDS
-        )
-        self._pace = min(max(self.division.pace, waited), SLOWEST_PACE)
+        """Note how much slower the run is because other programs take part of its core."""
+        used = time.process_time() - self._used + LEAST_SECONDS
+        waited = (time.monotonic() - self._began) / used
+        self._pace = min(max(self.decomposition.pace, waited), SLOWEST_PACE)
 
     def _weights(self, indices: list[int]) -> list[float]:
         """Return the parts' shares of a round: by their orders, and by what each could gain."""
-        sizes = np.array([len(self.division.members[index].orders) for index in indices])
+        sizes = np.array([len(self.decomposition.members[index].orders) for index in indices])
         urgency, gaps = np.full(len(indices), float(UNTRIED)), np.zeros(len(indices))
         for place, search in enumerate(map(self.searches.get, indices)):
             if search and search.settled:
-                urgency[place] = WAITING if search.is_waiting() else SAVING
+                urgency[place] = WAITING if search.is_waiting(may_list=False) else SAVING
                 gaps[place] = max(0, search.incumbent.best.cost - search.incumbent.bound)
         weights = urgency * sizes / sizes.sum() + gaps / (gaps.sum() or 1)
         shares: list[float] = (weights / weights.sum()).tolist()
         return shares
 
     def _steps(
-        self, index: int, budget: Budget, earlier: "PlantSearch | None"
+        self, index: int, budget: Budget, previous: "PlantSearch | None"
     ) -> Generator[bool, None, None]:
         """Yield at each pause whether every kind of search has had a go at the part."""
-        members = self.division.members[index]
-        part, seed, gap = self.division.part(index), self._options.seed, self._options.gap
-        knives = SECONDS_A_KNIFE * min(
-            part.rooms.mean() / part.widths.mean(), part.rules.max_pieces
-        )
+        members = self.decomposition.members[index]
+        part, seed, gap = self.decomposition.part(index), self._options.seed, self._options.gap
+        pieces = min(part.kinds.rooms.mean() / part.orders.widths.mean(), part.rules.max_pieces)
+        knives = SECONDS_A_KNIFE * pieces
         a_lot, a_run = SECONDS_A_LOT + knives / 4, SECONDS_A_RUN + knives
         rows = len(members.orders) + len(members.rows)
         lots = 2 + int(min(self._seconds_a_row / (a_lot + a_run), self._most_lots_a_row) * rows)
-        self._resumed[index] = old = self.division.resumed(index)
-        start = solution_of(part, ((cut, part.row_kinds[row], n) for cut, row, n in old))
-        search = CoilSearch(part, self.setup_cost, lots, budget, seed, gap, start if old else None)
+        self._resumed[index] = old = self.decomposition.resumed(index)
+        start = solution_of(part, ((cut, part.rows.kinds[row], n) for cut, row, n in old))
+        settings = SearchSettings(self.setup_cost, lots, seed, gap, start if old else None)
+        search = PlantPartSearch(part, settings, budget)
         self.searches[index], reserved = search, 0.0
-        if earlier and index in earlier.searches:
-            search.incumbent.learn_from(earlier.searches[index].incumbent)
+        if previous and index in previous.searches:
+            search.incumbent.learn_from(previous.searches[index].incumbent)
         for _ in search.steps():
             best = search.incumbent.best
             # The round under way may give more of the lots a run of their own.
@@ -172,7 +173,7 @@ class PlantSearch:
             needed = a_lot * len(best.solution.lots) + a_run * runs + SECONDS_A_PART
             self._finishing += needed - reserved
             reserved, self._budget.reserved = needed, self.reserved()
-            yield search.is_opened
+            yield search.has_tried_all
 
     def _follower(self) -> Task | None:
         """Return a new search for plans beside that of a large part, for a core that is idle."""
@@ -182,15 +183,14 @@ class PlantSearch:
             return None
         index = max(ready, key=lambda i: self._parts[i].weight / (1 + followed[self._parts[i]]))
         budget, seed = self._budget.apart(), self._options.seed + len(self._followers) + 1
-        self._followers.append(
-            Task(searches[index].follow(budget, seed), budget, self._parts[index])
-        )
+        steps = searches[index].follow(budget, seed)
+        self._followers.append(Task(steps, budget, self._parts[index]))
         return self._followers[-1]
 
     def _is_within_gap(self) -> bool:
-        """Of all parts together, though some may not be within it alone."""
+        """Return whether all parts together are within the gap, even if some alone are not."""
         searches, gap = list(self.searches.values()), self._options.gap
-        if not gap or sum(s.only_saves for s in searches) < len(self.division.members):
+        if not gap or sum(s.only_saves for s in searches) < len(self.decomposition.members):
             return False
         cost, bound = self._figures()
         return cost is not None and is_within_gap(gap, cost, bound)
@@ -198,7 +198,7 @@ class PlantSearch:
     def _figures(self) -> tuple[float | None, float]:
         """Return the cost, unless some orders have not been tried yet, and the bound."""
         searches = list(self.searches.values())
-        settled = sum(search.settled for search in searches) == len(self.division.members)
+        settled = sum(search.settled for search in searches) == len(self.decomposition.members)
         figures = [search.incumbent.figures for search in searches]
         cost, bound = (self._locked_cost + sum(each[side] for each in figures) for side in (0, 1))
         return cost if settled else None, bound
@@ -207,42 +207,42 @@ class PlantSearch:
         for index in self.searches.keys() & other.searches.keys():
             self.searches[index].incumbent.learn_from(other.searches[index].incumbent)
 
-    def outcome(self) -> Outcome:
-        division = self.division
+    def result(self) -> SearchResult:
+        decomposition = self.decomposition
         runs: Runs = {}
-        bound, unmet = self._locked_cost, dict(division.unsuitable)
-        plant, partial = division.stock.plant, division.partial
-        for index, members in enumerate(division.members):
+        bound, unmet = self._locked_cost, dict(decomposition.unsuitable)
+        _, _, plant, partial, earlier = decomposition.problem
+        for index, members in enumerate(decomposition.members):
             if index not in self.searches:
-                unmet |= dict.fromkeys(
-                    filter(division.needs, members.orders), reasons.left_short(plant, partial)
-                )
+                short = filter(decomposition.needs, members.orders)
+                unmet |= dict.fromkeys(short, reasons.left_short(plant, partial))
                 continue
             incumbent = self.searches[index].incumbent
             part = incumbent.part
             own, made = assigned(part, incumbent.best, incumbent.high, self._resumed[index])
             runs |= own
             bound += max(0.0, incumbent.checked_bound() - part.missing_cost(made))
-            unmet |= _reasons(incumbent, incumbent.met | (made >= part.low * (1 - SLACK / 2)))
-        if division.earlier.locked:
+            met = incumbent.met | (made >= part.windows.low * (1 - SLACK / 2))
+            unmet |= _reasons(incumbent, met)
+        if earlier.locked:
             unmet = {place: reasons.beside_locked(reason) for place, reason in unmet.items()}
         stats = self.meter.stats("interrupt" if self._runner.interrupted else self._ended_by)
-        return Outcome(runs, bound, unmet, stats | {"parts": len(division.members)})
+        return SearchResult(runs, bound, unmet, stats | {"parts": len(decomposition.members)})
 
 
 def _reasons(incumbent: Incumbent, met: Flags) -> dict[int, str]:
-    """By the places of the orders that are not met."""
+    """Return the reason for each order that is not met, by its place."""
     if met.all():
         return {}
     part, plant = incumbent.part, incumbent.part.plant
     causes = [
         (incumbent.without_room, reasons.furnaces_full(plant)),
         (incumbent.blocked(by_all=True), reasons.left_short(plant, part.partial, proven=True)),
-        (incumbent.giving_way(incumbent.met), reasons.furnaces_nearly_full(plant)),
+        (incumbent.crowded_out(incumbent.met), reasons.furnaces_nearly_full(plant)),
         (~met, reasons.left_short(plant, part.partial)),
     ]
     return {
-        part.places[order]: incumbent.reasons.get(order)
+        part.orders.places[order]: incumbent.reasons.get(order)
         or next(reason for orders, reason in causes if orders[order])
         for order in np.flatnonzero(~met).tolist()
     }

@@ -10,19 +10,18 @@ from ckp.base.budget import Budget
 from ckp.base.grid import Floats
 from ckp.base.work import charge
 from ckp.mip.verdict import Verdict
-from ckp.steel import effort
 from ckp.steel.bounds.arrangements import with_arrangements
 from ckp.steel.bounds.lagrangian import in_whole_coils
 from ckp.steel.bounds.lengths import refitted
 from ckp.steel.bounds.listing import all_patterns, without_dearer
 from ckp.steel.bounds.patterns import LeastRuns, PatternProgram, too_short
 from ckp.steel.bounds.relaxation import MOST_EXACT_KINDS, SHORTAGE, ClassLP
-from ckp.steel.goal import OrderGoal
-from ckp.steel.input.runs import Column
-from ckp.steel.part import Flags
-from ckp.steel.rules import PROVEN, SLACK
+from ckp.steel.input.runs import CutOnKind
+from ckp.steel.part import effort
+from ckp.steel.part.plant_part import Flags
+from ckp.steel.part.working_solution import OrderGoal, WorkingSolution, solution_of
+from ckp.steel.rules.tolerances import PROVEN, SLACK
 from ckp.steel.search.incumbent import Incumbent
-from ckp.steel.working_solution import WorkingSolution, solution_of
 
 # The most of the budget that is left for one go at the LP, for one integer program, and for one go
 # at the bound from whole coils, which gives no plan.
@@ -49,29 +48,23 @@ def _penalties(goal: OrderGoal) -> Floats:
 
 class Prover:
     def __init__(self, incumbent: Incumbent, budget: Budget, seed: int) -> None:
-        self._incumbent, self._part, self._budget, self._seed = (
-            incumbent,
-            incumbent.part,
-            budget,
-            seed,
-        )
+        self._incumbent, self._budget, self._seed = incumbent, budget, seed
+        self._part = part = incumbent.part
         self._work = FIRST_WORK
         # What has been worked out to the end, so that it is not done again.
         self._bounded: Floats | None = None
         self._served: Flags | None = None
         self._optimised: Floats | None = None
         self._counted: set[tuple[bytes, bytes]] = set()
-        self._columns: list[Column] | None = None
+        self._columns: list[CutOnKind] | None = None
         # Unless the columns come in every arrangement that matters, a program proves nothing.
         self._complete = True
         # Least runs make a program far harder, so it has them only once they have been broken.
         self._least_runs, self._lengths_limited = LeastRuns.IGNORED, False
-        # Otherwise a program is a relaxation, and its best solution may be no plan.
-        part = self._part
-        self._exact = not (
-            part.partial and part.has_weights and (part.has_least_weights or part.plant.max_parts)
-        )
-        small = len(self._part.low) <= FEW_ORDERS and not incumbent.setup_cost
+        # A program leaves out the weights of partial runs, so its best solution may be no plan.
+        limited = part.orders.has_least_weights or part.plant.max_parts
+        self._exact = not (part.partial and part.orders.has_weights and limited)
+        small = len(self._part.orders) <= FEW_ORDERS and not incumbent.setup_cost
         self._listings = list(LISTINGS if small else LISTINGS[:1])
         # Set while the LP is too slow to be of use in choosing orders.
         self._slow = False
@@ -85,7 +78,7 @@ class Prover:
         return ClassLP(self._part, self._budget, self._seed, paid=True)
 
     def relax(self, goal: OrderGoal) -> Generator[None, None, WorkingSolution | None]:
-        """The LP's plan for a goal. If it lacks what is required, that may become a proof."""
+        """Return the LP's plan for a goal, and keep its prices if they prove the stock short."""
         if self._slow:
             return None
         yield from self._solve(self._lp, goal)
@@ -97,29 +90,29 @@ class Prover:
         return self.refit(lp.solution(), goal)
 
     def bound(self, goal: OrderGoal) -> Generator[None, None, WorkingSolution | None]:
-        """Raise the bound for the incumbent's demand. None if that has been done before."""
+        """Raise the bound for a goal, and return the LP's plan, or None if that was done before."""
         if self._bounded is not None and np.allclose(self._bounded, goal.low, PROVEN, 0):
             return None
         incumbent, lp = self._incumbent, self._lp
         yield from self._solve(lp, goal)
         if lp.solved:
             self._bounded = goal.low
-        gross = not (self._part.rollable.any() or self._part.refunding)
+        gross = not (self._part.gauges.rollable.any() or self._part.kinds.refunding)
         for prices in lp.best_prices():
             incumbent.add_valuation((yield from lp.valuation(prices, gross)))
         return self.refit(lp.solution(), goal)
 
-    def count_coils(self, goal: OrderGoal) -> Iterator[None]:
+    def count_coils(self) -> Iterator[None]:
         """Raise the bound by what it costs that coils are whole (Benders' decomposition).
 
         Take the cheapest coils that no valuation rules out. If the LP cannot meet the demand from
         them, or only with more rolling than was counted, its prices give a valuation that says so.
         """
         part, incumbent = self._part, self._incumbent
-        earning = part.refunding or part.filler_rates.any()
-        if part.partial or earning or len(part.counts) > MOST_KINDS_COUNTED or self._slow:
+        earning = part.kinds.refunding or part.prices.filler.any()
+        if part.partial or earning or len(part.kinds) > MOST_KINDS_COUNTED or self._slow:
             return
-        budget = self._budget.part(COUNTING_SHARE, self._work)
+        goal, budget = incumbent.goal(), self._budget.part(COUNTING_SHARE, self._work)
         while not incumbent.proven and not budget.over:
             bound, counts = in_whole_coils(part, incumbent.valuations, goal.low, budget)
             incumbent.add_bound(bound, goal.low)
@@ -145,7 +138,7 @@ class Prover:
         self._slow = not self._lp.solved
 
     def prices(self, guess: Floats) -> Floats:
-        """The LP's prices in kg, kept near a guess, since a shortage can drive them anywhere."""
+        """Return the LP's prices in kg, kept near a guess, since shortages distort them."""
         if self._lp.prices is None or not self._lp.solved:
             return guess
         return np.clip(self._lp.prices / self._part.price, 0, DEAREST * guess)
@@ -156,7 +149,7 @@ class Prover:
         return refitted(self._part, solution, goal, _penalties(goal), self._budget)
 
     def meet(self, goal: OrderGoal) -> WorkingSolution | None:
-        """For a small part: a solution that meets the goal, or else a proof that there is none."""
+        """Return a solution of listed patterns that meets the goal, or note that none does."""
         part, incumbent = self._part, self._incumbent
         helping = goal.required | self._any_strip_may_help
         for high in self._limits(goal.high, helping):
@@ -164,7 +157,7 @@ class Prover:
                 return None
             verdict, solution = self._run(model, own)
             if solution is not None:  # it may need strips of an order that was ruled out
-                incumbent.high[solution.strips[:, 2]] = part.high[solution.strips[:, 2]]
+                incumbent.high[solution.strips[:, 2]] = part.windows.high[solution.strips[:, 2]]
             if verdict.bound < math.inf:
                 return solution
         if self._proves:
@@ -172,7 +165,7 @@ class Prover:
         return None
 
     def serve(self, goal: OrderGoal) -> WorkingSolution | None:
-        """For a small part: the most that can be made of the orders that are not required."""
+        """Return the solution of listed patterns that makes most of the orders not required."""
         model = self._model(goal, priced=False)
         if model is None:
             return None
@@ -183,15 +176,15 @@ class Prover:
         return solution
 
     def served(self) -> bool:
-        """Whether no more can be made of the orders that are not met."""
+        """Return whether no more can be made of the orders that are not met."""
         incumbent = self._incumbent
-        required = incumbent.met & (self._part.low > 0)
+        required = incumbent.met & (self._part.windows.low > 0)
         return bool((incumbent.met | ~incumbent.planned).all()) or (
             self._served is not None and np.array_equal(required, self._served)
         )
 
     def cheapest(self, goal: OrderGoal) -> Generator[None, None, WorkingSolution | None]:
-        """For a small part: the cheapest solution for the incumbent's demand, and its proof."""
+        """Return the cheapest solution of listed patterns for a goal, and keep its bound."""
         yield
         incumbent, demand = self._incumbent, goal.low
         helping = (goal.targets > 0) | self._any_strip_may_help | (incumbent.setup_cost > 0)
@@ -209,20 +202,24 @@ class Prover:
         return solution
 
     def finished(self) -> bool:
-        """Whether the cost is proven, or the listed patterns have given all that they can."""
+        """Return whether the cost is proven, or the listed patterns have given all they can."""
         return self._incumbent.proven or (
             self._optimised is not None and np.array_equal(self._optimised, self._incumbent.demand)
         )
 
+    @property
+    def is_listed(self) -> bool:
+        return self._columns is not None
+
     def is_small(self) -> bool:
-        """Whether all the patterns have been listed. Each call tries a longer listing, if any."""
+        """Return whether all patterns are listed. Until then, a call tries the next listing."""
         if self._columns is None and self._listings and not self._budget.over:
             self._columns = self._listed(self._listings.pop(0))
-        return self._columns is not None
+        return self.is_listed
 
     @property
     def _any_strip_may_help(self) -> bool:
-        """Otherwise, one that no demand needs can save a set-up, but neither steel nor rolling."""
+        """Whether a strip that no demand needs can save steel or rolling, by keeping a rule."""
         plant = self._part.plant
         return plant.max_trim is not None or bool(plant.min_run_kg)
 
@@ -233,9 +230,8 @@ class Prover:
         With least weights, like coils are kinds of their own, and a least length holds for each.
         The checker lets a run that goes on from one to the next reach it on both together.
         """
-        part = self._part
-        strict = self._lengths_limited and part.has_least_weights and part.has_like_kinds
-        return self._complete and not strict
+        like = self._part.orders.has_least_weights and self._part.rows.has_like_kinds
+        return self._complete and not (self._lengths_limited and like)
 
     def _limits(self, high: Floats, helping: Flags) -> list[Floats]:
         """Return the most to make of each order for a plan, and then for a proof if that differs.
@@ -243,7 +239,7 @@ class Prover:
         A plan makes none of an order that cannot be met. Its strips could still fill a trim, or
         share a set-up, and no proof may overlook that.
         """
-        own, every = high * helping, self._part.high * helping
+        own, every = high * helping, self._part.windows.high * helping
         return [own] if np.array_equal(own, every) else [own, every]
 
     def _model(self, goal: OrderGoal, priced: bool) -> PatternProgram | None:
@@ -254,30 +250,28 @@ class Prover:
         charge(effort.LISTED * len(listed))
         columns = [(c, k) for c, k in listed if all(wanted[o] for o in c.strip_counts())]
         cost = self._incumbent.setup_cost * priced
-        self._lengths_limited = (
-            self._least_runs is LeastRuns.IF_USED and self._part.least_length > 0
-        )
-        return PatternProgram(
-            self._part, columns, goal, priced=priced, setup_cost=cost, least_runs=self._least_runs
-        )
+        runs = self._least_runs
+        self._lengths_limited = runs is LeastRuns.IF_USED and self._part.least_length > 0
+        return PatternProgram(self._part, columns, goal, runs, priced=priced, setup_cost=cost)
 
-    def _listed(self, most: int) -> list[Column] | None:
+    def _listed(self, most: int) -> list[CutOnKind] | None:
         part, budget = self._part, self._budget.part(INTEGER_SHARE, WORK_TO_LIST * most)
         counts_setups = bool(self._incumbent.setup_cost or part.plant.min_run_kg)
-        high = part.high if counts_setups or self._any_strip_may_help else self._incumbent.high
+        every = counts_setups or self._any_strip_may_help
+        high = part.windows.high if every else self._incumbent.high
         columns = all_patterns(part, high, most, budget)
         if columns and counts_setups:
             arranged = with_arrangements(part, columns, self._budget.part(INTEGER_SHARE))
             self._complete = arranged is not None and len(arranged) <= MOST_LISTED
             columns = arranged if self._complete else columns
-        elif columns and not part.refunding:
+        elif columns and not part.kinds.refunding:
             columns = without_dearer(columns, part)
         return columns if columns is not None and len(columns) <= MOST_LISTED else None
 
     def _run(
         self, model: PatternProgram, goal: OrderGoal
     ) -> tuple[Verdict, WorkingSolution | None]:
-        """The verdict is final only if its solution keeps all the rules."""
+        """Solve a program. The verdict is final only if its solution keeps all the rules."""
         part, budget = self._part, self._budget.part(INTEGER_SHARE, self._work)
         verdict, lots = model.solve(budget)
         if not verdict.final:
@@ -288,7 +282,7 @@ class Prover:
         if lots and model.has_switches and part.partial:
             # An integer program's lengths may miss an exact demand, where an LP's do not.
             runs = LeastRuns.FORCED if self._least_runs is LeastRuns.IF_USED else self._least_runs
-            exact = PatternProgram(part, [lot[:2] for lot in lots], goal, least_runs=runs)
+            exact = PatternProgram(part, [lot[:2] for lot in lots], goal, runs)
             exact.add_shortages(goal.rewards > 0, _penalties(goal))
             lots = exact.solve(budget)[1] or lots
         if self._least_runs is LeastRuns.IGNORED and too_short(part, lots).any():

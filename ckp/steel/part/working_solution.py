@@ -1,4 +1,4 @@
-"""A part's plan while it is being searched for: flat arrays that the kernel reads and writes."""
+"""A part's plan in the flat arrays that the annealer reads and writes, and a goal for it."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -7,12 +7,26 @@ import numpy as np
 
 from ckp.base.grid import Floats, Ints
 from ckp.base.work import charge
-from ckp.steel import effort
 from ckp.steel.input.runs import CoilCut, Strips
-from ckp.steel.part import Flags, PlantPart
-from ckp.steel.shape import setup_of
+from ckp.steel.part import effort
+from ckp.steel.part.cut_summary import setup_of
+from ckp.steel.part.plant_part import Flags, PlantPart
 
 Lot = tuple[CoilCut, int, float]  # a pattern, a kind of coil and a length
+
+
+class OrderGoal(NamedTuple):
+    """What a step is to make. An order with a reward need not be met, and earns it for a kg."""
+
+    low: Floats
+    targets: Floats
+    high: Floats
+    rewards: Floats
+
+    @property
+    def required(self) -> Flags:
+        required: Flags = (self.low > 0) & (self.rewards == 0)
+        return required
 
 
 class WorkingSolution(NamedTuple):
@@ -23,7 +37,7 @@ class WorkingSolution(NamedTuple):
     lengths: Floats  # of each lot, in coils
 
     def only(self, orders: Flags) -> "WorkingSolution":
-        """Without the strips of any other order."""
+        """Return the solution without the strips of any other order."""
         kept, lots = orders[self.strips[:, 2]], self.lots.copy()
         lots[np.isin(lots[:, 0], self.strips[~kept, 0]), 2] = 0
         return self._replace(strips=self.strips[kept], lots=lots)
@@ -54,12 +68,12 @@ def solution_of(part: PlantPart, lots: Iterable[Lot]) -> WorkingSolution:
 
 
 def lots_of(part: PlantPart, solution: WorkingSolution) -> Iterator[Lot]:
-    """The reverse of `solution_of`. Equal patterns on one gauge come out as equal cuts."""
+    """Yield a solution's lots. Equal patterns on one gauge come out as equal cuts."""
     charge(effort.LOT * (len(solution.lots) + len(solution.strips) / 2))
     strip_sets: dict[int, dict[int, list[tuple[int, int]]]] = {}
     for run, place, order, count in solution.strips.tolist():
         strip_sets.setdefault(run, {}).setdefault(place, []).append((order, count))
-    rolled_from, gauges, steels = (x.tolist() for x in (part.spans[:, 1], part.gauges, part.steels))
+    rolled_from, gauges = part.gauges.spans[:, 1].tolist(), part.gauges.of_kind.tolist()
     last, cut = -1, CoilCut(0, (), ())
     lots = zip(solution.lots.tolist(), solution.lengths.tolist(), strict=True)
     for (run, kind, key), length in lots:
@@ -72,8 +86,6 @@ def lots_of(part: PlantPart, solution: WorkingSolution) -> Iterator[Lot]:
                     continue
                 for order, count in strip_set:
                     free[order] = free.get(order, 0) + count
-            last = run
-            cut = CoilCut(
-                steels[gauges[kind]], tuple(sorted(intermediates)), tuple(sorted(free.items()))
-            )
+            last, steel = run, int(part.kinds.steels[kind])
+            cut = CoilCut(steel, tuple(intermediates), tuple(free.items())).plain()
         yield part.arrangements[cut, key] if key else cut, kind, length
