@@ -1,7 +1,7 @@
 from collections.abc import Mapping
 
 from ckp.base.grid import Floats, Ints
-from ckp.steel.part import PlantPart
+from ckp.steel.part.plant_part import PlantPart
 
 class Annealer:
     def __init__(

@@ -1,5 +1,5 @@
 # Whether a pattern suits one of its coils: by the trim that it leaves, and by the weights of its
-# finished coils. The second is the compiled form of ckp.steel.cross_cuts.
+# finished coils. The second is the compiled form of ckp.steel.rules.cross_cuts.
 
 from libc.math cimport INFINITY, ceil, floor
 

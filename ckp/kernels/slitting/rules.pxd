@@ -1,4 +1,4 @@
-# What the slitter and the mill allow in one pattern: the compiled form of ckp.steel.rules.CutRules.
+# What the slitter and the mill allow in one pattern: the compiled form of ckp.steel.rules.cuts.CutRules.
 # The moves ask these functions, and restate no rule. Strips are rolled if they have passes.
 
 from ckp.kernels.support.numbers cimport i64

@@ -60,7 +60,7 @@ cdef class SlittingState:
     def __init__(self, part, Mill mill, int most_lots, int most_sets, u64 seed):
         self.memory, self.clock = Memory(), Clock()
         self.most_lots, self.most_sets, self.random = most_lots, most_sets, mixed(seed)
-        self.order_count, self.kind_count = len(part.widths), len(part.rooms)
+        self.order_count, self.kind_count = len(part.orders), len(part.kinds)
         self.mill, self.annealing_weight, self.short_run_weight = mill, 1, 1
         self.allocate()
         self.describe(part)
@@ -90,16 +90,16 @@ cdef class SlittingState:
         return 0
 
     cdef int describe(self, part) except -1:
-        cdef const i64[:, ::1] thinnest = part.thinnest, reach = part.reach
-        cdef const i64[:] starts = part.gauge_starts
+        cdef const i64[:, ::1] thinnest = part.gauges.thinnest, reach = part.gauges.reach
+        cdef const i64[:] starts = part.gauges.starts
         cdef i64 i
         self.thinnest = thinnest
         self.gauges = <Gauge*>self.memory.allocate(thinnest.shape[0], sizeof(Gauge))
         for i in range(thinnest.shape[0]):
             self.gauges[i] = Gauge(
                 &thinnest[i, 0], reach[i, 0], reach[i, 1], starts[i], starts[i + 1])
-        _describe_kinds(self, part)
-        _describe_orders(self, part)
+        _describe_kinds(self, part, part.kinds)
+        _describe_orders(self, part, part.orders)
         return 0
 
     cdef void clear(self) noexcept nogil:
@@ -611,11 +611,11 @@ cdef class SlittingState:
             lot = self.lots[lot].after
 
 
-cdef int _describe_kinds(SlittingState state, part) except -1:
-    cdef const i64[:] rooms = part.rooms, gauges = part.gauges, most_trim = part.most_trim
-    cdef const i64[:] single = part.single.astype("int64")
-    cdef const double[:] kg_per_mm = part.kg_per_mm, counts = part.counts, kg = part.kg
-    cdef const double[:] costs = part.costs / part.price, mm_costs = part.mm_costs / part.price
+cdef int _describe_kinds(SlittingState state, part, kinds) except -1:
+    cdef const i64[:] rooms = kinds.rooms, gauges = part.gauges.of_kind, most_trim = kinds.most_trim
+    cdef const i64[:] single = kinds.single.astype("int64")
+    cdef const double[:] kg_per_mm = kinds.kg_per_mm, counts = kinds.counts, kg = kinds.kg
+    cdef const double[:] costs = kinds.costs / part.price, mm_costs = kinds.mm_costs / part.price
     cdef i64 i
     for i in range(state.kind_count):
         state.kinds[i] = Supply(
@@ -624,15 +624,15 @@ cdef int _describe_kinds(SlittingState state, part) except -1:
     return 0
 
 
-cdef int _describe_orders(SlittingState state, part) except -1:
-    cdef const i64[:] widths = part.widths, steels = part.strip_steels, counted = part.counted
-    cdef const i64[:, :] sources = part.sources, spans = part.spans
-    cdef const double[:] mm = part.mm, high = part.high, shares = part.filler_shares
-    cdef const double[:] missing = part.missing_prices / part.price
+cdef int _describe_orders(SlittingState state, part, orders) except -1:
+    cdef const i64[:] widths = orders.widths, steels = orders.steels, counted = orders.counted
+    cdef const i64[:, :] sources = part.gauges.sources, spans = part.gauges.spans
+    cdef const double[:] mm = orders.mm, high = part.windows.high, shares = orders.filler_shares
+    cdef const double[:] missing = part.prices.missing / part.price
     cdef Demand* order
     cdef i64 i
     memset(state.orders, 0, state.order_count * sizeof(Demand))
-    for i, weights in enumerate(part.weights):
+    for i, weights in enumerate(orders.weights):
         order = &state.orders[i]
         order.width, order.steel, order.counted = widths[i], steels[i], counted[i]
         order.key, order.mm = mixed(widths[i]), mm[i]

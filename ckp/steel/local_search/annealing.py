@@ -1,8 +1,7 @@
 """The compiled local search of one part, run in slices, which also evaluates every solution."""
 
 from collections.abc import Generator
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -73,7 +72,7 @@ class LocalSearch:
         pieces = min(room // int(part.orders.widths.min()), rules.max_pieces, orders + rolled)
         strip_sets = min(pieces + 2, max(LEAST_STRIP_SETS, STRIP_SETS // lots))
         mill = _mill(part, setup_cost, earlier is not None, min(rolled, strip_sets))
-        self._kernel = Annealer(_kernel_arrays(part), mill, lots, strip_sets, seed)
+        self._kernel = Annealer(part, mill, lots, strip_sets, seed)
         if earlier is not None:
             self._kernel.load(*earlier)
             self._kernel.remember()
@@ -158,15 +157,6 @@ class LocalSearch:
         """Return a step's seconds and work. A spent budget still gives some, to keep the plan."""
         budget = self._budget
         return max(budget.seconds, most / 10), min(most, max(budget.work, most / 10))
-
-
-def _kernel_arrays(part: PlantPart) -> Any:
-    """Return a part's arrays side by side, under the names that the kernel reads them by."""
-    arrays = SimpleNamespace(**vars(part.orders) | vars(part.kinds) | vars(part.gauges))
-    arrays.gauges, arrays.gauge_starts = part.gauges.of_kind, part.gauges.starts
-    arrays.strip_steels, arrays.high = part.orders.steels, part.windows.high
-    arrays.price, arrays.missing_prices = part.price, part.prices.missing
-    return arrays
 
 
 def _mill(part: PlantPart, setup_cost: float, keeping: bool, most_rolled: int) -> dict[str, object]:
