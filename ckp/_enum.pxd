@@ -62,7 +62,7 @@ cdef class Enumeration:
 
 
 cdef inline i64 allowed(Enumeration search, i64 candidate, i64 count) noexcept nogil:
-    """`count`, lowered to what the slack of every item in the candidate allows."""
+    """Return `count`, capped by the remaining copies of the items that the candidate uses."""
     cdef i64 use, slack, need
     for use in range(search.first_use[candidate], search.first_use[candidate + 1]):
         slack = search.slack[search.used_item[use]]
@@ -75,7 +75,7 @@ cdef inline i64 allowed(Enumeration search, i64 candidate, i64 count) noexcept n
 
 
 cdef inline void draw(Enumeration search, i64 candidate, i64 count) noexcept nogil:
-    """Take the items of `count` such candidates from the slack. A negative count gives back."""
+    """Subtract the items of `count` copies of a candidate from `slack`. `count` may be negative."""
     cdef i64 use
     for use in range(search.first_use[candidate], search.first_use[candidate + 1]):
         search.slack[search.used_item[use]] -= count * search.used_count[use]

@@ -43,7 +43,7 @@ cdef struct Position:
 
 @cython.final
 cdef class Enumeration:
-    """`add` candidates, each followed by the shared items that it must `use`, then `run`."""
+    """A search over the candidates given by `add`, each with the shared items given by `use`."""
 
     def __init__(self, Clock clock, i64[::1] slack):
         self.clock = clock
@@ -78,7 +78,7 @@ cdef class Enumeration:
         return 0
 
     cpdef i64 run(self, i64 least, i64 most, i64 max_count, i64 z, double threshold) except -1:
-        """Retain the z best solutions worth more than `threshold`. Returns how many there are.
+        """Retain the z best solutions worth more than `threshold`, and return their number.
 
         A solution is from `least` to `most` wide, and holds at most `max_count` candidates.
         """
@@ -102,7 +102,7 @@ cdef class Enumeration:
         return self.best.count
 
     def solution(self, i64 place):
-        """The value and the (candidate, count) pairs of a retained solution. 0 is the best."""
+        """Return the value and (candidate, count) pairs of a retained solution. 0 is the best."""
         cdef Retained best = self.best
         if not 0 <= place < best.count:
             raise IndexError(place)
@@ -111,7 +111,7 @@ cdef class Enumeration:
         return best.heap[place].key, pairs
 
     cdef int reserve(self, i64 candidates) except -1:
-        """Make every array for candidates or the stack so long, and keep its contents."""
+        """Resize the arrays for the candidates and the stack, keeping their contents."""
         self.integers = widened(self.integers, 14, candidates, np.int64)
         self.reals = widened(self.reals, 5, candidates, np.float64)
         cdef i64[:, ::1] i = self.integers
@@ -164,7 +164,7 @@ cdef void arrange(Enumeration search, i64 most, i64 max_count) noexcept nogil:
 
 
 cdef inline bint begin(Enumeration search, Position* root) noexcept nogil:
-    """The first stint, which even a stopped clock allows. True if that ends the search."""
+    """Sort the candidates and search one stint, ignoring the clock. Return True if finished."""
     arrange(search, root.room, root.left)
     return explore(search, root)
 
@@ -182,7 +182,7 @@ cdef void finish(Enumeration search, Position* node) noexcept nogil:
 
 
 cdef bint explore(Enumeration search, Position* saved) noexcept nogil:
-    """Go on from a node for one stint. True if that ends the search."""
+    """Continue the search from a node for one stint. Return True if it has finished."""
     cdef Position node = saved[0]
     cdef bint ended = False
     node.work = 0
@@ -197,7 +197,7 @@ cdef bint explore(Enumeration search, Position* saved) noexcept nogil:
 
 
 cdef inline bint descend(Enumeration search, Position* node) noexcept nogil:
-    """Add candidates for as long as a better solution may follow. False if that takes too long."""
+    """Push candidates while a better solution may follow. Return False if that takes too long."""
     while may_improve(search, node):
         push(search, node)
         if node.work > LONGEST_DESCENT:
@@ -206,7 +206,7 @@ cdef inline bint descend(Enumeration search, Position* node) noexcept nogil:
 
 
 cdef inline bint may_improve(Enumeration search, Position* node) noexcept nogil:
-    """Move on to the next candidate that fits. False if none from there on can pass the cutoff."""
+    """Advance to the next candidate that fits. Return whether the bounds still beat the cutoff."""
     cdef i64 j = node.next
     if search.narrowest[j] > node.room or node.left == 0:
         return False
@@ -232,9 +232,9 @@ cdef inline void push(Enumeration search, Position* node) noexcept nogil:
         most = allowed(search, search.origin[j], most)
     cdef i64 count = most
     if search.value[j] <= 0:
-        # A filler only serves to reach the least width, so fewer of it come first.
+        # An unprofitable candidate only helps to reach the least width, so low counts go first.
         count = max(1, (node.room - node.spare - search.reach[j + 1] + width - 1) // width)
-    # Taking a candidate to its cap follows the bound, which then need not be redone.
+    # A candidate taken to its cap leaves the fractional bound unchanged.
     node.promising = count == search.cap[j] and search.value[j] > 0
     node.next = j + 1
     if 0 < count <= most:
@@ -249,7 +249,7 @@ cdef inline void push(Enumeration search, Position* node) noexcept nogil:
 
 
 cdef inline i64 next_count(Enumeration search, Position* node) noexcept nogil:
-    """The count to try next for the top of the stack, or 0 if no other can pass the cutoff."""
+    """Return the next count for the top of the stack, or 0 if no other can beat the cutoff."""
     cdef i64 top = node.depth - 1, j = search.chosen[top], count = search.count[top]
     cdef i64 room = node.room + search.width[j]
     cdef double below = search.below[top], value = search.value[j], cutoff = search.best.cutoff
@@ -268,7 +268,7 @@ cdef inline i64 next_count(Enumeration search, Position* node) noexcept nogil:
 
 
 cdef inline void recount(Enumeration search, Position* node, i64 count) noexcept nogil:
-    """Give the top of the stack another count. With 0 it leaves the stack."""
+    """Change the count of the candidate on top of the stack, or pop it if `count` is 0."""
     cdef i64 top = node.depth - 1, j = search.chosen[top]
     take(search, node, j, count - search.count[top])
     node.next = j + 1
@@ -289,7 +289,7 @@ cdef inline void take(Enumeration search, Position* node, i64 j, i64 count) noex
 
 
 cdef inline double fractional(Enumeration search, Position* node, i64 j, i64 room) noexcept nogil:
-    """The most that the candidates from j on can earn in `room`, within their caps."""
+    """Return the fractional knapsack bound of the candidates from j on, within `room`."""
     cdef double total = 0
     cdef i64 first = j
     while search.span[j] < room:
@@ -317,7 +317,7 @@ cdef class Retained:
     """The z best solutions so far, in a heap."""
 
     cdef int reserve(self, i64 z, i64 longest) except -1:
-        """Start afresh, with room for z solutions of `longest` candidates."""
+        """Empty the heap, and make room for z solutions of up to `longest` candidates."""
         if z > self.rows or longest > self.longest:
             refuse_beyond_limit(z * longest)
             if max(z, longest) <= USUAL:
@@ -338,7 +338,7 @@ cdef class Retained:
         return 0
 
     cdef i64 admit(self, double value) noexcept nogil:
-        """The row for a new solution: that of the worst, if z are held already."""
+        """Add a value to the heap, replacing the worst if it is full. Return the row to fill."""
         cdef i64 row = self.heap.index if self.count == self.z else self.count
         if self.count == self.z:
             sift_down(self.heap, self.z, 0, Ranked(value, row))

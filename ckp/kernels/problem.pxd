@@ -47,9 +47,9 @@ cdef struct Group:
     # Set by `prepare`:
     Slot* slots
     i64 live            # the number of slots
-    bint needed         # one of its items is
+    bint needed         # some item of it is needed by the rules
     i64 count           # some optimal solution has at most so many compartments
-    # No solution holds more of its items, or more of their positive or of their negative values.
+    # Upper bounds on a solution's copies of its items, and their positive and negative values.
     double copies, positives, negatives
 
 
@@ -71,8 +71,8 @@ cdef class Problem:
     cdef bint overridden
     cdef bint as_given                  # this call has the instance's own numbers
 
-    # The record is the incumbent, packed as in ckp.base.answer. It has a buffer, so many numbers
-    # with room for so many, and a last piece.
+    # The record is the incumbent, packed as in ckp.base.answer. `record` is its buffer's handle,
+    # `length` and `room` count numbers, and `piece` is the offset of its last piece.
     cdef i64* packed
     cdef i64 record, length, room, piece
     cdef i64* spare_packed  # the same for a record that is set aside
@@ -87,8 +87,8 @@ cdef class Problem:
     cdef double value_unit      # every solution's value is a multiple of this, unless it is 0
     cdef double unit_margin  # more than rounding can take from a bound that is compared with those
 
-    # Set by `prepare`, for rounding margins. No solution has more terms in any sum of its value,
-    # and its positive and its negative terms add up to no more.
+    # Set by `prepare`, for rounding margins: upper bounds on the number of terms in a solution's
+    # value, and on the totals of its positive and of its negative terms.
     cdef double terms, positives, negatives
     cdef double most_penalty    # that this call's rules can charge
     cdef readonly double noise  # the most that rounding can have hidden from the last exact search
@@ -124,23 +124,23 @@ cdef object new_answer(double value, double cost, double bound, const i64* recor
 
 
 cdef inline void tighten_bound(Problem problem, double upper) noexcept nogil:
-    """No solution is worth more than `upper`, unless it is worth no more than the cutoff."""
+    """Lower the problem's bound to `upper`, but not below the cutoff."""
     problem.bound = min(problem.bound, max(upper, problem.cutoff))
 
 
 cdef inline void set_charge(Problem problem, Slot* slot, double charge) noexcept nogil:
-    """Let the searches see an item's value less a Lagrangian multiplier."""
+    """Set a slot's value to its item's value less a Lagrangian multiplier."""
     slot.value = problem.items[slot.item].value - charge
 
 
 cdef inline double above(Problem problem, double value) noexcept nogil:
-    """What a solution must exceed to be better than one of this value."""
+    """Return the cutoff that follows from an incumbent of this value."""
     return max(beyond(value), value + problem.gap * fabs(value),
                value + problem.value_unit - 2 * problem.unit_margin)
 
 
 cdef inline double in_units(Problem problem, double bound) noexcept nogil:
-    """A bound, lowered to the nearest value that a solution can have."""
+    """Return a bound rounded down to a multiple of the values' common divisor, if any."""
     if not problem.value_unit:
         return bound
     cdef double units = floor((bound + problem.unit_margin) / problem.value_unit)
@@ -148,7 +148,7 @@ cdef inline double in_units(Problem problem, double bound) noexcept nogil:
 
 
 cdef inline double gross(Problem problem, double upper) noexcept nogil:
-    """The most that the sizes of the terms total in a solution worth from the cutoff up to `upper`.
+    """Return a bound on the terms' total magnitude in a solution worth the cutoff to `upper`.
 
     That is its value and twice its negative terms, which the positive ones must make up for.
     """
@@ -156,26 +156,26 @@ cdef inline double gross(Problem problem, double upper) noexcept nogil:
 
 
 cdef inline double linear_rounding(Problem problem, double size) noexcept nogil:
-    """The margin of a sum with up to two terms for each item, and 64 for each group."""
+    """Return the rounding margin of a sum of up to two terms an item and 64 a group."""
     return rounding(2 * problem.size + 64 * problem.free, size)
 
 
 cdef inline i64 occupied(const Group* group, i64 content) noexcept nogil:
-    """The width of a valid compartment whose items are `content` wide."""
+    """Return the width of a valid compartment whose items are `content` wide."""
     return max(content, group.least) + group.loss
 
 
 cdef inline i64 shortest(const Group* group) noexcept nogil:
-    """The least total width of the items in a valid compartment."""
+    """Return the least total width of the items in a valid compartment."""
     return 1 if group.pad else group.least
 
 
 cdef inline bint fits_one_compartment(const Group* group, i64 capacity) noexcept nogil:
-    """Whether any of a group's items can always lie in one compartment, with no other rule."""
+    """Return whether every set of a group's items that fits `capacity` is a valid compartment."""
     return (group.max_items == NO_LIMIT and group.slots.narrowest >= group.least
             and group.most >= min(capacity - group.loss, group.slots.reach))
 
 
 cdef inline double net_value(Problem problem, const Slot* slot, i64 count) noexcept nogil:
-    """Of some copies, less their own penalties. Other items beside them can only add to those."""
+    """Return the value of `count` copies less their own penalties, a bound in any solution."""
     return count * slot.value - problem.items[slot.item].penalty * (count >> 1)

@@ -54,7 +54,7 @@ cdef int copy_array(void* target, object array, i64 count) except -1:
 
 
 cdef object new_answer(double value, double cost, double bound, const i64* record, i64 length):
-    """A solution under a bound. It is optimal if no search would look for what lies between."""
+    """Return an `Answer`, marked optimal if the bound is within the tolerance of the value."""
     cdef bint optimal = bound <= beyond(beyond(value))
     packed = PyBytes_FromStringAndSize(<const char*>record, length * sizeof(i64))
     return new_tuple(Answer, (value, cost, value if optimal else bound, optimal, packed))
@@ -63,7 +63,7 @@ cdef object new_answer(double value, double cost, double bound, const i64* recor
 @cython.final
 cdef class Problem:
     def __init__(self, grid, bint vector=True):
-        """Without `vector`, the tables use the portable loops."""
+        """Read an instance's grid. Without `vector`, the tables use the portable loops."""
         capacity, max_pieces, items, groups, values, costs = grid
         cdef Memory memory = Memory.__new__(Memory)
         self.memory = memory
@@ -233,13 +233,13 @@ cdef class Problem:
         return True
 
     cpdef void restart(self) noexcept:
-        """Forget the best solution, to search again within the same call."""
+        """Discard the incumbent and the bound, to search again within the same call."""
         self.begin()
         self.cutoff = self.penalty = self.memory.exhausted = 0
         self.bound, self.turn_start = INFINITY, work_done(self.clock)
 
     def limit(self, i64 item, i64 limit):
-        """Set one item's limit for the rest of this call. Returns what it was."""
+        """Set one item's limit for the rest of this call, and return its previous limit."""
         if not 0 <= item < self.size:
             raise IndexError(item)
         before = self.items[item].limit
@@ -251,13 +251,13 @@ cdef class Problem:
         self.overridden, self.as_given = True, False
 
     def answer(self):
-        """The incumbent."""
+        """Return the incumbent as an `Answer`."""
         cdef double cost
         cdef double value = self.worth(&cost) - self.penalty
         return new_answer(value, cost, in_units(self, self.bound), self.packed, self.length)
 
     def heuristic_answer(self, str method):
-        """The same after a heuristic's turn. A record that is not whole gives way to none."""
+        """Record a heuristic's turn and return its answer, which is empty if memory ran out."""
         cdef int search = PLACES[method]
         if self.lost:
             self.begin()
@@ -266,13 +266,13 @@ cdef class Problem:
         return self.answer()
 
     cdef void note_turn(self, int search, double start, bint improved) noexcept nogil:
-        """Enter a search's turn, which began when the clock had counted `start` steps."""
+        """Add to the statistics a search's turn that began at `start` steps."""
         cdef double steps = work_done(self.clock) - start
         add_turn(self.stats, search, steps, improved, self.memory.exhausted)
         add_turn(self.totals, search, steps, improved, self.memory.exhausted)
 
     cdef void note_ending(self, int ending) noexcept:
-        """Enter what ended the call's first search, which is the one that answers it."""
+        """Record in the statistics what ended the call. Only the first ending counts."""
         if not self.stats.ended:
             self.stats.ended = True
             self.stats.endings[ending] += 1
@@ -325,9 +325,9 @@ cdef class Problem:
         self.find_value_unit()
 
     cdef void drop_dominated(self) noexcept nogil:
-        """An item gives way to any that is no wider and worth as much, until there are no more.
+        """Drop each item that does not fit beside all copies of the items that dominate it.
 
-        So it is of no use if it does not fit beside all of those.
+        An item is dominated by any that is no wider and worth as much, and can be swapped for it.
         """
         cdef i64 g, i, j, kept, width, room
         cdef Group* group
@@ -349,7 +349,7 @@ cdef class Problem:
             self.summarise(group)
 
     cdef bint drop_barred(self, i64 g) noexcept nogil:
-        """Drop a group's items whose limits have been set to 0. True if it had any."""
+        """Drop a group's slots whose limits are now 0. Return whether there were any."""
         cdef Group* group = &self.groups[g]
         cdef i64 i, kept = 0, live = group.live
         for i in range(live):
@@ -361,7 +361,7 @@ cdef class Problem:
         return kept < live
 
     cdef void find_value_unit(self) noexcept nogil:
-        """The greatest common divisor of the values and costs, if they are all whole."""
+        """Set `value_unit` to the greatest common divisor of the values and costs, if whole."""
         cdef i64 i, whole, divisor = 0
         cdef double number
         self.value_unit = self.unit_margin = 0
@@ -379,7 +379,7 @@ cdef class Problem:
             self.value_unit, self.unit_margin = divisor, number
 
     cdef void summarise(self, Group* group) noexcept nogil:
-        """Work out what follows from a group's slots and their caps."""
+        """Recompute a group's totals and its most compartments from its slots."""
         cdef i64 i, narrowest = NO_LIMIT, reach = 0, pieces = 0
         cdef double peak = 0, positives = 0, negatives = 0
         cdef Slot* slot
@@ -402,12 +402,12 @@ cdef class Problem:
             group.count = group.live = 0
 
     cdef void begin(self) noexcept nogil:
-        """Start the record of a new best solution: `open` a piece, `put` its items, and so on."""
+        """Empty the record, ready for `open` and `put` to write a solution."""
         self.length = 0
         self.lost = False
 
     cdef void swap(self) noexcept nogil:
-        """Set the record aside while another is tried, or bring it back."""
+        """Exchange the record with the spare one."""
         self.record, self.spare = self.spare, self.record
         self.packed, self.spare_packed = self.spare_packed, self.packed
         self.length, self.spare_length = self.spare_length, self.length
@@ -415,7 +415,7 @@ cdef class Problem:
         self.lost = False
 
     cdef void adopt(self, bint valid) noexcept nogil:
-        """Keep the record just tried if it is better, or else bring back the one set aside."""
+        """Keep the new record if it is valid and beats the cutoff, or else restore the old one."""
         cdef double cost, value = self.worth(&cost) if valid and not self.lost else -INFINITY
         if value > self.cutoff:
             self.cutoff = above(self, value)
@@ -429,7 +429,7 @@ cdef class Problem:
             memcpy(self.earlier, self.packed, self.length * sizeof(i64))
 
     cdef void recall(self) noexcept nogil:
-        """Try the last call's record. In column generation it is worth just the threshold."""
+        """Adopt the last call's solution, if it is valid in this call and beats the cutoff."""
         cdef i64 i
         cdef i64* counts = <i64*>self.ranked
         cdef bint valid = True
@@ -448,12 +448,12 @@ cdef class Problem:
         self.adopt(valid and self.length)
 
     cdef void rewrite(self) noexcept nogil:
-        """Start the record of a better solution. The old one waits until `commit`."""
+        """Start a new record, keeping the old one as the spare until `commit` or `adopt`."""
         self.swap()
         self.begin()
 
     cdef bint commit(self) noexcept nogil:
-        """False if the new record is not whole, and the old one is back."""
+        """Keep the new record. If it ran out of memory, restore the old one and return False."""
         if self.lost:
             self.swap()
             return False
@@ -479,7 +479,7 @@ cdef class Problem:
             self.length += 3
 
     cdef void put(self, i64 item, i64 count) noexcept nogil:
-        """An item's copies follow each other, but for those that the rules demand."""
+        """Add copies of an item to the last piece. Only demanded items may be put out of order."""
         cdef i64 at, first = self.piece + 3
         if not self.items[item].least:
             first = max(first, self.length - 2)
@@ -494,7 +494,7 @@ cdef class Problem:
             self.length += 2
 
     cdef double worth(self, double* cost) noexcept nogil:
-        """The value of the record, and in `cost` its compartments' costs."""
+        """Return the record's value, and store its compartments' total cost in `cost`."""
         cdef i64 at = 0, pair, end
         cdef double value = 0, piece, charge
         cost[0] = 0

@@ -24,14 +24,14 @@ cdef enum:
     REWEIGH_STEPS = 16  # between two passes over all items, which would cost more than a step
     NOWHERE = -1
 
-# As a share of an item's mean worth. Each search draws its own, for exact fits need a cold one.
+# The highest temperature, as a share of an item's mean worth. Exact fits need a low one.
 cdef double HOTTEST = 0.05
 cdef double WEIGHT_GAIN = 0.001  # of a waiting item, as a share of its worth
 cdef double WEIGHT_DECAY = 0.003  # of what an item has gained
-# A ruin mostly starts in a waiting item's group. It goes on beside room, or else in the group or
-# the bin of a piece that it has opened, so that what it frees can be used together.
+# The chances that a ruin starts in a waiting item's group, and that it goes on in a roomy bin or in
+# an opened piece's group. Otherwise it goes on in an opened piece's bin.
 cdef double START_IN_GROUP = 0.7, BESIDE_ROOM = 0.2, SAME_GROUP = 0.4
-# Without chance in the order of the items and the choice of a bin, a step would undo its ruin.
+# Noise in the order of the items and the choice of a bin keeps a step from undoing its ruin.
 cdef double MOST_NOISE = 0.8, RANDOM_BIN = 0.3
 
 
@@ -66,7 +66,7 @@ cdef struct FillLevel:  # of the search for a piece's contents
 
 @cython.final
 cdef class Repacker:
-    """`packed[:placed]` are in their bins. The rest of the array is spare."""
+    """The ruin-and-recreate search. Only `packed[:placed]` are in bins."""
 
     cdef Memory memory
     cdef readonly Clock clock
@@ -96,7 +96,7 @@ cdef class Repacker:
         i64 most_packed,
         u64 seed,
     ):
-        """All the items start out waiting. Nothing is validated.
+        """Set up a search in which every item is waiting. The arguments are not validated.
 
         A row of `items` is width, count and group, by rising group. One of `groups` is loss,
         min_width, least and most fill, and max_items. One of `bins` is capacity and max_pieces.
@@ -151,7 +151,7 @@ cdef class Repacker:
         return 0
 
     def place(self, i64 bin, i64 group, contents):
-        """Start with these (item, count) pairs in a bin. Too many distinct ones go on waiting."""
+        """Put a piece of (item, count) pairs into a bin, unless it is too large for the arrays."""
         if len(contents) > self.stride or self.placed == self.most_packed:
             return
         cdef PackedPiece* piece = &self.packed[self.placed]
@@ -162,7 +162,7 @@ cdef class Repacker:
         self.close(piece)
 
     def packing(self):
-        """Each piece as its bin, its group and its (item, count) pairs."""
+        """Return each placed piece as its bin, its group and its (item, count) pairs."""
         cdef PackedPiece piece
         cdef ItemCount entry
         found = []
@@ -172,7 +172,7 @@ cdef class Repacker:
         return found
 
     def run(self, double budget, i64 steps, double seconds, double work):
-        """Search until nothing waits, and say whether that was reached. `budget` is at least 0."""
+        """Search until no item waits, and return whether that was reached. `budget` must be ≥ 0."""
         self.budget = budget
         self.clock.start(seconds, work)
         with nogil:
@@ -183,7 +183,7 @@ cdef class Repacker:
         return self.waiting == 0
 
     cdef void meet_budget(self) noexcept nogil:
-        """Open compartments, the emptier ones first, until the rest are within the budget."""
+        """Remove compartments, preferring emptier ones, until their cost is within the budget."""
         cdef i64 p, paid = 0
         self.cost = 0  # summed afresh, so that rounding does not build up
         for p in range(self.placed):
@@ -238,7 +238,7 @@ cdef class Repacker:
     # Ruin
 
     cdef void ruin(self) noexcept nogil:
-        """Open pieces that share a group or a bin with an earlier one, or lie beside room."""
+        """Remove a few pieces that share a group or a bin, or that lie in roomy bins."""
         cdef i64 p, count = 2 + below(&self.random, MOST_OPENED - 1)
         cdef i64 enough = self.waiting + ENOUGH_OPENED
         cdef double draw
@@ -264,12 +264,12 @@ cdef class Repacker:
         return g
 
     cdef i64 of_group(self, i64 group) noexcept nogil:
-        """A piece of a group, more likely an emptier one. Any piece if it has none."""
+        """Return a random piece of a group, preferring emptier ones, or any if it has none."""
         cdef i64 first = self.find(group, NOWHERE)
         return first if below(&self.random, 2) else self.emptier(first, self.find(group, NOWHERE))
 
     cdef i64 find(self, i64 group, i64 bin) noexcept nogil:
-        """Some piece of this group or in this bin, or else any. One of the two is NOWHERE."""
+        """Return a random piece of `group` or in `bin`, or else any. One of them is NOWHERE."""
         cdef i64 _, p = below(&self.random, self.placed)
         for _ in range(self.placed):
             if self.packed[p].group == group or self.packed[p].bin == bin:
@@ -286,7 +286,7 @@ cdef class Repacker:
         return p
 
     cdef void open(self, i64 p) noexcept nogil:
-        """Set a piece aside. The places only trade their buffers, so none is lost."""
+        """Move a piece from its bin to `opened`. The structs are swapped, so no buffer is lost."""
         cdef PackedPiece piece = self.packed[p]
         self.account(&piece, -1)
         self.placed -= 1
@@ -341,7 +341,7 @@ cdef class Repacker:
         return piece.length > 0
 
     cdef i64 list_waiting(self, PackingGroup* group) noexcept nogil:
-        """Put a group's waiting items in `order`, roughly by falling weight. Returns how many."""
+        """List a group's waiting items in `order`, roughly heaviest first. Return their number."""
         cdef i64 i, count = 0
         cdef double noise = MOST_NOISE * uniform(&self.random)
         for i in range(group.first, group.first + group.size):
@@ -354,7 +354,7 @@ cdef class Repacker:
         return count
 
     cdef i64 choose_bin(self, i64 g, i64 least, i64 needed) noexcept nogil:
-        """A tight bin that has room for `needed`, or else a roomy one. -1 if none takes `least`."""
+        """Return a tight bin with room for `needed`, else a roomy one with `least`, else -1."""
         cdef PackingGroup* group = &self.groups[g]
         cdef i64 b, room, chosen = -1, smallest = max(least + group.loss, group.min_width)
         cdef double score, best = -INFINITY
@@ -431,7 +431,7 @@ cdef class Repacker:
         self.placed += 1
 
     cdef void account(self, PackedPiece* piece, i64 sign) noexcept nogil:
-        """Book a piece into its bin, or with a sign of -1 out of it."""
+        """Update the totals for a piece that enters its bin, or with a sign of -1 leaves it."""
         cdef PackingGroup* group = &self.groups[piece.group]
         cdef Bin* bin = &self.bins[piece.bin]
         cdef i64 e, width = max(piece.fill + group.loss, group.min_width)

@@ -17,7 +17,7 @@ NAMES = (
 @cython.freelist(8)
 cdef class SearchStats:
     def of_one_call(self):
-        """The `stats` of a solution."""
+        """Return the `stats` of a solution."""
         totals = self.of_all_calls()
         return {
             "ended_by": next(iter(totals["ended_by"]), NAMES[<int>INTERRUPT]),
@@ -26,7 +26,7 @@ cdef class SearchStats:
         }
 
     def of_all_calls(self):
-        """The `stats` of a pricer."""
+        """Return the `stats` of a pricer."""
         cdef int i
         searches, endings = {}, {}
         for i in range(<int>SEARCHES):

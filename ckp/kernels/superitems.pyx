@@ -44,7 +44,7 @@ cdef class Knapsack:
         self.reuse(problem)
 
     def reuse(self, Problem problem):
-        """This knapsack, turned to another problem, which is cheaper than making a new one."""
+        """Point this knapsack at another problem and return it, reusing its arrays."""
         cdef i64 g
         if max(problem.size, problem.free) > self.slack.shape[0]:
             self.allocate(max(problem.size, problem.free))
@@ -58,7 +58,7 @@ cdef class Knapsack:
         return self
 
     def empty(self):
-        """Start again, with the problem's current values and limits."""
+        """Empty the knapsack, and read the problem's current values and limits."""
         cdef i64 i
         for i in range(self.problem.size):
             self.slack[i] = self.problem.items[i].limit
@@ -72,7 +72,7 @@ cdef class Knapsack:
             self.sort_members()
 
     cdef void sort_members(self) noexcept:
-        """Each search sorts its items again, which is quick once they are in order."""
+        """Sort each group's items by falling value per width, which speeds up later sorts."""
         cdef Ranked* ranked = self.problem.ranked
         cdef Group* group
         cdef i64 g, i, item
@@ -88,7 +88,7 @@ cdef class Knapsack:
         self.sorted_as_given = self.problem.as_given
 
     def add_best_compartments(self, i64 z):
-        """Make superitems of each group's z best compartments. False if there are none.
+        """Add each group's z best compartments as candidates. Return whether any was added.
 
         Those with no positive net value are left out, since no solution gains from them.
         """
@@ -101,7 +101,7 @@ cdef class Knapsack:
         return self.outer.size > before
 
     def require_narrower(self):
-        """From now on, each group's compartments must be narrower than its last best."""
+        """Require each group's later compartments to be narrower than its last best one."""
         cdef i64 group
         for group in range(self.groups):
             self.widest[group] = self.best_width[group] - 1
@@ -118,7 +118,7 @@ cdef class Knapsack:
                 self.outer.use(self.problem.members[i], 1)
 
     def place_best_combination(self):
-        """Fill the room with the best combination of the candidates, and forget them."""
+        """Fill the room with the best combination of the candidates, and clear their list."""
         cdef Retained best = self.outer.best
         cdef i64 d
         if self.outer.run(0, self.room, self.pieces, 1, 0):
@@ -127,7 +127,7 @@ cdef class Knapsack:
         self.outer.clear()
 
     def place_densest(self):
-        """Place the candidate with the highest value per width, and forget the candidates.
+        """Place the candidate with the highest value per width, and clear the list of candidates.
 
         Returns False if none fits. It is placed as many times as it would be chosen in a row:
         the choice cannot change while every candidate still fits.
@@ -156,7 +156,7 @@ cdef class Knapsack:
         return 0
 
     cdef i64 search(self, i64 g, i64 z) except -1:
-        """Add the group's z best compartments, and remember the first. Returns how many."""
+        """Add the group's z best compartments as candidates, and return their number."""
         cdef Group* group = &self.problem.groups[g]
         cdef i64* members = &self.members[0] + group.first
         cdef i64 i, place, found, widest = min(self.widest[g], self.room)

@@ -16,7 +16,7 @@ from ckp.kernels.support.numbers cimport NO_LIMIT, times
 
 cdef inline double relaxed(const Stage* stage, const Slot* slot,
                            const Remainder* rest) noexcept nogil:
-    """The linear bound on what the slots from `slot` on and the later stages can add."""
+    """Return the linear bound on what the slots from `slot` on and the later stages can add."""
     cdef const Slot* end = stage.group.slots + stage.group.live
     cdef const HullSegment* segment = stage[1].onward
     cdef double room = rest.room, space = rest.space, total = 0, take, span
@@ -38,7 +38,7 @@ cdef inline double relaxed(const Stage* stage, const Slot* slot,
 
 
 cdef inline double onward(const Stage* stage, const Remainder* rest) noexcept nogil:
-    """A bound on what a stage and the later ones can add."""
+    """Return a bound on what a stage and the later ones can add."""
     cdef double bound = height(stage.onward, rest.room)
     return min(bound, rest.pieces * stage.top) if stage.top > 0 else bound
 
@@ -57,7 +57,7 @@ cdef inline void open_group(Remainder* rest, const Group* group, i64 n, bint fre
 
 cdef inline Frame* open_slot(Frame* top, Slot* slot, const Remainder* rest,
                              i64 wanted) noexcept nogil:
-    """A frame that tries the item's counts, outwards from the one that fills the wanted width."""
+    """Push a frame that tries an item's counts, outwards from the one that fills `wanted`."""
     cdef Frame* frame = top + 1
     frame.most = min(slot.cap, rest.knives)
     if frame.most * slot.width > rest.space:
@@ -86,7 +86,7 @@ cdef class BranchAndBound:
         self.bounds_handle = problem.memory.handle()
 
     cdef bint search(self, i64 budget) noexcept nogil:
-        """Improve the problem's solution. True if the search was completed within `budget`."""
+        """Improve the incumbent. Return True if the search was completed within `budget`."""
         cdef Frame* root = self.frames
         cdef Frame* top = root
         cdef Remainder rest
@@ -165,7 +165,7 @@ cdef class BranchAndBound:
         return complete
 
     cdef Frame* enter_stage(self, Frame* top, Stage* stage, Remainder* rest) noexcept nogil:
-        """Go on to a group, or past the last one. Returns the new top of the stack."""
+        """Push a frame for the next promising group, or save a solution. Return the new top."""
         cdef Frame* frame = top + 1
         cdef Group* group
         cdef Remainder opened
@@ -214,7 +214,7 @@ cdef class BranchAndBound:
         return frame
 
     cdef Frame* enter_slot(self, Frame* top, Slot* slot, Remainder* rest) noexcept nogil:
-        """Go on to the next item worth trying, or else close the group."""
+        """Push a frame for the next item worth trying, or close the group. Return the new top."""
         cdef Stage* stage = top.head.stage
         cdef Slot* end = stage.group.slots + stage.group.live
         cdef double cutoff = self.problem.cutoff - rest.value
@@ -265,7 +265,7 @@ cdef class BranchAndBound:
         return self.enter_stage(top, stage + 1, rest)
 
     cdef void collect(self, Frame* head, Frame* top) noexcept nogil:
-        """Hand the splitter the items of the group that begins at `head`."""
+        """Load the splitter with the chosen items of the group whose frame is `head`."""
         self.splitter.clear()
         while head < top and head[1].slot != NULL:
             head += 1

@@ -16,7 +16,7 @@ cdef class DiverseColumns:
     cdef BranchAndBound branching
     cdef bint* outdated     # for each group, whether its frontier must be built again
     cdef double threshold, best
-    cdef bint wanted        # more columns are
+    cdef bint wanted        # more columns are still wanted
 
     cdef void collect(self, double threshold) noexcept nogil
     cdef bint keep(self) noexcept nogil

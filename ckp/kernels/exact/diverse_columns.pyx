@@ -1,4 +1,4 @@
-"""More columns for little more work: good ones, not the best, each without an item of the last.
+"""Further good columns after the best one, each found by barring an item of the one before.
 
 Late in column generation values nearly tie, and the aspiration search's last candidates hold many
 columns. Before that a few items stand out, so each column takes a new, thinned frontier of one
@@ -28,7 +28,7 @@ cdef class DiverseColumns:
         self.outdated = <bint*>self.problem.memory.allocate(self.problem.free, sizeof(bint))
 
     cdef void collect(self, double threshold) noexcept nogil:
-        """Hand the pool the incumbent, and other solutions worth more than the threshold."""
+        """Add to the pool the incumbent and other solutions worth more than the threshold."""
         cdef double cost
         cdef bint plain = not self.aspiration.rules.active
         self.best = self.problem.worth(&cost) - self.problem.penalty
@@ -43,7 +43,7 @@ cdef class DiverseColumns:
             self.by_branching()
 
     cdef bint keep(self) noexcept nogil:
-        """Keep the incumbent, and bar its most frequent item. True if more are wanted."""
+        """Pool the incumbent, and bar its most frequent item. Return whether more are wanted."""
         cdef const i64* packed = self.problem.packed
         cdef i64 i, end, at = 0, most = 0, barred = -1
         while at < self.problem.length:
@@ -59,7 +59,7 @@ cdef class DiverseColumns:
         return self.wanted
 
     cdef void from_candidates(self) noexcept nogil:
-        """If they give out early, they are listed once more for a lower target."""
+        """Find columns among the last candidates. If too few, list again for a lower target."""
         cdef i64 cells = SEARCH_CELLS
         cdef i64 nodes = COLUMN_NODES + <i64>(COLUMN_WORK_SHARE * work_done(self.problem.clock))
         if self.knapsack.built:
@@ -105,7 +105,7 @@ cdef class DiverseColumns:
                 return
 
     cdef bint find_one(self, i64 nodes, double tries) noexcept nogil:
-        """Search the candidates at falling cutoffs. True if there is a new incumbent."""
+        """Search the candidates at falling cutoffs. Return whether a new incumbent was found."""
         self.problem.cutoff = self.threshold
         self.knapsack.find_good(self.threshold, min(self.best, self.knapsack.upper()), nodes, tries)
         return self.problem.cutoff > self.threshold

@@ -76,7 +76,7 @@ cdef class ExactMethod:
     cdef int ending             # the search that gave the proof, or else why none did
 
     def __init__(self, LinearBound linear, searches, double gap):
-        """For tests and benchmarks, `searches` may name some, and no other stands in for them."""
+        """Set up the method. Tests and benchmarks may restrict it to the named `searches`."""
         cdef Problem problem = linear.problem
         cdef int search
         self.problem = problem
@@ -93,7 +93,7 @@ cdef class ExactMethod:
         self.gap = GAP_SHARE * gap if gap >= LEAST_GAP else 0
 
     def solve(self, double threshold=0, rules=None, i64 count=1):
-        """Answers: the optimum if it is worth more than `threshold`, then up to `count` - 1 more.
+        """Return the optimum if it beats `threshold`, followed by up to `count` - 1 more answers.
 
         The first one bounds the optimum in any case. Under rules there may be no solution to give,
         and its value is then minus infinity.
@@ -128,7 +128,7 @@ cdef class ExactMethod:
         return self.pool.answers(bound)
 
     def many_columns(self, double threshold, rules):
-        """Up to one answer of free items for each of them, worth more than `threshold`.
+        """Return up to one column for each free item, of free items only and above `threshold`.
 
         They have no bound, and the best solution may be missing. No rule may demand an item.
         """
@@ -141,7 +141,7 @@ cdef class ExactMethod:
             self.release()
 
     def list_all(self, rules, double threshold, i64 most, bint by_compartments):
-        """Every solution worth more than `threshold`, or the name of what ran out."""
+        """Return every solution worth more than `threshold`, or the name of what ran out."""
         cdef bint complete = True, retry = True
         cdef double start = work_done(self.problem.clock)
         try:
@@ -219,7 +219,7 @@ cdef class ExactMethod:
         return self.memory.capped_bytes > LITTLE_MEMORY * self.memory.limit
 
     cdef int recover(self) except -1:
-        """After a shortage of memory. A search that is built anew starts from the beginning."""
+        """Clear a shortage of memory, and rebuild the searches if they hold much of it."""
         self.memory.exhausted = False
         self.problem.clock.allow(INFINITY)
         if self.holds_much():
@@ -257,7 +257,7 @@ cdef class ExactMethod:
         return threshold + share * fabs(threshold) if threshold > -INFINITY else threshold
 
     cdef bint search(self, double threshold) except -1:
-        """True if the problem's solution, or its cutoff, is proven optimal."""
+        """Run the searches without rules. Return True if the incumbent or cutoff is optimal."""
         cdef bint proven
         with nogil:
             proven = self.branch_briefly(threshold)
@@ -272,7 +272,7 @@ cdef class ExactMethod:
         return proven
 
     cdef bint branch_briefly(self, double threshold) noexcept nogil:
-        """If this proves nothing, it still leaves a solution as good as the greedy one."""
+        """Try the linear bound, a brief branch and bound, then greedy. Return True if proven."""
         cdef i64 items = min(self.problem.size, BRIEF_MOST_ITEMS)
         cdef double budget = BRIEF_NODES + BRIEF_NODES_AN_ITEM * items
         cdef double start = work_done(self.problem.clock), cutoff
@@ -363,7 +363,7 @@ cdef class ExactMethod:
         self.portfolio.begin(forecasts)
 
     cdef double items_a_compartment(self) noexcept nogil:
-        """How many of average width fill one, in the average group."""
+        """Return the mean over the groups of how many average items fill a compartment."""
         cdef i64 g, i, groups = 0
         cdef double width, total = 0
         cdef Group* group
@@ -377,7 +377,7 @@ cdef class ExactMethod:
         return total / max(groups, 1)
 
     cdef bint take_turn(self, int search, double work) except -1 nogil:
-        """True with a proof. A search that lacked the memory which others held tries again."""
+        """Run a search's turn, retrying if others held the memory. Return True if proven."""
         cdef double start, cutoff
         cdef bint proven, retry = True
         while retry:
@@ -409,7 +409,7 @@ cdef class ExactMethod:
         return self.pattern_lp.solve(work)
 
     cdef bint search_under_rules(self, double threshold) except -1:
-        """Excluded counts call for every item, so they wait until the best solution is one."""
+        """Solve under rules. Exclusions need every item, so enforce them only if one is hit."""
         cdef bint proven
         self.rules.enforce_excluded(False)
         with nogil:
@@ -434,7 +434,7 @@ cdef class ExactMethod:
         return self.take_turn(ASPIRATION, INFINITY)
 
     cdef bint prepare_under_rules(self, double threshold) noexcept nogil:
-        """False if an item that the rules demand cannot be had."""
+        """Prepare the problem. Return False if the rules demand copies that cannot be had."""
         cdef i64 i
         self.prepare(threshold)
         if self.rules.penalty_count:
@@ -449,7 +449,7 @@ cdef class ExactMethod:
         return True
 
     cdef object without_rules(self, best):
-        """Where the aspiration search declines: its answer, improved by a search without rules.
+        """Return `best`, improved by a search without rules, after the aspiration search gave up.
 
         That gives a bound, and a solution if it happens to obey them.
         """

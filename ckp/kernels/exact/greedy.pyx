@@ -1,6 +1,6 @@
-"""A quick solution, so that an exact search that is stopped early still has a fair one.
+"""A greedy solution, so that an exact search that is stopped early still has a fair one.
 
-It takes time about linear in the items, and so does not ask the clock.
+It takes time about linear in the items, so it never stops for the clock.
 """
 
 from libc.string cimport memset
@@ -24,7 +24,7 @@ cdef struct NextPiece:
 
 cdef void first_fit(Problem problem, NextPiece* piece, i64 room, i64* used,
                     i64 repeat) noexcept nogil:
-    """Fill a piece by falling ratio, and place it if given a `repeat`. A void one has ratio 0."""
+    """Fill a piece by falling ratio, and write it `repeat` times. An invalid one gets ratio 0."""
     cdef Group* group = &problem.groups[piece.group]
     cdef Slot* slot = group.slots + piece.start
     cdef Slot* end = group.slots + group.live
@@ -57,7 +57,7 @@ cdef void first_fit(Problem problem, NextPiece* piece, i64 room, i64* used,
 
 
 cdef void fill_greedily(Problem problem, i64 handle) noexcept nogil:
-    """Write a record: the densest piece as often as it fits, and so on."""
+    """Write a greedy record, by repeatedly placing the piece of highest value per width."""
     cdef i64 g, size = 0, room = problem.capacity, left = problem.max_pieces, repeat
     cdef i64* used = <i64*>problem.ranked
     cdef Ranked* heap = <Ranked*>problem.memory.grow(

@@ -20,8 +20,8 @@ cdef class LinearBound:
     cdef Stage* stages      # the groups in use by falling slope, the free items, and an empty end
     cdef i64 count          # the number of stages before the empty end
     cdef i64 stride
-    cdef bint known         # the bound under the instance's own numbers:
-    cdef double own_bound
+    cdef bint known         # `own_bound` has been computed
+    cdef double own_bound   # the bound under the instance's own numbers
     cdef HullSegment* own
     cdef HullSegment* onward
 

@@ -20,7 +20,7 @@ cdef i64 MOST_COUNTED = 64
 
 cdef inline HullSegment* corner(HullSegment* first, HullSegment* last, double x,
                                 double y) noexcept nogil:
-    """Extend the upper hull `first..last` to a point on its right. Returns its new last point."""
+    """Extend the upper hull `first..last` to a point on its right. Return its new last point."""
     if y <= last.base:
         return last
     while last > first and y >= (last - 1).base + (last - 1).slope * (x - (last - 1).start):
@@ -34,7 +34,7 @@ cdef inline HullSegment* corner(HullSegment* first, HullSegment* last, double x,
 
 
 cdef HullSegment* trace(const Group* group, i64 capacity, HullSegment* first) noexcept nogil:
-    """Write a group's envelope. Returns the place after its sentinel."""
+    """Write a group's envelope, and return the place after its sentinel."""
     cdef HullSegment* last = first
     cdef const Slot* slot = group.slots
     cdef const Slot* end = slot + group.live
@@ -76,7 +76,7 @@ cdef HullSegment* trace(const Group* group, i64 capacity, HullSegment* first) no
 cdef void merge(
     const HullSegment* a, const HullSegment* b, HullSegment* out, i64 room, double capacity
 ) noexcept nogil:
-    """Share a width between two functions. A truncated result goes on at its last slope."""
+    """Merge two envelopes by falling slope. A truncated result goes on at its last slope."""
     cdef double x = 0, y = a.base + b.base, length
     cdef const HullSegment* steeper
     cdef HullSegment* end = out + room - 2
@@ -97,7 +97,7 @@ cdef void merge(
 
 
 cdef double best_piece(const Group* group) noexcept nogil:
-    """A bound on the net value of one compartment."""
+    """Return a bound on the net value of one compartment."""
     cdef double total = 0
     cdef i64 i, take, space = group.most
     for i in range(group.live):
@@ -123,7 +123,7 @@ cdef class LinearBound:
             (problem.free + 2) * self.stride, sizeof(HullSegment))
 
     def bound(self):
-        """Give the problem its linear bound."""
+        """Lower the problem's bound to the linear bound."""
         if self.problem.as_given and self.known:
             self.problem.bound = min(self.problem.bound, self.own_bound)
             self.problem.value_unit = 0
@@ -137,7 +137,7 @@ cdef class LinearBound:
         return bound + linear_rounding(self.problem, gross(self.problem, bound)) if bound else 0
 
     cdef double build(self) noexcept nogil:
-        """Order the prepared groups into stages. Returns the bound, and tells the problem."""
+        """Order the groups into stages, lower the problem's bound, and return the linear bound."""
         cdef i64 g, s, count = 0, capacity = self.problem.capacity, free = self.problem.free
         cdef Stage* unsorted = self.stages + free + 2
         cdef Ranked* ranked = self.problem.ranked
@@ -176,7 +176,7 @@ cdef class LinearBound:
         return bound
 
     cdef double multiplier(self) noexcept nogil:
-        """That of the capacity: what the last of it earns for each width."""
+        """Return the multiplier of the capacity, which is the envelope's slope there."""
         cdef const HullSegment* segment = self.stages.onward
         while segment[1].start < self.problem.capacity:
             segment += 1

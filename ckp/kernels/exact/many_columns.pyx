@@ -21,7 +21,7 @@ from ckp.kernels.support.sort cimport Ranked, rank
 
 
 cdef inline double onward(const ScaledTable* first, i64 place, i64 room) noexcept nogil:
-    """A bound on what the items from this place on can add."""
+    """Return a bound on what the items from this place on can add."""
     return first.cells[place * first.length + (room >> first.shift)] + first.multiplier * room
 
 
@@ -46,7 +46,7 @@ cdef class ManyColumns:
         self.handle = problem.memory.handle()
 
     cdef list find(self, double threshold):
-        """Answers that obey the rules, of which none may demand an item, and beat the threshold."""
+        """Return columns that obey the rules and beat the threshold. No rule may demand an item."""
         cdef Problem problem = self.problem
         cdef i64 i, first, depth
         cdef list found = []
@@ -89,7 +89,7 @@ cdef class ManyColumns:
             self.rules.clear()
 
     cdef bint tabulate(self, double threshold) noexcept nogil:
-        """A column is worth about the threshold, which says what width earns."""
+        """Build each item's scaled table. Return False if time or memory ran out."""
         cdef i64 i, capacity = self.problem.capacity
         cdef FreeItem* item
         cdef i64 cells = min(max(COLUMN_TABLE_CELLS // (self.size + 2), 2), FINEST_COLUMN_CELLS)
@@ -113,7 +113,7 @@ cdef class ManyColumns:
         return True
 
     cdef i64 complete(self, i64 first, double need) noexcept nogil:
-        """Make `best` the best knapsack found with this as its widest item. Returns its length."""
+        """Search for a knapsack whose widest item is `first`. Return its length in `best`."""
         cdef PartialColumn* node = self.stack
         cdef const FreeItem* item
         cdef i64 room, depth = 0, steps = 0
@@ -149,7 +149,7 @@ cdef class ManyColumns:
         return depth
 
     cdef double penalty(self, const PartialColumn* end) noexcept nogil:
-        """Of the items on the stack, infinite if they break a rule."""
+        """Return the penalty of the items on the stack, or infinity if they break a rule."""
         cdef double total = 0
         cdef i64 i
         for i in range(end - self.stack):

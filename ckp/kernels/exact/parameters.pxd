@@ -7,22 +7,22 @@
 from ckp.kernels.support.numbers cimport i64
 
 cdef extern from *:
-    # The first, brief branch and bound gets about as long as the other searches take to prepare:
-    # so many nodes, and so many more for each item up to the most.
+    # The first, brief branch and bound gets about as long as the other searches take to prepare: a
+    # base number of nodes, and more for each item up to BRIEF_MOST_ITEMS.
     const double BRIEF_NODES "300.0"
     const double BRIEF_NODES_AN_ITEM "12.0"
     const i64 BRIEF_MOST_ITEMS "1000"
-    # A pricer scales that within these ends, up after a proof and down after none.
+    # A pricer scales that budget within this range, up after a proof and down otherwise.
     const double LEAST_BRIEF_SCALE "0.05"
     const double MOST_BRIEF_SCALE "4.0"
     const double BRIEF_GROWTH "1.5"
     const double BRIEF_DECAY "0.5"
-    # It bounds each number of a group's compartments first, which is too slow beyond so many.
+    # It is skipped if a group may have more compartments, since it bounds each number of them.
     const i64 BRIEF_MOST_COMPARTMENTS "1000"
 
-    # Turns (portfolio.pyx). The first lasts until another search is worth a try, or so many times
-    # what its own search is expected to need, up to so many times the former. One that is on trial
-    # gets so many times what its rival needs. Each round multiplies the turns.
+    # Turns (portfolio.pyx). The first lasts until another search is worth a try. It may be extended
+    # to a multiple of its own expected work, up to a multiple of that length. A search on trial
+    # gets a multiple of its rival's expected work. Turns grow in each round.
     const double FIRST_TURN_TO_OWN "2.0"
     const double LONGEST_FIRST_TURN "3.0"
     const double TRIAL_TO_RIVAL "1.5"
@@ -30,7 +30,7 @@ cdef extern from *:
     # A search that loses to another keeps so much of its share of the rounds, down to the least.
     const double SHARE_DECAY "0.45"
     const double LEAST_SHARE "0.1"
-    # One that has lately needed no more work than the first keeps this much.
+    # A search that has lately needed no more work than the leading one keeps this share.
     const double RIVAL_SHARE "0.7"
     # Under a gap the pattern LP keeps this much, for its first dive often ends the call.
     const double GAP_PATTERN_LP_SHARE "0.5"
@@ -45,20 +45,20 @@ cdef extern from *:
 
     # The work that an untried search is guessed to need. The aspiration search is best on most.
     const double ASPIRATION_GUESS "1e5"
-    # With many items it needs far more. With many compartments it comes just after the pattern LP.
+    # Its guess with many items, and with many compartments as a multiple of the pattern LP's.
     const double LONG_ASPIRATION_GUESS "8e6"
     const double RUNNER_UP "1.1"
     const double PATTERN_LP_GUESS "2e5"
     const double PATTERN_LP_GUESS_AN_ITEM "4e3"
-    # Its share of the rounds, unless there are many compartments.
+    # The pattern LP's share of the rounds, unless there are many compartments.
     const double PATTERN_LP_SHARE "0.5"
     # Branch and bound has failed once by then, and the core seldom applies to few items.
     const double BRANCHING_GUESS "1e6"
     const double CORE_GUESS "1e6"
     # The tables fill so many cells in a step.
     const double TABLE_CELLS_A_STEP "12.0"
-    # With their refinement they are guessed to take so many times that, for a turn that is cut
-    # short is all lost.
+    # Their guess is multiplied by this, to allow for the refinement and because a turn that is cut
+    # short is wasted.
     const double TABLE_PASSES "6.0"
     # Their cells are guessed at no more than so many times the fewest that they can need.
     const double TABLE_SPREAD "8.0"
@@ -66,12 +66,12 @@ cdef extern from *:
     const double MOST_TABLE_CELLS "2e9"
     # With more compartments of one group the problem is bin packing, and the pattern LP goes first.
     const i64 MANY_COMPARTMENTS "12"
-    # With more items in each, they are too many to list.
+    # With more items in a compartment, there are too many compartments for the pattern LP to list.
     const double FEW_ITEMS_A_COMPARTMENT "5.0"
     # With more items, any table has too many passes, and the core goes first where it applies.
     const i64 MANY_ITEMS "300"
 
-    # A value is above a threshold only by so many margins, so that no bound of a tie seems to be.
+    # A value must beat a threshold by this many rounding margins, so that no tie seems to.
     const double THRESHOLD_MARGINS "8.0"
     # The searches get this share of a caller's gap. The rest is for the rounding of the bound.
     const double GAP_SHARE "0.999"

@@ -3,11 +3,11 @@ cdef enum:
 
 
 cdef struct Forecast:
-    # Of a search on this call's problem, from its shape alone.
-    double least        # work; infinite if it takes no part
-    double guess        # of its work
-    double share        # of each round that it deserves
-    double least_share  # whatever its record
+    # What a search is expected to do on this call's problem, from the problem's shape alone.
+    double least        # the least work that it needs; infinite if it takes no part
+    double guess        # its likely work
+    double share        # its share of each round
+    double least_share  # its least share, whatever its record
 
 
 cdef struct TrackRecord:

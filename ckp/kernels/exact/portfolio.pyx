@@ -20,7 +20,7 @@ cdef inline double rank_of(const TrackRecord* record) noexcept nogil:
 
 
 cdef inline double entry(const TrackRecord* record) noexcept nogil:
-    """The allowance from which a search's share of it is worth a try."""
+    """Return the allowance above which a search's share of a round is worth a turn."""
     return min(record.expected, record.guess) / record.weight
 
 
@@ -58,7 +58,7 @@ cdef class Portfolio:
                              LONGEST_FIRST_TURN * self.allowance)
 
     cdef int next(self, double* work) noexcept nogil:
-        """The search whose turn it is, or -1 if all have dropped out."""
+        """Return the next search, or -1 if all have dropped out. Store its allowance in `work`."""
         cdef int search, left = 0
         if self.trial >= 0:
             search, self.trial = self.trial, -1
@@ -82,7 +82,7 @@ cdef class Portfolio:
             self.records[search].expected = self.records[search].guess = INFINITY
 
     cdef void end(self, int best, bint proven) noexcept nogil:
-        """Learn from the call. `best` gave the proof or else the last progress, or is -1.
+        """Update the records. `best` gave the proof or else the last progress, or is -1.
 
         A search that gave no proof would have needed far more work than it got.
         """

@@ -44,7 +44,7 @@ cdef class RuleTracker:
 
 
 cdef inline double track(RuleTracker rules, i64 item, i64 count) noexcept nogil:
-    """Add items, or take them out. Returns the penalty added, infinite if they may not be there."""
+    """Add or remove copies of an item. Return the added penalty, or infinity if a rule bars it."""
     cdef i64 at = rules.first_mention[item]
     cdef double penalty = 0
     cdef bint clash = False

@@ -14,7 +14,7 @@ cdef class RuleTracker:
         self.least = <i64*>problem.memory.allocate(problem.size, sizeof(i64))
 
     def load(self, at_least, apart, together, exclude, penalties):
-        """Take the fields of a `ckp.base.grid.Rules`, which are trusted. `release` ends them."""
+        """Put the fields of a `ckp.base.grid.Rules` in force until `release`, unchecked."""
         cdef Problem problem = self.problem
         cdef i64 i, j, row, mentions = 2 * (len(apart) + len(together))
         for items, _ in penalties:
@@ -79,7 +79,7 @@ cdef class RuleTracker:
         self.mention_count += 1
 
     cdef u64 bits_of(self, i64 item) noexcept nogil:
-        """Those of the rules that name an item."""
+        """Return the signature bits of the rules that name an item."""
         cdef u64 bits = 0
         cdef i64 at = self.first_mention[item]
         while at >= 0:
@@ -99,7 +99,7 @@ cdef class RuleTracker:
         return False
 
     cdef bint is_forbidden(self) noexcept nogil:
-        """Whether the counts are excluded, or hold one item of a pair without the other."""
+        """Return whether the counts are excluded, or hold just one item of a `together` pair."""
         cdef i64 i
         for i in range(self.pair_count):
             if (self.counts[self.pairs[2 * i]] > 0) != (self.counts[self.pairs[2 * i + 1]] > 0):
@@ -107,7 +107,7 @@ cdef class RuleTracker:
         return self.is_excluded()
 
     cdef double penalty_of_record(self) noexcept nogil:
-        """The penalty of the problem's record, infinite if it breaks a rule."""
+        """Return the penalty of the problem's record, or infinity if it breaks a rule."""
         cdef const i64* packed = self.problem.packed
         cdef i64 i, end, at = 0
         cdef double penalty = 0

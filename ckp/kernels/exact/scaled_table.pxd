@@ -34,7 +34,7 @@ cdef struct Gains:
 cdef inline ScaledTable table_shape(
     i64 width, i64 pieces, i64 cells, double multiplier
 ) noexcept nogil:
-    """A table, as yet without memory, of at most so many cells for the widths up to `width`."""
+    """Return an unallocated table of at most `cells` cells a layer, for widths up to `width`."""
     cdef i64 shift = 0, layers = pieces + 1 if pieces < MOST_LAYERS else 1
     while width >> shift >= cells:
         shift += 1
@@ -50,12 +50,11 @@ cdef inline double cell_price(const ScaledTable* table) noexcept nogil:
 
 
 cdef inline double* layer_of(const ScaledTable* table, i64 pieces) noexcept nogil:
-    """The layer that allows so many pieces."""
     return table.cells + min(pieces, table.layers - 1) * table.length
 
 
 cdef inline double value_within(const ScaledTable* table, i64 room, i64 pieces) noexcept nogil:
-    """The table's bound for so much width and so many pieces."""
+    """Return the table's bound for this room and number of pieces."""
     return layer_of(table, pieces)[room >> table.shift] + table.multiplier * room
 
 
@@ -64,7 +63,7 @@ cdef inline void copy_cells(double* cells, const ScaledTable* table) noexcept no
 
 
 cdef inline void start_empty(const ScaledTable* table) noexcept nogil:
-    """Bound what nothing at all is worth in any room."""
+    """Fill a table with the bound of the empty solution."""
     cdef int j
     cdef double step = -cell_price(table)
     cdef double* cells = table.cells
@@ -78,7 +77,7 @@ cdef inline i64 add_lot(
     const Loops* loops, const ScaledTable* table, double* keep, double* source, i64 width,
     i64 pieces, double value
 ) noexcept nogil:
-    """Fill the table with the better of `keep`, and `source` plus one lot. Returns the work."""
+    """Fill the table with the better of `keep`, and `source` plus one lot. Return the work."""
     cdef i64 k, n = table.length, near = width >> table.shift
     cdef i64 far = near + (near << table.shift != width)
     pieces = min(pieces, table.layers) if table.layers > 1 else 0
@@ -92,7 +91,7 @@ cdef inline i64 add_lot(
 
 cdef inline i64 add_copies(const Loops* loops, ScaledTable table, double* source, double* spare,
                            i64 width, double value, i64 cap) noexcept nogil:
-    """Fill a table of one layer from `source` and up to `cap` of an item. Returns the work."""
+    """Fill a one-layer table from `source` plus up to `cap` copies of an item. Return the work."""
     cdef double* cells = table.cells
     cdef i64 lot = 1, lots = 0, work = 0
     while cap >> lots:
@@ -106,14 +105,14 @@ cdef inline i64 add_copies(const Loops* loops, ScaledTable table, double* source
 
 
 cdef inline Gains no_gains(double* cells, const ScaledTable* table) noexcept nogil:
-    """The cells must be minus infinity already."""
+    """Return empty gains over `cells`, which must already be minus infinity."""
     return Gains(cells, table.length, -1)
 
 
 cdef inline void note_gain(
     const ScaledTable* table, Gains* gains, i64 narrowest, i64 widest, double gain
 ) noexcept nogil:
-    """Enter a piece of some width in this range, at every number of cells that it may span."""
+    """Record the gain of a piece in this range of widths, at each number of cells it may span."""
     cdef i64 j, first = narrowest >> table.shift
     cdef i64 last = min(((widest - 1) >> table.shift) + 1, table.length - 1)
     gains.low, gains.high = min(gains.low, first), max(gains.high, last)

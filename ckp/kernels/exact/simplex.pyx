@@ -38,7 +38,7 @@ cdef inline double product(
 cdef inline double pivot(
     const Entry* entries, const Variable* variable, const double* vector
 ) noexcept nogil:
-    """The product, or 0 if it is noise. Widths differ too much in size for a fixed tolerance."""
+    """Return a column's product with a vector, or 0 if it is noise relative to its terms."""
     cdef double term, total = 0, size = 0
     cdef i64 e
     for e in range(variable.first, variable.end):
@@ -63,7 +63,7 @@ cdef class Simplex:
         self.dense_handle = memory.handle()
 
     cdef bint reset(self, i64 height) noexcept nogil:
-        """Start an LP with only the rows' own variables. False if there is no memory for it."""
+        """Start an LP with only the rows' own variables. Return False if memory ran out."""
         cdef i64 row
         self.inverse = <double*>self.memory.grow(self.dense_handle, 8.0 * height * (height + 7))
         if self.inverse == NULL:
@@ -84,7 +84,7 @@ cdef class Simplex:
         return True
 
     cdef bint add(self, double profit, i64 entries) noexcept nogil:
-        """Add a variable, with room to `put` so many entries."""
+        """Add a variable with room for `entries` entries. Return False if memory ran out."""
         self.variables = <Variable*>self.memory.grow(
             self.variable_handle, (self.count + 1.0) * sizeof(Variable))
         self.entries = <Entry*>self.memory.grow(
@@ -112,14 +112,14 @@ cdef class Simplex:
         self.refactor()
 
     cdef void clear_basis(self) noexcept nogil:
-        """Go back to the rows' own variables, with all others at 0."""
+        """Reset the basis to the rows' own variables, with all others at 0."""
         cdef i64 j
         for j in range(self.count):
             self.variables[j].place, self.variables[j].x = -1, 0
         self.refactor()
 
     cdef void refactor(self) noexcept nogil:
-        """Invert the basis afresh. A variable that would make it singular leaves it."""
+        """Recompute the inverse of the basis, dropping any variable that would make it singular."""
         cdef i64 i, j, place, m = self.height
         cdef double largest
         self.tight_count = 0
@@ -142,7 +142,7 @@ cdef class Simplex:
         self.updates = 0
 
     cdef void transform(self, i64 j) noexcept nogil:
-        """Set `column` to the inverse times a variable's entries, without what is only noise."""
+        """Set `column` to the inverse times variable j's column, with rounding noise set to 0."""
         cdef i64 e, i, m = self.height
         cdef double* column = self.column
         cdef double* sizes = self.sizes
@@ -172,7 +172,7 @@ cdef class Simplex:
             self.line[self.basis[place]] = -1
 
     cdef void exchange(self, i64 place, i64 entering) noexcept nogil:
-        """`column` must be that of the entering variable."""
+        """Pivot `entering` into the basis at `place`. `transform` must have set its `column`."""
         cdef i64 i, t, kept = 0, m = self.height, leaving = self.basis[place]
         cdef const double* column = self.column
         cdef double* own
@@ -210,7 +210,7 @@ cdef class Simplex:
     cdef void find_basics(self) noexcept nogil:
         """Work out the basic variables from `right`, with the `sizes` of their terms.
 
-        `line` gets the squared length of each one's line of the inverse.
+        `line` gets the squared norm of each one's row of the inverse.
         """
         cdef i64 i, t, m = self.height
         cdef double* values = self.column
@@ -239,7 +239,7 @@ cdef class Simplex:
         return total
 
     cdef double improve(self, double tolerance) noexcept nogil:
-        """The primal simplex, for new columns. Returns the value reached, which is no bound.
+        """Run the primal simplex, and return the objective reached, which is not a bound.
 
         The basis must be feasible, and the columns' upper bounds implied by the rows.
         """
@@ -291,9 +291,9 @@ cdef class Simplex:
         return self.value()
 
     cdef i64 choose_leaving(self, double sign, double* step) noexcept nogil:
-        """Shorten the entering variable's step to where one in the basis stops it. Returns its row.
+        """Run the ratio test: shorten `step`, and return the leaving variable's row, or -1.
 
-        Of those that stop it at about the same place, the steepest is safest (Harris's rule).
+        Among near ties it takes the largest pivot, which is the most stable (Harris's rule).
         """
         cdef i64 i, place = -1
         cdef double slope, steepest = 0, longest = step[0]
@@ -329,7 +329,7 @@ cdef class Simplex:
                 self.shift(variable, variable.unit * (variable.high if rises else variable.low))
 
     cdef void shift(self, Variable* variable, double x) noexcept nogil:
-        """Add `x` of a variable to those outside the basis."""
+        """Set a nonbasic variable to `x`, and subtract `x` times its column from `right`."""
         cdef i64 e
         variable.x = x
         if x != 0:
@@ -337,7 +337,7 @@ cdef class Simplex:
                 self.right[self.entries[e].row] -= x * self.entries[e].amount
 
     cdef i64 most_violated(self) noexcept nogil:
-        """Work out the basic variables. Returns the row of the steepest violation, or -1."""
+        """Compute the basic variables, and return the row of the steepest violation, or -1."""
         cdef i64 i, row = -1, m = self.height
         cdef double excess, worst = 0
         cdef Variable* variable
@@ -353,7 +353,7 @@ cdef class Simplex:
         return row
 
     cdef double solve(self) noexcept nogil:
-        """An upper bound that is normally the LP's optimum, or -inf if the LP is infeasible."""
+        """Run the dual simplex. Return an upper bound, or -inf if the LP is infeasible."""
         cdef i64 _, j, row, entering
         cdef double sign, step, slope, best
         cdef Variable* variable
@@ -397,7 +397,7 @@ cdef class Simplex:
         return self.bound()
 
     cdef double bound(self) noexcept nogil:
-        """Whatever the duals, the objective equals the sum of reduced profit times value."""
+        """Return the Lagrangian bound of the current duals, which holds for any duals."""
         cdef i64 j, m = self.height
         cdef Variable* variable
         cdef double term, total = 0, size = 0, terms = 0
@@ -415,7 +415,7 @@ cdef class Simplex:
         return total if total == total else INFINITY
 
     cdef double products_margin(self, const double* multipliers) noexcept nogil:
-        """For the products of all columns with the rows' multipliers, at any feasible point.
+        """Return the rounding margin of all columns' products with the rows' multipliers.
 
         The columns' entries are not negative, so each row's add up to no more than its range.
         """
@@ -426,7 +426,7 @@ cdef class Simplex:
         return rounding(self.height, size)
 
     cdef bint refutes(self) noexcept nogil:
-        """Whether the line of the inverse makes of A x = 0 what the bounds rule out."""
+        """Return whether the row of the inverse in `line` proves that the LP is infeasible."""
         cdef i64 j
         cdef const double* multipliers = self.line
         cdef double a, b, factor, least = 0, most = 0, least_size = 0, most_size = 0, terms = 0

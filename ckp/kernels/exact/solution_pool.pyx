@@ -21,14 +21,14 @@ cdef class SolutionPool:
         self.bucket_handle = problem.memory.handle()
 
     def start(self, double threshold, i64 most, bint by_compartments):
-        """With `by_compartments`, the groups' numbers of compartments tell solutions apart too."""
+        """Empty the pool. With `by_compartments`, compartment counts also tell solutions apart."""
         self.threshold = threshold
         self.most = most
         self.by_compartments = by_compartments
         self.clear()
 
     def answers(self, double bound):
-        """The solutions, best first. None is worth more than `bound`."""
+        """Return the solutions, best first and each with the given bound, and empty the pool."""
         cdef i64 i
         cdef PoolEntry* entry
         buffer = bytearray((self.count + 1) * sizeof(Ranked))
@@ -51,7 +51,7 @@ cdef class SolutionPool:
         self.overflowed = False
 
     cdef bint keep(self, double penalty) noexcept nogil:
-        """Keep the problem's record unless its counts are known. False once no more can be kept."""
+        """Store the record, or the cheaper of two with its counts. Return False if out of room."""
         cdef PoolEntry new = PoolEntry(self.length, self.problem.length, 0, 0, 0, -1)
         cdef PoolEntry* old
         new.value = self.problem.worth(&new.cost) - penalty
@@ -89,7 +89,7 @@ cdef class SolutionPool:
         return True
 
     cdef bint make_room(self) noexcept nogil:
-        """For the problem's record. Without it, what has been kept stays as it is."""
+        """Grow the arrays to hold the problem's record. Return False if memory ran out."""
         cdef void* grown = self.problem.memory.grow(
             self.entry_handle, (self.count + 1.0) * sizeof(PoolEntry))
         if grown == NULL:
@@ -115,7 +115,7 @@ cdef class SolutionPool:
         return True
 
     cdef u64 hash_counts(self, const i64* record, i64 length, i64 sign) noexcept nogil:
-        """A record's key. Its counts are added to `difference` with this sign."""
+        """Return the hash of a record's counts, and add them to `difference` with this sign."""
         cdef i64 i, end, at = 0
         cdef u64 key = 0
         while at < length:
@@ -130,7 +130,7 @@ cdef class SolutionPool:
         return key
 
     cdef bint clear_difference(self, const i64* record, i64 length) noexcept nogil:
-        """Whether `difference` is 0 wherever a record has an entry. It is cleared there."""
+        """Zero `difference` at a record's entries, and return whether it was already 0 there."""
         cdef i64 i, end, at = 0, unequal = 0
         while at < length:
             end = at + 3 + 2 * record[at + 2]

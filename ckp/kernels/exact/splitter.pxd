@@ -28,8 +28,8 @@ cdef class Splitter:
     cdef Window* windows
     cdef i64 step_handle, window_handle
     cdef i64 work           # steps taken, for callers with a budget
-    cdef i64 node_limit     # give up once `work` passes this; -1: not even for the clock
-    cdef bint gave_up       # since `start`, so that a -1 proves nothing
+    cdef i64 node_limit     # give up once `work` passes this; -1 ignores the clock too
+    cdef bint gave_up       # a search was cut short since `start`, so a result of -1 proves nothing
     cdef i64 found          # the padding of the split that stands in `steps`, or -1
 
     cdef void start(self, i64 node_limit) noexcept nogil

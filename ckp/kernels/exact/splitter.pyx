@@ -1,4 +1,4 @@
-"""Whether a set of items splits into n valid compartments.
+"""The search for a split of a set of items into n valid compartments.
 
 The search fills one compartment at a time. Compartments come in falling lexicographic order of
 their counts, widest item first, so each split is met once.
@@ -11,7 +11,7 @@ from ckp.kernels.support.numbers cimport NO_LIMIT, times
 
 
 cdef inline bint complete_window(Window* window, const Group* group, i64 later) noexcept nogil:
-    """Complete a window that has `later` compartments after it. False if it is empty."""
+    """Set the limits of a compartment that has `later` ones after it. Return whether any fit."""
     window.least = max(group.least - window.budget, window.width - times(later, group.most))
     window.most = min(group.most, window.width - later * group.least + window.budget)
     window.fewest = max(1, window.count - times(later, group.max_items))
@@ -21,7 +21,7 @@ cdef inline bint complete_window(Window* window, const Group* group, i64 later) 
 
 cdef inline bint reaches(const SplitItem* item, const SplitItem* end, i64 count,
                          i64 width) noexcept nogil:
-    """Whether the widest so many of these items are as wide as this."""
+    """Return whether the `count` widest of these items total at least `width`."""
     cdef i64 taken
     while width > 0 and count > 0 and item < end:
         taken = min(count, item.left)
@@ -31,7 +31,7 @@ cdef inline bint reaches(const SplitItem* item, const SplitItem* end, i64 count,
 
 cdef inline bint holds(const SplitItem* first, const SplitItem* item, i64 count,
                        i64 room) noexcept nogil:
-    """Whether so many of the items from `first` up to `item` fit in the room."""
+    """Return whether `count` of the items from `first` up to `item` can fit in the room."""
     cdef i64 taken
     while count > 0 and room >= 0 and item > first:
         item -= 1
@@ -50,14 +50,14 @@ cdef class Splitter:
         self.node_limit = NO_LIMIT
 
     cdef void start(self, i64 node_limit) noexcept nogil:
-        """Allow all the sets to come so many steps together."""
+        """Reset the work, and limit all later splits together to `node_limit` steps."""
         self.node_limit, self.work, self.gave_up = node_limit, 0, False
 
     cdef void clear(self) noexcept nogil:
         self.size = self.width = self.count = 0
 
     cdef void add(self, i64 item, i64 count) noexcept nogil:
-        """An item may be added many times. It gets one entry, so there is room for all."""
+        """Add copies of an item to the set, which has one entry an item, by falling width."""
         cdef i64 i, place = self.size, width = self.problem.items[item].width
         self.width += count * width
         self.count += count
@@ -75,7 +75,7 @@ cdef class Splitter:
         self.size += 1
 
     cdef i64 padding(self, const Group* group, i64 n, i64 budget) noexcept nogil:
-        """The least padding of any split that needs at most `budget`, or -1 if there is none."""
+        """Return the least padding of any split, or -1 if none is within `budget`."""
         cdef i64 middle, found, best, low = max(n * group.least - self.width, 0)
         if not group.pad:
             budget = 0
@@ -97,7 +97,7 @@ cdef class Splitter:
         return best
 
     cdef i64 split(self, const Group* group, i64 n, i64 budget) noexcept nogil:
-        """The padding of the first split found within `budget`, or -1. It stays in `steps`."""
+        """Find a split within `budget` and leave it in `steps`. Return its padding, or -1."""
         cdef i64 size = self.size, b = 0, t = 0, filled, held, result = -1, i
         cdef SplitItem* items = self.items
         cdef bint counted = group.max_items != NO_LIMIT

@@ -12,19 +12,18 @@ cdef struct WidthTable:
 
 
 cdef inline double* layer(WidthTable table, i64 pieces) noexcept nogil:
-    """The layer that allows so many pieces."""
     return table.cells + min(pieces, table.layers - 1) * table.length
 
 
 cdef inline i64 pass_steps(i64 cells) noexcept nogil:
-    """The work of one pass over a table, which is quicker while it stays in the nearer caches."""
+    """Return the work of one pass over a table, which is less for one that fits the caches."""
     return 4 + (cells >> (5 if cells < 1 << 16 else 4 if cells < 1 << 20 else 3))
 
 
 cdef inline void add_from(
     const Loops* loops, WidthTable target, WidthTable source, i64 width, i64 pieces, double value
 ) noexcept nogil:
-    """Let `target` hold a solution of `source` plus one thing. The two may be one table."""
+    """Raise `target` to `source` plus one lot of this width and value. They may be one table."""
     cdef i64 k
     if target.layers == 1:
         pieces = 0

@@ -1,7 +1,7 @@
 """A beam search for a plan of few patterns. Each level adds one pattern with its repeat.
 
-The repeats tried are those that finish a row, and the largest that fits. A level keeps the rests
-that have the most ways to be finished, as counting.pyx estimates them.
+The repeats tried are those that finish a row, and the largest that fits. A level keeps the residual
+problems with the most ways to be finished, as counting.pyx estimates them.
 """
 
 cimport cython
@@ -39,7 +39,7 @@ cdef struct BeamMove:
 
 @cython.final
 cdef class SetupBeam:
-    """`width` nodes a level, each with about `breadth` patterns to choose from."""
+    """A beam search of `width` nodes a level, each with about `breadth` candidate patterns."""
 
     cdef PatternPool pool
     cdef PlanCounter counter
@@ -94,7 +94,7 @@ cdef class SetupBeam:
     def search(self, const double[::1] need, const double[::1] room,
                const unsigned char[::1] filler, double budget, i64 levels, double setup,
                double seconds, double work):
-        """A plan other than the pool's own, as (recipe, repeat) pairs, or None.
+        """Return a plan other than the pool's own, as (recipe, repeat) pairs, or None.
 
         It has at most `levels` patterns, and costs at most `budget` before the `setup` of each.
         With no `setup` it has the fewest patterns found. A typical piece of stock costs 1.
@@ -129,7 +129,7 @@ cdef class SetupBeam:
         return found
 
     cdef double spare(self, Residual* rest) noexcept nogil:
-        """The excess that the rest may still spend."""
+        """Return the excess that a residual problem may still spend."""
         cdef double spare = rest.budget + self.noise, price
         cdef i64 row
         for row in range(self.pool.rows):
@@ -153,11 +153,11 @@ cdef class SetupBeam:
                 self.pool.count = before
                 break
             self.complete = cap == spare
-            # While the patterns are few, long strides save going over the same ground again.
+            # While the patterns are few, the cap grows faster, since each listing repeats the last.
             above, cap = cap, min(cap * (10 if self.pool.count < self.breadth else 3), spare)
         self.listed_count = self.pool.count
         for p in range(self.listed_count):
-            # Chance breaks the ties, or the first patterns shown would all hold the widest.
+            # Ties are broken at random, or the first patterns would all hold the widest component.
             excess = self.pool.patterns[p].excess + self.noise * self.pool.draw()
             self.listed[p] = Ranked(INFINITY if p < self.pool.seed_count else -excess, p)
         rank(self.listed, self.listed_count)
@@ -176,7 +176,7 @@ cdef class SetupBeam:
                 return
 
     cdef i64 next_level(self) noexcept nogil:
-        """Make the children the nodes, show more patterns if they have few, and sort the moves."""
+        """Advance a level, and return the number of its moves, which are sorted best first."""
         cdef i64 count = self.heap_size, m
         cdef double wanted = self.wanted(&self.children[0].rest) if self.child_count else 0
         cdef double growth = wanted * self.child_count / (self.child_listed + 1.0)
@@ -198,11 +198,11 @@ cdef class SetupBeam:
         return count
 
     cdef double wanted(self, Residual* rest) noexcept nogil:
-        """The patterns that a node should have: fewer as rows are finished."""
+        """Return how many candidate patterns a node should have, which falls as rows finish."""
         return <double>self.breadth * self.count_unfinished(rest) / self.pool.rows
 
     cdef void follow(self, BeamMove* move, i64 level, bint deeper) noexcept nogil:
-        """Make a move. Keep the result if it is a best plan, or as a child if it is alive."""
+        """Apply a move, and keep the result as the best plan or expand it as a child."""
         cdef BeamNode* node = &self.children[self.child_count]
         cdef PoolPattern* pattern = &self.pool.patterns[move.pattern]
         cdef RowAmount* entry
@@ -234,7 +234,7 @@ cdef class SetupBeam:
         self.trail_size += self.expand(node, NODE_STEPS)
 
     cdef bint expand(self, BeamNode* node, i64 steps) noexcept nogil:
-        """Take the node as the next child, and offer its moves. False if it is a dead end."""
+        """Add a node as the next child, and offer its moves. Return False if it is a dead end."""
         cdef i64 c, only
         cdef double ways
         self.unfinished = self.count_unfinished(&node.rest)
@@ -255,7 +255,7 @@ cdef class SetupBeam:
         return True
 
     cdef void gather(self, BeamNode* node) noexcept nogil:
-        """The candidates: what fits of the parent's patterns, the new ones and a sample."""
+        """Collect a node's candidates from its parent's patterns, newly shown ones and a sample."""
         cdef i64 p, row, before = self.pool.count
         cdef double spare = self.spare(&node.rest)
         cdef u64 closed[2]
@@ -300,7 +300,7 @@ cdef class SetupBeam:
             self.candidate_count += 1
 
     cdef i64 forced(self, Residual* rest) noexcept nogil:
-        """The only candidate for some row; -1 if there is a choice, -2 if a row cannot be met."""
+        """Return a candidate that alone serves some row, -1 if none does, or -2 if infeasible."""
         cdef double reach[MOST_ROWS]
         cdef i64 server[MOST_ROWS]
         cdef i64 c, e, row, only = -1

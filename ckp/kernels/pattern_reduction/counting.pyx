@@ -23,7 +23,7 @@ cdef struct Moments:
 
 
 cdef inline Moments _series(double tilt, double terms) noexcept nogil:
-    """Of k in 0 … terms - 1, with weights exp(tilt × k)."""
+    """Return the moments of k in 0 … terms - 1, with weights exp(tilt × k)."""
     cdef double fall = fabs(tilt), one, whole, mean, variance
     if fall * terms < FLAT:
         mean = (terms - 1) / 2
@@ -37,7 +37,7 @@ cdef inline Moments _series(double tilt, double terms) noexcept nogil:
 
 
 cdef inline Moments _repeats(double tilt, double most, double log_rarity) noexcept nogil:
-    """Of a repeat that is 0 with weight 1, or k in 1 … most with rarity × exp(tilt × k)."""
+    """Return the moments of k in 0 … most, weighted 1 at 0 and else rarity × exp(tilt × k)."""
     cdef Moments used = _series(tilt, most)
     cdef double odds = log_rarity + tilt + used.log_weight, mean = used.mean + 1
     cdef double lesser = exp(-fabs(odds))
@@ -47,7 +47,7 @@ cdef inline Moments _repeats(double tilt, double most, double log_rarity) noexce
 
 
 cdef inline Moments _few_repeats(double tilt, double most, double rarity) noexcept nogil:
-    """The same, term by term, which is faster where the terms are few and cannot overflow."""
+    """Return `_repeats` by direct summation, which is faster for few terms that cannot overflow."""
     cdef double ratio = exp(tilt), term = rarity, weight = 1, first = 0, second = 0, k = 1
     while k <= most:
         term *= ratio
@@ -61,13 +61,13 @@ cdef inline Moments _few_repeats(double tilt, double most, double rarity) noexce
 
 @cython.final
 cdef class PlanCounter:
-    """`scale` is a typical excess of one piece of stock."""
+    """The saddle-point estimator. `scale` is a typical excess of one piece of stock."""
 
     def __init__(self, PatternPool pool, double rarity, double scale):
         self.pool, self.log_rarity, self.scale = pool, log(rarity), scale
 
     cdef double add_rows(self, Residual* rest) noexcept nogil:
-        """Start the system with the rows' own terms. A window is a surplus that may be chosen."""
+        """Start the gradient and the Hessian with the rows' terms, and return their value."""
         cdef i64 row, i, last = self.size
         cdef double total = 0, spare = rest.budget, price
         cdef Moments surplus
@@ -129,7 +129,7 @@ cdef class PlanCounter:
         return total
 
     cdef void factorise(self) noexcept nogil:
-        """Cholesky's factor in place, its diagonal inverted, and the gradient solved forwards."""
+        """Replace the Hessian by its Cholesky factor, diagonal inverted, and solve forwards."""
         cdef i64 i, j
         cdef double total
         cdef double* line
@@ -141,7 +141,7 @@ cdef class PlanCounter:
             self.gradient[i] = (self.gradient[i] - _dot(line, self.gradient, i)) * line[i]
 
     cdef double descend(self, Residual* rest) noexcept nogil:
-        """Take a damped Newton step, and return the fall that a whole one promises."""
+        """Take a damped Newton step, and return the decrease that a full step predicts."""
         cdef i64 row, i, j, last = self.size
         cdef double fall, longest = 1
         # The budget is an upper limit, so its tilt keeps its sign.
@@ -166,7 +166,7 @@ cdef class PlanCounter:
 
     cdef double estimate(self, Residual* rest, UsablePattern* candidates, i64 count,
                          i64 steps) noexcept nogil:
-        """Moves the rest's tilts, and sets those of the candidates, and `finishing`."""
+        """Return the log of the ways to finish `rest`, and update all tilts and `finishing`."""
         cdef i64 row, i, _step
         cdef double total = 0, fall, spread
         self.size = 0

@@ -102,7 +102,7 @@ cdef class PatternPool:
 
 
 cdef inline u64 identity(PoolPattern* pattern) noexcept nogil:
-    """Patterns are one if they have the same amounts, and the same cost to 40 bits."""
+    """Return a hash of a pattern's amounts and of its cost, rounded to 40 bits."""
     cdef u64 bits
     memcpy(&bits, &pattern.cost, sizeof(u64))
     return pattern.key + mixed((bits + 2048) >> 12)

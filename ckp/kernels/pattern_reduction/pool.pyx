@@ -22,7 +22,7 @@ ROW_LIMIT = MOST_ROWS
 
 @cython.final
 cdef class PatternPool:
-    """`amounts` has a row for each component, and `stock` one of its fields for each StockType.
+    """A pool of patterns. `amounts` has a row for each component, and `stock` for each StockType.
 
     The first len(`repeats`) components are a plan's whole patterns, and stay first in the pool.
     """
@@ -72,7 +72,7 @@ cdef class PatternPool:
         self.seed_count = self.count
 
     def every_pattern(self, const double[::1] room, i64 most, i64 steps):
-        """The recipes of all patterns within `room`, or None if they are more than `most`."""
+        """Return the recipes of all patterns within `room`, or None if the listing is cut short."""
         cdef bint complete
         self.clock.start(INFINITY)
         with nogil:
@@ -82,7 +82,7 @@ cdef class PatternPool:
         return [self.recipe(p) for p in range(self.count)] if complete else None
 
     cdef list recipe(self, i64 pattern):
-        """(component, count) pairs. The first is the bare stock or a whole given pattern."""
+        """Return a pattern's (component, count) pairs. The first is its stock or given pattern."""
         cdef PoolPattern* made = &self.patterns[pattern]
         return [(self.uses[u].component, self.uses[u].count)
                 for u in range(made.first_use, made.end_use)]
@@ -94,7 +94,7 @@ cdef class PatternPool:
         self.stamp = mixed(self.stamp)
 
     cdef bint learn(self, u64 key) noexcept nogil:
-        """False if the key is known. One may be forgotten, which only lets a duplicate in."""
+        """Remember a key, and return whether it is new. A collision only lets a duplicate in."""
         key = mixed(key ^ self.stamp)
         if self.known[key % KNOWN_KEYS] == key:
             return False
@@ -102,7 +102,7 @@ cdef class PatternPool:
         return True
 
     cdef bint make_room(self, i64 uses) noexcept nogil:
-        """For one more pattern. This may move the arrays."""
+        """Grow the arrays, which may move them, for one more pattern. Return False on failure."""
         cdef void* grown
         self.full = True
         grown = self.memory.grow(self.pattern_buffer, (self.count + 1) * sizeof(PoolPattern))
@@ -121,7 +121,7 @@ cdef class PatternPool:
         return True
 
     cdef bint add(self, i64 base, i64 depth) noexcept nogil:
-        """Keep the pattern of a base component and the first `depth` levels, unless it is known."""
+        """Add the pattern of a base component and the first `depth` levels, unless it is known."""
         cdef i64 d, e, row
         cdef ComponentCount use
         cdef Component* component
@@ -161,7 +161,7 @@ cdef class PatternPool:
             self.room[self.amounts[e].row] -= times * self.amounts[e].amount
 
     cdef i64 fits(self, i64 component, double repeat, i64 most) noexcept nogil:
-        """How many of a component the rows' room allows in a pattern that is cut `repeat` times."""
+        """Return how many copies of a component the rows allow in a pattern cut `repeat` times."""
         cdef i64 e
         cdef RowAmount* entry
         for e in range(self.components[component].first, self.components[component].end):
@@ -173,7 +173,7 @@ cdef class PatternPool:
         return most
 
     cdef void arrange(self, i64 count) noexcept nogil:
-        """Fill in what bounds the tail of the choices, whose `component` and `most` are set."""
+        """Compute each choice's bounds over itself and later ones, from `component` and `most`."""
         cdef i64 c
         cdef Choice* choice
         cdef Choice* later
@@ -249,7 +249,7 @@ cdef class PatternPool:
 
     cdef bint list_all(self, const double* room, double above, double cap, i64 most,
                        i64 steps) noexcept nogil:
-        """Add every pattern with an excess in (above, cap]. False if that was cut short."""
+        """Add every pattern with an excess in (above, cap]. Return False if cut short."""
         cdef i64 h, p, count
         cdef StockType* stock
         self.steps = steps
@@ -270,7 +270,7 @@ cdef class PatternPool:
 
     cdef double draw_repeat(self, StockType* stock, const double* need,
                             double pieces) noexcept nogil:
-        """A repeat at which some count of a component finishes a row, or else all `pieces`."""
+        """Return a random repeat at which some count of a component finishes a row, or `pieces`."""
         cdef i64 _attempt, components = stock.end - stock.first - 1
         cdef Component* component
         cdef RowAmount* entry
@@ -290,7 +290,7 @@ cdef class PatternPool:
 
     cdef i64 draw_choices(self, StockType* stock, const double* need, double repeat,
                           double cap) noexcept nogil:
-        """Some that fit, in random order: first those that finish rows and pay their way."""
+        """Draw components that fit, favouring those that finish rows cheaply. Return how many."""
         cdef i64 p, e, most, count = 0
         cdef double times, merit, greed = 2 * self.draw()
         cdef RowAmount* entry
@@ -345,7 +345,7 @@ cdef class PatternPool:
 
 
 cdef double _rank_of(StockType* stock, Component* component) noexcept nogil:
-    """Orders components by their worth for their width, to three digits, and then by width."""
+    """Return a component's sort key: its worth per width, to three digits, and then its width."""
     cdef double cost = component.width * stock.rate
     cdef double digits = 1000 * component.worth / cost if stock.rate > 0 else 0
     return floor(digits + 0.5) + component.width / (stock.capacity + 1.0)

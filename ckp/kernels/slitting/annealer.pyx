@@ -44,14 +44,14 @@ cdef class Annealer:
 
     @property
     def work(self):
-        """Of the last call that had a limit on it."""
+        """Return the work of the last `build`, `anneal` or `top_up`."""
         return self.state.clock.work
 
     def set_goal(self, const double[:] low, const double[:] targets, const double[:] high,
                  const double[:] prices, const double[:] rewards, const double[:] weights):
         """Set the orders' windows, and forget the best state.
 
-        A reward makes an order optional. A miss of its window starts with its weight.
+        A reward makes an order optional. `weights` are the first penalties for missing a window.
         """
         cdef Demand* order
         cdef int i
@@ -64,7 +64,7 @@ cdef class Annealer:
         self.state.refresh()
 
     def load(self, const i64[:, :] strips, const i64[:, :] lots, const double[:] lengths):
-        """Start from strips and lots that are sorted by run. What has no room is lost."""
+        """Load a plan from strips and lots sorted by run, dropping whatever does not fit."""
         cdef SlittingState state = self.state
         cdef i64 at = 0, lot = 0, end, run
         cdef KnifeRun* side
@@ -95,7 +95,7 @@ cdef class Annealer:
             state.refresh()
 
     def remember(self):
-        """Take the present state for an earlier plan, which is worth keeping to. Only once."""
+        """Record the present state as the earlier plan to stay close to. Call it only once."""
         cdef SlittingState state = self.state
         cdef int i
         for i in range(state.run_count):
@@ -107,7 +107,7 @@ cdef class Annealer:
     def build(self, const i64[:] sequence, bint whole, double seconds, double work):
         """Open runs for each of these orders in turn, until it lacks nothing or has no coil.
 
-        With `whole`, they take whole coils even if they need not.
+        With `whole`, the runs take whole coils even where partial runs are allowed.
         """
         cdef SlittingState state = self.state
         cdef const Demand* order
@@ -125,7 +125,7 @@ cdef class Annealer:
 
     def anneal(self, AnnealingParameters parameters, i64 moves, double seconds, double work,
                bint until_found):
-        """Try so many moves under these parameters, and return how many were tried."""
+        """Try up to `moves` moves under these parameters, and return how many were tried."""
         cdef SlittingState state = self.state
         cdef i64 start = self.moves
         cdef double limit
@@ -175,7 +175,7 @@ cdef class Annealer:
                     break
 
     cdef void keep(self, SlittingState state) noexcept nogil:
-        """Save the state if it is the best. Saves are spaced, so that they cost little a move."""
+        """Save the state if it is the best valid one. Saves are spaced out to keep moves cheap."""
         if not state.is_valid() or (self.found and self.moves < self.next_save):
             return
         cdef double cost = state.cost + state.missing - _kept_worth(state) + (
@@ -218,7 +218,7 @@ cdef class Annealer:
         return True
 
     def solution(self, bint best):
-        """The best state found, or the present one, which then takes the best one's place."""
+        """Return the best state as arrays. Without `best`, first save the present one over it."""
         if not best:
             self.found = False
             if not self.save(self.state):
@@ -232,8 +232,7 @@ cdef class Annealer:
         return strips, lots, lengths
 
     def figures(self):
-        """Of the present state: what it makes, its cost without set-ups, both cuts' set-ups, the
-        kg annealed, and the worth and the set-ups of what it keeps of an earlier plan."""
+        """Return kg made, cost without set-ups, set-ups, kg annealed, worth and set-ups kept."""
         cdef SlittingState state = self.state
         cdef double[:] made = np.empty(state.order_count)
         cdef int i
@@ -252,7 +251,7 @@ cdef inline double _kept_worth(SlittingState state) noexcept nogil:
 cdef bint _read_pattern(
     SlittingState state, KnifeRun* side, const i64[:, :] strips, i64 at, i64 run
 ) noexcept nogil:
-    """Give the side the run's strips. False if any is lost."""
+    """Add a run's strips to a side of the trial. Return False if any had to be dropped."""
     cdef StripSet strip_set
     cdef i64 place
     cdef bint whole = True
@@ -267,10 +266,10 @@ cdef bint _read_pattern(
 
 
 cdef void _reweigh(SlittingState state) noexcept nogil:
-    """Faults that last grow dearer, and the other weights sink back towards 1.
+    """Raise the penalty weights of the rules that are broken, and let the others decay to 1.
 
-    They balance where an order is at fault for the share of the time that the decay is of the
-    growth. That must be under one in all the orders, or no state would be without a fault.
+    A weight is steady if its rule is broken for a share decay / growth of the time. That share must
+    be under 1 / orders, or hardly any state would be valid.
     """
     cdef double growth = 1 + state.parameters.growth
     cdef double decay = 1 - state.parameters.growth / (8 + state.order_count)

@@ -1,5 +1,5 @@
-# Whether a pattern suits one of its coils: by the trim that it leaves, and by the weights of its
-# finished coils. The second is the compiled form of ckp.steel.rules.cross_cuts.
+# Checks that a pattern suits one of its coils, by the trim that it leaves and by the weights of its
+# finished coils. The latter is the compiled form of ckp.steel.rules.cross_cuts.
 
 from libc.math cimport INFINITY, ceil, floor
 
@@ -17,7 +17,7 @@ cdef struct PieceWeights:
 cdef inline int list_weights(
     const KnifeRun* run, const Demand* orders, PieceWeights* pieces
 ) noexcept nogil:
-    """Those of the free strips come first. Returns how many there are."""
+    """List the weight ranges of the free strips, then each intermediate coil. Return how many."""
     cdef int place, entry, count = 1
     cdef PieceWeights* piece
     cdef const Demand* order
@@ -61,7 +61,7 @@ cdef inline double misfit_of(
     const Mill* mill, const PieceWeights* pieces, int count, i64 used, const Supply* kind,
     double length
 ) noexcept nogil:
-    """In kg, and 0 if a pattern of that width and those weights may run over such a lot."""
+    """Return how far a pattern is from suiting a lot of coils, in kg, or 0 if it suits them."""
     cdef i64 spare = kind.room - used, excess = spare - kind.most_trim
     cdef double mm, piece = 1
     cdef int place
@@ -78,7 +78,7 @@ cdef inline double misfit_of(
 
 
 cdef inline u64 layout_of(const KnifeRun* run) noexcept nogil:
-    """The same for runs that give the same strips of the same orders in the same way."""
+    """Return a hash of a run's layout: its strips by order, and by intermediate coil."""
     cdef u64 key = 0, own
     cdef int place, entry
     for place in range(run.size):

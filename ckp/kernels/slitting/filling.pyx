@@ -16,7 +16,7 @@ from ckp.kernels.support.random cimport below
 
 
 cdef bint add_set(SlittingState state, KnifeRun* run, const StripSet* strip_set) noexcept nogil:
-    """False unless the run's coils give all of these strips free, or roll all to one thickness."""
+    """Append a strip set if the run gives it all free or all at one thickness, and say if so."""
     cdef const Demand* first = &state.orders[strip_set.order[0]]
     cdef const Demand* order
     cdef bint rolled = run.gauge >= first.rolled_gauge
@@ -82,7 +82,7 @@ cdef int add_strips(SlittingState state, KnifeRun* run, int order, int count,
 
 
 cdef int find_coil(SlittingState state, int order, int steps, bint light) noexcept nogil:
-    """A kind in stock that can give the order, the thinner the likelier, or NONE.
+    """Return a random kind in stock that can give the order, favouring thin ones, or NONE.
 
     With `light`, one more strip of it must not take the order above its window.
     """
@@ -125,7 +125,7 @@ cdef void fill_run(SlittingState state, KnifeRun* run, int lead, bint round_up) 
 
 
 cdef double _strips_allowed(SlittingState state, const KnifeRun* side, int place) noexcept nogil:
-    """How many more of an order its window allows in a side, if the other side stays as it is."""
+    """Return how many more strips of an order its window allows in one side of the trial."""
     cdef const Demand* order = &state.orders[place]
     cdef int old = state.replaced[side != &state.sides[0]]
     cdef double left = order.high * (1 + state.mill.slack) - order.made
@@ -163,7 +163,7 @@ cdef void fill_trim(SlittingState state, KnifeRun* side) noexcept nogil:
 
 
 cdef double fitted_length(SlittingState state, int kind, double length) noexcept nogil:
-    """A length to take from stock. Where pieces could run past a coil's end, it is often whole."""
+    """Return a length to take from stock, often in whole coils if least weights apply."""
     cdef const Supply* supply = &state.kinds[kind]
     if state.mill.least_weights and state.cuts_across and not supply.single and (
             supply.left >= 1 and below(&state.random, 2)):
@@ -172,7 +172,7 @@ cdef double fitted_length(SlittingState state, int kind, double length) noexcept
 
 
 cdef double _repeats(SlittingState state, const KnifeRun* run) noexcept nogil:
-    """How many times a new run could be cut before one of its orders lacks nothing."""
+    """Return how many times a new run can be cut before one of its orders reaches its target."""
     cdef double most = INFINITY
     cdef const Demand* order
     cdef int i
@@ -184,7 +184,7 @@ cdef double _repeats(SlittingState state, const KnifeRun* run) noexcept nogil:
 
 
 cdef bint open_run(SlittingState state, int lead, int kind) noexcept nogil:
-    """Begin a trial: a new run on this kind, for `lead` and whichever other orders are short."""
+    """Begin a trial with a new run on this kind, for `lead` and other orders that are short."""
     cdef const Supply* supply = &state.kinds[kind]
     cdef const Demand* wanted = &state.orders[lead]
     cdef double length = 1

@@ -13,7 +13,7 @@ from ckp.kernels.support.numbers cimport i64, u64
 
 
 cdef double _worth(SlittingState state) noexcept nogil:
-    """The kg lacking that a new run makes for its cost, or 0 if it is not valid."""
+    """Return the lacking kg that the trial's new run makes per unit of cost, or 0 if invalid."""
     cdef const Demand* order
     cdef double kg = 0
     cdef int i
@@ -26,7 +26,7 @@ cdef double _worth(SlittingState state) noexcept nogil:
 
 
 cdef bint extend(SlittingState state, int order) noexcept nogil:
-    """Commit the best of a few new runs for an order, and cut it from like coils as well."""
+    """Commit the best of a few new runs for an order, and extend it to coils of the same width."""
     cdef double worth, best = 0
     cdef int _try, kind, best_kind = NONE
     cdef u64 seed, best_seed = 0

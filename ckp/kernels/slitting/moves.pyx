@@ -32,7 +32,7 @@ cdef inline i64 _limit(SlittingState state, const KnifeRun* run) noexcept nogil:
 
 
 cdef inline int _other_run(SlittingState state, int run) noexcept nogil:
-    """Mostly one of the same gauge. There must be two runs at least."""
+    """Return another random run, preferably of the same gauge. There must be at least two."""
     cdef int _try, other = 0
     for _try in range(4):
         other = below(&state.random, state.run_count - 1)
@@ -56,7 +56,7 @@ cdef inline bint _give(SlittingState state, KnifeRun* run, Strips strips) noexce
 
 
 cdef int _any_order(SlittingState state, const KnifeRun* run, int near) noexcept nogil:
-    """One that is short, one of about the size of `near`, or any that the run can make."""
+    """Return a random order: one that is short, of a size like `near`, or of the run's gauge."""
     cdef const Gauge* gauge = &state.gauges[run.gauge]
     cdef int choice = below(&state.random, 4)
     if choice < 2 and state.unmet_count:
@@ -95,7 +95,7 @@ cdef bint _drop_and_add(SlittingState state, KnifeRun* run) noexcept nogil:
 
 
 cdef bint _copy_set(SlittingState state, KnifeRun* run) noexcept nogil:
-    """Take up another run's strip set, which costs no set-up of the second cut."""
+    """Copy a random run's strip set into this one, which adds no set-up of the second cut."""
     cdef const KnifeRun* model = &state.runs[below(&state.random, state.run_count)]
     if not _one_in(state, 8):
         remove_set(run, below(&state.random, run.size))
@@ -103,7 +103,7 @@ cdef bint _copy_set(SlittingState state, KnifeRun* run) noexcept nogil:
 
 
 cdef bint _swap_strips(SlittingState state, KnifeRun* first, KnifeRun* second) noexcept nogil:
-    """Strips go one way, and mostly others come back. Runs of unlike weight trade unlike counts."""
+    """Move strips to the second run and usually others back, scaled by the runs' weights."""
     cdef Strips out = _take_strips(state, first), back = Strips(NONE, 0), more = Strips(NONE, 0)
     cdef double ratio = first.kg_per_mm[0] / second.kg_per_mm[0]
     if not gives(second.gauge, &state.orders[out.order]):
@@ -124,7 +124,7 @@ cdef bint _swap_strips(SlittingState state, KnifeRun* first, KnifeRun* second) n
 
 
 cdef bint _swap_sets(SlittingState state, KnifeRun* first, KnifeRun* second) noexcept nogil:
-    """One strip set goes one way, and as many come back as it takes to make room for it."""
+    """Move a strip set to the second run, and up to three back to make room for it."""
     cdef int place = below(&state.random, first.size), _step
     cdef StripSet out = first.sets[place], back
     remove_set(first, place)
@@ -143,7 +143,7 @@ cdef bint _swap_sets(SlittingState state, KnifeRun* first, KnifeRun* second) noe
 
 
 cdef double _some(SlittingState state, double most) noexcept nogil:
-    """A number of coils, mostly one."""
+    """Return a random number of coils up to `most`: usually one, unless runs may be partial."""
     if state.cuts_across:
         return most if _one_in(state, 2) else most * uniform(&state.random)
     if most <= 1 or not _one_in(state, 3):
@@ -152,7 +152,7 @@ cdef double _some(SlittingState state, double most) noexcept nogil:
 
 
 cdef double _length_to_target(SlittingState state, const KnifeRun* run) noexcept nogil:
-    """The coils more or fewer that would bring one of a run's orders to its target."""
+    """Return the change in a run's coils that would bring a random order of it to its target."""
     cdef const StripSet* strip_set = &run.sets[below(&state.random, run.size)]
     cdef int entry = below(&state.random, strip_set.size)
     cdef const Demand* order = &state.orders[strip_set.order[entry]]
@@ -161,7 +161,7 @@ cdef double _length_to_target(SlittingState state, const KnifeRun* run) noexcept
 
 
 cdef int _like_coil(SlittingState state, int kind) noexcept nogil:
-    """A kind in stock of the same gauge, often of nearly the same weight, or NONE."""
+    """Return a kind in stock of the same gauge, often of nearly the same weight, or NONE."""
     cdef const Gauge* gauge = &state.gauges[state.kinds[kind].gauge]
     cdef int _step, way = 2 * below(&state.random, 2) - 1
     if _one_in(state, 2):
@@ -178,7 +178,7 @@ cdef int _like_coil(SlittingState state, int kind) noexcept nogil:
 
 
 cdef bint _resize(SlittingState state, int lot) noexcept nogil:
-    """A run gets more coils from stock, or returns some."""
+    """Add coils from stock to a lot's run, or return some of the lot to stock."""
     cdef const CoilLot* held = &state.lots[lot]
     cdef KnifeRun* run = state.edit(held.run)
     cdef double length = 0
@@ -202,7 +202,7 @@ cdef bint _resize(SlittingState state, int lot) noexcept nogil:
 
 
 cdef bint _change_coil(SlittingState state, int lot) noexcept nogil:
-    """A run takes coils from stock in place of some of its own."""
+    """Replace some of a lot's coils by similar ones from stock."""
     cdef const CoilLot* held = &state.lots[lot]
     cdef int kind = _like_coil(state, held.kind)
     if kind == NONE or kind == held.kind:
@@ -217,7 +217,7 @@ cdef bint _change_coil(SlittingState state, int lot) noexcept nogil:
 
 
 cdef bint _change_all_coils(SlittingState state, int place) noexcept nogil:
-    """A run moves to coils of another width or gauge."""
+    """Move a run's pattern to coils of another width or gauge."""
     cdef const KnifeRun* old = &state.runs[place]
     cdef int i, lot = old.first_lot
     cdef int kind = find_coil(state, old.sets[0].order[0], COILS_SEARCHED, False)
@@ -247,7 +247,7 @@ cdef bint _change_all_coils(SlittingState state, int place) noexcept nogil:
 
 
 cdef bint _trade_coils(SlittingState state, int lot, int other) noexcept nogil:
-    """Coils go from one run to another, and mostly as many come back."""
+    """Move coils from one run to another, and sometimes as many back."""
     cdef const CoilLot* held = &state.lots[lot]
     cdef const CoilLot* back = &state.lots[other]
     if held.run == back.run or state.kinds[held.kind].gauge != state.kinds[back.kind].gauge:
@@ -276,7 +276,7 @@ cdef bint _merge(SlittingState state, int giver, int taker) noexcept nogil:
 
 
 cdef bint _split(SlittingState state, int lot) noexcept nogil:
-    """Some of a run's coils get a pattern of their own."""
+    """Move some of a lot's coils to a new run with a changed pattern."""
     cdef const KnifeRun* old = state.edit(state.lots[lot].run)
     cdef KnifeRun* run = state.open(old.gauge)
     run.size = old.size
@@ -294,7 +294,7 @@ cdef bint _new_run(SlittingState state) noexcept nogil:
 
 
 cdef bint propose(SlittingState state) noexcept nogil:
-    """Set up a random trial. The figures are per cents."""
+    """Set up a random trial, or return False. The thresholds are cumulative percentages."""
     cdef int choice = below(&state.random, 100)
     state.begin()
     state.cuts_across = state.mill.partial and not (

@@ -16,7 +16,7 @@ cdef struct Multiset:
 
 
 cdef inline u64 place_of(const Multiset* table, u64 key) noexcept nogil:
-    """Of the key's cell, or else of the empty one that it would get."""
+    """Return the index of the key's cell, or else of the empty cell that it would get."""
     cdef u64 at = key & table.mask
     while table.cells[at].count and table.cells[at].key != key:
         at = (at + 1) & table.mask

@@ -3,11 +3,11 @@
 
 
 cdef enum:
-    # The steps that these count for, fitted to their times.
+    # The counted steps of a move, a new run and a lot, fitted to their times.
     WORK_OF_A_MOVE = 38
     WORK_OF_A_RUN = 600
     WORK_OF_A_LOT = 2
-    # Weights are looked at once in so many moves for each order and each run, so that costs little.
+    # Penalty weights are updated once in this many moves for each order and each run.
     MOVES_BETWEEN_WEIGHINGS = 20
     # These keep a move's time the same on any size of plant: the short orders that fill a run, the
     # kinds to look through for one in stock, and a run's lots for one of the same kind.
@@ -31,7 +31,7 @@ cdef extern from *:
     const double TIE "0.00001"
     # Lets coils that cost nothing be compared by their weight.
     const double LEAST_COST "0.00001"
-    # What a lot of a partial run weighs, in temperatures. For free, lots would get ever shorter.
+    # The penalty for each lot under partial runs, in temperatures. It keeps lots from fragmenting.
     const double LOT_WEIGHT "2.5"
     # A coil whose finished coils cannot have their weights is as bad as so many mm too much trim.
     const double UNSUITED_MM "60.0"

@@ -1,5 +1,5 @@
-# What the local search is made of. Widths are millionths of a millimetre. Quantities are kg, and
-# so are costs: the caller divides them by a typical price.
+# The structs of the local search. Widths are millionths of a millimetre. Quantities are kg, and so
+# are costs: the caller divides them by a typical price.
 
 from ckp.kernels.slitting.rules cimport CutRules, piece_width
 from ckp.kernels.support.numbers cimport i64, u64
@@ -122,7 +122,7 @@ cdef inline double in_mm(i64 width) noexcept nogil:
 
 
 cdef inline int passes_to(const Gauge* gauges, int gauge, const Demand* order) noexcept nogil:
-    """The gauge must give the order."""
+    """Return the rolling passes that take a gauge to an order, which it must be able to give."""
     cdef int passes = 0
     while gauge >= order.rolled_gauge and gauges[gauge].thinnest[passes] > order.steel:
         passes += 1
@@ -143,7 +143,7 @@ cdef inline int entry_of(const StripSet* strip_set, int order) noexcept nogil:
 
 cdef inline bint put(StripSet* strip_set, const Demand* orders, int order,
                      int count) noexcept nogil:
-    """Add strips, or take them out if `count` is negative. False if there is no entry to spare."""
+    """Add strips to a set, or remove them. Return False if the set has too many orders."""
     cdef int entry = entry_of(strip_set, order)
     if entry == NONE:
         if strip_set.size == MOST_ORDERS_IN_SET:

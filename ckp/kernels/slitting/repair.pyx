@@ -13,14 +13,14 @@ from ckp.kernels.support.random cimport below, mixed
 
 
 cdef enum Reason:
-    # Why a strip goes. Each takes in those before it.
+    # The reasons to remove a strip. Each includes those before it.
     OVERFULL_OR_OVER
     ANNEALED_IN_VAIN
     ANNEALED
 
 
 cdef void repair(SlittingState state) noexcept nogil:
-    """No step brings back a fault of an earlier one. A run that goes makes way for the last."""
+    """Remove strips, lots and runs until the state is valid. No step undoes an earlier one."""
     cdef int run, reason
     state.parameters.overhang = INFINITY
     for reason in range(ANNEALED + 1):
@@ -52,7 +52,7 @@ cdef bint _must_go(
 
 
 cdef bint _drop_a_strip(SlittingState state, int run, Reason reason) noexcept nogil:
-    """True if one went, and the run is still there."""
+    """Remove one strip that must go for this reason. Return True if so and the run remains."""
     cdef const KnifeRun* old = &state.runs[run]
     cdef int place, entry, order
     for place in range(old.size):
@@ -88,7 +88,7 @@ cdef void _mend(SlittingState state, int run) noexcept nogil:
 
 
 cdef bint _drop_a_lot(SlittingState state, int run) noexcept nogil:
-    """One that is too short, or that the pattern does not suit. True as for a strip."""
+    """Remove a lot that is too short or unsuited. Return True if so and the run remains."""
     cdef const KnifeRun* old = &state.runs[run]
     cdef const CoilLot* held
     cdef int lot = old.first_lot, lots = old.lots

@@ -1,5 +1,5 @@
-# What the slitter and the mill allow in one pattern: the compiled form of ckp.steel.rules.cuts.CutRules.
-# The moves ask these functions, and restate no rule. Strips are rolled if they have passes.
+# What the slitter and the mill allow in one pattern, as in ckp.steel.rules.cuts.CutRules. The moves
+# ask these functions, and restate no rule. Strips are rolled if they have passes.
 
 from ckp.kernels.support.numbers cimport i64
 
@@ -11,7 +11,7 @@ cdef struct CutRules:
 
 
 cdef inline i64 piece_width(const CutRules* rules, i64 content, int passes) noexcept nogil:
-    """The width that strips take in the first cut."""
+    """Return the width that strips take in the first cut."""
     return max(content + rules.loss, rules.narrowest) if passes else content
 
 
@@ -20,7 +20,7 @@ cdef inline bint is_valid_intermediate(const CutRules* rules, i64 width, i64 str
 
 
 cdef inline bint can_give(const CutRules* rules, i64 room, i64 width, int passes) noexcept nogil:
-    """Whether a coil with so much room has a place for one strip."""
+    """Return whether one strip of this width can be cut from a coil with this room."""
     cdef i64 taken = piece_width(rules, width, passes)
     return taken <= room and (not passes or is_valid_intermediate(rules, taken, 1))
 
@@ -28,7 +28,7 @@ cdef inline bint can_give(const CutRules* rules, i64 room, i64 width, int passes
 cdef inline i64 strips_that_fit(
     const CutRules* rules, i64 content, i64 strips, i64 width, i64 count, i64 room
 ) noexcept nogil:
-    """How many of `count` more strips an intermediate coil takes, if it may be `room` wide."""
+    """Return how many of `count` more strips fit an intermediate coil at most `room` wide."""
     if room < rules.narrowest:
         return 0
     room = min(room, rules.widest) - rules.loss - content
@@ -38,5 +38,4 @@ cdef inline i64 strips_that_fit(
 
 
 cdef inline i64 pieces_left(const CutRules* rules, i64 pieces) noexcept nogil:
-    """How many more a first cut of so many pieces may have."""
     return rules.max_pieces - pieces

@@ -102,10 +102,10 @@ cdef inline bint is_in_stock(const Mill* mill, const Supply* kind) noexcept nogi
 
 
 cdef inline bint is_over(const Mill* mill, const Demand* order, double made) noexcept nogil:
-    # Where nothing may be made, what is left of adding and taking away is only rounding.
+    # With a limit of 0, the tolerance is for the rounding left by adding and removing strips.
     return made > order.high + mill.slack * (order.high if order.high else order.least_amount)
 
 
 cdef inline double strip_kg(const Demand* order, const KnifeRun* run) noexcept nogil:
-    """What one strip across all of a run's coils counts for."""
+    """Return the kg that one strip across all of a run's coils counts for."""
     return order.mm * run.kg_per_mm[order.counted]

@@ -19,12 +19,12 @@ from ckp.kernels.support.random cimport mixed
 
 
 cdef inline double _smoothed(double kg, double smoothing) noexcept nogil:
-    """Quadratic well below `smoothing`, and linear well above it."""
+    """Return a penalty that is quadratic in `kg` well below `smoothing`, and linear well above."""
     return kg * kg / (kg + smoothing) if smoothing > 0 else kg
 
 
 cdef inline double _missing(const Demand* order, double made) noexcept nogil:
-    """The kg below the target that the window allows."""
+    """Return the kg by which an order is below its target, counted down to its window's low end."""
     return max(order.target - max(made, order.low), 0)
 
 
@@ -110,7 +110,7 @@ cdef class SlittingState:
         self.refresh()
 
     cdef void refresh(self) noexcept nogil:
-        """Add everything up again: after a change of weights, and against drift."""
+        """Recompute all totals from the runs, which applies new weights and removes drift."""
         cdef int i, lot
         cdef KnifeRun* run
         self.begin()
@@ -168,9 +168,9 @@ cdef class SlittingState:
         return side
 
     cdef bint transfer(self, int lot, int kind, double length, int side) noexcept nogil:
-        """Move coils of a lot, whose run is a side, or of a kind in stock.
+        """Add to the trial a move of coils from a lot, whose run is a side, or from stock.
 
-        A trial takes from each lot and each kind once at the most. False means: drop the trial.
+        A trial takes from each lot and each kind at most once. Return False if it must be dropped.
         """
         cdef KnifeRun* run
         cdef int giver
@@ -206,7 +206,7 @@ cdef class SlittingState:
         return self.kinds[kind].gauge == run.gauge
 
     cdef i64 narrowest(self, int side) noexcept nogil:
-        """The least room among the coils that a side has after the transfers so far."""
+        """Return the least room among the coils that a side has after the transfers so far."""
         cdef i64 room = NO_LIMIT
         cdef int i, lot = self.sides[side].first_lot
         for i in range(self.transfer_count):
@@ -223,7 +223,7 @@ cdef class SlittingState:
         return room
 
     cdef bint measure(self, KnifeRun* run) noexcept nogil:
-        """Work out a run's width, cost and penalty. False if it breaks a rule of the mill."""
+        """Compute a run's width, cost and penalty. Return False if it breaks a rule of the mill."""
         cdef i64 pieces = 0, passes = 0, rolled = 0, avoidable = 0, width, spare
         cdef i64 least_rolled = NO_LIMIT, most_free = 0, annealed = 0
         cdef const Demand* order
@@ -299,7 +299,7 @@ cdef class SlittingState:
         return count
 
     cdef void inspect(self, KnifeRun* run) noexcept nogil:
-        """Add to a measured run's penalty what depends on its single coils."""
+        """Add to a measured run's penalty its misfit, less the worth of the coils that it keeps."""
         cdef const Mill* mill = &self.mill
         cdef const Supply* kind
         cdef int i
@@ -324,7 +324,7 @@ cdef class SlittingState:
         return not (self.faults or self.short_runs or self.anneals_too_much(self.annealed))
 
     cdef bint is_valid_trial(self) noexcept nogil:
-        """Of a trial whose rise was finite: by its coils, the furnaces and the orders' most."""
+        """Return whether a priced trial suits its coils, the furnaces and the orders' maxima."""
         cdef int i
         cdef const Demand* order
         for i in range(self.side_count):
@@ -363,7 +363,7 @@ cdef class SlittingState:
             SHORT_RUN * self.run_shortfall + self.parameters.step * self.short_runs)
 
     cdef void count_run(self, const KeyCount* setup, int sign) noexcept nogil:
-        """A short run is mended by growing or by going, whichever is nearer."""
+        """Count a set-up that runs too little, by its distance to the least run or to none."""
         if setup.amount < 1 - self.mill.slack:
             self.short_runs += sign
             self.run_shortfall += sign * self.mill.least_run * min(setup.amount, 1 - setup.amount)
@@ -381,7 +381,7 @@ cdef class SlittingState:
                     self.touched_count += 1
 
     cdef double penalty(self, const Demand* order, double made) noexcept nogil:
-        """Every kg is credited at its price, which is taken back as the penalty weight grows."""
+        """Return an order's term of the energy, if `made` kg of it are made."""
         cdef const AnnealingParameters* parameters = &self.parameters
         cdef double price = parameters.cost_weight * order.price, off = order.target - made
         cdef double firmness = min(parameters.penalty_weight, 1), total = price * off
@@ -434,7 +434,7 @@ cdef class SlittingState:
                 - self.mill.kept_setup * self.kept_cuts.distinct + self.short_run_penalty())
 
     cdef double rise(self, double limit) noexcept nogil:
-        """What the trial adds to the energy, or anything above `limit` if it adds more."""
+        """Return the trial's rise in energy, or any value above `limit` if it exceeds that."""
         cdef double total = 0, savings = 0, cost_weight = self.parameters.cost_weight
         cdef int i, lots = self.lot_count
         cdef KnifeRun* run
@@ -577,7 +577,7 @@ cdef class SlittingState:
         return NONE
 
     cdef void give(self, int run, int kind, double length) noexcept nogil:
-        """Add coils to a run's list. Its totals are the caller's."""
+        """Add coils to a run's list of lots. The caller updates the run's totals."""
         cdef int first = self.runs[run].first_lot, lot = self.lot_of(&self.runs[run], kind)
         if lot != NONE:
             self.lots[lot].length += length
@@ -647,7 +647,7 @@ cdef int _describe_orders(SlittingState state, part, orders) except -1:
 
 cdef inline void _link(SlittingState state, const CoilLot* lot, int after,
                        int before) noexcept nogil:
-    """Point a lot's two neighbours elsewhere."""
+    """Make a lot's predecessor point to `after`, and its successor to `before`."""
     if lot.before == NONE:
         state.runs[lot.run].first_lot = after
     else:

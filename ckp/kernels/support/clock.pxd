@@ -26,7 +26,7 @@ cdef class Clock:
 
 
 cdef inline bint spend(Clock clock, i64 work) noexcept nogil:
-    """Account for `work` steps of a few nanoseconds. True once the search must stop."""
+    """Count `work` steps of a few nanoseconds each. Return True once the search must stop."""
     clock.credit -= work
     return clock.credit < 0 and clock.look()
 
@@ -36,5 +36,5 @@ cdef inline double work_done(Clock clock) noexcept nogil:
 
 
 cdef inline void count_steps(Clock clock, i64 work) noexcept nogil:
-    """Account for work where the search cannot stop."""
+    """Count `work` steps without checking whether the search must stop."""
     clock.credit -= work

@@ -15,7 +15,7 @@ cdef i64 WORK_BETWEEN_LOOKS = 20_000
 cdef class Clock:
     """Stops a search at a deadline, after so much work, or when a signal handler raises.
 
-    `error` is what the handler raised. A budget that is stopped counts as the deadline.
+    `error` holds the handler's exception. A stopped `Budget` acts like the deadline.
     """
 
     def __cinit__(self):
@@ -32,12 +32,12 @@ cdef class Clock:
 
     @property
     def work(self):
-        """What the kernels have reported since the start, in units of roughly a second."""
+        """Return the work counted since `start`, in units of roughly a second."""
         return work_done(self) / STEPS_A_UNIT
 
     @property
     def steps(self):
-        """The same in the kernels' own steps."""
+        """Return the work counted since `start`, in steps."""
         return work_done(self)
 
     cdef void allow(self, double work) noexcept nogil:
@@ -47,7 +47,7 @@ cdef class Clock:
         self.halted = self.stopped
 
     cdef void halt(self) noexcept nogil:
-        """From now until `allow`, every `spend` says stop."""
+        """Make every `spend` return True until the next call of `allow`."""
         self.spent = work_done(self)
         self.halted, self.credit = True, -1
 

@@ -5,7 +5,7 @@ from ckp.kernels.support.sort cimport Ranked
 
 
 cdef inline void sift_up(Ranked* heap, i64 size, Ranked entry) noexcept nogil:
-    """Add an entry to a heap that has `size` of them so far."""
+    """Add an entry to a heap that holds `size` entries."""
     cdef i64 place = size
     while place > 0 and heap[(place - 1) // 2].key > entry.key:
         heap[place] = heap[(place - 1) // 2]
@@ -14,7 +14,7 @@ cdef inline void sift_up(Ranked* heap, i64 size, Ranked entry) noexcept nogil:
 
 
 cdef inline void sift_down(Ranked* heap, i64 size, i64 place, Ranked entry) noexcept nogil:
-    """Put an entry in the place of another, and then as far down as its key belongs."""
+    """Replace the entry at `place`, and move the new one down to restore the heap order."""
     cdef i64 child = 2 * place + 1
     while child < size:
         child += child + 1 < size and heap[child + 1].key < heap[child].key
@@ -32,7 +32,7 @@ cdef inline void heapify(Ranked* entries, i64 size) noexcept nogil:
 
 
 cdef inline void sort_heap(Ranked* heap, i64 size) noexcept nogil:
-    """Turn a heap into an array by falling key."""
+    """Sort a heap in place by falling key."""
     cdef i64 last
     cdef Ranked entry
     for last in range(size - 1, 0, -1):

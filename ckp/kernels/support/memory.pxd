@@ -14,10 +14,10 @@ cdef class Memory:
     cdef readonly i64 capped_bytes  # in the buffers that count towards the limit
     cdef public i64 limit
     cdef bint exhausted             # a buffer could not grow
-    cdef Clock clock                # which then halts, unless it is None
-    # For tests: refuse the last of so many more requests to grow.
+    cdef Clock clock                # halted when that happens, unless it is None
+    # For tests: if n > 0, the n-th request to grow from now is refused.
     cdef public i64 growths_left
-    # For tests: every request moves a small buffer, and spoils the old place.
+    # For tests: every request moves a small buffer, and overwrites its old location.
     cdef public bint always_move
 
     cdef Block* new_block(self) noexcept nogil

@@ -61,9 +61,9 @@ cdef class Memory:
         return self.count - 1
 
     cdef void* grow(self, i64 handle, double size) noexcept nogil:
-        """The buffer, with its contents and at least `size` bytes.
+        """Return the handle's buffer, grown to at least `size` bytes and possibly moved.
 
-        NULL if that is too much. The buffer then stays where it was, with its contents.
+        Return NULL if memory runs out. The buffer then stays where it was, with its contents.
         """
         cdef Block* block = &self.blocks[handle]
         if self.always_move:
@@ -96,14 +96,14 @@ cdef class Memory:
             block.data = moved
 
     cdef void* refuse(self) noexcept nogil:
-        """Halting the clock makes a search end as it does when its time is up."""
+        """Record that memory ran out, and halt the clock so that the search ends. Return NULL."""
         self.exhausted = True
         if self.clock is not None:
             self.clock.halt()
         return NULL
 
     cdef void give_back(self, i64 kept) noexcept nogil:
-        """Empty every capped buffer, and drop all buffers but the first so many."""
+        """Free every capped buffer, and remove all buffers but the first `kept`."""
         cdef i64 i
         for i in range(self.count):
             if i >= kept or self.blocks[i].capped:

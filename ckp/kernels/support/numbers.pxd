@@ -13,12 +13,12 @@ cdef extern from *:
 
 
 cdef inline double beyond(double value) noexcept nogil:
-    """What a solution must exceed to count as better than one of this value."""
+    """Return the value that a solution must exceed to count as better than `value`."""
     return value + TOLERANCE * (value if value > 0 else -value)
 
 
 cdef inline i64 times(i64 a, i64 b) noexcept nogil:
-    """The product of two counts or widths, saturating at 2^61 so that a sum of two still fits."""
+    """Return a × b, saturating at 2^61 so that the sum of two results cannot overflow."""
     return NO_LIMIT // 2 if <double>a * b >= <double>(NO_LIMIT // 2) else a * b
 
 

@@ -4,7 +4,7 @@ from ckp.kernels.support.numbers cimport i64, u64
 
 
 cdef inline u64 mixed(u64 bits) noexcept nogil:
-    """SplitMix64's output function: each bit of the result depends on all that are given."""
+    """Return a hash of `bits`, by SplitMix64's output function."""
     bits += 0x9E3779B97F4A7C15ULL
     bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL
     bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
@@ -12,7 +12,7 @@ cdef inline u64 mixed(u64 bits) noexcept nogil:
 
 
 cdef inline int below(u64* random, i64 count) noexcept nogil:
-    """A number from 0 to count - 1, from the high bits of Knuth's linear congruential generator.
+    """Return a random number from 0 to count - 1, by Knuth's linear congruential generator.
 
     `random` is its state, which starts as a `mixed` seed. The count is under 2^31.
     """
@@ -21,5 +21,5 @@ cdef inline int below(u64* random, i64 count) noexcept nogil:
 
 
 cdef inline double uniform(u64* random) noexcept nogil:
-    """A number strictly between 0 and 1."""
+    """Return a random number strictly between 0 and 1."""
     return (below(random, 1 << 30) + 0.5) / (1 << 30)

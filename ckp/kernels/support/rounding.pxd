@@ -28,5 +28,5 @@ cdef enum:
 
 
 cdef inline double rounding(double terms, double size) noexcept nogil:
-    """More than two sums of the same `terms` terms can differ by, if their sizes total `size`."""
+    """Return a bound on how two sums of the same terms, of total magnitude `size`, can differ."""
     return (terms + FIXED_TERMS) * EPSILON * size

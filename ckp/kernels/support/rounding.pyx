@@ -2,7 +2,7 @@
 
 
 def rounding_margin(double terms, double size):
-    """More than rounding can change a sum of so many terms, whose sizes total `size`.
+    """Return a bound on the rounding error of a sum of `terms` terms of total magnitude `size`.
 
     rounding.pxd gives the reason.
     """

@@ -34,7 +34,7 @@ cdef void insert(Ranked* entries, i64 count) noexcept nogil:
 
 
 cdef inline u64 digits(double key) noexcept nogil:
-    """The bits of a key, changed so that they rise as it falls."""
+    """Return the bits of a key as an unsigned integer that rises as the key falls."""
     cdef u64 bits
     key += 0.0  # the two zeros tie
     memcpy(&bits, &key, sizeof(bits))
@@ -42,7 +42,7 @@ cdef inline u64 digits(double key) noexcept nogil:
 
 
 cdef void distribute(Ranked* entries, Ranked* spare, i64 count) noexcept nogil:
-    """A radix sort, in time linear in the count. It skips the bytes in which all keys agree."""
+    """Sort by falling key with a radix sort, skipping the bytes in which all keys agree."""
     cdef int[8][256] places
     cdef Ranked* source = entries
     cdef Ranked* target = spare

@@ -24,7 +24,7 @@ cdef class CandidateBlocks:
 
 cdef inline bint has_no_chance(const CandidateBlock* block, const ScaledTable* rest, i64 room,
                                i64 pieces, double need) noexcept nogil:
-    """Whether no candidate of a block exceeds `need` beside the rest."""
+    """Return whether no candidate of a block, plus the bound `rest`, exceeds `need`."""
     if block.narrowest > room or block.fewest > pieces:
         return True
     cdef const double* cells = layer_of(rest, pieces - block.fewest)

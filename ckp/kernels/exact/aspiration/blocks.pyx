@@ -1,4 +1,4 @@
-"""A long class of candidates in blocks of like widths, so that a search can skip many at once."""
+"""Blocks of candidates of similar width, by which a search skips many of a long class at once."""
 
 cimport cython
 from libc.math cimport INFINITY
@@ -19,7 +19,7 @@ cdef class CandidateBlocks:
         self.order_handle = self.problem.memory.handle()
 
     cdef bint summarise(self, i64 first, i64 end, double multiplier) noexcept nogil:
-        """Sort these candidates by width, and fill in their whole blocks. False without memory."""
+        """Sort candidates by width and bound each full block. Return False if memory ran out."""
         cdef i64 i, b, count = end - first
         cdef Candidate* candidates = self.store.candidates
         cdef Candidate* each

@@ -47,7 +47,7 @@ cdef class Inspection:
         self.bound = self.parts.bound
 
     def build_bound(self, i64 cells, double multiplier, relaxed, item_multipliers):
-        """The bound on every solution, with the limits of the `relaxed` groups relaxed.
+        """Build and return the completion bound, with the `relaxed` groups' limits relaxed.
 
         `multiplier` is the capacity's. An item that can be of no use gets none.
         """
@@ -69,13 +69,13 @@ cdef class Inspection:
         return self.bound.upper
 
     def completion(self, i64 width, i64 pieces):
-        """The bound on all that can lie beside so many pieces of this total width."""
+        """Return the bound on all that can lie beside `pieces` pieces of this total width."""
         if not (0 <= width <= self.bound.room and 0 <= pieces <= self.bound.pieces):
             raise ValueError("that does not fit")
         return completion(self.bound, &self.bound.table, width, pieces) + self.bound.noise
 
     def candidates(self, double target, bint unverified=True, bint item_sets=False):
-        """The classes: whether each repeats, and its candidates. Their values are true ones."""
+        """Return each class as (repeats, candidates), with values free of multipliers."""
         cdef i64 g, c
         cdef CandidateClass* classes = self.parts.generator.classes
         for g in range(self.problem.free):
@@ -89,7 +89,7 @@ cdef class Inspection:
         return found
 
     def search(self, double cutoff, i64 cells):
-        """The best value above `cutoff` that the candidates make, and whether it is feasible."""
+        """Return the candidates' best value above `cutoff` and whether it is valid, or None."""
         cdef double cost
         cdef MultipleChoiceSearch search = self.parts.knapsack
         self.problem.restart()

@@ -73,7 +73,7 @@ cdef class MultipleChoiceSearch:
     cdef i64 nodes_left
     cdef SearchNode* stack
     cdef Memo* memos
-    cdef i64 memo_credit    # nodes until there are more of them
+    cdef i64 memo_credit    # nodes until the table of memos grows
     cdef i64 memo_count, memo_mask
     cdef int stamp
     cdef i64 table_handle, stack_handle, memo_handle

@@ -57,7 +57,7 @@ cdef class MultipleChoiceSearch:
     cdef void load(
         self, const CandidateClass* classes, i64 count, const i64* homes
     ) noexcept nogil:
-        """Under rules, `homes` has each item's class, or -1 if no candidate holds the item."""
+        """Load the classes. Under rules, `homes` has each item's class, or -1 if it has none."""
         cdef i64 c
         cdef SearchClass* own
         for c in range(count):
@@ -71,14 +71,14 @@ cdef class MultipleChoiceSearch:
         self.ruled, self.built = self.rules.active, False
 
     cdef void forget_tables(self) noexcept nogil:
-        """The completion bound has changed."""
+        """Discard the tables and the infeasible optimum, after the completion bound has changed."""
         self.built, self.infeasible_value = False, -INFINITY
 
     cdef void forget_infeasible(self) noexcept nogil:
         self.infeasible_value = -INFINITY
 
     cdef bint build(self, i64 cells) noexcept nogil:
-        """Fill the classes' tables, last first. False if time or memory ran out."""
+        """Fill the classes' tables, last first. Return False if time or memory ran out."""
         cdef i64 c, count = self.class_count, room = self.bound.room, pieces = self.bound.pieces
         cdef ScaledTable table = table_shape(room, pieces, cells, self.bound.table.multiplier)
         while table.length > 2 and <double>extent(&table) * count > MOST_CLASS_CELLS:
@@ -108,11 +108,11 @@ cdef class MultipleChoiceSearch:
         return True
 
     cdef double upper(self) noexcept nogil:
-        """What the tables allow any solution, but for rounding."""
+        """Return the tables' bound on every solution, without a rounding margin."""
         return completion(self.bound, &self.classes.onward, 0, 0)
 
     cdef double reached(self) noexcept nogil:
-        """The cutoff that the solutions found so far have reached, valid or not."""
+        """Return the cutoff that follows from the best solution found so far, valid or not."""
         if self.infeasible_value == -INFINITY:
             return self.problem.cutoff
         return max(self.problem.cutoff, above(self.problem, self.infeasible_value))
@@ -120,7 +120,7 @@ cdef class MultipleChoiceSearch:
     cdef void reduce(self, double cutoff) noexcept nogil:
         """Drop the candidates that are in no solution worth more than `cutoff`.
 
-        Sets that do not split loosen the tables, so a while is spent on finding them out.
+        Sets that do not split loosen the tables, so some work goes into splitting them first.
         """
         cdef i64 c, i
         cdef double deadline = work_done(self.problem.clock) + 10 * self.table_work
@@ -147,11 +147,11 @@ cdef class MultipleChoiceSearch:
         return self.search(THE_BEST, cutoff, nodes)
 
     cdef Ending find_all(self, double threshold, i64 nodes) noexcept nogil:
-        """Hand the solution pool all that are worth more than `threshold`. This needs rules."""
+        """Add every solution worth more than `threshold` to the pool. Rules must be active."""
         return self.search(ALL_OF_THEM, threshold, nodes)
 
     cdef void find_good(self, double lowest, double upper, i64 nodes, double tries) noexcept nogil:
-        """Look for a valid incumbent above `lowest`, at about so many falling cutoffs."""
+        """Search for a valid incumbent above `lowest`, at up to `tries` falling cutoffs."""
         cdef double step = (upper - lowest) / tries
         while upper > max(lowest, self.problem.cutoff):
             upper, step = max(min(upper - step, nextafter(upper, -INFINITY)), lowest), 2 * step
@@ -196,7 +196,7 @@ cdef class MultipleChoiceSearch:
                 self.convolution.add_once(&table, source, pieces)
 
     cdef void bound_candidates(self, SearchClass* own) noexcept nogil:
-        """The first table would demand a demanded candidate a second time, so it gets no bound."""
+        """Set each candidate's `upper`: infinite in a demanded class, which `rest` counts too."""
         cdef ScaledTable rest = self.classes.onward
         cdef Candidate* candidate
         cdef i64 i
@@ -208,7 +208,7 @@ cdef class MultipleChoiceSearch:
         spend(self.problem.clock, own.end - own.first)
 
     cdef void activate(self, double cutoff) noexcept nogil:
-        """Let searches see the candidates whose bounds pass `cutoff`, the earlier ones first."""
+        """Move the candidates whose bounds exceed `cutoff` into their classes' active ranges."""
         cdef SearchClass* own
         cdef Candidate* candidates = self.store.candidates
         cdef i64 c, i
@@ -222,7 +222,7 @@ cdef class MultipleChoiceSearch:
                     candidates[i], candidates[own.active] = candidates[own.active], candidates[i]
 
     cdef void apply_rules(self, i64 index, i64 place) noexcept nogil:
-        """Charge a candidate its own penalties. It goes if no other class can make it obey."""
+        """Charge a candidate its own penalties, or mark it infeasible if it must break a rule."""
         cdef Candidate* candidate = &self.store.candidates[index]
         cdef double penalty = self.tell_rules(index, 1)
         cdef bint broken = penalty == INFINITY
@@ -274,7 +274,7 @@ cdef class MultipleChoiceSearch:
                     return STOPPED
 
     cdef bint begin(self) noexcept nogil:
-        """Set up the empty solution and the memos. False if there is no memory."""
+        """Set up the root node and the memos. Return False if memory ran out."""
         cdef Group* free = &self.problem.groups[self.problem.free]
         cdef i64 i, item, depth = self.class_count + 2
         if self.classes.repeats:
@@ -299,7 +299,7 @@ cdef class MultipleChoiceSearch:
         return True
 
     cdef bint start_memos(self, i64 size) noexcept nogil:
-        """Forget them all, and go on with so many. False if there is no memory."""
+        """Clear the memos, and resize their table to `size`. Return False if memory ran out."""
         self.memos = <Memo*>self.problem.memory.grow(self.memo_handle, <double>size * sizeof(Memo))
         if self.memos == NULL:
             return False
@@ -323,7 +323,7 @@ cdef class MultipleChoiceSearch:
             self.classes[i - 1].open_rules |= self.classes[i].open_rules
 
     cdef bint find_blocks(self) noexcept nogil:
-        """For each long class that has new candidates. False if there is no memory."""
+        """Rebuild the blocks of each long class that has grown. Return False if memory ran out."""
         cdef i64 c
         cdef SearchClass* own
         for c in range(self.class_count):
@@ -336,7 +336,7 @@ cdef class MultipleChoiceSearch:
 
     cdef i64 pass_over(self, const SearchClass* own, const SearchNode* node, i64 at, double need,
                        i64* steps) noexcept nogil:
-        """From the end of a block, the end of the next one that has a chance."""
+        """Skip the blocks before `at` that cannot exceed `need`. Return where to go on."""
         cdef const ScaledTable* after = &own[1 - own.repeats].onward
         cdef const CandidateBlock* blocks = self.blocks.blocks
         cdef i64 middle, first = ((own.active - 1) >> BLOCK_SHIFT) + 1, end = at >> BLOCK_SHIFT
@@ -356,7 +356,7 @@ cdef class MultipleChoiceSearch:
         return end << BLOCK_SHIFT
 
     cdef inline i64 advance(self, SearchNode* node) noexcept nogil:
-        """Move on to the next candidate that has a chance, or to -1. Returns the steps taken."""
+        """Move `node.next` to the next promising candidate, or to -1. Return the steps taken."""
         cdef const Candidate* candidates = self.store.candidates
         cdef const Candidate* each
         cdef SearchClass* own = &self.classes[node.place]
@@ -391,7 +391,7 @@ cdef class MultipleChoiceSearch:
         return steps
 
     cdef inline bint enter(self, SearchNode* node) noexcept nogil:
-        """Make the next node this one with its current candidate. False if that leads nowhere."""
+        """Build the child that takes the node's current candidate. Return False if it is pruned."""
         cdef Candidate* taken = &self.store.candidates[node.next]
         cdef SearchNode* child = node + 1
         cdef double penalty
@@ -430,7 +430,7 @@ cdef class MultipleChoiceSearch:
         return child.due >= 0
 
     cdef inline bint is_dominated(self, const SearchNode* node, u64 key) noexcept nogil:
-        """Whether an earlier solution stood in the same place, with this key and as much value.
+        """Return whether an earlier node had this state and as much value, or else memoise it.
 
         Whatever completes this one completes that one too, and the search has met the result.
         """
@@ -447,7 +447,7 @@ cdef class MultipleChoiceSearch:
         return False
 
     cdef inline double tell_rules(self, i64 index, i64 sign) noexcept nogil:
-        """Tell the rules of a candidate that is taken or given back. Returns its penalty."""
+        """Add a candidate's items to the rule tracker, or remove them. Return the penalty added."""
         cdef double penalty = 0
         cdef Link* links = self.store.links
         cdef i64 at = self.store.candidates[index].link if self.ruled else END
@@ -458,7 +458,7 @@ cdef class MultipleChoiceSearch:
         return penalty
 
     cdef inline double gross_value(self, const Candidate* candidate) noexcept nogil:
-        """Under rules, a candidate's own value is less some of its penalties."""
+        """Return a candidate's value before any penalties."""
         cdef double value = -candidate.pieces * self.problem.groups[candidate.group].cost
         cdef const Link* links = self.store.links
         cdef i64 at = candidate.link
@@ -469,7 +469,7 @@ cdef class MultipleChoiceSearch:
         return value
 
     cdef i64 first_due(self, const SearchNode* node) noexcept nogil:
-        """The first class that the solution must still take from, or -1 if it has passed one."""
+        """Return the first class that the solution must still take from, or -1 if it passed one."""
         cdef const i64* pairs = self.rules.pairs
         cdef const i64* counts = self.rules.counts
         cdef i64 i, due = self.classes[node.place].due
@@ -487,7 +487,7 @@ cdef class MultipleChoiceSearch:
         return valid and not self.verifier.failed
 
     cdef bint accept(self, const SearchNode* last) noexcept nogil:
-        """Deal with a solution worth more than the cutoff. False if the search cannot go on."""
+        """Verify and record a solution above the cutoff. Return False if the search must stop."""
         cdef double value = last.value
         cdef i64 m
         for m in range(self.multipliers.count):
@@ -511,7 +511,7 @@ cdef class MultipleChoiceSearch:
         return True
 
     cdef bint write(self, const SearchNode* last) noexcept nogil:
-        """Make a solution the problem's record. False if there is no memory for it."""
+        """Write a solution as the problem's record. Return False if memory ran out."""
         cdef Group* free = &self.problem.groups[self.problem.free]
         cdef i64 i, item
         self.problem.rewrite()

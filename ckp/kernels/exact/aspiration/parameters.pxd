@@ -17,7 +17,7 @@ cdef extern from *:
     const double CHEAP_ROUND "2000.0"
     # A list's length depends on the distance from the bound, so no step is a smaller share of that.
     const double LEAST_STEP_SHARE "0.5"
-    # Nor is any a smaller share of the value than this, for that would only repeat the round.
+    # No step is a smaller share of the value than this, since it would only repeat the round.
     const double LEAST_STEP "3e-8"
     # Within a round, cutoffs fall in the same way. A new cutoff needs no new lists.
     const double FIRST_CUTOFFS "16.0"
@@ -67,10 +67,10 @@ cdef extern from *:
     const double LEARNING_RATE "0.3"
     const double FORGETTING_RATE "0.03"
     # These four are shares of the gap between a bound and the incumbent. A new multiplier of the
-    # capacity must close the first, and multipliers are done when no more than the second is left.
+    # capacity must gain WORTHWHILE_GAIN, and multipliers have converged within CONVERGED_GAIN.
     const double WORTHWHILE_GAIN "0.1"
     const double CONVERGED_GAIN "0.007"
-    # Multipliers must be able to beat the linear bound by the third, from within the fourth of it.
+    # They are given up if they cannot beat the linear bound by LEAST_LEAD, or lag it by MOST_LAG.
     const double LEAST_LEAD "0.05"
     const double MOST_LAG "5.0"
     # A larger cap would take a third of the word that holds all the priced items' counts.

@@ -33,7 +33,7 @@ cdef inline double least_step(Problem problem, double value) noexcept nogil:
 
 
 cdef double least_value(Problem problem) noexcept nogil:
-    """No solution is worth less, unless penalties make it so."""
+    """Return a lower bound on the value of any solution, penalties aside."""
     cdef double value = 0
     cdef i64 i
     for i in range(problem.size):
@@ -55,7 +55,7 @@ cdef class AspirationSearch:
         self.knapsack = MultipleChoiceSearch(self.bound, self.verifier, rules, pool)
 
     cdef bint solve(self) noexcept nogil:
-        """Improve the prepared problem's incumbent. True if it, or the cutoff, is optimal."""
+        """Improve the incumbent. Return True if it, or the cutoff, is proven optimal."""
         cdef bint going = self.begin()
         while going and self.upper > self.problem.cutoff:
             going = self.try_target(self.choose_target())
@@ -69,7 +69,7 @@ cdef class AspirationSearch:
         return going
 
     cdef bint list_all(self, double threshold) noexcept nogil:
-        """Hand the solution pool all that are worth more than `threshold`. False if that failed.
+        """Add every solution worth more than `threshold` to the pool. Return False if cut short.
 
         Lists that were cut short are searched too, since they may already overflow the pool.
         """
@@ -93,7 +93,7 @@ cdef class AspirationSearch:
         self.bound.multipliers.clear()
 
     cdef bint load_candidates(self, double target) noexcept nogil:
-        """Give the search the candidates for a target. False if a list was cut short."""
+        """List and load the candidates for a target. Return False if a list was cut short."""
         cdef bint complete = self.generator.generate(target)
         self.knapsack.load(self.generator.classes, self.generator.class_count, self.generator.homes)
         return complete
@@ -123,12 +123,12 @@ cdef class AspirationSearch:
             self.step = min(self.step, self.last_gap * LAST_GAP_SHARE)
 
     cdef double choose_target(self) noexcept nogil:
-        """A step under the upper bound, or the cutoff itself once that is near."""
+        """Return the next target: a step under the upper bound, or the cutoff if that is near."""
         cdef double cutoff = self.problem.cutoff, infeasible = self.knapsack.infeasible_value
         self.step = max(self.step, (self.bound.upper - self.upper) * LEAST_STEP_SHARE,
                         least_step(self.problem, self.upper))
         cdef double target = self.upper - self.step
-        if target < infeasible < self.upper:    # just under it, this round will deal with it
+        if target < infeasible < self.upper:    # aim just under the known infeasible optimum
             target = infeasible - least_step(self.problem, infeasible)
         if target - self.step / 3 < cutoff or (
             cutoff == -INFINITY and target < least_value(self.problem)
@@ -137,7 +137,7 @@ cdef class AspirationSearch:
         return target
 
     cdef bint try_target(self, double target) noexcept nogil:
-        """One round. It lowers the upper bound, or else strengthens a part. False if it cannot."""
+        """Run a round, which lowers `upper` or strengthens a part. Return False to give up."""
         cdef double start = work_done(self.problem.clock)
         cdef bint complete = self.load_candidates(target)
         cdef i64 cells = self.bound.table.length
@@ -173,7 +173,7 @@ cdef class AspirationSearch:
         return True
 
     cdef bint raise_level(self) noexcept nogil:
-        """A list was cut short, so the next ones get more nodes and finer tables."""
+        """Give later lists more nodes and finer tables. Return False if that is not possible."""
         cdef i64 cells = 2 * self.bound.table.length
         self.level += 1
         if self.level > MOST_LEVEL or (
@@ -185,7 +185,7 @@ cdef class AspirationSearch:
         return True
 
     cdef bint tighten_relaxation(self) noexcept nogil:
-        """After an infeasible optimum, treat the groups at fault so that it cannot come again."""
+        """Tighten the relaxation of the groups at fault in the infeasible optimum."""
         cdef i64 g, cells = self.bound.table.length
         cdef bint over_limits = False
         self.upper = min(self.upper, above(self.problem, self.knapsack.infeasible_value))
@@ -210,10 +210,10 @@ cdef class AspirationSearch:
         return True
 
     cdef Ending search_candidates(self, double target, bint complete) noexcept nogil:
-        """Search them, with finer tables whenever the search takes longer than its tables did.
+        """Search the candidates, with finer tables whenever the search outlasts their building.
 
-        It is complete once nothing above the target is left to find. Lists that were cut short get
-        one brief search. It reaches its limit when the kind of relaxation has had its time.
+        Return COMPLETE once nothing above the target is left, or after one brief search of lists
+        that were cut short. Return NODE_LIMIT once the kind of relaxation has had its work.
         """
         cdef i64 cells = max(self.bound.table.length, SEARCH_CELLS), length = 0, nodes
         cdef double upper = self.upper, deadline = self.builder.deadline()

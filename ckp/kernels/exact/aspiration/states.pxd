@@ -26,10 +26,10 @@ cdef inline bint comes_first(const State* a, const State* b) noexcept nogil:
 cdef inline i64 merge_states(
     CandidateStore store, State* states, i64 size, i64 grown, i64 item, i64 copies, i64 sure
 ) noexcept nogil:
-    """Merge a list with the states that follow it, which have grown by one lot.
+    """Merge `size` states with the `grown` ones after them, and return the frontier's size.
 
-    A set narrower than `sure` may yet fall short of its compartments' least width, so it stands in
-    for no wider one. Both parts are in order, and as much room again follows. Returns the new size.
+    A set narrower than `sure` may yet fall short of its compartments' least width, so it dominates
+    no wider one. Both parts must be sorted, with as much room again after them.
     """
     cdef State* old = states
     cdef State* new = states + size

@@ -55,7 +55,7 @@ cdef class CandidateStore:
 
 
 cdef inline bint reserve(CandidateStore store, i64 candidates, i64 links) noexcept nogil:
-    """Make room for so many more. That may move the arrays. False if there is no memory."""
+    """Make room for more candidates and links, which may move them. Return False on failure."""
     return (2 * (store.count + candidates) < store.room
             and store.link_count + links <= store.link_room) or store.grow(candidates, links)
 
@@ -72,10 +72,8 @@ cdef inline void append(CandidateStore store, Candidate candidate) noexcept nogi
 
 
 cdef inline void set_count(CandidateStore store, i64 count) noexcept nogil:
-    """Drop the last candidates, or take in those that were written into reserved room."""
     store.count = count
 
 
 cdef inline void rewind(CandidateStore store, i64 count, i64 link_count) noexcept nogil:
-    """Drop all that was added since the store had so many candidates and links."""
     store.count, store.link_count = count, link_count

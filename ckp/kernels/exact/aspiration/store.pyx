@@ -23,7 +23,7 @@ cdef class CandidateStore:
         self.link_handle = problem.memory.handle()
 
     cdef bint grow(self, i64 candidates, i64 links) noexcept nogil:
-        """The candidates have twice the room that they need, which `sort` uses."""
+        """Grow the arrays. The candidates get twice the room that they need, for `sort`."""
         cdef i64 room = max(self.room, 3 * (self.count + candidates) + 2)
         cdef i64 link_room = max(self.link_room, 3 * (self.link_count + links) // 2)
         cdef void* grown = self.problem.memory.grow(
@@ -71,7 +71,7 @@ cdef class CandidateStore:
             memcpy(target, source, count * sizeof(Candidate))
 
     cdef void keep_frontier(self, i64 first) noexcept nogil:
-        """Sort them, and drop each that a like one of no more width matches in value."""
+        """Sort the candidates from `first` on, and keep a frontier for each usage and count."""
         cdef i64 i, kept = first
         cdef Candidate* candidates = self.candidates
         cdef Candidate* last

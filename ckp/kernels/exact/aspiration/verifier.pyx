@@ -1,4 +1,4 @@
-"""What the relaxations leave out: whether a candidate's items split, and a solution's limits hold.
+"""Checks of what the relaxations ignore: that a candidate splits, and a solution keeps its limits.
 
 Candidates are given by their places in the store, because any step here may move the store.
 """
@@ -35,7 +35,7 @@ cdef class Verifier:
         self.failed = False
 
     cdef bint split(self, i64 index) noexcept nogil:
-        """Split a set of items into its compartments, which makes the candidate valid.
+        """Split a candidate's items into its compartments, and return whether that succeeded.
 
         An unverified one must need no more padding than it has counted on.
         """
@@ -69,7 +69,7 @@ cdef class Verifier:
         return True
 
     cdef bint verify(self, i64 index) noexcept nogil:
-        """Make a candidate valid, or else drop it. No item of it may have been barred."""
+        """Try to make a candidate valid. Return False if it does not split or has a barred item."""
         cdef Status status = self.store.candidates[index].status
         cdef bint valid = (self.bound.frontiers.trace(index) if status == UNTRACED
                            else status != UNVERIFIED or self.split(index))
@@ -83,13 +83,13 @@ cdef class Verifier:
         return valid
 
     cdef void begin_solution(self, i64 size) noexcept nogil:
-        """Start to check a solution of so many candidates. `add` each of them."""
+        """Start the check of a solution of `size` candidates, which `add` then takes one by one."""
         memset(self.checking.counts, 0, self.problem.size * sizeof(i64))
         memset(self.checking.groups, 0, (self.problem.free + 1) * sizeof(bint))
         spend(self.problem.clock, 4 * size + (self.problem.size >> 4))
 
     cdef bint add(self, i64 index) noexcept nogil:
-        """False if the candidate does not split, or takes an item beyond its limit."""
+        """Add a candidate to the check. Return False if it does not split or breaks a limit."""
         if (self.store.candidates[index].status == UNTRACED
                 and not self.bound.frontiers.trace(index)):
             self.failed = True
@@ -107,5 +107,5 @@ cdef class Verifier:
         return valid
 
     cdef void keep_faults(self) noexcept nogil:
-        """The solution that was last checked is an infeasible optimum."""
+        """Save the counts and faulty groups of the solution just checked, as `faults`."""
         self.faults, self.checking = self.checking, self.faults

@@ -29,8 +29,8 @@ cdef struct FlipWord:
 
 
 cdef struct LagrangianBound:
-    # A state can gain `multiplier` × its room, `item_price` × the items that it lacks of `count`,
-    # and what the types outside the core may still add.
+    # A bound on a state's gain: `multiplier` × its room, plus `item_price` × the items that it
+    # lacks of `count`, plus what the types outside the core may still add.
     double multiplier, item_price, count, outside
 
 

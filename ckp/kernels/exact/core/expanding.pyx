@@ -32,7 +32,7 @@ cdef class ExpandingCore:
         self.word_handle = problem.memory.handle()
 
     cdef bint solve(self, i64 size, i64 capacity, double cost, double cutoff) noexcept nogil:
-        """Search the first so many types. True if the search was completed.
+        """Solve the knapsack of the first `size` types. Return True if the search was completed.
 
         If it raises `cutoff`, the types' `taken` are the best solution.
         """
@@ -104,7 +104,7 @@ cdef class ExpandingCore:
         return not spend(self.problem.clock, 2)
 
     cdef bint flip(self, i64 s, i64 count) noexcept nogil:
-        """Merge the states with and without one lot. Their widths count from the capacity."""
+        """Merge the states with and without one lot. Their widths are relative to the capacity."""
         cdef i64 size = self.state_count, width = count * self.types[s].width
         cdef Flip* flips = <Flip*>self.problem.memory.grow(
             self.flip_handle, (self.flip_count + 1.0) * sizeof(Flip))
@@ -156,7 +156,7 @@ cdef class ExpandingCore:
         return not spend(self.problem.clock, 10 + 3 * (end - self.states))
 
     cdef bint close_word(self) noexcept nogil:
-        """Once the states' bits of flips are all used, store them and start anew."""
+        """Move the states' bits of flips into `words`, if all the bits are in use."""
         cdef i64 v
         if self.flip_count == 0 or self.flip_count % WORD:
             return True
@@ -172,7 +172,7 @@ cdef class ExpandingCore:
         return True
 
     cdef inline void improve(self, const CoreState* state, Flip extra) noexcept nogil:
-        """Take a state, which fits with one more flip, if that beats the cutoff."""
+        """Make a state plus one flip, which must fit, the best solution if it beats the cutoff."""
         cdef double value = self.greedy.value + state.value
         if extra.count:
             value += extra.count * self.types[extra.place].value
@@ -181,7 +181,7 @@ cdef class ExpandingCore:
             self.best, self.best_flips, self.best_extra = state[0], self.flip_count, extra
 
     cdef void pair(self) noexcept nogil:
-        """Try each type outside the core with the best state that fits beside one of it."""
+        """Pair one copy of each type outside the core with the best state that fits with it."""
         cdef i64 s, sign, low, high, middle
         for s in range(self.size):
             sign = (s >= self.addable) - (s <= self.removable)
@@ -197,7 +197,7 @@ cdef class ExpandingCore:
         spend(self.problem.clock, 10 * self.size)
 
     cdef void bound_by_count(self) noexcept nogil:
-        """If the greedy count is the most that fit, or too few to beat the cutoff, price that."""
+        """Tighten the bound by pricing the most items that fit, or the fewest that can improve."""
         cdef i64 s
         cdef double width, count, value, multiplier, low = 0, high = self.types[0].ratio
         cdef double low_value, high_value, low_width, high_width, item_price = 0, outside = 0, net
@@ -247,7 +247,7 @@ cdef class ExpandingCore:
             self.lagrangian = LagrangianBound(multiplier, item_price, count, outside)
 
     cdef double fill(self, double room, bint by_width) noexcept nogil:
-        """How many items, in the order of `ranked`, stay within so much width or value."""
+        """Return how many items, in the order of `ranked`, stay within `room` of width or value."""
         cdef i64 s
         cdef double size, taken, count = 0
         cdef ItemType* item_type
@@ -263,7 +263,7 @@ cdef class ExpandingCore:
 
     cdef double take_best(self, double multiplier, double count, bint all,
                           double* width) noexcept nogil:
-        """The value of so many items of the highest reduced value: all, or those that gain."""
+        """Return the value of the `count` best items by reduced value. Unless `all`, stop at 0."""
         cdef i64 s
         cdef double taken, value = 0
         cdef ItemType* item_type
@@ -283,7 +283,7 @@ cdef class ExpandingCore:
         return value
 
     cdef void apply_best(self) noexcept nogil:
-        """Turn the greedy solution into the best one."""
+        """Apply the best solution's flips to the types' `taken`."""
         cdef i64 f, earlier = self.best.earlier
         cdef u64 word = self.best.flips
         if self.best_flips < 0:

@@ -16,7 +16,7 @@ from ckp.kernels.support.sort cimport Ranked, rank
 
 
 cdef bint suits_core(Problem problem) noexcept nogil:
-    """Whether the problem is a plain knapsack once it is settled which groups are set up."""
+    """Return whether the problem is a plain knapsack once the set-up groups are chosen."""
     cdef i64 g
     cdef Group* group
     for g in range(problem.free):
@@ -38,7 +38,7 @@ cdef class SetupBranching:
         self.handle = problem.memory.handle()
 
     cdef bint solve(self) noexcept nogil:
-        """Improve the problem's solution. True if it, or the cutoff, is proven optimal."""
+        """Improve the incumbent. Return True if it, or the cutoff, is proven optimal."""
         self.order_slots()
         if not self.list_setups():
             return False
@@ -69,7 +69,7 @@ cdef class SetupBranching:
         return True
 
     cdef void order_slots(self) noexcept nogil:
-        """Items that are alike then follow each other. The sort is stable."""
+        """Sort the profitable slots by falling ratio and then by width, so equal items adjoin."""
         cdef Ranked* ranked = self.problem.ranked
         cdef Slot** unsorted = self.slots
         cdef Slot** by_width = self.slots + self.problem.size
@@ -92,7 +92,7 @@ cdef class SetupBranching:
         spend(self.problem.clock, 20 * size)
 
     cdef bint list_setups(self) noexcept nogil:
-        """The groups whose choice is plainest go first. False if time or memory ran out."""
+        """Order and bound the groups, clearest choice first. Return False if cut short."""
         cdef i64 g, i, r, count = 0, free = self.problem.free
         cdef double away, price = self.linear.multiplier()
         cdef double[MULTIPLIERS] multipliers
@@ -129,7 +129,7 @@ cdef class SetupBranching:
         return True
 
     cdef bint pack(self) noexcept nogil:
-        """Solve the knapsack of the open groups. False if time or memory ran out."""
+        """Solve the knapsack of the open groups. Return False if time or memory ran out."""
         cdef i64 g, i, types = 0, room = self.problem.capacity
         cdef double cost = 0
         cdef Slot* slot

@@ -1,4 +1,4 @@
-"""The single compartments of a group whose profit under some multipliers exceeds a need.
+"""The search for a group's single compartments whose reduced profit exceeds a threshold, `need`.
 
 A compartment's profit is its value, less its items' charges and a multiplier times its width. The
 search is depth first in exact widths, under a scaled table for each item. It serves both to price
@@ -26,7 +26,7 @@ cdef enum:
 
 
 cdef inline i64 taken(CompartmentSearch search, i64 room) noexcept nogil:
-    """The width that is charged to a compartment whose items leave this room."""
+    """Return the width that is charged to a compartment whose items leave this room."""
     return max(occupied(search.group, search.top - room), search.floor)
 
 
@@ -46,10 +46,10 @@ cdef class CompartmentSearch:
 
     cdef bint find(self, i64 g, const CountRange* own, double need, i64 most,
                    PieceList found) noexcept nogil:
-        """Append them all. False if they are more than `most`, or time or memory ran out.
+        """Append the compartments whose profit exceeds `need`. Return False if over `most`.
 
-        With `most` 0, append only ever better ones. `need` then ends as the best profit, if any
-        exceeds it. `noise` is more than rounding can have hidden.
+        It also fails if time or memory runs out. With `most` 0, append only ever better ones, and
+        leave the best profit in `need` if any exceeds it. `noise` bounds the rounding error.
         """
         cdef Group* group = &self.problem.groups[g]
         cdef Slot* slot
@@ -90,7 +90,7 @@ cdef class CompartmentSearch:
         return ending == FINISHED
 
     cdef double fill_linearly(self, double knife, double* count) noexcept nogil:
-        """The linear bound under this multiplier of a knife. It sets `ratio` and `count`."""
+        """Return the linear bound under this multiplier of a knife, and set `ratio` and `count`."""
         cdef i64 i, room = self.top
         cdef ChargedItem* item
         cdef double total = knife * self.knives
@@ -114,7 +114,7 @@ cdef class CompartmentSearch:
                 - self.group.cost)
 
     cdef double choose_multipliers(self) noexcept nogil:
-        """The linear bound. It is convex in a knife's multiplier, so tangents find the best."""
+        """Return the linear bound, minimised over the knife's multiplier by cutting planes."""
         cdef double count, upper = self.fill_linearly(0, &count)
         if count <= self.knives or upper <= self.need:
             return upper
@@ -134,7 +134,7 @@ cdef class CompartmentSearch:
         return upper
 
     cdef void select_items(self, double gap) noexcept nogil:
-        """Each copy of an item that earns less than its width and knife takes that from the gap."""
+        """Cap each item by its reduced profit and the gap, and sort those that remain."""
         cdef i64 i, size = 0
         cdef ChargedItem* item
         cdef double gain
@@ -153,7 +153,7 @@ cdef class CompartmentSearch:
         self.size = size
 
     cdef bint tabulate(self, i64 cells) noexcept nogil:
-        """For each item and room, what it and the later ones can add to a set's profit.
+        """Build a table for each item, which bounds by room what it and later items can add.
 
         The last table charges the compartment's own width, by the room that is left.
         """
@@ -183,7 +183,7 @@ cdef class CompartmentSearch:
         return True
 
     cdef int search(self, i64 g, i64 most, double steps, PieceList found) noexcept nogil:
-        """A set's profit counts all knives as earned, and gives the unused ones back at the end."""
+        """Search depth first. Profits include all knives' multipliers until a set is complete."""
         cdef ItemChoice* node = self.stack
         cdef const ChargedItem* item
         cdef const double* cells

@@ -23,7 +23,7 @@ cdef class Dive:
         rounds.allocate(&self.rest)
 
     cdef void run(self, const OpenRange* own, i64 attempt) noexcept nogil:
-        """Offer the model solutions of this range. Later attempts choose more at random."""
+        """Run one dive in this range of counts. Later attempts choose more at random."""
         cdef OpenRange* rest = &self.rest
         cdef i64 fixed = 0
         self.draws = mixed(attempt)
@@ -44,7 +44,7 @@ cdef class Dive:
         self.model.release()
 
     cdef bint finish(self, double steps) noexcept nogil:
-        """True if no more is to be had from the rest, or there is no time."""
+        """Search the rest exactly for `steps`. Return True if that ended it, or time ran out."""
         cdef OpenRange* rest = &self.rest
         cdef double deadline = work_done(self.problem.clock) + steps
         self.rounds.begin(rest, 10 * FIRST_SLACK * rest.upper)
@@ -70,7 +70,7 @@ cdef class Dive:
         return self.model.fixed.count > before
 
     cdef i64 choose(self, double least, double noise) noexcept nogil:
-        """A compartment that fits, loses little, and has over `least` left in the LP; or -1."""
+        """Return a compartment to fix, which fits and has over `least` left in the LP, or -1."""
         cdef Variable* variables = self.model.simplex.variables + self.model.simplex.height
         cdef i64 k, best = -1
         cdef double score, highest = -1, loss = DIVE_LOSS * (self.rest.upper - self.model.cutoff)

@@ -60,7 +60,7 @@ cdef class Labelling:
         self.done.handle, self.table_handle = memory.handle(), memory.handle()
 
     cdef void track_none(self) noexcept nogil:
-        """But those with a charge, which always are."""
+        """Stop tracking all items, except those with a charge, which are always tracked."""
         memset(self.tracked, 0, self.problem.size * sizeof(bint))
 
     cdef void clear(self) noexcept nogil:
@@ -184,7 +184,7 @@ cdef class Labelling:
         return not spend(self.problem.clock, 6 * count) and self.sort_columns()
 
     cdef bint sort_columns(self) noexcept nogil:
-        """Put the grown labels into their classes as columns, but for those that give way."""
+        """Sort the grown labels that are not dominated into `columns`, by class and deficit."""
         cdef i64 i, k
         cdef Label* column
         self.columns.count = 0
@@ -277,7 +277,7 @@ cdef class Labelling:
                     or work_done(self.problem.clock) + 8 * self.grown.count > self.deadline)
 
     cdef bint keep_frontier(self) noexcept nogil:
-        """Keep those of the grown labels that do not give way. A hash table has the best so far."""
+        """Copy the grown labels that are not dominated to `kept`, using a hash table."""
         cdef i64 i, at, size = 4, count = self.grown.count
         cdef const Label* label
         cdef Label* best
@@ -313,7 +313,7 @@ cdef class Labelling:
         return not spend(self.problem.clock, 15 + (3 + 5 * self.by_width) * count)
 
     cdef bint collect(self, double charge, i64 count) noexcept nogil:
-        """The packings also pay for the compartments that the group could still have."""
+        """Store the waiting labels as packings, charging them for their unused compartments."""
         cdef i64 i, first = self.store.count
         cdef const Label* label
         cdef double deficit
@@ -330,7 +330,7 @@ cdef class Labelling:
         return not self.by_width or self.store.keep_frontier(first)
 
     cdef Label* reserve(self, Labels* labels, i64 more) noexcept nogil:
-        """The place after the last label, with room for so many. NULL if there is no memory."""
+        """Make room for `more` labels, and return where they start, or NULL without memory."""
         labels.labels = <Label*>self.problem.memory.grow(
             labels.handle, <double>(labels.count + more) * sizeof(Label))
         return NULL if labels.labels == NULL else labels.labels + labels.count

@@ -24,5 +24,5 @@ cdef class Master:
 
 
 cdef inline double group_charge(Problem problem, const CountRange* own, i64 g) noexcept nogil:
-    """What each compartment of a group is charged, beside its width and its items."""
+    """Return the charge on each compartment of a group, apart from its width and its items."""
     return own.count_multiplier + own.charges[problem.size + g]

@@ -56,7 +56,7 @@ cdef class Master:
         return True
 
     cdef bint solve(self, CountRange* own, bint roughly) noexcept nogil:
-        """Give a range its multipliers and its bound. False if time or memory ran out.
+        """Compute a range's multipliers and bound. Return False if time or memory ran out.
 
         It ends early at the cutoff, and with `roughly` once the count is plainly not whole.
         """
@@ -103,7 +103,7 @@ cdef class Master:
         return True
 
     cdef void keep_new(self) noexcept nogil:
-        """Keep those of the compartments found since `begin` that are in the LP's solution."""
+        """Save for later LPs the compartments found since `begin` that have been in the basis."""
         cdef i64 k
         for k in range(self.first_new, self.model.pieces.count):
             if self.model.pieces.pieces[k].age < 0:
@@ -111,7 +111,7 @@ cdef class Master:
                     return
 
     cdef void end(self) noexcept nogil:
-        """Keep the compartments that have lately been of use."""
+        """Save for the next call the compartments that have lately been in the basis."""
         cdef i64 k
         cdef ListedPiece* piece
         self.known.clear()
@@ -123,7 +123,7 @@ cdef class Master:
                     return
 
     cdef void read_duals(self, CountRange* own) noexcept nogil:
-        """Only the count has a lower end, so only its multiplier may be negative."""
+        """Copy the duals into a range. Only the count has a lower limit, and may be negative."""
         cdef const double* duals = self.model.simplex.duals
         cdef i64 i, row, size = self.problem.size
         own.width_multiplier = (usable(duals[WIDTH_ROW], 0)

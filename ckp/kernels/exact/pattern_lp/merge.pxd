@@ -5,7 +5,7 @@ from ckp.kernels.support.numbers cimport i64
 
 
 cdef struct Reach:
-    # What some lists together can do with one count.
+    # The least deficit and the range of widths of some lists together, for one count.
     double deficit          # the least; infinite if they cannot
     i64 narrowest, widest
 

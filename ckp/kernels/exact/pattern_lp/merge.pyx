@@ -81,7 +81,7 @@ cdef class ListMerge:
         count_steps(self.problem.clock, added.end - added.first + 6 * high)
 
     cdef bint merge(self, PackingList* grown, PackingList added, const Reach* rest) noexcept nogil:
-        """Add a list to a frontier. What remains must leave the rest a chance."""
+        """Merge a list into a frontier, keeping the packings that `rest` can complete in budget."""
         cdef const CountRange* own = self.range
         cdef Reach[MOST_COUNT + 1] completions
         cdef i64 i, k, n, work, first = self.store.count, size = added.end - added.first
@@ -135,7 +135,7 @@ cdef class ListMerge:
         return True
 
     cdef void join(self, PackingList left, PackingList right) noexcept nogil:
-        """As the left packing narrows, more of the right ones fit beside it."""
+        """Find the best pair of a left and a right packing that fit together, in one pass."""
         cdef const Packing* packings = self.store.packings
         cdef i64[MOST_COUNT + 1] best   # of those, for each count that the knives leave
         cdef i64 i, n, j = right.first, first = -1, second = -1

@@ -30,13 +30,13 @@ cdef class PatternModel:
         self.use_handle = memory.handle()
 
     cdef void start(self, i64 first, i64 end, double cutoff) noexcept nogil:
-        """Turn to these groups, whose solution follows whatever the record holds."""
+        """Select groups `first` to `end`, whose solution will be appended to the record."""
         self.first, self.end, self.cutoff, self.mark = first, end, cutoff, self.problem.length
         self.whole_cutoff = cutoff
         self.counts_free = self.problem.max_pieces != NO_LIMIT
 
     cdef bint lay_out(self) noexcept nogil:
-        """Start an LP with no pieces. False if it would be too large."""
+        """Start an LP with no pieces. Return False if it would be too large."""
         cdef i64 g, i, row = FIRST_GROUP_ROW, height = FIRST_GROUP_ROW, widest = 1
         cdef i64 count = 0, copies = 1, thinnest = NO_LIMIT, capacity = self.problem.capacity
         cdef Group* group
@@ -76,11 +76,11 @@ cdef class PatternModel:
         return True
 
     cdef i64 most_count(self) noexcept nogil:
-        """As `lay_out` has left it."""
+        """Return the most pieces that the count row allows, until its bounds are changed."""
         return self.simplex.variables[COUNT_ROW].high
 
     cdef i64 floor_for(self, i64 count) noexcept nogil:
-        """The room that the other pieces of so many always leave one, or 0 if that is little.
+        """Return the room that `count` - 1 pieces always leave, or 0 if no piece is narrower.
 
         A narrower compartment may as well count as that wide, which tightens the LP.
         """
@@ -89,7 +89,7 @@ cdef class PatternModel:
         return floor if floor > self.narrowest and rest < NO_LIMIT // 2 else 0
 
     cdef void lift(self, i64 floor) noexcept nogil:
-        """Give the LP another floor. The simplex must then start anew."""
+        """Change the floor of the compartments' widths in the LP. The basis must then be reset."""
         cdef i64 k
         cdef Variable* variables = self.simplex.variables
         self.floor = floor
@@ -100,7 +100,7 @@ cdef class PatternModel:
         count_steps(self.problem.clock, 2 * self.pieces.count)
 
     cdef bint list_free_items(self, PieceList target) noexcept nogil:
-        """Add a piece for each of the model's free items. False without memory."""
+        """Append a piece for each of the model's free items. Return False if memory ran out."""
         cdef Group* free = &self.problem.groups[self.problem.free]
         cdef i64 i
         for i in range(free.live if self.end > self.problem.free else 0):
@@ -110,7 +110,7 @@ cdef class PatternModel:
         return True
 
     cdef bint admits(self, PieceList source, i64 index) noexcept nogil:
-        """Whether a piece from an earlier call keeps within this call's caps."""
+        """Return whether a piece from an earlier call keeps within this call's caps."""
         cdef i64 i, row
         for i in range(source.pieces[index].first, source.pieces[index].end):
             row = self.item_rows[source.contents[i].item]
@@ -119,7 +119,7 @@ cdef class PatternModel:
         return source.pieces[index].width <= self.problem.capacity
 
     cdef bint add(self, PieceList source, i64 index, double perturbation) noexcept nogil:
-        """Give a piece a variable, whose profit is higher by a share. False if there is no room."""
+        """Add a piece's column, its profit raised by a share. Return False if memory ran out."""
         cdef ListedPiece* piece = self.pieces.copy(source, index)
         cdef i64 i, copies = 0
         self.uses = <Use*>self.problem.memory.grow(
@@ -153,7 +153,7 @@ cdef class PatternModel:
             self.uses[i].count = 0
 
     cdef i64 fitting(self, i64 k) noexcept nogil:
-        """How many more of a piece the slack has room for."""
+        """Return how many more copies of a piece fit in the rows' slack."""
         cdef Variable* variable = &self.simplex.variables[self.simplex.height + k]
         cdef Entry* entries = self.simplex.entries
         cdef i64 e, amount, count = NO_LIMIT
@@ -175,7 +175,7 @@ cdef class PatternModel:
         self.uses[k].count += count
 
     cdef void round(self) noexcept nogil:
-        """Add the LP's solution, rounded down, to the uses. Then fill up, and offer the result."""
+        """Round the LP's solution down, fill it up greedily, and record it if it is the best."""
         cdef i64 k, best, count = self.pieces.count
         cdef Variable* variables = self.simplex.variables + self.simplex.height
         cdef ListedPiece* pieces = self.pieces.pieces
@@ -201,14 +201,14 @@ cdef class PatternModel:
                 self.pieces.write(k, self.uses[k].count)
 
     cdef void hold(self) noexcept nogil:
-        """Note the problem's room and caps, which `fix` lowers until `release`."""
+        """Save the problem's capacity, piece limit and caps, for `release` to restore."""
         cdef i64 i
         self.capacity, self.max_pieces = self.problem.capacity, self.problem.max_pieces
         for i in range(self.problem.size):
             self.caps[i] = self.problem.slots[i].cap
 
     cdef bint fix(self, i64 k) noexcept nogil:
-        """Make the problem what is left beside a compartment that fits. False without memory."""
+        """Subtract a compartment from the problem's room and caps. Return False without memory."""
         cdef ListedPiece* piece = self.fixed.copy(self.pieces, k)
         cdef Slot* slot
         cdef i64 i
@@ -234,7 +234,7 @@ cdef class PatternModel:
         self.fixed_value, self.cutoff = 0, self.whole_cutoff
 
     cdef bint improves(self, double value) noexcept nogil:
-        """Whether a solution is the best so far. Its pieces must then be written."""
+        """Return whether a value is the best so far. If so, the caller must write its pieces."""
         cdef i64 k
         if not value > self.cutoff:
             return False

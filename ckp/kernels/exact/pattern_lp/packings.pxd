@@ -42,7 +42,7 @@ cdef class PackingStore:
 
 
 cdef inline bint make_room(PackingStore store, i64 packings, i64 links) noexcept nogil:
-    """For so many more. That may move the arrays. False if there is no memory."""
+    """Make room for more packings and links, which may move them. Return False on failure."""
     return (store.count + packings <= store.room
             and store.link_count + links <= store.link_room) or store.grow(packings, links)
 

@@ -35,11 +35,11 @@ cdef class PackingStore:
         return room >= 0
 
     cdef Ranked* order(self, i64 count) noexcept nogil:
-        """Room to sort so many, until the next call. NULL if there is no memory."""
+        """Return a scratch array for sorting, valid until the next call, or NULL without memory."""
         return <Ranked*>self.problem.memory.grow(self.order_handle, <double>count * sizeof(Ranked))
 
     cdef bint keep_frontier(self, i64 first) noexcept nogil:
-        """Of the packings from `first` on, keep those that none of their count beats, by width."""
+        """Reduce the packings from `first` on to a frontier for each count, sorted by width."""
         cdef i64 i, kept = 0, size = self.count - first
         cdef i64[MOST_COUNT + 1] last
         cdef Ranked* order = self.order(size)

@@ -43,17 +43,17 @@ cdef extern from *:
     const double FIRST_DIVE "5e6"
     # To finish a round, a turn may take so many times its work.
     const double ROUND_OVERRUN "2.0"
-    # Each dive in vain adds this to the price of the next one's work.
+    # Each failed dive in a row makes a dive's work count for this share more.
     const double DIVE_BACKOFF "0.15"
 
     # Rounds (rounds.pyx). The first slack is this share of the last call's, or of the bound.
     const double LAST_SLACK_SHARE "0.15"
     const double FIRST_SLACK "1e-5"
-    # Far less than the groups' least deficits would cost the same, so it is this share of them.
+    # It is at least this share of the groups' least deficits, since less would cost as much.
     const double LEAST_DEFICIT_SHARE "0.1"
-    # It grows so that each round takes so many times the last one's work, by a factor between the
-    # least and the fast one. The middle one serves until two rounds are known, and the fast one
-    # after a round of under so many steps.
+    # The slack grows so that each round takes ROUND_WORK_GROWTH times the last one's work, by a
+    # factor from the least to the fast one. SLACK_GROWTH serves until two rounds are known, and the
+    # fast one after a round of under CHEAP_SLACK_ROUND steps.
     const double ROUND_WORK_GROWTH "2.0"
     const double LEAST_SLACK_GROWTH "1.15"
     const double SLACK_GROWTH "1.8"

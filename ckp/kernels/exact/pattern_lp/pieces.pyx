@@ -14,7 +14,7 @@ cdef class PieceList:
         self.count = self.content_count = 0
 
     cdef ListedPiece* open(self, i64 group, i64 width, i64 most_items) noexcept nogil:
-        """Add an empty piece, with room to `put` so many items. NULL if there is no memory."""
+        """Append an empty piece with room for `most_items`. Return it, or NULL without memory."""
         cdef void* pieces = self.problem.memory.grow(
             self.piece_handle, (self.count + 1.0) * sizeof(ListedPiece))
         cdef void* contents = self.problem.memory.grow(
@@ -36,7 +36,7 @@ cdef class PieceList:
         piece.value += count * self.problem.items[item].value
 
     cdef ListedPiece* copy(self, PieceList source, i64 index) noexcept nogil:
-        """Add a piece of another list, at this call's values. NULL if there is no memory."""
+        """Append a piece of another list at this call's values. Return NULL without memory."""
         cdef ListedPiece given = source.pieces[index]
         cdef ListedPiece* piece = self.open(given.group, given.width, given.end - given.first)
         cdef i64 i

@@ -27,7 +27,7 @@ cdef i64 LARGEST_EXACT_WIDTH = 1LL << 53
 
 
 cdef double slack_growth(const OpenRange* own, double work) noexcept nogil:
-    """The work grows as a power of the slack. The last two rounds say which."""
+    """Return the slack's next factor of growth, from a power law fitted to the last two rounds."""
     if work < CHEAP_SLACK_ROUND:
         return FAST_SLACK_GROWTH
     if not (own.last_work and own.slack > own.last_slack):
@@ -61,7 +61,7 @@ cdef class Rounds:
         own.settled = <i64*>self.problem.memory.allocate(self.problem.free, sizeof(i64))
 
     cdef void begin(self, OpenRange* own, double slack) noexcept nogil:
-        """Once the range has its multipliers."""
+        """Reset a range's slack and least deficits, once it has its multipliers."""
         cdef i64 g
         own.slack = max(slack, TOLERANCE * (own.counts.bound + own.counts.noise))
         own.last_slack = own.last_work = own.step = 0
@@ -156,7 +156,7 @@ cdef class Rounds:
 
     cdef i64 list_packings(self, const OpenRange* own, const CountRange* counts,
                            double steps) noexcept nogil:
-        """Fill the lists, of which a solution takes one packing each. Returns how many, or -1."""
+        """Fill the lists, of which a solution takes one packing each. Return how many, or -1."""
         cdef i64 g, first, count = 0
         cdef double slack = own.slack + counts.noise
         self.labelling.clear()
@@ -176,7 +176,7 @@ cdef class Rounds:
         return count if self.list_free_items(counts, &count, slack) else -1
 
     cdef bint list_free_items(self, const CountRange* own, i64* count, double slack) noexcept nogil:
-        """A list for each: its numbers of copies whose deficit is within the slack."""
+        """Add a list for each free item, of its counts whose deficit is within the slack."""
         cdef Group* free = &self.problem.groups[self.problem.free]
         cdef Slot* slot
         cdef i64 i, n, low, high, first
@@ -209,7 +209,7 @@ cdef class Rounds:
         return True
 
     cdef bint is_valid(self, int link) noexcept nogil:
-        """Whether a solution keeps all limits. Those that it breaks are tracked from now on."""
+        """Return whether a solution keeps all limits, and start to track those that it breaks."""
         cdef i64 g, i
         cdef Slot* slot
         cdef bint valid = True
@@ -224,7 +224,7 @@ cdef class Rounds:
         return valid
 
     cdef bint list_pieces(self, const OpenRange* own, double target, i64 most) noexcept nogil:
-        """Give the store all that a solution above the target can hold, if they are so few."""
+        """List the pieces that a solution above the target can hold. Return False if too many."""
         cdef i64 g
         cdef const CountRange* counts = &own.counts
         cdef double slack = counts.bound + 2 * counts.noise - target - self.least_deficit(own)

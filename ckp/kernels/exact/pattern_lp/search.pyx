@@ -32,13 +32,13 @@ cdef class PatternLP:
         self.last_slack = FIRST_SLACK
 
     cdef void forget(self) noexcept nogil:
-        """The problem has been prepared anew."""
+        """Make the next turn start afresh, after the problem has been prepared anew."""
         self.begun = False
 
     cdef bint solve(self, double work) noexcept nogil:
-        """Improve the problem's record. True if it, or the cutoff, is optimal.
+        """Improve the incumbent. Return True if it, or the cutoff, is proven optimal.
 
-        Once it has had so much work, it pauses after the round, and the next turn goes on there.
+        After `work` steps it pauses at the end of the round, and the next turn resumes there.
         """
         cdef i64 end = self.problem.free + 1
         cdef bint proven
@@ -58,7 +58,7 @@ cdef class PatternLP:
         return proven
 
     cdef bint solve_each_group(self) noexcept nogil:
-        """Exactly, since a total within the gap of the optimum might still not beat the cutoff."""
+        """Solve each group alone. No gap is allowed, or the total might miss the cutoff."""
         cdef i64 g
         cdef bint complete = True
         cdef double gap = self.problem.gap
@@ -70,7 +70,7 @@ cdef class PatternLP:
         return complete
 
     cdef bint separable(self) noexcept nogil:
-        """Whether everything fits at once, so that each group can be solved alone."""
+        """Return whether everything fits at once, so that each group can be solved alone."""
         cdef i64 g, width = 0
         cdef Group* group
         for g in range(self.problem.free + 1):
@@ -107,7 +107,7 @@ cdef class PatternLP:
         return False
 
     cdef void take_step(self, OpenRange* own) noexcept nogil:
-        """Listing mostly wins. Branching and diving get a share of the work that it takes."""
+        """Run one dive, or one round of branching or listing, by their shares of the work."""
         cdef double work, start = work_done(self.problem.clock), cutoff = self.model.cutoff
         cdef double share = GAP_DIVE_SHARE if self.problem.gap else DIVE_SHARE
         if self.dived <= share * self.listed and own.counts.high <= MOST_COUNT:

@@ -28,7 +28,7 @@ cdef class PatternTree:
 
     cdef bint search(self, PieceList pieces, const CountRange* own, double target,
                      double steps) noexcept nogil:
-        """Offer the model the best solution of this range, if it beats the target.
+        """Search for the best solution of this range, and record it if it beats the target.
 
         False if that takes more steps, time or memory.
         """
@@ -75,8 +75,7 @@ cdef class PatternTree:
             self.follow(choice, choice.upper, bases + (depth - 1) * height)
 
     cdef bint build(self, PieceList pieces, i64 least_width) noexcept nogil:
-        """Compartments tie in great numbers. Raising each profit by a different share breaks the
-        ties, and keeps every bound valid."""
+        """Build the LP over the pieces. Profits are raised to break ties, so bounds stay valid."""
         cdef i64 k
         if not self.model.lay_out():
             return False
@@ -130,7 +129,7 @@ cdef class PatternTree:
         return self.simplex.solve()
 
     cdef bint choose(self, Branching* choice) noexcept nogil:
-        """Pick a variable to branch on. False if all are fixed."""
+        """Pick a variable to branch on. Return False if all are fixed."""
         cdef Variable* variables = self.simplex.variables
         cdef i64 j, best = -1, height = self.simplex.height
         cdef double x, score, highest = -1

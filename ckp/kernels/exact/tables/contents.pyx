@@ -17,7 +17,7 @@ from ckp.kernels.support.rounding cimport rounding
 
 
 cdef inline double margin_of(const Group* group, double value) noexcept nogil:
-    """More than two sums of the same items can differ by, with or without their compartments.
+    """Return the rounding margin of a sum of a group's items, with or without compartment costs.
 
     Items are of interest only if they pay for those, which limits their negative values.
     """
@@ -47,7 +47,7 @@ cdef class Contents:
             self.rows[g].n = 0
 
     cdef double* table(self, i64 g, i64 n, i64 reserve) noexcept nogil:
-        """The most that the items of n compartments can earn in exactly each width.
+        """Return the most that the items of n compartments can earn in exactly each width.
 
         Rows that must be built are made large enough for `reserve` compartments.
         NULL if there is no memory or time for them.
@@ -179,7 +179,7 @@ cdef class Contents:
         spend(self.problem.clock, work & 1023)
 
     cdef bint write(self, i64 g, i64 n, i64 room, double value) noexcept nogil:
-        """Add to the problem's record n compartments whose items are known to be worth `value`."""
+        """Add n compartments, whose items are known to be worth `value`, to the record."""
         cdef Group* group = &self.problem.groups[g]
         cdef i64 i
         if not self.find(g, n, room, value - 2 * margin_of(group, value), value):

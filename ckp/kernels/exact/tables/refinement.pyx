@@ -117,12 +117,12 @@ cdef class Refinement:
         return True
 
     cdef double* outside(self, i64 n) noexcept nogil:
-        """By width, a bound on what lies beside so many compartments."""
+        """Return the upper table's layer that bounds, by room, what lies beside n compartments."""
         cdef bint counted = self.tables.upper.layers > 1
         return layer(self.tables.upper, self.problem.max_pieces - n if counted else NO_LIMIT)
 
     cdef void list_singles(self, WidthValues known) noexcept nogil:
-        """These are exact, so a wider one that is no better can go."""
+        """Append the choices of one compartment, which are exact, without the dominated ones."""
         cdef const double* outside = self.outside(1) + self.problem.capacity
         cdef GroupChoice* choice = self.choices + self.choice_count
         cdef double highest = 0
@@ -136,7 +136,7 @@ cdef class Refinement:
         self.choice_count = choice - self.choices
 
     cdef bint list_several(self, i64 g, i64 n, WidthValues known) noexcept nogil:
-        """Each is worth the lesser of two bounds: without shared limits, and as one set."""
+        """Append the choices of n compartments, valued by the lesser of the two relaxations."""
         cdef Group* group = &self.problem.groups[g]
         cdef const double* outside = self.outside(n) + self.problem.capacity
         cdef GroupChoice* choice = self.choices + self.choice_count
@@ -165,7 +165,7 @@ cdef class Refinement:
     cdef double* add_single(
         self, i64 start, const GroupChoice* singles, i64 single_count, i64 high
     ) noexcept nogil:
-        """By width up to `high`, the best of each choice from `start` on beside each single one."""
+        """Return the best value by width of a choice from `start` on plus a single compartment."""
         cdef double* before = self.scratch
         cdef double* after = self.scratch + self.problem.capacity + 1
         cdef i64 i, width, low = self.choices[start].width
@@ -211,7 +211,7 @@ cdef class Refinement:
         return True
 
     cdef double choose(self, GroupStage* stage) noexcept nogil:
-        """Make the best choice in the stage's current state. Returns its bound."""
+        """Set `stage.chosen` to the best choice in the stage's state, and return its bound."""
         cdef WidthTable onward = stage[1].onward
         cdef double total, best = layer(onward, stage.pieces)[stage.room]
         cdef i64 i, step = onward.length if onward.layers > 1 else 0

@@ -45,9 +45,9 @@ cdef class RelaxedTables:
         self.piece_handle = problem.memory.handle()
 
     cdef double effort(self, double* fewest) noexcept nogil:
-        """Roughly how many cells `build` will raise. Infinite if the sums would be too long.
+        """Return about how many cells `build` will raise, or infinity if sums would be too long.
 
-        It gets by with the `fewest` if the bounds rule out nearly all compartments.
+        `fewest` gets the number for the case that the bounds rule out nearly all compartments.
         """
         cdef double cells = 0, base = 0, length = self.problem.capacity, widest = 0, additions = 0
         cdef Group* group
@@ -68,7 +68,7 @@ cdef class RelaxedTables:
         return cells + layers * (base + length * (8 + widest / 16))
 
     cdef bint build(self, bint count_pieces) noexcept nogil:
-        """Fill the tables. False if there is no memory or time for them."""
+        """Fill the tables. Return False if time or memory ran out."""
         cdef i64 g, capacity = self.problem.capacity, free = self.problem.free
         cdef double layers = self.problem.max_pieces + 1.0 if count_pieces else 1
         cdef double size = layers * (capacity + 1.0), spare = 0, outside = 0
@@ -226,7 +226,7 @@ cdef class RelaxedTables:
         return True
 
     cdef bint admit(self, double cutoff) noexcept nogil:
-        """Make the upper table hold for every part of a solution worth more than `cutoff`."""
+        """Add the compartments that may be in a solution above `cutoff` to the upper table."""
         cdef i64 i, at, count = 0
         cdef SingleCompartment* piece
         cdef Term* terms = <Term*>(self.pieces + self.piece_count)
@@ -259,7 +259,7 @@ cdef class RelaxedTables:
         return True
 
     cdef bint trace(self) noexcept nogil:
-        """Write the solution of the upper table as the record. False if it breaks a limit."""
+        """Write the upper table's solution as the record. Return False if it breaks a limit."""
         cdef i64 room = self.problem.capacity, pieces = self.upper.layers - 1
         cdef i64 step = pieces > 0, i, g
         cdef double* before

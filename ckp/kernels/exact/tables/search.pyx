@@ -22,7 +22,7 @@ cdef class TableSearch:
         self.refinement = Refinement(problem, self.tables, self.contents)
 
     cdef bint solve(self) noexcept nogil:
-        """Improve the problem's solution. True if it, or the cutoff, is proven optimal."""
+        """Improve the incumbent. Return True if it, or the cutoff, is proven optimal."""
         cdef double upper = 0
         cdef int count_pieces
         cdef bint valid

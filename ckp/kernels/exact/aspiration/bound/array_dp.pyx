@@ -27,7 +27,7 @@ cdef class ArrayProgram:
             self.groups[g].handle = problem.memory.handle()
 
     cdef double effort(self, i64 g) noexcept nogil:
-        """Roughly the work of a group's table. Infinite if it would be too large."""
+        """Return the estimated work of a group's table, or infinity if it would be too large."""
         cdef Group* group = &self.problem.groups[g]
         cdef double passes = 6, length = min(group.most, group.slots.reach)
         cdef double layers = 1 if group.max_items == NO_LIMIT else group.max_items
@@ -40,7 +40,7 @@ cdef class ArrayProgram:
         return (length + 2 * BLOCK) * layers * passes / CELLS_A_STEP
 
     cdef bint solve(self, i64 g) noexcept nogil:
-        """False if time or memory ran out."""
+        """Fill a group's table. Return False if time or memory ran out."""
         cdef Group* group = &self.problem.groups[g]
         cdef GroupArray* own = &self.groups[g]
         cdef Slot* slot
@@ -107,7 +107,7 @@ cdef class ArrayProgram:
         spend(self.problem.clock, work)
 
     cdef i64 content(self, i64 g, i64 width) noexcept nogil:
-        """The cell with the best items for a compartment of this width, or -1 for none."""
+        """Return the cell with the best items for a compartment of this width, or -1."""
         cdef Group* group = &self.problem.groups[g]
         cdef double* cells = layer(self.groups[g].table, NO_LIMIT)
         cdef i64 i, best = width - group.loss, end = self.groups[g].table.length
@@ -119,7 +119,7 @@ cdef class ArrayProgram:
         return best if max(group.least, group.slots.narrowest) <= best < end else -1
 
     cdef void raise_values(self, i64 g, double* values) noexcept nogil:
-        """Raise an array over compartments' widths to the net values of this group's."""
+        """Raise `values`, indexed by width, to the net values of this group's compartments."""
         cdef Group* group = &self.problem.groups[g]
         cdef double* cells = layer(self.groups[g].table, NO_LIMIT)
         cdef i64 first = max(group.least, group.slots.narrowest), end = self.groups[g].table.length
@@ -138,7 +138,7 @@ cdef class ArrayProgram:
             layer(self.groups[g].table, NO_LIMIT)[cell] - self.problem.groups[g].cost == value)
 
     cdef i64 trace(self, i64 g, i64 width) noexcept nogil:
-        """A link to the items of the best compartment of this width, or END if the clock stops.
+        """Return a link to the items of this width's best compartment, or END if cut short.
 
         The search is depth first, and the table leaves it few dead ends.
         """

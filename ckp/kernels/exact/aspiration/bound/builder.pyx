@@ -20,7 +20,7 @@ from ckp.kernels.support.clock cimport work_done
 
 
 cdef inline bint has_low_limits(const Group* group) noexcept nogil:
-    """Whether its average item runs out before it fills a compartment."""
+    """Return whether the copies of the group's average item cannot fill a compartment."""
     return group.count and group.slots.reach < <double>group.live * group.most
 
 
@@ -50,7 +50,7 @@ cdef class BoundBuilder:
         return self.rebuild()
 
     cdef bint refine(self) noexcept nogil:
-        """Give the bound as many cells as its work allows, which grows with their square."""
+        """Rebuild the bound with more cells, as far as its work, quadratic in them, allows."""
         cdef i64 g, cells = FINE_CELLS
         cdef double passes = 1
         for g in range(self.problem.free):
@@ -66,13 +66,13 @@ cdef class BoundBuilder:
         return self.bound.build(cells, self.bound.table.multiplier)
 
     cdef bint enforce_limits(self, const i64* counts) noexcept nogil:
-        """Rule out a solution that has these counts, of which some are over their limits."""
+        """Price the limits that `counts` breaks, or else switch their groups to the surrogate."""
         if self.price_excess(counts):
             return self.bound.combine(self.bound.table.multiplier)
         return self.use_surrogate() and self.rebuild()
 
     cdef double deadline(self) noexcept nogil:
-        """The work by which the current kind is given up."""
+        """Return the counted work at which the current kind of relaxation is given up."""
         cdef int kind = self.kind()
         if kind == LIMITS_RELAXED:
             return INFINITY
@@ -90,7 +90,7 @@ cdef class BoundBuilder:
         return self.rebuild()
 
     cdef void learn(self, double weight) noexcept nogil:
-        """Note what the current kind has taken, times a weight for one that was given up."""
+        """Update the current kind's average effort with `weight` times the work that it took."""
         cdef int kind = self.kind()
         cdef double now = work_done(self.problem.clock)
         self.efforts[kind] += LEARNING_RATE * (weight * (now - self.since) - self.efforts[kind])
@@ -113,7 +113,7 @@ cdef class BoundBuilder:
         return LIMITS_RELAXED
 
     cdef bint rebuild(self) noexcept nogil:
-        """Start from the frontiers. Groups that multipliers do not suit get the surrogate."""
+        """Rebuild the frontiers and the bound, with the surrogate where multipliers do not suit."""
         while (self.frontiers.build(not self.ruled)
                and self.bound.build(FIRST_CELLS, self.linear.multiplier())):
             if self.bound.upper == -INFINITY:
@@ -127,7 +127,7 @@ cdef class BoundBuilder:
         return False
 
     cdef bint correct_capacity_multiplier(self) noexcept nogil:
-        """Where the number of compartments is all but fixed, width earns more than in the LP."""
+        """Try the table's slope as the capacity's multiplier, and keep it if the bound gains."""
         cdef double first = self.bound.upper, multiplier = self.bound.table.multiplier
         cdef double slope = self.bound.slope(), gap = first - max(self.problem.cutoff, 0)
         if fabs(slope - multiplier) <= CONVERGED_GAIN * multiplier or first <= self.problem.cutoff:
@@ -136,7 +136,7 @@ cdef class BoundBuilder:
             self.bound.upper < first - WORTHWHILE_GAIN * gap or self.bound.combine(multiplier))
 
     cdef bint optimise_multipliers(self) noexcept nogil:
-        """Price the limits that the bound's solution breaks. False if the surrogate is better."""
+        """Price the limits that the bound's solution breaks. Return False to use the surrogate."""
         cdef i64 failures = 0
         cdef double best = INFINITY, lowest, cutoff = self.problem.cutoff, linear = self.first_upper
         cdef double gap = linear - cutoff
@@ -165,7 +165,7 @@ cdef class BoundBuilder:
         return self.bound.upper <= best or self.move_multipliers(0)
 
     cdef bint price_excess(self, const i64* counts) noexcept nogil:
-        """Give a multiplier to each item that is over its cap. False if they are too many."""
+        """Give each item over its cap a multiplier. Return False if there are too many."""
         cdef i64 g, i
         cdef Group* group
         cdef bint few = not self.insisting and self.favours_surrogate()
@@ -189,7 +189,7 @@ cdef class BoundBuilder:
         return self.bound.combine(self.bound.table.multiplier)
 
     cdef bint use_surrogate(self) noexcept nogil:
-        """Give up the multipliers for the surrogate, where needed. False if no group changes."""
+        """Replace the multipliers by the surrogate relaxation. Return whether any group changed."""
         cdef i64 g
         cdef bint changed = False
         cdef Group* group

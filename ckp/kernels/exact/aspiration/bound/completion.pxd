@@ -12,14 +12,14 @@ cdef struct ItemTotals:
 
 
 cdef struct CountBound:
-    # On so many compartments of a group.
+    # The bound on one number of a group's compartments.
     Gains gains
     double upper        # on every solution that has them
     bint surrogate      # at their best, they are bounded more tightly as one set than one by one
 
 
 cdef struct GroupBound:
-    # On one group, or on the common frontier.
+    # The bound on one group, or on the common frontier.
     bint limits_relaxed     # each compartment is bounded as if it had the items' limits to itself
     i64 most                # of its counts: 1 if its limits are relaxed, and 0 if it is of no use
     CountBound* counts      # from one compartment up
@@ -74,14 +74,14 @@ cdef class CompletionBound:
 cdef inline double completion(
     CompletionBound bound, const ScaledTable* table, i64 width, i64 pieces
 ) noexcept nogil:
-    """A bound on the rest of a solution, a part of which takes so much. That part must fit."""
+    """Return the bound on the rest of a solution, beside a part of this size, which must fit."""
     return bound.fixed + value_within(table, bound.room - width, bound.pieces - pieces)
 
 
 cdef inline i64 least_width(
     CompletionBound bound, i64 g, i64 n, i64 width, i64 widest, double value
 ) noexcept nogil:
-    """From `width` to `widest`, the least in which n compartments may have this value, or -1."""
+    """Return the least width up to `widest` in which n compartments may have this value, or -1."""
     cdef Gains* gains = &bound.groups[g].counts[n - 1].gains
     cdef i64 last, shift = bound.table.shift
     widest = min(widest, bound.room)
@@ -96,7 +96,7 @@ cdef inline i64 least_width(
 
 
 cdef inline i64 least_content(const Group* group, i64 n) noexcept nogil:
-    """The least total width of the items in n compartments, of which no two are better merged."""
+    """Return the least total width of the items in n compartments of which no two would merge."""
     if n > 1 and group.max_items == NO_LIMIT and group.cost >= 0:
         return max(n * shortest(group), times(n, group.most) // 2 + 1)
     return n * shortest(group)
@@ -106,7 +106,7 @@ cdef inline bint find_range(
     CompletionBound bound, WidthRange* found, const Group* group, i64 n, i64 low, i64 high,
     double multiplier
 ) noexcept nogil:
-    """Of n compartments whose items are `low` to `high` wide. False if they do not fit."""
+    """Fill `found` for n compartments with items `low` to `high` wide. Return whether they fit."""
     cdef i64 padded = times(n, group.least), losses = times(n, group.loss)
     high = min(high, bound.room - losses)
     if low > high or padded + losses > bound.room:

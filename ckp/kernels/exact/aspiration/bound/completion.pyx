@@ -24,7 +24,7 @@ from ckp.kernels.support.rounding cimport rounding
 
 
 cdef double marginal_ratio(const Group* group) noexcept nogil:
-    """What a little more width earns in a compartment: the slope of value over the best items.
+    """Return a multiplier of width for a group: the least-squares slope over its best items.
 
     Any multiplier is valid. This one is kept under the ratio at which a compartment fills up, so
     that the tables' numbers are no larger than the values themselves.
@@ -66,7 +66,7 @@ cdef bint has_penalties(Problem problem, const Group* group) noexcept nogil:
 
 
 cdef inline bint has_relaxed_frontier(CompletionBound bound, i64 g) noexcept nogil:
-    """Whether g stands for compartments with relaxed limits that have a frontier of their own."""
+    """Return whether group g has relaxed limits and a frontier of its own."""
     return (bound.groups[g].limits_relaxed and bound.groups[g].most
             and not bound.frontiers.groups[g].merged)
 
@@ -88,7 +88,7 @@ cdef class CompletionBound:
         self.groups[g].limits_relaxed = relaxed
 
     cdef bint build(self, i64 cells, double multiplier) noexcept nogil:
-        """Bound the prepared problem from its frontiers. False if time or memory ran out."""
+        """Build the bound from the frontiers. Return False if time or memory ran out."""
         cdef i64 g
         self.demanded = demanded_of(self.problem, &self.problem.groups[self.problem.free])
         self.room = self.problem.capacity - self.demanded.width
@@ -104,7 +104,7 @@ cdef class CompletionBound:
         return self.combine(multiplier)
 
     cdef bint combine(self, double multiplier) noexcept nogil:
-        """The last step of `build`, which alone depends on multipliers: all in one table."""
+        """Combine all groups in one table. Only this step of `build` depends on the multipliers."""
         cdef i64 g
         cdef double steepest = 0
         cdef GroupBound* own
@@ -149,7 +149,7 @@ cdef class CompletionBound:
                 spend(self.problem.clock, last >> 3)
 
     cdef bint trace(self, i64* counts) noexcept nogil:
-        """Count the items whose limits are relaxed in the table's own best solution."""
+        """Add to `counts` the items with relaxed limits in the table's own best solution."""
         cdef i64 g, j, at, best_group = 0, best_span = 0, cell = self.table.length - 1
         cdef i64 pieces = self.table.layers - 1, step = pieces > 0, shift = self.table.shift
         cdef double best
@@ -177,7 +177,7 @@ cdef class CompletionBound:
         return True
 
     cdef double slope(self) noexcept nogil:
-        """What the last few cells of room earn for each width, going by the table."""
+        """Return the marginal value of width, estimated from the table's last cells."""
         cdef i64 last = self.table.length - 1, back = min(2, last)
         cdef double* cells = layer_of(&self.table, NO_LIMIT)
         if self.table.shift == 0 or not cells[last - back] > -INFINITY:
@@ -188,7 +188,7 @@ cdef class CompletionBound:
     # The steps of `build`
 
     cdef bint choose_shapes(self, i64 cells) noexcept nogil:
-        """No cell is wider than a piece that repeats, so that adding one always moves on."""
+        """Choose the tables' shapes. No cell may be wider than a piece that repeats."""
         cdef i64 g, i, top, narrowest = NO_LIMIT
         cdef Group* group = &self.problem.groups[self.problem.free]
         cdef GroupBound* own = &self.groups[self.problem.free]
@@ -217,7 +217,7 @@ cdef class CompletionBound:
         return self.table.length <= max(cells, MOST_BOUND_CELLS)
 
     cdef bint lay_out(self) noexcept nogil:
-        """Find memory for every table."""
+        """Allocate all the tables in one buffer. Return False if memory ran out."""
         cdef i64 g, n, length = self.table.length, whole = extent(&self.table), largest = whole
         cdef i64 header = sizeof(CountBound) // sizeof(double) + 1
         cdef double size = whole + length
@@ -282,7 +282,7 @@ cdef class CompletionBound:
         return True
 
     cdef void cap_by_linear_bound(self, i64 g) noexcept nogil:
-        """Each lot may gain a cell by rounding, so with many the fractional knapsack is tighter."""
+        """Cap `sums` by the fractional knapsack, which is tighter where many lots are rounded."""
         cdef Group* group = &self.problem.groups[g]
         cdef ScaledTable sums = self.groups[g].sums
         cdef const Slot* slot = group.slots
@@ -305,7 +305,7 @@ cdef class CompletionBound:
         count_steps(self.problem.clock, sums.length + (extent(&sums) >> 2))
 
     cdef bint merge_frontiers(self) noexcept nogil:
-        """Groups with relaxed limits and no multipliers need not be told apart."""
+        """Merge the groups with relaxed limits and no multipliers into the common frontier."""
         cdef i64 g
         for g in range(self.problem.free):
             if not self.frontiers.arrange(
@@ -315,7 +315,7 @@ cdef class CompletionBound:
         return self.frontiers.merge()
 
     cdef void find_gains(self, i64 g) noexcept nogil:
-        """n compartments are worth no more than n - 1 and a single one, nor than one set is."""
+        """Bound n compartments by the lesser of n - 1 plus a single one, and the surrogate."""
         cdef GroupBound* own = &self.groups[g]
         cdef Gains* single = &own.counts.gains
         cdef Gains* gains = single
@@ -383,7 +383,7 @@ cdef class CompletionBound:
                 self.convolution.add_once(table, self.spare, n)
 
     cdef void add_relaxed_groups(self) noexcept nogil:
-        """It leaves the table without them in `spare`, for `trace`."""
+        """Add the groups with relaxed limits. `spare` keeps the table without them, for `trace`."""
         cdef i64 g
         copy_cells(self.spare, &self.table)
         for g in range(self.problem.free + 1):
@@ -415,7 +415,7 @@ cdef class CompletionBound:
             copy_cells(other, &table)
 
     cdef void add_demanded_groups(self) noexcept nogil:
-        """A demanded group is outside every group but itself. Any other is outside itself too."""
+        """Add the demanded groups. A group's `outside` leaves it out only if it is demanded."""
         cdef i64 g, other
         cdef GroupBound* own
         cdef double* cells

@@ -22,7 +22,7 @@ cdef class Convolution:
         self.handle = problem.memory.handle()
 
     cdef bint reserve(self, i64 length) noexcept nogil:
-        """Make room for tables of this length. False if there is no memory."""
+        """Make room for tables of this length. Return False if memory ran out."""
         if length <= self.length:
             return True
         cdef double* cells = <double*>self.problem.memory.grow(
@@ -39,7 +39,7 @@ cdef class Convolution:
         return True
 
     cdef void choose(self, const ScaledTable* table, const Gains* gains) noexcept nogil:
-        """A term is of no use unless it beats every shorter one that leaves the rest empty."""
+        """Choose as terms the gains that beat every shorter one with the rest left empty."""
         cdef i64 j, count = 0
         cdef double net, step = cell_price(table), best = -INFINITY
         for j in range(gains.low, gains.high + 1):
@@ -51,7 +51,7 @@ cdef class Convolution:
         spend(self.problem.clock, 2 + (max(gains.high - gains.low, 0) >> 1))
 
     cdef void divide(self, i64 count) noexcept nogil:
-        """Many terms go in a sweep for each remainder by LANES, whose loads are then aligned."""
+        """Divide many terms into sweeps by their remainder modulo LANES, to align the loads."""
         cdef i64 i, sweep, at = 0, mask = LANES - 1 if count > MANY_TERMS else 0
         self.sweeps = mask + 1
         for sweep in range(self.sweeps):
@@ -71,7 +71,7 @@ cdef class Convolution:
     cdef void apply(
         self, double* target, i64 length, const double* source, i64 size
     ) noexcept nogil:
-        """Raise `target` by each of the terms from each of so many cells of `source`."""
+        """Raise `target` to the convolution of the terms with `size` cells of `source`."""
         cdef i64 sweep
         if not self.starts[self.sweeps] or spend(self.problem.clock, size // CELLS_A_STEP):
             return
@@ -84,7 +84,7 @@ cdef class Convolution:
     cdef void sweep(
         self, double* target, i64 length, i64 size, const Term* first, const Term* last
     ) noexcept nogil:
-        """Each block takes the terms that reach it from within the source."""
+        """Apply one sweep's terms to `target`, a block of cells at a time."""
         cdef const Term* end = first
         cdef i64 at = first.cells if first < last else length
         while at < length and not spend(self.problem.clock, 3 + ((end - first) >> 1)):
@@ -102,14 +102,14 @@ cdef class Convolution:
 
     cdef void add_once(self, const ScaledTable* table, const double* source,
                        i64 pieces) noexcept nogil:
-        """Let the table hold a solution of `source` plus one term, of so many pieces."""
+        """Raise the table to `source` plus one term, which counts as `pieces` pieces."""
         cdef i64 k, n = table.length
         pieces = pieces if table.layers > 1 else 0
         for k in range(pieces, table.layers):
             self.apply(table.cells + k * n, n, source + (k - pieces) * n, n)
 
     cdef void add_freely(self, const ScaledTable* table) noexcept nogil:
-        """Let the table hold any number of terms, each of one piece and at least one cell."""
+        """Add any number of terms to the table. Each is one piece, and spans at least one cell."""
         cdef i64 sweep, n = table.length
         cdef Term* term
         cdef Term* last

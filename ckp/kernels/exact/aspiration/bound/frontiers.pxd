@@ -47,7 +47,7 @@ cdef class Frontiers:
 
 
 cdef inline bint repeats_freely(Frontiers frontiers, const Slot* slot) noexcept nogil:
-    """Whether a free item is on the common frontier: its cap cannot bind, and it is not tiny."""
+    """Return whether a free item joins the common frontier: it is not tiny, and has no real cap."""
     return frontiers.with_free and slot.width > frontiers.problem.capacity >> 6 and (
         slot.cap >= frontiers.problem.max_pieces
         or (slot.cap + 1) * slot.width > frontiers.problem.capacity)

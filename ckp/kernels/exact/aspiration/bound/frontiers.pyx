@@ -34,7 +34,7 @@ cdef class Frontiers:
             self.groups[g] = Frontier(0, 0, True, False, False, 0)
 
     cdef bint build(self, bint with_free) noexcept nogil:
-        """Start the store anew with all groups. False if time or memory ran out."""
+        """Empty the store and build every frontier. Return False if time or memory ran out."""
         cdef i64 g
         self.count = self.link_count = 0
         self.with_free, self.stale = with_free, True
@@ -67,7 +67,7 @@ cdef class Frontiers:
         rewind(self.store, self.count, self.link_count)
 
     cdef bint arrange(self, i64 g, bint merged) noexcept nogil:
-        """Make a group part of the common frontier, or see that it has its own."""
+        """Assign a group to the common frontier if `merged`, or else give it one of its own."""
         cdef Frontier* own = &self.groups[g]
         self.stale |= own.merged != merged
         own.merged = merged
@@ -102,11 +102,11 @@ cdef class Frontiers:
         return True
 
     cdef void forget_common(self) noexcept nogil:
-        """The free items have changed."""
+        """Mark the common frontier as out of date, after the free items have changed."""
         self.stale = True
 
     cdef bint thin(self, i64 g, i64 shift, double multiplier) noexcept nogil:
-        """Keep only a group's best compartment in each cell. Bounds no longer hold after that."""
+        """Keep only a group's best compartment in each cell, which invalidates later bounds."""
         cdef Frontier* own = &self.groups[g]
         if not self.arrange(g, False):
             return False
@@ -126,7 +126,7 @@ cdef class Frontiers:
     cdef void reduce(
         self, const ScaledTable* rest, i64 room, i64 pieces, double need
     ) noexcept nogil:
-        """Keep only the part of the common frontier that exceeds `need` beside the rest."""
+        """Drop the common frontier's compartments that, plus `rest`, do not exceed `need`."""
         cdef Frontier* own = &self.groups[self.problem.free]
         self.reopen()
         if self.copy_promising(self.problem.free, rest, room, pieces, need):
@@ -136,7 +136,7 @@ cdef class Frontiers:
     cdef void note_gains(
         self, i64 g, const ScaledTable* table, Gains* gains, i64 room
     ) noexcept nogil:
-        """The compartments of one cell are noted together."""
+        """Record in `gains` the best compartment of a frontier in each cell of the table."""
         cdef const Candidate* each = self.store.candidates + self.groups[g].first
         cdef const Candidate* end = self.store.candidates + self.groups[g].end
         cdef i64 first, last, mask = (<i64>1 << table.shift) - 1
@@ -152,7 +152,7 @@ cdef class Frontiers:
     cdef bint copy_promising(
         self, i64 g, const ScaledTable* rest, i64 room, i64 pieces, double need
     ) noexcept nogil:
-        """Append the compartments that exceed `need` beside the rest. False without memory."""
+        """Append the compartments that, plus `rest`, exceed `need`. Return False without memory."""
         cdef Frontier* own = &self.groups[g]
         cdef const double* cells = layer_of(rest, pieces - 1)
         cdef i64 i, left, shift = rest.shift
@@ -168,7 +168,7 @@ cdef class Frontiers:
         return True
 
     cdef i64 best_between(self, i64 g, i64 narrowest, i64 widest, double multiplier) noexcept nogil:
-        """A link to the items of such a compartment with the best gain, or END."""
+        """Return a link to the items of the compartment of best gain in these widths, or END."""
         cdef Candidate* each = self.store.candidates
         cdef i64 middle, low = self.groups[g].first, high = self.groups[g].end, found = -1
         cdef double best = -INFINITY
@@ -185,7 +185,7 @@ cdef class Frontiers:
         return self.store.candidates[found].link
 
     cdef bint trace(self, i64 index) noexcept nogil:
-        """Find the group and the items of a compartment from an array. False if the clock stops."""
+        """Find the group and items of a compartment from an array. Return False if cut short."""
         cdef Candidate found = self.store.candidates[index]
         cdef i64 g = max(found.group, 0)
         # The frontier's value is a copy of an array's, so the two are equal bit for bit.

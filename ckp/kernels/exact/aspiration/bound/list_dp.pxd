@@ -54,5 +54,5 @@ cdef class ListProgram:
 
 
 cdef inline bint binds(const Group* group, const Slot* slot) noexcept nogil:
-    """Whether one compartment could hold more of an item than its cap."""
+    """Return whether one compartment could hold more of an item than its cap."""
     return slot.cap < group.max_items and (slot.cap + 1) * slot.width <= group.most

@@ -39,7 +39,7 @@ cdef class ListProgram:
         self.bucket_handle = problem.memory.handle()
 
     cdef bint solve(self, i64 g, double work) noexcept nogil:
-        """Append the frontier, by rising width. False if that takes more work or memory."""
+        """Append a group's frontier to the store. Return False if work or memory ran out."""
         self.group = &self.problem.groups[g]
         self.deadline = work_done(self.problem.clock) + work
         self.counted = self.group.max_items <= MOST_KNIVES
@@ -107,7 +107,7 @@ cdef class ListProgram:
         return True
 
     cdef bint fill_buckets(self) noexcept nogil:
-        """Put the starts into buckets, which are so narrow that any item leads to a later one."""
+        """Put the start states into buckets, so narrow that adding an item leads to a later one."""
         cdef i64 i, b, top = self.group.most, layers = self.knives + 1 if self.counted else 1
         cdef i64 wanted = BUCKETS_AN_ITEM * self.unlimited_count + self.start_count
         cdef State* start
@@ -137,7 +137,7 @@ cdef class ListProgram:
         return not self.is_late(self.start_count + (self.bucket_count >> 1))
 
     cdef inline int order(self, int at) noexcept nogil:
-        """Relink a bucket by rising width, the best first, without the states that are beaten."""
+        """Sort a bucket's list by width, dropping the dominated states, and return its head."""
         cdef PendingState* pending = self.pending
         cdef int later, first = NO_INDEX
         cdef int* place
@@ -194,7 +194,7 @@ cdef class ListProgram:
         return not spend(self.problem.clock, steps)
 
     cdef inline i64 extend(self, const PendingState* state) noexcept nogil:
-        """Put a state's successors into their buckets. Returns the work, or -1 for no memory."""
+        """Put a state's successors into their buckets. Return the work, or -1 without memory."""
         cdef i64 b, width, first = max(state.last_item, 0), k = first, before = self.count
         cdef i64 space = self.group.most - state.width, sure = shortest(self.group)
         cdef double value

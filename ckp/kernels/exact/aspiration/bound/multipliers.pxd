@@ -40,5 +40,5 @@ cdef class LimitMultipliers:
 
 
 cdef inline double unused_refund(const Multiplier* multiplier, u64 allowance) noexcept nogil:
-    """The refund on the copies that a solution leaves unused, which is no part of its value."""
+    """Return the refund on the copies that a solution leaves unused."""
     return multiplier.amount * <i64>((allowance & multiplier.field) >> multiplier.shift)

@@ -26,7 +26,7 @@ cdef class LimitMultipliers:
         memset(self.units, 0, problem.size * sizeof(u64))
 
     cdef void clear(self) noexcept nogil:
-        """Give the items their own values back."""
+        """Remove all multipliers, and restore the items' own values."""
         cdef i64 m
         for m in range(self.count):
             set_charge(self.problem, self.entries[m].slot, 0)
@@ -35,7 +35,7 @@ cdef class LimitMultipliers:
         self.refund = 0
 
     cdef bint add(self, i64 item, double amount) noexcept nogil:
-        """Give an item a multiplier to `move` from, unless it has one. False if none fits."""
+        """Give an item a multiplier, unless it has one. Return False if there is no room for it."""
         cdef i64 g = self.problem.items[item].group
         cdef Slot* slot = self.problem.groups[g].slots
         cdef int bits = 1
@@ -64,14 +64,14 @@ cdef class LimitMultipliers:
         return False
 
     cdef i64* begin_trial(self) noexcept nogil:
-        """A cleared row for a solution's counts. Once all are taken, the last is reused."""
+        """Return a zeroed row for a trial solution's counts. The last row is reused when full."""
         self.trials = min(self.trials, MOST_TRIALS - 1)
         cdef i64* counts = self.counts + self.trials * self.problem.size
         memset(counts, 0, self.problem.size * sizeof(i64))
         return counts
 
     cdef void end_trial(self, double bound) noexcept nogil:
-        """That solution gives this bound under the present multipliers."""
+        """Record the trial solution's true value, from the bound that it gave."""
         cdef i64* counts = self.counts + self.trials * self.problem.size
         cdef i64 m
         cdef double cost
@@ -84,7 +84,7 @@ cdef class LimitMultipliers:
             self.values[1], self.trials = self.problem.worth(&cost), 2
 
     cdef double solve_master(self) noexcept nogil:
-        """Solve the LP. No multipliers can bring the bound under its value."""
+        """Solve the LP over the trials, and return its value, which no multipliers can beat."""
         cdef i64 s, m
         cdef i64* counts
         if not self.simplex.reset(self.count + 1):
@@ -112,7 +112,7 @@ cdef class LimitMultipliers:
             self.entries[m].best = self.entries[m].amount
 
     cdef void move(self, double radius) noexcept nogil:
-        """Go from the best ones towards the LP's duals, changing no refund by over `radius`."""
+        """Move from the best multipliers towards the duals, changing no refund by over `radius`."""
         cdef i64 m
         cdef Multiplier* own
         cdef double step

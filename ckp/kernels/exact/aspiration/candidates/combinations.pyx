@@ -26,7 +26,7 @@ cdef class Combinations:
 
     cdef bint extend(self, i64 g, i64 first, i64 most, double target,
                      i64 node_limit) noexcept nogil:
-        """Add combinations of up to `most` of the candidates from `first` on. False if cut short.
+        """Append combinations of the candidates from `first` on. Return False if cut short.
 
         The completion bound holds for any part of a solution, so every part must pass it.
         """
@@ -91,7 +91,7 @@ cdef class Combinations:
                 top += 1
 
     cdef inline bint count_items(self, i64 at, i64 sign) noexcept nogil:
-        """Count a compartment's items in or out. False if one is then over its limit."""
+        """Add or remove a compartment's items in `used`. Return whether they keep their limits."""
         cdef bint within = True
         cdef i64 item
         while at != END:

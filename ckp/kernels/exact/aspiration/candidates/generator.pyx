@@ -35,13 +35,13 @@ cdef class CandidateGenerator:
             self.choices[g] = ListingChoice(False, 0)
 
     cdef void begin(self) noexcept nogil:
-        """Start on new values."""
+        """Allow unverified candidates in every group again, for a new turn."""
         cdef i64 g
         for g in range(self.problem.free):
             self.choices[g].verified_only = False
 
     cdef void reset(self, i64 node_limit, i64 cells) noexcept nogil:
-        """The bound has changed. From now on a list may take so many nodes, on so fine tables."""
+        """Set the nodes and the cells that a list may use, after the bound has changed."""
         self.node_limit = node_limit
         self.item_sets.reset(node_limit, cells)
 
@@ -49,11 +49,11 @@ cdef class CandidateGenerator:
         self.choices[g].verified_only = not allowed
 
     cdef void prefer_item_sets(self, i64 g, bint preferred) noexcept nogil:
-        """To combinations, in a group's next few lists."""
+        """Set whether a group's next few lists try sets of items before combinations."""
         self.choices[g].item_set_lists = ITEM_SET_LISTS if preferred else 0
 
     cdef bint generate(self, double target) noexcept nogil:
-        """List the classes for solutions worth more than `target`. False if one was cut short."""
+        """List the classes for solutions above `target`. Return False if a list was cut short."""
         cdef i64 i
         target -= self.bound.noise
         self.bound.frontiers.reopen()
@@ -69,12 +69,12 @@ cdef class CandidateGenerator:
         return complete
 
     cdef void add_class(self, CandidateClass added) noexcept nogil:
-        """Its candidates are sorted. An empty class is kept only where it has an effect."""
+        """Append a class of sorted candidates, unless it is empty and has no effect."""
         self.classes[self.class_count] = added
         self.class_count += added.demanded or added.first < added.end or added.multiplier >= 0
 
     cdef bint list_relaxed_groups(self, double target) noexcept nogil:
-        """Single compartments that repeat: a class for each multiplier, and one for the rest.
+        """List the compartments that repeat, in a class for each multiplier and one for the rest.
 
         A compartment goes with the last multiplier whose item it holds.
         """
@@ -106,7 +106,7 @@ cdef class CandidateGenerator:
             g, &self.bound.table, self.bound.room, self.bound.pieces, target - self.bound.fixed)
 
     cdef bint list_group(self, i64 g, double target) noexcept nogil:
-        """One class, whose candidates each stand for all of the group's compartments.
+        """List a group's class, in which each candidate stands for all of its compartments.
 
         Unverified ones are few, and mostly do split where the surrogate is the tighter bound.
         """
@@ -139,7 +139,7 @@ cdef class CandidateGenerator:
         return complete
 
     cdef bint list_exhaustively(self, i64 g, i64 n, double target) noexcept nogil:
-        """Combinations need no splitting, so they go first unless they were too many of late."""
+        """List a group's combinations or item sets, and try the other way if cut short."""
         cdef ListingChoice* choice = &self.choices[g]
         cdef i64 attempt, first = self.store.count
         cdef bint complete = False, combined = False, plain = not self.rules.active
@@ -164,7 +164,7 @@ cdef class CandidateGenerator:
         return complete
 
     cdef bint list_free_items(self, double target) noexcept nogil:
-        """A class for each free item. If some copies of it have no chance, more have none."""
+        """List a class for each free item, up to the first count that cannot reach the target."""
         cdef Group* group = &self.problem.groups[self.problem.free]
         cdef Slot* slot
         cdef double value

@@ -47,14 +47,14 @@ cdef class ItemSets:
             self.tables[i].handle = problem.memory.handle()
 
     cdef void reset(self, i64 node_limit, i64 cells) noexcept nogil:
-        """The bound has changed."""
+        """Discard the tables, and set the nodes and the cells that a list may use."""
         cdef i64 i
         self.node_limit, self.cells = node_limit, cells
         for i in range(2 * self.problem.free):
             self.tables[i].n = 0
 
     cdef LotTables* prepare(self, i64 g, i64 n) noexcept nogil:
-        """The tables for up to n compartments, or NULL if time or memory ran out."""
+        """Return a group's tables for up to n compartments, or NULL if time or memory ran out."""
         cdef Group* group = &self.problem.groups[g]
         cdef LotTables* tables = &self.tables[2 * g + (n > 1)]
         cdef ScaledTable table
@@ -126,7 +126,7 @@ cdef class ItemSets:
 
     cdef void fill_last_table(self, i64 g, i64 n, const LotTables* tables,
                               ScaledTable* table) noexcept nogil:
-        """What a set gains by ending there: its completion, less its compartments' costs."""
+        """Fill the table after the last lot with the completion bound, less compartments' costs."""
         cdef Group* group = &self.problem.groups[g]
         cdef ScaledTable outside = self.bound.groups[g].outside
         cdef i64 k, j, cell, low, high, shift = table.shift, room = self.bound.room
@@ -156,7 +156,7 @@ cdef class ItemSets:
         spend(self.problem.clock, n * table.length)
 
     cdef State demanded(self, i64 g) noexcept nogil:
-        """The set that every other one grows from. The store must have room for its links."""
+        """Return the set of a group's demanded items. The store must have room for its links."""
         cdef Group* group = &self.problem.groups[g]
         cdef GroupBound* own = &self.bound.groups[g]
         cdef i64 i, item, at = END
@@ -167,7 +167,7 @@ cdef class ItemSets:
         return State(own.demanded.count, own.demanded.width, own.demanded.value, at, 0)
 
     cdef bint list_frontier(self, i64 g, i64 n, double target) noexcept nogil:
-        """Append the sets that no narrower set matches in value. False if the list is cut short.
+        """Append the sets that no narrower set matches in value. Return False if cut short.
 
         The lots are added one at a time to all the sets so far, which stay in order of count and
         width. Counts matter only under a knife limit.
@@ -221,7 +221,7 @@ cdef class ItemSets:
         return steps != NO_LIMIT
 
     cdef void find_dominators(self, i64 g, LotTables* tables) noexcept nogil:
-        """An item may give way to a better one, so it is of no use until that one is spent."""
+        """Mark for each item the earlier ones that dominate it, and so must be used up first."""
         cdef i64 j, k, i = 0, count = 0
         cdef Lot* lots = tables.lots
         while i < tables.lot_count:
@@ -236,7 +236,7 @@ cdef class ItemSets:
         spend(self.problem.clock, count * min(count, 64) >> 1)
 
     cdef bint list_all(self, i64 g, i64 n, double target, bint undominated) noexcept nogil:
-        """Append all the sets, depth first. False if the list is cut short."""
+        """Append all sets that may reach the target, depth first. Return False if cut short."""
         cdef LotTables* tables = self.prepare(g, n)
         if tables == NULL or not reserve(self.store, 0, self.problem.groups[g].live):
             return False
