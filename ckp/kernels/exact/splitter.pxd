@@ -25,7 +25,6 @@ cdef class Splitter:
     cdef SplitItem* items
     cdef i64 size, width, count
     cdef SplitStep* steps
-    cdef Window* windows
     cdef i64 step_handle, window_handle
     cdef i64 work           # steps taken, for callers with a budget
     cdef i64 node_limit     # give up once `work` passes this; -1 ignores the clock too

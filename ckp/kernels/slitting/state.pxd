@@ -47,7 +47,6 @@ cdef class SlittingState:
     # Of the run that was last inspected: its coils, and the weights that suit its pieces.
     cdef CoilLot* held
     cdef PieceWeights* weights
-    cdef int weight_count
 
     cdef int describe(self, part) except -1
     cdef int allocate(self) except -1

@@ -306,13 +306,12 @@ cdef class SlittingState:
         if not (mill.trims or mill.weights or mill.kept_setup):
             return
         cdef u64 layout = layout_of(run) if mill.kept_setup else 0
-        self.weight_count = list_weights(run, self.orders, self.weights) if mill.weights else 0
+        cdef int count = list_weights(run, self.orders, self.weights) if mill.weights else 0
         run.misfit = run.kept_coils = 0
         run.kept = self.earlier_cuts.cells[place_of(&self.earlier_cuts, mixed(run.key))].count != 0
         for i in range(self.list_coils(run)):
             kind = &self.kinds[self.held[i].kind]
-            run.misfit += misfit_of(
-                mill, self.weights, self.weight_count, run.used, kind, self.held[i].length)
+            run.misfit += misfit_of(mill, self.weights, count, run.used, kind, self.held[i].length)
             if run.kept and kind.earlier == layout:
                 run.kept_coils += self.held[i].length
         run.penalty -= mill.kept_coil * run.kept_coils

@@ -20,7 +20,6 @@ cdef class Memory:
     # For tests: every request moves a small buffer, and overwrites its old location.
     cdef public bint always_move
 
-    cdef Block* new_block(self) noexcept nogil
     cdef void* allocate(self, i64 count, size_t size) except NULL
     cdef i64 handle(self) except -1
     cdef i64 uncapped_handle(self) except -1

@@ -31,18 +31,6 @@ cdef class Memory:
             free(self.blocks[i].data)
         free(self.blocks)
 
-    cdef Block* new_block(self) noexcept nogil:
-        cdef Block* grown
-        if self.count == self.room:
-            grown = <Block*>realloc(self.blocks, (2 * self.room + 32) * sizeof(Block))
-            if grown == NULL:
-                return NULL
-            self.blocks = grown
-            self.room = 2 * self.room + 32
-        self.blocks[self.count] = Block(NULL, 0, False)
-        self.count += 1
-        return &self.blocks[self.count - 1]
-
     cdef void* allocate(self, i64 count, size_t size) except NULL:
         cdef i64 handle = self.uncapped_handle()
         self.blocks[handle].data = malloc(max(count, 1) * size)
@@ -56,8 +44,15 @@ cdef class Memory:
         return handle
 
     cdef i64 uncapped_handle(self) except -1:
-        if self.new_block() == NULL:
-            raise MemoryError()
+        cdef Block* grown
+        if self.count == self.room:
+            grown = <Block*>realloc(self.blocks, (2 * self.room + 32) * sizeof(Block))
+            if grown == NULL:
+                raise MemoryError()
+            self.blocks = grown
+            self.room = 2 * self.room + 32
+        self.blocks[self.count] = Block(NULL, 0, False)
+        self.count += 1
         return self.count - 1
 
     cdef void* grow(self, i64 handle, double size) noexcept nogil:

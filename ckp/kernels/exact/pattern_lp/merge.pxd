@@ -13,8 +13,7 @@ cdef struct Reach:
 cdef class ListMerge:
     cdef Problem problem
     cdef PackingStore store
-    cdef Reach* reaches     # for the lists before each one, and then for those from it on
-    cdef i64 handle
+    cdef i64 handle         # of the reaches of the lists before each one, and of those from it on
     cdef const CountRange* range
     cdef double budget, steps
     cdef double value       # of the best solution, or minus infinity

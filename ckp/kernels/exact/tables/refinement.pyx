@@ -118,8 +118,7 @@ cdef class Refinement:
 
     cdef double* outside(self, i64 n) noexcept nogil:
         """Return the upper table's layer that bounds, by room, what lies beside n compartments."""
-        cdef bint counted = self.tables.upper.layers > 1
-        return layer(self.tables.upper, self.problem.max_pieces - n if counted else NO_LIMIT)
+        return layer(self.tables.upper, self.problem.max_pieces - n)
 
     cdef void list_singles(self, WidthValues known) noexcept nogil:
         """Append the choices of one compartment, which are exact, without the dominated ones."""
@@ -233,8 +232,7 @@ cdef class Refinement:
         cdef GroupChoice* first = &self.choices[stage.first]
         cdef i64 n = choice.n, width = NO_LIMIT
         cdef double charge = n * self.problem.groups[stage.group].cost
-        cdef double outside = layer(self.tables.upper, self.problem.max_pieces - n)[
-            self.problem.capacity - choice.width]
+        cdef double outside = self.outside(n)[self.problem.capacity - choice.width]
         cdef double value = max(self.cutoff - outside, 0)
         if self.contents.find(stage.group, n, choice.width, value + charge, choice.value + charge):
             value = self.contents.value - charge

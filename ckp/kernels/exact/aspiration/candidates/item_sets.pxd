@@ -52,7 +52,7 @@ cdef class ItemSets:
                               ScaledTable* table) noexcept nogil
     cdef State demanded(self, i64 g) noexcept nogil
     cdef bint list_frontier(self, i64 g, i64 n, double target) noexcept nogil
-    cdef void find_dominators(self, i64 g, LotTables* tables) noexcept nogil
+    cdef void find_dominators(self, LotTables* tables) noexcept nogil
     cdef bint list_all(self, i64 g, i64 n, double target, bint undominated) noexcept nogil
     cdef bint add_candidates(self, i64 g, i64 most, const State* state, double target,
                              Status many) noexcept nogil

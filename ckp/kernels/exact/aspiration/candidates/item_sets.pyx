@@ -220,7 +220,7 @@ cdef class ItemSets:
         spend(self.problem.clock, 2 * size)
         return steps != NO_LIMIT
 
-    cdef void find_dominators(self, i64 g, LotTables* tables) noexcept nogil:
+    cdef void find_dominators(self, LotTables* tables) noexcept nogil:
         """Mark for each item the earlier ones that dominate it, and so must be used up first."""
         cdef i64 j, k, i = 0, count = 0
         cdef Lot* lots = tables.lots
@@ -249,7 +249,7 @@ cdef class ItemSets:
             return True
         undominated &= self.problem.groups[g].pad and self.problem.groups[g].cost >= 0
         if undominated:
-            self.find_dominators(g, tables)
+            self.find_dominators(tables)
         node[0] = SetNode(state, 0 if undominated else ~<u64>0, 0, 0)
         if not self.add_candidates(g, n, &state, target, UNSPLIT):
             return False
