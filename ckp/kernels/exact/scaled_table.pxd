@@ -8,7 +8,7 @@
 from libc.string cimport memcpy
 
 from ckp.kernels.support.loops cimport Loops
-from ckp.kernels.support.numbers cimport i64
+from ckp.kernels.support.numbers cimport bit_length, i64
 
 cdef extern from *:
     # A higher knife limit is left out of the tables and the frontiers, which only relaxes them.
@@ -93,9 +93,7 @@ cdef inline i64 add_copies(const Loops* loops, ScaledTable table, double* source
                            i64 width, double value, i64 cap) noexcept nogil:
     """Fill a one-layer table from `source` plus up to `cap` copies of an item. Return the work."""
     cdef double* cells = table.cells
-    cdef i64 lot = 1, lots = 0, work = 0
-    while cap >> lots:
-        lots += 1
+    cdef i64 lot = 1, lots = bit_length(cap), work = 0
     while cap:
         lot, lots = min(lot, cap), lots - 1
         table.cells = spare if lots & 1 else cells

@@ -24,3 +24,11 @@ cdef inline i64 times(i64 a, i64 b) noexcept nogil:
 
 cdef inline i64 plus(i64 a, i64 b) noexcept nogil:
     return min(a + b, NO_LIMIT // 2)
+
+
+cdef inline int bit_length(i64 count) noexcept nogil:
+    """Return the bits of a count ≥ 0, which is also its number of lots of 1, 2, 4 and so on."""
+    cdef int bits = 0
+    while count >> bits:
+        bits += 1
+    return bits

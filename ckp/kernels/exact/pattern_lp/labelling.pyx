@@ -21,6 +21,7 @@ from ckp.kernels.problem cimport Group, Slot
 from ckp.kernels.support.clock cimport spend, work_done
 from ckp.kernels.support.loops cimport prefetch
 from ckp.kernels.support.memory cimport Memory
+from ckp.kernels.support.numbers cimport bit_length
 from ckp.kernels.support.random cimport mixed
 from ckp.kernels.support.sort cimport Ranked, rank
 
@@ -138,9 +139,8 @@ cdef class Labelling:
             self.places[slot.item] = -1
         rank(order, count)
         for i in range(count):
-            slot, bits = &group.slots[order[i].index], 1
-            while slot.cap >> bits:
-                bits += 1
+            slot = &group.slots[order[i].index]
+            bits = max(bit_length(slot.cap), 1)
             shift = 64 if shift < 64 <= shift + bits else shift
             if shift + bits >= 128:
                 return False

@@ -15,16 +15,8 @@ from ckp.kernels.exact.width_table cimport add_item, add_unlimited, layer, pass_
 from ckp.kernels.problem cimport Slot, fits_one_compartment, gross, linear_rounding
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.loops cimport BLOCK, Term, fill
-from ckp.kernels.support.numbers cimport FREE, NO_LIMIT
+from ckp.kernels.support.numbers cimport FREE, NO_LIMIT, bit_length
 from ckp.kernels.support.rounding cimport MOST_ADDITIONS, rounding
-
-
-cdef inline i64 lots(i64 cap) noexcept nogil:
-    cdef i64 count = 0
-    while cap:
-        cap >>= 1
-        count += 1
-    return count
 
 
 cdef inline i64 knife_layers(const Group* group) noexcept nogil:
@@ -117,7 +109,7 @@ cdef class RelaxedTables:
             if group.count and (g == free or fits_one_compartment(group, capacity)):
                 count += 2
                 for i in range(group.live):
-                    count += lots(group.slots[i].cap) * (1 + (group.cost < 0))
+                    count += bit_length(group.slots[i].cap) * (1 + (group.cost < 0))
         self.passes = <Pass*>self.problem.memory.grow(self.pass_handle, count * sizeof(Pass))
         self.marks = <uint8_t*>self.problem.memory.grow(
             self.mark_handle, <double>count * spare.layers * (spare.length // 8 + 1))

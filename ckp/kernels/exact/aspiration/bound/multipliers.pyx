@@ -14,6 +14,7 @@ from ckp.kernels.exact.aspiration.parameters cimport LARGEST_PRICED_CAP
 from ckp.kernels.exact.simplex cimport set_bounds
 from ckp.kernels.problem cimport set_charge
 from ckp.kernels.support.clock cimport spend
+from ckp.kernels.support.numbers cimport bit_length
 
 
 @cython.final
@@ -38,13 +39,11 @@ cdef class LimitMultipliers:
         """Give an item a multiplier, unless it has one. Return False if there is no room for it."""
         cdef i64 g = self.problem.items[item].group
         cdef Slot* slot = self.problem.groups[g].slots
-        cdef int bits = 1
         if self.units[item]:
             return True
         while slot.item != item:
             slot += 1
-        while slot.cap >> bits:
-            bits += 1
+        cdef int bits = max(bit_length(slot.cap), 1)
         if (self.count == MOST_MULTIPLIERS or self.bits + bits >= 64
                 or slot.cap > LARGEST_PRICED_CAP):
             return False

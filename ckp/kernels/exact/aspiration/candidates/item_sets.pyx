@@ -18,7 +18,7 @@ from ckp.kernels.exact.scaled_table cimport add_lot, extent, layer_of, table_sha
 from ckp.kernels.problem cimport Group, Slot, net_value, shortest
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.loops cimport fill
-from ckp.kernels.support.numbers cimport NO_LIMIT, times
+from ckp.kernels.support.numbers cimport NO_LIMIT, bit_length, times
 
 
 cdef inline ScaledTable table_from(const LotTables* tables, i64 lot) noexcept nogil:
@@ -98,9 +98,7 @@ cdef class ItemSets:
         cdef i64 i, j, left, size, count = 0, space = tables.top - own.demanded.width
         cdef Slot* slot
         for i in range(group.live):
-            left = min(group.slots[i].cap, tables.knives)
-            while left:
-                left, count = left >> 1, count + 1
+            count += bit_length(min(group.slots[i].cap, tables.knives))
         tables.lots = <Lot*>self.problem.memory.grow(
             tables.handle, count * sizeof(Lot) + 8.0 * (count + 1) * extent(&tables.first))
         if tables.lots == NULL:
