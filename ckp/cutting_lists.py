@@ -7,7 +7,7 @@ from ckp.cutting import plan
 from ckp.formats.cutting_list.job import ListedJob
 from ckp.formats.cutting_list.remaining import remaining_rows
 from ckp.formats.export import tables_bytes, wants_workbook
-from ckp.formats.tables.asking import Findings
+from ckp.formats.tables.asking import ReadLog
 from ckp.formats.tables.carried import details_of
 from ckp.report.cutting.plan_tables import CUTTING_LIST, plan_tables
 from ckp.report.cutting.wording import Wording
@@ -17,7 +17,7 @@ from ckp.widths.plan import Pattern, Plan
 class ListRun:
     """The ending of a file's `name` chooses between a workbook and CSV."""
 
-    def __init__(self, listed: ListedJob, findings: Findings) -> None:
+    def __init__(self, listed: ListedJob, findings: ReadLog) -> None:
         self.listed, self.findings = listed, findings
         details = details_of(listed.order_tables)
         self.wording = Wording(listed.unit, listed.by_length, listed.has_fractions, details)

@@ -28,12 +28,12 @@ from ckp.formats.plant.plans import stated_plan
 from ckp.formats.plant.remaining import remaining_rows
 from ckp.formats.plant.settings import PlantSettings, read_settings
 from ckp.formats.plant.start import checked_setups, earlier_plan, require_setups
-from ckp.formats.questions import Answer
+from ckp.formats.questions import Flag
 from ckp.formats.tables.asking import read_asking, with_line_of_flags
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.reading import OPTIONS, reading_from
-from ckp.formats.tables.unread.spare import some
+from ckp.formats.tables.unread.column import some
 from ckp.planning.runner import Progress, Runner
 from ckp.report.slitting.text import checked_summary
 from ckp.report.slitting.units import ShownUnits
@@ -192,7 +192,7 @@ class SlitRun:
         orders = matching.SheetRows("order", self._inputs.orders, self._inputs.order_tables)
         return Reconciliation(amendments, orders, self.coil_rows)
 
-    def changed(self, amendments: Amendments, answers: Sequence[Answer] = ()) -> "SlitRun":
+    def changed(self, amendments: Amendments, answers: Sequence[Flag] = ()) -> "SlitRun":
         """Return a copy with the rush orders, and without the coils that are taken out.
 
         An order that the sheets have now is theirs, and a coil that they have lost is left aside.
@@ -222,9 +222,9 @@ class SlitRun:
     def preview(self) -> Preview:
         return self.findings.preview(self.units)
 
-    def match(self, stated: StatedPlan, locked: frozenset[int]) -> matching.Match:
+    def match(self, stated: StatedPlan, locked: frozenset[int]) -> matching.PlanMatch:
         orders = matching.SheetRows("order", self.problem[0], self._inputs.order_tables)
-        return matching.Match(stated, locked, orders, self.coil_rows)
+        return matching.PlanMatch(stated, locked, orders, self.coil_rows)
 
     def resumed(
         self,

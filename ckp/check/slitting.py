@@ -11,10 +11,10 @@ from functools import lru_cache
 from typing import Any
 
 from ckp.base.fields import shown
-from ckp.check.patterns import (
+from ckp.check.coils import (
     ALLOWANCE,
     MILLION,
-    Cut,
+    CheckedCut,
     PatternChecker,
     amount,
     exact,
@@ -79,8 +79,8 @@ class PlanCheck(PatternChecker):
     ) -> None:
         super().__init__(orders, plant, locate)
         self.coils, self.partial = {coil.name: coil for coil in coils}, partial
-        self.cuts: dict[object, Cut] = {}
-        self.runs: list[tuple[int, Cut, Coil, float]] = []  # each with its pattern's place
+        self.cuts: dict[object, CheckedCut] = {}
+        self.runs: list[tuple[int, CheckedCut, Coil, float]] = []  # each with its pattern's place
         self.lengths = dict.fromkeys(self.coils, 0.0)
         self.kg, self.counts = dict.fromkeys(self.orders, 0.0), dict.fromkeys(self.orders, 0.0)
         self.sums: defaultdict[str, float] = defaultdict(float)
@@ -168,7 +168,7 @@ class PlanCheck(PatternChecker):
                 f"{rolling}: {amount(sums['annealed_kg'])} kg are annealed, more than max_anneal_kg"
             )
 
-    def _make(self, cut: Cut, strips: Mapping[str, int]) -> None:
+    def _make(self, cut: CheckedCut, strips: Mapping[str, int]) -> None:
         for name, count in strips.items():
             order = self.orders[name]
             self.counts[name] += cut.length * count

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from ckp.steel.input.model import Order
 
-Kind = Literal["order", "coil"]
+RowKind = Literal["order", "coil"]
 
 
 class Place(NamedTuple):
@@ -22,20 +22,20 @@ def json_path(place: Place) -> str:
     return f"patterns[{place.pattern}]{rolled}"
 
 
-class Size(NamedTuple):
+class PlannedSize(NamedTuple):
     """A `width` or the `kg` that an order or a coil had when the plan was made.
 
     One from the `row` of a cutting list is unsure, since a person may have changed the order there.
     """
 
-    kind: Kind
+    kind: RowKind
     name: str
     field: Literal["width", "kg"]
     value: float
     row: int | None = None
 
 
-class Record(NamedTuple):
+class KnownRow(NamedTuple):
     """What is known of an order's or a coil's row: its sizes, and its other cells by header.
 
     Its `quantity` is the count of coils, or the kg or the strips that are ordered.
@@ -55,8 +55,8 @@ class Amendments(NamedTuple):
     """
 
     rush: tuple[Order, ...] = ()
-    taken_out: tuple[Record, ...] = ()
-    orders: tuple[Record, ...] = ()
+    taken_out: tuple[KnownRow, ...] = ()
+    orders: tuple[KnownRow, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -76,16 +76,16 @@ class StatedPlan:
     rows: Mapping[Place, str] = field(default_factory=dict)
     faults: Sequence[str] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
-    sizes: Sequence[Size] = ()
-    records: Mapping[tuple[Kind, str], Record] = field(default_factory=dict)
+    sizes: Sequence[PlannedSize] = ()
+    records: Mapping[tuple[RowKind, str], KnownRow] = field(default_factory=dict)
     locked: frozenset[int] = frozenset()
     amendments: Amendments = field(default_factory=Amendments)
     dropped: frozenset[str] = frozenset()
 
-    def record(self, kind: Kind, name: str) -> Record:
-        return self.records.get((kind, name)) or Record(name)
+    def record(self, kind: RowKind, name: str) -> KnownRow:
+        return self.records.get((kind, name)) or KnownRow(name)
 
-    def amended(self, rush: Sequence[Order], taken_out: Iterable[Record]) -> "StatedPlan":
+    def amended(self, rush: Sequence[Order], taken_out: Iterable[KnownRow]) -> "StatedPlan":
         orders = (each for (kind, _), each in self.records.items() if rush and kind == "order")
         return replace(self, amendments=Amendments((*rush,), (*taken_out,), (*orders,)))
 

@@ -10,7 +10,7 @@ from ckp.cli.common import DONE, add_json, print_json
 from ckp.engine import METHODS
 from ckp.model import Instance
 from ckp.pricing import solve
-from ckp.report.methods import comparison_text
+from ckp.sweep.text import comparison_text
 
 _STORY = """\
 A steel coil, 1,200 mm wide, is slit into strips for tubes. Strips that must be

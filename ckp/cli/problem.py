@@ -20,7 +20,7 @@ from ckp.formats.cutting_list.settings import (
     read_list_so_far,
 )
 from ckp.formats.problems import read
-from ckp.formats.tables.asking import Findings, read_asking
+from ckp.formats.tables.asking import ReadLog, read_asking
 from ckp.formats.tables.reading import LISTED, reading_from
 from ckp.formats.tables.values.lengths import Length
 from ckp.model import Instance
@@ -48,7 +48,7 @@ def add_order_list(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
 
 
-def read_problem(path: str, args: argparse.Namespace) -> tuple[Instance | ListedJob, Findings]:
+def read_problem(path: str, args: argparse.Namespace) -> tuple[Instance | ListedJob, ReadLog]:
     if _is_list(path, args):
         listed = partial(read_list, path, args.stock, vars(args))
         return read_asking(listed, reading_from(reading_options(args)))
@@ -56,10 +56,10 @@ def read_problem(path: str, args: argparse.Namespace) -> tuple[Instance | Listed
     problem = read(path)
     if not isinstance(problem, Job):
         refuse(args, (*KERF, *JOB), "a job, with its stock")
-        return problem, Findings()
+        return problem, ReadLog()
     kerf, changes = (in_unit(given_fields(vars(args), each), "") for each in (KERF, JOB))
     stock = [dataclasses.replace(each, **kerf) for each in problem.stock]
-    return ListedJob(dataclasses.replace(problem, stock=stock, **changes)), Findings()
+    return ListedJob(dataclasses.replace(problem, stock=stock, **changes)), ReadLog()
 
 
 def show_problem(path: str, args: argparse.Namespace) -> int:

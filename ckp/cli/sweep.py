@@ -11,9 +11,9 @@ from pathlib import Path
 from ckp.base.fields import FORMAT
 from ckp.cli.common import DONE, add_json, note, print_json
 from ckp.cli.generate import add_drawing, chosen_sets
-from ckp.report.methods import sweep_text
 from ckp.sweep.run import sweep
-from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, Settings
+from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, SweepSettings
+from ckp.sweep.text import sweep_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,19 +59,19 @@ def run(args: argparse.Namespace) -> int:
     drawn = chosen_sets(args, args.sets), args.count, args.seed
     try:
         with _printing_to_stderr():
-            settings = Settings.checked(
+            settings = SweepSettings.checked(
                 *drawn, args.methods, args.z, args.w, args.time_limit, args.instances
             )
-            findings = sweep(
+            summary = sweep(
                 Path(args.out), settings, args.workers, args.scheduler, not args.no_pictures, True
             )
     except KeyboardInterrupt:
         note("the same command resumes this sweep")
         raise
     if args.json:
-        print_json({"format": FORMAT, "summary": findings.rows, "pairs": findings.pairs})
+        print_json({"format": FORMAT, "summary": summary.rows, "pairs": summary.pairs})
     else:
-        print(sweep_text(findings))
+        print(sweep_text(summary))
     note(f"the results are in {args.out}")
     return DONE
 

@@ -16,7 +16,7 @@ _ACTS_IN_DOUBLE_QUOTES = '["$`\u201c-\u201f\uff02]'
 _ACTS_IN_CMD = "[%^&|<>]"
 
 
-class Answer(NamedTuple):
+class Flag(NamedTuple):
     """A flag and its value, which may hold for one `table` only.
 
     Where it names a `header` that no other table has, the table goes without saying.
@@ -38,16 +38,16 @@ class Answer(NamedTuple):
 
 
 # The flags that settle a question between them.
-Way = tuple[Answer, ...]
+FlagSet = tuple[Flag, ...]
 
 
 class Question(InputError):
     """An error that a flag can settle. The likeliest of the `ways` comes first."""
 
-    def __init__(self, cause: str, *ways: Way | Answer) -> None:
+    def __init__(self, cause: str, *ways: FlagSet | Flag) -> None:
         super().__init__(cause, *ways)
         self.cause = cause
-        self.ways: list[Way] = [(way,) if isinstance(way, Answer) else way for way in ways]
+        self.ways: list[FlagSet] = [(way,) if isinstance(way, Flag) else way for way in ways]
 
     def at(self, place: str) -> "Question":
         return Question(f"{place}: {self.cause}", *self.ways)
@@ -55,7 +55,7 @@ class Question(InputError):
     def preferring(self, way: int) -> "Question":
         return Question(self.cause, self.ways[way], *self.ways[:way], *self.ways[way + 1 :])
 
-    def answer_among(self, answers: Iterable[Answer]) -> Answer:
+    def answer_among(self, answers: Iterable[Flag]) -> Flag:
         """Return the first of the answers that settles the question, or raise the question."""
         for answer in answers:
             if (answer,) in self.ways:
@@ -75,7 +75,7 @@ class Question(InputError):
         return self.written()
 
 
-def flags(answers: Iterable[Answer], shared: Container[str] = ()) -> str:
+def flags(answers: Iterable[Flag], shared: Container[str] = ()) -> str:
     """What is said of both tables alike is said once."""
     every = list(dict.fromkeys(answers))
     uses = Counter((answer.flag, answer.value) for answer in every if answer.header)

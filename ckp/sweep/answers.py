@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ckp.base.grid import Floats
 
-Flags = NDArray[np.bool_]
+Bools = NDArray[np.bool_]
 
 # Values that differ by less than this share are the same, as they are for `Solution.optimal`.
 _SAME_VALUE = 1e-9
@@ -19,9 +19,9 @@ class Answers:
 
     values: Floats  # NaN where there is no valid answer
     bounds: Floats  # NaN where none was given
-    optimal: Flags
+    optimal: Bools
     seconds: Floats
-    timed_out: Flags
+    timed_out: Bools
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
 
     @classmethod
@@ -33,7 +33,7 @@ class Answers:
         return cls(values, values.copy(), flags, np.zeros_like(values), flags.copy())
 
     @property
-    def valid(self) -> Flags:
+    def valid(self) -> Bools:
         return ~np.isnan(self.values)
 
     @property
@@ -49,7 +49,7 @@ class Answers:
         self.bounds[beats(best, self.bounds)] = np.nan
 
 
-def beats(one: Floats, other: Floats) -> Flags:
+def beats(one: Floats, other: Floats) -> Bools:
     """Where `one` is better by more than rounding. Never where either is NaN."""
     return one - other > _SAME_VALUE * np.maximum(1, one)
 

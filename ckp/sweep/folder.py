@@ -29,9 +29,9 @@ from ckp.sweep.chunk import Solved
 from ckp.sweep.own.code import code_digests
 from ckp.sweep.ranges import Ranges
 from ckp.sweep.rows import csv_lines, read_answers
-from ckp.sweep.settings import Settings
+from ckp.sweep.settings import SweepSettings
 from ckp.sweep.standings import Standings
-from ckp.sweep.summary import Findings, Sums, summarise
+from ckp.sweep.summary import Sums, SweepSummary, summarise
 
 SUMMARY = "summary.csv"
 PAIRS = "pairs.csv"
@@ -54,7 +54,7 @@ _CHANGES = {
 class Results:
     """The rows so far: `done` instances, their `sums` by set, and their `standings`."""
 
-    def __init__(self, folder: Path, settings: Settings, file: BinaryIO) -> None:
+    def __init__(self, folder: Path, settings: SweepSettings, file: BinaryIO) -> None:
         self._folder, self._settings, self._file = folder, settings, file
         variants = len(settings.variants)
         self.done = 0
@@ -83,7 +83,7 @@ class Results:
         if time.monotonic() - self._saved >= _CHECKPOINT_SECONDS:
             self._save()
 
-    def finish(self) -> Findings:
+    def finish(self) -> SweepSummary:
         self._save()
         return summarise(self._settings, self.sums, self.standings)
 
@@ -187,7 +187,7 @@ class Results:
 
 
 @contextmanager
-def open_results(folder: Path, settings: Settings) -> Iterator[Results]:
+def open_results(folder: Path, settings: SweepSettings) -> Iterator[Results]:
     """Start or resume a sweep. A folder with other results, or one in use, is refused."""
     if settings.files and folder.resolve() == settings.files.folder:
         raise InputError(f"{folder} holds the instances. Write the results to another folder")
@@ -201,7 +201,7 @@ def open_results(folder: Path, settings: Settings) -> Iterator[Results]:
             yield Results(folder, settings, file)
 
 
-def _claim(folder: Path, settings: Settings) -> None:
+def _claim(folder: Path, settings: SweepSettings) -> None:
     text = json.dumps(settings.to_dict(), indent=2) + "\n"
     if not (folder / _SETTINGS).exists():
         for name in (_RESULTS, SUMMARY, PAIRS, _CHECKPOINT):

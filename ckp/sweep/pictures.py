@@ -11,13 +11,13 @@ import numpy as np
 from ckp.base.errors import import_extra
 from ckp.base.grid import Floats, Ints
 from ckp.sweep.standings import GAPS, RATIOS
-from ckp.sweep.summary import Findings, Row
+from ckp.sweep.summary import Row, SweepSummary
 
 PICTURES = ("comparison.png", "quality-time.png", "profile.png")
 _MOST_IN_LEGEND = 20
 
 
-def draw_pictures(findings: Findings) -> Iterator[tuple[str, bytes]]:
+def draw_pictures(summary: SweepSummary) -> Iterator[tuple[str, bytes]]:
     """Yield the name and the content of each of the `PICTURES`."""
     # A bare Figure needs no screen, and leaves a caller's pyplot state alone.
     figures = import_extra("matplotlib.figure", "plot", "Drawing a sweep's pictures")
@@ -27,23 +27,23 @@ def draw_pictures(findings: Findings) -> Iterator[tuple[str, bytes]]:
         for draw, axes in zip(
             panels, figure.subplots(1, len(panels), squeeze=False)[0], strict=True
         ):
-            marks = draw(axes, findings)
+            marks = draw(axes, summary)
             axes.grid(color="#e4e7eb")
             axes.set_axisbelow(True)
             axes.spines[["top", "right"]].set_visible(False)
         # Matplotlib leaves out a label that starts with an underscore.
-        labels = [f" {row['method']}" for row in findings.overall[:_MOST_IN_LEGEND]]
+        labels = [f" {row['method']}" for row in summary.overall[:_MOST_IN_LEGEND]]
         figure.legend(marks[: len(labels)], labels, loc="outside right upper", frameon=False)
         picture = io.BytesIO()
         figure.savefig(picture, format="png")
         yield name, picture.getvalue()
 
 
-def _series(findings: Findings) -> Iterator[tuple[Row, list[Row], dict[str, str]]]:
+def _series(summary: SweepSummary) -> Iterator[tuple[Row, list[Row], dict[str, str]]]:
     """Each method's overall row, its rows by set, and a style that also differs in grey."""
     markers = itertools.cycle("os^DvP*")
-    for place, overall in enumerate(findings.overall):
-        own = findings.rows[place :: len(findings.overall)]
+    for place, overall in enumerate(summary.overall):
+        own = summary.rows[place :: len(summary.overall)]
         yield overall, own, {"color": f"C{place % 10}", "marker": next(markers)}
 
 
@@ -57,34 +57,34 @@ def _everywhere(rows: list[Row], key: str) -> bool:
     return all(row[key] is not None for row in rows if row["mean_value"] is not None)
 
 
-def _comparison(axes: Any, findings: Findings) -> list[Any]:
-    relative = _everywhere(findings.rows, "percent_of_z_best")
+def _comparison(axes: Any, summary: SweepSummary) -> list[Any]:
+    relative = _everywhere(summary.rows, "percent_of_z_best")
     key = "percent_of_z_best" if relative else "mean_value"
     marks = []
-    for _, own, style in _series(findings):
+    for _, own, style in _series(summary):
         names = [row["set"] for row in own]
         marks += axes.plot(names, _column(own, key), lw=1.2, **style)
     if sum(map(len, names)) > 60:
         axes.tick_params(axis="x", labelrotation=30, labelsize=7)
     axes.set(
-        title=f"The methods on each set, {findings.rows[0]['instances']:,} instances a set",
+        title=f"The methods on each set, {summary.rows[0]['instances']:,} instances a set",
         xlabel="set",
         ylabel="mean value, % of z-best" if relative else "mean value",
     )
     return marks
 
 
-def _quality_time(axes: Any, findings: Findings) -> list[Any]:
-    gaps = _everywhere(findings.overall, "gap_percent")
+def _quality_time(axes: Any, summary: SweepSummary) -> list[Any]:
+    gaps = _everywhere(summary.overall, "gap_percent")
     key = "gap_percent" if gaps else "mean_value"
     marks = []
-    for overall, own, style in _series(findings):
+    for overall, own, style in _series(summary):
         axes.scatter(
             1e6 * _column(own, "mean_seconds"), _column(own, key), 16, alpha=0.4, lw=0, **style
         )
         point = 1e6 * _column([overall], "mean_seconds"), _column([overall], key)
         marks.append(axes.scatter(*point, 110, edgecolors="black", zorder=3, **style))
-    times = [row["mean_seconds"] for row in findings.rows if row["mean_seconds"]] or [1]
+    times = [row["mean_seconds"] for row in summary.rows if row["mean_seconds"]] or [1]
     axes.set(
         title="Quality against time: each set, and all sets in large",
         xlabel="mean time, µs",
@@ -94,25 +94,25 @@ def _quality_time(axes: Any, findings: Findings) -> list[Any]:
     return marks
 
 
-def _value_profile(axes: Any, findings: Findings) -> list[Any]:
+def _value_profile(axes: Any, summary: SweepSummary) -> list[Any]:
     axes.set_xscale("symlog", linthresh=0.1, linscale=0.5)
     axes.set(title="Within a gap of the best value found", xlabel="gap, %")
-    return _profile(axes, findings, GAPS, findings.standings.by_gap, shortest=1)
+    return _profile(axes, summary, GAPS, summary.standings.by_gap, shortest=1)
 
 
-def _time_profile(axes: Any, findings: Findings) -> list[Any]:
+def _time_profile(axes: Any, summary: SweepSummary) -> list[Any]:
     axes.set_xscale("log")
     axes.set(title="Found that value within a time", xlabel="time, as a multiple of the fastest")
-    return _profile(axes, findings, RATIOS, findings.standings.by_ratio, shortest=10)
+    return _profile(axes, summary, RATIOS, summary.standings.by_ratio, shortest=10)
 
 
 def _profile(
-    axes: Any, findings: Findings, points: Floats, counts: Ints, shortest: float
+    axes: Any, summary: SweepSummary, points: Floats, counts: Ints, shortest: float
 ) -> list[Any]:
     """Each method's share of all instances up to each point. A failed one never counts."""
     end = 1.2 * points[counts.any(axis=0)].max(initial=shortest)
     marks = []
-    for place, (overall, _, style) in enumerate(_series(findings)):
+    for place, (overall, _, style) in enumerate(_series(summary)):
         shares = 100 * counts[place].cumsum() / overall["instances"]
         spacing = (0.03 * (place % 7), 0.21)
         marks += axes.step(points, shares, where="post", lw=1.4, markevery=spacing, **style)

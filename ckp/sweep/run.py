@@ -20,8 +20,8 @@ from ckp.sweep.folder import PAIRS, SUMMARY, Results, open_results
 from ckp.sweep.pictures import PICTURES, draw_pictures
 from ckp.sweep.ranges import PAPER_SETS
 from ckp.sweep.rows import table_csv
-from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, Settings
-from ckp.sweep.summary import Findings
+from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, SweepSettings
+from ckp.sweep.summary import SweepSummary
 from ckp.sweep.workers import Stream, on_cores, on_dask
 
 Method = str | Callable[[Instance], Any]
@@ -53,18 +53,18 @@ def run_sweep(
     The work runs on `workers` local processes (default: all cores), or on the Dask `scheduler`. A
     sweep that was stopped resumes when it is run again with the same settings and folder.
     """
-    settings = Settings.checked(sets, count, seed, methods, z, w, time_limit, instances)
+    settings = SweepSettings.checked(sets, count, seed, methods, z, w, time_limit, instances)
     return sweep(Path(out), settings, workers, scheduler, pictures, progress).rows
 
 
 def sweep(
     folder: Path,
-    settings: Settings,
+    settings: SweepSettings,
     workers: int | None,
     scheduler: str | None,
     pictures: bool,
     progress: bool,
-) -> Findings:
+) -> SweepSummary:
     if scheduler is not None and workers is not None:
         raise InputError("give workers or a scheduler, not both: a scheduler has its own workers")
     workers = cores() if workers is None else fields.count(workers, "workers", 1, MAX_WORKERS)
@@ -80,25 +80,25 @@ def sweep(
         else:
             stream = on_dask(chunks, fields.name(scheduler, "scheduler"), _notify)
         _collect(stream, results, settings.total, progress)
-        findings = results.finish()
-        for name, content in _outputs(findings, pictures):
+        summary = results.finish()
+        for name, content in _outputs(summary, pictures):
             if moved := write_output(folder / name, content):
                 _notify(moved)
-    for row in findings.overall:
+    for row in summary.overall:
         if row["failed"]:
             _notify(
                 f"{row['method']} failed on {row['failed']:,} of {row['instances']:,} instances. "
                 "The column 'error' of results.csv says why"
             )
-    return findings
+    return summary
 
 
-def _outputs(findings: Findings, pictures: bool) -> Iterator[tuple[str, bytes]]:
-    yield PAIRS, table_csv(findings.pairs, ("method", "against", "wins", "ties", "losses"))
-    yield SUMMARY, table_csv(findings.rows, findings.rows[0])
+def _outputs(summary: SweepSummary, pictures: bool) -> Iterator[tuple[str, bytes]]:
+    yield PAIRS, table_csv(summary.pairs, ("method", "against", "wins", "ties", "losses"))
+    yield SUMMARY, table_csv(summary.rows, summary.rows[0])
     if pictures:
         try:
-            yield from draw_pictures(findings)
+            yield from draw_pictures(summary)
         except DependencyError as error:
             _notify(f"no pictures were drawn. {error}")
 

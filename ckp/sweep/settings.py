@@ -50,7 +50,7 @@ class Chunk(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Settings:
+class SweepSettings:
     sets: dict[str, Ranges | InstanceFiles]
     count: int
     seed: int
@@ -70,7 +70,7 @@ class Settings:
         w: Any,
         time_limit: Any = None,
         instances: Any = None,
-    ) -> "Settings":
+    ) -> "SweepSettings":
         changes = sets if isinstance(sets, Mapping) else {}
         names = _distinct(list(sets) if isinstance(sets, Mapping) else sets, "sets")
         sources: dict[str, Ranges | InstanceFiles] = {

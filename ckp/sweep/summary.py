@@ -8,7 +8,7 @@ import numpy as np
 
 from ckp.base.grid import Floats
 from ckp.sweep.answers import Answers, gaps
-from ckp.sweep.settings import Settings, Variant
+from ckp.sweep.settings import SweepSettings, Variant
 from ckp.sweep.standings import Standings
 
 Row = dict[str, Any]
@@ -28,7 +28,7 @@ class Sums(NamedTuple):
     z_best_missed: float = 0  # the value of z-best on those that failed
 
 
-class Findings(NamedTuple):
+class SweepSummary(NamedTuple):
     """All that a finished sweep reports."""
 
     rows: list[Row]  # for each set and variant
@@ -59,7 +59,9 @@ def add_up(variants: Sequence[Variant], answers: Answers) -> Floats:
     return np.column_stack([part.sum(axis=0, dtype=float) for part in parts])
 
 
-def summarise(settings: Settings, sums: Mapping[str, Floats], standings: Standings) -> Findings:
+def summarise(
+    settings: SweepSettings, sums: Mapping[str, Floats], standings: Standings
+) -> SweepSummary:
     variants = settings.variants
     rows = [
         {"set": name} | row
@@ -67,7 +69,7 @@ def summarise(settings: Settings, sums: Mapping[str, Floats], standings: Standin
         for row in _rows(variants, sums[name], settings.count)
     ]
     overall = _rows(variants, np.sum(list(sums.values()), axis=0), settings.total)
-    return Findings(rows, overall, standings.pairs([v.label for v in variants]), standings)
+    return SweepSummary(rows, overall, standings.pairs([v.label for v in variants]), standings)
 
 
 def _rows(variants: Sequence[Variant], table: Floats, count: int) -> list[Row]:

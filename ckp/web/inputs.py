@@ -8,8 +8,8 @@ from ckp.base.errors import InputError
 from ckp.cutting_lists import ListRun
 from ckp.formats.cutting_list.settings import read_list, read_list_so_far
 from ckp.formats.files import MemoryFile
-from ckp.formats.questions import Answer, Question
-from ckp.formats.tables.asking import Findings, Unsettled, read_asking
+from ckp.formats.questions import Flag, Question
+from ckp.formats.tables.asking import ReadLog, Unsettled, read_asking
 from ckp.formats.tables.reading import options_from, reading_from
 from ckp.slitting import SearchOptions, SlitRun, search_options
 from ckp.web.settings import SLITTING, YES, Texts, plant_settings, values_of
@@ -23,7 +23,7 @@ class Inputs(NamedTuple):
     kind: str = SLITTING
     orders: MemoryFile | None = None
     stock: MemoryFile | None = None
-    answers: tuple[Answer, ...] = ()
+    answers: tuple[Flag, ...] = ()
     settings: tuple[tuple[str, str], ...] = ()
 
     @property
@@ -33,7 +33,7 @@ class Inputs(NamedTuple):
     def with_settings(self, texts: Texts) -> "Inputs":
         return self._replace(settings=tuple(sorted(texts.items())))
 
-    def with_answers(self, answers: Iterable[Answer]) -> "Inputs":
+    def with_answers(self, answers: Iterable[Flag]) -> "Inputs":
         """In the place of the earlier ones. Of a flag that is not repeated, the last counts."""
         kept = {}
         for each in answers:
@@ -48,14 +48,14 @@ class Inputs(NamedTuple):
         return search_options(plant_settings(self.texts, self.answers))
 
 
-class Read(NamedTuple):
+class ReadInputs(NamedTuple):
     """There is no `run` while there are `questions` or an `error`.
 
     The `findings` are then those of reading with the first answer to each question.
     """
 
     run: SlitRun | ListRun | None
-    findings: Findings
+    findings: ReadLog
     questions: Sequence[Question | str] = ()
     error: str = ""
 
@@ -64,7 +64,7 @@ class Read(NamedTuple):
         """The notes on rows that are not planned."""
         return [note for note in dict.fromkeys(self.findings.notes) if ": left out" in note]
 
-    def is_idle(self, answer: Answer) -> bool:
+    def is_idle(self, answer: Flag) -> bool:
         """Whether it is about a column that no table has."""
         placed = {choice for columns in self.findings.opened for choice, _ in columns.placed}
         return not placed.issuperset(reading_from({}, options_from([answer])).choices)
@@ -81,7 +81,7 @@ class Read(NamedTuple):
 
 
 @lru_cache(maxsize=_READINGS_KEPT)
-def read(inputs: Inputs) -> Read:
+def read(inputs: Inputs) -> ReadInputs:
     try:
         if inputs.orders is None:
             raise InputError("the orders are missing. Give them under “Files”")
@@ -89,14 +89,14 @@ def read(inputs: Inputs) -> Read:
             return _read_list(inputs.orders, inputs)
         settings = plant_settings(inputs.texts, inputs.answers)
         run = SlitRun(inputs.orders, inputs.stock, settings, {})
-        return Read(run, run.findings)
+        return ReadInputs(run, run.findings)
     except Unsettled as unsettled:
         return _unsettled(unsettled)
     except InputError as error:
-        return Read(None, Findings(), error=str(error))
+        return ReadInputs(None, ReadLog(), error=str(error))
 
 
-def _read_list(orders: MemoryFile, inputs: Inputs) -> Read:
+def _read_list(orders: MemoryFile, inputs: Inputs) -> ReadInputs:
     values = values_of(inputs.kind, inputs.texts)
     if inputs.stock is not None:
         values.pop("stock_width", None)
@@ -109,10 +109,10 @@ def _read_list(orders: MemoryFile, inputs: Inputs) -> Read:
         # The list can be shown while its stock is still missing.
         _, findings = read_asking(partial(read_list_so_far, orders, inputs.stock, values), reading)
         return _unsettled(unsettled)._replace(findings=findings, questions=())
-    return Read(run, run.findings)
+    return ReadInputs(run, run.findings)
 
 
-def _unsettled(unsettled: Unsettled) -> Read:
+def _unsettled(unsettled: Unsettled) -> ReadInputs:
     error = unsettled.error
     cause = error.cause if isinstance(error, Question) else str(error or "")
-    return Read(None, unsettled.findings, unsettled.questions, cause)
+    return ReadInputs(None, unsettled.findings, unsettled.questions, cause)

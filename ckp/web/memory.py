@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.formats.files import naming, read_text, write_file
-from ckp.formats.questions import Answer
+from ckp.formats.questions import Flag
 from ckp.formats.strict_json import parse_json
 from ckp.formats.tables.reading import options_from, reading_from
 from ckp.formats.user_folders import config_folder
@@ -30,51 +30,51 @@ def _path(kind: str) -> Path:
     return config_folder() / f"{kind}.json"
 
 
-class Memory(NamedTuple):
+class Remembered(NamedTuple):
     settings: dict[str, str]
-    choices: dict[str, list[Answer]]
+    choices: dict[str, list[Flag]]
 
 
-def recall(kind: str) -> Memory:
+def recall(kind: str) -> Remembered:
     if not os.path.exists(path := _path(kind)):
-        return Memory({}, {})
+        return Remembered({}, {})
     text = read_text(path)
     with naming(path):
         document: Any = parse_json(text)
         try:
             fields.require_format(document)
             choices = {
-                key: [Answer(*map(str.strip, each)) for each in answers]
+                key: [Flag(*map(str.strip, each)) for each in answers]
                 for key, answers in document["choices"].items()
             }
             if document.keys() - _KEYS or document["settings"].keys() - SETTINGS[kind].keys():
                 raise InputError("it has settings that this release of ckp does not know")
             for answers in choices.values():
                 reading_from(options_from(answers))
-            return Memory(stated(kind, document["settings"]), choices)
+            return Remembered(stated(kind, document["settings"]), choices)
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             cause = str(error) if isinstance(error, InputError) else "it is damaged"
             raise InputError(cause) from None
 
 
-def _recalled(kind: str) -> Memory:
+def _recalled(kind: str) -> Remembered:
     """The planner has been told of a damaged file when its settings were wanted."""
     try:
         return recall(kind)
     except InputError:
-        return Memory({}, {})
+        return Remembered({}, {})
 
 
-def choices_for(inputs: Inputs, earlier: Inputs) -> list[Answer]:
+def choices_for(inputs: Inputs, earlier: Inputs) -> list[Flag]:
     """The earlier ones for a file whose headers are as they were, and else the remembered ones."""
     own, known = _by_key(earlier), _recalled(inputs.kind).choices
     return [answer for key in _by_key(inputs) for answer in own.get(key, known.get(key, ()))]
 
 
-def _by_key(inputs: Inputs) -> dict[str, list[Answer]]:
+def _by_key(inputs: Inputs) -> dict[str, list[Flag]]:
     orders, stock = columns_key(inputs.orders), columns_key(inputs.stock or inputs.orders)
     keys = {"orders": f"orders {orders}", "stock": f"stock {stock}", "": f"both {orders} {stock}"}
-    choices: dict[str, list[Answer]] = {key: [] for key in keys.values()}
+    choices: dict[str, list[Flag]] = {key: [] for key in keys.values()}
     for answer in inputs.answers:
         choices[keys.get(answer.table, keys["stock"])].append(answer)
     return choices
@@ -91,7 +91,7 @@ def remember(inputs: Inputs, earlier: Inputs) -> None:
         others = {key: answers for key, answers in known.choices.items() if key not in own}
         choices = [(key, answers) for key, answers in (others | own).items() if answers]
         settings = known.settings if inputs.settings == earlier.settings else inputs.texts
-        if Memory(settings, dict(choices)) == known:
+        if Remembered(settings, dict(choices)) == known:
             return
         kept = {key: [each[:3] for each in answers] for key, answers in choices[-_MOST_KEYS:]}
         document = {"format": fields.FORMAT, "settings": settings, "choices": kept}

@@ -11,16 +11,16 @@ from typing import Any
 
 from ckp.base import fields
 from ckp.base.errors import InputError
-from ckp.check.stated import Amendments, Record, Size, StatedPlan
+from ckp.check.stated import Amendments, KnownRow, PlannedSize, StatedPlan
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant.edits import editable
 from ckp.formats.plant.rush_orders import rush_documents, rush_orders
-from ckp.formats.questions import Answer
+from ckp.formats.questions import Flag
 from ckp.solution import Compartment
 from ckp.steel.input.plant import Plant
 from ckp.steel.results.plan import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
 from ckp.web.inputs import Inputs
-from ckp.web.search import Problem
+from ckp.web.search import Scenario
 from ckp.web.work import Work
 from ckp.widths.job import Job
 from ckp.widths.plan import Pattern, Plan
@@ -41,7 +41,7 @@ def members_of(work: Work) -> dict[str, bytes]:
     def file(own: MemoryFile | None) -> Any:
         return own and {"name": own.name, "member": names.setdefault(own, f"files/{len(names)}")}
 
-    def problem(own: Problem | None) -> Any:
+    def problem(own: Scenario | None) -> Any:
         return own and {
             "kind": own.inputs.kind,
             "orders": file(own.inputs.orders),
@@ -93,17 +93,17 @@ def work_of(members: Mapping[str, bytes]) -> Work:
     def problem(own: Any) -> Any:
         if own is None:
             return None
-        answers = tuple(Answer(*each) for each in own["answers"])
+        answers = tuple(Flag(*each) for each in own["answers"])
         inputs = Inputs(own["kind"], file(own["orders"]), file(own["stock"]), answers)
         records = (tuple(map(_record, own[key])) for key in ("taken_out", "known_orders"))
         amendments = Amendments(tuple(rush_orders(own["rush_orders"])), *records)
-        return Problem(inputs.with_settings(own["settings"]), amendments)
+        return Scenario(inputs.with_settings(own["settings"]), amendments)
 
     plan, compared = document["plan"], tuple(map(_slitting_plan, document["compared"]))
     return Work(
         **{key: document[key] for key in _PLAIN},
         **{key: problem(document[key]) for key in ("problem", "planned_for", "compared_for")},
-        standing=tuple(Answer(*each) for each in document["standing"]),
+        standing=tuple(Flag(*each) for each in document["standing"]),
         unadded=tuple(document["unadded"].items()),
         locked=frozenset(document["locked"]),
         dropped=frozenset(document["dropped"]),
@@ -167,11 +167,11 @@ def _edited_document(plan: StatedPlan) -> dict[str, Any]:
 
 def _edited(document: dict[str, Any]) -> StatedPlan:
     records = {(kind, each[0]): _record(each) for kind, each in document["records"]}
-    sizes = [Size(*each) for each in document["sizes"]]
+    sizes = [PlannedSize(*each) for each in document["sizes"]]
     given: dict[str, Any] = {**document, "records": records, "sizes": sizes}
     return editable(StatedPlan(**given))
 
 
-def _record(row: list[Any]) -> Record:
+def _record(row: list[Any]) -> KnownRow:
     name, width, kg, cells, quantity = row
-    return Record(name, width, kg, tuple(map(tuple, cells)), quantity)
+    return KnownRow(name, width, kg, tuple(map(tuple, cells)), quantity)

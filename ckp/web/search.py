@@ -19,7 +19,7 @@ MOST_SEARCHES = 4
 _vacancies = threading.Semaphore(MOST_SEARCHES)
 
 
-class Problem(NamedTuple):
+class Scenario(NamedTuple):
     """What is to be planned: the inputs, with the planner's changes to the orders and the stock."""
 
     inputs: Inputs = Inputs()
@@ -40,7 +40,7 @@ class Problem(NamedTuple):
 
 
 class Request(NamedTuple):
-    problem: Problem
+    problem: Scenario
     seconds: float
     start: StatedPlan | None = None
     locked: frozenset[int] = frozenset()

@@ -13,7 +13,7 @@ from ckp.base.errors import InputError
 from ckp.formats.cutting_list import settings as lists
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant.settings import PlantSettings, read_settings
-from ckp.formats.questions import Answer
+from ckp.formats.questions import Flag
 from ckp.formats.tables.reading import answers_in, options_from
 from ckp.formats.tables.values.lengths import Length
 from ckp.formats.tables.values.units import NO_UNITS, PER_CENT, WEIGHTS
@@ -81,7 +81,7 @@ def _plant_groups() -> dict[str, list[Setting]]:
 def _list_groups() -> dict[str, list[Setting]]:
     units = {Length: "length", float: "number", int: "count", bool: SWITCH}
 
-    def of(given: lists.Settings) -> list[Setting]:
+    def of(given: lists.ListSettings) -> list[Setting]:
         return [
             Setting(name, units[kind], meaning, NO if kind is bool else default)
             for name, (_, kind, meaning, default) in given.items()
@@ -128,7 +128,7 @@ def with_unit(texts: Texts, unit: str) -> dict[str, str]:
     }
 
 
-def plant_file(texts: Texts, answers: Iterable[Answer]) -> bytes:
+def plant_file(texts: Texts, answers: Iterable[Flag]) -> bytes:
     """The page plans from this file too, so the command gets the same settings."""
     given = {
         name: f"{typed.written(value.to('mm'))} mm" if isinstance(value, Length) else value
@@ -138,7 +138,7 @@ def plant_file(texts: Texts, answers: Iterable[Answer]) -> bytes:
     return f"{usage}\n{tomli_w.dumps(given | options_from(answers))}".encode()
 
 
-def plant_settings(texts: Texts, answers: Iterable[Answer]) -> PlantSettings:
+def plant_settings(texts: Texts, answers: Iterable[Flag]) -> PlantSettings:
     """An error names the setting by its label."""
     try:
         return read_settings(MemoryFile("Settings", plant_file(texts, answers)))
@@ -149,7 +149,7 @@ def plant_settings(texts: Texts, answers: Iterable[Answer]) -> PlantSettings:
         raise InputError(" ".join(named)) from None
 
 
-def from_plant_file(file: MemoryFile) -> tuple[dict[str, str], list[Answer]]:
+def from_plant_file(file: MemoryFile) -> tuple[dict[str, str], list[Flag]]:
     plant, setup_cost, options, partial, _ = read_settings(file)
     values = vars(plant) | {"setup_cost": setup_cost, "partial": partial}
     values["density"] = options.get("density", plant.density)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from ckp.formats.plant import assumptions
-from ckp.formats.questions import Answer
+from ckp.formats.questions import Flag
 from ckp.formats.tables.reading import IGNORE, MATERIAL_PART, UNIT
 from ckp.web.settings import SETTINGS
 
@@ -55,11 +55,11 @@ def field_label(key: str) -> str:
     return _FIELDS.get(key) or key.replace("_", " ")
 
 
-def way_label(way: Iterable[Answer]) -> str:
+def way_label(way: Iterable[Flag]) -> str:
     return "; ".join(dict.fromkeys(map(_answer_label, way)))
 
 
-def _answer_label(answer: Answer) -> str:
+def _answer_label(answer: Flag) -> str:
     flag, value = answer.flag, answer.value
     key, _, rest = value.partition("=")
     if flag == "--column":

@@ -10,13 +10,13 @@ from ckp.check.stated import Amendments, StatedPlan
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant.amendments import merged
 from ckp.formats.plant.edits import editable
-from ckp.formats.plant.matching import Match
-from ckp.formats.questions import Answer
+from ckp.formats.plant.matching import PlanMatch
+from ckp.formats.questions import Flag
 from ckp.report.slitting.tables import PlanTables
 from ckp.slitting import plan_for
 from ckp.steel.results.plan import SlittingPlan
 from ckp.web.inputs import Inputs
-from ckp.web.search import Problem, Search
+from ckp.web.search import Scenario, Search
 
 
 class Offer(NamedTuple):
@@ -40,16 +40,16 @@ class Work:
     plant file's, and hold for any sheet. `unadded` has the fields of a rush order being typed.
     """
 
-    problem: Problem = Problem()  # noqa: RUF009 (it is immutable)
+    problem: Scenario = Scenario()  # noqa: RUF009 (it is immutable)
     chosen: bool = False
     example: bool = False
-    standing: tuple[Answer, ...] = ()
+    standing: tuple[Flag, ...] = ()
     unadded: tuple[tuple[str, str], ...] = ()
     seconds: float = int(USUAL_SECONDS)
     plan: Any = None
-    planned_for: Problem | None = None
+    planned_for: Scenario | None = None
     compared: tuple[SlittingPlan, ...] = ()
-    compared_for: Problem | None = None
+    compared_for: Scenario | None = None
     given: StatedPlan | MemoryFile | None = None
     locked: frozenset[int] = frozenset()
     dropped: frozenset[str] = frozenset()
@@ -91,7 +91,7 @@ class Work:
         return "; ".join(filter(None, ["an example" if self.example else files, plan, *said]))
 
     @cached_property
-    def match(self) -> Match | None:
+    def match(self) -> PlanMatch | None:
         """The slitting plan to go on from, beside the sheets."""
         if (source := self.given or self.plan) is None:
             return None

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import ckp
-from ckp.formats.questions import Answer
+from ckp.formats.questions import Flag
 from ckp.steel import Coil
 from tests.formats.workbooks import save_workbook
 
@@ -430,7 +430,7 @@ class TestMaterialColumns:
 
 
 def test_flags_are_quoted_for_the_systems_shell(monkeypatch):
-    answer = Answer("--column", 'kg=Weight "t"')
+    answer = Flag("--column", 'kg=Weight "t"')
     assert answer.written() == """--column 'kg=Weight "t"'"""
     monkeypatch.setattr("ckp.formats.questions.os", SimpleNamespace(name="nt"))
     assert answer.written() == '--column "kg=Weight {U+0022}t{U+0022}"'

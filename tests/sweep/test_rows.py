@@ -2,11 +2,11 @@ import numpy as np
 
 from ckp.sweep.answers import Answers
 from ckp.sweep.rows import result_rows
-from ckp.sweep.settings import Settings
+from ckp.sweep.settings import SweepSettings
 
 
 def test_numbers_are_written_as_python_writes_them():
-    (chunk,) = Settings.checked("A", 200, 0, ["z-best", "exact"], 2, 5).chunks(0)
+    (chunk,) = SweepSettings.checked("A", 200, 0, ["z-best", "exact"], 2, 5).chunks(0)
     rng, answers = np.random.default_rng(0), Answers.blank(200, 2)
     for digits in (1, 7, 15, 19):
         numbers = rng.random((3, 200, 2)) * 10.0 ** rng.integers(0, digits, (3, 200, 2))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ckp.base.limits import MAX_ITEMS, MAX_STOCK
-from ckp.formats.tables.headers.layout import Layout
+from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.headers.titles import NAME, Field
 from ckp.formats.tables.values.units import LENGTHS, NO_UNITS, PIECES, THICKNESSES
 from ckp.formats.tables.vocabulary import Phrases, paired, phrases
@@ -17,7 +17,7 @@ _THICKNESS = Field("thickness", frozenset(), THICKNESSES)
 _GAUGED = replace(_THICKNESS, names=phrases("thickness"), vague=phrases("gauge"))
 
 
-def with_gauges(layout: Layout) -> Layout:
+def with_gauges(layout: TableLayout) -> TableLayout:
     """The layout for --gauge, which reads a thickness or a gauge by its header."""
     columns = (_GAUGED if column is _THICKNESS else column for column in layout.columns)
     return replace(layout, columns=tuple(columns))
@@ -32,7 +32,7 @@ def _count(key: str, names: Phrases, vague: Phrases = frozenset()) -> Field:
     return Field(key, names, PIECES, vague=vague, thousands=True, amount=True)
 
 
-ORDER_LIST = Layout(
+ORDER_LIST = TableLayout(
     "orders",
     titles=phrases("list_sheet"),
     columns=(
@@ -54,7 +54,7 @@ ORDER_LIST = Layout(
         "nnt": "width demand name",
     },
 )
-STOCK_SHEET = Layout(
+STOCK_SHEET = TableLayout(
     "stock",
     titles=phrases("stock_sheet"),
     columns=(

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from ckp.base.errors import InputError
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
@@ -39,8 +39,8 @@ def common_unit(orders: Sequence[Table], stock: Iterable[Length], reading: Readi
             raise Question(
                 f"{orders[0].sheet.where()}: pieces of up to {longest:g} and stock of {most:g} are "
                 f"hardly both in {unit}. The plan is in the unit of the bare numbers",
-                Answer("--units", "in" if unit in _FEET_AND_INCHES else "mm"),
-                Answer("--units", unit),
+                Flag("--units", "in" if unit in _FEET_AND_INCHES else "mm"),
+                Flag("--units", unit),
             )
     return unit
 
@@ -54,7 +54,7 @@ def _list_unit(orders: Table) -> str:
             raise Question(
                 f"{orders.where(row, 'width')}: this is in another unit than the rest of the "
                 "column, so the plan and the flags need one",
-                *(Answer("--units", each) for each in sorted({unit, first}, key=_size)),
+                *(Flag("--units", each) for each in sorted({unit, first}, key=_size)),
             )
     return first
 

@@ -22,15 +22,15 @@ class ListSetting(NamedTuple):
     default: str = ""
 
 
-Settings = Mapping[str, ListSetting]
-STOCK: Settings = {
+ListSettings = Mapping[str, ListSetting]
+STOCK: ListSettings = {
     "stock_width": ListSetting("width", Length, "the stock's width, where there is no stock sheet"),
     "stock_cost": ListSetting("cost", float, "the cost of one piece of stock", "its width"),
     "trim": ListSetting("trim", Length, "width lost at the two edges together", "0"),
     "available": ListSetting("available", int, "pieces of each type of stock", "no limit"),
     "max_pieces": ListSetting("max_pieces", int, "most compartments plus free items in a pattern"),
 }
-GROUP: Settings = {
+GROUP: ListSettings = {
     "compartment_cost": ListSetting("cost", float, "the cost of each compartment", "0"),
     "min_width": ListSetting("min_width", Length, "of a compartment, loss included", "0"),
     "max_width": ListSetting("max_width", Length, "of a compartment, loss included", "the stock's"),
@@ -38,16 +38,18 @@ GROUP: Settings = {
     "max_items": ListSetting("max_items", int, "most items in a compartment"),
     "pad": ListSetting("pad", bool, "pad a compartment up to --min-width"),
 }
-ITEM: Settings = {"surplus": ListSetting("surplus", int, "extra pieces allowed of each item", "0")}
-KERF: Settings = {"kerf": ListSetting("kerf", Length, "width that each cut takes", "0")}
-JOB: Settings = {
+ITEM: ListSettings = {
+    "surplus": ListSetting("surplus", int, "extra pieces allowed of each item", "0")
+}
+KERF: ListSettings = {"kerf": ListSetting("kerf", Length, "width that each cut takes", "0")}
+JOB: ListSettings = {
     "setup_cost": ListSetting("setup_cost", float, "the cost of each distinct pattern", "0"),
     "min_leftover": ListSetting("min_leftover", Length, "a leftover so wide goes back to stock"),
     "leftover_share": ListSetting("leftover_share", float, "of its cost that it is worth", "0.5"),
 }
 
 
-def given_fields(values: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
+def given_fields(values: Mapping[str, Any], settings: ListSettings) -> dict[str, Any]:
     return {
         setting.field: values[name]
         for name, setting in settings.items()

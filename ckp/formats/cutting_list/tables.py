@@ -7,13 +7,13 @@ from ckp.formats.cutting_list.layouts import ORDER_LIST, STOCK_SHEET, with_gauge
 from ckp.formats.files import PathLike
 from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.headers.choices import refuse_unknown_fields
-from ckp.formats.tables.headers.layout import Layout
+from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.headers.titles import CHOSEN
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.sheet_choice import likeliest_sheet, named_sheets, not_titled, sheets_for
 from ckp.formats.tables.table import Table, read_sheets, read_tables, refuse_idle_choices
+from ckp.formats.tables.unread.column import is_trait, unread_columns
 from ckp.formats.tables.unread.fields import question_counts
-from ckp.formats.tables.unread.spare import is_trait, spares
 from ckp.formats.tables.values.units import LENGTHS
 from ckp.formats.tables.vocabulary import mentions
 
@@ -50,7 +50,7 @@ def list_tables(
     return orders, stock
 
 
-def _stock_sheets(sheets: list[Sheet], layouts: list[Layout], reading: Reading) -> list[Sheet]:
+def _stock_sheets(sheets: list[Sheet], layouts: list[TableLayout], reading: Reading) -> list[Sheet]:
     """Of the list's own workbook."""
     own = not_titled(STOCK_SHEET, ORDER_LIST, sheets)
     titled = [sheet for sheet in sheets if own and sheet not in own]
@@ -64,14 +64,14 @@ def _question_widths(table: Table) -> None:
     if heading.rank == CHOSEN:
         return
     widest = max(values.get("width", (0,))[0] for _, values in table.rows) if table.rows else 0
-    for spare in spares(table.columns):
-        if not spare.numbers or not spare.unknown or mentions(spare.title, "total", "weight"):
+    for unread in unread_columns(table.columns):
+        if not unread.numbers or not unread.unknown or mentions(unread.title, "total", "weight"):
             continue
-        greater = not heading.vague and not is_trait(spare) and min(spare.numbers) > widest
-        if greater or mentions(spare.title, "length") or spare.key in LENGTHS:
-            way = table.columns.read_as("width", spare.place)
-            question = table.columns.doubt(spare.place, "this could well be the size to cut", way)
-            if table.columns.layout.side == "orders" and mentions(spare.title, "stock_sheet"):
+        greater = not heading.vague and not is_trait(unread) and min(unread.numbers) > widest
+        if greater or mentions(unread.title, "length") or unread.key in LENGTHS:
+            way = table.columns.read_as("width", unread.place)
+            question = table.columns.doubt(unread.place, "this could well be the size to cut", way)
+            if table.columns.layout.side == "orders" and mentions(unread.title, "stock_sheet"):
                 question.ways.reverse()
             raise question
 
@@ -83,15 +83,15 @@ def _question_stock(stock: Table) -> None:
         if name and name.rank != CHOSEN and name.text.casefold() == "number":
             way = stock.columns.read_as("available", name.place)
             raise stock.columns.doubt(name.place, "this may be a name or a count", way)
-    for spare in spares(stock.columns) if "cost" not in stock.headings else ():
+    for unread in unread_columns(stock.columns) if "cost" not in stock.headings else ():
         if (
-            spare.numbers
-            and spare.unknown
-            and not is_trait(spare)
-            and not mentions(spare.title, "weight")
+            unread.numbers
+            and unread.unknown
+            and not is_trait(unread)
+            and not mentions(unread.title, "weight")
         ):
-            way = stock.columns.read_as("cost", spare.place)
-            question = stock.columns.doubt(spare.place, "this could well be the cost", way)
-            if 0 in spare.numbers and not any(each % 1 for each in spare.numbers):
+            way = stock.columns.read_as("cost", unread.place)
+            question = stock.columns.doubt(unread.place, "this could well be the cost", way)
+            if 0 in unread.numbers and not any(each % 1 for each in unread.numbers):
                 question.ways.reverse()
             raise question

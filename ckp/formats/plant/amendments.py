@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ckp.base.fields import shown
-from ckp.check.stated import Amendments, Record
+from ckp.check.stated import Amendments, KnownRow
 from ckp.formats.plant import assumptions
 from ckp.formats.plant.changes import ROUNDING
 from ckp.formats.plant.matching import SheetRows
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.rules import grade_key
 
@@ -69,7 +69,7 @@ class Reconciliation:
             )
         return None
 
-    def answered(self, answer: Answer) -> Amendments:
+    def answered(self, answer: Flag) -> Amendments:
         """Return the amendments with that question settled."""
         given = self._given
         if answer == assumptions.RUSH_EXTRA:
@@ -94,20 +94,20 @@ class Reconciliation:
         alike = (self._orders.record(name) for order in rush for name in self._alike(order))
         return self._given._replace(rush=rush, orders=tuple(dict.fromkeys(alike)))
 
-    def _name(self, old: Record) -> str:
+    def _name(self, old: KnownRow) -> str:
         return self._moves.get(old.name) or old.name
 
-    def _lost(self) -> list[Record]:
+    def _lost(self) -> list[KnownRow]:
         return [each for each in self._given.taken_out if self._moves.get(each.name, "") is None]
 
-    def _recounted(self) -> list[Record]:
+    def _recounted(self) -> list[KnownRow]:
         rows = (old for old in dict.fromkeys(self._given.taken_out) if old.quantity is not None)
         there = (old for old in rows if self._name(old) in self._coils)
         return [
             e for e in there if self._coils.record(self._name(e)).quantity not in (0, e.quantity)
         ]
 
-    def _counts(self, old: Record) -> str:
+    def _counts(self, old: KnownRow) -> str:
         return f"{old.quantity:,.0f} then, {self._coils.record(self._name(old)).quantity:,} now"
 
     def _possibly_listed(self) -> dict[str, str]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from ckp.base import fields
 from ckp.base.errors import InputError
-from ckp.formats.questions import Answer
+from ckp.formats.questions import Flag
 
 FLAG = "--assume"
 MEANINGS = {
@@ -17,17 +17,17 @@ MEANINGS = {
     "coils-listed": "The sheet still counts the coil",
 }
 ORDERS_CLOSED, ROWS_MOVED, ROWS_EDITED, RUSH_LISTED, RUSH_EXTRA, COILS_BOOKED, COILS_LISTED = (
-    Answer(FLAG, value) for value in MEANINGS
+    Flag(FLAG, value) for value in MEANINGS
 )
 
 
-def checked_assumptions(given: Any) -> list[Answer]:
+def checked_assumptions(given: Any) -> list[Flag]:
     """Return the answers that `assume` gives."""
     values = [given] if isinstance(given, str) else () if given is None else given
-    answers: dict[str, Answer] = {}
+    answers: dict[str, Flag] = {}
     for value in fields.sequence(values, "assume", 100):
         if not isinstance(value, str) or value not in MEANINGS:
             raise InputError(f"assume takes {', '.join(MEANINGS)}, not {fields.shown(value)}")
-        if (other := answers.setdefault(value.split("-")[0], Answer(FLAG, value)).value) != value:
+        if (other := answers.setdefault(value.split("-")[0], Flag(FLAG, value)).value) != value:
             raise InputError(f"assume has both {other} and {value}. Give one of them")
     return list(answers.values())

@@ -6,17 +6,17 @@ from typing import Any
 
 from ckp.base.fields import shown
 from ckp.base.terminal import number
-from ckp.check.stated import Kind, Size, StatedPlan
-from ckp.formats.tables.unread.spare import some
+from ckp.check.stated import PlannedSize, RowKind, StatedPlan
+from ckp.formats.tables.unread.column import some
 from ckp.steel.input.model import Coil, Order
 
 # A plan's tables round their widths, and their weights, by less than this.
 ROUNDING = {"width": 0.01, "kg": 1}
 
 
-def names_in(stated: StatedPlan, places: Iterable[int]) -> dict[Kind, dict[str, None]]:
+def names_in(stated: StatedPlan, places: Iterable[int]) -> dict[RowKind, dict[str, None]]:
     """Return the names of the orders and of the coils in these patterns."""
-    names: dict[Kind, dict[str, None]] = {"order": {}, "coil": {}}
+    names: dict[RowKind, dict[str, None]] = {"order": {}, "coil": {}}
     for pattern in (stated.document["patterns"][place] for place in places):
         names["coil"][pattern["coil"]] = None
         for held in pattern.get("intermediates", ()):
@@ -35,7 +35,7 @@ def gone(stated: StatedPlan, orders: Sequence[Order], coils: Sequence[Coil]) -> 
 
 def resized(
     stated: StatedPlan, places: Iterable[int], orders: Sequence[Order], coils: Sequence[Coil]
-) -> Iterator[tuple[Size, str]]:
+) -> Iterator[tuple[PlannedSize, str]]:
     """The sizes in these patterns that the sheets no longer have, each with a sentence."""
     names = names_in(stated, places)
     records: dict[str, Mapping[str, Order | Coil]] = {

@@ -15,7 +15,7 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_COIL_WIDTH, MAX_COILS, MAX_PARTS, MAX_PIECES
 from ckp.base.terminal import safe
-from ckp.check.stated import Kind, Place, Record, Size, StatedPlan
+from ckp.check.stated import KnownRow, Place, PlannedSize, RowKind, StatedPlan
 from ckp.formats.plant import rush_orders
 from ckp.formats.sheets import delimited
 from ckp.formats.sheets.decoding import decode
@@ -57,7 +57,7 @@ def read_cutting_list(
     sheet, start, columns = _table(sheets, path)
     others = {other.title: other for other in sheets if other is not sheet and other.lines}
     rush = rush_orders.read_rush_sheet(own) if (own := others.get(rush_orders.TITLE)) else []
-    names: dict[Kind, dict[str, str]] = {
+    names: dict[RowKind, dict[str, str]] = {
         "order": _as_shown(order.name for order in (*rush, *orders)),
         "coil": _as_shown(coil.name for coil in coils),
     }
@@ -68,7 +68,7 @@ def read_cutting_list(
         reader.locked |= _locked_setups(others[RUN_LIST].lines)
     sizes, records = (
         [*_sizes(sheet.lines[start - 1 :], "order", rows=True)],
-        dict[tuple[Kind, str], Record](),
+        dict[tuple[RowKind, str], KnownRow](),
     )
     for kind, known in names.items():
         lines = own.lines if (own := others.get(f"{kind.title()}s")) else []
@@ -93,18 +93,18 @@ def _is_locked(mark: str) -> bool:
 
 
 def _records(
-    lines: Sequence[Line], kind: Kind, names: Mapping[str, str], sizes: Iterable[Size]
-) -> dict[tuple[Kind, str], Record]:
+    lines: Sequence[Line], kind: RowKind, names: Mapping[str, str], sizes: Iterable[PlannedSize]
+) -> dict[tuple[RowKind, str], KnownRow]:
     """Return the sizes of each order or coil in a table, and the cells of its first row."""
     known = {(each.name, each.field): each.value for each in sizes if each.kind == kind}
     titles = {text_of(cell): at for at, cell in reversed(lines[0][1].items())}
-    records: dict[tuple[Kind, str], Record] = {}
+    records: dict[tuple[RowKind, str], KnownRow] = {}
     for _, row in lines[1:]:
         cells = {title: text_of(row.get(at)) for title, at in titles.items()}
         if text := cells.get(kind.title()):
             name = names.get(text, text)
             width, kg = known.get((text, "width")), known.get((text, "kg"))
-            record = Record(name, width, kg, tuple(cells.items()), _ordered(cells))
+            record = KnownRow(name, width, kg, tuple(cells.items()), _ordered(cells))
             records.setdefault((kind, name), record)
     return records
 
@@ -117,7 +117,7 @@ def _ordered(cells: Mapping[str, str]) -> float | None:
     return None
 
 
-def _sizes(lines: Sequence[Line], kind: Kind, *, rows: bool) -> Iterator[Size]:
+def _sizes(lines: Sequence[Line], kind: RowKind, *, rows: bool) -> Iterator[PlannedSize]:
     """From the columns of a table that ckp has written, in mm and kg."""
     titles = {text_of(cell): at for at, cell in reversed(lines[0][1].items())} if lines else {}
     known: list[tuple[str, Literal["width", "kg"], Unit]] = [("Width", "width", LENGTHS["mm"])]
@@ -128,7 +128,7 @@ def _sizes(lines: Sequence[Line], kind: Kind, *, rows: bool) -> Iterator[Size]:
             name = text_of(cells.get(titles.get(kind.title(), 0)))
             if numeral := numerals.parse(text_of(cells.get(titles[title]))):
                 value = float(min(numeral.readings.values()) * unit.size)
-                yield Size(kind, name, key, value, row if rows else None)
+                yield PlannedSize(kind, name, key, value, row if rows else None)
 
 
 def _columns(cells: dict[int, Cell]) -> dict[str, int]:

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_ORDERS
-from ckp.check.stated import Kind, Place, StatedPlan
+from ckp.check.stated import Place, RowKind, StatedPlan
 from ckp.steel.input.model import Coil, Order
 
-Pattern = Mapping[str, Any]
+PatternFields = Mapping[str, Any]
 # Of a pattern and its intermediate coils. The other fields are worked out from these.
 _GIVEN = {"coil", "coils", "free_strips", "strips", "parts"}
 
 
-class Layout(NamedTuple):
+class StripLayout(NamedTuple):
     """The patterns of a set-up that give the same strips. A run is a coil and how many of it."""
 
     runs: Sequence[tuple[str, float]]
@@ -52,7 +52,7 @@ def without_coils(coils: Sequence[Coil], names: Sequence[str]) -> Sequence[Coil]
     return [replace(c, count=c.count - taken[c.name]) if c.name in taken else c for c in coils]
 
 
-def as_given(pattern: Pattern) -> dict[str, Any]:
+def as_given(pattern: PatternFields) -> dict[str, Any]:
     """Without the figures that follow from the rest."""
     kept = {key: pattern[key] for key in pattern.keys() & _GIVEN}
     return kept | {"intermediates": list(map(as_given, pattern.get("intermediates", ())))}
@@ -66,18 +66,18 @@ def editable(stated: StatedPlan) -> StatedPlan:
     return plan
 
 
-def layouts_of(stated: StatedPlan) -> dict[int, list[Layout]]:
+def layouts_of(stated: StatedPlan) -> dict[int, list[StripLayout]]:
     """By the set-ups' numbers, in rising order."""
-    setups: dict[int, dict[str, Layout]] = {number: {} for number in sorted(stated.setups)}
+    setups: dict[int, dict[str, StripLayout]] = {number: {} for number in sorted(stated.setups)}
     for number, pattern in _numbered(stated):
         held = [each["strips"] for each in pattern.get("intermediates", ())]
         free = pattern.get("free_strips", {})
         runs = setups[number].get(key := repr((held, free)), [()])[0]
-        setups[number][key] = Layout([*runs, (pattern["coil"], pattern["coils"])], held, free)
+        setups[number][key] = StripLayout([*runs, (pattern["coil"], pattern["coils"])], held, free)
     return {number: list(layouts.values()) for number, layouts in setups.items()}
 
 
-def with_setup(stated: StatedPlan, number: int, layouts: Iterable[Layout]) -> StatedPlan:
+def with_setup(stated: StatedPlan, number: int, layouts: Iterable[StripLayout]) -> StatedPlan:
     """Its patterns take the fewest parts that suit them. With no runs, the set-up is gone."""
     patterns = (
         {"coil": coil, "coils": length, "free_strips": layout.free}
@@ -93,10 +93,10 @@ def only_setups(stated: StatedPlan, numbers: Collection[int]) -> StatedPlan:
     return _with_patterns(stated, (pair for pair in _numbered(stated) if pair[0] in numbers))
 
 
-def renamed(stated: StatedPlan, names: Mapping[tuple[Kind, str], str]) -> StatedPlan:
+def renamed(stated: StatedPlan, names: Mapping[tuple[RowKind, str], str]) -> StatedPlan:
     """Return the plan with new names for some orders and coils, which are given by their old."""
 
-    def new(kind: Kind, name: str) -> str:
+    def new(kind: RowKind, name: str) -> str:
         return names.get((kind, name), name)
 
     def strips(counts: Mapping[str, int]) -> dict[str, int]:
@@ -131,11 +131,11 @@ def renamed(stated: StatedPlan, names: Mapping[tuple[Kind, str], str]) -> Stated
     return replace(plan, sizes=sizes, records=records)
 
 
-def _numbered(stated: StatedPlan) -> Iterable[tuple[int, Pattern]]:
+def _numbered(stated: StatedPlan) -> Iterable[tuple[int, PatternFields]]:
     return zip(stated.setups, stated.document["patterns"], strict=True)
 
 
-def _with_patterns(stated: StatedPlan, numbered: Iterable[tuple[int, Pattern]]) -> StatedPlan:
+def _with_patterns(stated: StatedPlan, numbered: Iterable[tuple[int, PatternFields]]) -> StatedPlan:
     """Messages then name each place by its set-up and its coil."""
     pairs, places = sorted(numbered, key=lambda pair: pair[0]), dict[Place, str]()
     for place, (number, pattern) in enumerate(pairs):

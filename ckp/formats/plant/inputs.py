@@ -23,7 +23,7 @@ from ckp.formats.tables.table import Table, refuse_idle_choices
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.rules import grade_key
 
-Record = TypeVar("Record", Order, Coil)
+T = TypeVar("T", Order, Coil)
 
 
 class PlantInputs(NamedTuple):
@@ -118,7 +118,7 @@ def _source(given: object, what: str) -> str:
     return f"{given}: {what}" if isinstance(given, str | os.PathLike) else what
 
 
-def _objects(given: Any, kind: type[Record], where: str, most: int) -> Sequence[Record]:
+def _objects(given: Any, kind: type[T], where: str, most: int) -> Sequence[T]:
     rows = fields.sequence(given, where, most)
     if not rows:
         raise InputError(f"{where} is empty")
@@ -131,8 +131,8 @@ def _objects(given: Any, kind: type[Record], where: str, most: int) -> Sequence[
 
 
 def _filled(
-    rows: Sequence[Record], others: Sequence[Order | Coil], key: str, source: str, reading: Reading
-) -> Sequence[Record]:
+    rows: Sequence[T], others: Sequence[Order | Coil], key: str, source: str, reading: Reading
+) -> Sequence[T]:
     """Rows with no grade or no thickness take the other table's, if it has just one."""
     lacking = [row for row in rows if getattr(row, key) is None]
     if lacking and len(lacking) < len(rows):

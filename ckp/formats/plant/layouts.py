@@ -8,7 +8,7 @@ from ckp.formats.plant import shop_rules
 from ckp.formats.plant.limits import question_tolerances
 from ckp.formats.sheets.sheet import Line, is_blank
 from ckp.formats.tables.headers.columns import Columns
-from ckp.formats.tables.headers.layout import Layout
+from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.headers.titles import CHOSEN, LAST_RESORT, NAME, Field, Heading
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values.units import (
@@ -110,7 +110,7 @@ _LENGTH = Field(
 _STRIPS = phrases("strips")
 _UNIT_COST = paired(phrases("per_unit"), phrases("cost", "price"))
 
-ORDERS = Layout(
+ORDERS = TableLayout(
     "orders",
     titles=phrases("orders_sheet"),
     columns=(
@@ -160,7 +160,7 @@ ORDERS = Layout(
     question=_question_orders,
     needless=_needless_for_orders,
 )
-COILS = Layout(
+COILS = TableLayout(
     "coils",
     titles=phrases("stock_sheet"),
     columns=(

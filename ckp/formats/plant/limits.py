@@ -13,7 +13,7 @@ from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.headers.titles import CHOSEN, Heading
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
-from ckp.formats.tables.unread.spare import Spare, some, spares
+from ckp.formats.tables.unread.column import UnreadColumn, some, unread_columns
 from ckp.formats.tables.vocabulary import mentions
 from ckp.steel.input.model import Coil
 
@@ -70,21 +70,21 @@ def question_finished_coils(orders: Table, coils: Sequence[Coil]) -> None:
     _question_weights(orders)
     heaviest = max(coil.kg / coil.width for coil in coils)
     largest = math.sqrt(_CORE**2 + 4 * heaviest / (math.pi * _STEEL))
-    for spare in spares(columns):
-        if not spare.numbers or not mentions(spare.title, "diameter"):
+    for unread in unread_columns(columns):
+        if not unread.numbers or not mentions(unread.title, "diameter"):
             continue
-        least = min((each for each in spare.numbers if each > 0), default=math.inf)
+        least = min((each for each in unread.numbers if each > 0), default=math.inf)
         inches = "in" in orders.units["width"] and least < LARGEST_IN_INCHES
         least *= 25.4 if inches else 1
-        if LARGEST_TUBE < least < largest and not mentions(spare.title, "inner", "least"):
+        if LARGEST_TUBE < least < largest and not mentions(unread.title, "inner", "least"):
             raise columns.doubt(
-                spare.place,
-                f"this may limit a finished coil's diameter to {some(spare.values, 2)}, and a plan "
-                f"may make coils of {largest:,.0f} mm",
-                *[columns.read_as(f"max_diameter ({'in' if inches else 'mm'})", spare.place)]
+                unread.place,
+                f"this may limit a finished coil's diameter to {some(unread.values, 2)}, and a "
+                f"plan may make coils of {largest:,.0f} mm",
+                *[columns.read_as(f"max_diameter ({'in' if inches else 'mm'})", unread.place)]
                 * ("max_diameter" not in orders.headings),
             )
-        columns.settled.add(spare.place)
+        columns.settled.add(unread.place)
 
 
 def _question_weights(orders: Table) -> None:
@@ -109,11 +109,11 @@ def _question_weights(orders: Table) -> None:
         return
     cells = dict(columns.lines)
     own = [number_in(cells[row].get(limits[-1].place)) or 0 for row, _ in orders.rows]
-    for spare in spares(columns):
-        if _is_amount(spare) and statistics.median(spare.numbers) > statistics.median(own):
-            ways = [(columns.read_as("kg", spare.place), *rest) for rest in (of_coils, dropped)]
-            raise Question(f"{cause}, which {shown(spare.title)} may give", *ways, kept)
+    for unread in unread_columns(columns):
+        if _is_amount(unread) and statistics.median(unread.numbers) > statistics.median(own):
+            ways = [(columns.read_as("kg", unread.place), *rest) for rest in (of_coils, dropped)]
+            raise Question(f"{cause}, which {shown(unread.title)} may give", *ways, kept)
 
 
-def _is_amount(spare: Spare) -> bool:
-    return bool(spare.numbers) and mentions(spare.title, "quantity", "demand", "weight")
+def _is_amount(unread: UnreadColumn) -> bool:
+    return bool(unread.numbers) and mentions(unread.title, "quantity", "demand", "weight")

@@ -12,15 +12,15 @@ from functools import cached_property
 
 from ckp.base.fields import shown
 from ckp.base.terminal import safe
-from ckp.check.stated import Kind, Record, StatedPlan
+from ckp.check.stated import KnownRow, RowKind, StatedPlan
 from ckp.formats.plant.assumptions import ORDERS_CLOSED, ROWS_EDITED, ROWS_MOVED
 from ckp.formats.plant.changes import ROUNDING, names_in
 from ckp.formats.plant.edits import renamed
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.sheets.sheet import text_of
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.table import Table
-from ckp.formats.tables.unread.spare import some
+from ckp.formats.tables.unread.column import some
 from ckp.steel.input.model import Coil, Order
 
 _Key = tuple[object, ...]
@@ -29,10 +29,12 @@ _Key = tuple[object, ...]
 class SheetRows:
     """Today's orders or coils, and the tables that they were read from, if any."""
 
-    def __init__(self, kind: Kind, rows: Sequence[Order | Coil], tables: Sequence[Table]) -> None:
+    def __init__(
+        self, kind: RowKind, rows: Sequence[Order | Coil], tables: Sequence[Table]
+    ) -> None:
         self.kind, self._tables = kind, tables
         self.rows = {row.name: row for row in rows}
-        self._indexes: dict[_Key, dict[_Key, list[Record]]] = {}
+        self._indexes: dict[_Key, dict[_Key, list[KnownRow]]] = {}
 
     def __contains__(self, name: str) -> bool:
         return name in self.rows
@@ -53,14 +55,14 @@ class SheetRows:
         details = details_of(self._tables)
         return details, list(dict.fromkeys(title for each in details.values() for title in each))
 
-    def record(self, name: str) -> Record:
+    def record(self, name: str) -> KnownRow:
         row, (details, titles) = self.rows[name], self._details
         cells = tuple((title, details.get(name, {}).get(title, "")) for title in titles)
         if isinstance(row, Coil):
-            return Record(name, row.width, row.kg, cells, row.count)
-        return Record(name, row.width, None, cells, row.kg or row.strips)
+            return KnownRow(name, row.width, row.kg, cells, row.count)
+        return KnownRow(name, row.width, None, cells, row.kg or row.strips)
 
-    def moves(self, records: Iterable[Record]) -> dict[str, str | None]:
+    def moves(self, records: Iterable[KnownRow]) -> dict[str, str | None]:
         """Return today's name of each record that has lost its own, or None if no row is like it.
 
         A name that is simply gone, and was no row's number, is left out.
@@ -76,13 +78,13 @@ class SheetRows:
             moves |= {name: new} if new or name in self else {}
         return moves
 
-    def _is_like(self, name: str, old: Record) -> bool:
+    def _is_like(self, name: str, old: KnownRow) -> bool:
         """Return whether the row agrees with all that the record has, which must be something."""
         cells, new = self._cells_of(old), self.record(name)
         same = _key(name, dict(new.cells), cells) == _key(old.name, cells, cells)
         return same and _has_sizes(new, old) and bool(cells or old.width)
 
-    def _alike(self, old: Record) -> Iterator[str]:
+    def _alike(self, old: KnownRow) -> Iterator[str]:
         """Yield the numbered rows that are like the record, from an index by cells and size."""
         cells, size = self._cells_of(old), "kg" if old.kg else "width" if old.width else ""
         if (index := self._indexes.get((size, *cells))) is None:
@@ -94,7 +96,7 @@ class SheetRows:
             key = _key(old.name, cells, cells), round(getattr(old, size, 0)) + offset
             yield from (e.name for e in index.get(key, ()) if self._is_like(e.name, old))
 
-    def _cells_of(self, old: Record) -> dict[str, str]:
+    def _cells_of(self, old: KnownRow) -> dict[str, str]:
         """Return its cells under today's headers. A plan's table may have added the kind to one."""
         cells = dict(old.cells)
         known = ((t, cells.get(f"{t} ({self.kind})", cells.get(t))) for t in self._details[1])
@@ -107,12 +109,12 @@ def _key(name: str, cells: Mapping[str, str], titles: Iterable[str]) -> _Key:
     return re.sub(r"[0-9]+\)?$", "", name), *texts
 
 
-def _has_sizes(new: Record, old: Record) -> bool:
+def _has_sizes(new: KnownRow, old: KnownRow) -> bool:
     pairs = ((getattr(new, key), getattr(old, key), most) for key, most in ROUNDING.items())
     return all(then is None or math.isclose(now, then, abs_tol=most) for now, then, most in pairs)
 
 
-class Match:
+class PlanMatch:
     """An earlier plan beside today's sheets, with these set-ups locked."""
 
     def __init__(
@@ -168,7 +170,7 @@ class Match:
         settled = orders.left_out | self.stated.dropped
         return [name for name in gone if name not in settled]
 
-    def answered(self, answer: Answer) -> StatedPlan:
+    def answered(self, answer: Flag) -> StatedPlan:
         """Return the plan with one of the questions settled."""
         stated = self.stated
         if answer == ORDERS_CLOSED:

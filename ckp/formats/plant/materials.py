@@ -10,7 +10,7 @@ from ckp.formats.sheets.sheet import text_of
 from ckp.formats.tables.headers.titles import heading_of
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
-from ckp.formats.tables.unread.spare import Spare, is_trait, spares, values_by_class
+from ckp.formats.tables.unread.column import UnreadColumn, is_trait, unread_columns, values_by_class
 from ckp.formats.tables.vocabulary import mentions, words
 from ckp.steel.rules import grade_key
 
@@ -22,15 +22,18 @@ def question_materials(orders: Table | None, coils: Table | None) -> None:
     for table, other in ((orders, coils), (coils, orders)):
         if table is None:
             continue
-        theirs = list(spares(other.columns)) if other else []
-        keys = ((_could_be(spare, table, other, theirs), spare) for spare in spares(table.columns))
-        if candidates := [(key, spare) for key, spare in keys if key]:
-            key, spare = max(candidates, key=lambda pair: _likeness(pair[0], pair[1], other))
+        theirs = list(unread_columns(other.columns)) if other else []
+        keys = (
+            (_could_be(unread, table, other, theirs), unread)
+            for unread in unread_columns(table.columns)
+        )
+        if candidates := [(key, unread) for key, unread in keys if key]:
+            key, unread = max(candidates, key=lambda pair: _likeness(pair[0], pair[1], other))
             cause = f"the sheet has no {key}, and this column could well be it"
             question = table.columns.doubt(
-                spare.place, cause, table.columns.read_as(key, spare.place)
+                unread.place, cause, table.columns.read_as(key, unread.place)
             )
-            if _likeness(key, spare, other)[:3] == (False, False, False):
+            if _likeness(key, unread, other)[:3] == (False, False, False):
                 question.ways.reverse()
             raise question
         if other and "grade" in other.headings and "grade" not in table.headings:
@@ -39,8 +42,8 @@ def question_materials(orders: Table | None, coils: Table | None) -> None:
         for pair in _dividing(orders, coils):
             way = tuple(
                 table.columns.read_as("grade", at)
-                for table, spare in zip((orders, coils), pair, strict=True)
-                for at in (*_grade_places(table), spare.place)
+                for table, unread in zip((orders, coils), pair, strict=True)
+                for at in (*_grade_places(table), unread.place)
             )
             both = (orders.columns.ignore(pair[0].place), coils.columns.ignore(pair[1].place))
             cause = "both sheets have this column, and it tells their steel apart"
@@ -52,62 +55,68 @@ def _grade_places(table: Table) -> tuple[int, ...]:
     return (grade.place, *grade.joined) if grade else ()
 
 
-def _likeness(key: str, spare: Spare, other: Table | None) -> tuple[bool, bool, bool, int]:
+def _likeness(key: str, unread: UnreadColumn, other: Table | None) -> tuple[bool, bool, bool, int]:
     """Whether it names materials, has the other table's values, and is no column of names."""
     places = [*other.columns.places, *other.columns.unread()] if other else []
     held = {text.casefold() for at in places if other for text in other.columns.texts(at)}
-    shared = any(text.casefold() in held for text in spare.values)
-    names = key == "grade" and len(spare.values) == len(spare.texts) > 2
-    typical = spare.names_materials if key == "grade" else any(each % 1 for each in spare.numbers)
-    return typical, shared, not names, -len(spare.values)
+    shared = any(text.casefold() in held for text in unread.values)
+    names = key == "grade" and len(unread.values) == len(unread.texts) > 2
+    typical = unread.names_materials if key == "grade" else any(each % 1 for each in unread.numbers)
+    return typical, shared, not names, -len(unread.values)
 
 
-def _could_be(spare: Spare, table: Table, other: Table | None, theirs: list[Spare]) -> str | None:
+def _could_be(
+    unread: UnreadColumn, table: Table, other: Table | None, theirs: list[UnreadColumn]
+) -> str | None:
     """The field that the table lacks, if the column has the looks of it."""
     unknown = [each for each in theirs if each.unknown]
-    shared = spare.unknown and any(each.key == spare.key for each in unknown)
+    shared = unread.unknown and any(each.key == unread.key for each in unknown)
     if "thickness" not in table.headings:
         known = other is None or "thickness" in other.headings
         borne_out = shared or known or any(map(_like_thicknesses, unknown))
-        if _like_thicknesses(spare) and (borne_out or any(each % 1 for each in spare.numbers)):
+        if _like_thicknesses(unread) and (borne_out or any(each % 1 for each in unread.numbers)):
             return "thickness"
-        if spare.gives_sections and spare.unknown and known:
+        if unread.gives_sections and unread.unknown and known:
             return "thickness"
     if "grade" in table.headings:
         return None
-    if spare.names_materials and (spare.unknown or len(_grades(other, theirs) | _keys(spare)) > 1):
+    if unread.names_materials and (
+        unread.unknown or len(_grades(other, theirs) | _keys(unread)) > 1
+    ):
         return "grade"
     known = other is None or "grade" in other.headings
-    if spare.unknown and not spare.numbers:
+    if unread.unknown and not unread.numbers:
         return "grade" if known or any(not each.numbers for each in unknown) else None
     # A grade may be a number, such as 1008 or 350.
-    return "grade" if shared and not mentions(spare.title, "length", "weight") else None
+    return "grade" if shared and not mentions(unread.title, "length", "weight") else None
 
 
-def _keys(spare: Spare) -> set[str]:
-    return set(map(grade_key, spare.texts))
+def _keys(unread: UnreadColumn) -> set[str]:
+    return set(map(grade_key, unread.texts))
 
 
-def _grades(table: Table | None, columns: list[Spare]) -> set[str]:
+def _grades(table: Table | None, columns: list[UnreadColumn]) -> set[str]:
     """The materials that a table names, in its grade column or elsewhere."""
     named = {grade_key(values.get("grade")) for _, values in table.rows} if table else set()
-    return named.union(*(_keys(spare) for spare in columns if spare.names_materials)) - {""}
+    return named.union(*(_keys(unread) for unread in columns if unread.names_materials)) - {""}
 
 
-def _like_thicknesses(spare: Spare) -> bool:
-    numbers = spare.numbers if spare.unknown and not spare.counts_rows else []
+def _like_thicknesses(unread: UnreadColumn) -> bool:
+    numbers = unread.numbers if unread.unknown and not unread.counts_rows else []
     return bool(numbers) and min(numbers) > 0 and max(numbers) <= _THICKEST
 
 
-def _dividing(orders: Table, coils: Table) -> Iterator[tuple[Spare, Spare]]:
+def _dividing(orders: Table, coils: Table) -> Iterator[tuple[UnreadColumn, UnreadColumn]]:
     """The columns of both sheets by which an order differs from a coil of its grade."""
-    theirs = {spare.key: spare for spare in spares(coils.columns)}
-    for spare in spares(orders.columns):
-        twin = theirs.get(spare.key)
-        if twin is None or not (is_trait(spare) or (spare.unknown and not spare.numbers)):
+    theirs = {unread.key: unread for unread in unread_columns(coils.columns)}
+    for unread in unread_columns(orders.columns):
+        twin = theirs.get(unread.key)
+        if twin is None or not (is_trait(unread) or (unread.unknown and not unread.numbers)):
             continue
-        named = heading_of(spare.title, orders.columns.layout.columns)
-        if named and (named.column.key != "grade" or (spare.numbers and not spare.names_materials)):
+        named = heading_of(unread.title, orders.columns.layout.columns)
+        if named and (
+            named.column.key != "grade" or (unread.numbers and not unread.names_materials)
+        ):
             continue  # a gauge beside a thickness, or a material's number in the books
         wanted, held = (
             values_by_class(
@@ -115,10 +124,10 @@ def _dividing(orders: Table, coils: Table) -> Iterator[tuple[Spare, Spare]]:
                 column,
                 ((row, grade_key(values.get("grade"))) for row, values in table.rows),
             )
-            for table, column in ((orders, spare), (coils, twin))
+            for table, column in ((orders, unread), (coils, twin))
         )
         if any(held[grade] and len(values | held[grade]) > 1 for grade, values in wanted.items()):
-            yield spare, twin
+            yield unread, twin
 
 
 def grades_from_titles(tables: Sequence[Table], others: Sequence[Table], reading: Reading) -> None:

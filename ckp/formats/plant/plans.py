@@ -9,7 +9,7 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PARTS, MAX_PIECES
-from ckp.check.stated import Kind, Record, Size, StatedPlan
+from ckp.check.stated import KnownRow, PlannedSize, RowKind, StatedPlan
 from ckp.formats.files import naming, read_bytes, unicode_text
 from ckp.formats.plant.cutting_list import read_cutting_list
 from ckp.formats.plant.rush_orders import rush_orders
@@ -113,7 +113,7 @@ def from_json(document: Any, source: str) -> StatedPlan:
     settings |= {key: document[key] for key in document.keys() & {"setup_cost"}}
     recorded: list[tuple[Any, Any]] = [("order", "width"), ("coil", "width"), ("coil", "kg")]
     sizes = [
-        Size(kind, each["name"], key, each[key])
+        PlannedSize(kind, each["name"], key, each[key])
         for kind, key in recorded
         for each in plan.get(f"{kind}s", ())
         if key in each
@@ -126,7 +126,9 @@ def from_json(document: Any, source: str) -> StatedPlan:
     return stated.amended(rush, (stated.record("coil", name) for name in plan.get("taken_out", ())))
 
 
-def _records(plan: Mapping[str, Any], kind: Kind) -> Iterator[tuple[tuple[Kind, str], Record]]:
+def _records(
+    plan: Mapping[str, Any], kind: RowKind
+) -> Iterator[tuple[tuple[RowKind, str], KnownRow]]:
     rows, taken_out = plan.get(f"{kind}s", ()), Counter(plan.get("taken_out", ()))
     titles = dict.fromkeys(title for each in rows for title in each.get("details", ()))
     for each in rows:
@@ -134,7 +136,7 @@ def _records(plan: Mapping[str, Any], kind: Kind) -> Iterator[tuple[tuple[Kind, 
         name, quantity = each["name"], each.get("ordered_kg") or each.get("ordered_strips")
         if "count" in each:
             quantity = each["count"] + taken_out[name]
-        yield (kind, name), Record(name, each.get("width"), each.get("kg"), cells, quantity)
+        yield (kind, name), KnownRow(name, each.get("width"), each.get("kg"), cells, quantity)
 
 
 def _checked(value: Any, schema: Any, where: str) -> Any:

@@ -3,13 +3,13 @@
 from ckp.base.errors import InputError
 from ckp.formats.files import PathLike
 from ckp.formats.plant.layouts import COILS, ORDERS
-from ckp.formats.tables.headers.layout import Layout
+from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.sheet_choice import likeliest_sheet, named_sheets, not_titled, sheets_for
 from ckp.formats.tables.table import Table, read_sheets, read_tables
 
 
-def own_tables(path: PathLike, layout: Layout, reading: Reading) -> list[Table]:
+def own_tables(path: PathLike, layout: TableLayout, reading: Reading) -> list[Table]:
     """Of a file that is given for one table alone."""
     sheets, other = read_sheets(path, layout, reading), COILS if layout is ORDERS else ORDERS
     return read_tables(sheets_for(sheets, layout, other, reading), layout, reading)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from ckp.base.fields import shown
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.headers.titles import CHOSEN, Field, Heading
@@ -99,7 +99,7 @@ def _mark_inches(columns: Columns, key: str) -> None:
             columns.headings[key] = heading._replace(unit=width.unit, source="the widths")
 
 
-def _unread(columns: Columns, heading: Heading, cause: str, *ways: Answer) -> Question:
+def _unread(columns: Columns, heading: Heading, cause: str, *ways: Flag) -> Question:
     cause = f"{columns.where(heading.place)}: this column is not read, since {cause}"
     return Question(cause, columns.ignore(heading.place), *ways)
 
@@ -113,7 +113,7 @@ def _due_doubts(columns: Columns, heading: Heading, reading: Reading) -> Iterato
     if not suiting:
         yield _unread(columns, heading, "its dates are written in more than one way")
     if not reading.dates and len(dates.common_orders(parsed.values())) > 1:
-        ways = (Answer("--dates", order) for order in suiting)
+        ways = (Flag("--dates", order) for order in suiting)
         yield _unread(columns, heading, "its dates can be read in two ways", *ways)
 
 
@@ -146,7 +146,7 @@ def _tolerance_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterato
         yield _unread(columns, heading, cause, *_in_units(columns, heading, "micron", "mm"))
 
 
-def _in_units(columns: Columns, heading: Heading, *units: str) -> list[Answer]:
+def _in_units(columns: Columns, heading: Heading, *units: str) -> list[Flag]:
     return [columns.read_as(f"{heading.column.key} ({unit})", heading.place) for unit in units]
 
 

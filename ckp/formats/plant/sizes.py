@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ckp.base.errors import InputError
 from ckp.base.terminal import number
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
@@ -60,12 +60,12 @@ def _unit_question(table: Table, tables: Sequence[Table], key: str, cause: str) 
         units = ("t", "kg")
     ways = [table.columns.read_as(f"{key} ({unit})", heading.place) for unit in units if heading]
     if "gauge" in cause:
-        ways = [Answer("--gauge", "steel")]
+        ways = [Flag("--gauge", "steel")]
     elif imperial and not ways:
         bare_mm = any(
             "" in t.units["width"] and max(_values(t, "width")) > _WIDEST_IN_INCHES for t in tables
         )
-        ways = [] if bare_mm else [Answer("--units", "in,lb")]
+        ways = [] if bare_mm else [Flag("--units", "in,lb")]
     if not ways:
         return InputError(f"{place}: {cause}. {_GIVE_UNITS}")
     return Question(f"{place}: {cause}. The header or --units can give the unit", *ways)
@@ -148,11 +148,11 @@ def _refuse_unclear(table: Table, tables: Sequence[Table]) -> None:
     for key, units in table.units.items():
         if FRACTION in units and key in ("width", "thickness", "length"):
             cause = f"{_where(table, key, FRACTION)}: a fraction may be of an inch"
-            raise Question(cause, Answer("--units", "in"), Answer("--units", "mm"))
+            raise Question(cause, Flag("--units", "in"), Flag("--units", "mm"))
         if "ton" in units and _imperial(tables, "width", "thickness", *_WEIGHTS):
             raise Question(
                 f"{_where(table, key, 'ton')}: beside inches or pounds, a ton may be 2,000 lb or "
                 "1,000 kg",
-                Answer("--units", "in,short-ton"),
-                Answer("--units", "in,t"),
+                Flag("--units", "in,short-ton"),
+                Flag("--units", "in,t"),
             )

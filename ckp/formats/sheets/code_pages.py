@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ckp.base.fields import shown
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 
 WESTERN = "Windows-1252"
 # A guess among several pages is safe with so much confidence, and so many times the next one's.
@@ -103,7 +103,7 @@ def code_page(data: bytes, path: str, score: Callable[[str], int]) -> str:
     readings = ", ".join(f"{shown(texts[page][:30])} in {page}" for page in choices)
     raise Question(
         f"{path}: the text's encoding is unclear. It reads {readings}",
-        *(Answer("--encoding", page) for page in choices),
+        *(Flag("--encoding", page) for page in choices),
     )
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from ckp.base.errors import InputError
-from ckp.formats.questions import Question, Way, flags
+from ckp.formats.questions import FlagSet, Question, flags
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.reading import Reading
@@ -24,7 +24,7 @@ _MOST_QUESTIONS = 40
 
 
 @dataclass
-class Findings:
+class ReadLog:
     """The tables that were read, and what is to be said of them.
 
     `opened` also has the columns of a table whose rows could not be read.
@@ -64,7 +64,7 @@ class Unsettled(InputError):
 
     questions: Sequence[Question | str]
     error: InputError | None
-    findings: Findings
+    findings: ReadLog
 
     def __reduce__(self) -> tuple[type[InputError], tuple[object, ...]]:
         """Tables cannot be pickled."""
@@ -73,12 +73,12 @@ class Unsettled(InputError):
 
 def read_asking(
     read: Callable[[Reading], T], reading: Reading, *, preview: bool = False
-) -> tuple[T, Findings]:
+) -> tuple[T, ReadLog]:
     """With `preview`, an error also shows what was read, since that is what explains it."""
     asked: dict[str, tuple[Question, int]] = {}  # each with the place of the way that is tried
     last: list[InputError] = []
     while True:
-        findings, ways = Findings(), [question.ways[way] for question, way in asked.values()]
+        findings, ways = ReadLog(), [question.ways[way] for question, way in asked.values()]
         try:
             result = _attempt(read, reading, ways, findings)
         except Question as question:
@@ -103,7 +103,7 @@ def read_asking(
 
 
 def _attempt(
-    read: Callable[[Reading], T], reading: Reading, ways: Iterable[Way], findings: Findings
+    read: Callable[[Reading], T], reading: Reading, ways: Iterable[FlagSet], findings: ReadLog
 ) -> T:
     for way in ways:
         for answer in way:
@@ -125,9 +125,9 @@ def _attempt(
 
 def _message(
     doubts: Sequence[Question | str],
-    ways: Sequence[Way],
+    ways: Sequence[FlagSet],
     last: Sequence[InputError],
-    findings: Findings,
+    findings: ReadLog,
     preview: bool,
 ) -> str:
     shared = findings.shared_headers
@@ -138,7 +138,9 @@ def _message(
     return with_line_of_flags(blocks, ways, shared)
 
 
-def with_line_of_flags(blocks: list[str], ways: Sequence[Way], shared: Container[str] = ()) -> str:
+def with_line_of_flags(
+    blocks: list[str], ways: Sequence[FlagSet], shared: Container[str] = ()
+) -> str:
     """Return the paragraphs as one message, which ends in these answers as a line to paste."""
     if ways:
         these = "these answers are" if len(ways) > 1 else "this answer is"

@@ -9,7 +9,7 @@ from typing import Any
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_VALUE
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.sheets.sheet import (
     Cell,
     Labelled,
@@ -177,7 +177,7 @@ class CellReader:
         raise Question(
             f"{shown(cell)} is ambiguous: it is {point} with a decimal point, and {comma} with a "
             "decimal comma",
-            *(Answer("--decimal", way) for way in ways),
+            *(Flag("--decimal", way) for way in ways),
         )
 
 
@@ -275,7 +275,7 @@ def _date_order(columns: Columns, heading: Heading, reading: Reading) -> str:
     if len(orders) > 1:
         raise Question(
             f"{columns.where(heading.place)}: the date {shown(unsure[0])} is ambiguous",
-            *(Answer("--dates", order) for order in suiting),
+            *(Flag("--dates", order) for order in suiting),
         )
     if unsure:
         reading.note(

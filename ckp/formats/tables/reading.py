@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.values import dates, gauges, numerals
 from ckp.formats.tables.values.units import ChosenUnits, choose_units
@@ -104,7 +104,7 @@ class Reading:
         marked = SKIP in (self.hidden_rows, self.struck_rows, self.coloured_rows)
         return marked or bool(self.sheets) or any(c.field == CONDITION for c in self.choices)
 
-    def answered(self, answer: Answer) -> "Reading":
+    def answered(self, answer: Flag) -> "Reading":
         """As if this flag had been given too."""
         given = options_from([answer])
         single = {key: given[key] for key in SINGLE if key in given}
@@ -114,7 +114,7 @@ class Reading:
         return replace(self, **single, choices=choices, sheets=(*self.sheets, *_sheets(given)))
 
 
-def options_from(answers: Iterable[Answer]) -> dict[str, Any]:
+def options_from(answers: Iterable[Flag]) -> dict[str, Any]:
     """Flags as the keys of a plant file. Of a flag that is not repeated, the last counts."""
     options: dict[str, Any] = {}
     for answer in answers:
@@ -128,17 +128,17 @@ def options_from(answers: Iterable[Answer]) -> dict[str, Any]:
     return options
 
 
-def answers_in(options: Mapping[str, Any]) -> Iterator[Answer]:
+def answers_in(options: Mapping[str, Any]) -> Iterator[Flag]:
     """The other way round, but for the density, which is one of a plant's settings too."""
     for key in SINGLE:
         if key != "density" and (value := options.get(key)):
             words = value if isinstance(value, list) else [value] * (key != "strict")
-            yield Answer(f"--{key.replace('_', '-')}", ",".join(map(str, words)))
+            yield Flag(f"--{key.replace('_', '-')}", ",".join(map(str, words)))
     for choice in _mapped(options.get("columns") or {}, None):
-        yield Answer("--column", f"{choice.field}={choice.header}", choice.table or "")
+        yield Flag("--column", f"{choice.field}={choice.header}", choice.table or "")
     for flag, key in LISTED.items():
         for table, text in map(_split, _texts(options.get(key) or (), key)):
-            yield Answer(flag, text, table or "")
+            yield Flag(flag, text, table or "")
 
 
 def reading_from(given: Mapping[str, Any], standing: Mapping[str, Any] | None = None) -> Reading:

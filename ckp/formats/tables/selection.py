@@ -6,13 +6,13 @@ from itertools import pairwise
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.sheets.sheet import is_blank, listed_rows, plain_text
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.reading import CONDITION, IGNORE, KEEP, SKIP, ColumnChoice, Reading
 from ckp.formats.tables.rows import merged_cells
-from ckp.formats.tables.unread.spare import some
+from ckp.formats.tables.unread.column import some
 from ckp.formats.tables.unread.states import is_in_order
 from ckp.formats.tables.vocabulary import folded
 
@@ -143,10 +143,10 @@ def _leave_out_marked(columns: Columns, reading: Reading) -> None:
             reading.note(f"{where}: left out, as {kind}")
         elif kind == "struck":
             cause = f"{where}: struck through, and perhaps not to be planned"
-            raise Question(cause, *(Answer("--struck-rows", way) for way in ways))
+            raise Question(cause, *(Flag("--struck-rows", way) for way in ways))
         else:
             cause = f"{where}: {kind}, and planned like the others"
-            reading.warn(Question(cause, *(Answer(f"--{kind}-rows", way) for way in ways[::-1])))
+            reading.warn(Question(cause, *(Flag(f"--{kind}-rows", way) for way in ways[::-1])))
 
 
 def _coloured_rows(columns: Columns) -> set[int]:

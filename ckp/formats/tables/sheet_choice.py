@@ -4,21 +4,21 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.formats.questions import Answer, Question, Way
+from ckp.formats.questions import Flag, FlagSet, Question
 from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.header_rows import find_header
 from ckp.formats.tables.headers.headless import number_in
-from ckp.formats.tables.headers.layout import Header, Layout
+from ckp.formats.tables.headers.layout import Header, TableLayout
 from ckp.formats.tables.reading import Reading, SheetChoice
-from ckp.formats.tables.unread.spare import some
+from ckp.formats.tables.unread.column import some
 from ckp.formats.tables.vocabulary import mentions, phrase
 
 _SAMPLE_ROWS = 200
 
 
 def sheets_for(
-    sheets: Sequence[Sheet], layout: Layout, other: Layout, reading: Reading
+    sheets: Sequence[Sheet], layout: TableLayout, other: TableLayout, reading: Reading
 ) -> list[Sheet]:
     """In a file that is given for this table alone."""
     return named_sheets(sheets, layout, None, reading) or [
@@ -27,7 +27,7 @@ def sheets_for(
 
 
 def named_sheets(
-    sheets: Sequence[Sheet], layout: Layout, other: Layout | None, reading: Reading
+    sheets: Sequence[Sheet], layout: TableLayout, other: TableLayout | None, reading: Reading
 ) -> list[Sheet]:
     """Those that --sheet gives to the table. `other` is a table of the same workbook."""
     return [
@@ -46,7 +46,11 @@ def _names(choice: SheetChoice, sheet: Sheet) -> bool:
 
 
 def _side(
-    sheet: Sheet, sheets: Sequence[Sheet], layout: Layout, other: Layout | None, reading: Reading
+    sheet: Sheet,
+    sheets: Sequence[Sheet],
+    layout: TableLayout,
+    other: TableLayout | None,
+    reading: Reading,
 ) -> str:
     """A sheet holds orders unless its title, or a sheet with its header, speaks of stock."""
     if other is None:
@@ -63,13 +67,13 @@ def _side(
     return orders.side
 
 
-def not_titled(other: Layout, own: Layout, sheets: Sequence[Sheet]) -> list[Sheet]:
+def not_titled(other: TableLayout, own: TableLayout, sheets: Sequence[Sheet]) -> list[Sheet]:
     """The sheets that are not named for the other table."""
     return [sheet for sheet in sheets if own.titles_sheet(sheet) or not other.titles_sheet(sheet)]
 
 
 def likeliest_sheet(
-    sheets: Sequence[Sheet], layout: Layout, reading: Reading, *, among_orders: bool = False
+    sheets: Sequence[Sheet], layout: TableLayout, reading: Reading, *, among_orders: bool = False
 ) -> Sheet:
     """The one sheet that holds the table, going by titles first and by headers after.
 
@@ -152,8 +156,8 @@ def _judge(sheet: Sheet, tables: list[Columns], reading: Reading) -> None:
     reading.warn(Question(f"{sheet.where()}: this sheet holds a table, and is not read", *ways))
 
 
-def _choosing(layout: Layout, sheets: Sequence[Sheet]) -> Way:
-    return tuple(Answer("--sheet", (sheet.title or "").strip(), layout.name) for sheet in sheets)
+def _choosing(layout: TableLayout, sheets: Sequence[Sheet]) -> FlagSet:
+    return tuple(Flag("--sheet", (sheet.title or "").strip(), layout.name) for sheet in sheets)
 
 
 def _is_past(sheet: Sheet) -> bool:

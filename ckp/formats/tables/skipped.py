@@ -8,7 +8,7 @@ from ckp.formats.sheets.sheet import Line, is_blank, listed_rows, text_of
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.unread.spare import is_date, some
+from ckp.formats.tables.unread.column import is_date, some
 from ckp.formats.tables.values import numerals
 from ckp.formats.tables.vocabulary import mentions
 

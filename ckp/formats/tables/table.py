@@ -17,7 +17,7 @@ from ckp.formats.tables.cells import CellReader, mark_gauges, place
 from ckp.formats.tables.headers import stated_units
 from ckp.formats.tables.headers.columns import Columns, choose_columns
 from ckp.formats.tables.headers.header_rows import find_header
-from ckp.formats.tables.headers.layout import Layout
+from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.headers.titles import Heading
 from ckp.formats.tables.reading import CONDITION, IGNORE, MATERIAL_PART, Reading
 from ckp.formats.tables.rows import Row, read_rows, refuse_overflow
@@ -112,7 +112,7 @@ def records(tables: Sequence[Table], build: Callable[..., T], *, repeats: bool =
     return built
 
 
-def read_sheets(path: PathLike, layout: Layout, reading: Reading) -> list[Sheet]:
+def read_sheets(path: PathLike, layout: TableLayout, reading: Reading) -> list[Sheet]:
     """The file's sheets. Its content decides what it is, whatever its name ends in."""
 
     def score(lines: list[Line]) -> int:
@@ -134,7 +134,7 @@ def read_sheets(path: PathLike, layout: Layout, reading: Reading) -> list[Sheet]
     return sheets
 
 
-def read_tables(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> list[Table]:
+def read_tables(sheets: Sequence[Sheet], layout: TableLayout, reading: Reading) -> list[Table]:
     """A table of that layout for each of the sheets, even an empty one. One must have rows."""
     every = [choose_columns(sheet, layout, reading) for sheet in sheets]
     asides = [set_aside(columns, reading) for columns in every]

@@ -22,7 +22,7 @@ class Listing(NamedTuple):
     rows: list[tuple[Cell, ...]]
 
 
-class Cut(NamedTuple):
+class ShownPattern(NamedTuple):
     """One knapsack: a heading, what to draw, and the same as a table."""
 
     title: str
@@ -71,7 +71,7 @@ class Cutter:
         runs: list[tuple[Compartment, int]],
         free: Mapping[str, int],
         kept: bool = False,
-    ) -> Cut:
+    ) -> ShownPattern:
         parts: list[Part] = []
         rows: list[tuple[Cell, ...]] = []
         kerf, pieces = to_micro(stock.kerf), sum(free.values()) + sum(n for _, n in runs)
@@ -94,7 +94,7 @@ class Cutter:
         listing = Listing(("count", "group", self.wording.size, "items"), rows)
         if self.wording.by_length and not self.losses:
             listing = self.part_list(free)
-        return Cut(title, [edge, *parts, edge], listing)
+        return ShownPattern(title, [edge, *parts, edge], listing)
 
     def part_list(self, items: Mapping[str, int]) -> Listing:
         """For a saw, with a row for each part."""

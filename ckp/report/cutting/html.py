@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ckp.report.cutting import summary
-from ckp.report.cutting.cuts import Cut, Listing
+from ckp.report.cutting.cuts import Listing, ShownPattern
 from ckp.report.cutting.wording import PLAIN, Wording
 from ckp.report.drawing.svg import draw
 from ckp.report.page import figures, fragment, page, section, table, tag, warnings
@@ -60,6 +60,6 @@ def _patterns(plan: Plan, wording: Wording = PLAIN) -> Iterator[str]:
     return (section(cut.title, cut_html(cut, wording)) for cut in summary.plan_cuts(plan, wording))
 
 
-def cut_html(cut: Cut, wording: Wording = PLAIN) -> str:
+def cut_html(cut: ShownPattern, wording: Wording = PLAIN) -> str:
     drawing = draw(cut.parts, cut.title, wording.size, wording.text)
     return drawing + (table(*cut.table) if cut.table.rows else "")

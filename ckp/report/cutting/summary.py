@@ -7,7 +7,7 @@ from itertools import groupby
 
 from ckp.base.fields import from_micro, to_micro
 from ckp.base.terminal import Cell, Spelt
-from ckp.report.cutting.cuts import Cut, Cutter, Listing, with_details
+from ckp.report.cutting.cuts import Cutter, Listing, ShownPattern, with_details
 from ckp.report.cutting.wording import PLAIN, Wording
 from ckp.solution import Solution
 from ckp.widths.job import Stock
@@ -27,7 +27,7 @@ def solution_figures(solution: Solution) -> Figures:
     ]
 
 
-def solution_cut(solution: Solution) -> Cut:
+def solution_cut(solution: Solution) -> ShownPattern:
     instance = solution._instance
     return Cutter(instance).cut("Solution", Stock("all", instance.capacity), *solution._named())
 
@@ -72,7 +72,7 @@ def _cuts(pattern: Pattern) -> int:
     return inside + sum(pattern.free_items.values()) + bool(pattern.leftover) - 1
 
 
-def plan_cuts(plan: Plan, wording: Wording = PLAIN) -> Iterable[Cut]:
+def plan_cuts(plan: Plan, wording: Wording = PLAIN) -> Iterable[ShownPattern]:
     kinds = {stock.name: stock for stock in plan.job.stock}
     cutter = Cutter(plan.job, wording)
     for place, pattern in enumerate(plan.patterns, 1):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-Kind = Literal["item", "loss", "padding", "trim", "leftover", "kerf", "kept"]
+SegmentKind = Literal["item", "loss", "padding", "trim", "leftover", "kerf", "kept"]
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Segment:
     named in the legend, by its `label` if it has one.
     """
 
-    kind: Kind
+    kind: SegmentKind
     width: float
     label: str = ""
     count: int = 1
@@ -82,7 +82,7 @@ def place(parts: Sequence[Part], size: int, narrowest: Callable[[Part], int]) ->
     return spans
 
 
-def legend(spans: Iterable[Span]) -> dict[Kind, str]:
+def legend(spans: Iterable[Span]) -> dict[SegmentKind, str]:
     """The name of each kind of waste that the drawing shows."""
     segments = (span.part for span in spans if isinstance(span.part, Segment))
     return {part.kind: part.label or part.kind for part in segments if part.kind != "item"}

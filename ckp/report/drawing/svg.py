@@ -4,7 +4,16 @@ import colorsys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ckp.base.terminal import columns, number, shorten
-from ckp.report.drawing.shapes import Bracket, Kind, Part, Segment, Span, legend, place, total_width
+from ckp.report.drawing.shapes import (
+    Bracket,
+    Part,
+    Segment,
+    SegmentKind,
+    Span,
+    legend,
+    place,
+    total_width,
+)
 from ckp.report.page import escape
 
 _WIDTH = 960
@@ -88,7 +97,7 @@ def text_at(x: float, y: float, text: str, anchor: str = "middle", extra: str = 
     return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}"{extra}>{escape(text)}</text>'
 
 
-def _box(kind: Kind, fill: str, x: float, y: float, width: float, height: float) -> str:
+def _box(kind: SegmentKind, fill: str, x: float, y: float, width: float, height: float) -> str:
     dashes = ' stroke-dasharray="3 3"' if kind == "leftover" else ""
     box = (
         f'<rect x="{x:g}" y="{y:g}" width="{width:g}" height="{height:g}" fill="{fill}" '
@@ -148,7 +157,7 @@ def _bracket(span: Span, top: int, spell: Spell) -> str:
     )
 
 
-def _legend(names: dict[Kind, str], y: int) -> Iterator[str]:
+def _legend(names: dict[SegmentKind, str], y: int) -> Iterator[str]:
     x = 0.0
     for kind, name in names.items():
         label = shorten(name, 22)

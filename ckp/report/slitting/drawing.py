@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from ckp.base.fields import from_micro, to_micro
-from ckp.formats.plant.edits import Layout
+from ckp.formats.plant.edits import StripLayout
 from ckp.report.drawing.shapes import Bracket, Part, Segment
 from ckp.report.drawing.svg import draw
 from ckp.report.slitting.tables import labelled
@@ -64,7 +64,7 @@ class LayoutDrawer:
         self.coils, self._orders = {c.name: c for c in coils}, {o.name: o for o in orders}
         self._plant, self._units = plant, units
 
-    def draw(self, layout: Layout) -> str:
+    def draw(self, layout: StripLayout) -> str:
         """On its first coil. Empty if that coil or an order is unknown."""
         pieces, orders = [*layout.intermediates, layout.free], self._orders
         places = {name: at for at, name in enumerate(dict.fromkeys(n for p in pieces for n in p))}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ckp.base.fields import shown
 from ckp.base.terminal import number
-from ckp.formats.tables.unread.spare import some
+from ckp.formats.tables.unread.column import some
 from ckp.report.slitting.units import ShownUnits
 from ckp.steel.input.plant import ORDERED
 from ckp.steel.results.plan import SlittingPlan

@@ -19,10 +19,10 @@ _kept = threading.local()
 
 def attempt_apart(sweep_id: str, method: OwnMethod, instance: Instance, limit: float) -> Attempt:
     """Like `attempt`, but a method that overruns the limit or crashes is a failure too."""
-    runner: Runner | None = getattr(_kept, "runner", None)
+    runner: MethodProcess | None = getattr(_kept, "runner", None)
     if runner is None or runner.sweep_id != sweep_id or runner.killed:
         close_runner()
-        runner = _kept.runner = Runner(sweep_id)
+        runner = _kept.runner = MethodProcess(sweep_id)
     try:
         return runner.attempt(method, instance, limit)
     except BaseException:
@@ -35,7 +35,7 @@ def close_runner() -> None:
         runner.close()
 
 
-class Runner(Child):
+class MethodProcess(Child):
     """It serves one sweep. Another sweep may bring other code."""
 
     def __init__(self, sweep_id: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.terminal import cell, shorten
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.sheets.sheet import letters, plain_text
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.preview import column_uses, plain_value, shown_unit
@@ -21,7 +21,7 @@ from ckp.formats.tables.reading import (
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values import dates, gauges, numerals
 from ckp.slitting import SlitRun
-from ckp.web.inputs import Read, read
+from ckp.web.inputs import ReadInputs, read
 from ckp.web.pages.form import Form, Query, View, picked
 from ckp.web.settings import SLITTING
 from ckp.web.wording import GENERAL, field_label
@@ -37,7 +37,7 @@ _OFFERED: dict[str, Sequence[str]] = {
 }
 
 
-class Column(NamedTuple):
+class ShownColumn(NamedTuple):
     """`meaning` is a field or another use. `unit` is as it was found, and `units` are on offer."""
 
     place: int
@@ -69,7 +69,7 @@ def view(work: Work, query: Query) -> View:
 
 def change(work: Work, form: Form) -> Work:
     found, answers = read(work.inputs), list(work.inputs.answers)
-    gone, new = [], list[Answer]()
+    gone, new = [], list[Flag]()
     if form.action == "forget":
         gone = [picked(answers, form.argument())] if form.argument() else answers
     elif form.action == "answer":
@@ -85,10 +85,10 @@ def change(work: Work, form: Form) -> Work:
                 new.append(_choice(columns, column.place, meaning, unit))
     given = {answer.flag: answer for answer in answers}
     for flag in GENERAL:
-        before = given.get(flag, Answer(flag, ""))
+        before = given.get(flag, Flag(flag, ""))
         if (value := form.fields.get(flag[2:], before.value)) != before.value:
-            gone, new = [*gone, before], new + [Answer(flag, value)] * bool(value)
-    new += (condition := [Answer("--where", form.text("where"))] * bool(form.text("where")))
+            gone, new = [*gone, before], new + [Flag(flag, value)] * bool(value)
+    new += (condition := [Flag("--where", form.text("where"))] * bool(form.text("where")))
     reading_from(options_from(new))  # refuses what no flag could say
     inputs = work.inputs.with_answers([*(each for each in answers if each not in gone), *new])
     if condition and read(inputs).is_idle(*condition):
@@ -96,20 +96,20 @@ def change(work: Work, form: Form) -> Work:
     return work.with_inputs(inputs)
 
 
-def _doubts(found: Read) -> list[Question]:
+def _doubts(found: ReadInputs) -> list[Question]:
     """The questions, and then the warnings."""
     every = dict.fromkeys([*found.questions, *found.findings.doubts])
     return [Question(each) if isinstance(each, str) else each for each in every]
 
 
-def _tables(found: Read) -> list[tuple[Columns, Table | None]]:
+def _tables(found: ReadInputs) -> list[tuple[Columns, Table | None]]:
     """Those whose rows could not be read have only their columns."""
     tables = {id(table.columns): table for table in found.findings.tables}
     opened = sorted(found.findings.opened, key=lambda columns: columns.layout.side)
     return [(columns, tables.get(id(columns))) for columns in opened]
 
 
-def _columns(columns: Columns, table: Table | None) -> Iterator[Column]:
+def _columns(columns: Columns, table: Table | None) -> Iterator[ShownColumn]:
     by_key = {column.key: column for column in columns.layout.columns}
     if table:
         uses = column_uses(table)
@@ -123,10 +123,12 @@ def _columns(columns: Columns, table: Table | None) -> Iterator[Column]:
         field = by_key.get(meaning or "")
         units = dict.fromkeys(each.name for each in ((field and field.units) or {}).values())
         unit = f"{unit} (assumed)" if source == "assumed" else unit or ""
-        yield Column(at, columns.header.titles.get(at, ""), meaning or IGNORE, unit, list(units))
+        yield ShownColumn(
+            at, columns.header.titles.get(at, ""), meaning or IGNORE, unit, list(units)
+        )
 
 
-def _concerns(answer: Answer, columns: Columns, at: int, meaning: str) -> bool:
+def _concerns(answer: Flag, columns: Columns, at: int, meaning: str) -> bool:
     """Whether it says what this column is, or gives its meaning to another."""
     keys = {column.key for column in columns.layout.columns}
     own = reading_from({}, options_from([answer])).choices
@@ -137,7 +139,7 @@ def _concerns(answer: Answer, columns: Columns, at: int, meaning: str) -> bool:
     )
 
 
-def _choice(columns: Columns, at: int, meaning: str, unit: str) -> Answer:
+def _choice(columns: Columns, at: int, meaning: str, unit: str) -> Flag:
     if meaning in (IGNORE, MATERIAL_PART):
         return columns.answer("--ignore-column" if meaning == IGNORE else "--material-column", at)
     units = {column.key: column.units for column in columns.layout.columns} | {UNIT: None}

@@ -10,7 +10,7 @@ from ckp.web.inputs import Inputs
 from ckp.web.memory import choices_for, recall
 from ckp.web.pages.form import Form, Query, View, picked
 from ckp.web.recognition import SIDES, by_role, likely_kind, sheets_of
-from ckp.web.search import Problem
+from ckp.web.search import Scenario
 from ckp.web.settings import CUTTING, SLITTING, from_plant_file
 from ckp.web.work import Work
 
@@ -50,13 +50,13 @@ def change(work: Work, form: Form) -> Work:
 def _example(kind: str) -> Work:
     folder = resources.files("ckp") / "data"
     orders, stock = (MemoryFile(name, (folder / name).read_bytes()) for name in _EXAMPLES[kind])
-    return Work(Problem(Inputs(kind, orders, stock)), example=True, seconds=_EXAMPLE_SECONDS)
+    return Work(Scenario(Inputs(kind, orders, stock)), example=True, seconds=_EXAMPLE_SECONDS)
 
 
 def _of_kind(work: Work, kind: str) -> Work:
     """With the same files, no plan, and the choices and the settings that are remembered."""
     inputs = Inputs(kind) if work.example else Inputs(kind, work.inputs.orders, work.inputs.stock)
-    new = Work(Problem(inputs), chosen=work.chosen)
+    new = Work(Scenario(inputs), chosen=work.chosen)
     try:
         inputs = inputs.with_settings(recall(kind).settings)
     except InputError as error:

@@ -10,7 +10,7 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.limits import MAX_COIL_WIDTH, MAX_PIECES
 from ckp.base.terminal import safe
-from ckp.formats.plant.edits import Layout, layouts_of, with_setup
+from ckp.formats.plant.edits import StripLayout, layouts_of, with_setup
 from ckp.report.slitting.drawing import LayoutDrawer
 from ckp.report.slitting.units import ShownUnits
 from ckp.web import typed
@@ -66,7 +66,7 @@ def parts(work: Work, form: Form) -> dict[str, View]:
     }
 
 
-def _setup(work: Work, text: str) -> tuple[int, dict[int, list[Layout]]]:
+def _setup(work: Work, text: str) -> tuple[int, dict[int, list[StripLayout]]]:
     """Its number, and all the set-ups."""
     setups = layouts_of(work.stated) if work.stated else {}
     for number in setups:
@@ -75,12 +75,12 @@ def _setup(work: Work, text: str) -> tuple[int, dict[int, list[Layout]]]:
     raise InputError("the plan has no such set-up")
 
 
-def _drawings(work: Work, layouts: Sequence[Layout]) -> list[str]:
+def _drawings(work: Work, layouts: Sequence[StripLayout]) -> list[str]:
     run = work.problem.slit_run()
     return [*map(LayoutDrawer(*run.problem, ShownUnits(run.units)).draw, layouts)]
 
 
-def _in_order(layout: Layout) -> object:
+def _in_order(layout: StripLayout) -> object:
     """Equal mappings may differ in their order, which is that of the strips across the coil."""
     return layout.runs, [[*strips.items()] for strips in (*layout.intermediates, layout.free)]
 
@@ -89,11 +89,11 @@ def _written(amount: float) -> str:
     return typed.written(float(f"{amount:.4g}") if amount < 1 else round(amount, 4))
 
 
-def _is_used(layout: Layout) -> bool:
+def _is_used(layout: StripLayout) -> bool:
     return bool(layout.runs and (layout.intermediates or layout.free))
 
 
-def _layouts(work: Work, form: Form) -> Iterator[Layout]:
+def _layouts(work: Work, form: Form) -> Iterator[StripLayout]:
     """The fields of a row are named as in 0-free-2-name: its layout, its list and its place."""
     orders, coils, _ = work.problem.slit_run().problem
     order_names, coil_names = ({safe(e.name): e.name for e in rows} for rows in (orders, coils))
@@ -127,4 +127,4 @@ def _layouts(work: Work, form: Form) -> Iterator[Layout]:
             for name, amount in rows(f"{layout}-coils", coil_names, "Coils")
         ]
         held = filter(None, map(strips, present(f"{layout}-rolled", "-0")))
-        yield Layout(runs, list(held), strips(f"{layout}-free"))
+        yield StripLayout(runs, list(held), strips(f"{layout}-free"))

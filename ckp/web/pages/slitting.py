@@ -8,7 +8,7 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.terminal import Cell, number
 from ckp.formats.plant.assumptions import ORDERS_CLOSED
-from ckp.formats.plant.edits import Layout, layouts_of, rush_order, with_orders
+from ckp.formats.plant.edits import StripLayout, layouts_of, rush_order, with_orders
 from ckp.formats.tables.values.units import PER_CENT, WEIGHTS
 from ckp.report.slitting.compare import comparison_chart, comparison_rows
 from ckp.report.slitting.drawing import LayoutDrawer
@@ -21,7 +21,7 @@ from ckp.steel.results.plan import SlittingPlan
 from ckp.web import typed
 from ckp.web.pages.form import Form, Paging, Query, View, picked
 from ckp.web.pages.verdict import verdict
-from ckp.web.search import Problem
+from ckp.web.search import Scenario
 from ckp.web.settings import SLITTING, stated
 from ckp.web.work import Work
 
@@ -122,7 +122,7 @@ def _rush_fields(run: SlitRun) -> dict[str, str]:
 
 
 def _rush_order(work: Work, form: Form) -> Order:
-    run, given = Problem(work.inputs).slit_run(), dict[str, Any]()
+    run, given = Scenario(work.inputs).slit_run(), dict[str, Any]()
     length, weight = run.units
     for key, label in _rush_fields(run).items():
         text, where = form.text(f"rush-{key}"), f"Rush order, {label}"
@@ -141,7 +141,7 @@ def _rush_order(work: Work, form: Form) -> Order:
 
 
 def _coil_choices(
-    run: SlitRun, setups: Mapping[int, Sequence[Layout]]
+    run: SlitRun, setups: Mapping[int, Sequence[StripLayout]]
 ) -> dict[str, list[tuple[int, str]]]:
     """Each by its place in the stock, with its label."""
     used = {name: at for at, layouts in setups.items() for own in layouts for name, _ in own.runs}
@@ -155,7 +155,7 @@ def _coil_choices(
 
 
 def _setups(
-    work: Work, run: SlitRun, setups: Mapping[int, Sequence[Layout]]
+    work: Work, run: SlitRun, setups: Mapping[int, Sequence[StripLayout]]
 ) -> Iterator[dict[str, Any]]:
     """A plan that has changed no longer has the figures of its run list."""
     units = ShownUnits(run.units)

@@ -7,7 +7,7 @@ from ckp.report.slitting.units import ShownUnits
 from ckp.web.work import Work
 
 
-class Verdict(NamedTuple):
+class PageVerdict(NamedTuple):
     """Planning again mends the `faults`. Those of locked set-ups `block` it.
 
     The `summary` goes on from the word "valid".
@@ -18,7 +18,7 @@ class Verdict(NamedTuple):
     summary: str
 
 
-def verdict(work: Work) -> Verdict:
+def verdict(work: Work) -> PageVerdict:
     run, options = work.problem.slit_run(), work.inputs.slitting_options()
     assert work.stated
     checked, block = run.check(work.stated, options), []
@@ -28,4 +28,6 @@ def verdict(work: Work) -> Verdict:
     except InputError as error:
         first, *lines = ShownUnits(run.units).sentence(str(error)).split("\n  ")
         block = lines or [first]
-    return Verdict(block, [each for each in checked.faults if each not in block], checked.summary)
+    return PageVerdict(
+        block, [each for each in checked.faults if each not in block], checked.summary
+    )

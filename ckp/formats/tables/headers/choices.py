@@ -7,7 +7,7 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.formats.sheets.sheet import letters
-from ckp.formats.tables.headers.layout import Layout
+from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.headers.titles import CHOSEN, Heading, heading_of, headings, unit_in
 from ckp.formats.tables.reading import CONDITION, IGNORE, MATERIAL_PART, UNIT, ColumnChoice
 from ckp.formats.tables.vocabulary import words
@@ -17,7 +17,9 @@ _USES = (IGNORE, UNIT, MATERIAL_PART, CONDITION)
 Placed = list[tuple[ColumnChoice, int]]
 
 
-def by_title(titles: Mapping[int, str], layout: Layout, choices: Sequence[ColumnChoice]) -> Placed:
+def by_title(
+    titles: Mapping[int, str], layout: TableLayout, choices: Sequence[ColumnChoice]
+) -> Placed:
     """Each choice with the column that it names. The unit in a title may be left out."""
     placed = []
     for choice in _for(layout, choices):
@@ -33,7 +35,7 @@ def by_title(titles: Mapping[int, str], layout: Layout, choices: Sequence[Column
 
 
 def by_letter(
-    places: Sequence[int], layout: Layout, choices: Sequence[ColumnChoice], *, lost: bool
+    places: Sequence[int], layout: TableLayout, choices: Sequence[ColumnChoice], *, lost: bool
 ) -> Placed:
     """The choices that give a column's letter or number.
 
@@ -48,7 +50,7 @@ def by_letter(
     ]
 
 
-def named_columns(titles: Mapping[int, str], layout: Layout, placed: Placed) -> list[Heading]:
+def named_columns(titles: Mapping[int, str], layout: TableLayout, placed: Placed) -> list[Heading]:
     """The headings that the user chose, and then those that the other titles name."""
     chosen = []
     for choice, at in placed:
@@ -69,7 +71,7 @@ def taken(placed: Placed) -> set[int]:
     return {at for choice, at in placed if choice.field != CONDITION}
 
 
-def field_meant(field: str, layout: Layout) -> Heading | None:
+def field_meant(field: str, layout: TableLayout) -> Heading | None:
     """A field goes by its key or by any of its headers, such as "weight (t)"."""
     key, _, unit = field.partition("(")
     for column in layout.columns:
@@ -78,7 +80,7 @@ def field_meant(field: str, layout: Layout) -> Heading | None:
     return heading_of(field, layout.columns)
 
 
-def refuse_unknown_fields(choices: Sequence[ColumnChoice], layouts: Sequence[Layout]) -> None:
+def refuse_unknown_fields(choices: Sequence[ColumnChoice], layouts: Sequence[TableLayout]) -> None:
     for choice in choices:
         own = [layout for layout in layouts if choice.table in (None, layout.side)]
         if choice.field not in _USES and not any(
@@ -91,7 +93,7 @@ def refuse_unknown_fields(choices: Sequence[ColumnChoice], layouts: Sequence[Lay
             )
 
 
-def _for(layout: Layout, choices: Sequence[ColumnChoice]) -> Iterator[ColumnChoice]:
+def _for(layout: TableLayout, choices: Sequence[ColumnChoice]) -> Iterator[ColumnChoice]:
     for choice in choices:
         if choice.table in (None, layout.side) and (
             choice.field in _USES or field_meant(choice.field, layout)

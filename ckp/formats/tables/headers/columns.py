@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.formats.questions import Answer, Question, Way
+from ckp.formats.questions import Flag, FlagSet, Question
 from ckp.formats.sheets.sheet import Labelled, Line, Sheet, is_blank, letters, text_of
 from ckp.formats.tables.headers import choices
 from ckp.formats.tables.headers.choices import Placed
@@ -17,7 +17,7 @@ from ckp.formats.tables.headers.headless import (
     number_in,
     unknown_header,
 )
-from ckp.formats.tables.headers.layout import Header, Layout
+from ckp.formats.tables.headers.layout import Header, TableLayout
 from ckp.formats.tables.headers.likeliest import likeliest_columns
 from ckp.formats.tables.headers.titles import (
     CHOSEN,
@@ -56,7 +56,7 @@ class Columns:
     """
 
     sheet: Sheet
-    layout: Layout
+    layout: TableLayout
     header: Header
     placed: Placed
     lines: list[Line]
@@ -104,23 +104,23 @@ class Columns:
             self._texts[at] = [text_of(cell) for cell in cells if not is_blank(cell)]
         return self._texts[at]
 
-    def answer(self, flag: str, at: int, before: str = "", after: str = "") -> Answer:
+    def answer(self, flag: str, at: int, before: str = "", after: str = "") -> Flag:
         """A flag that names the column by its title, or by its letter if that would not do."""
         title = self.header.titles.get(at, "")
         alike = [
             each for each in self.header.titles.values() if each.casefold() == title.casefold()
         ]
         if len(alike) == 1 and title.isprintable() and not re.search(r"=|^-|[!<>]$", title):
-            return Answer(flag, f"{before}{title}{after}", self.layout.name, title)
-        return Answer(flag, f"{before}{letters(at)}{after}", self.layout.name)
+            return Flag(flag, f"{before}{title}{after}", self.layout.name, title)
+        return Flag(flag, f"{before}{letters(at)}{after}", self.layout.name)
 
-    def read_as(self, key: str, at: int) -> Answer:
+    def read_as(self, key: str, at: int) -> Flag:
         return self.answer("--column", at, f"{key}=")
 
-    def ignore(self, at: int) -> Answer:
+    def ignore(self, at: int) -> Flag:
         return self.answer("--ignore-column", at)
 
-    def doubt(self, at: int, cause: str, *ways: Way | Answer) -> Question:
+    def doubt(self, at: int, cause: str, *ways: FlagSet | Flag) -> Question:
         """About a column that the ways make use of, or that may have to be ignored."""
         return Question(f"{self.where(at)}: {cause}", *ways, self.ignore(at))
 
@@ -131,7 +131,7 @@ class Columns:
         return self.sheet.where(row, at) + (f" ({shown(title)})" if title else "")
 
 
-def choose_columns(sheet: Sheet, layout: Layout, reading: Reading) -> Columns:
+def choose_columns(sheet: Sheet, layout: TableLayout, reading: Reading) -> Columns:
     header, placed = _header(sheet, layout, reading)
     repeats = [cells for _, cells in sheet.lines[header.start : header.end]]
     lines = spell_out_dittos([line for line in sheet.lines[header.end :] if line[1] not in repeats])
@@ -164,7 +164,7 @@ def choose_columns(sheet: Sheet, layout: Layout, reading: Reading) -> Columns:
     return columns
 
 
-def _header(sheet: Sheet, layout: Layout, reading: Reading) -> tuple[Header, Placed]:
+def _header(sheet: Sheet, layout: TableLayout, reading: Reading) -> tuple[Header, Placed]:
     header = find_header(sheet, layout, reading.choices)
     lost = bool(layout.missing(header.found))
     if lost and (not header.found or _has_numbers(sheet.lines[header.start : header.end])):

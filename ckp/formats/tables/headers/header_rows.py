@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ckp.formats.sheets.sheet import Line, Sheet, is_blank, text_of
 from ckp.formats.tables.headers.choices import by_title, named_columns
-from ckp.formats.tables.headers.layout import Header, Layout
+from ckp.formats.tables.headers.layout import Header, TableLayout
 from ckp.formats.tables.headers.titles import ODD_UNIT, Heading, heading_of
 from ckp.formats.tables.reading import ColumnChoice
 from ckp.formats.tables.values.units import MEASURES, PER_CENT, PIECES, unit_of
@@ -18,7 +18,7 @@ _UNITS = MEASURES | PER_CENT | PIECES
 Titles = dict[int, str]
 
 
-def find_header(sheet: Sheet, layout: Layout, choices: Sequence[ColumnChoice]) -> Header:
+def find_header(sheet: Sheet, layout: TableLayout, choices: Sequence[ColumnChoice]) -> Header:
     """The first header that names all that the table needs, or else the one that names most."""
     best = Header(0, 0, {}, [])
     for start, (_, cells) in enumerate(sheet.lines[:_HEADER_ROWS]):
@@ -34,7 +34,7 @@ def find_header(sheet: Sheet, layout: Layout, choices: Sequence[ColumnChoice]) -
 class _HeaderAt:
     """Reads a row as a header, together with what belongs to it in the rows around it."""
 
-    def __init__(self, sheet: Sheet, layout: Layout, choices: Sequence[ColumnChoice]) -> None:
+    def __init__(self, sheet: Sheet, layout: TableLayout, choices: Sequence[ColumnChoice]) -> None:
         self._sheet, self._layout, self._choices = sheet, layout, choices
 
     def read(self, start: int) -> Header:

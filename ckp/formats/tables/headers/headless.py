@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Sequence
 
 from ckp.formats.sheets.sheet import Cell, Line, Sheet, letters, text_of
-from ckp.formats.tables.headers.layout import Header, Layout
+from ckp.formats.tables.headers.layout import Header, TableLayout
 from ckp.formats.tables.headers.titles import SURE, Heading
 from ckp.formats.tables.values import numerals
 from ckp.formats.tables.values.units import MEASURES, PIECES, unit_of
@@ -36,7 +36,7 @@ def unknown_header(sheet: Sheet) -> Header:
     return Header(first, first, {}, [])
 
 
-def guess_columns(lines: Sequence[Line], layout: Layout) -> list[Heading]:
+def guess_columns(lines: Sequence[Line], layout: TableLayout) -> list[Heading]:
     """The columns in the layout's usual order. Empty unless the figures bear that order out."""
     lines = [line for line in lines if not mentions(text_of(line[1].get(1)), "total")]
     places = sorted({at for _, cells in lines for at in cells})

@@ -10,7 +10,7 @@ from ckp.formats.tables.vocabulary import Phrases, words
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """A kind of table: the orders, or some kind of stock.
 
     It needs one column out of each entry of `required`. `titles` are words that its sheet may

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations, dropwhile, pairwise
 
 from ckp.formats.tables.headers.headless import is_code, number_in
-from ckp.formats.tables.headers.layout import Layout
+from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.values import numerals, sections
 from ckp.formats.tables.values.units import LENGTHS, PIECES, WEIGHTS, unit_of
 from ckp.formats.tables.vocabulary import mentions, phrases, words
@@ -21,7 +21,7 @@ Unread = Mapping[int, tuple[str, list[str]]]
 
 
 def likeliest_columns(
-    keys: Sequence[str], columns: Unread, layout: Layout
+    keys: Sequence[str], columns: Unread, layout: TableLayout
 ) -> list[tuple[str, int]]:
     """A column for each field, or two whose product is the demand. Empty if one has none."""
     columns = {at: (title, texts[:_SAMPLE]) for at, (title, texts) in columns.items()}

@@ -8,7 +8,7 @@ from ckp.formats.sheets.sheet import listed_rows
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.reading import MATERIAL_PART, Reading
 from ckp.formats.tables.totals import Entry, likely_totals
-from ckp.formats.tables.unread.spare import Spare, some
+from ckp.formats.tables.unread.column import UnreadColumn, some
 from ckp.formats.tables.vocabulary import mentions
 
 
@@ -56,7 +56,7 @@ def _question_bare(columns: Columns, bare: Sequence[Entry], side: str) -> None:
         f"{columns.sheet.where(bare[0].row, width.place)} ({some([width.text])}): the cell is "
         f"empty, as in {like}: {some(labels)}"
     )
-    said, way = Spare(0, "", labels), columns.answer("--where", width.place, after="!=")
+    said, way = UnreadColumn(0, "", labels), columns.answer("--where", width.place, after="!=")
     if len(said.values) > 1 and (said.gives_sections or said.names_materials):
         raise InputError(
             f"{cause}. If these are materials, give them a column, filled in for each row, and "

@@ -1,8 +1,8 @@
 """Unread columns that say that some rows are closed, damaged or on hold."""
 
-from ckp.formats.questions import Way
+from ckp.formats.questions import FlagSet
 from ckp.formats.tables.headers.columns import Columns
-from ckp.formats.tables.unread.spare import Spare, is_trait, some, spares
+from ckp.formats.tables.unread.column import UnreadColumn, is_trait, some, unread_columns
 from ckp.formats.tables.vocabulary import mentions, phrase, phrases, words
 
 # What may stand beside the one word that counts, as in "On hold" or "Reserved for".
@@ -13,19 +13,21 @@ _FEW_VALUES = 3
 
 
 def question_states(columns: Columns) -> None:
-    for spare in spares(columns):
-        if not spare.is_name and (barred := _barred(spare, columns.layout.side)):
+    for unread in unread_columns(columns):
+        if not unread.is_name and (barred := _barred(unread, columns.layout.side)):
             cause = f"rows marked {some(barred)} would be planned like the others"
-            if len(barred) == len(spare.values) and not spare.has_gaps:
-                raise columns.doubt(spare.place, f"{cause}, and there are no others")
-            ways, known = [leaving_out(columns, spare, barred)], set(barred)
-            unknown = [text for text in spare.values if text not in known and not is_in_order(text)]
-            if unknown and len(barred) + len(unknown) < len(spare.values):
+            if len(barred) == len(unread.values) and not unread.has_gaps:
+                raise columns.doubt(unread.place, f"{cause}, and there are no others")
+            ways, known = [leaving_out(columns, unread, barred)], set(barred)
+            unknown = [
+                text for text in unread.values if text not in known and not is_in_order(text)
+            ]
+            if unknown and len(barred) + len(unknown) < len(unread.values):
                 cause += f", and so would those marked {some(unknown)}"
-                ways.insert(0, leaving_out(columns, spare, barred + unknown))
+                ways.insert(0, leaving_out(columns, unread, barred + unknown))
             elif len(unknown) > 1:  # naming them as wanted would silence the warning about them
-                ways = [_excluding(columns, spare, barred)]
-            raise columns.doubt(spare.place, cause, *ways)
+                ways = [_excluding(columns, unread, barred)]
+            raise columns.doubt(unread.place, cause, *ways)
 
 
 def is_in_order(text: str) -> bool:
@@ -33,17 +35,17 @@ def is_in_order(text: str) -> bool:
     return phrase(text.partition(",")[0]) in phrases("in_order")
 
 
-def leaving_out(columns: Columns, spare: Spare, barred: list[str]) -> Way:
+def leaving_out(columns: Columns, unread: UnreadColumn, barred: list[str]) -> FlagSet:
     """The conditions that choose all the other rows."""
     unwanted = set(barred)
-    others = [text for text in spare.values if text not in unwanted] + [""] * spare.has_gaps
+    others = [text for text in unread.values if text not in unwanted] + [""] * unread.has_gaps
     if len(others) <= max(_FEW_VALUES, len(barred)):
-        return tuple(columns.answer("--where", spare.place, after=f"={text}") for text in others)
-    return _excluding(columns, spare, barred)
+        return tuple(columns.answer("--where", unread.place, after=f"={text}") for text in others)
+    return _excluding(columns, unread, barred)
 
 
-def _excluding(columns: Columns, spare: Spare, barred: list[str]) -> Way:
-    return tuple(columns.answer("--where", spare.place, after=f"!={text}") for text in barred)
+def _excluding(columns: Columns, unread: UnreadColumn, barred: list[str]) -> FlagSet:
+    return tuple(columns.answer("--where", unread.place, after=f"!={text}") for text in barred)
 
 
 def bars_row(text: str, side: str, longest: int = 100) -> bool:
@@ -57,24 +59,24 @@ def _barring(side: str) -> tuple[str, ...]:
     return ("withdrawn", "unfit", "finished") if side == "orders" else ("withdrawn", "unfit")
 
 
-def _barred(spare: Spare, side: str) -> list[str]:
-    yes = [text for text in spare.values if phrase(text) in {*phrases("yes"), "1"} or text in "✓✔"]
-    no = [text for text in spare.values if phrase(text) in {*phrases("no"), "0"}]
-    answers = len(yes) + len(no) == len(spare.values)
-    if _says_only(spare.title, "enabled") and answers:
+def _barred(unread: UnreadColumn, side: str) -> list[str]:
+    yes = [text for text in unread.values if phrase(text) in {*phrases("yes"), "1"} or text in "✓✔"]
+    no = [text for text in unread.values if phrase(text) in {*phrases("no"), "0"}]
+    answers = len(yes) + len(no) == len(unread.values)
+    if _says_only(unread.title, "enabled") and answers:
         return no
-    if mentions(spare.title, "in_stock") and not spare.numbers:
+    if mentions(unread.title, "in_stock") and not unread.numbers:
         return no
-    claimed = side == "stock" and _says_only(spare.title, "claimed")
-    if claimed or _says_only(spare.title, *_barring(side)):
+    claimed = side == "stock" and _says_only(unread.title, "claimed")
+    if claimed or _says_only(unread.title, *_barring(side)):
         if answers:
             return yes
-        if (spare.has_gaps or no) and not spare.numbers:
-            return [text for text in spare.values if text not in no]
-    if mentions(spare.title, "status", "condition"):
-        return [text for text in spare.values if bars_row(text, side)]
-    if spare.unknown and not is_trait(spare):
-        return [text for text in spare.values if bars_row(text, side, 2)]
+        if (unread.has_gaps or no) and not unread.numbers:
+            return [text for text in unread.values if text not in no]
+    if mentions(unread.title, "status", "condition"):
+        return [text for text in unread.values if bars_row(text, side)]
+    if unread.unknown and not is_trait(unread):
+        return [text for text in unread.values if bars_row(text, side, 2)]
     return []
 
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from ckp.base import fields
 from ckp.base.errors import InputError
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.tables.values.units import LENGTHS
 from ckp.formats.tables.vocabulary import data_file
 
@@ -31,8 +31,8 @@ def thickness(number: Decimal, table: str | None) -> Decimal:
         raise Question(
             f"{number} looks like a gauge number. Name its table with --gauge "
             f"{', '.join(table_names())}; or {NO_TABLE}, if it is a thickness",
-            Answer("--gauge", "steel"),
-            Answer("--gauge", NO_TABLE),
+            Flag("--gauge", "steel"),
+            Flag("--gauge", NO_TABLE),
         )
     entry = data_file("gauges.toml")[table_named(table)]
     inches = dict(enumerate(entry["inches"].split(), entry["first"]))

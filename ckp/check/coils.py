@@ -60,7 +60,7 @@ def _are_passes(thicknesses: tuple[float, ...], each: float) -> bool:
 
 
 @dataclass(slots=True)
-class Piece:
+class RolledCoil:
     """An intermediate coil on a master coil of one grade and thickness, and all its runs."""
 
     strips: Mapping[str, int]
@@ -74,10 +74,10 @@ class Piece:
 
 
 @dataclass(slots=True)
-class Cut:
+class CheckedCut:
     """A pattern on master coils of one grade, thickness and width, and all its runs."""
 
-    intermediates: list[Piece]
+    intermediates: list[RolledCoil]
     free: Mapping[str, int]
     lost: int
     leftover: int
@@ -105,7 +105,7 @@ class PatternChecker:
         self.limits = {order.name: self._finished_kg(order) for order in limited}
         self.broken: list[str] = []
         self.misstated: list[str] = []
-        self.pieces: dict[tuple[int, Steel], Piece] = {}
+        self.pieces: dict[tuple[int, Steel], RolledCoil] = {}
         self.setups: dict[tuple[Steel, tuple[float, ...], bool], int] = {}
         self.second_setups: set[tuple[float | None, ...]] = set()
 
@@ -129,7 +129,7 @@ class PatternChecker:
                 wrong = f"{key} is stated as {stated[key]}, but is {amount(width / MILLION)}"
                 self.misstated.append(f"{self.locate(place)}: {wrong}")
 
-    def cut(self, pattern: Mapping[str, Any], coil: Coil, place: Place, locked: bool) -> Cut:
+    def cut(self, pattern: Mapping[str, Any], coil: Coil, place: Place, locked: bool) -> CheckedCut:
         plant, whole = self.plant, millionths(coil.width)
         steel = grade_key(coil.grade), coil.thickness
         rolled = [
@@ -157,7 +157,9 @@ class PatternChecker:
         self._compare(pattern, place, leftover=leftover)
         knives = self._knives(pattern, self.trim, widths, whole, place)
         setup = self.setups.setdefault((steel, knives, locked), len(self.setups))
-        return Cut(rolled, free, lost, leftover, kept, setup, any(each.parted for each in rolled))
+        return CheckedCut(
+            rolled, free, lost, leftover, kept, setup, any(each.parted for each in rolled)
+        )
 
     def _most_trim(self, whole: int) -> float | Fraction:
         most = self.plant.max_trim
@@ -173,7 +175,7 @@ class PatternChecker:
         apart = abs(millionths(order.thickness or 0) - millionths(steel[1] or 0))
         return apart <= millionths(tolerance)
 
-    def _intermediate(self, record: Any, steel: Steel, place: Place) -> Piece:
+    def _intermediate(self, record: Any, steel: Steel, place: Place) -> RolledCoil:
         plant, stated = self.plant, fields_of(record)
         strips = self._known(stated["strips"], steel, place)
         inner = self._widths(strips)
@@ -193,7 +195,7 @@ class PatternChecker:
                 self.breaks(place._replace(order=name), f"{shown(name)} {fault}")
         passes = self._rolling(stated, steel[1], end, place) if strips else 0
         self.second_setups.add((end, *knives))
-        self.pieces[id(record), steel] = Piece(
+        self.pieces[id(record), steel] = RolledCoil(
             strips, held, lost, width, passes, stated.get("parts", 1) > 1
         )
         return self.pieces[id(record), steel]
@@ -250,7 +252,7 @@ class PatternChecker:
         return needed
 
     def parts(
-        self, pattern: Mapping[str, Any], cut: Cut, kg_per_mm: float, place: Place
+        self, pattern: Mapping[str, Any], cut: CheckedCut, kg_per_mm: float, place: Place
     ) -> list[int]:
         """Of the pattern and each intermediate coil: as stated, or else the fewest that do."""
         records = [pattern, *map(fields_of, pattern.get("intermediates", ()))]

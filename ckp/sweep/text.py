@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ckp.base.terminal import table
 from ckp.solution import Solution
-from ckp.sweep.summary import Findings, Row
+from ckp.sweep.summary import Row, SweepSummary
 
 _MOST_PAIRS_SHOWN = 28
 
@@ -19,33 +19,33 @@ def comparison_text(results: Mapping[str, tuple[Solution, float]]) -> str:
     return table(("method", "value", "of the best", "waste", "time"), rows, "<>>>>")
 
 
-def sweep_text(findings: Findings) -> str:
+def sweep_text(summary: SweepSummary) -> str:
     """The paper's table of mean values, each method over all sets, and each pair of methods."""
     parts = [
-        f"Mean value (instances a set: {findings.rows[0]['instances']:,})",
-        _values_table(findings),
+        f"Mean value (instances a set: {summary.rows[0]['instances']:,})",
+        _values_table(summary),
         "\nOver all sets",
-        _totals_table(findings.overall),
+        _totals_table(summary.overall),
     ]
-    exact = next((row for row in findings.overall if row["method"] == "exact"), None)
+    exact = next((row for row in summary.overall if row["method"] == "exact"), None)
     if exact and exact["with_optimum"] < exact["instances"]:
         parts.append(
             f"'gap' and 'optimal' cover the {exact['with_optimum']:,} of {exact['instances']:,} "
             "instances with a proven optimum."
         )
-    if len(findings.pairs) > _MOST_PAIRS_SHOWN:
+    if len(summary.pairs) > _MOST_PAIRS_SHOWN:
         parts.append("\nEach pair's wins, ties and losses are in pairs.csv.")
-    elif findings.pairs:
-        rows = [list(pair.values()) for pair in findings.pairs]
-        parts += ["\nInstance by instance", table(list(findings.pairs[0]), rows, "<<>>>")]
+    elif summary.pairs:
+        rows = [list(pair.values()) for pair in summary.pairs]
+        parts += ["\nInstance by instance", table(list(summary.pairs[0]), rows, "<<>>>")]
     return "\n".join(parts)
 
 
-def _values_table(findings: Findings) -> str:
+def _values_table(summary: SweepSummary) -> str:
     by_set: dict[str, list[str]] = {}
-    for row in findings.rows:
+    for row in summary.rows:
         by_set.setdefault(row["set"], [row["set"]]).append(_figure(row["mean_value"], "{:,.1f}"))
-    methods = [row["method"] for row in findings.overall]
+    methods = [row["method"] for row in summary.overall]
     return table(["set", *methods], by_set.values(), "<" + ">" * len(methods))
 
 

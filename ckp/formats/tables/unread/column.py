@@ -31,7 +31,7 @@ _SECTION = re.compile(r"[0-9] ?[x×*] ?[0-9]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Spare:
+class UnreadColumn:
     """A column that holds something, and that neither ckp nor the user has accounted for.
 
     `texts` leaves out the gaps. A column of names counts too, where they may say more than that.
@@ -112,41 +112,41 @@ def is_date(text: str) -> bool:
     return not text.isdigit() and bool(parse_date(text))
 
 
-def spare_at(columns: Columns, at: int) -> Spare:
+def unread_column(columns: Columns, at: int) -> UnreadColumn:
     texts = [unicodedata.normalize("NFC", text) for text in columns.texts(at) if text]
     title = spelt_out(columns.header.titles.get(at, ""))
-    return Spare(at, title, texts, len(texts) < len(columns.lines), at in columns.places)
+    return UnreadColumn(at, title, texts, len(texts) < len(columns.lines), at in columns.places)
 
 
-def spares(columns: Columns) -> Iterator[Spare]:
+def unread_columns(columns: Columns) -> Iterator[UnreadColumn]:
     """The unread columns, and the column of names if those may be the names of materials."""
     for at in columns.unread():
         if at not in columns.settled and at not in columns.displaced and any(columns.texts(at)):
-            yield spare_at(columns, at)
+            yield unread_column(columns, at)
     name = columns.headings.get("name")
-    if name and name.rank != CHOSEN and (spare := spare_at(columns, name.place)).texts:
-        only_materials = all(phrase(text) in phrases("materials") for text in spare.texts)
-        goods = mentions(name.text, "goods") and spare.names_materials
+    if name and name.rank != CHOSEN and (unread := unread_column(columns, name.place)).texts:
+        only_materials = all(phrase(text) in phrases("materials") for text in unread.texts)
+        goods = mentions(name.text, "goods") and unread.names_materials
         if only_materials or goods or name.rank >= FALLBACK:
-            yield spare
+            yield unread
 
 
-def is_trait(spare: Spare) -> bool:
+def is_trait(unread: UnreadColumn) -> bool:
     """Whether the header is one that tells materials apart, such as a coating or a section."""
     telling = ("traits", "thickness", "gauge", "grade", "grade_vague", "material", "size")
-    by_measure = mentions(spare.title, "measured_traits") or _GRAMMAGE.search(spare.title)
-    measured = by_measure and re.search("[0-9]", "".join(spare.texts))
-    return (mentions(spare.title, *telling) or bool(measured)) and not spare.harmless
+    by_measure = mentions(unread.title, "measured_traits") or _GRAMMAGE.search(unread.title)
+    measured = by_measure and re.search("[0-9]", "".join(unread.texts))
+    return (mentions(unread.title, *telling) or bool(measured)) and not unread.harmless
 
 
 def values_by_class(
-    columns: Columns, spare: Spare, classes: Iterable[tuple[int, Hashable]]
+    columns: Columns, unread: UnreadColumn, classes: Iterable[tuple[int, Hashable]]
 ) -> dict[Hashable, set[str]]:
     """What the column holds in each class of rows. `classes` pairs each row with its class."""
     cells = dict(columns.lines)
     values = defaultdict(set)
     for row, kind in classes:
-        if text := text_of(cells[row].get(spare.place)):
+        if text := text_of(cells[row].get(unread.place)):
             values[kind].add("".join(words(text)))
     return values
 
