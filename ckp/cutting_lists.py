@@ -7,8 +7,8 @@ from ckp.cutting import plan
 from ckp.formats.cutting_list.job import ListedJob
 from ckp.formats.cutting_list.remaining import remaining_rows
 from ckp.formats.export import tables_bytes, wants_workbook
-from ckp.formats.tables.asking import ReadLog
 from ckp.formats.tables.carried import details_of
+from ckp.formats.tables.reading import ReadLog
 from ckp.report.cutting.plan_tables import CUTTING_LIST, plan_tables
 from ckp.report.cutting.wording import Wording
 from ckp.widths.plan import Pattern, Plan
@@ -17,8 +17,8 @@ from ckp.widths.plan import Pattern, Plan
 class ListRun:
     """The ending of a file's `name` chooses between a workbook and CSV."""
 
-    def __init__(self, listed: ListedJob, findings: ReadLog) -> None:
-        self.listed, self.findings = listed, findings
+    def __init__(self, listed: ListedJob, log: ReadLog) -> None:
+        self.listed, self.log = listed, log
         details = details_of(listed.order_tables)
         self.wording = Wording(listed.unit, listed.by_length, listed.has_fractions, details)
 
@@ -26,7 +26,7 @@ class ListRun:
         """With the options of `ckp.plan`, and with the warnings about the files."""
         found = plan(self.listed.job, **options)
         patterns = [(self.wording.stock, each.stock, _items_in(each)) for each in found.patterns]
-        return dataclasses.replace(found, warnings=self.findings.warnings(patterns))
+        return dataclasses.replace(found, warnings=self.log.warnings(patterns))
 
     def plan_file(self, found: Plan, name: str) -> bytes:
         """A CSV file is for programs, so its headers are the same for every list."""

@@ -31,8 +31,9 @@ from ckp.formats.plant.start import checked_setups, earlier_plan, require_setups
 from ckp.formats.questions import Flag
 from ckp.formats.tables.asking import read_asking, with_line_of_flags
 from ckp.formats.tables.carried import details_of
+from ckp.formats.tables.options import OPTIONS, read_options
 from ckp.formats.tables.preview import Preview
-from ckp.formats.tables.reading import OPTIONS, reading_from
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.unread.column import some
 from ckp.planning.runner import Progress, Runner
 from ckp.report.slitting.text import checked_summary
@@ -171,7 +172,7 @@ class SlitRun:
     ) -> None:
         """`options` are those of reading the sheets."""
         self._settings, plant = settings, settings.plant
-        reading = reading_from(options, settings.options)
+        reading = read_options(options, settings.options)
         if reading.density is not None:
             plant = dataclasses.replace(plant, density=reading.density)
         elif plant.density != STEEL_DENSITY:
@@ -179,8 +180,8 @@ class SlitRun:
         self._earlier = Earlier()
         self._sources = tuple(dict.fromkeys(map(os.path.basename, _paths(orders, coils))))
         read = functools.partial(gather, as_list(orders, "orders"), as_list(coils, "coils"))
-        self._inputs, self.findings = read_asking(read, reading, preview=preview)
-        self._reading = dataclasses.replace(reading, note=self.findings.notes.append)
+        self._inputs, self.log = read_asking(read, reading, preview=preview)
+        self._reading = Reading(reading, self.log)
         self.problem = self._inputs.orders, self._inputs.coils, plant
         self.units = self._inputs.units
         self._rush: Sequence[Order] = ()
@@ -205,22 +206,22 @@ class SlitRun:
         orders = edits.with_orders(orders, run._rush)
         run.problem = orders, edits.without_coils(coils, run._taken_out), plant
         run._listed = [order.name for order in given.rush if order not in run._rush]
-        notes, doubts = list(self.findings.notes), list(self.findings.doubts)
+        notes, doubts = list(self.log.notes), list(self.log.doubts)
         said = {
             "rush orders, which are not in the sheets": [order.name for order in run._rush],
             "rush orders that the sheets now have": run._listed,
             "coils that are taken out": run._taken_out,
         }
         notes += (f"{what}: {some(names, NAMES_SHOWN)}" for what, names in said.items() if names)
-        run.findings = dataclasses.replace(self.findings, notes=notes, doubts=doubts)
-        run._reading = dataclasses.replace(self._reading, note=notes.append)
+        run.log = dataclasses.replace(self.log, notes=notes, doubts=doubts)
+        run._reading = dataclasses.replace(self._reading, log=run.log)
         return run
 
     def stated(self, plan: Any) -> StatedPlan:
         return stated_plan(plan, *self.problem[:2], self._reading)
 
     def preview(self) -> Preview:
-        return self.findings.preview(self.units)
+        return Preview(self.log, self.units)
 
     def match(self, stated: StatedPlan, locked: frozenset[int]) -> matching.PlanMatch:
         orders = matching.SheetRows("order", self.problem[0], self._inputs.order_tables)
@@ -264,8 +265,8 @@ class SlitRun:
         doubts = self._changes(stated, places, search) if locked else []
         if not any(each.cut.strip_counts() for each in chain(*self._earlier)):
             doubts.append("it has none of today's orders to keep")
-        self.findings.notes += (f"{stated.source}: {each}" for each in notes)
-        self.findings.doubts += (f"{stated.source}: {each}" for each in doubts)
+        self.log.notes += (f"{stated.source}: {each}" for each in notes)
+        self.log.doubts += (f"{stated.source}: {each}" for each in doubts)
 
     def _changes(
         self, stated: StatedPlan, places: Iterable[int], search: SearchOptions
@@ -279,7 +280,7 @@ class SlitRun:
     def check(self, stated: StatedPlan, search: SearchOptions) -> SlittingVerdict:
         rules = search["partial"], search["setup_cost"]
         found = PlanCheck(stated.document, *self.problem, *rules, locate=stated.locate)
-        notes = [*self.findings.notes, *(f"warning: {w}" for w in self.findings.warnings())]
+        notes = [*self.log.notes, *(f"warning: {w}" for w in self.log.warnings())]
         changed = self._changes(stated, range(len(stated.setups)), search)
         notes += (f"warning: {stated.source}: {each}" for each in changed)
         if found.misstated and not found.broken:
@@ -301,7 +302,7 @@ class SlitRun:
                 setup_cost=search["setup_cost"],
                 options=limits._replace(seconds=max(0, start + limits.seconds - time.monotonic())),
                 runner=runner,
-                notes=list(dict.fromkeys(self.findings.notes)),
+                notes=list(dict.fromkeys(self.log.notes)),
                 earlier=self._earlier,
                 printed=self._settings.printed,
                 compare=compare,
@@ -332,7 +333,7 @@ class SlitRun:
         patterns = [("coil", pattern.coil, orders_in(pattern)) for pattern in plan.patterns]
         plan = dataclasses.replace(plan, units=self.units, sources=self._sources)
         plan = dataclasses.replace(plan, rush_orders=(*self._rush,), taken_out=(*self._taken_out,))
-        warnings = (*self.findings.warnings(patterns), *plan_warnings(plan, partial))
+        warnings = (*self.log.warnings(patterns), *plan_warnings(plan, partial))
         return dataclasses.replace(plan, warnings=warnings)
 
 

@@ -53,8 +53,8 @@ def run(args: argparse.Namespace) -> int:
     if is_slitting_plan(answer):
         return _check_slitting(args, from_json(answer, path))
     refuse(args, args.only_for_slitting, "a slitting plan")
-    given, findings = read_problem(args.problem, args)
-    for message in [*findings.notes, *(f"warning: {each}" for each in findings.warnings())]:
+    given, log = read_problem(args.problem, args)
+    for message in [*log.notes, *(f"warning: {each}" for each in log.warnings())]:
         note(message)
     problem = given if isinstance(given, Instance) else _as_named_in(answer, given)
     faults = check(problem, answer)

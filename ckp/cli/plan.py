@@ -63,10 +63,10 @@ def run(args: argparse.Namespace) -> int:
         if path is not None:
             wants_workbook(path)  # refuses a name that is of neither kind
     require_outputs([args.report, args.out, args.remaining], [args.file, args.stock])
-    listed, findings = read_problem(args.file, args)
+    listed, log = read_problem(args.file, args)
     if not isinstance(listed, ListedJob):
         raise InputError(f"{args.file}: this is one knapsack, with no stock. Use: ckp solve")
-    job, notes = ListRun(listed, findings), list(dict.fromkeys(findings.notes))
+    job, notes = ListRun(listed, log), list(dict.fromkeys(log.notes))
     try:
         with progress_line() as progress:
             found = job.plan(
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
                 **run_options(args),
             )
     except (InfeasibleError, TimeLimitError):  # which a misread column may explain
-        for message in [*(f"warning: {each}" for each in findings.warnings()), *notes]:
+        for message in [*(f"warning: {each}" for each in log.warnings()), *notes]:
             note(message)
         raise
     if args.remaining is not None and any(stock.group_costs for stock in found.job.stock):

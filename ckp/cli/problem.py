@@ -20,8 +20,10 @@ from ckp.formats.cutting_list.settings import (
     read_list_so_far,
 )
 from ckp.formats.problems import read
-from ckp.formats.tables.asking import ReadLog, read_asking
-from ckp.formats.tables.reading import LISTED, reading_from
+from ckp.formats.tables.asking import read_asking
+from ckp.formats.tables.options import LISTED, read_options
+from ckp.formats.tables.preview import Preview
+from ckp.formats.tables.reading import ReadLog
 from ckp.formats.tables.values.lengths import Length
 from ckp.model import Instance
 from ckp.widths.job import Job
@@ -51,7 +53,7 @@ def add_order_list(parser: argparse.ArgumentParser) -> None:
 def read_problem(path: str, args: argparse.Namespace) -> tuple[Instance | ListedJob, ReadLog]:
     if _is_list(path, args):
         listed = partial(read_list, path, args.stock, vars(args))
-        return read_asking(listed, reading_from(reading_options(args)))
+        return read_asking(listed, read_options(reading_options(args)))
     refuse(args, (*_OF_LISTS, *_READING), "an order list, with its stock")
     problem = read(path)
     if not isinstance(problem, Job):
@@ -67,8 +69,8 @@ def show_problem(path: str, args: argparse.Namespace) -> int:
     if path.lower().endswith(".json"):
         raise InputError("--dry-run applies only to an order list")
     so_far = partial(read_list_so_far, path, args.stock, vars(args))
-    _, findings = read_asking(so_far, reading_from(reading_options(args)), preview=True)
-    return show_preview(args, findings.preview())
+    _, log = read_asking(so_far, read_options(reading_options(args)), preview=True)
+    return show_preview(args, Preview(log))
 
 
 def refuse(args: argparse.Namespace, names: Iterable[str], what: str) -> None:

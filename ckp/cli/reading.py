@@ -7,8 +7,8 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.cli.common import DONE, note, print_json
 from ckp.formats.questions import unescaped
+from ckp.formats.tables.options import KEEP, LISTED, SINGLE, SKIP
 from ckp.formats.tables.preview import Preview
-from ckp.formats.tables.reading import KEEP, LISTED, SINGLE, SKIP
 from ckp.formats.tables.values import dates, gauges
 from ckp.formats.tables.values.lengths import Length, parse_length
 from ckp.formats.tables.values.numerals import MARKS

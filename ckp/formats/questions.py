@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 from ckp.base.errors import InputError
@@ -39,6 +39,8 @@ class Flag(NamedTuple):
 
 # The flags that settle a question between them.
 FlagSet = tuple[Flag, ...]
+# Of one pattern of a plan: the word for its stock, that stock's name, and its orders' names.
+PatternNames = tuple[str, str, Sequence[str]]
 
 
 class Question(InputError):
@@ -61,6 +63,10 @@ class Question(InputError):
             if (answer,) in self.ways:
                 return answer
         raise self
+
+    def in_plan(self, patterns: Sequence[PatternNames]) -> "Question":
+        """Return the question with what a plan of these patterns shows of it, if anything."""
+        return self
 
     def written(self, shared: Container[str] = ()) -> str:
         return f"{self.cause}. Give {', or '.join(flags(way, shared) for way in self.ways)}"

@@ -9,8 +9,9 @@ from ckp.cutting_lists import ListRun
 from ckp.formats.cutting_list.settings import read_list, read_list_so_far
 from ckp.formats.files import MemoryFile
 from ckp.formats.questions import Flag, Question
-from ckp.formats.tables.asking import ReadLog, Unsettled, read_asking
-from ckp.formats.tables.reading import options_from, reading_from
+from ckp.formats.tables.asking import Unsettled, read_asking
+from ckp.formats.tables.options import options_from, read_options
+from ckp.formats.tables.reading import ReadLog
 from ckp.slitting import SearchOptions, SlitRun, search_options
 from ckp.web.settings import SLITTING, YES, Texts, plant_settings, values_of
 
@@ -55,19 +56,19 @@ class ReadInputs(NamedTuple):
     """
 
     run: SlitRun | ListRun | None
-    findings: ReadLog
+    log: ReadLog
     questions: Sequence[Question | str] = ()
     error: str = ""
 
     @property
     def left_out(self) -> list[str]:
         """The notes on rows that are not planned."""
-        return [note for note in dict.fromkeys(self.findings.notes) if ": left out" in note]
+        return [note for note in dict.fromkeys(self.log.notes) if ": left out" in note]
 
     def is_idle(self, answer: Flag) -> bool:
         """Whether it is about a column that no table has."""
-        placed = {choice for columns in self.findings.opened for choice, _ in columns.placed}
-        return not placed.issuperset(reading_from({}, options_from([answer])).choices)
+        placed = {choice for columns in self.log.opened for choice, _ in columns.placed}
+        return not placed.issuperset(read_options({}, options_from([answer])).choices)
 
     def settled(self) -> Any:
         """The run, or an error that says why there is none."""
@@ -89,7 +90,7 @@ def read(inputs: Inputs) -> ReadInputs:
             return _read_list(inputs.orders, inputs)
         settings = plant_settings(inputs.texts, inputs.answers)
         run = SlitRun(inputs.orders, inputs.stock, settings, {})
-        return ReadInputs(run, run.findings)
+        return ReadInputs(run, run.log)
     except Unsettled as unsettled:
         return _unsettled(unsettled)
     except InputError as error:
@@ -100,19 +101,19 @@ def _read_list(orders: MemoryFile, inputs: Inputs) -> ReadInputs:
     values = values_of(inputs.kind, inputs.texts)
     if inputs.stock is not None:
         values.pop("stock_width", None)
-    reading = reading_from({}, options_from(inputs.answers))
+    reading = read_options({}, options_from(inputs.answers))
     try:
         run = ListRun(*read_asking(partial(read_list, orders, inputs.stock, values), reading))
     except Unsettled as unsettled:
-        if unsettled.findings.opened:
+        if unsettled.log.opened:
             raise
         # The list can be shown while its stock is still missing.
-        _, findings = read_asking(partial(read_list_so_far, orders, inputs.stock, values), reading)
-        return _unsettled(unsettled)._replace(findings=findings, questions=())
-    return ReadInputs(run, run.findings)
+        _, log = read_asking(partial(read_list_so_far, orders, inputs.stock, values), reading)
+        return _unsettled(unsettled)._replace(log=log, questions=())
+    return ReadInputs(run, run.log)
 
 
 def _unsettled(unsettled: Unsettled) -> ReadInputs:
     error = unsettled.error
     cause = error.cause if isinstance(error, Question) else str(error or "")
-    return ReadInputs(None, unsettled.findings, unsettled.questions, cause)
+    return ReadInputs(None, unsettled.log, unsettled.questions, cause)

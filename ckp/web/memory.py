@@ -15,7 +15,7 @@ from ckp.base.errors import InputError
 from ckp.formats.files import naming, read_text, write_file
 from ckp.formats.questions import Flag
 from ckp.formats.strict_json import parse_json
-from ckp.formats.tables.reading import options_from, reading_from
+from ckp.formats.tables.options import options_from, read_options
 from ckp.formats.user_folders import config_folder
 from ckp.web.inputs import Inputs
 from ckp.web.recognition import columns_key
@@ -50,7 +50,7 @@ def recall(kind: str) -> Remembered:
             if document.keys() - _KEYS or document["settings"].keys() - SETTINGS[kind].keys():
                 raise InputError("it has settings that this release of ckp does not know")
             for answers in choices.values():
-                reading_from(options_from(answers))
+                read_options(options_from(answers))
             return Remembered(stated(kind, document["settings"]), choices)
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             cause = str(error) if isinstance(error, InputError) else "it is damaged"

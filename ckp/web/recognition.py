@@ -13,6 +13,7 @@ from ckp.formats.questions import Question
 from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.headers.header_rows import find_header
 from ckp.formats.tables.headers.headless import unknown_header
+from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import read_sheets
 from ckp.formats.tables.vocabulary import mentions
@@ -28,7 +29,7 @@ def sheets_of(file: MemoryFile | None) -> list[Sheet]:
     try:
         return read_sheets(file, COILS, Reading()) if file else []
     except Question:
-        return read_sheets(file or "", COILS, Reading(encoding="latin-1"))
+        return read_sheets(file or "", COILS, Reading(ReadOptions(encoding="latin-1")))
 
 
 @lru_cache(maxsize=4)

@@ -14,7 +14,7 @@ from ckp.formats.cutting_list import settings as lists
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant.settings import PlantSettings, read_settings
 from ckp.formats.questions import Flag
-from ckp.formats.tables.reading import answers_in, options_from
+from ckp.formats.tables.options import answers_in, options_from
 from ckp.formats.tables.values.lengths import Length
 from ckp.formats.tables.values.units import NO_UNITS, PER_CENT, WEIGHTS
 from ckp.steel.input.plant import LEAST, ORDERED, Plant

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ckp.formats.plant import assumptions
 from ckp.formats.questions import Flag
-from ckp.formats.tables.reading import IGNORE, MATERIAL_PART, UNIT
+from ckp.formats.tables.options import IGNORE, MATERIAL_PART, UNIT
 from ckp.web.settings import SETTINGS
 
 _FIELDS = {

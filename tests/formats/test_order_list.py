@@ -2,6 +2,7 @@ import pytest
 
 import ckp
 from ckp.formats.cutting_list.job import read_order_list
+from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values.lengths import Length
 
@@ -42,9 +43,9 @@ def test_a_demand_must_be_whole(read):
 
 def test_a_named_encoding_is_used(read):
     content = f"name,width,demand\n{CYRILLIC},10,2\n".encode("cp1251")
-    assert read(content, reading=Reading(encoding="cp1251")).items[0].name == CYRILLIC
+    assert read(content, reading=Reading(ReadOptions(encoding="cp1251"))).items[0].name == CYRILLIC
     with pytest.raises(ckp.InputError, match="'rot13' is not a known text encoding"):
-        read(content, reading=Reading(encoding="rot13"))
+        read(content, reading=Reading(ReadOptions(encoding="rot13")))
 
 
 def test_damaged_utf8_is_not_taken_for_a_code_page(read):

@@ -7,6 +7,7 @@ import pytest
 import ckp
 from ckp.formats.plant import records, sheets
 from ckp.formats.plant.layouts import COILS, ORDERS
+from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading
 from ckp.steel import Order
 from tests.formats.workbooks import save_workbook
@@ -132,9 +133,8 @@ def test_a_column_that_stands_in_for_names_may_repeat(saved):
 
 
 def test_a_bare_quantity_is_strips_with_a_warning(saved):
-    notes = []
-    assert read_orders(saved("Largura;Quantidade\n100;8880\n"), Reading(warn=notes.append))
-    assert "('Quantidade'): this is taken as a number of strips" in str(notes[0])
+    assert read_orders(saved("Largura;Quantidade\n100;8880\n"), reading := Reading())
+    assert "('Quantidade'): this is taken as a number of strips" in str(reading.log.doubts[0])
 
 
 def test_swapped_tables_are_pointed_out(saved):
@@ -158,14 +158,13 @@ def test_an_order_may_be_named_total(saved):
 def test_an_ambiguous_number_names_the_flag_that_settles_it(saved, text):
     with pytest.raises(ckp.InputError, match=r"row 2, column .*'12.500' is ambiguous.*--decimal"):
         read_orders(saved(text), Reading())
-    assert read_orders(saved(text), Reading("point"))[0].kg == 12.5
-    assert read_orders(saved(text), Reading("comma"))[0].kg == 12500
+    assert read_orders(saved(text), Reading(ReadOptions("point")))[0].kg == 12.5
+    assert read_orders(saved(text), Reading(ReadOptions("comma")))[0].kg == 12500
 
 
 def test_what_is_assumed_or_skipped_is_noted(saved):
-    notes = []
-    read_orders(saved(PORTUGUESE, "cp1252"), Reading(note=notes.append))
-    for note, words in zip(notes, ["Windows-1252", "'Cliente'", "row 7"], strict=True):
+    read_orders(saved(PORTUGUESE, "cp1252"), reading := Reading())
+    for note, words in zip(reading.log.notes, ["Windows-1252", "'Cliente'", "row 7"], strict=True):
         assert words in note
 
 

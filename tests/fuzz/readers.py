@@ -16,7 +16,8 @@ from ckp.formats.plant.settings import read_settings
 from ckp.formats.strict_json import read_json
 from ckp.formats.tables.asking import read_asking
 from ckp.formats.tables.carried import SheetCopy, details_of
-from ckp.formats.tables.reading import reading_from
+from ckp.formats.tables.options import read_options
+from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.values import dates, lengths, numerals, ranks, sections, units
 from ckp.formats.tables.vocabulary import data_file
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
@@ -78,14 +79,14 @@ def read_tables(rng, folder, orders, stock):
 
     is_list = (b"eight" not in orders) != (rng.random() < 0.1)
     read = read_list if is_list else partial(gather, *paths)
-    _, findings = read_asking(read, reading_from(rng.choice(OPTIONS)), preview=True)
-    json.dumps(findings.preview().to_dict(), allow_nan=False)
-    details_of(findings.tables)
-    for table in findings.tables:
+    _, log = read_asking(read, read_options(rng.choice(OPTIONS)), preview=True)
+    json.dumps(Preview(log).to_dict(), allow_nan=False)
+    details_of(log.tables)
+    for table in log.tables:
         copy = SheetCopy(table, "mm")
         for row, values in table.left_out + table.rows:
             copy.row(row, values)
-    return str(findings.preview())
+    return str(Preview(log))
 
 
 def delimited(rng, folder):

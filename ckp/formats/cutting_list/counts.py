@@ -18,7 +18,7 @@ def warn_of_multiples(table: Table, reading: Reading) -> None:
         text = " ".join(map(text_of, cells.values()))
         counted = mentions(text, "multiplier", "quantity") and not mentions(text, "total")
         if counted and re.search(_COUNT, text):
-            reading.warn(
+            reading.log.warn(
                 f"{table.sheet.where(row)}: {shown(text)} may multiply the list, which is planned "
                 "once. If it does, multiply the quantities; if not, delete it"
             )

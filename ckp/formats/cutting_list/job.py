@@ -91,7 +91,7 @@ def read_order_list(
     given = in_unit(stock, unit)
     types = _stock_types(sheets, given, unit) if sheets else [Stock("stock", **given)]
     if None in served:
-        reading.note(f"each of the {len(served[None])} materials is cut from stock of its own")
+        reading.log.note(f"each of the {len(served[None])} materials is cut from stock of its own")
     rows = {name: (table, row) for table in sheets for row, name in table.names.items()}
     by_material = list(_by_material(types, served, alone=not sheets))
     origins = {each.name: rows[source] for source, each in by_material if sheets}

@@ -7,7 +7,8 @@ from ckp.base.errors import InputError
 from ckp.formats.cutting_list.sections import question_sections, warn_of_gaps
 from ckp.formats.sheets.sheet import Cell, is_blank, plain_text
 from ckp.formats.tables.headers.headless import number_in
-from ckp.formats.tables.reading import MATERIAL_PART, Reading
+from ckp.formats.tables.options import MATERIAL_PART
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.vocabulary import folded
 

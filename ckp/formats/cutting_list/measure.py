@@ -19,8 +19,8 @@ _GIVE_UNITS = "Give --units with the unit of the bare numbers, which the plan is
 
 def common_unit(orders: Sequence[Table], stock: Iterable[Length], reading: Reading) -> str:
     """That of --units, or the list's own, or the stock's. Empty if none of them names one."""
-    if reading.units.length:
-        return reading.units.length
+    if reading.options.units.length:
+        return reading.options.units.length
     units, sizes = [_list_unit(table) for table in orders if table.rows], list(stock)
     if "" in units and any(units):
         raise InputError(f"{orders[0].sheet.path}: only some sheets name a unit. {_GIVE_UNITS}")

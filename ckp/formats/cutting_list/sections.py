@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from ckp.formats.questions import Question
 from ckp.formats.sheets.sheet import text_of
 from ckp.formats.tables.headers.titles import CHOSEN
-from ckp.formats.tables.reading import MATERIAL_PART, Reading
+from ckp.formats.tables.options import MATERIAL_PART
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.unread.column import (
     UnreadColumn,
@@ -41,7 +42,7 @@ def question_sections(orders: Sequence[Table], stock: Sequence[Table], reading: 
             raise _question(alike, "this gives unlike sections, which would be cut from one bar")
         if (unread.is_name or unread.naming) and _divides([(table, unread)], _shape):
             shapes = _question(alike, "this names unlike shapes, which may be cut from one bar")
-            reading.warn(Question(shapes.cause, *reversed(shapes.ways)))
+            reading.log.warn(Question(shapes.cause, *reversed(shapes.ways)))
 
 
 def warn_of_gaps(table: Table, reading: Reading) -> None:
@@ -51,7 +52,7 @@ def warn_of_gaps(table: Table, reading: Reading) -> None:
         texts = [text_of(cells.get(at)) for _, cells in columns.lines]
         stated = [text for text in texts if text]
         if "" in texts and texts[0] and len(set(stated)) == len(stated):
-            reading.warn(
+            reading.log.warn(
                 f"{columns.where(at)}: the rows that leave this empty are planned as one material "
                 "of their own. If an empty cell stands for the one above, fill it in"
             )

@@ -73,7 +73,7 @@ def read_list(
         **given_fields(values, ITEM),
     )
     if rules and not listed.job.groups:
-        reading.note("no order has a group, so the flags for compartments change nothing")
+        reading.log.note("no order has a group, so the flags for compartments change nothing")
     changes = in_unit(given_fields(values, JOB), listed.unit)
     return listed._replace(job=dataclasses.replace(listed.job, **changes)) if changes else listed
 

@@ -25,9 +25,11 @@ def list_tables(
 
     With None, a list that has no stock at all will do.
     """
-    refuse_unknown_fields(reading.choices, [ORDER_LIST, STOCK_SHEET])
+    refuse_unknown_fields(reading.options.choices, [ORDER_LIST, STOCK_SHEET])
     sheets = read_sheets(path, ORDER_LIST, reading)
-    layouts = [with_gauges(each) if reading.gauge else each for each in (ORDER_LIST, STOCK_SHEET)]
+    layouts = [
+        with_gauges(each) if reading.options.gauge else each for each in (ORDER_LIST, STOCK_SHEET)
+    ]
     if stock_path is not None and stock_path != path:
         others = read_sheets(stock_path, STOCK_SHEET, reading)
         for_stock = sheets_for(others, layouts[1], layouts[0], reading)

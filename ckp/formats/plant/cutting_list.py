@@ -142,7 +142,9 @@ def _sheets(data: bytes, path: str, reading: Reading) -> list[Sheet]:
 
     if is_workbook(data):
         return read_workbook(data, path)
-    return [delimited.split(decode(data, path, reading.encoding, reading.note), path, score)]
+    return [
+        delimited.split(decode(data, path, reading.options.encoding, reading.log.note), path, score)
+    ]
 
 
 def _table(sheets: list[Sheet], path: str) -> tuple[Sheet, int, dict[str, int]]:

@@ -57,7 +57,9 @@ def gather(
     else:
         order_rows = _objects(orders, Order, "orders", MAX_ORDERS)
     if min(order.width for order in order_rows) > max(coil.width for coil in coil_rows):
-        reading.note("every order is wider than every coil. Give the orders first, then the coils")
+        reading.log.note(
+            "every order is wider than every coil. Give the orders first, then the coils"
+        )
     order_source = _source(orders, "the orders")
     coil_source = _source(coils or orders, "the coils")
     for key in ("grade", "thickness"):
@@ -81,7 +83,7 @@ def as_list(given: Any, where: str) -> Any:
 
 def _tables(orders: object, coils: object, reading: Reading) -> tuple[list[Table], list[Table]]:
     """The tables of those that are files."""
-    refuse_unknown_fields(reading.choices, [ORDERS, COILS])
+    refuse_unknown_fields(reading.options.choices, [ORDERS, COILS])
     if isinstance(orders, str | os.PathLike) and (coils is None or _same_file(orders, coils)):
         tables = sheets.both_tables(orders, reading)
     else:
@@ -99,7 +101,7 @@ def _tables(orders: object, coils: object, reading: Reading) -> tuple[list[Table
 
 def _shown_units(orders: Sequence[Table], reading: Reading) -> tuple[str, str]:
     """Where --units names only a length or only a weight, the other is the order sheet's."""
-    length, weight, _ = reading.units
+    length, weight, _ = reading.options.units
     if not (length or weight):
         return "mm", "kg"
 
@@ -144,7 +146,7 @@ def _filled(
         raise InputError(
             f"{source} have no {key!r} column, but the other table has more than one {key}"
         )
-    reading.note(f"{source} have no {key!r} column, so all are taken as {shown(values[0])}")
+    reading.log.note(f"{source} have no {key!r} column, so all are taken as {shown(values[0])}")
     filled = [copy.copy(row) for row in rows]  # the value is checked already
     for row in filled:
         fields.store(row, **{key: values[0]})

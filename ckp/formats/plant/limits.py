@@ -50,7 +50,7 @@ def question_tolerances(columns: Columns, reading: Reading) -> None:
     if size and max(sizes) <= _WIDTH_TOLERANCE:
         raise Question(cause, *ways)
     if size or max(sizes) < _WIDTH_TOLERANCE:
-        reading.warn(Question(f"{cause}, as they are read", *reversed(ways)))
+        reading.log.warn(Question(f"{cause}, as they are read", *reversed(ways)))
 
 
 def _is_bare(heading: Heading, columns: Columns) -> bool:

@@ -46,7 +46,9 @@ def drop_empty_rows(tables: Sequence[Table], reading: Reading) -> None:
     for table in tables:
         balance = any(mentions(each.text, "balance") for each in table.headings.values())
         if rows := table.drop(partial(_is_empty, balance=balance)):
-            reading.note(f"{table.sheet.where()}, {listed_rows(rows)}: left out, with no weight")
+            reading.log.note(
+                f"{table.sheet.where()}, {listed_rows(rows)}: left out, with no weight"
+            )
     if tables and not any(table.rows for table in tables):
         raise InputError(f"{tables[0].sheet.where()}: every row's amount is 0")
 
@@ -72,8 +74,8 @@ def _settle_orders(table: Table, reading: Reading, thickness: float | None) -> N
             _weigh_length(table, row, values, values.get("thickness", thickness), reading)
         _settle_weight(table, row, values)
         counted |= "strips" in values
-    if "length" in table.units and reading.density is None:
-        reading.note(
+    if "length" in table.units and reading.options.density is None:
+        reading.log.note(
             f"{table.sheet.where()}: lengths are weighed as steel, at {STEEL_DENSITY:,} kg/m³. "
             "For another metal, give --density"
         )
@@ -92,7 +94,7 @@ def _doubt_strips(table: Table, strips: Heading, reading: Reading) -> None:
     if any(count % 1 for count in counts):
         raise Question(f"{cause}, but has decimals, as a weight may", *weights)
     as_read = table.columns.read_as("strips", strips.place)
-    reading.warn(Question(f"{cause}, and may be a weight", as_read, *weights))
+    reading.log.warn(Question(f"{cause}, and may be a weight", as_read, *weights))
 
 
 def _question_counts(table: Table) -> None:
@@ -120,11 +122,17 @@ def _weigh_length(
         return
     if thickness is None:
         raise InputError(f"{where}: an order by length needs a thickness, to be weighed")
-    if reading.density is None and mentions(values.get("grade", ""), "other_metals"):
+    if reading.options.density is None and mentions(values.get("grade", ""), "other_metals"):
         raise InputError(
             f"{where}: {shown(values['grade'])} is not steel. Give its kg/m³ with --density"
         )
-    kg = length * values["width"] * thickness * (reading.density or STEEL_DENSITY) / MM3_IN_A_M3
+    kg = (
+        length
+        * values["width"]
+        * thickness
+        * (reading.options.density or STEEL_DENSITY)
+        / MM3_IN_A_M3
+    )
     heading = table.headings.get("length")
     values["unit_kg" if heading and not heading.vague else "total_kg"] = _clean(kg)
 

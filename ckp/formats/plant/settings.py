@@ -12,7 +12,7 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT
 from ckp.formats.files import PathLike, naming, read_bytes
 from ckp.formats.sheets.decoding import decode
-from ckp.formats.tables.reading import OPTIONS, reading_from
+from ckp.formats.tables.options import OPTIONS, read_options
 from ckp.formats.tables.values.lengths import Length, parse_length
 from ckp.formats.toml import parse_toml
 from ckp.steel.input.plant import Plant
@@ -60,7 +60,7 @@ def read_settings(
     if isinstance(source, Plant):
         return PlantSettings(source, 0, {})
     given, own = ({}, PlantSettings(Plant(), 0.0, {})) if source is None else _read(source)
-    unit = reading_from({"units": units}, own.options).units.length or "mm"
+    unit = read_options({"units": units}, own.options).units.length or "mm"
     for key, value in (overrides or {}).items():
         given[key] = value.to("mm", bare=unit) if isinstance(value, Length) else value
     with nullcontext() if source is None else naming(source):
@@ -85,7 +85,7 @@ def _read(path: PathLike) -> tuple[dict[str, Any], PlantSettings]:
         options = {key: given.pop(key) for key in OPTIONS if key in given}
         setup_cost = fields.number(given.pop("setup_cost", 0), "setup_cost", 0, MAX_AMOUNT)
         partial = fields.flag(given.pop("partial", False), "partial")
-        unit = reading_from(options).units.length or "mm"
+        unit = read_options(options).units.length or "mm"
         for key in given.keys() & _LENGTHS:
             given[key] = _millimetres(given[key], key, unit)
     return given, PlantSettings(Plant(), setup_cost, options, partial)

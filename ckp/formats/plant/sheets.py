@@ -34,5 +34,5 @@ def both_tables(path: PathLike, reading: Reading) -> tuple[list[Table], list[Tab
     coils = read_tables(for_coils, COILS, reading)
     for_orders = for_orders or [likeliest_sheet(others, ORDERS, reading)]
     if guessed and not COILS.titles_sheet(for_coils[0]) and not ORDERS.titles_sheet(for_orders[0]):
-        reading.note(f"{for_coils[0].where()}: taken as the coils. If it is not, give --sheet")
+        reading.log.note(f"{for_coils[0].where()}: taken as the coils. If it is not, give --sheet")
     return read_tables(for_orders, ORDERS, reading), coils

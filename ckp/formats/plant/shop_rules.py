@@ -70,7 +70,7 @@ def settle_rule_columns(columns: Columns, reading: Reading) -> None:
                 del columns.headings[key]
                 columns.settled.add(heading.place)
                 if doubt:
-                    reading.warn(doubt)
+                    reading.log.warn(doubt)
                 break
     if "max_diameter" in columns.headings and "core_diameter" not in columns.headings:
         _question_cores(columns)
@@ -106,13 +106,13 @@ def _unread(columns: Columns, heading: Heading, cause: str, *ways: Flag) -> Ques
 
 def _due_doubts(columns: Columns, heading: Heading, reading: Reading) -> Iterator[Question]:
     parsed = {text: dates.parse_date(text) for text in columns.texts(heading.place)}
-    orders = [reading.dates] if reading.dates else list(dates.ORDERS)
+    orders = [reading.options.dates] if reading.options.dates else list(dates.ORDERS)
     if odd := [text for text, days in parsed.items() if days.keys().isdisjoint(orders)]:
         yield _unread(columns, heading, f"{shown(odd[0])} is no date")
     suiting = [order for order in orders if all(order in days for days in parsed.values())]
     if not suiting:
         yield _unread(columns, heading, "its dates are written in more than one way")
-    if not reading.dates and len(dates.common_orders(parsed.values())) > 1:
+    if not reading.options.dates and len(dates.common_orders(parsed.values())) > 1:
         ways = (Flag("--dates", order) for order in suiting)
         yield _unread(columns, heading, "its dates can be read in two ways", *ways)
 

@@ -41,7 +41,7 @@ def question_sizes(orders: Table | None, coils: Table | None, reading: Reading) 
                 raise _unit_question(table, tables, key, cause)
         for key, cause in _odd_sizes(table, coils):
             if key in table.units and table is coils:
-                reading.note(f"{table.sheet.where()}: {cause}. Check the unit of the {key}")
+                reading.log.note(f"{table.sheet.where()}: {cause}. Check the unit of the {key}")
         _refuse_unclear(table, tables)
 
 

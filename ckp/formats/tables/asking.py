@@ -5,66 +5,32 @@ The user gets all the questions, and the answers as one line of flags. That gets
 the message says what is wrong "even then".
 """
 
-from collections.abc import Callable, Container, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Container, Sequence
+from itertools import chain
 from typing import TypeVar
 
 from ckp.base.errors import InputError
 from ckp.formats.questions import FlagSet, Question, flags
-from ckp.formats.tables.headers.columns import Columns
+from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.preview import Preview
-from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.reading import FileCache, Reading, ReadLog
 from ckp.formats.tables.selection import judge_unmatched
 from ckp.formats.tables.sheet_choice import judge_unread_sheets
-from ckp.formats.tables.table import Table
-from ckp.formats.tables.unread.warnings import ColumnWarning, column_warnings
+from ckp.formats.tables.unread.warnings import column_warnings
 
 T = TypeVar("T")
 _MOST_QUESTIONS = 40
 
 
-@dataclass
-class ReadLog:
-    """The tables that were read, and what is to be said of them.
-
-    `opened` also has the columns of a table whose rows could not be read.
-    """
-
-    tables: list[Table] = field(default_factory=list)
-    opened: list[Columns] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    doubts: list[Question | str] = field(default_factory=list)
-
-    @property
-    def shared_headers(self) -> set[str]:
-        sides: dict[str, set[str]] = {"orders": set(), "stock": set()}
-        for table in self.tables:
-            for title in map(str.casefold, table.columns.header.titles.values()):
-                sides[table.columns.layout.side] |= {title, title.partition("(")[0].strip()}
-        return sides["orders"] & sides["stock"]
-
-    def warnings(self, patterns: Sequence[tuple[str, str, Sequence[str]]] = ()) -> tuple[str, ...]:
-        """As sentences, which name the rows that share stock in a plan of these `patterns`."""
-        doubts = (
-            doubt.in_plan(patterns) if isinstance(doubt, ColumnWarning) else doubt
-            for doubt in self.doubts
-        )
-        shared = self.shared_headers
-        return tuple(each if isinstance(each, str) else each.as_warning(shared) for each in doubts)
-
-    def preview(self, units: tuple[str, str] = ("mm", "kg")) -> Preview:
-        return Preview(self.tables, self.notes, self.warnings(), units)
-
-
 class Unsettled(InputError):
     """The `questions`, and the `error` that is left if each is answered in its first way.
 
-    The `findings` are those of reading with these answers.
+    The `log` is that of reading with these answers.
     """
 
     questions: Sequence[Question | str]
     error: InputError | None
-    findings: ReadLog
+    log: ReadLog
 
     def __reduce__(self) -> tuple[type[InputError], tuple[object, ...]]:
         """Tables cannot be pickled."""
@@ -72,15 +38,19 @@ class Unsettled(InputError):
 
 
 def read_asking(
-    read: Callable[[Reading], T], reading: Reading, *, preview: bool = False
+    read: Callable[[Reading], T], options: ReadOptions, *, preview: bool = False
 ) -> tuple[T, ReadLog]:
-    """With `preview`, an error also shows what was read, since that is what explains it."""
+    """Return what `read` gives and its log, or raise `Unsettled` with all the questions.
+
+    With `preview`, the error also shows what was read, since that is what explains it.
+    """
     asked: dict[str, tuple[Question, int]] = {}  # each with the place of the way that is tried
     last: list[InputError] = []
+    files: FileCache = {}
     while True:
-        findings, ways = ReadLog(), [question.ways[way] for question, way in asked.values()]
+        log, ways = ReadLog(), [question.ways[way] for question, way in asked.values()]
         try:
-            result = _attempt(read, reading, ways, findings)
+            result = _attempt(read, Reading(options.answered(chain(*ways)), log, files))
         except Question as question:
             way = asked[question.cause][1] + 1 if question.cause in asked else 0
             if way < len(question.ways) and len(asked) < _MOST_QUESTIONS:
@@ -90,36 +60,24 @@ def read_asking(
         except InputError as error:
             last = [error]
         else:
-            if not asked and not (reading.strict and findings.doubts):
-                return result, findings
+            if not asked and not (options.strict and log.doubts):
+                return result, log
         break
-    strict = findings.doubts * bool(reading.strict)
+    strict = log.doubts * bool(options.strict)
     ways += [doubt.ways[0] for doubt in strict if isinstance(doubt, Question)]
     doubts = [*(question for question, _ in asked.values()), *strict]
-    unsettled = Unsettled(_message(doubts, ways, last, findings, preview))
+    unsettled = Unsettled(_message(doubts, ways, last, log, preview))
     unsettled.questions = [*(question.preferring(way) for question, way in asked.values()), *strict]
-    unsettled.error, unsettled.findings = next(iter(last), None), findings
+    unsettled.error, unsettled.log = next(iter(last), None), log
     raise unsettled from None
 
 
-def _attempt(
-    read: Callable[[Reading], T], reading: Reading, ways: Iterable[FlagSet], findings: ReadLog
-) -> T:
-    for way in ways:
-        for answer in way:
-            reading = reading.answered(answer)
-    reading = replace(
-        reading,
-        note=findings.notes.append,
-        warn=findings.doubts.append,
-        opened=findings.opened.append,
-        seen=findings.tables.append,
-    )
-    result = read(reading)
-    columns = [table.columns for table in findings.tables]
+def _attempt(read: Callable[[Reading], T], reading: Reading) -> T:
+    result, log = read(reading), reading.log
+    columns = [table.columns for table in log.tables]
     judge_unmatched(columns, reading)
     judge_unread_sheets(columns, reading)
-    findings.doubts += (warning for table in findings.tables for warning in column_warnings(table))
+    log.doubts += (warning for table in log.tables for warning in column_warnings(table))
     return result
 
 
@@ -127,14 +85,14 @@ def _message(
     doubts: Sequence[Question | str],
     ways: Sequence[FlagSet],
     last: Sequence[InputError],
-    findings: ReadLog,
+    log: ReadLog,
     preview: bool,
 ) -> str:
-    shared = findings.shared_headers
+    shared = log.shared_headers
     blocks = [each if isinstance(each, str) else each.written(shared) for each in doubts]
     blocks += (f"Even then: {error}" if doubts else str(error) for error in last)
-    if preview and findings.tables:
-        blocks.append(f"Read so far:\n\n{Preview(findings.tables)}")
+    if preview and log.tables:
+        blocks.append(f"Read so far:\n\n{Preview(ReadLog(log.tables))}")
     return with_line_of_flags(blocks, ways, shared)
 
 

@@ -48,7 +48,7 @@ class CellReader:
 
     def __init__(self, columns: Columns, reading: Reading) -> None:
         self._columns, self._sheet, self._reading = columns, columns.sheet, reading
-        self._mark = numerals.MARKS[reading.decimal] if reading.decimal else None
+        self._mark = numerals.MARKS[reading.options.decimal] if reading.options.decimal else None
         self._marks = {
             key: _marks_shown(_cell(cells, heading) for _, cells in columns.lines)
             for key, heading in columns.headings.items()
@@ -134,14 +134,18 @@ class CellReader:
                 raise InputError(f"{shown(given)} is not a number in a unit that suits this column")
             column = taker
         unit = (column.units or {}).get(word, BARE)
-        if unit.name == "ton" and self._reading.units.weight in ("t", "short-ton", "long-ton"):
-            unit = (column.units or {})[self._reading.units.weight or ""]
+        if unit.name == "ton" and self._reading.options.units.weight in (
+            "t",
+            "short-ton",
+            "long-ton",
+        ):
+            unit = (column.units or {})[self._reading.options.units.weight or ""]
         size = unit.size if column.convert else BARE.size
         value = self._settle(numeral, heading, size, cell) * size
         if not value.is_finite() or abs(value) > MAX_VALUE:
             raise InputError(f"the size of {shown(text_of(cell))} must be at most {MAX_VALUE:g}")
         if column.units is THICKNESSES and word in GAUGES:
-            value = gauges.thickness(value, self._reading.gauge if word == "ga" else word)
+            value = gauges.thickness(value, self._reading.options.gauge if word == "ga" else word)
         if column.units is PER_CENT and not word and 0 < abs(value) < 1:
             raise InputError(
                 f"{shown(cell)} may mean {value}% or {(value * 100).normalize():f}%. "
@@ -237,7 +241,7 @@ def _unit_word(cell: Cell, numeral: numerals.Numeral, heading: Heading, beside: 
 def mark_gauges(columns: Columns, reading: Reading) -> None:
     """Give a column of thicknesses the unit "ga" if its bare numbers are gauges."""
     heading = columns.headings.get("thickness")
-    if heading is None or reading.gauge == gauges.NO_TABLE or heading.unit_place:
+    if heading is None or reading.options.gauge == gauges.NO_TABLE or heading.unit_place:
         return
     if heading.unit and heading.source in ("the header", "--column"):
         return
@@ -247,22 +251,26 @@ def mark_gauges(columns: Columns, reading: Reading) -> None:
     titled = mentions(heading.text, "gauge")
     width = columns.headings["width"].unit
     in_inches = any(THICKNESSES.get(unit, BARE).name == "in" for unit in (heading.unit, width))
-    least = _LEAST_GAUGE if titled and (reading.gauge or in_inches) else _LEAST_CLEAR_GAUGE
+    least = _LEAST_GAUGE if titled and (reading.options.gauge or in_inches) else _LEAST_CLEAR_GAUGE
     if not numbers or any(number % 1 for number in numbers):
         return
-    if max(numbers) >= least if titled else min(numbers) >= least and (reading.gauge or in_inches):
+    if (
+        max(numbers) >= least
+        if titled
+        else min(numbers) >= least and (reading.options.gauge or in_inches)
+    ):
         columns.headings["thickness"] = heading._replace(unit="ga", source="its numbers")
-        if reading.gauge:
-            reading.note(
+        if reading.options.gauge:
+            reading.log.note(
                 f"{columns.sheet.where()}: {shown(heading.text)} is read as gauge numbers, "
-                f"by the table {reading.gauge!r}"
+                f"by the table {reading.options.gauge!r}"
             )
 
 
 def _date_order(columns: Columns, heading: Heading, reading: Reading) -> str:
     """Only which date is earlier matters, so orders that agree on that need no asking."""
-    if reading.dates:
-        return reading.dates
+    if reading.options.dates:
+        return reading.options.dates
     parsed = {text: dates.parse_date(text) for text in dict.fromkeys(columns.texts(heading.place))}
     column = [readings for readings in parsed.values() if readings]
     orders = dates.common_orders(column)
@@ -278,7 +286,7 @@ def _date_order(columns: Columns, heading: Heading, reading: Reading) -> str:
             *(Flag("--dates", order) for order in suiting),
         )
     if unsure:
-        reading.note(
+        reading.log.note(
             f"{columns.sheet.where()}: dates such as {shown(unsure[0])} are taken as {orders[0]}. "
             "The plan is the same either way, and --dates settles it"
         )

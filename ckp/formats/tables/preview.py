@@ -2,7 +2,6 @@
 
 import datetime
 import math
-from collections.abc import Sequence
 from typing import Any
 
 from ckp.base import terminal
@@ -10,7 +9,8 @@ from ckp.base.fields import FORMAT
 from ckp.formats.sheets.sheet import letters
 from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.headers.titles import Heading
-from ckp.formats.tables.reading import CONDITION, MATERIAL_PART, UNIT
+from ckp.formats.tables.options import CONDITION, MATERIAL_PART, UNIT
+from ckp.formats.tables.reading import ReadLog
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.units import LENGTHS, PER_CENT, WEIGHTS
 
@@ -24,16 +24,10 @@ class Preview:
     The text shows the rows in `units`, a length and a weight. The JSON keeps mm and kg for a plant.
     """
 
-    def __init__(
-        self,
-        tables: Sequence[Table],
-        notes: Sequence[str] = (),
-        warnings: Sequence[str] = (),
-        units: tuple[str, str] = ("mm", "kg"),
-    ) -> None:
-        self._tables = sorted(tables, key=lambda table: table.columns.layout.side)
+    def __init__(self, log: ReadLog, units: tuple[str, str] = ("mm", "kg")) -> None:
+        self._tables = sorted(log.tables, key=lambda table: table.columns.layout.side)
         self._units = units
-        self.notes, self.warnings = tuple(notes), tuple(warnings)
+        self.notes, self.warnings = tuple(log.notes), log.warnings()
 
     def to_dict(self) -> dict[str, Any]:
         tables = [

@@ -99,7 +99,7 @@ def read_rows(
     )
     for (row, own), with_width in zip(lines, widened, strict=True):
         if row in sure.rows or totals.is_total(with_width):
-            reading.note(f"{columns.sheet.where(row)}: skipped, as a row of totals")
+            reading.log.note(f"{columns.sheet.where(row)}: skipped, as a row of totals")
             continue
         line = (row, merged[row] | own if row in merged else own)
         values: dict[str, Any] = {}

@@ -10,7 +10,8 @@ from ckp.formats.questions import Flag, Question
 from ckp.formats.sheets.sheet import is_blank, listed_rows, plain_text
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.headless import number_in
-from ckp.formats.tables.reading import CONDITION, IGNORE, KEEP, SKIP, ColumnChoice, Reading
+from ckp.formats.tables.options import CONDITION, IGNORE, KEEP, SKIP, ColumnChoice
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.rows import merged_cells
 from ckp.formats.tables.unread.column import some
 from ckp.formats.tables.unread.states import is_in_order
@@ -56,7 +57,7 @@ def judge_unmatched(sheets: Sequence[Columns], reading: Reading) -> None:
             if choice not in applied:
                 raise InputError(f"{columns.where(at)}: {cause}")
             if not all(map(is_in_order, values)):
-                reading.warn(columns.doubt(at, f"{cause}, and all are planned"))
+                reading.log.warn(columns.doubt(at, f"{cause}, and all are planned"))
 
 
 def _places(columns: Columns) -> list[int]:
@@ -108,12 +109,12 @@ class _Condition:
             for near in difflib.get_close_matches(
                 str(value), list(dropped)[:_MOST_COMPARED], 1, 0.8
             ):
-                reading.warn(
+                reading.log.warn(
                     f"{columns.where(self.place)}: no row has {shown(value)}, which --where asks "
                     f"for, and those with {shown(dropped[near])} are left out"
                 )
         if out:
-            reading.note(
+            reading.log.note(
                 f"{columns.where(self.place)}: left out {len(out):,} row{'s' * (len(out) > 1)}, "
                 f"with {some(list(dict.fromkeys(out.values())), _MOST_NAMED)}"
             )
@@ -127,12 +128,12 @@ def _key(text: str) -> object:
 
 def _leave_out_marked(columns: Columns, reading: Reading) -> None:
     sheet, places = columns.sheet, columns.places
-    if reading.struck_rows != KEEP:
+    if reading.options.struck_rows != KEEP:
         columns.struck_rows = {row for row, at in sheet.struck if at in places}
     for kind, marked, choice in (
-        ("struck", columns.struck_rows, reading.struck_rows),
-        ("hidden", sheet.hidden_rows, reading.hidden_rows),
-        ("coloured", _coloured_rows(columns), reading.coloured_rows),
+        ("struck", columns.struck_rows, reading.options.struck_rows),
+        ("hidden", sheet.hidden_rows, reading.options.hidden_rows),
+        ("coloured", _coloured_rows(columns), reading.options.coloured_rows),
     ):
         rows = [row for row, _ in columns.lines if row in marked]
         if not rows or choice == KEEP:
@@ -140,13 +141,13 @@ def _leave_out_marked(columns: Columns, reading: Reading) -> None:
         where, ways = f"{sheet.where()}, {listed_rows(rows)}", (SKIP, KEEP)
         if choice == SKIP:
             columns.keep([line for line in columns.lines if line[0] not in marked])
-            reading.note(f"{where}: left out, as {kind}")
+            reading.log.note(f"{where}: left out, as {kind}")
         elif kind == "struck":
             cause = f"{where}: struck through, and perhaps not to be planned"
             raise Question(cause, *(Flag("--struck-rows", way) for way in ways))
         else:
             cause = f"{where}: {kind}, and planned like the others"
-            reading.warn(Question(cause, *(Flag(f"--{kind}-rows", way) for way in ways[::-1])))
+            reading.log.warn(Question(cause, *(Flag(f"--{kind}-rows", way) for way in ways[::-1])))
 
 
 def _coloured_rows(columns: Columns) -> set[int]:

@@ -10,7 +10,8 @@ from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.header_rows import find_header
 from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.headers.layout import Header, TableLayout
-from ckp.formats.tables.reading import Reading, SheetChoice
+from ckp.formats.tables.options import SheetChoice
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.unread.column import some
 from ckp.formats.tables.vocabulary import mentions, phrase
 
@@ -36,7 +37,7 @@ def named_sheets(
         if any(
             _names(choice, sheet)
             and (choice.table or _side(sheet, sheets, layout, other, reading)) == layout.side
-            for choice in reading.sheets
+            for choice in reading.options.sheets
         )
     ]
 
@@ -56,9 +57,11 @@ def _side(
     if other is None:
         return layout.side
     orders, stock = sorted((layout, other), key=lambda each: each.side)
-    titles = find_header(sheet, stock, reading.choices).titles
+    titles = find_header(sheet, stock, reading.options.choices).titles
     alike = [
-        s for s in sheets if titles and find_header(s, stock, reading.choices).titles == titles
+        s
+        for s in sheets
+        if titles and find_header(s, stock, reading.options.choices).titles == titles
     ]
     for group in ([sheet], alike):
         for each in (orders, stock):
@@ -81,7 +84,7 @@ def likeliest_sheet(
     """
 
     def header(sheet: Sheet) -> Header:
-        return find_header(sheet, layout, reading.choices)
+        return find_header(sheet, layout, reading.options.choices)
 
     tests: list[Callable[[Sheet], bool]] = [
         lambda sheet: phrase(sheet.title or "") in layout.titles,
@@ -123,7 +126,7 @@ def judge_unread_sheets(read: Sequence[Columns], reading: Reading) -> None:
 
 
 def _refuse_idle(sheets: list[Sheet], read: Sequence[Columns], reading: Reading) -> None:
-    for choice in reading.sheets:
+    for choice in reading.options.sheets:
         if not choice.standing and not any(_names(choice, columns.sheet) for columns in read):
             titles = some([sheet.title or "" for sheet in sheets], 20)
             raise InputError(
@@ -134,7 +137,7 @@ def _refuse_idle(sheets: list[Sheet], read: Sequence[Columns], reading: Reading)
 
 def _judge(sheet: Sheet, tables: list[Columns], reading: Reading) -> None:
     def likeness(columns: Columns) -> tuple[bool, bool, bool]:
-        header = find_header(sheet, columns.layout, reading.choices)
+        header = find_header(sheet, columns.layout, reading.options.choices)
         whole = not columns.layout.missing(header.found)
         return columns.layout.titles_sheet(sheet), header.titles == columns.header.titles, whole
 
@@ -144,16 +147,16 @@ def _judge(sheet: Sheet, tables: list[Columns], reading: Reading) -> None:
     named = [
         columns.layout
         for columns in tables
-        if any(_names(choice, columns.sheet) for choice in reading.sheets)
+        if any(_names(choice, columns.sheet) for choice in reading.options.sheets)
     ]
     if layout in named or (named and not whole):
-        reading.note(f"{sheet.where()}: not read")
+        reading.log.note(f"{sheet.where()}: not read")
         return
     ways = [_choosing(layout, own), *[_choosing(layout, [*own, sheet])] * whole]
     urgent = layout.side == "orders" and mentions(sheet.title or "", "priority_1")
     if (titled or urgent) and whole and not sheet.hidden and not _is_past(sheet):
         raise Question(f"{sheet.where()}: this sheet holds {layout.name} too", *reversed(ways))
-    reading.warn(Question(f"{sheet.where()}: this sheet holds a table, and is not read", *ways))
+    reading.log.warn(Question(f"{sheet.where()}: this sheet holds a table, and is not read", *ways))
 
 
 def _choosing(layout: TableLayout, sheets: Sequence[Sheet]) -> FlagSet:

@@ -33,14 +33,14 @@ def set_aside(columns: Columns, reading: Reading) -> list[Line]:
     doubtful += [line for line in others if _may_count(columns, line, inside=line[0] < last)]
     if doubtful:
         rows = listed_rows([row for row, _ in doubtful])
-        reading.warn(
+        reading.log.warn(
             f"{columns.sheet.where()}, {rows}: not read, as no part "
             f"of the table: {some(list(map(_text, doubtful)))}. Mend what should be planned, and "
             "delete what should not"
         )
     rows_warned = {row for row, _ in doubtful}
     if remarks := [row for row, _ in others if row not in rows_warned]:
-        reading.note(f"{columns.sheet.where()}, {listed_rows(remarks)}: skipped, as a remark")
+        reading.log.note(f"{columns.sheet.where()}, {listed_rows(remarks)}: skipped, as a remark")
     return above + [line for line in every if lines and line[0] > last]
 
 

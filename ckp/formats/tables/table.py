@@ -19,7 +19,8 @@ from ckp.formats.tables.headers.columns import Columns, choose_columns
 from ckp.formats.tables.headers.header_rows import find_header
 from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.headers.titles import Heading
-from ckp.formats.tables.reading import CONDITION, IGNORE, MATERIAL_PART, Reading
+from ckp.formats.tables.options import CONDITION, IGNORE, MATERIAL_PART
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.rows import Row, read_rows, refuse_overflow
 from ckp.formats.tables.selection import choose_rows
 from ckp.formats.tables.skipped import set_aside
@@ -65,7 +66,7 @@ class Table:
                     raise InputError(f"{self.where(row, key)}: the cell is empty")
 
     def take_title_as(self, key: str, reading: Reading) -> None:
-        reading.note(f"{self.sheet.where()}: the sheet's title is taken as its {key}")
+        reading.log.note(f"{self.sheet.where()}: the sheet's title is taken as its {key}")
         self.from_title.append(key)
         for _, values in self.rows:
             values[key] = self.sheet.title
@@ -116,18 +117,18 @@ def read_sheets(path: PathLike, layout: TableLayout, reading: Reading) -> list[S
     """The file's sheets. Its content decides what it is, whatever its name ends in."""
 
     def score(lines: list[Line]) -> int:
-        return len(find_header(Sheet("", lines), layout, reading.choices).keys)
+        return len(find_header(Sheet("", lines), layout, reading.options.choices).keys)
 
     def text_score(text: str) -> int:
         return delimited.best_delimiter(text, score)[0]
 
     if (name := str(path)) not in reading.files:
         data = read_bytes(path)
-        if not reading.leaves_rows_out:
+        if not reading.options.leaves_rows_out:
             refuse_many_rows(data, name)
         reading.files[name] = read_workbook(data, name) if is_workbook(data) else data
     if isinstance(sheets := reading.files[name], bytes):
-        text = decode(sheets, name, reading.encoding, reading.note, text_score)
+        text = decode(sheets, name, reading.options.encoding, reading.log.note, text_score)
         sheets = [delimited.split(text, name, score)]
     if not any(sheet.lines for sheet in sheets):
         raise InputError(f"{path}: the file is empty")
@@ -151,8 +152,7 @@ def read_tables(sheets: Sequence[Sheet], layout: TableLayout, reading: Reading) 
         what = "rows" if layout.name == "stock" else layout.name
         place = "among the chosen rows" if any(t.left_out for t in tables) else "below the header"
         raise InputError(f"{sheets[0].where()}: there are no {what} {place}")
-    for table in tables:
-        reading.seen(table)
+    reading.log.tables.extend(tables)
     for table in tables:
         question_amounts(table.columns)
         question_fields(table.columns)
@@ -168,10 +168,12 @@ def _read_table(columns: Columns, lines: list[Line], asides: list[Line], reading
     titles, used = columns.header.titles, columns.used_for(CONDITION, MATERIAL_PART)
     if unread := [at for at in columns.unread() if at not in used]:
         listed = ", ".join(shown(titles[at]) if at in titles else letters(at) for at in unread[:20])
-        reading.note(f"{columns.sheet.where()}: columns not used: {listed}")
+        reading.log.note(f"{columns.sheet.where()}: columns not used: {listed}")
     if (demand := columns.headings.get("demand")) and demand.joined:
         factors = (titles.get(at, letters(at)) for at in (demand.place, *demand.joined))
-        reading.note(f"{columns.sheet.where()}: the demand is {' × '.join(map(shown, factors))}")
+        reading.log.note(
+            f"{columns.sheet.where()}: the demand is {' × '.join(map(shown, factors))}"
+        )
     cells = CellReader(columns, reading)
     return Table(columns, *read_rows(columns, lines, cells, reading), cells.units_seen, asides)
 
@@ -180,7 +182,7 @@ def refuse_idle_choices(tables: Sequence[Table], reading: Reading) -> None:
     """A --column with a slip in it would leave the sheet to be read in another way."""
     applied = {choice for table in tables for choice, _ in table.columns.placed}
     uses = {IGNORE: IGNORE, CONDITION: "choose rows by", MATERIAL_PART: "add to the material"}
-    for choice in reading.choices:
+    for choice in reading.options.choices:
         if choice not in applied and not choice.standing:
             use = uses.get(choice.field, f"read as {shown(choice.field)}")
             titles = [title for table in tables for title in table.columns.header.titles.values()]

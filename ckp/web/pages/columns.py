@@ -9,15 +9,15 @@ from ckp.base.terminal import cell, shorten
 from ckp.formats.questions import Flag, Question
 from ckp.formats.sheets.sheet import letters, plain_text
 from ckp.formats.tables.headers.columns import Columns
-from ckp.formats.tables.preview import column_uses, plain_value, shown_unit
-from ckp.formats.tables.reading import (
+from ckp.formats.tables.options import (
     CONDITION,
     IGNORE,
     MATERIAL_PART,
     UNIT,
     options_from,
-    reading_from,
+    read_options,
 )
+from ckp.formats.tables.preview import column_uses, plain_value, shown_unit
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values import dates, gauges, numerals
 from ckp.slitting import SlitRun
@@ -63,7 +63,7 @@ def view(work: Work, query: Query) -> View:
     units = found.run.units if isinstance(found.run, SlitRun) else ("mm", "kg")
     grids = [_grid(*pair, units, work.inputs.kind) for pair in _tables(found)]
     values = {"read": found, "doubts": _doubts(found), "grids": grids, "general": general}
-    notes = [note for note in dict.fromkeys(found.findings.notes) if note not in found.left_out]
+    notes = [note for note in dict.fromkeys(found.log.notes) if note not in found.left_out]
     return View("columns", values | {"notes": notes})
 
 
@@ -89,7 +89,7 @@ def change(work: Work, form: Form) -> Work:
         if (value := form.fields.get(flag[2:], before.value)) != before.value:
             gone, new = [*gone, before], new + [Flag(flag, value)] * bool(value)
     new += (condition := [Flag("--where", form.text("where"))] * bool(form.text("where")))
-    reading_from(options_from(new))  # refuses what no flag could say
+    read_options(options_from(new))  # refuses what no flag could say
     inputs = work.inputs.with_answers([*(each for each in answers if each not in gone), *new])
     if condition and read(inputs).is_idle(*condition):
         raise InputError(f"no table has the column that {fields.shown(form.text('where'))} names")
@@ -98,14 +98,14 @@ def change(work: Work, form: Form) -> Work:
 
 def _doubts(found: ReadInputs) -> list[Question]:
     """The questions, and then the warnings."""
-    every = dict.fromkeys([*found.questions, *found.findings.doubts])
+    every = dict.fromkeys([*found.questions, *found.log.doubts])
     return [Question(each) if isinstance(each, str) else each for each in every]
 
 
 def _tables(found: ReadInputs) -> list[tuple[Columns, Table | None]]:
     """Those whose rows could not be read have only their columns."""
-    tables = {id(table.columns): table for table in found.findings.tables}
-    opened = sorted(found.findings.opened, key=lambda columns: columns.layout.side)
+    tables = {id(table.columns): table for table in found.log.tables}
+    opened = sorted(found.log.opened, key=lambda columns: columns.layout.side)
     return [(columns, tables.get(id(columns))) for columns in opened]
 
 
@@ -131,7 +131,7 @@ def _columns(columns: Columns, table: Table | None) -> Iterator[ShownColumn]:
 def _concerns(answer: Flag, columns: Columns, at: int, meaning: str) -> bool:
     """Whether it says what this column is, or gives its meaning to another."""
     keys = {column.key for column in columns.layout.columns}
-    own = reading_from({}, options_from([answer])).choices
+    own = read_options({}, options_from([answer])).choices
     return any(
         place == at or choice.field.partition("(")[0].strip() == meaning in keys
         for choice, place in columns.placed

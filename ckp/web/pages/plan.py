@@ -28,7 +28,7 @@ def view(work: Work, query: Query) -> View:
         shown = (slitting.view if work.inputs.kind == SLITTING else _cutting_view)(work, query)
     except InputError as error:
         return View("unready", {"message": str(error)})
-    warnings = shown.values.get("warnings", found.findings.warnings())
+    warnings = shown.values.get("warnings", found.log.warnings())
     values = {**shown.values, "warnings": warnings, "seconds": typed.written(work.seconds)}
     settings = [
         (SETTINGS[work.inputs.kind][name].label, text) for name, text in work.inputs.settings

@@ -9,7 +9,7 @@ from ckp.base.fields import shown
 from ckp.formats.sheets.sheet import letters
 from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.headers.titles import CHOSEN, Heading, heading_of, headings, unit_in
-from ckp.formats.tables.reading import CONDITION, IGNORE, MATERIAL_PART, UNIT, ColumnChoice
+from ckp.formats.tables.options import CONDITION, IGNORE, MATERIAL_PART, UNIT, ColumnChoice
 from ckp.formats.tables.vocabulary import words
 
 _USES = (IGNORE, UNIT, MATERIAL_PART, CONDITION)

@@ -136,7 +136,7 @@ def choose_columns(sheet: Sheet, layout: TableLayout, reading: Reading) -> Colum
     repeats = [cells for _, cells in sheet.lines[header.start : header.end]]
     lines = spell_out_dittos([line for line in sheet.lines[header.end :] if line[1] not in repeats])
     columns = Columns(sheet, layout, header, placed, lines, settled=choices.taken(placed))
-    reading.opened(columns)
+    reading.log.opened.append(columns)
     found = [heading for each in header.found if (heading := _borne_out(each, columns))]
     found += _marked_by_cells(columns)
     found = [each for heading in found for each in _by_signs(heading, columns)]
@@ -165,12 +165,12 @@ def choose_columns(sheet: Sheet, layout: TableLayout, reading: Reading) -> Colum
 
 
 def _header(sheet: Sheet, layout: TableLayout, reading: Reading) -> tuple[Header, Placed]:
-    header = find_header(sheet, layout, reading.choices)
+    header = find_header(sheet, layout, reading.options.choices)
     lost = bool(layout.missing(header.found))
     if lost and (not header.found or _has_numbers(sheet.lines[header.start : header.end])):
         header = unknown_header(sheet)
-    placed = choices.by_title(header.titles, layout, reading.choices)
-    others = [choice for choice in reading.choices if choice not in dict(placed)]
+    placed = choices.by_title(header.titles, layout, reading.options.choices)
+    others = [choice for choice in reading.options.choices if choice not in dict(placed)]
     places = sorted({at for _, cells in sheet.lines[header.start :] for at in cells})
     placed += choices.by_letter(places, layout, others, lost=lost)
     found = choices.named_columns(header.titles, layout, placed)
@@ -182,7 +182,7 @@ def _header(sheet: Sheet, layout: TableLayout, reading: Reading) -> tuple[Header
         ]
         if found := guess_columns(lines, layout):
             order = ", ".join(heading.column.key for heading in found)
-            reading.note(f"{sheet.where()}: no header, so the columns are taken as {order}")
+            reading.log.note(f"{sheet.where()}: no header, so the columns are taken as {order}")
     return header._replace(found=found), placed
 
 

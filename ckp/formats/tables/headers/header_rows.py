@@ -7,7 +7,7 @@ from ckp.formats.sheets.sheet import Line, Sheet, is_blank, text_of
 from ckp.formats.tables.headers.choices import by_title, named_columns
 from ckp.formats.tables.headers.layout import Header, TableLayout
 from ckp.formats.tables.headers.titles import ODD_UNIT, Heading, heading_of
-from ckp.formats.tables.reading import ColumnChoice
+from ckp.formats.tables.options import ColumnChoice
 from ckp.formats.tables.values.units import MEASURES, PER_CENT, PIECES, unit_of
 from ckp.formats.tables.vocabulary import mentions, words
 

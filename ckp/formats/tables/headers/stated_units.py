@@ -7,7 +7,8 @@ from ckp.base.fields import shown
 from ckp.formats.sheets.sheet import Line, text_of
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.titles import Field, Heading, heading_of, spelt_out
-from ckp.formats.tables.reading import UNIT, Reading
+from ckp.formats.tables.options import UNIT
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values.units import IMPERIAL, LENGTHS, MEASURES, PIECES, unit_of
 from ckp.formats.tables.vocabulary import mentions, phrases, words
 
@@ -118,7 +119,7 @@ def apply_statements(columns: Columns, asides: Iterable[Line], reading: Reading)
                 meant = column in subjects if subjects else _is_general(column, unit)
                 if meant and not heading.unit and _suits(column, unit):
                     columns.headings[key] = heading._replace(unit=unit, source=shown(sentence))
-                    reading.note(
+                    reading.log.note(
                         f"{columns.sheet.where()}: {shown(heading.text)} is taken in "
                         f"{MEASURES[unit].name}, as {shown(sentence)} says"
                     )
@@ -163,7 +164,7 @@ def _statements(sentence: str, columns: Columns) -> Iterator[tuple[list[Field], 
 
 def apply_chosen_units(columns: Columns, reading: Reading) -> None:
     """Give the columns that are still bare the units of --units, which also says what a ton is."""
-    length, weight, run = reading.units
+    length, weight, run = reading.options.units
     for key, heading in columns.headings.items():
         units = heading.column.units or {}
         unit = run if heading.column.kind == "run" else length if "mm" in units else weight

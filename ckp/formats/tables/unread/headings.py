@@ -6,7 +6,8 @@ from ckp.base.errors import InputError
 from ckp.formats.questions import Question, flags
 from ckp.formats.sheets.sheet import listed_rows
 from ckp.formats.tables.headers.columns import Columns
-from ckp.formats.tables.reading import MATERIAL_PART, Reading
+from ckp.formats.tables.options import MATERIAL_PART
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.totals import Entry, likely_totals
 from ckp.formats.tables.unread.column import UnreadColumn, some
 from ckp.formats.tables.vocabulary import mentions
@@ -26,7 +27,7 @@ def judge_records(columns: Columns, entries: Sequence[Entry], reading: Reading) 
         )
     if planned := [each for each in totals if each.width is not None]:
         what = "pieces" if "demand" in columns.headings else columns.layout.name
-        reading.warn(
+        reading.log.warn(
             f"{columns.sheet.where()}, {listed_rows([each.row for each in planned])}: planned as "
             f"{what}, though they add up the rows {side} them. If they are totals, "
             f"{_leaving_out(columns, planned)}delete them"
@@ -40,7 +41,7 @@ def warn_of_labels(columns: Columns, subtotals: Sequence[Entry], reading: Readin
         dict.fromkeys(each.label for each in subtotals if not mentions(each.label, "total"))
     )
     if len(labels) > 1 and not stated:
-        reading.warn(
+        reading.log.warn(
             f"{columns.sheet.where()}, {listed_rows([each.row for each in subtotals])}: not read, "
             f"as subtotals: {some(labels)}. If these name materials, give those a column"
         )

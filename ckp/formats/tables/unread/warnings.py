@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from ckp.base.fields import shown
-from ckp.formats.questions import Flag, FlagSet, Question
+from ckp.formats.questions import Flag, FlagSet, PatternNames, Question
 from ckp.formats.sheets.sheet import text_of
 from ckp.formats.tables.headers.columns import Columns
-from ckp.formats.tables.reading import MATERIAL_PART
+from ckp.formats.tables.options import MATERIAL_PART
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.unread.amounts import is_accounted_for, is_size_tolerance, is_weight
 from ckp.formats.tables.unread.column import (
@@ -45,8 +45,7 @@ class ColumnWarning(Question):
         )
         self.table, self.place = table, unread.place
 
-    def in_plan(self, patterns: Iterable[tuple[str, str, Sequence[str]]]) -> Question:
-        """A pattern is the word for its stock, that stock's name, and its orders' names."""
+    def in_plan(self, patterns: Sequence[PatternNames]) -> Question:
         texts = {
             self.table.names.get(row): text_of(cells.get(self.place))
             for row, cells in self.table.columns.lines
@@ -61,9 +60,7 @@ class ColumnWarning(Question):
         return Question(self.cause + found, *self.ways)
 
 
-def _sharing(
-    texts: dict[str | None, str], patterns: Iterable[tuple[str, str, Sequence[str]]]
-) -> Iterator[str]:
+def _sharing(texts: dict[str | None, str], patterns: Sequence[PatternNames]) -> Iterator[str]:
     for kind, stock, names in patterns:
         for one, other in pairwise(name for name in names if name in texts):
             if texts[one].casefold() != texts[other].casefold():
