@@ -1,0 +1,165 @@
+"""The accounts of a solution or a plan: limits, demand, stock and cost, in any geometry.
+
+Whether a pattern fits its stock, and what it holds, is for the geometry's `PatternCheck` to say.
+Nothing here comes from the solvers, so a fault there cannot hide itself.
+"""
+
+from collections import Counter
+from collections.abc import Hashable
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol
+
+from ckp.base import fields
+from ckp.base.fields import shown
+from ckp.base.limits import MAX_LISTED
+from ckp.check.faults import Document, Faults, as_document, as_object, look_up
+
+
+class Tally(NamedTuple):
+    """What one knapsack holds: compartments by group, items by name, and its leftover's size."""
+
+    opened: Counter[str]
+    held: Counter[str]
+    leftover: int
+
+
+class PatternCheck(Protocol):
+    """What a geometry gives the accounts of a plan. Sizes are whole numbers in its own unit."""
+
+    faults: Faults
+
+    def pattern(self, job: Any, stock: Any, pattern: Document, where: str) -> Tally:
+        """Check one pattern, and return what it holds."""
+
+    def identity(self, pattern: Document) -> Hashable:
+        """Return what two entries of a plan share if they are one pattern, and so one set-up."""
+
+    def size(self, stock_or_item: Any) -> int: ...
+
+    def listed_leftover(self, entry: Any, where: str) -> int:
+        """Return the size of an entry in the plan's list of leftovers."""
+
+    def described(self, size: int) -> str: ...
+
+    def check_size(self, entry: Document, key: str, true: int, where: str) -> None:
+        """Compare a size, if the entry states it, with the true one."""
+
+
+def check_solution(instance: Any, solution: Document, tally: Tally, faults: Faults) -> None:
+    """Check the limits, the cost, the value and the bound of a solution that holds the `tally`."""
+    groups, items = _by_name(instance.groups), _by_name(instance.items)
+    for name, count in tally.held.items():
+        if (limit := items[name].limit) is not None and count > limit:
+            faults.append(f"item {shown(name)}: {count} used, over its limit of {limit}")
+    costs = [n * Fraction(groups[name].cost) for name, n in tally.opened.items()]
+    values = [n * Fraction(items[name].value) for name, n in tally.held.items()]
+    faults.check_total(solution, "cost", costs)
+    faults.check_total(solution, "value", values + [-cost for cost in costs])
+    faults.check_bound(solution, "value", 1)
+
+
+def _by_name(records: Any) -> dict[str, Any]:
+    return {each.name: each for each in records}
+
+
+class PlanAccounts:
+    """Adds up what the patterns of a plan use and make, and compares the sums with the job."""
+
+    def __init__(self, job: Any, geometry: PatternCheck) -> None:
+        self.job, self.geometry, self.faults = job, geometry, geometry.faults
+        self.stock, self.groups, self.items = map(_by_name, (job.stock, job.groups, job.items))
+        self.made, self.used = Counter[str](), Counter[str]()
+        self.kept = Counter[tuple[str, int]]()  # by the stock and the leftover's size
+        self.opened = Counter[tuple[str, str]]()  # by the stock and the group
+        self.setups = set[Hashable]()
+
+    def check(self, answer: Any) -> None:
+        plan, size = as_document(answer, "the plan", "cost", "patterns"), self.geometry.size
+        for place, entry in enumerate(fields.sequence(plan["patterns"], "patterns", MAX_LISTED)):
+            with self.faults.reading():
+                self._add(entry, f"patterns[{place}]")
+        self._check_supply()
+        self._check_demand(as_object(plan.get("unmet", {}), "unmet"))
+        if "leftovers" in plan:
+            self._check_leftovers(fields.sequence(plan["leftovers"], "leftovers", MAX_LISTED))
+        self.faults.check_total(plan, "cost", self._costs())
+        cut = sum(n * (size(self.stock[name]) - left) for (name, left), n in self.kept.items())
+        filled = sum(n * size(self.items[name]) for name, n in self.made.items())
+        self.geometry.check_size(plan, "waste", cut - filled, "")
+        self.faults.check_bound(plan, "cost", -1)
+
+    def _add(self, entry: Any, where: str) -> None:
+        pattern = as_object(entry, where, "stock", "repeat")
+        stock = look_up(pattern["stock"], self.stock, "stock", where)
+        repeat = fields.count(pattern["repeat"], f"{where}: repeat", low=1)
+        tally = self.geometry.pattern(self.job, stock, pattern, f"{where}: ")
+        self.used[stock.name] += repeat
+        self.kept[stock.name, tally.leftover] += repeat
+        for name, count in tally.held.items():
+            self.made[name] += repeat * count
+            if count and (material := self.items[name].material) not in (None, stock.material):
+                self.faults.append(
+                    f"{where}: item {shown(name)} is of material {shown(material)}, "
+                    f"but stock {shown(stock.name)} is not"
+                )
+        for name, count in tally.opened.items():
+            self.opened[stock.name, name] += repeat * count
+        if self.faults.complete and self.job.setup_cost:
+            self.setups.add(self.geometry.identity(pattern))
+
+    def _costs(self) -> list[Fraction]:
+        costs = [n * Fraction(self.stock[name].cost or 0) for name, n in self.used.items()]
+        costs += [-n * self._credit(self.stock[s], left) for (s, left), n in self.kept.items()]
+        for (name, group), n in self.opened.items():
+            own = self.stock[name].group_costs
+            costs.append(n * Fraction(own.get(group, self.groups[group].cost)))
+        return [*costs, len(self.setups) * Fraction(self.job.setup_cost)]
+
+    def _credit(self, stock: Any, leftover: int) -> Fraction:
+        share = Fraction(self.job.leftover_share) * Fraction(leftover, self.geometry.size(stock))
+        return share * Fraction(stock.cost or 0)
+
+    def _check_supply(self) -> None:
+        for name, stock in self.stock.items():
+            if stock.available is not None and (used := self.used[name]) > stock.available:
+                self.faults.append(
+                    f"stock {shown(name)}: {used} used, but only {stock.available} available"
+                )
+
+    def _check_demand(self, unmet: Document) -> None:
+        """Check each item's count. A partial plan may fall short by exactly what it states."""
+        for name in unmet:
+            look_up(name, self.items, "item", "unmet")
+        for name, item in self.items.items():
+            made = self.made[name]
+            if made == item.demand and name not in unmet:
+                continue
+            stated = fields.count(unmet.get(name, 0), f"unmet: {shown(name)}")
+            start = f"item {shown(name)}: {made} made,"
+            if stated != max(item.demand - made, 0) and self.faults.complete:
+                self.faults.append(
+                    f"{start} but {stated} of its demand of {item.demand} stated as unmet"
+                    if stated
+                    else f"{start} under its demand of {item.demand}"
+                )
+            if item.surplus is not None and made > item.demand + item.surplus:
+                self.faults.append(
+                    f"{start} over its demand of {item.demand} plus surplus of {item.surplus}"
+                )
+
+    def _check_leftovers(self, entries: list[Any]) -> None:
+        """Check that the list of leftovers says the same as the patterns."""
+        listed, kept = Counter[tuple[str, int]](), self.kept
+        for place, entry in enumerate(entries):
+            where = f"leftovers[{place}]"
+            leftover = as_object(entry, where, "stock", "count")
+            stock = look_up(leftover["stock"], self.stock, "stock", where)
+            size = self.geometry.listed_leftover(leftover, where)
+            listed[stock.name, size] += fields.count(leftover["count"], f"{where}: count")
+            self.faults.check_total(leftover, "value", [self._credit(stock, size)], f"{where}: ")
+        for name, size in listed | kept:
+            if size and self.faults.complete and listed[name, size] != kept[name, size]:
+                self.faults.append(
+                    f"leftovers: {listed[name, size]} of {self.geometry.described(size)} are "
+                    f"listed for stock {shown(name)}, but the patterns leave {kept[name, size]}"
+                )
