@@ -42,9 +42,8 @@ __all__ = [
 # Names load on first use, so that the command is in charge of Ctrl-C before NumPy loads.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ckp.check import check
     from ckp.cutting import plan
-    from ckp.formats.problems import read
+    from ckp.kinds.calls import check, read
     from ckp.knapsacks import Packing, best_knapsacks, knapsack
     from ckp.model import Group, Instance, Item
     from ckp.planning.runner import Progress
@@ -57,9 +56,8 @@ if TYPE_CHECKING:
     from ckp.widths.plan import Pattern, Plan
 else:
     _NAMES = {
-        "check": ("check",),
         "cutting": ("plan",),
-        "formats.problems": ("read",),
+        "kinds.calls": ("check", "read"),
         "knapsacks": ("Packing", "best_knapsacks", "knapsack"),
         "model": ("Group", "Instance", "Item"),
         "widths.job": ("Job", "JobItem", "Stock"),

@@ -7,7 +7,7 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.run_options import USUAL_SECONDS, RunOptions
 from ckp.base.self_checks import require_no_faults
-from ckp.check import check
+from ckp.check.widths import plan_faults
 from ckp.planning.runner import Progress, Runner
 from ckp.planning.solve import plan_cutting
 from ckp.widths.job import Job
@@ -51,7 +51,7 @@ def plan(
 
     def search() -> Plan:
         found = plan_cutting(job, options, runner, fewest_patterns=fewest_patterns, partial=partial)
-        require_no_faults(check(job, found))
+        require_no_faults(plan_faults(job, found))
         return found
 
     found = runner.run(search)

@@ -1,23 +1,19 @@
 """`ckp check`: check a solution, a plan or a slitting plan against every rule."""
 
 import argparse
-from collections.abc import Sequence
-from typing import Any
 
 from ckp.base.fields import FORMAT
 from ckp.base.terminal import safe
-from ckp.check import check
+from ckp.check.faults import CheckResult
 from ckp.cli.common import DONE, FAILED, add_json, note, print_json
-from ckp.cli.plant import add_assume, add_partial, add_plant, plant_settings
+from ckp.cli.plant import add_assume, add_partial, add_plant, read_plant
 from ckp.cli.problem import ONLY_FOR_LISTS, add_order_list, read_problem, refuse
-from ckp.cli.reading import add_steel_reading, reading_options
-from ckp.formats.cutting_list.job import ListedJob
-from ckp.formats.plant.assumptions import checked_assumptions
-from ckp.formats.plant.plans import TABLES, from_json, is_slitting_plan
+from ckp.cli.reading import add_steel_reading
+from ckp.formats.plant.plans import from_json, is_slitting_plan
+from ckp.formats.sheets.workbook import TABLE_ENDINGS
 from ckp.formats.strict_json import read_json
-from ckp.model import Instance
-from ckp.slitting import UNSTATED, SlitRun, search_options
-from ckp.widths.job import Job
+from ckp.kinds import slitting
+from ckp.kinds.kind import AnyKind
 
 _SHARED = ("kerf", "max_pieces", "min_leftover", "leftover_share")
 # They change no verdict, and are taken so that the flags of a `slit` can be repeated as they are.
@@ -47,48 +43,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     args.stock, path = (None, args.answer) if args.last is None else (args.answer, args.last)
-    if path.lower().endswith(TABLES) and not args.problem.lower().endswith(".json"):
-        return _check_slitting(args, path)
-    answer = read_json(path)
-    if is_slitting_plan(answer):
-        return _check_slitting(args, from_json(answer, path))
+    is_table = path.lower().endswith(TABLE_ENDINGS) and not args.problem.lower().endswith(".json")
+    answer = path if is_table else read_json(path)
+    if is_table or is_slitting_plan(answer):
+        answer = answer if is_table else from_json(answer, path)
+        refuse(args, ONLY_FOR_LISTS, "a cutting list")
+        plant = read_plant(args, args.problem, args.stock)
+        return _report(args, slitting.KIND, slitting.KIND.check(plant, answer, args.assume))
     refuse(args, args.only_for_slitting, "a slitting plan")
-    given, log = read_problem(args.problem, args)
-    for message in [*log.notes, *(f"warning: {each}" for each in log.warnings())]:
+    kind, problem = read_problem(args.problem, args)
+    return _report(args, kind, kind.check(problem, answer))
+
+
+def _report(args: argparse.Namespace, kind: AnyKind, result: CheckResult) -> int:
+    faults, summary, notes = result
+    for message in notes:
         note(message)
-    problem = given if isinstance(given, Instance) else _as_named_in(answer, given)
-    faults = check(problem, answer)
-    kind = "solution" if isinstance(problem, Instance) else "plan"
-    short = not faults and kind == "plan" and answer.get("unmet")
-    return _verdict(args, kind, faults, ", and leaves the demand unmet that it lists" * bool(short))
-
-
-def _check_slitting(args: argparse.Namespace, plan: Any) -> int:
-    refuse(args, ONLY_FOR_LISTS, "a cutting list")
-    settings = plant_settings(args)
-    cost = UNSTATED if args.setup_cost is None else args.setup_cost
-    sheets = SlitRun(args.problem, args.stock, settings, reading_options(args))
-    plan = sheets.stated(plan)
-    sheets = sheets.changed(plan.amendments, checked_assumptions(args.assume))
-    verdict = sheets.check(plan, search_options(settings, args.partial, cost))
-    for message in verdict.notes:
-        note(message)
-    return _verdict(args, "slitting plan", verdict.faults, verdict.summary)
-
-
-def _verdict(args: argparse.Namespace, kind: str, faults: Sequence[str], more: str) -> int:
     if args.json:
         print_json({"format": FORMAT, "valid": not faults, "faults": faults})
     else:
-        print(f"The {kind} is {'not valid:' if faults else f'valid{more}.'}")
+        print(f"The {kind.result_name} is {'not valid:' if faults else f'valid{summary}.'}")
         for fault in faults:
             print(f"  {safe(fault)}")
     return FAILED if faults else DONE
-
-
-def _as_named_in(answer: Any, listed: ListedJob) -> Job:
-    """A plan with no warnings is of an earlier release, which may have named items by row."""
-    if isinstance(answer, dict) and "warnings" not in answer and check(listed.job, answer):
-        earlier = listed.named_by_rows()
-        return listed.job if check(earlier, answer) else earlier
-    return listed.job

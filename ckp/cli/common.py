@@ -4,17 +4,13 @@ import argparse
 import json
 import logging
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ckp.base.errors import InputError
 from ckp.base.log import LOG
 from ckp.base.run_options import USUAL_SECONDS
 from ckp.base.terminal import safe
-from ckp.formats.files import unwritten
-from ckp.formats.outputs import require_outputs as require_outputs
-from ckp.formats.outputs import write_output
 
 DONE = 0
 FAILED = 1
@@ -30,12 +26,6 @@ class Undelivered(Exception):
 
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as one JSON document")
-
-
-def add_report(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--report", metavar="FILE.html", help="also write a printable page, drawn to scale"
-    )
 
 
 def add_time_limit(parser: argparse.ArgumentParser, default: float | None) -> None:
@@ -59,7 +49,6 @@ def add_gap(parser: argparse.ArgumentParser) -> None:
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
-    """Of the two planners."""
     add_time_limit(parser, USUAL_SECONDS)
     parser.add_argument(
         "--work-limit",
@@ -108,57 +97,6 @@ def showing_log(verbosity: int) -> Iterator[None]:
 class _NoteHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         note(record.getMessage())
-
-
-def deliver(
-    args: argparse.Namespace,
-    result: Any,
-    page: Callable[[Any], str],
-    files: Mapping[str | None, Callable[[str], bytes]] | None = None,
-    text: Callable[[Any], str] = str,
-    notes: Sequence[str] = (),
-) -> int:
-    """Write the report of a solution or a plan and its other `files`, and print it.
-
-    One file that cannot be written must not cost the user the others, or the result.
-    """
-    failures, said = [], list(notes)
-    outputs: dict[str | None, Callable[[str], str | bytes]] = dict(files or {})
-    outputs[args.report] = lambda _: page(result)
-    try:
-        for path, content in outputs.items():
-            try:
-                said += filter(None, [path and write_output(path, content(path))])
-            except InputError as error:
-                failures.append(str(error))
-            except MemoryError as error:
-                failures.append(str(unwritten(path or "", error)))
-    finally:
-        if args.json:
-            print_json(result.to_dict())
-        else:
-            print(text(result))
-    sys.stdout.flush()
-    for message in [*said, *_reminders(result, args.json)]:
-        note(message)
-    if failures:
-        raise Undelivered("\n".join(failures))
-    return DONE
-
-
-def _reminders(result: Any, hidden: bool) -> Iterator[str]:
-    """A long plan pushes its warnings off the screen, and JSON goes to a program."""
-    warnings = getattr(result, "warnings", ())
-    if hidden:
-        yield from (f"warning: {warning}" for warning in warnings)
-    elif warnings:
-        yield (
-            f"see the {len(warnings)} warnings at the top"
-            if warnings[1:]
-            else "see the warning at the top"
-        )
-    if result.interrupted:
-        yield "interrupted: this is the best result so far"
 
 
 def json_text(document: Mapping[str, Any]) -> str:

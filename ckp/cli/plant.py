@@ -5,9 +5,10 @@ import dataclasses
 from collections.abc import Callable, Collection
 from typing import Any
 
-from ckp.cli.reading import length
+from ckp.cli.reading import length, reading_options
 from ckp.formats.plant import assumptions
-from ckp.formats.plant.settings import PlantSettings, read_settings
+from ckp.formats.plant.problem import SlittingProblem, read_slitting
+from ckp.formats.plant.settings import read_settings
 from ckp.formats.tables.values.lengths import Length
 from ckp.steel.input.plant import LEAST, ORDERED, Plant
 
@@ -46,7 +47,7 @@ def add_assume(parser: argparse._ActionsContainer) -> None:
 
 
 def add_plant(parser: argparse.ArgumentParser, but: Collection[str] = ()) -> list[str]:
-    """A flag for each setting, `but` for those that the parser has. Returns the settings added."""
+    """Add a flag for each setting, `but` for those that the parser has. Return their names."""
     plant = parser.add_argument_group(
         "plant settings", "Lengths are in mm, or in those of --units. Weights are in kg."
     )
@@ -70,7 +71,10 @@ def add_plant(parser: argparse.ArgumentParser, but: Collection[str] = ()) -> lis
     return [setting.name for setting in added]
 
 
-def plant_settings(args: argparse.Namespace) -> PlantSettings:
+def read_plant(args: argparse.Namespace, orders: str, coils: str | None) -> SlittingProblem:
     flags = {setting.name: getattr(args, setting.name) for setting in _SETTINGS}
     overrides = {key: flag for key, flag in flags.items() if flag is not None}
-    return read_settings(args.plant, overrides, args.units)
+    settings = read_settings(args.plant, overrides, args.units)
+    settings = settings.overridden(args.partial, args.setup_cost)
+    options, preview = reading_options(args, settings.options), getattr(args, "dry_run", False)
+    return read_slitting(orders, coils, settings, options, preview=preview)

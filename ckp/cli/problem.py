@@ -1,34 +1,20 @@
 """The file that `plan` and `check` start from: JSON, BPPLIB, or an order list with its stock."""
 
 import argparse
-import dataclasses
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.cli.reading import add_reading, length, reading_options, show_preview
-from ckp.formats.cutting_list.job import ListedJob, in_unit
-from ckp.formats.cutting_list.settings import (
-    GROUP,
-    ITEM,
-    JOB,
-    KERF,
-    STOCK,
-    given_fields,
-    read_list,
-    read_list_so_far,
-)
-from ckp.formats.problems import read
-from ckp.formats.tables.asking import read_asking
-from ckp.formats.tables.options import LISTED, read_options
+from ckp.formats.cutting_list.settings import GROUP, ITEM, JOB, KERF, STOCK
+from ckp.formats.sheets.workbook import TABLE_ENDINGS
+from ckp.formats.tables.options import LISTED
 from ckp.formats.tables.preview import Preview
-from ckp.formats.tables.reading import ReadLog
 from ckp.formats.tables.values.lengths import Length
-from ckp.model import Instance
-from ckp.widths.job import Job
+from ckp.kinds import cutting, kind_of
+from ckp.kinds.calls import read
+from ckp.kinds.kind import AnyKind, PlanKind
 
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _OF_LISTS = {**STOCK, **GROUP, **ITEM}
 ONLY_FOR_LISTS = (*(name for name in _OF_LISTS if name != "max_pieces"), "material_column")
 _READING = (
@@ -50,26 +36,22 @@ def add_order_list(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
 
 
-def read_problem(path: str, args: argparse.Namespace) -> tuple[Instance | ListedJob, ReadLog]:
+def read_problem(path: str, args: argparse.Namespace) -> tuple[AnyKind, Any]:
+    """Return the kind of the problem that the files and the flags give, and the problem."""
     if _is_list(path, args):
-        listed = partial(read_list, path, args.stock, vars(args))
-        return read_asking(listed, read_options(reading_options(args)))
+        return cutting.KIND, cutting.KIND.read(path, args.stock, vars(args), reading_options(args))
     refuse(args, (*_OF_LISTS, *_READING), "an order list, with its stock")
-    problem = read(path)
-    if not isinstance(problem, Job):
+    kind = kind_of(model := read(path))
+    if not isinstance(kind, PlanKind):
         refuse(args, (*KERF, *JOB), "a job, with its stock")
-        return problem, ReadLog()
-    kerf, changes = (in_unit(given_fields(vars(args), each), "") for each in (KERF, JOB))
-    stock = [dataclasses.replace(each, **kerf) for each in problem.stock]
-    return ListedJob(dataclasses.replace(problem, stock=stock, **changes)), ReadLog()
+    return kind, kind.from_model(model, vars(args))
 
 
 def show_problem(path: str, args: argparse.Namespace) -> int:
     """Show how an order list and its stock sheet are read."""
     if path.lower().endswith(".json"):
         raise InputError("--dry-run applies only to an order list")
-    so_far = partial(read_list_so_far, path, args.stock, vars(args))
-    _, log = read_asking(so_far, read_options(reading_options(args)), preview=True)
+    log = cutting.KIND.preview(path, args.stock, vars(args), reading_options(args))
     return show_preview(args, Preview(log))
 
 
@@ -84,11 +66,11 @@ def _flag(name: str) -> str:
 
 
 def _is_list(path: str, args: argparse.Namespace) -> bool:
-    sheet = args.stock
-    if path.lower().endswith(".json"):
-        if sheet is not None:
-            raise InputError(
-                f"{sheet}: a stock sheet goes with an order list. {path} has its stock"
-            )
-        return False
-    return args.stock_width is not None or sheet is not None or path.lower().endswith(_TABLES)
+    if not path.lower().endswith(".json"):
+        stocked = args.stock_width is not None or args.stock is not None
+        return stocked or path.lower().endswith(TABLE_ENDINGS)
+    if args.stock is not None:
+        raise InputError(
+            f"{args.stock}: a stock sheet goes with an order list. {path} has its stock"
+        )
+    return False

@@ -1,13 +1,14 @@
 """The flags that settle what a table file leaves open, and --dry-run, which shows their effect."""
 
 import argparse
+from collections.abc import Mapping
 from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.cli.common import DONE, note, print_json
 from ckp.formats.questions import unescaped
-from ckp.formats.tables.options import KEEP, LISTED, SINGLE, SKIP
+from ckp.formats.tables.options import KEEP, LISTED, SINGLE, SKIP, ReadOptions, read_options
 from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.values import dates, gauges
 from ckp.formats.tables.values.lengths import Length, parse_length
@@ -104,8 +105,10 @@ def add_dry_run(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def reading_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The flags as the keywords of `ckp.slit`."""
+def reading_options(
+    args: argparse.Namespace, standing: Mapping[str, Any] | None = None
+) -> ReadOptions:
+    """Return the options that the flags give, over those `standing` in a plant file."""
     columns: dict[str, list[str]] = {}
     for text in map(unescaped, args.column or ()):
         field, _, header = text.partition("=")
@@ -119,11 +122,11 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
     for flag, key in LISTED.items():
         texts = getattr(args, flag[2:].replace("-", "_"), None)
         options[key] = texts and [unescaped(text) for text in texts]
-    return options | {"columns": columns or None}
+    return read_options(options | {"columns": columns or None}, standing)
 
 
 def length(text: str) -> Length:
-    """The type of a flag that takes a length."""
+    """Parse the value of a flag that takes a length."""
     if (parsed := parse_length(text)) is None:
         raise argparse.ArgumentTypeError(
             f"{shown(text)} is not a length, such as 96, 12.5, 1/8 or 2.4m"

@@ -1,36 +1,22 @@
 """`ckp slit`: from order and coil sheets to a slitting plan."""
 
 import argparse
-import dataclasses
 import re
 import time
-from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.run_options import RunOptions
-from ckp.base.terminal import printable, warning_blocks
-from ckp.cli.common import (
-    DONE,
-    FAILED,
-    add_json,
-    add_report,
-    add_run_options,
-    deliver,
-    note,
-    require_outputs,
-    run_options,
-)
-from ckp.cli.plant import add_assume, add_partial, add_plant, plant_settings
+from ckp.cli.common import DONE, add_run_options, note, run_options
+from ckp.cli.plant import add_assume, add_partial, add_plant, read_plant
 from ckp.cli.progress import progress_line
-from ckp.cli.reading import add_dry_run, add_reading, reading_options, show_preview
-from ckp.formats.export import tables_bytes, wants_workbook
+from ckp.cli.reading import add_dry_run, add_reading, show_preview
+from ckp.cli.results import add_outputs, deliver, require_files
+from ckp.formats.plant.start import resumed
 from ckp.formats.plant.template import file_arguments, write_template
-from ckp.report.slitting.compare import comparison_json, comparison_text, flag_of
-from ckp.report.slitting.html import slitting_page
-from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
-from ckp.slitting import UNSTATED, SlitRun, plan_for, search_options
-from ckp.steel.results.plan import SlittingPlan
+from ckp.formats.tables.preview import Preview
+from ckp.kinds.slitting import KIND
+from ckp.report.slitting.compare import flag_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +36,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--setup-cost",
         type=float,
-        default=UNSTATED,
         metavar="COST",
         help="cost of each knife set-up: in kg of steel, unless the coils have costs "
         "(default: the plant file's, or 0)",
@@ -65,37 +50,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="an earlier plan to keep to: its JSON, its workbook or its cutting list",
     )
-    parser.add_argument(
-        "--lock",
-        type=_setups,
-        action="extend",
-        metavar="SET-UPS",
-        help="set-ups of that plan that stay as they are and come first, as in 1-3,7",
-    )
-    parser.add_argument(
-        "--unlock",
-        type=_setups,
-        action="extend",
-        metavar="SET-UPS",
-        help="set-ups that are locked in that plan, and need no longer be",
-    )
+    for flag, text in (
+        ("--lock", "set-ups of that plan that stay as they are and come first, as in 1-3,7"),
+        ("--unlock", "set-ups that are locked in that plan, and need no longer be"),
+    ):
+        parser.add_argument(flag, type=_setups, action="extend", metavar="SET-UPS", help=text)
     add_assume(parser)
     add_dry_run(parser)
     add_run_options(parser)
-    add_json(parser)
-    add_report(parser)
-    parser.add_argument("--out", metavar="FILE", help="also write the plan as .xlsx or .csv tables")
-    parser.add_argument(
-        "--remaining",
-        metavar="FILE",
-        help="also write the stock that remains, as a coil sheet for the next run (.xlsx or .csv)",
+    add_outputs(
+        parser,
+        out="also write the plan as .xlsx or .csv tables",
+        remaining="also write the stock that remains, as a coil sheet for the next run "
+        "(.xlsx or .csv)",
     )
     add_reading(parser, steel=True)
     add_plant(parser)
 
 
 def _setups(text: str) -> list[int]:
-    """Such as 1-3,7."""
+    """Parse a list of set-ups, such as 1-3,7."""
     numbers: list[int] = []
     for part in text.split(","):
         ends = re.fullmatch(r" *([0-9]{1,5}) *(?:[-–] *([0-9]{1,5}) *)?", part)
@@ -110,58 +84,19 @@ def run(args: argparse.Namespace) -> int:
         return _template(args)
     if args.orders is None:
         raise InputError("give ORDERS and COILS, or start with: ckp slit --template plant.xlsx")
-    for path in filter(None, (args.out, args.remaining)):
-        wants_workbook(path)  # refuses a name that is of neither kind
-    inputs = [args.orders, args.coils, args.plant, args.start]
-    require_outputs([args.out, args.report, args.remaining], inputs)
-    settings = plant_settings(args)._replace(printed=True)
-    start, limits = time.monotonic(), RunOptions.checked(**run_options(args))
-    search = search_options(settings, args.partial, args.setup_cost)
-    sheets = SlitRun(args.orders, args.coils, settings, reading_options(args), preview=args.dry_run)
+    require_files(args, args.orders, args.coils, args.plant, args.start)
+    RunOptions.checked(**run_options(args))  # refuses them before the files are read
+    options = run_options(args) | {"began": time.monotonic(), "compare": args.compare}
+    problem = read_plant(args, args.orders, args.coils)
     if args.dry_run:
-        return show_preview(args, sheets.preview())
-    sheets = sheets.resumed(args.start, search, args.lock, args.unlock, args.assume)
-    with progress_line() as search["progress"]:
-        plans = sheets.plans(search, limits, start, compare=args.compare)
-    plan = plan_for(plans, search["setup_cost"])
-    _deliver(args, sheets, plan, plans if args.compare else [])
-    return FAILED if plan.unmet else DONE
-
-
-def _deliver(
-    args: argparse.Namespace, sheets: SlitRun, plan: SlittingPlan, compared: list[SlittingPlan]
-) -> None:
-    files = {
-        args.out: lambda path: tables_bytes(path, plan_workbook(plan, compared), CUTTING_LIST),
-        args.remaining: lambda path: sheets.remaining_file(plan, path),
-    }
-    notes = list(plan.notes)
-    if compared and (args.out or args.report or args.remaining):
-        notes.append(f"the files hold the plan with {flag_of(plan)}")
-    result = _Comparison(plan, compared) if compared else plan
-    deliver(args, result, lambda _: slitting_page(plan, compared), files, notes=notes)
-
-
-@dataclasses.dataclass(frozen=True)
-class _Comparison:
-    """What --compare prints: the table, or in JSON the chosen plan with the table added."""
-
-    chosen: SlittingPlan
-    plans: list[SlittingPlan]
-
-    @property
-    def interrupted(self) -> bool:
-        return any(plan.interrupted for plan in self.plans)
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.chosen.warnings
-
-    def to_dict(self) -> dict[str, Any]:
-        return self.chosen.to_dict() | {"compare": comparison_json(self.plans)}
-
-    def __str__(self) -> str:
-        return printable("\n\n".join([*warning_blocks(self.warnings), comparison_text(self.plans)]))
+        return show_preview(args, Preview(problem.log, problem.sheets.units))
+    problem = resumed(problem, args.start, args.lock, args.unlock, args.assume)
+    with progress_line() as progress:
+        outcome = KIND.solve(problem, progress=progress, printed=True, **options)
+    notes = list(outcome.result.notes)
+    if args.compare and (args.out or args.report or args.remaining):
+        notes.append(f"the files hold the plan with {flag_of(outcome.result)}")
+    return deliver(args, KIND, outcome, notes)
 
 
 def _template(args: argparse.Namespace) -> int:

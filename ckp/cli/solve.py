@@ -2,21 +2,12 @@
 
 import argparse
 
-from ckp.base.errors import InputError
-from ckp.cli.common import (
-    add_gap,
-    add_json,
-    add_report,
-    add_time_limit,
-    add_verbose,
-    deliver,
-    require_outputs,
-)
+from ckp.cli.common import add_gap, add_time_limit, add_verbose
+from ckp.cli.results import add_outputs, deliver, require_command
 from ckp.engine import METHODS
-from ckp.formats.problems import read
-from ckp.model import Instance
-from ckp.pricing import solve
-from ckp.report.cutting.html import solution_page
+from ckp.formats.outputs import require_outputs
+from ckp.kinds import kind_of
+from ckp.kinds.calls import read
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,16 +19,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_time_limit(parser, None)
     add_gap(parser)
     add_verbose(parser)
-    add_json(parser)
-    add_report(parser)
+    add_outputs(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     require_outputs([args.report], [args.file])
-    instance = read(args.file)
-    if not isinstance(instance, Instance):
-        raise InputError(f"{args.file}: this is a job, with stock and demand. Use: ckp plan")
-    solution = solve(
-        instance, args.method, z=args.z, w=args.w, time_limit=args.time_limit, gap=args.gap
-    )
-    return deliver(args, solution, solution_page)
+    kind = kind_of(model := read(args.file))
+    require_command(kind, "solve", args.file)
+    options = {key: getattr(args, key) for key in ("method", "z", "w", "time_limit", "gap")}
+    return deliver(args, kind, kind.solve(kind.from_model(model, {}), **options))

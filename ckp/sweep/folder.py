@@ -13,7 +13,7 @@ import json
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -25,10 +25,12 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.formats.files import write_file
 from ckp.formats.strict_json import read_json
+from ckp.migrations.sweeps import upgraded_checkpoint, upgraded_settings, values_and_seconds
+from ckp.sweep.answers import Answers
 from ckp.sweep.chunk import Solved
 from ckp.sweep.own.code import code_digests
 from ckp.sweep.ranges import Ranges
-from ckp.sweep.rows import csv_lines, read_answers
+from ckp.sweep.rows import csv_lines
 from ckp.sweep.settings import SweepSettings
 from ckp.sweep.standings import Standings
 from ckp.sweep.summary import Sums, SweepSummary, summarise
@@ -67,7 +69,7 @@ class Results:
         self._refuse_other_code(state.get("code", self._code))
         if not self._is_unedited(size, state.get("sha256")):
             raise self._edited()
-        if state and "standings" not in state:
+        if state and state["standings"] is None:
             self._recount_standings()
         file.truncate(size)
         file.seek(size)
@@ -109,17 +111,14 @@ class Results:
     def _restore(self) -> dict[str, Any]:
         """Take up the checkpoint's figures, and return all that it holds."""
         try:
-            state: dict[str, Any] = read_json(self._folder / _CHECKPOINT)
+            state = upgraded_checkpoint(read_json(self._folder / _CHECKPOINT), self._code)
             self.done = fields.count(state["done"], "done", high=self._settings.total)
             state["bytes"] = fields.count(state["bytes"], "bytes")
             for name, sums in self.sums.items():
-                sums += np.array([Sums(*row) for row in state["sums"][name]], float).reshape(
-                    sums.shape
-                )
-            if "standings" in state:
+                sums += np.array(state["sums"][name], float).reshape(sums.shape)
+            if state["standings"] is not None:
                 self.standings.add(state["standings"])
-            if "code" in state:
-                state["code"] = {label: dict(state["code"][label]) for label in self._code}
+            state["code"] = {label: dict(state["code"][label]) for label in self._code}
             return state
         except (ValueError, LookupError, TypeError):
             raise InputError(
@@ -137,10 +136,7 @@ class Results:
                 )
 
     def _is_unedited(self, size: int, digest: str | None) -> bool:
-        """Return whether the rows are the checkpoint's, followed only by the sweep's next ones.
-
-        A checkpoint of releases up to 0.3.0 has no digest.
-        """
+        """Return whether the rows are the checkpoint's, followed only by the sweep's next ones."""
         file, header, block = self._file, csv_lines([self._settings.columns]), b"\n"
         file.seek(0)
         if not header.startswith(file.readline(len(header))):
@@ -175,12 +171,13 @@ class Results:
         )
 
     def _recount_standings(self) -> None:
-        """A checkpoint of release 0.1.0 has none."""
         variants = len(self._settings.variants)
         self._file.seek(0)
         lines = itertools.islice(self._file, 1, 1 + self.done * variants)
         try:
-            for answers in read_answers(lines, variants):
+            for values, seconds in values_and_seconds(lines, variants):
+                answers = Answers.blank(len(values) // variants, variants)
+                answers.values.flat[:], answers.seconds.flat[:] = values, seconds
                 self.standings.add(Standings.of(answers))
         except (ValueError, LookupError):
             raise self._edited() from None
@@ -209,7 +206,8 @@ def _claim(folder: Path, settings: SweepSettings) -> None:
                 raise InputError(f"{folder} holds a {name} but no {_SETTINGS}. Use a new folder")
         write_file(folder / _SETTINGS, text)
         return
-    found = _with_later_settings(read_json(folder / _SETTINGS))
+    defaults = json.loads(json.dumps(asdict(Ranges())))
+    found = upgraded_settings(read_json(folder / _SETTINGS), defaults)
     for key, wanted in json.loads(text).items():
         there = found.get(key)
         if there != wanted and key != "version":
@@ -219,16 +217,6 @@ def _claim(folder: Path, settings: SweepSettings) -> None:
             raise InputError(
                 f"{folder} holds a sweep with different settings ({change}). Use a new folder"
             )
-
-
-def _with_later_settings(found: Any) -> dict[str, Any]:
-    """Saved settings, with the default of each range that their release did not have."""
-    if not isinstance(found, dict):
-        return {}
-    defaults = json.loads(json.dumps(asdict(Ranges())))
-    with suppress(LookupError, AttributeError, TypeError):  # damaged ones just do not match
-        found["ranges"] = {name: defaults | ranges for name, ranges in found["ranges"].items()}
-    return found
 
 
 @contextmanager

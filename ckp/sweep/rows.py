@@ -2,7 +2,6 @@
 
 import csv
 import io
-import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -23,7 +22,6 @@ _VALUE_DECIMALS = 6
 _TIME_DECIMALS = 8
 # Below this, a value in millionths is exact as a double.
 _LARGEST_PLAIN = 1e9
-_INSTANCES_READ_AT_ONCE = 1000
 
 
 def result_rows(chunk: Chunk, answers: Answers) -> bytes:
@@ -41,16 +39,6 @@ def csv_lines(rows: Iterable[Iterable[Any]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().encode(errors="backslashreplace")
-
-
-def read_answers(lines: Iterable[bytes], variants: int) -> Iterator[Answers]:
-    """The values and times in rows that all have a valid answer, some instances at a time."""
-    rows = (line.split(b",") for line in lines)
-    while part := list(itertools.islice(rows, _INSTANCES_READ_AT_ONCE * variants)):
-        answers = Answers.blank(len(part) // variants, variants)
-        answers.values.flat[:] = [float(row[3]) for row in part]
-        answers.seconds.flat[:] = [float(row[6]) for row in part]
-        yield answers
 
 
 def _rows(chunk: Chunk, answers: Answers) -> Iterator[dict[str, Any]]:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from ckp.base.errors import InputError
 from ckp.base.grid import Grid
 from ckp.formats.files import PathLike
-from ckp.formats.problems import read
+from ckp.kinds import kind_of
+from ckp.kinds.calls import read
 from ckp.model import Instance
 from ckp.sweep.generator import draw_grids, named
 from ckp.sweep.ranges import Ranges
@@ -82,8 +83,8 @@ class InstanceFiles:
         return FileBatch(self.name, indices, contents)
 
     def _read(self, name: str) -> Instance:
-        problem = read(self.folder / name)
-        if not isinstance(problem, Instance):
+        problem: Instance = read(self.folder / name)
+        if kind_of(problem).command != "solve":
             raise InputError(f"{self.folder / name}: this is a job, but a sweep solves instances")
         return problem
 

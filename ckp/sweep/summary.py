@@ -15,17 +15,17 @@ Row = dict[str, Any]
 
 
 class Sums(NamedTuple):
-    """One variant's sums over some instances. Release 0.1.0 kept only the first five."""
+    """One variant's sums over some instances."""
 
     value: float
     seconds: float
     gap: float
     squared_gap: float
     optima: float
-    failed: float = 0  # instances with no valid answer, which no other sum includes
-    timed_out: float = 0
-    unrated: float = 0  # instances with no gap: those that failed or have no proven optimum
-    z_best_missed: float = 0  # the value of z-best on those that failed
+    failed: float  # instances with no valid answer, which no other sum includes
+    timed_out: float
+    unrated: float  # instances with no gap: those that failed or have no proven optimum
+    z_best_missed: float  # the value of z-best on those that failed
 
 
 class SweepSummary(NamedTuple):

@@ -4,25 +4,24 @@ import mimetypes
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from importlib import resources
 from typing import Any
 
 import flask
 from flask.typing import ResponseReturnValue
-from markupsafe import Markup
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from ckp.base.errors import DependencyError, InputError
 from ckp.base.limits import MAX_CELLS, MAX_FILE_BYTES
-from ckp.base.terminal import cell, safe
 from ckp.formats.files import MemoryFile
-from ckp.report import page as markup
-from ckp.web import downloads, wording
+from ckp.report.templating import templates
+from ckp.web import wording
 from ckp.web.guard import SHEETS_POLICY
 from ckp.web.memory import remember
 from ckp.web.pages import columns, files, plan, searching, settings, setup
 from ckp.web.pages.form import Form, View
-from ckp.web.settings import SLITTING
+from ckp.web.settings import plant_file
 from ckp.web.steps import Steps
 from ckp.web.work import Work
 
@@ -30,6 +29,7 @@ from ckp.web.work import Work
 MAX_REQUEST_BYTES = 4 * MAX_FILE_BYTES
 _PAGES = {"files": files, "columns": columns, "settings": settings, "plan": plan, "setup": setup}
 _ASSETS = {"page.css": "text/css", "page.js": "text/javascript", "icon.svg": "image/svg+xml"}
+_DOWNLOADS = ("plan.xlsx", "remaining.xlsx", "remaining.csv", "plant.toml")
 _LONGEST_NAME = 200
 
 
@@ -43,9 +43,12 @@ def create_app(
         MAX_FORM_MEMORY_SIZE=MAX_FILE_BYTES,
         MAX_FORM_PARTS=MAX_CELLS // 10,
     )
-    app.jinja_options = {"finalize": _harmless, "trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.filters |= {"cell": cell, "way": wording.way_label}
-    app.jinja_env.globals |= {"markup": markup, "most_bytes": MAX_FILE_BYTES}
+    shared = {
+        "url_for": flask.url_for,
+        "way_label": wording.way_label,
+        "most_bytes": MAX_FILE_BYTES,
+    }
+    templates("ckp.web").globals.update(shared)
     app.get("/")(site.start)
     app.get("/static/<name>")(site.asset)
     app.get("/<key>/<name>")(site.show)
@@ -77,11 +80,14 @@ class _Site:
         if name == "progress":
             return {"parts": _parts(work, searching.parts(work)), "done": work.search is None}
         if name == "sheets":
-            return downloads.sheets(work), {"Content-Security-Policy": SHEETS_POLICY}
-        if name in downloads.NAMES:
+            sheets = work.inputs.kind.html(
+                work.outcome, partial(wording.worded, kind=work.inputs.kind)
+            )
+            return sheets, {"Content-Security-Policy": SHEETS_POLICY}
+        if name in _DOWNLOADS:
             headers = {"Content-Disposition": f'attachment; filename="{name}"'}
             kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
-            return flask.Response(downloads.content(work, name), headers=headers, mimetype=kind)
+            return flask.Response(_download(work, name), headers=headers, mimetype=kind)
         return _render(work, _page(work, name).view(work, flask.request.args))
 
     def change(self, key: str, name: str) -> ResponseReturnValue:
@@ -124,9 +130,19 @@ class _Site:
 
 
 def _page(work: Work, name: str) -> Any:
-    if name not in _PAGES or (name == "setup" and work.inputs.kind != SLITTING):
+    if name not in _PAGES or (name == "setup" and work.inputs.kind.plan_page != "slitting"):
         flask.abort(404, "there is no such page")
     return searching if work.search else _PAGES[name]
+
+
+def _download(work: Work, name: str) -> bytes:
+    kind = work.inputs.kind
+    if name == "plant.toml":
+        if "plant" not in kind.extra_files:
+            raise InputError("only a slitting plan has a plant file")
+        return plant_file(kind, work.inputs.texts, work.inputs.answers)
+    outcome = replace(work.outcome, compared=work.to_pick, locked=work.locked)
+    return (kind.plan_file if name == "plan.xlsx" else kind.remaining_file)(outcome, name)
 
 
 def _form() -> Form:
@@ -149,17 +165,11 @@ def _remembered(work: Work, earlier: Work) -> Work:
 
 
 def _render(work: Work, view: View) -> str:
-    def worded(message: str) -> str:
-        return wording.worded(message, work.inputs.kind)
-
-    return flask.render_template(f"{view.template}.html", work=work, worded=worded, **view.values)
+    kind, template = work.inputs.kind, templates("ckp.web").get_template(f"{view.template}.html")
+    worded = partial(wording.worded, kind=kind)
+    return template.render(view.values, work=work, kind=kind, worded=worded)
 
 
 def _parts(work: Work, views: dict[str, View]) -> dict[str, str]:
     """By the ids of the elements that they fill."""
     return {element: _render(work, view) for element, view in views.items()}
-
-
-def _harmless(value: Any) -> Any:
-    """Escaping leaves the characters that hide or reorder text."""
-    return safe(value) if isinstance(value, str) and not isinstance(value, Markup) else value

@@ -1,27 +1,29 @@
 """The files, the choices and the settings that are planned from, and what reading them gives."""
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ckp.base.errors import InputError
-from ckp.cutting_lists import ListRun
-from ckp.formats.cutting_list.settings import read_list, read_list_so_far
 from ckp.formats.files import MemoryFile
 from ckp.formats.questions import Flag, Question
-from ckp.formats.tables.asking import Unsettled, read_asking
+from ckp.formats.tables.asking import Unsettled
 from ckp.formats.tables.options import options_from, read_options
 from ckp.formats.tables.reading import ReadLog
-from ckp.slitting import SearchOptions, SlitRun, search_options
-from ckp.web.settings import SLITTING, YES, Texts, plant_settings, values_of
+from ckp.kinds import kinds, slitting
+from ckp.kinds.kind import AnyPlanKind, PlanKind
+from ckp.kinds.settings import YES
+from ckp.web.settings import Texts, values_of
 
+# The kinds that the page plans. The most specific come first, to be recognised first.
+KINDS = {kind.name: kind for kind in reversed([*kinds()]) if isinstance(kind, PlanKind)}
 _READINGS_KEPT = 8
 
 
 class Inputs(NamedTuple):
-    """The `answers` stand as in a plant file: one that today's sheets have no use for is idle."""
+    """What is planned from. As in a plant file, an answer may be of no use for today's sheets."""
 
-    kind: str = SLITTING
+    kind: AnyPlanKind = slitting.KIND
     orders: MemoryFile | None = None
     stock: MemoryFile | None = None
     answers: tuple[Flag, ...] = ()
@@ -45,17 +47,14 @@ class Inputs(NamedTuple):
     def is_on(self, switch: str) -> bool:
         return self.texts.get(switch) == YES
 
-    def slitting_options(self) -> SearchOptions:
-        return search_options(plant_settings(self.texts, self.answers))
-
 
 class ReadInputs(NamedTuple):
-    """There is no `run` while there are `questions` or an `error`.
+    """What reading gave. There is no `problem` while there are `questions` or an `error`.
 
-    The `findings` are then those of reading with the first answer to each question.
+    The `log` is then that of reading with the first answer to each question.
     """
 
-    run: SlitRun | ListRun | None
+    problem: Any
     log: ReadLog
     questions: Sequence[Question | str] = ()
     error: str = ""
@@ -71,14 +70,14 @@ class ReadInputs(NamedTuple):
         return not placed.issuperset(read_options({}, options_from([answer])).choices)
 
     def settled(self) -> Any:
-        """The run, or an error that says why there is none."""
-        if self.run is None:
+        """Return the problem, or raise an error that says why there is none."""
+        if self.problem is None:
             raise InputError(
                 "the files leave questions open. Answer them under “Columns”"
                 if self.questions
                 else self.error
             )
-        return self.run
+        return self.problem
 
 
 @lru_cache(maxsize=_READINGS_KEPT)
@@ -86,31 +85,22 @@ def read(inputs: Inputs) -> ReadInputs:
     try:
         if inputs.orders is None:
             raise InputError("the orders are missing. Give them under “Files”")
-        if inputs.kind != SLITTING:
-            return _read_list(inputs.orders, inputs)
-        settings = plant_settings(inputs.texts, inputs.answers)
-        run = SlitRun(inputs.orders, inputs.stock, settings, {})
-        return ReadInputs(run, run.log)
+        values = values_of(inputs.kind, inputs.texts, inputs.answers)
+        if inputs.stock is not None:
+            values.pop("stock_width", None)
+        given = inputs.orders, inputs.stock, values, read_options({}, options_from(inputs.answers))
+        try:
+            problem = inputs.kind.read(*given)
+        except Unsettled as unsettled:
+            if unsettled.log.opened:
+                raise
+            # A list can be shown while its stock is still missing.
+            return _unsettled(unsettled)._replace(log=inputs.kind.preview(*given), questions=())
+        return ReadInputs(problem, problem.log)
     except Unsettled as unsettled:
         return _unsettled(unsettled)
     except InputError as error:
         return ReadInputs(None, ReadLog(), error=str(error))
-
-
-def _read_list(orders: MemoryFile, inputs: Inputs) -> ReadInputs:
-    values = values_of(inputs.kind, inputs.texts)
-    if inputs.stock is not None:
-        values.pop("stock_width", None)
-    reading = read_options({}, options_from(inputs.answers))
-    try:
-        run = ListRun(*read_asking(partial(read_list, orders, inputs.stock, values), reading))
-    except Unsettled as unsettled:
-        if unsettled.log.opened:
-            raise
-        # The list can be shown while its stock is still missing.
-        _, log = read_asking(partial(read_list_so_far, orders, inputs.stock, values), reading)
-        return _unsettled(unsettled)._replace(log=log, questions=())
-    return ReadInputs(run, run.log)
 
 
 def _unsettled(unsettled: Unsettled) -> ReadInputs:

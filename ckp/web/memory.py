@@ -17,17 +17,18 @@ from ckp.formats.questions import Flag
 from ckp.formats.strict_json import parse_json
 from ckp.formats.tables.options import options_from, read_options
 from ckp.formats.user_folders import config_folder
+from ckp.kinds.kind import AnyPlanKind
 from ckp.web.inputs import Inputs
 from ckp.web.recognition import columns_key
-from ckp.web.settings import SETTINGS, stated
+from ckp.web.settings import stated
 
 _MOST_KEYS = 300
 _KEYS = {"format", "settings", "choices"}
 _writing = threading.Lock()
 
 
-def _path(kind: str) -> Path:
-    return config_folder() / f"{kind}.json"
+def _path(kind: AnyPlanKind) -> Path:
+    return config_folder() / f"{kind.name}.json"
 
 
 class Remembered(NamedTuple):
@@ -35,7 +36,7 @@ class Remembered(NamedTuple):
     choices: dict[str, list[Flag]]
 
 
-def recall(kind: str) -> Remembered:
+def recall(kind: AnyPlanKind) -> Remembered:
     if not os.path.exists(path := _path(kind)):
         return Remembered({}, {})
     text = read_text(path)
@@ -47,7 +48,7 @@ def recall(kind: str) -> Remembered:
                 key: [Flag(*map(str.strip, each)) for each in answers]
                 for key, answers in document["choices"].items()
             }
-            if document.keys() - _KEYS or document["settings"].keys() - SETTINGS[kind].keys():
+            if document.keys() - _KEYS or document["settings"].keys() - kind.settings.keys():
                 raise InputError("it has settings that this release of ckp does not know")
             for answers in choices.values():
                 read_options(options_from(answers))
@@ -57,7 +58,7 @@ def recall(kind: str) -> Remembered:
             raise InputError(cause) from None
 
 
-def _recalled(kind: str) -> Remembered:
+def _recalled(kind: AnyPlanKind) -> Remembered:
     """The planner has been told of a damaged file when its settings were wanted."""
     try:
         return recall(kind)

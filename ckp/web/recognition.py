@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from ckp.base.errors import InputError
-from ckp.formats.cutting_list.layouts import ORDER_LIST
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant import cutting_list
 from ckp.formats.plant.layouts import COILS
@@ -17,8 +16,8 @@ from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import read_sheets
 from ckp.formats.tables.vocabulary import mentions
-from ckp.web.inputs import Inputs
-from ckp.web.settings import CUTTING, SLITTING
+from ckp.kinds.kind import AnyPlanKind
+from ckp.web.inputs import KINDS, Inputs
 
 SIDES = ("orders", "stock")
 
@@ -45,11 +44,11 @@ def columns_key(file: MemoryFile | None) -> str:
     return hashlib.sha256(" ".join(sorted(shapes)).encode()).hexdigest()[:16]
 
 
-def likely_kind(inputs: Inputs) -> str | None:
-    """Coils and their orders have a width and a weight, and a cutting list has a quantity."""
+def likely_kind(inputs: Inputs) -> AnyPlanKind | None:
+    """Return the first kind that finds all the columns that it needs in one of the sheets."""
     sheets = [*sheets_of(inputs.orders), *sheets_of(inputs.stock)]
-    for kind, layout in ((SLITTING, COILS), (CUTTING, ORDER_LIST)):
-        if any(not layout.missing(find_header(sheet, layout, ()).found) for sheet in sheets):
+    for kind in KINDS.values():
+        if any(not kind.layout.missing(find_header(s, kind.layout, ()).found) for s in sheets):
             return kind
     return None
 

@@ -1,7 +1,5 @@
 """One step of the work as a file, which docs/formats.md describes."""
 
-import dataclasses
-import datetime
 import io
 import json
 import zipfile
@@ -16,17 +14,13 @@ from ckp.formats.files import MemoryFile
 from ckp.formats.plant.edits import editable
 from ckp.formats.plant.rush_orders import rush_documents, rush_orders
 from ckp.formats.questions import Flag
-from ckp.solution import Compartment
-from ckp.steel.input.plant import Plant
-from ckp.steel.results.plan import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
-from ckp.web.inputs import Inputs
+from ckp.web.inputs import KINDS, Inputs
 from ckp.web.search import Scenario
 from ckp.web.work import Work
-from ckp.widths.job import Job
-from ckp.widths.plan import Pattern, Plan
 
 _WORK = "work.json"
 _PLAIN = ("chosen", "example", "seconds", "failure")
+_SCENARIOS = {"problem": "scenario", "planned_for": "planned_for", "compared_for": "compared_for"}
 # All that reading a damaged file may raise.
 DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
@@ -41,9 +35,9 @@ def members_of(work: Work) -> dict[str, bytes]:
     def file(own: MemoryFile | None) -> Any:
         return own and {"name": own.name, "member": names.setdefault(own, f"files/{len(names)}")}
 
-    def problem(own: Scenario | None) -> Any:
+    def scenario(own: Scenario | None) -> Any:
         return own and {
-            "kind": own.inputs.kind,
+            "kind": own.inputs.kind.name,
             "orders": file(own.inputs.orders),
             "stock": file(own.inputs.stock),
             "answers": [each[:3] for each in own.inputs.answers],
@@ -57,13 +51,13 @@ def members_of(work: Work) -> dict[str, bytes]:
     document = {
         "format": fields.FORMAT,
         **{key: getattr(work, key) for key in _PLAIN},
-        **{key: problem(getattr(work, key)) for key in ("problem", "planned_for", "compared_for")},
+        **{key: scenario(getattr(work, own)) for key, own in _SCENARIOS.items()},
         "standing": [each[:3] for each in work.standing],
         "unadded": dict(work.unadded),
         "locked": sorted(work.locked),
         "dropped": sorted(work.dropped),
-        "plan": _plan_document(work.plan) if work.plan and picked is None else picked,
-        "compared": [each.to_dict() for each in work.compared],
+        "plan": work.inputs.kind.saved(work.plan) if work.plan and picked is None else picked,
+        "compared": [*map(work.inputs.kind.saved, work.compared)],
         "earlier_file": file(work.given) if isinstance(work.given, MemoryFile) else None,
         "edited": _edited_document(work.given) if isinstance(work.given, StatedPlan) else None,
     }
@@ -90,73 +84,29 @@ def work_of(members: Mapping[str, bytes]) -> Work:
             own["member"], MemoryFile(own["name"], members[own["member"]])
         )
 
-    def problem(own: Any) -> Any:
+    def scenario(own: Any) -> Any:
         if own is None:
             return None
         answers = tuple(Flag(*each) for each in own["answers"])
-        inputs = Inputs(own["kind"], file(own["orders"]), file(own["stock"]), answers)
+        inputs = Inputs(KINDS[own["kind"]], file(own["orders"]), file(own["stock"]), answers)
         records = (tuple(map(_record, own[key])) for key in ("taken_out", "known_orders"))
         amendments = Amendments(tuple(rush_orders(own["rush_orders"])), *records)
         return Scenario(inputs.with_settings(own["settings"]), amendments)
 
-    plan, compared = document["plan"], tuple(map(_slitting_plan, document["compared"]))
+    restored = KINDS[document["problem"]["kind"]].restored
+    plan, compared = document["plan"], tuple(map(restored, document["compared"]))
     return Work(
         **{key: document[key] for key in _PLAIN},
-        **{key: problem(document[key]) for key in ("problem", "planned_for", "compared_for")},
+        **{own: scenario(document[key]) for key, own in _SCENARIOS.items()},
         standing=tuple(Flag(*each) for each in document["standing"]),
         unadded=tuple(document["unadded"].items()),
         locked=frozenset(document["locked"]),
         dropped=frozenset(document["dropped"]),
-        plan=compared[plan] if isinstance(plan, int) else plan and _plan(plan),
+        plan=compared[plan] if isinstance(plan, int) else plan and restored(plan),
         compared=compared,
         given=file(document["earlier_file"])
         or (document["edited"] and _edited(document["edited"])),
     )
-
-
-def _plan_document(plan: Plan | SlittingPlan) -> dict[str, Any]:
-    if isinstance(plan, SlittingPlan):
-        return plan.to_dict()
-    more = {"job": plan.job.to_dict(), "interrupted": plan.interrupted, "partial": plan.partial}
-    return plan.to_dict() | more
-
-
-def _plan(document: dict[str, Any]) -> Plan | SlittingPlan:
-    if "job" not in document:
-        return _slitting_plan(document)
-    patterns = [
-        _built(Pattern, each, compartments=[Compartment(**own) for own in each["compartments"]])
-        for each in document["patterns"]
-    ]
-    plan: Plan = _built(Plan, document, patterns=patterns, job=Job.from_dict(document["job"]))
-    return plan
-
-
-def _slitting_plan(document: dict[str, Any]) -> SlittingPlan:
-    def pattern(own: dict[str, Any]) -> Any:
-        held = [_built(Intermediate, each) for each in own["intermediates"]]
-        return _built(SlitPattern, own, intermediates=held)
-
-    def dated(kind: type, own: dict[str, Any], key: str) -> Any:
-        return _built(kind, own, **{key: own[key] and datetime.date.fromisoformat(own[key])})
-
-    plan: SlittingPlan = _built(
-        SlittingPlan,
-        document,
-        orders=[dated(OrderResult, each, "due") for each in document["orders"]],
-        coils=[dated(CoilResult, each, "received") for each in document["coils"]],
-        patterns=list(map(pattern, document["patterns"])),
-        plant=Plant(**document["plant"]),
-        rush_orders=rush_orders(document["rush_orders"]),
-    )
-    return plan
-
-
-def _built(kind: type, document: Mapping[str, Any], **more: Any) -> Any:
-    """Return the dataclass with those of the JSON's fields that it has. Lists become tuples."""
-    given = {**document, **more}
-    own = (each.name for each in dataclasses.fields(kind) if each.name in given)
-    return kind(**{k: tuple(given[k]) if isinstance(given[k], list) else given[k] for k in own})
 
 
 def _edited_document(plan: StatedPlan) -> dict[str, Any]:

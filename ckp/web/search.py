@@ -2,17 +2,15 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ckp.base.child import Child, Inbox, Reply
 from ckp.base.errors import InfeasibleError, InputError, InternalError, TimeLimitError
-from ckp.base.run_options import RunOptions
-from ckp.check.stated import Amendments, StatedPlan
-from ckp.cutting_lists import ListRun
+from ckp.check.stated import Amendments
 from ckp.formats.plant.amendments import Reconciliation
+from ckp.formats.plant.problem import SlittingProblem
 from ckp.planning.runner import Progress
-from ckp.slitting import SlitRun
 from ckp.web.inputs import Inputs, read
 
 MOST_SEARCHES = 4
@@ -25,26 +23,25 @@ class Scenario(NamedTuple):
     inputs: Inputs = Inputs()
     amendments: Amendments = Amendments()
 
+    def as_read(self) -> Any:
+        return read(self.inputs).settled()
+
     def reconciled(self) -> Reconciliation:
-        run: SlitRun = read(self.inputs).settled()
-        return run.reconciled(self.amendments)
+        problem: SlittingProblem = self.as_read()
+        return problem.reconciled(self.amendments)
 
-    def slit_run(self) -> SlitRun:
-        """A new one at each call."""
-        run: SlitRun = read(self.inputs).settled()
-        return run.changed(self.amendments)
-
-    def list_run(self) -> ListRun:
-        run: ListRun = read(self.inputs).settled()
-        return run
+    def amended(self) -> SlittingProblem:
+        problem: SlittingProblem = self.as_read()
+        return problem.amended(self.amendments)
 
 
 class Request(NamedTuple):
-    problem: Scenario
+    """A search to run. `problem` is called in the search's process, and `options` go to `solve`."""
+
+    scenario: Scenario
     seconds: float
-    start: StatedPlan | None = None
-    locked: frozenset[int] = frozenset()
-    compare: bool = False
+    problem: Callable[[Scenario], Any]
+    options: Mapping[str, Any]
 
 
 class Search:
@@ -124,13 +121,8 @@ def serve(inbox: Inbox, reply: Reply) -> None:
 
 
 def _plans(request: Request, progress: Callable[[Progress], None]) -> list[Any]:
-    inputs = request.problem.inputs
-    if isinstance(run := read(inputs).settled(), ListRun):
-        switches = {name: inputs.is_on(name) for name in ("partial", "fewest_patterns")}
-        return [run.plan(time_limit=request.seconds, progress=progress, **switches)]
-    run, options = request.problem.slit_run(), inputs.slitting_options()
-    if request.start:
-        run.start_from(request.start, request.locked, options)
-    options["progress"] = progress
-    limits = RunOptions.checked(request.seconds, None, 0, 0, None)
-    return run.plans(options, limits, time.monotonic(), compare=request.compare)
+    """Return the plan, and then those that it was compared with."""
+    scenario, seconds, problem, options = request
+    solve = scenario.inputs.kind.solve
+    outcome = solve(problem(scenario), time_limit=seconds, progress=progress, **options)
+    return [outcome.result, *outcome.compared]

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ckp.formats.plant import assumptions
 from ckp.formats.questions import Flag
 from ckp.formats.tables.options import IGNORE, MATERIAL_PART, UNIT
-from ckp.web.settings import SETTINGS
+from ckp.kinds.kind import AnyPlanKind
 
 _FIELDS = {
     **{"kg": "weight", "total_kg": "total weight", "unit_kg": "weight of each"},
@@ -77,10 +77,10 @@ def _answer_label(answer: Flag) -> str:
     return label + f" ({answer.table})" * bool(answer.table)
 
 
-def worded(message: str, kind: str) -> str:
+def worded(message: str, kind: AnyPlanKind) -> str:
     """As a sentence. A file's name at its start keeps its case."""
     changes = dict(_SENTENCES)
-    for name, setting in SETTINGS[kind].items():
+    for name, setting in kind.settings.items():
         spellings = f"--{name.replace('_', '-')}" + f"|(?<= ){name}" * ("_" in name)
         changes[rf"(?:{spellings})(?![\w.-]\w)\b"] = f"the setting “{setting.label}”"
     for pattern, words in changes.items() if re.search("--|_", message) else ():

@@ -12,9 +12,7 @@ from ckp.formats.plant.amendments import merged
 from ckp.formats.plant.edits import editable
 from ckp.formats.plant.matching import PlanMatch
 from ckp.formats.questions import Flag
-from ckp.report.slitting.tables import PlanTables
-from ckp.slitting import plan_for
-from ckp.steel.results.plan import SlittingPlan
+from ckp.kinds.kind import Outcome
 from ckp.web.inputs import Inputs
 from ckp.web.search import Scenario, Search
 
@@ -29,18 +27,18 @@ class Offer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """`plan` is the plan in hand, which was `planned_for` a problem.
+    """One step of the work. `plan` is the plan in hand, which was `planned_for` a scenario.
 
     A plan that was edited or handed in is `given`, and takes its place as the one to go on from.
     The `dropped` orders are in that plan, and are known to be no longer wanted. The `compared`
-    plans are there to pick from, while the problem is the one that they were `compared_for`.
+    plans are there to pick from, while the scenario is the one that they were `compared_for`.
 
     The kind of plan is guessed from the files until it is `chosen`. A new tab has `offers` of saved
     work. `notices` and the `failure` tell what the last step did. The `standing` choices are a
     plant file's, and hold for any sheet. `unadded` has the fields of a rush order being typed.
     """
 
-    problem: Scenario = Scenario()  # noqa: RUF009 (it is immutable)
+    scenario: Scenario = Scenario()  # noqa: RUF009 (it is immutable)
     chosen: bool = False
     example: bool = False
     standing: tuple[Flag, ...] = ()
@@ -48,7 +46,7 @@ class Work:
     seconds: float = int(USUAL_SECONDS)
     plan: Any = None
     planned_for: Scenario | None = None
-    compared: tuple[SlittingPlan, ...] = ()
+    compared: tuple[Any, ...] = ()
     compared_for: Scenario | None = None
     given: StatedPlan | MemoryFile | None = None
     locked: frozenset[int] = frozenset()
@@ -60,16 +58,16 @@ class Work:
 
     @property
     def inputs(self) -> Inputs:
-        return self.problem.inputs
+        return self.scenario.inputs
 
     @property
     def amendments(self) -> Amendments:
-        return self.problem.amendments
+        return self.scenario.amendments
 
     @property
     def is_current(self) -> bool:
         """Whether nothing has changed since the plan was made, so that its figures hold."""
-        return self.given is None and self.planned_for == self.problem
+        return self.given is None and self.planned_for == self.scenario
 
     @property
     def has_plan(self) -> bool:
@@ -77,8 +75,15 @@ class Work:
         return bool(self.plan) or isinstance(self.given, StatedPlan)
 
     @property
-    def to_pick(self) -> tuple[SlittingPlan, ...]:
-        return self.compared if self.compared_for == self.problem else ()
+    def to_pick(self) -> tuple[Any, ...]:
+        return self.compared if self.compared_for == self.scenario else ()
+
+    @property
+    def outcome(self) -> Outcome[Any, Any]:
+        """The plan in hand with its problem. Only one that the checker passed goes to the shop."""
+        if not self.is_current:
+            raise InputError("there is no plan for things as they now stand. Plan first")
+        return Outcome(self.scenario.as_read(), self.plan)
 
     @property
     def summary(self) -> str:
@@ -95,8 +100,8 @@ class Work:
         """The slitting plan to go on from, beside the sheets."""
         if (source := self.given or self.plan) is None:
             return None
-        run = self.problem.slit_run()
-        return run.match(replace(editable(run.stated(source)), dropped=self.dropped), self.locked)
+        problem, stated = self.scenario.amended().read_plan(source)
+        return problem.match(replace(editable(stated), dropped=self.dropped), self.locked)
 
     @cached_property
     def stated(self) -> StatedPlan | None:
@@ -113,11 +118,11 @@ class Work:
         if not isinstance(self.given, MemoryFile):
             return self
         try:
-            plan = self.problem.slit_run().stated(self.given)
+            _, plan = self.scenario.amended().read_plan(self.given)
         except InputError:
             return self
         work = replace(self, given=editable(plan), locked=plan.locked)
-        work = work.with_problem(amendments=merged(plan.amendments, self.amendments))
+        work = work.with_scenario(amendments=merged(plan.amendments, self.amendments))
         return work.with_notice(f"{self.given}: this is the plan to go on from")
 
     def without_plan(self) -> "Work":
@@ -125,35 +130,30 @@ class Work:
         return replace(work, locked=frozenset(), dropped=frozenset())
 
     def with_inputs(self, inputs: Inputs) -> "Work":
-        return self.with_problem(inputs=inputs)
+        return self.with_scenario(inputs=inputs)
 
-    def with_problem(self, **changes: Any) -> "Work":
-        return replace(self, problem=self.problem._replace(**changes))
+    def with_scenario(self, **changes: Any) -> "Work":
+        return replace(self, scenario=self.scenario._replace(**changes))
 
     def with_amendments(self, amendments: Amendments) -> "Work":
         """A rush order that they no longer have is dropped from the plan without a question."""
         gone = {order.name for order in self.amendments.rush if order not in amendments.rush}
-        return replace(self.with_problem(amendments=amendments), dropped=self.dropped | gone)
+        return replace(self.with_scenario(amendments=amendments), dropped=self.dropped | gone)
 
     def with_notice(self, notice: str) -> "Work":
         return replace(self, notices=(*self.notices, notice))
 
     def with_plan(self, plan: Any) -> "Work":
-        locked = []
-        if isinstance(plan, SlittingPlan):
-            is_locked = PlanTables(plan).is_locked
-            locked = [at for at, setup in enumerate(plan.run_list, 1) if is_locked(setup)]
-        work = replace(self, plan=plan, planned_for=self.problem, given=None)
-        return replace(work, locked=frozenset(locked), dropped=frozenset())
+        work = replace(self, plan=plan, planned_for=self.scenario, given=None, dropped=frozenset())
+        return replace(work, locked=self.inputs.kind.locked_setups(plan))
 
     def after_search(self) -> "Work":
-        """One that gave no plan leaves all as it was, and a comparison keeps the plan in hand."""
+        """Return the work with the search's plan. A comparison keeps the plan that is in hand."""
         assert self.search
-        plans, work = self.search.plans, replace(self, search=None)
-        if not plans:
+        work = replace(self, search=None)
+        if not self.search.plans:
             return replace(work, failure=self.search.failure)
-        if not self.search.request.compare:
-            return replace(work.with_plan(plans[0]), compared=())
-        if not self.has_plan:
-            work = work.with_plan(plan_for(plans, self.inputs.slitting_options()["setup_cost"]))
-        return replace(work, compared=tuple(plans), compared_for=self.problem)
+        plan, *compared = self.search.plans
+        if not (compared and self.has_plan):
+            work = work.with_plan(plan)
+        return replace(work, compared=tuple(compared), compared_for=self.scenario)

@@ -80,7 +80,7 @@ def test_the_template_is_planned_in_full(slit, files):
 
 def test_flags_override_the_settings_file(slit):
     slit("--template", "plant.toml")
-    assert read_settings("plant.toml") == (Plant(), 1000, {}, False, False)
+    assert read_settings("plant.toml") == (Plant(), 1000, {}, False)
     Path("plant.toml").write_text("rolling_cost = 7\nsetup_minutes = 1\n", encoding="utf-8-sig")
     plan = json.loads(slit(*FILES, "--plant", "plant.toml", "--setup-minutes", "5", "--json")[1])
     assert (plan["cost"], plan["machine_minutes"]) == (12120 + 4 * 7, 5 + 15)

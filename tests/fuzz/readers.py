@@ -12,7 +12,9 @@ from ckp.base.run_options import RunOptions
 from ckp.formats.cutting_list.job import read_order_list
 from ckp.formats.export import csv_bytes
 from ckp.formats.plant.inputs import gather
+from ckp.formats.plant.problem import read_slitting
 from ckp.formats.plant.settings import read_settings
+from ckp.formats.plant.start import resumed
 from ckp.formats.strict_json import read_json
 from ckp.formats.tables.asking import read_asking
 from ckp.formats.tables.carried import SheetCopy, details_of
@@ -20,8 +22,9 @@ from ckp.formats.tables.options import read_options
 from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.values import dates, lengths, numerals, ranks, sections, units
 from ckp.formats.tables.vocabulary import data_file
+from ckp.kinds.slitting import check_stated
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
-from ckp.slitting import SlitRun, search_options
+from ckp.slitting import solve_slitting
 from tests import samples
 from tests.steel.cases import COIL, FREE, ROLLED
 
@@ -207,11 +210,11 @@ def slitting_plan(rng, folder):
     if path.suffix == ".csv" or rng.random() < 0.3:
         data = damaged(rng, data, [*SIGNS, *"0123456789AB", "free", "I1"])
     path.write_bytes(data)
-    run = SlitRun(orders, [replace(COIL, count=2)], read_settings(None), {})
-    search = search_options(read_settings(None), rng.random() < 0.5)
-    run.check(run.stated(path), search)
-    run = run.resumed(path, search, rng.choice([[], [1]]), assume="orders-closed")
-    return rng.random() < 0.05 and run.plans(search, RunOptions.checked(None, 0, 0, 0, 1), 0)
+    settings = read_settings(None).overridden(rng.random() < 0.5, None)
+    problem = read_slitting(orders, [replace(COIL, count=2)], settings, read_options({}))
+    check_stated(*problem.read_plan(path))
+    problem = resumed(problem, path, rng.choice([[], [1]]), assume="orders-closed")
+    return rng.random() < 0.05 and solve_slitting(problem, RunOptions.checked(None, 0, 0, 0, 1), 0)
 
 
 def bpplib(rng, folder):

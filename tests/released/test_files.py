@@ -16,6 +16,7 @@ from ckp.formats.files import MemoryFile
 from ckp.formats.plant.plans import stated_plan
 from ckp.formats.tables.reading import Reading
 from ckp.steel import Plant
+from ckp.web.inputs import KINDS
 from ckp.web.memory import recall
 from ckp.web.recognition import columns_key
 
@@ -223,7 +224,17 @@ def test_the_rush_order_of_a_pages_workbook_is_asked_about():
 def test_the_pages_settings_and_choices_are_recalled(monkeypatch):
     monkeypatch.setenv("CKP_CONFIG_DIR", str(THIRD / "settings"))
     for kind in ("slitting", "cutting"):
-        memory, old = recall(kind), written(THIRD, f"settings/{kind}")
+        memory, old = recall(KINDS[kind]), written(THIRD, f"settings/{kind}")
         assert memory.settings == old["settings"]
         assert {k: [[*a[:3]] for a in own] for k, own in memory.choices.items()} == old["choices"]
-    assert columns_key(MemoryFile("o", WEEK[0].read_bytes())) in str(recall("slitting").choices)
+    assert columns_key(MemoryFile("o", WEEK[0].read_bytes())) in str(
+        recall(KINDS["slitting"]).choices
+    )
+
+
+def test_the_set_up_cost_is_the_callers_or_the_plant_files_or_else_0():
+    def cost(**given):
+        return ckp.slit(THIRD / "plant.xlsx", time_limit=0, **given).setup_cost
+
+    plant = THIRD / "plant.toml"
+    assert (cost(), cost(plant=plant), cost(plant=plant, setup_cost=0)) == (0, 1000, 0)

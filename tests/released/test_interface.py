@@ -13,6 +13,8 @@ RELEASES = {
     path.parent.name: json.loads(path.read_text())
     for path in sorted(Path(__file__).parent.glob("0.*/interface.json"))
 }
+# Its default showed as 0, and stood for the plant file's cost or else 0. None now says that.
+RESPELT = {("slit", "setup_cost"): ("0", "None"), ("slit", "--setup-cost"): ("0", "None")}
 
 
 def each(kind):
@@ -39,7 +41,8 @@ def test_arguments_keep_their_names_places_and_defaults(name, before):
         kind_now, default_now = by_name.pop(argument)
         assert kind_now == kind or (kind, kind_now) == ("KEYWORD_ONLY", "POSITIONAL_OR_KEYWORD")
         assert kind != "POSITIONAL_OR_KEYWORD" or now[place][0] == argument
-        assert default in (None, default_now), argument
+        respelt = RESPELT.get((name, argument)) == (default, default_now)
+        assert respelt or default in (None, default_now), argument
     for argument, (kind, default) in by_name.items():
         assert default is not None or kind.startswith("VAR_"), f"{argument} is new and required"
 
@@ -62,6 +65,7 @@ def test_commands_keep_their_flags(name, before):
         assert flag["takes_value"] == old["takes_value"], option
         assert flag["required"] <= old["required"], option
         # With None, the command itself settles the value.
-        assert old["default"] in ("None", flag["default"]), option
+        respelt = RESPELT.get((name, option)) == (old["default"], flag["default"])
+        assert respelt or old["default"] in ("None", flag["default"]), option
         assert flag["choices"] is None or set(old["choices"]) <= set(flag["choices"]), option
     assert not [option for option, flag in now.items() if flag["required"]]

@@ -5,10 +5,14 @@ from dataclasses import replace
 import pytest
 
 import ckp
-from ckp.report.slitting.html import slitting_page
+from ckp.report.slitting.html import slitting_html
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
 from ckp.steel import Coil, Order, Plant
 from tests.steel.cases import COIL, FREE, ROLLED
+
+
+def slitting_page(plan):
+    return slitting_html(plan, "Slitting plan")
 
 
 def sheets_of(plan):

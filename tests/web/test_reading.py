@@ -7,13 +7,13 @@ import pytest
 
 import ckp
 from ckp.base.limits import MAX_FILE_BYTES
+from ckp.formats import typed
 from ckp.formats.cutting_list.layouts import ORDER_LIST, STOCK_SHEET
 from ckp.formats.plant.layouts import COILS, ORDERS
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.tables.headers.choices import field_meant
-from ckp.web import typed
 from ckp.web.app import create_app
-from ckp.web.settings import SETTINGS
+from ckp.web.inputs import KINDS
 from ckp.web.wording import worded
 from tests.serving import WEEK
 from tests.web.tab import Tab, week_files
@@ -231,16 +231,17 @@ def test_a_number_is_read_as_it_was_written(value):
     assert typed.number(typed.written(value), "") == value
 
 
-@pytest.mark.parametrize("kind", list(SETTINGS))
+@pytest.mark.parametrize("kind", list(KINDS))
 def test_no_setting_is_described_by_a_flag(tab, kind):
     assert "--" not in tab.send({"kind": kind}).go("settings").text
 
 
 def test_only_our_own_flags_are_put_in_other_words():
-    said = worded("order '--partial' needs --partial, not --part", "slitting")
+    kind = KINDS["slitting"]
+    said = worded("order '--partial' needs --partial, not --part", kind)
     assert said == "Order '--partial' needs the setting “Partial”, not --part"
-    assert worded("more than mill_max", "slitting") == "More than the setting “Widest coil”"
-    assert worded("my orders.csv, row 2: it's empty", "slitting").startswith("my orders")
+    assert worded("more than mill_max", kind) == "More than the setting “Widest coil”"
+    assert worded("my orders.csv, row 2: it's empty", kind).startswith("my orders")
 
 
 def test_pasted_cells_are_read_and_a_cutting_list_is_recognised(tab):

@@ -47,18 +47,12 @@ class ListedJob(NamedTuple):
             re.search("[0-9][/\u2044][0-9]|[¼-¾⅛-⅞]", text) for each in sizes for text in each
         )
 
-    def named_by_rows(self) -> Job:
-        """As releases 0.1 and 0.2 named the items that a Mark or a Part column now names."""
-        rows = {
-            name: str(row)
-            for table in self.order_tables
-            if "name" in table.headings and table.headings["name"].rank >= FALLBACK
-            for row, name in table.names.items()
-        }
-        if len(self.order_tables) != 1 or not rows:
-            return self.job
-        items = [dataclasses.replace(item, name=rows[item.name]) for item in self.job.items]
-        return dataclasses.replace(self.job, items=items)
+    @property
+    def rows_of_marks(self) -> dict[str, int]:
+        """Each item's row, if the list is one sheet, named by a column such as Mark or Part."""
+        name = self.order_tables[0].headings.get("name") if len(self.order_tables) == 1 else None
+        named = self.order_tables[0].names if name and name.rank >= FALLBACK else {}
+        return {name: row for row, name in named.items()}
 
 
 def read_order_list(

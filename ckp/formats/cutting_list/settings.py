@@ -11,6 +11,7 @@ from ckp.formats.cutting_list.tables import list_tables
 from ckp.formats.files import PathLike
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values.lengths import Length
+from ckp.widths.job import Job
 
 
 class ListSetting(NamedTuple):
@@ -55,6 +56,14 @@ def given_fields(values: Mapping[str, Any], settings: ListSettings) -> dict[str,
         for name, setting in settings.items()
         if values.get(name) is not None
     }
+
+
+def with_settings(job: Job, values: Mapping[str, Any]) -> Job:
+    """Return a job with the settings that hold for any job, and not only for a list."""
+    kerf, changes = (in_unit(given_fields(values, each), "") for each in (KERF, JOB))
+    if kerf:
+        changes["stock"] = [dataclasses.replace(each, **kerf) for each in job.stock]
+    return dataclasses.replace(job, **changes) if changes else job
 
 
 def read_list(

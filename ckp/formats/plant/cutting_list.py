@@ -25,6 +25,7 @@ from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values import numerals
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS, Unit
 from ckp.formats.tables.vocabulary import phrase
+from ckp.migrations.plans import locks_in_run_list
 from ckp.steel.input.model import Coil, Order
 
 TITLE = "Cutting list"
@@ -64,8 +65,9 @@ def read_cutting_list(
     reader = _ListReader(sheet, columns, names["order"], names["coil"])
     for line in sheet.lines[start:]:
         reader.read(line)
-    if LOCKED not in columns and RUN_LIST in others:  # release 0.3.0 has its locks only there
-        reader.locked |= _locked_setups(others[RUN_LIST].lines)
+    if LOCKED not in columns and RUN_LIST in others:
+        texts = [{at: text_of(c) for at, c in row.items()} for _, row in others[RUN_LIST].lines]
+        reader.locked |= locks_in_run_list(texts, _is_locked)
     sizes, records = (
         [*_sizes(sheet.lines[start - 1 :], "order", rows=True)],
         dict[tuple[RowKind, str], KnownRow](),
@@ -78,14 +80,6 @@ def read_cutting_list(
     plan = replace(reader.plan(), sizes=named, records=records)
     coils_out = (plan.record("coil", name)._replace(quantity=n) for name, n in reader.taken_out)
     return plan.amended(rush, coils_out)
-
-
-def _locked_setups(lines: Sequence[Line]) -> set[int]:
-    columns = _columns(lines[0][1])
-    cells = (
-        [text_of(row.get(columns.get(t, -1))) for t in (SETUP, LOCKED)] for _, row in lines[1:]
-    )
-    return {int(setup) for setup, mark in cells if _is_locked(mark) and setup.isdecimal()}
 
 
 def _is_locked(mark: str) -> bool:

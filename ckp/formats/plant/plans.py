@@ -13,14 +13,13 @@ from ckp.check.stated import KnownRow, PlannedSize, RowKind, StatedPlan
 from ckp.formats.files import naming, read_bytes, unicode_text
 from ckp.formats.plant.cutting_list import read_cutting_list
 from ckp.formats.plant.rush_orders import rush_orders
-from ckp.formats.sheets.workbook import is_workbook
+from ckp.formats.sheets.workbook import TABLE_ENDINGS, is_workbook
 from ckp.formats.strict_json import parse_json
 from ckp.formats.tables.reading import Reading
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.rules import grade_key
 
-TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _NUMBER, _NAME, _FLAG, _TEXT = "number", "name", "flag", "text"
 _LENGTH, _PARTS, _COUNTS, _CELLS = "length", "parts", "counts", "cells"
 _FIGURES = (
@@ -87,7 +86,7 @@ def stated_plan(
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"start must be a slitting plan, its JSON or a path, not {shown(given)}")
     data = read_bytes(given)
-    if is_workbook(data) or os.fspath(given).lower().endswith(TABLES):
+    if is_workbook(data) or os.fspath(given).lower().endswith(TABLE_ENDINGS):
         return read_cutting_list(data, str(given), orders, coils, reading)
     text = unicode_text(data, given)
     with naming(given):

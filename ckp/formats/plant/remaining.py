@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ckp.base.terminal import Cell
-from ckp.formats.export import Rows
+from ckp.formats.export import Rows, tables_bytes
+from ckp.formats.files import PathLike
 from ckp.formats.tables.carried import Values, Written, remaining_sheet, tidy
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS
@@ -13,8 +14,13 @@ from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.results.stock import remaining_by_origin
 
 
-def remaining_rows(plan: SlittingPlan, tables: Sequence[Table]) -> Rows:
-    """In the columns of the coil sheets, with the rows that were left out. Else in ckp's own."""
+def remaining_file(plan: SlittingPlan, tables: Sequence[Table], path: PathLike) -> bytes:
+    """Return the coil sheet as a workbook or as CSV, as the ending of the `path` asks."""
+    return tables_bytes(path, {"Coils": _rows(plan, tables)}, "Coils")
+
+
+def _rows(plan: SlittingPlan, tables: Sequence[Table]) -> Rows:
+    """Return the coil sheets' columns and the rows that were left out, or else ckp's columns."""
     if not tables:
         return _own_columns(plan)
     made: dict[str, list[Coil]] = {}

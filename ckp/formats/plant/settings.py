@@ -2,8 +2,8 @@
 
 import dataclasses
 import json
+import os
 from collections.abc import Mapping
-from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 from ckp.base import fields
@@ -14,6 +14,7 @@ from ckp.formats.files import PathLike, naming, read_bytes
 from ckp.formats.sheets.decoding import decode
 from ckp.formats.tables.options import OPTIONS, read_options
 from ckp.formats.tables.values.lengths import Length, parse_length
+from ckp.formats.tables.values.units import choose_units
 from ckp.formats.toml import parse_toml
 from ckp.steel.input.plant import Plant
 
@@ -38,64 +39,67 @@ _TEMPLATE_TAIL = """\
 
 
 class PlantSettings(NamedTuple):
-    """What a plant file holds. `options` are those of reading the sheets.
-
-    The command sets `printed`, because its time limit covers the printing of the plan.
-    """
+    """What a plant file holds. `options` are those of reading the sheets."""
 
     plant: Plant
     setup_cost: float
     options: Mapping[str, Any]
     partial: bool = False
-    printed: bool = False
+
+    def overridden(self, partial: Any, setup_cost: Any) -> "PlantSettings":
+        """Return the settings with a caller's own. A `setup_cost` of None keeps the file's."""
+        cost = self.setup_cost if setup_cost is None else setup_cost
+        partial = fields.flag(partial, "partial") or self.partial
+        return self._replace(
+            partial=partial, setup_cost=fields.number(cost, "setup_cost", 0, MAX_AMOUNT)
+        )
 
 
 def read_settings(
     source: Plant | PathLike | None, overrides: Mapping[str, Any] | None = None, units: Any = None
 ) -> PlantSettings:
-    """The settings of a file, if there is one, with some replaced.
+    """Return the settings of a file, if there is one, with some replaced.
 
     A bare `Length` among the overrides is in `units`, or else in the file's.
     """
     if isinstance(source, Plant):
         return PlantSettings(source, 0, {})
-    given, own = ({}, PlantSettings(Plant(), 0.0, {})) if source is None else _read(source)
-    unit = read_options({"units": units}, own.options).units.length or "mm"
+    if source is None:
+        return settings_from({}, overrides, units)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"plant must be a ckp.steel.Plant or a path, not {shown(source)}")
+    text = decode(read_bytes(source), str(source), None, lambda note: None)
+    if units is not None:
+        choose_units(units)  # a fault in these is not the file's
+    with naming(source):
+        return settings_from(parse_toml(text), overrides, units)
+
+
+def settings_from(
+    document: Mapping[str, Any], overrides: Mapping[str, Any] | None = None, units: Any = None
+) -> PlantSettings:
+    """Return the settings that a plant file's keys give. See `read_settings` for the rest."""
+    known = [*(each.name for each in dataclasses.fields(Plant)), "setup_cost", "partial", *OPTIONS]
+    for key in document.keys() - known:
+        raise InputError(f"the plant: unknown field {shown(key)}{fields.suggestion(key, known)}")
+    given = dict(document)
+    options = {key: given.pop(key) for key in OPTIONS if key in given}
+    setup_cost = fields.number(given.pop("setup_cost", 0), "setup_cost", 0, MAX_AMOUNT)
+    partial = fields.flag(given.pop("partial", False), "partial")
+    unit = read_options(options).units.length or "mm"
+    for key in given.keys() & _LENGTHS:
+        given[key] = _millimetres(given[key], key, unit)
+    unit = read_options({"units": units}, options).units.length or "mm"
     for key, value in (overrides or {}).items():
         given[key] = value.to("mm", bare=unit) if isinstance(value, Length) else value
-    with nullcontext() if source is None else naming(source):
-        return own._replace(plant=Plant(**given))
-
-
-def _read(path: PathLike) -> tuple[dict[str, Any], PlantSettings]:
-    """The fields of the plant, which flags may still override, and the rest."""
-    text = decode(read_bytes(path), str(path), None, lambda note: None)
-    with naming(path):
-        given = parse_toml(text)
-        known = [
-            *(each.name for each in dataclasses.fields(Plant)),
-            "setup_cost",
-            "partial",
-            *OPTIONS,
-        ]
-        for key in given.keys() - known:
-            raise InputError(
-                f"the plant: unknown field {shown(key)}{fields.suggestion(key, known)}"
-            )
-        options = {key: given.pop(key) for key in OPTIONS if key in given}
-        setup_cost = fields.number(given.pop("setup_cost", 0), "setup_cost", 0, MAX_AMOUNT)
-        partial = fields.flag(given.pop("partial", False), "partial")
-        unit = read_options(options).units.length or "mm"
-        for key in given.keys() & _LENGTHS:
-            given[key] = _millimetres(given[key], key, unit)
-    return given, PlantSettings(Plant(), setup_cost, options, partial)
+    return PlantSettings(Plant(**given), setup_cost, options, partial)
 
 
 def _millimetres(value: Any, key: str, unit: str) -> Any:
     if isinstance(value, str) and "%" in value:
         return value
-    length = parse_length(value) if isinstance(value, str) else None
-    if length and length.unit:
+    length = parse_length(value) if isinstance(value, str) else value
+    if isinstance(length, Length) and length.unit:
         return length.to("mm")
     if unit != "mm" and value != 0:
         raise InputError(f'{key} may be in mm or in {unit}. Write "{value} mm" or "{value} {unit}"')
@@ -103,7 +107,7 @@ def _millimetres(value: Any, key: str, unit: str) -> Any:
 
 
 def default_toml() -> str:
-    """A settings file that says what each setting means, and sets only a set-up cost."""
+    """Return a settings file that says what each setting means, and sets only a set-up cost."""
     lines = [_TEMPLATE_HEAD]
     for setting in dataclasses.fields(Plant):
         name, default, unit = setting.name, setting.default, setting.metadata["unit"]

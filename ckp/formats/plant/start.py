@@ -1,6 +1,8 @@
-"""An earlier plan beside today's orders and coils, with the set-ups that are locked."""
+"""Going on from an earlier plan, with the set-ups that are locked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain, islice
 from typing import Any
 
 from ckp.base import fields
@@ -8,18 +10,65 @@ from ckp.base.errors import InputError
 from ckp.base.limits import MAX_PIECES
 from ckp.check.slitting import PlanCheck
 from ckp.check.stated import Place, StatedPlan
-from ckp.formats.plant.changes import resized
+from ckp.formats.plant import changes
+from ckp.formats.plant.assumptions import ROWS_EDITED, checked_assumptions
 from ckp.formats.plant.edits import as_given
+from ckp.formats.plant.problem import SlittingProblem
+from ckp.formats.plant.shown_units import ShownUnits
 from ckp.formats.sheets.sheet import listed_numbers
+from ckp.formats.tables.asking import with_line_of_flags
 from ckp.steel.input.earlier import Earlier, EarlierPattern
-from ckp.steel.input.model import Coil, Order
-from ckp.steel.input.plant import Plant
 from ckp.steel.input.runs import CoilCut, Strips
 
-_FAULTS_SHOWN = 10
+_FAULTS_SHOWN, _CHANGES_SHOWN = 10, 5
 
 
-def checked_setups(setups: Any, where: str, start: Any) -> frozenset[int]:
+def resumed(
+    problem: SlittingProblem, start: Any, lock: Any = None, unlock: Any = None, assume: Any = None
+) -> SlittingProblem:
+    """Return the problem of going on from the plan `start`, if there is one. See `slit`."""
+    more, fewer = _checked_setups(lock, "lock", start), _checked_setups(unlock, "unlock", start)
+    answers = checked_assumptions(assume)
+    if both := more & fewer:
+        raise InputError(f"set-up {min(both)} is both to be locked and to be unlocked")
+    if start is None:
+        return problem
+    problem, stated = problem.read_plan(start)
+    _require_setups(stated, fewer, "unlock")
+    problem = problem.amended(stated.amendments, answers)
+    listed = (order.name for order in stated.amendments.rush if order not in problem.rush)
+    stated = replace(stated, dropped=stated.dropped.union(listed))
+    locked = (stated.locked | more) - fewer
+    while question := (match := problem.match(stated, locked)).question:
+        if (answer := next((a for a in answers if (a,) in question.ways), None)) is None:
+            sure = [way for way in question.ways[:1] if way != (ROWS_EDITED,)]
+            raise InputError(with_line_of_flags([str(question)], sure))
+        stated = match.answered(answer)
+        answers.remove(answer)
+    return keeping_to(problem, match.followed(), locked)
+
+
+def keeping_to(problem: SlittingProblem, plan: StatedPlan, lock: frozenset[int]) -> SlittingProblem:
+    """Return the problem with an earlier plan to keep to, which must have no question left."""
+    earlier = _earlier_plan(problem, plan, lock)
+    notes = changes.gone(plan, problem.orders, problem.coils)
+    places = [place for place, setup in enumerate(plan.setups) if setup in lock]
+    doubts = changes_since(problem, plan, places) if lock else []
+    if not any(each.cut.strip_counts() for each in chain(*earlier)):
+        doubts.append("it has none of today's orders to keep")
+    said = ([f"{plan.source}: {each}" for each in texts] for texts in (notes, doubts))
+    return replace(problem, earlier=earlier, log=problem.log.extended(*said))
+
+
+def changes_since(problem: SlittingProblem, plan: StatedPlan, places: Iterable[int]) -> list[str]:
+    """Say how today's sizes in these patterns, and today's settings, differ from the plan's."""
+    sizes = (text for _, text in changes.resized(plan, places, problem.orders, problem.coils))
+    settings = vars(problem.plant) | {"setup_cost": problem.setup_cost}
+    shown = map(ShownUnits(problem.sheets.units).sentence, islice(sizes, _CHANGES_SHOWN))
+    return [*shown, *changes.other_settings(plan, settings)]
+
+
+def _checked_setups(setups: Any, where: str, start: Any) -> frozenset[int]:
     """Return the numbers that `lock` or `unlock` gives."""
     setups = list(setups) if isinstance(setups, set | frozenset) else setups
     listed = fields.sequence(() if setups is None else setups, where, MAX_PIECES)
@@ -28,7 +77,7 @@ def checked_setups(setups: Any, where: str, start: Any) -> frozenset[int]:
     return frozenset(fields.count(each, f"a set-up of {where}", 1, MAX_PIECES) for each in listed)
 
 
-def require_setups(stated: StatedPlan, numbers: frozenset[int], action: str) -> None:
+def _require_setups(stated: StatedPlan, numbers: frozenset[int], action: str) -> None:
     if unknown := numbers.difference(stated.setups):
         there = listed_numbers(sorted(set(stated.setups)), 30) or "none"
         raise InputError(
@@ -36,23 +85,16 @@ def require_setups(stated: StatedPlan, numbers: frozenset[int], action: str) -> 
         )
 
 
-def earlier_plan(
-    stated: StatedPlan,
-    lock: frozenset[int],
-    orders: Sequence[Order],
-    coils: Sequence[Coil],
-    plant: Plant,
-    partial: bool,
-) -> Earlier:
-    """Locked set-ups must keep every rule. Whatever the others break, the search mends."""
+def _earlier_plan(problem: SlittingProblem, stated: StatedPlan, lock: frozenset[int]) -> Earlier:
+    """Return the plan for the search, which mends the faults of set-ups that are not locked."""
     if stated.faults:
         raise InputError(f"{stated.source}, {stated.faults[0]}")
-    require_setups(stated, lock, "lock")
+    _require_setups(stated, lock, "lock")
     numbered = sorted(enumerate(stated.setups), key=lambda pair: pair[1])
     locked = [place for place, setup in numbered if setup in lock]
-    _require_valid(stated, locked, orders, coils, plant, partial)
-    order_places = {order.name: place for place, order in enumerate(orders)}
-    coil_places = {coil.name: place for place, coil in enumerate(coils)}
+    _require_valid(problem, stated, locked)
+    order_places = {order.name: place for place, order in enumerate(problem.orders)}
+    coil_places = {coil.name: place for place, coil in enumerate(problem.coils)}
 
     def strips(counts: Mapping[str, int]) -> Strips:
         return tuple((order_places[name], n) for name, n in counts.items() if name in order_places)
@@ -70,14 +112,7 @@ def earlier_plan(
     return Earlier(list(map(pattern, locked)), others)
 
 
-def _require_valid(
-    stated: StatedPlan,
-    locked: Sequence[int],
-    orders: Sequence[Order],
-    coils: Sequence[Coil],
-    plant: Plant,
-    partial: bool,
-) -> None:
+def _require_valid(problem: SlittingProblem, stated: StatedPlan, locked: Sequence[int]) -> None:
     def locate(place: Place) -> str:
         own = locked[place.pattern]
         setup, where = f"set-up {stated.setups[own]}", stated.locate(place._replace(pattern=own))
@@ -86,10 +121,9 @@ def _require_valid(
     patterns = [as_given(stated.document["patterns"][place]) for place in locked]
     if not patterns:
         return
-    check = PlanCheck(
-        {"patterns": patterns}, orders, coils, plant, partial, locate=locate, whole=False
-    )
-    changed = resized(stated, locked, orders, coils)
+    given = problem.orders, problem.coils, problem.plant, problem.partial
+    check = PlanCheck({"patterns": patterns}, *given, locate=locate, whole=False)
+    changed = changes.resized(stated, locked, problem.orders, problem.coils)
     other = [text for size, text in changed if size.field == "width" and size.row is None]
     if faults := [*other, *check.faults][:_FAULTS_SHOWN]:
         lines = "".join(f"\n  {fault}" for fault in faults)

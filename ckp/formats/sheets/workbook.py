@@ -13,6 +13,7 @@ from ckp.formats.sheets.xlsx import read_xlsx
 
 _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"
+TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def is_workbook(data: bytes) -> bool:

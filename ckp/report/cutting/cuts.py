@@ -1,15 +1,16 @@
 """One cut knapsack as the parts of a drawing, and as a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from ckp.base.fields import from_micro, to_micro
 from ckp.base.terminal import Cell, number
-from ckp.formats.tables.carried import detail_columns
+from ckp.formats.export import Rows
 from ckp.model import Instance
 from ckp.report.cutting.wording import PLAIN, Wording
 from ckp.report.drawing.shapes import Bracket, Part, Segment
+from ckp.report.drawing.svg import draw
 from ckp.solution import Compartment
 from ckp.widths.job import Job, Stock
 
@@ -17,31 +18,20 @@ from ckp.widths.job import Job, Stock
 _MOST_LABELS = 40
 
 
-class Listing(NamedTuple):
-    header: tuple[str, ...]
-    rows: list[tuple[Cell, ...]]
-
-
 class ShownPattern(NamedTuple):
     """One knapsack: a heading, what to draw, and the same as a table."""
 
     title: str
     parts: list[Part]
-    table: Listing
+    table: Rows
+    wording: Wording
 
-
-def with_details(
-    table: Listing, names: Sequence[str], wording: Wording, *, every: bool = False
-) -> Listing:
-    """With the unread cells of the item in each row: all of them, or those for the shop."""
-    details = [wording.details.get(name) for name in names]
-    header, *cells = detail_columns(details, table.header, "order", every=every)
-    rows = [(*row, *more) for row, more in zip(table.rows, cells, strict=True)]
-    return Listing((*table.header, *map(str, header)), rows)
+    def svg(self) -> str:
+        return draw(self.parts, self.title, self.wording.size, self.wording.text)
 
 
 def _parted(parts: list[Part], stock: Stock) -> list[Part]:
-    """The parts with a kerf between each two. Copies too narrow to label stay together."""
+    """Put a kerf between each two parts. Copies too narrow to label stay together."""
     if not stock.kerf:
         return parts
     row: list[Part] = []
@@ -91,20 +81,14 @@ class Cutter:
         else:
             parts = [*_parted(parts, stock), Segment("leftover", from_micro(left), self.unused)]
         edge = Segment("trim", stock.trim / 2)
-        listing = Listing(("count", "group", self.wording.size, "items"), rows)
-        if self.wording.by_length and not self.losses:
-            listing = self.part_list(free)
-        return ShownPattern(title, [edge, *parts, edge], listing)
-
-    def part_list(self, items: Mapping[str, int]) -> Listing:
-        """For a saw, with a row for each part."""
-        rows: list[tuple[Cell, ...]] = [
-            (count, name, self.wording.cell(self.widths[name])) for name, count in items.items()
-        ]
-        return with_details(Listing(("count", "part", "length"), rows), list(items), self.wording)
+        table: Rows = [("count", "group", self.wording.size, "items"), *rows]
+        if self.wording.by_length and not self.losses:  # for a saw, with a row for each part
+            rows = [(n, name, self.wording.cell(self.widths[name])) for name, n in free.items()]
+            table = self.wording.with_details([("count", "part", "length"), *rows], free)
+        return ShownPattern(title, [edge, *parts, edge], table, self.wording)
 
     def inside(self, compartment: Compartment, stock: Stock) -> tuple[list[Segment], str]:
-        """A compartment's segments, and the same in words."""
+        """Return a compartment's segments, and the same in words."""
         items, loss = compartment.items, self.losses[compartment.group]
         cuts = to_micro(stock.kerf) * (sum(items.values()) - 1)
         padding = from_micro(

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
 from ckp.base.fields import from_micro, to_micro
 from ckp.base.terminal import Cell, Spelt
-from ckp.report.cutting.cuts import Cutter, Listing, ShownPattern, with_details
+from ckp.formats.export import Rows
+from ckp.report.cutting.cuts import Cutter, ShownPattern
 from ckp.report.cutting.wording import PLAIN, Wording
 from ckp.solution import Solution
 from ckp.widths.job import Stock
@@ -32,131 +33,126 @@ def solution_cut(solution: Solution) -> ShownPattern:
     return Cutter(instance).cut("Solution", Stock("all", instance.capacity), *solution._named())
 
 
-def plan_figures(plan: Plan, wording: Wording = PLAIN) -> Figures:
-    """The stock used is as wide as the items, the waste and the leftovers together."""
-    kinds, leftovers = {stock.name: stock for stock in plan.job.stock}, plan.leftovers
-    whole = sum(p.repeat * kinds[p.stock].width for p in plan.patterns)
-    kerf = sum(p.repeat * _cuts(p) * to_micro(kinds[p.stock].kerf) for p in plan.patterns)
-    kept = sum(leftover.count * to_micro(leftover.width) for leftover in leftovers)
-    credit = sum(leftover.count * leftover.value for leftover in leftovers)
-    optional: Figures = [
-        ("of which kerf", kerf and _share(from_micro(kerf), whole, wording)),
-        ("leftovers", kept and _share(from_micro(kept), whole, wording)),
-        ("leftover credit", _money(credit, wording)),
-        ("set-up cost", len(plan.patterns) * plan.job.setup_cost),
-        ("pieces not made", sum(plan.unmet.values())),
-    ]
-    used = sum(pattern.repeat for pattern in plan.patterns)
-    return [
-        ("cost", _money(plan.cost, wording)),
-        ("bound", _money(plan.bound, wording, round if plan.optimal else math.floor)),
-        ("gap", _gap(plan.gap, plan)),
-        ("bars used" if wording.by_length else "stock used", used),
-        ("patterns", len(plan.patterns)),
-        ("waste", _share(plan.waste, whole, wording)),
-        *(figure for figure in optional if figure[1]),
-    ]
+class CuttingTables:
+    """The figures, the patterns and the tables of a plan, in the words of its list.
 
+    The printed sheets and the page ask only for these, so a geometry needs no template of its own.
+    """
 
-def _money(cost: float, wording: Wording, rounded: Callable[[float], int] = round) -> float:
-    """A cutting list's costs are prices, and are shown to the cent."""
-    if not wording.by_length or cost < 1 or cost == int(cost):
-        return cost
-    cents = rounded(round(100 * cost, 6)) / 100
-    return Spelt(cost, f"{cents:,.2f}")
+    def __init__(self, plan: Plan, wording: Wording = PLAIN) -> None:
+        self.plan, self.wording = plan, wording
+        self._stock = {stock.name: stock for stock in plan.job.stock}
+        unit = "inches" if wording.unit == "in" else wording.unit
+        self.units = unit and f"{wording.size.title()}s are in {unit}."
+
+    def figures(self) -> Figures:
+        plan, wording, leftovers = self.plan, self.wording, self.plan.leftovers
+        whole = sum(p.repeat * self._stock[p.stock].width for p in plan.patterns)
+        kerf = sum(p.repeat * _cuts(p) * to_micro(self._stock[p.stock].kerf) for p in plan.patterns)
+        kept = sum(leftover.count * to_micro(leftover.width) for leftover in leftovers)
+        optional: Figures = [
+            ("of which kerf", kerf and _share(from_micro(kerf), whole, wording)),
+            ("leftovers", kept and _share(from_micro(kept), whole, wording)),
+            ("leftover credit", self._money(sum(each.count * each.value for each in leftovers))),
+            ("set-up cost", len(plan.patterns) * plan.job.setup_cost),
+            ("pieces not made", sum(plan.unmet.values())),
+        ]
+        return [
+            ("cost", self._money(plan.cost)),
+            ("bound", self._money(plan.bound, round if plan.optimal else math.floor)),
+            ("gap", _gap(plan.gap, plan, plan.partial)),
+            (f"{'bars' if wording.by_length else 'stock'} used", sum(self._used().values())),
+            ("patterns", len(plan.patterns)),
+            ("waste", _share(plan.waste, whole, wording)),
+            *(figure for figure in optional if figure[1]),
+        ]
+
+    def patterns(self, places: Iterable[int] | None = None) -> Iterator[ShownPattern]:
+        """Yield the patterns at these places, or all."""
+        wording, cutter = self.wording, Cutter(self.plan.job, self.wording)
+        for place in range(len(self.plan.patterns)) if places is None else places:
+            pattern = self.plan.patterns[place]
+            stock = self._stock[pattern.stock]
+            name = wording.stock if stock.name == "stock" else stock.name
+            title = (
+                f"Pattern {place + 1}: {pattern.repeat:,} × {name}, "
+                f"{wording.size} {wording.text(stock.width)}, "
+                f"waste {_share(pattern.waste, stock.width, wording)}"
+            )
+            if pattern.leftover:
+                title += f", leftover {wording.text(pattern.leftover)}"
+            runs = [(same, len(list(run))) for same, run in groupby(pattern.compartments)]
+            yield cutter.cut(title, stock, runs, pattern.free_items, kept=pattern.leftover > 0)
+
+    def stock(self) -> Rows:
+        wording, used = self.wording, self._used()
+        rows: list[list[Cell]] = [
+            [wording.stock, "material", wording.size, "kerf", "used", "available"]
+        ]
+        for s in self.plan.job.stock:
+            sizes = wording.cell(s.width), wording.cell(s.kerf) or None
+            available = "no limit" if s.available is None else s.available
+            rows.append([s.name, s.material, *sizes, used[s.name], available])
+        return _pruned(rows)
+
+    def items(self, *, surplus_only: bool = False, every: bool = False) -> Rows:
+        """Return the items with their details for the shop, or with `every` one."""
+        wording, made = self.wording, self.plan.made
+        items = [i for i in self.plan.job.items if not surplus_only or made[i.name] > i.demand]
+        rows: list[list[Cell]] = [
+            [wording.item, "material", "group", wording.size, "demand", "made"]
+        ]
+        for i in items:
+            rows.append(
+                [i.name, i.material, i.group, wording.cell(i.width), i.demand, made[i.name]]
+            )
+        pruned = _pruned(rows, *["group"] * wording.by_length)
+        return wording.with_details(pruned, (item.name for item in items), every=every)
+
+    def unmet(self) -> Rows:
+        wording, unmet = self.wording, self.plan.unmet
+        short = (item for item in self.plan.job.items if item.name in unmet)
+        rows = ((i.name, i.material, wording.cell(i.width), i.demand, unmet[i.name]) for i in short)
+        return _pruned([(wording.item, "material", wording.size, "demand", "missing"), *rows])
+
+    def leftovers(self) -> Rows:
+        wording, kept = self.wording, self.plan.leftovers
+        rows = ((e.stock, wording.cell(e.width), e.count, self._money(e.value)) for e in kept)
+        return [(wording.stock, wording.size, "count", "value each"), *rows]
+
+    def _used(self) -> Counter[str]:
+        used: Counter[str] = Counter()
+        for pattern in self.plan.patterns:
+            used[pattern.stock] += pattern.repeat
+        return used
+
+    def _money(self, cost: float, rounded: Callable[[float], int] = round) -> float:
+        """Show a cost to the cent if the list is of bars, whose costs are prices."""
+        if not self.wording.by_length or cost < 1 or cost == int(cost):
+            return cost
+        return Spelt(cost, f"{rounded(round(100 * cost, 6)) / 100:,.2f}")
 
 
 def _cuts(pattern: Pattern) -> int:
-    """There is one between each two neighbours, whichever level they are on."""
+    """Count the cuts: one between each two neighbours, whichever level they are on."""
     inside = sum(sum(compartment.items.values()) for compartment in pattern.compartments)
     return inside + sum(pattern.free_items.values()) + bool(pattern.leftover) - 1
 
 
-def plan_cuts(plan: Plan, wording: Wording = PLAIN) -> Iterable[ShownPattern]:
-    kinds = {stock.name: stock for stock in plan.job.stock}
-    cutter = Cutter(plan.job, wording)
-    for place, pattern in enumerate(plan.patterns, 1):
-        stock = kinds[pattern.stock]
-        name = wording.stock if stock.name == "stock" else stock.name
-        title = (
-            f"Pattern {place}: {pattern.repeat:,} × {name}, "
-            f"{wording.size} {wording.text(stock.width)}, "
-            f"waste {_share(pattern.waste, stock.width, wording)}"
-        )
-        if pattern.leftover:
-            title += f", leftover {wording.text(pattern.leftover)}"
-        runs = [(same, len(list(run))) for same, run in groupby(pattern.compartments)]
-        yield cutter.cut(title, stock, runs, pattern.free_items, kept=pattern.leftover > 0)
-
-
-def stock_table(plan: Plan, wording: Wording = PLAIN) -> Listing:
-    used: Counter[str] = Counter()
-    for pattern in plan.patterns:
-        used[pattern.stock] += pattern.repeat
-    rows: list[tuple[Cell, ...]] = [
-        (
-            s.name,
-            s.material,
-            wording.cell(s.width),
-            wording.cell(s.kerf) or None,
-            used[s.name],
-            "no limit" if s.available is None else s.available,
-        )
-        for s in plan.job.stock
-    ]
-    header = (wording.stock, "material", wording.size, "kerf", "used", "available")
-    return _pruned(Listing(header, rows))
-
-
-def item_table(
-    plan: Plan, wording: Wording = PLAIN, *, surplus_only: bool = False, every: bool = False
-) -> Listing:
-    """With the items' details for the shop, or with `every` one."""
-    made = plan.made
-    items = [item for item in plan.job.items if not surplus_only or made[item.name] > item.demand]
-    rows: list[tuple[Cell, ...]] = [
-        (i.name, i.material, i.group, wording.cell(i.width), i.demand, made[i.name]) for i in items
-    ]
-    header = (wording.item, "material", "group", wording.size, "demand", "made")
-    table = _pruned(Listing(header, rows), *["group"] * wording.by_length)
-    return with_details(table, [item.name for item in items], wording, every=every)
-
-
-def unmet_table(plan: Plan, wording: Wording = PLAIN) -> Listing:
-    unmet = plan.unmet
-    rows: list[tuple[Cell, ...]] = [
-        (item.name, item.material, wording.cell(item.width), item.demand, unmet[item.name])
-        for item in plan.job.items
-        if item.name in unmet
-    ]
-    return _pruned(Listing((wording.item, "material", wording.size, "demand", "missing"), rows))
-
-
-def leftover_table(plan: Plan, wording: Wording = PLAIN) -> Listing:
-    return Listing(
-        (wording.stock, wording.size, "count", "value each"),
-        [
-            (e.stock, wording.cell(e.width), e.count, _money(e.value, wording))
-            for e in plan.leftovers
-        ],
-    )
-
-
-def _pruned(table: Listing, *more: str) -> Listing:
-    """Without the columns for material and kerf, and any more, where they are empty."""
+def _pruned(rows: Rows, *more: str) -> Rows:
+    """Drop the columns for material and kerf, and any `more`, where they are empty."""
     kept = [
         place
-        for place, name in enumerate(table.header)
-        if name not in ("material", "kerf", *more) or any(row[place] for row in table.rows)
+        for place, name in enumerate(rows[0])
+        if name not in ("material", "kerf", *more) or any(row[place] for row in rows[1:])
     ]
-    header = tuple(table.header[place] for place in kept)
-    return Listing(header, [tuple(row[place] for place in kept) for row in table.rows])
+    return [[row[place] for place in kept] for row in rows]
 
 
-def _gap(gap: float, result: Solution | Plan) -> str:
+def _gap(gap: float, result: Solution | Plan, partial: bool = False) -> str:
     if result.optimal:
         return "0% (optimal)"
-    if isinstance(result, Plan) and result.partial:
+    if partial:
         return f"{gap:.2%} (not proven{'; interrupted' if result.interrupted else ''})"
     share = f"{gap:.2%}" if gap >= 0.0001 else "under 0.01%"
     return f"{share} (interrupted)" if result.interrupted else share

@@ -1,17 +1,19 @@
 """How a plan is put into words: as its order list does, where it has one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ckp.base.terminal import Spelt, number
+from ckp.formats.export import Rows
+from ckp.report.rows import with_details
 
 _FINEST_FRACTION = 64
 
 
 @dataclass(frozen=True)
 class Wording:
-    """A list `by_length` is cut from bars. `details` holds each item's unread cells."""
+    """A list's unit and words. One `by_length` is of bars. `details` has unread cells by item."""
 
     unit: str = ""
     by_length: bool = False
@@ -31,7 +33,7 @@ class Wording:
         return "part" if self.by_length else "item"
 
     def text(self, size: float) -> str:
-        """As a ruler has it, if the list does."""
+        """Write a size, with a ruler's fractions if the list uses them."""
         whole, part = divmod(Fraction(size), 1)
         if not (self.fractions and 1 < part.denominator <= _FINEST_FRACTION):
             return number(size)
@@ -39,6 +41,10 @@ class Wording:
 
     def cell(self, size: float) -> float:
         return Spelt(size, self.text(size)) if self.fractions else size
+
+    def with_details(self, rows: Rows, items: Iterable[str], *, every: bool = False) -> Rows:
+        """Add the unread cells of each row's item."""
+        return with_details(rows, [*map(self.details.get, items)], "order", every=every)
 
 
 PLAIN = Wording()

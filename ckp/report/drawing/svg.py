@@ -1,9 +1,10 @@
 """A to-scale drawing of one cut width, as an SVG that needs no style sheet and prints in grey."""
 
 import colorsys
+import html
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from ckp.base.terminal import columns, number, shorten
+from ckp.base.terminal import columns, number, safe, shorten
 from ckp.report.drawing.shapes import (
     Bracket,
     Part,
@@ -14,7 +15,6 @@ from ckp.report.drawing.shapes import (
     place,
     total_width,
 )
-from ckp.report.page import escape
 
 _WIDTH = 960
 _BAR = 76
@@ -79,10 +79,14 @@ def picture(shapes: Iterable[str], title: str, across: tuple[int, int], height: 
     left, width = across
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left} 0 {width} {height}" width="100%" '
-        f'role="img" aria-label="{escape(title)}" font-family="system-ui,sans-serif" '
+        f'role="img" aria-label="{_escape(title)}" font-family="system-ui,sans-serif" '
         f'font-size="12" fill="{INK}"><path d="M{left} 0h{width}v{height}H{left}z" fill="#fff"/>'
         f"{''.join(shapes)}</svg>"
     )
+
+
+def _escape(text: str) -> str:
+    return html.escape(safe(text))
 
 
 def _colour(number: int) -> str:
@@ -94,7 +98,7 @@ def _colour(number: int) -> str:
 
 
 def text_at(x: float, y: float, text: str, anchor: str = "middle", extra: str = "") -> str:
-    return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}"{extra}>{escape(text)}</text>'
+    return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}"{extra}>{_escape(text)}</text>'
 
 
 def _box(kind: SegmentKind, fill: str, x: float, y: float, width: float, height: float) -> str:
@@ -124,7 +128,7 @@ def _segment(span: Span, segment: Segment, top: int, spell: Spell) -> str:
     body = _box(segment.kind, fill, x, top, width, _BAR)
     if segment.kind in ("item", "leftover", "kept"):
         body += _labels(name, size, x + width / 2, top + _BAR / 2, width)
-    return f"<g><title>{escape(shorten(name, 200))}: {size}</title>{body}</g>"
+    return f"<g><title>{_escape(shorten(name, 200))}: {size}</title>{body}</g>"
 
 
 def _labels(name: str, size: str, x: float, y: float, width: float) -> str:
@@ -151,7 +155,7 @@ def _bracket(span: Span, top: int, spell: Spell) -> str:
     whole = f"{span.label} · {spell(round(span.part.width, 6))}"
     label = whole if columns(whole) <= room else span.label
     return (
-        f"<g><title>{escape(shorten(whole, 200))}</title>"
+        f"<g><title>{_escape(shorten(whole, 200))}</title>"
         f'<path d="M{x + 1.5:g} {top - 3}v-7h{width - 3:g}v7" fill="none" stroke="{INK}"/>'
         f"{text_at(x + width / 2, top - 15, shorten(label, room))}</g>"
     )

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ckp.base.terminal import Cell, number, printable, table
+from ckp.base.terminal import Cell, number, printable, warning_blocks
 from ckp.formats.export import Rows
+from ckp.formats.plant.shown_units import ShownUnits
 from ckp.report.drawing.svg import INK, picture, text_at
-from ckp.report.slitting.tables import without_empty_columns
-from ckp.report.slitting.units import ShownUnits
+from ckp.report.rows import rows_text, without_empty_columns
 from ckp.steel.results.plan import SlittingPlan
 
 _WIDTH, _ROW, _BAR, _LONGEST_BAR = 964, 30, 18, 250
@@ -42,9 +42,9 @@ def comparison_rows(plans: Sequence[SlittingPlan]) -> Rows:
     return without_empty_columns(rows)
 
 
-def comparison_text(plans: Sequence[SlittingPlan]) -> str:
-    header, *rows = comparison_rows(plans)
-    return printable(table(list(map(str, header)), rows))
+def comparison_text(plans: Sequence[SlittingPlan], chosen: SlittingPlan) -> str:
+    blocks = [*warning_blocks(chosen.warnings), rows_text(comparison_rows(plans))]
+    return printable("\n\n".join(blocks))
 
 
 def comparison_json(plans: Sequence[SlittingPlan]) -> list[dict[str, Any]]:

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from ckp.base.fields import from_micro, to_micro
 from ckp.formats.plant.edits import StripLayout
+from ckp.formats.plant.problem import SlittingProblem
+from ckp.formats.plant.shown_units import ShownUnits
 from ckp.report.drawing.shapes import Bracket, Part, Segment
 from ckp.report.drawing.svg import draw
 from ckp.report.slitting.tables import labelled
-from ckp.report.slitting.units import ShownUnits
-from ckp.steel.input.model import Coil, Order
 from ckp.steel.input.plant import Plant
 from ckp.steel.input.runs import CoilCut
 from ckp.steel.results.knives import KnifeSetter
@@ -58,11 +58,10 @@ def pattern_drawing(
 class LayoutDrawer:
     """Draws what a person has laid out, whatever rules it breaks."""
 
-    def __init__(
-        self, orders: Sequence[Order], coils: Sequence[Coil], plant: Plant, units: ShownUnits
-    ) -> None:
-        self.coils, self._orders = {c.name: c for c in coils}, {o.name: o for o in orders}
-        self._plant, self._units = plant, units
+    def __init__(self, problem: SlittingProblem) -> None:
+        self.coils = {coil.name: coil for coil in problem.coils}
+        self._orders = {order.name: order for order in problem.orders}
+        self._plant, self._units = problem.plant, ShownUnits(problem.sheets.units)
 
     def draw(self, layout: StripLayout) -> str:
         """On its first coil. Empty if that coil or an order is unknown."""

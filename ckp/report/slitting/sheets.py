@@ -5,14 +5,15 @@ such layout, and lists the others.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
-from ckp.report import page
+from ckp.report.rows import without_empty_columns
 from ckp.report.slitting.drawing import pattern_drawing
-from ckp.report.slitting.tables import PlanTables, due_text, with_details, without_empty_columns
+from ckp.report.slitting.tables import PlanTables, detailed, due_text
 from ckp.steel.results.plan import Intermediate, Setup, SlitPattern, orders_in
 from ckp.steel.rules import SLACK, kept_width
 
@@ -23,7 +24,16 @@ Layouts = Sequence[Sequence[SlitPattern]]
 MOST_WEIGHT_COLUMNS = 6
 
 
-def setup_sheet(tables: PlanTables, setup: Setup, index: int) -> Iterator[str]:
+class SetupSheet(NamedTuple):
+    facts: list[tuple[str, Cell]]
+    drawing: str
+    first_cut: Rows
+    orders: Rows
+    second_cut: Rows
+    coils: Rows
+
+
+def setup_sheet(tables: PlanTables, setup: Setup, index: int) -> SetupSheet:
     units, patterns = tables.units, tables.patterns_of(setup)
     facts: list[tuple[str, Cell]] = [
         ("Grade", setup.grade),
@@ -32,28 +42,20 @@ def setup_sheet(tables: PlanTables, setup: Setup, index: int) -> Iterator[str]:
         ("Weight to run", units.mass_text(tables.weight_of(setup))),
         ("Knives to move", f"{setup.knives_moved} of {len(setup.knives)}"),
     ]
-    yield page.figures(fact for fact in facts if fact[1] is not None)
-    knives = tables.knife_list(setup.knives)
-    yield page.tag("p", f"Knives, in {units.length} from the left edge: {knives}", "knives")
-    if kerf := tables.plan.plant.kerf:
-        yield page.tag(
-            "p", f"A cut between two pieces takes {units.size_text(kerf)}, to the right."
-        )
     names = list(dict.fromkeys(name for pattern in patterns for name in orders_in(pattern)))
     layouts, labels = tables.layouts_of(setup), dict[str, tuple[str, Intermediate]]()
     for each in (each for alike in layouts for each in alike[0].intermediates):
         labels.setdefault(_content(each), (f"I{len(labels) + 1}", each))
     widths = {name: tables.orders[name].width for name in names}
     own = [labels[_content(each)][0] for each in patterns[0].intermediates]
-    yield pattern_drawing(patterns[0], own, widths, tables.plan.plant, units)
-    first = (
-        _layout_rows(layouts, labels) if layouts[1:] else _first_cut(tables, patterns[0], labels)
+    return SetupSheet(
+        [fact for fact in facts if fact[1] is not None],
+        pattern_drawing(patterns[0], own, widths, tables.plan.plant, units),
+        _layout_rows(layouts, labels) if layouts[1:] else _first_cut(tables, patterns[0], labels),
+        _order_rows(tables, patterns, names),
+        _second_cut(tables, patterns[0], labels),
+        _coil_rows(tables, layouts, labels, names, index),
     )
-    orders = _order_rows(tables, patterns, names)
-    yield page.side_by_side(*(page.rows(rows) for rows in (first, orders) if len(rows[0]) > 1))
-    if labels:
-        yield page.rows(_second_cut(tables, patterns[0], labels))
-    yield page.rows(_coil_rows(tables, layouts, labels, names, index))
 
 
 def _content(intermediate: Intermediate) -> str:
@@ -127,7 +129,7 @@ def _order_rows(tables: PlanTables, patterns: Sequence[SlitPattern], names: Sequ
         ranged = patterns if len(names) > MOST_WEIGHT_COLUMNS else ()
         weights = [kg for each in ranged for kg in _finished_kg(tables, each, name)]
         rows.append([name, _range(tables, weights), due_text(tables.orders[name])])
-    return with_details(without_empty_columns(rows), [tables.orders[name] for name in names])
+    return detailed(without_empty_columns(rows), [tables.orders[name] for name in names])
 
 
 def _coil_rows(
@@ -160,4 +162,4 @@ def _coil_rows(
                     *(_range(tables, _finished_kg(tables, pattern, name)) for name in weighed),
                 ]
             )
-    return with_details(without_empty_columns(rows), coils)
+    return detailed(without_empty_columns(rows), coils)

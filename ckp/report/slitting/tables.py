@@ -1,14 +1,14 @@
 """A slitting plan as tables, which the terminal, the page and the workbook share."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import groupby
 
 from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
-from ckp.formats.tables.carried import detail_columns
+from ckp.formats.plant.shown_units import ShownUnits
 from ckp.formats.tables.values.dates import parse_date
-from ckp.report.slitting.units import ShownUnits
+from ckp.report.rows import with_details, without_empty_columns
 from ckp.steel.results.plan import (
     CoilResult,
     Intermediate,
@@ -68,6 +68,9 @@ class PlanTables:
             ("Gap to the bound", round(100 * plan.gap, 2), "%"),
         ]
 
+    def figure_texts(self) -> list[tuple[str, str]]:
+        return [(name, f"{number(value)} {unit}") for name, value, unit in self.figures()]
+
     def hint(self) -> str | None:
         """What to do about a plan with many set-ups."""
         plan = self.plan
@@ -81,8 +84,8 @@ class PlanTables:
             "and --compare shows the choices."
         )
 
-    def unmet(self) -> Rows:
-        reasons = ([each.name, self.units.sentence(each.reason or "")] for each in self.plan.unmet)
+    def unmet(self, worded: Callable[[str], str] = str) -> Rows:
+        reasons = ([e.name, worded(self.units.sentence(e.reason or ""))] for e in self.plan.unmet)
         return [["Order", "Reason"], *reasons]
 
     def order_rows(self, *, every: bool = False) -> Rows:
@@ -104,7 +107,7 @@ class PlanTables:
             ]
             for order in self.plan.orders
         )
-        return with_details(without_empty_columns(rows), self.plan.orders, every=every)
+        return detailed(without_empty_columns(rows), self.plan.orders, every=every)
 
     def coil_rows(self, *, every: bool = False) -> Rows:
         units = self.units
@@ -119,7 +122,7 @@ class PlanTables:
             ]
             for coil in used
         )
-        return with_details(without_empty_columns(rows), used, every=every)
+        return detailed(without_empty_columns(rows), used, every=every)
 
     def leftover_rows(self) -> Rows:
         units = self.units
@@ -244,20 +247,12 @@ class PlanTables:
         return f"{pattern.parts} of {each}"
 
 
-def with_details(
+def detailed(
     rows: Rows, results: Sequence[OrderResult | CoilResult | None], *, every: bool = False
 ) -> Rows:
-    """With the unread cells of the order or the coil that each row is of."""
+    """Add the unread cells of the order or the coil that each row is of."""
     owner = "coil" if any(isinstance(each, CoilResult) for each in results) else "order"
-    details = [each.details if each else None for each in results]
-    more = detail_columns(details, rows[0], owner, every=every)
-    return [[*row, *cells] for row, cells in zip(rows, more, strict=True)] if more[0] else rows
-
-
-def without_empty_columns(rows: Rows) -> Rows:
-    header, *body = rows
-    kept = [index for index in range(len(header)) if any(row[index] is not None for row in body)]
-    return [[row[index] for index in kept] for row in rows] if body else rows
+    return with_details(rows, [e.details if e else None for e in results], owner, every=every)
 
 
 def due_text(order: OrderResult) -> str | None:

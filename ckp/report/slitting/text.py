@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 
 from ckp.base.terminal import Cell, number, printable, safe, table, warning_blocks
 from ckp.formats.export import Rows
-from ckp.report.slitting.tables import PlanTables, without_empty_columns
-from ckp.report.slitting.units import ShownUnits
+from ckp.formats.plant.shown_units import ShownUnits
+from ckp.report.rows import rows_text, without_empty_columns
+from ckp.report.slitting.tables import PlanTables
 from ckp.report.slitting.warnings import warnings_beside_unmet
 from ckp.steel.results.plan import SlitPattern, SlittingPlan
 
@@ -18,12 +19,8 @@ def slitting_text(plan: SlittingPlan) -> str:
             "\n".join([f"Not met: {len(plan.unmet)} of {len(plan.orders)} orders", *lines])
         )
     blocks.append(table([], tables.figures()))
-    grids = [tables.order_rows()]
-    if plan.patterns:
-        grids += [tables.coil_rows(), _pattern_rows(tables)]
-    if plan.leftovers:
-        grids.append(tables.leftover_rows())
-    blocks += (table(list(map(str, header)), rows) for header, *rows in grids)
+    used = [tables.coil_rows(), _pattern_rows(tables)] if plan.patterns else []
+    blocks += map(rows_text, [tables.order_rows(), *used, tables.leftover_rows()])
     return printable("\n\n".join(filter(None, [*blocks, tables.hint()])))
 
 

@@ -9,7 +9,7 @@ from ckp.formats.plant import cutting_list as titles
 from ckp.formats.plant import rush_orders
 from ckp.formats.tables.carried import tidy
 from ckp.report.slitting.compare import comparison_rows
-from ckp.report.slitting.tables import PlanTables, due_text, labelled, with_details
+from ckp.report.slitting.tables import PlanTables, detailed, due_text, labelled
 from ckp.steel.results.plan import CoilResult, SlitPattern, SlittingPlan
 
 CUTTING_LIST = titles.TITLE
@@ -88,7 +88,7 @@ def _cutting_list(tables: PlanTables) -> Rows:
     orders = [tables.orders.get(str(row[always.index(titles.ORDER)] or "")) for row in rows[1:]]
     coils = [tables.coils.get(str(row[always.index(titles.COIL)] or "")) for row in rows[1:]]
     rows = [[row[at] for at in kept] for row in rows]
-    return with_details(with_details(rows, orders, every=True), coils, every=True)
+    return detailed(detailed(rows, orders, every=True), coils, every=True)
 
 
 def _knife_rows(tables: PlanTables) -> Rows:

@@ -13,7 +13,7 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from ckp.base.fields import shown
-from ckp.check import check
+from ckp.kinds.calls import check
 from ckp.model import Instance
 from ckp.solution import Solution
 from ckp.sweep.own.method import Function

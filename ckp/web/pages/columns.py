@@ -20,10 +20,9 @@ from ckp.formats.tables.options import (
 from ckp.formats.tables.preview import column_uses, plain_value, shown_unit
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values import dates, gauges, numerals
-from ckp.slitting import SlitRun
+from ckp.kinds.kind import AnyPlanKind
 from ckp.web.inputs import ReadInputs, read
 from ckp.web.pages.form import Form, Query, View, picked
-from ckp.web.settings import SLITTING
 from ckp.web.wording import GENERAL, field_label
 from ckp.web.work import Work
 
@@ -48,20 +47,15 @@ class ShownColumn(NamedTuple):
 
 
 def view(work: Work, query: Query) -> View:
-    found = read(work.inputs)
+    found, kind = read(work.inputs), work.inputs.kind
     given = {answer.flag: answer.value for answer in work.inputs.answers}
     general = [
-        (
-            flag[2:],
-            label,
-            given.get(flag, ""),
-            dict.fromkeys(["", *_OFFERED[flag], given.get(flag, "")]),
-        )
+        (flag[2:], label, own := given.get(flag, ""), dict.fromkeys(["", *_OFFERED[flag], own]))
         for flag, label in GENERAL.items()
-        if flag != "--dates" or work.inputs.kind == SLITTING
+        if flag != "--dates" or kind.has_dates
     ]
-    units = found.run.units if isinstance(found.run, SlitRun) else ("mm", "kg")
-    grids = [_grid(*pair, units, work.inputs.kind) for pair in _tables(found)]
+    units = kind.units(found.problem) if found.problem and not kind.has_own_unit else ("mm", "kg")
+    grids = [_grid(*pair, units, kind) for pair in _tables(found)]
     values = {"read": found, "doubts": _doubts(found), "grids": grids, "general": general}
     notes = [note for note in dict.fromkeys(found.log.notes) if note not in found.left_out]
     return View("columns", values | {"notes": notes})
@@ -148,14 +142,14 @@ def _choice(columns: Columns, at: int, meaning: str, unit: str) -> Flag:
 
 
 def _grid(
-    columns: Columns, table: Table | None, units: tuple[str, str], kind: str
+    columns: Columns, table: Table | None, units: tuple[str, str], kind: AnyPlanKind
 ) -> dict[str, Any]:
     """A row holds each cell as it stands, and its value where that was read as something else."""
     shown = list(_columns(columns, table))
     offered = [IGNORE, *(column.key for column in columns.layout.columns), UNIT]
-    meanings = {key: field_label(key) for key in offered + [MATERIAL_PART] * (kind != SLITTING)}
-    if kind != SLITTING:
-        meanings["width"] = "size to cut" if columns.layout.side == "orders" else "size"
+    meanings = {key: field_label(key) for key in offered} | {
+        **kind.column_labels(columns.layout.side)
+    }
     values = dict(table.rows) if table else {}
     sizes = {c.meaning: shown_unit(table, c.meaning, units) for c in shown} if table else {}
 
@@ -166,9 +160,8 @@ def _grid(
         value = round(value / size, 6) if size != 1 else value
         said = ("yes" if value else "no") if isinstance(value, bool) else cell(value)
         same = text == said.replace(",", "") or text == value
-        return shorten(
-            text, _LONGEST_CELL
-        ), "" if same else f"{shorten(said, _LONGEST_CELL)} {unit}"
+        read_as = "" if same else f"{shorten(said, _LONGEST_CELL)} {unit}"
+        return shorten(text, _LONGEST_CELL), read_as
 
     rows = [
         (row, [pair(plain_text(cells.get(c.place)), row, c.meaning) for c in shown])
@@ -177,8 +170,5 @@ def _grid(
     return {
         **{"name": columns.layout.name, "source": columns.sheet.where(), "is_read": bool(table)},
         **{"columns": [(letters(each.place), each) for each in shown], "meanings": meanings},
-        **{
-            "rows": rows,
-            "total": len(columns.lines),
-        },
+        **{"rows": rows, "total": len(columns.lines)},
     }

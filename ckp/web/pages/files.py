@@ -6,34 +6,31 @@ from importlib import resources
 
 from ckp.base.errors import InputError
 from ckp.formats.files import MemoryFile, read_bytes
-from ckp.web.inputs import Inputs
+from ckp.kinds.kind import AnyPlanKind
+from ckp.web.inputs import KINDS, Inputs
 from ckp.web.memory import choices_for, recall
 from ckp.web.pages.form import Form, Query, View, picked
 from ckp.web.recognition import SIDES, by_role, likely_kind, sheets_of
 from ckp.web.search import Scenario
-from ckp.web.settings import CUTTING, SLITTING, from_plant_file
+from ckp.web.settings import from_plant_file
 from ckp.web.work import Work
 
-_KINDS = {SLITTING: SLITTING, CUTTING: CUTTING}
-_EXAMPLES = {
-    SLITTING: ("plant-orders.csv", "plant-coils.csv"),
-    CUTTING: ("list-parts.csv", "list-stock.csv"),
-}
 _EXAMPLE_SECONDS = 5
 
 
 def view(work: Work, query: Query) -> View:
-    return View("files", {"earlier": work.given if isinstance(work.given, MemoryFile) else None})
+    earlier = work.given if isinstance(work.given, MemoryFile) else None
+    return View("files", {"earlier": earlier, "kinds": KINDS})
 
 
 def first_work(files: Sequence[MemoryFile]) -> Work:
-    return _with_files(_of_kind(Work(), SLITTING), by_role(files, Inputs()))
+    return _with_files(_of_kind(Work(), Inputs().kind), by_role(files, Inputs()))
 
 
 def change(work: Work, form: Form) -> Work:
     if form.action == "example":
-        return _example(picked(_KINDS, form.argument()))
-    if (kind := picked(_KINDS, form.text("kind") or work.inputs.kind)) != work.inputs.kind:
+        return _example(picked(KINDS, form.argument()))
+    if (kind := picked(KINDS, form.text("kind") or work.inputs.kind.name)) != work.inputs.kind:
         work = replace(_of_kind(work, kind), chosen=True)
     given = by_role(form.files.get("any", ()), Inputs() if work.example else work.inputs)
     for role in (*SIDES, "plant", "earlier"):
@@ -47,13 +44,13 @@ def change(work: Work, form: Form) -> Work:
     return _with_files(work, given)
 
 
-def _example(kind: str) -> Work:
+def _example(kind: AnyPlanKind) -> Work:
     folder = resources.files("ckp") / "data"
-    orders, stock = (MemoryFile(name, (folder / name).read_bytes()) for name in _EXAMPLES[kind])
+    orders, stock = (MemoryFile(name, (folder / name).read_bytes()) for name in kind.example)
     return Work(Scenario(Inputs(kind, orders, stock)), example=True, seconds=_EXAMPLE_SECONDS)
 
 
-def _of_kind(work: Work, kind: str) -> Work:
+def _of_kind(work: Work, kind: AnyPlanKind) -> Work:
     """With the same files, no plan, and the choices and the settings that are remembered."""
     inputs = Inputs(kind) if work.example else Inputs(kind, work.inputs.orders, work.inputs.stock)
     new = Work(Scenario(inputs), chosen=work.chosen)
@@ -70,11 +67,13 @@ def _with_files(work: Work, given: dict[str, MemoryFile]) -> Work:
     if sheets := {side: given[side] for side in SIDES if side in given}:
         work = _with_sheets(work, sheets)
     guessing = sheets and not (work.chosen or work.plan or work.given)
-    kind = SLITTING if given.keys() - SIDES else likely_kind(work.inputs) if guessing else None
+    kind = likely_kind(work.inputs) if guessing else None
+    if extra := given.keys() - SIDES:
+        kind = next(each for each in KINDS.values() if extra.issubset(each.extra_files))
     if kind and kind != work.inputs.kind:
         work = _of_kind(work, kind)
     if "plant" in given:
-        texts, answers = from_plant_file(given["plant"])
+        texts, answers = from_plant_file(work.inputs.kind, given["plant"])
         work = work.with_inputs(work.inputs.with_settings(texts).with_answers(answers))
         work = replace(work, chosen=True, standing=work.inputs.answers)
         work = work.with_notice(f"{given['plant']}: its settings are in use")

@@ -10,19 +10,19 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.limits import MAX_COIL_WIDTH, MAX_PIECES
 from ckp.base.terminal import safe
+from ckp.formats import typed
 from ckp.formats.plant.edits import StripLayout, layouts_of, with_setup
+from ckp.formats.plant.shown_units import ShownUnits
 from ckp.report.slitting.drawing import LayoutDrawer
-from ckp.report.slitting.units import ShownUnits
-from ckp.web import typed
 from ckp.web.pages.form import PER_PAGE, Form, Query, View
-from ckp.web.pages.verdict import verdict
+from ckp.web.pages.slitting import verdict
 from ckp.web.work import Work
 
 
 def view(work: Work, query: Query) -> View:
     number, setups = _setup(work, query.get("number", ""))
-    run = work.problem.slit_run()
-    (orders, coils, plant), units = run.problem, ShownUnits(run.units)
+    problem = work.scenario.amended()
+    orders, coils, units = problem.orders, problem.coils, ShownUnits(problem.sheets.units)
 
     def described(row: Any) -> str:
         sizes = (units.size_text(size) for size in (row.width, row.thickness) if size)
@@ -31,7 +31,7 @@ def view(work: Work, query: Query) -> View:
     values = {
         **{"number": number, "page": list(setups).index(number) // PER_PAGE + 1},
         **{"layouts": setups[number], "drawings": _drawings(work, setups[number])},
-        **{"verdict": verdict(work), "rolls": plant.mill, "written": _written},
+        **{"verdict": verdict(work), "rolls": problem.plant.mill, "written": _written},
         "names": {
             "orders": {each.name: described(each) for each in orders},
             "coils": {each.name: described(each) for each in coils if each.count},
@@ -76,8 +76,7 @@ def _setup(work: Work, text: str) -> tuple[int, dict[int, list[StripLayout]]]:
 
 
 def _drawings(work: Work, layouts: Sequence[StripLayout]) -> list[str]:
-    run = work.problem.slit_run()
-    return [*map(LayoutDrawer(*run.problem, ShownUnits(run.units)).draw, layouts)]
+    return [*map(LayoutDrawer(work.scenario.amended()).draw, layouts)]
 
 
 def _in_order(layout: StripLayout) -> object:
@@ -95,8 +94,9 @@ def _is_used(layout: StripLayout) -> bool:
 
 def _layouts(work: Work, form: Form) -> Iterator[StripLayout]:
     """The fields of a row are named as in 0-free-2-name: its layout, its list and its place."""
-    orders, coils, _ = work.problem.slit_run().problem
-    order_names, coil_names = ({safe(e.name): e.name for e in rows} for rows in (orders, coils))
+    problem = work.scenario.amended()
+    order_names = {safe(each.name): each.name for each in problem.orders}
+    coil_names = {safe(each.name): each.name for each in problem.coils}
 
     def present(prefix: str, rest: str) -> Iterable[str]:
         numbered = (f"{prefix}{at}" for at in count())

@@ -2,56 +2,69 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.terminal import Cell, number
+from ckp.check.stated import StatedPlan
+from ckp.formats import typed
 from ckp.formats.plant.assumptions import ORDERS_CLOSED
-from ckp.formats.plant.edits import StripLayout, layouts_of, rush_order, with_orders
+from ckp.formats.plant.edits import StripLayout, layouts_of, only_setups, rush_order, with_orders
+from ckp.formats.plant.problem import SlittingProblem
+from ckp.formats.plant.shown_units import ShownUnits
+from ckp.formats.plant.start import keeping_to
 from ckp.formats.tables.values.units import PER_CENT, WEIGHTS
+from ckp.kinds.slitting import check_stated
 from ckp.report.slitting.compare import comparison_chart, comparison_rows
 from ckp.report.slitting.drawing import LayoutDrawer
 from ckp.report.slitting.tables import PlanTables
-from ckp.report.slitting.units import ShownUnits
 from ckp.report.slitting.warnings import warnings_beside_unmet
-from ckp.slitting import SlitRun
 from ckp.steel.input.model import Order
 from ckp.steel.results.plan import SlittingPlan
-from ckp.web import typed
 from ckp.web.pages.form import Form, Paging, Query, View, picked
-from ckp.web.pages.verdict import verdict
-from ckp.web.search import Scenario
-from ckp.web.settings import SLITTING, stated
+from ckp.web.search import Request, Scenario
+from ckp.web.settings import stated
 from ckp.web.work import Work
 
-_HEADLINE = ("Coils used", "Yield", "Set-ups", "Set-ups, first cut", "Cost", "Gap to the bound")
 # The fields of a rush order.
 _RUSH = {
     **{"name": "Name", "width": "Width", "kg": "Weight", "thickness": "Thickness"},
     **{"grade": "Grade", "under": "Under (%)", "over": "Over (%)"},
     **{"max_coil_kg": "Heaviest finished coil", "due": "Due"},
 }
-_MOST_ROWS = 1000
+
+
+class LockedCheck(NamedTuple):
+    """The `faults` that planning again mends, and those of locked set-ups, which `block` it."""
+
+    block: list[str]
+    faults: list[str]
+    summary: str
 
 
 def view(work: Work, query: Query) -> View:
-    run = work.problem.slit_run()
+    if question := work.scenario.reconciled().question:
+        return View("unready", {"question": question})
+    problem = work.scenario.amended()
     setups = layouts_of(work.stated) if work.stated else {}
     paging, numbers = Paging.of(query, len(setups)), list(setups)
     listed = {numbers[place]: setups[numbers[place]] for place in paging.places()}
     values = {
-        **{"paging": paging, "numbers": numbers, "setups": [*_setups(work, run, listed)]},
-        **{"verdict": work.stated and verdict(work), "coils": _coil_choices(run, setups)},
-        **{"rush": _rush_fields(run), "units": ShownUnits(run.units)},
+        **{"paging": paging, "numbers": numbers, "setups": [*_setups(work, problem, listed)]},
+        **{"verdict": work.stated and verdict(work), "coils": _coil_choices(problem, setups)},
+        **{"rush": _rush_fields(problem), "units": ShownUnits(problem.sheets.units)},
     }
     values |= {"question": work.match and work.match.question, **_comparison(work)}
-    return View("slitting", values | (_figures(work) if work.is_current else {}))
+    if work.is_current:
+        values |= {"tables": PlanTables(work.plan), "warnings": warnings_beside_unmet(work.plan)}
+    return View("slitting", values)
 
 
 def change(work: Work, form: Form) -> Work:
     """A search also takes the rush order and the coil that are filled in."""
-    action, problem, given = form.action, work.problem, work.amendments
+    action, scenario, given = form.action, work.scenario, work.amendments
     if action == "pick":
         work = _with_picked(work, picked(work.to_pick, form.argument()))
     elif action == "discard":
@@ -72,18 +85,52 @@ def change(work: Work, form: Form) -> Work:
     if action == "take-out" or (action == "search" and form.text("coil")):
         if not form.text("coil"):
             raise InputError("choose the coil to take out")
-        run = problem.slit_run()
-        if not (coil := picked(run.problem[1], form.text("coil"))).count:
+        problem = scenario.amended()
+        if not (coil := picked(problem.coils, form.text("coil"))).count:
             raise InputError(f"there is no coil {shown(coil.name)} left to take out")
-        taken_out = (*given.taken_out, run.coil_rows.record(coil.name))
+        taken_out = (*given.taken_out, problem.coil_rows.record(coil.name))
         work = work.with_amendments(given._replace(taken_out=taken_out))
     unadded = tuple((key, text) for key in _RUSH if (text := form.text(f"rush-{key}")))
     work = replace(work, unadded=unadded)
     if action == "rush" or (action == "search" and unadded):
         order = _rush_order(work, form)
-        with_orders(problem.slit_run().problem[0], [order])  # refuses a name that is taken
-        work = replace(work.with_amendments(work.problem.reconciled().with_rush(order)), unadded=())
+        with_orders(scenario.amended().orders, [order])  # refuses a name that is taken
+        work = replace(
+            work.with_amendments(work.scenario.reconciled().with_rush(order)), unadded=()
+        )
     return work
+
+
+def request(work: Work, way: str) -> Request:
+    """Return the search to run. Planning afresh, and comparing, keep only the locked set-ups."""
+    start = work.stated
+    if work.match and work.match.question:
+        raise InputError("answer the question above the plan first")
+    if start and way in ("afresh", "compare"):
+        start = only_setups(start, work.locked) if work.locked else None
+    problem = partial(_problem, start=start, locked=work.locked)
+    if start:
+        problem(work.scenario)  # refuses a locked set-up that cannot be run
+    return Request(work.scenario, work.seconds, problem, {"compare": way == "compare"})
+
+
+def _problem(
+    scenario: Scenario, start: StatedPlan | None, locked: frozenset[int]
+) -> SlittingProblem:
+    return keeping_to(scenario.amended(), start, locked) if start else scenario.amended()
+
+
+def verdict(work: Work) -> LockedCheck:
+    assert work.stated
+    problem, block = work.scenario.amended(), []
+    faults, summary, _ = check_stated(problem, work.stated)
+    try:
+        if work.locked:
+            keeping_to(problem, work.stated, work.locked)
+    except InputError as error:
+        first, *lines = ShownUnits(problem.sheets.units).sentence(str(error)).split("\n  ")
+        block = lines or [first]
+    return LockedCheck(block, [each for each in faults if each not in block], summary)
 
 
 def _without(values: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
@@ -92,7 +139,7 @@ def _without(values: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
 
 
 def _answered(work: Work, way: str) -> Work:
-    if question := (found := work.problem.reconciled()).question:
+    if question := (found := work.scenario.reconciled()).question:
         return work.with_amendments(found.answered(*picked(question.ways, way)))
     question = work.match.question if work.match else None
     (answer,) = picked(question.ways if question else (), way)
@@ -104,15 +151,17 @@ def _answered(work: Work, way: str) -> Work:
 
 
 def _with_picked(work: Work, plan: SlittingPlan) -> Work:
-    texts = stated(SLITTING, work.inputs.texts | {"setup_cost": typed.written(plan.setup_cost)})
+    texts = stated(
+        work.inputs.kind, work.inputs.texts | {"setup_cost": typed.written(plan.setup_cost)}
+    )
     new = work.with_inputs(work.inputs.with_settings(texts)).with_plan(plan)
-    new = replace(new, compared_for=new.problem)
+    new = replace(new, compared_for=new.scenario)
     return new.with_notice(f"your setting for the set-up cost is now {number(plan.setup_cost)}")
 
 
-def _rush_fields(run: SlitRun) -> dict[str, str]:
+def _rush_fields(problem: SlittingProblem) -> dict[str, str]:
     """With their labels. It has a grade and a thickness if the other orders do."""
-    first, (length, weight) = run.problem[0][0], run.units
+    first, (length, weight) = problem.orders[0], problem.sheets.units
     units = {"width": length, "thickness": length, "kg": weight, "max_coil_kg": weight}
     return {
         key: f"{label} ({units[key]})" if key in units else label
@@ -122,9 +171,9 @@ def _rush_fields(run: SlitRun) -> dict[str, str]:
 
 
 def _rush_order(work: Work, form: Form) -> Order:
-    run, given = Scenario(work.inputs).slit_run(), dict[str, Any]()
-    length, weight = run.units
-    for key, label in _rush_fields(run).items():
+    problem, given = Scenario(work.inputs).amended(), dict[str, Any]()
+    length, weight = problem.sheets.units
+    for key, label in _rush_fields(problem).items():
         text, where = form.text(f"rush-{key}"), f"Rush order, {label}"
         if not text:
             if key in ("name", "width", "thickness", "grade", "kg"):
@@ -137,16 +186,16 @@ def _rush_order(work: Work, form: Form) -> Order:
             given[key] = typed.number(text, where, WEIGHTS, weight)
         else:
             given[key] = typed.number(text, where, PER_CENT)
-    return rush_order(run.problem[0], **given)
+    return rush_order(problem.orders, **given)
 
 
 def _coil_choices(
-    run: SlitRun, setups: Mapping[int, Sequence[StripLayout]]
+    problem: SlittingProblem, setups: Mapping[int, Sequence[StripLayout]]
 ) -> dict[str, list[tuple[int, str]]]:
     """Each by its place in the stock, with its label."""
     used = {name: at for at, layouts in setups.items() for own in layouts for name, _ in own.runs}
     groups: dict[str, list[tuple[int, str]]] = {"In the plan": [], "Not in the plan": []}
-    for place, coil in enumerate(run.problem[1]):
+    for place, coil in enumerate(problem.coils):
         if coil.count:
             label = coil.name + f", one of {coil.count:,}" * (coil.count > 1)
             label += f" (set-up {used[coil.name]})" if coil.name in used else ""
@@ -155,11 +204,11 @@ def _coil_choices(
 
 
 def _setups(
-    work: Work, run: SlitRun, setups: Mapping[int, Sequence[StripLayout]]
+    work: Work, problem: SlittingProblem, setups: Mapping[int, Sequence[StripLayout]]
 ) -> Iterator[dict[str, Any]]:
     """A plan that has changed no longer has the figures of its run list."""
-    units = ShownUnits(run.units)
-    drawer = LayoutDrawer(*run.problem, units)
+    units = ShownUnits(problem.sheets.units)
+    drawer = LayoutDrawer(problem)
     header, *rows = PlanTables(work.plan).run_list() if work.is_current else [()]
     for at, layouts in setups.items():
         facts: dict[Cell, Cell] = dict(zip(header, rows[at - 1], strict=True)) if rows else {}
@@ -175,19 +224,6 @@ def _setups(
             ],
             "layouts": [(layout, drawer.draw(layout)) for layout in layouts],
         }
-
-
-def _figures(work: Work) -> dict[str, Any]:
-    plan, tables = work.plan, PlanTables(work.plan)
-    figures = [(name, f"{number(value)} {unit}") for name, value, unit in tables.figures()]
-    return {
-        "warnings": warnings_beside_unmet(plan),
-        "headline": [figure for figure in figures if figure[0] in _HEADLINE],
-        "figures": figures,
-        "unmet": tables.unmet()[: _MOST_ROWS + 1],
-        "tables": {"Orders": tables.order_rows(), "Coils": tables.coil_rows()},
-        "most_rows": _MOST_ROWS,
-    }
 
 
 def _comparison(work: Work) -> dict[str, Any]:

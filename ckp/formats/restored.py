@@ -1,0 +1,49 @@
+"""Plans as objects again, from JSON that ckp has saved itself."""
+
+import dataclasses
+import datetime
+from collections.abc import Mapping
+from typing import Any
+
+from ckp.formats.plant.rush_orders import rush_orders
+from ckp.solution import Compartment
+from ckp.steel.input.plant import Plant
+from ckp.steel.results.plan import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
+from ckp.widths.job import Job
+from ckp.widths.plan import Pattern, Plan
+
+
+def cutting_plan(document: dict[str, Any]) -> Plan:
+    patterns = [
+        _built(Pattern, each, compartments=[Compartment(**own) for own in each["compartments"]])
+        for each in document["patterns"]
+    ]
+    plan: Plan = _built(Plan, document, patterns=patterns, job=Job.from_dict(document["job"]))
+    return plan
+
+
+def slitting_plan(document: dict[str, Any]) -> SlittingPlan:
+    def pattern(own: dict[str, Any]) -> Any:
+        held = [_built(Intermediate, each) for each in own["intermediates"]]
+        return _built(SlitPattern, own, intermediates=held)
+
+    def dated(kind: type, own: dict[str, Any], key: str) -> Any:
+        return _built(kind, own, **{key: own[key] and datetime.date.fromisoformat(own[key])})
+
+    plan: SlittingPlan = _built(
+        SlittingPlan,
+        document,
+        orders=[dated(OrderResult, each, "due") for each in document["orders"]],
+        coils=[dated(CoilResult, each, "received") for each in document["coils"]],
+        patterns=list(map(pattern, document["patterns"])),
+        plant=Plant(**document["plant"]),
+        rush_orders=rush_orders(document["rush_orders"]),
+    )
+    return plan
+
+
+def _built(kind: type, document: Mapping[str, Any], **more: Any) -> Any:
+    """Return the dataclass with those of the JSON's fields that it has. Lists become tuples."""
+    given = {**document, **more}
+    own = (each.name for each in dataclasses.fields(kind) if each.name in given)
+    return kind(**{k: tuple(given[k]) if isinstance(given[k], list) else given[k] for k in own})

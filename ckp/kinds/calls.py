@@ -1,0 +1,66 @@
+"""`read` and `check`, for a problem of any kind."""
+
+import json
+from typing import Any
+
+from ckp.base.errors import InputError
+from ckp.base.limits import MAX_GROUPS, MAX_ITEMS, MAX_STOCK
+from ckp.formats.bpplib import parse_bpplib
+from ckp.formats.files import PathLike, naming, read_bytes, unicode_text
+from ckp.formats.strict_json import parse_json
+from ckp.kinds import kind_of, kinds
+from ckp.model import Instance
+from ckp.widths.job import Job
+
+# A stock has an object for its groups' costs. The top object and its three lists count too.
+_MOST_ENTRIES = MAX_ITEMS + MAX_GROUPS + 2 * MAX_STOCK + 4
+
+
+def read(path: PathLike) -> Any:
+    """Return the instance or the job that a file holds.
+
+    Args:
+        path: A JSON file, or a job in BPPLIB's text format. "-" is standard input.
+
+    Returns:
+        An `Instance` or a `Job`. The content decides which, so a type checker takes it for either.
+
+    Raises:
+        InputError: The file cannot be read, or is not valid.
+    """
+    content = read_bytes(path)
+    opening = content[:1000].decode(json.detect_encoding(content), "replace").lstrip()[:1]
+    if opening not in "{[0123456789" and not str(path).lower().endswith(".json"):
+        raise InputError(
+            f"{path}: this is neither JSON nor BPPLIB text. "
+            "For an order list, use: ckp plan FILE --stock-width N"
+        )
+    text = unicode_text(content, path)
+    with naming(path):
+        first = text.lstrip()[:1]
+        if not first:
+            raise InputError("the file is empty")
+        if first in "0123456789":
+            return parse_bpplib(text)
+        data = parse_json(text, _MOST_ENTRIES)
+        models = (kind.model for kind in kinds() if isinstance(data, dict) and kind.claims(data))
+        return next(models, Instance).from_dict(data)
+
+
+def check(problem: Instance | Job, answer: object) -> list[str]:
+    """Check a solution or a plan against every rule, without the solvers.
+
+    Its stated figures are recomputed. Its bound is only compared with them, not proven.
+
+    Args:
+        problem: The instance or the job.
+        answer: A `Solution` of the instance or a `Plan` for the job, or the JSON object of one.
+
+    Returns:
+        A message for each rule that the answer breaks. An empty list means that it is valid.
+
+    Raises:
+        InputError: The problem is neither an instance nor a job.
+    """
+    kind = kind_of(problem)
+    return kind.check(kind.from_model(problem, {}), answer).faults

@@ -1,0 +1,27 @@
+"""Plans as earlier releases wrote them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+
+def job_as_planned(
+    job: Any, rows: Mapping[str, int], plan: Any, faults: Callable[[Any, Any], Sequence[str]]
+) -> Any:
+    """Return the job with its items named by their `rows`, if the plan is valid only so.
+
+    Releases 0.1.0 and 0.2.0 took no names from a Mark or a Part column, and wrote no warnings.
+    """
+    if not (rows and isinstance(plan, dict) and "warnings" not in plan and faults(job, plan)):
+        return job
+    earlier = replace(job, items=[replace(item, name=str(rows[item.name])) for item in job.items])
+    return job if faults(earlier, plan) else earlier
+
+
+def locks_in_run_list(
+    rows: Sequence[Mapping[int, str]], is_locked: Callable[[str], bool]
+) -> set[int]:
+    """Return the locked set-ups of a workbook of release 0.3.0, from the texts of its run list."""
+    places = {title.casefold(): at for at, title in sorted(rows[0].items(), reverse=True)}
+    cells = ([row.get(places.get(key, -1), "") for key in ("set-up", "locked")] for row in rows[1:])
+    return {int(setup) for setup, mark in cells if is_locked(mark) and setup.isdecimal()}
