@@ -65,7 +65,7 @@ def read_settings(
     if isinstance(source, Plant):
         return PlantSettings(source, 0, {})
     if source is None:
-        return settings_from({}, overrides, units)
+        return settings_from({"setup_cost": 0.0}, overrides, units)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"plant must be a ckp.steel.Plant or a path, not {shown(source)}")
     text = decode(read_bytes(source), str(source), None, lambda note: None)
