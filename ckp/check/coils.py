@@ -40,13 +40,12 @@ def exact(number: float) -> Fraction:
 
 
 def amount(value: float) -> str:
-    """For a message."""
     return number(float(f"{value:.8g}"))
 
 
 @lru_cache(maxsize=4096)
 def _least_passes(start: float, end: float, each: float, total: float) -> int:
-    """By the most per cent of a pass and of all. 0 if the mill cannot do it."""
+    """Return the fewest passes within both limits in per cent, or 0 if the mill cannot do it."""
     left, kept = exact(end) / exact(start), 1 - exact(each) / 100
     if not 1 - exact(total) / 100 <= left < 1:
         return 0
@@ -219,7 +218,6 @@ class PatternChecker:
         return passes
 
     def _known(self, counts: Mapping[str, int], steel: Steel, place: Place) -> Mapping[str, int]:
-        """The strips of the orders that exist."""
         for name, strips in counts.items():
             if name not in self.orders:
                 self.breaks(place._replace(order=name), f"there is no order {shown(name)}")
@@ -234,7 +232,6 @@ class PatternChecker:
         return {name: strips for name, strips in counts.items() if name in self.orders}
 
     def _widths(self, counts: Mapping[str, int]) -> list[int]:
-        """From left to right."""
         widths = []
         for name, strips in counts.items():
             widths += [millionths(self.orders[name].width)] * strips
@@ -254,7 +251,7 @@ class PatternChecker:
     def parts(
         self, pattern: Mapping[str, Any], cut: CheckedCut, kg_per_mm: float, place: Place
     ) -> list[int]:
-        """Of the pattern and each intermediate coil: as stated, or else the fewest that do."""
+        """Return the parts of the pattern and of each rolled coil: as stated, or the fewest."""
         records = [pattern, *map(fields_of, pattern.get("intermediates", ()))]
         stated = [each.get("parts") for each in records]
         pieces = [cut.free, *(each.strips for each in cut.intermediates)]

@@ -39,7 +39,7 @@ def slitting_faults(
     partial: bool = False,
     setup_cost: float = 0,
 ) -> list[str]:
-    """One message for each rule that a plan or its JSON object breaks, or figure it misstates."""
+    """Return a message for each rule that a plan or its JSON breaks, or figure it misstates."""
     return PlanCheck(plan, orders, coils, plant, partial, setup_cost).faults
 
 
@@ -226,7 +226,7 @@ class PlanCheck(PatternChecker):
             self._pieces()
 
     def _pieces(self) -> None:
-        """A coil's end must not split one with a least weight, so a row has one coil for them."""
+        """Check that no coil's end splits a piece with a least weight: a row has one for them."""
         weighed = {name for name, (least, _) in self.limits.items() if least}
         pieces: dict[str, list[tuple[int, float]]] = {}
         for place, cut, coil, length in self.runs:
@@ -292,7 +292,7 @@ class PlanCheck(PatternChecker):
             self.misstated.append("bound: it is not from 0 to the cost")
 
     def _run_list(self, plan: Mapping[str, Any]) -> None:
-        """Each set-up is listed once, with all its patterns, and these follow each other."""
+        """Check that each set-up is listed once, with all its patterns in a row."""
         if "run_list" not in plan or len(self.runs) < len(plan["patterns"]):
             return
         listed = plan["run_list"]
@@ -315,7 +315,7 @@ class PlanCheck(PatternChecker):
             standing = set(knives)
 
     def _remaining_stock(self, plan: Mapping[str, Any]) -> None:
-        """No steel is made or lost, but for pieces that are too light to list."""
+        """Check that no steel is made or lost, but for pieces too light to list."""
         sums, usable = self.sums, self.sums["usable_leftover_kg"]
         before = sum(coil.count * coil.kg for coil in self.coils.values())
         pieces = sums["coils_used"] + 2 * (len(self.runs) + sums["first_across"])

@@ -23,7 +23,7 @@ def json_path(place: Place) -> str:
 
 
 class PlannedSize(NamedTuple):
-    """A `width` or the `kg` that an order or a coil had when the plan was made.
+    """The `width` or the `kg` that an order or a coil had when the plan was made.
 
     One from the `row` of a cutting list is unsure, since a person may have changed the order there.
     """
@@ -36,7 +36,7 @@ class PlannedSize(NamedTuple):
 
 
 class KnownRow(NamedTuple):
-    """What is known of an order's or a coil's row: its sizes, and its other cells by header.
+    """What an order's or a coil's row is recognised by in a later sheet: sizes and other cells.
 
     Its `quantity` is the count of coils, or the kg or the strips that are ordered.
     """
@@ -61,7 +61,7 @@ class Amendments(NamedTuple):
 
 @dataclass(frozen=True)
 class StatedPlan:
-    """`document` has the JSON's fields, as far as they are given, and each is of the right type.
+    """A plan that was handed back. `document` has those JSON fields that it gives, checked.
 
     `setups` holds each pattern's set-up by its number. A sheet has the `rows` of each place, and
     may have `faults` that a document could not. `settings` are those of the plant, if it says.

@@ -5,10 +5,11 @@ import argparse
 from ckp.base.fields import FORMAT
 from ckp.base.terminal import safe
 from ckp.check.faults import CheckResult
-from ckp.cli.common import DONE, FAILED, add_json, note, print_json
-from ckp.cli.plant import add_assume, add_partial, add_plant, read_plant
+from ckp.cli.common import DONE, FAILED, note, print_json
+from ckp.cli.flags import JSON, RUN_OPTIONS, add_flags, flag_of
+from ckp.cli.plant import ASSUME, PARTIAL, add_plant, read_plant
 from ckp.cli.problem import ONLY_FOR_LISTS, add_order_list, read_problem, refuse
-from ckp.cli.reading import add_steel_reading
+from ckp.cli.reading import STEEL_READING
 from ckp.formats.plant.plans import from_json, is_slitting_plan
 from ckp.formats.sheets.workbook import TABLE_ENDINGS
 from ckp.formats.strict_json import read_json
@@ -16,8 +17,6 @@ from ckp.kinds import slitting
 from ckp.kinds.kind import AnyKind
 
 _SHARED = ("kerf", "max_pieces", "min_leftover", "leftover_share")
-# They change no verdict, and are taken so that the flags of a `slit` can be repeated as they are.
-_OF_THE_SEARCH = ("--time-limit", "--work-limit", "--seed", "--gap", "--workers")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,15 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "input). A slitting plan may also be its workbook or its cutting list",
     )
     parser.add_argument("last", nargs="?", help=argparse.SUPPRESS)
-    add_json(parser)
+    add_flags(parser, JSON)
     add_order_list(parser)
-    slitting = parser.add_argument_group("for a slitting plan")
-    add_partial(slitting)
-    add_assume(slitting)
-    add_steel_reading(slitting)
+    add_flags(parser.add_argument_group("for a slitting plan"), PARTIAL, ASSUME, STEEL_READING)
     settings = add_plant(parser, but=_SHARED)
     parser.set_defaults(only_for_slitting=("plant", "assume", "dates", "density", *settings))
-    for flag in _OF_THE_SEARCH:
+    # These change no verdict, and are taken so that the flags of a `slit` can be repeated.
+    for flag in map(flag_of, RUN_OPTIONS):
         parser.add_argument(flag, type=float, help=argparse.SUPPRESS)
 
 

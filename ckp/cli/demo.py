@@ -6,7 +6,8 @@ import timeit
 from functools import partial
 from importlib.resources import files
 
-from ckp.cli.common import DONE, add_json, print_json
+from ckp.cli.common import DONE, print_json
+from ckp.cli.flags import JSON, add_flags
 from ckp.engine import METHODS
 from ckp.model import Instance
 from ckp.pricing import solve
@@ -20,7 +21,7 @@ which loses 12 mm at its edges. This is the most valuable way to cut it:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_json(parser)
+    add_flags(parser, JSON)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -32,7 +32,7 @@ def add_drawing(parser: argparse.ArgumentParser) -> None:
 
 
 def chosen_sets(args: argparse.Namespace, names: list[str] | None) -> dict[str, dict[str, Any]]:
-    """The changed ranges of the named sets, or else of those in --ranges or of the paper's."""
+    """Return the changed ranges of the named sets, or else of --ranges or the paper's."""
     own = {} if args.ranges is None else read_ranges(args.ranges)
     flags = {"decimals": args.decimals, "correlation": args.correlation}
     sets = {name: own.get(name, {}) for name in names or own or PAPER_SETS}

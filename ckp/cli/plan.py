@@ -3,37 +3,32 @@
 import argparse
 
 from ckp.base.errors import InfeasibleError, TimeLimitError
-from ckp.cli.common import add_run_options, note, run_options
+from ckp.cli.common import note
+from ckp.cli.flags import DRY_RUN, JSON, REPORT, SEARCH, add_flags, run_options, switch, value
 from ckp.cli.problem import add_order_list, read_problem, show_problem
 from ckp.cli.progress import progress_line
-from ckp.cli.reading import add_dry_run
-from ckp.cli.results import add_outputs, deliver, require_command, require_files
+from ckp.cli.results import deliver, require_command, require_files
 from ckp.kinds.kind import PlanKind
+
+_OWN = {
+    "file": value("FILE", "a job in JSON or BPPLIB's format, or an order list in CSV or Excel"),
+    "stock": value("STOCK", "an order list's stock sheet", nargs="?"),
+    **SEARCH,
+    "--fewest-patterns": switch(
+        "find the least cost, then spend the rest of the time on fewer patterns at that cost"
+    ),
+    "--partial": switch("if stock is short, plan as much as can be made"),
+    **JSON,
+    **REPORT,
+    "--out": value("FILE", "also write the plan (.xlsx) or its cutting list (.csv)"),
+    "--remaining": value(
+        "FILE", "write the stock that remains, leftovers included, for the next run (.xlsx or .csv)"
+    ),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file",
-        metavar="FILE",
-        help="a job in JSON or BPPLIB's format, or an order list in CSV or Excel",
-    )
-    parser.add_argument("stock", metavar="STOCK", nargs="?", help="an order list's stock sheet")
-    add_run_options(parser)
-    parser.add_argument(
-        "--fewest-patterns",
-        action="store_true",
-        help="find the least cost, then spend the rest of the time on fewer patterns at that cost",
-    )
-    parser.add_argument(
-        "--partial", action="store_true", help="if stock is short, plan as much as can be made"
-    )
-    add_outputs(
-        parser,
-        out="also write the plan (.xlsx) or its cutting list (.csv)",
-        remaining="write the stock that remains, leftovers included, for the next run "
-        "(.xlsx or .csv)",
-    )
-    add_dry_run(parser)
+    add_flags(parser, _OWN, DRY_RUN)
     add_order_list(parser)
 
 

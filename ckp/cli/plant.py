@@ -5,8 +5,9 @@ import dataclasses
 from collections.abc import Callable, Collection
 from typing import Any
 
+from ckp.cli.flags import flag_of, switch, value
 from ckp.cli.reading import length, reading_options
-from ckp.formats.plant import assumptions
+from ckp.formats.plant.assumptions import FLAG, MEANINGS
 from ckp.formats.plant.problem import SlittingProblem, read_slitting
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.tables.values.lengths import Length
@@ -27,23 +28,13 @@ _TYPES: dict[str, tuple[Callable[[str], Any], str]] = {
 }
 
 
-def add_partial(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        "--partial",
-        action="store_true",
-        help="let a pattern run over part of a coil's length, and return the rest to stock",
+_ANSWERS = "answers a question about how today's sheets differ from those of the plan: "
+PARTIAL = {
+    "--partial": switch(
+        "let a pattern run over part of a coil's length, and return the rest to stock"
     )
-
-
-def add_assume(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        assumptions.FLAG,
-        action="append",
-        choices=assumptions.MEANINGS,
-        metavar="ANSWER",
-        help="answers a question about how today's sheets differ from those of the plan: "
-        + ", ".join(assumptions.MEANINGS),
-    )
+}
+ASSUME = {FLAG: value("ANSWER", _ANSWERS + ", ".join(MEANINGS), action="append", choices=MEANINGS)}
 
 
 def add_plant(parser: argparse.ArgumentParser, but: Collection[str] = ()) -> list[str]:
@@ -54,7 +45,7 @@ def add_plant(parser: argparse.ArgumentParser, but: Collection[str] = ()) -> lis
     plant.add_argument("--plant", metavar="FILE.toml", help="settings, which these flags override")
     added = [setting for setting in _SETTINGS if setting.name not in but]
     for setting in added:
-        unit, flag = setting.metadata["unit"], f"--{setting.name.replace('_', '-')}"
+        unit, flag = setting.metadata["unit"], flag_of(setting.name)
         kind, metavar = _TYPES.get(unit, (float, unit.upper()))
         how: dict[str, Any] = {"type": kind, "metavar": metavar}
         default = setting.default

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from ckp.base.errors import InputError
-from ckp.cli.reading import add_reading, length, reading_options, show_preview
+from ckp.cli.flags import add_flags, flag_of
+from ckp.cli.reading import READING, length, reading_options, show_preview
 from ckp.formats.cutting_list.settings import GROUP, ITEM, JOB, KERF, STOCK
 from ckp.formats.sheets.workbook import TABLE_ENDINGS
-from ckp.formats.tables.options import LISTED
 from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.values.lengths import Length
 from ckp.kinds import cutting, kind_of
@@ -17,11 +17,7 @@ from ckp.kinds.kind import AnyKind, PlanKind
 
 _OF_LISTS = {**STOCK, **GROUP, **ITEM}
 ONLY_FOR_LISTS = (*(name for name in _OF_LISTS if name != "max_pieces"), "material_column")
-_READING = (
-    *("decimal", "encoding", "units", "gauge", "column"),
-    *("hidden_rows", "struck_rows", "coloured_rows"),
-    *(flag[2:].replace("-", "_") for flag in LISTED),
-)
+_READING = [flag[2:].replace("-", "_") for flag in READING if flag != "--strict"]
 
 
 def add_order_list(parser: argparse.ArgumentParser) -> None:
@@ -32,14 +28,15 @@ def add_order_list(parser: argparse.ArgumentParser) -> None:
             if kind is bool:
                 how = {"action": "store_true", "default": None}
             meaning += f" (default: {default})" * bool(default)
-            group.add_argument(_flag(name), help=meaning, **how)
-    add_reading(parser)
+            group.add_argument(flag_of(name), help=meaning, **how)
+    add_flags(parser.add_argument_group("reading the tables"), READING)
 
 
 def read_problem(path: str, args: argparse.Namespace) -> tuple[AnyKind, Any]:
     """Return the kind of the problem that the files and the flags give, and the problem."""
     if _is_list(path, args):
-        return cutting.KIND, cutting.KIND.read(path, args.stock, vars(args), reading_options(args))
+        files = path, args.stock
+        return cutting.KIND, cutting.KIND.read(files, vars(args), reading_options(args))
     refuse(args, (*_OF_LISTS, *_READING), "an order list, with its stock")
     kind = kind_of(model := read(path))
     if not isinstance(kind, PlanKind):
@@ -51,18 +48,14 @@ def show_problem(path: str, args: argparse.Namespace) -> int:
     """Show how an order list and its stock sheet are read."""
     if path.lower().endswith(".json"):
         raise InputError("--dry-run applies only to an order list")
-    log = cutting.KIND.preview(path, args.stock, vars(args), reading_options(args))
+    log = cutting.KIND.preview((path, args.stock), vars(args), reading_options(args))
     return show_preview(args, Preview(log))
 
 
 def refuse(args: argparse.Namespace, names: Iterable[str], what: str) -> None:
     for name in names:
         if getattr(args, name) is not None:
-            raise InputError(f"{_flag(name)} applies only to {what}")
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+            raise InputError(f"{flag_of(name)} applies only to {what}")
 
 
 def _is_list(path: str, args: argparse.Namespace) -> bool:

@@ -12,7 +12,7 @@ from ckp.planning.runner import Progress
 
 @contextmanager
 def progress_line() -> Iterator[Callable[[Progress], None]]:
-    """A `progress` callback. It shows only on a terminal, and its line is erased at the end."""
+    """Yield a `progress` callback whose line shows only on a terminal, and is then erased."""
     off = LOG.isEnabledFor(logging.INFO) or None  # the log would run into it
     with tqdm(desc="planning", bar_format="{desc}", disable=off, leave=False, miniters=0) as line:
         shown = None

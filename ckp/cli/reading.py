@@ -7,6 +7,7 @@ from typing import Any
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.cli.common import DONE, note, print_json
+from ckp.cli.flags import choice, switch, value
 from ckp.formats.questions import unescaped
 from ckp.formats.tables.options import KEEP, LISTED, SINGLE, SKIP, ReadOptions, read_options
 from ckp.formats.tables.preview import Preview
@@ -15,94 +16,51 @@ from ckp.formats.tables.values.lengths import Length, parse_length
 from ckp.formats.tables.values.numerals import MARKS
 
 
-def add_reading(parser: argparse.ArgumentParser, *, steel: bool = False) -> None:
-    group = parser.add_argument_group("reading the tables")
-    add = group.add_argument
-    add(
-        "--column",
-        action="append",
-        metavar="FIELD=HEADER",
-        help="read the column under HEADER as FIELD, as in width=Desenvolvimento; "
-        "orders.FIELD or stock.FIELD holds for one table only (repeatable)",
-    )
-    add(
-        "--ignore-column",
-        action="append",
-        metavar="HEADER",
-        help="pass over a column that ckp would read or ask about (repeatable)",
-    )
-    if not steel:
-        add(
-            "--material-column",
-            action="append",
-            metavar="HEADER",
-            help="make this column part of the material: rows that differ in it share no stock "
-            "(repeatable)",
-        )
-    add(
-        "--where",
-        action="append",
-        metavar="HEADER=VALUE",
-        help="plan only the rows with this value, as in Status=Open, or with != only the others "
-        "(repeatable)",
-    )
-    add(
-        "--sheet",
-        action="append",
-        metavar="TITLE",
-        help="read this sheet of a workbook; orders.TITLE or stock.TITLE says as what (repeatable)",
-    )
-    add("--hidden-rows", choices=[KEEP, SKIP], help="without it they are planned, with a warning")
-    add("--coloured-rows", choices=[KEEP, SKIP], help="the same")
-    add("--struck-rows", choices=[KEEP, SKIP], help="for rows that are struck through")
-    add(
-        "--strict",
-        action="store_true",
-        default=None,
-        help="make every warning about the files an error",
-    )
-    add(
-        "--units",
-        metavar="UNITS",
-        help="the units of bare numbers, flags' lengths and the output, such as in,lb or mm,t",
-    )
-    add(
-        "--gauge",
-        metavar="TABLE",
-        help=f"the table of gauge numbers: {', '.join(gauges.table_names())}; "
+def _repeated(metavar: str, meaning: str) -> dict[str, Any]:
+    return value(metavar, f"{meaning} (repeatable)", action="append")
+
+
+READING = {
+    "--column": _repeated(
+        "FIELD=HEADER",
+        "read the column under HEADER as FIELD, as in width=Desenvolvimento; "
+        "orders.FIELD or stock.FIELD holds for one table only",
+    ),
+    "--ignore-column": _repeated("HEADER", "pass over a column that ckp would read or ask about"),
+    "--material-column": _repeated(
+        "HEADER", "make this column part of the material: rows that differ in it share no stock"
+    ),
+    "--where": _repeated(
+        "HEADER=VALUE",
+        "plan only the rows with this value, as in Status=Open, or with != only the others",
+    ),
+    "--sheet": _repeated(
+        "TITLE", "read this sheet of a workbook; orders.TITLE or stock.TITLE says as what"
+    ),
+    "--hidden-rows": choice([KEEP, SKIP], "without it they are planned, with a warning"),
+    "--coloured-rows": choice([KEEP, SKIP], "the same"),
+    "--struck-rows": choice([KEEP, SKIP], "for rows that are struck through"),
+    "--strict": switch("make every warning about the files an error", default=None),
+    "--units": value(
+        "UNITS", "the units of bare numbers, flags' lengths and the output, such as in,lb or mm,t"
+    ),
+    "--gauge": value(
+        "TABLE",
+        f"the table of gauge numbers: {', '.join(gauges.table_names())}; "
         f"or {gauges.NO_TABLE}, if the numbers are thicknesses",
-    )
-    add(
-        "--decimal",
-        choices=list(MARKS),
-        help="the tables' decimal mark, for numbers such as 12.500 that can be read both ways",
-    )
-    add(
-        "--encoding",
-        metavar="NAME",
-        help="the encoding of text tables where it is not detected, such as cp852",
-    )
-    if steel:
-        add_steel_reading(group)
-
-
-def add_steel_reading(group: argparse._ActionsContainer) -> None:
-    add = group.add_argument
-    add("--dates", choices=list(dates.ORDERS), help="how to read dates such as 03/04/2025")
-    add(
-        "--density",
-        type=float,
-        metavar="KG/M3",
-        help="of the metal, for orders by length, diameters and metres to run (default: 7850)",
-    )
-
-
-def add_dry_run(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--dry-run",
-        action="store_true",
-        help="show how each column and unit is read, with the first rows, and plan nothing",
-    )
+    ),
+    "--decimal": choice(
+        MARKS, "the tables' decimal mark, for numbers such as 12.500 that can be read both ways"
+    ),
+    "--encoding": value(
+        "NAME", "the encoding of text tables where it is not detected, such as cp852"
+    ),
+}
+_DENSITY = "of the metal, for orders by length, diameters and metres to run (default: 7850)"
+STEEL_READING = {
+    "--dates": choice(dates.ORDERS, "how to read dates such as 03/04/2025"),
+    "--density": value("KG/M3", _DENSITY, type=float),
+}
 
 
 def reading_options(

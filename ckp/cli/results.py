@@ -1,4 +1,4 @@
-"""The flags that name a command's output files, and the delivery of its result."""
+"""A command's result: its files, and what is printed."""
 
 import argparse
 import sys
@@ -7,21 +7,11 @@ from functools import partial
 from typing import Any
 
 from ckp.base.errors import InputError
-from ckp.cli.common import DONE, FAILED, Undelivered, add_json, note, print_json
+from ckp.cli.common import DONE, FAILED, Undelivered, note, print_json
 from ckp.formats.export import wants_workbook
 from ckp.formats.files import unwritten
 from ckp.formats.outputs import require_outputs, write_output
 from ckp.kinds.kind import AnyKind, Outcome, PlanKind
-
-
-def add_outputs(parser: argparse.ArgumentParser, **helps: str) -> None:
-    """Add --json and --report, and --out and --remaining if their `helps` are given."""
-    add_json(parser)
-    parser.add_argument(
-        "--report", metavar="FILE.html", help="also write a printable page, drawn to scale"
-    )
-    for name, text in helps.items():
-        parser.add_argument(f"--{name}", metavar="FILE", help=text)
 
 
 def require_files(args: argparse.Namespace, *inputs: str | None) -> None:

@@ -3,15 +3,17 @@
 import argparse
 import re
 import time
+from functools import partial
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.run_options import RunOptions
-from ckp.cli.common import DONE, add_run_options, note, run_options
-from ckp.cli.plant import add_assume, add_partial, add_plant, read_plant
+from ckp.cli.common import DONE, note
+from ckp.cli.flags import DRY_RUN, JSON, REPORT, SEARCH, add_flags, run_options, switch, value
+from ckp.cli.plant import ASSUME, PARTIAL, add_plant, read_plant
 from ckp.cli.progress import progress_line
-from ckp.cli.reading import add_dry_run, add_reading, show_preview
-from ckp.cli.results import add_outputs, deliver, require_files
+from ckp.cli.reading import READING, STEEL_READING, show_preview
+from ckp.cli.results import deliver, require_files
 from ckp.formats.plant.start import resumed
 from ckp.formats.plant.template import file_arguments, write_template
 from ckp.formats.tables.preview import Preview
@@ -20,51 +22,42 @@ from ckp.report.slitting.compare import flag_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "orders",
-        metavar="ORDERS",
-        nargs="?",
-        help="CSV, .xlsx, .xls or .ods; one workbook may hold both sheets",
-    )
-    parser.add_argument("coils", metavar="COILS", nargs="?", help="the same")
-    parser.add_argument(
-        "--template",
-        metavar="FILE",
-        help="write an example to start from: sheets (.xlsx or .csv) or plant settings (.toml)",
-    )
-    add_partial(parser)
-    parser.add_argument(
-        "--setup-cost",
-        type=float,
-        metavar="COST",
-        help="cost of each knife set-up: in kg of steel, unless the coils have costs "
-        "(default: the plant file's, or 0)",
-    )
-    parser.add_argument(
-        "--compare",
-        action="store_true",
-        help="print a few plans side by side, from the least steel to the fewest set-ups",
-    )
-    parser.add_argument(
-        "--start",
-        metavar="FILE",
-        help="an earlier plan to keep to: its JSON, its workbook or its cutting list",
-    )
-    for flag, text in (
-        ("--lock", "set-ups of that plan that stay as they are and come first, as in 1-3,7"),
-        ("--unlock", "set-ups that are locked in that plan, and need no longer be"),
-    ):
-        parser.add_argument(flag, type=_setups, action="extend", metavar="SET-UPS", help=text)
-    add_assume(parser)
-    add_dry_run(parser)
-    add_run_options(parser)
-    add_outputs(
-        parser,
-        out="also write the plan as .xlsx or .csv tables",
-        remaining="also write the stock that remains, as a coil sheet for the next run "
-        "(.xlsx or .csv)",
-    )
-    add_reading(parser, steel=True)
+    setups = partial(value, "SET-UPS", type=_setups, action="extend")
+    own = {
+        "orders": value(
+            "ORDERS", "CSV, .xlsx, .xls or .ods; one workbook may hold both sheets", nargs="?"
+        ),
+        "coils": value("COILS", "the same", nargs="?"),
+        "--template": value(
+            "FILE",
+            "write an example to start from: sheets (.xlsx or .csv) or plant settings (.toml)",
+        ),
+        **PARTIAL,
+        "--setup-cost": value(
+            "COST",
+            "cost of each knife set-up: in kg of steel, unless the coils have costs "
+            "(default: the plant file's, or 0)",
+            type=float,
+        ),
+        "--compare": switch(
+            "print a few plans side by side, from the least steel to the fewest set-ups"
+        ),
+        "--start": value(
+            "FILE", "an earlier plan to keep to: its JSON, its workbook or its cutting list"
+        ),
+        "--lock": setups("set-ups of that plan that stay as they are and come first, as in 1-3,7"),
+        "--unlock": setups("set-ups that are locked in that plan, and need no longer be"),
+    }
+    files = {
+        "--out": value("FILE", "also write the plan as .xlsx or .csv tables"),
+        "--remaining": value(
+            "FILE",
+            "also write the stock that remains, as a coil sheet for the next run (.xlsx or .csv)",
+        ),
+    }
+    add_flags(parser, own, ASSUME, DRY_RUN, SEARCH, JSON, REPORT, files)
+    reading = {flag: how for flag, how in READING.items() if flag != "--material-column"}
+    add_flags(parser.add_argument_group("reading the tables"), reading, STEEL_READING)
     add_plant(parser)
 
 

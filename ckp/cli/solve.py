@@ -2,8 +2,8 @@
 
 import argparse
 
-from ckp.cli.common import add_gap, add_time_limit, add_verbose
-from ckp.cli.results import add_outputs, deliver, require_command
+from ckp.cli.flags import GAP, JSON, REPORT, VERBOSE, add_flags, time_limit
+from ckp.cli.results import deliver, require_command
 from ckp.engine import METHODS
 from ckp.formats.outputs import require_outputs
 from ckp.kinds import kind_of
@@ -16,10 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", default="exact", metavar="M", help=f"{', '.join(METHODS)} (default: exact)")
     add("--z", type=int, default=2, metavar="N", help="compartments a group in z-best (default: 2)")
     add("--w", type=int, default=5, metavar="N", help="the same in w-capacities (default: 5)")
-    add_time_limit(parser, None)
-    add_gap(parser)
-    add_verbose(parser)
-    add_outputs(parser)
+    add_flags(parser, time_limit(None), GAP, VERBOSE, JSON, REPORT)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -9,7 +9,8 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from ckp.base.fields import FORMAT
-from ckp.cli.common import DONE, add_json, note, print_json
+from ckp.cli.common import DONE, note, print_json
+from ckp.cli.flags import JSON, add_flags
 from ckp.cli.generate import add_drawing, chosen_sets
 from ckp.sweep.run import sweep
 from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, SweepSettings
@@ -42,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=int, metavar="N", help="local processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
     add("--no-pictures", action="store_true", help="do not draw the charts")
-    add_json(parser)
+    add_flags(parser, JSON)
 
 
 def names(text: str) -> list[str]:

@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?")
 
 
 def parse_bpplib(text: str) -> Job:
-    """A job of free items, each named by its width. A bin costs 1, so the cost counts the bins."""
+    """Return a job of items named by their widths. A bin costs 1, so the cost counts the bins."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n") + "\n"
     stream = io.StringIO(text)
     filled = filter(str.strip, stream)

@@ -21,7 +21,7 @@ _WIDEST_COLUMN = 60
 
 
 def wants_workbook(path: PathLike) -> bool:
-    """Whether the name asks for a workbook and not for CSV. Refuses what cannot be written."""
+    """Return whether the name asks for a workbook or for CSV. Refuse what cannot be written."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".xlsx", ".csv"):
         raise InputError(f"{path}: the name of a table file must end in .xlsx or .csv")
@@ -31,7 +31,7 @@ def wants_workbook(path: PathLike) -> bool:
 
 
 def csv_bytes(rows: Rows) -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel garbles accents."""
+    """Return CSV in UTF-8 with a byte-order mark, without which Excel garbles accents."""
     text = io.StringIO()
     # Text is always quoted, so a reader that splits at semicolons starts no cell inside a name.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
@@ -82,7 +82,7 @@ def _saved(book: Any) -> bytes:
 
 
 def tables_bytes(path: PathLike, tables: Mapping[str, Rows], main: str) -> bytes:
-    """All the tables as a workbook, or the `main` one as CSV, as the name's ending asks."""
+    """Return all the tables as a workbook, or the `main` one as CSV, as the name's ending asks."""
     return workbook_bytes(tables) if wants_workbook(path) else csv_bytes(tables[main])
 
 
@@ -95,7 +95,7 @@ def _for_xml(text: str) -> str:
 
 
 def _inert(cell: Cell) -> Cell | Decimal:
-    """A spreadsheet runs a CSV cell that starts like a formula, quoted or not."""
+    """Guard a CSV cell that starts like a formula, which a spreadsheet runs even in quotes."""
     if isinstance(cell, float) and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", repr(cell)):
         return Decimal(f"{cell!r}0")  # 12.375 could be read as twelve thousand
     if not isinstance(cell, str):

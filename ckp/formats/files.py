@@ -19,7 +19,7 @@ class WriteError(InputError, OSError):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MemoryFile:
-    """It goes wherever a path to read does. Its `name` is only for messages."""
+    """A file's content, which can be read wherever a path can. Its `name` is for messages."""
 
     name: str
     data: bytes
@@ -41,7 +41,7 @@ def naming(path: PathLike) -> Iterator[None]:
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The whole file. The name "-" stands for standard input."""
+    """Return the whole file. The name "-" stands for standard input."""
     data = path.data if isinstance(path, MemoryFile) else _stored(path)
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path}: the file is larger than {MAX_FILE_BYTES >> 20} MiB")
@@ -59,12 +59,12 @@ def _stored(path: PathLike) -> bytes:
 
 
 def read_text(path: PathLike) -> str:
-    """A file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    """Return the text of a file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     return unicode_text(read_bytes(path), path)
 
 
 def unicode_text(data: bytes, path: PathLike) -> str:
-    """The same, for a file that has been read already."""
+    """Decode a file that has been read already, as `read_text` does."""
     import json
 
     encoding = json.detect_encoding(data)

@@ -17,7 +17,7 @@ _ACTS_IN_CMD = "[%^&|<>]"
 
 
 class Flag(NamedTuple):
-    """A flag and its value, which may hold for one `table` only.
+    """A flag with its value, which answers a question, perhaps for one `table` only.
 
     Where it names a `header` that no other table has, the table goes without saying.
     """
@@ -32,7 +32,7 @@ class Flag(NamedTuple):
         return f"{self.table}.{self.value}" if self.table else self.value
 
     def written(self, shared: Container[str] = ()) -> str:
-        """As it is typed. `shared` holds the headers of both tables, in lower case."""
+        """Return the flag as it is typed. `shared` has both tables' headers, in lower case."""
         plain = self.header and self.header.casefold() not in shared
         return f"{self.flag} {quoted(self.value if plain else self.qualified)}"
 
@@ -72,7 +72,7 @@ class Question(InputError):
         return f"{self.cause}. Give {', or '.join(flags(way, shared) for way in self.ways)}"
 
     def as_warning(self, shared: Container[str] = ()) -> str:
-        """Of a warning, the first way leaves the plan as it is."""
+        """Word the question as a warning, whose first way leaves the plan as it is."""
         first, *others = (flags(way, shared) for way in self.ways)
         otherwise = f"; if not, {', or '.join(others)}" if others else ""
         return f"{self.cause}. If that does no harm, give {first}{otherwise}"
@@ -82,7 +82,7 @@ class Question(InputError):
 
 
 def flags(answers: Iterable[Flag], shared: Container[str] = ()) -> str:
-    """What is said of both tables alike is said once."""
+    """Return the flags as they are typed. What holds for both tables alike is said once."""
     every = list(dict.fromkeys(answers))
     uses = Counter((answer.flag, answer.value) for answer in every if answer.header)
     written = (each.written(() if uses[each[:2]] > 1 else shared) for each in every)

@@ -10,7 +10,7 @@ from ckp.formats.tables.values.units import LENGTHS, NO_UNITS, Units, unit_names
 
 
 def number(text: str, label: str, units: Units = NO_UNITS, bare: str = "") -> float:
-    """With a decimal point or a decimal comma. One with no unit is in `bare`, if that is given."""
+    """Parse a number with either decimal mark. With no unit it is in `bare`, if that is given."""
     numeral = numerals.parse(text)
     unit = unit_of(numeral.unit) if numeral and numeral.unit else bare
     if numeral is None or ((numeral.unit or bare) and unit not in units):
@@ -25,7 +25,7 @@ def number(text: str, label: str, units: Units = NO_UNITS, bare: str = "") -> fl
 
 
 def length(text: str, label: str, bare: str = "") -> Length:
-    """In its own unit, or else in `bare`. Nobody means a fraction in millimetres."""
+    """Parse a length in its own unit, or else in `bare`. A bare fraction is never in mm."""
     numeral = numerals.parse(text)
     if numeral and numeral.fraction and not numeral.unit and bare == "mm":
         raise InputError(f"{label}: a fraction needs its unit, as in {text} in")
@@ -40,7 +40,7 @@ def _plain(value: Decimal) -> float:
 
 
 def written(value: float) -> str:
-    """So that `number` reads the same value."""
+    """Write a number so that `number` reads the same value."""
     text = f"{Decimal(repr(value)).normalize():f}"
     numeral = numerals.parse(text)
     return text + "0" * bool(numeral and numeral.ambiguous)

@@ -20,7 +20,7 @@ from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.options import MATERIAL_PART, ReadOptions
 from ckp.formats.tables.reading import ReadLog
 from ckp.formats.tables.values.lengths import Length
-from ckp.kinds.kind import Outcome, PlanKind, Worded
+from ckp.kinds.kind import Outcome, PlanKind, SheetFiles, Worded
 from ckp.kinds.settings import NO, SWITCH, Setting, Values
 from ckp.migrations.plans import job_as_planned
 from ckp.report.cutting.html import plan_html
@@ -85,18 +85,14 @@ class CuttingKind(PlanKind[CuttingProblem, Plan]):
     def from_model(self, model: Job, values: Values) -> CuttingProblem:
         return CuttingProblem(ListedJob(lists.with_settings(model, values)), ReadLog())
 
-    def read(
-        self, orders: PathLike, stock: PathLike | None, values: Values, options: ReadOptions
-    ) -> CuttingProblem:
-        listed, log = read_asking(partial(lists.read_list, orders, stock, values), options)
+    def read(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> CuttingProblem:
+        listed, log = read_asking(partial(lists.read_list, *sheets, values), options)
         details = details_of(listed.order_tables)
         wording = Wording(listed.unit, listed.by_length, listed.has_fractions, details)
         return CuttingProblem(listed, log, wording)
 
-    def preview(
-        self, orders: PathLike, stock: PathLike | None, values: Values, options: ReadOptions
-    ) -> ReadLog:
-        so_far = partial(lists.read_list_so_far, orders, stock, values)
+    def preview(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> ReadLog:
+        so_far = partial(lists.read_list_so_far, *sheets, values)
         return read_asking(so_far, options, preview=True)[1]
 
     def units(self, problem: CuttingProblem) -> tuple[str, str]:

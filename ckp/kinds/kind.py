@@ -14,6 +14,7 @@ from ckp.kinds.settings import Setting, Values
 
 P = TypeVar("P")  # a problem that has been read
 R = TypeVar("R")  # its solution or its plan
+SheetFiles = tuple[PathLike, PathLike | None]  # the orders and the stock
 Worded = Callable[[str], str]
 
 
@@ -87,15 +88,11 @@ class PlanKind(ProblemKind[P, R]):
         """Refuse what is wrong whatever the files hold. The `values` include the flags' answers."""
 
     @abstractmethod
-    def read(
-        self, orders: PathLike, stock: PathLike | None, values: Values, options: ReadOptions
-    ) -> P: ...
+    def read(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> P: ...
 
-    def preview(
-        self, orders: PathLike, stock: PathLike | None, values: Values, options: ReadOptions
-    ) -> ReadLog:
+    def preview(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> ReadLog:
         """Read the tables to show them, even if the stock is still missing."""
-        return self.read(orders, stock, values, options).log  # type: ignore[attr-defined, no-any-return]
+        return self.read(sheets, values, options).log  # type: ignore[attr-defined, no-any-return]
 
     @abstractmethod
     def units(self, problem: P) -> tuple[str, str]:

@@ -21,7 +21,7 @@ from ckp.formats.plant.settings import settings_from
 from ckp.formats.plant.shown_units import ShownUnits
 from ckp.formats.plant.start import changes_since
 from ckp.formats.tables.options import ReadOptions
-from ckp.kinds.kind import Outcome, PlanKind, Worded
+from ckp.kinds.kind import Outcome, PlanKind, SheetFiles, Worded
 from ckp.kinds.settings import NO, SWITCH, Setting, Values, as_text
 from ckp.report.slitting.compare import comparison_json, comparison_text
 from ckp.report.slitting.html import slitting_html
@@ -73,11 +73,9 @@ class SlittingKind(PlanKind[SlittingProblem, SlittingPlan]):
     def check_settings(self, values: Values) -> None:
         settings_from(values)
 
-    def read(
-        self, orders: PathLike, stock: PathLike | None, values: Values, options: ReadOptions
-    ) -> SlittingProblem:
+    def read(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> SlittingProblem:
         options = dataclasses.replace(options, density=values.get("density"))
-        return read_slitting(orders, stock, settings_from(values), options)
+        return read_slitting(*sheets, settings_from(values), options)
 
     def units(self, problem: SlittingProblem) -> tuple[str, str]:
         return problem.sheets.units

@@ -43,19 +43,19 @@ class Answers:
         return best
 
     def drop_refuted_claims(self) -> None:
-        """The checker cannot prove a bound, but another method's valid answer can disprove it."""
+        """Drop the bounds that another method's valid answer disproves. The checker cannot."""
         best = self.best
         self.optimal &= ~beats(best, self.values)
         self.bounds[beats(best, self.bounds)] = np.nan
 
 
 def beats(one: Floats, other: Floats) -> Bools:
-    """Where `one` is better by more than rounding. Never where either is NaN."""
+    """Return where `one` is better by more than rounding. Never where either is NaN."""
     return one - other > _SAME_VALUE * np.maximum(1, one)
 
 
 def gaps(best: Floats, values: Floats) -> Floats:
-    """How far each value is below the best, in per cent of it. NaN counts as no gap."""
+    """Return how far each value is below the best, in per cent of it. NaN counts as no gap."""
     base = np.where(best > 0, best, -values)  # an own method's answer may be worth less than 0
     found = np.zeros_like(values)
     np.divide(100 * (best - values), base, out=found, where=beats(best, values))

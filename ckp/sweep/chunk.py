@@ -67,7 +67,7 @@ def _run_built_in(chunk: Chunk, answers: Answers) -> None:
 def _timed_calls(
     chunk: Chunk, calls: list[tuple[str, int, int]], turns: list[list[int]]
 ) -> tuple[list[Answer], list[int], Floats]:
-    """Every answer, the places of those that ran out of time, and the time of each step.
+    """Return every answer, the places of those that ran out of time, and the time of each step.
 
     An instance's steps are its preparation and then the calls, in the order of its turn.
     """

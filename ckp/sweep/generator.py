@@ -23,10 +23,20 @@ _GOLDEN = 0x9E3779B97F4A7C15
 
 
 def generate(set_name: str = "A", index: int = 0, *, seed: int = 0, **ranges: Any) -> Instance:
-    """Instance number `index` of a set: the same one that a sweep with this seed solves.
+    """Return a random instance: the same one that a sweep with this seed solves.
 
-    Sets "A" to "P" are the paper's. Each keyword replaces one range, with a number or a pair,
-    as in `widths=(20, 80)`. The manual's page on sweeps lists them.
+    Args:
+        set_name: One of the paper's sets "A" to "P", or a new name for the `ranges`.
+        index: The instance's place in the set.
+        seed: Seeds the whole set.
+        **ranges: Each replaces one range, with a number or a pair, as in `widths=(20, 80)`. The
+            manual's page on sweeps lists them.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: The set is unknown, or a range is wrong.
     """
     chosen = ranges_of(set_name, ranges)
     index, seed = fields.count(index, "index"), fields.count(seed, "seed")
@@ -34,7 +44,7 @@ def generate(set_name: str = "A", index: int = 0, *, seed: int = 0, **ranges: An
 
 
 def draw_grids(ranges: Ranges, name: str, seed: int, indices: range) -> list[Grid]:
-    """The instances with these indices, as memoryviews of a few shared arrays.
+    """Return the instances with these indices, as memoryviews of a few shared arrays.
 
     A step of their grid is one unit of the widths' last decimal.
     """
@@ -93,7 +103,7 @@ def _items(ranges: Ranges, keys: Keys, group: Ints) -> tuple[Ints, NDArray[np.fl
 
 
 def _values(ranges: Ranges, keys: Keys, widths: Ints) -> Ints:
-    """The items' values, from their widths. Both are in millionths."""
+    """Return the items' values, from their widths. Both are in millionths."""
     one, widest = fields.MICRO, ranges.widths[1] * fields.MICRO
     tenth = widest // 10
     match ranges.correlation:
@@ -113,7 +123,7 @@ def _scaled(bounds: Range, factor: int) -> Range:
 
 
 def _hash(keys: Keys, counter: Ints | int) -> Keys:
-    """Output number `counter` of the SplitMix64 stream that starts at each key."""
+    """Return output number `counter` of the SplitMix64 stream that starts at each key."""
     state: Keys = keys + (np.atleast_1d(counter) + 1).astype(np.uint64) * np.uint64(_GOLDEN)
     state ^= state >> np.uint64(30)
     state *= np.uint64(0xBF58476D1CE4E5B9)
@@ -133,13 +143,13 @@ def _draw(keys: Keys, counter: int, bounds: Range | None) -> Ints:
 
 
 def _spread(counts: Ints) -> tuple[Ints, Ints]:
-    """For `counts[i]` children of each parent i: every child's parent, and its place there."""
+    """Return each child's parent and its place there, if parent i has `counts[i]` children."""
     parent = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
     return parent, np.arange(len(parent), dtype=np.int64) - (np.cumsum(counts) - counts)[parent]
 
 
 def named(grid: Grid, ranges: Ranges) -> Instance:
-    """A grid that was drawn from these ranges, as an instance."""
+    """Return a grid that was drawn from these ranges, as an instance."""
 
     def most(limit: int) -> int | None:
         return None if limit == NO_LIMIT else limit

@@ -40,7 +40,7 @@ def draw_pictures(summary: SweepSummary) -> Iterator[tuple[str, bytes]]:
 
 
 def _series(summary: SweepSummary) -> Iterator[tuple[Row, list[Row], dict[str, str]]]:
-    """Each method's overall row, its rows by set, and a style that also differs in grey."""
+    """Yield each method's overall row, its rows by set, and a style that also differs in grey."""
     markers = itertools.cycle("os^DvP*")
     for place, overall in enumerate(summary.overall):
         own = summary.rows[place :: len(summary.overall)]
@@ -48,12 +48,12 @@ def _series(summary: SweepSummary) -> Iterator[tuple[Row, list[Row], dict[str, s
 
 
 def _column(rows: list[Row], key: str) -> Floats:
-    """NaN, which is not drawn, where a row has no figure."""
+    """Return one figure of each row, with NaN, which is not drawn, where it has none."""
     return np.array([math.nan if row[key] is None else row[key] for row in rows])
 
 
 def _everywhere(rows: list[Row], key: str) -> bool:
-    """Whether each row with a valid answer has this figure."""
+    """Return whether each row with a valid answer has this figure."""
     return all(row[key] is not None for row in rows if row["mean_value"] is not None)
 
 
@@ -109,7 +109,7 @@ def _time_profile(axes: Any, summary: SweepSummary) -> list[Any]:
 def _profile(
     axes: Any, summary: SweepSummary, points: Floats, counts: Ints, shortest: float
 ) -> list[Any]:
-    """Each method's share of all instances up to each point. A failed one never counts."""
+    """Draw each method's share of all instances up to each point. A failed one never counts."""
     end = 1.2 * points[counts.any(axis=0)].max(initial=shortest)
     marks = []
     for place, (overall, _, style) in enumerate(_series(summary)):

@@ -69,7 +69,7 @@ PAPER_SETS = {
 
 
 def ranges_of(name: Any, changes: Any) -> Ranges:
-    """A set with some ranges changed. A new name starts from its `base` set, or else from A."""
+    """Return a set with some ranges changed. A new name starts from its `base`, or from A."""
     if not isinstance(name, str) or not _NAME.fullmatch(name):
         raise InputError(
             "a set's name is a letter and up to 39 more letters, digits, '_', '.' or '-', "
@@ -98,7 +98,7 @@ def ranges_of(name: Any, changes: Any) -> Ranges:
 
 
 def read_ranges(path: PathLike) -> dict[str, dict[str, Any]]:
-    """The sets of a TOML file, a table each, with every range filled in."""
+    """Return the sets of a TOML file, a table each, with every range filled in."""
     text = read_text(path)
     with naming(path):
         tables = parse_toml(text)

@@ -66,12 +66,12 @@ def _rows(chunk: Chunk, answers: Answers) -> Iterator[dict[str, Any]]:
 
 
 def _as_text(file: str) -> str:
-    """The same path, which no spreadsheet takes for a formula."""
+    """Return the same path, which no spreadsheet takes for a formula."""
     return file if file[0].isalnum() else f"./{file}"
 
 
 def _plain_rows(chunk: Chunk, answers: Answers) -> bytes:
-    """The same bytes as from `_rows`, made for all rows at once.
+    """Return the same bytes as from `_rows`, made for all rows at once.
 
     Formatting each number in Python would take as long as solving does.
     """
@@ -94,7 +94,7 @@ def _characters(texts: list[str]) -> Characters:
 
 
 def _decimals(numbers: Floats, decimals: int, end: str) -> Characters:
-    """Numbers from 0 up, each with so many decimals and then `end`."""
+    """Write numbers from 0 up, each with so many decimals and then `end`."""
     rest = np.rint(numbers.ravel() * 10**decimals).astype(np.int64)
     columns = [np.full(len(rest), ord(end))]
     for place in range(max(len(str(rest.max())), decimals + 1)):

@@ -43,15 +43,30 @@ def run_sweep(
     pictures: bool = True,
     progress: bool = False,
 ) -> list[dict[str, Any]]:
-    """Solve `count` instances of each set by each method, and return the rows of summary.csv.
+    """Solve many instances by each method, and write the results to a folder.
 
-    `sets` lists the paper's sets, or maps names to the ranges that `generate` takes. `instances`
-    names a folder of JSON files to solve instead. A method is one of ckp's, or your own: a
-    function from an instance to a `Solution` or its JSON, or "module:function". `time_limit`
-    holds for each call.
+    Args:
+        out: The folder. A sweep that was stopped resumes there, if its settings are the same.
+        sets: Names of the paper's sets, or names with the ranges that `generate` takes.
+        count: The instances of each set.
+        seed: Seeds the instances.
+        methods: Each is one of ckp's, or your own: a function from an instance to a `Solution` or
+            its JSON, or "module:function".
+        z, w: The parameter of z-best, and of w-capacities. Several values give a variant each.
+        time_limit: In seconds, for each call.
+        instances: A folder of JSON files to solve in the place of the sets.
+        workers: The local processes. None is one a core.
+        scheduler: The address of a Dask scheduler to run on in their place.
+        pictures: Whether to draw the charts, which needs the `plot` extra.
+        progress: Whether to show a bar on standard error.
 
-    The work runs on `workers` local processes (default: all cores), or on the Dask `scheduler`. A
-    sweep that was stopped resumes when it is run again with the same settings and folder.
+    Returns:
+        The rows of summary.csv.
+
+    Raises:
+        InputError: An argument is wrong, or the folder is in use or holds another sweep.
+        DependencyError: A scheduler needs the `dask` extra.
+        OSError: A worker died, or the scheduler was lost. Run the sweep again to resume it.
     """
     settings = SweepSettings.checked(sets, count, seed, methods, z, w, time_limit, instances)
     return sweep(Path(out), settings, workers, scheduler, pictures, progress).rows

@@ -119,7 +119,7 @@ class SweepSettings:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """Those of results.csv. A sweep that release 0.1.0 could run keeps its columns."""
+        """The columns of results.csv. A sweep that release 0.1.0 could run keeps its own."""
         columns = ["set", "index", "method", "value", "bound", "optimal", "seconds"]
         if self.files:
             columns += ["file"]
@@ -128,7 +128,7 @@ class SweepSettings:
         return tuple(columns)
 
     def chunks(self, done: int) -> Iterator[Chunk]:
-        """The work after the first `done` instances. Its division never depends on the workers."""
+        """Yield the work after the first `done` instances, divided alike for any workers."""
         sweep_id, columns = uuid.uuid4().hex, self.columns
         for place, (name, source) in enumerate(self.sets.items()):
             size = self._chunk_size(source) if isinstance(source, Ranges) else 1
@@ -168,7 +168,7 @@ class SweepSettings:
 
 
 def _methods(given: list[Any]) -> list[str | OwnMethod]:
-    """Own methods get labels that no other method has."""
+    """Return the methods, checked. Own methods get labels that no other method has."""
     methods: list[str | OwnMethod] = []
     taken = set(METHODS)
     for method in given:
@@ -185,7 +185,7 @@ def _methods(given: list[Any]) -> list[str | OwnMethod]:
 
 
 def _distinct(given: Any, where: str) -> list[Any]:
-    """One value or several, as a list."""
+    """Return one value or several, as a list."""
     single = isinstance(given, str) or not isinstance(given, Iterable)
     values = fields.sequence([given] if single else given, where, MAX_SWEPT)
     if not values:

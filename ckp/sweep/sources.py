@@ -72,7 +72,7 @@ class InstanceFiles:
 
     @property
     def fingerprint(self) -> str:
-        """It changes with any file's name or instance."""
+        """A digest of the files' names and instances."""
         return hashlib.sha256(json.dumps([self.files, self._digests]).encode()).hexdigest()
 
     def batch(self, indices: range) -> FileBatch:
@@ -90,7 +90,7 @@ class InstanceFiles:
 
 
 def _naturally(name: str) -> tuple[list[str], str]:
-    """Sorts 2.json before 10.json."""
+    """Return a key that sorts 2.json before 10.json."""
     return [part.zfill(30) if part.isdigit() else part for part in re.split(r"(\d+)", name)], name
 
 

@@ -48,7 +48,7 @@ class Standings(NamedTuple):
             own += np.asarray(more, np.int64).reshape(own.shape)
 
     def pairs(self, labels: Sequence[str]) -> list[dict[str, Any]]:
-        """A row for each two variants, from the side of the first."""
+        """Return a row for each two variants, from the side of the first."""
         wins, met = self.wins.tolist(), self.met.tolist()
         return [
             {
@@ -63,5 +63,5 @@ class Standings(NamedTuple):
 
 
 def _counted(figures: Floats, points: Floats) -> Ints:
-    """How many figures each point is the first to cover. The last takes all beyond it too."""
+    """Count the figures that each point is the first to cover. The last takes all beyond it."""
     return np.bincount(np.searchsorted(points[:-1], figures), minlength=len(points))

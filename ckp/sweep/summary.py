@@ -38,7 +38,7 @@ class SweepSummary(NamedTuple):
 
 
 def add_up(variants: Sequence[Variant], answers: Answers) -> Floats:
-    """A row of `Sums` for each variant."""
+    """Return a row of `Sums` for each variant."""
     values, valid = answers.values, answers.valid
     exact, z_best = _first(variants, "exact"), _first(variants, "z-best")
     rated, gap = np.zeros_like(valid), np.zeros_like(values)
@@ -73,7 +73,7 @@ def summarise(
 
 
 def _rows(variants: Sequence[Variant], table: Floats, count: int) -> list[Row]:
-    """A figure is None where no instance has it, as when its reference method did not run."""
+    """Return a row for each variant. A figure is None where no instance has it."""
     sums = [Sums(*row) for row in table.tolist()]
     z_best, exact = _first(variants, "z-best"), _first(variants, "exact")
     rows = []
@@ -102,7 +102,7 @@ def _rows(variants: Sequence[Variant], table: Floats, count: int) -> list[Row]:
 
 
 def _interval(sums: Sums, count: int) -> tuple[float, float] | tuple[None, None]:
-    """The 95% confidence interval of the mean gap."""
+    """Return the 95% confidence interval of the mean gap."""
     if count < 2:
         return None, None
     mean = sums.gap / count
@@ -116,7 +116,7 @@ def _first(variants: Sequence[Variant], method: str) -> int | None:
 
 
 def _student(freedom: int) -> float:
-    """The 97.5% point of Student's t, within 0.2%: tabled, then by the Cornish–Fisher series."""
+    """Return the 97.5% point of Student's t within 0.2%: tabled, or by Cornish–Fisher."""
     if freedom <= 4:
         return (12.706, 4.303, 3.182, 2.776)[freedom - 1]
     return 1.959964 + 2.372272 / freedom + 2.822499 / freedom**2 + 2.555850 / freedom**3

@@ -10,7 +10,7 @@ _MOST_PAIRS_SHOWN = 28
 
 
 def comparison_text(results: Mapping[str, tuple[Solution, float]]) -> str:
-    """Each method's solution of one instance, and its seconds."""
+    """Tabulate each method's solution of one instance, and its seconds."""
     best = max(solution.value for solution, _ in results.values())
     rows = [
         (method, solution.value, f"{solution.value / best:.1%}", solution.waste, _time(seconds))
@@ -20,7 +20,7 @@ def comparison_text(results: Mapping[str, tuple[Solution, float]]) -> str:
 
 
 def sweep_text(summary: SweepSummary) -> str:
-    """The paper's table of mean values, each method over all sets, and each pair of methods."""
+    """Return the paper's table of mean values, each method over all sets, and each pair."""
     parts = [
         f"Mean value (instances a set: {summary.rows[0]['instances']:,})",
         _values_table(summary),

@@ -52,7 +52,7 @@ def on_cores(chunks: Iterable[Chunk], workers: int) -> Stream:
 
 
 def on_dask(chunks: Iterable[Chunk], scheduler: str, notify: Callable[[str], None]) -> Stream:
-    """The scheduler itself gives a dead worker's chunks to the others."""
+    """Solve the chunks on a scheduler, which itself gives a dead worker's to the others."""
     dask = import_extra("distributed", "dask", "A sweep on a scheduler")
     try:
         client = dask.Client(scheduler, set_as_default=False)
@@ -109,7 +109,7 @@ def _watch(listen: Any) -> None:
 
 
 def _solve_until_stopped(chunk: Chunk) -> Solved:
-    """Only solving can be interrupted: half a result in the pool's pipe would hang the parent."""
+    """Solve a chunk. Only that is interrupted: half a result in the pipe would hang the parent."""
     try:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         if _stopped.is_set():

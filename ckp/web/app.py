@@ -36,7 +36,7 @@ _LONGEST_NAME = 200
 def create_app(
     given: Sequence[MemoryFile], note: Callable[[str], None], steps: Steps | None = None
 ) -> flask.Flask:
-    """Each new tab starts with the `given` files. A fault of ours is told to `note` too."""
+    """Return the site. A new tab starts with the `given` files, and `note` is told of our bugs."""
     app, site = flask.Flask(__name__, static_folder=None), _Site(given, note, steps or Steps())
     app.config.update(
         MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES,
@@ -91,7 +91,7 @@ class _Site:
         return _render(work, _page(work, name).view(work, flask.request.args))
 
     def change(self, key: str, name: str) -> ResponseReturnValue:
-        """Returns the address of the next step or, for a form that is only tried, its verdict."""
+        """Return the address of the next step or, for a form that is only tried, its verdict."""
         earlier, form = self._work(key), _form()
         if form.action in searching.ACTIONS or earlier.search:
             searching.change(earlier, form)
@@ -146,7 +146,7 @@ def _download(work: Work, name: str) -> bytes:
 
 
 def _form() -> Form:
-    """A file's name is only shown, so it is cut down to what is of use for that."""
+    """Return the request's form. A file's name is only shown, so it is cut down."""
     request, uploads = flask.request, dict[str, list[MemoryFile]]()
     for field, upload in request.files.items(multi=True):
         if upload.filename:
@@ -171,5 +171,5 @@ def _render(work: Work, view: View) -> str:
 
 
 def _parts(work: Work, views: dict[str, View]) -> dict[str, str]:
-    """By the ids of the elements that they fill."""
+    """Render the views, by the ids of the elements that they fill."""
     return {element: _render(work, view) for element, view in views.items()}

@@ -37,7 +37,7 @@ class Inputs(NamedTuple):
         return self._replace(settings=tuple(sorted(texts.items())))
 
     def with_answers(self, answers: Iterable[Flag]) -> "Inputs":
-        """In the place of the earlier ones. Of a flag that is not repeated, the last counts."""
+        """Replace the answers. Of a flag that is not repeated, the last counts."""
         kept = {}
         for each in answers:
             listed = not isinstance(next(iter(options_from([each]).values())), str)
@@ -65,7 +65,7 @@ class ReadInputs(NamedTuple):
         return [note for note in dict.fromkeys(self.log.notes) if ": left out" in note]
 
     def is_idle(self, answer: Flag) -> bool:
-        """Whether it is about a column that no table has."""
+        """Return whether the answer is about a column that no table has."""
         placed = {choice for columns in self.log.opened for choice, _ in columns.placed}
         return not placed.issuperset(read_options({}, options_from([answer])).choices)
 
@@ -88,7 +88,11 @@ def read(inputs: Inputs) -> ReadInputs:
         values = values_of(inputs.kind, inputs.texts, inputs.answers)
         if inputs.stock is not None:
             values.pop("stock_width", None)
-        given = inputs.orders, inputs.stock, values, read_options({}, options_from(inputs.answers))
+        given = (
+            (inputs.orders, inputs.stock),
+            values,
+            read_options({}, options_from(inputs.answers)),
+        )
         try:
             problem = inputs.kind.read(*given)
         except Unsettled as unsettled:

@@ -59,7 +59,7 @@ def recall(kind: AnyPlanKind) -> Remembered:
 
 
 def _recalled(kind: AnyPlanKind) -> Remembered:
-    """The planner has been told of a damaged file when its settings were wanted."""
+    """Recall, but pass over a damaged file: that was reported when its settings were wanted."""
     try:
         return recall(kind)
     except InputError:
@@ -67,7 +67,7 @@ def _recalled(kind: AnyPlanKind) -> Remembered:
 
 
 def choices_for(inputs: Inputs, earlier: Inputs) -> list[Flag]:
-    """The earlier ones for a file whose headers are as they were, and else the remembered ones."""
+    """Return the earlier choices for a file whose headers are as they were, else the remembered."""
     own, known = _by_key(earlier), _recalled(inputs.kind).choices
     return [answer for key in _by_key(inputs) for answer in own.get(key, known.get(key, ()))]
 

@@ -24,7 +24,7 @@ SIDES = ("orders", "stock")
 
 @lru_cache(maxsize=4)
 def sheets_of(file: MemoryFile | None) -> list[Sheet]:
-    """Refuses a file that holds no table. Its encoding is asked for later, and any will do here."""
+    """Return a file's sheets, or refuse it. Its encoding is asked for later: any will do here."""
     try:
         return read_sheets(file, COILS, Reading()) if file else []
     except Question:
@@ -33,7 +33,7 @@ def sheets_of(file: MemoryFile | None) -> list[Sheet]:
 
 @lru_cache(maxsize=4)
 def columns_key(file: MemoryFile | None) -> str:
-    """The same for files with the same headers."""
+    """Return a key that is the same for files with the same headers."""
     shapes = set()
     for sheet in sheets_of(file):
         header = find_header(sheet, COILS, ())
@@ -54,7 +54,7 @@ def likely_kind(inputs: Inputs) -> AnyPlanKind | None:
 
 
 def by_role(files: Iterable[MemoryFile], inputs: Inputs) -> dict[str, MemoryFile]:
-    """A sheet whose name tells nothing takes the first place that is free."""
+    """Return the files by their roles. A sheet whose name tells nothing takes a free place."""
     roles, unknown = dict[str, MemoryFile](), []
     for file in files:
         if (role := _role(file, inputs)) and role not in roles:

@@ -45,7 +45,7 @@ class Request(NamedTuple):
 
 
 class Search:
-    """Once it is `done`, it has `plans` or a `failure`. `steps` holds each change of progress."""
+    """A search, with its `steps` of progress. When `done`, it has `plans` or a `failure`."""
 
     def __init__(self, request: Request) -> None:
         if not _vacancies.acquire(blocking=False):
@@ -70,11 +70,11 @@ class Search:
 
     @property
     def seconds(self) -> float:
-        """As the time limit counts them: without the start of the process."""
+        """The time so far as the time limit counts it, without the start of the process."""
         return 0 if self._began is None else time.monotonic() - self._began
 
     def stop(self) -> None:
-        """It ends with the best plan so far."""
+        """End the search with the best plan so far."""
         if not self.stopping:
             self.stopping = True
             self._child.send("stop")
@@ -102,7 +102,7 @@ class Search:
 
 
 def serve(inbox: Inbox, reply: Reply) -> None:
-    """The child's side. It replies with its progress, and then with the plans or with a message."""
+    """Run a search in the child, and reply with its progress, then its plans or a message."""
 
     def progress(step: Progress) -> None:
         reply(step)

@@ -22,7 +22,7 @@ from ckp.web.steps import Steps
 
 
 class Server:
-    """It listens at once, and answers while it is `run`. Each new tab starts with the `files`."""
+    """A server that listens at once, and answers while it is `run`. Tabs start with the `files`."""
 
     def __init__(self, files: Sequence[str], port: int, note: Callable[[str], None]) -> None:
         given = [MemoryFile(Path(path).name, read_bytes(path)) for path in files]

@@ -78,7 +78,7 @@ def _answer_label(answer: Flag) -> str:
 
 
 def worded(message: str, kind: AnyPlanKind) -> str:
-    """As a sentence. A file's name at its start keeps its case."""
+    """Return a message as a sentence of the page. A file's name at its start keeps its case."""
     changes = dict(_SENTENCES)
     for name, setting in kind.settings.items():
         spellings = f"--{name.replace('_', '-')}" + f"|(?<= ){name}" * ("_" in name)

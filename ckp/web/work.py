@@ -105,7 +105,7 @@ class Work:
 
     @cached_property
     def stated(self) -> StatedPlan | None:
-        """That plan. Once no question is left, a row that has moved has today's name in it."""
+        """The plan to go on from. With no question left, a moved row has today's name in it."""
         if self.match is None:
             return None
         return self.match.stated if self.match.question else self.match.followed()
@@ -136,7 +136,7 @@ class Work:
         return replace(self, scenario=self.scenario._replace(**changes))
 
     def with_amendments(self, amendments: Amendments) -> "Work":
-        """A rush order that they no longer have is dropped from the plan without a question."""
+        """Replace the amendments. A withdrawn rush order leaves the plan without a question."""
         gone = {order.name for order in self.amendments.rush if order not in amendments.rush}
         return replace(self.with_scenario(amendments=amendments), dropped=self.dropped | gone)
 

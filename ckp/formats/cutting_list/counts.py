@@ -13,7 +13,7 @@ _COUNT = r"(?<![\w./:,-])([2-9]|[1-9][0-9]{1,2})(?![0-9A-Za-z]|[./:,-][0-9])"
 
 
 def warn_of_multiples(table: Table, reading: Reading) -> None:
-    """Of a title such as "Build 6", under which the list is that of one."""
+    """Warn of a title such as "Build 6", under which the list may be that of one."""
     for row, cells in table.asides:
         text = " ".join(map(text_of, cells.values()))
         counted = mentions(text, "multiplier", "quantity") and not mentions(text, "total")

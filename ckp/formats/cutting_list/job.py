@@ -64,7 +64,7 @@ def read_order_list(
     surplus: int = 0,
     reading: Reading | None = None,
 ) -> ListedJob:
-    """The job of cutting the list.
+    """Return the job of cutting the list.
 
     `stock` holds the fields of the one type of stock, or those that a stock sheet leaves empty.
     Every group that the list names gets the fields of `rules`. Lengths in both are `Length`.
@@ -98,7 +98,7 @@ def read_order_list(
 
 
 def in_unit(given: Mapping[str, Any], unit: str) -> dict[str, Any]:
-    """The fields of stock, a group or a job, with their lengths as numbers in the unit."""
+    """Return the fields of stock, a group or a job, with their lengths as numbers in the unit."""
     return {
         key: convert(Length(*value), unit, holds=key in ("width", "max_width"))
         if isinstance(value, tuple)
@@ -156,7 +156,7 @@ def _stock_types(tables: Sequence[Table], given: Mapping[str, Any], unit: str) -
 def _by_material(
     types: list[Stock], served: Mapping[str | None, list[str]], *, alone: bool
 ) -> Iterator[tuple[str, Stock]]:
-    """Each type for each material that it serves, with the name that it had."""
+    """Yield each type of stock once for each material that it serves, with its old name."""
     yield from ((stock.name, stock) for stock in types if stock.material not in served)
     for own, materials in served.items():
         for material in materials:

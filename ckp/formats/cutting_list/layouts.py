@@ -18,13 +18,13 @@ _GAUGED = replace(_THICKNESS, names=phrases("thickness"), vague=phrases("gauge")
 
 
 def with_gauges(layout: TableLayout) -> TableLayout:
-    """The layout for --gauge, which reads a thickness or a gauge by its header."""
+    """Return the layout for --gauge, which reads a thickness or a gauge by its header."""
     columns = (_GAUGED if column is _THICKNESS else column for column in layout.columns)
     return replace(layout, columns=tuple(columns))
 
 
 def _length(key: str, names: Phrases, vague: Phrases = frozenset()) -> Field:
-    """A job has no unit, so its lengths stay in that of the list."""
+    """Return a field of lengths, which stay in the list's unit since a job has none."""
     return Field(key, names, LENGTHS, vague=vague, convert=False, rivals=True)
 
 

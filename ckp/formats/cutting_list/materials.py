@@ -70,7 +70,7 @@ def settle_materials(
 
 
 def parts_of(table: Table, cells: dict[int, Cell]) -> list[str]:
-    """What --material-column adds to a row's material. A bare number gets its header."""
+    """Return what --material-column adds to a row's material. A bare number gets its header."""
     parts = []
     for choice, at in table.columns.placed:
         if choice.field != MATERIAL_PART:
@@ -100,7 +100,7 @@ def _is_for_any(values: dict[str, Any]) -> bool:
 
 
 def _add_thickness(table: Table) -> None:
-    """To the hundredth of a millimetre, at which 18 gauge and 0.0478 in are the same.
+    """Add the thickness to the material, to 0.01 mm, at which 18 gauge and 0.0478 in agree.
 
     Foil and film, which differ by less, are given to the digit.
     """
@@ -115,7 +115,7 @@ def _add_thickness(table: Table) -> None:
 
 
 def _take_titles(tables: Sequence[Table], others: Sequence[Table], reading: Reading) -> None:
-    """A sheet with no materials is of one, its title, where that tells it from other sheets."""
+    """Take a sheet's title as its material, if it names none and that tells it from others."""
     bare = [table for table in tables if table.sheet.title and not _materials([table])]
     known = set(map(_key, _materials(others)))
     if len(others) > 1 and not known:

@@ -18,7 +18,7 @@ _GIVE_UNITS = "Give --units with the unit of the bare numbers, which the plan is
 
 
 def common_unit(orders: Sequence[Table], stock: Iterable[Length], reading: Reading) -> str:
-    """That of --units, or the list's own, or the stock's. Empty if none of them names one."""
+    """Return the unit of --units, or else the list's, or the stock's. Empty if none names one."""
     if reading.options.units.length:
         return reading.options.units.length
     units, sizes = [_list_unit(table) for table in orders if table.rows], list(stock)
@@ -64,7 +64,7 @@ def _size(unit: str) -> Decimal:
 
 
 def convert(length: Length, unit: str, *, holds: bool = False) -> float:
-    """What `holds` pieces is rounded up and all else down, so that an exact fit stays one."""
+    """Convert a length. What `holds` pieces rounds up and all else down, so exact fits stay."""
     if length.unit and not unit:
         raise InputError(
             f"{length.number:g} {length.unit} has a unit, and the list names none. {_GIVE_UNITS}"

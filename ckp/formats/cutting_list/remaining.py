@@ -17,7 +17,7 @@ _LENGTHS = ("width", "trim", "kerf")
 
 
 def remaining_rows(plan: Plan, listed: ListedJob) -> Rows:
-    """In the columns of the stock sheets, with the rows that were left out. Else in ckp's own.
+    """Return the stock in its sheets' columns, with the rows left out, or else in ckp's own.
 
     A column is added only where the next plan could not be cut without it: for a count, a material,
     a trim, a kerf or a limit on the pieces.
@@ -52,7 +52,7 @@ def _title(key: str, unit: str) -> str:
 def _values(
     stock: Stock, given: Mapping[str, Any], unit: str, *, is_leftover: bool
 ) -> dict[str, Any]:
-    """Only a leftover has a new name, and perhaps a material. A cost by length stays one."""
+    """Return a row's fields. Only a leftover is renamed, and a cost by length stays one."""
     values = {key: getattr(stock, key) for key in _FIELDS}
     if given.get("cost", (0, ""))[1]:
         values["cost"] = (values["cost"] / stock.width, unit)
@@ -64,7 +64,7 @@ def _values(
 
 
 def _without(material: str, parts: list[str]) -> str:
-    """Other columns give these."""
+    """Return the material without the parts that other columns give."""
     return BETWEEN.join(part for part in material.split(BETWEEN) if part not in parts)
 
 

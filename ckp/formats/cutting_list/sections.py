@@ -46,7 +46,7 @@ def question_sections(orders: Sequence[Table], stock: Sequence[Table], reading: 
 
 
 def warn_of_gaps(table: Table, reading: Reading) -> None:
-    """Of a material column that states each value once, and may leave it to hold below."""
+    """Warn of a material column that states each value once, perhaps for the rows below too."""
     columns = table.columns
     for at in columns.used_for(MATERIAL_PART):
         texts = [text_of(cells.get(at)) for _, cells in columns.lines]
@@ -59,7 +59,7 @@ def warn_of_gaps(table: Table, reading: Reading) -> None:
 
 
 def _candidates(table: Table) -> Iterator[UnreadColumn]:
-    """The unread columns, the names, and a Width that the Length has taken the place of."""
+    """Yield the unread columns, the names, and a Width that the Length has taken the place of."""
     columns, name = table.columns, table.headings.get("name")
     found = {unread.place: unread for unread in unread_columns(columns)}
     more = [at for at, heading in columns.displaced.items() if heading.column.key == "width"]
@@ -90,7 +90,7 @@ def _shape(text: str, length: float) -> str:
 
 
 def _divides(columns: Sequence[TableColumn], trait: Trait) -> bool:
-    """Whether rows of one material and group differ in the columns."""
+    """Return whether rows of one material and group differ in the columns."""
     together: dict[object, set[str]] = defaultdict(set)
     for table, unread in columns:
         cells = dict(table.columns.lines)

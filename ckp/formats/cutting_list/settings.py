@@ -15,7 +15,7 @@ from ckp.widths.job import Job
 
 
 class ListSetting(NamedTuple):
-    """`field` is of the stock, a group or the job."""
+    """A setting, with the `field` of the stock, a group or the job that it gives."""
 
     field: str
     kind: type
@@ -69,7 +69,7 @@ def with_settings(job: Job, values: Mapping[str, Any]) -> Job:
 def read_list(
     path: PathLike, sheet: PathLike | None, values: Mapping[str, Any], reading: Reading
 ) -> ListedJob:
-    """The job of a list, of its stock `sheet` if it has one, and of the settings' `values`."""
+    """Return the job of a list, its stock `sheet` if it has one, and the settings' `values`."""
     if sheet is not None and values.get("stock_width") is not None:
         raise InputError("give a stock sheet or --stock-width, not both")
     rules = given_fields(values, GROUP)
@@ -90,7 +90,7 @@ def read_list(
 def read_list_so_far(
     path: PathLike, sheet: PathLike | None, values: Mapping[str, Any], reading: Reading
 ) -> None:
-    """The same, for a look at the tables. The stock may still be missing."""
+    """Read the tables as `read_list` does, but let the stock be missing."""
     if values.get("stock_width") is None and sheet is None:
         settle_materials(*list_tables(path, None, reading, stocked=None), reading)
     else:

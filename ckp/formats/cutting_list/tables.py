@@ -21,7 +21,7 @@ from ckp.formats.tables.vocabulary import mentions
 def list_tables(
     path: PathLike, stock_path: PathLike | None, reading: Reading, *, stocked: bool | None
 ) -> tuple[list[Table], list[Table]]:
-    """Unless it is `stocked` by flags, the list's own workbook may hold the stock too.
+    """Return the list's and the stock's tables. Unless `stocked` by flags, one file may hold both.
 
     With None, a list that has no stock at all will do.
     """
@@ -53,7 +53,7 @@ def list_tables(
 
 
 def _stock_sheets(sheets: list[Sheet], layouts: list[TableLayout], reading: Reading) -> list[Sheet]:
-    """Of the list's own workbook."""
+    """Return the sheets of the list's own workbook that hold stock."""
     own = not_titled(STOCK_SHEET, ORDER_LIST, sheets)
     titled = [sheet for sheet in sheets if own and sheet not in own]
     named = named_sheets(sheets, layouts[1], layouts[0], reading)
@@ -61,7 +61,7 @@ def _stock_sheets(sheets: list[Sheet], layouts: list[TableLayout], reading: Read
 
 
 def _question_widths(table: Table) -> None:
-    """Beside a Width, an unknown column of greater numbers may be the length to cut."""
+    """Ask about an unknown column of greater numbers beside a Width: it may be the length."""
     heading = table.headings["width"]
     if heading.rank == CHOSEN:
         return
@@ -72,10 +72,11 @@ def _question_widths(table: Table) -> None:
         greater = not heading.vague and not is_trait(unread) and min(unread.numbers) > widest
         if greater or mentions(unread.title, "length") or unread.key in LENGTHS:
             way = table.columns.read_as("width", unread.place)
-            question = table.columns.doubt(unread.place, "this could well be the size to cut", way)
-            if table.columns.layout.side == "orders" and mentions(unread.title, "stock_sheet"):
-                question.ways.reverse()
-            raise question
+            cause = "this could well be the size to cut"
+            of_stock = table.columns.layout.side == "orders" and mentions(
+                unread.title, "stock_sheet"
+            )
+            raise table.columns.doubt(unread.place, cause, way, unlikely=of_stock)
 
 
 def _question_stock(stock: Table) -> None:
@@ -86,14 +87,7 @@ def _question_stock(stock: Table) -> None:
             way = stock.columns.read_as("available", name.place)
             raise stock.columns.doubt(name.place, "this may be a name or a count", way)
     for unread in unread_columns(stock.columns) if "cost" not in stock.headings else ():
-        if (
-            unread.numbers
-            and unread.unknown
-            and not is_trait(unread)
-            and not mentions(unread.title, "weight")
-        ):
-            way = stock.columns.read_as("cost", unread.place)
-            question = stock.columns.doubt(unread.place, "this could well be the cost", way)
-            if 0 in unread.numbers and not any(each % 1 for each in unread.numbers):
-                question.ways.reverse()
-            raise question
+        if unread.may_be_amounts and not mentions(unread.title, "weight"):
+            way, cause = stock.columns.read_as("cost", unread.place), "this could well be the cost"
+            counts = 0 in unread.numbers and not any(each % 1 for each in unread.numbers)
+            raise stock.columns.doubt(unread.place, cause, way, unlikely=counts)

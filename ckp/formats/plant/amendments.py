@@ -24,7 +24,7 @@ def merged(first: Amendments, second: Amendments) -> Amendments:
 
 
 class Reconciliation:
-    """Amendments beside today's sheets."""
+    """Settles which rush orders and coils taken out today's sheets know of already."""
 
     def __init__(self, amendments: Amendments, orders: SheetRows, coils: SheetRows) -> None:
         self._given, self._orders, self._coils = amendments, orders, coils

@@ -36,7 +36,7 @@ def gone(stated: StatedPlan, orders: Sequence[Order], coils: Sequence[Coil]) -> 
 def resized(
     stated: StatedPlan, places: Iterable[int], orders: Sequence[Order], coils: Sequence[Coil]
 ) -> Iterator[tuple[PlannedSize, str]]:
-    """The sizes in these patterns that the sheets no longer have, each with a sentence."""
+    """Yield the sizes in these patterns that the sheets no longer have, each with a sentence."""
     names = names_in(stated, places)
     records: dict[str, Mapping[str, Order | Coil]] = {
         "order": {order.name: order for order in orders},

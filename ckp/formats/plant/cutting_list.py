@@ -53,7 +53,7 @@ class _Pattern:
 def read_cutting_list(
     data: bytes, path: str, orders: Sequence[Order], coils: Sequence[Coil], reading: Reading
 ) -> StatedPlan:
-    """Names are matched with those of the orders and the coils, as a sheet would show them."""
+    """Return the plan, with names matched to the orders and coils as a sheet would show them."""
     sheets = _sheets(data, path, reading)
     sheet, start, columns = _table(sheets, path)
     others = {other.title: other for other in sheets if other is not sheet and other.lines}
@@ -62,16 +62,14 @@ def read_cutting_list(
         "order": _as_shown(order.name for order in (*rush, *orders)),
         "coil": _as_shown(coil.name for coil in coils),
     }
-    reader = _ListReader(sheet, columns, names["order"], names["coil"])
+    reader = _ListReader(sheet, columns, names)
     for line in sheet.lines[start:]:
         reader.read(line)
     if LOCKED not in columns and RUN_LIST in others:
         texts = [{at: text_of(c) for at, c in row.items()} for _, row in others[RUN_LIST].lines]
         reader.locked |= locks_in_run_list(texts, _is_locked)
-    sizes, records = (
-        [*_sizes(sheet.lines[start - 1 :], "order", rows=True)],
-        dict[tuple[RowKind, str], KnownRow](),
-    )
+    sizes = [*_sizes(sheet.lines[start - 1 :], "order", rows=True)]
+    records: dict[tuple[RowKind, str], KnownRow] = {}
     for kind, known in names.items():
         lines = own.lines if (own := others.get(f"{kind.title()}s")) else []
         sizes += _sizes(lines, kind, rows=False)
@@ -112,7 +110,7 @@ def _ordered(cells: Mapping[str, str]) -> float | None:
 
 
 def _sizes(lines: Sequence[Line], kind: RowKind, *, rows: bool) -> Iterator[PlannedSize]:
-    """From the columns of a table that ckp has written, in mm and kg."""
+    """Yield the sizes in a table that ckp has written, in mm and kg."""
     titles = {text_of(cell): at for at, cell in reversed(lines[0][1].items())} if lines else {}
     known: list[tuple[str, Literal["width", "kg"], Unit]] = [("Width", "width", LENGTHS["mm"])]
     known += ((f"Width ({name})", "width", unit) for name, unit in LENGTHS.items())
@@ -158,7 +156,7 @@ def _table(sheets: list[Sheet], path: str) -> tuple[Sheet, int, dict[str, int]]:
 
 
 def _as_shown(names: Iterable[str]) -> dict[str, str]:
-    """Each name under the texts that a cell with it may give."""
+    """Return each name under the texts that a cell with it may give."""
     known = list(names)
     texts: dict[str, str] = {}
     for name in known:
@@ -170,14 +168,10 @@ def _as_shown(names: Iterable[str]) -> dict[str, str]:
 
 class _ListReader:
     def __init__(
-        self,
-        sheet: Sheet,
-        columns: dict[str, int],
-        orders: Mapping[str, str],
-        coils: Mapping[str, str],
+        self, sheet: Sheet, columns: dict[str, int], names: Mapping[RowKind, Mapping[str, str]]
     ) -> None:
         self._sheet, self._columns = sheet, columns
-        self._orders, self._coils = orders, coils
+        self._orders, self._coils = names["order"], names["coil"]
         self.locked: set[int] = set()
         self.taken_out: list[tuple[str, float | None]] = []
         self._struck = {row for row, at in sheet.struck if at in columns.values()}
@@ -229,7 +223,7 @@ class _ListReader:
             pattern.rows.setdefault((piece, order), []).append(row)
 
     def _pattern_of(self, row: int, texts: dict[str, str]) -> _Pattern:
-        """A row with no pattern's number belongs to the one above, unless it names another coil."""
+        """Return a row's pattern. With no number it is that above, unless the coil differs."""
         coil = self._coils.get(texts[COIL], texts[COIL])
         last = self._last
         if texts[PATTERN] or last is None or coil not in ("", last.cells.get(COIL, [""])[0]):
@@ -249,7 +243,7 @@ class _ListReader:
     def _number(
         self, row: int, title: str, texts: dict[str, str], most: int, *, whole: bool = False
     ) -> float:
-        """0 for an empty cell. None of these numbers is written with thousands."""
+        """Return a cell's number, or 0 if it is empty. None of these is written in thousands."""
         if not (text := texts[title]):
             return 0
         numeral, where = numerals.parse(text), f"{self._where(row, title)}: this"

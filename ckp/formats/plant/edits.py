@@ -26,7 +26,7 @@ class StripLayout(NamedTuple):
 
 
 def rush_order(orders: Sequence[Order], name: str, **given: Any) -> Order:
-    """An order that goes before all of these."""
+    """Return an order that goes before all of these."""
     first = min((order.priority for order in orders if order.priority is not None), default=2)
     return Order(name, priority=first - 1, **given)
 
@@ -47,19 +47,19 @@ def with_orders(orders: Sequence[Order], more: Sequence[Order]) -> Sequence[Orde
 
 
 def without_coils(coils: Sequence[Coil], names: Sequence[str]) -> Sequence[Coil]:
-    """With one coil less of a row for each time that it is named."""
+    """Return the stock with one coil less of a row for each time that it is named."""
     taken = Counter(names)
     return [replace(c, count=c.count - taken[c.name]) if c.name in taken else c for c in coils]
 
 
 def as_given(pattern: PatternFields) -> dict[str, Any]:
-    """Without the figures that follow from the rest."""
+    """Return the pattern without the figures that follow from the rest."""
     kept = {key: pattern[key] for key in pattern.keys() & _GIVEN}
     return kept | {"intermediates": list(map(as_given, pattern.get("intermediates", ())))}
 
 
 def editable(stated: StatedPlan) -> StatedPlan:
-    """With no figure that an edit could make wrong."""
+    """Return the plan with no figure that an edit could make wrong."""
     patterns = map(as_given, stated.document["patterns"])
     plan = _with_patterns(stated, zip(stated.setups, patterns, strict=True))
     plan.document["locked_patterns"] = stated.document.get("locked_patterns", 0)
@@ -67,7 +67,7 @@ def editable(stated: StatedPlan) -> StatedPlan:
 
 
 def layouts_of(stated: StatedPlan) -> dict[int, list[StripLayout]]:
-    """By the set-ups' numbers, in rising order."""
+    """Return each set-up's layouts by its number, in rising order."""
     setups: dict[int, dict[str, StripLayout]] = {number: {} for number in sorted(stated.setups)}
     for number, pattern in _numbered(stated):
         held = [each["strips"] for each in pattern.get("intermediates", ())]
@@ -78,7 +78,7 @@ def layouts_of(stated: StatedPlan) -> dict[int, list[StripLayout]]:
 
 
 def with_setup(stated: StatedPlan, number: int, layouts: Iterable[StripLayout]) -> StatedPlan:
-    """Its patterns take the fewest parts that suit them. With no runs, the set-up is gone."""
+    """Replace a set-up, or delete it if it has no runs. Its patterns take the fewest parts."""
     patterns = (
         {"coil": coil, "coils": length, "free_strips": layout.free}
         | {"intermediates": [{"strips": strips} for strips in layout.intermediates]}
@@ -136,7 +136,7 @@ def _numbered(stated: StatedPlan) -> Iterable[tuple[int, PatternFields]]:
 
 
 def _with_patterns(stated: StatedPlan, numbered: Iterable[tuple[int, PatternFields]]) -> StatedPlan:
-    """Messages then name each place by its set-up and its coil."""
+    """Return the plan with these patterns, which messages name by set-up and coil."""
     pairs, places = sorted(numbered, key=lambda pair: pair[0]), dict[Place, str]()
     for place, (number, pattern) in enumerate(pairs):
         held = enumerate(each["strips"] for each in pattern["intermediates"])

@@ -39,7 +39,7 @@ class PlantInputs(NamedTuple):
 def gather(
     orders: PathLike | Iterable[Order], coils: PathLike | Iterable[Coil] | None, reading: Reading
 ) -> PlantInputs:
-    """Objects must be in a list if this is to be called twice."""
+    """Read and match the orders and the coils. To be read twice, objects must be in a list."""
     order_tables, coil_tables = _tables(orders, coils, reading)
     for tables, others in ((order_tables, coil_tables), (coil_tables, order_tables)):
         drop_empty_rows(tables, reading)
@@ -70,37 +70,32 @@ def gather(
 
 
 def _with_rows(tables: Sequence[Table]) -> Sequence[Table | None]:
-    """None stands for objects."""
+    """Return the tables that have rows, or one None if objects were given."""
     return [table for table in tables if table.rows] if tables else [None]
 
 
 def as_list(given: Any, where: str) -> Any:
-    """Objects in a list, which can be gone through again. A path or None stays as it is."""
+    """Return objects as a list, which can be gone through again, and a path or None as it is."""
     if given is None or isinstance(given, str | os.PathLike):
         return given
     return fields.sequence(given, where, MAX_ORDERS if where == "orders" else MAX_COILS)
 
 
 def _tables(orders: object, coils: object, reading: Reading) -> tuple[list[Table], list[Table]]:
-    """The tables of those that are files."""
     refuse_unknown_fields(reading.options.choices, [ORDERS, COILS])
     if isinstance(orders, str | os.PathLike) and (coils is None or _same_file(orders, coils)):
         tables = sheets.both_tables(orders, reading)
     else:
         tables = (
-            sheets.own_tables(orders, ORDERS, reading)
-            if isinstance(orders, str | os.PathLike)
-            else [],
-            sheets.own_tables(coils, COILS, reading)
-            if isinstance(coils, str | os.PathLike)
-            else [],
+            sheets.own_tables(orders, ORDERS, reading),
+            sheets.own_tables(coils, COILS, reading),
         )
     refuse_idle_choices([*tables[0], *tables[1]], reading)
     return tables
 
 
 def _shown_units(orders: Sequence[Table], reading: Reading) -> tuple[str, str]:
-    """Where --units names only a length or only a weight, the other is the order sheet's."""
+    """Return the units of --units. If it names only one, the other is the order sheet's."""
     length, weight, _ = reading.options.units
     if not (length or weight):
         return "mm", "kg"
@@ -135,7 +130,7 @@ def _objects(given: Any, kind: type[T], where: str, most: int) -> Sequence[T]:
 def _filled(
     rows: Sequence[T], others: Sequence[Order | Coil], key: str, source: str, reading: Reading
 ) -> Sequence[T]:
-    """Rows with no grade or no thickness take the other table's, if it has just one."""
+    """Give rows with no grade or no thickness the other table's, if it has just one."""
     lacking = [row for row in rows if getattr(row, key) is None]
     if lacking and len(lacking) < len(rows):
         raise InputError(f"{source} give a {key}, but {shown(lacking[0].name)} has none")

@@ -45,7 +45,7 @@ def _weight(key: str, names: Phrases, vague: Phrases = frozenset()) -> Field:
 
 
 def _qualified(meaning: str) -> Phrases:
-    """Such as "Total weight", "Total (t)" and "Total quantity (t)"."""
+    """Return headers such as "Total weight", "Total (t)" and "Total quantity (t)"."""
     word = phrases(meaning)
     named = paired(word, _WEIGHT) | phrases(f"{meaning}_weight")
     return named | with_unit(word | paired(word, _AMOUNT))
@@ -57,7 +57,7 @@ def _tolerance(key: str, end: str) -> Field:
 
 
 def _needless_for_orders(headings: Mapping[str, Heading], lines: Sequence[Line]) -> set[str]:
-    """Beside a weight, a length is only for information, and so is a number of coils."""
+    """Return the fields that only inform beside a weight: a length, and a number of coils."""
     weights = [each.place for each in headings.values() if each.column.units is WEIGHTS]
     length = headings.get("length")
     weighed = length is None or all(
@@ -80,7 +80,7 @@ def is_for_each(header: str) -> bool:
 
 
 def is_of_one_coil(header: str) -> bool:
-    """In an order sheet, "Coil weight" is that of a finished coil."""
+    """Return whether a header is such as "Coil weight": in orders, that of a finished coil."""
     return mentions(header, "of_coils", "coil_weight")
 
 
@@ -135,12 +135,7 @@ ORDERS = TableLayout(
         _tolerance("under", "least"),
         _tolerance("over", "most"),
         # Without the % sign, it could as well be a tolerance on the width.
-        Field(
-            "tolerance",
-            with_unit(_TOLERANCE),
-            PER_CENT,
-            zero_matters=True,
-        ),
+        Field("tolerance", with_unit(_TOLERANCE), PER_CENT, zero_matters=True),
         Field("priority", phrases("priority"), kind="rank"),
         *shop_rules.FIELDS,
     ),

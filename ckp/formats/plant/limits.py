@@ -26,7 +26,7 @@ _LEAST_SHARE = 0.5
 
 
 def question_tolerances(columns: Columns, reading: Reading) -> None:
-    """A tolerance with no % sign is in per cent of the weight, unless it follows a size."""
+    """Ask whether a tolerance with no % sign is in per cent of the weight, or mm of a size."""
     bare = [
         heading
         for key in ("under", "over")
@@ -65,7 +65,7 @@ def _is_bare(heading: Heading, columns: Columns) -> bool:
 
 
 def question_finished_coils(orders: Table, coils: Sequence[Coil]) -> None:
-    """Columns that may limit a finished coil, though their headers do not say so."""
+    """Ask about columns that may limit a finished coil, though their headers do not say so."""
     columns = orders.columns
     _question_weights(orders)
     heaviest = max(coil.kg / coil.width for coil in coils)
@@ -88,7 +88,7 @@ def question_finished_coils(orders: Table, coils: Sequence[Coil]) -> None:
 
 
 def _question_weights(orders: Table) -> None:
-    """Min weight and Max weight, far under the order's own, are those of one finished coil."""
+    """Ask whether a Min or Max weight, far under the order's own, is one finished coil's."""
     columns = orders.columns
     limits = [orders.headings[key] for key in ("min_kg", "max_kg") if key in orders.headings]
     limits = [heading for heading in limits if heading.rank != CHOSEN]

@@ -1,7 +1,7 @@
 """Unread columns that may be the grade or the thickness, or may tell one steel from another."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
@@ -23,31 +23,25 @@ def question_materials(orders: Table | None, coils: Table | None) -> None:
         if table is None:
             continue
         theirs = list(unread_columns(other.columns)) if other else []
-        keys = (
-            (_could_be(unread, table, other, theirs), unread)
-            for unread in unread_columns(table.columns)
-        )
+        keys = ((_could_be(e, table, other, theirs), e) for e in unread_columns(table.columns))
         if candidates := [(key, unread) for key, unread in keys if key]:
             key, unread = max(candidates, key=lambda pair: _likeness(pair[0], pair[1], other))
             cause = f"the sheet has no {key}, and this column could well be it"
-            question = table.columns.doubt(
-                unread.place, cause, table.columns.read_as(key, unread.place)
-            )
-            if _likeness(key, unread, other)[:3] == (False, False, False):
-                question.ways.reverse()
-            raise question
+            way = table.columns.read_as(key, unread.place)
+            unlikely = not any(_likeness(key, unread, other)[:3])
+            raise table.columns.doubt(unread.place, cause, way, unlikely=unlikely)
         if other and "grade" in other.headings and "grade" not in table.headings:
             _question_title(table, other)
     if orders and coils:
         for pair in _dividing(orders, coils):
-            way = tuple(
+            as_grade = tuple(
                 table.columns.read_as("grade", at)
                 for table, unread in zip((orders, coils), pair, strict=True)
                 for at in (*_grade_places(table), unread.place)
             )
             both = (orders.columns.ignore(pair[0].place), coils.columns.ignore(pair[1].place))
             cause = "both sheets have this column, and it tells their steel apart"
-            raise Question(f"{orders.columns.where(pair[0].place)}: {cause}", way, both)
+            raise Question(f"{orders.columns.where(pair[0].place)}: {cause}", as_grade, both)
 
 
 def _grade_places(table: Table) -> tuple[int, ...]:
@@ -56,7 +50,7 @@ def _grade_places(table: Table) -> tuple[int, ...]:
 
 
 def _likeness(key: str, unread: UnreadColumn, other: Table | None) -> tuple[bool, bool, bool, int]:
-    """Whether it names materials, has the other table's values, and is no column of names."""
+    """Rank a column: it names materials, has the other table's values, and is not of names."""
     places = [*other.columns.places, *other.columns.unread()] if other else []
     held = {text.casefold() for at in places if other for text in other.columns.texts(at)}
     shared = any(text.casefold() in held for text in unread.values)
@@ -68,7 +62,7 @@ def _likeness(key: str, unread: UnreadColumn, other: Table | None) -> tuple[bool
 def _could_be(
     unread: UnreadColumn, table: Table, other: Table | None, theirs: list[UnreadColumn]
 ) -> str | None:
-    """The field that the table lacks, if the column has the looks of it."""
+    """Return the field that the table lacks, if the column has the looks of it."""
     unknown = [each for each in theirs if each.unknown]
     shared = unread.unknown and any(each.key == unread.key for each in unknown)
     if "thickness" not in table.headings:
@@ -96,7 +90,7 @@ def _keys(unread: UnreadColumn) -> set[str]:
 
 
 def _grades(table: Table | None, columns: list[UnreadColumn]) -> set[str]:
-    """The materials that a table names, in its grade column or elsewhere."""
+    """Return the materials that a table names, in its grade column or elsewhere."""
     named = {grade_key(values.get("grade")) for _, values in table.rows} if table else set()
     return named.union(*(_keys(unread) for unread in columns if unread.names_materials)) - {""}
 
@@ -107,7 +101,7 @@ def _like_thicknesses(unread: UnreadColumn) -> bool:
 
 
 def _dividing(orders: Table, coils: Table) -> Iterator[tuple[UnreadColumn, UnreadColumn]]:
-    """The columns of both sheets by which an order differs from a coil of its grade."""
+    """Yield the columns of both sheets by which an order differs from a coil of its grade."""
     theirs = {unread.key: unread for unread in unread_columns(coils.columns)}
     for unread in unread_columns(orders.columns):
         twin = theirs.get(unread.key)
@@ -118,20 +112,18 @@ def _dividing(orders: Table, coils: Table) -> Iterator[tuple[UnreadColumn, Unrea
             named.column.key != "grade" or (unread.numbers and not unread.names_materials)
         ):
             continue  # a gauge beside a thickness, or a material's number in the books
-        wanted, held = (
-            values_by_class(
-                table.columns,
-                column,
-                ((row, grade_key(values.get("grade"))) for row, values in table.rows),
-            )
-            for table, column in ((orders, unread), (coils, twin))
-        )
+        wanted, held = _values_by_grade(orders, unread), _values_by_grade(coils, twin)
         if any(held[grade] and len(values | held[grade]) > 1 for grade, values in wanted.items()):
             yield unread, twin
 
 
+def _values_by_grade(table: Table, unread: UnreadColumn) -> dict[Hashable, set[str]]:
+    grades = ((row, grade_key(values.get("grade"))) for row, values in table.rows)
+    return values_by_class(table.columns, unread, grades)
+
+
 def grades_from_titles(tables: Sequence[Table], others: Sequence[Table], reading: Reading) -> None:
-    """Several sheets with no grades may each be titled with one."""
+    """Take the titles of several sheets with no grades as theirs, if the other table has one."""
     known = {grade_key(values.get("grade")) for table in others for _, values in table.rows}
     bare = [table for table in tables if "grade" not in table.headings]
     if len(tables) > 1 and any(grade_key(table.sheet.title) in known for table in bare):
@@ -140,7 +132,7 @@ def grades_from_titles(tables: Sequence[Table], others: Sequence[Table], reading
 
 
 def _question_title(table: Table, other: Table) -> None:
-    """A sheet with no grades takes the other's, which a title such as "Grade: S355" may belie."""
+    """Refuse a title such as "Grade: S355" that belies the grade taken from the other sheet."""
     theirs = {grade_key(values.get("grade")) for _, values in other.rows}
     for row, cells in table.asides:
         label, *stated = re.split(r"\s*[:\t]\s*", "\t".join(map(text_of, cells.values())))

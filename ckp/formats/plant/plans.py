@@ -76,7 +76,7 @@ def is_slitting_plan(document: Any) -> bool:
 def stated_plan(
     given: Any, orders: Sequence[Order], coils: Sequence[Coil], reading: Reading
 ) -> StatedPlan:
-    """From the object, its JSON object, or a file with the JSON or the cutting list."""
+    """Return a plan from its object, its JSON object, or a file with that or its cutting list."""
     if isinstance(given, StatedPlan):
         return given
     if isinstance(given, SlittingPlan):
@@ -139,7 +139,7 @@ def _records(
 
 
 def _checked(value: Any, schema: Any, where: str) -> Any:
-    """The value with only the fields of the schema."""
+    """Return the value with only the fields of the schema."""
     if isinstance(schema, list):
         rows = fields.sequence(value, where, MAX_PIECES)
         return [_checked(each, schema[0], f"{where}[{at}]") for at, each in enumerate(rows)]
@@ -174,7 +174,7 @@ def _fields(value: Mapping[str, Any], schema: Mapping[str, Any], where: str) -> 
 
 
 def _counts(value: Mapping[Any, Any], where: str) -> dict[str, int]:
-    """No coil has room for more strips."""
+    """Return the counts of strips, checked against the most that any coil has room for."""
     return {
         fields.name(name, where): fields.count(count, f"{where}[{shown(name)}]", 1, MAX_COIL_WIDTH)
         for name, count in value.items()

@@ -35,14 +35,14 @@ _AMOUNTS = ("kg", "total_kg", "min_kg", "strips", "length")
 def orders_of(
     tables: Sequence[Table], reading: Reading, thickness: float | None = None
 ) -> list[Order]:
-    """`thickness` is that of all the coils, which an order by length may need."""
+    """Return the orders. An order by length may need the `thickness` that all coils have."""
     for table in tables:
         _settle_orders(table, reading, thickness)
     return records(tables, Order)
 
 
 def drop_empty_rows(tables: Sequence[Table], reading: Reading) -> None:
-    """Orders that are delivered and coils that are used up often stay in a sheet, with 0 kg."""
+    """Drop delivered orders and used-up coils, which often stay in a sheet with 0 kg."""
     for table in tables:
         balance = any(mentions(each.text, "balance") for each in table.headings.values())
         if rows := table.drop(partial(_is_empty, balance=balance)):
@@ -54,7 +54,7 @@ def drop_empty_rows(tables: Sequence[Table], reading: Reading) -> None:
 
 
 def _is_empty(values: dict[str, Any], balance: bool) -> bool:
-    """A balance falls below 0 when more was delivered than ordered."""
+    """Return whether no amount is left. A balance is below 0 if too much was delivered."""
     amounts = [values[key] for key in _AMOUNTS if key in values]
     return bool(amounts) and all(each == 0 or (balance and each < 0) for each in amounts)
 
@@ -84,7 +84,7 @@ def _settle_orders(table: Table, reading: Reading, thickness: float | None) -> N
 
 
 def _doubt_strips(table: Table, strips: Heading, reading: Reading) -> None:
-    """A bare Qty is as often a weight."""
+    """Warn that a bare Qty is read as strips, since it is as often a weight."""
     if "kg" in table.headings:
         return
     counts = [values["strips"] for _, values in table.rows if "strips" in values]
@@ -98,7 +98,7 @@ def _doubt_strips(table: Table, strips: Heading, reading: Reading) -> None:
 
 
 def _question_counts(table: Table) -> None:
-    """The weight of one piece is likely to come with their number, whatever that is called."""
+    """Ask about an unknown count beside the weight of one piece, which is likely to have one."""
     kg = table.headings.get("kg")
     each = is_for_each(kg.text) or is_of_one_coil(kg.text) if kg else "unit_kg" in table.headings
     if each and "total_kg" not in table.headings:
@@ -126,13 +126,8 @@ def _weigh_length(
         raise InputError(
             f"{where}: {shown(values['grade'])} is not steel. Give its kg/m³ with --density"
         )
-    kg = (
-        length
-        * values["width"]
-        * thickness
-        * (reading.options.density or STEEL_DENSITY)
-        / MM3_IN_A_M3
-    )
+    density = reading.options.density or STEEL_DENSITY
+    kg = length * values["width"] * thickness * density / MM3_IN_A_M3
     heading = table.headings.get("length")
     values["unit_kg" if heading and not heading.vague else "total_kg"] = _clean(kg)
 
@@ -165,7 +160,7 @@ def _settle_weight(table: Table, row: int, values: dict[str, Any]) -> None:
 
 
 def _is_for_each(table: Table, row: int) -> bool:
-    """Whether a weight beside a count is that of one piece. The header has to say."""
+    """Return whether a weight beside a count is that of one piece. The header has to say."""
     heading = table.headings.get("kg")
     if heading is None or heading.vague:
         return False
@@ -208,7 +203,7 @@ def _settle_coils(table: Table, priced: bool) -> None:
 
 
 def _question_totals(table: Table) -> None:
-    """Beside a count, a weight is that of one coil, unless the figures say that it is of all."""
+    """Ask whether a weight beside a count is that of all coils, if the figures suggest it."""
     kg = table.headings.get("kg")
     if kg is None or kg.rank == CHOSEN or is_for_each(kg.text) or mentions(kg.text, "per_unit"):
         return
@@ -230,5 +225,5 @@ def _question_totals(table: Table) -> None:
 
 
 def _clean(kg: float) -> float:
-    """Without the noise of the arithmetic."""
+    """Round away the noise of the arithmetic."""
     return float(f"{kg:.12g}")

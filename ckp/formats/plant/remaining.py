@@ -35,14 +35,13 @@ def _rows(plan: SlittingPlan, tables: Sequence[Table]) -> Rows:
 
 
 def _changes(table: Table, row: int, coil: Coil) -> dict[str, Any]:
-    """A name stays as the sheet has it, without the row's number that tells it from its like."""
+    """Return the fields of what remains of a row. Its name stays as the sheet has it."""
     values = {key: getattr(coil, key) for key in ("width", "kg", "count", "cost_per_kg")}
     values["total_kg"] = coil.kg * coil.count
     return values if coil.name == table.names[row] else values | {"name": coil.name}
 
 
 def _own_columns(plan: SlittingPlan) -> Rows:
-    """In the plan's units."""
     length, weight = plan.units
     mm, kg = float(LENGTHS[length].size), float(WEIGHTS[weight].size)
 

@@ -1,5 +1,7 @@
 """Finding a plant's order table and coil table, in two files or in one workbook."""
 
+import os
+
 from ckp.base.errors import InputError
 from ckp.formats.files import PathLike
 from ckp.formats.plant.layouts import COILS, ORDERS
@@ -9,14 +11,16 @@ from ckp.formats.tables.sheet_choice import likeliest_sheet, named_sheets, not_t
 from ckp.formats.tables.table import Table, read_sheets, read_tables
 
 
-def own_tables(path: PathLike, layout: TableLayout, reading: Reading) -> list[Table]:
-    """Of a file that is given for one table alone."""
+def own_tables(path: object, layout: TableLayout, reading: Reading) -> list[Table]:
+    """Return the tables of a file that is given for one layout alone, and none for objects."""
+    if not isinstance(path, str | os.PathLike):
+        return []
     sheets, other = read_sheets(path, layout, reading), COILS if layout is ORDERS else ORDERS
     return read_tables(sheets_for(sheets, layout, other, reading), layout, reading)
 
 
 def both_tables(path: PathLike, reading: Reading) -> tuple[list[Table], list[Table]]:
-    """The orders and the coils of one workbook."""
+    """Return the orders and the coils of one workbook."""
     sheets = read_sheets(path, ORDERS, reading)
     for_orders = named_sheets(sheets, ORDERS, COILS, reading)
     for_coils = named_sheets(sheets, COILS, ORDERS, reading)

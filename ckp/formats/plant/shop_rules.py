@@ -77,7 +77,7 @@ def settle_rule_columns(columns: Columns, reading: Reading) -> None:
 
 
 def _size(text: str, unit: str) -> float | None:
-    """In mm. 1.200 is taken for twelve hundred, as a diameter has it."""
+    """Return a size in mm. 1.200 is taken for twelve hundred, as a diameter has it."""
     numeral = numerals.parse(re.sub(r"^(±|\+/?-) ?", "", text))
     word = (unit_of(numeral.unit) or unit or "mm") if numeral else ""
     if numeral is None or word not in LENGTHS:
@@ -86,7 +86,7 @@ def _size(text: str, unit: str) -> float | None:
 
 
 def _millimetres(columns: Columns, at: int, unit: str = "") -> list[float]:
-    """The sizes in a column. Empty unless each cell is one."""
+    """Return the sizes in a column. Empty unless each cell is one."""
     sizes = [_size(text, unit) for text in set(columns.texts(at))]
     return [] if None in sizes else [size or 0 for size in sizes]
 
@@ -123,7 +123,7 @@ def _flag_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterator[Que
 
 
 def _tolerance_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterator[Question | None]:
-    """A column of such as +0/-0.1, or of a standard's name, is the slitter's business."""
+    """Yield why a tolerance is not read. Such as +0/-0.1, or a standard, needs no warning."""
     texts, width = columns.texts(heading.place), columns.headings["width"]
     odd = [
         text
@@ -174,7 +174,7 @@ def _is_core(mm: float) -> bool:
 
 
 def _question_cores(columns: Columns) -> None:
-    """Beside a diameter, a column ID may be the core's and not a name."""
+    """Ask whether a column ID beside a diameter is the core's, and not a name."""
     diameter = columns.headings["max_diameter"]
     for at, title in columns.header.titles.items():
         chosen = any(place == at for _, place in columns.placed)

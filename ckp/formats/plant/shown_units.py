@@ -13,7 +13,7 @@ _FINEST = 6
 
 
 class ShownUnits:
-    """`length` and `weight` name the units. Totals are in `bulk`: t, where weights are kg."""
+    """Converts to a `length` and a `weight`. Totals are in `bulk`: t, where weights are kg."""
 
     def __init__(self, units: tuple[str, str]) -> None:
         self.length, self.weight = units
@@ -27,7 +27,7 @@ class ShownUnits:
         return None if mm is None else self.size(mm)
 
     def mass(self, kg: float) -> float:
-        """Whole units, or thousandths for what comes to few."""
+        """Convert a weight, to whole units or, if it comes to few, to thousandths."""
         value = kg / float(WEIGHTS[self.weight].size)
         return round(value) if value >= 100 and self.weight in ("kg", "lb") else round(value, 3)
 
@@ -41,17 +41,17 @@ class ShownUnits:
         return f"{number(self.mass(kg))} {self.weight}"
 
     def run_text(self, mm: float) -> str:
-        """A length along a coil."""
+        """Write a length along a coil."""
         unit = "ft" if self.length == "in" else "m"
         length = mm / float(LENGTHS[unit].size)
         return f"{number(round(length) if length >= 10 else float(f'{length:.2g}'))} {unit}"
 
     def titled(self, title: str) -> str:
-        """The header of a column of lengths. Millimetres go without saying."""
+        """Return the header of a column of lengths. Millimetres go without saying."""
         return title if self.length == "mm" else f"{title} ({self.length})"
 
     def sentence(self, text: str) -> str:
-        """A reason, with its figures converted."""
+        """Convert the figures in a message."""
 
         def converted(match: re.Match[str]) -> str:
             if match[2] in (None, self.length, self.weight):

@@ -46,7 +46,7 @@ def question_sizes(orders: Table | None, coils: Table | None, reading: Reading) 
 
 
 def _unit_question(table: Table, tables: Sequence[Table], key: str, cause: str) -> InputError:
-    """With the units that the figures suggest, where they suggest any."""
+    """Return the error for a bare number, with the units that the figures suggest, if any."""
     place, heading = _where(table, key, ""), table.headings.get(key)
     largest = max(_values(table, key))
     inches = all(max(_values(each, "width")) <= _WIDEST_IN_INCHES for each in tables)
@@ -72,7 +72,7 @@ def _unit_question(table: Table, tables: Sequence[Table], key: str, cause: str) 
 
 
 def _refuse_half_named_weights(table: Table) -> None:
-    """A bare Min weight beside Weight (t) would be a thousand times too little."""
+    """Refuse a bare Min weight beside Weight (t), which would be a thousand times too little."""
     named = {unit for key in _WEIGHTS for unit in table.units.get(key, ())} - {"", "kg"}
     for key in _WEIGHTS:
         if named and "" in table.units.get(key, ()):
@@ -87,7 +87,7 @@ def _where(table: Table, key: str, unit: str) -> str:
 
 
 def _values(table: Table, key: str) -> list[float]:
-    """An absent field gives NaN, with which every comparison is false."""
+    """Return a field's values, or NaN if it is absent, with which every comparison is false."""
     return [values[key] for _, values in table.rows if key in values] or [float("nan")]
 
 
@@ -96,7 +96,7 @@ def _imperial(tables: Sequence[Table], *keys: str) -> bool:
 
 
 def _odd_units(table: Table, tables: Sequence[Table]) -> Iterator[tuple[str, str]]:
-    """The fields whose neighbours are in other units than a bare number would be taken in."""
+    """Yield the fields whose neighbours are in other units than a bare number is taken in."""
     inches = _imperial(tables, "width", "thickness")
     pounds = _imperial(tables, *_WEIGHTS, "cost_per_kg")
     # One wide coil in mm shows that the narrow strips are in mm too, even beside pounds.

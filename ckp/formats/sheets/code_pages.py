@@ -24,7 +24,7 @@ _PUNCTUATION = "\u3000-\u303f\uff01-\uff5e×°±Φφ"
 
 
 def _fits_alphabet(alphabets: str, word: str) -> bool:
-    """Whether one language has all the word's letters. Few words have only accented ones."""
+    """Return whether one language has all the word's letters. Few words have only accented ones."""
     for part in re.split("[\xa0×–\u2014\u2019\xb4°]", word.strip(_SIGNS)):
         own = set(re.sub("[a-z\u0307]", "", part.lower()))
         if not any(own.issubset(alphabet) for alphabet in alphabets.split()):
@@ -35,14 +35,14 @@ def _fits_alphabet(alphabets: str, word: str) -> bool:
 
 
 def _fits_script(letters: str, word: str) -> bool:
-    """Whether the word is in one script with capitals, and has those where a word can."""
+    """Return whether the word is in one script with capitals, and has those where a word can."""
     word = word.strip(_SIGNS.replace("Φφ", "") + "x")
     cased = word.isupper() or word[1:] == word[1:].lower()
     return cased and re.fullmatch(f"[{letters}]*", word) is not None
 
 
 def _fits_characters(characters: str, common: str, word: str) -> bool:
-    """Whether the word has only East Asian characters that the `common` encoding has too."""
+    """Return whether the word has only East Asian characters that `common` encodes too."""
     known = re.fullmatch(f"[A-Za-z{characters}{_PUNCTUATION}]*", word)
     # An accent amid Latin letters, and the letter after it, look like one character.
     amid = re.search("[A-Za-z][^\\x00-\\x7f]{1,2}[a-z]", word)
@@ -70,7 +70,7 @@ _PAGES: dict[str, Callable[[str], bool]] = {
 
 
 def code_page(data: bytes, path: str, score: Callable[[str], int]) -> str:
-    """`score` says how many headers a page makes known, which is the surest sign."""
+    """Return the likeliest code page. The surest sign is its `score` of known headers."""
     # No page has a comma, a tab, a quote or a line end inside a character.
     cells = dict.fromkeys(re.split(rb'[,;\t"\r\n]+', data))
     sample = b" ".join([cell for cell in cells if not cell.isascii()][:_MOST_WORDS])
@@ -108,13 +108,13 @@ def code_page(data: bytes, path: str, score: Callable[[str], int]) -> str:
 
 
 def _misfits(page: str, text: str) -> float:
-    """The share of the words with other letters than ASCII that no language of the page has."""
+    """Return the share of the non-ASCII words that no language of the page has."""
     words = [word for word in _WORD.findall(text) if not word.isascii()]
     return sum(not _PAGES[page](word) for word in words) / max(len(words), 1)
 
 
 def _one_language(sample: bytes, texts: dict[str, str]) -> str:
-    """Hungarian, read as Western, is some words of Portuguese and some of French."""
+    """Prefer a page that gives one language: Hungarian read as Western mixes two others."""
     letters = {page: re.sub(f"[\\x00-\\x7f{_SIGNS}]", "", text) for page, text in texts.items()}
     latin = (WESTERN, "Windows-1250", "Windows-1254")
     whole = [page for page in latin if page in texts and _PAGES[page](f"a{letters[page]}")]
@@ -124,7 +124,7 @@ def _one_language(sample: bytes, texts: dict[str, str]) -> str:
 
 
 def _ranked(sample: bytes, pages: list[str]) -> list[tuple[float, str]]:
-    """By how like a language's letter pairs each reading is."""
+    """Rank the pages by how like a language's letter pairs each reading is."""
     if len(pages) == 1:
         return [(1.0, pages[0])]
     import chardet

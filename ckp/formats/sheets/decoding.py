@@ -29,7 +29,7 @@ def decode(
     note: Callable[[str], None],
     score: Score = lambda text: 0,
 ) -> str:
-    """A byte-order mark decides, then `encoding`, then what the bytes allow."""
+    """Return the text, by its byte-order mark, or else `encoding`, or what the bytes allow."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _detect(data, path, note, score)
     try:
@@ -69,7 +69,7 @@ def _detect(data: bytes, path: str, note: Callable[[str], None], score: Score) -
 
 
 def _wide_encoding(sample: bytes) -> str:
-    """Whatever a table's script, its digits and line ends are ASCII in the right encoding alone."""
+    """Return the UTF-16 or UTF-32 in which the digits and line ends are ASCII, or else UTF-8."""
 
     def plain_signs(encoding: str) -> int:
         text = sample.decode(encoding, "replace")

@@ -37,13 +37,13 @@ def split(text: str, path: str, score: Score) -> Sheet:
 
 
 def best_delimiter(text: str, score: Score) -> tuple[int, str]:
-    """The best score of the text's first rows, and the delimiter that gives it."""
+    """Return the best score of the text's first rows, and the delimiter that gives it."""
     scores = [(score(_sample(text, delimiter)), delimiter) for delimiter in _DELIMITERS]
     return max(scores, key=lambda pair: pair[0])
 
 
 def _in_every_row(text: str) -> str:
-    """The delimiter of a list with no known header. Commas come last: they may be decimal."""
+    """Return the delimiter of a list with no known header. Commas, perhaps decimal, are last."""
     for delimiter in "\t;|,":
         if all(len(cells) > 1 for _, cells in _sample(text, delimiter)[-3:]):
             return delimiter
@@ -59,7 +59,7 @@ def _sample(text: str, delimiter: str) -> list[Line]:
 
 
 def _lines(text: str, path: str, delimiter: str) -> Iterator[tuple[Line, int]]:
-    """Each row that holds anything, and its number of fields."""
+    """Yield each row that holds anything, and its number of fields."""
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
         raise InputError(f"{path}: the table has more than {MAX_CELLS:,} cells")
     # Strict, so that a quote left open is an error and does not swallow the rows below it.

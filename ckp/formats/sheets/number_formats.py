@@ -16,7 +16,7 @@ def formatted(value: float, number_format: str) -> Cell:
 
 @lru_cache(maxsize=256)
 def _meaning(number_format: str) -> tuple[float, str]:
-    """The factor by which a positive number is displayed, and its label."""
+    """Return the factor by which a positive number is displayed, and its label."""
     label = code = ""
     for quoted, escaped, currency, sign in _TOKEN.findall(number_format):
         if sign == ";":

@@ -12,7 +12,6 @@ from ckp.formats.sheets.sheet import (
     NO_RESULT,
     Cell,
     Labelled,
-    Line,
     Merge,
     Sheet,
     Unusable,
@@ -48,11 +47,7 @@ def read_ods(data: bytes, path: str) -> list[Sheet]:
     sheets, seen = [], 0
     for page in document.body.get_elements("table:table"):
         title = page.name or ""
-        lines: list[Line] = []
-        merges: list[Merge] = []
-        hidden: set[int] = set()
-        struck: set[tuple[int, int]] = set()
-        coloured: set[tuple[int, int]] = set()
+        sheets.append(sheet := Sheet(path, [], title, page.style in hidden_styles))
         defaults = _column_styles(page) if striking or colouring else {}
         for rows, row in _runs(page.get_elements("descendant::table:table-row"), "rows"):
             cells: dict[int, Cell] = {}
@@ -61,29 +56,17 @@ def read_ods(data: bytes, path: str) -> list[Sheet]:
                 refuse_span(path, title, seen, rows[-1])
                 cells |= dict.fromkeys(columns, value)
                 styles = _styles(cell, row, defaults, columns[0]) if striking or colouring else []
-                for marking, marked in ((striking, struck), (colouring, coloured)):
+                for marking, marked in ((striking, sheet.struck), (colouring, sheet.coloured)):
                     if not marking.isdisjoint(styles):
                         marked.update(product(rows, columns))
                 down, across = (_count(cell, f"{way}-spanned") for way in ("rows", "columns"))
                 if down * across > 1:
                     top, left = rows[0], columns[0]
-                    merges.append(Merge(range(top, top + down), range(left, left + across)))
+                    sheet.merges.append(Merge(range(top, top + down), range(left, left + across)))
             if cells:
-                lines += ((number, dict(cells)) for number in rows)
+                sheet.lines.extend((number, dict(cells)) for number in rows)
                 if row.get_attribute_string("table:visibility") in ("collapse", "filter"):
-                    hidden.update(rows)
-        sheets.append(
-            Sheet(
-                path,
-                lines,
-                title,
-                page.style in hidden_styles,
-                merges=merges,
-                hidden_rows=hidden,
-                struck=struck,
-                coloured=coloured,
-            )
-        )
+                    sheet.hidden_rows.update(rows)
     return sheets
 
 
@@ -97,7 +80,7 @@ def _column_styles(page: Any) -> dict[int, str | None]:
 
 
 def _styles(cell: Any, row: Any, defaults: dict[int, str | None], column: int) -> list[str | None]:
-    """The cell's style, which may be its row's or its column's, and those of its text."""
+    """Return the cell's style, which may be its row's or its column's, and those of its text."""
     own = cell.get_attribute_string("table:style-name") or row.get_attribute_string(_DEFAULT_STYLE)
     return [own or defaults.get(column), *cell.xpath("text:p/text:span/@text:style-name")]
 
@@ -107,7 +90,7 @@ def _count(element: Any, what: str) -> int:
 
 
 def _runs(elements: list[Any], way: str) -> Iterator[tuple[range, Any]]:
-    """Each element with the rows or columns that it stands for. Empty ones run into millions."""
+    """Yield each element with the rows or columns that it stands for, which may be millions."""
     start = 1
     for element in elements:
         end = start + _count(element, f"{way}-repeated")
@@ -137,7 +120,7 @@ def _value(cell: Any) -> Cell:
 
 
 def _labelled(value: float, text: str) -> Cell:
-    """The file keeps each number's text as displayed, with the label of its format."""
+    """Return a number with the label of its format, taken from its text as displayed."""
     parts = _DISPLAYED.fullmatch(text)
     if parts is None or not (label := (parts["before"] + parts["after"]).strip(" ()-")):
         return value

@@ -1,7 +1,7 @@
 """A grid of cells as a file holds it, before any meaning is given to them."""
 
 import re
-from collections.abc import Sequence, Set
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -56,12 +56,12 @@ class Sheet:
     delimiter: str | None = None
     merges: list[Merge] = field(default_factory=list)
     field_counts: dict[int, int] = field(default_factory=dict)
-    hidden_rows: Set[int] = frozenset()
-    struck: Set[tuple[int, int]] = frozenset()
-    coloured: Set[tuple[int, int]] = frozenset()
+    hidden_rows: set[int] = field(default_factory=set)
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    coloured: set[tuple[int, int]] = field(default_factory=set)
 
     def where(self, row: int | None = None, column: int | None = None) -> str:
-        """A place, as a message names it."""
+        """Name a place for a message."""
         parts = [self.path]
         if self.title is not None:
             parts.append(f"sheet {shown(self.title)}")
@@ -78,7 +78,7 @@ def letters(column: int) -> str:
 
 
 def is_red(rgb: str) -> bool:
-    """Of a colour such as FF0000."""
+    """Return whether a colour such as FF0000 is red."""
     red, green, blue = bytes.fromhex(rgb[-6:]) if re.search("[0-9A-Fa-f]{6}$", rgb) else bytes(3)
     return red > 2 * max(green, blue, 60)
 
@@ -93,12 +93,12 @@ def listed_numbers(numbers: Sequence[int], most: int) -> str:
 
 
 def is_blank(cell: Cell | None) -> bool:
-    """Whether a cell is empty, or holds only the dashes that stand for nothing."""
+    """Return whether a cell is empty, or holds only the dashes that stand for nothing."""
     return cell is None or (isinstance(cell, str) and not cell.strip("-–\u2014"))
 
 
 def text_of(cell: Cell | None) -> str:
-    """The cell as one line of text. One that holds no value gives none."""
+    """Return the cell as one line of text. One that holds no value gives none."""
     if cell is None or isinstance(cell, Unusable):
         return ""
     if isinstance(cell, Labelled):
@@ -107,12 +107,12 @@ def text_of(cell: Cell | None) -> str:
 
 
 def plain_text(cell: Cell | None) -> str:
-    """The same, and a date without the midnight that a workbook adds to it."""
+    """Return the cell's text, and a date without the midnight that a workbook adds to it."""
     return text_of(cell).removesuffix(" 00:00:00").removesuffix("T00:00:00")
 
 
 def refuse_span(path: str, title: str, cells: int, row: int) -> None:
-    """A small file may claim more cells than any memory holds."""
+    """Refuse a sheet that is too large. A small file may claim more cells than memory holds."""
     if cells > MAX_CELLS or row > MAX_ROWS:
         raise InputError(
             f"{path}, sheet {shown(title)}: the workbook spans more than "

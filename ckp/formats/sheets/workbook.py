@@ -35,7 +35,7 @@ def read_workbook(data: bytes, path: str) -> list[Sheet]:
 
 
 def _members(data: bytes, path: str) -> list[str]:
-    """zipfile stops at a member's declared size, so those sizes bound all that is unpacked."""
+    """Return the members' names. Their declared sizes, at which zipfile stops, are limited."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
             raise InputError(

@@ -5,7 +5,7 @@ from typing import Any
 
 from ckp.base.errors import import_extra
 from ckp.formats.sheets.number_formats import formatted
-from ckp.formats.sheets.sheet import Cell, Line, Merge, Sheet, Unusable, is_red, refuse_span
+from ckp.formats.sheets.sheet import Cell, Merge, Sheet, Unusable, is_red, refuse_span
 
 
 def read_xls(data: bytes, path: str) -> list[Sheet]:
@@ -19,34 +19,18 @@ def read_xls(data: bytes, path: str) -> list[Sheet]:
     colouring = {index for index, style in enumerate(book.xf_list) if _colours(book, style)}
     sheets, seen = [], 0
     for page in book.sheets():
-        lines: list[Line] = []
-        struck: set[tuple[int, int]] = set()
-        coloured: set[tuple[int, int]] = set()
+        sheets.append(sheet := Sheet(path, [], page.name, bool(page.visibility)))
         for row, cells in enumerate(page.get_rows(), 1):
             seen += len(cells)
             refuse_span(path, page.name, seen, row)
             values = (_value(xlrd, book, cell) for cell in cells)
             if filled := {column: value for column, value in enumerate(values, 1) if value != ""}:
-                lines.append((row, filled))
-                struck.update((row, at) for at in filled if cells[at - 1].xf_index in striking)
-                coloured.update((row, at) for at in filled if cells[at - 1].xf_index in colouring)
-        merges = [
-            Merge(range(top + 1, bottom + 1), range(left + 1, right + 1))
-            for top, bottom, left, right in page.merged_cells
-        ]
-        hidden = {row + 1 for row, info in page.rowinfo_map.items() if info.hidden}
-        sheets.append(
-            Sheet(
-                path,
-                lines,
-                page.name,
-                bool(page.visibility),
-                merges=merges,
-                hidden_rows=hidden,
-                struck=struck,
-                coloured=coloured,
-            )
-        )
+                sheet.lines.append((row, filled))
+                for marking, marked in ((striking, sheet.struck), (colouring, sheet.coloured)):
+                    marked.update((row, at) for at in filled if cells[at - 1].xf_index in marking)
+        for top, bottom, left, right in page.merged_cells:
+            sheet.merges.append(Merge(range(top + 1, bottom + 1), range(left + 1, right + 1)))
+        sheet.hidden_rows.update(row + 1 for row, info in page.rowinfo_map.items() if info.hidden)
     return sheets
 
 

@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from ckp.base.errors import import_extra
@@ -29,17 +30,18 @@ def _sheets(openpyxl: Any, data: bytes, path: str) -> list[Sheet]:
         return openpyxl.load_workbook(file, read_only=True, data_only=results, keep_links=False)
 
     with closing(load(results=True)) as book:
-        grids: dict[str, dict[int, dict[int, Cell]]] = {page.title: {} for page in book.worksheets}
-        hidden = {page.title for page in book.worksheets if page.sheet_state != "visible"}
-        struck: dict[str, set[tuple[int, int]]] = {title: set() for title in grids}
-        coloured: dict[str, set[tuple[int, int]]] = {title: set() for title in grids}
+        pages = book.worksheets
+        sheets = {p.title: Sheet(path, [], p.title, p.sheet_state != "visible") for p in pages}
+        grids: dict[str, dict[int, dict[int, Cell]]] = {title: {} for title in sheets}
         blanks = set()
         for title, row, column, cell in _cells(book, path):
             if (value := _value(cell)) != "":
                 grids[title].setdefault(row, {})[column] = value
-                for marked, cells in zip(_marks(cell), (struck, coloured), strict=True):
-                    if marked:
-                        cells[title].add((row, column))
+                marks = zip(
+                    _marks(cell), (sheets[title].struck, sheets[title].coloured), strict=True
+                )
+                for cells in (cells for marked, cells in marks if marked):
+                    cells.add((row, column))
             elif cell.data_type == "n":
                 blanks.add((title, row, column))
     if blanks:
@@ -50,22 +52,13 @@ def _sheets(openpyxl: Any, data: bytes, path: str) -> list[Sheet]:
                     grids[title].setdefault(row, {})[column] = NO_RESULT
     layouts = sheet_layouts(data)
     return [
-        Sheet(
-            path,
-            sorted(grid.items()),
-            title,
-            title in hidden,
-            merges=layouts[title].merges,
-            hidden_rows=layouts[title].hidden_rows,
-            struck=struck[title],
-            coloured=coloured[title],
-        )
-        for title, grid in grids.items()
+        replace(sheet, lines=sorted(grids[title].items()), **layouts[title]._asdict())
+        for title, sheet in sheets.items()
     ]
 
 
 def _cells(book: Any, path: str) -> Iterator[tuple[str, int, int, Any]]:
-    """The cells that the file stores, each with its sheet, row and column."""
+    """Yield the cells that the file stores, each with its sheet, row and column."""
     seen = 0
     for page in book.worksheets:
         page.reset_dimensions()  # a wrong declared size would cut rows off or invent millions
@@ -78,7 +71,7 @@ def _cells(book: Any, path: str) -> Iterator[tuple[str, int, int, Any]]:
 
 
 def _marks(cell: Any) -> tuple[bool, bool]:
-    """Whether it is struck through, and whether it is coloured."""
+    """Return whether the cell is struck through, and whether it is coloured."""
     try:
         font, fill = cell.font, cell.fill
     except IndexError:  # some programs write no styles

@@ -19,7 +19,6 @@ class SheetLayout(NamedTuple):
 
 
 def sheet_layouts(data: bytes) -> dict[str, SheetLayout]:
-    """By the sheets' titles."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = set(archive.namelist())
         roots = _related(archive, "") if "_rels/.rels" in members else {}
@@ -36,7 +35,7 @@ def sheet_layouts(data: bytes) -> dict[str, SheetLayout]:
 
 
 def _related(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
-    """The kind and the path of each part that this one refers to, by its id."""
+    """Return the kind and the path of each part that this one refers to, by its id."""
     folder, name = posixpath.split(part)
     listing = posixpath.join(folder, "_rels", f"{name}.rels")
     return {
@@ -67,7 +66,7 @@ def _layout(archive: zipfile.ZipFile, path: str) -> SheetLayout:
 def _elements(
     archive: zipfile.ZipFile, path: str, *tags: str
 ) -> Iterator[tuple[str, dict[str, str]]]:
-    """Each element with one of the tags, and its attributes, all without their prefixes."""
+    """Yield each element with one of the tags, and its attributes, without their prefixes."""
     found: list[tuple[str, dict[str, str]]] = []
 
     def start(name: str, attributes: dict[str, str]) -> None:

@@ -33,7 +33,7 @@ class Unsettled(InputError):
     log: ReadLog
 
     def __reduce__(self) -> tuple[type[InputError], tuple[object, ...]]:
-        """Tables cannot be pickled."""
+        """Pickle as a plain error, since tables cannot be pickled."""
         return InputError, self.args
 
 

@@ -10,7 +10,7 @@ from ckp.formats.sheets.sheet import Cell, Labelled, is_blank, letters, plain_te
 from ckp.formats.tables.headers.titles import CHOSEN, Heading, heading_of
 from ckp.formats.tables.rows import merged_cells
 from ckp.formats.tables.table import Table
-from ckp.formats.tables.values.dates import ORDERS, parse_date
+from ckp.formats.tables.values.dates import parse_date, suiting_orders
 from ckp.formats.tables.values.units import GAUGES, LENGTHS, PIECES, unit_of
 from ckp.formats.tables.vocabulary import mentions
 
@@ -24,7 +24,7 @@ _MOST_SHOWN, _LONGEST_SHOWN = 4, 30
 
 
 def details_of(tables: Sequence[Table]) -> dict[str, dict[str, str]]:
-    """By the rows' names, and without the empty cells."""
+    """Return each row's unread cells that are not empty, by the row's name."""
     details = {}
     for table in tables:
         titles = _titles(table)
@@ -37,10 +37,10 @@ def details_of(tables: Sequence[Table]) -> dict[str, dict[str, str]]:
 
 
 def _unsure_due(table: Table) -> list[int]:
-    """Dates such as 03/04/2026 may rank the orders rightly, and still be read as other days."""
+    """Return the due dates' column, if such as 03/04/2026 may have been read as other days."""
     due = table.headings.get("due")
     readings = [parse_date(text) for text in set(table.columns.texts(due.place))] if due else []
-    suiting = [order for order in ORDERS if all(order in days for days in readings)]
+    suiting = suiting_orders(readings)
     unsure = any(len({days[order] for order in suiting}) > 1 for days in readings)
     return [due.place] if due and unsure else []
 
@@ -48,7 +48,7 @@ def _unsure_due(table: Table) -> list[int]:
 def detail_columns(
     details: Sequence[Details | None], beside: Sequence[terminal.Cell], owner: str, *, every: bool
 ) -> Rows:
-    """A header, and a row for each of the details, to stand to the right of the header `beside`.
+    """Return a header and a row for each of the details, to stand right of the header `beside`.
 
     Unless `every` one is wanted, they are the few that fit on a page, cut short. A customer, a
     date, a heat, a place and a state come first, and no price is shown to the shop.
@@ -69,7 +69,7 @@ def detail_columns(
 
 
 def _titles(table: Table) -> dict[int, str]:
-    """One for each column, and no two alike."""
+    """Return a title for each column, and no two alike."""
     columns = table.columns
     uses = Counter(columns.header.titles.values())
     titles = {}
@@ -87,7 +87,7 @@ class SheetCopy:
     """
 
     def __init__(self, table: Table, unit: str = "", like: "SheetCopy | None" = None) -> None:
-        """`unit` is that of the values which the table does not convert.
+        """Prepare the copy. `unit` is that of the values which the table does not convert.
 
         The fields that another copy has too are written `like` that one's.
         """
@@ -107,7 +107,7 @@ class SheetCopy:
         return list(self._titles.values())
 
     def row(self, number: int, values: Values) -> Written:
-        """A field that the values leave out keeps its cell."""
+        """Return a row with these values. A field that they leave out keeps its cell."""
         cells = self._cells[number]
         written = {at: _as_it_is(cells.get(at)) for at in self._titles}
         for key, heading in self._table.headings.items():
@@ -128,7 +128,7 @@ class SheetCopy:
         return not apart and self._units[key] not in GAUGES
 
     def _unit_of(self, heading: Heading) -> str:
-        """The header's, or else the first that a cell names."""
+        """Return the header's unit, or else the first that a cell names."""
         named = (unit for unit in self._table.units.get(heading.column.key, ()) if unit)
         units = heading.column.units or {}
         return heading.unit or next((unit for unit in named if unit in units), "")
@@ -172,7 +172,7 @@ class SheetCopy:
 def remaining_sheet(
     tables: Sequence[Table], remains: Remains, unit: str = "", defaults: Written | None = None
 ) -> Rows:
-    """The sheets as one, in their own order: what `remains` of each row, and those left out.
+    """Join the sheets in their own order: what `remains` of each row, and the rows left out.
 
     The `defaults` fill the columns that only some rows have.
     """
@@ -200,6 +200,6 @@ def _as_it_is(cell: Cell | None) -> terminal.Cell:
 
 
 def tidy(number: float) -> float:
-    """With all the digits that it takes to read the same size back, and no noise."""
+    """Round away noise, but keep the digits that it takes to read the same size back."""
     shown = float(f"{number:.12g}")
     return int(shown) if shown.is_integer() else shown

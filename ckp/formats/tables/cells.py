@@ -47,7 +47,7 @@ class CellReader:
     """
 
     def __init__(self, columns: Columns, reading: Reading) -> None:
-        self._columns, self._sheet, self._reading = columns, columns.sheet, reading
+        self._columns, self._sheet, self._options = columns, columns.sheet, reading.options
         self._mark = numerals.MARKS[reading.options.decimal] if reading.options.decimal else None
         self._marks = {
             key: _marks_shown(_cell(cells, heading) for _, cells in columns.lines)
@@ -63,7 +63,7 @@ class CellReader:
         self.units_seen: dict[str, dict[str, int]] = defaultdict(dict)
 
     def read(self, line: Line, heading: Heading, *, record: bool = True) -> tuple[str, Any]:
-        """The field that the cell gives, and its value, which is None if it is empty."""
+        """Return the field that the cell gives, and its value, which is None if it is empty."""
         row, cells = line
         cell, column = _cell(cells, heading), heading.column
         try:
@@ -99,7 +99,7 @@ class CellReader:
         return column.key, number if column.convert else (number, unit.replace(FRACTION, ""))
 
     def _factor(self, line: Line, heading: Heading, at: int) -> Decimal:
-        """A count that multiplies the heading's. An empty cell could mean 1 or the one above."""
+        """Return a count that multiplies the heading's. An empty cell, 1 or ditto, is refused."""
         title = self._columns.header.titles.get(at, f"column {letters(at)}")
         own = heading._replace(place=at, text=title, joined=(), unit_place=None)
         count = self.read(line, own, record=False)[1]
@@ -123,7 +123,7 @@ class CellReader:
     def _number(
         self, cell: str | float | Labelled, heading: Heading, beside: Cell | None
     ) -> tuple[Field, str, Decimal]:
-        """The field, the name of the unit, and the value."""
+        """Return the field, the name of the unit, and the value."""
         numeral = _numeral(cell, heading.column)
         word = _unit_word(cell, numeral, heading, beside)
         column = heading.column
@@ -134,18 +134,14 @@ class CellReader:
                 raise InputError(f"{shown(given)} is not a number in a unit that suits this column")
             column = taker
         unit = (column.units or {}).get(word, BARE)
-        if unit.name == "ton" and self._reading.options.units.weight in (
-            "t",
-            "short-ton",
-            "long-ton",
-        ):
-            unit = (column.units or {})[self._reading.options.units.weight or ""]
+        if unit.name == "ton" and self._options.units.weight in ("t", "short-ton", "long-ton"):
+            unit = (column.units or {})[self._options.units.weight or ""]
         size = unit.size if column.convert else BARE.size
         value = self._settle(numeral, heading, size, cell) * size
         if not value.is_finite() or abs(value) > MAX_VALUE:
             raise InputError(f"the size of {shown(text_of(cell))} must be at most {MAX_VALUE:g}")
         if column.units is THICKNESSES and word in GAUGES:
-            value = gauges.thickness(value, self._reading.options.gauge if word == "ga" else word)
+            value = gauges.thickness(value, self._options.gauge if word == "ga" else word)
         if column.units is PER_CENT and not word and 0 < abs(value) < 1:
             raise InputError(
                 f"{shown(cell)} may mean {value}% or {(value * 100).normalize():f}%. "
@@ -223,7 +219,7 @@ def _numeral(cell: str | float | Labelled, column: Field) -> numerals.Numeral:
 
 
 def _unit_word(cell: Cell, numeral: numerals.Numeral, heading: Heading, beside: Cell | None) -> str:
-    """A unit typed in the cell comes first. Its format and a unit column must suit the header."""
+    """Return a cell's unit: the typed one, or what its format, column and header agree on."""
     own = unit_of(numeral.unit)
     if own and isinstance(cell, str):
         return own
@@ -240,8 +236,8 @@ def _unit_word(cell: Cell, numeral: numerals.Numeral, heading: Heading, beside: 
 
 def mark_gauges(columns: Columns, reading: Reading) -> None:
     """Give a column of thicknesses the unit "ga" if its bare numbers are gauges."""
-    heading = columns.headings.get("thickness")
-    if heading is None or reading.options.gauge == gauges.NO_TABLE or heading.unit_place:
+    heading, table = columns.headings.get("thickness"), reading.options.gauge
+    if heading is None or table == gauges.NO_TABLE or heading.unit_place:
         return
     if heading.unit and heading.source in ("the header", "--column"):
         return
@@ -251,35 +247,26 @@ def mark_gauges(columns: Columns, reading: Reading) -> None:
     titled = mentions(heading.text, "gauge")
     width = columns.headings["width"].unit
     in_inches = any(THICKNESSES.get(unit, BARE).name == "in" for unit in (heading.unit, width))
-    least = _LEAST_GAUGE if titled and (reading.options.gauge or in_inches) else _LEAST_CLEAR_GAUGE
+    least = _LEAST_GAUGE if titled and (table or in_inches) else _LEAST_CLEAR_GAUGE
     if not numbers or any(number % 1 for number in numbers):
         return
-    if (
-        max(numbers) >= least
-        if titled
-        else min(numbers) >= least and (reading.options.gauge or in_inches)
-    ):
+    if max(numbers) >= least if titled else min(numbers) >= least and (table or in_inches):
         columns.headings["thickness"] = heading._replace(unit="ga", source="its numbers")
-        if reading.options.gauge:
+        if table:
             reading.log.note(
                 f"{columns.sheet.where()}: {shown(heading.text)} is read as gauge numbers, "
-                f"by the table {reading.options.gauge!r}"
+                f"by the table {table!r}"
             )
 
 
 def _date_order(columns: Columns, heading: Heading, reading: Reading) -> str:
-    """Only which date is earlier matters, so orders that agree on that need no asking."""
+    """Return the order of day and month. Orders that rank the dates alike need no asking."""
     if reading.options.dates:
         return reading.options.dates
     parsed = {text: dates.parse_date(text) for text in dict.fromkeys(columns.texts(heading.place))}
     column = [readings for readings in parsed.values() if readings]
-    orders = dates.common_orders(column)
-    suiting = [order for order in dates.ORDERS if all(order in each for each in column)]
-    unsure = [
-        text
-        for text, readings in parsed.items()
-        if readings and len({readings[order] for order in suiting}) > 1
-    ]
+    orders, suiting = dates.common_orders(column), dates.suiting_orders(column)
+    unsure = [text for text, days in parsed.items() if days and len({days[o] for o in suiting}) > 1]
     if len(orders) > 1:
         raise Question(
             f"{columns.where(heading.place)}: the date {shown(unsure[0])} is ambiguous",

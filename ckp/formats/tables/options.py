@@ -107,7 +107,7 @@ class ReadOptions:
 
 
 def options_from(answers: Iterable[Flag]) -> dict[str, Any]:
-    """Flags as the keys of a plant file. Of a flag that is not repeated, the last counts."""
+    """Return flags as a plant file's keys. Of a flag that is not repeated, the last counts."""
     options: dict[str, Any] = {}
     for answer in answers:
         if answer.flag == "--column":
@@ -121,7 +121,7 @@ def options_from(answers: Iterable[Flag]) -> dict[str, Any]:
 
 
 def answers_in(options: Mapping[str, Any]) -> Iterator[Flag]:
-    """The other way round, but for the density, which is one of a plant's settings too."""
+    """Yield the flags for a plant file's keys, but for the density, which is a setting too."""
     for key in SINGLE:
         if key != "density" and (value := options.get(key)):
             words = value if isinstance(value, list) else [value] * (key != "strict")
@@ -136,7 +136,7 @@ def answers_in(options: Mapping[str, Any]) -> Iterator[Flag]:
 def read_options(
     given: Mapping[str, Any], standing: Mapping[str, Any] | None = None
 ) -> ReadOptions:
-    """The `OPTIONS` that are given, over those that stand in a plant file."""
+    """Return the `OPTIONS` that are given, over those that stand in a plant file."""
     standing = standing or {}
     options: dict[str, Any] = {
         key: standing.get(key) if given.get(key) is None else given[key] for key in SINGLE

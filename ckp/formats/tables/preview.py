@@ -49,13 +49,7 @@ class Preview:
             count, name = len(table.rows), table.columns.layout.name
             title = f"The {name}: {count:,} row{'s' * (count != 1)} of {table.sheet.where()}"
             columns = (
-                [
-                    each["column"],
-                    each["header"],
-                    each["field"] or "(not used)",
-                    *list(each.values())[3:],
-                ]
-                for each in _columns(table)
+                [*(c | {"field": c["field"] or "(not used)"}).values()] for c in _columns(table)
             )
             header = ["Column", "Header", "Read as", "Unit", "Unit from"]
             blocks += [terminal.safe(title), terminal.table(header, columns), self._rows(table)]
@@ -81,8 +75,8 @@ class Preview:
 
 
 def shown_unit(table: Table, key: str, units: tuple[str, str]) -> tuple[str, float]:
-    """The unit to show a field in, given a length and a weight, and its size."""
-    column = next((each for each in table.columns.layout.columns if each.key == key), None)
+    """Return the unit to show a field in, given a length and a weight, and its size."""
+    column = table.columns.layout.fields.get(key)
     if column is None or not column.convert or not column.units:
         return "", 1
     if column.units is WEIGHTS:
@@ -93,7 +87,7 @@ def shown_unit(table: Table, key: str, units: tuple[str, str]) -> tuple[str, flo
 
 
 def column_uses(table: Table) -> dict[int, tuple[str | None, ...]]:
-    """By column: its field or other use, its unit, and what gives that unit."""
+    """Return each column's field or other use, its unit, and what gives that unit."""
     read: dict[int, tuple[str | None, ...]] = dict.fromkeys(table.columns.unread(), (None,) * 3)
     for use in (CONDITION, MATERIAL_PART):
         read |= dict.fromkeys(table.columns.used_for(use), (use, None, None))
@@ -137,7 +131,7 @@ def _unit_and_source(table: Table, heading: Heading) -> tuple[str | None, str | 
 
 
 def plain_value(value: Any) -> Any:
-    """A length without its unit, and a date as text."""
+    """Return a length without its unit, and a date as text."""
     if isinstance(value, tuple):
         return value[0]
     return value.isoformat() if isinstance(value, datetime.date) else value

@@ -26,7 +26,7 @@ Row = tuple[int, dict[str, Any]]
 
 
 def refuse_overflow(columns: Columns) -> None:
-    """An unquoted delimiter, such as a decimal comma, moves every later value one column on."""
+    """Refuse a row whose values have moved on by an unquoted delimiter, as a decimal comma."""
     sheet, header = columns.sheet, columns.header
     if not sheet.delimiter or not columns.lines:
         return
@@ -64,7 +64,7 @@ def _always_filled(columns: Columns, at: int) -> bool:
 
 
 def _splits_a_number(columns: Columns, cells: dict[int, Cell], last: int) -> bool:
-    """Whether two neighbours could be one number, in a file whose rows all end in a comma."""
+    """Return whether two neighbours could be one number, where all rows end in a comma."""
     keys = {heading.place: key for key, heading in columns.headings.items()}
     for at, key in keys.items():
         pair = f"{text_of(cells.get(at))},{text_of(cells.get(at + 1))}"
@@ -80,7 +80,7 @@ def _splits_a_number(columns: Columns, cells: dict[int, Cell], last: int) -> boo
 def read_rows(
     columns: Columns, lines: list[Line], cells: CellReader, reading: Reading
 ) -> tuple[list[Row], list[Row]]:
-    """Each record's row and its values by field, without the empty cells.
+    """Return each record's row and its values by field, without the empty cells.
 
     Of all the `lines`, those that the table has kept come first. The second list has the others,
     as far as they can be read.
@@ -131,7 +131,7 @@ def read_rows(
 
 
 def _entries(columns: Columns, lines: list[Line], cells: CellReader) -> list[Entry]:
-    """By the column of amounts that most rows fill. Empty if the table has no such column."""
+    """Return each row's entry, by the column of amounts that most rows fill, if there is one."""
     amounts = [heading for heading in columns.headings.values() if heading.column.amount]
     if not amounts:
         return []
@@ -161,7 +161,7 @@ def _figure(cells: CellReader, line: Line, heading: Heading) -> float | None:
 
 
 def merged_cells(columns: Columns, lines: list[Line]) -> dict[int, dict[int, Cell]]:
-    """What the merged cells give to each row that they cover."""
+    """Return what the merged cells give to each row that they cover."""
     sheet = columns.sheet
     if not sheet.merges or not lines:
         return {}
@@ -203,7 +203,7 @@ class _Totals:
         return total
 
     def _sums_up(self, line: Line) -> bool:
-        """A real order may be named "Total", too."""
+        """Return whether the row is a total. A real order may be named "Total", too."""
         cells, headings = line[1], self._headings
         width = cells.get(headings["width"].place)
         ends = [cells[min(cells)], *(cells.values() if is_blank(width) else [cells[max(cells)]])]

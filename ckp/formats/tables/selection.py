@@ -40,7 +40,7 @@ def choose_rows(sheets: Sequence[Columns], reading: Reading) -> None:
 
 
 def judge_unmatched(sheets: Sequence[Columns], reading: Reading) -> None:
-    """Once all tables are read: a condition must fit some row, and should fit each table."""
+    """Refuse a condition that fits no row of any table, and warn of one that misses a table."""
     applied = {
         choice
         for columns in sheets
@@ -84,7 +84,7 @@ class _Condition:
         self.excluded = self._keys(choice for choice in choices if choice.excludes)
 
     def _keys(self, choices: Iterable[ColumnChoice]) -> set[object]:
-        """Commas part several values, unless a cell has them too."""
+        """Return the chosen values. Commas part several, unless a cell has them too."""
         values = (
             [choice.value] if _key(choice.value) in self._held else choice.value.split(",")
             for choice in choices
@@ -121,7 +121,7 @@ class _Condition:
 
 
 def _key(text: str) -> object:
-    """1.50 is 1,5."""
+    """Return a cell as it is compared, so that 1.50 equals 1,5."""
     number = number_in(text) if text.strip("0123456789.,") == "" else None
     return folded(text) if number is None else number
 
@@ -151,7 +151,7 @@ def _leave_out_marked(columns: Columns, reading: Reading) -> None:
 
 
 def _coloured_rows(columns: Columns) -> set[int]:
-    """In a column that is read. A colour of all rows, or of every other one, says nothing."""
+    """Return the rows coloured in a column that is read, unless all or every other one is."""
     rows, coloured = [row for row, _ in columns.lines], columns.sheet.coloured
     found: set[int] = set()
     for at in columns.places if coloured else ():

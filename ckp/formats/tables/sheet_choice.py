@@ -21,7 +21,7 @@ _SAMPLE_ROWS = 200
 def sheets_for(
     sheets: Sequence[Sheet], layout: TableLayout, other: TableLayout, reading: Reading
 ) -> list[Sheet]:
-    """In a file that is given for this table alone."""
+    """Return the table's sheets, in a file that is given for this table alone."""
     return named_sheets(sheets, layout, None, reading) or [
         likeliest_sheet(not_titled(other, layout, sheets) or sheets, layout, reading)
     ]
@@ -30,13 +30,14 @@ def sheets_for(
 def named_sheets(
     sheets: Sequence[Sheet], layout: TableLayout, other: TableLayout | None, reading: Reading
 ) -> list[Sheet]:
-    """Those that --sheet gives to the table. `other` is a table of the same workbook."""
+    """Return the sheets that --sheet gives to the table. `other` shares its workbook."""
     return [
         sheet
         for sheet in sheets
         if any(
             _names(choice, sheet)
-            and (choice.table or _side(sheet, sheets, layout, other, reading)) == layout.side
+            and (choice.table or _side(sheet, sheets, [layout, other or layout], reading))
+            == layout.side
             for choice in reading.options.sheets
         )
     ]
@@ -47,22 +48,14 @@ def _names(choice: SheetChoice, sheet: Sheet) -> bool:
 
 
 def _side(
-    sheet: Sheet,
-    sheets: Sequence[Sheet],
-    layout: TableLayout,
-    other: TableLayout | None,
-    reading: Reading,
+    sheet: Sheet, sheets: Sequence[Sheet], layouts: Sequence[TableLayout], reading: Reading
 ) -> str:
-    """A sheet holds orders unless its title, or a sheet with its header, speaks of stock."""
-    if other is None:
-        return layout.side
-    orders, stock = sorted((layout, other), key=lambda each: each.side)
-    titles = find_header(sheet, stock, reading.options.choices).titles
-    alike = [
-        s
-        for s in sheets
-        if titles and find_header(s, stock, reading.options.choices).titles == titles
-    ]
+    """Return a sheet's side: orders, unless its title or a sheet with its header says stock."""
+    orders, stock = sorted(layouts, key=lambda each: each.side)
+    if orders is stock:
+        return orders.side
+    titles = {each: find_header(each, stock, reading.options.choices).titles for each in sheets}
+    alike = [each for each in sheets if titles[sheet] and titles[each] == titles[sheet]]
     for group in ([sheet], alike):
         for each in (orders, stock):
             if any(map(each.titles_sheet, group)):
@@ -71,14 +64,14 @@ def _side(
 
 
 def not_titled(other: TableLayout, own: TableLayout, sheets: Sequence[Sheet]) -> list[Sheet]:
-    """The sheets that are not named for the other table."""
+    """Return the sheets that are not named for the other table."""
     return [sheet for sheet in sheets if own.titles_sheet(sheet) or not other.titles_sheet(sheet)]
 
 
 def likeliest_sheet(
     sheets: Sequence[Sheet], layout: TableLayout, reading: Reading, *, among_orders: bool = False
 ) -> Sheet:
-    """The one sheet that holds the table, going by titles first and by headers after.
+    """Return the one sheet that holds the table, going by titles first and by headers after.
 
     If it is stock `among_orders`, the sheets are not likely all to be its own.
     """
@@ -114,7 +107,7 @@ def likeliest_sheet(
 
 
 def judge_unread_sheets(read: Sequence[Columns], reading: Reading) -> None:
-    """Once all tables are read. A table whose sheets the user has named needs no others."""
+    """Ask or warn about unread sheets with tables, unless the user has named the sheets."""
     books = [sheets for sheets in reading.files.values() if isinstance(sheets, list)]
     _refuse_idle([sheet for sheets in books for sheet in sheets], read, reading)
     used = [columns.sheet for columns in read]
@@ -144,11 +137,8 @@ def _judge(sheet: Sheet, tables: list[Columns], reading: Reading) -> None:
     nearest = max(tables, key=likeness)
     (titled, _, whole), layout = likeness(nearest), nearest.layout
     own = [columns.sheet for columns in tables if columns.layout is layout]
-    named = [
-        columns.layout
-        for columns in tables
-        if any(_names(choice, columns.sheet) for choice in reading.options.sheets)
-    ]
+    chosen = reading.options.sheets
+    named = [each.layout for each in tables if any(_names(choice, each.sheet) for choice in chosen)]
     if layout in named or (named and not whole):
         reading.log.note(f"{sheet.where()}: not read")
         return
@@ -168,7 +158,7 @@ def _is_past(sheet: Sheet) -> bool:
 
 
 def _has_table(sheet: Sheet) -> bool:
-    """Whether some row under another has two numbers, or two rows have three cells and a number."""
+    """Return whether a later row has two numbers, or two have three cells and a number."""
 
     def sizes() -> Iterator[int]:
         for _, cells in sheet.lines[1:_SAMPLE_ROWS]:

@@ -49,7 +49,7 @@ def _text(line: Line) -> str:
 
 
 def _is_remark(line: Line, places: set[int]) -> bool:
-    """Whether a line is a text or two, as in "Printed on, Monday", and too bare for a row."""
+    """Return whether a line is a text or two, as "Printed on, Monday", and too bare for a row."""
     cells = line[1].values()
     return len(cells) < min(3, len(places)) and all(
         isinstance(cell, str) and numerals.parse(cell) is None for cell in cells
@@ -57,7 +57,7 @@ def _is_remark(line: Line, places: set[int]) -> bool:
 
 
 def _refuse_joined(columns: Columns, line: Line) -> None:
-    """A row that was typed with other separators lies in one cell, or two if it has a comma."""
+    """Refuse a row typed with other separators, which lies in one cell, or two with a comma."""
     text = (columns.sheet.delimiter or " ").join(str(cell) for cell in line[1].values())
     for separator, pattern in _SEPARATORS.items():
         parts = dict(enumerate(re.split(pattern, text), min(line[1])))
@@ -70,7 +70,7 @@ def _refuse_joined(columns: Columns, line: Line) -> None:
 
 
 def _has_amounts(columns: Columns, line: Line) -> bool:
-    """Whether it has numbers where a record needs them."""
+    """Return whether the line has numbers where a record needs them."""
     return all(
         any(number_in(line[1].get(columns.headings[key].place)) for key in present)
         for either in columns.layout.required
@@ -79,7 +79,7 @@ def _has_amounts(columns: Columns, line: Line) -> bool:
 
 
 def _may_count(columns: Columns, line: Line, *, inside: bool) -> bool:
-    """Whether a line may be an order, or a heading that changes the meaning of those below it."""
+    """Return whether a line may be an order, or a heading that changes the rows below it."""
     text, width = _text(line), text_of(line[1].get(columns.headings["width"].place))
     if mentions(text, "total"):
         return False

@@ -81,7 +81,7 @@ class Table:
 
 
 def records(tables: Sequence[Table], build: Callable[..., T], *, repeats: bool = False) -> list[T]:
-    """One record a row, of all the sheets of a table. A row with no name is named by its number.
+    """Build one record a row, from all the sheets. A row with no name is named by its number.
 
     A column such as Order or Product only stands in for names, so its values may repeat. With
     `repeats`, those of any column may.
@@ -114,7 +114,7 @@ def records(tables: Sequence[Table], build: Callable[..., T], *, repeats: bool =
 
 
 def read_sheets(path: PathLike, layout: TableLayout, reading: Reading) -> list[Sheet]:
-    """The file's sheets. Its content decides what it is, whatever its name ends in."""
+    """Return the file's sheets. Its content decides what it is, whatever its name ends in."""
 
     def score(lines: list[Line]) -> int:
         return len(find_header(Sheet("", lines), layout, reading.options.choices).keys)
@@ -136,7 +136,7 @@ def read_sheets(path: PathLike, layout: TableLayout, reading: Reading) -> list[S
 
 
 def read_tables(sheets: Sequence[Sheet], layout: TableLayout, reading: Reading) -> list[Table]:
-    """A table of that layout for each of the sheets, even an empty one. One must have rows."""
+    """Return a table for each of the sheets, even an empty one. One must have rows."""
     every = [choose_columns(sheet, layout, reading) for sheet in sheets]
     asides = [set_aside(columns, reading) for columns in every]
     lines = [columns.lines for columns in every]
@@ -179,7 +179,7 @@ def _read_table(columns: Columns, lines: list[Line], asides: list[Line], reading
 
 
 def refuse_idle_choices(tables: Sequence[Table], reading: Reading) -> None:
-    """A --column with a slip in it would leave the sheet to be read in another way."""
+    """Refuse a choice that names no column, since the sheet would be read in another way."""
     applied = {choice for table in tables for choice, _ in table.columns.placed}
     uses = {IGNORE: IGNORE, CONDITION: "choose rows by", MATERIAL_PART: "add to the material"}
     for choice in reading.options.choices:

@@ -39,7 +39,7 @@ class Totals(NamedTuple):
 
 
 def sure_totals(entries: Sequence[Entry]) -> Totals:
-    """One row may add up others by chance. All the rows that share a mark do not."""
+    """Return the totals that share a mark. One row may add up by chance, but not all those."""
     for ordered in (list(entries), list(reversed(entries))):
         # A grand total may stand at the other end than the subtotals do.
         for outer, inner in (([], ordered), (ordered[:1], ordered[1:])):
@@ -52,7 +52,7 @@ def sure_totals(entries: Sequence[Entry]) -> Totals:
 
 
 def likely_totals(entries: Sequence[Entry]) -> tuple[list[Entry], str]:
-    """The rows that add up all since the last such row, and on which side those stand."""
+    """Return the rows that add up all since the last such row, and on which side those stand."""
     for side, ordered in (("above", entries), ("below", entries[::-1])):
         found: list[Entry] = []
         sums = _Sums()
@@ -68,7 +68,7 @@ def likely_totals(entries: Sequence[Entry]) -> tuple[list[Entry], str]:
 
 
 class _Sums:
-    """Of some rows. A spreadsheet sums their widths as they stand, or each times its count."""
+    """The sums of some rows. Widths are summed as they stand, and each times its count."""
 
     def __init__(self, entries: Sequence[Entry] = ()) -> None:
         self.rows, self._amount, self._width, self._length = 0, 0.0, 0.0, 0.0
@@ -85,7 +85,7 @@ class _Sums:
         return _same(entry.amount, self._amount)
 
     def are_in(self, entry: Entry) -> bool:
-        """Whether the row has at least one of the sums, and no other figure."""
+        """Return whether the row has at least one of the sums, and no other figure."""
         summed = _same(entry.width, self._width) or _same(entry.width, self._length)
         if entry.amount is None:
             return summed and self._amount > 0
@@ -97,14 +97,14 @@ def _same(figure: float | None, total: float) -> bool:
 
 
 def _adds_up(total: Entry, records: Sequence[Entry]) -> bool:
-    """The subtotal of one width may repeat that width."""
+    """Return whether a row sums the records. The subtotal of one width may repeat that width."""
     sums = _Sums(records)
     of_one_width = sums.has_amount(total) and all(each.width == total.width for each in records)
     return of_one_width or sums.are_in(total)
 
 
 def _likely_marks(entries: Sequence[Entry]) -> list[Mark]:
-    """Those of the rows that could be the first subtotal. Words come first."""
+    """Return the marks of the rows that could be the first subtotal, words first."""
 
     def firsts() -> Iterator[Entry]:
         sums = _Sums()
@@ -118,7 +118,7 @@ def _likely_marks(entries: Sequence[Entry]) -> list[Mark]:
 
 
 def _marked_totals(entries: Sequence[Entry], mark: Mark, outer: list[Entry]) -> Totals | None:
-    """The rows with the mark and any grand totals, if all add up, and hardly by chance."""
+    """Return the rows with the mark and any grand totals, if all add up, and hardly by chance."""
     totals, records, starts = list[Entry](), list[Entry](), [0]
     subtotals, several, telling = list[Entry](), 0, 0
     for entry in entries:

@@ -24,7 +24,7 @@ def data_file(name: str) -> dict[str, Any]:
 
 @cache
 def _word() -> re.Pattern[str]:
-    """Chinese has no spaces, so its words are the longest known ones."""
+    """Return the pattern of a word. Chinese has no spaces, so its words are the longest known."""
     known = set(re.findall(f"[{_HAN}]+", str(data_file("headers.toml"))))
     longest_first = "|".join(sorted(known, key=len, reverse=True))
     return re.compile(f'[^\\W_{_HAN}]+|[%"]|{longest_first}|[{_HAN}]')
@@ -32,7 +32,7 @@ def _word() -> re.Pattern[str]:
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
-    """The words of a header or a unit, without case, accents or punctuation."""
+    """Return the words of a header or a unit, without case, accents or punctuation."""
     if text.isascii() and text.isalnum():
         return (text[:LONGEST_HEADER].lower(),)
     letters = unicodedata.normalize("NFKD", re.sub("[\u2033\u201d]|''", '"', text[:LONGEST_HEADER]))
@@ -42,29 +42,29 @@ def words(text: str) -> tuple[str, ...]:
 
 
 def phrase(text: str) -> str:
-    """The text as the lists of phrases hold it."""
+    """Return the text as the lists of phrases hold it."""
     return " ".join(words(text))
 
 
 def folded(text: str) -> str:
-    """A cell as it is compared with others: case, spacing and a last full stop do not count."""
+    """Return a cell as it is compared: case, spacing and a last full stop do not count."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
 
 
 def listed(text: str) -> list[str]:
-    """The phrases between commas, each as its words with single spaces."""
+    """Return the phrases between commas, each as its words with single spaces."""
     return [" ".join(words(part) + ("*",) * ("*" in part)) for part in text.split(",")]
 
 
 @cache
 def phrases(*meanings: str) -> Phrases:
-    """All that stands for one of the meanings, in any language."""
+    """Return all that stands for one of the meanings, in any language."""
     tables = (data_file("headers.toml")[meaning] for meaning in meanings)
     return frozenset(each for table in tables for text in table.values() for each in listed(text))
 
 
 def paired(one: Phrases, other: Phrases) -> Phrases:
-    """Each phrase of one beside each of the other, in both orders, since languages differ."""
+    """Join each phrase of one to each of the other, in both orders, since languages differ."""
     pairs = [(first, second) for first in one for second in other]
     return frozenset(" ".join(pair[::way]) for pair in pairs for way in (1, -1))
 
@@ -74,5 +74,5 @@ def with_unit(names: Phrases) -> Phrases:
 
 
 def mentions(text: str, *meanings: str) -> bool:
-    """Whether one word of the text has one of the meanings."""
+    """Return whether one word of the text has one of the meanings."""
     return not phrases(*meanings).isdisjoint(words(text))

@@ -83,6 +83,6 @@ def place(parts: Sequence[Part], size: int, narrowest: Callable[[Part], int]) ->
 
 
 def legend(spans: Iterable[Span]) -> dict[SegmentKind, str]:
-    """The name of each kind of waste that the drawing shows."""
+    """Return the name of each kind of waste that the drawing shows."""
     segments = (span.part for span in spans if isinstance(span.part, Segment))
     return {part.kind: part.label or part.kind for part in segments if part.kind != "item"}

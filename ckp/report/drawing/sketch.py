@@ -10,7 +10,7 @@ _FILLS = {"loss": "▒", "padding": "░", "trim": "█", "leftover": "·", "ker
 
 
 def sketch(parts: Sequence[Part]) -> str:
-    """Brackets over the compartments, a bar of the segments, and a legend, to fit the terminal."""
+    """Draw brackets over the compartments, a bar and a legend, to fit the terminal."""
     size = max(40, min(shutil.get_terminal_size().columns, 120)) - 3
     spans = place(parts, size, lambda part: 1 + min(columns(part.label), 10))
     above = ""

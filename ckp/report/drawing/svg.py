@@ -54,7 +54,7 @@ def draw(
     size: str = "width",
     spell: Spell = number,
 ) -> str:
-    """The parts from left to right, with brackets above the compartments and a legend below.
+    """Draw the parts from left to right, with brackets over compartments and a legend below.
 
     `size` is the word for what is cut.
     """
@@ -75,7 +75,7 @@ def draw(
 
 
 def picture(shapes: Iterable[str], title: str, across: tuple[int, int], height: int) -> str:
-    """On white, and as wide as its place. `across` gives the left edge and the width."""
+    """Return an SVG on white, as wide as its place. `across` is its left edge and its width."""
     left, width = across
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left} 0 {width} {height}" width="100%" '
@@ -90,7 +90,7 @@ def _escape(text: str) -> str:
 
 
 def _colour(number: int) -> str:
-    """Past the palette, hues a golden angle apart at three lightnesses, so that none recurs."""
+    """Return a palette's colour or, past it, hues a golden angle apart, so that none recurs."""
     if number < len(_PALETTE):
         return _PALETTE[number]
     rgb = colorsys.hls_to_rgb(number * _GOLDEN_TURN % 1, 0.72 + 0.08 * (number % 3), 0.6)
@@ -132,7 +132,7 @@ def _segment(span: Span, segment: Segment, top: int, spell: Spell) -> str:
 
 
 def _labels(name: str, size: str, x: float, y: float, width: float) -> str:
-    """The name over the size: across where they fit, else upright, else left to the tooltip."""
+    """Write the name over the size: across if they fit, else upright, else only as a tooltip."""
     across, upright = int((width - 4) / _LETTER), int((_BAR - 4) / _LETTER)
     if across >= max(len(size), min(columns(name), upright)):
         return text_at(x, y - 2, shorten(name, across), extra=' font-weight="600"') + text_at(

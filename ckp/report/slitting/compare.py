@@ -67,7 +67,7 @@ def comparison_chart(
     chosen: SlittingPlan,
     label: Callable[[SlittingPlan], str] = flag_of,
 ) -> str:
-    """Two bars for each plan. Steel is shown above the least, or all its bars would look alike."""
+    """Draw two bars a plan. Steel is shown above the least, or all its bars would look alike."""
     units = ShownUnits(chosen.units)
     least, most = min(map(steel_kg, plans)), max(plan.setups for plan in plans) or 1
     extras = [steel_kg(plan) - least for plan in plans]

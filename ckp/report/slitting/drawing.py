@@ -23,7 +23,7 @@ def pattern_drawing(
     plant: Plant,
     units: ShownUnits,
 ) -> str:
-    """`labels` are the intermediate coils'. The orders in `widths` take the colours in turn."""
+    """Draw a pattern. `labels` name its rolled coils, and `widths` orders the colours."""
     size, colours = units.size, {name: at for at, name in enumerate(widths)}
 
     def strips(counts: Mapping[str, int]) -> list[Segment]:
@@ -33,7 +33,7 @@ def pattern_drawing(
         ]
 
     def kerfs(pieces: int) -> list[Segment]:
-        """Each is too thin to see, so they are drawn as one."""
+        """Return the kerfs as one segment, since each is too thin to see."""
         return [Segment("loss", size((pieces - 1) * plant.kerf), "kerf")] * (plant.kerf > 0)
 
     trim = Segment("trim", size(plant.edge_trim), "edge trim")
@@ -64,7 +64,7 @@ class LayoutDrawer:
         self._plant, self._units = problem.plant, ShownUnits(problem.sheets.units)
 
     def draw(self, layout: StripLayout) -> str:
-        """On its first coil. Empty if that coil or an order is unknown."""
+        """Draw the layout on its first coil. Empty if that coil or an order is unknown."""
         pieces, orders = [*layout.intermediates, layout.free], self._orders
         places = {name: at for at, name in enumerate(dict.fromkeys(n for p in pieces for n in p))}
         coil = self.coils.get(layout.runs[0][0]) if layout.runs else None

@@ -63,7 +63,7 @@ def _content(intermediate: Intermediate) -> str:
 
 
 def _pieces(pattern: SlitPattern, labels: Labels) -> list[tuple[str, int, Intermediate | None]]:
-    """From left to right: a label or an order's name, and how many lie side by side."""
+    """Return each piece's label or order, from the left, and how many lie side by side."""
     rolled = groupby(labels[_content(each)] for each in pattern.intermediates)
     return [
         *((label, len(list(alike)), each) for (label, each), alike in rolled),
@@ -110,7 +110,7 @@ def _second_cut(tables: PlanTables, pattern: SlitPattern, labels: Labels) -> Row
 
 
 def _finished_kg(tables: PlanTables, pattern: SlitPattern, name: str) -> list[float]:
-    """What a finished coil of an order weighs, in each piece that has it."""
+    """Return what a finished coil of an order weighs, in each piece that has it."""
     pieces = [(each.strips, each.parts) for each in pattern.intermediates]
     kg = min(1, pattern.coils) * tables.strip_kg(name, tables.coils[pattern.coil])
     return [
@@ -135,7 +135,7 @@ def _order_rows(tables: PlanTables, patterns: Sequence[SlitPattern], names: Sequ
 def _coil_rows(
     tables: PlanTables, layouts: Layouts, labels: Labels, names: Sequence[str], index: int
 ) -> Rows:
-    """A long table runs on to a further page, where its header tells the set-up."""
+    """Return the coils to run. The header names the set-up, as it may go on to another page."""
     units, weighed = tables.units, names if len(names) <= MOST_WEIGHT_COLUMNS else ()
     header = [f"Coils of set-up {index}", "Layout", f"Width ({units.length})"]
     header += f"Weight ({units.weight})", "Run", "Parts", f"Leftover ({units.length})", "To stock"

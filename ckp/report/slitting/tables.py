@@ -38,7 +38,7 @@ class PlanTables:
         self.coils = {coil.name: coil for coil in plan.coils}
 
     def figures(self) -> list[tuple[str, float, str]]:
-        """Each figure's name, value and unit."""
+        """Return each figure's name, value and unit."""
         plan = self.plan
 
         def weight(name: str, kg: float) -> tuple[str, float, str]:
@@ -72,7 +72,7 @@ class PlanTables:
         return [(name, f"{number(value)} {unit}") for name, value, unit in self.figures()]
 
     def hint(self) -> str | None:
-        """What to do about a plan with many set-ups."""
+        """Return advice on a plan with many set-ups, if it is one."""
         plan = self.plan
         minutes = plan.setups * plan.plant.setup_minutes
         if plan.setups < _MANY_SETUPS or 2 * minutes <= plan.machine_minutes:
@@ -89,7 +89,7 @@ class PlanTables:
         return [["Order", "Reason"], *reasons]
 
     def order_rows(self, *, every: bool = False) -> Rows:
-        """With the details for the shop, or with `every` one."""
+        """Return the orders with their details for the shop, or with `every` one."""
         units = self.units
         counted = any(order.ordered_strips for order in self.plan.orders)
         header = ["Order", *self.steel_header(), f"Ordered {units.weight}"]
@@ -171,7 +171,7 @@ class PlanTables:
         return [self.plan.patterns[place] for place in setup.patterns]
 
     def layouts_of(self, setup: Setup) -> list[list[SlitPattern]]:
-        """The patterns that give the same strips. The same knives may serve other orders too."""
+        """Group a set-up's patterns by their strips: the same knives may serve other orders."""
         layouts: dict[str, list[SlitPattern]] = {}
         for each in self.patterns_of(setup):
             layouts.setdefault(
@@ -183,7 +183,7 @@ class PlanTables:
         return sum(each.coils * self.coils[each.coil].kg for each in self.patterns_of(setup))
 
     def strip_list(self, strips: Mapping[str, int]) -> str:
-        """With their widths, which a name need not tell. A bare number would read as one."""
+        """List strips with their widths. A name that is a number must not read as a width."""
 
         def strip(name: str) -> str:
             width = self.units.size_text(self.orders[name].width)
@@ -192,11 +192,11 @@ class PlanTables:
         return ", ".join(f"{count} × {strip(name)}" for name, count in strips.items())
 
     def strip_kg(self, name: str, coil: CoilResult) -> float:
-        """What one strip of an order weighs over the coil's whole length."""
+        """Return what one strip of an order weighs over the coil's whole length."""
         return coil.kg * self.orders[name].width / coil.width
 
     def knife_list(self, knives: Sequence[float]) -> str:
-        """Positions without thousands separators, which would read as more positions."""
+        """List positions without thousands separators, which would read as more positions."""
         return " | ".join(str(self.units.size(knife)) for knife in knives)
 
     def rolling(self, coil: CoilResult, intermediate: Intermediate) -> str:
@@ -226,7 +226,7 @@ class PlanTables:
         )
 
     def length_text(self, name: str, coils: float) -> str:
-        """How long so much of a coil is. With no thickness to tell that by, what it weighs."""
+        """Say how long so much of a coil is or, with no thickness, what it weighs."""
         coil = self.coils[name]
         if coil.thickness is None:
             return self.units.mass_text(coils * coil.kg)
@@ -234,7 +234,7 @@ class PlanTables:
         return self.units.run_text(volume / coil.width / coil.thickness)
 
     def run_text(self, name: str, coils: float) -> str:
-        """Whole coils by their number, and a piece of one by its length."""
+        """Give whole coils by their number, and a piece of one by its length."""
         whole = math.floor(coils * (1 + SLACK))
         pieces = [f"{whole:,} coil{'s' * (whole > 1)}"] * (whole > 0)
         pieces += [self.length_text(name, coils - whole)] * (coils - whole > SLACK * coils)
@@ -256,7 +256,7 @@ def detailed(
 
 
 def due_text(order: OrderResult) -> str | None:
-    """None where the details have the date as the sheet writes it."""
+    """Return the due date, or None where the details have it as the sheet writes it."""
     written = (parse_date(text).values() for text in (order.details or {}).values())
     unsure = any(order.due in days and len(set(days)) > 1 for days in written)
     return order.due.isoformat() if order.due and not unsure else None

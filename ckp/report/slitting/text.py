@@ -25,7 +25,7 @@ def slitting_text(plan: SlittingPlan) -> str:
 
 
 def checked_summary(sums: Mapping[str, float], units: ShownUnits) -> str:
-    """The figures of a valid plan, as the checker has added them up."""
+    """Return the figures of a valid plan, as the checker has added them up."""
     unmet = f", and leaves {sums['unmet']:,.0f} unmet of the orders, as it says" * bool(
         sums["unmet"]
     )
@@ -37,7 +37,7 @@ def checked_summary(sums: Mapping[str, float], units: ShownUnits) -> str:
 
 
 def _pattern_rows(tables: PlanTables) -> Rows:
-    """Each layout once, under the first of its coils."""
+    """List each layout once, under the first of its coils."""
     rows: list[list[Cell]] = [["Set-up", "Coil", "Run", "Parts", "Piece", "Strips"]]
     for index, setup in enumerate(tables.plan.run_list, 1):
         label: Cell = index

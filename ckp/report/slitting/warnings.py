@@ -23,7 +23,7 @@ def plan_warnings(plan: SlittingPlan, partial: bool) -> Iterator[str]:
 
 
 def warnings_beside_unmet(plan: SlittingPlan) -> list[str]:
-    """For an output that is headed by the orders that are not met, and need not say so twice."""
+    """Return the warnings but that of unmet orders, for an output that lists those first."""
     said = _unmet(plan)
     return [warning for warning in plan.warnings if warning not in said]
 

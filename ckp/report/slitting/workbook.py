@@ -37,7 +37,7 @@ def plan_workbook(
 
 
 def _numbered(tables: PlanTables) -> Iterator[tuple[int, int, SlitPattern, CoilResult]]:
-    """Each pattern in run order, with its set-up's number, its own and its coil."""
+    """Yield each pattern in run order, with its set-up's number, its own and its coil."""
     for index, setup in enumerate(tables.plan.run_list, 1):
         for place in setup.patterns:
             pattern = tables.plan.patterns[place]
@@ -45,7 +45,7 @@ def _numbered(tables: PlanTables) -> Iterator[tuple[int, int, SlitPattern, CoilR
 
 
 def _cutting_list(tables: PlanTables) -> Rows:
-    """One flat table that says it all, because a CSV file holds only one. It can be read back."""
+    """Return the whole plan as one table that can be read back, since a CSV file holds one."""
     units = tables.units
     always: list[Cell] = [
         *(titles.PATTERN, titles.COIL, titles.COILS, titles.PIECE, units.titled("Piece width")),

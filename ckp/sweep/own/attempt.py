@@ -22,7 +22,7 @@ _LONGEST_ERROR = 300
 
 
 class Attempt(NamedTuple):
-    """Without a valid answer, `error` says why, and the value is NaN."""
+    """The outcome of one call. Without a valid answer, `error` says why and the value is NaN."""
 
     seconds: float
     error: str = ""
@@ -77,7 +77,7 @@ def _described(error: BaseException) -> str:
 
 @contextmanager
 def _insisting_on_ctrl_c() -> Iterator[None]:
-    """Ctrl-C ends the sweep even if the method catches it, as `solve` does.
+    """Let Ctrl-C end the sweep even if the method catches it, as `solve` does.
 
     Otherwise an answer that was cut short would be recorded as the method's own.
     """

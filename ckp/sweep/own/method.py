@@ -31,7 +31,7 @@ class OwnMethod:
 
     @classmethod
     def given(cls, method: Any) -> "OwnMethod | None":
-        """The method for a function or a "module:function". None for anything else."""
+        """Return the method for a function or a "module:function". None for anything else."""
         if callable(method):
             own = cls(_label(method), method)
         elif isinstance(method, str) and (parts := _REFERENCE.fullmatch(method)):
@@ -49,7 +49,7 @@ class OwnMethod:
 
     @property
     def fingerprint(self) -> str | None:
-        """It changes with the function's source, where Python has that."""
+        """A digest of the function's source, where Python has that."""
         function = _unwrapped(self.function)
         try:
             source = inspect.getsource(function if inspect.isroutine(function) else type(function))
@@ -91,7 +91,7 @@ class OwnMethod:
 
 
 def _imported(module_name: str, name: str) -> Function:
-    """The function of a module, which may lie in the current folder, or of a .py file."""
+    """Return the function of a module, which may lie in the current folder, or of a .py file."""
     where, folder = f"method {module_name}:{name}", Path.cwd()
     if module_name.endswith(".py"):
         folder, module_name = Path(module_name).resolve().parent, Path(module_name).stem
@@ -132,7 +132,7 @@ def _unwrapped(function: Function) -> Function:
 
 
 def _label(function: Function) -> str:
-    """The function's name, and the plain arguments of a partial, as in z-best:2."""
+    """Return the function's name, and the plain arguments of a partial, as in z-best:2."""
     inner = _unwrapped(function)
     words = [str(getattr(inner, "__name__", type(inner).__name__))]
     if isinstance(function, functools.partial):

@@ -18,7 +18,7 @@ _kept = threading.local()
 
 
 def attempt_apart(sweep_id: str, method: OwnMethod, instance: Instance, limit: float) -> Attempt:
-    """Like `attempt`, but a method that overruns the limit or crashes is a failure too."""
+    """Call a method as `attempt` does, but count an overrun or a crash as a failure too."""
     runner: MethodProcess | None = getattr(_kept, "runner", None)
     if runner is None or runner.sweep_id != sweep_id or runner.killed:
         close_runner()
@@ -36,7 +36,7 @@ def close_runner() -> None:
 
 
 class MethodProcess(Child):
-    """It serves one sweep. Another sweep may bring other code."""
+    """A process that runs the own methods of one sweep. Another may bring other code."""
 
     def __init__(self, sweep_id: str) -> None:
         super().__init__(serve)
@@ -62,7 +62,7 @@ class MethodProcess(Child):
         return Attempt(seconds, f"its process died with code {self.close()}")
 
     def _load(self, method: OwnMethod) -> None:
-        """Imports take time, which must not count against the limit."""
+        """Load the method first, so that its imports do not count against the limit."""
         if method.label not in self._loaded:
             reply = self._ask(method)
             if reply != "":
@@ -70,7 +70,7 @@ class MethodProcess(Child):
             self._loaded.add(method.label)
 
     def _ask(self, request: object) -> Any:
-        """The reply, or None if the process has ended."""
+        """Return the reply, or None if the process has ended."""
         self.send(request)
         return self.receive()
 

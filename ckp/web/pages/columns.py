@@ -37,7 +37,7 @@ _OFFERED: dict[str, Sequence[str]] = {
 
 
 class ShownColumn(NamedTuple):
-    """`meaning` is a field or another use. `unit` is as it was found, and `units` are on offer."""
+    """A column with its field or other `meaning`, its `unit` as found, and the `units` on offer."""
 
     place: int
     title: str
@@ -91,20 +91,19 @@ def change(work: Work, form: Form) -> Work:
 
 
 def _doubts(found: ReadInputs) -> list[Question]:
-    """The questions, and then the warnings."""
+    """Return the questions, and then the warnings."""
     every = dict.fromkeys([*found.questions, *found.log.doubts])
     return [Question(each) if isinstance(each, str) else each for each in every]
 
 
 def _tables(found: ReadInputs) -> list[tuple[Columns, Table | None]]:
-    """Those whose rows could not be read have only their columns."""
+    """Return each table's columns, and the table too if its rows could be read."""
     tables = {id(table.columns): table for table in found.log.tables}
     opened = sorted(found.log.opened, key=lambda columns: columns.layout.side)
     return [(columns, tables.get(id(columns))) for columns in opened]
 
 
 def _columns(columns: Columns, table: Table | None) -> Iterator[ShownColumn]:
-    by_key = {column.key: column for column in columns.layout.columns}
     if table:
         uses = column_uses(table)
     else:
@@ -114,7 +113,7 @@ def _columns(columns: Columns, table: Table | None) -> Iterator[ShownColumn]:
         for use in (UNIT, MATERIAL_PART):
             uses |= dict.fromkeys(columns.used_for(use), (use, None, None))
     for at, (meaning, unit, source) in sorted(uses.items())[:_MOST_COLUMNS]:
-        field = by_key.get(meaning or "")
+        field = columns.layout.fields.get(meaning or "")
         units = dict.fromkeys(each.name for each in ((field and field.units) or {}).values())
         unit = f"{unit} (assumed)" if source == "assumed" else unit or ""
         yield ShownColumn(
@@ -123,11 +122,10 @@ def _columns(columns: Columns, table: Table | None) -> Iterator[ShownColumn]:
 
 
 def _concerns(answer: Flag, columns: Columns, at: int, meaning: str) -> bool:
-    """Whether it says what this column is, or gives its meaning to another."""
-    keys = {column.key for column in columns.layout.columns}
+    """Return whether the answer says what this column is, or gives its meaning to another."""
     own = read_options({}, options_from([answer])).choices
     return any(
-        place == at or choice.field.partition("(")[0].strip() == meaning in keys
+        place == at or choice.field.partition("(")[0].strip() == meaning in columns.layout.fields
         for choice, place in columns.placed
         if choice in own and choice.field != CONDITION
     )
@@ -144,9 +142,9 @@ def _choice(columns: Columns, at: int, meaning: str, unit: str) -> Flag:
 def _grid(
     columns: Columns, table: Table | None, units: tuple[str, str], kind: AnyPlanKind
 ) -> dict[str, Any]:
-    """A row holds each cell as it stands, and its value where that was read as something else."""
+    """Return a table to show: each cell as it stands, and its value where that differs."""
     shown = list(_columns(columns, table))
-    offered = [IGNORE, *(column.key for column in columns.layout.columns), UNIT]
+    offered = [IGNORE, *columns.layout.fields, UNIT]
     meanings = {key: field_label(key) for key in offered} | {
         **kind.column_labels(columns.layout.side)
     }

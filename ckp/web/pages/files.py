@@ -51,7 +51,7 @@ def _example(kind: AnyPlanKind) -> Work:
 
 
 def _of_kind(work: Work, kind: AnyPlanKind) -> Work:
-    """With the same files, no plan, and the choices and the settings that are remembered."""
+    """Return new work with the same files, and this kind's remembered choices and settings."""
     inputs = Inputs(kind) if work.example else Inputs(kind, work.inputs.orders, work.inputs.stock)
     new = Work(Scenario(inputs), chosen=work.chosen)
     try:
@@ -84,7 +84,7 @@ def _with_files(work: Work, given: dict[str, MemoryFile]) -> Work:
 
 
 def _with_sheets(work: Work, given: Mapping[str, MemoryFile | None]) -> Work:
-    """The rush orders and the coils that are taken out stay, since a sheet may not know of them."""
+    """Swap sheets in. Rush orders and coils taken out stay, as a sheet may not know of them."""
     earlier, (rush, taken_out, _) = work.inputs, work.amendments
     orders, stock = given.get("orders", earlier.orders), given.get("stock", earlier.stock)
     for file in given.values():

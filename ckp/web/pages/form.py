@@ -35,7 +35,7 @@ class Form(NamedTuple):
 
 
 def picked(among: Sequence[T] | Mapping[Any, T], key: str) -> T:
-    """By its place or its key, as the page has offered it."""
+    """Return what the page has offered at this place, or under this key."""
     offered = among.items() if isinstance(among, Mapping) else enumerate(among)
     for own, each in offered:
         if str(own) == key:

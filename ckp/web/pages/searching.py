@@ -25,7 +25,7 @@ def parts(work: Work) -> dict[str, View]:
 
 
 def change(work: Work, form: Form) -> None:
-    """This makes no new step, and does nothing once the search has ended."""
+    """Stop or cancel the search if it still runs. This makes no new step."""
     if work.search and form.action == "stop":
         work.search.stop()
     elif work.search and form.action == "cancel":

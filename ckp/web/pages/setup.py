@@ -41,7 +41,7 @@ def view(work: Work, query: Query) -> View:
 
 
 def change(work: Work, form: Form) -> Work:
-    """A set-up that is changed is locked too, or the next search would change it back."""
+    """Save or delete a set-up. A changed one is locked, or the next search would undo it."""
     number, setups = _setup(work, form.text("number"))
     layouts = [] if form.action == "delete" else [*filter(_is_used, _layouts(work, form))]
     if not layouts and form.action != "delete":
@@ -55,7 +55,7 @@ def change(work: Work, form: Form) -> Work:
 
 
 def parts(work: Work, form: Form) -> dict[str, View]:
-    """The verdict and the drawings for a form that is not yet saved."""
+    """Return the verdict and the drawings for a form that is not yet saved."""
     try:
         tried, layouts = change(work, form), list(_layouts(work, form))
     except InputError as error:
@@ -67,7 +67,7 @@ def parts(work: Work, form: Form) -> dict[str, View]:
 
 
 def _setup(work: Work, text: str) -> tuple[int, dict[int, list[StripLayout]]]:
-    """Its number, and all the set-ups."""
+    """Return the number of the set-up that the text names, and all the set-ups."""
     setups = layouts_of(work.stated) if work.stated else {}
     for number in setups:
         if str(number) == text:
@@ -80,7 +80,7 @@ def _drawings(work: Work, layouts: Sequence[StripLayout]) -> list[str]:
 
 
 def _in_order(layout: StripLayout) -> object:
-    """Equal mappings may differ in their order, which is that of the strips across the coil."""
+    """Return a key that also compares the order of the strips, as equal mappings do not."""
     return layout.runs, [[*strips.items()] for strips in (*layout.intermediates, layout.free)]
 
 
@@ -93,7 +93,7 @@ def _is_used(layout: StripLayout) -> bool:
 
 
 def _layouts(work: Work, form: Form) -> Iterator[StripLayout]:
-    """The fields of a row are named as in 0-free-2-name: its layout, its list and its place."""
+    """Yield the form's layouts. A field such as 0-free-2-name names layout, list and row."""
     problem = work.scenario.amended()
     order_names = {safe(each.name): each.name for each in problem.orders}
     coil_names = {safe(each.name): each.name for each in problem.coils}

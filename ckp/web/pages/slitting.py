@@ -63,7 +63,7 @@ def view(work: Work, query: Query) -> View:
 
 
 def change(work: Work, form: Form) -> Work:
-    """A search also takes the rush order and the coil that are filled in."""
+    """Apply the action. A search also takes the rush order and the coil that are filled in."""
     action, scenario, given = form.action, work.scenario, work.amendments
     if action == "pick":
         work = _with_picked(work, picked(work.to_pick, form.argument()))
@@ -160,7 +160,7 @@ def _with_picked(work: Work, plan: SlittingPlan) -> Work:
 
 
 def _rush_fields(problem: SlittingProblem) -> dict[str, str]:
-    """With their labels. It has a grade and a thickness if the other orders do."""
+    """Return a rush order's fields and labels, with a grade and a thickness if others have them."""
     first, (length, weight) = problem.orders[0], problem.sheets.units
     units = {"width": length, "thickness": length, "kg": weight, "max_coil_kg": weight}
     return {
@@ -192,7 +192,7 @@ def _rush_order(work: Work, form: Form) -> Order:
 def _coil_choices(
     problem: SlittingProblem, setups: Mapping[int, Sequence[StripLayout]]
 ) -> dict[str, list[tuple[int, str]]]:
-    """Each by its place in the stock, with its label."""
+    """Return the coils that can be taken out, each by its place in the stock and its label."""
     used = {name: at for at, layouts in setups.items() for own in layouts for name, _ in own.runs}
     groups: dict[str, list[tuple[int, str]]] = {"In the plan": [], "Not in the plan": []}
     for place, coil in enumerate(problem.coils):
@@ -206,7 +206,7 @@ def _coil_choices(
 def _setups(
     work: Work, problem: SlittingProblem, setups: Mapping[int, Sequence[StripLayout]]
 ) -> Iterator[dict[str, Any]]:
-    """A plan that has changed no longer has the figures of its run list."""
+    """Yield the set-ups to show. A plan that has changed has lost its run list's figures."""
     units = ShownUnits(problem.sheets.units)
     drawer = LayoutDrawer(problem)
     header, *rows = PlanTables(work.plan).run_list() if work.is_current else [()]

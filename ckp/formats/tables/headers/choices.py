@@ -20,7 +20,7 @@ Placed = list[tuple[ColumnChoice, int]]
 def by_title(
     titles: Mapping[int, str], layout: TableLayout, choices: Sequence[ColumnChoice]
 ) -> Placed:
-    """Each choice with the column that it names. The unit in a title may be left out."""
+    """Pair each choice with the column that it names. The unit in a title may be left out."""
     placed = []
     for choice in _for(layout, choices):
         wanted = words(choice.header) or choice.header
@@ -37,7 +37,7 @@ def by_title(
 def by_letter(
     places: Sequence[int], layout: TableLayout, choices: Sequence[ColumnChoice], *, lost: bool
 ) -> Placed:
-    """The choices that give a column's letter or number.
+    """Return the choices that give a column's letter or number.
 
     B may be a header of the other table, so they count only where they name this table, or where
     it is `lost` without them.
@@ -51,7 +51,7 @@ def by_letter(
 
 
 def named_columns(titles: Mapping[int, str], layout: TableLayout, placed: Placed) -> list[Heading]:
-    """The headings that the user chose, and then those that the other titles name."""
+    """Return the headings that the user chose, and then those that the other titles name."""
     chosen = []
     for choice, at in placed:
         if choice.field not in _USES and (meant := field_meant(choice.field, layout)):
@@ -67,16 +67,15 @@ def named_columns(titles: Mapping[int, str], layout: TableLayout, placed: Placed
 
 
 def taken(placed: Placed) -> set[int]:
-    """The columns that their titles no longer speak for. One that chooses rows is still read."""
+    """Return the columns that choices have taken over. One that chooses rows is still read."""
     return {at for choice, at in placed if choice.field != CONDITION}
 
 
 def field_meant(field: str, layout: TableLayout) -> Heading | None:
-    """A field goes by its key or by any of its headers, such as "weight (t)"."""
+    """Return the field that is named by its key or by any of its headers, as "weight (t)"."""
     key, _, unit = field.partition("(")
-    for column in layout.columns:
-        if column.key == key.strip():
-            return Heading(CHOSEN, 0, field, column, unit_in(f"({unit}", column))
+    if column := layout.fields.get(key.strip()):
+        return Heading(CHOSEN, 0, field, column, unit_in(f"({unit}", column))
     return heading_of(field, layout.columns)
 
 

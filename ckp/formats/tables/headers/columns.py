@@ -82,7 +82,7 @@ class Columns:
 
     @property
     def record_places(self) -> set[int]:
-        """Those that make a line a record. A Part or a Due date column also holds headings."""
+        """The columns that make a line a record. A Part or a Due date also holds headings."""
         return self.places - {
             heading.place
             for key, heading in self.headings.items()
@@ -90,7 +90,7 @@ class Columns:
         }
 
     def used_for(self, *uses: str) -> list[int]:
-        """The columns that the user has chosen for one of these, in the order of the choices."""
+        """Return the columns that the user has chosen for these uses, in the choices' order."""
         return list(dict.fromkeys(at for choice, at in self.placed if choice.field in uses))
 
     def unread(self) -> list[int]:
@@ -98,14 +98,14 @@ class Columns:
         return sorted((filled | self.header.titles.keys()) - self.places)
 
     def texts(self, at: int) -> list[str]:
-        """What a column holds, without its empty cells."""
+        """Return what a column holds, without its empty cells."""
         if at not in self._texts:
             cells = (cells.get(at) for _, cells in self.lines)
             self._texts[at] = [text_of(cell) for cell in cells if not is_blank(cell)]
         return self._texts[at]
 
     def answer(self, flag: str, at: int, before: str = "", after: str = "") -> Flag:
-        """A flag that names the column by its title, or by its letter if that would not do."""
+        """Return a flag that names the column by its title or, if need be, by its letter."""
         title = self.header.titles.get(at, "")
         alike = [
             each for each in self.header.titles.values() if each.casefold() == title.casefold()
@@ -120,9 +120,10 @@ class Columns:
     def ignore(self, at: int) -> Flag:
         return self.answer("--ignore-column", at)
 
-    def doubt(self, at: int, cause: str, *ways: FlagSet | Flag) -> Question:
-        """About a column that the ways make use of, or that may have to be ignored."""
-        return Question(f"{self.where(at)}: {cause}", *ways, self.ignore(at))
+    def doubt(self, at: int, cause: str, *ways: FlagSet | Flag, unlikely: bool = False) -> Question:
+        """Return a question about a column. Ignoring it is the last way, or first if `unlikely`."""
+        every = [*ways, self.ignore(at)]
+        return Question(f"{self.where(at)}: {cause}", *(every[::-1] if unlikely else every))
 
     def where(self, at: int | None = None) -> str:
         titled = self.header.end > self.header.start
@@ -191,7 +192,7 @@ def _has_numbers(lines: Sequence[Line]) -> bool:
 
 
 def _borne_out(heading: Heading, columns: Columns) -> Heading | None:
-    """The heading, unless the cells show it to mean something else: Nombre is a name or a count."""
+    """Return the heading, unless the cells belie it: Nombre may be a name or a count."""
     kind, numeric = heading.column.kind, heading.column.units is not None
     if heading.rank == CHOSEN or not (kind in _PARSERS or (numeric and heading.vague)):
         return heading
@@ -209,23 +210,24 @@ def _borne_out(heading: Heading, columns: Columns) -> Heading | None:
 
 
 def _by_signs(heading: Heading, columns: Columns) -> list[Heading]:
-    """One "Tolerance %" over a column of -10 and a column of +2 gives the two of them."""
+    """Split one "Tolerance %" over a column of -10 and a column of +2 into two headings."""
     pair = (heading.place, heading.place + 1)
     if heading.column.key != "tolerance" or pair[1] in columns.header.titles:
         return [heading]
     numbers = [[number_in(text) or 0 for text in columns.texts(at)] or [0] for at in pair]
-    fields = {column.key: column for column in columns.layout.columns}
     for under, over in ((0, 1), (1, 0)):
         negative = min(numbers[under]) < 0 and max(numbers[under]) <= 0
         if negative and columns.texts(pair[over]) and min(numbers[over]) >= 0:
             sides = (("under", pair[under]), ("over", pair[over]))
-            return [heading._replace(column=fields[key], place=at) for key, at in sides]
+            return [
+                heading._replace(column=columns.layout.fields[key], place=at) for key, at in sides
+            ]
     return [heading]
 
 
 def _with_sections(found: list[Heading], columns: Columns) -> list[Heading]:
-    """A size such as 1.5 x 200 gives whichever of the two fields no other column does."""
-    fields = {column.key: column for column in columns.layout.columns}
+    """Let a size such as 1.5 x 200 give whichever of the two fields no other column does."""
+    fields = columns.layout.fields
     if not fields["width"].convert:
         return found
     sized = (replace(fields["width"], names=phrases("section")),)
@@ -235,9 +237,8 @@ def _with_sections(found: list[Heading], columns: Columns) -> list[Heading]:
         candidates += headings(titles, sized)
     for heading in candidates:
         texts = [text for text in columns.texts(heading.place) if not mentions(text, "total")]
-        if 2 * sum(sections.parts(text) is not None for text in texts[:_SAMPLE]) > len(
-            texts[:_SAMPLE]
-        ):
+        del texts[_SAMPLE:]
+        if 2 * sum(sections.parts(text) is not None for text in texts) > len(texts):
             others = [each for each in found if each.place != heading.place]
             given = {each.column.key for each in others}
             keys = [key for key in ("width", "thickness") if key not in given]
@@ -249,7 +250,7 @@ def _with_sections(found: list[Heading], columns: Columns) -> list[Heading]:
 
 
 def _marked_by_cells(columns: Columns) -> list[Heading]:
-    """Headings such as "Tolerance", which count only with the % sign that their cells have."""
+    """Return headings such as "Tolerance", which count only by the % sign in their cells."""
     found = []
     for at in columns.header.titles.keys() - {each.place for each in columns.header.found}:
         cells = [cells[at] for _, cells in columns.lines if not is_blank(cells.get(at))]
@@ -324,7 +325,7 @@ def _weigh_rival(columns: Columns, first: Heading, second: Heading) -> None:
 
 
 def _is_second_table(columns: Columns, offset: int) -> bool:
-    """Whether the headers of several fields stand again so many columns to the right."""
+    """Return whether the headers of several fields stand again so many columns to the right."""
     titles = columns.header.titles
     again = (
         titles.get(each.place + offset) == titles.get(each.place, "")
@@ -334,7 +335,7 @@ def _is_second_table(columns: Columns, offset: int) -> bool:
 
 
 def _agree(lines: Sequence[Line], first: Heading, second: Heading) -> bool:
-    """Whether the second column says nothing that the first does not."""
+    """Return whether the second column says nothing that the first does not."""
     units = first.column.units or {}
     sizes = [float(units[each.unit].size) if each.unit in units else 1 for each in (first, second)]
     for _, cells in lines:

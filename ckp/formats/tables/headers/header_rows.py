@@ -19,7 +19,7 @@ Titles = dict[int, str]
 
 
 def find_header(sheet: Sheet, layout: TableLayout, choices: Sequence[ColumnChoice]) -> Header:
-    """The first header that names all that the table needs, or else the one that names most."""
+    """Return the first header that names all that the table needs, or else that names most."""
     best = Header(0, 0, {}, [])
     for start, (_, cells) in enumerate(sheet.lines[:_HEADER_ROWS]):
         if len(cells) > _HEADER_COLUMNS:
@@ -61,7 +61,7 @@ class _HeaderAt:
         return heading if heading and heading.rank < ODD_UNIT else None
 
     def _below(self, start: int, titles: Titles, line: Line) -> Titles | None:
-        """The titles with the next row added, if that holds units or the rest of the names."""
+        """Add the next row to the titles, if it holds units or the rest of the names."""
         lower = _titles(line)
         if lower == titles or any(re.search("[0-9]", text) for text in lower.values()):
             return None
@@ -84,7 +84,7 @@ class _HeaderAt:
         return both if telling else None
 
     def _above(self, line: Line, titles: Titles) -> Titles:
-        """The titles with the units or the groups that the row above gives them."""
+        """Return the titles with the units or the groups that the row above gives them."""
         own = _titles(line)
         if any(_is_sentence(text) for text in own.values()):
             return titles
@@ -122,7 +122,7 @@ class _HeaderAt:
         return self._with_unit_of(top, text)
 
     def _with_unit_of(self, group: str, title: str) -> str:
-        """Width under "Size (in)" is in inches."""
+        """Give a title the unit of its group: Width under "Size (in)" is in inches."""
         heading = self._heading(title)
         last = unit_of(re.split(r"[(\[,]|\b(?:in|em|en) ", group)[-1])
         if heading and not heading.unit and last in (heading.column.units or {}):
@@ -130,7 +130,7 @@ class _HeaderAt:
         return title
 
     def _spread(self, row: int, upper: Titles, lower: Titles) -> Titles:
-        """Each upper title over all the columns that it spans.
+        """Spread each upper title over all the columns that it spans.
 
         A CSV file loses its merged cells, so there a title spans the untitled columns after it.
         """
@@ -150,7 +150,7 @@ class _HeaderAt:
 
 
 def _is_sentence(text: str) -> bool:
-    """Such as "All sizes in inches", which speaks of more than the column below it."""
+    """Return whether a text, as "All sizes in inches", speaks of more than the column below."""
     long = ":" in text or len(words(text)) > (1 if mentions(text, "unit") else 2)
     return long and not mentions(text, "tolerance") and not re.search(r"[(\[]", text)
 

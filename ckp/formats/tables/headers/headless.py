@@ -14,7 +14,7 @@ _THICKEST = 30
 
 
 def number_in(cell: Cell | None) -> float | None:
-    """Roughly the number in a cell, for judging what its column is."""
+    """Return the number in a cell roughly, for judging what its column is."""
     numeral = numerals.parse(text_of(cell))
     unit = unit_of(numeral.unit) if numeral else ""
     if numeral is None or not (unit in ("", "%") or unit in MEASURES or unit in PIECES):
@@ -23,7 +23,7 @@ def number_in(cell: Cell | None) -> float | None:
 
 
 def unknown_header(sheet: Sheet) -> Header:
-    """The row of texts that stands above the first numbers, if there is one."""
+    """Return the row of texts that stands above the first numbers, if there is one."""
     numbered = (
         place
         for place, (_, cells) in enumerate(sheet.lines)
@@ -37,7 +37,7 @@ def unknown_header(sheet: Sheet) -> Header:
 
 
 def guess_columns(lines: Sequence[Line], layout: TableLayout) -> list[Heading]:
-    """The columns in the layout's usual order. Empty unless the figures bear that order out."""
+    """Return the columns in the layout's usual order, if the figures bear that order out."""
     lines = [line for line in lines if not mentions(text_of(line[1].get(1)), "total")]
     places = sorted({at for _, cells in lines for at in cells})
     numbers = {at: [number_in(cells.get(at)) for _, cells in lines] for at in places}
@@ -48,19 +48,19 @@ def guess_columns(lines: Sequence[Line], layout: TableLayout) -> list[Heading]:
     slipped = any(any(numbers[at]) for at in places if None in numbers[at])
     if not keys or slipped or not _plausible(values):
         return []
-    columns = {column.key: column for column in layout.columns}
+    columns = layout.fields
     return [
         Heading(SURE, at, f"column {letters(at)}", columns[key], "") for key, at in keys.items()
     ]
 
 
 def is_code(text: str) -> bool:
-    """Such as 0010, which is no amount."""
+    """Return whether the text is a code such as 0010, and so no amount."""
     return len(text) > 1 and text[0] == "0" and text.isdigit()
 
 
 def _plausible(values: dict[str, list[float]]) -> bool:
-    """Widths exceed counts and thicknesses, and weights exceed widths."""
+    """Return whether widths exceed counts and thicknesses, and weights exceed widths."""
     middle = {key: statistics.median(column) for key, column in values.items()}
     widths = values["width"]
     if len(values) == 1:

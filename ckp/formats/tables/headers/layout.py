@@ -39,6 +39,10 @@ class TableLayout:
     def side(self) -> str:
         return "orders" if self.name == "orders" else "stock"
 
+    @property
+    def fields(self) -> dict[str, Field]:
+        return {column.key: column for column in self.columns}
+
     def titles_sheet(self, sheet: Sheet) -> bool:
         return not self.titles.isdisjoint(words(sheet.title or ""))
 

@@ -23,9 +23,9 @@ Unread = Mapping[int, tuple[str, list[str]]]
 def likeliest_columns(
     keys: Sequence[str], columns: Unread, layout: TableLayout
 ) -> list[tuple[str, int]]:
-    """A column for each field, or two whose product is the demand. Empty if one has none."""
+    """Guess a column for each field, or two whose product is the demand. Empty if one has none."""
     columns = {at: (title, texts[:_SAMPLE]) for at, (title, texts) in columns.items()}
-    of_steel = any(column.key == "kg" for column in layout.columns)
+    of_steel = "kg" in layout.fields
     guess: dict[str, list[int]] = {}
     # A weight is greater than a width, and a width than a count.
     for key in sorted(keys, key=["kg", "width", "demand"].index):
@@ -50,7 +50,7 @@ def likeliest_columns(
 def _score(
     key: str, title: str, texts: list[str], *, of_steel: bool, first: bool
 ) -> tuple[float, ...]:
-    """Empty if the column cannot be the field."""
+    """Return how well the column suits the field, or nothing if it cannot be it."""
     if key == "width" and texts and all(map(sections.parts, texts)):
         return (0, 0, 1, 0)
     parsed = [numerals.parse(text) for text in texts if number_in(text) is not None]
@@ -90,7 +90,7 @@ def _figures(texts: list[str]) -> list[float]:
 
 
 def _is_gone(later: tuple[str, list[str]], whole: tuple[str, list[str]]) -> bool:
-    """Of an untouched row, a balance is the whole weight, and what is delivered is 0."""
+    """Return whether the later column is what is delivered, which is 0 in an untouched row."""
     if mentions(later[0], "balance") or len(later[1]) > len(whole[1]):
         return False
     parts = _figures(later[1])
@@ -99,7 +99,7 @@ def _is_gone(later: tuple[str, list[str]], whole: tuple[str, list[str]]) -> bool
 
 
 def _counts(ranked: list[int], columns: Unread) -> list[int]:
-    """The product of two others, in any language; else members and the bars in each; else one."""
+    """Pick the demand: a product of two others, else members and the bars in each, else one."""
     figures = {at: _figures(columns[at][1]) for at in ranked}
     for at in ranked:
         for one, other in combinations(figures.keys() - {at}, 2):

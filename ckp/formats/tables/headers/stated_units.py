@@ -47,7 +47,7 @@ def attach_unit_columns(columns: Columns) -> None:
 
 
 def _is_unit_title(title: str) -> bool:
-    """Unit or "Weight unit", but not "Unit price" or "Business unit"."""
+    """Return whether it is such as Unit or "Weight unit", not "Unit price" or "Business unit"."""
     said = words(spelt_out(title))
     rest = set(said) - phrases(
         "unit", "fillers", "weight", "width", "length", "thickness", "quantity"
@@ -56,7 +56,7 @@ def _is_unit_title(title: str) -> bool:
 
 
 def _could_be_units(title: str, given: set[str]) -> bool:
-    """A column of nothing but M, or of GA for a coating, is not one of units."""
+    """Return whether a column may hold units. One of only M, or of GA for a coating, does not."""
     if mentions(title, "unit"):
         return not mentions(title, "price", "cost")
     telling = bool(given - {"m", "ga", "in"}) or not title
@@ -88,14 +88,14 @@ def _owners(columns: Columns, at: int, title: str, given: set[str]) -> list[Head
 
 
 def _of_a_price(columns: Columns, at: int) -> bool:
-    """Whether the column follows a price that is not read, and so gives the unit of that."""
+    """Return whether the column follows a price that is not read, and so gives the unit of that."""
     title = columns.header.titles.get(at - 1, "")
     vague = " ".join(words(columns.header.titles.get(at, ""))) in phrases("unit")
     return vague and at - 1 not in columns.places and mentions(title, "price", "cost")
 
 
 def _matters(columns: Columns, at: int, known: set[str]) -> bool:
-    """Whether the table has bare numbers that the column might speak of."""
+    """Return whether the table has bare numbers that the column might speak of."""
     return any(
         heading.column.units
         and not heading.unit
@@ -130,12 +130,12 @@ def _suits(column: Field, unit: str) -> bool:
 
 
 def _is_general(column: Field, unit: str) -> bool:
-    """Nobody gives a coil's width or thickness in metres or feet, as they do a length."""
+    """Return whether a unit for all sizes holds for the field: no coil's width is in m or ft."""
     return MEASURES[unit].name not in _OF_RUNS or column.kind == "run" or not column.convert
 
 
 def _statements(sentence: str, columns: Columns) -> Iterator[tuple[list[Field], str]]:
-    """Each unit that a sentence states, with the sizes that it names before it."""
+    """Yield each unit that a sentence states, with the sizes that it names before it."""
     if mentions(sentence, "price", "cost"):
         return
     bracketed = {unit_of(text) for text in re.findall(r"[(\[\uff08]([^)\]\uff09]*)", sentence)}

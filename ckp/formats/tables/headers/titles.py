@@ -81,7 +81,7 @@ class Heading(NamedTuple):
 
 
 def headings(cells: Mapping[int, Cell], columns: Sequence[Field]) -> list[Heading]:
-    """The cells of a row that name one of the columns, the surest first."""
+    """Return the cells of a row that name one of the columns, the surest first."""
     found = (
         heading_of(text, tuple(columns), place)
         for place, text in cells.items()
@@ -96,7 +96,7 @@ def heading_of(text: str, columns: tuple[Field, ...], place: int = 0) -> Heading
 
 
 def unit_in(text: str, column: Field) -> str:
-    """The unit in a header that the user has given to the column."""
+    """Return the unit in a header that the user has given to the column."""
     units = column.units or {}
     if given := _units_among(words(spelt_out(text)), units):
         return given
@@ -105,7 +105,7 @@ def unit_in(text: str, column: Field) -> str:
 
 
 def spelt_out(text: str) -> str:
-    """StripWidth as two words, and the lone sign of "Tolerance +" or "+ %" as a word."""
+    """Split StripWidth into two words, and spell out the lone sign of "Tolerance +" or "+ %"."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).replace("(')", "(ft)")
     text = re.sub(r"(?<=[(\[])um(?=[)\]])", "µm", text)
     if "+" in text and re.search("[-−–]", text):

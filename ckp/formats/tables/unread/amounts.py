@@ -34,9 +34,7 @@ def question_amounts(columns: Columns) -> None:
             raise columns.doubt(unread.place, cause, *ways)
         if amount and _is_greater_count(unread, amount, columns):
             cause = f"this differs from {shown(amount.text)}, and may be the number to cut"
-            raise columns.doubt(
-                unread.place, cause, columns.read_as(amount.column.key, unread.place)
-            )
+            raise columns.doubt(unread.place, cause, columns.read_as("demand", unread.place))
         if _speaks_of(unread, "spent"):
             raise columns.doubt(
                 unread.place,
@@ -44,24 +42,20 @@ def question_amounts(columns: Columns) -> None:
                 "planned again. To plan only the rest, give that a column",
             )
         if _is_limit(unread):
-            keys = [column.key for column in columns.layout.columns]
+            keys = columns.layout.fields
             limits = [key for key in keys if re.match("min_|max_(kg|d|coil)|under|over|tol", key)]
             hint = f". If it is one of {', '.join(limits)}, say so with --column FIELD=HEADER"
             cause = "this may limit or change an amount, and is not a known header"
             raise columns.doubt(unread.place, cause + hint * bool(limits))
         if amount and amount.rank != CHOSEN and _is_lesser_weight(unread, amount, columns):
-            question = columns.doubt(
-                unread.place,
-                f"this is a second weight, and less than {shown(amount.text)}",
-                columns.read_as(amount.column.key, unread.place),
-            )
-            if columns.layout.side == "orders":  # where it is likelier that of one finished coil
-                question.ways.reverse()
-            raise question
+            cause = f"this is a second weight, and less than {shown(amount.text)}"
+            way = columns.read_as(amount.column.key, unread.place)
+            # In an order sheet, it is likelier that of one finished coil.
+            raise columns.doubt(unread.place, cause, way, unlikely=columns.layout.side == "orders")
 
 
 def is_accounted_for(unread: UnreadColumn, columns: Columns, within: float = _ROUNDING) -> bool:
-    """Whether a balance, or what is gone, leaves the amounts as they are read."""
+    """Return whether a balance, or what is gone, leaves the amounts as they are read."""
     amount = _amount_beside(unread, columns)
     if _speaks_of(unread, "spent"):
         return not any(unread.numbers) or bool(
@@ -73,7 +67,7 @@ def is_accounted_for(unread: UnreadColumn, columns: Columns, within: float = _RO
 
 
 def is_weight(title: str) -> bool:
-    """Not a weight for each metre or each millimetre."""
+    """Return whether a title names a weight, and not one for each metre or millimetre."""
     weighs = mentions(title, "weight") or not (WEIGHTS.keys() - {"t"}).isdisjoint(words(title))
     return (weighs or "(t)" in title) and "/" not in title
 
@@ -83,7 +77,7 @@ def _names_amount(title: str) -> bool:
 
 
 def _speaks_of(unread: UnreadColumn, meaning: str) -> bool:
-    """Of an amount, as "Open qty" does, and "Actual thickness" and "Left angle" do not."""
+    """Return whether it says so of an amount, as "Open qty" does and "Left angle" does not."""
     title = unread.title
     if not unread.numbers or all(re.fullmatch("20[0-9]{6}", text) for text in unread.texts):
         return False
@@ -100,7 +94,7 @@ def _amount_beside(unread: UnreadColumn, columns: Columns) -> Heading | None:
 
 
 def _shares(unread: UnreadColumn, amount: Heading, columns: Columns) -> list[float]:
-    """Of the amount, in each row that has both. A bare number is in the amount's unit."""
+    """Return its share of the amount in each row with both. A bare number has the amount's unit."""
     units = amount.column.units or {}
 
     def size(cell: Cell | None, unit: str) -> float | None:
@@ -128,7 +122,7 @@ def _is_lesser_weight(unread: UnreadColumn, amount: Heading, columns: Columns) -
 
 
 def _is_greater_count(unread: UnreadColumn, amount: Heading, columns: Columns) -> bool:
-    """A Total qty, beside the Qty of one assembly."""
+    """Return whether the column is a Total qty, beside the Qty of one assembly."""
     total = mentions(unread.title, "total") and mentions(unread.title, "quantity", "demand")
     if not (total and amount.column.key == "demand" and amount.rank != CHOSEN):
         return False
@@ -136,7 +130,7 @@ def _is_greater_count(unread: UnreadColumn, amount: Heading, columns: Columns) -
 
 
 def is_size_tolerance(unread: UnreadColumn) -> bool:
-    """That is the slitter's business, and changes no plan."""
+    """Return whether the column is a tolerance on a size, which changes no plan."""
     said = " ".join(words(unread.title))
     cells = (numerals.parse(text.lstrip("±+/- ")) for text in unread.texts)
     sized = all(cell and unit_of(cell.unit) in LENGTHS for cell in cells)

@@ -50,7 +50,7 @@ class UnreadColumn:
 
     @property
     def harmless(self) -> bool:
-        """Customer is, and "Customer spec" is not."""
+        """Whether the header is known to change no plan, as Customer but not "Customer spec"."""
         material = mentions(self.title, "grade", "grade_vague", "material") and not self.numbers
         title = re.sub("(?<=[a-z])(?=[0-9])", " ", self.title.lower())
         return mentions(title, "harmless", "status") and not material
@@ -87,6 +87,10 @@ class UnreadColumn:
         return numbers if len(numbers) == len(self.texts) else []
 
     @property
+    def may_be_amounts(self) -> bool:
+        return bool(self.numbers) and self.unknown and not is_trait(self)
+
+    @property
     def counts_rows(self) -> bool:
         return len(self.texts) > 2 and self.numbers == list(range(1, len(self.texts) + 1))
 
@@ -119,7 +123,7 @@ def unread_column(columns: Columns, at: int) -> UnreadColumn:
 
 
 def unread_columns(columns: Columns) -> Iterator[UnreadColumn]:
-    """The unread columns, and the column of names if those may be the names of materials."""
+    """Yield the unread columns, and the column of names if those may be of materials."""
     for at in columns.unread():
         if at not in columns.settled and at not in columns.displaced and any(columns.texts(at)):
             yield unread_column(columns, at)
@@ -132,7 +136,7 @@ def unread_columns(columns: Columns) -> Iterator[UnreadColumn]:
 
 
 def is_trait(unread: UnreadColumn) -> bool:
-    """Whether the header is one that tells materials apart, such as a coating or a section."""
+    """Return whether the header tells materials apart, as a coating or a section does."""
     telling = ("traits", "thickness", "gauge", "grade", "grade_vague", "material", "size")
     by_measure = mentions(unread.title, "measured_traits") or _GRAMMAGE.search(unread.title)
     measured = by_measure and re.search("[0-9]", "".join(unread.texts))
@@ -142,7 +146,7 @@ def is_trait(unread: UnreadColumn) -> bool:
 def values_by_class(
     columns: Columns, unread: UnreadColumn, classes: Iterable[tuple[int, Hashable]]
 ) -> dict[Hashable, set[str]]:
-    """What the column holds in each class of rows. `classes` pairs each row with its class."""
+    """Return what the column holds in each class. `classes` pairs each row with its class."""
     cells = dict(columns.lines)
     values = defaultdict(set)
     for row, kind in classes:
@@ -152,6 +156,6 @@ def values_by_class(
 
 
 def some(texts: Sequence[str], most: int = 4) -> str:
-    """The first few, for a message."""
+    """List the first few texts, for a message."""
     listed = ", ".join(shown(text[:_LONGEST_SHOWN]) for text in texts[:most])
     return f"{listed} and {len(texts) - most:,} more" if len(texts) > most else listed

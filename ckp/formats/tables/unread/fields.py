@@ -5,7 +5,7 @@ import difflib
 from ckp.base.fields import shown
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.titles import Heading
-from ckp.formats.tables.unread.column import UnreadColumn, is_trait, unread_columns
+from ckp.formats.tables.unread.column import UnreadColumn, unread_columns
 from ckp.formats.tables.values.units import PER_CENT
 from ckp.formats.tables.vocabulary import mentions, phrases
 
@@ -25,21 +25,14 @@ def question_fields(columns: Columns) -> None:
 def question_counts(columns: Columns, key: str, most: float, cause: str) -> None:
     """Refuse an unknown column of whole numbers up to `most`, which may be the absent count."""
     for unread in unread_columns(columns):
-        numbers = unread.numbers
-        whole = numbers and all(1 <= number <= most and not number % 1 for number in numbers)
-        if (
-            whole
-            and unread.title
-            and unread.unknown
-            and not is_trait(unread)
-            and not unread.counts_rows
-        ):
+        whole = all(1 <= number <= most and not number % 1 for number in unread.numbers)
+        if whole and unread.title and unread.may_be_amounts and not unread.counts_rows:
             way = columns.read_as(key, unread.place)
             raise columns.doubt(unread.place, f"{cause}, and this column could well be it", way)
 
 
 def _header_over(unread: UnreadColumn, columns: Columns) -> Heading | None:
-    """The heading that an untitled column shares: a merged one, or a tolerance just before it."""
+    """Return the heading that an untitled column shares: a merged one, or a tolerance before it."""
     lines = columns.sheet.lines[columns.header.start : columns.header.end]
     if unread.title:
         return None
@@ -56,7 +49,7 @@ def _header_over(unread: UnreadColumn, columns: Columns) -> Heading | None:
 
 
 def _nearly(unread: UnreadColumn, columns: Columns) -> str | None:
-    """The absent field that the header names with a slip or an extra word."""
+    """Return the absent field that the header names with a slip or an extra word."""
     absent = [column for column in columns.layout.columns if column.key not in columns.headings]
     for column in absent:
         suits = column.units is None or bool(unread.numbers)
@@ -70,8 +63,5 @@ def _nearly(unread: UnreadColumn, columns: Columns) -> str | None:
         if " " not in name
     }
     near = difflib.get_close_matches(unread.key, known, n=1, cutoff=_NEARLY_THE_SAME)
-    return (
-        known[near[0]]
-        if near and unread.unknown and unread.key not in phrases("tolerance")
-        else None
-    )
+    vague = not unread.unknown or unread.key in phrases("tolerance")
+    return known[near[0]] if near and not vague else None

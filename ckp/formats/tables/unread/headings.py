@@ -14,7 +14,7 @@ from ckp.formats.tables.vocabulary import mentions
 
 
 def judge_records(columns: Columns, entries: Sequence[Entry], reading: Reading) -> None:
-    """A row with no width cannot be planned, so it is a question. Any other is a warning."""
+    """Ask about headings and totals with no width, which cannot be planned. Warn of the others."""
     headings = [each for each in entries if each.width is None and each.amount is None]
     totals, side = likely_totals(
         [each for each in entries if (each.width, each.amount) != (None,) * 2]
@@ -35,7 +35,7 @@ def judge_records(columns: Columns, entries: Sequence[Entry], reading: Reading) 
 
 
 def warn_of_labels(columns: Columns, subtotals: Sequence[Entry], reading: Reading) -> None:
-    """Of subtotals that are skipped, and whose labels may be all that names the materials."""
+    """Warn of skipped subtotals whose labels may be all that names the materials."""
     stated = columns.headings.keys() & {"material", "grade"} or columns.used_for(MATERIAL_PART)
     labels = list(
         dict.fromkeys(each.label for each in subtotals if not mentions(each.label, "total"))
@@ -67,7 +67,7 @@ def _question_bare(columns: Columns, bare: Sequence[Entry], side: str) -> None:
 
 
 def _leaving_out(columns: Columns, totals: Sequence[Entry]) -> str:
-    """The flags, if some column tells the totals from all other rows."""
+    """Return the flags that leave the totals out, if some column tells them from other rows."""
     rows, labels = {each.row for each in totals}, [each.label for each in totals]
     for at in columns.header.titles:
         if {row for row, cells in columns.lines if cells.get(at) in labels} == rows:

@@ -31,12 +31,12 @@ def question_states(columns: Columns) -> None:
 
 
 def is_in_order(text: str) -> bool:
-    """Such as "Open", or "Open, urgent"."""
+    """Return whether a status is such as "Open", or "Open, urgent"."""
     return phrase(text.partition(",")[0]) in phrases("in_order")
 
 
 def leaving_out(columns: Columns, unread: UnreadColumn, barred: list[str]) -> FlagSet:
-    """The conditions that choose all the other rows."""
+    """Return the conditions that choose all the other rows."""
     unwanted = set(barred)
     others = [text for text in unread.values if text not in unwanted] + [""] * unread.has_gaps
     if len(others) <= max(_FEW_VALUES, len(barred)):
@@ -49,13 +49,13 @@ def _excluding(columns: Columns, unread: UnreadColumn, barred: list[str]) -> Fla
 
 
 def bars_row(text: str, side: str, longest: int = 100) -> bool:
-    """Whether a cell of at most so many words says that its row is not to be planned."""
+    """Return whether a cell of at most so many words says that its row is not to be planned."""
     said = mentions(text, *_barring(side))
     return said and len(words(text)) <= longest and not mentions(text, "negation")
 
 
 def _barring(side: str) -> tuple[str, ...]:
-    """A coil that is delivered has arrived, and an order that is has left."""
+    """Return the meanings that bar a row. A delivered coil has arrived, but an order has left."""
     return ("withdrawn", "unfit", "finished") if side == "orders" else ("withdrawn", "unfit")
 
 

@@ -34,16 +34,13 @@ _SERIAL = re.compile(r"(.*[^0-9.,]|(?=[0-9]{3}))([0-9]{1,12})")
 
 
 class ColumnWarning(Question):
-    """It can name the rows of a plan that differ in its column."""
+    """A warning about a column, which can name the rows of a plan that differ in it."""
 
     def __init__(
         self, table: Table, unread: UnreadColumn, cause: str, *ways: FlagSet | Flag
     ) -> None:
-        columns = table.columns
-        super().__init__(
-            f"{columns.where(unread.place)}: {cause}", columns.ignore(unread.place), *ways
-        )
-        self.table, self.place = table, unread.place
+        self.table, self.place, columns = table, unread.place, table.columns
+        super().__init__(f"{columns.where(self.place)}: {cause}", columns.ignore(self.place), *ways)
 
     def in_plan(self, patterns: Sequence[PatternNames]) -> Question:
         texts = {
@@ -118,7 +115,7 @@ def _warning(table: Table, unread: UnreadColumn) -> ColumnWarning | None:
 
 
 def _as_multiplier(columns: Columns, unread: UnreadColumn) -> FlagSet:
-    """The flags for Sets, for Frames beside "Per frame", and for a count named like the demand."""
+    """Return the flags that multiply the demand by a column, as Sets, or Frames by "Per frame"."""
     demand = columns.headings.get("demand")
     whole = unread.numbers and all(each >= 1 and not each % 1 for each in unread.numbers)
     if demand is None or not whole or is_trait(unread) or is_weight(unread.title):
@@ -142,7 +139,7 @@ def _is_harmless(unread: UnreadColumn) -> bool:
 
 
 def _is_date_of_some_event(unread: UnreadColumn) -> bool:
-    """Such as "Date used", where "Due date" is none."""
+    """Return whether the column is such as "Date used", and not such as "Due date"."""
     other = set(words(unread.title)) - phrases("harmless", "name_vague", "name_last_resort")
     return unread.has_gaps and bool(other) and all(map(is_date, unread.values))
 
@@ -158,16 +155,13 @@ def _says_nothing_more(table: Table, unread: UnreadColumn) -> bool:
         or is_accounted_for(unread, columns)
         or is_size_tolerance(unread)
         or _follows_from_the_rest(columns, unread)
-        or any(
-            columns.texts(at) == unread.texts
-            for at in (*columns.places, *columns.used_for(MATERIAL_PART))
-        )
+        or unread.texts in map(columns.texts, (*columns.places, *columns.used_for(MATERIAL_PART)))
         or (is_trait(unread) and not _divides(table, unread))
     )
 
 
 def _labels_rows(columns: Columns, unread: UnreadColumn) -> bool:
-    """As a first column of P1, P2, P3 does. In a cutting list, M4, M5, M6 are sections."""
+    """Return whether it is a first column such as P1, P2, P3. M4, M5, M6 may be sections."""
     first = unread.place == min(columns.header.titles or [1])
     if not first or unread.has_gaps or is_trait(unread) or unread.names_materials:
         return False
@@ -176,14 +170,14 @@ def _labels_rows(columns: Columns, unread: UnreadColumn) -> bool:
     if len({code[1] for code in codes}) != 1 or not {code[0] for code in codes} >= {*unread.texts}:
         return False
     steps = {int(other[2]) - int(one[2]) for one, other in pairwise(codes)}
-    if "material" in (column.key for column in columns.layout.columns):
+    if "material" in columns.layout.fields:
         return steps == {1} and int(codes[0][2]) % 100 == 1
     unnamed = bool(codes[0][1]) and "name" not in columns.headings
     return steps == {1} or (unnamed and min(steps, default=0) > 0)
 
 
 def _follows_from_the_rest(columns: Columns, unread: UnreadColumn) -> bool:
-    """As a part's weight does, or a master coil's diameter and length."""
+    """Return whether it follows from the sizes, as a part's weight or a coil's diameter does."""
     if not unread.numbers or mentions(unread.title, "least", "most", "balance", "balance_vague"):
         return False
     if columns.layout.name == "coils":
@@ -192,22 +186,20 @@ def _follows_from_the_rest(columns: Columns, unread: UnreadColumn) -> bool:
 
 
 def _divides(table: Table, unread: UnreadColumn) -> bool:
-    """Whether the column differs between rows of one material."""
+    """Return whether the column differs between rows of one material."""
     keys = ("material", "grade", "thickness")
     classes = ((row, tuple(map(values.get, keys))) for row, values in table.rows)
-    differ = any(
-        len(texts) > 1 for texts in values_by_class(table.columns, unread, classes).values()
-    )
-    return differ or unread.has_gaps
+    held = values_by_class(table.columns, unread, classes).values()
+    return any(len(texts) > 1 for texts in held) or unread.has_gaps
 
 
 def _uses(columns: Columns, unread: UnreadColumn) -> Iterator[Flag]:
-    """What else the user may want of the column."""
+    """Yield the flags for what else the user may want of the column."""
     distinct = len(unread.values) == len(columns.lines)
     measured = is_trait(unread) or is_weight(unread.title)
     if distinct and "name" not in columns.headings and not measured:
         yield columns.read_as("name", unread.place)
-    if any(column.key == "material" for column in columns.layout.columns):
+    if "material" in columns.layout.fields:
         yield columns.answer("--material-column", unread.place)
     if not unread.numbers:
         # Where only some rows are marked, it is those that are set aside.

@@ -21,7 +21,7 @@ Readings = dict[str, date]
 
 @lru_cache(maxsize=4096)
 def parse_date(text: str) -> Readings:
-    """Empty if the text is no date."""
+    """Return the date under each order that makes sense of the text, if any does."""
     text = _TIME.sub("", text)
     if (serial := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text)) and int(serial[1]) in _SERIALS:
         return dict.fromkeys(ORDERS, _DAY_ZERO + timedelta(int(serial[1])))
@@ -54,7 +54,7 @@ def _possible_orders(text: str, parts: list[str]) -> list[str]:
 
 @cache
 def _months() -> dict[str, int]:
-    """Each month by its names and their beginnings, but for those that two months share."""
+    """Return each month by its names and their beginnings, but for those that two share."""
     months: dict[str, set[int]] = {}
     for names in data_file("headers.toml")["months"].values():
         for number, name in enumerate(listed(names), 1):
@@ -63,12 +63,15 @@ def _months() -> dict[str, int]:
     return {start: min(numbers) for start, numbers in months.items() if len(numbers) == 1}
 
 
+def suiting_orders(column: Collection[Readings]) -> list[str]:
+    return [order for order in ORDERS if all(order in readings for readings in column)]
+
+
 def common_orders(column: Collection[Readings]) -> list[str]:
-    """The orders that suit every date, less those that rank the dates as an earlier one does."""
+    """Return the orders that suit every date, less those that rank them as an earlier one does."""
     rankings: dict[tuple[int, ...], str] = {}
-    for order in ORDERS:
-        if all(order in readings for readings in column):
-            days = [readings[order] for readings in column]
-            places = {day: place for place, day in enumerate(sorted(set(days)))}
-            rankings.setdefault(tuple(places[day] for day in days), order)
+    for order in suiting_orders(column):
+        days = [readings[order] for readings in column]
+        places = {day: place for place, day in enumerate(sorted(set(days)))}
+        rankings.setdefault(tuple(places[day] for day in days), order)
     return list(rankings.values())

@@ -26,7 +26,7 @@ def table_named(name: object) -> str:
 
 
 def thickness(number: Decimal, table: str | None) -> Decimal:
-    """The millimetres of a gauge number."""
+    """Return the millimetres of a gauge number."""
     if table in (None, NO_TABLE):
         raise Question(
             f"{number} looks like a gauge number. Name its table with --gauge "

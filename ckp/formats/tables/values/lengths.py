@@ -17,7 +17,7 @@ class Length(NamedTuple):
     unit: str = ""
 
     def to(self, unit: str, *, bare: str = "", rounding: str = ROUND_HALF_EVEN) -> float:
-        """The number in another unit, to six decimals. With no unit of its own, it is in `bare`."""
+        """Convert to a unit, to six decimals. With no unit of its own, it is in `bare`."""
         own = self.unit or bare or unit
         if own == unit or not math.isfinite(self.number):
             return self.number
@@ -29,7 +29,7 @@ class Length(NamedTuple):
 
 
 def parse_length(text: str) -> Length | None:
-    """From 96, 1/8, 2.4 m or 8' 6". None for anything else."""
+    """Parse such as 96, 1/8, 2.4 m or 8' 6". Return None for anything else."""
     with contextlib.suppress(ValueError):
         return Length(float(text))
     numeral = numerals.parse(text)

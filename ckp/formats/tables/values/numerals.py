@@ -35,7 +35,6 @@ class Numeral(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Numeral | None:
-    """None if the text is no number."""
     if len(text) > _LONGEST:
         return None
     if text.isascii() and text.isdigit():
@@ -53,12 +52,12 @@ def parse(text: str) -> Numeral | None:
 
 
 def exact(value: Decimal, unit: str = "", *, fraction: bool = False) -> Numeral:
-    """A number that says nothing about the decimal mark."""
+    """Return a number that says nothing about the decimal mark."""
     return Numeral(dict.fromkeys(MARKS.values(), value), unit, fraction)
 
 
 def _fraction(text: str) -> Numeral | None:
-    """Only the fractions of a ruler count: 1200/1250 is two widths, and 3/12 a date."""
+    """Parse a ruler's fraction. Others do not count: 1200/1250 is two widths, and 3/12 a date."""
     parts = _FRACTION.fullmatch(text)
     if parts is None or int(parts[2]) >= int(parts[3]):
         return None

@@ -8,7 +8,7 @@ _WORDED = range(1, 5)
 
 
 def rank_of(text: str) -> float | None:
-    """The number of 2, P2, "2 - high", B or high. None if the text is none of these.
+    """Return the number of 2, P2, "2 - high", B or high. None if the text is none of these.
 
     The lowest number comes first.
     """
@@ -21,7 +21,7 @@ def rank_of(text: str) -> float | None:
 
 
 def flag_of(text: str) -> bool | None:
-    """None if the text says neither yes nor no."""
+    """Return whether the text says yes, or None if it says neither yes nor no."""
     if phrase(text) in {*phrases("yes", "optional"), "1"} or text in ("✓", "✔"):
         return True
     return False if phrase(text) in {*phrases("no"), "0", "firm"} else None

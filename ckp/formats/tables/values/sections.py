@@ -19,7 +19,7 @@ _LEAST_RATIO = 5
 
 @lru_cache(maxsize=4096)
 def parts(text: str) -> tuple[str, str] | None:
-    """The thickness and the width of a strip, in either order. A last "x C" stands for coil."""
+    """Return a strip's thickness and width, given in either order. A last "x C" is for coil."""
     both = re.split(_TIMES, text[:100], flags=re.IGNORECASE)
     if len(both) == 3 and both[2].casefold() in ("c", "coil"):
         del both[2]
@@ -41,7 +41,7 @@ def parts(text: str) -> tuple[str, str] | None:
 
 
 def section_in(text: str, length: float | None = None) -> str:
-    """The section that a description gives, in one spelling and without the piece's `length`."""
+    """Return the section in a description, in one spelling and without the piece's `length`."""
     found = _SECTION.search(text[:200])
     if found is None:
         return ""

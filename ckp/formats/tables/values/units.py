@@ -51,7 +51,7 @@ _SYSTEMS = {"metric": "mm,kg", "si": "mm,kg", "imperial": "in,lb", "us": "in,lb"
 
 @lru_cache(maxsize=4096)
 def unit_of(text: str) -> str:
-    """The unit that a text names, to be looked up in a column's units. Empty for none."""
+    """Return the unit that a text names, to be looked up in a column's units. Empty for none."""
     if text.strip() in ("'", "\u2032", "\u2019"):
         return "ft"
     if text.strip(" )]") == "um":  # in a sentence or in capitals, it is another word
@@ -73,7 +73,7 @@ class ChosenUnits(NamedTuple):
 
 
 def choose_units(text: object) -> ChosenUnits:
-    """The units in a text such as "in,lb". Of two lengths, the greater is for a strip's length."""
+    """Parse such as "in,lb". Of two lengths, the greater is for a strip's length."""
     if text is None:
         return ChosenUnits()
     if isinstance(text, list | tuple):
