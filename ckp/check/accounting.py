@@ -148,7 +148,6 @@ class PlanAccounts:
                 )
 
     def _check_leftovers(self, entries: list[Any]) -> None:
-        """Check that the list of leftovers says the same as the patterns."""
         listed, kept = Counter[tuple[str, int]](), self.kept
         for place, entry in enumerate(entries):
             where = f"leftovers[{place}]"

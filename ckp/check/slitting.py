@@ -11,15 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 from ckp.base.fields import shown
-from ckp.check.coils import (
-    ALLOWANCE,
-    MILLION,
-    CheckedCut,
-    PatternChecker,
-    amount,
-    exact,
-    fields_of,
-)
+from ckp.check.coils import ALLOWANCE, MILLION, CheckedCut, PatternChecker, amount, exact, fields_of
 from ckp.check.stated import Place, json_path
 from ckp.steel.input.model import LEAST_KG, Coil, Order
 from ckp.steel.input.plant import Plant

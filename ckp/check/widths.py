@@ -122,7 +122,6 @@ class _WidthCheck:
     def cut(
         self, cut: Document, runs: Iterable[tuple[Any, int]], where: str, frame: _Frame
     ) -> Tally:
-        """Check one knapsack."""
         kerf = _millionths(frame.kerf)
         held = self.contents(cut.get("free_items", {}), None, f"{where}free_items")
         taken, pieces = self.filled(held), held.total()

@@ -45,7 +45,6 @@ def read_problem(path: str, args: argparse.Namespace) -> tuple[AnyKind, Any]:
 
 
 def show_problem(path: str, args: argparse.Namespace) -> int:
-    """Show how an order list and its stock sheet are read."""
     if path.lower().endswith(".json"):
         raise InputError("--dry-run applies only to an order list")
     log = cutting.KIND.preview((path, args.stock), vars(args), reading_options(args))

@@ -84,7 +84,6 @@ def reading_options(
 
 
 def length(text: str) -> Length:
-    """Parse the value of a flag that takes a length."""
     if (parsed := parse_length(text)) is None:
         raise argparse.ArgumentTypeError(
             f"{shown(text)} is not a length, such as 96, 12.5, 1/8 or 2.4m"

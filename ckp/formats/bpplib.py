@@ -62,7 +62,6 @@ def _single(line: str, what: str) -> tuple[float, str]:
 
 
 def _item(line: str, size: int) -> tuple[float, int]:
-    """Return the width and the demand in a line of `size` numbers."""
     if len(numbers := _numbers(line)) != size:
         expected = "a width" if size == 1 else "a width and a demand"
         raise InputError(f"expected {expected}, and nothing else")

@@ -103,7 +103,6 @@ def write_file(path: PathLike, content: str | bytes) -> None:
 
 
 def unwritten(path: PathLike, error: OSError | MemoryError) -> WriteError:
-    """Return the error for a file that the system failed to write."""
     return WriteError(str(_unwritable(path, error)))
 
 

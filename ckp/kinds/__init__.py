@@ -20,7 +20,6 @@ def kinds() -> Iterator[AnyKind]:
 
 
 def kind_of(model: object) -> AnyKind:
-    """Return the kind of an instance or a job."""
     for kind in kinds():
         if kind.model and isinstance(model, kind.model):
             return kind

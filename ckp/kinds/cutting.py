@@ -10,7 +10,7 @@ from ckp.check.widths import plan_faults
 from ckp.cutting import plan
 from ckp.formats import restored
 from ckp.formats.cutting_list import settings as lists
-from ckp.formats.cutting_list.job import ListedJob
+from ckp.formats.cutting_list.job import ListedJob, read_list, read_list_so_far
 from ckp.formats.cutting_list.layouts import ORDER_LIST
 from ckp.formats.cutting_list.remaining import remaining_rows
 from ckp.formats.export import tables_bytes, wants_workbook
@@ -86,13 +86,13 @@ class CuttingKind(PlanKind[CuttingProblem, Plan]):
         return CuttingProblem(ListedJob(lists.with_settings(model, values)), ReadLog())
 
     def read(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> CuttingProblem:
-        listed, log = read_asking(partial(lists.read_list, *sheets, values), options)
+        listed, log = read_asking(partial(read_list, *sheets, values), options)
         details = details_of(listed.order_tables)
         wording = Wording(listed.unit, listed.by_length, listed.has_fractions, details)
         return CuttingProblem(listed, log, wording)
 
     def preview(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> ReadLog:
-        so_far = partial(lists.read_list_so_far, *sheets, values)
+        so_far = partial(read_list_so_far, *sheets, values)
         return read_asking(so_far, options, preview=True)[1]
 
     def units(self, problem: CuttingProblem) -> tuple[str, str]:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from ckp.check.faults import CheckResult
@@ -54,15 +55,14 @@ class ProblemKind(ABC, Generic[P, R]):
     @abstractmethod
     def check(self, problem: P, answer: Any) -> CheckResult: ...
 
-    @abstractmethod
-    def text(self, outcome: Outcome[P, R]) -> str: ...
+    def text(self, outcome: Outcome[P, R]) -> str:
+        return str(outcome.result)
 
     @abstractmethod
     def html(self, outcome: Outcome[P, R], worded: Worded = str) -> str:
         """Return the sheets to print. A sentence that may name a flag is `worded` first."""
 
     def document(self, outcome: Outcome[P, Any]) -> Any:
-        """Return what --json prints."""
         return outcome.result.to_dict()
 
 
@@ -80,7 +80,7 @@ class PlanKind(ProblemKind[P, R]):
     extra_files: Sequence[str] = ()
     plan_page = "patterns"
 
-    @property
+    @cached_property
     def settings(self) -> dict[str, Setting]:
         return {each.name: each for group in self.setting_groups.values() for each in group}
 
@@ -102,9 +102,9 @@ class PlanKind(ProblemKind[P, R]):
         """Return further meanings, or other labels, for a column of the orders or of the stock."""
         return {}
 
-    @abstractmethod
     def tables(self, outcome: Outcome[P, R]) -> Any:
-        """Return the figures and the tables that the `plan_page` shows."""
+        """Return the like of `CuttingTables`, if the `plan_page` is that of patterns."""
+        raise NotImplementedError
 
     @abstractmethod
     def plan_file(self, outcome: Outcome[P, R], path: PathLike) -> bytes:

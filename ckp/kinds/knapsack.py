@@ -25,9 +25,6 @@ class KnapsackKind(ProblemKind[Instance, Solution]):
     def check(self, problem: Instance, answer: Any) -> CheckResult:
         return CheckResult(solution_faults(problem, answer))
 
-    def text(self, outcome: Outcome[Instance, Solution]) -> str:
-        return str(outcome.result)
-
     def html(self, outcome: Outcome[Instance, Solution], worded: Worded = str) -> str:
         return solution_html(outcome.result, "Cutting pattern")
 

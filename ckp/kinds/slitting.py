@@ -102,9 +102,6 @@ class SlittingKind(PlanKind[SlittingProblem, SlittingPlan]):
         compared = {"compare": comparison_json(outcome.compared)} if outcome.compared else {}
         return outcome.result.to_dict() | compared
 
-    def tables(self, outcome: Planned) -> PlanTables:
-        return PlanTables(outcome.result)
-
     def plan_file(self, outcome: Planned, path: PathLike) -> bytes:
         sheets = plan_workbook(outcome.result, outcome.compared, outcome.locked)
         return tables_bytes(path, sheets, cutting_list.TITLE)

@@ -18,7 +18,6 @@ _MOST_IN_LEGEND = 20
 
 
 def draw_pictures(summary: SweepSummary) -> Iterator[tuple[str, bytes]]:
-    """Yield the name and the content of each of the `PICTURES`."""
     # A bare Figure needs no screen, and leaves a caller's pyplot state alone.
     figures = import_extra("matplotlib.figure", "plot", "Drawing a sweep's pictures")
     charts = [_comparison], [_quality_time], [_value_profile, _time_profile]

@@ -33,7 +33,7 @@ def run_sweep(
     sets: Iterable[str] | Mapping[str, Mapping[str, Any]] = tuple(PAPER_SETS),
     count: int = PAPER_COUNT,
     seed: int = 0,
-    methods: Method | Iterable[Method] = PAPER_ORDER,
+    methods: Method | Iterable[object] = PAPER_ORDER,
     z: int | Iterable[int] = 2,
     w: int | Iterable[int] = 5,
     time_limit: float | None = None,

@@ -185,7 +185,6 @@ def _methods(given: list[Any]) -> list[str | OwnMethod]:
 
 
 def _distinct(given: Any, where: str) -> list[Any]:
-    """Return one value or several, as a list."""
     single = isinstance(given, str) or not isinstance(given, Iterable)
     values = fields.sequence([given] if single else given, where, MAX_SWEPT)
     if not values:

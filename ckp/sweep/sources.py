@@ -53,7 +53,7 @@ class InstanceFiles:
     """The JSON files of a folder, in the order of their names. They form one set."""
 
     def __init__(self, folder: PathLike) -> None:
-        """Reads them all, so that a bad one is refused before the sweep starts."""
+        """Read them all, so that a bad one is refused before the sweep starts."""
         try:
             self.folder = Path(folder).resolve()
             names = os.listdir(self.folder)

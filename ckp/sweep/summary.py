@@ -29,8 +29,6 @@ class Sums(NamedTuple):
 
 
 class SweepSummary(NamedTuple):
-    """All that a finished sweep reports."""
-
     rows: list[Row]  # for each set and variant
     overall: list[Row]  # for each variant, over all sets
     pairs: list[Row]
@@ -38,7 +36,6 @@ class SweepSummary(NamedTuple):
 
 
 def add_up(variants: Sequence[Variant], answers: Answers) -> Floats:
-    """Return a row of `Sums` for each variant."""
     values, valid = answers.values, answers.valid
     exact, z_best = _first(variants, "exact"), _first(variants, "z-best")
     rated, gap = np.zeros_like(valid), np.zeros_like(values)

@@ -25,7 +25,6 @@ _HEADERS = {
 
 
 def forwarding_page(address: str) -> bytes:
-    """Return a page that sends the browser on to an address of ours."""
     head = f'<meta http-equiv="refresh" content="0;url={address}"><title>ckp</title>'
     return f'<!DOCTYPE html><html lang="en">{head}<a href="{address}">Open ckp</a>'.encode()
 

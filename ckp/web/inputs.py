@@ -61,7 +61,6 @@ class ReadInputs(NamedTuple):
 
     @property
     def left_out(self) -> list[str]:
-        """The notes on rows that are not planned."""
         return [note for note in dict.fromkeys(self.log.notes) if ": left out" in note]
 
     def is_idle(self, answer: Flag) -> bool:

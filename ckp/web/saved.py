@@ -65,7 +65,6 @@ def members_of(work: Work) -> dict[str, bytes]:
 
 
 def archive(members: Mapping[str, bytes], summary: str) -> bytes:
-    """Return a ZIP file, whose comment is the `summary`."""
     with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as file:
         file.comment = summary.encode(errors="replace")
         for name, content in members.items():

@@ -1,7 +1,7 @@
 import pytest
 
 import ckp
-from ckp.formats.cutting_list.job import read_order_list
+from ckp.formats.cutting_list.job import read_list
 from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values.lengths import Length
@@ -12,19 +12,19 @@ CYRILLIC = "Лента"
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, **options):
+    def read(content, reading=None, **settings):
         path = tmp_path / "list.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_order_list(path, {"width": Length(100)}, **options).job
+        return read_list(
+            path, None, {"stock_width": Length(100), **settings}, reading or Reading()
+        ).job
 
     return read
 
 
 def test_groups_take_the_given_rules_and_rows_the_given_surplus(read):
-    rules = {"cost": 3, "loss": Length(2)}
-    job = read(
-        "Name,Width,Qty,Group,Surplus\nA,12.125,4,thin,\nB,20,1,,0\n", rules=rules, surplus=2
-    )
+    rules = {"compartment_cost": 3, "loss": Length(2)}
+    job = read("Name,Width,Qty,Group,Surplus\nA,12.125,4,thin,\nB,20,1,,0\n", **rules, surplus=2)
     assert job.stock == (STOCK,)
     assert job.groups == (ckp.Group("thin", cost=3, loss=2),)
     assert job.items == (ckp.JobItem("A", 12.125, 4, "thin", 2), ckp.JobItem("B", 20, 1, None, 0))

@@ -7,11 +7,12 @@ import pytest
 
 import ckp
 from ckp.base.limits import MAX_FILE_BYTES
-from ckp.formats.cutting_list.job import read_order_list
+from ckp.formats.cutting_list.job import read_list
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values.lengths import Length
 from tests.formats.workbooks import edit_first_sheet, save_workbook
 
-STOCK = {"width": Length(100)}
+STOCK = {"stock_width": Length(100)}
 
 
 @pytest.fixture
@@ -23,11 +24,11 @@ def book(tmp_path):
 
 
 def demands(path):
-    return {item.name: item.demand for item in read_order_list(path, STOCK).job.items}
+    return {item.name: item.demand for item in read_list(path, None, STOCK, Reading()).job.items}
 
 
 def test_numbers_may_be_text_and_names_may_be_numbers(book):
-    (item,) = read_order_list(book([1001, 0.1 + 0.2, " 12 "]), STOCK).job.items
+    (item,) = read_list(book([1001, 0.1 + 0.2, " 12 "]), None, STOCK, Reading()).job.items
     assert (item.name, item.width, item.demand) == ("1001", 0.3, 12)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import ckp
 from ckp.base.run_options import RunOptions
-from ckp.formats.cutting_list.job import read_order_list
+from ckp.formats.cutting_list.job import read_list
 from ckp.formats.export import csv_bytes
 from ckp.formats.plant.inputs import gather
 from ckp.formats.plant.problem import read_slitting
@@ -75,13 +75,11 @@ def read_tables(rng, folder, orders, stock):
     paths = folder / "orders.csv", folder / "stock.csv"
     for path, content in zip(paths, (orders, stock), strict=True):
         path.write_bytes(content)
-    flags, sheet = ({"width": lengths.Length(6000)}, None) if stock == COILS else ({}, paths[1])
-
-    def read_list(reading):
-        return read_order_list(paths[0], flags, stock_sheet=sheet, reading=reading)
-
+    flags, sheet = (
+        ({"stock_width": lengths.Length(6000)}, None) if stock == COILS else ({}, paths[1])
+    )
     is_list = (b"eight" not in orders) != (rng.random() < 0.1)
-    read = read_list if is_list else partial(gather, *paths)
+    read = partial(read_list, paths[0], sheet, flags) if is_list else partial(gather, *paths)
     _, log = read_asking(read, read_options(rng.choice(OPTIONS)), preview=True)
     json.dumps(Preview(log).to_dict(), allow_nan=False)
     details_of(log.tables)

@@ -1,5 +1,7 @@
 import dataclasses
 import re
+import subprocess
+import sys
 from collections import Counter
 
 import ckp
@@ -77,3 +79,12 @@ def test_names_stay_text():
     for markup in (solution._repr_html_(), solution_html(solution, "Pattern")):
         assert "&lt;script&gt;" in markup
         assert "<script" not in markup
+
+
+def test_only_html_loads_the_templates():
+    program = (
+        "import sys, ckp; instance = ckp.generate(); solution = ckp.solve(instance)\n"
+        "ckp.check(instance, solution), str(solution); assert 'jinja2' not in sys.modules\n"
+        "solution._repr_html_(); assert 'jinja2' in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True)

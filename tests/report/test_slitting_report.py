@@ -100,3 +100,10 @@ def test_further_layouts_of_a_setup_are_listed_and_not_drawn():
     coils = [Coil("C", width=1212, kg=9000), Coil("D", width=1212, kg=9100)]
     (sheet,) = sheets_of(ckp.slit(orders, coils, setup_cost=1))
     assert sheet.count("<svg") == 1 and "Layout" in sheet and "Coils of set-up 1" in sheet
+
+
+def test_names_stay_text_in_every_part_of_the_report():
+    name = "<b>{{ 7 * 7 }}\u202e"
+    orders = [replace(ROLLED, name=name), replace(FREE, name=f"{name}2", width=5000)]
+    page = slitting_page(ckp.slit(orders, [replace(COIL, name=name)], work_limit=1))
+    assert "&lt;b&gt;{{ 7 * 7 }}" in page and "<b>" not in page and "\u202e" not in page

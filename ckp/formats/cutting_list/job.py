@@ -12,6 +12,7 @@ from ckp.base.errors import InputError
 from ckp.base.limits import MAX_COUNT
 from ckp.formats.cutting_list.materials import settle_materials
 from ckp.formats.cutting_list.measure import common_unit, convert
+from ckp.formats.cutting_list.settings import GROUP, JOB, KERF, STOCK, given_fields, in_unit
 from ckp.formats.cutting_list.tables import list_tables
 from ckp.formats.files import PathLike
 from ckp.formats.tables.headers.titles import FALLBACK
@@ -55,24 +56,18 @@ class ListedJob(NamedTuple):
         return {name: row for row, name in named.items()}
 
 
-def read_order_list(
-    path: PathLike,
-    stock: Mapping[str, Any],
-    *,
-    stock_sheet: PathLike | None = None,
-    rules: Mapping[str, Any] | None = None,
-    surplus: int = 0,
-    reading: Reading | None = None,
+def read_list(
+    path: PathLike, stock_sheet: PathLike | None, settings: Mapping[str, Any], reading: Reading
 ) -> ListedJob:
-    """Return the job of cutting the list.
+    """Return the job of cutting a list.
 
-    `stock` holds the fields of the one type of stock, or those that a stock sheet leaves empty.
-    Every group that the list names gets the fields of `rules`. Lengths in both are `Length`.
-    `surplus` holds for the rows that give none.
+    The settings give the one type of stock, or the fields that a stock sheet leaves empty.
     """
-    if not 0 <= surplus <= MAX_COUNT:  # or the first row is blamed
+    stock, rules = given_fields(settings, STOCK | KERF), given_fields(settings, GROUP)
+    if stock_sheet is not None and "width" in stock:
+        raise InputError("give a stock sheet or --stock-width, not both")
+    if not 0 <= (surplus := settings.get("surplus") or 0) <= MAX_COUNT:  # or a row is blamed
         raise InputError(f"--surplus must be from 0 to {MAX_COUNT:,}, not {surplus}")
-    reading = reading or Reading()
     orders, sheets = list_tables(path, stock_sheet, reading, stocked="width" in stock)
     for table in (*orders, *sheets):
         table.require("width", "demand")
@@ -89,22 +84,24 @@ def read_order_list(
     rows = {name: (table, row) for table in sheets for row, name in table.names.items()}
     by_material = list(_by_material(types, served, alone=not sheets))
     origins = {each.name: rows[source] for source, each in by_material if sheets}
-    group = Group("every group", **in_unit(rules or {}, unit))
+    group = Group("every group", **in_unit(rules, unit))
     names = dict.fromkeys(item.group for item in items if item.group)
     groups = [dataclasses.replace(group, name=name) for name in names]
-    return ListedJob(
-        Job([each for _, each in by_material], groups, items), unit, orders, sheets, origins
-    )
+    if rules and not groups:
+        reading.log.note("no order has a group, so the flags for compartments change nothing")
+    changes = in_unit(given_fields(settings, JOB), unit)
+    job = Job([each for _, each in by_material], groups, items, **changes)
+    return ListedJob(job, unit, orders, sheets, origins)
 
 
-def in_unit(given: Mapping[str, Any], unit: str) -> dict[str, Any]:
-    """Return the fields of stock, a group or a job, with their lengths as numbers in the unit."""
-    return {
-        key: convert(Length(*value), unit, holds=key in ("width", "max_width"))
-        if isinstance(value, tuple)
-        else value
-        for key, value in given.items()
-    }
+def read_list_so_far(
+    path: PathLike, stock_sheet: PathLike | None, settings: Mapping[str, Any], reading: Reading
+) -> None:
+    """Read the tables as `read_list` does, but let the stock be missing."""
+    if settings.get("stock_width") is None and stock_sheet is None:
+        settle_materials(*list_tables(path, None, reading, stocked=None), reading)
+    else:
+        read_list(path, stock_sheet, settings, reading)
 
 
 def _settle_items(table: Table, unit: str) -> None:

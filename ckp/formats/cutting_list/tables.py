@@ -53,7 +53,6 @@ def list_tables(
 
 
 def _stock_sheets(sheets: list[Sheet], layouts: list[TableLayout], reading: Reading) -> list[Sheet]:
-    """Return the sheets of the list's own workbook that hold stock."""
     own = not_titled(STOCK_SHEET, ORDER_LIST, sheets)
     titled = [sheet for sheet in sheets if own and sheet not in own]
     named = named_sheets(sheets, layouts[1], layouts[0], reading)

@@ -70,7 +70,6 @@ class Reconciliation:
         return None
 
     def answered(self, answer: Flag) -> Amendments:
-        """Return the amendments with that question settled."""
         given = self._given
         if answer == assumptions.RUSH_EXTRA:
             return self.with_rush()

@@ -22,7 +22,6 @@ ORDERS_CLOSED, ROWS_MOVED, ROWS_EDITED, RUSH_LISTED, RUSH_EXTRA, COILS_BOOKED, C
 
 
 def checked_assumptions(given: Any) -> list[Flag]:
-    """Return the answers that `assume` gives."""
     values = [given] if isinstance(given, str) else () if given is None else given
     answers: dict[str, Flag] = {}
     for value in fields.sequence(values, "assume", 100):

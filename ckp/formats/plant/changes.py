@@ -15,7 +15,6 @@ ROUNDING = {"width": 0.01, "kg": 1}
 
 
 def names_in(stated: StatedPlan, places: Iterable[int]) -> dict[RowKind, dict[str, None]]:
-    """Return the names of the orders and of the coils in these patterns."""
     names: dict[RowKind, dict[str, None]] = {"order": {}, "coil": {}}
     for pattern in (stated.document["patterns"][place] for place in places):
         names["coil"][pattern["coil"]] = None

@@ -67,7 +67,6 @@ def editable(stated: StatedPlan) -> StatedPlan:
 
 
 def layouts_of(stated: StatedPlan) -> dict[int, list[StripLayout]]:
-    """Return each set-up's layouts by its number, in rising order."""
     setups: dict[int, dict[str, StripLayout]] = {number: {} for number in sorted(stated.setups)}
     for number, pattern in _numbered(stated):
         held = [each["strips"] for each in pattern.get("intermediates", ())]

@@ -171,7 +171,6 @@ class PlanMatch:
         return [name for name in gone if name not in settled]
 
     def answered(self, answer: Flag) -> StatedPlan:
-        """Return the plan with one of the questions settled."""
         stated = self.stated
         if answer == ORDERS_CLOSED:
             return replace(stated, dropped=stated.dropped.union(self._missing))

@@ -34,7 +34,6 @@ def rush_documents(orders: Sequence[Order]) -> list[dict[str, Any]]:
 
 
 def rush_orders(documents: Any) -> list[Order]:
-    """Return the orders of a JSON list."""
     return [_order(each) for each in fields.sequence(documents, "rush_orders", MAX_ORDERS)]
 
 

@@ -20,7 +20,6 @@ def own_tables(path: object, layout: TableLayout, reading: Reading) -> list[Tabl
 
 
 def both_tables(path: PathLike, reading: Reading) -> tuple[list[Table], list[Table]]:
-    """Return the orders and the coils of one workbook."""
     sheets = read_sheets(path, ORDERS, reading)
     for_orders = named_sheets(sheets, ORDERS, COILS, reading)
     for_coils = named_sheets(sheets, COILS, ORDERS, reading)

@@ -69,7 +69,6 @@ def changes_since(problem: SlittingProblem, plan: StatedPlan, places: Iterable[i
 
 
 def _checked_setups(setups: Any, where: str, start: Any) -> frozenset[int]:
-    """Return the numbers that `lock` or `unlock` gives."""
     setups = list(setups) if isinstance(setups, set | frozenset) else setups
     listed = fields.sequence(() if setups is None else setups, where, MAX_PIECES)
     if listed and start is None:

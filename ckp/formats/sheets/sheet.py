@@ -61,7 +61,6 @@ class Sheet:
     coloured: set[tuple[int, int]] = field(default_factory=set)
 
     def where(self, row: int | None = None, column: int | None = None) -> str:
-        """Name a place for a message."""
         parts = [self.path]
         if self.title is not None:
             parts.append(f"sheet {shown(self.title)}")
@@ -78,7 +77,6 @@ def letters(column: int) -> str:
 
 
 def is_red(rgb: str) -> bool:
-    """Return whether a colour such as FF0000 is red."""
     red, green, blue = bytes.fromhex(rgb[-6:]) if re.search("[0-9A-Fa-f]{6}$", rgb) else bytes(3)
     return red > 2 * max(green, blue, 60)
 

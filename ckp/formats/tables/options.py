@@ -95,7 +95,6 @@ class ReadOptions:
         return marked or bool(self.sheets) or any(c.field == CONDITION for c in self.choices)
 
     def answered(self, answers: Iterable[Flag]) -> "ReadOptions":
-        """Return the options as they would be with these flags too."""
         options = self
         for given in (options_from([answer]) for answer in answers):
             changes = {key: given[key] for key in SINGLE if key in given}

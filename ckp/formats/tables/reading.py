@@ -35,7 +35,6 @@ class ReadLog:
         self.doubts.append(doubt)
 
     def extended(self, notes: Iterable[str], doubts: Iterable[str] = ()) -> "ReadLog":
-        """Return a copy with further notes and warnings."""
         return replace(self, notes=[*self.notes, *notes], doubts=[*self.doubts, *doubts])
 
     @property

@@ -64,7 +64,6 @@ def _side(
 
 
 def not_titled(other: TableLayout, own: TableLayout, sheets: Sequence[Sheet]) -> list[Sheet]:
-    """Return the sheets that are not named for the other table."""
     return [sheet for sheet in sheets if own.titles_sheet(sheet) or not other.titles_sheet(sheet)]
 
 

@@ -70,7 +70,6 @@ def _refuse_joined(columns: Columns, line: Line) -> None:
 
 
 def _has_amounts(columns: Columns, line: Line) -> bool:
-    """Return whether the line has numbers where a record needs them."""
     return all(
         any(number_in(line[1].get(columns.headings[key].place)) for key in present)
         for either in columns.layout.required

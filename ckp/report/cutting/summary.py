@@ -68,7 +68,6 @@ class CuttingTables:
         ]
 
     def patterns(self, places: Iterable[int] | None = None) -> Iterator[ShownPattern]:
-        """Yield the patterns at these places, or all."""
         wording, cutter = self.wording, Cutter(self.plan.job, self.wording)
         for place in range(len(self.plan.patterns)) if places is None else places:
             pattern = self.plan.patterns[place]

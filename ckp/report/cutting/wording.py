@@ -43,7 +43,6 @@ class Wording:
         return Spelt(size, self.text(size)) if self.fractions else size
 
     def with_details(self, rows: Rows, items: Iterable[str], *, every: bool = False) -> Rows:
-        """Add the unread cells of each row's item."""
         return with_details(rows, [*map(self.details.get, items)], "order", every=every)
 
 

@@ -38,7 +38,6 @@ class PlanTables:
         self.coils = {coil.name: coil for coil in plan.coils}
 
     def figures(self) -> list[tuple[str, float, str]]:
-        """Return each figure's name, value and unit."""
         plan = self.plan
 
         def weight(name: str, kg: float) -> tuple[str, float, str]:

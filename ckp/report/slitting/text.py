@@ -25,7 +25,6 @@ def slitting_text(plan: SlittingPlan) -> str:
 
 
 def checked_summary(sums: Mapping[str, float], units: ShownUnits) -> str:
-    """Return the figures of a valid plan, as the checker has added them up."""
     unmet = f", and leaves {sums['unmet']:,.0f} unmet of the orders, as it says" * bool(
         sums["unmet"]
     )

@@ -91,7 +91,6 @@ def change(work: Work, form: Form) -> Work:
 
 
 def _doubts(found: ReadInputs) -> list[Question]:
-    """Return the questions, and then the warnings."""
     every = dict.fromkeys([*found.questions, *found.log.doubts])
     return [Question(each) if isinstance(each, str) else each for each in every]
 

@@ -12,11 +12,7 @@ from ckp.formats.sheets.sheet import Labelled, Line, Sheet, is_blank, letters, t
 from ckp.formats.tables.headers import choices
 from ckp.formats.tables.headers.choices import Placed
 from ckp.formats.tables.headers.header_rows import find_header
-from ckp.formats.tables.headers.headless import (
-    guess_columns,
-    number_in,
-    unknown_header,
-)
+from ckp.formats.tables.headers.headless import guess_columns, number_in, unknown_header
 from ckp.formats.tables.headers.layout import Header, TableLayout
 from ckp.formats.tables.headers.likeliest import likeliest_columns
 from ckp.formats.tables.headers.titles import (

@@ -156,6 +156,5 @@ def values_by_class(
 
 
 def some(texts: Sequence[str], most: int = 4) -> str:
-    """List the first few texts, for a message."""
     listed = ", ".join(shown(text[:_LONGEST_SHOWN]) for text in texts[:most])
     return f"{listed} and {len(texts) - most:,} more" if len(texts) > most else listed
