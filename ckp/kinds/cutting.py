@@ -20,7 +20,7 @@ from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.options import MATERIAL_PART, ReadOptions
 from ckp.formats.tables.reading import ReadLog
 from ckp.formats.tables.values.lengths import Length
-from ckp.kinds.kind import Outcome, PlanKind, SheetFiles, Worded
+from ckp.kinds.kind import Finished, PlanKind, SheetFiles, Worded
 from ckp.kinds.settings import NO, SWITCH, Setting, Values
 from ckp.migrations.plans import job_as_planned
 from ckp.report.cutting.html import plan_html
@@ -32,13 +32,13 @@ from ckp.widths.job import Job
 from ckp.widths.plan import Pattern, Plan
 
 
-class CuttingProblem(NamedTuple):
+class ListedProblem(NamedTuple):
     listed: ListedJob
     log: ReadLog
     wording: Wording = Wording()
 
 
-Planned = Outcome[CuttingProblem, Plan]
+Planned = Finished[ListedProblem, Plan]
 
 
 def _setting_groups() -> dict[str, list[Setting]]:
@@ -61,7 +61,7 @@ def _setting_groups() -> dict[str, list[Setting]]:
     }
 
 
-class CuttingKind(PlanKind[CuttingProblem, Plan]):
+class CuttingKind(PlanKind[ListedProblem, Plan]):
     name, command, result_name, model = "cutting", "plan", "plan", Job
     description = "a job, with stock and demand"
     layout, setting_groups = ORDER_LIST, _setting_groups()
@@ -82,20 +82,20 @@ class CuttingKind(PlanKind[CuttingProblem, Plan]):
         # A demand marks a job too, so that a misspelt `stock` gets the right suggestion.
         return "stock" in document or (isinstance(first, dict) and "demand" in first)
 
-    def from_model(self, model: Job, values: Values) -> CuttingProblem:
-        return CuttingProblem(ListedJob(lists.with_settings(model, values)), ReadLog())
+    def from_model(self, model: Job, values: Values) -> ListedProblem:
+        return ListedProblem(ListedJob(lists.with_settings(model, values)), ReadLog())
 
-    def read(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> CuttingProblem:
+    def read(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> ListedProblem:
         listed, log = read_asking(partial(read_list, *sheets, values), options)
         details = details_of(listed.order_tables)
         wording = Wording(listed.unit, listed.by_length, listed.has_fractions, details)
-        return CuttingProblem(listed, log, wording)
+        return ListedProblem(listed, log, wording)
 
     def preview(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> ReadLog:
         so_far = partial(read_list_so_far, *sheets, values)
         return read_asking(so_far, options, preview=True)[1]
 
-    def units(self, problem: CuttingProblem) -> tuple[str, str]:
+    def units(self, problem: ListedProblem) -> tuple[str, str]:
         return problem.listed.unit, ""
 
     def column_labels(self, side: str) -> Mapping[str, str]:
@@ -104,12 +104,12 @@ class CuttingKind(PlanKind[CuttingProblem, Plan]):
             MATERIAL_PART: MATERIAL_PART,
         }
 
-    def solve(self, problem: CuttingProblem, **options: Any) -> Planned:
+    def solve(self, problem: ListedProblem, **options: Any) -> Planned:
         found = plan(problem.listed.job, **options)
         patterns = [(problem.wording.stock, each.stock, _items_in(each)) for each in found.patterns]
-        return Outcome(problem, replace(found, warnings=problem.log.warnings(patterns)))
+        return Finished(problem, replace(found, warnings=problem.log.warnings(patterns)))
 
-    def check(self, problem: CuttingProblem, answer: Any) -> CheckResult:
+    def check(self, problem: ListedProblem, answer: Any) -> CheckResult:
         listed = problem.listed
         job = job_as_planned(listed.job, listed.rows_of_marks, answer, plan_faults)
         faults = plan_faults(job, answer)

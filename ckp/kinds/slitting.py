@@ -5,7 +5,7 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from ckp.base.run_options import RunOptions
+from ckp.base.run_options import USUAL_SECONDS, RunOptions
 from ckp.check.faults import CheckResult
 from ckp.check.slitting import PlanCheck
 from ckp.check.stated import StatedPlan
@@ -21,7 +21,7 @@ from ckp.formats.plant.settings import settings_from
 from ckp.formats.plant.shown_units import ShownUnits
 from ckp.formats.plant.start import changes_since
 from ckp.formats.tables.options import ReadOptions
-from ckp.kinds.kind import Outcome, PlanKind, SheetFiles, Worded
+from ckp.kinds.kind import Finished, PlanKind, SheetFiles, Worded
 from ckp.kinds.settings import NO, SWITCH, Setting, Values, as_text
 from ckp.report.slitting.compare import comparison_json, comparison_text
 from ckp.report.slitting.html import slitting_html
@@ -32,7 +32,8 @@ from ckp.slitting import plan_for, solve_slitting
 from ckp.steel.input.plant import Plant
 from ckp.steel.results.plan import SlittingPlan
 
-Planned = Outcome[SlittingProblem, SlittingPlan]
+Planned = Finished[SlittingProblem, SlittingPlan]
+_LIMITS = {"time_limit": USUAL_SECONDS, "work_limit": None, "seed": 0, "gap": 0, "workers": None}
 
 
 def _setting_groups() -> dict[str, list[Setting]]:
@@ -82,10 +83,9 @@ class SlittingKind(PlanKind[SlittingProblem, SlittingPlan]):
 
     def solve(self, problem: SlittingProblem, **options: Any) -> Planned:
         """Plan with the limits of `slit` and the keywords of `solve_slitting`."""
-        usual = {"time_limit": None, "work_limit": None, "seed": 0, "gap": 0, "workers": None}
-        limits = RunOptions.checked(**{key: options.pop(key, own) for key, own in usual.items()})
+        limits = RunOptions.checked(**{key: options.pop(key, own) for key, own in _LIMITS.items()})
         plans = solve_slitting(problem, limits, options.pop("began", time.monotonic()), **options)
-        return Outcome(problem, plan_for(problem, plans), plans if options.get("compare") else ())
+        return Finished(problem, plan_for(problem, plans), plans if options.get("compare") else ())
 
     def check(self, problem: SlittingProblem, answer: Any, assume: Any = None) -> CheckResult:
         problem, stated = problem.read_plan(answer)
