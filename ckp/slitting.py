@@ -14,7 +14,7 @@ from ckp.check.slitting import slitting_faults
 from ckp.formats.export import wants_workbook
 from ckp.formats.files import PathLike
 from ckp.formats.outputs import require_outputs, write_output
-from ckp.formats.plant.problem import Coils, Orders, SlittingProblem, paths_among, read_slitting
+from ckp.formats.plant.problem import Coils, Orders, PlantProblem, paths_among, read_slitting
 from ckp.formats.plant.remaining import remaining_file
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.plant.start import resumed
@@ -137,7 +137,7 @@ def slit(  # type: ignore[misc]
 
 
 def solve_slitting(
-    problem: SlittingProblem,
+    problem: PlantProblem,
     limits: RunOptions,
     began: float,
     progress: Callable[[Progress], None] | None = None,
@@ -173,12 +173,12 @@ def solve_slitting(
     return [replace(plan, interrupted=runner.interrupted) for plan in runner.run(checked_plans)]
 
 
-def plan_for(problem: SlittingProblem, plans: Sequence[SlittingPlan]) -> SlittingPlan:
+def plan_for(problem: PlantProblem, plans: Sequence[SlittingPlan]) -> SlittingPlan:
     """Return the plan of a comparison that has the problem's own set-up cost."""
     return min(plans, key=lambda plan: abs(plan.setup_cost - problem.setup_cost))
 
 
-def _with_sheets(plan: SlittingPlan, problem: SlittingProblem) -> SlittingPlan:
+def _with_sheets(plan: SlittingPlan, problem: PlantProblem) -> SlittingPlan:
     """Return the plan with what its files say besides the figures, and with its warnings."""
     sheets = problem.sheets
     for results, tables in ((plan.orders, sheets.order_tables), (plan.coils, sheets.coil_tables)):

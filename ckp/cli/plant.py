@@ -8,7 +8,7 @@ from typing import Any
 from ckp.cli.flags import flag_of, switch, value
 from ckp.cli.reading import length, reading_options
 from ckp.formats.plant.assumptions import FLAG, MEANINGS
-from ckp.formats.plant.problem import SlittingProblem, read_slitting
+from ckp.formats.plant.problem import PlantProblem, read_slitting
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.tables.values.lengths import Length
 from ckp.steel.input.plant import LEAST, ORDERED, Plant
@@ -62,7 +62,7 @@ def add_plant(parser: argparse.ArgumentParser, but: Collection[str] = ()) -> lis
     return [setting.name for setting in added]
 
 
-def read_plant(args: argparse.Namespace, orders: str, coils: str | None) -> SlittingProblem:
+def read_plant(args: argparse.Namespace, orders: str, coils: str | None) -> PlantProblem:
     flags = {setting.name: getattr(args, setting.name) for setting in _SETTINGS}
     overrides = {key: flag for key, flag in flags.items() if flag is not None}
     settings = read_settings(args.plant, overrides, args.units)

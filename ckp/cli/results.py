@@ -11,7 +11,7 @@ from ckp.cli.common import DONE, FAILED, Undelivered, note, print_json
 from ckp.formats.export import wants_workbook
 from ckp.formats.files import unwritten
 from ckp.formats.outputs import require_outputs, write_output
-from ckp.kinds.kind import AnyKind, Finished, PlanKind
+from ckp.kinds.kind import AnyKind, PlanKind, SolvedProblem
 
 
 def require_files(args: argparse.Namespace, *inputs: str | None) -> None:
@@ -23,7 +23,10 @@ def require_files(args: argparse.Namespace, *inputs: str | None) -> None:
 
 
 def deliver(
-    args: argparse.Namespace, kind: AnyKind, outcome: Finished[Any, Any], notes: Sequence[str] = ()
+    args: argparse.Namespace,
+    kind: AnyKind,
+    outcome: SolvedProblem[Any, Any],
+    notes: Sequence[str] = (),
 ) -> int:
     """Write the files that the flags name, print the result, and return the exit code.
 

@@ -20,7 +20,7 @@ from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.options import MATERIAL_PART, ReadOptions
 from ckp.formats.tables.reading import ReadLog
 from ckp.formats.tables.values.lengths import Length
-from ckp.kinds.kind import Finished, PlanKind, SheetFiles, Worded
+from ckp.kinds.kind import PlanKind, SheetFiles, SolvedProblem, Worded
 from ckp.kinds.settings import NO, SWITCH, Setting, Values
 from ckp.migrations.plans import job_as_planned
 from ckp.report.cutting.html import plan_html
@@ -38,7 +38,7 @@ class ListedProblem(NamedTuple):
     wording: Wording = Wording()
 
 
-Planned = Finished[ListedProblem, Plan]
+Planned = SolvedProblem[ListedProblem, Plan]
 
 
 def _setting_groups() -> dict[str, list[Setting]]:
@@ -107,7 +107,7 @@ class CuttingKind(PlanKind[ListedProblem, Plan]):
     def solve(self, problem: ListedProblem, **options: Any) -> Planned:
         found = plan(problem.listed.job, **options)
         patterns = [(problem.wording.stock, each.stock, _items_in(each)) for each in found.patterns]
-        return Finished(problem, replace(found, warnings=problem.log.warnings(patterns)))
+        return SolvedProblem(problem, replace(found, warnings=problem.log.warnings(patterns)))
 
     def check(self, problem: ListedProblem, answer: Any) -> CheckResult:
         listed = problem.listed

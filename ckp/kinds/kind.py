@@ -20,7 +20,7 @@ Worded = Callable[[str], str]
 
 
 @dataclass(frozen=True)
-class Finished(Generic[P, R]):
+class SolvedProblem(Generic[P, R]):
     """A problem with its result, and with any plans that this was `compared` with.
 
     `locked` has the numbers of the locked set-ups, if they have changed since the search.
@@ -50,19 +50,19 @@ class ProblemKind(ABC, Generic[P, R]):
         return model  # type: ignore[no-any-return]
 
     @abstractmethod
-    def solve(self, problem: P, **options: Any) -> Finished[P, R]: ...
+    def solve(self, problem: P, **options: Any) -> SolvedProblem[P, R]: ...
 
     @abstractmethod
     def check(self, problem: P, answer: Any) -> CheckResult: ...
 
-    def text(self, outcome: Finished[P, R]) -> str:
+    def text(self, outcome: SolvedProblem[P, R]) -> str:
         return str(outcome.result)
 
     @abstractmethod
-    def html(self, outcome: Finished[P, R], worded: Worded = str) -> str:
+    def html(self, outcome: SolvedProblem[P, R], worded: Worded = str) -> str:
         """Return the sheets to print. A sentence that may name a flag is `worded` first."""
 
-    def document(self, outcome: Finished[P, Any]) -> Any:
+    def document(self, outcome: SolvedProblem[P, Any]) -> Any:
         return outcome.result.to_dict()
 
 
@@ -102,19 +102,19 @@ class PlanKind(ProblemKind[P, R]):
         """Return further meanings, or other labels, for a column of the orders or of the stock."""
         return {}
 
-    def tables(self, outcome: Finished[P, R]) -> Any:
+    def tables(self, outcome: SolvedProblem[P, R]) -> Any:
         """Return the like of `CuttingTables`, if the `plan_page` is that of patterns."""
         raise NotImplementedError
 
     @abstractmethod
-    def plan_file(self, outcome: Finished[P, R], path: PathLike) -> bytes:
+    def plan_file(self, outcome: SolvedProblem[P, R], path: PathLike) -> bytes:
         """Return the plan as a workbook or as CSV, as the ending of the `path` asks."""
 
     @abstractmethod
-    def remaining_file(self, outcome: Finished[P, R], path: PathLike) -> bytes:
+    def remaining_file(self, outcome: SolvedProblem[P, R], path: PathLike) -> bytes:
         """Return the stock that remains, in the same way."""
 
-    def lost_in_remaining(self, outcome: Finished[P, R]) -> str:
+    def lost_in_remaining(self, outcome: SolvedProblem[P, R]) -> str:
         """Return a sentence on what that file has no place for, if anything."""
         return ""
 

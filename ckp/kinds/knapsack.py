@@ -5,7 +5,7 @@ from typing import Any
 
 from ckp.check.faults import CheckResult
 from ckp.check.widths import solution_faults
-from ckp.kinds.kind import Finished, ProblemKind, Worded
+from ckp.kinds.kind import ProblemKind, SolvedProblem, Worded
 from ckp.model import Instance
 from ckp.pricing import solve
 from ckp.report.cutting.html import solution_html
@@ -19,13 +19,13 @@ class KnapsackKind(ProblemKind[Instance, Solution]):
     def claims(self, document: Mapping[str, Any]) -> bool:
         return "capacity" in document
 
-    def solve(self, problem: Instance, **options: Any) -> Finished[Instance, Solution]:
-        return Finished(problem, solve(problem, **options))
+    def solve(self, problem: Instance, **options: Any) -> SolvedProblem[Instance, Solution]:
+        return SolvedProblem(problem, solve(problem, **options))
 
     def check(self, problem: Instance, answer: Any) -> CheckResult:
         return CheckResult(solution_faults(problem, answer))
 
-    def html(self, outcome: Finished[Instance, Solution], worded: Worded = str) -> str:
+    def html(self, outcome: SolvedProblem[Instance, Solution], worded: Worded = str) -> str:
         return solution_html(outcome.result, "Cutting pattern")
 
 

@@ -15,13 +15,13 @@ from ckp.formats.files import PathLike
 from ckp.formats.plant import cutting_list
 from ckp.formats.plant.assumptions import checked_assumptions
 from ckp.formats.plant.layouts import COILS
-from ckp.formats.plant.problem import SlittingProblem, read_slitting
+from ckp.formats.plant.problem import PlantProblem, read_slitting
 from ckp.formats.plant.remaining import remaining_file
 from ckp.formats.plant.settings import settings_from
 from ckp.formats.plant.shown_units import ShownUnits
 from ckp.formats.plant.start import changes_since
 from ckp.formats.tables.options import ReadOptions
-from ckp.kinds.kind import Finished, PlanKind, SheetFiles, Worded
+from ckp.kinds.kind import PlanKind, SheetFiles, SolvedProblem, Worded
 from ckp.kinds.settings import NO, SWITCH, Setting, Values, as_text
 from ckp.report.slitting.compare import comparison_json, comparison_text
 from ckp.report.slitting.html import slitting_html
@@ -32,7 +32,7 @@ from ckp.slitting import plan_for, solve_slitting
 from ckp.steel.input.plant import Plant
 from ckp.steel.results.plan import SlittingPlan
 
-Planned = Finished[SlittingProblem, SlittingPlan]
+Planned = SolvedProblem[PlantProblem, SlittingPlan]
 _LIMITS = {"time_limit": USUAL_SECONDS, "work_limit": None, "seed": 0, "gap": 0, "workers": None}
 
 
@@ -56,7 +56,7 @@ def _setting_groups() -> dict[str, list[Setting]]:
     }
 
 
-class SlittingKind(PlanKind[SlittingProblem, SlittingPlan]):
+class SlittingKind(PlanKind[PlantProblem, SlittingPlan]):
     name, command, result_name = "slitting", "slit", "slitting plan"
     description = "a plant's orders and coils"
     layout, setting_groups, has_dates = COILS, _setting_groups(), True
@@ -74,20 +74,22 @@ class SlittingKind(PlanKind[SlittingProblem, SlittingPlan]):
     def check_settings(self, values: Values) -> None:
         settings_from(values)
 
-    def read(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> SlittingProblem:
+    def read(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> PlantProblem:
         options = dataclasses.replace(options, density=values.get("density"))
         return read_slitting(*sheets, settings_from(values), options)
 
-    def units(self, problem: SlittingProblem) -> tuple[str, str]:
+    def units(self, problem: PlantProblem) -> tuple[str, str]:
         return problem.sheets.units
 
-    def solve(self, problem: SlittingProblem, **options: Any) -> Planned:
+    def solve(self, problem: PlantProblem, **options: Any) -> Planned:
         """Plan with the limits of `slit` and the keywords of `solve_slitting`."""
         limits = RunOptions.checked(**{key: options.pop(key, own) for key, own in _LIMITS.items()})
         plans = solve_slitting(problem, limits, options.pop("began", time.monotonic()), **options)
-        return Finished(problem, plan_for(problem, plans), plans if options.get("compare") else ())
+        return SolvedProblem(
+            problem, plan_for(problem, plans), plans if options.get("compare") else ()
+        )
 
-    def check(self, problem: SlittingProblem, answer: Any, assume: Any = None) -> CheckResult:
+    def check(self, problem: PlantProblem, answer: Any, assume: Any = None) -> CheckResult:
         problem, stated = problem.read_plan(answer)
         return check_stated(problem.amended(stated.amendments, checked_assumptions(assume)), stated)
 
@@ -117,7 +119,7 @@ class SlittingKind(PlanKind[SlittingProblem, SlittingPlan]):
         return restored.slitting_plan(document)
 
 
-def check_stated(problem: SlittingProblem, stated: StatedPlan) -> CheckResult:
+def check_stated(problem: PlantProblem, stated: StatedPlan) -> CheckResult:
     """Check a plan against a problem that has its rush orders and coils taken out already."""
     given = problem.orders, problem.coils, problem.plant, problem.partial, problem.setup_cost
     found = PlanCheck(stated.document, *given, locate=stated.locate)

@@ -9,7 +9,7 @@ from ckp.base.child import Child, Inbox, Reply
 from ckp.base.errors import InfeasibleError, InputError, InternalError, TimeLimitError
 from ckp.check.stated import Amendments
 from ckp.formats.plant.amendments import Reconciliation
-from ckp.formats.plant.problem import SlittingProblem
+from ckp.formats.plant.problem import PlantProblem
 from ckp.planning.runner import Progress
 from ckp.web.inputs import Inputs, read
 
@@ -27,11 +27,11 @@ class Scenario(NamedTuple):
         return read(self.inputs).settled()
 
     def reconciled(self) -> Reconciliation:
-        problem: SlittingProblem = self.as_read()
+        problem: PlantProblem = self.as_read()
         return problem.reconciled(self.amendments)
 
-    def amended(self) -> SlittingProblem:
-        problem: SlittingProblem = self.as_read()
+    def amended(self) -> PlantProblem:
+        problem: PlantProblem = self.as_read()
         return problem.amended(self.amendments)
 
 

@@ -12,7 +12,7 @@ from ckp.formats.plant.amendments import merged
 from ckp.formats.plant.edits import editable
 from ckp.formats.plant.matching import PlanMatch
 from ckp.formats.questions import Flag
-from ckp.kinds.kind import Finished
+from ckp.kinds.kind import SolvedProblem
 from ckp.web.inputs import Inputs
 from ckp.web.search import Scenario, Search
 
@@ -79,11 +79,11 @@ class Work:
         return self.compared if self.compared_for == self.scenario else ()
 
     @property
-    def outcome(self) -> Finished[Any, Any]:
+    def outcome(self) -> SolvedProblem[Any, Any]:
         """The plan in hand with its problem. Only one that the checker passed goes to the shop."""
         if not self.is_current:
             raise InputError("there is no plan for things as they now stand. Plan first")
-        return Finished(self.scenario.as_read(), self.plan)
+        return SolvedProblem(self.scenario.as_read(), self.plan)
 
     @property
     def summary(self) -> str:

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import ckp
 from ckp.check.faults import CheckResult
 from ckp.cli import main
-from ckp.kinds.kind import Finished, ProblemKind
+from ckp.kinds.kind import ProblemKind, SolvedProblem
 
 
 class Shelf(SimpleNamespace):
@@ -31,7 +31,7 @@ class ShelfKind(ProblemKind):
         return "slots" in document
 
     def solve(self, problem, **options):
-        return Finished(problem, Filled(books=problem.slots))
+        return SolvedProblem(problem, Filled(books=problem.slots))
 
     def check(self, problem, answer):
         return CheckResult(["too many books"] * (answer["books"] > problem.slots))

@@ -28,7 +28,7 @@ _NAMES_SHOWN = 20
 
 
 @dataclass(frozen=True, eq=False)
-class SlittingProblem:
+class PlantProblem:
     """The `orders` and the `coils` are the `sheets`' own, plus `rush` and less `taken_out`."""
 
     orders: Sequence[Order]
@@ -49,7 +49,7 @@ class SlittingProblem:
         orders = SheetRows("order", self.sheets.orders, self.sheets.order_tables)
         return Reconciliation(amendments, orders, self.coil_rows)
 
-    def amended(self, given: Amendments, answers: Sequence[Flag] = ()) -> "SlittingProblem":
+    def amended(self, given: Amendments, answers: Sequence[Flag] = ()) -> "PlantProblem":
         """Return the problem with the rush orders, and without the coils that are taken out.
 
         An order that the sheets have now is theirs, and a coil that they have lost is left aside.
@@ -70,7 +70,7 @@ class SlittingProblem:
         log = self.log.extended(notes)
         return replace(self, orders=orders, coils=coils, rush=rush, taken_out=taken_out, log=log)
 
-    def read_plan(self, given: object) -> tuple["SlittingProblem", StatedPlan]:
+    def read_plan(self, given: object) -> tuple["PlantProblem", StatedPlan]:
         """Read a plan that is handed back. Return the problem with the notes on that, and it."""
         reading = Reading(self.options, self.log.extended(()))
         stated = stated_plan(given, self.orders, self.coils, reading)
@@ -88,7 +88,7 @@ def read_slitting(
     options: ReadOptions,
     *,
     preview: bool = False,
-) -> SlittingProblem:
+) -> PlantProblem:
     """Read the orders and the coils, which are files or objects. See `read_asking` for errors."""
     plant = settings.plant
     if options.density is not None:
@@ -100,7 +100,7 @@ def read_slitting(
     given = sheets.orders, sheets.coils, plant, settings.partial, settings.setup_cost
     coil_rows = SheetRows("coil", sheets.coils, sheets.coil_tables)
     sources = tuple(dict.fromkeys(map(os.path.basename, paths_among(orders, coils))))
-    return SlittingProblem(*given, sheets, coil_rows, sources, options, log)
+    return PlantProblem(*given, sheets, coil_rows, sources, options, log)
 
 
 def paths_among(*given: object) -> list[str]:

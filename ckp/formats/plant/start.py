@@ -13,7 +13,7 @@ from ckp.check.stated import Place, StatedPlan
 from ckp.formats.plant import changes
 from ckp.formats.plant.assumptions import ROWS_EDITED, checked_assumptions
 from ckp.formats.plant.edits import as_given
-from ckp.formats.plant.problem import SlittingProblem
+from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.shown_units import ShownUnits
 from ckp.formats.sheets.sheet import listed_numbers
 from ckp.formats.tables.asking import with_line_of_flags
@@ -24,8 +24,8 @@ _FAULTS_SHOWN, _CHANGES_SHOWN = 10, 5
 
 
 def resumed(
-    problem: SlittingProblem, start: Any, lock: Any = None, unlock: Any = None, assume: Any = None
-) -> SlittingProblem:
+    problem: PlantProblem, start: Any, lock: Any = None, unlock: Any = None, assume: Any = None
+) -> PlantProblem:
     """Return the problem of going on from the plan `start`, if there is one. See `slit`."""
     more, fewer = _checked_setups(lock, "lock", start), _checked_setups(unlock, "unlock", start)
     answers = checked_assumptions(assume)
@@ -48,7 +48,7 @@ def resumed(
     return keeping_to(problem, match.followed(), locked)
 
 
-def keeping_to(problem: SlittingProblem, plan: StatedPlan, lock: frozenset[int]) -> SlittingProblem:
+def keeping_to(problem: PlantProblem, plan: StatedPlan, lock: frozenset[int]) -> PlantProblem:
     """Return the problem with an earlier plan to keep to, which must have no question left."""
     earlier = _earlier_plan(problem, plan, lock)
     notes = changes.gone(plan, problem.orders, problem.coils)
@@ -60,7 +60,7 @@ def keeping_to(problem: SlittingProblem, plan: StatedPlan, lock: frozenset[int])
     return replace(problem, earlier=earlier, log=problem.log.extended(*said))
 
 
-def changes_since(problem: SlittingProblem, plan: StatedPlan, places: Iterable[int]) -> list[str]:
+def changes_since(problem: PlantProblem, plan: StatedPlan, places: Iterable[int]) -> list[str]:
     """Say how today's sizes in these patterns, and today's settings, differ from the plan's."""
     sizes = (text for _, text in changes.resized(plan, places, problem.orders, problem.coils))
     settings = vars(problem.plant) | {"setup_cost": problem.setup_cost}
@@ -84,7 +84,7 @@ def _require_setups(stated: StatedPlan, numbers: frozenset[int], action: str) ->
         )
 
 
-def _earlier_plan(problem: SlittingProblem, stated: StatedPlan, lock: frozenset[int]) -> Earlier:
+def _earlier_plan(problem: PlantProblem, stated: StatedPlan, lock: frozenset[int]) -> Earlier:
     """Return the plan for the search, which mends the faults of set-ups that are not locked."""
     if stated.faults:
         raise InputError(f"{stated.source}, {stated.faults[0]}")
@@ -111,7 +111,7 @@ def _earlier_plan(problem: SlittingProblem, stated: StatedPlan, lock: frozenset[
     return Earlier(list(map(pattern, locked)), others)
 
 
-def _require_valid(problem: SlittingProblem, stated: StatedPlan, locked: Sequence[int]) -> None:
+def _require_valid(problem: PlantProblem, stated: StatedPlan, locked: Sequence[int]) -> None:
     def locate(place: Place) -> str:
         own = locked[place.pattern]
         setup, where = f"set-up {stated.setups[own]}", stated.locate(place._replace(pattern=own))

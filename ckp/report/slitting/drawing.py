@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ckp.base.fields import from_micro, to_micro
 from ckp.formats.plant.edits import StripLayout
-from ckp.formats.plant.problem import SlittingProblem
+from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.shown_units import ShownUnits
 from ckp.report.drawing.shapes import Bracket, Part, Segment
 from ckp.report.drawing.svg import draw
@@ -58,7 +58,7 @@ def pattern_drawing(
 class LayoutDrawer:
     """Draws what a person has laid out, whatever rules it breaks."""
 
-    def __init__(self, problem: SlittingProblem) -> None:
+    def __init__(self, problem: PlantProblem) -> None:
         self.coils = {coil.name: coil for coil in problem.coils}
         self._orders = {order.name: order for order in problem.orders}
         self._plant, self._units = problem.plant, ShownUnits(problem.sheets.units)

@@ -12,7 +12,7 @@ from ckp.check.stated import StatedPlan
 from ckp.formats import typed
 from ckp.formats.plant.assumptions import ORDERS_CLOSED
 from ckp.formats.plant.edits import StripLayout, layouts_of, only_setups, rush_order, with_orders
-from ckp.formats.plant.problem import SlittingProblem
+from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.shown_units import ShownUnits
 from ckp.formats.plant.start import keeping_to
 from ckp.formats.tables.values.units import PER_CENT, WEIGHTS
@@ -114,9 +114,7 @@ def request(work: Work, way: str) -> Request:
     return Request(work.scenario, work.seconds, problem, {"compare": way == "compare"})
 
 
-def _problem(
-    scenario: Scenario, start: StatedPlan | None, locked: frozenset[int]
-) -> SlittingProblem:
+def _problem(scenario: Scenario, start: StatedPlan | None, locked: frozenset[int]) -> PlantProblem:
     return keeping_to(scenario.amended(), start, locked) if start else scenario.amended()
 
 
@@ -159,7 +157,7 @@ def _with_picked(work: Work, plan: SlittingPlan) -> Work:
     return new.with_notice(f"your setting for the set-up cost is now {number(plan.setup_cost)}")
 
 
-def _rush_fields(problem: SlittingProblem) -> dict[str, str]:
+def _rush_fields(problem: PlantProblem) -> dict[str, str]:
     """Return a rush order's fields and labels, with a grade and a thickness if others have them."""
     first, (length, weight) = problem.orders[0], problem.sheets.units
     units = {"width": length, "thickness": length, "kg": weight, "max_coil_kg": weight}
@@ -190,7 +188,7 @@ def _rush_order(work: Work, form: Form) -> Order:
 
 
 def _coil_choices(
-    problem: SlittingProblem, setups: Mapping[int, Sequence[StripLayout]]
+    problem: PlantProblem, setups: Mapping[int, Sequence[StripLayout]]
 ) -> dict[str, list[tuple[int, str]]]:
     """Return the coils that can be taken out, each by its place in the stock and its label."""
     used = {name: at for at, layouts in setups.items() for own in layouts for name, _ in own.runs}
@@ -204,7 +202,7 @@ def _coil_choices(
 
 
 def _setups(
-    work: Work, problem: SlittingProblem, setups: Mapping[int, Sequence[StripLayout]]
+    work: Work, problem: PlantProblem, setups: Mapping[int, Sequence[StripLayout]]
 ) -> Iterator[dict[str, Any]]:
     """Yield the set-ups to show. A plan that has changed has lost its run list's figures."""
     units = ShownUnits(problem.sheets.units)
