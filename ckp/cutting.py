@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from ckp.base import fields
 from ckp.base.errors import InputError
-from ckp.base.run_options import USUAL_SECONDS, RunOptions
+from ckp.base.run_options import RunOptions, TimeLimit
 from ckp.base.self_checks import require_no_faults
-from ckp.check import check
+from ckp.check.widths import plan_faults
 from ckp.planning.runner import Progress, Runner
 from ckp.widths.geometry import Widths
 from ckp.widths.job import Job
@@ -17,7 +17,7 @@ from ckp.widths.plan import Plan
 def plan(
     job: Job,
     *,
-    time_limit: float | None = USUAL_SECONDS,
+    time_limit: TimeLimit = "auto",
     progress: Callable[[Progress], None] | None = None,
     fewest_patterns: bool = False,
     partial: bool = False,
@@ -30,7 +30,7 @@ def plan(
 
     Args:
         job: The job.
-        time_limit: The most seconds to search for, or None for no limit. By default it is 30,
+        time_limit: The most seconds to search for, or None for no limit. "auto" is 30,
             unless there is a work limit.
         progress: It is called with each better plan, and a few times a second.
         fewest_patterns: Whether the time that the least cost leaves goes to fewer patterns.
@@ -71,7 +71,7 @@ def checked_plan(
 
     def search() -> Plan:
         found = geometry.plan(options, runner, fewest_patterns=fewest_patterns, partial=partial)
-        require_no_faults(check(geometry.job, found))
+        require_no_faults(plan_faults(geometry.job, found))
         return found
 
     return dataclasses.replace(runner.run(search), interrupted=runner.interrupted)

@@ -16,7 +16,7 @@ import ckp
 from bench import families
 from ckp import cutting, slitting
 from ckp.base.errors import InternalError
-from ckp.base.run_options import USUAL_SECONDS, RunOptions
+from ckp.base.run_options import RunOptions
 from ckp.cli import main
 from ckp.planning.primal_search import PrimalSearch
 from ckp.planning.state import SearchState
@@ -106,8 +106,8 @@ def test_an_error_in_another_thread_reaches_the_caller(monkeypatch):
 
 
 def test_a_work_limit_lifts_only_the_usual_time_limit():
-    assert RunOptions.checked(USUAL_SECONDS, None, 0, 0, 1) == (30, float("inf"), 0, 0, 1)
-    assert RunOptions.checked(USUAL_SECONDS, 99, 0, 0, 1) == (float("inf"), 99, 0, 0, 1)
+    assert RunOptions.checked("auto", None, 0, 0, 1) == (30, float("inf"), 0, 0, 1)
+    assert RunOptions.checked("auto", 99, 0, 0, 1) == (float("inf"), 99, 0, 0, 1)
     assert RunOptions.checked(30, 99, 7, 0.1, 3) == (30, 99, 7, 0.1, 3)
 
 

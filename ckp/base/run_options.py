@@ -1,18 +1,15 @@
 """What `plan` and `slit` are told of their search: its limits, its cores and its seed."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ckp.base import fields
 from ckp.base.cores import cores
 from ckp.base.limits import MAX_WORKERS
 
-
-class Unstated(int):
-    """A default that gives way to another setting, as the same number from a caller does not."""
-
-
-USUAL_SECONDS = Unstated(30)
+# Seconds, None for no limit, or "auto": USUAL_SECONDS, unless there is a work limit.
+TimeLimit = float | Literal["auto"] | None
+USUAL_SECONDS = 30
 SECONDS_BETWEEN_REPORTS = 0.25  # to a caller's `progress`
 _GAP_MARGIN = 1e-7
 
@@ -36,11 +33,12 @@ class RunOptions(NamedTuple):
     def checked(
         cls, time_limit: Any, work_limit: Any, seed: Any, gap: Any, workers: Any
     ) -> "RunOptions":
-        """Return the options of a call. A work limit lifts the default time limit."""
+        """Return the options of a call, or raise InputError."""
         work = fields.seconds(work_limit, "work_limit")
-        lifted = time_limit is USUAL_SECONDS and work < math.inf
+        if isinstance(time_limit, str) and time_limit == "auto":
+            time_limit = USUAL_SECONDS if work == math.inf else None  # so that the run repeats
         return cls(
-            fields.seconds(None if lifted else time_limit),
+            fields.seconds(time_limit),
             work,
             fields.count(seed, "seed"),
             fields.gap(gap),

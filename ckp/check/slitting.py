@@ -11,15 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 from ckp.base.fields import shown
-from ckp.check.patterns import (
-    ALLOWANCE,
-    MILLION,
-    Cut,
-    PatternChecker,
-    amount,
-    exact,
-    fields_of,
-)
+from ckp.check.coils import ALLOWANCE, MILLION, CheckedCut, PatternChecker, amount, exact, fields_of
 from ckp.check.stated import Place, json_path
 from ckp.steel.input.model import LEAST_KG, Coil, Order
 from ckp.steel.input.plant import Plant
@@ -39,7 +31,7 @@ def slitting_faults(
     partial: bool = False,
     setup_cost: float = 0,
 ) -> list[str]:
-    """One message for each rule that a plan or its JSON object breaks, or figure it misstates."""
+    """Return a message for each rule that a plan or its JSON breaks, or figure it misstates."""
     return PlanCheck(plan, orders, coils, plant, partial, setup_cost).faults
 
 
@@ -79,8 +71,8 @@ class PlanCheck(PatternChecker):
     ) -> None:
         super().__init__(orders, plant, locate)
         self.coils, self.partial = {coil.name: coil for coil in coils}, partial
-        self.cuts: dict[object, Cut] = {}
-        self.runs: list[tuple[int, Cut, Coil, float]] = []  # each with its pattern's place
+        self.cuts: dict[object, CheckedCut] = {}
+        self.runs: list[tuple[int, CheckedCut, Coil, float]] = []  # each with its pattern's place
         self.lengths = dict.fromkeys(self.coils, 0.0)
         self.kg, self.counts = dict.fromkeys(self.orders, 0.0), dict.fromkeys(self.orders, 0.0)
         self.sums: defaultdict[str, float] = defaultdict(float)
@@ -168,7 +160,7 @@ class PlanCheck(PatternChecker):
                 f"{rolling}: {amount(sums['annealed_kg'])} kg are annealed, more than max_anneal_kg"
             )
 
-    def _make(self, cut: Cut, strips: Mapping[str, int]) -> None:
+    def _make(self, cut: CheckedCut, strips: Mapping[str, int]) -> None:
         for name, count in strips.items():
             order = self.orders[name]
             self.counts[name] += cut.length * count
@@ -226,7 +218,7 @@ class PlanCheck(PatternChecker):
             self._pieces()
 
     def _pieces(self) -> None:
-        """A coil's end must not split one with a least weight, so a row has one coil for them."""
+        """Check that no coil's end splits a piece with a least weight: a row has one for them."""
         weighed = {name for name, (least, _) in self.limits.items() if least}
         pieces: dict[str, list[tuple[int, float]]] = {}
         for place, cut, coil, length in self.runs:
@@ -292,7 +284,7 @@ class PlanCheck(PatternChecker):
             self.misstated.append("bound: it is not from 0 to the cost")
 
     def _run_list(self, plan: Mapping[str, Any]) -> None:
-        """Each set-up is listed once, with all its patterns, and these follow each other."""
+        """Check that each set-up is listed once, with all its patterns in a row."""
         if "run_list" not in plan or len(self.runs) < len(plan["patterns"]):
             return
         listed = plan["run_list"]
@@ -315,7 +307,7 @@ class PlanCheck(PatternChecker):
             standing = set(knives)
 
     def _remaining_stock(self, plan: Mapping[str, Any]) -> None:
-        """No steel is made or lost, but for pieces that are too light to list."""
+        """Check that no steel is made or lost, but for pieces too light to list."""
         sums, usable = self.sums, self.sums["usable_leftover_kg"]
         before = sum(coil.count * coil.kg for coil in self.coils.values())
         pieces = sums["coils_used"] + 2 * (len(self.runs) + sums["first_across"])

@@ -1,20 +1,14 @@
 """What the commands share: exit codes, options and output."""
 
-import argparse
 import json
 import logging
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ckp.base.errors import InputError
 from ckp.base.log import LOG
-from ckp.base.run_options import USUAL_SECONDS
 from ckp.base.terminal import safe
-from ckp.formats.files import unwritten
-from ckp.formats.outputs import require_outputs as require_outputs
-from ckp.formats.outputs import write_output
 
 DONE = 0
 FAILED = 1
@@ -26,70 +20,6 @@ BROKEN_PIPE = 141
 
 class Undelivered(Exception):
     """The result has been printed, but some of its files could not be written."""
-
-
-def add_json(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print the result as one JSON document")
-
-
-def add_report(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--report", metavar="FILE.html", help="also write a printable page, drawn to scale"
-    )
-
-
-def add_time_limit(parser: argparse.ArgumentParser, default: float | None) -> None:
-    parser.add_argument(
-        "--time-limit",
-        type=float,
-        default=default,
-        metavar="S",
-        help=f"stop after S seconds with the best result so far (default: {default or 'no limit'})",
-    )
-
-
-def add_gap(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--gap",
-        type=float,
-        default=0.0,
-        metavar="G",
-        help="stop once the result is within this share of its bound: 0.01 is 1%% (default: 0)",
-    )
-
-
-def add_run_options(parser: argparse.ArgumentParser) -> None:
-    """Of the two planners."""
-    add_time_limit(parser, USUAL_SECONDS)
-    parser.add_argument(
-        "--work-limit",
-        type=float,
-        metavar="W",
-        help="stop after W units of counted work, each roughly a second. Without --time-limit, "
-        "the plan is then the same in every run",
-    )
-    parser.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="of the random choices (default: 0)"
-    )
-    add_gap(parser)
-    parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
-    add_verbose(parser)
-
-
-def run_options(args: argparse.Namespace) -> dict[str, Any]:
-    return {
-        key: getattr(args, key) for key in ("time_limit", "work_limit", "seed", "gap", "workers")
-    }
-
-
-def add_verbose(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-v",
-        "--verbose",
-        action="count",
-        default=0,
-        help="say what the search does, on standard error; twice for every turn",
-    )
 
 
 @contextmanager
@@ -110,59 +40,8 @@ class _NoteHandler(logging.Handler):
         note(record.getMessage())
 
 
-def deliver(
-    args: argparse.Namespace,
-    result: Any,
-    page: Callable[[Any], str],
-    files: Mapping[str | None, Callable[[str], bytes]] | None = None,
-    text: Callable[[Any], str] = str,
-    notes: Sequence[str] = (),
-) -> int:
-    """Write the report of a solution or a plan and its other `files`, and print it.
-
-    One file that cannot be written must not cost the user the others, or the result.
-    """
-    failures, said = [], list(notes)
-    outputs: dict[str | None, Callable[[str], str | bytes]] = dict(files or {})
-    outputs[args.report] = lambda _: page(result)
-    try:
-        for path, content in outputs.items():
-            try:
-                said += filter(None, [path and write_output(path, content(path))])
-            except InputError as error:
-                failures.append(str(error))
-            except MemoryError as error:
-                failures.append(str(unwritten(path or "", error)))
-    finally:
-        if args.json:
-            print_json(result.to_dict())
-        else:
-            print(text(result))
-    sys.stdout.flush()
-    for message in [*said, *_reminders(result, args.json)]:
-        note(message)
-    if failures:
-        raise Undelivered("\n".join(failures))
-    return DONE
-
-
-def _reminders(result: Any, hidden: bool) -> Iterator[str]:
-    """A long plan pushes its warnings off the screen, and JSON goes to a program."""
-    warnings = getattr(result, "warnings", ())
-    if hidden:
-        yield from (f"warning: {warning}" for warning in warnings)
-    elif warnings:
-        yield (
-            f"see the {len(warnings)} warnings at the top"
-            if warnings[1:]
-            else "see the warning at the top"
-        )
-    if result.interrupted:
-        yield "interrupted: this is the best result so far"
-
-
 def json_text(document: Mapping[str, Any]) -> str:
-    """JSON in ASCII, which every terminal and pipe passes on unchanged."""
+    """Return JSON in ASCII, which every terminal and pipe passes on unchanged."""
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
 

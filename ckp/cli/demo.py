@@ -6,11 +6,12 @@ import timeit
 from functools import partial
 from importlib.resources import files
 
-from ckp.cli.common import DONE, add_json, print_json
+from ckp.cli.common import DONE, print_json
+from ckp.cli.flags import JSON, add_flags
 from ckp.engine import METHODS
 from ckp.model import Instance
 from ckp.pricing import solve
-from ckp.report.methods import comparison_text
+from ckp.sweep.text import comparison_text
 
 _STORY = """\
 A steel coil, 1,200 mm wide, is slit into strips for tubes. Strips that must be
@@ -20,7 +21,7 @@ which loses 12 mm at its edges. This is the most valuable way to cut it:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_json(parser)
+    add_flags(parser, JSON)
 
 
 def run(args: argparse.Namespace) -> int:

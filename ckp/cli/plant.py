@@ -5,9 +5,11 @@ import dataclasses
 from collections.abc import Callable, Collection
 from typing import Any
 
-from ckp.cli.reading import length
-from ckp.formats.plant import assumptions
-from ckp.formats.plant.settings import PlantSettings, read_settings
+from ckp.cli.flags import flag_of, switch, value
+from ckp.cli.reading import length, reading_options
+from ckp.formats.plant.assumptions import FLAG, MEANINGS
+from ckp.formats.plant.problem import PlantProblem, read_slitting
+from ckp.formats.plant.settings import read_settings
 from ckp.formats.tables.values.lengths import Length
 from ckp.steel.input.plant import LEAST, ORDERED, Plant
 
@@ -26,34 +28,24 @@ _TYPES: dict[str, tuple[Callable[[str], Any], str]] = {
 }
 
 
-def add_partial(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        "--partial",
-        action="store_true",
-        help="let a pattern run over part of a coil's length, and return the rest to stock",
+_ANSWERS = "answers a question about how today's sheets differ from those of the plan: "
+PARTIAL = {
+    "--partial": switch(
+        "let a pattern run over part of a coil's length, and return the rest to stock"
     )
-
-
-def add_assume(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        assumptions.FLAG,
-        action="append",
-        choices=assumptions.MEANINGS,
-        metavar="ANSWER",
-        help="answers a question about how today's sheets differ from those of the plan: "
-        + ", ".join(assumptions.MEANINGS),
-    )
+}
+ASSUME = {FLAG: value("ANSWER", _ANSWERS + ", ".join(MEANINGS), action="append", choices=MEANINGS)}
 
 
 def add_plant(parser: argparse.ArgumentParser, but: Collection[str] = ()) -> list[str]:
-    """A flag for each setting, `but` for those that the parser has. Returns the settings added."""
+    """Add a flag for each setting, `but` for those that the parser has. Return their names."""
     plant = parser.add_argument_group(
         "plant settings", "Lengths are in mm, or in those of --units. Weights are in kg."
     )
     plant.add_argument("--plant", metavar="FILE.toml", help="settings, which these flags override")
     added = [setting for setting in _SETTINGS if setting.name not in but]
     for setting in added:
-        unit, flag = setting.metadata["unit"], f"--{setting.name.replace('_', '-')}"
+        unit, flag = setting.metadata["unit"], flag_of(setting.name)
         kind, metavar = _TYPES.get(unit, (float, unit.upper()))
         how: dict[str, Any] = {"type": kind, "metavar": metavar}
         default = setting.default
@@ -70,7 +62,10 @@ def add_plant(parser: argparse.ArgumentParser, but: Collection[str] = ()) -> lis
     return [setting.name for setting in added]
 
 
-def plant_settings(args: argparse.Namespace) -> PlantSettings:
+def read_plant(args: argparse.Namespace, orders: str, coils: str | None) -> PlantProblem:
     flags = {setting.name: getattr(args, setting.name) for setting in _SETTINGS}
     overrides = {key: flag for key, flag in flags.items() if flag is not None}
-    return read_settings(args.plant, overrides, args.units)
+    settings = read_settings(args.plant, overrides, args.units)
+    settings = settings.overridden(args.partial, args.setup_cost)
+    options, preview = reading_options(args, settings.options), getattr(args, "dry_run", False)
+    return read_slitting(orders, coils, settings, options, preview=preview)

@@ -9,11 +9,12 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from ckp.base.fields import FORMAT
-from ckp.cli.common import DONE, add_json, note, print_json
+from ckp.cli.common import DONE, note, print_json
+from ckp.cli.flags import JSON, add_flags
 from ckp.cli.generate import add_drawing, chosen_sets
-from ckp.report.methods import sweep_text
 from ckp.sweep.run import sweep
-from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, Settings
+from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, SweepSettings
+from ckp.sweep.text import sweep_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=int, metavar="N", help="local processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
     add("--no-pictures", action="store_true", help="do not draw the charts")
-    add_json(parser)
+    add_flags(parser, JSON)
 
 
 def names(text: str) -> list[str]:
@@ -59,19 +60,19 @@ def run(args: argparse.Namespace) -> int:
     drawn = chosen_sets(args, args.sets), args.count, args.seed
     try:
         with _printing_to_stderr():
-            settings = Settings.checked(
+            settings = SweepSettings.checked(
                 *drawn, args.methods, args.z, args.w, args.time_limit, args.instances
             )
-            findings = sweep(
+            summary = sweep(
                 Path(args.out), settings, args.workers, args.scheduler, not args.no_pictures, True
             )
     except KeyboardInterrupt:
         note("the same command resumes this sweep")
         raise
     if args.json:
-        print_json({"format": FORMAT, "summary": findings.rows, "pairs": findings.pairs})
+        print_json({"format": FORMAT, "summary": summary.rows, "pairs": summary.pairs})
     else:
-        print(sweep_text(findings))
+        print(sweep_text(summary))
     note(f"the results are in {args.out}")
     return DONE
 

@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?")
 
 
 def parse_bpplib(text: str) -> Job:
-    """A job of free items, each named by its width. A bin costs 1, so the cost counts the bins."""
+    """Return a job of items named by their widths. A bin costs 1, so the cost counts the bins."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n") + "\n"
     stream = io.StringIO(text)
     filled = filter(str.strip, stream)
@@ -62,7 +62,6 @@ def _single(line: str, what: str) -> tuple[float, str]:
 
 
 def _item(line: str, size: int) -> tuple[float, int]:
-    """Return the width and the demand in a line of `size` numbers."""
     if len(numbers := _numbers(line)) != size:
         expected = "a width" if size == 1 else "a width and a demand"
         raise InputError(f"expected {expected}, and nothing else")

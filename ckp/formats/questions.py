@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 from ckp.base.errors import InputError
@@ -16,8 +16,8 @@ _ACTS_IN_DOUBLE_QUOTES = '["$`\u201c-\u201f\uff02]'
 _ACTS_IN_CMD = "[%^&|<>]"
 
 
-class Answer(NamedTuple):
-    """A flag and its value, which may hold for one `table` only.
+class Flag(NamedTuple):
+    """A flag with its value, which answers a question, perhaps for one `table` only.
 
     Where it names a `header` that no other table has, the table goes without saying.
     """
@@ -32,22 +32,24 @@ class Answer(NamedTuple):
         return f"{self.table}.{self.value}" if self.table else self.value
 
     def written(self, shared: Container[str] = ()) -> str:
-        """As it is typed. `shared` holds the headers of both tables, in lower case."""
+        """Return the flag as it is typed. `shared` has both tables' headers, in lower case."""
         plain = self.header and self.header.casefold() not in shared
         return f"{self.flag} {quoted(self.value if plain else self.qualified)}"
 
 
 # The flags that settle a question between them.
-Way = tuple[Answer, ...]
+FlagSet = tuple[Flag, ...]
+# Of one pattern of a plan: the word for its stock, that stock's name, and its orders' names.
+PatternNames = tuple[str, str, Sequence[str]]
 
 
 class Question(InputError):
     """An error that a flag can settle. The likeliest of the `ways` comes first."""
 
-    def __init__(self, cause: str, *ways: Way | Answer) -> None:
+    def __init__(self, cause: str, *ways: FlagSet | Flag) -> None:
         super().__init__(cause, *ways)
         self.cause = cause
-        self.ways: list[Way] = [(way,) if isinstance(way, Answer) else way for way in ways]
+        self.ways: list[FlagSet] = [(way,) if isinstance(way, Flag) else way for way in ways]
 
     def at(self, place: str) -> "Question":
         return Question(f"{place}: {self.cause}", *self.ways)
@@ -55,18 +57,22 @@ class Question(InputError):
     def preferring(self, way: int) -> "Question":
         return Question(self.cause, self.ways[way], *self.ways[:way], *self.ways[way + 1 :])
 
-    def answer_among(self, answers: Iterable[Answer]) -> Answer:
+    def answer_among(self, answers: Iterable[Flag]) -> Flag:
         """Return the first of the answers that settles the question, or raise the question."""
         for answer in answers:
             if (answer,) in self.ways:
                 return answer
         raise self
 
+    def in_plan(self, patterns: Sequence[PatternNames]) -> "Question":
+        """Return the question with what a plan of these patterns shows of it, if anything."""
+        return self
+
     def written(self, shared: Container[str] = ()) -> str:
         return f"{self.cause}. Give {', or '.join(flags(way, shared) for way in self.ways)}"
 
     def as_warning(self, shared: Container[str] = ()) -> str:
-        """Of a warning, the first way leaves the plan as it is."""
+        """Word the question as a warning, whose first way leaves the plan as it is."""
         first, *others = (flags(way, shared) for way in self.ways)
         otherwise = f"; if not, {', or '.join(others)}" if others else ""
         return f"{self.cause}. If that does no harm, give {first}{otherwise}"
@@ -75,8 +81,8 @@ class Question(InputError):
         return self.written()
 
 
-def flags(answers: Iterable[Answer], shared: Container[str] = ()) -> str:
-    """What is said of both tables alike is said once."""
+def flags(answers: Iterable[Flag], shared: Container[str] = ()) -> str:
+    """Return the flags as they are typed. What holds for both tables alike is said once."""
     every = list(dict.fromkeys(answers))
     uses = Counter((answer.flag, answer.value) for answer in every if answer.header)
     written = (each.written(() if uses[each[:2]] > 1 else shared) for each in every)

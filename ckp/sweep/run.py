@@ -20,8 +20,8 @@ from ckp.sweep.folder import PAIRS, SUMMARY, Results, open_results
 from ckp.sweep.pictures import PICTURES, draw_pictures
 from ckp.sweep.ranges import PAPER_SETS
 from ckp.sweep.rows import table_csv
-from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, Settings
-from ckp.sweep.summary import Findings
+from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, SweepSettings
+from ckp.sweep.summary import SweepSummary
 from ckp.sweep.workers import Stream, on_cores, on_dask
 
 Method = str | Callable[[Instance], Any]
@@ -33,7 +33,7 @@ def run_sweep(
     sets: Iterable[str] | Mapping[str, Mapping[str, Any]] = tuple(PAPER_SETS),
     count: int = PAPER_COUNT,
     seed: int = 0,
-    methods: Method | Iterable[Method] = PAPER_ORDER,
+    methods: Method | Iterable[object] = PAPER_ORDER,
     z: int | Iterable[int] = 2,
     w: int | Iterable[int] = 5,
     time_limit: float | None = None,
@@ -43,28 +43,43 @@ def run_sweep(
     pictures: bool = True,
     progress: bool = False,
 ) -> list[dict[str, Any]]:
-    """Solve `count` instances of each set by each method, and return the rows of summary.csv.
+    """Solve many instances by each method, and write the results to a folder.
 
-    `sets` lists the paper's sets, or maps names to the ranges that `generate` takes. `instances`
-    names a folder of JSON files to solve instead. A method is one of ckp's, or your own: a
-    function from an instance to a `Solution` or its JSON, or "module:function". `time_limit`
-    holds for each call.
+    Args:
+        out: The folder. A sweep that was stopped resumes there, if its settings are the same.
+        sets: Names of the paper's sets, or names with the ranges that `generate` takes.
+        count: The instances of each set.
+        seed: Seeds the instances.
+        methods: Each is one of ckp's, or your own: a function from an instance to a `Solution` or
+            its JSON, or "module:function".
+        z, w: The parameter of z-best, and of w-capacities. Several values give a variant each.
+        time_limit: In seconds, for each call.
+        instances: A folder of JSON files to solve in the place of the sets.
+        workers: The local processes. None is one a core.
+        scheduler: The address of a Dask scheduler to run on in their place.
+        pictures: Whether to draw the charts, which needs the `plot` extra.
+        progress: Whether to show a bar on standard error.
 
-    The work runs on `workers` local processes (default: all cores), or on the Dask `scheduler`. A
-    sweep that was stopped resumes when it is run again with the same settings and folder.
+    Returns:
+        The rows of summary.csv.
+
+    Raises:
+        InputError: An argument is wrong, or the folder is in use or holds another sweep.
+        DependencyError: A scheduler needs the `dask` extra.
+        OSError: A worker died, or the scheduler was lost. Run the sweep again to resume it.
     """
-    settings = Settings.checked(sets, count, seed, methods, z, w, time_limit, instances)
+    settings = SweepSettings.checked(sets, count, seed, methods, z, w, time_limit, instances)
     return sweep(Path(out), settings, workers, scheduler, pictures, progress).rows
 
 
 def sweep(
     folder: Path,
-    settings: Settings,
+    settings: SweepSettings,
     workers: int | None,
     scheduler: str | None,
     pictures: bool,
     progress: bool,
-) -> Findings:
+) -> SweepSummary:
     if scheduler is not None and workers is not None:
         raise InputError("give workers or a scheduler, not both: a scheduler has its own workers")
     workers = cores() if workers is None else fields.count(workers, "workers", 1, MAX_WORKERS)
@@ -80,25 +95,25 @@ def sweep(
         else:
             stream = on_dask(chunks, fields.name(scheduler, "scheduler"), _notify)
         _collect(stream, results, settings.total, progress)
-        findings = results.finish()
-        for name, content in _outputs(findings, pictures):
+        summary = results.finish()
+        for name, content in _outputs(summary, pictures):
             if moved := write_output(folder / name, content):
                 _notify(moved)
-    for row in findings.overall:
+    for row in summary.overall:
         if row["failed"]:
             _notify(
                 f"{row['method']} failed on {row['failed']:,} of {row['instances']:,} instances. "
                 "The column 'error' of results.csv says why"
             )
-    return findings
+    return summary
 
 
-def _outputs(findings: Findings, pictures: bool) -> Iterator[tuple[str, bytes]]:
-    yield PAIRS, table_csv(findings.pairs, ("method", "against", "wins", "ties", "losses"))
-    yield SUMMARY, table_csv(findings.rows, findings.rows[0])
+def _outputs(summary: SweepSummary, pictures: bool) -> Iterator[tuple[str, bytes]]:
+    yield PAIRS, table_csv(summary.pairs, ("method", "against", "wins", "ties", "losses"))
+    yield SUMMARY, table_csv(summary.rows, summary.rows[0])
     if pictures:
         try:
-            yield from draw_pictures(findings)
+            yield from draw_pictures(summary)
         except DependencyError as error:
             _notify(f"no pictures were drawn. {error}")
 

@@ -50,7 +50,7 @@ class Chunk(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Settings:
+class SweepSettings:
     sets: dict[str, Ranges | InstanceFiles]
     count: int
     seed: int
@@ -70,7 +70,7 @@ class Settings:
         w: Any,
         time_limit: Any = None,
         instances: Any = None,
-    ) -> "Settings":
+    ) -> "SweepSettings":
         changes = sets if isinstance(sets, Mapping) else {}
         names = _distinct(list(sets) if isinstance(sets, Mapping) else sets, "sets")
         sources: dict[str, Ranges | InstanceFiles] = {
@@ -119,7 +119,7 @@ class Settings:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """Those of results.csv. A sweep that release 0.1.0 could run keeps its columns."""
+        """The columns of results.csv. A sweep that release 0.1.0 could run keeps its own."""
         columns = ["set", "index", "method", "value", "bound", "optimal", "seconds"]
         if self.files:
             columns += ["file"]
@@ -128,7 +128,7 @@ class Settings:
         return tuple(columns)
 
     def chunks(self, done: int) -> Iterator[Chunk]:
-        """The work after the first `done` instances. Its division never depends on the workers."""
+        """Yield the work after the first `done` instances, divided alike for any workers."""
         sweep_id, columns = uuid.uuid4().hex, self.columns
         for place, (name, source) in enumerate(self.sets.items()):
             size = self._chunk_size(source) if isinstance(source, Ranges) else 1
@@ -168,7 +168,7 @@ class Settings:
 
 
 def _methods(given: list[Any]) -> list[str | OwnMethod]:
-    """Own methods get labels that no other method has."""
+    """Return the methods, checked. Own methods get labels that no other method has."""
     methods: list[str | OwnMethod] = []
     taken = set(METHODS)
     for method in given:
@@ -185,7 +185,6 @@ def _methods(given: list[Any]) -> list[str | OwnMethod]:
 
 
 def _distinct(given: Any, where: str) -> list[Any]:
-    """One value or several, as a list."""
     single = isinstance(given, str) or not isinstance(given, Iterable)
     values = fields.sequence([given] if single else given, where, MAX_SWEPT)
     if not values:

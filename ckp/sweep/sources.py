@@ -10,7 +10,8 @@ from typing import NamedTuple
 from ckp.base.errors import InputError
 from ckp.base.grid import Grid
 from ckp.formats.files import PathLike
-from ckp.formats.problems import read
+from ckp.kinds import kind_of
+from ckp.kinds.calls import read
 from ckp.model import Instance
 from ckp.sweep.generator import draw_grids, named
 from ckp.sweep.ranges import Ranges
@@ -52,7 +53,7 @@ class InstanceFiles:
     """The JSON files of a folder, in the order of their names. They form one set."""
 
     def __init__(self, folder: PathLike) -> None:
-        """Reads them all, so that a bad one is refused before the sweep starts."""
+        """Read them all, so that a bad one is refused before the sweep starts."""
         try:
             self.folder = Path(folder).resolve()
             names = os.listdir(self.folder)
@@ -71,7 +72,7 @@ class InstanceFiles:
 
     @property
     def fingerprint(self) -> str:
-        """It changes with any file's name or instance."""
+        """A digest of the files' names and instances."""
         return hashlib.sha256(json.dumps([self.files, self._digests]).encode()).hexdigest()
 
     def batch(self, indices: range) -> FileBatch:
@@ -82,14 +83,14 @@ class InstanceFiles:
         return FileBatch(self.name, indices, contents)
 
     def _read(self, name: str) -> Instance:
-        problem = read(self.folder / name)
-        if not isinstance(problem, Instance):
+        problem: Instance = read(self.folder / name)
+        if kind_of(problem).command != "solve":
             raise InputError(f"{self.folder / name}: this is a job, but a sweep solves instances")
         return problem
 
 
 def _naturally(name: str) -> tuple[list[str], str]:
-    """Sorts 2.json before 10.json."""
+    """Return a key that sorts 2.json before 10.json."""
     return [part.zfill(30) if part.isdigit() else part for part in re.split(r"(\d+)", name)], name
 
 

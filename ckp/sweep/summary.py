@@ -8,29 +8,27 @@ import numpy as np
 
 from ckp.base.grid import Floats
 from ckp.sweep.answers import Answers, gaps
-from ckp.sweep.settings import Settings, Variant
+from ckp.sweep.settings import SweepSettings, Variant
 from ckp.sweep.standings import Standings
 
 Row = dict[str, Any]
 
 
 class Sums(NamedTuple):
-    """One variant's sums over some instances. Release 0.1.0 kept only the first five."""
+    """One variant's sums over some instances."""
 
     value: float
     seconds: float
     gap: float
     squared_gap: float
     optima: float
-    failed: float = 0  # instances with no valid answer, which no other sum includes
-    timed_out: float = 0
-    unrated: float = 0  # instances with no gap: those that failed or have no proven optimum
-    z_best_missed: float = 0  # the value of z-best on those that failed
+    failed: float  # instances with no valid answer, which no other sum includes
+    timed_out: float
+    unrated: float  # instances with no gap: those that failed or have no proven optimum
+    z_best_missed: float  # the value of z-best on those that failed
 
 
-class Findings(NamedTuple):
-    """All that a finished sweep reports."""
-
+class SweepSummary(NamedTuple):
     rows: list[Row]  # for each set and variant
     overall: list[Row]  # for each variant, over all sets
     pairs: list[Row]
@@ -38,7 +36,6 @@ class Findings(NamedTuple):
 
 
 def add_up(variants: Sequence[Variant], answers: Answers) -> Floats:
-    """A row of `Sums` for each variant."""
     values, valid = answers.values, answers.valid
     exact, z_best = _first(variants, "exact"), _first(variants, "z-best")
     rated, gap = np.zeros_like(valid), np.zeros_like(values)
@@ -59,7 +56,9 @@ def add_up(variants: Sequence[Variant], answers: Answers) -> Floats:
     return np.column_stack([part.sum(axis=0, dtype=float) for part in parts])
 
 
-def summarise(settings: Settings, sums: Mapping[str, Floats], standings: Standings) -> Findings:
+def summarise(
+    settings: SweepSettings, sums: Mapping[str, Floats], standings: Standings
+) -> SweepSummary:
     variants = settings.variants
     rows = [
         {"set": name} | row
@@ -67,11 +66,11 @@ def summarise(settings: Settings, sums: Mapping[str, Floats], standings: Standin
         for row in _rows(variants, sums[name], settings.count)
     ]
     overall = _rows(variants, np.sum(list(sums.values()), axis=0), settings.total)
-    return Findings(rows, overall, standings.pairs([v.label for v in variants]), standings)
+    return SweepSummary(rows, overall, standings.pairs([v.label for v in variants]), standings)
 
 
 def _rows(variants: Sequence[Variant], table: Floats, count: int) -> list[Row]:
-    """A figure is None where no instance has it, as when its reference method did not run."""
+    """Return a row for each variant. A figure is None where no instance has it."""
     sums = [Sums(*row) for row in table.tolist()]
     z_best, exact = _first(variants, "z-best"), _first(variants, "exact")
     rows = []
@@ -100,7 +99,7 @@ def _rows(variants: Sequence[Variant], table: Floats, count: int) -> list[Row]:
 
 
 def _interval(sums: Sums, count: int) -> tuple[float, float] | tuple[None, None]:
-    """The 95% confidence interval of the mean gap."""
+    """Return the 95% confidence interval of the mean gap."""
     if count < 2:
         return None, None
     mean = sums.gap / count
@@ -114,7 +113,7 @@ def _first(variants: Sequence[Variant], method: str) -> int | None:
 
 
 def _student(freedom: int) -> float:
-    """The 97.5% point of Student's t, within 0.2%: tabled, then by the Cornish–Fisher series."""
+    """Return the 97.5% point of Student's t within 0.2%: tabled, or by Cornish–Fisher."""
     if freedom <= 4:
         return (12.706, 4.303, 3.182, 2.776)[freedom - 1]
     return 1.959964 + 2.372272 / freedom + 2.822499 / freedom**2 + 2.555850 / freedom**3

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from ckp.base.errors import InputError
-from ckp.formats.cutting_list.layouts import ORDER_LIST
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant import cutting_list
 from ckp.formats.plant.layouts import COILS
@@ -13,27 +12,28 @@ from ckp.formats.questions import Question
 from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.headers.header_rows import find_header
 from ckp.formats.tables.headers.headless import unknown_header
+from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import read_sheets
 from ckp.formats.tables.vocabulary import mentions
-from ckp.web.inputs import Inputs
-from ckp.web.settings import CUTTING, SLITTING
+from ckp.kinds.kind import AnyPlanKind
+from ckp.web.inputs import KINDS, Inputs
 
 SIDES = ("orders", "stock")
 
 
 @lru_cache(maxsize=4)
 def sheets_of(file: MemoryFile | None) -> list[Sheet]:
-    """Refuses a file that holds no table. Its encoding is asked for later, and any will do here."""
+    """Return a file's sheets, or refuse it. Its encoding is asked for later: any will do here."""
     try:
         return read_sheets(file, COILS, Reading()) if file else []
     except Question:
-        return read_sheets(file or "", COILS, Reading(encoding="latin-1"))
+        return read_sheets(file or "", COILS, Reading(ReadOptions(encoding="latin-1")))
 
 
 @lru_cache(maxsize=4)
 def columns_key(file: MemoryFile | None) -> str:
-    """The same for files with the same headers."""
+    """Return a key that is the same for files with the same headers."""
     shapes = set()
     for sheet in sheets_of(file):
         header = find_header(sheet, COILS, ())
@@ -44,17 +44,17 @@ def columns_key(file: MemoryFile | None) -> str:
     return hashlib.sha256(" ".join(sorted(shapes)).encode()).hexdigest()[:16]
 
 
-def likely_kind(inputs: Inputs) -> str | None:
-    """Coils and their orders have a width and a weight, and a cutting list has a quantity."""
+def likely_kind(inputs: Inputs) -> AnyPlanKind | None:
+    """Return the first kind that finds all the columns that it needs in one of the sheets."""
     sheets = [*sheets_of(inputs.orders), *sheets_of(inputs.stock)]
-    for kind, layout in ((SLITTING, COILS), (CUTTING, ORDER_LIST)):
-        if any(not layout.missing(find_header(sheet, layout, ()).found) for sheet in sheets):
+    for kind in KINDS.values():
+        if any(not kind.layout.missing(find_header(s, kind.layout, ()).found) for s in sheets):
             return kind
     return None
 
 
 def by_role(files: Iterable[MemoryFile], inputs: Inputs) -> dict[str, MemoryFile]:
-    """A sheet whose name tells nothing takes the first place that is free."""
+    """Return the files by their roles. A sheet whose name tells nothing takes a free place."""
     roles, unknown = dict[str, MemoryFile](), []
     for file in files:
         if (role := _role(file, inputs)) and role not in roles:

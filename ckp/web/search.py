@@ -2,53 +2,50 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ckp.base.child import Child, Inbox, Reply
 from ckp.base.errors import InfeasibleError, InputError, InternalError, TimeLimitError
-from ckp.base.run_options import RunOptions
-from ckp.check.stated import Amendments, StatedPlan
-from ckp.cutting_lists import ListRun
+from ckp.check.stated import Amendments
 from ckp.formats.plant.amendments import Reconciliation
+from ckp.formats.plant.problem import PlantProblem
 from ckp.planning.runner import Progress
-from ckp.slitting import SlitRun
 from ckp.web.inputs import Inputs, read
 
 MOST_SEARCHES = 4
 _vacancies = threading.Semaphore(MOST_SEARCHES)
 
 
-class Problem(NamedTuple):
+class Scenario(NamedTuple):
     """What is to be planned: the inputs, with the planner's changes to the orders and the stock."""
 
     inputs: Inputs = Inputs()
     amendments: Amendments = Amendments()
 
+    def as_read(self) -> Any:
+        return read(self.inputs).settled()
+
     def reconciled(self) -> Reconciliation:
-        run: SlitRun = read(self.inputs).settled()
-        return run.reconciled(self.amendments)
+        problem: PlantProblem = self.as_read()
+        return problem.reconciled(self.amendments)
 
-    def slit_run(self) -> SlitRun:
-        """A new one at each call."""
-        run: SlitRun = read(self.inputs).settled()
-        return run.changed(self.amendments)
-
-    def list_run(self) -> ListRun:
-        run: ListRun = read(self.inputs).settled()
-        return run
+    def amended(self) -> PlantProblem:
+        problem: PlantProblem = self.as_read()
+        return problem.amended(self.amendments)
 
 
 class Request(NamedTuple):
-    problem: Problem
+    """A search to run. `problem` is called in the search's process, and `options` go to `solve`."""
+
+    scenario: Scenario
     seconds: float
-    start: StatedPlan | None = None
-    locked: frozenset[int] = frozenset()
-    compare: bool = False
+    problem: Callable[[Scenario], Any]
+    options: Mapping[str, Any]
 
 
 class Search:
-    """Once it is `done`, it has `plans` or a `failure`. `steps` holds each change of progress."""
+    """A search, with its `steps` of progress. When `done`, it has `plans` or a `failure`."""
 
     def __init__(self, request: Request) -> None:
         if not _vacancies.acquire(blocking=False):
@@ -73,11 +70,11 @@ class Search:
 
     @property
     def seconds(self) -> float:
-        """As the time limit counts them: without the start of the process."""
+        """The time so far as the time limit counts it, without the start of the process."""
         return 0 if self._began is None else time.monotonic() - self._began
 
     def stop(self) -> None:
-        """It ends with the best plan so far."""
+        """End the search with the best plan so far."""
         if not self.stopping:
             self.stopping = True
             self._child.send("stop")
@@ -105,7 +102,7 @@ class Search:
 
 
 def serve(inbox: Inbox, reply: Reply) -> None:
-    """The child's side. It replies with its progress, and then with the plans or with a message."""
+    """Run a search in the child, and reply with its progress, then its plans or a message."""
 
     def progress(step: Progress) -> None:
         reply(step)
@@ -124,13 +121,8 @@ def serve(inbox: Inbox, reply: Reply) -> None:
 
 
 def _plans(request: Request, progress: Callable[[Progress], None]) -> list[Any]:
-    inputs = request.problem.inputs
-    if isinstance(run := read(inputs).settled(), ListRun):
-        switches = {name: inputs.is_on(name) for name in ("partial", "fewest_patterns")}
-        return [run.plan(time_limit=request.seconds, progress=progress, **switches)]
-    run, options = request.problem.slit_run(), inputs.slitting_options()
-    if request.start:
-        run.start_from(request.start, request.locked, options)
-    options["progress"] = progress
-    limits = RunOptions.checked(request.seconds, None, 0, 0, None)
-    return run.plans(options, limits, time.monotonic(), compare=request.compare)
+    """Return the plan, and then those that it was compared with."""
+    scenario, seconds, problem, options = request
+    solve = scenario.inputs.kind.solve
+    outcome = solve(problem(scenario), time_limit=seconds, progress=progress, **options)
+    return [outcome.result, *outcome.compared]

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 
 from ckp.formats.plant import assumptions
-from ckp.formats.questions import Answer
-from ckp.formats.tables.reading import IGNORE, MATERIAL_PART, UNIT
-from ckp.web.settings import SETTINGS
+from ckp.formats.questions import Flag
+from ckp.formats.tables.options import IGNORE, MATERIAL_PART, UNIT
+from ckp.kinds.kind import AnyPlanKind
 
 _FIELDS = {
     **{"kg": "weight", "total_kg": "total weight", "unit_kg": "weight of each"},
@@ -55,11 +55,11 @@ def field_label(key: str) -> str:
     return _FIELDS.get(key) or key.replace("_", " ")
 
 
-def way_label(way: Iterable[Answer]) -> str:
+def way_label(way: Iterable[Flag]) -> str:
     return "; ".join(dict.fromkeys(map(_answer_label, way)))
 
 
-def _answer_label(answer: Answer) -> str:
+def _answer_label(answer: Flag) -> str:
     flag, value = answer.flag, answer.value
     key, _, rest = value.partition("=")
     if flag == "--column":
@@ -77,10 +77,10 @@ def _answer_label(answer: Answer) -> str:
     return label + f" ({answer.table})" * bool(answer.table)
 
 
-def worded(message: str, kind: str) -> str:
-    """As a sentence. A file's name at its start keeps its case."""
+def worded(message: str, kind: AnyPlanKind) -> str:
+    """Return a message as a sentence of the page. A file's name at its start keeps its case."""
     changes = dict(_SENTENCES)
-    for name, setting in SETTINGS[kind].items():
+    for name, setting in kind.settings.items():
         spellings = f"--{name.replace('_', '-')}" + f"|(?<= ){name}" * ("_" in name)
         changes[rf"(?:{spellings})(?![\w.-]\w)\b"] = f"the setting “{setting.label}”"
     for pattern, words in changes.items() if re.search("--|_", message) else ():

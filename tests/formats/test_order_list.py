@@ -1,7 +1,8 @@
 import pytest
 
 import ckp
-from ckp.formats.cutting_list.job import read_order_list
+from ckp.formats.cutting_list.job import read_list
+from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values.lengths import Length
 
@@ -11,19 +12,19 @@ CYRILLIC = "Лента"
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, **options):
+    def read(content, reading=None, **settings):
         path = tmp_path / "list.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_order_list(path, {"width": Length(100)}, **options).job
+        return read_list(
+            path, None, {"stock_width": Length(100), **settings}, reading or Reading()
+        ).job
 
     return read
 
 
 def test_groups_take_the_given_rules_and_rows_the_given_surplus(read):
-    rules = {"cost": 3, "loss": Length(2)}
-    job = read(
-        "Name,Width,Qty,Group,Surplus\nA,12.125,4,thin,\nB,20,1,,0\n", rules=rules, surplus=2
-    )
+    rules = {"compartment_cost": 3, "loss": Length(2)}
+    job = read("Name,Width,Qty,Group,Surplus\nA,12.125,4,thin,\nB,20,1,,0\n", **rules, surplus=2)
     assert job.stock == (STOCK,)
     assert job.groups == (ckp.Group("thin", cost=3, loss=2),)
     assert job.items == (ckp.JobItem("A", 12.125, 4, "thin", 2), ckp.JobItem("B", 20, 1, None, 0))
@@ -42,9 +43,9 @@ def test_a_demand_must_be_whole(read):
 
 def test_a_named_encoding_is_used(read):
     content = f"name,width,demand\n{CYRILLIC},10,2\n".encode("cp1251")
-    assert read(content, reading=Reading(encoding="cp1251")).items[0].name == CYRILLIC
+    assert read(content, reading=Reading(ReadOptions(encoding="cp1251"))).items[0].name == CYRILLIC
     with pytest.raises(ckp.InputError, match="'rot13' is not a known text encoding"):
-        read(content, reading=Reading(encoding="rot13"))
+        read(content, reading=Reading(ReadOptions(encoding="rot13")))
 
 
 def test_damaged_utf8_is_not_taken_for_a_code_page(read):

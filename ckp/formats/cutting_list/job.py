@@ -12,6 +12,7 @@ from ckp.base.errors import InputError
 from ckp.base.limits import MAX_COUNT
 from ckp.formats.cutting_list.materials import settle_materials
 from ckp.formats.cutting_list.measure import common_unit, convert
+from ckp.formats.cutting_list.settings import GROUP, JOB, KERF, STOCK, given_fields, in_unit
 from ckp.formats.cutting_list.tables import list_tables
 from ckp.formats.files import PathLike
 from ckp.formats.tables.headers.titles import FALLBACK
@@ -47,38 +48,26 @@ class ListedJob(NamedTuple):
             re.search("[0-9][/\u2044][0-9]|[¼-¾⅛-⅞]", text) for each in sizes for text in each
         )
 
-    def named_by_rows(self) -> Job:
-        """As releases 0.1 and 0.2 named the items that a Mark or a Part column now names."""
-        rows = {
-            name: str(row)
-            for table in self.order_tables
-            if "name" in table.headings and table.headings["name"].rank >= FALLBACK
-            for row, name in table.names.items()
-        }
-        if len(self.order_tables) != 1 or not rows:
-            return self.job
-        items = [dataclasses.replace(item, name=rows[item.name]) for item in self.job.items]
-        return dataclasses.replace(self.job, items=items)
+    @property
+    def rows_of_marks(self) -> dict[str, int]:
+        """Each item's row, if the list is one sheet, named by a column such as Mark or Part."""
+        name = self.order_tables[0].headings.get("name") if len(self.order_tables) == 1 else None
+        named = self.order_tables[0].names if name and name.rank >= FALLBACK else {}
+        return {name: row for row, name in named.items()}
 
 
-def read_order_list(
-    path: PathLike,
-    stock: Mapping[str, Any],
-    *,
-    stock_sheet: PathLike | None = None,
-    rules: Mapping[str, Any] | None = None,
-    surplus: int = 0,
-    reading: Reading | None = None,
+def read_list(
+    path: PathLike, stock_sheet: PathLike | None, settings: Mapping[str, Any], reading: Reading
 ) -> ListedJob:
-    """The job of cutting the list.
+    """Return the job of cutting a list.
 
-    `stock` holds the fields of the one type of stock, or those that a stock sheet leaves empty.
-    Every group that the list names gets the fields of `rules`. Lengths in both are `Length`.
-    `surplus` holds for the rows that give none.
+    The settings give the one type of stock, or the fields that a stock sheet leaves empty.
     """
-    if not 0 <= surplus <= MAX_COUNT:  # or the first row is blamed
+    stock, rules = given_fields(settings, STOCK | KERF), given_fields(settings, GROUP)
+    if stock_sheet is not None and "width" in stock:
+        raise InputError("give a stock sheet or --stock-width, not both")
+    if not 0 <= (surplus := settings.get("surplus") or 0) <= MAX_COUNT:  # or a row is blamed
         raise InputError(f"--surplus must be from 0 to {MAX_COUNT:,}, not {surplus}")
-    reading = reading or Reading()
     orders, sheets = list_tables(path, stock_sheet, reading, stocked="width" in stock)
     for table in (*orders, *sheets):
         table.require("width", "demand")
@@ -91,26 +80,28 @@ def read_order_list(
     given = in_unit(stock, unit)
     types = _stock_types(sheets, given, unit) if sheets else [Stock("stock", **given)]
     if None in served:
-        reading.note(f"each of the {len(served[None])} materials is cut from stock of its own")
+        reading.log.note(f"each of the {len(served[None])} materials is cut from stock of its own")
     rows = {name: (table, row) for table in sheets for row, name in table.names.items()}
     by_material = list(_by_material(types, served, alone=not sheets))
     origins = {each.name: rows[source] for source, each in by_material if sheets}
-    group = Group("every group", **in_unit(rules or {}, unit))
+    group = Group("every group", **in_unit(rules, unit))
     names = dict.fromkeys(item.group for item in items if item.group)
     groups = [dataclasses.replace(group, name=name) for name in names]
-    return ListedJob(
-        Job([each for _, each in by_material], groups, items), unit, orders, sheets, origins
-    )
+    if rules and not groups:
+        reading.log.note("no order has a group, so the flags for compartments change nothing")
+    changes = in_unit(given_fields(settings, JOB), unit)
+    job = Job([each for _, each in by_material], groups, items, **changes)
+    return ListedJob(job, unit, orders, sheets, origins)
 
 
-def in_unit(given: Mapping[str, Any], unit: str) -> dict[str, Any]:
-    """The fields of stock, a group or a job, with their lengths as numbers in the unit."""
-    return {
-        key: convert(Length(*value), unit, holds=key in ("width", "max_width"))
-        if isinstance(value, tuple)
-        else value
-        for key, value in given.items()
-    }
+def read_list_so_far(
+    path: PathLike, stock_sheet: PathLike | None, settings: Mapping[str, Any], reading: Reading
+) -> None:
+    """Read the tables as `read_list` does, but let the stock be missing."""
+    if settings.get("stock_width") is None and stock_sheet is None:
+        settle_materials(*list_tables(path, None, reading, stocked=None), reading)
+    else:
+        read_list(path, stock_sheet, settings, reading)
 
 
 def _settle_items(table: Table, unit: str) -> None:
@@ -162,7 +153,7 @@ def _stock_types(tables: Sequence[Table], given: Mapping[str, Any], unit: str) -
 def _by_material(
     types: list[Stock], served: Mapping[str | None, list[str]], *, alone: bool
 ) -> Iterator[tuple[str, Stock]]:
-    """Each type for each material that it serves, with the name that it had."""
+    """Yield each type of stock once for each material that it serves, with its old name."""
     yield from ((stock.name, stock) for stock in types if stock.material not in served)
     for own, materials in served.items():
         for material in materials:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ckp.base.limits import MAX_ITEMS, MAX_STOCK
-from ckp.formats.tables.headers.layout import Layout
+from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.headers.titles import NAME, Field
 from ckp.formats.tables.values.units import LENGTHS, NO_UNITS, PIECES, THICKNESSES
 from ckp.formats.tables.vocabulary import Phrases, paired, phrases
@@ -17,14 +17,14 @@ _THICKNESS = Field("thickness", frozenset(), THICKNESSES)
 _GAUGED = replace(_THICKNESS, names=phrases("thickness"), vague=phrases("gauge"))
 
 
-def with_gauges(layout: Layout) -> Layout:
-    """The layout for --gauge, which reads a thickness or a gauge by its header."""
+def with_gauges(layout: TableLayout) -> TableLayout:
+    """Return the layout for --gauge, which reads a thickness or a gauge by its header."""
     columns = (_GAUGED if column is _THICKNESS else column for column in layout.columns)
     return replace(layout, columns=tuple(columns))
 
 
 def _length(key: str, names: Phrases, vague: Phrases = frozenset()) -> Field:
-    """A job has no unit, so its lengths stay in that of the list."""
+    """Return a field of lengths, which stay in the list's unit since a job has none."""
     return Field(key, names, LENGTHS, vague=vague, convert=False, rivals=True)
 
 
@@ -32,7 +32,7 @@ def _count(key: str, names: Phrases, vague: Phrases = frozenset()) -> Field:
     return Field(key, names, PIECES, vague=vague, thousands=True, amount=True)
 
 
-ORDER_LIST = Layout(
+ORDER_LIST = TableLayout(
     "orders",
     titles=phrases("list_sheet"),
     columns=(
@@ -54,7 +54,7 @@ ORDER_LIST = Layout(
         "nnt": "width demand name",
     },
 )
-STOCK_SHEET = Layout(
+STOCK_SHEET = TableLayout(
     "stock",
     titles=phrases("stock_sheet"),
     columns=(

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from ckp.base.errors import InputError
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
@@ -18,9 +18,9 @@ _GIVE_UNITS = "Give --units with the unit of the bare numbers, which the plan is
 
 
 def common_unit(orders: Sequence[Table], stock: Iterable[Length], reading: Reading) -> str:
-    """That of --units, or the list's own, or the stock's. Empty if none of them names one."""
-    if reading.units.length:
-        return reading.units.length
+    """Return the unit of --units, or else the list's, or the stock's. Empty if none names one."""
+    if reading.options.units.length:
+        return reading.options.units.length
     units, sizes = [_list_unit(table) for table in orders if table.rows], list(stock)
     if "" in units and any(units):
         raise InputError(f"{orders[0].sheet.path}: only some sheets name a unit. {_GIVE_UNITS}")
@@ -39,8 +39,8 @@ def common_unit(orders: Sequence[Table], stock: Iterable[Length], reading: Readi
             raise Question(
                 f"{orders[0].sheet.where()}: pieces of up to {longest:g} and stock of {most:g} are "
                 f"hardly both in {unit}. The plan is in the unit of the bare numbers",
-                Answer("--units", "in" if unit in _FEET_AND_INCHES else "mm"),
-                Answer("--units", unit),
+                Flag("--units", "in" if unit in _FEET_AND_INCHES else "mm"),
+                Flag("--units", unit),
             )
     return unit
 
@@ -54,7 +54,7 @@ def _list_unit(orders: Table) -> str:
             raise Question(
                 f"{orders.where(row, 'width')}: this is in another unit than the rest of the "
                 "column, so the plan and the flags need one",
-                *(Answer("--units", each) for each in sorted({unit, first}, key=_size)),
+                *(Flag("--units", each) for each in sorted({unit, first}, key=_size)),
             )
     return first
 
@@ -64,7 +64,7 @@ def _size(unit: str) -> Decimal:
 
 
 def convert(length: Length, unit: str, *, holds: bool = False) -> float:
-    """What `holds` pieces is rounded up and all else down, so that an exact fit stays one."""
+    """Convert a length. What `holds` pieces rounds up and all else down, so exact fits stay."""
     if length.unit and not unit:
         raise InputError(
             f"{length.number:g} {length.unit} has a unit, and the list names none. {_GIVE_UNITS}"

@@ -15,7 +15,7 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_COIL_WIDTH, MAX_COILS, MAX_PARTS, MAX_PIECES
 from ckp.base.terminal import safe
-from ckp.check.stated import Kind, Place, Record, Size, StatedPlan
+from ckp.check.stated import KnownRow, Place, PlannedSize, RowKind, StatedPlan
 from ckp.formats.plant import rush_orders
 from ckp.formats.sheets import delimited
 from ckp.formats.sheets.decoding import decode
@@ -25,6 +25,7 @@ from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values import numerals
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS, Unit
 from ckp.formats.tables.vocabulary import phrase
+from ckp.migrations.plans import locks_in_run_list
 from ckp.steel.input.model import Coil, Order
 
 TITLE = "Cutting list"
@@ -52,24 +53,23 @@ class _Pattern:
 def read_cutting_list(
     data: bytes, path: str, orders: Sequence[Order], coils: Sequence[Coil], reading: Reading
 ) -> StatedPlan:
-    """Names are matched with those of the orders and the coils, as a sheet would show them."""
+    """Return the plan, with names matched to the orders and coils as a sheet would show them."""
     sheets = _sheets(data, path, reading)
     sheet, start, columns = _table(sheets, path)
     others = {other.title: other for other in sheets if other is not sheet and other.lines}
     rush = rush_orders.read_rush_sheet(own) if (own := others.get(rush_orders.TITLE)) else []
-    names: dict[Kind, dict[str, str]] = {
+    names: dict[RowKind, dict[str, str]] = {
         "order": _as_shown(order.name for order in (*rush, *orders)),
         "coil": _as_shown(coil.name for coil in coils),
     }
-    reader = _ListReader(sheet, columns, names["order"], names["coil"])
+    reader = _ListReader(sheet, columns, names)
     for line in sheet.lines[start:]:
         reader.read(line)
-    if LOCKED not in columns and RUN_LIST in others:  # release 0.3.0 has its locks only there
-        reader.locked |= _locked_setups(others[RUN_LIST].lines)
-    sizes, records = (
-        [*_sizes(sheet.lines[start - 1 :], "order", rows=True)],
-        dict[tuple[Kind, str], Record](),
-    )
+    if LOCKED not in columns and RUN_LIST in others:
+        texts = [{at: text_of(c) for at, c in row.items()} for _, row in others[RUN_LIST].lines]
+        reader.locked |= locks_in_run_list(texts, _is_locked)
+    sizes = [*_sizes(sheet.lines[start - 1 :], "order", rows=True)]
+    records: dict[tuple[RowKind, str], KnownRow] = {}
     for kind, known in names.items():
         lines = own.lines if (own := others.get(f"{kind.title()}s")) else []
         sizes += _sizes(lines, kind, rows=False)
@@ -80,31 +80,23 @@ def read_cutting_list(
     return plan.amended(rush, coils_out)
 
 
-def _locked_setups(lines: Sequence[Line]) -> set[int]:
-    columns = _columns(lines[0][1])
-    cells = (
-        [text_of(row.get(columns.get(t, -1))) for t in (SETUP, LOCKED)] for _, row in lines[1:]
-    )
-    return {int(setup) for setup, mark in cells if _is_locked(mark) and setup.isdecimal()}
-
-
 def _is_locked(mark: str) -> bool:
     return mark.casefold() not in _UNLOCKED
 
 
 def _records(
-    lines: Sequence[Line], kind: Kind, names: Mapping[str, str], sizes: Iterable[Size]
-) -> dict[tuple[Kind, str], Record]:
+    lines: Sequence[Line], kind: RowKind, names: Mapping[str, str], sizes: Iterable[PlannedSize]
+) -> dict[tuple[RowKind, str], KnownRow]:
     """Return the sizes of each order or coil in a table, and the cells of its first row."""
     known = {(each.name, each.field): each.value for each in sizes if each.kind == kind}
     titles = {text_of(cell): at for at, cell in reversed(lines[0][1].items())}
-    records: dict[tuple[Kind, str], Record] = {}
+    records: dict[tuple[RowKind, str], KnownRow] = {}
     for _, row in lines[1:]:
         cells = {title: text_of(row.get(at)) for title, at in titles.items()}
         if text := cells.get(kind.title()):
             name = names.get(text, text)
             width, kg = known.get((text, "width")), known.get((text, "kg"))
-            record = Record(name, width, kg, tuple(cells.items()), _ordered(cells))
+            record = KnownRow(name, width, kg, tuple(cells.items()), _ordered(cells))
             records.setdefault((kind, name), record)
     return records
 
@@ -117,8 +109,8 @@ def _ordered(cells: Mapping[str, str]) -> float | None:
     return None
 
 
-def _sizes(lines: Sequence[Line], kind: Kind, *, rows: bool) -> Iterator[Size]:
-    """From the columns of a table that ckp has written, in mm and kg."""
+def _sizes(lines: Sequence[Line], kind: RowKind, *, rows: bool) -> Iterator[PlannedSize]:
+    """Yield the sizes in a table that ckp has written, in mm and kg."""
     titles = {text_of(cell): at for at, cell in reversed(lines[0][1].items())} if lines else {}
     known: list[tuple[str, Literal["width", "kg"], Unit]] = [("Width", "width", LENGTHS["mm"])]
     known += ((f"Width ({name})", "width", unit) for name, unit in LENGTHS.items())
@@ -128,7 +120,7 @@ def _sizes(lines: Sequence[Line], kind: Kind, *, rows: bool) -> Iterator[Size]:
             name = text_of(cells.get(titles.get(kind.title(), 0)))
             if numeral := numerals.parse(text_of(cells.get(titles[title]))):
                 value = float(min(numeral.readings.values()) * unit.size)
-                yield Size(kind, name, key, value, row if rows else None)
+                yield PlannedSize(kind, name, key, value, row if rows else None)
 
 
 def _columns(cells: dict[int, Cell]) -> dict[str, int]:
@@ -142,7 +134,9 @@ def _sheets(data: bytes, path: str, reading: Reading) -> list[Sheet]:
 
     if is_workbook(data):
         return read_workbook(data, path)
-    return [delimited.split(decode(data, path, reading.encoding, reading.note), path, score)]
+    return [
+        delimited.split(decode(data, path, reading.options.encoding, reading.log.note), path, score)
+    ]
 
 
 def _table(sheets: list[Sheet], path: str) -> tuple[Sheet, int, dict[str, int]]:
@@ -162,7 +156,7 @@ def _table(sheets: list[Sheet], path: str) -> tuple[Sheet, int, dict[str, int]]:
 
 
 def _as_shown(names: Iterable[str]) -> dict[str, str]:
-    """Each name under the texts that a cell with it may give."""
+    """Return each name under the texts that a cell with it may give."""
     known = list(names)
     texts: dict[str, str] = {}
     for name in known:
@@ -174,14 +168,10 @@ def _as_shown(names: Iterable[str]) -> dict[str, str]:
 
 class _ListReader:
     def __init__(
-        self,
-        sheet: Sheet,
-        columns: dict[str, int],
-        orders: Mapping[str, str],
-        coils: Mapping[str, str],
+        self, sheet: Sheet, columns: dict[str, int], names: Mapping[RowKind, Mapping[str, str]]
     ) -> None:
         self._sheet, self._columns = sheet, columns
-        self._orders, self._coils = orders, coils
+        self._orders, self._coils = names["order"], names["coil"]
         self.locked: set[int] = set()
         self.taken_out: list[tuple[str, float | None]] = []
         self._struck = {row for row, at in sheet.struck if at in columns.values()}
@@ -233,7 +223,7 @@ class _ListReader:
             pattern.rows.setdefault((piece, order), []).append(row)
 
     def _pattern_of(self, row: int, texts: dict[str, str]) -> _Pattern:
-        """A row with no pattern's number belongs to the one above, unless it names another coil."""
+        """Return a row's pattern. With no number it is that above, unless the coil differs."""
         coil = self._coils.get(texts[COIL], texts[COIL])
         last = self._last
         if texts[PATTERN] or last is None or coil not in ("", last.cells.get(COIL, [""])[0]):
@@ -253,7 +243,7 @@ class _ListReader:
     def _number(
         self, row: int, title: str, texts: dict[str, str], most: int, *, whole: bool = False
     ) -> float:
-        """0 for an empty cell. None of these numbers is written with thousands."""
+        """Return a cell's number, or 0 if it is empty. None of these is written in thousands."""
         if not (text := texts[title]):
             return 0
         numeral, where = numerals.parse(text), f"{self._where(row, title)}: this"

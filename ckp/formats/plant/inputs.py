@@ -23,7 +23,7 @@ from ckp.formats.tables.table import Table, refuse_idle_choices
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.rules import grade_key
 
-Record = TypeVar("Record", Order, Coil)
+T = TypeVar("T", Order, Coil)
 
 
 class PlantInputs(NamedTuple):
@@ -39,7 +39,7 @@ class PlantInputs(NamedTuple):
 def gather(
     orders: PathLike | Iterable[Order], coils: PathLike | Iterable[Coil] | None, reading: Reading
 ) -> PlantInputs:
-    """Objects must be in a list if this is to be called twice."""
+    """Read and match the orders and the coils. To be read twice, objects must be in a list."""
     order_tables, coil_tables = _tables(orders, coils, reading)
     for tables, others in ((order_tables, coil_tables), (coil_tables, order_tables)):
         drop_empty_rows(tables, reading)
@@ -57,7 +57,9 @@ def gather(
     else:
         order_rows = _objects(orders, Order, "orders", MAX_ORDERS)
     if min(order.width for order in order_rows) > max(coil.width for coil in coil_rows):
-        reading.note("every order is wider than every coil. Give the orders first, then the coils")
+        reading.log.note(
+            "every order is wider than every coil. Give the orders first, then the coils"
+        )
     order_source = _source(orders, "the orders")
     coil_source = _source(coils or orders, "the coils")
     for key in ("grade", "thickness"):
@@ -68,38 +70,33 @@ def gather(
 
 
 def _with_rows(tables: Sequence[Table]) -> Sequence[Table | None]:
-    """None stands for objects."""
+    """Return the tables that have rows, or one None if objects were given."""
     return [table for table in tables if table.rows] if tables else [None]
 
 
 def as_list(given: Any, where: str) -> Any:
-    """Objects in a list, which can be gone through again. A path or None stays as it is."""
+    """Return objects as a list, which can be gone through again, and a path or None as it is."""
     if given is None or isinstance(given, str | os.PathLike):
         return given
     return fields.sequence(given, where, MAX_ORDERS if where == "orders" else MAX_COILS)
 
 
 def _tables(orders: object, coils: object, reading: Reading) -> tuple[list[Table], list[Table]]:
-    """The tables of those that are files."""
-    refuse_unknown_fields(reading.choices, [ORDERS, COILS])
+    refuse_unknown_fields(reading.options.choices, [ORDERS, COILS])
     if isinstance(orders, str | os.PathLike) and (coils is None or _same_file(orders, coils)):
         tables = sheets.both_tables(orders, reading)
     else:
         tables = (
-            sheets.own_tables(orders, ORDERS, reading)
-            if isinstance(orders, str | os.PathLike)
-            else [],
-            sheets.own_tables(coils, COILS, reading)
-            if isinstance(coils, str | os.PathLike)
-            else [],
+            sheets.own_tables(orders, ORDERS, reading),
+            sheets.own_tables(coils, COILS, reading),
         )
     refuse_idle_choices([*tables[0], *tables[1]], reading)
     return tables
 
 
 def _shown_units(orders: Sequence[Table], reading: Reading) -> tuple[str, str]:
-    """Where --units names only a length or only a weight, the other is the order sheet's."""
-    length, weight, _ = reading.units
+    """Return the units of --units. If it names only one, the other is the order sheet's."""
+    length, weight, _ = reading.options.units
     if not (length or weight):
         return "mm", "kg"
 
@@ -118,7 +115,7 @@ def _source(given: object, what: str) -> str:
     return f"{given}: {what}" if isinstance(given, str | os.PathLike) else what
 
 
-def _objects(given: Any, kind: type[Record], where: str, most: int) -> Sequence[Record]:
+def _objects(given: Any, kind: type[T], where: str, most: int) -> Sequence[T]:
     rows = fields.sequence(given, where, most)
     if not rows:
         raise InputError(f"{where} is empty")
@@ -131,9 +128,9 @@ def _objects(given: Any, kind: type[Record], where: str, most: int) -> Sequence[
 
 
 def _filled(
-    rows: Sequence[Record], others: Sequence[Order | Coil], key: str, source: str, reading: Reading
-) -> Sequence[Record]:
-    """Rows with no grade or no thickness take the other table's, if it has just one."""
+    rows: Sequence[T], others: Sequence[Order | Coil], key: str, source: str, reading: Reading
+) -> Sequence[T]:
+    """Give rows with no grade or no thickness the other table's, if it has just one."""
     lacking = [row for row in rows if getattr(row, key) is None]
     if lacking and len(lacking) < len(rows):
         raise InputError(f"{source} give a {key}, but {shown(lacking[0].name)} has none")
@@ -144,7 +141,7 @@ def _filled(
         raise InputError(
             f"{source} have no {key!r} column, but the other table has more than one {key}"
         )
-    reading.note(f"{source} have no {key!r} column, so all are taken as {shown(values[0])}")
+    reading.log.note(f"{source} have no {key!r} column, so all are taken as {shown(values[0])}")
     filled = [copy.copy(row) for row in rows]  # the value is checked already
     for row in filled:
         fields.store(row, **{key: values[0]})

@@ -9,18 +9,17 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PARTS, MAX_PIECES
-from ckp.check.stated import Kind, Record, Size, StatedPlan
+from ckp.check.stated import KnownRow, PlannedSize, RowKind, StatedPlan
 from ckp.formats.files import naming, read_bytes, unicode_text
 from ckp.formats.plant.cutting_list import read_cutting_list
 from ckp.formats.plant.rush_orders import rush_orders
-from ckp.formats.sheets.workbook import is_workbook
+from ckp.formats.sheets.workbook import TABLE_ENDINGS, is_workbook
 from ckp.formats.strict_json import parse_json
 from ckp.formats.tables.reading import Reading
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.rules import grade_key
 
-TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _NUMBER, _NAME, _FLAG, _TEXT = "number", "name", "flag", "text"
 _LENGTH, _PARTS, _COUNTS, _CELLS = "length", "parts", "counts", "cells"
 _FIGURES = (
@@ -77,7 +76,7 @@ def is_slitting_plan(document: Any) -> bool:
 def stated_plan(
     given: Any, orders: Sequence[Order], coils: Sequence[Coil], reading: Reading
 ) -> StatedPlan:
-    """From the object, its JSON object, or a file with the JSON or the cutting list."""
+    """Return a plan from its object, its JSON object, or a file with that or its cutting list."""
     if isinstance(given, StatedPlan):
         return given
     if isinstance(given, SlittingPlan):
@@ -87,7 +86,7 @@ def stated_plan(
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"start must be a slitting plan, its JSON or a path, not {shown(given)}")
     data = read_bytes(given)
-    if is_workbook(data) or os.fspath(given).lower().endswith(TABLES):
+    if is_workbook(data) or os.fspath(given).lower().endswith(TABLE_ENDINGS):
         return read_cutting_list(data, str(given), orders, coils, reading)
     text = unicode_text(data, given)
     with naming(given):
@@ -113,7 +112,7 @@ def from_json(document: Any, source: str) -> StatedPlan:
     settings |= {key: document[key] for key in document.keys() & {"setup_cost"}}
     recorded: list[tuple[Any, Any]] = [("order", "width"), ("coil", "width"), ("coil", "kg")]
     sizes = [
-        Size(kind, each["name"], key, each[key])
+        PlannedSize(kind, each["name"], key, each[key])
         for kind, key in recorded
         for each in plan.get(f"{kind}s", ())
         if key in each
@@ -126,7 +125,9 @@ def from_json(document: Any, source: str) -> StatedPlan:
     return stated.amended(rush, (stated.record("coil", name) for name in plan.get("taken_out", ())))
 
 
-def _records(plan: Mapping[str, Any], kind: Kind) -> Iterator[tuple[tuple[Kind, str], Record]]:
+def _records(
+    plan: Mapping[str, Any], kind: RowKind
+) -> Iterator[tuple[tuple[RowKind, str], KnownRow]]:
     rows, taken_out = plan.get(f"{kind}s", ()), Counter(plan.get("taken_out", ()))
     titles = dict.fromkeys(title for each in rows for title in each.get("details", ()))
     for each in rows:
@@ -134,11 +135,11 @@ def _records(plan: Mapping[str, Any], kind: Kind) -> Iterator[tuple[tuple[Kind, 
         name, quantity = each["name"], each.get("ordered_kg") or each.get("ordered_strips")
         if "count" in each:
             quantity = each["count"] + taken_out[name]
-        yield (kind, name), Record(name, each.get("width"), each.get("kg"), cells, quantity)
+        yield (kind, name), KnownRow(name, each.get("width"), each.get("kg"), cells, quantity)
 
 
 def _checked(value: Any, schema: Any, where: str) -> Any:
-    """The value with only the fields of the schema."""
+    """Return the value with only the fields of the schema."""
     if isinstance(schema, list):
         rows = fields.sequence(value, where, MAX_PIECES)
         return [_checked(each, schema[0], f"{where}[{at}]") for at, each in enumerate(rows)]
@@ -173,7 +174,7 @@ def _fields(value: Mapping[str, Any], schema: Mapping[str, Any], where: str) -> 
 
 
 def _counts(value: Mapping[Any, Any], where: str) -> dict[str, int]:
-    """No coil has room for more strips."""
+    """Return the counts of strips, checked against the most that any coil has room for."""
     return {
         fields.name(name, where): fields.count(count, f"{where}[{shown(name)}]", 1, MAX_COIL_WIDTH)
         for name, count in value.items()

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ckp.base.terminal import Cell
-from ckp.formats.export import Rows
+from ckp.formats.export import Rows, tables_bytes
+from ckp.formats.files import PathLike
 from ckp.formats.tables.carried import Values, Written, remaining_sheet, tidy
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS
@@ -13,8 +14,13 @@ from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.results.stock import remaining_by_origin
 
 
-def remaining_rows(plan: SlittingPlan, tables: Sequence[Table]) -> Rows:
-    """In the columns of the coil sheets, with the rows that were left out. Else in ckp's own."""
+def remaining_file(plan: SlittingPlan, tables: Sequence[Table], path: PathLike) -> bytes:
+    """Return the coil sheet as a workbook or as CSV, as the ending of the `path` asks."""
+    return tables_bytes(path, {"Coils": _rows(plan, tables)}, "Coils")
+
+
+def _rows(plan: SlittingPlan, tables: Sequence[Table]) -> Rows:
+    """Return the coil sheets' columns and the rows that were left out, or else ckp's columns."""
     if not tables:
         return _own_columns(plan)
     made: dict[str, list[Coil]] = {}
@@ -29,14 +35,13 @@ def remaining_rows(plan: SlittingPlan, tables: Sequence[Table]) -> Rows:
 
 
 def _changes(table: Table, row: int, coil: Coil) -> dict[str, Any]:
-    """A name stays as the sheet has it, without the row's number that tells it from its like."""
+    """Return the fields of what remains of a row. Its name stays as the sheet has it."""
     values = {key: getattr(coil, key) for key in ("width", "kg", "count", "cost_per_kg")}
     values["total_kg"] = coil.kg * coil.count
     return values if coil.name == table.names[row] else values | {"name": coil.name}
 
 
 def _own_columns(plan: SlittingPlan) -> Rows:
-    """In the plan's units."""
     length, weight = plan.units
     mm, kg = float(LENGTHS[length].size), float(WEIGHTS[weight].size)
 

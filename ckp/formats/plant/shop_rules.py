@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from ckp.base.fields import shown
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.headers.titles import CHOSEN, Field, Heading
@@ -70,14 +70,14 @@ def settle_rule_columns(columns: Columns, reading: Reading) -> None:
                 del columns.headings[key]
                 columns.settled.add(heading.place)
                 if doubt:
-                    reading.warn(doubt)
+                    reading.log.warn(doubt)
                 break
     if "max_diameter" in columns.headings and "core_diameter" not in columns.headings:
         _question_cores(columns)
 
 
 def _size(text: str, unit: str) -> float | None:
-    """In mm. 1.200 is taken for twelve hundred, as a diameter has it."""
+    """Return a size in mm. 1.200 is taken for twelve hundred, as a diameter has it."""
     numeral = numerals.parse(re.sub(r"^(±|\+/?-) ?", "", text))
     word = (unit_of(numeral.unit) or unit or "mm") if numeral else ""
     if numeral is None or word not in LENGTHS:
@@ -86,7 +86,7 @@ def _size(text: str, unit: str) -> float | None:
 
 
 def _millimetres(columns: Columns, at: int, unit: str = "") -> list[float]:
-    """The sizes in a column. Empty unless each cell is one."""
+    """Return the sizes in a column. Empty unless each cell is one."""
     sizes = [_size(text, unit) for text in set(columns.texts(at))]
     return [] if None in sizes else [size or 0 for size in sizes]
 
@@ -99,21 +99,21 @@ def _mark_inches(columns: Columns, key: str) -> None:
             columns.headings[key] = heading._replace(unit=width.unit, source="the widths")
 
 
-def _unread(columns: Columns, heading: Heading, cause: str, *ways: Answer) -> Question:
+def _unread(columns: Columns, heading: Heading, cause: str, *ways: Flag) -> Question:
     cause = f"{columns.where(heading.place)}: this column is not read, since {cause}"
     return Question(cause, columns.ignore(heading.place), *ways)
 
 
 def _due_doubts(columns: Columns, heading: Heading, reading: Reading) -> Iterator[Question]:
     parsed = {text: dates.parse_date(text) for text in columns.texts(heading.place)}
-    orders = [reading.dates] if reading.dates else list(dates.ORDERS)
+    orders = [reading.options.dates] if reading.options.dates else list(dates.ORDERS)
     if odd := [text for text, days in parsed.items() if days.keys().isdisjoint(orders)]:
         yield _unread(columns, heading, f"{shown(odd[0])} is no date")
     suiting = [order for order in orders if all(order in days for days in parsed.values())]
     if not suiting:
         yield _unread(columns, heading, "its dates are written in more than one way")
-    if not reading.dates and len(dates.common_orders(parsed.values())) > 1:
-        ways = (Answer("--dates", order) for order in suiting)
+    if not reading.options.dates and len(dates.common_orders(parsed.values())) > 1:
+        ways = (Flag("--dates", order) for order in suiting)
         yield _unread(columns, heading, "its dates can be read in two ways", *ways)
 
 
@@ -123,7 +123,7 @@ def _flag_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterator[Que
 
 
 def _tolerance_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterator[Question | None]:
-    """A column of such as +0/-0.1, or of a standard's name, is the slitter's business."""
+    """Yield why a tolerance is not read. Such as +0/-0.1, or a standard, needs no warning."""
     texts, width = columns.texts(heading.place), columns.headings["width"]
     odd = [
         text
@@ -146,7 +146,7 @@ def _tolerance_doubts(columns: Columns, heading: Heading, _: Reading) -> Iterato
         yield _unread(columns, heading, cause, *_in_units(columns, heading, "micron", "mm"))
 
 
-def _in_units(columns: Columns, heading: Heading, *units: str) -> list[Answer]:
+def _in_units(columns: Columns, heading: Heading, *units: str) -> list[Flag]:
     return [columns.read_as(f"{heading.column.key} ({unit})", heading.place) for unit in units]
 
 
@@ -174,7 +174,7 @@ def _is_core(mm: float) -> bool:
 
 
 def _question_cores(columns: Columns) -> None:
-    """Beside a diameter, a column ID may be the core's and not a name."""
+    """Ask whether a column ID beside a diameter is the core's, and not a name."""
     diameter = columns.headings["max_diameter"]
     for at, title in columns.header.titles.items():
         chosen = any(place == at for _, place in columns.placed)

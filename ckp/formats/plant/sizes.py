@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ckp.base.errors import InputError
 from ckp.base.terminal import number
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
@@ -41,12 +41,12 @@ def question_sizes(orders: Table | None, coils: Table | None, reading: Reading) 
                 raise _unit_question(table, tables, key, cause)
         for key, cause in _odd_sizes(table, coils):
             if key in table.units and table is coils:
-                reading.note(f"{table.sheet.where()}: {cause}. Check the unit of the {key}")
+                reading.log.note(f"{table.sheet.where()}: {cause}. Check the unit of the {key}")
         _refuse_unclear(table, tables)
 
 
 def _unit_question(table: Table, tables: Sequence[Table], key: str, cause: str) -> InputError:
-    """With the units that the figures suggest, where they suggest any."""
+    """Return the error for a bare number, with the units that the figures suggest, if any."""
     place, heading = _where(table, key, ""), table.headings.get(key)
     largest = max(_values(table, key))
     inches = all(max(_values(each, "width")) <= _WIDEST_IN_INCHES for each in tables)
@@ -60,19 +60,19 @@ def _unit_question(table: Table, tables: Sequence[Table], key: str, cause: str) 
         units = ("t", "kg")
     ways = [table.columns.read_as(f"{key} ({unit})", heading.place) for unit in units if heading]
     if "gauge" in cause:
-        ways = [Answer("--gauge", "steel")]
+        ways = [Flag("--gauge", "steel")]
     elif imperial and not ways:
         bare_mm = any(
             "" in t.units["width"] and max(_values(t, "width")) > _WIDEST_IN_INCHES for t in tables
         )
-        ways = [] if bare_mm else [Answer("--units", "in,lb")]
+        ways = [] if bare_mm else [Flag("--units", "in,lb")]
     if not ways:
         return InputError(f"{place}: {cause}. {_GIVE_UNITS}")
     return Question(f"{place}: {cause}. The header or --units can give the unit", *ways)
 
 
 def _refuse_half_named_weights(table: Table) -> None:
-    """A bare Min weight beside Weight (t) would be a thousand times too little."""
+    """Refuse a bare Min weight beside Weight (t), which would be a thousand times too little."""
     named = {unit for key in _WEIGHTS for unit in table.units.get(key, ())} - {"", "kg"}
     for key in _WEIGHTS:
         if named and "" in table.units.get(key, ()):
@@ -87,7 +87,7 @@ def _where(table: Table, key: str, unit: str) -> str:
 
 
 def _values(table: Table, key: str) -> list[float]:
-    """An absent field gives NaN, with which every comparison is false."""
+    """Return a field's values, or NaN if it is absent, with which every comparison is false."""
     return [values[key] for _, values in table.rows if key in values] or [float("nan")]
 
 
@@ -96,7 +96,7 @@ def _imperial(tables: Sequence[Table], *keys: str) -> bool:
 
 
 def _odd_units(table: Table, tables: Sequence[Table]) -> Iterator[tuple[str, str]]:
-    """The fields whose neighbours are in other units than a bare number would be taken in."""
+    """Yield the fields whose neighbours are in other units than a bare number is taken in."""
     inches = _imperial(tables, "width", "thickness")
     pounds = _imperial(tables, *_WEIGHTS, "cost_per_kg")
     # One wide coil in mm shows that the narrow strips are in mm too, even beside pounds.
@@ -148,11 +148,11 @@ def _refuse_unclear(table: Table, tables: Sequence[Table]) -> None:
     for key, units in table.units.items():
         if FRACTION in units and key in ("width", "thickness", "length"):
             cause = f"{_where(table, key, FRACTION)}: a fraction may be of an inch"
-            raise Question(cause, Answer("--units", "in"), Answer("--units", "mm"))
+            raise Question(cause, Flag("--units", "in"), Flag("--units", "mm"))
         if "ton" in units and _imperial(tables, "width", "thickness", *_WEIGHTS):
             raise Question(
                 f"{_where(table, key, 'ton')}: beside inches or pounds, a ton may be 2,000 lb or "
                 "1,000 kg",
-                Answer("--units", "in,short-ton"),
-                Answer("--units", "in,t"),
+                Flag("--units", "in,short-ton"),
+                Flag("--units", "in,t"),
             )

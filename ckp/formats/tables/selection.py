@@ -6,13 +6,14 @@ from itertools import pairwise
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.sheets.sheet import is_blank, listed_rows, plain_text
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.headless import number_in
-from ckp.formats.tables.reading import CONDITION, IGNORE, KEEP, SKIP, ColumnChoice, Reading
+from ckp.formats.tables.options import CONDITION, IGNORE, KEEP, SKIP, ColumnChoice
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.rows import merged_cells
-from ckp.formats.tables.unread.spare import some
+from ckp.formats.tables.unread.column import some
 from ckp.formats.tables.unread.states import is_in_order
 from ckp.formats.tables.vocabulary import folded
 
@@ -39,7 +40,7 @@ def choose_rows(sheets: Sequence[Columns], reading: Reading) -> None:
 
 
 def judge_unmatched(sheets: Sequence[Columns], reading: Reading) -> None:
-    """Once all tables are read: a condition must fit some row, and should fit each table."""
+    """Refuse a condition that fits no row of any table, and warn of one that misses a table."""
     applied = {
         choice
         for columns in sheets
@@ -56,7 +57,7 @@ def judge_unmatched(sheets: Sequence[Columns], reading: Reading) -> None:
             if choice not in applied:
                 raise InputError(f"{columns.where(at)}: {cause}")
             if not all(map(is_in_order, values)):
-                reading.warn(columns.doubt(at, f"{cause}, and all are planned"))
+                reading.log.warn(columns.doubt(at, f"{cause}, and all are planned"))
 
 
 def _places(columns: Columns) -> list[int]:
@@ -83,7 +84,7 @@ class _Condition:
         self.excluded = self._keys(choice for choice in choices if choice.excludes)
 
     def _keys(self, choices: Iterable[ColumnChoice]) -> set[object]:
-        """Commas part several values, unless a cell has them too."""
+        """Return the chosen values. Commas part several, unless a cell has them too."""
         values = (
             [choice.value] if _key(choice.value) in self._held else choice.value.split(",")
             for choice in choices
@@ -108,31 +109,31 @@ class _Condition:
             for near in difflib.get_close_matches(
                 str(value), list(dropped)[:_MOST_COMPARED], 1, 0.8
             ):
-                reading.warn(
+                reading.log.warn(
                     f"{columns.where(self.place)}: no row has {shown(value)}, which --where asks "
                     f"for, and those with {shown(dropped[near])} are left out"
                 )
         if out:
-            reading.note(
+            reading.log.note(
                 f"{columns.where(self.place)}: left out {len(out):,} row{'s' * (len(out) > 1)}, "
                 f"with {some(list(dict.fromkeys(out.values())), _MOST_NAMED)}"
             )
 
 
 def _key(text: str) -> object:
-    """1.50 is 1,5."""
+    """Return a cell as it is compared, so that 1.50 equals 1,5."""
     number = number_in(text) if text.strip("0123456789.,") == "" else None
     return folded(text) if number is None else number
 
 
 def _leave_out_marked(columns: Columns, reading: Reading) -> None:
     sheet, places = columns.sheet, columns.places
-    if reading.struck_rows != KEEP:
+    if reading.options.struck_rows != KEEP:
         columns.struck_rows = {row for row, at in sheet.struck if at in places}
     for kind, marked, choice in (
-        ("struck", columns.struck_rows, reading.struck_rows),
-        ("hidden", sheet.hidden_rows, reading.hidden_rows),
-        ("coloured", _coloured_rows(columns), reading.coloured_rows),
+        ("struck", columns.struck_rows, reading.options.struck_rows),
+        ("hidden", sheet.hidden_rows, reading.options.hidden_rows),
+        ("coloured", _coloured_rows(columns), reading.options.coloured_rows),
     ):
         rows = [row for row, _ in columns.lines if row in marked]
         if not rows or choice == KEEP:
@@ -140,17 +141,17 @@ def _leave_out_marked(columns: Columns, reading: Reading) -> None:
         where, ways = f"{sheet.where()}, {listed_rows(rows)}", (SKIP, KEEP)
         if choice == SKIP:
             columns.keep([line for line in columns.lines if line[0] not in marked])
-            reading.note(f"{where}: left out, as {kind}")
+            reading.log.note(f"{where}: left out, as {kind}")
         elif kind == "struck":
             cause = f"{where}: struck through, and perhaps not to be planned"
-            raise Question(cause, *(Answer("--struck-rows", way) for way in ways))
+            raise Question(cause, *(Flag("--struck-rows", way) for way in ways))
         else:
             cause = f"{where}: {kind}, and planned like the others"
-            reading.warn(Question(cause, *(Answer(f"--{kind}-rows", way) for way in ways[::-1])))
+            reading.log.warn(Question(cause, *(Flag(f"--{kind}-rows", way) for way in ways[::-1])))
 
 
 def _coloured_rows(columns: Columns) -> set[int]:
-    """In a column that is read. A colour of all rows, or of every other one, says nothing."""
+    """Return the rows coloured in a column that is read, unless all or every other one is."""
     rows, coloured = [row for row, _ in columns.lines], columns.sheet.coloured
     found: set[int] = set()
     for at in columns.places if coloured else ():

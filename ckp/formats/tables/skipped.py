@@ -8,7 +8,7 @@ from ckp.formats.sheets.sheet import Line, is_blank, listed_rows, text_of
 from ckp.formats.tables.headers.columns import Columns
 from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.unread.spare import is_date, some
+from ckp.formats.tables.unread.column import is_date, some
 from ckp.formats.tables.values import numerals
 from ckp.formats.tables.vocabulary import mentions
 
@@ -33,14 +33,14 @@ def set_aside(columns: Columns, reading: Reading) -> list[Line]:
     doubtful += [line for line in others if _may_count(columns, line, inside=line[0] < last)]
     if doubtful:
         rows = listed_rows([row for row, _ in doubtful])
-        reading.warn(
+        reading.log.warn(
             f"{columns.sheet.where()}, {rows}: not read, as no part "
             f"of the table: {some(list(map(_text, doubtful)))}. Mend what should be planned, and "
             "delete what should not"
         )
     rows_warned = {row for row, _ in doubtful}
     if remarks := [row for row, _ in others if row not in rows_warned]:
-        reading.note(f"{columns.sheet.where()}, {listed_rows(remarks)}: skipped, as a remark")
+        reading.log.note(f"{columns.sheet.where()}, {listed_rows(remarks)}: skipped, as a remark")
     return above + [line for line in every if lines and line[0] > last]
 
 
@@ -49,7 +49,7 @@ def _text(line: Line) -> str:
 
 
 def _is_remark(line: Line, places: set[int]) -> bool:
-    """Whether a line is a text or two, as in "Printed on, Monday", and too bare for a row."""
+    """Return whether a line is a text or two, as "Printed on, Monday", and too bare for a row."""
     cells = line[1].values()
     return len(cells) < min(3, len(places)) and all(
         isinstance(cell, str) and numerals.parse(cell) is None for cell in cells
@@ -57,7 +57,7 @@ def _is_remark(line: Line, places: set[int]) -> bool:
 
 
 def _refuse_joined(columns: Columns, line: Line) -> None:
-    """A row that was typed with other separators lies in one cell, or two if it has a comma."""
+    """Refuse a row typed with other separators, which lies in one cell, or two with a comma."""
     text = (columns.sheet.delimiter or " ").join(str(cell) for cell in line[1].values())
     for separator, pattern in _SEPARATORS.items():
         parts = dict(enumerate(re.split(pattern, text), min(line[1])))
@@ -70,7 +70,6 @@ def _refuse_joined(columns: Columns, line: Line) -> None:
 
 
 def _has_amounts(columns: Columns, line: Line) -> bool:
-    """Whether it has numbers where a record needs them."""
     return all(
         any(number_in(line[1].get(columns.headings[key].place)) for key in present)
         for either in columns.layout.required
@@ -79,7 +78,7 @@ def _has_amounts(columns: Columns, line: Line) -> bool:
 
 
 def _may_count(columns: Columns, line: Line, *, inside: bool) -> bool:
-    """Whether a line may be an order, or a heading that changes the meaning of those below it."""
+    """Return whether a line may be an order, or a heading that changes the rows below it."""
     text, width = _text(line), text_of(line[1].get(columns.headings["width"].place))
     if mentions(text, "total"):
         return False

@@ -1,11 +1,20 @@
 """A to-scale drawing of one cut width, as an SVG that needs no style sheet and prints in grey."""
 
 import colorsys
+import html
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from ckp.base.terminal import columns, number, shorten
-from ckp.report.drawing.shapes import Bracket, Kind, Part, Segment, Span, legend, place, total_width
-from ckp.report.page import escape
+from ckp.base.terminal import columns, number, safe, shorten
+from ckp.report.drawing.shapes import (
+    Bracket,
+    Part,
+    Segment,
+    SegmentKind,
+    Span,
+    legend,
+    place,
+    total_width,
+)
 
 _WIDTH = 960
 _BAR = 76
@@ -45,7 +54,7 @@ def draw(
     size: str = "width",
     spell: Spell = number,
 ) -> str:
-    """The parts from left to right, with brackets above the compartments and a legend below.
+    """Draw the parts from left to right, with brackets over compartments and a legend below.
 
     `size` is the word for what is cut.
     """
@@ -66,18 +75,22 @@ def draw(
 
 
 def picture(shapes: Iterable[str], title: str, across: tuple[int, int], height: int) -> str:
-    """On white, and as wide as its place. `across` gives the left edge and the width."""
+    """Return an SVG on white, as wide as its place. `across` is its left edge and its width."""
     left, width = across
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left} 0 {width} {height}" width="100%" '
-        f'role="img" aria-label="{escape(title)}" font-family="system-ui,sans-serif" '
+        f'role="img" aria-label="{_escape(title)}" font-family="system-ui,sans-serif" '
         f'font-size="12" fill="{INK}"><path d="M{left} 0h{width}v{height}H{left}z" fill="#fff"/>'
         f"{''.join(shapes)}</svg>"
     )
 
 
+def _escape(text: str) -> str:
+    return html.escape(safe(text))
+
+
 def _colour(number: int) -> str:
-    """Past the palette, hues a golden angle apart at three lightnesses, so that none recurs."""
+    """Return a palette's colour or, past it, hues a golden angle apart, so that none recurs."""
     if number < len(_PALETTE):
         return _PALETTE[number]
     rgb = colorsys.hls_to_rgb(number * _GOLDEN_TURN % 1, 0.72 + 0.08 * (number % 3), 0.6)
@@ -85,10 +98,10 @@ def _colour(number: int) -> str:
 
 
 def text_at(x: float, y: float, text: str, anchor: str = "middle", extra: str = "") -> str:
-    return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}"{extra}>{escape(text)}</text>'
+    return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}"{extra}>{_escape(text)}</text>'
 
 
-def _box(kind: Kind, fill: str, x: float, y: float, width: float, height: float) -> str:
+def _box(kind: SegmentKind, fill: str, x: float, y: float, width: float, height: float) -> str:
     dashes = ' stroke-dasharray="3 3"' if kind == "leftover" else ""
     box = (
         f'<rect x="{x:g}" y="{y:g}" width="{width:g}" height="{height:g}" fill="{fill}" '
@@ -115,11 +128,11 @@ def _segment(span: Span, segment: Segment, top: int, spell: Spell) -> str:
     body = _box(segment.kind, fill, x, top, width, _BAR)
     if segment.kind in ("item", "leftover", "kept"):
         body += _labels(name, size, x + width / 2, top + _BAR / 2, width)
-    return f"<g><title>{escape(shorten(name, 200))}: {size}</title>{body}</g>"
+    return f"<g><title>{_escape(shorten(name, 200))}: {size}</title>{body}</g>"
 
 
 def _labels(name: str, size: str, x: float, y: float, width: float) -> str:
-    """The name over the size: across where they fit, else upright, else left to the tooltip."""
+    """Write the name over the size: across if they fit, else upright, else only as a tooltip."""
     across, upright = int((width - 4) / _LETTER), int((_BAR - 4) / _LETTER)
     if across >= max(len(size), min(columns(name), upright)):
         return text_at(x, y - 2, shorten(name, across), extra=' font-weight="600"') + text_at(
@@ -142,13 +155,13 @@ def _bracket(span: Span, top: int, spell: Spell) -> str:
     whole = f"{span.label} · {spell(round(span.part.width, 6))}"
     label = whole if columns(whole) <= room else span.label
     return (
-        f"<g><title>{escape(shorten(whole, 200))}</title>"
+        f"<g><title>{_escape(shorten(whole, 200))}</title>"
         f'<path d="M{x + 1.5:g} {top - 3}v-7h{width - 3:g}v7" fill="none" stroke="{INK}"/>'
         f"{text_at(x + width / 2, top - 15, shorten(label, room))}</g>"
     )
 
 
-def _legend(names: dict[Kind, str], y: int) -> Iterator[str]:
+def _legend(names: dict[SegmentKind, str], y: int) -> Iterator[str]:
     x = 0.0
     for kind, name in names.items():
         label = shorten(name, 22)

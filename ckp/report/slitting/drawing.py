@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from ckp.base.fields import from_micro, to_micro
-from ckp.formats.plant.edits import Layout
+from ckp.formats.plant.edits import StripLayout
+from ckp.formats.plant.problem import PlantProblem
+from ckp.formats.plant.shown_units import ShownUnits
 from ckp.report.drawing.shapes import Bracket, Part, Segment
 from ckp.report.drawing.svg import draw
 from ckp.report.slitting.tables import labelled
-from ckp.report.slitting.units import ShownUnits
-from ckp.steel.input.model import Coil, Order
 from ckp.steel.input.plant import Plant
 from ckp.steel.input.runs import CoilCut
 from ckp.steel.results.knives import KnifeSetter
@@ -23,7 +23,7 @@ def pattern_drawing(
     plant: Plant,
     units: ShownUnits,
 ) -> str:
-    """`labels` are the intermediate coils'. The orders in `widths` take the colours in turn."""
+    """Draw a pattern. `labels` name its rolled coils, and `widths` orders the colours."""
     size, colours = units.size, {name: at for at, name in enumerate(widths)}
 
     def strips(counts: Mapping[str, int]) -> list[Segment]:
@@ -33,7 +33,7 @@ def pattern_drawing(
         ]
 
     def kerfs(pieces: int) -> list[Segment]:
-        """Each is too thin to see, so they are drawn as one."""
+        """Return the kerfs as one segment, since each is too thin to see."""
         return [Segment("loss", size((pieces - 1) * plant.kerf), "kerf")] * (plant.kerf > 0)
 
     trim = Segment("trim", size(plant.edge_trim), "edge trim")
@@ -58,14 +58,13 @@ def pattern_drawing(
 class LayoutDrawer:
     """Draws what a person has laid out, whatever rules it breaks."""
 
-    def __init__(
-        self, orders: Sequence[Order], coils: Sequence[Coil], plant: Plant, units: ShownUnits
-    ) -> None:
-        self.coils, self._orders = {c.name: c for c in coils}, {o.name: o for o in orders}
-        self._plant, self._units = plant, units
+    def __init__(self, problem: PlantProblem) -> None:
+        self.coils = {coil.name: coil for coil in problem.coils}
+        self._orders = {order.name: order for order in problem.orders}
+        self._plant, self._units = problem.plant, ShownUnits(problem.sheets.units)
 
-    def draw(self, layout: Layout) -> str:
-        """On its first coil. Empty if that coil or an order is unknown."""
+    def draw(self, layout: StripLayout) -> str:
+        """Draw the layout on its first coil. Empty if that coil or an order is unknown."""
         pieces, orders = [*layout.intermediates, layout.free], self._orders
         places = {name: at for at, name in enumerate(dict.fromkeys(n for p in pieces for n in p))}
         coil = self.coils.get(layout.runs[0][0]) if layout.runs else None

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 
 from ckp.base.terminal import Cell, number, printable, safe, table, warning_blocks
 from ckp.formats.export import Rows
-from ckp.report.slitting.tables import PlanTables, without_empty_columns
-from ckp.report.slitting.units import ShownUnits
+from ckp.formats.plant.shown_units import ShownUnits
+from ckp.report.rows import rows_text, without_empty_columns
+from ckp.report.slitting.tables import PlanTables
 from ckp.report.slitting.warnings import warnings_beside_unmet
 from ckp.steel.results.plan import SlitPattern, SlittingPlan
 
@@ -18,17 +19,12 @@ def slitting_text(plan: SlittingPlan) -> str:
             "\n".join([f"Not met: {len(plan.unmet)} of {len(plan.orders)} orders", *lines])
         )
     blocks.append(table([], tables.figures()))
-    grids = [tables.order_rows()]
-    if plan.patterns:
-        grids += [tables.coil_rows(), _pattern_rows(tables)]
-    if plan.leftovers:
-        grids.append(tables.leftover_rows())
-    blocks += (table(list(map(str, header)), rows) for header, *rows in grids)
+    used = [tables.coil_rows(), _pattern_rows(tables)] if plan.patterns else []
+    blocks += map(rows_text, [tables.order_rows(), *used, tables.leftover_rows()])
     return printable("\n\n".join(filter(None, [*blocks, tables.hint()])))
 
 
 def checked_summary(sums: Mapping[str, float], units: ShownUnits) -> str:
-    """The figures of a valid plan, as the checker has added them up."""
     unmet = f", and leaves {sums['unmet']:,.0f} unmet of the orders, as it says" * bool(
         sums["unmet"]
     )
@@ -40,7 +36,7 @@ def checked_summary(sums: Mapping[str, float], units: ShownUnits) -> str:
 
 
 def _pattern_rows(tables: PlanTables) -> Rows:
-    """Each layout once, under the first of its coils."""
+    """List each layout once, under the first of its coils."""
     rows: list[list[Cell]] = [["Set-up", "Coil", "Run", "Parts", "Piece", "Strips"]]
     for index, setup in enumerate(tables.plan.run_list, 1):
         label: Cell = index

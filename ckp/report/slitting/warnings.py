@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ckp.base.fields import shown
 from ckp.base.terminal import number
-from ckp.formats.tables.unread.spare import some
-from ckp.report.slitting.units import ShownUnits
+from ckp.formats.plant.shown_units import ShownUnits
+from ckp.formats.tables.unread.column import some
 from ckp.steel.input.plant import ORDERED
 from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.rules import kept_width
@@ -23,7 +23,7 @@ def plan_warnings(plan: SlittingPlan, partial: bool) -> Iterator[str]:
 
 
 def warnings_beside_unmet(plan: SlittingPlan) -> list[str]:
-    """For an output that is headed by the orders that are not met, and need not say so twice."""
+    """Return the warnings but that of unmet orders, for an output that lists those first."""
     said = _unmet(plan)
     return [warning for warning in plan.warnings if warning not in said]
 

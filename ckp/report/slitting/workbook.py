@@ -9,7 +9,7 @@ from ckp.formats.plant import cutting_list as titles
 from ckp.formats.plant import rush_orders
 from ckp.formats.tables.carried import tidy
 from ckp.report.slitting.compare import comparison_rows
-from ckp.report.slitting.tables import PlanTables, due_text, labelled, with_details
+from ckp.report.slitting.tables import PlanTables, detailed, due_text, labelled
 from ckp.steel.results.plan import CoilResult, SlitPattern, SlittingPlan
 
 CUTTING_LIST = titles.TITLE
@@ -37,7 +37,7 @@ def plan_workbook(
 
 
 def _numbered(tables: PlanTables) -> Iterator[tuple[int, int, SlitPattern, CoilResult]]:
-    """Each pattern in run order, with its set-up's number, its own and its coil."""
+    """Yield each pattern in run order, with its set-up's number, its own and its coil."""
     for index, setup in enumerate(tables.plan.run_list, 1):
         for place in setup.patterns:
             pattern = tables.plan.patterns[place]
@@ -45,7 +45,7 @@ def _numbered(tables: PlanTables) -> Iterator[tuple[int, int, SlitPattern, CoilR
 
 
 def _cutting_list(tables: PlanTables) -> Rows:
-    """One flat table that says it all, because a CSV file holds only one. It can be read back."""
+    """Return the whole plan as one table that can be read back, since a CSV file holds one."""
     units = tables.units
     always: list[Cell] = [
         *(titles.PATTERN, titles.COIL, titles.COILS, titles.PIECE, units.titled("Piece width")),
@@ -88,7 +88,7 @@ def _cutting_list(tables: PlanTables) -> Rows:
     orders = [tables.orders.get(str(row[always.index(titles.ORDER)] or "")) for row in rows[1:]]
     coils = [tables.coils.get(str(row[always.index(titles.COIL)] or "")) for row in rows[1:]]
     rows = [[row[at] for at in kept] for row in rows]
-    return with_details(with_details(rows, orders, every=True), coils, every=True)
+    return detailed(detailed(rows, orders, every=True), coils, every=True)
 
 
 def _knife_rows(tables: PlanTables) -> Rows:

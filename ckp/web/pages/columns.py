@@ -6,24 +6,23 @@ from typing import Any, NamedTuple
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.terminal import cell, shorten
-from ckp.formats.questions import Answer, Question
+from ckp.formats.questions import Flag, Question
 from ckp.formats.sheets.sheet import letters, plain_text
 from ckp.formats.tables.headers.columns import Columns
-from ckp.formats.tables.preview import column_uses, plain_value, shown_unit
-from ckp.formats.tables.reading import (
+from ckp.formats.tables.options import (
     CONDITION,
     IGNORE,
     MATERIAL_PART,
     UNIT,
     options_from,
-    reading_from,
+    read_options,
 )
+from ckp.formats.tables.preview import column_uses, plain_value, shown_unit
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values import dates, gauges, numerals
-from ckp.slitting import SlitRun
-from ckp.web.inputs import Read, read
+from ckp.kinds.kind import AnyPlanKind
+from ckp.web.inputs import ReadInputs, read
 from ckp.web.pages.form import Form, Query, View, picked
-from ckp.web.settings import SLITTING
 from ckp.web.wording import GENERAL, field_label
 from ckp.web.work import Work
 
@@ -37,8 +36,8 @@ _OFFERED: dict[str, Sequence[str]] = {
 }
 
 
-class Column(NamedTuple):
-    """`meaning` is a field or another use. `unit` is as it was found, and `units` are on offer."""
+class ShownColumn(NamedTuple):
+    """A column with its field or other `meaning`, its `unit` as found, and the `units` on offer."""
 
     place: int
     title: str
@@ -48,28 +47,23 @@ class Column(NamedTuple):
 
 
 def view(work: Work, query: Query) -> View:
-    found = read(work.inputs)
+    found, kind = read(work.inputs), work.inputs.kind
     given = {answer.flag: answer.value for answer in work.inputs.answers}
     general = [
-        (
-            flag[2:],
-            label,
-            given.get(flag, ""),
-            dict.fromkeys(["", *_OFFERED[flag], given.get(flag, "")]),
-        )
+        (flag[2:], label, own := given.get(flag, ""), dict.fromkeys(["", *_OFFERED[flag], own]))
         for flag, label in GENERAL.items()
-        if flag != "--dates" or work.inputs.kind == SLITTING
+        if flag != "--dates" or kind.has_dates
     ]
-    units = found.run.units if isinstance(found.run, SlitRun) else ("mm", "kg")
-    grids = [_grid(*pair, units, work.inputs.kind) for pair in _tables(found)]
+    units = kind.units(found.problem) if found.problem and not kind.has_own_unit else ("mm", "kg")
+    grids = [_grid(*pair, units, kind) for pair in _tables(found)]
     values = {"read": found, "doubts": _doubts(found), "grids": grids, "general": general}
-    notes = [note for note in dict.fromkeys(found.findings.notes) if note not in found.left_out]
+    notes = [note for note in dict.fromkeys(found.log.notes) if note not in found.left_out]
     return View("columns", values | {"notes": notes})
 
 
 def change(work: Work, form: Form) -> Work:
     found, answers = read(work.inputs), list(work.inputs.answers)
-    gone, new = [], list[Answer]()
+    gone, new = [], list[Flag]()
     if form.action == "forget":
         gone = [picked(answers, form.argument())] if form.argument() else answers
     elif form.action == "answer":
@@ -85,32 +79,30 @@ def change(work: Work, form: Form) -> Work:
                 new.append(_choice(columns, column.place, meaning, unit))
     given = {answer.flag: answer for answer in answers}
     for flag in GENERAL:
-        before = given.get(flag, Answer(flag, ""))
+        before = given.get(flag, Flag(flag, ""))
         if (value := form.fields.get(flag[2:], before.value)) != before.value:
-            gone, new = [*gone, before], new + [Answer(flag, value)] * bool(value)
-    new += (condition := [Answer("--where", form.text("where"))] * bool(form.text("where")))
-    reading_from(options_from(new))  # refuses what no flag could say
+            gone, new = [*gone, before], new + [Flag(flag, value)] * bool(value)
+    new += (condition := [Flag("--where", form.text("where"))] * bool(form.text("where")))
+    read_options(options_from(new))  # refuses what no flag could say
     inputs = work.inputs.with_answers([*(each for each in answers if each not in gone), *new])
     if condition and read(inputs).is_idle(*condition):
         raise InputError(f"no table has the column that {fields.shown(form.text('where'))} names")
     return work.with_inputs(inputs)
 
 
-def _doubts(found: Read) -> list[Question]:
-    """The questions, and then the warnings."""
-    every = dict.fromkeys([*found.questions, *found.findings.doubts])
+def _doubts(found: ReadInputs) -> list[Question]:
+    every = dict.fromkeys([*found.questions, *found.log.doubts])
     return [Question(each) if isinstance(each, str) else each for each in every]
 
 
-def _tables(found: Read) -> list[tuple[Columns, Table | None]]:
-    """Those whose rows could not be read have only their columns."""
-    tables = {id(table.columns): table for table in found.findings.tables}
-    opened = sorted(found.findings.opened, key=lambda columns: columns.layout.side)
+def _tables(found: ReadInputs) -> list[tuple[Columns, Table | None]]:
+    """Return each table's columns, and the table too if its rows could be read."""
+    tables = {id(table.columns): table for table in found.log.tables}
+    opened = sorted(found.log.opened, key=lambda columns: columns.layout.side)
     return [(columns, tables.get(id(columns))) for columns in opened]
 
 
-def _columns(columns: Columns, table: Table | None) -> Iterator[Column]:
-    by_key = {column.key: column for column in columns.layout.columns}
+def _columns(columns: Columns, table: Table | None) -> Iterator[ShownColumn]:
     if table:
         uses = column_uses(table)
     else:
@@ -120,24 +112,25 @@ def _columns(columns: Columns, table: Table | None) -> Iterator[Column]:
         for use in (UNIT, MATERIAL_PART):
             uses |= dict.fromkeys(columns.used_for(use), (use, None, None))
     for at, (meaning, unit, source) in sorted(uses.items())[:_MOST_COLUMNS]:
-        field = by_key.get(meaning or "")
+        field = columns.layout.fields.get(meaning or "")
         units = dict.fromkeys(each.name for each in ((field and field.units) or {}).values())
         unit = f"{unit} (assumed)" if source == "assumed" else unit or ""
-        yield Column(at, columns.header.titles.get(at, ""), meaning or IGNORE, unit, list(units))
+        yield ShownColumn(
+            at, columns.header.titles.get(at, ""), meaning or IGNORE, unit, list(units)
+        )
 
 
-def _concerns(answer: Answer, columns: Columns, at: int, meaning: str) -> bool:
-    """Whether it says what this column is, or gives its meaning to another."""
-    keys = {column.key for column in columns.layout.columns}
-    own = reading_from({}, options_from([answer])).choices
+def _concerns(answer: Flag, columns: Columns, at: int, meaning: str) -> bool:
+    """Return whether the answer says what this column is, or gives its meaning to another."""
+    own = read_options({}, options_from([answer])).choices
     return any(
-        place == at or choice.field.partition("(")[0].strip() == meaning in keys
+        place == at or choice.field.partition("(")[0].strip() == meaning in columns.layout.fields
         for choice, place in columns.placed
         if choice in own and choice.field != CONDITION
     )
 
 
-def _choice(columns: Columns, at: int, meaning: str, unit: str) -> Answer:
+def _choice(columns: Columns, at: int, meaning: str, unit: str) -> Flag:
     if meaning in (IGNORE, MATERIAL_PART):
         return columns.answer("--ignore-column" if meaning == IGNORE else "--material-column", at)
     units = {column.key: column.units for column in columns.layout.columns} | {UNIT: None}
@@ -146,14 +139,14 @@ def _choice(columns: Columns, at: int, meaning: str, unit: str) -> Answer:
 
 
 def _grid(
-    columns: Columns, table: Table | None, units: tuple[str, str], kind: str
+    columns: Columns, table: Table | None, units: tuple[str, str], kind: AnyPlanKind
 ) -> dict[str, Any]:
-    """A row holds each cell as it stands, and its value where that was read as something else."""
+    """Return a table to show: each cell as it stands, and its value where that differs."""
     shown = list(_columns(columns, table))
-    offered = [IGNORE, *(column.key for column in columns.layout.columns), UNIT]
-    meanings = {key: field_label(key) for key in offered + [MATERIAL_PART] * (kind != SLITTING)}
-    if kind != SLITTING:
-        meanings["width"] = "size to cut" if columns.layout.side == "orders" else "size"
+    offered = [IGNORE, *columns.layout.fields, UNIT]
+    meanings = {key: field_label(key) for key in offered} | {
+        **kind.column_labels(columns.layout.side)
+    }
     values = dict(table.rows) if table else {}
     sizes = {c.meaning: shown_unit(table, c.meaning, units) for c in shown} if table else {}
 
@@ -164,9 +157,8 @@ def _grid(
         value = round(value / size, 6) if size != 1 else value
         said = ("yes" if value else "no") if isinstance(value, bool) else cell(value)
         same = text == said.replace(",", "") or text == value
-        return shorten(
-            text, _LONGEST_CELL
-        ), "" if same else f"{shorten(said, _LONGEST_CELL)} {unit}"
+        read_as = "" if same else f"{shorten(said, _LONGEST_CELL)} {unit}"
+        return shorten(text, _LONGEST_CELL), read_as
 
     rows = [
         (row, [pair(plain_text(cells.get(c.place)), row, c.meaning) for c in shown])
@@ -175,8 +167,5 @@ def _grid(
     return {
         **{"name": columns.layout.name, "source": columns.sheet.where(), "is_read": bool(table)},
         **{"columns": [(letters(each.place), each) for each in shown], "meanings": meanings},
-        **{
-            "rows": rows,
-            "total": len(columns.lines),
-        },
+        **{"rows": rows, "total": len(columns.lines)},
     }

@@ -10,19 +10,19 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.limits import MAX_COIL_WIDTH, MAX_PIECES
 from ckp.base.terminal import safe
-from ckp.formats.plant.edits import Layout, layouts_of, with_setup
+from ckp.formats import typed
+from ckp.formats.plant.edits import StripLayout, layouts_of, with_setup
+from ckp.formats.plant.shown_units import ShownUnits
 from ckp.report.slitting.drawing import LayoutDrawer
-from ckp.report.slitting.units import ShownUnits
-from ckp.web import typed
 from ckp.web.pages.form import PER_PAGE, Form, Query, View
-from ckp.web.pages.verdict import verdict
+from ckp.web.pages.slitting import verdict
 from ckp.web.work import Work
 
 
 def view(work: Work, query: Query) -> View:
     number, setups = _setup(work, query.get("number", ""))
-    run = work.problem.slit_run()
-    (orders, coils, plant), units = run.problem, ShownUnits(run.units)
+    problem = work.scenario.amended()
+    orders, coils, units = problem.orders, problem.coils, ShownUnits(problem.sheets.units)
 
     def described(row: Any) -> str:
         sizes = (units.size_text(size) for size in (row.width, row.thickness) if size)
@@ -31,7 +31,7 @@ def view(work: Work, query: Query) -> View:
     values = {
         **{"number": number, "page": list(setups).index(number) // PER_PAGE + 1},
         **{"layouts": setups[number], "drawings": _drawings(work, setups[number])},
-        **{"verdict": verdict(work), "rolls": plant.mill, "written": _written},
+        **{"verdict": verdict(work), "rolls": problem.plant.mill, "written": _written},
         "names": {
             "orders": {each.name: described(each) for each in orders},
             "coils": {each.name: described(each) for each in coils if each.count},
@@ -41,7 +41,7 @@ def view(work: Work, query: Query) -> View:
 
 
 def change(work: Work, form: Form) -> Work:
-    """A set-up that is changed is locked too, or the next search would change it back."""
+    """Save or delete a set-up. A changed one is locked, or the next search would undo it."""
     number, setups = _setup(work, form.text("number"))
     layouts = [] if form.action == "delete" else [*filter(_is_used, _layouts(work, form))]
     if not layouts and form.action != "delete":
@@ -55,7 +55,7 @@ def change(work: Work, form: Form) -> Work:
 
 
 def parts(work: Work, form: Form) -> dict[str, View]:
-    """The verdict and the drawings for a form that is not yet saved."""
+    """Return the verdict and the drawings for a form that is not yet saved."""
     try:
         tried, layouts = change(work, form), list(_layouts(work, form))
     except InputError as error:
@@ -66,8 +66,8 @@ def parts(work: Work, form: Form) -> dict[str, View]:
     }
 
 
-def _setup(work: Work, text: str) -> tuple[int, dict[int, list[Layout]]]:
-    """Its number, and all the set-ups."""
+def _setup(work: Work, text: str) -> tuple[int, dict[int, list[StripLayout]]]:
+    """Return the number of the set-up that the text names, and all the set-ups."""
     setups = layouts_of(work.stated) if work.stated else {}
     for number in setups:
         if str(number) == text:
@@ -75,13 +75,12 @@ def _setup(work: Work, text: str) -> tuple[int, dict[int, list[Layout]]]:
     raise InputError("the plan has no such set-up")
 
 
-def _drawings(work: Work, layouts: Sequence[Layout]) -> list[str]:
-    run = work.problem.slit_run()
-    return [*map(LayoutDrawer(*run.problem, ShownUnits(run.units)).draw, layouts)]
+def _drawings(work: Work, layouts: Sequence[StripLayout]) -> list[str]:
+    return [*map(LayoutDrawer(work.scenario.amended()).draw, layouts)]
 
 
-def _in_order(layout: Layout) -> object:
-    """Equal mappings may differ in their order, which is that of the strips across the coil."""
+def _in_order(layout: StripLayout) -> object:
+    """Return a key that also compares the order of the strips, as equal mappings do not."""
     return layout.runs, [[*strips.items()] for strips in (*layout.intermediates, layout.free)]
 
 
@@ -89,14 +88,15 @@ def _written(amount: float) -> str:
     return typed.written(float(f"{amount:.4g}") if amount < 1 else round(amount, 4))
 
 
-def _is_used(layout: Layout) -> bool:
+def _is_used(layout: StripLayout) -> bool:
     return bool(layout.runs and (layout.intermediates or layout.free))
 
 
-def _layouts(work: Work, form: Form) -> Iterator[Layout]:
-    """The fields of a row are named as in 0-free-2-name: its layout, its list and its place."""
-    orders, coils, _ = work.problem.slit_run().problem
-    order_names, coil_names = ({safe(e.name): e.name for e in rows} for rows in (orders, coils))
+def _layouts(work: Work, form: Form) -> Iterator[StripLayout]:
+    """Yield the form's layouts. A field such as 0-free-2-name names layout, list and row."""
+    problem = work.scenario.amended()
+    order_names = {safe(each.name): each.name for each in problem.orders}
+    coil_names = {safe(each.name): each.name for each in problem.coils}
 
     def present(prefix: str, rest: str) -> Iterable[str]:
         numbered = (f"{prefix}{at}" for at in count())
@@ -127,4 +127,4 @@ def _layouts(work: Work, form: Form) -> Iterator[Layout]:
             for name, amount in rows(f"{layout}-coils", coil_names, "Coils")
         ]
         held = filter(None, map(strips, present(f"{layout}-rolled", "-0")))
-        yield Layout(runs, list(held), strips(f"{layout}-free"))
+        yield StripLayout(runs, list(held), strips(f"{layout}-free"))

@@ -10,7 +10,7 @@ from ckp.formats.tables.vocabulary import Phrases, words
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """A kind of table: the orders, or some kind of stock.
 
     It needs one column out of each entry of `required`. `titles` are words that its sheet may
@@ -38,6 +38,10 @@ class Layout:
     @property
     def side(self) -> str:
         return "orders" if self.name == "orders" else "stock"
+
+    @property
+    def fields(self) -> dict[str, Field]:
+        return {column.key: column for column in self.columns}
 
     def titles_sheet(self, sheet: Sheet) -> bool:
         return not self.titles.isdisjoint(words(sheet.title or ""))

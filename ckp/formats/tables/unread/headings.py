@@ -6,14 +6,15 @@ from ckp.base.errors import InputError
 from ckp.formats.questions import Question, flags
 from ckp.formats.sheets.sheet import listed_rows
 from ckp.formats.tables.headers.columns import Columns
-from ckp.formats.tables.reading import MATERIAL_PART, Reading
+from ckp.formats.tables.options import MATERIAL_PART
+from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.totals import Entry, likely_totals
-from ckp.formats.tables.unread.spare import Spare, some
+from ckp.formats.tables.unread.column import UnreadColumn, some
 from ckp.formats.tables.vocabulary import mentions
 
 
 def judge_records(columns: Columns, entries: Sequence[Entry], reading: Reading) -> None:
-    """A row with no width cannot be planned, so it is a question. Any other is a warning."""
+    """Ask about headings and totals with no width, which cannot be planned. Warn of the others."""
     headings = [each for each in entries if each.width is None and each.amount is None]
     totals, side = likely_totals(
         [each for each in entries if (each.width, each.amount) != (None,) * 2]
@@ -26,7 +27,7 @@ def judge_records(columns: Columns, entries: Sequence[Entry], reading: Reading) 
         )
     if planned := [each for each in totals if each.width is not None]:
         what = "pieces" if "demand" in columns.headings else columns.layout.name
-        reading.warn(
+        reading.log.warn(
             f"{columns.sheet.where()}, {listed_rows([each.row for each in planned])}: planned as "
             f"{what}, though they add up the rows {side} them. If they are totals, "
             f"{_leaving_out(columns, planned)}delete them"
@@ -34,13 +35,13 @@ def judge_records(columns: Columns, entries: Sequence[Entry], reading: Reading) 
 
 
 def warn_of_labels(columns: Columns, subtotals: Sequence[Entry], reading: Reading) -> None:
-    """Of subtotals that are skipped, and whose labels may be all that names the materials."""
+    """Warn of skipped subtotals whose labels may be all that names the materials."""
     stated = columns.headings.keys() & {"material", "grade"} or columns.used_for(MATERIAL_PART)
     labels = list(
         dict.fromkeys(each.label for each in subtotals if not mentions(each.label, "total"))
     )
     if len(labels) > 1 and not stated:
-        reading.warn(
+        reading.log.warn(
             f"{columns.sheet.where()}, {listed_rows([each.row for each in subtotals])}: not read, "
             f"as subtotals: {some(labels)}. If these name materials, give those a column"
         )
@@ -56,7 +57,7 @@ def _question_bare(columns: Columns, bare: Sequence[Entry], side: str) -> None:
         f"{columns.sheet.where(bare[0].row, width.place)} ({some([width.text])}): the cell is "
         f"empty, as in {like}: {some(labels)}"
     )
-    said, way = Spare(0, "", labels), columns.answer("--where", width.place, after="!=")
+    said, way = UnreadColumn(0, "", labels), columns.answer("--where", width.place, after="!=")
     if len(said.values) > 1 and (said.gives_sections or said.names_materials):
         raise InputError(
             f"{cause}. If these are materials, give them a column, filled in for each row, and "
@@ -66,7 +67,7 @@ def _question_bare(columns: Columns, bare: Sequence[Entry], side: str) -> None:
 
 
 def _leaving_out(columns: Columns, totals: Sequence[Entry]) -> str:
-    """The flags, if some column tells the totals from all other rows."""
+    """Return the flags that leave the totals out, if some column tells them from other rows."""
     rows, labels = {each.row for each in totals}, [each.label for each in totals]
     for at in columns.header.titles:
         if {row for row, cells in columns.lines if cells.get(at) in labels} == rows:

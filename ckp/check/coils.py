@@ -40,13 +40,12 @@ def exact(number: float) -> Fraction:
 
 
 def amount(value: float) -> str:
-    """For a message."""
     return number(float(f"{value:.8g}"))
 
 
 @lru_cache(maxsize=4096)
 def _least_passes(start: float, end: float, each: float, total: float) -> int:
-    """By the most per cent of a pass and of all. 0 if the mill cannot do it."""
+    """Return the fewest passes within both limits in per cent, or 0 if the mill cannot do it."""
     left, kept = exact(end) / exact(start), 1 - exact(each) / 100
     if not 1 - exact(total) / 100 <= left < 1:
         return 0
@@ -60,7 +59,7 @@ def _are_passes(thicknesses: tuple[float, ...], each: float) -> bool:
 
 
 @dataclass(slots=True)
-class Piece:
+class RolledCoil:
     """An intermediate coil on a master coil of one grade and thickness, and all its runs."""
 
     strips: Mapping[str, int]
@@ -74,10 +73,10 @@ class Piece:
 
 
 @dataclass(slots=True)
-class Cut:
+class CheckedCut:
     """A pattern on master coils of one grade, thickness and width, and all its runs."""
 
-    intermediates: list[Piece]
+    intermediates: list[RolledCoil]
     free: Mapping[str, int]
     lost: int
     leftover: int
@@ -105,7 +104,7 @@ class PatternChecker:
         self.limits = {order.name: self._finished_kg(order) for order in limited}
         self.broken: list[str] = []
         self.misstated: list[str] = []
-        self.pieces: dict[tuple[int, Steel], Piece] = {}
+        self.pieces: dict[tuple[int, Steel], RolledCoil] = {}
         self.setups: dict[tuple[Steel, tuple[float, ...], bool], int] = {}
         self.second_setups: set[tuple[float | None, ...]] = set()
 
@@ -129,7 +128,7 @@ class PatternChecker:
                 wrong = f"{key} is stated as {stated[key]}, but is {amount(width / MILLION)}"
                 self.misstated.append(f"{self.locate(place)}: {wrong}")
 
-    def cut(self, pattern: Mapping[str, Any], coil: Coil, place: Place, locked: bool) -> Cut:
+    def cut(self, pattern: Mapping[str, Any], coil: Coil, place: Place, locked: bool) -> CheckedCut:
         plant, whole = self.plant, millionths(coil.width)
         steel = grade_key(coil.grade), coil.thickness
         rolled = [
@@ -157,7 +156,9 @@ class PatternChecker:
         self._compare(pattern, place, leftover=leftover)
         knives = self._knives(pattern, self.trim, widths, whole, place)
         setup = self.setups.setdefault((steel, knives, locked), len(self.setups))
-        return Cut(rolled, free, lost, leftover, kept, setup, any(each.parted for each in rolled))
+        return CheckedCut(
+            rolled, free, lost, leftover, kept, setup, any(each.parted for each in rolled)
+        )
 
     def _most_trim(self, whole: int) -> float | Fraction:
         most = self.plant.max_trim
@@ -173,7 +174,7 @@ class PatternChecker:
         apart = abs(millionths(order.thickness or 0) - millionths(steel[1] or 0))
         return apart <= millionths(tolerance)
 
-    def _intermediate(self, record: Any, steel: Steel, place: Place) -> Piece:
+    def _intermediate(self, record: Any, steel: Steel, place: Place) -> RolledCoil:
         plant, stated = self.plant, fields_of(record)
         strips = self._known(stated["strips"], steel, place)
         inner = self._widths(strips)
@@ -193,7 +194,7 @@ class PatternChecker:
                 self.breaks(place._replace(order=name), f"{shown(name)} {fault}")
         passes = self._rolling(stated, steel[1], end, place) if strips else 0
         self.second_setups.add((end, *knives))
-        self.pieces[id(record), steel] = Piece(
+        self.pieces[id(record), steel] = RolledCoil(
             strips, held, lost, width, passes, stated.get("parts", 1) > 1
         )
         return self.pieces[id(record), steel]
@@ -217,7 +218,6 @@ class PatternChecker:
         return passes
 
     def _known(self, counts: Mapping[str, int], steel: Steel, place: Place) -> Mapping[str, int]:
-        """The strips of the orders that exist."""
         for name, strips in counts.items():
             if name not in self.orders:
                 self.breaks(place._replace(order=name), f"there is no order {shown(name)}")
@@ -232,7 +232,6 @@ class PatternChecker:
         return {name: strips for name, strips in counts.items() if name in self.orders}
 
     def _widths(self, counts: Mapping[str, int]) -> list[int]:
-        """From left to right."""
         widths = []
         for name, strips in counts.items():
             widths += [millionths(self.orders[name].width)] * strips
@@ -250,9 +249,9 @@ class PatternChecker:
         return needed
 
     def parts(
-        self, pattern: Mapping[str, Any], cut: Cut, kg_per_mm: float, place: Place
+        self, pattern: Mapping[str, Any], cut: CheckedCut, kg_per_mm: float, place: Place
     ) -> list[int]:
-        """Of the pattern and each intermediate coil: as stated, or else the fewest that do."""
+        """Return the parts of the pattern and of each rolled coil: as stated, or the fewest."""
         records = [pattern, *map(fields_of, pattern.get("intermediates", ()))]
         stated = [each.get("parts") for each in records]
         pieces = [cut.free, *(each.strips for each in cut.intermediates)]
