@@ -27,6 +27,21 @@ def test_examples_run(page, tmp_path):
     assert run.returncode == 0, run.stderr.decode()
 
 
+def test_the_documented_calls_pass_mypy(tmp_path):
+    """The examples' own variables have no annotations, and highspy's stubs are not ours."""
+    pytest.importorskip("mypy")
+    for number, page in enumerate(PAGES):
+        (tmp_path / f"page{number}.py").write_text("\n".join(python_blocks(page)), "utf-8")
+    (tmp_path / "limits.py").write_text("import ckp\nckp.knapsack([1, 2], [3, 4], 5, [0, None])")
+    (tmp_path / "mypy.ini").write_text(
+        f"[mypy]\nmypy_path = {ROOT}\ncheck_untyped_defs = True\nfollow_imports = silent\n"
+        "ignore_missing_imports = True\ndisable_error_code = var-annotated, assignment\n"
+        "[mypy-highspy.*]\nfollow_imports = skip\nfollow_imports_for_stubs = True\n"
+    )
+    run = subprocess.run([sys.executable, "-m", "mypy", "."], cwd=tmp_path, capture_output=True)
+    assert run.returncode == 0, run.stdout.decode()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):

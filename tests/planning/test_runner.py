@@ -5,6 +5,7 @@ import itertools
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
@@ -24,7 +25,15 @@ each_planner = pytest.mark.parametrize("planner", PLANNERS.values(), ids=PLANNER
 
 
 def interrupted_at(places, call):
-    """The result or None, after Ctrl-C before each of these instructions of the runner."""
+    """The result or None, after Ctrl-C before each of these instructions of the runner.
+
+    It gets a thread, since raising within a handler's last instructions leaves its exception set.
+    """
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(traced, places, call).result()
+
+
+def traced(places, call):
     steps = itertools.count()
 
     def trace(frame, event, _):
