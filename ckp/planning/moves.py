@@ -6,18 +6,15 @@ from collections.abc import Callable, Collection, Mapping
 from functools import cached_property, partial
 from typing import ClassVar
 
-import numpy as np
-
 from ckp.planning.heuristics.blocks import BlockDive
 from ckp.planning.heuristics.dive import Dive
 from ckp.planning.heuristics.greedy import greedy
 from ckp.planning.lp.column_generation import ColumnGeneration
-from ckp.planning.lp.integer import is_countable, solve_integer
+from ckp.planning.lp.integer import is_countable
 from ckp.planning.lp.master import Master
-from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.pricing import PatternPricer
 from ckp.planning.lp.subproblem import Subproblem
-from ckp.planning.problem import Repeats, RowRanges, rounded_down, size_duals, whole_above
+from ckp.planning.problem import Repeats, RowRanges, size_duals, whole_above
 from ckp.planning.schedule import Move, Share
 from ckp.planning.state import SearchState
 from ckp.planning.tolerances import WHOLE
@@ -26,8 +23,6 @@ from ckp.planning.tree.search import LARGE, Tree
 
 # A dive's LP ends this near its bound, in units of the dearest stock or as a share of the gap.
 DIVE_ACCURACY, GAP_ACCURACY = 5e-4, 0.02
-# A restricted master has so many more patterns, and so much more work than all before.
-MASTER_PATTERNS, MASTER_WORK = 300, 0.1
 
 # By their names: whether each can be made now, and the move.
 Options = dict[str, tuple[object, Move]]
@@ -42,14 +37,12 @@ class Moves:
     """
 
     # The tree's moves back off least, for the plan may be optimal, and only they can prove it.
-    # Those that need many known patterns wait for them.
+    # Those that need many known patterns wait for them. bench/test_ablation.py compares them.
     shares: ClassVar[Mapping[str, Share]] = {
         "counter branching": Share(2.0, most_backoff=3, proves=True),
         "leaf branching": Share(0.7, wait=1, most_backoff=1.2, proves=True),
         "enumeration": Share(0.15, wait=1.5, proves=True),
         "diving": Share(1.0, wait=0.5),
-        "block diving": Share(0.7, wait=0.5),
-        "restricted master": Share(0.1, wait=3),
     }
 
     def __init__(self, state: SearchState, seed: int = 0, without: Collection[str] = ()) -> None:
@@ -60,7 +53,6 @@ class Moves:
         self.estimate = size_duals(self.problem)
         self.duals = self.estimate.copy()  # for the root LP to start from
         self._start: Repeats = {}
-        self._opening_blocks: BlockDive | None = None
         self._blocks: BlockDive | None = None
 
     def node_bound(self, ranges: RowRanges) -> float:
@@ -117,13 +109,8 @@ class Moves:
 
     def heuristics(self) -> dict[str, Move]:
         """Return the moves that can look for a plan now."""
-        tree, countable = self.tree, is_countable(self.problem)
-        options: Options = {
-            "diving": (tree.rooted and tree.is_affordable, self.dive),
-            "block diving": (tree.rooted and self.problem.size > LARGE, self.dive_in_blocks),
-            "restricted master": (tree.rooted and countable, self.solve_restricted_master),
-        }
-        return self._possible(self.own_moves() | options)
+        dives = self.tree.rooted and self.tree.is_affordable
+        return self._possible({**self.own_moves(), "diving": (dives, self.dive)})
 
     def _possible(self, options: Options) -> dict[str, Move]:
         return {n: move for n, (now, move) in options.items() if now and n not in self.without}
@@ -136,8 +123,8 @@ class Moves:
 
     def _plan_in_blocks(self) -> None:
         """Dive for one block after another, and cut the rest greedily if the budget runs low."""
-        if (blocks := self._opening_blocks) is None:
-            blocks = self._opening_blocks = BlockDive(self.lp, {}, self.duals, self.rng)
+        if (blocks := self._blocks) is None:
+            blocks = self._blocks = BlockDive(self.lp, self.duals, self.rng)
         while blocks.waiting:
             self.state.left()
             rest = self.state.budget.part()
@@ -167,29 +154,9 @@ class Moves:
             batch_share=0.1 if turn % 2 == 0 else 0.0,
         ).run(node.subproblem.ranges, {}, node.duals)
         if not complete and start:
-            missing = self.pieces_of(node.plan) - round(sum(start.values()))
+            missing = self._pieces(node.plan) - round(sum(start.values()))
             if not self.repair(start, missing):
                 self._finish(start)
-
-    def dive_in_blocks(self, turn: int, work: float) -> None:
-        """Round a node's LP down, and dive for one block of the rest at each turn."""
-        if self._blocks is None or not self._blocks.waiting:
-            node = self.tree.promising()
-            start = rounded_down(node.plan or self.tree.root.plan or {})
-            self._blocks = BlockDive(self.lp, start, self.tree.root.duals, self.rng)
-        self._blocks.step()
-
-    def solve_restricted_master(self, turn: int, work: float) -> None:
-        """Solve the integer program over the known patterns with the lowest reduced costs."""
-        master, state = self.lp.master, self.state
-        node = self.tree.promising()
-        order = np.argsort(master.matrix.reduced_costs(node.duals))[: MASTER_PATTERNS * (turn + 1)]
-        known = dict.fromkeys(master.columns[j] for j in order.tolist()) | (state.best or {})
-        # These ranges allow too much of a removable row, which the state trims away.
-        columns, ranges = list(known), self.lp.pricer.presolver.presolve(node.subproblem).ranges
-        plan = solve_integer(state, columns, Matrix.of(columns), ranges, MASTER_WORK + work).plan
-        if plan is not None:
-            state.offer(plan)
 
     def _accuracy(self) -> float:
         """Return how near its bound a dive's LP must end: less so where costs have small steps."""
@@ -197,7 +164,7 @@ class Moves:
         share = GAP_ACCURACY * min(gap, unit) if self.problem.step < unit / 10 else 0
         return max(DIVE_ACCURACY * unit, share)
 
-    def pieces_of(self, fractional: Repeats | None) -> int:
+    def _pieces(self, fractional: Repeats | None) -> int:
         """Return the pieces of stock of an LP's plan or, for want of one, of the root's."""
         return whole_above(sum((fractional or self.tree.root.plan or {}).values()) - WHOLE)
 

@@ -4,8 +4,6 @@ import math
 from collections.abc import Collection, Mapping
 from typing import ClassVar
 
-import numpy as np
-
 from ckp.planning.moves import Moves, Options, Steps
 from ckp.planning.problem import Repeats, RowRanges
 from ckp.planning.schedule import Share
@@ -25,11 +23,7 @@ REPACKING_STEPS, STEPS_A_PATTERN = 3000, 30
 
 
 class WidthMoves(Moves):
-    shares: ClassVar[Mapping[str, Share]] = {
-        **Moves.shares,
-        "rounding": Share(1.0),
-        "repacking": Share(1.0),
-    }
+    shares: ClassVar[Mapping[str, Share]] = {**Moves.shares, "rounding": Share(1.0)}
 
     def __init__(self, state: SearchState, seed: int = 0, without: Collection[str] = ()) -> None:
         super().__init__(state, seed, without)
@@ -47,11 +41,7 @@ class WidthMoves(Moves):
         }
 
     def own_moves(self) -> Options:
-        repacks = self.tree.root.plan and self.repacking.applies
-        return {
-            "rounding": (repacks, self.round),
-            "repacking": (repacks and self.state.best is not None, self.repack),
-        }
+        return {"rounding": (self.tree.root.plan and self.repacking.applies, self.round)}
 
     def repair(self, start: Repeats, missing: int) -> bool:
         bins = [self.problem.column(next(reversed(start)).stock, [])] * missing
@@ -71,20 +61,12 @@ class WidthMoves(Moves):
             extra = self.rng.randint(0, int(spare) // 2 + (spare > 1))
             self.repacking.round(plan, extra, _steps(turn) + STEPS_A_PATTERN * len(plan))
 
-    def repack(self, turn: int, work: float) -> None:
-        """Repack the best plan, mostly towards as many pieces of stock as a node has."""
-        node = self.tree.promising()
-        self.repacking.duals = self.tree.root.duals
-        pieces = round(sum((self.state.best or {}).values()))
-        change = int(np.sign(self.pieces_of(node.plan) - pieces)) if turn % 3 else 0
-        self.repacking.improve(change, _steps(turn))
-
     def _repack_first_plan(self) -> None:
         """Repack a small first plan, which often brings it down to the counting bound."""
         state = self.state
         while state.best and not state.finished and sum(state.best.values()) <= FEW_PIECES:
-            changes = (-1, 0) if state.cost - state.bound > self.problem.unit / 2 else (0,)
-            if not any(self.repacking.improve(n, OPENING_STEPS, FEW_PIECES) for n in changes):
+            tries = (True, False) if state.cost - state.bound > self.problem.unit / 2 else (False,)
+            if not any(self.repacking.improve(each, OPENING_STEPS, FEW_PIECES) for each in tries):
                 return
 
     def _solve_groups_alone(self) -> None:

@@ -20,10 +20,9 @@ SIZES = (12, 30, 80, 250)  # pieces of stock that one attempt may change
 class Repacking:
     """Packs some patterns of a plan again, above all those that are wasteful by the `duals`."""
 
-    def __init__(self, state: SearchState, estimate: Floats, rng: random.Random) -> None:
+    def __init__(self, state: SearchState, duals: Floats, rng: random.Random) -> None:
         self.state, self.problem = state, state.problem
-        self.estimate = self.duals = estimate
-        self.rng = rng
+        self.duals, self.rng = duals, rng
         self.refusals = 0  # attempts that ended before the kernel, for lack of room or of gain
         self._shapes = [shape(stock) for stock in in_time(width_stock(self.problem))]
 
@@ -31,14 +30,13 @@ class Repacking:
     def applies(self) -> bool:
         return any(self._shapes)
 
-    def improve(self, change: int, steps: int, size: int | None = None) -> bool:
-        """Pack the best plan again, with one piece of stock fewer, as many, or one more."""
+    def improve(self, fewer: bool, steps: int, size: int) -> bool:
+        """Pack the best plan again, on as many pieces of stock or on one `fewer`."""
         plan = dict(self.state.best or {})
         if not (drawn := self._draw(plan, 1)):
             return False
-        if change < 0:
-            plan[drawn[0]] -= 1
-        return self.complete(plan, [drawn[0]] * (change > 0), steps, size)
+        plan[drawn[0]] -= fewer
+        return self.complete(plan, [], steps, size)
 
     def round(self, fractional: Repeats, extra: int, steps: int) -> bool:
         """Round an LP's plan down, and pack the rest into the stock that it takes and `extra`."""
@@ -71,7 +69,7 @@ class Repacking:
         if not (alike and spent <= state.ceiling and may_fit(problem, bins, demand)):
             self.refusals += 1
             return False
-        packing = PackingProblem(problem, bins, demand, self.estimate, self.rng.getrandbits(64))
+        packing = PackingProblem(problem, bins, demand, self.duals, self.rng.getrandbits(64))
         cost = state.cost
         while not state.finished and spent <= state.ceiling:
             state.left()

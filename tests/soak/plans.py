@@ -29,7 +29,7 @@ from tests.soak.limits import SECONDS, at_every_look, memory_limit
 
 # How far a run may pass its time limit here, where the machine is busy and the kernels may be slow.
 OVERRUN_SECONDS = 3
-REPACKING = ("first repacking", "rounding", "repacking", "repair")
+REPACKING = ("first repacking", "rounding", "repair")
 
 
 def planned(job, known, planner=ckp.plan, **options):

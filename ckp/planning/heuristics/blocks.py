@@ -34,17 +34,12 @@ def blocks(problem: CuttingProblem, waiting: Ints) -> list[Ints]:
 
 
 class BlockDive:
-    """Completes `plan` a block at a time."""
+    """Makes a `plan` a block at a time."""
 
-    def __init__(
-        self, lp: ColumnGeneration, plan: Repeats, duals: Floats, rng: random.Random
-    ) -> None:
-        self.lp, self.problem = lp, lp.problem
-        self.plan = plan
-        self.duals = duals
-        self.rng = rng
-        low = self.problem.after(self.problem.ranges, plan).low[: self.problem.size]
-        self.waiting = blocks(self.problem, np.flatnonzero(low))
+    def __init__(self, lp: ColumnGeneration, duals: Floats, rng: random.Random) -> None:
+        self.lp, self.problem, self.duals, self.rng = lp, lp.problem, duals, rng
+        self.plan: Repeats = {}
+        self.waiting = blocks(self.problem, np.flatnonzero(self.problem.ranges.low))
 
     def step(self) -> None:
         """Dive for the next block. After the last, the plan is offered."""

@@ -22,7 +22,7 @@ def test_blocks_keep_groups_whole_and_make_a_plan_near_the_bound(monkeypatch):
         assert sum(any(job.items[row].group == group.name for row in rows) for rows in parts) == 1
 
     search = WidthMoves(SearchState(problem))
-    dive = blocks.BlockDive(search.lp, {}, search.estimate, random.Random(0))
+    dive = blocks.BlockDive(search.lp, search.estimate, random.Random(0))
     while dive.waiting:
         assert search.state.cost == math.inf
         dive.step()
