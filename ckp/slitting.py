@@ -20,11 +20,12 @@ from ckp.formats.plant.settings import read_settings
 from ckp.formats.plant.start import resumed
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.options import read_options
-from ckp.formats.tables.preview import Preview
 from ckp.planning.runner import Progress, Runner
+from ckp.report.flags import asking_in_flags, note_texts
+from ckp.report.preview import Preview
 from ckp.report.slitting.warnings import plan_warnings
 from ckp.steel.input.plant import Plant
-from ckp.steel.results.plan import SlittingPlan, orders_in
+from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.solve import plan_slitting
 
 
@@ -65,6 +66,10 @@ def slit(  # type: ignore[misc]
     hidden_rows: Literal["keep", "skip"] | None = None,
     struck_rows: Literal["keep", "skip"] | None = None,
     coloured_rows: Literal["keep", "skip"] | None = None,
+    corrected_rows: Literal["keep", "skip"] | None = None,
+    total_rows: Literal["keep", "skip"] | None = None,
+    text_rows: Literal["skip"] | None = None,
+    ignore_other_columns: bool | None = None,
     strict: bool | None = None,
     start: SlittingPlan | Mapping[str, Any] | PathLike | None = None,
     lock: Iterable[int] | None = None,
@@ -86,9 +91,10 @@ def slit(  # type: ignore[misc]
         workers: The cores to use. None is all.
         decimal, encoding, units, gauge, dates, density, columns, ignore_columns: They settle what
             the files leave open.
-        where, sheets, hidden_rows, struck_rows, coloured_rows: They choose what is planned, as in
-            `where=["Status=Open"]`.
-        strict: Whether a warning about the files is an error.
+        where, sheets, hidden_rows, struck_rows, coloured_rows, corrected_rows, total_rows,
+            text_rows: They choose what is planned, as in `where=["Status=Open"]`.
+        ignore_other_columns: Whether all the columns that are not read are harmless.
+        strict: Whether even a column that is known to be harmless is asked about.
         dry_run: Plan nothing, and return how the files were read.
         compare: Return a few plans, from the least steel to the fewest set-ups.
         remaining: A file to write the stock to that the plan leaves.
@@ -121,13 +127,16 @@ def slit(  # type: ignore[misc]
         **{"decimal": decimal, "encoding": encoding, "units": units, "gauge": gauge},
         **{"dates": dates, "density": density, "strict": strict, "where": where, "sheets": sheets},
         **{"columns": columns, "ignore_columns": ignore_columns, "hidden_rows": hidden_rows},
-        **{"struck_rows": struck_rows, "coloured_rows": coloured_rows},
+        **{"struck_rows": struck_rows, "coloured_rows": coloured_rows, "total_rows": total_rows},
+        **{"corrected_rows": corrected_rows, "text_rows": text_rows},
+        "ignore_other_columns": ignore_other_columns,
     }
     options = read_options(given, settings.options)
-    problem = read_slitting(orders, coils, settings, options, preview=dry_run)
-    if dry_run:
-        return Preview(problem.log, problem.sheets.units)
-    problem = resumed(problem, start, lock, unlock, assume)
+    with asking_in_flags(preview=dry_run):
+        problem = read_slitting(orders, coils, settings, options)
+        if dry_run:
+            return Preview(problem.log.tables, note_texts(problem.log.notes), problem.sheets.units)
+        problem = resumed(problem, start, lock, unlock, assume)
     plans = solve_slitting(problem, limits, began, progress, compare=compare)
     if remaining is not None:
         content = remaining_file(plan_for(problem, plans), problem.sheets.coil_tables, remaining)
@@ -159,7 +168,7 @@ def solve_slitting(
             setup_cost=problem.setup_cost,
             options=limits._replace(seconds=max(0, began + limits.seconds - time.monotonic())),
             runner=runner,
-            notes=list(dict.fromkeys(problem.log.notes)),
+            notes=note_texts(problem.log.notes),
             earlier=problem.earlier,
             printed=printed,
             compare=compare,
@@ -185,8 +194,7 @@ def _with_sheets(plan: SlittingPlan, problem: PlantProblem) -> SlittingPlan:
         details = details_of(tables)
         for result in results if details else ():
             fields.store(result, details=details.get(result.name))
-    patterns = [("coil", pattern.coil, orders_in(pattern)) for pattern in plan.patterns]
     plan = replace(plan, units=sheets.units, sources=problem.sources)
     plan = replace(plan, rush_orders=problem.rush, taken_out=problem.taken_out)
-    warnings = (*problem.log.warnings(patterns), *plan_warnings(plan, problem.partial))
+    warnings = (*problem.warnings, *plan_warnings(plan, problem.partial))
     return replace(plan, warnings=warnings)

@@ -1,7 +1,6 @@
 """The largest input that ckp accepts. docs/formats.md lists the same figures."""
 
 MAX_FILE_BYTES = 64 * 2**20
-MAX_NESTING = 32
 MAX_ITEMS = 100_000
 MAX_GROUPS = 10_000
 MAX_STOCK = 1_000

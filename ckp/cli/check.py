@@ -15,6 +15,7 @@ from ckp.formats.sheets.workbook import TABLE_ENDINGS
 from ckp.formats.strict_json import read_json
 from ckp.kinds import slitting
 from ckp.kinds.kind import AnyKind
+from ckp.report.flags import asking_in_flags
 
 _SHARED = ("kerf", "max_pieces", "min_leftover", "leftover_share")
 
@@ -38,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(flag, type=float, help=argparse.SUPPRESS)
 
 
+@asking_in_flags()
 def run(args: argparse.Namespace) -> int:
     args.stock, path = (None, args.answer) if args.last is None else (args.answer, args.last)
     is_table = path.lower().endswith(TABLE_ENDINGS) and not args.problem.lower().endswith(".json")

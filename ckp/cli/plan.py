@@ -9,6 +9,7 @@ from ckp.cli.problem import add_order_list, read_problem, show_problem
 from ckp.cli.progress import progress_line
 from ckp.cli.results import deliver, require_command, require_files
 from ckp.kinds.kind import PlanKind
+from ckp.report.flags import asking_in_flags, note_texts
 
 _OWN = {
     "file": value("FILE", "a job in JSON or BPPLIB's format, or an order list in CSV or Excel"),
@@ -33,19 +34,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.dry_run:
-        return show_problem(args.file, args)
-    require_files(args, args.file, args.stock)
-    kind, problem = read_problem(args.file, args)
+    with asking_in_flags(preview=args.dry_run):
+        if args.dry_run:
+            return show_problem(args.file, args)
+        require_files(args, args.file, args.stock)
+        kind, problem = read_problem(args.file, args)
     require_command(kind, "plan", args.file)
     assert isinstance(kind, PlanKind)
-    notes = list(dict.fromkeys(problem.log.notes))
+    notes = note_texts(problem.log.notes)
     switches = {name: getattr(args, name) for name in kind.switches}
     try:
         with progress_line() as progress:
             outcome = kind.solve(problem, progress=progress, **switches, **run_options(args))
     except (InfeasibleError, TimeLimitError):  # which a misread column may explain
-        for message in [*(f"warning: {each}" for each in problem.log.warnings()), *notes]:
+        for message in notes:
             note(message)
         raise
     if args.remaining is not None and (lost := kind.lost_in_remaining(outcome)):

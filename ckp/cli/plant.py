@@ -7,7 +7,7 @@ from typing import Any
 
 from ckp.cli.flags import flag_of, switch, value
 from ckp.cli.reading import length, reading_options
-from ckp.formats.plant.assumptions import FLAG, MEANINGS
+from ckp.formats.plant.assumptions import MEANINGS
 from ckp.formats.plant.problem import PlantProblem, read_slitting
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.tables.values.lengths import Length
@@ -34,7 +34,9 @@ PARTIAL = {
         "let a pattern run over part of a coil's length, and return the rest to stock"
     )
 }
-ASSUME = {FLAG: value("ANSWER", _ANSWERS + ", ".join(MEANINGS), action="append", choices=MEANINGS)}
+ASSUME = {
+    "--assume": value("ANSWER", _ANSWERS + ", ".join(MEANINGS), action="append", choices=MEANINGS)
+}
 
 
 def add_plant(parser: argparse.ArgumentParser, but: Collection[str] = ()) -> list[str]:
@@ -67,5 +69,4 @@ def read_plant(args: argparse.Namespace, orders: str, coils: str | None) -> Plan
     overrides = {key: flag for key, flag in flags.items() if flag is not None}
     settings = read_settings(args.plant, overrides, args.units)
     settings = settings.overridden(args.partial, args.setup_cost)
-    options, preview = reading_options(args, settings.options), getattr(args, "dry_run", False)
-    return read_slitting(orders, coils, settings, options, preview=preview)
+    return read_slitting(orders, coils, settings, reading_options(args, settings.options))

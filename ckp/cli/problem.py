@@ -9,14 +9,17 @@ from ckp.cli.flags import add_flags, flag_of
 from ckp.cli.reading import READING, length, reading_options, show_preview
 from ckp.formats.cutting_list.settings import GROUP, ITEM, JOB, KERF, STOCK
 from ckp.formats.sheets.workbook import TABLE_ENDINGS
-from ckp.formats.tables.preview import Preview
 from ckp.formats.tables.values.lengths import Length
 from ckp.kinds import cutting, kind_of
 from ckp.kinds.calls import read
 from ckp.kinds.kind import AnyKind, PlanKind
 
 _OF_LISTS = {**STOCK, **GROUP, **ITEM}
-ONLY_FOR_LISTS = (*(name for name in _OF_LISTS if name != "max_pieces"), "material_column")
+ONLY_FOR_LISTS = (
+    *(name for name in _OF_LISTS if name != "max_pieces"),
+    "material_column",
+    "one_piece_per_row",
+)
 _READING = [flag[2:].replace("-", "_") for flag in READING if flag != "--strict"]
 
 
@@ -48,7 +51,7 @@ def show_problem(path: str, args: argparse.Namespace) -> int:
     if path.lower().endswith(".json"):
         raise InputError("--dry-run applies only to an order list")
     log = cutting.KIND.preview((path, args.stock), vars(args), reading_options(args))
-    return show_preview(args, Preview(log))
+    return show_preview(args, log)
 
 
 def refuse(args: argparse.Namespace, names: Iterable[str], what: str) -> None:

@@ -4,16 +4,26 @@ import argparse
 from collections.abc import Mapping
 from typing import Any
 
-from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.cli.common import DONE, note, print_json
 from ckp.cli.flags import choice, switch, value
-from ckp.formats.questions import unescaped
-from ckp.formats.tables.options import KEEP, LISTED, SINGLE, SKIP, ReadOptions, read_options
-from ckp.formats.tables.preview import Preview
+from ckp.formats.tables.options import (
+    KEEP,
+    LISTED,
+    SINGLE,
+    SKIP,
+    ReadOptions,
+    keywords_of,
+    parse_choice,
+    read_options,
+)
+from ckp.formats.tables.reading import ReadLog
 from ckp.formats.tables.values import dates, gauges
 from ckp.formats.tables.values.lengths import Length, parse_length
 from ckp.formats.tables.values.numerals import MARKS
+from ckp.report.flags import flag_of, note_texts
+from ckp.report.preview import Preview
+from ckp.report.quoting import unescaped
 
 
 def _repeated(metavar: str, meaning: str) -> dict[str, Any]:
@@ -37,10 +47,17 @@ READING = {
     "--sheet": _repeated(
         "TITLE", "read this sheet of a workbook; orders.TITLE or stock.TITLE says as what"
     ),
-    "--hidden-rows": choice([KEEP, SKIP], "without it they are planned, with a warning"),
-    "--coloured-rows": choice([KEEP, SKIP], "the same"),
+    "--ignore-other-columns": switch(
+        "take all the columns that are not read as harmless", default=None
+    ),
+    "--one-piece-per-row": switch("the list has no quantities", default=None),
+    "--hidden-rows": choice([KEEP, SKIP], "for rows that are hidden or filtered out"),
+    "--coloured-rows": choice([KEEP, SKIP], "for rows with a fill or with red text"),
     "--struck-rows": choice([KEEP, SKIP], "for rows that are struck through"),
-    "--strict": switch("make every warning about the files an error", default=None),
+    "--corrected-rows": choice([KEEP, SKIP], "for rows with a cell that is struck through in part"),
+    "--total-rows": choice([KEEP, SKIP], "for rows that add up others"),
+    "--text-rows": choice([SKIP], "for headings, and other text among or around the rows"),
+    "--strict": switch("ask even about the columns that are known to be harmless", default=None),
     "--units": value(
         "UNITS", "the units of bare numbers, flags' lengths and the output, such as in,lb or mm,t"
     ),
@@ -56,6 +73,7 @@ READING = {
         "NAME", "the encoding of text tables where it is not detected, such as cp852"
     ),
 }
+FOR_LISTS = ("--material-column", "--one-piece-per-row")
 _DENSITY = "of the metal, for orders by length, diameters and metres to run (default: 7850)"
 STEEL_READING = {
     "--dates": choice(dates.ORDERS, "how to read dates such as 03/04/2025"),
@@ -67,20 +85,13 @@ def reading_options(
     args: argparse.Namespace, standing: Mapping[str, Any] | None = None
 ) -> ReadOptions:
     """Return the options that the flags give, over those `standing` in a plant file."""
-    columns: dict[str, list[str]] = {}
-    for text in map(unescaped, args.column or ()):
-        field, _, header = text.partition("=")
-        if not field.strip() or not header.strip():
-            raise InputError(
-                f"--column takes FIELD=HEADER, as in width=Desenvolvimento, not {shown(text)}. "
-                "To pass over a column, give --ignore-column HEADER"
-            )
-        columns.setdefault(field.strip(), []).append(header)
-    options = {key: getattr(args, key, None) for key in SINGLE}
-    for flag, key in LISTED.items():
-        texts = getattr(args, flag[2:].replace("-", "_"), None)
-        options[key] = texts and [unescaped(text) for text in texts]
-    return read_options(options | {"columns": columns or None}, standing)
+    listed = (
+        parse_choice(option, unescaped(text).strip())
+        for option in LISTED
+        for text in getattr(args, flag_of(option)[2:].replace("-", "_"), None) or ()
+    )
+    single = {key: getattr(args, key, None) for key in (*SINGLE, "density")}
+    return read_options(single | keywords_of(listed), standing)
 
 
 def length(text: str) -> Length:
@@ -91,7 +102,10 @@ def length(text: str) -> Length:
     return parsed
 
 
-def show_preview(args: argparse.Namespace, preview: Preview) -> int:
+def show_preview(
+    args: argparse.Namespace, log: ReadLog, units: tuple[str, str] = ("mm", "kg")
+) -> int:
+    preview = Preview(log.tables, note_texts(log.notes), units)
     for message in preview.notes:
         note(message)
     if args.json:

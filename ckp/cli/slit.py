@@ -1,6 +1,7 @@
 """`ckp slit`: from order and coil sheets to a slitting plan."""
 
 import argparse
+import os
 import re
 import time
 from functools import partial
@@ -12,12 +13,13 @@ from ckp.cli.common import DONE, note
 from ckp.cli.flags import DRY_RUN, JSON, REPORT, SEARCH, add_flags, run_options, switch, value
 from ckp.cli.plant import ASSUME, PARTIAL, add_plant, read_plant
 from ckp.cli.progress import progress_line
-from ckp.cli.reading import READING, STEEL_READING, show_preview
+from ckp.cli.reading import FOR_LISTS, READING, STEEL_READING, show_preview
 from ckp.cli.results import deliver, require_files
 from ckp.formats.plant.start import resumed
-from ckp.formats.plant.template import file_arguments, write_template
-from ckp.formats.tables.preview import Preview
+from ckp.formats.plant.template import write_template
 from ckp.kinds.slitting import KIND
+from ckp.report.flags import asking_in_flags
+from ckp.report.quoting import quoted
 from ckp.report.slitting.compare import flag_of
 
 
@@ -56,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ),
     }
     add_flags(parser, own, ASSUME, DRY_RUN, SEARCH, JSON, REPORT, files)
-    reading = {flag: how for flag, how in READING.items() if flag != "--material-column"}
+    reading = {flag: how for flag, how in READING.items() if flag not in FOR_LISTS}
     add_flags(parser.add_argument_group("reading the tables"), reading, STEEL_READING)
     add_plant(parser)
 
@@ -80,10 +82,11 @@ def run(args: argparse.Namespace) -> int:
     require_files(args, args.orders, args.coils, args.plant, args.start)
     RunOptions.checked(**run_options(args))  # refuses them before the files are read
     options = run_options(args) | {"began": time.monotonic(), "compare": args.compare}
-    problem = read_plant(args, args.orders, args.coils)
-    if args.dry_run:
-        return show_preview(args, Preview(problem.log, problem.sheets.units))
-    problem = resumed(problem, args.start, args.lock, args.unlock, args.assume)
+    with asking_in_flags(preview=args.dry_run):
+        problem = read_plant(args, args.orders, args.coils)
+        if args.dry_run:
+            return show_preview(args, problem.log, problem.sheets.units)
+        problem = resumed(problem, args.start, args.lock, args.unlock, args.assume)
     with progress_line() as progress:
         outcome = KIND.solve(problem, progress=progress, printed=True, **options)
     notes = list(outcome.result.notes)
@@ -95,7 +98,9 @@ def run(args: argparse.Namespace) -> int:
 def _template(args: argparse.Namespace) -> int:
     if args.orders or args.out or args.report or args.remaining or args.json:
         raise InputError("--template takes no other files, and no --json")
-    names = file_arguments(files := write_template(args.template))
+    files = write_template(args.template)
+    paths = (os.path.join(".", file) if str(file).startswith("-") else str(file) for file in files)
+    names = " ".join("FILE" if "{U+" in (word := quoted(path)) else word for path in paths)
     usage = f"ORDERS COILS --plant {names}" if args.template.lower().endswith(".toml") else names
     wrote = " and ".join(map(str, files))
     note(f"wrote {wrote}. Put in your own figures, and run: ckp slit {usage}")

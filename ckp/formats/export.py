@@ -101,4 +101,5 @@ def _inert(cell: Cell) -> Cell | Decimal:
     if not isinstance(cell, str):
         return cell
     text = safe(cell)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    runs = text.lstrip().startswith(("=", "+", "-", "@")) and text != "-"
+    return f"'{text}" if runs else text

@@ -1,5 +1,7 @@
 """Reading and writing whole files, with errors that name the file."""
 
+import codecs
+import json
 import os
 import sys
 from collections.abc import Iterator
@@ -8,9 +10,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ckp.base.errors import InputError
+from ckp.base.fields import shown
 from ckp.base.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
+_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+# Those that spreadsheets save. Among all that chardet knows, a short list would match a rare one.
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le"),
+    *("utf-32-be", "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp866", "cp932", "cp949"),
+    *("gb18030", "big5hkscs"),
+)
 
 
 class WriteError(InputError, OSError):
@@ -59,22 +69,34 @@ def _stored(path: PathLike) -> bytes:
 
 
 def read_text(path: PathLike) -> str:
-    """Return the text of a file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
-    return unicode_text(read_bytes(path), path)
+    """Return the text of a JSON file, or of one that is in Unicode as JSON is."""
+    return json_text(read_bytes(path), path)
 
 
-def unicode_text(data: bytes, path: PathLike) -> str:
-    """Decode a file that has been read already, as `read_text` does."""
-    import json
+def json_text(data: bytes, path: PathLike) -> str:
+    return decode(data, path, json.detect_encoding(data))[0]
 
-    encoding = json.detect_encoding(data)
+
+def decode(data: bytes, path: PathLike, encoding: str = "") -> tuple[str, str]:
+    """Return a file's text and its encoding, which chardet finds unless it is given.
+
+    A byte-order mark outweighs a given encoding, which may be meant for another file.
+    """
+    if not encoding or data.startswith(_MARKS):
+        import chardet
+
+        found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS)
+        encoding = found["encoding"] or "utf-8"
     try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
+        (text := data.decode(encoding)).encode()
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"{path}: line {line} is not valid {error.encoding.upper()}; save the file as UTF-8"
+            f"{path}: line {line} is not valid {encoding.upper()}; save the file as UTF-8"
         ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"encoding: {shown(encoding)} is not a known text encoding") from None
+    return text, encoding
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:

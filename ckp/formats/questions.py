@@ -1,116 +1,140 @@
-"""What a file leaves open, with the flags that settle it."""
+"""Questions and notes about a user's files, as data. The command and the page put them in words."""
 
-import os
-import re
-from collections import Counter
-from collections.abc import Container, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
 
 from ckp.base.errors import InputError
+from ckp.base.fields import shown
 
-# PowerShell takes curly quotes for straight ones, and Windows may so convert a full-width one.
-_ENDS_SINGLE_QUOTES = "['\u2018-\u201b]"
-_ACTS_IN_DOUBLE_QUOTES = '["$`\u201c-\u201f\uff02]'
-# cmd expands % within quotes. It acts on the others where PowerShell, having dropped the quotes,
-# passes them to a batch file, such as a version manager's stand-in for ckp.
-_ACTS_IN_CMD = "[%^&|<>]"
+QuestionKind = Literal[
+    "sheet",  # which sheets hold a table
+    "field",  # which column gives a field, or what its numbers stand for
+    "sizes",  # the parts have more sizes than are cut
+    "column",  # a column that is neither read nor known to be harmless
+    "rows",  # rows that may not be meant to be planned
+    "value",  # a unit, a decimal mark, a gauge table or the order of a date
+    "setting",  # a figure that no file gives, such as a density
+    "start",  # an earlier plan beside newer sheets
+]
+NoteKind = Literal["assumed", "carried", "skipped", "left out", "start"]
+_LONGEST_SHOWN = 40
 
 
-class Flag(NamedTuple):
-    """A flag with its value, which answers a question, perhaps for one `table` only.
+class Location(NamedTuple):
+    """A place in a file, as far as it is known. Rows and columns count from 1."""
 
-    Where it names a `header` that no other table has, the table goes without saying.
-    """
-
-    flag: str
-    value: str
-    table: str = ""
+    path: str = ""
+    sheet: str | None = None
+    rows: Sequence[int] = ()
+    column: int | None = None
     header: str = ""
 
+    def __str__(self) -> str:
+        parts = [self.path]
+        parts += [] if self.sheet is None else [f"sheet {shown(self.sheet)}"]
+        parts += [listed_rows(self.rows)] if self.rows else []
+        parts += [f"column {letters(self.column)}"] if self.column else []
+        return ", ".join(parts) + (f" ({shown(self.header)})" if self.header else "")
+
+    def before(self, text: str) -> str:
+        """Return the text with this place in front, if there is one."""
+        return f"{self}: {text}" if self.path else text
+
+
+class Choice(NamedTuple):
+    """One value of an option, which is named by its keyword, for one `table` or for any.
+
+    An option about a column has its `header`, or its letter. The `value` is then the field for
+    "columns", and the cell for "where", which `excludes` turns round.
+    """
+
+    option: str
+    value: str = ""
+    table: str = ""
+    header: str = ""
+    excludes: bool = False
+
     @property
-    def qualified(self) -> str:
-        return f"{self.table}.{self.value}" if self.table else self.value
+    def text(self) -> str:
+        """The value as it is typed, without the table."""
+        if self.option == "columns":
+            return f"{self.value}={self.header}"
+        if self.option == "where":
+            return f"{self.header}{'!' * self.excludes}={self.value}"
+        return self.header or self.value
 
-    def written(self, shared: Container[str] = ()) -> str:
-        """Return the flag as it is typed. `shared` has both tables' headers, in lower case."""
-        plain = self.header and self.header.casefold() not in shared
-        return f"{self.flag} {quoted(self.value if plain else self.qualified)}"
-
-
-# The flags that settle a question between them.
-FlagSet = tuple[Flag, ...]
-# Of one pattern of a plan: the word for its stock, that stock's name, and its orders' names.
-PatternNames = tuple[str, str, Sequence[str]]
+    def is_for(self, side: str) -> bool:
+        """Return whether it holds for the orders or for the stock, whichever is the `side`."""
+        return not self.table or (self.table == "orders") == (side == "orders")
 
 
-class Question(InputError):
-    """An error that a flag can settle. The likeliest of the `ways` comes first."""
+# The choices that settle a question between them.
+Answer = tuple[Choice, ...]
 
-    def __init__(self, cause: str, *ways: FlagSet | Flag) -> None:
-        super().__init__(cause, *ways)
-        self.cause = cause
-        self.ways: list[FlagSet] = [(way,) if isinstance(way, Flag) else way for way in ways]
 
-    def at(self, place: str) -> "Question":
-        return Question(f"{place}: {self.cause}", *self.ways)
+class Question(NamedTuple):
+    """What a file leaves open. The first answer is `offered` only if a header's words say it."""
 
-    def preferring(self, way: int) -> "Question":
-        return Question(self.cause, self.ways[way], *self.ways[:way], *self.ways[way + 1 :])
-
-    def answer_among(self, answers: Iterable[Flag]) -> Flag:
-        """Return the first of the answers that settles the question, or raise the question."""
-        for answer in answers:
-            if (answer,) in self.ways:
-                return answer
-        raise self
-
-    def in_plan(self, patterns: Sequence[PatternNames]) -> "Question":
-        """Return the question with what a plan of these patterns shows of it, if anything."""
-        return self
-
-    def written(self, shared: Container[str] = ()) -> str:
-        return f"{self.cause}. Give {', or '.join(flags(way, shared) for way in self.ways)}"
-
-    def as_warning(self, shared: Container[str] = ()) -> str:
-        """Word the question as a warning, whose first way leaves the plan as it is."""
-        first, *others = (flags(way, shared) for way in self.ways)
-        otherwise = f"; if not, {', or '.join(others)}" if others else ""
-        return f"{self.cause}. If that does no harm, give {first}{otherwise}"
+    kind: QuestionKind
+    location: Location
+    text: str
+    answers: Sequence[Answer] = ()
+    offered: bool = False
 
     def __str__(self) -> str:
-        return self.written()
+        return self.location.before(self.text)
+
+    def answer_among(self, choices: Iterable[Choice]) -> Choice:
+        """Return the first of the choices that settles the question, or raise `Unsettled`."""
+        for choice in choices:
+            if (choice,) in self.answers:
+                return choice
+        raise Unsettled(self)
 
 
-def flags(answers: Iterable[Flag], shared: Container[str] = ()) -> str:
-    """Return the flags as they are typed. What holds for both tables alike is said once."""
-    every = list(dict.fromkeys(answers))
-    uses = Counter((answer.flag, answer.value) for answer in every if answer.header)
-    written = (each.written(() if uses[each[:2]] > 1 else shared) for each in every)
-    return " ".join(dict.fromkeys(written))
+class Note(NamedTuple):
+    """What was done without asking, and the answers that would do otherwise."""
+
+    kind: NoteKind
+    location: Location
+    text: str
+    answers: Sequence[Answer] = ()
+
+    def __str__(self) -> str:
+        return self.location.before(self.text)
 
 
-def quoted(text: str) -> str:
-    """Return the text as one argument, of which no shell of this platform runs or expands a part.
+class Unsettled(InputError):
+    """Open `questions`, and any `error` that stopped the reading beside them."""
 
-    A character that cannot be quoted in all of them is written as in {U+0024}, for `unescaped`.
-    """
-    posix = os.name != "nt"
-    if re.fullmatch(r"\w[\w=.-]*(,\w+)*" if posix else r"\w[\w=.-]*", text):
-        return text
-    # One != is safe. Only with a colon after it could cmd take it for the start of a variable.
-    unsafe = "" if re.fullmatch(r"[^!]*!=[^!:]*", text) else "!|"
-    unsafe += r"\{(?=U\+)|\\(?![\w .])"
-    if posix and text.isprintable() and not re.search(f"{unsafe}|{_ENDS_SINGLE_QUOTES}", text):
-        return f"'{text}'"
-    unsafe += f"|{_ACTS_IN_DOUBLE_QUOTES}" + ("" if posix else f"|{_ACTS_IN_CMD}")
-    text = re.sub(unsafe, lambda found: _escaped(found[0]), text)
-    return '"' + "".join(each if each.isprintable() else _escaped(each) for each in text) + '"'
+    def __init__(self, *questions: Question, error: str = "") -> None:
+        super().__init__("\n\n".join(filter(None, [*map(str, questions), error])))
+        self.questions, self.error = questions, error
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[object, ...]]:
+        return InputError, self.args
 
 
-def unescaped(text: str) -> str:
-    """Return a flag's value with each escape of `quoted` turned back into its character."""
-    return re.sub(r"\{U\+((?:10|[0-9A-F])?[0-9A-F]{4})\}", lambda m: chr(int(m[1], 16)), text)
+def each_of(option: str, values: Iterable[str]) -> list[Answer]:
+    """Return one answer for each value of an option that holds for all the files."""
+    return [(Choice(option, value),) for value in values]
 
 
-def _escaped(character: str) -> str:
-    return f"{{U+{ord(character):04X}}}"
+def letters(column: int) -> str:
+    before, last = divmod(column - 1, 26)
+    return (letters(before) if before else "") + chr(ord("A") + last)
+
+
+def listed_rows(rows: Sequence[int]) -> str:
+    return f"row{'s' * (len(rows) > 1)} {listed_numbers(rows, 8)}"
+
+
+def listed_numbers(numbers: Sequence[int], most: int) -> str:
+    more = f" and {len(numbers) - most:,} more" * (len(numbers) > most)
+    return ", ".join(map(str, numbers[:most])) + more
+
+
+def some(texts: Sequence[str], most: int = 4) -> str:
+    """Return the first few of the texts, each in quotes, and the number of the others."""
+    listed = ", ".join(shown(text[:_LONGEST_SHOWN]) for text in texts[:most])
+    return f"{listed} and {len(texts) - most:,} more" if len(texts) > most else listed

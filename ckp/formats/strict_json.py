@@ -1,17 +1,15 @@
-"""JSON that can be read in only one way: no key twice in an object, and no deep nesting."""
+"""JSON that can be read in only one way: no key twice in an object."""
 
 import json
 import math
-import re
+from collections import Counter
+from itertools import count
 from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.base.limits import MAX_ITEMS, MAX_NESTING
+from ckp.base.limits import MAX_CELLS, MAX_ITEMS
 from ckp.formats.files import PathLike, naming, read_text
-
-# The closing quote is optional, so that a broken string cannot make the scan quadratic.
-_TOKEN = re.compile(r'("[^"]*"?)(\s*:)?|[\[\]{}]')
 
 
 def read_json(path: PathLike) -> Any:
@@ -21,53 +19,32 @@ def read_json(path: PathLike) -> Any:
 
 
 def parse_json(text: str, most: float = math.inf) -> Any:
-    """Return the value in the text, which may have at `most` so many objects and lists.
+    """Return the value in the text, which may have at `most` so many objects.
 
     NaN and Infinity pass, for the check of their field to name it.
     """
+    objects = count(1)
+    too_many = f"the file holds too many entries. ckp accepts {MAX_ITEMS:,} items"
+
+    def checked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if next(objects) > most:
+            raise InputError(too_many)
+        if len(found := dict(pairs)) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            named = f" in {shown(found['name'])}" if "name" in found else ""
+            raise InputError(f"invalid JSON: the key {shown(key)} appears twice{named}")
+        return found
+
+    if text.count("[") > most + MAX_CELLS:  # the parser has no hook for lists
+        raise InputError(too_many)
     try:
-        _scan(text, most)
-        return json.loads(text)
+        return json.loads(text, object_pairs_hook=checked)
     except json.JSONDecodeError as error:
-        cause = error.msg.removesuffix(" at")
-        raise InputError(
-            f"line {error.lineno}, column {error.colno}: invalid JSON: {cause}"
-        ) from None
+        place, cause = f"line {error.lineno}, column {error.colno}", error.msg.removesuffix(" at")
+        raise InputError(f"{place}: invalid JSON: {cause}") from None
+    except RecursionError:
+        raise InputError("invalid JSON: it is nested too deeply") from None
     except InputError:
         raise
     except ValueError:
         raise InputError("invalid JSON: a number has too many digits") from None
-
-
-def _scan(text: str, most: float) -> None:
-    """Find the faults that the json module would pass over, or report without a place."""
-    unescaped = text.replace("\\\\", "__").replace('\\"', "__")
-    keys: list[set[str]] = []
-    opened = 0
-    for token in _TOKEN.finditer(unescaped):
-        if token[2] and keys:
-            key = _key(text[token.start() : token.end(1)])
-            if key in keys[-1]:
-                raise json.JSONDecodeError(
-                    f"the key {shown(key)} appears twice", text, token.start()
-                )
-            keys[-1].add(key)
-        elif token[0] in "[{":
-            keys.append(set())
-            if (opened := opened + 1) > most:
-                raise InputError(
-                    f"the file holds more than {most:,} entries. ckp accepts {MAX_ITEMS:,} items"
-                )
-            if len(keys) > MAX_NESTING:
-                raise json.JSONDecodeError(
-                    f"nested more than {MAX_NESTING} deep", text, token.start()
-                )
-        elif not token[1] and keys:
-            keys.pop()
-
-
-def _key(quoted: str) -> str:
-    try:
-        return str(json.loads(quoted)) if "\\" in quoted else quoted[1:-1]
-    except json.JSONDecodeError:
-        return quoted  # the parser reports it, with its place

@@ -6,7 +6,7 @@ from typing import Any
 from ckp.base.errors import InputError
 from ckp.base.limits import MAX_GROUPS, MAX_ITEMS, MAX_STOCK
 from ckp.formats.bpplib import parse_bpplib
-from ckp.formats.files import PathLike, naming, read_bytes, unicode_text
+from ckp.formats.files import PathLike, json_text, naming, read_bytes
 from ckp.formats.strict_json import parse_json
 from ckp.kinds import kind_of, kinds
 from ckp.model import Instance
@@ -35,7 +35,7 @@ def read(path: PathLike) -> Any:
             f"{path}: this is neither JSON nor BPPLIB text. "
             "For an order list, use: ckp plan FILE --stock-width N"
         )
-    text = unicode_text(content, path)
+    text = json_text(content, path)
     with naming(path):
         first = text.lstrip()[:1]
         if not first:

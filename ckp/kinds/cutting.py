@@ -10,15 +10,14 @@ from ckp.check.widths import plan_faults
 from ckp.cutting import plan
 from ckp.formats import restored
 from ckp.formats.cutting_list import settings as lists
-from ckp.formats.cutting_list.job import ListedJob, read_list, read_list_so_far
+from ckp.formats.cutting_list.job import ListedJob, list_tables, read_list
 from ckp.formats.cutting_list.layouts import ORDER_LIST
 from ckp.formats.cutting_list.remaining import remaining_rows
 from ckp.formats.export import tables_bytes, wants_workbook
 from ckp.formats.files import PathLike
-from ckp.formats.tables.asking import read_asking
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.options import MATERIAL_PART, ReadOptions
-from ckp.formats.tables.reading import ReadLog
+from ckp.formats.tables.reading import ReadLog, read_asking
 from ckp.formats.tables.values.lengths import Length
 from ckp.kinds.kind import PlanKind, SheetFiles, SolvedProblem, Worded
 from ckp.kinds.settings import NO, SWITCH, Setting, Values
@@ -28,8 +27,9 @@ from ckp.report.cutting.summary import CuttingTables
 from ckp.report.cutting.text import plan_text
 from ckp.report.cutting.wording import Wording
 from ckp.report.cutting.workbook import CUTTING_LIST, cutting_workbook
+from ckp.report.flags import note_texts
 from ckp.widths.job import Job
-from ckp.widths.plan import Pattern, Plan
+from ckp.widths.plan import Plan
 
 
 class ListedProblem(NamedTuple):
@@ -92,22 +92,19 @@ class CuttingKind(PlanKind[ListedProblem, Plan]):
         return ListedProblem(listed, log, wording)
 
     def preview(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> ReadLog:
-        so_far = partial(read_list_so_far, *sheets, values)
-        return read_asking(so_far, options, preview=True)[1]
+        if sheets[1] is None and values.get("stock_width") is None:
+            return read_asking(partial(list_tables, *sheets, stocked=False), options)[1]
+        return self.read(sheets, values, options).log
 
     def units(self, problem: ListedProblem) -> tuple[str, str]:
         return problem.listed.unit, ""
 
     def column_labels(self, side: str) -> Mapping[str, str]:
-        return {
-            "width": "size to cut" if side == "orders" else "size",
-            MATERIAL_PART: MATERIAL_PART,
-        }
+        size = "size to cut" if side == "orders" else "size"
+        return {"width": size, MATERIAL_PART: "part of the material"}
 
     def solve(self, problem: ListedProblem, **options: Any) -> Planned:
-        found = plan(problem.listed.job, **options)
-        patterns = [(problem.wording.stock, each.stock, _items_in(each)) for each in found.patterns]
-        return SolvedProblem(problem, replace(found, warnings=problem.log.warnings(patterns)))
+        return SolvedProblem(problem, plan(problem.listed.job, **options))
 
     def check(self, problem: ListedProblem, answer: Any) -> CheckResult:
         listed = problem.listed
@@ -115,7 +112,7 @@ class CuttingKind(PlanKind[ListedProblem, Plan]):
         faults = plan_faults(job, answer)
         short = not faults and isinstance(answer, dict) and bool(answer.get("unmet"))
         summary = ", and leaves the demand unmet that it lists" * short
-        return CheckResult(faults, summary, problem.log.messages())
+        return CheckResult(faults, summary, note_texts(problem.log.notes))
 
     def text(self, outcome: Planned) -> str:
         return plan_text(outcome.result, outcome.problem.wording)
@@ -146,10 +143,6 @@ class CuttingKind(PlanKind[ListedProblem, Plan]):
 
     def restored(self, document: Any) -> Plan:
         return restored.cutting_plan(document)
-
-
-def _items_in(pattern: Pattern) -> list[str]:
-    return [*(name for each in pattern.compartments for name in each.items), *pattern.free_items]
 
 
 KIND = CuttingKind()

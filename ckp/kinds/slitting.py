@@ -23,6 +23,7 @@ from ckp.formats.plant.start import changes_since
 from ckp.formats.tables.options import ReadOptions
 from ckp.kinds.kind import PlanKind, SheetFiles, SolvedProblem, Worded
 from ckp.kinds.settings import NO, SWITCH, Setting, Values, as_text
+from ckp.report.flags import note_texts
 from ckp.report.slitting.compare import comparison_json, comparison_text
 from ckp.report.slitting.html import slitting_html
 from ckp.report.slitting.tables import PlanTables
@@ -124,7 +125,7 @@ def check_stated(problem: PlantProblem, stated: StatedPlan) -> CheckResult:
     given = problem.orders, problem.coils, problem.plant, problem.partial, problem.setup_cost
     found = PlanCheck(stated.document, *given, locate=stated.locate)
     changed = changes_since(problem, stated, range(len(stated.setups)))
-    notes = problem.log.extended((), (f"{stated.source}: {each}" for each in changed)).messages()
+    notes = note_texts(problem.log.notes) + [f"warning: {stated.source}: {e}" for e in changed]
     if found.misstated and not found.broken:
         notes.append("it keeps every rule. ckp slit --start works its figures out again")
     units = ShownUnits(problem.sheets.units)

@@ -10,9 +10,9 @@ def job_as_planned(
 ) -> Any:
     """Return the job with its items named by their `rows`, if the plan is valid only so.
 
-    Releases 0.1.0 and 0.2.0 took no names from a Mark or a Part column, and wrote no warnings.
+    Earlier releases took no names from some columns, such as Mark, Part or Bar mark.
     """
-    if not (rows and isinstance(plan, dict) and "warnings" not in plan and faults(job, plan)):
+    if not (rows and isinstance(plan, dict) and faults(job, plan)):
         return job
     earlier = replace(job, items=[replace(item, name=str(rows[item.name])) for item in job.items])
     return job if faults(earlier, plan) else earlier

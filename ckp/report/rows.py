@@ -1,18 +1,66 @@
 """Tables as lists of rows, with the header first."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from ckp.base import terminal
 from ckp.formats.export import Rows
-from ckp.formats.tables.carried import detail_columns
+from ckp.formats.tables.headers.titles import spelt_out
+from ckp.formats.tables.values.units import number_in
+from ckp.formats.tables.vocabulary import mentions, words
+
+# A row's unread cells, by their headers.
+Details = Mapping[str, str]
+# Beside the columns that a shop needs, others are shown while there are fewer than so many.
+_USUAL_COLUMNS, _MOST_COLUMNS, _LONGEST_CELL = 4, 8, 200
+_NEEDED = ("angles", "for_the_shop", "status", "condition")
+_CURRENCY = re.compile("[$€£¥₺₽₹]")
 
 
 def with_details(
-    rows: Rows, details: Sequence[Mapping[str, str] | None], owner: str, *, every: bool = False
+    rows: Rows, details: Sequence[Details | None], owner: str, *, every: bool = False
 ) -> Rows:
-    """Add the unread cells of each row's `owner`: `every` one, or the few that the shop needs."""
-    more = detail_columns(details, rows[0], owner, every=every)
-    return [[*row, *cells] for row, cells in zip(rows, more, strict=True)] if more[0] else rows
+    """Add the unread cells of each row's `owner`: `every` one, or those that the shop needs."""
+    titles = list(dict.fromkeys(title for each in details for title in each or ()))
+    if not (titles := titles if every else _for_the_shop(titles, [*filter(None, details)])):
+        return rows
+    taken = {str(title).casefold() for title in rows[0]}
+    header = [f"{title} ({owner})" if title.casefold() in taken else title for title in titles]
+    more: list[Sequence[str | None]] = [
+        header,
+        *([each.get(title) if each else None for title in titles] for each in details),
+    ]
+    return [
+        [
+            *row,
+            *(text if every or not text else terminal.shorten(text, _LONGEST_CELL) for text in own),
+        ]
+        for row, own in zip(rows, more, strict=True)
+    ]
+
+
+def _for_the_shop(titles: list[str], details: Sequence[Details]) -> list[str]:
+    """Return the titles to print, angles first. Money is never among them."""
+
+    def says(title: str, *meanings: str) -> bool:
+        return mentions(spelt_out(title), *meanings)
+
+    def may_be_money(title: str) -> bool:
+        texts = [each[title] for each in details if title in each]
+        figures = all(number_in(text) is not None for text in texts)
+        known = says(title, *_NEEDED, "name_vague", "name_of_part", "batch", "traits", "diameter")
+        signs = _CURRENCY.search(title) or (figures and any(map(_CURRENCY.search, texts)))
+        priced = all(
+            re.match(r"[\d.,' ]+\w{3}$", text) and mentions(words(text)[-1], "money")
+            for text in texts
+        )
+        return bool(says(title, "money") or signs or priced or (figures and not known))
+
+    fit = [title for title in titles if not (says(title, "private") or may_be_money(title))]
+    needed = [title for title in fit if says(title, *_NEEDED)]
+    others = [title for title in fit if title not in needed][: max(0, _USUAL_COLUMNS - len(needed))]
+    shown = (title for title in fit if title in needed or title in others)
+    return sorted(shown, key=lambda title: not says(title, "angles"))[:_MOST_COLUMNS]
 
 
 def without_empty_columns(rows: Rows) -> Rows:

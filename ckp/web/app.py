@@ -45,7 +45,7 @@ def create_app(
     )
     shared = {
         "url_for": flask.url_for,
-        "way_label": wording.way_label,
+        "answer_label": wording.answer_label,
         "most_bytes": MAX_FILE_BYTES,
     }
     templates("ckp.web").globals.update(shared)

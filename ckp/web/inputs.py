@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from ckp.base.errors import InputError
 from ckp.formats.files import MemoryFile
-from ckp.formats.questions import Flag, Question
-from ckp.formats.tables.asking import Unsettled
-from ckp.formats.tables.options import options_from, read_options
-from ckp.formats.tables.reading import ReadLog
+from ckp.formats.questions import Choice, Question
+from ckp.formats.tables.options import LISTED, SINGLE, SWITCHES, ReadOptions, parse_choice
+from ckp.formats.tables.reading import ReadLog, UnsettledFiles
 from ckp.kinds import kinds, slitting
 from ckp.kinds.kind import AnyPlanKind, PlanKind
 from ckp.kinds.settings import YES
+from ckp.report.flags import flag_of
 from ckp.web.settings import Texts, values_of
 
 # The kinds that the page plans. The most specific come first, to be recognised first.
@@ -26,7 +26,7 @@ class Inputs(NamedTuple):
     kind: AnyPlanKind = slitting.KIND
     orders: MemoryFile | None = None
     stock: MemoryFile | None = None
-    answers: tuple[Flag, ...] = ()
+    answers: tuple[Choice, ...] = ()
     settings: tuple[tuple[str, str], ...] = ()
 
     @property
@@ -36,12 +36,9 @@ class Inputs(NamedTuple):
     def with_settings(self, texts: Texts) -> "Inputs":
         return self._replace(settings=tuple(sorted(texts.items())))
 
-    def with_answers(self, answers: Iterable[Flag]) -> "Inputs":
-        """Replace the answers. Of a flag that is not repeated, the last counts."""
-        kept = {}
-        for each in answers:
-            listed = not isinstance(next(iter(options_from([each]).values())), str)
-            kept[each[:3] if listed else each.flag] = each._replace(header="")
+    def with_answers(self, answers: Iterable[Choice]) -> "Inputs":
+        """Replace the answers. Of an option that is not repeated, the last counts."""
+        kept = {each if each.option in LISTED else each.option: each for each in answers}
         return self._replace(answers=tuple(kept.values()))
 
     def is_on(self, switch: str) -> bool:
@@ -51,22 +48,22 @@ class Inputs(NamedTuple):
 class ReadInputs(NamedTuple):
     """What reading gave. There is no `problem` while there are `questions` or an `error`.
 
-    The `log` is then that of reading with the first answer to each question.
+    The `log` is then that of reading with the answers that are offered.
     """
 
     problem: Any
     log: ReadLog
-    questions: Sequence[Question | str] = ()
+    questions: Sequence[Question] = ()
     error: str = ""
 
-    @property
-    def left_out(self) -> list[str]:
-        return [note for note in dict.fromkeys(self.log.notes) if ": left out" in note]
+    def notes(self, *, left_out: bool) -> list[str]:
+        """Return the notes on rows that are `left_out`, or else all the others."""
+        own = (note for note in self.log.notes if (note.kind == "left out") == left_out)
+        return list(dict.fromkeys(map(str, own)))
 
-    def is_idle(self, answer: Flag) -> bool:
+    def is_idle(self, answer: Choice) -> bool:
         """Return whether the answer is about a column that no table has."""
-        placed = {choice for columns in self.log.opened for choice, _ in columns.placed}
-        return not placed.issuperset(read_options({}, options_from([answer])).choices)
+        return bool(answer.header) and not any(answer in dict(t.placed) for t in self.log.tables)
 
     def settled(self) -> Any:
         """Return the problem, or raise an error that says why there is none."""
@@ -87,26 +84,22 @@ def read(inputs: Inputs) -> ReadInputs:
         values = values_of(inputs.kind, inputs.texts, inputs.answers)
         if inputs.stock is not None:
             values.pop("stock_width", None)
-        given = (
-            (inputs.orders, inputs.stock),
-            values,
-            read_options({}, options_from(inputs.answers)),
-        )
-        try:
-            problem = inputs.kind.read(*given)
-        except Unsettled as unsettled:
-            if unsettled.log.opened:
-                raise
-            # A list can be shown while its stock is still missing.
-            return _unsettled(unsettled)._replace(log=inputs.kind.preview(*given), questions=())
+        options = ReadOptions(inputs.answers, standing=frozenset(inputs.answers))
+        problem = inputs.kind.read((inputs.orders, inputs.stock), values, options)
         return ReadInputs(problem, problem.log)
-    except Unsettled as unsettled:
-        return _unsettled(unsettled)
+    except UnsettledFiles as unsettled:
+        asked = [each for each in unsettled.questions if each.kind != "setting"]
+        unset = (f"{e}. Give that under “Settings”" for e in unsettled.questions if e not in asked)
+        return ReadInputs(None, unsettled.log, asked, next(unset, unsettled.error))
     except InputError as error:
         return ReadInputs(None, ReadLog(), error=str(error))
 
 
-def _unsettled(unsettled: Unsettled) -> ReadInputs:
-    error = unsettled.error
-    cause = error.cause if isinstance(error, Question) else str(error or "")
-    return ReadInputs(None, unsettled.log, unsettled.questions, cause)
+def stored(choice: Choice) -> list[str]:
+    """Return a choice as it is saved: its flag, its value as that is typed, and its table."""
+    return [flag_of(choice.option), "" if choice.option in SWITCHES else choice.text, choice.table]
+
+
+def restored(flag: str, text: str, table: str) -> Choice:
+    options = {flag_of(option): option for option in (*SINGLE, *LISTED)}
+    return parse_choice(options[flag], f"{table}.{text}" if table else text)

@@ -13,12 +13,11 @@ from typing import Any, NamedTuple
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.formats.files import naming, read_text, write_file
-from ckp.formats.questions import Flag
+from ckp.formats.questions import Choice
 from ckp.formats.strict_json import parse_json
-from ckp.formats.tables.options import options_from, read_options
 from ckp.formats.user_folders import config_folder
 from ckp.kinds.kind import AnyPlanKind
-from ckp.web.inputs import Inputs
+from ckp.web.inputs import Inputs, restored, stored
 from ckp.web.recognition import columns_key
 from ckp.web.settings import stated
 
@@ -33,7 +32,7 @@ def _path(kind: AnyPlanKind) -> Path:
 
 class Remembered(NamedTuple):
     settings: dict[str, str]
-    choices: dict[str, list[Flag]]
+    choices: dict[str, list[Choice]]
 
 
 def recall(kind: AnyPlanKind) -> Remembered:
@@ -45,13 +44,11 @@ def recall(kind: AnyPlanKind) -> Remembered:
         try:
             fields.require_format(document)
             choices = {
-                key: [Flag(*map(str.strip, each)) for each in answers]
+                key: [restored(*map(str.strip, each)) for each in answers]
                 for key, answers in document["choices"].items()
             }
             if document.keys() - _KEYS or document["settings"].keys() - kind.settings.keys():
                 raise InputError("it has settings that this release of ckp does not know")
-            for answers in choices.values():
-                read_options(options_from(answers))
             return Remembered(stated(kind, document["settings"]), choices)
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             cause = str(error) if isinstance(error, InputError) else "it is damaged"
@@ -66,16 +63,16 @@ def _recalled(kind: AnyPlanKind) -> Remembered:
         return Remembered({}, {})
 
 
-def choices_for(inputs: Inputs, earlier: Inputs) -> list[Flag]:
+def choices_for(inputs: Inputs, earlier: Inputs) -> list[Choice]:
     """Return the earlier choices for a file whose headers are as they were, else the remembered."""
     own, known = _by_key(earlier), _recalled(inputs.kind).choices
     return [answer for key in _by_key(inputs) for answer in own.get(key, known.get(key, ()))]
 
 
-def _by_key(inputs: Inputs) -> dict[str, list[Flag]]:
+def _by_key(inputs: Inputs) -> dict[str, list[Choice]]:
     orders, stock = columns_key(inputs.orders), columns_key(inputs.stock or inputs.orders)
     keys = {"orders": f"orders {orders}", "stock": f"stock {stock}", "": f"both {orders} {stock}"}
-    choices: dict[str, list[Flag]] = {key: [] for key in keys.values()}
+    choices: dict[str, list[Choice]] = {key: [] for key in keys.values()}
     for answer in inputs.answers:
         choices[keys.get(answer.table, keys["stock"])].append(answer)
     return choices
@@ -94,7 +91,7 @@ def remember(inputs: Inputs, earlier: Inputs) -> None:
         settings = known.settings if inputs.settings == earlier.settings else inputs.texts
         if Remembered(settings, dict(choices)) == known:
             return
-        kept = {key: [each[:3] for each in answers] for key, answers in choices[-_MOST_KEYS:]}
+        kept = {key: [*map(stored, answers)] for key, answers in choices[-_MOST_KEYS:]}
         document = {"format": fields.FORMAT, "settings": settings, "choices": kept}
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

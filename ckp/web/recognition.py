@@ -8,13 +8,11 @@ from ckp.base.errors import InputError
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant import cutting_list
 from ckp.formats.plant.layouts import COILS
-from ckp.formats.questions import Question
 from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.headers.header_rows import find_header
 from ckp.formats.tables.headers.headless import unknown_header
-from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.table import read_sheets
+from ckp.formats.tables.sheet_choice import read_sheets
 from ckp.formats.tables.vocabulary import mentions
 from ckp.kinds.kind import AnyPlanKind
 from ckp.web.inputs import KINDS, Inputs
@@ -24,11 +22,8 @@ SIDES = ("orders", "stock")
 
 @lru_cache(maxsize=4)
 def sheets_of(file: MemoryFile | None) -> list[Sheet]:
-    """Return a file's sheets, or refuse it. Its encoding is asked for later: any will do here."""
-    try:
-        return read_sheets(file, COILS, Reading()) if file else []
-    except Question:
-        return read_sheets(file or "", COILS, Reading(ReadOptions(encoding="latin-1")))
+    """Return a file's sheets, or refuse it."""
+    return read_sheets(file, COILS, Reading()) if file else []
 
 
 @lru_cache(maxsize=4)

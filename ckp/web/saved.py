@@ -13,8 +13,7 @@ from ckp.check.stated import Amendments, KnownRow, PlannedSize, StatedPlan
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant.edits import editable
 from ckp.formats.plant.rush_orders import rush_documents, rush_orders
-from ckp.formats.questions import Flag
-from ckp.web.inputs import KINDS, Inputs
+from ckp.web.inputs import KINDS, Inputs, restored, stored
 from ckp.web.search import Scenario
 from ckp.web.work import Work
 
@@ -40,7 +39,7 @@ def members_of(work: Work) -> dict[str, bytes]:
             "kind": own.inputs.kind.name,
             "orders": file(own.inputs.orders),
             "stock": file(own.inputs.stock),
-            "answers": [each[:3] for each in own.inputs.answers],
+            "answers": [stored(each) for each in own.inputs.answers],
             "settings": own.inputs.texts,
             "rush_orders": rush_documents(own.amendments.rush),
             "taken_out": own.amendments.taken_out,
@@ -52,7 +51,7 @@ def members_of(work: Work) -> dict[str, bytes]:
         "format": fields.FORMAT,
         **{key: getattr(work, key) for key in _PLAIN},
         **{key: scenario(getattr(work, own)) for key, own in _SCENARIOS.items()},
-        "standing": [each[:3] for each in work.standing],
+        "standing": [stored(each) for each in work.standing],
         "unadded": dict(work.unadded),
         "locked": sorted(work.locked),
         "dropped": sorted(work.dropped),
@@ -86,22 +85,22 @@ def work_of(members: Mapping[str, bytes]) -> Work:
     def scenario(own: Any) -> Any:
         if own is None:
             return None
-        answers = tuple(Flag(*each) for each in own["answers"])
+        answers = tuple(restored(*each) for each in own["answers"])
         inputs = Inputs(KINDS[own["kind"]], file(own["orders"]), file(own["stock"]), answers)
         records = (tuple(map(_record, own[key])) for key in ("taken_out", "known_orders"))
         amendments = Amendments(tuple(rush_orders(own["rush_orders"])), *records)
         return Scenario(inputs.with_settings(own["settings"]), amendments)
 
-    restored = KINDS[document["problem"]["kind"]].restored
-    plan, compared = document["plan"], tuple(map(restored, document["compared"]))
+    plan_of = KINDS[document["problem"]["kind"]].restored
+    plan, compared = document["plan"], tuple(map(plan_of, document["compared"]))
     return Work(
         **{key: document[key] for key in _PLAIN},
         **{own: scenario(document[key]) for key, own in _SCENARIOS.items()},
-        standing=tuple(Flag(*each) for each in document["standing"]),
+        standing=tuple(restored(*each) for each in document["standing"]),
         unadded=tuple(document["unadded"].items()),
         locked=frozenset(document["locked"]),
         dropped=frozenset(document["dropped"]),
-        plan=compared[plan] if isinstance(plan, int) else plan and restored(plan),
+        plan=compared[plan] if isinstance(plan, int) else plan and plan_of(plan),
         compared=compared,
         given=file(document["earlier_file"])
         or (document["edited"] and _edited(document["edited"])),

@@ -12,8 +12,8 @@ from ckp.base.errors import InputError
 from ckp.formats import typed
 from ckp.formats.files import MemoryFile
 from ckp.formats.plant.settings import read_settings
-from ckp.formats.questions import Flag
-from ckp.formats.tables.options import answers_in, options_from
+from ckp.formats.questions import Choice
+from ckp.formats.tables.options import choices_in, keywords_of
 from ckp.formats.tables.values.lengths import Length
 from ckp.formats.tables.values.units import NO_UNITS, PER_CENT, WEIGHTS
 from ckp.kinds.kind import AnyPlanKind
@@ -25,12 +25,12 @@ _UNITS = {"kg": WEIGHTS, "percent": PER_CENT}
 Texts = Mapping[str, str]
 
 
-def values_of(kind: AnyPlanKind, texts: Texts, answers: Iterable[Flag] = ()) -> dict[str, Any]:
+def values_of(kind: AnyPlanKind, texts: Texts, answers: Iterable[Choice] = ()) -> dict[str, Any]:
     """Return the settings' values, checked. An error names the setting by its label."""
     settings = kind.settings
     values = {name: _value(settings[name], text) for name, text in texts.items()}
     try:
-        kind.check_settings(values | options_from(answers))
+        kind.check_settings(values | keywords_of(answers))
     except InputError as error:
         labels = {name: f"“{each.label}”" for name, each in settings.items()}
         words = enumerate(str(error).split(" "))
@@ -56,21 +56,23 @@ def with_unit(kind: AnyPlanKind, texts: Texts, unit: str) -> dict[str, str]:
     return {**texts, **{name: f"{texts[name]} {unit}".strip() for name in bare}}
 
 
-def plant_file(kind: AnyPlanKind, texts: Texts, answers: Iterable[Flag]) -> bytes:
+def plant_file(kind: AnyPlanKind, texts: Texts, answers: Iterable[Choice]) -> bytes:
     """Return the file that gives the command the page's settings and choices."""
     given = {
         name: f"{typed.written(value.to('mm'))} mm" if isinstance(value, Length) else value
         for name, value in values_of(kind, texts).items()
     }
     usage = "# For: ckp slit ORDERS COILS --plant plant.toml"
-    return f"{usage}\n{tomli_w.dumps(given | options_from(answers))}".encode()
+    return f"{usage}\n{tomli_w.dumps(given | keywords_of(answers))}".encode()
 
 
-def from_plant_file(kind: AnyPlanKind, file: MemoryFile) -> tuple[dict[str, str], list[Flag]]:
+def from_plant_file(kind: AnyPlanKind, file: MemoryFile) -> tuple[dict[str, str], list[Choice]]:
     plant, setup_cost, options, partial = read_settings(file)
     values = vars(plant) | {"setup_cost": setup_cost, "partial": partial}
     values["density"] = options.get("density", plant.density)
-    return stated(kind, {k: as_text(v) for k, v in values.items()}), [*answers_in(options)]
+    return stated(kind, {k: as_text(v) for k, v in values.items()}), [
+        each for each in choices_in(options) if each.value or each.header
+    ]
 
 
 def stated(kind: AnyPlanKind, texts: Texts) -> dict[str, str]:

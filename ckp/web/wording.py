@@ -1,13 +1,15 @@
-"""The library's messages speak of flags. These put them in the words of the page."""
+"""Answers as the page's buttons, and the library's messages as its sentences."""
 
 import re
 from collections.abc import Iterable
 
 from ckp.formats.plant import assumptions
-from ckp.formats.questions import Flag
-from ckp.formats.tables.options import IGNORE, MATERIAL_PART, UNIT
+from ckp.formats.questions import Choice
+from ckp.formats.tables import options
 from ckp.kinds.kind import AnyPlanKind
+from ckp.report.flags import flag_of
 
+NOT_USED = "ignore"
 _FIELDS = {
     **{"kg": "weight", "total_kg": "total weight", "unit_kg": "weight of each"},
     **{"min_kg": "least weight", "max_kg": "most weight", "strips": "number of strips"},
@@ -16,82 +18,72 @@ _FIELDS = {
     **{"max_diameter": "largest diameter", "optional": "filler", "due": "due date"},
     **{"count": "number of coils", "cost_per_kg": "price", "received": "date received"},
     **{"demand": "quantity", "max_demand": "most quantity", "max_pieces": "most pieces"},
-    **{IGNORE: "not used", UNIT: "a column of units", MATERIAL_PART: "part of the material"},
+    **{
+        "ordered_kg": "weight first ordered",
+        NOT_USED: "not used",
+        options.UNIT: "a column of units",
+    },
+    options.MATERIAL_PART: "part of the material",
 }
-# The flags that hold for all the files.
+# The options that hold for all the files.
 GENERAL = {
-    **{"--units": "Units", "--decimal": "Decimal mark", "--dates": "Dates"},
-    **{"--gauge": "Gauge table", "--encoding": "Encoding"},
+    **{"units": "Units", "decimal": "Decimal mark", "dates": "Dates"},
+    **{"gauge": "Gauge table", "encoding": "Encoding"},
 }
-_WAYS = {
-    "--ignore-column": "Ignore the column “{}”",
-    "--material-column": "Make “{}” part of the material",
-    "--sheet": "Read the sheet “{}”",
-    "--decimal": "Numbers have a decimal {}",
-    "--dates": "Dates are written {}",
-    "--units": "Units: {}",
-    "--gauge": "Table of gauge numbers: {}",
-    "--encoding": "The text is encoded as {}",
-    "--strict": "Take every warning as a question",
+_BUTTONS = {
+    options.IGNORE: "Ignore the column “{}”",
+    options.MATERIAL_PART: "Make “{}” part of the material",
+    options.SHEET: "Read the sheet “{}”",
+    options.STRICT: "Ask about every column that is not read",
+    options.IGNORE_OTHERS: "All the other columns are harmless",
+    options.ONE_PIECE: "Each row is one piece",
+    "decimal": "Numbers have a decimal {}",
+    "dates": "Dates are written {}",
+    "units": "Units: {}",
+    "gauge": "Table of gauge numbers: {}",
+    "encoding": "The text is encoded as {}",
 }
-_SENTENCES = {
-    r"no 'kg' or 'strips' column": "no column for a weight or a number of strips",
-    r"(?:(?<=as in )|(?<=or ))--units ": "",
-    r"\. Give --assume .*": ". Answer this under “Plan”",
-    r"--where\b": "“Only the rows where”",
-    r"--setup-cost, such as": "A set-up cost, such as",
-    r"\. If that does no harm, give --.*": ". Answer this under “Columns”",
-    r"Give (--column \S+=HEADER,? )+with .* its letter": "Choose the meaning above its column",
-    r"Give --stock-width, or a stock sheet": "Give a stock sheet, or a stock size under “Settings”",
-    r"ckp slit --start works": "Planning again works",
-    r"--compare\b": "“Compare”",
-    r"--column\b": "the meaning above a column",
-} | {rf"{flag}\b( [A-Z]+\b)?": f"the choice “{label}”" for flag, label in GENERAL.items()}
-# Users' text is in quotes, and stays as it is.
-_QUOTED = r"""(?<!\w)'[^']*'|"[^"]*\""""
+# Users' text is in quotes, and stays as it is. A plan's messages name settings by flag or keyword.
+_NAMES = re.compile(
+    r"""(?<!\w)'[^']*'|"[^"]*"|(--[a-z-]+)( [A-Z/]{2,}\d?\b)?|(?<= )\w+_\w+\b(?!\.\w)"""
+)
 
 
 def field_label(key: str) -> str:
     return _FIELDS.get(key) or key.replace("_", " ")
 
 
-def way_label(way: Iterable[Flag]) -> str:
-    return "; ".join(dict.fromkeys(map(_answer_label, way)))
+def answer_label(answer: Iterable[Choice]) -> str:
+    return "; ".join(dict.fromkeys(map(_label, answer)))
 
 
-def _answer_label(answer: Flag) -> str:
-    flag, value = answer.flag, answer.value
-    key, _, rest = value.partition("=")
-    if flag == "--column":
-        field, bracket, unit = key.partition(" (")
-        label = f"Read “{rest}” as {field_label(field)}{bracket}{unit}"
-    elif flag == "--where":
-        test = f"is {'not ' * key.endswith('!')}{f'“{rest}”' if rest else 'empty'}"
-        label = f"Plan only the rows where “{key.rstrip('!')}” {test}"
-    elif flag == assumptions.FLAG:
+def _label(choice: Choice) -> str:
+    option, value, table, header, excludes = choice
+    if option == options.FIELD:
+        field, bracket, unit = value.partition(" (")
+        label = f"Read “{header}” as {field_label(field)}{bracket}{unit}"
+    elif option == options.CONDITION:
+        cell = f"“{value}”" if value else "empty"
+        label = f"Plan only the rows where “{header}” is {'not ' * excludes}{cell}"
+    elif option == assumptions.ASSUME:
         label = assumptions.MEANINGS[value]
-    elif flag.endswith("-rows"):
-        label = f"{value.capitalize()} the {flag[2:].replace('-', ' ')}"
+    elif option in _BUTTONS:
+        label = _BUTTONS[option].format(choice.text)
     else:
-        label = _WAYS.get(flag, f"{flag} {{}}").format(value)
-    return label + f" ({answer.table})" * bool(answer.table)
+        label = f"{value.capitalize()} the {option.replace('_', ' ')}"
+    return label + f" ({table})" * bool(table)
 
 
 def worded(message: str, kind: AnyPlanKind) -> str:
-    """Return a message as a sentence of the page. A file's name at its start keeps its case."""
-    changes = dict(_SENTENCES)
-    for name, setting in kind.settings.items():
-        spellings = f"--{name.replace('_', '-')}" + f"|(?<= ){name}" * ("_" in name)
-        changes[rf"(?:{spellings})(?![\w.-]\w)\b"] = f"the setting “{setting.label}”"
-    for pattern, words in changes.items() if re.search("--|_", message) else ():
-        message = _outside_quotes(pattern, words, message)
-    message = message.replace(". the ", ". The ").replace("higher the ", "higher ")
+    """Return a message as a sentence, with the page's labels for the settings that it names."""
+    labels = {name: each.label for name, each in kind.settings.items()} | GENERAL
+    labels |= {"compare": "Compare", "time_limit": "Time limit", "work_limit": "Work limit"}
+    labels |= {flag_of(name): label for name, label in labels.items()}
+
+    def labelled(found: re.Match[str]) -> str:
+        return f"“{label}”" if (label := labels.get(found[1] or found[0])) else found[0]
+
+    message = _NAMES.sub(labelled, message)
+    # A file's name at its start keeps its case.
     plain = re.match("[a-z-]+ ", message) and not re.match(r"[^:,]*\.\w+[:,]", message)
     return message[:1].upper() + message[1:] if plain else message
-
-
-def _outside_quotes(pattern: str, words: str, text: str) -> str:
-    def changed(match: re.Match[str]) -> str:
-        return match[0] if match["quoted"] else match.expand(words)
-
-    return re.sub(f"{pattern}|(?P<quoted>{_QUOTED})", changed, text)

@@ -11,7 +11,7 @@ from ckp.formats.files import MemoryFile
 from ckp.formats.plant.amendments import merged
 from ckp.formats.plant.edits import editable
 from ckp.formats.plant.matching import PlanMatch
-from ckp.formats.questions import Flag
+from ckp.formats.questions import Choice
 from ckp.kinds.kind import SolvedProblem
 from ckp.web.inputs import Inputs
 from ckp.web.search import Scenario, Search
@@ -41,7 +41,7 @@ class Work:
     scenario: Scenario = Scenario()  # noqa: RUF009 (it is immutable)
     chosen: bool = False
     example: bool = False
-    standing: tuple[Flag, ...] = ()
+    standing: tuple[Choice, ...] = ()
     unadded: tuple[tuple[str, str], ...] = ()
     seconds: float = USUAL_SECONDS
     plan: Any = None

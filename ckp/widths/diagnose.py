@@ -7,6 +7,7 @@ import numpy as np
 
 from ckp.base.budget import Budget
 from ckp.base.fields import shown, suggestion
+from ckp.base.terminal import number
 from ckp.planning.deadline import OutOfTime, building
 from ckp.planning.problem import CuttingProblem
 from ckp.planning.search import PlanSearch
@@ -38,6 +39,13 @@ def unplaceable(job: Job, problem: CuttingProblem) -> str | None:
     items = [item for item, fit in zip(job.items, fits, strict=True) if item.demand and not fit]
     if not items:
         return None
+    longest = max(stock.width for stock in job.stock if items[0].material in (None, stock.material))
+    if items[0].width > longest:
+        others = f". Nor can {_listed('item', items[1:])} be cut" if items[1:] else ""
+        return (
+            f"no plan exists: {_listed('item', items[:1])} measures {number(items[0].width)}, and "
+            f"the largest stock for it {number(longest)}{others}. To plan the rest, use --partial"
+        )
     return (
         f"no plan exists: {_listed('item', items)} cannot be cut from any stock, once the trim, "
         "the group's loss and width range, and the knife limits are counted. "

@@ -3,6 +3,8 @@
 import openpyxl
 import pytest
 
+from tests.formats.conftest import offered_line
+
 PLAN = "plan o.csv --stock-width 6000"
 BOTH = f"{PLAN} --column demand=Members --column demand=Bars"
 
@@ -26,20 +28,25 @@ def pieces(plan):
         "Name,Length,No. of members,Bend|A,1500,12,45|B,1400,10,90",
     ],
 )
-def test_the_likeliest_answer_gives_all_the_bars(answered, text):
+def test_no_line_is_offered_that_gives_too_few_bars(run, text):
+    code, _, err = run(PLAN, o=text)
+    assert code == 2 and not offered_line(err) and "--column" in err
+
+
+@pytest.mark.parametrize("total", ["Total no.", "Total No of bars", "Total qty"])
+def test_a_total_number_is_read_beside_its_factors(answered, total):
+    text = f"Name,Length,No. of mbrs,No. of bars in each,{total}|A,1500,3,4,12|B,1400,2,5,10"
     questions, plan = answered(PLAN, o=text)
-    assert questions and pieces(plan) == {"A": 12, "B": 10}
+    assert not questions and pieces(plan) == {"A": 12, "B": 10}
 
 
 @pytest.mark.parametrize(
     ("flags", "header"),
     [("", "Qty,Members"), ("--column 'demand=Số lượng'", "Số lượng,Số bộ")],
 )
-def test_the_warning_of_a_multiplier_gives_the_flags_that_apply_it(answered, flags, header):
+def test_the_question_on_a_multiplier_lists_the_flags_that_apply_it(answered, flags, header):
     text = f"Name,Length,{header}|A,1500,6,2|B,1400,5,2"
-    (warning,) = answered(f"{PLAN} {flags}", o=text)[1]["warnings"]
-    _, plan = answered(f"{PLAN} {flags} {warning.partition('if not, ')[2]}")
-    assert pieces(plan) == {"A": 12, "B": 10} and not plan["warnings"]
+    assert pieces(answered(f"{PLAN} {flags}", o=text)[1]) == {"A": 12, "B": 10}
 
 
 def test_a_note_names_the_factors(run):

@@ -78,7 +78,7 @@ def read(request, tmp_path):
 )
 def test_a_marked_row_is_named_and_can_be_kept_or_skipped(read, mark, kind):
     with pytest.raises(ckp.InputError, match=f"row 3: {kind}"):
-        read(mark, strict=kind != "struck")
+        read(mark)
     assert read(mark, **{f"{kind}_rows": "keep"}) == ("ABC", [])
     assert read(mark, **{f"{kind}_rows": "skip"}) == ("AC", [])
 

@@ -2,7 +2,7 @@ import pytest
 
 import ckp
 from ckp.formats.cutting_list.job import read_list
-from ckp.formats.tables.options import ReadOptions
+from ckp.formats.tables.options import read_options
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.values.lengths import Length
 
@@ -43,14 +43,18 @@ def test_a_demand_must_be_whole(read):
 
 def test_a_named_encoding_is_used(read):
     content = f"name,width,demand\n{CYRILLIC},10,2\n".encode("cp1251")
-    assert read(content, reading=Reading(ReadOptions(encoding="cp1251"))).items[0].name == CYRILLIC
+    assert (
+        read(content, reading=Reading(read_options({"encoding": "cp1251"}))).items[0].name
+        == CYRILLIC
+    )
     with pytest.raises(ckp.InputError, match="'rot13' is not a known text encoding"):
-        read(content, reading=Reading(ReadOptions(encoding="rot13")))
+        read(content, reading=Reading(read_options({"encoding": "rot13"})))
 
 
-def test_damaged_utf8_is_not_taken_for_a_code_page(read):
-    with pytest.raises(ckp.InputError, match="row 3: the text is not valid utf-8"):
-        read("name,width,demand\nAção,10,2\n".encode() + b"\xe9,10,2\n")
+def test_text_that_is_not_in_the_named_encoding_is_refused(read):
+    content = "name,width,demand\nAção,10,2\n".encode() + b"\xe9,10,2\n"
+    with pytest.raises(ckp.InputError, match="line 3 is not valid UTF-8"):
+        read(content, reading=Reading(read_options({"encoding": "utf-8"})))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ckp.formats.questions import quoted, unescaped
+from ckp.report.quoting import quoted, unescaped
 from tests.formats.workbooks import save_workbook
 
 PARTS = [
@@ -25,7 +25,7 @@ NASTY = ["$(echo x)", "`x` $y", "%PATH% ^&", "!a! @b, c", 'it\'s \u2018a\u2019 \
 
 @pytest.fixture(params=["posix", "nt"])
 def platform(request, monkeypatch):
-    monkeypatch.setattr("ckp.formats.questions.os", SimpleNamespace(name=request.param))
+    monkeypatch.setattr("ckp.report.quoting.os", SimpleNamespace(name=request.param))
     return request.param
 
 

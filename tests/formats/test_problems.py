@@ -42,11 +42,11 @@ def test_both_bpplib_layouts_give_the_same_job(read):
     [
         (" \n", "the file is empty"),
         ('{\n"capacity": 1,,\n}', "line 2, column 15: invalid JSON"),
-        ('{"capacity": 1,\n"capacit\\u0079": 2}', "line 2, column 1: invalid JSON: the key 'capa"),
+        ('{"capacity": 1,\n"capacit\\u0079": 2}', "invalid JSON: the key 'capa"),
         ('{"capacity": NaN}', "capacity must be a finite number"),
         ('{"capacity": 1e999}', "capacity must be a finite number"),
         ('{"capacity": ' + "9" * 5000 + "}", ""),
-        ("[" * 100_000, "line 1, column 33: invalid JSON: nested more than 32 deep"),
+        ("[" * 100_000, "invalid JSON: it is nested too deeply"),
         ('["' + '\\"' * 100_000, "invalid JSON: Unterminated string"),
         ("[]", "must be an object"),
         ('{"stocks": [], "items": [{"demand": 1}]}', "did you mean 'stock'?"),

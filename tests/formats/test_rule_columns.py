@@ -46,7 +46,7 @@ def read(write):
         ("Liefertermin", "KW 12", "due", None),
     ],
 )
-def test_a_rule_is_read_with_no_warning(read, header, cell, key, value):
+def test_a_rule_is_read_with_no_question(read, header, cell, key, value):
     row, warnings = read(header, cell, cell)
     assert (row.get(key), warnings) == (value, ())
 
@@ -54,18 +54,19 @@ def test_a_rule_is_read_with_no_warning(read, header, cell, key, value):
 @pytest.mark.parametrize(
     ("header", "cells", "said"),
     [
-        ("Due", ("2026-03-02", "ASAP"), "'ASAP' is no date"),
+        ("Due", ("2026-03-02", "week 12"), "'week 12' is not a date"),
         ("Due", ("03/04/2026", "04/03/2026"), "--dates day-first"),
-        ("Optional", ("yes", "maybe"), "neither yes nor no"),
+        ("Optional", ("yes", "maybe"), "not yes or no"),
         ("Thickness tolerance", ("5", "5"), "too much to be in mm"),
-        ("Thickness tolerance", ("0.05", "5%"), "'5%' is no tolerance either way"),
+        ("Thickness tolerance", ("0.05", "5%"), "'5%' is not a number in a unit"),
         ("Max OD", ("50.8", "63.5"), "too little for a finished coil"),
     ],
 )
-def test_a_column_that_its_cells_belie_is_a_warning(read, header, cells, said):
-    row, (warning,) = read(header, *cells)
-    assert "does no harm, give --ignore-column" in warning
-    assert said in warning and row.keys() == {"row", "thickness", "width", "kg"}
+def test_a_column_that_its_cells_belie_is_asked_about(read, header, cells, said):
+    with pytest.raises(ckp.InputError, match=said):
+        read(header, *cells)
+    row, _ = read(header, *cells, ignore_columns=[header])
+    assert row.keys() == {"row", "thickness", "width", "kg"}
 
 
 @pytest.mark.parametrize(
@@ -78,7 +79,7 @@ def test_a_column_that_its_cells_belie_is_a_warning(read, header, cells, said):
 def test_a_doubt_about_a_finished_coil_is_asked(read, header, cell, line):
     with pytest.raises(ckp.InputError) as error:
         read(header, cell, cell)
-    assert str(error.value).splitlines()[-1] == line
+    assert line in str(error.value)
 
 
 def test_a_bare_diameter_beside_inches_is_in_inches(read):

@@ -20,10 +20,13 @@ def both(name):
 @pytest.mark.parametrize(
     ("command", "message"),
     [
-        (both("gauge"), "14 looks like a gauge number. Name its table with --gauge"),
+        (both("gauge"), "14 looks like a gauge number, which needs its table. Give --gauge"),
         (both("bare-inches"), r"\('Width'\): .* --units in,lb"),
         ("slit unquoted-comma.csv coils.csv", "row 3: the row has one field too many"),
-        ("plan length-and-width.csv --stock-width 2400", "--column width=Length, or"),
+        (
+            "plan length-and-width.csv --stock-width 2400",
+            "--column width=Length --material-column Width, or",
+        ),
     ],
 )
 def test_what_is_in_doubt_is_asked_about(run, command, message):

@@ -19,7 +19,7 @@ def samples(tmp_path):
 @pytest.mark.parametrize(
     ("files", "named", "ordered"),
     [
-        ("coil-weight.csv coils.csv", None, {"A": 11500}),
+        ("coil-weight.csv coils.csv --ignore-column 'Coil weight'", None, {"A": 11500}),
         ("coil-count.csv coils.csv", None, {"A": 11400}),
         ("zero-order.csv coils.csv", None, {"A": 3900}),
         ("min-max-coil.csv coils.csv", "Forecast Qty", {"A": 11500}),
@@ -76,9 +76,9 @@ def test_a_row_with_other_separators_is_refused(run):
     assert code == 2 and "row 3: 'B;1400;2' is split by ';'" in err
 
 
-def test_a_hidden_row_is_planned_with_a_warning_or_skipped(answered):
-    plan = answered("slit filtered.xlsx")[1]
-    assert len(plan["orders"]) == 2 and "row 3: hidden" in plan["warnings"][0]
+def test_a_hidden_row_is_asked_about(answered):
+    questions, plan = answered("slit filtered.xlsx", "--hidden-rows keep")
+    assert len(plan["orders"]) == 2 and "row 3: hidden" in questions
     plan = answered("slit filtered.xlsx --hidden-rows skip")[1]
     assert len(plan["orders"]) == 1 and not plan["warnings"]
 
@@ -113,8 +113,8 @@ def test_a_plan_of_an_earlier_release_names_the_parts_by_row(run):
     assert run("check frame.csv yard.csv plan.json --kerf 4")[0] == 1
 
 
-def test_an_ordinary_export_gets_no_warning(run):
-    assert run("slit week/orders.csv week/coils.csv --strict --dry-run")[0] == 0
+def test_an_ordinary_export_gets_no_question(run):
+    assert run("slit week/orders.csv week/coils.csv --dry-run")[0] == 0
 
 
 class TestPlansThatAShopCanRun:

@@ -1,4 +1,4 @@
-"""A file far beyond a limit is refused before it is parsed, and equal lines are parsed once."""
+"""A file far beyond a limit is refused while it is read, and equal lines are parsed once."""
 
 import json
 import time
@@ -8,9 +8,13 @@ from pathlib import Path
 import pytest
 
 import ckp
-from ckp.formats.sheets import row_count
+from ckp.formats.sheets import sheet
 from tests.formats.workbooks import edit_first_sheet, save_workbook
 
+ODS_NAMES = " ".join(
+    f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+    for name in ("office", "table", "text")
+)
 ODS_ROW = (
     '<table:table-row{}><table:table-cell office:value-type="float" office:value="4">'
     "<text:p>4</text:p></table:table-cell></table:table-row>"
@@ -30,7 +34,8 @@ def xlsx(rows, row=b"<row><c><v>4</v></c><c><v>1</v></c></row>"):
 def ods(rows, repeated=False):
     xml = ODS_ROW.format(f' table:number-rows-repeated="{rows}"' * repeated)
     with zipfile.ZipFile("list", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("content.xml", xml if repeated else xml * (rows // 3))
+        rows = xml if repeated else xml * (rows // 3)
+        archive.writestr("content.xml", f"<table:table {ODS_NAMES}>{rows}</table:table>")
 
 
 @pytest.mark.timed
@@ -47,7 +52,7 @@ def test_a_list_of_990000_rows_is_refused_at_once(run, make, how):
 
 
 def test_empty_rows_and_line_ends_in_cells_do_not_count(run, monkeypatch):
-    monkeypatch.setattr(row_count, "MAX_FILLED_ROWS", 10)
+    monkeypatch.setattr(sheet, "MAX_FILLED_ROWS", 10)
     for make in (
         lambda: Path("list").write_text("length,qty,note\n" + '4,1,"1\n2\n3"\n,,\n\n' * 9),
         lambda: xlsx(50, b'<row><c s="0"/><c t="str"><f>""</f><v></v></c></row>'),
@@ -57,7 +62,7 @@ def test_empty_rows_and_line_ends_in_cells_do_not_count(run, monkeypatch):
 
 
 def test_a_longer_file_is_read_if_its_rows_or_sheets_are_chosen(run, write, monkeypatch):
-    monkeypatch.setattr(row_count, "MAX_FILLED_ROWS", 10)
+    monkeypatch.setattr(sheet, "MAX_FILLED_ROWS", 10)
     write(list="length,qty,status|4,1,Open" + "|4,1,Closed" * 20)
     save_workbook("book.xlsx", List=[["length", "qty"], [4, 1]], History=[[1, 2]] * 20)
     for file, choice in (("list.csv", "--where status=Open"), ("book.xlsx", "--sheet List")):

@@ -1,7 +1,5 @@
 """Totals and headings among the rows of a table, in any language and on either side."""
 
-import json
-
 import pytest
 
 PLAN = "plan o.csv --stock-width 6000"
@@ -11,16 +9,15 @@ COILS = "Coil,Width,Weight|K1,1212,12000|K2,1250,12000"
 
 
 @pytest.fixture
-def read(run):
-    """The widths of the first table's rows, and the warnings."""
+def read(answered):
+    """The widths of the first table's rows once each question has its first answer, and those."""
 
     def read(command, **files):
-        code, out, err = run(f"{command} --dry-run --json", **files)
-        assert code == 0, err
-        said = json.loads(out)
+        questions, said = answered(f"{command} --dry-run", **files)
+        assert "add to the command" not in questions
         table = said["tables"][0]
         assert table["rows"] == len(table["first_rows"])
-        return [row["width"] for row in table["first_rows"]], said["warnings"]
+        return [row["width"] for row in table["first_rows"]], questions
 
     return read
 
@@ -43,8 +40,8 @@ def read(run):
         f"Ryhmä,,10|{ONE}|Ryhmä,,7|{TWO}|Total,,17",
     ],
 )
-def test_rows_that_all_add_up_are_skipped(read, rows):
-    assert read(PLAN, o=f"{HEAD}|{rows}") == ([1400, 900, 2100, 800], [])
+def test_rows_that_all_add_up_are_never_planned(read, rows):
+    assert read(PLAN, o=f"{HEAD}|{rows}")[0] == [1400, 900, 2100, 800]
 
 
 @pytest.mark.parametrize(
@@ -56,7 +53,7 @@ def test_rows_that_all_add_up_are_skipped(read, rows):
 )
 def test_so_are_those_of_a_plant(read, rows):
     orders = "Order,Grade,Width,Weight|" + rows.format("C,DC01,310,3000|D,DC01,310,1000")
-    assert read("slit o.csv c.csv", o=orders, c=COILS) == ([200, 200, 310, 310], [])
+    assert read("slit o.csv c.csv", o=orders, c=COILS)[0] == [200, 200, 310, 310]
 
 
 @pytest.mark.parametrize(
@@ -67,18 +64,19 @@ def test_so_are_those_of_a_plant(read, rows):
         f"{ONE}|Tammi yhteensä,,10|{TWO}|Mänty yhteensä,,7",
     ],
 )
-def test_subtotals_that_may_name_materials_are_a_warning(read, rows):
-    widths, (warning,) = read(PLAN, o=f"{HEAD}|{rows}")
-    assert len(widths) == 4 and "as subtotals: 'Tammi" in warning and "'Mänty" in warning
+def test_subtotals_that_may_name_materials_are_asked_about(read, rows):
+    widths, questions = read(PLAN, o=f"{HEAD}|{rows}")
+    assert len(widths) == 4 and all(each in questions for each in ("'Tammi", "'Mänty", "material"))
 
 
 @pytest.mark.parametrize(
     "rows", [f"{ONE}|Ovi,2300,10|{TWO}", f"{TWO}|Ovi,11000,10|{ONE}"], ids=["below", "above"]
 )
-def test_one_row_that_adds_up_is_planned_under_a_warning(read, rows):
-    widths, (warning,) = read(PLAN, o=f"{HEAD}|{rows}")
-    assert len(widths) == 5 and "row 4: planned" in warning and "'Name!=Ovi'" in warning
-    assert read(f"{PLAN} --where Name!=Ovi", o=f"{HEAD}|{rows}")[1] == []
+def test_one_row_that_adds_up_is_asked_about(read, rows):
+    widths, questions = read(PLAN, o=f"{HEAD}|{rows}")
+    assert len(widths) == 4 and "row 4: 'Ovi' may be totals" in questions
+    assert len(read(f"{PLAN} --total-rows keep")[0]) == 5
+    assert read(f"{PLAN} --where Name!=Ovi", o=f"{HEAD}|{rows}")[1] == ""
 
 
 @pytest.mark.parametrize(
@@ -90,21 +88,21 @@ def test_one_row_that_adds_up_is_planned_under_a_warning(read, rows):
     ],
 )
 def test_counts_that_add_up_by_chance_are_planned(read, rows):
-    widths, warnings = read(PLAN, o=f"{HEAD}|{rows}")
-    assert len(widths) == rows.count("|") + 1 and not warnings
+    widths, questions = read(PLAN, o=f"{HEAD}|{rows}")
+    assert len(widths) == rows.count("|") + 1 and not questions
 
 
 @pytest.mark.parametrize("rows", [f"Door,,|{ONE}|Window,,|{TWO}", f"{ONE}|Ovi,,10|{TWO}"])
 def test_a_heading_or_one_total_with_no_length_is_asked_about(answered, rows):
     questions, plan = answered(PLAN, o=f"{HEAD}|{rows}")
-    assert questions.endswith("\n--where 'Length!='\n")
+    assert "-rows skip" in questions
     assert {name for each in plan["patterns"] for name in each["free_items"]} == set("ABCD")
 
 
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        (f"Tube 40x40,,|{ONE}|Angle 30x30,,|{TWO}", "If these are materials, give them a column"),
+        (f"Tube 40x40,,|{ONE}|Angle 30x30,,|{TWO}", "names a material"),
         (f"Door,,|{ONE}|E,,3|{TWO}", "the cell is empty"),
     ],
 )
@@ -114,16 +112,16 @@ def test_no_line_is_offered_that_would_lose_a_material_or_a_part(run, rows, mess
 
 
 @pytest.mark.parametrize(
-    ("rows", "warned"),
+    ("rows", "asked"),
     [
         (f"Door,,|{ONE}|Window,,|{TWO}", True),
         (f"Door 900x2100,,|{ONE}|Window 1200x900,,|{TWO}", True),
-        (f"{ONE}|Ovi,,10|{TWO}", False),
+        (f"{ONE}|Ovi,,10|{TWO}", True),
     ],
 )
-def test_a_part_column_may_hold_headings_and_totals_as_in_earlier_releases(read, rows, warned):
-    widths, warnings = read(PLAN, o=f"Part,Length,Qty|{rows}")
-    assert widths == [1400, 900, 2100, 800] and bool(warnings) == warned
+def test_a_part_column_may_hold_headings_and_totals(read, rows, asked):
+    widths, questions = read(PLAN, o=f"Part,Length,Qty|{rows}")
+    assert widths == [1400, 900, 2100, 800] and bool(questions) == asked
 
 
 def test_so_may_a_column_of_due_dates(read):

@@ -1,4 +1,4 @@
-"""Columns, rows and sheets that are not read: a question, a warning, or known to be harmless."""
+"""Columns, rows and sheets that are not read: asked about, or known to be harmless."""
 
 import re
 from pathlib import Path
@@ -8,8 +8,11 @@ import openpyxl
 import pytest
 
 import ckp
-from ckp.formats.questions import Flag
+from ckp.formats.questions import Choice
+from ckp.report.flags import flags
+from ckp.report.quoting import quoted
 from ckp.steel import Coil
+from tests.formats.conftest import offered_line
 from tests.formats.workbooks import save_workbook
 
 COILS = "Coil,Width,Weight|K1,1212,12000|K2,1250,12000"
@@ -43,7 +46,7 @@ def files(side, header, *cells):
         ("o", "Shipped kg", ["900", "0"], "--ignore-column 'Shipped kg'"),
         ("o", "Bundle weight", ["900", "900"], "--ignore-column 'Bundle weight'"),
         ("o", "Min weight", ["900", "900"], "--column 'min_coil_kg=Min weight'"),
-        ("o", "OD", ["1000", "0"], "--column 'max_diameter (mm)=OD'"),
+        ("o", "OD", ["1000", "0"], "--column max_diameter=OD"),
         ("o", "Status", ["Open", "Hold"], "--where Status=Open"),
         ("c", "Reserved for", ["Acme", ""], "--where 'Reserved for='"),
         ("c", "Allocated to", ["SO-882", ""], "--where 'Allocated to='"),
@@ -59,8 +62,9 @@ def files(side, header, *cells):
 )
 def test_what_very_likely_changes_the_plan_is_asked_about(answered, side, header, cells, line):
     command, given = files(side, header, *cells)
-    questions, plan = answered(command, **given)
-    assert questions.splitlines()[-1] == line and not plan["warnings"]
+    questions, plan = answered(command, line, **given)
+    assert questions.count("ckp: error") == 1 and not plan["warnings"]
+    assert offered_line(questions) in ("", line)
 
 
 @pytest.mark.parametrize(
@@ -75,19 +79,15 @@ def test_what_very_likely_changes_the_plan_is_asked_about(answered, side, header
         ("o", "Geannuleerd", ["", "2025-03-04"]),
         ("c", "Blokada", ["T", "N"]),
         ("c", "Customer", ["Acme", ""]),
-        ("c", "Actual weight", ["11950", "12010"]),
         ("list", "Sets", ["3", "3"]),
         ("list", "Halkaisija", ["12", "16"]),
         ("list", "Description", ["Tube", "Angle"]),
     ],
 )
-def test_what_may_change_it_is_a_warning_that_a_flag_settles(answered, side, header, cells):
+def test_what_may_change_it_is_asked_about_with_no_offer(answered, side, header, cells):
     command, given = files(side, header, *cells)
-    questions, plan = answered(command, **given)
-    (warning,) = plan["warnings"]
-    assert not questions and header in warning and (cells[0] or cells[1]) in warning
-    questions, plan = answered(f"{command} --strict")
-    assert header in questions and not plan["warnings"]
+    questions, _ = answered(command, f"--ignore-column {quoted(header)}", **given)
+    assert (cells[0] or cells[1]) in questions and not offered_line(questions)
 
 
 @pytest.mark.parametrize(
@@ -106,6 +106,7 @@ def test_what_may_change_it_is_a_warning_that_a_flag_settles(answered, side, hea
         ("o", "Max OD", ["1800", "2000"]),
         ("o", "Gross weight", ["3950", "7900"]),
         ("c", "Xyz", ["01", "01"]),
+        ("c", "Actual weight", ["11950", "12010"]),
         ("o", "Due date", ["2025-03-04", ""]),
         ("c", "Heat no", ["H1", "H2"]),
         ("c", "Status", ["Delivered", "Delivered"]),
@@ -115,19 +116,31 @@ def test_what_may_change_it_is_a_warning_that_a_flag_settles(answered, side, hea
         ("list", "Total length", ["3000", "2800"]),
     ],
 )
-def test_what_changes_nothing_passes_even_when_strict(answered, side, header, cells):
+def test_what_changes_nothing_passes(answered, side, header, cells):
     command, given = files(side, header, *cells)
-    assert answered(f"{command} --strict", **given)[0] == ""
+    assert answered(command, **given)[0] == ""
+
+
+def test_a_carried_column_is_asked_about_when_strict(answered):
+    command, given = files("o", "Customer", "Acme", "Apex")
+    assert answered(f"{command} --strict", "--ignore-column Customer", **given)[0]
+
+
+def test_one_flag_says_that_the_other_columns_are_harmless_but_closes_no_eye_to_rows(run):
+    orders = with_column(with_column(ORDERS, "Xyz", "p", "q"), "Zzz", "3", "4")
+    assert "--ignore-other-columns" in run(SLIT, o=orders, c=COILS)[2]
+    command = f"{SLIT} --ignore-other-columns --dry-run"
+    assert run(command)[0] == 0
+    assert "'Closed'" in run(command, o=with_column(orders, "Status", "Open", "Closed"))[2]
 
 
 def test_accents_that_are_stored_in_two_ways_do_not_tell_rows_apart(answered):
-    _, plan = answered(PLAN, o="Length,Qty,Xyz|1500,2,Ol\u00e9|1400,2,Ole\u0301")
-    assert not plan["warnings"]
+    assert not answered(PLAN, o="Length,Qty,Xyz|1500,2,Ol\u00e9|1400,2,Ole\u0301")[0]
 
 
-def test_a_date_that_only_some_rows_have_is_a_warning(answered):
+def test_a_date_that_only_some_rows_have_is_asked_about(answered):
     command, given = files("c", "Date used", "2025-03-04", "")
-    assert "--where 'Date used='" in answered(command, **given)[1]["warnings"][0]
+    assert "--where 'Date used='" in answered(command, **given)[0]
 
 
 def test_names_may_give_a_length_and_one_section(answered):
@@ -135,28 +148,15 @@ def test_names_may_give_a_length_and_one_section(answered):
     assert answered(f"{PLAN} --strict", o=parts)[0] == ""
 
 
-@pytest.mark.parametrize(
-    ("side", "sentence"),
-    [
-        ("list", r"'[AB]' \(.\) and '[AB]' \(.\) share the bar"),
-        ("o", r"'[AB]' \(.\) and '[AB]' \(.\) share the coil 'K"),
-        ("c", r"The plan cuts 'K.' \(.\)"),
-    ],
-)
-def test_a_warning_names_the_rows_of_the_plan(answered, side, sentence):
-    command, given = files(side, "Xyz", "p", "q")
-    assert re.search(sentence, answered(command, **given)[1]["warnings"][0])
-
-
 @pytest.mark.parametrize("side", ["o", "list"])
-def test_warnings_head_every_output_as_text(run, side):
+def test_a_question_and_the_outputs_keep_a_column_as_text(run, side):
     command, given = files(side, "<b>Xyz", "=p", "\x1b[2J")
-    code, out, _ = run(f"{command} --report p.html --out p.xlsx --work-limit 0.05", **given)
-    assert code == 0 and out.startswith("WARNING: o.csv") and "\x1b" not in out
-    page = Path("p.html").read_text("utf-8")
-    assert "<b>" not in page and page.index("Warning: o.csv") < page.index("<table")
+    code, _, err = run(command, **given)
+    assert code == 2 and "<b>Xyz" in err and "\x1b" not in err
+    command += " --ignore-other-columns --report p.html --out p.xlsx --work-limit 0.05"
+    code, out, _ = run(command)
+    assert code == 0 and "\x1b" not in out and "<b>" not in Path("p.html").read_text("utf-8")
     book = openpyxl.load_workbook("p.xlsx")
-    assert "Xyz" in book.worksheets[0]["A2"].value
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
 
 
@@ -168,76 +168,84 @@ def test_warnings_head_every_output_as_text(run, side):
         "Name,Length,Qty,Xyz|A,1500,2,|,,,in oak from here|B,1400,2,",
     ],
 )
-def test_a_skipped_row_that_may_count_is_a_warning(answered, text):
-    (warning,) = answered(PLAN, o=text)[1]["warnings"]
-    assert "not read, as no part of the table" in warning
+def test_a_skipped_row_that_may_count_is_asked_about(answered, text):
+    assert "is no row of the table" in answered(PLAN, "--text-rows skip", o=text)[0]
 
 
 @pytest.mark.parametrize(
-    ("text", "warning"),
+    ("text", "question"),
     [
-        (f"Frame 12/3 - build 6|{LIST}", "row 1: .* may multiply"),
-        (f"{LIST}|Yhteensä,5800,4", "row 4: planned as pieces"),
+        (f"Frame 12/3 - build 6|{LIST}", "row 1: .* multiplies"),
+        (f"{LIST}|Yhteensä,5800,4", "row 4: 'Yhteensä' may be totals"),
     ],
 )
-def test_what_may_change_the_counts_is_a_warning(answered, text, warning):
-    assert re.search(warning, answered(PLAN, o=text)[1]["warnings"][0])
+def test_what_may_change_the_counts_is_asked_about(answered, text, question):
+    assert re.search(question, answered(PLAN, o=text)[0])
 
 
-def test_a_state_that_is_not_known_is_left_out_beside_one_that_bars(answered):
+def test_a_state_that_is_not_known_is_named_beside_one_that_bars(answered):
     coils = with_column(f"{COILS}|K3,1212,12000", "Status", "Hold", "Claim", "Free")
-    questions, _ = answered(SLIT, o=ORDERS, c=coils)
-    assert "'Claim'" in questions and questions.endswith("\n--where Status=Free\n")
+    questions, plan = answered(SLIT, "--where Status=Free", o=ORDERS, c=coils)
+    assert "'Claim'" in questions and not offered_line(questions) and len(plan["coils"]) == 1
 
 
-def test_states_that_are_all_unknown_stay_a_warning_beside_one_that_bars(answered):
+def test_states_that_are_all_unknown_are_asked_about_beside_one_that_bars(answered):
     orders = with_column(f"{ORDERS}|C,100,950", "Stav", "Otevřená", "Uzavřená", "Storno")
-    questions, plan = answered(SLIT, o=orders, c=COILS)
-    assert questions.endswith("\n--where 'Stav!=Storno'\n") and "Uzavřená" in plan["warnings"][0]
+    assert not offered_line(answered(SLIT, o=orders, c=COILS)[0])
+    assert "Uzavřená" in answered(f"{SLIT} --where 'Stav!=Storno'")[0]
 
 
-def test_a_warning_offers_the_rows_that_are_not_marked(answered):
+def test_a_question_lists_the_rows_that_are_not_marked(answered):
     command, given = files("c", "Varattu", "Acme", "")
-    assert answered(command, **given)[1]["warnings"][0].endswith("--where Varattu=")
+    assert len(answered(command, "--where Varattu=", **given)[1]["coils"]) == 1
 
 
 @pytest.mark.parametrize(
-    ("command", "text", "warned"),
+    ("command", "text", "asked"),
     [
         (PLAN, "Xyz,Length,Qty|P1,900,1|P2,800,3|P3,600,2", False),
         (PLAN, "Xyz,Length,Qty|M4,900,1|M5,800,3|M6,600,2", True),
-        (SLIT, "Xyz,Width,Weight|Z-17,200,3900|Z-40,400,7800", False),
-        (SLIT, "Xyz,Width,Weight|9001,200,3900|9002,400,7800", False),
+        (SLIT, "Xyz,Width,Weight|Z-17,200,3900|Z-40,400,7800", True),
+        (SLIT, "Xyz,Width,Weight|9001,200,3900|9002,400,7800", True),
         (SLIT, "Xyz,Width,Weight|1900,200,3900|5000,400,7800", True),
     ],
 )
-def test_a_first_column_that_numbers_the_rows_is_harmless(answered, command, text, warned):
-    assert bool(answered(command, o=text, c=COILS)[1]["warnings"]) == warned
+def test_a_first_column_that_numbers_the_rows_is_harmless(run, command, text, asked):
+    assert (run(command, o=text, c=COILS)[0] == 2) == asked
+
+
+def test_of_two_unknown_weights_neither_is_offered(run):
+    err = run(SLIT, o="Width,Aaa (kg),Bbb (kg)|200,3900,2000|400,7800,0", c=COILS)[2]
+    assert "'kg=Aaa (kg)'" in err and "'kg=Bbb (kg)'" in err and not offered_line(err)
 
 
 @pytest.mark.parametrize(
-    ("later", "taken"), [(("2000", "0"), "Aaa (kg)"), (("2000", "7800"), "Bbb (kg)")]
-)
-def test_of_two_unknown_weights_the_balance_is_guessed_and_not_what_is_gone(run, later, taken):
-    orders = with_column("Width,Aaa (kg)|200,3900|400,7800", "Bbb (kg)", *later)
-    assert run(SLIT, o=orders, c=COILS)[2].endswith(f"--column 'kg={taken}'\n")
-
-
-@pytest.mark.parametrize(
-    ("orders", "coils"),
+    ("orders", "coils", "answers"),
     [
-        ("Width,Qty|200,3.9", COILS),
-        ("Werk;Lort;Xyz;Offene Menge;Breite|1000;0010;7.800;3.900;200,0", COILS),
-        ("Quy cách (dày x rộng),KL (kg),Còn (kg)|1.5 x 200,7800,3900", COILS),
-        ("Xyz,Zzz,Vikt (kg)|9001,200,3900", COILS),
-        ("Width,kg|200,3900", "Zzz, mm;Yyy, t|1212;12,0"),
-        ("Width,kg|200,3900", "Width,Weight,Qty|1212,12000,1|1212,36000,3|1212,24000,2"),
+        ("Width,Qty|200,3.9", COILS, ["--column 'kg (t)=Qty'"]),
+        (
+            "Xyz;Offene Menge;Breite|7.800;3.900;200,0",
+            COILS,
+            ["--ignore-column Xyz", "--column 'kg (kg)=Offene Menge'"],
+        ),
+        ("Zzz,Vikt (kg)|200,3900", COILS, ["--column width=Zzz", "--column 'kg=Vikt (kg)'"]),
+        (
+            "Width,kg|200,3900",
+            "Zzz, mm;Yyy, t|1212;12,0",
+            ["--column 'width=Zzz, mm'", "--column 'kg=Yyy, t'"],
+        ),
+        (
+            "Width,kg|200,3900",
+            "Width,Weight,Qty|1212,12000,1|1212,36000,3|1212,24000,2",
+            ["--column total_kg=Weight"],
+        ),
     ],
 )
-def test_the_likeliest_answers_are_right(answered, orders, coils):
-    questions, plan = answered(SLIT, o=orders, c=coils)
+def test_the_right_answers_are_listed_and_none_is_guessed(answered, orders, coils, answers):
+    questions, plan = answered(SLIT, *answers, o=orders, c=coils)
     (order,), coil = plan["orders"], plan["coils"][-1]
-    assert questions and (order["width"], order["ordered_kg"], coil["kg"]) == (200, 3900, 12000)
+    assert "add to the command" not in questions
+    assert (order["width"], order["ordered_kg"], coil["kg"]) == (200, 3900, 12000)
 
 
 def parts(plan):
@@ -246,20 +254,23 @@ def parts(plan):
 
 
 @pytest.mark.parametrize(
-    ("text", "line"),
+    ("text", "answers"),
     [
-        ("Xyz;Zzz|1.450;4|980;7", "--column width=Xyz --column demand=Zzz --decimal comma"),
+        ("Xyz;Zzz|1.450;4|980;7", "--column width=Xyz|--column demand=Zzz|--decimal comma"),
         ('Length,Qty|"1,450",4|980,7', "--decimal point"),
-        ("Www,Xyz,Zzz|2.5,1450,4|2.5,980,7", "--column width=Xyz --column demand=Zzz"),
-        ("Core (in),Length,Zzz|3,1450,4|3,980,7", "--column demand=Zzz"),
-        ("Members,Length,Total no.|2,1450,4|1,980,7", "--column 'demand=Total no.'"),
-        ("Bend (mm),Sawn length (m),Qty|12,1.45,4|12,0.98,7", "--column 'width=Sawn length (m)'"),
+        (
+            "Core (in),Length,Zzz|3,1450,4|3,980,7",
+            "--column demand=Zzz|--ignore-column 'Core (in)'",
+        ),
+        ("Members,Length,Total no.|2,1450,4|1,980,7", ""),
+        ("Bend (mm),Sawn length (m),Qty|12,1.45,4|12,0.98,7", "--ignore-column 'Bend (mm)'"),
         ("Length,Qty|1.45 m,4|980 mm,7", "--units mm"),
     ],
 )
-def test_the_likeliest_answers_are_right_for_a_cutting_list(answered, text, line):
-    questions, plan = answered(PLAN.replace("6000", "6m") if "(m)" in text else PLAN, o=text)
-    assert questions.splitlines()[-1] == line and plan["cost"] in (18, 18000)
+def test_so_are_those_of_a_cutting_list(answered, text, answers):
+    command = PLAN.replace("6000", "6m") if "(m)" in text else PLAN
+    questions, plan = answered(command, *filter(None, answers.split("|")), o=text)
+    assert "add to the command" not in questions and plan["cost"] in (18, 18000)
 
 
 @pytest.mark.parametrize("mark", ['""""', "〃", '-"-', "Ditto", "idem"])
@@ -274,19 +285,16 @@ def test_a_quotation_mark_among_units_says_inches(answered):
     assert parts(plan) == [["A"], ["B"]]
 
 
-@pytest.mark.parametrize(("last", "warned"), [("IPE 200", True), ("IPE 100", False)])
-def test_a_section_that_is_stated_once_for_several_rows_is_a_warning(answered, last, warned):
-    text = (
-        f"Name,Section,Length,Qty|A,IPE 100,900,1|B,,800,1|C,{last},700,1|D,,600,1|E,IPE 50,500,1"
-    )
-    _, plan = answered(PLAN, o=text)
-    assert any("stands for the one above" in each for each in plan["warnings"]) == warned
+@pytest.mark.parametrize(("last", "refused"), [("IPE 200", True), ("IPE 100", False)])
+def test_a_section_that_is_stated_once_for_several_rows_is_refused(run, last, refused):
+    rows = f"A,IPE 100,900,1|B,,800,1|C,{last},700,1|D,,600,1|E,IPE 50,500,1"
+    assert not offered_line(run(PLAN, o=f"Name,Section,Length,Qty|{rows}")[2])
+    assert ("stand for the one above" in run(f"{PLAN} --material-column Section")[2]) == refused
 
 
-def test_a_count_for_each_assembly_makes_their_number_a_warning(answered):
+def test_a_count_for_each_assembly_makes_their_number_a_question(answered):
     parts = "Name,Length,Per frame,Frames|A,900,1,6|B,800,2,6"
-    _, plan = answered(f"{PLAN} --column 'demand=Per frame'", o=parts)
-    assert "('Frames')" in plan["warnings"][0]
+    assert "('Frames')" in answered(f"{PLAN} --column 'demand=Per frame'", o=parts)[0]
 
 
 def test_two_tables_side_by_side_are_refused(run):
@@ -309,14 +317,20 @@ def test_every_question_is_asked_at_once(answered):
         "Svitek;Jakost;Tloušťka;Šířka;Hmotnost;Status|"
         "K1;DC01;1,5;1212;12000;OK|K2;DC01;1,5;1212;12000;Damaged|K3;S235;2;1212;12000;OK"
     )
-    questions, plan = answered(SLIT, o=orders, c=coils)
+    named = "--column width=Šířka --column kg=Hmotnost"
+    answers = "--where orders.Status=Open --where coils.Status=OK", "--column grade=Jakost"
+    questions, plan = answered(
+        f"{SLIT} {named}", *answers, "--column orders.thickness=Tloušťka", o=orders, c=coils
+    )
     assert "--where orders.Status=Open" in questions and "--where coils.Status=OK" in questions
     read = [(each["width"], each["thickness"], each["grade"]) for each in plan["orders"]]
     assert read == [(200, 1.5, "DC01"), (400, 1.5, "DC01")] and len(plan["coils"]) == 2
 
 
 def test_an_error_behind_a_question_is_told_too(run):
-    _, _, err = run(SLIT, o=with_column(ORDERS, "Status", "Open", "Closed"), c="Width,kg|wide,9000")
+    _, _, err = run(
+        SLIT, o=with_column(ORDERS, "Status", "Open", "Closed"), c="Width,kg|1200,9000|wide,9000"
+    )
     assert "'Closed'" in err and "'wide'" in err and err.endswith("--where Status=Open\n")
 
 
@@ -351,9 +365,9 @@ class TestWhere:
         code, _, err = run(f"{SLIT} {flags}", o=self.ORDERS.partition("|C")[0], c=COILS)
         assert code == 2 and re.search(message, err)
 
-    def test_a_misspelt_value_among_others_is_a_warning(self, answered):
-        plan = answered(f"{SLIT} --where Site=North,Sooth", o=self.ORDERS, c=COILS)[1]
-        assert "'South' are left out" in plan["warnings"][0]
+    def test_a_misspelt_value_among_others_is_asked_about(self, answered):
+        questions, plan = answered(f"{SLIT} --where Site=North,Sooth", o=self.ORDERS, c=COILS)
+        assert "'South' are left out" in questions and len(plan["orders"]) == 2
 
     def test_it_does_not_settle_the_other_table(self, answered):
         orders = with_column(ORDERS, "Status", "Open", "Closed")
@@ -383,11 +397,10 @@ class TestSheets:
     MORE = "Order,Width,Weight|C,100,950"
 
     @pytest.mark.parametrize("title", ["Old orders", "Spěšné", "Prices"])
-    def test_another_table_is_a_warning(self, answered, title):
+    def test_another_table_is_asked_about(self, answered, title):
         sheets = {"Orders": cells(ORDERS), title: cells(self.MORE), "Coils": cells(COILS)}
         save_workbook("b.xlsx", **sheets, Notes=[["Week", 12], ["Ask sales"]])
-        (warning,) = answered("slit b.xlsx")[1]["warnings"]
-        assert title in warning
+        assert title in answered("slit b.xlsx")[0]
         plan = answered(f"slit b.xlsx --sheet Orders --sheet '{title}'")[1]
         assert len(plan["orders"]) == 3 and not plan["warnings"]
 
@@ -430,7 +443,7 @@ class TestMaterialColumns:
 
 
 def test_flags_are_quoted_for_the_systems_shell(monkeypatch):
-    answer = Flag("--column", 'kg=Weight "t"')
-    assert answer.written() == """--column 'kg=Weight "t"'"""
-    monkeypatch.setattr("ckp.formats.questions.os", SimpleNamespace(name="nt"))
-    assert answer.written() == '--column "kg=Weight {U+0022}t{U+0022}"'
+    answer = [Choice("columns", "kg", header='Weight "t"')]
+    assert flags(answer) == """--column 'kg=Weight "t"'"""
+    monkeypatch.setattr("ckp.report.quoting.os", SimpleNamespace(name="nt"))
+    assert flags(answer) == '--column "kg=Weight {U+0022}t{U+0022}"'

@@ -16,13 +16,15 @@ from ckp.formats.plant.problem import read_slitting
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.plant.start import resumed
 from ckp.formats.strict_json import read_json
-from ckp.formats.tables.asking import read_asking
-from ckp.formats.tables.carried import SheetCopy, details_of
+from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.options import read_options
-from ckp.formats.tables.preview import Preview
+from ckp.formats.tables.reading import read_asking
+from ckp.formats.tables.sheet_copy import SheetCopy
 from ckp.formats.tables.values import dates, lengths, numerals, ranks, sections, units
 from ckp.formats.tables.vocabulary import data_file
 from ckp.kinds.slitting import check_stated
+from ckp.report.flags import asking_in_flags, note_texts
+from ckp.report.preview import Preview
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
 from ckp.slitting import solve_slitting
 from tests import samples
@@ -49,6 +51,8 @@ OPTIONS = [
     {"decimal": "comma", "where": ["orders.B!=1"]},
     {"columns": {"orders.width": "A"}},
     {"where": ["orders.A=A,200"], "dates": "month-first"},
+    *[{"ignore_other_columns": True, "text_rows": "skip", "total_rows": "keep"}] * 6,
+    {"one_piece_per_row": True, "hidden_rows": "skip", "coloured_rows": "skip"},
     {"material_columns": ["orders.C"]},
 ]
 
@@ -80,14 +84,16 @@ def read_tables(rng, folder, orders, stock):
     )
     is_list = (b"eight" not in orders) != (rng.random() < 0.1)
     read = partial(read_list, paths[0], sheet, flags) if is_list else partial(gather, *paths)
-    _, log = read_asking(read, read_options(rng.choice(OPTIONS)), preview=True)
-    json.dumps(Preview(log).to_dict(), allow_nan=False)
+    with asking_in_flags(preview=True):
+        _, log = read_asking(read, read_options(rng.choice(OPTIONS)))
+    preview = Preview(log.tables, note_texts(log.notes))
+    json.dumps(preview.to_dict(), allow_nan=False)
     details_of(log.tables)
     for table in log.tables:
         copy = SheetCopy(table, "mm")
         for row, values in table.left_out + table.rows:
             copy.row(row, values)
-    return str(Preview(log))
+    return str(preview)
 
 
 def delimited(rng, folder):
@@ -136,7 +142,7 @@ def numeral(rng, folder):
     found = (
         numerals.parse(text),
         sections.parts(text),
-        sections.section_in(text, 4),
+        sections.section_in(text, ["4"]),
         ranks.rank_of(text),
     )
     header = rng.choice(["Weight", "Thickness", "Count", "Price"])

@@ -16,7 +16,7 @@ from ckp.formats.files import MemoryFile
 from ckp.formats.plant.plans import stated_plan
 from ckp.formats.tables.reading import Reading
 from ckp.steel import Plant
-from ckp.web.inputs import KINDS
+from ckp.web.inputs import KINDS, stored
 from ckp.web.memory import recall
 from ckp.web.recognition import columns_key
 
@@ -226,7 +226,7 @@ def test_the_pages_settings_and_choices_are_recalled(monkeypatch):
     for kind in ("slitting", "cutting"):
         memory, old = recall(KINDS[kind]), written(THIRD, f"settings/{kind}")
         assert memory.settings == old["settings"]
-        assert {k: [[*a[:3]] for a in own] for k, own in memory.choices.items()} == old["choices"]
+        assert {k: [*map(stored, own)] for k, own in memory.choices.items()} == old["choices"]
     assert columns_key(MemoryFile("o", WEEK[0].read_bytes())) in str(
         recall(KINDS["slitting"]).choices
     )

@@ -1,4 +1,4 @@
-"""A cutting list, with its stock sheet or the flags in its place, as a job."""
+"""A cutting list, with its stock sheet or the settings in its place, as a job."""
 
 import dataclasses
 import re
@@ -10,13 +10,16 @@ from typing import Any, NamedTuple
 
 from ckp.base.errors import InputError
 from ckp.base.limits import MAX_COUNT
+from ckp.formats.cutting_list.layouts import layouts_for
 from ckp.formats.cutting_list.materials import settle_materials
-from ckp.formats.cutting_list.measure import common_unit, convert
+from ckp.formats.cutting_list.measure import common_unit, convert, which_unit
 from ckp.formats.cutting_list.settings import GROUP, JOB, KERF, STOCK, given_fields, in_unit
-from ckp.formats.cutting_list.tables import list_tables
 from ckp.formats.files import PathLike
-from ckp.formats.tables.headers.titles import FALLBACK
+from ckp.formats.questions import Choice, Location, Question, Unsettled
+from ckp.formats.tables.headers.titles import PART_RANK
+from ckp.formats.tables.loading import read_tables
 from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.sheet_choice import read_sheets, sheets_for, stock_sheets
 from ckp.formats.tables.table import Table, records
 from ckp.formats.tables.values.lengths import Length
 from ckp.formats.tables.vocabulary import mentions
@@ -43,7 +46,7 @@ class ListedJob(NamedTuple):
 
     @property
     def has_fractions(self) -> bool:
-        sizes = (table.columns.texts(table.headings["width"].place) for table in self.order_tables)
+        sizes = (table.texts(table.headings["width"].place) for table in self.order_tables)
         return any(
             re.search("[0-9][/\u2044][0-9]|[¼-¾⅛-⅞]", text) for each in sizes for text in each
         )
@@ -52,7 +55,7 @@ class ListedJob(NamedTuple):
     def rows_of_marks(self) -> dict[str, int]:
         """Each item's row, if the list is one sheet, named by a column such as Mark or Part."""
         name = self.order_tables[0].headings.get("name") if len(self.order_tables) == 1 else None
-        named = self.order_tables[0].names if name and name.rank >= FALLBACK else {}
+        named = self.order_tables[0].names if name and name.rank >= PART_RANK else {}
         return {name: row for row, name in named.items()}
 
 
@@ -65,13 +68,19 @@ def read_list(
     """
     stock, rules = given_fields(settings, STOCK | KERF), given_fields(settings, GROUP)
     if stock_sheet is not None and "width" in stock:
-        raise InputError("give a stock sheet or --stock-width, not both")
+        raise InputError("give a stock sheet or stock_width, not both")
     if not 0 <= (surplus := settings.get("surplus") or 0) <= MAX_COUNT:  # or a row is blamed
-        raise InputError(f"--surplus must be from 0 to {MAX_COUNT:,}, not {surplus}")
+        raise InputError(f"surplus must be from 0 to {MAX_COUNT:,}, not {surplus}")
     orders, sheets = list_tables(path, stock_sheet, reading, stocked="width" in stock)
+    if not (sheets or "width" in stock):
+        text, width = (
+            "an order list needs a stock sheet, or the stock's size",
+            Choice("stock_width", "N"),
+        )
+        raise Unsettled(Question("setting", Location(str(path)), text, [(width,)]))
     for table in (*orders, *sheets):
         table.require("width", "demand")
-    sizes = [Length(*values["width"]) for table in sheets for _, values in table.rows]
+    sizes = [Length(*size) for table in sheets for size in table.values("width")]
     unit = common_unit(orders, sizes or [stock["width"]], reading)
     served = settle_materials(orders, sheets, reading)
     for table in orders:
@@ -80,7 +89,8 @@ def read_list(
     given = in_unit(stock, unit)
     types = _stock_types(sheets, given, unit) if sheets else [Stock("stock", **given)]
     if None in served:
-        reading.log.note(f"each of the {len(served[None])} materials is cut from stock of its own")
+        text = f"each of the {len(served[None])} materials is cut from stock of its own"
+        reading.note("assumed", Location(), text)
     rows = {name: (table, row) for table in sheets for row, name in table.names.items()}
     by_material = list(_by_material(types, served, alone=not sheets))
     origins = {each.name: rows[source] for source, each in by_material if sheets}
@@ -88,31 +98,38 @@ def read_list(
     names = dict.fromkeys(item.group for item in items if item.group)
     groups = [dataclasses.replace(group, name=name) for name in names]
     if rules and not groups:
-        reading.log.note("no order has a group, so the flags for compartments change nothing")
+        text = "no order has a group, so the settings for compartments change nothing"
+        reading.note("assumed", Location(), text)
     changes = in_unit(given_fields(settings, JOB), unit)
     job = Job([each for _, each in by_material], groups, items, **changes)
     return ListedJob(job, unit, orders, sheets, origins)
 
 
-def read_list_so_far(
-    path: PathLike, stock_sheet: PathLike | None, settings: Mapping[str, Any], reading: Reading
-) -> None:
-    """Read the tables as `read_list` does, but let the stock be missing."""
-    if settings.get("stock_width") is None and stock_sheet is None:
-        settle_materials(*list_tables(path, None, reading, stocked=None), reading)
+def list_tables(
+    path: PathLike, stock_path: PathLike | None, reading: Reading, *, stocked: bool
+) -> list[list[Table]]:
+    """Return the list's and the stock's tables. Unless it is `stocked`, one file may hold both."""
+    orders, stock = layouts_for(reading.options)
+    sheets = read_sheets(path, orders, reading)
+    if stock_path is not None and stock_path != path:
+        for_stock = sheets_for(read_sheets(stock_path, stock, reading), stock, orders, reading)
     else:
-        read_list(path, stock_sheet, settings, reading)
+        for_stock = [] if stocked else stock_sheets(sheets, orders, stock, reading, sure=False)
+    rest = [sheet for sheet in sheets if sheet not in for_stock] or sheets
+    return read_tables(
+        {orders: sheets_for(rest, orders, stock, reading), stock: for_stock}, reading
+    )
 
 
 def _settle_items(table: Table, unit: str) -> None:
     for row, values in table.rows:
         values["width"] = convert(Length(*values["width"]), unit)
-        values.setdefault("demand", 1)  # a list of nothing but lengths
+        values.setdefault("demand", 1)  # each row is one piece
         if "group" in values:
             values["group"] = unicodedata.normalize("NFC", values["group"])
         if (most := values.pop("max_demand", None)) is not None:
             if most < values["demand"]:
-                raise InputError(f"{table.where(row, 'max_demand')}: this is less than the demand")
+                raise InputError(f"{table.cell(row, 'max_demand')}: this is less than the demand")
             spare = most - values["demand"]
             values["surplus"] = min(spare, values["surplus"]) if "surplus" in values else spare
 
@@ -129,9 +146,8 @@ def _stock_types(tables: Sequence[Table], given: Mapping[str, Any], unit: str) -
             cost, per = values.pop("cost", (None, ""))
             values.update(in_unit(values, unit))
             if per and not unit:
-                raise InputError(
-                    f"{table.where(row, 'cost')}: a cost per {per} needs the width's unit. "
-                    "Give --units"
+                raise which_unit(
+                    table.cell(row, "cost"), f"a cost per {per} needs the width's unit"
                 )
             if cost is not None:
                 values["cost"] = cost, per

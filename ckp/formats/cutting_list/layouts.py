@@ -5,93 +5,93 @@ from dataclasses import replace
 from ckp.base.limits import MAX_ITEMS, MAX_STOCK
 from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.headers.titles import NAME, Field
+from ckp.formats.tables.options import ONE_PIECE, ReadOptions
 from ckp.formats.tables.values.units import LENGTHS, NO_UNITS, PIECES, THICKNESSES
 from ckp.formats.tables.vocabulary import Phrases, paired, phrases
 
-_COUNT = phrases("quantity") | {"count"}
+_COUNT = phrases("quantity", "pieces") | paired(phrases("number"), phrases("counted"))
 _DEMAND = _COUNT | phrases("demand")
+_TOTAL = paired(phrases("total"), _DEMAND | phrases("number"))
 _SIZE = phrases("length", "size")
-_MATERIAL = Field("material", phrases("material"), vague=phrases("grade", "grade_vague"))
+_MATERIAL = Field("material", [phrases("material"), phrases("grade", "grade_vague")])
 # It becomes part of the material, and is read only where the user asks for that.
-_THICKNESS = Field("thickness", frozenset(), THICKNESSES)
-_GAUGED = replace(_THICKNESS, names=phrases("thickness"), vague=phrases("gauge"))
+_THICKNESS = Field("thickness", [frozenset()], THICKNESSES)
+_GAUGED = replace(_THICKNESS, names=[phrases("thickness"), phrases("gauge")])
+# A part's weight follows from its length, and all parts are cut whatever their priority.
+_HARMLESS = ("weight", "priority", "site")
 
 
-def with_gauges(layout: TableLayout) -> TableLayout:
-    """Return the layout for --gauge, which reads a thickness or a gauge by its header."""
-    columns = (_GAUGED if column is _THICKNESS else column for column in layout.columns)
-    return replace(layout, columns=tuple(columns))
-
-
-def _length(key: str, names: Phrases, vague: Phrases = frozenset()) -> Field:
+def _length(key: str, *names: Phrases) -> Field:
     """Return a field of lengths, which stay in the list's unit since a job has none."""
-    return Field(key, names, LENGTHS, vague=vague, convert=False, rivals=True)
+    return Field(key, names, LENGTHS, convert=False)
 
 
-def _count(key: str, names: Phrases, vague: Phrases = frozenset()) -> Field:
-    return Field(key, names, PIECES, vague=vague, thousands=True, amount=True)
+def _count(key: str, *names: Phrases) -> Field:
+    return Field(key, names, PIECES, thousands=True, amount=True)
 
 
 ORDER_LIST = TableLayout(
     "orders",
-    titles=phrases("list_sheet"),
+    "list_sheet",
     columns=(
         NAME,
         _length("width", phrases("width"), _SIZE),
-        _count("demand", phrases("demand"), _COUNT | paired(phrases("least"), _DEMAND)),
+        _count("demand", phrases("demand"), _COUNT | paired(phrases("least"), _DEMAND), _TOTAL),
         _count("max_demand", paired(phrases("most"), _DEMAND)),
-        Field("group", phrases("group")),
+        Field("group", [phrases("group")]),
         _count("surplus", phrases("surplus")),
         _MATERIAL,
         _THICKNESS,
     ),
-    required=(("width",), ("demand",)),
+    sizes=("width",),
+    amounts=("demand",),
     most_rows=MAX_ITEMS,
-    headless={
-        "n": "width",
-        "nn": "width demand",
-        "tnn": "name width demand",
-        "nnt": "width demand name",
-    },
+    headless={"n": "width", "nn": "width demand"}
+    | {"tnn": "name width demand", "nnt": "width demand name"},
+    material=("material", "thickness"),
+    harmless=_HARMLESS,
 )
+
+_PRICE = phrases("price") | paired(phrases("cost", "price"), phrases("per_unit", "nouns"))
+_IN_STOCK = _COUNT | phrases("in_stock") | paired(_COUNT, phrases("in_stock"))
 STOCK_SHEET = TableLayout(
     "stock",
-    titles=phrases("stock_sheet"),
+    "stock_sheet",
     columns=(
-        replace(NAME, last_resort=NAME.last_resort | phrases("name_of_stock")),
+        replace(
+            NAME, names=[*NAME.names[:2], NAME.names[2] | phrases("name_of_stock"), *NAME.names[3:]]
+        ),
         _length(
-            "width",
-            phrases("width") | {"stock width"},
-            _SIZE | paired(frozenset({"stock", "bar"}), _SIZE),
+            "width", phrases("width") | {"stock width"}, _SIZE | paired({"stock", "bar"}, _SIZE)
         ),
-        Field(
-            "cost",
-            phrases("cost"),
-            LENGTHS,
-            vague=phrases("price")
-            | paired(phrases("cost", "price"), phrases("per_unit") | {"piece", "bar", "roll"}),
-            convert=False,
-            kind="price",
-            giveaways=("cost", "price"),
-        ),
-        Field(
-            "available",
-            frozenset({"available"}),
-            PIECES,
-            vague=_COUNT | phrases("in_stock") | paired(_COUNT, phrases("in_stock")),
-            thousands=True,
-            amount=True,
+        replace(_length("cost", phrases("cost"), _PRICE), kind="price", hints=("cost", "price")),
+        replace(
+            _count("available", frozenset({"available"}), _IN_STOCK),
             zero_matters=True,
-            giveaways=("quantity", "in_stock"),
+            hints=("quantity", "pieces", "in_stock"),
         ),
         _length("trim", phrases("trim")),
         _length("kerf", phrases("kerf")),
-        Field("max_pieces", frozenset({"max pieces"}), NO_UNITS),
+        Field("max_pieces", [frozenset({"max pieces"})], NO_UNITS),
         _MATERIAL,
         _THICKNESS,
     ),
-    required=(("width",),),
+    sizes=("width",),
+    amounts=(),
     most_rows=MAX_STOCK,
     headless={"n": "width", "tn": "name width"},
+    material=("material", "thickness"),
+    harmless=(*_HARMLESS, "received"),
     telltale=("cost", "available"),
 )
+
+
+def layouts_for(options: ReadOptions) -> tuple[TableLayout, TableLayout]:
+    """Return both layouts. With a gauge table, a thickness or a gauge is read by its header."""
+
+    def gauged(layout: TableLayout) -> TableLayout:
+        columns = (_GAUGED if field is _THICKNESS else field for field in layout.columns)
+        return replace(layout, columns=tuple(columns)) if options["gauge"] else layout
+
+    orders = replace(ORDER_LIST, amounts=()) if options[ONE_PIECE] else ORDER_LIST
+    return gauged(orders), gauged(STOCK_SHEET)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from ckp.base.errors import InputError
-from ckp.formats.cutting_list.sections import question_sections, warn_of_gaps
+from ckp.formats.questions import Unsettled
 from ckp.formats.sheets.sheet import Cell, is_blank, plain_text
-from ckp.formats.tables.headers.headless import number_in
 from ckp.formats.tables.options import MATERIAL_PART
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
+from ckp.formats.tables.values.units import number_in
 from ckp.formats.tables.vocabulary import folded
 
 BETWEEN = " / "
@@ -35,14 +35,13 @@ def settle_materials(
     _take_titles(orders, stock, reading)
     added = {part for table in (*stock, *orders) for part in _add_parts(table)}
     for table in orders:
-        warn_of_gaps(table, reading)
+        _refuse_gaps(table)
     spellings: dict[str, str] = {}
     for table in (*stock, *orders):
         for _, values in table.rows:
             if "material" in values:
                 key = _key(values["material"])
                 values["material"] = spellings.setdefault(key, values["material"])
-    question_sections(orders, stock, reading)
     wanted, held = _materials(orders), _materials(stock)
     if len(spellings) <= 1:
         if not (wanted and held):
@@ -58,7 +57,7 @@ def settle_materials(
         for row, values in table.rows:
             if "material" not in values and id(values) not in stated:
                 cause = "the cell is empty" if "material" in table.headings else "no material"
-                raise InputError(f"{table.where(row, 'material')}: {cause}, and others have one")
+                raise InputError(f"{table.cell(row, 'material')}: {cause}, and others have one")
     served: dict[str | None, list[str]] = {None: wanted} if for_any or not held else {}
     for material in held if added else ():
         own = _parts(material)
@@ -70,29 +69,40 @@ def settle_materials(
 
 
 def parts_of(table: Table, cells: dict[int, Cell]) -> list[str]:
-    """Return what --material-column adds to a row's material. A bare number gets its header."""
+    """Return what the chosen columns add to a row's material. A bare number gets its header."""
     parts = []
-    for choice, at in table.columns.placed:
-        if choice.field != MATERIAL_PART:
+    for choice, at in table.placed:
+        if choice.option != MATERIAL_PART:
             continue
         text = "" if is_blank(cells.get(at)) else plain_text(cells[at])
         number = number_in(text) if not text.strip("0123456789.,") else None
         if number is not None:
             parts.append(f"{choice.header} {number:.12g}")
-        elif text or table.columns.layout.side == "orders":
+        elif text or table.layout.side == "orders":
             parts.append(text or f"no {choice.header}")
     return list(dict.fromkeys(parts))
 
 
 def _add_parts(table: Table) -> set[str]:
-    added, cells = set(), dict(table.columns.lines)
-    for row, values in table.rows if table.columns.used_for(MATERIAL_PART) else ():
-        if parts := parts_of(table, cells[row]):
+    added = set()
+    for row, values in table.rows if table.chosen(MATERIAL_PART) else ():
+        if parts := parts_of(table, table.cells[row]):
             if "material" in table.headings and "material" not in values:
                 continue  # which is refused, if it matters
             values["material"] = BETWEEN.join(filter(None, [values.get("material"), *parts]))
             added |= _parts(BETWEEN.join(parts))
     return added
+
+
+def _refuse_gaps(table: Table) -> None:
+    """Refuse a part of the material that states each value once, perhaps for the rows below too."""
+    for at in table.chosen(MATERIAL_PART):
+        gaps, stated = [row for row, cells in table.lines if at not in cells], table.texts(at)
+        if gaps and at in table.lines[0][1] and len(set(stated)) == len(stated):
+            raise InputError(
+                f"{table.where(at, *gaps)}: the cell is empty, and may stand for the one above. "
+                "Fill it in, or write - for none"
+            )
 
 
 def _is_for_any(values: dict[str, Any]) -> bool:
@@ -121,9 +131,10 @@ def _take_titles(tables: Sequence[Table], others: Sequence[Table], reading: Read
     if len(others) > 1 and not known:
         known = {_key(table.sheet.title or "") for table in others}
     named = any(_key(table.sheet.title or "") in known for table in bare)
-    ordered = len(tables) > 1 and tables[0].columns.layout.side == "orders" and not known
+    ordered = len(tables) > 1 and tables[0].layout.side == "orders" and not known
     for table in bare if named or ordered else ():
-        table.take_title_as("material", reading)
+        reading.note("assumed", table.sheet.where(), "the sheet's title is taken as its material")
+        table.take_title_as("material")
 
 
 def _key(material: str) -> str:
@@ -135,17 +146,16 @@ def _parts(material: str) -> set[str]:
 
 
 def _materials(tables: Sequence[Table]) -> list[str]:
-    rows = (values for table in tables for _, values in table.rows)
-    return list(dict.fromkeys(values["material"] for values in rows if "material" in values))
+    return list(dict.fromkeys(each for table in tables for each in table.values("material")))
 
 
 def _unnamed(stock: Sequence[Table]) -> InputError:
     cause = "the stock has several materials, and the orders name none"
     for table in stock:
         if heading := table.headings.get("material") or table.headings.get("thickness"):
-            first = table.columns.texts(heading.place)[:1]
-            ways = [table.columns.answer("--where", heading.place, after=f"={t}") for t in first]
-            return table.columns.doubt(heading.place, cause, *ways)
+            texts = list(dict.fromkeys(table.texts(heading.place)))[:5]
+            answers = (table.only(heading.place, [text]) for text in texts)
+            return Unsettled(table.question("field", heading.place, cause, *answers))
     return InputError(f"{stock[0].sheet.where()}: {cause}")
 
 

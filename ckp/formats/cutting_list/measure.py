@@ -1,10 +1,9 @@
-"""The one unit of a job's widths, out of those that the list, the stock and the flags name."""
+"""The one unit of a job's widths, out of those that the list, the stock and the settings name."""
 
 from collections.abc import Iterable, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR
 
-from ckp.base.errors import InputError
-from ckp.formats.questions import Flag, Question
+from ckp.formats.questions import Location, Question, Unsettled, each_of
 from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
@@ -12,37 +11,35 @@ from ckp.formats.tables.values.lengths import Length
 from ckp.formats.tables.values.units import LENGTHS
 
 _FEET_AND_INCHES = {"ft", "in"}
+_USUAL = ("mm", "cm", "m", "in", "ft")
 # Stock that holds the longest piece so many times, and is so many mm long, is in another unit.
 _ODD_RATIO, _ODD_LENGTH = 100, 50_000
-_GIVE_UNITS = "Give --units with the unit of the bare numbers, which the plan is then in too"
 
 
 def common_unit(orders: Sequence[Table], stock: Iterable[Length], reading: Reading) -> str:
-    """Return the unit of --units, or else the list's, or the stock's. Empty if none names one."""
+    """Return the chosen unit, or else the list's, or the stock's. Empty if none names one."""
     if reading.options.units.length:
         return reading.options.units.length
     units, sizes = [_list_unit(table) for table in orders if table.rows], list(stock)
+    own, named, where = units[0], {size.unit for size in sizes}, orders[0].sheet.where()
     if "" in units and any(units):
-        raise InputError(f"{orders[0].sheet.path}: only some sheets name a unit. {_GIVE_UNITS}")
-    own = units[0]
-    named = {size.unit for size in sizes}
+        raise which_unit(Location(where.path), "only some sheets name a unit")
     if len(named) > 1 and not own:
-        raise InputError(
-            f"the stock's widths are in several units, and the list names none. {_GIVE_UNITS}"
-        )
+        raise which_unit(where, "the stock's widths are in several units, and the list names none")
     unit = own or named.pop()
     if unit and (not own or "" in named):
-        longest = max(Length(*values["width"]).to(unit) for t in orders for _, values in t.rows)
+        longest = max(Length(*size).to(unit) for table in orders for size in table.values("width"))
         most = max(size.to(unit) for size in sizes)
         odd = most > _ODD_RATIO * longest and (not own or Length(most, unit).to("mm") > _ODD_LENGTH)
         if odd or (not own and longest > most):
-            raise Question(
-                f"{orders[0].sheet.where()}: pieces of up to {longest:g} and stock of {most:g} are "
-                f"hardly both in {unit}. The plan is in the unit of the bare numbers",
-                Flag("--units", "in" if unit in _FEET_AND_INCHES else "mm"),
-                Flag("--units", unit),
-            )
+            both = f"pieces of up to {longest:g} and stock of {most:g}"
+            raise which_unit(where, f"{both} are hardly both in {unit}")
     return unit
+
+
+def which_unit(where: Location, cause: str, units: Iterable[str] = _USUAL) -> Unsettled:
+    text = f"{cause}. Name the unit of the bare numbers, which the plan is then in too"
+    return Unsettled(Question("value", where, text, each_of("units", units)))
 
 
 def _list_unit(orders: Table) -> str:
@@ -51,22 +48,14 @@ def _list_unit(orders: Table) -> str:
     first = LENGTHS[header].name if header else next(iter(units), "")
     for unit, row in units.items():
         if unit != first and not (header and {unit, first} == _FEET_AND_INCHES):
-            raise Question(
-                f"{orders.where(row, 'width')}: this is in another unit than the rest of the "
-                "column, so the plan and the flags need one",
-                *(Flag("--units", each) for each in sorted({unit, first}, key=_size)),
-            )
+            cause = "this is in another unit than the rest of the column"
+            raise which_unit(orders.cell(row, "width"), cause, (first, unit))
     return first
-
-
-def _size(unit: str) -> Decimal:
-    return LENGTHS[unit].size
 
 
 def convert(length: Length, unit: str, *, holds: bool = False) -> float:
     """Convert a length. What `holds` pieces rounds up and all else down, so exact fits stay."""
     if length.unit and not unit:
-        raise InputError(
-            f"{length.number:g} {length.unit} has a unit, and the list names none. {_GIVE_UNITS}"
-        )
+        cause = f"{length.number:g} {length.unit} has a unit, and the list names none"
+        raise which_unit(Location(), cause)
     return length.to(unit, rounding=ROUND_CEILING if holds else ROUND_FLOOR)

@@ -7,7 +7,7 @@ from ckp.base.terminal import Cell
 from ckp.formats.cutting_list.job import ListedJob, Origin
 from ckp.formats.cutting_list.materials import ANY, BETWEEN, parts_of
 from ckp.formats.export import Rows
-from ckp.formats.tables.carried import Values, Written, remaining_sheet
+from ckp.formats.tables.sheet_copy import Values, Written, remaining_sheet
 from ckp.formats.tables.table import Table
 from ckp.widths.job import Stock
 from ckp.widths.plan import Plan, remaining_by_origin
@@ -32,13 +32,12 @@ def remaining_rows(plan: Plan, listed: ListedJob) -> Rows:
         # A row that was planned once for each material is one row again.
         if stock.name not in origins or not any(each.name in origins for each in own):
             own.append(stock)
-    cells = {table: dict(table.columns.lines) for table in tables}
 
     def remains(table: Table, row: int, given: Values) -> Iterator[tuple[Values, Written]]:
         for stock in made.get((table, row), ()):
             values = _values(stock, given, unit, is_leftover=stock.name not in origins)
             if "material" in values:
-                parts = parts_of(table, cells[table][row])
+                parts = parts_of(table, table.cells[row])
                 values["material"] = _without(values["material"], parts)
             yield values, _added(table, values, unit)
 

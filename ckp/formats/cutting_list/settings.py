@@ -1,4 +1,4 @@
-"""The settings that make a job of a cutting list. Their names are those of the command's flags."""
+"""The settings that make a job of a cutting list."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -32,7 +32,7 @@ GROUP = {
     "max_width": ListSetting("max_width", Length, "of a compartment, loss included", "the stock's"),
     "loss": ListSetting("loss", Length, "width that each compartment loses", "0"),
     "max_items": ListSetting("max_items", int, "most items in a compartment"),
-    "pad": ListSetting("pad", bool, "pad a compartment up to --min-width"),
+    "pad": ListSetting("pad", bool, "pad a compartment up to its least width"),
 }
 ITEM = {"surplus": ListSetting("surplus", int, "extra pieces allowed of each item", "0")}
 KERF = {"kerf": ListSetting("kerf", Length, "width that each cut takes", "0")}

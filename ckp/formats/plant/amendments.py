@@ -9,7 +9,7 @@ from ckp.check.stated import Amendments, KnownRow
 from ckp.formats.plant import assumptions
 from ckp.formats.plant.changes import ROUNDING
 from ckp.formats.plant.matching import SheetRows
-from ckp.formats.questions import Flag, Question
+from ckp.formats.questions import Choice, Location, Question
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.rules import grade_key
 
@@ -45,7 +45,7 @@ class Reconciliation:
     def question(self) -> Question | None:
         """The next that must be answered before the amendments are applied."""
         if lost := self._lost():
-            return Question(
+            return _question(
                 f"coil {shown(lost[0].name)} was taken out, and goes by its row. No row is like "
                 "it now: it may be gone, or its row may have been edited",
                 assumptions.ROWS_MOVED,
@@ -53,7 +53,7 @@ class Reconciliation:
             )
         if recounted := self._recounted():
             names = (f"{shown(each.name)} ({self._counts(each)})" for each in recounted)
-            return Question(
+            return _question(
                 f"a coil was taken out of a row that has another count now: {', '.join(names)}. "
                 "The stock sheet may have booked it already",
                 assumptions.COILS_BOOKED,
@@ -61,7 +61,7 @@ class Reconciliation:
             )
         if twins := self._possibly_listed():
             names = (f"{shown(rush)} is like {shown(new)}" for rush, new in twins.items())
-            return Question(
+            return _question(
                 "a rush order has the width and the steel of an order that is new in the sheets, "
                 f"or has another quantity now: {', '.join(names)}. It may be in them already",
                 assumptions.RUSH_LISTED,
@@ -69,7 +69,7 @@ class Reconciliation:
             )
         return None
 
-    def answered(self, answer: Flag) -> Amendments:
+    def answered(self, answer: Choice) -> Amendments:
         given = self._given
         if answer == assumptions.RUSH_EXTRA:
             return self.with_rush()
@@ -125,6 +125,10 @@ class Reconciliation:
 
     def _alike(self, order: Order) -> Sequence[str]:
         return [each.name for each in self._orders.rows.values() if _is_alike(each, order)]
+
+
+def _question(text: str, *answers: Choice) -> Question:
+    return Question("start", Location(), text, [*zip(answers)])
 
 
 def _is_alike(first: Order | Coil, second: Order) -> bool:

@@ -4,9 +4,9 @@ from typing import Any
 
 from ckp.base import fields
 from ckp.base.errors import InputError
-from ckp.formats.questions import Flag
+from ckp.formats.questions import Choice
 
-FLAG = "--assume"
+ASSUME = "assume"
 MEANINGS = {
     "orders-closed": "Plan without these orders",
     "rows-moved": "The rows have moved, or are gone",
@@ -17,16 +17,16 @@ MEANINGS = {
     "coils-listed": "The sheet still counts the coil",
 }
 ORDERS_CLOSED, ROWS_MOVED, ROWS_EDITED, RUSH_LISTED, RUSH_EXTRA, COILS_BOOKED, COILS_LISTED = (
-    Flag(FLAG, value) for value in MEANINGS
+    Choice(ASSUME, value) for value in MEANINGS
 )
 
 
-def checked_assumptions(given: Any) -> list[Flag]:
+def checked_assumptions(given: Any) -> list[Choice]:
     values = [given] if isinstance(given, str) else () if given is None else given
-    answers: dict[str, Flag] = {}
+    answers: dict[str, Choice] = {}
     for value in fields.sequence(values, "assume", 100):
         if not isinstance(value, str) or value not in MEANINGS:
             raise InputError(f"assume takes {', '.join(MEANINGS)}, not {fields.shown(value)}")
-        if (other := answers.setdefault(value.split("-")[0], Flag(FLAG, value)).value) != value:
+        if (other := answers.setdefault(value.split("-")[0], Choice(ASSUME, value)).value) != value:
             raise InputError(f"assume has both {other} and {value}. Give one of them")
     return list(answers.values())

@@ -7,7 +7,7 @@ from typing import Any
 from ckp.base.fields import shown
 from ckp.base.terminal import number
 from ckp.check.stated import PlannedSize, RowKind, StatedPlan
-from ckp.formats.tables.unread.column import some
+from ckp.formats.questions import some
 from ckp.steel.input.model import Coil, Order
 
 # A plan's tables round their widths, and their weights, by less than this.

@@ -17,11 +17,10 @@ from ckp.base.limits import MAX_COIL_WIDTH, MAX_COILS, MAX_PARTS, MAX_PIECES
 from ckp.base.terminal import safe
 from ckp.check.stated import KnownRow, Place, PlannedSize, RowKind, StatedPlan
 from ckp.formats.plant import rush_orders
-from ckp.formats.sheets import delimited
-from ckp.formats.sheets.decoding import decode
-from ckp.formats.sheets.sheet import Cell, Line, Sheet, Unusable, listed_rows, text_of
-from ckp.formats.sheets.workbook import is_workbook, read_workbook
+from ckp.formats.questions import listed_rows
+from ckp.formats.sheets.sheet import STRUCK, Cell, Line, Sheet, Unusable, text_of
 from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.sheet_choice import sheets_in
 from ckp.formats.tables.values import numerals
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS, Unit
 from ckp.formats.tables.vocabulary import phrase
@@ -132,11 +131,8 @@ def _sheets(data: bytes, path: str, reading: Reading) -> list[Sheet]:
     def score(lines: list[Line]) -> int:
         return max((len(_columns(cells)) for _, cells in lines[:_HEADER_LINES]), default=0)
 
-    if is_workbook(data):
-        return read_workbook(data, path)
-    return [
-        delimited.split(decode(data, path, reading.options.encoding, reading.log.note), path, score)
-    ]
+    reading.files[path] = data
+    return sheets_in(path, score, reading)
 
 
 def _table(sheets: list[Sheet], path: str) -> tuple[Sheet, int, dict[str, int]]:
@@ -149,7 +145,7 @@ def _table(sheets: list[Sheet], path: str) -> tuple[Sheet, int, dict[str, int]]:
     ]
     if len({id(sheet) for sheet, _, _ in found}) != 1:
         raise InputError(
-            f"{path}: a plan needs one sheet {TITLE!r}, as ckp slit --out writes it, with the "
+            f"{path}: a plan needs one sheet {TITLE!r}, as ckp slit writes it, with the "
             f"columns {', '.join(NEEDED)}"
         )
     return found[0]
@@ -174,7 +170,7 @@ class _ListReader:
         self._orders, self._coils = names["order"], names["coil"]
         self.locked: set[int] = set()
         self.taken_out: list[tuple[str, float | None]] = []
-        self._struck = {row for row, at in sheet.struck if at in columns.values()}
+        self._struck = {row for row, at in sheet.marks[STRUCK] if at in columns.values()}
         self._patterns: dict[str, _Pattern] = {}
         self._last: _Pattern | None = None
         self._unmet: list[str] = []
@@ -232,7 +228,7 @@ class _ListReader:
         return last
 
     def _where(self, row: int, title: str) -> str:
-        return f"{self._sheet.where(row, self._columns[title])} ({title!r})"
+        return str(self._sheet.where(row, column=self._columns[title], header=title))
 
     def _text(self, row: int, title: str, cells: dict[int, Cell]) -> str:
         cell = cells.get(self._columns.get(title, 0))
@@ -286,7 +282,7 @@ class _ListReader:
         document = {"patterns": patterns, "unmet": [{"name": name} for name in self._unmet]}
         locked = frozenset(self.locked.intersection(setups))
         return StatedPlan(
-            self._sheet.where(), document, setups, places, self._faults, locked=locked
+            str(self._sheet.where()), document, setups, places, self._faults, locked=locked
         )
 
 

@@ -2,8 +2,8 @@
 
 import copy
 import os
+import re
 from collections.abc import Iterable, Sequence
-from itertools import product
 from typing import Any, NamedTuple, TypeVar
 
 from ckp.base import fields
@@ -11,15 +11,16 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_COILS, MAX_ORDERS
 from ckp.formats.files import PathLike
-from ckp.formats.plant import sheets
 from ckp.formats.plant.layouts import COILS, ORDERS
-from ckp.formats.plant.limits import question_finished_coils
-from ckp.formats.plant.materials import grades_from_titles, question_materials
 from ckp.formats.plant.records import coils_of, drop_empty_rows, orders_of
-from ckp.formats.plant.sizes import question_sizes
-from ckp.formats.tables.headers.choices import refuse_unknown_fields
+from ckp.formats.plant.sizes import ask_about_units
+from ckp.formats.questions import Location
+from ckp.formats.sheets.sheet import Sheet, text_of
+from ckp.formats.tables.loading import read_tables
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.table import Table, refuse_idle_choices
+from ckp.formats.tables.sheet_choice import read_sheets, sheets_for, stock_sheets
+from ckp.formats.tables.table import Table
+from ckp.formats.tables.vocabulary import means, words
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.rules import grade_key
 
@@ -40,26 +41,21 @@ def gather(
     orders: PathLike | Iterable[Order], coils: PathLike | Iterable[Coil] | None, reading: Reading
 ) -> PlantInputs:
     """Read and match the orders and the coils. To be read twice, objects must be in a list."""
-    order_tables, coil_tables = _tables(orders, coils, reading)
+    order_tables, coil_tables = plant_tables(orders, coils, reading)
     for tables, others in ((order_tables, coil_tables), (coil_tables, order_tables)):
         drop_empty_rows(tables, reading)
-        grades_from_titles(tables, others, reading)
-    for order_table, coil_table in product(_with_rows(order_tables), _with_rows(coil_tables)):
-        question_materials(order_table, coil_table)
-        question_sizes(order_table, coil_table, reading)
+        _grades_from_titles(tables, others, reading)
+    ask_about_units(order_tables, coil_tables, reading)
     coil_rows = coils_of(coil_tables) if coil_tables else _objects(coils, Coil, "coils", MAX_COILS)
     if order_tables:
-        for table in order_tables:
-            question_finished_coils(table, coil_rows)
         thicknesses = {coil.thickness for coil in coil_rows}
         only = thicknesses.pop() if len(thicknesses) == 1 else None
         order_rows: Sequence[Order] = orders_of(order_tables, reading, only)
     else:
         order_rows = _objects(orders, Order, "orders", MAX_ORDERS)
     if min(order.width for order in order_rows) > max(coil.width for coil in coil_rows):
-        reading.log.note(
-            "every order is wider than every coil. Give the orders first, then the coils"
-        )
+        text = "every order is wider than every coil. Give the orders first, then the coils"
+        reading.note("assumed", Location(), text)
     order_source = _source(orders, "the orders")
     coil_source = _source(coils or orders, "the coils")
     for key in ("grade", "thickness"):
@@ -69,9 +65,25 @@ def gather(
     return PlantInputs(order_rows, coil_rows, units, order_tables, coil_tables)
 
 
-def _with_rows(tables: Sequence[Table]) -> Sequence[Table | None]:
-    """Return the tables that have rows, or one None if objects were given."""
-    return [table for table in tables if table.rows] if tables else [None]
+def _grades_from_titles(tables: Sequence[Table], others: Sequence[Table], reading: Reading) -> None:
+    """Take the titles of sheets with no grades as theirs, and refuse a belying "Grade: S355"."""
+    known = {grade_key(grade) for table in others for grade in table.values("grade")}
+    bare = [table for table in tables if "grade" not in table.headings]
+    titled = len(tables) > 1 and any(grade_key(table.sheet.title) in known for table in bare)
+    for table in bare:
+        if titled:
+            reading.note("assumed", table.sheet.where(), "the sheet's title is taken as its grade")
+            table.take_title_as("grade")
+        for row, cells in table.asides if known and not titled else ():
+            label, *stated = re.split(r"\s*[:\t]\s*", "\t".join(map(text_of, cells.values())))
+            grade = (
+                "".join(words(stated[0])) if stated and means(label, "grade", "grade_vague") else ""
+            )
+            if re.search("[0-9]", grade) and not any(each in grade for each in known):
+                raise InputError(
+                    f"{table.sheet.where(row)}: {shown(stated[0])} is not the other sheet's "
+                    "grade. Give this sheet a grade column"
+                )
 
 
 def as_list(given: Any, where: str) -> Any:
@@ -81,21 +93,27 @@ def as_list(given: Any, where: str) -> Any:
     return fields.sequence(given, where, MAX_ORDERS if where == "orders" else MAX_COILS)
 
 
-def _tables(orders: object, coils: object, reading: Reading) -> tuple[list[Table], list[Table]]:
-    refuse_unknown_fields(reading.options.choices, [ORDERS, COILS])
+def plant_tables(orders: object, coils: object, reading: Reading) -> list[list[Table]]:
+    """Return the orders' and the coils' tables, from two files or one workbook."""
+    sheets: dict[Any, list[Sheet]] = {ORDERS: [], COILS: []}
     if isinstance(orders, str | os.PathLike) and (coils is None or _same_file(orders, coils)):
-        tables = sheets.both_tables(orders, reading)
+        book = read_sheets(orders, ORDERS, reading)
+        sheets[COILS] = stock_sheets(book, ORDERS, COILS, reading, sure=True)
+        if not sheets[COILS] or not (rest := [each for each in book if each not in sheets[COILS]]):
+            raise InputError(
+                f"{orders}: the {'orders' if sheets[COILS] else 'coils'} are missing. Give a file "
+                "of each, or one workbook with the sheets 'Orders' and 'Coils'"
+            )
+        sheets[ORDERS] = sheets_for(rest, ORDERS, COILS, reading)
     else:
-        tables = (
-            sheets.own_tables(orders, ORDERS, reading),
-            sheets.own_tables(coils, COILS, reading),
-        )
-    refuse_idle_choices([*tables[0], *tables[1]], reading)
-    return tables
+        for path, own, other in ((orders, ORDERS, COILS), (coils, COILS, ORDERS)):
+            if isinstance(path, str | os.PathLike):
+                sheets[own] = sheets_for(read_sheets(path, own, reading), own, other, reading)
+    return read_tables(sheets, reading)
 
 
 def _shown_units(orders: Sequence[Table], reading: Reading) -> tuple[str, str]:
-    """Return the units of --units. If it names only one, the other is the order sheet's."""
+    """Return the chosen units. If only one is chosen, the other is the order sheet's."""
     length, weight, _ = reading.options.units
     if not (length or weight):
         return "mm", "kg"
@@ -141,7 +159,8 @@ def _filled(
         raise InputError(
             f"{source} have no {key!r} column, but the other table has more than one {key}"
         )
-    reading.log.note(f"{source} have no {key!r} column, so all are taken as {shown(values[0])}")
+    text = f"{source} have no {key!r} column, so all are taken as {shown(values[0])}"
+    reading.note("assumed", Location(), text)
     filled = [copy.copy(row) for row in rows]  # the value is checked already
     for row in filled:
         fields.store(row, **{key: values[0]})

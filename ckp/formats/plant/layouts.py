@@ -1,16 +1,12 @@
 """The columns of a plant's order sheet and coil sheet."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 from ckp.base.limits import MAX_COILS, MAX_ORDERS
-from ckp.formats.plant import shop_rules
-from ckp.formats.plant.limits import question_tolerances
-from ckp.formats.sheets.sheet import Line, is_blank
-from ckp.formats.tables.headers.columns import Columns
+from ckp.formats.plant.headings import settle_coils, settle_orders
 from ckp.formats.tables.headers.layout import TableLayout
-from ckp.formats.tables.headers.titles import CHOSEN, LAST_RESORT, NAME, Field, Heading
-from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.headers.titles import NAME, Field
 from ckp.formats.tables.values.units import (
     LENGTHS,
     PER_CENT,
@@ -19,29 +15,32 @@ from ckp.formats.tables.values.units import (
     THICKNESSES,
     WEIGHTS,
 )
-from ckp.formats.tables.vocabulary import Phrases, mentions, paired, phrases, with_unit
+from ckp.formats.tables.vocabulary import Phrases, paired, phrases, with_unit
 
-_JUST_A_UNIT = frozenset({"*"})
 _WEIGHT = phrases("weight")
-_QUANTITY = phrases("quantity")
-_AMOUNT = _QUANTITY | phrases("demand") | {"amount"}
+_QUANTITY = phrases("quantity", "pieces")
+_NUMBER = _QUANTITY | phrases("number")
+_AMOUNT = _QUANTITY | phrases("demand")
 _TOLERANCE = phrases("tolerance", "amount_tolerance")
 _STEEL = (
     NAME,
-    Field("width", phrases("width"), LENGTHS, thousands=True),
+    Field("width", [phrases("width")], LENGTHS, thousands=True),
     Field(
         "thickness",
-        phrases("thickness"),
+        [phrases("thickness"), phrases("gauge")],
         THICKNESSES,
-        vague=phrases("gauge"),
-        giveaways=("thickness", "gauge"),
+        hints=("thickness", "measures"),
     ),
-    Field("grade", phrases("grade"), vague=phrases("grade_vague"), giveaways=("grade",)),
+    Field("grade", [phrases("grade"), phrases("grade_vague")]),
 )
 
 
-def _weight(key: str, names: Phrases, vague: Phrases = frozenset()) -> Field:
-    return Field(key, names, WEIGHTS, vague=vague, thousands=True, amount=True)
+def _weight(key: str, *names: Phrases) -> Field:
+    return Field(key, names, WEIGHTS, thousands=True, amount=True)
+
+
+def _count(key: str, *names: Phrases) -> Field:
+    return Field(key, names, PIECES, thousands=True, amount=True, hints=("quantity", "pieces"))
 
 
 def _qualified(meaning: str) -> Phrases:
@@ -53,66 +52,32 @@ def _qualified(meaning: str) -> Phrases:
 
 def _tolerance(key: str, end: str) -> Field:
     names = phrases(key) | paired(_TOLERANCE, phrases(key, end))
-    return Field(key, names, PER_CENT, zero_matters=key == "over")
+    return Field(key, [names], PER_CENT, zero_matters=key == "over")
 
 
-def _needless_for_orders(headings: Mapping[str, Heading], lines: Sequence[Line]) -> set[str]:
-    """Return the fields that only inform beside a weight: a length, and a number of coils."""
-    weights = [each.place for each in headings.values() if each.column.units is WEIGHTS]
-    length = headings.get("length")
-    weighed = length is None or all(
-        is_blank(cells.get(length.place)) or not all(is_blank(cells.get(at)) for at in weights)
-        for _, cells in lines
-    )
-    count, kg = headings.get("strips"), headings.get("kg")
-    whole = kg and not (is_for_each(kg.text) or is_of_one_coil(kg.text) or "unit_kg" in headings)
-    needless = {"length"} if weights and weighed else set()
-    return needless | ({"strips"} if whole and count and count.rank >= LAST_RESORT else set())
+def _finished_weight(key: str, end: str) -> Field:
+    named = paired(phrases(end), phrases("finished_weight"))
+    by_unit = with_unit(paired(phrases(end), phrases("finished_coil")))
+    # As in "peso máximo da bobina".
+    between = map(" ".join, product(_WEIGHT, phrases(end), phrases("finished_coil")))
+    return Field(key, [named.union(by_unit, between)], WEIGHTS, thousands=True, hints=(end,))
 
 
-def _question_orders(columns: Columns, reading: Reading) -> None:
-    question_tolerances(columns, reading)
-    shop_rules.settle_rule_columns(columns, reading)
-
-
-def is_for_each(header: str) -> bool:
-    return mentions(header, "each") or "/" in header
-
-
-def is_of_one_coil(header: str) -> bool:
-    """Return whether a header is such as "Coil weight": in orders, that of a finished coil."""
-    return mentions(header, "of_coils", "coil_weight")
-
-
-def _order_weights_first(found: list[Heading]) -> list[Heading]:
-    return [
-        each._replace(rank=LAST_RESORT)
-        if each.column is _KG
-        and each.rank != CHOSEN
-        and is_of_one_coil(each.text)
-        and any(other.column is _KG and not is_of_one_coil(other.text) for other in found)
-        else each
-        for each in found
-    ]
-
-
-_KG = _weight("kg", _WEIGHT | _JUST_A_UNIT, with_unit(_AMOUNT))
+_KG = replace(_weight("kg", _WEIGHT | {"*"}, with_unit(_AMOUNT)), hints=("quantity", "demand"))
 _TOTAL_KG = _weight("total_kg", _qualified("total"))
-_LENGTH = Field(
-    "length",
-    phrases("length"),
-    LENGTHS,
-    vague=phrases("running_length") | with_unit(_AMOUNT),
-    kind="run",
-    thousands=True,
-    amount=True,
+_RUNS = [phrases("length"), phrases("running_length") | with_unit(_AMOUNT)]
+_LENGTH = Field("length", _RUNS, LENGTHS, "run", thousands=True, amount=True)
+_STRIPS = _count(
+    "strips",
+    phrases("strips") | paired(_NUMBER, phrases("strips")),
+    _QUANTITY,
+    phrases("coils") | paired(_NUMBER, phrases("coils")),
 )
-_STRIPS = phrases("strips")
-_UNIT_COST = paired(phrases("per_unit"), phrases("cost", "price"))
+_WIDEST = paired(phrases("most"), phrases("diameter", "outer_diameter"))
 
 ORDERS = TableLayout(
     "orders",
-    titles=phrases("orders_sheet"),
+    "orders_sheet",
     columns=(
         *_STEEL,
         _KG,
@@ -121,71 +86,58 @@ ORDERS = TableLayout(
         # "Max coil weight" limits each piece, and not the order.
         replace(_weight("min_kg", _qualified("least")), unless=("of_coils", "each")),
         replace(_weight("max_kg", _qualified("most")), unless=("of_coils", "each")),
-        Field(
-            "strips",
-            _STRIPS | paired(_QUANTITY | phrases("number"), _STRIPS),
-            PIECES,
-            vague=_QUANTITY,
-            last_resort=phrases("coils") | paired(_QUANTITY | phrases("number"), phrases("coils")),
-            thousands=True,
-            amount=True,
-            or_else=(_KG, _LENGTH),
-        ),
+        # Beside a balance that is read as the weight, the tolerances are shares of this.
+        Field("ordered_kg", [frozenset()], WEIGHTS, thousands=True),
+        replace(_STRIPS, or_else=(_KG, _LENGTH)),
         _LENGTH,
         _tolerance("under", "least"),
         _tolerance("over", "most"),
         # Without the % sign, it could as well be a tolerance on the width.
-        Field("tolerance", with_unit(_TOLERANCE), PER_CENT, zero_matters=True),
-        Field("priority", phrases("priority"), kind="rank"),
-        *shop_rules.FIELDS,
+        Field(
+            "tolerance", [with_unit(_TOLERANCE)], PER_CENT, zero_matters=True, hints=("tolerance",)
+        ),
+        Field("priority", [phrases("priority")], kind="rank"),
+        Field("due", [phrases("due"), phrases("due_vague")], kind="date"),
+        _finished_weight("min_coil_kg", "least"),
+        _finished_weight("max_coil_kg", "most"),
+        Field("max_diameter", [_WIDEST], LENGTHS, thousands=True, hints=("diameter",)),
+        Field("core_diameter", [phrases("core_diameter")], LENGTHS),
+        Field("thickness_tolerance", [paired(phrases("thickness", "gauge"), _TOLERANCE)], LENGTHS),
+        Field("optional", [phrases("optional")], kind="flag"),
+        Field("filler_share", [frozenset({"filler share"})], {}),
     ),
-    required=(("width",), ("kg", "strips", "total_kg", "unit_kg", "min_kg", "length")),
+    sizes=("width",),
+    amounts=("kg", "strips", "total_kg", "unit_kg", "min_kg", "length"),
     most_rows=MAX_ORDERS,
-    headless={
-        "nn": "width kg",
-        "tnn": "name width kg",
-        "nnn": "width thickness kg",
-        "tnnn": "name width thickness kg",
-        "nntn": "width thickness grade kg",
-        "tnntn": "name width thickness grade kg",
-    },
-    incidental=tuple(column.key for column in shop_rules.FIELDS),
-    foreign=phrases("of_coils", "coil_weight"),
-    reranked=_order_weights_first,
-    question=_question_orders,
-    needless=_needless_for_orders,
+    headless={"nn": "width kg", "nnn": "width thickness kg", "nntn": "width thickness grade kg"}
+    | {"tnn": "name width kg", "tnnn": "name width thickness kg"}
+    | {"tnntn": "name width thickness grade kg"},
+    material=("grade", "thickness"),
+    foreign=("of_coils", "coil_weight"),
+    settle=settle_orders,
 )
+
+_IN_STOCK = phrases("in_stock", "coils")
+_COUNTED = _QUANTITY | _IN_STOCK | paired(_NUMBER, _IN_STOCK)
+_PRICE = phrases("price") | with_unit(paired(phrases("per_unit"), phrases("cost", "price")))
 COILS = TableLayout(
     "coils",
-    titles=phrases("stock_sheet"),
+    "stock_sheet",
     columns=(
         *_STEEL,
-        _weight("kg", _WEIGHT | phrases("unit_weight") | _JUST_A_UNIT),
+        _weight("kg", _WEIGHT | phrases("unit_weight") | {"*"}),
         _TOTAL_KG,
-        Field(
-            "count",
-            frozenset({"count"}),
-            PIECES,
-            vague=phrases("quantity", "in_stock", "coils")
-            | paired(phrases("quantity", "number"), phrases("in_stock", "coils")),
-            thousands=True,
-            amount=True,
-            zero_matters=True,
-            giveaways=("quantity",),
-        ),
-        Field(
-            "cost_per_kg",
-            phrases("cost"),
-            PER_WEIGHT,
-            vague=phrases("price") | with_unit(_UNIT_COST),
-            kind="price",
-        ),
-        Field("received", phrases("received"), kind="date"),
+        replace(_count("count", frozenset({"count"}), _COUNTED), zero_matters=True),
+        Field("cost_per_kg", [phrases("cost"), _PRICE], PER_WEIGHT, "price"),
+        Field("received", [phrases("received")], kind="date"),
     ),
-    required=(("width",), ("kg", "total_kg")),
+    sizes=("width",),
+    amounts=("kg", "total_kg"),
     most_rows=MAX_COILS,
     headless={**ORDERS.headless, "tnntnn": "name width thickness grade kg count"},
+    material=("grade", "thickness"),
+    harmless=("length", "diameter", "inner", "site"),
+    foreign=("of_orders",),
     telltale=("count", "cost_per_kg"),
-    foreign=phrases("of_orders"),
-    needless=lambda headings, _: {"total_kg"} if "kg" in headings else set(),
+    settle=settle_coils,
 )

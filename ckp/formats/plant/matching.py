@@ -16,11 +16,10 @@ from ckp.check.stated import KnownRow, RowKind, StatedPlan
 from ckp.formats.plant.assumptions import ORDERS_CLOSED, ROWS_EDITED, ROWS_MOVED
 from ckp.formats.plant.changes import ROUNDING, names_in
 from ckp.formats.plant.edits import renamed
-from ckp.formats.questions import Flag, Question
+from ckp.formats.questions import Choice, Location, Question, some
 from ckp.formats.sheets.sheet import text_of
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.table import Table
-from ckp.formats.tables.unread.column import some
 from ckp.steel.input.model import Coil, Order
 
 _Key = tuple[object, ...]
@@ -139,7 +138,7 @@ class PlanMatch:
     @property
     def question(self) -> Question | None:
         """The next that must be answered before the plan is gone on from."""
-        source = self.stated.source
+        source = Location(self.stated.source)
         if self._doubtful:
             kind, name = self._doubtful[0]
             found = all(self._moves[kind][name] for kind, name in self._doubtful)
@@ -149,18 +148,17 @@ class PlanMatch:
                 if found
                 else "If it is another one, unlock the set-up or restore the sheet's rows"
             )
+            text = (
+                f"a locked set-up has {kind} {shown(name)}{more}, which goes by its row, "
+                f"and that row may no longer hold the same {kind}. {now}"
+            )
             return Question(
-                f"{source}: a locked set-up has {kind} {shown(name)}{more}, which goes by its row, "
-                f"and that row may no longer hold the same {kind}. {now}",
-                *[ROWS_MOVED] * found,
-                ROWS_EDITED,
+                "start", source, text, [*zip([*[ROWS_MOVED] * found, ROWS_EDITED])], found
             )
         if missing := self._missing:
-            return Question(
-                f"{source}: it has orders that the sheets lack: {some(missing)}. "
-                "If they are still wanted, add them to the order sheet",
-                ORDERS_CLOSED,
-            )
+            text = f"it has orders that the sheets lack: {some(missing)}"
+            text += ". If they are still wanted, add them to the order sheet"
+            return Question("start", source, text, [(ORDERS_CLOSED,)], offered=True)
         return None
 
     @property
@@ -170,7 +168,7 @@ class PlanMatch:
         settled = orders.left_out | self.stated.dropped
         return [name for name in gone if name not in settled]
 
-    def answered(self, answer: Flag) -> StatedPlan:
+    def answered(self, answer: Choice) -> StatedPlan:
         stated = self.stated
         if answer == ORDERS_CLOSED:
             return replace(stated, dropped=stated.dropped.union(self._missing))

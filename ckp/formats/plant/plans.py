@@ -10,7 +10,7 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PARTS, MAX_PIECES
 from ckp.check.stated import KnownRow, PlannedSize, RowKind, StatedPlan
-from ckp.formats.files import naming, read_bytes, unicode_text
+from ckp.formats.files import json_text, naming, read_bytes
 from ckp.formats.plant.cutting_list import read_cutting_list
 from ckp.formats.plant.rush_orders import rush_orders
 from ckp.formats.sheets.workbook import TABLE_ENDINGS, is_workbook
@@ -88,7 +88,7 @@ def stated_plan(
     data = read_bytes(given)
     if is_workbook(data) or os.fspath(given).lower().endswith(TABLE_ENDINGS):
         return read_cutting_list(data, str(given), orders, coils, reading)
-    text = unicode_text(data, given)
+    text = json_text(data, given)
     with naming(given):
         document = parse_json(text)
     return from_json(document, str(given))
@@ -97,7 +97,7 @@ def stated_plan(
 def from_json(document: Any, source: str) -> StatedPlan:
     with naming(source):
         if not is_slitting_plan(dict(document) if isinstance(document, Mapping) else None):
-            raise InputError("this is not a slitting plan. Give what ckp slit --json prints")
+            raise InputError("this is not a slitting plan. Give the JSON that ckp slit prints")
         fields.require_format(document)
         plan, rush = _checked(document, _SCHEMA, ""), rush_orders(document.get("rush_orders", ()))
     steels = {c["name"]: (c.get("grade"), c.get("thickness")) for c in plan.get("coils", ())}

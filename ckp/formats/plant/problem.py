@@ -13,11 +13,9 @@ from ckp.formats.plant.inputs import PlantInputs, as_list, gather
 from ckp.formats.plant.matching import PlanMatch, SheetRows
 from ckp.formats.plant.plans import stated_plan
 from ckp.formats.plant.settings import PlantSettings
-from ckp.formats.questions import Flag
-from ckp.formats.tables.asking import read_asking
+from ckp.formats.questions import Choice, Location, Note, some
 from ckp.formats.tables.options import ReadOptions
-from ckp.formats.tables.reading import Reading, ReadLog
-from ckp.formats.tables.unread.column import some
+from ckp.formats.tables.reading import Reading, ReadLog, read_asking
 from ckp.steel.input.earlier import Earlier
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.input.plant import STEEL_DENSITY, Plant
@@ -41,6 +39,7 @@ class PlantProblem:
     sources: tuple[str, ...]  # the files' names
     options: ReadOptions
     log: ReadLog
+    warnings: tuple[str, ...] = ()  # about the earlier plan
     rush: tuple[Order, ...] = ()
     taken_out: tuple[str, ...] = ()
     earlier: Earlier = Earlier()  # noqa: RUF009 (it is immutable)
@@ -49,11 +48,11 @@ class PlantProblem:
         orders = SheetRows("order", self.sheets.orders, self.sheets.order_tables)
         return Reconciliation(amendments, orders, self.coil_rows)
 
-    def amended(self, given: Amendments, answers: Sequence[Flag] = ()) -> "PlantProblem":
+    def amended(self, given: Amendments, answers: Sequence[Choice] = ()) -> "PlantProblem":
         """Return the problem with the rush orders, and without the coils that are taken out.
 
         An order that the sheets have now is theirs, and a coil that they have lost is left aside.
-        Raises a `Question` where the sheets and the `answers` leave that open.
+        Raises `Unsettled` where the sheets and the `answers` leave that open.
         """
         found = self.reconciled(given)
         while question := found.question:
@@ -67,7 +66,7 @@ class PlantProblem:
         notes = (f"{what}: {some(names, _NAMES_SHOWN)}" for what, names in said.items() if names)
         orders = edits.with_orders(self.orders, rush)
         coils = edits.without_coils(self.coils, taken_out)
-        log = self.log.extended(notes)
+        log = self.log.extended(Note("start", Location(), text) for text in notes)
         return replace(self, orders=orders, coils=coils, rush=rush, taken_out=taken_out, log=log)
 
     def read_plan(self, given: object) -> tuple["PlantProblem", StatedPlan]:
@@ -82,12 +81,7 @@ class PlantProblem:
 
 
 def read_slitting(
-    orders: Orders,
-    coils: Coils,
-    settings: PlantSettings,
-    options: ReadOptions,
-    *,
-    preview: bool = False,
+    orders: Orders, coils: Coils, settings: PlantSettings, options: ReadOptions
 ) -> PlantProblem:
     """Read the orders and the coils, which are files or objects. See `read_asking` for errors."""
     plant = settings.plant
@@ -96,7 +90,7 @@ def read_slitting(
     elif plant.density != STEEL_DENSITY:
         options = replace(options, density=plant.density)
     read = partial(gather, as_list(orders, "orders"), as_list(coils, "coils"))
-    sheets, log = read_asking(read, options, preview=preview)
+    sheets, log = read_asking(read, options)
     given = sheets.orders, sheets.coils, plant, settings.partial, settings.setup_cost
     coil_rows = SheetRows("coil", sheets.coils, sheets.coil_tables)
     sources = tuple(dict.fromkeys(map(os.path.basename, paths_among(orders, coils))))

@@ -6,7 +6,7 @@ from typing import Any
 from ckp.base.terminal import Cell
 from ckp.formats.export import Rows, tables_bytes
 from ckp.formats.files import PathLike
-from ckp.formats.tables.carried import Values, Written, remaining_sheet, tidy
+from ckp.formats.tables.sheet_copy import Values, Written, remaining_sheet, tidy
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.units import LENGTHS, WEIGHTS
 from ckp.steel.input.model import Coil

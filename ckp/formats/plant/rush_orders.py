@@ -10,7 +10,7 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_ORDERS
 from ckp.formats.export import Rows
 from ckp.formats.files import naming
-from ckp.formats.sheets.sheet import Labelled, Sheet, is_blank, text_of
+from ckp.formats.sheets.sheet import STRUCK, Labelled, Sheet, is_blank, text_of
 from ckp.steel.input.model import Order
 
 TITLE = "Rush orders"
@@ -59,8 +59,8 @@ def read_rush_sheet(sheet: Sheet) -> list[Order]:
     titles = {at: text_of(cell) for _, cells in sheet.lines[:1] for at, cell in cells.items()}
     for row, cells in sheet.lines[1:]:
         given: dict[str, Any] = {}
-        with naming(sheet.where(row)):
-            if any(struck == row for struck, _ in sheet.struck):
+        with naming(str(sheet.where(row))):
+            if any(struck == row for struck, _ in sheet.marks[STRUCK]):
                 raise InputError("this is struck through. Delete it, or not")
             for at, cell in cells.items():
                 if is_blank(cell):

@@ -10,8 +10,7 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT
-from ckp.formats.files import PathLike, naming, read_bytes
-from ckp.formats.sheets.decoding import decode
+from ckp.formats.files import PathLike, decode, naming, read_bytes
 from ckp.formats.tables.options import OPTIONS, read_options
 from ckp.formats.tables.values.lengths import Length, parse_length
 from ckp.formats.tables.values.units import choose_units
@@ -24,7 +23,7 @@ _TEMPLATE_HEAD = """\
 # cost of each knife set-up: in kg of steel, unless the coils have costs. Without it, 0
 setup_cost = 1000
 
-# whether a pattern may run over part of a coil's length, as with --partial
+# whether a pattern may run over part of a coil's length
 partial = false
 """
 _TEMPLATE_TAIL = """\
@@ -68,7 +67,7 @@ def read_settings(
         return settings_from({"setup_cost": 0.0}, overrides, units)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"plant must be a ckp.steel.Plant or a path, not {shown(source)}")
-    text = decode(read_bytes(source), str(source), None, lambda note: None)
+    text = decode(read_bytes(source), source)[0].removeprefix("\ufeff")
     if units is not None:
         choose_units(units)  # a fault in these is not the file's
     with naming(source):

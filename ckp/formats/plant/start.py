@@ -11,12 +11,11 @@ from ckp.base.limits import MAX_PIECES
 from ckp.check.slitting import PlanCheck
 from ckp.check.stated import Place, StatedPlan
 from ckp.formats.plant import changes
-from ckp.formats.plant.assumptions import ROWS_EDITED, checked_assumptions
+from ckp.formats.plant.assumptions import checked_assumptions
 from ckp.formats.plant.edits import as_given
 from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.shown_units import ShownUnits
-from ckp.formats.sheets.sheet import listed_numbers
-from ckp.formats.tables.asking import with_line_of_flags
+from ckp.formats.questions import Location, Note, listed_numbers
 from ckp.steel.input.earlier import Earlier, EarlierPattern
 from ckp.steel.input.runs import CoilCut, Strips
 
@@ -40,9 +39,7 @@ def resumed(
     stated = replace(stated, dropped=stated.dropped.union(listed))
     locked = (stated.locked | more) - fewer
     while question := (match := problem.match(stated, locked)).question:
-        if (answer := next((a for a in answers if (a,) in question.ways), None)) is None:
-            sure = [way for way in question.ways[:1] if way != (ROWS_EDITED,)]
-            raise InputError(with_line_of_flags([str(question)], sure))
+        answer = question.answer_among(answers)
         stated = match.answered(answer)
         answers.remove(answer)
     return keeping_to(problem, match.followed(), locked)
@@ -56,8 +53,9 @@ def keeping_to(problem: PlantProblem, plan: StatedPlan, lock: frozenset[int]) ->
     doubts = changes_since(problem, plan, places) if lock else []
     if not any(each.cut.strip_counts() for each in chain(*earlier)):
         doubts.append("it has none of today's orders to keep")
-    said = ([f"{plan.source}: {each}" for each in texts] for texts in (notes, doubts))
-    return replace(problem, earlier=earlier, log=problem.log.extended(*said))
+    log = problem.log.extended(Note("start", Location(plan.source), text) for text in notes)
+    warnings = tuple(f"{plan.source}: {text}" for text in doubts)
+    return replace(problem, earlier=earlier, log=log, warnings=warnings)
 
 
 def changes_since(problem: PlantProblem, plan: StatedPlan, places: Iterable[int]) -> list[str]:
@@ -72,7 +70,7 @@ def _checked_setups(setups: Any, where: str, start: Any) -> frozenset[int]:
     setups = list(setups) if isinstance(setups, set | frozenset) else setups
     listed = fields.sequence(() if setups is None else setups, where, MAX_PIECES)
     if listed and start is None:
-        raise InputError(f"{where} needs an earlier plan: give it with --start")
+        raise InputError(f"{where} needs an earlier plan: the one to start from")
     return frozenset(fields.count(each, f"a set-up of {where}", 1, MAX_PIECES) for each in listed)
 
 

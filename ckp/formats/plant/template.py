@@ -9,7 +9,6 @@ from ckp.base.errors import InputError
 from ckp.formats.export import Rows, csv_bytes, wants_workbook, workbook_bytes
 from ckp.formats.files import PathLike, require_writable, write_file
 from ckp.formats.plant.settings import default_toml
-from ckp.formats.questions import quoted
 
 
 def write_template(path: PathLike) -> list[Path]:
@@ -31,12 +30,6 @@ def write_template(path: PathLike) -> list[Path]:
     for file, content in files.items():
         write_file(file, content)
     return list(files)
-
-
-def file_arguments(files: list[Path]) -> str:
-    """Return the files as a command names them, with FILE for one that cannot be pasted safely."""
-    names = (os.path.join(".", file) if str(file).startswith("-") else str(file) for file in files)
-    return " ".join("FILE" if "{U+" in (word := quoted(name)) else word for name in names)
 
 
 def _example(table: str) -> Rows:

@@ -1,121 +1,149 @@
-"""The sheets of an OpenDocument spreadsheet (.ods)."""
+"""The sheets of an OpenDocument spreadsheet (.ods), read row by row from its XML."""
 
 import io
 import re
+import zipfile
 from collections.abc import Iterator
-from itertools import product
 from typing import Any
 
 from ckp.base.errors import import_extra
 from ckp.base.fields import shown
 from ckp.formats.sheets.sheet import (
+    COLOURED,
+    HIDDEN,
     NO_RESULT,
+    STRUCK,
     Cell,
     Labelled,
     Merge,
+    Run,
     Sheet,
+    SizeLimit,
     Unusable,
     is_red,
-    refuse_span,
+    joined_runs,
 )
 
-_STRIKING = (
-    "//style:style[style:text-properties/@style:text-line-through-style!='none']/@style:name"
+_OFFICE, _TABLE, _TEXT, _STYLE, _FO = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("office", "table", "text", "style", "xsl-fo-compatible")
 )
-_FILLING = (
-    "//style:style[style:table-cell-properties/@fo:background-color"
-    "[.!='transparent' and .!='#ffffff']]/@style:name"
-)
-_DEFAULT_STYLE = "table:default-cell-style-name"
+_DEFAULT_STYLE = f"{_TABLE}default-cell-style-name"
+_SPACES = {f"{_TEXT}{name}" for name in ("s", "tab", "line-break")}
 _STYLED_COLUMNS = 1000
 _DISPLAYED = re.compile(r"(?P<before>[^0-9]*)(?P<digits>[0-9][0-9.,\s]*)(?P<after>[^0-9]*)")
 
 
-def read_ods(data: bytes, path: str) -> list[Sheet]:
-    odfdo = import_extra("odfdo", "excel", "Reading an .ods workbook")
-    document = odfdo.Document(io.BytesIO(data))
-    hidden_styles = document.content.xpath(
-        "//style:style[style:table-properties/@table:display='false']/@style:name"
-    )
-    striking = set(document.content.xpath(_STRIKING))
-    colouring = set(document.content.xpath(_FILLING))
-    colouring.update(
-        style.get_attribute_string("style:name")
-        for style in document.content.get_elements("//style:style")
-        if any(map(is_red, style.xpath("style:text-properties/@fo:color")))
-    )
-    sheets, seen = [], 0
-    for page in document.body.get_elements("table:table"):
-        title = page.name or ""
-        sheets.append(sheet := Sheet(path, [], title, page.style in hidden_styles))
-        defaults = _column_styles(page) if striking or colouring else {}
-        for rows, row in _runs(page.get_elements("descendant::table:table-row"), "rows"):
-            cells: dict[int, Cell] = {}
-            for columns, cell, value in _filled(row):
-                seen += len(rows) * len(columns)
-                refuse_span(path, title, seen, rows[-1])
-                cells |= dict.fromkeys(columns, value)
-                styles = _styles(cell, row, defaults, columns[0]) if striking or colouring else []
-                for marking, marked in ((striking, sheet.struck), (colouring, sheet.coloured)):
-                    if not marking.isdisjoint(styles):
-                        marked.update(product(rows, columns))
-                down, across = (_count(cell, f"{way}-spanned") for way in ("rows", "columns"))
-                if down * across > 1:
-                    top, left = rows[0], columns[0]
-                    sheet.merges.append(Merge(range(top, top + down), range(left, left + across)))
-            if cells:
-                sheet.lines.extend((number, dict(cells)) for number in rows)
-                if row.get_attribute_string("table:visibility") in ("collapse", "filter"):
-                    sheet.hidden_rows.update(rows)
-    return sheets
+def read_ods(data: bytes, limit: SizeLimit) -> list[Sheet]:
+    xml = import_extra("defusedxml.ElementTree", "excel", "Reading an .ods workbook")
+    reader = _OdsReader(limit)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for member in (
+            name for name in ("styles.xml", "content.xml") if name in archive.NameToInfo
+        ):
+            for event, element in xml.iterparse(archive.open(member), ("start", "end")):
+                if step := reader.steps.get((event, element.tag)):
+                    step(element)
+    return reader.sheets
 
 
-def _column_styles(page: Any) -> dict[int, str | None]:
-    runs = _runs(page.get_elements("descendant::table:table-column"), "columns")
-    return {
-        at: column.get_attribute_string(_DEFAULT_STYLE)
-        for places, column in runs
-        for at in range(places.start, min(places.stop, _STYLED_COLUMNS))
-    }
+class _OdsReader:
+    def __init__(self, limit: SizeLimit) -> None:
+        self.sheets: list[Sheet] = []
+        self.steps = {
+            ("end", f"{_STYLE}style"): self._style,
+            ("start", f"{_TABLE}table"): self._table,
+            ("end", f"{_TABLE}table-column"): self._column,
+            ("end", f"{_TABLE}table-row"): self._row,
+        }
+        self._limit, self._next_row, self._next_column = limit, 1, 1
+        self._styles: dict[str, dict[str, str]] = {}
+        self._column_styles: dict[int, str] = {}
+
+    def _style(self, style: Any) -> None:
+        """Store a style's properties over its parent's. Named styles come before the others."""
+        parent = self._styles.get(style.get(f"{_STYLE}parent-style-name"), {})
+        own = {key: value for part in style for key, value in part.items()}
+        self._styles[style.get(f"{_STYLE}name")] = parent | own
+
+    def _marks(self, style: str | None) -> set[str]:
+        if not (given := self._styles.get(style or "")):
+            return set()
+        filled = given.get(f"{_FO}background-color", "#ffffff") not in ("transparent", "#ffffff")
+        marks = {
+            STRUCK: given.get(f"{_STYLE}text-line-through-style", "none") != "none",
+            COLOURED: filled or is_red(given.get(f"{_FO}color", "")),
+            HIDDEN: given.get(f"{_TABLE}display") == "false",
+        }
+        return {mark for mark, holds in marks.items() if holds}
+
+    def _table(self, table: Any) -> None:
+        hidden = HIDDEN in self._marks(table.get(f"{_TABLE}style-name"))
+        self.sheets.append(Sheet(self._limit.path, [], table.get(f"{_TABLE}name", ""), hidden))
+        self._next_row, self._next_column, self._column_styles = 1, 1, {}
+
+    def _column(self, column: Any) -> None:
+        places = _span(self._next_column, column, "columns-repeated")
+        self._next_column = places.stop
+        for at in range(places.start, min(places.stop, _STYLED_COLUMNS)):
+            self._column_styles[at] = column.get(_DEFAULT_STYLE)
+        self.sheets[-1].hidden_columns.extend([places] * _is_hidden(column))
+
+    def _row(self, element: Any) -> None:
+        sheet, rows = self.sheets[-1], _span(self._next_row, element, "rows-repeated")
+        self._next_row, columns = rows.stop, range(1)
+        cells, marked = dict[int, Cell](), dict[int, set[str]]()
+        for cell in element:
+            columns = _span(columns.stop, cell, "columns-repeated")
+            style = cell.get(f"{_TABLE}style-name") or element.get(_DEFAULT_STYLE)
+            marks = self._marks(style or self._column_styles.get(columns[0]))
+            paragraphs = cell.findall(f"{_TEXT}p")
+            runs = (r for p in paragraphs for r in (*self._runs(p, STRUCK in marks), ("\n", False)))
+            text, struck = joined_runs(runs)
+            if cell.tag != f"{_TABLE}table-cell" or (value := _value(cell, text)) == "":
+                continue
+            self._limit.add(rows[-1], len(rows) * len(columns), 0 if cells else len(rows))
+            cells |= dict.fromkeys(columns, value)
+            marks = marks - {STRUCK} | struck if text else marks
+            marked |= dict.fromkeys(columns, marks | {*[HIDDEN] * _is_hidden(element)})
+            down = _span(rows[0], cell, "rows-spanned")
+            if len(down) * len(across := _span(columns[0], cell, "columns-spanned")) > 1:
+                sheet.merges.append(Merge(down, across))
+        for row in rows if cells else ():
+            sheet.lines.append((row, dict(cells)))
+            for at, marks in marked.items():
+                sheet.mark(row, at, marks)
+        element.clear()
+
+    def _runs(self, element: Any, struck: bool) -> Iterator[Run]:
+        struck = struck or STRUCK in self._marks(element.get(f"{_TEXT}style-name"))
+        yield " " if element.tag in _SPACES else element.text or "", struck
+        for child in element:
+            yield from self._runs(child, struck)
+            yield child.tail or "", struck
 
 
-def _styles(cell: Any, row: Any, defaults: dict[int, str | None], column: int) -> list[str | None]:
-    """Return the cell's style, which may be its row's or its column's, and those of its text."""
-    own = cell.get_attribute_string("table:style-name") or row.get_attribute_string(_DEFAULT_STYLE)
-    return [own or defaults.get(column), *cell.xpath("text:p/text:span/@text:style-name")]
+def _span(start: int, element: Any, what: str) -> range:
+    """Return the rows or the columns that an element stands for, which may be millions."""
+    return range(start, start + max(1, int(element.get(f"{_TABLE}number-{what}", 1))))
 
 
-def _count(element: Any, what: str) -> int:
-    return max(1, int(element.get_attribute_string(f"table:number-{what}") or 1))
+def _is_hidden(element: Any) -> bool:
+    return element.get(f"{_TABLE}visibility") in ("collapse", "filter")
 
 
-def _runs(elements: list[Any], way: str) -> Iterator[tuple[range, Any]]:
-    """Yield each element with the rows or columns that it stands for, which may be millions."""
-    start = 1
-    for element in elements:
-        end = start + _count(element, f"{way}-repeated")
-        yield range(start, end), element
-        start = end
-
-
-def _filled(row: Any) -> Iterator[tuple[range, Any, Cell]]:
-    for columns, cell in _runs(row.children, "columns"):
-        if cell.tag == "table:table-cell" and (value := _value(cell)) != "":
-            yield columns, cell, value
-
-
-def _value(cell: Any) -> Cell:
-    attribute = cell.get_attribute_string
-    kind = attribute("office:value-type")
-    text = "\n".join(part.inner_text for part in cell.get_elements("text:p")).strip()
-    if attribute("table:formula"):
+def _value(cell: Any, text: str) -> Cell:
+    kind = cell.get(f"{_OFFICE}value-type")
+    if cell.get(f"{_TABLE}formula"):
         if text.startswith(("#", "Err:")):
             return Unusable(f"the cell holds the error {shown(text)}")
-        if kind is None and not cell.children:
+        if kind is None and not len(cell):
             return NO_RESULT
     if kind not in ("float", "currency", "percentage"):
-        return str(attribute("office:date-value") or text or attribute("office:string-value") or "")
-    value = float(attribute("office:value"))
+        return str(
+            cell.get(f"{_OFFICE}date-value") or text or cell.get(f"{_OFFICE}string-value", "")
+        )
+    value = float(cell.get(f"{_OFFICE}value"))
     return Labelled(value, value * 100, "%") if kind == "percentage" else _labelled(value, text)
 
 

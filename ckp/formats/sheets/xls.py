@@ -1,37 +1,56 @@
 """The sheets of an old Excel workbook (.xls)."""
 
 import io
+from itertools import pairwise
 from typing import Any
 
 from ckp.base.errors import import_extra
 from ckp.formats.sheets.number_formats import formatted
-from ckp.formats.sheets.sheet import Cell, Merge, Sheet, Unusable, is_red, refuse_span
+from ckp.formats.sheets.sheet import (
+    COLOURED,
+    HIDDEN,
+    Cell,
+    Merge,
+    Sheet,
+    SizeLimit,
+    Unusable,
+    is_red,
+    joined_runs,
+)
 
 
-def read_xls(data: bytes, path: str) -> list[Sheet]:
+def read_xls(data: bytes, limit: SizeLimit) -> list[Sheet]:
     xlrd = import_extra("xlrd", "excel", "Reading an .xls workbook")
     # Its warnings would go to standard output.
-    book = xlrd.open_workbook(
-        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
-    )
-    fonts = {font.font_index for font in book.font_list if font.struck_out}
-    striking = {index for index, style in enumerate(book.xf_list) if style.font_index in fonts}
+    options = {"formatting_info": True, "ragged_rows": True, "logfile": io.StringIO()}
+    book = xlrd.open_workbook(file_contents=data, on_demand=True, **options)
+    return [_sheet(xlrd, book, book.sheet_by_index(at), limit) for at in range(book.nsheets)]
+
+
+def _sheet(xlrd: Any, book: Any, page: Any, limit: SizeLimit) -> Sheet:
+    sheet = Sheet(limit.path, [], page.name, bool(page.visibility))
     colouring = {index for index, style in enumerate(book.xf_list) if _colours(book, style)}
-    sheets, seen = [], 0
-    for page in book.sheets():
-        sheets.append(sheet := Sheet(path, [], page.name, bool(page.visibility)))
-        for row, cells in enumerate(page.get_rows(), 1):
-            seen += len(cells)
-            refuse_span(path, page.name, seen, row)
-            values = (_value(xlrd, book, cell) for cell in cells)
-            if filled := {column: value for column, value in enumerate(values, 1) if value != ""}:
-                sheet.lines.append((row, filled))
-                for marking, marked in ((striking, sheet.struck), (colouring, sheet.coloured)):
-                    marked.update((row, at) for at in filled if cells[at - 1].xf_index in marking)
-        for top, bottom, left, right in page.merged_cells:
-            sheet.merges.append(Merge(range(top + 1, bottom + 1), range(left + 1, right + 1)))
-        sheet.hidden_rows.update(row + 1 for row, info in page.rowinfo_map.items() if info.hidden)
-    return sheets
+    for row, cells in enumerate(page.get_rows(), 1):
+        filled: dict[int, Cell] = {}
+        hidden = [HIDDEN] * bool(getattr(page.rowinfo_map.get(row - 1), "hidden", False))
+        for at, cell in enumerate(cells, 1):
+            value = _value(xlrd, book, cell)
+            fonts = [(0, book.xf_list[cell.xf_index].font_index)]
+            fonts += page.rich_text_runlist_map.get((row - 1, at - 1), ())
+            text, marks = joined_runs(
+                (str(value)[start:end], bool(book.font_list[font].struck_out))
+                for (start, font), (end, _) in pairwise([*fonts, (len(str(value)), 0)])
+            )
+            if text:
+                filled[at] = text if isinstance(value, str) else value
+                sheet.mark(row, at, [*marks, *hidden, *[COLOURED] * (cell.xf_index in colouring)])
+        limit.add(row, len(cells), bool(filled))
+        sheet.lines.extend([(row, filled)] if filled else [])
+    for top, bottom, left, right in page.merged_cells:
+        sheet.merges.append(Merge(range(top + 1, bottom + 1), range(left + 1, right + 1)))
+    unseen = (at + 1 for at, info in page.colinfo_map.items() if info.hidden)
+    sheet.hidden_columns.extend(range(at, at + 1) for at in unseen)
+    return sheet
 
 
 def _colours(book: Any, style: Any) -> bool:
@@ -49,4 +68,4 @@ def _value(xlrd: Any, book: Any, cell: Any) -> Cell:
         return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return Unusable(f"the cell holds the error {xlrd.error_text_from_code[cell.value]!r}")
-    return str(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value).strip()
+    return str(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)

@@ -1,83 +1,136 @@
-"""Tables as people save them, in CSV or a workbook, read into rows of clean values."""
+"""One sheet's table: its columns, its rows, and the answers that a question about it can have."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.formats.files import PathLike, read_bytes
-from ckp.formats.sheets import delimited
-from ckp.formats.sheets.decoding import decode
-from ckp.formats.sheets.row_count import refuse_many_rows
-from ckp.formats.sheets.sheet import Line, Sheet, letters
-from ckp.formats.sheets.workbook import is_workbook, read_workbook
-from ckp.formats.tables.cells import CellReader, mark_gauges, place
-from ckp.formats.tables.headers import stated_units
-from ckp.formats.tables.headers.columns import Columns, choose_columns
-from ckp.formats.tables.headers.header_rows import find_header
-from ckp.formats.tables.headers.layout import TableLayout
-from ckp.formats.tables.headers.titles import Heading
-from ckp.formats.tables.options import CONDITION, IGNORE, MATERIAL_PART
-from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.rows import Row, read_rows, refuse_overflow
-from ckp.formats.tables.selection import choose_rows
-from ckp.formats.tables.skipped import set_aside
-from ckp.formats.tables.unread.amounts import question_amounts
-from ckp.formats.tables.unread.fields import question_fields
-from ckp.formats.tables.unread.states import question_states
+from ckp.formats.questions import Answer, Choice, Location, Question, QuestionKind, letters
+from ckp.formats.sheets.sheet import Cell, Line, Sheet, is_blank, plain_text
+from ckp.formats.tables.headers.choices import Placed
+from ckp.formats.tables.headers.layout import Header, TableLayout
+from ckp.formats.tables.headers.titles import VAGUE, Heading
+from ckp.formats.tables.options import CONDITION, FIELD, IGNORE
 
 T = TypeVar("T")
+# A row's number, and its values by field.
+Row = tuple[int, dict[str, Any]]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Table:
-    """One sheet's columns, its rows, the units that each field came in, and the text around it.
+    """A sheet's table. `lines` are those below the header, and later only the ones to plan.
 
-    `left_out` holds the rows that are not to be planned. `records` fills in `names`.
+    Attributes:
+        placed: The user's choices that apply, each with its column.
+        headings: The column that gives each field. `rivals` are further ones for a field.
+        settled: The unread columns about which there is nothing more to ask.
+        asides: The text above and below the table.
+        rows, left_out: The records that are planned, and the others. `cells` has those of both.
+        held: The mark, such as a colour, for which a row is left out.
+        units: The units that each field came in, "" for none, each with its first row.
+        names: The name of each row's record.
+        from_title: The fields that the sheet's title gives.
     """
 
-    columns: Columns
-    rows: list[Row]
-    left_out: list[Row]
-    units: dict[str, dict[str, int]]
-    asides: list[Line]
+    sheet: Sheet
+    layout: TableLayout
+    header: Header
+    placed: Placed
+    lines: list[Line]
+    headings: dict[str, Heading] = field(default_factory=dict)
+    rivals: dict[int, Heading] = field(default_factory=dict)
+    settled: set[int] = field(default_factory=set)
+    asides: list[Line] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    left_out: list[Row] = field(default_factory=list)
+    cells: dict[int, dict[int, Cell]] = field(default_factory=dict)
+    held: dict[int, str] = field(default_factory=dict)
+    units: dict[str, dict[str, int]] = field(default_factory=dict)
     names: dict[int, str] = field(default_factory=dict)
     from_title: list[str] = field(default_factory=list)
+    is_read: bool = False
+    _texts: dict[int, list[str]] = field(default_factory=dict)
 
     @property
-    def sheet(self) -> Sheet:
-        return self.columns.sheet
+    def places(self) -> set[int]:
+        """The columns that are read."""
+        every = ((each.place, each.unit_place, *each.joined) for each in self.headings.values())
+        return {at for places in every for at in places if at is not None}
 
-    @property
-    def headings(self) -> dict[str, Heading]:
-        return self.columns.headings
+    def unread(self) -> list[int]:
+        filled = {at for _, cells in self.lines for at in cells}
+        return sorted((filled | self.header.titles.keys()) - self.places)
 
-    def where(self, row: int, key: str | None = None) -> str:
-        heading = self.headings.get(key or "")
-        return place(self.sheet, row, heading) if heading else self.sheet.where(row)
+    def chosen(self, *options: str) -> list[int]:
+        """Return the columns that these options name, in the choices' order."""
+        return list(dict.fromkeys(at for choice, at in self.placed if choice.option in options))
+
+    def title(self, at: int) -> str:
+        return self.header.titles.get(at, "")
+
+    def texts(self, at: int) -> list[str]:
+        """Return what a column holds, without its empty cells."""
+        if at not in self._texts:
+            cells = (cells.get(at) for _, cells in self.lines)
+            texts = (plain_text(cell) for cell in cells if not is_blank(cell))
+            self._texts[at] = [text for text in texts if text]
+        return self._texts[at]
+
+    def values(self, key: str) -> list[Any]:
+        return [values[key] for _, values in self.rows if key in values]
+
+    def leave_out(self, rows: Iterable[int]) -> None:
+        gone = set(rows)
+        self.lines, self._texts = [line for line in self.lines if line[0] not in gone], {}
+        self.rows = [row for row in self.rows if row[0] not in gone]
+
+    def take_title_as(self, key: str) -> None:
+        self.from_title.append(key)
+        for _, values in self.rows:
+            values[key] = self.sheet.title
+
+    def where(self, at: int | None = None, *rows: int) -> Location:
+        """Return the place of a column's cells in these rows, or else of its header."""
+        header = [row for row, _ in self.sheet.lines[self.header.start : self.header.end]]
+        return self.sheet.where(*(rows or header[-1:]), column=at, header=self.title(at or 0))
+
+    def cell(self, row: int, key: str) -> Location:
+        return self.where(self.headings[key].place if key in self.headings else None, row)
 
     def require(self, *keys: str) -> None:
         """Refuse an empty cell in those of the columns that the table has."""
         for row, values in self.rows:
             for key in keys:
                 if key in self.headings and key not in values:
-                    raise InputError(f"{self.where(row, key)}: the cell is empty")
+                    raise InputError(f"{self.cell(row, key)}: the cell is empty")
 
-    def take_title_as(self, key: str, reading: Reading) -> None:
-        reading.log.note(f"{self.sheet.where()}: the sheet's title is taken as its {key}")
-        self.from_title.append(key)
-        for _, values in self.rows:
-            values[key] = self.sheet.title
+    def answer(self, option: str, at: int, value: str = "", *, excludes: bool = False) -> Answer:
+        """Return a choice that names the column by its title or, if need be, by its letter."""
+        title = self.title(at)
+        alike = sum(each.casefold() == title.casefold() for each in self.header.titles.values())
+        plain = title and alike == 1 and title.isprintable() and not re.search("=|^-|[!<>]$", title)
+        return (Choice(option, value, self.layout.name, title if plain else letters(at), excludes),)
 
-    def drop(self, unwanted: Callable[[dict[str, Any]], bool]) -> list[int]:
-        """Take out the rows with such values, and return their numbers."""
-        dropped = [row for row, values in self.rows if unwanted(values)]
-        gone = set(dropped)
-        self.rows[:] = [each for each in self.rows if each[0] not in gone]
-        self.columns.keep([line for line in self.columns.lines if line[0] not in gone])
-        return dropped
+    def read_as(self, key: str, *places: int) -> Answer:
+        return tuple(choice for at in places for choice in self.answer(FIELD, at, key))
+
+    def ignore(self, *places: int) -> Answer:
+        return tuple(choice for at in places for choice in self.answer(IGNORE, at))
+
+    def only(self, at: int, texts: Iterable[str], *, excludes: bool = False) -> Answer:
+        """Return the conditions that choose the rows with these cells, or all the others."""
+        return tuple(self.answer(CONDITION, at, text, excludes=excludes)[0] for text in texts)
+
+    def question(
+        self, kind: QuestionKind, at: int, text: str, *answers: Answer, offered: bool = False
+    ) -> Question:
+        """Return a question about a column, whose last answer is to ignore it."""
+        every = list(dict.fromkeys([*answers, self.ignore(at)]))
+        return Question(kind, self.where(at), text, every, offered)
 
 
 def records(tables: Sequence[Table], build: Callable[..., T], *, repeats: bool = False) -> list[T]:
@@ -86,20 +139,19 @@ def records(tables: Sequence[Table], build: Callable[..., T], *, repeats: bool =
     A column such as Order or Product only stands in for names, so its values may repeat. With
     `repeats`, those of any column may.
     """
-    built = []
-    uses = Counter(values.get("name") for table in tables for _, values in table.rows)
-    places: dict[str, str] = {}
+    built, places = [], dict[str, str]()
+    uses = Counter(name for table in tables for name in table.values("name"))
     for table in tables:
-        may_repeat = repeats or ("name" in table.headings and table.headings["name"].vague)
+        heading = table.headings.get("name")
+        may_repeat = repeats or (heading is not None and heading.rank not in range(VAGUE))
         sheet = f"{table.sheet.title}, " if len(tables) > 1 else ""
         for row, values in table.rows:
-            name = values.get("name", f"{sheet}{row}")
-            own = f"{sheet}row {row}"
+            name, own = values.get("name", f"{sheet}{row}"), f"{sheet}row {row}"
             if may_repeat and uses[name] > 1:
                 name = f"{name} ({own})"
             if places.setdefault(name, own) != own:
                 raise InputError(
-                    f"{table.where(row, 'name')}: the name {shown(name)} is already "
+                    f"{table.cell(row, 'name')}: the name {shown(name)} is already "
                     f"in {places[name]}. Give each row its own name"
                 )
             table.names[row] = name
@@ -109,84 +161,5 @@ def records(tables: Sequence[Table], build: Callable[..., T], *, repeats: bool =
                 # A record's message opens with its kind and name, and then the field at fault.
                 cause = str(error).partition(f" {shown(name)}: ")[2]
                 key = cause.partition(" ")[0] or "name"
-                raise InputError(f"{table.where(row, key)}: {cause or error}") from None
+                raise InputError(f"{table.cell(row, key)}: {cause or error}") from None
     return built
-
-
-def read_sheets(path: PathLike, layout: TableLayout, reading: Reading) -> list[Sheet]:
-    """Return the file's sheets. Its content decides what it is, whatever its name ends in."""
-
-    def score(lines: list[Line]) -> int:
-        return len(find_header(Sheet("", lines), layout, reading.options.choices).keys)
-
-    def text_score(text: str) -> int:
-        return delimited.best_delimiter(text, score)[0]
-
-    if (name := str(path)) not in reading.files:
-        data = read_bytes(path)
-        if not reading.options.leaves_rows_out:
-            refuse_many_rows(data, name)
-        reading.files[name] = read_workbook(data, name) if is_workbook(data) else data
-    if isinstance(sheets := reading.files[name], bytes):
-        text = decode(sheets, name, reading.options.encoding, reading.log.note, text_score)
-        sheets = [delimited.split(text, name, score)]
-    if not any(sheet.lines for sheet in sheets):
-        raise InputError(f"{path}: the file is empty")
-    return sheets
-
-
-def read_tables(sheets: Sequence[Sheet], layout: TableLayout, reading: Reading) -> list[Table]:
-    """Return a table for each of the sheets, even an empty one. One must have rows."""
-    every = [choose_columns(sheet, layout, reading) for sheet in sheets]
-    asides = [set_aside(columns, reading) for columns in every]
-    lines = [columns.lines for columns in every]
-    for columns in every:
-        refuse_overflow(columns)
-    choose_rows(every, reading)
-    for columns in every:
-        question_states(columns)
-    if sum(len(columns.lines) for columns in every) > layout.most_rows:
-        raise InputError(f"{sheets[0].where()}: the table has more than {layout.most_rows:,} rows")
-    tables = [_read_table(*parts, reading) for parts in zip(every, lines, asides, strict=True)]
-    if not any(table.rows for table in tables):
-        what = "rows" if layout.name == "stock" else layout.name
-        place = "among the chosen rows" if any(t.left_out for t in tables) else "below the header"
-        raise InputError(f"{sheets[0].where()}: there are no {what} {place}")
-    reading.log.tables.extend(tables)
-    for table in tables:
-        question_amounts(table.columns)
-        question_fields(table.columns)
-    return tables
-
-
-def _read_table(columns: Columns, lines: list[Line], asides: list[Line], reading: Reading) -> Table:
-    stated_units.attach_unit_columns(columns)
-    stated_units.apply_statements(columns, asides, reading)
-    stated_units.apply_chosen_units(columns, reading)
-    mark_gauges(columns, reading)
-    columns.layout.question(columns, reading)
-    titles, used = columns.header.titles, columns.used_for(CONDITION, MATERIAL_PART)
-    if unread := [at for at in columns.unread() if at not in used]:
-        listed = ", ".join(shown(titles[at]) if at in titles else letters(at) for at in unread[:20])
-        reading.log.note(f"{columns.sheet.where()}: columns not used: {listed}")
-    if (demand := columns.headings.get("demand")) and demand.joined:
-        factors = (titles.get(at, letters(at)) for at in (demand.place, *demand.joined))
-        reading.log.note(
-            f"{columns.sheet.where()}: the demand is {' × '.join(map(shown, factors))}"
-        )
-    cells = CellReader(columns, reading)
-    return Table(columns, *read_rows(columns, lines, cells, reading), cells.units_seen, asides)
-
-
-def refuse_idle_choices(tables: Sequence[Table], reading: Reading) -> None:
-    """Refuse a choice that names no column, since the sheet would be read in another way."""
-    applied = {choice for table in tables for choice, _ in table.columns.placed}
-    uses = {IGNORE: IGNORE, CONDITION: "choose rows by", MATERIAL_PART: "add to the material"}
-    for choice in reading.options.choices:
-        if choice not in applied and not choice.standing:
-            use = uses.get(choice.field, f"read as {shown(choice.field)}")
-            titles = [title for table in tables for title in table.columns.header.titles.values()]
-            raise InputError(
-                f"no table has a column {shown(choice.header)} to {use}. "
-                f"There are {', '.join(map(shown, titles[:30]))}"
-            )

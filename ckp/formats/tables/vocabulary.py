@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Set
 from functools import cache, lru_cache
 from importlib import resources
 from typing import Any
@@ -48,7 +49,10 @@ def phrase(text: str) -> str:
 
 def folded(text: str) -> str:
     """Return a cell as it is compared: case, spacing and a last full stop do not count."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+    if not text.isascii():
+        signs = unicodedata.normalize("NFKC", text)
+        text = "".join(sign for sign in signs if unicodedata.category(sign) != "Cf")
+    return " ".join(text.casefold().split()).rstrip(".")
 
 
 def listed(text: str) -> list[str]:
@@ -63,7 +67,12 @@ def phrases(*meanings: str) -> Phrases:
     return frozenset(each for table in tables for text in table.values() for each in listed(text))
 
 
-def paired(one: Phrases, other: Phrases) -> Phrases:
+def means(text: str, *meanings: str) -> bool:
+    """Return whether the whole text has one of the meanings."""
+    return phrase(text) in phrases(*meanings)
+
+
+def paired(one: Set[str], other: Phrases) -> Phrases:
     """Join each phrase of one to each of the other, in both orders, since languages differ."""
     pairs = [(first, second) for first in one for second in other]
     return frozenset(" ".join(pair[::way]) for pair in pairs for way in (1, -1))

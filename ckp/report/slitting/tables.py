@@ -9,6 +9,7 @@ from ckp.formats.export import Rows
 from ckp.formats.plant.shown_units import ShownUnits
 from ckp.formats.tables.values.dates import parse_date
 from ckp.report.rows import with_details, without_empty_columns
+from ckp.steel.input.model import AT_ONCE
 from ckp.steel.results.plan import (
     CoilResult,
     Intermediate,
@@ -256,6 +257,8 @@ def detailed(
 
 def due_text(order: OrderResult) -> str | None:
     """Return the due date, or None where the details have it as the sheet writes it."""
+    if order.due == AT_ONCE:
+        return "ASAP"
     written = (parse_date(text).values() for text in (order.details or {}).values())
     unsure = any(order.due in days and len(set(days)) > 1 for days in written)
     return order.due.isoformat() if order.due and not unsure else None

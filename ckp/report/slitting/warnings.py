@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ckp.base.fields import shown
 from ckp.base.terminal import number
 from ckp.formats.plant.shown_units import ShownUnits
-from ckp.formats.tables.unread.column import some
+from ckp.formats.questions import some
 from ckp.steel.input.plant import ORDERED
 from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.rules import kept_width

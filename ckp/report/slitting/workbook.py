@@ -7,7 +7,7 @@ from ckp.base.terminal import Cell
 from ckp.formats.export import Rows
 from ckp.formats.plant import cutting_list as titles
 from ckp.formats.plant import rush_orders
-from ckp.formats.tables.carried import tidy
+from ckp.formats.tables.sheet_copy import tidy
 from ckp.report.slitting.compare import comparison_rows
 from ckp.report.slitting.tables import PlanTables, detailed, due_text, labelled
 from ckp.steel.results.plan import CoilResult, SlitPattern, SlittingPlan

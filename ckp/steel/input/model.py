@@ -12,6 +12,8 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PIECES, MIN_STRIP_WIDTH
 
 LEAST_KG = 0.001
+# The due date of an order that is wanted as soon as possible.
+AT_ONCE = datetime.date.min
 # Of each pair of an order's fields, the first is no greater than the second.
 _RISING = (
     *(("min_kg", "kg"), ("min_kg", "max_kg"), ("kg", "max_kg")),

@@ -1,4 +1,4 @@
-"""The rows as they were read, each column's meaning and unit, and the questions and warnings."""
+"""The rows as they were read, each column's meaning and unit, and the questions."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -6,33 +6,33 @@ from typing import Any, NamedTuple
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.terminal import cell, shorten
-from ckp.formats.questions import Flag, Question
-from ckp.formats.sheets.sheet import letters, plain_text
-from ckp.formats.tables.headers.columns import Columns
+from ckp.formats.questions import Answer, Choice, letters
+from ckp.formats.sheets.sheet import plain_text
 from ckp.formats.tables.options import (
     CONDITION,
-    IGNORE,
+    FIELD,
+    IGNORE_OTHERS,
     MATERIAL_PART,
+    ON,
     UNIT,
-    options_from,
-    read_options,
+    VALUES,
+    parse_choice,
 )
-from ckp.formats.tables.preview import column_uses, plain_value, shown_unit
 from ckp.formats.tables.table import Table
-from ckp.formats.tables.values import dates, gauges, numerals
+from ckp.formats.tables.values import gauges
 from ckp.kinds.kind import AnyPlanKind
-from ckp.web.inputs import ReadInputs, read
+from ckp.report.preview import column_uses, plain_value, shown_unit
+from ckp.web.inputs import read
 from ckp.web.pages.form import Form, Query, View, picked
-from ckp.web.wording import GENERAL, field_label
+from ckp.web.wording import GENERAL, NOT_USED, field_label
 from ckp.web.work import Work
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS, _LONGEST_CELL = 1000, 200, 20_000, 60
 _OFFERED: dict[str, Sequence[str]] = {
-    "--units": ("mm,kg", "mm,t", "mm,kg,m", "cm,kg", "m,kg", "in,lb", "in,lb,ft", "ft,lb"),
-    "--decimal": list(numerals.MARKS),
-    "--dates": list(dates.ORDERS),
-    "--gauge": [*gauges.table_names(), gauges.NO_TABLE],
-    "--encoding": ("utf-8", *(f"cp{page}" for page in range(1250, 1259))),
+    **VALUES,
+    "units": ("mm,kg", "mm,t", "mm,kg,m", "cm,kg", "m,kg", "in,lb", "in,lb,ft", "ft,lb"),
+    "gauge": [*gauges.table_names(), gauges.NO_TABLE],
+    "encoding": ("utf-8", *(f"cp{page}" for page in range(1250, 1259))),
 }
 
 
@@ -48,107 +48,81 @@ class ShownColumn(NamedTuple):
 
 def view(work: Work, query: Query) -> View:
     found, kind = read(work.inputs), work.inputs.kind
-    given = {answer.flag: answer.value for answer in work.inputs.answers}
+    given = {answer.option: answer.value for answer in work.inputs.answers}
     general = [
-        (flag[2:], label, own := given.get(flag, ""), dict.fromkeys(["", *_OFFERED[flag], own]))
-        for flag, label in GENERAL.items()
-        if flag != "--dates" or kind.has_dates
+        (option, label, own := given.get(option, ""), dict.fromkeys(["", *_OFFERED[option], own]))
+        for option, label in GENERAL.items()
+        if option != "dates" or kind.has_dates
     ]
     units = kind.units(found.problem) if found.problem and not kind.has_own_unit else ("mm", "kg")
-    grids = [_grid(*pair, units, kind) for pair in _tables(found)]
-    values = {"read": found, "doubts": _doubts(found), "grids": grids, "general": general}
-    notes = [note for note in dict.fromkeys(found.log.notes) if note not in found.left_out]
-    return View("columns", values | {"notes": notes})
+    grids = [_grid(table, units, kind) for table in found.log.tables]
+    return View("columns", {"read": found, "grids": grids, "general": general})
 
 
 def change(work: Work, form: Form) -> Work:
     found, answers = read(work.inputs), list(work.inputs.answers)
-    gone, new = [], list[Flag]()
+    gone, new = [], list[Choice]()
     if form.action == "forget":
         gone = [picked(answers, form.argument())] if form.argument() else answers
     elif form.action == "answer":
-        new += picked(picked(_doubts(found), form.argument()).ways, form.argument(2))
+        new += picked(picked(found.questions, form.argument()).answers, form.argument(2))
     elif form.action == "accept":
-        new += (a for each in found.questions if isinstance(each, Question) for a in each.ways[0])
-    for index, (columns, table) in enumerate(_tables(found)):
-        for column in _columns(columns, table):
+        new += (choice for each in found.questions if each.offered for choice in each.answers[0])
+    elif form.action == "harmless":
+        new.append(Choice(IGNORE_OTHERS, ON))
+    for index, table in enumerate(found.log.tables):
+        for column in _columns(table):
             meaning = form.text(f"meaning-{index}-{column.place}") or column.meaning
             unit = form.text(f"unit-{index}-{column.place}")
             if meaning != column.meaning or unit:
-                gone = gone + [a for a in answers if _concerns(a, columns, column.place, meaning)]
-                new.append(_choice(columns, column.place, meaning, unit))
-    given = {answer.flag: answer for answer in answers}
-    for flag in GENERAL:
-        before = given.get(flag, Flag(flag, ""))
-        if (value := form.fields.get(flag[2:], before.value)) != before.value:
-            gone, new = [*gone, before], new + [Flag(flag, value)] * bool(value)
-    new += (condition := [Flag("--where", form.text("where"))] * bool(form.text("where")))
-    read_options(options_from(new))  # refuses what no flag could say
+                gone = [*gone, *_concerning(table, column.place, meaning)]
+                new += _answer(table, column.place, meaning, unit)
+    given = {answer.option: answer for answer in answers}
+    for option in GENERAL:
+        before = given.get(option, Choice(option))
+        if (value := form.fields.get(option, before.value)) != before.value:
+            gone, new = [*gone, before], new + ([parse_choice(option, value)] if value else [])
+    new += (condition := [parse_choice(CONDITION, text) for text in [form.text("where")] if text])
     inputs = work.inputs.with_answers([*(each for each in answers if each not in gone), *new])
     if condition and read(inputs).is_idle(*condition):
         raise InputError(f"no table has the column that {fields.shown(form.text('where'))} names")
     return work.with_inputs(inputs)
 
 
-def _doubts(found: ReadInputs) -> list[Question]:
-    every = dict.fromkeys([*found.questions, *found.log.doubts])
-    return [Question(each) if isinstance(each, str) else each for each in every]
-
-
-def _tables(found: ReadInputs) -> list[tuple[Columns, Table | None]]:
-    """Return each table's columns, and the table too if its rows could be read."""
-    tables = {id(table.columns): table for table in found.log.tables}
-    opened = sorted(found.log.opened, key=lambda columns: columns.layout.side)
-    return [(columns, tables.get(id(columns))) for columns in opened]
-
-
-def _columns(columns: Columns, table: Table | None) -> Iterator[ShownColumn]:
-    if table:
-        uses = column_uses(table)
-    else:
-        uses = dict.fromkeys({*columns.unread(), *columns.places}, (None, None, None))
-        for each in (*columns.header.found, *columns.headings.values()):
-            uses[each.place] = each.column.key, each.unit, each.source
-        for use in (UNIT, MATERIAL_PART):
-            uses |= dict.fromkeys(columns.used_for(use), (use, None, None))
-    for at, (meaning, unit, source) in sorted(uses.items())[:_MOST_COLUMNS]:
-        field = columns.layout.fields.get(meaning or "")
+def _columns(table: Table) -> Iterator[ShownColumn]:
+    for at, (meaning, unit, source) in sorted(column_uses(table).items())[:_MOST_COLUMNS]:
+        field = table.layout.fields.get(meaning or "")
         units = dict.fromkeys(each.name for each in ((field and field.units) or {}).values())
         unit = f"{unit} (assumed)" if source == "assumed" else unit or ""
-        yield ShownColumn(
-            at, columns.header.titles.get(at, ""), meaning or IGNORE, unit, list(units)
-        )
+        meaning = "condition" if meaning == CONDITION else meaning or NOT_USED
+        yield ShownColumn(at, table.title(at), meaning, unit, list(units))
 
 
-def _concerns(answer: Flag, columns: Columns, at: int, meaning: str) -> bool:
-    """Return whether the answer says what this column is, or gives its meaning to another."""
-    own = read_options({}, options_from([answer])).choices
-    return any(
-        place == at or choice.field.partition("(")[0].strip() == meaning in columns.layout.fields
-        for choice, place in columns.placed
-        if choice in own and choice.field != CONDITION
-    )
+def _concerning(table: Table, at: int, meaning: str) -> Iterator[Choice]:
+    """Yield the choices that say what this column is, or give its meaning to another."""
+    for choice, place in table.placed:
+        same = choice.option == FIELD and choice.value.partition("(")[0].strip() == meaning != UNIT
+        if choice.option != CONDITION and (place == at or same):
+            yield choice
 
 
-def _choice(columns: Columns, at: int, meaning: str, unit: str) -> Flag:
-    if meaning in (IGNORE, MATERIAL_PART):
-        return columns.answer("--ignore-column" if meaning == IGNORE else "--material-column", at)
-    units = {column.key: column.units for column in columns.layout.columns} | {UNIT: None}
+def _answer(table: Table, at: int, meaning: str, unit: str) -> Answer:
+    if meaning in (NOT_USED, MATERIAL_PART):
+        return table.ignore(at) if meaning == NOT_USED else table.answer(MATERIAL_PART, at)
+    units = {field.key: field.units for field in table.layout.columns} | {UNIT: None}
     suits = unit in (picked(units, meaning) or ())
-    return columns.read_as(f"{meaning} ({unit})" if suits else meaning, at)
+    return table.read_as(f"{meaning} ({unit})" if suits else meaning, at)
 
 
-def _grid(
-    columns: Columns, table: Table | None, units: tuple[str, str], kind: AnyPlanKind
-) -> dict[str, Any]:
+def _grid(table: Table, units: tuple[str, str], kind: AnyPlanKind) -> dict[str, Any]:
     """Return a table to show: each cell as it stands, and its value where that differs."""
-    shown = list(_columns(columns, table))
-    offered = [IGNORE, *columns.layout.fields, UNIT]
+    shown = list(_columns(table))
+    offered = [NOT_USED, *table.layout.fields, UNIT]
     meanings = {key: field_label(key) for key in offered} | {
-        **kind.column_labels(columns.layout.side)
+        **kind.column_labels(table.layout.side)
     }
-    values = dict(table.rows) if table else {}
-    sizes = {c.meaning: shown_unit(table, c.meaning, units) for c in shown} if table else {}
+    values = dict(table.rows)
+    sizes = {c.meaning: shown_unit(table, c.meaning, units) for c in shown}
 
     def pair(text: str, row: int, key: str) -> tuple[str, str]:
         if (value := plain_value(values.get(row, {}).get(key))) is None:
@@ -162,10 +136,10 @@ def _grid(
 
     rows = [
         (row, [pair(plain_text(cells.get(c.place)), row, c.meaning) for c in shown])
-        for row, cells in columns.lines[: min(_MOST_ROWS, _MOST_CELLS // (len(shown) or 1))]
+        for row, cells in table.lines[: min(_MOST_ROWS, _MOST_CELLS // (len(shown) or 1))]
     ]
     return {
-        **{"name": columns.layout.name, "source": columns.sheet.where(), "is_read": bool(table)},
+        **{"name": table.layout.name, "source": table.sheet.where(), "is_read": table.is_read},
         **{"columns": [(letters(each.place), each) for each in shown], "meanings": meanings},
-        **{"rows": rows, "total": len(columns.lines)},
+        **{"rows": rows, "total": len(table.lines)},
     }

@@ -25,11 +25,7 @@ def view(work: Work, query: Query) -> View:
         shown = _PLAN_PAGES[kind.plan_page].view(work, query)
     except InputError as error:
         return View("unready", {"message": str(error)})
-    values = {
-        "read": found,
-        "warnings": found.log.warnings(),
-        "seconds": typed.written(work.seconds),
-    }
+    values = {"read": found, "warnings": (), "seconds": typed.written(work.seconds)}
     used = [answer for answer in work.inputs.answers if not found.is_idle(answer)]
     return View(shown.template, values | {"used": used} | shown.values)
 

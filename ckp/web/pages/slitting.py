@@ -138,9 +138,9 @@ def _without(values: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
 
 def _answered(work: Work, way: str) -> Work:
     if question := (found := work.scenario.reconciled()).question:
-        return work.with_amendments(found.answered(*picked(question.ways, way)))
+        return work.with_amendments(found.answered(*picked(question.answers, way)))
     question = work.match.question if work.match else None
-    (answer,) = picked(question.ways if question else (), way)
+    (answer,) = picked(question.answers if question else (), way)
     assert work.match
     plan = work.match.answered(answer)
     if answer == ORDERS_CLOSED:

@@ -1,346 +1,205 @@
-"""Which column gives which field. Any doubt about one is an error that names the way out."""
+"""Which column gives which field. What the headers' words leave open is a question."""
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.formats.questions import Flag, FlagSet, Question
-from ckp.formats.sheets.sheet import Labelled, Line, Sheet, is_blank, letters, text_of
+from ckp.formats.questions import Choice, Question, some
+from ckp.formats.sheets.sheet import Line, Sheet, is_blank, text_of
+from ckp.formats.tables.cells import PARSERS
 from ckp.formats.tables.headers import choices
-from ckp.formats.tables.headers.choices import Placed
 from ckp.formats.tables.headers.header_rows import find_header
-from ckp.formats.tables.headers.headless import guess_columns, number_in, unknown_header
-from ckp.formats.tables.headers.layout import Header, TableLayout
-from ckp.formats.tables.headers.likeliest import likeliest_columns
+from ckp.formats.tables.headers.headless import is_numeric, unknown_header, usual_columns
+from ckp.formats.tables.headers.layout import TableLayout
 from ckp.formats.tables.headers.titles import (
     CHOSEN,
-    FALLBACK,
-    ODD_UNIT,
+    LOOSE,
+    VAGUE,
+    Field,
     Heading,
     heading_of,
     headings,
 )
+from ckp.formats.tables.options import MATERIAL_PART, ON, ONE_PIECE
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.values import sections
-from ckp.formats.tables.values.dates import parse_date
+from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.dittos import spell_out_dittos
-from ckp.formats.tables.values.ranks import flag_of, rank_of
-from ckp.formats.tables.values.units import LENGTHS, unit_names
-from ckp.formats.tables.vocabulary import mentions, phrases, words
+from ckp.formats.tables.values.units import LENGTHS, number_in, unit_names
+from ckp.formats.tables.vocabulary import mentions, phrases
 
 # Two columns that give one size in two units differ by their rounding.
 _ROUNDING = 0.01
-_SAMPLE = 200
-_PARSERS: dict[str, Callable[[str], object]] = {
-    "date": parse_date,
-    "rank": rank_of,
-    "flag": flag_of,
-}
+_MOST_CANDIDATES = 8
+_ANY_SIZE = Field("size", [phrases("width", "length", "height", "size_letters")], LENGTHS)
+_COUNTED = {1: "one", 2: "two", 3: "three"}
+# A column under one of these words is not the size or the amount that a table lacks.
+_OTHER_THINGS = ("money", "measures", "for_the_shop", "area", "thickness", "diameter", "angles")
 
 
-@dataclass
-class Columns:
-    """A table's header, its `lines` below that, and the heading of each field that it gives.
-
-    `placed` holds the user's choices that apply. `settled` columns are known to need no reading.
-    `displaced` ones would have given a field, if another had not. No row meets the conditions on
-    `unmatched` ones. The `struck_rows` are gone for good. Once the rows are read, `lines` holds
-    only the records.
-    """
-
-    sheet: Sheet
-    layout: TableLayout
-    header: Header
-    placed: Placed
-    lines: list[Line]
-    headings: dict[str, Heading] = field(default_factory=dict)
-    settled: set[int] = field(default_factory=set)
-    displaced: dict[int, Heading] = field(default_factory=dict)
-    unmatched: set[int] = field(default_factory=set)
-    struck_rows: set[int] = field(default_factory=set)
-    _texts: dict[int, list[str]] = field(default_factory=dict)
-
-    def keep(self, lines: list[Line]) -> None:
-        self.lines, self._texts = lines, {}
-
-    @property
-    def places(self) -> set[int]:
-        """The columns that are read."""
-        return {
-            at
-            for heading in self.headings.values()
-            for at in (heading.place, heading.unit_place, *heading.joined)
-            if at is not None
-        }
-
-    @property
-    def record_places(self) -> set[int]:
-        """The columns that make a line a record. A Part or a Due date also holds headings."""
-        return self.places - {
-            heading.place
-            for key, heading in self.headings.items()
-            if key in self.layout.incidental or (key == "name" and heading.rank >= FALLBACK)
-        }
-
-    def used_for(self, *uses: str) -> list[int]:
-        """Return the columns that the user has chosen for these uses, in the choices' order."""
-        return list(dict.fromkeys(at for choice, at in self.placed if choice.field in uses))
-
-    def unread(self) -> list[int]:
-        filled = {at for _, cells in self.lines for at in cells}
-        return sorted((filled | self.header.titles.keys()) - self.places)
-
-    def texts(self, at: int) -> list[str]:
-        """Return what a column holds, without its empty cells."""
-        if at not in self._texts:
-            cells = (cells.get(at) for _, cells in self.lines)
-            self._texts[at] = [text_of(cell) for cell in cells if not is_blank(cell)]
-        return self._texts[at]
-
-    def answer(self, flag: str, at: int, before: str = "", after: str = "") -> Flag:
-        """Return a flag that names the column by its title or, if need be, by its letter."""
-        title = self.header.titles.get(at, "")
-        alike = [
-            each for each in self.header.titles.values() if each.casefold() == title.casefold()
-        ]
-        if len(alike) == 1 and title.isprintable() and not re.search(r"=|^-|[!<>]$", title):
-            return Flag(flag, f"{before}{title}{after}", self.layout.name, title)
-        return Flag(flag, f"{before}{letters(at)}{after}", self.layout.name)
-
-    def read_as(self, key: str, at: int) -> Flag:
-        return self.answer("--column", at, f"{key}=")
-
-    def ignore(self, at: int) -> Flag:
-        return self.answer("--ignore-column", at)
-
-    def doubt(self, at: int, cause: str, *ways: FlagSet | Flag, unlikely: bool = False) -> Question:
-        """Return a question about a column. Ignoring it is the last way, or first if `unlikely`."""
-        every = [*ways, self.ignore(at)]
-        return Question(f"{self.where(at)}: {cause}", *(every[::-1] if unlikely else every))
-
-    def where(self, at: int | None = None) -> str:
-        titled = self.header.end > self.header.start
-        row = self.sheet.lines[self.header.end - 1][0] if titled else None
-        title = self.header.titles.get(at or 0)
-        return self.sheet.where(row, at) + (f" ({shown(title)})" if title else "")
+def open_table(sheet: Sheet, layout: TableLayout, reading: Reading) -> Table:
+    """Return the sheet's table with its headings, and ask about those that are left open."""
+    table, found = _with_header(sheet, layout, reading)
+    reading.log.tables.append(table)
+    found = _ranked(_borne_out(found, table), layout)
+    for heading in found:
+        first = table.headings.setdefault(heading.key, heading)
+        if first.place != heading.place:
+            _weigh_rival(table, first, heading)
+    table.layout.settle(table, reading)
+    for question in (*([*_further_sizes(table)] or _missing_columns(table)), *_odd_units(table)):
+        reading.ask(question)
+    return table
 
 
-def choose_columns(sheet: Sheet, layout: TableLayout, reading: Reading) -> Columns:
-    header, placed = _header(sheet, layout, reading)
+def _with_header(
+    sheet: Sheet, layout: TableLayout, reading: Reading
+) -> tuple[Table, list[Heading]]:
+    given = reading.options.choices
+    header = find_header(sheet, layout, given)
+    own = [cell for _, cells in sheet.lines[header.start : header.end] for cell in cells.values()]
+    lost = bool(layout.missing(header.found))
+    if lost and (not header.found or any(number_in(cell) is not None for cell in own)):
+        header = unknown_header(sheet)
+    places = sorted({at for _, cells in sheet.lines[header.start :] for at in cells})
+    placed = choices.place_choices(header.titles, layout, given, places, lost=lost)
+    found, taken = choices.named_columns(header.titles, layout, placed), choices.taken(placed)
     repeats = [cells for _, cells in sheet.lines[header.start : header.end]]
     lines = spell_out_dittos([line for line in sheet.lines[header.end :] if line[1] not in repeats])
-    columns = Columns(sheet, layout, header, placed, lines, settled=choices.taken(placed))
-    reading.log.opened.append(columns)
-    found = [heading for each in header.found if (heading := _borne_out(each, columns))]
-    found += _marked_by_cells(columns)
-    found = [each for heading in found for each in _by_signs(heading, columns)]
-    found = _with_sections(found, columns)
-    found = layout.reranked(found)
-    found.sort(key=lambda heading: heading[:2])
-    guessed = found and not header.titles and not placed
-    if not guessed and (missing := layout.missing(found)):
-        raise _no_column(columns, found, missing)
+    if not found and not header.titles and (found := usual_columns(lines, taken, layout)):
+        order = ", ".join(heading.key for heading in found)
+        reading.note("assumed", sheet.where(), f"no header, so the columns are taken as {order}")
+    return Table(sheet, layout, header, placed, lines, settled=taken), found
+
+
+def _ranked(found: list[Heading], layout: TableLayout) -> list[Heading]:
+    """Sort the headings, surest first. Among orders, a "Coil weight" comes after any weight."""
+
+    def is_foreign(heading: Heading) -> bool:
+        plain = heading.rank == CHOSEN or heading.field.units is None
+        return not plain and mentions(heading.text, *layout.foreign)
+
+    return sorted(found, key=lambda heading: (is_foreign(heading), *heading[:2]))
+
+
+def _borne_out(found: list[Heading], table: Table) -> list[Heading]:
+    """Return the headings that the cells do not belie: Nombre may be a name or a count.
+
+    A loose one counts only where it is the one column for a size, an amount or the thickness.
+    """
+    kept, textual = [], tuple(each for each in table.layout.columns if each.units is None)
     for heading in found:
-        columns.headings.setdefault(heading.column.key, heading)
-    needless = layout.needless(columns.headings, lines)
-    for heading in found:
-        key = heading.column.key
-        if key in needless:
-            columns.headings.pop(key, None)
-            columns.settled.add(heading.place)
-        elif columns.headings[key].place != heading.place:
-            _weigh_rival(columns, columns.headings[key], heading)
-        elif heading.unit and heading.unit not in (units := heading.column.units or {}):
-            raise InputError(
-                f"{columns.where(heading.place)}: {shown(heading.unit)} is not a unit of this "
-                f"column. Use one of {unit_names(units)}"
-            )
-    return columns
+        texts, parse = table.texts(heading.place), PARSERS.get(heading.field.kind)
+        if heading.rank == CHOSEN or (not parse and (heading.rank < VAGUE or not texts)):
+            kept.append(heading)
+        elif parse:
+            kept += [heading] * any(parse(text) not in (None, {}) for text in texts)
+        elif heading.field.units is None or any(re.match(r"\D{0,4}[0-9¼-¾]", t) for t in texts):
+            rivalled = [each.key for each in found].count(heading.key) > 1 and heading.field.units
+            kept += [heading] * (not rivalled or any(map(number_in, texts)))
+        else:
+            kept += filter(None, [heading_of(heading.text, textual, heading.place)])
+    sure = [heading for heading in kept if heading.rank < LOOSE]
+    wanted = [*table.layout.missing(sure), *{("thickness",)} - {(each.key,) for each in sure}]
+    loose = ([h for h in kept if h.rank >= LOOSE and h.key in either] for either in wanted)
+    return sure + [own[0] for own in loose if len(own) == 1]
 
 
-def _header(sheet: Sheet, layout: TableLayout, reading: Reading) -> tuple[Header, Placed]:
-    header = find_header(sheet, layout, reading.options.choices)
-    lost = bool(layout.missing(header.found))
-    if lost and (not header.found or _has_numbers(sheet.lines[header.start : header.end])):
-        header = unknown_header(sheet)
-    placed = choices.by_title(header.titles, layout, reading.options.choices)
-    others = [choice for choice in reading.options.choices if choice not in dict(placed)]
-    places = sorted({at for _, cells in sheet.lines[header.start :] for at in cells})
-    placed += choices.by_letter(places, layout, others, lost=lost)
-    found = choices.named_columns(header.titles, layout, placed)
-    if not found and not header.titles:
-        taken = choices.taken(placed)
-        lines = [
-            (row, {at: cell for at, cell in cells.items() if at not in taken})
-            for row, cells in sheet.lines[header.end :]
-        ]
-        if found := guess_columns(lines, layout):
-            order = ", ".join(heading.column.key for heading in found)
-            reading.log.note(f"{sheet.where()}: no header, so the columns are taken as {order}")
-    return header._replace(found=found), placed
-
-
-def _has_numbers(lines: Sequence[Line]) -> bool:
-    return any(number_in(cell) is not None for _, cells in lines for cell in cells.values())
-
-
-def _borne_out(heading: Heading, columns: Columns) -> Heading | None:
-    """Return the heading, unless the cells belie it: Nombre may be a name or a count."""
-    kind, numeric = heading.column.kind, heading.column.units is not None
-    if heading.rank == CHOSEN or not (kind in _PARSERS or (numeric and heading.vague)):
-        return heading
-    texts = columns.texts(heading.place)
-    if parse := _PARSERS.get(kind):
-        return heading if any(parse(text) not in (None, {}) for text in texts) else None
-    if not any(texts):
-        return heading
-    alone = [other.column for other in columns.header.found].count(heading.column) == 1
-    if any(re.search("[0-9¼-¾]", text) if alone else number_in(text) for text in texts):
-        return heading
-    textual = tuple(column for column in columns.layout.columns if column.units is None)
-    needed = columns.layout.missing([each for each in columns.header.found if each != heading])
-    return heading_of(heading.text, textual, heading.place) or (heading if needed else None)
-
-
-def _by_signs(heading: Heading, columns: Columns) -> list[Heading]:
-    """Split one "Tolerance %" over a column of -10 and a column of +2 into two headings."""
-    pair = (heading.place, heading.place + 1)
-    if heading.column.key != "tolerance" or pair[1] in columns.header.titles:
-        return [heading]
-    numbers = [[number_in(text) or 0 for text in columns.texts(at)] or [0] for at in pair]
-    for under, over in ((0, 1), (1, 0)):
-        negative = min(numbers[under]) < 0 and max(numbers[under]) <= 0
-        if negative and columns.texts(pair[over]) and min(numbers[over]) >= 0:
-            sides = (("under", pair[under]), ("over", pair[over]))
-            return [
-                heading._replace(column=columns.layout.fields[key], place=at) for key, at in sides
-            ]
-    return [heading]
-
-
-def _with_sections(found: list[Heading], columns: Columns) -> list[Heading]:
-    """Let a size such as 1.5 x 200 give whichever of the two fields no other column does."""
-    fields = columns.layout.fields
-    if not fields["width"].convert:
-        return found
-    sized = (replace(fields["width"], names=phrases("section")),)
-    titles = {at: title for at, title in columns.header.titles.items() if at not in columns.settled}
-    candidates = [each for each in found if each.column.key in ("width", "thickness")]
-    if not any(each.column.key == "width" for each in found):
-        candidates += headings(titles, sized)
-    for heading in candidates:
-        texts = [text for text in columns.texts(heading.place) if not mentions(text, "total")]
-        del texts[_SAMPLE:]
-        if 2 * sum(sections.parts(text) is not None for text in texts) > len(texts):
-            others = [each for each in found if each.place != heading.place]
-            given = {each.column.key for each in others}
-            keys = [key for key in ("width", "thickness") if key not in given]
-            keys = keys or [heading.column.key]
-            # Its brackets are as likely to hold the order of the two as a unit.
-            own = heading._replace(section=True, unit=heading.unit * (heading.unit in LENGTHS))
-            return others + [own._replace(column=fields[key]) for key in keys]
-    return found
-
-
-def _marked_by_cells(columns: Columns) -> list[Heading]:
-    """Return headings such as "Tolerance", which count only by the % sign in their cells."""
-    found = []
-    for at in columns.header.titles.keys() - {each.place for each in columns.header.found}:
-        cells = [cells[at] for _, cells in columns.lines if not is_blank(cells.get(at))]
-        marked = all("%" in (c.label if isinstance(c, Labelled) else text_of(c)) for c in cells)
-        title = columns.header.titles[at]
-        if cells and marked and at not in columns.settled:
-            heading = heading_of(f"{title} %", columns.layout.columns, at)
-            found += [heading._replace(text=title, unit="")] if heading and heading.unit else []
-    return found
-
-
-def _no_column(
-    columns: Columns, found: list[Heading], missing: list[tuple[str, ...]]
-) -> InputError:
-    name, titles = columns.layout.name, columns.header.titles
-    used = columns.settled | {each.place for each in found if each.column.key != "name"}
-    places = sorted({at for _, cells in columns.lines for at in cells} - used)
-    keys = [either[0] for either in missing]
-    unread = {at: (titles.get(at, ""), columns.texts(at)) for at in places}
-    guess = likeliest_columns(keys, unread, columns.layout)
-    if titles:
-        lacking = " and no ".join(" or ".join(map(repr, either[:2])) for either in missing)
-        cause = (
-            f"{columns.where()}: the {name} {'has' if name == 'stock' else 'have'} no {lacking} "
-            f"column. The header holds {', '.join(map(shown, list(titles.values())[:20]))}"
-        )
-    else:
-        cause = (
-            f"{columns.sheet.where()}: found no header row, and the figures leave open which "
-            "column is which"
-        )
-    if not guess:
-        flags = " ".join(f"--column {name}.{key}=HEADER" for key in keys)
-        return InputError(f"{cause}. Give {flags}, with a column's header or its letter")
-    return Question(
-        f"{cause}. What follows is a guess from the figures",
-        tuple(columns.read_as(key, at) for key, at in guess),
-    )
-
-
-def _weigh_rival(columns: Columns, first: Heading, second: Heading) -> None:
-    """Join, pass over or refuse a second column for one field."""
-    column = first.column
-    if second.rank == CHOSEN and (column.units is None or column.key == "demand"):
-        columns.headings[column.key] = first._replace(joined=(*first.joined, second.place))
-        return
-    foreign = second.rank > first.rank and not columns.layout.foreign.isdisjoint(words(second.text))
-    if second.rank == CHOSEN:
+def _weigh_rival(table: Table, first: Heading, second: Heading) -> None:
+    """Join a second column for one field to the first, or leave it to be judged as unread."""
+    offset = second.place - first.place
+    if second.rank == CHOSEN and (first.field.units is None or first.key == "demand"):
+        table.headings[first.key] = first._replace(joined=(*first.joined, second.place))
+    elif second.rank == CHOSEN:
         raise InputError(
-            f"{columns.where(second.place)}: this column and {shown(first.text)} are both given "
-            f"as the {column.key}. Give only one"
+            f"{table.where(second.place)}: this column and {shown(first.text)} are both given "
+            f"as the {first.key}. Give only one"
         )
-    # Any of several names will do. One may still turn out to be a material, and a "t" a thickness.
-    if column.key == "name" or column.first_counts:
-        return
-    if _agree(columns.lines, first, second):
-        columns.settled.update([second.place] * (len(second.text) > 1))
-    elif first.rank == CHOSEN or foreign:
-        if len(second.text) > 1:
-            columns.displaced[second.place] = second
-    elif second.rank < ODD_UNIT and (first.rank // 2 == second.rank // 2 or column.rivals):
-        if _is_second_table(columns, second.place - first.place):
-            raise InputError(
-                f"{columns.where(second.place)}: the header repeats, as that of two tables side by "
-                "side. Put the second table below the first"
-            )
-        raise Question(
-            f"{columns.where(second.place)}: this column and {shown(first.text)} both give the "
-            f"{column.key}",
-            *(columns.read_as(column.key, each.place) for each in (second, first)),
+    elif _agree(table.lines, first, second) and len(second.text) > 1:
+        table.settled.add(second.place)
+    elif sum(table.title(h.place + offset) == h.text for h in table.headings.values()) > 1:
+        raise InputError(
+            f"{table.where(second.place)}: the header repeats, as that of two tables side by "
+            "side. Put the second table below the first"
         )
-
-
-def _is_second_table(columns: Columns, offset: int) -> bool:
-    """Return whether the headers of several fields stand again so many columns to the right."""
-    titles = columns.header.titles
-    again = (
-        titles.get(each.place + offset) == titles.get(each.place, "")
-        for each in columns.headings.values()
-    )
-    return sum(again) > 1
+    elif first.field.units is not None:
+        table.rivals[second.place] = second
 
 
 def _agree(lines: Sequence[Line], first: Heading, second: Heading) -> bool:
     """Return whether the second column says nothing that the first does not."""
-    units = first.column.units or {}
+    units = first.field.units or {}
     sizes = [float(units[each.unit].size) if each.unit in units else 1 for each in (first, second)]
     for _, cells in lines:
         one, other = cells.get(first.place), cells.get(second.place)
         if is_blank(other) or (text_of(one) == text_of(other) and sizes[0] == sizes[1]):
             continue
-        numbers = [
-            (number_in(cell) or 0) * size for cell, size in zip((one, other), sizes, strict=True)
-        ]
-        if sizes[0] == sizes[1] or not math.isclose(numbers[0], numbers[1], rel_tol=_ROUNDING):
+        these, those = (number_in(one) or 0) * sizes[0], (number_in(other) or 0) * sizes[1]
+        if sizes[0] == sizes[1] or not math.isclose(these, those, rel_tol=_ROUNDING):
             return False
     return True
+
+
+def _missing_columns(table: Table) -> Iterator[Question]:
+    """Yield a question for each size or amount with no column. It lists those that could be it."""
+    layout, found = table.layout, [*table.headings.values()]
+    named = [each.place for each in found if each.key == "name" and each.rank != CHOSEN]
+    places = [
+        at
+        for at in sorted({*table.unread(), *named} - table.settled)
+        if is_numeric(table.texts(at)) and not mentions(table.title(at), *_OTHER_THINGS)
+    ]
+    for either in layout.missing(found):
+        if either == ("demand",) and not table.header.titles and len(found) > len(places) == 0:
+            continue  # a list of nothing but lengths
+        others = {"kg": ("length", "width"), "demand": ("weight", "length", "width")}
+        suiting = [
+            at for at in places if not mentions(table.title(at), *others.get(either[0], ["weight"]))
+        ]
+        answers = [table.read_as(either[0], at) for at in suiting[:_MOST_CANDIDATES]]
+        answers += [(Choice(ONE_PIECE, ON),)] * (either == ("demand",))
+        has = "has" if layout.name == "stock" else "have"
+        text = f"the {layout.name} {has} no {' or '.join(map(repr, either[:2]))} column"
+        if titles := list(table.header.titles.values()):
+            text += f". The header holds {some(titles, 20)}"
+        else:
+            text = f"found no header row, so {text}"
+        yield Question("field", table.where(), text, answers)
+
+
+def _further_sizes(table: Table) -> Iterator[Question]:
+    """Yield a question if more columns are sizes than the layout has, until the user picks."""
+    own = [table.headings[key] for key in table.layout.sizes if key in table.headings]
+    titles = {at: table.title(at) for at in table.unread() if at not in table.settled}
+    more = [
+        each
+        for each in headings(titles, [_ANY_SIZE])
+        if is_numeric(table.texts(each.place))
+        and not mentions(each.text, *table.layout.foreign, *table.layout.harmless)
+        and not (own and own[0].field.convert and each.place in table.rivals)
+    ]
+    cut = len(table.layout.sizes)
+    if len(own) + len(more) <= cut or any(each.rank == CHOSEN for each in own):
+        return
+    places = sorted(each.place for each in (*own, *more))
+    answers = [table.read_as(key, at) for key in table.layout.sizes[:1] for at in places]
+    if "material" in table.layout.fields:
+        parts = [table.answer(MATERIAL_PART, at) for at in places]
+        answers = [sum(parts[:n] + parts[n + 1 :], read) for n, read in enumerate(answers)]
+    text = (
+        f"the rows have {_COUNTED.get(len(places), len(places))} sizes, "
+        f"{some([table.title(at) for at in places])}, and this kind of plan cuts "
+        f"{_COUNTED[cut]}. It cuts no panels or boxes to size. If the other "
+        "sizes are those of the stock already, say which one is cut"
+    )
+    yield Question("sizes", table.where(), text, answers)
+
+
+def _odd_units(table: Table) -> Iterator[Question]:
+    for key, heading in table.headings.items():
+        if heading.unit and heading.unit not in (units := heading.field.units or {}):
+            text = f"{shown(heading.unit)} is not a unit of this column"
+            names = unit_names(units).split(", ")
+            answers = [table.read_as(f"{key} ({name})", heading.place) for name in names[:5]]
+            yield table.question("value", heading.place, text, *answers)

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
+from ckp.formats.questions import Choice
 from ckp.formats.sheets.sheet import Line, Sheet, is_blank, text_of
-from ckp.formats.tables.headers.choices import by_title, named_columns
+from ckp.formats.tables.headers.choices import named_columns, place_choices
 from ckp.formats.tables.headers.layout import Header, TableLayout
-from ckp.formats.tables.headers.titles import ODD_UNIT, Heading, heading_of
-from ckp.formats.tables.options import ColumnChoice
+from ckp.formats.tables.headers.titles import LOOSE, Heading, heading_of
 from ckp.formats.tables.values.units import MEASURES, PER_CENT, PIECES, unit_of
 from ckp.formats.tables.vocabulary import mentions, words
 
@@ -18,23 +18,21 @@ _UNITS = MEASURES | PER_CENT | PIECES
 Titles = dict[int, str]
 
 
-def find_header(sheet: Sheet, layout: TableLayout, choices: Sequence[ColumnChoice]) -> Header:
+def find_header(sheet: Sheet, layout: TableLayout, choices: Sequence[Choice]) -> Header:
     """Return the first header that names all that the table needs, or else that names most."""
-    best = Header(0, 0, {}, [])
+    reader, headers = _HeaderReader(sheet, layout, choices), [Header(0, 0, {}, [])]
     for start, (_, cells) in enumerate(sheet.lines[:_HEADER_ROWS]):
-        if len(cells) > _HEADER_COLUMNS:
-            continue
-        header = _HeaderAt(sheet, layout, choices).read(start)
-        if not layout.missing(header.found):
-            return header
-        best = max(best, header, key=lambda other: len(other.keys))
-    return best
+        if len(cells) <= _HEADER_COLUMNS:
+            headers.append(header := reader.read(start))
+            if not layout.missing([each for each in header.found if each.rank < LOOSE]):
+                return header
+    return max(headers, key=lambda each: (not layout.missing(each.found), len(each.keys)))
 
 
-class _HeaderAt:
+class _HeaderReader:
     """Reads a row as a header, together with what belongs to it in the rows around it."""
 
-    def __init__(self, sheet: Sheet, layout: TableLayout, choices: Sequence[ColumnChoice]) -> None:
+    def __init__(self, sheet: Sheet, layout: TableLayout, choices: Sequence[Choice]) -> None:
         self._sheet, self._layout, self._choices = sheet, layout, choices
 
     def read(self, start: int) -> Header:
@@ -51,14 +49,16 @@ class _HeaderAt:
         return Header(start, end, titles, self._found(titles))
 
     def _found(self, titles: Titles) -> list[Heading]:
-        return named_columns(titles, self._layout, by_title(titles, self._layout, self._choices))
+        return named_columns(
+            titles, self._layout, place_choices(titles, self._layout, self._choices)
+        )
 
     def _is_whole(self, lines: Sequence[Line]) -> bool:
         return any(not self._layout.missing(self._found(_titles(line))) for line in lines)
 
     def _heading(self, title: str) -> Heading | None:
         heading = heading_of(title, self._layout.columns)
-        return heading if heading and heading.rank < ODD_UNIT else None
+        return heading if heading and heading.rank < LOOSE - 1 else None
 
     def _below(self, start: int, titles: Titles, line: Line) -> Titles | None:
         """Add the next row to the titles, if it holds units or the rest of the names."""
@@ -74,10 +74,10 @@ class _HeaderAt:
                 continue
             both[at] = self._joined(top, text)
             new, old = self._heading(both[at]), self._heading(top)
-            is_unit = unit_of(text) in _UNITS and not (old and old.column.units is None)
-            if is_unit or (new and new.column.units is not None):
+            is_unit = unit_of(text) in _UNITS and not (old and old.field.units is None)
+            if is_unit or (new and new.field.units is not None):
                 telling = True
-            elif old and not shared and not (new and new.column is old.column) and at in titles:
+            elif old and not shared and not (new and new.field is old.field) and at in titles:
                 if not mentions(text, "unit"):
                     return None
                 both[at] = top
@@ -101,11 +101,11 @@ class _HeaderAt:
                     both[at] = top
             elif unit_of(top) in _UNITS:
                 # A unit that merely lies beside a column of another kind is not that column's.
-                if (at in own and not (old and old.column.units is None)) or (new and new.unit):
+                if (at in own and not (old and old.field.units is None)) or (new and new.unit):
                     both[at] = self._joined(title, top)
-            elif of_units and at in own and old and old.column.units and not old.unit and not new:
+            elif of_units and at in own and old and old.field.units and not old.unit and not new:
                 both[at] = title if is_blank(top) or mentions(top, "unit") else f"{title} ({top})"
-            elif new and not (old and old.column is new.column and not new.unit):
+            elif new and not (old and old.field is new.field and not new.unit):
                 both[at] = f"{top} {title}"
             elif len(own) > 1 or self._is_merged(line[0], at):
                 both[at] = self._with_unit_of(top, title)
@@ -125,7 +125,7 @@ class _HeaderAt:
         """Give a title the unit of its group: Width under "Size (in)" is in inches."""
         heading = self._heading(title)
         last = unit_of(re.split(r"[(\[,]|\b(?:in|em|en) ", group)[-1])
-        if heading and not heading.unit and last in (heading.column.units or {}):
+        if heading and not heading.unit and last in (heading.field.units or {}):
             return f"{title} ({last})"
         return title
 

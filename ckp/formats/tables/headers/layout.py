@@ -2,53 +2,61 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from ckp.formats.sheets.sheet import Line, Sheet
+from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.headers.titles import Field, Heading
-from ckp.formats.tables.vocabulary import Phrases, words
+from ckp.formats.tables.vocabulary import mentions
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TableLayout:
     """A kind of table: the orders, or some kind of stock.
 
-    It needs one column out of each entry of `required`. `titles` are words that its sheet may
-    be named with, and `telltale` columns mark it among unnamed sheets. `headless` lists the
-    fields of a list with no header, by the kinds of its columns: t for text and n for numbers.
-    A header with a word of `foreign` speaks of the other table. `needless` gives the fields that
-    others make it pointless to read, and `reranked` changes which of two rivals is read.
-    `question` gets the columns and the options before any cell is read, and may raise.
-    A line with only `incidental` fields is no record.
+    Attributes:
+        name: "orders", "coils" or "stock".
+        title: The meaning of the words that its sheet may be named with.
+        columns: Its fields.
+        sizes: The one, two or three fields that give the sizes which are cut.
+        amounts: The fields of which it needs one, beside all the sizes.
+        most_rows: The limit on the rows that are planned.
+        headless: The fields of a list with no header, by its columns: t for text, n for numbers.
+        material: The fields in which rows that share stock must agree.
+        harmless: Meanings of headers that change no plan of this kind, beside the general ones.
+        foreign: Meanings of words by which a header speaks of the other table.
+        telltale: The fields that mark it among sheets with no telling title.
+        settle: Gets the table and the reading before any cell is read, and may change headings.
     """
 
     name: str
-    titles: Phrases
+    title: str
     columns: tuple[Field, ...]
-    required: tuple[tuple[str, ...], ...]
+    sizes: tuple[str, ...]
+    amounts: tuple[str, ...]
     most_rows: int
     headless: Mapping[str, str]
+    material: tuple[str, ...]
+    harmless: tuple[str, ...] = ()
+    foreign: tuple[str, ...] = ()
     telltale: tuple[str, ...] = ()
-    incidental: tuple[str, ...] = ()
-    foreign: Phrases = frozenset()
-    needless: Callable[[Mapping[str, Heading], Sequence[Line]], set[str]] = lambda *_: set()
-    reranked: Callable[[list[Heading]], list[Heading]] = lambda found: found
-    question: Callable[[Any, Any], None] = lambda columns, reading: None
+    settle: Callable[[Any, Any], None] = lambda table, reading: None
 
     @property
     def side(self) -> str:
         return "orders" if self.name == "orders" else "stock"
 
-    @property
+    @cached_property
     def fields(self) -> dict[str, Field]:
-        return {column.key: column for column in self.columns}
+        return {field.key: field for field in self.columns}
 
     def titles_sheet(self, sheet: Sheet) -> bool:
-        return not self.titles.isdisjoint(words(sheet.title or ""))
+        return mentions(sheet.title or "", self.title)
 
     def missing(self, found: Sequence[Heading]) -> list[tuple[str, ...]]:
-        keys = {heading.column.key for heading in found}
-        return [either for either in self.required if keys.isdisjoint(either)]
+        """Return each choice of fields of which the table needs one, and has none."""
+        keys, needed = {each.key for each in found}, [*zip(self.sizes), self.amounts]
+        return [either for either in needed if either and keys.isdisjoint(either)]
 
 
 class Header(NamedTuple):
@@ -61,4 +69,4 @@ class Header(NamedTuple):
 
     @property
     def keys(self) -> set[str]:
-        return {heading.column.key for heading in self.found}
+        return {heading.key for heading in self.found}

@@ -1,49 +1,63 @@
-"""Units that stand apart from a column's header: in a column, a sentence, or --units."""
+"""Units that stand apart from a column's header: in a column, a sentence, or an option."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from ckp.base.fields import shown
-from ckp.formats.sheets.sheet import Line, text_of
-from ckp.formats.tables.headers.columns import Columns
-from ckp.formats.tables.headers.titles import Field, Heading, heading_of, spelt_out
-from ckp.formats.tables.options import UNIT
+from ckp.formats.sheets.sheet import text_of
+from ckp.formats.tables.cells import cell_of
+from ckp.formats.tables.headers.choices import BY_CHOICE
+from ckp.formats.tables.headers.titles import VAGUE, Field, Heading, heading_of, spelt_out
+from ckp.formats.tables.options import FIELD, UNIT
 from ckp.formats.tables.reading import Reading
-from ckp.formats.tables.values.units import IMPERIAL, LENGTHS, MEASURES, PIECES, unit_of
-from ckp.formats.tables.vocabulary import mentions, phrases, words
+from ckp.formats.tables.table import Table
+from ckp.formats.tables.values.gauges import NO_TABLE
+from ckp.formats.tables.values.units import IMPERIAL, LENGTHS, MEASURES, PIECES, number_in, unit_of
+from ckp.formats.tables.vocabulary import means, mentions, phrases, words
 
-BY_FLAG = "--units"
+BY_OPTION = "your units"
 # They are no other words, so they count wherever they stand in a title.
 _UNMISTAKABLE = frozenset({"inches", "tonnes", "tons", "lbs", "toneladas", "polegadas", "pulgadas"})
 _CLOSING = frozenset({"lb", "pounds", "t", "cm", "inch", "ft", "feet", "metres", "meters"})
 _OF_RUNS = ("m", "ft", "yd")
+# From here on, a whole number may be a gauge. From the second, it is likelier one than so many mm.
+_LEAST_GAUGE, _LEAST_CLEAR_GAUGE = 3, 7
 
 
-def attach_unit_columns(columns: Columns) -> None:
-    """Give each column of units to the numbers that it belongs to."""
-    chosen = {at for choice, at in columns.placed if choice.field == UNIT}
-    for at in columns.unread():
-        title = columns.header.titles.get(at, "")
-        given = {unit_of(text) for text in set(columns.texts(at)) if not text[:1].isdigit()} - {""}
-        known = {unit for unit in given if unit in MEASURES or unit in PIECES}
-        titled = at in chosen or _is_unit_title(title)
-        if not given or at in columns.displaced or (at in columns.settled and at not in chosen):
-            continue
-        if titled or (2 * len(known) > len(given) and _could_be_units(title, known)):
-            priced = at not in chosen and _of_a_price(columns, at)
-            owners = [] if priced else _owners(columns, at, title, known)
-            # A price per tonne says nothing of the weights, but one per pound raises a doubt.
-            if priced and not any(MEASURES[u].name in IMPERIAL for u in known - PIECES.keys()):
-                known = set(PIECES)
-            if not owners and (known - PIECES.keys() or not known) and _matters(columns, at, known):
-                raise columns.doubt(
-                    at,
-                    f"cannot tell which numbers {shown(min(given))} is the unit of. "
-                    "If it is a unit, write it in their header",
-                )
-            for heading in owners:
-                columns.headings[heading.column.key] = heading._replace(unit_place=at)
-            columns.settled.add(at)
+def find_units(table: Table, reading: Reading) -> None:
+    """Give the columns whose headers name no unit the one that is stated elsewhere."""
+    chosen = {at for choice, at in table.placed if choice[:2] == (FIELD, UNIT)}
+    for at in table.unread():
+        if at in chosen or not (at in table.settled or at in table.rivals):
+            _attach_unit_column(table, at, at in chosen, reading)
+    _apply_statements(table, reading)
+    _apply_chosen_units(table, reading)
+    _mark_gauges(table, reading)
+
+
+def _attach_unit_column(table: Table, at: int, chosen: bool, reading: Reading) -> None:
+    """Give a column, if it is one of units, to the numbers that it belongs to."""
+    title = table.title(at)
+    given = {unit_of(text) for text in set(table.texts(at)) if not text[:1].isdigit()} - {""}
+    known = {unit for unit in given if unit in MEASURES or unit in PIECES}
+    likely = 2 * len(known) > len(given) and _could_be_units(title, known)
+    if not (given and (chosen or likely or _is_unit_title(title))):
+        return
+    table.settled.add(at)
+    # After a price that is not read, it is the unit of that. Only one per pound raises a doubt.
+    priced = at - 1 not in table.places and mentions(table.title(at - 1), "price", "cost")
+    priced = priced and not chosen and means(title, "unit")
+    owners = [] if priced else _owners(table, at, title, known)
+    table.headings |= {each.key: each._replace(unit_place=at) for each in owners}
+    measures = {MEASURES[unit].name for unit in known - PIECES.keys()}
+    doubtful = measures & IMPERIAL if priced else measures or not known
+    bare = (
+        h.field for h in table.headings.values() if h.field.units and not (h.unit or h.unit_place)
+    )
+    matters = any(any(_takes(each, u) for u in known) if known else each.amount for each in bare)
+    if doubtful and matters and not owners:
+        text = f"cannot tell which numbers {shown(min(given))} is the unit of"
+        reading.ask(table.question("value", at, f"{text}. If it is one, write it in their header"))
 
 
 def _is_unit_title(title: str) -> bool:
@@ -60,81 +74,61 @@ def _could_be_units(title: str, given: set[str]) -> bool:
     if mentions(title, "unit"):
         return not mentions(title, "price", "cost")
     telling = bool(given - {"m", "ga", "in"}) or not title
-    return telling and not mentions(title, "harmless", "traits", "status")
-
-
-def _takes(column: Field, unit: str) -> bool:
-    return any(unit in (each.units or {}) for each in (column, *column.or_else))
-
-
-def _owners(columns: Columns, at: int, title: str, given: set[str]) -> list[Heading]:
-    fitting = [
-        heading
-        for heading in columns.headings.values()
-        if given and heading.unit_place is None and all(_takes(heading.column, u) for u in given)
-    ]
-    subject = " ".join(word for word in words(spelt_out(title)) if word not in phrases("unit"))
-    if named := heading_of(subject, columns.layout.columns):
-        return [heading for heading in fitting if heading.column is named.column]
-    fitting = [heading for heading in fitting if not heading.unit] or fitting
-    amounts = [heading for heading in fitting if heading.column.amount]
-    sizes = [each for each in fitting if each not in amounts and each.column.kind != "price"]
-    beside = [heading for heading in fitting if heading.place == at - 1]
-    # A column of mm or in holds for all the sizes before it, unless it follows a strip's length.
-    if sizes and given.isdisjoint(_OF_RUNS) and not (beside and beside[0].column.kind == "run"):
-        return [heading for heading in sizes if heading.place < at] or sizes
-    own = [heading for heading in amounts if given <= (heading.column.units or {}).keys()]
-    return beside or own or amounts or sizes
-
-
-def _of_a_price(columns: Columns, at: int) -> bool:
-    """Return whether the column follows a price that is not read, and so gives the unit of that."""
-    title = columns.header.titles.get(at - 1, "")
-    vague = " ".join(words(columns.header.titles.get(at, ""))) in phrases("unit")
-    return vague and at - 1 not in columns.places and mentions(title, "price", "cost")
-
-
-def _matters(columns: Columns, at: int, known: set[str]) -> bool:
-    """Return whether the table has bare numbers that the column might speak of."""
-    return any(
-        heading.column.units
-        and not heading.unit
-        and heading.unit_place is None
-        and (
-            any(_takes(heading.column, unit) for unit in known) if known else heading.column.amount
-        )
-        for heading in columns.headings.values()
+    return telling and not mentions(
+        title, "harmless", "for_the_shop", "traits", "finishes", "status"
     )
 
 
-def apply_statements(columns: Columns, asides: Iterable[Line], reading: Reading) -> None:
+def _takes(field: Field, unit: str) -> bool:
+    return any(unit in (each.units or {}) for each in (field, *field.or_else))
+
+
+def _owners(table: Table, at: int, title: str, given: set[str]) -> list[Heading]:
+    fitting = [
+        heading
+        for heading in table.headings.values()
+        if given and heading.unit_place is None and all(_takes(heading.field, u) for u in given)
+    ]
+    subject = " ".join(word for word in words(spelt_out(title)) if word not in phrases("unit"))
+    if named := heading_of(subject, table.layout.columns):
+        return [heading for heading in fitting if heading.field is named.field]
+    fitting = [heading for heading in fitting if not heading.unit] or fitting
+    amounts = [heading for heading in fitting if heading.field.amount]
+    sizes = [each for each in fitting if each not in amounts and each.field.kind != "price"]
+    beside = [heading for heading in fitting if heading.place == at - 1]
+    # A column of mm or in holds for all the sizes before it, unless it follows a strip's length.
+    if sizes and given.isdisjoint(_OF_RUNS) and not (beside and beside[0].field.kind == "run"):
+        return [heading for heading in sizes if heading.place < at] or sizes
+    own = [heading for heading in amounts if given <= (heading.field.units or {}).keys()]
+    return beside or own or amounts or sizes
+
+
+def _apply_statements(table: Table, reading: Reading) -> None:
     """Give bare columns the units of a title or a remark, as in "All weights in tonnes"."""
-    sentences = [columns.sheet.title or ""]
-    for _, cells in asides:
+    sentences = [table.sheet.title or ""]
+    for _, cells in table.asides:
         sentences += re.split(r"[.;] ", " ".join(map(text_of, cells.values())))
     for sentence in sentences:
-        for subjects, unit in _statements(sentence, columns):
-            for key, heading in columns.headings.items():
-                column = heading.column
-                meant = column in subjects if subjects else _is_general(column, unit)
-                if meant and not heading.unit and _suits(column, unit):
-                    columns.headings[key] = heading._replace(unit=unit, source=shown(sentence))
-                    reading.log.note(
-                        f"{columns.sheet.where()}: {shown(heading.text)} is taken in "
-                        f"{MEASURES[unit].name}, as {shown(sentence)} says"
-                    )
+        for subjects, unit in _statements(sentence, table):
+            for key, heading in table.headings.items():
+                field = heading.field
+                meant = field in subjects if subjects else _is_general(field, unit)
+                if meant and not heading.unit and _suits(field, unit):
+                    table.headings[key] = heading._replace(unit=unit, source=shown(sentence))
+                    text = f"taken in {MEASURES[unit].name}, as {shown(sentence)} says"
+                    reading.note("assumed", table.where(heading.place), text)
 
 
-def _suits(column: Field, unit: str) -> bool:
-    return column.kind != "price" and unit in (column.units or {})
+def _suits(field: Field, unit: str) -> bool:
+    return field.kind != "price" and unit in (field.units or {})
 
 
-def _is_general(column: Field, unit: str) -> bool:
+def _is_general(field: Field, unit: str) -> bool:
     """Return whether a unit for all sizes holds for the field: no coil's width is in m or ft."""
-    return MEASURES[unit].name not in _OF_RUNS or column.kind == "run" or not column.convert
+    return MEASURES[unit].name not in _OF_RUNS or field.kind == "run" or not field.convert
 
 
-def _statements(sentence: str, columns: Columns) -> Iterator[tuple[list[Field], str]]:
+def _statements(sentence: str, table: Table) -> Iterator[tuple[list[Field], str]]:
     """Yield each unit that a sentence states, with the sizes that it names before it."""
     if mentions(sentence, "price", "cost"):
         return
@@ -153,23 +147,47 @@ def _statements(sentence: str, columns: Columns) -> Iterator[tuple[list[Field], 
                 yield [each for each in subjects if _suits(each, word)], word
             subjects = []
         elif word not in ("and", "e", "metric"):
-            named = heading_of(word, columns.layout.columns) or heading_of(
-                word.removesuffix("s"), columns.layout.columns
+            named = heading_of(word, table.layout.columns) or heading_of(
+                word.removesuffix("s"), table.layout.columns
             )
-            measured = named is not None and named.column.units is not None and not named.unit
-            if named and measured and (named.column.kind == "run" or not named.column.amount):
-                subjects.append(named.column)
-            led_up = word in phrases("before_unit") or bool(named and measured and not named.vague)
+            measured = named and named.field.units is not None and not named.unit
+            if named and measured and (named.field.kind == "run" or not named.field.amount):
+                subjects.append(named.field)
+            led_up = word in phrases("before_unit") or bool(
+                named and measured and named.rank < VAGUE
+            )
 
 
-def apply_chosen_units(columns: Columns, reading: Reading) -> None:
-    """Give the columns that are still bare the units of --units, which also says what a ton is."""
+def _apply_chosen_units(table: Table, reading: Reading) -> None:
+    """Give the columns that are still bare the chosen units, which also say what a ton is."""
     length, weight, run = reading.options.units
-    for key, heading in columns.headings.items():
-        units = heading.column.units or {}
-        unit = run if heading.column.kind == "run" else length if "mm" in units else weight
-        if heading.column.kind == "price" and not heading.column.convert:
+    for key, heading in table.headings.items():
+        units = heading.field.units or {}
+        unit = run if heading.field.kind == "run" else length if "mm" in units else weight
+        if heading.field.kind == "price" and not heading.field.convert:
             continue  # a bare cost of stock is that of one piece
         some_ton = heading.unit in ("ton", "tons") and weight in ("t", "short-ton", "long-ton")
         if unit and unit in units and (some_ton or not heading.unit):
-            columns.headings[key] = heading._replace(unit=unit, source=BY_FLAG)
+            table.headings[key] = heading._replace(unit=unit, source=BY_OPTION)
+
+
+def _mark_gauges(table: Table, reading: Reading) -> None:
+    """Give a column of thicknesses the unit "ga" if its bare numbers are gauges."""
+    heading, gauges = table.headings.get("thickness"), reading.options["gauge"]
+    if heading is None or gauges == NO_TABLE or heading.unit_place:
+        return
+    cells = {text_of(cell_of(cells, heading)) for _, cells in table.lines}
+    bare = (number_in(text) for text in cells if not re.search("[^0-9.,]", text))
+    numbers = [number for number in bare if number and number >= 1]
+    named = heading.unit and heading.source in ("the header", BY_CHOICE)
+    if named or not numbers or any(number % 1 for number in numbers):
+        return
+    units = (heading.unit, table.headings["width"].unit)
+    likely = bool(gauges) or any(LENGTHS.get(unit) == LENGTHS["in"] for unit in units)
+    if mentions(heading.text, "gauge"):
+        likely = max(numbers) >= (_LEAST_GAUGE if likely else _LEAST_CLEAR_GAUGE)
+    elif min(numbers) < _LEAST_CLEAR_GAUGE:
+        return
+    if likely:
+        table.headings["thickness"] = heading._replace(unit="ga", source="its numbers")
+        reading.note("assumed", table.where(heading.place), "read as gauge numbers")

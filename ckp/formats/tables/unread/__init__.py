@@ -1,1 +1,1 @@
-"""Columns that are not read: questions where they very likely change the plan, else warnings."""
+"""Columns that are not read. Each is known to be harmless, or is asked about."""

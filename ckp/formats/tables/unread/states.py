@@ -1,85 +1,81 @@
-"""Unread columns that say that some rows are closed, damaged or on hold."""
+"""Unread columns that say that some rows are closed, damaged, on hold or somebody's."""
 
-from ckp.formats.questions import FlagSet
-from ckp.formats.tables.headers.columns import Columns
-from ckp.formats.tables.unread.column import UnreadColumn, is_trait, some, unread_columns
-from ckp.formats.tables.vocabulary import mentions, phrase, phrases, words
+from itertools import pairwise
 
-# What may stand beside the one word that counts, as in "On hold" or "Reserved for".
-_BESIDE = frozenset(
-    {"is", "on", "in", "for", "to", "by", "date", "flag", "reason", "plan", "credit"}
-)
-_FEW_VALUES = 3
+from ckp.formats.questions import Answer, some
+from ckp.formats.tables.reading import Reading
+from ckp.formats.tables.table import Table
+from ckp.formats.tables.unread.column import UnreadColumn, unread_columns
+from ckp.formats.tables.values.ranks import flag_of
+from ckp.formats.tables.vocabulary import means, phrase, phrases, words
+
+_FEW_VALUES, _MOST_LISTED = 3, 20
+_STATES = ("status", "condition")
 
 
-def question_states(columns: Columns) -> None:
-    for unread in unread_columns(columns):
-        if not unread.is_name and (barred := _barred(unread, columns.layout.side)):
-            cause = f"rows marked {some(barred)} would be planned like the others"
-            if len(barred) == len(unread.values) and not unread.has_gaps:
-                raise columns.doubt(unread.place, f"{cause}, and there are no others")
-            ways, known = [leaving_out(columns, unread, barred)], set(barred)
-            unknown = [
-                text for text in unread.values if text not in known and not is_in_order(text)
-            ]
-            if unknown and len(barred) + len(unknown) < len(unread.values):
-                cause += f", and so would those marked {some(unknown)}"
-                ways.insert(0, leaving_out(columns, unread, barred + unknown))
-            elif len(unknown) > 1:  # naming them as wanted would silence the warning about them
-                ways = [_excluding(columns, unread, barred)]
-            raise columns.doubt(unread.place, cause, *ways)
+def ask_about_states(table: Table, reading: Reading) -> None:
+    """Ask about each such column. Leaving its rows out is offered where its header says so too."""
+    for column in unread_columns(table):
+        barred, certain = _barred(column)
+        if not barred:
+            continue
+        table.settled.add(column.place)
+        text = f"rows marked {some(barred)} would be planned like the others"
+        others = [each for each in column.values if each not in set(barred[:_MOST_LISTED])]
+        unknown = [each for each in others if column.says(*_STATES) and not is_in_order(each)]
+        answers = [leaving_out(column, barred)] if others or column.has_gaps else []
+        if unknown:
+            text += f", and so would those marked {some(unknown)}"
+            answers += [leaving_out(column, barred + unknown)] * (len(unknown) < len(others))
+        offered = certain and bool(answers) and not unknown
+        reading.ask(table.question("rows", column.place, text, *answers, offered=offered))
 
 
 def is_in_order(text: str) -> bool:
     """Return whether a status is such as "Open", or "Open, urgent"."""
-    return phrase(text.partition(",")[0]) in phrases("in_order")
+    return means(text.partition(",")[0], "in_order") and not bars_row(text, "stock")
 
 
-def leaving_out(columns: Columns, unread: UnreadColumn, barred: list[str]) -> FlagSet:
+def leaving_out(column: UnreadColumn, barred: list[str]) -> Answer:
     """Return the conditions that choose all the other rows."""
     unwanted = set(barred)
-    others = [text for text in unread.values if text not in unwanted] + [""] * unread.has_gaps
+    others = [text for text in column.values if text not in unwanted] + [""] * column.has_gaps
     if len(others) <= max(_FEW_VALUES, len(barred)):
-        return tuple(columns.answer("--where", unread.place, after=f"={text}") for text in others)
-    return _excluding(columns, unread, barred)
+        return column.table.only(column.place, others)
+    return column.table.only(column.place, barred, excludes=True)
 
 
-def _excluding(columns: Columns, unread: UnreadColumn, barred: list[str]) -> FlagSet:
-    return tuple(columns.answer("--where", unread.place, after=f"!={text}") for text in barred)
+def bars_row(text: str, side: str, *, is_state: bool = False) -> bool:
+    """Return whether a cell says that its row is not to be planned.
+
+    A delivered coil has arrived, but an order has left. In a remark, a word such as "finished"
+    says so only on its own.
+    """
+    ended = ("finished", "finished_vague") if is_state or not words(text)[1:] else ("finished",)
+    barring = phrases("withdrawn", "unfit", *ended * (side == "orders"))
+    said = [word for start in range(0, len(text), 80) for word in words(text[start : start + 100])]
+    for before, word in pairwise(["", *said]):
+        negated = before in phrases("negation")
+        if (word in barring and not negated) or (negated and word in phrases("usable")):
+            return True
+    return False
 
 
-def bars_row(text: str, side: str, longest: int = 100) -> bool:
-    """Return whether a cell of at most so many words says that its row is not to be planned."""
-    said = mentions(text, *_barring(side))
-    return said and len(words(text)) <= longest and not mentions(text, "negation")
-
-
-def _barring(side: str) -> tuple[str, ...]:
-    """Return the meanings that bar a row. A delivered coil has arrived, but an order has left."""
-    return ("withdrawn", "unfit", "finished") if side == "orders" else ("withdrawn", "unfit")
-
-
-def _barred(unread: UnreadColumn, side: str) -> list[str]:
-    yes = [text for text in unread.values if phrase(text) in {*phrases("yes"), "1"} or text in "✓✔"]
-    no = [text for text in unread.values if phrase(text) in {*phrases("no"), "0"}]
-    answers = len(yes) + len(no) == len(unread.values)
-    if _says_only(unread.title, "enabled") and answers:
-        return no
-    if mentions(unread.title, "in_stock") and not unread.numbers:
-        return no
-    claimed = side == "stock" and _says_only(unread.title, "claimed")
-    if claimed or _says_only(unread.title, *_barring(side)):
-        if answers:
-            return yes
-        if (unread.has_gaps or no) and not unread.numbers:
-            return [text for text in unread.values if text not in no]
-    if mentions(unread.title, "status", "condition"):
-        return [text for text in unread.values if bars_row(text, side)]
-    if unread.unknown and not is_trait(unread):
-        return [text for text in unread.values if bars_row(text, side, 2)]
-    return []
-
-
-def _says_only(title: str, *meanings: str) -> bool:
-    rest = set(words(title)) - _BESIDE - phrases("fillers", "condition", "owner", *meanings)
-    return mentions(title, *meanings) and not rest
+def _barred(column: UnreadColumn) -> tuple[list[str], bool]:
+    """Return the values that mark rows, and whether the header leaves no doubt about them."""
+    side, values = column.table.layout.side, column.values
+    yes, no = ([text for text in values if flag_of(text) is way] for way in (True, False))
+    switched = len(yes) + len(no) == len(values)
+    if switched and (column.says_only("enabled") or column.says_only("in_stock")):
+        return no, not column.has_gaps and column.says("enabled")
+    ended = ("finished", "finished_vague") if side == "orders" else ("claimed",)
+    if column.says_only("withdrawn", "unfit", "condition", *ended) and not column.says("condition"):
+        if switched and not (column.numbers and column.says("spent")):
+            return yes, True
+        if (column.has_gaps or no) and not column.numbers:
+            return [text for text in values if text not in no], True
+    if column.says("owner"):
+        claimed = [text for text in values if phrase(text) not in phrases("in_order", "no")]
+        return claimed * (side == "stock" and column.differs), False
+    is_state = column.says(*_STATES)
+    return [text for text in values if bars_row(text, side, is_state=is_state)], is_state

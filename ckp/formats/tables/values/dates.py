@@ -1,15 +1,16 @@
 """Dates as people write them. A column's dates settle between them which part is the day."""
 
-import contextlib
 import re
 from collections.abc import Collection
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import cache, lru_cache
+from typing import Any
 
-from ckp.formats.tables.vocabulary import data_file, listed, words
+from ckp.formats.tables.vocabulary import data_file, listed, means, words
+from ckp.steel.input.model import AT_ONCE
 
-# Where the year, the month and the day stand.
-ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
+# Where the day stands among the three parts.
+ORDERS = {"day-first": 0, "month-first": 1, "year-first": 2}
 _TIME = re.compile(r"[T ,]+[0-9]{1,2}:[0-9]{2}.*")
 _DAY_ZERO = date(1899, 12, 30)
 # Day numbers of spreadsheets, from 1982 to 2064.
@@ -22,45 +23,51 @@ Readings = dict[str, date]
 @lru_cache(maxsize=4096)
 def parse_date(text: str) -> Readings:
     """Return the date under each order that makes sense of the text, if any does."""
-    text = _TIME.sub("", text)
+    text = re.sub(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", r"\1-\2-\3", _TIME.sub("", text[:100]))
     if (serial := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text)) and int(serial[1]) in _SERIALS:
         return dict.fromkeys(ORDERS, _DAY_ZERO + timedelta(int(serial[1])))
-    text = re.sub(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", r"\1-\2-\3", text)
-    parts = re.findall(r"[0-9]+|[a-z]{3,}", " ".join(words(text)))
+    parts = re.findall(r"[0-9]+|[a-z\u0430-\u044f]{3,}", " ".join(words(text)))
     if len(parts) != 3 or any(len(part) > 4 for part in parts if part.isdigit()):
         return {}
-    readings = {}
-    for order in _possible_orders(text, parts):
-        year, month, day = (parts[place] for place in ORDERS[order])
-        with contextlib.suppress(ValueError, KeyError):
-            if len(year) in (2, 4):
-                number = int(month) if month.isdigit() else _months()[month]
-                readings[order] = date(int(year) + 2000 * (len(year) == 2), number, int(day))
+    year_first = len(parts[0]) == 4 and parts[0].isdigit()
     # A year in front, or a month's name, says nothing about how the other cells are written.
-    if readings and (len(parts[0]) == 4 or not "".join(parts).isdigit()):
-        return dict.fromkeys(ORDERS, next(iter(readings.values())))
-    return readings
+    if year_first or not "".join(parts).isdigit():
+        day = _parsed(parts, "year-first" if year_first else "day-first")
+        return dict.fromkeys(ORDERS, day) if day else {}
+    dotted, dashed = "." in text, re.fullmatch(r"[0-9]{2}-[0-9]{2}-[0-9]{2}", text)
+    orders = list(ORDERS)[: 1 if dotted else 3 if dashed else 2]  # dots never follow a month
+    days = {order: _parsed(parts, order) for order in orders if len(parts[2]) in (2, 4)}
+    # dateutil takes another order where the given one makes no sense.
+    return {
+        order: day for order, day in days.items() if day and day.day == int(parts[ORDERS[order]])
+    }
 
 
-def _possible_orders(text: str, parts: list[str]) -> list[str]:
-    if len(parts[0]) == 4 and parts[0].isdigit():
-        return ["year-first"]
-    if re.fullmatch(r"[0-9]+\. ?[0-9]+\. ?[0-9]+\.?", text):
-        return ["day-first"]  # nobody puts the month first between dots
-    if re.fullmatch(r"[0-9]{2}-[0-9]{2}-[0-9]{2}", text):
-        return list(ORDERS)
-    return ["day-first", "month-first"]
+def parse_due(text: str) -> Readings:
+    """Return the readings of a due date, which may also be a word such as ASAP."""
+    return dict.fromkeys(ORDERS, AT_ONCE) if means(text, "at_once") else parse_date(text)
+
+
+def _parsed(parts: list[str], order: str) -> date | None:
+    first = {"dayfirst": order == "day-first", "yearfirst": order == "year-first"}
+    try:
+        found = _parser().parse("-".join(parts), default=datetime.min, ignoretz=True, **first)
+    except (ValueError, OverflowError):
+        return None
+    whole = found.year > 1 and found.time() == datetime.min.time()
+    return found.date() if whole else None
 
 
 @cache
-def _months() -> dict[str, int]:
-    """Return each month by its names and their beginnings, but for those that two share."""
-    months: dict[str, set[int]] = {}
-    for names in data_file("headers.toml")["months"].values():
-        for number, name in enumerate(listed(names), 1):
-            for end in range(3, len(name) + 1):
-                months.setdefault(name[:end], set()).add(number)
-    return {start: min(numbers) for start, numbers in months.items() if len(numbers) == 1}
+def _parser() -> Any:
+    """Return dateutil's parser, with the months in each language, whole or cut short."""
+    from dateutil import parser
+
+    months = zip(*map(listed, data_file("headers.toml")["months"].values()), strict=True)
+    starts = [{name[:end] for name in names for end in range(3, 12)} for names in months]
+    own = [tuple(each.difference(*(s for s in starts if s is not each))) for each in starts]
+    names = {"MONTHS": own, "WEEKDAYS": [], "JUMP": ["-"]}
+    return parser.parser(type("Names", (parser.parserinfo,), names)())
 
 
 def suiting_orders(column: Collection[Readings]) -> list[str]:

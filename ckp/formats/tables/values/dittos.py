@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ckp.formats.sheets.sheet import Cell, Line, text_of
 from ckp.formats.tables.values.units import LENGTHS, unit_of
-from ckp.formats.tables.vocabulary import phrase, phrases
+from ckp.formats.tables.vocabulary import means
 
 _MARKS = frozenset(['"', "''", "\u201d", "\u201e", "\u2033", "\u3003", "\u00bb"])
 _LONGEST = 15
@@ -25,4 +25,4 @@ def _repeats(cell: Cell, above: Cell) -> bool:
         return False
     if cell.strip("-\u2013\u2014 ") in _MARKS:
         return unit_of(text_of(above)) not in LENGTHS  # in a column of units, it says inches
-    return phrase(cell) in phrases("ditto")
+    return means(cell, "ditto")

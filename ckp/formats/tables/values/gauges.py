@@ -4,7 +4,6 @@ from decimal import Decimal
 
 from ckp.base import fields
 from ckp.base.errors import InputError
-from ckp.formats.questions import Flag, Question
 from ckp.formats.tables.values.units import LENGTHS
 from ckp.formats.tables.vocabulary import data_file
 
@@ -21,19 +20,12 @@ def table_named(name: object) -> str:
     known = [*table_names(), NO_TABLE]
     table = _OTHER_NAMES.get(str(name).lower(), str(name).lower())
     if table not in known:
-        raise InputError(f"--gauge: no table is named {fields.shown(name)}. Use {', '.join(known)}")
+        raise InputError(f"gauge: no table is named {fields.shown(name)}. Use {', '.join(known)}")
     return table
 
 
-def thickness(number: Decimal, table: str | None) -> Decimal:
+def thickness(number: Decimal, table: str) -> Decimal:
     """Return the millimetres of a gauge number."""
-    if table in (None, NO_TABLE):
-        raise Question(
-            f"{number} looks like a gauge number. Name its table with --gauge "
-            f"{', '.join(table_names())}; or {NO_TABLE}, if it is a thickness",
-            Flag("--gauge", "steel"),
-            Flag("--gauge", NO_TABLE),
-        )
     entry = data_file("gauges.toml")[table_named(table)]
     inches = dict(enumerate(entry["inches"].split(), entry["first"]))
     if number != int(number) or int(number) not in inches:

@@ -2,7 +2,7 @@
 
 import re
 
-from ckp.formats.tables.vocabulary import phrase, phrases, words
+from ckp.formats.tables.vocabulary import means
 
 _WORDED = range(1, 5)
 
@@ -16,12 +16,11 @@ def rank_of(text: str) -> float | None:
         return float(number[1].replace(",", "."))
     if re.fullmatch("[A-Ea-e]", text):
         return "abcde".index(text.lower()) + 1
-    said = " ".join(words(text))
-    return next((rank for rank in _WORDED if said in phrases(f"priority_{rank}")), None)
+    return next((rank for rank in _WORDED if means(text, f"priority_{rank}")), None)
 
 
 def flag_of(text: str) -> bool | None:
     """Return whether the text says yes, or None if it says neither yes nor no."""
-    if phrase(text) in {*phrases("yes", "optional"), "1"} or text in ("✓", "✔"):
+    if means(text, "yes", "optional") or text in ("1", "✓", "✔"):
         return True
-    return False if phrase(text) in {*phrases("no"), "0", "firm"} else None
+    return False if means(text, "no") or text.lower() in ("0", "firm") else None

@@ -1,6 +1,7 @@
 """Sections as people write them: a strip's 1.5 x 200, a board's 2x4, a beam's IPE 200."""
 
 import re
+from collections.abc import Container
 from functools import lru_cache
 
 from ckp.formats.tables.values import numerals
@@ -40,12 +41,12 @@ def parts(text: str) -> tuple[str, str] | None:
     return None
 
 
-def section_in(text: str, length: float | None = None) -> str:
-    """Return the section in a description, in one spelling and without the piece's `length`."""
+def section_in(text: str, lengths: Container[str] = ()) -> str:
+    """Return the section in a description, in one spelling and without a piece's length."""
     found = _SECTION.search(text[:200])
     if found is None:
         return ""
     sizes = re.split(_TIMES, re.sub(r'\s|mm|"', "", found[0].casefold()).replace(",", "."))
-    if length is not None and f"{length:g}" in sizes:
-        sizes.remove(f"{length:g}")
+    if own := [size for size in sizes if size in lengths]:
+        sizes.remove(max(own, key=len))
     return "x".join(sizes)

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
+from ckp.formats.sheets.sheet import Cell, text_of
+from ckp.formats.tables.values import numerals
 from ckp.formats.tables.vocabulary import data_file, listed, phrases, words
 
 
@@ -60,12 +62,21 @@ def unit_of(text: str) -> str:
     return " ".join(named[1:] if len(named) > 1 and named[0] == "in" else named)
 
 
+def number_in(cell: Cell | None) -> float | None:
+    """Return the number in a cell roughly, for judging its row or its column."""
+    numeral = numerals.parse(text_of(cell))
+    unit = unit_of(numeral.unit) if numeral else ""
+    if numeral is None or not (unit in ("", "%") or unit in MEASURES or unit in PIECES):
+        return None
+    return float(max(numeral.readings.values()))
+
+
 def unit_names(units: Units) -> str:
     return ", ".join(dict.fromkeys(unit.name for unit in units.values()))
 
 
 class ChosenUnits(NamedTuple):
-    """What `--units` names. `run` is for the length of a strip, where orders give one."""
+    """What the option `units` names. `run` is for the length of a strip, where orders give one."""
 
     length: str | None = None
     weight: str | None = None
@@ -74,7 +85,7 @@ class ChosenUnits(NamedTuple):
 
 def choose_units(text: object) -> ChosenUnits:
     """Parse such as "in,lb". Of two lengths, the greater is for a strip's length."""
-    if text is None:
+    if text in (None, ""):
         return ChosenUnits()
     if isinstance(text, list | tuple):
         text = ",".join(map(str, text))
@@ -84,7 +95,7 @@ def choose_units(text: object) -> ChosenUnits:
     unknown = any(word not in LENGTHS and word not in WEIGHTS for word in named)
     if not named or unknown or len(lengths) > 2 or len(weights) > 1:
         raise InputError(
-            f"--units: {shown(text)} is not a length and a weight, such as in,lb or mm,t. "
+            f"units: {shown(text)} is not a length and a weight, such as in,lb or mm,t. "
             f"Choose from {unit_names(LENGTHS)} and {unit_names(WEIGHTS)}"
         )
     length, run = [*(unit.name for unit in lengths), None, None][:2]
