@@ -56,7 +56,7 @@ def names(plan, key="orders"):
         ("stray-cell.csv", 12000, ["--ignore-column orders.E"], False, 6),
         ("ditto.tsv", 6000, [], False, 3),
         ("rolls-unit.csv", 1500, [], False, 3),
-        ("headers.csv", 12000, [], False, 5),
+        ("headers.csv", 12000, [], False, 6),
         ("empty-rows.csv", 12, [], False, 14),
         ("quoted.csv", 6000, [], False, 1),
     ],
@@ -205,17 +205,13 @@ def test_a_list_with_more_sizes_is_told_so(run, path):
     assert code == 2 and f"the rows have {sizes} sizes" in err and not offered_line(err)
 
 
-@pytest.mark.parametrize(
-    ("command", "text"),
-    [
-        ("slit o.csv coils.csv", "Order,Customer,PO,Width,Weight,Remark,Heat no|A,Acme,4501,200,5900,call first,H1|B,Apex,4502,400,5900,,H2"),
-        ("slit o.csv coils.csv", "Заказ;Клиент;Ширина, мм;Вес, кг;Примечание|A;Луч;200;5900;|B;Заря;400;5900;позвонить"),
-        ("plan o.csv --stock-width 6000", "Позиция;Длина заготовки, мм;Кол-во, шт|1;900;4|2;700;2"),
-        ("plan o.csv --stock-width 6000", "Purchase order,Bar mark,Cutting length,No. of bars|7,A,900,4|8,B,700,2"),
-    ],
-)  # fmt: skip
-def test_an_ordinary_export_plans_at_once(answered, command, text):
-    assert not answered(command, o=text)[0]
+@pytest.mark.parametrize("path", sorted(SHEETS.glob("ordinary/*")), ids=lambda path: path.name)
+def test_an_ordinary_export_plans_at_once(answered, path):
+    file = shlex.quote(str(path))
+    orders = path.stem.endswith("orders")
+    assert not answered(f"slit {file} coils.csv" if orders else f"plan {file} --stock-width 6000")[
+        0
+    ]
 
 
 def test_an_offered_line_always_gets_further(run):
@@ -235,7 +231,7 @@ def test_an_offered_line_always_gets_further(run):
 
 def test_questions_are_data(write):
     write(o="Order,Width,Weight,Status|A,200,5900,Open|B,400,5900,Closed")
-    with pytest.raises(ckp.InputError, match="--where Status=Open$") as raised:
+    with pytest.raises(ckp.InputError, match=r"--where Status=Open$") as raised:
         ckp.slit("o.csv", "coils.csv")
     (question,) = raised.value.questions
     assert (question.kind, question.location.column, question.offered) == ("rows", 4, True)

@@ -192,7 +192,7 @@ def test_a_state_that_is_not_known_is_named_beside_one_that_bars(answered):
 def test_states_that_are_all_unknown_are_asked_about_beside_one_that_bars(answered):
     orders = with_column(f"{ORDERS}|C,100,950", "Stav", "Otevřená", "Uzavřená", "Storno")
     assert not offered_line(answered(SLIT, o=orders, c=COILS)[0])
-    assert "Uzavřená" in answered(f"{SLIT} --where 'Stav!=Storno'")[0]
+    assert "Uzavřená" in answered(f"{SLIT} --where 'Stav!=Storno'", "--where Stav=Otevřená")[0]
 
 
 def test_a_question_lists_the_rows_that_are_not_marked(answered):

@@ -360,8 +360,9 @@ def test_users_text_stays_text(tab, kind):
         "orders": ("<b>.csv", orders.getvalue().encode()),
         "stock": ("s", stock.getvalue().encode()),
     }
-    tab.send(files=files).send({"kind": kind}).go("columns").send({"do": "accept"})
-    tab.go("plan").plan(seconds=20)
+    tab.send(files=files).send({"kind": kind}).go("columns")
+    assert "Question." in tab.text and not {"img", "b"} & {tag for tag, _ in tab.page.tags}
+    tab.send({"do": "harmless"}).go("plan").plan(seconds=20)
     for page in ["files", "columns", "plan", "sheets", *["setup?number=1"] * (kind == "slitting")]:
         assert tab.go(page).status == 200 and "\u202e" not in tab.page.source
         assert "<b>.csv" in tab.text or "<img src=x" in tab.text

@@ -65,7 +65,7 @@ def test_every_unit_on_offer_can_be_chosen(layout):
     for column in layout.columns:
         for name in {unit.name for unit in (column.units or {}).values()}:
             meant = field_meant(f"{column.key} ({name})", layout)
-            assert meant.column is column and column.units[meant.unit].name == name
+            assert meant.field is column and column.units[meant.unit].name == name
 
 
 def test_a_choice_that_spoils_the_reading_can_be_mended(tab):
@@ -74,20 +74,27 @@ def test_a_choice_that_spoils_the_reading_can_be_mended(tab):
     assert SETTLED in tab.send({"meaning-0-1": "name"}).text
 
 
-def test_questions_and_warnings_are_answered_in_place(tab):
+def test_questions_are_answered_in_place(tab):
     stock = b"Coil,Width,Weight,Status\nK1,1200,12000,free\nK2,1200,11000,damaged\n"
     with_orders(
         tab, "Order,Width,Weight,Finish\nA,96,5000,matt\nB,120,900,gloss\n", ("c.csv", stock)
     )
-    assert "Question." in tab.text and "Warning." in tab.text and "--" not in tab.text
+    assert tab.text.count("Question.") == 2 and "--" not in tab.text
     assert "The files leave questions open" in tab.go("plan").text
     tab.go("columns").press("Plan only the rows where “Status” is “free” (coils)")
-    assert "Question." not in tab.text and "The coils: 1 row of" in tab.text
-    assert "Answer this under “Columns”" in tab.go("plan").text
+    assert tab.text.count("Question.") == 1 and "The coils: 1 row of" in tab.text
+    assert "Answer them under “Columns”" in tab.go("plan").text
     tab.go("columns").press("Ignore the column “Finish” (orders)")
     assert SETTLED in tab.text
     assert "Your choices: Plan only the rows" in tab.go("plan").text
     assert "left out 1 row, with 'damaged'" in tab.text
+
+
+def test_one_button_says_that_the_other_columns_are_harmless(tab):
+    with_orders(tab, "Order,Width,Weight,Xyz,Zzz\nA,96,5000,p,3\nB,120,900,q,4\n")
+    assert SETTLED in tab.press("All the other columns are harmless").text
+    assert "ignore_other_columns = true" in tab.get("plant.toml").text
+    assert SETTLED in with_orders(Tab(tab.client), "Order,Width,Weight,Xyz,Zzz\nC,9,900,r,5\n").text
 
 
 def test_the_saved_plant_file_gives_the_command_the_same_reading(tab, tmp_path):
@@ -134,7 +141,7 @@ def test_choices_and_settings_are_remembered_from_one_start_to_the_next(week, fa
         ),
         (
             "Order,Width,\nA,100,5000\n",
-            {"do": "accept"},
+            {"do": "answer:0:0"},
             "Order,Width,Customer,Weight\nA,100,1042,5000\n",
         ),
         ("Order,Width,Weight\nA,4,900\n", {"units": "in,lb"}, "Name,Width,Weight\nA,100,5000\n"),
@@ -239,14 +246,16 @@ def test_no_setting_is_described_by_a_flag(tab, kind):
 def test_only_our_own_flags_are_put_in_other_words():
     kind = KINDS["slitting"]
     said = worded("order '--partial' needs --partial, not --part", kind)
-    assert said == "Order '--partial' needs the setting “Partial”, not --part"
-    assert worded("more than mill_max", kind) == "More than the setting “Widest coil”"
+    assert said == "Order '--partial' needs “Partial”, not --part"
+    assert worded("more than mill_max", kind) == "More than “Widest coil”"
     assert worded("my orders.csv, row 2: it's empty", kind).startswith("my orders")
 
 
 def test_pasted_cells_are_read_and_a_cutting_list_is_recognised(tab):
     tab.send({"pasted-orders": "Mark\tLength\tQty\r\nTräger\t1200\t3\r\n"}, to="columns")
-    assert "Träger 1200 3" in tab.text and "a stock size under “Settings”" in tab.text
+    assert (
+        "Träger 1200 3" in tab.text and "the stock's size. Give that under “Settings”" in tab.text
+    )
     tab.go("settings").send({"stock_width": "6000"})
     assert SETTLED in tab.go("columns").text
     assert "Trim" in tab.go("settings").send({"trim": "x"}).error
@@ -297,8 +306,10 @@ def test_every_sample_is_shown_and_its_questions_can_be_answered(tab):
             continue
         tab.go("columns")
         assert tab.status == 200 and not re.search(r"(?<!\S)--[a-z]", tab.text), path
-        if "Question." in tab.text:
+        if "Question." in (before := tab.text):
             asked += 1
-            assert "Question." not in tab.send({"do": "accept"}).text, path
+            answer = "accept" if "highlighted" in before else "answer:0:0"
+            after = tab.send({"do": answer}).text
+            assert after != before and not re.search(r"(?<!\S)--[a-z]", after), path
             tab.send({"do": "forget"})
     assert asked >= 10

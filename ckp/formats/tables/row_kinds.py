@@ -36,7 +36,10 @@ class RowKinds:
         self._amount = max(self._amounts, key=lambda at: len(table.texts(at)), default=0)
         self._entries = {line[0]: self._entry(line) for line in table.lines}
         figured = [each for each in self._entries.values() if each.size or each.amount]
-        self._sums = rows_that_add_up(figured)
+        # Where an amount may be left out, a row with only a size is no total of sizes.
+        self._sums = rows_that_add_up(
+            [each for each in figured if each.amount or table.layout.amounts]
+        )
         self._last = figured[-1].row if figured else 0
         self._kinds = {line[0]: self._kind(line) for line in table.lines}
 

@@ -116,7 +116,9 @@ def _weigh_rival(table: Table, first: Heading, second: Heading) -> None:
             f"{table.where(second.place)}: this column and {shown(first.text)} are both given "
             f"as the {first.key}. Give only one"
         )
-    elif _agree(table.lines, first, second) and len(second.text) > 1:
+    elif len(second.text) == 1:  # a "t" may as well be a thickness
+        return
+    elif _agree(table.lines, first, second):
         table.settled.add(second.place)
     elif sum(table.title(h.place + offset) == h.text for h in table.headings.values()) > 1:
         raise InputError(
@@ -179,7 +181,7 @@ def _further_sizes(table: Table) -> Iterator[Question]:
         and not mentions(each.text, *table.layout.foreign, *table.layout.harmless)
         and not (own and own[0].field.convert and each.place in table.rivals)
     ]
-    cut = len(table.layout.sizes)
+    more, cut = [each for each in more if each.rank < LOOSE] or more, len(table.layout.sizes)
     if len(own) + len(more) <= cut or any(each.rank == CHOSEN for each in own):
         return
     places = sorted(each.place for each in (*own, *more))

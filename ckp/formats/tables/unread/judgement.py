@@ -69,7 +69,7 @@ def _question(
     if (rival := table.rivals.get(at)) and not _is_trait(column, rival):
         return _rival_question(column, rival)
     hinted = [each.key for each in _absent(column) if column.says(*each.hints)]
-    if not hinted and _is_harmless(column):
+    if (not hinted or column.says("tolerance")) and _is_harmless(column):
         return None
     if not hinted and is_about_material(column):
         return material_question(column, others, theirs)
