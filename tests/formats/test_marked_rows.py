@@ -83,6 +83,16 @@ def test_a_marked_row_is_named_and_can_be_kept_or_skipped(read, mark, kind):
     assert read(mark, **{f"{kind}_rows": "skip"}) == ("AC", [])
 
 
+def test_a_cell_of_an_ods_file_that_is_struck_in_part_is_asked_about(run):
+    save_ods("o.ods", "struck")
+    document = odfdo.Document("o.ods")
+    (paragraph,) = document.body.get_elements("//text:p[.='C']")
+    paragraph.append(odfdo.Span("D", style="m"))
+    document.save("o.ods")
+    err = run("slit o.ods c.csv", c="Width,Weight|1212,9000")[2]
+    assert "row 4: a cell is struck through in part" in err
+
+
 def test_a_white_row_is_not_marked(read):
     assert read("none") == ("ABC", [])
 

@@ -19,6 +19,7 @@ from ckp.formats.tables.unread.materials import (
     may_miss_material,
 )
 from ckp.formats.tables.unread.states import is_in_order
+from ckp.formats.tables.values.sections import section_in
 from ckp.formats.tables.values.units import LENGTHS, number_in
 from ckp.formats.tables.vocabulary import means, mentions, words
 
@@ -71,7 +72,8 @@ def _question(
     hinted = [each.key for each in _absent(column) if column.says(*each.hints)]
     if (not hinted or column.says("tolerance")) and _is_harmless(column):
         return None
-    if not hinted and is_about_material(column):
+    counted = column.numbers and column.says("batch")  # a "Lot size" is no section
+    if not (hinted or counted) and is_about_material(column):
         return material_question(column, others, theirs)
     # A text that all rows share tells none apart, unless the other table says something else.
     alike = len(table.lines) > 1 and not column.differs and not column.numbers
@@ -89,6 +91,8 @@ def _is_harmless(column: UnreadColumn) -> bool:
         return not column.is_measure or column.says("money")
     if all(map(is_date, values)):  # on only some rows, a "Date used" says what became of those
         return not column.has_gaps or column.says_only("harmless", "for_the_shop", *_NAMING)
+    if column.says("angles") and any(map(section_in, values)):  # such as L50x50
+        return False
     if column.says("tolerance"):
         sized = column.says("width", "thickness", "length", "gauge", "diameter")
         return sized or not LENGTHS.keys().isdisjoint(words(column.title.replace("in %", "%")))

@@ -74,7 +74,7 @@ def _barred(column: UnreadColumn) -> tuple[list[str], bool]:
             return yes, True
         if (column.has_gaps or no) and not column.numbers:
             return [text for text in values if text not in no], True
-    if column.says("owner"):
+    if column.says("owner") or (side == "stock" and column.has_gaps and column.says_only("work")):
         claimed = [text for text in values if phrase(text) not in phrases("in_order", "no")]
         return claimed * (side == "stock" and column.differs), False
     is_state = column.says(*_STATES)
