@@ -128,7 +128,7 @@ def _is_machine(column: UnreadColumn) -> bool:
 def _numbers_rows(column: UnreadColumn) -> bool:
     """Return whether it is a first column such as 1, 2, 3 or P1, P2, P3."""
     cells = column.table.cells.values()
-    stem = re.sub("[0-9]+$", "", column.texts[0])
+    stem = column.texts[0].rstrip("0123456789")
     numbers = [number_in(str(own.get(column.place)).removeprefix(stem)) for own in cells]
     first = column.place == min(column.table.header.titles or [1])
     return first and len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))

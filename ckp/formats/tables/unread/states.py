@@ -9,7 +9,7 @@ from ckp.formats.tables.unread.column import UnreadColumn, unread_columns
 from ckp.formats.tables.values.ranks import flag_of
 from ckp.formats.tables.vocabulary import means, phrase, phrases, words
 
-_FEW_VALUES, _MOST_LISTED = 3, 20
+_FEW_VALUES = 3
 _STATES = ("status", "condition")
 
 
@@ -21,7 +21,7 @@ def ask_about_states(table: Table, reading: Reading) -> None:
             continue
         table.settled.add(column.place)
         text = f"rows marked {some(barred)} would be planned like the others"
-        others = [each for each in column.values if each not in set(barred[:_MOST_LISTED])]
+        others = sorted(set(column.values) - set(barred))
         unknown = [each for each in others if column.says(*_STATES) and not is_in_order(each)]
         answers = [leaving_out(column, barred)] if others or column.has_gaps else []
         if unknown:
