@@ -91,8 +91,9 @@ def slit(  # type: ignore[misc]
         workers: The cores to use. None is all.
         decimal, encoding, units, gauge, dates, density, columns, ignore_columns: They settle what
             the files leave open.
-        where, sheets, hidden_rows, struck_rows, coloured_rows, corrected_rows, total_rows,
-            text_rows: They choose what is planned, as in `where=["Status=Open"]`.
+        where, sheets: They choose what is planned, as in `where=["Status=Open"]`.
+        hidden_rows, struck_rows, coloured_rows, corrected_rows, total_rows, text_rows: "keep" or
+            "skip", for such rows. Text rows can only be skipped.
         ignore_other_columns: Whether all the columns that are not read are harmless.
         strict: Whether even a column that is known to be harmless is asked about.
         dry_run: Plan nothing, and return how the files were read.

@@ -19,6 +19,7 @@ ONLY_FOR_LISTS = (
     *(name for name in _OF_LISTS if name != "max_pieces"),
     "material_column",
     "one_piece_per_row",
+    "sheet_titles",
 )
 _READING = [flag[2:].replace("-", "_") for flag in READING if flag != "--strict"]
 

@@ -51,6 +51,7 @@ READING = {
         "take all the columns that are not read as harmless", default=None
     ),
     "--one-piece-per-row": switch("the list has no quantities", default=None),
+    "--sheet-titles": choice(["materials", "harmless"], "what the titles of several lists are"),
     "--hidden-rows": choice([KEEP, SKIP], "for rows that are hidden or filtered out"),
     "--coloured-rows": choice([KEEP, SKIP], "for rows with a fill or with red text"),
     "--struck-rows": choice([KEEP, SKIP], "for rows that are struck through"),
@@ -73,7 +74,7 @@ READING = {
         "NAME", "the encoding of text tables where it is not detected, such as cp852"
     ),
 }
-FOR_LISTS = ("--material-column", "--one-piece-per-row")
+FOR_LISTS = ("--material-column", "--one-piece-per-row", "--sheet-titles")
 _DENSITY = "of the metal, for orders by length, diameters and metres to run (default: 7850)"
 STEEL_READING = {
     "--dates": choice(dates.ORDERS, "how to read dates such as 03/04/2025"),

@@ -37,6 +37,7 @@ _BUTTONS = {
     options.STRICT: "Ask about every column that is not read",
     options.IGNORE_OTHERS: "All the other columns are harmless",
     options.ONE_PIECE: "Each row is one piece",
+    "sheet_titles": "The titles of the sheets are {}",
     "decimal": "Numbers have a decimal {}",
     "dates": "Dates are written {}",
     "units": "Units: {}",

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ckp.base.errors import InputError
-from ckp.formats.questions import Unsettled
+from ckp.formats.questions import Choice, Location, Question, Unsettled
 from ckp.formats.sheets.sheet import Cell, is_blank, plain_text
-from ckp.formats.tables.options import MATERIAL_PART
+from ckp.formats.tables.options import MATERIAL_PART, VALUES
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values.units import number_in
@@ -132,7 +132,12 @@ def _take_titles(tables: Sequence[Table], others: Sequence[Table], reading: Read
         known = {_key(table.sheet.title or "") for table in others}
     named = any(_key(table.sheet.title or "") in known for table in bare)
     ordered = len(tables) > 1 and tables[0].layout.side == "orders" and not known
-    for table in bare if named or ordered else ():
+    said = reading.options["sheet_titles"]
+    if bare and ordered and not said:
+        text = "the sheets' titles may be materials, which share no stock"
+        answers = [(Choice("sheet_titles", each),) for each in VALUES["sheet_titles"]]
+        reading.ask(Question("sheet", Location(bare[0].sheet.where().path), text, answers))
+    for table in bare if named or (ordered and said != "harmless") else ():
         reading.note("assumed", table.sheet.where(), "the sheet's title is taken as its material")
         table.take_title_as("material")
 

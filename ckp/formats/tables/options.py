@@ -29,10 +29,12 @@ VALUES = {
     "dates": [*dates.ORDERS],
     **{f"{kind}_rows": [KEEP, SKIP] for kind in (*MARKS, "total")},
     "text_rows": [SKIP],
+    "sheet_titles": ["materials", "harmless"],
 }
 SINGLE = ("encoding", "units", "gauge", *VALUES, *SWITCHES)
+FOR_LISTS = MATERIAL_PART, ONE_PIECE, "sheet_titles"
 # The keywords of `ckp.slit`, which are also keys of the plant file.
-OPTIONS = [key for key in (*SINGLE, *LISTED, "density") if key not in (MATERIAL_PART, ONE_PIECE)]
+OPTIONS = [key for key in (*SINGLE, *LISTED, "density") if key not in FOR_LISTS]
 _TABLES = ("orders", "coils", "stock")
 
 
