@@ -306,7 +306,9 @@ def test_every_sample_is_shown_and_its_questions_can_be_answered(tab):
             continue
         tab.go("columns")
         assert tab.status == 200 and not re.search(r"(?<!\S)--[a-z]", tab.text), path
-        if "Question." in (before := tab.text):
+        if "Choose the meaning above a column" in (before := tab.text):
+            assert any(name.startswith("meaning-") for name in tab.page.fields), path
+        elif "Question." in before:
             asked += 1
             answer = "accept" if "highlighted" in before else "answer:0:0"
             after = tab.send({"do": answer}).text
