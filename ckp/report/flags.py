@@ -52,6 +52,7 @@ def note_texts(notes: Iterable[Note]) -> list[str]:
 
 def question_text(question: Question, tables: Sequence[Table] = ()) -> str:
     answers = ", or ".join(flags(answer, tables) for answer in question.answers)
+    answers = answers or "--column FIELD=HEADER" * (question.kind == "field")
     return f"{question}. Give {answers}" if answers else str(question)
 
 

@@ -95,3 +95,34 @@ def test_a_vast_coil_does_not_hide_the_strips_of_a_light_one():
     ]
     first = ckp.slit(orders, coils, work_limit=0.25).orders[0]
     assert not first.met and not first.produced_kg
+
+
+def test_a_vast_price_of_missing_targets_leaves_no_rounding_in_the_bound():
+    orders = [
+        Order("rolled", width=20, thickness=1.999999, kg=1e9),
+        Order("short", width=20, thickness=2, kg=6233, under=99),
+    ]
+    coils = [
+        Coil("dear", width=13, thickness=2, kg=0.001, cost_per_kg=1e9),
+        Coil("free", width=13, thickness=2, kg=1442.3, count=3, cost_per_kg=0),
+        Coil("wide", width=1212, thickness=2, kg=1442.3),
+    ]
+    plant = Plant(rolling_cost=1e9, kerf=500, min_leftover=1, leftover_share=1, min_run_kg=0.001)
+    for plan in ckp.slit(orders, coils, plant=plant, work_limit=0.25, compare=True):
+        assert plan.bound <= plan.cost
+
+
+def test_a_plan_that_fills_the_furnaces_within_rounding_survives_its_locks():
+    orders = [
+        Order("A", width=200, thickness=1.5, kg=99_000),
+        Order("B", width=300, thickness=1.5, kg=300, priority=1),
+    ]
+    coils = [
+        Coil("heavy", width=225, thickness=2, kg=111_375),
+        Coil("light", width=325, thickness=2, kg=325),
+    ]
+    plant = Plant(max_anneal_kg=99_300 * (1 - 3e-8))
+    first = ckp.slit(orders, coils, plant=plant, work_limit=0.3)
+    assert not first.unmet
+    for lock in (1, 2):
+        assert not ckp.slit(orders, coils, plant=plant, start=first, lock=[lock]).unmet

@@ -8,6 +8,7 @@ import numpy as np
 from ckp.base.grid import Floats
 from ckp.base.self_checks import checked_bound
 from ckp.base.work import charge
+from ckp.kernels.support.rounding import rounding_margin
 from ckp.steel.bounds import lagrangian
 from ckp.steel.bounds.lagrangian import Valuation
 from ckp.steel.local_search.annealing import EvaluatedPlan
@@ -140,8 +141,8 @@ class Incumbent:
         name, unmet = self.part.orders.records[0].name, int((~self.met).sum())
         return {"part": name, "unmet": unmet, "cost": self.best.cost, "bound": float(self.bound)}
 
-    def checked_bound(self) -> float:
-        """Return the bound to report, after checking it against the best plan's cost.
+    def checked_bound(self, missing: float) -> float:
+        """Return the bound without the price of `missing` targets, checked against the best plan.
 
         An integer program's bound holds for plans within the windows. One that meets its orders
         only by SLACK may cost less.
@@ -154,7 +155,10 @@ class Incumbent:
             if isinstance(each, Valuation) or (within and (made * inside >= each.demand).all())
         )
         checked_bound(max(self._bound_for(self.demand, each) for each in held), cost, PROVEN)
-        return cost if self.proven else self.bound
+        # That price can dwarf the cost, and so can its rounding and its share of PROVEN.
+        noise = rounding_margin(len(made), missing)
+        cost, bound = cost - missing - noise, self.bound - missing - noise
+        return max(0.0, cost if self.proven and bound >= cost * (1 - 10 * PROVEN) else bound)
 
     def offer(self, plan: EvaluatedPlan) -> None:
         """Keep a plan that meets more orders, or else makes more of the rest, or is cheaper."""

@@ -221,7 +221,7 @@ class PlantSearch:
             part = incumbent.part
             own, made = assigned(part, incumbent.best, incumbent.high, self._resumed[index])
             runs |= own
-            bound += max(0.0, incumbent.checked_bound() - part.missing_cost(made))
+            bound += incumbent.checked_bound(part.missing_cost(made))
             met = incumbent.met | (made >= part.windows.low * (1 - SLACK / 2))
             unmet |= _reasons(incumbent, met)
         if earlier.locked:
