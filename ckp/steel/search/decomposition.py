@@ -44,8 +44,8 @@ class Decomposition:
         if plant.max_anneal_kg is not None:
             rolled = {p for p, rows in sources.items() if rows and rows.stop > reaches[p, 1]}
             # The locked set-ups keep their share of the slack that a search allows on the cap.
-            left = plant.max_anneal_kg - locked.annealed * (1 - SLACK / 2)
-            self._share_furnaces(rolled, max(0.0, left))
+            room = plant.max_anneal_kg - locked.annealed * (1 - SLACK / 2)
+            self._share_furnaces(rolled, max(0.0, room))
         self._parts: dict[int, PlantPart] = {}
         self._uses: dict[int, list[int]] = {}  # each order's earlier patterns
         for place, pattern in enumerate(earlier.others):
