@@ -9,10 +9,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ckp.base import fields
-from ckp.base.errors import InputError
+from ckp.base.errors import FieldError, InputError
 from ckp.base.fields import shown, to_micro
 from ckp.base.grid import FREE, NO_LIMIT, Floats, Grid, Ints, Limits
 from ckp.base.limits import MAX_GROUPS, MAX_ITEMS
+
+_GROUP: dict[str, fields.Check] = {
+    "min_width": fields.width_or_zero,
+    "max_width": fields.optional(fields.width),
+    "cost": fields.cost,
+    "loss": fields.width_or_zero,
+    "pad": fields.flag,
+    "max_items": fields.limit,
+}
+_ITEM: dict[str, fields.Check] = {
+    "width": fields.width,
+    "value": fields.number,
+    "limit": fields.limit,
+    "group": fields.optional(fields.name),
+}
 
 
 @dataclass(frozen=True)
@@ -41,24 +56,10 @@ class Group:
     max_items: int | None = None
 
     def __post_init__(self) -> None:
-        name = fields.name(self.name, "a group's name")
-        where = f"group {shown(name)}:"
-        low = fields.width(self.min_width, f"{where} min_width", zero=True)
-        high = self.max_width
-        if high is not None:
-            high = fields.width(high, f"{where} max_width")
-            if low > high:
-                raise InputError(f"{where} min_width {low} is greater than max_width {high}")
-        fields.store(
-            self,
-            name=name,
-            cost=fields.number(self.cost, f"{where} cost", low=0),
-            min_width=low,
-            max_width=high,
-            loss=fields.width(self.loss, f"{where} loss", zero=True),
-            pad=fields.flag(self.pad, f"{where} pad"),
-            max_items=fields.limit(self.max_items, f"{where} max_items"),
-        )
+        fields.check_record(self, "group", _GROUP)
+        if self.max_width is not None and self.min_width > self.max_width:
+            cause = f"min_width {self.min_width} is greater than max_width {self.max_width}"
+            raise FieldError("group", self.name, "min_width", cause)
 
 
 @dataclass(frozen=True)
@@ -83,16 +84,7 @@ class Item:
     group: str | None = None
 
     def __post_init__(self) -> None:
-        name = fields.name(self.name, "an item's name")
-        where = f"item {shown(name)}:"
-        fields.store(
-            self,
-            name=name,
-            width=fields.width(self.width, f"{where} width"),
-            value=fields.number(self.value, f"{where} value"),
-            limit=fields.limit(self.limit, f"{where} limit"),
-            group=None if self.group is None else fields.name(self.group, f"{where} group"),
-        )
+        fields.check_record(self, "item", _ITEM)
 
 
 def require_groups(groups: Iterable[Group], uses: Iterable[tuple[str, str, str | None]]) -> None:

@@ -17,10 +17,10 @@ from ckp.formats.outputs import require_outputs, write_output
 from ckp.formats.plant.problem import Coils, Orders, PlantProblem, paths_among, read_slitting
 from ckp.formats.plant.remaining import remaining_file
 from ckp.formats.plant.settings import read_settings
-from ckp.formats.plant.start import resumed
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.options import read_options
 from ckp.planning.runner import Progress, Runner
+from ckp.replanning.start import resumed
 from ckp.report.flags import asking_in_flags, note_texts
 from ckp.report.preview import Preview
 from ckp.report.slitting.warnings import plan_warnings

@@ -8,6 +8,17 @@ class InputError(ValueError):
     """Bad input. The message names the file, row or field, and the cause."""
 
 
+class FieldError(InputError):
+    """A fault in one `field` of a record, such as an item. `cause` does not name the record."""
+
+    def __init__(self, kind: str, name: str, field: str, cause: str) -> None:
+        super().__init__(f"{kind} {name[:80]!r}: {cause}" if name else cause)
+        self.field, self.cause = field, cause
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[object, ...]]:
+        return InputError, self.args
+
+
 class InfeasibleError(Exception):
     """A proof was found that the job has no plan. The message says what would help."""
 

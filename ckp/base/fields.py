@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ckp.base.errors import InputError
+from ckp.base.errors import FieldError, InputError
 from ckp.base.limits import MAX_COUNT, MAX_NAME, MAX_VALUE, MAX_WIDTH
 
 FORMAT = 1
@@ -19,6 +19,8 @@ MICRO = 10**6
 _DIGITS = Context(prec=40)
 
 T = TypeVar("T")
+# Takes a value and its place, as the checks here do.
+Check = Callable[[Any, str], Any]
 
 
 def shown(value: object) -> str:
@@ -78,6 +80,15 @@ def width(value: Any, where: str, *, zero: bool = False) -> float:
     if abs(clean - raw) > 1e-9 + 1e-15 * raw:
         raise InputError(f"{where} has more than six decimals: {shown(value)}. Round it first")
     return clean
+
+
+def width_or_zero(value: Any, where: str) -> float:
+    """Return a width that may be 0, such as a kerf."""
+    return width(value, where, zero=True)
+
+
+def cost(value: Any, where: str) -> float:
+    return number(value, where, low=0)
 
 
 def count(value: Any, where: str, low: int = 0, high: int = MAX_COUNT) -> int:
@@ -147,6 +158,12 @@ def sequence(values: Any, where: str, most: int) -> list[Any]:
     return rows
 
 
+def mapping(value: Any, where: str) -> Mapping[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{where} must be an object, not {shown(value)}")
+    return value
+
+
 def named(values: Any, kind: type[T], where: str, most: int) -> tuple[T, ...]:
     """Return a list of objects of one kind, no two with the same name."""
     rows = sequence(values, where, most)
@@ -161,6 +178,22 @@ def named(values: Any, kind: type[T], where: str, most: int) -> tuple[T, ...]:
     return tuple(rows)
 
 
+def optional(check: Check) -> Check:
+    """Return a check that lets None pass."""
+    return lambda value, where: None if value is None else check(value, where)
+
+
+def check_record(record: Any, kind: str, checks: Mapping[str, Check]) -> None:
+    """Put a frozen dataclass's name and other fields in their clean form, or raise `FieldError`."""
+    own, key, label = record.__dict__, "name", ""
+    try:
+        label = own[key] = name(own[key], f"the {kind}'s name")
+        for key, check in checks.items():
+            own[key] = check(own[key], key)
+    except InputError as error:
+        raise FieldError(kind, label, key, str(error)) from None
+
+
 def store(record: object, **clean: object) -> None:
     """Put checked values into a frozen dataclass."""
     record.__dict__.update(clean)
@@ -168,10 +201,8 @@ def store(record: object, **clean: object) -> None:
 
 def arguments(kind: Any, data: Any, where: str) -> dict[str, Any]:
     """Return the JSON object `data` as arguments of the dataclass `kind`."""
-    if not isinstance(data, Mapping):
-        raise InputError(f"{where} must be an object, not {shown(data)}")
     known = {field.name: field for field in dataclasses.fields(kind) if field.init}
-    for key in data:
+    for key in mapping(data, where):
         if key not in known:
             raise InputError(f"{where}: unknown field {shown(key)}{suggestion(key, known)}")
     for key, field in known.items():

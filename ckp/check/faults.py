@@ -24,12 +24,11 @@ class CheckResult(NamedTuple):
 
 
 def as_object(value: Any, where: str, *required: str) -> Document:
-    if not isinstance(value, Mapping):
-        raise InputError(f"{where} must be an object, not {shown(value)}")
+    document = fields.mapping(value, where)
     for key in required:
-        if key not in value:
+        if key not in document:
             raise InputError(f"{where}: the field {key!r} is missing")
-    return value
+    return document
 
 
 def as_document(value: Any, where: str, *required: str) -> Document:

@@ -6,7 +6,7 @@ from ckp.base.fields import FORMAT
 from ckp.base.terminal import safe
 from ckp.check.faults import CheckResult
 from ckp.cli.common import DONE, FAILED, note, print_json
-from ckp.cli.flags import JSON, RUN_OPTIONS, add_flags, flag_of
+from ckp.cli.flags import JSON, RUN_OPTIONS, add_flags
 from ckp.cli.plant import ASSUME, PARTIAL, add_plant, read_plant
 from ckp.cli.problem import ONLY_FOR_LISTS, add_order_list, read_problem, refuse
 from ckp.cli.reading import STEEL_READING
@@ -15,7 +15,7 @@ from ckp.formats.sheets.workbook import TABLE_ENDINGS
 from ckp.formats.strict_json import read_json
 from ckp.kinds import slitting
 from ckp.kinds.kind import AnyKind
-from ckp.report.flags import asking_in_flags
+from ckp.report.flags import asking_in_flags, flag_of
 
 _SHARED = ("kerf", "max_pieces", "min_leftover", "leftover_share")
 

@@ -29,10 +29,6 @@ def add_flags(parser: argparse._ActionsContainer, *tables: Flags) -> None:
             parser.add_argument(*names.split(), **how)
 
 
-def flag_of(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
 def time_limit(default: float | None = None) -> Flags:
     meaning = f"stop after S seconds with the best result so far (default: {default or 'no limit'})"
     return {"--time-limit": value("S", meaning, type=float)}

@@ -5,12 +5,13 @@ import dataclasses
 from collections.abc import Callable, Collection
 from typing import Any
 
-from ckp.cli.flags import flag_of, switch, value
+from ckp.cli.flags import switch, value
 from ckp.cli.reading import length, reading_options
-from ckp.formats.plant.assumptions import MEANINGS
 from ckp.formats.plant.problem import PlantProblem, read_slitting
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.tables.values.lengths import Length
+from ckp.replanning.assumptions import MEANINGS
+from ckp.report.flags import flag_of
 from ckp.steel.input.plant import LEAST, ORDERED, Plant
 
 # --density is one of the flags for reading the tables.

@@ -5,22 +5,19 @@ from collections.abc import Iterable
 from typing import Any
 
 from ckp.base.errors import InputError
-from ckp.cli.flags import add_flags, flag_of
+from ckp.cli.flags import add_flags
 from ckp.cli.reading import READING, length, reading_options, show_preview
 from ckp.formats.cutting_list.settings import GROUP, ITEM, JOB, KERF, STOCK
 from ckp.formats.sheets.workbook import TABLE_ENDINGS
+from ckp.formats.tables.options import FOR_LISTS
 from ckp.formats.tables.values.lengths import Length
 from ckp.kinds import cutting, kind_of
 from ckp.kinds.calls import read
 from ckp.kinds.kind import AnyKind, PlanKind
+from ckp.report.flags import argument_of, flag_of
 
 _OF_LISTS = {**STOCK, **GROUP, **ITEM}
-ONLY_FOR_LISTS = (
-    *(name for name in _OF_LISTS if name != "max_pieces"),
-    "material_column",
-    "one_piece_per_row",
-    "sheet_titles",
-)
+ONLY_FOR_LISTS = *(name for name in _OF_LISTS if name != "max_pieces"), *map(argument_of, FOR_LISTS)
 _READING = [flag[2:].replace("-", "_") for flag in READING if flag != "--strict"]
 
 

@@ -21,7 +21,7 @@ from ckp.formats.tables.reading import ReadLog
 from ckp.formats.tables.values import dates, gauges
 from ckp.formats.tables.values.lengths import Length, parse_length
 from ckp.formats.tables.values.numerals import MARKS
-from ckp.report.flags import flag_of, note_texts
+from ckp.report.flags import argument_of, note_texts
 from ckp.report.preview import Preview
 from ckp.report.quoting import unescaped
 
@@ -74,7 +74,6 @@ READING = {
         "NAME", "the encoding of text tables where it is not detected, such as cp852"
     ),
 }
-FOR_LISTS = ("--material-column", "--one-piece-per-row", "--sheet-titles")
 _DENSITY = "of the metal, for orders by length, diameters and metres to run (default: 7850)"
 STEEL_READING = {
     "--dates": choice(dates.ORDERS, "how to read dates such as 03/04/2025"),
@@ -89,7 +88,7 @@ def reading_options(
     listed = (
         parse_choice(option, unescaped(text).strip())
         for option in LISTED
-        for text in getattr(args, flag_of(option)[2:].replace("-", "_"), None) or ()
+        for text in getattr(args, argument_of(option), None) or ()
     )
     single = {key: getattr(args, key, None) for key in (*SINGLE, "density")}
     return read_options(single | keywords_of(listed), standing)

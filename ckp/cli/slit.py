@@ -13,14 +13,15 @@ from ckp.cli.common import DONE, note
 from ckp.cli.flags import DRY_RUN, JSON, REPORT, SEARCH, add_flags, run_options, switch, value
 from ckp.cli.plant import ASSUME, PARTIAL, add_plant, read_plant
 from ckp.cli.progress import progress_line
-from ckp.cli.reading import FOR_LISTS, READING, STEEL_READING, show_preview
+from ckp.cli.reading import READING, STEEL_READING, show_preview
 from ckp.cli.results import deliver, require_files
-from ckp.formats.plant.start import resumed
 from ckp.formats.plant.template import write_template
+from ckp.formats.tables.options import FOR_LISTS
 from ckp.kinds.slitting import KIND
-from ckp.report.flags import asking_in_flags
+from ckp.replanning.start import resumed
+from ckp.report.flags import asking_in_flags, flag_of
 from ckp.report.quoting import quoted
-from ckp.report.slitting.compare import flag_of
+from ckp.report.slitting.compare import setup_cost_flag
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ),
     }
     add_flags(parser, own, ASSUME, DRY_RUN, SEARCH, JSON, REPORT, files)
-    reading = {flag: how for flag, how in READING.items() if flag not in FOR_LISTS}
+    reading = {flag: how for flag, how in READING.items() if flag not in map(flag_of, FOR_LISTS)}
     add_flags(parser.add_argument_group("reading the tables"), reading, STEEL_READING)
     add_plant(parser)
 
@@ -91,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
         outcome = KIND.solve(problem, progress=progress, printed=True, **options)
     notes = list(outcome.result.notes)
     if args.compare and (args.out or args.report or args.remaining):
-        notes.append(f"the files hold the plan with {flag_of(outcome.result)}")
+        notes.append(f"the files hold the plan with {setup_cost_flag(outcome.result)}")
     return deliver(args, KIND, outcome, notes)
 
 

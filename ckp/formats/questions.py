@@ -11,6 +11,7 @@ QuestionKind = Literal[
     "field",  # which column gives a field, or what its numbers stand for
     "sizes",  # the parts have more sizes than are cut
     "column",  # a column that is neither read nor known to be harmless
+    "material",  # a column whose header names a trait of the material, in which rows differ
     "rows",  # rows that may not be meant to be planned
     "value",  # a unit, a decimal mark, a gauge table or the order of a date
     "setting",  # a figure that no file gives, such as a density

@@ -13,16 +13,17 @@ from ckp.formats import restored
 from ckp.formats.export import tables_bytes
 from ckp.formats.files import PathLike
 from ckp.formats.plant import cutting_list
-from ckp.formats.plant.assumptions import checked_assumptions
 from ckp.formats.plant.layouts import COILS
 from ckp.formats.plant.problem import PlantProblem, read_slitting
 from ckp.formats.plant.remaining import remaining_file
 from ckp.formats.plant.settings import settings_from
 from ckp.formats.plant.shown_units import ShownUnits
-from ckp.formats.plant.start import changes_since
 from ckp.formats.tables.options import ReadOptions
 from ckp.kinds.kind import PlanKind, SheetFiles, SolvedProblem, Worded
 from ckp.kinds.settings import NO, SWITCH, Setting, Values, as_text
+from ckp.replanning.amendments import amended
+from ckp.replanning.assumptions import checked_assumptions
+from ckp.replanning.start import changes_since
 from ckp.report.flags import note_texts
 from ckp.report.slitting.compare import comparison_json, comparison_text
 from ckp.report.slitting.html import slitting_html
@@ -92,7 +93,9 @@ class SlittingKind(PlanKind[PlantProblem, SlittingPlan]):
 
     def check(self, problem: PlantProblem, answer: Any, assume: Any = None) -> CheckResult:
         problem, stated = problem.read_plan(answer)
-        return check_stated(problem.amended(stated.amendments, checked_assumptions(assume)), stated)
+        return check_stated(
+            amended(problem, stated.amendments, checked_assumptions(assume)), stated
+        )
 
     def text(self, outcome: Planned) -> str:
         plan, compared = outcome.result, outcome.compared

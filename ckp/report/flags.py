@@ -16,8 +16,13 @@ _SINGULAR = (FIELD, IGNORE, MATERIAL_PART, SHEET)
 _MOST_QUESTIONS = 40
 
 
+def argument_of(option: str) -> str:
+    """Return the name under which the command's parser keeps an option."""
+    return option.removesuffix("s" * (option in _SINGULAR))
+
+
 def flag_of(option: str) -> str:
-    return "--" + option.removesuffix("s" * (option in _SINGULAR)).replace("_", "-")
+    return "--" + argument_of(option).replace("_", "-")
 
 
 def flags(choices: Iterable[Choice], tables: Sequence[Table] = ()) -> str:

@@ -11,8 +11,8 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.check.stated import Amendments, KnownRow, PlannedSize, StatedPlan
 from ckp.formats.files import MemoryFile
-from ckp.formats.plant.edits import editable
 from ckp.formats.plant.rush_orders import rush_documents, rush_orders
+from ckp.replanning.edits import editable
 from ckp.web.inputs import KINDS, Inputs, restored, stored
 from ckp.web.search import Scenario
 from ckp.web.work import Work

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from ckp.base.child import Child, Inbox, Reply
 from ckp.base.errors import InfeasibleError, InputError, InternalError, TimeLimitError
 from ckp.check.stated import Amendments
-from ckp.formats.plant.amendments import Reconciliation
 from ckp.formats.plant.problem import PlantProblem
 from ckp.planning.runner import Progress
+from ckp.replanning.amendments import Reconciliation, amended
 from ckp.web.inputs import Inputs, read
 
 MOST_SEARCHES = 4
@@ -28,11 +28,11 @@ class Scenario(NamedTuple):
 
     def reconciled(self) -> Reconciliation:
         problem: PlantProblem = self.as_read()
-        return problem.reconciled(self.amendments)
+        return Reconciliation(problem, self.amendments)
 
     def amended(self) -> PlantProblem:
         problem: PlantProblem = self.as_read()
-        return problem.amended(self.amendments)
+        return amended(problem, self.amendments)
 
 
 class Request(NamedTuple):

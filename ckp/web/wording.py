@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable
 
-from ckp.formats.plant import assumptions
 from ckp.formats.questions import Choice
 from ckp.formats.tables import options
 from ckp.kinds.kind import AnyPlanKind
+from ckp.replanning import assumptions
 from ckp.report.flags import flag_of
 
 NOT_USED = "ignore"

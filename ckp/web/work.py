@@ -8,11 +8,11 @@ from ckp.base.errors import InputError
 from ckp.base.run_options import USUAL_SECONDS
 from ckp.check.stated import Amendments, StatedPlan
 from ckp.formats.files import MemoryFile
-from ckp.formats.plant.amendments import merged
-from ckp.formats.plant.edits import editable
-from ckp.formats.plant.matching import PlanMatch
 from ckp.formats.questions import Choice
 from ckp.kinds.kind import SolvedProblem
+from ckp.replanning.amendments import merged
+from ckp.replanning.edits import editable
+from ckp.replanning.matching import PlanMatch
 from ckp.web.inputs import Inputs
 from ckp.web.search import Scenario, Search
 
@@ -101,7 +101,7 @@ class Work:
         if (source := self.given or self.plan) is None:
             return None
         problem, stated = self.scenario.amended().read_plan(source)
-        return problem.match(replace(editable(stated), dropped=self.dropped), self.locked)
+        return PlanMatch(problem, replace(editable(stated), dropped=self.dropped), self.locked)
 
     @cached_property
     def stated(self) -> StatedPlan | None:

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
 from ckp.base import fields
-from ckp.base.errors import InputError
+from ckp.base.errors import FieldError, InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_DEMAND, MAX_GROUPS, MAX_ITEMS, MAX_JOB_SIZE, MAX_STOCK
 from ckp.model import Group, require_groups
@@ -23,8 +24,29 @@ def _written(record: Any) -> dict[str, Any]:
     }
 
 
-def _material(value: Any, where: str) -> str | None:
-    return None if value is None else fields.name(value, f"{where} material")
+def _group_costs(given: Any, where: str) -> Mapping[str, float]:
+    costs = {} if given is None else fields.mapping(given, where)
+    named = ((fields.name(group, f"a name in {where}"), cost) for group, cost in costs.items())
+    return MappingProxyType({g: fields.cost(cost, f"{where}[{shown(g)}]") for g, cost in named})
+
+
+_STOCK: dict[str, fields.Check] = {
+    "width": fields.width,
+    "trim": fields.width_or_zero,
+    "group_costs": _group_costs,
+    "cost": fields.optional(fields.cost),
+    "available": fields.limit,
+    "max_pieces": fields.limit,
+    "kerf": fields.width_or_zero,
+    "material": fields.optional(fields.name),
+}
+_ITEM: dict[str, fields.Check] = {
+    "width": fields.width,
+    "demand": partial(fields.count, high=MAX_DEMAND),
+    "group": fields.optional(fields.name),
+    "surplus": fields.limit,
+    "material": fields.optional(fields.name),
+}
 
 
 @dataclass(frozen=True)
@@ -57,33 +79,12 @@ class Stock:
     material: str | None = None
 
     def __post_init__(self) -> None:
-        name = fields.name(self.name, "a stock's name")
-        where = f"stock {shown(name)}:"
-        width = fields.width(self.width, f"{where} width")
-        trim = fields.width(self.trim, f"{where} trim", zero=True)
-        if trim >= width:
-            raise InputError(f"{where} trim {trim} leaves nothing of the width {width}")
-        costs = {} if self.group_costs is None else self.group_costs
-        if not isinstance(costs, Mapping):
-            raise InputError(f"{where} group_costs must be an object, not {shown(costs)}")
-        costs = {
-            fields.name(group, f"{where} a name in group_costs"): fields.number(
-                cost, f"{where} group_costs[{shown(group)}]", low=0
-            )
-            for group, cost in costs.items()
-        }
-        fields.store(
-            self,
-            name=name,
-            width=width,
-            cost=width if self.cost is None else fields.number(self.cost, f"{where} cost", low=0),
-            trim=trim,
-            available=fields.limit(self.available, f"{where} available"),
-            max_pieces=fields.limit(self.max_pieces, f"{where} max_pieces"),
-            group_costs=MappingProxyType(costs),
-            kerf=fields.width(self.kerf, f"{where} kerf", zero=True),
-            material=_material(self.material, where),
-        )
+        fields.check_record(self, "stock", _STOCK)
+        if self.trim >= self.width:
+            cause = f"trim {self.trim} leaves nothing of the width {self.width}"
+            raise FieldError("stock", self.name, "trim", cause)
+        if self.cost is None:
+            fields.store(self, cost=self.width)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Stock, tuple((fields.plain(self) | {"group_costs": dict(self.group_costs)}).values())
@@ -113,17 +114,7 @@ class JobItem:
     material: str | None = None
 
     def __post_init__(self) -> None:
-        name = fields.name(self.name, "an item's name")
-        where = f"item {shown(name)}:"
-        fields.store(
-            self,
-            name=name,
-            width=fields.width(self.width, f"{where} width"),
-            demand=fields.count(self.demand, f"{where} demand", high=MAX_DEMAND),
-            group=None if self.group is None else fields.name(self.group, f"{where} group"),
-            surplus=fields.limit(self.surplus, f"{where} surplus"),
-            material=_material(self.material, where),
-        )
+        fields.check_record(self, "item", _ITEM)
 
 
 @dataclass(frozen=True)

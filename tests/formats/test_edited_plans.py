@@ -110,6 +110,18 @@ def test_a_list_that_cannot_be_read_is_refused(edited, changes, said):
     assert code == 2 and said in err
 
 
+@pytest.mark.parametrize("flags", ["", "--kerf 1.5", "--edge-trim 0 --intermediate-loss 0"])
+def test_a_plan_keeps_its_knives_when_a_program_sorts_the_keys(run, flags):
+    orders = "Order,Thickness,Width,Weight|1,2,100,1000|2,2,200,2000|3,1.5,90,900|4,1.5,210,2100"
+    files = {"o": orders, "c": "Coil,Thickness,Width,Weight|K,2,640,6400"}
+    first = json.loads(run(f"slit o.csv c.csv --json {flags}", **files)[1])
+    assert list(first["patterns"][0]["free_strips"]) == ["2", "1"]
+    Path("plan.json").write_text(json.dumps(first, sort_keys=True))
+    assert run(f"{CHECK} plan.json {flags}")[0] == 0
+    again = run(f"slit o.csv c.csv --json {flags} --start plan.json --lock 1")[1]
+    assert json.loads(again)["patterns"] == first["patterns"]
+
+
 def test_a_struck_row_is_neither_kept_nor_dropped_in_silence(run):
     run("slit o.csv c.csv --out plan.xlsx", o=ORDERS, c=COILS)
     book = openpyxl.load_workbook("plan.xlsx")

@@ -76,6 +76,7 @@ def test_what_very_likely_changes_the_plan_is_asked_about(answered, side, header
         ("o", "Coating", ["Z100", "Z275"]),
         ("o", "Delivery qty", ["3", "4"]),
         ("o", "Remark", ["", "on hold"]),
+        ("o", "Delivery block", ["", "Credit"]),
         ("o", "Geannuleerd", ["", "2025-03-04"]),
         ("c", "Blokada", ["T", "N"]),
         ("c", "Customer", ["Acme", ""]),
@@ -135,6 +136,12 @@ def test_one_flag_says_that_the_other_columns_are_harmless_but_closes_no_eye_to_
     command = f"{SLIT} --ignore-other-columns --dry-run"
     assert run(command)[0] == 0
     assert "'Closed'" in run(command, o=with_column(orders, "Status", "Open", "Closed"))[2]
+
+
+def test_that_flag_lets_no_two_sections_share_a_bar(run):
+    command = f"{PLAN} --ignore-other-columns"
+    code, _, err = run(command, o="Length,Qty,Profile|1500,2,2x4|1400,2,2x10")
+    assert code == 2 and err.endswith("--material-column Profile\n")
 
 
 def test_accents_that_are_stored_in_two_ways_do_not_tell_rows_apart(answered):

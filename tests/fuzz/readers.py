@@ -14,7 +14,6 @@ from ckp.formats.export import csv_bytes
 from ckp.formats.plant.inputs import gather
 from ckp.formats.plant.problem import read_slitting
 from ckp.formats.plant.settings import read_settings
-from ckp.formats.plant.start import resumed
 from ckp.formats.strict_json import read_json
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.options import read_options
@@ -23,6 +22,7 @@ from ckp.formats.tables.sheet_copy import SheetCopy
 from ckp.formats.tables.values import dates, lengths, numerals, ranks, sections, units
 from ckp.formats.tables.vocabulary import data_file
 from ckp.kinds.slitting import check_stated
+from ckp.replanning.start import resumed
 from ckp.report.flags import asking_in_flags, note_texts
 from ckp.report.preview import Preview
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook

@@ -3,6 +3,8 @@
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import groupby, pairwise
 from typing import Any
 
 from ckp.base import fields
@@ -20,8 +22,21 @@ from ckp.steel.input.model import Coil, Order
 from ckp.steel.results.plan import SlittingPlan
 from ckp.steel.rules import grade_key
 
-_NUMBER, _NAME, _FLAG, _TEXT = "number", "name", "flag", "text"
-_LENGTH, _PARTS, _COUNTS, _CELLS = "length", "parts", "counts", "cells"
+
+def _counts(value: Any, where: str) -> dict[str, int]:
+    """Return the counts of strips, checked against the most that any coil has room for."""
+    return {
+        fields.name(name, where): fields.count(count, f"{where}[{shown(name)}]", 1, MAX_COIL_WIDTH)
+        for name, count in fields.mapping(value, where).items()
+    }
+
+
+def _cells(value: Any, where: str) -> dict[str, str]:
+    return {str(title): str(text) for title, text in fields.mapping(value, where).items()}
+
+
+_NUMBER, _NAME = fields.number, fields.name
+_PARTS = partial(fields.count, low=1, high=MAX_PARTS)
 _FIGURES = (
     *("cost", "bound", "coils_used", "material_yield", "setups", "second_cut_setups"),
     *("coils_kg", "strips_kg", "scrap_kg", "leftover_kg", "returned_kg", "usable_leftover_kg"),
@@ -33,13 +48,13 @@ _SCHEMA: dict[str, Any] = {
     "patterns": [
         {
             "coil": _NAME,
-            "coils": _LENGTH,
+            "coils": partial(fields.number, low=1 / MAX_AMOUNT**2, high=MAX_PIECES),
             "intermediates?": [
-                {"strips": _COUNTS, "parts?": _PARTS}
+                {"strips": _counts, "parts?": _PARTS}
                 | {"width?": _NUMBER, "padding?": _NUMBER}
                 | {"thicknesses?": [_NUMBER], "knives?": [_NUMBER]}
             ],
-            "free_strips?": _COUNTS,
+            "free_strips?": _counts,
             "parts?": _PARTS,
             "leftover?": _NUMBER,
             "knives?": [_NUMBER],
@@ -48,17 +63,23 @@ _SCHEMA: dict[str, Any] = {
     "unmet?": [{"name": _NAME}],
     "orders?": [
         {"name": _NAME, "ordered_kg??": _NUMBER, "produced_kg": _NUMBER}
-        | {"met": _FLAG, "reason??": _TEXT, "width?": _NUMBER, "details??": _CELLS}
+        | {
+            "met": fields.flag,
+            "reason??": lambda text, _: text,
+            "width?": _NUMBER,
+            "details??": _cells,
+        }
         | {"ordered_strips??": _NUMBER}
     ],
     "coils?": [
         {"name": _NAME, "used": _NUMBER, "thickness??": _NUMBER, "grade??": _NAME}
-        | {"width?": _NUMBER, "kg?": _NUMBER, "count?": _NUMBER, "details??": _CELLS}
+        | {"width?": _NUMBER, "kg?": _NUMBER, "count?": _NUMBER, "details??": _cells}
     ],
     "run_list?": [
         {"grade??": _NAME, "thickness??": _NUMBER, "knives": [_NUMBER]}
         | {"patterns": [_NUMBER], "knives_moved": _NUMBER}
     ],
+    "plant?": {f"{key}?": _NUMBER for key in ("kerf", "edge_trim", "intermediate_loss")},
     "taken_out?": [_NAME],
     "leftovers?": _STOCK,
     "remaining_stock?": _STOCK,
@@ -100,6 +121,7 @@ def from_json(document: Any, source: str) -> StatedPlan:
             raise InputError("this is not a slitting plan. Give the JSON that ckp slit prints")
         fields.require_format(document)
         plan, rush = _checked(document, _SCHEMA, ""), rush_orders(document.get("rush_orders", ()))
+    _restore_strip_order(plan)
     steels = {c["name"]: (c.get("grade"), c.get("thickness")) for c in plan.get("coils", ())}
     numbers: dict[str, int] = {}
     setups = []
@@ -125,6 +147,25 @@ def from_json(document: Any, source: str) -> StatedPlan:
     return stated.amended(rush, (stated.record("coil", name) for name in plan.get("taken_out", ())))
 
 
+def _restore_strip_order(plan: dict[str, Any]) -> None:
+    """List the strips as the knives place them, since a program may have sorted the JSON's keys."""
+    widths = {each["name"]: each.get("width") for each in plan.get("orders", ())}
+    kerf = plan.get("plant", {}).get("kerf", 0)
+
+    def restore(holder: dict[str, Any], key: str, edge: str, before: int = 0) -> None:
+        sides = [*[0] * (plan.get("plant", {}).get(edge) == 0), *holder.get("knives", ())]
+        sizes = [round(b - a - kerf * bool(at), 6) for at, (a, b) in enumerate(pairwise(sides))]
+        runs = [size for size, _ in groupby(sizes[before:])]
+        if key in holder and len(places := {s: at for at, s in enumerate(runs)}) == len(runs):
+            names = sorted(holder[key], key=lambda name: places.get(widths.get(name), len(runs)))
+            holder[key] = {name: holder[key][name] for name in names}
+
+    for pattern in plan["patterns"]:
+        restore(pattern, "free_strips", "edge_trim", len(pattern.get("intermediates", ())))
+        for each in pattern.get("intermediates", ()):
+            restore(each, "strips", "intermediate_loss")
+
+
 def _records(
     plan: Mapping[str, Any], kind: RowKind
 ) -> Iterator[tuple[tuple[RowKind, str], KnownRow]]:
@@ -140,42 +181,16 @@ def _records(
 
 def _checked(value: Any, schema: Any, where: str) -> Any:
     """Return the value with only the fields of the schema."""
+    if callable(schema):
+        return schema(value, where)
     if isinstance(schema, list):
         rows = fields.sequence(value, where, MAX_PIECES)
         return [_checked(each, schema[0], f"{where}[{at}]") for at, each in enumerate(rows)]
-    if isinstance(schema, dict) or schema in (_COUNTS, _CELLS):
-        if not isinstance(value, Mapping):
-            raise InputError(f"{where} must be an object, not {shown(value)}")
-        if schema == _CELLS:
-            return {str(title): str(text) for title, text in value.items()}
-        return _counts(value, where) if schema == _COUNTS else _fields(value, schema, where)
-    if schema == _NAME:
-        return fields.name(value, where)
-    if schema == _TEXT:
-        return value
-    if schema == _FLAG:
-        return fields.flag(value, where)
-    if schema == _PARTS:
-        return fields.count(value, where, 1, MAX_PARTS)
-    if schema == _LENGTH:
-        return fields.number(value, where, 1 / MAX_AMOUNT**2, MAX_PIECES)
-    return fields.number(value, where)
-
-
-def _fields(value: Mapping[str, Any], schema: Mapping[str, Any], where: str) -> dict[str, Any]:
-    checked = {}
+    given, checked = fields.mapping(value, where), {}
     for marked, inner in schema.items():
         key = marked.rstrip("?")
-        if key not in value and key == marked:
+        if key not in given and key == marked:
             raise InputError(f"{where or 'the plan'}: {key} is missing")
-        if key in value and not (value[key] is None and marked.endswith("??")):
-            checked[key] = _checked(value[key], inner, f"{where}.{key}".lstrip("."))
+        if key in given and not (given[key] is None and marked.endswith("??")):
+            checked[key] = _checked(given[key], inner, f"{where}.{key}".lstrip("."))
     return checked
-
-
-def _counts(value: Mapping[Any, Any], where: str) -> dict[str, int]:
-    """Return the counts of strips, checked against the most that any coil has room for."""
-    return {
-        fields.name(name, where): fields.count(count, f"{where}[{shown(name)}]", 1, MAX_COIL_WIDTH)
-        for name, count in value.items()
-    }

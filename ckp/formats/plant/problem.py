@@ -5,15 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ckp.check.stated import Amendments, StatedPlan
+from ckp.check.stated import StatedPlan
 from ckp.formats.files import PathLike
-from ckp.formats.plant import edits
-from ckp.formats.plant.amendments import Reconciliation
 from ckp.formats.plant.inputs import PlantInputs, as_list, gather
-from ckp.formats.plant.matching import PlanMatch, SheetRows
 from ckp.formats.plant.plans import stated_plan
 from ckp.formats.plant.settings import PlantSettings
-from ckp.formats.questions import Choice, Location, Note, some
+from ckp.formats.plant.sheet_rows import SheetRows
 from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading, ReadLog, read_asking
 from ckp.steel.input.earlier import Earlier
@@ -22,7 +19,6 @@ from ckp.steel.input.plant import STEEL_DENSITY, Plant
 
 Orders = PathLike | Iterable[Order]
 Coils = PathLike | Iterable[Coil] | None
-_NAMES_SHOWN = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,40 +40,11 @@ class PlantProblem:
     taken_out: tuple[str, ...] = ()
     earlier: Earlier = Earlier()  # noqa: RUF009 (it is immutable)
 
-    def reconciled(self, amendments: Amendments) -> Reconciliation:
-        orders = SheetRows("order", self.sheets.orders, self.sheets.order_tables)
-        return Reconciliation(amendments, orders, self.coil_rows)
-
-    def amended(self, given: Amendments, answers: Sequence[Choice] = ()) -> "PlantProblem":
-        """Return the problem with the rush orders, and without the coils that are taken out.
-
-        An order that the sheets have now is theirs, and a coil that they have lost is left aside.
-        Raises `Unsettled` where the sheets and the `answers` leave that open.
-        """
-        found = self.reconciled(given)
-        while question := found.question:
-            found = self.reconciled(found.answered(question.answer_among(answers)))
-        rush, taken_out = tuple(found.rush), tuple(found.taken_out)
-        said = {
-            "rush orders, which are not in the sheets": [order.name for order in rush],
-            "rush orders that the sheets now have": [o.name for o in given.rush if o not in rush],
-            "coils that are taken out": taken_out,
-        }
-        notes = (f"{what}: {some(names, _NAMES_SHOWN)}" for what, names in said.items() if names)
-        orders = edits.with_orders(self.orders, rush)
-        coils = edits.without_coils(self.coils, taken_out)
-        log = self.log.extended(Note("start", Location(), text) for text in notes)
-        return replace(self, orders=orders, coils=coils, rush=rush, taken_out=taken_out, log=log)
-
     def read_plan(self, given: object) -> tuple["PlantProblem", StatedPlan]:
         """Read a plan that is handed back. Return the problem with the notes on that, and it."""
         reading = Reading(self.options, self.log.extended(()))
         stated = stated_plan(given, self.orders, self.coils, reading)
         return replace(self, log=reading.log), stated
-
-    def match(self, stated: StatedPlan, locked: frozenset[int]) -> PlanMatch:
-        orders = SheetRows("order", self.orders, self.sheets.order_tables)
-        return PlanMatch(stated, locked, orders, self.coil_rows)
 
 
 def read_slitting(

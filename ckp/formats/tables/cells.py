@@ -14,7 +14,7 @@ from ckp.formats.tables.headers.titles import Field, Heading
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.values import dates, gauges, numerals, sections
-from ckp.formats.tables.values.ranks import flag_of, rank_of
+from ckp.formats.tables.values.ranks import rank_of, yes_or_no
 from ckp.formats.tables.values.units import GAUGES, MEASURES, PER_CENT, THICKNESSES, Unit, unit_of
 from ckp.formats.tables.vocabulary import means, mentions
 
@@ -25,7 +25,7 @@ _GAUGE_CELL = re.compile(r"(?:#|no\.? ?|ga\.? ?)([0-9]+)|([0-9]+) ?(?:g|gauge|ga
 PARSERS: dict[str, Callable[[str], Any]] = {
     "date": dates.parse_due,
     "rank": rank_of,
-    "flag": flag_of,
+    "flag": yes_or_no,
 }
 _WANTED = {"date": "a date", "rank": "a priority, such as 1 or high", "flag": "yes or no"}
 

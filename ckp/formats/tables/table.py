@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from ckp.base.errors import InputError
+from ckp.base.errors import FieldError, InputError
 from ckp.base.fields import shown
 from ckp.formats.questions import Answer, Choice, Location, Question, QuestionKind, letters
 from ckp.formats.sheets.sheet import Cell, Line, Sheet, is_blank, plain_text
@@ -157,9 +157,6 @@ def records(tables: Sequence[Table], build: Callable[..., T], *, repeats: bool =
             table.names[row] = name
             try:
                 built.append(build(**values | {"name": name}))
-            except InputError as error:
-                # A record's message opens with its kind and name, and then the field at fault.
-                cause = str(error).partition(f" {shown(name)}: ")[2]
-                key = cause.partition(" ")[0] or "name"
-                raise InputError(f"{table.cell(row, key)}: {cause or error}") from None
+            except FieldError as error:
+                raise InputError(f"{table.cell(row, error.field)}: {error.cause}") from None
     return built

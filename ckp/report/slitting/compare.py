@@ -15,7 +15,7 @@ _WIDTH, _ROW, _BAR, _LONGEST_BAR = 964, 30, 18, 250
 _FLAGS, _STEEL, _SETUPS = 140, 150, 560
 
 
-def flag_of(plan: SlittingPlan) -> str:
+def setup_cost_flag(plan: SlittingPlan) -> str:
     return f"--setup-cost {plan.setup_cost:.15g}"
 
 
@@ -31,7 +31,11 @@ def comparison_rows(plans: Sequence[SlittingPlan]) -> Rows:
     rows: list[list[Cell]] = [[*header, "Second-cut set-ups", "Second-cut hours", "Orders not met"]]
     rows += (
         [
-            *(flag_of(plan), units.total(steel_kg(plan)), round(100 * plan.material_yield, 2)),
+            *(
+                setup_cost_flag(plan),
+                units.total(steel_kg(plan)),
+                round(100 * plan.material_yield, 2),
+            ),
             *(plan.setups, round(plan.machine_minutes / 60, 1)),
             plan.second_cut_setups if rolls else None,
             round(plan.second_cut_minutes / 60, 1) if rolls else None,
@@ -50,7 +54,7 @@ def comparison_text(plans: Sequence[SlittingPlan], chosen: SlittingPlan) -> str:
 def comparison_json(plans: Sequence[SlittingPlan]) -> list[dict[str, Any]]:
     return [
         {
-            "flag": flag_of(plan),
+            "flag": setup_cost_flag(plan),
             "setup_cost": plan.setup_cost,
             "tonnes": round(steel_kg(plan) / 1000, 6),
             "setups": plan.setups,
@@ -65,7 +69,7 @@ def comparison_json(plans: Sequence[SlittingPlan]) -> list[dict[str, Any]]:
 def comparison_chart(
     plans: Sequence[SlittingPlan],
     chosen: SlittingPlan,
-    label: Callable[[SlittingPlan], str] = flag_of,
+    label: Callable[[SlittingPlan], str] = setup_cost_flag,
 ) -> str:
     """Draw two bars a plan. Steel is shown above the least, or all its bars would look alike."""
     units = ShownUnits(chosen.units)

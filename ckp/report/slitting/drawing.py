@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from ckp.base.fields import from_micro, to_micro
-from ckp.formats.plant.edits import StripLayout
 from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.shown_units import ShownUnits
+from ckp.replanning.edits import StripLayout
 from ckp.report.drawing.shapes import Bracket, Part, Segment
 from ckp.report.drawing.svg import draw
 from ckp.report.slitting.tables import labelled

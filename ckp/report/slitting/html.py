@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Callable, Sequence
 
-from ckp.report.slitting.compare import comparison_chart, comparison_rows, flag_of
+from ckp.report.slitting.compare import comparison_chart, comparison_rows, setup_cost_flag
 from ckp.report.slitting.sheets import setup_sheet
 from ckp.report.slitting.tables import PlanTables
 from ckp.report.slitting.warnings import warnings_beside_unmet
@@ -27,6 +27,6 @@ def slitting_html(
         warnings=warnings_beside_unmet(plan),
         chart=compared and comparison_chart(compared, plan),
         comparison=compared and comparison_rows(compared),
-        flag=flag_of(plan),
+        flag=setup_cost_flag(plan),
         worded=worded,
     )

@@ -1,20 +1,21 @@
 """Orders and coils. Widths and thicknesses are in millimetres, and weights in kilograms."""
 
 import datetime
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Any
 
 from ckp.base import fields
-from ckp.base.errors import InputError
-from ckp.base.fields import shown
+from ckp.base.errors import FieldError, InputError
+from ckp.base.fields import optional, shown
 from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PIECES, MIN_STRIP_WIDTH
 
 LEAST_KG = 0.001
 # The due date of an order that is wanted as soon as possible.
 AT_ONCE = datetime.date.min
-# Of each pair of an order's fields, the first is no greater than the second.
+# Of each pair of an order's fields, only one may be given.
+_EXCLUSIVE = (("min_kg", "strips"), ("max_kg", "strips"), ("strips", "kg"))
+# Of each pair, the first is no greater than the second.
 _RISING = (
     *(("min_kg", "kg"), ("min_kg", "max_kg"), ("kg", "max_kg")),
     *(("min_coil_kg", "max_coil_kg"), ("core_diameter", "max_diameter")),
@@ -68,37 +69,19 @@ class Order:
     filler_share: float | None = None
 
     def __post_init__(self) -> None:
-        where = _check_steel(self, "order", MAX_AMOUNT)
-        for key in ("min_kg", "max_kg"):
-            if getattr(self, key) is not None:
-                fields.store(self, **{key: _weight(getattr(self, key), f"{where} {key}")})
-                if self.strips is not None:
-                    raise InputError(f"{where} {key} and strips are both given. Give only one")
-        if self.kg is None:
-            fields.store(self, kg=self.min_kg)
-        if self.priority is not None:
-            fields.store(self, priority=fields.number(self.priority, f"{where} priority"))
-        if self.kg is None and self.strips is None:
-            raise InputError(f"{where} kg is missing. Give kg or strips")
-        if self.kg is not None and self.strips is not None:
-            raise InputError(f"{where} strips and kg are both given. Give only one of them")
-        if self.strips is None:
-            fields.store(self, kg=_weight(self.kg, f"{where} kg"))
-        else:
-            fields.store(self, strips=fields.count(self.strips, f"{where} strips", 1, MAX_PIECES))
-        fields.store(
-            self,
-            under=fields.number(self.under, f"{where} under (in per cent)", 0, 99),
-            over=fields.number(self.over, f"{where} over (in per cent)", 0, MAX_PIECES),
-        )
-        fields.store(self, optional=fields.flag(self.optional, f"{where} optional"))
-        for key, checked in _SHOP_RULES.items():
-            if (value := getattr(self, key)) is not None:
-                fields.store(self, **{key: checked(value, f"{where} {key}")})
+        fields.check_record(self, "order", _ORDER)
+        own = {key: value for key, value in vars(self).items() if value is not None}
+        for first, second in _EXCLUSIVE:
+            if first in own and second in own:
+                cause = f"{first} and {second} are both given. Give only one of them"
+                raise FieldError("order", self.name, first, cause)
         for first, second in _RISING:
-            less, more = getattr(self, first), getattr(self, second)
-            if less is not None and more is not None and less > more:
-                raise InputError(f"{where} {first} {less:g} is greater than {second} {more:g}")
+            if first in own and own[first] > own.get(second, own[first]):
+                cause = f"{first} {own[first]:g} is greater than {second} {own[second]:g}"
+                raise FieldError("order", self.name, first, cause)
+        fields.store(self, kg=self.kg or self.min_kg)
+        if self.kg is None and self.strips is None:
+            raise FieldError("order", self.name, "kg", "kg is missing. Give kg or strips")
 
 
 @dataclass(frozen=True)
@@ -129,15 +112,7 @@ class Coil:
     received: datetime.date | None = None
 
     def __post_init__(self) -> None:
-        where = _check_steel(self, "coil", MAX_COIL_WIDTH)
-        fields.store(
-            self,
-            kg=_weight(self.kg, f"{where} kg"),
-            count=fields.count(self.count, f"{where} count", high=MAX_PIECES),
-            cost_per_kg=fields.number(self.cost_per_kg, f"{where} cost_per_kg", 0, MAX_AMOUNT),
-        )
-        if self.received is not None:
-            fields.store(self, received=_date(self.received, f"{where} received"))
+        fields.check_record(self, "coil", _COIL)
 
 
 def millimetres(value: Any, where: str, low: float, high: float = MAX_COIL_WIDTH) -> float:
@@ -157,25 +132,32 @@ def _date(value: Any, where: str) -> datetime.date:
         raise InputError(f"{where} must be a date such as 2025-03-31, not {shown(value)}") from None
 
 
-_SHOP_RULES: dict[str, Callable[[Any, str], Any]] = {
-    "due": _date,
-    "min_coil_kg": partial(fields.number, low=0, high=MAX_AMOUNT),
-    "max_coil_kg": _weight,
-    "max_diameter": partial(millimetres, low=1),
-    "core_diameter": partial(millimetres, low=0),
-    "thickness_tolerance": partial(millimetres, low=0),
-    "filler_share": partial(fields.number, low=0, high=1),
+def _per_cent(value: Any, where: str, high: float) -> float:
+    return fields.number(value, f"{where} (in per cent)", 0, high)
+
+
+_STEEL = {"thickness": optional(partial(millimetres, low=0.001)), "grade": optional(fields.name)}
+_ORDER: dict[str, fields.Check] = {
+    "width": partial(millimetres, low=MIN_STRIP_WIDTH, high=MAX_AMOUNT),
+    **_STEEL,
+    **dict.fromkeys(("min_kg", "max_kg", "kg", "max_coil_kg"), optional(_weight)),
+    "strips": optional(partial(fields.count, low=1, high=MAX_PIECES)),
+    "priority": optional(fields.number),
+    "under": partial(_per_cent, high=99),
+    "over": partial(_per_cent, high=MAX_PIECES),
+    "optional": fields.flag,
+    "due": optional(_date),
+    "min_coil_kg": optional(partial(fields.number, low=0, high=MAX_AMOUNT)),
+    "max_diameter": optional(partial(millimetres, low=1)),
+    "core_diameter": optional(partial(millimetres, low=0)),
+    "thickness_tolerance": optional(partial(millimetres, low=0)),
+    "filler_share": optional(partial(fields.number, low=0, high=1)),
 }
-
-
-def _check_steel(record: Order | Coil, kind: str, widest: float) -> str:
-    """Check the fields that orders and coils share, and return how messages name the record."""
-    name = fields.name(record.name, f"the {kind}'s name")
-    where = f"{kind} {shown(name)}:"
-    width = millimetres(record.width, f"{where} width", MIN_STRIP_WIDTH, widest)
-    fields.store(record, name=name, width=width)
-    if record.thickness is not None:
-        fields.store(record, thickness=millimetres(record.thickness, f"{where} thickness", 0.001))
-    if record.grade is not None:
-        fields.store(record, grade=fields.name(record.grade, f"{where} grade"))
-    return where
+_COIL: dict[str, fields.Check] = {
+    "width": partial(millimetres, low=MIN_STRIP_WIDTH),
+    **_STEEL,
+    "kg": _weight,
+    "count": partial(fields.count, high=MAX_PIECES),
+    "cost_per_kg": partial(fields.number, low=0, high=MAX_AMOUNT),
+    "received": optional(_date),
+}

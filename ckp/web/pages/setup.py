@@ -11,8 +11,8 @@ from ckp.base.errors import InputError
 from ckp.base.limits import MAX_COIL_WIDTH, MAX_PIECES
 from ckp.base.terminal import safe
 from ckp.formats import typed
-from ckp.formats.plant.edits import StripLayout, layouts_of, with_setup
 from ckp.formats.plant.shown_units import ShownUnits
+from ckp.replanning.edits import StripLayout, layouts_of, with_setup
 from ckp.report.slitting.drawing import LayoutDrawer
 from ckp.web.pages.form import PER_PAGE, Form, Query, View
 from ckp.web.pages.slitting import verdict

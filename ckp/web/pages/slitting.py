@@ -10,13 +10,13 @@ from ckp.base.fields import shown
 from ckp.base.terminal import Cell, number
 from ckp.check.stated import StatedPlan
 from ckp.formats import typed
-from ckp.formats.plant.assumptions import ORDERS_CLOSED
-from ckp.formats.plant.edits import StripLayout, layouts_of, only_setups, rush_order, with_orders
 from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.shown_units import ShownUnits
-from ckp.formats.plant.start import keeping_to
 from ckp.formats.tables.values.units import PER_CENT, WEIGHTS
 from ckp.kinds.slitting import check_stated
+from ckp.replanning.assumptions import ORDERS_CLOSED
+from ckp.replanning.edits import StripLayout, layouts_of, only_setups, rush_order, with_orders
+from ckp.replanning.start import keeping_to
 from ckp.report.slitting.compare import comparison_chart, comparison_rows
 from ckp.report.slitting.drawing import LayoutDrawer
 from ckp.report.slitting.tables import PlanTables

@@ -32,7 +32,7 @@ from ckp.formats.tables.vocabulary import mentions, phrases
 # Two columns that give one size in two units differ by their rounding.
 _ROUNDING = 0.01
 _MOST_CANDIDATES = 8
-_ANY_SIZE = Field("size", [phrases("width", "length", "height", "size_letters")], LENGTHS)
+_ANY_SIZE = Field("size", [phrases("width", "length", "height", "size_vague")], LENGTHS)
 _COUNTED = {1: "one", 2: "two", 3: "three"}
 # A column under one of these words is not the size or the amount that a table lacks.
 _OTHER_THINGS = ("money", "measures", "for_the_shop", "area", "thickness", "diameter", "angles")

@@ -61,7 +61,7 @@ def material_question(
     answers += [sum((each.table.ignore(each.place) for each in twins), table.ignore(at))]
     text = "this may tell materials apart" if is_trait else "this may be a name or a material"
     text += f", and the rows would be cut from the same stock: {some(column.values)}"
-    return table.question("column", at, text, *answers, offered=offered)
+    return table.question("material" if is_trait else "column", at, text, *answers, offered=offered)
 
 
 def material_answers(column: UnreadColumn, theirs: Sequence[UnreadColumn]) -> Iterator[Answer]:

@@ -6,7 +6,7 @@ from ckp.formats.questions import Answer, some
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.unread.column import UnreadColumn, unread_columns
-from ckp.formats.tables.values.ranks import flag_of
+from ckp.formats.tables.values.ranks import yes_or_no
 from ckp.formats.tables.vocabulary import means, phrase, phrases, words
 
 _FEW_VALUES = 3
@@ -64,7 +64,7 @@ def bars_row(text: str, side: str, *, is_state: bool = False) -> bool:
 def _barred(column: UnreadColumn) -> tuple[list[str], bool]:
     """Return the values that mark rows, and whether the header leaves no doubt about them."""
     side, values = column.table.layout.side, column.values
-    yes, no = ([text for text in values if flag_of(text) is way] for way in (True, False))
+    yes, no = ([text for text in values if yes_or_no(text) is way] for way in (True, False))
     switched = len(yes) + len(no) == len(values)
     if switched and (column.says_only("enabled") or column.says_only("in_stock")):
         return no, not column.has_gaps and column.says("enabled")

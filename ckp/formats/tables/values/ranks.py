@@ -19,7 +19,7 @@ def rank_of(text: str) -> float | None:
     return next((rank for rank in _WORDED if means(text, f"priority_{rank}")), None)
 
 
-def flag_of(text: str) -> bool | None:
+def yes_or_no(text: str) -> bool | None:
     """Return whether the text says yes, or None if it says neither yes nor no."""
     if means(text, "yes", "optional") or text in ("1", "✓", "✔"):
         return True

@@ -1,4 +1,4 @@
-"""Whether the orders and coils that an earlier plan names are still those of today's sheets.
+"""A plant's orders or coils, and which of them a record in an earlier plan stands for.
 
 A row with no name of its own goes by its number, which changes when a sheet is sorted or grows. So
 such a row is known again by its sizes and its other cells.
@@ -6,22 +6,18 @@ such a row is known again by its sizes and its other cells.
 
 import math
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from ckp.base.fields import shown
 from ckp.base.terminal import safe
-from ckp.check.stated import KnownRow, RowKind, StatedPlan
-from ckp.formats.plant.assumptions import ORDERS_CLOSED, ROWS_EDITED, ROWS_MOVED
-from ckp.formats.plant.changes import ROUNDING, names_in
-from ckp.formats.plant.edits import renamed
-from ckp.formats.questions import Choice, Location, Question, some
+from ckp.check.stated import KnownRow, RowKind
 from ckp.formats.sheets.sheet import text_of
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.table import Table
 from ckp.steel.input.model import Coil, Order
 
+# A plan's tables round their widths, and their weights, by less than this.
+ROUNDING = {"width": 0.01, "kg": 1}
 _Key = tuple[object, ...]
 
 
@@ -111,77 +107,3 @@ def _key(name: str, cells: Mapping[str, str], titles: Iterable[str]) -> _Key:
 def _has_sizes(new: KnownRow, old: KnownRow) -> bool:
     pairs = ((getattr(new, key), getattr(old, key), most) for key, most in ROUNDING.items())
     return all(then is None or math.isclose(now, then, abs_tol=most) for now, then, most in pairs)
-
-
-class PlanMatch:
-    """An earlier plan beside today's sheets, with these set-ups locked."""
-
-    def __init__(
-        self, stated: StatedPlan, locked: Collection[int], orders: SheetRows, coils: SheetRows
-    ) -> None:
-        self.stated, self._rows = stated, {rows.kind: rows for rows in (orders, coils)}
-        every = names_in(stated, range(len(stated.setups)))
-        every["order"] |= dict.fromkeys(each["name"] for each in stated.document.get("unmet", ()))
-        self._orders = every["order"]
-        self._moves = {
-            kind: rows.moves(stated.record(kind, name) for name in every[kind])
-            for kind, rows in self._rows.items()
-        }
-        held = names_in(stated, (at for at, setup in enumerate(stated.setups) if setup in locked))
-        self._doubtful = [
-            (kind, name)
-            for kind, moves in self._moves.items()
-            for name in moves
-            if name in held[kind]
-        ]
-
-    @property
-    def question(self) -> Question | None:
-        """The next that must be answered before the plan is gone on from."""
-        source = Location(self.stated.source)
-        if self._doubtful:
-            kind, name = self._doubtful[0]
-            found = all(self._moves[kind][name] for kind, name in self._doubtful)
-            more = f" and {len(self._doubtful) - 1:,} more" * (len(self._doubtful) > 1)
-            now = (
-                f"What the plan had there is now {shown(self._moves[kind][name])}"
-                if found
-                else "If it is another one, unlock the set-up or restore the sheet's rows"
-            )
-            text = (
-                f"a locked set-up has {kind} {shown(name)}{more}, which goes by its row, "
-                f"and that row may no longer hold the same {kind}. {now}"
-            )
-            return Question(
-                "start", source, text, [*zip([*[ROWS_MOVED] * found, ROWS_EDITED])], found
-            )
-        if missing := self._missing:
-            text = f"it has orders that the sheets lack: {some(missing)}"
-            text += ". If they are still wanted, add them to the order sheet"
-            return Question("start", source, text, [(ORDERS_CLOSED,)], offered=True)
-        return None
-
-    @property
-    def _missing(self) -> list[str]:
-        orders, moves = self._rows["order"], self._moves["order"]
-        gone = (name for name in self._orders if name not in orders and not moves.get(name))
-        settled = orders.left_out | self.stated.dropped
-        return [name for name in gone if name not in settled]
-
-    def answered(self, answer: Choice) -> StatedPlan:
-        stated = self.stated
-        if answer == ORDERS_CLOSED:
-            return replace(stated, dropped=stated.dropped.union(self._missing))
-        if answer == ROWS_MOVED:
-            return self.followed()
-        rows = ((kind, name, self._rows[kind]) for kind, name in self._doubtful)
-        today = {(kind, name): own.record(name) for kind, name, own in rows if name in own}
-        gone = {key for key in self._doubtful if key not in today}
-        records = {key: each for key, each in stated.records.items() if key not in gone}
-        return replace(stated, records=records | today)
-
-    def followed(self) -> StatedPlan:
-        """Return the plan with today's name for each row that has moved."""
-        pairs = ((kind, *pair) for kind, moves in self._moves.items() for pair in moves.items())
-        names = {(kind, old): new for kind, old, new in pairs if new}
-        return renamed(self.stated, names) if names else self.stated

@@ -10,12 +10,13 @@ from ckp.base.errors import InputError
 from ckp.base.limits import MAX_PIECES
 from ckp.check.slitting import PlanCheck
 from ckp.check.stated import Place, StatedPlan
-from ckp.formats.plant import changes
-from ckp.formats.plant.assumptions import checked_assumptions
-from ckp.formats.plant.edits import as_given
 from ckp.formats.plant.problem import PlantProblem
-from ckp.formats.plant.shown_units import ShownUnits
 from ckp.formats.questions import Location, Note, listed_numbers
+from ckp.replanning import changes
+from ckp.replanning.amendments import amended
+from ckp.replanning.assumptions import checked_assumptions
+from ckp.replanning.edits import as_given
+from ckp.replanning.matching import PlanMatch
 from ckp.steel.input.earlier import Earlier, EarlierPattern
 from ckp.steel.input.runs import CoilCut, Strips
 
@@ -34,11 +35,11 @@ def resumed(
         return problem
     problem, stated = problem.read_plan(start)
     _require_setups(stated, fewer, "unlock")
-    problem = problem.amended(stated.amendments, answers)
+    problem = amended(problem, stated.amendments, answers)
     listed = (order.name for order in stated.amendments.rush if order not in problem.rush)
     stated = replace(stated, dropped=stated.dropped.union(listed))
     locked = (stated.locked | more) - fewer
-    while question := (match := problem.match(stated, locked)).question:
+    while question := (match := PlanMatch(problem, stated, locked)).question:
         answer = question.answer_among(answers)
         stated = match.answered(answer)
         answers.remove(answer)
@@ -48,7 +49,7 @@ def resumed(
 def keeping_to(problem: PlantProblem, plan: StatedPlan, lock: frozenset[int]) -> PlantProblem:
     """Return the problem with an earlier plan to keep to, which must have no question left."""
     earlier = _earlier_plan(problem, plan, lock)
-    notes = changes.gone(plan, problem.orders, problem.coils)
+    notes = changes.gone(plan, problem)
     places = [place for place, setup in enumerate(plan.setups) if setup in lock]
     doubts = changes_since(problem, plan, places) if lock else []
     if not any(each.cut.strip_counts() for each in chain(*earlier)):
@@ -60,10 +61,9 @@ def keeping_to(problem: PlantProblem, plan: StatedPlan, lock: frozenset[int]) ->
 
 def changes_since(problem: PlantProblem, plan: StatedPlan, places: Iterable[int]) -> list[str]:
     """Say how today's sizes in these patterns, and today's settings, differ from the plan's."""
-    sizes = (text for _, text in changes.resized(plan, places, problem.orders, problem.coils))
+    sizes = (text for _, text in changes.resized(plan, places, problem))
     settings = vars(problem.plant) | {"setup_cost": problem.setup_cost}
-    shown = map(ShownUnits(problem.sheets.units).sentence, islice(sizes, _CHANGES_SHOWN))
-    return [*shown, *changes.other_settings(plan, settings)]
+    return [*islice(sizes, _CHANGES_SHOWN), *changes.other_settings(plan, settings)]
 
 
 def _checked_setups(setups: Any, where: str, start: Any) -> frozenset[int]:
@@ -120,7 +120,7 @@ def _require_valid(problem: PlantProblem, stated: StatedPlan, locked: Sequence[i
         return
     given = problem.orders, problem.coils, problem.plant, problem.partial
     check = PlanCheck({"patterns": patterns}, *given, locate=locate, whole=False)
-    changed = changes.resized(stated, locked, problem.orders, problem.coils)
+    changed = changes.resized(stated, locked, problem)
     other = [text for size, text in changed if size.field == "width" and size.row is None]
     if faults := [*other, *check.faults][:_FAULTS_SHOWN]:
         lines = "".join(f"\n  {fault}" for fault in faults)

@@ -3,15 +3,18 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ckp.base.fields import shown
 from ckp.check.stated import Amendments, KnownRow
-from ckp.formats.plant import assumptions
-from ckp.formats.plant.changes import ROUNDING
-from ckp.formats.plant.matching import SheetRows
-from ckp.formats.questions import Choice, Location, Question
+from ckp.formats.plant.problem import PlantProblem
+from ckp.formats.plant.sheet_rows import ROUNDING, SheetRows
+from ckp.formats.questions import Choice, Location, Note, Question, some
+from ckp.replanning import assumptions, edits
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.rules import grade_key
+
+_NAMES_SHOWN = 20
 
 
 def merged(first: Amendments, second: Amendments) -> Amendments:
@@ -23,12 +26,37 @@ def merged(first: Amendments, second: Amendments) -> Amendments:
     return Amendments(tuple(rush.values()), taken_out, (*first.orders, *second.orders))
 
 
+def amended(
+    problem: PlantProblem, given: Amendments, answers: Sequence[Choice] = ()
+) -> PlantProblem:
+    """Return the problem with the rush orders, and without the coils that are taken out.
+
+    An order that the sheets have now is theirs, and a coil that they have lost is left aside.
+    Raises `Unsettled` where the sheets and the `answers` leave that open.
+    """
+    found = Reconciliation(problem, given)
+    while question := found.question:
+        found = Reconciliation(problem, found.answered(question.answer_among(answers)))
+    rush, taken_out = tuple(found.rush), tuple(found.taken_out)
+    said = {
+        "rush orders, which are not in the sheets": [order.name for order in rush],
+        "rush orders that the sheets now have": [o.name for o in given.rush if o not in rush],
+        "coils that are taken out": taken_out,
+    }
+    notes = (f"{what}: {some(names, _NAMES_SHOWN)}" for what, names in said.items() if names)
+    orders = edits.with_orders(problem.orders, rush)
+    coils = edits.without_coils(problem.coils, taken_out)
+    log = problem.log.extended(Note("start", Location(), text) for text in notes)
+    return replace(problem, orders=orders, coils=coils, rush=rush, taken_out=taken_out, log=log)
+
+
 class Reconciliation:
     """Settles which rush orders and coils taken out today's sheets know of already."""
 
-    def __init__(self, amendments: Amendments, orders: SheetRows, coils: SheetRows) -> None:
-        self._given, self._orders, self._coils = amendments, orders, coils
-        self._moves = coils.moves(amendments.taken_out)
+    def __init__(self, problem: PlantProblem, amendments: Amendments) -> None:
+        orders = SheetRows("order", problem.sheets.orders, problem.sheets.order_tables)
+        self._given, self._orders, self._coils = amendments, orders, problem.coil_rows
+        self._moves = self._coils.moves(amendments.taken_out)
         self.rush = [order for order in amendments.rush if order.name not in orders]
 
     @property
