@@ -1,6 +1,7 @@
 """Knapsacks of thousands of items."""
 
 import numpy as np
+import pytest
 
 import ckp
 from bench import families
@@ -12,10 +13,13 @@ def test_kplib(benchmark, report, figure, outside):
     def solve_all():
         for row in table(outside / "kplib" / "optima.csv"):
             instance = read_kplib(outside / "kplib" / row["file"])
-            seconds, solution = timed(ckp.solve, instance, time_limit=2)
-            assert solution.value <= int(row["optimum"]) <= solution.bound
-            assert ckp.check(instance, solution) == []
-            yield seconds, solution.optimal
+            widths, values = np.array([(item.width, item.value) for item in instance.items]).T
+            arrays = widths, values, instance.capacity, np.ones(len(widths))
+            seconds, best = timed(ckp.knapsack, *arrays, time_limit=0.5)
+            assert best.counts @ values == best.value <= int(row["optimum"])
+            assert best.counts.max() <= 1 and best.counts @ widths <= instance.capacity
+            assert not best.optimal or best.value == int(row["optimum"])
+            yield seconds, best.optimal
 
     seconds, proven = zip(*benchmark.pedantic(lambda: list(solve_all())), strict=True)
     report(f"kplib: {sum(proven)} of {len(proven)} proven, the slowest in {max(seconds):.2f} s")
@@ -51,3 +55,13 @@ def test_ten_times_the_items(benchmark, report, figure):
     )
     figure("many_items.time_growth_to_10000", medium / small)
     figure("many_items.time_growth_to_100000", large / medium)
+
+
+@pytest.mark.parametrize("size", [200, 10_000])
+def test_an_instance_from_arrays(benchmark, figure, size):
+    widths, values = np.random.default_rng(0).integers(1, 10_001, (2, size))
+    arrays = int(widths.sum() // 2), widths, values, np.ones(size)
+    calls = benchmark.pedantic(
+        lambda: [timed(ckp.Instance.from_arrays, *arrays) for _ in range(99)]
+    )
+    figure(f"many_items.microseconds_an_item.{size}", 1e6 * np.median([s for s, _ in calls]) / size)

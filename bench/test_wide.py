@@ -28,12 +28,15 @@ class Run(NamedTuple):
         return ((np.arange(count) + 0.5) * len(self.vectors) / count).astype(int)
 
 
+def instance_of(job, limit=None):
+    items = [ckp.Item(i.name, i.width, 0, limit or i.demand, i.group) for i in job.items]
+    return ckp.Instance(job.stock[0].width, job.groups, items, job.stock[0].max_pieces)
+
+
 @functools.cache
 def generate_columns(seed, count=None, family=families.job, run_seconds=RUN_SECONDS, gap=0):
     """Plain column generation, with `price` or else with `columns` of this count."""
-    job = family(seed)
-    items = [ckp.Item(item.name, item.width, 0, item.demand, item.group) for item in job.items]
-    instance = ckp.Instance(job.stock[0].width, job.groups, items, job.stock[0].max_pieces)
+    instance = instance_of(job := family(seed))
     pricer, master = ckp.Pricer(instance, time_limit=CALL_SECONDS, gap=gap), highspy.Highs()
     master.silent()
     for row, item in enumerate(job.items):
@@ -133,3 +136,19 @@ def test_ten_columns_a_call_halve_the_pricing_of_a_run(benchmark, report, figure
         f"{min(shares):.2f} to {max(shares):.2f}, in {geometric_mean(calls):.2f} of the calls"
     )
     figure("wide.time_share_with_ten_columns", geometric_mean(shares))
+
+
+@pytest.mark.parametrize("name", ["wide", "crowded"])
+def test_a_whole_lp_against_the_plain_loop(benchmark, report, figure, name):
+    family, seeds = (families.job, SEEDS) if name == "wide" else (families.crowded, CROWDED_SEEDS)
+    loops = [timed(generate_columns.__wrapped__, seed, family=family) for seed in seeds]
+    for gap in benchmark.pedantic(lambda: (0, 0.001)):
+        calls = [timed(ckp.relaxation, family(s), gap=gap, time_limit=RUN_SECONDS) for s in seeds]
+        for (_, run), (_, lp) in zip(loops, calls, strict=True):
+            assert not run.lp_bound or lp.bound <= run.lp_bound * (1 + 1e-8) <= lp.value * (
+                1 + 1e-6
+            )
+        loop, call = (geometric_mean([seconds for seconds, _ in each]) for each in (loops, calls))
+        ended = sum(lp.value - lp.bound <= max(gap, 1e-6) * lp.value for _, lp in calls)
+        report(f"{name}, gap {gap}: {call:.3f} s against {loop:.3f} s; {ended} of {len(seeds)} end")
+        figure(f"wide.relaxation_speedup.{name}.gap_{gap}", loop / call)

@@ -25,6 +25,7 @@ __all__ = [
     "Plan",
     "Pricer",
     "Progress",
+    "Relaxation",
     "Solution",
     "Stock",
     "TimeLimitError",
@@ -34,6 +35,7 @@ __all__ = [
     "knapsack",
     "plan",
     "read",
+    "relaxation",
     "run_sweep",
     "slit",
     "solve",
@@ -42,7 +44,7 @@ __all__ = [
 # Names load on first use, so that the command is in charge of Ctrl-C before NumPy loads.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ckp.cutting import plan
+    from ckp.cutting import plan, relaxation
     from ckp.kinds.calls import check, read
     from ckp.knapsacks import Packing, best_knapsacks, knapsack
     from ckp.model import Group, Instance, Item
@@ -53,15 +55,15 @@ if TYPE_CHECKING:
     from ckp.sweep.generator import generate
     from ckp.sweep.run import run_sweep
     from ckp.widths.job import Job, JobItem, Stock
-    from ckp.widths.plan import Pattern, Plan
+    from ckp.widths.plan import Pattern, Plan, Relaxation
 else:
     _NAMES = {
-        "cutting": ("plan",),
+        "cutting": ("plan", "relaxation"),
         "kinds.calls": ("check", "read"),
         "knapsacks": ("Packing", "best_knapsacks", "knapsack"),
         "model": ("Group", "Instance", "Item"),
         "widths.job": ("Job", "JobItem", "Stock"),
-        "widths.plan": ("Pattern", "Plan"),
+        "widths.plan": ("Pattern", "Plan", "Relaxation"),
         "planning.runner": ("Progress",),
         "pricing": ("Pricer", "solve"),
         "slitting": ("slit",),

@@ -10,14 +10,17 @@ from ckp.base.errors import InputError
 from ckp.base.grid import NO_LIMIT, Floats, Ints, Rules
 from ckp.base.limits import MAX_COUNT, MAX_LISTED, MAX_VALUE
 
+# The usual solvers' duals may have the wrong sign by so much.
+LP_TOLERANCE = 1e-6
 
-def vector(given: Any, where: str, size: int, low: float = -MAX_VALUE) -> Floats:
+
+def vector(given: Any, where: str, size: int) -> Floats:
     array = _array(given, where, size)
     if array.dtype != object:
         floats: Floats = np.array(array, dtype=np.float64)
-        if ((floats >= low) & (floats <= MAX_VALUE)).all():
+        if (np.abs(floats) <= MAX_VALUE).all():
             return floats
-    return np.array([fields.number(x, f"{where}[{i}]", low) for i, x in enumerate(array)], float)
+    return np.array([fields.number(x, f"{where}[{i}]") for i, x in enumerate(array)], float)
 
 
 def limits(given: Any, size: int) -> Ints:
@@ -118,5 +121,8 @@ def _penalty(row: Any, place: int, size: int) -> tuple[list[int], float]:
     if len(set(items)) < len(items):
         raise InputError(f"penalties[{place}] lists an item twice: {fields.shown(items)}")
     if type(amount) is not float or not 0 <= amount <= MAX_VALUE:
-        amount = fields.number(amount, f"the amount of penalties[{place}]", low=0)
+        where = f"the amount of penalties[{place}]"
+        if -LP_TOLERANCE <= fields.number(amount, where) < 0:
+            amount = 0.0
+        amount = fields.number(amount, where, low=0)
     return items, amount

@@ -1,4 +1,4 @@
-"""`plan`: a job in, a checked cutting plan out."""
+"""`plan` and `relaxation`: a job in, a checked cutting plan or its LP out."""
 
 import dataclasses
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from ckp.check.widths import plan_faults
 from ckp.planning.runner import Progress, Runner
 from ckp.widths.geometry import Widths
 from ckp.widths.job import Job
-from ckp.widths.plan import Plan
+from ckp.widths.plan import Plan, Relaxation
 
 
 def plan(
@@ -52,12 +52,43 @@ def plan(
     options = RunOptions.checked(time_limit, work_limit, seed, gap, workers)
     fewest_patterns = fields.flag(fewest_patterns, "fewest_patterns")
     partial = fields.flag(partial, "partial")
-    if not isinstance(job, Job):
-        raise InputError(f"job must be a ckp.Job, not {type(job).__name__}")
+    geometry = _geometry(job)
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {fields.shown(progress)}")
     runner = Runner[Plan](progress)
-    return checked_plan(Widths(job), options, runner, fewest_patterns, partial)
+    return checked_plan(geometry, options, runner, fewest_patterns, partial)
+
+
+def relaxation(job: Job, *, gap: float = 0.0, time_limit: float | None = None) -> Relaxation:
+    """Solve a job's pattern LP by column generation.
+
+    Args:
+        job: The job. Its set-up cost is left out.
+        gap: It ends once the bound is within this share of the value.
+        time_limit: The most seconds that it takes.
+
+    Returns:
+        A solution with a proven bound. At the time limit, or on Ctrl-C, it is the last one.
+
+    Raises:
+        InputError: An argument is not valid.
+        InfeasibleError: It is proven that the LP has no solution.
+        TimeLimitError: The time ran out before either a solution or that proof was found.
+    """
+    geometry, gap, runner = _geometry(job), fields.gap(gap), Runner[Relaxation]()
+    budget = runner.budget.apart(fields.seconds(time_limit))
+
+    def search() -> Relaxation:
+        with budget.in_force():
+            return geometry.relaxation(gap, budget)
+
+    return runner.run(search)
+
+
+def _geometry(job: object) -> Widths:
+    if not isinstance(job, Job):
+        raise InputError(f"job must be a ckp.Job, not {type(job).__name__}")
+    return Widths(job)
 
 
 def checked_plan(

@@ -1,7 +1,7 @@
 """The compiled solvers of one instance, and the choice between them."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import cached_property
 
 from ckp.base.answer import Answer
@@ -15,12 +15,19 @@ from ckp.kernels.exact.driver import ExactMethod
 from ckp.kernels.exact.linear_bound import LinearBound
 from ckp.kernels.problem import Problem
 from ckp.kernels.superitems import Knapsack
+from ckp.rule_search import RuleSearch, applies
 
 METHODS = ("exact", "decomposition", "best-compartment", "z-best", "w-capacities")
 # An exact search that runs out of time or memory is followed by these, each for at most so much
 # work, and in a call with a time limit as many seconds.
 QUICK_METHODS = ("best-compartment", "z-best", "w-capacities")
 QUICK_WORK = 0.05
+# Before a `RuleSearch`, the search under rules gets a share of what the last one took, but at
+# least so much work. The share is doubled by a proof, and halved otherwise.
+LEAST_RULED_WORK = 0.008
+RULED_SHARES = 0.05, 16.0
+# A disjoint column may miss this share of what the one before it gains, and of its own value.
+DISJOINT_GAP, MOST_DISJOINT_GAP = 0.25, 0.01
 
 
 class Engine:
@@ -33,11 +40,16 @@ class Engine:
         gap: float = 0.0,
         vector: bool = True,
         searches: Collection[str] | None = None,
+        in_plan: bool = False,
     ) -> None:
-        self.gap = gap
+        """`in_plan`, no solution need have two compartments that would merge at no waste."""
         self.problem = Problem(grid, vector)
         self.linear = LinearBound(self.problem)
         self.exact = ExactMethod(self.linear, searches, gap)
+        self.problem.always_merges = in_plan and not grid.least_width
+        # A plan's tolerances leave no room for that search's bonuses.
+        self._may_branch = not (in_plan or grid.least_width)
+        self._ruled_share, self._branching_work = 1.0, LEAST_RULED_WORK
 
     @cached_property
     def knapsack(self) -> Knapsack:
@@ -48,15 +60,18 @@ class Engine:
         method: str,
         z: int = 2,
         w: int = 5,
-        threshold: float = 0.0,
+        threshold: float = -math.inf,
         rules: Rules | None = None,
     ) -> Answer:
         """Solve the problem as it was last loaded. Only the exact method takes rules.
 
-        Under rules there may be no solution to give. The answer's value is then minus infinity.
+        Under rules or a least width there may be no solution to give. The answer's value is then
+        minus infinity.
         """
+        if rules:
+            return self._solve_under_rules(threshold, rules)[0]
         if method == "exact":
-            return self.exact.solve(threshold, rules)[0]
+            return self.exact.solve(threshold)[0]
         knapsack = self.knapsack
         knapsack.empty()
         if method == "z-best":
@@ -72,11 +87,27 @@ class Engine:
         self.linear.bound()
         return self.problem.heuristic_answer(method)
 
+    def _solve_under_rules(self, threshold: float, rules: Rules, count: int = 1) -> list[Answer]:
+        """Return what the exact method does, by whichever way has lately done better."""
+        problem, clock = self.problem, self.problem.clock
+        if not (self._may_branch and applies(problem, rules)):
+            return self.exact.solve(threshold, rules, count)
+        work = max(self._ruled_share * self._branching_work, LEAST_RULED_WORK)
+        found = self.exact.solve(threshold, rules, count, work)
+        (least, most), paused = RULED_SHARES, self.exact.paused
+        self._ruled_share = min(max(self._ruled_share * (0.5 if paused else 2), least), most)
+        if not paused:
+            return found
+        start = clock.work
+        found = RuleSearch(problem, self.exact, rules, found[0]).run(threshold, count)
+        self._branching_work = clock.work - start
+        return found
+
     def improve_by_heuristics(self, answer: Answer, seconds: float) -> Answer:
         """Return the exact method's answer, or a quick heuristic's if that is better."""
         problem = self.problem
         for method in QUICK_METHODS:
-            near = answer.bound - answer.value <= self.gap * abs(answer.bound)
+            near = answer.bound - answer.value <= self.exact.gap * abs(answer.bound)
             if answer.optimal or near or problem.clock.error:
                 break
             problem.clock.start(
@@ -102,11 +133,36 @@ class Engine:
         They are `count` at most. Each leaves out an item of those that were found before it. See
         `best_first`.
         """
-        if method == "exact":
+        if rules:
+            found = self._solve_under_rules(threshold, rules, count)
+        elif method == "exact":
             found = self.exact.solve(threshold, rules, count)
         else:
             found = self._heuristic_columns(threshold, count, method, z, w)
         self.raise_signal()
+        return found
+
+    def disjoint_columns(
+        self, best: Answer, threshold: float, count: int, search: Callable[[float], Answer]
+    ) -> list[Answer]:
+        """Return up to `count` answers over the threshold, with no item of `best` or each other's.
+
+        Each need only gain most of what a further column could, so the `search` gets a gap.
+        """
+        problem, gap, last, found = self.problem, self.exact.gap, best, list[Answer]()
+        try:
+            while last.value > threshold and last.packed and len(found) < count:
+                if problem.clock.stopped:
+                    break
+                for item in last.counts():
+                    problem.limit(item, 0)
+                problem.restart()
+                gain = 1 - threshold / last.value if 0 < threshold < last.value else 0
+                self.exact.gap = max(gap, min(DISJOINT_GAP * gain, MOST_DISJOINT_GAP))
+                if (last := search(threshold)).value > threshold:
+                    found.append(last.with_bound(best.bound))
+        finally:
+            self.exact.gap = gap
         return found
 
     def _heuristic_columns(

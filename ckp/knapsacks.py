@@ -1,7 +1,8 @@
-"""The search on its own: plain bounded knapsacks, given as arrays."""
+"""Plain bounded knapsacks, given as arrays: the best packing, or the z best."""
 
 import math
-from typing import NamedTuple
+import time
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +10,12 @@ from numpy.typing import ArrayLike
 from ckp._enum import Enumeration
 from ckp.base import fields
 from ckp.base.errors import InfeasibleError, TimeLimitError
+from ckp.base.fields import from_micro, to_micro
 from ckp.base.grid import Ints, Limits
 from ckp.base.limits import MAX_Z
 from ckp.kernels.support.clock import Clock
 from ckp.model import Group, Instance
+from ckp.pricing import solve
 
 
 class Packing(NamedTuple):
@@ -95,16 +98,22 @@ def knapsack(
         InfeasibleError: No packing reaches `min_width`.
         TimeLimitError: The time ran out before any packing was found.
     """
-    packings = best_knapsacks(
-        widths,
-        values,
-        capacity,
-        1,
-        limits,
-        min_width=min_width,
-        max_items=max_items,
-        time_limit=time_limit,
+    window = Group("knapsack", min_width=min_width, max_items=max_items)
+    spare = to_micro(fields.width(capacity, "capacity")) - to_micro(window.min_width)
+    instance = Instance.from_arrays(
+        capacity, widths, values, limits, max_pieces=max_items, max_waste=from_micro(max(spare, 0))
     )
-    if not packings:
-        raise InfeasibleError(f"no packing is from {min_width} to {capacity} wide")
-    return packings[0]
+    seconds, start = fields.seconds(time_limit), time.monotonic()
+    try:
+        if spare >= 0:
+            best = solve(instance, time_limit=seconds)
+            return Packing(best.value, best.counts, best.optimal)
+    except InfeasibleError:
+        pass
+    except TimeLimitError:
+        # To reach a least width the exact method lists each item's counts, which may be too many.
+        left = max(seconds - (time.monotonic() - start), 0)
+        options: Any = {"min_width": min_width, "max_items": max_items, "time_limit": left}
+        if found := best_knapsacks(widths, values, capacity, 1, limits, **options):
+            return found[0]
+    raise InfeasibleError(f"no packing is from {min_width} to {capacity} wide")

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ckp.base import fields
 from ckp.base.errors import FieldError, InputError
 from ckp.base.fields import shown, to_micro
 from ckp.base.grid import FREE, NO_LIMIT, Floats, Grid, Ints, Limits
+from ckp.base.item_columns import ItemColumns
 from ckp.base.limits import MAX_GROUPS, MAX_ITEMS
 
 _GROUP: dict[str, fields.Check] = {
@@ -22,6 +24,7 @@ _GROUP: dict[str, fields.Check] = {
     "pad": fields.flag,
     "max_items": fields.limit,
 }
+_WASTE = fields.optional(fields.width_or_zero)
 _ITEM: dict[str, fields.Check] = {
     "width": fields.width,
     "value": fields.number,
@@ -105,6 +108,7 @@ class Instance:
         groups: The groups that the items name.
         items: The items.
         max_pieces: The most compartments plus free items that it may hold.
+        max_waste: The most width that may be left outside those.
 
     Raises:
         InputError: A field is not valid, a name is repeated or a group is unknown.
@@ -114,6 +118,7 @@ class Instance:
     groups: Sequence[Group] = ()
     items: Sequence[Item] = ()
     max_pieces: int | None = None
+    max_waste: float | None = None
     _grid: Grid = field(init=False, repr=False, compare=False)
     # The grid's items, with widths in millionths.
     _items: Ints = field(init=False, repr=False, compare=False)
@@ -125,6 +130,7 @@ class Instance:
             groups=fields.named(self.groups, Group, "groups", MAX_GROUPS),
             items=fields.named(self.items, Item, "items", MAX_ITEMS),
             max_pieces=fields.limit(self.max_pieces, "max_pieces"),
+            max_waste=_WASTE(self.max_waste, "max_waste"),
         )
         require_groups(self.groups, (("item", item.name, item.group) for item in self.items))
         index = {group.name: place for place, group in enumerate(self.groups)}
@@ -151,7 +157,7 @@ class Instance:
         return other
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Instance, (self.capacity, self.groups, self.items, self.max_pieces)
+        return Instance, (self.capacity, self.groups, self.items, self.max_pieces, self.max_waste)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
@@ -173,6 +179,7 @@ class Instance:
         group_index: ArrayLike | None = None,
         names: Sequence[str] | None = None,
         max_pieces: int | None = None,
+        max_waste: float | None = None,
     ) -> "Instance":
         """Return an instance from one array for each field of the items.
 
@@ -184,36 +191,20 @@ class Instance:
             groups: The groups.
             group_index: Each item's place in `groups`, or -1 for a free item.
             names: Their names, by default "0", "1" and so on.
-            max_pieces: As in `Instance`.
+            max_pieces, max_waste: As in `Instance`.
 
         Raises:
             InputError: An entry is not valid, or the arrays differ in length.
         """
-        groups = fields.named(groups, Group, "groups", MAX_GROUPS)
-        width_list = fields.sequence(widths, "widths", MAX_ITEMS)
-        size = len(width_list)
-
-        def column(given: Any, where: str, default: Iterable[Any] | None = None) -> list[Any]:
-            rows = fields.sequence(default if given is None else given, where, MAX_ITEMS)
-            if len(rows) != size:
-                raise InputError(f"{where} has {len(rows)} entries, but widths has {size}")
-            return rows
-
-        labels = [group.name for group in groups] + [None]
-        rows = zip(
-            column(names, "names", map(str, range(size))),
-            width_list,
-            column(values, "values"),
-            column(limits, "limits", [None] * size),
-            column(group_index, "group_index", [FREE] * size),
-            strict=True,
-        )
-        items = []
-        for place, (name, width, value, limit, index) in enumerate(rows):
-            index = fields.count(index, f"group_index[{place}]", FREE, len(groups) - 1)
-            unlimited = isinstance(limit, float | np.floating) and limit == math.inf
-            items.append(Item(name, width, value, None if unlimited else limit, labels[index]))
-        return cls(capacity, groups, items, max_pieces)
+        instance = cls(capacity, groups, (), max_pieces, max_waste)
+        given = ItemColumns(widths, values, limits, group_index, names)
+        if (arrays := given.plain(len(instance.groups))) is None:
+            return replace(instance, items=_items_of(given, instance.groups))
+        # Making an object of each item takes longer than solving, so that waits for `items`.
+        del vars(instance)["items"]
+        fields.store(instance, _columns=arrays.columns, _items=arrays.rows)
+        fields.store(instance, _grid=_onto_grid(instance, arrays.values))
+        return instance
 
     def to_dict(self) -> dict[str, Any]:
         """Return the instance as a JSON object."""
@@ -221,9 +212,20 @@ class Instance:
             "format": fields.FORMAT,
             "capacity": self.capacity,
             "max_pieces": self.max_pieces,
+            **({} if self.max_waste is None else {"max_waste": self.max_waste}),
             "groups": [fields.plain(group) for group in self.groups],
             "items": [fields.plain(item) for item in self.items],
         }
+
+
+def _items_of(columns: ItemColumns, groups: Sequence[Group]) -> tuple[Item, ...]:
+    labels = [group.name for group in groups] + [None]
+    return tuple(Item(*row[:4], labels[row[4]]) for row in columns.rows(len(groups)))
+
+
+_late_items = cached_property(lambda instance: _items_of(instance._columns, instance.groups))
+_late_items.__set_name__(Instance, "items")
+Instance.items = _late_items  # type: ignore[assignment]
 
 
 def _most(limit: int | None) -> int:
@@ -260,6 +262,7 @@ def _onto_grid(instance: Instance, values: Floats) -> Grid:
         )
         for group in instance.groups
     ]
+    waste = capacity if instance.max_waste is None else to_micro(instance.max_waste)
     return Grid(
         capacity // step,
         _most(instance.max_pieces),
@@ -267,4 +270,5 @@ def _onto_grid(instance: Instance, values: Floats) -> Grid:
         np.array(groups, dtype=np.int64).reshape(-1, 5),
         values,
         np.array([group.cost for group in instance.groups], dtype=np.float64),
+        max(-((waste - capacity) // step), 0),
     )

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ckp import arguments
 from ckp.base import fields
+from ckp.base.answer import Answer
 from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
 from ckp.base.grid import Limits, Rules
 from ckp.base.limits import MAX_Z
@@ -51,6 +52,8 @@ def solve(
 
     Raises:
         InputError: An argument is not valid.
+        InfeasibleError: No solution keeps to `max_waste`.
+        TimeLimitError: Time or memory ran out before one that does was found.
     """
     z, w, seconds = _settings(instance, method, z, w, time_limit)
     engine = Engine(instance._grid, gap=fields.gap(gap))
@@ -66,6 +69,10 @@ def solve(
         if answer is None:
             engine.linear.bound()
         answer, interrupted = answer or engine.problem.answer(), True
+        if answer.value == _MINUS_INFINITY:
+            raise
+    if answer.value == _MINUS_INFINITY:
+        raise _no_solution(answer, "keeps to max_waste")
     solution = Solution(instance, answer, interrupted, engine.problem.stats)
     if LOG.isEnabledFor(logging.INFO):
         _log(logging.INFO, f"solve: {solution!r}", solution.stats)
@@ -91,8 +98,9 @@ class Pricer:
         gap: float = 0.0,
     ) -> None:
         self._z, self._w, self._seconds = _settings(instance, method, z, w, time_limit)
-        self._instance, self._size = instance, len(instance.items)
-        self._method, self._engine = method, Engine(instance._grid, gap=fields.gap(gap))
+        self._instance, self._size = instance, len(instance._items)
+        self._method, self._gap = method, fields.gap(gap)
+        self._engine = Engine(instance._grid, gap=self._gap)
         self._lock = threading.Lock()
 
     @property
@@ -111,37 +119,38 @@ class Pricer:
         together: Pairs | None = None,
         exclude: Iterable[ArrayLike] | None = None,
         penalties: Penalties | None = None,
+        gap: float | None = None,
+        time_limit: float | None = None,
     ) -> Solution:
         """Return the best solution under these values. The keywords hold for this call only.
 
         Args:
             values: A value for each item. The rules name items by their places in it.
             limits: Other limits for the items, in which None or infinity is no limit.
-            costs: Other costs for the groups.
+            costs: Other costs for the groups, of any sign.
             at_least: The least count of each item.
             apart: Pairs of items, of which the knapsack does not hold both.
             together: Pairs of which it holds both or neither.
             exclude: Vectors that its counts must not equal.
             penalties: Pairs of some items and an amount, which is taken off the value once for
                 every two of them that it holds.
+            gap, time_limit: In the place of the pricer's. Infinity is no time limit.
 
         Raises:
             InputError: An argument is not valid.
-            InfeasibleError: The rules leave no solution.
-            TimeLimitError: Time or memory ran out before any solution obeyed the rules.
+            InfeasibleError: The rules or `max_waste` leave no solution.
+            TimeLimitError: Time or memory ran out before any solution obeyed them.
         """
         # A call may take only microseconds, so the usual one makes few calls of its own.
         engine, problem, rules = self._engine, self._engine.problem, None
         if not (at_least is apart is together is exclude is penalties is None):  # type: ignore[comparison-overlap]
             rules = self._rules(at_least, apart, together, exclude, penalties)
         with self._lock:
-            self._load(values, limits, costs)
-            if self._method != "exact":
-                best = engine.search(self._method, self._z, self._w)
-            else:
-                best = engine.exact.solve(_MINUS_INFINITY, rules)[0]
-                if not best.optimal and rules is None:
-                    best = engine.improve_by_heuristics(best, self._seconds)
+            seconds = self._load(values, limits, costs, gap, time_limit)
+            if self._method != "exact" or rules:
+                best = engine.search(self._method, self._z, self._w, _MINUS_INFINITY, rules)
+            elif not (best := engine.exact.solve(_MINUS_INFINITY)[0]).optimal:
+                best = engine.improve_by_heuristics(best, seconds)
             if problem.clock.stopped:
                 engine.raise_signal()
             stats = problem.stats
@@ -150,9 +159,7 @@ class Pricer:
             _log(logging.DEBUG, result, stats.of_one_call())
         if best.value > _MINUS_INFINITY:
             return Solution(self._instance, best, False, stats)
-        if best.bound == _MINUS_INFINITY:
-            raise InfeasibleError("no solution obeys the rules of this call")
-        raise TimeLimitError(_UNPROVEN)
+        raise _no_solution(best, "obeys the rules of this call" if rules else "keeps to max_waste")
 
     def columns(
         self,
@@ -167,29 +174,38 @@ class Pricer:
         together: Pairs | None = None,
         exclude: Iterable[ArrayLike] | None = None,
         penalties: Penalties | None = None,
+        gap: float | None = None,
+        time_limit: float | None = None,
+        disjoint: bool = False,
     ) -> list[Solution]:
         """Return up to `count` solutions that are worth more than `threshold`, best first.
 
-        Each leaves out an item of every earlier one. With the exact method the first is optimal,
-        and an empty list proves that there is none, both but for the pricer's `gap`. The keywords
-        are those of `price`.
+        Each leaves out an item of every earlier one or, if `disjoint`, all their items. With the
+        exact method the first is optimal, and an empty list proves that there is none, both but
+        for the `gap`. The other keywords are those of `price`.
 
         Raises:
             InputError: An argument is not valid.
             TimeLimitError: Time or memory ran out with no solution, and no proof of none.
         """
         threshold = arguments.threshold(threshold)
-        count = fields.count(count, "count", low=1)
+        count, disjoint = fields.count(count, "count", low=1), fields.flag(disjoint, "disjoint")
+        engine, method = self._engine, (self._method, self._z, self._w)
         rules = self._rules(at_least, apart, together, exclude, penalties)
         with self._lock:
-            self._load(values, limits, costs)
-            found = self._engine.columns(threshold, count, rules, self._method, self._z, self._w)
-            stopped, stats = self._engine.problem.clock.stopped, self._engine.problem.stats
+            self._load(values, limits, costs, gap, time_limit)
+            found = engine.columns(threshold, 1 if disjoint else count, rules, *method)
+            if disjoint:
+                search = functools.partial(engine.search, *method, rules=rules)
+                found += engine.disjoint_columns(found[0], threshold, count - 1, search)
+                engine.raise_signal()
+            stopped, stats = engine.problem.clock.stopped, engine.problem.stats
+            gap = engine.exact.gap
         if LOG.isEnabledFor(logging.DEBUG):
             _log(logging.DEBUG, f"columns: bound {found[0].bound}", stats.of_one_call())
         if found[0].value > threshold:
             return [Solution(self._instance, answer, False, stats) for answer in best_first(found)]
-        slack = self._engine.gap * abs(threshold) if abs(threshold) < math.inf else 0.0
+        slack = gap * abs(threshold) if abs(threshold) < math.inf else 0.0
         if found[0].bound > threshold + slack and (stopped or self._method == "exact"):
             raise TimeLimitError(_UNPROVEN)
         return []
@@ -210,7 +226,7 @@ class Pricer:
     ) -> list[Solution]:
         """Return the best solution of all `counts` worth more than `threshold`, best first.
 
-        The keywords are those of `price`.
+        The keywords are those of `price`, but for its limits on the search.
 
         Raises:
             InputError: An argument is not valid, or the method is not the exact one.
@@ -243,19 +259,31 @@ class Pricer:
         if self._method != "exact":
             raise InputError(f"the method {self._method!r} cannot {task}. Use the exact method")
 
-    def _load(self, values: Any, limits: Any, costs: Any) -> None:
+    def _load(
+        self, values: Any, limits: Any, costs: Any, gap: Any = None, time_limit: Any = None
+    ) -> float:
+        """Start a call, and return its seconds."""
         if limits is not None:
             limits = arguments.limits(limits, self._size)
         if costs is not None:
-            costs = arguments.vector(costs, "costs", len(self._instance.groups), low=0)
+            costs = arguments.vector(costs, "costs", len(self._instance.groups))
+        seconds = self._seconds if time_limit is None else fields.seconds(time_limit)
+        self._engine.exact.gap = self._gap if gap is None else fields.gap(gap)
         load = self._engine.problem.load
-        if values is None or not load(values, limits, costs, self._seconds):
-            load(arguments.vector(values, "values", self._size), limits, costs, self._seconds)
+        if values is None or not load(values, limits, costs, seconds):
+            load(arguments.vector(values, "values", self._size), limits, costs, seconds)
+        return seconds
 
     def __reduce__(self) -> tuple[Any, ...]:
         settings: dict[str, Any] = {"z": self._z, "w": self._w, "time_limit": self._seconds}
-        settings["gap"] = self._engine.gap
+        settings["gap"] = self._gap
         return functools.partial(Pricer, **settings), (self._instance, self._method)
+
+
+def _no_solution(answer: Answer, condition: str) -> Exception:
+    if answer.bound == _MINUS_INFINITY:
+        return InfeasibleError(f"no solution {condition}")
+    return TimeLimitError(_UNPROVEN)
 
 
 def _log(level: int, result: str, stats: dict[str, Any]) -> None:
@@ -271,4 +299,6 @@ def _settings(instance: Any, method: Any, z: Any, w: Any, seconds: Any) -> tuple
         raise InputError(
             f"unknown method {fields.shown(method)}{fields.suggestion(method, METHODS)}"
         )
+    if method != "exact" and instance._grid.least_width:
+        raise InputError(f"the method {method!r} cannot keep to max_waste. Use the exact method")
     return fields.count(z, "z", 1, MAX_Z), fields.count(w, "w", 1, MAX_Z), fields.seconds(seconds)

@@ -114,11 +114,28 @@ class Solution:
     @property
     def counts(self) -> Ints:
         """How many of each item the knapsack holds, in the order of the instance's items."""
-        counts = np.zeros(len(self._instance.items), dtype=np.int64)
-        for _, repeat, contents in self._answer.pieces():
-            for item, count in contents:
-                counts[item] += repeat * count
+        counts = np.zeros(len(self._instance._items), dtype=np.int64)
+        for item, count in self._answer.counts().items():
+            counts[item] = count
         return counts
+
+    @property
+    def indices(self) -> Ints:
+        """The places of the items that the knapsack holds, in rising order."""
+        return np.array(sorted(self._answer.counts()), dtype=np.int64)
+
+    @property
+    def quantities(self) -> Ints:
+        """How many of each of those it holds."""
+        return np.array([n for _, n in sorted(self._answer.counts().items())], dtype=np.int64)
+
+    @property
+    def compartment_counts(self) -> Ints:
+        """How many compartments each group has, in the order of the instance's groups."""
+        counts = np.zeros(len(self._instance.groups) + 1, dtype=np.int64)
+        for group, repeat, _ in self._answer.pieces():
+            counts[group] += repeat
+        return counts[:FREE]
 
     @property
     def compartments(self) -> tuple[Compartment, ...]:

@@ -54,7 +54,10 @@ def fillings(instance, pieces, limits):
 
 
 def optimum(instance, choose=list):
-    """The best value, using the compartments that `choose` picks from each group's."""
+    """The best value, using the compartments that `choose` picks from each group's.
+
+    It is minus infinity if no solution keeps to `max_waste`.
+    """
     parts = [
         fillings(
             instance,
@@ -77,7 +80,12 @@ def optimum(instance, choose=list):
                 if key[0] <= instance.capacity and key[1] <= (instance.max_pieces or 0):
                     merged[key] = max(merged.get(key, -math.inf), value + more_value)
         best = merged
-    return max(best.values())
+    allowed = (value for (width, _), value in best.items() if is_wide_enough(instance, width))
+    return max(allowed, default=-math.inf)
+
+
+def is_wide_enough(instance, width):
+    return instance.max_waste is None or instance.capacity - width <= instance.max_waste
 
 
 VALUES = ("whole", "real", "equal", "proportional", "near proportional", "tiny", "huge", "mixed")

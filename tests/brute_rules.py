@@ -25,7 +25,8 @@ def least_costs(instance):
     while fresh and (instance.max_pieces is None or count <= instance.max_pieces):
         grown = {}
         for (width, counts), cost in fresh.items():
-            best[counts] = min(best.get(counts, math.inf), cost)
+            if brute.is_wide_enough(instance, width):
+                best[counts] = min(best.get(counts, math.inf), cost)
             for more_width, more_cost, more in pieces:
                 if width + more_width <= instance.capacity:
                     total = tuple(a + b for a, b in zip(counts, more, strict=True))
@@ -43,7 +44,7 @@ def draw_rules(rng, values, ranked, kinds):
     def pairs():
         return [(rng.randrange(size), rng.randrange(size)) for _ in range(rng.randint(1, 3))]
 
-    if not size:
+    if not (size and ranked):
         return {}
     rules = {
         "at_least": [rng.randint(0, n) + (rng.random() < 0.02) for n in rng.choice(ranked)],
@@ -58,10 +59,10 @@ def draw_rules(rng, values, ranked, kinds):
     return {kind: rules[kind] for kind in kinds if len(kinds) == 1 or rng.random() < 0.6}
 
 
-def faults(seed, kinds=KINDS):
+def faults(seed, kinds=KINDS, draw=generators.small):
     """What `price`, `columns` and `all_columns` get wrong, in three calls of one pricer."""
     rng = generators.seeded("rules", seed)
-    instance = generators.small(rng)
+    instance = draw(rng)
     costs, pricer, found = least_costs(instance), ckp.Pricer(instance), []
     own = [float(item.value) for item in instance.items]
     for values in (own, *(generators.draw_values(rng, instance) for _ in range(2))):

@@ -5,7 +5,6 @@ import math
 from typing import NamedTuple
 
 import ckp
-from tests.reference import with_values
 
 # The share of a solution's terms, signs aside, by which two sums of them may differ here.
 ROUNDING = 1e-13
@@ -28,7 +27,8 @@ class Call:
     def __init__(self, instance, values, rules, gap=0.0):
         self.gap = gap
         self.instance, self.values, self.rules = instance, list(values), rules
-        self.valued = with_values(instance, values)
+        costs = [group.cost for group in instance.groups]
+        self.options = rules | ({"costs": costs} if min(costs, default=0) < 0 else {})
 
     def __repr__(self):
         return f"rules {self.rules}, gap {self.gap}"
@@ -52,7 +52,7 @@ class Call:
         terms += [
             -due * (sum(counts[i] for i in row) // 2) for row, due in rules.get("penalties", ())
         ]
-        noise = ROUNDING * (1 + sum(counts) / 200) * (sum(map(abs, terms)) + cost)
+        noise = ROUNDING * (1 + sum(counts) / 200) * (sum(map(abs, terms)) + abs(cost))
         return Known(math.fsum([*terms, -cost]), noise)
 
     def known(self, solution):
@@ -71,16 +71,18 @@ class Call:
             return [f"{solution!r}, but there is one of {best.value}"]
         terms = (n * value for n, value in zip(counts_of(solution), self.values, strict=True))
         value = math.fsum([*terms, -solution.cost])
-        return ckp.check(self.valued, solution.to_dict() | {"value": value, "bound": value})
+        stated = solution.to_dict() | {"value": value, "bound": value}
+        return ckp.check(self.instance, stated, values=self.values)
 
     def price(self, pricer, best, *, cut_short=False):
         """The solution, if one is given, and its faults. `best` is None if none is known."""
         try:
-            solution = pricer.price(self.values, **self.rules)
+            solution = pricer.price(self.values, **self.options)
         except ckp.InfeasibleError:
             return None, [f"price: infeasible, but there is one of {best.value}"] if best else []
         except ckp.TimeLimitError:
-            return None, [] if cut_short and self.rules else ["price: no answer"]
+            ruled = self.rules or self.instance.max_waste is not None
+            return None, [] if cut_short and ruled else ["price: no answer"]
         faults = self.faults_in(solution, best)
         if not (cut_short or self.is_proven(solution)):
             faults.append(f"{solution!r} is not proven")
@@ -88,7 +90,7 @@ class Call:
 
     def columns(self, pricer, best, threshold, *, cut_short=False):
         try:
-            listed = pricer.columns(self.values, threshold, 10, **self.rules)
+            listed = pricer.columns(self.values, threshold, 10, **self.options)
         except ckp.TimeLimitError:
             return [] if cut_short else ["columns: no answer"]
         faults = self._faults_in_list(listed, best, threshold)
@@ -105,7 +107,7 @@ class Call:
     def all_columns(self, pricer, known, threshold, *, cut_short=False, most=100_000):
         """`known` maps some vectors of counts to a solution that has them."""
         try:
-            listed = pricer.all_columns(self.values, threshold, most, **self.rules)
+            listed = pricer.all_columns(self.values, threshold, most, **self.options)
         except ckp.TimeLimitError:
             return [] if cut_short else ["all_columns: no answer"]
         faults = self._faults_in_list(listed, max(known.values(), default=None), threshold)

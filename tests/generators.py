@@ -1,9 +1,11 @@
 """Random knapsacks of every shape that has broken a solver, with values and rules to match."""
 
+import copy
 import dataclasses
 import random
 
 import ckp
+from ckp.base import fields
 from tests import brute
 from tests.reference import with_values
 
@@ -130,6 +132,43 @@ def any_size(rng):
     return with_values(instance, draw_values(rng, instance))
 
 
+def with_negative_costs(rng, instance):
+    """Only `costs=` may be negative, so the groups are changed behind their check."""
+    groups = list(map(copy.copy, instance.groups))
+    for group in groups:
+        bonus = (group.max_width or instance.capacity) * 10 ** rng.uniform(-3, 0.3)
+        fields.store(group, cost=rng.choice([group.cost, -bonus, -round(bonus), -group.cost]))
+    return dataclasses.replace(instance, groups=groups)
+
+
+def small_with_negative_costs(rng):
+    return with_negative_costs(rng, small(rng))
+
+
+def small_with_max_waste(rng):
+    """Often no solution keeps to it."""
+    instance = rng.choice([small, small, small_with_negative_costs])(rng)
+    waste = round(instance.capacity * rng.choice([0, rng.random() / 10, rng.random()]))
+    return dataclasses.replace(instance, max_waste=waste)
+
+
+def any_with_solution(rng):
+    """An instance of any size, at times with negative costs or `max_waste`, and a solution."""
+    instance = any_size(rng)
+    instance = with_negative_costs(rng, instance) if rng.random() < 0.2 else instance
+    counts, cost, room = _filled(rng, instance)
+    if rng.random() < 0.2:
+        instance = dataclasses.replace(instance, max_waste=room / 10**6)
+    return instance, (counts, cost)
+
+
+def single_strips(rng):
+    """One of each item, as Ryan and Foster's branching has them."""
+    instance = rng.choice([coil, coil, tapes, small])(rng)
+    items = [dataclasses.replace(item, limit=1) for item in instance.items]
+    return dataclasses.replace(instance, items=items)
+
+
 def draw_values(rng, instance, kind=None):
     kind = kind or rng.choice(VALUE_KINDS)
     rate = rng.choice([1.1, 0.78, 0.3, rng.uniform(0.1, 3)])
@@ -166,6 +205,10 @@ def cancelled(rng, values, counts, worth, demanded):
 
 def planted(rng, instance):
     """Some valid solution, filled at random: its counts, and its compartments' cost."""
+    return _filled(rng, instance)[:2]
+
+
+def _filled(rng, instance):
     counts, cost = [0] * len(instance.items), 0.0
     room, pieces = round(instance.capacity * 10**6), instance.max_pieces
     for _ in range(rng.choice([2, 30])):
@@ -189,7 +232,7 @@ def planted(rng, instance):
         if taken and pieces != 0 and least <= widest and (rules.pad or least <= width):
             room, pieces, cost = room - max(width, least), pieces and pieces - 1, cost + rules.cost
             counts = [count + taken.get(i, 0) for i, count in enumerate(counts)]
-    return tuple(counts), cost
+    return tuple(counts), cost, room
 
 
 def rules_that_allow(rng, counts, scale):
@@ -209,6 +252,19 @@ def rules_that_allow(rng, counts, scale):
         ],
     }
     return {kind: rules[kind] for kind in rng.sample(sorted(rules), rng.choice([1, 1, 2, 5]))}
+
+
+def node_rules(rng, values):
+    """Pairs and cuts as a tree's node has them, and values of +M and -M on the pairs together."""
+    size, scale, values = len(values), max(map(abs, values), default=0), list(values)
+    count = rng.choice([1, 3, 8, 40]) * (size > 2)
+    pairs = [tuple(rng.sample(range(size), 2)) for _ in range(count)]
+    split, cuts = rng.randint(0, count), rng.choice([0, 0, 2, 12]) * (size > 2)
+    for i, j in pairs[split:]:
+        shift = rng.choice([0, 0.3, 10]) * min(scale, 10**10)
+        values[i], values[j] = values[i] + shift, values[j] - shift
+    penalties = [(rng.sample(range(size), 3), scale * rng.random() / 4) for _ in range(cuts)]
+    return values, {"apart": pairs[:split], "together": pairs[split:], "penalties": penalties}
 
 
 def seeded(name, seed):

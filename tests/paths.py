@@ -3,7 +3,9 @@
 import math
 
 import ckp
+from ckp.base.answer import Answer
 from ckp.engine import Engine
+from ckp.rule_search import RuleSearch, applies
 
 PATHS = {
     "automatic": {},
@@ -25,9 +27,35 @@ class PathPricer(ckp.Pricer):
         self._engine, self._work = Engine(instance._grid, gap=gap, **PATHS[path]), work
         self.clock, self.memory = self._engine.problem.clock, self._engine.problem.memory
 
-    def _load(self, values, limits, costs):
-        super()._load(values, limits, costs)
+    def _load(self, *given):
+        seconds = super()._load(*given)
         self.clock.start(math.inf, self._work)
+        return seconds
+
+
+class _BranchingEngine(Engine):
+    """Leaves all of a call to the `RuleSearch`, which otherwise gets only the long ones."""
+
+    def _solve_under_rules(self, threshold, rules, count=1):
+        assert applies(self.problem, rules)
+        self.exact.solve(math.inf, rules, 1, 0)
+        empty = Answer(0, 0, math.inf, False, b"")
+        return RuleSearch(self.problem, self.exact, rules, empty).run(threshold, count)
+
+
+def rule_pricers(instance, work=math.inf, gap=0.0):
+    """A pricer for each way to obey pairs and penalties on items with a limit of 1."""
+    branching, plain = (
+        PathPricer(instance, work=work, gap=gap),
+        PathPricer(instance, work=work, gap=gap),
+    )
+    branching._engine, plain._engine._may_branch = _BranchingEngine(instance._grid), False
+    branching.clock = branching._engine.problem.clock
+    return {
+        "rule search": branching,
+        "pair branching": plain,
+        "both": PathPricer(instance, work=work, gap=gap),
+    }
 
 
 def solve_by(path, instance):
@@ -40,6 +68,8 @@ def solve_by(path, instance):
     ended_by, (only,) = solution.stats["ended_by"], PATHS[path].get("searches", [None])
     if only and ended_by in ("no search applies", "memory"):
         return None
-    assert only is None or ended_by in (only, "linear bound"), solution.stats
-    assert only is None or set(solution.stats["searches"]) <= {only, "greedy", "linear bound"}
+    # Where the best solution wastes too much, the aspiration search follows on any path.
+    allowed = {only, "linear bound", only if instance.max_waste is None else "aspiration"}
+    assert only is None or ended_by in allowed, solution.stats
+    assert only is None or set(solution.stats["searches"]) <= {*allowed, "greedy"}
     return solution

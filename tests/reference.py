@@ -1,5 +1,6 @@
 """Generated cases with reference answers. tests/cases/README.md says where those come from."""
 
+import dataclasses
 import functools
 import gzip
 import json
@@ -28,4 +29,4 @@ def with_values(instance, values):
         ckp.Item(item.name, item.width, value, item.limit, item.group)
         for item, value in zip(instance.items, values, strict=True)
     ]
-    return ckp.Instance(instance.capacity, instance.groups, items, instance.max_pieces)
+    return dataclasses.replace(instance, items=items)

@@ -1,4 +1,5 @@
 import dataclasses
+import itertools
 import math
 import pickle
 import re
@@ -82,6 +83,35 @@ def test_arrays_give_the_same_instance_as_objects():
     assert built == ckp.Instance(
         10, [group], [ckp.Item("0", 1.1, 3, 2, "g"), ckp.Item("1", 2.2, 4)]
     )
+
+
+def test_whole_arrays_are_checked_as_single_items_are():
+    odd = [0, -1, 1.5, 1e-7, 0.1 + 0.2, 1234567.891, 2**53 + 2, 1e13, 1e31, np.nan, np.inf, None]
+
+    def built(columns, container):
+        widths, values, limits, index = (container(column) for column in columns)
+        try:
+            instance = ckp.Instance.from_arrays(
+                50, widths, values, limits, groups=[ckp.Group("g")], group_index=index
+            )
+        except ckp.InputError as error:
+            return str(error).split(", not")[0]
+        return instance.to_dict(), [np.asarray(part).tolist() for part in instance._grid]
+
+    for place, entry, other in itertools.product(range(4), odd, (int, float)):
+        columns = [[other(7), other(2)], [other(3), other(-4)], [other(1), other(0)], [0, -1]]
+        columns[place][1] = entry
+        by_item = built(columns, lambda column: np.array(column, object))
+        assert built(columns, list) == by_item, columns
+        if type(entry) is other:
+            assert built(columns, np.array) == by_item, columns
+
+
+def test_an_instance_keeps_no_array_of_its_caller():
+    widths = np.array([3, 4])
+    instance = ckp.Instance.from_arrays(10, widths, widths)
+    widths[:] = 1
+    assert [(item.width, item.value) for item in instance.items] == [(3, 3), (4, 4)]
 
 
 @pytest.mark.parametrize(

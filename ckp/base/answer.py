@@ -30,14 +30,19 @@ class Answer(NamedTuple):
 
     def items(self) -> set[int]:
         """Return the items that the solution holds."""
+        return set(self.counts())
+
+    def counts(self) -> dict[int, int]:
+        """Return the count of each item that the solution holds."""
         numbers = memoryview(self.packed).cast("q").tolist()
-        held: set[int] = set()
+        counts: dict[int, int] = {}
         start = 0
         while start < len(numbers):
-            end = start + 3 + 2 * numbers[start + 2]
-            held.update(numbers[start + 3 : end : 2])
+            repeat, end = numbers[start + 1], start + 3 + 2 * numbers[start + 2]
+            for at in range(start + 3, end, 2):
+                counts[numbers[at]] = counts.get(numbers[at], 0) + repeat * numbers[at + 1]
             start = end
-        return held
+        return counts
 
     def with_bound(self, bound: float) -> "Answer":
         """Return the same solution under a bound that another search has proven."""

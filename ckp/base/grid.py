@@ -24,6 +24,7 @@ class Grid(NamedTuple):
     groups: Ints  # a row a group: loss, min_width, max_width, pad, max_items
     values: Floats
     costs: Floats
+    least_width: int = 0  # that a solution's compartments and free items take
 
 
 class Rules(NamedTuple):
@@ -34,3 +35,16 @@ class Rules(NamedTuple):
     together: Sequence[tuple[int, int]] = ()
     exclude: Sequence[Sequence[int]] = ()
     penalties: Sequence[tuple[Sequence[int], float]] = ()
+
+
+def bundles_of(
+    apart: Sequence[tuple[int, int]], together: Sequence[tuple[int, int]]
+) -> list[list[int]]:
+    """Return the items of the pairs, in lists of those that must lie together."""
+    own = {item: [item] for pair in (*together, *apart) for item in pair}
+    for first, second in together:
+        fewer, more = sorted((own[first], own[second]), key=len)
+        if fewer is not more:
+            more += fewer
+            own.update(dict.fromkeys(fewer, more))
+    return [bundle for item, bundle in own.items() if bundle[0] == item]

@@ -41,4 +41,5 @@ MAX_PARTS = 1_000
 MAX_DRAWN = 10**9
 # The sets, or the values of z or w, in one sweep.
 MAX_SWEPT = 1_000
+MAX_FIGURES = 100  # that a sweep's own methods give beside their solutions
 MAX_WORKERS = 1_024

@@ -36,7 +36,8 @@ def solution_faults(instance: Instance, answer: Any) -> list[str]:
             answer = {key: getattr(answer, key) for key in keys}
         else:
             runs = _listed(as_document(answer, "the solution", "value"), "")
-        tally = widths.cut(answer, runs, "", _Frame(instance.capacity, instance.max_pieces))
+        frame = _Frame(instance.capacity, instance.max_pieces, instance.max_waste)
+        tally = widths.cut(answer, runs, "", frame)
         check_solution(instance, answer, tally, widths.faults)
     return list(widths.faults)
 
@@ -82,6 +83,7 @@ class _Frame(NamedTuple):
 
     width: float
     max_pieces: int | None
+    max_waste: float | None
     trim: float = 0
     kerf: float = 0
     min_leftover: float | None = None
@@ -96,7 +98,8 @@ class _WidthCheck:
         self.faults = Faults()
 
     def pattern(self, job: Job, stock: Stock, pattern: Document, where: str) -> Tally:
-        frame = _Frame(stock.width, stock.max_pieces, stock.trim, stock.kerf, job.min_leftover)
+        limits = stock.width, stock.max_pieces, stock.max_waste
+        frame = _Frame(*limits, stock.trim, stock.kerf, job.min_leftover)
         return self.cut(pattern, _listed(pattern, where), where, frame)
 
     def identity(self, pattern: Document) -> Hashable:
@@ -147,6 +150,10 @@ class _WidthCheck:
         if frame.max_pieces is not None and pieces > frame.max_pieces:
             self.faults.append(f"{where}{pieces} pieces, over max_pieces of {frame.max_pieces}")
         leftover = self.leftover(cut, room - taken - (kerf if pieces else 0), frame, where)
+        wasted = frame.max_waste is not None and room - taken > _millionths(frame.max_waste)
+        if wasted and not leftover and self.faults.complete:
+            unused = _decimal(room - taken)
+            self.faults.append(f"{where}{unused} is unused, over max_waste of {frame.max_waste}")
         self.check_size(
             cut, "waste", _millionths(frame.width) - self.filled(held) - leftover, where
         )

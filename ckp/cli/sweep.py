@@ -19,7 +19,7 @@ from ckp.sweep.text import sweep_text
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--out", required=True, metavar="DIR", help="the folder to write to, or to resume in")
+    add("--out", required=True, metavar="DIR", help="the folder to write, resume or extend")
     add("--sets", type=names, metavar="A,B,...", help="default: A to P, or those of --ranges")
     add(
         "--count",

@@ -41,13 +41,15 @@ cdef struct Group:
     i64 max_items       # NO_LIMIT where the widths alone keep the count within it
     bint pad
     i64 first, size     # its items are members[first:first + size]
-    i64 most_count      # `count` under any values and limits
+    i64 most_count      # no solution has more compartments
+    i64 merged_count    # nor, if no two of them would merge, more than so many
     i64 fits            # no solution holds more of its items
     double cost
     # Set by `prepare`:
     Slot* slots
     i64 live            # the number of slots
     bint needed         # some item of it is needed by the rules
+    bint merges         # some optimal solution has no two compartments that would fit in one
     i64 count           # some optimal solution has at most so many compartments
     # Upper bounds on a solution's copies of its items, and their positive and negative values.
     double copies, positives, negatives
@@ -60,6 +62,9 @@ cdef class Problem:
     cdef const Loops* loops
     cdef double turn_start              # the work that was done at the last restart
     cdef i64 capacity, size
+    cdef i64 least_width                # of a solution's pieces. Searches ignore it, unless
+    cdef bint filling                   # this is set, which only the rules do
+    cdef public bint always_merges      # even where a negative cost makes that a loss
     cdef i64 max_pieces                 # NO_LIMIT where the widths alone keep the count within it
     cdef i64 free                       # the number of groups, and the index of the free items' own
     cdef Item* items
@@ -114,6 +119,7 @@ cdef class Problem:
     cdef bint commit(self) noexcept nogil
     cdef bint extend(self, i64 numbers) noexcept nogil
     cdef double worth(self, double* cost) noexcept nogil
+    cdef bint is_too_narrow(self) noexcept nogil
     cdef void count_items(self, i64* counts) noexcept nogil
     cdef void note_turn(self, int search, double start, bint improved) noexcept nogil
     cdef void note_ending(self, int ending) noexcept
@@ -171,8 +177,8 @@ cdef inline i64 shortest(const Group* group) noexcept nogil:
 
 
 cdef inline bint fits_one_compartment(const Group* group, i64 capacity) noexcept nogil:
-    """Return whether every set of a group's items that fits `capacity` is a valid compartment."""
-    return (group.max_items == NO_LIMIT and group.slots.narrowest >= group.least
+    """Return whether one compartment is best for any set of the group's items that fits."""
+    return (group.merges and group.slots.narrowest >= group.least
             and group.most >= min(capacity - group.loss, group.slots.reach))
 
 

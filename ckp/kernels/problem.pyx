@@ -15,7 +15,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset, strcmp
 
-from ckp.kernels.stats cimport INTERRUPT, TIME_LIMIT, WORK_LIMIT, add_turn
+from ckp.kernels.stats cimport CALL_ENDINGS, INTERRUPT, TIME_LIMIT, WORK_LIMIT, add_turn
 from ckp.kernels.support.clock cimport spend, work_done
 from ckp.kernels.support.numbers cimport FREE, plus, times
 from ckp.kernels.support.sort cimport rank
@@ -64,7 +64,7 @@ cdef object new_answer(double value, double cost, double bound, const i64* recor
 cdef class Problem:
     def __init__(self, grid, bint vector=True):
         """Read an instance's grid. Without `vector`, the tables use the portable loops."""
-        capacity, max_pieces, items, groups, values, costs = grid
+        capacity, max_pieces, items, groups, values, costs, self.least_width = grid
         cdef Memory memory = Memory.__new__(Memory)
         self.memory = memory
         self.clock = memory.clock = Clock.__new__(Clock)
@@ -132,7 +132,7 @@ cdef class Problem:
         for g in range(self.free + 1):
             group = &self.groups[g]
             group.slots = self.slots + group.first
-            group.most_count = group.fits = 0
+            group.most_count = group.merged_count = group.fits = 0
             if group.size == 0:
                 continue
             narrowest, widest = NO_LIMIT, 0
@@ -154,11 +154,9 @@ cdef class Problem:
             group.most_count = min(self.capacity // occupied(group, narrowest), self.max_pieces)
             if g == self.free:
                 group.most_count = 1
-            elif group.max_items == NO_LIMIT:
-                # Two compartments that fit in one may be merged at no loss, so in some optimal
-                # solution every two of them hold more than `most`.
-                inside = 2 * self.capacity // (group.most + 1 + 2 * group.loss)
-                group.most_count = min(group.most_count, max(inside, 1))
+            # If no two compartments fit in one, every two of them hold more than `most`.
+            inside = 2 * self.capacity // (group.most + 1 + 2 * group.loss)
+            group.merged_count = min(group.most_count, max(inside, 1))
             for i in range(group.first, group.first + group.size):
                 item = &self.items[self.members[i]]
                 inside = min(group.most // item.width, group.max_items)
@@ -202,8 +200,7 @@ cdef class Problem:
         """Start a call. None stands for the instance's own numbers.
 
         Returns False unless `values` is a vector of finite doubles of the right length.
-        `limits` and `costs` are trusted. A negative cost is allowed, as branching needs it:
-        the exact method is then exact over the solutions with no two compartments that merge.
+        `limits` and `costs` are trusted.
         """
         cdef i64 i
         cdef i64* numbers = <i64*>self.ranked
@@ -246,14 +243,33 @@ cdef class Problem:
         self.set_limit(item, limit)
         return before
 
+    def numbers(self, i64 item):
+        """Return an item's value and limit in this call."""
+        if not 0 <= item < self.size:
+            raise IndexError(item)
+        return self.items[item].value, self.items[item].limit
+
+    def change(self, i64 item, double value, i64 limit):
+        """Set one item's value and limit for the rest of this call."""
+        self.limit(item, limit)
+        self.items[item].value = value
+
+    def retract_ending(self):
+        """Let the next search's ending count as that of the call."""
+        cdef int i
+        for i in range(<int>CALL_ENDINGS):
+            self.totals.endings[i] -= self.stats.endings[i]
+            self.stats.endings[i] = 0
+        self.stats.ended = False
+
     cdef void set_limit(self, i64 item, i64 limit) noexcept nogil:
         self.items[item].limit = min(limit, self.items[item].fits)
         self.overridden, self.as_given = True, False
 
     def answer(self):
-        """Return the incumbent as an `Answer`."""
+        """Return the incumbent as an `Answer`, worth minus infinity if it is not allowed."""
         cdef double cost
-        cdef double value = self.worth(&cost) - self.penalty
+        cdef double value = self.worth(&cost) - (INFINITY if self.is_too_narrow() else self.penalty)
         return new_answer(value, cost, in_units(self, self.bound), self.packed, self.length)
 
     def heuristic_answer(self, str method):
@@ -295,6 +311,8 @@ cdef class Problem:
         for g in range(self.free + 1):
             group = &self.groups[g]
             fillers = not group.pad or group.cost < 0
+            group.merges = (group.max_items == NO_LIMIT and not self.filling
+                            and (group.cost >= 0 or self.always_merges))
             live = group.needed = 0
             for i in range(group.first, group.first + group.size):
                 item = &self.items[self.members[i]]
@@ -306,7 +324,8 @@ cdef class Problem:
                 item = &self.items[self.ranked[i].index]
                 cap = item.limit
                 if item.value <= 0 and group.cost >= 0 and not item.needed:
-                    cap = min(cap, times(group.most_count, (shortest(group) - 1) // item.width + 1))
+                    cap = min(cap, times(group.merged_count if group.merges else group.most_count,
+                                         (shortest(group) - 1) // item.width + 1))
                 slot = &group.slots[i]
                 slot.item = self.ranked[i].index
                 slot.width = item.width
@@ -396,8 +415,9 @@ cdef class Problem:
         group.copies = min(pieces, group.fits)
         group.positives, group.negatives = positives, negatives
         group.count = min(group.most_count, pieces)
-        if group.count > 1 and group.max_items == NO_LIMIT:
-            group.count = min(group.count, max(2 * reach // (group.most + 1), 1))
+        if group.count > 1 and group.merges:
+            group.count = min(group.count, group.merged_count,
+                              max(2 * reach // (group.most + 1), 1))
         if reach < shortest(group) or (peak == 0 and group.cost >= 0 and not group.needed):
             group.count = group.live = 0
 
@@ -444,7 +464,7 @@ cdef class Problem:
         for i in range(self.size):
             valid &= counts[i] <= self.items[i].limit
         for i in range(self.free):
-            valid &= self.groups[i].cost >= 0
+            valid &= self.groups[i].cost >= 0 or not self.always_merges
         self.adopt(valid and self.length)
 
     cdef void rewrite(self) noexcept nogil:
@@ -508,6 +528,18 @@ cdef class Problem:
             cost[0] += charge * self.packed[at + 1]
             at = end
         return value
+
+    cdef bint is_too_narrow(self) noexcept nogil:
+        """Return whether the record's pieces fall short of the least width."""
+        cdef i64 at = 0, pair, end, width, missing = self.least_width
+        while at < self.length and missing > 0:
+            end, width = at + 3 + 2 * self.packed[at + 2], 0
+            for pair in range(at + 3, end, 2):
+                width += self.items[self.packed[pair]].width * self.packed[pair + 1]
+            if self.packed[at] != FREE:
+                width = occupied(&self.groups[self.packed[at]], width)
+            missing, at = missing - width * self.packed[at + 1], end
+        return missing > 0
 
     cdef void count_items(self, i64* counts) noexcept nogil:
         """Add the record's count of each item to `counts`."""

@@ -1,8 +1,15 @@
 """`read` and `check`, for a problem of any kind."""
 
+import copy
+import dataclasses
 import json
+from collections.abc import Sequence
 from typing import Any
 
+from numpy.typing import ArrayLike
+
+from ckp.arguments import vector
+from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.limits import MAX_GROUPS, MAX_ITEMS, MAX_STOCK
 from ckp.formats.bpplib import parse_bpplib
@@ -47,7 +54,13 @@ def read(path: PathLike) -> Any:
         return next(models, Instance).from_dict(data)
 
 
-def check(problem: Instance | Job, answer: object) -> list[str]:
+def check(
+    problem: Instance | Job,
+    answer: object,
+    *,
+    values: ArrayLike | None = None,
+    costs: ArrayLike | None = None,
+) -> list[str]:
     """Check a solution or a plan against every rule, without the solvers.
 
     Its stated figures are recomputed. Its bound is only compared with them, not proven.
@@ -55,12 +68,29 @@ def check(problem: Instance | Job, answer: object) -> list[str]:
     Args:
         problem: The instance or the job.
         answer: A `Solution` of the instance or a `Plan` for the job, or the JSON object of one.
+        values, costs: Those that the solution was priced under, in the place of the instance's.
 
     Returns:
         A message for each rule that the answer breaks. An empty list means that it is valid.
 
     Raises:
-        InputError: The problem is neither an instance nor a job.
+        InputError: The problem is neither an instance nor a job, or `values` or `costs` is wrong.
     """
     kind = kind_of(problem)
+    if values is not None or costs is not None:
+        if kind.result_name != "solution":
+            raise InputError("values and costs apply only to the solution of an instance")
+        changes: Any = {"items": _with(problem.items, "value", values)}
+        changes["groups"] = _with(problem.groups, "cost", costs)
+        problem = dataclasses.replace(problem, **changes)
     return kind.check(kind.from_model(problem, {}), answer).faults
+
+
+def _with(records: Sequence[Any], key: str, numbers: ArrayLike | None) -> Sequence[Any]:
+    """Return copies of the records with these numbers, of any sign, in one field."""
+    if numbers is None:
+        return records
+    copies, own = list(map(copy.copy, records)), vector(numbers, f"{key}s", len(records))
+    for record, number in zip(copies, own.tolist(), strict=True):
+        fields.store(record, **{key: number})
+    return copies

@@ -31,7 +31,7 @@ _LABELS = {
     **{"max_trim": "Most trim", "min_run_kg": "Least run", "min_leftover": "Least leftover"},
     **{"max_pieces": "Most pieces", "max_strips": "Most strips", "max_parts": "Most parts"},
     **{"min_width": "Least width", "max_width": "Most width", "max_items": "Most items"},
-    **{"stock_width": "Stock size"},
+    **{"stock_width": "Stock size", "max_waste": "Most waste"},
 }
 
 

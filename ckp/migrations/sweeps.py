@@ -1,11 +1,7 @@
 """Sweep folders as earlier releases wrote them."""
 
-import itertools
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
-
-_INSTANCES_READ_AT_ONCE = 1000
 
 
 def upgraded_settings(found: Any, default_ranges: dict[str, Any]) -> dict[str, Any]:
@@ -21,16 +17,12 @@ def upgraded_checkpoint(state: Any, code: dict[str, Any]) -> dict[str, Any]:
     """Return a checkpoint with every field. Raises LookupError or TypeError if it is damaged.
 
     Up to release 0.3.0 it has no digest of the rows, which is then None, or of the `code`, which is
-    taken to be unchanged. That of 0.1.0 has no standings either, and five of today's nine sums.
+    taken to be unchanged. Its standings lack some sums, and become None too, to be counted anew.
+    That of 0.1.0 has five of today's nine sums.
     """
-    upgraded: dict[str, Any] = {"sha256": None, "code": code, "standings": None} | state
+    upgraded: dict[str, Any] = {"sha256": None, "code": code} | state
+    if "figures" not in state:
+        upgraded |= {"figures": {}, "standings": None}
     for row in (row for name in state["sums"] for row in state["sums"][name]):
         row += [0] * 4 * (len(row) == 5)
     return upgraded
-
-
-def values_and_seconds(lines: Iterable[bytes], variants: int) -> Iterator[list[list[float]]]:
-    """Yield these two columns of release 0.1.0's rows in parts, to count their standings from."""
-    rows = (line.split(b",") for line in lines)
-    while part := list(itertools.islice(rows, _INSTANCES_READ_AT_ONCE * variants)):
-        yield [[float(row[column]) for row in part] for column in (3, 6)]

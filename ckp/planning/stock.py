@@ -43,7 +43,8 @@ class PricingProblem(NamedTuple):
     """Find the pattern of most value: its items' `values`, less its compartments' `costs`.
 
     It holds at most `limits` of each item, and keeps to the `rules`. Its reduced cost is
-    `break_even` less its value. The search may take so much `work`, within the `budget`.
+    `break_even` less its value. The search may take so much `work`, within the `budget`, and
+    may miss the best value by the share `gap`.
     """
 
     values: Floats
@@ -54,6 +55,7 @@ class PricingProblem(NamedTuple):
     error: float  # the most that rounding has changed `break_even` by
     budget: Budget
     work: float
+    gap: float = 0.0
 
 
 class Patterns(NamedTuple):

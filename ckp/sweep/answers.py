@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ckp.base.grid import Floats
+from ckp.base.grid import Floats, Ints
 
 Bools = NDArray[np.bool_]
 
@@ -22,15 +22,21 @@ class Answers:
     optimal: Bools
     seconds: Floats
     timed_out: Bools
+    sizes: Ints  # each instance's number of items
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    figures: dict[str, Floats] = field(default_factory=dict)  # of own methods, or NaN
 
     @classmethod
     def blank(cls, instances: int, variants: int) -> "Answers":
-        values, flags = (
-            np.full((instances, variants), np.nan),
-            np.zeros((instances, variants), bool),
-        )
-        return cls(values, values.copy(), flags, np.zeros_like(values), flags.copy())
+        values = np.full((instances, variants), np.nan)
+        flags, sizes = np.zeros(values.shape, bool), np.zeros(instances, np.int64)
+        return cls(values, values.copy(), flags, np.zeros_like(values), flags.copy(), sizes)
+
+    def figure(self, name: str) -> Floats:
+        """Return the array of a figure, which is added if it is new."""
+        if name not in self.figures:
+            self.figures[name] = np.full(self.values.shape, np.nan)
+        return self.figures[name]
 
     @property
     def valid(self) -> Bools:

@@ -11,7 +11,7 @@ import numpy as np
 from ckp.base.answer import Answer
 from ckp.base.collector import no_collection
 from ckp.base.errors import InputError
-from ckp.base.grid import Floats
+from ckp.base.grid import Floats, Grid
 from ckp.base.version import VERSION
 from ckp.engine import Engine
 from ckp.sweep.answers import Answers
@@ -30,30 +30,36 @@ class Solved(NamedTuple):
     rows: bytes
     sums: Floats
     standings: Standings
+    figures: dict[str, Floats]
 
 
 def solve_chunk(chunk: Chunk) -> Solved:
     if chunk.version != VERSION:
         raise InputError(f"a worker has ckp {VERSION}, but the sweep has {chunk.version}")
     count = len(chunk.batch.indices)
-    answers = Answers.blank(count, len(chunk.variants))
+    answers = chunk.stored or Answers.blank(count, len(chunk.variants))
     with no_collection():
-        _run_built_in(chunk, answers)
+        grids = chunk.batch.grids()
+        answers.sizes[:] = [len(grid.values) for grid in grids]
+        _run_built_in(chunk, grids, answers)
     _run_own(chunk, answers)
+    if any(isinstance(variant.method, OwnMethod) for variant in chunk.variants):
+        answers.drop_refuted_claims()
     rows, sums = result_rows(chunk, answers), add_up(chunk.variants, answers)
-    return Solved(chunk.batch.name, count, rows, sums, Standings.of(answers))
+    return Solved(chunk.batch.name, count, rows, sums, Standings.of(answers), answers.figures)
 
 
-def _run_built_in(chunk: Chunk, answers: Answers) -> None:
-    calls = {
+def _run_built_in(chunk: Chunk, grids: list[Grid], answers: Answers) -> None:
+    built_in = {
         c: (v.method, v.z, v.w) for c, v in enumerate(chunk.variants) if isinstance(v.method, str)
     }
-    if not calls:
+    if not (calls := {c: call for c, call in built_in.items() if c not in chunk.skipped}):
         return
     # The first method on an instance finds cold caches, so the methods take turns at being first.
     size, indices = len(calls), chunk.batch.indices
     turns = (np.arange(indices.start, indices.stop)[:, None] + np.arange(size)) % size
-    results, stopped, steps = _timed_calls(chunk, list(calls.values()), turns[:size].tolist())
+    orders = [[list(calls.values())[place] for place in turn] for turn in turns[:size].tolist()]
+    results, stopped, steps = _timed_calls(grids, orders, chunk.seconds)
     rows, columns = np.arange(len(indices)).repeat(size), np.array(list(calls))[turns].ravel()
     named = {"value": answers.values, "bound": answers.bounds, "optimal": answers.optimal}
     for name, figures in named.items():
@@ -61,21 +67,19 @@ def _run_built_in(chunk: Chunk, answers: Answers) -> None:
     answers.timed_out[rows[stopped], columns[stopped]] = True
     # The methods share one preparation of the instance, and each is charged an equal part of it.
     steps = steps.reshape(len(indices), 1 + size)
-    answers.seconds[rows, columns] = (steps[:, 1:] + steps[:, :1] / size).ravel()
+    answers.seconds[rows, columns] = (steps[:, 1:] + steps[:, :1] / len(built_in)).ravel()
 
 
 def _timed_calls(
-    chunk: Chunk, calls: list[tuple[str, int, int]], turns: list[list[int]]
+    grids: list[Grid], orders: list[list[tuple[str, int, int]]], seconds: float
 ) -> tuple[list[Answer], list[int], Floats]:
     """Return every answer, the places of those that ran out of time, and the time of each step.
 
     An instance's steps are its preparation and then the calls, in the order of its turn.
     """
-    orders = itertools.cycle([[calls[place] for place in turn] for turn in turns])
-    grids, seconds = chunk.batch.grids(), chunk.seconds
     knapsack = Engine(grids[0]).knapsack
     results, stopped, times = [], [], [perf_counter()]
-    for grid, order in zip(grids, orders, strict=False):
+    for grid, order in zip(grids, itertools.cycle(orders)):
         engine = Engine(grid)
         problem = engine.problem
         engine.knapsack = knapsack.reuse(problem)
@@ -93,7 +97,7 @@ def _timed_calls(
 
 def _run_own(chunk: Chunk, answers: Answers) -> None:
     own = {c: v.method for c, v in enumerate(chunk.variants) if isinstance(v.method, OwnMethod)}
-    if not own:
+    if not (own := {c: method for c, method in own.items() if c not in chunk.skipped}):
         return
     for row, instance in enumerate(chunk.batch.instances()):
         for column, method in own.items():
@@ -107,4 +111,5 @@ def _run_own(chunk: Chunk, answers: Answers) -> None:
             answers.timed_out[cell] = result.seconds >= chunk.seconds
             if result.error:
                 answers.errors[cell] = result.error
-    answers.drop_refuted_claims()
+            for name, figure in result.figures:
+                answers.figure(name)[cell] = figure

@@ -1,47 +1,35 @@
-"""A sweep's folder: its settings, its rows, and the checkpoint that a killed sweep resumes from.
+"""A sweep's folder: its lock, its settings, and replacing several of its files as one step."""
 
-Rows are appended in a fixed order. The checkpoint names a length of the rows' file that is safely
-on disk, with the digest and the sums of exactly those rows, and the digests of the user's code that
-made them. Resuming cuts off the sweep's own rows beyond that length, and refuses any other change.
-"""
-
-import csv
 import errno
-import hashlib
-import itertools
 import json
 import os
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import filelock
-import numpy as np
 
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.formats.files import write_file
 from ckp.formats.strict_json import read_json
-from ckp.migrations.sweeps import upgraded_checkpoint, upgraded_settings, values_and_seconds
-from ckp.sweep.answers import Answers
-from ckp.sweep.chunk import Solved
-from ckp.sweep.own.code import code_digests
+from ckp.migrations.sweeps import upgraded_settings
+from ckp.sweep.growth import stored_part
 from ckp.sweep.ranges import Ranges
-from ckp.sweep.rows import csv_lines
 from ckp.sweep.settings import SweepSettings
-from ckp.sweep.standings import Standings
-from ckp.sweep.summary import Sums, SweepSummary, summarise
 
+RESULTS = "results.csv"
 SUMMARY = "summary.csv"
 PAIRS = "pairs.csv"
-_RESULTS = "results.csv"
+TABLE = "summary.tex"
+CHECKPOINT = "checkpoint.json"
+# A larger sweep is made in this subfolder, so that the stored one stays whole until that is done.
+GROWING = ".growing"
 _SETTINGS = "settings.json"
-_CHECKPOINT = "checkpoint.json"
+_READY = ".ready"
 _LOCK = ".lock"
-_CHECKPOINT_SECONDS = 1.0
 # What a file system without locks says, as on some clusters.
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP)
 
@@ -53,170 +41,69 @@ _CHANGES = {
 }
 
 
-class Results:
-    """The rows so far: `done` instances, their `sums` by set, and their `standings`."""
-
-    def __init__(self, folder: Path, settings: SweepSettings, file: BinaryIO) -> None:
-        self._folder, self._settings, self._file = folder, settings, file
-        variants = len(settings.variants)
-        self.done = 0
-        self.sums = {name: np.zeros((variants, len(Sums._fields))) for name in settings.sets}
-        self.standings = Standings.blank(variants)
-        self._code = {own.label: code_digests(own.function) for own in settings.own_methods}
-        self._digest = hashlib.sha256()
-        state = self._restore() if (folder / _CHECKPOINT).exists() else {}
-        size = state.get("bytes", 0)
-        self._refuse_other_code(state.get("code", self._code))
-        if not self._is_unedited(size, state.get("sha256")):
-            raise self._edited()
-        if state and state["standings"] is None:
-            self._recount_standings()
-        file.truncate(size)
-        file.seek(size)
-        if not size:
-            self._append(csv_lines([settings.columns]))
-        self._saved = time.monotonic()
-
-    def add(self, solved: Solved) -> None:
-        self._append(solved.rows)
-        self.done += solved.instances
-        self.sums[solved.name] += solved.sums
-        self.standings.add(solved.standings)
-        if time.monotonic() - self._saved >= _CHECKPOINT_SECONDS:
-            self._save()
-
-    def finish(self) -> SweepSummary:
-        self._save()
-        return summarise(self._settings, self.sums, self.standings)
-
-    def _append(self, rows: bytes) -> None:
-        self._file.write(rows)
-        self._digest.update(rows)
-
-    def _save(self) -> None:
-        self._file.flush()
-        os.fsync(self._file.fileno())
-        state = {
-            "format": fields.FORMAT,
-            "done": self.done,
-            "bytes": self._file.tell(),
-            "sha256": self._digest.hexdigest(),
-            "code": self._code,
-            "sums": {name: sums.tolist() for name, sums in self.sums.items()},
-            "standings": [counts.tolist() for counts in self.standings],
-        }
-        write_file(self._folder / _CHECKPOINT, json.dumps(state))
-        self._saved = time.monotonic()
-
-    def _restore(self) -> dict[str, Any]:
-        """Take up the checkpoint's figures, and return all that it holds."""
-        try:
-            state = upgraded_checkpoint(read_json(self._folder / _CHECKPOINT), self._code)
-            self.done = fields.count(state["done"], "done", high=self._settings.total)
-            state["bytes"] = fields.count(state["bytes"], "bytes")
-            for name, sums in self.sums.items():
-                sums += np.array(state["sums"][name], float).reshape(sums.shape)
-            if state["standings"] is not None:
-                self.standings.add(state["standings"])
-            state["code"] = {label: dict(state["code"][label]) for label in self._code}
-            return state
-        except (ValueError, LookupError, TypeError):
-            raise InputError(
-                f"{self._folder / _CHECKPOINT} is damaged. "
-                "Delete it to run the sweep from its start"
-            ) from None
-
-    def _refuse_other_code(self, saved: dict[str, dict[str, str]]) -> None:
-        for label, now in self._code.items():
-            then = saved[label]
-            if changed := sorted(name for name in now | then if now.get(name) != then.get(name)):
-                raise InputError(
-                    f"{self._folder} holds results of other code: {', '.join(changed[:8])}, which "
-                    f"method {label} uses, has changed. Use a new folder"
-                )
-
-    def _is_unedited(self, size: int, digest: str | None) -> bool:
-        """Return whether the rows are the checkpoint's, followed only by the sweep's next ones."""
-        file, header, block = self._file, csv_lines([self._settings.columns]), b"\n"
-        file.seek(0)
-        if not header.startswith(file.readline(len(header))):
-            return False
-        file.seek(0)
-        while (left := size - file.tell()) and (block := file.read(min(left, 2**20))):
-            self._digest.update(block)
-        if left or not block.endswith(b"\n") or digest not in (None, self._digest.hexdigest()):
-            return False
-        file.seek(max(size, len(header)))
-        if self.done == self._settings.total:
-            return not file.read(1)
-        # A kill may have left the last row unfinished.
-        rows = csv.reader(line.decode(errors="replace") for line in file if line.endswith(b"\n"))
-        pairs = zip(rows, itertools.chain(self._next_rows(), [None]), strict=False)
-        try:
-            return all((row[:3], len(row)) == (own, header.count(b",") + 1) for row, own in pairs)
-        except csv.Error:
-            return False
-
-    def _next_rows(self) -> Iterator[list[str]]:
-        """Yield the set, the index and the method of each row that is still to come."""
-        settings = self._settings
-        for place, name in enumerate(settings.sets):
-            for index in range(max(0, self.done - place * settings.count), settings.count):
-                yield from ([name, str(index), variant.label] for variant in settings.variants)
-
-    def _edited(self) -> InputError:
-        return InputError(
-            f"{self._folder / _RESULTS} has lost rows or been edited since the sweep wrote it, and "
-            "is left as it is. Put the original back, or use a new folder"
-        )
-
-    def _recount_standings(self) -> None:
-        variants = len(self._settings.variants)
-        self._file.seek(0)
-        lines = itertools.islice(self._file, 1, 1 + self.done * variants)
-        try:
-            for values, seconds in values_and_seconds(lines, variants):
-                answers = Answers.blank(len(values) // variants, variants)
-                answers.values.flat[:], answers.seconds.flat[:] = values, seconds
-                self.standings.add(Standings.of(answers))
-        except (ValueError, LookupError):
-            raise self._edited() from None
-
-
 @contextmanager
-def open_results(folder: Path, settings: SweepSettings) -> Iterator[Results]:
-    """Start or resume a sweep. A folder with other results, or one in use, is refused."""
+def claimed(folder: Path, settings: SweepSettings) -> Iterator[SweepSettings]:
+    """Lock the folder, and yield the sweep that it holds: this one, or a part of it.
+
+    A folder with other results, or one in use, is refused.
+    """
     if settings.files and folder.resolve() == settings.files.folder:
         raise InputError(f"{folder} holds the instances. Write the results to another folder")
+    _make(folder)
+    with _locked(folder):
+        _move_in(folder)
+        part = stored_part(settings, _stored_settings(folder) or {}, folder / RESULTS)
+        _claim(folder, part, "It can only get more instances, sets or methods. Use a new folder")
+        if part is not settings:
+            _make(folder / GROWING)
+            _move_in(folder / GROWING)
+            _claim(folder / GROWING, settings, "Finish that one first, or delete its folder")
+        yield part
+
+
+def replace_files(folder: Path, drafts: Path) -> None:
+    """Move all files of a subfolder into the folder. If that is cut short, the next run goes on."""
+    os.rename(drafts, folder / _READY)
+    _move_in(folder)
+
+
+def _move_in(folder: Path) -> None:
+    if (ready := folder / _READY).exists():
+        for name in os.listdir(ready):
+            os.replace(ready / name, folder / name)
+        ready.rmdir()
+
+
+def _make(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (OSError, ValueError) as error:
         raise InputError(f"{folder}: cannot make the folder: {error}") from None
-    with _locked(folder):
-        _claim(folder, settings)
-        with open(folder / _RESULTS, "a+b") as file:
-            yield Results(folder, settings, file)
 
 
-def _claim(folder: Path, settings: SweepSettings) -> None:
-    text = json.dumps(settings.to_dict(), indent=2) + "\n"
+def _stored_settings(folder: Path) -> dict[str, Any] | None:
     if not (folder / _SETTINGS).exists():
-        for name in (_RESULTS, SUMMARY, PAIRS, _CHECKPOINT):
+        return None
+    return upgraded_settings(
+        read_json(folder / _SETTINGS), json.loads(json.dumps(asdict(Ranges())))
+    )
+
+
+def _claim(folder: Path, settings: SweepSettings, remedy: str) -> None:
+    text = json.dumps(settings.to_dict(), indent=2) + "\n"
+    if (found := _stored_settings(folder)) is None:
+        for name in (RESULTS, SUMMARY, PAIRS, CHECKPOINT):
             if (folder / name).exists():
                 raise InputError(f"{folder} holds a {name} but no {_SETTINGS}. Use a new folder")
         write_file(folder / _SETTINGS, text)
         return
-    defaults = json.loads(json.dumps(asdict(Ranges())))
-    found = upgraded_settings(read_json(folder / _SETTINGS), defaults)
     for key, wanted in json.loads(text).items():
         there = found.get(key)
         if there != wanted and key != "version":
             change = _CHANGES.get(
                 key, f"{key}: {fields.shown(there)} there, {fields.shown(wanted)} now"
             )
-            raise InputError(
-                f"{folder} holds a sweep with different settings ({change}). Use a new folder"
-            )
+            raise InputError(f"{folder} holds a sweep with different settings ({change}). {remedy}")
 
 
 @contextmanager

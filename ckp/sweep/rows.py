@@ -30,6 +30,16 @@ def result_rows(chunk: Chunk, answers: Answers) -> bytes:
     return csv_lines([row[column] for column in chunk.columns] for row in _rows(chunk, answers))
 
 
+def with_figures(rows: bytes, figures: Sequence[Floats]) -> bytes:
+    """Return the rows with a further cell for each figure, which is empty for NaN."""
+    cells = (
+        ["" if math.isnan(x) else repr(x).removesuffix(".0") for x in each.ravel().tolist()]
+        for each in figures
+    )
+    parsed = csv.reader(io.StringIO(rows.decode(), newline=""))
+    return csv_lines([*row, *more] for row, *more in zip(parsed, *cells, strict=True))
+
+
 def table_csv(rows: Sequence[Mapping[str, Any]], columns: Iterable[str]) -> bytes:
     cells = ([f"{x:.10g}" if isinstance(x, float) else x for x in row.values()] for row in rows)
     return csv_lines([columns, *cells])
@@ -59,15 +69,15 @@ def _rows(chunk: Chunk, answers: Answers) -> Iterator[dict[str, Any]]:
             "bound": figure(answers.bounds.item(cell)),
             "optimal": answers.optimal.item(cell),
             "seconds": f"{answers.seconds[cell]:.{_TIME_DECIMALS}f}",
-            "file": files and _as_text(files[row]),
+            "file": files and file_cell(files[row]),
             "status": "time_limit" if answers.timed_out[cell] else "failed" if error else "ok",
             "error": safe(error),
         }
 
 
-def _as_text(file: str) -> str:
+def file_cell(file: str) -> str:
     """Return the same path, which no spreadsheet takes for a formula."""
-    return file if file[0].isalnum() else f"./{file}"
+    return (file if file[0].isalnum() else f"./{file}").encode(errors="backslashreplace").decode()
 
 
 def _plain_rows(chunk: Chunk, answers: Answers) -> bytes:

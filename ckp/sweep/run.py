@@ -16,11 +16,15 @@ from ckp.base.limits import MAX_WORKERS
 from ckp.formats.files import PathLike
 from ckp.formats.outputs import require_outputs, write_output
 from ckp.model import Instance
-from ckp.sweep.folder import PAIRS, SUMMARY, Results, open_results
+from ckp.sweep.folder import GROWING, PAIRS, RESULTS, SUMMARY, TABLE, claimed, replace_files
+from ckp.sweep.growth import with_stored
+from ckp.sweep.latex import latex_table
 from ckp.sweep.pictures import PICTURES, draw_pictures
 from ckp.sweep.ranges import PAPER_SETS
+from ckp.sweep.results import Results
 from ckp.sweep.rows import table_csv
-from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, SweepSettings
+from ckp.sweep.settings import PAPER_COUNT, PAPER_ORDER, Chunk, SweepSettings
+from ckp.sweep.standings import PAIR_COLUMNS
 from ckp.sweep.summary import SweepSummary
 from ckp.sweep.workers import Stream, on_cores, on_dask
 
@@ -46,7 +50,8 @@ def run_sweep(
     """Solve many instances by each method, and write the results to a folder.
 
     Args:
-        out: The folder. A sweep that was stopped resumes there, if its settings are the same.
+        out: The folder. A sweep that was stopped resumes there. One that is given more instances,
+            sets or methods computes only what is new.
         sets: Names of the paper's sets, or names with the ranges that `generate` takes.
         count: The instances of each set.
         seed: Seeds the instances.
@@ -86,16 +91,27 @@ def sweep(
     if workers > 1 or scheduler is not None or settings.seconds < math.inf:
         for method in settings.own_methods:
             method.pack()
-    with open_results(folder, settings) as results:
-        if results.done < settings.total:
-            require_outputs(folder / name for name in (SUMMARY, PAIRS, *PICTURES * bool(pictures)))
-        chunks = settings.chunks(results.done)
+
+    def complete(results: Results, chunks: Iterator[Chunk]) -> SweepSummary:
+        if results.done == results.settings.total:
+            return results.finish()
+        require_outputs(
+            folder / name for name in (SUMMARY, PAIRS, TABLE, *PICTURES * bool(pictures))
+        )
         if scheduler is None:
-            stream = on_cores(chunks, workers)
-        else:
-            stream = on_dask(chunks, fields.name(scheduler, "scheduler"), _notify)
-        _collect(stream, results, settings.total, progress)
-        summary = results.finish()
+            return _collect(on_cores(chunks, workers), results, progress)
+        return _collect(
+            on_dask(chunks, fields.name(scheduler, "scheduler"), _notify), results, progress
+        )
+
+    with claimed(folder, settings) as part:
+        with closing(Results(folder, part)) as results:
+            summary = complete(results, part.chunks(results.done))
+        if part is not settings:
+            with closing(Results(folder / GROWING, settings)) as results:
+                chunks = with_stored(settings.chunks(results.done), part, folder / RESULTS)
+                summary = complete(results, chunks)
+            replace_files(folder, folder / GROWING)
         for name, content in _outputs(summary, pictures):
             if moved := write_output(folder / name, content):
                 _notify(moved)
@@ -109,8 +125,9 @@ def sweep(
 
 
 def _outputs(summary: SweepSummary, pictures: bool) -> Iterator[tuple[str, bytes]]:
-    yield PAIRS, table_csv(summary.pairs, ("method", "against", "wins", "ties", "losses"))
+    yield PAIRS, table_csv(summary.pairs, PAIR_COLUMNS)
     yield SUMMARY, table_csv(summary.rows, summary.rows[0])
+    yield TABLE, latex_table(summary)
     if pictures:
         try:
             yield from draw_pictures(summary)
@@ -118,9 +135,9 @@ def _outputs(summary: SweepSummary, pictures: bool) -> Iterator[tuple[str, bytes
             _notify(f"no pictures were drawn. {error}")
 
 
-def _collect(stream: Stream, results: Results, total: int, progress: bool) -> None:
+def _collect(stream: Stream, results: Results, progress: bool) -> SweepSummary:
     bar = tqdm(
-        total=total,
+        total=results.settings.total,
         initial=results.done,
         unit=" instances",
         disable=not progress,
@@ -130,6 +147,7 @@ def _collect(stream: Stream, results: Results, total: int, progress: bool) -> No
         for solved in stream:
             results.add(solved)
             bar.update(solved.instances)
+    return results.finish()
 
 
 def _notify(message: str) -> None:

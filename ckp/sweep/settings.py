@@ -13,6 +13,7 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_SWEPT, MAX_Z
 from ckp.base.version import VERSION
 from ckp.engine import METHODS
+from ckp.sweep.answers import Answers
 from ckp.sweep.own.method import OwnMethod
 from ckp.sweep.ranges import PAPER_SETS, Ranges, ranges_of
 from ckp.sweep.sources import Batch, DrawnBatch, InstanceFiles
@@ -20,6 +21,19 @@ from ckp.sweep.sources import Batch, DrawnBatch, InstanceFiles
 # The paper's experiment: its three heuristics come first, and the optimum last.
 PAPER_ORDER = ("decomposition", "best-compartment", "z-best", "w-capacities", "exact")
 PAPER_COUNT = 20
+# All that results.csv can have before the figures of own methods.
+COLUMNS = (
+    "set",
+    "index",
+    "method",
+    "value",
+    "bound",
+    "optimal",
+    "seconds",
+    "file",
+    "status",
+    "error",
+)
 
 # Long enough that sending a chunk costs little, short enough to share out and to hold in memory.
 _CHUNK_INSTANCES = 1000
@@ -47,6 +61,8 @@ class Chunk(NamedTuple):
     variants: tuple[Variant, ...]
     seconds: float  # for each call
     columns: tuple[str, ...]  # of its rows
+    stored: Answers | None = None  # of an earlier run
+    skipped: frozenset[int] = frozenset()  # the variants whose answers those are
 
 
 @dataclass(frozen=True)
@@ -120,12 +136,8 @@ class SweepSettings:
     @property
     def columns(self) -> tuple[str, ...]:
         """The columns of results.csv. A sweep that release 0.1.0 could run keeps its own."""
-        columns = ["set", "index", "method", "value", "bound", "optimal", "seconds"]
-        if self.files:
-            columns += ["file"]
-        if self.own_methods or self.seconds < math.inf:
-            columns += ["status", "error"]
-        return tuple(columns)
+        may_fail = bool(self.own_methods) or self.seconds < math.inf
+        return COLUMNS[:7] + COLUMNS[7:8] * bool(self.files) + COLUMNS[8:] * may_fail
 
     def chunks(self, done: int) -> Iterator[Chunk]:
         """Yield the work after the first `done` instances, divided alike for any workers."""
@@ -157,7 +169,7 @@ class SweepSettings:
             "sets": list(self.sets),
             "count": self.count,
             "seed": self.seed,
-            "methods": [m.label if isinstance(m, OwnMethod) else m for m in self.methods],
+            "methods": list(map(label_of, self.methods)),
             "z": self.z,
             "w": self.w,
             "time_limit": self.seconds if self.seconds < math.inf else None,
@@ -165,6 +177,10 @@ class SweepSettings:
             "instances": self.files and self.files.fingerprint,
             "code": {method.label: method.fingerprint for method in self.own_methods} or None,
         }
+
+
+def label_of(method: str | OwnMethod) -> str:
+    return method.label if isinstance(method, OwnMethod) else method
 
 
 def _methods(given: list[Any]) -> list[str | OwnMethod]:

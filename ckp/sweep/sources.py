@@ -1,5 +1,6 @@
 """Where a sweep's instances come from: the generator, or a folder of files."""
 
+import copy
 import hashlib
 import json
 import os
@@ -75,6 +76,14 @@ class InstanceFiles:
         """A digest of the files' names and instances."""
         return hashlib.sha256(json.dumps([self.files, self._digests]).encode()).hexdigest()
 
+    def only(self, names: set[str]) -> "InstanceFiles":
+        other = copy.copy(self)
+        other.files = [name for name in self.files if name in names]
+        other._digests = [
+            d for name, d in zip(self.files, self._digests, strict=True) if name in names
+        ]
+        return other
+
     def batch(self, indices: range) -> FileBatch:
         contents = {self.files[index]: self._read(self.files[index]) for index in indices}
         for index, (name, instance) in zip(indices, contents.items(), strict=True):
@@ -86,6 +95,8 @@ class InstanceFiles:
         problem: Instance = read(self.folder / name)
         if kind_of(problem).command != "solve":
             raise InputError(f"{self.folder / name}: this is a job, but a sweep solves instances")
+        if problem.max_waste is not None:
+            raise InputError(f"{self.folder / name}: a sweep's methods cannot keep to max_waste")
         return problem
 
 

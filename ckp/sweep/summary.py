@@ -1,6 +1,5 @@
 """A sweep's statistics, from running sums, so that memory does not grow with its size."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,8 +9,11 @@ from ckp.base.grid import Floats
 from ckp.sweep.answers import Answers, gaps
 from ckp.sweep.settings import SweepSettings, Variant
 from ckp.sweep.standings import Standings
+from ckp.sweep.statistics import mean_and_margin
 
 Row = dict[str, Any]
+# For each figure of own methods, by set and variant: its sum, and the instances that have it.
+Figures = dict[str, Floats]
 
 
 class Sums(NamedTuple):
@@ -33,6 +35,7 @@ class SweepSummary(NamedTuple):
     overall: list[Row]  # for each variant, over all sets
     pairs: list[Row]
     standings: Standings
+    figures: list[str]  # of own methods
 
 
 def add_up(variants: Sequence[Variant], answers: Answers) -> Floats:
@@ -57,19 +60,24 @@ def add_up(variants: Sequence[Variant], answers: Answers) -> Floats:
 
 
 def summarise(
-    settings: SweepSettings, sums: Mapping[str, Floats], standings: Standings
+    settings: SweepSettings, sums: Mapping[str, Floats], standings: Standings, figures: Figures
 ) -> SweepSummary:
-    variants = settings.variants
-    rows = [
-        {"set": name} | row
-        for name in settings.sets
-        for row in _rows(variants, sums[name], settings.count)
-    ]
-    overall = _rows(variants, np.sum(list(sums.values()), axis=0), settings.total)
-    return SweepSummary(rows, overall, standings.pairs([v.label for v in variants]), standings)
+    variants, rows = settings.variants, []
+    for place, name in enumerate(settings.sets):
+        own = {figure: by_set[place] for figure, by_set in figures.items()}
+        rows += [{"set": name} | row for row in _rows(variants, sums[name], own, settings.count)]
+    totals = {figure: by_set.sum(axis=0) for figure, by_set in figures.items()}
+    overall = _rows(variants, np.sum(list(sums.values()), axis=0), totals, settings.total)
+    pairs = standings.pairs([variant.label for variant in variants])
+    return SweepSummary(rows, overall, pairs, standings, list(figures))
 
 
-def _rows(variants: Sequence[Variant], table: Floats, count: int) -> list[Row]:
+def has_everywhere(rows: list[Row], key: str) -> bool:
+    """Return whether each row with a valid answer has this figure."""
+    return all(row[key] is not None for row in rows if row["mean_value"] is not None)
+
+
+def _rows(variants: Sequence[Variant], table: Floats, figures: Figures, count: int) -> list[Row]:
     """Return a row for each variant. A figure is None where no instance has it."""
     sums = [Sums(*row) for row in table.tolist()]
     z_best, exact = _first(variants, "z-best"), _first(variants, "exact")
@@ -95,6 +103,9 @@ def _rows(variants: Sequence[Variant], table: Floats, count: int) -> list[Row]:
                 "with_optimum": rated,
             }
         )
+    for name, by_variant in figures.items():
+        for row, (total, given) in zip(rows, by_variant.tolist(), strict=True):
+            row[f"mean_{name}"] = total / given if given else None
     return rows
 
 
@@ -102,18 +113,9 @@ def _interval(sums: Sums, count: int) -> tuple[float, float] | tuple[None, None]
     """Return the 95% confidence interval of the mean gap."""
     if count < 2:
         return None, None
-    mean = sums.gap / count
-    variance = max(0.0, sums.squared_gap / count - mean**2)
-    margin = _student(count - 1) * math.sqrt(variance / (count - 1))
+    mean, margin = mean_and_margin(sums.gap, sums.squared_gap, count)
     return max(0.0, mean - margin), min(max(100.0, mean), mean + margin)
 
 
 def _first(variants: Sequence[Variant], method: str) -> int | None:
     return next((place for place, v in enumerate(variants) if v.method == method), None)
-
-
-def _student(freedom: int) -> float:
-    """Return the 97.5% point of Student's t within 0.2%: tabled, or by Cornish–Fisher."""
-    if freedom <= 4:
-        return (12.706, 4.303, 3.182, 2.776)[freedom - 1]
-    return 1.959964 + 2.372272 / freedom + 2.822499 / freedom**2 + 2.555850 / freedom**3

@@ -25,7 +25,7 @@ def sweep_text(summary: SweepSummary) -> str:
         f"Mean value (instances a set: {summary.rows[0]['instances']:,})",
         _values_table(summary),
         "\nOver all sets",
-        _totals_table(summary.overall),
+        _totals_table(summary.overall, summary.figures),
     ]
     exact = next((row for row in summary.overall if row["method"] == "exact"), None)
     if exact and exact["with_optimum"] < exact["instances"]:
@@ -36,8 +36,7 @@ def sweep_text(summary: SweepSummary) -> str:
     if len(summary.pairs) > _MOST_PAIRS_SHOWN:
         parts.append("\nEach pair's wins, ties and losses are in pairs.csv.")
     elif summary.pairs:
-        rows = [list(pair.values()) for pair in summary.pairs]
-        parts += ["\nInstance by instance", table(list(summary.pairs[0]), rows, "<<>>>")]
+        parts += ["\nInstance by instance", _pairs_table(summary.pairs)]
     return "\n".join(parts)
 
 
@@ -49,7 +48,24 @@ def _values_table(summary: SweepSummary) -> str:
     return table(["set", *methods], by_set.values(), "<" + ">" * len(methods))
 
 
-def _totals_table(overall: Sequence[Row]) -> str:
+def _pairs_table(pairs: Sequence[Row]) -> str:
+    heads = ["method", "against", "wins", "ties", "losses"]
+    rows = [
+        (
+            *(pair[key] for key in heads),
+            _figure(pair["lead_percent"], "{:+.2f}%"),
+            _p_value(pair["p_holm"]),
+        )
+        for pair in pairs
+    ]
+    return table([*heads, "lead", "p (sign test, Holm)"], rows, "<<>>>>>")
+
+
+def _p_value(p: float) -> str:
+    return f"{p:.3f}" if p >= 0.001 else "< 0.001"
+
+
+def _totals_table(overall: Sequence[Row], figures: Sequence[str]) -> str:
     counted = [key for key in ("failed", "timed_out") if any(row[key] for row in overall)]
     rows = [
         (
@@ -60,11 +76,12 @@ def _totals_table(overall: Sequence[Row]) -> str:
             _figure(row["share_optimal"], "{:.1%}"),
             "-" if row["mean_seconds"] is None else _time(row["mean_seconds"]),
             *(f"{row[key]:,}" for key in counted),
+            *(_figure(row[f"mean_{name}"], "{:,.6g}") for name in figures),
         )
         for row in overall
     ]
     heads = ["method", "value", "of z-best", "gap", "optimal", "time"]
-    heads += [key.replace("_", " ") for key in counted]
+    heads += [key.replace("_", " ") for key in counted] + list(figures)
     return table(heads, rows, "<" + ">" * (len(heads) - 1))
 
 

@@ -20,6 +20,7 @@ _FIELDS = {
     **{"demand": "quantity", "max_demand": "most quantity", "max_pieces": "most pieces"},
     **{
         "ordered_kg": "weight first ordered",
+        "max_waste": "most waste",
         NOT_USED: "not used",
         options.UNIT: "a column of units",
     },

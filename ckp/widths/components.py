@@ -13,7 +13,7 @@ from ckp.kernels.pattern_reduction.pool import ROW_LIMIT, PatternPool
 from ckp.planning.geometry import Neighbourhood, RecutLimits
 from ckp.planning.problem import Column, CuttingProblem, Repeats, joined
 from ckp.widths import effort
-from ckp.widths.stock import width_stock
+from ckp.widths.stock import keeps_to_max_waste, width_stock
 
 # Beyond this many, the compartments of a group are a sample.
 MOST_COMPARTMENTS = 1500
@@ -53,7 +53,7 @@ def recut(
     plan: Repeats = {}
     for recipe, times in found or ():
         plan = joined(plan, {components.column(recipe): times})
-    return plan
+    return plan if all(keeps_to_max_waste(problem, column) for column in plan) else {}
 
 
 def every_pattern(problem: CuttingProblem, most: int) -> list[Column] | None:
@@ -65,7 +65,9 @@ def every_pattern(problem: CuttingProblem, most: int) -> list[Column] | None:
     if not components.complete:
         return None
     recipes = components.pool(np.zeros(len(rows)), 1).every_pattern(high[rows], most, LISTING_STEPS)
-    return None if recipes is None else [components.column(recipe) for recipe in recipes]
+    if recipes is None:
+        return None
+    return [each for each in map(components.column, recipes) if keeps_to_max_waste(problem, each)]
 
 
 class ComponentList:

@@ -59,7 +59,7 @@ def impossible_group(job: Job, budget: Budget) -> str | None:
         if group.pad or not group.min_width or budget.over:
             continue
         items = [item for item in job.items if item.group == group.name]
-        alone = Job(_unlimited(job.stock), job.groups, items)
+        alone = Job(_lenient(_unlimited(job.stock)), job.groups, items)
         if _has_plan(alone, budget) is False:
             return (
                 f"no plan exists: the demand for {_listed('item', items)} cannot be split into "
@@ -89,8 +89,11 @@ def _changes(job: Job) -> Iterator[tuple[str, Job]]:
     replace = dataclasses.replace
     if any(stock.available is not None for stock in job.stock):
         yield "more stock (available)", replace(job, stock=_unlimited(job.stock))
-    if any(group.min_width and not group.pad for group in job.groups):
+    if strict := any(stock.max_waste is not None for stock in job.stock):
+        yield "more waste (max_waste)", replace(job, stock=_lenient(job.stock))
+    if unpadded := any(group.min_width and not group.pad for group in job.groups):
         yield "padding (pad)", replace(job, groups=[replace(g, pad=True) for g in job.groups])
+    if strict or unpadded:
         yield "surplus", replace(job, items=[replace(item, surplus=None) for item in job.items])
 
 
@@ -112,6 +115,10 @@ def _has_plan(job: Job, budget: Budget) -> bool | None:
 
 def _unlimited(stock: Sequence[Stock]) -> list[Stock]:
     return [dataclasses.replace(one, available=None) for one in stock]
+
+
+def _lenient(stock: Sequence[Stock]) -> list[Stock]:
+    return [dataclasses.replace(one, max_waste=None) for one in stock]
 
 
 def _listed(kind: str, things: Sequence[JobItem] | Sequence[Stock]) -> str:

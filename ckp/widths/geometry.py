@@ -8,13 +8,14 @@ from ckp.kernels.pattern_reduction.pool import ROW_LIMIT
 from ckp.planning.geometry import Geometry, Neighbourhood, RecutLimits
 from ckp.planning.moves import MovesFactory
 from ckp.planning.problem import Column, CuttingProblem, Repeats
+from ckp.planning.relaxation import relax
 from ckp.planning.runner import Runner
 from ckp.planning.solve import solve
 from ckp.widths import components, diagnose, translate
 from ckp.widths.job import Job
 from ckp.widths.moves import WidthMoves
 from ckp.widths.offcuts import with_offcuts_first
-from ckp.widths.plan import Plan, tidy_cost
+from ckp.widths.plan import Plan, Relaxation, tidy_cost
 
 
 class Widths(Geometry):
@@ -39,6 +40,15 @@ class Widths(Geometry):
         bound = cost if found.bound == found.cost else found.bound
         patterns = translate.job_patterns(job, found.problem, found.plan)
         return Plan(cost, bound, found.optimal, patterns, job, False, found.partial, found.stats)
+
+    def relaxation(self, gap: float, budget: Budget) -> Relaxation:
+        problem, found = relax(self, gap, budget)
+        plan = {c: times for c, times in (found.plan or {}).items() if problem.has_items(c)}
+        order = sorted(plan, key=lambda c: (translate.stock_index(problem, c), -plan[c]))
+        patterns = tuple(translate.job_pattern(self.job, problem, each, 1) for each in order)
+        repeats = np.array([plan[column] for column in order], float)
+        duals = found.scale * found.duals[: problem.size]
+        return Relaxation(found.value, found.bound, duals, patterns, repeats)
 
     def problem(self) -> CuttingProblem:
         return translate.job_problem(self.job)

@@ -13,7 +13,7 @@ from ckp.base.limits import MAX_DEMAND, MAX_GROUPS, MAX_ITEMS, MAX_JOB_SIZE, MAX
 from ckp.model import Group, require_groups
 
 # JSON leaves these out at their defaults, so that a job without them opens in every release.
-_OPTIONAL = ("kerf", "material", "setup_cost", "min_leftover", "leftover_share")
+_OPTIONAL = ("kerf", "material", "max_waste", "setup_cost", "min_leftover", "leftover_share")
 
 
 def _written(record: Any) -> dict[str, Any]:
@@ -39,6 +39,7 @@ _STOCK: dict[str, fields.Check] = {
     "max_pieces": fields.limit,
     "kerf": fields.width_or_zero,
     "material": fields.optional(fields.name),
+    "max_waste": fields.optional(fields.width_or_zero),
 }
 _ITEM: dict[str, fields.Check] = {
     "width": fields.width,
@@ -63,6 +64,8 @@ class Stock:
         group_costs: Other costs for the named groups' compartments on this stock.
         kerf: The width that a cut takes between two neighbours, in a compartment or outside.
         material: Items of another material are not cut from it.
+        max_waste: The most width that a pattern may leave unused beyond the trim and the cuts,
+            unless that goes back to stock.
 
     Raises:
         InputError: A field is not valid.
@@ -77,6 +80,7 @@ class Stock:
     group_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
     kerf: float = 0
     material: str | None = None
+    max_waste: float | None = None
 
     def __post_init__(self) -> None:
         fields.check_record(self, "stock", _STOCK)

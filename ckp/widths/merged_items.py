@@ -10,10 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ckp.base.answer import Answer, Piece
-from ckp.base.grid import FREE, NO_LIMIT, Floats, Grid, Ints, Rules
+from ckp.base.grid import FREE, NO_LIMIT, Floats, Grid, Ints, Rules, bundles_of
 from ckp.engine import Engine
 from ckp.kernels.support.rounding import rounding_margin
-from ckp.planning.lp.subproblem import linked
 
 Pairs = Sequence[tuple[int, int]]
 
@@ -34,13 +33,14 @@ class MergedItems:
 
     def __init__(self, grid: Grid, rules: Rules, earlier: "MergedItems | None" = None) -> None:
         self._given, self._pairs = rules, mergeable(grid, rules.together)
-        self._heads = linked(len(grid.items), self._pairs)
-        self._members: dict[int, list[int]] = {
-            head: np.flatnonzero(self._heads == head).tolist()
-            for head in {int(self._heads[i]) for i, _ in self._pairs}
-        }
+        self._members = {bundle[0]: bundle for bundle in map(sorted, bundles_of((), self._pairs))}
+        self._heads = np.arange(len(grid.items))
+        for head, members in self._members.items():
+            self._heads[members] = head
         same = earlier and earlier._pairs == self._pairs
-        self.engine: Engine = earlier.engine if earlier and same else Engine(self._widened(grid))
+        self.engine: Engine = (
+            earlier.engine if earlier and same else Engine(self._widened(grid), in_plan=True)
+        )
         self.rules = self._rules_left()
 
     def values(self, values: Floats) -> tuple[Floats, float]:

@@ -5,13 +5,15 @@ from collections.abc import Collection, Mapping
 from typing import ClassVar
 
 from ckp.planning.moves import Moves, Options, Steps
-from ckp.planning.problem import Repeats, RowRanges
+from ckp.planning.problem import Repeats, RowRanges, rounded_down
 from ckp.planning.schedule import Share
 from ckp.planning.state import SearchState
 from ckp.widths.bounds.clusters import cluster_bound
 from ckp.widths.bounds.counting import counting_bound
 from ckp.widths.bounds.groupwise import GroupAlone
+from ckp.widths.filling import fill_up
 from ckp.widths.repacking import Repacking
+from ckp.widths.stock import width_stock
 
 # A first plan of at most so many pieces of stock is repacked before any LP is solved.
 FEW_PIECES = 100
@@ -20,30 +22,42 @@ WORK_A_GROUP = 0.2
 CLUSTER_WORK = 2.0
 # A short run of repacking, and what it gets on top for each pattern that rounding has left open.
 REPACKING_STEPS, STEPS_A_PATTERN = 3000, 30
+FILLING_STEPS = 300
 
 
 class WidthMoves(Moves):
-    shares: ClassVar[Mapping[str, Share]] = {**Moves.shares, "rounding": Share(1.0)}
+    shares: ClassVar[Mapping[str, Share]] = {
+        **Moves.shares,
+        "rounding": Share(1.0),
+        "filling": Share(1.0),
+    }
 
     def __init__(self, state: SearchState, seed: int = 0, without: Collection[str] = ()) -> None:
         super().__init__(state, seed, without)
         self.repacking = Repacking(state, self.estimate, self.rng)
         self._groups = list(self.pricer.presolver.groups)  # that are still to be solved alone
+        self._must_fill = any(each.instance._grid.least_width for each in width_stock(self.problem))
 
     def node_bound(self, ranges: RowRanges) -> float:
         return counting_bound(self.problem, ranges)
 
     def own_steps(self) -> Steps:
         return {
+            **({"first filling": self._fill_first_plan} if self._must_fill else {}),
             "first repacking": self._repack_first_plan,
             "groups alone": self._solve_groups_alone,
             "clusters": self._bound_by_clusters,
         }
 
     def own_moves(self) -> Options:
-        return {"rounding": (self.tree.root.plan and self.repacking.applies, self.round)}
+        return {
+            "rounding": (self.tree.root.plan and self.repacking.applies, self.round),
+            "filling": (self.tree.root.plan and self._must_fill, self.fill),
+        }
 
     def repair(self, start: Repeats, missing: int) -> bool:
+        if self._must_fill:
+            return self._filled(start, FILLING_STEPS)
         bins = [self.problem.column(next(reversed(start)).stock, [])] * missing
         return "repair" not in self.without and self.repacking.complete(
             start, bins, REPACKING_STEPS, None
@@ -60,6 +74,18 @@ class WidthMoves(Moves):
             spare = min((self.state.cutoff - node.bound) / self.problem.unit, len(plan) / 10)
             extra = self.rng.randint(0, int(spare) // 2 + (spare > 1))
             self.repacking.round(plan, extra, _steps(turn) + STEPS_A_PATTERN * len(plan))
+
+    def fill(self, turn: int, work: float) -> None:
+        """Round a node's LP down, and fill patterns with the rest."""
+        plan = rounded_down(self.tree.promising().plan or self.tree.root.plan or {})
+        self._filled(plan, FILLING_STEPS * _steps(turn) // REPACKING_STEPS + self.problem.size)
+
+    def _fill_first_plan(self) -> None:
+        if self.state.best is None:
+            self._filled(self._start, FILLING_STEPS)
+
+    def _filled(self, start: Repeats, steps: int) -> bool:
+        return fill_up(self.pricer, self.estimate, start, self.rng, steps)
 
     def _repack_first_plan(self) -> None:
         """Repack a small first plan, which often brings it down to the counting bound."""

@@ -16,7 +16,7 @@ from ckp.base.grid import FREE
 from ckp.planning.problem import Column, CuttingProblem, Repeats, joined
 from ckp.planning.tolerances import SAME_COST
 from ckp.widths.job import Job
-from ckp.widths.stock import WidthStock, width_stock
+from ckp.widths.stock import WidthStock, keeps_to_max_waste, width_stock
 from ckp.widths.translate import polished, stock_index
 
 # The patterns and offcuts that are looked at in all, which keeps this short beside any search.
@@ -146,7 +146,8 @@ def _moves(
         moved: Repeats = {problem.column(stock_index(problem, column), kept): 1} if kept else {}
         for place, held in filled:
             moved = joined(moved, {problem.column(place, held): 1})
-        if filled and not (kept and copies > 1):
+        allowed = all(keeps_to_max_waste(problem, each) for each in moved)
+        if filled and allowed and not (kept and copies > 1):
             yield moved
 
 

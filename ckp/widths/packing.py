@@ -103,7 +103,7 @@ def may_fit(problem: CuttingProblem, bins: Sequence[Column], demand: Floats) -> 
 
 def shape(stock: WidthStock) -> int:
     """Return a key that is equal where compartments can be swapped, or 0 for unpackable stock."""
-    if stock.width_cost:
+    if stock.width_cost or stock.instance._grid.least_width:
         return 0
     items = tuple((item.width, item.group) for item in stock.instance.items)
     groups = tuple(dataclasses.replace(group, cost=0) for group in stock.instance.groups)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ckp.base.fields import FORMAT, from_micro, plain, to_micro
+from ckp.base.grid import Floats
 from ckp.base.limits import MAX_NAME
 from ckp.solution import Compartment
 from ckp.widths.job import Job, Stock
@@ -175,6 +176,25 @@ class Plan:
         from ckp.report.cutting.html import plan_html
 
         return plan_html(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """A solution of a job's pattern LP, in which a pattern may be cut a fraction of a time.
+
+    Attributes:
+        value: The solution's cost, without set-ups.
+        bound: It is proven that no solution of the LP, and so no plan, costs less.
+        duals: A price for each item, in the job's order. These are the duals that prove the bound.
+        patterns: The patterns in use, each with a `repeat` of 1.
+        repeats: How often each of them is cut.
+    """
+
+    value: float
+    bound: float
+    duals: Floats = field(repr=False)
+    patterns: tuple[Pattern, ...] = field(repr=False)
+    repeats: Floats = field(repr=False)
 
 
 def remaining_by_origin(plan: Plan) -> list[tuple[str, Stock]]:

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import partial
 
 import numpy as np
 
@@ -17,8 +18,10 @@ from ckp.widths.arrangement import merged
 from ckp.widths.merged_items import MergedItems, mergeable
 
 Pieces = tuple[Piece, ...]
-# A call gives a few patterns near the best one, and then some that share no item with another.
-NEAR_COLUMNS = 6
+# A call gives so many patterns near the best one at the most.
+NEAR_COLUMNS = 30
+# If it found few, or the LP is large, it adds patterns that share no item with another.
+FEW_COLUMNS, MANY_ROWS = 10, 200
 # With so many free items and no others, it first gives a pattern for each item.
 MANY_ITEMS = 30
 
@@ -26,7 +29,7 @@ MANY_ITEMS = 30
 class WidthPricer(StockPricer):
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        self.engine = self._loaded = Engine(grid)
+        self.engine = self._loaded = Engine(grid, in_plan=True)
         self._merging: MergedItems | None = None  # kept, since a node is priced many times
         self._earlier_endings: Counter[str] = Counter()  # of mergings that are gone
         self._charged = 0.0  # of the work that the loaded engine has done
@@ -50,8 +53,9 @@ class WidthPricer(StockPricer):
         answers = self._loaded.columns(threshold, near, problem.rules)
         self._count_work()
         best, error = answers[0], error + knapsack.noise
-        if not many:
-            answers += self._disjoint(best, threshold, count - len(answers), problem.rules)
+        if not many and (len(answers) < FEW_COLUMNS or items > MANY_ROWS):
+            search = partial(self._best, rules=problem.rules)
+            answers += self._loaded.disjoint_columns(best, threshold, count - len(answers), search)
         pieces = merging.pieces if merging else Answer.pieces
         layouts = [pieces(answer) for answer in answers + many if answer.value > -math.inf]
         complete = best.optimal or not knapsack.clock.stopped
@@ -82,8 +86,9 @@ class WidthPricer(StockPricer):
         best = self._best(-math.inf, Rules(problem.limits.tolist()))
         if self.engine.problem.clock.stopped:
             raise OutOfBudget
-        pieces = merged(self.grid, list(best.pieces()))
-        return tuple(pieces) if best.optimal and pieces else None
+        pieces = list(best.pieces())
+        pieces = pieces if self.grid.least_width else merged(self.grid, pieces)
+        return tuple(pieces) if best.optimal and best.value > -math.inf and pieces else None
 
     def endings(self) -> Counter[str]:
         merging = _endings(self._merging.engine) if self._merging else Counter()
@@ -93,6 +98,7 @@ class WidthPricer(StockPricer):
         if (budget := problem.budget).over:
             raise OutOfBudget
         self._loaded, self._charged = merging.engine if merging else self.engine, 0.0
+        self._loaded.exact.gap = problem.gap
         self._loaded.problem.load(
             problem.values,
             problem.limits,
@@ -125,22 +131,6 @@ class WidthPricer(StockPricer):
         """Return a pattern over the threshold for each free item, as far as they are found."""
         answers = self._loaded.exact.many_columns(threshold + PRICING_GAP * abs(threshold), rules)
         self._count_work()
-        return answers
-
-    def _disjoint(
-        self, last: Answer, threshold: float, count: int, rules: Rules | None
-    ) -> list[Answer]:
-        """Return answers that beat the threshold, and share no item with `last` or each other."""
-        knapsack, answers = self._loaded.problem, list[Answer]()
-        while last.value > threshold and last.packed and len(answers) < count:
-            if knapsack.clock.stopped:
-                break
-            for piece in last.pieces():
-                for item, _ in piece.contents:
-                    knapsack.limit(item, 0)
-            knapsack.restart()
-            if (last := self._best(threshold, rules)).value > threshold:
-                answers.append(last)
         return answers
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ckp.base.answer import Piece
 from ckp.base.grid import FREE, Floats, Ints
 from ckp.model import Instance
-from ckp.planning.problem import CuttingProblem
+from ckp.planning.problem import Column, CuttingProblem
 from ckp.planning.stock import Contents, Renaming, StockType, Summary
 from ckp.widths.arrangement import least_padded
 from ckp.widths.pricer import Pieces, WidthPricer
@@ -63,6 +63,16 @@ class WidthStock(StockType):
             width = max(width + group.loss, group.min_width)
         return piece.repeat * width
 
+    def is_wide_enough(self, layout: Iterable[Piece]) -> bool:
+        """Return whether a pattern leaves no more than `max_waste`. The test is exact."""
+        grid = self.instance._grid
+        missing = grid.least_width
+        for group, repeat, contents in layout if missing else ():
+            width = sum(count * int(grid.items[item, 0]) for item, count in contents)
+            loss, least = (0, 0) if group == FREE else grid.groups[group, :2].tolist()
+            missing -= repeat * max(width + loss, least)
+        return missing <= 0
+
     def without(self, layout: Pieces, item: int, most: int) -> tuple[list[Piece], int]:
         pieces = list(layout)
         place = next(i for i, piece in enumerate(pieces) if item in dict(piece.contents))
@@ -112,8 +122,10 @@ class WidthStock(StockType):
 
     @property
     def fillers(self) -> NDArray[np.bool_]:
-        """The items of a group whose compartments can fall short of their least width."""
+        """The items of a group, or of a stock, that can fall short of its least width."""
         grid, groups = self.instance._grid, self.item_groups
+        if grid.least_width:
+            return np.ones(len(groups), np.bool_)
         loss, least, _, pad, _ = np.vstack([grid.groups, np.zeros((1, 5), np.int64)])[groups].T
         return np.isin(groups, groups[(pad == 0) & (grid.items[:, 0] + loss < least)])
 
@@ -166,3 +178,7 @@ class WidthStock(StockType):
 def width_stock(problem: CuttingProblem) -> Sequence[WidthStock]:
     """Return the stock types of a problem of this geometry."""
     return cast(Sequence[WidthStock], problem.stock_types)
+
+
+def keeps_to_max_waste(problem: CuttingProblem, column: Column) -> bool:
+    return width_stock(problem)[column.stock].is_wide_enough(column.layout)

@@ -3,8 +3,9 @@
 Kerf is a change of widths. There are n - 1 cuts between n neighbours, so each neighbour is taken
 as one kerf wider, and so is whatever holds them. A compartment's loss stays as it is.
 
-A stock whose leftovers earn something has a second stock type, for the patterns that leave one.
-That is narrower by the least leftover, and charges for the width that its pieces take.
+A stock whose leftovers earn something, or whose waste is limited, has a second stock type for the
+patterns that leave one. That is narrower by the least leftover, and charges for the width that its
+pieces take.
 """
 
 import dataclasses
@@ -27,14 +28,14 @@ from ckp.widths.stock import WidthStock, width_stock
 
 def job_problem(job: Job) -> CuttingProblem:
     """Return the job without its set-ups. The first stock types are the job's, in order."""
-    stock_types = _stock_types(job)
-    leaving = [_with_leftover(job, index, kind) for index, kind in enumerate(in_time(stock_types))]
-    return _problem(job, stock_types + [kind for kind in leaving if kind])
+    return _problem(job, _with_leftovers(job))
 
 
 def shortage_problem(job: Job) -> CuttingProblem:
     """Return the job with free stock, and a last type of single items that cost their width."""
-    free = [dataclasses.replace(kind.without_charges(), cost=0) for kind in _stock_types(job)]
+    limited = any(stock.max_waste is not None for stock in job.stock)
+    kinds = _with_leftovers(job) if limited else _stock_types(job)
+    free = [dataclasses.replace(kind.without_charges(), cost=0) for kind in kinds]
     items = [Item(item.name, item.width, 0) for item in in_time(job.items)]
     single = Instance(max(item.width for item in items), (), items, max_pieces=1)
     return _problem(job, [*free, WidthStock(0, None, np.arange(len(items)), single, width_cost=1)])
@@ -43,6 +44,12 @@ def shortage_problem(job: Job) -> CuttingProblem:
 def _problem(job: Job, stock_types: list[WidthStock]) -> CuttingProblem:
     high = [math.inf if item.surplus is None else item.demand + item.surplus for item in job.items]
     return CuttingProblem(stock_types, [item.demand for item in job.items], high)
+
+
+def _with_leftovers(job: Job) -> list[WidthStock]:
+    stock_types = _stock_types(job)
+    leaving = [_with_leftover(job, index, kind) for index, kind in enumerate(in_time(stock_types))]
+    return stock_types + [kind for kind in leaving if kind]
 
 
 def _stock_types(job: Job) -> list[WidthStock]:
@@ -60,7 +67,9 @@ def _stock_types(job: Job) -> list[WidthStock]:
             for group in instance.groups
         )
         capacity = fields.width(_wider(from_micro(_usable(stock)), stock.kerf), "capacity")
-        instance = instance._changed(capacity=capacity, groups=groups, max_pieces=stock.max_pieces)
+        instance = instance._changed(
+            capacity=capacity, groups=groups, max_pieces=stock.max_pieces, max_waste=stock.max_waste
+        )
         stock_types.append(WidthStock(stock.cost or 0, stock.available, rows, instance))
     return stock_types
 
@@ -88,13 +97,14 @@ def _wider(width: float, kerf: float) -> float:
 def _with_leftover(job: Job, index: int, kind: WidthStock) -> WidthStock | None:
     stock = job.stock[index]
     rate = job.leftover_rate(stock)
-    if job.min_leftover is None or not rate or to_micro(job.min_leftover) >= _usable(stock):
+    matters = rate or stock.max_waste is not None
+    if job.min_leftover is None or not matters or to_micro(job.min_leftover) >= _usable(stock):
         return None
     # The last piece's kerf is now a real cut: the one that parts it from the leftover.
     capacity = from_micro(_usable(stock) - to_micro(job.min_leftover))
     return dataclasses.replace(
         kind,
-        instance=kind.instance._changed(capacity=capacity),
+        instance=kind.instance._changed(capacity=capacity, max_waste=None),
         cost=kind.cost * (1 - job.leftover_share * (_usable(stock) / to_micro(stock.width))),
         width_cost=rate,
         counted_with=index,
@@ -126,10 +136,10 @@ def polished(job: Job, problem: CuttingProblem, plan: Repeats) -> Repeats:
 
 def job_patterns(job: Job, problem: CuttingProblem, plan: Repeats) -> tuple[Pattern, ...]:
     order = sorted(plan, key=lambda column: (stock_index(problem, column), -plan[column]))
-    return tuple(_pattern(job, problem, column, round(plan[column])) for column in order)
+    return tuple(job_pattern(job, problem, column, round(plan[column])) for column in order)
 
 
-def _pattern(job: Job, problem: CuttingProblem, column: Column, repeat: int) -> Pattern:
+def job_pattern(job: Job, problem: CuttingProblem, column: Column, repeat: int) -> Pattern:
     stock, kind = job.stock[stock_index(problem, column)], width_stock(problem)[column.stock]
     runs, free = name_pieces(kind.instance, column.layout)
     runs = [

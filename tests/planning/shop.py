@@ -10,7 +10,7 @@ import random
 import ckp
 
 
-def shop_job(seed, **settings):
+def shop_job(seed, max_waste=None, **settings):
     rng = random.Random(f"shop{seed}")
     groups = [
         ckp.Group(
@@ -35,6 +35,7 @@ def shop_job(seed, **settings):
             rng.choice([None, None, 2, 3]),
             kerf=rng.choice([0, 0.5, 1, 2]),
             material=materials[s % len(materials)],
+            max_waste=max_waste,
         )
         for s in range(rng.randint(len(materials), 2))
     ]
@@ -78,6 +79,8 @@ def _patterns(job, stock):
                 left = room - taken - stock.kerf
                 if job.min_leftover is not None and left >= job.min_leftover:
                     cost -= job.leftover_share * stock.cost * left / stock.width
+                elif stock.max_waste is not None and room - taken > stock.max_waste:
+                    continue
                 held = [i for _, _, held in rows[-1] for i in held]
                 counts = tuple(held.count(i) for i in range(len(job.items)))
                 costs[counts] = min(cost, costs.get(counts, math.inf))

@@ -9,7 +9,7 @@ from tests.planning.shop import most_width, optimum, shop_job
 def test_a_partial_plan_makes_the_most_width_that_any_plan_makes():
     short = 0
     for seed in range(30):
-        job = shop_job(seed, min_leftover=[None, 8][seed % 2])
+        job = shop_job(seed, [None, None, 6][seed % 3], min_leftover=[None, 8][seed % 2])
         stock = [dataclasses.replace(each, available=1 + seed % 2) for each in job.stock]
         job = dataclasses.replace(job, stock=stock)
         plan = ckp.plan(job, partial=True)

@@ -81,7 +81,9 @@ def test_any_layout(layout):
         ({"limits": [-1] * 25}, r"limits\[0\]"),
         ({"limits": [1.5] * 25}, "whole"),
         ({"limits": [1]}, "limits"),
-        ({"costs": [-1] * 5}, r"costs\[0\]"),
+        ({"costs": [math.nan] * 5}, r"costs\[0\]"),
+        ({"gap": 1}, "gap"),
+        ({"time_limit": -1}, "time_limit"),
         ({"costs": [1] * 4}, "costs"),
     ],
 )

@@ -7,6 +7,7 @@ import pickle
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import ckp
@@ -131,7 +132,18 @@ def test_a_sweep_resumes_with_no_row_lost_and_the_same_values(files, tmp_path, n
     }.items():
         assert table(folder / file, *columns) == table(finished / file, *columns)
     ckp.run_sweep(tmp_path / "fresh", workers=1, pictures=False, **SWEEP)
-    assert (folder / "pairs.csv").read_text() == (tmp_path / "fresh" / "pairs.csv").read_text()
+    # Without a receipt, an earlier release's file stays, and today's is written beside it.
+    pairs = min(folder.glob("pairs*.csv"))
+    assert pairs.read_text() == (tmp_path / "fresh" / "pairs.csv").read_text()
+
+
+def test_a_finished_sweep_takes_more_instances(files, tmp_path):
+    folder = shutil.copytree(files / "sweep-finished", tmp_path / "more")
+    for output in ("summary.csv", "pairs.csv"):
+        (folder / output).unlink(missing_ok=True)
+    ckp.run_sweep(folder, workers=1, pictures=False, **SWEEP | {"count": SWEEP["count"] + 1})
+    old, new = (pd.read_csv(each / "results.csv") for each in (files / "sweep-finished", folder))
+    assert len(old.round(8).merge(new)) == len(old) < len(new)
 
 
 EDITS = {

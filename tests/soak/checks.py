@@ -16,6 +16,9 @@ class Check(NamedTuple):
 CHECKS = {
     "brute-force": Check(knapsacks.brute_force, 1, 500),
     "rules": Check(brute_rules.faults, 1.5, 300),
+    "negative-costs": Check(knapsacks.negative_costs, 1, 100),
+    "max-waste": Check(knapsacks.max_waste, 1, 100),
+    "node-rules": Check(knapsacks.node_rules, 2, 60),
     "gaps": Check(knapsacks.gaps, 1, 150),
     "like-calls": Check(knapsacks.like_calls, 3, 25),
     "invariants": Check(knapsacks.invariants, 2, 60),

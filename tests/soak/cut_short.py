@@ -27,13 +27,12 @@ class Case:
             pass
 
     def _draw(self, rng):
-        self.instance = instance = generators.any_size(rng)
+        instance, (counts, _) = generators.any_with_solution(rng)
+        self.instance = instance
         self.path = rng.choice(["automatic", *PATHS])
         self.kind = rng.choice(["price", "price", "columns", "all_columns"])
         values = [item.value for item in instance.items]
-        rules = generators.rules_that_allow(
-            rng, generators.planted(rng, instance)[0], max([0, *values])
-        )
+        rules = generators.rules_that_allow(rng, counts, max([0, *values]))
         gap = rng.choice([0, 0, 0, 10 ** rng.uniform(-6, -2)])
         self.call = Call(instance, values, rules if rng.random() < 0.3 else {}, gap)
         later = generators.draw_values(rng, instance)

@@ -5,28 +5,69 @@ import math
 
 import ckp
 from ckp.kernels.exact.driver import SEARCH_NAMES
-from tests import brute, generators
+from tests import brute, brute_rules, generators
 from tests.brute_rules import least_costs
 from tests.calls import Call, Known, counts_of
-from tests.paths import PATHS, PathPricer, solve_by
+from tests.paths import PATHS, PathPricer, rule_pricers, solve_by
 from tests.reference import with_values
 
 # What a call on an instance of any size may take. An unproven answer still has a bound to check.
 WORK = 0.06
 
 
-def brute_force(seed):
+def brute_force(seed, draw=generators.small):
     """Every path against the optimum of a small instance."""
     rng = generators.seeded("brute force", seed)
-    instance = generators.small(rng)
+    instance = draw(rng)
     if rng.random() < 0.7:
         instance = with_values(instance, generators.draw_values(rng, instance))
     call = Call(instance, [item.value for item in instance.items], {})
     best, faults = Known(brute.optimum(instance), 1e-13), []
     for path in PATHS:
-        if solution := solve_by(path, instance):
+        if (solution := solve_by(path, instance)) and solution.bound == -math.inf:
+            faults += [f"{path}: infeasible"] * (best.value > -math.inf)
+        elif solution:
             found = call.faults_in(solution, best) + ["not proven"] * (not solution.optimal)
             faults += [f"{path}: {fault}" for fault in found]
+    return faults
+
+
+def negative_costs(seed):
+    draw = generators.small_with_negative_costs
+    return brute_force(seed, draw) + brute_rules.faults(seed, brute_rules.KINDS * (seed % 2), draw)
+
+
+def max_waste(seed):
+    draw = generators.small_with_max_waste
+    return brute_force(seed, draw) + brute_rules.faults(seed, brute_rules.KINDS * (seed % 2), draw)
+
+
+def node_rules(seed):
+    """Each way to obey a node's rules, against the others and, if it is small, brute force."""
+    rng = generators.seeded("node rules", seed)
+    instance, gap = generators.single_strips(rng), rng.choice([0, 0, 0, 1e-3, 0.1])
+    if rng.random() < 0.2:
+        instance = generators.with_negative_costs(rng, instance)
+    small, faults = len(instance.items) <= 6 or instance.capacity < 60, []
+    whole = all(item.width % 1 == 0 for item in instance.items)
+    costs = least_costs(instance) if small and whole else {(0,) * len(instance.items): 0}
+    pricers = rule_pricers(instance, math.inf if small else WORK, gap)
+    for _ in range(2):
+        call = Call(
+            instance, *generators.node_rules(rng, generators.draw_values(rng, instance)), gap
+        )
+        if not any(call.rules.values()):
+            continue
+        known = [k for counts, cost in costs.items() if (k := call.worth(counts, cost))]
+        answers = [pricer.price(call.values, **call.options) for pricer in pricers.values()]
+        best = max(known + [k for k in map(call.known, answers) if k])
+        threshold = best.value - abs(best.value) * 10 ** rng.uniform(-6, 0) - 2 * best.noise
+        for (name, pricer), answer in zip(pricers.items(), answers, strict=True):
+            found = call.faults_in(answer, best) + ["not proven"] * (
+                small and not call.is_proven(answer)
+            )
+            found += call.columns(pricer, best, threshold, cut_short=not small)
+            faults += [f"{name}, {call}: {fault}" for fault in found]
     return faults
 
 
@@ -88,10 +129,10 @@ def invariants(seed):
     Each solution that any of them finds, and a planted one, must be within every bound.
     """
     rng = generators.seeded("invariants", seed)
-    instance = generators.any_size(rng)
+    instance, plant = generators.any_with_solution(rng)
     size, reused = len(instance.items), PathPricer(instance, work=WORK)
     call = Call(instance, [item.value for item in instance.items], {})
-    known, answers, faults = [call.worth(*generators.planted(rng, instance))], {}, []
+    known, answers, faults = [call.worth(*plant)], {}, []
 
     def ask(name, call, pricer):
         solution, found = call.price(pricer, max(known), cut_short=True)
@@ -111,7 +152,7 @@ def invariants(seed):
     )
     values = [item.value for item in shuffled.items]
     ask("shuffled", Call(shuffled, values, {}), PathPricer(shuffled, work=WORK))
-    reused.price(generators.draw_values(rng, instance))
+    Call(instance, generators.draw_values(rng, instance), {}).price(reused, None)
     ask("reused", call, reused)
     if size:
         ask("harmless rule", Call(instance, call.values, {"exclude": [(10**9,) * size]}), reused)
@@ -128,10 +169,10 @@ def invariants(seed):
 def planted_rules(seed):
     """Rules that a planted solution, or the best one, obeys. Values may cancel under them."""
     rng = generators.seeded("planted rules", seed)
-    instance = generators.any_size(rng)
+    instance, plant = generators.any_with_solution(rng)
     values, pricer = [item.value for item in instance.items], PathPricer(instance, work=WORK)
-    best = pricer.price(values)
-    plants = [(counts_of(best), best.cost), generators.planted(rng, instance)]
+    best = Call(instance, values, {}).price(pricer, None)[0]
+    plants = [(counts_of(best), best.cost), plant] if best else [plant]
     rules = generators.rules_that_allow(rng, rng.choice(plants)[0], max([0, *values]))
     faults = []
     for _ in range(2):

@@ -52,7 +52,7 @@ def small_job(rng):
         )
         return job, exhaustive.cheapest(job), {"seed": seed}
     settings = {"setup_cost": rng.choice([0, 0, 2.5, 40]), "min_leftover": rng.choice([None, 8])}
-    job = shop.shop_job(seed, **settings)
+    job = shop.shop_job(seed, rng.choice([None, None, rng.randint(0, 14)]), **settings)
     best = shop.optimum(job)
     return job, best[0] if best else math.inf, {"fewest_patterns": rng.random() < 0.3}
 

@@ -70,6 +70,27 @@ def test_a_method_that_always_fails_has_no_figures(tmp_path, capsys, method):
     assert "lambda failed on 3 of 3" in capsys.readouterr().err
 
 
+def test_further_numbers_of_an_answer_become_columns_whenever_they_first_come(tmp_path):
+    def counting(instance):
+        late = {"=late_&": 0.25, "seconds": 7} if instance == ckp.generate("G", 21) else {}
+        return {"value": 0, "stats": {"iterations": len(instance.items)}, "by": "text"} | late
+
+    summary, rows = sweep(tmp_path, "exact", counting)
+    sizes = [len(ckp.generate("G", index).items) for index in range(SMALL["count"])]
+    assert list(rows.columns[-4:]) == ["error", "iterations", "own_=late_&", "own_seconds"]
+    assert list(rows.loc["counting", "iterations"]) == sizes
+    assert rows["own_seconds"].dropna().to_dict() == {("counting", 21): 7}
+    assert summary["counting"]["mean_iterations"] == pytest.approx(sum(sizes) / len(sizes))
+    assert (summary["counting"]["mean_own_=late_&"], summary["exact"]["mean_iterations"]) == (
+        0.25,
+        None,
+    )
+    assert r"{own\_=late\_\&} & -- & $0.25$" in (tmp_path / "summary.tex").read_text()
+    assert sweep(tmp_path, "exact", counting)[0] == summary
+    with pytest.raises(ckp.InputError, match="over 100 figures"):
+        sweep(tmp_path / "many", lambda _: {"value": 0} | {f"f{n}": n for n in range(101)})
+
+
 def test_a_claim_that_another_answer_disproves_is_dropped(tmp_path):
     summary, rows = sweep(tmp_path, "exact", lambda _: {"value": 0, "bound": 0, "optimal": True})
     assert summary["lambda"]["gap_percent"] == pytest.approx(100)
@@ -149,7 +170,7 @@ def test_the_command_finds_a_module_in_the_current_folder_and_keeps_its_output_a
     program = "import sys; del sys.path[0]; from ckp.cli import main; sys.exit(main())"
     flags = "--out=out --sets=G --workers=2 --no-pictures --json --methods=z-best,mine:solution"
     printed = json.loads(python(tmp_path, "-c", program, "sweep", *flags.split()))
-    assert printed["pairs"] == [
+    assert [dict(list(pair.items())[:5]) for pair in printed["pairs"]] == [
         {"method": "z-best", "against": "mine:solution", "wins": 0, "ties": 20, "losses": 0}
     ]
 

@@ -49,7 +49,7 @@ def expected(tmp_path_factory):
 def under_way(folder):
     """The long sweep in a process of its own, which saves a checkpoint after every chunk."""
     program = (
-        "import ckp, ckp.sweep.folder; ckp.sweep.folder._CHECKPOINT_SECONDS = 0;"
+        "import ckp, ckp.sweep.results; ckp.sweep.results._CHECKPOINT_SECONDS = 0;"
         f"ckp.run_sweep({str(folder)!r}, workers=2, **{LONG})"
     )
     with subprocess.Popen([sys.executable, "-c", program], stderr=subprocess.PIPE) as process:
@@ -75,8 +75,15 @@ def test_the_default_is_the_papers_experiment_and_the_summary_follows_from_the_r
         assert row.gap_percent_high - row.gap_percent == pytest.approx(2.093 * gaps.sem(), rel=1e-3)
         assert row.share_optimal == (gaps == 0).mean()
     assert json.loads((tmp_path / "settings.json").read_text())["version"] == ckp.__version__
-    for name in ("comparison.png", "quality-time.png", "profile.png"):
-        assert (tmp_path / name).read_bytes().startswith(b"\x89PNG")
+    for name in ("comparison", "quality-time", "time-size", "profile"):
+        for suffix, start in {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}.items():
+            assert (tmp_path / f"{name}.{suffix}").read_bytes().startswith(start)
+    first = summary.iloc[0]
+    margin = first.gap_percent_high - first.gap_percent
+    assert (
+        f"{{A}} & ${first.gap_percent:.2f} \\pm {margin:.2f}$"
+        in (tmp_path / "summary.tex").read_text()
+    )
 
 
 def test_every_row_is_what_solve_gives_on_the_generated_instance(tmp_path):
@@ -110,7 +117,10 @@ def test_figures_without_their_reference_method_are_empty(tmp_path, monkeypatch,
     ("options", "message"),
     [
         ({"seed": 1}, "different settings .seed: 0 there, 1 now"),
-        ({"count": 3}, "different settings .count"),
+        ({"count": 1}, "different settings .count"),
+        ({"count": 3, "seed": 1}, "different settings .seed"),
+        ({"count": 3, "methods": "exact"}, "It can only get more"),
+        ({"z": [3, 4]}, "different settings .z"),
         ({"sets": {"A": {"loss": 3}}}, "different settings .ranges"),
         ({"time_limit": 3}, "different settings .time_limit"),
         ({"time_limit": -1}, "time_limit must be at least 0"),
@@ -197,7 +207,7 @@ def test_windows_gets_no_more_workers_than_its_process_pool_takes(monkeypatch):
     assert pool.call_args.args[0] == 61
 
 
-@pytest.mark.parametrize("name", ["summary.csv", "pairs.csv", "profile.png"])
+@pytest.mark.parametrize("name", ["summary.csv", "pairs.csv", "summary.tex", "profile.png"])
 def test_an_edited_summary_or_picture_stays(tmp_path, capsys, name):
     usual, path = {"sets": "A", "count": 1, "workers": 1}, tmp_path / name
     usual["pictures"] = name.endswith(".png")

@@ -2,10 +2,12 @@ import math
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import ckp
 from ckp.sweep.answers import Answers
 from ckp.sweep.standings import GAPS, RATIOS, Standings
+from ckp.sweep.statistics import holm, sign_test
 
 
 def test_wins_ties_and_losses_follow_from_the_rows(tmp_path):
@@ -16,6 +18,26 @@ def test_wins_ties_and_losses_follow_from_the_rows(tmp_path):
     for pair in pairs.itertuples():
         lead = values[pair.method] - values[pair.against]
         assert (pair.wins, pair.ties, pair.losses) == (sum(lead > 0), sum(lead == 0), sum(lead < 0))
+        percent = 100 * lead / values["exact"]
+        assert pair.lead_percent == pytest.approx(percent.mean(), abs=1e-6)
+        margin = pair.lead_percent_high - pair.lead_percent
+        assert margin == pytest.approx(1.975 * percent.sem(), rel=1e-3)
+        assert pair.p_value == pytest.approx(sign_test(pair.wins, pair.losses))
+
+
+def test_the_sign_test_is_the_binomial_tail_and_holm_adjusts_it():
+    for wins, losses in [(0, 0), (3, 3), (0, 9), (14, 5), (480, 560), (1500, 1530)]:
+        tail = sum(math.comb(wins + losses, k) for k in range(min(wins, losses) + 1))
+        assert sign_test(wins, losses) == pytest.approx(min(1, 2 * tail / 2 ** (wins + losses)))
+    assert holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+
+
+def test_times_are_added_up_by_size():
+    answers = Answers.blank(4, 1)
+    answers.values[:3], answers.sizes[:] = 1, [11, 12, 500, 500]
+    answers.seconds.flat[:] = [1, math.e**2, math.e, 99]
+    (sums,) = Standings.of(answers).by_size
+    assert sums[:, sums[0] > 0] == pytest.approx(np.array([[2, 1], [23, 500], [2, 1], [4, 1]]))
 
 
 def test_the_profiles_count_gaps_and_the_times_of_those_that_found_the_best():

@@ -73,6 +73,7 @@ STOCK_SHEET = TableLayout(
         _length("trim", phrases("trim")),
         _length("kerf", phrases("kerf")),
         Field("max_pieces", [frozenset({"max pieces"})], NO_UNITS),
+        _length("max_waste", frozenset({"max waste"})),
         _MATERIAL,
         _THICKNESS,
     ),

@@ -12,20 +12,22 @@ from ckp.formats.tables.table import Table
 from ckp.widths.job import Stock
 from ckp.widths.plan import Plan, remaining_by_origin
 
-_FIELDS = ("name", "width", "cost", "available", "trim", "kerf", "max_pieces", "material")
-_LENGTHS = ("width", "trim", "kerf")
+_USUAL = ("name", "width", "cost", "available", "trim", "kerf", "max_pieces", "material")
+_FIELDS = (*_USUAL, "max_waste")
+_LENGTHS = ("width", "trim", "kerf", "max_waste")
 
 
 def remaining_rows(plan: Plan, listed: ListedJob) -> Rows:
     """Return the stock in its sheets' columns, with the rows left out, or else in ckp's own.
 
     A column is added only where the next plan could not be cut without it: for a count, a material,
-    a trim, a kerf or a limit on the pieces.
+    a trim, a kerf, or a limit on the pieces or the waste.
     """
     unit, origins = listed.unit, listed.origins
     if not (tables := listed.stock_tables):
-        rows = ([getattr(stock, key) for key in _FIELDS] for stock in plan.remaining_stock())
-        return [[_title(key, unit) for key in _FIELDS], *rows]
+        left = plan.remaining_stock()
+        keys = _USUAL if all(stock.max_waste is None for stock in left) else _FIELDS
+        return [[_title(k, unit) for k in keys], *([getattr(s, k) for k in keys] for s in left)]
     made: dict[Origin, list[Stock]] = {}
     for name, stock in remaining_by_origin(plan):
         own = made.setdefault(origins[name], [])
@@ -69,5 +71,6 @@ def _without(material: str, parts: list[str]) -> str:
 
 def _added(table: Table, values: Mapping[str, Any], unit: str) -> dict[str, Cell]:
     keys = [key for key in _FIELDS[3:] if key not in table.headings]
-    needed = (key for key in keys if values.get(key) or (key, values.get(key)) == ("available", 0))
+    limits = {key for key in ("available", "max_waste") if values.get(key) is not None}
+    needed = (key for key in keys if values.get(key) or key in limits)
     return {_title(key, unit): values[key] for key in needed}

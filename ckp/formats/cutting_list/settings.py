@@ -25,6 +25,7 @@ STOCK = {
     "trim": ListSetting("trim", Length, "width lost at the two edges together", "0"),
     "available": ListSetting("available", int, "pieces of each type of stock", "no limit"),
     "max_pieces": ListSetting("max_pieces", int, "most compartments plus free items in a pattern"),
+    "max_waste": ListSetting("max_waste", Length, "most width that a pattern leaves unused"),
 }
 GROUP = {
     "compartment_cost": ListSetting("cost", float, "the cost of each compartment", "0"),
@@ -54,7 +55,7 @@ def given_fields(values: Mapping[str, Any], settings: ListSettings) -> dict[str,
 def in_unit(given: Mapping[str, Any], unit: str) -> dict[str, Any]:
     """Return the fields of stock, a group or a job, with their lengths as numbers in the unit."""
     return {
-        key: convert(Length(*value), unit, holds=key in ("width", "max_width"))
+        key: convert(Length(*value), unit, holds=key in ("width", "max_width", "max_waste"))
         if isinstance(value, tuple)
         else value
         for key, value in given.items()

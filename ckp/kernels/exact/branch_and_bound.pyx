@@ -253,7 +253,7 @@ cdef class BranchAndBound:
         cdef i64 padding, n = head.count, width = n * shortest(group) - rest.short
         if n == 1:
             padding = max(group.least - width, 0)
-        elif group.max_items == NO_LIMIT and 2 * width <= n * group.most:
+        elif group.merges and 2 * width <= n * group.most:
             return top  # two of the compartments would merge
         else:
             self.collect(head, top)

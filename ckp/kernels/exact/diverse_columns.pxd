@@ -21,6 +21,7 @@ cdef class DiverseColumns:
     cdef void collect(self, double threshold) noexcept nogil
     cdef bint keep(self) noexcept nogil
     cdef void from_candidates(self) noexcept nogil
+    cdef void by_pair_branching(self) noexcept nogil
     cdef void from_thinned_frontiers(self) noexcept nogil
     cdef bint find_one(self, i64 nodes, double tries) noexcept nogil
     cdef void by_branching(self) noexcept nogil

@@ -10,7 +10,7 @@ from libc.math cimport fabs
 
 from ckp.kernels.exact.aspiration.parameters cimport FIRST_CELLS, SEARCH_CELLS
 from ckp.kernels.exact.parameters cimport (
-    COLUMN_BRANCHING_NODES, COLUMN_NODES, COLUMN_WORK_SHARE, NEAR_THRESHOLD,
+    COLUMN_BRANCHING_NODES, COLUMN_NODES, COLUMN_PAIR_NODES, COLUMN_WORK_SHARE, NEAR_THRESHOLD,
 )
 from ckp.kernels.exact.scaled_table cimport table_shape
 from ckp.kernels.support.clock cimport work_done
@@ -34,7 +34,9 @@ cdef class DiverseColumns:
         self.best = self.problem.worth(&cost) - self.problem.penalty
         self.threshold = max(threshold, self.best - 2 * fabs(self.best) - 1)
         if self.keep() and self.aspiration.ready:
-            if plain and self.best - self.threshold > NEAR_THRESHOLD * self.best:
+            if self.aspiration.rules.has_bundles:
+                self.by_pair_branching()
+            elif plain and self.best - self.threshold > NEAR_THRESHOLD * self.best:
                 self.from_thinned_frontiers()
             else:
                 self.from_candidates()
@@ -74,6 +76,16 @@ cdef class DiverseColumns:
             if self.knapsack.build(cells):
                 while self.find_one(nodes, 2) and self.keep():
                     pass
+
+    cdef void by_pair_branching(self) noexcept nogil:
+        """Find columns among the last candidates, in a few nodes each."""
+        if not self.aspiration.loaded:
+            self.aspiration.load_candidates(max(self.threshold, self.best - fabs(self.best) / 100))
+        while not self.problem.clock.halted:
+            self.problem.cutoff = self.threshold
+            self.aspiration.pairs.find_any(self.threshold, COLUMN_PAIR_NODES)
+            if not (self.problem.cutoff > self.threshold and self.keep()):
+                return
 
     cdef void from_thinned_frontiers(self) noexcept nogil:
         cdef i64 g, shift = table_shape(self.problem.capacity, 0, SEARCH_CELLS, 0).shift

@@ -7,11 +7,13 @@ from ckp.kernels.exact.linear_bound import LinearBound
 SEARCH_NAMES: tuple[str, ...]
 
 class ExactMethod:
+    gap: float
+    paused: bool
     def __init__(
         self, linear: LinearBound, searches: Collection[str] | None, gap: float
     ) -> None: ...
     def solve(
-        self, threshold: float = 0, rules: Rules | None = None, count: int = 1
+        self, threshold: float = 0, rules: Rules | None = None, count: int = 1, work: float = ...
     ) -> list[Answer]: ...
     def many_columns(self, threshold: float, rules: Rules | None) -> list[Answer]: ...
     def list_all(

@@ -37,11 +37,12 @@ from ckp.kernels.stats cimport (
     ASPIRATION, BRANCH_AND_BOUND, CORE, DIVERSE_COLUMNS, GREEDY, LINEAR_BOUND, MEMORY, MOST,
     NO_SEARCH, PATTERN_LP, TABLES,
 )
-from ckp.kernels.support.clock cimport work_done
+from ckp.kernels.support.clock cimport STEPS_A_UNIT, work_done
 from ckp.kernels.support.memory cimport Memory
 from ckp.kernels.support.numbers cimport NO_LIMIT, TOLERANCE, beyond, i64
 from ckp.kernels.support.rounding cimport MOST_ADDITIONS, rounding
 
+from ckp.base.grid import Rules
 from ckp.kernels.stats import NAMES
 
 SEARCH_NAMES = NAMES[:TURN_TAKERS]
@@ -68,9 +69,11 @@ cdef class ExactMethod:
     cdef ManyColumns many
     cdef bint[<int>TURN_TAKERS] allowed
     cdef double brief_scale     # of the brief search's nodes, by how it did of late
-    cdef double gap
+    cdef public double gap
+    cdef readonly bint paused   # the last `solve` had a limit on its work, and gave up
     # Of the current call:
     cdef bint ruled
+    cdef double ruled_work      # the most steps of a search under rules
     cdef double threshold
     cdef double first_cutoff    # just above the threshold
     cdef int ending             # the search that gave the proof, or else why none did
@@ -90,27 +93,32 @@ cdef class ExactMethod:
         for name in searches or ():
             self.allowed[<int>SEARCH_NAMES.index(name)] = True
         self.brief_scale = MOST_BRIEF_SCALE
-        self.gap = GAP_SHARE * gap if gap >= LEAST_GAP else 0
+        self.gap = gap
 
-    def solve(self, double threshold=0, rules=None, i64 count=1):
+    def solve(self, double threshold=0, rules=None, i64 count=1, double work=INFINITY):
         """Return the optimum if it beats `threshold`, followed by up to `count` - 1 more answers.
 
         The first one bounds the optimum in any case. Under rules there may be no solution to give,
-        and its value is then minus infinity.
+        and its value is then minus infinity. The search under them gives up after so much `work`.
         """
         cdef bint proven
-        self.problem.gap = self.gap
+        self.problem.gap = GAP_SHARE * self.gap if self.gap >= LEAST_GAP else 0
+        self.ruled_work = work * STEPS_A_UNIT
         try:
             if rules is None:
                 proven = self.search(max(threshold, 0))
             else:
                 self.load_rules(rules)
                 proven = self.search_under_rules(threshold)
+            if self.problem.penalty < INFINITY and self.problem.is_too_narrow():
+                proven = self.search_wide_enough(threshold, proven)
             self.conclude(proven)
             best = self.problem.answer()
             self.problem.remember()
+            self.paused = False
             if self.ruled and not (proven or best.optimal or self.problem.clock.stopped):
-                best = self.without_rules(best)
+                self.paused = work < INFINITY
+                best = best if self.paused else self.without_rules(best)
             elif count > 1 and best.value > threshold and not self.problem.clock.stopped:
                 return self.diversify(best.bound, threshold, count) or [best]
             return [best]
@@ -147,6 +155,8 @@ cdef class ExactMethod:
         try:
             self.load_rules(rules)
             self.rules.need_all()
+            if self.problem.least_width:
+                self.rules.enforce_least_width()
             while retry:
                 retry = self.holds_much()
                 self.pool.start(threshold, most, by_compartments)
@@ -293,7 +303,7 @@ cdef class ExactMethod:
             self.brief_scale = max(self.brief_scale * BRIEF_DECAY, LEAST_BRIEF_SCALE)
         start, cutoff = work_done(self.problem.clock), self.problem.cutoff
         self.problem.swap()
-        fill_greedily(self.problem, self.heap_handle)
+        fill_greedily(self.problem, self.heap_handle, NULL)
         self.problem.adopt(True)
         self.problem.recall()
         self.problem.note_turn(GREEDY, start, self.problem.cutoff > cutoff)
@@ -422,6 +432,25 @@ cdef class ExactMethod:
                 proven = self.solve_under_rules(threshold)
         return proven
 
+    cdef bint search_wide_enough(self, double threshold, bint proven) except -1:
+        """Search again under the least width, which the best solution without it misses."""
+        cdef Problem problem = self.problem
+        if problem.clock.stopped or (
+            proven and problem.cutoff == self.first_cutoff and self.threshold == threshold
+        ):
+            return proven
+        self.measure_noise()
+        problem.bound = problem.cutoff if proven else max(problem.bound, problem.cutoff)
+        problem.bound += problem.noise
+        if not self.ruled:
+            self.load_rules(Rules())
+        if self.memory.exhausted:
+            self.recover()
+        self.rules.enforce_least_width()
+        with nogil:
+            proven = self.solve_under_rules(threshold)
+        return proven
+
     cdef bint solve_under_rules(self, double threshold) except -1 nogil:
         self.problem.begin()
         self.problem.penalty = self.rules.penalty_of_record()
@@ -431,7 +460,11 @@ cdef class ExactMethod:
             return True
         if self.problem.penalty == 0:
             self.problem.cutoff = max(self.first_cutoff, 0)
-        return self.take_turn(ASPIRATION, INFINITY)
+        self.problem.swap()
+        fill_greedily(self.problem, self.heap_handle, self.rules.first_mention)
+        self.problem.adopt(self.rules.penalty_of_record() == 0)
+        self.problem.penalty = self.rules.penalty_of_record()
+        return self.take_turn(ASPIRATION, self.ruled_work)
 
     cdef bint prepare_under_rules(self, double threshold) noexcept nogil:
         """Prepare the problem. Return False if the rules demand copies that cannot be had."""

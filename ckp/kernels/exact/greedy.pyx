@@ -56,9 +56,12 @@ cdef void first_fit(Problem problem, NextPiece* piece, i64 room, i64* used,
         piece.ratio = max(value / piece.width, 0)
 
 
-cdef void fill_greedily(Problem problem, i64 handle) noexcept nogil:
-    """Write a greedy record, by repeatedly placing the piece of highest value per width."""
-    cdef i64 g, size = 0, room = problem.capacity, left = problem.max_pieces, repeat
+cdef void fill_greedily(Problem problem, i64 handle, const i64* mentions) noexcept nogil:
+    """Write a greedy record, by repeatedly placing the piece of highest value per width.
+
+    It leaves out the items that a rule names, if there are `mentions`.
+    """
+    cdef i64 g, i, size = 0, room = problem.capacity, left = problem.max_pieces, repeat
     cdef i64* used = <i64*>problem.ranked
     cdef Ranked* heap = <Ranked*>problem.memory.grow(
         handle, (problem.free + 1.0) * (sizeof(Ranked) + sizeof(NextPiece)))
@@ -67,8 +70,12 @@ cdef void fill_greedily(Problem problem, i64 handle) noexcept nogil:
         return
     cdef NextPiece* pieces = <NextPiece*>(heap + problem.free + 1)
     cdef NextPiece* piece
+    cdef Slot* slot
     memset(used, 0, problem.size * sizeof(i64))
     for g in range(problem.free + 1):
+        for i in range(problem.groups[g].live if mentions != NULL else 0):
+            slot = &problem.groups[g].slots[i]
+            used[slot.item] = slot.cap if mentions[slot.item] >= 0 else 0
         if problem.groups[g].count:
             pieces[g] = NextPiece(0, 0, 0, g, 0)
             first_fit(problem, pieces + g, room, used, 0)

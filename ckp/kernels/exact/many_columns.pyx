@@ -65,7 +65,7 @@ cdef class ManyColumns:
                 problem.put(self.items[self.best[i].place].item, self.best[i].copies)
             if problem.clock.halted:
                 break
-            if depth:
+            if depth and not problem.is_too_narrow():
                 found.append(
                     new_answer(self.best_value, 0, INFINITY, problem.packed, problem.length))
         problem.begin()

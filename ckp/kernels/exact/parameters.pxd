@@ -87,6 +87,7 @@ cdef extern from *:
     const i64 COLUMN_NODES "600"
     const double COLUMN_WORK_SHARE "0.04"
     const i64 COLUMN_BRANCHING_NODES "150"
+    const i64 COLUMN_PAIR_NODES "30"
 
     # Many columns. An item is in so many at the most, and the search for one takes so many steps.
     const i64 MOST_USES "3"

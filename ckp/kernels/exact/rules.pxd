@@ -1,12 +1,13 @@
 from libc.math cimport INFINITY
 
 from ckp.kernels.problem cimport Problem
-from ckp.kernels.support.numbers cimport i64, u64
+from ckp.kernels.support.numbers cimport bit_length, i64, u64
 
 
 cdef struct Mention:
     # One entry in an item's list of the rules that name it.
     i64 other   # an item that it must lie apart from, or -1
+    i64 partner  # one that it must lie together with, or -1
     i64 row     # a penalty that counts it, or -1
     i64 next
     u64 bit     # of the rule, in a signature
@@ -31,16 +32,33 @@ cdef class RuleTracker:
     # A bit for each rule: whether just one item of a pair is there, or a penalty's total is odd.
     cdef u64 signature
     cdef i64 rule_count
+    cdef bint defers_least  # some least counts are checked only in whole solutions
+    # A bundle is an item of a pair, with all that must lie together with it. Up to 64 have a bit.
+    cdef u64* bundles       # of each item, or 0
+    cdef u64[64] rivals     # the bundles that each must lie apart from
+    cdef bint has_bundles
 
-    cdef void mention(self, i64 item, i64 other, i64 row) noexcept
+    cdef int find_bundles(self, apart, together) except -1
+    cdef int share_value(self, list bundle) except -1
+    cdef void mention(self, i64 item, i64 other, i64 partner, i64 row) noexcept
     cdef u64 bits_of(self, i64 item) noexcept nogil
     cdef void enforce_excluded(self, bint enforced) noexcept nogil
     cdef void need_all(self) noexcept nogil
+    cdef void enforce_least_width(self) noexcept nogil
     cdef void release(self) noexcept nogil
     cdef void clear(self) noexcept nogil
     cdef bint is_excluded(self) noexcept nogil
     cdef bint is_forbidden(self) noexcept nogil
     cdef double penalty_of_record(self) noexcept nogil
+
+
+cdef inline u64 rivals_of(RuleTracker rules, u64 bundles) noexcept nogil:
+    cdef u64 rivals = 0, bit
+    while bundles:
+        bit = bundles & -bundles
+        rivals |= rules.rivals[63 if bit >> 63 else bit_length(<i64>bit) - 1]
+        bundles ^= bit
+    return rivals
 
 
 cdef inline double track(RuleTracker rules, i64 item, i64 count) noexcept nogil:

@@ -55,7 +55,8 @@ cdef class SolutionPool:
         cdef PoolEntry new = PoolEntry(self.length, self.problem.length, 0, 0, 0, -1)
         cdef PoolEntry* old
         new.value = self.problem.worth(&new.cost) - penalty
-        if not new.value > self.threshold:  # a search's own sum may round to more
+        # A search's own sum may round to more.
+        if not new.value > self.threshold or self.problem.is_too_narrow():
             return True
         if not self.make_room():
             return False

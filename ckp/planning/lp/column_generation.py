@@ -14,10 +14,12 @@ from ckp.planning.lp.subproblem import Presolved, Subproblem
 from ckp.planning.problem import Column, Repeats, RowRanges
 from ckp.planning.tolerances import CLEAR_MARGIN, LEAST_GAIN, LP_GAP
 
-SMOOTHING = 0.8
+SMOOTHING = 0.5
+# Pricing at smoothed duals may miss the best pattern by this share of the LP's own gap.
+GAP_SHARE, MOST_GAP = 0.1, 0.01
 COLUMNS_KEPT = 400
 # Pricing that takes more work is cut short, and only gets more if it has found nothing.
-PRICING_WORK = 0.003
+PRICING_WORK = 0.03
 LARGEST_PENALTY = 1e9
 
 
@@ -28,6 +30,7 @@ class StoppingRule(NamedTuple):
     work: float = math.inf  # or pause at the first round after so much work.
     rounded: bool = True  # the bound counts as rounded up to the next cost that a plan can have
     proof: bool = True  # without it, a pricer that finds nothing in good time is taken at its word
+    gap: float = 0.0  # as `within`, but a share of the value
 
 
 class Relaxation(NamedTuple):
@@ -36,6 +39,7 @@ class Relaxation(NamedTuple):
     plan: Repeats | None  # None if the search ended before the ranges were met
     duals: Floats  # that prove the bound, or the best known; those of the cuts come last
     paused: bool = False  # before the goal was reached
+    scale: float = 1.0  # by which the proof multiplies the duals
 
 
 class ColumnGeneration:
@@ -103,7 +107,7 @@ class _Rounds:
     ) -> None:
         self.master, self.pricer, self.problem = lp.master, lp.pricer, lp.problem
         self.presolved, self.until = presolved, until
-        self.bound = -math.inf
+        self.bound, self.scale = -math.inf, 1.0
         self.work = PRICING_WORK
         # A bound is finite only if no dual is negative on a row with no upper end.
         high, height = self.master.ranges(presolved).high, self.problem.height
@@ -126,19 +130,22 @@ class _Rounds:
         reached = max(until.enough, rounded if until.rounded else self.bound)
         # An LP that may still turn out too dear to be of interest is not near enough.
         undecided = optimum.value > self.problem.dearest_under(until.cutoff)
-        near = optimum.value - max(LP_GAP * abs(optimum.value), 0 if undecided else until.within)
+        allowed = max(LP_GAP, until.gap) * abs(optimum.value)
+        near = optimum.value - max(allowed, 0 if undecided else until.within)
         return rounded >= until.cutoff or (not optimum.short and reached >= near)
 
     def _extend(self, optimum: Optimum, shares: list[float]) -> bool:
         """Add columns that pay. False if there are none, or the bound has reached the goal."""
         duals, paying = self._signed(optimum.duals), []
+        open_share = 1 - max(self.bound, 0) / optimum.value if optimum.value > 0 else 0
+        gap = min(max(GAP_SHARE * open_share, 0), MOST_GAP)
         for share in shares:
             point = share * self.centre + (1 - share) * duals
-            columns, bound, complete = self.pricer.price(
-                self.master, self.presolved, point, self.work
+            columns, bound, scale, complete = self.pricer.price(
+                self.master, self.presolved, point, self.work, gap if share else 0.0
             )
             if bound > self.bound:
-                self.bound, self.centre = bound, point
+                self.bound, self.scale, self.centre = bound, scale, point
             if self._is_reached(optimum):
                 return False
             paying += self._paying(columns, duals)
@@ -159,4 +166,4 @@ class _Rounds:
 
     def _result(self, optimum: Optimum, paused: bool) -> Relaxation:
         plan = None if optimum.short else self.master.plan(optimum)
-        return Relaxation(self.bound, optimum.value, plan, self.centre, paused)
+        return Relaxation(self.bound, optimum.value, plan, self.centre, paused, self.scale)

@@ -44,7 +44,7 @@ from ckp.planning.tolerances import (
 
 LARGEST_RANGE = 2.0**14
 # Idle columns are dropped once there are this many, and so many more for each row.
-COLUMNS_HELD = 600
+COLUMNS_HELD = 100
 COLUMNS_HELD_A_ROW = 4
 
 

@@ -13,7 +13,7 @@ from ckp.planning import effort
 from ckp.planning.deadline import in_time
 from ckp.planning.lp.master import Master
 from ckp.planning.lp.matrix import Matrix
-from ckp.planning.lp.subproblem import Presolved, Presolver, linked
+from ckp.planning.lp.subproblem import Presolved, Presolver
 from ckp.planning.problem import Column, CuttingProblem
 from ckp.planning.state import SearchState
 from ckp.planning.stock import Patterns, PricingProblem
@@ -27,6 +27,7 @@ ABSENT = -1
 class Priced(NamedTuple):
     columns: list[Column]
     bound: float  # on the subproblem's cost, or in phase one on its shortfall
+    scale: float  # the duals prove the bound once they are multiplied by this
     complete: bool  # no pricer ran out of time
 
 
@@ -88,37 +89,24 @@ class PatternPricer:
         penalties = [([i for i in cut if i != ABSENT], float(amount)) for cut, amount in charged]
         return Rules((), apart, together, exclude, penalties)
 
-    def price(self, master: Master, presolved: Presolved, duals: Floats, work: float) -> Priced:
+    def price(
+        self, master: Master, presolved: Presolved, duals: Floats, work: float, gap: float = 0.0
+    ) -> Priced:
         """Return each stock type's best patterns under the duals, and the bound that they prove."""
         problem = self.problem
         lowest, columns, complete = np.zeros(len(presolved.limits)), [], True
         charge(effort.PRICING_ROUND)
-        shared = self._shared_out(duals, presolved)
         count = max(max(COLUMNS_A_ROUND, problem.size // ROWS_A_COLUMN) // len(lowest), 2)
         for index, limits in enumerate(presolved.limits):
             if limits is not None:
                 rules = self.rules(index, master, presolved, duals)
-                posed = self.posed(index, limits, shared, work, master.weight, rules)
+                posed = self.posed(index, limits, duals, work, master.weight, rules)
                 threshold = posed.break_even - NEAR_TIE * problem.unit
-                found = self.pricers[index].price(posed, threshold, count)
+                found = self.pricers[index].price(posed._replace(gap=gap), threshold, count)
                 lowest[index] = lowest_reduced_cost(posed, found)
                 complete &= found.complete
                 columns += [problem.column(index, layout) for layout in found.layouts]
-        return Priced(columns, self.bound(master, presolved, duals, lowest), complete)
-
-    def _shared_out(self, duals: Floats, presolved: Presolved) -> Floats:
-        """Return the duals, with the value of items that go together shared out by their sizes.
-
-        There is one of each at most, so no pattern's value changes. But a pricer's bounds may know
-        nothing of the rule, and would gain from the dearer item alone.
-        """
-        if not (together := presolved.subproblem.together):
-            return duals
-        labels = linked(self.problem.size, together)
-        sizes, shared = self.problem.shares, duals.copy()
-        worths = np.bincount(labels, duals[: len(labels)])[labels]
-        shared[: len(labels)] = worths * (sizes / np.bincount(labels, sizes)[labels])
-        return shared
+        return Priced(columns, *self.bound(master, presolved, duals, lowest), complete)
 
     def cheapest_arrangement(self, column: Column) -> Column | None:
         """Return a cheapest pattern with the same output, or None if that cannot be proven."""
@@ -154,14 +142,17 @@ class PatternPricer:
         terms = np.append(terms, pieces * np.minimum(lowest, 0))
         return float(terms.sum()) - rounding_margin(len(terms), float(np.abs(terms).sum()))
 
-    def bound(self, master: Master, presolved: Presolved, duals: Floats, lowest: Floats) -> float:
-        """Return the better of the Lagrangian bound and Farley's.
+    def bound(
+        self, master: Master, presolved: Presolved, duals: Floats, lowest: Floats
+    ) -> tuple[float, float]:
+        """Return the better of the Lagrangian bound and Farley's, and its factor on the duals.
 
         Farley's scales the duals down until no reduced cost is negative.
         """
-        bound = self.lagrangian(master, presolved, duals, lowest)
+        bound = self.lagrangian(master, presolved, duals, lowest), 1.0
         if master.weight and (short := lowest < 0).any():
             costs = np.array([stock.cost for stock in self.problem.stock_types])[short]
             scale = float((costs / (costs - lowest[short])).min())
-            bound = max(bound, scale * self.lagrangian(master, presolved, duals, 0 * lowest))
+            farley = scale * self.lagrangian(master, presolved, duals, 0 * lowest)
+            bound = max(bound, (farley, scale))
         return bound

@@ -1,7 +1,6 @@
 """A part of the search space, and what it means for the LP's rows and the pricers' limits."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -87,14 +86,6 @@ class Presolver:
         barred = np.append(ranges.high[problem.group_rows[index]] <= 0, False)
         limit[barred[stock.item_groups]] = 0
         return np.minimum(limit, MAX_COUNT).astype(np.int64)
-
-
-def linked(size: int, pairs: Sequence[Pair]) -> Ints:
-    """Return for each of so many items one that stands for all that the pairs connect it with."""
-    heads = np.arange(size)
-    for i, j in pairs:
-        heads[heads == heads[i]] = heads[j]
-    return heads
 
 
 def _group_demands(problem: CuttingProblem) -> list[GroupDemand]:

@@ -3,6 +3,7 @@
 import inspect
 import json
 import math
+import numbers
 import signal
 import threading
 import traceback
@@ -13,12 +14,16 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from ckp.base.fields import shown
+from ckp.base.limits import MAX_VALUE
+from ckp.base.terminal import safe
 from ckp.kinds.calls import check
 from ckp.model import Instance
 from ckp.solution import Solution
 from ckp.sweep.own.method import Function
+from ckp.sweep.settings import COLUMNS
 
 _LONGEST_ERROR = 300
+_OF_A_SOLUTION = {"format", "value", "bound", "optimal", "cost", "waste"}
 
 
 class Attempt(NamedTuple):
@@ -29,6 +34,7 @@ class Attempt(NamedTuple):
     value: float = math.nan
     bound: float = math.nan
     optimal: bool = False
+    figures: tuple[tuple[str, float], ...] = ()
 
 
 def attempt(function: Function, instance: Instance, limit: float) -> Attempt:
@@ -63,7 +69,22 @@ def _checked(instance: Instance, answer: Any, seconds: float) -> Attempt:
     if isinstance(answer, Solution):
         return Attempt(seconds, "", answer.value, answer.bound, answer.optimal)
     value, bound = float(answer["value"]), float(answer.get("bound", math.nan))
-    return Attempt(seconds, "", value, bound, bool(answer.get("optimal", False)))
+    return Attempt(
+        seconds, "", value, bound, bool(answer.get("optimal", False)), (*_figures(answer),)
+    )
+
+
+def _figures(answer: Mapping[Any, Any]) -> Iterator[tuple[str, float]]:
+    """Yield the further numbers of an answer and of its `stats`, under their columns' names."""
+    stats = answer["stats"] if isinstance(answer.get("stats"), Mapping) else {}
+    further = {key: figure for key, figure in answer.items() if key not in _OF_A_SOLUTION}
+    for key, figure in {**stats, **further}.items():
+        if isinstance(figure, numbers.Real) and abs(float(figure)) <= MAX_VALUE:
+            name = safe(str(key))[:60]
+            yield (
+                name if name[:1].isalpha() and name not in COLUMNS else f"own_{name}",
+                float(figure),
+            )
 
 
 def _failed(seconds: float, error: str) -> Attempt:

@@ -16,7 +16,9 @@ from tests.soak.plans import exhausted
 
 @functools.cache
 def solved_jobs():
-    jobs = [make(seed) for make in (knotty_job, small_job) for seed in range(40)]
+    jobs = [
+        make(seed) for make, count in ((knotty_job, 90), (small_job, 40)) for seed in range(count)
+    ]
     return [(job, cheapest(job)) for job in jobs if any(item.demand for item in job.items)]
 
 

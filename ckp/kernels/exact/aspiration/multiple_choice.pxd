@@ -65,12 +65,14 @@ cdef class MultipleChoiceSearch:
     cdef bint ruled
     cdef bint built             # the tables are those of the classes, under the present bound
     cdef i64 table_work
+    cdef double multiplier      # of the capacity, in the next tables
 
     # Of the current search:
     cdef Wanted wanted
     cdef double cutoff          # only solutions worth more are of interest, valid or not
     cdef double infeasible_value  # of the best invalid solution, if it beats the valid ones
     cdef i64 nodes_left
+    cdef u64 clashes            # the bundles of the candidates that a pair has ruled out
     cdef SearchNode* stack
     cdef Memo* memos
     cdef i64 memo_credit    # nodes until the table of memos grows
@@ -83,9 +85,12 @@ cdef class MultipleChoiceSearch:
     cdef void forget_tables(self) noexcept nogil
     cdef void forget_infeasible(self) noexcept nogil
     cdef bint build(self, i64 cells) noexcept nogil
+    cdef bint tune(self, i64 cells, double cutoff) noexcept nogil
     cdef double upper(self) noexcept nogil
     cdef double reached(self) noexcept nogil
     cdef void reduce(self, double cutoff) noexcept nogil
+    cdef void drop_forbidden(self) noexcept nogil
+    cdef void drop(self, double cutoff) noexcept nogil
     cdef Ending find_best(self, double cutoff, i64 nodes) noexcept nogil
     cdef Ending find_all(self, double threshold, i64 nodes) noexcept nogil
     cdef void find_good(self, double lowest, double upper, i64 nodes, double tries) noexcept nogil
@@ -93,7 +98,8 @@ cdef class MultipleChoiceSearch:
     cdef void tabulate(self, SearchClass* own) noexcept nogil
     cdef void bound_candidates(self, SearchClass* own) noexcept nogil
     cdef void activate(self, double cutoff) noexcept nogil
-    cdef void apply_rules(self, i64 index, i64 place) noexcept nogil
+    cdef void apply_rules(self) noexcept nogil
+    cdef void judge(self, i64 index, i64 place) noexcept nogil
     cdef Ending search(self, Wanted wanted, double cutoff, i64 nodes) noexcept nogil
     cdef bint begin(self) noexcept nogil
     cdef bint start_memos(self, i64 size) noexcept nogil

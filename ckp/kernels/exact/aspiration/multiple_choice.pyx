@@ -17,10 +17,11 @@ from ckp.kernels.exact.aspiration.bound.completion cimport completion
 from ckp.kernels.exact.aspiration.bound.convolution cimport collect
 from ckp.kernels.exact.aspiration.bound.multipliers cimport unused_refund
 from ckp.kernels.exact.aspiration.parameters cimport (
-    FEW_CANDIDATES, LEAST_MEMOS, LONG_CLASS, MOST_CLASS_CELLS, MOST_MEMOS, NODES_AFTER_SUCCESS,
+    FEW_CANDIDATES, LEAST_MEMOS, LONG_CLASS, MOST_CLASS_CELLS, MOST_MEMOS, MULTIPLIER_RANGE,
+    NODES_AFTER_SUCCESS, TANGENT_STEP, TUNING_ROUNDS,
 )
 from ckp.kernels.exact.aspiration.store cimport BOUNDARY, END, INFEASIBLE, UNSPLIT, Link
-from ckp.kernels.exact.rules cimport track
+from ckp.kernels.exact.rules cimport Mention, track
 from ckp.kernels.exact.scaled_table cimport (
     CELLS_A_STEP, add_lot, copy_cells, extent, start_empty, table_shape, value_within,
 )
@@ -32,6 +33,11 @@ from ckp.kernels.support.rounding cimport EPSILON
 
 # Values this near are a tie. What that can lose, at each candidate, is a few roundings.
 cdef double TIED_VALUES = 4 * EPSILON
+
+
+cdef struct Tangent:
+    # The tables' bound at one multiplier, and how it changes with that. The slope is a width.
+    double multiplier, upper, slope
 
 
 @cython.final
@@ -69,6 +75,7 @@ cdef class MultipleChoiceSearch:
                 own.multiplier = &self.multipliers.entries[classes[c].multiplier]
         self.class_count, self.homes = count, homes
         self.ruled, self.built = self.rules.active, False
+        self.multiplier = self.bound.table.multiplier
 
     cdef void forget_tables(self) noexcept nogil:
         """Discard the tables and the infeasible optimum, after the completion bound has changed."""
@@ -80,7 +87,7 @@ cdef class MultipleChoiceSearch:
     cdef bint build(self, i64 cells) noexcept nogil:
         """Fill the classes' tables, last first. Return False if time or memory ran out."""
         cdef i64 c, count = self.class_count, room = self.bound.room, pieces = self.bound.pieces
-        cdef ScaledTable table = table_shape(room, pieces, cells, self.bound.table.multiplier)
+        cdef ScaledTable table = table_shape(room, pieces, cells, self.multiplier)
         while table.length > 2 and <double>extent(&table) * count > MOST_CLASS_CELLS:
             table = table_shape(room, pieces, table.length - 1, table.multiplier)
         if count and self.classes.repeats:
@@ -107,6 +114,48 @@ cdef class MultipleChoiceSearch:
         self.built = True
         return True
 
+    cdef bint tune(self, i64 cells, double cutoff) noexcept nogil:
+        """Build the tables with about the best multiplier of the capacity, as `build` does.
+
+        The completion bound's may suit candidates that are gone, and where the rest tie, rounding
+        gains nothing only at their own value per width. The bound is convex in the multiplier, so
+        this finds a tangent on each side of its minimum, and tries where they cross.
+        """
+        cdef Tangent[2] sides
+        cdef Tangent last
+        cdef double best = self.multiplier, lowest = INFINITY, most = self.bound.most_multiplier
+        cdef double next = best
+        sides[0].slope = sides[1].slope = 0
+        for _ in range(TUNING_ROUNDS if most else 0):
+            self.multiplier = next - TANGENT_STEP * most
+            if not self.build(cells):
+                return False
+            last = Tangent(next, self.upper(), 0)
+            self.multiplier = next
+            if not self.build(cells):
+                return False
+            last = Tangent(next, self.upper(), (self.upper() - last.upper) / (TANGENT_STEP * most))
+            if last.upper < lowest:
+                lowest, best = last.upper, next
+            if lowest <= cutoff or not fabs(last.slope) > 0.5:
+                break
+            sides[<int>(last.slope > 0)] = last
+            if not (sides[0].slope and sides[1].slope):
+                next = most if last.slope < 0 else most / MULTIPLIER_RANGE ** 2
+            else:
+                next = sides[0].multiplier + (
+                    sides[1].upper - sides[0].upper
+                    - sides[1].slope * (sides[1].multiplier - sides[0].multiplier)
+                ) / (sides[0].slope - sides[1].slope)
+            if not TANGENT_STEP * most <= next <= most or fabs(next - last.multiplier) < (
+                TANGENT_STEP * most
+            ):
+                break
+        if self.built and self.multiplier == best and lowest < INFINITY:
+            return True
+        self.multiplier = best
+        return self.build(cells)
+
     cdef double upper(self) noexcept nogil:
         """Return the tables' bound on every solution, without a rounding margin."""
         return completion(self.bound, &self.classes.onward, 0, 0)
@@ -124,20 +173,31 @@ cdef class MultipleChoiceSearch:
         """
         cdef i64 c, i
         cdef double deadline = work_done(self.problem.clock) + 10 * self.table_work
-        cdef SearchClass* own
         cdef Candidate* candidate
-        if self.ruled:
-            self.rules.clear()
         for c in range(self.class_count):
-            own = &self.classes[c]
-            own.active, own.blocked = own.end, -1
-            for i in range(own.first, own.end):
+            for i in range(self.classes[c].first, self.classes[c].end):
                 candidate = &self.store.candidates[i]
                 if (candidate.status == UNSPLIT and candidate.upper > cutoff
                         and work_done(self.problem.clock) < deadline):
                     self.verifier.split(i)
-                if self.ruled:
-                    self.apply_rules(i, c)
+        if self.ruled:
+            self.apply_rules()
+        self.drop(cutoff)
+
+    cdef void drop_forbidden(self) noexcept nogil:
+        """Drop the candidates that are known to be in no solution. This needs no tables."""
+        cdef i64 c, i
+        for c in range(self.class_count):
+            for i in range(self.classes[c].first, self.classes[c].end):
+                self.store.candidates[i].upper = INFINITY
+        self.apply_rules()
+        self.drop(-INFINITY)
+
+    cdef void drop(self, double cutoff) noexcept nogil:
+        """Drop the candidates that are infeasible, or whose bounds do not exceed `cutoff`."""
+        cdef i64 c
+        for c in range(self.class_count):
+            self.classes[c].active, self.classes[c].blocked = self.classes[c].end, -1
         self.activate(cutoff)
         for c in range(self.class_count):
             self.classes[c].first = self.classes[c].active
@@ -221,18 +281,33 @@ cdef class MultipleChoiceSearch:
                     own.active -= 1
                     candidates[i], candidates[own.active] = candidates[own.active], candidates[i]
 
-    cdef void apply_rules(self, i64 index, i64 place) noexcept nogil:
+    cdef void apply_rules(self) noexcept nogil:
+        cdef i64 c, i
+        self.rules.clear()
+        for c in range(self.class_count):
+            for i in range(self.classes[c].first, self.classes[c].end):
+                self.judge(i, c)
+            spend(self.problem.clock, 8 * (self.classes[c].end - self.classes[c].first))
+
+    cdef void judge(self, i64 index, i64 place) noexcept nogil:
         """Charge a candidate its own penalties, or mark it infeasible if it must break a rule."""
         cdef Candidate* candidate = &self.store.candidates[index]
         cdef double penalty = self.tell_rules(index, 1)
         cdef bint broken = penalty == INFINITY
-        cdef const i64* pairs = self.rules.pairs
-        cdef i64 i, other
-        for i in range(2 * self.rules.pair_count):
-            other = pairs[i ^ 1]
-            broken |= (self.rules.counts[pairs[i]] > 0 and not self.rules.counts[other]
-                       and not self.problem.items[other].least
-                       and (self.homes[other] == place or self.homes[other] < 0))
+        cdef i64 at = candidate.link, other
+        cdef Link* entry
+        cdef Mention* mention
+        while at != END:
+            entry = &self.store.links[at]
+            at = -1 if entry.item == BOUNDARY else self.rules.first_mention[entry.item]
+            while at >= 0:
+                mention = &self.rules.mentions[at]
+                other, at = mention.partner, mention.next
+                broken |= (other >= 0 and not self.rules.counts[other]
+                           and not self.problem.items[other].least
+                           and (self.homes[other] == place or self.homes[other] < 0))
+            broken |= entry.item != BOUNDARY and not self.problem.items[entry.item].limit
+            at = entry.next
         self.tell_rules(index, -1)
         if broken:
             candidate.status = INFEASIBLE
@@ -242,7 +317,7 @@ cdef class MultipleChoiceSearch:
     # The search
 
     cdef Ending search(self, Wanted wanted, double cutoff, i64 nodes) noexcept nogil:
-        self.wanted, self.cutoff, self.nodes_left = wanted, cutoff, nodes
+        self.wanted, self.cutoff, self.nodes_left, self.clashes = wanted, cutoff, nodes, 0
         self.activate(cutoff)
         if not (self.find_blocks() and self.begin()):
             return STOPPED
@@ -420,8 +495,10 @@ cdef class MultipleChoiceSearch:
         child.value = node.value + self.gross_value(taken) - penalty
         child.penalty += penalty
         child.due = self.first_due(child) if penalty < INFINITY else -1
+        self.clashes |= taken.usage if child.due < 0 else 0
         # Two solutions have the same completions if the rules that are still open stand alike.
         if (child.due >= 0 and self.wanted != ALL_OF_THEM and not self.rules.excluded_count
+                and not self.rules.defers_least
                 and self.rules.rule_count <= 64 and self.is_dominated(
                     child, self.rules.signature & self.classes[child.place].open_rules)):
             child.due = -1
@@ -492,7 +569,9 @@ cdef class MultipleChoiceSearch:
         cdef i64 m
         for m in range(self.multipliers.count):
             value -= unused_refund(&self.multipliers.entries[m], last.allowance)
-        if value <= self.cutoff or (self.ruled and self.rules.is_excluded()):
+        if value <= self.cutoff or (self.ruled and self.rules.is_excluded()) or (
+            self.problem.filling and self.problem.capacity - last.room < self.problem.least_width
+        ):
             return True
         if self.wanted == ALL_OF_THEM:
             return (self.write(last) and self.pool.keep(last.penalty)

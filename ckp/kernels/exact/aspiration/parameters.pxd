@@ -33,6 +33,10 @@ cdef extern from *:
     const i64 DEAR_TABLES "1000000LL"
     const i64 FINER_TABLES_WORK "14"
     const i64 SEARCH_CELLS "512"
+    # Most nodes of the branching on pairs are far from a tie, so they start with so many cells.
+    const i64 BRANCHING_CELLS "128"
+    # A node whose search takes long even with so many is split further.
+    const i64 MOST_BRANCHING_CELLS "2048"
     # A convolution's work grows with the square of the cells, so finer tables seldom pay.
     const i64 FINEST_CELLS "8192"
     # With more candidates than this, a finer completion bound saves more than it costs.
@@ -43,6 +47,11 @@ cdef extern from *:
     const i64 FINE_CELLS "2400"
     # A compartment that may repeat must span a cell. If that takes more cells, the search declines.
     const i64 MOST_BOUND_CELLS "16384"
+    # The classes' tables may have up to so many times the bound's multiplier of the capacity.
+    const double MULTIPLIER_RANGE "1.5"
+    # It is tuned in so many rounds, each of which takes a slope over this share of that range.
+    const i64 TUNING_ROUNDS "5"
+    const double TANGENT_STEP "1e-7"
     # With more terms than this, it pays to sort a convolution's terms for aligned loads.
     const i64 MANY_TERMS "60"
 

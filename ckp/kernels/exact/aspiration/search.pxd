@@ -2,6 +2,7 @@ from ckp.kernels.exact.aspiration.bound.builder cimport BoundBuilder
 from ckp.kernels.exact.aspiration.bound.completion cimport CompletionBound
 from ckp.kernels.exact.aspiration.candidates.generator cimport CandidateGenerator
 from ckp.kernels.exact.aspiration.multiple_choice cimport Ending, MultipleChoiceSearch
+from ckp.kernels.exact.aspiration.pair_branching cimport PairBranching
 from ckp.kernels.exact.aspiration.verifier cimport Verifier
 from ckp.kernels.exact.rules cimport RuleTracker
 from ckp.kernels.problem cimport Problem
@@ -16,7 +17,9 @@ cdef class AspirationSearch:
     cdef CandidateGenerator generator
     cdef Verifier verifier
     cdef MultipleChoiceSearch knapsack  # over the candidates
+    cdef PairBranching pairs
     cdef bint ready         # the bound and its multipliers still stand, after a proof
+    cdef bint loaded        # the knapsack has candidates that were listed under this bound
     cdef bint refined       # more cells for this bound have been tried
     cdef i64 level          # of the effort that a list may take
     cdef double upper       # no solution is worth more

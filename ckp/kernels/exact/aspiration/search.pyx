@@ -53,6 +53,7 @@ cdef class AspirationSearch:
         self.generator = CandidateGenerator(self.bound, rules)
         self.verifier = Verifier(self.bound, splitter)
         self.knapsack = MultipleChoiceSearch(self.bound, self.verifier, rules, pool)
+        self.pairs = PairBranching(self.knapsack)
 
     cdef bint solve(self) noexcept nogil:
         """Improve the incumbent. Return True if it, or the cutoff, is proven optimal."""
@@ -96,6 +97,7 @@ cdef class AspirationSearch:
         """List and load the candidates for a target. Return False if a list was cut short."""
         cdef bint complete = self.generator.generate(target)
         self.knapsack.load(self.generator.classes, self.generator.class_count, self.generator.homes)
+        self.loaded = True
         return complete
 
     cdef bint begin(self) noexcept nogil:
@@ -112,13 +114,16 @@ cdef class AspirationSearch:
         self.upper = min(self.upper, self.bound.upper)
         tighten_bound(self.problem, self.upper)
         self.knapsack.forget_tables()
+        self.loaded = False
         if self.bound.upper > -INFINITY:
             self.bound.bound_counts()
         self.generator.reset(LIST_NODES << 2 * self.level,
                              min(LIST_CELLS << 2 * (self.level + self.refined), FINEST_CELLS))
 
     cdef void restart_steps(self) noexcept nogil:
-        self.step = min(self.upper - self.problem.cutoff, fabs(self.upper) + 1) / FIRST_TARGETS
+        self.step = min(self.upper - self.problem.cutoff, fabs(self.upper) + 1)
+        if not (self.rules.has_bundles and self.last_gap > 0):
+            self.step /= FIRST_TARGETS
         if self.last_gap > 0:
             self.step = min(self.step, self.last_gap * LAST_GAP_SHARE)
 
@@ -143,7 +148,8 @@ cdef class AspirationSearch:
         cdef i64 cells = self.bound.table.length
         if self.problem.clock.halted:
             return False
-        if not self.refined and (not complete or self.generator.size > MANY_CANDIDATES):
+        cdef bint many = self.generator.size > MANY_CANDIDATES and not self.rules.has_bundles
+        if not self.refined and (many or not complete):
             self.refined = True
             if not self.builder.refine():
                 return False
@@ -151,7 +157,11 @@ cdef class AspirationSearch:
                 self.take_new_bound()
                 self.restart_steps()
                 return True
-        cdef Ending ending = self.search_candidates(target, complete)
+        cdef Ending ending
+        if complete and self.rules.has_bundles:
+            ending = self.pairs.find_best(target)
+        else:
+            ending = self.search_candidates(target, complete)
         if ending == STOPPED:
             return False
         if ending == NODE_LIMIT or (
@@ -217,11 +227,15 @@ cdef class AspirationSearch:
         """
         cdef i64 cells = max(self.bound.table.length, SEARCH_CELLS), length = 0, nodes
         cdef double upper = self.upper, deadline = self.builder.deadline()
-        cdef bint finest
+        cdef bint finest, tuned = False
         cdef Ending ending
         deadline += deadline - self.builder.since   # a search under way gets twice the allowance
         self.knapsack.forget_infeasible()
         while self.knapsack.build(cells):
+            if length and not tuned:
+                tuned = True
+                if not self.knapsack.tune(cells, max(target, self.knapsack.reached())):
+                    break
             finest = (self.knapsack.classes.onward.shift == 0
                       or self.knapsack.classes.onward.length <= length)
             length = self.knapsack.classes.onward.length

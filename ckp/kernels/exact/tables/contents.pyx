@@ -96,7 +96,7 @@ cdef class Contents:
         cdef i64 heaviest = min(room - n * group.loss, times(n, group.most),
                                 self.rows[g].first.length - 1)
         cdef double margin = margin_of(group, ceiling)
-        if n > 1 and group.max_items == NO_LIMIT:
+        if n > 1 and group.merges:
             lightest = max(lightest, n * group.most // 2 + 1)  # or two compartments would merge
         self.width = 0
         # The ceiling is often reached, and a search that insists on it has few branches.

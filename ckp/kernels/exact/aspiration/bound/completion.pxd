@@ -47,6 +47,7 @@ cdef class CompletionBound:
     cdef ScaledTable table      # a bound on everything, by room
     cdef double upper           # on every solution
     cdef double noise           # more than rounding can take from a bound
+    cdef double most_multiplier  # of the capacity, for which that holds
     cdef double* spare          # room for any one table
     cdef double* cleared        # a layer that is minus infinity between uses
     cdef i64 handle
@@ -97,7 +98,7 @@ cdef inline i64 least_width(
 
 cdef inline i64 least_content(const Group* group, i64 n) noexcept nogil:
     """Return the least total width of the items in n compartments of which no two would merge."""
-    if n > 1 and group.max_items == NO_LIMIT and group.cost >= 0:
+    if n > 1 and group.merges and group.cost >= 0:
         return max(n * shortest(group), times(n, group.most) // 2 + 1)
     return n * shortest(group)
 

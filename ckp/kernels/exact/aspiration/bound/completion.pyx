@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, fabs
 
 from ckp.kernels.exact.aspiration.bound.convolution cimport collect_gains
 from ckp.kernels.exact.aspiration.bound.frontiers cimport repeats_freely
-from ckp.kernels.exact.aspiration.parameters cimport MOST_BOUND_CELLS
+from ckp.kernels.exact.aspiration.parameters cimport MOST_BOUND_CELLS, MULTIPLIER_RANGE
 from ckp.kernels.exact.aspiration.store cimport END, Link
 from ckp.kernels.exact.scaled_table cimport (
     add_lot, cell_price, copy_cells, extent, layer_of, no_gains, note_gain, start_empty,
@@ -126,9 +126,10 @@ cdef class CompletionBound:
         self.add_demanded_groups()
         self.upper = completion(self, &self.table, 0, 0)
         # Beside a solution's own terms, the tables add up multipliers, their refund and widths.
+        self.most_multiplier = MULTIPLIER_RANGE * multiplier
         self.noise = rounding(
             self.problem.terms, gross(self.problem, self.upper) + 2 * self.multipliers.refund
-            + (multiplier + steepest) * self.problem.capacity)
+            + (self.most_multiplier + steepest) * self.problem.capacity)
         self.upper += self.noise
         return not self.problem.clock.halted
 

@@ -16,6 +16,7 @@ cdef class Combinations:
     cdef i64* used
     cdef i64 handle
 
-    cdef bint extend(self, i64 g, i64 first, i64 most, double target, i64 node_limit) noexcept nogil
+    cdef bint extend(self, i64 g, i64 first, i64 most, double target, i64 node_limit,
+                     bint padded) noexcept nogil
     cdef bint count_items(self, i64 at, i64 sign) noexcept nogil
     cdef i64 join(self, i64 at, i64 tail) noexcept nogil

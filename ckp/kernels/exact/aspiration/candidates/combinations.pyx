@@ -25,10 +25,11 @@ cdef class Combinations:
         self.handle = problem.memory.handle()
 
     cdef bint extend(self, i64 g, i64 first, i64 most, double target,
-                     i64 node_limit) noexcept nogil:
+                     i64 node_limit, bint padded) noexcept nogil:
         """Append combinations of the candidates from `first` on. Return False if cut short.
 
-        The completion bound holds for any part of a solution, so every part must pass it.
+        The completion bound holds for any part of a solution, so every part must pass it. With
+        `padded`, the first compartment of each is one of the least width.
         """
         cdef Group* group = &self.problem.groups[g]
         cdef ScaledTable outside = self.bound.table
@@ -74,7 +75,7 @@ cdef class Combinations:
                               top.candidate.pieces + 1, g, VALID)
             if grown.width > room or not (
                 grown.value + completion(self.bound, &outside, grown.width, grown.pieces) > target
-            ):
+            ) or (padded and top == root and single.width > group.least + group.loss):
                 top.place += 1
             elif not self.count_items(grown.link, 1):
                 self.count_items(grown.link, -1)
@@ -87,7 +88,7 @@ cdef class Combinations:
                     grown.link = self.join(grown.link, top.candidate.link)
                     append(self.store, grown)
                     steps += 8
-                top[1] = Combination(grown, top.place)
+                top[1] = Combination(grown, 0 if padded and top == root else top.place)
                 top += 1
 
     cdef inline bint count_items(self, i64 at, i64 sign) noexcept nogil:

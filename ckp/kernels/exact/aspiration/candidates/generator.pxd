@@ -41,4 +41,5 @@ cdef class CandidateGenerator:
     cdef bint list_group(self, i64 g, double target) noexcept nogil
     cdef bint list_unverified(self, i64 g, i64 n, double target) noexcept nogil
     cdef bint list_exhaustively(self, i64 g, i64 n, double target) noexcept nogil
+    cdef bint may_need_padding(self, i64 g) noexcept nogil
     cdef bint list_free_items(self, double target) noexcept nogil

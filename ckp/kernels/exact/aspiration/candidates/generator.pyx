@@ -141,7 +141,7 @@ cdef class CandidateGenerator:
     cdef bint list_exhaustively(self, i64 g, i64 n, double target) noexcept nogil:
         """List a group's combinations or item sets, and try the other way if cut short."""
         cdef ListingChoice* choice = &self.choices[g]
-        cdef i64 attempt, first = self.store.count
+        cdef i64 attempt, singles, first = self.store.count
         cdef bint complete = False, combined = False, plain = not self.rules.active
         cdef bint either = n > 1 and not self.bound.groups[g].demanded.count
         cdef bint combinations_first = choice.item_set_lists == 0
@@ -152,7 +152,11 @@ cdef class CandidateGenerator:
             complete = self.item_sets.list_all(g, 1 if combined else n, target,
                                                plain and not combined)
             if combined and (complete or attempt):
-                complete &= self.combinations.extend(g, first, n, target, self.node_limit)
+                complete &= self.combinations.extend(g, first, n, target, self.node_limit, False)
+            elif complete and either and not combined and self.may_need_padding(g):
+                singles = self.store.count
+                complete = (self.item_sets.list_all(g, 1, target, False) and
+                            self.combinations.extend(g, singles, n, target, self.node_limit, True))
             if combined:
                 self.prefer_item_sets(g, not complete)
             if complete:
@@ -162,6 +166,11 @@ cdef class CandidateGenerator:
         else:
             self.store.sort(first)
         return complete
+
+    cdef bint may_need_padding(self, i64 g) noexcept nogil:
+        """Return whether the least width may need more padding than a set's best split has."""
+        cdef Group* group = &self.problem.groups[g]
+        return self.problem.filling and group.pad and group.slots.narrowest < group.least
 
     cdef bint list_free_items(self, double target) noexcept nogil:
         """List a class for each free item, up to the first count that cannot reach the target."""
