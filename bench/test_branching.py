@@ -105,8 +105,8 @@ def test_a_call_at_a_node_against_one_at_the_root(benchmark, report, figure, nam
     )
     calls, unproven = np.concatenate([d.nodes for d in dives]), sum(d.unproven for d in dives)
     report(
-        f"{name}: {1e3 * root:.2f} ms at the root, {1e3 * node:.2f} ms at the nodes of {len(dives)} "
-        f"dives; {len(calls):,} calls, {spread(calls)}, {unproven} unproven"
+        f"{name}: {1e3 * root:.2f} ms at the root, {1e3 * node:.2f} ms at the nodes of "
+        f"{len(dives)} dives; {len(calls):,} calls, {spread(calls)}, {unproven} unproven"
     )
     figure(f"branching.node_over_root.{name}", node / root)
     figure(f"branching.unproven_calls.{name}", unproven)

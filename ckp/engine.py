@@ -1,12 +1,13 @@
 """The compiled solvers of one instance, and the choice between them."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Collection
 from functools import cached_property
 
 from ckp.base.answer import Answer
 from ckp.base.errors import TimeLimitError
-from ckp.base.grid import Grid, Rules
+from ckp.base.grid import FREE, Grid, Rules
 from ckp.heuristics.best_compartment import best_compartment
 from ckp.heuristics.decomposition import decomposition
 from ckp.heuristics.w_capacities import w_capacities
@@ -22,10 +23,13 @@ METHODS = ("exact", "decomposition", "best-compartment", "z-best", "w-capacities
 # work, and in a call with a time limit as many seconds.
 QUICK_METHODS = ("best-compartment", "z-best", "w-capacities")
 QUICK_WORK = 0.05
-# Before a `RuleSearch`, the search under rules gets a share of what the last one took, but at
-# least so much work. The share is doubled by a proof, and halved otherwise.
-LEAST_RULED_WORK = 0.008
+# The search under rules takes turns with a `RuleSearch`. Its first turn is a share of what that
+# last took, within a range. The share is doubled when it needs less than that, and else halved.
+RULED_WORK = 0.008, 0.2
 RULED_SHARES = 0.05, 16.0
+TURN_GROWTH = 4
+# A group of more items has too many sets to list, so the share stays low.
+LARGE_GROUP, LOW_RULED_SHARES = 14, (0.05, 0.1)
 # A disjoint column may miss this share of what the one before it gains, and of its own value.
 DISJOINT_GAP, MOST_DISJOINT_GAP = 0.25, 0.01
 
@@ -49,11 +53,16 @@ class Engine:
         self.problem.always_merges = in_plan and not grid.least_width
         # A plan's tolerances leave no room for that search's bonuses.
         self._may_branch = not (in_plan or grid.least_width)
-        self._ruled_share, self._branching_work = 1.0, LEAST_RULED_WORK
+        self._grid, self._ruled_share, self._branching_work = grid, math.inf, RULED_WORK[0]
 
     @cached_property
     def knapsack(self) -> Knapsack:
         return Knapsack(self.problem)
+
+    @cached_property
+    def _ruled_shares(self) -> tuple[float, float]:
+        sizes = Counter(group for group in self._grid.items[:, 2].tolist() if group != FREE)
+        return LOW_RULED_SHARES if max(sizes.values(), default=0) > LARGE_GROUP else RULED_SHARES
 
     def search(
         self,
@@ -92,16 +101,25 @@ class Engine:
         problem, clock = self.problem, self.problem.clock
         if not (self._may_branch and applies(problem, rules)):
             return self.exact.solve(threshold, rules, count)
-        work = max(self._ruled_share * self._branching_work, LEAST_RULED_WORK)
+        share = _within(self._ruled_shares, self._ruled_share)
+        usual, start = self._branching_work, clock.work
+        work = _within(RULED_WORK, share * usual)
         found = self.exact.solve(threshold, rules, count, work)
-        (least, most), paused = RULED_SHARES, self.exact.paused
-        self._ruled_share = min(max(self._ruled_share * (0.5 if paused else 2), least), most)
-        if not paused:
+        quick = not self.exact.paused and clock.work - start < usual
+        self._ruled_share = share * (2 if quick else 0.5)
+        if not self.exact.paused:
             return found
-        start = clock.work
-        found = RuleSearch(problem, self.exact, rules, found[0]).run(threshold, count)
-        self._branching_work = clock.work - start
-        return found
+        search, spent = RuleSearch(problem, self.exact, rules, found[0], threshold), 0.0
+        while self.exact.paused:
+            start, done = clock.work, search.run(work / min(share, 2))
+            spent += clock.work - start
+            self._branching_work = spent if done else max(usual, TURN_GROWTH * spent)
+            if done:
+                return search.answers(count)
+            problem.retract_ending()
+            found = self.exact.solve(threshold, rules, count, work := TURN_GROWTH * work)
+            search.offer(found[0])
+        return search.answers(count) if clock.stopped else found
 
     def improve_by_heuristics(self, answer: Answer, seconds: float) -> Answer:
         """Return the exact method's answer, or a quick heuristic's if that is better."""
@@ -238,3 +256,7 @@ def best_first(found: list[Answer]) -> list[Answer]:
 def _items_by_count(answer: Answer) -> list[int]:
     pairs = [(repeat * n, item) for _, repeat, held in answer.pieces() for item, n in held]
     return list(dict.fromkeys(item for _, item in sorted(pairs)))
+
+
+def _within(ends: tuple[float, float], number: float) -> float:
+    return min(max(number, ends[0]), ends[1])

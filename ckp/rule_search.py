@@ -8,6 +8,8 @@ a Lagrangian multiplier and so keeps every bound true. It needs limits of 1 on t
 
 import heapq
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain, count
 from typing import NamedTuple
 
@@ -48,46 +50,63 @@ def applies(problem: Problem, rules: Rules) -> bool:
 class RuleSearch:
     """One call. The problem is loaded, and the empty knapsack is allowed."""
 
-    def __init__(self, problem: Problem, exact: ExactMethod, rules: Rules, first: Answer) -> None:
+    def __init__(
+        self, problem: Problem, exact: ExactMethod, rules: Rules, first: Answer, threshold: float
+    ) -> None:
         self._problem, self._exact, self._rules = problem, exact, rules
         self._numbers = {item: problem.numbers(item) for item in named_items(rules)}
         self._bundles = {item: frozenset([item]) for item in self._numbers}
         for bundle in map(frozenset, bundles_of(rules.apart, rules.together)):
             self._bundles |= dict.fromkeys(bundle, bundle)
-        self._found, self._best = [first], first
+        self._found, self._best, self._threshold = [first], first, threshold
         self._root = math.inf  # the bound without rules
+        self._order, self._waiting = count(1), [Node(-first.bound, 0, frozenset(), frozenset())]
+        self._closed = threshold  # a bound on the nodes that are done
 
-    def run(self, threshold: float, columns: int) -> list[Answer]:
+    def run(self, work: float) -> bool:
+        """Search the nodes, highest bound first. Return False for a pause after so much work."""
+        clock, waiting, gap = self._problem.clock, self._waiting, self._exact.gap
+        end = clock.work + work
+        with self._exactly():
+            while waiting and not clock.stopped:
+                cutoff = max(self._best.value, self._threshold)
+                if -waiting[0].key <= cutoff + gap * abs(cutoff):
+                    break
+                if clock.work > end:
+                    return False
+                bound, children = self._solve(heapq.heappop(waiting), cutoff)
+                self._closed = max(self._closed, -math.inf if children else bound)
+                for held, barred in children:
+                    if held.isdisjoint(barred):
+                        heapq.heappush(waiting, Node(-bound, -next(self._order), held, barred))
+        return True
+
+    def offer(self, answer: Answer) -> None:
+        """Take a solution that another search has found."""
+        if answer.value > self._best.value:
+            self._found.append(answer)
+            self._best = answer
+
+    def answers(self, columns: int) -> list[Answer]:
         """Return the best answer, with its bound, and then up to `columns` - 1 others."""
+        bound = max(self._closed, self._best.value, *(-node.key for node in self._waiting[:1]))
+        if columns > 1 and self._best.value > self._threshold and not self._problem.clock.stopped:
+            with self._exactly():
+                self._vary(columns)
+        best, *others = sorted(self._found, key=lambda answer: -answer.value)[:columns]
+        bound = best.value if bound <= best.value + _TOLERANCE * abs(best.value) else bound
+        others = [each for each in others if each.value > self._threshold]
+        return [each.with_bound(bound) for each in (best, *others)]
+
+    @contextmanager
+    def _exactly(self) -> Iterator[None]:
+        """Solve with no gap, which the bonuses would widen, and then restore the problem."""
         gap, self._exact.gap = self._exact.gap, 0.0
         try:
-            bound = self._branch(threshold, gap)
-            if columns > 1 and self._best.value > threshold and not self._problem.clock.stopped:
-                self._vary(threshold, columns)
+            yield
         finally:
             self._exact.gap = gap
             self._load(frozenset(), frozenset(), 0)
-        best, *others = sorted(self._found, key=lambda answer: -answer.value)[:columns]
-        bound = best.value if bound <= best.value + _TOLERANCE * abs(best.value) else bound
-        return [each.with_bound(bound) for each in (best, *others) if each.value > threshold] or [
-            best.with_bound(bound)
-        ]
-
-    def _branch(self, threshold: float, gap: float) -> float:
-        """Search the nodes, highest bound first. Return a bound on all solutions."""
-        order, closed = count(), threshold
-        waiting = [Node(-self._best.bound, 0, frozenset(), frozenset())]
-        while waiting and not self._problem.clock.stopped:
-            cutoff = max(self._best.value, threshold)
-            if -waiting[0].key <= cutoff + gap * abs(cutoff):
-                break
-            node = heapq.heappop(waiting)
-            bound, children = self._solve(node, cutoff)
-            closed = max(closed, -math.inf if children else bound)
-            for held, barred in children:
-                if held.isdisjoint(barred):
-                    heapq.heappush(waiting, Node(-bound, -next(order), held, barred))
-        return max(closed, self._best.value, *(-node.key for node in waiting[:1]))
 
     def _solve(self, node: Node, cutoff: float) -> tuple[float, list[tuple[Items, Items]]]:
         """Return a node's bound, and the nodes that take its place."""
@@ -156,10 +175,10 @@ class RuleSearch:
             self._found.append(answer._replace(value=value))
             self._best = max(self._best, self._found[-1], key=lambda each: each.value)
 
-    def _vary(self, threshold: float, columns: int) -> None:
+    def _vary(self, columns: int) -> None:
         """Look for further columns, without the items of pairs that the best one lacks."""
         items = self._best.items()
         paired = {*chain(*self._rules.apart, *self._rules.together)}
         self._load(frozenset(), frozenset(paired - items), 0)
-        for answer in self._exact.solve(threshold, None, columns):
+        for answer in self._exact.solve(self._threshold, None, columns):
             self._keep(answer)

@@ -40,7 +40,10 @@ class _BranchingEngine(Engine):
         assert applies(self.problem, rules)
         self.exact.solve(math.inf, rules, 1, 0)
         empty = Answer(0, 0, math.inf, False, b"")
-        return RuleSearch(self.problem, self.exact, rules, empty).run(threshold, count)
+        search = RuleSearch(self.problem, self.exact, rules, empty, threshold)
+        while not search.run(0):
+            pass
+        return search.answers(count)
 
 
 def rule_pricers(instance, work=math.inf, gap=0.0):

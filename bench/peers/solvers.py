@@ -7,7 +7,6 @@ Only the solve is timed, on one thread and to a gap of zero.
 import math
 import multiprocessing
 import time
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 
@@ -103,25 +102,6 @@ def add_patterns(model, items, rules, widths, pieces):
     return True
 
 
-def add_rules(model, apart, together, penalties):
-    """The rules of a branch-and-price call, with a switch for each item that a pair names."""
-    present = {}
-    for item in {item for pair in (*apart, *together) for item in pair}:
-        present[item], held = model.variable(0, 1), model.counts[item]
-        model.rows.append((-math.inf, 0, held | {present[item]: -model.most[item]}))
-        model.rows.append((0, math.inf, held | {present[item]: -1}))
-    for i, j in apart:
-        model.rows.append((-math.inf, 1, {present[i]: 1, present[j]: 1}))
-    for i, j in together:
-        model.rows.append((-math.inf, 0, {present[i]: 1, present[j]: -1}))
-        model.rows.append((0, math.inf, {present[i]: 1, present[j]: -1}))
-    for items, amount in penalties:
-        total = Counter({model.variable(-amount, sum(model.most[i] for i in items) // 2): -2})
-        for item in items:
-            total.update(model.counts[item])
-        model.rows.append((-math.inf, 1, dict(total)))
-
-
 MODELS = {"slots": add_slots, "patterns": add_patterns}
 
 
@@ -203,15 +183,13 @@ class Peers:
         """The solve time, and the optimal point or None."""
         return self.pools[solver].submit(SOLVERS[solver], model, seconds).result()
 
-    def fastest(self, grid, seconds, rules=None):
+    def fastest(self, grid, seconds):
         """The least time of the six pairs, the optimum, and the pair.
 
         A pair is stopped once it is slower than the best so far. If none ends within `seconds`,
         that limit counts as their time, which favours them.
         """
         models = {name: build(grid, add_group) for name, add_group in MODELS.items()}
-        for model in filter(None, models.values() if rules else ()):
-            add_rules(model, **rules)
         best = (seconds, None, None)
         for solver, name in sorted(self.wins, key=self.wins.get, reverse=True):
             if models[name]:

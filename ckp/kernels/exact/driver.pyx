@@ -11,6 +11,7 @@ stays.
 cimport cython
 from libc.math cimport INFINITY, fabs
 
+from ckp.kernels.exact.aspiration.bound.builder cimport has_low_limits
 from ckp.kernels.exact.aspiration.search cimport AspirationSearch
 from ckp.kernels.exact.branch_and_bound cimport BranchAndBound
 from ckp.kernels.exact.core.search cimport SetupBranching, suits_core
@@ -20,11 +21,11 @@ from ckp.kernels.exact.linear_bound cimport LinearBound
 from ckp.kernels.exact.many_columns cimport ManyColumns
 from ckp.kernels.exact.parameters cimport (
     ASPIRATION_GUESS, BRANCHING_GUESS, BRIEF_DECAY, BRIEF_GROWTH, BRIEF_MOST_COMPARTMENTS,
-    BRIEF_MOST_ITEMS, BRIEF_NODES, BRIEF_NODES_AN_ITEM, CORE_GUESS, FEW_ITEMS_A_COMPARTMENT,
-    GAP_PATTERN_LP_SHARE, GAP_SHARE, LEAST_BRIEF_SCALE, LEAST_GAP, LEAST_SHARE, LITTLE_MEMORY,
-    LONG_ASPIRATION_GUESS, MANY_COMPARTMENTS, MANY_ITEMS, MOST_BRIEF_SCALE, MOST_TABLE_CELLS,
-    PATTERN_LP_GUESS, PATTERN_LP_GUESS_AN_ITEM, PATTERN_LP_SHARE, RUNNER_UP, TABLE_CELLS_A_STEP,
-    TABLE_PASSES, TABLE_SPREAD, THRESHOLD_MARGINS,
+    BRIEF_MOST_ITEMS, BRIEF_NODES, BRIEF_NODES_AN_ITEM, CORE_GUESS, FEW_COMPARTMENTS,
+    FEW_ITEMS_A_COMPARTMENT, GAP_PATTERN_LP_SHARE, GAP_SHARE, LEAST_BRIEF_SCALE, LEAST_GAP,
+    LEAST_SHARE, LITTLE_MEMORY, LONG_ASPIRATION_GUESS, MANY_COMPARTMENTS, MANY_ITEMS,
+    MOST_BRIEF_SCALE, MOST_TABLE_CELLS, PATTERN_LP_GUESS, PATTERN_LP_GUESS_AN_ITEM,
+    PATTERN_LP_SHARE, RUNNER_UP, TABLE_CELLS_A_STEP, TABLE_PASSES, TABLE_SPREAD, THRESHOLD_MARGINS,
 )
 from ckp.kernels.exact.pattern_lp.search cimport PatternLP
 from ckp.kernels.exact.portfolio cimport TURN_TAKERS, Forecast, Portfolio
@@ -347,6 +348,7 @@ cdef class ExactMethod:
         cdef int search
         for g in range(self.problem.free + 1):
             items += self.problem.groups[g].live
+        self.portfolio.suits_tables = self.suits_tables()
         for search in range(TURN_TAKERS):
             forecasts[search] = Forecast(1, 1, 1, LEAST_SHARE)
         forecasts[<int>ASPIRATION].guess = ASPIRATION_GUESS
@@ -371,6 +373,16 @@ cdef class ExactMethod:
             if not self.allowed[search]:
                 forecasts[search].least = INFINITY
         self.portfolio.begin(forecasts)
+
+    cdef bint suits_tables(self) noexcept nogil:
+        """Return whether a few compartments fill the capacity, and few limits can bind."""
+        cdef i64 g, widest = 0
+        for g in range(self.problem.free):
+            if has_low_limits(&self.problem.groups[g]):
+                return False
+            widest = max(widest, self.problem.groups[g].most)
+        return (self.problem.max_pieces == NO_LIMIT
+                and self.problem.capacity <= FEW_COMPARTMENTS * widest)
 
     cdef double items_a_compartment(self) noexcept nogil:
         """Return the mean over the groups of how many average items fill a compartment."""

@@ -27,6 +27,11 @@ cdef extern from *:
     const double LONGEST_FIRST_TURN "3.0"
     const double TRIAL_TO_RIVAL "1.5"
     const double TURN_GROWTH "3.0"
+    # Once the others have taken this share of the tables' guess, those get so many times it.
+    const double OVERDUE "0.5"
+    const double OVERDUE_TURN "3.5"
+    # That holds only where so many compartments can fill the capacity.
+    const double FEW_COMPARTMENTS "6.0"
     # A search that loses to another keeps so much of its share of the rounds, down to the least.
     const double SHARE_DECAY "0.45"
     const double LEAST_SHARE "0.1"

@@ -24,6 +24,7 @@ cdef class Portfolio:
     cdef int[<int>TURN_TAKERS] order
     cdef int place
     cdef int trial          # a search that may have become the best, and goes first, or -1
+    cdef bint suits_tables  # their work is then predictable, however many solutions tie
     cdef double allowance   # of a whole turn in this round
 
     cdef void begin(self, const Forecast* forecasts) noexcept nogil

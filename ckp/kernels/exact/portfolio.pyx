@@ -10,9 +10,10 @@ cimport cython
 from libc.math cimport INFINITY, pow
 
 from ckp.kernels.exact.parameters cimport (
-    FAILURE_WEIGHT, FIRST_TURN_TO_OWN, FULL_TRUST, LEAST_WEIGHT, LONGEST_FIRST_TURN, RIVAL_SHARE,
-    SHARE_DECAY, TRIAL_TO_RIVAL, TRUST_DECAY, TURN_GROWTH,
+    FAILURE_WEIGHT, FIRST_TURN_TO_OWN, FULL_TRUST, LEAST_WEIGHT, LONGEST_FIRST_TURN, OVERDUE,
+    OVERDUE_TURN, RIVAL_SHARE, SHARE_DECAY, TRIAL_TO_RIVAL, TRUST_DECAY, TURN_GROWTH,
 )
+from ckp.kernels.stats cimport TABLES
 
 
 cdef inline double rank_of(const TrackRecord* record) noexcept nogil:
@@ -60,12 +61,20 @@ cdef class Portfolio:
     cdef int next(self, double* work) noexcept nogil:
         """Return the next search, or -1 if all have dropped out. Store its allowance in `work`."""
         cdef int search, left = 0
+        cdef double spent = 0
+        cdef TrackRecord* tables = &self.records[<int>TABLES]
         if self.trial >= 0:
             search, self.trial = self.trial, -1
             work[0] = min(TRIAL_TO_RIVAL * self.records[self.order[0]].expected, self.allowance)
             return search
         for search in range(TURN_TAKERS):
             left += self.records[search].expected < INFINITY
+            spent += self.records[search].spent
+        # A turn of the tables that is cut short is lost, so they get one long one.
+        if (self.suits_tables and spent - tables.spent > OVERDUE * tables.guess > tables.spent / 2
+                and tables.expected < INFINITY and (tables.proofs or tables.trust < FULL_TRUST)):
+            work[0] = OVERDUE_TURN * tables.guess
+            return TABLES
         while left:
             self.place += 1
             if self.place % TURN_TAKERS == 1:

@@ -40,6 +40,7 @@ cdef class RuleTracker:
 
     cdef int find_bundles(self, apart, together) except -1
     cdef int share_value(self, list bundle) except -1
+    cdef double usual_value(self, i64 item) noexcept
     cdef void mention(self, i64 item, i64 other, i64 partner, i64 row) noexcept
     cdef u64 bits_of(self, i64 item) noexcept nogil
     cdef void enforce_excluded(self, bint enforced) noexcept nogil

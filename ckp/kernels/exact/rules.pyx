@@ -11,6 +11,10 @@ from math import fsum
 
 from ckp.base.grid import bundles_of
 
+# An item's usual value is estimated from so many others, of more than this value.
+cdef i64 MOST_SAMPLED = 200
+cdef double LEAST_SAMPLED = 1e-100
+
 
 @cython.final
 cdef class RuleTracker:
@@ -95,30 +99,51 @@ cdef class RuleTracker:
         return 0
 
     cdef int share_value(self, list bundle) except -1:
-        """Share a bundle's value among its items by width, if there is one of each at most.
+        """Share a bundle's value among its items, if there is one of each at most.
 
         No solution's value changes. But a master may give the items values of +M and -M, and the
         bounds would take the first alone. Whole values stay whole.
         """
         cdef i64 i, fewest = 1, most = 0, last = bundle[len(bundle) - 1]
-        cdef double width = 0, share, left, total
+        cdef double usual = 0, share, left, total
         cdef bint whole = True
         cdef Item* item
         for i in bundle:
             item = &self.problem.items[i]
             fewest, most = min(fewest, item.limit), max(most, item.limit)
-            width, whole = width + item.width, whole and item.value == floor(item.value)
+            usual, whole = usual + self.usual_value(i), whole and item.value == floor(item.value)
         for i in bundle if fewest == 0 else ():
             self.problem.set_limit(i, 0)
         if len(bundle) > 1 and fewest == most == 1:
             left = total = fsum([self.problem.items[i].value for i in bundle])
             for i in bundle:
-                share = total * (self.problem.items[i].width / width)
+                share = total * (self.usual_value(i) / usual)
                 self.problem.items[i].value = floor(share) if whole else share
                 left -= self.problem.items[i].value
             self.problem.items[last].value += left
             self.problem.as_given = False
         return 0
+
+    cdef double usual_value(self, i64 item) noexcept:
+        """Return a positive estimate of an item's value, from items that no rule names.
+
+        It is their least-squares line of value by width: within its group, or else in all groups.
+        """
+        cdef Group* group = &self.problem.groups[self.problem.items[item].group]
+        cdef double n = 0, x = 0, y = 0, xx = 0, xy = 0, width = self.problem.items[item].width
+        cdef i64 i, other, first = group.first, size = group.size
+        cdef Item* each
+        for _ in range(2):
+            for i in range(first, first + min(size, MOST_SAMPLED) if n == 0 else 0):
+                other = self.problem.members[i]
+                each = &self.problem.items[other]
+                if self.first_mention[other] < 0 and each.value > LEAST_SAMPLED:
+                    n, x, y = n + 1, x + each.width, y + each.value
+                    xx, xy = xx + <double>each.width * each.width, xy + each.width * each.value
+            first, size = 0, self.problem.size
+        if n < 3 or n * xx - x * x < 1e-3 * x * x:
+            return width * (y / x if n else 1)
+        return max(y / n + (n * xy - x * y) / (n * xx - x * x) * (width - x / n), width * y / x / 5)
 
     cdef void enforce_excluded(self, bint enforced) noexcept nogil:
         self.excluded_count = self.given_excluded if enforced else 0

@@ -63,6 +63,7 @@ cdef class MultipleChoiceSearch:
     cdef i64 class_count
     cdef const i64* homes
     cdef bint ruled
+    cdef bint judged            # the rules have been applied to each candidate
     cdef bint built             # the tables are those of the classes, under the present bound
     cdef i64 table_work
     cdef double multiplier      # of the capacity, in the next tables
@@ -100,6 +101,7 @@ cdef class MultipleChoiceSearch:
     cdef void activate(self, double cutoff) noexcept nogil
     cdef void apply_rules(self) noexcept nogil
     cdef void judge(self, i64 index, i64 place) noexcept nogil
+    cdef bint has_barred_item(self, i64 at) noexcept nogil
     cdef Ending search(self, Wanted wanted, double cutoff, i64 nodes) noexcept nogil
     cdef bint begin(self) noexcept nogil
     cdef bint start_memos(self, i64 size) noexcept nogil

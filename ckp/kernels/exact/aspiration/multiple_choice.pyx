@@ -74,7 +74,7 @@ cdef class MultipleChoiceSearch:
             if classes[c].multiplier >= 0:
                 own.multiplier = &self.multipliers.entries[classes[c].multiplier]
         self.class_count, self.homes = count, homes
-        self.ruled, self.built = self.rules.active, False
+        self.ruled, self.built, self.judged = self.rules.active, False, False
         self.multiplier = self.bound.table.multiplier
 
     cdef void forget_tables(self) noexcept nogil:
@@ -180,17 +180,23 @@ cdef class MultipleChoiceSearch:
                 if (candidate.status == UNSPLIT and candidate.upper > cutoff
                         and work_done(self.problem.clock) < deadline):
                     self.verifier.split(i)
-        if self.ruled:
+        if self.ruled and not self.judged:
             self.apply_rules()
         self.drop(cutoff)
 
     cdef void drop_forbidden(self) noexcept nogil:
         """Drop the candidates that are known to be in no solution. This needs no tables."""
         cdef i64 c, i
+        cdef Candidate* each
         for c in range(self.class_count):
             for i in range(self.classes[c].first, self.classes[c].end):
-                self.store.candidates[i].upper = INFINITY
-        self.apply_rules()
+                each = &self.store.candidates[i]
+                each.upper = INFINITY
+                if self.judged and self.has_barred_item(each.link):
+                    each.status = INFEASIBLE
+            spend(self.problem.clock, self.classes[c].end - self.classes[c].first)
+        if not self.judged:
+            self.apply_rules()
         self.drop(-INFINITY)
 
     cdef void drop(self, double cutoff) noexcept nogil:
@@ -284,6 +290,7 @@ cdef class MultipleChoiceSearch:
     cdef void apply_rules(self) noexcept nogil:
         cdef i64 c, i
         self.rules.clear()
+        self.judged = True
         for c in range(self.class_count):
             for i in range(self.classes[c].first, self.classes[c].end):
                 self.judge(i, c)
@@ -313,6 +320,14 @@ cdef class MultipleChoiceSearch:
             candidate.status = INFEASIBLE
         else:
             candidate.value = min(candidate.value, self.gross_value(candidate) - penalty)
+
+    cdef inline bint has_barred_item(self, i64 at) noexcept nogil:
+        cdef const Link* links = self.store.links
+        while at != END and (
+            links[at].item == BOUNDARY or self.problem.items[links[at].item].limit
+        ):
+            at = links[at].next
+        return at != END
 
     # The search
 

@@ -227,7 +227,7 @@ cdef class AspirationSearch:
         """
         cdef i64 cells = max(self.bound.table.length, SEARCH_CELLS), length = 0, nodes
         cdef double upper = self.upper, deadline = self.builder.deadline()
-        cdef bint finest, tuned = False
+        cdef bint finest, tuned = not self.rules.active    # without rules, tuning does not pay
         cdef Ending ending
         deadline += deadline - self.builder.since   # a search under way gets twice the allowance
         self.knapsack.forget_infeasible()

@@ -2,7 +2,7 @@ from ckp.kernels.exact.aspiration.bound.completion cimport CompletionBound
 from ckp.kernels.exact.aspiration.bound.frontiers cimport Frontiers
 from ckp.kernels.exact.aspiration.bound.multipliers cimport LimitMultipliers
 from ckp.kernels.exact.linear_bound cimport LinearBound
-from ckp.kernels.problem cimport Problem
+from ckp.kernels.problem cimport Group, Problem
 from ckp.kernels.support.numbers cimport i64
 
 
@@ -41,3 +41,8 @@ cdef class BoundBuilder:
     cdef bint price_excess(self, const i64* counts) noexcept nogil
     cdef bint move_multipliers(self, double radius) noexcept nogil
     cdef bint use_surrogate(self) noexcept nogil
+
+
+cdef inline bint has_low_limits(const Group* group) noexcept nogil:
+    """Return whether the copies of the group's average item cannot fill a compartment."""
+    return group.count and group.slots.reach < <double>group.live * group.most

@@ -19,11 +19,6 @@ from ckp.kernels.problem cimport Group
 from ckp.kernels.support.clock cimport work_done
 
 
-cdef inline bint has_low_limits(const Group* group) noexcept nogil:
-    """Return whether the copies of the group's average item cannot fill a compartment."""
-    return group.count and group.slots.reach < <double>group.live * group.most
-
-
 @cython.final
 cdef class BoundBuilder:
     def __init__(self, CompletionBound bound, LinearBound linear):
