@@ -124,14 +124,8 @@ class Instance:
     _items: Ints = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        fields.store(
-            self,
-            capacity=fields.width(self.capacity, "capacity"),
-            groups=fields.named(self.groups, Group, "groups", MAX_GROUPS),
-            items=fields.named(self.items, Item, "items", MAX_ITEMS),
-            max_pieces=fields.limit(self.max_pieces, "max_pieces"),
-            max_waste=_WASTE(self.max_waste, "max_waste"),
-        )
+        self._check(self.capacity, self.groups, self.max_pieces, self.max_waste)
+        fields.store(self, items=fields.named(self.items, Item, "items", MAX_ITEMS))
         require_groups(self.groups, (("item", item.name, item.group) for item in self.items))
         index = {group.name: place for place, group in enumerate(self.groups)}
         rows = [
@@ -141,6 +135,15 @@ class Instance:
         values = np.array([item.value for item in self.items], dtype=np.float64)
         fields.store(self, _items=np.array(rows, dtype=np.int64).reshape(-1, 3))
         fields.store(self, _grid=_onto_grid(self, values))
+
+    def _check(self, capacity: Any, groups: Any, max_pieces: Any, max_waste: Any) -> None:
+        fields.store(
+            self,
+            capacity=fields.width(capacity, "capacity"),
+            groups=fields.named(groups, Group, "groups", MAX_GROUPS),
+            max_pieces=fields.limit(max_pieces, "max_pieces"),
+            max_waste=_WASTE(max_waste, "max_waste"),
+        )
 
     def _changed(self, places: Sequence[int] | None = None, **changes: Any) -> "Instance":
         """Return a copy with the items at these `places`, or with other fields, all unchecked.
@@ -196,12 +199,12 @@ class Instance:
         Raises:
             InputError: An entry is not valid, or the arrays differ in length.
         """
-        instance = cls(capacity, groups, (), max_pieces, max_waste)
+        instance = object.__new__(cls)
+        instance._check(capacity, groups, max_pieces, max_waste)
         given = ItemColumns(widths, values, limits, group_index, names)
         if (arrays := given.plain(len(instance.groups))) is None:
             return replace(instance, items=_items_of(given, instance.groups))
         # Making an object of each item takes longer than solving, so that waits for `items`.
-        del vars(instance)["items"]
         fields.store(instance, _columns=arrays.columns, _items=arrays.rows)
         fields.store(instance, _grid=_onto_grid(instance, arrays.values))
         return instance
