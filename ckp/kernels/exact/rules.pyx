@@ -131,16 +131,17 @@ cdef class RuleTracker:
         """
         cdef Group* group = &self.problem.groups[self.problem.items[item].group]
         cdef double n = 0, x = 0, y = 0, xx = 0, xy = 0, width = self.problem.items[item].width
-        cdef i64 i, other, first = group.first, size = group.size
+        cdef i64 i, other
+        cdef int anywhere
         cdef Item* each
-        for _ in range(2):
-            for i in range(first, first + min(size, MOST_SAMPLED) if n == 0 else 0):
-                other = self.problem.members[i]
+        for anywhere in range(2):
+            for i in range(0 if n else min(self.problem.size if anywhere else group.size,
+                                           MOST_SAMPLED)):
+                other = i if anywhere else self.problem.members[group.first + i]
                 each = &self.problem.items[other]
                 if self.first_mention[other] < 0 and each.value > LEAST_SAMPLED:
                     n, x, y = n + 1, x + each.width, y + each.value
                     xx, xy = xx + <double>each.width * each.width, xy + each.width * each.value
-            first, size = 0, self.problem.size
         if n < 3 or n * xx - x * x < 1e-3 * x * x:
             return width * (y / x if n else 1)
         return max(y / n + (n * xy - x * y) / (n * xx - x * x) * (width - x / n), width * y / x / 5)
