@@ -6,6 +6,7 @@ from collections import deque
 from typing import NamedTuple
 
 from ckp.base.grid import Floats
+from ckp.planning.lp.column_generation import StoppingRule
 from ckp.planning.moves import Moves
 from ckp.planning.problem import Column, Repeats, lowered
 from ckp.planning.schedule import Move, Schedule
@@ -58,6 +59,16 @@ class PartSearch:
     def duals(self) -> Floats:
         """The duals of the root LP, or the nearest that are known."""
         return self.moves.tree.root.duals if self._has_tree else self.moves.duals
+
+    def settle_duals(self) -> None:
+        """Solve the root LP to its end, so that no pattern has a negative reduced cost.
+
+        The search itself stops as soon as the LP's bound, rounded up, can rise no more.
+        """
+        if self._has_tree:
+            root, until = self.moves.tree.root, StoppingRule(rounded=False, proof=False)
+            relaxed = self.moves.lp.relax(root.subproblem, root.duals, until)
+            root.duals = relaxed.scale * relaxed.duals[: self.problem.height]
 
     def offer(self, plan: Repeats) -> None:
         """Learn these patterns, and take them as the plan if they make a better one."""

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Set
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -110,6 +111,14 @@ class PlanSearch:
             own = search.duals[part.problem.size : part.problem.total_row]
             duals[self.problem.size + np.array(part.places)] = own
         return duals
+
+    def settle_duals(self, budget: Budget) -> None:
+        """Make the `duals` those of each part's root LP, as far as the budget allows."""
+        for search in self._searches:
+            search.state.budget, search.state.is_needless = budget, lambda: False
+            with suppress(NumericalTrouble, OutOfBudget):
+                search.settle_duals()
+            search.state.is_needless = partial(self._is_needless, search)
 
     def pricing_calls(self) -> Counter[str]:
         """Return how many pricing calls each search has ended."""

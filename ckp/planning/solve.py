@@ -18,6 +18,8 @@ from ckp.planning.shortfall import least_shortfall
 # The shares of the budget that the least cost leaves to set-ups, unless it is proven sooner.
 SETUP_COST_SHARE = 0.7
 FEWEST_PATTERNS_SHARE = 0.4
+# Of what is then left, for the duals that guide the search for fewer patterns.
+DUALS_SHARE = 0.1
 # A plan that asks for neither still gets a short look for fewer patterns at the same cost.
 TIDY_SHARE = 0.05
 TIDY_WORK = 1.0
@@ -121,6 +123,8 @@ class _PlanRun:
 
     def reduce_setups(self) -> None:
         LOG.info("looking for fewer patterns")
+        work = math.inf if self.thorough else 0.02 + self.budget.meter.done / 2
+        self.least_cost.settle_duals(self.budget.part(DUALS_SHARE, work))
         self.setups, budget = self._setup_search(), self.budget
         if self.thorough:
             self.setups.run(budget, self.options.workers)

@@ -55,6 +55,23 @@ def test_tiny_jobs_end_proven_at_what_trying_everything_gives(setup, least):
             assert setup or len(plan.patterns) == best[1], seed
 
 
+@pytest.mark.parametrize("fewest", [False, True])
+def test_no_pattern_pays_under_the_prices_that_guide_the_search(fewest, monkeypatch):
+    """The beam takes a pattern's excess over its prices to be at least 0."""
+    searches, begin = [], SetupSearch.__init__
+    monkeypatch.setattr(
+        SetupSearch, "__init__", lambda *a, **k: (begin(*a, **k), searches.append(a[0]))[0]
+    )
+    for seed in range(4):
+        rng = random.Random(seed)
+        items = [ckp.JobItem(f"i{n}", rng.randint(90, 450), rng.randint(5, 60)) for n in range(40)]
+        job = ckp.Job([ckp.Stock("reel", 1000, 1)], items=items)
+        ckp.plan(job, fewest_patterns=fewest, work_limit=0.5)
+        sizes = [ckp.Item(item.name, item.width, 0, item.demand) for item in items]
+        best = ckp.Pricer(ckp.Instance(1000, items=sizes)).price(searches[-1].prices[:40])
+        assert best.value <= 1 + 1e-6, seed
+
+
 def test_the_proofs_hold_without_a_good_plan_to_start_from():
     for seed in range(25):
         job = shop_job(seed, setup_cost=30)
