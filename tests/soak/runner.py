@@ -3,6 +3,7 @@
 import argparse
 import math
 import multiprocessing
+import os
 import sys
 import time
 import traceback
@@ -12,8 +13,8 @@ from multiprocessing.connection import wait
 from ckp.base.cores import cores
 from tests.soak.checks import CHECKS
 
-# A check that takes longer has hung. Under the sanitizers the slowest take a fraction of this.
-HANG_SECONDS = 300
+# A check that takes longer has hung. The slowest take some 20 s, and the sanitizers slow them down.
+HANG_SECONDS = 1200 if "ASAN_OPTIONS" in os.environ else 300
 # The share of the seeds that `make test` runs which are in a slice.
 SLICE = 0.25
 
