@@ -1,3 +1,5 @@
+import json
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -30,6 +32,18 @@ def peers():
     pool = Peers()
     yield pool
     pool.close()
+
+
+@pytest.fixture
+def packing_solver(request):
+    """Run it on a row of rectangles, for its value, its seconds, and whether it is proven."""
+    python = request.config.getoption("--peer") or pytest.skip("needs --peer PYTHON")
+
+    def run(row, seconds, *options):
+        command = [python, Path(__file__).parent / "peers" / "packing.py", str(seconds), *options]
+        return json.loads(subprocess.check_output(command, input=json.dumps(row).encode()))
+
+    return run
 
 
 @pytest.fixture

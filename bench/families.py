@@ -284,13 +284,6 @@ def backlog(seed):
     return orders, coils
 
 
-class SheetJob(NamedTuple):
-    """A sheet whose items' limits are the demands, and its cost."""
-
-    sheet: rectangles.Instance
-    cost: float
-
-
 def boards(seed):
     """Circuit boards: sheets of laminate are cut into panels, each for boards of one process."""
     rng = random.Random(f"boards{seed}")
@@ -305,18 +298,20 @@ def boards(seed):
         for number in range(rng.randint(3, 10)):
             length = round(rng.uniform(40, 280), rng.choice([None, 1]))
             width = round(rng.uniform(25, min(length, 200)), rng.choice([None, 1]))
-            own = 0, rng.randint(*demands), group, not layered
-            items.append(rectangles.Item(f"{group}i{number}", length, width, *own))
-    size = rng.sample([(1245, 940), (1245, 1041), (1245, 1093)], rng.randint(1, 3))[0]
-    sheet = rectangles.Instance(*size, groups, items, kerf=3, stages=rng.choice([2, 3]))
-    return SheetJob(sheet, round(math.prod(size) / 20_000))
+            own = rng.randint(*demands), group
+            items.append(
+                rectangles.JobItem(f"{group}i{number}", length, width, *own, rotate=not layered)
+            )
+    sheets = rng.sample([(1245, 940), (1245, 1041), (1245, 1093)], rng.randint(1, 3))
+    stock = [rectangles.Stock(f"{a}x{b}", a, b, round(a * b / 20_000), kerf=3) for a, b in sheets]
+    return rectangles.Job(stock, groups, items, stages=rng.choice([2, 3]))
 
 
-def cabinets(seed):
-    """A joiner's cut list of 20 to 150 sizes from one board, with or without grain."""
+def cabinets(seed, scale=1):
+    """A joiner's cut list of 20 to 150 sizes, with or without grain, and a few offcuts."""
     rng = random.Random(f"cabinets{seed}")
     grain, batch, parts = rng.random() < 0.5, rng.choice([1, 1, 10]), Counter()
-    for _ in range(rng.choice([6, 15, 45])):
+    for _ in range(scale * rng.choice([6, 15, 45])):
         high, deep = rng.choice([360, 720, 900, 2100]), rng.choice([320, 560, 580])
         wide = rng.randrange(300, 1001, 50)
         doors = 1 + (wide > 600)
@@ -324,8 +319,25 @@ def cabinets(seed):
         parts[wide - 38, deep - 20] += rng.randint(1, 3)
         parts.update([(wide - 36, 100)] * 2 + [(high - 3, wide // doors - 3)] * doors)
     kerf, size = rng.choice([3.2, 4.4]), rng.choice([(2800, 2070), (2440, 1220)])
+    sizes = [(*size, None)]
+    sizes += [(rng.randint(600, 2000), rng.randint(400, 1200), 1) for _ in range(rng.randint(0, 5))]
+    stock = [
+        rectangles.Stock(f"s{place}", length, width, None, 10, count, kerf)
+        for place, (length, width, count) in enumerate(sizes)
+    ]
     items = [
-        rectangles.Item(f"{length}x{width}", length, width, 0, batch * count, rotate=not grain)
+        rectangles.JobItem(f"{length}x{width}", length, width, batch * count, rotate=not grain)
         for (length, width), count in parts.items()
     ]
-    return SheetJob(rectangles.Instance(*size, items=items, edge_trim=10, kerf=kerf), 100)
+    return rectangles.Job(stock, items=items)
+
+
+def first_sheet(job):
+    """Return the knapsack of a job's first sheet, with the demands as limits and no values."""
+    first = job.stock[0]
+    items = [
+        rectangles.Item(i.name, i.length, i.width, 0, i.demand, i.group, i.rotate)
+        for i in job.items
+    ]
+    rules = job.groups, items, first.edge_trim, first.kerf, job.stages
+    return rectangles.Instance(first.length, first.width, *rules)

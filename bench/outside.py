@@ -1,6 +1,7 @@
 """Other people's benchmarks as jobs. Their files are not part of this project."""
 
 import csv
+import json
 
 import ckp
 
@@ -39,6 +40,25 @@ def read_record(path):
     items = [ckp.JobItem(f"i{i}", width, 1, f"c{c}") for i, (width, c) in enumerate(rows)]
     groups = [ckp.Group(f"c{c}") for c in range(classes + 1)]
     return ckp.Job([ckp.Stock("bin", capacity, 1, max_pieces=most_classes)], groups, items)
+
+
+def rows_of(outside, name):
+    """A set of rectangles, which has a JSON object a line."""
+    lines = (outside / "rectangles" / f"{name}.jsonl").read_text().splitlines()
+    return list(map(json.loads, lines))
+
+
+def read_sheet_job(row):
+    """A job, from a row whose sheets have a cost or else count 1 each."""
+    stock = [
+        ckp.rectangles.Stock(f"s{place}", *sheet[:2], sheet[2] if row["objective"] == "cost" else 1)
+        for place, sheet in enumerate(row["sheets"])
+    ]
+    items = [
+        ckp.rectangles.JobItem(f"i{place}", length, width, demand, rotate=row["rotation"])
+        for place, (length, width, _, demand) in enumerate(row["items"])
+    ]
+    return ckp.rectangles.Job(stock, items=items, stages=row["stages"], first_cut=row["first_cut"])
 
 
 def read_sheet(row):

@@ -1,8 +1,5 @@
 """One sheet: the published guillotine knapsacks beside PackingSolver, and pricing on duals."""
 
-import json
-import subprocess
-from pathlib import Path
 from statistics import fmean, geometric_mean, median
 from time import perf_counter
 from typing import NamedTuple
@@ -13,7 +10,7 @@ import pytest
 
 import ckp
 from bench import families
-from bench.outside import read_sheet
+from bench.outside import read_sheet, rows_of
 
 SECONDS = 5
 QUICK, PROOF_GAP = 0.005, 0.01
@@ -27,17 +24,8 @@ class Run(NamedTuple):
 
 
 @pytest.fixture
-def peer(request):
-    python = request.config.getoption("--peer") or pytest.skip("needs --peer PYTHON")
-    command = [python, Path(__file__).parent / "peers" / "packing.py", str(SECONDS)]
-    return lambda row: Run(
-        *json.loads(subprocess.check_output(command, input=json.dumps(row).encode()))
-    )
-
-
-def rows_of(outside, name):
-    lines = (outside / "rectangles" / f"{name}.jsonl").read_text().splitlines()
-    return list(map(json.loads, lines))
+def peer(packing_solver):
+    return lambda row: Run(*packing_solver(row, SECONDS))
 
 
 def solved(row, seconds=SECONDS):
@@ -104,6 +92,17 @@ def test_any_stages(benchmark, report, figure, outside, peer):
     figure("rectangles.any_stages.lead", theirs - ours)
 
 
+class SheetJob(NamedTuple):
+    """A job's first sheet, whose items' limits are the demands, and its cost."""
+
+    sheet: ckp.rectangles.Instance
+    cost: float
+
+    @classmethod
+    def of(cls, job):
+        return cls(families.first_sheet(job), job.stock[0].cost if job.groups else 100)
+
+
 def duals_of(job):
     """Return the duals of each round of a plain column generation."""
     sheet, highs = job.sheet, highspy.Highs()
@@ -156,7 +155,9 @@ def test_pricing(benchmark, report, figure, family):
                 assert best.bound >= quick.value - 1e-6 and quick.bound >= best.value - 1e-6
                 assert ckp.check(job.sheet, best, values=duals) == []
 
-    benchmark.pedantic(lambda: [measure(getattr(families, family)(seed)) for seed in SEEDS])
+    benchmark.pedantic(
+        lambda: [measure(SheetJob.of(getattr(families, family)(seed))) for seed in SEEDS]
+    )
     report(
         f"{family}: {len(seconds)} quick calls, median {1000 * median(seconds):.1f} ms, of which "
         f"{fmean(improving):.0%} improve the LP; a proof within 1% takes {median(proofs):.3f} s at "

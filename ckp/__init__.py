@@ -45,6 +45,7 @@ __all__ = [
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ckp.cutting import plan, relaxation
+    from ckp.jobs.plan import Relaxation
     from ckp.kinds.calls import check, read
     from ckp.knapsacks import Packing, best_knapsacks, knapsack
     from ckp.model import Group, Instance, Item
@@ -55,7 +56,7 @@ if TYPE_CHECKING:
     from ckp.sweep.generator import generate
     from ckp.sweep.run import run_sweep
     from ckp.widths.job import Job, JobItem, Stock
-    from ckp.widths.plan import Pattern, Plan, Relaxation
+    from ckp.widths.plan import Pattern, Plan
 else:
     _NAMES = {
         "cutting": ("plan", "relaxation"),
@@ -63,7 +64,8 @@ else:
         "knapsacks": ("Packing", "best_knapsacks", "knapsack"),
         "model": ("Group", "Instance", "Item"),
         "widths.job": ("Job", "JobItem", "Stock"),
-        "widths.plan": ("Pattern", "Plan", "Relaxation"),
+        "widths.plan": ("Pattern", "Plan"),
+        "jobs.plan": ("Relaxation",),
         "planning.runner": ("Progress",),
         "pricing": ("Pricer", "solve"),
         "slitting": ("slit",),

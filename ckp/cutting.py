@@ -2,20 +2,21 @@
 
 import dataclasses
 from collections.abc import Callable
+from importlib import import_module
+from typing import Any
 
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.run_options import RunOptions, TimeLimit
 from ckp.base.self_checks import require_no_faults
-from ckp.check.widths import plan_faults
+from ckp.jobs.geometry import JobGeometry
+from ckp.jobs.job import JobBase, P
+from ckp.jobs.plan import Relaxation
 from ckp.planning.runner import Progress, Runner
-from ckp.widths.geometry import Widths
-from ckp.widths.job import Job
-from ckp.widths.plan import Plan, Relaxation
 
 
 def plan(
-    job: Job,
+    job: JobBase[P],
     *,
     time_limit: TimeLimit = "auto",
     progress: Callable[[Progress], None] | None = None,
@@ -25,16 +26,17 @@ def plan(
     work_limit: float | None = None,
     gap: float = 0.0,
     workers: int | None = None,
-) -> Plan:
+) -> P:
     """Find the cheapest way to meet a job's demand from its stock.
 
     Args:
-        job: The job.
+        job: A `ckp.Job`, or one of `ckp.rectangles`.
         time_limit: The most seconds to search for, or None for no limit. "auto" is 30,
             unless there is a work limit.
         progress: It is called with each better plan, and a few times a second.
         fewest_patterns: Whether the time that the least cost leaves goes to fewer patterns.
-        partial: Whether a job that cannot be met gets the plan that makes the most width of it.
+        partial: Whether a job that cannot be met gets the plan that makes the most of it,
+            by width or by area.
         seed: The seed of the search's random choices.
         work_limit: The most counted work, a unit of which takes roughly a second. With no time
             limit, the same job and seed then give the same plan.
@@ -55,11 +57,13 @@ def plan(
     geometry = _geometry(job)
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {fields.shown(progress)}")
-    runner = Runner[Plan](progress)
-    return checked_plan(geometry, options, runner, fewest_patterns, partial)
+    found: P = checked_plan(geometry, options, Runner(progress), fewest_patterns, partial)
+    return found
 
 
-def relaxation(job: Job, *, gap: float = 0.0, time_limit: float | None = None) -> Relaxation:
+def relaxation(
+    job: JobBase[Any], *, gap: float = 0.0, time_limit: float | None = None
+) -> Relaxation:
     """Solve a job's pattern LP by column generation.
 
     Args:
@@ -85,22 +89,24 @@ def relaxation(job: Job, *, gap: float = 0.0, time_limit: float | None = None) -
     return runner.run(search)
 
 
-def _geometry(job: object) -> Widths:
-    if not isinstance(job, Job):
+def _geometry(job: object) -> JobGeometry[Any]:
+    if not isinstance(job, JobBase):
         raise InputError(f"job must be a ckp.Job, not {type(job).__name__}")
-    return Widths(job)
+    geometry: JobGeometry[Any] = import_module(f"ckp.{job.geometry}.geometry").GEOMETRY(job)
+    return geometry
 
 
 def checked_plan(
-    geometry: Widths,
+    geometry: JobGeometry[Any],
     options: RunOptions,
-    runner: Runner[Plan],
+    runner: Runner[Any],
     fewest_patterns: bool = False,
     partial: bool = False,
-) -> Plan:
+) -> Any:
     """Return a job's plan once the checker has accepted it. The arguments are valid already."""
+    plan_faults = import_module(f"ckp.check.{geometry.job.geometry}").plan_faults
 
-    def search() -> Plan:
+    def search() -> Any:
         found = geometry.plan(options, runner, fewest_patterns=fewest_patterns, partial=partial)
         require_no_faults(plan_faults(geometry.job, found))
         return found

@@ -189,11 +189,11 @@ class Solution(SolutionBase[Instance]):
         return Solution, (self._instance, tuple(self._answer), self._interrupted, self.stats)
 
     def __str__(self) -> str:
-        from ckp.report.cutting.text import solution_text
+        from ckp.report.widths.solution import solution_text
 
         return solution_text(self)
 
     def _repr_html_(self) -> str:
-        from ckp.report.cutting.html import solution_html
+        from ckp.report.widths.solution import solution_html
 
         return solution_html(self)

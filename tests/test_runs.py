@@ -14,13 +14,14 @@ import pytest
 
 import ckp
 from bench import families
-from ckp import cutting, slitting
+from ckp import slitting
 from ckp.base.errors import InternalError
 from ckp.base.run_options import RunOptions
 from ckp.cli import main
 from ckp.planning.primal_search import PrimalSearch
 from ckp.planning.state import SearchState
 from ckp.steel.bounds import lagrangian
+from ckp.widths.geometry import Widths
 from tests.steel.cases import COIL, COILS_CSV, FREE, ORDERS_CSV, ROLLED
 
 JOB = ckp.Job([ckp.Stock("roll", 100, 1)], items=[ckp.JobItem("a", 51, 3), ckp.JobItem("b", 9, 2)])
@@ -197,7 +198,7 @@ def test_a_bound_above_the_cost_is_reported(monkeypatch, files, capsys):
 
 
 def test_a_plan_that_fails_its_check_is_not_returned(monkeypatch):
-    for module, name in ((cutting.Widths, "plan"), (slitting, "plan_slitting")):
+    for module, name in ((Widths, "plan"), (slitting, "plan_slitting")):
 
         def spoilt(*given, planner=getattr(module, name), **options):  # noqa: B008
             found = planner(*given, **options)

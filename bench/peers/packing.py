@@ -1,6 +1,7 @@
-"""PackingSolver on one knapsack of rectangles, in a Python of its own that has it installed.
+"""PackingSolver on a knapsack or a job of rectangles, in a Python of its own that has it installed.
 
 It reads a benchmark's row from standard input, and prints the value, the seconds and the verdict.
+The value is null if it has no complete plan. The argument `tree` forces its tree search.
 """
 
 import json
@@ -10,21 +11,30 @@ import time
 from packingsolver import rectangleguillotine as peer
 
 
-def solve(row, seconds):
-    builder = peer.InstanceBuilder()
-    builder.set_objective(peer.Objective.Knapsack)
-    builder.add_bin_type(*row["sheets"][0][:2], copies=1)
-    for length, width, value, limit in row["items"]:
-        builder.add_item_type(length, width, profit=value, copies=limit)
+def solve(row, seconds, tree):
+    builder, goal = peer.InstanceBuilder(), row["objective"]
+    goals = {"knapsack": peer.Objective.Knapsack, "cost": peer.Objective.VariableSizedBinPacking}
+    builder.set_objective(goals.get(goal, peer.Objective.BinPacking))
+    sheets = 1 if goal == "knapsack" else sum(item[3] for item in row["items"])
+    for length, width, *cost in row["sheets"]:
+        builder.add_bin_type(length, width, cost=cost[0] if cost else None, copies=sheets)
+    for length, width, value, copies in row["items"]:
+        profit = value if goal == "knapsack" else None
+        builder.add_item_type(length, width, profit=profit, copies=copies)
     first = {"length": "H", "width": "V", "any": "A"}[row["first_cut"]]
     stages = f"{row['stages']}N{first}" if row["stages"] else "U"
     builder.set_predefined(stages + "OR"[row["rotation"]])
     options = peer.OptimizeParameters()
     options.time_limit, options.verbosity_level = seconds, 0
+    if tree:
+        options.use_tree_search = True
     start = time.perf_counter()
     found = peer.optimize(builder.build(), options)
-    return round(found.solution.profit()), time.perf_counter() - start, found.is_proven_optimal()
+    seconds, best = time.perf_counter() - start, found.solution
+    value = {"knapsack": best.profit, "cost": best.cost}.get(goal, best.number_of_bins)()
+    is_whole = goal == "knapsack" or best.full()
+    return round(value) if is_whole else None, seconds, found.is_proven_optimal()
 
 
 if __name__ == "__main__":
-    print(json.dumps(solve(json.load(sys.stdin), float(sys.argv[1]))))
+    print(json.dumps(solve(json.load(sys.stdin), float(sys.argv[1]), "tree" in sys.argv)))

@@ -5,41 +5,41 @@ Nothing here comes from the solvers, so a fault there cannot hide itself.
 """
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
+from math import prod
 from typing import Any, NamedTuple, Protocol
 
 from ckp.base import fields
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_LISTED
 from ckp.check.faults import Document, Faults, as_document, as_object, look_up
+from ckp.check.sizes import decimal, millionths
+
+Sides = tuple[int, ...]
 
 
 class Tally(NamedTuple):
-    """What one knapsack holds: compartments by group, items by name, and its leftover's size."""
+    """What one knapsack holds: compartments by group, items by name, and its leftovers."""
 
     opened: Counter[str]
     held: Counter[str]
-    leftover: int
+    leftovers: Sequence[Sides] = ()
 
 
 class PatternCheck(Protocol):
-    """What a geometry gives the accounts of a plan. Sizes are whole numbers in its own unit."""
+    """What a geometry gives the accounts of a plan. Sides are whole millionths, and a size is
+    their product.
+    """
 
     faults: Faults
+    sides: Sequence[str]  # the fields of a stock, an item and a leftover
 
     def pattern(self, job: Any, stock: Any, pattern: Document, where: str) -> Tally:
         """Check one pattern, and return what it holds."""
 
     def identity(self, pattern: Document) -> Hashable:
         """Return what two entries of a plan share if they are one pattern, and so one set-up."""
-
-    def size(self, stock_or_item: Any) -> int: ...
-
-    def listed_leftover(self, entry: Any, where: str) -> int:
-        """Return the size of an entry in the plan's list of leftovers."""
-
-    def described(self, size: int) -> str: ...
 
     def check_size(self, entry: Document, key: str, true: int, where: str) -> None:
         """Compare a size, if the entry states it, with the true one."""
@@ -69,12 +69,12 @@ class PlanAccounts:
         self.job, self.geometry, self.faults = job, geometry, geometry.faults
         self.stock, self.groups, self.items = map(_by_name, (job.stock, job.groups, job.items))
         self.made, self.used = Counter[str](), Counter[str]()
-        self.kept = Counter[tuple[str, int]]()  # by the stock and the leftover's size
+        self.kept = Counter[tuple[str, Sides]]()  # by the stock and the leftover
         self.opened = Counter[tuple[str, str]]()  # by the stock and the group
         self.setups = set[Hashable]()
 
     def check(self, answer: Any) -> None:
-        plan, size = as_document(answer, "the plan", "cost", "patterns"), self.geometry.size
+        plan, size = as_document(answer, "the plan", "cost", "patterns"), self._size
         for place, entry in enumerate(fields.sequence(plan["patterns"], "patterns", MAX_LISTED)):
             with self.faults.reading():
                 self._add(entry, f"patterns[{place}]")
@@ -83,7 +83,8 @@ class PlanAccounts:
         if "leftovers" in plan:
             self._check_leftovers(fields.sequence(plan["leftovers"], "leftovers", MAX_LISTED))
         self.faults.check_total(plan, "cost", self._costs())
-        cut = sum(n * (size(self.stock[name]) - left) for (name, left), n in self.kept.items())
+        cut = sum(n * size(self.stock[name]) for name, n in self.used.items())
+        cut -= sum(n * prod(sides) for (_, sides), n in self.kept.items())
         filled = sum(n * size(self.items[name]) for name, n in self.made.items())
         self.geometry.check_size(plan, "waste", cut - filled, "")
         self.faults.check_bound(plan, "cost", -1)
@@ -94,7 +95,8 @@ class PlanAccounts:
         repeat = fields.count(pattern["repeat"], f"{where}: repeat", low=1)
         tally = self.geometry.pattern(self.job, stock, pattern, f"{where}: ")
         self.used[stock.name] += repeat
-        self.kept[stock.name, tally.leftover] += repeat
+        for sides in tally.leftovers:
+            self.kept[stock.name, sides] += repeat
         for name, count in tally.held.items():
             self.made[name] += repeat * count
             if count and (material := self.items[name].material) not in (None, stock.material):
@@ -111,12 +113,15 @@ class PlanAccounts:
         costs = [n * Fraction(self.stock[name].cost or 0) for name, n in self.used.items()]
         costs += [-n * self._credit(self.stock[s], left) for (s, left), n in self.kept.items()]
         for (name, group), n in self.opened.items():
-            own = self.stock[name].group_costs
+            own = getattr(self.stock[name], "group_costs", {})
             costs.append(n * Fraction(own.get(group, self.groups[group].cost)))
         return [*costs, len(self.setups) * Fraction(self.job.setup_cost)]
 
-    def _credit(self, stock: Any, leftover: int) -> Fraction:
-        share = Fraction(self.job.leftover_share) * Fraction(leftover, self.geometry.size(stock))
+    def _size(self, record: Any) -> int:
+        return prod(millionths(getattr(record, side)) for side in self.geometry.sides)
+
+    def _credit(self, stock: Any, leftover: Sides) -> Fraction:
+        share = Fraction(self.job.leftover_share) * Fraction(prod(leftover), self._size(stock))
         return share * Fraction(stock.cost or 0)
 
     def _check_supply(self) -> None:
@@ -148,17 +153,18 @@ class PlanAccounts:
                 )
 
     def _check_leftovers(self, entries: list[Any]) -> None:
-        listed, kept = Counter[tuple[str, int]](), self.kept
+        listed, kept, keys = Counter[tuple[str, Sides]](), self.kept, self.geometry.sides
         for place, entry in enumerate(entries):
             where = f"leftovers[{place}]"
-            leftover = as_object(entry, where, "stock", "count")
+            leftover = as_object(entry, where, "stock", "count", *keys)
             stock = look_up(leftover["stock"], self.stock, "stock", where)
-            size = self.geometry.listed_leftover(leftover, where)
+            size = tuple(millionths(fields.width(leftover[key], f"{where}: {key}")) for key in keys)
             listed[stock.name, size] += fields.count(leftover["count"], f"{where}: count")
             self.faults.check_total(leftover, "value", [self._credit(stock, size)], f"{where}: ")
         for name, size in listed | kept:
-            if size and self.faults.complete and listed[name, size] != kept[name, size]:
+            if self.faults.complete and listed[name, size] != kept[name, size]:
+                sides = (f"{key} {decimal(side)}" for key, side in zip(keys, size, strict=True))
                 self.faults.append(
-                    f"leftovers: {listed[name, size]} of {self.geometry.described(size)} are "
+                    f"leftovers: {listed[name, size]} of {' and '.join(sides)} are "
                     f"listed for stock {shown(name)}, but the patterns leave {kept[name, size]}"
                 )

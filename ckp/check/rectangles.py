@@ -4,23 +4,35 @@ Nothing here comes from the search or its grid. Sizes are compared as whole mill
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from itertools import pairwise
+from math import prod
 from typing import Any, NamedTuple
 
 from ckp.base import fields
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_LISTED, MAX_WIDTH
-from ckp.check.accounting import Tally, check_solution
+from ckp.check.accounting import PlanAccounts, Tally, check_solution
 from ckp.check.faults import Document, Faults, as_document, as_object, look_up
 from ckp.check.sizes import MILLION, decimal, millionths
+from ckp.rectangles.job import Job
 from ckp.rectangles.model import Group, Instance
+from ckp.rectangles.plan import Plan
 from ckp.rectangles.solution import Solution
 
 _BOX = ("x", "y", "length", "width")
 # The axes across which the first stage's cuts may lie.
 _FIRST_AXES = {"any": (0, 1), "length": (1,), "width": (0,)}
+
+
+class _Cutting(NamedTuple):
+    """The rules for a rectangle's cuts, each of which is as wide as the `gap` that `key` names."""
+
+    stages: int | None
+    first: str
+    key: str
+    gap: float
 
 
 class Box(NamedTuple):
@@ -47,30 +59,68 @@ def solution_faults(instance: Instance, answer: Any) -> list[str]:
     check = _SheetCheck(instance)
     with check.faults.reading():
         answer = answer.to_dict() if isinstance(answer, Solution) else answer
-        tally = check.sheet(instance, as_document(answer, "the solution", "value"))
+        tally = check.pattern(instance, instance, as_document(answer, "the solution", "value"), "")
         check_solution(instance, answer, tally, check.faults)
     return list(check.faults)
 
 
+def plan_faults(job: Job, answer: Any) -> list[str]:
+    """Return a message for each rule that a plan, or its JSON object, breaks."""
+    check = _SheetCheck(job)
+    with check.faults.reading():
+        PlanAccounts(job, check).check(answer.to_dict() if isinstance(answer, Plan) else answer)
+    return list(check.faults)
+
+
 class _SheetCheck:
-    def __init__(self, instance: Instance) -> None:
-        self.groups = {group.name: group for group in instance.groups}
-        self.items = {item.name: item for item in instance.items}
+    """The `PatternCheck` of rectangles."""
+
+    sides: Sequence[str] = _BOX[2:]
+
+    def __init__(self, problem: Instance | Job) -> None:
+        self.groups = {group.name: group for group in problem.groups}
+        self.items: dict[str, Any] = {item.name: item for item in problem.items}
         self.faults = Faults()
 
-    def sheet(self, sheet: Instance, pattern: Document) -> Tally:
-        whole = Box((0, 0), (millionths(sheet.length), millionths(sheet.width)), "the sheet")
-        tally = Tally(Counter(), Counter(), 0)
-        pieces = self.placed_items(pattern.get("free_items", ()), None, "free_items", tally)
-        entries = fields.sequence(pattern.get("compartments", ()), "compartments", MAX_LISTED)
-        for place, entry in enumerate(entries):
+    def pattern(self, job: Any, stock: Any, pattern: Document, where: str) -> Tally:
+        whole = Box((0, 0), _in_millionths(stock), "the sheet")
+        tally = Tally(Counter(), Counter())
+        pieces = self.placed_items(pattern.get("free_items", ()), None, f"{where}free_items", tally)
+        for entry, own in _entries(pattern, "compartments", where):
             with self.faults.reading():
-                pieces.append(self.compartment(entry, f"compartments[{place}]", tally))
-        self.check_inside(pieces, whole, sheet.edge_trim, "edge_trim")
-        self.check_cuts(pieces, "the sheet", sheet.stages, sheet.first_cut, "kerf", sheet.kerf)
-        areas = [-n * _area(self.items[name]) for name, n in tally.held.items()]
-        self.faults.check_total(pattern, "waste", [_area(sheet), *areas])
-        return tally
+                pieces.append(self.compartment(entry, own, tally))
+        kept = self.leftovers(pattern, getattr(job, "min_leftover", None), where)
+        self.check_inside(pieces + kept, whole, stock.edge_trim, "edge_trim")
+        rules = _Cutting(job.stages, job.first_cut, "kerf", stock.kerf)
+        self.check_cuts(pieces + kept, f"{where}the sheet", rules, kept)
+        filled = sum(n * prod(_in_millionths(self.items[name])) for name, n in tally.held.items())
+        spare = prod(whole.sides) - filled - sum(prod(box.sides) for box in kept)
+        self.check_size(pattern, "waste", spare, where)
+        return tally._replace(leftovers=[box.sides for box in kept])
+
+    def identity(self, pattern: Document) -> Hashable:
+        def placed(entries: Any, key: str) -> Hashable:
+            return frozenset((entry[key], _box(entry, "")) for entry in entries)
+
+        panels = pattern.get("compartments", ())
+        items = [*pattern.get("free_items", ()), *(i for each in panels for i in each["items"])]
+        return pattern["stock"], placed(panels, "group"), placed(items, "name")
+
+    def check_size(self, entry: Document, key: str, true: int, where: str) -> None:
+        self.faults.check_total(entry, key, [Fraction(true, MILLION**2)], where)
+
+    def leftovers(self, pattern: Document, least: Sequence[float] | None, where: str) -> list[Box]:
+        entries = _entries(pattern, "leftovers", where)
+        boxes = [_box(as_object(entry, own, *_BOX), own) for entry, own in entries]
+        for box in boxes:
+            if least is None:
+                self.faults.append(f"{box.where} is kept, but there is no min_leftover")
+            elif any(a < b for a, b in zip(sorted(box.sides), _sorted(least), strict=True)):
+                ends = _shown(_sorted(least)[::-1])
+                self.faults.append(
+                    f"{box.where} is {_shown(box.sides)}, under min_leftover of {ends}"
+                )
+        return boxes
 
     def compartment(self, entry: Any, where: str, tally: Tally) -> Box:
         compartment = as_object(entry, where, "group", *_BOX, "items")
@@ -89,7 +139,7 @@ class _SheetCheck:
                 if any(sign * (side - end) < 0 for side, end in zip(sides, ends, strict=True)):
                     self.faults.append(f"{start} {word} {key} of {_shown(ends[::-1])}")
         self.check_inside(inside, box, group.border, "border")
-        self.check_cuts(inside, where, group.stages, "any", "spacing", group.spacing)
+        self.check_cuts(inside, where, _Cutting(group.stages, "any", "spacing", group.spacing))
         return box
 
     def placed_items(self, entries: Any, group: str | None, where: str, tally: Tally) -> list[Box]:
@@ -122,11 +172,13 @@ class _SheetCheck:
                 self.faults.append(f"{box.where} reaches into the {key} of {margin}")
 
     def check_cuts(
-        self, boxes: list[Box], where: str, stages: int | None, first: str, key: str, gap: float
+        self, boxes: list[Box], where: str, rules: _Cutting, kept: Sequence[Box] = ()
     ) -> None:
-        """Check that guillotine cuts of so many stages, each as wide as the gap, part the boxes."""
+        """Check that guillotine cuts part the boxes, and two stages free those to be `kept`."""
+        stages, first, key, gap = rules
         tries = [_stages(boxes, axis, millionths(gap)) for axis in _FIRST_AXES[first]]
-        needed, stuck = min(tries, key=lambda each: each[0])
+        needed, stuck, _ = min(tries, key=lambda each: each[0])
+        allowed = (late for count, _, late in tries if stages is None or count <= stages)
         if stuck and (pair := _too_near(stuck, 0)):
             self.faults.append(f"{pair} overlap")
         elif stuck and (pair := _too_near(stuck, millionths(gap))):
@@ -137,24 +189,29 @@ class _SheetCheck:
         elif stages is not None and needed > stages:
             way = "" if first == "any" else f" if the first runs along the {first}"
             self.faults.append(f"{where} needs {needed} stages of cuts{way}, but may have {stages}")
+        elif deep := min((late.intersection(kept) for late in allowed), key=len):
+            self.faults.append(f"{min(deep).where} is not freed by the first two stages of cuts")
 
 
-def _stages(boxes: list[Box], axis: int, gap: int) -> tuple[int, list[Box]]:
-    """Return the stages that part the boxes, and any boxes that no cut parts.
+def _stages(boxes: list[Box], axis: int, gap: int) -> tuple[int, list[Box], set[Box]]:
+    """Return the stages that part the boxes, any that no cut parts, and those left after two.
 
     Every stage makes all the cuts that it can, since fewer boxes never need more stages.
     """
     parts, stage = [boxes] * (len(boxes) > 1), 0
+    late = set[Box]()
     while parts:
         following = []
         for part in parts:
             pieces = _split(part, axis, gap)
             # After the first stage, a part cannot be cut the other way either.
             if stage and len(pieces) == 1:
-                return stage, part
+                return stage, part, late
             following += [piece for piece in pieces if len(piece) > 1]
         parts, stage, axis = following, stage + 1, 1 - axis
-    return stage, []
+        if stage == 2:
+            late = {box for part in parts for box in part}
+    return stage, [], late
 
 
 def _split(boxes: list[Box], axis: int, gap: int) -> list[list[Box]]:
@@ -192,8 +249,9 @@ def _in_millionths(record: Any) -> tuple[int, int]:
     return millionths(record.length), millionths(record.width)
 
 
-def _area(record: Any) -> Fraction:
-    return Fraction(millionths(record.length) * millionths(record.width), MILLION**2)
+def _entries(pattern: Document, key: str, where: str) -> list[tuple[Any, str]]:
+    entries = fields.sequence(pattern.get(key, ()), f"{where}{key}", MAX_LISTED)
+    return [(entry, f"{where}{key}[{place}]") for place, entry in enumerate(entries)]
 
 
 def _sorted(size: Sequence[float]) -> list[int]:

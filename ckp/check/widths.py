@@ -4,7 +4,7 @@ Nothing here comes from the solvers or their grid. Widths are compared as whole 
 """
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -79,6 +79,8 @@ class _Frame(NamedTuple):
 class _WidthCheck:
     """The `PatternCheck` of widths."""
 
+    sides: Sequence[str] = ("width",)
+
     def __init__(self, problem: Instance | Job) -> None:
         self.groups = {group.name: group for group in problem.groups}
         self.items: dict[str, Any] = {item.name: item for item in problem.items}
@@ -98,16 +100,6 @@ class _WidthCheck:
             compartments[contents(entry["items"])] += times
         free = contents(pattern.get("free_items", {}))
         return pattern["stock"], frozenset(compartments.items()), free
-
-    def size(self, stock_or_item: Any) -> int:
-        return millionths(stock_or_item.width)
-
-    def listed_leftover(self, entry: Any, where: str) -> int:
-        width = as_object(entry, where, "width")["width"]
-        return millionths(fields.width(width, f"{where}: width"))
-
-    def described(self, size: int) -> str:
-        return f"width {decimal(size)}"
 
     def cut(
         self, cut: Document, runs: Iterable[tuple[Any, int]], where: str, frame: _Frame
@@ -142,7 +134,7 @@ class _WidthCheck:
             unused = decimal(room - taken)
             self.faults.append(f"{where}{unused} is unused, over max_waste of {frame.max_waste}")
         self.check_size(cut, "waste", millionths(frame.width) - self.filled(held) - leftover, where)
-        return Tally(opened, held, leftover)
+        return Tally(opened, held, [(leftover,)] * (leftover > 0))
 
     def leftover(self, cut: Document, spare: int, frame: _Frame, where: str) -> int:
         """Return the width that goes back to stock: all that is spare, if the pattern says so."""

@@ -8,16 +8,18 @@ from ckp.check.faults import CheckResult
 from ckp.cli.common import DONE, FAILED, note, print_json
 from ckp.cli.flags import JSON, RUN_OPTIONS, add_flags
 from ckp.cli.plant import ASSUME, PARTIAL, add_plant, read_plant
-from ckp.cli.problem import ONLY_FOR_LISTS, add_order_list, read_problem, refuse
+from ckp.cli.problem import FOR_READING_LISTS, SETTINGS, add_order_list, read_problem, refuse
 from ckp.cli.reading import STEEL_READING
 from ckp.formats.plant.plans import from_json, is_slitting_plan
 from ckp.formats.sheets.workbook import TABLE_ENDINGS
 from ckp.formats.strict_json import read_json
+from ckp.formats.tables.values.lengths import Size
 from ckp.kinds import slitting
 from ckp.kinds.kind import AnyKind
 from ckp.report.flags import asking_in_flags, flag_of
 
-_SHARED = ("kerf", "max_pieces", "min_leftover", "leftover_share")
+_SHARED = ("kerf", "max_pieces", "min_leftover", "leftover_share", "edge_trim")
+_ONLY_FOR_LISTS = [name for name in SETTINGS if name not in (*_SHARED, "setup_cost")]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +48,9 @@ def run(args: argparse.Namespace) -> int:
     answer = path if is_table else read_json(path)
     if is_table or is_slitting_plan(answer):
         answer = answer if is_table else from_json(answer, path)
-        refuse(args, ONLY_FOR_LISTS, "a cutting list")
+        refuse(args, [*_ONLY_FOR_LISTS, *FOR_READING_LISTS], "a cutting list")
+        if isinstance(args.min_leftover, Size):
+            refuse(args, ["min_leftover"], "sheets, if it has two sides")
         plant = read_plant(args, args.problem, args.stock)
         return _report(args, slitting.KIND, slitting.KIND.check(plant, answer, args.assume))
     refuse(args, args.only_for_slitting, "a slitting plan")

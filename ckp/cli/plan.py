@@ -2,7 +2,7 @@
 
 import argparse
 
-from ckp.base.errors import InfeasibleError, TimeLimitError
+from ckp.base.errors import InfeasibleError, InputError, TimeLimitError
 from ckp.cli.common import note
 from ckp.cli.flags import DRY_RUN, JSON, REPORT, SEARCH, add_flags, run_options, switch, value
 from ckp.cli.problem import add_order_list, read_problem, show_problem
@@ -25,6 +25,8 @@ _OWN = {
     "--remaining": value(
         "FILE", "write the stock that remains, leftovers included, for the next run (.xlsx or .csv)"
     ),
+    "--labels": value("FILE.html", "also write a label for each part and each leftover"),
+    "--dxf": value("FILE.dxf", "also write the patterns of sheets as a drawing"),
 }
 
 
@@ -41,6 +43,8 @@ def run(args: argparse.Namespace) -> int:
         kind, problem = read_problem(args.file, args)
     require_command(kind, "plan", args.file)
     assert isinstance(kind, PlanKind)
+    if args.dxf is not None and not kind.has_dxf:
+        raise InputError("--dxf applies only to a plan for sheets")
     notes = note_texts(problem.log.notes)
     switches = {name: getattr(args, name) for name in kind.switches}
     try:

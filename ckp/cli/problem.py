@@ -6,28 +6,41 @@ from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.cli.flags import add_flags
-from ckp.cli.reading import READING, length, reading_options, show_preview
-from ckp.formats.cutting_list.settings import GROUP, ITEM, JOB, KERF, STOCK
+from ckp.cli.reading import READING, length, length_or_size, reading_options, show_preview, sizes
+from ckp.formats.cutting_list.shapes import SHEETS, WIDTHS
 from ckp.formats.sheets.workbook import TABLE_ENDINGS
-from ckp.formats.tables.options import FOR_LISTS
-from ckp.formats.tables.values.lengths import Length
-from ckp.kinds import cutting, kind_of
+from ckp.formats.tables.options import FOR_LISTS, ReadOptions
+from ckp.formats.tables.values.lengths import Length, Size, Sizes
+from ckp.kinds import cutting, kind_of, sheet_cutting
 from ckp.kinds.calls import read
-from ckp.kinds.kind import AnyKind, PlanKind
+from ckp.kinds.kind import AnyKind
+from ckp.kinds.lists import ListKind
 from ckp.report.flags import argument_of, flag_of
 
-_OF_LISTS = {**STOCK, **GROUP, **ITEM}
-ONLY_FOR_LISTS = *(name for name in _OF_LISTS if name != "max_pieces"), *map(argument_of, FOR_LISTS)
+_OF_WIDTHS = {**WIDTHS.for_any_job, **WIDTHS.for_a_list}
+_OF_SHEETS = {**SHEETS.for_any_job, **SHEETS.for_a_list}
+_ONLY_SHEETS = {name: each for name, each in _OF_SHEETS.items() if name not in _OF_WIDTHS}
+SETTINGS = _OF_WIDTHS | _ONLY_SHEETS
+FOR_READING_LISTS = [*map(argument_of, FOR_LISTS)]
 _READING = [flag[2:].replace("-", "_") for flag in READING if flag != "--strict"]
+_TYPES = {Length: (length, "N"), Size: (length_or_size, "LxW"), Sizes: (sizes, "LxW,…")}
 
 
 def add_order_list(parser: argparse.ArgumentParser) -> None:
-    for title, settings in (("for any job", {**KERF, **JOB}), ("for an order list", _OF_LISTS)):
+    for title, settings in (
+        ("for any job", WIDTHS.for_any_job),
+        ("for an order list", WIDTHS.for_a_list),
+        ("for sheets", _ONLY_SHEETS),
+    ):
         group = parser.add_argument_group(title)
-        for name, (_, kind, meaning, default) in settings.items():
-            how: dict[str, Any] = {"type": length if kind is Length else kind, "metavar": "N"}
+        for name, (_, kind, meaning, default, choices) in settings.items():
+            parse, metavar = _TYPES.get(kind, (kind, "N"))
+            how: dict[str, Any] = {"choices": choices} if choices else {"metavar": metavar}
+            how |= {"type": parse}
             if kind is bool:
                 how = {"action": "store_true", "default": None}
+            elif name in _OF_SHEETS and _OF_SHEETS[name].kind is not kind:
+                how["type"], meaning = length_or_size, f"{meaning}; for sheets, give LxW"
             meaning += f" (default: {default})" * bool(default)
             group.add_argument(flag_of(name), help=meaning, **how)
     add_flags(parser.add_argument_group("reading the tables"), READING)
@@ -36,20 +49,41 @@ def add_order_list(parser: argparse.ArgumentParser) -> None:
 def read_problem(path: str, args: argparse.Namespace) -> tuple[AnyKind, Any]:
     """Return the kind of the problem that the files and the flags give, and the problem."""
     if _is_list(path, args):
-        files = path, args.stock
-        return cutting.KIND, cutting.KIND.read(files, vars(args), reading_options(args))
-    refuse(args, (*_OF_LISTS, *_READING), "an order list, with its stock")
-    kind = kind_of(model := read(path))
-    if not isinstance(kind, PlanKind):
-        refuse(args, (*KERF, *JOB), "a job, with its stock")
+        listed = _kind_of_list(path, args, options := reading_options(args))
+        return listed, listed.read((path, args.stock), vars(args), options)
+    for_lists = WIDTHS.for_a_list.keys() | SHEETS.for_a_list.keys()
+    refuse(args, (*sorted(for_lists), *_READING), "an order list, with its stock")
+    if isinstance(kind := kind_of(model := read(path)), ListKind):
+        _refuse_others(args, kind)
+    else:
+        refuse(args, SETTINGS, "a job, with its stock")
     return kind, kind.from_model(model, vars(args))
+
+
+def _kind_of_list(path: str, args: argparse.Namespace, options: ReadOptions) -> ListKind:
+    """Return the kind whose size the flags give, or else the one that the files' headers suit."""
+    kind: ListKind = sheet_cutting.KIND
+    if args.stock_size is None and (
+        args.stock_width or not kind.suits((path, args.stock), options)
+    ):
+        kind = cutting.KIND
+    _refuse_others(args, kind)
+    return kind
+
+
+def _refuse_others(args: argparse.Namespace, kind: ListKind) -> None:
+    others = [name for name in SETTINGS if name not in kind.settings]
+    if kind is cutting.KIND:
+        refuse(args, [*others, "edging"], "parts and stock of two sizes")
+    refuse(args, ["trim"] * ("trim" in others), "stock of one size. For sheets, give --edge-trim")
+    refuse(args, others, "parts and stock of one size")
 
 
 def show_problem(path: str, args: argparse.Namespace) -> int:
     if path.lower().endswith(".json"):
         raise InputError("--dry-run applies only to an order list")
-    log = cutting.KIND.preview((path, args.stock), vars(args), reading_options(args))
-    return show_preview(args, log)
+    kind = _kind_of_list(path, args, options := reading_options(args))
+    return show_preview(args, kind.preview((path, args.stock), vars(args), options))
 
 
 def refuse(args: argparse.Namespace, names: Iterable[str], what: str) -> None:
@@ -60,7 +94,7 @@ def refuse(args: argparse.Namespace, names: Iterable[str], what: str) -> None:
 
 def _is_list(path: str, args: argparse.Namespace) -> bool:
     if not path.lower().endswith(".json"):
-        stocked = args.stock_width is not None or args.stock is not None
+        stocked = any(each is not None for each in (args.stock_width, args.stock_size, args.stock))
         return stocked or path.lower().endswith(TABLE_ENDINGS)
     if args.stock is not None:
         raise InputError(

@@ -1,13 +1,17 @@
 """The flags that settle what a table file leaves open, and --dry-run, which shows their effect."""
 
 import argparse
-from collections.abc import Mapping
-from typing import Any
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
+from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.cli.common import DONE, note, print_json
 from ckp.cli.flags import choice, switch, value
+from ckp.formats import typed
 from ckp.formats.tables.options import (
+    DEDUCT,
     KEEP,
     LISTED,
     SINGLE,
@@ -19,11 +23,13 @@ from ckp.formats.tables.options import (
 )
 from ckp.formats.tables.reading import ReadLog
 from ckp.formats.tables.values import dates, gauges
-from ckp.formats.tables.values.lengths import Length, parse_length
+from ckp.formats.tables.values.lengths import Length, Size, Sizes, parse_length
 from ckp.formats.tables.values.numerals import MARKS
 from ckp.report.flags import argument_of, note_texts
 from ckp.report.preview import Preview
 from ckp.report.quoting import unescaped
+
+T = TypeVar("T")
 
 
 def _repeated(metavar: str, meaning: str) -> dict[str, Any]:
@@ -52,6 +58,7 @@ READING = {
     ),
     "--one-piece-per-row": switch("the list has no quantities", default=None),
     "--sheet-titles": choice(["materials", "harmless"], "what the titles of several lists are"),
+    "--edging": choice([DEDUCT, KEEP], "whether the banding's thickness comes off a sheet's parts"),
     "--hidden-rows": choice([KEEP, SKIP], "for rows that are hidden or filtered out"),
     "--coloured-rows": choice([KEEP, SKIP], "for rows with a fill or with red text"),
     "--struck-rows": choice([KEEP, SKIP], "for rows that are struck through"),
@@ -100,6 +107,21 @@ def length(text: str) -> Length:
             f"{shown(text)} is not a length, such as 96, 12.5, 1/8 or 2.4m"
         )
     return parsed
+
+
+def length_or_size(text: str) -> Length | Size:
+    return _typed(typed.size, text) if re.search("[xX×*]", text) else length(text)
+
+
+def sizes(text: str) -> Sizes:
+    return _typed(typed.sizes, text)
+
+
+def _typed(parse: Callable[[str, str], T], text: str) -> T:
+    try:
+        return parse(text, "")
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error).removeprefix(": ")) from None
 
 
 def show_preview(

@@ -8,7 +8,7 @@ from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.cli.common import DONE, FAILED, Undelivered, note, print_json
-from ckp.formats.export import wants_workbook
+from ckp.formats.export import ezdxf, wants_workbook
 from ckp.formats.files import unwritten
 from ckp.formats.outputs import require_outputs, write_output
 from ckp.kinds.kind import AnyKind, PlanKind, SolvedProblem
@@ -19,7 +19,10 @@ def require_files(args: argparse.Namespace, *inputs: str | None) -> None:
     for path in (args.out, args.remaining):
         if path is not None:
             wants_workbook(path)  # refuses a name that is of neither kind
-    require_outputs([args.out, args.report, args.remaining], inputs)
+    labels, dxf = getattr(args, "labels", None), getattr(args, "dxf", None)
+    if dxf is not None:
+        ezdxf()
+    require_outputs([args.out, args.report, args.remaining, labels, dxf], inputs)
 
 
 def deliver(
@@ -37,6 +40,8 @@ def deliver(
     if isinstance(kind, PlanKind):
         outputs[args.out] = partial(kind.plan_file, outcome)
         outputs[args.remaining] = partial(kind.remaining_file, outcome)
+        outputs[getattr(args, "labels", None)] = lambda _: kind.labels(outcome)
+        outputs[getattr(args, "dxf", None)] = lambda _: kind.dxf_file(outcome)
     outputs[args.report] = lambda _: kind.html(outcome)
     try:
         for path, content in outputs.items():

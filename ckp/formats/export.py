@@ -86,6 +86,10 @@ def tables_bytes(path: PathLike, tables: Mapping[str, Rows], main: str) -> bytes
     return workbook_bytes(tables) if wants_workbook(path) else csv_bytes(tables[main])
 
 
+def ezdxf() -> ModuleType:
+    return import_extra("ezdxf", "dxf", "Writing DXF")
+
+
 def _openpyxl() -> ModuleType:
     return import_extra("openpyxl", "excel", "Writing a workbook")
 

@@ -5,7 +5,9 @@ import datetime
 from collections.abc import Mapping
 from typing import Any
 
+from ckp import rectangles
 from ckp.formats.plant.rush_orders import rush_orders
+from ckp.rectangles.plan import PlacedLeftover
 from ckp.solution import Compartment
 from ckp.steel.input.plant import Plant
 from ckp.steel.results.plan import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
@@ -19,6 +21,28 @@ def cutting_plan(document: dict[str, Any]) -> Plan:
         for each in document["patterns"]
     ]
     plan: Plan = _built(Plan, document, patterns=patterns, job=Job.from_dict(document["job"]))
+    return plan
+
+
+def sheet_plan(document: dict[str, Any]) -> rectangles.Plan:
+    def each(kind: type, entries: list[Any]) -> list[Any]:
+        return [_built(kind, entry) for entry in entries]
+
+    def pattern(own: dict[str, Any]) -> Any:
+        panels = [
+            c | {"items": each(rectangles.PlacedItem, c["items"])} for c in own["compartments"]
+        ]
+        return _built(
+            rectangles.Pattern,
+            own,
+            compartments=each(rectangles.Compartment, panels),
+            free_items=each(rectangles.PlacedItem, own["free_items"]),
+            leftovers=each(PlacedLeftover, own["leftovers"]),
+            cuts=each(rectangles.Cut, own["cuts"]),
+        )
+
+    job, patterns = rectangles.Job.from_dict(document["job"]), [*map(pattern, document["patterns"])]
+    plan: rectangles.Plan = _built(rectangles.Plan, document, patterns=patterns, job=job)
     return plan
 
 

@@ -1,11 +1,12 @@
 """Numbers and lengths that are typed into a field. An error names the field by its `label`."""
 
+import re
 from decimal import Decimal
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.formats.tables.values import numerals
-from ckp.formats.tables.values.lengths import Length, parse_length
+from ckp.formats.tables.values.lengths import Length, Size, Sizes, parse_length
 from ckp.formats.tables.values.units import LENGTHS, NO_UNITS, Units, unit_names, unit_of
 
 
@@ -33,6 +34,19 @@ def length(text: str, label: str, bare: str = "") -> Length:
     if given is None or given.unit == "mm":
         return Length(number(text, label, LENGTHS if given else NO_UNITS), "mm" if given else bare)
     return given
+
+
+def size(text: str, label: str) -> Size:
+    """Parse two sides, as in 2440x1220. A unit after the second alone holds for both."""
+    if len(sides := re.split("[xX×*]", text)) != 2:
+        raise InputError(f"{label}: {shown(text)} is not two sides, such as 2440x1220")
+    second = length(sides[1].strip(), label)
+    first = length(sides[0].strip(), label)
+    return Size(first._replace(unit=first.unit or second.unit), second)
+
+
+def sizes(text: str, label: str) -> Sizes:
+    return Sizes(size(each, label) for each in re.split(";|,(?=[^,;xX×*]*[xX×*])", text))
 
 
 def _plain(value: Decimal) -> float:

@@ -15,9 +15,9 @@ from ckp.base.limits import MAX_GROUPS, MAX_ITEMS, MAX_STOCK
 from ckp.formats.bpplib import parse_bpplib
 from ckp.formats.files import PathLike, json_text, naming, read_bytes
 from ckp.formats.strict_json import parse_json
+from ckp.jobs.job import JobBase
 from ckp.kinds import kind_of, kinds
 from ckp.model import Instance
-from ckp.widths.job import Job
 
 if TYPE_CHECKING:
     from ckp import rectangles
@@ -74,7 +74,7 @@ def _model_of(document: dict[str, Any]) -> Any:
 
 
 def check(
-    problem: "Instance | Job | rectangles.Instance",
+    problem: "Instance | rectangles.Instance | JobBase[Any]",
     answer: object,
     *,
     values: ArrayLike | None = None,
@@ -101,7 +101,7 @@ def check(
             raise InputError("values and costs apply only to the solution of an instance")
         changes: Any = {"items": _with(problem.items, "value", values)}
         changes["groups"] = _with(problem.groups, "cost", costs)
-        problem = dataclasses.replace(problem, **changes)
+        problem = dataclasses.replace(problem, **changes)  # type: ignore[type-var]
     return kind.check(kind.from_model(problem, {}), answer).faults
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
+from ckp.base.errors import InputError
 from ckp.check.faults import CheckResult
 from ckp.formats.files import PathLike
 from ckp.formats.tables.headers.layout import TableLayout
@@ -73,7 +74,8 @@ class PlanKind(ProblemKind[P, R]):
     layout: TableLayout  # a sheet that has its columns is taken to be of this kind
     setting_groups: Mapping[str, Sequence[Setting]]
     switches: Sequence[str] = ()  # the settings that are options of `solve`
-    has_dates = False
+    size_setting = ""  # the one that takes the place of a stock sheet
+    has_dates = has_labels = has_dxf = False
     has_own_unit = False  # lengths are in the list's unit, so settings depend on the files
     # On the page: its words, the example's files, and what it takes beside the two sheets.
     words: Mapping[str, str]
@@ -84,6 +86,10 @@ class PlanKind(ProblemKind[P, R]):
     @cached_property
     def settings(self) -> dict[str, Setting]:
         return {each.name: each for group in self.setting_groups.values() for each in group}
+
+    def suits(self, sheets: SheetFiles, options: ReadOptions) -> bool:
+        """Return whether files of which one has the columns of the `layout` are of this kind."""
+        return True
 
     def check_settings(self, values: Values) -> None:
         """Refuse what is wrong whatever the files hold. The `values` include the flags' answers."""
@@ -104,7 +110,7 @@ class PlanKind(ProblemKind[P, R]):
         return {}
 
     def tables(self, outcome: SolvedProblem[P, R]) -> Any:
-        """Return the like of `CuttingTables`, if the `plan_page` is that of patterns."""
+        """Return the `PlanTables`, if the `plan_page` is that of patterns."""
         raise NotImplementedError
 
     @abstractmethod
@@ -114,6 +120,14 @@ class PlanKind(ProblemKind[P, R]):
     @abstractmethod
     def remaining_file(self, outcome: SolvedProblem[P, R], path: PathLike) -> bytes:
         """Return the stock that remains, in the same way."""
+
+    def labels(self, outcome: SolvedProblem[P, R]) -> str:
+        """Return the page of labels, if the kind `has_labels`."""
+        raise InputError("this kind of plan has no labels")
+
+    def dxf_file(self, outcome: SolvedProblem[P, R]) -> bytes:
+        """Return the patterns as a drawing, if the kind `has_dxf`."""
+        raise InputError("only a plan for sheets can be written as DXF")
 
     def lost_in_remaining(self, outcome: SolvedProblem[P, R]) -> str:
         """Return a sentence on what that file has no place for, if anything."""

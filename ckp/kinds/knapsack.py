@@ -8,7 +8,7 @@ from ckp.check.widths import solution_faults
 from ckp.kinds.kind import ProblemKind, SolvedProblem, Worded
 from ckp.model import Instance
 from ckp.pricing import solve
-from ckp.report.cutting.html import solution_html
+from ckp.report.widths.solution import solution_html
 from ckp.solution import Solution
 
 

@@ -18,6 +18,7 @@ class Setting(NamedTuple):
     unit: str
     meaning: str
     default: str = ""
+    choices: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:
@@ -32,6 +33,7 @@ _LABELS = {
     **{"max_pieces": "Most pieces", "max_strips": "Most strips", "max_parts": "Most parts"},
     **{"min_width": "Least width", "max_width": "Most width", "max_items": "Most items"},
     **{"stock_width": "Stock size", "max_waste": "Most waste"},
+    **{"stock_size": "Sheet size", "min_size": "Least size", "max_size": "Most size"},
 }
 
 

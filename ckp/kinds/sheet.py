@@ -8,7 +8,7 @@ from ckp.check.rectangles import solution_faults
 from ckp.kinds.kind import ProblemKind, SolvedProblem, Worded
 from ckp.pricing import solve
 from ckp.rectangles import Instance, Solution
-from ckp.report.rectangles import solution_html
+from ckp.report.rectangles.solution import solution_html
 
 
 class SheetKind(ProblemKind[Instance, Solution]):
@@ -16,7 +16,7 @@ class SheetKind(ProblemKind[Instance, Solution]):
     geometry, description = Instance.geometry, "one sheet, with no stock"
 
     def claims(self, document: Mapping[str, Any]) -> bool:
-        return "stock" not in document
+        return "length" in document and "stock" not in document
 
     def solve(self, problem: Instance, **options: Any) -> SolvedProblem[Instance, Solution]:
         return SolvedProblem(problem, solve(problem, **options))

@@ -31,7 +31,7 @@ from ckp.report.slitting.tables import PlanTables
 from ckp.report.slitting.text import checked_summary
 from ckp.report.slitting.workbook import plan_workbook
 from ckp.slitting import plan_for, solve_slitting
-from ckp.steel.input.plant import Plant
+from ckp.steel.input.plant import LEAST, ORDERED, Plant
 from ckp.steel.results.plan import SlittingPlan
 
 Planned = SolvedProblem[PlantProblem, SlittingPlan]
@@ -43,6 +43,7 @@ def _setting_groups() -> dict[str, list[Setting]]:
         each.name: Setting(each.name, default=as_text(each.default), **each.metadata)
         for each in dataclasses.fields(Plant)
     }
+    own["aim"] = own["aim"]._replace(choices=(ORDERED, LEAST))
     cost = "of each knife set-up: in kg of steel, unless the coils have costs"
     partial = "a pattern may run over part of a coil's length, and the rest goes back to stock"
     runs = ("aim", "min_run_kg", "min_leftover", "leftover_share", "filler_share")

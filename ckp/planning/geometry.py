@@ -51,6 +51,8 @@ class Geometry(ABC):
 
     # The most rows of a neighbourhood.
     most_rows = 100
+    # The most work for `preferred`, which gets up to a twentieth of the budget.
+    finishing_work = 0.0
 
     def __init__(self, items: int, setup_cost: float = 0, moves: MovesFactory = Moves) -> None:
         self.items, self.setup_cost, self.moves = items, setup_cost, moves
@@ -82,7 +84,9 @@ class Geometry(ABC):
         """Return the plan with any savings that need no search."""
         return plan
 
-    def preferred(self, problem: CuttingProblem, plan: Repeats, fewest: bool) -> Repeats:
+    def preferred(
+        self, problem: CuttingProblem, plan: Repeats, fewest: bool, budget: Budget
+    ) -> Repeats:
         """Return a plan that users like better, at no more cost and, if `fewest`, patterns."""
         return plan
 

@@ -44,6 +44,8 @@ class Moves:
         "enumeration": Share(0.15, wait=1.5, proves=True),
         "diving": Share(1.0, wait=0.5),
     }
+    # For a pricer that cannot finish an LP in good time. See `Tree`.
+    tailing_off = 0.0
 
     def __init__(self, state: SearchState, seed: int = 0, without: Collection[str] = ()) -> None:
         self.state, self.problem, self.without = state, state.problem, without
@@ -88,7 +90,7 @@ class Moves:
     def tree(self) -> Tree:
         """The branch-and-price tree, which is made once the opening steps are done."""
         self.lp.master.add(self.state.best or {})
-        return Tree(self.lp, self.root, self.duals, self.node_bound, self.without)
+        return Tree(self.lp, self.root, self.duals, self.node_bound, self.without, self.tailing_off)
 
     def steps(self) -> Steps:
         """Return the opening steps in order. One that is cut short is called again."""

@@ -114,10 +114,14 @@ class CuttingProblem:
         self.removable: NDArray[np.bool_] = np.arange(self.height) < self.size
         self.unserved = np.ones(self.size, dtype=np.bool_)
         self.shares = np.ones(self.size)  # of its roomiest stock, that one item takes
-        for stock in in_time(self.stock_types):
+        charges = np.full(self.height, math.inf)
+        for stock, group_rows in in_time(zip(self.stock_types, self.group_rows, strict=True)):
+            np.minimum.at(charges, group_rows, stock.group_charges)
             np.minimum.at(self.shares, stock.rows, stock.shares)
             self.removable[stock.rows[stock.fillers]] = False
             self.unserved[stock.rows] = False
+        # For the row of each group, the least that one of its compartments costs.
+        self.least_charges = np.where(np.isinf(charges), 0, charges)
 
     def lower_demands(self, amounts: Ints) -> None:
         """Ask for so much less of each row. No search may have begun."""

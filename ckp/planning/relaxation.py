@@ -18,6 +18,8 @@ from ckp.planning.stock import OutOfBudget
 
 # The LP's state is noted after so much work, since the budget may end at any time.
 WORK_A_TURN = 0.05
+# A pricing call may take so many times the work that it gets in a plan's search.
+PATIENCE = 30
 _TOO_LATE = "the LP had no solution at the time limit, and it is not proven that it has none"
 
 
@@ -41,6 +43,7 @@ def relax(geometry: Geometry, gap: float, budget: Budget) -> tuple[CuttingProble
     until = StoppingRule(gap=gap, work=WORK_A_TURN, rounded=False)
     with suppress(OutOfBudget, NumericalTrouble):
         moves.pricer.presolver.groups.clear()
+        moves.pricer.most_work *= PATIENCE
         found = best._replace(duals=moves.duals, paused=True)
         while found.paused:
             found = moves.lp.relax(Subproblem(problem.ranges), found.duals, until)

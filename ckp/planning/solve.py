@@ -52,7 +52,8 @@ def solve(
     reserve = min(SECONDS_AN_ITEM * geometry.items, options.seconds / 3)
     budget = runner.budget.apart(options.seconds - reserve, options.work)
     with budget.in_force():
-        run = _PlanRun(geometry, options, runner, budget, fewest_patterns)
+        finishing = min(TIDY_SHARE * budget.left, geometry.finishing_work)
+        run = _PlanRun(geometry, options, runner, budget.less(finishing), fewest_patterns)
         try:
             if partial and geometry.items:
                 run.lower_demands()
@@ -62,7 +63,7 @@ def solve(
         except OutOfTime:
             raise run.too_late() from None
         run.reduce_setups()
-        return run.result()
+        return run.result(budget.part(work=finishing))
 
 
 class _PlanRun:
@@ -137,11 +138,11 @@ class _PlanRun:
             self.setups.tidy(budget.part(work=work), TIDY_STALL_LIMIT)
         self._report_setups()
 
-    def result(self) -> Result:
+    def result(self, finishing: Budget) -> Result:
         search, problem = self.setups, self.least_cost.problem
         assert search is not None
         search.offer(self.geometry.polished(problem, search.best))
-        search.best = self.geometry.preferred(problem, search.best, self.fewest)
+        search.best = self.geometry.preferred(problem, search.best, self.fewest, finishing)
         stats = self.budget.meter.stats("interrupt" if self.runner.interrupted else self.ended_by)
         stats["pricing_calls"] = dict(self.least_cost.pricing_calls())
         optimal = search.bound == search.cost and self.makes_most

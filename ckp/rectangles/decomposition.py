@@ -8,7 +8,7 @@ import numpy as np
 
 from ckp.base.grid import FREE, Frame, Ints, SheetGrid
 from ckp.rectangles.engine import Call, SheetEngine
-from ckp.rectangles.tree import Pattern, Tree, panel_code, turned
+from ckp.rectangles.tree import Tree, ValuedTree, panel_code, turned
 
 # The most work for a panel of one size, and for the sheet. Small ones are proven within it.
 PANEL_WORK, SHEET_WORK = 0.02, 0.2
@@ -24,7 +24,7 @@ class Panel(NamedTuple):
     tree: Tree
 
 
-def decomposition(engine: SheetEngine, call: Call) -> Pattern:
+def decomposition(engine: SheetEngine, call: Call) -> ValuedTree:
     """Return the heuristic's pattern, with the bound of the items' areas."""
     grid = engine.grid
     engine.search.start(*call[:5])
@@ -49,7 +49,7 @@ def decomposition(engine: SheetEngine, call: Call) -> Pattern:
             tree = panels[code - len(free)].tree
             parts.append(tree if tree[0, 1] == length else turned(tree))
     engine.search.end_by_decomposition(monotonic() >= call.deadline)
-    return Pattern.of(np.vstack(parts), call.values, call.costs, engine.search.bound, False)
+    return ValuedTree.of(np.vstack(parts), call.values, call.costs, engine.search.bound, False)
 
 
 def _best_panel(engine: SheetEngine, call: Call, group: int, formats: Ints) -> list[Panel]:
@@ -77,7 +77,7 @@ def _best_panel(engine: SheetEngine, call: Call, group: int, formats: Ints) -> l
     return [Panel(answer.value - call.costs.item(group), limit, rotate, tree)]
 
 
-def _ungrouped(engine: SheetEngine, call: Call, frame: Frame, items: Ints) -> Pattern:
+def _ungrouped(engine: SheetEngine, call: Call, frame: Frame, items: Ints) -> ValuedTree:
     """Return the best pattern that is found for these items, all taken as free."""
     engine.raise_signal()
     items, none = items.copy(), np.empty((0, 4), np.int64)

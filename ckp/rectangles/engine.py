@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ckp.base.grid import Floats, Ints, SheetGrid
 from ckp.kernels.guillotine.search import GuillotineSearch
 from ckp.kernels.support.clock import Clock
-from ckp.rectangles.tree import Pattern, as_tree
+from ckp.rectangles.tree import ValuedTree, as_tree
 
 
 class Call(NamedTuple):
@@ -29,22 +29,22 @@ class SheetEngine:
         self.grid, self.clock = grid, clock or Clock()
         self.search = GuillotineSearch(grid, self.clock, vector)
 
-    def solve(self, call: Call) -> Pattern:
+    def solve(self, call: Call) -> ValuedTree:
         """Return the best pattern that is found. After a signal, that is in `clock.error`."""
         self.search.start(*call[:5])
         return self.resume(call)
 
-    def resume(self, call: Call) -> Pattern:
+    def resume(self, call: Call) -> ValuedTree:
         """Go on with the call that was started last."""
         seconds = call.deadline - monotonic()
         self.clock.start(seconds, call.work)
         self.search.run()
         return self.best(call)
 
-    def best(self, call: Call) -> Pattern:
+    def best(self, call: Call) -> ValuedTree:
         search, bound = self.search, self.search.bound
         proven = bound <= search.value
-        return Pattern.of(as_tree(search.tree), call.values, call.costs, bound, proven)
+        return ValuedTree.of(as_tree(search.tree), call.values, call.costs, bound, proven)
 
     def raise_signal(self) -> None:
         """Raise what a signal handler raised during the search, as Ctrl-C's does."""

@@ -1,6 +1,6 @@
 """One sheet, with its items and groups, validated once and immutable."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ckp.base import fields
 from ckp.base.errors import FieldError, InputError
-from ckp.base.fields import shown, to_micro
+from ckp.base.fields import MICRO, shown, to_micro
 from ckp.base.grid import ANY_STAGES, FREE, NO_LIMIT, Frame, SheetGrid
 from ckp.base.limits import MAX_GROUPS, MAX_ITEMS, MAX_SIDE, MAX_SIZES, MAX_STAGES
 from ckp.model import require_groups
@@ -18,7 +18,8 @@ Size = tuple[float, float]
 _AXES = {"any": 3, "length": 2, "width": 1}
 
 
-def _size(value: Any, where: str, side: fields.Check = fields.width) -> Size:
+def size_of(value: Any, where: str, side: fields.Check = fields.width) -> Size:
+    """Return two sides, checked."""
     sides = fields.sequence(value, where, MAX_SIZES)
     if len(sides) != 2:
         raise InputError(f"{where} must be two sides, such as [610, 457], not {shown(value)}")
@@ -29,7 +30,7 @@ def _sizes(value: Any, where: str) -> tuple[Size, ...]:
     sizes = fields.sequence(value, where, MAX_SIZES)
     if not sizes:
         raise InputError(f"{where} must list at least one size, or be left out")
-    return tuple(_size(size, f"{where}[{place}]") for place, size in enumerate(sizes))
+    return tuple(size_of(size, f"{where}[{place}]") for place, size in enumerate(sizes))
 
 
 def _sheet_side(value: Any, where: str) -> float:
@@ -45,8 +46,8 @@ def _first_cut(value: Any, where: str) -> str:
 _STAGES = fields.optional(lambda value, where: fields.count(value, where, 1, MAX_STAGES))
 _GROUP: dict[str, fields.Check] = {
     "cost": fields.cost,
-    "min_size": fields.optional(lambda value, where: _size(value, where, fields.width_or_zero)),
-    "max_size": fields.optional(_size),
+    "min_size": fields.optional(lambda value, where: size_of(value, where, fields.width_or_zero)),
+    "max_size": fields.optional(size_of),
     "sizes": fields.optional(_sizes),
     "border": fields.width_or_zero,
     "spacing": fields.width_or_zero,
@@ -60,14 +61,13 @@ _ITEM: dict[str, fields.Check] = {
     "rotate": fields.flag,
     "group": fields.optional(fields.name),
 }
-_SHEET: dict[str, fields.Check] = {
+SHEET: dict[str, fields.Check] = {
     "length": _sheet_side,
     "width": _sheet_side,
     "edge_trim": fields.width_or_zero,
     "kerf": fields.width_or_zero,
-    "stages": _STAGES,
-    "first_cut": _first_cut,
 }
+CUTS: dict[str, fields.Check] = {"stages": _STAGES, "first_cut": _first_cut}
 
 
 @dataclass(frozen=True)
@@ -166,14 +166,17 @@ class Instance:
     _grid: SheetGrid = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        fields.store(self, **{key: check(getattr(self, key), key) for key, check in _SHEET.items()})
+        checks = SHEET | CUTS
+        fields.store(self, **{key: check(getattr(self, key), key) for key, check in checks.items()})
         fields.store(self, groups=fields.named(self.groups, Group, "groups", MAX_GROUPS))
         fields.store(self, items=fields.named(self.items, Item, "items", MAX_ITEMS))
         require_groups(self.groups, (("item", item.name, item.group) for item in self.items))
         if 2 * self.edge_trim >= min(self.length, self.width):
             sheet = f"{self.length} × {self.width}"
             raise InputError(f"edge_trim {self.edge_trim} leaves nothing of a sheet of {sheet}")
-        fields.store(self, _grid=_onto_grid(self))
+        fields.store(self, _grid=onto_grid(self, self, self.groups, self.items))
+        self._grid.values[:] = [item.value for item in self.items]
+        self._grid.limits[:] = [NO_LIMIT if i.limit is None else i.limit for i in self.items]
 
     def __reduce__(self) -> tuple[Any, ...]:
         rules = self.edge_trim, self.kerf, self.stages, self.first_cut
@@ -189,17 +192,26 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the instance as a JSON object."""
-        groups = [fields.plain(group) for group in self.groups]
-        for group in groups:
-            for key in ("min_size", "max_size", "sizes"):
-                group[key] = group[key] and np.array(group[key], dtype=object).tolist()
         return {
             "format": fields.FORMAT,
             "geometry": self.geometry,
-            **{key: getattr(self, key) for key in _SHEET},
-            "groups": groups,
-            "items": [fields.plain(item) for item in self.items],
+            **{key: getattr(self, key) for key in SHEET | CUTS},
+            "groups": list(map(written, self.groups)),
+            "items": list(map(written, self.items)),
         }
+
+
+def written(record: Any) -> dict[str, Any]:
+    """Return a record as a JSON object, with lists for its sizes."""
+    own = fields.plain(record)
+    sizes = (key for key in ("min_size", "max_size", "sizes", "min_leftover") if own.get(key))
+    return own | {key: np.array(own[key], dtype=object).tolist() for key in sizes}
+
+
+def area(counts: Iterable[tuple[Any, int]]) -> float:
+    """Return the exact sum, rounded once, of the areas of rectangles that have these counts."""
+    total = sum(n * to_micro(each.length) * to_micro(each.width) for each, n in counts)
+    return total / MICRO**2 if total % MICRO**2 else total // MICRO**2
 
 
 def _formats(group: Group, frame: Frame, kerf: int) -> list[tuple[int, ...]]:
@@ -215,34 +227,34 @@ def _formats(group: Group, frame: Frame, kerf: int) -> list[tuple[int, ...]]:
     return sorted(each for each in both_ways if each[0] <= frame[0] and each[1] <= frame[1])
 
 
-def _onto_grid(instance: Instance) -> SheetGrid:
-    kerf = to_micro(instance.kerf)
-    room = kerf - 2 * to_micro(instance.edge_trim)
+def onto_grid(sheet: Any, cuts: Any, groups: Sequence[Group], items: Sequence[Any]) -> SheetGrid:
+    """Return the arrays of a `sheet` under the rules for `cuts`, with no values and no limits."""
+    kerf = to_micro(sheet.kerf)
+    room = kerf - 2 * to_micro(sheet.edge_trim)
     frame = Frame(
-        to_micro(instance.length) + room,
-        to_micro(instance.width) + room,
-        instance.stages or ANY_STAGES,
-        _AXES[instance.first_cut],
+        to_micro(sheet.length) + room,
+        to_micro(sheet.width) + room,
+        cuts.stages or ANY_STAGES,
+        _AXES[cuts.first_cut],
     )
     places: dict[str | None, tuple[int, int]] = {None: (FREE, kerf)}
-    groups, formats = [], []
-    for place, group in enumerate(instance.groups):
+    rules, formats = [], []
+    for place, group in enumerate(groups):
         own, spacing = _formats(group, frame, kerf), to_micro(group.spacing)
         margin = 2 * to_micro(group.border) + kerf - spacing
         places[group.name] = place, spacing
-        groups.append((margin, group.stages or ANY_STAGES, len(own)))
+        rules.append((margin, group.stages or ANY_STAGES, len(own)))
         formats += own
-    items = []
-    for item in instance.items:
+    sizes = []
+    for item in items:
         place, gap = places[item.group]
-        items.append((to_micro(item.length) + gap, to_micro(item.width) + gap, item.rotate, place))
-    limits = [NO_LIMIT if item.limit is None else item.limit for item in instance.items]
+        sizes.append((to_micro(item.length) + gap, to_micro(item.width) + gap, item.rotate, place))
     return SheetGrid(
         frame,
-        np.array(items, dtype=np.int64).reshape(-1, 4),
-        np.array(groups, dtype=np.int64).reshape(-1, 3),
+        np.array(sizes, dtype=np.int64).reshape(-1, 4),
+        np.array(rules, dtype=np.int64).reshape(-1, 3),
         np.array(formats, dtype=np.int64).reshape(-1, 4),
-        np.array([item.value for item in instance.items], dtype=np.float64),
-        np.array(limits, dtype=np.int64),
-        np.array([group.cost for group in instance.groups], dtype=np.float64),
+        np.zeros(len(items)),
+        np.full(len(items), NO_LIMIT),
+        np.array([group.cost for group in groups], dtype=np.float64),
     )

@@ -20,7 +20,7 @@ from ckp.rectangles.decomposition import decomposition
 from ckp.rectangles.engine import Call, SheetEngine
 from ckp.rectangles.model import Instance
 from ckp.rectangles.solution import Solution
-from ckp.rectangles.tree import Pattern
+from ckp.rectangles.tree import ValuedTree
 
 METHODS = ("exact", "decomposition")
 # Once it has a column, the first search of `columns` ends at this share of the time.
@@ -133,12 +133,14 @@ class SheetPricer(Pricer):
     def all_columns(self, *given: Any, **options: Any) -> NoReturn:
         raise InputError("all_columns is not available for rectangles. Use columns")
 
-    def _best(self, call: Call) -> Pattern:
+    def _best(self, call: Call) -> ValuedTree:
         if self._method == "exact":
             return self._solver.solve(call)
         return decomposition(self._solver, call)
 
-    def _further(self, call: Call, best: Pattern, count: int, disjoint: bool) -> list[Pattern]:
+    def _further(
+        self, call: Call, best: ValuedTree, count: int, disjoint: bool
+    ) -> list[ValuedTree]:
         """Return the best pattern and more, each from a short search without some items."""
         found, tried = [best], items_by_count(best.answer)
         while tried and len(found) < count and monotonic() < call.deadline:

@@ -63,14 +63,16 @@ def places(tree: Tree) -> Iterator[Placed]:
         parent = code
 
 
-class Pattern(NamedTuple):
+class ValuedTree(NamedTuple):
     """A tree with its figures. The pieces of the `answer` are its groups and its items' counts."""
 
     answer: Answer
     tree: Tree
 
     @classmethod
-    def of(cls, tree: Tree, values: Floats, costs: Floats, bound: float, proven: bool) -> "Pattern":
+    def of(
+        cls, tree: Tree, values: Floats, costs: Floats, bound: float, proven: bool
+    ) -> "ValuedTree":
         """`proven` says that the bound is the tree's own value, as the kernel has summed it."""
         counts = Counter(tree[:, 0].tolist())
         items = [(code, n) for code, n in counts.items() if code >= 0]

@@ -72,3 +72,7 @@ def without_empty_columns(rows: Rows) -> Rows:
 def rows_text(rows: Rows) -> str:
     """Return the table for a terminal, or nothing if it has only its header."""
     return terminal.table(list(map(str, rows[0])), rows[1:]) if rows[1:] else ""
+
+
+def blocks_text(*blocks: str) -> str:
+    return terminal.printable("\n\n".join(block for block in blocks if block))

@@ -29,7 +29,7 @@ from ckp.web.work import Work
 MAX_REQUEST_BYTES = 4 * MAX_FILE_BYTES
 _PAGES = {"files": files, "columns": columns, "settings": settings, "plan": plan, "setup": setup}
 _ASSETS = {"page.css": "text/css", "page.js": "text/javascript", "icon.svg": "image/svg+xml"}
-_DOWNLOADS = ("plan.xlsx", "remaining.xlsx", "remaining.csv", "plant.toml")
+_DOWNLOADS = ("plan.xlsx", "remaining.xlsx", "remaining.csv", "plant.toml", "plan.dxf")
 _LONGEST_NAME = 200
 
 
@@ -84,6 +84,8 @@ class _Site:
                 work.outcome, partial(wording.worded, kind=work.inputs.kind)
             )
             return sheets, {"Content-Security-Policy": SHEETS_POLICY}
+        if name == "labels":
+            return work.inputs.kind.labels(work.outcome), {"Content-Security-Policy": SHEETS_POLICY}
         if name in _DOWNLOADS:
             headers = {"Content-Disposition": f'attachment; filename="{name}"'}
             kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
@@ -142,6 +144,8 @@ def _download(work: Work, name: str) -> bytes:
             raise InputError("only a slitting plan has a plant file")
         return plant_file(kind, work.inputs.texts, work.inputs.answers)
     outcome = replace(work.outcome, compared=work.to_pick, locked=work.locked)
+    if name == "plan.dxf":
+        return kind.dxf_file(outcome)
     return (kind.plan_file if name == "plan.xlsx" else kind.remaining_file)(outcome, name)
 
 

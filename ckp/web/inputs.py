@@ -83,7 +83,7 @@ def read(inputs: Inputs) -> ReadInputs:
             raise InputError("the orders are missing. Give them under “Files”")
         values = values_of(inputs.kind, inputs.texts, inputs.answers)
         if inputs.stock is not None:
-            values.pop("stock_width", None)
+            values.pop(inputs.kind.size_setting, None)
         options = ReadOptions(inputs.answers, standing=frozenset(inputs.answers))
         problem = inputs.kind.read((inputs.orders, inputs.stock), values, options)
         return ReadInputs(problem, problem.log)

@@ -11,6 +11,7 @@ from ckp.formats.plant.layouts import COILS
 from ckp.formats.sheets.sheet import Sheet
 from ckp.formats.tables.headers.header_rows import find_header
 from ckp.formats.tables.headers.headless import unknown_header
+from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.sheet_choice import read_sheets
 from ckp.formats.tables.vocabulary import mentions
@@ -42,8 +43,10 @@ def columns_key(file: MemoryFile | None) -> str:
 def likely_kind(inputs: Inputs) -> AnyPlanKind | None:
     """Return the first kind that finds all the columns that it needs in one of the sheets."""
     sheets = [*sheets_of(inputs.orders), *sheets_of(inputs.stock)]
+    first = inputs.orders or inputs.stock
     for kind in KINDS.values():
-        if any(not kind.layout.missing(find_header(s, kind.layout, ()).found) for s in sheets):
+        found = any(not kind.layout.missing(find_header(s, kind.layout, ()).found) for s in sheets)
+        if found and first and kind.suits((first, inputs.stock), ReadOptions()):
             return kind
     return None
 

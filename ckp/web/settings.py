@@ -14,13 +14,11 @@ from ckp.formats.files import MemoryFile
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.questions import Choice
 from ckp.formats.tables.options import choices_in, keywords_of
-from ckp.formats.tables.values.lengths import Length
+from ckp.formats.tables.values.lengths import Length, Size, Sizes
 from ckp.formats.tables.values.units import NO_UNITS, PER_CENT, WEIGHTS
 from ckp.kinds.kind import AnyPlanKind
 from ckp.kinds.settings import SWITCH, YES, Setting, as_text
-from ckp.steel.input.plant import LEAST, ORDERED
 
-CHOICES = {"aim": (ORDERED, LEAST)}
 _UNITS = {"kg": WEIGHTS, "percent": PER_CENT}
 Texts = Mapping[str, str]
 
@@ -42,8 +40,12 @@ def values_of(kind: AnyPlanKind, texts: Texts, answers: Iterable[Choice] = ()) -
 def _value(setting: Setting, text: str) -> Any:
     if setting.unit == SWITCH:
         return text == YES
-    if setting.unit in CHOICES or ("%" in setting.unit and "%" in text):
+    if setting.choices and text not in setting.choices:
+        raise InputError(f"“{setting.label}”: choose from {', '.join(setting.choices)}")
+    if setting.choices or ("%" in setting.unit and "%" in text):
         return text
+    if setting.unit in ("size", "sizes"):
+        return (typed.size if setting.unit == "size" else typed.sizes)(text, setting.label)
     if setting.unit.startswith(("length", "mm")):
         return typed.length(text, setting.label, "mm" * (setting.unit != "length"))
     return typed.number(text, setting.label, _UNITS.get(setting.unit, NO_UNITS))
@@ -51,9 +53,16 @@ def _value(setting: Setting, text: str) -> Any:
 
 def with_unit(kind: AnyPlanKind, texts: Texts, unit: str) -> dict[str, str]:
     """Give bare lengths the list's unit, since they are remembered for lists in other units."""
+
+    def spelt(value: Any) -> str:
+        if isinstance(value, Length):
+            return f"{typed.written(value.number)} {value.unit or unit}".strip()
+        return (" x " if isinstance(value, Size) else "; ").join(map(spelt, value))
+
     values = values_of(kind, texts).items()
     bare = (name for name, value in values if isinstance(value, Length) and not value.unit)
-    return {**texts, **{name: f"{texts[name]} {unit}".strip() for name in bare}}
+    sizes = {name: spelt(value) for name, value in values if isinstance(value, Size | Sizes)}
+    return {**texts, **{name: f"{texts[name]} {unit}".strip() for name in bare}, **sizes}
 
 
 def plant_file(kind: AnyPlanKind, texts: Texts, answers: Iterable[Choice]) -> bytes:

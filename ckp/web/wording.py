@@ -69,6 +69,12 @@ def _label(choice: Choice) -> str:
         label = f"Plan only the rows where “{header}” is {'not ' * excludes}{cell}"
     elif option == assumptions.ASSUME:
         label = assumptions.MEANINGS[value]
+    elif option == options.EDGING:
+        label = (
+            "Take the banding off the sizes"
+            if value == options.DEDUCT
+            else "Cut the sizes as listed"
+        )
     elif option in _BUTTONS:
         label = _BUTTONS[option].format(choice.text)
     else:

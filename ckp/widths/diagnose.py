@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ckp.base.budget import Budget
-from ckp.base.fields import shown, suggestion
+from ckp.base.fields import shown
 from ckp.base.terminal import number
+from ckp.jobs.reasons import listed, too_large
 from ckp.planning.deadline import OutOfTime, building
 from ckp.planning.problem import CuttingProblem
 from ckp.planning.search import PlanSearch
-from ckp.widths.job import Job, JobItem, Stock
+from ckp.widths.job import Job, Stock
 from ckp.widths.moves import WidthMoves
 from ckp.widths.stock import width_stock
 from ckp.widths.translate import job_problem
@@ -20,15 +21,7 @@ WORK_A_TRIAL = 0.5
 
 
 def unplaceable(job: Job, problem: CuttingProblem) -> str | None:
-    """Return a message about the ordered items that suit no stock's material or width, if any."""
-    materials = {None, *(stock.material for stock in job.stock)}
-    if items := [item for item in job.items if item.demand and item.material not in materials]:
-        material = items[0].material
-        same = [item for item in items if item.material == material]
-        return (
-            f"no plan exists: no stock is of the material {shown(material)} of "
-            f"{_listed('item', same)}{suggestion(material, sorted(filter(None, materials)))}"
-        )
+    """Return a message about the ordered items that fit no stock, if any."""
     fits = np.zeros(problem.size, dtype=np.bool_)
     for kind in width_stock(problem):
         grid = kind.instance._grid
@@ -41,13 +34,10 @@ def unplaceable(job: Job, problem: CuttingProblem) -> str | None:
         return None
     longest = max(stock.width for stock in job.stock if items[0].material in (None, stock.material))
     if items[0].width > longest:
-        others = f". Nor can {_listed('item', items[1:])} be cut" if items[1:] else ""
-        return (
-            f"no plan exists: {_listed('item', items[:1])} measures {number(items[0].width)}, and "
-            f"the largest stock for it {number(longest)}{others}. To plan the rest, use --partial"
-        )
+        room = f"the largest stock for it {number(longest)}"
+        return too_large(items, number(items[0].width), room)
     return (
-        f"no plan exists: {_listed('item', items)} cannot be cut from any stock, once the trim, "
+        f"no plan exists: {listed('item', items)} cannot be cut from any stock, once the trim, "
         "the group's loss and width range, and the knife limits are counted. "
         "Wider stock or a wider range for the group would help"
     )
@@ -62,23 +52,15 @@ def impossible_group(job: Job, budget: Budget) -> str | None:
         alone = Job(_lenient(_unlimited(job.stock)), job.groups, items)
         if _has_plan(alone, budget) is False:
             return (
-                f"no plan exists: the demand for {_listed('item', items)} cannot be split into "
+                f"no plan exists: the demand for {listed('item', items)} cannot be split into "
                 f"compartments of group {shown(group.name)} that reach its min_width of "
-                f"{group.min_width}{_remedies(alone, budget)}"
+                f"{group.min_width}{remedies(alone, budget)}"
             )
     return None
 
 
-def short_stock(job: Job, budget: Budget) -> str:
-    """Return the message for a job that is proven to have no plan, through no one group."""
-    limited = [stock for stock in job.stock if stock.available is not None]
-    items = _listed("item", [item for item in job.items if item.demand])
-    cause = f"what is available of {_listed('stock', limited)} cannot" if limited else "no patterns"
-    advice = ". To plan as much as can be made, use --partial" if limited else ""
-    return f"no plan exists: {cause} meet the demand for {items}{_remedies(job, budget)}{advice}"
-
-
-def _remedies(job: Job, budget: Budget) -> str:
+def remedies(job: Job, budget: Budget) -> str:
+    """Return a sentence on the changes that give a job with no plan one."""
     helpful = [advice for advice, changed in _changes(job) if _has_plan(changed, budget)]
     if helpful:
         return f". There is a plan with {', or with '.join(helpful)}"
@@ -119,9 +101,3 @@ def _unlimited(stock: Sequence[Stock]) -> list[Stock]:
 
 def _lenient(stock: Sequence[Stock]) -> list[Stock]:
     return [dataclasses.replace(one, max_waste=None) for one in stock]
-
-
-def _listed(kind: str, things: Sequence[JobItem] | Sequence[Stock]) -> str:
-    names = ", ".join(shown(thing.name) for thing in things[:8])
-    more = f" and {len(things) - 8} more" if len(things) > 8 else ""
-    return f"{kind}{'s' if len(things) > 1 and kind == 'item' else ''} {names}{more}"

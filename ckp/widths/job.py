@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ckp.base import fields
-from ckp.base.errors import FieldError, InputError
+from ckp.base.errors import FieldError
 from ckp.base.fields import shown
-from ckp.base.limits import MAX_DEMAND, MAX_GROUPS, MAX_ITEMS, MAX_JOB_SIZE, MAX_STOCK
+from ckp.jobs import job
 from ckp.model import Group, require_groups
+
+if TYPE_CHECKING:
+    from ckp.widths.plan import Plan  # noqa: F401
 
 # JSON leaves these out at their defaults, so that a job without them opens in every release.
 _OPTIONAL = ("kerf", "material", "max_waste", "setup_cost", "min_leftover", "leftover_share")
@@ -34,20 +36,12 @@ _STOCK: dict[str, fields.Check] = {
     "width": fields.width,
     "trim": fields.width_or_zero,
     "group_costs": _group_costs,
-    "cost": fields.optional(fields.cost),
-    "available": fields.limit,
+    **job.STOCK,
     "max_pieces": fields.limit,
     "kerf": fields.width_or_zero,
-    "material": fields.optional(fields.name),
     "max_waste": fields.optional(fields.width_or_zero),
 }
-_ITEM: dict[str, fields.Check] = {
-    "width": fields.width,
-    "demand": partial(fields.count, high=MAX_DEMAND),
-    "group": fields.optional(fields.name),
-    "surplus": fields.limit,
-    "material": fields.optional(fields.name),
-}
+_ITEM = {"width": fields.width, **job.ITEM}
 
 
 @dataclass(frozen=True)
@@ -122,7 +116,7 @@ class JobItem:
 
 
 @dataclass(frozen=True)
-class Job:
+class Job(job.JobBase["Plan"]):
     """The problem of meeting all demand from stock at the least cost.
 
     Args:
@@ -137,6 +131,9 @@ class Job:
         InputError: A field is not valid, a name is repeated or a group is unknown.
     """
 
+    geometry: ClassVar[str] = "widths"
+    _records: ClassVar[Mapping[str, type]] = {"stock": Stock, "groups": Group, "items": JobItem}
+
     stock: Sequence[Stock]
     groups: Sequence[Group] = ()
     items: Sequence[JobItem] = ()
@@ -145,36 +142,15 @@ class Job:
     leftover_share: float = 0.5
 
     def __post_init__(self) -> None:
-        fields.store(
-            self,
-            stock=fields.named(self.stock, Stock, "stock", MAX_STOCK),
-            groups=fields.named(self.groups, Group, "groups", MAX_GROUPS),
-            items=fields.named(self.items, JobItem, "items", MAX_ITEMS),
-            setup_cost=fields.number(self.setup_cost, "setup_cost", low=0),
-            leftover_share=fields.number(self.leftover_share, "leftover_share", low=0, high=1),
-        )
+        super().__post_init__()
         if self.min_leftover is not None:
             fields.store(self, min_leftover=fields.width(self.min_leftover, "min_leftover"))
-        if not self.stock:
-            raise InputError("stock must list at least one type of stock")
-        if len(self.stock) * (len(self.items) + len(self.groups)) > MAX_JOB_SIZE:
-            raise InputError(f"stock × (items + groups) is more than {MAX_JOB_SIZE:,}")
-        uses = [("item", item.name, item.group) for item in self.items]
-        uses += [("group_costs of stock", s.name, g) for s in self.stock for g in s.group_costs]
+        uses = (("group_costs of stock", s.name, g) for s in self.stock for g in s.group_costs)
         require_groups(self.groups, uses)
 
     def leftover_rate(self, stock: Stock) -> float:
         """Return what each unit of a leftover's width earns."""
         return self.leftover_share * (stock.cost or 0) / stock.width
-
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> "Job":
-        """Return the job that a JSON object describes."""
-        given = fields.document(cls, data, "the job")
-        given["stock"] = fields.records(Stock, given["stock"], "stock", MAX_STOCK)
-        given["groups"] = fields.records(Group, given.get("groups", ()), "groups", MAX_GROUPS)
-        given["items"] = fields.records(JobItem, given.get("items", ()), "items", MAX_ITEMS)
-        return cls(**given)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the job as a JSON object."""

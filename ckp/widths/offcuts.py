@@ -5,7 +5,6 @@ spare offcuts, and from unlimited stock onto any that is counted, by first fit, 
 of a pattern's, or as many as fit if that costs nothing.
 """
 
-import dataclasses
 import math
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -13,11 +12,12 @@ from itertools import islice
 
 from ckp.base.answer import Piece
 from ckp.base.grid import FREE
+from ckp.jobs.geometry import JobGeometry, stock_index
 from ckp.planning.problem import Column, CuttingProblem, Repeats, joined
 from ckp.planning.tolerances import SAME_COST
 from ckp.widths.job import Job
 from ckp.widths.stock import WidthStock, keeps_to_max_waste, width_stock
-from ckp.widths.translate import polished, stock_index
+from ckp.widths.translate import polished
 
 # The patterns and offcuts that are looked at in all, which keeps this short beside any search.
 MOST_TRIES = 40_000
@@ -25,9 +25,11 @@ MOST_PIECES = 100  # of a pattern
 FRESH_TRIED = 3  # unused offcuts, for a piece
 
 
-def with_offcuts_first(job: Job, problem: CuttingProblem, plan: Repeats, fewest: bool) -> Repeats:
+def with_offcuts_first(
+    geometry: JobGeometry[Job], problem: CuttingProblem, plan: Repeats, fewest: bool
+) -> Repeats:
     """Return a plan that costs no more and, if the `fewest` are wanted, has no more patterns."""
-    widest: dict[str | None, float] = {}
+    job, widest = geometry.job, dict[str | None, float]()
     for stock in job.stock:
         widest[stock.material] = max(stock.width, widest.get(stock.material, 0))
     counted = [place for place, stock in enumerate(job.stock) if stock.available]
@@ -36,36 +38,10 @@ def with_offcuts_first(job: Job, problem: CuttingProblem, plan: Repeats, fewest:
     if offcuts:
         plan = _moved_onto(job, problem, plan, fewest, offcuts, set(offcuts))
     if counted and any(stock.available is None for stock in job.stock):
-        plan = _onto_equal_stock(job, problem, plan, whole=fewest or job.setup_cost > 0)
+        plan = geometry.onto_equal_stock(problem, plan, fewest)
         if others := [place for place in counted if place not in offcuts]:
             plan = _moved_onto(job, problem, plan, fewest, others, set(counted))
     return plan
-
-
-def _onto_equal_stock(job: Job, problem: CuttingProblem, plan: Repeats, whole: bool) -> Repeats:
-    """Cut patterns from counted stock instead of unlimited stock that is otherwise the same.
-
-    With `whole`, all the repeats of a pattern move or none, so that no pattern is added.
-    """
-    kinds = [repr(dataclasses.replace(s, name="any", available=None)) for s in job.stock]
-    counted: dict[str, list[int]] = {}
-    for place, stock in enumerate(job.stock):
-        counted.setdefault(kinds[place], []).extend([place] * bool(stock.available))
-    leaving = {kind.counted_with: index for index, kind in enumerate(width_stock(problem))}
-    left = (problem.ranges.high - problem.activity(plan))[problem.size :].tolist()
-    moved: Repeats = {}
-    for column, times in sorted(plan.items(), key=lambda entry: -entry[1]):
-        own = stock_index(problem, column)
-        for place in counted[kinds[own]] if job.stock[own].available is None else ():
-            if (taken := min(times, left[place])) and (taken == times or not whole):
-                other = problem.column(
-                    place if column.stock == own else leaving[place], column.layout
-                )
-                moved[other] = moved.get(other, 0) + taken
-                times, left[place] = times - taken, left[place] - taken
-        if times:
-            moved[column] = moved.get(column, 0) + times
-    return moved
 
 
 def _moved_onto(

@@ -9,7 +9,6 @@ pieces take.
 """
 
 import dataclasses
-import math
 
 import numpy as np
 
@@ -17,6 +16,8 @@ from ckp.base import fields
 from ckp.base.answer import Piece
 from ckp.base.fields import from_micro, to_micro
 from ckp.base.grid import FREE, Ints
+from ckp.jobs.geometry import stock_index
+from ckp.jobs.job import demands
 from ckp.model import Instance, Item
 from ckp.planning.deadline import in_time
 from ckp.planning.problem import Column, CuttingProblem, Repeats
@@ -28,7 +29,7 @@ from ckp.widths.stock import WidthStock, width_stock
 
 def job_problem(job: Job) -> CuttingProblem:
     """Return the job without its set-ups. The first stock types are the job's, in order."""
-    return _problem(job, _with_leftovers(job))
+    return CuttingProblem(_with_leftovers(job), *demands(job))
 
 
 def shortage_problem(job: Job) -> CuttingProblem:
@@ -38,12 +39,8 @@ def shortage_problem(job: Job) -> CuttingProblem:
     free = [dataclasses.replace(kind.without_charges(), cost=0) for kind in kinds]
     items = [Item(item.name, item.width, 0) for item in in_time(job.items)]
     single = Instance(max(item.width for item in items), (), items, max_pieces=1)
-    return _problem(job, [*free, WidthStock(0, None, np.arange(len(items)), single, width_cost=1)])
-
-
-def _problem(job: Job, stock_types: list[WidthStock]) -> CuttingProblem:
-    high = [math.inf if item.surplus is None else item.demand + item.surplus for item in job.items]
-    return CuttingProblem(stock_types, [item.demand for item in job.items], high)
+    left_out = WidthStock(0, None, np.arange(len(items)), single, width_cost=1)
+    return CuttingProblem([*free, left_out], *demands(job))
 
 
 def _with_leftovers(job: Job) -> list[WidthStock]:
@@ -134,11 +131,6 @@ def polished(job: Job, problem: CuttingProblem, plan: Repeats) -> Repeats:
     return result
 
 
-def job_patterns(job: Job, problem: CuttingProblem, plan: Repeats) -> tuple[Pattern, ...]:
-    order = sorted(plan, key=lambda column: (stock_index(problem, column), -plan[column]))
-    return tuple(job_pattern(job, problem, column, round(plan[column])) for column in order)
-
-
 def job_pattern(job: Job, problem: CuttingProblem, column: Column, repeat: int) -> Pattern:
     stock, kind = job.stock[stock_index(problem, column)], width_stock(problem)[column.stock]
     runs, free = name_pieces(kind.instance, column.layout)
@@ -169,11 +161,6 @@ def _leftover(job: Job, problem: CuttingProblem, column: Column) -> int:
             width = max(width + to_micro(rules.loss), to_micro(rules.min_width))
         left -= repeat * width
     return left if left >= to_micro(job.min_leftover) else 0
-
-
-def stock_index(problem: CuttingProblem, column: Column) -> int:
-    other = problem.stock_types[column.stock].counted_with
-    return column.stock if other is None else other
 
 
 def _usable(stock: Stock) -> int:

@@ -3,6 +3,7 @@
 import csv
 import io
 
+import ezdxf
 import openpyxl
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -13,6 +14,7 @@ from ckp.cli import main
 from tests.browser.actions import button, drop, follow, plan, press, shows, step
 from tests.serving import WEEK
 
+CUT_LISTS = WEEK.parent / "faults" / "rectangles"
 VALID = "The checker finds no fault"
 
 
@@ -202,6 +204,53 @@ def test_a_cutting_list_from_the_example(page, tmp_path):
     assert "cutting list" in openpyxl.load_workbook(workbook(page, tmp_path))
     remaining = download(page, page.get_by_role("link", name="Remaining stock as CSV"), tmp_path)
     assert next(csv.reader(io.StringIO(remaining.read_text("utf-8-sig"))))[0] == "Name"
+
+
+def test_a_cut_list_from_the_files_to_the_saw(page, tmp_path):
+    drop(page, "[data-drop=orders]", CUT_LISTS / "edging.csv")
+    expect(page.get_by_label("A cut list for sheets")).to_be_checked()
+    press(page, "Next: check the columns")
+    follow(page, "Settings")
+    page.get_by_label("Sheet size").fill("2800 x 2070")
+    page.get_by_label("Least leftover").fill("600x300")
+    page.get_by_label("Kerf").fill("4")
+    page.get_by_label("Stages", exact=True).select_option("2")
+    inspect(page)
+    press(page, "Apply changes")
+    follow(page, "Columns")
+    shows(page, "may include the edge banding")
+    press(page, "Take the banding off the sizes")
+    shows(page, "The files leave no question open")
+    inspect(page)
+    follow(page, "Plan")
+    plan(page, "Plan", 1)
+    for text in (VALID, "To buy", "1,992 × 443", "L1 L2 W1 W2: ABS 2mm", "keep to the grain"):
+        shows(page, text)
+    inspect(page)
+    assert {"cutting list", "cuts"} <= set(
+        openpyxl.load_workbook(workbook(page, tmp_path)).sheetnames
+    )
+    drawing = ezdxf.readfile(download(page, page.get_by_role("link", name="DXF"), tmp_path))
+    assert len(drawing.modelspace().query('LWPOLYLINE[layer=="PARTS"]')) == 9
+    for link, selector, count in (
+        ("Print the shop", "svg", 2),
+        ("Print labels", ".label:has-text('Shelf')", 5),
+    ):
+        with page.expect_popup() as opened:
+            page.get_by_role("link", name=link).click()
+        expect(opened.value.locator(selector)).to_have_count(count)
+        opened.value.close()
+    left = download(page, page.get_by_role("link", name="Remaining stock as CSV"), tmp_path)
+    follow(page, "Files")
+    drop(page, "[data-drop=stock]", left)
+    follow(page, "Plan")
+    plan(page, "Plan again", 1)
+    shows(page, VALID)
+    follow(page, "Files")
+    press(page, "Cabinet example")
+    follow(page, "Plan")
+    plan(page, "Plan", 2)
+    shows(page, "To fetch")
 
 
 def test_reloading_going_back_and_a_second_tab(page):

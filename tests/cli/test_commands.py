@@ -119,7 +119,7 @@ def test_a_search_that_ends_with_nothing_says_why(run, monkeypatch, error, code,
     def fail(*args, **options):
         raise error
 
-    monkeypatch.setattr("ckp.kinds.cutting.plan", fail)
+    monkeypatch.setattr("ckp.kinds.lists.plan", fail)
     found, out, _ = run("plan job.json --json")
     assert (found, json.loads(out)["error"]) == (code, name)
 

@@ -43,7 +43,14 @@ def test_the_cutting_list_adds_up_to_the_stock_and_the_demand(run):
 def test_a_workbook_holds_the_whole_plan(run):
     assert run(f"plan orders.csv stock.csv {FLAGS} --out plan.xlsx")[0] == 0
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == ["cutting list", "items", "stock used", "leftovers", "summary"]
+    assert book.sheetnames == [
+        "cutting list",
+        "items",
+        "stock used",
+        "to fetch",
+        "leftovers",
+        "summary",
+    ]
     assert (book["items"]["A2"].value, book["items"]["A2"].data_type) == ("=leg", "s")
 
 

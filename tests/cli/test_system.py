@@ -70,7 +70,7 @@ def test_a_closed_stream(line, code):
     ("place", "line"),
     [
         ("ckp.cli.dispatch._parse", "demo"),
-        ("ckp.kinds.cutting.plan_html", f"{PLAN} --report x.html"),
+        ("ckp.kinds.lists.plan_html", f"{PLAN} --report x.html"),
         ("ckp.formats.sheets.workbook._members", "plan book.xlsx --stock-width 9"),
     ],
 )

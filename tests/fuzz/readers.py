@@ -9,6 +9,7 @@ from pathlib import Path
 
 import ckp
 from ckp.base.run_options import RunOptions
+from ckp.formats import typed
 from ckp.formats.cutting_list.job import read_list
 from ckp.formats.export import csv_bytes
 from ckp.formats.plant.inputs import gather
@@ -21,6 +22,7 @@ from ckp.formats.tables.reading import read_asking
 from ckp.formats.tables.sheet_copy import SheetCopy
 from ckp.formats.tables.values import dates, lengths, numerals, ranks, sections, units
 from ckp.formats.tables.vocabulary import data_file
+from ckp.kinds import sheet_cutting
 from ckp.kinds.slitting import check_stated
 from ckp.replanning.start import resumed
 from ckp.report.flags import asking_in_flags, note_texts
@@ -29,11 +31,18 @@ from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
 from ckp.slitting import solve_slitting
 from tests import samples
 from tests.rectangles.generators import tiny as tiny_sheet
+from tests.rectangles.generators import tiny_job
 from tests.steel.cases import COIL, FREE, ROLLED
 
 TESTS = Path(__file__).parents[1]
 SHEETS = [path.read_bytes() for path in sorted(TESTS.glob("**/sheets/**/*.csv"))]
 COILS = (TESTS / "sheets" / "coils.csv").read_bytes()
+DATA = Path(ckp.__file__).parent / "data"
+CUT_LISTS = [
+    path.read_bytes()
+    for path in (DATA / "sheet-parts.csv", *sorted(TESTS.glob("sheets/faults/rectangles/*.csv")))
+]
+SHEET_STOCK = (DATA / "sheet-stock.csv").read_bytes()
 WORDS = sorted(
     phrase.strip()
     for table in data_file("headers.toml").values()
@@ -136,6 +145,35 @@ def in_a_cell(rng, folder, header, text):
         else "Width;kg\n1200;9000"
     )
     return read_tables(rng, folder, orders.encode(), coils.encode())
+
+
+def cut_list(rng, folder):
+    """A list for sheets, with the page's example as its stock or with none."""
+    paths, texts = (
+        (folder / "parts.csv", folder / "stock.csv"),
+        [rng.choice(CUT_LISTS), SHEET_STOCK],
+    )
+    which = rng.random() < 0.3
+    texts[which] = damaged(rng, texts[which], [*SIGNS, *CELLS, *rng.sample(WORDS, 40)])
+    for path, text in zip(paths, texts, strict=True):
+        path.write_bytes(text)
+    size = typed.size(
+        damaged_text(rng, "2440x1220;8ft x 4ft") if rng.random() < 0.1 else "96x48", "size"
+    )
+    flags, stock = ({}, paths[1]) if which or rng.random() < 0.2 else ({"stock_size": size}, None)
+    options = read_options(rng.choice(OPTIONS) | {"edging": rng.choice([None, "deduct", "keep"])})
+    sheet_cutting.KIND.suits((paths[0], stock), options)
+    with asking_in_flags(preview=True):
+        return sheet_cutting.KIND.read((paths[0], stock), flags, options)
+
+
+def sheet_job(rng, folder):
+    """A job of rectangles, or its plan."""
+    job = replace(tiny_job(rng), min_leftover=rng.choice([None, (2, 3)]))
+    if rng.random() < 0.8:
+        return ckp.read(damaged_json(rng, folder, job.to_dict()))
+    plan = ckp.plan(job, work_limit=0.05, partial=True)
+    return ckp.check(job, read_json(damaged_json(rng, folder, plan.to_dict())))
 
 
 def numeral(rng, folder):
@@ -252,6 +290,8 @@ READERS = {
     "headers": headers,
     "json": json_file,
     "rectangles": sheet_file,
+    "cut-lists": cut_list,
+    "sheet-jobs": sheet_job,
     "plans": slitting_plan,
     "bpplib": bpplib,
 }

@@ -58,7 +58,7 @@ def test_the_plan_stays_valid_and_costs_the_same(seed):
         for n in range(3)
     ]
     job = ckp.Job(stock, [group], items, min_leftover=rng.choice([None, 500]))
-    with mock.patch.object(Widths, "preferred", lambda self, problem, plan, fewest: plan):
+    with mock.patch.object(Widths, "preferred", lambda self, problem, plan, *_: plan):
         before = ckp.plan(job, work_limit=0.3)
     plan = ckp.plan(job, work_limit=0.3)
     assert ckp.check(job, plan) == [] and plan.cost <= before.cost * (1 + 1e-12)

@@ -1,12 +1,70 @@
 """The optimum of a tiny sheet of whole sizes, by trying every cut. It shares nothing with ckp."""
 
 import functools
+import math
 import operator
+from fractions import Fraction
+from types import SimpleNamespace
 
 
 def optimum(sheet, values=None, costs=None, limits=None):
+    values = [item.value for item in sheet.items] if values is None else values
+    found = patterns(sheet, costs, limits)
+    return max(sum(map(operator.mul, counts, values)) - cost for counts, cost in found.items())
+
+
+def cheapest_plan(job, partial=False):
+    """The least cost of a job with no set-ups or leftovers, or the least area that is left out."""
+    options = []
+    for stock in job.stock:
+        limits = [i.demand * (i.material in (None, stock.material)) for i in job.items]
+        rules = {key: getattr(job, key) for key in ("items", "groups", "stages", "first_cut")}
+        options.append(patterns(SimpleNamespace(**vars(stock), **rules), None, limits))
+
+    @functools.cache
+    def rest(need, left):
+        areas = (n * item.length * item.width for n, item in zip(need, job.items, strict=True))
+        best = sum(areas) if partial or not any(need) else math.inf
+        for place, stock in enumerate(job.stock):
+            fewer = (*left[:place], left[place] and left[place] - 1, *left[place + 1 :])
+            for counts, cost in options[place].items() if left[place] != 0 else ():
+                if any(counts) and all(map(operator.le, counts, need)):
+                    later = rest(tuple(map(operator.sub, need, counts)), fewer)
+                    best = min(best, later + (stock.cost + cost) * (not partial))
+        return best
+
+    return rest(tuple(i.demand for i in job.items), tuple(s.available for s in job.stock))
+
+
+def sawing_faults(sheet, pattern):
+    """Follow a pattern's cuts. Each must run through a rectangle, and all pieces must come free."""
+
+    def exact(*sizes):
+        return [Fraction(str(size)) for size in sizes]
+
+    length, width, trim, kerf = exact(sheet.length, sheet.width, sheet.edge_trim, sheet.kerf)
+    at_hand = {(trim, trim): [length - 2 * trim, width - 2 * trim]}
+    for cut in pattern.cuts:
+        axis, (*corner, span, fence) = (
+            cut.along == "length",
+            exact(cut.x, cut.y, cut.span, cut.fence),
+        )
+        corner[axis] -= fence
+        sides = at_hand.get(tuple(corner))
+        if not sides or sides[1 - axis] != span or sides[axis] <= fence:
+            return [f"{cut} runs through no rectangle"]
+        beyond, sides[axis] = list(sides), fence
+        corner[axis] += fence + kerf
+        beyond[axis] -= fence + kerf
+        at_hand |= {tuple(corner): beyond} if beyond[axis] > 0 else {}
+    pieces = (*pattern.compartments, *pattern.free_items, *getattr(pattern, "leftovers", ()))
+    stuck = (p for p in pieces if at_hand.get((*exact(p.x, p.y),)) != exact(p.length, p.width))
+    return [f"the cuts do not free {piece}" for piece in stuck]
+
+
+def patterns(sheet, costs=None, limits=None):
+    """The least cost of the compartments for each vector of counts that the sheet can give."""
     items = sheet.items
-    values = [item.value for item in items] if values is None else values
     costs = [group.cost for group in sheet.groups] if costs is None else costs
     limits = [item.limit for item in items] if limits is None else limits
     limits = [10**6 if limit is None else limit for limit in limits]
@@ -68,8 +126,7 @@ def optimum(sheet, values=None, costs=None, limits=None):
 
     axes = {"any": (0, 1), "length": (1,), "width": (0,)}[sheet.first_cut]
     room = sheet.length - 2 * sheet.edge_trim, sheet.width - 2 * sheet.edge_trim
-    found = either_way(None, *room, sheet.stages, axes)
-    return max(sum(map(operator.mul, counts, values)) - cost for counts, cost in found.items())
+    return either_way(None, *room, sheet.stages, axes)
 
 
 def allows(group, length, width):

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from ckp.rectangles import Group, Instance, Item
+from ckp.rectangles import Group, Instance, Item, Job, JobItem, Stock
 
 STAGES = [1, 2, 2, 3, 3, 4, None, None]
 
@@ -34,6 +34,38 @@ def tiny(rng):
     saw = rng.choice([0, 0, 0, 1]), rng.choice([0, 0, 1, 2])
     cuts = rng.choice(STAGES), rng.choice(["any", "length", "width"])
     return Instance(rng.randint(4, 12), rng.randint(3, 10), groups, items, *saw, *cuts)
+
+
+def tiny_job(rng):
+    """A job that brute force can plan, with several sheets, counts and materials."""
+    sheet = tiny(rng)
+    stock = [
+        Stock(
+            f"s{place}",
+            rng.randint(6, 11),
+            rng.randint(5, 9),
+            rng.choice([None, None, 0, 10, 13.5]),
+            rng.choice([0, 0, 0, 1]),
+            rng.choice([None, None, None, 0, 1, 2]),
+            rng.choice([0, 0, 1, 2]),
+            rng.choice([None, "oak"]),
+        )
+        for place in range(rng.randint(1, 3))
+    ]
+    items = [
+        JobItem(
+            i.name,
+            i.length,
+            i.width,
+            rng.randint(0, 3),
+            i.group,
+            rng.choice([0, 0, 1, None]),
+            rng.choice([None] * 7 + ["oak"]),
+            i.rotate,
+        )
+        for i in sheet.items[:4]
+    ]
+    return Job(stock, sheet.groups, items, stages=sheet.stages, first_cut=sheet.first_cut)
 
 
 def with_decimals(rng, sheet):

@@ -32,7 +32,7 @@ SHEET = Instance(
 
 def hard():
     """A sheet that takes far longer than a test to prove."""
-    sheet = families.boards(0).sheet
+    sheet = families.first_sheet(families.boards(0))
     items = [dataclasses.replace(i, value=i.length * i.width / 1000) for i in sheet.items]
     return dataclasses.replace(sheet, items=items)
 

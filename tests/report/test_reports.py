@@ -5,9 +5,10 @@ import sys
 from collections import Counter
 
 import ckp
-from ckp.report.cutting import summary
-from ckp.report.cutting.html import plan_html, solution_html
 from ckp.report.drawing.shapes import Bracket, total_width
+from ckp.report.plans.html import plan_html
+from ckp.report.plans.tables import tables_of
+from ckp.report.widths.solution import solution_html
 from tests import samples
 from tests.planning.shop import shop_job
 
@@ -42,7 +43,7 @@ def test_drawings_and_figures_balance_with_kerf_and_leftovers():
     for seed in range(20):
         job = shop_job(seed, min_leftover=6)
         plan = ckp.plan(job, partial=True)
-        tables = summary.CuttingTables(plan)
+        tables = tables_of(plan)
         widths, drawn = {stock.name: stock.width for stock in job.stock}, Counter()
         for pattern, cut in zip(plan.patterns, tables.patterns(), strict=True):
             assert total_width(cut.parts) == widths[pattern.stock]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tests import brute_rules
-from tests.soak import cut_short, knapsacks, plans, plants, sheets
+from tests.soak import cut_short, knapsacks, plans, plants, sheet_plans, sheets
 
 
 class Check(NamedTuple):
@@ -36,6 +36,9 @@ CHECKS = {
     "sheet-clock": Check(sheets.sheet_clock, 1, 10),
     "sheet-memory": Check(sheets.sheet_memory, 1, 10),
     "sheet-buffers": Check(sheets.sheet_buffers, 0.5, 20),
+    "tiny-sheet-jobs": Check(sheet_plans.tiny_jobs, 2, 40),
+    "planted-sheet-jobs": Check(sheet_plans.planted_jobs, 2, 6),
+    "sheet-repacking": Check(sheet_plans.repacking_cut_short, 1, 10),
     "small-plans": Check(plans.small_plans, 1.5, 60),
     "cluster-bounds": Check(plans.cluster_bounds, 0.5, 40),
     "merged-items": Check(plans.merged_items, 0.5, 300),

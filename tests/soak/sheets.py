@@ -36,6 +36,7 @@ def faults_in(sheet, found, known, values=None, costs=None, limits=None):
             sheet, items=[dataclasses.replace(i, limit=n) for i, n in pairs]
         )
     faults = ckp.check(sheet, found, values=values, costs=costs)
+    faults += brute.sawing_faults(sheet, found)
     placed = [*found.free_items, *(item for each in found.compartments for item in each.items)]
     counts = [sum(each.name == item.name for each in placed) for item in sheet.items]
     if found.counts.tolist() != counts or found.compartment_counts.sum() != len(found.compartments):

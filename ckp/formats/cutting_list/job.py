@@ -1,6 +1,7 @@
 """A cutting list, with its stock sheet or the settings in its place, as a job."""
 
 import dataclasses
+import math
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,18 +14,23 @@ from ckp.base.limits import MAX_COUNT
 from ckp.formats.cutting_list.layouts import layouts_for
 from ckp.formats.cutting_list.materials import settle_materials
 from ckp.formats.cutting_list.measure import common_unit, convert, which_unit
-from ckp.formats.cutting_list.settings import GROUP, JOB, KERF, STOCK, given_fields, in_unit
+from ckp.formats.cutting_list.settings import KERF, given_fields, in_unit
+from ckp.formats.cutting_list.shapes import SHEETS, WIDTHS, ListShape
+from ckp.formats.cutting_list.sheet_parts import Edges
 from ckp.formats.files import PathLike
 from ckp.formats.questions import Choice, Location, Question, Unsettled
-from ckp.formats.tables.headers.titles import PART_RANK
+from ckp.formats.sheets.sheet import Sheet
+from ckp.formats.tables.headers.columns import open_table
+from ckp.formats.tables.headers.layout import TableLayout
+from ckp.formats.tables.headers.titles import CHOSEN, PART_RANK
 from ckp.formats.tables.loading import read_tables
+from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.sheet_choice import read_sheets, sheets_for, stock_sheets
 from ckp.formats.tables.table import Table, records
 from ckp.formats.tables.values.lengths import Length
+from ckp.formats.tables.values.units import AREAS
 from ckp.formats.tables.vocabulary import mentions
-from ckp.model import Group
-from ckp.widths.job import Job, JobItem, Stock
 
 # The table and the row that a type of stock is from.
 Origin = tuple[Table, int]
@@ -33,20 +39,25 @@ Origin = tuple[Table, int]
 class ListedJob(NamedTuple):
     """A job, the unit of its widths, which is empty if nothing names one, and its sheets."""
 
-    job: Job
+    job: Any
+    shape: ListShape = WIDTHS
     unit: str = ""
     order_tables: Sequence[Table] = ()
     stock_tables: Sequence[Table] = ()
     origins: Mapping[str, Origin] = MappingProxyType({})
+    edges: Mapping[str, Edges] = MappingProxyType({})
+    grain: str = ""
 
     @property
     def by_length(self) -> bool:
         titles = [table.headings["width"].text for table in self.order_tables]
-        return any(mentions(title, "length") for title in titles)
+        return self.shape is WIDTHS and any(mentions(title, "length") for title in titles)
 
     @property
     def has_fractions(self) -> bool:
-        sizes = (table.texts(table.headings["width"].place) for table in self.order_tables)
+        sizes = (
+            t.texts(t.headings[key].place) for t in self.order_tables for key in t.layout.sizes
+        )
         return any(
             re.search("[0-9][/\u2044][0-9]|[¼-¾⅛-⅞]", text) for each in sizes for text in each
         )
@@ -60,70 +71,113 @@ class ListedJob(NamedTuple):
 
 
 def read_list(
-    path: PathLike, stock_sheet: PathLike | None, settings: Mapping[str, Any], reading: Reading
+    path: PathLike,
+    stock_sheet: PathLike | None,
+    settings: Mapping[str, Any],
+    reading: Reading,
+    shape: ListShape = WIDTHS,
 ) -> ListedJob:
     """Return the job of cutting a list.
 
     The settings give the one type of stock, or the fields that a stock sheet leaves empty.
     """
-    stock, rules = given_fields(settings, STOCK | KERF), given_fields(settings, GROUP)
+    stock = given_fields(settings, {**shape.stock_settings, **KERF})
     if stock_sheet is not None and "width" in stock:
-        raise InputError("give a stock sheet or stock_width, not both")
+        raise InputError(f"give a stock sheet or {shape.size}, not both")
     if not 0 <= (surplus := settings.get("surplus") or 0) <= MAX_COUNT:  # or a row is blamed
         raise InputError(f"surplus must be from 0 to {MAX_COUNT:,}, not {surplus}")
-    orders, sheets = list_tables(path, stock_sheet, reading, stocked="width" in stock)
+    orders, sheets = list_tables(path, stock_sheet, reading, shape, stocked="width" in stock)
     if not (sheets or "width" in stock):
-        text, width = (
-            "an order list needs a stock sheet, or the stock's size",
-            Choice("stock_width", "N"),
-        )
-        raise Unsettled(Question("setting", Location(str(path)), text, [(width,)]))
+        text = "an order list needs a stock sheet, or the stock's size"
+        size = Choice(shape.size, "N" if shape is WIDTHS else "LENGTHxWIDTH")
+        raise Unsettled(Question("setting", Location(str(path)), text, [(size,)]))
     for table in (*orders, *sheets):
-        table.require("width", "demand")
-    sizes = [Length(*size) for table in sheets for size in table.values("width")]
-    unit = common_unit(orders, sizes or [stock["width"]], reading)
+        table.require(*shape.sides, "demand")
+    sizes = [Length(*size) for table in sheets for key in shape.sides for size in table.values(key)]
+    unit = common_unit(orders, sizes or [stock[key] for key in shape.sides], reading)
     served = settle_materials(orders, sheets, reading)
     for table in orders:
         _settle_items(table, unit)
-    items = records(orders, partial(JobItem, surplus=surplus), repeats=True)
-    given = in_unit(stock, unit)
-    types = _stock_types(sheets, given, unit) if sheets else [Stock("stock", **given)]
+    edges, grain = shape.settle(orders, sheets, settings, unit, reading)
+    items = records(orders, partial(shape.model.JobItem, surplus=surplus), repeats=True)
+    build = partial(shape.model.Stock, **in_unit(stock, unit))
+    types = _stock_types(sheets, build, unit) if sheets else [build("stock")]
     if None in served:
         text = f"each of the {len(served[None])} materials is cut from stock of its own"
         reading.note("assumed", Location(), text)
     rows = {name: (table, row) for table in sheets for row, name in table.names.items()}
     by_material = list(_by_material(types, served, alone=not sheets))
     origins = {each.name: rows[source] for source, each in by_material if sheets}
-    group = Group("every group", **in_unit(rules, unit))
+    groups = _groups(
+        items, in_unit(given_fields(settings, shape.group_settings), unit), shape, reading
+    )
+    changes = in_unit(given_fields(settings, shape.job_settings), unit)
+    job = shape.model.Job([each for _, each in by_material], groups, items, **changes)
+    named = {table.names[row]: own for (table, row), own in edges.items()}
+    return ListedJob(job, shape, unit, orders, sheets, origins, named, grain)
+
+
+def _groups(
+    items: list[Any], rules: dict[str, Any], shape: ListShape, reading: Reading
+) -> list[Any]:
+    group = shape.model.Group("every group", **rules)
     names = dict.fromkeys(item.group for item in items if item.group)
-    groups = [dataclasses.replace(group, name=name) for name in names]
-    if rules and not groups:
+    if rules and not names:
         text = "no order has a group, so the settings for compartments change nothing"
         reading.note("assumed", Location(), text)
-    changes = in_unit(given_fields(settings, JOB), unit)
-    job = Job([each for _, each in by_material], groups, items, **changes)
-    return ListedJob(job, unit, orders, sheets, origins)
+    return [dataclasses.replace(group, name=name) for name in names]
 
 
 def list_tables(
-    path: PathLike, stock_path: PathLike | None, reading: Reading, *, stocked: bool
+    path: PathLike,
+    stock_path: PathLike | None,
+    reading: Reading,
+    shape: ListShape,
+    *,
+    stocked: bool,
 ) -> list[list[Table]]:
     """Return the list's and the stock's tables. Unless it is `stocked`, one file may hold both."""
-    orders, stock = layouts_for(reading.options)
+    return read_tables(_list_sheets(path, stock_path, reading, shape, stocked), reading)
+
+
+def _list_sheets(
+    path: PathLike, stock_path: PathLike | None, reading: Reading, shape: ListShape, stocked: bool
+) -> dict[TableLayout, list[Sheet]]:
+    orders, stock = layouts_for(shape.orders, shape.stock, reading.options)
     sheets = read_sheets(path, orders, reading)
     if stock_path is not None and stock_path != path:
         for_stock = sheets_for(read_sheets(stock_path, stock, reading), stock, orders, reading)
     else:
         for_stock = [] if stocked else stock_sheets(sheets, orders, stock, reading, sure=False)
     rest = [sheet for sheet in sheets if sheet not in for_stock] or sheets
-    return read_tables(
-        {orders: sheets_for(rest, orders, stock, reading), stock: for_stock}, reading
-    )
+    return {orders: sheets_for(rest, orders, stock, reading), stock: for_stock}
+
+
+def has_two_sizes(path: PathLike, stock_path: PathLike | None, options: ReadOptions) -> bool:
+    """Return whether the headers of the list, and of any stock sheet, name two sides.
+
+    Choosing one of two such columns as the width, and none as the length, says that one is cut.
+    """
+    reading = Reading(options, files=options.files)
+    try:
+        sheets = _list_sheets(path, stock_path, reading, SHEETS, stocked=False)
+        tables = [open_table(each, layout, reading) for layout in sheets for each in sheets[layout]]
+    except InputError:  # which reading them will bring up again
+        return False
+
+    def is_whole(table: Table) -> bool:
+        length, width = map(table.headings.get, SHEETS.sides)
+        picked = (
+            width and width.rank == CHOSEN and mentions(width.text, "width", "length", "height")
+        )
+        return bool(length and width and (length.rank == CHOSEN or not picked))
+
+    return all(map(is_whole, tables))
 
 
 def _settle_items(table: Table, unit: str) -> None:
     for row, values in table.rows:
-        values["width"] = convert(Length(*values["width"]), unit)
+        values |= {key: convert(Length(*values[key]), unit) for key in table.layout.sizes}
         values.setdefault("demand", 1)  # each row is one piece
         if "group" in values:
             values["group"] = unicodedata.normalize("NFC", values["group"])
@@ -134,9 +188,9 @@ def _settle_items(table: Table, unit: str) -> None:
             values["surplus"] = min(spare, values["surplus"]) if "surplus" in values else spare
 
 
-def _stock_types(tables: Sequence[Table], given: Mapping[str, Any], unit: str) -> list[Stock]:
-    # Beside real prices, the default, which is the width, would be out of all proportion.
-    priced = "cost" not in given and any("cost" in v for table in tables for _, v in table.rows)
+def _stock_types(tables: Sequence[Table], build: partial[Any], unit: str) -> list[Any]:
+    # Beside real prices, the default, which is the size, would be out of all proportion.
+    priced = "cost" not in build.keywords and any(table.values("cost") for table in tables)
     taken: set[str] = set()
     for table in tables:
         if priced and "cost" not in table.headings:
@@ -150,25 +204,28 @@ def _stock_types(tables: Sequence[Table], given: Mapping[str, Any], unit: str) -
                     table.cell(row, "cost"), f"a cost per {per} needs the width's unit"
                 )
             if cost is not None:
-                values["cost"] = cost, per
+                sides = [values[key] for key in table.layout.sizes]
+                values["cost"] = round(cost * size_in(per, sides, unit), 9) if per else cost
+                values["per"] = per  # for the sheet of remaining stock
             if "name" not in table.headings:
-                name = f"{values.get('material', '')} {values['width']:.15g}".strip()
+                size = "x".join(f"{values[key]:.15g}" for key in table.layout.sizes)
+                name = f"{values.get('material', '')} {size}".strip()
                 sheet = f"{table.sheet.title}, " if len(tables) > 1 else ""
                 values["name"] = f"{name} ({sheet}row {row})" if name in taken else name
                 taken.add(name)
+    return records(tables, lambda per="", **row: build(**row), repeats=True)
 
-    def build(**row: Any) -> Stock:
-        if "cost" in row:
-            cost, per = row["cost"]
-            row["cost"] = round(cost * Length(row["width"], unit).to(per), 9) if per else cost
-        return Stock(**{**given, **row})
 
-    return records(tables, build, repeats=True)
+def size_in(per: str, sides: Sequence[float], unit: str) -> float:
+    """Return a length or an area in the unit that a price is `per`."""
+    if per in AREAS:
+        return math.prod(Length(side, unit).to("mm") for side in sides) / float(AREAS[per].size)
+    return Length(sides[0], unit).to(per)
 
 
 def _by_material(
-    types: list[Stock], served: Mapping[str | None, list[str]], *, alone: bool
-) -> Iterator[tuple[str, Stock]]:
+    types: list[Any], served: Mapping[str | None, list[str]], *, alone: bool
+) -> Iterator[tuple[str, Any]]:
     """Yield each type of stock once for each material that it serves, with its old name."""
     yield from ((stock.name, stock) for stock in types if stock.material not in served)
     for own, materials in served.items():

@@ -16,12 +16,12 @@ _SIZE = phrases("length", "size")
 _MATERIAL = Field("material", [phrases("material"), phrases("grade", "grade_vague")])
 # It becomes part of the material, and is read only where the user asks for that.
 _THICKNESS = Field("thickness", [frozenset()], THICKNESSES)
-_GAUGED = replace(_THICKNESS, names=[phrases("thickness"), phrases("gauge")])
+GAUGED = replace(_THICKNESS, names=[phrases("thickness"), phrases("gauge")])
 # A part's weight follows from its length, and all parts are cut whatever their priority.
 _HARMLESS = ("weight", "priority", "site")
 
 
-def _length(key: str, *names: Phrases) -> Field:
+def length_field(key: str, *names: Phrases) -> Field:
     """Return a field of lengths, which stay in the list's unit since a job has none."""
     return Field(key, names, LENGTHS, convert=False)
 
@@ -35,7 +35,7 @@ ORDER_LIST = TableLayout(
     "list_sheet",
     columns=(
         NAME,
-        _length("width", phrases("width"), _SIZE),
+        length_field("width", phrases("width"), _SIZE),
         _count("demand", phrases("demand"), _COUNT | paired(phrases("least"), _DEMAND), _TOTAL),
         _count("max_demand", paired(phrases("most"), _DEMAND)),
         Field("group", [phrases("group")]),
@@ -61,19 +61,21 @@ STOCK_SHEET = TableLayout(
         replace(
             NAME, names=[*NAME.names[:2], NAME.names[2] | phrases("name_of_stock"), *NAME.names[3:]]
         ),
-        _length(
+        length_field(
             "width", phrases("width") | {"stock width"}, _SIZE | paired({"stock", "bar"}, _SIZE)
         ),
-        replace(_length("cost", phrases("cost"), _PRICE), kind="price", hints=("cost", "price")),
+        replace(
+            length_field("cost", phrases("cost"), _PRICE), kind="price", hints=("cost", "price")
+        ),
         replace(
             _count("available", frozenset({"available"}), _IN_STOCK),
             zero_matters=True,
             hints=("quantity", "pieces", "in_stock"),
         ),
-        _length("trim", phrases("trim")),
-        _length("kerf", phrases("kerf")),
+        length_field("trim", phrases("trim")),
+        length_field("kerf", phrases("kerf")),
         Field("max_pieces", [frozenset({"max pieces"})], NO_UNITS),
-        _length("max_waste", frozenset({"max waste"})),
+        length_field("max_waste", frozenset({"max waste"})),
         _MATERIAL,
         _THICKNESS,
     ),
@@ -87,12 +89,17 @@ STOCK_SHEET = TableLayout(
 )
 
 
-def layouts_for(options: ReadOptions) -> tuple[TableLayout, TableLayout]:
-    """Return both layouts. With a gauge table, a thickness or a gauge is read by its header."""
+def layouts_for(
+    orders: TableLayout, stock: TableLayout, options: ReadOptions
+) -> tuple[TableLayout, TableLayout]:
+    """Return both layouts, as the options change them.
+
+    With a gauge table, a thickness or a gauge is read by its header.
+    """
 
     def gauged(layout: TableLayout) -> TableLayout:
-        columns = (_GAUGED if field is _THICKNESS else field for field in layout.columns)
+        columns = (GAUGED if field is _THICKNESS else field for field in layout.columns)
         return replace(layout, columns=tuple(columns)) if options["gauge"] else layout
 
-    orders = replace(ORDER_LIST, amounts=()) if options[ONE_PIECE] else ORDER_LIST
-    return gauged(orders), gauged(STOCK_SHEET)
+    orders = replace(orders, amounts=()) if options[ONE_PIECE] else orders
+    return gauged(orders), gauged(stock)

@@ -6,6 +6,7 @@ from typing import Any
 from ckp.base.errors import InputError
 from ckp.formats.questions import Choice, Location, Question, Unsettled
 from ckp.formats.sheets.sheet import Cell, is_blank, plain_text
+from ckp.formats.tables.cells import FRACTION
 from ckp.formats.tables.options import MATERIAL_PART, VALUES
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.table import Table
@@ -26,14 +27,14 @@ def settle_materials(
     Returns the list's materials that each material of the stock is to be cut into, each from bars
     of its own. Stock of no material is under None. One that is left out serves just its own.
     """
-    for table in (*stock, *orders):
-        _add_thickness(table)
     for_any = [values for table in stock for _, values in table.rows if _is_for_any(values)]
     for values in for_any:
         del values["material"]
+    added = _add_thicknesses(orders, stock)
+    for_any = [values for values in for_any if "material" not in values]
     _take_titles(stock, orders, reading)
     _take_titles(orders, stock, reading)
-    added = {part for table in (*stock, *orders) for part in _add_parts(table)}
+    added |= {part for table in (*stock, *orders) for part in _add_parts(table)}
     for table in orders:
         _refuse_gaps(table)
     spellings: dict[str, str] = {}
@@ -109,19 +110,35 @@ def _is_for_any(values: dict[str, Any]) -> bool:
     return str(values.get("material")).casefold() == ANY
 
 
-def _add_thickness(table: Table) -> None:
-    """Add the thickness to the material, to 0.01 mm, at which 18 gauge and 0.0478 in agree.
+def _add_thicknesses(orders: Sequence[Table], stock: Sequence[Table]) -> set[str]:
+    """Add each thickness to its material. Return those that the stock says nothing about.
 
-    Foil and film, which differ by less, are given to the digit.
+    It is given to 0.01 mm, at which 18 gauge and 0.0478 in agree. Foil and film, which differ by
+    less, are given to the digit. A bare number is in mm if that makes it one that the other has.
     """
-    table.require("thickness")
-    for _, values in table.rows:
-        if "thickness" in values:
-            unit = "" if "" in table.units["thickness"] else " mm"
-            size = values.pop("thickness")
-            fine = not unit or size < _FOIL
-            size = f"{round(size, 6 if fine else 2):g}{unit}"
+    tables = [table for table in (*stock, *orders) if "thickness" in table.headings]
+    bare = [table for table in tables if {"", FRACTION} & table.units.get("thickness", {}).keys()]
+    in_mm = {size for table in tables if table not in bare for size in table.values("thickness")}
+    bare = [table for table in bare if in_mm.isdisjoint(table.values("thickness"))]
+    only_stock, added = all(table in stock for table in tables), set[str]()
+    if only_stock and _one_thickness_each(stock):
+        tables, unused = [], tables
+        for _, values in (row for table in unused for row in table.rows):
+            values.pop("thickness", None)
+    for table in tables:
+        table.require("thickness")
+        for _, values in table.rows:
+            size, unit = values.pop("thickness"), "" if table in bare else " mm"
+            size = f"{round(size, 6 if not unit or size < _FOIL else 2):g}{unit}"
             values["material"] = BETWEEN.join(filter(None, [values.get("material"), size]))
+            added |= _parts(size)
+    return set() if any(table in stock for table in tables) else added
+
+
+def _one_thickness_each(stock: Sequence[Table]) -> bool:
+    rows = [values for table in stock for _, values in table.rows]
+    pairs = {(_key(values.get("material", "")), values.get("thickness")) for values in rows}
+    return len(pairs) == len(dict(pairs))
 
 
 def _take_titles(tables: Sequence[Table], others: Sequence[Table], reading: Reading) -> None:

@@ -20,15 +20,18 @@ def common_unit(orders: Sequence[Table], stock: Iterable[Length], reading: Readi
     """Return the chosen unit, or else the list's, or the stock's. Empty if none names one."""
     if reading.options.units.length:
         return reading.options.units.length
-    units, sizes = [_list_unit(table) for table in orders if table.rows], list(stock)
+    sides, sizes = orders[0].layout.sizes, list(stock)
+    units = [_list_unit(table, key) for table in orders if table.rows for key in sides]
     own, named, where = units[0], {size.unit for size in sizes}, orders[0].sheet.where()
     if "" in units and any(units):
-        raise which_unit(Location(where.path), "only some sheets name a unit")
+        what = "sheets" if orders[1:] else "sides"
+        raise which_unit(Location(where.path), f"only some {what} name a unit")
     if len(named) > 1 and not own:
         raise which_unit(where, "the stock's widths are in several units, and the list names none")
     unit = own or named.pop()
     if unit and (not own or "" in named):
-        longest = max(Length(*size).to(unit) for table in orders for size in table.values("width"))
+        pieces = (size for table in orders for key in sides for size in table.values(key))
+        longest = max(Length(*size).to(unit) for size in pieces)
         most = max(size.to(unit) for size in sizes)
         odd = most > _ODD_RATIO * longest and (not own or Length(most, unit).to("mm") > _ODD_LENGTH)
         if odd or (not own and longest > most):
@@ -42,14 +45,14 @@ def which_unit(where: Location, cause: str, units: Iterable[str] = _USUAL) -> Un
     return Unsettled(Question("value", where, text, each_of("units", units)))
 
 
-def _list_unit(orders: Table) -> str:
-    units = {unit: row for unit, row in orders.units["width"].items() if unit not in ("", FRACTION)}
-    header = orders.headings["width"].unit
+def _list_unit(orders: Table, key: str) -> str:
+    units = {unit: row for unit, row in orders.units[key].items() if unit not in ("", FRACTION)}
+    header = orders.headings[key].unit
     first = LENGTHS[header].name if header else next(iter(units), "")
     for unit, row in units.items():
         if unit != first and not (header and {unit, first} == _FEET_AND_INCHES):
             cause = "this is in another unit than the rest of the column"
-            raise which_unit(orders.cell(row, "width"), cause, (first, unit))
+            raise which_unit(orders.cell(row, key), cause, (first, unit))
     return first
 
 

@@ -4,20 +4,17 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ckp.base.terminal import Cell
-from ckp.formats.cutting_list.job import ListedJob, Origin
+from ckp.formats.cutting_list.job import ListedJob, Origin, size_in
 from ckp.formats.cutting_list.materials import ANY, BETWEEN, parts_of
 from ckp.formats.export import Rows
 from ckp.formats.tables.sheet_copy import Values, Written, remaining_sheet
 from ckp.formats.tables.table import Table
-from ckp.widths.job import Stock
-from ckp.widths.plan import Plan, remaining_by_origin
+from ckp.jobs.plan import AnyPlan, remaining_by_origin
 
-_USUAL = ("name", "width", "cost", "available", "trim", "kerf", "max_pieces", "material")
-_FIELDS = (*_USUAL, "max_waste")
-_LENGTHS = ("width", "trim", "kerf", "max_waste")
+_LENGTHS = ("length", "width", "trim", "edge_trim", "kerf", "max_waste")
 
 
-def remaining_rows(plan: Plan, listed: ListedJob) -> Rows:
+def remaining_rows(plan: AnyPlan, listed: ListedJob) -> Rows:
     """Return the stock in its sheets' columns, with the rows left out, or else in ckp's own.
 
     A column is added only where the next plan could not be cut without it: for a count, a material,
@@ -26,9 +23,10 @@ def remaining_rows(plan: Plan, listed: ListedJob) -> Rows:
     unit, origins = listed.unit, listed.origins
     if not (tables := listed.stock_tables):
         left = plan.remaining_stock()
-        keys = _USUAL if all(stock.max_waste is None for stock in left) else _FIELDS
+        limited = any(getattr(stock, "max_waste", None) is not None for stock in left)
+        keys = [key for key in listed.shape.written if limited or key != "max_waste"]
         return [[_title(k, unit) for k in keys], *([getattr(s, k) for k in keys] for s in left)]
-    made: dict[Origin, list[Stock]] = {}
+    made: dict[Origin, list[Any]] = {}
     for name, stock in remaining_by_origin(plan):
         own = made.setdefault(origins[name], [])
         # A row that was planned once for each material is one row again.
@@ -37,7 +35,7 @@ def remaining_rows(plan: Plan, listed: ListedJob) -> Rows:
 
     def remains(table: Table, row: int, given: Values) -> Iterator[tuple[Values, Written]]:
         for stock in made.get((table, row), ()):
-            values = _values(stock, given, unit, is_leftover=stock.name not in origins)
+            values = _values(stock, given, listed, is_leftover=stock.name not in origins)
             if "material" in values:
                 parts = parts_of(table, table.cells[row])
                 values["material"] = _without(values["material"], parts)
@@ -51,12 +49,13 @@ def _title(key: str, unit: str) -> str:
 
 
 def _values(
-    stock: Stock, given: Mapping[str, Any], unit: str, *, is_leftover: bool
+    stock: Any, given: Mapping[str, Any], listed: ListedJob, *, is_leftover: bool
 ) -> dict[str, Any]:
-    """Return a row's fields. Only a leftover is renamed, and a cost by length stays one."""
-    values = {key: getattr(stock, key) for key in _FIELDS}
-    if given.get("cost", (0, ""))[1]:
-        values["cost"] = (values["cost"] / stock.width, unit)
+    """Return a row's fields. Only a leftover is renamed, and a cost by size stays one."""
+    values = {key: getattr(stock, key) for key in listed.shape.written}
+    if per := given.get("per"):
+        sides = [values[key] for key in listed.shape.sides]
+        values["cost"] = values["cost"] / size_in(per, sides, listed.unit), per
     if not is_leftover:
         del values["name"]
     if not is_leftover or stock.material == given.get("material"):
@@ -70,7 +69,7 @@ def _without(material: str, parts: list[str]) -> str:
 
 
 def _added(table: Table, values: Mapping[str, Any], unit: str) -> dict[str, Cell]:
-    keys = [key for key in _FIELDS[3:] if key not in table.headings]
+    keys = [key for key in values if key not in (*table.headings, "name", "cost")]
     limits = {key for key in ("available", "max_waste") if values.get(key) is not None}
     needed = (key for key in keys if values.get(key) or key in limits)
     return {_title(key, unit): values[key] for key in needed}

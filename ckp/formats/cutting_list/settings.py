@@ -4,9 +4,9 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from ckp.base.errors import InputError
 from ckp.formats.cutting_list.measure import convert
-from ckp.formats.tables.values.lengths import Length
-from ckp.widths.job import Job
+from ckp.formats.tables.values.lengths import Length, Size, Sizes
 
 
 class ListSetting(NamedTuple):
@@ -16,9 +16,11 @@ class ListSetting(NamedTuple):
     kind: type
     meaning: str
     default: str = ""
+    choices: tuple[str, ...] = ()
 
 
 ListSettings = Mapping[str, ListSetting]
+ANY = "any"
 STOCK = {
     "stock_width": ListSetting("width", Length, "the stock's width, where there is no stock sheet"),
     "stock_cost": ListSetting("cost", float, "the cost of one piece of stock", "its width"),
@@ -43,28 +45,68 @@ JOB = {
     "leftover_share": ListSetting("leftover_share", float, "of its cost that it is worth", "0.5"),
 }
 
+_STAGES = ("1", "2", "3", "4", ANY)
+SHEET = {
+    "stock_size": ListSetting(
+        "size", Size, "the sheet's length x width, if there is no stock sheet"
+    ),
+    "stock_cost": STOCK["stock_cost"]._replace(default="its area"),
+    "edge_trim": ListSetting("edge_trim", Length, "what each of a sheet's edges loses", "0"),
+    "available": STOCK["available"],
+}
+PANEL = {
+    "compartment_cost": GROUP["compartment_cost"],
+    "min_size": ListSetting("min_size", Size, "of a panel, as in 400x300"),
+    "max_size": ListSetting("max_size", Size, "of a panel", "the sheet's"),
+    "panel_sizes": ListSetting("sizes", Sizes, "or the standard sizes, as in 610x457,457x305"),
+    "border": ListSetting("border", Length, "kept free inside each of a panel's edges", "0"),
+    "spacing": ListSetting("spacing", Length, "between the parts of a panel", "0"),
+    "panel_stages": ListSetting("stages", str, "of the cuts within a panel", ANY, _STAGES),
+}
+PART = {**ITEM, "grain": ListSetting("grain", bool, "no part is turned, unless its row allows it")}
+SHEET_JOB = {
+    **JOB,
+    "min_leftover": JOB["min_leftover"]._replace(
+        kind=Size, meaning="a spare rectangle so large, as in 600x300, goes back to stock"
+    ),
+    "stages": ListSetting("stages", str, "the most stages of cuts", "3", _STAGES),
+    "first_cut": ListSetting(
+        "first_cut", str, "the side that the first cuts run along", ANY, (ANY, "length", "width")
+    ),
+}
+# These hold pieces, so they are rounded up where their unit changes.
+_HOLDING = ("length", "width", "max_width", "max_waste", "max_size", "sizes")
+
 
 def given_fields(values: Mapping[str, Any], settings: ListSettings) -> dict[str, Any]:
-    return {
-        setting.field: values[name]
-        for name, setting in settings.items()
-        if values.get(name) is not None
-    }
+    """Return the fields that the settings give, with each side of the stock's size as one."""
+    given = {}
+    for name, (field, kind, *_) in settings.items():
+        if (value := values.get(name)) is None:
+            continue
+        if kind in (Length, Size) and isinstance(value, Size) != (kind is Size):
+            wanted = "two sides, as in 600x300" if kind is Size else "one length"
+            raise InputError(f"{name} must be {wanted}")
+        given[field] = (None if value == ANY else int(value)) if field == "stages" else value
+    if isinstance(size := given.pop("size", None), Size):
+        given |= {"length": size.length, "width": size.width}
+    return given
 
 
 def in_unit(given: Mapping[str, Any], unit: str) -> dict[str, Any]:
     """Return the fields of stock, a group or a job, with their lengths as numbers in the unit."""
-    return {
-        key: convert(Length(*value), unit, holds=key in ("width", "max_width", "max_waste"))
-        if isinstance(value, tuple)
-        else value
-        for key, value in given.items()
-    }
+
+    def converted(value: Any, holds: bool) -> Any:
+        if isinstance(value, Size | Sizes):
+            return [converted(each, holds) for each in value]
+        return convert(Length(*value), unit, holds=holds) if isinstance(value, tuple) else value
+
+    return {key: converted(value, key in _HOLDING) for key, value in given.items()}
 
 
-def with_settings(job: Job, values: Mapping[str, Any]) -> Job:
-    """Return a job with the settings that hold for any job, and not only for a list."""
-    kerf, changes = (in_unit(given_fields(values, each), "") for each in (KERF, JOB))
+def with_settings(job: Any, values: Mapping[str, Any], settings: ListSettings) -> Any:
+    """Return a job with the kerf and the job's `settings`, which hold not only for a list."""
+    kerf, changes = (in_unit(given_fields(values, each), "") for each in (KERF, settings))
     if kerf:
         changes["stock"] = [dataclasses.replace(each, **kerf) for each in job.stock]
     return dataclasses.replace(job, **changes) if changes else job

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +21,7 @@ FIELD, IGNORE, MATERIAL_PART, CONDITION, SHEET = LISTED = (
 )
 STRICT, IGNORE_OTHERS, ONE_PIECE = SWITCHES = "strict", "ignore_other_columns", "one_piece_per_row"
 KEEP, SKIP, ON = "keep", "skip", "yes"
+EDGING, DEDUCT = "edging", "deduct"
 # What `columns` may make of a column, besides a field.
 UNIT = "unit"
 # The options that take one of a few values.
@@ -30,9 +31,10 @@ VALUES = {
     **{f"{kind}_rows": [KEEP, SKIP] for kind in (*MARKS, "total")},
     "text_rows": [SKIP],
     "sheet_titles": ["materials", "harmless"],
+    EDGING: [DEDUCT, KEEP],
 }
 SINGLE = ("encoding", "units", "gauge", *VALUES, *SWITCHES)
-FOR_LISTS = MATERIAL_PART, ONE_PIECE, "sheet_titles"
+FOR_LISTS = MATERIAL_PART, ONE_PIECE, "sheet_titles", EDGING
 # The keywords of `ckp.slit`, which are also keys of the plant file.
 OPTIONS = [key for key in (*SINGLE, *LISTED, "density") if key not in FOR_LISTS]
 _TABLES = ("orders", "coils", "stock")
@@ -45,6 +47,8 @@ class ReadOptions:
     choices: tuple[Choice, ...] = ()
     standing: frozenset[Choice] = frozenset()
     density: float | None = None
+    # Files that have been opened already, as a `Reading` holds them.
+    files: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def __getitem__(self, option: str) -> str:
         """Return the last value of an option, which is empty if it is not given."""
@@ -141,9 +145,9 @@ def _mapped(columns: object, table: str) -> Iterator[Choice]:
         if not table and key in _TABLES and isinstance(headers, Mapping):
             yield from _mapped(headers, key)
         else:
-            own, field = _split(fields.name(key, "a field of columns"))
+            own, name = _split(fields.name(key, "a field of columns"))
             texts = _texts(headers, f"columns[{shown(key)}]")
-            yield from (Choice(FIELD, field, own or table, header) for header in texts)
+            yield from (Choice(FIELD, name, own or table, header) for header in texts)
 
 
 def _texts(given: object, where: str) -> list[str]:

@@ -56,7 +56,7 @@ class UnsettledFiles(Unsettled):
 
 def read_asking(read: Callable[[Reading], T], options: ReadOptions) -> tuple[T, ReadLog]:
     """Return what `read` gives and its log, or raise `UnsettledFiles` with all the questions."""
-    reading, settled = Reading(options), list[Question]()
+    reading, settled = Reading(options, files=dict(options.files)), list[Question]()
     result, asked, error = _attempt(read, reading)
     for _ in range(_MOST_ROUNDS):
         if not (offers := [question for question in asked if question.offered]):

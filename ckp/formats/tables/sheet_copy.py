@@ -131,7 +131,8 @@ class SheetCopy:
         if field.convert:
             return tidy(number / size)
         if field.kind == "price":
-            return tidy(number * size / float(LENGTHS[given].size) if given else number)
+            per = field.units.get(given)
+            return tidy(number * size / float(per.size) if per else number)
         if not given:
             return tidy(number)
         # The plan's sizes were rounded to a millionth of their unit.

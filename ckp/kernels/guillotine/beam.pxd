@@ -16,10 +16,12 @@ cdef class Beam:
     cdef Layer layer
     cdef char* useful           # whether the pass has shown that an item may be of use
     cdef BuildList pieces, current
+    cdef BuildList listed       # in a listing, the last pass's solutions above the bar
     cdef double size            # about so many builds a layer
 
     cdef bint run(self, double size) noexcept nogil
     cdef bint search(self) noexcept nogil
+    cdef bint list_current(self) noexcept nogil
     cdef bint add_items(self, i64 number, int axis) noexcept nogil
     cdef bint add_panels(self, i64 number) noexcept nogil
     cdef bint search_chain(self, i64 number, int axis) noexcept nogil

@@ -27,6 +27,7 @@ cdef class Beam:
         self.builds, self.layer = builds, Layer(builds)
         self.useful = <char*>self.memory.allocate(self.sheet.item_count, sizeof(char))
         self.pieces.handle, self.current.handle = self.memory.handle(), self.memory.handle()
+        self.listed.handle = self.memory.handle()
 
     cdef bint run(self, double size) noexcept nogil:
         """Search under the relaxation's bounds. Keep any better solution, even if cut off."""
@@ -51,7 +52,7 @@ cdef class Beam:
     cdef bint search(self) noexcept nogil:
         cdef i64 number, i
         cdef int axis
-        self.pieces.count = 0
+        self.pieces.count = self.listed.count = 0
         if not (self.completion.solve_sheet()
                 and self.builds.start(<i64>(FEWEST_ITEMS + self.size))):
             return False
@@ -74,6 +75,17 @@ cdef class Beam:
                     append(&self.current, self.pieces.at[i])
                 if not self.search_chain(SHEET, axis):
                     return False
+                if self.sheet.listing and not self.list_current():
+                    return False
+        return True
+
+    cdef bint list_current(self) noexcept nogil:
+        cdef i64 i
+        if not reserve_builds(self.memory, &self.listed, self.current.count):
+            return False
+        for i in range(self.current.count):
+            if self.builds.at[self.current.at[i]].value > self.sheet.bar:
+                append(&self.listed, self.current.at[i])
         return True
 
     cdef bint add_items(self, i64 number, int axis) noexcept nogil:

@@ -51,7 +51,7 @@ cdef class Builds:
         for place in range(count):
             i = self.order[place].index
             item, self.fields[i] = &self.sheet.items[i], UNCOUNTED
-            if item.counted:
+            if item.counted or self.sheet.listing:
                 bits = bit_length(item.limit)
                 if bit % 64 + bits >= 64:
                     bit += 64 - bit % 64

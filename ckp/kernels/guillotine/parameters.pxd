@@ -70,3 +70,32 @@ cdef extern from *:
     const double URGENCY_NOISE "0.02"
     # The descent's width is this power of the states that its work pays for. The rest is repeats.
     const double WIDTH_POWER "0.55"
+
+# Ruin and recreate.
+cdef enum:
+    # The steps of work for a step of the search, a changed sheet, each of its parts, and a slot.
+    STEP_STEPS = 40
+    BIN_STEPS = 9
+    PART_STEPS = 3
+    SLOT_STEPS = 1
+    # A step takes out from 2 to about so many items. A sheet is the emptiest of up to so many.
+    MOST_RUINED = 13
+    MOST_TOURNAMENT = 6
+    # The weights fade once in so many steps.
+    FADING_STEPS = 100
+
+cdef extern from *:
+    # The chance that the next part is taken from another sheet, and that a better slot is missed.
+    const double NEXT_SHEET "0.3"
+    const double BLINKING "0.06"
+    # In weights of a mean item: the heat, the weight of a free sheet for each item that would fill
+    # it, and what the free areas may be hoped to make up for.
+    const double HEAT "0.015"
+    const double SCORE_WEIGHT "0.04"
+    const double OUT_MARGIN "0.25"
+    # An item that is out gains this share of its area in a step. That gain then fades by a share.
+    const double OUT_WEIGHT "0.0006"
+    const double FADING "0.01"
+    # In cuts: the dearest sheet, and a spare rectangle as large. One half as large is a quarter.
+    const double COST_IN_CUTS "1e4"
+    const double GATHERING "60.0"

@@ -41,6 +41,7 @@ cdef class Relaxation:
     cdef double quantum
     cdef double unit            # about the largest value, so that a share of it fits a float
     cdef double value           # of the sheet, with the offset
+    cdef bint upward            # sizes are rounded up
     cdef bint is_bound          # no solution above the bar is worth more than that
     cdef int most_stages        # of any number, in tables that only guide. It is 0 in a bound's.
     cdef bint exact             # no size is rounded

@@ -5,7 +5,8 @@ across, so one row of values serves for all. The sizes at which a value rises ar
 next stage out. With any number of stages, this goes on until a stage finds nothing new.
 
 Sizes are rounded down to cells, which keeps all that fits fitting. Values are rounded up to a
-quantum, a power of two, so that all their sums are exact.
+quantum, a power of two, so that all their sums are exact. If sizes are rounded `upward` instead,
+the tables bound nothing, but each of their patterns fits.
 """
 
 cimport cython
@@ -90,7 +91,7 @@ cdef class Relaxation:
     cdef i64 choose_cell(self, i64 number, int axis, i64 step, int cells) noexcept nogil:
         """Return a multiple of `step` by which the rounding takes little off the items."""
         cdef Region* region = &self.sheet.regions[number]
-        cdef i64 size = region.size[axis], smallest = size, best = step, cell, i, side
+        cdef i64 size = region.size[axis], smallest = size, best = step, cell, i, side, off
         cdef i64 sample = min(region.members, CELL_SAMPLE)
         cdef double wanted, loss, least = INFINITY
         cdef Item* item
@@ -99,18 +100,21 @@ cdef class Relaxation:
             cells = max(cells, FIRST_CELLS)
         if size // step <= 1.5 * cells:
             return step
+        if self.upward and not region.members:
+            return max(size // (cells - cells % 12), 1)     # so that it can be halved, and so on
         for i in range(region.first_member, region.first_member + region.members):
             item = &self.sheet.items[self.sheet.members[i]]
             smallest = min(smallest, item.size[axis], item.size[axis ^ item.turns])
         wanted = max(min(<double>size / cells, smallest / 1.3), size / (4.0 * cells))
         for trial in range(CELL_TRIALS):
             cell = step * max(<i64>(wanted / step * (0.8 + 0.5 * trial / CELL_TRIALS) + 0.5), 1)
-            loss = -<double>(size % cell) / size * region.members
+            loss = (2 * self.upward - 1) * <double>(size % cell) / size * region.members
             for i in range(region.first_member, region.first_member + sample):
                 item = &self.sheet.items[self.sheet.members[i]]
                 for turn in range(2):
                     side = item.size[axis ^ (turn & item.turns)]
-                    loss += 0.5 * (side % cell) / side * region.members / sample
+                    off = cell - 1 - (side - 1) % cell if self.upward else side % cell
+                    loss += 0.5 * off / side * region.members / sample
             if loss < least:
                 best, least = cell, loss
         count_steps(self.clock, CELL_TRIALS * sample)
@@ -175,7 +179,7 @@ cdef class Relaxation:
     cdef bint add_items(self, i64 number, Points* points) noexcept nogil:
         cdef Region* region = &self.sheet.regions[number]
         cdef Scale* scale = &self.scales[number]
-        cdef bint up = self.most_stages and number != SHEET
+        cdef bint up = self.upward or (self.most_stages and number != SHEET)
         cdef i64 place, i
         cdef i64* size
         cdef int turn
@@ -205,8 +209,8 @@ cdef class Relaxation:
             return False
         for i in range(region.first_format, region.first_format + region.formats):
             if wrap(self.sheet, &self.sheet.formats[i], region.margin, inside, size):
-                push(&self.panels, 0, cells_of(scale, 0, size[0], False),
-                     cells_of(scale, 1, size[1], False), origin, value)
+                push(&self.panels, 0, cells_of(scale, 0, size[0], self.upward),
+                     cells_of(scale, 1, size[1], self.upward), origin, value)
         count_steps(self.clock, 2 * region.formats)
         return True
 

@@ -5,7 +5,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport INFINITY, floor, pow, sqrt
 
 from ckp.kernels.guillotine.beam cimport Beam
-from ckp.kernels.guillotine.builds cimport Builds, Node
+from ckp.kernels.guillotine.builds cimport NO_BUILD, Builds, Node
 from ckp.kernels.guillotine.completion cimport Completion
 from ckp.kernels.guillotine.descent cimport Descent
 from ckp.kernels.guillotine.multipliers cimport Multipliers
@@ -46,7 +46,7 @@ from ckp.kernels.stats cimport (
 )
 from ckp.kernels.support.clock cimport Clock, work_done
 from ckp.kernels.support.memory cimport Memory
-from ckp.kernels.support.numbers cimport beyond
+from ckp.kernels.support.numbers cimport beyond, i64
 
 
 @cython.final
@@ -91,6 +91,7 @@ cdef class GuillotineSearch:
         self.descent.steps = self.descent.depth = 0
         self.descent.blocks.forget()
         self.threshold, self.sheet.gap, self.sheet.bar = max(threshold, 0), gap, -INFINITY
+        self.sheet.listing = False
         raise_bar(self.sheet, self.threshold)
         self.upper = self.multipliers.start()
         self.allowance, self.descent_share, self.beam_size = FIRST_ALLOWANCE, 1, FIRST_BUILDS
@@ -110,6 +111,25 @@ cdef class GuillotineSearch:
             ending = WORK_LIMIT if self.clock.spent >= self.clock.most_steps else TIME_LIMIT
             ending = INTERRUPT if self.clock.error else ending
         self.end(ending)
+
+    def every_tree(self, i64 most):
+        """In the place of `run`: return a tree for all the items' counts that beat the threshold.
+
+        Items of no value are left out. It returns None if it is cut short, or there may be more
+        than `most`.
+        """
+        cdef i64 i
+        self.sheet.listing, self.beam.listed.count = True, 0
+        self.run()
+        if not self.done or self.beam.listed.count > most:
+            return None
+        trees = []
+        for i in range(self.beam.listed.count):
+            self.builds.value = 0
+            if not self.builds.keep(self.beam.listed.at[i], NO_BUILD, 0):
+                return None
+            trees.append(self.tree)
+        return trees
 
     def end_by_decomposition(self, bint late):
         """Record the end of a call that was started here and solved by that heuristic."""
@@ -160,7 +180,7 @@ cdef class GuillotineSearch:
         if self.sheet.regions[SHEET].stages == ANY_STAGES:
             many = min(pow(self.builds.nodes / (2 * MANY_ITEMS), 3), 1)
             least = min(max(least, many, self.allowance / LONG_ROUND), 1)
-        self.descent_share = 1 if self.builds.value > value else max(
+        self.descent_share = 0 if self.sheet.listing else 1 if self.builds.value > value else max(
             DESCENT_FALL * self.descent_share, least)
         self.allowance *= ROUND_GROWTH
         if not proving or self.upper <= self.sheet.bar:

@@ -55,6 +55,7 @@ cdef class Sheet:
     cdef int axes           # of the sheet, when a call starts
     cdef bint has_items     # some were live then
     cdef bint narrowed      # items or axes have been ruled out since the cells were chosen
+    cdef bint listing       # the bar stays, and all the solutions above it are wanted
     cdef double bar         # nothing that is worth this or less is looked for
 
     cdef void prepare(self, Region* region) noexcept nogil
@@ -96,4 +97,5 @@ cdef inline void raise_bar(Sheet sheet, double value) noexcept nogil:
     cdef double bar = beyond(value) + sheet.gap * max(value, 0)
     if sheet.step and bar < sheet.step * 1e9:
         bar = max(bar, sheet.step * (floor(bar / sheet.step) + 0.999))
-    sheet.bar = max(sheet.bar, bar)
+    if not sheet.listing:
+        sheet.bar = max(sheet.bar, bar)

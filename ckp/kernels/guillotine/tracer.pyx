@@ -17,10 +17,10 @@ cdef class Tracer:
         self.memory, self.sorter = relaxation.memory, relaxation.sorter
         self.counts = <double*>self.memory.allocate(self.sheet.item_count, sizeof(double))
         self.current, self.produced = new_points(self.memory), new_points(self.memory)
-        self.wanted = new_points(self.memory)
+        self.wanted, self.handle = new_points(self.memory), self.memory.handle()
 
     cdef bint trace(self) noexcept nogil:
-        """Set `counts` to those of the relaxation's best solution."""
+        """Set `counts` and `traced` to those of the relaxation's best solution."""
         cdef Region* region = &self.sheet.regions[SHEET]
         cdef int* cells = self.relaxation.scales[SHEET].cells
         cdef i64 i, kept, chain = not has_chain(region, 0)
@@ -28,19 +28,18 @@ cdef class Tracer:
             chain = self.relaxation.chains[1].value > self.relaxation.chains[0].value
         for i in range(self.sheet.live_count):
             self.counts[self.sheet.members[i]] = 0
-        # In these lists, a point's value is how often it is cut.
-        self.current.count = self.wanted.count = 0
-        if not reserve(self.memory, &self.current, 1):
+        # Here a point's origin is its place in `traced`, and its value how often it is cut.
+        self.current.count = self.wanted.count = self.traced_count = 0
+        if not self.record(&self.current, Traced(-1, 0, [cells[0], cells[1]], 0, 1, False), 1):
             return False
-        push(&self.current, 0, cells[0], cells[1], 0, 1)
         while self.trace_chain(chain):
             if not self.wanted.count:
                 return True
-            chain, kept, self.current.count = self.wanted.at[0].origin, 0, 0
+            chain, kept, self.current.count = chain_of(self, self.wanted.at), 0, 0
             if not reserve(self.memory, &self.current, self.wanted.count):
                 return False
             for i in range(self.wanted.count):
-                if self.wanted.at[i].origin == chain:
+                if chain_of(self, self.wanted.at + i) == chain:
                     self.current.at[self.current.count] = self.wanted.at[i]
                     self.current.count += 1
                 else:
@@ -76,11 +75,12 @@ cdef class Tracer:
                     along = part.cell[axis]
                     while along <= left and row[left - along] + part.value == row[left]:
                         left, copies = left - along, copies + 1
-                    if copies:
-                        if not reserve(self.memory, &self.produced, 1):
-                            return False
-                        push(&self.produced, 0, part.cell[0], part.cell[1], part.origin,
-                             copies * whole.value)
+                    if copies and not self.record(
+                            &self.produced,
+                            Traced(whole.origin, part.origin, [part.cell[0], part.cell[1]], axis,
+                                   copies, place == chain.first),
+                            copies * whole.value):
+                        return False
                 if spend(self.sheet.clock, 1 + (done - stage.first) // 6):
                     return False
             self.current, self.produced = self.produced, self.current
@@ -88,9 +88,24 @@ cdef class Tracer:
             return False
         for i in range(self.current.count):
             whole = &self.current.at[i]
-            if whole.origin >= 0:
-                self.counts[whole.origin] += whole.value
+            j = self.traced[whole.origin].origin
+            if j >= 0:
+                self.counts[j] += whole.value
             else:
-                part = &self.relaxation.contents.at[~whole.origin]
-                push(&self.wanted, 0, part.cell[0], part.cell[1], part.origin, whole.value)
+                part = &self.relaxation.contents.at[~j]
+                push(&self.wanted, 0, part.cell[0], part.cell[1], whole.origin, whole.value)
         return True
+
+    cdef bint record(self, Points* points, Traced traced, double times) noexcept nogil:
+        self.traced = <Traced*>self.memory.grow(
+            self.handle, (self.traced_count + 1) * sizeof(Traced))
+        if self.traced == NULL or not reserve(self.memory, points, 1):
+            return False
+        push(points, 0, traced.cell[0], traced.cell[1], self.traced_count, times)
+        self.traced[self.traced_count] = traced
+        self.traced_count += 1
+        return True
+
+
+cdef inline i64 chain_of(Tracer tracer, const Point* contents) noexcept nogil:
+    return tracer.relaxation.contents.at[~tracer.traced[contents.origin].origin].origin

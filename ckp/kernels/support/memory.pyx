@@ -61,9 +61,9 @@ cdef class Memory:
         Return NULL if memory runs out. The buffer then stays where it was, with its contents.
         """
         cdef Block* block = &self.blocks[handle]
-        if self.always_move:
-            self.move(block)
         if size <= block.size and block.data != NULL:
+            if self.always_move:
+                self.move(block)
             return block.data
         cdef double spare = NO_LIMIT
         if block.capped:
@@ -80,7 +80,9 @@ cdef class Memory:
             return self.refuse()
         self.capped_bytes += block.capped * (<i64>size - block.size)
         block.data, block.size = grown, <i64>size
-        return grown
+        if self.always_move:
+            self.move(block)
+        return block.data
 
     cdef void move(self, Block* block) noexcept nogil:
         cdef void* moved = malloc(block.size) if 0 < block.size <= MOST_MOVED else NULL

@@ -82,6 +82,17 @@ class ColumnGeneration:
                 master.reweigh(1.0, 30 * master.penalty)
             centre = relaxed.duals
 
+    def price_once(
+        self, subproblem: Subproblem, centre: Floats, share: float, work: float
+    ) -> Relaxation:
+        """Price with so much work, at a point that lies so near to `centre` from the LP's duals."""
+        presolved = self.pricer.presolver.presolve(subproblem)
+        self.master.restrict(presolved)
+        rounds = _Rounds(self, presolved, centre, StoppingRule())
+        rounds.work = work
+        rounds.extend(self.master.solve(), [share])
+        return rounds.result(self.master.solve(), paused=True)
+
     def _is_infeasible(self, presolved: Presolved, until: StoppingRule) -> bool:
         """Return whether even patterns that cost nothing are proven to leave a row short."""
         master, penalty = self.master, self.master.penalty
@@ -119,10 +130,10 @@ class _Rounds:
         shares = [1.0, SMOOTHING, 0.0]  # the first round also finds the bound of the given centre
         while True:
             optimum = self.master.solve()
-            if self._is_reached(optimum) or not self._extend(optimum, shares):
-                return self._result(optimum, paused=False)
+            if self._is_reached(optimum) or not self.extend(optimum, shares):
+                return self.result(optimum, paused=False)
             if allowance.over:
-                return self._result(self.master.solve(), paused=True)
+                return self.result(self.master.solve(), paused=True)
             shares = [SMOOTHING, 0.0]
 
     def _is_reached(self, optimum: Optimum) -> bool:
@@ -134,7 +145,7 @@ class _Rounds:
         near = optimum.value - max(allowed, 0 if undecided else until.within)
         return rounded >= until.cutoff or (not optimum.short and reached >= near)
 
-    def _extend(self, optimum: Optimum, shares: list[float]) -> bool:
+    def extend(self, optimum: Optimum, shares: list[float]) -> bool:
         """Add columns that pay. False if there are none, or the bound has reached the goal."""
         duals, paying = self._signed(optimum.duals), []
         open_share = 1 - max(self.bound, 0) / optimum.value if optimum.value > 0 else 0
@@ -151,8 +162,9 @@ class _Rounds:
             paying += self._paying(columns, duals)
             if share < 1 and self.master.add(paying):
                 return True
+        again = not complete and self.work < self.pricer.most_work
         self.work *= 4
-        return not complete and (self.until.proof or self.work < 5 * PRICING_WORK)
+        return again and (self.until.proof or self.work < 5 * PRICING_WORK)
 
     def _paying(self, columns: list[Column], duals: Floats) -> list[Column]:
         if not columns:
@@ -164,6 +176,6 @@ class _Rounds:
     def _signed(self, duals: Floats) -> Floats:
         return np.minimum(np.maximum(duals, self._least), self._most)
 
-    def _result(self, optimum: Optimum, paused: bool) -> Relaxation:
+    def result(self, optimum: Optimum, paused: bool) -> Relaxation:
         plan = None if optimum.short else self.master.plan(optimum)
         return Relaxation(self.bound, optimum.value, plan, self.centre, paused, self.scale)

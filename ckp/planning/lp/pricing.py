@@ -14,7 +14,7 @@ from ckp.planning.deadline import in_time
 from ckp.planning.lp.master import Master
 from ckp.planning.lp.matrix import Matrix
 from ckp.planning.lp.subproblem import Presolved, Presolver
-from ckp.planning.problem import Column, CuttingProblem
+from ckp.planning.problem import Column, CuttingProblem, lowered
 from ckp.planning.state import SearchState
 from ckp.planning.stock import Patterns, PricingProblem
 from ckp.planning.tolerances import NEAR_TIE, PRICING_GAP
@@ -45,6 +45,7 @@ class PatternPricer:
         self.problem = problem
         self.pricers = [stock.pricer() for stock in in_time(problem.stock_types)]
         self.presolver = Presolver(problem)
+        self.most_work = math.inf  # a call that had this much is not repeated with more
         # Each stock type's item for each row. The last entry serves a cut's NO_ROW.
         self._items = [np.full(problem.size + 1, ABSENT) for _ in problem.stock_types]
         for items, stock in zip(self._items, problem.stock_types, strict=True):
@@ -147,12 +148,15 @@ class PatternPricer:
     ) -> tuple[float, float]:
         """Return the better of the Lagrangian bound and Farley's, and its factor on the duals.
 
-        Farley's scales the duals down until no reduced cost is negative.
+        Farley's scales the duals down until no reduced cost is negative. What that takes off can be
+        given to the groups' counters, as their compartments' costs, which leaves them so.
         """
         bound = self.lagrangian(master, presolved, duals, lowest), 1.0
         if master.weight and (short := lowest < 0).any():
             costs = np.array([stock.cost for stock in self.problem.stock_types])[short]
             scale = float((costs / (costs - lowest[short])).min())
             farley = scale * self.lagrangian(master, presolved, duals, 0 * lowest)
+            charges = float(self.problem.least_charges @ presolved.ranges.low)
+            farley += (1 - scale) * lowered(charges, self.problem.height)
             bound = max(bound, (farley, scale))
         return bound

@@ -9,9 +9,10 @@ import dataclasses
 import heapq
 import itertools
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 
 from ckp.base.grid import Floats
 from ckp.base.work import current_meter
@@ -79,7 +80,8 @@ def _kept_on_failure(heap: list[Node]) -> Iterator[None]:
 class Tree:
     """Every plan under the cutoff lies in one of the nodes `waiting` (a heap), or in a leaf.
 
-    It does `without` "cuts" and "pair branching" if these are named.
+    It does `without` "cuts" and "pair branching" if these are named. A node counts as solved once a
+    turn lowers its LP by less than the share `tailing_off` of its gap.
     """
 
     def __init__(
@@ -89,8 +91,9 @@ class Tree:
         duals: Floats,
         node_bound: NodeBound,
         without: Container[str] = (),
+        tailing_off: float = 0.0,
     ) -> None:
-        self.lp = lp
+        self.lp, self._tailing_off = lp, tailing_off
         self.problem, self.state = lp.problem, lp.state
         self.root = Node(self.state.bound, 0, whole, duals)
         self.waiting = [self.root]
@@ -132,6 +135,19 @@ class Tree:
             heapq.heapify(heap)
         for each in leaves:
             each.stuck = max(each.stuck, bound)
+
+    def lowest(self) -> tuple[Node, Callable[[float], None]]:
+        """Return the leaf's or waiting node of the lowest bound, and what raises that bound."""
+        leaf = self.lowest_leaf()
+        if leaf and not (self.waiting and self.waiting[0].bound < leaf.bound):
+            return leaf.node, partial(self.raise_bound, leaf)
+        node = self.waiting[0]
+
+        def raise_bound(bound: float) -> None:
+            node.bound = max(node.bound, self.problem.round_up(bound))
+            heapq.heapify(self.waiting)
+
+        return node, raise_bound
 
     @property
     def has_open_leaf(self) -> bool:
@@ -209,6 +225,9 @@ class Tree:
         relaxed = self.lp.relax(node.subproblem, node.duals, until)
         heapq.heappop(heap)
         self._learn(node, relaxed, spent)
+        if self._tailing_off and relaxed.paused and cutoff < math.inf:
+            least_gain = self._tailing_off * (cutoff - node.bound)
+            relaxed = relaxed._replace(paused=not node.value - relaxed.value < least_gain)
         if relaxed.paused:
             # A turn that found no pattern would only be repeated, so the next one is longer.
             if relaxed.value >= node.value * (1 - LP_GAP / 100):

@@ -17,7 +17,7 @@ from ckp.report.drawing.shapes import (
 )
 
 _WIDTH = 960
-_BAR = 76
+_BAR, _SLIM_BAR = 76, 36
 _STEPS = 2  # positions a pixel
 LETTER = 7.6  # a generous mean width of a letter, in pixels
 INK = "#1f2933"
@@ -53,20 +53,24 @@ def draw(
     title: str = "Cutting pattern",
     size: str = "width",
     spell: Spell = number,
+    *,
+    slim: bool = False,
 ) -> str:
     """Draw the parts from left to right, with brackets over compartments and a legend below.
 
-    `size` is the word for what is cut.
+    `size` is the word for what is cut. A `slim` drawing is low, and has no legend.
     """
     spans = place(parts, _WIDTH * _STEPS, lambda part: 11 * _STEPS)
     top = 30 if any(isinstance(span.part, Bracket) for span in spans) else 2
-    base = top + _BAR
+    base = top + (height := _SLIM_BAR if slim else _BAR)
     shapes = [
         _bracket(span, top, spell)
         if isinstance(span.part, Bracket)
-        else _segment(span, span.part, top, spell)
+        else _segment(span, span.part, top, height, spell)
         for span in spans
     ]
+    if slim:
+        return picture(shapes, title, (-2, _WIDTH + 4), base + 2)
     shapes += _legend(legend(spans), base + 10)
     shapes.append(
         text_at(_WIDTH, base + 20, f"{size} {spell(round(total_width(parts), 6))}", "end")
@@ -117,7 +121,7 @@ def _box(kind: SegmentKind, fill: str, x: float, y: float, width: float, height:
     return box
 
 
-def _segment(span: Span, segment: Segment, top: int, spell: Spell) -> str:
+def _segment(span: Span, segment: Segment, top: int, height: int, spell: Spell) -> str:
     x, width = span.start / _STEPS, (span.end - span.start) / _STEPS
     if segment.kind == "item":
         name, size = span.label, spell(round(segment.width, 6))
@@ -125,15 +129,15 @@ def _segment(span: Span, segment: Segment, top: int, spell: Spell) -> str:
     else:
         name, size = segment.label or segment.kind, spell(round(segment.width * segment.count, 6))
         fill = _FILLS[segment.kind]
-    body = _box(segment.kind, fill, x, top, width, _BAR)
+    body = _box(segment.kind, fill, x, top, width, height)
     if segment.kind in ("item", "leftover", "kept"):
-        body += _labels(name, size, x + width / 2, top + _BAR / 2, width)
+        body += _labels(name, size, x + width / 2, top + height / 2, width, height)
     return f"<g><title>{escape(shorten(name, 200))}: {size}</title>{body}</g>"
 
 
-def _labels(name: str, size: str, x: float, y: float, width: float) -> str:
+def _labels(name: str, size: str, x: float, y: float, width: float, height: int) -> str:
     """Write the name over the size: across if they fit, else upright, else only as a tooltip."""
-    across, upright = int((width - 4) / LETTER), int((_BAR - 4) / LETTER)
+    across, upright = int((width - 4) / LETTER), int((height - 4) / LETTER)
     if across >= max(len(size), min(columns(name), upright)):
         return text_at(x, y - 2, shorten(name, across), extra=' font-weight="600"') + text_at(
             x, y + 14, size

@@ -2,12 +2,12 @@
 
 from ckp.web.inputs import read
 from ckp.web.pages.form import Form, Query, View
-from ckp.web.settings import CHOICES, stated, values_of, with_unit
+from ckp.web.settings import stated, values_of, with_unit
 from ckp.web.work import Work
 
 
 def view(work: Work, query: Query) -> View:
-    return View("settings", {"choices": CHOICES})
+    return View("settings", {})
 
 
 def change(work: Work, form: Form) -> Work:

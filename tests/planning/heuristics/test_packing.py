@@ -7,7 +7,7 @@ import ckp
 from ckp.base.budget import Budget
 from ckp.planning.problem import size_duals
 from ckp.widths.packing import PackingProblem, may_fit
-from ckp.widths.translate import job_patterns, job_problem
+from ckp.widths.translate import job_pattern, job_problem
 from tests.planning.exhaustive import cheapest, small_job
 
 
@@ -21,7 +21,8 @@ def packing(problem, kinds, seed=0):
 
 def checked_cost(job, problem, plan):
     cost = problem.cost(plan)
-    assert ckp.check(job, ckp.Plan(cost, 0, False, job_patterns(job, problem, plan), job)) == []
+    patterns = tuple(job_pattern(job, problem, column, round(n)) for column, n in plan.items())
+    assert ckp.check(job, ckp.Plan(cost, 0, False, patterns, job)) == []
     return cost
 
 

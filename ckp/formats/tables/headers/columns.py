@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import combinations, islice
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
@@ -185,15 +186,17 @@ def _further_sizes(table: Table) -> Iterator[Question]:
     if len(own) + len(more) <= cut or any(each.rank == CHOSEN for each in own):
         return
     places = sorted(each.place for each in (*own, *more))
-    answers = [table.read_as(key, at) for key in table.layout.sizes[:1] for at in places]
-    if "material" in table.layout.fields:
-        parts = [table.answer(MATERIAL_PART, at) for at in places]
-        answers = [sum(parts[:n] + parts[n + 1 :], read) for n, read in enumerate(answers)]
+    answers = []
+    for picked in islice(combinations(places, cut), _MOST_CANDIDATES):
+        others = [at for at in places if at not in picked and "material" in table.layout.fields]
+        read = (table.read_as(key, at) for key, at in zip(table.layout.sizes, picked, strict=True))
+        answers.append(sum((*read, *(table.answer(MATERIAL_PART, at) for at in others)), ()))
     text = (
         f"the rows have {_COUNTED.get(len(places), len(places))} sizes, "
-        f"{some([table.title(at) for at in places])}, and this kind of plan cuts "
-        f"{_COUNTED[cut]}. It cuts no panels or boxes to size. If the other "
-        "sizes are those of the stock already, say which one is cut"
+        f"{some([table.title(at) for at in places])}, and this kind of plan cuts {_COUNTED[cut]}. "
+        + "Panels are cut from stock that has two sides. " * (cut == 1)
+        + "If the other sizes are those of the stock already, say which "
+        + ("are cut" if cut > 1 else "one is cut")
     )
     yield Question("sizes", table.where(), text, answers)
 

@@ -63,6 +63,7 @@ def _is_plain(values: dict[str, list[float]]) -> bool:
     return (
         all(count <= _MOST_COUNT and not count % 1 for count in counts)
         and _LEAST_RATIO * statistics.median(counts) <= middle["width"]
+        and _LEAST_RATIO * statistics.median(counts) <= middle.get("length", middle["width"])
         and middle.get("thickness", 0) < min(_THICKEST, middle["width"])
         and middle.get("kg", float("inf")) > middle["width"]
     )

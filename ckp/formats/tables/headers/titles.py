@@ -117,12 +117,17 @@ def unit_in(text: str, field: Field) -> str:
 def spelt_out(text: str) -> str:
     """Split StripWidth and Angle1 into words, and spell out the lone sign of "Tolerance +"."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[A-Za-z]{3})(?=[0-9])", " ", text)
+    text = re.sub(r"(?i)\b(?:sq\.?|square) ?(?:(f)(?:oo|ee)?t|m(?:etre|eter)?s?)\b", _area, text)
     text = re.sub(r"(?<=[(\[])um(?=[)\]])", "µm", text.replace("(')", "(ft)"))
     if "+" in text and re.search("[-−–]", text):
         return text
     if not (mentions(text, "tolerance") or words(text) == ("%",)):
         return text
     return re.sub(r"[-−–](?![ _]*[^\W_])", " minus ", text.replace("+", " plus "))
+
+
+def _area(found: re.Match[str]) -> str:
+    return "sqft" if found[1] else "sqm"
 
 
 @lru_cache(maxsize=4096)

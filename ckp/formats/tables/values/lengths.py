@@ -28,6 +28,15 @@ class Length(NamedTuple):
         return int(value) if value == int(value) else float(value)
 
 
+class Size(NamedTuple):
+    length: Length
+    width: Length
+
+
+class Sizes(tuple[Size, ...]):
+    """Several sizes, of which any one will do."""
+
+
 def parse_length(text: str) -> Length | None:
     """Parse such as 96, 1/8, 2.4 m or 8' 6". Return None for anything else."""
     with contextlib.suppress(ValueError):

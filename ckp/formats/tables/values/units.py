@@ -34,6 +34,7 @@ def _spelt(sizes: Mapping[str, str]) -> dict[str, Unit]:
 
 
 LENGTHS = _spelt({"mm": "1", "cm": "10", "m": "1000", "in": "25.4", "ft": "304.8", "yd": "914.4"})
+AREAS = _spelt({"m2": "1000000", "ft2": "92903.04"})
 # A gauge number has no size of its own: a table gives it one.
 GAUGES = _spelt(dict.fromkeys(["ga", "msg", "bwg", "swg"], "1"))
 THICKNESSES = LENGTHS | _spelt({"micron": "0.001", "mil": "0.0254"}) | GAUGES

@@ -7,15 +7,15 @@ from typing import NamedTuple
 from ckp.base.terminal import Cell, printable, table
 from ckp.formats.export import Rows
 from ckp.rectangles.solution import PlacedItem, Solution
-from ckp.report.cutting.summary import solution_figures
-from ckp.report.drawing.sheet import draw_sheet
+from ckp.report.drawing.sheet import SheetDrawing
+from ckp.report.plans.tables import solution_figures
 from ckp.report.rows import rows_text
 from ckp.report.templating import render
 
 _BOX = ("x", "y", "length", "width")
 
 
-class ShownSheet(NamedTuple):
+class ShownSolution(NamedTuple):
     """What the templates show of a pattern."""
 
     solution: Solution
@@ -32,18 +32,20 @@ class ShownSheet(NamedTuple):
         return rows if self.solution.compartments else [row[:-1] for row in rows]
 
     def svg(self) -> str:
-        solution = self.solution
-        return draw_sheet(solution._instance, solution.compartments, solution.free_items)
+        sheet = self.solution._instance
+        items = {item.name: item for item in sheet.items}
+        numbers = {name: place for place, name in enumerate(items, 1)}
+        return SheetDrawing(sheet, self.solution, items, numbers).svg()
 
 
 def solution_text(solution: Solution) -> str:
-    pieces = rows_text(ShownSheet(solution).table) or "The sheet is empty."
+    pieces = rows_text(ShownSolution(solution).table) or "The sheet is empty."
     return printable(f"{pieces}\n\n{table((), _figures(solution), '<<')}")
 
 
 def solution_html(solution: Solution, title: str = "") -> str:
     """Return a page to print or, with no `title`, a notebook's fragment."""
-    return render("solution", title, figures=_figures(solution), pattern=ShownSheet(solution))
+    return render("solution", title, figures=_figures(solution), pattern=ShownSolution(solution))
 
 
 def _figures(solution: Solution) -> list[tuple[str, Cell]]:

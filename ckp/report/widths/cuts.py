@@ -8,9 +8,11 @@ from ckp.base.fields import from_micro, to_micro
 from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
 from ckp.model import Instance
-from ckp.report.cutting.wording import PLAIN, Wording
 from ckp.report.drawing.shapes import Bracket, Part, Segment
+from ckp.report.drawing.sketch import sketch
 from ckp.report.drawing.svg import draw
+from ckp.report.plans.wording import PLAIN, Wording
+from ckp.report.rows import rows_text
 from ckp.solution import Compartment
 from ckp.widths.job import Job, Stock
 
@@ -27,7 +29,11 @@ class ShownPattern(NamedTuple):
     wording: Wording
 
     def svg(self) -> str:
-        return draw(self.parts, self.title, self.wording.size, self.wording.text)
+        wording = self.wording
+        return draw(self.parts, self.title, wording.size, wording.text, slim=wording.by_length)
+
+    def text(self) -> str:
+        return f"{sketch(self.parts)}\n{rows_text(self.table)}"
 
 
 def _parted(parts: list[Part], stock: Stock) -> list[Part]:

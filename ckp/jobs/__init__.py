@@ -1,0 +1,1 @@
+"""What the jobs and the plans of all geometries have in common."""

@@ -1,1 +1,0 @@
-"""Solutions and cutting plans as text, pages and tables."""

@@ -1,0 +1,1 @@
+"""Plans of any geometry as text, pages, labels and workbooks."""
