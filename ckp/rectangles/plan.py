@@ -31,7 +31,9 @@ class Pattern:
         stock: The name of the stock.
         repeat: How many sheets are cut in this way.
         waste: The area of one sheet that no item takes, and that is not kept.
-        compartments, free_items, leftovers: Each of them, with its place.
+        compartments: The panels, with their places and their items.
+        free_items: The items outside any panel, with their places.
+        leftovers: The rectangles that go back to stock.
         cuts: The cuts that free those, in order, once the edges are trimmed.
     """
 

@@ -150,6 +150,13 @@ def test_flags_that_do_not_suit(flags, message, capsys):
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(("cell", "cause"), [("n/a", "is not a number"), ("", "the cell is empty")])
+def test_a_sheet_with_one_bad_side_is_no_line_of_text(cell, cause, capsys):
+    stock = written(f"Name,Length,Width\nA,{cell},2070\nB,2440,1220\n")
+    assert main(["plan", str(LISTS / "width-height.csv"), stock]) == 2
+    assert "row 2, column B" in (error := capsys.readouterr().err) and cause in error
+
+
 def test_a_size_has_two_sides(capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["plan", str(LISTS / "width-height.csv"), "--stock-size", "2440x1220x9"])
