@@ -233,7 +233,7 @@ def test_a_cut_list_from_the_files_to_the_saw(page, tmp_path):
     drawing = ezdxf.readfile(download(page, page.get_by_role("link", name="DXF"), tmp_path))
     assert len(drawing.modelspace().query('LWPOLYLINE[layer=="PARTS"]')) == 9
     for link, selector, count in (
-        ("Print the shop", "svg", 2),
+        ("Print the shop", "svg", 3),
         ("Print labels", ".label:has-text('Shelf')", 5),
     ):
         with page.expect_popup() as opened:
@@ -243,6 +243,8 @@ def test_a_cut_list_from_the_files_to_the_saw(page, tmp_path):
     left = download(page, page.get_by_role("link", name="Remaining stock as CSV"), tmp_path)
     follow(page, "Files")
     drop(page, "[data-drop=stock]", left)
+    follow(page, "Columns")
+    press(page, "Take the banding off the sizes")  # since an answer holds for one pair of sheets
     follow(page, "Plan")
     plan(page, "Plan again", 1)
     shows(page, VALID)

@@ -157,6 +157,21 @@ def test_a_sheet_with_one_bad_side_is_no_line_of_text(cell, cause, capsys):
     assert "row 2, column B" in (error := capsys.readouterr().err) and cause in error
 
 
+@pytest.mark.parametrize(("third", "code"), [(("", ""), 0), (("x18", "x6"), 2)])
+def test_a_parts_own_sides_in_its_name_are_no_material(third, code):
+    rows = "Shelf 764x520{},764 mm,520 mm,2\nSide 560 x 720{},720 mm,560 mm,2\n".format(*third)
+    parts = written("Name,Length,Width,Qty\n" + rows)
+    assert main(["plan", parts, "--stock-size", "2440x1220", *QUICK]) == code
+
+
+def test_the_stock_that_remains_is_read_with_no_question():
+    command = ["plan", str(LISTS / "edging.csv")]
+    flags = ["--edging", "deduct", "--min-leftover", "600x300", *QUICK]
+    assert main([*command, "--stock-size", "2800x2070", *flags, "--remaining", "left.csv"]) == 0
+    assert Path("left.csv").read_text("utf-8-sig").count("leftover") > 2
+    assert main([*command, "left.csv", *flags]) == 0
+
+
 def test_a_size_has_two_sides(capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["plan", str(LISTS / "width-height.csv"), "--stock-size", "2440x1220x9"])

@@ -6,7 +6,7 @@ from ckp.formats.questions import Answer, Question, some
 from ckp.formats.tables.options import MATERIAL_PART
 from ckp.formats.tables.table import Table
 from ckp.formats.tables.unread.column import UnreadColumn
-from ckp.formats.tables.values.sections import section_in
+from ckp.formats.tables.values.sections import bare, section_in
 from ckp.formats.tables.values.units import number_in
 from ckp.formats.tables.vocabulary import folded, phrases, words
 
@@ -130,7 +130,7 @@ def _may_name_materials(
         unlike = (not values <= {*map(folded, e.values)} for e in _twins(column, theirs))
         return _divides(column) or (column.says("goods") and not stated and any(unlike))
     named = phrases(*("materials", "other_metals") * (not stated), *("shapes",) * (not of_steel))
-    sizes = set(table.texts(table.headings[table.layout.sizes[0]].place))
+    sides = [set(map(bare, table.texts(table.headings[key].place))) for key in table.layout.sizes]
     return _divides(column, lambda text: " ".join(sorted(named.intersection(words(text))))) or (
-        not of_steel and _divides(column, lambda text: section_in(text, sizes))
+        not of_steel and _divides(column, lambda text: section_in(text, *sides))
     )

@@ -41,12 +41,18 @@ def parts(text: str) -> tuple[str, str] | None:
     return None
 
 
-def section_in(text: str, lengths: Container[str] = ()) -> str:
-    """Return the section in a description, in one spelling and without a piece's length."""
+def bare(size: str) -> str:
+    """Return a size without its spaces and its unit, and with a decimal point."""
+    return re.sub(r'\s|mm|"', "", size.casefold()).replace(",", ".")
+
+
+def section_in(text: str, *sides: Container[str]) -> str:
+    """Return the section in a description, in one spelling and without a piece's `bare` sides."""
     found = _SECTION.search(text[:200])
     if found is None:
         return ""
-    sizes = re.split(_TIMES, re.sub(r'\s|mm|"', "", found[0].casefold()).replace(",", "."))
-    if own := [size for size in sizes if size in lengths]:
-        sizes.remove(max(own, key=len))
+    sizes = re.split(_TIMES, bare(found[0]))
+    for side in sides:
+        if own := [size for size in sizes if size in side]:
+            sizes.remove(max(own, key=len))
     return "x".join(sizes)
