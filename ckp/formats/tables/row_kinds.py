@@ -110,7 +110,7 @@ class RowKinds:
         if row in self._sums or (is_blank(size) and any(isinstance(c, Unusable) for c in amounts)):
             return "sum" if entry.label else "total"
         sides = (cell_of(cells, self._table.headings[key]) for key in self._table.layout.sizes[1:])
-        amounts += filter(number_in, sides)  # another side marks a record as well
+        amounts += (side for side in sides if side and number_in(side))  # these mark a record too
         if entry.size or isinstance(size, Unusable) or (amounts and not is_blank(size)):
             is_text = (
                 entry.size is None and entry.filled < 3 and not re.search("[0-9]", _text(line))
