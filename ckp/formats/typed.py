@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
+from ckp.base.limits import MAX_VALUE
 from ckp.formats.tables.values import numerals
 from ckp.formats.tables.values.lengths import Length, Size, Sizes, parse_length
 from ckp.formats.tables.values.units import LENGTHS, NO_UNITS, Units, unit_names, unit_of
@@ -19,6 +20,8 @@ def number(text: str, label: str, units: Units = NO_UNITS, bare: str = "") -> fl
         raise InputError(
             f"{label}: {cause}" + f", in {unit_names(units)}" * bool(units and numeral)
         )
+    if max(map(abs, numeral.readings.values())) > MAX_VALUE:
+        raise InputError(f"{label}: the size of {shown(text)} must be at most {MAX_VALUE:g}")
     if numeral.ambiguous:
         either = " or ".join(written(_plain(each)) for each in numeral.readings.values())
         raise InputError(f"{label}: {shown(text)} can be read in two ways. Write {either}")

@@ -172,6 +172,11 @@ def test_the_stock_that_remains_is_read_with_no_question():
     assert main([*command, "left.csv", *flags]) == 0
 
 
+def test_a_typed_side_beyond_any_float_is_refused():
+    with pytest.raises(ckp.InputError, match="must be at most 1e"):
+        size("1e400x1220", "size")
+
+
 def test_a_size_has_two_sides(capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["plan", str(LISTS / "width-height.csv"), "--stock-size", "2440x1220x9"])
