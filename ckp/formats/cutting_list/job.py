@@ -83,7 +83,7 @@ def read_list(
     """
     stock = given_fields(settings, {**shape.stock_settings, **KERF})
     if stock_sheet is not None and "width" in stock:
-        raise InputError(f"give a stock sheet or {shape.size}, not both")
+        raise InputError("give a stock sheet or the stock's size, not both")
     if not 0 <= (surplus := settings.get("surplus") or 0) <= MAX_COUNT:  # or a row is blamed
         raise InputError(f"surplus must be from 0 to {MAX_COUNT:,}, not {surplus}")
     orders, sheets = list_tables(path, stock_sheet, reading, shape, stocked="width" in stock)

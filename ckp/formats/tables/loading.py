@@ -67,7 +67,7 @@ def _note_columns(table: Table, reading: Reading) -> None:
 
     used, where = table.chosen(CONDITION, MATERIAL_PART), table.sheet.where()
     if unread := [at for at in table.unread() if at not in used]:
-        reading.note("carried", where, f"columns not used: {some(titles(unread), 20)}")
+        reading.note("carried", where, f"columns not used for planning: {some(titles(unread), 20)}")
     if (demand := table.headings.get("demand")) and demand.joined:
         factors = map(shown, titles([demand.place, *demand.joined]))
         reading.note("assumed", where, f"the demand is {' × '.join(factors)}")
