@@ -25,14 +25,15 @@ class Budget:
     def seconds(self) -> float:
         """What is left of the time."""
         own = self._seconds - self.reserved - (monotonic() - self._began)
-        return min(own, self._whole.seconds) if self._whole else own
+        # A part of an infinite time can be NaN, which `min` passes over only in second place.
+        return min(self._whole.seconds, own) if self._whole else own
 
     @property
     def work(self) -> float:
         """What is left of the work."""
         own = self._work - (self.meter.done - self._done)
         return (
-            min(own, self._whole.work) if self._whole and self._whole.meter is self.meter else own
+            min(self._whole.work, own) if self._whole and self._whole.meter is self.meter else own
         )
 
     @property

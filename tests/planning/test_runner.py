@@ -2,6 +2,7 @@
 
 import _thread
 import itertools
+import math
 import sys
 import threading
 import time
@@ -114,6 +115,30 @@ def test_ctrl_c_anywhere_gives_a_plan_or_nothing_and_leaves_no_thread(planner):
     # On a slow machine, all those may come before the first plan.
     assert call(progress=stop_at_a_plan).interrupted
     assert all(plan.interrupted for plan in plans if plan)
+
+
+@pytest.mark.parametrize("amount", [-math.inf, -1, 0, 0.5, math.inf])
+@pytest.mark.parametrize("stopped_first", [False, True])
+def test_every_part_of_a_stopped_budget_is_over(amount, stopped_first):
+    """What a search keeps back is a share of what is left, which Ctrl-C makes infinite."""
+    whole = Budget()
+    if stopped_first:
+        whole.stop()
+    parts = [whole.less(amount), whole.part(amount), whole.apart(amount - whole.seconds)]
+    parts += [each.part(0.5) for each in parts]
+    whole.stop()
+    assert all(each.over for each in parts)
+
+
+@pytest.mark.parametrize("job", [JOB, families.cabinets(0), families.boards(0)])
+def test_ctrl_c_before_the_first_step_ends_a_plan(job, monkeypatch):
+    def run(self, search, run=Runner.run):
+        self.interrupt()
+        return run(self, search)
+
+    monkeypatch.setattr(Runner, "run", run)
+    with pytest.raises(KeyboardInterrupt):
+        ckp.plan(job, time_limit=None)
 
 
 @pytest.mark.timed
