@@ -98,7 +98,7 @@ class Sheets(JobGeometry[Job]):
     def preferred(
         self, problem: CuttingProblem, plan: Repeats, fewest: bool, budget: Budget
     ) -> Repeats:
-        tidy = finishing.easy_to_saw(problem, plan, budget)
+        tidy = finishing.easy_to_saw(problem, plan, fewest or self.setup_cost > 0, budget)
         return self.onto_equal_stock(problem, tidy, fewest)
 
     def recut(

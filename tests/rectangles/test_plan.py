@@ -89,6 +89,14 @@ def test_of_equal_plans_one_is_easy_to_saw():
     assert len(pattern.cuts) <= 9 and len({cut.fence for cut in pattern.cuts}) == 4
 
 
+def test_the_spare_area_of_equal_sheets_is_gathered_unless_patterns_count():
+    job = Job([Stock("board", 1000, 1000)], items=[JobItem("part", 500, 250, 12)])
+    counts = [len(each.items) for each in planned(job).patterns]
+    assert sorted(counts) == [4, 8]
+    for plan in planned(job, fewest_patterns=True), planned(dataclasses.replace(job, setup_cost=1)):
+        assert [each.repeat for each in plan.patterns] == [2]
+
+
 def test_set_up_costs_give_fewer_patterns():
     job = Job([BOARD], items=[dataclasses.replace(i, surplus=20) for i in parts(12, 150)], stages=2)
     free, charged = planned(job), planned(dataclasses.replace(job, setup_cost=200), work_limit=1.5)

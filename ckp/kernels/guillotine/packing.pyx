@@ -108,6 +108,18 @@ cdef class Packing:
     def score(self):
         return self.totals.score
 
+    @property
+    def largest_spare(self):
+        """The largest rectangle that a sheet has to spare, as a share of the largest sheet."""
+        cdef double largest = 0
+        cdef Bin* sheet
+        cdef int index
+        for index in range(self.top):
+            sheet = self.bins + index
+            if sheet.count:
+                largest = max(largest, spare(self.stocks[sheet.stock], sheet.parts, NULL).largest)
+        return largest / self.unit_area
+
     cdef bint reserve(self, Bin* sheet, int parts) noexcept nogil:
         """Make room for so many parts. The slots are lost."""
         cdef int capacity = sheet.capacity if parts <= sheet.capacity else parts + parts // 2
