@@ -75,7 +75,7 @@ def _shared(
     problem: CuttingProblem, groups: list[list[Column]], budget: Budget
 ) -> Iterator[tuple[list[Column], Budget]]:
     """Yield each group of patterns with its part of the budget, which goes by its items."""
-    sizes = [sum(sum(problem.output(column).amounts) for column in group) for group in groups]
+    sizes = [1 + sum(sum(problem.output(each).amounts) for each in group) for group in groups]
     for place, group in enumerate(groups):
         if budget.over:
             return
