@@ -12,7 +12,7 @@ import pytest
 import ckp
 from bench import families
 from bench.outside import read_bpps, read_record, table
-from bench.peers.engine import OverBudget, PeerEngine
+from bench.peers.pricer import OverBudget, PeerPricer, posed_grid
 from bench.timing import peak_kib, timed
 from ckp.planning.heuristics.greedy import greedy
 from ckp.planning.lp.column_generation import StoppingRule
@@ -76,22 +76,18 @@ def test_lp_against_a_general_solver_for_pricing(benchmark, report, figure, peer
     ours, relaxed = benchmark.pedantic(timed, [search.lp.relax, whole, start, StoppingRule()])
 
     search = first_columns(job)
-    engine = PeerEngine(peers, problem.stock_types[0].instance._grid, None, PEER_BUDGET * ours)
-    search.pricer.pricers[0].engine = engine
-    limits = search.pricer.presolver.limits(0, problem.ranges)
+    grid, limits = search.pricer.pricers[0].grid, search.pricer.presolver.limits(0, problem.ranges)
     posed = search.pricer.posed(0, limits, relaxed.duals, math.inf)
-    engine.load(posed.values, limits, posed.costs, math.inf, math.inf)
-    engine.pair = peers.fastest(engine.grid, 5)[2] or ("SCIP", "slots")
+    pair = peers.fastest(posed_grid(grid, posed), 5)[2] or ("SCIP", "slots")
+    search.pricer.pricers[0] = peer = PeerPricer(peers, grid, pair, PEER_BUDGET * ours)
     try:
         value = search.lp.relax(whole, start, StoppingRule()).value
         assert value == pytest.approx(relaxed.value, rel=1e-3)
-        ratio = f"{engine.seconds / ours:.0f}"
+        ratio = f"{peer.seconds / ours:.0f}"
     except OverBudget:
         ratio = f"over {PEER_BUDGET}"
-    report(
-        f"{case['id']}: LP in {1e3 * ours:.0f} ms; {ratio} times with {' on '.join(engine.pair)}"
-    )
-    figure("plans.lp_speedup", engine.seconds / ours)
+    report(f"{case['id']}: LP in {1e3 * ours:.0f} ms; {ratio} times with {' on '.join(pair)}")
+    figure("plans.lp_speedup", peer.seconds / ours)
 
 
 def measured(job):
