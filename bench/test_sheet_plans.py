@@ -111,12 +111,13 @@ def test_families(benchmark, report, figure, family):
 
 
 TENFOLD = """
-import json, resource, sys, time
+import json, sys, time
 from bench import families
 from bench.test_sheet_plans import FAMILY_SECONDS, planned
+from bench.timing import peak_kib
 job, start = families.cabinets(int(sys.argv[1]), 10), time.perf_counter()
 plan, first = planned(job, FAMILY_SECONDS)
-seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+seconds, peak = time.perf_counter() - start, peak_kib()
 print(json.dumps([len(job.items), sum(plan.made.values()), first, seconds, plan.gap, peak / 1024]))
 """
 
