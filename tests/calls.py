@@ -52,8 +52,16 @@ class Call:
         terms += [
             -due * (sum(counts[i] for i in row) // 2) for row, due in rules.get("penalties", ())
         ]
-        noise = ROUNDING * (1 + sum(counts) / 200) * (sum(map(abs, terms)) + abs(cost))
-        return Known(math.fsum([*terms, -cost]), noise)
+        size = sum(map(abs, terms)) + abs(cost) + self.cancelled_costs(counts)
+        return Known(math.fsum([*terms, -cost]), ROUNDING * (1 + sum(counts) / 200) * size)
+
+    def cancelled_costs(self, counts):
+        """The most that compartments' costs of opposite signs can hide from their total."""
+        if "costs" not in self.options:
+            return 0
+        costs = {group.name: group.cost for group in self.instance.groups}
+        own = [n * costs.get(i.group, 0) for n, i in zip(counts, self.instance.items, strict=True)]
+        return sum(map(abs, own)) - abs(sum(own))
 
     def known(self, solution):
         return self.worth(counts_of(solution), solution.cost)

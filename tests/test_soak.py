@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.soak import knapsacks
 from tests.soak.checks import CHECKS
 
 BATCHES = 2
@@ -17,6 +18,11 @@ BATCHES = 2
 def test_check(name, batch):
     for seed in range(batch, CHECKS[name].tested, BATCHES):
         assert CHECKS[name].run(seed) == [], seed
+
+
+def test_the_oracle_allows_for_huge_costs_that_cancel():
+    """This seed's optimum has compartments that cost 1e11 and -1e11, and items worth 17."""
+    assert knapsacks.max_waste(17988756800255) == []
 
 
 def test_a_crash_is_reported_with_the_command_that_replays_it(tmp_path):
