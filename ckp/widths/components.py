@@ -13,7 +13,7 @@ from ckp.kernels.pattern_reduction.pool import ROW_LIMIT, PatternPool
 from ckp.planning.geometry import Neighbourhood, RecutLimits
 from ckp.planning.problem import Column, CuttingProblem, Repeats, joined
 from ckp.widths import effort
-from ckp.widths.stock import keeps_to_max_waste, width_stock
+from ckp.widths.stock import width_stock
 
 # Beyond this many, the compartments of a group are a sample.
 MOST_COMPARTMENTS = 1500
@@ -53,7 +53,7 @@ def recut(
     plan: Repeats = {}
     for recipe, times in found or ():
         plan = joined(plan, {components.column(recipe): times})
-    return plan if all(keeps_to_max_waste(problem, column) for column in plan) else {}
+    return plan
 
 
 def every_pattern(problem: CuttingProblem, most: int) -> list[Column] | None:
@@ -65,9 +65,7 @@ def every_pattern(problem: CuttingProblem, most: int) -> list[Column] | None:
     if not components.complete:
         return None
     recipes = components.pool(np.zeros(len(rows)), 1).every_pattern(high[rows], most, LISTING_STEPS)
-    if recipes is None:
-        return None
-    return [each for each in map(components.column, recipes) if keeps_to_max_waste(problem, each)]
+    return None if recipes is None else list(map(components.column, recipes))
 
 
 class ComponentList:
@@ -95,7 +93,7 @@ class ComponentList:
         self._costs: list[float] = []
         # For each component: a whole pattern, or the group, the items and their counts of a piece.
         self._meanings: list[Column | tuple[int, Ints, Ints]] = []
-        self._stock_types: list[tuple[int, int, int, int]] = []
+        self._stock_types: list[tuple[int, int, int, int, int]] = []
         for column in plan:
             self._add_whole(column)
         for stock in stock_types:
@@ -107,7 +105,7 @@ class ComponentList:
             np.concatenate(self._amounts),
             np.array(self._widths, dtype=np.int64),
             np.array(self._costs) / unit,
-            np.array(self._stock_types, dtype=np.int64).reshape(-1, 4),
+            np.array(self._stock_types, dtype=np.int64).reshape(-1, 5),
             prices / unit,
             np.array(list(self.plan.values()), dtype=np.float64),
             int(self.rng.integers(2**62)),
@@ -167,7 +165,8 @@ class ComponentList:
             self._costs += costs.tolist()
             self._meanings += [(group, items, row) for row in counts]
         if len(self._meanings) > first + 1:
-            self._stock_types.append((first, len(self._meanings), grid.capacity, grid.max_pieces))
+            rules = grid.capacity, grid.max_pieces, grid.capacity - grid.least_width
+            self._stock_types.append((first, len(self._meanings), *rules))
 
     def _fillings(self, widths: Ints, limits: Ints, group: Ints) -> Ints:
         """Return the items' counts in each valid compartment of a group."""

@@ -40,6 +40,7 @@ CHECKS = {
     "planted-sheet-jobs": Check(sheet_plans.planted_jobs, 2, 6),
     "sheet-repacking": Check(sheet_plans.repacking_cut_short, 1, 10),
     "small-plans": Check(plans.small_plans, 1.5, 60),
+    "tied-plans": Check(plans.tied_plans, 0.5, 60),
     "cluster-bounds": Check(plans.cluster_bounds, 0.5, 40),
     "merged-items": Check(plans.merged_items, 0.5, 300),
     "tree-alone": Check(plans.tree_alone, 1, 0),

@@ -57,10 +57,25 @@ def small_job(rng):
     return job, best[0] if best else math.inf, {"fewest_patterns": rng.random() < 0.3}
 
 
-def small_plans(seed):
+def tied_job(rng):
+    """As `small_job`, with a `max_waste` that tells apart patterns of the same items and cost."""
+    settings = {"setup_cost": rng.choice([0, 2.5, 40]), "min_leftover": rng.choice([None, 8])}
+    job = shop.shop_job(rng.randrange(10**9), rng.randint(0, 14), **settings)
+    cost = rng.choice([0, 30])
+    stock = [dataclasses.replace(each, cost=cost) for each in job.stock]
+    groups = [dataclasses.replace(each, cost=0) for each in job.groups]
+    best = shop.optimum(job := dataclasses.replace(job, stock=stock, groups=groups))
+    return job, best[0] if best else math.inf, {"fewest_patterns": rng.random() < 0.3}
+
+
+def tied_plans(seed):
+    return small_plans(seed, tied_job)
+
+
+def small_plans(seed, draw=small_job):
     """Against trying everything. With enough memory, the run ends with a proof."""
     rng = generators.seeded("small plans", seed)
-    job, best, options = small_job(rng)
+    job, best, options = draw(rng)
     with memory_limit(rng) as limit:
         plan, faults = planned(job, best, work_limit=0.2 if limit else 30, **options)
     if not limit and best < math.inf and not (plan and plan.optimal):

@@ -23,6 +23,7 @@ cdef struct Component:
 cdef struct StockType:
     i64 first, end     # its components; the first is the bare stock
     i64 capacity, knives
+    i64 most_waste     # of its capacity, that a pattern may leave
     double rate        # its cost for each unit of capacity
 
 

@@ -64,6 +64,7 @@ cdef class PatternPool:
             self.components[p].end = filled
         for p in range(self.stock_count):
             self.stock[p] = StockType(stock[p, 0], stock[p, 1], stock[p, 2], stock[p, 3],
+                                      stock[p, 4],
                                       -self.components[stock[p, 0]].worth / stock[p, 2])
         self.forget()
         for p in range(repeats.shape[0]):
@@ -228,7 +229,7 @@ cdef class PatternPool:
             elif depth == 0:
                 return True
             else:
-                if above < level.excess <= cap:
+                if above < level.excess <= cap and level.space <= stock.most_waste:
                     self.add(stock.first, depth)
                 depth -= 1
                 level = &self.levels[depth]

@@ -146,3 +146,12 @@ def test_ctrl_c_gives_the_fewest_patterns_so_far():
     assert plan.bound < plan.cost <= min(costs)
     assert costs == sorted(costs, reverse=True)
     assert ckp.check(job, plan) == []
+
+
+def test_a_wasteful_pattern_does_not_hide_one_of_the_same_items_and_cost():
+    """One of each fits both stocks, but only the narrow one within `max_waste`."""
+    stock = [ckp.Stock("wide", 44, 10, max_waste=4), ckp.Stock("narrow", 31, 10, max_waste=4)]
+    items = [ckp.JobItem("a", 10, 4), ckp.JobItem("b", 20, 4)]
+    geometry = Widths(ckp.Job(stock, items=items, setup_cost=40))
+    verdict = WholeModel.of(geometry.problem(), geometry).solve(40, 200, Budget())
+    assert verdict.bound == pytest.approx(4 * 10 + 40) and list(verdict.plan.values()) == [4]
