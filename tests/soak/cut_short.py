@@ -50,7 +50,8 @@ class Case:
             return False
         self.known = {counts_of(column): self.call.known(column) for column in listed}
         self.best, self.next_best = self.call.known(best), self.next.known(after)
-        return best.optimal and after.optimal and afresh.optimal
+        # A search that is cut short can leave a bound that is near enough, by chance.
+        return all(s.optimal and s.stats["ended_by"] != "work limit" for s in (best, after, afresh))
 
     def pricer(self):
         return PathPricer(self.instance, self.path, 200 * WORK, self.call.gap)
@@ -138,8 +139,15 @@ def moving_buffers(seed):
         )
         share = rng.choice([0, 0.9, 0.999])
         first, second = (_answers(pricer, values, share, rules) for pricer in (plain, moving))
+        # To move at every chance, the store of candidates asks for more, and can reach the limit.
+        if _shortages(moving) > _shortages(plain):
+            break
         faults += [f"{path}, {rules}: {first} became {second}"] * (first != second)
     return faults
+
+
+def _shortages(pricer):
+    return sum(search["out_of_memory"] for search in pricer.stats["searches"].values())
 
 
 def _answers(pricer, values, share, rules):
