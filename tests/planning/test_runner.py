@@ -1,6 +1,7 @@
 """Ctrl-C at every step of the caller's thread, errors in any thread, and a lack of threads."""
 
 import _thread
+import gc
 import itertools
 import math
 import sys
@@ -55,6 +56,7 @@ def traced(places, call):
                 frame.f_trace, frame = trace, frame.f_back
 
     sys._getframe().f_trace_opcodes = True  # Python 3.12 traces none unless a frame asks first
+    gc.disable()  # Python drops an interrupt that falls in a finaliser of other tests' garbage
     sys.settrace(enter)
     sys.setprofile(resume)
     try:
@@ -64,6 +66,7 @@ def traced(places, call):
     finally:
         sys.setprofile(None)
         sys.settrace(None)
+        gc.enable()
     return plan, next(steps)
 
 
