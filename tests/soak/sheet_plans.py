@@ -39,14 +39,11 @@ def tiny_jobs(seed):
         plan, lp = ckp.plan(job, work_limit=0.3, seed=seed), ckp.relaxation(job)
     except (ckp.InfeasibleError, ckp.TimeLimitError) as error:
         return [f"{error}, but a plan costs {best}"]
-    faults = faults_in(job, plan, best)
-    if not plan.optimal and plan.cost > best + 1e-9:  # a tight packing can take longer to find
-        faults += faults_in(job, plan := ckp.plan(job, work_limit=5, seed=seed), best)
     wrong = {
-        f"{plan!r} is not the optimum {best}": abs(plan.cost - best) > 1e-9,
+        f"{plan} is not the optimum {best}": abs(plan.cost - best) > 1e-9,
         f"{lp} is over {best}": not lp.bound <= lp.value <= best + 1e-6,
     }
-    return faults + [fault for fault, holds in wrong.items() if holds]
+    return faults_in(job, plan, best) + [fault for fault, holds in wrong.items() if holds]
 
 
 def planted_job(rng):
