@@ -36,7 +36,7 @@ def peers():
 
 @pytest.fixture
 def packing_solver(request):
-    """Run it on a row of rectangles, for its value, its seconds, and whether it is proven."""
+    """Run it on a benchmark's row, for its value, its seconds, and whether it is proven."""
     python = request.config.getoption("--peer") or pytest.skip("needs --peer PYTHON")
 
     def run(row, seconds, *options):

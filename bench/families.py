@@ -6,7 +6,8 @@ from collections import Counter
 from typing import NamedTuple
 
 import ckp
-from ckp import rectangles
+from ckp import boxes, rectangles
+from ckp.boxes.grid import SIDES
 from ckp.steel import Coil, Order, Plant
 
 
@@ -341,3 +342,25 @@ def first_sheet(job):
     ]
     rules = job.groups, items, first.edge_trim, first.kerf, job.stages
     return rectangles.Instance(first.length, first.width, *rules)
+
+
+def trucks(seed):
+    """Cartons for 4 to 20 customers, in the order of delivery, in centimetres and kilograms."""
+    rng = random.Random(f"trucks{seed}")
+    cartons = []
+    for _ in range(rng.randint(5, 40)):
+        size = rng.randint(30, 120), rng.randint(25, 100), rng.randint(20, 90)
+        weight = round(math.prod(size) * rng.uniform(80, 400) / 1e6, 1)
+        handling = {"stackable": rng.random() < 0.92, "up": rng.choice([["height"], SIDES])}
+        cartons.append((size, {"weight": weight, **handling}))
+    groups = [boxes.Group(f"g{k}", 20, rng.choice([0, 5])) for k in range(rng.randint(4, 20))]
+    items = [
+        boxes.JobItem(f"{group.name}i{place}", *size, rng.randint(4, 50), group.name, **fields)
+        for group in groups
+        for place, (size, fields) in enumerate(rng.sample(cartons, rng.randint(1, 5)))
+    ]
+    stock = [
+        boxes.Stock("trailer", 1360, 245, 270, 1000, 24_000),
+        boxes.Stock("lorry", 720, 245, 250, 650, 9000),
+    ]
+    return boxes.Job(stock, groups, items)

@@ -4,6 +4,7 @@ import csv
 import json
 
 import ckp
+from ckp.boxes.grid import SIDES
 
 
 def table(path):
@@ -42,9 +43,9 @@ def read_record(path):
     return ckp.Job([ckp.Stock("bin", capacity, 1, max_pieces=most_classes)], groups, items)
 
 
-def rows_of(outside, name):
-    """A set of rectangles, which has a JSON object a line."""
-    lines = (outside / "rectangles" / f"{name}.jsonl").read_text().splitlines()
+def rows_of(outside, name, geometry="rectangles"):
+    """A set of rectangles or boxes, which has a JSON object a line."""
+    lines = (outside / geometry / f"{name}.jsonl").read_text().splitlines()
     return list(map(json.loads, lines))
 
 
@@ -69,3 +70,26 @@ def read_sheet(row):
     ]
     cuts = {"stages": row["stages"], "first_cut": row["first_cut"]}
     return ckp.rectangles.Instance(*row["sheets"][0][:2], items=items, **cuts)
+
+
+def _up(flags):
+    return [side for side, may in zip(SIDES, flags, strict=True) if may]
+
+
+def read_container(row, support):
+    """A container, from a row that lists each box's sides, value, limit and ways up."""
+    items = [
+        ckp.boxes.Item(f"i{place}", *item[:5], up=_up(item[5]))
+        for place, item in enumerate(row["items"])
+    ]
+    return ckp.boxes.Instance(*row["container"], items=items, support=support)
+
+
+def read_fleet(row):
+    """A job, from such a row whose boxes end with their customer. Each vehicle counts 1."""
+    items = [
+        ckp.boxes.JobItem(f"i{place}", *sides, count, f"c{customer}", up=_up(flags))
+        for place, (*sides, _, count, flags, customer) in enumerate(row["items"])
+    ]
+    groups = map(ckp.boxes.Group, dict.fromkeys(item.group for item in items))
+    return ckp.boxes.Job([ckp.boxes.Stock("vehicle", *row["container"], 1)], [*groups], items)

@@ -87,7 +87,7 @@ else:
     sys.modules[__name__].__class__ = _Package
 
     def __getattr__(name: str) -> object:
-        if name in ("rectangles", "steel"):
+        if name in ("boxes", "rectangles", "steel"):
             return importlib.import_module(f"ckp.{name}")
         for module, names in _NAMES.items():
             if name in names:
@@ -96,4 +96,4 @@ else:
         raise AttributeError(f"module 'ckp' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return [*__all__, "__version__", "rectangles", "steel"]
+        return [*__all__, "__version__", "boxes", "rectangles", "steel"]

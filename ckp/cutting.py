@@ -30,13 +30,14 @@ def plan(
     """Find the cheapest way to meet a job's demand from its stock.
 
     Args:
-        job: A `ckp.Job`, or one of `ckp.rectangles`.
+        job: A `ckp.Job`, or one of `ckp.rectangles` or `ckp.boxes`.
         time_limit: The most seconds to search for, or None for no limit. "auto" is 30,
             unless there is a work limit.
         progress: It is called with each better plan, and a few times a second.
         fewest_patterns: Whether the time that the least cost leaves goes to fewer patterns.
+            Boxes do not take it.
         partial: Whether a job that cannot be met gets the plan that makes the most of it,
-            by width or by area.
+            by width, area or volume.
         seed: The seed of the search's random choices.
         work_limit: The most counted work, a unit of which takes roughly a second. With no time
             limit, the same job and seed then give the same plan.
@@ -55,6 +56,8 @@ def plan(
     fewest_patterns = fields.flag(fewest_patterns, "fewest_patterns")
     partial = fields.flag(partial, "partial")
     geometry = _geometry(job)
+    if fewest_patterns and not geometry.recuts:
+        raise InputError(f"fewest_patterns is not available for {job.geometry}")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {fields.shown(progress)}")
     found: P = checked_plan(geometry, options, Runner(progress), fewest_patterns, partial)

@@ -22,7 +22,7 @@ from ckp.model import Instance
 from ckp.solution import Solution
 
 if TYPE_CHECKING:
-    from ckp import rectangles
+    from ckp import boxes, rectangles
 
 Pairs = Iterable[tuple[int, int]]
 Penalties = Iterable[tuple[Iterable[int], float]]
@@ -49,6 +49,14 @@ def solve(
     time_limit: float | None = ...,
     gap: float = ...,
 ) -> "rectangles.Solution": ...
+@overload
+def solve(
+    instance: "boxes.Instance",
+    method: str = ...,
+    *,
+    time_limit: float | None = ...,
+    gap: float = ...,
+) -> "boxes.Solution": ...
 def solve(
     instance: Any,
     method: str = "exact",
@@ -61,12 +69,12 @@ def solve(
     """Fill a knapsack with the most value.
 
     Args:
-        instance: The knapsack: a `ckp.Instance`, or one of `ckp.rectangles`.
+        instance: The knapsack: a `ckp.Instance`, or one of `ckp.rectangles` or `ckp.boxes`.
         method: "exact", or one of the heuristics "decomposition", "best-compartment", "z-best"
-            and "w-capacities". Rectangles have the first two.
+            and "w-capacities". Rectangles have the first two, and boxes only the first.
         z: How many compartments of each group "z-best" keeps.
         w: How many "w-capacities" keeps.
-        time_limit: The most seconds to search for. None is no limit, but 30 for rectangles.
+        time_limit: The most seconds to search for. None is no limit for widths, and else 30.
         gap: The exact method stops once its value is within this share of its bound.
 
     Returns:
@@ -116,7 +124,7 @@ class Pricer:
 
     def __init__(
         self,
-        instance: "Instance | rectangles.Instance",
+        instance: "Instance | rectangles.Instance | boxes.Instance",
         method: str = "exact",
         *,
         z: int = 2,

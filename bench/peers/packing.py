@@ -1,29 +1,51 @@
-"""PackingSolver on a knapsack or a job of rectangles, in a Python of its own that has it installed.
+"""PackingSolver on a knapsack or a job, in a Python of its own that has it installed.
 
 It reads a benchmark's row from standard input, and prints the value, the seconds and the verdict.
-The value is null if it has no complete plan. The argument `tree` forces its tree search.
+The value is null if it has no complete plan. The argument `tree` forces its tree search, and
+`stable` keeps boxes from floating, which is less than full support.
 """
 
 import json
 import sys
 import time
 
-from packingsolver import rectangleguillotine as peer
+from packingsolver import box, rectangleguillotine
 
 
-def solve(row, seconds, tree):
-    builder, goal = peer.InstanceBuilder(), row["objective"]
-    goals = {"knapsack": peer.Objective.Knapsack, "cost": peer.Objective.VariableSizedBinPacking}
-    builder.set_objective(goals.get(goal, peer.Objective.BinPacking))
-    sheets = 1 if goal == "knapsack" else sum(item[3] for item in row["items"])
+def add_sheets(builder, row, sheets):
     for length, width, *cost in row["sheets"]:
         builder.add_bin_type(length, width, cost=cost[0] if cost else None, copies=sheets)
     for length, width, value, copies in row["items"]:
-        profit = value if goal == "knapsack" else None
+        profit = value if row["objective"] == "knapsack" else None
         builder.add_item_type(length, width, profit=profit, copies=copies)
     first = {"length": "H", "width": "V", "any": "A"}[row["first_cut"]]
     stages = f"{row['stages']}N{first}" if row["stages"] else "U"
     builder.set_predefined(stages + "OR"[row["rotation"]])
+
+
+def add_boxes(builder, row, vehicles, stable):
+    turn, weights = box.Rotation, row.get("weights", [0] * len(row["items"]))
+    # For each side that may point up, its two quarter turns.
+    turns = (turn.ZYX, turn.YZX), (turn.XZY, turn.ZXY), (turn.XYZ, turn.YXZ)
+    for *sides, cost, most in row.get("vehicles") or [[*row["container"], None, None]]:
+        builder.add_bin_type(*sides, cost=cost, maximum_weight=most, copies=vehicles)
+    builder.set_static_stability(stable)
+    for (*sides, value, copies, up), weight in zip(row["items"], weights, strict=True):
+        own = [each for pair, may in zip(turns, up, strict=True) if may for each in pair]
+        figures = {"weight": weight} if "weights" in row else {"profit": value}
+        builder.add_item_type(*sides, rotations=own, copies=copies, **figures)
+
+
+def solve(row, seconds, tree, stable):
+    peer, goal = rectangleguillotine if "sheets" in row else box, row["objective"]
+    builder = peer.InstanceBuilder()
+    goals = {"knapsack": peer.Objective.Knapsack, "cost": peer.Objective.VariableSizedBinPacking}
+    builder.set_objective(goals.get(goal, peer.Objective.BinPacking))
+    bins = 1 if goal == "knapsack" else sum(item[4 if peer is box else 3] for item in row["items"])
+    if peer is box:
+        add_boxes(builder, row, bins, stable)
+    else:
+        add_sheets(builder, row, bins)
     options = peer.OptimizeParameters()
     options.time_limit, options.verbosity_level = seconds, 0
     if tree:
@@ -37,4 +59,5 @@ def solve(row, seconds, tree):
 
 
 if __name__ == "__main__":
-    print(json.dumps(solve(json.load(sys.stdin), float(sys.argv[1]), "tree" in sys.argv)))
+    switches = (name in sys.argv for name in ("tree", "stable"))
+    print(json.dumps(solve(json.load(sys.stdin), float(sys.argv[1]), *switches)))

@@ -1,7 +1,11 @@
 """What a kernel gives back: a solution's figures, and its pieces as packed numbers."""
 
-from collections.abc import Iterator
+import math
+from array import array
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
+
+from ckp.base.grid import FREE, Floats
 
 
 class Piece(NamedTuple):
@@ -18,6 +22,19 @@ class Answer(NamedTuple):
     bound: float
     optimal: bool
     packed: bytes  # 64-bit integers: group, repeat, number of pairs, the pairs, and so on
+
+    @classmethod
+    def of(
+        cls, items: Mapping[int, int], groups: Mapping[int, int], values: Floats, costs: Floats
+    ) -> "Answer":
+        """Return the answer that has so many of each item and compartment, with no bound yet."""
+        charges = [n * costs.item(group) for group, n in groups.items()]
+        worth = (n * values.item(item) for item, n in items.items())
+        value = math.fsum([*worth, *(-each for each in charges)])
+        numbers = [FREE, 1, len(items), *(number for pair in items.items() for number in pair)]
+        numbers += [number for group, n in groups.items() for number in (group, n, 0)]
+        packed = array("q", numbers if items else []).tobytes()
+        return cls(value, math.fsum(charges), math.inf, False, packed)
 
     def pieces(self) -> Iterator[Piece]:
         numbers = memoryview(self.packed).cast("q").tolist()

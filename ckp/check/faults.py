@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
+from ckp.base.limits import MAX_LISTED
 
 # The share by which a stated cost or value may differ from its exact sum: the promise of `optimal`.
 _TOLERANCE = 1e-9
@@ -36,6 +37,12 @@ def as_document(value: Any, where: str, *required: str) -> Document:
     if fields.count(document.get("format", fields.FORMAT), "format") != fields.FORMAT:
         raise InputError(f"format is {document['format']}, not {fields.FORMAT}")
     return document
+
+
+def entries_of(pattern: Document, key: str, where: str) -> list[tuple[Any, str]]:
+    """Return the entries of a list that may be left out, each with its place for a message."""
+    entries = fields.sequence(pattern.get(key, ()), f"{where}{key}", MAX_LISTED)
+    return [(entry, f"{where}{key}[{place}]") for place, entry in enumerate(entries)]
 
 
 def look_up(name: Any, known: Document, kind: str, where: str) -> Any:

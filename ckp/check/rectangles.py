@@ -14,7 +14,7 @@ from ckp.base import fields
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_LISTED, MAX_WIDTH
 from ckp.check.accounting import PlanAccounts, Tally, check_solution
-from ckp.check.faults import Document, Faults, as_document, as_object, look_up
+from ckp.check.faults import Document, Faults, as_document, as_object, entries_of, look_up
 from ckp.check.sizes import MILLION, decimal, millionths
 from ckp.rectangles.job import Job
 from ckp.rectangles.model import Group, Instance
@@ -86,7 +86,7 @@ class _SheetCheck:
         whole = Box((0, 0), _in_millionths(stock), "the sheet")
         tally = Tally(Counter(), Counter())
         pieces = self.placed_items(pattern.get("free_items", ()), None, f"{where}free_items", tally)
-        for entry, own in _entries(pattern, "compartments", where):
+        for entry, own in entries_of(pattern, "compartments", where):
             with self.faults.reading():
                 pieces.append(self.compartment(entry, own, tally))
         kept = self.leftovers(pattern, getattr(job, "min_leftover", None), where)
@@ -110,7 +110,7 @@ class _SheetCheck:
         self.faults.check_total(entry, key, [Fraction(true, MILLION**2)], where)
 
     def leftovers(self, pattern: Document, least: Sequence[float] | None, where: str) -> list[Box]:
-        entries = _entries(pattern, "leftovers", where)
+        entries = entries_of(pattern, "leftovers", where)
         boxes = [_box(as_object(entry, own, *_BOX), own) for entry, own in entries]
         for box in boxes:
             if least is None:
@@ -247,11 +247,6 @@ def _box(entry: Document, where: str) -> Box:
 
 def _in_millionths(record: Any) -> tuple[int, int]:
     return millionths(record.length), millionths(record.width)
-
-
-def _entries(pattern: Document, key: str, where: str) -> list[tuple[Any, str]]:
-    entries = fields.sequence(pattern.get(key, ()), f"{where}{key}", MAX_LISTED)
-    return [(entry, f"{where}{key}[{place}]") for place, entry in enumerate(entries)]
 
 
 def _sorted(size: Sequence[float]) -> list[int]:

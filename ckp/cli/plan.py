@@ -45,6 +45,8 @@ def run(args: argparse.Namespace) -> int:
     assert isinstance(kind, PlanKind)
     if args.dxf is not None and not kind.has_dxf:
         raise InputError("--dxf applies only to a plan for sheets")
+    if args.fewest_patterns and "fewest_patterns" not in kind.switches:
+        raise InputError("--fewest-patterns applies only to parts that are cut")
     notes = note_texts(problem.log.notes)
     switches = {name: getattr(args, name) for name in kind.switches}
     try:

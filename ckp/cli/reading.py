@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 from ckp.base.errors import InputError
@@ -23,7 +24,7 @@ from ckp.formats.tables.options import (
 )
 from ckp.formats.tables.reading import ReadLog
 from ckp.formats.tables.values import dates, gauges
-from ckp.formats.tables.values.lengths import Length, Size, Sizes, parse_length
+from ckp.formats.tables.values.lengths import Cuboid, Length, Size, Sizes, parse_length
 from ckp.formats.tables.values.numerals import MARKS
 from ckp.report.flags import argument_of, note_texts
 from ckp.report.preview import Preview
@@ -110,7 +111,9 @@ def length(text: str) -> Length:
 
 
 def length_or_size(text: str) -> Length | Size:
-    return _typed(typed.size, text) if re.search("[xX×*]", text) else length(text)
+    signs = len(re.findall("[xX×*]", text))
+    kind = Cuboid if signs > 1 else Size
+    return _typed(partial(typed.size, kind=kind), text) if signs else length(text)
 
 
 def sizes(text: str) -> Sizes:

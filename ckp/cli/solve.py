@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", default="exact", metavar="M", help=f"{', '.join(METHODS)} (default: exact)")
     add("--z", type=int, default=2, metavar="N", help="compartments a group in z-best (default: 2)")
     add("--w", type=int, default=5, metavar="N", help="the same in w-capacities (default: 5)")
-    add_flags(parser, time_limit("none, but 30 for rectangles"), GAP, VERBOSE, JSON, REPORT)
+    add_flags(parser, time_limit("none for widths, and else 30"), GAP, VERBOSE, JSON, REPORT)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -3,9 +3,10 @@
 import dataclasses
 import datetime
 from collections.abc import Mapping
+from types import ModuleType
 from typing import Any
 
-from ckp import rectangles
+from ckp import boxes, rectangles
 from ckp.formats.plant.rush_orders import rush_orders
 from ckp.rectangles.plan import PlacedLeftover
 from ckp.solution import Compartment
@@ -25,25 +26,33 @@ def cutting_plan(document: dict[str, Any]) -> Plan:
 
 
 def sheet_plan(document: dict[str, Any]) -> rectangles.Plan:
+    plan: rectangles.Plan = _placed(
+        rectangles, document, leftovers=PlacedLeftover, cuts=rectangles.Cut
+    )
+    return plan
+
+
+def loading_plan(document: dict[str, Any]) -> boxes.Plan:
+    plan: boxes.Plan = _placed(boxes, document)
+    return plan
+
+
+def _placed(model: ModuleType, document: dict[str, Any], **lists: type) -> Any:
+    """Return a plan whose items have places. Its patterns have further `lists` of these classes."""
+
     def each(kind: type, entries: list[Any]) -> list[Any]:
         return [_built(kind, entry) for entry in entries]
 
     def pattern(own: dict[str, Any]) -> Any:
-        panels = [
-            c | {"items": each(rectangles.PlacedItem, c["items"])} for c in own["compartments"]
-        ]
+        held = [c | {"items": each(model.PlacedItem, c["items"])} for c in own["compartments"]]
+        more = {key: each(kind, own[key]) for key, kind in lists.items()}
+        free = each(model.PlacedItem, own["free_items"])
         return _built(
-            rectangles.Pattern,
-            own,
-            compartments=each(rectangles.Compartment, panels),
-            free_items=each(rectangles.PlacedItem, own["free_items"]),
-            leftovers=each(PlacedLeftover, own["leftovers"]),
-            cuts=each(rectangles.Cut, own["cuts"]),
+            model.Pattern, own, compartments=each(model.Compartment, held), free_items=free, **more
         )
 
-    job, patterns = rectangles.Job.from_dict(document["job"]), [*map(pattern, document["patterns"])]
-    plan: rectangles.Plan = _built(rectangles.Plan, document, patterns=patterns, job=job)
-    return plan
+    job, patterns = model.Job.from_dict(document["job"]), [*map(pattern, document["patterns"])]
+    return _built(model.Plan, document, patterns=patterns, job=job)
 
 
 def slitting_plan(document: dict[str, Any]) -> SlittingPlan:

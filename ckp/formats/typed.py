@@ -7,7 +7,7 @@ from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_VALUE
 from ckp.formats.tables.values import numerals
-from ckp.formats.tables.values.lengths import Length, Size, Sizes, parse_length
+from ckp.formats.tables.values.lengths import Cuboid, Length, Size, Sizes, parse_length
 from ckp.formats.tables.values.units import LENGTHS, NO_UNITS, Units, unit_names, unit_of
 
 
@@ -39,13 +39,14 @@ def length(text: str, label: str, bare: str = "") -> Length:
     return given
 
 
-def size(text: str, label: str) -> Size:
-    """Parse two sides, as in 2440x1220. A unit after the second alone holds for both."""
-    if len(sides := re.split("[xX×*]", text)) != 2:
-        raise InputError(f"{label}: {shown(text)} is not two sides, such as 2440x1220")
-    second = length(sides[1].strip(), label)
-    first = length(sides[0].strip(), label)
-    return Size(first._replace(unit=first.unit or second.unit), second)
+def size(text: str, label: str, kind: type[Size] = Size) -> Size:
+    """Parse sides, as in 2440x1220. A unit after the last holds for those that have none."""
+    count, wanted = (3, "1360x245x270") if kind is Cuboid else (2, "2440x1220")
+    if len(texts := re.split("[xX×*]", text)) != count:
+        sides = "three" if kind is Cuboid else "two"
+        raise InputError(f"{label}: {shown(text)} is not {sides} sides, such as {wanted}")
+    own = [length(each.strip(), label) for each in texts]
+    return kind(each._replace(unit=each.unit or own[-1].unit) for each in own)
 
 
 def sizes(text: str, label: str) -> Sizes:

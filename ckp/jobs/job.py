@@ -36,9 +36,10 @@ class JobBase(Generic[P]):
     stock: Sequence[Any]
     groups: Sequence[Any]
     items: Sequence[Any]
-    setup_cost: float
-    min_leftover: Any
-    leftover_share: float
+    # A geometry with set-ups and leftovers makes these fields too.
+    setup_cost: float = 0
+    min_leftover: Any = None
+    leftover_share: float = 0
 
     def __post_init__(self) -> None:
         for key, kind in self._records.items():

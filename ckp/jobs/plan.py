@@ -49,7 +49,7 @@ class PlanBase(Generic[J, T]):
 
     @property
     def leftovers(self) -> tuple[Any, ...]:
-        raise NotImplementedError
+        return ()
 
     @property
     def made(self) -> dict[str, int]:

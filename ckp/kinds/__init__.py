@@ -12,7 +12,7 @@ from ckp.base.fields import shown
 from ckp.kinds.kind import AnyKind
 
 # The simplest first, since a module is loaded only if those before it do not serve.
-_TABLE = ("knapsack", "sheet", "cutting", "sheet_cutting", "slitting")
+_TABLE = ("knapsack", "sheet", "container", "cutting", "sheet_cutting", "loading", "slitting")
 
 
 def kinds() -> Iterator[AnyKind]:

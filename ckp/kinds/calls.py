@@ -20,7 +20,7 @@ from ckp.kinds import kind_of, kinds
 from ckp.model import Instance
 
 if TYPE_CHECKING:
-    from ckp import rectangles
+    from ckp import boxes, rectangles
 
 # A stock has an object for its groups' costs. The top object and its three lists count too.
 _MOST_ENTRIES = MAX_ITEMS + MAX_GROUPS + 2 * MAX_STOCK + 4
@@ -60,7 +60,8 @@ def _model_of(document: dict[str, Any]) -> Any:
     """Return the class that claims a JSON object, or else the first one of its geometry."""
     geometry, first = document.get("geometry", "widths"), None
     if "geometry" not in document and "length" in document:
-        raise InputError('the field "geometry" is missing. A sheet has "geometry": "rectangles"')
+        own = "boxes" if "height" in document else "rectangles"
+        raise InputError(f'the field "geometry" is missing. This file needs "geometry": "{own}"')
     for kind in kinds():
         if kind.geometry == geometry and kind.claims(document):
             return kind.model
@@ -74,7 +75,7 @@ def _model_of(document: dict[str, Any]) -> Any:
 
 
 def check(
-    problem: "Instance | rectangles.Instance | JobBase[Any]",
+    problem: "Instance | rectangles.Instance | boxes.Instance | JobBase[Any]",
     answer: object,
     *,
     values: ArrayLike | None = None,

@@ -81,7 +81,7 @@ class PlanKind(ProblemKind[P, R]):
     words: Mapping[str, str]
     example: tuple[str, str]
     extra_files: Sequence[str] = ()
-    plan_page = "patterns"
+    plan_page, title = "patterns", "Cutting plan"
 
     @cached_property
     def settings(self) -> dict[str, Setting]:

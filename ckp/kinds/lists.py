@@ -1,6 +1,6 @@
 """What the kinds that are planned from a list of parts and their stock have in common."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -10,14 +10,14 @@ from ckp.check.faults import CheckResult
 from ckp.cutting import plan
 from ckp.formats.cutting_list.job import ListedJob, list_tables, read_list
 from ckp.formats.cutting_list.remaining import remaining_rows
-from ckp.formats.cutting_list.settings import KERF, ListSettings, with_settings
+from ckp.formats.cutting_list.settings import ListSettings, with_settings
 from ckp.formats.cutting_list.shapes import ListShape
 from ckp.formats.export import tables_bytes, wants_workbook
 from ckp.formats.files import PathLike
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import ReadLog, read_asking
-from ckp.formats.tables.values.lengths import Length, Size, Sizes
+from ckp.formats.tables.values.lengths import Cuboid, Length, Size, Sizes
 from ckp.kinds.kind import PlanKind, SheetFiles, SolvedProblem, Worded
 from ckp.kinds.settings import NO, SWITCH, Setting, Values
 from ckp.migrations.plans import job_as_planned
@@ -27,12 +27,13 @@ from ckp.report.plans.labels import labels_html
 from ckp.report.plans.tables import PlanTables, tables_of
 from ckp.report.plans.text import plan_text
 from ckp.report.plans.wording import Wording
-from ckp.report.plans.workbook import CUTTING_LIST, cutting_workbook
+from ckp.report.plans.workbook import cutting_workbook
 
 _UNITS = {
     Length: "length",
     Size: "size",
     Sizes: "sizes",
+    Cuboid: "cuboid",
     float: "number",
     int: "count",
     bool: SWITCH,
@@ -62,16 +63,17 @@ def _settings(*groups: ListSettings) -> list[Setting]:
 
 class ListKind(PlanKind[ListedProblem, Any]):
     command, result_name, description = "plan", "plan", "a job, with stock and demand"
-    switches, has_own_unit, has_labels = [each.name for each in _SWITCHES], True, True
+    switches: Sequence[str] = [each.name for each in _SWITCHES]
+    has_own_unit = has_labels = True
     shape: ListShape
     compartments: str  # the trade's word
 
     def __init__(self) -> None:
-        shape = self.shape
+        shape, switches = self.shape, [each for each in _SWITCHES if each.name in self.switches]
         self.model, self.layout, self.size_setting = shape.model.Job, shape.orders, shape.size
         self.setting_groups = {
-            "The stock": _settings(shape.stock_settings, KERF),
-            "The plan": [*_settings(shape.job_settings, shape.item_settings), *_SWITCHES],
+            "The stock": _settings(shape.stock_settings, shape.kerf),
+            "The plan": [*_settings(shape.job_settings, shape.item_settings), *switches],
             f"{self.compartments}, for orders that have a group": _settings(shape.group_settings),
         }
 
@@ -94,7 +96,8 @@ class ListKind(PlanKind[ListedProblem, Any]):
         stock = {name: rows.get(t.names[row], {}) for name, (t, row) in listed.origins.items()}
         words = listed.unit, listed.by_length, listed.has_fractions
         items = details_of(listed.order_tables)
-        return ListedProblem(listed, log, Wording(*words, items, stock, listed.edges, listed.grain))
+        more = listed.edges, listed.grain, listed.weight_unit
+        return ListedProblem(listed, log, Wording(*words, items, stock, *more))
 
     def preview(self, sheets: SheetFiles, values: Values, options: ReadOptions) -> ReadLog:
         if sheets[1] is None and values.get(self.size_setting) is None:
@@ -103,7 +106,7 @@ class ListKind(PlanKind[ListedProblem, Any]):
         return self.read(sheets, values, options).log
 
     def units(self, problem: ListedProblem) -> tuple[str, str]:
-        return problem.listed.unit, ""
+        return problem.listed.unit, problem.listed.weight_unit
 
     def solve(self, problem: ListedProblem, **options: Any) -> Planned:
         return SolvedProblem(problem, plan(problem.listed.job, **options))
@@ -121,7 +124,7 @@ class ListKind(PlanKind[ListedProblem, Any]):
         return plan_text(outcome.result, outcome.problem.wording)
 
     def html(self, outcome: Planned, worded: Worded = str) -> str:
-        return plan_html(outcome.result, "Cutting plan", outcome.problem.wording)
+        return plan_html(outcome.result, self.title, outcome.problem.wording)
 
     def labels(self, outcome: Planned) -> str:
         return labels_html(outcome.result, outcome.problem.wording)
@@ -133,7 +136,8 @@ class ListKind(PlanKind[ListedProblem, Any]):
         wording = outcome.problem.wording
         if not wants_workbook(path):  # CSV is for programs, so its headers are always the same
             wording = replace(wording, by_length=False)
-        return tables_bytes(path, cutting_workbook(outcome.result, wording), CUTTING_LIST)
+        tables = cutting_workbook(outcome.result, wording)
+        return tables_bytes(path, tables, self.tables(outcome).list_title)
 
     def remaining_file(self, outcome: Planned, path: PathLike) -> bytes:
         rows = remaining_rows(outcome.result, outcome.problem.listed)

@@ -22,6 +22,8 @@ class Setting(NamedTuple):
 
     @property
     def label(self) -> str:
+        if self.name == "stock_size":
+            return "Vehicle size" if self.unit == "cuboid" else "Sheet size"
         return _LABELS.get(self.name) or self.name.replace("_", " ").capitalize()
 
 
@@ -33,7 +35,8 @@ _LABELS = {
     **{"max_pieces": "Most pieces", "max_strips": "Most strips", "max_parts": "Most parts"},
     **{"min_width": "Least width", "max_width": "Most width", "max_items": "Most items"},
     **{"stock_width": "Stock size", "max_waste": "Most waste"},
-    **{"stock_size": "Sheet size", "min_size": "Least size", "max_size": "Most size"},
+    **{"min_size": "Least size", "max_size": "Most size"},
+    **{"max_weight": "Most weight", "min_length": "Least length", "max_length": "Most length"},
 }
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ckp.formats.cutting_list.job import has_two_sizes
+from ckp.formats.cutting_list.recognition import has_two_sizes
 from ckp.formats.cutting_list.shapes import SHEETS
 from ckp.formats.restored import sheet_plan
 from ckp.formats.tables.options import MATERIAL_PART, ReadOptions

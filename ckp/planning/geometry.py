@@ -49,6 +49,8 @@ class RecutLimits(NamedTuple):
 class Geometry(ABC):
     """A job of so many items, with a cost for each distinct pattern."""
 
+    # Whether it can `recut` patterns. If not, a plan has as many as its least cost gives it.
+    recuts = True
     # The most rows of a neighbourhood.
     most_rows = 100
     # The most work for `preferred`, which gets up to a twentieth of the budget.
@@ -56,6 +58,8 @@ class Geometry(ABC):
 
     def __init__(self, items: int, setup_cost: float = 0, moves: MovesFactory = Moves) -> None:
         self.items, self.setup_cost, self.moves = items, setup_cost, moves
+        # Kept back from the time limit, to build the plan and check it.
+        self.closing_seconds = 2e-4 * items
 
     @abstractmethod
     def problem(self) -> CuttingProblem:

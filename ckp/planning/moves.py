@@ -44,6 +44,8 @@ class Moves:
         "enumeration": Share(0.15, wait=1.5, proves=True),
         "diving": Share(1.0, wait=0.5),
     }
+    # The root LP has the search to itself until it has taken this share of what is left.
+    root_share = 0.3
     # For a pricer that cannot finish an LP in good time. See `Tree`.
     tailing_off = 0.0
 

@@ -16,8 +16,6 @@ from ckp.planning.tree.search import LARGE, Leaf, Node, Tree
 # of no use, and the search ends as soon as a plan comes this near the bound.
 VAST = 1e7
 VAST_GAP = 1e-6
-# The root LP has the search to itself until it has taken this share of what is left.
-ROOT_SHARE = 0.3
 
 
 class Snapshot(NamedTuple):
@@ -103,7 +101,7 @@ class PartSearch:
     def _options(self, tree: Tree) -> dict[str, Move]:
         """Return the moves that can be made now, and a dive if there are none."""
         self._schedule.root_work = tree.root_work
-        if not tree.rooted and tree.root_work < ROOT_SHARE * self.state.left():
+        if not tree.rooted and tree.root_work < self.moves.root_share * self.state.left():
             return {"counter branching": tree.branch_on_counters}
         proving = self.moves.proving(branch=not (self._vast and tree.rooted))
         others = self.moves.heuristics()

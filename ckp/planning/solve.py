@@ -24,8 +24,6 @@ DUALS_SHARE = 0.1
 TIDY_SHARE = 0.05
 TIDY_WORK = 1.0
 TIDY_STALL_LIMIT = 15
-# Kept back from the time limit, to build the plan and check it.
-SECONDS_AN_ITEM = 2e-4
 
 
 class Result(NamedTuple):
@@ -49,7 +47,7 @@ def solve(
     partial: bool = False,
 ) -> Result:
     """Return the cheapest plan that is found within the limits. Call it within `runner.run`."""
-    reserve = min(SECONDS_AN_ITEM * geometry.items, options.seconds / 3)
+    reserve = min(geometry.closing_seconds, options.seconds / 3)
     budget = runner.budget.apart(options.seconds - reserve, options.work)
     with budget.in_force():
         finishing = min(TIDY_SHARE * budget.left, geometry.finishing_work)
@@ -107,6 +105,7 @@ class _PlanRun:
         search, budget = self.least_cost, self.budget
         share = SETUP_COST_SHARE if self.setup_cost else FEWEST_PATTERNS_SHARE
         reserve = min(TIDY_SHARE * min(self.options.seconds, self.options.work), TIDY_WORK)
+        reserve *= self.geometry.recuts
         own = budget.part(1 - share) if self.thorough else budget.less(reserve)
         search.find_any_plan(budget, lambda: _refuse(self.geometry.hidden_obstacle(budget)))
         if search.best is None:
@@ -123,6 +122,9 @@ class _PlanRun:
             self.ended_by = "gap"
 
     def reduce_setups(self) -> None:
+        if not self.geometry.recuts:
+            self.setups = self._setup_search()
+            return
         LOG.info("looking for fewer patterns")
         work = math.inf if self.thorough else 0.02 + self.budget.meter.done / 2
         self.least_cost.settle_duals(self.budget.part(DUALS_SHARE, work))

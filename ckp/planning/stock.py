@@ -128,9 +128,9 @@ class StockType(ABC):
     def summary(self, layout: Layout) -> Summary:
         """Return the cost and the counts of a pattern."""
 
-    @abstractmethod
     def without(self, layout: Layout, item: int, most: int) -> tuple[Layout, int]:
         """Return the layout with 1 to `most` of an item taken out, and how many were."""
+        raise NotImplementedError
 
     @abstractmethod
     def renamed(self, layout: Layout, renaming: Renaming) -> Layout:

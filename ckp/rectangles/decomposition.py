@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ckp.base.call import Call
 from ckp.base.grid import FREE, Frame, Ints, SheetGrid
-from ckp.rectangles.engine import Call, SheetEngine
+from ckp.rectangles.engine import SheetEngine
 from ckp.rectangles.tree import Tree, ValuedTree, panel_code, turned
 
 # The most work for a panel of one size, and for the sheet. Small ones are proven within it.
@@ -27,7 +28,7 @@ class Panel(NamedTuple):
 def decomposition(engine: SheetEngine, call: Call) -> ValuedTree:
     """Return the heuristic's pattern, with the bound of the items' areas."""
     grid = engine.grid
-    engine.search.start(*call[:5])
+    engine.start(call)
     engine.clock.start(math.inf)  # forgets an earlier call's signal
     panels, free = list[Panel](), np.flatnonzero(grid.items[:, 3] == FREE)
     formats = np.split(grid.formats, np.cumsum(grid.groups[:, 2]))
@@ -84,4 +85,6 @@ def _ungrouped(engine: SheetEngine, call: Call, frame: Frame, items: Ints) -> Va
     items[:, 3] = FREE
     call = call._replace(costs=call.costs[:0], threshold=0, gap=0)
     grid = SheetGrid(frame, items, none, none, call.values, call.limits, call.costs)
-    return SheetEngine(grid, engine.clock).solve(call)
+    own = SheetEngine(grid, engine.clock)
+    own.start(call)
+    return own.resume(call)

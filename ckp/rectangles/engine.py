@@ -1,41 +1,43 @@
 """The compiled search of one sheet, for a call's values and within its time."""
 
-import math
 from time import monotonic
-from typing import NamedTuple
+from typing import Any
 
-from ckp.base.grid import Floats, Ints, SheetGrid
+from ckp.base.call import Call
+from ckp.base.grid import SheetGrid
 from ckp.kernels.guillotine.search import GuillotineSearch
+from ckp.kernels.stats import SearchStats
 from ckp.kernels.support.clock import Clock
 from ckp.rectangles.tree import ValuedTree, as_tree
 
 
-class Call(NamedTuple):
-    """What one search is asked. It ends at the `deadline`, or after so much `work`."""
-
-    values: Floats
-    limits: Ints
-    costs: Floats
-    threshold: float = -math.inf
-    gap: float = 0.0
-    deadline: float = math.inf
-    work: float = math.inf
-
-
 class SheetEngine:
-    """The search's buffers, for any number of calls by one thread at a time. It checks nothing."""
+    """A `PlacingEngine`, for any number of calls by one thread at a time. It checks nothing."""
 
     def __init__(self, grid: SheetGrid, clock: Clock | None = None, vector: bool = True) -> None:
         self.grid, self.clock = grid, clock or Clock()
         self.search = GuillotineSearch(grid, self.clock, vector)
 
-    def solve(self, call: Call) -> ValuedTree:
-        """Return the best pattern that is found. After a signal, that is in `clock.error`."""
+    @property
+    def done(self) -> bool:
+        return self.search.done
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.clock.stopped
+
+    @property
+    def stats(self) -> SearchStats:
+        return self.search.stats
+
+    @property
+    def totals(self) -> dict[str, Any]:
+        return self.search.totals.of_all_calls()
+
+    def start(self, call: Call) -> None:
         self.search.start(*call[:5])
-        return self.resume(call)
 
     def resume(self, call: Call) -> ValuedTree:
-        """Go on with the call that was started last."""
         seconds = call.deadline - monotonic()
         self.clock.start(seconds, call.work)
         self.search.run()

@@ -69,7 +69,7 @@ class PlanPricer(StockPricer):
         return None if trees is None else list(distinct.values())
 
     def endings(self) -> Counter[str]:
-        return Counter(self._engine.search.totals.of_all_calls()["ended_by"])
+        return Counter(self._engine.totals["ended_by"])
 
     def _counts(self, layout: bytes) -> Ints:
         codes = as_tree(layout)[:, 0]

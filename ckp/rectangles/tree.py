@@ -4,7 +4,6 @@ A row is a code, a length and a width, in the sizes of `SheetGrid`. The code of 
 place. A join has two children side by side, and a compartment has one.
 """
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ckp.base.answer import Answer
-from ckp.base.grid import FREE, Floats, Ints
+from ckp.base.grid import Floats, Ints
 
 Tree = Ints
 JOIN_X, JOIN_Y = -1, -2
@@ -75,12 +74,7 @@ class ValuedTree(NamedTuple):
     ) -> "ValuedTree":
         """`proven` says that the bound is the tree's own value, as the kernel has summed it."""
         counts = Counter(tree[:, 0].tolist())
-        items = [(code, n) for code, n in counts.items() if code >= 0]
-        groups = [(panel_code(code), n) for code, n in counts.items() if code < JOIN_Y]
-        charges = [n * costs.item(group) for group, n in groups]
-        value = math.fsum([*(n * values.item(i) for i, n in items), *(-each for each in charges)])
-        numbers = [FREE, 1, len(items), *(number for pair in items for number in pair)]
-        numbers += [number for group, n in groups for number in (group, n, 0)]
-        packed = np.array(numbers if items else [], np.int64).tobytes()
-        answer = Answer(value, math.fsum(charges), bound, False, packed)
-        return cls(answer.with_bound(value if proven else bound), tree)
+        items = {code: n for code, n in counts.items() if code >= 0}
+        groups = {panel_code(code): n for code, n in counts.items() if code < JOIN_Y}
+        answer = Answer.of(items, groups, values, costs)
+        return cls(answer.with_bound(answer.value if proven else bound), tree)

@@ -57,7 +57,7 @@ def run_sweep(
         methods: Each is one of ckp's, or your own: a function from an instance to a `Solution` or
             its JSON, or "module:function".
         z, w: The parameter of z-best, and of w-capacities. Several values give a variant each.
-        time_limit: In seconds, for each call. None is no limit, but 30 for rectangles.
+        time_limit: In seconds, for each call. None is no limit for widths, and else 30.
         instances: A folder of JSON files to solve in the place of the sets.
         workers: The local processes. None is one a core.
         scheduler: The address of a Dask scheduler to run on in their place.

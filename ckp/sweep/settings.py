@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from ckp.base import fields
@@ -14,8 +15,7 @@ from ckp.base.limits import MAX_SWEPT, MAX_Z
 from ckp.base.run_options import USUAL_SECONDS
 from ckp.base.version import VERSION
 from ckp.engine import METHODS
-from ckp.rectangles.pricing import METHODS as SHEET_METHODS
-from ckp.rectangles.pricing import require_method
+from ckp.placing import PlacingPricer
 from ckp.sweep.answers import Answers
 from ckp.sweep.own.method import OwnMethod
 from ckp.sweep.ranges import PAPER_SETS, AnyRanges, Ranges, ranges_of
@@ -106,8 +106,8 @@ class SweepSettings:
         if len(geometries) > 1:
             raise InputError("the sets of a sweep must be of one geometry")
         chosen = _methods(_distinct(methods, "methods"))
-        if "rectangles" in geometries:
-            chosen = _for_sheets(chosen)
+        for geometry in geometries - {"widths"}:
+            chosen = _known_to(import_module(f"ckp.{geometry}.pricing").PRICER, chosen)
             time_limit = USUAL_SECONDS if time_limit is None else time_limit
         return cls(
             sources,
@@ -213,13 +213,13 @@ def _methods(given: list[Any]) -> list[str | OwnMethod]:
     return methods
 
 
-def _for_sheets(methods: list[str | OwnMethod]) -> list[str | OwnMethod]:
-    """Return the methods that rectangles have. Only the default may name others."""
+def _known_to(pricer: type[PlacingPricer], methods: list[str | OwnMethod]) -> list[str | OwnMethod]:
+    """Return the methods that a geometry has. Only the default may name others."""
     if tuple(methods) == PAPER_ORDER:
-        return [each for each in methods if each in SHEET_METHODS]
+        return [each for each in methods if each in pricer.methods]
     for method in methods:
         if isinstance(method, str):
-            require_method(method)
+            pricer.require_method(method)
     return methods
 
 

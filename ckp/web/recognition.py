@@ -80,6 +80,6 @@ def _role(file: MemoryFile, inputs: Inputs) -> str | None:
         return "earlier"
     if mentions(name, "orders_sheet", "list_sheet"):
         return "orders"
-    if mentions(name, "stock_sheet") or name.startswith("remaining"):
+    if mentions(name, "stock_sheet", "vehicles_sheet") or name.startswith("remaining"):
         return "stock"
     return next((side for side in SIDES if str(getattr(inputs, side)) == file.name), None)

@@ -14,7 +14,7 @@ from ckp.formats.files import MemoryFile
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.questions import Choice
 from ckp.formats.tables.options import choices_in, keywords_of
-from ckp.formats.tables.values.lengths import Length, Size, Sizes
+from ckp.formats.tables.values.lengths import Cuboid, Length, Size, Sizes
 from ckp.formats.tables.values.units import NO_UNITS, PER_CENT, WEIGHTS
 from ckp.kinds.kind import AnyPlanKind
 from ckp.kinds.settings import SWITCH, YES, Setting, as_text
@@ -44,6 +44,8 @@ def _value(setting: Setting, text: str) -> Any:
         raise InputError(f"“{setting.label}”: choose from {', '.join(setting.choices)}")
     if setting.choices or ("%" in setting.unit and "%" in text):
         return text
+    if setting.unit == "cuboid":
+        return typed.size(text, setting.label, Cuboid)
     if setting.unit in ("size", "sizes"):
         return (typed.size if setting.unit == "size" else typed.sizes)(text, setting.label)
     if setting.unit.startswith(("length", "mm")):

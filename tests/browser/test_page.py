@@ -255,6 +255,38 @@ def test_a_cut_list_from_the_files_to_the_saw(page, tmp_path):
     shows(page, "To fetch")
 
 
+def test_a_packing_list_from_the_files_to_the_loading_bay(page, tmp_path):
+    drop(
+        page,
+        "body",
+        *(CUT_LISTS.parent / "boxes" / name for name in ("container.csv", "cargo.csv")),
+    )
+    expect(page.get_by_label("A packing list")).to_be_checked()
+    press(page, "Next: check the columns")
+    shows(page, "this may be a rule that ckp lacks")
+    inspect(page)
+    for _ in range(2):
+        step(page, page.get_by_role("button", name="Ignore").first.click)
+    shows(page, "The files leave no question open")
+    follow(page, "Settings")
+    page.get_by_label("Support").fill("0,8")
+    inspect(page)
+    press(page, "Next: plan")
+    plan(page, "Plan", 2)
+    for text in (VALID, "Load 1: 1 × 20ft", "2,910 of 28,000 kg", "At least 80% of each box"):
+        shows(page, text)
+    inspect(page)
+    assert "loading list" in openpyxl.load_workbook(workbook(page, tmp_path)).sheetnames
+    follow(page, "Files")
+    press(page, "Delivery example")
+    follow(page, "Plan")
+    plan(page, "Plan", 2)
+    shows(page, "Garden centre")
+    with page.expect_popup() as opened:
+        page.get_by_role("link", name="Print the shop").click()
+    expect(opened.value.locator("h1")).to_have_text("Loading plan")
+
+
 def test_reloading_going_back_and_a_second_tab(page):
     press(page, "Slitting example")
     follow(page, "Settings")

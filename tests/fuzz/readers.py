@@ -22,7 +22,7 @@ from ckp.formats.tables.reading import read_asking
 from ckp.formats.tables.sheet_copy import SheetCopy
 from ckp.formats.tables.values import dates, lengths, numerals, ranks, sections, units
 from ckp.formats.tables.vocabulary import data_file
-from ckp.kinds import sheet_cutting
+from ckp.kinds import loading, sheet_cutting
 from ckp.kinds.slitting import check_stated
 from ckp.replanning.start import resumed
 from ckp.report.flags import asking_in_flags, note_texts
@@ -30,6 +30,7 @@ from ckp.report.preview import Preview
 from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
 from ckp.slitting import solve_slitting
 from tests import samples
+from tests.boxes import generators as boxes
 from tests.rectangles.generators import tiny as tiny_sheet
 from tests.rectangles.generators import tiny_job
 from tests.steel.cases import COIL, FREE, ROLLED
@@ -43,6 +44,13 @@ CUT_LISTS = [
     for path in (DATA / "sheet-parts.csv", *sorted(TESTS.glob("sheets/faults/rectangles/*.csv")))
 ]
 SHEET_STOCK = (DATA / "sheet-stock.csv").read_bytes()
+PACKING_LISTS = [
+    [path.read_bytes() for path in pair]
+    for pair in (
+        (DATA / "load-boxes.csv", DATA / "load-vehicles.csv"),
+        (TESTS / "sheets/faults/boxes/cargo.csv", TESTS / "sheets/faults/boxes/container.csv"),
+    )
+]
 WORDS = sorted(
     phrase.strip()
     for table in data_file("headers.toml").values()
@@ -176,6 +184,34 @@ def sheet_job(rng, folder):
     return ckp.check(job, read_json(damaged_json(rng, folder, plan.to_dict())))
 
 
+def packing_list(rng, folder):
+    paths, texts = (folder / "boxes.csv", folder / "vehicles.csv"), [*rng.choice(PACKING_LISTS)]
+    which = rng.random() < 0.3
+    texts[which] = damaged(rng, texts[which], [*SIGNS, *CELLS, "6x4x3", *rng.sample(WORDS, 40)])
+    for path, text in zip(paths, texts, strict=True):
+        path.write_bytes(text)
+    loading.KIND.suits(paths, options := read_options(rng.choice(OPTIONS)))
+    with asking_in_flags(preview=True):
+        return loading.KIND.read(paths, {}, options)
+
+
+def box_file(rng, folder):
+    """A container or a job of boxes, which is then solved and drawn, or the answer to one."""
+
+    def answer(problem):
+        if isinstance(problem, ckp.boxes.Job):
+            return ckp.plan(problem, work_limit=0.05, partial=True)
+        return ckp.solve(problem, time_limit=0.02)
+
+    problem = rng.choice([boxes.tiny, boxes.tiny_job])(rng)
+    if rng.random() < 0.4:
+        return ckp.check(problem, read_json(damaged_json(rng, folder, answer(problem).to_dict())))
+    found = answer(problem := ckp.read(damaged_json(rng, folder, problem.to_dict())))
+    if isinstance(problem, ckp.boxes.Job) or found.counts.sum() < 1000:
+        assert ckp.check(problem, found) == [] and found._repr_html_()
+    return found
+
+
 def numeral(rng, folder):
     text = damaged_text(rng, NUMBERS)
     found = (
@@ -292,6 +328,8 @@ READERS = {
     "rectangles": sheet_file,
     "cut-lists": cut_list,
     "sheet-jobs": sheet_job,
+    "packing-lists": packing_list,
+    "boxes": box_file,
     "plans": slitting_plan,
     "bpplib": bpplib,
 }

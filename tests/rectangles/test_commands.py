@@ -40,7 +40,8 @@ def test_generate_solve_and_check(capsys):
     "text, message",
     [
         ('{"geometry": "rectangle"}', "did you mean 'rectangles'"),
-        ('{"length": 3, "width": 2}', 'A sheet has "geometry"'),
+        ('{"length": 3, "width": 2}', 'needs "geometry": "rectangles"'),
+        ('{"length": 3, "width": 2, "height": 1}', 'needs "geometry": "boxes"'),
         ('{"geometry": ["rectangles"]}', "unknown geometry"),
         ('{"geometry": "rectangles", "capacity": 3}', "unknown field 'capacity'"),
     ],

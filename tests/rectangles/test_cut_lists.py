@@ -178,9 +178,8 @@ def test_a_typed_side_beyond_any_float_is_refused():
 
 
 def test_a_size_has_two_sides(capsys):
-    with pytest.raises(SystemExit, match="2"):
-        main(["plan", str(LISTS / "width-height.csv"), "--stock-size", "2440x1220x9"])
-    assert "is not two sides" in capsys.readouterr().err
+    assert main(["plan", str(LISTS / "width-height.csv"), "--stock-size", "2440x1220x9"]) == 2
+    assert "For sheets, give LxW" in capsys.readouterr().err
 
 
 def test_the_flags_give_the_rules_of_the_cuts_and_of_the_panels(capsys):

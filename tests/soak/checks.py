@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tests import brute_rules
-from tests.soak import cut_short, knapsacks, plans, plants, sheet_plans, sheets
+from tests.soak import cut_short, knapsacks, loads, plans, plants, sheet_plans, sheets
 
 
 class Check(NamedTuple):
@@ -39,6 +39,12 @@ CHECKS = {
     "tiny-sheet-jobs": Check(sheet_plans.tiny_jobs, 2, 40),
     "planted-sheet-jobs": Check(sheet_plans.planted_jobs, 2, 6),
     "sheet-repacking": Check(sheet_plans.repacking_cut_short, 1, 10),
+    "tiny-containers": Check(loads.tiny_containers, 2, 100),
+    "planted-loads": Check(loads.planted_loads, 2, 40),
+    "load-clock": Check(loads.load_clock, 1, 10),
+    "threaded-loads": Check(loads.threaded_loads, 1, 4),
+    "tiny-fleets": Check(loads.tiny_fleets, 1.5, 40),
+    "planted-fleets": Check(loads.planted_fleets, 2, 8),
     "small-plans": Check(plans.small_plans, 1.5, 60),
     "tied-plans": Check(plans.tied_plans, 0.5, 60),
     "cluster-bounds": Check(plans.cluster_bounds, 0.5, 40),

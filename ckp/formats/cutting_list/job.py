@@ -14,17 +14,15 @@ from ckp.base.limits import MAX_COUNT
 from ckp.formats.cutting_list.layouts import layouts_for
 from ckp.formats.cutting_list.materials import settle_materials
 from ckp.formats.cutting_list.measure import common_unit, convert, which_unit
-from ckp.formats.cutting_list.settings import KERF, given_fields, in_unit
-from ckp.formats.cutting_list.shapes import SHEETS, WIDTHS, ListShape
-from ckp.formats.cutting_list.sheet_parts import Edges
+from ckp.formats.cutting_list.settings import given_fields, in_unit
+from ckp.formats.cutting_list.settled import Edges
+from ckp.formats.cutting_list.shapes import WIDTHS, ListShape
 from ckp.formats.files import PathLike
 from ckp.formats.questions import Choice, Location, Question, Unsettled
 from ckp.formats.sheets.sheet import Sheet
-from ckp.formats.tables.headers.columns import open_table
 from ckp.formats.tables.headers.layout import TableLayout
-from ckp.formats.tables.headers.titles import CHOSEN, PART_RANK
+from ckp.formats.tables.headers.titles import PART_RANK
 from ckp.formats.tables.loading import read_tables
-from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.sheet_choice import read_sheets, sheets_for, stock_sheets
 from ckp.formats.tables.table import Table, records
@@ -47,6 +45,7 @@ class ListedJob(NamedTuple):
     origins: Mapping[str, Origin] = MappingProxyType({})
     edges: Mapping[str, Edges] = MappingProxyType({})
     grain: str = ""
+    weight_unit: str = ""
 
     @property
     def by_length(self) -> bool:
@@ -81,7 +80,7 @@ def read_list(
 
     The settings give the one type of stock, or the fields that a stock sheet leaves empty.
     """
-    stock = given_fields(settings, {**shape.stock_settings, **KERF})
+    stock = given_fields(settings, {**shape.stock_settings, **shape.kerf})
     if stock_sheet is not None and "width" in stock:
         raise InputError("give a stock sheet or the stock's size, not both")
     if not 0 <= (surplus := settings.get("surplus") or 0) <= MAX_COUNT:  # or a row is blamed
@@ -89,7 +88,7 @@ def read_list(
     orders, sheets = list_tables(path, stock_sheet, reading, shape, stocked="width" in stock)
     if not (sheets or "width" in stock):
         text = "an order list needs a stock sheet, or the stock's size"
-        size = Choice(shape.size, "N" if shape is WIDTHS else "LENGTHxWIDTH")
+        size = Choice(shape.size, "N" if shape is WIDTHS else "x".join(map(str.upper, shape.sides)))
         raise Unsettled(Question("setting", Location(str(path)), text, [(size,)]))
     for table in (*orders, *sheets):
         table.require(*shape.sides, "demand")
@@ -98,7 +97,7 @@ def read_list(
     served = settle_materials(orders, sheets, reading)
     for table in orders:
         _settle_items(table, unit)
-    edges, grain = shape.settle(orders, sheets, settings, unit, reading)
+    edges, grain, in_order, weight_unit = shape.settle(orders, sheets, settings, unit, reading)
     items = records(orders, partial(shape.model.JobItem, surplus=surplus), repeats=True)
     build = partial(shape.model.Stock, **in_unit(stock, unit))
     types = _stock_types(sheets, build, unit) if sheets else [build("stock")]
@@ -108,20 +107,19 @@ def read_list(
     rows = {name: (table, row) for table in sheets for row, name in table.names.items()}
     by_material = list(_by_material(types, served, alone=not sheets))
     origins = {each.name: rows[source] for source, each in by_material if sheets}
-    groups = _groups(
-        items, in_unit(given_fields(settings, shape.group_settings), unit), shape, reading
-    )
+    names = in_order or [*dict.fromkeys(item.group for item in items if item.group)]
+    rules = in_unit(given_fields(settings, shape.group_settings), unit)
+    groups = _groups(names, rules, shape, reading)
     changes = in_unit(given_fields(settings, shape.job_settings), unit)
     job = shape.model.Job([each for _, each in by_material], groups, items, **changes)
     named = {table.names[row]: own for (table, row), own in edges.items()}
-    return ListedJob(job, shape, unit, orders, sheets, origins, named, grain)
+    return ListedJob(job, shape, unit, orders, sheets, origins, named, grain, weight_unit)
 
 
 def _groups(
-    items: list[Any], rules: dict[str, Any], shape: ListShape, reading: Reading
+    names: Sequence[str], rules: dict[str, Any], shape: ListShape, reading: Reading
 ) -> list[Any]:
     group = shape.model.Group("every group", **rules)
-    names = dict.fromkeys(item.group for item in items if item.group)
     if rules and not names:
         text = "no order has a group, so the settings for compartments change nothing"
         reading.note("assumed", Location(), text)
@@ -137,10 +135,10 @@ def list_tables(
     stocked: bool,
 ) -> list[list[Table]]:
     """Return the list's and the stock's tables. Unless it is `stocked`, one file may hold both."""
-    return read_tables(_list_sheets(path, stock_path, reading, shape, stocked), reading)
+    return read_tables(list_sheets(path, stock_path, reading, shape, stocked), reading)
 
 
-def _list_sheets(
+def list_sheets(
     path: PathLike, stock_path: PathLike | None, reading: Reading, shape: ListShape, stocked: bool
 ) -> dict[TableLayout, list[Sheet]]:
     orders, stock = layouts_for(shape.orders, shape.stock, reading.options)
@@ -151,28 +149,6 @@ def _list_sheets(
         for_stock = [] if stocked else stock_sheets(sheets, orders, stock, reading, sure=False)
     rest = [sheet for sheet in sheets if sheet not in for_stock] or sheets
     return {orders: sheets_for(rest, orders, stock, reading), stock: for_stock}
-
-
-def has_two_sizes(path: PathLike, stock_path: PathLike | None, options: ReadOptions) -> bool:
-    """Return whether the headers of the list, and of any stock sheet, name two sides.
-
-    Choosing one of two such columns as the width, and none as the length, says that one is cut.
-    """
-    reading = Reading(options, files=options.files)
-    try:
-        sheets = _list_sheets(path, stock_path, reading, SHEETS, stocked=False)
-        tables = [open_table(each, layout, reading) for layout in sheets for each in sheets[layout]]
-    except InputError:  # which reading them will bring up again
-        return False
-
-    def is_whole(table: Table) -> bool:
-        length, width = map(table.headings.get, SHEETS.sides)
-        picked = (
-            width and width.rank == CHOSEN and mentions(width.text, "width", "length", "height")
-        )
-        return bool(length and width and (length.rank == CHOSEN or not picked))
-
-    return all(map(is_whole, tables))
 
 
 def _settle_items(table: Table, unit: str) -> None:

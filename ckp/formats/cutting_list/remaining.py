@@ -11,7 +11,7 @@ from ckp.formats.tables.sheet_copy import Values, Written, remaining_sheet
 from ckp.formats.tables.table import Table
 from ckp.jobs.plan import AnyPlan, remaining_by_origin
 
-_LENGTHS = ("length", "width", "trim", "edge_trim", "kerf", "max_waste")
+_LENGTHS = ("length", "width", "height", "trim", "edge_trim", "kerf", "max_waste")
 
 
 def remaining_rows(plan: AnyPlan, listed: ListedJob) -> Rows:
@@ -25,7 +25,7 @@ def remaining_rows(plan: AnyPlan, listed: ListedJob) -> Rows:
         left = plan.remaining_stock()
         limited = any(getattr(stock, "max_waste", None) is not None for stock in left)
         keys = [key for key in listed.shape.written if limited or key != "max_waste"]
-        return [[_title(k, unit) for k in keys], *([getattr(s, k) for k in keys] for s in left)]
+        return [[_title(k, listed) for k in keys], *([getattr(s, k) for k in keys] for s in left)]
     made: dict[Origin, list[Any]] = {}
     for name, stock in remaining_by_origin(plan):
         own = made.setdefault(origins[name], [])
@@ -39,13 +39,14 @@ def remaining_rows(plan: AnyPlan, listed: ListedJob) -> Rows:
             if "material" in values:
                 parts = parts_of(table, table.cells[row])
                 values["material"] = _without(values["material"], parts)
-            yield values, _added(table, values, unit)
+            yield values, _added(table, values, listed)
 
     return remaining_sheet(tables, remains, unit, {"material": ANY})
 
 
-def _title(key: str, unit: str) -> str:
-    return f"{key} ({unit})" if unit and key in _LENGTHS else key
+def _title(key: str, listed: ListedJob) -> str:
+    unit = listed.weight_unit if key == "max_weight" else listed.unit * (key in _LENGTHS)
+    return f"{key} ({unit})" if unit else key
 
 
 def _values(
@@ -59,7 +60,7 @@ def _values(
     if not is_leftover:
         del values["name"]
     if not is_leftover or stock.material == given.get("material"):
-        del values["material"]
+        values.pop("material", None)
     return values
 
 
@@ -68,8 +69,8 @@ def _without(material: str, parts: list[str]) -> str:
     return BETWEEN.join(part for part in material.split(BETWEEN) if part not in parts)
 
 
-def _added(table: Table, values: Mapping[str, Any], unit: str) -> dict[str, Cell]:
+def _added(table: Table, values: Mapping[str, Any], listed: ListedJob) -> dict[str, Cell]:
     keys = [key for key in values if key not in (*table.headings, "name", "cost")]
     limits = {key for key in ("available", "max_waste") if values.get(key) is not None}
     needed = (key for key in keys if values.get(key) or key in limits)
-    return {_title(key, unit): values[key] for key in needed}
+    return {_title(key, listed): values[key] for key in needed}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ckp.base.errors import InputError
 from ckp.formats.cutting_list.measure import convert
-from ckp.formats.tables.values.lengths import Length, Size, Sizes
+from ckp.formats.tables.values.lengths import Cuboid, Length, Size, Sizes
 
 
 class ListSetting(NamedTuple):
@@ -74,8 +74,39 @@ SHEET_JOB = {
         "first_cut", str, "the side that the first cuts run along", ANY, (ANY, "length", "width")
     ),
 }
+
+VEHICLE = {
+    "stock_size": ListSetting("size", Cuboid, "the vehicle's length x width x height, inside"),
+    "stock_cost": ListSetting("cost", float, "the cost of one vehicle", "its volume"),
+    "max_weight": ListSetting("max_weight", float, "of a vehicle's boxes, in their unit"),
+    "available": ListSetting("available", int, "vehicles of each type", "no limit"),
+}
+ZONE = {
+    "compartment_cost": ListSetting("cost", float, "the cost of each zone", "0"),
+    "loss": ListSetting("loss", Length, "the thickness of each zone's divider", "0"),
+    "min_length": ListSetting("min_length", Length, "of a zone, divider included", "0"),
+    "max_length": ListSetting("max_length", Length, "of a zone, divider included", "the vehicle's"),
+}
+BOX = {"may_tip": ListSetting("up", bool, "a box may lie on its side, unless its row forbids it")}
+LOAD_JOB = {
+    "support": ListSetting("support", float, "the least share of a box's base that is borne", "1"),
+}
+_SIDES = {
+    Length: "one length",
+    Size: "two sides, as in 600x300",
+    Cuboid: "three sides, as in 1360x245x270",
+}
 # These hold pieces, so they are rounded up where their unit changes.
-_HOLDING = ("length", "width", "max_width", "max_waste", "max_size", "sizes")
+_HOLDING = (
+    "length",
+    "width",
+    "height",
+    "max_length",
+    "max_width",
+    "max_waste",
+    "max_size",
+    "sizes",
+)
 
 
 def given_fields(values: Mapping[str, Any], settings: ListSettings) -> dict[str, Any]:
@@ -84,12 +115,11 @@ def given_fields(values: Mapping[str, Any], settings: ListSettings) -> dict[str,
     for name, (field, kind, *_) in settings.items():
         if (value := values.get(name)) is None:
             continue
-        if kind in (Length, Size) and isinstance(value, Size) != (kind is Size):
-            wanted = "two sides, as in 600x300" if kind is Size else "one length"
-            raise InputError(f"{name} must be {wanted}")
+        if kind in _SIDES and kind is not (type(value) if isinstance(value, Size) else Length):
+            raise InputError(f"{name} must be {_SIDES[kind]}")
         given[field] = (None if value == ANY else int(value)) if field == "stages" else value
     if isinstance(size := given.pop("size", None), Size):
-        given |= {"length": size.length, "width": size.width}
+        given |= dict(zip(("length", "width", "height"), size, strict=False))
     return given
 
 

@@ -1,14 +1,17 @@
-"""What differs between a list of one size and a list of two, and which of them some files are."""
+"""What differs between lists of one, two and three sizes."""
 
 from collections.abc import Callable, Mapping
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from ckp import rectangles
+from ckp import boxes, rectangles
 from ckp.formats.cutting_list import settings
+from ckp.formats.cutting_list.box_layouts import PACKING_LIST, VEHICLES
+from ckp.formats.cutting_list.box_rows import settle_boxes
 from ckp.formats.cutting_list.layouts import ORDER_LIST, STOCK_SHEET
+from ckp.formats.cutting_list.settled import Settled
 from ckp.formats.cutting_list.sheet_layouts import CUT_LIST, SHEETS_IN_STOCK
-from ckp.formats.cutting_list.sheet_parts import Parts, settle_parts
+from ckp.formats.cutting_list.sheet_parts import settle_parts
 from ckp.formats.tables.headers.layout import TableLayout
 from ckp.widths import job as widths
 
@@ -29,7 +32,8 @@ class ListShape(NamedTuple):
     job_settings: settings.ListSettings
     item_settings: settings.ListSettings
     written: tuple[str, ...]
-    settle: Callable[..., Parts] = lambda *_: Parts({}, "")
+    settle: Callable[..., Settled] = lambda *_: Settled()
+    kerf: settings.ListSettings = settings.KERF
 
     @property
     def sides(self) -> tuple[str, ...]:
@@ -37,7 +41,7 @@ class ListShape(NamedTuple):
 
     @property
     def for_any_job(self) -> Mapping[str, Any]:
-        return {**settings.KERF, **self.job_settings}
+        return {**self.kerf, **self.job_settings}
 
     @property
     def for_a_list(self) -> Mapping[str, Any]:
@@ -60,4 +64,14 @@ SHEETS = ListShape(
     *(settings.SHEET, settings.PANEL, settings.SHEET_JOB, settings.PART),
     ("name", "length", "width", "cost", "available", "edge_trim", "kerf", "material"),
     settle_parts,
+)
+BOXES = ListShape(
+    PACKING_LIST,
+    VEHICLES,
+    boxes,
+    "stock_size",
+    *(settings.VEHICLE, settings.ZONE, settings.LOAD_JOB, settings.BOX),
+    ("name", "length", "width", "height", "max_weight", "cost", "available"),
+    settle_boxes,
+    kerf={},
 )

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from ckp.base.errors import InputError
 from ckp.base.fields import from_micro, shown, to_micro
 from ckp.formats.cutting_list.materials import BETWEEN
 from ckp.formats.cutting_list.measure import convert
 from ckp.formats.cutting_list.settings import PANEL, given_fields
+from ckp.formats.cutting_list.settled import Edges, Settled
 from ckp.formats.cutting_list.sheet_layouts import EDGES, SIDES, is_height
 from ckp.formats.questions import Location, Question, Unsettled, each_of
 from ckp.formats.tables.options import DEDUCT, EDGING, VALUES
@@ -18,20 +19,11 @@ from ckp.formats.tables.values.lengths import Length, parse_length
 from ckp.formats.tables.values.ranks import yes_or_no
 from ckp.formats.tables.vocabulary import means, mentions, phrase
 
-# The banding of the two edges along a part's length, and of the two along its width.
-Edges = tuple[str, ...]
 _BANDED = "yes"
 _THICKEST_BAND = 10  # mm
 _SIZE_IN_TEXT = re.compile(
     r"(?<![\w.,/])([0-9]+(?:[.,/][0-9]+)?) ?(mm|in\b|\"|(?=x ?[0-9.,]+ ?mm))"
 )
-
-
-class Parts(NamedTuple):
-    """Each row's edges, where it has any, and a sentence on what the grain was taken to be."""
-
-    edges: Mapping[tuple[Table, int], Edges]
-    grain: str
 
 
 def settle_parts(
@@ -40,7 +32,7 @@ def settle_parts(
     settings: Mapping[str, Any],
     unit: str,
     reading: Reading,
-) -> Parts:
+) -> Settled:
     """Give each row `rotate` and the sizes to cut, with its length along the grain."""
     grained = _grained_materials(stock)
     edges: dict[tuple[Table, int], Edges] = {}
@@ -66,7 +58,7 @@ def settle_parts(
     said = _said_of_grain(len(rows), rows.count(False), assumed)
     if assumed:
         reading.note("assumed", Location(), f"{said[0].lower()}{said[1:-1]}")
-    return Parts(edges, said)
+    return Settled(edges, said)
 
 
 def _said_of_grain(rows: int, fixed: int, assumed: int) -> str:

@@ -164,8 +164,16 @@ class CellReader:
 def cell_of(cells: Mapping[int, Cell], heading: Heading) -> Cell | None:
     """Return a row's cell for the heading, or its part of a size such as 1.5 x 200."""
     cell = cells.get(heading.place)
-    if not heading.section or is_blank(cell) or isinstance(cell, Unusable):
+    if (
+        (not heading.section and heading.side is None)
+        or is_blank(cell)
+        or isinstance(cell, Unusable)
+    ):
         return cell
+    if heading.side is not None:
+        if (sides := sections.three_sides(text_of(cell))) is None:
+            return Unusable(f"{shown(text_of(cell))} is not three sides, such as 60 x 40 x 30")
+        return sides[heading.side]
     if (both := sections.parts(text_of(cell))) is None:
         return Unusable(f"{shown(text_of(cell))} is not a thickness and a width, such as 1.5 x 200")
     return both[heading.key == "width"]

@@ -58,7 +58,10 @@ class SheetCopy:
         """Return a row with these values. A field that they leave out keeps its cell."""
         cells = self._table.cells[number]
         written = {at: _as_it_is(cells.get(at)) for at in self._titles}
-        written |= dict.fromkeys(self._outdated(number, values))
+        if self._table.layout.material:
+            written |= dict.fromkeys(self._outdated(number, values))
+        else:  # such stock is not cut, so only its count changes
+            values = {key: values[key] for key in values.keys() & {"available"}}
         for key, heading in self._table.headings.items():
             if key in values and not heading.joined and self._units[key] not in GAUGES:
                 written[heading.place] = self._value(heading, values[key], cells)

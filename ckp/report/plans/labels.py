@@ -27,7 +27,7 @@ def labels_html(plan: AnyPlan, wording: Wording = PLAIN) -> str:
 
 
 def _labels(tables: PlanTables) -> Iterator[Label]:
-    """Yield the labels in the order in which the stock is cut."""
+    """Yield the labels in the order in which the stock is cut or loaded."""
     patterns, wording = tables.plan.patterns, tables.wording
     stacked = sum(tables.plan.made.values()) > MOST_LABELS
     names = list(tables.item_types)
@@ -54,7 +54,7 @@ def _labels(tables: PlanTables) -> Iterator[Label]:
         own += (("Leftover", size(*sides), [origin], 1) for sides in tables.kept(pattern))
         for piece in range(1 if stacked else pattern.repeat):
             for name, sides, lines, count in own:
-                where = f"Pattern {place + 1}"
+                where = f"{tables.pattern_word.title()} {place + 1}"
                 if stacked:
                     where += f", all {count * pattern.repeat:,} of these"
                 elif pattern.repeat > 1:

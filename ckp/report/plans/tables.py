@@ -16,7 +16,16 @@ from ckp.report.rows import with_details
 
 Figures = list[tuple[str, Cell]]
 # These columns are left out where they are empty.
-_OPTIONAL = ("material", "kerf", "edge trim", "edges")
+_OPTIONAL = (
+    "material",
+    "kerf",
+    "edge trim",
+    "edges",
+    "customer",
+    "weight",
+    "handling",
+    "most weight",
+)
 
 
 class Section(NamedTuple):
@@ -34,6 +43,8 @@ class PlanTables(ABC):
 
     sides: Sequence[str]  # the fields of a size
     stock_word, item_word, stock_plural = "stock", "item", "stock"
+    item_plural, pattern_word, made_word = "items", "pattern", "made"
+    fetch_title, list_title = "To fetch", "cutting list"
     has_prices = False  # so costs are shown to the cent
 
     def __init__(self, plan: AnyPlan, wording: Wording = PLAIN) -> None:
@@ -49,9 +60,9 @@ class PlanTables(ABC):
     def contents(self, pattern: Any) -> Mapping[str, int]:
         """Return how many of each item one piece of stock gives."""
 
-    @abstractmethod
     def kept(self, pattern: Any) -> list[tuple[float, ...]]:
         """Return the sides of a pattern's leftovers."""
+        return []
 
     @abstractmethod
     def losses(self) -> Figures:
@@ -74,20 +85,25 @@ class PlanTables(ABC):
         size = self.size_titles[0] if len(self.sides) == 1 else "size"
         return unit and f"{size.title()}s are in {unit}."
 
+    @property
+    def closing_remarks(self) -> str:
+        """Those of them that the terminal shows too."""
+        return self.wording.grain
+
     def figures(self) -> Figures:
         plan, (waste, *losses) = self.plan, self.losses()
         optional: Figures = [
             *losses,
             ("leftover credit", self.money(sum(e.count * e.value for e in plan.leftovers))),
             ("set-up cost", len(plan.patterns) * plan.job.setup_cost),
-            ("pieces not made", sum(plan.unmet.values())),
+            (f"pieces not {self.made_word}", sum(plan.unmet.values())),
         ]
         return [
             ("cost", self.money(plan.cost)),
             ("bound", self.money(plan.bound, round if plan.optimal else math.floor)),
             ("gap", gap_text(plan.gap, plan, plan.partial)),
             (f"{self.stock_plural} used", self.used.total()),
-            ("patterns", len(plan.patterns)),
+            (f"{self.pattern_word}s", len(plan.patterns)),
             waste,
             *(figure for figure in optional if figure[1]),
         ]
@@ -99,7 +115,7 @@ class PlanTables(ABC):
         """Return the start of a pattern's title."""
         pattern = self.plan.patterns[place]
         name = self.stock_word if pattern.stock == "stock" else pattern.stock
-        return f"Pattern {place + 1}: {pattern.repeat:,} × {name}"
+        return f"{self.pattern_word.title()} {place + 1}: {pattern.repeat:,} × {name}"
 
     def sections(self, places: Iterable[int] | None = None) -> list[Section]:
         every: dict[str | None, list[int]] = {}
@@ -143,7 +159,7 @@ class PlanTables(ABC):
         records = (
             {self.item_word: item.name, "material": item.material, **self.item_columns(item)}
             | self.sizes(item)
-            | {"demand": item.demand, "made": made[item.name]}
+            | {"demand": item.demand, self.made_word: made[item.name]}
             for item in items
         )
         rows = table_of(records, *["group"] * (self.item_word == "part"))

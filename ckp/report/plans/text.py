@@ -13,13 +13,13 @@ def plan_text(plan: AnyPlan, wording: Wording = PLAIN) -> str:
     titled = {
         "Made beyond demand": tables.items(surplus_only=True),
         "Leftovers, back to stock": tables.leftovers(),
-        "Not made": tables.unmet(),
+        f"Not {tables.made_word}": tables.unmet(),
     }
     return blocks_text(
         *warning_blocks(plan.warnings),
         *(f"{safe(pattern.title)}\n{pattern.text()}" for pattern in tables.patterns()),
         *(f"{title}:\n{rows_text(rows)}" for title, rows in titled.items() if rows[1:]),
         rows_text(tables.stock()),
-        wording.grain,
+        tables.closing_remarks,
         table((), tables.figures(), "<<"),
     )

@@ -26,6 +26,7 @@ class Wording:
     stock_details: Mapping[str, Details] = field(default_factory=dict)
     edges: Mapping[str, Sequence[str]] = field(default_factory=dict)
     grain: str = ""
+    weight_unit: str = ""
 
     @property
     def size(self) -> str:

@@ -2,14 +2,13 @@
 
 import dataclasses
 
-from ckp.base.terminal import Spelt
+from ckp.base.terminal import Cell, Spelt
 from ckp.formats.export import Rows
 from ckp.jobs.plan import AnyPlan
 from ckp.report.plans.tables import tables_of
 from ckp.report.plans.wording import PLAIN, Wording
 
-CUTTING_LIST = "cutting list"
-_SIZES = ("length", "width", "kerf", "trim", "x", "y", "fence", "span")
+_SIZES = ("length", "width", "height", "kerf", "trim", "x", "y", "z", "fence", "span")
 
 
 def cutting_workbook(plan: AnyPlan, wording: Wording = PLAIN) -> dict[str, Rows]:
@@ -20,7 +19,7 @@ def cutting_workbook(plan: AnyPlan, wording: Wording = PLAIN) -> dict[str, Rows]
         **tables.lists(),
         "items": tables.items(every=True),
         "stock used": tables.stock(),
-        "to fetch": tables.to_fetch(),
+        tables.fetch_title.lower(): tables.to_fetch(),
         "to buy": tables.to_buy(),
         "leftovers": tables.leftovers(),
         "unmet": tables.unmet(),
@@ -30,13 +29,15 @@ def cutting_workbook(plan: AnyPlan, wording: Wording = PLAIN) -> dict[str, Rows]
             *[("grain", wording.grain)] * bool(wording.grain),
         ],
     }
-    filled = (title for title, rows in sheets.items() if rows[1:] or title == CUTTING_LIST)
-    return {title: _plain(sheets[title], wording.unit) for title in filled}
+    filled = (title for title, rows in sheets.items() if rows[1:] or title == tables.list_title)
+    return {title: _plain(sheets[title], wording) for title in filled}
 
 
-def _plain(rows: Rows, unit: str) -> Rows:
+def _plain(rows: Rows, wording: Wording) -> Rows:
     sizes = {
         f"{owner}{size}" for owner in ("", "stock ", "compartment ", "edge ") for size in _SIZES
     }
-    header = [f"{title} ({unit})" if unit and title in sizes else title for title in rows[0]]
+    units: dict[Cell, str] = dict.fromkeys(sizes, wording.unit)
+    units |= dict.fromkeys(("weight", "most weight"), wording.weight_unit)
+    header = [f"{title} ({units[title]})" if units.get(title) else title for title in rows[0]]
     return [header, *([float(c) if isinstance(c, Spelt) else c for c in row] for row in rows[1:])]

@@ -14,7 +14,6 @@ from ckp.rectangles.model import area
 from ckp.report.drawing.sheet import SheetDrawing
 from ckp.report.plans.tables import Figures, PlanTables, table_of
 from ckp.report.plans.wording import PLAIN, Wording
-from ckp.report.plans.workbook import CUTTING_LIST
 from ckp.report.rows import rows_text
 
 _EDGES = ("L1", "L2", "W1", "W2")
@@ -26,18 +25,19 @@ class ShownSheet(NamedTuple):
     title: str
     drawing: SheetDrawing
     table: Rows
-    cuts: Rows
+    steps: Rows
 
     def svg(self) -> str:
         return self.drawing.svg()
 
     def text(self) -> str:
-        return "\n".join(filter(None, map(rows_text, (self.table, self.cuts))))
+        return "\n".join(filter(None, map(rows_text, (self.table, self.steps))))
 
 
 class SheetTables(PlanTables):
     sides = ("length", "width")
     stock_word, stock_plural, item_word, has_prices = "sheet", "sheets", "part", True
+    item_plural = "parts"
 
     def __init__(self, plan: Plan, wording: Wording = PLAIN) -> None:
         super().__init__(plan, wording)
@@ -149,7 +149,7 @@ class SheetTables(PlanTables):
             cuts += ({"pattern": place, "cut": n} | plain(c) for n, c in enumerate(pattern.cuts, 1))
         names = (str(row[header.index("item")] or "") for row in rows)
         pieces = self.wording.with_details([header, *rows], names, every=True)
-        return {CUTTING_LIST: pieces, "cuts": table_of(cuts)}
+        return {self.list_title: pieces, "cuts": table_of(cuts)}
 
     def _pieces(self, pattern: Pattern) -> Iterator[tuple[Cell, ...]]:
         held = [(n, each.group, each.items) for n, each in enumerate(pattern.compartments, 1)]

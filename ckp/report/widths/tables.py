@@ -9,7 +9,6 @@ from ckp.base.terminal import Cell
 from ckp.formats.export import Rows
 from ckp.report.plans.tables import Figures, PlanTables
 from ckp.report.plans.wording import PLAIN, Wording
-from ckp.report.plans.workbook import CUTTING_LIST
 from ckp.report.widths.cuts import Cutter, ShownPattern
 from ckp.widths.plan import Pattern, Plan
 
@@ -22,6 +21,7 @@ class WidthTables(PlanTables):
         self.size_titles, self._cutter = [wording.size], Cutter(plan.job, wording)
         if wording.by_length:
             self.stock_word, self.stock_plural, self.item_word = "bar", "bars", "part"
+            self.item_plural = "parts"
             self.has_prices = True
 
     def pattern(self, place: int) -> ShownPattern:
@@ -61,7 +61,7 @@ class WidthTables(PlanTables):
             for row in self._pieces(pattern)
         ]
         names = (str(row[header.index("item")] or "") for row in rows)
-        return {CUTTING_LIST: self.wording.with_details([header, *rows], names, every=True)}
+        return {self.list_title: self.wording.with_details([header, *rows], names, every=True)}
 
     def _pieces(self, pattern: Pattern) -> Iterator[tuple[Cell, ...]]:
         pieces = [((n, c.group, c.width), c.items) for n, c in enumerate(pattern.compartments, 1)]

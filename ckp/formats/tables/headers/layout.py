@@ -22,8 +22,9 @@ class TableLayout:
         amounts: The fields of which it needs one, beside all the sizes.
         most_rows: The limit on the rows that are planned.
         headless: The fields of a list with no header, by its columns: t for text, n for numbers.
-        material: The fields in which rows that share stock must agree.
+        material: The fields in which rows that share stock must agree. With none, nothing is cut.
         harmless: Meanings of headers that change no plan of this kind, beside the general ones.
+        rules: Meanings of headers that may state a rule which this kind of plan lacks.
         foreign: Meanings of words by which a header speaks of the other table.
         telltale: The fields that mark it among sheets with no telling title.
         settle: Gets the table and the reading before any cell is read, and may change headings.
@@ -38,6 +39,7 @@ class TableLayout:
     headless: Mapping[str, str]
     material: tuple[str, ...]
     harmless: tuple[str, ...] = ()
+    rules: tuple[str, ...] = ()
     foreign: tuple[str, ...] = ()
     telltale: tuple[str, ...] = ()
     settle: Callable[[Any, Any], None] = lambda table, reading: None

@@ -77,7 +77,8 @@ class Heading(NamedTuple):
 
     `source` says where the `unit` was found. `unit_place` is a column with a unit for each row,
     and `joined` holds further columns whose text is added to this one's, or whose counts multiply
-    it. A `section` such as 1.5 x 200 gives both a thickness and a width.
+    it. A `section` such as 1.5 x 200 gives both a thickness and a width. Of a size such as
+    60 x 40 x 30, this field is the `side` of that place.
     """
 
     rank: int
@@ -89,6 +90,7 @@ class Heading(NamedTuple):
     unit_place: int | None = None
     joined: tuple[int, ...] = ()
     section: bool = False
+    side: int | None = None
 
     @property
     def key(self) -> str:

@@ -64,7 +64,9 @@ def _question(
 ) -> Question | None:
     table, at = column.table, column.place
     if at in table.places or column.says_only(*_NAMING, "goods", "description", "code"):
-        return material_question(column, others, theirs)
+        return material_question(column, others, theirs) if table.layout.material else None
+    if column.says(*table.layout.rules) and at not in table.rivals:
+        return _rule_question(column)
     if column.numbers and _speaks_of(column, "balance", "spent"):
         return _balance_question(column)
     if (rival := table.rivals.get(at)) and not _is_trait(column, rival):
@@ -73,16 +75,31 @@ def _question(
     if (not hinted or column.says("tolerance")) and _is_harmless(column):
         return None
     counted = column.numbers and column.says("batch")  # a "Lot size" is no section
-    if not (hinted or counted) and is_about_material(column):
+    if table.layout.material and not (hinted or counted) and is_about_material(column):
         return material_question(column, others, theirs)
     # A text that all rows share tells none apart, unless the other table says something else.
     alike = len(table.lines) > 1 and not column.differs and not column.numbers
-    if alike and not hinted and not may_miss_material(column, others, theirs):
+    if (
+        alike
+        and not hinted
+        and table.layout.material
+        and not may_miss_material(column, others, theirs)
+    ):
         return None
     listed = some(column.values) + " and empty cells" * column.has_gaps
     text = f"this column is not known, and may change the plan. It holds {listed}"
     answers = [table.read_as(key, at) for key in hinted]
     return table.question("column", at, text, *answers, *_uses(column, theirs))
+
+
+def _rule_question(column: UnreadColumn) -> Question | None:
+    text = "this may be a rule that ckp lacks, so that the plan could break it. It holds "
+    answers = [
+        column.table.read_as(each.key, column.place)
+        for each in _absent(column)
+        if column.says(*each.hints)
+    ]
+    return column.table.question("column", column.place, text + some(column.values), *answers)
 
 
 def _is_harmless(column: UnreadColumn) -> bool:
@@ -98,6 +115,8 @@ def _is_harmless(column: UnreadColumn) -> bool:
         return sized or not LENGTHS.keys().isdisjoint(words(column.title.replace("in %", "%")))
     if column.says("total") and column.says("length", "width") and not column.says("quantity"):
         return "length" not in table.layout.fields or "length" not in table.headings
+    if not table.layout.material and is_about_material(column) and not column.is_measure:
+        return True
     own = column.says(*table.layout.harmless) or (
         column.is_weight and "weight" in table.layout.harmless
     )
@@ -237,7 +256,8 @@ def _uses(column: UnreadColumn, theirs: Sequence[UnreadColumn]) -> Iterator[Answ
         for f in _absent(column)
         if f.key in (["strips"] if each else usual)
     )
-    if not (column.says("multiplier", "machine", "line", "status") or is_date(column.values[0])):
+    is_other = column.says("multiplier", "machine", "line", "status") or is_date(column.values[0])
+    if table.layout.material and not is_other:
         yield from material_answers(column, theirs)
     if column.numbers and not column.says("least", "most", "multiplier", "stock_sheet"):
         read = (table.headings.get(key) for key in (*table.layout.sizes, *table.layout.amounts))

@@ -28,9 +28,12 @@ class Length(NamedTuple):
         return int(value) if value == int(value) else float(value)
 
 
-class Size(NamedTuple):
-    length: Length
-    width: Length
+class Size(tuple[Length, ...]):
+    """A length and a width."""
+
+
+class Cuboid(Size):
+    """A length, a width and a height."""
 
 
 class Sizes(tuple[Size, ...]):

@@ -41,6 +41,17 @@ def parts(text: str) -> tuple[str, str] | None:
     return None
 
 
+@lru_cache(maxsize=4096)
+def three_sides(text: str) -> list[str] | None:
+    """Return the sides of a box. A unit after the last holds for those that have none."""
+    sides = re.split(_TIMES, text[:100], flags=re.IGNORECASE)
+    numbers = [number for side in sides if (number := numerals.parse(side))]
+    if len(sides) != 3 or len(numbers) != 3:
+        return None
+    pairs = zip(sides, numbers, strict=True)
+    return [side if own.unit else f"{side} {numbers[2].unit}".strip() for side, own in pairs]
+
+
 def bare(size: str) -> str:
     """Return a size without its spaces and its unit, and with a decimal point."""
     return re.sub(r'\s|mm|"', "", size.casefold()).replace(",", ".")

@@ -1,0 +1,1 @@
+"""The beam search that fills a cuboid with boxes. docs/loading.md describes it."""

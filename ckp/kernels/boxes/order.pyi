@@ -1,0 +1,6 @@
+from collections.abc import Sequence
+
+from ckp.base.grid import Floats, Ints
+
+def in_order(rows: Floats, towards: Sequence[float]) -> Ints: ...
+def drop(rows: Floats) -> None: ...

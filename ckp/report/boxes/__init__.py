@@ -1,0 +1,1 @@
+"""Loads of boxes, and plans for a fleet, as tables and drawings."""
