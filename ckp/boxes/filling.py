@@ -84,24 +84,24 @@ class Filler:
 
     def _shortened(self, whole: Whole, width: int) -> Whole:
         zone = whole.zone
-        least = max(self.rule.least, self.rule.loss + math.floor(self._solid))
+        least = max(self.rule.least, self.rule.loss + max(math.floor(self._solid), 1))
 
-        def holds_all(length: float, own_width: int) -> bool:
+        def holds_all(length: int, own_width: int) -> bool:
             nonlocal zone
             if self.container.crew.is_stopped:
                 return False
-            found = self.search(int(length), math.inf, own_width, by_bulk=True)
+            found = self.search(length, math.inf, own_width, by_bulk=True)
             if found and len(found.boxes) == self._count:
                 zone = found
             return zone is found
 
         failed = least
         while not whole.width and zone.length - failed > max(ACCURACY * zone.length, 2):
-            if not holds_all(length := math.sqrt(failed * zone.length), 1):
-                failed = math.ceil(length)
+            if not holds_all(length := max(math.isqrt(failed * zone.length), failed + 1), 1):
+                failed = length
         # A search can succeed in less room than one that failed, so two failures end it.
         for step in (ACCURACY, 0):
-            while (length := zone.length * (1 - step) - 1) >= least and holds_all(length, width):
+            while (end := int(zone.length * (1 - step)) - 1) >= least and holds_all(end, width):
                 pass
         return Whole(zone, width - self.container.crew.is_stopped)
 

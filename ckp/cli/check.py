@@ -2,6 +2,7 @@
 
 import argparse
 
+from ckp.base.errors import InputError
 from ckp.base.fields import FORMAT
 from ckp.base.terminal import safe
 from ckp.check.faults import CheckResult
@@ -13,8 +14,9 @@ from ckp.cli.reading import STEEL_READING
 from ckp.formats.plant.plans import from_json, is_slitting_plan
 from ckp.formats.sheets.workbook import TABLE_ENDINGS
 from ckp.formats.strict_json import read_json
+from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.values.lengths import Size
-from ckp.kinds import slitting
+from ckp.kinds import loading, slitting
 from ckp.kinds.kind import AnyKind
 from ckp.report.flags import asking_in_flags, flag_of
 
@@ -45,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     args.stock, path = (None, args.answer) if args.last is None else (args.answer, args.last)
     is_table = path.lower().endswith(TABLE_ENDINGS) and not args.problem.lower().endswith(".json")
+    if is_table and loading.KIND.suits((args.problem, args.stock), ReadOptions()):
+        raise InputError(f"{path}: a loading plan is checked from its JSON, which --json prints")
     answer = path if is_table else read_json(path)
     if is_table or is_slitting_plan(answer):
         answer = answer if is_table else from_json(answer, path)

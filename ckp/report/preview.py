@@ -99,10 +99,8 @@ def column_uses(table: Table) -> dict[int, tuple[str | None, ...]]:
         read |= dict.fromkeys(table.chosen(use), (use, None, None))
     for key, heading in table.headings.items():
         both = heading.section and len([h for h in table.headings.values() if h.section]) > 1
-        read[heading.place] = (
-            "thickness x width" if both else key,
-            *_unit_and_source(table, heading),
-        )
+        name = "thickness x width" if both else key if heading.side is None else "three sides"
+        read[heading.place] = name, *_unit_and_source(table, heading)
         read |= dict.fromkeys(heading.joined, (key, None, None))
         if heading.unit_place:
             read[heading.unit_place] = (UNIT, None, None)
@@ -140,7 +138,9 @@ def _unit_and_source(table: Table, heading: Heading) -> tuple[str | None, str | 
 
 
 def plain_value(value: Any) -> Any:
-    """Return a length without its unit, and a date as text."""
+    """Return a length without its unit, and a date or a list as text."""
+    if isinstance(value, list):
+        return ", ".join(value)
     if isinstance(value, tuple):
         return value[0]
     return value.isoformat() if isinstance(value, datetime.date) else value

@@ -88,7 +88,7 @@ def test_a_vehicles_rule_is_asked_about():
 
 
 def test_what_the_goods_are_changes_nothing():
-    titles = "Description,Material,Colour,HS code,CBM,Net weight,Gross weight"
+    titles = "Description,Material,Colour,HS code,CBM,N.W.,Unit weight"
     job = job_of(
         titles, "Steel tube 40x40,10023,red,7306,0.29,9,10", "Oak 2x4,10024,blue,4407,0.29,4,5"
     )
@@ -102,6 +102,7 @@ def test_what_the_goods_are_changes_nothing():
         ("Stop", ["10", "2", "2"], ["stop 2", "stop 10"]),
         ("Consignee,Drop no", ["B,2", "A,1", "C,2", "A,3"], ["A, stop 1", "B", "C", "A, stop 3"]),
         ("Customer", ["A", "A", ""], ["A"]),
+        ("Client,Ordre de livraison,Carton number", ["A,2,7", "B,1,8"], ["B", "A"]),
     ],
 )
 def test_the_order_of_delivery(titles, rows, groups):
@@ -137,8 +138,11 @@ def test_weights_are_of_one_box_and_in_one_unit(titles, row, weights):
     [
         (with_columns("Weight", "12", ""), LORRY, "row 3.*the cell is empty"),
         (with_columns("Unit weight,Total weight", "12,60"), LORRY, "60 is not the weight of 4"),
+        (with_columns("G.W. (kg)", "12"), LORRY, "of one box, or of the whole row"),
         (with_columns("Net weight", "12"), LORRY, "'Net weight'"),
         (with_columns("Weight", "12"), LORRY.replace("kg", "t"), "only some weights name a unit"),
+        (with_columns("Customer,Delivery #", "A,2", "B,1"), LORRY, "'Delivery #'"),
+        (with_columns("Remarks", "", "Glass: DO NOT STACK"), LORRY, "DO NOT STACK"),
         (with_columns("Cartons", "2"), LORRY, "both give the demand"),
         (with_columns("Stackable", "yes", "twice"), LORRY, "'twice' is not yes or no"),
         ("Dimensions,Qty\n60x40x30,1\n60x40,5", LORRY, "row 3.*is not three sides"),
@@ -155,12 +159,41 @@ def test_three_sides_in_one_cell():
     assert job.stock[0].length == 7200
 
 
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("Width,Depth,Height,Qty\n40,60,30,1", {}),
+        ("L,D,H,Qty\n60,40,30,1", {}),
+        ("Dimensions (H x W x L) cm,Qty\n30x40x60,1", {}),
+        ("Maße (B x H x T),Qty\n60x30x40,1", {}),
+        ("How big,Qty\n60x40x30,1", {"orders.length": "How big"}),
+    ],
+)
+def test_sides_under_other_headers(text, columns):
+    (item,) = read(text, columns=columns).listed.job.items
+    assert (item.length, item.width, item.height) == (60, 40, 30)
+
+
+def test_a_rows_weight_is_not_rounded_over_the_limit():
+    files = written("L,W,H,Qty,Total weight\n120,80,100,3,2000", "L,W,H,Payload\n720,245,250,2000")
+    assert main(["plan", *files, "--available", "1"]) == 0
+
+
+def test_a_bare_limit_beside_tonnes_is_asked_about(capsys):
+    flags = [written(with_columns("Weight", "1.2 t", "500 kg"))[0], "--stock-size", "720x245x250"]
+    assert main(["plan", *flags, "--max-weight", "2000"]) == 2
+    assert "--units cm,kg" in capsys.readouterr().err
+    assert main(["plan", *flags, "--max-weight", "9000", "--units", "cm,kg"]) == 0
+    assert "weight 6,800 of 9,000 kg" in capsys.readouterr().out
+
+
 def test_boxes_stay_upright_unless_they_may_tip():
     def tips(*given, **settings):
         return [item.up == SIDES for item in job_of(*given, **settings).items]
 
     assert tips("This side up", "yes", "no", "") == [False, True, False]
     assert tips("This side up", "yes", "no", "", may_tip=True) == [False, True, True]
+    assert [item.stackable for item in job_of("Stackable", "x", "").items] == [True, False]
     assert tips("Tiltable,Rotate", "yes,no", "yes,yes", ",yes") == [False, True, False]
     assert [item.stackable for item in job_of("Do not stack", "x", "").items] == [False, True]
 
@@ -202,6 +235,7 @@ def test_the_files_for_the_loading_bay(capsys):
     boxes = [box for each in plan["patterns"] for z in each["compartments"] for box in z["items"]]
     assert [row[5:12] for row in rows] == [tuple(box.values()) for box in boxes]
     assert header[6::6] == ("x (cm)", "weight (kg)") and "zones" in book.sheetnames
+    assert main(["check", *EXAMPLE, "p.xlsx"]) == 2 and "its JSON" in capsys.readouterr().err
     page = Path("p.html").read_text("utf-8")
     assert page.count("<svg") == page.count("centre of gravity at") == len(plan["patterns"])
     assert Path("l.html").read_text("utf-8").count("customer: ") == 547

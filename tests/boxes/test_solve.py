@@ -108,6 +108,11 @@ def test_items_that_share_their_cartons_are_packed_as_those_cartons():
     assert found.waste < 0.03 * 600 * 240 * 240
 
 
+def test_a_box_of_next_to_no_volume():
+    found = ckp.solve(Instance(2, 3, 3, items=[Item("a", 0.000001, 2, 2, 1, 1, up=SIDES)]))
+    assert (found.value, found.optimal) == (1, True)
+
+
 def test_a_load_ends_at_the_most_boxes_and_claims_no_more():
     found = ckp.solve(Instance(1000, 1000, 1000, items=[Item("a", 1, 1, 1, 1)]), time_limit=5)
     assert (found.value, found.bound, found.optimal) == (MAX_PLACED, 10**9, False)

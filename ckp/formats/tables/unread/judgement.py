@@ -249,7 +249,14 @@ def _uses(column: UnreadColumn, theirs: Sequence[UnreadColumn]) -> Iterator[Answ
     sized = column.is_weight or column.says("length", "width", "least", "most", "machine")
     if column.numbers and counts and not sized and (demand := table.headings.get("demand")):
         yield table.read_as("demand", demand.place, *demand.joined, at)
-    usual = ("thickness", "count", "available", "cost")
+    usual = (
+        "thickness",
+        "count",
+        "available",
+        "cost",
+        "max_weight",
+        *["stop"] * (counts and not sized),
+    )
     each = "unit_kg" in table.headings and counts
     yield from (
         table.read_as(f.key, at)
