@@ -94,7 +94,7 @@ class Shares:
         owners = self.grid.groups + 1
         total = np.bincount(owners, self.of_zones * counts)[owners]
         parts: Floats = self.of_zones / np.clip(total, self.of_zones + 1e-300, 1)
-        return parts
+        return parts * (1 - rounding_margin(len(counts), 1))
 
     def _credits(self, counts: Floats, costs: Floats) -> float:
         """Return the most that zones of a negative cost can earn."""

@@ -69,13 +69,14 @@ class ZoneKnapsack:
     def improve(self, width: int, tries: int, target: float = math.inf) -> None:
         """Fill stretches with a beam of this width, in so many `tries` of each sort.
 
-        It ends at the `target`, or raises `Stopped`. Either way, `best` is a valid load.
+        With none, only a group that is too large for the container is split. It ends at the
+        `target`, or raises `Stopped`. Either way, `best` is a valid load.
         """
         groups, length = list(self._fillers), self.grid.room[0]
         alone = len(groups) == 1
         large = [group for group in groups if not self._fillers[group].could_all_fit]
         try:
-            for group in [g for g in groups if g not in large[tries:]]:
+            for group in [g for g in groups if g not in large[max(tries, 1) :]]:
                 self._fill(
                     group, length, self.grid.max_weight, width, target if alone else math.inf
                 )

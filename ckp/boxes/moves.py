@@ -6,6 +6,7 @@ loads repeat, for its plan to be rounded.
 
 import math
 from collections.abc import Collection, Iterator, Mapping
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -73,7 +74,11 @@ class LoadMoves(Moves):
         self._random = np.random.default_rng(seed)
 
     def steps(self) -> Steps:
-        return {"greedy": self._first_plan, "fleet bound": self._bound}
+        # Of two plans of one cost the first is kept, so the one that splits no customer goes first.
+        whole = partial(self._load_all, {}, splits=False)
+        steps: Steps = {"whole zones": whole} if self.pricer.presolver.groups[1:] else {}
+        greedy = partial(self._load_all, {}, splits=True)
+        return steps | {"greedy": greedy, "fleet bound": self._bound}
 
     def proving(self, branch: bool) -> dict[str, Move]:
         size, vehicles = self.problem.size, sum(self._loads(self.state.best).values())
@@ -91,8 +96,9 @@ class LoadMoves(Moves):
         zones = float(self.problem.least_charges @ self.root.ranges.low)
         self.state.raise_bound(fleet_bound(self.problem, self.state.left) + zones * (1 - 1e-12))
 
-    def _first_plan(self) -> None:
-        self._offer(self._completed(self._start, noise=0))
+    def _load_all(self, plan: Repeats, splits: bool) -> None:
+        """Make a first plan. If that is cut short, `plan` has the loads so far."""
+        self._offer(self._completed(plan, noise=0, splits=splits))
 
     def _round(self, turn: int, work: float) -> None:
         """Keep the whole repeats of the LP's plan, but for a few, and load the rest."""
@@ -144,7 +150,7 @@ class LoadMoves(Moves):
         weight = float(self._weights[list(rows)] @ amounts) / max(grid.max_weight, 1)
         return 1 - max(length, weight)
 
-    def _completed(self, plan: Repeats, noise: float = 1) -> Repeats:
+    def _completed(self, plan: Repeats, noise: float = 1, splits: bool = True) -> Repeats:
         """Add loads to the plan until no vehicle takes any more. Return it, or a cheaper end."""
         problem, best, least = self.problem, plan, math.inf
         ranges, spent = problem.after(problem.ranges, plan), 0.0
@@ -153,7 +159,7 @@ class LoadMoves(Moves):
         values, weight_share = self._values(left, noise)
         while (left := ranges.low[: problem.size]).any():
             options = []
-            for column in self._best_loads(ranges.high, left, values, weight_share):
+            for column in self._best_loads(ranges.high, left, values, weight_share, splits):
                 _, rows, amounts = problem.output(column)
                 if sum(amounts) < left.sum():
                     rate = (column.cost or 1e-200) / (values[list(rows)] @ amounts)
@@ -188,7 +194,7 @@ class LoadMoves(Moves):
         return values * (stock.cost or self.problem.unit), share
 
     def _best_loads(
-        self, most: Floats, left: Floats, values: Floats, weight_share: float
+        self, most: Floats, left: Floats, values: Floats, weight_share: float, splits: bool
     ) -> Iterator[Column]:
         """Yield a load for each of a few types of vehicle that are still available."""
         problem, budget = self.problem, self.state.budget
@@ -208,7 +214,7 @@ class LoadMoves(Moves):
                 )
                 container.crew.start(budget.seconds, budget.work)
                 try:
-                    knapsack.improve(self._width, tries=1)
+                    knapsack.improve(self._width, tries=int(splits))
                 except Stopped:
                     raise OutOfBudget from None
                 finally:

@@ -1,31 +1,6 @@
 """One sheet of rectangles."""
 
-from collections.abc import Mapping
-from typing import Any
+from ckp.kinds.placed import PlacedKind
+from ckp.rectangles import Instance
 
-from ckp.check.faults import CheckResult
-from ckp.check.rectangles import solution_faults
-from ckp.kinds.kind import ProblemKind, SolvedProblem, Worded
-from ckp.pricing import solve
-from ckp.rectangles import Instance, Solution
-from ckp.report.rectangles.solution import solution_html
-
-
-class SheetKind(ProblemKind[Instance, Solution]):
-    name, command, result_name, model = "sheet", "solve", "solution", Instance
-    geometry, description = Instance.geometry, "one sheet, with no stock"
-
-    def claims(self, document: Mapping[str, Any]) -> bool:
-        return "length" in document and "stock" not in document
-
-    def solve(self, problem: Instance, **options: Any) -> SolvedProblem[Instance, Solution]:
-        return SolvedProblem(problem, solve(problem, **options))
-
-    def check(self, problem: Instance, answer: Any) -> CheckResult:
-        return CheckResult(solution_faults(problem, answer))
-
-    def html(self, outcome: SolvedProblem[Instance, Solution], worded: Worded = str) -> str:
-        return solution_html(outcome.result, "Cutting pattern")
-
-
-KIND = SheetKind()
+KIND = PlacedKind("sheet", Instance, "Cutting pattern")

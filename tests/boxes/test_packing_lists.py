@@ -102,6 +102,8 @@ def test_what_the_goods_are_changes_nothing():
         ("Stop", ["10", "2", "2"], ["stop 2", "stop 10"]),
         ("Consignee,Drop no", ["B,2", "A,1", "C,2", "A,3"], ["A, stop 1", "B", "C", "A, stop 3"]),
         ("Customer", ["A", "A", ""], ["A"]),
+        ("Stop", ["Leeds", "Hull"], ["Leeds", "Hull"]),
+        ("Stop", ["Stop 10", "Stop 2"], ["Stop 2", "Stop 10"]),
         ("Client,Ordre de livraison,Carton number", ["A,2,7", "B,1,8"], ["B", "A"]),
     ],
 )
@@ -238,7 +240,7 @@ def test_the_files_for_the_loading_bay(capsys):
     assert main(["check", *EXAMPLE, "p.xlsx"]) == 2 and "its JSON" in capsys.readouterr().err
     page = Path("p.html").read_text("utf-8")
     assert page.count("<svg") == page.count("centre of gravity at") == len(plan["patterns"])
-    assert Path("l.html").read_text("utf-8").count("customer: ") == 547
+    assert Path("l.html").read_text("utf-8").count("customer: ") == 527
     left = KIND.read((EXAMPLE[0], "r.csv"), {}, read_options({})).listed.job.stock
     assert sum(each.available for each in left) == 5 - sum(p["repeat"] for p in plan["patterns"])
 

@@ -51,6 +51,12 @@ def test_a_customer_is_split_only_where_that_pays():
         assert sum(each.repeat * len(each.compartments) for each in planned(job).patterns) == zones
 
 
+def test_no_customer_is_split_for_nothing():
+    items = [JobItem(name, 2, 2, 2, 2, name) for name in "ab"]
+    plan = planned(Job([Stock("van", 6, 2, 2, cost=10)], [Group("a"), Group("b")], items))
+    assert [len(each.compartments) for each in plan.patterns] == [1, 1] and plan.optimal
+
+
 def test_goods_go_only_into_vehicles_of_their_material():
     fleet = [VAN, Stock("cool", 4, 2, 2, cost=15, material="chilled")]
     items = [JobItem("milk", 2, 2, 2, 1, material="chilled"), JobItem("tins", 2, 2, 2, 3)]

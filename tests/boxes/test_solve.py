@@ -95,7 +95,7 @@ def test_weight_and_centre_of_gravity():
     assert sorted((found.centre_of_gravity[0], 4 - found.centre_of_gravity[0])) == pytest.approx(
         [1.2, 2.8]
     )
-    assert ckp.solve(Instance(1, 1, 1)).centre_of_gravity is None
+    assert ckp.solve(Instance(1, 1, 1, [Group("g", 1, 0.5)])).centre_of_gravity is None
 
 
 def test_items_that_share_their_cartons_are_packed_as_those_cartons():

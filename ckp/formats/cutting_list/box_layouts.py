@@ -88,6 +88,7 @@ def _read_three_sides(table: Table, at: int, title: str, reading: Reading) -> bo
 _ORDER, _STOCK = ORDER_LIST.fields, STOCK_SHEET.fields
 _PACKAGES = phrases("packages")
 _COUNTED = _PACKAGES | paired(_PACKAGES | _PACKAGE, phrases("quantity") | {"count"})
+_STOP = phrases("stop") | paired(phrases("stop"), phrases("numbered"))
 _EACH = _PACKAGE | phrases("per_unit") | {"piece"}
 PACKING_LIST = replace(
     ORDER_LIST,
@@ -118,14 +119,10 @@ PACKING_LIST = replace(
                 phrases("group"),
                 phrases("owner", "consignee"),
                 paired(phrases("owner"), phrases("name", "numbered")),
+                _STOP,  # over names, not numbers
             ],
         ),
-        Field(
-            "stop",
-            [phrases("stop") | paired(phrases("stop"), phrases("numbered"))],
-            kind="rank",
-            hints=("deliveries",),
-        ),
+        Field("stop", [frozenset(), _STOP], NO_UNITS, hints=("deliveries",)),
         *map(_flag, ("stackable", "top_only", "upright", "may_tip", "rotate")),
     ),
     sizes=SIDES,

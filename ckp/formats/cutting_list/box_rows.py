@@ -1,6 +1,7 @@
 """What a packing list says of its boxes' weights, their handling and the order of delivery."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -123,6 +124,10 @@ def _deliveries(orders: Sequence[Table], reading: Reading) -> list[str]:
     """Name each row's group, and return the groups in the order of delivery."""
     for table in orders:
         _ask_about_gaps(table, reading)
+        for _, values in () if "stop" in table.headings else table.rows:
+            numbered = re.fullmatch(r"(.*?) ?([0-9]{1,6})", phrase(values.get("group", "")))
+            if numbered and numbered[1] in phrases("stop"):  # a customer such as "Stop 2"
+                values |= {"stop": int(numbered[2])}
     rows = [values for table in orders for _, values in table.rows]
     keys = [(values.pop("stop", None), values.get("group")) for values in rows]
     stops = dict.fromkeys(key for key in keys if key != (None, None))
