@@ -25,6 +25,7 @@ def test_containers(benchmark, report, figure, outside, packing_solver):
             assert support or solution.bound >= row["best"], row["id"]
             found.append(solution.value)
         found += packing_solver(row, SECONDS)[0], row["best"]
+        assert all(found), row["id"]  # a peer that loads nothing would flatter ckp
         return [100 * value / math.prod(row["container"]) for value in found]
 
     rows = [row for row in rows_of(outside, "containers", "boxes") if row["set"] in SETS]
@@ -44,7 +45,7 @@ def test_containers(benchmark, report, figure, outside, packing_solver):
 
 
 def as_row(job):
-    """Return a job for PackingSolver, which has no zones, and stacks on any box."""
+    """Return a job for PackingSolver, which gets no zones, no support and only stackable boxes."""
     items = [
         [i.length, i.width, i.height, 0, i.demand, [side in i.up for side in SIDES]]
         for i in job.items
@@ -67,7 +68,7 @@ def test_fleets(benchmark, report, figure, request, packing_solver, family):
         mixed = [dataclasses.replace(item, group=None) for item in job.items]
         (early, first), (plan, _) = planned(job, FIRST_SECONDS), planned(job, FLEET_SECONDS)
         free, _ = planned(dataclasses.replace(job, groups=(), items=mixed), FLEET_SECONDS)
-        theirs = packing_solver(as_row(job), FLEET_SECONDS, "stable")[0]
+        theirs = packing_solver(as_row(job), FLEET_SECONDS)[0]
         assert free.bound <= plan.cost and plan.bound <= early.cost
         report(
             f"{len(job.groups)} customers, {sum(plan.made.values()):,} boxes: a plan after "
@@ -77,13 +78,16 @@ def test_fleets(benchmark, report, figure, request, packing_solver, family):
         )
         prices = {stock.name: stock.cost for stock in job.stock}
         vehicles = sum(each.repeat * prices[each.stock] for each in plan.patterns)
-        return first, plan.gap, plan.cost, vehicles, free.cost, plan.bound, early.cost
+        return first, plan.gap, plan.cost, vehicles, free.cost, plan.bound, early.cost, theirs
 
-    firsts, gaps, *costs = zip(*benchmark.pedantic(lambda: list(map(measure, jobs))), strict=True)
+    firsts, gaps, *costs, theirs = zip(
+        *benchmark.pedantic(lambda: list(map(measure, jobs))), strict=True
+    )
     total, vehicles, free, bound, early = map(sum, costs)
     report(
         f"{family}: {early:g} after {FIRST_SECONDS} s and {total:g} after {FLEET_SECONDS}, of "
-        f"which {vehicles:g} for vehicles, over a bound of {bound:g}; with no groups {free:g}"
+        f"which {vehicles:g} for vehicles, over a bound of {bound:g}; with no groups {free:g}; "
+        f"PackingSolver {sum(filter(None, theirs)):g}, with no plan for {theirs.count(None)}"
     )
     figure(f"boxes.{family}.first_plan", max(firsts))
     figure(f"boxes.{family}.gap", 100 * fmean(gaps))

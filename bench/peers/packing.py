@@ -1,8 +1,7 @@
 """PackingSolver on a knapsack or a job, in a Python of its own that has it installed.
 
 It reads a benchmark's row from standard input, and prints the value, the seconds and the verdict.
-The value is null if it has no complete plan. The argument `tree` forces its tree search, and
-`stable` keeps boxes from floating, which is less than full support.
+The value is null if it has no complete plan. The argument `tree` forces its tree search.
 """
 
 import json
@@ -23,27 +22,27 @@ def add_sheets(builder, row, sheets):
     builder.set_predefined(stages + "OR"[row["rotation"]])
 
 
-def add_boxes(builder, row, vehicles, stable):
+def add_boxes(builder, row, vehicles):
     turn, weights = box.Rotation, row.get("weights", [0] * len(row["items"]))
     # For each side that may point up, its two quarter turns.
     turns = (turn.ZYX, turn.YZX), (turn.XZY, turn.ZXY), (turn.XYZ, turn.YXZ)
     for *sides, cost, most in row.get("vehicles") or [[*row["container"], None, None]]:
         builder.add_bin_type(*sides, cost=cost, maximum_weight=most, copies=vehicles)
-    builder.set_static_stability(stable)
+    builder.set_static_stability(False)
     for (*sides, value, copies, up), weight in zip(row["items"], weights, strict=True):
         own = [each for pair, may in zip(turns, up, strict=True) if may for each in pair]
         figures = {"weight": weight} if "weights" in row else {"profit": value}
         builder.add_item_type(*sides, rotations=own, copies=copies, **figures)
 
 
-def solve(row, seconds, tree, stable):
+def solve(row, seconds, tree):
     peer, goal = rectangleguillotine if "sheets" in row else box, row["objective"]
     builder = peer.InstanceBuilder()
     goals = {"knapsack": peer.Objective.Knapsack, "cost": peer.Objective.VariableSizedBinPacking}
     builder.set_objective(goals.get(goal, peer.Objective.BinPacking))
     bins = 1 if goal == "knapsack" else sum(item[4 if peer is box else 3] for item in row["items"])
     if peer is box:
-        add_boxes(builder, row, bins, stable)
+        add_boxes(builder, row, bins)
     else:
         add_sheets(builder, row, bins)
     options = peer.OptimizeParameters()
@@ -59,5 +58,4 @@ def solve(row, seconds, tree, stable):
 
 
 if __name__ == "__main__":
-    switches = (name in sys.argv for name in ("tree", "stable"))
-    print(json.dumps(solve(json.load(sys.stdin), float(sys.argv[1]), *switches)))
+    print(json.dumps(solve(json.load(sys.stdin), float(sys.argv[1]), "tree" in sys.argv)))

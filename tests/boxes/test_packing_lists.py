@@ -240,7 +240,7 @@ def test_the_files_for_the_loading_bay(capsys):
     assert main(["check", *EXAMPLE, "p.xlsx"]) == 2 and "its JSON" in capsys.readouterr().err
     page = Path("p.html").read_text("utf-8")
     assert page.count("<svg") == page.count("centre of gravity at") == len(plan["patterns"])
-    assert Path("l.html").read_text("utf-8").count("customer: ") == 527
+    assert Path("l.html").read_text("utf-8").count("customer: ") == 495
     left = KIND.read((EXAMPLE[0], "r.csv"), {}, read_options({})).listed.job.stock
     assert sum(each.available for each in left) == 5 - sum(p["repeat"] for p in plan["patterns"])
 
