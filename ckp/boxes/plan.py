@@ -18,7 +18,10 @@ class Pattern:
         stock: The name of the stock.
         repeat: How many vehicles are loaded in this way.
         waste: The volume of one of them that no box takes.
-        compartments, free_items, weight, centre_of_gravity: As in `Solution`.
+        compartments: The zones from the front wall, with their boxes in the order of loading.
+        free_items: The boxes outside any zone, which are loaded first.
+        weight: Of all the boxes.
+        centre_of_gravity: Its x, y and z. None if the boxes weigh nothing.
     """
 
     stock: str
