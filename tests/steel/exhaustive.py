@@ -248,7 +248,8 @@ def faults_beside_the_best(plan, orders, coils, plant, *, ended=True, **options)
     faults, met, as_good, as_planned = [], [], [], []
     for order, result in zip(orders, plan.orders, strict=True):
         (least, most), made = window(order), result.produced_strips
-        made = (made if order.strips else result.produced_kg) * (1 - 1e-9) * (not order.optional)
+        # With much less slack, HiGHS calls some programs infeasible that use their coils exactly.
+        made = (made if order.strips else result.produced_kg) * (1 - 1e-7) * (not order.optional)
         aimed = min(made, order.strips or order.kg) if plant.aim == "ordered" else 0
         met.append((least * result.met, most))
         as_good.append((max(least, aimed) if result.met else made, most))
