@@ -90,6 +90,14 @@ class Item:
         fields.check_record(self, "item", _ITEM)
 
 
+def instance_arguments(kind: type, group: type, item: type, data: Any) -> dict[str, Any]:
+    """Return a JSON object as the arguments of an instance with such groups and items."""
+    given = fields.document(kind, data, "the instance")
+    given["groups"] = fields.records(group, given.get("groups", ()), "groups", MAX_GROUPS)
+    given["items"] = fields.records(item, given.get("items", ()), "items", MAX_ITEMS)
+    return given
+
+
 def require_groups(groups: Iterable[Any], uses: Iterable[tuple[str, str, str | None]]) -> None:
     """Refuse any (kind, name, group) in `uses` whose group is not among `groups`."""
     known = {group.name: None for group in groups}
@@ -165,10 +173,7 @@ class Instance:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
         """Return the instance that a JSON object describes."""
-        given = fields.document(cls, data, "the instance")
-        given["groups"] = fields.records(Group, given.get("groups", ()), "groups", MAX_GROUPS)
-        given["items"] = fields.records(Item, given.get("items", ()), "items", MAX_ITEMS)
-        return cls(**given)
+        return cls(**instance_arguments(cls, Group, Item, data))
 
     @classmethod
     def from_arrays(

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ckp.base.errors import FieldError, InputError
-from ckp.base.limits import MAX_COUNT, MAX_NAME, MAX_VALUE, MAX_WIDTH
+from ckp.base.limits import MAX_COUNT, MAX_NAME, MAX_SIDE, MAX_VALUE, MAX_WIDTH
 
 FORMAT = 1
 MICRO = 10**6
@@ -85,6 +85,11 @@ def width(value: Any, where: str, *, zero: bool = False) -> float:
 def width_or_zero(value: Any, where: str) -> float:
     """Return a width that may be 0, such as a kerf."""
     return width(value, where, zero=True)
+
+
+def side(value: Any, where: str, *, zero: bool = False) -> float:
+    """Return a width along which places are stated, as a sheet's or a container's."""
+    return width(number(value, where, high=MAX_SIDE), where, zero=zero)
 
 
 def cost(value: Any, where: str) -> float:

@@ -18,7 +18,7 @@ from ckp.jobs.geometry import JobGeometry
 from ckp.jobs.job import demands
 from ckp.jobs.reasons import listed, missing_material
 from ckp.planning.deadline import in_time
-from ckp.planning.left_out import LeftOut
+from ckp.planning.left_out import with_left_out
 from ckp.planning.problem import Column, CuttingProblem, Repeats
 
 # To place and check a box, of which a plan lists about so many of each item at the most.
@@ -38,10 +38,8 @@ class Fleet(JobGeometry[Job]):
 
     def shortage_problem(self) -> CuttingProblem:
         kinds = map(self._vehicle, in_time(self.job.stock))
-        free = [dataclasses.replace(kind.without_charges(), cost=0) for kind in kinds]
-        fines = np.array([volume([(item, 1)]) for item in self.job.items], float)
-        left_out = LeftOut(0, None, np.arange(self.items), fines)
-        return CuttingProblem([*free, left_out], *demands(self.job))
+        fines = [volume([(item, 1)]) for item in self.job.items]
+        return with_left_out(kinds, fines, *demands(self.job))
 
     def _vehicle(self, stock: Stock) -> Vehicle:
         job = self.job

@@ -10,13 +10,9 @@ from ckp.base import fields
 from ckp.base.errors import FieldError, InputError
 from ckp.base.fields import MICRO, from_micro, shown, to_micro
 from ckp.base.grid import NO_LIMIT
-from ckp.base.limits import MAX_AMOUNT, MAX_GROUPS, MAX_ITEMS, MAX_SIDE
+from ckp.base.limits import MAX_AMOUNT, MAX_GROUPS, MAX_ITEMS
 from ckp.boxes.grid import SIDES, BoxGrid, onto_grid
-from ckp.model import require_groups
-
-
-def _side(value: Any, where: str, zero: bool = False) -> float:
-    return fields.width(fields.number(value, where, high=MAX_SIDE), where, zero=zero)
+from ckp.model import instance_arguments, require_groups
 
 
 def _weight(value: Any, where: str, rounded: Callable[[float], int]) -> float:
@@ -37,11 +33,11 @@ def _up(value: Any, where: str) -> tuple[str, ...]:
 
 support_share = partial(fields.number, where="support", low=0, high=1)
 CONTAINER: dict[str, fields.Check] = {
-    **dict.fromkeys(SIDES, _side),
+    **dict.fromkeys(SIDES, fields.side),
     "max_weight": fields.optional(partial(_weight, rounded=math.floor)),
 }
 BOX: dict[str, fields.Check] = {
-    **dict.fromkeys(SIDES, _side),
+    **dict.fromkeys(SIDES, fields.side),
     "weight": partial(_weight, rounded=math.ceil),
     "up": _up,
     "stackable": fields.flag,
@@ -55,9 +51,9 @@ _ITEM: dict[str, fields.Check] = {
 }
 _GROUP: dict[str, fields.Check] = {
     "cost": fields.cost,
-    "loss": partial(_side, zero=True),
-    "min_length": partial(_side, zero=True),
-    "max_length": fields.optional(_side),
+    "loss": partial(fields.side, zero=True),
+    "min_length": partial(fields.side, zero=True),
+    "max_length": fields.optional(fields.side),
 }
 
 
@@ -169,10 +165,7 @@ class Instance:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
         """Return the instance that a JSON object describes."""
-        given = fields.document(cls, data, "the instance")
-        given["groups"] = fields.records(Group, given.get("groups", ()), "groups", MAX_GROUPS)
-        given["items"] = fields.records(Item, given.get("items", ()), "items", MAX_ITEMS)
-        return cls(**given)
+        return cls(**instance_arguments(cls, Group, Item, data))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the instance as a JSON object."""

@@ -1,12 +1,13 @@
 """A stock type that gives any one item at the cost of leaving it out, for a partial plan."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ckp.base.grid import Floats
+from ckp.planning.problem import CuttingProblem
 from ckp.planning.stock import Patterns, PricingProblem, Renaming, StockPricer, StockType, Summary
 
 # The one item of a pattern, or none.
@@ -53,3 +54,12 @@ class LeftOut(StockType):
     @property
     def item_charges(self) -> Floats:
         return self.fines
+
+
+def with_left_out(
+    stock: Iterable[StockType], fines: Sequence[float], low: Sequence[float], high: Sequence[float]
+) -> CuttingProblem:
+    """Return the problem in which the stock is free, and a last type leaves items out."""
+    free = [dataclasses.replace(kind.without_charges(), cost=0) for kind in stock]
+    left_out = LeftOut(0, None, np.arange(len(fines)), np.array(fines, float))
+    return CuttingProblem([*free, left_out], low, high)

@@ -1,6 +1,5 @@
 """A job of rectangles as the planner takes it."""
 
-import dataclasses
 import random
 
 import numpy as np
@@ -13,7 +12,7 @@ from ckp.jobs.job import demands
 from ckp.jobs.reasons import listed, missing_material, too_large
 from ckp.planning.deadline import in_time
 from ckp.planning.geometry import Neighbourhood, RecutLimits
-from ckp.planning.left_out import LeftOut
+from ckp.planning.left_out import with_left_out
 from ckp.planning.moves import MovesFactory
 from ckp.planning.problem import Column, CuttingProblem, Repeats
 from ckp.rectangles import finishing
@@ -44,10 +43,8 @@ class Sheets(JobGeometry[Job]):
 
     def shortage_problem(self) -> CuttingProblem:
         kinds = map(self._stock_type, in_time(self.job.stock))
-        free = [dataclasses.replace(kind.without_charges(), cost=0) for kind in kinds]
-        fines = np.array([area([(item, 1)]) for item in self.job.items], float)
-        left_out = LeftOut(0, None, np.arange(self.items), fines)
-        return CuttingProblem([*free, left_out], *demands(self.job))
+        fines = [area([(item, 1)]) for item in self.job.items]
+        return with_left_out(kinds, fines, *demands(self.job))
 
     def _stock_type(self, stock: Stock) -> SheetStock:
         job, kerf = self.job, to_micro(stock.kerf)

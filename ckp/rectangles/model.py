@@ -10,8 +10,8 @@ from ckp.base import fields
 from ckp.base.errors import FieldError, InputError
 from ckp.base.fields import MICRO, shown, to_micro
 from ckp.base.grid import ANY_STAGES, FREE, NO_LIMIT, Frame, SheetGrid
-from ckp.base.limits import MAX_GROUPS, MAX_ITEMS, MAX_SIDE, MAX_SIZES, MAX_STAGES
-from ckp.model import require_groups
+from ckp.base.limits import MAX_GROUPS, MAX_ITEMS, MAX_SIZES, MAX_STAGES
+from ckp.model import instance_arguments, require_groups
 
 Size = tuple[float, float]
 # Cuts along the length leave parts that lie side by side along the width, which is axis 1.
@@ -31,10 +31,6 @@ def _sizes(value: Any, where: str) -> tuple[Size, ...]:
     if not sizes:
         raise InputError(f"{where} must list at least one size, or be left out")
     return tuple(size_of(size, f"{where}[{place}]") for place, size in enumerate(sizes))
-
-
-def _sheet_side(value: Any, where: str) -> float:
-    return fields.width(fields.number(value, where, high=MAX_SIDE), where)
 
 
 def _first_cut(value: Any, where: str) -> str:
@@ -62,8 +58,8 @@ _ITEM: dict[str, fields.Check] = {
     "group": fields.optional(fields.name),
 }
 SHEET: dict[str, fields.Check] = {
-    "length": _sheet_side,
-    "width": _sheet_side,
+    "length": fields.side,
+    "width": fields.side,
     "edge_trim": fields.width_or_zero,
     "kerf": fields.width_or_zero,
 }
@@ -185,10 +181,7 @@ class Instance:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
         """Return the instance that a JSON object describes."""
-        given = fields.document(cls, data, "the instance")
-        given["groups"] = fields.records(Group, given.get("groups", ()), "groups", MAX_GROUPS)
-        given["items"] = fields.records(Item, given.get("items", ()), "items", MAX_ITEMS)
-        return cls(**given)
+        return cls(**instance_arguments(cls, Group, Item, data))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the instance as a JSON object."""
