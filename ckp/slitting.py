@@ -1,5 +1,6 @@
 """`slit`: a plant's files or objects in, a slitting plan out."""
 
+import datetime
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -14,18 +15,22 @@ from ckp.check.slitting import slitting_faults
 from ckp.formats.export import wants_workbook
 from ckp.formats.files import PathLike
 from ckp.formats.outputs import require_outputs, write_output
+from ckp.formats.plant.inputs import cost_unit
 from ckp.formats.plant.problem import Coils, Orders, PlantProblem, paths_among, read_slitting
 from ckp.formats.plant.remaining import remaining_file
 from ckp.formats.plant.settings import read_settings
 from ckp.formats.tables.carried import details_of
 from ckp.formats.tables.options import read_options
 from ckp.planning.runner import Progress, Runner
-from ckp.replanning.start import resumed
+from ckp.replanning.numbering import numbered
+from ckp.replanning.start import Resumption, resumed
 from ckp.report.flags import asking_in_flags, note_texts
 from ckp.report.preview import Preview
 from ckp.report.slitting.warnings import plan_warnings
 from ckp.steel.input.plant import Plant
+from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.results.plan import SlittingPlan
+from ckp.steel.rules.working_time import checked_begin
 from ckp.steel.solve import plan_slitting
 
 
@@ -75,6 +80,11 @@ def slit(  # type: ignore[misc]
     lock: Iterable[int] | None = None,
     unlock: Iterable[int] | None = None,
     assume: str | Sequence[str] | None = None,
+    done: Iterable[int] | None = None,
+    afresh: bool = False,
+    accept: Mapping[str, float] | None = None,
+    partial_for: str | Sequence[str] | None = None,
+    begin: datetime.date | str | None = None,
 ) -> SlittingPlan | list[SlittingPlan] | Preview:
     """Return the cheapest slitting plan that is found within the limits.
 
@@ -104,10 +114,15 @@ def slit(  # type: ignore[misc]
             roughly a second. Without a `time_limit`, the same input and seed give the same plan.
         gap: Ends it once the orders are settled, and the cost is within this share of the bound.
         start: An earlier plan to keep to: the object, its JSON, or a file with that or its tables.
-            Its locks, its rush orders and the coils that it took out still hold.
-        lock: Set-ups of that plan, numbered as in its run list, that also stay and come first.
+            Its locks, done marks, rush orders, changed orders and coils taken out still hold.
+        lock: Set-ups of that plan, by their numbers, that also stay and come first.
         unlock: Set-ups that are locked there, and need not stay.
         assume: Answers to the questions that come of newer sheets, as in `["orders-closed"]`.
+        done: Set-ups of that plan that have been run. Their coils are used, and their strips made.
+        afresh: Keep only the locked set-ups of that plan, and plan the others anew.
+        accept: For some orders, the kg or the strips in all that will do, beyond their tolerances.
+        partial_for: Orders for which part of a coil may be run, where whole coils leave them short.
+        begin: The date or the time at which a slitter with `hours_a_day` starts. None is now.
 
     Returns:
         The plan. With `compare`, a list of plans, and with `dry_run`, the tables as read.
@@ -137,8 +152,9 @@ def slit(  # type: ignore[misc]
         problem = read_slitting(orders, coils, settings, options)
         if dry_run:
             return Preview(problem.log.tables, note_texts(problem.log.notes), problem.sheets.units)
-        problem = resumed(problem, start, lock, unlock, assume)
-    plans = solve_slitting(problem, limits, began, progress, compare=compare)
+        changes = Resumption(start, lock, unlock, done, afresh, accept, partial_for, assume)
+        problem = resumed(problem, changes)
+    plans = solve_slitting(problem, limits, began, progress, compare=compare, begin=begin)
     if remaining is not None:
         content = remaining_file(plan_for(problem, plans), problem.sheets.coil_tables, remaining)
         if moved := write_output(remaining, content):
@@ -154,6 +170,7 @@ def solve_slitting(
     *,
     compare: bool = False,
     printed: bool = False,
+    begin: Any = None,
 ) -> list[SlittingPlan]:
     """Return one checked plan, or a few to `compare`.
 
@@ -161,23 +178,25 @@ def solve_slitting(
     """
     runner, partial = Runner[list[SlittingPlan]](progress), problem.partial
     given = problem.orders, problem.coils, problem.plant
+    rules: dict[str, Any] = {"partial": partial, "done": problem.done}
+    own = SlittingProblem(
+        *given, **rules, earlier=problem.earlier, begin=checked_begin(begin, problem.plant)
+    )
 
     def checked_plans() -> list[SlittingPlan]:
         plans = plan_slitting(
-            *given,
-            partial=partial,
+            own,
             setup_cost=problem.setup_cost,
             options=limits._replace(seconds=max(0, began + limits.seconds - time.monotonic())),
             runner=runner,
-            notes=note_texts(problem.log.notes),
-            earlier=problem.earlier,
             printed=printed,
             compare=compare,
         )
         with no_collection():
             for plan in plans:
-                faults = slitting_faults(plan, *given, partial=partial, setup_cost=plan.setup_cost)
-                require_no_faults(faults)
+                require_no_faults(
+                    slitting_faults(plan, *given, **rules, setup_cost=plan.setup_cost)
+                )
             return [_with_sheets(plan, problem) for plan in plans]
 
     return [replace(plan, interrupted=runner.interrupted) for plan in runner.run(checked_plans)]
@@ -195,7 +214,18 @@ def _with_sheets(plan: SlittingPlan, problem: PlantProblem) -> SlittingPlan:
         details = details_of(tables)
         for result in results if details else ():
             fields.store(result, details=details.get(result.name))
-    plan = replace(plan, units=sheets.units, sources=problem.sources)
-    plan = replace(plan, rush_orders=problem.rush, taken_out=problem.taken_out)
+    rush, taken_out, _, changed, done = problem.amendments
+    plan = replace(
+        numbered(plan, problem),
+        notes=tuple(note_texts(problem.log.notes)),
+        units=sheets.units,
+        cost_unit=cost_unit(sheets),
+        sources=problem.sources,
+        rush_orders=rush,
+        taken_out=tuple(each.name for each in taken_out),
+        changed_orders=changed,
+        done_rows=done,
+        assumes_mill=plan.second_cut_setups > 0 and not problem.knows_mill,
+    )
     warnings = (*problem.warnings, *plan_warnings(plan, problem.partial))
     return replace(plan, warnings=warnings)

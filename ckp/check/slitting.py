@@ -13,6 +13,7 @@ from typing import Any
 from ckp.base.fields import shown
 from ckp.check.coils import ALLOWANCE, MILLION, CheckedCut, PatternChecker, amount, exact, fields_of
 from ckp.check.stated import Place, json_path
+from ckp.steel.input.done import DoneWork
 from ckp.steel.input.model import LEAST_KG, Coil, Order
 from ckp.steel.input.plant import Plant
 from ckp.steel.results.plan import SlittingPlan
@@ -20,6 +21,7 @@ from ckp.steel.rules import grade_key
 
 _LEAST_LENGTH = 1 / 20
 _PLACES_SHOWN = 6
+_NOTHING_DONE = DoneWork()
 
 
 def slitting_faults(
@@ -30,9 +32,10 @@ def slitting_faults(
     *,
     partial: bool = False,
     setup_cost: float = 0,
+    done: DoneWork = _NOTHING_DONE,
 ) -> list[str]:
     """Return a message for each rule that a plan or its JSON breaks, or figure it misstates."""
-    return PlanCheck(plan, orders, coils, plant, partial, setup_cost).faults
+    return PlanCheck(plan, orders, coils, plant, partial, setup_cost, done=done).faults
 
 
 @lru_cache(maxsize=4096)
@@ -41,13 +44,16 @@ def _strips_window(strips: int, under: float, over: float) -> tuple[int, int]:
     return math.ceil(least), math.floor(most)
 
 
-def _window(order: Order) -> tuple[float, float]:
+def _window(order: Order, booked: float) -> tuple[float, float]:
+    """Return the least and the most of an order, whose quantity is what is left after `booked`."""
     if order.optional:
         return 0, order.strips or order.kg or 0
     if order.strips:
-        return _strips_window(order.strips, order.under, order.over)
-    share = (order.kg or 0) / 100
-    return order.min_kg or share * (100 - order.under), order.max_kg or share * (100 + order.over)
+        least, most = _strips_window(order.strips + round(booked), order.under, order.over)
+        return least - round(booked), most - round(booked)
+    share = ((order.kg or 0) + booked) / 100
+    low, high = share * (100 - order.under) - booked, share * (100 + order.over) - booked
+    return order.min_kg or low, order.max_kg or high
 
 
 class PlanCheck(PatternChecker):
@@ -68,8 +74,10 @@ class PlanCheck(PatternChecker):
         *,
         locate: Callable[[Place], str] = json_path,
         whole: bool = True,
+        done: DoneWork = _NOTHING_DONE,
     ) -> None:
         super().__init__(orders, plant, locate)
+        self.done, self._in_part = done, {order.name for order in orders if order.partial}
         self.coils, self.partial = {coil.name: coil for coil in coils}, partial
         self.cuts: dict[object, CheckedCut] = {}
         self.runs: list[tuple[int, CheckedCut, Coil, float]] = []  # each with its pattern's place
@@ -95,14 +103,14 @@ class PlanCheck(PatternChecker):
         if coil is None:
             self.breaks(Place(at), f"there is no coil {shown(pattern['coil'])}")
             return
-        if not (length > 0 and (self.partial or length == int(length))):
-            fault = "its run length is not allowed. Part of a coil needs --partial"
-            self.breaks(Place(at), fault)
         get, locked = pattern.get, at < self._locked
         shared = id(get("intermediates")), id(get("knives", pattern)), get("leftover"), locked
         key = shared, coil.grade, coil.thickness, coil.width, *get("free_strips", {}).items()
         if (cut := self.cuts.get(key)) is None:
             cut = self.cuts[key] = self.cut(pattern, coil, Place(at), locked)
+        if not (length > 0 and (length == int(length) or self._allows_part(cut))):
+            fault = "its run length is not allowed. Part of a coil needs --partial"
+            self.breaks(Place(at), fault)
         per_mm = length * coil.kg / coil.width
         cut.length += length
         cut.per_mm += per_mm
@@ -114,6 +122,19 @@ class PlanCheck(PatternChecker):
             own, *others = self.parts(pattern, cut, of_one, Place(at))
             self.sums["first_across"] += math.ceil(length) * (own - 1)
             self.sums["second_across"] += math.ceil(length) * (sum(others) - own * len(others))
+
+    def _allows_part(self, cut: CheckedCut) -> bool:
+        pieces = cut.free, *(each.strips for each in cut.intermediates)
+        return self.partial or any(name in self._in_part for piece in pieces for name in piece)
+
+    def _put_backs(self) -> int:
+        """Count the runs that end within a coil, unless the next goes on with it."""
+        taken, count = defaultdict(float, self.done.taken), 0
+        for at, (_, _, coil, length) in enumerate(self.runs, 1):
+            end = taken[coil.name] = taken[coil.name] + length
+            if abs(end - round(end)) > ALLOWANCE / 2 * end:
+                count += at == len(self.runs) or self.runs[at][2] is not coil
+        return count
 
     def _add_up(self, setup_cost: float) -> None:
         sums, plant, cuts, pieces = self.sums, self.plant, self.cuts.values(), self.pieces.values()
@@ -135,10 +156,12 @@ class PlanCheck(PatternChecker):
         sums["slit_kg"] = sum(length * coil.kg for _, _, coil, length in self.runs)
         sums["material_yield"] = sums["strips_kg"] / (sums["slit_kg"] or 1)
         sums["setups"], sums["second_cut_setups"] = len(self.setups), len(self.second_setups)
+        sums["put_backs"] = self._put_backs()
         sums["cost"] = (
             sum(length * coil.kg * coil.cost_per_kg for _, _, coil, length in self.runs)
             + sum(piece.length * piece.passes for piece in pieces) * plant.rolling_cost
             + len(self.setups) * setup_cost
+            + sums["put_backs"] * plant.put_back_cost
             - sums["credit"]
         )
         for figure, setups, coils, across in (
@@ -176,7 +199,7 @@ class PlanCheck(PatternChecker):
 
     def _least_runs(self) -> None:
         least = self.plant.min_run_kg
-        if least is None and not self.partial:
+        if least is None and not (self.partial or self._in_part):
             return
         runs: dict[object, list[tuple[int, float]]] = {}
         for place, cut, coil, length in self.runs:
@@ -202,19 +225,23 @@ class PlanCheck(PatternChecker):
             coil, used = self.coils[name], stated.get(name, 0)
             if not (used or length):
                 continue
-            least = math.ceil(length * (1 - ALLOWANCE))
-            if least > coil.count:
+            finished = math.floor((done := self.done.taken.get(name, 0)) * (1 + ALLOWANCE))
+            begun = max(0, done - finished)  # a coil of which part has been run
+            least = math.ceil((length + begun) * (1 - ALLOWANCE))
+            most = math.ceil(length + begun)
+            if least > coil.count - finished:
                 places = self._places(place for place, _, own, _ in self.runs if own is coil)
                 fault = f"the plan runs {amount(length)} of coil {shown(name)}"
-                self.broken.append(f"{places}: {fault}, with {coil.count} in stock")
-            elif "coils" in plan and not least <= used <= min(coil.count, math.ceil(length)):
+                left = amount(max(0, coil.count - done))
+                self.broken.append(f"{places}: {fault}, with {left} in stock")
+            elif "coils" in plan and not least <= used <= min(coil.count, most):
                 fault = f"{amount(length)} are run, and {used} are stated as used"
                 self.misstated.append(f"coil {shown(name)}: {fault}")
-            used = used if least <= used <= math.ceil(length) else least
+            used = used if least <= used <= most else least
             self.sums["coils_used"] += used
-            self.sums["coils_kg"] += used * coil.kg
+            self.sums["coils_kg"] += (used - begun) * coil.kg
         self.sums["returned_kg"] = self.sums["coils_kg"] - self.sums["slit_kg"]
-        if self.partial and self.limits:
+        if (self.partial or self._in_part) and self.limits:
             self._pieces()
 
     def _pieces(self) -> None:
@@ -248,12 +275,13 @@ class PlanCheck(PatternChecker):
             self.misstated.append("unmet: it does not list the orders that are not met")
         unmet = set(listed)
         for name, order in self.orders.items():
-            kg, (least, most) = self.kg[name], _window(order)
+            kg, (least, most) = self.kg[name], _window(order, self.done.booked.get(name, 0))
             made, unit = (self.counts[name], "strips") if order.strips else (kg, "kg")
+            made += (self.done.strips if order.strips else self.done.kg).get(name, 0)
             if short := made < least * (1 - ALLOWANCE):
                 self.sums["unmet"] += 1
                 short = whole and name not in unmet
-            if short or made > most * (1 + ALLOWANCE):
+            if short or (kg and made > most * (1 + ALLOWANCE)):
                 end = (
                     f"under its least of {amount(least)}"
                     if short
@@ -274,6 +302,7 @@ class PlanCheck(PatternChecker):
         # What each figure's allowance is a share of.
         sizes = {f"{name}_kg": sums["coils_kg"] for name in (*weights, "usable_leftover")}
         sizes |= {"coils_used": 0, "setups": 0, "second_cut_setups": 0, "material_yield": 1}
+        sizes["put_backs"] = 0
         sizes |= {key: sums[key] for key in ("machine_minutes", "second_cut_minutes")}
         sizes["cost"] = sums["cost"] + sums["credit"]
         for figure, size in sizes.items():
@@ -309,8 +338,9 @@ class PlanCheck(PatternChecker):
     def _remaining_stock(self, plan: Mapping[str, Any]) -> None:
         """Check that no steel is made or lost, but for pieces too light to list."""
         sums, usable = self.sums, self.sums["usable_leftover_kg"]
-        before = sum(coil.count * coil.kg for coil in self.coils.values())
-        pieces = sums["coils_used"] + 2 * (len(self.runs) + sums["first_across"])
+        taken = self.done.taken
+        before = sum(max(0, c.count - taken.get(c.name, 0)) * c.kg for c in self.coils.values())
+        pieces = len(taken) + sums["coils_used"] + 2 * (len(self.runs) + sums["first_across"])
         for key, kg in (
             ("remaining_stock", before - sums["slit_kg"] + usable),
             ("leftovers", usable),

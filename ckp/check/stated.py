@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from ckp.steel.input.model import Order
+from ckp.steel.input.done import DoneRow
+from ckp.steel.input.model import Order, OrderChange
 
 RowKind = Literal["order", "coil"]
 
@@ -52,11 +53,14 @@ class Amendments(NamedTuple):
     """A planner's `rush` orders and coils `taken_out`, of which the sheets do not know.
 
     `orders` were in the sheets beside the rush orders, so they are known to be other orders.
+    The `changed` orders and the work that is `done` are the planner's too.
     """
 
     rush: tuple[Order, ...] = ()
     taken_out: tuple[KnownRow, ...] = ()
     orders: tuple[KnownRow, ...] = ()
+    changed: tuple[OrderChange, ...] = ()
+    done: tuple[DoneRow, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,10 @@ class StatedPlan:
 
     The `locked` set-ups and the `amendments` hold in the next plan too. The `dropped` orders are
     known to be no longer wanted.
+
+    `knives` has the first cut of each set-up that it had when it was written, if it says, and
+    `last_number` is the highest that a set-up has had. `ranks` has the priority and the due date
+    of orders that it leaves short.
     """
 
     source: str
@@ -81,13 +89,28 @@ class StatedPlan:
     locked: frozenset[int] = frozenset()
     amendments: Amendments = field(default_factory=Amendments)
     dropped: frozenset[str] = frozenset()
+    knives: Mapping[int, Sequence[float]] = field(default_factory=dict)
+    last_number: int = 0
+    ranks: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
     def record(self, kind: RowKind, name: str) -> KnownRow:
         return self.records.get((kind, name)) or KnownRow(name)
 
-    def amended(self, rush: Sequence[Order], taken_out: Iterable[KnownRow]) -> "StatedPlan":
-        orders = (each for (kind, _), each in self.records.items() if rush and kind == "order")
-        return replace(self, amendments=Amendments((*rush,), (*taken_out,), (*orders,)))
+    def amended(
+        self,
+        rush: Sequence[Order],
+        taken_out: Iterable[KnownRow],
+        changed: Sequence[OrderChange],
+        done: Sequence[DoneRow],
+    ) -> "StatedPlan":
+        """Return the plan with these amendments. A changed order's record is then the sheet's."""
+        records = dict(self.records)
+        for each in changed:
+            own = self.record("order", each.name)
+            records["order", each.name] = own._replace(quantity=each.listed)
+        orders = (each for (kind, _), each in records.items() if rush and kind == "order")
+        amendments = Amendments((*rush,), (*taken_out,), (*orders,), (*changed,), (*done,))
+        return replace(self, records=records, amendments=amendments)
 
     def locate(self, place: Place) -> str:
         return self.rows.get(place) or json_path(place)

@@ -2,8 +2,8 @@
 
 import argparse
 import os
-import re
 import time
+from dataclasses import replace
 from functools import partial
 
 from ckp.base.errors import InputError
@@ -15,12 +15,15 @@ from ckp.cli.plant import ASSUME, PARTIAL, add_plant, read_plant
 from ckp.cli.progress import progress_line
 from ckp.cli.reading import READING, STEEL_READING, show_preview
 from ckp.cli.results import deliver, require_files
+from ckp.formats import typed
 from ckp.formats.plant.template import write_template
 from ckp.formats.tables.options import FOR_LISTS
+from ckp.formats.tables.values.units import WEIGHTS
 from ckp.kinds.slitting import KIND
-from ckp.replanning.start import resumed
+from ckp.replanning.start import Resumption, resumed
 from ckp.report.flags import asking_in_flags, flag_of
 from ckp.report.quoting import quoted
+from ckp.report.slitting.attention import new_numbers
 from ckp.report.slitting.compare import setup_cost_flag
 
 
@@ -50,12 +53,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ),
         "--lock": setups("set-ups of that plan that stay as they are and come first, as in 1-3,7"),
         "--unlock": setups("set-ups that are locked in that plan, and need no longer be"),
+        "--done": setups("set-ups of that plan that have been run"),
+        "--afresh": switch("keep only the locked set-ups of that plan, and plan the others anew"),
+        "--accept": value(
+            "ORDER=KG",
+            "let so many kg, or strips, do for an order, beyond its tolerance",
+            type=_accepted,
+            action="append",
+        ),
+        "--partial-for": value(
+            "ORDER",
+            "run part of a coil for this order, if whole coils leave it short",
+            action="append",
+        ),
+        "--begin": value(
+            "DATE",
+            "when the slitter starts, with --hours-a-day: 2027-03-31 or 2027-03-31T14:00 "
+            "(default: now)",
+        ),
     }
     files = {
         "--out": value("FILE", "also write the plan as .xlsx or .csv tables"),
         "--remaining": value(
             "FILE",
             "also write the stock that remains, as a coil sheet for the next run (.xlsx or .csv)",
+        ),
+        "--labels": value("FILE.html", "also write a label for each finished coil"),
+        "--changed-only": switch(
+            "give the report and the labels only the set-ups that are new since --start"
         ),
     }
     add_flags(parser, own, ASSUME, DRY_RUN, SEARCH, JSON, REPORT, files)
@@ -65,14 +90,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _setups(text: str) -> list[int]:
-    """Parse a list of set-ups, such as 1-3,7."""
-    numbers: list[int] = []
-    for part in text.split(","):
-        ends = re.fullmatch(r" *([0-9]{1,5}) *(?:[-–] *([0-9]{1,5}) *)?", part)
-        if ends is None or not 1 <= int(ends[1]) <= int(ends[2] or ends[1]):
-            raise argparse.ArgumentTypeError(f"{shown(text)} is no list of set-ups, such as 1-3,7")
-        numbers += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
-    return numbers
+    try:
+        return typed.setup_numbers(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _accepted(text: str) -> tuple[str, float]:
+    name, equals, amount = text.rpartition("=")
+    try:
+        if equals:
+            return name, typed.number(amount, shown(name), WEIGHTS)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    raise argparse.ArgumentTypeError(f"{shown(text)} is no order with its weight, such as A7=4494")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -81,23 +112,30 @@ def run(args: argparse.Namespace) -> int:
     if args.orders is None:
         raise InputError("give ORDERS and COILS, or start with: ckp slit --template plant.xlsx")
     require_files(args, args.orders, args.coils, args.plant, args.start)
+    if args.changed_only and args.start is None:
+        raise InputError("--changed-only needs an earlier plan: give --start")
     RunOptions.checked(**run_options(args))  # refuses them before the files are read
     options = run_options(args) | {"began": time.monotonic(), "compare": args.compare}
     with asking_in_flags(preview=args.dry_run):
         problem = read_plant(args, args.orders, args.coils)
         if args.dry_run:
             return show_preview(args, problem.log, problem.sheets.units)
-        problem = resumed(problem, args.start, args.lock, args.unlock, args.assume)
+        given = Resumption(*(getattr(args, name) for name in Resumption._fields))
+        problem = resumed(problem, given._replace(accept=dict(args.accept or ())))
     with progress_line() as progress:
-        outcome = KIND.solve(problem, progress=progress, printed=True, **options)
+        outcome = KIND.solve(problem, progress=progress, printed=True, begin=args.begin, **options)
     notes = list(outcome.result.notes)
+    if args.start is not None and not outcome.result.changes:
+        notes.append("no set-up has changed, so the printed pages still hold")
+    if args.changed_only:
+        outcome = replace(outcome, only=new_numbers(outcome.result))
     if args.compare and (args.out or args.report or args.remaining):
         notes.append(f"the files hold the plan with {setup_cost_flag(outcome.result)}")
     return deliver(args, KIND, outcome, notes)
 
 
 def _template(args: argparse.Namespace) -> int:
-    if args.orders or args.out or args.report or args.remaining or args.json:
+    if args.orders or args.out or args.report or args.remaining or args.labels or args.json:
         raise InputError("--template takes no other files, and no --json")
     files = write_template(args.template)
     paths = (os.path.join(".", file) if str(file).startswith("-") else str(file) for file in files)

@@ -1,6 +1,7 @@
 """Questions and notes about a user's files, as data. The command and the page put them in words."""
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 from ckp.base.errors import InputError
@@ -133,6 +134,13 @@ def listed_rows(rows: Sequence[int]) -> str:
 def listed_numbers(numbers: Sequence[int], most: int) -> str:
     more = f" and {len(numbers) - most:,} more" * (len(numbers) > most)
     return ", ".join(map(str, numbers[:most])) + more
+
+
+def ranges(numbers: Sequence[int], between: str = ", ") -> str:
+    """Return numbers in their order, with each rising stretch by its ends, as in 1-3, 7."""
+    stretches = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    ends = ([number for _, number in stretch] for _, stretch in stretches)
+    return between.join(f"{own[0]}-{own[-1]}" if own[1:] else str(own[0]) for own in ends)
 
 
 def some(texts: Sequence[str], most: int = 4) -> str:

@@ -7,11 +7,18 @@ from types import ModuleType
 from typing import Any
 
 from ckp import boxes, rectangles
-from ckp.formats.plant.rush_orders import rush_orders
+from ckp.formats.plant.stored import CHANGED, DONE, RUSH
 from ckp.rectangles.plan import PlacedLeftover
 from ckp.solution import Compartment
 from ckp.steel.input.plant import Plant
-from ckp.steel.results.plan import CoilResult, Intermediate, OrderResult, SlitPattern, SlittingPlan
+from ckp.steel.results.plan import (
+    CoilResult,
+    Intermediate,
+    OrderResult,
+    SetupChange,
+    SlitPattern,
+    SlittingPlan,
+)
 from ckp.widths.job import Job
 from ckp.widths.plan import Pattern, Plan
 
@@ -60,8 +67,12 @@ def slitting_plan(document: dict[str, Any]) -> SlittingPlan:
         held = [_built(Intermediate, each) for each in own["intermediates"]]
         return _built(SlitPattern, own, intermediates=held)
 
+    def moment(text: str | None) -> datetime.datetime | None:
+        return datetime.datetime.fromisoformat(text) if text else None
+
     def dated(kind: type, own: dict[str, Any], key: str) -> Any:
-        return _built(kind, own, **{key: own[key] and datetime.date.fromisoformat(own[key])})
+        day = own[key] and datetime.date.fromisoformat(own[key])
+        return _built(kind, own, **{key: day}, ready=moment(own.get("ready")))
 
     plan: SlittingPlan = _built(
         SlittingPlan,
@@ -70,7 +81,10 @@ def slitting_plan(document: dict[str, Any]) -> SlittingPlan:
         coils=[dated(CoilResult, each, "received") for each in document["coils"]],
         patterns=list(map(pattern, document["patterns"])),
         plant=Plant(**document["plant"]),
-        rush_orders=rush_orders(document["rush_orders"]),
+        **{each.key: each.from_documents(document[each.key]) for each in (RUSH, CHANGED, DONE)},
+        changes=[SetupChange(**each) for each in document["changes"]],
+        setup_numbers=[each["number"] for each in document["run_list"]],
+        begin=moment(document["begin"]),
     )
     return plan
 

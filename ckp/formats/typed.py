@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.base.limits import MAX_VALUE
+from ckp.base.limits import MAX_PIECES, MAX_VALUE
 from ckp.formats.tables.values import numerals
 from ckp.formats.tables.values.lengths import Cuboid, Length, Size, Sizes, parse_length
 from ckp.formats.tables.values.units import LENGTHS, NO_UNITS, Units, unit_names, unit_of
@@ -51,6 +51,21 @@ def size(text: str, label: str, kind: type[Size] = Size) -> Size:
 
 def sizes(text: str, label: str) -> Sizes:
     return Sizes(size(each, label) for each in re.split(";|,(?=[^,;xX×*]*[xX×*])", text))
+
+
+def setup_numbers(text: str) -> list[int]:
+    """Parse a list of set-ups, such as 1-3,7."""
+    numbers: list[int] = []
+    for part in text.split(","):
+        ends = re.fullmatch(r" *([0-9]{1,6}) *(?:[-–] *([0-9]{1,6}) *)?", part)
+        if (
+            ends is None
+            or not 1 <= int(ends[1]) <= int(ends[2] or ends[1])
+            or len(numbers) > MAX_PIECES
+        ):
+            raise InputError(f"{shown(text)} is no list of set-ups, such as 1-3,7")
+        numbers += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
+    return numbers
 
 
 def _plain(value: Decimal) -> float:

@@ -24,13 +24,15 @@ Worded = Callable[[str], str]
 class SolvedProblem(Generic[P, R]):
     """A problem with its result, and with any plans that this was `compared` with.
 
-    `locked` has the numbers of the locked set-ups, if they have changed since the search.
+    `locked` has the numbers of the locked set-ups, if they have changed since the search. `only`
+    has those of the set-ups to print, if not all are.
     """
 
     problem: P
     result: R
     compared: Sequence[R] = ()
     locked: Collection[int] | None = None
+    only: Collection[int] | None = None
 
 
 class ProblemKind(ABC, Generic[P, R]):
@@ -104,6 +106,9 @@ class PlanKind(ProblemKind[P, R]):
     @abstractmethod
     def units(self, problem: P) -> tuple[str, str]:
         """Return the units of length and of weight that the problem is shown in."""
+
+    def cost_text(self, problem: P, cost: float) -> str:
+        return f"{cost:,.2f}"
 
     def column_labels(self, side: str) -> Mapping[str, str]:
         """Return further meanings, or other labels, for a column of the orders or of the stock."""

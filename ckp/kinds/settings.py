@@ -29,6 +29,7 @@ class Setting(NamedTuple):
 
 _LABELS = {
     **{"setup_cost": "Set-up cost", "setup_minutes": "Set-up time", "coil_minutes": "Coil time"},
+    **{"put_back_cost": "Put-back cost", "late_cost": "Cost of a day late"},
     **{"part_minutes": "Cross-cut time", "partial": "Partial", "mill": "Rolling mill"},
     **{"mill_min": "Narrowest coil", "mill_max": "Widest coil", "max_anneal_kg": "Most annealed"},
     **{"max_trim": "Most trim", "min_run_kg": "Least run", "min_leftover": "Least leftover"},

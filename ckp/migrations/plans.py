@@ -25,3 +25,10 @@ def locks_in_run_list(
     places = {title.casefold(): at for at, title in sorted(rows[0].items(), reverse=True)}
     cells = ([row.get(places.get(key, -1), "") for key in ("set-up", "locked")] for row in rows[1:])
     return {int(setup) for setup, mark in cells if is_locked(mark) and setup.isdecimal()}
+
+
+def slitting_plan_state(state: dict[str, Any]) -> dict[str, Any]:
+    """Return a pickled plan's fields. Up to release 0.3.0, its run list had no numbers or times."""
+    priced = any(coil.cost_per_kg != 1 for coil in state["coils"])
+    kept = {key: value for key, value in state.items() if key != "run_list"}
+    return {"cost_unit": "" if priced else "kg", **kept}

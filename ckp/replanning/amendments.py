@@ -1,4 +1,4 @@
-"""A planner's rush orders and coils taken out, beside sheets that may have caught up with them."""
+"""A planner's amendments, beside sheets that may have caught up with them."""
 
 import math
 from collections import Counter
@@ -9,8 +9,10 @@ from ckp.base.fields import shown
 from ckp.check.stated import Amendments, KnownRow
 from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.sheet_rows import ROUNDING, SheetRows
-from ckp.formats.questions import Choice, Location, Note, Question, some
-from ckp.replanning import assumptions, edits
+from ckp.formats.questions import Choice, Location, Note, Question, ranges, some
+from ckp.replanning import assumptions, edits, order_changes
+from ckp.replanning.booking import Booking
+from ckp.steel.input.done import OPEN
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.rules import grade_key
 
@@ -18,18 +20,20 @@ _NAMES_SHOWN = 20
 
 
 def merged(first: Amendments, second: Amendments) -> Amendments:
-    """Return the amendments of both, with those that they share only once."""
+    """Return the amendments of both, with those that they share only once, and the first's work."""
     rush = {order.name: order for order in (*first.rush, *second.rush)}
     records = {each.name: each for each in (*first.taken_out, *second.taken_out)}
     old, own = (Counter(e.name for e in each.taken_out) for each in (first, second))
     taken_out = tuple(records[name] for name in (old | own).elements())
-    return Amendments(tuple(rush.values()), taken_out, (*first.orders, *second.orders))
+    changed = {each.name: each for each in (*first.changed, *second.changed)}.values()
+    known = *first.orders, *second.orders
+    return Amendments(tuple(rush.values()), taken_out, known, tuple(changed), first.done)
 
 
 def amended(
     problem: PlantProblem, given: Amendments, answers: Sequence[Choice] = ()
 ) -> PlantProblem:
-    """Return the problem with the rush orders, and without the coils that are taken out.
+    """Return the problem with the planner's changes to its orders and coils, and the work done.
 
     An order that the sheets have now is theirs, and a coil that they have lost is left aside.
     Raises `Unsettled` where the sheets and the `answers` leave that open.
@@ -37,27 +41,56 @@ def amended(
     found = Reconciliation(problem, given)
     while question := found.question:
         found = Reconciliation(problem, found.answered(question.answer_among(answers)))
-    rush, taken_out = tuple(found.rush), tuple(found.taken_out)
+    rush, taken_out, done = tuple(found.rush), tuple(found.taken_out), found.booking.rows
+    orders = edits.with_orders(problem.orders, rush)
+    rows = SheetRows("order", orders, problem.sheets.order_tables)
+    changed = order_changes.current(given.changed, rows, done)
+    waiting = {row.setup for row in done if row.state == OPEN}
     said = {
         "rush orders, which are not in the sheets": [order.name for order in rush],
         "rush orders that the sheets now have": [o.name for o in given.rush if o not in rush],
         "coils that are taken out": taken_out,
+        "orders that are changed from what the sheets say": [each.name for each in changed],
+        "changes to orders that the sheets have overtaken": [
+            each.name
+            for each in given.changed
+            if each.quantity
+            and each.name in rows
+            and not any(own.name == each.name and own.quantity for own in changed)
+        ],
     }
-    notes = (f"{what}: {some(names, _NAMES_SHOWN)}" for what, names in said.items() if names)
-    orders = edits.with_orders(problem.orders, rush)
-    coils = edits.without_coils(problem.coils, taken_out)
-    log = problem.log.extended(Note("start", Location(), text) for text in notes)
-    return replace(problem, orders=orders, coils=coils, rush=rush, taken_out=taken_out, log=log)
+    notes = [f"{what}: {some(names, _NAMES_SHOWN)}" for what, names in said.items() if names]
+    for what, setups in (
+        ("do not show yet", waiting),
+        ("have booked", {r.setup for r in done} - waiting),
+    ):
+        notes += [f"done set-ups that the sheets {what}: {ranges(sorted(setups))}"] * bool(setups)
+    return replace(
+        problem,
+        orders=order_changes.applied(orders, changed) if changed else orders,
+        coils=edits.without_coils(problem.coils, taken_out),
+        amendments=Amendments(
+            rush, tuple(map(problem.coil_rows.record, taken_out)), found.known, changed, done
+        ),
+        done=found.booking.work,
+        log=problem.log.extended(Note("start", Location(), text) for text in notes),
+    )
 
 
 class Reconciliation:
-    """Settles which rush orders and coils taken out today's sheets know of already."""
+    """Settles which rush orders, coils taken out and done work today's sheets know of already."""
 
     def __init__(self, problem: PlantProblem, amendments: Amendments) -> None:
         orders = SheetRows("order", problem.sheets.orders, problem.sheets.order_tables)
         self._given, self._orders, self._coils = amendments, orders, problem.coil_rows
         self._moves = self._coils.moves(amendments.taken_out)
         self.rush = [order for order in amendments.rush if order.name not in orders]
+        self.booking = Booking(amendments.done, orders, self._coils, {o.name for o in self.rush})
+
+    @property
+    def known(self) -> tuple[KnownRow, ...]:
+        """Today's orders that are like a rush order, and are known to be others."""
+        return self.with_rush().orders
 
     @property
     def taken_out(self) -> list[str]:
@@ -72,6 +105,10 @@ class Reconciliation:
     @property
     def question(self) -> Question | None:
         """The next that must be answered before the amendments are applied."""
+        return self._own_question or self.booking.question
+
+    @property
+    def _own_question(self) -> Question | None:
         if lost := self._lost():
             return _question(
                 f"coil {shown(lost[0].name)} was taken out, and goes by its row. No row is like "
@@ -84,8 +121,7 @@ class Reconciliation:
             return _question(
                 f"a coil was taken out of a row that has another count now: {', '.join(names)}. "
                 "The stock sheet may have booked it already",
-                assumptions.COILS_BOOKED,
-                assumptions.COILS_LISTED,
+                *assumptions.ON_COILS,
             )
         if twins := self._possibly_listed():
             names = (f"{shown(rush)} is like {shown(new)}" for rush, new in twins.items())
@@ -99,11 +135,18 @@ class Reconciliation:
 
     def answered(self, answer: Choice) -> Amendments:
         given = self._given
+        if not self._own_question:
+            return given._replace(done=self.booking.answered(answer))
         if answer == assumptions.RUSH_EXTRA:
             return self.with_rush()
         if answer == assumptions.RUSH_LISTED:
             listed = self._possibly_listed()
-            return given._replace(rush=tuple(e for e in given.rush if e.name not in listed))
+            done = (
+                replace(row, name=listed.get(row.name, row.name)) if row.kind == "order" else row
+                for row in given.done
+            )
+            rush = tuple(order for order in given.rush if order.name not in listed)
+            return given._replace(rush=rush, done=tuple(done))
         asked = self._lost() or self._recounted()
         coils = []
         for old in given.taken_out:

@@ -15,10 +15,14 @@ MEANINGS = {
     "rush-extra": "The rush order is still to be added",
     "coils-booked": "The sheet no longer counts the coil",
     "coils-listed": "The sheet still counts the coil",
+    "strips-booked": "The sheet has taken these strips off",
+    "strips-listed": "The sheet still asks for these strips",
 }
-ORDERS_CLOSED, ROWS_MOVED, ROWS_EDITED, RUSH_LISTED, RUSH_EXTRA, COILS_BOOKED, COILS_LISTED = (
+ORDERS_CLOSED, ROWS_MOVED, ROWS_EDITED, RUSH_LISTED, RUSH_EXTRA, *_BOOKING = (
     Choice(ASSUME, value) for value in MEANINGS
 )
+COILS_BOOKED, COILS_LISTED = ON_COILS = _BOOKING[:2]
+STRIPS_BOOKED, STRIPS_LISTED = ON_STRIPS = _BOOKING[2:]
 
 
 def checked_assumptions(given: Any) -> list[Choice]:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
 
 from ckp.base.fields import shown
 from ckp.check.stated import PlannedSize, RowKind, StatedPlan
 from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.sheet_rows import ROUNDING
 from ckp.formats.plant.shown_units import ShownUnits
-from ckp.formats.questions import some
+from ckp.formats.questions import ranges, some
+from ckp.steel.input.done import BOOKED
 from ckp.steel.input.model import Coil, Order
 
 
@@ -29,6 +29,52 @@ def gone(stated: StatedPlan, problem: PlantProblem) -> Iterator[str]:
         known = {record.name for record in (problem.orders if kind == "order" else problem.coils)}
         if missing := [name for name in own if name not in known]:
             yield f"no longer among the {kind}s: {some(missing)}"
+    if setups := seem_done(stated, problem):
+        yield f"if the set-ups that had those coils were run, give --done {ranges(setups, ',')}"
+
+
+def seem_done(stated: StatedPlan, problem: PlantProblem) -> list[int]:
+    """Return the set-ups that have lost all their coils, while one of their orders has fallen."""
+    orders = {order.name: order.kg or order.strips or 0 for order in problem.sheets.orders}
+    coils, places = {c.name for c in problem.sheets.coils if c.count}, dict[int, list[int]]()
+    for place, number in enumerate(stated.setups):
+        places.setdefault(number, []).append(place)
+
+    def has_fallen(name: str) -> bool:
+        return (
+            orders.get(name, 0) < (stated.record("order", name).quantity or 0) - ROUNDING["kg"] / 2
+        )
+
+    every = ((number, names_in(stated, own)) for number, own in places.items())
+    return [
+        n
+        for n, own in every
+        if coils.isdisjoint(own["coil"]) and any(map(has_fallen, own["order"]))
+    ]
+
+
+def short_as_before(stated: StatedPlan, problem: PlantProblem) -> frozenset[int]:
+    """Return the places of the orders that the plan left short, and that have not changed since."""
+    short = {each["name"] for each in stated.document.get("unmet", ())}
+    now = {each.name: each for each in problem.amendments.changed}
+    then = {each.name: each for each in stated.amendments.changed}
+
+    def is_as_before(order: Order) -> bool:
+        change, listed = now.get(order.name), stated.record("order", order.name).quantity
+        quantity = change.listed if change else order.kg or order.strips or 0
+        rows = (
+            row for row in problem.amendments.done if (row.kind, row.name) == ("order", order.name)
+        )
+        booked = any(
+            row.state == BOOKED and abs((row.listed or 0) - (listed or 0)) < 1 for row in rows
+        )
+        priority, due = stated.ranks.get(order.name, (order.priority, None))
+        same_rank = priority == order.priority and due in (None, str(order.due))
+        same_quantity = booked or listed is None or abs(quantity - listed) < ROUNDING["kg"]
+        return same_rank and same_quantity and (booked or change == then.get(order.name))
+
+    places = enumerate(problem.orders)
+    return frozenset(at for at, order in places if order.name in short and is_as_before(order))
 
 
 def resized(
@@ -50,7 +96,10 @@ def resized(
             yield size, f"{size.kind} {shown(size.name)} has {then} in {where}, and now {today}"
 
 
-def other_settings(stated: StatedPlan, settings: Mapping[str, Any]) -> Iterator[str]:
-    then = stated.settings.items()
+def other_settings(stated: StatedPlan, problem: PlantProblem) -> Iterator[str]:
+    then, settings = (
+        stated.settings.items(),
+        vars(problem.plant) | {"setup_cost": problem.setup_cost},
+    )
     if other := [f"{key} = {shown(old)}" for key, old in then if old != settings.get(key, old)]:
         yield f"it was made with other settings: {', '.join(other)}"

@@ -1,7 +1,8 @@
 """A planner's changes to the orders, to the stock, and to the set-ups of a plan."""
 
+import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
@@ -9,8 +10,9 @@ from typing import Any, NamedTuple
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
 from ckp.base.limits import MAX_ORDERS
-from ckp.check.stated import Place, RowKind, StatedPlan
+from ckp.check.stated import KnownRow, Place, RowKind, StatedPlan
 from ckp.steel.input.model import Coil, Order
+from ckp.steel.rules import SLACK
 
 PatternFields = Mapping[str, Any]
 # Of a pattern and its intermediate coils. The other fields are worked out from these.
@@ -67,7 +69,7 @@ def editable(stated: StatedPlan) -> StatedPlan:
 
 
 def layouts_of(stated: StatedPlan) -> dict[int, list[StripLayout]]:
-    setups: dict[int, dict[str, StripLayout]] = {number: {} for number in sorted(stated.setups)}
+    setups: dict[int, dict[str, StripLayout]] = {number: {} for number in stated.setups}
     for number, pattern in _numbered(stated):
         held = [each["strips"] for each in pattern.get("intermediates", ())]
         free = pattern.get("free_strips", {})
@@ -85,11 +87,27 @@ def with_setup(stated: StatedPlan, number: int, layouts: Iterable[StripLayout]) 
         for coil, length in layout.runs
     )
     others = (pair for pair in _numbered(stated) if pair[0] != number)
-    return _with_patterns(stated, chain(others, ((number, each) for each in patterns)))
+    plan = _with_patterns(stated, chain(others, ((number, each) for each in patterns)))
+    return replace(plan, knives={**stated.knives, number: ()})  # its printed page no longer holds
 
 
 def only_setups(stated: StatedPlan, numbers: Collection[int]) -> StatedPlan:
     return _with_patterns(stated, (pair for pair in _numbered(stated) if pair[0] in numbers))
+
+
+def on_rests(
+    stated: StatedPlan, rests: Mapping[str, float], record: Callable[[str], KnownRow]
+) -> StatedPlan:
+    """Return the plan for coils of which the sheet now has only these shares, as its `record`."""
+
+    def pattern(own: PatternFields) -> PatternFields:
+        length = own["coils"] / rests.get(own["coil"], 1)
+        return {**own, "coils": 1 if math.isclose(length, 1, rel_tol=SLACK) else length}
+
+    plan = _with_patterns(stated, ((number, pattern(own)) for number, own in _numbered(stated)))
+    records = {**stated.records, **{("coil", name): record(name) for name in rests}}
+    sizes = [each for each in stated.sizes if not (each.field == "kg" and each.name in rests)]
+    return replace(plan, records=records, sizes=sizes)
 
 
 def renamed(stated: StatedPlan, names: Mapping[tuple[RowKind, str], str]) -> StatedPlan:
@@ -127,7 +145,8 @@ def renamed(stated: StatedPlan, names: Mapping[tuple[RowKind, str], str]) -> Sta
         for (kind, name), each in stated.records.items()
         if (kind, name) not in replaced
     }
-    return replace(plan, sizes=sizes, records=records)
+    ranks = {new("order", name): rank for name, rank in stated.ranks.items()}
+    return replace(plan, sizes=sizes, records=records, ranks=ranks)
 
 
 def _numbered(stated: StatedPlan) -> Iterable[tuple[int, PatternFields]]:
@@ -136,11 +155,12 @@ def _numbered(stated: StatedPlan) -> Iterable[tuple[int, PatternFields]]:
 
 def _with_patterns(stated: StatedPlan, numbered: Iterable[tuple[int, PatternFields]]) -> StatedPlan:
     """Return the plan with these patterns, which messages name by set-up and coil."""
-    pairs, places = sorted(numbered, key=lambda pair: pair[0]), dict[Place, str]()
+    order = {number: place for place, number in enumerate(dict.fromkeys(stated.setups))}
+    pairs, places = sorted(numbered, key=lambda pair: order[pair[0]]), dict[Place, str]()
     for place, (number, pattern) in enumerate(pairs):
-        held = enumerate(each["strips"] for each in pattern["intermediates"])
+        held = enumerate(each["strips"] for each in pattern.get("intermediates", ()))
         for at, strips in [(None, pattern.get("free_strips", {})), *held]:
             where = f"set-up {number} on {pattern['coil']}" + ("" if at is None else f", I{at + 1}")
-            places |= {Place(place, at, order): where for order in (None, *strips)}
+            places |= {Place(place, at, name): where for name in (None, *strips)}
     document = {"patterns": [each for _, each in pairs], "unmet": stated.document.get("unmet", [])}
     return replace(stated, document=document, setups=[each for each, _ in pairs], rows=places)

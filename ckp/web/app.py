@@ -2,6 +2,7 @@
 
 import mimetypes
 import re
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,9 +13,12 @@ import flask
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
+from ckp.base import fields
 from ckp.base.errors import DependencyError, InputError
-from ckp.base.limits import MAX_CELLS, MAX_FILE_BYTES
+from ckp.base.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_PIECES
+from ckp.formats import typed
 from ckp.formats.files import MemoryFile
+from ckp.formats.questions import ranges
 from ckp.report.templating import templates
 from ckp.web import wording
 from ckp.web.guard import SHEETS_POLICY
@@ -46,6 +50,7 @@ def create_app(
     shared = {
         "url_for": flask.url_for,
         "answer_label": wording.answer_label,
+        "ranges": ranges,
         "most_bytes": MAX_FILE_BYTES,
     }
     templates("ckp.web").globals.update(shared)
@@ -79,15 +84,11 @@ class _Site:
         work = self._work(key)
         if name == "progress":
             return {"parts": _parts(work, searching.parts(work)), "done": work.search is None}
-        if name == "sheets":
-            sheets = work.inputs.kind.html(
-                work.outcome, partial(wording.worded, kind=work.inputs.kind)
-            )
-            return sheets, {"Content-Security-Policy": SHEETS_POLICY}
-        if name == "labels":
-            return work.inputs.kind.labels(work.outcome), {"Content-Security-Policy": SHEETS_POLICY}
+        if name in ("sheets", "labels"):
+            return _printed(work, name), {"Content-Security-Policy": SHEETS_POLICY}
         if name in _DOWNLOADS:
-            headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+            stamp = time.strftime("-%Y-%m-%d-%H%M.") if name != "plant.toml" else "."
+            headers = {"Content-Disposition": f'attachment; filename="{name.replace(".", stamp)}"'}
             kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
             return flask.Response(_download(work, name), headers=headers, mimetype=kind)
         return _render(work, _page(work, name).view(work, flask.request.args))
@@ -135,6 +136,17 @@ def _page(work: Work, name: str) -> Any:
     if name not in _PAGES or (name == "setup" and work.inputs.kind.plan_page != "slitting"):
         flask.abort(404, "there is no such page")
     return searching if work.search else _PAGES[name]
+
+
+def _printed(work: Work, name: str) -> str:
+    """Return the sheets or the labels: all, or those `from` a set-up's number on."""
+    kind, outcome = work.inputs.kind, work.outcome
+    if (first := flask.request.args.get("from")) is not None:
+        number = fields.count(typed.number(first, "The first set-up"), "the first set-up")
+        outcome = replace(outcome, only=range(number, MAX_PIECES + 1))
+    if name == "labels":
+        return kind.labels(outcome)
+    return kind.html(outcome, partial(wording.worded, kind=kind))
 
 
 def _download(work: Work, name: str) -> bytes:

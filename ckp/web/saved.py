@@ -11,14 +11,14 @@ from ckp.base import fields
 from ckp.base.errors import InputError
 from ckp.check.stated import Amendments, KnownRow, PlannedSize, StatedPlan
 from ckp.formats.files import MemoryFile
-from ckp.formats.plant.rush_orders import rush_documents, rush_orders
+from ckp.formats.plant.stored import CHANGED, DONE, RUSH
 from ckp.replanning.edits import editable
 from ckp.web.inputs import KINDS, Inputs, restored, stored
 from ckp.web.search import Scenario
 from ckp.web.work import Work
 
 _WORK = "work.json"
-_PLAIN = ("chosen", "example", "seconds", "failure")
+_PLAIN = ("chosen", "example", "seconds", "begin", "failure")
 _SCENARIOS = {"problem": "scenario", "planned_for": "planned_for", "compared_for": "compared_for"}
 # All that reading a damaged file may raise.
 DAMAGE = (
@@ -41,7 +41,9 @@ def members_of(work: Work) -> dict[str, bytes]:
             "stock": file(own.inputs.stock),
             "answers": [stored(each) for each in own.inputs.answers],
             "settings": own.inputs.texts,
-            "rush_orders": rush_documents(own.amendments.rush),
+            RUSH.key: RUSH.documents(own.amendments.rush),
+            CHANGED.key: CHANGED.documents(own.amendments.changed),
+            DONE.key: DONE.documents(own.amendments.done),
             "taken_out": own.amendments.taken_out,
             "known_orders": own.amendments.orders,
         }
@@ -87,8 +89,13 @@ def work_of(members: Mapping[str, bytes]) -> Work:
             return None
         answers = tuple(restored(*each) for each in own["answers"])
         inputs = Inputs(KINDS[own["kind"]], file(own["orders"]), file(own["stock"]), answers)
-        records = (tuple(map(_record, own[key])) for key in ("taken_out", "known_orders"))
-        amendments = Amendments(tuple(rush_orders(own["rush_orders"])), *records)
+        amendments = Amendments(
+            rush=RUSH.from_documents(own[RUSH.key]),
+            taken_out=tuple(map(_record, own["taken_out"])),
+            orders=tuple(map(_record, own["known_orders"])),
+            changed=CHANGED.from_documents(own[CHANGED.key]),
+            done=DONE.from_documents(own[DONE.key]),
+        )
         return Scenario(inputs.with_settings(own["settings"]), amendments)
 
     plan_of = KINDS[document["problem"]["kind"]].restored
@@ -108,15 +115,19 @@ def work_of(members: Mapping[str, bytes]) -> Work:
 
 
 def _edited_document(plan: StatedPlan) -> dict[str, Any]:
-    kept = ("source", "document", "setups", "faults", "settings", "sizes")
+    kept = ("source", "document", "setups", "faults", "settings", "sizes", "last_number", "ranks")
     records = [[kind, record] for (kind, _), record in plan.records.items()]
-    return {key: getattr(plan, key) for key in kept} | {"records": records}
+    return {key: getattr(plan, key) for key in kept} | {
+        "records": records,
+        "knives": [*plan.knives.items()],
+    }
 
 
 def _edited(document: dict[str, Any]) -> StatedPlan:
     records = {(kind, each[0]): _record(each) for kind, each in document["records"]}
     sizes = [PlannedSize(*each) for each in document["sizes"]]
     given: dict[str, Any] = {**document, "records": records, "sizes": sizes}
+    given["knives"] = {number: tuple(knives) for number, knives in document["knives"]}
     return editable(StatedPlan(**given))
 
 

@@ -78,8 +78,9 @@ def plant_file(kind: AnyPlanKind, texts: Texts, answers: Iterable[Choice]) -> by
 
 
 def from_plant_file(kind: AnyPlanKind, file: MemoryFile) -> tuple[dict[str, str], list[Choice]]:
-    plant, setup_cost, options, partial = read_settings(file)
+    plant, setup_cost, options, partial, knows_mill = read_settings(file)
     values = vars(plant) | {"setup_cost": setup_cost, "partial": partial}
+    values["mill"] = plant.mill if knows_mill else None
     values["density"] = options.get("density", plant.density)
     return stated(kind, {k: as_text(v) for k, v in values.items()}), [
         each for each in choices_in(options) if each.value or each.header

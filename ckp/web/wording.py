@@ -15,7 +15,12 @@ _FIELDS = {
     **{"min_kg": "least weight", "max_kg": "most weight", "strips": "number of strips"},
     **{"under": "tolerance under", "over": "tolerance over", "tolerance": "tolerance ±"},
     **{"min_coil_kg": "lightest finished coil", "max_coil_kg": "heaviest finished coil"},
-    **{"max_diameter": "largest diameter", "optional": "filler", "due": "due date"},
+    **{
+        "max_diameter": "largest diameter",
+        "optional": "filler",
+        "partial": "part of a coil",
+        "due": "due date",
+    },
     **{"count": "number of coils", "cost_per_kg": "price", "received": "date received"},
     **{"demand": "quantity", "max_demand": "most quantity", "max_pieces": "most pieces"},
     **{
@@ -86,6 +91,7 @@ def worded(message: str, kind: AnyPlanKind) -> str:
     """Return a message as a sentence, with the page's labels for the settings that it names."""
     labels = {name: each.label for name, each in kind.settings.items()} | GENERAL
     labels |= {"compare": "Compare", "time_limit": "Time limit", "work_limit": "Work limit"}
+    labels |= {"afresh": "Plan afresh", "no_mill": "Rolling mill: no", "mill": "Rolling mill: yes"}
     labels |= {flag_of(name): label for name, label in labels.items()}
 
     def labelled(found: re.Match[str]) -> str:

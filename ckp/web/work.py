@@ -1,6 +1,7 @@
 """One step of a planner's work."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,8 +12,10 @@ from ckp.formats.files import MemoryFile
 from ckp.formats.questions import Choice
 from ckp.kinds.kind import SolvedProblem
 from ckp.replanning.amendments import merged
+from ckp.replanning.done import still_to_run
 from ckp.replanning.edits import editable
 from ckp.replanning.matching import PlanMatch
+from ckp.steel.results.plan import SlittingPlan
 from ckp.web.inputs import Inputs
 from ckp.web.search import Scenario, Search
 
@@ -35,7 +38,8 @@ class Work:
 
     The kind of plan is guessed from the files until it is `chosen`. A new tab has `offers` of saved
     work. `notices` and the `failure` tell what the last step did. The `standing` choices are a
-    plant file's, and hold for any sheet. `unadded` has the fields of a rush order being typed.
+    plant file's, and hold for any sheet. `unadded` has the fields of a rush order being typed,
+    and `begin` the time at which the next plan is to start.
     """
 
     scenario: Scenario = Scenario()  # noqa: RUF009 (it is immutable)
@@ -43,6 +47,7 @@ class Work:
     example: bool = False
     standing: tuple[Choice, ...] = ()
     unadded: tuple[tuple[str, str], ...] = ()
+    begin: str = ""
     seconds: float = USUAL_SECONDS
     plan: Any = None
     planned_for: Scenario | None = None
@@ -91,17 +96,25 @@ class Work:
         files = ", ".join(str(each) for each in (self.inputs.orders, self.inputs.stock) if each)
         counts = {"locked": self.locked, "rush": self.amendments.rush}
         counts |= {"taken out": self.amendments.taken_out}
+        counts |= {"done": {row.setup for row in self.amendments.done}}
         said = [f"{len(each):,} {what}" for what, each in counts.items() if each]
         plan = "with a plan" if self.has_plan else "no plan yet"
         return "; ".join(filter(None, ["an example" if self.example else files, plan, *said]))
 
     @cached_property
-    def match(self) -> PlanMatch | None:
-        """The slitting plan to go on from, beside the sheets."""
-        if (source := self.given or self.plan) is None:
+    def source(self) -> StatedPlan | None:
+        """The slitting plan to go on from, with any set-ups that have been marked as done since."""
+        if (plan := self.given or self.plan) is None:
             return None
-        problem, stated = self.scenario.amended().read_plan(source)
-        return PlanMatch(problem, replace(editable(stated), dropped=self.dropped), self.locked)
+        return replace(editable(self.scenario.amended().read_plan(plan)[1]), dropped=self.dropped)
+
+    @cached_property
+    def match(self) -> PlanMatch | None:
+        """What is still to run of that plan, beside the sheets."""
+        if self.source is None:
+            return None
+        problem = self.scenario.amended()
+        return PlanMatch(problem, still_to_run(self.source, problem), self.locked)
 
     @cached_property
     def stated(self) -> StatedPlan | None:
@@ -127,6 +140,7 @@ class Work:
 
     def without_plan(self) -> "Work":
         work = replace(self, plan=None, planned_for=None, given=None, compared=())
+        work = work.with_scenario(amendments=self.amendments._replace(done=()))
         return replace(work, locked=frozenset(), dropped=frozenset())
 
     def with_inputs(self, inputs: Inputs) -> "Work":
@@ -144,8 +158,14 @@ class Work:
         return replace(self, notices=(*self.notices, notice))
 
     def with_plan(self, plan: Any) -> "Work":
-        work = replace(self, plan=plan, planned_for=self.scenario, given=None, dropped=frozenset())
-        return replace(work, locked=self.inputs.kind.locked_setups(plan))
+        """Take a plan in hand. It knows how much of the done work the sheets have booked."""
+        work = replace(self, plan=plan, given=None, dropped=frozenset(), begin="")
+        if isinstance(plan, SlittingPlan):
+            settled = self.amendments._replace(changed=plan.changed_orders, done=plan.done_rows)
+            work = work.with_scenario(amendments=settled)
+            if plan.begin and plan.begin > datetime.now():
+                work = replace(work, begin=plan.begin.isoformat(timespec="minutes"))
+        return replace(work, planned_for=work.scenario, locked=self.inputs.kind.locked_setups(plan))
 
     def after_search(self) -> "Work":
         """Return the work with the search's plan. A comparison keeps the plan that is in hand."""
@@ -156,4 +176,4 @@ class Work:
         plan, *compared = self.search.plans
         if not (compared and self.has_plan):
             work = work.with_plan(plan)
-        return replace(work, compared=tuple(compared), compared_for=self.scenario)
+        return replace(work, compared=tuple(compared), compared_for=work.scenario)

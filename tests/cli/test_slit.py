@@ -40,7 +40,7 @@ def test_json_is_the_only_output(slit):
 
 def test_unmet_orders_come_first_and_the_exit_code_is_1(slit):
     Path("orders.csv").write_text(ORDERS_CSV + "X,100,2,SAE 1020,500\n")
-    code, out, _ = slit(*FILES, "--out", "plan.csv", "--report", "plan.html")
+    code, out, _ = slit(*FILES, "--mill", "--out", "plan.csv", "--report", "plan.html")
     assert code == 1
     assert out.startswith("Not met: 1 of 3 orders\n  X: no such grade")
     assert "2 × B" in out
@@ -80,7 +80,7 @@ def test_the_template_is_planned_in_full(slit, files):
 
 def test_flags_override_the_settings_file(slit):
     slit("--template", "plant.toml")
-    assert read_settings("plant.toml") == (Plant(), 1000, {}, False)
+    assert read_settings("plant.toml") == (Plant(), 1000, {}, False, True)
     Path("plant.toml").write_text("rolling_cost = 7\nsetup_minutes = 1\n", encoding="utf-8-sig")
     plan = json.loads(slit(*FILES, "--plant", "plant.toml", "--setup-minutes", "5", "--json")[1])
     assert (plan["cost"], plan["machine_minutes"]) == (12120 + 4 * 7, 5 + 15)

@@ -26,7 +26,7 @@ def test_the_shops_sheets_show_customers_dates_heats_and_places(run):
             ".csv ", ".csv' '", 1
         )
     )[1]
-    sheet = Path("p.html").read_text("utf-8").split("Set-up 1 of")[1].split("Set-up 2 of")[0]
+    sheet = Path("p.html").read_text("utf-8").split("Set-up 1<")[1].split("Set-up 2<")[0]
     book = openpyxl.load_workbook("p.xlsx")
     listing = " ".join(str(cell.value) for cell in book["Cutting list"][2])
     for text in (out, sheet, listing):

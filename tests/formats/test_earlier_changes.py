@@ -56,11 +56,11 @@ def test_locks_add_up_until_they_are_taken_off(slit, name):
     slit = partial(slit, orders="Order,Width,Weight (kg)\nA,1200,11500\nB,700,6500\n")
     slit(out="first.json")
     slit("--start", "first.json", "--lock", "2", out=name)
-    for flags, locked in ([], 1), (["--lock", "2"], 2), (["--unlock", "1"], 0):
+    for flags, locked in ([], 1), (["--lock", "1"], 2), (["--unlock", "2"], 0):
         assert slit("--start", name, *flags)[1]["locked_patterns"] == locked
 
 
-@pytest.mark.parametrize("name", ["plan.xlsx", "plan.json"])
+@each_file
 def test_a_rush_order_and_a_coil_taken_out_go_from_plan_to_plan(slit, name):
     with_changes(slit)
     slit("--start", "changed.json", out=name)
@@ -69,14 +69,6 @@ def test_a_rush_order_and_a_coil_taken_out_go_from_plan_to_plan(slit, name):
     assert not plan.unmet and "R" in plan.patterns[0].free_strips
     assert ckp.slit("orders.csv", "coils.csv", start=plan).rush_orders == (RUSH,)
     assert main(["check", "orders.csv", "coils.csv", name]) == 0
-
-
-def test_a_cutting_list_alone_has_the_coil_and_asks_about_the_rush_order(slit):
-    with_changes(slit)
-    slit("--start", "changed.json", out="plan.csv")
-    code, message = slit("--start", "plan.csv")
-    assert code == 2 and "the sheets lack: 'R'" in message
-    assert slit("--start", "plan.csv", *message.splitlines()[-1].split())[1]["taken_out"] == ["6"]
 
 
 def test_a_rush_order_that_the_sheet_now_has_is_made_once(slit):

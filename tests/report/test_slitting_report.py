@@ -31,7 +31,7 @@ def test_the_report_opens_with_the_run_list_and_shows_notes_and_surplus(same_kni
     page = slitting_page(same_knives)
     assert re.findall("<h2>(.*?)</h2>", page) == [
         "Run list",
-        "Set-up 1 of 1",
+        "Set-up 1",
         "Summary",
         "Notes",
         "Orders",

@@ -83,7 +83,11 @@ def test_of_two_like_coils_the_earlier_one_stays():
 def test_only_real_steel_is_worth_a_change(kg, coil):
     order = replace(SIX, kg=10_800, over=20)
     first = ckp.slit([order], [COIL])
-    plan = ckp.slit([order], [COIL, replace(COIL, name="light", kg=kg)], start=first)
+    coils = [COIL, replace(COIL, name="light", kg=kg)]
+    assert not ckp.slit([order], coils, start=first).changes
+    plan = ckp.slit(
+        [order], coils, start=first, setup_cost=1
+    )  # other settings touch every material
     assert plan.patterns[0].coil == coil
 
 
@@ -92,7 +96,7 @@ def test_a_locked_setup_stays_though_it_is_poor_and_takes_no_more_coils():
     coils = [replace(COIL, cost_per_kg=9), replace(SPARE, count=2)]
     plan = ckp.slit([replace(SIX, kg=24_000)], coils, start=first, lock={1}, setup_cost=10)
     assert [setup.coils for setup in plan.run_list] == [1, 1] and plan.locked_patterns == 1
-    assert "Set-up 1 of 2, locked" in plan._repr_html_()
+    assert "Set-up 1, locked" in plan._repr_html_()
     assert plan.cost == plan.bound == 10 * 12_120 + 20
 
 

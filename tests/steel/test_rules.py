@@ -66,4 +66,7 @@ def test_the_nearest_quantities_match_brute_force(seed):
         assert reason is None
     else:
         below, above = max(kg for kg in sums if kg < least), min(kg for kg in sums if kg > most)
-        assert (f": {below:,} kg or {above:,} kg." if below else f": {above:,} kg.") in reason
+        assert (
+            f": {below:,} kg or {above:,} kg." if below else f": {above:,} kg."
+        ) in reason.reason
+        assert reason.nearest == pytest.approx([*filter(None, (below, above))])

@@ -26,7 +26,7 @@ class Markup(HTMLParser):
         own = dict(attributes)
         self.tags.append((tag, own))
         self._words.append(" ")
-        if tag == "input" and own.get("type") != "file":
+        if tag == "input" and own.get("type") != "file" and "name" in own:
             if own.get("type") not in ("checkbox", "radio") or "checked" in own:
                 self.fields[own["name"]] = own.get("value", "")
         elif tag == "select":
@@ -102,7 +102,10 @@ class Tab:
             time.sleep(0.05)
         return self.go(self.address)
 
+    def with_mill(self):
+        return self.press("Yes, it rolls") if "Yes, it rolls" in self.page.buttons else self
+
     def plan(self, button="Plan", seconds=1, **fields):
-        self.press(button, seconds=str(seconds), **fields)
+        self.with_mill().press(button, seconds=str(seconds), **fields)
         assert not self.error
         return self.wait()

@@ -70,9 +70,11 @@ def test_the_workbook_passes_the_command_s_check_and_the_page_shows_its_run_list
     assert main(["check", *map(str, week_files().values()), str(tmp_path / "plan.xlsx")]) == 0
     setups = run_list(planned)
     for number, (cut, coils) in enumerate(setups, 1):
-        assert re.search(f"Set-up {number} .*?{re.escape(cut)} Coils {coils} ", planned.text)
+        row = re.search(f"Set-up {number} (.*?) Done ", planned.text)[1]
+        assert sorted(re.findall("K[0-9]+", row)) == sorted(coils.split(", "))
+        assert "[" in row or all(f"({e.split('×')[-1]})" in row for e in cut.split(" + "))
     assert VALID in planned.text and planned.page.source.count("<svg") >= len(setups) > 1
-    assert f"Set-up {len(setups)} of {len(setups)}" in planned.get("sheets").text
+    assert f"Set-up {len(setups)}<" in planned.get("sheets").text
     assert "--" not in planned.go("sheets").text
     assert "script-src" not in planned.get("sheets").headers["Content-Security-Policy"]
 
@@ -88,7 +90,7 @@ def test_locked_set_ups_stay_through_a_rush_order_and_a_lost_coil(planned):
         assert planned.get(name).status_code == 422
     after = run_list(planned.plan("Plan the rest again", seconds=2))
     assert after[:2] == before[1:3] and "Set-up 2, locked" in planned.text
-    assert "Set-up 3, locked" not in planned.text and VALID in planned.text
+    assert "Set-up 3, locked" in planned.text and VALID in planned.text
     used = {name for _, coils in after for name in coils.split(", ")}
     left = {row[0] for row in csv.reader(planned.get("remaining.csv").text.splitlines()[1:])}
     assert used | left == {f"K{n}" for n in range(1, 25)} - {lost} and not used & left
@@ -197,7 +199,8 @@ def test_a_pattern_is_changed_with_the_verdict_at_once(small):
     moved = {"0-free-0-name": "", "0-free-2-name": "A", "0-free-2-count": "2"}
     assert "Set-up 1 is changed and locked" in small.press("Save", **moved).text
     assert run_list(small.plan("Plan the rest again", seconds=20)) == [("3×196 + 2×300", "K1")]
-    small.go("setup?number=1").press("Delete the set-up")
+    assert "Changed 2 1 Edited" in small.text.title()
+    small.go("setup?number=2").press("Delete the set-up")
     assert "'A': 0 kg are made" in small.text
     assert run_list(small.plan("Plan afresh", seconds=20))[0][1] == "K1"
 
@@ -243,7 +246,8 @@ def test_an_earlier_plan_brings_back_locks_rush_orders_and_coils_taken_out(
 ):
     lost = run_list(planned)[-1][1].split(",")[0]
     take_out(planned.press("Lock set-up 1"), lost).press("Add the order", **rush(due="2026-03-01"))
-    before = run_list(planned.plan("Plan the rest again").press("Lock set-up 3"))
+    locks = [name for name in planned.plan("Plan the rest again").page.buttons if "Lock set" in name]
+    before = run_list(planned.press(locks[1]))
     (path := tmp_path / "plan.xlsx").write_bytes(planned.get("plan.xlsx").data)
     if kind == "json":
         sheets = map(str, week_files().values())
@@ -277,12 +281,13 @@ def test_a_locked_coil_with_no_name_is_followed_to_its_new_row(tab):
 def test_short_orders_have_their_reasons(tab):
     orders = ("o.csv", SMALL["orders"][1] + b"Wide,1900,500\n")
     tab.send(files=SMALL | {"orders": orders}).go("plan").plan(seconds=20)
-    assert "Short: 1 of 3 orders Order Why Wide Too wide: the widest coil" in tab.text
+    assert "Short: 1 of 3 orders Wide Size 1,900 mm Missing 500 kg of 500 kg Too wide" in tab.text
     assert "Every order is met" not in tab.text
 
 
 def test_a_search_is_stopped_with_its_best_plan(week):
-    week.press("Plan", seconds="600").wait(lambda answer: "Gap" in answer["parts"]["progress"])
+    week.with_mill().press("Plan", seconds="600")
+    week.wait(lambda answer: "Gap" in answer["parts"]["progress"])
     assert "Lower bound" in week.text and "Stop, and keep" in week.go("columns").text
     week.press("Stop, and keep the best plan").wait()
     assert "stopped early" in week.text and run_list(week)
@@ -300,7 +305,7 @@ def test_a_search_that_dies_or_is_cancelled_leaves_the_work(planned):
 
 
 def test_only_so_many_searches_run_at_once(week):
-    tabs = [Tab(week.client, week.address) for _ in range(search.MOST_SEARCHES)]
+    tabs = [Tab(week.client, week.with_mill().address) for _ in range(search.MOST_SEARCHES)]
     for each in tabs:
         each.press("Plan", seconds="600")
     assert "searches are running" in week.press("Plan").error
@@ -328,6 +333,7 @@ def test_old_steps_go_and_one_that_is_in_use_stays(week, monkeypatch):
 
 def test_a_fault_of_ours_is_a_message(week, faults, monkeypatch):
     monkeypatch.setattr(plan_page, "Search", lambda request: 1 / 0)
+    week.with_mill()
     assert "This is a bug in ckp" in week.press("Plan").error and "ZeroDivision" in faults.pop()
     assert week.go("plan").status == 200
 

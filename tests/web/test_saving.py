@@ -55,7 +55,7 @@ def test_a_cutting_lists_plan_comes_back(tab, faults):
 def test_a_plan_is_saved_though_no_tab_asks_for_it(tab, faults):
     held = steps.Steps()
     own = Tab(create_app([], faults.append, held).test_client()).send(files=week_files()).go("plan")
-    own.post({"do": "search", "seconds": "600"})
+    own.with_mill().post({"do": "search", "seconds": "600"})
     assert "The server was ended during the search" in taken_up(faults).text
     held.close()
     assert "stopped early" in taken_up(faults).text

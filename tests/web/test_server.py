@@ -121,8 +121,9 @@ def test_a_request_that_is_too_large_is_refused_before_it_is_read(served):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_its_end_is_clean_and_ends_the_search(tmp_path, number):
-    with serving(tmp_path, WEEK / "orders.csv", WEEK / "coils.csv") as served:
+def test_its_end_is_clean_and_ends_the_search(tmp_path, tmp_path_factory, number):
+    (plant := tmp_path_factory.mktemp("plant") / "plant.toml").write_text("mill = true")
+    with serving(tmp_path, WEEK / "orders.csv", WEEK / "coils.csv", plant) as served:
         assert ask(served, step_of(served) + "plan", FORM, "do=search&seconds=600").status == 200
         (search,) = psutil.Process(served.process.pid).children()
         served.process.send_signal(number)

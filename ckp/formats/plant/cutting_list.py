@@ -4,7 +4,9 @@ Only the columns of `READ` count. The others are worked out from these, but thei
 a name still stands for the same order or coil.
 """
 
+import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
@@ -16,7 +18,7 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_COIL_WIDTH, MAX_COILS, MAX_PARTS, MAX_PIECES
 from ckp.base.terminal import safe
 from ckp.check.stated import KnownRow, Place, PlannedSize, RowKind, StatedPlan
-from ckp.formats.plant import rush_orders
+from ckp.formats.plant import stored
 from ckp.formats.questions import listed_rows
 from ckp.formats.sheets.sheet import STRUCK, Cell, Line, Sheet, Unusable, text_of
 from ckp.formats.tables.reading import Reading
@@ -32,11 +34,19 @@ PATTERN, COIL, COILS, PIECE, ORDER = "Pattern", "Coil", "Coils", "Piece", "Order
 STRIPS, NOTE, SETUP = "Strips per coil", "Note", "Set-up"
 PARTS, PARTS_IN_ALL = "Parts", "Parts in all"
 LOCKED, TAKEN_OUT, IN_SHEET, RUN_LIST = "Locked", "taken out", "In the sheet", "Run list"
+KNIVES, COIL_WIDTH, IN_STOCK, PRIORITY, DUE = "Knives", "Coil width", "In stock", "Priority", "Due"
 FREE = "free"
 NEEDED = (PATTERN, COIL, COILS, PIECE, ORDER, STRIPS)
 READ = (*NEEDED, NOTE, SETUP, PARTS, PARTS_IN_ALL, LOCKED, IN_SHEET)
 _UNLOCKED = ("", "no", "n", "false", "0", "-")
 _HEADER_LINES = 10
+# The titles of columns that are not edited, each with the size of its unit.
+_ORDERED = {f"Ordered {name}": unit.size for name, unit in WEIGHTS.items()} | {"Ordered strips": 1}
+_COIL_WEIGHTS = {f"Coil {name}": unit.size for name, unit in WEIGHTS.items()}
+_COIL_WIDTHS, _KNIVES = (
+    {title: 1} | {f"{title} ({name})": unit.size for name, unit in LENGTHS.items()}
+    for title in (COIL_WIDTH, KNIVES)
+)
 
 
 @dataclass
@@ -47,6 +57,7 @@ class _Pattern:
     pieces: dict[str, dict[str, int]] = field(default_factory=dict)
     rows: dict[tuple[str, str], list[int]] = field(default_factory=dict)
     is_locked: bool = False
+    knives: list[float] | None = None
 
 
 def read_cutting_list(
@@ -56,12 +67,13 @@ def read_cutting_list(
     sheets = _sheets(data, path, reading)
     sheet, start, columns = _table(sheets, path)
     others = {other.title: other for other in sheets if other is not sheet and other.lines}
-    rush = rush_orders.read_rush_sheet(own) if (own := others.get(rush_orders.TITLE)) else []
+    others |= stored.parted(sheet, start)
+    rush = stored.RUSH.read(others.get(stored.RUSH.title))
     names: dict[RowKind, dict[str, str]] = {
         "order": _as_shown(order.name for order in (*rush, *orders)),
         "coil": _as_shown(coil.name for coil in coils),
     }
-    reader = _ListReader(sheet, columns, names)
+    reader = _ListReader(sheet, columns, names, sheet.lines[start - 1])
     for line in sheet.lines[start:]:
         reader.read(line)
     if LOCKED not in columns and RUN_LIST in others:
@@ -74,9 +86,27 @@ def read_cutting_list(
         sizes += _sizes(lines, kind, rows=False)
         records |= _records(lines or sheet.lines[start - 1 :], kind, known, sizes)
     named = [each._replace(name=names[each.kind].get(each.name, each.name)) for each in sizes]
-    plan = replace(reader.plan(), sizes=named, records=records)
+    for name, count in Counter(name for name, _ in reader.taken_out).items():
+        if (record := records.get(("coil", name))) and record.quantity is not None:
+            records["coil", name] = record._replace(quantity=record.quantity + count)
+    numbering = stored.NUMBERING.read(others.get(stored.NUMBERING.title))
+    plan = replace(
+        reader.plan(max([0, *(e.last_setup for e in numbering)])), sizes=named, records=records
+    )
+    short = (each["name"] for each in plan.document["unmet"])
+    plan = replace(plan, ranks={name: _rank(plan.record("order", name)) for name in short})
     coils_out = (plan.record("coil", name)._replace(quantity=n) for name, n in reader.taken_out)
-    return plan.amended(rush, coils_out)
+    changed = stored.CHANGED.read(others.get(stored.CHANGED.title))
+    done = stored.DONE.read(others.get(stored.DONE.title))
+    changed = tuple(replace(e, name=names["order"].get(e.name, e.name)) for e in changed)
+    done = tuple(replace(row, name=names[row.kind].get(row.name, row.name)) for row in done)
+    return plan.amended(rush, coils_out, changed, done)
+
+
+def _rank(record: KnownRow) -> tuple[float | None, str | None]:
+    cells = dict(record.cells)
+    due = cells.get(DUE, "")
+    return _figure(cells, {PRIORITY: 1}), due if re.fullmatch("[0-9]{4}-..-..", due) else None
 
 
 def _is_locked(mark: str) -> bool:
@@ -92,19 +122,24 @@ def _records(
     records: dict[tuple[RowKind, str], KnownRow] = {}
     for _, row in lines[1:]:
         cells = {title: text_of(row.get(at)) for title, at in titles.items()}
-        if text := cells.get(kind.title()):
+        if (text := cells.get(kind.title())) and (kind, names.get(text, text)) not in records:
             name = names.get(text, text)
             width, kg = known.get((text, "width")), known.get((text, "kg"))
-            record = KnownRow(name, width, kg, tuple(cells.items()), _ordered(cells))
-            records.setdefault((kind, name), record)
+            if kind == "coil":
+                width, kg = (
+                    width or _figure(cells, _COIL_WIDTHS),
+                    kg or _figure(cells, _COIL_WEIGHTS),
+                )
+            quantity = _figure(cells, _ORDERED if kind == "order" else {IN_STOCK: 1})
+            records[kind, name] = KnownRow(name, width, kg, (*cells.items(),), quantity)
     return records
 
 
-def _ordered(cells: Mapping[str, str]) -> float | None:
-    """Return the kg or the strips that a row of the table of orders asks for."""
-    for name, unit in [*WEIGHTS.items(), ("strips", WEIGHTS["kg"])]:
-        if numeral := numerals.parse(cells.get(f"Ordered {name}", "")):
-            return float(min(numeral.readings.values()) * unit.size)
+def _figure(cells: Mapping[str, str], sizes: Mapping[str, Any]) -> float | None:
+    """Return the number under the first of these titles that has one, times that title's size."""
+    for title, size in sizes.items():
+        if title in cells and (numeral := numerals.parse(cells[title])):
+            return float(min(numeral.readings.values()) * size)
     return None
 
 
@@ -164,9 +199,15 @@ def _as_shown(names: Iterable[str]) -> dict[str, str]:
 
 class _ListReader:
     def __init__(
-        self, sheet: Sheet, columns: dict[str, int], names: Mapping[RowKind, Mapping[str, str]]
+        self,
+        sheet: Sheet,
+        columns: dict[str, int],
+        names: Mapping[RowKind, Mapping[str, str]],
+        header: Line,
     ) -> None:
         self._sheet, self._columns = sheet, columns
+        titles = ((at, _KNIVES.get(text_of(cell))) for at, cell in header[1].items())
+        self._knives = next(((at, float(size)) for at, size in titles if size), None)
         self._orders, self._coils = names["order"], names["coil"]
         self.locked: set[int] = set()
         self.taken_out: list[tuple[str, float | None]] = []
@@ -195,6 +236,9 @@ class _ListReader:
                 raise InputError(f"{self._where(row, title)}: the cell is empty")
         pattern, piece = self._pattern_of(row, texts), phrase(texts[PIECE]) or FREE
         pattern.is_locked |= _is_locked(texts[LOCKED])
+        if self._knives and pattern.knives is None:
+            positions = re.findall(r"[0-9]+(?:\.[0-9]+)?", text_of(cells.get(self._knives[0])))
+            pattern.knives = [float(each) * self._knives[1] for each in positions]
         values = {
             COIL: self._coils.get(texts[COIL], texts[COIL]),
             COILS: self._number(row, COILS, texts, MAX_PIECES),
@@ -251,10 +295,15 @@ class _ListReader:
             raise InputError(f"{where} must be more than 0")
         return fields.count(value, where) if whole else value
 
-    def plan(self) -> StatedPlan:
+    def plan(self, last_number: int) -> StatedPlan:
+        """Return the plan in the order of its patterns' numbers, however the rows are sorted."""
         patterns, setups, places = list[dict[str, Any]](), list[int](), dict[Place, str]()
-        own = [pattern for pattern in self._patterns.values() if pattern.pieces]
-        unnumbered = max((each.cells.get(SETUP, [0])[0] for each in own), default=0)
+        labels = sorted(
+            self._patterns, key=lambda e: (not e.isdecimal(), e.isdecimal() and e.zfill(20))
+        )
+        every, knives = [self._patterns[label] for label in labels], dict[int, list[float]]()
+        own = [pattern for pattern in every if pattern.pieces]
+        unnumbered = max([last_number, *(each.cells.get(SETUP, [0])[0] for each in every)])
         for number, pattern in enumerate(own):
             values = {key: value for key, (value, _) in pattern.cells.items()}
             rows = sorted(row for each in pattern.rows.values() for row in each)
@@ -273,6 +322,7 @@ class _ListReader:
             )
             setups.append(values.get(SETUP) or (unnumbered := unnumbered + 1))
             self.locked.update(setups[-1:] * pattern.is_locked)
+            knives |= {} if pattern.knives is None else {setups[-1]: pattern.knives}
             places[Place(number)] = listed_rows(rows)
             for at, piece in [(None, FREE), *enumerate(rolled)]:
                 held = {o: each for (p, o), each in pattern.rows.items() if p == piece}
@@ -281,9 +331,8 @@ class _ListReader:
                     places[Place(number, at)] = listed_rows(sorted(chain(*held.values())))
         document = {"patterns": patterns, "unmet": [{"name": name} for name in self._unmet]}
         locked = frozenset(self.locked.intersection(setups))
-        return StatedPlan(
-            str(self._sheet.where()), document, setups, places, self._faults, locked=locked
-        )
+        plan = StatedPlan(str(self._sheet.where()), document, setups, places, self._faults)
+        return replace(plan, locked=locked, knives=knives, last_number=unnumbered)
 
 
 def _parts(parts: int | None) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from ckp.formats.tables.loading import read_tables
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.sheet_choice import read_sheets, sheets_for, stock_sheets
 from ckp.formats.tables.table import Table
-from ckp.formats.tables.vocabulary import means, words
+from ckp.formats.tables.vocabulary import means, mentions, words
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.rules import grade_key
 
@@ -123,6 +123,20 @@ def _shown_units(orders: Sequence[Table], reading: Reading) -> tuple[str, str]:
         return next((unit for unit in named if unit in usual), usual[0])
 
     return length or own("width", ("mm", "in")), weight or own("kg", ("kg", "lb", "t"))
+
+
+def cost_unit(sheets: PlantInputs) -> str:
+    """Return "kg" if the coils have no costs, or else any currency that their sheet names."""
+    priced = [
+        (t, t.headings["cost_per_kg"]) for t in sheets.coil_tables if "cost_per_kg" in t.headings
+    ]
+    texts = (text for table, own in priced for text in (own.text, *table.texts(own.place)[:1]))
+    for found in (
+        each for text in texts for each in re.findall(r"[A-Z]?[$€£¥₺₽₹]|\b[A-Z]{3}\b", text)
+    ):
+        if not found.isalpha() or mentions(found, "money"):
+            return str(found)
+    return "kg" if all(coil.cost_per_kg == 1 for coil in sheets.coils) else ""
 
 
 def _same_file(orders: PathLike, coils: object) -> bool:

@@ -104,6 +104,7 @@ ORDERS = TableLayout(
         Field("core_diameter", [phrases("core_diameter")], LENGTHS),
         Field("thickness_tolerance", [paired(phrases("thickness", "gauge"), _TOLERANCE)], LENGTHS),
         Field("optional", [phrases("optional")], kind="flag"),
+        Field("partial", [frozenset({"part of a coil", "part coil", "partial coil"})], kind="flag"),
         Field("filler_share", [frozenset({"filler share"})], {}),
     ),
     sizes=("width",),

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
@@ -14,7 +15,7 @@ from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PARTS, MAX_PIECES
 from ckp.check.stated import KnownRow, PlannedSize, RowKind, StatedPlan
 from ckp.formats.files import json_text, naming, read_bytes
 from ckp.formats.plant.cutting_list import read_cutting_list
-from ckp.formats.plant.rush_orders import rush_orders
+from ckp.formats.plant.stored import CHANGED, DONE, RUSH
 from ckp.formats.sheets.workbook import TABLE_ENDINGS, is_workbook
 from ckp.formats.strict_json import parse_json
 from ckp.formats.tables.reading import Reading
@@ -37,10 +38,12 @@ def _cells(value: Any, where: str) -> dict[str, str]:
 
 _NUMBER, _NAME = fields.number, fields.name
 _PARTS = partial(fields.count, low=1, high=MAX_PARTS)
+_SETUP = partial(fields.count, low=1, high=MAX_PIECES)
 _FIGURES = (
     *("cost", "bound", "coils_used", "material_yield", "setups", "second_cut_setups"),
     *("coils_kg", "strips_kg", "scrap_kg", "leftover_kg", "returned_kg", "usable_leftover_kg"),
     *("rolled_kg", "annealed_kg", "machine_minutes", "second_cut_minutes", "locked_patterns"),
+    "put_backs",
 )
 _STOCK = [{"name": _NAME, "count": _NUMBER, "kg": _NUMBER}]
 # The fields that are read. Those with a ? may be left out, and with ?? may be null too.
@@ -69,7 +72,7 @@ _SCHEMA: dict[str, Any] = {
             "width?": _NUMBER,
             "details??": _cells,
         }
-        | {"ordered_strips??": _NUMBER}
+        | {"ordered_strips??": _NUMBER, "priority??": _NUMBER, "due??": _NAME}
     ],
     "coils?": [
         {"name": _NAME, "used": _NUMBER, "thickness??": _NUMBER, "grade??": _NAME}
@@ -77,9 +80,10 @@ _SCHEMA: dict[str, Any] = {
     ],
     "run_list?": [
         {"grade??": _NAME, "thickness??": _NUMBER, "knives": [_NUMBER]}
-        | {"patterns": [_NUMBER], "knives_moved": _NUMBER}
+        | {"patterns": [_NUMBER], "knives_moved": _NUMBER, "number?": _SETUP}
     ],
     "plant?": {f"{key}?": _NUMBER for key in ("kerf", "edge_trim", "intermediate_loss")},
+    "last_number?": partial(fields.count, high=MAX_PIECES),
     "taken_out?": [_NAME],
     "leftovers?": _STOCK,
     "remaining_stock?": _STOCK,
@@ -120,16 +124,12 @@ def from_json(document: Any, source: str) -> StatedPlan:
         if not is_slitting_plan(dict(document) if isinstance(document, Mapping) else None):
             raise InputError("this is not a slitting plan. Give the JSON that ckp slit prints")
         fields.require_format(document)
-        plan, rush = _checked(document, _SCHEMA, ""), rush_orders(document.get("rush_orders", ()))
-    _restore_strip_order(plan)
-    steels = {c["name"]: (c.get("grade"), c.get("thickness")) for c in plan.get("coils", ())}
-    numbers: dict[str, int] = {}
-    setups = []
-    for place, each in enumerate(plan["patterns"]):
-        layout = each.get("knives", (each.get("intermediates"), each.get("free_strips")))
-        grade, thickness = steels.get(each["coil"], (None, None))
-        key = repr((grade_key(grade), thickness, place < plan.get("locked_patterns", 0), layout))
-        setups.append(numbers.setdefault(key, len(numbers) + 1))
+        plan = _checked(document, _SCHEMA, "")
+        rush = RUSH.from_documents(document.get(RUSH.key, ()))
+        changed = CHANGED.from_documents(document.get(CHANGED.key, ()))
+        done = DONE.from_documents(document.get(DONE.key, ()))
+        _restore_strip_order(plan)
+        setups = _setup_numbers(plan)
     settings = dict(given) if isinstance(given := document.get("plant"), dict) else {}
     settings |= {key: document[key] for key in document.keys() & {"setup_cost"}}
     recorded: list[tuple[Any, Any]] = [("order", "width"), ("coil", "width"), ("coil", "kg")]
@@ -144,7 +144,40 @@ def from_json(document: Any, source: str) -> StatedPlan:
     stated = StatedPlan(
         source, plan, setups, settings=settings, sizes=sizes, records=records, locked=locked
     )
-    return stated.amended(rush, (stated.record("coil", name) for name in plan.get("taken_out", ())))
+    pairs = zip(setups, plan["patterns"], strict=True)
+    short = (each for each in plan.get("orders", ()) if not each["met"])
+    stated = replace(
+        stated,
+        knives={number: each["knives"] for number, each in pairs if "knives" in each},
+        last_number=plan.get("last_number", 0),
+        ranks={each["name"]: (each.get("priority"), each.get("due")) for each in short},
+    )
+    taken_out = (stated.record("coil", name) for name in plan.get("taken_out", ()))
+    return stated.amended(rush, taken_out, changed, done)
+
+
+def _setup_numbers(plan: Mapping[str, Any]) -> list[int]:
+    """Return each pattern's set-up: by the run list's numbers, or else the next that are free."""
+    steels = {c["name"]: (c.get("grade"), c.get("thickness")) for c in plan.get("coils", ())}
+    listed: dict[str, list[int]] = {}
+    for each in (each for each in plan.get("run_list", ()) if "number" in each):
+        own = grade_key(each.get("grade")), each.get("thickness"), each["knives"]
+        listed.setdefault(repr(own), []).append(each["number"])
+    given = [number for own in listed.values() for number in own]
+    if len(set(given)) < len(given):
+        raise InputError("run_list: two set-ups have one number")
+    last = max([plan.get("last_number", 0), *given]) if given else 0
+    numbers: dict[str, int] = {}
+    setups = []
+    for place, each in enumerate(plan["patterns"]):
+        layout = each.get("knives", (each.get("intermediates"), each.get("free_strips")))
+        grade, thickness = steels.get(each["coil"], (None, None))
+        key = repr((grade_key(grade), thickness, place < plan.get("locked_patterns", 0), layout))
+        if key not in numbers:
+            alike = listed.get(repr((grade_key(grade), thickness, layout)))
+            numbers[key] = alike.pop(0) if alike else (last := last + 1)
+        setups.append(numbers[key])
+    return setups
 
 
 def _restore_strip_order(plan: dict[str, Any]) -> None:

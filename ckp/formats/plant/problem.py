@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ckp.check.stated import StatedPlan
+from ckp.check.stated import Amendments, StatedPlan
 from ckp.formats.files import PathLike
 from ckp.formats.plant.inputs import PlantInputs, as_list, gather
 from ckp.formats.plant.plans import stated_plan
@@ -13,6 +13,7 @@ from ckp.formats.plant.settings import PlantSettings
 from ckp.formats.plant.sheet_rows import SheetRows
 from ckp.formats.tables.options import ReadOptions
 from ckp.formats.tables.reading import Reading, ReadLog, read_asking
+from ckp.steel.input.done import DoneWork
 from ckp.steel.input.earlier import Earlier
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.input.plant import STEEL_DENSITY, Plant
@@ -23,7 +24,10 @@ Coils = PathLike | Iterable[Coil] | None
 
 @dataclass(frozen=True, eq=False)
 class PlantProblem:
-    """The `orders` and the `coils` are the `sheets`' own, plus `rush` and less `taken_out`."""
+    """The `orders` and the `coils` are the `sheets`' own, under the planner's `amendments`.
+
+    The plan `before` is the one to go on from, and `earlier` is what the search keeps to of that.
+    """
 
     orders: Sequence[Order]
     coils: Sequence[Coil]
@@ -35,10 +39,12 @@ class PlantProblem:
     sources: tuple[str, ...]  # the files' names
     options: ReadOptions
     log: ReadLog
+    knows_mill: bool  # whether anybody has said that the plant has a mill, or has none
     warnings: tuple[str, ...] = ()  # about the earlier plan
-    rush: tuple[Order, ...] = ()
-    taken_out: tuple[str, ...] = ()
-    earlier: Earlier = Earlier()  # noqa: RUF009 (it is immutable)
+    amendments: Amendments = Amendments()  # noqa: RUF009 (it is immutable)
+    done: DoneWork = DoneWork()  # noqa: RUF009
+    before: StatedPlan | None = None
+    earlier: Earlier = Earlier()  # noqa: RUF009
 
     def read_plan(self, given: object) -> tuple["PlantProblem", StatedPlan]:
         """Read a plan that is handed back. Return the problem with the notes on that, and it."""
@@ -61,7 +67,7 @@ def read_slitting(
     given = sheets.orders, sheets.coils, plant, settings.partial, settings.setup_cost
     coil_rows = SheetRows("coil", sheets.coils, sheets.coil_tables)
     sources = tuple(dict.fromkeys(map(os.path.basename, paths_among(orders, coils))))
-    return PlantProblem(*given, sheets, coil_rows, sources, options, log)
+    return PlantProblem(*given, sheets, coil_rows, sources, options, log, settings.knows_mill)
 
 
 def paths_among(*given: object) -> list[str]:

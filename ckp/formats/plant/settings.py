@@ -18,7 +18,11 @@ from ckp.formats.toml import parse_toml
 from ckp.steel.input.plant import Plant
 
 _LENGTHS = [each.name for each in dataclasses.fields(Plant) if each.metadata["unit"][:2] == "mm"]
-_EXAMPLES = {"mm": 100, "mm or %": '"1.5%"', "count": 10, "kg": 20_000}
+_EXAMPLES = {"mm": 100, "mm or %": '"1.5%"', "count": 10, "kg": 20_000, "hours": 16}
+OF_THE_MILL = (
+    *("mill", "mill_min", "mill_max", "intermediate_loss", "max_strips", "pass_reduction"),
+    *("total_reduction", "rolling_cost", "max_anneal_kg"),
+)
 _TEMPLATE_HEAD = """\
 # cost of each knife set-up: in kg of steel, unless the coils have costs. Without it, 0
 setup_cost = 1000
@@ -44,6 +48,7 @@ class PlantSettings(NamedTuple):
     setup_cost: float
     options: Mapping[str, Any]
     partial: bool = False
+    knows_mill: bool = True  # some setting of the mill is given
 
     def overridden(self, partial: Any, setup_cost: Any) -> "PlantSettings":
         """Return the settings with a caller's own. A `setup_cost` of None keeps the file's."""
@@ -91,7 +96,9 @@ def settings_from(
     unit = read_options({"units": units}, options).units.length or "mm"
     for key, value in (overrides or {}).items():
         given[key] = value.to("mm", bare=unit) if isinstance(value, Length) else value
-    return PlantSettings(Plant(**given), setup_cost, options, partial)
+    return PlantSettings(
+        Plant(**given), setup_cost, options, partial, not given.keys().isdisjoint(OF_THE_MILL)
+    )
 
 
 def _millimetres(value: Any, key: str, unit: str) -> Any:

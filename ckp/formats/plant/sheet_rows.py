@@ -40,6 +40,14 @@ class SheetRows:
         return {values.get("name", "") for table in self._tables for _, values in table.left_out}
 
     @cached_property
+    def has_first_quantities(self) -> bool:
+        """Whether the sheet says what was first ordered, beside the balance that is planned."""
+        return any("ordered_kg" in table.headings for table in self._tables)
+
+    def is_numbered(self, name: str) -> bool:
+        return name in self._numbered
+
+    @cached_property
     def _numbered(self) -> dict[str, None]:
         """The names that are, or end in, a row's number."""
         pairs = ((t.names[row], values) for t in self._tables for row, values in t.rows)

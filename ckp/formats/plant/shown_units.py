@@ -34,6 +34,12 @@ class ShownUnits:
     def total(self, kg: float) -> float:
         return round(kg / 1000, 3) if self.weight == "kg" else self.mass(kg)
 
+    def cost(self, cost: float, unit: str) -> tuple[float, str]:
+        """Convert a cost, which is in "kg" of steel or in a currency, and name its unit."""
+        if unit == "kg":
+            return round(cost / float(WEIGHTS[self.weight].size), 2), f"{self.weight} of steel"
+        return round(cost, 2), unit or "in the coils\u2019 currency"
+
     def size_text(self, mm: float) -> str:
         return f"{number(self.size(mm))} {self.length}"
 

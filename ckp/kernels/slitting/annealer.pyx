@@ -13,7 +13,7 @@ from ckp.kernels.slitting.parameters cimport (
 )
 from ckp.kernels.slitting.records cimport NONE, AnnealingParameters, Demand, KnifeRun, StripSet, put
 from ckp.kernels.slitting.repair cimport repair
-from ckp.kernels.slitting.state cimport SlittingState, is_over, is_short
+from ckp.kernels.slitting.state cimport SlittingState, is_frozen, is_over, is_short
 from ckp.kernels.support.clock cimport spend
 from ckp.kernels.support.numbers cimport i64, u64
 from ckp.kernels.support.random cimport mixed, uniform
@@ -62,6 +62,18 @@ cdef class Annealer:
         self.found = False
         self.state.annealing_weight = self.state.short_run_weight = 1
         self.state.refresh()
+
+    def set_urgencies(self, const double[:] urgencies):
+        cdef int i
+        for i in range(self.state.order_count):
+            self.state.orders[i].urgency = urgencies[i]
+            self.state.mill.urgent |= urgencies[i] > 0
+
+    def freeze(self, const i64[:] gauges):
+        """Keep the moves off the earlier plan's set-ups, on each gauge that has a 1."""
+        cdef i64 i
+        for i in range(gauges.shape[0]):
+            self.state.gauges[i].frozen = gauges[i]
 
     def load(self, const i64[:, :] strips, const i64[:, :] lots, const double[:] lengths):
         """Load a plan from strips and lots sorted by run, dropping whatever does not fit."""
@@ -137,7 +149,7 @@ cdef class Annealer:
             self.keep(state)
             while self.moves - start < moves and not (until_found and self.found):
                 self.moves += 1
-                if propose(state):
+                if propose(state) and not _edits_frozen(state):
                     limit = -parameters.temperature * log(uniform(&state.random))
                     if state.rise(limit) <= limit:
                         state.commit()
@@ -169,7 +181,8 @@ cdef class Annealer:
             state.refresh()
             for run in range(state.run_count):
                 for i in range(widest_first.shape[0]):
-                    while add_spare_strip(state, run, widest_first[i]):
+                    while not is_frozen(state, run) and add_spare_strip(
+                            state, run, widest_first[i]):
                         pass
                 if spend(state.clock, widest_first.shape[0]):
                     break
@@ -178,7 +191,7 @@ cdef class Annealer:
         """Save the state if it is the best valid one. Saves are spaced out to keep moves cheap."""
         if not state.is_valid() or (self.found and self.moves < self.next_save):
             return
-        cdef double cost = state.cost + state.missing - _kept_worth(state) + (
+        cdef double cost = state.cost + state.charges + state.missing - _kept_worth(state) + (
             state.mill.setup + 2 * TIE) * state.first_cuts.distinct + (
             TIE * state.second_cuts.distinct)
         cdef double noise = TIE + state.mill.slack * self.best.shortfall
@@ -241,6 +254,11 @@ cdef class Annealer:
         setups = state.first_cuts.distinct, state.second_cuts.distinct
         kept = _kept_worth(state), state.kept_cuts.distinct
         return np.asarray(made), state.cost, setups, state.annealed, *kept
+
+
+cdef inline bint _edits_frozen(SlittingState state) noexcept nogil:
+    return state.mill.kept_setup != 0 and (is_frozen(state, state.replaced[0]) or (
+        state.side_count == 2 and is_frozen(state, state.replaced[1])))
 
 
 cdef inline double _kept_worth(SlittingState state) noexcept nogil:

@@ -85,7 +85,8 @@ cdef bint add_spare_strip(SlittingState state, int run, int place) noexcept nogi
     if not add_strips(state, state.edit(run), place, 1, old.room) or state.rise(0) == INFINITY:
         return False
     cdef const KnifeRun* side = &state.sides[0]
-    if side.cost > old.cost or side.kept_coils < old.kept_coils or not state.is_valid_trial():
+    if side.cost > old.cost or side.charge > old.charge or side.kept_coils < old.kept_coils or (
+            not state.is_valid_trial()):
         return False
     cdef i64 kept = state.kept_cuts.distinct
     cdef double setups = state.recount(1)

@@ -26,6 +26,9 @@ cdef struct Mill:
     double least_run                # of a set-up, in kg
     double most_annealed
     double kept_setup, kept_coil    # what it is worth to keep those of an earlier plan
+    double put_back                 # the charge for a lot that ends within a coil
+    double setup_minutes, coil_minutes
+    bint urgent                     # some order has an urgency
     bint partial, refunds, fillers
     bint one_width                  # of the coils in a run
     bint trims, weights             # whether a pattern may not suit a coil, by either rule
@@ -46,6 +49,7 @@ cdef struct Demand:
     double made, penalty, change
     double lightest, heaviest   # a finished coil's kg for each mm
     double filler_share
+    double urgency              # the charge for each minute of a run that has the order
     int first_gauge, rolled_gauge, end_gauge    # those that give it free, and then rolled
     int counted                 # 1 if it is ordered in strips
     int first_kind, end_kind    # the coils of the thicknesses that can give it
@@ -70,6 +74,7 @@ cdef struct Gauge:
     # A grade and thickness of coil. `thinnest[k]` is the least that k passes reach.
     const i64* thinnest
     int first_order, end_order, first_kind, end_kind
+    bint frozen             # no move may change an earlier plan's set-ups on it
 
 
 cdef struct StripSet:
@@ -98,6 +103,7 @@ cdef struct KnifeRun:
     u64 key                 # the same for runs that share a set-up
     u64 arranged, pattern   # if not 0: the key that it was given, and the pattern that this is for
     double cost, penalty, weight
+    double charge           # for its time and its put-backs, which only steers the search
     double annealed
     double misfit           # in kg: how far the pattern is from suiting all its coils
     double kept_coils       # those that an earlier plan cut in the same way

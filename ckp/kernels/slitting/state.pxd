@@ -28,7 +28,7 @@ cdef class SlittingState:
     cdef int most_lots, most_sets
     cdef Multiset first_cuts, second_cuts
     cdef Multiset earlier_cuts, kept_cuts   # an earlier plan's set-ups, and those still in use
-    cdef double cost, shortfall, missing, kept_coils
+    cdef double cost, charges, shortfall, missing, kept_coils
     cdef i64 faults         # runs that break a rule, and orders outside a window that is required
     cdef double annealed, annealing_weight
     # The set-ups that run too little, by how much in all, and what that weighs.
@@ -108,3 +108,7 @@ cdef inline bint is_over(const Mill* mill, const Demand* order, double made) noe
 cdef inline double strip_kg(const Demand* order, const KnifeRun* run) noexcept nogil:
     """Return the kg that one strip across all of a run's coils counts for."""
     return order.mm * run.kg_per_mm[order.counted]
+
+
+cdef inline bint is_frozen(SlittingState state, int run) noexcept nogil:
+    return run >= 0 and state.runs[run].kept and state.gauges[state.runs[run].gauge].frozen

@@ -5,7 +5,7 @@ with `transfer`. `rise` then prices the trial, and `commit` makes it the state.
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs, rint
 from libc.string cimport memcpy, memset
 
 from ckp.kernels.slitting.coil_rules cimport layout_of, list_weights, misfit_of
@@ -26,6 +26,17 @@ cdef inline double _smoothed(double kg, double smoothing) noexcept nogil:
 cdef inline double _missing(const Demand* order, double made) noexcept nogil:
     """Return the kg by which an order is below its target, counted down to its window's low end."""
     return max(order.target - max(made, order.low), 0)
+
+
+cdef inline double _time_charge(
+    const Mill* mill, const Demand* orders, const KnifeRun* run
+) noexcept nogil:
+    cdef double urgency = 0
+    cdef int i, entry
+    for i in range(run.size):
+        for entry in range(run.sets[i].size):
+            urgency = max(urgency, orders[run.sets[i].order[entry]].urgency)
+    return urgency * (mill.setup_minutes + run.coils * mill.coil_minutes)
 
 
 cdef inline void _copy(KnifeRun* target, const KnifeRun* source) noexcept nogil:
@@ -97,7 +108,7 @@ cdef class SlittingState:
         self.gauges = <Gauge*>self.memory.allocate(thinnest.shape[0], sizeof(Gauge))
         for i in range(thinnest.shape[0]):
             self.gauges[i] = Gauge(
-                &thinnest[i, 0], reach[i, 0], reach[i, 1], starts[i], starts[i + 1])
+                &thinnest[i, 0], reach[i, 0], reach[i, 1], starts[i], starts[i + 1], False)
         _describe_kinds(self, part, part.kinds)
         _describe_orders(self, part, part.orders)
         return 0
@@ -115,7 +126,7 @@ cdef class SlittingState:
         cdef KnifeRun* run
         self.begin()
         self.cost = self.shortfall = self.faults = self.unmet_count = 0
-        self.missing = self.annealed = self.kept_coils = 0
+        self.missing = self.annealed = self.kept_coils = self.charges = 0
         cdef bint anew = self.mill.least_run or self.mill.kept_setup
         for i in range(self.run_count if anew else 0):
             self.count_cuts(&self.runs[i], -1)
@@ -299,11 +310,12 @@ cdef class SlittingState:
         return count
 
     cdef void inspect(self, KnifeRun* run) noexcept nogil:
-        """Add to a measured run's penalty its misfit, less the worth of the coils that it keeps."""
+        """Work out a measured run's charge. Add its misfit, less its kept coils, to its penalty."""
         cdef const Mill* mill = &self.mill
         cdef const Supply* kind
         cdef int i
-        if not (mill.trims or mill.weights or mill.kept_setup):
+        run.charge = _time_charge(mill, self.orders, run) if mill.urgent else 0
+        if not (mill.trims or mill.weights or mill.kept_setup or mill.put_back):
             return
         cdef u64 layout = layout_of(run) if mill.kept_setup else 0
         cdef int count = list_weights(run, self.orders, self.weights) if mill.weights else 0
@@ -312,6 +324,8 @@ cdef class SlittingState:
         for i in range(self.list_coils(run)):
             kind = &self.kinds[self.held[i].kind]
             run.misfit += misfit_of(mill, self.weights, count, run.used, kind, self.held[i].length)
+            if mill.put_back and fabs(self.held[i].length - rint(self.held[i].length)) > mill.slack:
+                run.charge += mill.put_back
             if run.kept and kind.earlier == layout:
                 run.kept_coils += self.held[i].length
         run.penalty -= mill.kept_coil * run.kept_coils
@@ -444,7 +458,7 @@ cdef class SlittingState:
                 if not self.measure(run) or in_mm(run.used - run.room) > self.parameters.overhang:
                     return INFINITY
                 self.inspect(run)
-                total += cost_weight * run.cost + run.penalty
+                total += cost_weight * (run.cost + run.charge) + run.penalty
                 savings += self.mill.kept_setup * run.kept
                 lots += run.lots
         for i in range(self.side_count):
@@ -453,7 +467,7 @@ cdef class SlittingState:
             if self.replaced[i] != NONE:
                 run = &self.runs[self.replaced[i]]
                 self.touch(run, -1)
-                total -= cost_weight * run.cost + run.penalty
+                total -= cost_weight * (run.cost + run.charge) + run.penalty
                 savings += self.parameters.first_cut + self.parameters.second_cut * run.size
                 lots -= run.lots
         if lots > self.most_lots:
@@ -563,6 +577,7 @@ cdef class SlittingState:
 
     cdef void enter(self, const KnifeRun* run, int sign) noexcept nogil:
         self.cost += sign * run.cost
+        self.charges += sign * run.charge
         self.annealed += sign * run.annealed
         self.kept_coils += sign * run.kept_coils
         self.faults += sign * (run.used > run.room or run.misfit != 0)

@@ -2,6 +2,7 @@
 
 import colorsys
 import html
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ckp.base.terminal import columns, number, safe, shorten
@@ -16,8 +17,8 @@ from ckp.report.drawing.shapes import (
     total_width,
 )
 
-_WIDTH = 960
-_BAR, _SLIM_BAR = 76, 36
+_WIDTH, _LARGE_WIDTH = 960, 640
+_BAR, _SLIM_BAR, _LARGE_BAR, _HIGHEST_BAR = 76, 36, 110, 310
 _STEPS = 2  # positions a pixel
 LETTER = 7.6  # a generous mean width of a letter, in pixels
 INK = "#1f2933"
@@ -55,14 +56,22 @@ def draw(
     spell: Spell = number,
     *,
     slim: bool = False,
+    names: bool = False,
+    large: bool = False,
 ) -> str:
     """Draw the parts from left to right, with brackets over compartments and a legend below.
 
-    `size` is the word for what is cut. A `slim` drawing is low, and has no legend.
+    `size` is the word for what is cut. A `slim` drawing is low, and has no legend. One with `names`
+    is high enough for the items' whole names, and a `large` one has larger type for its width.
     """
-    spans = place(parts, _WIDTH * _STEPS, lambda part: 11 * _STEPS)
+    width = _LARGE_WIDTH if large else _WIDTH
+    spans = place(parts, width * _STEPS, lambda part: 11 * _STEPS)
+    height = _SLIM_BAR if slim else _LARGE_BAR if large else _BAR
+    for span in (each for each in spans if names and isinstance(each.part, Segment)):
+        if (needed := LETTER * columns(safe(span.label)) + 5) > (span.end - span.start) / _STEPS:
+            height = min(max(height, math.ceil(needed)), _HIGHEST_BAR)
     top = 30 if any(isinstance(span.part, Bracket) for span in spans) else 2
-    base = top + (height := _SLIM_BAR if slim else _BAR)
+    base = top + height
     shapes = [
         _bracket(span, top, spell)
         if isinstance(span.part, Bracket)
@@ -70,12 +79,10 @@ def draw(
         for span in spans
     ]
     if slim:
-        return picture(shapes, title, (-2, _WIDTH + 4), base + 2)
+        return picture(shapes, title, (-2, width + 4), base + 2)
     shapes += _legend(legend(spans), base + 10)
-    shapes.append(
-        text_at(_WIDTH, base + 20, f"{size} {spell(round(total_width(parts), 6))}", "end")
-    )
-    return picture(shapes, title, (-2, _WIDTH + 4), base + 28)
+    shapes.append(text_at(width, base + 20, f"{size} {spell(round(total_width(parts), 6))}", "end"))
+    return picture(shapes, title, (-2, width + 4), base + 28)
 
 
 def picture(shapes: Iterable[str], title: str, across: tuple[int, int], height: int) -> str:

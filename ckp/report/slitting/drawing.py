@@ -22,6 +22,8 @@ def pattern_drawing(
     widths: Mapping[str, float],
     plant: Plant,
     units: ShownUnits,
+    *,
+    printed: bool = False,
 ) -> str:
     """Draw a pattern. `labels` name its rolled coils, and `widths` orders the colours."""
     size, colours = units.size, {name: at for at, name in enumerate(widths)}
@@ -52,7 +54,9 @@ def pattern_drawing(
     parts += strips(pattern.free_strips)
     parts += kerfs(len(pattern.intermediates) + sum(pattern.free_strips.values()))
     parts.append(Segment("leftover", size(pattern.leftover), kept))
-    return draw([trim, *parts, trim], f"Slitting pattern for {pattern.coil}")
+    return draw(
+        [trim, *parts, trim], f"Slitting pattern for {pattern.coil}", names=True, large=printed
+    )
 
 
 class LayoutDrawer:

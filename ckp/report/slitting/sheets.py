@@ -1,7 +1,7 @@
 """The printable sheet of one set-up: its knives, its coils, and what they become.
 
 It is meant to fit one page. Where the same knives give strips of other orders, it draws the first
-such layout, and lists the others.
+such layout, and lists the others. It says nothing of other set-ups, so it holds while they change.
 """
 
 import math
@@ -20,8 +20,9 @@ from ckp.steel.rules import SLACK, kept_width
 # A set-up's distinct intermediate coils by their strips, each with its label.
 Labels = Mapping[str, tuple[str, Intermediate]]
 Layouts = Sequence[Sequence[SlitPattern]]
-# With more orders than this, their finished coils' weights are given as ranges and not by coil.
-MOST_WEIGHT_COLUMNS = 6
+# The most rows of all a sheet's tables in large type and in medium type, and of its coils' columns.
+_MOST_LINES, _MOST_LARGE_COLUMNS = (22, 36), 9
+_MOST_WEIGHT_COLUMNS = 6
 
 
 class SetupSheet(NamedTuple):
@@ -31,16 +32,41 @@ class SetupSheet(NamedTuple):
     orders: Rows
     second_cut: Rows
     coils: Rows
+    finished: Rows
+
+    @property
+    def type_size(self) -> str:
+        """The largest of the styles in which it is likely to fit a page."""
+        lines = sum(
+            map(
+                len,
+                (
+                    self.first_cut,
+                    self.orders,
+                    self.coils,
+                    self.finished[1:],
+                    *[self.second_cut] * 2,
+                ),
+            )
+        )
+        is_wide = len(self.coils[0]) > _MOST_LARGE_COLUMNS
+        return (
+            "small"
+            if lines > _MOST_LINES[1]
+            else "medium"
+            if lines > _MOST_LINES[0] or is_wide
+            else "large"
+        )
 
 
-def setup_sheet(tables: PlanTables, setup: Setup, index: int) -> SetupSheet:
+def setup_sheet(tables: PlanTables, setup: Setup) -> SetupSheet:
     units, patterns = tables.units, tables.patterns_of(setup)
     facts: list[tuple[str, Cell]] = [
         ("Grade", setup.grade),
         ("Thickness", setup.thickness and units.size_text(setup.thickness)),
         ("Coils to run", sum(math.ceil(each.coils * (1 - SLACK)) for each in patterns)),
         ("Weight to run", units.mass_text(tables.weight_of(setup))),
-        ("Knives to move", f"{setup.knives_moved} of {len(setup.knives)}"),
+        ("Knives", len(setup.knives)),
     ]
     names = list(dict.fromkeys(name for pattern in patterns for name in orders_in(pattern)))
     layouts, labels = tables.layouts_of(setup), dict[str, tuple[str, Intermediate]]()
@@ -50,11 +76,12 @@ def setup_sheet(tables: PlanTables, setup: Setup, index: int) -> SetupSheet:
     own = [labels[_content(each)][0] for each in patterns[0].intermediates]
     return SetupSheet(
         [fact for fact in facts if fact[1] is not None],
-        pattern_drawing(patterns[0], own, widths, tables.plan.plant, units),
+        pattern_drawing(patterns[0], own, widths, tables.plan.plant, units, printed=True),
         _layout_rows(layouts, labels) if layouts[1:] else _first_cut(tables, patterns[0], labels),
         _order_rows(tables, patterns, names),
         _second_cut(tables, patterns[0], labels),
-        _coil_rows(tables, layouts, labels, names, index),
+        _coil_rows(tables, setup, layouts, labels),
+        _finished_rows(tables, patterns, names),
     )
 
 
@@ -126,40 +153,45 @@ def _range(tables: PlanTables, weights: Sequence[float]) -> Cell:
 def _order_rows(tables: PlanTables, patterns: Sequence[SlitPattern], names: Sequence[str]) -> Rows:
     rows: list[list[Cell]] = [["Order", f"Finished coil ({tables.units.weight})", "Due"]]
     for name in names:
-        ranged = patterns if len(names) > MOST_WEIGHT_COLUMNS else ()
-        weights = [kg for each in ranged for kg in _finished_kg(tables, each, name)]
+        weights = [kg for each in patterns for kg in _finished_kg(tables, each, name)]
         rows.append([name, _range(tables, weights), due_text(tables.orders[name])])
     return detailed(without_empty_columns(rows), [tables.orders[name] for name in names])
 
 
-def _coil_rows(
-    tables: PlanTables, layouts: Layouts, labels: Labels, names: Sequence[str], index: int
+def _finished_rows(
+    tables: PlanTables, patterns: Sequence[SlitPattern], names: Sequence[str]
 ) -> Rows:
+    """Return the finished coils' weights by coil, if there are several coils and few orders."""
+    rows: list[list[Cell]] = [["Coil", *(f"Each {name} ({tables.units.weight})" for name in names)]]
+    for each in patterns if patterns[1:] and len(names) <= _MOST_WEIGHT_COLUMNS else ():
+        rows.append([each.coil, *(_range(tables, _finished_kg(tables, each, n)) for n in names)])
+    return rows
+
+
+def _coil_rows(tables: PlanTables, setup: Setup, layouts: Layouts, labels: Labels) -> Rows:
     """Return the coils to run. The header names the set-up, as it may go on to another page."""
-    units, weighed = tables.units, names if len(names) <= MOST_WEIGHT_COLUMNS else ()
-    header = [f"Coils of set-up {index}", "Layout", f"Width ({units.length})"]
+    units, patterns = tables.units, tables.patterns_of(setup)
+    places = {id(pattern): place for place, alike in enumerate(layouts, 1) for pattern in alike}
+    header = [f"Coils of set-up {setup.number}", "Layout", f"Width ({units.length})"]
     header += f"Weight ({units.weight})", "Run", "Parts", f"Leftover ({units.length})", "To stock"
-    rows: list[list[Cell]] = [[*header, *(f"Each {name} ({units.weight})" for name in weighed)]]
-    coils = []
-    for place, alike in enumerate(layouts, 1):
-        for pattern in alike:
-            coils.append(coil := tables.coils[pattern.coil])
-            again = dict.fromkeys(
-                f"{labels[_content(each)][0]} again in {each.parts // pattern.parts}"
-                for each in pattern.intermediates
-                if each.parts > pattern.parts
-            )
-            run = tables.run_text(coil.name, pattern.coils)
-            if pattern.coils == 1 and coil.thickness:
-                run = f"all {tables.length_text(coil.name, 1)}"
-            rows.append(
-                [
-                    *(coil.name, place if layouts[1:] else None),
-                    *(units.size(coil.width), units.mass(coil.kg), run),
-                    "; ".join(filter(None, [tables.parts_text(pattern), *again])) or None,
-                    units.size(pattern.leftover),
-                    "yes" if kept_width(pattern.leftover, tables.plan.plant) else None,
-                    *(_range(tables, _finished_kg(tables, pattern, name)) for name in weighed),
-                ]
-            )
-    return detailed(without_empty_columns(rows), coils)
+    rows: list[list[Cell]] = [[*header]]
+    for pattern in patterns:
+        coil = tables.coils[pattern.coil]
+        again = dict.fromkeys(
+            f"{labels[_content(each)][0]} again in {each.parts // pattern.parts}"
+            for each in pattern.intermediates
+            if each.parts > pattern.parts
+        )
+        run = tables.run_text(coil.name, pattern.coils)
+        if pattern.coils == 1 and coil.thickness:
+            run = f"all {tables.length_text(coil.name, 1)}"
+        rows.append(
+            [
+                *(coil.name, places[id(pattern)] if layouts[1:] else None),
+                *(units.size(coil.width), units.mass(coil.kg), run),
+                "; ".join(filter(None, [tables.parts_text(pattern), *again])) or None,
+                units.size(pattern.leftover),
+                "yes" if kept_width(pattern.leftover, tables.plan.plant) else None,
+            ]
+        )
+    return detailed(without_empty_columns(rows), [tables.coils[each.coil] for each in patterns])

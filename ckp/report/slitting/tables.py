@@ -1,7 +1,8 @@
 """A slitting plan as tables, which the terminal, the page and the workbook share."""
 
+import datetime
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import groupby
 
 from ckp.base.terminal import Cell, number
@@ -24,6 +25,7 @@ from ckp.steel.rules.cross_cuts import MM3_IN_A_M3
 
 # From so many on, set-ups that take most of the slitter's time are worth a hint.
 _MANY_SETUPS = 5
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 class PlanTables:
@@ -33,7 +35,7 @@ class PlanTables:
     """
 
     def __init__(self, plan: SlittingPlan, locked: Collection[int] | None = None) -> None:
-        self._locked = locked and {plan.run_list[number - 1].patterns[0] for number in locked}
+        self._locked = locked
         self.plan, self.units = plan, ShownUnits(plan.units)
         self.orders = {order.name: order for order in plan.orders}
         self.coils = {coil.name: coil for coil in plan.coils}
@@ -58,52 +60,60 @@ class PlanTables:
             weight("Leftover width", plan.leftover_kg),
             *[weight("Leftovers kept for stock", plan.usable_leftover_kg)] * keeps_leftovers,
             weight("Returned to stock", plan.returned_kg),
+            *[("Coils put back", plan.put_backs, "")] * (plan.put_backs > 0),
             *[weight("To roll", plan.rolled_kg), weight("To anneal", plan.annealed_kg)] * rolls,
             (f"Set-ups{cut}", plan.setups, ""),
             (f"Machine time{cut}", round(plan.machine_minutes), "min"),
             *[("Set-ups, second cut", plan.second_cut_setups, "")] * rolls,
             *[("Machine time, second cut", round(plan.second_cut_minutes), "min")] * rolls,
-            ("Cost", round(plan.cost, 2), ""),
-            ("Lower bound", round(plan.bound, 2), ""),
+            ("Cost", *self.units.cost(plan.cost, plan.cost_unit)),
+            ("Lower bound", *self.units.cost(plan.bound, plan.cost_unit)),
             ("Gap to the bound", round(100 * plan.gap, 2), "%"),
         ]
 
     def figure_texts(self) -> list[tuple[str, str]]:
         return [(name, f"{number(value)} {unit}") for name, value, unit in self.figures()]
 
-    def hint(self) -> str | None:
-        """Return advice on a plan with many set-ups, if it is one."""
+    def hints(self) -> Iterator[str]:
+        """Yield advice on a plan with many set-ups, and on one that cannot tell what is late."""
         plan = self.plan
         minutes = plan.setups * plan.plant.setup_minutes
-        if plan.setups < _MANY_SETUPS or 2 * minutes <= plan.machine_minutes:
-            return None
-        flag = "A higher --setup-cost" if plan.setup_cost else "--setup-cost, such as 1000,"
-        return (
-            f"{plan.setups:,} set-ups take {minutes / 60:,.1f} of the slitter's "
-            f"{plan.machine_minutes / 60:,.1f} hours. {flag} trades steel for fewer of them, "
-            "and --compare shows the choices."
-        )
-
-    def unmet(self, worded: Callable[[str], str] = str) -> Rows:
-        reasons = ([e.name, worded(self.units.sentence(e.reason or ""))] for e in self.plan.unmet)
-        return [["Order", "Reason"], *reasons]
+        if plan.setups >= _MANY_SETUPS and 2 * minutes > plan.machine_minutes:
+            flag = "A higher --setup-cost" if plan.setup_cost else "--setup-cost, such as 1000,"
+            yield (
+                f"{plan.setups:,} set-ups take {minutes / 60:,.1f} of the slitter's "
+                f"{plan.machine_minutes / 60:,.1f} hours. {flag} trades steel for fewer of them, "
+                "and --compare shows the choices."
+            )
+        if plan.patterns and not plan.begin and any(order.due for order in plan.orders):
+            yield "With --hours-a-day, the plan says when each order is ready, and which are late."
 
     def order_rows(self, *, every: bool = False) -> Rows:
         """Return the orders with their details for the shop, or with `every` one."""
         units = self.units
         counted = any(order.ordered_strips for order in self.plan.orders)
         header = ["Order", *self.steel_header(), f"Ordered {units.weight}"]
-        rows: list[list[Cell]] = [
-            [*header, f"Produced {units.weight}", "Ordered strips", "Produced strips", "Met", "Due"]
-        ]
+        header += f"Done {units.weight}", f"Produced {units.weight}"
+        header += (
+            "Ordered strips",
+            "Produced strips",
+            "Met",
+            "Priority",
+            "Due",
+            "Ready",
+            "Days late",
+        )
+        rows: list[list[Cell]] = [[*header]]
         rows += (
             [
                 *(order.name, units.size(order.width), units.thickness(order.thickness)),
                 *(order.grade, order.ordered_kg and units.mass(order.ordered_kg)),
-                *(units.mass(order.produced_kg), order.ordered_strips),
+                *(units.mass(order.done_kg) or None, units.mass(order.produced_kg)),
+                order.ordered_strips,
                 round(order.produced_strips, 3) if counted else None,
                 "filler" if order.optional else "yes" if order.met else "NO",
-                due_text(order),
+                *(order.priority if every else None, due_text(order)),
+                *(moment_text(order.ready), order.days_late or None),
             ]
             for order in self.plan.orders
         )
@@ -139,33 +149,30 @@ class PlanTables:
         return without_empty_columns(rows)
 
     def run_list(self) -> Rows:
-        units, plant = self.units, self.plan.plant
+        units = self.units
         header = ["Set-up", "Locked", "Due", "Grade", units.titled("Thickness")]
-        header.append(f"First cut ({units.length})")
-        rows: list[list[Cell]] = [
-            [*header, "Coils", f"Weight ({units.bulk})", "Knives to move", "Minutes"]
-        ]
-        for index, setup in enumerate(self.plan.run_list, 1):
+        header += f"First cut ({units.length})", "Coils", f"Weight ({units.bulk})"
+        rows: list[list[Cell]] = [[*header, "Knives to move", "Minutes", "Ends"]]
+        for setup in self.plan.run_list:
             patterns = self.patterns_of(setup)
-            across = sum(math.ceil(each.coils) * (each.parts - 1) for each in patterns)
-            minutes = plant.setup_minutes + setup.coils * plant.coil_minutes
-            minutes += across * plant.part_minutes
             orders = (self.orders[name] for each in patterns for name in orders_in(each))
             firm = [each for each in orders if each.due and not each.optional]
             due = due_text(min(firm, key=lambda each: str(each.due))) if firm else None
             rows.append(
                 [
-                    *(index, "yes" if self.is_locked(setup) else None, due),
+                    *(setup.number, "yes" if self.is_locked(setup) else None, due),
                     *(setup.grade, units.thickness(setup.thickness)),
                     *(self._piece_widths(patterns[0]), self._coil_list(setup)),
-                    *(units.total(self.weight_of(setup)), setup.knives_moved, round(minutes)),
+                    *(units.total(self.weight_of(setup)), setup.knives_moved),
+                    *(round(setup.minutes), moment_text(setup.ends)),
                 ]
             )
         return without_empty_columns(rows)
 
     def is_locked(self, setup: Setup) -> bool:
-        first = setup.patterns[0]
-        return first < self.plan.locked_patterns if self._locked is None else first in self._locked
+        if self._locked is None:
+            return setup.patterns[0] < self.plan.locked_patterns
+        return setup.number in self._locked
 
     def patterns_of(self, setup: Setup) -> list[SlitPattern]:
         return [self.plan.patterns[place] for place in setup.patterns]
@@ -253,6 +260,10 @@ def detailed(
     """Add the unread cells of the order or the coil that each row is of."""
     owner = "coil" if any(isinstance(each, CoilResult) for each in results) else "order"
     return with_details(rows, [e.details if e else None for e in results], owner, every=every)
+
+
+def moment_text(moment: datetime.datetime | None) -> str | None:
+    return f"{_WEEKDAYS[moment.weekday()]} {moment:%Y-%m-%d %H:%M}" if moment else None
 
 
 def due_text(order: OrderResult) -> str | None:

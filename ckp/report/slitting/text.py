@@ -5,51 +5,71 @@ from collections.abc import Iterator, Mapping
 from ckp.base.terminal import Cell, number, printable, safe, table, warning_blocks
 from ckp.formats.export import Rows
 from ckp.formats.plant.shown_units import ShownUnits
+from ckp.report.quoting import quoted
 from ckp.report.rows import rows_text, without_empty_columns
-from ckp.report.slitting.tables import PlanTables
+from ckp.report.slitting import attention
+from ckp.report.slitting.tables import PlanTables, moment_text
 from ckp.report.slitting.warnings import warnings_beside_unmet
 from ckp.steel.results.plan import SlitPattern, SlittingPlan
 
 
 def slitting_text(plan: SlittingPlan) -> str:
-    tables, blocks = PlanTables(plan), warning_blocks(warnings_beside_unmet(plan))
+    tables, blocks = PlanTables(plan), [f"NOTE: {attention.ASSUMED_MILL}"] * plan.assumes_mill
+    blocks += warning_blocks(warnings_beside_unmet(plan))
     if plan.unmet:
-        lines = (safe(f"  {name}: {reason}") for name, reason in tables.unmet()[1:])
-        blocks.append(
-            "\n".join([f"Not met: {len(plan.unmet)} of {len(plan.orders)} orders", *lines])
-        )
+        heading = f"Not met: {len(plan.unmet)} of {len(plan.orders)} orders"
+        blocks.append("\n".join([heading, *map(safe, _short_lines(tables))]))
+    for heading, rows in (
+        ("To buy, as an estimate", attention.purchase_rows(tables)),
+        (f"Late: {len(plan.late)} of {len(plan.orders)} orders", attention.late_rows(tables)),
+        ("Changes since the earlier plan", attention.change_rows(plan)),
+    ):
+        blocks += [f"{heading}\n{rows_text(rows)}"] * bool(rows[1:])
     blocks.append(table([], tables.figures()))
     used = [tables.coil_rows(), _pattern_rows(tables)] if plan.patterns else []
     blocks += map(rows_text, [tables.order_rows(), *used, tables.leftover_rows()])
-    return printable("\n\n".join(filter(None, [*blocks, tables.hint()])))
+    return printable("\n\n".join(filter(None, [*blocks, *tables.hints()])))
 
 
-def checked_summary(sums: Mapping[str, float], units: ShownUnits) -> str:
+def _short_lines(tables: PlanTables) -> Iterator[str]:
+    """Yield each short order's reason, its facts, and the flags that offer a way out."""
+    header, *rows = attention.short_rows(tables)
+    for order, (name, reason, *cells) in zip(tables.plan.unmet, rows, strict=True):
+        facts = ((title, cell) for title, cell in zip(header[2:], cells, strict=True) if cell)
+        yield f"  {name}: {reason}"
+        yield "    " + "; ".join(f"{title}: {cell}" for title, cell in facts if title != "Nearest")
+        ways = [f"--accept {quoted(f'{name}={each:.15g}')}" for each in order.nearest]
+        ways += [f"--partial-for {quoted(order.name)}"] * attention.may_take_part(order)
+        yield from [f"    Change the order, or give {', or '.join(ways)}"] * bool(ways)
+
+
+def checked_summary(sums: Mapping[str, float], units: ShownUnits, cost_unit: str) -> str:
     unmet = f", and leaves {sums['unmet']:,.0f} unmet of the orders, as it says" * bool(
         sums["unmet"]
     )
+    cost, unit = units.cost(sums["cost"], cost_unit)
     return (
         f"{unmet}.\nSet-ups: {sums['setups']:,}. Coils: {sums['coils_used']:,.0f}. "
         f"Strips: {number(units.total(sums['strips_kg']))} {units.bulk}. "
-        f"Yield: {sums['material_yield']:.2%}. Cost: {number(round(sums['cost'], 2))}"
+        f"Yield: {sums['material_yield']:.2%}. Cost: {number(cost)} {unit}"
     )
 
 
 def _pattern_rows(tables: PlanTables) -> Rows:
     """List each layout once, under the first of its coils."""
-    rows: list[list[Cell]] = [["Set-up", "Coil", "Run", "Parts", "Piece", "Strips"]]
-    for index, setup in enumerate(tables.plan.run_list, 1):
-        label: Cell = index
+    rows: list[list[Cell]] = [["Set-up", "Ends", "Coil", "Run", "Parts", "Piece", "Strips"]]
+    for setup in tables.plan.run_list:
+        label: tuple[Cell, Cell] = setup.number, moment_text(setup.ends)
         for alike in tables.layouts_of(setup):
             first, *others = (
                 (each.coil, tables.run_text(each.coil, each.coils), tables.parts_text(each))
                 for each in alike
             )
             piece, *pieces = _pieces(tables, alike)
-            rows.append([label, *first, *piece])
-            rows += ([None, None, None, None, *piece] for piece in pieces)
-            rows += ([None, *coil, "the same", None] for coil in others)
-            label = None
+            rows.append([*label, *first, *piece])
+            rows += ([*[None] * 5, *piece] for piece in pieces)
+            rows += ([None, None, *coil, "the same", None] for coil in others)
+            label = None, None
     return without_empty_columns(rows)
 
 

@@ -18,13 +18,14 @@ MUCH_SCRAP, MUCH_MISSING, SLIGHT_ROLLING = 0.3, 0.05, 0.03
 def plan_warnings(plan: SlittingPlan, partial: bool) -> Iterator[str]:
     units = ShownUnits(plan.units)
     yield from _short_orders(plan, units)
+    yield from _late(plan)
     yield from _scrap(plan, units, partial)
     yield from _slight_rolling(plan, units)
 
 
 def warnings_beside_unmet(plan: SlittingPlan) -> list[str]:
-    """Return the warnings but that of unmet orders, for an output that lists those first."""
-    said = _unmet(plan)
+    """Return the warnings but those of unmet and late orders, for an output that lists these."""
+    said = _unmet(plan) + _late(plan)
     return [warning for warning in plan.warnings if warning not in said]
 
 
@@ -33,9 +34,16 @@ def _unmet(plan: SlittingPlan) -> list[str]:
     return [f"the plan leaves {some(names)} short. Each unmet order has its reason"] * bool(names)
 
 
+def _late(plan: SlittingPlan) -> list[str]:
+    names = [order.name for order in plan.late]
+    return [f"the plan has {some(names)} ready only after the due date"] * bool(names)
+
+
 def _short_orders(plan: SlittingPlan, units: ShownUnits) -> Iterator[str]:
     yield from _unmet(plan)
+    accepted = {each.name for each in plan.changed_orders if each.under is not None}
     light = [o for o in plan.orders if o.met and o.missing_kg > MUCH_MISSING * (o.ordered_kg or 0)]
+    light = [order for order in light if order.produced_kg and order.name not in accepted]
     if light and plan.plant.aim == ORDERED:
         missing = units.mass_text(sum(order.missing_kg for order in light))
         yield (

@@ -9,21 +9,31 @@ from ckp.base.grid import Floats
 from ckp.steel.bounds.patterns import LeastRuns, PatternProgram, too_short
 from ckp.steel.input.runs import CutOnKind
 from ckp.steel.part.cut_summary import CutSummary, suits, summary_of
+from ckp.steel.part.frozen import FrozenLots
 from ckp.steel.part.plant_part import PlantPart
 from ckp.steel.part.working_solution import Lot, OrderGoal, WorkingSolution, lots_of, solution_of
 from ckp.steel.rules.cross_cuts import fewest_parts
+from ckp.steel.rules.tolerances import SLACK
 
 MOST_REFITTED = 4000
 WORK_TO_REFIT = 0.2
 
 
 def refitted(
-    part: PlantPart, solution: WorkingSolution, goal: OrderGoal, penalties: Floats, budget: Budget
+    part: PlantPart,
+    solution: WorkingSolution,
+    goal: OrderGoal,
+    penalties: Floats,
+    budget: Budget,
+    frozen: FrozenLots | None = None,
+    *,
+    own_coils: bool = False,
 ) -> WorkingSolution:
     """Return the solution's patterns at their best lengths, on any coils that suit them if few.
 
     A pattern with a least weight keeps its coils and parts. Runs that come out too short are
-    dropped or made long enough, whichever costs less.
+    dropped or made long enough, whichever costs less. `frozen` lots stay as they are. With
+    `own_coils`, no pattern takes another kind of coil, and whole coils stay whole.
     """
     if not 0 < len(solution.lots) <= MOST_REFITTED:
         return solution
@@ -36,8 +46,13 @@ def refitted(
         for (cut, kind), length in lengths.items()
         if summaries[cut].least_weight
     }
+    for lot, length in lengths.items():
+        if frozen and frozen.holds(lot):
+            ranges[lot] = length, length
+        elif own_coils and abs(length - round(length)) < SLACK:
+            ranges[lot] = round(length), round(length)
     columns = dict.fromkeys(lengths)
-    are_few = len(summaries) * len(part.kinds) <= MOST_REFITTED
+    are_few = len(summaries) * len(part.kinds) <= MOST_REFITTED and not (frozen or own_coils)
     for cut, summary in summaries.items() if are_few else ():
         kinds = np.flatnonzero((part.kinds.steels == cut.steel) & (not summary.least_weight))
         columns |= {(cut, kind): None for kind in kinds.tolist() if suits(part, summary, kind)}

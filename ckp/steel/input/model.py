@@ -42,6 +42,7 @@ class Order:
         thickness_tolerance: The mm within which a coil needs no rolling, if not the plant's.
         optional: Whether it is a filler, which is made up to its quantity where there is room.
         filler_share: The share of its steel's cost that a filler earns, if not the plant's.
+        partial: Whether part of a coil may be run for it, where whole coils leave it short.
 
     Raises:
         InputError: If a value is missing or out of range, or two contradict each other.
@@ -67,6 +68,7 @@ class Order:
     thickness_tolerance: float | None = None
     optional: bool = False
     filler_share: float | None = None
+    partial: bool = False
 
     def __post_init__(self) -> None:
         fields.check_record(self, "order", _ORDER)
@@ -115,6 +117,29 @@ class Coil:
         fields.check_record(self, "coil", _COIL)
 
 
+@dataclass(frozen=True)
+class OrderChange:
+    """A planner's change to an order of the sheets. A field that is None stays as it is there.
+
+    Attributes:
+        name, width, listed: The order, and the kg or the strips that the sheet asks for.
+        quantity: The kg or the strips to make instead, for as long as the sheet says the same.
+        under, over, partial: As for an `Order`.
+    """
+
+    name: str
+    _: KW_ONLY
+    width: float
+    listed: float
+    quantity: float | None = None
+    under: float | None = None
+    over: float | None = None
+    partial: bool = False
+
+    def __post_init__(self) -> None:
+        fields.check_record(self, "change to order", _CHANGE)
+
+
 def millimetres(value: Any, where: str, low: float, high: float = MAX_COIL_WIDTH) -> float:
     """Return a checked length, rounded to six decimals, as one from inches can have more."""
     return fields.from_micro(fields.to_micro(fields.number(value, f"{where} (in mm)", low, high)))
@@ -145,13 +170,19 @@ _ORDER: dict[str, fields.Check] = {
     "priority": optional(fields.number),
     "under": partial(_per_cent, high=99),
     "over": partial(_per_cent, high=MAX_PIECES),
-    "optional": fields.flag,
+    **dict.fromkeys(("optional", "partial"), fields.flag),
     "due": optional(_date),
     "min_coil_kg": optional(partial(fields.number, low=0, high=MAX_AMOUNT)),
     "max_diameter": optional(partial(millimetres, low=1)),
     "core_diameter": optional(partial(millimetres, low=0)),
     "thickness_tolerance": optional(partial(millimetres, low=0)),
     "filler_share": optional(partial(fields.number, low=0, high=1)),
+}
+_CHANGE: dict[str, fields.Check] = {
+    **{key: _ORDER[key] for key in ("width", "partial")},
+    **{key: optional(_ORDER[key]) for key in ("under", "over")},
+    "listed": _weight,
+    "quantity": optional(_weight),
 }
 _COIL: dict[str, fields.Check] = {
     "width": partial(millimetres, low=MIN_STRIP_WIDTH),

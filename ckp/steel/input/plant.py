@@ -72,6 +72,13 @@ class Plant:
         ORDERED, "aim", "the weight to make where an order allows less: ordered or least"
     )
     density: float = _setting(STEEL_DENSITY, "kg/m³", "of the metal")
+    put_back_cost: float = _setting(0, "cost", "cost of putting a partly run coil back in stock")
+    hours_a_day: float | None = _setting(
+        None, "hours", "time that the slitter works each day; with it, a plan has ready times"
+    )
+    days_a_week: int = _setting(5, "count", "working days of a week, from Monday on")
+    day_starts: float = _setting(6, "hours", "time of day at which the slitter starts")
+    late_cost: float = _setting(500, "cost", "what it is worth to have an order a day less late")
 
     def __post_init__(self) -> None:
         for setting in dataclasses.fields(self):
@@ -113,8 +120,11 @@ def _checked(value: Any, name: str, unit: str) -> Any:
         return fields.number(value, f"{name} (from 0 to 1)", 0, 1)
     if unit == "kg/m³":
         return checked_density(value)
+    if unit == "hours":
+        return fields.number(value, f"{name} (in hours)", 0.1 * (name == "hours_a_day"), 24)
     if unit == "count":
-        return fields.count(value, name, 1, MAX_PARTS if name == "max_parts" else MAX_PIECES)
+        most = {"max_parts": MAX_PARTS, "days_a_week": 7}.get(name, MAX_PIECES)
+        return fields.count(value, name, 1, most)
     if unit == "switch":
         return fields.flag(value, name)
     if unit != "aim":

@@ -1,8 +1,10 @@
 """Everything that a slitting plan is made from."""
 
+import datetime
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ckp.steel.input.done import DoneWork
 from ckp.steel.input.earlier import Earlier
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.input.plant import Plant
@@ -16,3 +18,5 @@ class SlittingProblem(NamedTuple):
     plant: Plant
     partial: bool = False  # whether a pattern may run over part of a coil's length
     earlier: Earlier = Earlier()
+    done: DoneWork = DoneWork()
+    begin: datetime.datetime | None = None  # of the first set-up, if the plant has working hours

@@ -52,10 +52,12 @@ Runs = dict[CoilCut, list[tuple[int, float]]]
 class SearchResult(NamedTuple):
     """The runs, and the reason for each order that they do not meet.
 
-    No plan that meets the same orders, and makes as much of each, costs less than `bound`.
+    No plan that meets the same orders, and makes as much of each, costs less than `bound`. For
+    an order that whole strips cannot make, `nearest` has the kg next to its window that they can.
     """
 
     runs: Runs
     bound: float
     unmet: dict[int, str]
-    stats: dict[str, Any] | None = None
+    nearest: dict[int, tuple[float, ...]]
+    stats: dict[str, Any]

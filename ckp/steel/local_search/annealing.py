@@ -12,6 +12,8 @@ from ckp.base.work import charge
 from ckp.kernels.slitting.annealer import Annealer
 from ckp.steel.local_search.schedule import CoolingSchedule
 from ckp.steel.part import effort
+from ckp.steel.part.charges import Charges
+from ckp.steel.part.frozen import FrozenLots, KnownChanges
 from ckp.steel.part.plant_part import PlantPart
 from ckp.steel.part.working_solution import OrderGoal, WorkingSolution
 from ckp.steel.rules.tolerances import SLACK
@@ -38,6 +40,8 @@ class SearchSettings(NamedTuple):
     seed: int = 0
     gap: float = 0.0
     earlier: WorkingSolution | None = None  # the plan to keep to
+    changes: KnownChanges | None = None  # since then, if what they do not touch is to stay
+    charges: Charges = Charges()
 
 
 class EvaluatedPlan(NamedTuple):
@@ -51,6 +55,8 @@ class EvaluatedPlan(NamedTuple):
     annealed: float = 0.0
     kept: float = 0.0  # what it is worth that it keeps to an earlier plan
     kept_setups: int = 0
+    moved: int = 0  # of the frozen lots
+    charge: float = 0.0  # as the incumbent that holds it counts that
 
     @property
     def cost(self) -> float:
@@ -59,7 +65,7 @@ class EvaluatedPlan(NamedTuple):
 
 class LocalSearch:
     def __init__(self, part: PlantPart, settings: SearchSettings, budget: Budget) -> None:
-        setup_cost, most_lots, seed, _, earlier = settings
+        setup_cost, most_lots, seed, _, earlier, changes, charges = settings
         self._part, self._budget, self._setup_cost = part, budget, setup_cost
         self._rows = 0  # orders, kinds and strips: what the kernel goes over at each call
         self.prices = part.prices.estimated
@@ -72,7 +78,10 @@ class LocalSearch:
         pieces = min(room // int(part.orders.widths.min()), rules.max_pieces, orders + rolled)
         strip_sets = min(pieces + 2, max(LEAST_STRIP_SETS, STRIP_SETS // lots))
         mill = _mill(part, setup_cost, earlier is not None, min(rolled, strip_sets))
+        mill["put_back"] = charges.put_back / part.price
         self._kernel = Annealer(part, mill, lots, strip_sets, seed)
+        if charges.urgencies is not None:
+            self._kernel.set_urgencies(charges.urgencies / part.price)
         if earlier is not None:
             self._kernel.load(*earlier)
             self._kernel.remember()
@@ -81,6 +90,22 @@ class LocalSearch:
         # Thick strips go first because fewer coils can give them, and then wide ones.
         self._sequence = np.lexsort((-part.orders.widths, -part.orders.steels, part.orders.levels))
         self._widest_first = np.argsort(-part.orders.widths, kind="stable")
+        self.frozen = self._untouched(earlier, changes) if earlier and changes else None
+        self.is_holding = False
+        self.hold(True)
+
+    def _untouched(self, earlier: WorkingSolution, changes: KnownChanges) -> FrozenLots | None:
+        low, high = self._part.windows.low, self._part.windows.high
+        self._load(earlier, OrderGoal(low, low, high, np.zeros(len(low))))
+        self._kernel.make_valid()
+        made, repaired = self._kernel.figures()[0], self._kernel.solution(best=False)
+        return FrozenLots(self._part, earlier, WorkingSolution(*repaired), made, changes) or None
+
+    def hold(self, frozen: bool) -> None:
+        """Keep the moves off the frozen lots, if there are any, or let them at all lots."""
+        if self.frozen:
+            self._kernel.freeze((self.frozen.gauges & frozen).astype(np.int64))
+            self.is_holding = frozen
 
     def completed(
         self, solution: WorkingSolution, goal: OrderGoal, work: float = WORK_TO_BUILD
@@ -106,9 +131,12 @@ class LocalSearch:
         solution = WorkingSolution(*self._kernel.solution(best=False))
         kept = min(kept, self._most_kept)
         cost = max(0.0, cost * part.price) + part.missing_cost(made)
-        return EvaluatedPlan(
-            solution, made, cost, setups, self._setup_cost, annealed, kept * part.price, kept_setups
+        keeping = (
+            kept * part.price,
+            kept_setups,
+            self.frozen.moved_in(solution) if self.frozen else 0,
         )
+        return EvaluatedPlan(solution, made, cost, setups, self._setup_cost, annealed, *keeping)
 
     def anneal(
         self,
@@ -191,6 +219,9 @@ def _mill(part: PlantPart, setup_cost: float, keeping: bool, most_rolled: int) -
         "most_rolled": most_rolled,
         "kept_setup": setup * keeping + KEPT_SETUP * coil,
         "kept_coil": KEPT_COIL * coil,
+        "setup_minutes": plant.setup_minutes,
+        "coil_minutes": plant.coil_minutes,
+        "urgent": False,
     }
 
 

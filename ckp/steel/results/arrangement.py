@@ -28,14 +28,14 @@ class Arranger:
     """Orders each set-up's pieces across the coil. One of the earlier plan keeps its order."""
 
     def __init__(self, problem: SlittingProblem) -> None:
-        orders, coils, plant, _, earlier = problem
+        orders, coils, plant, _, earlier, *_ = problem
         self._coils, self._setter = coils, KnifeSetter((), plant)
         rules = CutRules.of(plant)
         self._kerf = rules.kerf
         self._widths = {order.name: self._taken(order.width) for order in orders}
-        # Each set-up's number and arrangement, by its widths and by the name of an order in it.
+        # Each set-up's place and arrangement, by its widths and by the name of an order in it.
         self._earlier: dict[tuple[Widths, str | None], tuple[int, Widths]] = {}
-        for setup, cut, *_ in earlier.others:
+        for setup, cut, *_ in (*earlier.others, *earlier.partial_runs):
             *held, free = (
                 [self._taken(orders[place].width) for place, count in strips for _ in range(count)]
                 for strips in (*cut.intermediates, cut.free)

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ckp.base.errors import InternalError
-from ckp.base.fields import from_micro, to_micro
+from ckp.base.fields import from_micro, store, to_micro
 from ckp.base.self_checks import checked_bound
+from ckp.steel.input.earlier import EarlierPattern
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.input.runs import CoilCut, SearchResult
@@ -18,28 +19,33 @@ from ckp.steel.results.plan import (
     SetupKey,
     SlitPattern,
     SlittingPlan,
+    orders_in,
     setup_key,
 )
 from ckp.steel.results.run_order import in_run_order
-from ckp.steel.results.stock import unchecked
+from ckp.steel.results.stock import in_coils, put_backs, unchecked
 from ckp.steel.rules.cross_cuts import ANY_WEIGHT, fewest_parts, in_common, weights_of
 from ckp.steel.rules.cuts import kept_width
-from ckp.steel.rules.orders import own_or_plants
+from ckp.steel.rules.orders import LockedSetups, own_or_plants
 from ckp.steel.rules.tolerances import PROVEN, SLACK
+from ckp.steel.rules.working_time import days_late
 
 
-def build_plan(
-    problem: SlittingProblem, result: SearchResult, setup_cost: float, notes: Sequence[str]
-) -> SlittingPlan:
-    orders, coils, plant, _, earlier = problem
+def build_plan(problem: SlittingProblem, result: SearchResult, setup_cost: float) -> SlittingPlan:
+    orders, coils, plant, _, earlier, done, begin = problem
     totals = _RunTotals(problem)
     for cut, lengths in result.runs.items():
         totals.enter(cut, lengths)
     reasons = map(result.unmet.get, range(len(orders)))
     order_results = tuple(map(_order_result, orders, totals.kg, totals.strips, reasons))
-    coil_results = tuple(map(_coil_result, coils, totals.lengths))
+    _add_done_and_nearest(order_results, problem, result)
+    finished = (done.taken.get(coil.name, 0) for coil in coils)
+    coil_results = tuple(map(_coil_result, coils, totals.lengths, finished))
+    patterns = in_run_order(totals.setups, problem)
+    cuts_across = problem.partial or earlier.locked or earlier.partial_runs
+    returns = put_backs(patterns, done.taken) if cuts_across else 0
     strips, setups = sum(order.produced_kg for order in order_results), len(totals.setups)
-    cost = max(0.0, totals.cost + setups * setup_cost)
+    cost = max(0.0, totals.cost + setups * setup_cost + returns * plant.put_back_cost)
     # The search has added up the same plan in another order, and before like coils were swapped.
     bound = checked_bound(float(result.bound), cost, 2 * PROVEN)
     bound = cost if bound >= cost * (1 - SLACK) else bound
@@ -48,13 +54,13 @@ def build_plan(
         slitting = coils_cut * plant.coil_minutes + across * plant.part_minutes
         return setups * plant.setup_minutes + slitting
 
-    return SlittingPlan(
+    plan = SlittingPlan(
         cost=cost,
         bound=bound,
         gap=(cost - bound) / cost if cost else 0.0,
         coils_used=sum(coil.used for coil in coil_results),
         material_yield=strips / (strips + totals.scrap + totals.leftover) if setups else 0.0,
-        coils_kg=sum(coil.used * coil.kg for coil in coil_results),
+        coils_kg=sum((c.used - in_coils(c.done) % 1) * c.kg for c in coil_results if c.used),
         strips_kg=strips,
         scrap_kg=totals.scrap,
         leftover_kg=totals.leftover,
@@ -70,29 +76,64 @@ def build_plan(
         interrupted=False,
         orders=order_results,
         coils=coil_results,
-        patterns=in_run_order(totals.setups, problem),
+        patterns=patterns,
         plant=plant,
-        notes=tuple(notes),
+        notes=(),
         setup_cost=setup_cost,
         usable_leftover_kg=totals.usable,
         locked_patterns=len(earlier.locked),
+        last_number=setups,
+        begin=begin,
+        put_backs=returns,
         _stats=result.stats,
     )
+    if begin:
+        _add_ready_times(plan)
+    return plan
+
+
+def _add_done_and_nearest(
+    results: Sequence[OrderResult], problem: SlittingProblem, found: SearchResult
+) -> None:
+    done, locked = problem.done, LockedSetups(problem).made if found.nearest else {}
+    for order in (each for each in results if each.name in done.kg):
+        store(order, done_kg=done.kg[order.name], done_strips=done.strips[order.name])
+    for place in found.unmet:
+        order = results[place]
+        kg, strips = order.produced_kg + order.done_kg, order.produced_strips + order.done_strips
+        made = strips if order.ordered_strips else kg
+        others = [locked.get(place, 0) + each for each in found.nearest.get(place, ())]
+        below = max([made, *(each for each in others if each < (order.ordered_kg or 0))])
+        # Each is rounded away from the window, so that to accept it allows the true weight.
+        nearest = math.floor(below), *(math.ceil(each) for each in others if each > below)
+        store(order, nearest=tuple(filter(None, nearest)))
+
+
+def _add_ready_times(plan: SlittingPlan) -> None:
+    ready = {
+        name: setup.ends
+        for setup in plan.run_list
+        for place in setup.patterns
+        for name in orders_in(plan.patterns[place])
+    }
+    for order in plan.orders:
+        if ends := ready.get(order.name):
+            store(order, ready=ends, days_late=days_late(order, ends))
 
 
 def locked_costs(problem: SlittingProblem) -> tuple[float, int]:
-    """Return what the locked set-ups cost in steel and rolling, and how many they are."""
-    if not problem.earlier.locked:
+    """Return the cost in steel and rolling of all that the search leaves be, and the locks."""
+    if not (problem.earlier.locked or problem.earlier.partial_runs):
         return 0.0, 0
     totals = _RunTotals(problem)
-    return totals.cost, len(totals.setups)
+    return totals.cost, sum(locked for *_, locked in totals.setups)
 
 
 class _RunTotals:
     """The totals of the runs entered so far. Weights are in kg, and `cost` leaves set-ups out."""
 
     def __init__(self, problem: SlittingProblem) -> None:
-        orders, coils, plant, _, (locked, _) = problem
+        orders, coils, plant, _, earlier, *_ = problem
         self._orders, self._coils, self._plant = orders, coils, plant
         self._weights = {
             order.name: weights
@@ -107,12 +148,18 @@ class _RunTotals:
         self.scrap = self.leftover = self.usable = self.rolled = self.annealed = 0.0
         self.cost = self.second_cuts = 0.0
         self.cuts_across = [0, 0]  # at the first cut, and at the second
-        self._setter = KnifeSetter(orders if locked else (), plant, sorting=False)
-        for _, cut, place, length, parts in locked:
-            assert place is not None
-            cut = cut._replace(steel=to_micro(coils[place].thickness or 1))
-            self.enter(cut, [(place, length)], locked_parts=parts)
+        self._setter = KnifeSetter(orders if earlier.locked else (), plant, sorting=False)
+        for pattern in earlier.locked:
+            self._enter_earlier(pattern, pattern.parts)
         self._setter = KnifeSetter(orders, plant)
+        for pattern in earlier.partial_runs:
+            self._enter_earlier(pattern, ())
+
+    def _enter_earlier(self, pattern: EarlierPattern, locked_parts: Sequence[int | None]) -> None:
+        assert pattern.coil is not None
+        steel = to_micro(self._coils[pattern.coil].thickness or 1)
+        cut = pattern.cut._replace(steel=steel, arranged=True)
+        self.enter(cut, [(pattern.coil, pattern.length)], locked_parts)
 
     def enter(
         self,
@@ -212,9 +259,9 @@ def _order_result(order: Order, kg: float, strips: float, reason: str | None) ->
     )
 
 
-def _coil_result(coil: Coil, length: float) -> CoilResult:
+def _coil_result(coil: Coil, length: float, done: float) -> CoilResult:
     # The runs of one row follow each other, so only its last coil is partly returned.
-    whole = not length % 1 or math.isclose(length, round(length), rel_tol=SLACK)
-    used = round(length) if whole else math.ceil(length)
-    returned = 0.0 if whole else (used - length) * coil.kg
-    return unchecked(CoilResult, **vars(coil), used=used, returned_kg=returned)
+    end = length and in_coils(length + in_coils(done) % 1)
+    used = math.ceil(end)
+    returned = float(used - end) * coil.kg
+    return unchecked(CoilResult, **vars(coil), used=used, returned_kg=returned, done=done)

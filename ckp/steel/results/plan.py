@@ -2,14 +2,22 @@
 
 import dataclasses
 import datetime
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
-from ckp.base.fields import FORMAT
-from ckp.steel.input.model import Coil, Order
+from ckp.base.fields import FORMAT, store
+from ckp.migrations.plans import slitting_plan_state
+from ckp.steel.input.done import DoneRow
+from ckp.steel.input.model import Coil, Order, OrderChange
 from ckp.steel.input.plant import Plant
 from ckp.steel.rules.materials import grade_key
+from ckp.steel.rules.working_time import WorkingTime
+
+# Ends the reason of an order that stays short although it allows part of a coil.
+TRIED_PART = "No way was found with part of a coil"
 
 
 @dataclass(frozen=True)
@@ -66,7 +74,10 @@ class OrderResult:
     Attributes:
         ordered_kg, ordered_strips: The quantity ordered. One of them is `None`.
         produced_kg, produced_strips: What the plan makes.
+        done_kg, done_strips: What set-ups that are done have made, and the sheet does not show yet.
         met, reason: Whether that is enough, and why not.
+        nearest: For an order that is not met, the kg or the strips in all that it could have.
+        ready, days_late: When its last strips leave the first cut, if the plant has working hours.
         details: The cells of its row that were not read, by their headers. A due date that can be
             read in two ways is kept here too, as the sheet writes it.
     """
@@ -85,18 +96,24 @@ class OrderResult:
     optional: bool = False
     priority: float | None = None
     due: datetime.date | None = None
+    done_kg: float = 0
+    done_strips: float = 0
+    nearest: tuple[float, ...] = ()
+    ready: datetime.datetime | None = None
+    days_late: int = 0
 
     @property
     def missing_kg(self) -> float:
         """What is not made of the weight ordered. Of a filler, nothing is missing."""
-        return 0.0 if self.optional else max(0.0, (self.ordered_kg or 0) - self.produced_kg)
+        made = self.produced_kg + self.done_kg
+        return 0.0 if self.optional else max(0.0, (self.ordered_kg or 0) - made)
 
     @property
     def surplus_kg(self) -> float:
-        """What is made beyond the quantity ordered."""
+        """What the plan makes beyond the quantity ordered."""
         if self.ordered_kg is not None:
-            return max(0.0, self.produced_kg - self.ordered_kg)
-        extra = self.produced_strips - (self.ordered_strips or 0)
+            return max(0.0, self.produced_kg - max(0, self.ordered_kg - self.done_kg))
+        extra = self.produced_strips - max(0, (self.ordered_strips or 0) - self.done_strips)
         return self.produced_kg * extra / self.produced_strips if extra > 0 else 0.0
 
 
@@ -106,6 +123,7 @@ class CoilResult:
 
     Attributes:
         used, returned_kg: The coils that are begun, and what goes back to stock of the last.
+        done: The coils that set-ups that are done have taken, and that `count` still has.
         details: The cells of its row that were not read, by their headers.
     """
 
@@ -120,6 +138,7 @@ class CoilResult:
     cost_per_kg: float = 1
     received: datetime.date | None = None
     details: dict[str, str] | None = field(default=None, compare=False)
+    done: float = 0
 
 
 @dataclass(frozen=True)
@@ -129,6 +148,8 @@ class Setup:
     Attributes:
         patterns, coils: The places of its patterns in the plan's, and the coils that they cut.
         knives_moved: The knives that do not stand where the set-up before left one.
+        number: What it goes by. It keeps that from plan to plan, for as long as it is unchanged.
+        minutes, ends: The time that it takes, and when it ends if the plant has working hours.
     """
 
     grade: str | None
@@ -137,6 +158,44 @@ class Setup:
     patterns: tuple[int, ...]
     coils: float
     knives_moved: int
+    number: int = 0
+    minutes: float = 0
+    ends: datetime.datetime | None = None
+
+
+@dataclass(frozen=True)
+class SetupChange:
+    """A set-up that is "added", "dropped" or "changed" since the earlier plan.
+
+    Attributes:
+        number, was: Its number now, and in the earlier plan. One that it has not is None.
+        text: What has changed, or its coils.
+    """
+
+    change: Literal["added", "dropped", "changed"]
+    number: int | None
+    was: int | None
+    text: str
+
+
+@dataclass(frozen=True)
+class Purchase:
+    """`count` coils of the plant's usual `width` and `kg`, for `orders` that miss `missing_kg`."""
+
+    grade: str | None
+    thickness: float | None
+    width: float
+    kg: float
+    count: int
+    missing_kg: float
+    orders: tuple[str, ...]
+
+
+def minutes_of(setup: Sequence[SlitPattern], plant: Plant) -> float:
+    """Return the time of a set-up's first cut."""
+    across = sum(math.ceil(each.coils) * (each.parts - 1) for each in setup)
+    slitting = sum(each.coils for each in setup) * plant.coil_minutes
+    return plant.setup_minutes + slitting + across * plant.part_minutes
 
 
 SetupKey = tuple[str, float | None, tuple[float, ...], bool]
@@ -152,7 +211,8 @@ class SlittingPlan:
     """Patterns for a plant's orders, with their weights, times and cost.
 
     Attributes:
-        cost: Steel, rolling and set-ups, less the value of usable leftovers and of fillers.
+        cost: Steel, rolling, set-ups and put-backs, less the value of usable leftovers and fillers.
+        cost_unit: "kg" of steel if the coils have no costs, or else their currency if it is known.
         bound, gap: No plan that is as good to the orders costs less; the share of `cost` above it.
         coils_used, coils_kg: The coils that are begun. They weigh as much as the next four.
         strips_kg, returned_kg: The strips, and the rests of coils that are used in part.
@@ -172,6 +232,13 @@ class SlittingPlan:
         rush_orders, taken_out: Orders that are not in the sheets, and the names of coils that are
             in the sheets but not in `coils`. A plan that starts from this one keeps these and the
             locks.
+        changed_orders, done_rows: The planner's changes to orders of the sheets, and the work of
+            the set-ups that are `done`. The next plan keeps these too.
+        changes: Each `SetupChange` since the plan that this one started from.
+        setup_numbers, last_number: Those of the run list, and the highest that has been used.
+        begin: When the first set-up starts, if the plant has working hours.
+        put_backs: How often a coil is taken off the slitter with steel left on it.
+        assumes_mill: Whether it rolls although nobody has said that the plant has a mill.
     """
 
     cost: float
@@ -204,6 +271,16 @@ class SlittingPlan:
     locked_patterns: int = field(default=0, repr=False)
     rush_orders: tuple[Order, ...] = field(default=(), repr=False, kw_only=True)
     taken_out: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    _: dataclasses.KW_ONLY
+    changed_orders: tuple[OrderChange, ...] = field(default=(), repr=False)
+    done_rows: tuple[DoneRow, ...] = field(default=(), repr=False)
+    changes: tuple[SetupChange, ...] = field(default=(), repr=False)
+    setup_numbers: tuple[int, ...] = field(default=(), repr=False)
+    last_number: int = field(default=0, repr=False)
+    begin: datetime.datetime | None = field(default=None, repr=False)
+    put_backs: int = field(default=0, repr=False)
+    cost_unit: str = field(default="kg", repr=False)
+    assumes_mill: bool = field(default=False, repr=False)
     _stats: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -215,6 +292,16 @@ class SlittingPlan:
     def unmet(self) -> tuple[OrderResult, ...]:
         """The orders that are not met, each with its `reason`."""
         return tuple(order for order in self.orders if not order.met)
+
+    @property
+    def late(self) -> tuple[OrderResult, ...]:
+        """The orders that are ready only after their due dates."""
+        return tuple(order for order in self.orders if order.days_late)
+
+    @property
+    def done(self) -> tuple[int, ...]:
+        """The numbers of the set-ups that have been run, and have left the run list."""
+        return tuple(dict.fromkeys(row.setup for row in self.done_rows))
 
     @property
     def surplus_kg(self) -> float:
@@ -240,12 +327,25 @@ class SlittingPlan:
             key = setup_key(pattern, coils[pattern.coil], place < self.locked_patterns)
             shared.setdefault(key, []).append(place)
         setups: list[Setup] = []
-        for (_, thickness, knives, _), places in shared.items():
-            grade = coils[self.patterns[places[0]].coil].grade
-            length = sum(self.patterns[place].coils for place in places)
+        numbers = self.setup_numbers or range(1, len(shared) + 1)
+        hours, elapsed = self.begin and WorkingTime(self.plant, self.begin), 0.0
+        for number, ((_, thickness, knives, _), places) in zip(
+            numbers, shared.items(), strict=True
+        ):
+            own = [self.patterns[place] for place in places]
+            steel, length = (coils[own[0].coil].grade, thickness), sum(each.coils for each in own)
             moved = len(set(knives).difference(setups[-1].knives if setups else ()))
-            setups.append(Setup(grade, thickness, knives, tuple(places), length, moved))
+            elapsed += (minutes := minutes_of(own, self.plant))
+            times = minutes, hours.after(elapsed) if hours else None
+            setups.append(Setup(*steel, knives, tuple(places), length, moved, number, *times))
         return tuple(setups)
+
+    @cached_property
+    def to_buy(self) -> tuple[Purchase, ...]:
+        """About what it takes to make the orders that the stock leaves short."""
+        from ckp.steel.results.purchases import purchases
+
+        return tuple(purchases(self))
 
     @cached_property
     def leftovers(self) -> tuple[Coil, ...]:
@@ -265,7 +365,12 @@ class SlittingPlan:
         """Return the plan as a JSON object."""
         unmet = [{"name": order.name, "reason": order.reason} for order in self.unmet]
         figures = _plain(self) | {key: _plain(getattr(self, key)) for key in _DERIVED}
-        return {"format": FORMAT, "warnings": figures["warnings"], "unmet": unmet, **figures}
+        first = {key: figures[key] for key in ("warnings", "assumes_mill")}
+        late = [order.name for order in self.late]
+        return {"format": FORMAT, **first, "unmet": unmet, "late": late, **figures}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        store(self, **slitting_plan_state(state))
 
     def __str__(self) -> str:
         from ckp.report.slitting.text import slitting_text
@@ -279,7 +384,10 @@ class SlittingPlan:
 
 
 # The properties that the JSON has beside the fields.
-_DERIVED = "surplus_kg", "missing_kg", "filler_kg", "run_list", "leftovers", "remaining_stock"
+_DERIVED = (
+    *("surplus_kg", "missing_kg", "filler_kg", "run_list", "done", "to_buy"),
+    *("leftovers", "remaining_stock"),
+)
 _SCALARS = {str, int, float, bool, type(None)}
 
 
@@ -295,5 +403,5 @@ def _plain(value: Any) -> Any:
     return {
         name: each if type(each := getattr(value, name)) in _SCALARS else _plain(each)
         for name in value.__dataclass_fields__
-        if name != "_stats"
+        if name not in ("_stats", "setup_numbers")
     }

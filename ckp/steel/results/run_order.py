@@ -1,7 +1,8 @@
 """The order in which to run a plan's set-ups.
 
 Locked ones come first. The others go by the priority and due date of their first order, then by
-few changes of thickness and grade, and then by the knives, or as an earlier plan had them.
+few changes of thickness and grade, and then by the knives, or as an earlier plan had them. Those
+that share a coil are then drawn together.
 """
 
 from collections import Counter
@@ -14,6 +15,7 @@ from ckp.base.grid import Floats, Ints
 from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.results.arrangement import Arranger, Widths
 from ckp.steel.results.plan import SetupKey, SlitPattern, orders_in
+from ckp.steel.results.shared_coils import coils_together
 from ckp.steel.rules.orders import rank_of
 
 Material = tuple[float, str]  # a thickness and a grade
@@ -50,7 +52,8 @@ def in_run_order(
                     path = _short_path(_shared([widths[key] for key in block]), free)
                     own[start : start + BLOCK] = [block[place] for place in path[not free :]]
             keys += own
-    return arranger.arranged({key: setups[key] for key in keys})
+    ordered = {key: setups[key] for key in keys}
+    return arranger.arranged(coils_together(ordered, problem) if problem.partial else ordered)
 
 
 def _material(key: SetupKey) -> Material:

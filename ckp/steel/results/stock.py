@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 from typing import TypeVar
 
 from ckp.base.limits import MAX_NAME
 from ckp.steel.input.model import LEAST_KG, Coil
-from ckp.steel.results.plan import CoilResult, SlittingPlan
+from ckp.steel.results.plan import CoilResult, SlitPattern, SlittingPlan
 from ckp.steel.rules.cuts import kept_width
 from ckp.steel.rules.tolerances import SLACK
 
@@ -16,17 +17,34 @@ _STEM = MAX_NAME - 30
 Record = TypeVar("Record")
 
 
+def in_coils(length: float) -> float:
+    """Return a sum of lengths, as a whole number if only rounding keeps it from being one."""
+    return round(length) if math.isclose(length, round(length), rel_tol=SLACK) else length
+
+
+def put_backs(patterns: Sequence[SlitPattern], done: Mapping[str, float]) -> int:
+    """Return how often a coil has steel left after a run, and the next run is on another."""
+    taken, count = dict(done), 0
+    for pattern, following in zip_longest(patterns, patterns[1:]):
+        taken[pattern.coil] = length = taken.get(pattern.coil, 0) + pattern.coils
+        if length % 1 and in_coils(length) % 1:
+            count += following is None or following.coil != pattern.coil
+    return count
+
+
 def remaining_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
     """Return each coil that remains, with the name of the one that it is, or is cut from."""
     names = {coil.name for coil in plan.coils}
     stock = []
     for coil in plan.coils:
-        if coil.used < coil.count:
-            left = coil.count - coil.used
+        finished = coil.done and in_coils(coil.done)
+        rest = coil.returned_kg if coil.used else -finished % 1 * coil.kg
+        left = coil.count - coil.used - (math.floor if coil.used else math.ceil)(finished)
+        if left > 0:
             stock.append((coil.name, _like(coil, coil.name, coil.width, coil.kg, left)))
-        if coil.returned_kg >= LEAST_KG:
+        if rest >= LEAST_KG and left >= 0:
             name = _new_name(coil.name, "rest", names)
-            stock.append((coil.name, _like(coil, name, coil.width, coil.returned_kg, 1)))
+            stock.append((coil.name, _like(coil, name, coil.width, rest, 1)))
     return stock + leftovers_by_origin(plan)
 
 
@@ -36,7 +54,7 @@ def leftovers_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
         return []
     coils = {coil.name: coil for coil in plan.coils}
     names, share = set(coils), plan.plant.leftover_share
-    done = dict.fromkeys(coils, 0.0)
+    done = {name: coil.done for name, coil in coils.items()}
     counts: Counter[tuple[str, float, float]] = Counter()
     for pattern in plan.patterns:
         coil = coils[pattern.coil]

@@ -21,7 +21,8 @@ class Window(NamedTuple):
     most: float
 
 
-def window_of(order: Order, plant: Plant) -> Window:
+def window_of(order: Order, plant: Plant, booked: float = 0) -> Window:
+    """Return an order's window. Its tolerances are shares of what is `booked` as made, too."""
     under, over = _factors(order.under, order.over)
     ordered = order.strips or order.kg or 0
     if order.optional:
@@ -29,10 +30,12 @@ def window_of(order: Order, plant: Plant) -> Window:
     least: float
     most: float
     if order.strips is not None:
-        least, most = math.ceil(order.strips * under), math.floor(order.strips * over)
+        whole, booked = order.strips + round(booked), round(booked)
+        least, most = max(0, math.ceil(whole * under) - booked), math.floor(whole * over) - booked
     else:
-        least = order.min_kg or ordered * under.numerator / under.denominator
-        most = order.max_kg or ordered * over.numerator / over.denominator
+        kg = ordered + booked
+        least = order.min_kg or max(0, kg * under.numerator / under.denominator - booked)
+        most = order.max_kg or kg * over.numerator / over.denominator - booked
     return Window(least, ordered if plant.aim == ORDERED else least, most)
 
 
@@ -54,15 +57,22 @@ def rank_of(order: Order) -> tuple[bool, float, int]:
 
 
 class LockedSetups:
-    """What the locked set-ups take of each coil, make of each order, and send to the furnaces."""
+    """What is not left to the search: locked set-ups, partial runs and work that is done.
+
+    It has what they take of each coil and make of each order, and what is yet to be annealed.
+    """
 
     def __init__(self, problem: SlittingProblem) -> None:
-        self._problem, orders, coils = problem, problem.orders, problem.coils
-        self.taken: dict[int, float] = {}
-        self.begun: set[int] = set()  # the rows of which they cut a coil across
-        self.made: dict[int, float] = {}
+        self._problem, orders, coils, done = problem, problem.orders, problem.coils, problem.done
+        self.taken = {p: done.taken[c.name] for p, c in enumerate(coils) if c.name in done.taken}
+        self.begun = {place for place, length in self.taken.items() if length % 1}  # cut across
+        self.made = {
+            place: (done.strips if order.strips else done.kg).get(order.name, 0)
+            for place, order in enumerate(orders)
+            if order.name in done.kg or order.name in done.booked
+        }
         self.annealed = 0.0
-        for _, cut, place, length, _ in problem.earlier.locked:
+        for _, cut, place, length, *_ in (*problem.earlier.locked, *problem.earlier.partial_runs):
             assert place is not None
             self.taken[place] = self.taken.get(place, 0) + length
             self.begun.update([place] * bool(length % 1))
@@ -74,8 +84,9 @@ class LockedSetups:
 
     def window(self, place: int) -> Window:
         """Return what the other set-ups are to make of an order."""
-        window = window_of(self._problem.orders[place], self._problem.plant)
-        if (made := self.made.get(place)) is None:
+        order = self._problem.orders[place]
+        window = window_of(order, self._problem.plant, self._problem.done.booked.get(order.name, 0))
+        if not (made := self.made.get(place)):
             return window
         # Whole coils may have met an order only by its slack, and must do so again.
         slack = 0 if self._problem.partial else SLACK / 2

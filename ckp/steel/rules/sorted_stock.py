@@ -41,10 +41,13 @@ def in_micro(lengths: Sequence[float | None]) -> Ints:
 class SortedStock:
     """A row for each coil: by grade, thickness, width, weight and price, and then oldest first.
 
-    `taken` holds the lengths that are spoken for, by the places of their coils.
+    `taken` holds the lengths that are spoken for, by the places of their coils. What they leave of
+    a coil is of use only to `partial` runs.
     """
 
-    def __init__(self, coils: Sequence[Coil], plant: Plant, taken: Mapping[int, float]) -> None:
+    def __init__(
+        self, coils: Sequence[Coil], plant: Plant, taken: Mapping[int, float], partial: bool
+    ) -> None:
         self.coils, self.plant, self.rules = coils, plant, CutRules.of(plant)
         numbers: dict[str, int] = {}
         keys = (grade_key(coil.grade) for coil in coils)
@@ -59,6 +62,7 @@ class SortedStock:
         self.kg, self.prices, self.days = kg[rows], prices[rows], days[rows]
         counts = np.array([coil.count for coil in coils], dtype=np.float64)
         counts[list(taken)] -= list(taken.values())
+        counts = counts if partial else np.floor(counts + SLACK)
         self.counts = np.where(counts > SLACK, counts, 0)[rows]
         self.rooms = self.widths - 2 * to_micro(plant.edge_trim) + self.rules.kerf
         self.stocked_rooms = np.where(self.counts > 0, self.rooms, 0)

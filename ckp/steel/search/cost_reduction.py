@@ -55,7 +55,7 @@ class CostReduction:
         if (rounded := (yield from prover.bound(goal))) is not None:
             local.prices = prover.prices(local.prices)
             self._state.offer(rounded)
-            if not self._incumbent.proven:
+            if not (self._incumbent.is_best or local.frozen):
                 moves = FIRST_MOVES * len(goal.low)
                 yield from self._round(local.completed(rounded, goal), GENTLE, moves)
 
@@ -72,12 +72,16 @@ class CostReduction:
             yield from self._resume(self._earlier, moves)
         else:
             yield from self._round(self._incumbent.best.solution, 0, moves)
-        if not self._incumbent.proven:
+        if not self._incumbent.is_best:
             yield from self._round(self._incumbent.best.solution, GENTLE, moves / 8)
         self._round_seconds, self._round_work = time.monotonic() - start, budget.meter.done - done
 
     def solve_listed(self) -> Iterator[None]:
-        self._state.offer((yield from self._state.prover.cheapest(self._incumbent.goal())))
+        """Solve a small part exactly. Its put-backs then count for no more than they cost."""
+        solution = yield from self._state.prover.cheapest(self._incumbent.goal())
+        if solution is not None and self._state.prover.finished():
+            self._incumbent.charge_only(self._part.plant.put_back_cost)
+        self._state.offer(solution)
 
     def reduce_setups(self) -> Iterator[None]:
         """Among plans of the least cost, look for one with fewer set-ups."""
@@ -96,6 +100,7 @@ class CostReduction:
             if turn * each >= moves or self._state.budget.over:
                 return
             start = self._incumbent.best.solution if turn % 2 else earlier
+            self._state.local.hold(not self._incumbent.best.moved or turn % 4 == 0)
             yield from self._round(start, GENTLE * (turn % 3) / 2, each)
 
     def _round(self, solution: WorkingSolution, start: float, moves: float) -> Iterator[None]:
@@ -105,8 +110,12 @@ class CostReduction:
         saving = schedule.saving(part, self._setup, start)
         found = yield from local.anneal(solution, saving, moves, goal, SAVING_SHARE, self._weights)
         *best, last = found
-        for refitted in [self._state.prover.refit(each, goal) for each in found]:
-            self._state.offer(refitted)
+        refitted = [self._state.refit(each, goal) for each in found]
+        for each in found if incumbent.charges.put_back else ():
+            if (own := self._state.refit(each, goal, own_coils=True)) is not each:
+                refitted.append(own)
+        for each in refitted:
+            self._state.offer(each)
         plan = local.evaluated(last, goal.high)
         if (plan.made < goal.low * (1 - SLACK)).any() and (incumbent.best is before or not best):
             mending = schedule.mending(part, self._setup)

@@ -2,7 +2,10 @@
 
 import time
 
+import numpy as np
+
 from ckp.steel.input.problem import SlittingProblem
+from ckp.steel.part.frozen import KnownChanges
 from ckp.steel.part.plant_part import PartMembers, PlantPart
 from ckp.steel.rules.orders import LockedSetups, window_of
 from ckp.steel.rules.sorted_stock import SortedStock, SourceRows
@@ -21,10 +24,10 @@ class Decomposition:
     """
 
     def __init__(self, problem: SlittingProblem) -> None:
-        orders, coils, plant, _, earlier = self.problem = problem
+        orders, coils, plant, partial, earlier, *_ = self.problem = problem
         self._locked = locked = LockedSetups(problem)
         start, self.rows = time.monotonic(), len(orders) + len(coils)
-        self.stock = stock = SortedStock(coils, plant, locked.taken)
+        self.stock = stock = SortedStock(coils, plant, locked.taken, partial)
         seconds = (time.monotonic() - start) / SECONDS_TO_SORT_A_ROW
         # How many times slower than usual this machine is just now. A short list cannot tell.
         self.pace = min(max(1, seconds / max(len(coils), 5000)), SLOWEST_PACE)
@@ -55,7 +58,8 @@ class Decomposition:
     def _share_furnaces(self, rolled: set[int], most: float) -> None:
         """Join the parts that roll into one, unless they could not reach the cap together."""
         records = [self.problem.orders[place] for place in rolled]
-        total = sum(window_of(order, self.problem.plant).most for order in records)
+        plant, booked = self.problem.plant, self.problem.done.booked
+        total = sum(window_of(order, plant, booked.get(order.name, 0)).most for order in records)
         if not rolled or (total * (1 + SLACK) <= most and not any(o.strips for o in records)):
             return
         rolling = [each for each in self.members if not rolled.isdisjoint(each.orders)]
@@ -74,11 +78,16 @@ class Decomposition:
         """Return whether the earlier plan makes a part's orders in set-ups that are not locked."""
         return not self._uses.keys().isdisjoint(self.members[index].orders)
 
-    def resumed(self, index: int) -> list[RowLot]:
-        """Return a part's lots of the earlier plan's set-ups that are not locked."""
+    def resumed(self, index: int) -> tuple[list[RowLot], KnownChanges | None]:
+        """Return a part's lots of the earlier set-ups that are not locked, and what has changed."""
         places = {p for order in self.members[index].orders for p in self._uses.get(order, ())}
         patterns = [self.problem.earlier.others[place] for place in sorted(places)]
-        return resumed(self.part(index), patterns) if patterns else []
+        if not patterns:
+            return [], None
+        part, earlier = self.part(index), self.problem.earlier
+        lots, damaged = resumed(part, patterns)
+        short = np.array([place in earlier.short for place in part.orders.places])
+        return lots, KnownChanges(damaged, short) if earlier.freezes else None
 
     def part(self, index: int) -> PlantPart:
         if index not in self._parts:

@@ -11,8 +11,9 @@ from ckp.base.work import charge
 from ckp.kernels.support.rounding import rounding_margin
 from ckp.steel.bounds import lagrangian
 from ckp.steel.bounds.lagrangian import Valuation
-from ckp.steel.local_search.annealing import EvaluatedPlan
+from ckp.steel.local_search.annealing import EvaluatedPlan, SearchSettings
 from ckp.steel.part import effort
+from ckp.steel.part.frozen import FrozenLots
 from ckp.steel.part.plant_part import Flags, PlantPart
 from ckp.steel.part.working_solution import OrderGoal, solution_of
 from ckp.steel.rules.tolerances import PROVEN, SLACK, TOLERANCES
@@ -36,15 +37,20 @@ class ProgramBound(NamedTuple):
 
 
 class Incumbent:
-    def __init__(self, part: PlantPart, setup_cost: float) -> None:
-        self.part, self.setup_cost = part, setup_cost
+    def __init__(
+        self, part: PlantPart, settings: SearchSettings, frozen: FrozenLots | None
+    ) -> None:
+        self.part, self.setup_cost, self.charges = part, settings.setup_cost, settings.charges
         nothing, levels = np.zeros(len(part.orders)), part.orders.levels
         empty = solution_of(part, [])
-        self.best = EvaluatedPlan(empty, nothing, part.missing_cost(nothing), (0, 0))
+        moved = frozen.moved_in(empty) if frozen else 0
+        self.best = EvaluatedPlan(empty, nothing, part.missing_cost(nothing), (0, 0), moved=moved)
+        self.given_up: Flags = frozen.given_up if frozen else nothing > 0
         # The most to make: 0 for an order that no whole strips can meet.
         self.high = part.windows.high.copy()
         # For the orders that cannot be met even with all the stock to themselves.
         self.reasons: dict[int, str] = {}
+        self.nearest: dict[int, tuple[float, ...]] = {}
         self.possible: Flags = np.ones(len(levels), dtype=bool)
         self.rewards = 0.5 / PRIORITY_RANGE ** (levels / max(1, levels.max()))
         self.valuations = [lagrangian.by_weight(part)]
@@ -136,6 +142,11 @@ class Incumbent:
     def proven(self) -> bool:
         return self.bound >= self.best.cost * (1 - PROVEN)
 
+    @property
+    def is_best(self) -> bool:
+        """Whether the cost is proven, and no charge is left that a dearer plan could save."""
+        return self.proven and not self.best.charge
+
     def summary(self) -> dict[str, object]:
         """Return the figures for the log, where a part is named after its first order."""
         name, unmet = self.part.orders.records[0].name, int((~self.met).sum())
@@ -164,7 +175,8 @@ class Incumbent:
         """Keep a plan that meets more orders, or else makes more of the rest, or is cheaper."""
         self._count_work()
         (unmet, lacking), (old_unmet, old_lacking) = self._service(plan), self._service(self.best)
-        cost, old = plan.cost + self.best.kept, self.best.cost + plan.kept
+        cost = plan.cost + self.charges.of(self.part, plan.solution) + self.best.kept
+        old = self.best.cost + self.best.charge + plan.kept
         if unmet != old_unmet:
             better = unmet < old_unmet
         elif not math.isclose(lacking, old_lacking, abs_tol=PROVEN * float(plan.made.sum())):
@@ -186,15 +198,28 @@ class Incumbent:
         kept = best.kept + extra * best.kept_setups
         self.offer(best._replace(setup_cost=self.setup_cost, kept=kept))
 
+    def charge_only(self, put_back: float) -> None:
+        """Count a put-back for no more than this from now on."""
+        self.charges = self.charges._replace(put_back=min(put_back, self.charges.put_back))
+        self.adopt(self.best)
+
     def adopt(self, plan: EvaluatedPlan) -> None:
+        plan = plan._replace(charge=self.charges.of(self.part, plan.solution))
         before, self.best = self.demand, plan
         if not np.array_equal(before, self.demand):
             self._count_work(3 * len(self.valuations))
 
     def _service(self, plan: EvaluatedPlan) -> tuple[list[int], float]:
-        """Return the unmet orders of each priority, and the weighted kg that they lack."""
+        """Return the unmet orders of each priority, and the weighted kg that they lack.
+
+        Frozen lots that are moved count after those orders, and before any that are given up.
+        """
         part, short = self.part, ~self.part.windows.met(plan.made)
-        unmet = np.bincount(part.orders.levels, short).astype(int).tolist()
+        first, last = (
+            np.bincount(part.orders.levels, short & own).astype(int).tolist()
+            for own in (~self.given_up, self.given_up)
+        )
+        unmet = [*first, plan.moved, *last]
         short &= ~self.crowded_out(~short)
         return unmet, float(self.rewards[short] @ (part.windows.low - plan.made)[short])
 

@@ -26,7 +26,8 @@ CHOOSING_SHARE = 0.4
 
 def build_first_plan(state: PartState) -> Iterator[None]:
     """Complete the earlier plan, or an empty one, greedily."""
-    goal, meter = state.incumbent.goal(state.part.windows.low), state.budget.meter
+    low, frozen = state.part.windows.low, state.local.frozen
+    goal, meter = state.incumbent.goal(low * ~frozen.short if frozen else low), state.budget.meter
     solution = state.settings.earlier or state.incumbent.best.solution
     # A large part takes several goes, which cost far less than to screen its unmet orders.
     for go in itertools.count():
@@ -44,16 +45,19 @@ def screen(state: PartState) -> Iterator[None]:
     part, incumbent = state.part, state.incumbent
     for order in np.flatnonzero(~incumbent.met).tolist():
         charge(effort.SUPPLY + effort.SUPPLY_KIND * len(part.kinds))
-        reason, made_in_part = reasons.impossible(part, order)
-        incumbent.high[order] *= made_in_part
-        if reason is not None:
-            incumbent.reasons[order], incumbent.possible[order] = reason, False
+        if why := reasons.impossible(part, order):
+            incumbent.high[order] *= why.made_in_part
+            incumbent.reasons[order], incumbent.possible[order] = why.reason, False
+            incumbent.nearest[order] = why.nearest
         yield
     best, earlier = incumbent.best, state.settings.earlier
     if best.made[incumbent.high == 0].any():
         without = state.local.evaluated(best.solution.only(incumbent.high > 0), incumbent.high)
-        if earlier is not None and (incumbent.met > part.windows.met(without.made)).any():
-            # The earlier plan meets other orders only with these strips.
+        needed = (
+            without.moved > best.moved or (incumbent.met > part.windows.met(without.made)).any()
+        )
+        if earlier is not None and needed:
+            # These strips are frozen, or the earlier plan meets other orders only with them.
             incumbent.high[best.made > 0] = part.windows.high[best.made > 0]
         else:
             incumbent.adopt(without)
@@ -66,13 +70,14 @@ def choose(state: PartState, moves: float, afresh: bool) -> Iterator[None]:
     come before the others of their priority.
     """
     part, incumbent = state.part, state.incumbent
-    if (yield from _meet(state, incumbent.possible, incumbent.best.solution, ALL_AT_ONCE * moves)):
+    wanted = incumbent.possible & ~incumbent.given_up
+    if (yield from _meet(state, wanted, incumbent.best.solution, ALL_AT_ONCE * moves)):
         return
     budget = state.budget.part(CHOOSING_SHARE)
     met, feasible = incumbent.met, incumbent.best.solution
-    moves = max(LEAST_MOVES, moves / (2 + (incumbent.possible & ~met).sum()))
+    moves = max(LEAST_MOVES, moves / (2 + (wanted & ~met).sum()))
     waiting = np.lexsort((part.windows.low, ~met & (not afresh), part.orders.levels))
-    waiting = waiting[incumbent.possible[waiting]]
+    waiting = waiting[wanted[waiting]]
     kept, size = np.zeros_like(met), max(1, len(waiting) // 2)
     while len(waiting) and not budget.over:
         trial, size = kept.copy(), min(size, len(waiting))
@@ -96,7 +101,10 @@ def _meet(
         return incumbent.best.solution
     low = part.windows.low * required
     goal = incumbent.goal(low)._replace(targets=low)
-    for solution in _attempts(state, goal, start.only(required | part.orders.fillers), moves):
+    staying = required | part.orders.fillers
+    if state.local.frozen and state.local.is_holding:
+        staying |= state.local.frozen.orders
+    for solution in _attempts(state, goal, start.only(staying), moves):
         if incumbent.disproved(required):
             return None
         if solution is not None:
@@ -113,19 +121,32 @@ def _attempts(
 ) -> Iterator[WorkingSolution | None]:
     """Yield solutions that may meet the goal, the quickest to find first, and None for a pause."""
     yield None
-    local, refit = state.local, state.prover.refit
+    local, refit = state.local, state.refit
     anneal = partial(local.anneal, goal=goal, share=CHOOSING_SHARE, any_plan=True)
     meeting, mending = schedule.meeting(state.part), schedule.mending(state.part, 0)
     yield (start := local.completed(start, goal))
     if not state.part.partial:
         yield (yield from anneal(start, meeting, min(moves, QUICK * len(goal.low))))[0]
-    if (rounded := (yield from state.prover.relax(goal))) is not None:
+    if (rounded := (yield from state.prover.relax(goal))) is not None and not local.is_holding:
         start = local.completed(rounded, goal)
     yield start
     # The first does best where steel is scarce, and the second where windows are narrow.
     yield refit((yield from anneal(start, meeting, moves))[0], goal)
     yield refit((yield from anneal(start, mending, moves / 2))[0], goal)
     yield state.prover.meet(goal)
+
+
+def prove_short(state: PartState) -> Iterator[None]:
+    """Look for the proofs that the orders which are given up cannot be met beside the others."""
+    incumbent, orders = state.incumbent, np.arange(len(state.part.orders))
+    for order in np.flatnonzero(incumbent.given_up).tolist():
+        required = incumbent.met | (orders == order)
+        goal = incumbent.goal(low := state.part.windows.low * required)._replace(targets=low)
+        if not (incumbent.met | incumbent.blocked(by_all=True))[order]:
+            yield from state.prover.relax(goal)
+            if not incumbent.disproved(required):
+                state.prover.meet(goal)
+        yield
 
 
 def serve_unmet(state: PartState, moves: float) -> Iterator[None]:

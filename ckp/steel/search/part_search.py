@@ -40,30 +40,41 @@ class PlantPartSearch(PartState):
         with self._turn("first plan"):
             yield from order_selection.build_first_plan(self)
             yield from order_selection.screen(self)
-        self._screened = True
+        self._screened, frozen = True, self.local.frozen
         for turn in itertools.count():
             self._take_received()
             if self.is_waiting():
+                self.local.hold(turn % 2 == 0)
                 with self._turn("meeting orders"):
-                    yield from order_selection.choose(self, moves, afresh=turn == 0)
+                    yield from order_selection.choose(self, moves, turn == 0 and not frozen)
+                self.local.hold(not self.incumbent.best.moved)
+            if turn == 0 and self.incumbent.given_up.any():
+                with self._turn("meeting orders"):
+                    yield from order_selection.prove_short(self)
             aside = ASIDE if self.is_waiting() else 1
-            if not self.prover.served():
+            if not self._is_served():
                 with self._turn("serving unmet orders"):
                     yield from order_selection.serve_unmet(self, aside * moves)
             self.settled = True
-            for name, search in (
-                ("descent", costs.descend()),
-                ("column generation", costs.generate_columns()),
-                ("annealing", costs.anneal(aside * moves)),
-                ("whole coils", self.prover.count_coils()),
-                ("listed patterns", costs.solve_listed()),
+            # A plan that nothing has touched only needs its bound.
+            stays = frozen is not None and frozen.is_whole_of(self.incumbent.best.solution)
+            for name, search, bounds in (
+                ("descent", costs.descend(), False),
+                ("column generation", costs.generate_columns(), True),
+                ("annealing", costs.anneal(aside * moves), False),
+                ("whole coils", self.prover.count_coils(), True),
+                ("listed patterns", costs.solve_listed(), True),
             ):
                 self._take_received()
-                if not (self.incumbent.proven or self._is_within_gap()):
+                needless = self.incumbent.proven if bounds else stays or self.incumbent.is_best
+                if not (needless or self._is_within_gap()):
                     with self._turn(name):
                         yield from search
             self._take_received()
-            if self.prover.finished() and self.prover.served() and not self.is_waiting():
+            if stays and not self.is_waiting():
+                self.budget.meter.last = "nothing changed"
+                return
+            if self.prover.finished() and self._is_served() and not self.is_waiting():
                 last = self.budget.meter.last
                 with self._turn("fewer set-ups"):
                     yield from costs.reduce_setups()
@@ -89,6 +100,7 @@ class PlantPartSearch(PartState):
         while True:
             incumbent.offer(start := self.incumbent.best)
             follower.local.prices = self.local.prices
+            follower.local.hold(not start.moved)
             searches = {}
             if not self.only_saves and follower.is_waiting():
                 searches["meeting orders"] = order_selection.choose(follower, moves, afresh=False)
@@ -116,7 +128,10 @@ class PlantPartSearch(PartState):
         while self._received:
             self.incumbent.offer(self._received.popleft())
         chosen = self.settled and not self.is_waiting(may_list=may_list)
-        self.only_saves = chosen and self.prover.served()
+        self.only_saves = chosen and self._is_served()
+
+    def _is_served(self) -> bool:
+        return bool((self.incumbent.met | self.incumbent.given_up).all()) or self.prover.served()
 
     def _is_within_gap(self) -> bool:
         return self.only_saves and is_within_gap(self.settings.gap, *self.incumbent.figures)

@@ -17,8 +17,8 @@ from ckp.steel.search.prover import Prover
 class PartState:
     def __init__(self, part: PlantPart, settings: SearchSettings, budget: Budget) -> None:
         self.part, self.settings, self.budget = part, settings, budget
-        self.incumbent = Incumbent(part, settings.setup_cost)
         self.local = LocalSearch(part, settings, budget)
+        self.incumbent = Incumbent(part, settings, self.local.frozen)
         self.prover = Prover(self.incumbent, budget, settings.seed)
         self.settled = False  # the search has met every order, or has first tried to
         charge(effort.PART + effort.PART_ROW * (len(part.orders) + len(part.kinds)))
@@ -49,8 +49,15 @@ class PartState:
     ) -> Generator[None, None, WorkingSolution]:
         """Run one round of annealing, offer its result at the best lengths, and return it."""
         found = yield from self.local.anneal(start, cooling, moves, goal, share, weights)
-        self.offer(self.prover.refit(found[0], goal))
+        self.offer(self.refit(found[0], goal))
         return found[0]
+
+    def refit(
+        self, solution: WorkingSolution, goal: OrderGoal, *, own_coils: bool = False
+    ) -> WorkingSolution:
+        """Return partial runs at their best lengths. Frozen lots that are held keep theirs."""
+        held = self.local.frozen if self.local.is_holding else None
+        return self.prover.refit(solution, goal, held, own_coils=own_coils)
 
     def is_waiting(self, *, may_list: bool = True) -> bool:
         """Return whether some order is not met, and not proven impossible either.
@@ -59,7 +66,7 @@ class PartState:
         not be counted, `may_list` must be False.
         """
         incumbent = self.incumbent
-        settled = incumbent.met | incumbent.blocked(by_all=False)
+        settled = incumbent.met | incumbent.blocked(by_all=False) | incumbent.given_up
         crowded = incumbent.crowded_out(incumbent.met, by_all=False) & ~settled
         crowded &= incumbent.without_room
         if self.settled and crowded.any() and self.needs_leeway(may_list=may_list):

@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from ckp.base.budget import Budget
+from ckp.base.grid import Floats
 from ckp.base.limits import MAX_PIECES
 from ckp.base.run_options import SECONDS_BETWEEN_REPORTS, RunOptions, is_within_gap
 from ckp.planning.runner import Runner, share
 from ckp.steel.input.runs import Runs, SearchResult
 from ckp.steel.local_search.annealing import SearchSettings
-from ckp.steel.part.plant_part import Flags
+from ckp.steel.part.charges import charges_of
+from ckp.steel.part.plant_part import MISSING, Flags
 from ckp.steel.part.working_solution import solution_of
 from ckp.steel.rules.tolerances import SLACK
 from ckp.steel.search import reasons
@@ -55,8 +57,10 @@ class PlantSearch:
         options: RunOptions,
         printed: bool,
         locked_cost: float = 0.0,
+        urgencies: Floats | None = None,
     ) -> None:
         self._locked_cost, self._resumed = locked_cost, dict[int, list[RowLot]]()
+        self._urgencies = urgencies
         self.decomposition, self.setup_cost, self._runner = decomposition, setup_cost, runner
         self.searches: dict[int, PlantPartSearch] = {}
         self._options, self._ended_by = options, "no search applies"
@@ -159,9 +163,11 @@ class PlantSearch:
         a_lot, a_run = SECONDS_A_LOT + knives / 4, SECONDS_A_RUN + knives
         rows = len(members.orders) + len(members.rows)
         lots = 2 + int(min(self._seconds_a_row / (a_lot + a_run), self._most_lots_a_row) * rows)
-        self._resumed[index] = old = self.decomposition.resumed(index)
+        old, changes = self.decomposition.resumed(index)
+        self._resumed[index], charges = old, charges_of(part, self._urgencies)
         start = solution_of(part, ((cut, part.rows.kinds[row], n) for cut, row, n in old))
-        settings = SearchSettings(self.setup_cost, lots, seed, gap, start if old else None)
+        earlier = start if old else None
+        settings = SearchSettings(self.setup_cost, lots, seed, gap, earlier, changes, charges)
         search = PlantPartSearch(part, settings, budget)
         self.searches[index], reserved = search, 0.0
         if previous and index in previous.searches:
@@ -203,6 +209,16 @@ class PlantSearch:
         cost, bound = (self._locked_cost + sum(each[side] for each in figures) for side in (0, 1))
         return cost if settled else None, bound
 
+    def steering_cost(self) -> float:
+        """Return what the parts' plans count for, without the charges for their time."""
+        total = 0.0
+        for incumbent in (search.incumbent for search in self.searches.values()):
+            part, best = incumbent.part, incumbent.best
+            lacking = MISSING * part.price * np.maximum(part.windows.low - best.made, 0).sum()
+            put_backs = incumbent.charges._replace(urgencies=None).of(part, best.solution)
+            total += best.cost - best.kept + float(lacking) + put_backs
+        return total
+
     def learn_from(self, other: "PlantSearch") -> None:
         for index in self.searches.keys() & other.searches.keys():
             self.searches[index].incumbent.learn_from(other.searches[index].incumbent)
@@ -211,7 +227,8 @@ class PlantSearch:
         decomposition = self.decomposition
         runs: Runs = {}
         bound, unmet = self._locked_cost, dict(decomposition.unsuitable)
-        _, _, plant, partial, earlier = decomposition.problem
+        orders, _, plant, partial, *_ = problem = decomposition.problem
+        nearest: dict[int, tuple[float, ...]] = {}
         for index, members in enumerate(decomposition.members):
             if index not in self.searches:
                 short = filter(decomposition.needs, members.orders)
@@ -224,10 +241,12 @@ class PlantSearch:
             bound += incumbent.checked_bound(part.missing_cost(made))
             met = incumbent.met | (made >= part.windows.low * (1 - SLACK / 2))
             unmet |= _reasons(incumbent, met)
-        if earlier.locked:
-            unmet = {place: reasons.beside_locked(reason) for place, reason in unmet.items()}
+            nearest |= {part.orders.places[order]: kg for order, kg in incumbent.nearest.items()}
+        unmet = {at: reasons.beside_fixed(why, problem, orders[at]) for at, why in unmet.items()}
         stats = self.meter.stats("interrupt" if self._runner.interrupted else self._ended_by)
-        return SearchResult(runs, bound, unmet, stats | {"parts": len(decomposition.members)})
+        return SearchResult(
+            runs, bound, unmet, nearest, stats | {"parts": len(decomposition.members)}
+        )
 
 
 def _reasons(incumbent: Incumbent, met: Flags) -> dict[int, str]:
@@ -239,6 +258,7 @@ def _reasons(incumbent: Incumbent, met: Flags) -> dict[int, str]:
         (incumbent.without_room, reasons.furnaces_full(plant)),
         (incumbent.blocked(by_all=True), reasons.left_short(plant, part.partial, proven=True)),
         (incumbent.crowded_out(incumbent.met), reasons.furnaces_nearly_full(plant)),
+        (incumbent.given_up, reasons.given_up()),
         (~met, reasons.left_short(plant, part.partial)),
     ]
     return {

@@ -18,6 +18,7 @@ from ckp.steel.bounds.patterns import LeastRuns, PatternProgram, too_short
 from ckp.steel.bounds.relaxation import MOST_EXACT_KINDS, SHORTAGE, ClassLP
 from ckp.steel.input.runs import CutOnKind
 from ckp.steel.part import effort
+from ckp.steel.part.frozen import FrozenLots
 from ckp.steel.part.plant_part import Flags
 from ckp.steel.part.working_solution import OrderGoal, WorkingSolution, solution_of
 from ckp.steel.rules.tolerances import PROVEN, SLACK
@@ -143,10 +144,18 @@ class Prover:
             return guess
         return np.clip(self._lp.prices / self._part.price, 0, DEAREST * guess)
 
-    def refit(self, solution: WorkingSolution, goal: OrderGoal) -> WorkingSolution:
+    def refit(
+        self,
+        solution: WorkingSolution,
+        goal: OrderGoal,
+        frozen: FrozenLots | None = None,
+        *,
+        own_coils: bool = False,
+    ) -> WorkingSolution:
         if not self._part.partial or self._budget.over:
             return solution
-        return refitted(self._part, solution, goal, _penalties(goal), self._budget)
+        given = self._part, solution, goal, _penalties(goal), self._budget
+        return refitted(*given, frozen, own_coils=own_coils)
 
     def meet(self, goal: OrderGoal) -> WorkingSolution | None:
         """Return a solution of listed patterns that meets the goal, or note that none does."""

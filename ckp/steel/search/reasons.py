@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from ckp.base.limits import MAX_AMOUNT, MAX_PARTS
 from ckp.base.terminal import number
 from ckp.steel.input.model import Order
 from ckp.steel.input.plant import Plant
+from ckp.steel.input.problem import SlittingProblem
 from ckp.steel.part.plant_part import PlantPart
+from ckp.steel.results.plan import TRIED_PART
 from ckp.steel.rules.cross_cuts import ANY_WEIGHT
 from ckp.steel.rules.materials import grade_key, kept_by_all_passes
 from ckp.steel.rules.orders import Window
@@ -68,19 +71,25 @@ class NoCoilReasons:
         return int(widths.max()), reach.free + int(widths.argmax())
 
 
-def impossible(part: PlantPart, order: int) -> tuple[str | None, bool]:
-    """Return why even all the stock cannot meet an order, if so, and whether to make any of it."""
+class Impossible(NamedTuple):
+    """Why an order cannot be met, whether to make any of it, and the `nearest` kg that can be."""
+
+    reason: str
+    made_in_part: bool = False
+    nearest: tuple[float, ...] = ()
+
+
+def impossible(part: PlantPart, order: int) -> Impossible | None:
+    """Return why even all the stock cannot meet an order, if so."""
     window, counted = part.windows.in_own_units[order], bool(part.orders.counted[order])
     each, strips = _supply(part, order)
     if reason := _no_finished_coil(part, order, strips):
-        return reason, False
+        return Impossible(reason)
     if reason := _too_little_stock(window, counted, each, strips):
-        return reason, True
+        return Impossible(reason, made_in_part=True)
     if part.partial:
-        reason = _under_least_run(part, window, counted, each[strips > 0].min())
-    elif not counted:
-        reason = no_whole_strips(window, each, strips)
-    return reason, not reason
+        return _under_least_run(part, window, counted, each[strips > 0].min())
+    return None if counted else no_whole_strips(window, each, strips)
 
 
 def _no_finished_coil(part: PlantPart, order: int, strips: Floats) -> str | None:
@@ -110,13 +119,16 @@ def _no_finished_coil(part: PlantPart, order: int, strips: Floats) -> str | None
     )
 
 
-def _under_least_run(part: PlantPart, window: Window, counted: bool, each: float) -> str | None:
+def _under_least_run(
+    part: PlantPart, window: Window, counted: bool, each: float
+) -> Impossible | None:
     least = each * part.least_length
     if counted or least <= window.most * (1 + 2 * SLACK):
         return None
-    return (
+    return Impossible(
         f"too small: one strip over the least run, a twentieth of a coil, weighs {_amount(least)} "
-        f"kg, and it allows {_amount(window.most)} kg. Change the order, or give --min-run-kg"
+        f"kg, and it allows {_amount(window.most)} kg. Change the order, or give --min-run-kg",
+        nearest=(float(least),),
     )
 
 
@@ -143,7 +155,7 @@ def _too_little_stock(window: Window, counted: bool, each: Floats, strips: Float
     )
 
 
-def no_whole_strips(window: Window, each: Floats, strips: Floats) -> str | None:
+def no_whole_strips(window: Window, each: Floats, strips: Floats) -> Impossible | None:
     """Return a reason with the nearest quantities, if no whole strips add up to the window."""
     least, _, most = window
     low, high = least * (1 - SLACK), most * (1 + SLACK)
@@ -163,10 +175,12 @@ def no_whole_strips(window: Window, each: Floats, strips: Floats) -> str | None:
                 return None
             above = min(above, more[more > high].min(initial=np.inf))
             sums = np.union1d(sums, more[more < low].round(12))
-    nearest = [f"{_amount(kg)} kg" for kg in (sums[-1], above) if 0 < kg < np.inf]
-    return (
+    nearest = tuple(float(kg) for kg in (sums[-1], above) if 0 < kg < np.inf)
+    listed = " or ".join(f"{_amount(kg)} kg" for kg in nearest)
+    return Impossible(
         f"whole strips cannot make {_amount(least)}–{_amount(most)} kg. The nearest that can be "
-        f"made: {' or '.join(nearest)}. Change the order or its tolerance, or use --partial"
+        f"made: {listed}. Change the order or its tolerance, or use --partial",
+        nearest=nearest,
     )
 
 
@@ -184,8 +198,22 @@ def left_short(plant: Plant, partial: bool, *, proven: bool = False) -> str:
     )
 
 
-def beside_locked(reason: str) -> str:
-    return f"{reason}. This is of what the locked set-ups leave of the order and of the stock"
+def beside_fixed(reason: str, problem: SlittingProblem, order: Order) -> str:
+    """Add to a reason what its figures and its proof leave out, if anything."""
+    earlier, done = problem.earlier, problem.done
+    fixed = ["the locked set-ups"] * bool(earlier.locked)
+    fixed += ["the set-ups that are done"] * (order.name in done.kg)
+    fixed += ["the runs over part of a coil"] * bool(earlier.partial_runs)
+    beside = f". This is of what {' and '.join(fixed)} leave of the order and of the stock"
+    tried = f". {TRIED_PART}" * (order.partial and not problem.partial)
+    return reason + beside * bool(fixed) + tried
+
+
+def given_up() -> str:
+    return (
+        "stock may be short: the earlier plan left it short, and no coil is spare for it. "
+        "Try more coils, or --afresh"
+    )
 
 
 def furnaces_full(plant: Plant) -> str:

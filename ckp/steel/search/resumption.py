@@ -16,14 +16,17 @@ RowLot = tuple[CoilCut, int, float]
 MOST_REPLACED, COILS_TRIED = 500, 50
 
 
-def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]:
-    """Return earlier patterns as lots within today's stock, with spare coils for lost ones."""
+def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> tuple[list[RowLot], Flags]:
+    """Return earlier patterns as lots within today's stock, with spare coils for lost ones.
+
+    The flags are of the gauges on which a pattern has lost coils or strips.
+    """
     orders = {place: order for order, place in enumerate(part.orders.places)}
     rows: dict[int | None, list[int]] = {}
     for row, place in enumerate(part.rows.places):
         rows.setdefault(place, []).append(row)
     kinds = part.rows.kinds
-    left, lost = part.rows.counts.copy(), []
+    left, lost, damaged = part.rows.counts.copy(), [], list[int]()
     lots: dict[int, list[RowLot]] = {}  # by their set-ups, and arranged as they were
 
     def own(strips: Strips) -> Strips:
@@ -45,11 +48,19 @@ def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> list[RowLot]
             for row in rows.get(pattern.coil, [])[:: -1 if length % 1 else 1]:
                 length = take(pattern.setup, cut, row, length)
             lost += [(pattern.setup, cut, length)] * (length > 0)
+            if (
+                length
+                or pattern.lost_strips
+                or not pattern.cut.strip_counts().keys() <= orders.keys()
+            ):
+                damaged += rows.get(pattern.coil, [])
     for setup, cut, length in lost[:MOST_REPLACED]:
         for row in _spare_rows(part, cut, left > NEGLIGIBLE):
+            damaged.append(row)
             if not (length := take(setup, cut, row, length)):
                 break
-    return [lot for shared in lots.values() for lot in _arranged_if_needed(part, shared)]
+    gauges = np.isin(np.arange(len(part.gauges.steels)), part.gauges.of_kind[kinds[damaged]])
+    return [lot for shared in lots.values() for lot in _arranged_if_needed(part, shared)], gauges
 
 
 def _arranged_if_needed(part: PlantPart, lots: list[RowLot]) -> list[RowLot]:

@@ -85,7 +85,7 @@ def _with_files(work: Work, given: dict[str, MemoryFile]) -> Work:
 
 def _with_sheets(work: Work, given: Mapping[str, MemoryFile | None]) -> Work:
     """Swap sheets in. Rush orders and coils taken out stay, as a sheet may not know of them."""
-    earlier, (rush, taken_out, _) = work.inputs, work.amendments
+    earlier, (rush, taken_out, *_) = work.inputs, work.amendments
     orders, stock = given.get("orders", earlier.orders), given.get("stock", earlier.stock)
     for file in given.values():
         sheets_of(file)  # refuses one that holds no table

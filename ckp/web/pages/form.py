@@ -48,16 +48,17 @@ class Paging(NamedTuple):
 
     page: int
     total: int
+    size: int = PER_PAGE
 
     @classmethod
-    def of(cls, query: Query, total: int) -> "Paging":
-        pages = cls(1, total).pages
-        return cls(next((n for n in pages if str(n) == query.get("page")), 1), total)
+    def of(cls, query: Query, total: int, size: int = PER_PAGE) -> "Paging":
+        pages = cls(1, total, size).pages
+        return cls(next((n for n in pages if str(n) == query.get("page")), 1), total, size)
 
     @property
     def pages(self) -> range:
-        return range(1, math.ceil(self.total / PER_PAGE) + 1)
+        return range(1, math.ceil(self.total / self.size) + 1)
 
     def places(self, page: int | None = None) -> range:
-        first = ((page or self.page) - 1) * PER_PAGE
-        return range(first, min(first + PER_PAGE, self.total))
+        first = ((page or self.page) - 1) * self.size
+        return range(first, min(first + self.size, self.total))

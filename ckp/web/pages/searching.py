@@ -1,6 +1,7 @@
 """A search that is running: its cost and its bound over time."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from ckp.base.terminal import number
 from ckp.planning.runner import Progress
@@ -35,9 +36,11 @@ def change(work: Work, form: Form) -> None:
 def _values(search: Search) -> dict[str, object]:
     steps, seconds = list(search.steps), search.seconds
     last = steps[-1] if steps else Progress(0, None, 0)
+    scenario = search.request.scenario
+    written = partial(scenario.inputs.kind.cost_text, scenario.as_read())
     figures = [("Time", f"{seconds:.0f} of {number(search.request.seconds)} s")]
-    figures.append(("Cost", "no plan yet" if last.cost is None else f"{last.cost:,.2f}"))
-    figures.append(("Lower bound", f"{last.bound:,.2f}"))
+    figures.append(("Cost", "no plan yet" if last.cost is None else written(last.cost)))
+    figures.append(("Lower bound", written(last.bound)))
     if last.cost:
         figures.append(("Gap", f"{(last.cost - last.bound) / abs(last.cost):.2%}"))
     return {"figures": figures, "chart": _chart(steps or [last], seconds), "search": search}

@@ -14,7 +14,8 @@ from ckp.formats import typed
 from ckp.formats.plant.shown_units import ShownUnits
 from ckp.replanning.edits import StripLayout, layouts_of, with_setup
 from ckp.report.slitting.drawing import LayoutDrawer
-from ckp.web.pages.form import PER_PAGE, Form, Query, View
+from ckp.web.pages.form import Form, Query, View
+from ckp.web.pages.run_list import ROWS_A_PAGE
 from ckp.web.pages.slitting import verdict
 from ckp.web.work import Work
 
@@ -29,7 +30,7 @@ def view(work: Work, query: Query) -> View:
         return ", ".join(filter(None, [" × ".join(sizes), row.grade]))
 
     values = {
-        **{"number": number, "page": list(setups).index(number) // PER_PAGE + 1},
+        **{"number": number, "page": list(setups).index(number) // ROWS_A_PAGE + 1},
         **{"layouts": setups[number], "drawings": _drawings(work, setups[number])},
         **{"verdict": verdict(work), "rolls": problem.plant.mill, "written": _written},
         "names": {

@@ -1,5 +1,6 @@
-"""A slitting plan on the page, and the changes to it: locks, rush orders and coils taken out."""
+"""A slitting plan on the page, its searches, and its rush orders and coils taken out."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -7,23 +8,29 @@ from typing import Any, NamedTuple
 
 from ckp.base.errors import InputError
 from ckp.base.fields import shown
-from ckp.base.terminal import Cell, number
+from ckp.base.terminal import number
 from ckp.check.stated import StatedPlan
 from ckp.formats import typed
 from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.shown_units import ShownUnits
 from ckp.formats.tables.values.units import PER_CENT, WEIGHTS
+from ckp.kinds.settings import NO, YES
 from ckp.kinds.slitting import check_stated
 from ckp.replanning.assumptions import ORDERS_CLOSED
-from ckp.replanning.edits import StripLayout, layouts_of, only_setups, rush_order, with_orders
+from ckp.replanning.edits import StripLayout, rush_order, with_orders
 from ckp.replanning.start import keeping_to
+from ckp.report.slitting import attention
 from ckp.report.slitting.compare import comparison_chart, comparison_rows
-from ckp.report.slitting.drawing import LayoutDrawer
-from ckp.report.slitting.tables import PlanTables
+from ckp.report.slitting.tables import PlanTables, moment_text
 from ckp.report.slitting.warnings import warnings_beside_unmet
-from ckp.steel.input.model import Order
+from ckp.steel.input.model import Coil, Order
 from ckp.steel.results.plan import SlittingPlan
-from ckp.web.pages.form import Form, Paging, Query, View, picked
+from ckp.steel.rules import SLACK
+from ckp.steel.rules.sorted_stock import SortedStock
+from ckp.steel.rules.working_time import checked_begin
+from ckp.web.inputs import read
+from ckp.web.pages import run_list, short_orders
+from ckp.web.pages.form import Form, Query, View, picked
 from ckp.web.search import Request, Scenario
 from ckp.web.settings import stated
 from ckp.web.work import Work
@@ -48,18 +55,52 @@ def view(work: Work, query: Query) -> View:
     if question := work.scenario.reconciled().question:
         return View("unready", {"question": question})
     problem = work.scenario.amended()
-    setups = layouts_of(work.stated) if work.stated else {}
-    paging, numbers = Paging.of(query, len(setups)), list(setups)
-    listed = {numbers[place]: setups[numbers[place]] for place in paging.places()}
-    values = {
-        **{"paging": paging, "numbers": numbers, "setups": [*_setups(work, problem, listed)]},
-        **{"verdict": work.stated and verdict(work), "coils": _coil_choices(problem, setups)},
-        **{"rush": _rush_fields(problem), "units": ShownUnits(problem.sheets.units)},
+    units, counted = ShownUnits(problem.sheets.units), {o.name for o in problem.orders if o.strips}
+    values = run_list.values(work, problem, query)
+    values |= {
+        **{"verdict": work.stated and verdict(work), "rush": _rush_fields(problem), "units": units},
+        **{"question": work.match and work.match.question, "asks_mill": _asks_mill(work)},
+        **{"has_hours": problem.plant.hours_a_day, "has_dates": any(o.due for o in problem.orders)},
+        "coils": _coil_choices(problem, values["setups"]),
+        "short": [*short_orders.listed(work)] if work.plan else [],
+        "changed": [
+            short_orders.change_text(e, units, e.name in counted) for e in work.amendments.changed
+        ],
+        "left_out": read(work.inputs).notes(left_out=True),
+        **_comparison(work),
     }
-    values |= {"question": work.match and work.match.question, **_comparison(work)}
     if work.is_current:
-        values |= {"tables": PlanTables(work.plan), "warnings": warnings_beside_unmet(work.plan)}
-    return View("slitting", values)
+        tables, plan = PlanTables(work.plan), work.plan
+        values |= {
+            **{"tables": tables, "warnings": warnings_beside_unmet(plan)},
+            **{"purchases": attention.purchase_rows(tables), "late": attention.late_rows(tables)},
+            "changes": attention.change_rows(plan),
+            "ends": moment_text(plan.run_list[-1].ends) if plan.run_list else None,
+        }
+    return View("slitting", values | {"flags": [*_flags(work, values)]})
+
+
+def _flags(work: Work, values: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
+    """Yield each section below the run list that needs a look: its id, its label and its style."""
+    late, changes = (work.plan.late, work.plan.changes) if work.is_current else ((), ())
+    for place, word, listed, style in (
+        ("short", "short order", work.plan.unmet if work.plan else (), "bad"),
+        ("late", "late order", late, "bad"),
+        ("warnings", "warning", [*values.get("warnings", ()), *values["left_out"]], "doubtful"),
+        ("changes", "change", changes, ""),
+    ):
+        yield from [(place, f"{len(listed):,} {word}{'s' * (len(listed) > 1)}", style)] * bool(
+            listed
+        )
+
+
+def _asks_mill(work: Work) -> bool:
+    """Return whether nobody has said that there is a mill, and the plan could use one."""
+    problem = work.scenario.amended()
+    if problem.knows_mill or work.example:
+        return False
+    reaches, rows = SortedStock(problem.coils, problem.plant, {}, False).sources(problem.orders)
+    return any(own and own.stop > rolled for own, rolled in zip(rows, reaches[:, 1], strict=True))
 
 
 def change(work: Work, form: Form) -> Work:
@@ -71,11 +112,13 @@ def change(work: Work, form: Form) -> Work:
         work = work.without_plan()
     elif action == "answer":
         work = _answered(work, form.argument())
-    elif action in ("lock", "unlock"):
-        numbers = {each: each for each in work.stated.setups} if work.stated else {}
-        meant = {picked(numbers, form.argument())} if form.argument() else set(numbers)
-        locked = work.locked | meant if action == "lock" else work.locked - meant
-        work = replace(work, locked=locked, compared=())  # those plans have the old locks
+    elif action == "mill":
+        texts = work.inputs.texts | {"mill": picked({YES: YES, NO: NO}, form.argument())}
+        work = work.with_inputs(work.inputs.with_settings(texts))
+    elif action in run_list.ACTIONS:
+        work = run_list.change(work, form)
+    elif action in short_orders.ACTIONS:
+        work = short_orders.change(work, form)
     elif action == "withdraw":
         order = picked(given.rush, form.argument())
         work = work.with_amendments(given._replace(rush=_without(given.rush, order)))
@@ -86,12 +129,12 @@ def change(work: Work, form: Form) -> Work:
         if not form.text("coil"):
             raise InputError("choose the coil to take out")
         problem = scenario.amended()
-        if not (coil := picked(problem.coils, form.text("coil"))).count:
+        if not _left(coil := picked(problem.coils, form.text("coil")), problem):
             raise InputError(f"there is no coil {shown(coil.name)} left to take out")
         taken_out = (*given.taken_out, problem.coil_rows.record(coil.name))
         work = work.with_amendments(given._replace(taken_out=taken_out))
     unadded = tuple((key, text) for key in _RUSH if (text := form.text(f"rush-{key}")))
-    work = replace(work, unadded=unadded)
+    work = replace(work, unadded=unadded, begin=form.text("begin"))
     if action == "rush" or (action == "search" and unadded):
         order = _rush_order(work, form)
         with_orders(scenario.amended().orders, [order])  # refuses a name that is taken
@@ -103,19 +146,24 @@ def change(work: Work, form: Form) -> Work:
 
 def request(work: Work, way: str) -> Request:
     """Return the search to run. Planning afresh, and comparing, keep only the locked set-ups."""
-    start = work.stated
-    if work.match and work.match.question:
+    start, afresh = work.stated, way in ("afresh", "compare")
+    if (work.match and work.match.question) or _asks_mill(work):
         raise InputError("answer the question above the plan first")
-    if start and way in ("afresh", "compare"):
-        start = only_setups(start, work.locked) if work.locked else None
-    problem = partial(_problem, start=start, locked=work.locked)
-    if start:
-        problem(work.scenario)  # refuses a locked set-up that cannot be run
-    return Request(work.scenario, work.seconds, problem, {"compare": way == "compare"})
+    if afresh and not (work.locked or work.amendments.done):
+        start = None
+    problem = partial(_problem, start=start, locked=work.locked, afresh=afresh)
+    plant = problem(work.scenario).plant  # refuses a locked set-up that cannot be run
+    begin = checked_begin(work.begin or None, plant) if plant.hours_a_day else None
+    return Request(
+        work.scenario, work.seconds, problem, {"compare": way == "compare", "begin": begin}
+    )
 
 
-def _problem(scenario: Scenario, start: StatedPlan | None, locked: frozenset[int]) -> PlantProblem:
-    return keeping_to(scenario.amended(), start, locked) if start else scenario.amended()
+def _problem(
+    scenario: Scenario, start: StatedPlan | None, locked: frozenset[int], afresh: bool
+) -> PlantProblem:
+    problem = scenario.amended()
+    return keeping_to(problem, start, locked, afresh=afresh) if start else problem
 
 
 def verdict(work: Work) -> LockedCheck:
@@ -187,6 +235,11 @@ def _rush_order(work: Work, form: Form) -> Order:
     return rush_order(problem.orders, **given)
 
 
+def _left(coil: Coil, problem: PlantProblem) -> int:
+    """Return the coils of a row that have not been run to their end."""
+    return max(0, math.ceil(coil.count - problem.done.taken.get(coil.name, 0) - SLACK))
+
+
 def _coil_choices(
     problem: PlantProblem, setups: Mapping[int, Sequence[StripLayout]]
 ) -> dict[str, list[tuple[int, str]]]:
@@ -194,34 +247,11 @@ def _coil_choices(
     used = {name: at for at, layouts in setups.items() for own in layouts for name, _ in own.runs}
     groups: dict[str, list[tuple[int, str]]] = {"In the plan": [], "Not in the plan": []}
     for place, coil in enumerate(problem.coils):
-        if coil.count:
-            label = coil.name + f", one of {coil.count:,}" * (coil.count > 1)
+        if left := _left(coil, problem):
+            label = coil.name + f", one of {left:,}" * (left > 1)
             label += f" (set-up {used[coil.name]})" if coil.name in used else ""
             groups["In the plan" if coil.name in used else "Not in the plan"].append((place, label))
     return groups
-
-
-def _setups(
-    work: Work, problem: PlantProblem, setups: Mapping[int, Sequence[StripLayout]]
-) -> Iterator[dict[str, Any]]:
-    """Yield the set-ups to show. A plan that has changed has lost its run list's figures."""
-    units = ShownUnits(problem.sheets.units)
-    drawer = LayoutDrawer(problem)
-    header, *rows = PlanTables(work.plan).run_list() if work.is_current else [()]
-    for at, layouts in setups.items():
-        facts: dict[Cell, Cell] = dict(zip(header, rows[at - 1], strict=True)) if rows else {}
-        if not facts and (coil := drawer.coils.get(layouts[0].runs[0][0])):
-            facts = {
-                "Grade": coil.grade,
-                units.titled("Thickness"): units.thickness(coil.thickness),
-            }
-        yield {
-            "number": at,
-            "facts": [
-                p for p in facts.items() if p[0] not in ("Set-up", "Locked") and p[1] is not None
-            ],
-            "layouts": [(layout, drawer.draw(layout)) for layout in layouts],
-        }
 
 
 def _comparison(work: Work) -> dict[str, Any]:

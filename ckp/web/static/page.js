@@ -6,6 +6,7 @@
 //   data-try       each edit asks for the verdict       data-poll     this is refreshed until done
 //   data-drop      files may be dropped here            data-print    the page is opened to print
 //   data-announce  a screen reader reads this out       data-discard  a link drops what was typed
+//   data-find      typing here filters this id          data-query    a link takes this field along
 "use strict";
 
 const POLL_MS = 400;
@@ -68,15 +69,17 @@ function report(error) {
   complain(error instanceof RangeError ? error.message : silent);
 }
 
+const fetched = async (address) => new DOMParser().parseFromString(await (await fetch(address)).text(), "text/html");
+
 // The same page of a new step keeps its place and its focus.
 async function refresh(address, focus) {
-  const page = new DOMParser().parseFromString(await (await fetch(address)).text(), "text/html");
-  const open = [...document.querySelectorAll("details")].map((each) => each.open);
+  const page = await fetched(address);
+  const open = [...document.querySelectorAll("details[open] > summary")].map((each) => each.textContent);
   if (address.pathname !== location.pathname) history.pushState(null, "", address);
   shown = draftKey();
   document.title = page.title;
   for (const part of ["header", "main"]) document.querySelector(part).replaceWith(page.querySelector(part));
-  document.querySelectorAll("details").forEach((each, at) => (each.open = open[at]));
+  for (const each of document.querySelectorAll("summary")) each.parentNode.open = open.includes(each.textContent);
   (byId(focus) ?? byId("heading")).focus();
   const said = [...document.querySelectorAll("[data-announce]")].map((each) => each.textContent);
   byId("announcer").textContent = said.join(" ");
@@ -121,6 +124,22 @@ async function tryForm() {
   }
 }
 
+async function find(field) {
+  const address = new URL(location);
+  address.hash = "";
+  address.searchParams.delete("page");
+  address.searchParams.set(field.id, field.value);
+  try {
+    const page = await fetched(address);
+    if (address.searchParams.get(field.id) !== field.value || !field.isConnected) return;
+    byId(field.dataset.find).replaceWith(page.getElementById(field.dataset.find));
+    history.replaceState(null, "", address);
+    shown = draftKey();
+  } catch (error) {
+    report(error);
+  }
+}
+
 function poll() {
   const polled = document.querySelector("[data-poll]");
   if (!polled) return;
@@ -143,7 +162,8 @@ document.addEventListener("submit", (event) => {
 });
 
 document.addEventListener("input", ({ target }) => {
-  if ("submit" in target.dataset) return;
+  if (target.dataset.find) find(target);
+  if ("submit" in target.dataset || !target.name) return;
   keepDraft(target);
   if (target.closest("[data-try]")) {
     clearTimeout(tryTimer);
@@ -160,6 +180,7 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") byId("error").replaceChildren();
   if (event.key !== "Enter" || !event.target.matches("input:not([type=file])")) return;
   event.preventDefault();
+  if (!event.target.name) return;
   const near = event.target.closest("fieldset")?.querySelector("[data-default]");
   (near ?? document.querySelector("[data-default]"))?.click();
 });
@@ -177,7 +198,8 @@ document.addEventListener("click", (event) => {
   }
   if ("print" in link.dataset) {
     event.preventDefault();
-    const sheets = open(link.href);
+    const field = byId(link.dataset.query);
+    const sheets = open(field ? `${link.href}?${field.id}=${encodeURIComponent(field.value)}` : link.href);
     sheets?.addEventListener("load", () => sheets.print());
   }
 });
