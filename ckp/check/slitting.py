@@ -132,7 +132,7 @@ class PlanCheck(PatternChecker):
         taken, count = defaultdict(float, self.done.taken), 0
         for at, (_, _, coil, length) in enumerate(self.runs, 1):
             end = taken[coil.name] = taken[coil.name] + length
-            if abs(end - round(end)) > ALLOWANCE / 2 * end:
+            if length % 1 and abs(end - round(end)) > ALLOWANCE / 2 * end:
                 count += at == len(self.runs) or self.runs[at][2] is not coil
         return count
 
@@ -275,13 +275,14 @@ class PlanCheck(PatternChecker):
             self.misstated.append("unmet: it does not list the orders that are not met")
         unmet = set(listed)
         for name, order in self.orders.items():
-            kg, (least, most) = self.kg[name], _window(order, self.done.booked.get(name, 0))
+            kg, booked = self.kg[name], self.done.booked.get(name, 0)
+            least, most = _window(order, booked)
             made, unit = (self.counts[name], "strips") if order.strips else (kg, "kg")
             made += (self.done.strips if order.strips else self.done.kg).get(name, 0)
-            if short := made < least * (1 - ALLOWANCE):
+            if short := made < least - ALLOWANCE * (least + booked):
                 self.sums["unmet"] += 1
                 short = whole and name not in unmet
-            if short or (kg and made > most * (1 + ALLOWANCE)):
+            if short or (kg and made > most + ALLOWANCE * (most + booked)):
                 end = (
                     f"under its least of {amount(least)}"
                     if short

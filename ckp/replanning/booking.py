@@ -203,7 +203,8 @@ class Booking:
         if listed is None:
             return None
         left = self._left_after(rows)[count]
-        if count and abs(max(left, 0) - now) <= STRIPS_TOLERANCE * (listed - left):
+        tolerance = STRIPS_TOLERANCE * (listed - left)
+        if count and now <= left + tolerance and (count == len(rows) or now >= left - tolerance):
             return count
         lags = any(row.run in self._were_open - self._open for row in rows)
         return 0 if now > listed - ROUNDING["kg"] / 2 - 1e-9 and not lags else None

@@ -11,7 +11,7 @@ from ckp.check.stated import KnownRow, RowKind, StatedPlan
 from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.sheet_rows import ROUNDING
 from ckp.replanning import edits
-from ckp.steel.input.done import BOOKED, GONE, DoneRow
+from ckp.steel.input.done import BOOKED, GONE, OPEN, DoneRow
 from ckp.steel.input.model import Coil, Order
 
 # An order that has left the sheet is closed without a question, once this share of it is made.
@@ -26,9 +26,16 @@ def marked(
     run = max((row.run for row in done), default=0)
     today: dict[tuple[RowKind, str], Order | Coil] = {("order", o.name): o for o in problem.orders}
     today |= {("coil", coil.name): coil for coil in problem.coils}
+    listed = {(row.kind, row.name): row.listed for row in done if row.state == OPEN}
     for setup, pattern in zip(stated.setups, stated.document["patterns"], strict=True):
         if setup in new:
-            rows += _rows_of(pattern, stated, today, setup=setup, run=(run := run + 1))
+            for row in _rows_of(pattern, stated, today, setup=setup, run=(run := run + 1)):
+                # A plan's tables round the quantity that the earlier rows have exactly.
+                exact = listed.get((row.kind, row.name))
+                same = (
+                    exact and row.listed and abs(exact - row.listed) < ROUNDING["kg"] + exact / 1e4
+                )
+                rows.append(replace(row, listed=exact) if same else row)
     return tuple(rows)
 
 

@@ -39,3 +39,12 @@ def page(browser, served):
     yield page
     context.close()
     assert not faults
+
+
+@pytest.fixture
+def tab(browser):
+    """For a test that starts its own servers."""
+    context = browser.new_context(viewport={"width": 1280, "height": 720})
+    context.set_default_timeout(PATIENCE_MS)
+    yield context.new_page()
+    context.close()

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import ezdxf
 import openpyxl
@@ -56,7 +57,7 @@ def test_a_week_from_the_spreadsheets_to_the_shop(page, tmp_path):
 
     page.get_by_label("Set-up cost").fill("500")
     page.get_by_label("Edge trim").fill("5")
-    page.get_by_label("Rolling mill", exact=True).uncheck()
+    page.get_by_label("Rolling mill", exact=True).select_option("no")
     inspect(page)
     plant = download(page, button(page, "Save as a plant file"), tmp_path)
     press(page, "Next: plan")
@@ -119,16 +120,14 @@ def test_a_week_from_the_spreadsheets_to_the_shop(page, tmp_path):
     (orders := tmp_path / "orders.csv").write_text(
         (WEEK / "orders.csv").read_text() + "R1,,DC01,1.5,88,3000,10,urgent,2026-03-01\n"
     )
-    files = orders, WEEK / "coils.csv", tmp_path / "plan.xlsx"
+    files = orders, WEEK / "coils.csv", workbook(page, tmp_path)
     assert main(["check", *map(str, files), "--plant", str(plant)]) == 0
 
     page.context.add_init_script("print = () => (window.printed = true)")
     with page.expect_popup() as opened:
         page.get_by_role("link", name="Print the shop").click()
     sheets = opened.value
-    expect(
-        sheets.get_by_role("heading", name=f"Set-up 1 of {len(tuesday)}, locked")
-    ).to_be_visible()
+    expect(sheets.get_by_role("heading", name="Set-up 1, locked")).to_be_visible()
     assert sheets.evaluate("getComputedStyle(document.querySelector('h1')).fontSize") == "24px"
     assert sheets.evaluate("window.printed")
 
@@ -136,6 +135,7 @@ def test_a_week_from_the_spreadsheets_to_the_shop(page, tmp_path):
 def test_the_next_day_s_sheets_go_on_from_the_plan(page):
     drop(page, "body", WEEK / "coils.csv", WEEK / "orders.csv")
     follow(page, "Plan")
+    press(page, "Yes, it rolls")
     plan(page, "Plan", 1)
     follow(page, "Files")
     drop(page, "body", WEEK / "orders-rush.csv", WEEK / "coils-damaged.csv")
@@ -157,7 +157,7 @@ def test_pasted_cells_with_a_question_and_an_order_that_is_short(page):
     press(page, "Plan only the rows where “Status” is “free” (coils)")
     follow(page, "Plan")
     plan(page, "Plan", 30)
-    expect(page.get_by_role("row", name="<i>Wide</i> Too wide")).to_be_visible()
+    expect(page.locator(".short-order")).to_contain_text(re.compile("<i>Wide</i>.*Too wide", re.S))
     inspect(page)
 
 
@@ -293,10 +293,10 @@ def test_reloading_going_back_and_a_second_tab(page):
     kerf, other = page.get_by_label("Kerf"), page.context.new_page()
     other.goto(page.url)
     kerf.fill("2")
-    page.get_by_label("Rolling mill", exact=True).uncheck()
+    page.get_by_label("Partial", exact=True).check()
     page.reload()
     expect(kerf).to_have_value("2")
-    expect(page.get_by_label("Rolling mill", exact=True)).not_to_be_checked()
+    expect(page.get_by_label("Partial", exact=True)).to_be_checked()
     press(page, "Apply changes")
     other.get_by_label("Kerf").fill("3")
     press(other, "Apply changes")

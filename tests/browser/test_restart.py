@@ -10,20 +10,11 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import follow, plan, press, shows
-from tests.browser.conftest import PATIENCE_MS
+from tests.browser.actions import follow, plan, press, shows, step
 from tests.browser.test_page import VALID, inspect, run_list, workbook
 from tests.serving import WEEK, serving
 
 SHEETS = WEEK / "orders.csv", WEEK / "coils.csv"
-
-
-@pytest.fixture
-def tab(browser):
-    context = browser.new_context(viewport={"width": 1280, "height": 720})
-    context.set_default_timeout(PATIENCE_MS)
-    yield context.new_page()
-    context.close()
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=["Ctrl-C", "kill"])
@@ -31,6 +22,7 @@ def test_the_work_survives_the_end_of_the_server(tab, tmp_path, ending):
     with serving(tmp_path, *SHEETS) as served:
         tab.goto(served.address)
         follow(tab, "Plan")
+        press(tab, "Yes, it rolls")
         plan(tab, "Plan")
         lost = run_list(workbook(tab, tmp_path))[-1][1].split(",")[0]
         coil = tab.get_by_label("Coil", exact=True)
@@ -39,7 +31,7 @@ def test_the_work_survives_the_end_of_the_server(tab, tmp_path, ending):
         for label, text in rush.items():
             tab.get_by_role("group", name="Add a rush order").get_by_label(label).fill(text)
         plan(tab, "Plan the rest again")
-        press(tab, "Lock set-up 2")
+        step(tab, tab.get_by_role("button", name="Lock set-up").nth(1).click)
         before = run_list(workbook(tab, tmp_path))
         served.process.send_signal(ending)
         served.process.wait(60)
@@ -48,7 +40,7 @@ def test_the_work_survives_the_end_of_the_server(tab, tmp_path, ending):
         shows(tab, "orders.csv, coils.csv; with a plan; 1 locked; 1 rush; 1 taken out")
         inspect(tab)
         follow(tab, "Take up the latest work")
-        for text in (VALID, "Set-up 2, locked", "Rush order R1", f"Taken out: one coil {lost}"):
+        for text in (VALID, ", locked", "Rush order R1", f"Taken out: one coil {lost}"):
             shows(tab, text)
         assert run_list(workbook(tab, tmp_path)) == before
         plan(tab, "Plan afresh")
@@ -60,6 +52,7 @@ def test_ctrl_c_during_a_search_keeps_its_best_plan(tab, tmp_path):
     with serving(tmp_path, *SHEETS) as served:
         tab.goto(served.address)
         follow(tab, "Plan")
+        press(tab, "Yes, it rolls")
         tab.get_by_label("Time limit").fill("600")
         press(tab, "Plan")
         expect(tab.locator("#progress")).to_contain_text("Gap")

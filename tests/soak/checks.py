@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tests import brute_rules
-from tests.soak import cut_short, knapsacks, loads, plans, plants, sheet_plans, sheets
+from tests.soak import cut_short, knapsacks, loads, plans, plants, sheet_plans, sheets, weeks
 
 
 class Check(NamedTuple):
@@ -61,6 +61,7 @@ CHECKS = {
     "round-plants": Check(plants.round_plants, 3, 40),
     "extreme-plants": Check(plants.extreme_plants, 1.5, 10),
     "replanned-plants": Check(plants.replanned_plants, 2, 6),
+    "worked-plants": Check(weeks.worked_plants, 2, 6),
     "plant-clock": Check(plants.plant_clock, 1, 2),
     "planted-plants": Check(plants.planted_plants, 2, 6),
     "threaded-plants": Check(plants.threaded_plants, 1.5, 4),

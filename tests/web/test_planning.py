@@ -72,7 +72,7 @@ def test_the_workbook_passes_the_command_s_check_and_the_page_shows_its_run_list
     for number, (cut, coils) in enumerate(setups, 1):
         row = re.search(f"Set-up {number} (.*?) Done ", planned.text)[1]
         assert sorted(re.findall("K[0-9]+", row)) == sorted(coils.split(", "))
-        assert "[" in row or all(f"({e.split('×')[-1]})" in row for e in cut.split(" + "))
+        assert "[" in row or cut in row
     assert VALID in planned.text and planned.page.source.count("<svg") >= len(setups) > 1
     assert f"Set-up {len(setups)}<" in planned.get("sheets").text
     assert "--" not in planned.go("sheets").text
@@ -246,7 +246,9 @@ def test_an_earlier_plan_brings_back_locks_rush_orders_and_coils_taken_out(
 ):
     lost = run_list(planned)[-1][1].split(",")[0]
     take_out(planned.press("Lock set-up 1"), lost).press("Add the order", **rush(due="2026-03-01"))
-    locks = [name for name in planned.plan("Plan the rest again").page.buttons if "Lock set" in name]
+    locks = [
+        name for name in planned.plan("Plan the rest again").page.buttons if "Lock set" in name
+    ]
     before = run_list(planned.press(locks[1]))
     (path := tmp_path / "plan.xlsx").write_bytes(planned.get("plan.xlsx").data)
     if kind == "json":

@@ -69,11 +69,11 @@ cdef class Annealer:
             self.state.orders[i].urgency = urgencies[i]
             self.state.mill.urgent |= urgencies[i] > 0
 
-    def freeze(self, const i64[:] gauges):
-        """Keep the moves off the earlier plan's set-ups, on each gauge that has a 1."""
-        cdef i64 i
-        for i in range(gauges.shape[0]):
-            self.state.gauges[i].frozen = gauges[i]
+    def freeze(self, const i64[:] kinds):
+        """Keep the moves off the earlier plan's runs, on each kind of coil that has a 1."""
+        cdef int i
+        for i in range(self.state.kind_count):
+            self.state.kinds[i].frozen = kinds[i]
 
     def load(self, const i64[:, :] strips, const i64[:, :] lots, const double[:] lengths):
         """Load a plan from strips and lots sorted by run, dropping whatever does not fit."""

@@ -68,13 +68,13 @@ cdef struct Supply:
     double least_runs       # how many of them one coil makes
     bint single             # its pieces do not run on from one coil to the next
     u64 earlier             # the layout that an earlier plan cut it to
+    bint frozen             # no move may change that plan's runs on it
 
 
 cdef struct Gauge:
     # A grade and thickness of coil. `thinnest[k]` is the least that k passes reach.
     const i64* thinnest
     int first_order, end_order, first_kind, end_kind
-    bint frozen             # no move may change an earlier plan's set-ups on it
 
 
 cdef struct StripSet:

@@ -111,4 +111,5 @@ cdef inline double strip_kg(const Demand* order, const KnifeRun* run) noexcept n
 
 
 cdef inline bint is_frozen(SlittingState state, int run) noexcept nogil:
-    return run >= 0 and state.runs[run].kept and state.gauges[state.runs[run].gauge].frozen
+    return run >= 0 and state.runs[run].kept and (
+        state.kinds[state.lots[state.runs[run].first_lot].kind].frozen)

@@ -108,7 +108,7 @@ cdef class SlittingState:
         self.gauges = <Gauge*>self.memory.allocate(thinnest.shape[0], sizeof(Gauge))
         for i in range(thinnest.shape[0]):
             self.gauges[i] = Gauge(
-                &thinnest[i, 0], reach[i, 0], reach[i, 1], starts[i], starts[i + 1], False)
+                &thinnest[i, 0], reach[i, 0], reach[i, 1], starts[i], starts[i + 1])
         _describe_kinds(self, part, part.kinds)
         _describe_orders(self, part, part.orders)
         return 0
@@ -634,7 +634,8 @@ cdef int _describe_kinds(SlittingState state, part, kinds) except -1:
     for i in range(state.kind_count):
         state.kinds[i] = Supply(
             rooms[i], kg_per_mm[i], costs[i], mm_costs[i], counts[i], counts[i], gauges[i],
-            most_trim[i], kg[i] / state.mill.least_run if state.mill.least_run else 0, single[i], 0)
+            most_trim[i], kg[i] / state.mill.least_run if state.mill.least_run else 0, single[i],
+            0, False)
     return 0
 
 

@@ -27,7 +27,7 @@ WORK_TO_BUILD = 0.4
 WORK_TO_TOP_UP = 0.05
 # What it is worth to keep an earlier plan's set-up, besides its own cost, and a coil in its place:
 # as shares of a typical coil's cost.
-KEPT_SETUP, KEPT_COIL = 0.05, 0.005
+KEPT_SETUP, KEPT_COIL = 0.05, 0.03
 # Strip sets over all runs, at 72 bytes each, unless that leaves a run fewer than the least.
 STRIP_SETS, LEAST_STRIP_SETS = 1_000_000, 32
 
@@ -104,7 +104,7 @@ class LocalSearch:
     def hold(self, frozen: bool) -> None:
         """Keep the moves off the frozen lots, if there are any, or let them at all lots."""
         if self.frozen:
-            self._kernel.freeze((self.frozen.gauges & frozen).astype(np.int64))
+            self._kernel.freeze((self.frozen.kinds & frozen).astype(np.int64))
             self.is_holding = frozen
 
     def completed(

@@ -13,18 +13,19 @@ from ckp.steel.rules.tolerances import SLACK
 
 
 class KnownChanges(NamedTuple):
-    """The gauges whose patterns have lost coils or strips, and the orders that were short."""
+    """The kinds whose patterns have lost coils or strips, and the orders that were short."""
 
     damaged: Flags
     short: Flags
 
 
 class FrozenLots:
-    """The `earlier` plan's lots on the `gauges` that are untouched.
+    """The `earlier` plan's lots on the `kinds` of coil that are untouched.
 
-    A gauge is touched if its lots are not all in the `repaired` plan, or if it is the nearest for
-    an order that is newly short of what that plan has `made`. An order that was short before, and
-    has no spare coil now, is `given_up`: no frozen lot is moved to meet it.
+    A pattern is touched if it is damaged, or is not as it was in the `repaired` plan. So are all
+    those of the nearest gauge for an order that is newly short of what that plan has `made`. An
+    order that was `short` before, and has no spare coil now, is `given_up`: no frozen lot is moved
+    to meet it.
     """
 
     def __init__(
@@ -35,21 +36,21 @@ class FrozenLots:
         made: Floats,
         known: KnownChanges,
     ) -> None:
-        self._part, gauges, touched = part, part.gauges, known.damaged.copy()
+        self._part, gauges, unmet = part, part.gauges, ~part.windows.met(made)
         self._lengths = lengths = self._lengths_in(earlier)
-        touched[gauges.of_kind[[kind for _, kind in self._lacking(repaired)]]] = True
-        unmet = ~part.windows.met(made)
+        open_gauges = np.zeros(len(gauges.steels), dtype=bool)
         for first, rolled, _ in gauges.spans[unmet & ~known.short].tolist():
-            touched[first : max(rolled, first + 1)] = True
-        self.gauges: Flags = ~touched
-        self._lengths = {
-            lot: n for lot, n in lengths.items() if not touched[gauges.of_kind[lot[1]]]
-        }
+            open_gauges[first : max(rolled, first + 1)] = True
+        cuts = {cut for cut, kind in lengths if known.damaged[kind]}
+        cuts.update(cut for cut, _ in self._lacking(repaired))
+        self.kinds: Flags = ~open_gauges[gauges.of_kind]
+        self.kinds[[kind for cut, kind in lengths if cut in cuts]] = False
+        self._lengths = {lot: length for lot, length in lengths.items() if self.kinds[lot[1]]}
         self.orders: Flags = np.zeros(len(made), dtype=bool)
         self.orders[[order for cut, _ in self._lengths for order in cut.strip_counts()]] = True
         used = np.bincount(repaired.lots[:, 1], repaired.lengths, len(part.kinds))
         spare = np.append(0, np.cumsum(part.kinds.counts - used > max(part.least_length, SLACK)))
-        self.short: Flags = unmet & known.short & self.gauges[gauges.spans[:, 0]]
+        self.short: Flags = unmet & known.short & ~open_gauges[gauges.spans[:, 0]]
         self.given_up: Flags = self.short & (np.diff(spare[gauges.sources]).ravel() == 0)
 
     def __bool__(self) -> bool:
@@ -64,7 +65,7 @@ class FrozenLots:
 
     def is_whole_of(self, solution: WorkingSolution) -> bool:
         """Return whether nothing is touched, and the solution is these lots and no others."""
-        same = self.gauges.all() and self._lengths_in(solution).keys() == self._lengths.keys()
+        same = self.kinds.all() and self._lengths_in(solution).keys() == self._lengths.keys()
         return bool(same) and not self.moved_in(solution)
 
     def _lengths_in(self, solution: WorkingSolution) -> dict[CutOnKind, float]:

@@ -27,7 +27,7 @@ def put_backs(patterns: Sequence[SlitPattern], done: Mapping[str, float]) -> int
     taken, count = dict(done), 0
     for pattern, following in zip_longest(patterns, patterns[1:]):
         taken[pattern.coil] = length = taken.get(pattern.coil, 0) + pattern.coils
-        if length % 1 and in_coils(length) % 1:
+        if pattern.coils % 1 and in_coils(length) % 1:
             count += following is None or following.coil != pattern.coil
     return count
 

@@ -65,7 +65,7 @@ class LockedSetups:
     def __init__(self, problem: SlittingProblem) -> None:
         self._problem, orders, coils, done = problem, problem.orders, problem.coils, problem.done
         self.taken = {p: done.taken[c.name] for p, c in enumerate(coils) if c.name in done.taken}
-        self.begun = {place for place, length in self.taken.items() if length % 1}  # cut across
+        self.begun: set[int] = set()  # the rows of which the plan's own runs cut a coil across
         self.made = {
             place: (done.strips if order.strips else done.kg).get(order.name, 0)
             for place, order in enumerate(orders)
@@ -84,11 +84,21 @@ class LockedSetups:
 
     def window(self, place: int) -> Window:
         """Return what the other set-ups are to make of an order."""
-        order = self._problem.orders[place]
-        window = window_of(order, self._problem.plant, self._problem.done.booked.get(order.name, 0))
-        if not (made := self.made.get(place)):
+        order, done = self._problem.orders[place], self._problem.done
+        booked = done.booked.get(order.name, 0)
+        window = window_of(order, self._problem.plant, booked)
+        if (made := self.made.get(place)) is None:
             return window
-        # Whole coils may have met an order only by its slack, and must do so again.
-        slack = 0 if self._problem.partial else SLACK / 2
-        ends = zip(window, (1 - slack, 1 - slack, 1 + slack), strict=True)
-        return Window(*(0 if made >= end * (1 - SLACK) else end * by - made for end, by in ends))
+        # A plan may have met the whole order only by its slack, and must do so again. Partial runs
+        # that are planned anew have no need of that.
+        slack = SLACK / 2 * (not self._problem.partial or booked > 0 or order.name in done.kg)
+        ends = (
+            (end, side * slack * (end + booked))
+            for end, side in zip(window, (-1, -1, 1), strict=True)
+        )
+        return Window(
+            *(
+                0 if made >= end - SLACK * (end + booked) else end + more - made
+                for end, more in ends
+            )
+        )

@@ -8,7 +8,7 @@ from ckp.steel.input.earlier import EarlierPattern
 from ckp.steel.input.runs import CoilCut, Strips
 from ckp.steel.part.cut_summary import suits, summary_of, usual_setup
 from ckp.steel.part.plant_part import Flags, PlantPart
-from ckp.steel.rules.tolerances import NEGLIGIBLE
+from ckp.steel.rules.tolerances import NEGLIGIBLE, SLACK
 
 # A pattern, its place among the part's rows of the stock, and a length.
 RowLot = tuple[CoilCut, int, float]
@@ -19,7 +19,7 @@ MOST_REPLACED, COILS_TRIED = 500, 50
 def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> tuple[list[RowLot], Flags]:
     """Return earlier patterns as lots within today's stock, with spare coils for lost ones.
 
-    The flags are of the gauges on which a pattern has lost coils or strips.
+    The flags are of the kinds on which a pattern has lost coils or strips.
     """
     orders = {place: order for order, place in enumerate(part.orders.places)}
     rows: dict[int | None, list[int]] = {}
@@ -38,7 +38,7 @@ def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> tuple[list[R
         steel = int(part.kinds.steels[kinds[row]])
         if taken > NEGLIGIBLE:
             lots.setdefault(setup, []).append((cut._replace(steel=steel), row, taken))
-        return length - taken if length - taken > NEGLIGIBLE else 0
+        return length - taken if length - taken > SLACK else 0
 
     for pattern in patterns:
         held = (tuple(sorted(own(strips))) for strips in pattern.cut.intermediates)
@@ -59,8 +59,8 @@ def resumed(part: PlantPart, patterns: Sequence[EarlierPattern]) -> tuple[list[R
             damaged.append(row)
             if not (length := take(setup, cut, row, length)):
                 break
-    gauges = np.isin(np.arange(len(part.gauges.steels)), part.gauges.of_kind[kinds[damaged]])
-    return [lot for shared in lots.values() for lot in _arranged_if_needed(part, shared)], gauges
+    flags = np.isin(np.arange(len(part.kinds)), kinds[damaged])
+    return [lot for shared in lots.values() for lot in _arranged_if_needed(part, shared)], flags
 
 
 def _arranged_if_needed(part: PlantPart, lots: list[RowLot]) -> list[RowLot]:

@@ -32,7 +32,8 @@ class Row(NamedTuple):
     is_late: bool
     steel: str
     coils: str
-    strips: list[str]
+    cuts: list[str]  # the strips' widths, with those that are rolled in brackets
+    orders: str
     words: str
 
 
@@ -57,7 +58,7 @@ def values(work: Work, problem: PlantProblem, query: Query) -> dict[str, Any]:
 
 def _text(row: Row) -> str:
     return " ".join(
-        [str(row.number), row.due, row.steel, row.coils, *row.strips, row.words]
+        [str(row.number), row.due, row.steel, row.coils, *row.cuts, row.orders, row.words]
     ).casefold()
 
 
@@ -70,11 +71,14 @@ def _rows(
     details = details_of(sheets.order_tables), details_of(sheets.coil_tables)
     times = {setup.number: setup.ends for setup in work.plan.run_list} if work.is_current else {}
 
-    def strips(counts: Mapping[str, int]) -> str:
-        sizes = (f" ({units.size(orders[n].width)})" if n in orders else "" for n in counts)
-        return ", ".join(
-            f"{n} × {name}{size}" for (name, n), size in zip(counts.items(), sizes, strict=True)
-        )
+    def widths(counts: Mapping[str, int]) -> str:
+        sizes = (units.size(orders[name].width) if name in orders else name for name in counts)
+        pairs = zip(counts.values(), sizes, strict=True)
+        return " + ".join(f"{count}×{size}" if count > 1 else str(size) for count, size in pairs)
+
+    def cut(layout: StripLayout) -> str:
+        rolled = (f"[{widths(each)}]" for each in layout.intermediates)
+        return " + ".join(filter(None, [*rolled, widths(layout.free)]))
 
     for at, layouts in setups.items():
         runs = [run for layout in layouts for run in layout.runs]
@@ -95,12 +99,8 @@ def _rows(
                 is_late=bool(ends and due and AT_ONCE < due < ends.date()),
                 steel=" ".join(filter(None, [steel and steel.grade, thickness])),
                 coils=", ".join(f"{number(round(n, 2))} × {c}" if n != 1 else c for c, n in runs),
-                strips=[
-                    ", ".join(
-                        filter(None, [*(f"[{strips(p)}]" for p in e.intermediates), strips(e.free)])
-                    )
-                    for e in layouts
-                ],
+                cuts=list(dict.fromkeys(map(cut, layouts))),
+                orders=", ".join(dict.fromkeys(names)),
                 words=" ".join(text for each in cells for text in each.values()),
             )
         )
