@@ -24,11 +24,15 @@ class Segment:
 
 @dataclass(frozen=True)
 class Bracket:
-    """`count` equal compartments side by side, each made of `segments`."""
+    """`count` equal compartments side by side, each made of `segments`.
+
+    Where there is no room for its `label`, it shows the `short` one, if it has one.
+    """
 
     label: str
     segments: Sequence[Segment]
     count: int = 1
+    short: str = ""
 
     @property
     def width(self) -> float:

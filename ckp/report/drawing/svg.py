@@ -73,7 +73,7 @@ def draw(
     top = 30 if any(isinstance(span.part, Bracket) for span in spans) else 2
     base = top + height
     shapes = [
-        _bracket(span, top, spell)
+        _bracket(span, span.part, top, spell)
         if isinstance(span.part, Bracket)
         else _segment(span, span.part, top, height, spell)
         for span in spans
@@ -158,13 +158,14 @@ def _labels(name: str, size: str, x: float, y: float, width: float, height: int)
     return text_at(x, y - 2, name, extra=turn) + text_at(x, y + 11, size, extra=turn)
 
 
-def _bracket(span: Span, top: int, spell: Spell) -> str:
+def _bracket(span: Span, bracket: Bracket, top: int, spell: Spell) -> str:
     x, width = span.start / _STEPS, (span.end - span.start) / _STEPS
     if width < 4:
         return ""
     room = int(width / LETTER)
     whole = f"{span.label} · {spell(round(span.part.width, 6))}"
-    label = whole if columns(whole) <= room else span.label
+    fitting = (each for each in (whole, span.label) if columns(each) <= room)
+    label = next(fitting, bracket.short or span.label)
     return (
         f"<g><title>{escape(shorten(whole, 200))}</title>"
         f'<path d="M{x + 1.5:g} {top - 3}v-7h{width - 3:g}v7" fill="none" stroke="{INK}"/>'

@@ -47,6 +47,7 @@ def pattern_drawing(
                 *(loss, *strips(each.strips), *kerfs(sum(each.strips.values()))),
                 *(Segment("padding", size(each.padding)), loss),
             ],
+            short=label,
         )
         for label, each in zip(labels, pattern.intermediates, strict=True)
     ]

@@ -21,12 +21,13 @@ from ckp.steel.rules import SLACK, kept_width
 Labels = Mapping[str, tuple[str, Intermediate]]
 Layouts = Sequence[Sequence[SlitPattern]]
 # The most rows of all a sheet's tables in large type and in medium type, and of its coils' columns.
-_MOST_LINES, _MOST_LARGE_COLUMNS = (22, 36), 9
-_MOST_WEIGHT_COLUMNS = 6
+_MOST_LINES, _MOST_LARGE_COLUMNS = (18, 27), 8
+_KNIVES_A_LINE, _MOST_WEIGHT_COLUMNS = 7, 6
 
 
 class SetupSheet(NamedTuple):
     facts: list[tuple[str, Cell]]
+    knives: int
     drawing: str
     first_cut: Rows
     orders: Rows
@@ -37,26 +38,14 @@ class SetupSheet(NamedTuple):
     @property
     def type_size(self) -> str:
         """The largest of the styles in which it is likely to fit a page."""
-        lines = sum(
-            map(
-                len,
-                (
-                    self.first_cut,
-                    self.orders,
-                    self.coils,
-                    self.finished[1:],
-                    *[self.second_cut] * 2,
-                ),
-            )
-        )
-        is_wide = len(self.coils[0]) > _MOST_LARGE_COLUMNS
-        return (
-            "small"
-            if lines > _MOST_LINES[1]
-            else "medium"
-            if lines > _MOST_LINES[0] or is_wide
-            else "large"
-        )
+        lines = self.knives // _KNIVES_A_LINE + sum(map(len, (self.first_cut, self.orders)))
+        # These have long headers, and a second cut has long rows.
+        lines += sum(len(rows) + 2 for rows in (self.coils, self.finished) if rows[1:])
+        lines += 2 * len(self.second_cut) * bool(self.second_cut[1:])
+        if lines > _MOST_LINES[1]:
+            return "small"
+        is_wide = max(len(self.coils[0]), len(self.orders[0])) > _MOST_LARGE_COLUMNS
+        return "medium" if lines > _MOST_LINES[0] or is_wide else "large"
 
 
 def setup_sheet(tables: PlanTables, setup: Setup) -> SetupSheet:
@@ -76,6 +65,7 @@ def setup_sheet(tables: PlanTables, setup: Setup) -> SetupSheet:
     own = [labels[_content(each)][0] for each in patterns[0].intermediates]
     return SetupSheet(
         [fact for fact in facts if fact[1] is not None],
+        len(setup.knives),
         pattern_drawing(patterns[0], own, widths, tables.plan.plant, units, printed=True),
         _layout_rows(layouts, labels) if layouts[1:] else _first_cut(tables, patterns[0], labels),
         _order_rows(tables, patterns, names),

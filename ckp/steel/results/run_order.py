@@ -5,6 +5,7 @@ few changes of thickness and grade, and then by the knives, or as an earlier pla
 that share a coil are then drawn together.
 """
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import groupby
@@ -36,13 +37,12 @@ def in_run_order(
         classes.setdefault(first, {}).setdefault(_material(key), []).append(key)
     keys, groups = [key for key in setups if key[3]], [classes[each] for each in sorted(classes)]
     for group, following in zip(groups, [*groups[1:], {}], strict=False):
-        for material in _few_changes(
-            list(group), _material(keys[-1]) if keys else None, list(following)
-        ):
-            own = group[material]
-            if problem.earlier.others:
-                own.sort(key=lambda key: arranger.earlier_place(setups[key][0]))
-            elif len(keys) < MOST_ORDERED:
+        materials = _few_changes(list(group), _material(keys[-1]) if keys else None, [*following])
+        if problem.earlier.others:
+            keys += _as_earlier([group[each] for each in materials], setups, arranger)
+            continue
+        for own in map(group.__getitem__, materials):
+            if len(keys) < MOST_ORDERED:
                 widths = {
                     key: arranger.widths(setups[key][0]) for key in keys[-1:] + own[:MOST_ORDERED]
                 }
@@ -54,6 +54,20 @@ def in_run_order(
             keys += own
     ordered = {key: setups[key] for key in keys}
     return arranger.arranged(coils_together(ordered, problem) if problem.partial else ordered)
+
+
+def _as_earlier(
+    materials: list[list[SetupKey]],
+    setups: Mapping[SetupKey, Sequence[SlitPattern]],
+    arranger: Arranger,
+) -> list[SetupKey]:
+    """Return the set-ups in their earlier order. A new one follows the last of its material."""
+    places: dict[SetupKey, float] = {}
+    for keys in materials:
+        own = {key: arranger.earlier_place(setups[key][0]) for key in keys}
+        last = max((place for place in own.values() if place < math.inf), default=math.inf)
+        places |= {key: min(place, last + 0.5) for key, place in own.items()}
+    return sorted(places, key=places.__getitem__)
 
 
 def _material(key: SetupKey) -> Material:

@@ -44,7 +44,7 @@ def values(work: Work, problem: PlantProblem, query: Query) -> dict[str, Any]:
     for word in find.casefold().split():
         rows = [row for row in rows if word in _text(row)]
     paging, drawer = Paging.of(query, len(rows), ROWS_A_PAGE), LayoutDrawer(problem)
-    is_drawn = query.get("drawn", "yes" * (len(setups) <= PER_PAGE)) == "yes"
+    is_drawn = query.get("drawn", "yes" * (max(setups, default=0) <= PER_PAGE)) == "yes"
     shown = [rows[place] for place in paging.places()]
     done = list(dict.fromkeys(row.setup for row in work.amendments.done))
     return {
@@ -71,8 +71,12 @@ def _rows(
     details = details_of(sheets.order_tables), details_of(sheets.coil_tables)
     times = {setup.number: setup.ends for setup in work.plan.run_list} if work.is_current else {}
 
+    if (plan := work.stated) is None:
+        return []
+
     def widths(counts: Mapping[str, int]) -> str:
-        sizes = (units.size(orders[name].width) if name in orders else name for name in counts)
+        known = (orders.get(name) or plan.record("order", name) for name in counts)
+        sizes = (units.size(each.width) if each.width else each.name for each in known)
         pairs = zip(counts.values(), sizes, strict=True)
         return " + ".join(f"{count}×{size}" if count > 1 else str(size) for count, size in pairs)
 
