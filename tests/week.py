@@ -72,7 +72,7 @@ class Books:
         return folder / "orders.csv", folder / "coils.csv"
 
     def run(self, runs):
-        """Slit whole coils, and see that none is used twice and no order is made beyond its most."""
+        """Slit whole coils, none of them twice, and make no order beyond its most."""
         for coil, length, strips in runs:
             self.taken[coil] += length
             assert self.taken[coil] <= 1, coil

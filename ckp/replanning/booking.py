@@ -61,7 +61,7 @@ class Booking:
 
     @property
     def work(self) -> DoneWork:
-        taken, kg, strips, booked = (defaultdict[str, float](float) for _ in range(4))
+        taken, kg, strips, booked, falls = (defaultdict[str, float](float) for _ in range(5))
         orders = self._sheets["order"]
         for row in self._rows:
             if row.state == OPEN and row.kind == "coil":
@@ -70,10 +70,13 @@ class Booking:
                 kg[row.name] += row.kg
                 strips[row.name] += row.count
             elif row.state == BOOKED and row.kind == "order" and row.name in orders:
-                falls = self._quantity(orders.rows[row.name]) < (row.listed or 0)
-                if falls and not orders.has_first_quantities:
-                    booked[row.name] += self._amount(row)
-        return DoneWork(*map(dict, (taken, kg, strips, booked)))
+                fall = (row.listed or 0) - self._quantity(orders.rows[row.name])
+                falls[row.name] = max(falls[row.name], fall)
+                booked[row.name] += self._amount(row) * (fall > 0)
+        wholes = (
+            {} if orders.has_first_quantities else {n: min(booked[n], falls[n]) for n in booked}
+        )
+        return DoneWork(dict(taken), dict(kg), dict(strips), wholes)
 
     @property
     def question(self) -> Question | None:

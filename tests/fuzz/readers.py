@@ -23,12 +23,13 @@ from ckp.formats.tables.sheet_copy import SheetCopy
 from ckp.formats.tables.values import dates, lengths, numerals, ranks, sections, units
 from ckp.formats.tables.vocabulary import data_file
 from ckp.kinds import loading, sheet_cutting
-from ckp.kinds.slitting import check_stated
-from ckp.replanning.start import resumed
+from ckp.kinds.slitting import KIND
+from ckp.replanning.start import Resumption, resumed
 from ckp.report.flags import asking_in_flags, note_texts
 from ckp.report.preview import Preview
-from ckp.report.slitting.workbook import CUTTING_LIST, plan_workbook
+from ckp.report.slitting.workbook import plan_csv, plan_workbook
 from ckp.slitting import solve_slitting
+from ckp.steel import Plant
 from tests import samples
 from tests.boxes import generators as boxes
 from tests.rectangles.generators import tiny as tiny_sheet
@@ -282,8 +283,10 @@ def _slitting_plan():
         replace(FREE, name="W", width=5000),
     ]
     rush = {"name": "R", "width": 50, "thickness": 2, "grade": COIL.grade, "kg": 500}
-    start = {"patterns": [], "plant": {}, "rush_orders": [rush], "taken_out": ["C"]}
-    return orders, ckp.slit(orders, [replace(COIL, count=2)], start=start, work_limit=1)
+    start = {"plant": {}, "rush_orders": [rush], "taken_out": ["C"]}
+    start["patterns"] = [{"coil": "C", "coils": 1, "free_strips": {"B": 1}}]
+    more = {"done": [1], "accept": {"A": 8000}, "plant": Plant(hours_a_day=8), "work_limit": 1}
+    return orders, ckp.slit(orders, [replace(COIL, count=3)], start=start, **more)
 
 
 def slitting_plan(rng, folder):
@@ -296,19 +299,26 @@ def slitting_plan(rng, folder):
             rng.choice(
                 ["patterns"] * 4
                 + ["orders", "coils", "run_list", "plant", "rush_orders", "taken_out"]
+                + ["done_rows", "done_rows", "changed_orders"]
             )
         ]
         samples.changed(part, rng.choice(samples.paths(part)), json.loads(json.dumps(junk)))
     data = json.dumps(document).encode()
     if path.suffix == ".csv":
-        data = csv_bytes(plan_workbook(plan)[CUTTING_LIST])
+        data = csv_bytes(plan_csv(plan_workbook(plan)))
     if path.suffix == ".csv" or rng.random() < 0.3:
         data = damaged(rng, data, [*SIGNS, *"0123456789AB", "free", "I1"])
     path.write_bytes(data)
     settings = read_settings(None).overridden(rng.random() < 0.5, None)
-    problem = read_slitting(orders, [replace(COIL, count=2)], settings, read_options({}))
-    check_stated(*problem.read_plan(path))
-    problem = resumed(problem, path, rng.choice([[], [1]]), assume="orders-closed")
+    coils = [replace(COIL, count=rng.choice([3, 3, 2]))]
+    problem = read_slitting(orders, coils, settings, read_options({}))
+    answers = [
+        "orders-closed",
+        *(f"{e}-{rng.choice(['booked', 'listed'])}" for e in ("coils", "strips")),
+    ]
+    KIND.check(problem, path, answers)
+    marks = {rng.choice(["lock", "done"]): rng.choice([[], [2]])}
+    problem = resumed(problem, Resumption(path, **marks, assume=answers))
     return rng.random() < 0.05 and solve_slitting(problem, RunOptions.checked(None, 0, 0, 0, 1), 0)
 
 

@@ -99,4 +99,4 @@ def worked_plants(seed):
         if len(plan.unmet) > len(earlier.unmet) and not (closed or earlier.unmet or is_rounded):
             faults.append(f"{plan.unmet} are not met, and before only {earlier.unmet}")
     books.run(plan.patterns)
-    return faults + [*books.faults()]
+    return [*faults, *books.faults()]

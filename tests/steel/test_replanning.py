@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import ckp
-from ckp.steel import Plant
+from ckp.steel import Coil, Order, Plant
 from tests.soak import plants
 from tests.steel.cases import COIL, FREE, ROLLED
 
@@ -168,3 +168,33 @@ def test_with_no_time_at_all_the_earlier_plan_stays(monday, lock, monkeypatch):
     monkeypatch.setattr("ckp.steel.solve.LEAST_SECONDS", 0)
     plan = week(start=monday, lock=lock, time_limit=0)
     assert setups(plan) == setups(monday) and plan.cost == monday.cost and not plan.unmet
+
+
+@pytest.mark.parametrize("spare", [True, False])
+def test_a_rush_order_takes_another_materials_coils_only_if_it_must(spare):
+    thick = Order("T", width=400, thickness=3, kg=8000)
+    coils = [Coil("K3", width=1212, thickness=3, kg=12_120)]
+    first = ckp.slit([thick], coils)
+    coils += [Coil("K2", width=1212, thickness=2, kg=12_120)] * spare
+    plan = ckp.slit(
+        [thick, Order("R", width=300, thickness=2, kg=3000)], coils, start=first, work_limit=1
+    )
+    assert not plan.unmet and [each.change for each in plan.changes] == [
+        "added" if spare else "changed"
+    ]
+    assert plan.bound <= 12_120 + 100 and (plan.gap > 0.4) == spare
+
+
+def test_planning_afresh_keeps_the_locks_and_the_numbering(monday):
+    plan = week(start=monday, lock=[2], afresh=True, seed=3)
+    assert plan.run_list[0].number == 2 and plan.changes
+    assert {each.number for each in plan.changes if each.number}.isdisjoint(
+        range(monday.setups + 1)
+    )
+
+
+def test_a_plan_that_rolls_on_the_default_plant_says_so_first():
+    plan = ckp.slit([ROLLED], [COIL])
+    assert "--no-mill" in str(plan).splitlines()[0] and "rolling mill" in plan._repr_html_()
+    assert not ckp.slit([ROLLED], [COIL], plant=Plant()).assumes_mill
+    assert not ckp.slit([FREE], [COIL]).assumes_mill

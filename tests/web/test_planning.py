@@ -379,3 +379,46 @@ def test_users_text_stays_text(tab, kind):
         assert not any(key.startswith("on") for _, own in tab.page.tags for key in own)
     if kind == "slitting":
         assert VALID in verdict_of(tab)
+
+
+def test_the_mill_is_asked_about_once_and_only_if_it_could_be_used(week):
+    assert "rolling mill?" not in Tab(week.client).send(files=SMALL).go("plan").text
+    assert "rolling mill?" in week.text and "question" in week.press("Plan").error
+    assert "rolling mill?" not in week.press("No, it only slits").text
+    assert "rolling mill?" not in Tab(week.client).send(files=week_files()).go("plan").text
+
+
+def test_done_marks_are_taken_back_and_come_with_the_workbook(planned, tab):
+    before = run_list(planned)
+    planned.press("Done up to here: set-up 2").press("Set-up 4 is done")
+    assert "Done: 1-2, 4" in planned.text and VALID in planned.text
+    planned.press("It has not been run", **{"done-setup": "2"}).plan("Plan the rest again")
+    assert run_list(planned) == [*before[1:3], *before[4:]]
+    tab.send(files=week_files() | {"any": ("monday.xlsx", planned.get("plan.xlsx").data)})
+    assert "Done: 1, 4" in tab.go("plan").text and VALID in tab.text
+    assert len(run_list(tab.plan("Plan afresh"))) and "Done: 1, 4" in tab.text
+
+
+def test_the_run_list_is_searched(planned):
+    coil = run_list(planned)[2][1].split(",")[0]
+    assert "Lock set-up 3" in planned.go(f"plan?find={coil.lower()}+dc01").page.buttons
+    assert "Done up to here" not in planned.text
+    assert "0 of" in planned.go("plan?find=<b>").text and "<b>" not in planned.page.source
+
+
+@pytest.mark.parametrize(
+    ("button", "fields", "said"),
+    [
+        ("Accept 4,494 kg", {}, "up to 0.13% under"),
+        ("Run part of a coil for it", {}, "part of a coil"),
+        ("Change the order", {"short-0-quantity": "4400"}, "4,400 kg"),
+    ],
+)
+def test_a_short_order_has_ways_out(tab, button, fields, said):
+    orders = ("o.csv", b"Order,Width,Weight,Customer\nS,224.7,4500,Acme\n")
+    tab.send(files={"orders": orders, "stock": ("c.csv", b"Coil,Width,Weight\nK,1212,12120\n")})
+    assert "Missing 4,500 kg of 4,500 kg Customer Acme" in tab.go("plan").plan().text
+    assert "fill in" in tab.press("Change the order").error.lower()
+    assert f"Order S: {said}" in tab.press(button, **fields).plan("Plan the rest again", 5).text
+    assert "Every order is met" in tab.text
+    assert "1 short order" in tab.press("Undo the change to S").plan("Plan the rest again", 5).text
