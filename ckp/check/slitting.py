@@ -341,9 +341,9 @@ class PlanCheck(PatternChecker):
         sums, usable = self.sums, self.sums["usable_leftover_kg"]
         taken = self.done.taken
         before = sum(max(0, c.count - taken.get(c.name, 0)) * c.kg for c in self.coils.values())
-        pieces = len(taken) + sums["coils_used"] + 2 * (len(self.runs) + sums["first_across"])
+        pieces = 2 * len(taken) + sums["coils_used"] + 2 * (len(self.runs) + sums["first_across"])
         for key, kg in (
-            ("remaining_stock", before - sums["slit_kg"] + usable),
+            ("remaining_stock", before - sums["slit_kg"] + usable + self.done.leftover_kg),
             ("leftovers", usable),
         ):
             rows = plan.get(key, ())

@@ -3,6 +3,7 @@
 import argparse
 import os
 import time
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -16,6 +17,7 @@ from ckp.cli.progress import progress_line
 from ckp.cli.reading import READING, STEEL_READING, show_preview
 from ckp.cli.results import deliver, require_files
 from ckp.formats import typed
+from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.template import write_template
 from ckp.formats.tables.options import FOR_LISTS
 from ckp.formats.tables.values.units import WEIGHTS
@@ -56,9 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--done": setups("set-ups of that plan that have been run"),
         "--afresh": switch("keep only the locked set-ups of that plan, and plan the others anew"),
         "--accept": value(
-            "ORDER=KG",
-            "let so many kg, or strips, do for an order, beyond its tolerance",
-            type=_accepted,
+            "ORDER=WEIGHT",
+            "let this weight, or so many strips, do for an order, beyond its tolerance",
             action="append",
         ),
         "--partial-for": value(
@@ -96,14 +97,16 @@ def _setups(text: str) -> list[int]:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def _accepted(text: str) -> tuple[str, float]:
-    name, equals, amount = text.rpartition("=")
-    try:
-        if equals:
-            return name, typed.number(amount, shown(name), WEIGHTS)
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-    raise argparse.ArgumentTypeError(f"{shown(text)} is no order with its weight, such as A7=4494")
+def _accepted(texts: Sequence[str], problem: PlantProblem) -> Iterator[tuple[str, float]]:
+    """Yield each order with its kg or its strips. A bare weight is in the unit that is shown."""
+    counted = {order.name for order in problem.orders if order.strips}
+    for name, equals, amount in (text.rpartition("=") for text in texts):
+        if not equals:
+            raise InputError(
+                f"--accept: {shown(amount)} is no order with its weight, as in A7=4494"
+            )
+        units = () if name in counted else (WEIGHTS, problem.sheets.units[1])
+        yield name, typed.number(amount, f"--accept {shown(name)}", *units)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -121,7 +124,9 @@ def run(args: argparse.Namespace) -> int:
         if args.dry_run:
             return show_preview(args, problem.log, problem.sheets.units)
         given = Resumption(*(getattr(args, name) for name in Resumption._fields))
-        problem = resumed(problem, given._replace(accept=dict(args.accept or ())))
+        problem = resumed(
+            problem, given._replace(accept=dict(_accepted(args.accept or (), problem)))
+        )
     with progress_line() as progress:
         outcome = KIND.solve(problem, progress=progress, printed=True, begin=args.begin, **options)
     notes = list(outcome.result.notes)

@@ -9,12 +9,13 @@ from ckp.base.fields import shown
 from ckp.check.stated import Amendments, KnownRow
 from ckp.formats.plant.problem import PlantProblem
 from ckp.formats.plant.sheet_rows import ROUNDING, SheetRows
+from ckp.formats.plant.shown_units import ShownUnits
 from ckp.formats.questions import Choice, Location, Note, Question, ranges, some
 from ckp.replanning import assumptions, edits, order_changes
 from ckp.replanning.booking import Booking
-from ckp.steel.input.done import OPEN
+from ckp.steel.input.done import BOOKED, OPEN
 from ckp.steel.input.model import Coil, Order
-from ckp.steel.rules import grade_key
+from ckp.steel.rules import SLACK, grade_key
 
 _NAMES_SHOWN = 20
 
@@ -45,18 +46,18 @@ def amended(
     orders = edits.with_orders(problem.orders, rush)
     rows = SheetRows("order", orders, problem.sheets.order_tables)
     changed = order_changes.current(given.changed, rows, done)
+    amounts = {e.name for e in changed if e.quantity or (e.under, e.over) != (None, None)}
+    amounts |= {e.name for e in given.changed if (e.quantity, e.under, e.over) == (None,) * 3}
     waiting = {row.setup for row in done if row.state == OPEN}
     said = {
         "rush orders, which are not in the sheets": [order.name for order in rush],
         "rush orders that the sheets now have": [o.name for o in given.rush if o not in rush],
         "coils that are taken out": taken_out,
         "orders that are changed from what the sheets say": [each.name for each in changed],
-        "changes to orders that the sheets have overtaken": [
-            each.name
-            for each in given.changed
-            if each.quantity
-            and each.name in rows
-            and not any(own.name == each.name and own.quantity for own in changed)
+        "orders that the sheets have changed since, and whose own changes are dropped": [
+            name
+            for name in (each.name for each in given.changed)
+            if name in rows and name not in amounts
         ],
     }
     notes = [f"{what}: {some(names, _NAMES_SHOWN)}" for what, names in said.items() if names]
@@ -83,6 +84,7 @@ class Reconciliation:
     def __init__(self, problem: PlantProblem, amendments: Amendments) -> None:
         orders = SheetRows("order", problem.sheets.orders, problem.sheets.order_tables)
         self._given, self._orders, self._coils = amendments, orders, problem.coil_rows
+        self._units = ShownUnits(problem.sheets.units)
         self._moves = self._coils.moves(amendments.taken_out)
         self.rush = [order for order in amendments.rush if order.name not in orders]
         self.booking = Booking(amendments.done, orders, self._coils, {o.name for o in self.rush})
@@ -105,7 +107,8 @@ class Reconciliation:
     @property
     def question(self) -> Question | None:
         """The next that must be answered before the amendments are applied."""
-        return self._own_question or self.booking.question
+        question = self._own_question or self.booking.question
+        return question and question._replace(text=self._units.sentence(question.text))
 
     @property
     def _own_question(self) -> Question | None:
@@ -172,10 +175,21 @@ class Reconciliation:
 
     def _recounted(self) -> list[KnownRow]:
         rows = (old for old in dict.fromkeys(self._given.taken_out) if old.quantity is not None)
-        there = (old for old in rows if self._name(old) in self._coils)
-        return [
-            e for e in there if self._coils.record(self._name(e)).quantity not in (0, e.quantity)
-        ]
+        there = ((old, self._name(old)) for old in rows if self._name(old) in self._coils)
+        counts = ((old, self._coils.record(name).quantity) for old, name in there)
+        return [old for old, now in counts if now not in (0, old.quantity, self._less_done(old))]
+
+    def _less_done(self, old: KnownRow) -> float:
+        """Return a row's earlier count, less the coils that the sheet has booked as run since."""
+        rows = (
+            e
+            for e in self.booking.rows
+            if (e.kind, e.name, e.state) == ("coil", self._name(old), BOOKED)
+        )
+        since = (
+            e for e in rows if (e.listed or math.inf) * e.count / e.kg < (old.quantity or 0) + 0.5
+        )
+        return (old.quantity or 0) - math.ceil(sum(row.count for row in since) - SLACK)
 
     def _counts(self, old: KnownRow) -> str:
         return f"{old.quantity:,.0f} then, {self._coils.record(self._name(old)).quantity:,} now"

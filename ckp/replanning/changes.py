@@ -29,28 +29,30 @@ def gone(stated: StatedPlan, problem: PlantProblem) -> Iterator[str]:
         known = {record.name for record in (problem.orders if kind == "order" else problem.coils)}
         if missing := [name for name in own if name not in known]:
             yield f"no longer among the {kind}s: {some(missing)}"
-    if setups := seem_done(stated, problem):
-        yield f"if the set-ups that had those coils were run, give --done {ranges(setups, ',')}"
 
 
 def seem_done(stated: StatedPlan, problem: PlantProblem) -> list[int]:
-    """Return the set-ups that have lost all their coils, while one of their orders has fallen."""
+    """Return the set-ups that have lost all their coils, if several have or an order has fallen."""
     orders = {order.name: order.kg or order.strips or 0 for order in problem.sheets.orders}
     coils, places = {c.name for c in problem.sheets.coils if c.count}, dict[int, list[int]]()
     for place, number in enumerate(stated.setups):
         places.setdefault(number, []).append(place)
 
     def has_fallen(name: str) -> bool:
-        return (
-            orders.get(name, 0) < (stated.record("order", name).quantity or 0) - ROUNDING["kg"] / 2
-        )
+        then = stated.record("order", name).quantity or 0
+        return orders.get(name, 0) < then - ROUNDING["kg"] / 2
 
     every = ((number, names_in(stated, own)) for number, own in places.items())
-    return [
-        n
-        for n, own in every
-        if coils.isdisjoint(own["coil"]) and any(map(has_fallen, own["order"]))
-    ]
+    lost = {number: own["order"] for number, own in every if coils.isdisjoint(own["coil"])}
+    fallen = [number for number, own in lost.items() if any(map(has_fallen, own))]
+    return fallen or [*lost] * (len(lost) > 1)
+
+
+def forgotten(stated: StatedPlan, problem: PlantProblem) -> list[str]:
+    """Return a sentence on the set-ups that may have been run without being marked, if any."""
+    numbers = ranges(seem_done(stated, problem), ",")
+    said = f"the stock sheet has lost the coils of set-ups {numbers}. If they have been run, give "
+    return [f"{said}--done {numbers}"] * bool(numbers)
 
 
 def short_as_before(stated: StatedPlan, problem: PlantProblem) -> frozenset[int]:

@@ -19,21 +19,19 @@ from ckp.steel.input.model import LEAST_KG, Order, OrderChange
 def current(
     changes: Sequence[OrderChange], orders: SheetRows, done: Sequence[DoneRow]
 ) -> tuple[OrderChange, ...]:
-    """Return the changes for today's orders. A quantity goes once the sheet has another itself."""
+    """Return the changes for today's orders. Amounts go once the sheet has another quantity."""
     moves, kept = orders.moves(KnownRow(each.name, each.width) for each in changes), []
     for change in changes:
         name = moves.get(change.name, change.name) or ""
         if name not in orders or abs(orders.rows[name].width - change.width) > ROUNDING["width"]:
             continue
-        listed, quantity = orders.record(name).quantity or 0, change.quantity
-        if quantity and listed != change.listed:
-            rows = (
-                row for row in done if (row.kind, row.name, row.state) == ("order", name, BOOKED)
-            )
-            is_balance = any(row.listed == change.listed for row in rows)
-            quantity = max(LEAST_KG, quantity + listed - change.listed) if is_balance else None
-        own = replace(change, name=name, listed=listed, quantity=quantity)
-        kept += [own] * (own != OrderChange(name, width=own.width, listed=listed))
+        own = replace(change, name=name, listed=orders.record(name).quantity or 0)
+        rows = (row for row in done if (row.kind, row.name, row.state) == ("order", name, BOOKED))
+        if own.listed != change.listed and not any(row.listed == change.listed for row in rows):
+            own = replace(own, quantity=None, under=None, over=None)
+        elif change.quantity:  # the sheet's balance has fallen by what is booked, if at all
+            own = replace(own, quantity=max(LEAST_KG, change.quantity + own.listed - change.listed))
+        kept += [own] * (own != OrderChange(name, width=own.width, listed=own.listed))
     return tuple(kept)
 
 

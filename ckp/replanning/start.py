@@ -64,7 +64,8 @@ def resumed(problem: PlantProblem, given: Resumption) -> PlantProblem:
     stated = replace(stated, dropped=stated.dropped.union(listed))
     locked = ((stated.locked | more) - fewer).intersection(stated.setups)
     while question := (match := PlanMatch(problem, stated, locked)).question:
-        answer = question.answer_among(answers)
+        text = ". ".join([question.text, *map(str.capitalize, changes.forgotten(stated, problem))])
+        answer = question._replace(text=text).answer_among(answers)
         stated = match.answered(answer)
         answers.remove(answer)
     return keeping_to(problem, match.followed(), locked, afresh=afresh)
@@ -102,7 +103,8 @@ def keeping_to(
     places = [place for place, setup in enumerate(plan.setups) if setup in lock]
     doubts = changes_since(problem, plan, places) if lock else []
     patterns = chain(earlier.locked, earlier.others, earlier.partial_runs)
-    if not (problem.amendments.done or any(each.cut.strip_counts() for each in patterns)):
+    doubts += changes.forgotten(plan, problem)
+    if not (afresh or problem.amendments.done or any(each.cut.strip_counts() for each in patterns)):
         doubts.append("it has none of today's orders to keep")
     log = problem.log.extended(Note("start", Location(plan.source), text) for text in notes)
     warnings = tuple(f"{plan.source}: {text}" for text in doubts)

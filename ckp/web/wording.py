@@ -91,7 +91,12 @@ def worded(message: str, kind: AnyPlanKind) -> str:
     """Return a message as a sentence, with the page's labels for the settings that it names."""
     labels = {name: each.label for name, each in kind.settings.items()} | GENERAL
     labels |= {"compare": "Compare", "time_limit": "Time limit", "work_limit": "Work limit"}
-    labels |= {"afresh": "Plan afresh", "no_mill": "Rolling mill: no", "mill": "Rolling mill: yes"}
+    labels |= {
+        "afresh": "Plan afresh",
+        "done": "Done",
+        "no_mill": "Rolling mill: no",
+        "mill": "Rolling mill: yes",
+    }
     labels |= {flag_of(name): label for name, label in labels.items()}
 
     def labelled(found: re.Match[str]) -> str:

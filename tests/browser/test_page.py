@@ -80,8 +80,12 @@ def test_a_week_from_the_spreadsheets_to_the_shop(page, tmp_path):
     expect(page.locator(".setup")).to_have_count(len(monday))
     assert page.locator(".setup svg").count() >= len(monday)
 
-    press(page, "Lock set-up 1")
-    follow(page, "Change set-up 2")
+    first, second, *_, last = (
+        each.get_attribute("aria-label").split()[-1]
+        for each in page.get_by_role("button", name="Lock set-up").all()
+    )
+    press(page, f"Lock set-up {first}")
+    follow(page, f"Change set-up {second}")
     strips = page.get_by_label("strips in row 1").first
     count = strips.input_value()
     strips.fill("40")
@@ -91,10 +95,10 @@ def test_a_week_from_the_spreadsheets_to_the_shop(page, tmp_path):
     expect(page.locator("#verdict")).to_contain_text(VALID)
     strips.fill(str(int(count) - 1))
     press(page, "Save")
-    shows(page, "Set-up 2, locked")
+    shows(page, f"Set-up {second}, locked")
 
     lost = monday[-1][1].split(",")[0]
-    page.get_by_label("Coil", exact=True).select_option(label=f"{lost} (set-up {len(monday)})")
+    page.get_by_label("Coil", exact=True).select_option(label=f"{lost} (set-up {last})")
     press(page, "Take it out")
     shows(page, f"coil '{lost}', with 0 in stock")
     rush = {"Name": "R1", "Width": "88", "Weight": "3000", "Thickness": "1.5", "Grade": "DC01"}
@@ -127,7 +131,7 @@ def test_a_week_from_the_spreadsheets_to_the_shop(page, tmp_path):
     with page.expect_popup() as opened:
         page.get_by_role("link", name="Print the shop").click()
     sheets = opened.value
-    expect(sheets.get_by_role("heading", name="Set-up 1, locked")).to_be_visible()
+    expect(sheets.get_by_role("heading", name=f"Set-up {first}, locked")).to_be_visible()
     assert sheets.evaluate("getComputedStyle(document.querySelector('h1')).fontSize") == "24px"
     assert sheets.evaluate("window.printed")
 

@@ -3,10 +3,13 @@
 import json
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import ckp
+from ckp.check.slitting import slitting_faults
 from ckp.cli import main
+from ckp.steel.input.done import DoneWork
 
 # Each coil gives 12 t of one order, and has a set-up of its own but for the two of A.
 ORDERS = {"A": (1200, 24_000), "B": (600, 12_000), "C": (400, 12_000)}
@@ -238,7 +241,8 @@ def test_other_knives_for_the_same_strips_are_a_change(slit, monday, name):
 @pytest.mark.parametrize("name", ["plan.xlsx"])
 def test_work_that_is_booked_but_not_marked_is_pointed_out(slit, monday, name):
     sheets = {"orders": order_sheet(A=0), "coils": coil_sheet("K1", "K2")}
-    assert "give --done 1" in slit(*monday, "--assume", "orders-closed", **sheets)["notes"][-1]
+    assert "give --done 1" in slit(*monday, "--assume", "orders-closed", **sheets)["warnings"][0]
+    assert "give --done 1" in slit(*monday, **sheets)
 
 
 @pytest.mark.parametrize("name", ["plan.xlsx"])
@@ -256,3 +260,78 @@ def test_only_the_new_pages_and_labels_are_printed(slit, monday, name):
     assert report.count("<h2>Set-up") == report.count("<h2>Set-up 4<") == 1 and "Run list" in report
     assert labels.count("Set-up 4") == labels.count('class="label"') == 3
     assert "needs an earlier plan" in slit("--changed-only")
+
+
+@pytest.mark.parametrize("rest", ["K", "K rest"])
+def test_a_run_that_a_lagging_export_has_not_booked_is_taken_off_the_rest(slit, rest):
+    orders = ["Order,Width,Weight (kg)", "A,1200,3000", "B,600,3000", "C,400,3000"]
+    strips = {"A": 1}, {"B": 2}, {"C": 3}
+    patterns = [{"coil": "K", "coils": 0.25, "free_strips": each} for each in strips]
+    Path("given.json").write_text(json.dumps({"patterns": patterns}))
+    stock, flags = "Coil,Width,Weight (kg)\n", ["--partial", "--start"]
+    slit(*flags, "given.json", orders="\n".join(orders), coils=f"{stock}K,1212,12120", out="p.xlsx")
+    sheets = {"orders": "\n".join(orders[:1] + orders[2:]), "coils": f"{stock}{rest},1212,9090"}
+    for _ in range(2):
+        plan = slit(*flags, "p.xlsx", "--done", "1,2", out="p.xlsx", **sheets)
+        assert runs(plan) == {3: [rest]} and plan["strips_kg"] == pytest.approx(3000)
+        assert [each["kg"] for each in plan["remaining_stock"]] == [pytest.approx(3030)]
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx"])
+@pytest.mark.parametrize("row", ["B/1,600", "B,599.5"], ids=["renamed", "corrected"])
+def test_a_done_order_that_has_changed_is_not_made_again_unasked(slit, monday, name, row):
+    assert "strips-booked" in slit(
+        *monday, "--done", "2", orders=order_sheet().replace("B,600", row)
+    )
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx"])
+def test_a_done_coil_with_slightly_other_figures_is_not_planned_again(slit, monday, name):
+    wider = coil_sheet().replace("K3,1212", "K3,1213")
+    assert ("K3", 1) not in left_in_stock(slit(*monday, "--done", "2", coils=wider))
+    slit(*monday, "--done", "2", orders=order_sheet(B=0), coils=coil_sheet("K3"), out=name)
+    lighter = coil_sheet().replace("K3,1212,12120", "K3,1212,12100")
+    assert "may be older" in slit(*monday, orders=order_sheet(B=0), coils=lighter)
+
+
+@each_file
+def test_a_set_up_that_is_edited_in_the_file_gets_a_new_number(slit, monday, name):
+    if name.endswith("xlsx"):
+        book = openpyxl.load_workbook(name)
+        for cell in (cell for cell in book["Cutting list"]["B"] if cell.value == "K4"):
+            cell.value = "K6"
+        book.save(name)
+    else:
+        Path(name).write_text(
+            Path(name).read_text().replace('"K4"', '"K6"', -1 if "csv" in name else 0)
+        )
+        Path(name).write_text(Path(name).read_text().replace('"coil": "K4"', '"coil": "K6"'))
+    plan = slit(*monday, "--lock", "3")
+    assert runs(plan)[4] == ["K6"] and [each["was"] for each in plan["changes"]] == [3]
+
+
+def test_a_done_set_ups_leftover_stays_in_stock():
+    orders, coils = (
+        [ckp.steel.Order("A", width=600, strips=1)],
+        [ckp.steel.Coil("K", width=1212, kg=12_120)],
+    )
+    plant = ckp.steel.Plant(min_leftover=300, kerf=2)
+    first = ckp.slit(orders, coils, plant=plant)
+    plan = ckp.slit(orders, coils, plant=plant, start=first, done=[1])
+    assert plan.remaining_stock == first.remaining_stock != ()
+    assert not slitting_faults(
+        plan.to_dict(),
+        orders,
+        coils,
+        plant,
+        done=DoneWork({"K": 1}, {"A": 6000}, {"A": 1}, {}, 5980),
+    )
+
+
+def test_a_coil_taken_out_stays_out_of_a_row_that_has_booked_only_what_is_done(slit):
+    stock = "Coil,Width,Weight (kg),Count\nK,1212,12120,"
+    first = slit(coils=f"{stock}6")
+    first["coils"][0]["count"] -= 1
+    Path("plan.json").write_text(json.dumps(first | {"taken_out": ["K"]}))
+    plan = slit("--start", "plan.json", "--done", "1", orders=order_sheet(A=0), coils=f"{stock}4")
+    assert left_in_stock(plan) == [("K", 1)]

@@ -286,6 +286,7 @@ def _slitting_plan():
     start = {"plant": {}, "rush_orders": [rush], "taken_out": ["C"]}
     start["patterns"] = [{"coil": "C", "coils": 1, "free_strips": {"B": 1}}]
     more = {"done": [1], "accept": {"A": 8000}, "plant": Plant(hours_a_day=8), "work_limit": 1}
+    more["assume"] = ["coils-listed", "strips-listed"]
     return orders, ckp.slit(orders, [replace(COIL, count=3)], start=start, **more)
 
 

@@ -92,3 +92,20 @@ def test_a_short_order_with_a_higher_priority_now_takes_the_stock():
         [orders[0], replace(orders[1], priority=-1)], [replace(COILS[0], count=1)], start=first
     )
     assert [each.unmet[0].name for each in (first, plan)] == ["B", "A"]
+
+
+def test_a_bare_weight_is_accepted_in_the_unit_that_is_shown(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "o.csv").write_text("Order,Width (mm),Weight (kg)\nS,224.7,4500")
+    (tmp_path / "c.csv").write_text("Coil,Width (mm),Weight (kg)\nK,1212,12120")
+    command = ["slit", "o.csv", "c.csv", "--units", "in,lb"]
+    assert main(command) == 1 and "--accept S=4494kg" in capsys.readouterr().out
+    for amount in ("4494kg", "9907"):
+        assert main([*command, "--accept", f"S={amount}", "--json"]) == 0
+        assert '"produced_kg": 4494' in capsys.readouterr().out
+
+
+def test_what_was_accepted_does_not_outlast_a_new_quantity():
+    first = ckp.slit(ORDERS, COILS, accept={"S": 2247})
+    plan = ckp.slit([replace(ORDERS[0], kg=11_000), ORDERS[1]], COILS, start=first)
+    assert plan.orders[0].produced_kg >= 11_000 and "changes are dropped: 'S'" in plan.notes[0]

@@ -237,7 +237,16 @@ def test_a_comparison_keeps_the_plan_in_hand_until_another_is_picked(planned):
     take_out(planned, "K1").plan("Compare", 1)
     assert planned.get("plan.xlsx").status_code == 422
     assert VALID in planned.press("Pick the plan with set-up cost 0").text
-    assert "Pick the plan" not in str(planned.press("Lock set-up 1").page.buttons)
+    assert "Pick the plan" not in str(planned.press("Lock all").page.buttons)
+
+
+def test_a_number_is_never_given_to_another_set_up_until_the_plan_is_discarded(planned):
+    numbers = lambda: {name for name in planned.page.buttons if "Lock set-up" in name}  # noqa: E731
+    first, lost = numbers(), run_list(planned)[0][1].split(",")[0]
+    take_out(planned, lost).plan("Plan afresh")
+    assert "Lock set-up 1" in first - numbers()
+    planned.press("Discard the plan").plan("Plan")
+    assert numbers() == {f"Lock set-up {n + 1}" for n in range(len(run_list(planned)))}
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "json"])

@@ -28,6 +28,7 @@ from ckp.formats.tables.values.units import LENGTHS, WEIGHTS, Unit
 from ckp.formats.tables.vocabulary import phrase
 from ckp.migrations.plans import locks_in_run_list
 from ckp.steel.input.model import Coil, Order
+from ckp.steel.results.plan import checksum
 
 TITLE = "Cutting list"
 PATTERN, COIL, COILS, PIECE, ORDER = "Pattern", "Coil", "Coils", "Piece", "Order"
@@ -35,9 +36,9 @@ STRIPS, NOTE, SETUP = "Strips per coil", "Note", "Set-up"
 PARTS, PARTS_IN_ALL = "Parts", "Parts in all"
 LOCKED, TAKEN_OUT, IN_SHEET, RUN_LIST = "Locked", "taken out", "In the sheet", "Run list"
 KNIVES, COIL_WIDTH, IN_STOCK, PRIORITY, DUE = "Knives", "Coil width", "In stock", "Priority", "Due"
-FREE = "free"
+CHECKSUM, FREE = "Checksum", "free"
 NEEDED = (PATTERN, COIL, COILS, PIECE, ORDER, STRIPS)
-READ = (*NEEDED, NOTE, SETUP, PARTS, PARTS_IN_ALL, LOCKED, IN_SHEET)
+READ = (*NEEDED, NOTE, SETUP, PARTS, PARTS_IN_ALL, LOCKED, IN_SHEET, CHECKSUM)
 _UNLOCKED = ("", "no", "n", "false", "0", "-")
 _HEADER_LINES = 10
 # The titles of columns that are not edited, each with the size of its unit.
@@ -58,6 +59,7 @@ class _Pattern:
     rows: dict[tuple[str, str], list[int]] = field(default_factory=dict)
     is_locked: bool = False
     knives: list[float] | None = None
+    checksum: str = ""
 
 
 def read_cutting_list(
@@ -101,6 +103,15 @@ def read_cutting_list(
     changed = tuple(replace(e, name=names["order"].get(e.name, e.name)) for e in changed)
     done = tuple(replace(row, name=names[row.kind].get(row.name, row.name)) for row in done)
     return plan.amended(rush, coils_out, changed, done)
+
+
+def with_edits_noted(plan: StatedPlan, checksums: Mapping[int, str]) -> StatedPlan:
+    """Return the plan with no knives for the set-ups whose printed pages no longer hold."""
+    patterns: dict[int, list[Any]] = {}
+    for number, pattern in zip(plan.setups, plan.document["patterns"], strict=True):
+        patterns.setdefault(number, []).append(pattern)
+    edited = (n for n, stated in checksums.items() if checksum(patterns.get(n, ())) != stated)
+    return replace(plan, knives={**plan.knives, **dict.fromkeys(edited, ())})
 
 
 def _rank(record: KnownRow) -> tuple[float | None, str | None]:
@@ -236,6 +247,7 @@ class _ListReader:
                 raise InputError(f"{self._where(row, title)}: the cell is empty")
         pattern, piece = self._pattern_of(row, texts), phrase(texts[PIECE]) or FREE
         pattern.is_locked |= _is_locked(texts[LOCKED])
+        pattern.checksum = pattern.checksum or texts[CHECKSUM]
         if self._knives and pattern.knives is None:
             positions = re.findall(r"[0-9]+(?:\.[0-9]+)?", text_of(cells.get(self._knives[0])))
             pattern.knives = [float(each) * self._knives[1] for each in positions]
@@ -332,7 +344,9 @@ class _ListReader:
         document = {"patterns": patterns, "unmet": [{"name": name} for name in self._unmet]}
         locked = frozenset(self.locked.intersection(setups))
         plan = StatedPlan(str(self._sheet.where()), document, setups, places, self._faults)
-        return replace(plan, locked=locked, knives=knives, last_number=unnumbered)
+        plan = replace(plan, locked=locked, knives=knives, last_number=unnumbered)
+        numbered = (each for each in every if each.checksum and SETUP in each.cells)
+        return with_edits_noted(plan, {each.cells[SETUP][0]: each.checksum for each in numbered})
 
 
 def _parts(parts: int | None) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_AMOUNT, MAX_COIL_WIDTH, MAX_PARTS, MAX_PIECES
 from ckp.check.stated import KnownRow, PlannedSize, RowKind, StatedPlan
 from ckp.formats.files import json_text, naming, read_bytes
-from ckp.formats.plant.cutting_list import read_cutting_list
+from ckp.formats.plant.cutting_list import read_cutting_list, with_edits_noted
 from ckp.formats.plant.stored import CHANGED, DONE, RUSH
 from ckp.formats.sheets.workbook import TABLE_ENDINGS, is_workbook
 from ckp.formats.strict_json import parse_json
@@ -80,7 +80,7 @@ _SCHEMA: dict[str, Any] = {
     ],
     "run_list?": [
         {"grade??": _NAME, "thickness??": _NUMBER, "knives": [_NUMBER]}
-        | {"patterns": [_NUMBER], "knives_moved": _NUMBER, "number?": _SETUP}
+        | {"patterns": [_NUMBER], "knives_moved": _NUMBER, "number?": _SETUP, "checksum?": _NAME}
     ],
     "plant?": {f"{key}?": _NUMBER for key in ("kerf", "edge_trim", "intermediate_loss")},
     "last_number?": partial(fields.count, high=MAX_PIECES),
@@ -152,6 +152,12 @@ def from_json(document: Any, source: str) -> StatedPlan:
         last_number=plan.get("last_number", 0),
         ranks={each["name"]: (each.get("priority"), each.get("due")) for each in short},
     )
+    sums = {
+        e["number"]: e["checksum"]
+        for e in plan.get("run_list", ())
+        if {"number", "checksum"} <= {*e}
+    }
+    stated = with_edits_noted(stated, sums)
     taken_out = (stated.record("coil", name) for name in plan.get("taken_out", ()))
     return stated.amended(rush, taken_out, changed, done)
 

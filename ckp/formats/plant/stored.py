@@ -24,9 +24,9 @@ from ckp.steel.input.done import DoneRow
 from ckp.steel.input.model import Order, OrderChange
 
 T = TypeVar("T")
-_UNITS = dict.fromkeys(("width", "thickness", "max_diameter", "core_diameter"), " (mm)")
+_UNITS = dict.fromkeys(("width", "leftover", "thickness", "max_diameter", "core_diameter"), " (mm)")
 _UNITS |= {"thickness_tolerance": " (mm)", "under": " (%)", "over": " (%)"}
-_TEXTS = ("name", "grade", "due", "kind", "state")
+_TEXTS = ("name", "grade", "due", "kind", "state", "was")
 
 
 class StoredList(Generic[T]):

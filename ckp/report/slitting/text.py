@@ -38,7 +38,8 @@ def _short_lines(tables: PlanTables) -> Iterator[str]:
         facts = ((title, cell) for title, cell in zip(header[2:], cells, strict=True) if cell)
         yield f"  {name}: {reason}"
         yield "    " + "; ".join(f"{title}: {cell}" for title, cell in facts if title != "Nearest")
-        ways = [f"--accept {quoted(f'{name}={each:.15g}')}" for each in order.nearest]
+        unit = "kg" * (bool(order.ordered_kg) and tables.units.weight != "kg")
+        ways = [f"--accept {quoted(f'{name}={each:.15g}{unit}')}" for each in order.nearest]
         ways += [f"--partial-for {quoted(order.name)}"] * attention.may_take_part(order)
         yield from [f"    Change the order, or give {', or '.join(ways)}"] * bool(ways)
 

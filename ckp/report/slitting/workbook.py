@@ -11,7 +11,15 @@ from ckp.formats.tables.sheet_copy import tidy
 from ckp.report.slitting import attention
 from ckp.report.slitting.compare import comparison_rows
 from ckp.report.slitting.tables import PlanTables, detailed, due_text, labelled
-from ckp.steel.results.plan import CoilResult, OrderResult, Setup, SlitPattern, SlittingPlan
+from ckp.steel.results.plan import (
+    CoilResult,
+    OrderResult,
+    Setup,
+    SlitPattern,
+    SlittingPlan,
+    checksum,
+    plain,
+)
 
 CUTTING_LIST = titles.TITLE
 
@@ -65,6 +73,7 @@ def _cutting_list(tables: PlanTables) -> Rows:
     of_coil = [units.titled(titles.COIL_WIDTH), f"Coil {units.weight}", titles.IN_STOCK]
     if_used = [titles.LOCKED, titles.PARTS, titles.PARTS_IN_ALL, "Length", titles.DUE]
     if_used += titles.IN_SHEET, titles.PRIORITY, ordered, "Ordered strips", *of_coil, knives
+    if_used.append(titles.CHECKSUM)
 
     def of_order(order: OrderResult) -> dict[str, Cell]:
         return {
@@ -83,6 +92,9 @@ def _cutting_list(tables: PlanTables) -> Rows:
     for name, count in Counter(tables.plan.taken_out).items():
         rows.append({titles.COIL: name, titles.COILS: count, titles.NOTE: titles.TAKEN_OUT})
         rows[-1] |= {titles.IN_SHEET: tables.coils[name].count + count}
+    sums = {
+        each.number: checksum(map(plain, tables.patterns_of(each))) for each in tables.plan.run_list
+    }
     for setup, index, pattern, coil in _numbered(tables):
         shared: dict[str, Cell] = {
             **{titles.PATTERN: index, titles.COIL: coil.name, titles.COILS: tidy(pattern.coils)},
@@ -95,6 +107,7 @@ def _cutting_list(tables: PlanTables) -> Rows:
             ),
             "Length": tables.run_text(coil.name, pattern.coils) if pattern.coils % 1 else None,
             knives: tables.knife_list(pattern.knives),
+            titles.CHECKSUM: sums[setup.number],
         }
         pieces: list[tuple[str, float | None, int, int, Mapping[str, int]]] = [
             (label, units.size(each.width), len(each.thicknesses), each.parts, each.strips)

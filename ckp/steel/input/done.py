@@ -25,7 +25,9 @@ class DoneRow:
             or the kg or the strips ordered.
         state: "open" while the sheet does not show the work, then "booked", and "gone" once the
             sheet has lost the row.
-        cells: Those by which a row with no name is known again.
+        leftover: The width of the coil that goes back to stock.
+        cells, was: Those by which a row with no name is known again; the name that the coil had
+            before the sheet renamed its rest.
     """
 
     name: str
@@ -38,7 +40,9 @@ class DoneRow:
     count: float
     listed: float | None = None
     state: str = OPEN
+    leftover: float = 0
     cells: tuple[tuple[str, str], ...] = ()
+    was: str | None = None
 
     def __post_init__(self) -> None:
         fields.check_record(self, "done work on", _CHECKS)
@@ -48,12 +52,14 @@ class DoneWork(NamedTuple):
     """What the sheets do not show yet: coils `taken`, and `kg` and `strips` made, by their names.
 
     What has been `booked` of an order is part of the whole that its tolerances are shares of.
+    The coils that are taken have left `leftover_kg` for the stock.
     """
 
     taken: Mapping[str, float] = MappingProxyType({})
     kg: Mapping[str, float] = MappingProxyType({})
     strips: Mapping[str, float] = MappingProxyType({})
     booked: Mapping[str, float] = MappingProxyType({})
+    leftover_kg: float = 0
 
 
 def _one_of(*words: str) -> fields.Check:
@@ -79,5 +85,7 @@ _CHECKS: dict[str, fields.Check] = {
     **dict.fromkeys(("width", "kg", "count"), _AMOUNT),
     "listed": fields.optional(partial(_AMOUNT, low=0)),
     "state": _one_of(OPEN, BOOKED, GONE),
+    "leftover": partial(_AMOUNT, low=0),
     "cells": _cells,
+    "was": fields.optional(fields.name),
 }

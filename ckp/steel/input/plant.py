@@ -77,7 +77,7 @@ class Plant:
         None, "hours", "time that the slitter works each day; with it, a plan has ready times"
     )
     days_a_week: int = _setting(5, "count", "working days of a week, from Monday on")
-    day_starts: float = _setting(6, "hours", "time of day at which the slitter starts")
+    day_starts: float = _setting(6, "hours", "time of day at which it starts: 6.5 is 6:30")
     late_cost: float = _setting(500, "cost", "what it is worth to have an order a day less late")
 
     def __post_init__(self) -> None:

@@ -3,7 +3,8 @@
 import dataclasses
 import datetime
 import math
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -191,6 +192,19 @@ class Purchase:
     orders: tuple[str, ...]
 
 
+def checksum(patterns: Iterable[Mapping[str, Any]]) -> str:
+    """Return a text that changes if a person edits the coils or the strips of a set-up's JSON."""
+    runs = []
+    for each in patterns:
+        pieces = [
+            each.get("free_strips", {}),
+            *(own["strips"] for own in each.get("intermediates", ())),
+        ]
+        strips = [sorted(piece.items()) for piece in pieces]
+        runs.append((each["coil"], f"{each['coils']:.4f}", strips, each.get("parts", 1)))
+    return f"c{zlib.crc32(ascii(sorted(runs)).encode()):08x}"
+
+
 def minutes_of(setup: Sequence[SlitPattern], plant: Plant) -> float:
     """Return the time of a set-up's first cut."""
     across = sum(math.ceil(each.coils) * (each.parts - 1) for each in setup)
@@ -364,7 +378,9 @@ class SlittingPlan:
     def to_dict(self) -> dict[str, Any]:
         """Return the plan as a JSON object."""
         unmet = [{"name": order.name, "reason": order.reason} for order in self.unmet]
-        figures = _plain(self) | {key: _plain(getattr(self, key)) for key in _DERIVED}
+        figures = plain(self) | {key: plain(getattr(self, key)) for key in _DERIVED}
+        for setup in figures["run_list"]:
+            setup["checksum"] = checksum(figures["patterns"][at] for at in setup["patterns"])
         first = {key: figures[key] for key in ("warnings", "assumes_mill")}
         late = [order.name for order in self.late]
         return {"format": FORMAT, **first, "unmet": unmet, "late": late, **figures}
@@ -391,9 +407,10 @@ _DERIVED = (
 _SCALARS = {str, int, float, bool, type(None)}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """Return a plan, or a part of one, as JSON."""
     if isinstance(value, tuple):
-        return [each if type(each) in _SCALARS else _plain(each) for each in value]
+        return [each if type(each) in _SCALARS else plain(each) for each in value]
     if isinstance(value, dict):
         return dict(value)
     if isinstance(value, datetime.date):
@@ -401,7 +418,7 @@ def _plain(value: Any) -> Any:
     if not dataclasses.is_dataclass(value):
         return value
     return {
-        name: each if type(each := getattr(value, name)) in _SCALARS else _plain(each)
+        name: each if type(each := getattr(value, name)) in _SCALARS else plain(each)
         for name in value.__dataclass_fields__
         if name not in ("_stats", "setup_numbers")
     }

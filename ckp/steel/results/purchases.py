@@ -32,7 +32,7 @@ def purchases(plan: SlittingPlan) -> Iterator[Purchase]:
         pairs = list(zip(orders, strips, strict=True))
         missing = sum(order.width * kg_per_mm * count for order, count in pairs)
         alone = max(count / max(1, (width - trims) // order.width) for order, count in pairs)
-        count = math.ceil(max(alone, missing / _YIELD / (width * kg_per_mm)))
+        count = math.ceil(max(alone, missing / _YIELD / (width * kg_per_mm) * (len(orders) > 1)))
         names, kg = tuple(order.name for order in orders), float(f"{width * kg_per_mm:.3g}")
         yield Purchase(orders[0].grade, thickness, width, kg, count, missing, names)
 

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import TypeVar
 
 from ckp.base.limits import MAX_NAME
+from ckp.steel.input.done import OPEN, DoneRow
 from ckp.steel.input.model import LEAST_KG, Coil
 from ckp.steel.results.plan import CoilResult, SlitPattern, SlittingPlan
 from ckp.steel.rules.cuts import kept_width
@@ -45,17 +46,26 @@ def remaining_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
         if rest >= LEAST_KG and left >= 0:
             name = _new_name(coil.name, "rest", names)
             stock.append((coil.name, _like(coil, name, coil.width, rest, 1)))
-    return stock + leftovers_by_origin(plan)
+    return stock + leftovers_by_origin(plan, plan.done_rows)
 
 
-def leftovers_by_origin(plan: SlittingPlan) -> list[tuple[str, Coil]]:
-    """Return the usable leftovers with their coils' names, priced as the plan was credited."""
-    if plan.plant.min_leftover is None:
+def leftovers_by_origin(plan: SlittingPlan, rows: Sequence[DoneRow] = ()) -> list[tuple[str, Coil]]:
+    """Return the usable leftovers with their coils' names, priced as the plan was credited.
+
+    Those of the `rows` of done work are among them, unless the sheet has booked that.
+    """
+    rows = [row for row in rows if row.leftover and row.state == OPEN]
+    if plan.plant.min_leftover is None and not rows:
         return []
     coils = {coil.name: coil for coil in plan.coils}
     names, share = set(coils), plan.plant.leftover_share
     done = {name: coil.done for name, coil in coils.items()}
     counts: Counter[tuple[str, float, float]] = Counter()
+    for row in rows:
+        for length, count in _lengths(0, row.count):
+            counts[
+                row.name, row.leftover, length * row.kg / row.count * row.leftover / row.width
+            ] += count
     for pattern in plan.patterns:
         coil = coils[pattern.coil]
         if width := kept_width(pattern.leftover, plan.plant):

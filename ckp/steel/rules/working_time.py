@@ -44,7 +44,7 @@ def checked_begin(given: Any, plant: Plant) -> datetime | None:
     """Return when a plant with working hours starts on a plan. By default that is now."""
     if not plant.hours_a_day:
         if given is not None:
-            raise InputError("begin needs the slitter's working hours. Give hours_a_day")
+            raise InputError("begin needs the slitter's working hours. Give --hours-a-day")
         return None
     try:
         own = datetime.fromisoformat(given) if isinstance(given, str) else given or datetime.now()

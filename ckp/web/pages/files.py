@@ -6,6 +6,7 @@ from importlib import resources
 
 from ckp.base.errors import InputError
 from ckp.formats.files import MemoryFile, read_bytes
+from ckp.formats.questions import ranges
 from ckp.kinds.kind import AnyPlanKind
 from ckp.web.inputs import KINDS, Inputs
 from ckp.web.memory import choices_for, recall
@@ -79,6 +80,10 @@ def _with_files(work: Work, given: dict[str, MemoryFile]) -> Work:
         work = work.with_notice(f"{given['plant']}: its settings are in use")
     if "earlier" in given:
         read_bytes(given["earlier"])  # refuses one that is too large
+        if done := ranges(sorted({row.setup for row in work.amendments.done})):
+            work = work.with_notice(
+                f"the earlier plan\u2019s done marks replace yours ({done}). Back undoes that"
+            )
         work = replace(work.without_plan(), given=given["earlier"])
     return work
 

@@ -149,8 +149,6 @@ def request(work: Work, way: str) -> Request:
     start, afresh = work.stated, way in ("afresh", "compare")
     if (work.match and work.match.question) or _asks_mill(work):
         raise InputError("answer the question above the plan first")
-    if afresh and not (work.locked or work.amendments.done):
-        start = None
     problem = partial(_problem, start=start, locked=work.locked, afresh=afresh)
     plant = problem(work.scenario).plant  # refuses a locked set-up that cannot be run
     begin = checked_begin(work.begin or None, plant) if plant.hours_a_day else None
