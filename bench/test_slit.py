@@ -3,6 +3,8 @@
 import statistics
 import time
 from dataclasses import replace
+from datetime import date, timedelta
+from itertools import groupby
 
 import pytest
 
@@ -82,6 +84,30 @@ def test_every_part_of_a_backlog_has_a_good_plan_after_little_work(figure):
     gaps = [ckp.slit(*families.backlog(seed), work_limit=3).gap for seed in range(20)]
     figure("slit.backlog.mean_gap_percent", 100 * statistics.mean(gaps))
     figure("slit.backlog.worst_gap_percent", 100 * max(gaps))
+
+
+def test_a_charge_for_lateness_leaves_few_orders_late(figure):
+    monday, late, cost = date(2027, 1, 4), [0, 0], [0, 0]
+    for seed in range(4):
+        orders, coils = families.backlog(seed)
+        orders = [replace(o, due=monday + timedelta(at % 5)) for at, o in enumerate(orders)]
+        for at, charge in enumerate([{"late_cost": 0}, {}]):
+            plant = Plant(mill=False, hours_a_day=16, **charge)
+            plan = ckp.slit(orders, coils, plant=plant, begin=monday, work_limit=10)
+            check(plan.to_dict(), orders, coils, plant)
+            late[at], cost[at] = late[at] + len(plan.late), cost[at] + plan.cost
+    print(f"\nlate orders without and with the charge: {late}")
+    figure("slit.backlog.late_orders", late[1])
+    figure("slit.backlog.steel_for_lateness_percent", 100 * (cost[1] / cost[0] - 1))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_coil_that_is_run_in_part_seldom_comes_back(figure, seed):
+    (orders, coils), plant = families.backlog(seed), Plant(mill=False)
+    plan = ckp.slit(orders, coils, plant=plant, partial=True, work_limit=10)
+    check(plan.to_dict(), orders, coils, plant, partial=True)
+    loaded = [coil for coil, _ in groupby(pattern.coil for pattern in plan.patterns)]
+    figure("slit.backlog.coils_loaded_again", len(loaded) - len(set(loaded)))
 
 
 @pytest.mark.parametrize("seed", range(4))
