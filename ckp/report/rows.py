@@ -1,13 +1,13 @@
 """Tables as lists of rows, with the header first."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ckp.base import terminal
 from ckp.formats.export import Rows
 from ckp.formats.tables.headers.titles import spelt_out
 from ckp.formats.tables.values.units import number_in
-from ckp.formats.tables.vocabulary import mentions, words
+from ckp.formats.tables.vocabulary import mentions, phrase, words
 
 # A row's unread cells, by their headers.
 Details = Mapping[str, str]
@@ -18,14 +18,22 @@ _CURRENCY = re.compile("[$€£¥₺₽₹]")
 
 
 def with_details(
-    rows: Rows, details: Sequence[Details | None], owner: str, *, every: bool = False
+    rows: Rows,
+    details: Sequence[Details | None],
+    owner: str,
+    *,
+    every: bool = False,
+    reserved: Iterable[str] = (),
 ) -> Rows:
-    """Add the unread cells of each row's `owner`: `every` one, or those that the shop needs."""
+    """Add the unread cells of each row's `owner`: `every` one, or those that the shop needs.
+
+    The owner is added to a title that the table has already, or that is `reserved` for it.
+    """
     titles = list(dict.fromkeys(title for each in details for title in each or ()))
     if not (titles := titles if every else _for_the_shop(titles, [*filter(None, details)])):
         return rows
-    taken = {str(title).casefold() for title in rows[0]}
-    header = [f"{title} ({owner})" if title.casefold() in taken else title for title in titles]
+    taken = {phrase(str(title)) for title in (*rows[0], *reserved)}
+    header = [f"{title} ({owner})" if phrase(title) in taken else title for title in titles]
     more: list[Sequence[str | None]] = [
         header,
         *([each.get(title) if each else None for title in titles] for each in details),

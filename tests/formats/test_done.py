@@ -1,5 +1,6 @@
 """Set-ups that are done, beside sheets that may or may not have booked them."""
 
+import csv
 import json
 from pathlib import Path
 
@@ -335,3 +336,40 @@ def test_a_coil_taken_out_stays_out_of_a_row_that_has_booked_only_what_is_done(s
     Path("plan.json").write_text(json.dumps(first | {"taken_out": ["K"]}))
     plan = slit("--start", "plan.json", "--done", "1", orders=order_sheet(A=0), coils=f"{stock}4")
     assert left_in_stock(plan) == [("K", 1)]
+
+
+@pytest.mark.parametrize("name", ["plan.csv"])
+@pytest.mark.parametrize(("delimiter", "marks"), [(",", ",."), (";", ".,")])
+def test_a_list_saved_in_capitals_and_with_thousands_keeps_its_work(
+    slit, monday, name, delimiter, marks
+):
+    def formatted(cell):
+        text = f"{float(cell):,g}" if cell.replace(".", "").isdigit() else cell
+        return text.translate(str.maketrans(",.", marks))
+
+    slit(*monday, "--done", "1", "--accept", "C=11850", out=name)
+    before = slit(*monday, "--done", "2")
+    header, *rows = csv.reader(Path(name).read_text("utf-8-sig").splitlines())
+    with Path(name).open("w", newline="") as file:
+        rows = [map(str.upper, header), *(map(formatted, row) for row in rows)]
+        csv.writer(file, delimiter=delimiter).writerows(rows)
+    after = slit(*monday, "--done", "2")
+    for key in ("done_rows", "changed_orders", "run_list"):
+        assert after[key] == before[key] != []
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.csv"])
+def test_a_column_of_the_sheets_is_not_taken_for_one_of_the_plan(slit, name):
+    header, *rows = coil_sheet().splitlines()
+    coils = "\n".join([f"{header},Locked,Parts in all", *(f"{row},yes,7" for row in rows)])
+    before = slit("--ignore-other-columns", coils=coils, out=name)
+    after = slit("--ignore-other-columns", "--start", name, coils=coils)
+    assert after["patterns"] == before["patterns"] and not after["locked_patterns"]
+
+
+@pytest.mark.parametrize("name", ["plan.csv"])
+@pytest.mark.parametrize("title", ["Set Up", "Gone"])
+def test_a_set_up_never_takes_the_number_of_one_that_is_done(slit, monday, name, title):
+    slit(*monday, "--done", "1", out=name)
+    Path(name).write_text(Path(name).read_text().replace('"Set-up"', f'"{title}"'))
+    assert runs(slit(*monday)) == {2: ["K3"], 3: ["K4"]}

@@ -24,7 +24,7 @@ from ckp.formats.sheets.sheet import STRUCK, Cell, Line, Sheet, Unusable, text_o
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.sheet_choice import sheets_in
 from ckp.formats.tables.values import numerals
-from ckp.formats.tables.values.units import LENGTHS, WEIGHTS, Unit
+from ckp.formats.tables.values.units import LENGTHS, WEIGHTS
 from ckp.formats.tables.vocabulary import phrase
 from ckp.migrations.plans import locks_in_run_list
 from ckp.steel.input.model import Coil, Order
@@ -48,6 +48,14 @@ _COIL_WIDTHS, _KNIVES = (
     {title: 1} | {f"{title} ({name})": unit.size for name, unit in LENGTHS.items()}
     for title in (COIL_WIDTH, KNIVES)
 )
+_WIDTHS = {"Width": 1} | {f"Width ({name})": unit.size for name, unit in LENGTHS.items()}
+# Each title that is read back, by its words.
+TITLES = {
+    phrase(title): title
+    for title in chain(
+        READ, (IN_STOCK, PRIORITY, DUE), _WIDTHS, _ORDERED, _COIL_WEIGHTS, _COIL_WIDTHS, _KNIVES
+    )
+}
 
 
 @dataclass
@@ -68,9 +76,12 @@ def read_cutting_list(
     """Return the plan, with names matched to the orders and coils as a sheet would show them."""
     sheets = _sheets(data, path, reading)
     sheet, start, columns = _table(sheets, path)
+    header = sheet.lines[start - 1][1]
+    header |= {at: TITLES.get(phrase(text_of(cell)), cell) for at, cell in header.items()}
     others = {other.title: other for other in sheets if other is not sheet and other.lines}
     others |= stored.parted(sheet, start)
-    rush = stored.RUSH.read(others.get(stored.RUSH.title))
+    mark = stored.decimal_mark(sheet)
+    rush = stored.RUSH.read(others.get(stored.RUSH.title), mark)
     names: dict[RowKind, dict[str, str]] = {
         "order": _as_shown(order.name for order in (*rush, *orders)),
         "coil": _as_shown(coil.name for coil in coils),
@@ -81,25 +92,24 @@ def read_cutting_list(
     if LOCKED not in columns and RUN_LIST in others:
         texts = [{at: text_of(c) for at, c in row.items()} for _, row in others[RUN_LIST].lines]
         reader.locked |= locks_in_run_list(texts, _is_locked)
-    sizes = [*_sizes(sheet.lines[start - 1 :], "order", rows=True)]
+    sizes = [*_sizes(sheet.lines[start - 1 :], "order", mark, rows=True)]
     records: dict[tuple[RowKind, str], KnownRow] = {}
     for kind, known in names.items():
         lines = own.lines if (own := others.get(f"{kind.title()}s")) else []
-        sizes += _sizes(lines, kind, rows=False)
-        records |= _records(lines or sheet.lines[start - 1 :], kind, known, sizes)
+        sizes += _sizes(lines, kind, mark, rows=False)
+        records |= _records(lines or sheet.lines[start - 1 :], kind, known, sizes, mark)
     named = [each._replace(name=names[each.kind].get(each.name, each.name)) for each in sizes]
     for name, count in Counter(name for name, _ in reader.taken_out).items():
         if (record := records.get(("coil", name))) and record.quantity is not None:
             records["coil", name] = record._replace(quantity=record.quantity + count)
-    numbering = stored.NUMBERING.read(others.get(stored.NUMBERING.title))
-    plan = replace(
-        reader.plan(max([0, *(e.last_setup for e in numbering)])), sizes=named, records=records
-    )
+    numbering = stored.NUMBERING.read(others.get(stored.NUMBERING.title), mark)
+    done = stored.DONE.read(others.get(stored.DONE.title), mark)
+    last = max([0, *(each.last_setup for each in numbering), *(row.setup for row in done)])
+    plan = replace(reader.plan(last), sizes=named, records=records)
     short = (each["name"] for each in plan.document["unmet"])
     plan = replace(plan, ranks={name: _rank(plan.record("order", name)) for name in short})
     coils_out = (plan.record("coil", name)._replace(quantity=n) for name, n in reader.taken_out)
-    changed = stored.CHANGED.read(others.get(stored.CHANGED.title))
-    done = stored.DONE.read(others.get(stored.DONE.title))
+    changed = stored.CHANGED.read(others.get(stored.CHANGED.title), mark)
     changed = tuple(replace(e, name=names["order"].get(e.name, e.name)) for e in changed)
     done = tuple(replace(row, name=names[row.kind].get(row.name, row.name)) for row in done)
     return plan.amended(rush, coils_out, changed, done)
@@ -117,7 +127,7 @@ def with_edits_noted(plan: StatedPlan, checksums: Mapping[int, str]) -> StatedPl
 def _rank(record: KnownRow) -> tuple[float | None, str | None]:
     cells = dict(record.cells)
     due = cells.get(DUE, "")
-    return _figure(cells, {PRIORITY: 1}), due if re.fullmatch("[0-9]{4}-..-..", due) else None
+    return _figure(cells, {PRIORITY: 1}, ""), due if re.fullmatch("[0-9]{4}-..-..", due) else None
 
 
 def _is_locked(mark: str) -> bool:
@@ -125,7 +135,11 @@ def _is_locked(mark: str) -> bool:
 
 
 def _records(
-    lines: Sequence[Line], kind: RowKind, names: Mapping[str, str], sizes: Iterable[PlannedSize]
+    lines: Sequence[Line],
+    kind: RowKind,
+    names: Mapping[str, str],
+    sizes: Iterable[PlannedSize],
+    mark: str,
 ) -> dict[tuple[RowKind, str], KnownRow]:
     """Return the sizes of each order or coil in a table, and the cells of its first row."""
     known = {(each.name, each.field): each.value for each in sizes if each.kind == kind}
@@ -138,39 +152,39 @@ def _records(
             width, kg = known.get((text, "width")), known.get((text, "kg"))
             if kind == "coil":
                 width, kg = (
-                    width or _figure(cells, _COIL_WIDTHS),
-                    kg or _figure(cells, _COIL_WEIGHTS),
+                    width or _figure(cells, _COIL_WIDTHS, mark),
+                    kg or _figure(cells, _COIL_WEIGHTS, mark),
                 )
-            quantity = _figure(cells, _ORDERED if kind == "order" else {IN_STOCK: 1})
+            quantity = _figure(cells, _ORDERED if kind == "order" else {IN_STOCK: 1}, mark)
             records[kind, name] = KnownRow(name, width, kg, (*cells.items(),), quantity)
     return records
 
 
-def _figure(cells: Mapping[str, str], sizes: Mapping[str, Any]) -> float | None:
+def _figure(cells: Mapping[str, str], sizes: Mapping[str, Any], mark: str) -> float | None:
     """Return the number under the first of these titles that has one, times that title's size."""
     for title, size in sizes.items():
         if title in cells and (numeral := numerals.parse(cells[title])):
-            return float(min(numeral.readings.values()) * size)
+            return float(numeral.under(mark) * size)
     return None
 
 
-def _sizes(lines: Sequence[Line], kind: RowKind, *, rows: bool) -> Iterator[PlannedSize]:
+def _sizes(lines: Sequence[Line], kind: RowKind, mark: str, *, rows: bool) -> Iterator[PlannedSize]:
     """Yield the sizes in a table that ckp has written, in mm and kg."""
     titles = {text_of(cell): at for at, cell in reversed(lines[0][1].items())} if lines else {}
-    known: list[tuple[str, Literal["width", "kg"], Unit]] = [("Width", "width", LENGTHS["mm"])]
-    known += ((f"Width ({name})", "width", unit) for name, unit in LENGTHS.items())
-    known += ((f"{name} each", "kg", unit) for name, unit in WEIGHTS.items())
-    for title, key, unit in known:
+    known: list[tuple[str, Literal["width", "kg"], Any]] = []
+    known += ((title, "width", size) for title, size in _WIDTHS.items())
+    known += ((f"{name} each", "kg", unit.size) for name, unit in WEIGHTS.items())
+    for title, key, size in known:
         for row, cells in lines[1:] if title in titles else ():
             name = text_of(cells.get(titles.get(kind.title(), 0)))
             if numeral := numerals.parse(text_of(cells.get(titles[title]))):
-                value = float(min(numeral.readings.values()) * unit.size)
+                value = float(numeral.under(mark) * size)
                 yield PlannedSize(kind, name, key, value, row if rows else None)
 
 
 def _columns(cells: dict[int, Cell]) -> dict[str, int]:
-    places = {text_of(cell).casefold(): at for at, cell in sorted(cells.items(), reverse=True)}
-    return {title: places[title.casefold()] for title in READ if title.casefold() in places}
+    places = {phrase(text_of(cell)): at for at, cell in sorted(cells.items(), reverse=True)}
+    return {title: places[phrase(title)] for title in READ if phrase(title) in places}
 
 
 def _sheets(data: bytes, path: str, reading: Reading) -> list[Sheet]:

@@ -20,6 +20,7 @@ from ckp.formats.sheets import sheet as sheets
 from ckp.formats.sheets.sheet import STRUCK, Labelled, Sheet, is_blank, text_of
 from ckp.formats.strict_json import parse_json
 from ckp.formats.tables.values import numerals
+from ckp.formats.tables.vocabulary import phrase
 from ckp.steel.input.done import DoneRow
 from ckp.steel.input.model import Order, OrderChange
 
@@ -64,11 +65,11 @@ class StoredList(Generic[T]):
         rows = ([_cell(each.get(key)) for key in keys] for each in documents)
         return {self.title: [[self._headers[key] for key in keys], *rows]} if records else {}
 
-    def read(self, sheet: Sheet | None) -> tuple[T, ...]:
-        """Return the records of such a `table`, which a person may have edited."""
+    def read(self, sheet: Sheet | None, mark: str) -> tuple[T, ...]:
+        """Return the records of such a `table`, perhaps edited, in a file with a decimal `mark`."""
         if sheet is None:
             return ()
-        keys, records = {header.casefold(): key for key, header in self._headers.items()}, []
+        keys, records = {phrase(header): key for key, header in self._headers.items()}, []
         titles = {at: text_of(cell) for _, cells in sheet.lines[:1] for at, cell in cells.items()}
         struck = {row for row, _ in sheet.marks[STRUCK]}
         for row, cells in sheet.lines[1:]:
@@ -77,9 +78,9 @@ class StoredList(Generic[T]):
                 if row in struck:
                     raise InputError("this is struck through. Delete it, or not")
                 for at, cell in ((at, cell) for at, cell in cells.items() if not is_blank(cell)):
-                    if (key := keys.get(titles.get(at, "").casefold())) is None:
+                    if (key := keys.get(phrase(titles.get(at, "")))) is None:
                         raise InputError(f"{self._one} has no field {shown(titles.get(at, ''))}")
-                    given[key] = _value(key, cell)
+                    given[key] = _value(key, cell, mark)
                 records += [self._record(given)] if given else []
         return tuple(records)
 
@@ -103,6 +104,16 @@ NUMBERING = StoredList(Numbering, "", "Numbering", "the numbering")
 TITLES = [each.title for each in (RUSH, CHANGED, DONE, NUMBERING)]
 
 
+def decimal_mark(sheet: Sheet) -> str:
+    """Return the mark of a plan that was saved again, perhaps with marks for thousands, or ""."""
+    texts = (cell for _, cells in sheet.lines for cell in cells.values() if isinstance(cell, str))
+    found = (numerals.parse(text) for text in texts if "." in text or "," in text)
+    marks = {min(each.readings) for each in found if each and len(each.readings) == 1}
+    if "," not in marks and (marks or sheet.delimiter == ","):
+        return "."
+    return "," if marks == {","} and sheet.delimiter not in (",", None) else ""
+
+
 def _cell(value: Any) -> Cell:
     if isinstance(value, tuple):
         return json.dumps(value)
@@ -110,14 +121,14 @@ def _cell(value: Any) -> Cell:
     return cell
 
 
-def _value(key: str, cell: sheets.Cell) -> Any:
+def _value(key: str, cell: sheets.Cell, mark: str) -> Any:
     text = text_of(cell)
     if key in _TEXTS or key == "cells":
         return parse_json(text) if key == "cells" else text
     if isinstance(cell, str) and (numeral := numerals.parse(text)) and not numeral.unit:
-        number = min(numeral.readings.values())  # none of these is written in thousands
+        number = numeral.under(mark)
         return int(number) if number == int(number) else float(number)
-    return cell.displayed if isinstance(cell, Labelled) else True if cell == "yes" else cell
+    return cell.displayed if isinstance(cell, Labelled) else True if phrase(text) == "yes" else cell
 
 
 def joined(main: Rows, tables: Mapping[str, Rows]) -> Rows:
@@ -133,7 +144,11 @@ def parted(sheet: Sheet, start: int) -> Iterator[tuple[str, Sheet]]:
     """Yield the tables that were `joined` to the one whose header is the line before `start`."""
     (top, header), *lines = sheet.lines[start - 1 :]
     for title in TITLES:
-        texts = ((at, text_of(cell).partition(": ")) for at, cell in header.items())
-        if own := {at: rest for at, (first, _, rest) in texts if first == title}:
+        texts = ((at, text_of(cell).partition(":")) for at, cell in header.items())
+        if own := {
+            at: rest.strip()
+            for at, (first, _, rest) in texts
+            if rest and phrase(first) == phrase(title)
+        }:
             rows = [(row, {at: cells[at] for at in own if at in cells}) for row, cells in lines]
             yield title, dataclasses.replace(sheet, lines=[(top, {**own}), *rows])

@@ -4,6 +4,7 @@ import datetime
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import groupby
+from typing import Any
 
 from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
@@ -255,11 +256,11 @@ class PlanTables:
 
 
 def detailed(
-    rows: Rows, results: Sequence[OrderResult | CoilResult | None], *, every: bool = False
+    rows: Rows, results: Sequence[OrderResult | CoilResult | None], **options: Any
 ) -> Rows:
     """Add the unread cells of the order or the coil that each row is of."""
     owner = "coil" if any(isinstance(each, CoilResult) for each in results) else "order"
-    return with_details(rows, [e.details if e else None for e in results], owner, every=every)
+    return with_details(rows, [e.details if e else None for e in results], owner, **options)
 
 
 def moment_text(moment: datetime.datetime | None) -> str | None:

@@ -131,7 +131,9 @@ def _cutting_list(tables: PlanTables) -> Rows:
     orders = [tables.orders.get(str(row.get(titles.ORDER, ""))) for row in rows]
     coils = [tables.coils.get(str(row.get(titles.COIL, ""))) for row in rows]
     table: Rows = [header, *([row.get(title) for title in header] for row in rows)]
-    return detailed(detailed(table, orders, every=True), coils, every=True)
+    for owners in (orders, coils):
+        table = detailed(table, owners, every=True, reserved=titles.TITLES.values())
+    return table
 
 
 def _knife_rows(tables: PlanTables) -> Rows:

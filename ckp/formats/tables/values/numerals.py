@@ -32,6 +32,10 @@ class Numeral(NamedTuple):
     def ambiguous(self) -> bool:
         return len(self.readings) > 1 and self.readings["."] != self.readings[","]
 
+    def under(self, mark: str) -> Decimal:
+        """Return the value with this decimal mark or, failing that, with no mark for thousands."""
+        return self.readings.get(mark, min(self.readings.values()))
+
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Numeral | None:
