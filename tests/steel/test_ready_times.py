@@ -48,7 +48,7 @@ def test_an_order_that_is_ready_after_its_date_is_named():
 
 @pytest.mark.parametrize(
     ("begin", "hours", "said"),
-    [("soon", 8, "begin must be"), (3, 8, "begin must be"), (MONDAY, None, "hours_a_day")],
+    [("soon", 8, "begin must be"), (3, 8, "begin must be"), (MONDAY, None, "--hours-a-day")],
 )
 def test_a_start_that_cannot_be_used_is_refused(begin, hours, said):
     with pytest.raises(ckp.InputError, match=said):
