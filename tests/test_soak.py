@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.soak import knapsacks
+from tests.soak import knapsacks, plants
 from tests.soak.checks import CHECKS
 
 BATCHES = 2
@@ -23,6 +23,14 @@ def test_check(name, batch):
 def test_the_oracle_allows_for_huge_costs_that_cancel():
     """This seed's optimum has compartments that cost 1e11 and -1e11, and items worth 17."""
     assert knapsacks.max_waste(17988756800255) == []
+
+
+def test_a_proven_cost_is_not_given_up_for_fewer_put_backs():
+    assert plants.tiny_plants(17988972360688) == []
+
+
+def test_an_order_that_was_met_by_its_slack_is_met_beside_locked_set_ups():
+    assert plants.replanned_plants(17988972360107) == []
 
 
 def test_a_crash_is_reported_with_the_command_that_replays_it(tmp_path):

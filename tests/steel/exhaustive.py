@@ -140,11 +140,14 @@ def best_plan(orders, coils, plant, windows, *, partial=False, setup_cost=0):
         [way for way in patterns(coil, orders, plant, not partial) if _fits(way, windows, partial)]
         for coil in coils
     ]
-    listed = _by_setup(listed, bool(setup_cost or plant.min_run_kg))
+    # Any whole coil keeps to a least run that the lightest one keeps to.
+    binds = partial or (plant.min_run_kg or 0) > min((coil.kg for coil in coils), default=0)
+    least_run = plant.min_run_kg if binds else None
+    listed = _by_setup(listed, bool(setup_cost or least_run))
     if partial:
-        return _in_partial_runs(windows, coils, listed, setup_cost, plant.min_run_kg), None
+        return _in_partial_runs(windows, coils, listed, setup_cost, least_run), None
     names = list(alike.values())
-    return _in_whole_coils(windows, coils, names, listed, setup_cost, plant.min_run_kg)
+    return _in_whole_coils(windows, coils, names, listed, setup_cost, least_run)
 
 
 def _fits(way, windows, partial):
@@ -177,12 +180,16 @@ def _by_setup(listed, setups_count):
 def _in_whole_coils(windows, coils, names, listed, setup_cost, least_run):
     """A state is what is made, and the kg of each set-up as far as that matters."""
     states = {((0,) * len(windows), frozenset()): (0, ())}
+    steel = sum(coil.count * coil.kg for coil in coils)
+    matters = [least > 0 or most < steel for least, most in windows]  # a vast filler does not
     for coil, own, ways in zip(coils, names, listed, strict=True):
         for name in own:
             for ((made, setups), (spent, plan)), (cost, strips, setup, cut) in itertools.product(
                 list(states.items()), ways
             ):
-                more = tuple(round(a + b, 6) for a, b in zip(made, strips, strict=True))
+                more = tuple(
+                    round(a + b, 6) * c for a, b, c in zip(made, strips, matters, strict=True)
+                )
                 if all(n <= most + 1e-5 for n, (_, most) in zip(more, windows, strict=True)):
                     runs = dict(setups)
                     runs[setup] = min(runs.get(setup, 0) + coil.kg, least_run or 0)

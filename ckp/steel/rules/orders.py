@@ -89,16 +89,13 @@ class LockedSetups:
         window = window_of(order, self._problem.plant, booked)
         if (made := self.made.get(place)) is None:
             return window
-        # A plan may have met the whole order only by its slack, and must do so again. Partial runs
-        # that are planned anew have no need of that.
-        slack = SLACK / 2 * (not self._problem.partial or booked > 0 or order.name in done.kg)
-        ends = (
-            (end, side * slack * (end + booked))
-            for end, side in zip(window, (-1, -1, 1), strict=True)
-        )
+        # A plan may have met the whole order only by its slack, and must do so again. So the rest
+        # gets the slack of what is made too. Partial runs that are planned anew have no need of it.
+        is_needed = not self._problem.partial or booked > 0 or order.name in done.kg
+        slack = SLACK * (made + booked) * is_needed
         return Window(
             *(
-                0 if made >= end - SLACK * (end + booked) else end + more - made
-                for end, more in ends
+                0 if made >= end - SLACK * (end + booked) else end + side * slack - made
+                for end, side in zip(window, (-1, -1, 1), strict=True)
             )
         )

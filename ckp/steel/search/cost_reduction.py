@@ -85,6 +85,7 @@ class CostReduction:
 
     def reduce_setups(self) -> Iterator[None]:
         """Among plans of the least cost, look for one with fewer set-ups."""
+        self._incumbent.charge_only(self._part.plant.put_back_cost)
         part, best = self._part, self._incumbent.best
         if self._earlier is not None:
             yield from self._resume(self._earlier, TIDY_ROUNDS * FIRST_MOVES * len(part.orders))
