@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.soak import knapsacks, plants
+from tests.soak import knapsacks, plants, weeks
 from tests.soak.checks import CHECKS
 
 BATCHES = 2
@@ -31,6 +31,10 @@ def test_a_proven_cost_is_not_given_up_for_fewer_put_backs():
 
 def test_an_order_that_was_met_by_its_slack_is_met_beside_locked_set_ups():
     assert plants.replanned_plants(17988972360107) == []
+
+
+def test_an_order_that_done_work_has_met_is_not_topped_up():
+    assert weeks.worked_plants(17988979260089) == []
 
 
 def test_a_crash_is_reported_with_the_command_that_replays_it(tmp_path):

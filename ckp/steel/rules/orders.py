@@ -71,6 +71,10 @@ class LockedSetups:
             for place, order in enumerate(orders)
             if order.name in done.kg or order.name in done.booked
         }
+        # Orders of which all that was planned is done. Once met, they are not topped up.
+        self._finished = set(self.made if problem.earlier.freezes else ())
+        for pattern in problem.earlier.others if self._finished else ():
+            self._finished.difference_update(pattern.cut.strip_counts())
         self.annealed = 0.0
         for _, cut, place, length, *_ in (*problem.earlier.locked, *problem.earlier.partial_runs):
             assert place is not None
@@ -93,9 +97,8 @@ class LockedSetups:
         # gets the slack of what is made too. Partial runs that are planned anew have no need of it.
         is_needed = not self._problem.partial or booked > 0 or order.name in done.kg
         slack = SLACK * (made + booked) * is_needed
-        return Window(
-            *(
-                0 if made >= end - SLACK * (end + booked) else end + side * slack - made
-                for end, side in zip(window, (-1, -1, 1), strict=True)
-            )
+        least, target, most = (
+            0 if made >= end - SLACK * (end + booked) else end + side * slack - made
+            for end, side in zip(window, (-1, -1, 1), strict=True)
         )
+        return Window(least, 0 if not least and place in self._finished else target, most)
