@@ -5,7 +5,7 @@ import time
 from bench import families
 from ckp.formats.export import csv_bytes
 from tests.browser import conftest
-from tests.browser.actions import drop, follow, plan, press
+from tests.browser.actions import drop, follow, plan, press, step
 
 browser, page, served = conftest.browser, conftest.page, conftest.served
 
@@ -39,6 +39,7 @@ def test_a_month_stays_quick(benchmark, report, figure, page, tmp_path):
     timed("files", drop, "body", *files)
     timed("columns", follow, "Columns")
     follow(page, "Plan")
+    press(page, "Yes, it rolls")
     benchmark.pedantic(plan, (page, "Plan", 5))
     timed("lock", press, "Lock set-up 1")
     timed("workbook", workbook)
@@ -48,7 +49,7 @@ def test_a_month_stays_quick(benchmark, report, figure, page, tmp_path):
     )
     page.get_by_label("Coil", exact=True).select_option(index=30)
     timed("coil taken out", press, "Take it out")
-    timed("editor", follow, "Change set-up 26")
+    timed("editor", step, page.get_by_role("link", name="Change set-up").first.click)
     timed("verdict", verdict)
     figures = ", ".join(f"{name} {taken:.2f} s" for name, taken in seconds.items())
     report(f"{len(orders)} orders and {len(coils)} coils: {figures}")
