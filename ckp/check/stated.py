@@ -96,6 +96,17 @@ class StatedPlan:
     def record(self, kind: RowKind, name: str) -> KnownRow:
         return self.records.get((kind, name)) or KnownRow(name)
 
+    def places_by_setup(self) -> dict[int, list[int]]:
+        """Return the places of each set-up's patterns, with the set-ups in their run order."""
+        places: dict[int, list[int]] = {}
+        for place, number in enumerate(self.setups):
+            places.setdefault(number, []).append(place)
+        return places
+
+    def patterns_by_setup(self) -> dict[int, list[Mapping[str, Any]]]:
+        patterns = self.document["patterns"]
+        return {n: [patterns[at] for at in own] for n, own in self.places_by_setup().items()}
+
     def amended(
         self,
         rush: Sequence[Order],

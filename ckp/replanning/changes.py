@@ -34,9 +34,7 @@ def gone(stated: StatedPlan, problem: PlantProblem) -> Iterator[str]:
 def seem_done(stated: StatedPlan, problem: PlantProblem) -> list[int]:
     """Return the set-ups that have lost all their coils, if several have or an order has fallen."""
     orders = {order.name: order.kg or order.strips or 0 for order in problem.sheets.orders}
-    coils, places = {c.name for c in problem.sheets.coils if c.count}, dict[int, list[int]]()
-    for place, number in enumerate(stated.setups):
-        places.setdefault(number, []).append(place)
+    coils, places = {c.name for c in problem.sheets.coils if c.count}, stated.places_by_setup()
 
     def has_fallen(name: str) -> bool:
         then = stated.record("order", name).quantity or 0

@@ -84,9 +84,7 @@ def numbered(plan: SlittingPlan, problem: PlantProblem) -> SlittingPlan:
 
 
 def _earlier(before: StatedPlan, problem: PlantProblem) -> dict[int, _Content]:
-    patterns: dict[int, list[Mapping[str, Any]]] = {}
-    for number, pattern in zip(before.setups, before.document["patterns"], strict=True):
-        patterns.setdefault(number, []).append(pattern)
+    patterns = before.patterns_by_setup()
     old = {number: _content(own, before.knives.get(number)) for number, own in patterns.items()}
     sizes = resized(before, range(len(before.setups)), problem)
     wider = {(size.kind, size.name) for size, _ in sizes if size.field == "width"}

@@ -82,12 +82,12 @@ def _changed(
     own = amended(problem, amendments, answers)
     if not (accept or partial_for):
         return own
-    for name in [*accept, *partial_for]:
-        changed = order_changes.accepting(own, name, accept[name]) if name in accept else None
-        own = replace(own, amendments=own.amendments._replace(changed=changed)) if changed else own
-        if name in partial_for:
-            changed = order_changes.with_change(own, name, partial=True)
-            own = replace(own, amendments=own.amendments._replace(changed=changed))
+    for name, amount in accept.items():
+        changed = order_changes.accepting(own, name, amount)
+        own = replace(own, amendments=own.amendments._replace(changed=changed))
+    for name in partial_for:
+        changed = order_changes.with_change(own, name, partial=True)
+        own = replace(own, amendments=own.amendments._replace(changed=changed))
     return amended(problem, own.amendments)
 
 
@@ -138,8 +138,9 @@ def _earlier_plan(problem: PlantProblem, stated: StatedPlan, lock: frozenset[int
     """Return the plan for the search, which mends the faults of set-ups that are not locked."""
     if stated.faults:
         raise InputError(f"{stated.source}, {stated.faults[0]}")
-    places = {number: place for place, number in enumerate(dict.fromkeys(stated.setups))}
-    numbered = sorted(enumerate(stated.setups), key=lambda pair: places[pair[1]])
+    by_setup = stated.places_by_setup()
+    places = {number: place for place, number in enumerate(by_setup)}
+    numbered = [(place, setup) for setup, own in by_setup.items() for place in own]
     locked = [place for place, setup in numbered if setup in lock]
     if faults := _faults(problem, stated, locked):
         lines = "".join(f"\n  {fault}" for fault in faults[:_FAULTS_SHOWN])

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from ckp.base import terminal
 from ckp.formats.export import Rows
 from ckp.formats.tables.headers.titles import spelt_out
-from ckp.formats.tables.values.units import number_in
+from ckp.formats.tables.values.units import CURRENCY_SIGN, number_in
 from ckp.formats.tables.vocabulary import mentions, phrase, words
 
 # A row's unread cells, by their headers.
@@ -14,7 +14,7 @@ Details = Mapping[str, str]
 # Beside the columns that a shop needs, others are shown while there are fewer than so many.
 _USUAL_COLUMNS, _MOST_COLUMNS, _LONGEST_CELL = 4, 8, 200
 _NEEDED = ("angles", "for_the_shop", "status", "condition")
-_CURRENCY = re.compile("[$€£¥₺₽₹]")
+_CURRENCY = re.compile(CURRENCY_SIGN)
 
 
 def with_details(

@@ -44,11 +44,10 @@ _HEADER_LINES = 10
 # The titles of columns that are not edited, each with the size of its unit.
 _ORDERED = {f"Ordered {name}": unit.size for name, unit in WEIGHTS.items()} | {"Ordered strips": 1}
 _COIL_WEIGHTS = {f"Coil {name}": unit.size for name, unit in WEIGHTS.items()}
-_COIL_WIDTHS, _KNIVES = (
+_WIDTHS, _COIL_WIDTHS, _KNIVES = (
     {title: 1} | {f"{title} ({name})": unit.size for name, unit in LENGTHS.items()}
-    for title in (COIL_WIDTH, KNIVES)
+    for title in ("Width", COIL_WIDTH, KNIVES)
 )
-_WIDTHS = {"Width": 1} | {f"Width ({name})": unit.size for name, unit in LENGTHS.items()}
 # Each title that is read back, by its words.
 TITLES = {
     phrase(title): title
@@ -117,9 +116,7 @@ def read_cutting_list(
 
 def with_edits_noted(plan: StatedPlan, checksums: Mapping[int, str]) -> StatedPlan:
     """Return the plan with no knives for the set-ups whose printed pages no longer hold."""
-    patterns: dict[int, list[Any]] = {}
-    for number, pattern in zip(plan.setups, plan.document["patterns"], strict=True):
-        patterns.setdefault(number, []).append(pattern)
+    patterns = plan.patterns_by_setup()
     edited = (n for n, stated in checksums.items() if checksum(patterns.get(n, ())) != stated)
     return replace(plan, knives={**plan.knives, **dict.fromkeys(edited, ())})
 

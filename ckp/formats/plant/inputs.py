@@ -20,6 +20,7 @@ from ckp.formats.tables.loading import read_tables
 from ckp.formats.tables.reading import Reading
 from ckp.formats.tables.sheet_choice import read_sheets, sheets_for, stock_sheets
 from ckp.formats.tables.table import Table
+from ckp.formats.tables.values.units import CURRENCY_SIGN
 from ckp.formats.tables.vocabulary import means, mentions, words
 from ckp.steel.input.model import Coil, Order
 from ckp.steel.rules import grade_key
@@ -132,7 +133,9 @@ def cost_unit(sheets: PlantInputs) -> str:
     ]
     texts = (text for table, own in priced for text in (own.text, *table.texts(own.place)[:1]))
     for found in (
-        each for text in texts for each in re.findall(r"[A-Z]?[$€£¥₺₽₹]|\b[A-Z]{3}\b", text)
+        each
+        for text in texts
+        for each in re.findall(rf"[A-Z]?{CURRENCY_SIGN}|\b[A-Z]{{3}}\b", text)
     ):
         if not found.isalpha() or mentions(found, "money"):
             return str(found)

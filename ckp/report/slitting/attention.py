@@ -1,6 +1,6 @@
 """The tables of what a planner must attend to: short and late orders, purchases and changes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from ckp.base.terminal import Cell, number
 from ckp.formats.export import Rows
@@ -54,6 +54,14 @@ def short_rows(tables: PlanTables, worded: Callable[[str], str] = str) -> Rows:
     return with_details(
         without_empty_columns(rows), [o.details for o in tables.plan.unmet], "order"
     )
+
+
+def short_facts(tables: PlanTables) -> Iterator[tuple[OrderResult, Cell, list[tuple[Cell, Cell]]]]:
+    """Yield each short order with its reason and its other cells by title, but for the nearest."""
+    header, *rows = short_rows(tables)
+    for order, (_, reason, *cells) in zip(tables.plan.unmet, rows, strict=True):
+        facts = zip(header[2:], cells, strict=True)
+        yield order, reason, [(title, cell) for title, cell in facts if cell and title != "Nearest"]
 
 
 def late_rows(tables: PlanTables) -> Rows:

@@ -33,13 +33,11 @@ def slitting_text(plan: SlittingPlan) -> str:
 
 def _short_lines(tables: PlanTables) -> Iterator[str]:
     """Yield each short order's reason, its facts, and the flags that offer a way out."""
-    header, *rows = attention.short_rows(tables)
-    for order, (name, reason, *cells) in zip(tables.plan.unmet, rows, strict=True):
-        facts = ((title, cell) for title, cell in zip(header[2:], cells, strict=True) if cell)
-        yield f"  {name}: {reason}"
-        yield "    " + "; ".join(f"{title}: {cell}" for title, cell in facts if title != "Nearest")
+    for order, reason, facts in attention.short_facts(tables):
+        yield f"  {order.name}: {reason}"
+        yield "    " + "; ".join(f"{title}: {cell}" for title, cell in facts)
         unit = "kg" * (bool(order.ordered_kg) and tables.units.weight != "kg")
-        ways = [f"--accept {quoted(f'{name}={each:.15g}{unit}')}" for each in order.nearest]
+        ways = [f"--accept {quoted(f'{order.name}={each:.15g}{unit}')}" for each in order.nearest]
         ways += [f"--partial-for {quoted(order.name)}"] * attention.may_take_part(order)
         yield from [f"    Change the order, or give {', or '.join(ways)}"] * bool(ways)
 

@@ -66,13 +66,12 @@ def _rows(
     work: Work, problem: PlantProblem, setups: Mapping[int, Sequence[StripLayout]]
 ) -> list[Row]:
     """Return the set-ups as they now stand. A plan that has changed has lost its times."""
+    if (plan := work.stated) is None:
+        return []
     units, sheets, rows = ShownUnits(problem.sheets.units), problem.sheets, []
     orders, coils = ({each.name: each for each in own} for own in (problem.orders, problem.coils))
     details = details_of(sheets.order_tables), details_of(sheets.coil_tables)
     times = {setup.number: setup.ends for setup in work.plan.run_list} if work.is_current else {}
-
-    if (plan := work.stated) is None:
-        return []
 
     def widths(counts: Mapping[str, int]) -> str:
         known = (orders.get(name) or plan.record("order", name) for name in counts)

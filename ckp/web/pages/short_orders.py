@@ -1,6 +1,7 @@
 """The ways out for an order that is short: its nearest weight, a change, or part of a coil."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from ckp.base.errors import InputError
@@ -22,17 +23,13 @@ MOST_SHOWN = 200
 def listed(work: Work) -> Iterator[dict[str, Any]]:
     """Yield the orders that the last plan left short, so that all can be dealt with at once."""
     tables, changed = PlanTables(work.plan), {each.name: each for each in work.amendments.changed}
-    header, *rows = attention.short_rows(tables)
-    for order, (_, reason, *cells) in zip(work.plan.unmet[:MOST_SHOWN], rows, strict=False):
-        facts = zip(header[2:], cells, strict=True)
+    for order, reason, facts in islice(attention.short_facts(tables), MOST_SHOWN):
         own = changed.get(order.name)
         yield {
-            **{
-                "name": order.name,
-                "reason": reason,
-                "may_take_part": attention.may_take_part(order),
-            },
-            "facts": [(title, cell) for title, cell in facts if cell and title != "Nearest"],
+            "name": order.name,
+            "reason": reason,
+            "facts": facts,
+            "may_take_part": attention.may_take_part(order),
             "nearest": [attention.amount_text(tables, order, each) for each in order.nearest],
             "unit": "strips" if order.ordered_strips else tables.units.weight,
             "is_changed": own is not None and own not in work.plan.changed_orders,

@@ -20,6 +20,7 @@ class Unit(NamedTuple):
     size: Decimal
 
 
+CURRENCY_SIGN = "[$€£¥₺₽₹]"
 # By each of their spellings.
 Units = Mapping[str, Unit]
 
