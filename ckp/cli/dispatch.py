@@ -29,7 +29,7 @@ from ckp.cli.common import (
 )
 
 _COMMANDS = {
-    "demo": "solve a bundled example: a steel coil, or a board shop's job",
+    "demo": "solve a bundled example: a steel coil, sheets or loads",
     "solve": "fill one knapsack",
     "plan": "meet every order from stock at the least cost",
     "slit": "turn a steel plant's orders and coils into a slitting plan",

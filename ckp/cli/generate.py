@@ -6,16 +6,12 @@ from typing import Any
 from ckp.cli.common import DONE, json_text, note, print_json
 from ckp.formats.outputs import require_outputs, write_output
 from ckp.sweep.generator import generate
-from ckp.sweep.ranges import CORRELATIONS, SETS, ranges_of, read_ranges
+from ckp.sweep.ranges import CORRELATIONS, SET_NAMES, SETS, ranges_of, read_ranges
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "--set",
-        metavar="NAME",
-        help="A to P, 2d-boards, 2d-parts or one of --ranges",
-    )
+    add("--set", metavar="NAME", help=f"{SET_NAMES} or one of --ranges")
     add("--index", type=int, default=0, metavar="N", help="its place in the set (default: 0)")
     add_drawing(parser)
     add("--out", metavar="FILE", help="write to this file, not to standard output")

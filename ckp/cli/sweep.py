@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=float,
         metavar="S",
-        help="for each call (default: none, but 30 for rectangles)",
+        help="for each call (default: none, but 30 for rectangles and boxes)",
     )
     add("--workers", type=int, metavar="N", help="local processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")

@@ -42,7 +42,7 @@ def solve_chunk(chunk: Chunk) -> Solved:
     with no_collection():
         grids = chunk.batch.grids()
         answers.sizes[:] = [len(grid.values) for grid in grids]
-        run = _run_built_in if isinstance(grids[0], Grid) else _run_on_sheets
+        run = _run_built_in if isinstance(grids[0], Grid) else _run_placed
         run(chunk, grids, answers)
     _run_own(chunk, answers)
     if any(isinstance(variant.method, OwnMethod) for variant in chunk.variants):
@@ -72,7 +72,7 @@ def _run_built_in(chunk: Chunk, grids: list[Grid], answers: Answers) -> None:
     answers.seconds[rows, columns] = (steps[:, 1:] + steps[:, :1] / len(built_in)).ravel()
 
 
-def _run_on_sheets(chunk: Chunk, grids: object, answers: Answers) -> None:
+def _run_placed(chunk: Chunk, grids: object, answers: Answers) -> None:
     for row, instance in enumerate(chunk.batch.instances()):
         for column, variant in enumerate(chunk.variants):
             if isinstance(variant.method, str) and column not in chunk.skipped:

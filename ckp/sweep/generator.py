@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from ckp.base import fields
 from ckp.base.grid import FREE, NO_LIMIT, Grid, Ints
 from ckp.model import Group, Instance, Item
+from ckp.sweep.placed import Range
 from ckp.sweep.ranges import Ranges, ranges_of
-from ckp.sweep.sheets import Range, SheetRanges, draw_sheet
 
 Keys = NDArray[np.uint64]
 
@@ -28,7 +28,7 @@ def generate(set_name: str = "A", index: int = 0, *, seed: int = 0, **ranges: An
 
     Args:
         set_name: One of the paper's sets "A" to "P"; "2d-boards" or "2d-parts", which are of
-            rectangles; or a new name for the `ranges`.
+            rectangles; "3d-zones" or "3d-cartons", of boxes; or a new name for the `ranges`.
         index: The instance's place in the set.
         seed: Seeds the whole set.
         **ranges: Each replaces one range, with a number or a pair, as in `widths=(20, 80)`. The
@@ -42,8 +42,8 @@ def generate(set_name: str = "A", index: int = 0, *, seed: int = 0, **ranges: An
     """
     chosen = ranges_of(set_name, ranges)
     index, seed = fields.count(index, "index"), fields.count(seed, "seed")
-    if isinstance(chosen, SheetRanges):
-        return draw_sheet(chosen, set_name, seed, index)
+    if not isinstance(chosen, Ranges):
+        return chosen.instance(set_name, seed, index)
     return named(draw_grids(chosen, set_name, seed, range(index, index + 1))[0], chosen)
 
 

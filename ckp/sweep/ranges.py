@@ -12,15 +12,16 @@ from ckp.base.fields import shown
 from ckp.base.limits import MAX_DRAWN, MAX_GROUPS, MAX_ITEMS, MAX_STAGES
 from ckp.formats.files import PathLike, naming, read_text
 from ckp.formats.toml import parse_toml
-from ckp.sweep.sheets import SHEET_SETS, Range, SheetRanges
+from ckp.sweep.placed import LOAD_SETS, SHEET_SETS, PlacedRanges, Range
 
 # A name is written into CSV files as it is.
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.-]{0,39}")
 CORRELATIONS = ("margin", "uncorrelated", "weak", "strong", "equal")
 _MOST_DECIMALS = 6
 _POSITIVE = ("capacity", "widths", "max_width", "length", "width", "max_longer", "max_shorter")
-_LEAST = dict.fromkeys((*_POSITIVE, "sides", "stages", "group_stages"), 1) | {"margins": -MAX_DRAWN}
-_OPTIONAL = ("max_pieces", "max_items", "group_limits", "free_limits", "stages", "group_stages")
+_STAGES = ("stages", "group_stages")
+_LEAST = dict.fromkeys((*_POSITIVE, *_STAGES, "height", "sides"), 1) | {"margins": -MAX_DRAWN}
+_OPTIONAL = ("max_pieces", "max_items", "max_weight", "group_limits", "free_limits", *_STAGES)
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,6 @@ class Ranges:
         """The steps of the grid in one unit of width."""
         return int(10**self.decimals)
 
-    @property
-    def most_items(self) -> int:
-        return self.groups[1] * self.group_items[1] + self.free_items[1]
-
     def conflict(self) -> str | None:
         """Return how two ranges can be drawn so that they do not go together, if they can."""
         if self.min_width[1] > self.max_width[0]:
@@ -75,10 +72,19 @@ PAPER_SETS = {
     name: Ranges(free_items=free, widths=widths, group_limits=grouped, free_limits=limits)
     for name, (free, widths, grouped, limits) in zip("ABCDEFGHIJKLMNOP", _FACTORS, strict=True)
 }
-AnyRanges = Ranges | SheetRanges
+AnyRanges = Ranges | PlacedRanges
 # The named sets of each geometry. The first is where a new name starts from.
-SETS: dict[str, Mapping[str, AnyRanges]] = {"widths": PAPER_SETS, "rectangles": SHEET_SETS}
-_NAMED: dict[str, AnyRanges] = {**PAPER_SETS, **SHEET_SETS}
+SETS: dict[str, Mapping[str, AnyRanges]] = {
+    "widths": PAPER_SETS,
+    "rectangles": SHEET_SETS,
+    "boxes": LOAD_SETS,
+}
+_NAMED: dict[str, AnyRanges] = {**PAPER_SETS, **SHEET_SETS, **LOAD_SETS}
+SET_NAMES = ", ".join(["A to P", *SHEET_SETS, *LOAD_SETS])
+
+
+def most_items(ranges: AnyRanges) -> int:
+    return ranges.groups[1] * ranges.group_items[1] + ranges.free_items[1]
 
 
 def ranges_of(name: Any, changes: Any) -> AnyRanges:
@@ -91,9 +97,7 @@ def ranges_of(name: Any, changes: Any) -> AnyRanges:
     if not isinstance(changes, Mapping):
         raise InputError(f"set {name} must be a table of ranges, not {shown(changes)}")
     if not changes and name not in _NAMED:
-        raise InputError(
-            f"unknown set {shown(name)}: use A to P, 2d-boards or 2d-parts, or give ranges for it"
-        )
+        raise InputError(f"unknown set {shown(name)}: use {SET_NAMES}, or give ranges for it")
     changes = dict(changes)
     geometry = changes.pop("geometry", None)
     if geometry is not None and (not isinstance(geometry, str) or geometry not in SETS):
@@ -110,7 +114,7 @@ def ranges_of(name: Any, changes: Any) -> AnyRanges:
     ranges = replace(known[base], **clean)
     if conflict := ranges.conflict():
         raise InputError(f"set {name}: {conflict}")
-    if ranges.groups[1] > MAX_GROUPS or ranges.most_items > MAX_ITEMS:
+    if ranges.groups[1] > MAX_GROUPS or most_items(ranges) > MAX_ITEMS:
         raise InputError(
             f"set {name}: over {MAX_GROUPS:,} groups or {MAX_ITEMS:,} items can be drawn"
         )
@@ -128,7 +132,7 @@ def read_ranges(path: PathLike) -> dict[str, dict[str, Any]]:
 
 
 def _field(key: str, value: Any, where: str) -> Any:
-    if key in ("pad", "rotate"):
+    if key in ("pad", "rotate", "may_tip"):
         return fields.flag(value, where)
     if key == "decimals":
         return fields.count(value, where, high=_MOST_DECIMALS)
@@ -143,7 +147,7 @@ def _field(key: str, value: Any, where: str) -> Any:
     ends = value if isinstance(value, list | tuple) else [value, value]
     if len(ends) != 2:
         raise InputError(f"{where} must be a number or [lowest, highest], not {shown(value)}")
-    most = MAX_STAGES if key.endswith("stages") else MAX_DRAWN
+    most = MAX_STAGES if key in _STAGES else MAX_DRAWN
     low, high = (fields.count(end, where, _LEAST.get(key, 0), most) for end in ends)
     if low > high:
         raise InputError(f"{where} starts at {low}, above its end {high}")

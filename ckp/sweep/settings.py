@@ -18,9 +18,8 @@ from ckp.engine import METHODS
 from ckp.placing import PlacingPricer
 from ckp.sweep.answers import Answers
 from ckp.sweep.own.method import OwnMethod
-from ckp.sweep.ranges import PAPER_SETS, AnyRanges, Ranges, ranges_of
-from ckp.sweep.sheets import SheetRanges
-from ckp.sweep.sources import Batch, DrawnBatch, InstanceFiles, SheetBatch
+from ckp.sweep.ranges import PAPER_SETS, AnyRanges, Ranges, most_items, ranges_of
+from ckp.sweep.sources import Batch, DrawnBatch, InstanceFiles, PlacedBatch
 
 # The paper's experiment: its three heuristics come first, and the optimum last.
 PAPER_ORDER = ("decomposition", "best-compartment", "z-best", "w-capacities", "exact")
@@ -160,15 +159,16 @@ class SweepSettings:
                 batch: Batch
                 if isinstance(source, Ranges):
                     batch = DrawnBatch(name, indices, source, self.seed)
-                elif isinstance(source, SheetRanges):
-                    batch = SheetBatch(name, indices, source, self.seed)
-                else:
+                elif isinstance(source, InstanceFiles):
                     batch = source.batch(indices)
+                else:
+                    batch = PlacedBatch(name, indices, source, self.seed)
                 yield Chunk(VERSION, sweep_id, batch, self.variants, self.seconds, columns)
 
     def _chunk_size(self, ranges: Ranges) -> int:
         calls = len(self.variants)
-        size = min(_CHUNK_INSTANCES, _CHUNK_ITEMS / max(ranges.most_items, ranges.groups[1], calls))
+        largest = max(most_items(ranges), ranges.groups[1], calls)
+        size = min(_CHUNK_INSTANCES, _CHUNK_ITEMS / largest)
         if self.own_methods:
             size = min(size, _CHUNK_INSTANCES_OWN)
         if 0 < self.seconds < math.inf:

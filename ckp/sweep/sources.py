@@ -15,8 +15,8 @@ from ckp.kinds import kind_of
 from ckp.kinds.calls import read
 from ckp.model import Instance
 from ckp.sweep.generator import draw_grids, named
+from ckp.sweep.placed import PlacedRanges
 from ckp.sweep.ranges import Ranges
-from ckp.sweep.sheets import SheetRanges, draw_sheet
 
 
 class DrawnBatch(NamedTuple):
@@ -34,19 +34,19 @@ class DrawnBatch(NamedTuple):
         return [named(grid, self.ranges) for grid in self.grids()]
 
 
-class SheetBatch(NamedTuple):
-    """Sheets that the worker draws for itself."""
+class PlacedBatch(NamedTuple):
+    """Sheets or containers that the worker draws for itself."""
 
     name: str
     indices: range
-    ranges: SheetRanges
+    ranges: PlacedRanges
     seed: int
 
     def grids(self) -> list[Any]:
         return [instance._grid for instance in self.instances()]
 
     def instances(self) -> list[Any]:
-        return [draw_sheet(self.ranges, self.name, self.seed, index) for index in self.indices]
+        return [self.ranges.instance(self.name, self.seed, index) for index in self.indices]
 
 
 class FileBatch(NamedTuple):
@@ -63,7 +63,7 @@ class FileBatch(NamedTuple):
         return list(self.contents.values())
 
 
-Batch = DrawnBatch | SheetBatch | FileBatch
+Batch = DrawnBatch | PlacedBatch | FileBatch
 
 
 class InstanceFiles:

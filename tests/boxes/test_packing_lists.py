@@ -288,3 +288,9 @@ def test_the_steps_are_the_boxes_in_their_order():
             for y in range(step.repeats[1])
         ]
         assert places == [(box.name, box.x, box.y, box.z) for box in load.items]
+
+
+def test_the_demo_plans_the_pages_example(capsys):
+    assert main(["demo", "loads", "--json"]) == 0
+    Path("plan.json").write_text(capsys.readouterr().out)
+    assert main(["check", *EXAMPLE, "plan.json"]) == 0
