@@ -165,8 +165,8 @@ class Results:
             then = saved[label]
             if changed := sorted(name for name in now | then if now.get(name) != then.get(name)):
                 raise InputError(
-                    f"{self._folder} holds results of other code: {', '.join(changed[:8])}, which "
-                    f"method {label} uses, has changed. Use a new folder"
+                    f"{self._folder} holds results of other code or data. Method {label} has "
+                    f"changed in: {', '.join(changed[:8])}. Use a new folder"
                 )
 
     def _is_unedited(self, size: int, digest: str | None) -> bool:

@@ -235,12 +235,51 @@ def test_a_change_in_any_code_that_a_method_uses_is_refused_by_name(tmp_path):
     assert rows.count(b",ok,") == 2
     for module in ("mine", "parts.deep.z", "parts.later"):
         name = f"{module.replace('.', '/')}.py"
-        assert f"other code: {module}, which" in said_with(name, f"{CODE[name]}\nZ = 3")
+        assert f"changed in: {module}. Use" in said_with(name, f"{CODE[name]}\nZ = 3")
     for change in (("= 1, 0", "= 2, 0"), ("SHARE * 1", "SHARE * 2")):
-        assert "other code: helper()" in said_with("script.py", script.replace(*change))
+        assert "changed in: helper()" in said_with("script.py", script.replace(*change))
     assert said_with("parts/unused.py", "x = 1") == "done\n"
     assert said_with("script.py", script.replace("workers=1", "workers=2")) == "done\n"
     assert (tmp_path / "out" / "results.csv").read_bytes() == rows
+
+
+DATA = """
+import collections, dataclasses, enum, functools, types, numpy as np, pandas as pd, mine
+from ckp.sweep.own.code import code_digests
+@dataclasses.dataclass(slots=True)
+class Settings:
+    depth: int
+    def __call__(self, instance): return self.depth
+class Mode(enum.Enum):
+    QUICK, SLOW = 1, 2
+def own(instance):
+    log.append(instance)
+    return data
+def with_data(n):
+    global data, log
+    loop = [n]
+    loop.append(loop)
+    log = [object()] * np.random.randint(9)
+    for data in ([1, n], {"a": {"b": n}}, {"x", "y", n}, np.full(5000, n), Settings(n), loop,
+                 pd.DataFrame({"a": [n], "b": ["x"]}), types.SimpleNamespace(a=n), Mode(n)):
+        yield code_digests(own)
+    yield from map(code_digests, (functools.partial(mine.f, k=n), Settings(n), mine.made(n)))
+    mine.K = n
+    yield code_digests(mine.f)
+    mine.K = 0
+first, again, other = (list(with_data(n)) for n in (1, 1, 2))
+assert first == again and all(a != b for a, b in zip(first, other)), (first, again, other)
+assert first[-1]["the version of numpy"] == np.__version__
+print("told apart", first)
+"""
+
+
+def test_a_change_in_the_data_or_the_packages_that_a_method_uses_is_told(tmp_path):
+    module = "import numpy\nK = 0\ndef f(i, k=0): return K\ndef made(n): return lambda i: n"
+    (tmp_path / "mine.py").write_text(module)
+    (tmp_path / "script.py").write_text(DATA)
+    said = python(tmp_path, "script.py")
+    assert said.startswith("told apart") and said == python(tmp_path, "script.py")
 
 
 def test_a_folder_with_no_digests_in_its_checkpoint_resumes(tmp_path):

@@ -1,31 +1,41 @@
-"""Digests of the user's code that a method runs on, by which a sweep tells that it has changed."""
+"""Digests of the code and data that a method runs on, by which a sweep tells a change in them."""
 
 import ast
 import dis
 import functools
 import hashlib
+import importlib.metadata
 import importlib.util
 import inspect
 import sys
-from collections.abc import Iterator
+from argparse import Namespace
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
-from pathlib import Path
-from types import CodeType, FunctionType
+from itertools import pairwise
+from numbers import Number
+from pathlib import Path, PurePath
+from types import CodeType, FunctionType, SimpleNamespace
+from typing import Any
+
+import numpy as np
 
 _LEFT_OUT = {"", "ckp", "__main__", *sys.stdlib_module_names}
 _INSTALLED = {"site-packages", "dist-packages"}
+_SCALARS = (Number, str, bytes, range, PurePath, type(None))
+_distributions = functools.cache(importlib.metadata.packages_distributions)
 
 
 def code_digests(method: object) -> dict[str, str]:
-    """Return a digest for each module that the method is in or imports, directly or not.
+    """Return a digest for each part of what the method's answers depend on, by its name.
 
-    Python's library, ckp and installed packages other than the method's own are left out. A
-    script or a notebook also holds the call of the sweep, which may change. So of that, only the
-    functions, numbers and strings that the method refers to count.
+    These are the modules that it is in or imports, directly or not, and the data that it holds or
+    refers to. An installed package other than its own counts by its version, and Python's library
+    and ckp not at all. A script or a notebook also holds the call of the sweep, which may change.
+    So of that, only the functions and variables that the method refers to count.
     """
     digests = _Digests(getattr(getattr(method, "func", method), "__module__", None) or "")
-    digests.add_object(method)
+    digests.add("its arguments", method)
     return digests.found
 
 
@@ -34,56 +44,71 @@ class _Digests:
         self.found: dict[str, str] = {}
         self._own_package = own_module.partition(".")[0]
         self._modules: set[str] = set()
-        self._objects: dict[int, object] = {}
+        self._own_modules = {"__main__"}
+        self._functions: set[FunctionType] = set()
 
-    def add_object(self, value: object) -> None:
-        if id(value) in self._objects:
-            return
-        self._objects[id(value)] = value
-        parts: list[object] = []
-        if isinstance(value, functools.partial):
-            parts = [value.func, *value.args, *value.keywords.values()]
-        elif inspect.ismethod(value) or isinstance(value, staticmethod | classmethod):
-            parts = [value.__func__, getattr(value, "__self__", None)]
-        elif inspect.ismodule(value):
+    def add(self, name: str, value: object) -> None:
+        """Add the data in a value under this name, and the code in it under its own names."""
+        digest, waiting = hashlib.sha256(), [value]
+        seen: dict[int, object] = {}
+        while waiting:
+            if isinstance(each := waiting.pop(), _SCALARS):
+                digest.update(ascii([each]).encode())
+            elif id(each) not in seen:
+                seen[id(each)] = each
+                waiting += (parts := self._parts(each))
+                digest.update(f"{getattr(each, '__name__', '')!a} {len(parts)}".encode())
+        self.found[name] = _digest(self.found.get(name, "").encode() + digest.digest())
+
+    def _parts(self, value: Any) -> list[object]:
+        """Return the values that a value holds, having added any module that defines it."""
+        if inspect.ismodule(value):
             self._add_module(value.__name__)
-        elif isinstance(value, FunctionType):
+            return []
+        if isinstance(value, FunctionType):
             self._add_function(value)
-        elif isinstance(value, type):
+            return []
+        if isinstance(value, type):
             self._add_module(value.__module__)
-            parts = [*value.__bases__, *vars(value).values()] * (value.__module__ == "__main__")
-        else:
-            parts = [type(value), inspect.getattr_static(value, "__wrapped__", None)]
-        for part in parts:
-            self.add_object(part)
+            if value.__module__ != "__main__":
+                return []
+            own = (v for k, v in vars(value).items() if k[:1] != "_" or inspect.isroutine(v))
+            return [*value.__bases__, *own]
+        if isinstance(value, functools.partial):
+            return [value.func, value.args, value.keywords]
+        if inspect.ismethod(value) or isinstance(value, staticmethod | classmethod):
+            return [value.__func__, getattr(value, "__self__", None)]
+        self._add_module(module := type(value).__module__)
+        parts = [type(value), inspect.getattr_static(value, "__wrapped__", None), *_held(value)]
+        if module in self._own_modules or isinstance(value, SimpleNamespace | Namespace):
+            parts.append(getattr(value, "__dict__", None))
+            parts += (getattr(value, slot, None) for slot in getattr(type(value), "__slots__", ()))
+        return parts
 
     def _add_function(self, function: FunctionType) -> None:
         module = function.__module__ or ""
         self._add_module(module)
-        if module != "__main__" and module not in self.found:
+        if module not in self._own_modules or function in self._functions:
             return
+        self._functions.add(function)
         steps = list(_instructions(function.__code__))
         names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
         used = {name: function.__globals__.get(name) for name in sorted(names)}
+        if module != "__main__":  # a module's own lists and objects, such as caches, are its text
+            used = {k: v for k, v in used.items() if isinstance(v, _SCALARS) or callable(v)}
         for name, cell in zip(
             function.__code__.co_freevars, function.__closure__ or (), strict=True
         ):
             with suppress(ValueError):  # an empty cell
                 used[name] = cell.cell_contents
+        changing = _changed_names(steps)
+        parts: list[object] = [{k: v for k, v in used.items() if k not in changing}]
+        parts += [function.__defaults__, function.__kwdefaults__, vars(function).get("__wrapped__")]
         if module == "__main__":
-            stored = {s.argval for s in steps if s.opname in ("STORE_GLOBAL", "STORE_DEREF")}
-            self._add_from_script(function, {k: v for k, v in used.items() if k not in stored})
-        for value in (*used.values(), getattr(function, "__wrapped__", None)):
-            self.add_object(value)
-
-    def _add_from_script(self, function: FunctionType, used: dict[str, object]) -> None:
-        source = ""
-        with suppress(OSError, TypeError):
-            source = inspect.getsource(function)
-        constants = [(k, v) for k, v in used.items() if type(v) in (bool, int, float, str)]
-        name = f"{function.__qualname__}()"
-        self.found[name] = _digest(ascii([self.found.get(name), source, constants]).encode())
-        self._add_imports(f"if True:\n{source}" if source[:1].isspace() else source, "")
+            with suppress(OSError, TypeError):
+                parts.append(source := inspect.getsource(function))
+                self._add_imports(f"if True:\n{source}" if source[:1].isspace() else source, "")
+        self.add(f"{function.__qualname__}()", parts)
 
     def _add_module(self, name: str) -> None:
         package = name.partition(".")[0]
@@ -96,7 +121,10 @@ class _Digests:
             return
         path = Path(spec.origin)
         if package != self._own_package and _INSTALLED.intersection(path.parts):
+            versions = map(importlib.metadata.version, _distributions().get(package, ()))
+            self.found[f"the version of {package}"] = " ".join(sorted(set(versions)))
             return
+        self._own_modules.add(name)
         with suppress(OSError):
             content = path.read_bytes()
             self.found[name] = _digest(content.replace(b"\r\n", b"\n"))
@@ -110,6 +138,31 @@ class _Digests:
                 with suppress(ImportError):
                     for name in _imported(node, package):
                         self._add_module(name)
+
+
+def _held(value: Any) -> list[object]:
+    """Return what a container or an array holds."""
+    if isinstance(value, Mapping):
+        return [*value.keys(), *value.values()]
+    if isinstance(value, set | frozenset):
+        return [*sorted(map(ascii, value))]
+    if isinstance(value, list | tuple):
+        return list(value)
+    if hasattr(type(value), "__array__"):
+        with suppress(TypeError, ValueError, RuntimeError):  # such as a tensor on another device
+            array = np.asarray(value)
+            return [array.shape, array.tolist() if array.dtype.hasobject else array.tobytes()]
+    return []
+
+
+def _changed_names(steps: list[dis.Instruction]) -> set[str]:
+    """Return the outer variables that a function assigns or appends to: its counters and logs."""
+    return {
+        step.argval
+        for step, following in pairwise(steps)
+        if step.opname in ("STORE_GLOBAL", "STORE_DEREF")
+        or (step.opname in ("LOAD_GLOBAL", "LOAD_DEREF") and following.argval == "append")
+    }
 
 
 def _imported(node: ast.AST, package: str) -> list[str]:
