@@ -431,3 +431,10 @@ def test_a_short_order_has_ways_out(tab, button, fields, said):
     assert f"Order S: {said}" in tab.press(button, **fields).plan("Plan the rest again", 5).text
     assert "Every order is met" in tab.text
     assert "1 short order" in tab.press("Undo the change to S").plan("Plan the rest again", 5).text
+
+
+def test_a_late_order_marks_its_set_up_also_beside_one_that_is_due_at_once(tab):
+    orders = b"Order,Width,Weight,Due date\nA,300,6000,ASAP\nB,196,5880,2020-01-06\n"
+    tab = tab.send(files=SMALL | {"orders": ("o.csv", orders)})
+    tab = tab.go("settings").send({"hours_a_day": "8"}).go("plan").plan(seconds=20)
+    assert any(own.get("class") == "short late" for _, own in tab.page.tags)

@@ -16,6 +16,7 @@ from ckp.report.slitting.attention import new_numbers
 from ckp.report.slitting.drawing import LayoutDrawer
 from ckp.report.slitting.tables import moment_text
 from ckp.steel.input.model import AT_ONCE
+from ckp.steel.rules.working_time import days_late
 from ckp.web.pages.form import PER_PAGE, Form, Paging, Query, picked
 from ckp.web.work import Work
 
@@ -99,7 +100,7 @@ def _rows(
                 number=at,
                 due="ASAP" if due == AT_ONCE else str(due or ""),
                 ends=moment_text(ends) or "",
-                is_late=bool(ends and due and AT_ONCE < due < ends.date()),
+                is_late=bool(ends and any(days_late(order, ends) for order in own)),
                 steel=" ".join(filter(None, [steel and steel.grade, thickness])),
                 coils=", ".join(f"{number(round(n, 2))} × {c}" if n != 1 else c for c, n in runs),
                 cuts=list(dict.fromkeys(map(cut, layouts))),
