@@ -1,4 +1,4 @@
-"""Plans the example on the page at the given address, and fetches all that it offers."""
+"""Plans each example on the page at the given address, and fetches all that it offers."""
 
 import json
 import re
@@ -17,11 +17,11 @@ def send(page, form):
 first = fetch(sys.argv[1])
 assets = re.findall(r'"([^"]*/static/[^"]*)"', first.read().decode())
 assert assets and all(fetch(urljoin(first.url, each)).read() for each in assets)
-for kind in ("slitting", "cutting"):
+for kind in ("slitting", "cutting", "sheets", "loading"):
     page = send(send(first.url, f"do=example:{kind}"), "do=search&seconds=2")
     while not json.load(fetch(urljoin(page, "progress")))["done"]:
         time.sleep(0.2)
     assert b"The checker finds no fault" in fetch(page).read()
     for name in ("files", "columns", "settings", "sheets", "plan.xlsx", "remaining.xlsx"):
         assert fetch(urljoin(page, name)).read()
-print("the page plans both examples")
+print("the page plans every example")

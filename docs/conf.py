@@ -29,11 +29,10 @@ html_copy_source = html_show_copyright = False
 
 
 def add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
-    """The side bar follows the README's tables of pages."""
+    """The side bar follows the README's list of pages."""
     if page == root_doc:
-        for part in source[0].split("\n## Manual\n")[1].split("\n| **")[1:]:
-            pages = "\n".join(re.findall(r"^\| \[.*?\]\((.*?)\.md\)", part, re.MULTILINE))
-            caption = part.split("**")[0]
+        for caption, links in re.findall(r"^- \*\*(.*?):\*\*(.*)", source[0], re.MULTILINE):
+            pages = "\n".join(re.findall(r"\]\((.*?)\.md\)", links))
             source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{pages}\n```\n"
     elif not page.startswith(("docs/", "CHANGELOG")):
         source[0] = "---\norphan: true\n---\n" + source[0]

@@ -11,6 +11,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -37,18 +39,23 @@ def test_the_researchers_tutorial(tmp_path):
     assert (tmp_path / "mine" / "comparison.png").exists()
 
 
-def test_the_planners_tutorial(tmp_path):
-    page = (ROOT / "docs" / "tutorial-planner.md").read_text("utf-8")
-    week = shutil.copytree(ROOT / "examples" / "week", tmp_path / "week")
-    for block in blocks(page, "console"):
+@pytest.mark.parametrize(
+    ("tutorial", "example", "sheets"),
+    [("planner", "week", 3), ("sheets", "kitchen", 2), ("loads", "deliveries", 2)],
+)
+def test_a_planners_tutorial(tmp_path, tutorial, example, sheets):
+    page = (ROOT / "docs" / f"tutorial-{tutorial}.md").read_text("utf-8")
+    folder = shutil.copytree(ROOT / "examples" / example, tmp_path / example)
+    assert len(commands := blocks(page, "console")) >= 2
+    for block in commands:
         command, shown = block.removeprefix("$ ").split("\n", 1)
-        printed = output_of(["-m", *shlex.split(command)], week)
+        printed = output_of(["-m", *shlex.split(command)], folder)
         assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+        assert all((folder / name).exists() for name in re.findall(r"\S+\.[a-z]+", command))
 
     tables = re.findall(r"^`(\S+\.csv)`\n\n((?:\|.*\n)+)", page, re.MULTILINE)
-    assert len(tables) == 3
+    assert len(tables) == sheets
     for name, table in tables:
-        header, _, *rows = (line.strip("| ").split(" | ") for line in table.splitlines())
-        assert [header, *rows] == list(
-            csv.reader(io.StringIO((week / name).read_text("utf-8-sig")))
-        )
+        header, _, *rows = ([*map(str.strip, row.split("|")[1:-1])] for row in table.splitlines())
+        text = (folder / name).read_text("utf-8-sig")
+        assert [header, *rows] == list(csv.reader(io.StringIO(text)))

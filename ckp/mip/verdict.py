@@ -1,9 +1,9 @@
 """Solving a whole program within a budget, and what of the result counts as a proof.
 
 An LP's bound, or its infeasibility, is worked out here from multipliers of its rows, and so holds
-however inexact HiGHS was. An integer program's is HiGHS's own, less its tolerance. That is the one
-place where a proof rests on another solver, so it counts only if HiGHS took the program unchanged,
-and ended in a known way.
+however inexact HiGHS was. An integer program's is HiGHS's own, less its tolerance. Such a proof
+rests on another solver, so it counts only if HiGHS took the program unchanged, and ended in a known
+way. docs/architecture.md lists these proofs.
 """
 
 import math

@@ -32,7 +32,7 @@ def generate(set_name: str = "A", index: int = 0, *, seed: int = 0, **ranges: An
         index: The instance's place in the set.
         seed: Seeds the whole set.
         **ranges: Each replaces one range, with a number or a pair, as in `widths=(20, 80)`. The
-            manual's page on sweeps lists them.
+            manual's page on sweeps names them.
 
     Returns:
         The instance, of the set's geometry.

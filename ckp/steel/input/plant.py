@@ -50,7 +50,7 @@ class Plant:
     )
     mill: bool = _setting(True, "switch", "whether strips may be rolled thinner")
     max_anneal_kg: float | None = _setting(
-        None, "kg", "most that the whole plan sends to the furnaces"
+        None, "kg", "most that the set-ups still to run send to the furnaces"
     )
     kerf: float = _setting(0, "mm", "width that a cut takes between two neighbours")
     max_trim: float | str | None = _setting(
