@@ -46,7 +46,8 @@ def test_the_researchers_tutorial(tmp_path):
 def test_a_planners_tutorial(tmp_path, tutorial, example, sheets):
     page = (ROOT / "docs" / f"tutorial-{tutorial}.md").read_text("utf-8")
     folder = shutil.copytree(ROOT / "examples" / example, tmp_path / example)
-    assert len(commands := blocks(page, "console")) >= 2
+    commands = blocks(page, "console")
+    assert len(commands) >= 2
     for block in commands:
         command, shown = block.removeprefix("$ ").split("\n", 1)
         printed = output_of(["-m", *shlex.split(command)], folder)
