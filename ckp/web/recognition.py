@@ -44,7 +44,8 @@ def likely_kind(inputs: Inputs) -> AnyPlanKind | None:
     """Return the first kind that finds all the columns that it needs in one of the sheets."""
     sheets = [*sheets_of(inputs.orders), *sheets_of(inputs.stock)]
     first = inputs.orders or inputs.stock
-    for kind in KINDS.values():
+    # A packing list has a width and a weight too, like a plant's orders.
+    for kind in sorted(KINDS.values(), key=lambda kind: kind.geometry != "boxes"):
         found = any(not kind.layout.missing(find_header(s, kind.layout, ()).found) for s in sheets)
         if found and first and kind.suits((first, inputs.stock), ReadOptions()):
             return kind

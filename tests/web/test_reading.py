@@ -315,3 +315,21 @@ def test_every_sample_is_shown_and_its_questions_can_be_answered(tab):
             assert after != before and not re.search(r"(?<!\S)--[a-z]", after), path
             tab.send({"do": "forget"})
     assert asked >= 10
+
+
+@pytest.mark.parametrize(
+    ("orders", "stock", "kind"),
+    [
+        (
+            "Length,Width,Height,Qty,Weight\n6,4,3,2,9",
+            "Length,Width,Height\n99,24,25",
+            "loading",
+        ),
+        ("Length,Width,Height,Qty,Weight\n6,4,3,2,9", None, "loading"),
+        ("Length (m),Width,Thickness,Qty,Weight\n600,40,3,2,900", None, "slitting"),
+    ],
+)
+def test_boxes_with_a_weight_are_not_taken_for_strips(tab, orders, stock, kind):
+    given = {"orders": orders, "stock": stock}
+    files = {side: (f"{side}.csv", text.encode()) for side, text in given.items() if text}
+    assert tab.send(files=files).go("files").page.fields["kind"] == kind
