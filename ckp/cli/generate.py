@@ -34,7 +34,7 @@ def add_drawing(parser: argparse.ArgumentParser) -> None:
 
 def chosen_sets(args: argparse.Namespace, names: list[str] | None) -> dict[str, dict[str, Any]]:
     """Return the changed ranges of the named sets, or else of --ranges or the geometry's."""
-    own = {} if args.ranges is None else read_ranges(args.ranges)
+    own = {} if args.ranges is None else read_ranges(args.ranges, args.geometry)
     flags = {"decimals": args.decimals, "correlation": args.correlation, "geometry": args.geometry}
     sets = {name: own.get(name, {}) for name in names or own or SETS[args.geometry or "widths"]}
     for name, changes in sets.items():

@@ -47,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--workers", type=int, metavar="N", help="local processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
+    meaning = "go on although something that your own method uses has changed"
+    add("--same-methods", action="store_true", help=meaning)
     add("--no-pictures", action="store_true", help="do not draw the charts")
     add_flags(parser, JSON)
 
@@ -66,7 +68,13 @@ def run(args: argparse.Namespace) -> int:
     try:
         with _printing_to_stderr():
             settings = SweepSettings.checked(
-                *drawn, args.methods, args.z, args.w, args.time_limit, args.instances
+                *drawn,
+                args.methods,
+                args.z,
+                args.w,
+                args.time_limit,
+                args.instances,
+                args.same_methods,
             )
             summary = sweep(
                 Path(args.out), settings, args.workers, args.scheduler, not args.no_pictures, True

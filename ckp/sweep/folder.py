@@ -54,11 +54,14 @@ def claimed(folder: Path, settings: SweepSettings) -> Iterator[SweepSettings]:
         _move_in(folder)
         part = stored_part(settings, _stored_settings(folder) or {}, folder / RESULTS)
         _claim(folder, part, "It can only get more instances, sets or methods. Use a new folder")
-        if part is not settings:
-            _make(folder / GROWING)
-            _move_in(folder / GROWING)
-            _claim(folder / GROWING, settings, "Finish that one first, or delete its folder")
         yield part
+
+
+def claim_growing(folder: Path, settings: SweepSettings) -> None:
+    """Make the subfolder of a larger sweep. One with another extension under way is refused."""
+    _make(folder / GROWING)
+    _move_in(folder / GROWING)
+    _claim(folder / GROWING, settings, "Finish that one first, or delete its folder")
 
 
 def replace_files(folder: Path, drafts: Path) -> None:
@@ -97,13 +100,14 @@ def _claim(folder: Path, settings: SweepSettings, remedy: str) -> None:
                 raise InputError(f"{folder} holds a {name} but no {_SETTINGS}. Use a new folder")
         write_file(folder / _SETTINGS, text)
         return
-    for key, wanted in json.loads(text).items():
-        there = found.get(key)
-        if there != wanted and key != "version":
-            change = _CHANGES.get(
-                key, f"{key}: {fields.shown(there)} there, {fields.shown(wanted)} now"
-            )
-            raise InputError(f"{folder} holds a sweep with different settings ({change}). {remedy}")
+    changes = [
+        _CHANGES.get(key, f"{key}: {fields.shown(found.get(key))} there, {fields.shown(now)} now")
+        for key, now in json.loads(text).items()
+        if found.get(key) != now and key != "version"
+    ]
+    if changes:
+        listed = "; ".join(changes[:3])
+        raise InputError(f"{folder} holds a sweep with different settings ({listed}). {remedy}")
 
 
 @contextmanager

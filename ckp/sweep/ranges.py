@@ -103,6 +103,8 @@ def ranges_of(name: Any, changes: Any) -> AnyRanges:
     if geometry is not None and (not isinstance(geometry, str) or geometry not in SETS):
         hint = fields.suggestion(geometry, SETS)
         raise InputError(f"set {name}: unknown geometry {shown(geometry)}{hint}")
+    if geometry is not None and name not in SETS[geometry] and not _NAME.fullmatch(name):
+        raise InputError(f"set {name} is not of {geometry}")
     known = _NAMED if geometry is None else SETS[geometry]
     base = changes.pop("base", name if name in known else next(iter(known)))
     if not isinstance(base, str) or base not in known:
@@ -121,14 +123,15 @@ def ranges_of(name: Any, changes: Any) -> AnyRanges:
     return ranges
 
 
-def read_ranges(path: PathLike) -> dict[str, dict[str, Any]]:
+def read_ranges(path: PathLike, geometry: str | None = None) -> dict[str, dict[str, Any]]:
     """Return the sets of a TOML file, a table each, with every range filled in."""
+    given = {} if geometry is None else {"geometry": geometry}
     text = read_text(path)
     with naming(path):
         tables = parse_toml(text)
         if not tables or not all(isinstance(table, dict) for table in tables.values()):
             raise InputError("put each set's ranges under a heading with its name, such as [wide]")
-        return {name: asdict(ranges_of(name, table)) for name, table in tables.items()}
+        return {name: asdict(ranges_of(name, table | given)) for name, table in tables.items()}
 
 
 def _field(key: str, value: Any, where: str) -> Any:

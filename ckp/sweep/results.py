@@ -27,7 +27,7 @@ from ckp.formats.strict_json import read_json
 from ckp.migrations.sweeps import upgraded_checkpoint
 from ckp.sweep.chunk import Solved
 from ckp.sweep.folder import CHECKPOINT, RESULTS, replace_files
-from ckp.sweep.own.code import code_digests
+from ckp.sweep.own.code import code_digests, excuse_changes
 from ckp.sweep.rows import csv_lines, with_figures
 from ckp.sweep.settings import SweepSettings
 from ckp.sweep.standings import Standings
@@ -54,7 +54,7 @@ class Results:
         try:
             self._resume()
         except BaseException:
-            self.close()
+            self._file.close()
             raise
         self._saved = time.monotonic()
 
@@ -79,6 +79,8 @@ class Results:
 
     def close(self) -> None:
         self._file.close()
+        for own in self.settings.own_methods:
+            excuse_changes(own.function, self._code[own.label])
 
     @property
     def _header(self) -> list[str]:
@@ -90,7 +92,8 @@ class Results:
     def _resume(self) -> None:
         state = self._restore() if (self._folder / CHECKPOINT).exists() else {}
         size = state.get("bytes", 0)
-        self._refuse_other_code(state.get("code", self._code))
+        if not self.settings.same_methods:
+            self._refuse_other_code(state.get("code", self._code))
         if not self._is_unedited(size, state.get("sha256")):
             raise self._edited()
         if state and state["standings"] is None:
@@ -163,10 +166,12 @@ class Results:
     def _refuse_other_code(self, saved: dict[str, dict[str, str]]) -> None:
         for label, now in self._code.items():
             then = saved[label]
-            if changed := sorted(name for name in now | then if now.get(name) != then.get(name)):
+            # Whatever is in only one of them came or went with a change in something else.
+            if changed := sorted(name for name in now if then.get(name, now[name]) != now[name]):
                 raise InputError(
                     f"{self._folder} holds results of other code or data. Method {label} has "
-                    f"changed in: {', '.join(changed[:8])}. Use a new folder"
+                    f"changed in: {', '.join(changed[:8])}. Use a new folder or, if that changes "
+                    "none of its answers, give --same-methods (same_methods=True in Python)"
                 )
 
     def _is_unedited(self, size: int, digest: str | None) -> bool:

@@ -15,7 +15,16 @@ from ckp.base.errors import DependencyError, InputError
 from ckp.base.limits import MAX_WORKERS
 from ckp.formats.files import PathLike
 from ckp.formats.outputs import require_outputs, write_output
-from ckp.sweep.folder import GROWING, PAIRS, RESULTS, SUMMARY, TABLE, claimed, replace_files
+from ckp.sweep.folder import (
+    GROWING,
+    PAIRS,
+    RESULTS,
+    SUMMARY,
+    TABLE,
+    claim_growing,
+    claimed,
+    replace_files,
+)
 from ckp.sweep.growth import with_stored
 from ckp.sweep.latex import latex_table
 from ckp.sweep.pictures import PICTURES, draw_pictures
@@ -45,6 +54,7 @@ def run_sweep(
     scheduler: str | None = None,
     pictures: bool = True,
     progress: bool = False,
+    same_methods: bool = False,
 ) -> list[dict[str, Any]]:
     """Solve many instances by each method, and write the results to a folder.
 
@@ -63,6 +73,8 @@ def run_sweep(
         scheduler: The address of a Dask scheduler to run on in their place.
         pictures: Whether to draw the charts, which needs the `plot` extra.
         progress: Whether to show a bar on standard error.
+        same_methods: Go on with a stored sweep although something that an own method uses has
+            changed, since that changes none of its answers.
 
     Returns:
         The rows of summary.csv.
@@ -72,7 +84,8 @@ def run_sweep(
         DependencyError: A scheduler needs the `dask` extra.
         OSError: A worker died, or the scheduler was lost. Run the sweep again to resume it.
     """
-    settings = SweepSettings.checked(sets, count, seed, methods, z, w, time_limit, instances)
+    given = sets, count, seed, methods, z, w, time_limit, instances, same_methods
+    settings = SweepSettings.checked(*given)
     return sweep(Path(out), settings, workers, scheduler, pictures, progress).rows
 
 
@@ -107,6 +120,7 @@ def sweep(
         with closing(Results(folder, part)) as results:
             summary = complete(results, part.chunks(results.done))
         if part is not settings:
+            claim_growing(folder, settings)
             with closing(Results(folder / GROWING, settings)) as results:
                 chunks = with_stored(settings.chunks(results.done), part, folder / RESULTS)
                 summary = complete(results, chunks)

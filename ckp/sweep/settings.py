@@ -77,6 +77,7 @@ class SweepSettings:
     z: list[int]
     w: list[int]
     seconds: float
+    same_methods: bool = False  # the user says that own methods answer as they did
 
     @classmethod
     def checked(
@@ -89,6 +90,7 @@ class SweepSettings:
         w: Any,
         time_limit: Any = None,
         instances: Any = None,
+        same_methods: Any = False,
     ) -> "SweepSettings":
         changes = sets if isinstance(sets, Mapping) else {}
         names = _distinct(list(sets) if isinstance(sets, Mapping) else sets, "sets")
@@ -116,6 +118,7 @@ class SweepSettings:
             [fields.count(value, "z", 1, MAX_Z) for value in _distinct(z, "z")],
             [fields.count(value, "w", 1, MAX_Z) for value in _distinct(w, "w")],
             fields.seconds(time_limit),
+            fields.flag(same_methods, "same_methods"),
         )
 
     @property

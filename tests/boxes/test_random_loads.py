@@ -1,6 +1,7 @@
 """Random containers, in `generate` and the sweeps."""
 
 import csv
+import json
 
 import pytest
 
@@ -35,3 +36,11 @@ def test_a_sweep_solves_what_generate_draws(tmp_path):
     for index, row in enumerate(rows):
         best = ckp.solve(ckp.generate("small", index, **SMALL))
         assert best.optimal and float(row["value"]) == pytest.approx(best.value, abs=1e-6)
+
+
+def test_the_flag_gives_the_geometry_of_own_ranges(tmp_path, capsys):
+    (ranges := tmp_path / "r.toml").write_text("[mine]\nlength = 400")
+    assert main(["generate", "--geometry", "boxes", "--ranges", str(ranges)]) == 0
+    assert Instance.from_dict(json.loads(capsys.readouterr().out)).length == 400
+    assert main(["generate", "--geometry", "widths", "--set", "3d-zones"]) == 2
+    assert "set 3d-zones is not of widths" in capsys.readouterr().err

@@ -1,6 +1,7 @@
 import functools
 import json
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -235,51 +236,89 @@ def test_a_change_in_any_code_that_a_method_uses_is_refused_by_name(tmp_path):
     assert rows.count(b",ok,") == 2
     for module in ("mine", "parts.deep.z", "parts.later"):
         name = f"{module.replace('.', '/')}.py"
-        assert f"changed in: {module}. Use" in said_with(name, f"{CODE[name]}\nZ = 3")
-    for change in (("= 1, 0", "= 2, 0"), ("SHARE * 1", "SHARE * 2")):
-        assert "changed in: helper()" in said_with("script.py", script.replace(*change))
+        assert f"changed in: {module}. Use" in said_with(name, f"{CODE[name]}\nY = 3")
+    for *change, name in (("= 1, 0", "= 2, 0", "SHARE"), ("SHARE * 1", "SHARE * 2", "helper()")):
+        assert f"changed in: {name}. Use" in said_with("script.py", script.replace(*change))
     assert said_with("parts/unused.py", "x = 1") == "done\n"
     assert said_with("script.py", script.replace("workers=1", "workers=2")) == "done\n"
     assert (tmp_path / "out" / "results.csv").read_bytes() == rows
 
 
 DATA = """
-import collections, dataclasses, enum, functools, types, numpy as np, pandas as pd, mine
+import collections, dataclasses, datetime, enum, functools, operator, pathlib, random, threading
+import types, numpy as np, pandas as pd, ckp, mine
 from ckp.sweep.own.code import code_digests
-@dataclasses.dataclass(slots=True)
+@dataclasses.dataclass(slots=True, unsafe_hash=True)
 class Settings:
     depth: int
     def __call__(self, instance): return self.depth
 class Mode(enum.Enum):
     QUICK, SLOW = 1, 2
-def own(instance):
-    log.append(instance)
-    return data
+def own(instance): return data, lock
+def through_the_module(instance): return mine.P["k"]
+def from_a_file(instance): return open("weights.txt").read()
 def with_data(n):
-    global data, log
-    loop = [n]
+    global data, lock
+    loop, lock, space = [n], threading.Lock(), {"__name__": "__main__"}
     loop.append(loop)
-    log = [object()] * np.random.randint(9)
-    for data in ([1, n], {"a": {"b": n}}, {"x", "y", n}, np.full(5000, n), Settings(n), loop,
-                 pd.DataFrame({"a": [n], "b": ["x"]}), types.SimpleNamespace(a=n), Mode(n)):
+    exec(f"class Typed:\\n @property\\n def k(self): return {n}", space)
+    for data in ([1, n], {"a": {"b": n}}, {"x", *map(Settings, (n, 8))}, np.full(5000, n), Mode(n),
+                 pd.DataFrame({"a": [n], "b": ["x"]}), types.SimpleNamespace(a=n), np.float64(n),
+                 random.Random(n), np.random.default_rng(n), ckp.Group("g", n), space["Typed"](),
+                 datetime.timedelta(n), operator.itemgetter(n), collections.deque([n]), loop):
         yield code_digests(own)
     yield from map(code_digests, (functools.partial(mine.f, k=n), Settings(n), mine.made(n)))
-    mine.K = n
-    yield code_digests(mine.f)
-    mine.K = 0
+    mine.P["k"] = n
+    yield from map(code_digests, (mine.f, through_the_module))
+    mine.P["k"] = 0
+    pathlib.Path("weights.txt").write_text(str(n))
+    yield code_digests(from_a_file)
 first, again, other = (list(with_data(n)) for n in (1, 1, 2))
-assert first == again and all(a != b for a, b in zip(first, other)), (first, again, other)
-assert first[-1]["the version of numpy"] == np.__version__
+assert first == again
+for place, (a, b) in enumerate(zip(first, other)):
+    assert any(a[name] != b[name] for name in a.keys() & b.keys()), place
+assert first[-2]["the version of numpy"] == np.__version__
 print("told apart", first)
 """
 
 
 def test_a_change_in_the_data_or_the_packages_that_a_method_uses_is_told(tmp_path):
-    module = "import numpy\nK = 0\ndef f(i, k=0): return K\ndef made(n): return lambda i: n"
+    module = "import numpy\nP = {'k': 0}\ndef f(i, k=0): return P\ndef made(n): return lambda i: n"
     (tmp_path / "mine.py").write_text(module)
     (tmp_path / "script.py").write_text(DATA)
     said = python(tmp_path, "script.py")
     assert said.startswith("told apart") and said == python(tmp_path, "script.py")
+
+
+def test_what_a_method_does_to_its_own_variables_is_no_change(tmp_path):
+    cache, rng = {}, random.Random(1)
+
+    def own(instance):
+        return cache.setdefault(rng.random(), ckp.solve(instance))
+
+    for count in (1, 1, 2, 3):
+        sweep(tmp_path, own, count=count)
+    assert len(cache) == 3
+    rng.seed(2)
+    with pytest.raises(ckp.InputError, match=r"changed in: .*own\(\).*--same-methods"):
+        sweep(tmp_path, own, count=4)
+    assert not (tmp_path / ".growing").exists()
+    sweep(tmp_path, own, count=5, same_methods=True)
+    sweep(tmp_path, own, count=6)
+    assert len(cache) == 6
+
+
+@pytest.mark.parametrize("second", ["first", "second"])
+def test_a_method_s_file_is_not_mistaken_for_another_of_its_name(tmp_path, second):
+    for folder, name in (("old", "first"), ("new", second)):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / f"{name}.py").write_text("from parts import solve")
+        (tmp_path / folder / "parts.py").write_text("def solve(i): return {'value': 0}")
+    given = ["old/first.py:solve", f"new/{second}.py:solve"]
+    program = (
+        f"import ckp\ntry: ckp.run_sweep('o', methods={given})\nexcept ValueError as e: print(e)"
+    )
+    assert f"and not the one in {tmp_path.resolve() / 'new'}" in python(tmp_path, "-c", program)
 
 
 def test_a_folder_with_no_digests_in_its_checkpoint_resumes(tmp_path):

@@ -7,36 +7,45 @@ import hashlib
 import importlib.metadata
 import importlib.util
 import inspect
+import os
 import sys
-from argparse import Namespace
-from collections.abc import Iterator, Mapping
+from collections import ChainMap
+from collections.abc import Iterator, MutableMapping
 from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
-from itertools import pairwise
-from numbers import Number
 from pathlib import Path, PurePath
-from types import CodeType, FunctionType, SimpleNamespace
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-import numpy as np
+from ckp.base.limits import MAX_FILE_BYTES
 
 _LEFT_OUT = {"", "ckp", "__main__", *sys.stdlib_module_names}
 _INSTALLED = {"site-packages", "dist-packages"}
-_SCALARS = (Number, str, bytes, range, PurePath, type(None))
+_SCALARS = (bool, int, float, complex, str, bytes, type(None))
+_WRAPPERS = (staticmethod, classmethod, property, functools.cached_property)
 _distributions = functools.cache(importlib.metadata.packages_distributions)
+# From a name and its digest after a sweep of this process, to its digest before that sweep.
+_before_sweep: dict[tuple[str, str], str] = {}
 
 
 def code_digests(method: object) -> dict[str, str]:
-    """Return a digest for each part of what the method's answers depend on, by its name.
+    """Return a digest for each thing that the method's answers depend on, by its name.
 
-    These are the modules that it is in or imports, directly or not, and the data that it holds or
-    refers to. An installed package other than its own counts by its version, and Python's library
-    and ckp not at all. A script or a notebook also holds the call of the sweep, which may change.
-    So of that, only the functions and variables that the method refers to count.
+    These are the modules that it is in or imports, directly or not, the variables that it uses,
+    and the files that those name. An installed package other than its own counts by its version,
+    and Python's library and ckp not at all. A script or a notebook also holds the call of the
+    sweep, which may change. So of that, only the functions that the method uses count.
     """
     digests = _Digests(getattr(getattr(method, "func", method), "__module__", None) or "")
     digests.add("its arguments", method)
-    return digests.found
+    return {name: _before_sweep.get((name, d), d) for name, d in digests.found.items()}
+
+
+def excuse_changes(method: object, before: dict[str, str]) -> None:
+    """Note that what running a method has done to its caches and counters is no change of it."""
+    for name, digest in code_digests(method).items():
+        if name in before:
+            _before_sweep[name, digest] = before[name]
 
 
 class _Digests:
@@ -49,66 +58,95 @@ class _Digests:
 
     def add(self, name: str, value: object) -> None:
         """Add the data in a value under this name, and the code in it under its own names."""
+        self.found.setdefault(name, "")
+        digest = self._data(value, {})
+        self.found[name] = _digest(f"{self.found[name]} {digest}".encode())
+
+    def _data(self, value: object, seen: MutableMapping[int, object]) -> str:
         digest, waiting = hashlib.sha256(), [value]
-        seen: dict[int, object] = {}
         while waiting:
-            if isinstance(each := waiting.pop(), _SCALARS):
-                digest.update(ascii([each]).encode())
+            if isinstance(each := waiting.pop(), str | PurePath):
+                self._add_file(each)
+            if type(each) in _SCALARS:
+                digest.update(each if isinstance(each, bytes) else ascii([each]).encode())
             elif id(each) not in seen:
                 seen[id(each)] = each
-                waiting += (parts := self._parts(each))
-                digest.update(f"{getattr(each, '__name__', '')!a} {len(parts)}".encode())
-        self.found[name] = _digest(self.found.get(name, "").encode() + digest.digest())
+                parts = self._parts(each, seen)
+                digest.update(f"{type(each).__name__!a} {len(parts)}".encode())
+                waiting += parts
+        return digest.hexdigest()
 
-    def _parts(self, value: Any) -> list[object]:
+    def _parts(self, value: Any, seen: MutableMapping[int, object]) -> list[object]:
         """Return the values that a value holds, having added any module that defines it."""
-        if inspect.ismodule(value):
+        if type(value) in (list, tuple):
+            return list(value)
+        if type(value) is dict:
+            return [*value.keys(), *value.values()]
+        if isinstance(value, set | frozenset):
+            return [*sorted(self._data(each, ChainMap({}, seen)) for each in value)]
+        if isinstance(value, ModuleType):
             self._add_module(value.__name__)
-            return []
+            return [value.__name__]
         if isinstance(value, FunctionType):
             self._add_function(value)
-            return []
+            return [value.__name__, vars(value)]
         if isinstance(value, type):
             self._add_module(value.__module__)
-            if value.__module__ != "__main__":
-                return []
-            own = (v for k, v in vars(value).items() if k[:1] != "_" or inspect.isroutine(v))
-            return [*value.__bases__, *own]
-        if isinstance(value, functools.partial):
-            return [value.func, value.args, value.keywords]
-        if inspect.ismethod(value) or isinstance(value, staticmethod | classmethod):
-            return [value.__func__, getattr(value, "__self__", None)]
-        self._add_module(module := type(value).__module__)
-        parts = [type(value), inspect.getattr_static(value, "__wrapped__", None), *_held(value)]
-        if module in self._own_modules or isinstance(value, SimpleNamespace | Namespace):
-            parts.append(getattr(value, "__dict__", None))
-            parts += (getattr(value, slot, None) for slot in getattr(type(value), "__slots__", ()))
-        return parts
+            own = vars(value).items() if value.__module__ in self._own_modules else ()
+            members = (v for k, v in own if not k.endswith("_") or inspect.isroutine(v))
+            return [value.__name__, *value.__bases__, *members]
+        if isinstance(value, _WRAPPERS):
+            return [getattr(value, name, None) for name in ("__func__", "fget", "func")]
+        parts = [type(value), inspect.getattr_static(value, "__wrapped__", None)]
+        with suppress(Exception):  # what cannot be pickled, such as a lock, counts by its type
+            reduced = value.__reduce_ex__(4)
+            parts += [reduced] if isinstance(reduced, str) else reduced
+        return [list(each) if isinstance(each, Iterator) else each for each in parts]
 
     def _add_function(self, function: FunctionType) -> None:
-        module = function.__module__ or ""
-        self._add_module(module)
+        self._add_module(module := function.__module__ or "")
         if module not in self._own_modules or function in self._functions:
             return
         self._functions.add(function)
         steps = list(_instructions(function.__code__))
-        names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
-        used = {name: function.__globals__.get(name) for name in sorted(names)}
-        if module != "__main__":  # a module's own lists and objects, such as caches, are its text
-            used = {k: v for k, v in used.items() if isinstance(v, _SCALARS) or callable(v)}
-        for name, cell in zip(
-            function.__code__.co_freevars, function.__closure__ or (), strict=True
-        ):
+        read = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+        attributes = {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD")}
+        self._add_variables(function.__globals__, read, attributes, set())
+        parts: list[object] = [function.__defaults__, function.__kwdefaults__]
+        for cell in function.__closure__ or ():
             with suppress(ValueError):  # an empty cell
-                used[name] = cell.cell_contents
-        changing = _changed_names(steps)
-        parts: list[object] = [{k: v for k, v in used.items() if k not in changing}]
-        parts += [function.__defaults__, function.__kwdefaults__, vars(function).get("__wrapped__")]
+                parts.append(cell.cell_contents)
+        for step in steps:
+            if step.opname == "LOAD_CONST" and isinstance(step.argval, str):
+                self._add_file(step.argval)
         if module == "__main__":
-            with suppress(OSError, TypeError):
+            try:
                 parts.append(source := inspect.getsource(function))
                 self._add_imports(f"if True:\n{source}" if source[:1].isspace() else source, "")
+            except (OSError, TypeError):  # it was typed at a prompt
+                parts += [(s.opname, s.argval) for s in steps if not isinstance(s.argval, CodeType)]
         self.add(f"{function.__qualname__}()", parts)
+
+    def _add_variables(
+        self, space: dict[str, Any], names: set[str], attributes: set[str], passed: set[str]
+    ) -> None:
+        """Add these variables of a module and, of one that is a module too, these attributes."""
+        module = space.get("__name__", "")
+        for name in sorted(names & space.keys()):
+            value, label = space[name], f"{module}.{name}".removeprefix("__main__.")
+            if label not in self.found and not name.startswith("__"):
+                self.add(label, value)
+            if isinstance(value, ModuleType) and value.__name__ in self._own_modules - passed:
+                self._add_variables(vars(value), attributes, attributes, passed | {value.__name__})
+
+    def _add_file(self, path: str | PurePath) -> None:
+        """Add the file of this name, if there is one. A large one counts by its size and time."""
+        if os.path.isfile(path) and not os.fspath(path).endswith(".py"):
+            with suppress(OSError):
+                status = os.stat(path)
+                is_small = status.st_size <= MAX_FILE_BYTES
+                digest = _digest(Path(path).read_bytes()) if is_small else str(status.st_mtime_ns)
+                self.found[f"the file {path}"] = f"{status.st_size} {digest}"
 
     def _add_module(self, name: str) -> None:
         package = name.partition(".")[0]
@@ -138,31 +176,6 @@ class _Digests:
                 with suppress(ImportError):
                     for name in _imported(node, package):
                         self._add_module(name)
-
-
-def _held(value: Any) -> list[object]:
-    """Return what a container or an array holds."""
-    if isinstance(value, Mapping):
-        return [*value.keys(), *value.values()]
-    if isinstance(value, set | frozenset):
-        return [*sorted(map(ascii, value))]
-    if isinstance(value, list | tuple):
-        return list(value)
-    if hasattr(type(value), "__array__"):
-        with suppress(TypeError, ValueError, RuntimeError):  # such as a tensor on another device
-            array = np.asarray(value)
-            return [array.shape, array.tolist() if array.dtype.hasobject else array.tobytes()]
-    return []
-
-
-def _changed_names(steps: list[dis.Instruction]) -> set[str]:
-    """Return the outer variables that a function assigns or appends to: its counters and logs."""
-    return {
-        step.argval
-        for step, following in pairwise(steps)
-        if step.opname in ("STORE_GLOBAL", "STORE_DEREF")
-        or (step.opname in ("LOAD_GLOBAL", "LOAD_DEREF") and following.argval == "append")
-    }
 
 
 def _imported(node: ast.AST, package: str) -> list[str]:

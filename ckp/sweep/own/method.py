@@ -19,6 +19,7 @@ from ckp.base.fields import shown, suggestion
 Function = Callable[..., Any]
 
 _REFERENCE = re.compile(r"([\w.].*|/.+):((?!\d)\w[\w.]*)")
+_folders: set[Path] = set()  # that methods were imported from
 
 
 class OwnMethod:
@@ -93,15 +94,18 @@ class OwnMethod:
 def _imported(module_name: str, name: str) -> Function:
     """Return the function of a module, which may lie in the current folder, or of a .py file."""
     where, folder = f"method {module_name}:{name}", Path.cwd()
-    if module_name.endswith(".py"):
-        folder, module_name = Path(module_name).resolve().parent, Path(module_name).stem
+    if is_file := module_name.endswith(".py"):
+        folder, module_name = Path(module_name).absolute().parent.resolve(), Path(module_name).stem
     if os.fspath(folder) not in sys.path:
         sys.path.append(os.fspath(folder))
+    _folders.add(folder)
     try:
         importlib.invalidate_caches()
         found: Any = importlib.import_module(module_name)
     except (Exception, SystemExit) as error:
         raise InputError(f"{where}: cannot import it: {type(error).__name__}: {error}") from None
+    if is_file:
+        _require_own_files(folder, module_name, where)
     for part in name.split("."):
         if not hasattr(found, part):
             known = [other for other in dir(found) if not other.startswith("_")]
@@ -112,6 +116,19 @@ def _imported(module_name: str, name: str) -> Function:
         raise InputError(f"{where}: this is no function, but {shown(found)}")
     function: Function = found
     return function
+
+
+def _require_own_files(folder: Path, module_name: str, where: str) -> None:
+    """Refuse a file if Python takes another for it, or another method's for one beside it."""
+    for name in sorted({module_name, *(path.stem for path in folder.glob("*.py"))}):
+        if module := sys.modules.get(name):
+            taken = Path(getattr(module, "__file__", None) or name).absolute()
+            other = taken.parent.resolve()
+            if other != folder and (name == module_name or other in _folders):
+                raise InputError(
+                    f"{where}: the module {name} is {taken}, and not the one in {folder}. "
+                    "Rename one of them"
+                )
 
 
 def _require_one_argument(method: OwnMethod) -> None:
