@@ -14,7 +14,8 @@ from bench.timing import geometric_mean, spread, timed
 from tests.reference import cases, instances
 
 SEEDS = range(16)
-ROOT_SECONDS, NODE_SECONDS, MOST_PAIRS = 20, 10, 45
+# A dive ends by counted work. By the clock, a quicker machine would reach deeper and harder nodes.
+ROOT_WORK, NODE_WORK, MOST_PAIRS = 20, 10, 45
 PAIRS_A_NODE, CUTS_A_NODE = 3, 5
 COLUMNS = 100_000
 
@@ -31,10 +32,10 @@ class Dive:
             self.master.addRow(1, 1, 0, [], [])
             self.master.addCol(20_000, 0, highspy.kHighsInf, 1, [row], [1.0])
         self.columns, self.cuts, self.pairs = [], [], {"apart": [], "together": []}
-        self.root, self.nodes, self.unproven = [], [], 0
+        self.root, self.nodes, self.unproven, self.root_work = [], [], 0, 0
 
     def run(self, cuts):
-        while sum(self.root) < ROOT_SECONDS and sum(self.nodes) < NODE_SECONDS:
+        while self.root_work < ROOT_WORK and self.work < self.root_work + NODE_WORK:
             if not self.add_columns():
                 held = np.array(self.columns, float)
                 repeats = np.array(self.master.getSolution().col_value[self.size :])
@@ -57,6 +58,8 @@ class Dive:
         at_node = any(self.pairs.values())
         (self.nodes if at_node else self.root).append(seconds)
         self.unproven += at_node and not proven
+        if not at_node:
+            self.root_work = self.work
         for column in found:
             self.columns.append(counts := column.counts)
             rows = np.flatnonzero([*counts, *(counts[cut].sum() // 2 for cut in self.cuts)])
@@ -90,6 +93,10 @@ class Dive:
             places, zeros = np.flatnonzero(barred) + self.size, np.zeros(barred.sum())
             self.master.changeColsBounds(len(places), places.astype(np.int32), zeros, zeros)
         return self.pair_count > before
+
+    @property
+    def work(self):
+        return self.pricer.stats["work"]
 
     @property
     def pair_count(self):
