@@ -11,7 +11,7 @@ from ckp.cli.results import deliver
 from ckp.engine import METHODS
 from ckp.formats.outputs import require_outputs
 from ckp.formats.tables.options import ReadOptions
-from ckp.kinds import kind_of, loading
+from ckp.kinds import kind_of
 from ckp.kinds.calls import read
 from ckp.kinds.kind import AnyKind
 from ckp.pricing import solve
@@ -68,6 +68,8 @@ def _plan(args: argparse.Namespace) -> int:
         kind = kind_of(job := read(str(paths[0])))
         problem = kind.from_model(job, {})
     else:
+        from ckp.kinds import loading  # which the other examples need not load
+
         kind, paths = loading.KIND, [_DATA / name for name in loading.KIND.example]
         problem = loading.KIND.read((str(paths[0]), str(paths[1])), {}, ReadOptions())
     if not args.json:

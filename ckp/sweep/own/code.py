@@ -141,12 +141,13 @@ class _Digests:
 
     def _add_file(self, path: str | PurePath) -> None:
         """Add the file of this name, if there is one. A large one counts by its size and time."""
-        if os.path.isfile(path) and not os.fspath(path).endswith(".py"):
+        label = f"the file {path}"
+        if label not in self.found and os.path.isfile(path) and not label.endswith(".py"):
             with suppress(OSError):
                 status = os.stat(path)
                 is_small = status.st_size <= MAX_FILE_BYTES
                 digest = _digest(Path(path).read_bytes()) if is_small else str(status.st_mtime_ns)
-                self.found[f"the file {path}"] = f"{status.st_size} {digest}"
+                self.found[label] = f"{status.st_size} {digest}"
 
     def _add_module(self, name: str) -> None:
         package = name.partition(".")[0]
