@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--workers", type=int, metavar="N", help="local processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
-    meaning = "go on although something that your own method uses has changed"
+    meaning = "go on although your own method, or something that it uses, has changed"
     add("--same-methods", action="store_true", help=meaning)
     add("--no-pictures", action="store_true", help="do not draw the charts")
     add_flags(parser, JSON)

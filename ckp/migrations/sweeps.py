@@ -20,10 +20,14 @@ def upgraded_checkpoint(state: Any, code: dict[str, Any]) -> dict[str, Any]:
     """Return a checkpoint with every field. Raises LookupError or TypeError if it is damaged.
 
     Up to release 0.3.0 it has no digest of the rows, which is then None, or of the `code`, which is
-    taken to be unchanged. Its standings lack some sums, and become None too, to be counted anew.
-    That of 0.1.0 has five of today's nine sums.
+    taken to be unchanged, nor a list of what that `used`. Its standings lack some sums, and become
+    None too, to be counted anew. That of 0.1.0 has five of today's nine sums.
     """
-    upgraded: dict[str, Any] = {"sha256": None, "code": code} | state
+    upgraded: dict[str, Any] = {
+        "sha256": None,
+        "code": code,
+        "used": dict.fromkeys(code, ()),
+    } | state
     if "figures" not in state:
         upgraded |= {"figures": {}, "standings": None}
     for row in (row for name in state["sums"] for row in state["sums"][name]):

@@ -32,6 +32,7 @@ class Solved(NamedTuple):
     sums: Floats
     standings: Standings
     figures: dict[str, Floats]
+    used: dict[str, set[str]]  # by each own method
 
 
 def solve_chunk(chunk: Chunk) -> Solved:
@@ -42,13 +43,15 @@ def solve_chunk(chunk: Chunk) -> Solved:
     with no_collection():
         grids = chunk.batch.grids()
         answers.sizes[:] = [len(grid.values) for grid in grids]
-        run = _run_built_in if isinstance(grids[0], Grid) else _run_placed
-        run(chunk, grids, answers)
-    _run_own(chunk, answers)
+        if isinstance(grids[0], Grid):
+            _run_built_in(chunk, grids, answers)
+        else:
+            _run_placed(chunk, answers)
+    used = _run_own(chunk, answers)
     if any(isinstance(variant.method, OwnMethod) for variant in chunk.variants):
         answers.drop_refuted_claims()
     rows, sums = result_rows(chunk, answers), add_up(chunk.variants, answers)
-    return Solved(chunk.batch.name, count, rows, sums, Standings.of(answers), answers.figures)
+    return Solved(chunk.batch.name, count, rows, sums, Standings.of(answers), answers.figures, used)
 
 
 def _run_built_in(chunk: Chunk, grids: list[Grid], answers: Answers) -> None:
@@ -72,7 +75,7 @@ def _run_built_in(chunk: Chunk, grids: list[Grid], answers: Answers) -> None:
     answers.seconds[rows, columns] = (steps[:, 1:] + steps[:, :1] / len(built_in)).ravel()
 
 
-def _run_placed(chunk: Chunk, grids: object, answers: Answers) -> None:
+def _run_placed(chunk: Chunk, answers: Answers) -> None:
     for row, instance in enumerate(chunk.batch.instances()):
         for column, variant in enumerate(chunk.variants):
             if isinstance(variant.method, str) and column not in chunk.skipped:
@@ -109,10 +112,12 @@ def _timed_calls(
     return results, stopped, np.diff(np.fromiter(times, float))
 
 
-def _run_own(chunk: Chunk, answers: Answers) -> None:
+def _run_own(chunk: Chunk, answers: Answers) -> dict[str, set[str]]:
+    """Fill in the answers of the own methods, and return what each was seen to use."""
     own = {c: v.method for c, v in enumerate(chunk.variants) if isinstance(v.method, OwnMethod)}
     if not (own := {c: method for c, method in own.items() if c not in chunk.skipped}):
-        return
+        return {}
+    used = {method.label: set[str]() for method in own.values()}
     for row, instance in enumerate(chunk.batch.instances()):
         for column, method in own.items():
             if chunk.seconds == math.inf:
@@ -127,3 +132,5 @@ def _run_own(chunk: Chunk, answers: Answers) -> None:
                 answers.errors[cell] = result.error
             for name, figure in result.figures:
                 answers.figure(name)[cell] = figure
+            used[method.label] |= result.used
+    return used

@@ -37,7 +37,7 @@ _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP)
 _CHANGES = {
     "ranges": "ranges",
     "instances": "the instance files differ",
-    "code": "the code of a method has changed",
+    "code": "the code of a method has changed; give --same-methods if its answers have not",
 }
 
 
@@ -100,13 +100,15 @@ def _claim(folder: Path, settings: SweepSettings, remedy: str) -> None:
                 raise InputError(f"{folder} holds a {name} but no {_SETTINGS}. Use a new folder")
         write_file(folder / _SETTINGS, text)
         return
-    changes = [
-        _CHANGES.get(key, f"{key}: {fields.shown(found.get(key))} there, {fields.shown(now)} now")
+    changes = {
+        key: f"{key}: {fields.shown(found.get(key))} there, {fields.shown(now)} now"
         for key, now in json.loads(text).items()
         if found.get(key) != now and key != "version"
-    ]
-    if changes:
-        listed = "; ".join(changes[:3])
+    }
+    if settings.same_methods and list(changes) == ["code"]:
+        write_file(folder / _SETTINGS, text)
+    elif changes:
+        listed = "; ".join([_CHANGES.get(key, change) for key, change in changes.items()][:3])
         raise InputError(f"{folder} holds a sweep with different settings ({listed}). {remedy}")
 
 

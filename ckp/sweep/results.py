@@ -27,7 +27,7 @@ from ckp.formats.strict_json import read_json
 from ckp.migrations.sweeps import upgraded_checkpoint
 from ckp.sweep.chunk import Solved
 from ckp.sweep.folder import CHECKPOINT, RESULTS, replace_files
-from ckp.sweep.own.code import code_digests, excuse_changes
+from ckp.sweep.own.code import code_digests, excuse_changes, use_digests
 from ckp.sweep.rows import csv_lines, with_figures
 from ckp.sweep.settings import SweepSettings
 from ckp.sweep.standings import Standings
@@ -36,6 +36,9 @@ from ckp.sweep.summary import Figures, Sums, SweepSummary, summarise
 
 _DRAFTS = ".drafts"
 _CHECKPOINT_SECONDS = 1.0
+# What each method was seen to use in this process. A later sweep may not see it again, since the
+# method has it in memory by then.
+_used: dict[tuple[str, str | None], set[str]] = {}
 
 
 class Results:
@@ -50,6 +53,10 @@ class Results:
         self._figures: Figures = {}
         self._figure_shape = len(settings.sets), variants, 2
         self._code = {own.label: code_digests(own.function) for own in settings.own_methods}
+        self._used = {
+            own.label: _used.setdefault((own.label, own.fingerprint), set())
+            for own in settings.own_methods
+        }
         self._open(folder)
         try:
             self._resume()
@@ -61,6 +68,8 @@ class Results:
     def add(self, solved: Solved) -> None:
         if new := [name for name in solved.figures if name not in self._figures]:
             self._add_columns(new)
+        for label, names in solved.used.items():
+            self._add_uses(label, names - self._used[label])
         absent = np.full((solved.instances, len(solved.sums)), np.nan)
         figures = [solved.figures.get(name, absent) for name in self._figures]
         self._append(with_figures(solved.rows, figures) if figures else solved.rows)
@@ -92,6 +101,8 @@ class Results:
     def _resume(self) -> None:
         state = self._restore() if (self._folder / CHECKPOINT).exists() else {}
         size = state.get("bytes", 0)
+        for label, names in self._used.items():
+            self._add_uses(label, names.union(state["used"][label] if state else ()))
         if not self.settings.same_methods:
             self._refuse_other_code(state.get("code", self._code))
         if not self._is_unedited(size, state.get("sha256")):
@@ -102,6 +113,11 @@ class Results:
         self._file.seek(size)
         if not size:
             self._append(csv_lines([self._header]))
+
+    def _add_uses(self, label: str, names: set[str]) -> None:
+        if names:
+            self._used[label] |= names
+            self._code[label] = use_digests(names) | self._code[label]
 
     def _append(self, rows: bytes) -> None:
         self._file.write(rows)
@@ -136,6 +152,7 @@ class Results:
             "bytes": self._file.tell(),
             "sha256": self._digest.hexdigest(),
             "code": self._code,
+            "used": {label: sorted(names) for label, names in self._used.items()},
             "sums": {name: sums.tolist() for name, sums in self.sums.items()},
             "standings": [sums.tolist() for sums in self.standings],
             "figures": {name: sums.tolist() for name, sums in self._figures.items()},
@@ -156,6 +173,7 @@ class Results:
             for name, sums in dict(state["figures"]).items():
                 self._figures[name] = np.array(sums, float).reshape(self._figure_shape)
             state["code"] = {label: dict(state["code"][label]) for label in self._code}
+            state["used"] = {label: {*map(str, state["used"][label])} for label in self._code}
             return state
         except (ValueError, LookupError, TypeError):
             raise InputError(

@@ -73,8 +73,8 @@ def run_sweep(
         scheduler: The address of a Dask scheduler to run on in their place.
         pictures: Whether to draw the charts, which needs the `plot` extra.
         progress: Whether to show a bar on standard error.
-        same_methods: Go on with a stored sweep although something that an own method uses has
-            changed, since that changes none of its answers.
+        same_methods: Go on with a stored sweep although an own method, or something that it uses,
+            has changed, since that changes none of its answers.
 
     Returns:
         The rows of summary.csv.

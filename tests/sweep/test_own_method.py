@@ -133,6 +133,9 @@ def test_a_method_with_other_code_does_not_resume_the_sweep(tmp_path):
     assert sweep(tmp_path, methods.document)[0] == sweep(tmp_path, methods.document)[0]
     with pytest.raises(ckp.InputError, match="the code of a method has changed"):
         sweep(tmp_path, other)
+    assert sweep(tmp_path, other, same_methods=True)[0] == sweep(tmp_path, other)[0]
+    with pytest.raises(ckp.InputError, match="seed: 0 there, 1 now"):
+        sweep(tmp_path, methods.document, same_methods=True, seed=1)
 
 
 @pytest.mark.parametrize(
@@ -290,6 +293,51 @@ def test_a_change_in_the_data_or_the_packages_that_a_method_uses_is_told(tmp_pat
     assert said.startswith("told apart") and said == python(tmp_path, "script.py")
 
 
+@pytest.mark.parametrize("options", [{}, {"workers": 2}, {"time_limit": 60}])
+def test_a_change_in_a_file_whose_path_is_made_in_the_call_is_refused(tmp_path, options):
+    def own(instance):
+        scratch = tmp_path / f"scratch-{os.getpid()}"
+        scratch.write_text(str(len(instance.items)))
+        return {"value": 0, "k": int((tmp_path / "k").read_text()), "n": int(scratch.read_text())}
+
+    def extended(count, **more):
+        return sweep(tmp_path / "out", own, count=count, **options, **more)[0]["own"]["mean_k"]
+
+    (tmp_path / "k").write_text("1")
+    assert extended(2) == 1
+    for scratch in tmp_path.glob("scratch-*"):
+        scratch.unlink()
+    assert extended(3) == 1
+    for change in (Path.unlink, lambda path: path.write_text("5")):
+        change(tmp_path / "k")
+        with pytest.raises(ckp.InputError, match=r"changed in: the file \S+k\. Use"):
+            extended(4)
+    assert extended(4, same_methods=True) == extended(4) == 2
+
+
+LATE = """
+import functools, importlib, sys, ckp
+@functools.cache
+def k(name): return int(open(name + ".txt").read()) + importlib.import_module(name).K
+def own(instance): return {"value": 0, "k": k("data")}
+for out in sys.argv[2:]:
+    try:
+        ckp.run_sweep(out, sets="A", count=int(sys.argv[1]), methods=own, pictures=False, workers=1)
+    except ckp.InputError as error:
+        print(error)
+"""
+
+
+def test_what_a_method_loads_once_by_name_counts_for_each_of_its_sweeps(tmp_path):
+    for name, text in {"script.py": LATE, "data.txt": "1", "data.py": "K = 1"}.items():
+        (tmp_path / name).write_text(text)
+    for count in "12":
+        assert python(tmp_path, "-B", "script.py", count, "first", "second") == ""
+    (tmp_path / "data.txt").write_text("2")
+    (tmp_path / "data.py").write_text("K = 2")
+    assert "in: data, the file data.txt. Use" in python(tmp_path, "script.py", "3", "second")
+
+
 def test_what_a_method_does_to_its_own_variables_is_no_change(tmp_path):
     cache, rng = {}, random.Random(1)
 
@@ -325,6 +373,6 @@ def test_a_folder_with_no_digests_in_its_checkpoint_resumes(tmp_path):
     """Such as release 0.3.0 wrote."""
     first, path = sweep(tmp_path, methods.document, count=2)[0], tmp_path / "checkpoint.json"
     state = json.loads(path.read_text())
-    path.write_text(json.dumps({k: v for k, v in state.items() if k not in ("code", "sha256")}))
+    path.write_text(json.dumps({k: state[k] for k in state.keys() - {"code", "used", "sha256"}}))
     assert sweep(tmp_path, methods.document, count=2)[0] == first
     assert json.loads(path.read_text()) == state

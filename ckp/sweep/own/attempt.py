@@ -20,6 +20,7 @@ from ckp.kinds.calls import check
 from ckp.model import Instance
 from ckp.solution import SolutionBase
 from ckp.sweep.own.method import Function
+from ckp.sweep.own.uses import noting_uses
 from ckp.sweep.settings import COLUMNS
 
 _LONGEST_ERROR = 300
@@ -35,10 +36,17 @@ class Attempt(NamedTuple):
     bound: float = math.nan
     optimal: bool = False
     figures: tuple[tuple[str, float], ...] = ()
+    used: frozenset[str] = frozenset()  # the files that it read and the modules that it imported
 
 
 def attempt(function: Function, instance: Instance, limit: float) -> Attempt:
     """Call the function, with the time limit if it takes one."""
+    with noting_uses() as used:
+        result = _called(function, instance, limit)
+    return result._replace(used=frozenset(used))
+
+
+def _called(function: Function, instance: Instance, limit: float) -> Attempt:
     options: dict[str, float | None] = {}
     with suppress(TypeError, ValueError):
         if parameter := inspect.signature(function).parameters.get("time_limit"):

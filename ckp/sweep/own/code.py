@@ -10,7 +10,7 @@ import inspect
 import os
 import sys
 from collections import ChainMap
-from collections.abc import Iterator, MutableMapping
+from collections.abc import Iterable, Iterator, MutableMapping
 from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path, PurePath
@@ -18,9 +18,9 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ckp.base.limits import MAX_FILE_BYTES
+from ckp.sweep.own.uses import FILE, INSTALLED
 
 _LEFT_OUT = {"", "ckp", "__main__", *sys.stdlib_module_names}
-_INSTALLED = {"site-packages", "dist-packages"}
 _SCALARS = (bool, int, float, complex, str, bytes, type(None))
 _WRAPPERS = (staticmethod, classmethod, property, functools.cached_property)
 _distributions = functools.cache(importlib.metadata.packages_distributions)
@@ -39,6 +39,18 @@ def code_digests(method: object) -> dict[str, str]:
     digests = _Digests(getattr(getattr(method, "func", method), "__module__", None) or "")
     digests.add("its arguments", method)
     return {name: _before_sweep.get((name, d), d) for name, d in digests.found.items()}
+
+
+def use_digests(names: Iterable[str]) -> dict[str, str]:
+    """Return the same for the files and modules that `noting_uses` names, also for a lost file."""
+    digests, files = _Digests(""), {}
+    for name in names:
+        if name.startswith(FILE):
+            digests.add_file(name.removeprefix(FILE))
+            files[name] = "absent"
+        else:
+            digests.add_module(name)
+    return files | digests.found
 
 
 def excuse_changes(method: object, before: dict[str, str]) -> None:
@@ -66,7 +78,7 @@ class _Digests:
         digest, waiting = hashlib.sha256(), [value]
         while waiting:
             if isinstance(each := waiting.pop(), str | PurePath):
-                self._add_file(each)
+                self.add_file(each)
             if type(each) in _SCALARS:
                 digest.update(each if isinstance(each, bytes) else ascii([each]).encode())
             elif id(each) not in seen:
@@ -85,13 +97,13 @@ class _Digests:
         if isinstance(value, set | frozenset):
             return [*sorted(self._data(each, ChainMap({}, seen)) for each in value)]
         if isinstance(value, ModuleType):
-            self._add_module(value.__name__)
+            self.add_module(value.__name__)
             return [value.__name__]
         if isinstance(value, FunctionType):
             self._add_function(value)
             return [value.__name__, vars(value)]
         if isinstance(value, type):
-            self._add_module(value.__module__)
+            self.add_module(value.__module__)
             own = vars(value).items() if value.__module__ in self._own_modules else ()
             members = (v for k, v in own if not k.endswith("_") or inspect.isroutine(v))
             return [value.__name__, *value.__bases__, *members]
@@ -104,7 +116,7 @@ class _Digests:
         return [list(each) if isinstance(each, Iterator) else each for each in parts]
 
     def _add_function(self, function: FunctionType) -> None:
-        self._add_module(module := function.__module__ or "")
+        self.add_module(module := function.__module__ or "")
         if module not in self._own_modules or function in self._functions:
             return
         self._functions.add(function)
@@ -118,7 +130,7 @@ class _Digests:
                 parts.append(cell.cell_contents)
         for step in steps:
             if step.opname == "LOAD_CONST" and isinstance(step.argval, str):
-                self._add_file(step.argval)
+                self.add_file(step.argval)
         if module == "__main__":
             try:
                 parts.append(source := inspect.getsource(function))
@@ -139,9 +151,9 @@ class _Digests:
             if isinstance(value, ModuleType) and value.__name__ in self._own_modules - passed:
                 self._add_variables(vars(value), attributes, attributes, passed | {value.__name__})
 
-    def _add_file(self, path: str | PurePath) -> None:
+    def add_file(self, path: str | PurePath) -> None:
         """Add the file of this name, if there is one. A large one counts by its size and time."""
-        label = f"the file {path}"
+        label = f"{FILE}{path}"
         if label not in self.found and os.path.isfile(path) and not label.endswith(".py"):
             with suppress(OSError):
                 status = os.stat(path)
@@ -149,17 +161,17 @@ class _Digests:
                 digest = _digest(Path(path).read_bytes()) if is_small else str(status.st_mtime_ns)
                 self.found[label] = f"{status.st_size} {digest}"
 
-    def _add_module(self, name: str) -> None:
+    def add_module(self, name: str) -> None:
         package = name.partition(".")[0]
         if name in self._modules or package in _LEFT_OUT:
             return
         self._modules.add(name)
-        self._add_module(name.rpartition(".")[0])
+        self.add_module(name.rpartition(".")[0])
         spec = _find(name)
         if spec is None or not spec.has_location or not spec.origin:
             return
         path = Path(spec.origin)
-        if package != self._own_package and _INSTALLED.intersection(path.parts):
+        if package != self._own_package and INSTALLED.intersection(path.parts):
             versions = map(importlib.metadata.version, _distributions().get(package, ()))
             self.found[f"the version of {package}"] = " ".join(sorted(set(versions)))
             return
@@ -176,7 +188,7 @@ class _Digests:
             for node in ast.walk(ast.parse(source)):
                 with suppress(ImportError):
                     for name in _imported(node, package):
-                        self._add_module(name)
+                        self.add_module(name)
 
 
 def _imported(node: ast.AST, package: str) -> list[str]:
