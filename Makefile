@@ -16,11 +16,14 @@ FUZZ_SECONDS ?= 600
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(abspath $(BIN)):$(PATH)
+# Hundreds of tests start a new Python, which must not compile ckp each time.
+unexport PYTHONDONTWRITEBYTECODE
 CYTHON := $(shell find ckp -name '*.pyx' -o -name '*.pxd')
 KERNELS := $(CYTHON) $(shell find ckp -name '*.h') setup.py
-# These tests need the machine to themselves. The others run on all cores.
-ALONE := timed or memory
-TOGETHER := -n auto --maxprocesses 4 --dist worksteal -m "not ($(ALONE))"
+# These tests need a quiet machine, and run two at a time. The others run on all cores, and without
+# the threads of OpenBLAS, which spin for a tenth of a second in each new Python.
+QUIET := timed or memory
+TOGETHER := -n auto --maxprocesses 4 --dist worksteal
 # Runs a program on the copy in build/sanitize, so that the kernels in ckp/ stay the fast ones.
 SANITIZED := cd build/sanitize && PYTHONPATH=$$PWD PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
@@ -33,8 +36,8 @@ demo: .venv/built
 	$(BIN)/ckp demo
 
 test: .venv/built .venv/with-test
-	$(BIN)/pytest -m "$(ALONE)"
-	$(BIN)/pytest $(TOGETHER)
+	$(BIN)/pytest -n 2 --dist worksteal -m "$(QUIET)"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(TOGETHER) -m "not ($(QUIET) or seeds)"
 
 # Needs Chromium or Chrome on the PATH, or the one of `.venv/bin/playwright install chromium`.
 browser-test: .venv/built .venv/with-browser
@@ -66,10 +69,11 @@ soak: sanitized-copy
 	$(SANITIZED) -m tests.soak --seconds $$(($(SOAK_SECONDS) / 2)) $(ONLY)
 
 soak-slice: sanitized-copy
+	$(BIN)/pytest $(TOGETHER) -m seeds
 	$(SANITIZED) -m tests.soak --slice
 
 sanitize: sanitized-copy
-	$(SANITIZED) -m pytest $(TOGETHER)
+	$(SANITIZED) -m pytest $(TOGETHER) -m "not ($(QUIET))"
 
 # The copy keeps the files' times, so only the kernels that have changed are compiled again.
 sanitized-copy: .venv/built .venv/with-test .venv/with-kernels

@@ -1,3 +1,4 @@
+import gc
 import itertools
 import signal
 
@@ -12,6 +13,11 @@ settings.load_profile("seeded")
 # A background job starts with SIGINT ignored, and Python then leaves it so. A child process
 # inherits an ignored signal but not a handler, so this restores Ctrl-C in children too.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_finish():
+    """The tests and their imports last for the whole run, so the collector need not visit them."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -13,6 +13,7 @@ from tests.soak.checks import CHECKS
 BATCHES = 2
 
 
+@pytest.mark.seeds
 @pytest.mark.parametrize("batch", range(BATCHES))
 @pytest.mark.parametrize("name", [name for name, check in CHECKS.items() if check.tested])
 def test_check(name, batch):

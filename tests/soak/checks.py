@@ -10,7 +10,7 @@ from tests.soak import cut_short, knapsacks, loads, plans, plants, sheet_plans, 
 class Check(NamedTuple):
     run: Callable[[int], list[str]]
     share: float  # of a soak's time
-    tested: int  # the seeds from 0 that `make test` runs
+    tested: int  # the seeds from 0 that pytest runs
 
 
 CHECKS = {

@@ -15,7 +15,7 @@ from tests.soak.checks import CHECKS
 
 # A check that takes longer has hung. The slowest take some 20 s, and the sanitizers slow them down.
 HANG_SECONDS = 1200 if "ASAN_OPTIONS" in os.environ else 300
-# The share of the seeds that `make test` runs which are in a slice.
+# The share of the seeds that pytest runs which are in a slice.
 SLICE = 0.25
 
 

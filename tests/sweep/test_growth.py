@@ -15,7 +15,7 @@ CALLS = []
 
 
 def counted(instance):
-    CALLS.append(instance)
+    CALLS.append(len(instance.items))
     return methods.document(instance) | {"items": len(instance.items)}
 
 
