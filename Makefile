@@ -106,5 +106,5 @@ clean:
 	touch $@
 
 .venv/with-%: .venv/ready pyproject.toml
-	$(PIP) --group $*
+	$(PIP) --no-compile --group $*
 	touch $@

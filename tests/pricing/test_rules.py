@@ -16,6 +16,7 @@ _, INSTANCE, OPTIMA = instances("duals")[0]
 DUALS = np.array(cases("duals")[0]["values"])
 
 
+@pytest.mark.seeds
 @pytest.mark.parametrize("kinds", [*((kind,) for kind in brute_rules.KINDS), brute_rules.KINDS, ()])
 def test_rules_and_listings_against_brute_force(kinds):
     for seed in range(300):

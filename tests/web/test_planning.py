@@ -27,7 +27,7 @@ SMALL = {
 }
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def planned_once(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CKP_CONFIG_DIR", str(tmp_path_factory.mktemp("config")))
