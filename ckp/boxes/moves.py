@@ -179,7 +179,8 @@ class LoadMoves(Moves):
     def _values(self, left: Floats, noise: float) -> tuple[Floats, float]:
         """Return what each item is worth in a vehicle's place, and how much its weight counts."""
         stock = min(self._fleet, key=lambda each: each.cost / math.prod(each.grid.room))
-        room = self._sizes * self._looseness / math.prod(stock.grid.room)
+        # The product exceeds 64 bits, and NumPy 1 would make an array of objects with such an int.
+        room = self._sizes * self._looseness / float(math.prod(stock.grid.room))
         weights = self._weights / max(stock.grid.max_weight, 1)
         # The weight's share rises steeply where the weight needs more vehicles than the room.
         ratio = min(float(weights @ left) / max(float(room @ left), 1e-300), 10) ** 4
