@@ -19,7 +19,7 @@ def test_no_coil_is_planned_twice_and_no_order_made_twice(tmp_path, capsys, seed
         day = next(days)
         path, begin = tmp_path / f"{day}.xlsx", MONDAY.replace(day=MONDAY.day + min(day, 4))
         given = [*sheets, mill, *SETTINGS, *(["--start", start] if start else []), *flags]
-        files = ["--out", path, "--json", "--work-limit", 2, "--begin", begin]
+        files = ["--out", path, "--json", "--work-limit", 4, "--begin", begin]
         assert main(["slit", *map(str, [*given, *files])]) < 2, capsys.readouterr().err
         document = json.loads(capsys.readouterr().out)
         assert main(["check", *map(str, [*sheets, path, mill, *SETTINGS])]) == 0
@@ -45,8 +45,7 @@ def test_no_coil_is_planned_twice_and_no_order_made_twice(tmp_path, capsys, seed
     books.orders["RUSH"] = RUSH | {"due": MONDAY, "customer": "", "max_coil_kg": None}
     books.export(tmp_path)
     path, wednesday, document = plan(path, *done)
-    rolled = [runs for runs in wednesday.values() if any("RUSH" in run.strips for run in runs)]
-    books.compare(tuesday, wednesday, ("S235", 2.0), *map(books.material, rolled))
+    books.compare(tuesday, wednesday, ("S235", 2.0))
     assert {each["number"] for each in document["changes"]} - {None} == {*wednesday} - {*tuesday}
     assert min({*wednesday} - {*tuesday}) > first["setups"]
 

@@ -12,9 +12,11 @@ from urllib.parse import urlsplit
 
 import psutil
 import pytest
+from werkzeug.test import Client
 
 from ckp.cli import main
 from ckp.web.app import MAX_REQUEST_BYTES
+from ckp.web.guard import Guard
 from tests.serving import WEEK, serving
 
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
@@ -92,6 +94,15 @@ def test_another_host_name_or_origin_is_refused(served, header, value, cause, bo
     assert response.status == 403 and cause in response.text
     own = {"Origin": f"http://127.0.0.1:{port}", "Sec-Fetch-Site": "same-origin"}
     assert ask(served, path, FORM | own, body).status == 200
+
+
+@pytest.mark.parametrize("method", ["GET", "POST"])
+def test_a_host_name_that_only_begins_with_ours_is_refused(method):
+    """Waitress 3.1 refuses such a malformed name itself, but older ones pass it to the guard."""
+    client = Client(Guard(pytest.fail, 8000, "token"))
+    host = {"HTTP_HOST": "127.0.0.1:8000.planner.example"}
+    response = client.open("/token/files", method=method, environ_overrides=host)
+    assert response.status_code == 403 and "host name" in response.text
 
 
 def test_no_path_that_a_request_names_is_read(served):
